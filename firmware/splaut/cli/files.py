@@ -1,0 +1,57 @@
+"""`splaut design`, `splaut new` and `splaut list`."""
+
+import json
+from enum import StrEnum, auto
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from splaut.cli.common import SiteArgument, write_output
+from splaut.config import bundled, rules
+from splaut.config.loader import load_site
+from splaut.config.starters import starter_site, starter_wiring
+from splaut.config.wiring import load_wiring
+from splaut.report.design import as_data, as_lines
+from splaut.report.plan import site_plan
+
+
+class Kind(StrEnum):
+    SITE = auto()
+    WIRING = auto()
+
+
+def design(
+    site_name: SiteArgument,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    svg: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the site plan.")] = None,
+) -> None:
+    """Work out a site's distances, timers and devices. Exits 1 if a rule is broken."""
+    site = load_site(site_name)
+    if svg:
+        write_output(svg, site_plan(site), replace=svg.suffix.lower() == ".svg")
+    print(json.dumps(as_data(site)) if as_json else "\n".join(as_lines(site)))
+    if any(finding.result == "broken" for finding in rules.findings(site)):
+        raise typer.Exit(1)
+
+
+def new(
+    kind: Annotated[Kind, typer.Argument(case_sensitive=False)],
+    file: Annotated[Path, typer.Argument(help="It must not exist yet.")],
+    site: Annotated[
+        str, typer.Option("--site", metavar="SITE", help="The site that a wiring is for.")
+    ] = "double-pedal",
+) -> None:
+    """Write a commented starter file."""
+    text = starter_site() if kind is Kind.SITE else starter_wiring(load_site(site))
+    write_output(file, text, replace=False)
+
+
+def list_bundled() -> None:
+    """List the bundled sites and wirings, and say where to copy them from."""
+    print(f"Sites, in {bundled.SITES}")
+    for name in bundled.names_in(bundled.SITES):
+        print(f"  {name:16}{load_site(bundled.SITES / f'{name}.toml').name}")
+    print(f"Wirings, in {bundled.WIRINGS}")
+    for name in bundled.names_in(bundled.WIRINGS):
+        print(f"  {name:16}{load_wiring(bundled.WIRINGS / f'{name}.toml').description}")

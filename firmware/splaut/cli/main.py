@@ -1,0 +1,19 @@
+"""The commands of `splaut`."""
+
+from splaut.cli import files, post, run
+from splaut.cli.common import new_app, run_app
+
+app = new_app(
+    "Emulator of the Italian automatic half-barrier level crossing S.PLaut.1. "
+    "It must never guard a real road."
+)
+app.command()(run.run)
+app.command()(post.post)
+app.command()(files.design)
+app.command()(run.lockstep)
+app.command()(files.new)
+app.command("list")(files.list_bundled)
+
+
+def main() -> None:
+    run_app(app)

@@ -1,0 +1,85 @@
+"""`splaut post`."""
+
+import math
+import secrets
+import sys
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import Annotated
+
+import typer
+
+from splaut.cli.common import PORT_OPTION, WIRING_OPTION, BaudOption, SecretOption, read_secret
+from splaut.config.model import InputError, choose
+from splaut.config.site import KEYS
+from splaut.config.wiring import load_wiring
+from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
+from splaut.logic.scan import Scan
+from splaut.nodes import PostNode
+from splaut.post.post import CUT_AFTER_MS
+from splaut.runtime.journal import Journal
+from splaut.runtime.keyboard import Keyboard
+from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
+from splaut.runtime.outlet import Outlet, log_outlet
+from splaut.runtime.post_display import LampLines, Screen, as_json, as_words
+from splaut.runtime.session import hardware
+
+
+def post(
+    url: Annotated[str, PORT_OPTION],
+    key: Annotated[
+        list[str] | None,
+        typer.Option("--key", metavar="A ...", help="The crossings' key types. [default: A]"),
+    ] = None,
+    more_keys: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    wiring_name: Annotated[str | None, WIRING_OPTION] = None,
+    as_json_lines: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object for each change.")
+    ] = False,
+    baud: BaudOption = DEFAULT_BAUD,
+    secret_file: SecretOption = None,
+    cut_after_s: Annotated[
+        float, typer.Option(min=1, max=60, help="This long with no status is a cut line.")
+    ] = CUT_AFTER_MS / 1000,
+) -> None:
+    """Run the control post. Keys: a acknowledges, r resets, q quits."""
+    if math.isnan(cut_after_s):
+        raise InputError("--cut-after-s: found nan; allowed: a number from 1 to 60")
+    keys = _keys([*(key or []), *(more_keys or [])] or ["A"])
+    node = PostNode(keys, read_secret(secret_file), secrets.randbits(64), round(cut_after_s * 1000))
+    wiring = None if wiring_name is None else load_wiring(wiring_name, node.inputs)
+
+    with stop_on_signals() as stop, log_outlet() as log, Outlet(1) as out, ExitStack() as stack:
+        display: Watcher
+        if as_json_lines or not sys.stdout.isatty():
+            form = as_json if as_json_lines else as_words
+            display, say = LampLines(keys, form, lambda line: out.write(f"{line}\n")), log.log
+        else:
+            display = screen = Screen(node, out)
+            say = screen.log
+            stack.enter_context(screen.shown())
+
+        def stop_if_unread(now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
+            if out.broken and not wiring:
+                stop.reason = "the end of its output"
+
+        port = SerialPort(url, baud, say)
+        pins = stack.enter_context(hardware(node, wiring, port, say)) if wiring else None
+        if not wiring:
+            stack.enter_context(port)
+        keyboard = Keyboard(pins, stop)
+        with keyboard.listening():
+            run_loop(node, keyboard, port, [Journal(say), display, stop_if_unread], stop)
+
+
+def _keys(words: list[str]) -> list[str]:
+    keys: list[str] = []
+    for word in words:
+        try:
+            key = choose(word, KEYS)
+        except ValueError as error:
+            raise InputError(f"--key: found {word!r}; {error}") from None
+        if key in keys:
+            raise InputError(f"--key {key} is given twice. DES-12: each crossing has its own")
+        keys.append(key)
+    return keys

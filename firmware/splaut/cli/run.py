@@ -1,0 +1,62 @@
+"""`splaut run` and `splaut lockstep`."""
+
+import json
+import secrets
+import sys
+from typing import Annotated
+
+from splaut.cli.common import (
+    PORT_OPTION,
+    WIRING_OPTION,
+    BaudOption,
+    SecretOption,
+    SiteArgument,
+    read_secret,
+)
+from splaut.config import rules
+from splaut.config.loader import load_site
+from splaut.config.model import InputError
+from splaut.config.wiring import load_wiring
+from splaut.crossing.controller import Crossing
+from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
+from splaut.nodes import CrossingNode
+from splaut.runtime.journal import Journal
+from splaut.runtime.lockstep import serve
+from splaut.runtime.loop import run_loop, stop_on_signals
+from splaut.runtime.notices import site_notices
+from splaut.runtime.outlet import log_outlet
+from splaut.runtime.session import hardware
+
+
+def run(
+    site_name: SiteArgument,
+    wiring_name: Annotated[str, WIRING_OPTION],
+    url: Annotated[str | None, PORT_OPTION] = None,
+    baud: BaudOption = DEFAULT_BAUD,
+    secret_file: SecretOption = None,
+) -> None:
+    """Run the crossing firmware on GPIO."""
+    site = load_site(site_name)
+    findings = rules.findings(site)
+    if broken := [finding for finding in findings if finding.result == "broken"]:
+        raise InputError(*(f"{site_name}: {finding}" for finding in broken))
+    node = CrossingNode(site, read_secret(secret_file), secrets.randbits(32))
+    wiring = load_wiring(wiring_name, node.inputs)
+
+    with stop_on_signals() as stop, log_outlet() as outlet:
+        port = None if url is None else SerialPort(url, baud, outlet.log)
+        for notice in (
+            *site_notices(site),
+            *(str(finding) for finding in findings if finding.result != "holds"),
+            *([] if port else ["no --port: no control post will hear of alarms"]),
+        ):
+            outlet.log(notice)
+        with hardware(node, wiring, port, outlet.log) as pins:
+            run_loop(node, pins, port, [Journal(outlet.log)], stop)
+        outlet.log(f"stopped by {stop.reason}; all outputs are de-energised")
+
+
+def lockstep(site_name: SiteArgument) -> None:
+    """Run the controller scan by scan, on JSON lines from another program."""
+    for reply in serve(Crossing(load_site(site_name)), sys.stdin.buffer):
+        print(json.dumps(reply), flush=True)

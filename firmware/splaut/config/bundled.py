@@ -1,0 +1,33 @@
+"""Finding the file that a user means: a path, or the name of one that ships with splaut."""
+
+from pathlib import Path
+
+from splaut.config.model import InputError, advice
+
+_PACKAGE = Path(__file__).parent.parent
+# A wheel carries hw_config inside the package; a clone has it at the top.
+_IN_WHEEL = _PACKAGE / "hw_config"
+HW_CONFIG = _IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parent.parent / "hw_config"
+SITES = HW_CONFIG / "sites"
+WIRINGS = HW_CONFIG / "wiring"
+
+
+def names_in(folder: Path) -> list[str]:
+    return sorted(path.stem for path in folder.glob("*.toml"))
+
+
+def find(name: str, folder: Path, beside: Path = Path()) -> Path:
+    """The user's own file if there is one, else the bundled file of that name."""
+    path = beside / name
+    try:
+        is_folder = path.is_dir()
+        if path.exists() and not is_folder:
+            return path
+    except OSError as error:
+        raise InputError(f"{name[:200]}: {error.strerror}") from None
+    names = names_in(folder)
+    if (stem := name.strip().casefold()) in names:
+        return folder / f"{stem}.toml"
+    if is_folder:
+        raise InputError(f"{name}: this is a folder, not a file")
+    raise InputError(f"{name}: no such file, nor a bundled name; {advice(path.stem, names)}")

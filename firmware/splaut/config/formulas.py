@@ -1,0 +1,112 @@
+"""The notes to scheme S.PLaut.1. The design report and the firmware's timers both come from here.
+
+Each figure is at full size, and is None where the site has no use for it.
+"""
+
+from dataclasses import dataclass
+from math import ceil
+
+from splaut.config.site import SIDES, Site
+
+TEM_A_S = 300  # note 5
+
+
+@dataclass(frozen=True)
+class Figure:
+    rule: str
+    name: str
+    formula: str
+    working: str
+    value: float
+    unit: str
+
+    def __post_init__(self) -> None:
+        # 1100.0000000000002 m must compare as the 1100 m that it is on paper.
+        object.__setattr__(self, "value", round(self.value, 6))
+
+
+def prewarning(site: Site) -> Figure:
+    formula = "5 s, or 7 s with heavy traffic"
+    return Figure("DES-1", "Pre-warning", formula, "", 7 if site.heavy_traffic else 5, "s")
+
+
+def command_time(site: Site) -> Figure:
+    base_s = 32 if site.heavy_traffic and site.tracks == 2 else 30
+    extra_s = max(0, ceil((site.crossing_length_m - 15) / 3))
+    formula = f"{base_s} + 1 for each started 3 m of crossing over 15 m"
+    return Figure(
+        "DES-2", "Command time t", formula, f"{base_s} + {extra_s}", base_s + extra_s, "s"
+    )
+
+
+def command_distance(site: Site) -> Figure:
+    t, v = command_time(site).value, site.line_speed_kmh
+    formula, working = "t · V / 3.6 · 1.1", f"{t:g} · {v:g} / 3.6 · 1.1"
+    return Figure("DES-3", "Command distance X", formula, working, t * v / 3.6 * 1.1, "m")
+
+
+def approach_distance(site: Site) -> Figure | None:
+    if not site.approach:
+        return None
+    v = site.line_speed_kmh
+    formula, working = "15 · V / 3.6 · 1.1", f"15 · {v:g} / 3.6 · 1.1"
+    return Figure("DES-3", "Approach distance Y", formula, working, 15 * v / 3.6 * 1.1, "m")
+
+
+def tem_l(site: Site) -> Figure | None:
+    if site.has_pedals:
+        return None
+    lengths_m = {"X": command_distance(site).value}
+    if approach := approach_distance(site):
+        lengths_m["Y"] = approach.value
+    lengths_m["L"] = site.train_length_m
+    formula = f"({' + '.join(lengths_m)}) / 40 · 3.6"
+    working = f"({' + '.join(f'{length:g}' for length in lengths_m.values())}) / 40 · 3.6"
+    return Figure("DES-5", "TemL", formula, working, sum(lengths_m.values()) / 40 * 3.6, "s")
+
+
+def tem_ld(site: Site) -> Figure | None:
+    length, d = site.train_length_m, site.signal_distance_m
+    if site.has_pedals or d is None or length <= d:
+        return None
+    formula, working = "(L − D) / 15 · 3.6 + 20", f"({length:g} − {d:g}) / 15 · 3.6 + 20"
+    return Figure("DES-7", "TemLd", formula, working, (length - d) / 15 * 3.6 + 20, "s")
+
+
+def opposing_time(site: Site, side: int) -> Figure | None:
+    """T′: the soonest that a train from the station on that side can follow one that went there."""
+    station = site.station(side)
+    z, w = station.points_distance_m, station.start_distance_m
+    v_start, k = station.start_speed_kmh, station.route_time_s
+    if z is None or w is None or v_start is None or k is None:
+        return None
+    x, v = command_distance(site).value, site.line_speed_kmh
+    return Figure(
+        "DES-6",
+        f"T′ for side {side}",
+        "((X + Z + 25) / (1.1 · V) + W / V′) · 3.6 + K",
+        f"(({x:g} + {z:g} + 25) / (1.1 · {v:g}) + {w:g} / {v_start:g}) · 3.6 + {k:g}",
+        ((x + z + 25) / (1.1 * v) + w / v_start) * 3.6 + k,
+        "s",
+    )
+
+
+def near_signal(site: Site) -> bool:
+    """DES-8."""
+    d = site.signal_distance_m
+    if d is None:
+        return False
+    return site.train_length_m > d or (not site.has_pedals and d < command_distance(site).value)
+
+
+def pedal_check_required(site: Site) -> bool:
+    """DES-9."""
+    return site.has_pedals and site.line_speed_kmh >= 120 and not site.station_within_3km
+
+
+def checked_sides(site: Site) -> tuple[int, ...]:
+    """DES-9: the sides whose command pedal has a check contact."""
+    fitted = pedal_check_required(site) if site.pedal_check is None else site.pedal_check
+    if not fitted:
+        return ()
+    return SIDES if site.tracks == 1 else (1,)

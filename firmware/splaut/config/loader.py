@@ -1,0 +1,80 @@
+"""The one loader for every kind of file. It reports all of a file's mistakes at once."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from splaut.config import bundled
+from splaut.config.model import InputError, Model, advice
+from splaut.config.schema import Shape, as_toml
+from splaut.config.site import Site
+from splaut.config.toml_text import UNREADABLE, parse, read_text
+
+MAX_MISTAKES = 50
+
+M = TypeVar("M", bound=Model)
+
+
+def load(path: Path, model: type[M], context: object = None) -> M:
+    tables, mistakes = parse(read_text(path))
+    if tables is not None:
+        try:
+            loaded = model.model_validate(tables, context=context)
+            if not mistakes:
+                return loaded
+        except ValidationError as invalid:
+            shape = Shape.of(model)
+            errors = invalid.errors()[: MAX_MISTAKES + 1]
+            mistakes += [line for error in errors for line in _explain(error, shape)]
+    if len(mistakes) > MAX_MISTAKES:
+        mistakes[MAX_MISTAKES:] = ["and more mistakes after these"]
+    raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))
+
+
+def load_site(site: str | Path) -> Site:
+    """Read a site from a path or a bundled name. Raises InputError."""
+    return load(bundled.find(str(site), bundled.SITES), Site)
+
+
+def _explain(error: ErrorDetails, shape: Shape) -> list[str]:
+    place, found, kind = error["loc"], error["input"], error["type"]
+    if kind == "extra_forbidden":
+        return [f"{_name(place)}: unknown key; {_key_advice(place, shape)}"]
+    if place[-1:] == ("[key]",):
+        return [f"{_name(place[:-1])}: unknown signal; {error['ctx']['error']}"]
+    if found == UNREADABLE:
+        return []
+    if kind == "missing":
+        return [f"{_name(place)}: missing; allowed: {shape.at(place).allowed}"]
+
+    if kind == "value_error":
+        reasons = str(error["ctx"]["error"]).splitlines()
+    elif isinstance(found, str) and re.fullmatch(r"\s*[-+]?\d+,\d+\s*", found):
+        reasons = ["that is a decimal comma: write a point, and no quotes"]
+    else:
+        in_quotes = isinstance(found, str) and kind in ("int_type", "float_type", "bool_type")
+        reasons = [f"allowed: {shape.at(place).allowed}" + ", with no quotes" * in_quotes]
+    prefix = f"{_name(place)}: " if place else ""
+    if kind != "value_error" or not isinstance(found, dict | list):
+        prefix += f"found {as_toml(found)}; "
+    return [prefix + reason for reason in reasons]
+
+
+def _key_advice(place: tuple[str | int, ...], shape: Shape) -> str:
+    key, siblings = str(place[-1]), shape.at(place[:-1]).keys
+    if len(place) > 1 and key in shape.keys and key not in siblings:
+        return "it belongs at the top of the file, above the first [table]"
+    for table, inner in siblings.items():
+        if key in inner.keys:
+            return f"it belongs under [{table}]"
+    return advice(key, siblings)
+
+
+def _name(place: Iterable[str | int]) -> str:
+    """Such as `train[2].speed_kmh`. People count from 1."""
+    steps = (f"[{s + 1}]" if isinstance(s, int) else f".{as_toml(s)[1:-1]}" for s in place)
+    return "".join(steps).removeprefix(".")

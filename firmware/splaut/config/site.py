@@ -1,0 +1,154 @@
+"""The site file: one crossing, as its designer describes it."""
+
+from typing import Literal, Self, get_args
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from splaut.config.model import Model, Text
+
+Key = Literal["A", "B", "C", "D", "E", "F", "G", "H"]
+KEYS: tuple[str, ...] = get_args(Key)
+SIDES = (1, 2)
+
+
+class Settings(Model):
+    """The numbers that the circular does not give."""
+
+    input_drop_ms: int = Field(10, ge=1, le=100, description="INP-2: a change to false counts")
+    input_pick_ms: int = Field(50, ge=1, le=200, description="INP-2: a change to true counts")
+    train_gap_s: float = Field(20, ge=1, le=120, description="PED-2: rest between two trains")
+    release_rest_max_s: float = Field(60, ge=1, le=300, description="PED-3: longest rest")
+    pedal_check_s: float = Field(1, ge=0.1, le=10, description="PED-7: contacts must agree")
+    relay_check_s: float = Field(1, ge=0.1, le=10, description="TRK-1: relays must agree")
+    circuit_clear_s: float = Field(2, ge=0.1, le=30, description="TRK-2: a circuit is clear")
+    handle_grace_s: float = Field(1, ge=0.1, le=10, description="HAN-3: a handle may be in transit")
+    drive_gap_ms: int = Field(100, ge=20, le=2000, description="SEQ-3: between MA and MC")
+    lowering_limit_s: float = Field(15, ge=1, le=120, description="ALM-2: barriers must be down")
+    raising_limit_s: float = Field(15, ge=1, le=120, description="ALM-2: barriers must be up")
+    lamp_missed_flashes: int = Field(2, ge=1, le=10, description="ALM-3: a lamp is dead")
+    lamp_dark_s: float = Field(1, ge=0.2, le=10, description="ALM-3: current while dark is a fault")
+    release_spacing_m: float = Field(
+        30, ge=20, le=100, description="Between the release pedals; also the length of cb2"
+    )
+    road_width_m: float = Field(8, ge=2, le=18, description="The road, measured along the track")
+
+
+class Scale(Model):
+    """For a desk or a model railway. The rest of the file stays at full size."""
+
+    time: float = Field(1, ge=1, le=20, description="Times that depend on trains are divided by it")
+    distance: float = Field(1, ge=1, le=10_000, description="Distances are divided by it")
+
+
+class Station(Model):
+    """The station from which an opposing train would start (DES-6)."""
+
+    points_distance_m: float | None = Field(
+        None, ge=0, le=100_000, description="Z: from the end of the command circuit to the points"
+    )
+    start_distance_m: float | None = Field(
+        None, ge=0, le=100_000, description="W: from the opposing train's start to that end"
+    )
+    start_speed_kmh: float | None = Field(
+        None, ge=5, le=300, description="V′: the opposing train's mean speed over W"
+    )
+    route_time_s: float | None = Field(
+        None, ge=0, le=3600, description="K: from the points being free to the signal clearing"
+    )
+    departure_cut: bool = Field(
+        False, description="TRK-6: clearing the departure signal drops the direction relay"
+    )
+
+    @model_validator(mode="after")
+    def _all_figures_or_none(self) -> Self:
+        figures = self.model_dump(exclude={"departure_cut"})
+        missing = [key for key, value in figures.items() if value is None]
+        if 0 < len(missing) < len(figures):
+            raise ValueError(f"DES-6 needs all four figures or none; add {', '.join(missing)}")
+        return self
+
+
+class Site(Model):
+    name: Text = Field(min_length=1, max_length=80, description="Shown in logs and reports")
+    tracks: int = Field(ge=1, le=2, description="Single or double track")
+    command: Literal["pedals", "track-circuits"] = Field(description="What detects the trains")
+    line_speed_kmh: float = Field(ge=10, le=300, description="V: the line's top speed")
+    train_length_m: float = Field(ge=10, le=3000, description="L: the longest train")
+
+    key: Key = Field("A", description="DES-12: the J/P key type, and the address on the link")
+    crossing_length_m: float = Field(
+        12, ge=3, le=100, description="DES-2: from the barrier to 1.70 m past the far rail"
+    )
+    heavy_traffic: bool = Field(False, description="DES-1: road vehicles over 11 m are common")
+    approach: bool = Field(False, description="DES-4: fit the approach device")
+    approach_signal: bool = Field(
+        False, description="PED-6: the approach device acts only while a signal is clear"
+    )
+    main_line_or_state_road: bool = Field(
+        False, description="DES-4: elsewhere an approach device is an exception"
+    )
+    station_within_3km: bool = Field(
+        False, description="DES-9: within 3 km of the home signal of a station where most stop"
+    )
+    bells: Literal["until-down", "whole-closure"] = Field(
+        "until-down", description="SEQ-7: how long the bells ring"
+    )
+    road_signals: Literal["tell-tale", "rear-signals"] = Field(
+        "tell-tale", description="ALM-3: separate rear signals have their own current sensing"
+    )
+    pedal_check: bool | None = Field(
+        None, description="PED-7: fit the pedal check. Left out: as DES-9 requires"
+    )
+    signal_distance_m: float | None = Field(
+        None, ge=1, le=100_000, description="D: to a main signal on side 2 of odd or main"
+    )
+    startup_hold_s: float | None = Field(
+        None, ge=0, le=3600, description="SEQ-9, for demonstrations: reset itself after this rest"
+    )
+    station_1: Station = Field(Station(), description="The station on side 1 of odd or main")
+    station_2: Station = Field(Station(), description="The station on side 2 of odd or main")
+    scale: Scale = Field(Scale(), description="For a desk or a model railway")
+    settings: Settings = Field(Settings(), description="The numbers that we reconstructed")
+
+    @field_validator("approach")
+    @classmethod
+    def _approach_needs_two_tracks(cls, approach: bool, info: ValidationInfo) -> bool:
+        if approach and info.data.get("tracks") == 1:
+            raise ValueError("DES-4: an approach device needs two tracks; set approach = false")
+        return approach
+
+    @field_validator("approach_signal")
+    @classmethod
+    def _signal_needs_approach(cls, wanted: bool, info: ValidationInfo) -> bool:
+        if wanted and info.data.get("approach") is False:
+            raise ValueError("allowed only with approach = true")
+        return wanted
+
+    @field_validator("pedal_check")
+    @classmethod
+    def _check_needs_pedals(cls, wanted: bool | None, info: ValidationInfo) -> bool | None:
+        if wanted and info.data.get("command") == "track-circuits":
+            raise ValueError('allowed only with command = "pedals"')
+        return wanted
+
+    @field_validator("station_1", "station_2")
+    @classmethod
+    def _station_needs_circuits(cls, station: Station, info: ValidationInfo) -> Station:
+        if station != Station() and info.data.get("command") == "pedals":
+            raise ValueError('allowed only with command = "track-circuits"')
+        return station
+
+    @property
+    def has_pedals(self) -> bool:
+        return self.command == "pedals"
+
+    @property
+    def track_names(self) -> tuple[str, ...]:
+        return ("main",) if self.tracks == 1 else ("odd", "even")
+
+    def station(self, side: int, track: str = "main") -> Station:
+        """The station on that side of a track. Side 1 of `even` is side 2 of `odd`."""
+        return self.station_1 if (side == 1) != (track == "even") else self.station_2
+
+    def scaled_ms(self, full_size_s: float) -> int:
+        return round(full_size_s * 1000 / self.scale.time)

@@ -1,0 +1,49 @@
+"""A site's timers in milliseconds, with its time scale applied."""
+
+from dataclasses import dataclass
+
+from splaut.config import formulas
+from splaut.config.site import Site
+
+
+@dataclass(frozen=True)
+class Timers:
+    # These follow from how fast trains and barriers move, so they are scaled.
+    prewarning_ms: int
+    tem_a_ms: int
+    tem_l_ms: int
+    tem_ld_ms: int | None
+    train_gap_ms: int
+    release_rest_max_ms: int
+    circuit_clear_ms: int
+    lowering_limit_ms: int
+    raising_limit_ms: int
+    # Contacts, lamps and hands are no quicker on a desk.
+    pedal_check_ms: int
+    relay_check_ms: int
+    handle_grace_ms: int
+    drive_gap_ms: int
+    lamp_dark_ms: int
+    startup_hold_ms: int | None
+
+
+def timers_of(site: Site) -> Timers:
+    settings, scaled_ms = site.settings, site.scaled_ms
+    tem_l, tem_ld = formulas.tem_l(site), formulas.tem_ld(site)
+    return Timers(
+        prewarning_ms=scaled_ms(formulas.prewarning(site).value),
+        tem_a_ms=scaled_ms(formulas.TEM_A_S),
+        tem_l_ms=scaled_ms(tem_l.value) if tem_l else 0,
+        tem_ld_ms=scaled_ms(tem_ld.value) if tem_ld else None,
+        train_gap_ms=scaled_ms(settings.train_gap_s),
+        release_rest_max_ms=scaled_ms(settings.release_rest_max_s),
+        circuit_clear_ms=scaled_ms(settings.circuit_clear_s),
+        lowering_limit_ms=scaled_ms(settings.lowering_limit_s),
+        raising_limit_ms=scaled_ms(settings.raising_limit_s),
+        pedal_check_ms=round(settings.pedal_check_s * 1000),
+        relay_check_ms=round(settings.relay_check_s * 1000),
+        handle_grace_ms=round(settings.handle_grace_s * 1000),
+        drive_gap_ms=settings.drive_gap_ms,
+        lamp_dark_ms=round(settings.lamp_dark_s * 1000),
+        startup_hold_ms=None if site.startup_hold_s is None else round(site.startup_hold_s * 1000),
+    )

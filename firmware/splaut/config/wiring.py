@@ -1,0 +1,120 @@
+"""The wiring file: which line carries each signal."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+
+from splaut.config import bundled
+from splaut.config.loader import load
+from splaut.config.model import Model, Text, choose
+from splaut.config.signals import EVERY_INPUT, EVERY_OUTPUT
+
+HEADER = "header"
+MAX_LINE = 511
+
+Level = Literal["high", "low"]
+InputName = Annotated[str, AfterValidator(lambda name: choose(name, EVERY_INPUT))]
+OutputName = Annotated[str, AfterValidator(lambda name: choose(name, EVERY_OUTPUT))]
+_CHIP = Field(
+    HEADER, min_length=1, max_length=64, description="The chip's label, or the Pi's 40-pin header"
+)
+
+
+class Output(Model):
+    chip: Text = _CHIP
+    line: int = Field(ge=0, le=MAX_LINE, description="On the header, the BCM GPIO number")
+    active: Level = Field(description="The level that energises the output")
+
+
+class Input(Model):
+    chip: Text = _CHIP
+    line: int | None = Field(
+        None, ge=0, le=MAX_LINE, description="On the header, the BCM GPIO number"
+    )
+    active: Level | None = Field(None, description="The level that reads as true")
+    pull: Literal["up", "down", "none"] | None = Field(None, description="The chip's own resistor")
+    fixed: bool | None = Field(None, description="In place of a line: the input always reads this")
+    start: bool | None = Field(None, description="On mock pins: what the input reads until driven")
+
+    @model_validator(mode="after")
+    def _wired_or_fixed(self) -> Self:
+        if self.fixed is not None and self.model_fields_set != {"fixed"}:
+            raise ValueError("a fixed input takes no other key")
+        missing = [key for key in ("line", "active", "pull") if getattr(self, key) is None]
+        if self.fixed is None and missing:
+            raise ValueError(
+                f"add {' and '.join(missing)}, or declare it with fixed = true or false"
+            )
+        return self
+
+    @property
+    def true_when_cut(self) -> bool:
+        return (self.active, self.pull) in (("high", "up"), ("low", "down"))
+
+
+class Wiring(Model):
+    description: Text = Field("", max_length=200, description="Shown by `splaut list`")
+    factory: Literal["gpiod", "mock", "lgpio", "rpigpio", "pigpio", "native"] = Field(
+        "gpiod", description="How gpiozero reaches the pins. The last four drive the header only"
+    )
+    inputs: dict[InputName, Input] = Field({}, description="One entry for each input signal")
+    outputs: dict[OutputName, Output] = Field({}, description="One entry for each wired output")
+
+    @field_validator("inputs", "outputs", mode="before")
+    @classmethod
+    def _flatten(cls, signals: Any) -> Any:
+        """TOML reads an unquoted `odd.pc1` as a table within a table."""
+        if not isinstance(signals, dict):
+            return signals
+        entries: list[tuple[str, Any]] = []
+        for name, entry in signals.items():
+            if isinstance(entry, dict) and entry and all(type(v) is dict for v in entry.values()):
+                entries += [(f"{name}.{inner}", value) for inner, value in entry.items()]
+            else:
+                entries.append((name, entry))
+        times = Counter(name.strip().casefold() for name, _ in entries)
+        if twice := [name for name, count in times.items() if count > 1]:
+            raise ValueError(f"given twice: {', '.join(twice)}")
+        return dict(entries)
+
+    @model_validator(mode="after")
+    def _fits_together(self, info: ValidationInfo) -> Self:
+        mistakes = [
+            f"inputs.{name}: missing; wire it, or declare it with fixed = true or false"
+            for name in info.context or ()
+            if name not in self.inputs
+        ]
+        stock = self.factory not in ("gpiod", "mock")
+        on_line = defaultdict(list)
+        for name, wire in self.wires:
+            on_line[wire.chip, wire.line].append(name)
+            if stock and wire.chip != HEADER:
+                mistakes.append(f'{name}: {self.factory} drives only the header; use "gpiod"')
+            if stock and isinstance(wire, Output) and wire.active == "low":
+                mistakes.append(f'{name}: {self.factory} may pulse it on at start; use "gpiod"')
+        mistakes += [
+            f"{' and '.join(names)}: all on line {line} of {chip}; give each its own"
+            for (chip, line), names in on_line.items()
+            if len(names) > 1
+        ]
+        mistakes += [
+            f'inputs.{name}: start is allowed only with factory = "mock"'
+            for name, wire in self.inputs.items()
+            if wire.start is not None and self.factory != "mock"
+        ]
+        if mistakes:
+            raise ValueError("\n".join(mistakes))
+        return self
+
+    @property
+    def wires(self) -> list[tuple[str, Input | Output]]:
+        """Every signal that is on a line."""
+        inputs = [(name, wire) for name, wire in self.inputs.items() if wire.fixed is None]
+        return [*inputs, *self.outputs.items()]
+
+
+def load_wiring(wiring: str | Path, needed_inputs: Iterable[str] = ()) -> Wiring:
+    return load(bundled.find(str(wiring), bundled.WIRINGS), Wiring, tuple(needed_inputs))

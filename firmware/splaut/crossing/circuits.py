@@ -1,0 +1,95 @@
+"""Circolare IE.89, section II and note 6: command by track circuits (TRK-1 to TRK-8)."""
+
+from splaut.config.layout import layout_of
+from splaut.config.site import SIDES, Site
+from splaut.config.timers import Timers
+from splaut.crossing.detection import Detected, Inputs, PairCheck
+from splaut.crossing.direction import Direction, Way
+from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.timing import Clock, SlowDrop
+
+OPPOSITE = {"cb1": "cb3", "cb3": "cb1"}
+
+
+class CircuitTrack:
+    def __init__(self, site: Site, timers: Timers, track: str) -> None:
+        self.track, self.timers = track, timers
+        layout = layout_of(site, track)
+        self.tem_ld_ms = None if layout.signal_m is None else timers.tem_ld_ms
+        self.cut_sides = [side for side in SIDES if site.station(side, track).departure_cut]
+        self.circuits = {name: SlowDrop() for name in layout.circuits_m}
+        self.reset()
+
+    def reset(self) -> None:
+        self.held = dict.fromkeys(OPPOSITE, False)
+        self.relays_a = {name: PairCheck() for name in OPPOSITE}
+        self.direction = Direction(self.timers.tem_l_ms, self.tem_ld_ms)
+        self.unannounced = False
+
+    def step(self, clock: Clock, inputs: Inputs) -> Detected:
+        was_on_cb2 = self.circuits["cb2"].up
+        down = self._relays_down(clock, inputs)
+        occupied = {
+            name
+            for name, circuit in self.circuits.items()
+            if circuit.follow(clock, name in down, self.timers.circuit_clear_ms)  # TRK-2
+        }
+        reaches_cb2 = "cb2" in occupied and not was_on_cb2
+        came_by = self._came_by(occupied) if reaches_cb2 else None
+        cut = [n for n in self.cut_sides if not inputs[f"{self.track}.departure{n}_at_danger"]]
+        self.direction.step(clock, occupied, came_by, cut)
+
+        for name in OPPOSITE:  # TRK-3
+            if name in down and name not in self.direction.exits:
+                self.held[name] = True
+            elif name not in occupied and "cb2" in occupied:
+                self.held[name] = False
+
+        unmasked = occupied.difference(self.direction.masked)
+        commands = [
+            f"{self.track}.{name} " + ("occupied" if name in unmasked else "lost its train")
+            for name in ("cb1", "cb2", "cb3")
+            if name in unmasked or self.held.get(name)
+        ]
+        relays = {
+            f"{self.track}.s": self.direction.state is Way.S_UP,
+            f"{self.track}.d": self.direction.state is Way.D_UP,
+        }
+        return Detected(commands, "cba" in unmasked, reaches_cb2, self._faults(), relays)
+
+    def _relays_down(self, clock: Clock, inputs: Inputs) -> set[str]:
+        """TRK-1: the circuits with a relay down."""
+        down = set()
+        for name in self.circuits:
+            signal = f"{self.track}.{name}"
+            if name in self.relays_a:
+                pair = not inputs[f"{signal}_i"], not inputs[f"{signal}_ii"]
+                self.relays_a[name].step(clock, pair, self.timers.relay_check_ms)
+            else:
+                pair = not inputs[signal], False
+            if any(pair):
+                down.add(name)
+        return down
+
+    def _came_by(self, occupied: set[str]) -> str | None:
+        """TRK-4 and TRK-8: where the train now on cb2 came from, if it may pick a relay."""
+        commanding = [name for name in OPPOSITE if self.held[name]] or [
+            name for name in OPPOSITE if name in occupied and name not in self.direction.masked
+        ]
+        self.unannounced |= not commanding
+        with_exit_free = [
+            name
+            for name in commanding
+            if OPPOSITE[name] not in occupied or OPPOSITE[name] in self.direction.exits
+        ]
+        return with_exit_free[0] if len(with_exit_free) == 1 else None
+
+    def _faults(self) -> list[Alarm]:
+        faults = [
+            Alarm(Cause.RELAY_CHECK, f"{self.track}.{name}")
+            for name, relay_a in self.relays_a.items()
+            if relay_a.failed
+        ]
+        if self.unannounced:
+            faults.append(Alarm(Cause.UNANNOUNCED, f"{self.track}.cb2"))
+        return faults

@@ -1,0 +1,90 @@
+"""Circolare IE.89, section III: relay V, on which detection and the handles both act."""
+
+from splaut.config import formulas
+from splaut.config.signals import detector_inputs
+from splaut.config.site import Site
+from splaut.config.timers import Timers
+from splaut.crossing.circuits import CircuitTrack
+from splaut.crossing.detection import Detected, Detection, Inputs
+from splaut.crossing.handles import Handles
+from splaut.crossing.pedals import PedalTrack
+from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.timing import Clock, Timer
+
+LOCKED = "locked after the start"
+
+
+class Command:
+    def __init__(self, site: Site, timers: Timers) -> None:
+        self.timers = timers
+        self.near_signal = formulas.near_signal(site)
+        self.approach_signal = site.approach_signal
+        self.detectors = detector_inputs(site)
+        kind = PedalTrack if site.has_pedals else CircuitTrack
+        self.tracks: dict[str, Detection] = {
+            name: kind(site, timers, name) for name in site.track_names
+        }
+        self.handles = Handles(timers.handle_grace_ms)
+        self.locked = True  # SEQ-9
+        self.startup_hold = Timer()
+        self.tem_a = Timer()
+
+        self.v = False
+        self.reasons: tuple[str, ...] = (LOCKED,)
+        self.alarms = [Alarm(Cause.START_LOCK)]
+        self.relays: dict[str, bool] = {}
+
+    def step(self, clock: Clock, inputs: Inputs) -> str | None:
+        """Work out V, with its reasons and alarms. If this was a reset, say whose."""
+        reset = self._reset(clock, inputs)
+        detected = {name: track.step(clock, inputs) for name, track in self.tracks.items()}
+        self.relays = {name: up for each in detected.values() for name, up in each.relays.items()}
+        self._set_v(detected, inputs)
+
+        self.alarms = [Alarm(Cause.START_LOCK)] if self.locked else []
+        self.alarms += [fault for each in detected.values() for fault in each.faults]
+        if not self.handles.positions:
+            self.alarms.append(Alarm(Cause.HANDLES_INVALID))
+        if self.handles.attended:
+            self.alarms.append(Alarm(Cause.ATTENDED))
+        # ALM-4
+        if not self.near_signal and any(each.passing for each in detected.values()):
+            self.tem_a.restart()
+        if self.tem_a.run(clock, not self.v, self.timers.tem_a_ms):
+            cause = Cause.LONG_CLOSURE_NEAR_SIGNAL if self.near_signal else Cause.LONG_CLOSURE
+            self.alarms.append(Alarm(cause))
+        return reset
+
+    def _reset(self, clock: Clock, inputs: Inputs) -> str | None:
+        """HAN-6, and the one exception of SEQ-9."""
+        by_hand = self.handles.step(clock, inputs) and self.handles.attended
+        hold_ms = self.timers.startup_hold_ms
+        by_itself = hold_ms is not None and self.startup_hold.run(
+            clock, self.locked and all(inputs[name] for name in self.detectors), hold_ms
+        )
+        if not (by_hand or by_itself):
+            return None
+        self.locked = False
+        for track in self.tracks.values():
+            track.reset()
+        return "reset by the attendant" if by_hand else "reset by itself, as startup_hold_s asks"
+
+    def _set_v(self, detected: dict[str, Detected], inputs: Inputs) -> None:
+        """SEQ-1 and HAN-2."""
+        if "am.open" in self.handles.positions:
+            self.v, self.reasons = True, ("A/M is at open, whatever the trains do",)
+            return
+        reasons = [LOCKED] if self.locked else []
+        reasons += [command for each in detected.values() for command in each.commands]
+        if "am.closed" in self.handles.positions:
+            reasons.append("A/M is at closed")
+        if not self.handles.positions:
+            reasons.append(Cause.HANDLES_INVALID.words)
+        if not self.v and not reasons:
+            reasons += [
+                f"a train is approaching on {name}"
+                for name, each in detected.items()
+                if each.approaching
+                and not (self.approach_signal and inputs[f"{name}.approach_at_danger"])
+            ]
+        self.v, self.reasons = not reasons, tuple(reasons)

@@ -1,0 +1,77 @@
+"""TRK-4 to TRK-6: the direction relays d and s, and TemL."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum, auto
+
+from splaut.logic.machine import Row, Table
+from splaut.logic.timing import Clock, Timer
+
+
+class Way(StrEnum):
+    NONE = auto()
+    D_UP = auto()
+    S_UP = auto()
+    # The relay has dropped, but its exit circuit still holds the train that left.
+    D_DROPPED = auto()
+    S_DROPPED = auto()
+
+
+DIRECTION = Table(
+    Row(Way.NONE, "train_from_cb1_reaches_cb2", Way.D_UP),
+    Row(Way.NONE, "train_from_cb3_reaches_cb2", Way.S_UP),
+    Row(Way.D_UP, "cb2_and_exit_clear", Way.NONE),
+    Row(Way.D_UP, "TemL_or_departure_signal", Way.D_DROPPED),
+    Row(Way.S_UP, "cb2_and_exit_clear", Way.NONE),
+    Row(Way.S_UP, "TemL_or_departure_signal", Way.S_DROPPED),
+    Row(Way.D_DROPPED, "cb2_and_exit_clear", Way.NONE),
+    Row(Way.D_DROPPED, "train_from_cb1_reaches_cb2", Way.D_UP),
+    Row(Way.D_DROPPED, "train_from_cb3_reaches_cb2", Way.S_UP),
+    Row(Way.S_DROPPED, "cb2_and_exit_clear", Way.NONE),
+    Row(Way.S_DROPPED, "train_from_cb3_reaches_cb2", Way.S_UP),
+    Row(Way.S_DROPPED, "train_from_cb1_reaches_cb2", Way.D_UP),
+)
+# The circuits that a train leaves by, the command circuit first.
+EXITS = {
+    Way.NONE: (),
+    Way.D_UP: ("cb3",),
+    Way.S_UP: ("cb1", "cba"),
+    Way.D_DROPPED: ("cb3",),
+    Way.S_DROPPED: ("cb1",),
+}
+
+
+@dataclass
+class Direction:
+    tem_l_ms: int
+    tem_ld_ms: int | None
+    state: Way = Way.NONE
+    tem_l: Timer = field(default_factory=Timer)
+
+    @property
+    def exits(self) -> tuple[str, ...]:
+        return EXITS[self.state]
+
+    @property
+    def masked(self) -> tuple[str, ...]:
+        return self.exits if self.state in (Way.D_UP, Way.S_UP) else ()
+
+    def step(self, clock: Clock, occupied: set[str], came_by: str | None, cut: list[int]) -> None:
+        """`came_by` is the circuit of a train that has just reached cb2 with its way out free."""
+        if came_by:
+            self.tem_l.restart()  # a following train gets the whole of TemL
+        while DIRECTION.step(
+            self,
+            train_from_cb1_reaches_cb2=came_by == "cb1",
+            train_from_cb3_reaches_cb2=came_by == "cb3",
+            cb2_and_exit_clear=occupied.isdisjoint(("cb2", *self.exits)),
+            TemL_or_departure_signal=self._timed_out(clock, occupied) or self._cut_by(cut),
+        ):
+            came_by = None
+
+    def _timed_out(self, clock: Clock, occupied: set[str]) -> bool:
+        if self.state is Way.D_UP and self.tem_ld_ms is not None:
+            return self.tem_l.run(clock, "cb2" not in occupied, self.tem_ld_ms)
+        return self.tem_l.run(clock, not occupied.isdisjoint(self.masked), self.tem_l_ms)
+
+    def _cut_by(self, departure_sides: list[int]) -> bool:
+        return (2 if self.state is Way.D_UP else 1) in departure_sides

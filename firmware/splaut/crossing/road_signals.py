@@ -1,0 +1,60 @@
+"""Circolare IE.89, section VII: the flashing reds and their proving (SEQ-8, ALM-3)."""
+
+from splaut.config.signals import lamp_sensors
+from splaut.config.site import Site
+from splaut.config.timers import Timers
+from splaut.crossing.detection import Inputs
+from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.timing import Clock, Timer
+
+FLASH_MS = 500
+OTHER_LAMP = {"left": "right", "right": "left"}
+
+
+class RoadSignals:
+    def __init__(self, site: Site, timers: Timers) -> None:
+        self.sensors = lamp_sensors(site)
+        self.flashes_to_fail = site.settings.lamp_missed_flashes
+        self.dark_ms = timers.lamp_dark_ms
+        self.lit: str | None = None
+        self.flash_ends_ms = 0
+        self.reset()
+
+    def reset(self) -> None:
+        self.missed = {(sensor, lamp): 0 for sensor in self.sensors for lamp in OTHER_LAMP}
+        self.dark_timers = {sensor: Timer() for sensor in self.sensors}
+        self.leaking = dict.fromkeys(self.sensors, False)
+
+    def step(self, clock: Clock, flashing: bool, inputs: Inputs) -> list[Alarm]:
+        if flashing:
+            self._flash(clock, inputs)
+        else:
+            self.lit = None
+        alarms = [
+            Alarm(Cause.LAMP_DEAD, f"{sensor}.{lamp}")
+            for (sensor, lamp), missed in self.missed.items()
+            if missed == self.flashes_to_fail
+        ]
+        for sensor, timer in self.dark_timers.items():
+            if timer.run(clock, inputs[sensor] and not flashing, self.dark_ms):
+                self.leaking[sensor] = True
+            elif not flashing and not inputs[sensor]:
+                self.leaking[sensor] = False
+            if self.leaking[sensor]:
+                alarms.append(Alarm(Cause.LAMP_CURRENT, sensor))
+        return alarms
+
+    def _flash(self, clock: Clock, inputs: Inputs) -> None:
+        if self.lit is None:
+            self.lit, self.flash_ends_ms = "left", clock.now_ms + FLASH_MS
+        elif self.flash_ends_ms <= clock.now_ms:
+            # Early in a flash, the sensor still tells of the other lamp.
+            for sensor in self.sensors:
+                missed = 0 if inputs[sensor] else self.missed[sensor, self.lit] + 1
+                self.missed[sensor, self.lit] = min(missed, self.flashes_to_fail)
+            self.lit = OTHER_LAMP[self.lit]
+            # Count from when it was due, so lateness never adds up; but after a stall, start
+            # afresh, since a flash cut short could not be proved.
+            late = clock.now_ms - self.flash_ends_ms > FLASH_MS // 2
+            self.flash_ends_ms = (clock.now_ms if late else self.flash_ends_ms) + FLASH_MS
+        clock.reached(self.flash_ends_ms)

@@ -1,0 +1,136 @@
+"""A wiring's signals, read and written through gpiozero."""
+
+import errno
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from importlib.metadata import entry_points
+from typing import Any, Self
+
+from gpiozero import GPIOZeroError, InputDevice, OutputDevice
+
+from splaut.config.model import InputError
+from splaut.config.wiring import Input, Wiring
+from splaut.hardware.fault import using
+from splaut.hardware.mock_chip import MockChip
+from splaut.hardware.waker import Waker
+
+_PULL_UP = {"up": True, "down": False, "none": None}
+_HINTS = {
+    errno.EBUSY: "another program or driver holds the line",
+    errno.ENXIO: "the chip cannot report edges; an expander needs its interrupt line",
+}
+
+
+class Pins:
+    """Every output of the wiring, which starts and ends de-energised, and the inputs named."""
+
+    def __init__(self, wiring: Wiring, inputs: Iterable[str]) -> None:
+        self._wiring = wiring
+        wires = {name: wiring.inputs[name] for name in inputs}
+        self._fixed = {name: wire.fixed for name, wire in wires.items() if wire.fixed is not None}
+        self._chips: dict[str, Any] = {}
+        self.inputs: dict[str, InputDevice] = {}
+        self.outputs: dict[str, OutputDevice] = {}
+        self._written = dict.fromkeys(wiring.outputs, False)
+        with ExitStack() as self._stack:
+            self._waker = Waker()
+            self._stack.callback(self._waker.close)
+            self.filenos = [self._waker.fileno()]
+            for name in wiring.outputs:
+                self._claim_output(name)
+            for name, wire in wires.items():
+                if wire.fixed is None:
+                    self._claim_input(name, wire)
+            if wiring.factory == "gpiod":
+                for label, chip in self._chips.items():
+                    with _claiming(f'the inputs on chip "{label}"'):
+                        self.filenos += chip.claim_inputs()
+            self._stack = self._stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def read(self) -> dict[str, bool]:
+        self._waker.clear()
+        if self._wiring.factory == "gpiod":
+            for label, chip in self._chips.items():
+                with using(f'read chip "{label}"'):
+                    chip.sample()
+        wires = self._wiring.inputs
+        with using("read the inputs"):
+            return self._fixed | {
+                name: bool(device.pin.state) == (wires[name].active == "high")
+                for name, device in self.inputs.items()
+            }
+
+    def write(self, levels: Mapping[str, bool]) -> None:
+        for name, was in self._written.items():
+            if levels.get(name, was) != was:
+                self._set(name, not was)
+
+    def _set(self, name: str, level: bool) -> None:
+        with using(f"write {name}"):
+            self.outputs[name].value = level
+        self._written[name] = level
+
+    def _claim_output(self, name: str) -> None:
+        wire = self._wiring.outputs[name]
+        chip = self._chip(wire.chip)
+        with _claiming(f'{name}, line {wire.line} of chip "{wire.chip}"'):
+            device = OutputDevice(wire.line, active_high=wire.active == "high", pin_factory=chip)
+        self.outputs[name] = self._stack.enter_context(device)
+        # A Pi keeps a released line at its last level. The stack tries every output, even if
+        # one of them fails.
+        self._stack.callback(self._set, name, False)
+
+    def _claim_input(self, name: str, wire: Input) -> None:
+        chip, pull_up = self._chip(wire.chip), _PULL_UP[str(wire.pull)]
+        # gpiozero ties the active level to the pull, so `read` applies the wiring's own.
+        active_state = True if pull_up is None else None
+        with _claiming(f'{name}, line {wire.line} of chip "{wire.chip}"'):
+            device = InputDevice(
+                wire.line, pull_up=pull_up, active_state=active_state, pin_factory=chip
+            )
+            self.inputs[name] = self._stack.enter_context(device)
+            if self._wiring.factory != "gpiod":
+                device.pin.edges = "both"
+                device.pin.when_changed = self._waker.wake
+        if self._wiring.factory == "mock":
+            self.drive_mock(name, bool(wire.start))
+
+    def drive_mock(self, name: str, level: bool) -> None:
+        """Work a mock input from outside, as its contact would."""
+        pin = self.inputs[name].pin
+        high = level == (self._wiring.inputs[name].active == "high")
+        (pin.drive_high if high else pin.drive_low)()
+
+    def _chip(self, label: str) -> Any:
+        if label not in self._chips:
+            self._chips[label] = self._stack.enter_context(_open_chip(self._wiring, label))
+        return self._chips[label]
+
+
+def _open_chip(wiring: Wiring, label: str) -> Any:
+    if wiring.factory == "mock":
+        return MockChip(label, 1 + max(wire.line or 0 for _, wire in wiring.wires))
+    try:
+        if wiring.factory != "gpiod":
+            return entry_points(group="gpiozero_pin_factories")[wiring.factory].load()()
+        # Here, because gpiod exists only on Linux and mock pins work anywhere.
+        from splaut.hardware.chips import find_chip
+        from splaut.hardware.gpiod_chip import GpiodChip
+    except Exception as error:  # each library fails in its own way
+        raise InputError(f'factory "{wiring.factory}" does not work here: {error}') from None
+    return GpiodChip(find_chip(label))
+
+
+@contextmanager
+def _claiming(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, GPIOZeroError) as error:
+        hint = _HINTS.get(getattr(error, "errno", 0), error)
+        raise InputError(f"cannot claim {what}: {hint}") from None

@@ -1,0 +1,53 @@
+"""The named causes of alarms, in words that an operator can act on."""
+
+from enum import Enum
+from typing import NamedTuple
+
+HOW_TO_RESET = "make sure that no train is near, turn J/P to attended, press reset, turn J/P back"
+
+
+class Cause(Enum):
+    """Each has its bit on the link, which must never change, and the alarm that it raises."""
+
+    START_LOCK = 0, "a", "locked after a start, which cannot know where trains are", HOW_TO_RESET
+    ATTENDED = 1, "a", "the crossing is attended", "turn J/P to unattended before leaving"
+    HANDLES_INVALID = 2, "a", "the handles read no valid position", "check J/P, A/M and their wires"
+    CRANK_IN = 3, "a", "a hand crank is in a barrier machine", "take it out"
+    RUN_THROUGH = 4, "a", "a barrier has been run through", "repair the barrier"
+    NOT_DOWN = 5, "a", "a barrier did not come down in time", "check its drive and down contact"
+    NOT_UP = 6, "a", "a barrier did not go up in time", "check its drive and up contact"
+    UP_AND_DOWN = 7, "a", "a barrier reads both up and down", "check its contacts"
+    LAMP_DEAD = 8, "a", "a red lamp draws no current", "check the lamp and its sensor"
+    LAMP_CURRENT = 9, "a", "a dark road signal draws current", "check its relay and sensor"
+    UNANNOUNCED = 10, "a", "something reached the road with no command before it", HOW_TO_RESET
+    PEDAL_CHECK = 11, "a", "a command pedal's contacts disagreed", f"mend it; {HOW_TO_RESET}"
+    RELAY_CHECK = 12, "a", "a circuit's two relays disagreed", f"mend it; {HOW_TO_RESET}"
+    LONG_CLOSURE = (
+        13,
+        "a",
+        "the road has been closed too long",
+        f"if no train is due, {HOW_TO_RESET}",
+    )
+    LONG_CLOSURE_NEAR_SIGNAL = 14, "c", "the road has been closed too long", "look for a held train"
+    NO_MAINS = 15, "b", "the mains is off", "restore it before the battery runs down"
+    NO_AC = 16, "b", "the a.c. feed is off", "check its fuse and supply"
+    NO_DC = 17, "b", "the 48 V d.c. feed is off", "check its fuse and supply"
+    # These arise at the post, and are never sent.
+    LINE_CUT = 30, "a", "no valid status from the crossing", "check the line and the crossing"
+    NOT_RESET = 31, "a", "the cause has gone, but the alarm holds", "press reset at the post"
+
+    def __init__(self, bit: int, line: str, words: str, remedy: str) -> None:
+        self.bit, self.line, self.words, self.remedy = bit, line, words, remedy
+
+
+class Alarm(NamedTuple):
+    cause: Cause
+    where: str = ""
+
+    @property
+    def code(self) -> str:
+        """For programs, such as `pedal_check:odd.pc1`."""
+        return self.cause.name.lower() + (f":{self.where}" if self.where else "")
+
+    def __str__(self) -> str:
+        return self.cause.words + (f" ({self.where})" if self.where else "")

@@ -1,0 +1,36 @@
+"""State machines written as tables and run by transitions."""
+
+from collections.abc import Callable
+from enum import Enum
+from typing import NamedTuple
+
+from transitions import Machine
+
+
+class Row(NamedTuple):
+    source: Enum
+    when: str
+    dest: Enum
+
+
+class Table:
+    """One table drives any number of units, each a plain object with a `state`.
+
+    No unit is added to the Machine as a model, so a unit can be copied and compared as data.
+    """
+
+    def __init__(self, *rows: Row) -> None:
+        self.rows = rows
+        states = type(rows[0].source)
+        machine = Machine(model=None, states=states, initial=None, auto_transitions=False)
+        for row in rows:
+            machine.add_transition("scan", row.source, row.dest, conditions=_guard(row.when))
+        self._scan = machine.events["scan"]
+
+    def step(self, unit: object, **facts: bool) -> bool:
+        """Follow the first row out of the unit's state whose fact holds. False if none does."""
+        return self._scan.trigger(unit, facts)
+
+
+def _guard(when: str) -> Callable[[dict[str, bool]], bool]:
+    return lambda facts: bool(facts[when])

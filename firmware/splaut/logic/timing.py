@@ -1,0 +1,62 @@
+"""Timers that keep a deadline and are told the time."""
+
+from dataclasses import dataclass, field
+
+NEVER_MS = 2**62
+
+
+@dataclass(slots=True)
+class Clock:
+    """The time of one scan. It notes each deadline still ahead, so no wake-up can be forgotten."""
+
+    now_ms: int
+    next_ms: int = NEVER_MS
+
+    def reached(self, due_ms: int) -> bool:
+        if due_ms <= self.now_ms:
+            return True
+        if due_ms < self.next_ms:
+            self.next_ms = due_ms
+        return False
+
+
+@dataclass(slots=True)
+class Timer:
+    """A slow-to-pick relay."""
+
+    due_ms: int | None = None
+
+    def run(self, clock: Clock, condition: bool, delay_ms: int) -> bool:
+        """True once the condition has held without a break for the delay."""
+        if not condition:
+            self.due_ms = None
+            return False
+        if self.due_ms is None:
+            self.due_ms = clock.now_ms + delay_ms
+        return clock.reached(self.due_ms)
+
+    def restart(self) -> None:
+        self.due_ms = None
+
+
+@dataclass(slots=True)
+class SlowDrop:
+    """A slow-to-drop relay."""
+
+    up: bool = False
+    timer: Timer = field(default_factory=Timer)
+
+    def follow(self, clock: Clock, condition: bool, delay_ms: int) -> bool:
+        """True while the condition holds, and for the delay after it."""
+        over = self.timer.run(clock, self.up and not condition, delay_ms)
+        self.up = condition or (self.up and not over)
+        return self.up
+
+
+@dataclass(slots=True)
+class Edge:
+    was: bool = False
+
+    def rises(self, level: bool) -> bool:
+        rose, self.was = level and not self.was, level
+        return rose

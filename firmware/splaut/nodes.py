@@ -1,0 +1,65 @@
+"""Crossing and post, each joined to its end of the link, in the one shape that rigs run."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+from splaut.config.site import Site
+from splaut.crossing.controller import Crossing
+from splaut.link.body import DROPS_MODULUS
+from splaut.link.poller import Poller
+from splaut.link.responder import Responder
+from splaut.logic.scan import Scan
+from splaut.logic.status import LineB, Status
+from splaut.post.post import CUT_AFTER_MS, Post
+
+
+class Node(Protocol):
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+    def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
+        """One scan, and the bytes to send."""
+
+
+class CrossingNode:
+    def __init__(self, site: Site, secret: bytes | None = None, seed: int = 0) -> None:
+        """A random `seed` makes a restart between two polls look like the drop that it is."""
+        self.crossing = Crossing(site)
+        self.inputs, self.outputs = self.crossing.inputs, self.crossing.outputs
+        self.status = Status(False, LineB.DEAD, None, seed % DROPS_MODULUS)
+        self._responder = Responder(site.key, secret)
+
+    def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
+        scan = self.crossing.scan(now_ms, raw)  # PST-6: the link has no say in this
+        self.status = self._status_after(scan)
+        return scan, self._responder.answer(received, self.status) if received else b""
+
+    def _status_after(self, scan: Scan) -> Status:
+        relays = scan.outputs
+        causes = tuple(dict.fromkeys(alarm.cause for alarm in scan.alarms))
+        drops, drop_cause = self.status.drops, self.status.drop_cause
+        if self.status.line_a and not relays["All_a"]:
+            drops = (drops + 1) % DROPS_MODULUS
+            drop_cause = next((cause for cause in causes if cause.line == "a"), None)
+        supply = LineB.SUPPLY_GOOD if relays["All_b"] else LineB.DEAD
+        line_b = LineB.ATTENDED if relays["JP"] else supply  # ALM-6
+        return Status(relays["All_a"], line_b, relays.get("All_c"), drops, causes, drop_cause)
+
+
+class PostNode:
+    def __init__(
+        self,
+        keys: Sequence[str],
+        secret: bytes | None = None,
+        seed: int = 0,
+        cut_after_ms: int = CUT_AFTER_MS,
+    ) -> None:
+        """A random `seed` makes the replies to an earlier run worthless."""
+        self.post = Post(keys, cut_after_ms)
+        self.inputs, self.outputs = self.post.inputs, self.post.outputs
+        self._poller = Poller(keys, secret, seed)
+
+    def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
+        scan = self.post.scan(now_ms, raw, self._poller.receive(now_ms, received))
+        poll = self._poller.send(now_ms)
+        return scan._replace(next_ms=min(scan.next_ms, self._poller.next_ms)), poll

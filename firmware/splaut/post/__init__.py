@@ -1,0 +1,1 @@
+"""The control post of Circolare IE.89, section VI."""

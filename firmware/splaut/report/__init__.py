@@ -1,0 +1,1 @@
+"""The design report and the site plan."""

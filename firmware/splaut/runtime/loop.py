@@ -1,0 +1,73 @@
+"""The one scan loop. It sleeps until an input edge, a serial byte or the next deadline."""
+
+import select
+import signal
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Protocol
+
+from splaut.config.signals import HEARTBEAT
+from splaut.hardware.serial_port import SerialPort
+from splaut.logic.scan import Scan
+from splaut.nodes import Node
+
+REREAD_MS = 50
+HEARTBEAT_HALF_PERIOD_MS = 100
+STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT)
+
+Watcher = Callable[[int, Mapping[str, bool], Scan], None]
+"""Told the time, raw inputs and result of each scan. It must never block."""
+
+
+class Io(Protocol):
+    filenos: list[int]
+
+    def read(self) -> dict[str, bool]: ...
+
+    def write(self, levels: Mapping[str, bool]) -> None: ...
+
+
+@dataclass
+class Stop:
+    reason: str | None = None
+
+
+@contextmanager
+def stop_on_signals() -> Iterator[Stop]:
+    """The handlers only set a flag, so no scan is ever left half done."""
+    stop = Stop()
+
+    def handle(number: int, _: object) -> None:
+        stop.reason = signal.Signals(number).name
+
+    # Under nohup, SIGHUP is meant to be ignored.
+    ignored = [signal.SIGHUP] if signal.getsignal(signal.SIGHUP) is signal.SIG_IGN else []
+    before = {each: signal.signal(each, handle) for each in STOP_SIGNALS if each not in ignored}
+    try:
+        yield stop
+    finally:
+        for each, handler in before.items():
+            signal.signal(each, handler)
+
+
+def run_loop(
+    node: Node, io: Io, port: SerialPort | None, watchers: Sequence[Watcher], stop: Stop
+) -> None:
+    started_ns = time.monotonic_ns()
+    ready: list[int] = []
+    while stop.reason is None:
+        inputs = io.read()
+        now_ms = (time.monotonic_ns() - started_ns) // 1_000_000
+        scan, to_send = node.step(now_ms, inputs, port.read(ready) if port else b"")
+        io.write({**scan.outputs, HEARTBEAT: now_ms // HEARTBEAT_HALF_PERIOD_MS % 2 == 1})
+        if port:
+            port.write(to_send)
+        for watcher in watchers:
+            watcher(now_ms, inputs, scan)
+
+        wake_ms = min(scan.next_ms, now_ms - now_ms % REREAD_MS + REREAD_MS)
+        wait_s = max(0, started_ns + wake_ms * 1_000_000 - time.monotonic_ns()) / 1e9
+        # select, because epoll rounds its time-out up to a whole millisecond.
+        ready = select.select(io.filenos + (port.filenos if port else []), [], [], wait_s)[0]
