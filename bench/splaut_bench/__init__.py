@@ -1,0 +1,1 @@
+"""The world around the firmware: trains, barriers, faults, and a judge."""

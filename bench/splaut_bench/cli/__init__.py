@@ -1,0 +1,1 @@
+"""The splaut-bench command."""

@@ -1,0 +1,1 @@
+"""What the road must see, judged from trains, barriers and the post's lamps alone."""

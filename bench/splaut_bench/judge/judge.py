@@ -1,0 +1,173 @@
+"""P1 to P6, as docs/safety.md states them."""
+
+from dataclasses import dataclass
+
+from splaut.config import formulas
+from splaut.config.site import Site
+from splaut.logic.timing import NEVER_MS
+from splaut_bench.judge.passage import SLOWEST_KMH, Passage, limits_of_fault, limits_of_train
+from splaut_bench.plant.journey import Journey, closest_trains
+from splaut_bench.plant.plant import Plant
+from splaut_bench.plant.schedule import Change, Run
+from splaut_bench.scenarios.scenario import Scenario
+
+ALARM_WITHIN_MS = 2000
+P5_HEADWAY_S = 60
+# The road is owed every property in spite of these.
+HARMLESS = ("mains-off", "cut-line")
+
+
+@dataclass
+class Breach:
+    property: str
+    at_ms: int
+    text: str
+    passage: Passage | None
+    after_fault: bool
+
+
+class Judge:
+    """`slack_ms` allows for a real-time rig's own lateness; in virtual time it is 0."""
+
+    def __init__(self, scenario: Scenario, site: Site, slack_ms: int = 0) -> None:
+        self.breaches: list[Breach] = []
+        self.not_judged: dict[str, str] = {}
+        self.trains = self.closures = 0
+        self._scenario, self._site, self._slack_ms = scenario, site, slack_ms
+        self._warning_ms = site.scaled_ms(formulas.command_time(site).value) - 100
+        self._prewarning_ms = site.scaled_ms(formulas.prewarning(site).value)
+        self._open_ms = site.scaled_ms(12 if site.heavy_traffic else 10) - 500
+
+        self._near: set[Run] = set()
+        self._on_road: dict[Run, Passage] = {}
+        self._awaiting_alarm: list[Passage] = []
+        self._faulted = False
+        self._fault_limits: set[int] = set()
+        self._held_open_ms = self._up_since_ms = self._dark_since_ms = -NEVER_MS
+        self._lit_since_ms = self._reopen_by_ms = NEVER_MS
+        self._lights = self._falling = False
+        self._down, self._up = (scenario.start == "locked"), (scenario.start == "reset")
+
+        if not site.approach:
+            self._stop_judging("there is no approach device", "P4")
+        if scenario.start == "locked":
+            self._stop_judging("it starts locked", "P5")
+        if closest_trains([Journey(train, site) for train in scenario.train])[0] < P5_HEADWAY_S:
+            self._stop_judging(f"trains are less than {P5_HEADWAY_S} s apart", "P5")
+
+    @property
+    def next_ms(self) -> int:
+        return NEVER_MS if self._near else self._reopen_by_ms
+
+    def see(self, now_ms: int, plant: Plant, changes: list[Change], post_alarm: bool) -> None:
+        if now_ms < 0:
+            return
+        self._see_lights(now_ms, plant.lights)
+        if plant.handles.am == "am.open" or self._held_open_ms == NEVER_MS:
+            self._held_open_ms = NEVER_MS if plant.handles.am == "am.open" else now_ms
+        for change in changes:
+            if change.run:
+                self._see_train(now_ms, change, change.run, plant)
+            elif change.begins:
+                self._see_event(change, plant)
+        self._see_barriers(now_ms, plant)
+
+        for passage in self._on_road.values():
+            if self._held_open_ms >= passage.arrived_ms - self._warning_ms:
+                passage.limits.add(4)
+            if not self._down and "P1" not in passage.broken:
+                text = f"train {passage.run.number} is on the road, and a barrier is not down"
+                self._breach("P1", now_ms, text, passage)
+        if self._awaiting_alarm:
+            since_ms = now_ms - ALARM_WITHIN_MS - self._slack_ms
+            self._awaiting_alarm = [p for p in self._awaiting_alarm if p.arrived_ms >= since_ms]
+            for passage in self._awaiting_alarm:
+                passage.alarmed |= post_alarm
+        if now_ms >= self.next_ms:
+            self._reopen_by_ms = NEVER_MS
+            if self._lights or not self._up:
+                self._breach("P5", now_ms, "the trains have gone, and the road has not reopened")
+
+    def _see_lights(self, now_ms: int, lights: bool) -> None:
+        if lights and not self._lights and now_ms - self._dark_since_ms > self._slack_ms:
+            self._lit_since_ms = now_ms
+        if self._lights and not lights:
+            self._dark_since_ms = now_ms
+        self._lights = lights
+
+    def _burned_ms(self, now_ms: int) -> int:
+        burning = self._lights or now_ms - self._dark_since_ms < self._slack_ms
+        return now_ms - self._lit_since_ms if burning else 0
+
+    def _see_train(self, now_ms: int, change: Change, run: Run, plant: Plant) -> None:
+        if change.what == "near" and change.begins:
+            self.trains += 1
+            self._near.add(run)
+            train = run.journey.train
+            if train.moves or train.speed_kmh < SLOWEST_KMH:
+                self._stop_judging(f"a train is not steady at {SLOWEST_KMH} km/h or more", "P5")
+        elif change.what == "near":
+            self._near.discard(run)
+            earlier_ms = 0 if self._reopen_by_ms == NEVER_MS else self._reopen_by_ms
+            self._reopen_by_ms = max(earlier_ms, now_ms + self.reopening_ms(run.journey))
+        elif change.what == "road" and not change.begins:
+            self._on_road.pop(run, None)
+        # Out of service, trestles protect the road (HAN-5).
+        elif change.what == "road" and not (
+            plant.handles.jp == "jp.out_of_service" and plant.has("crank")
+        ):
+            limits = limits_of_train(run, now_ms, self._site) | self._fault_limits
+            self._on_road[run] = passage = Passage(run, now_ms, limits)
+            self._awaiting_alarm.append(passage)
+            if (burned_ms := self._burned_ms(now_ms)) < self._warning_ms - self._slack_ms:
+                text = f"train {run.number} reaches the road after {burned_ms / 1000:g} s of lights"
+                self._breach("P2", now_ms, text, passage)
+
+    def reopening_ms(self, journey: Journey) -> int:
+        """From a train's leaving the site to the latest that the road may reopen."""
+        plant, settings = self._scenario.plant, self._site.settings
+        head_s = settings.release_spacing_m / journey.legs[-1].speed_m_s
+        rest_s = min(head_s, settings.release_rest_max_s) + settings.circuit_clear_s
+        wait_ms = self._site.scaled_ms(plant.damper_s + rest_s + plant.barrier_rise_s)
+        return wait_ms + settings.drive_gap_ms + 1000 + self._slack_ms
+
+    def _see_event(self, change: Change, plant: Plant) -> None:
+        if change.what in HARMLESS or change.on.startswith(("post.", "jp.")):
+            return
+        if change.what in ("turn", "press"):
+            self._stop_judging("the attendant took a hand", "P4", "P5")
+        else:
+            self._faulted = True
+            self._fault_limits |= limits_of_fault(change, plant.inputs)
+            self._stop_judging("there was a fault", "P3", "P4", "P5")
+
+    def _see_barriers(self, now_ms: int, plant: Plant) -> None:
+        a, b = plant.barriers.values()
+        up, down, falling = a.up and b.up, a.down and b.down, a.falling or b.falling
+        if falling and not self._falling:
+            if (burned_ms := self._burned_ms(now_ms)) < self._prewarning_ms - self._slack_ms:
+                text = f"a barrier starts down after {burned_ms / 1000:g} s of lights"
+                self._breach("P3", now_ms, text)
+            open_ms = now_ms - self._up_since_ms if self._up else 0
+            if open_ms < self._open_ms - self._slack_ms and all(map(_announced, self._near)):
+                self._breach("P4", now_ms, f"the road was open for only {open_ms / 1000:g} s")
+        if up and not self._up:
+            self._up_since_ms = now_ms
+        self.closures += down and not self._down
+        self._up, self._down, self._falling = up, down, falling
+
+    def _stop_judging(self, why: str, *properties: str) -> None:
+        for name in set(properties).difference(self._scenario.must_hold):
+            self.not_judged.setdefault(name, why)
+
+    def _breach(self, name: str, now_ms: int, text: str, passage: Passage | None = None) -> None:
+        if passage:
+            passage.broken.add(name)
+        if name not in self.not_judged:
+            self.breaches.append(Breach(name, now_ms, text, passage, self._faulted))
+
+
+def _announced(run: Run) -> bool:
+    """The approach device is meant for this train."""
+    train = run.journey.train
+    return train.from_side == 1 and train.speed_kmh >= 40 and not train.moves

@@ -1,0 +1,1 @@
+"""The physical crossing: it sees the controller's outputs and nothing more."""

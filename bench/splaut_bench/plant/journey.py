@@ -1,0 +1,132 @@
+"""One train's run past the crossing, worked out in advance so that time can jump.
+
+Places are those of the train's nose, the end that leads at the start, in metres past the middle
+of the road. Times are seconds at full size from the train's appearing.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple
+
+from splaut.config.layout import layout_of
+from splaut.config.site import Site
+from splaut_bench.scenarios.parts import Train
+
+RUN_IN_M = 20
+BOGIE_M, BETWEEN_VEHICLES_M = 2.5, 4.9
+HALF_TREAD_M = 0.15
+
+Span = tuple[float, float]
+
+
+class Leg(NamedTuple):
+    start_s: float
+    end_s: float
+    from_m: float
+    heading: int
+    speed_m_s: float
+
+    def nose_m(self, at_s: float) -> float:
+        return self.from_m + self.heading * self.speed_m_s * (at_s - self.start_s)
+
+    def within(self, low_m: float, high_m: float) -> Span | None:
+        if not self.speed_m_s:
+            return (self.start_s, self.end_s) if low_m <= self.from_m <= high_m else None
+        velocity = self.heading * self.speed_m_s
+        ends_s = [self.start_s + (end_m - self.from_m) / velocity for end_m in (low_m, high_m)]
+        first_s, last_s = max(self.start_s, min(ends_s)), min(self.end_s, max(ends_s))
+        return (first_s, last_s) if first_s <= last_s else None
+
+
+def axles_m(length_m: float, gap_m: float) -> list[float]:
+    """Each axle's distance behind the first: four to a vehicle, the last vehicle cut to fit."""
+    axles = [0.0]
+    while axles[-1] < length_m:
+        axles.append(axles[-1] + (BETWEEN_VEHICLES_M, BOGIE_M, gap_m, BOGIE_M)[len(axles) % 4])
+    return [*axles[:-1], length_m]
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    joined: list[Span] = []
+    for first_s, last_s in sorted(spans):
+        if joined and first_s <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(last_s, joined[-1][1])
+        else:
+            joined.append((first_s, last_s))
+    return joined
+
+
+class Journey:
+    def __init__(self, train: Train, site: Site) -> None:
+        self.train, self.layout = train, layout_of(site, train.track)
+        self.sign = 1 if train.from_side == 1 else -1
+        self.legs = list(self._legs())
+        self.end_s = self.legs[-1].end_s
+
+    def _legs(self) -> Iterator[Leg]:
+        train = self.train
+        marks_m = sorted(self.sign * mark_m for mark_m in self.layout.marks_m)
+        at_m = marks_m[0] - RUN_IN_M if train.start_m is None else -train.start_m
+        at_s, heading, speed_m_s = 0.0, 1, train.speed_kmh / 3.6
+        for number, move in enumerate(train.moves, start=1):
+            ahead_m = (move.at_m - at_m) * heading
+            if ahead_m < 0:
+                raise ValueError(f"move {number} at {move.at_m:g} m is behind it, at {at_m:g} m")
+            yield Leg(at_s, at_s := at_s + ahead_m / speed_m_s, at_m, heading, speed_m_s)
+            at_m = move.at_m
+            if move.wait_s:
+                yield Leg(at_s, at_s := at_s + move.wait_s, at_m, heading, 0)
+            heading *= -1 if move.reverse else 1
+            speed_m_s = move.speed_kmh / 3.6 if move.speed_kmh else speed_m_s
+        out_m = marks_m[-1] + train.length_m if heading > 0 else marks_m[0]
+        ahead_m = max(0, (out_m - at_m) * heading) + 1
+        yield Leg(at_s, at_s + ahead_m / speed_m_s, at_m, heading, speed_m_s)
+
+    def nose_m(self, at_s: float) -> float:
+        return next((leg for leg in self.legs if at_s <= leg.end_s), self.legs[-1]).nose_m(at_s)
+
+    def over(self, *ends_m: float) -> list[Span]:
+        """When any part of the train is on this stretch of the track."""
+        places_m = [self.sign * end_m for end_m in ends_m]
+        low_m, high_m = min(places_m), max(places_m) + self.train.length_m
+        return merged(span for leg in self.legs if (span := leg.within(low_m, high_m)))
+
+    def working(self, pedal: str, damper_s: float) -> list[Span]:
+        at_m = self.sign * self.layout.pedals_m[pedal]
+        # Only a wheel that runs towards the road works a Forfex pedal.
+        legs = [leg for leg in self.legs if pedal.startswith("pl") or leg.heading * at_m < 0]
+        return merged(
+            (span[0], span[1] + damper_s)
+            for axle_m in axles_m(self.train.length_m, self.train.axle_gap_m)
+            for leg in legs
+            if (span := leg.within(at_m + axle_m - HALF_TREAD_M, at_m + axle_m + HALF_TREAD_M))
+        )
+
+    @cached_property
+    def at_marks(self) -> dict[float, Span]:
+        """The first and last moments that it covers each pedal or joint."""
+        spans = {mark_m: self.over(mark_m) for mark_m in self.layout.marks_m}
+        return {mark_m: (over[0][0], over[-1][1]) for mark_m, over in spans.items() if over}
+
+
+def closest_trains(journeys: list[Journey]) -> tuple[float, str]:
+    """The least time from one train's tail to the next one's head on a track, and which two."""
+    runs = sorted(
+        (j.train.track, mark_m, j.train.time_s(n) + span[0], j.train.time_s(n) + span[1], index, n)
+        for index, j in enumerate(journeys)
+        for n in range(j.train.count)
+        for mark_m, span in j.at_marks.items()
+    )
+    closest = inf, ""
+    followed = set()
+    for ahead, behind in pairwise(runs):
+        if ahead[:2] == behind[:2]:
+            pair = ahead[4:], behind[4:]
+            followed.add(pair)
+            # Two that pass two marks in different orders have met in between.
+            gap_s = -inf if pair[::-1] in followed else behind[2] - ahead[3]
+            if gap_s < closest[0]:
+                closest = gap_s, f"train[{ahead[4] + 1}] and train[{behind[4] + 1}]"
+    return closest

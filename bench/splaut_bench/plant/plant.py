@@ -1,0 +1,146 @@
+"""The crossing's equipment: outputs and trains go in, and the controller's inputs come out."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from splaut.config import signals
+from splaut.config.site import Site
+from splaut_bench.plant.barrier import UPRIGHT_DEG, Barrier
+from splaut_bench.plant.handles import HandleLock
+from splaut_bench.plant.journey import Journey
+from splaut_bench.plant.schedule import PRESS_MS, Change, Schedule
+from splaut_bench.scenarios.names import lamps_of
+from splaut_bench.scenarios.scenario import Scenario
+
+# Before time 0, an attendant resets the crossing as a real one would.
+PRELUDE_MS = 2000
+RESET_BY_ATTENDANT = (
+    Change(-PRELUDE_MS, "turn", "jp.attended", True),
+    *(Change(-PRELUDE_MS, "lift", barrier, True) for barrier in signals.BARRIERS),
+    Change(-1500, "press", "reset", True),
+    Change(-1500 + PRESS_MS, "press", "reset", False),
+    Change(-700, "turn", "jp.unattended", True),
+    *(Change(-700, "lift", barrier, False) for barrier in signals.BARRIERS),
+)
+
+
+class Plant:
+    def __init__(self, scenario: Scenario, site: Site) -> None:
+        reset = scenario.start == "reset"
+        self.start_ms = -PRELUDE_MS if reset else 0
+        self.schedule = Schedule(site, scenario.plant.damper_s)
+        for change in RESET_BY_ATTENDANT if reset else ():
+            self.schedule.add(change)
+        for train in scenario.train:
+            self.schedule.add_trains(Journey(train, site))
+        for event in scenario.event:
+            self.schedule.add_events(event)
+
+        rise_ms = site.scaled_ms(scenario.plant.barrier_rise_s)
+        fall_ms = site.scaled_ms(scenario.plant.barrier_fall_s)
+        self.barriers = {
+            name: Barrier(rise_ms, fall_ms, UPRIGHT_DEG if reset else 0, self.start_ms)
+            for name in signals.BARRIERS
+        }
+        self.handles = HandleLock()
+        self.active = Counter[tuple[str, str]]()
+        self.lights = False
+        """Both road signals show a red."""
+        self.outputs = dict.fromkeys(signals.crossing_outputs(site), False)
+        """As the equipment gets them, faults included."""
+        self.inputs = dict.fromkeys(signals.crossing_inputs(site), False)
+
+        self._driven: Mapping[str, bool] = dict(self.outputs)
+        self._stuck: dict[str, bool] = {}
+        self._lamps = {sensor: lamps_of(sensor) for sensor in signals.lamp_sensors(site)}
+        self._detector_of = {}
+        for name in signals.detector_inputs(site):
+            track, contact = name.split(".")
+            self._detector_of[name] = f"{track}.{signals.DETECTOR_OF[contact]}"
+        self._railway_signals = dict.fromkeys(signals.railway_signal_inputs(site), True)
+        self._railway_signals |= {n: False for n in self._railway_signals if "approach" in n}
+        self._sense_conditions()
+
+    def has(self, what: str, on: str = "") -> bool:
+        return (what, on) in self.active
+
+    @property
+    def controller_dead(self) -> bool:
+        return self.has("kill") or self.has("power-off")
+
+    @property
+    def next_ms(self) -> int:
+        return min(self.schedule.next_ms, *(barrier.next_ms for barrier in self.barriers.values()))
+
+    def advance(self, now_ms: int) -> list[Change]:
+        """Move on to this time, and give what happened."""
+        for barrier in self.barriers.values():
+            barrier.advance(now_ms)
+        changes = []
+        while self.schedule.next_ms <= now_ms:
+            if change := self.schedule.pop():
+                changes.append(change)
+                self._apply(change)
+        if changes:
+            self._sense_conditions()
+        self.drive(self._driven)
+        return changes
+
+    def drive(self, outputs: Mapping[str, bool]) -> None:
+        self._driven = outputs
+        self.outputs = out = {name: outputs.get(name, False) for name in self.outputs}
+        if self._stuck:
+            out |= {name: level for name, level in self._stuck.items() if name in out}
+        if self.has("power-off"):
+            out |= dict.fromkeys(out, False)
+        elif self.has("kill"):  # the back contact of MS lights both reds, steadily
+            out |= {"lamp_left": not out["MS"], "lamp_right": not out["MS"]}
+
+        sensed = {}
+        for name, barrier in self.barriers.items():
+            barrier.heading = self._heading(name)
+            sensed[f"{name}.up"], sensed[f"{name}.down"] = barrier.up, barrier.down
+        for sensor, lamps in self._lamps.items():
+            sensed[sensor] = any(out[fed] and not self.has("lamp-out", lamps[fed]) for fed in lamps)
+        self.lights = sensed["a.lamps"] and sensed["b.lamps"]
+        self._set_inputs(sensed)
+
+    def _heading(self, barrier: str) -> int:
+        ma, mc = self.outputs["MA"], self.outputs["MC"]
+        if self.has("jam", barrier):
+            return 0
+        if self.has("lift", barrier):
+            return 1
+        if self.has("crank") or (ma and mc):
+            return 0
+        return 1 if ma else -1
+
+    def _apply(self, change: Change) -> None:
+        if change.what == "turn":
+            self.handles.turn(change.on)
+        else:
+            one = Counter({(change.what, change.on): 1})
+            self.active = self.active + one if change.begins else self.active - one
+
+    def _sense_conditions(self) -> None:
+        levels = {"stick-true": True, "false-feed": True, "stick-false": False}
+        self._stuck = {on: levels[what] for what, on in self.active if what in levels}
+        made = (self.handles.jp, self.handles.am)
+        sensed = {name: name in made for name in signals.JP_CONTACTS + signals.AM_CONTACTS}
+        for name, detector in self._detector_of.items():
+            sensed[name] = not self.has("on", detector) or self.has("lose-shunt", detector)
+        sensed |= {
+            **self._railway_signals,
+            "barriers_intact": not self.has("run-through"),
+            "cranks_out": not self.has("crank"),
+            "reset": self.has("press", "reset"),
+            "mains": not self.has("mains-off"),
+            "supply_ac": True,
+            "supply_dc": True,
+        }
+        self._set_inputs(sensed)
+
+    def _set_inputs(self, sensed: dict[str, bool]) -> None:
+        if self._stuck:
+            sensed |= {name: level for name, level in self._stuck.items() if name in sensed}
+        self.inputs |= sensed

@@ -1,0 +1,118 @@
+"""Everything that a scenario makes happen, in order of time."""
+
+import heapq
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+from splaut.config.site import Site
+from splaut.logic.timing import NEVER_MS
+from splaut_bench.plant.journey import Journey, Span
+from splaut_bench.scenarios.parts import Event
+
+PRESS_MS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One train of a series."""
+
+    number: int
+    journey: Journey
+    start_ms: int
+
+
+class Change(NamedTuple):
+    """A condition, such as ("jam", "a"), begins or ends. Trains cause "near", "road" and "on"."""
+
+    at_ms: int
+    what: str
+    on: str
+    begins: bool
+    words: str = ""
+    run: Run | None = None
+
+
+def journey_changes(journey: Journey, site: Site, damper_s: float) -> list[Change]:
+    train, layout = journey.train, journey.layout
+    changes = []
+
+    def add(what: str, on: str, spans: list[Span], first: str, last: str = "") -> None:
+        for n, (first_s, last_s) in enumerate(spans):
+            words = first if n == 0 or what == "road" else ""
+            changes.append(Change(site.scaled_ms(first_s), what, on, True, words))
+            changes.append(Change(site.scaled_ms(last_s), what, on, False, last))
+
+    coming = f"{train.length_m:g} m at {train.speed_kmh:g} km/h"
+    appears = f"appears on {train.track} from side {train.from_side}: {coming}"
+    add("near", train.track, [(0, journey.end_s)], appears, "has gone")
+    add("road", train.track, journey.over(*layout.road_m), "reaches the road", "clears the road")
+    for pedal in layout.pedals_m:
+        add("on", f"{train.track}.{pedal}", journey.working(pedal, damper_s), f"works {pedal}")
+    for circuit, ends_m in layout.circuits_m.items():
+        add("on", f"{train.track}.{circuit}", journey.over(*ends_m), f"enters {circuit}")
+    for leg in journey.legs[1:]:
+        way = "goes on" if leg.heading > 0 else "runs back"
+        words = f"{way} at {leg.speed_m_s * 3.6:.4g} km/h" if leg.speed_m_s else "stops"
+        add("leg", train.track, [(leg.start_s, leg.start_s)], words)
+    return sorted(changes, key=lambda change: change.at_ms)
+
+
+class Schedule:
+    """A series is unfolded one repeat at a time, so memory does not grow with the duration."""
+
+    def __init__(self, site: Site, damper_s: float) -> None:
+        self._site, self._damper_s = site, damper_s
+        self._heap: list[tuple[int, int, Change | Callable[[], None]]] = []
+        self._order = count()
+        self._train_numbers = count(1)
+
+    @property
+    def next_ms(self) -> int:
+        return self._heap[0][0] if self._heap else NEVER_MS
+
+    def add(self, change: Change) -> None:
+        heapq.heappush(self._heap, (change.at_ms, next(self._order), change))
+
+    def add_trains(self, journey: Journey) -> None:
+        changes = journey_changes(journey, self._site, self._damper_s)
+        for_each = (
+            self._site.scaled_ms(journey.train.time_s(n)) for n in range(journey.train.count)
+        )
+        self._unfold(for_each, lambda start_ms: self._add_run(journey, changes, start_ms))
+
+    def add_events(self, event: Event) -> None:
+        for_each = (self._site.scaled_ms(event.time_s(n)) for n in range(event.count))
+        self._unfold(for_each, lambda start_ms: self._add_event(event, start_ms))
+
+    def pop(self) -> Change | None:
+        """Take what is due at `next_ms`. None where that only unfolded a series."""
+        item = heapq.heappop(self._heap)[2]
+        if isinstance(item, Change):
+            return item
+        item()
+        return None
+
+    def _unfold(self, starts_ms: Iterator[int], add: Callable[[int], None]) -> None:
+        if (start_ms := next(starts_ms, None)) is not None:
+
+            def add_and_go_on() -> None:
+                add(start_ms)
+                self._unfold(starts_ms, add)
+
+            heapq.heappush(self._heap, (start_ms, next(self._order), add_and_go_on))
+
+    def _add_run(self, journey: Journey, changes: list[Change], start_ms: int) -> None:
+        run = Run(next(self._train_numbers), journey, start_ms)
+        for change in changes:
+            self.add(change._replace(at_ms=start_ms + change.at_ms, run=run))
+
+    def _add_event(self, event: Event, start_ms: int) -> None:
+        words = f"{event.do} {event.on}".strip()
+        self.add(Change(start_ms, event.do, event.on, True, words))
+        if event.for_s:
+            end_ms = start_ms + self._site.scaled_ms(event.for_s)
+            self.add(Change(end_ms, event.do, event.on, False, f"{words} ends"))
+        elif event.do == "press":
+            self.add(Change(start_ms + PRESS_MS, event.do, event.on, False))

@@ -1,0 +1,91 @@
+"""A scenario in real time: the firmware's own loop, on gpiozero's mock pins and a pty."""
+
+import secrets
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
+
+from splaut.config import bundled
+from splaut.config.wiring import load_wiring
+from splaut.hardware.pins import Pins
+from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
+from splaut.hardware.waker import Waker
+from splaut.logic.scan import Scan
+from splaut.nodes import CrossingNode
+from splaut.runtime.journal import Journal
+from splaut.runtime.loop import Stop, Watcher, run_loop
+from splaut_bench.judge.verdict import Verdict
+from splaut_bench.rigs.null_modem import NullModem
+from splaut_bench.rigs.tester import SLACK_MS, Tester
+from splaut_bench.rigs.world import Timeline, World
+from splaut_bench.scenarios.scenario import Play
+
+
+class FarSide:
+    """The firmware's mock pins, as the equipment sees them."""
+
+    def __init__(self, pins: Pins, outputs: Sequence[str], waker: Waker) -> None:
+        self.filenos = [waker.fileno()]
+        self._pins, self._waker = pins, waker
+        self._outputs = {name: pins.outputs[name] for name in outputs}
+        for device in self._outputs.values():
+            device.pin.on_write = waker.wake
+
+    def read(self) -> dict[str, bool]:
+        self._waker.clear()
+        return {name: bool(device.value) for name, device in self._outputs.items()}
+
+    def write(self, levels: Mapping[str, bool]) -> None:
+        for name in self._pins.inputs:
+            self._pins.drive_mock(name, levels[name])
+
+
+class MockRig:
+    def __init__(self, play: Play, timeline: Timeline | None = None) -> None:
+        self.world = World(play, timeline, SLACK_MS)
+        self.stop = Stop()
+        self.tester = Tester(self.world, self.stop)
+        self.firmware_scan: Scan | None = None
+        """For display only: the judge never sees it."""
+        self._firmware: tuple[threading.Thread, Stop] | None = None
+
+    def run(self, watchers: Sequence[Watcher] = ()) -> Verdict:
+        with ExitStack() as stack:
+            wiring = load_wiring(bundled.WIRINGS / "mock.toml")
+            self._pins = stack.enter_context(Pins(wiring, self.tester.outputs))
+            far_side = FarSide(
+                self._pins, self.tester.inputs, stack.enter_context(closing(Waker()))
+            )
+            self._port, post_port = (
+                stack.enter_context(SerialPort(name, DEFAULT_BAUD, lambda _: None))
+                for name in stack.enter_context(NullModem()).ports
+            )
+            stack.callback(self._kill_firmware)
+            run_loop(self.tester, far_side, post_port, [self._follow_power, *watchers], self.stop)
+        return self.world.verdict()
+
+    def _follow_power(self, *_: object) -> None:
+        if self.world.plant.controller_dead:
+            self._kill_firmware()
+        elif self._firmware is None:
+            stop = Stop()
+            self._firmware = threading.Thread(target=self._run_firmware, args=[stop]), stop
+            self._firmware[0].start()
+
+    def _kill_firmware(self) -> None:
+        if self._firmware:
+            thread, stop = self._firmware
+            stop.reason = "killed"
+            thread.join()
+            self._firmware = self.firmware_scan = None
+
+    def _run_firmware(self, stop: Stop) -> None:
+        def keep(now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
+            self.firmware_scan = scan
+
+        node = CrossingNode(self.world.play.site, seed=secrets.randbits(32))
+        journal = Journal(lambda words: self.world.say("crossing", words))
+        try:
+            run_loop(node, self._pins, self._port, [journal, keep], stop)
+        finally:
+            self._pins.write(dict.fromkeys(self._pins.outputs, False))

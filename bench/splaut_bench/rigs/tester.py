@@ -1,0 +1,31 @@
+"""The world and the post as one node, which faces the firmware across its pins and its port."""
+
+import secrets
+from collections.abc import Mapping
+
+from splaut.logic.scan import Scan
+from splaut.nodes import PostNode
+from splaut.runtime.loop import Stop
+from splaut_bench.rigs.world import World
+
+SLACK_MS = 250
+"""What the judge allows for a tester that sees an output late."""
+
+
+class Tester:
+    def __init__(self, world: World, stop: Stop, secret: bytes | None = None) -> None:
+        self.inputs, self.outputs = tuple(world.plant.outputs), tuple(world.plant.inputs)
+        self.post = PostNode([world.play.site.key], secret, secrets.randbits(64))
+        self._world, self._stop = world, stop
+
+    def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
+        world, plant = self._world, self._world.plant
+        world.advance(now_ms + plant.start_ms)
+        plant.drive(raw)
+        cut = plant.has("cut-line")
+        self.post_scan, poll = self.post.step(now_ms, world.post_buttons, b"" if cut else received)
+        world.observe(self.post_scan)
+        if world.now_ms >= world.end_ms:
+            self._stop.reason = "the end of the scenario"
+        next_ms = min(world.next_ms - plant.start_ms, self.post_scan.next_ms)
+        return Scan(dict(plant.inputs), "testing", (), next_ms), b"" if cut else poll

@@ -1,0 +1,64 @@
+"""The real post, at the far end of a modelled 9600 baud line."""
+
+from math import ceil
+
+from splaut.logic.status import Status
+from splaut.logic.timing import NEVER_MS
+from splaut.nodes import PostNode
+
+BYTE_MS = 10 * 1000 / 9600
+STEADY_REPLIES = 2
+
+
+class VirtualLine:
+    """While every reply is the same as the last, the post's clock is stopped.
+
+    A day has 864,000 polls and nearly all change nothing. Whatever might change the post starts
+    its clock again, with the next poll still to be waited for.
+    """
+
+    def __init__(self, key: str, start_ms: int, may_pause: bool = True) -> None:
+        self._post, self._key, self._may_pause = PostNode([key]), key, may_pause
+        self._to_crossing = self._to_post = (NEVER_MS, b"")
+        self._paused_at_ms: int | None = None
+        self._behind_ms = 0
+        self._steady_replies = 0
+        self.step(start_ms, b"", None, {})
+
+    @property
+    def next_ms(self) -> int:
+        if self._paused_at_ms is not None:
+            return NEVER_MS
+        post_ms = self.scan.next_ms + self._behind_ms
+        return min(self._to_crossing[0], self._to_post[0], post_ms)
+
+    def for_crossing(self, now_ms: int) -> bytes:
+        arrives_ms, data = self._to_crossing
+        if arrives_ms > now_ms:
+            return b""
+        self._to_crossing = NEVER_MS, b""
+        return data
+
+    def step(
+        self, now_ms: int, reply: bytes, status: Status | None, buttons: dict[str, bool]
+    ) -> None:
+        """`status` is what the crossing would answer now, or None if no answer could arrive."""
+        told = self._post.post.lamps[self._key].fresh
+        steady = bool(status) and status == told and not any(buttons.values())
+        if self._paused_at_ms is not None:
+            if steady:
+                return
+            self._behind_ms += now_ms - self._paused_at_ms
+            self._paused_at_ms = None
+        if reply:
+            self._to_post = now_ms + ceil(len(reply) * BYTE_MS), reply
+        received = b""
+        if self._to_post[0] <= now_ms:
+            received, self._to_post = self._to_post[1] if status else b"", (NEVER_MS, b"")
+
+        self.scan, poll = self._post.step(now_ms - self._behind_ms, buttons, received)
+        if poll:
+            self._to_crossing = now_ms + ceil(len(poll) * BYTE_MS), poll
+        self._steady_replies = self._steady_replies + bool(received) if steady else 0
+        if self._may_pause and self._steady_replies >= STEADY_REPLIES:
+            self._paused_at_ms = now_ms

@@ -1,0 +1,79 @@
+"""What every rig shares: the plant, the judge and the timeline of one scenario."""
+
+from collections.abc import Callable
+
+from splaut.logic.scan import Scan
+from splaut.runtime.post_display import LampLines, as_words
+from splaut_bench.judge.expectations import Expectations
+from splaut_bench.judge.judge import Judge
+from splaut_bench.judge.verdict import Verdict, verdict_of
+from splaut_bench.plant.journey import Journey
+from splaut_bench.plant.plant import Plant
+from splaut_bench.plant.schedule import Change
+from splaut_bench.scenarios.scenario import Play
+
+SETTLE_MS = 5000
+
+Timeline = Callable[[int, str, str], None]
+"""Told the time, who acted, and what they did."""
+
+
+class World:
+    def __init__(self, play: Play, timeline: Timeline | None = None, slack_ms: int = 0) -> None:
+        _, scenario, site = self.play = play
+        self.plant = Plant(scenario, site)
+        self.judge = Judge(scenario, site, slack_ms)
+        self.now_ms = self.plant.start_ms
+        self._expectations = Expectations(scenario.expect, site)
+        self._timeline = timeline
+        self._changes: list[Change] = []
+        self._barriers = ""
+        self._post_lines = LampLines([site.key], as_words, lambda line: self.say("post", line))
+
+        # The end never comes before the last train has been judged by P5.
+        ends_s = scenario.ends_s(site)
+        ends_ms = [site.scaled_ms(max(ends_s.values(), default=0)) + SETTLE_MS]
+        if scenario.duration_s:
+            ends_ms = [site.scaled_ms(scenario.duration_s)]
+        for n, train in enumerate(scenario.train, start=1):
+            reopening_ms = self.judge.reopening_ms(Journey(train, site))
+            ends_ms.append(site.scaled_ms(ends_s[f"train[{n}]"]) + reopening_ms + 1)
+        self.end_ms = max(ends_ms)
+
+    @property
+    def next_ms(self) -> int:
+        return min(self.plant.next_ms, self.judge.next_ms, self._expectations.next_ms, self.end_ms)
+
+    @property
+    def post_buttons(self) -> dict[str, bool]:
+        return {name: self.plant.has("press", f"post.{name}") for name in ("acknowledge", "reset")}
+
+    def say(self, who: str, words: str) -> None:
+        if self._timeline and self.now_ms >= 0:
+            self._timeline(self.now_ms, who, words)
+
+    def advance(self, now_ms: int) -> None:
+        self.now_ms = now_ms
+        self._changes = self.plant.advance(now_ms)
+        for change in self._changes:
+            if change.words:
+                self.say(f"train {change.run.number}" if change.run else "scenario", change.words)
+
+    def observe(self, post: Scan) -> None:
+        """Judge the moment, once the controller and the post have had their turn."""
+        lamps, key = post.outputs, self.play.site.key
+        alarm_c = "All_c" in self.plant.outputs and not lamps[f"{key}.All_c"]
+        # Alarm b says nothing of the protection, so it excuses nothing.
+        alarm = (alarm_c or not lamps[f"{key}.All_a"]) and not lamps[f"{key}.Pr"]
+        self.judge.see(self.now_ms, self.plant, self._changes, alarm)
+        self._expectations.see(self.now_ms, self.plant, post)
+        if self._timeline:
+            self._post_lines(self.now_ms, {}, post)
+            a, b = self.plant.barriers.values()
+            barriers = "both up" if a.up and b.up else "both down" if a.down and b.down else ""
+            if barriers and barriers != self._barriers:
+                self.say("barriers", barriers)
+            self._barriers = barriers
+
+    def verdict(self) -> Verdict:
+        return verdict_of(self.play, self.judge, self._expectations.failures, self.now_ms)

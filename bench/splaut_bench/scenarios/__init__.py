@@ -1,0 +1,1 @@
+"""Scenario files: their model, and the bundled ones."""

@@ -1,0 +1,159 @@
+"""The tables of a scenario file: trains, events and expectations."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+
+from splaut.config.layout import layout_of
+from splaut.config.model import Model, choose
+from splaut.config.site import Site
+from splaut.logic.alarms import Cause
+from splaut_bench.scenarios import names
+
+MAX_DURATION_S = 31 * 24 * 3600
+MAX_REPEATS = 20_000
+MAX_DISTANCE_M = 100_000
+
+Action = Literal[
+    "stick-true", "stick-false", "false-feed", "lose-shunt", "jam", "lift", "lamp-out",
+    "run-through", "crank", "mains-off", "power-off", "kill", "cut-line", "turn", "press",
+]  # fmt: skip
+TAKE_NO_TARGET = ("run-through", "crank", "mains-off", "power-off", "kill", "cut-line")
+
+
+@dataclass
+class Context:
+    """Shared by the validators of one file. The site is known once its key has been read."""
+
+    folder: Path
+    other_site: Site | None = None
+    site: Site | None = None
+    unmet: tuple[str, ...] = ()
+
+
+def site_in(info: ValidationInfo) -> Site | None:
+    return info.context.site if info.context else None
+
+
+def _observable(name: str, info: ValidationInfo) -> str:
+    site = site_in(info)
+    return names.resolve(name, names.observables(site), site) if site else name
+
+
+Observable = Annotated[str, AfterValidator(_observable)]
+
+
+class Repeated(Model):
+    at_s: float = Field(0, ge=0, le=MAX_DURATION_S, description="When it happens")
+    count: int = Field(1, ge=1, le=MAX_REPEATS, description="How many times")
+    every_s: float | None = Field(
+        None, ge=0.01, le=MAX_DURATION_S, description="From one time to the next"
+    )
+
+    @model_validator(mode="after")
+    def _repeats_need_both(self) -> Self:
+        if (self.count > 1 and self.every_s is None) or (
+            self.every_s is not None and "count" not in self.model_fields_set
+        ):
+            raise ValueError("count and every_s go together")
+        return self
+
+    def time_s(self, repeat: int) -> float:
+        return self.at_s + repeat * (self.every_s or 0)
+
+
+class Move(Model):
+    at_m: float = Field(
+        ge=-MAX_DISTANCE_M,
+        le=MAX_DISTANCE_M,
+        description="Where the end that led at the start is: negative before the road's middle",
+    )
+    wait_s: float = Field(0, ge=0, le=MAX_DURATION_S, description="How long it stands there")
+    speed_kmh: float | None = Field(None, ge=0.5, le=400, description="Its speed from there on")
+    reverse: bool = Field(False, description="It sets off the other way")
+
+
+class Train(Repeated):
+    track: str = Field("", validate_default=True, description="Left out: odd, or main")
+    from_side: int = Field(1, ge=1, le=2, description="On double track, 2 is wrong-line running")
+    speed_kmh: float = Field(ge=0.5, le=400, description="Its speed at the start")
+    length_m: float = Field(200, ge=5, le=3000, description="From the first axle to the last")
+    axle_gap_m: float = Field(19, ge=2, le=19, description="Between the bogies of one vehicle")
+    start_m: float | None = Field(
+        None,
+        ge=0,
+        le=MAX_DISTANCE_M,
+        description="How far from the road it appears. Left out: just before the first detector",
+    )
+    moves: list[Move] = Field([], max_length=20, description="Stops and changes of speed, in order")
+
+    @field_validator("track")
+    @classmethod
+    def _known_track(cls, track: str, info: ValidationInfo) -> str:
+        site = site_in(info)
+        return choose(track or site.track_names[0], site.track_names) if site else track
+
+    @field_validator("start_m")
+    @classmethod
+    def _outside_the_command(cls, start_m: float, info: ValidationInfo) -> float:
+        site = site_in(info)
+        if site and {"track", "from_side"} <= info.data.keys():
+            least_m = layout_of(site, info.data["track"]).command_m(info.data["from_side"])
+            if start_m <= least_m:
+                raise ValueError(f"allowed: more than {least_m:g}, where the command begins")
+        return start_m
+
+
+class Event(Repeated):
+    do: Action = Field(description="What happens")
+    on: str = Field("", validate_default=True, description="What it happens to")
+    for_s: float | None = Field(
+        None, ge=0.001, le=MAX_DURATION_S, description="How long it lasts. Left out: to the end"
+    )
+
+    @field_validator("on")
+    @classmethod
+    def _known_target(cls, on: str, info: ValidationInfo) -> str:
+        site, action = site_in(info), info.data.get("do")
+        if action in TAKE_NO_TARGET and on:
+            raise ValueError(f"{action} acts on the whole crossing; leave this key out")
+        if site is None or action is None or action in TAKE_NO_TARGET:
+            return on
+        return names.resolve(on, names.targets(site, action), site)
+
+    @field_validator("for_s")
+    @classmethod
+    def _handles_stay(cls, for_s: float, info: ValidationInfo) -> float:
+        if info.data.get("do") == "turn":
+            raise ValueError("a handle stays where it is put; turn it back with another event")
+        return for_s
+
+
+class Expect(Model):
+    at_s: float = Field(ge=0, le=MAX_DURATION_S, description="When it must be so")
+    until_s: float | None = Field(
+        None, ge=0, le=MAX_DURATION_S, description="It must stay so until then"
+    )
+    barriers: Literal["up", "down"] | None = Field(None, description="Where both barriers are")
+    on: list[Observable] = Field([], max_length=30, description="Outputs and lamps that are on")
+    off: list[Observable] = Field([], max_length=30, description="Outputs and lamps that are off")
+    cause: str | None = Field(None, description="A cause of alarm that the post has been told")
+
+    @field_validator("cause")
+    @classmethod
+    def _known_cause(cls, cause: str) -> str:
+        return choose(cause, (each.name.lower() for each in Cause))
+
+    @model_validator(mode="after")
+    def _can_fail(self) -> Self:
+        if not (self.barriers or self.on or self.off or self.cause):
+            raise ValueError("it expects nothing; add barriers, on, off or cause")
+        if self.last_s < self.at_s:
+            raise ValueError(f"until_s ({self.last_s:g}) is before at_s ({self.at_s:g})")
+        return self
+
+    @property
+    def last_s(self) -> float:
+        return self.at_s if self.until_s is None else self.until_s

@@ -1,0 +1,175 @@
+"""The scenario file as a whole, and loading it together with its site."""
+
+from pathlib import Path
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+
+from splaut.config import bundled
+from splaut.config.loader import load
+from splaut.config.model import InputError, Model, Text, choose
+from splaut.config.site import Site
+from splaut_bench.plant.handles import HandleLock
+from splaut_bench.plant.journey import Journey, closest_trains
+from splaut_bench.scenarios import names
+from splaut_bench.scenarios.parts import (
+    MAX_DURATION_S,
+    MAX_REPEATS,
+    Context,
+    Event,
+    Expect,
+    Train,
+    site_in,
+)
+
+BUNDLED = Path(__file__).parent / "bundled"
+MAX_TABLES = 200
+PROPERTIES = ("P1", "P2", "P3", "P4", "P5")
+
+Property = Annotated[str, AfterValidator(lambda name: choose(name, PROPERTIES))]
+
+
+def _known_feature(name: str, info: ValidationInfo) -> str:
+    site = site_in(info)
+    return choose(name, names.features(site)) if site else name
+
+
+def _can_be_run(train: Train, info: ValidationInfo) -> Train:
+    if site := site_in(info):
+        Journey(train, site)
+    return train
+
+
+class PlantSettings(Model):
+    damper_s: float = Field(6, ge=0.05, le=15, description="A pedal stays worked after each wheel")
+    barrier_rise_s: float = Field(10, ge=1, le=60, description="From flat to upright")
+    barrier_fall_s: float = Field(10, ge=1, le=60, description="From upright to flat")
+
+
+class Scenario(Model):
+    description: Text = Field("", max_length=300, description="Shown above the timeline")
+    site: str = Field(
+        "double-pedal",
+        validate_default=True,
+        description="A bundled site, or a path from this file",
+    )
+    needs: list[Annotated[str, AfterValidator(_known_feature)]] = Field(
+        [], max_length=10, description="What another site must have for `--site` to use it"
+    )
+    start: Literal["reset", "locked"] = Field(
+        "reset", description="Whether an attendant has already reset the crossing"
+    )
+    duration_s: float | None = Field(
+        None, ge=1, le=MAX_DURATION_S, description="Left out: until everything has happened"
+    )
+    closures: int | None = Field(
+        None, ge=0, le=1_000_000, description="How many times the barriers must come down"
+    )
+    must_hold: list[Property] = Field(
+        [], max_length=5, description="Properties that must hold in spite of the faults"
+    )
+    known_limit: int | None = Field(
+        None, ge=1, le=5, description="A known limit that must really occur"
+    )
+    plant: PlantSettings = Field(PlantSettings(), description="The pedals and barriers")
+    train: list[Annotated[Train, AfterValidator(_can_be_run)]] = Field(
+        [], max_length=MAX_TABLES, description="One table for each train, or series of trains"
+    )
+    event: list[Event] = Field(
+        [], max_length=MAX_TABLES, description="One table for each fault or action"
+    )
+    expect: list[Expect] = Field(
+        [], max_length=MAX_TABLES, description="One table for each thing that must be seen"
+    )
+
+    @field_validator("site")
+    @classmethod
+    def _load_site(cls, name: str, info: ValidationInfo) -> str:
+        if context := info.context:
+            try:
+                context.site = context.other_site or load(
+                    bundled.find(name, bundled.SITES, context.folder), Site
+                )
+            except InputError as error:
+                raise ValueError(str(error)) from None
+        return name
+
+    @field_validator("needs")
+    @classmethod
+    def _site_suits(cls, needs: list[str], info: ValidationInfo) -> list[str]:
+        site, context = site_in(info), info.context
+        if site and context and (unmet := [n for n in needs if not names.features(site)[n]]):
+            if not context.other_site:
+                raise ValueError(f"its own site lacks {', '.join(unmet)}")
+            context.site, context.unmet = None, tuple(unmet)
+        return needs
+
+    @field_validator("train")
+    @classmethod
+    def _trains_never_meet(cls, trains: list[Train], info: ValidationInfo) -> list[Train]:
+        _limit_repeats(trains, "trains")
+        if site := site_in(info):
+            gap_s, which = closest_trains([Journey(train, site) for train in trains])
+            if gap_s <= 0:
+                raise ValueError(f"{which} would collide; start one later, or on another track")
+        return trains
+
+    @field_validator("event")
+    @classmethod
+    def _handles_can_turn(cls, events: list[Event], info: ValidationInfo) -> list[Event]:
+        _limit_repeats(events, "events")
+        turns = [(e.time_s(n), e.on) for e in events if e.do == "turn" for n in range(e.count)]
+        lock = HandleLock()
+        for at_s, position in sorted(turns, key=lambda turn: turn[0]) if site_in(info) else ():
+            if refusal := lock.turn(position):
+                raise ValueError(f"at {at_s:g} s, {position}: {refusal}")
+        return events
+
+    @model_validator(mode="after")
+    def _all_in_time(self, info: ValidationInfo) -> Self:
+        """What lies past the end would never be run or judged."""
+        site = site_in(info)
+        limit_s = self.duration_s or MAX_DURATION_S
+        limit = "duration_s" if self.duration_s else "the longest scenario"
+        if late := [
+            f"{name}: goes on until {end_s:.0f} s; allowed: {limit_s:.0f} s, {limit}"
+            for name, end_s in (self.ends_s(site).items() if site else ())
+            if end_s > limit_s
+        ]:
+            raise ValueError("\n".join(late))
+        return self
+
+    def ends_s(self, site: Site) -> dict[str, float]:
+        """When the last of each table is over."""
+        ends_s = {}
+        for n, train in enumerate(self.train, start=1):
+            ends_s[f"train[{n}]"] = train.time_s(train.count - 1) + Journey(train, site).end_s
+        for n, event in enumerate(self.event, start=1):
+            ends_s[f"event[{n}]"] = event.time_s(event.count - 1) + (event.for_s or 0)
+        return ends_s | {f"expect[{n}]": e.last_s for n, e in enumerate(self.expect, start=1)}
+
+
+def _limit_repeats(tables: list[Train] | list[Event], what: str) -> None:
+    if (count := sum(table.count for table in tables)) > MAX_REPEATS:
+        raise ValueError(f"found {count} {what}; allowed: {MAX_REPEATS}")
+
+
+class Play(NamedTuple):
+    """A scenario and the site that it is played on."""
+
+    name: str
+    scenario: Scenario
+    site: Site
+
+
+class UnsuitedError(InputError):
+    """The site lacks something that the scenario needs."""
+
+
+def load_play(name: str | Path, other_site: Site | None = None) -> Play:
+    path = bundled.find(str(name), BUNDLED)
+    context = Context(path.parent, other_site)
+    scenario = load(path, Scenario, context)
+    if context.site is None:
+        raise UnsuitedError(f"it needs {', '.join(context.unmet)}")
+    return Play(path.stem, scenario, context.site)
