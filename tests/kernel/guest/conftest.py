@@ -1,0 +1,33 @@
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+
+import pytest
+import serial
+
+from tests.kernel.guest.gpio_sim import PERSIST_OUTPUTS, SimChip, sim_chip
+
+
+def pytest_configure() -> None:
+    # These tests add users and services to whichever machine they run on.
+    if not PERSIST_OUTPUTS.exists():
+        raise pytest.UsageError("run these tests with: python -m tests.kernel.run")
+
+
+@pytest.fixture
+def make_chip() -> Iterator[Callable[[str, int], SimChip]]:
+    """make_chip(label, line_count). Released outputs keep their level, as on a Pi."""
+    PERSIST_OUTPUTS.write_text("1")
+    with ExitStack() as chips:
+        yield lambda label, line_count: chips.enter_context(sim_chip(label, line_count))
+
+
+@pytest.fixture
+def uarts() -> tuple[str, str]:
+    """The two ends of a null-modem cable."""
+    paths = "/dev/ttyS1", "/dev/ttyS2"
+    # Unlike a cable, QEMU keeps what an earlier test sent to a closed port.
+    for path in paths:
+        with serial.Serial(path, 115200, timeout=0.2) as port:
+            while port.read(4096):
+                pass
+    return paths
