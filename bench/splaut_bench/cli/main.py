@@ -1,9 +1,10 @@
 """The commands of `splaut-bench`."""
 
 from splaut.cli.common import new_app, run_app
-from splaut_bench.cli import files, simulate
+from splaut_bench.cli import demo, files, simulate
 
 app = new_app("The bench around the splaut firmware: trains, barriers, faults and a judge.")
+app.command()(demo.demo)
 app.command()(simulate.simulate)
 app.command()(files.new)
 app.command("list")(files.list_bundled)

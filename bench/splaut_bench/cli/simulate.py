@@ -13,6 +13,7 @@ from splaut.config.model import InputError
 from splaut.config.site import Site
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.rigs.world import clock_time, moment_line
 from splaut_bench.scenarios.scenario import BUNDLED, Play, UnsuitedError, load_play
 
 MOST_REMARKS = 10
@@ -72,13 +73,8 @@ def _plays(names: list[str], site_names: list[str]) -> list[Play]:
     return plays
 
 
-def clock_time(at_ms: int) -> str:
-    minutes, ms = divmod(at_ms, 60_000)
-    return f"{minutes // 60}:{minutes % 60:02}:{ms / 1000:06.3f}"
-
-
 def print_moment(at_ms: int, who: str, words: str) -> None:
-    print(f"  {clock_time(at_ms)}  {who:10}{words}")
+    print(moment_line(at_ms, who, words))
 
 
 def verdict_lines(verdict: Verdict) -> Iterator[str]:

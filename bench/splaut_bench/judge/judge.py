@@ -132,11 +132,10 @@ class Judge:
         return wait_ms + settings.drive_gap_ms + 1000 + self._slack_ms
 
     def _see_event(self, change: Change, plant: Plant) -> None:
-        if change.what in HARMLESS or change.on.startswith(("post.", "jp.")):
-            return
         if change.what in ("turn", "press"):
-            self._stop_judging("the attendant took a hand", "P4", "P5")
-        else:
+            if not change.on.startswith(("post.", "jp.")):
+                self._stop_judging("the attendant took a hand", "P4", "P5")
+        elif change.what not in HARMLESS:
             self._faulted = True
             self._fault_limits |= limits_of_fault(change, plant.inputs)
             self._stop_judging("there was a fault", "P3", "P4", "P5")

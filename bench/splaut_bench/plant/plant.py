@@ -8,7 +8,7 @@ from splaut.config.site import Site
 from splaut_bench.plant.barrier import UPRIGHT_DEG, Barrier
 from splaut_bench.plant.handles import HandleLock
 from splaut_bench.plant.journey import Journey
-from splaut_bench.plant.schedule import PRESS_MS, Change, Schedule
+from splaut_bench.plant.schedule import PRESS_MS, Change, Run, Schedule
 from splaut_bench.scenarios.names import lamps_of
 from splaut_bench.scenarios.scenario import Scenario
 
@@ -44,6 +44,8 @@ class Plant:
         }
         self.handles = HandleLock()
         self.active = Counter[tuple[str, str]]()
+        self.runs: list[Run] = []
+        """The trains now on the site."""
         self.lights = False
         """Both road signals show a red."""
         self.outputs = dict.fromkeys(signals.crossing_outputs(site), False)
@@ -118,6 +120,8 @@ class Plant:
     def _apply(self, change: Change) -> None:
         if change.what == "turn":
             self.handles.turn(change.on)
+        elif change.what == "near" and change.run:
+            (self.runs.append if change.begins else self.runs.remove)(change.run)
         else:
             one = Counter({(change.what, change.on): 1})
             self.active = self.active + one if change.begins else self.active - one

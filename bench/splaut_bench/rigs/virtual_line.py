@@ -17,8 +17,9 @@ class VirtualLine:
     its clock again, with the next poll still to be waited for.
     """
 
-    def __init__(self, key: str, start_ms: int, may_pause: bool = True) -> None:
-        self._post, self._key, self._may_pause = PostNode([key]), key, may_pause
+    def __init__(self, key: str, start_ms: int) -> None:
+        self.may_pause = True
+        self._post, self._key = PostNode([key]), key
         self._to_crossing = self._to_post = (NEVER_MS, b"")
         self._paused_at_ms: int | None = None
         self._behind_ms = 0
@@ -60,5 +61,5 @@ class VirtualLine:
         if poll:
             self._to_crossing = now_ms + ceil(len(poll) * BYTE_MS), poll
         self._steady_replies = self._steady_replies + bool(received) if steady else 0
-        if self._may_pause and self._steady_replies >= STEADY_REPLIES:
+        if self.may_pause and self._steady_replies >= STEADY_REPLIES:
             self._paused_at_ms = now_ms

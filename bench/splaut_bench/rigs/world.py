@@ -18,6 +18,15 @@ Timeline = Callable[[int, str, str], None]
 """Told the time, who acted, and what they did."""
 
 
+def clock_time(at_ms: int) -> str:
+    minutes, ms = divmod(at_ms, 60_000)
+    return f"{minutes // 60}:{minutes % 60:02}:{ms / 1000:06.3f}"
+
+
+def moment_line(at_ms: int, who: str, words: str) -> str:
+    return f"  {clock_time(at_ms)}  {who:9} {words}"
+
+
 class World:
     def __init__(self, play: Play, timeline: Timeline | None = None, slack_ms: int = 0) -> None:
         _, scenario, site = self.play = play
@@ -42,6 +51,8 @@ class World:
 
     @property
     def next_ms(self) -> int:
+        if self.now_ms < 0:
+            return min(self.plant.next_ms, 0)
         return min(self.plant.next_ms, self.judge.next_ms, self._expectations.next_ms, self.end_ms)
 
     @property
@@ -67,7 +78,7 @@ class World:
         alarm = (alarm_c or not lamps[f"{key}.All_a"]) and not lamps[f"{key}.Pr"]
         self.judge.see(self.now_ms, self.plant, self._changes, alarm)
         self._expectations.see(self.now_ms, self.plant, post)
-        if self._timeline:
+        if self._timeline and self.now_ms >= 0:
             self._post_lines(self.now_ms, {}, post)
             a, b = self.plant.barriers.values()
             barriers = "both up" if a.up and b.up else "both down" if a.down and b.down else ""

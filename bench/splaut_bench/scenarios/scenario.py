@@ -127,8 +127,10 @@ class Scenario(Model):
 
     @model_validator(mode="after")
     def _all_in_time(self, info: ValidationInfo) -> Self:
-        """What lies past the end would never be run or judged."""
+        if not (self.train or self.event or self.expect):
+            raise ValueError("nothing happens; add a [[train]], an [[event]] or an [[expect]]")
         site = site_in(info)
+        # What lies past the end would never be run or judged.
         limit_s = self.duration_s or MAX_DURATION_S
         limit = "duration_s" if self.duration_s else "the longest scenario"
         if late := [

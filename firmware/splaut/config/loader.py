@@ -1,9 +1,9 @@
 """The one loader for every kind of file. It reports all of a file's mistakes at once."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -19,17 +19,25 @@ MAX_MISTAKES = 50
 M = TypeVar("M", bound=Model)
 
 
-def load(path: Path, model: type[M], context: object = None) -> M:
+def load(
+    path: Path,
+    model: type[M],
+    context: object = None,
+    also_check: Callable[[dict[str, Any]], list[str]] = lambda tables: [],
+) -> M:
+    """`also_check` sees the raw tables, so its mistakes are found whatever else is wrong."""
     tables, mistakes = parse(read_text(path))
     if tables is not None:
+        more = also_check(tables)
         try:
             loaded = model.model_validate(tables, context=context)
-            if not mistakes:
+            if not mistakes and not more:
                 return loaded
         except ValidationError as invalid:
             shape = Shape.of(model)
             errors = invalid.errors()[: MAX_MISTAKES + 1]
             mistakes += [line for error in errors for line in _explain(error, shape)]
+        mistakes += more
     if len(mistakes) > MAX_MISTAKES:
         mistakes[MAX_MISTAKES:] = ["and more mistakes after these"]
     raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))

@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbf]")
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
 _KEY_AND_VALUE = re.compile(r"""([\w."' \t-]+)=(.*)""", re.ASCII)
 _OUTSIDE_STRINGS = re.compile(rf"{_STRING_OR_COMMENT.pattern}|(=[ \t]*(?i:true|false)\b|\xa0)")
@@ -42,7 +43,11 @@ def read_text(path: Path) -> str:
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _UTF8_ACCENT.search(data):
+                line = data.count(b"\n", 0, error.start) + 1
+                mixed = "is not UTF-8, though others are; save it all as UTF-8"
+                raise InputError(f"{path}: line {line}: a character {mixed}") from None
             continue
         if "\0" not in text:
             return re.sub(r"\r+\n|\r", "\n", text)

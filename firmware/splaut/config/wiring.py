@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from splaut.config import bundled
 from splaut.config.loader import load
@@ -66,27 +66,17 @@ class Wiring(Model):
     @field_validator("inputs", "outputs", mode="before")
     @classmethod
     def _flatten(cls, signals: Any) -> Any:
-        """TOML reads an unquoted `odd.pc1` as a table within a table."""
         if not isinstance(signals, dict):
             return signals
-        entries: list[tuple[str, Any]] = []
-        for name, entry in signals.items():
-            if isinstance(entry, dict) and entry and all(type(v) is dict for v in entry.values()):
-                entries += [(f"{name}.{inner}", value) for inner, value in entry.items()]
-            else:
-                entries.append((name, entry))
+        entries = _entries(signals)
         times = Counter(name.strip().casefold() for name, _ in entries)
         if twice := [name for name, count in times.items() if count > 1]:
             raise ValueError(f"given twice: {', '.join(twice)}")
         return dict(entries)
 
     @model_validator(mode="after")
-    def _fits_together(self, info: ValidationInfo) -> Self:
-        mistakes = [
-            f"inputs.{name}: missing; wire it, or declare it with fixed = true or false"
-            for name in info.context or ()
-            if name not in self.inputs
-        ]
+    def _fits_together(self) -> Self:
+        mistakes = []
         stock = self.factory not in ("gpiod", "mock")
         on_line = defaultdict(list)
         for name, wire in self.wires:
@@ -116,5 +106,23 @@ class Wiring(Model):
         return [*inputs, *self.outputs.items()]
 
 
+def _entries(signals: dict[str, Any]) -> list[tuple[str, Any]]:
+    """TOML reads an unquoted `odd.pc1` as a table within a table."""
+    entries: list[tuple[str, Any]] = []
+    for name, entry in signals.items():
+        if isinstance(entry, dict) and entry and all(type(v) is dict for v in entry.values()):
+            entries += [(f"{name}.{inner}", value) for inner, value in entry.items()]
+        else:
+            entries.append((name, entry))
+    return entries
+
+
 def load_wiring(wiring: str | Path, needed_inputs: Iterable[str] = ()) -> Wiring:
-    return load(bundled.find(str(wiring), bundled.WIRINGS), Wiring, tuple(needed_inputs))
+    def missing(tables: dict[str, Any]) -> list[str]:
+        inputs = tables.get("inputs")
+        entries = _entries(inputs) if isinstance(inputs, dict) else []
+        given = {name.strip().casefold() for name, _ in entries}
+        advice = "missing; wire it, or declare it with fixed = true or false"
+        return [f"inputs.{name}: {advice}" for name in needed_inputs if name not in given]
+
+    return load(bundled.find(str(wiring), bundled.WIRINGS), Wiring, also_check=missing)

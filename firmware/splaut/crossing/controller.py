@@ -44,7 +44,7 @@ class Crossing:
     def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan:
         """Run one scan. `raw` holds at least the inputs that changed; all start false."""
         if not raw.keys() <= self._filter.values.keys():
-            raise ValueError(f"no such input: {', '.join(raw.keys() - self.inputs)}")
+            raise ValueError(f"no such input: {', '.join(sorted(raw.keys() - self.inputs))}")
         if self._last_scan_ms is None:
             # Until then every input reads false, which is no news of trains or faults.
             self._sense_due_ms = now_ms + self._pick_ms

@@ -1,6 +1,7 @@
 """A serial port that never keeps the scan loop waiting, and reopens by itself."""
 
 import os
+import re
 import termios
 import threading
 from collections.abc import Callable
@@ -22,7 +23,7 @@ PORT_ERRORS = (OSError, termios.error, ValueError)
 
 def check_url(url: str) -> None:
     """Refuse what can never open, since the loop needs a descriptor to wait on."""
-    scheme, is_url, _ = url.lower().partition("://")
+    scheme, is_url, rest = url.lower().partition("://")
     if not url or (is_url and scheme not in ("socket", "hwgrep")):
         allowed = "a device path, socket://HOST:PORT or hwgrep://PATTERN"
         raise InputError(f"--port {url!r}: not supported; allowed: {allowed}")
@@ -31,6 +32,10 @@ def check_url(url: str) -> None:
             if urlsplit(url).hostname and urlsplit(url).port:
                 return
         raise InputError(f"--port {url!r}: write it as socket://HOST:PORT")
+    try:
+        re.compile(rest)
+    except re.error as error:
+        raise InputError(f"--port {url!r}: not a regular expression: {error}") from None
 
 
 class SerialPort:

@@ -66,7 +66,7 @@ class View:
     def _mark(self, at_m: float, y: float, pedal: str | None) -> None:
         x = self.x(at_m)
         if pedal:
-            self.drawing.add("circle", id=f"{pedal}-{y:g}", cx=x, cy=y, r=4, fill=PEDAL)
+            self.drawing.add("circle", cx=x, cy=y, r=4, fill=PEDAL)
         else:
             self.drawing.line(x, y - 8, x, y + 8, INK, 2)
         if abs(x - self.x(0)) > ROOM_FOR_LABEL:  # the rest are named in the enlarged view

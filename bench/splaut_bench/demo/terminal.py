@@ -1,0 +1,109 @@
+"""The demo in a terminal: a live picture, or plain lines where the output is not a terminal."""
+
+from collections import deque
+from typing import Any
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from splaut.config.layout import layout_of
+from splaut.config.signals import LOADS
+from splaut.config.site import Site
+from splaut_bench.rigs.world import moment_line
+
+COLUMNS, MOMENTS = 67, 7
+LIT, OUT = "●", "○"
+
+Snapshot = dict[str, Any]
+
+
+def relay_lines(before: Snapshot | None, now: Snapshot) -> list[str]:
+    """What the timeline leaves out: the lights and the relays."""
+
+    def facts(snapshot: Snapshot) -> dict[str, str]:
+        outputs = snapshot["outputs"]
+        lights = "flashing" if outputs["boom_lamps"] else "dark"
+        return {
+            "lights": f"{lights}, bell {'ringing' if outputs['bell'] else 'silent'}",
+            "relays": "up: " + " ".join(n for n, up in outputs.items() if up and n not in LOADS),
+        }
+
+    old = facts(before) if before and before["now_ms"] >= 0 else {}
+    changed = [(who, words) for who, words in facts(now).items() if words != old.get(who)]
+    return [moment_line(now["now_ms"], *fact) for fact in changed if now["now_ms"] >= 0]
+
+
+class Picture:
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.snapshot: Snapshot | None = None
+        self.moments: deque[str] = deque(maxlen=MOMENTS)
+
+    def __rich__(self) -> RenderableType:
+        if not (now := self.snapshot):
+            return Text("starting")
+        why = "the attendant is resetting it" if now["now_ms"] < 0 else "; ".join(now["reasons"])
+        relays = {name: up for name, up in now["outputs"].items() if name not in LOADS}
+        post = {n: on for n, on in now["post"].items() if n != "All_c" or n in now["outputs"]}
+        return Group(
+            Text.assemble((self.site.name, "bold"), ("   an emulator; Ctrl-C ends it\n", "dim")),
+            *(line for track in self.site.track_names for line in self._track(track, now)),
+            Text(),
+            _row("Road", Text(now["state"].replace("_", " ").upper(), "bold"), Text(why)),
+            _row("Lights", *self._lights(now["outputs"])),
+            _row("Barriers", *(_barrier(name, deg) for name, deg in now["angles_deg"].items())),
+            _row("Relays", *(_relay(name, up) for name, up in relays.items()), gap=" "),
+            _row("Post", *(_lamp(name, on) for name, on in post.items())),
+            Text(),
+            *(Text(line, "dim", no_wrap=True, overflow="ellipsis") for line in self.moments),
+        )
+
+    def _track(self, track: str, now: Snapshot) -> list[Text]:
+        layout = layout_of(self.site, track)
+        reach_m = 1.06 * max(map(abs, layout_of(self.site, self.site.track_names[0]).marks_m))
+
+        def column(at_m: float) -> int:
+            return round((1 + (-at_m if track == "even" else at_m) / reach_m) * (COLUMNS - 1) / 2)
+
+        rails, labels = [("─", "")] * COLUMNS, [" "] * (COLUMNS + 3)
+        middles_m = {name: sum(ends) / 2 for name, ends in layout.circuits_m.items()}
+        for name, at_m in (layout.pedals_m | middles_m).items():
+            if name not in ("pl1", "pl2", "cb2"):  # at this scale they are on the road
+                labels[column(at_m) : column(at_m) + len(name)] = name
+        for at_m in layout.marks_m:
+            rails[column(at_m)] = "┬", ""
+        rails[column(0)] = "╫", "bold green" if now["state"] == "open" else "bold red"
+        for train in now["trains"]:
+            if train["track"] == track:
+                nose, tail = column(train["nose_m"]), column(train["tail_m"])
+                for each in range(max(0, min(nose, tail)), min(COLUMNS, max(nose, tail) + 1)):
+                    rails[each] = "█" if each != nose else "▶" if nose >= tail else "◀", "yellow"
+        return [Text.assemble(f"{track:10}", *rails), Text(" " * 10 + "".join(labels), "dim")]
+
+    def _lights(self, outputs: dict[str, bool]) -> list[Text]:
+        reds = [
+            (LIT, "bold red") if outputs[f"lamp_{s}"] else (OUT, "dim") for s in ("left", "right")
+        ]
+        bell = (
+            Text("bell RINGING", "bold yellow") if outputs["bell"] else Text("bell silent", "dim")
+        )
+        return [Text.assemble(reds[0], " ", reds[1]), bell]
+
+
+def _row(label: str, *cells: Text, gap: str = "   ") -> Text:
+    return Text.assemble(f"{label:10}", Text(gap).join(cells))
+
+
+def _barrier(name: str, angle_deg: float) -> Text:
+    across = round((90 - angle_deg) / 90 * 16)
+    return Text.assemble(
+        f"{name} ", ("▰" * across, "red"), "▱" * (16 - across), f" {angle_deg:2.0f}°"
+    )
+
+
+def _relay(name: str, up: bool) -> Text:
+    return Text(name + ("↑" if up else "↓"), "bold green" if up else "dim")
+
+
+def _lamp(name: str, on: bool) -> Text:
+    return Text(f"{LIT if on else OUT} {name}", "green" if on else "dim")

@@ -1,0 +1,150 @@
+"""The judge must fail a controller that is wrong."""
+
+import pytest
+
+from splaut import load_site
+from splaut.crossing import pedals, release
+from splaut.crossing.controller import Crossing
+from splaut.link.poller import POLL_PERIOD_MS
+from splaut.nodes import CrossingNode
+from splaut_bench.rigs.virtual import VirtualRig
+from tests.plays import ONE_TRAIN, failed, make_play, simulate
+
+
+def with_controller(tamper, **keys):
+    """`tamper` changes the controller's inputs and outputs, unknown to the scenario."""
+
+    class Broken(Crossing):
+        def scan(self, now_ms, raw):
+            return (
+                tamper(super().scan, now_ms, dict(raw)) if now_ms > 0 else super().scan(now_ms, raw)
+            )
+
+    def make_node(site, secret, seed):
+        node = CrossingNode(site, secret, seed)
+        node.crossing = Broken(site)
+        return node
+
+    return VirtualRig(make_play(**keys), make_node=make_node).run()
+
+
+def forcing(inputs=(), outputs=()):
+    def tamper(scan, now_ms, raw):
+        result = scan(now_ms, raw | dict(inputs))
+        return result._replace(outputs=result.outputs | dict(outputs))
+
+    return tamper
+
+
+def test_the_true_controller_passes_the_same_way():
+    assert with_controller(forcing(), train=ONE_TRAIN).passed
+
+
+def test_p1_fails_a_controller_that_opens_between_the_axles_of_a_slow_train(monkeypatch):
+    monkeypatch.setattr(pedals, "Release", lambda _: release.Release(rest_max_ms=1000))
+    assert "P1" in failed(simulate(train=[{"speed_kmh": 5}]))
+
+
+def test_p2_fails_a_controller_that_warns_late():
+    def deaf_for_4_s(scan, now_ms, raw):
+        return scan(
+            now_ms, raw | ({"odd.pc1": True, "odd.pc1_check": True} if now_ms < 7000 else {})
+        )
+
+    wake = [{"at_s": 7, "do": "mains-off"}]
+    assert failed(with_controller(deaf_for_4_s, train=ONE_TRAIN, event=wake)) == {"P2"}
+
+
+def test_p2_fails_a_train_that_is_too_fast_and_passes_one_at_the_limit():
+    assert simulate(train=[{"speed_kmh": 132}]).passed
+    assert failed(simulate(train=[{"speed_kmh": 133}])) == {"P2"}
+
+
+def test_p3_fails_a_controller_with_no_prewarning():
+    def hasty(scan, now_ms, raw):
+        result = scan(now_ms, raw)
+        return result._replace(outputs=result.outputs | {"MA": result.outputs["V"]})
+
+    assert failed(with_controller(hasty, train=ONE_TRAIN)) == {"P3"}
+
+
+def test_p4_fails_a_controller_that_ignores_the_approach_pedal():
+    trains = [*ONE_TRAIN, {"at_s": 38, "track": "even", "speed_kmh": 120}]
+    assert failed(with_controller(forcing({"even.pa": True}), train=trains)) == {"P4"}
+
+
+def test_p5_fails_a_controller_that_never_reopens():
+    assert failed(with_controller(forcing({"odd.pl2": True}), train=ONE_TRAIN)) == {"P5"}
+
+
+def test_p6_fails_a_controller_that_hides_a_fault_from_the_post():
+    keys = {"train": ONE_TRAIN, "event": [{"do": "jam", "on": "a"}, {"do": "mains-off"}]}
+    assert failed(with_controller(forcing(outputs={"All_a": True}), **keys)) == {"P6"}
+    assert [remark.check for remark in simulate(**keys).tolerated] == ["P1"]
+    assert failed(simulate(**keys, must_hold=["P1"])) == {"P1"}
+
+
+def test_p6_gives_the_post_2_s_and_no_more():
+    def alarm_at(at_s):
+        events = [{"do": "jam", "on": "a"}, {"do": "stick-true", "on": "a.down", "at_s": 9}]
+        events += [
+            {"do": "stick-false", "on": "a.up", "at_s": 8},
+            {"do": "run-through", "at_s": at_s},
+        ]
+        return simulate(train=ONE_TRAIN, event=events)
+
+    assert alarm_at(37.7).passed  # the train reaches the road at 36 s
+    assert failed(alarm_at(38.1)) == {"P6"}
+
+
+@pytest.mark.parametrize("limit", [1, 2, 3, 4, 5])
+def test_a_declared_limit_must_really_occur_and_excuses_nothing_else(limit):
+    assert failed(simulate(train=ONE_TRAIN, known_limit=limit)) == {"limit"}
+    assert failed(simulate(train=[{"speed_kmh": 150}], known_limit=limit)) == {"limit", "P2"}
+
+
+def test_an_undeclared_limit_fails_and_is_pointed_out():
+    stop = [{"speed_kmh": 72, "length_m": 500, "moves": [{"at_m": 310, "wait_s": 120}]}]
+    assert "see known limit 1" in simulate(train=stop).failures[0].text
+
+
+@pytest.mark.parametrize(
+    ("expect", "text"),
+    [
+        ({"at_s": 1, "on": ["lights"]}, "lights is off"),
+        ({"at_s": 1, "until_s": 10, "off": ["bell"]}, "bell is on"),
+        ({"at_s": 10, "barriers": "down"}, "barrier a is not down, barrier b is not down"),
+        ({"at_s": 1, "off": ["post.All_a"]}, "post.All_a is on"),
+        ({"at_s": 1, "cause": "no_mains"}, "the post has not been told of no_mains"),
+    ],
+)
+def test_each_kind_of_expectation_can_fail(expect, text):
+    verdict = simulate(train=ONE_TRAIN, expect=[expect], closures=2)
+    assert [remark.text for remark in verdict.failures] == [
+        f"expect[1]: {text}",
+        "1 closures, not 2",
+    ]
+
+
+def test_pausing_the_post_changes_no_lamp_and_no_time_by_more_than_a_poll():
+    def post_lines(may_pause):
+        lines = []
+        events = [
+            {"at_s": 3.03, "for_s": 0.02, "do": "run-through"},
+            {"at_s": 6, "do": "press", "on": "post.reset"},
+            {"at_s": 9.07, "for_s": 4, "do": "cut-line"},
+            {"at_s": 20, "for_s": 0.3, "do": "kill"},
+        ]
+        rig = VirtualRig(
+            make_play(load_site("near-signal"), event=events), lambda *line: lines.append(line)
+        )
+        rig.line.may_pause = may_pause
+        rig.run()
+        return [(at_ms, words) for at_ms, who, words in lines if who == "post"]
+
+    paused, polled = post_lines(True), post_lines(False)
+    assert [words for _, words in paused] == [words for _, words in polled]
+    assert len(paused) >= 5
+    assert all(
+        abs(one[0] - other[0]) <= POLL_PERIOD_MS for one, other in zip(paused, polled, strict=True)
+    )

@@ -1,0 +1,26 @@
+import json
+
+from tests.commands import run
+
+
+def test_a_starter_site_is_written_once_and_can_be_designed_and_drawn(tmp_path):
+    assert run("splaut", "new", "site", "mine.toml", cwd=tmp_path).returncode == 0
+    again = run("splaut", "new", "wiring", "mine.toml", cwd=tmp_path)
+    assert (again.returncode, "left alone" in again.stderr) == (2, True)
+    assert run("splaut", "design", "mine.toml", "--svg", "mine.toml", cwd=tmp_path).returncode == 2
+
+    result = run("splaut", "design", "mine.toml", "--json", "--svg", "plan.svg", cwd=tmp_path)
+    assert json.loads(result.stdout)["command_distance_m"] == 1100
+    assert (tmp_path / "plan.svg").read_text().startswith("<svg")
+
+
+def test_bad_input_is_status_2_with_no_traceback(tmp_path):
+    (tmp_path / "bad.toml").write_text("tracks = 3")
+    result = run("splaut", "lockstep", "bad.toml", cwd=tmp_path)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert all(line.startswith("bad.toml: ") for line in result.stderr.splitlines())
+
+
+def test_the_bundled_files_are_listed():
+    listing = run("splaut", "list").stdout
+    assert all(name in listing for name in ("single-pedal", "double-circuit", "mock"))

@@ -1,0 +1,173 @@
+"""The expected values here were worked out on paper from the circular's notes."""
+
+import pytest
+
+from splaut.config import rules
+from splaut.config.layout import layout_of
+from splaut.config.signals import crossing_inputs
+from splaut.config.timers import timers_of
+from splaut.report.design import as_data, devices
+from tests.desk import make_site
+
+CIRCUITS = {"command": "track-circuits"}
+# (1100 + 195 + 25) / 132 = 10, and 300 / 30 = 10; so T′ = 72 s + K.
+STATION = {"points_distance_m": 195, "start_distance_m": 300, "start_speed_kmh": 30}
+
+
+def site(**keys):
+    return make_site(**{"line_speed_kmh": 120, **keys})
+
+
+def design(**keys):
+    return as_data(site(**keys))
+
+
+def results(rule, **keys):
+    return [each.result for each in rules.findings(site(**keys)) if each.rule == rule]
+
+
+def said(rule, **keys):
+    return " ".join(text for each, text in devices(site(**keys)) if each == rule)
+
+
+def test_des_1_prewarning():
+    assert (design()["prewarning_s"], design(heavy_traffic=True)["prewarning_s"]) == (5, 7)
+
+
+@pytest.mark.parametrize(
+    ("tracks", "heavy", "length_m", "t"),
+    [
+        (2, False, 12, 30),
+        (1, True, 12, 30),
+        (2, True, 12, 32),
+        (2, False, 15, 30),
+        (2, False, 15.1, 31),
+        (2, False, 18, 31),
+        (2, True, 22, 35),
+    ],
+)
+def test_des_2_command_time(tracks, heavy, length_m, t):
+    assert (
+        design(tracks=tracks, heavy_traffic=heavy, crossing_length_m=length_m)["command_time_s"]
+        == t
+    )
+
+
+@pytest.mark.parametrize(
+    ("speed_kmh", "x", "y"), [(120, 1100, 550), (90, 825, 412.5), (180, 1650, 825)]
+)
+def test_des_3_distances(speed_kmh, x, y):
+    figures = design(line_speed_kmh=speed_kmh, approach=True)
+    assert (figures["command_distance_m"], figures["approach_distance_m"]) == (x, y)
+    assert design()["approach_distance_m"] is None
+
+
+def test_des_3_x_is_measured_to_the_near_edge_of_the_road():
+    assert design(approach=True)["places_m"]["odd"] == {
+        "pa": (-1654,), "pc1": (-1104,), "pl1": (-15,), "pl2": (15,), "pc2": (1104,)
+    }  # fmt: skip
+    assert design(approach=True, **CIRCUITS)["places_m"]["even"] == {
+        "cba": (-1654, -1104), "cb1": (-1104, -15), "cb2": (-15, 15), "cb3": (15, 1104)
+    }  # fmt: skip
+
+
+def test_des_4_approach_needs_two_tracks_and_is_an_exception_off_main_roads():
+    with pytest.raises(ValueError, match="DES-4"):
+        site(tracks=1, approach=True)
+    assert results("DES-4", approach=True) == ["warning"]
+    assert results("DES-4", approach=True, main_line_or_state_road=True) == results("DES-4") == []
+
+
+def test_des_5_teml():
+    assert design(**CIRCUITS)["tem_l_s"] == 153
+    assert design(approach=True, **CIRCUITS)["tem_l_s"] == 202.5
+    assert design()["tem_l_s"] is None
+    assert timers_of(site(approach=True, **CIRCUITS)).tem_l_ms == 202_500
+
+
+@pytest.mark.parametrize(
+    ("station", "result"),
+    [
+        ({**STATION, "route_time_s": 82}, "holds"),
+        ({**STATION, "route_time_s": 81}, "broken"),  # T = T′ = 153 s
+        ({**STATION, "route_time_s": 81, "departure_cut": True}, "holds"),
+        ({"departure_cut": True}, "holds"),
+        ({}, "not checked"),
+    ],
+)
+def test_des_6_teml_must_run_out_before_an_opposing_train(station, result):
+    assert results("DES-6", tracks=1, station_2=station, **CIRCUITS) == ["not checked", result]
+
+
+@pytest.mark.parametrize(("tracks", "result"), [(1, "holds"), (2, "broken")])
+def test_des_6_takes_the_longest_timer_that_runs_towards_the_station(tracks, result):
+    station = {**STATION, "route_time_s": 0}  # T′ = 72 s, TemLd = 68 s, TemL = 153 s
+    assert (
+        results("DES-6", tracks=tracks, signal_distance_m=400, station_2=station, **CIRCUITS)[1]
+        == result
+    )
+
+
+@pytest.mark.parametrize(("d", "tem_ld"), [(400, 68), (150, 128), (600, None), (None, None)])
+def test_des_7_temld(d, tem_ld):
+    assert design(signal_distance_m=d, **CIRCUITS)["tem_ld_s"] == tem_ld
+    assert design(signal_distance_m=d)["tem_ld_s"] is None
+
+
+@pytest.mark.parametrize(
+    ("d", "with_pedals", "with_circuits"),
+    [
+        (None, False, False),
+        (599, True, True),
+        (600, False, True),
+        (1099, False, True),
+        (1100, False, False),
+    ],
+)
+def test_des_8_near_a_signal(d, with_pedals, with_circuits):
+    assert design(signal_distance_m=d)["near_signal"] == with_pedals
+    assert design(signal_distance_m=d, **CIRCUITS)["near_signal"] == with_circuits
+    assert said("DES-8", signal_distance_m=d).startswith("Near") == with_pedals
+
+
+@pytest.mark.parametrize(
+    ("keys", "required", "contacts"),
+    [
+        ({}, True, "odd.pc1_check even.pc1_check"),
+        ({"tracks": 1}, True, "main.pc1_check main.pc2_check"),
+        ({"line_speed_kmh": 119}, False, ""),
+        ({"station_within_3km": True}, False, ""),
+        ({"line_speed_kmh": 60, "pedal_check": True}, False, "odd.pc1_check even.pc1_check"),
+        ({"pedal_check": False}, True, ""),
+        (CIRCUITS, False, ""),
+    ],
+)
+def test_des_9_pedal_check(keys, required, contacts):
+    assert design(**keys)["pedal_check_required"] == required
+    assert [name for name in crossing_inputs(site(**keys)) if "check" in name] == contacts.split()
+    assert results("DES-9", **keys) == ["broken"] * (required and not contacts)
+
+
+@pytest.mark.parametrize(("d", "pc2_m"), [(1099, 1104), (1100, 1114), (1699, 1713), (1700, 1104)])
+def test_des_10_pc2_moves_just_past_the_signal(d, pc2_m):
+    assert layout_of(site(signal_distance_m=d), "odd").pedals_m["pc2"] == pc2_m
+    assert layout_of(site(signal_distance_m=d), "even").pedals_m["pc2"] == 1104
+    assert ("moves" in said("DES-10", signal_distance_m=d)) == (pc2_m != 1104)
+
+
+def test_des_11_clearances_and_signs():
+    assert all(text in said("DES-11") for text in ("2 m", "1.70 m", "0.50 m", "signs: fitted"))
+    assert "signs: left off" in said("DES-11", tracks=1)
+
+
+def test_des_12_the_key_type_is_one_of_eight():
+    assert "Key type H" in said("DES-12", key="H")
+    with pytest.raises(ValueError, match="allowed: A, B, C, D, E, F, G, H"):
+        site(key="I")
+
+
+def test_a_scale_shortens_the_timers_and_leaves_the_design_at_full_size():
+    scaled = site(scale={"time": 4, "distance": 500}, **CIRCUITS)
+    timers = timers_of(scaled)
+    assert (timers.tem_l_ms, timers.tem_a_ms, timers.relay_check_ms) == (38_250, 75_000, 1000)
+    assert as_data(scaled)["command_distance_m"] == 1100

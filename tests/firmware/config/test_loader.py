@@ -1,0 +1,245 @@
+import codecs
+import os
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from splaut import InputError, load_site
+from splaut.config import bundled
+from splaut.config.signals import crossing_inputs
+from splaut.config.starters import starter_site, starter_wiring
+from splaut.config.wiring import load_wiring
+
+CLEAN = """# Forlì
+name = "PL Forlì – km 12"
+tracks = 2
+command = "track-circuits"
+line_speed_kmh = 120
+train_length_m = 600
+approach = true
+key = "B"
+"""  # noqa: RUF001
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content):
+        path = tmp_path / "mine.toml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+def mistakes(path, load=load_site):
+    with pytest.raises(InputError) as refused:
+        load(path)
+    lines = str(refused.value).splitlines()
+    assert all(line.startswith(f"{path}: ") for line in lines)
+    return [line.removeprefix(f"{path}: ") for line in lines]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [(b"", name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")]
+    + [(codecs.BOM_UTF16_BE, "utf-16-be"), (b"", "utf-32")],
+)
+def test_every_encoding_and_line_end_reads_as_the_clean_file(file, mark, encoding, line_end):
+    clean = load_site(file(CLEAN))
+    assert clean.name == "PL Forlì \u2013 km 12"
+    assert load_site(file(mark + CLEAN.replace("\n", line_end).encode(encoding))) == clean
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('"track-circuits"', '" Track-Circuits "'),
+        ('"B"', '"b"'),
+        ("= true", "= TRUE"),
+        ("tracks =", "tracks\xa0="),
+    ],
+)
+def test_letter_case_and_stray_spaces_are_forgiven(file, old, new):
+    assert load_site(file(CLEAN.replace(old, new))) == load_site(file(CLEAN))
+
+
+def test_text_in_quotes_is_left_as_it_was_typed(file):
+    assert load_site(file(CLEAN.replace("km 12", "a = TRUE\xa0[[[[[[[[[["))).name.endswith(
+        "a = TRUE\xa0[[[[[[[[[["
+    )
+
+
+def test_all_mistakes_come_at_once(file):
+    text = 'name = ""\ntracks = 3\ncommand = "pedal"\n'
+    text += "line_speed_kmh = 120,5\nheavy_trafic = true\nbells = loud\n"
+    assert mistakes(file(text)) == [
+        "line 4: found 'line_speed_kmh = 120,5'; that is a decimal comma: "
+        "write a point, and no thousands separator",
+        "line 6: found 'bells = loud'; put text in quotes; a switch is true or false",
+        'name: found ""; allowed: text of 1 to 80 characters',
+        "tracks: found 3; allowed: a whole number from 1 to 2",
+        'command: found "pedal"; allowed: pedals, track-circuits; did you mean "pedals"?',
+        "train_length_m: missing; allowed: a number from 10 to 3000",
+        'heavy_trafic: unknown key; did you mean "heavy_traffic"?',
+    ]
+
+
+@pytest.mark.parametrize(
+    "value", ["nan", "inf", "-inf", "-5", "0", "1e9", "9" * 400, "true", "[1]", "2026-01-01"]
+)
+def test_absurd_numbers_are_refused(file, value):
+    [mistake] = mistakes(file(CLEAN.replace("120", value)))
+    assert mistake.startswith("line_speed_kmh: found ")
+    assert mistake.endswith("allowed: a number from 10 to 300")
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ('crossing_length_m = "12,5"', "decimal comma"),
+        ('crossing_length_m = "12"', "with no quotes"),
+        ("crossing_length_m = 12 m", "the key names its unit"),
+        ("bells = “until-down”", "typographic quotes"),
+        ("tracks = 1", "given twice"),
+        ("time = 4", "belongs under [scale]"),
+        ("[scale]\nbells = 4", "belongs at the top"),
+        ("[scale]\ntime = 0", "scale.time: found 0; allowed: a number from 1 to 20"),
+        ("[scale", "line 9"),
+        ("scale = [1,", "close the quote or bracket"),
+        ("pedal_check = true", 'only with command = "pedals"'),
+        ("[station_1]\nroute_time_s = 5", "needs all four figures or none"),
+        ('"\\u001b[2J" = 1', "\\u001b[2J: unknown key"),
+    ],
+)
+def test_each_mistake_is_named(file, line, advice):
+    [mistake] = mistakes(file(CLEAN + line))
+    assert advice in mistake
+
+
+def test_a_name_cannot_carry_terminal_codes(file):
+    [mistake] = mistakes(file(CLEAN.replace("km 12", "\\u001b[2J")))
+    assert "no control characters" in mistake
+    assert "\x1b" not in mistake
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [
+        (b"#" * 300_000, "too large"),
+        ("a = " + "9" * 5000, "allowed: 2000"),
+        ("a = " + "[\n" * 5000, "nested too deeply"),
+        ("a = '''\n" + "]\n" * 5000 + "'''\nb = " + "[\n" * 5000, "nested too deeply"),
+        ("a." * 500 + "b = 1", "nested too deeply"),
+        (b"\x89PNG\r\n\x1a\n\0\0", "not text"),
+        (codecs.BOM_UTF16_LE + b"a", "not text"),
+        ("# è\n".encode() + "# è".encode("cp1252"), "line 2: a character is not UTF-8"),
+    ],
+    ids=range(8),
+)
+def test_input_past_a_limit_is_refused(file, content, advice):
+    [mistake] = mistakes(file(content))
+    assert advice in mistake
+
+
+def test_a_flood_of_mistakes_is_cut_short(file):
+    assert len(mistakes(file("".join(f"key{n} = 1\n" for n in range(10_000))))) == 51
+    assert len(mistakes(file("".join(f"key{n} = ?\n" for n in range(10_000))))) == 10
+
+
+def test_what_is_not_a_file_is_refused_and_never_hangs(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    assert "name: missing" in mistakes(tmp_path / "pipe")[0]
+    assert mistakes(tmp_path) == ["this is a folder, not a file"]
+    assert "too large" in mistakes("/dev/zero")[0]
+    assert mistakes("duble-pedal")[0].endswith('did you mean "double-pedal"?')
+    with pytest.raises(InputError, match="too long"):
+        load_site("x" * 5000)
+
+
+@given(st.data())
+def test_a_damaged_file_loads_or_is_refused_and_never_crashes(tmp_path_factory, data):
+    whole, load = data.draw(
+        st.sampled_from([(CLEAN, load_site), (starter_site(), load_site), (WIRING, load_wiring)])
+    )
+    start = data.draw(st.integers(0, len(whole)))
+    damage = data.draw(
+        st.binary(max_size=8) | st.text("[]{}\"'=.,\n#e-19", max_size=8).map(str.encode)
+    )
+    path = tmp_path_factory.mktemp("fuzz") / "file.toml"
+    path.write_bytes(
+        whole.encode()[:start] + damage + whole.encode()[start + data.draw(st.integers(0, 8)) :]
+    )
+    try:
+        load(path)
+    except InputError as error:
+        assert str(error).startswith(f"{path}: ")
+
+
+WIRING = """[inputs]
+"odd.pc1" = { line = 17, active = "low", pull = "up" }
+mains = { fixed = true }
+[outputs]
+V = { chip = "mcp23017", line = 17, active = "low" }
+"""
+
+
+def test_a_signal_may_be_written_without_quotes_and_in_any_case(file):
+    loose = WIRING.replace('"odd.pc1"', "Odd.PC1").replace("V =", "v =").replace('"low"', '"LOW "')
+    assert load_wiring(file(loose)) == load_wiring(file(WIRING))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "advice"),
+    [
+        ("odd.pc1", "odd.pcl", 'inputs.odd.pcl: unknown signal; did you mean "odd.p'),
+        (', pull = "up"', "", "inputs.odd.pc1: add pull"),
+        ("fixed = true", "fixed = true, line = 3", "takes no other key"),
+        ('chip = "mcp23017", ', "", "odd.pc1 and V: all on line 17 of header"),
+        ("mains =", "odd.PC1 =", "given twice: odd.pc1"),
+        ('pull = "up"', 'pull = "up", start = true', 'only with factory = "mock"'),
+        ("[inputs]", 'factory = "lgpio"\n[inputs]', "lgpio drives only the header"),
+        ("[inputs]", 'factory = "lgpio"\n[inputs]', "lgpio may pulse it on at start"),
+        (
+            'line = 17, active = "low" }',
+            "line = 17 }",
+            'outputs.V.active: missing; allowed: "high", "low"',
+        ),
+    ],
+)
+def test_each_wiring_mistake_is_named(file, old, new, advice):
+    assert advice in "\n".join(mistakes(file(WIRING.replace(old, new)), load_wiring))
+
+
+def test_every_input_must_be_wired_or_fixed_whatever_else_is_wrong(file):
+    path = file(WIRING.replace("line = 17", "line = -1", 1))
+    assert mistakes(
+        path, lambda path: load_wiring(path, ["mains", "odd.pc1", "reset", "a.up"])
+    ) == [
+        "inputs.odd.pc1.line: found -1; allowed: a whole number from 0 to 511",
+        "inputs.reset: missing; wire it, or declare it with fixed = true or false",
+        "inputs.a.up: missing; wire it, or declare it with fixed = true or false",
+    ]
+
+
+@pytest.mark.parametrize("name", bundled.names_in(bundled.SITES))
+def test_the_mock_and_starter_wirings_suit_every_bundled_site(file, name):
+    site = load_site(name)
+    assert site.key == "A"
+    for wiring in ("mock", file(starter_wiring(site))):
+        assert load_wiring(wiring, crossing_inputs(site)).inputs.keys() >= set(
+            crossing_inputs(site)
+        )
+
+
+def test_the_defaults_in_the_starter_site_are_the_real_ones(file):
+    lines = starter_site().splitlines()
+    uncommented = [
+        line.removeprefix("# ") if " = " in line and line[-1] != "." else line for line in lines
+    ]
+    assert uncommented != lines
+    assert (
+        load_site(file("\n".join(uncommented))).model_dump()
+        == load_site(file(starter_site())).model_dump()
+    )

@@ -1,0 +1,167 @@
+import pytest
+
+from tests.desk import DROP_MS, PICK_MS, Desk
+
+
+@pytest.mark.parametrize(
+    ("signal", "cause"), [("cranks_out", "crank_in"), ("barriers_intact", "run_through")]
+)
+def test_alm_1_all_a_needs_the_cranks_out_and_the_barriers_intact(signal, cause):
+    desk = Desk()
+    desk.set(False, signal)
+    desk.wait(DROP_MS)
+    assert (desk.out["All_a"], desk.faults) == (False, [cause])
+    desk.set(True, signal)
+    desk.wait(PICK_MS)
+    assert desk.up("All_a")
+
+
+@pytest.mark.parametrize("position", ["jp.attended", "jp.out_of_service"])
+def test_alm_1_and_alm_6_attended_drops_all_a_and_picks_jp(position):
+    desk = Desk()
+    assert desk.down("JP")
+    desk.turn(position)
+    assert (desk.out["All_a"], desk.out["JP"], desk.faults) == (False, True, ["attended"])
+
+
+@pytest.mark.parametrize("barrier", "ab")
+def test_alm_2_ch_must_pick_within_15_s_of_the_prewarning(barrier):
+    desk = Desk()
+    desk.stick(f"{barrier}.down", False)
+    desk.work("odd.pc1")
+    desk.wait(30_000)
+    assert desk.times("All_a", False) == [desk.times("MA", False)[0] + 15_000]
+    assert desk.faults == [f"not_down:{barrier}"]
+
+
+def test_alm_2_the_barriers_must_be_up_within_15_s_of_ma_picking():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.wait(10_000)
+    desk.stick("b.up", False)
+    desk.release()
+    desk.wait(30_000)
+    assert desk.times("All_a", False) == [desk.times("MA", True)[0] + 15_000]
+    assert desk.faults == ["not_up:b"]
+
+
+def test_alm_2_and_within_15_s_of_leaving_the_upper_position():
+    desk = Desk()
+    left = desk.stick("a.up", False) + DROP_MS
+    desk.wait(30_000)
+    assert desk.times("All_a", False) == [left + 15_000]
+
+
+def test_alm_2_a_barrier_that_reads_both_up_and_down_is_neither():
+    desk = Desk()
+    desk.stick("a.down", True)
+    desk.wait(100)
+    assert (desk.state, desk.faults) == ("raising", ["up_and_down:a"])
+    desk.stick("a.up", True)
+    desk.work("odd.pc1")
+    desk.wait(10_000)
+    assert desk.state == "lowering"
+
+
+@pytest.mark.parametrize(("lamp", "after_ms"), [("a.lamps.left", 1500), ("b.lamps.right", 2000)])
+def test_alm_3_a_lamp_dead_on_two_flashes_is_a_fault_until_it_burns(lamp, after_ms):
+    desk = Desk()
+    desk.dead_lamps.add(lamp)
+    start = desk.work("odd.pc1") + DROP_MS
+    desk.wait(10_000)
+    desk.release()
+    desk.wait(10_000)
+    assert desk.times("All_a", False) == [start + after_ms]
+    assert (desk.state, desk.faults) == ("open", [f"lamp_dead:{lamp}"])
+    desk.dead_lamps.clear()
+    desk.work("even.pc1")
+    desk.wait(1000)
+    assert desk.up("All_a")
+
+
+def test_alm_3_single_missed_flashes_are_no_fault():
+    desk = Desk()
+    desk.work("odd.pc1")
+    for _ in range(5):
+        desk.stick("a.lamps", False)
+        desk.wait(1000)
+        desk.stick("a.lamps", None)
+        desk.wait(1000)
+    assert desk.times("All_a", False) == []
+
+
+def test_alm_3_a_reset_clears_a_lamp_fault():
+    desk = Desk()
+    desk.dead_lamps.add("a.lamps.left")
+    desk.work("odd.pc1")
+    desk.wait(3000)
+    desk.release()
+    desk.reset()
+    assert desk.faults == []
+
+
+def test_alm_3_current_for_1_s_while_dark_is_a_fault_until_it_is_seen_dark():
+    desk = Desk()
+    leaks = desk.stick("b.lamps", True) + PICK_MS
+    desk.wait(2000)
+    desk.work("odd.pc1")
+    desk.stick("b.lamps", False)  # flashing tells nothing of a leak
+    desk.wait(100)
+    desk.stick("b.lamps", True)
+    desk.release()
+    assert desk.times("All_a", False) == [leaks + 1000]
+    assert (desk.times("All_a", True), desk.faults) == ([], ["lamp_current:b.lamps"])
+    desk.stick("b.lamps", None)
+    desk.wait(100)
+    assert desk.up("All_a")
+
+
+def test_alm_3_separate_rear_signals_have_their_own_sensing():
+    desk = Desk(road_signals="rear-signals")
+    desk.dead_lamps.add("b.rear_lamps.left")
+    desk.work("odd.pc1")
+    desk.wait(3000)
+    assert desk.faults == ["lamp_dead:b.rear_lamps.left"]
+    assert "b.rear_lamps" not in Desk(road_signals="tell-tale").crossing.inputs
+
+
+def test_alm_4_tema_drops_all_a_after_300_s_and_opens_nothing():
+    desk = Desk()
+    dropped = desk.work("odd.pc1") + DROP_MS
+    desk.wait(400_000)
+    assert desk.times("All_a", False) == [dropped + 300_000]
+    assert (desk.state, desk.faults) == ("closed", ["long_closure"])
+
+
+@pytest.mark.parametrize("side", [1, 2])
+def test_alm_4_each_new_working_of_a_release_pedal_restarts_it(side):
+    desk = Desk()
+    desk.work(f"even.pc{side}")
+    desk.wait(200_000)
+    worked = desk.set(False, f"even.pl{side}") + DROP_MS  # and it stays worked
+    desk.wait(100_000)
+    desk.work("mains")
+    desk.wait(300_000)
+    assert desk.times("All_a", False) == [worked + 300_000]
+
+
+def test_alm_4_near_a_signal_it_drops_all_c_and_nothing_restarts_it():
+    desk = Desk(signal_distance_m=400)
+    dropped = desk.work("odd.pc1") + DROP_MS
+    desk.wait(200_000)
+    desk.work("odd.pl1")
+    desk.wait(200_000)
+    assert desk.times("All_c", False) == [dropped + 300_000]
+    assert (desk.out["All_a"], desk.faults) == (True, ["long_closure_near_signal"])
+
+
+@pytest.mark.parametrize(
+    ("feed", "cause"), [("mains", "no_mains"), ("supply_ac", "no_ac"), ("supply_dc", "no_dc")]
+)
+def test_alm_5_all_b_needs_every_feed_and_the_crossing_works_on(feed, cause):
+    desk = Desk()
+    desk.set(False, feed)
+    desk.work("odd.pc1")
+    desk.wait(10_000)
+    assert (desk.state, desk.faults) == ("closed", [cause])
+    assert (desk.out["All_a"], desk.out["All_b"]) == (True, False)

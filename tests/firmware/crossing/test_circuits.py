@@ -1,0 +1,292 @@
+import pytest
+
+from tests.desk import DROP_MS, PICK_MS, Desk
+
+CLEAR_MS = PICK_MS + 2000
+TEM_L_MS = 153_000
+BOTH_WAYS = pytest.mark.parametrize(
+    ("entry", "exit_", "relay"), [("cb1", "cb3", "d"), ("cb3", "cb1", "s")]
+)
+
+
+class Track(Desk):
+    def __init__(self, track="odd", **keys):
+        super().__init__(command="track-circuits", line_speed_kmh=120, **keys)
+        self.track = track
+
+    def relay(self):
+        return "".join(name for name in "sd" if self.out[f"{self.track}.{name}"])
+
+    def move(self, *steps):
+        """Such as "+cb1" to occupy and "-cb1" to clear. Gives the time of the last step."""
+        for step in steps:
+            relays = [n for n in self.levels if n.startswith(f"{self.track}.{step[1:]}")]
+            at = self.set(step[0] == "-", *relays)
+            self.wait(3000)
+        return at
+
+    def cross(self, entry, exit_):
+        """Leaves the train on its exit circuit, and gives the time that it entered it."""
+        entered = self.move(f"+{entry}", "+cb2", f"+{exit_}")
+        self.move(f"-{entry}", "-cb2")
+        return entered + DROP_MS
+
+
+@pytest.mark.parametrize("relay", ["cb1_i", "cb1_ii", "cb3_i", "cb3_ii"])
+def test_trk_1_either_relay_commands_and_one_alone_latches_a_fault(relay):
+    desk = Track()
+    dropped = desk.work(f"odd.{relay}", ms=3000) + DROP_MS
+    assert desk.times("V", False) == [dropped]
+    assert desk.times("All_a", False) == [dropped + 1000]
+    assert desk.faults == [f"relay_check:odd.{relay[:3]}"]
+
+
+def test_trk_1_the_second_relay_may_follow_within_1_s():
+    desk = Track()
+    desk.set(False, "odd.cb1_i")
+    desk.wait(990)
+    desk.move("+cb1")
+    assert desk.faults == []
+
+
+def test_trk_2_a_circuit_is_clear_only_after_2_s():
+    desk = Track()
+    desk.move("+cb1", "+cb2", "+cb3", "-cb1")
+    desk.set(True, "odd.cb2")
+    desk.wait(1900)
+    cleared = desk.move("+cb2", "-cb2")
+    assert desk.times("V", True) == [cleared + CLEAR_MS]
+    assert desk.faults == []
+
+
+@pytest.mark.parametrize(("tracks", "track"), [(1, "main"), (2, "odd"), (2, "even")])
+@BOTH_WAYS
+def test_trk_3_a_train_closes_the_road_until_it_has_left_cb2(tracks, track, entry, exit_, relay):
+    desk = Track(track, tracks=tracks)
+    desk.move(f"+{entry}")
+    assert desk.scan.reasons == (f"{track}.{entry} occupied",)
+    desk.move("+cb2", f"+{exit_}", f"-{entry}")
+    assert desk.scan.reasons == (f"{track}.cb2 occupied",)
+    desk.move("-cb2")
+    assert desk.up("V", "All_a", f"{track}.{relay}")
+
+
+@BOTH_WAYS
+def test_trk_3_lost_detection_on_the_approach_never_opens_the_road(entry, exit_, relay):
+    desk = Track()
+    desk.move(f"+{entry}", f"-{entry}")
+    desk.wait(200_000)
+    assert desk.scan.reasons == (f"odd.{entry} lost its train",)
+    desk.move("+cb2", f"+{exit_}", "-cb2")
+    assert (desk.relay(), desk.faults, desk.out["V"]) == (relay, [], True)
+
+
+def test_trk_3_a_light_engine_that_clears_cb2_within_2_s_of_cb1_is_released():
+    desk = Track()
+    desk.move("+cb1", "+cb2", "+cb3")
+    desk.set(True, "odd.cb1_i", "odd.cb1_ii")
+    desk.wait(800)
+    desk.move("-cb2")
+    assert desk.up("V")
+
+
+def test_trk_3_a_moment_of_lost_shunt_behind_a_train_on_cb2_drops_no_command():
+    desk = Track()
+    desk.move("+cb1", "+cb2", "+cb3")
+    desk.set(True, "odd.cb2")
+    desk.wait(1000)
+    desk.move("-cb1")
+    assert desk.scan.reasons == ("odd.cb1 lost its train",)
+
+
+@BOTH_WAYS
+def test_trk_4_the_relay_picks_at_cb2_and_drops_when_the_exit_is_clear(entry, exit_, relay):
+    desk = Track()
+    reached = desk.move(f"+{entry}", "+cb2")
+    cleared = desk.move(f"+{exit_}", f"-{entry}", "-cb2", f"-{exit_}")
+    assert desk.times(f"odd.{relay}", True) == [reached + DROP_MS]
+    assert desk.times(f"odd.{relay}", False) == [cleared + CLEAR_MS]
+    assert len(desk.times("V", False)) == 1
+    desk.move(f"+{exit_}")
+    assert desk.down("V")
+
+
+@BOTH_WAYS
+def test_trk_4_no_relay_picks_onto_an_exit_that_was_already_occupied(entry, exit_, relay):
+    desk = Track()
+    desk.move(f"+{exit_}", f"+{entry}", "+cb2")
+    assert desk.relay() == ""
+    desk.move(f"-{entry}", "-cb2")
+    assert desk.down("V")
+
+
+def test_trk_4_neither_picks_when_both_sides_have_lost_a_train():
+    desk = Track()
+    desk.move("+cb1", "-cb1", "+cb3", "-cb3", "+cb2")
+    assert desk.relay() == ""
+
+
+@BOTH_WAYS
+def test_trk_4_a_following_train_commands_and_gets_the_whole_of_teml(entry, exit_, relay):
+    desk = Track()
+    desk.cross(entry, exit_)
+    desk.move(f"+{entry}")
+    assert desk.down("V")
+    reached = desk.move("+cb2") + DROP_MS
+    desk.move(f"-{entry}", "-cb2")
+    assert desk.up("V")
+    desk.wait(TEM_L_MS)
+    assert desk.times(f"odd.{relay}", False) == [reached + TEM_L_MS]
+
+
+@BOTH_WAYS
+def test_trk_4_it_picks_again_while_the_exit_holds_the_train_before(entry, exit_, relay):
+    desk = Track()
+    desk.cross(entry, exit_)
+    desk.wait(TEM_L_MS)
+    assert desk.relay() == ""
+    desk.cross(entry, exit_)
+    assert (desk.relay(), desk.out["V"]) == (relay, True)
+
+
+@BOTH_WAYS
+def test_trk_5_teml_closes_the_road_again_until_the_exit_clears(entry, exit_, relay):
+    desk = Track()
+    entered = desk.cross(entry, exit_)
+    desk.wait(TEM_L_MS)
+    assert desk.times(f"odd.{relay}", False) == desk.times("V", False)[1:] == [entered + TEM_L_MS]
+    desk.move(f"-{exit_}")
+    assert desk.up("V", "All_a")
+    desk.move(f"+{exit_}", f"-{exit_}")
+    assert desk.down("V")
+
+
+@BOTH_WAYS
+def test_trk_5_a_train_that_comes_back_after_teml_picks_the_other_relay(entry, exit_, relay):
+    desk = Track()
+    desk.cross(entry, exit_)
+    desk.wait(TEM_L_MS)
+    desk.cross(exit_, entry)
+    assert desk.relay() == "sd".replace(relay, "")
+    assert desk.up("V", "All_a")
+
+
+def test_trk_5_a_train_that_stands_on_cb2_does_not_pick_the_relay_again():
+    desk = Track()
+    desk.move("+cb1", "+cb2", "+cb3")
+    desk.wait(TEM_L_MS)
+    desk.move("-cb1", "-cb2")
+    assert (desk.relay(), desk.out["V"]) == ("", False)
+    desk.move("-cb3")
+    assert desk.up("V", "All_a")
+
+
+def test_trk_5_towards_the_signal_temld_runs_from_cb2_clearing():
+    desk = Track(signal_distance_m=400)
+    desk.move("+cb1", "+cb2", "+cb3", "-cb1")
+    desk.wait(200_000)
+    cleared = desk.move("-cb2") + CLEAR_MS
+    desk.wait(100_000)
+    assert desk.times("odd.d", False) == [cleared + 68_000]
+
+
+@pytest.mark.parametrize(
+    ("track", "way"), [("odd", ("cb3", "cb1", "s")), ("even", ("cb1", "cb3", "d"))]
+)
+def test_trk_5_the_other_directions_keep_teml(track, way):
+    desk = Track(track, signal_distance_m=400)
+    entered = desk.cross(*way[:2])
+    desk.wait(TEM_L_MS)
+    assert desk.times(f"{track}.{way[2]}", False) == [entered + TEM_L_MS]
+
+
+@pytest.mark.parametrize(
+    ("track", "entry", "exit_", "signal"),
+    [
+        ("odd", "cb1", "cb3", "odd.departure2_at_danger"),
+        ("even", "cb3", "cb1", "even.departure1_at_danger"),
+    ],
+)
+def test_trk_6_clearing_the_opposing_departure_signal_drops_the_relay(track, entry, exit_, signal):
+    desk = Track(track, station_2={"departure_cut": True})
+    desk.cross(entry, exit_)
+    assert desk.relay()
+    cleared = desk.work(signal)
+    assert desk.times("V", False)[1:] == [cleared + DROP_MS]
+    assert desk.relay() == ""
+
+
+def test_trk_6_a_signal_already_clear_keeps_the_relay_down_but_not_the_other():
+    desk = Track(station_2={"departure_cut": True})
+    desk.set(False, "odd.departure2_at_danger")
+    desk.cross("cb1", "cb3")
+    desk.move("-cb3")
+    assert desk.times("odd.d", True) == []
+    desk.cross("cb3", "cb1")
+    assert (desk.relay(), desk.out["V"]) == ("s", True)
+
+
+def test_trk_7_cba_holds_a_closure_but_never_commands_one():
+    desk = Track("even", approach=True)
+    desk.set(False, "odd.cba")
+    desk.wait(5000)
+    assert desk.up("V")
+    desk.cross("cb1", "cb3")
+    assert desk.scan.reasons == ("a train is approaching on odd",)
+
+
+def test_trk_7_s_masks_cba_until_the_train_has_left_it():
+    desk = Track(approach=True)
+    desk.cross("cb3", "cb1")
+    desk.move("+cba", "-cb1")
+    desk.turn("jp.attended")
+    desk.turn("am.closed")
+    desk.turn("am.auto")
+    assert (desk.relay(), desk.out["V"]) == ("s", True)
+    desk.move("-cba")
+    assert desk.relay() == ""
+
+
+def test_trk_7_a_cba_that_fails_behind_a_train_does_not_stop_the_next_command_from_holding():
+    desk = Track(approach=True)
+    desk.cross("cb3", "cb1")
+    desk.move("+cba", "-cb1")
+    desk.wait(203_000)
+    desk.move("+cb1", "-cb1")
+    assert desk.scan.reasons == ("odd.cb1 lost its train",)
+
+
+def test_trk_8_cb2_with_no_command_latches_a_fault():
+    desk = Track()
+    desk.move("+cb2")
+    assert (desk.relay(), desk.out["V"]) == ("", False)
+    desk.move("-cb2")
+    desk.cross("cb1", "cb3")
+    assert desk.up("V")
+    assert desk.faults == ["unannounced:odd.cb2"]
+
+
+def test_trk_8_a_masked_circuit_gives_no_command():
+    desk = Track()
+    desk.cross("cb1", "cb3")
+    desk.move("+cb2")
+    assert desk.faults == ["unannounced:odd.cb2"]
+
+
+def test_alm_4_each_new_occupation_of_cb2_restarts_tema():
+    desk = Track()
+    desk.move("+cb1")
+    desk.wait(200_000)
+    reached = desk.move("+cb2") + DROP_MS
+    desk.wait(400_000)
+    assert desk.times("All_a", False) == [reached + 300_000]
+
+
+def test_han_6_a_reset_clears_held_commands_direction_relays_and_faults():
+    desk = Track()
+    desk.move("+cb2", "-cb2")
+    desk.cross("cb1", "cb3")
+    desk.work("even.cb1_i", ms=2000)
+    desk.wait(3000)
+    desk.reset()
+    assert (desk.relay(), desk.faults, desk.scan.reasons) == ("", [], ("odd.cb3 occupied",))

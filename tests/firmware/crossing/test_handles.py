@@ -1,0 +1,157 @@
+from itertools import product
+
+import pytest
+
+from splaut.config.signals import AM_CONTACTS, JP_CONTACTS
+from tests.desk import DROP_MS, PICK_MS, Desk
+
+
+def attended(**keys):
+    desk = Desk(**keys)
+    desk.turn("jp.attended")
+    return desk
+
+
+@pytest.mark.parametrize(("jp", "am"), list(product(JP_CONTACTS, AM_CONTACTS)))
+def test_han_1_am_leaves_automatic_only_while_attended_in_service(jp, am):
+    desk = Desk()
+    desk.turn(jp)
+    desk.turn(am)
+    desk.wait(1100)
+    assert ("handles_invalid" not in desk.faults) == (am == "am.auto" or jp == "jp.attended")
+
+
+def test_han_2_am_closed_commands_closure():
+    desk = attended()
+    desk.turn("am.closed")
+    desk.wait(8000)
+    assert (desk.state, desk.scan.reasons) == ("closed", ("A/M is at closed",))
+    desk.turn("am.auto")
+    assert desk.up("V")
+
+
+def test_han_2_am_open_overrides_trains_and_detection_runs_on():
+    desk = attended(approach=True)
+    desk.work("even.pc1")
+    desk.work("odd.pa")
+    desk.turn("am.open")
+    desk.release("even")
+    desk.work("odd.pc1")
+    assert (desk.state, desk.scan.reasons) == ("open", ("A/M is at open, whatever the trains do",))
+    desk.turn("am.auto")
+    assert (desk.state, desk.scan.reasons) == ("warning", ("1 train counted at odd.pc1",))
+
+
+@pytest.mark.parametrize(
+    ("level", "contact"),
+    [(False, "jp.attended"), (False, "am.open"), (True, "jp.unattended"), (True, "am.closed")],
+)
+def test_han_3_invalid_positions_hold_for_1_s_and_then_close_the_road(level, contact):
+    desk = attended()
+    desk.turn("am.open")
+    invalid = desk.set(level, contact) + (PICK_MS if level else DROP_MS)
+    desk.wait(2000)
+    assert desk.times("V", False) == desk.times("JP", False) == [invalid + 1000]
+    assert desk.faults == ["handles_invalid"]
+    assert desk.scan.reasons == ("the handles read no valid position",)
+    desk.set(not level, contact)
+    desk.wait(100)
+    assert desk.up("V", "JP")
+
+
+def test_han_3_a_handle_in_transit_changes_nothing():
+    desk = Desk()
+    desk.work("jp.unattended", ms=900)
+    assert desk.changes == []
+
+
+@pytest.mark.parametrize(("closed", "relay"), [(False, "MA"), (True, "MC")])
+def test_han_4_a_crank_drops_ma_and_mc_at_once(closed, relay):
+    desk = Desk()
+    desk.set(not closed, "odd.pc1")
+    desk.wait(8000)
+    inserted = desk.work("cranks_out", ms=3000)
+    assert desk.times(relay, False) == [inserted + DROP_MS]
+    assert desk.times(relay, True)[-1] == inserted + 3000 + PICK_MS
+
+
+def test_han_5_out_of_service_with_a_crank_in_is_dark_and_silent():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.turn("jp.out_of_service")
+    desk.set(False, "cranks_out")
+    desk.wait(20_000)
+    assert desk.state == "out_of_service"
+    assert desk.down("lamp_left", "lamp_right", "boom_lamps", "bell", "MA", "MC", "Ch", "V")
+    assert desk.up("MS", "Sn", "JP")
+
+
+def test_han_5_without_the_crank_it_works_on_and_with_the_crank_alone_it_still_warns():
+    desk = Desk()
+    desk.turn("jp.out_of_service")
+    desk.work("odd.pc1")
+    desk.wait(8000)
+    assert desk.state == "closed"
+    desk.turn("jp.attended")
+    desk.work("cranks_out")
+    assert desk.times("boom_lamps", False) == []
+
+
+def test_han_5_coming_back_with_a_train_inside_warns_before_it_drives_down():
+    desk = Desk()
+    desk.turn("jp.out_of_service")
+    desk.set(False, "cranks_out")
+    desk.work("odd.pc1")
+    back = desk.set(True, "cranks_out") + PICK_MS
+    desk.wait(6000)
+    assert desk.times("boom_lamps", True) == [back]
+    assert desk.times("MC", True) == [back + 5000]
+    assert desk.times("MA", True) == []
+
+
+@pytest.mark.parametrize("position", ["jp.attended", "jp.out_of_service"])
+def test_han_6_a_reset_clears_counts_and_faults_and_is_recorded(position):
+    desk = Desk(approach=True, line_speed_kmh=120)
+    for pedal in ("odd.pc1", "odd.pa", "even.pl2"):
+        desk.work(pedal)
+    desk.wait(2000)
+    desk.turn(position)
+    desk.press_reset()
+    desk.turn("jp.unattended")
+    assert (desk.out["V"], desk.faults) == (True, [])
+    assert desk.events == ["reset by the attendant"]
+
+
+def test_han_6_unattended_it_does_nothing():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.set(True, "reset")
+    desk.wait(100)
+    desk.turn("jp.attended")  # still held
+    assert (desk.out["V"], desk.events) == (False, [])
+
+
+def test_han_6_it_acts_once_per_press():
+    desk = attended()
+    desk.set(True, "reset")
+    desk.wait(100)
+    desk.work("odd.pc1")
+    assert desk.down("V")
+    assert len(desk.events) == 1
+
+
+@pytest.mark.parametrize("detector", ["odd.pc1", "odd.pl2", "odd.cb2"])
+def test_han_6_a_detector_still_worked_goes_on_commanding(detector):
+    desk = attended(signal_distance_m=400)
+    desk.set(False, detector)
+    desk.press_reset()
+    assert desk.times("V", True) == []
+    assert desk.down("V")
+
+
+def test_han_6_a_button_stuck_from_before_the_start_is_no_press():
+    desk = Desk(locked=True)
+    desk.levels |= {"jp.unattended": False, "jp.attended": True}
+    desk.set(True, "reset")
+    desk.wait(1000)
+    assert "start_lock" in desk.faults

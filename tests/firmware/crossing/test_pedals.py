@@ -1,0 +1,282 @@
+import pytest
+
+from tests.desk import DROP_MS, PICK_MS, Desk
+
+EVERY_WAY = [
+    (2, "odd", 1),
+    (2, "odd", 2),
+    (2, "even", 1),
+    (2, "even", 2),
+    (1, "main", 1),
+    (1, "main", 2),
+]
+
+
+@pytest.mark.parametrize(("tracks", "track", "side"), EVERY_WAY)
+def test_ped_1_the_command_holds_until_the_release(tracks, track, side):
+    desk = Desk(tracks=tracks)
+    desk.work(f"{track}.pc{side}")
+    desk.wait(200_000)
+    assert desk.state == "closed"
+    assert desk.scan.reasons == (f"1 train counted at {track}.pc{side}",)
+    desk.release(track, side)
+    assert desk.up("V", "All_a")
+    assert desk.scan.reasons == ()
+
+
+def test_ped_1_a_pedal_that_stays_worked_goes_on_commanding():
+    desk = Desk()
+    desk.set(False, "odd.pc1")
+    desk.wait(100)
+    desk.release()
+    assert desk.times("V", True) == []
+
+
+@pytest.mark.parametrize(("rest_ms", "trains"), [(19_900, 1), (20_100, 2)])
+def test_ped_2_workings_less_than_20_s_apart_are_one_train(rest_ms, trains):
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.wait(rest_ms - 100)
+    desk.work("odd.pc1")
+    for _ in range(trains):
+        assert desk.down("V")
+        desk.release()
+    assert desk.up("V", "All_a")
+
+
+def test_ped_2_the_rest_is_counted_from_the_last_wheel():
+    desk = Desk()
+    for _ in range(5):
+        desk.work("odd.pc1")
+        desk.wait(15_000)
+    desk.release()
+    assert desk.up("V")
+
+
+@pytest.mark.parametrize("other", ["even.pc1", "odd.pc2"])
+def test_ped_2_one_release_never_cancels_another_command(other):
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.work(other)
+    desk.release()
+    assert desk.scan.reasons == (f"1 train counted at {other}",)
+
+
+def test_ped_2_with_no_train_counted_a_working_always_counts():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.release()
+    desk.work("odd.pc1")
+    assert desk.down("V")
+
+
+@pytest.mark.parametrize(("head_ms", "rest_ms"), [(900, 900), (21_600, 21_600), (90_000, 60_000)])
+def test_ped_3_the_rest_is_as_long_as_the_head_took(head_ms, rest_ms):
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.work("odd.pl1")
+    desk.wait(head_ms - 300)
+    at_rest = desk.work("odd.pl2") + 200 + PICK_MS
+    desk.wait(70_000)
+    assert desk.times("V", True) == [at_rest + rest_ms]
+
+
+@pytest.mark.parametrize("pedal", ["odd.pl1", "odd.pl2"])
+def test_ped_3_each_further_wheel_starts_the_rest_again(pedal):
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.work("odd.pl1")
+    desk.wait(9700)
+    desk.work("odd.pl2")
+    desk.wait(9000)
+    at_rest = desk.work(pedal) + 200 + PICK_MS
+    desk.wait(20_000)
+    assert desk.times("V", True) == [at_rest + 10_000]
+
+
+def test_ped_3_the_near_pedal_alone_releases_nothing():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.work("odd.pl1")
+    desk.work("odd.pl1")
+    desk.wait(200_000)
+    assert desk.down("V")
+
+
+def test_ped_3_both_pedals_in_one_instant_are_a_fault_and_no_release():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.work("odd.pl1", "odd.pl2")
+    desk.wait(100_000)
+    assert desk.down("V")
+    assert desk.faults == ["unannounced:odd.pl1"]
+
+
+def test_ped_4_both_pedals_in_one_instant_tell_no_speed_and_get_the_longest_rest():
+    desk = Desk()
+    at_rest = desk.work("odd.pl1", "odd.pl2") + 200 + PICK_MS
+    desk.wait(70_000)
+    assert desk.times("V", True) == [at_rest + 60_000]
+
+
+@pytest.mark.parametrize("side", [1, 2])
+def test_ped_4_an_unannounced_train_closes_the_road_and_latches_a_fault(side):
+    desk = Desk()
+    pressed = desk.work(f"odd.pl{side}")
+    desk.wait(100_000)
+    assert desk.times("V", False) == desk.times("All_a", False) == [pressed + DROP_MS]
+    assert desk.scan.reasons == (f"odd.pl{side} worked with no train counted",)
+    desk.work(f"odd.pl{3 - side}")
+    desk.wait(59_000)
+    assert desk.down("V")
+    desk.wait(2000)
+    assert desk.up("V")
+    assert desk.faults == [f"unannounced:odd.pl{side}"]
+
+
+def test_ped_4_it_takes_no_train_off_a_count():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.release(side=2)
+    assert desk.scan.reasons == ("1 train counted at odd.pc1",)
+    assert desk.down("All_a")
+    desk.release(side=1)
+    assert desk.up("V")
+
+
+def test_ped_5_cb2_occupied_commands_closure():
+    desk = Desk(signal_distance_m=400)
+    cleared = desk.work("even.cb2", ms=5000) + 5000 + PICK_MS
+    assert desk.scan.reasons == ("even.cb2 occupied",)
+    desk.wait(5000)
+    assert desk.times("V", True) == [cleared + 2000]
+
+
+def test_ped_5_the_last_axle_releases():
+    desk = Desk(signal_distance_m=400)
+    desk.work("odd.pc1")
+    desk.set(False, "odd.cb2")
+    desk.work("odd.pl1")
+    desk.wait(4700)
+    desk.work("odd.pl2")
+    desk.wait(100_000)
+    cleared = desk.set(True, "odd.cb2") + PICK_MS
+    desk.wait(10_000)
+    assert desk.times("V", True) == [cleared + 5000]
+    assert desk.faults == []
+
+
+def test_ped_5_a_moment_of_lost_shunt_releases_no_standing_train():
+    desk = Desk(signal_distance_m=400)
+    desk.work("odd.pc1")
+    desk.set(False, "odd.cb2")
+    desk.release()
+    desk.set(True, "odd.cb2")
+    desk.wait(1500)
+    desk.set(False, "odd.cb2")
+    desk.wait(100)
+    assert desk.scan.reasons == ("1 train counted at odd.pc1", "odd.cb2 occupied")
+
+
+def test_ped_6_pa_never_closes_an_open_crossing():
+    desk = Desk(approach=True)
+    desk.work("odd.pa", ms=30_000)
+    assert desk.changes == []
+
+
+def test_ped_6_a_closure_does_not_end_between_pa_and_pc1():
+    desk = Desk(approach=True)
+    desk.work("even.pc1")
+    desk.work("odd.pa")
+    desk.release("even")
+    desk.wait(100_000)
+    assert desk.scan.reasons == ("a train is approaching on odd",)
+    desk.work("odd.pc1")
+    desk.release("odd")
+    assert len(desk.times("V", True)) == 1
+    assert desk.up("V")
+
+
+def test_ped_6_a_train_longer_than_y_counts_once():
+    desk = Desk(approach=True)
+    desk.work("odd.pa")
+    desk.work("odd.pa", "odd.pc1")
+    desk.work("odd.pa")
+    desk.release()
+    assert desk.up("V")
+
+
+def test_ped_6_each_approaching_train_is_held_for():
+    desk = Desk(approach=True)
+    desk.work("odd.pa")
+    desk.wait(25_000)
+    desk.work("odd.pa")
+    desk.work("odd.pc1")
+    desk.work("odd.pc1")  # more wheels of the first train
+    desk.release()
+    assert desk.down("V")
+    desk.wait(25_000)
+    desk.work("odd.pc1")
+    desk.release()
+    assert desk.up("V")
+
+
+def test_ped_6_a_train_that_missed_pa_or_came_by_pc2_leaves_the_next_one_held_for():
+    desk = Desk(approach=True)
+    desk.work("odd.pc1")
+    desk.work("odd.pa")
+    desk.work("odd.pc2")
+    desk.release(side=1)
+    desk.release(side=2)
+    assert desk.scan.reasons == ("a train is approaching on odd",)
+
+
+def test_ped_6_a_cut_pa_goes_on_holding():
+    desk = Desk(approach=True)
+    desk.set(False, "odd.pa")
+    desk.work("odd.pc1")
+    desk.release()
+    assert desk.down("V")
+
+
+@pytest.mark.parametrize("at_danger", [True, False])
+def test_ped_6_the_device_may_depend_on_a_signal(at_danger):
+    desk = Desk(approach=True, approach_signal=True)
+    desk.set(at_danger, "odd.approach_at_danger")
+    desk.work("even.pc1")
+    desk.work("odd.pa")
+    desk.release("even")
+    assert desk.out["V"] == at_danger
+
+
+@pytest.mark.parametrize("contact", ["main.pc1", "main.pc1_check", "main.pc2", "main.pc2_check"])
+def test_ped_7_either_contact_commands_and_one_alone_latches_a_fault(contact):
+    desk = Desk(tracks=1, line_speed_kmh=120)
+    pressed = desk.work(contact) + DROP_MS
+    desk.wait(5000)
+    assert desk.times("V", False) == [pressed]
+    assert desk.times("All_a", False) == [pressed + 1000]
+    desk.work(contact[:8], f"{contact[:8]}_check")
+    desk.release("main", int(contact[7]))
+    assert desk.up("V")
+    assert desk.faults == [f"pedal_check:{contact[:8]}"]
+
+
+@pytest.mark.parametrize("order", [("odd.pc1", "odd.pc1_check"), ("odd.pc1_check", "odd.pc1")])
+def test_ped_7_contacts_within_1_s_agree_and_count_one_train(order):
+    desk = Desk(line_speed_kmh=120)
+    desk.work(order[0])
+    desk.wait(650)
+    desk.work(order[1], ms=4000)  # its damper is slower, too
+    desk.release()
+    desk.wait(5000)
+    assert desk.up("V", "All_a")
+
+
+def test_ped_7_an_earlier_train_does_not_vouch_for_a_contact():
+    desk = Desk(line_speed_kmh=120)
+    desk.work("odd.pc1", "odd.pc1_check")
+    desk.wait(1100)
+    desk.work("odd.pc1")
+    desk.wait(1000)
+    assert desk.faults == ["pedal_check:odd.pc1"]

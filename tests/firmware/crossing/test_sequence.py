@@ -1,0 +1,197 @@
+import pytest
+
+from tests.desk import DROP_MS, PICK_MS, Desk
+
+
+def closed(**keys):
+    desk = Desk(**keys)
+    desk.work("odd.pc1")
+    desk.wait(10_000)
+    assert desk.state == "closed"
+    return desk
+
+
+def test_seq_1_v_is_up_only_when_nothing_commands():
+    desk = closed()
+    desk.turn("jp.attended")
+    desk.turn("am.closed")
+    assert desk.scan.reasons == ("1 train counted at odd.pc1", "A/M is at closed")
+    desk.release()
+    assert desk.down("V")
+    desk.turn("am.auto")
+    assert desk.up("V")
+
+
+@pytest.mark.parametrize(("heavy_traffic", "prewarning_ms"), [(False, 5000), (True, 7000)])
+def test_seq_2_lights_and_bells_start_with_v_and_the_barriers_wait(heavy_traffic, prewarning_ms):
+    desk = Desk(heavy_traffic=heavy_traffic)
+    dropped = desk.work("odd.pc1") + DROP_MS
+    assert desk.state == "warning"
+    assert {(name, level) for at, name, level in desk.changes if at == dropped} == {
+        *((name, False) for name in ("V", "MS", "Sn")),
+        *((name, True) for name in ("lamp_left", "boom_lamps", "bell")),
+    }
+    desk.wait(prewarning_ms)
+    assert desk.state == "lowering"
+    assert desk.times("MA", False) == [dropped + prewarning_ms]
+
+
+def test_seq_3_100_ms_lie_between_ma_and_mc_and_mch_repeats_mc():
+    desk = closed()
+    assert desk.up("MC")
+    desk.release()
+    desk.wait(1000)
+    assert desk.times("MC", True) == desk.times("MCh", False) == [desk.times("MA", False)[0] + 100]
+    assert desk.times("MC", False) == desk.times("MCh", True) == desk.times("V", True)
+    assert desk.times("MA", True) == [desk.times("MC", False)[0] + 100]
+
+
+def test_seq_3_the_gap_holds_when_the_very_next_scan_reverses_the_drive():
+    desk = Desk(locked=True)
+    desk.turn("jp.attended")  # MC picks in the last scan of this
+    assert desk.times("MC", True) == [desk.now]
+    desk.crossing.scan(desk.now, {"am.auto": False, "am.open": True})
+    assert not desk.crossing.scan(desk.now + 500, {}).outputs["MA"]
+
+
+def test_seq_4_ch_needs_both_barriers_and_then_holds_until_v_picks():
+    desk = Desk()
+    desk.stick("b.down", False)
+    desk.work("odd.pc1")
+    desk.wait(10_000)
+    assert desk.down("Ch")
+    freed = desk.stick("b.down", None)
+    desk.wait(1000)
+    desk.stick("a.down", False)  # lifted by hand
+    desk.wait(60_000)
+    assert (desk.state, desk.faults) == ("closed", [])
+    desk.release()
+    assert desk.times("Ch", True) == [freed + PICK_MS]
+    assert desk.times("Ch", False) == desk.times("V", True)
+
+
+def test_seq_4_ch_does_not_pick_on_barriers_that_have_only_begun_to_rise():
+    desk = closed()
+    desk.stuck |= {"a.down": True, "b.down": True}
+    desk.release()
+    desk.work("even.pc1")
+    assert desk.up("MA", "bell")
+    assert desk.down("Ch")
+
+
+def test_seq_5_the_lights_burn_until_both_barriers_are_up():
+    desk = closed()
+    desk.stick("b.up", False)
+    desk.release()
+    desk.wait(5000)
+    assert desk.state == "raising"
+    freed = desk.stick("b.up", None)
+    desk.wait(100)
+    assert desk.times("MS", True) == desk.times("boom_lamps", False) == [freed + PICK_MS]
+
+
+def test_seq_5_the_lights_burn_whenever_a_barrier_leaves_its_upper_position():
+    desk = Desk()
+    left = desk.stick("a.up", False)
+    desk.wait(100)
+    assert desk.times("lamp_left", True) == [left + DROP_MS]
+    assert desk.up("V", "MA")
+
+
+def test_seq_6_a_command_during_raising_gets_the_whole_prewarning():
+    desk = closed()
+    desk.release()
+    assert desk.state == "raising"
+    dropped = desk.work("even.pc1") + DROP_MS
+    desk.wait(6000)
+    assert desk.times("MA", False)[1:] == [dropped + 5000]
+
+
+def test_seq_6_a_second_warning_is_timed_afresh():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.release()
+    assert desk.state == "open"
+    dropped = desk.work("even.pc1") + DROP_MS
+    desk.wait(6000)
+    assert desk.times("MA", False) == [dropped + 5000]
+
+
+def test_seq_6_ma_never_picks_while_v_is_down():
+    desk = closed()
+    desk.work("odd.pl1")
+    desk.work("odd.pl2")
+    desk.wait(260)  # V has just picked, and MA has not
+    desk.work("even.pc1")
+    desk.wait(6000)
+    assert len(desk.times("V", True)) == 1
+    assert desk.times("MA", True) == []
+
+
+@pytest.mark.parametrize(("bells", "silenced_by"), [("until-down", "Ch"), ("whole-closure", "MS")])
+def test_seq_7_both_bell_rules(bells, silenced_by):
+    desk = closed(bells=bells)
+    desk.release()
+    desk.wait(5000)
+    assert desk.times("bell", True) == desk.times("V", False)
+    assert desk.times("bell", False) == desk.times("Sn", True) == desk.times(silenced_by, True)
+
+
+def test_seq_8_the_reds_alternate_60_times_a_minute():
+    desk = Desk()
+    start = desk.work("odd.pc1") + DROP_MS
+    desk.wait(59_600)
+    assert desk.times("lamp_left", True) == list(range(start, start + 60_000, 1000))
+    assert desk.times("lamp_right", True) == list(range(start + 500, start + 60_000, 1000))
+    assert desk.times("lamp_left", False) == desk.times("lamp_right", True)
+    assert desk.times("boom_lamps", False) == []
+
+
+def test_seq_8_late_scans_do_not_add_up_and_a_stall_cuts_no_flash_short():
+    desk = Desk()
+    start = desk.work("odd.pc1") + DROP_MS
+    dues = [desk.crossing.scan(start + late, {}).next_ms - start for late in (750, 1100, 1751)]
+    assert dues == [1000, 1500, 2251]
+
+
+def test_seq_9_a_start_is_locked_closed_and_no_timer_opens_it():
+    desk = Desk(locked=True)
+    assert desk.state == "lowering"
+    assert desk.up("lamp_left", "boom_lamps")
+    desk.work("odd.pc1")
+    desk.release()
+    desk.wait(1_000_000)
+    assert desk.times("V", True) == desk.times("All_a", True) == desk.times("MA", True) == []
+    desk.reset()
+    assert desk.up("V", "All_a")
+
+
+def test_seq_9_am_open_overrides_the_lock_only_while_it_is_there():
+    desk = Desk(locked=True)
+    desk.turn("jp.attended")
+    desk.turn("am.open")
+    desk.wait(3000)
+    assert desk.state == "open"
+    desk.turn("am.auto")
+    assert desk.state == "warning"
+
+
+def test_seq_9_startup_hold_resets_once_after_all_detectors_have_rested():
+    desk = Desk(locked=True, startup_hold_s=10)
+    desk.wait(8000)
+    rested = desk.work("even.pl2") + 200 + PICK_MS
+    desk.wait(20_000)
+    assert desk.times("V", True) == desk.times("All_a", True) == [rested + 10_000]
+    desk.work("odd.pc1")
+    desk.wait(100_000)
+    assert desk.down("V")
+    assert desk.events == ["reset by itself, as startup_hold_s asks"]
+
+
+def test_a_scaled_site_scales_the_prewarning_but_not_the_flashes_or_the_drive_gap():
+    desk = Desk(scale={"time": 2})
+    start = desk.work("odd.pc1") + DROP_MS
+    desk.wait(3000)
+    assert desk.times("MA", False) == [start + 2500]
+    assert desk.times("MC", True) == [start + 2600]
+    assert desk.times("lamp_right", True)[0] == start + 500

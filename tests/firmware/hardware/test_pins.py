@@ -1,0 +1,77 @@
+import errno
+import select
+
+import pytest
+
+from splaut import InputError
+from splaut.config.wiring import Wiring
+from splaut.hardware.fault import PinFault
+from splaut.hardware.mock_chip import HISTORY_EDGES
+from splaut.hardware.pins import Pins
+
+OUTPUTS = {
+    "MA": {"line": 1, "active": "high"},
+    "MC": {"chip": "relays", "line": 1, "active": "low"},
+}
+
+
+def pins(factory="mock", outputs=OUTPUTS, **inputs):
+    return Pins(
+        Wiring.model_validate({"factory": factory, "inputs": inputs, "outputs": outputs}), inputs
+    )
+
+
+@pytest.mark.parametrize("pull", ["up", "down", "none"])
+@pytest.mark.parametrize("active", ["high", "low"])
+def test_an_input_reads_by_its_active_level_whatever_its_pull(active, pull):
+    with pins(mains={"line": 2, "active": active, "pull": pull}, reset={"fixed": False}) as rig:
+        pin = rig.inputs["mains"].pin
+        assert pin.pull == pull.replace("none", "floating")
+        pin.drive_high()
+        assert rig.read() == {"mains": active == "high", "reset": False}
+        pin.drive_low()
+        assert rig.read() == {"mains": active == "low", "reset": False}
+
+
+def test_an_edge_wakes_the_loop_once():
+    with pins(mains={"line": 2, "active": "high", "pull": "down", "start": True}) as rig:
+        assert rig.read() == {"mains": True}
+        assert select.select(rig.filenos, [], [], 0)[0] == []
+        rig.drive_mock("mains", False)
+        assert select.select(rig.filenos, [], [], 0)[0] == rig.filenos
+
+
+def test_outputs_start_safe_and_are_made_safe_by_an_exception():
+    with pytest.raises(ZeroDivisionError), pins() as rig:
+        ma, mc = (rig.outputs[name].pin for name in ("MA", "MC"))
+        assert (ma.state, mc.state) == (False, True)
+        rig.write({"MA": True, "MC": True, "not wired": True})
+        assert (ma.state, mc.state) == (True, False)
+        raise ZeroDivisionError
+    assert (ma.state, mc.state) == (False, True)
+
+
+def test_one_failing_output_is_a_named_fault_and_the_others_are_still_made_safe():
+    def lost():
+        raise OSError(errno.ENODEV, "No such device")
+
+    with pytest.raises(PinFault, match="cannot write MC: the chip is lost"), pins() as rig:
+        ma = rig.outputs["MA"].pin
+        rig.outputs["MC"].pin.on_write = lost
+        rig.write({"MA": True, "MC": True})
+    assert [edge.state for edge in ma.states] == [True, False]
+
+
+def test_mock_pins_keep_a_bounded_history():
+    with pins() as rig:
+        for n in range(1000):
+            rig.write({"MA": n % 2 == 0})
+        assert len(rig.outputs["MA"].pin.states) == HISTORY_EDGES
+
+
+def test_there_is_no_fall_back_to_mock_pins(monkeypatch):
+    monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "mock")
+    with pytest.raises(InputError, match='chip "no-such-chip": not found'):
+        pins("gpiod", {"MA": {"chip": "no-such-chip", "line": 1, "active": "high"}})
+    with pytest.raises(InputError, match='factory "rpigpio" does not work here'):
+        pins("rpigpio", {"MA": OUTPUTS["MA"]})

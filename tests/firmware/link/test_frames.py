@@ -1,0 +1,90 @@
+import zlib
+
+import pytest
+from cobs import cobs
+from hypothesis import given
+from hypothesis import strategies as st
+
+from splaut.link import body
+from splaut.link.frames import MAX_FRAME_BYTES, Decoder, Frame, Kind, encode
+from splaut.logic.alarms import Cause
+from splaut.logic.status import LineB, Status
+
+SECRET = b"0123456789abcdef"
+FRAME = Frame(Kind.STATUS, "C", 2**63 + 5, body.pack(Status(True, LineB.SUPPLY_GOOD, None, 3)))
+EITHER = pytest.mark.parametrize("secret", [None, SECRET])
+
+statuses = st.builds(
+    Status,
+    st.booleans(),
+    st.sampled_from(LineB),
+    st.none() | st.booleans(),
+    st.integers(0, 2**32 - 1),
+    st.sets(st.sampled_from(Cause)).map(lambda some: tuple(c for c in Cause if c in some)),
+    st.none() | st.sampled_from(Cause),
+)
+
+
+def framed(message):
+    return b"\0" + cobs.encode(message + zlib.crc32(message).to_bytes(4)) + b"\0"
+
+
+@given(statuses)
+def test_a_status_survives_packing(status):
+    assert body.unpack(body.pack(status)) == status
+
+
+@pytest.mark.parametrize("start", [b"\2\1\2", b"\1\3\2", b"\1\1\3", b"\1\1", b"\1\1\2\0"])
+def test_a_body_out_of_range_or_of_the_wrong_length_is_no_status(start):
+    assert body.unpack(start + bytes(9)) is None
+
+
+def test_causes_from_a_later_release_are_passed_over():
+    status = body.unpack(b"\0\1\2" + bytes(4) + (1 << 29 | 1 << 3).to_bytes(4) + b"\x1d")
+    assert (status.causes, status.drop_cause) == ((Cause.CRANK_IN,), None)
+
+
+@EITHER
+def test_a_frame_may_arrive_a_byte_at_a_time(secret):
+    decoder = Decoder(secret)
+    assert [f for byte in encode(FRAME, secret) for f in decoder.feed(bytes([byte]))] == [FRAME]
+
+
+@EITHER
+def test_every_single_flipped_bit_and_every_truncation_is_refused(secret):
+    wire = encode(FRAME, secret)[1:-1]
+    flips = [(int.from_bytes(wire) ^ 1 << bit).to_bytes(len(wire)) for bit in range(8 * len(wire))]
+    for damaged in flips + [wire[:length] for length in range(len(wire))]:
+        assert Decoder(secret).feed(b"\0" + damaged + b"\0") == []
+
+
+@pytest.mark.parametrize(("sender", "receiver"), [(None, SECRET), (SECRET, SECRET[::-1])])
+def test_a_frame_without_the_secret_is_refused(sender, receiver):
+    assert Decoder(receiver).feed(encode(FRAME, sender)) == []
+
+
+def test_another_version_and_a_short_message_are_refused():
+    assert Decoder(None).feed(framed(b"\1\1\xc8" + bytes(8))) == [Frame(1, "\xc8", 0)]
+    assert Decoder(None).feed(framed(b"\2\1A" + bytes(8))) == []
+    assert Decoder(None).feed(framed(b"\1\1A" + bytes(7))) == []
+
+
+@pytest.mark.parametrize(("body_bytes", "frames"), [(48, 1), (49, 0)])
+def test_a_frame_is_at_most_64_bytes_between_its_zeros(body_bytes, frames):
+    wire, decoder = encode(FRAME._replace(body=bytes(body_bytes)), None), Decoder(None)
+    assert len(decoder.feed(wire[:-1]) + decoder.feed(b"\0")) == frames
+
+
+def test_junk_on_the_end_of_the_longest_frame_spoils_it():
+    decoder = Decoder(None)
+    decoder.feed(encode(FRAME._replace(body=bytes(48)), None)[:-1] + b"junk")
+    assert decoder.feed(b"\0") == []
+
+
+@given(st.lists(st.binary(max_size=300)), st.sampled_from([None, SECRET]))
+def test_junk_gives_no_frame_and_resynchronises_in_bounded_memory(junk, secret):
+    decoder = Decoder(secret)
+    for piece in [*junk, b"\xff" * 10_000]:
+        assert decoder.feed(piece) == []
+        assert len(decoder.unfinished) <= MAX_FRAME_BYTES + 1
+    assert decoder.feed(encode(FRAME, secret)) == [FRAME]

@@ -1,0 +1,146 @@
+"""Both ends of the link, joined."""
+
+import random
+
+import pytest
+
+from splaut.config.site import KEYS
+from splaut.link import body
+from splaut.link.frames import Decoder, Frame, Kind, encode
+from splaut.link.poller import Poller
+from splaut.link.responder import Responder
+from splaut.logic.alarms import Cause
+from splaut.logic.status import LineB, Status
+from splaut.nodes import CrossingNode, PostNode
+from tests.desk import Desk, make_site
+
+GOOD = Status(True, LineB.SUPPLY_GOOD, None, 0)
+SECRET = b"0123456789abcdef"
+
+
+def reply_to(poll, key="A", secret=None):
+    return Responder(key, secret).answer(poll, GOOD)
+
+
+def polled(poll):
+    return Decoder(None).feed(poll)[0]
+
+
+@pytest.mark.parametrize("secret", [None, SECRET])
+def test_a_poll_is_answered_and_the_answer_is_taken_once(secret):
+    poller = Poller(["A"], secret, 0)
+    reply = reply_to(poller.send(0), secret=secret)
+    assert poller.receive(40, reply) == {"A": GOOD}
+    assert poller.receive(41, reply) == {}
+
+
+def test_a_late_reordered_or_replayed_reply_is_worthless():
+    poller = Poller(["A"], None, 0)
+    first, second = reply_to(poller.send(0)), reply_to(poller.send(400))
+    earlier_run = reply_to(Poller(["A"], None, 99).send(0))
+    assert poller.receive(410, first + earlier_run) == {}
+    assert poller.receive(801, second) == {}  # the post itself had stalled
+
+
+def test_a_reply_is_in_time_for_400_ms():
+    poller = Poller(["A"], None, 0)
+    assert poller.receive(1400, reply_to(poller.send(1000))) == {"A": GOOD}
+
+
+def test_a_foreign_reply_an_echo_and_a_bad_body_are_ignored_and_the_true_reply_is_not():
+    poller = Poller(["A", "B"], None, 0)
+    poll = poller.send(0)
+    number = polled(poll).number
+    foreign = encode(Frame(Kind.STATUS, "B", number, body.pack(GOOD)), None)
+    signed = encode(Frame(Kind.STATUS, "A", number, body.pack(GOOD)), SECRET)
+    noise = poll + foreign + signed + encode(Frame(Kind.STATUS, "A", number, b"?"), None)
+    assert poller.receive(10, noise) == {}
+    assert poller.receive(20, noise + reply_to(poll)) == {"A": GOOD}
+
+
+def test_nothing_is_taken_before_the_first_poll():
+    assert Poller(["A"], None, 0).receive(0, reply_to(Poller(["A"], None, 0).send(0))) == {}
+
+
+def test_a_crossing_answers_only_the_newest_poll_and_only_its_own():
+    a1, b2, a3 = (encode(Frame(Kind.POLL, key, n), None) for n, key in enumerate("ABA", start=1))
+    assert reply_to(b2) == reply_to(a1 + b2) == reply_to(reply_to(a1)) == b""
+    assert reply_to(a1, secret=SECRET) == reply_to(encode(Frame(Kind.POLL, "A", 1), SECRET)) == b""
+    assert reply_to(encode(Frame(Kind.STATUS, "A", 1), None)) == b""
+    assert [frame.number for frame in Decoder(None).feed(reply_to(a1 + b2 + a3))] == [3]
+
+
+@pytest.mark.parametrize(("count", "wait_ms"), [(1, 400), (3, 266), (8, 100)])
+def test_silent_crossings_are_polled_in_turn_within_one_round(count, wait_ms):
+    poller = Poller(KEYS[:count], None, 2**64 - 2)
+    polls = [
+        (now, polled(poll)) for now in range(count * wait_ms + 1) if (poll := poller.send(now))
+    ]
+    assert [(now, poll.key) for now, poll in polls] == [
+        (n * wait_ms, KEYS[n % count]) for n in range(count + 1)
+    ]
+    assert [poll.number for _, poll in polls[:2]] == [2**64 - 1, 0]
+
+
+def test_an_answer_brings_the_next_poll_forward_to_100_ms():
+    poller = Poller(["A"], None, 0)
+    poller.receive(1040, reply_to(poller.send(1000)))
+    assert poller.next_ms == 1100
+
+
+def test_the_longest_exchange_fits_its_slot_at_9600_baud():
+    poll = Poller(["A"], SECRET, 0).send(0)
+    assert len(poll + reply_to(poll, secret=SECRET)) * 10 / 9600 < 0.07
+
+
+def at_rest(**site_keys):
+    """A crossing that has been reset, and the time."""
+    desk = Desk(**site_keys)
+    node = CrossingNode(make_site(**site_keys))
+    node.crossing = desk.crossing
+    node.step(desk.now, {}, b"")
+    return node, desk.now
+
+
+def test_pst_3_a_10_ms_drop_reaches_the_post_with_its_cause():
+    node, now = at_rest()
+    node.step(now, {"mains": False, "barriers_intact": False}, b"")
+    node.step(now + 10, {"mains": True, "barriers_intact": True}, b"")
+    assert node.status.causes == (Cause.RUN_THROUGH, Cause.NO_MAINS)
+    node.step(now + 60, {}, b"")
+    assert node.status == Status(True, LineB.SUPPLY_GOOD, None, 1, (), Cause.RUN_THROUGH)
+
+
+@pytest.mark.parametrize(
+    ("changes", "line_b"),
+    [
+        ({}, LineB.SUPPLY_GOOD),
+        ({"mains": False}, LineB.DEAD),
+        ({"mains": False, "jp.unattended": False, "jp.attended": True}, LineB.ATTENDED),
+    ],
+)
+def test_alm_6_line_b_is_polarised(changes, line_b):
+    node, now = at_rest(signal_distance_m=400)
+    node.step(now, changes, b"")
+    node.step(now + 50, {}, b"")
+    assert (node.status.line_b, node.status.line_c) == (line_b, True)
+
+
+def test_pst_6_nothing_on_the_link_changes_what_the_crossing_does():
+    (heard, now), (deaf, _), post = at_rest(), at_rest(), PostNode(["A"])
+    rng = random.Random(6)
+    for now in range(now, now + 60_000, 50):  # noqa: B020
+        raw = {rng.choice(heard.inputs): rng.random() < 0.7}
+        valid = encode(Frame(rng.randrange(4), "A", now, rng.randbytes(rng.randrange(13))), None)
+        data = post.step(now, {}, b"")[1] + valid + rng.randbytes(20)
+        assert heard.step(now, raw, data)[0] == deaf.step(now, raw, b"")[0]
+
+
+def test_eight_crossings_share_one_line_and_a_silent_one_cuts_only_itself():
+    post = PostNode(KEYS, SECRET)
+    responders = [Responder(key, SECRET) for key in KEYS if key != "D"]
+    on_line = b""
+    for now in range(0, 10_000, 10):
+        scan, poll = post.step(now, {}, on_line)
+        on_line = b"".join(each.answer(poll + on_line, GOOD) for each in responders)
+    assert [key for key in KEYS if not scan.outputs[f"{key}.All_a"]] == ["D"]

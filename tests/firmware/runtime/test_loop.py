@@ -1,0 +1,103 @@
+import os
+import signal
+from contextlib import nullcontext
+
+import pytest
+
+from splaut import load_site
+from splaut.config.wiring import Wiring, load_wiring
+from splaut.hardware.pins import Pins
+from splaut.nodes import CrossingNode
+from splaut.runtime.journal import Journal
+from splaut.runtime.loop import Stop, run_loop, stop_on_signals
+from splaut.runtime.notices import site_notices, wiring_notices
+from splaut.runtime.outlet import MAX_WAITING, Outlet
+from splaut.runtime.session import hardware
+from tests.desk import Desk, make_site
+
+
+@pytest.mark.parametrize("ending", ["SIGTERM", "SIGINT", "SIGHUP", "exception"])
+def test_every_ending_leaves_the_outputs_safe(ending):
+    node = CrossingNode(load_site("double-pedal"))
+
+    def end_once_driving(now_ms, inputs, scan):
+        if lines["MC"].state and lines["boom_lamps"].state:
+            if ending == "exception":
+                raise ZeroDivisionError
+            signal.raise_signal(signal.Signals[ending])
+
+    with (
+        pytest.raises(ZeroDivisionError) if ending == "exception" else nullcontext(),
+        stop_on_signals() as stop,
+        hardware(node, load_wiring("mock"), None, print) as pins,
+    ):
+        lines = {name: device.pin for name, device in pins.outputs.items()}
+        run_loop(node, pins, None, [end_once_driving], stop)
+    assert stop.reason == (None if ending == "exception" else ending)
+    assert [edge.state for edge in lines["MC"].states] == [True, False]
+    assert not any(line.state for line in lines.values())
+
+
+def test_the_loop_beats_the_heart_and_rereads_inputs_that_give_no_edge():
+    node, stop = CrossingNode(load_site("double-pedal")), Stop()
+    with Pins(load_wiring("mock"), node.inputs) as pins:
+        pins.filenos = []
+
+        def watch(now_ms, inputs, scan):
+            if len(pins.outputs["heartbeat"].pin.states) >= 3:
+                pins.drive_mock("mains", False)
+            if not inputs["mains"]:
+                stop.reason = "seen"
+
+        run_loop(node, pins, None, [watch], stop)
+    assert stop.reason == "seen"
+
+
+def test_a_reader_that_stalls_holds_nobody_up_and_is_told_of_the_gap():
+    reader, writer = os.pipe()
+    lines = [f"{n:099}\n" for n in range(3 * MAX_WAITING)]
+    with Outlet(writer, gap_note="gap\n") as outlet, os.fdopen(reader) as pipe:
+        for line in lines:
+            outlet.write(line)
+        got = list(iter(pipe.readline, lines[-1]))
+    os.close(writer)
+    assert "gap\n" in got
+    assert len(got) < len(lines) - 1
+    assert got[-100:] == lines[-101:-1]
+
+
+def test_the_journal_says_each_change_once_with_its_cause_and_remedy():
+    desk, said = Desk(), []
+    journal = Journal(said.append)
+    for step in (lambda: None, lambda: desk.work("odd.pl1"), lambda: desk.wait(10), desk.reset):
+        step()
+        journal(desk.now, {}, desk.scan)
+    assert said == [
+        "open",
+        "warning: odd.pl1 worked with no train counted",
+        "alarm a: something reached the road with no command before it (odd.pl1). To clear it, "
+        "make sure that no train is near, turn J/P to attended, press reset, turn J/P back.",
+        "open",
+        "no longer: something reached the road with no command before it (odd.pl1)",
+    ]
+
+
+def test_nothing_unusual_is_left_unsaid_at_the_start():
+    site = make_site(
+        scale={"time": 4, "distance": 500}, settings={"train_gap_s": 5}, startup_hold_s=3
+    )
+    assert list(site_notices(site))[1:] == [
+        "SCALED SITE: times are divided by 4, distances by 500",
+        "setting train_gap_s is 5, not the usual 20",
+        "it will reset itself once all detectors have rested 3 s",
+    ]
+    inputs = {"mains": {"fixed": True}, "odd.pc1": {"line": 1, "active": "high", "pull": "up"}}
+    wiring = Wiring.model_validate(
+        {"inputs": inputs, "outputs": {"All_c": {"line": 2, "active": "high"}}}
+    )
+    assert list(wiring_notices(wiring, list(inputs), ["V"])) == [
+        "input mains is not wired: it is fixed at true",
+        "a cut wire would read as true, against INP-1, on: odd.pc1",
+        "outputs not wired: V",
+        "wired but not used here: All_c",
+    ]

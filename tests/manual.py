@@ -1,0 +1,90 @@
+"""The parts of the manual that are made from the code. `make docs` rewrites them."""
+
+import re
+from pathlib import Path
+
+from splaut import load_site
+from splaut.config import bundled
+from splaut.config.schema import Shape, as_toml
+from splaut.config.site import Site
+from splaut.config.wiring import Wiring
+from splaut.crossing.direction import DIRECTION
+from splaut.crossing.release import RELEASE
+from splaut.crossing.sequence import SEQUENCE
+from splaut.logic.alarms import HOW_TO_RESET, Cause
+from splaut.post.lamps import ALARM_A
+from splaut.report.plan import site_plan
+from splaut_bench.scenarios.scenario import BUNDLED, Scenario, load_play
+
+ROOT = Path(__file__).parent.parent
+DOCS = ROOT / "docs"
+BLOCK = re.compile(r"(<!-- made: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(heads, rows):
+    lines = [heads, ["---"] * len(heads), *rows]
+    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+
+
+def diagram(machine):
+    arrows = (f"    {r.source} --> {r.dest}: {r.when.replace('_', ' ')}\n" for r in machine.rows)
+    return f"```mermaid\nstateDiagram-v2\n{''.join(arrows)}```\n"
+
+
+def key_rows(shape, prefix=""):
+    for key, inner in shape.keys.items():
+        default = inner.node.get("default")
+        plain = not (default is None or isinstance(default, dict | list) or default == "")
+        needed = "required" if key in shape.node.get("required", ()) else ""
+        default = f"`{as_toml(default)}`" if plain else needed
+        yield f"`{prefix}{key}`", inner.allowed, default, inner.node["description"]
+        if inner.item:
+            each = "[]" if inner.node["type"] == "array" else ".NAME"
+            yield from key_rows(inner.item, f"{prefix}{key}{each}.")
+        yield from key_rows(inner, f"{prefix}{key}.")
+
+
+def keys(model):
+    return table(["Key", "Allowed", "Default", "Meaning"], key_rows(Shape.of(model)))
+
+
+def causes():
+    rows = (
+        (f"`{c.name.lower()}`", c.line, c.bit, c.words, c.remedy.replace(HOW_TO_RESET, "reset"))
+        for c in Cause
+    )
+    return table(["Cause", "Alarm", "Bit", "Meaning", "To clear it"], rows)
+
+
+def scenarios():
+    plays = map(load_play, bundled.names_in(BUNDLED))
+    return table(
+        ["Name", "What it shows"], ((f"`{p.name}`", p.scenario.description) for p in plays)
+    )
+
+
+MAKERS = {
+    "sequence": lambda: diagram(SEQUENCE),
+    "release": lambda: diagram(RELEASE),
+    "direction": lambda: diagram(DIRECTION),
+    "alarm a": lambda: diagram(ALARM_A),
+    "site keys": lambda: keys(Site),
+    "wiring keys": lambda: keys(Wiring),
+    "scenario keys": lambda: keys(Scenario),
+    "causes": causes,
+    "scenarios": scenarios,
+}
+
+
+def fresh_files():
+    """Each file of the manual, as it should be."""
+    pages = {
+        page: BLOCK.sub(lambda found: found[1] + MAKERS[found[2]]() + found[3], page.read_text())
+        for page in DOCS.glob("*.md")
+    }
+    return pages | {DOCS / "images/plan.svg": site_plan(load_site("near-signal"))}
+
+
+if __name__ == "__main__":
+    for path, text in fresh_files().items():
+        path.write_text(text)

@@ -1,0 +1,23 @@
+"""Scenarios built in a test."""
+
+from pathlib import Path
+
+from splaut import load_site
+from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.parts import Context
+from splaut_bench.scenarios.scenario import Play, Scenario
+
+ONE_TRAIN = [{"speed_kmh": 120, "start_m": 1204}]
+
+
+def make_play(site="double-pedal", **keys):
+    site = load_site(site) if isinstance(site, str) else site
+    return Play("test", Scenario.model_validate(keys, context=Context(Path(), site)), site)
+
+
+def simulate(site="double-pedal", **keys):
+    return VirtualRig(make_play(site, **keys)).run()
+
+
+def failed(verdict):
+    return {remark.check for remark in verdict.failures}

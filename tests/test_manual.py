@@ -1,0 +1,67 @@
+import hmac
+import re
+import zlib
+
+import pytest
+
+from splaut.link import body
+from splaut.link.frames import Frame, Kind, encode
+from splaut.logic.alarms import Cause
+from splaut.logic.status import LineB, Status
+from tests.manual import BLOCK, DOCS, MAKERS, ROOT, fresh_files
+
+PAGES = [ROOT / "README.md", *DOCS.glob("*.md")]
+MANUAL = "\n".join(page.read_text() for page in PAGES)
+RULE_COUNTS = {"DES": 12, "INP": 2, "PED": 7, "TRK": 8, "HAN": 6, "SEQ": 9, "ALM": 6, "PST": 6}
+RULES = [f"{group}-{n}" for group, count in RULE_COUNTS.items() for n in range(1, count + 1)]
+TESTS = " ".join(
+    re.findall(r"def (test_\w+)", "".join(p.read_text() for p in ROOT.glob("tests/**/*.py")))
+)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_is_stated_once_with_its_mark_and_has_a_test_that_names_it(rule):
+    assert len(re.findall(rf"^\| {rule} \| [CRA] \|", MANUAL, re.MULTILINE)) == 1
+    assert f"_{rule.lower().replace('-', '_')}_" in TESTS
+
+
+def test_what_is_made_from_the_code_is_all_there_and_up_to_date():
+    assert {found[2] for found in BLOCK.finditer(MANUAL)} == set(MAKERS)
+    assert [path.name for path, text in fresh_files().items() if path.read_text() != text] == []
+
+
+def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
+        assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text()
+
+
+ALL_WELL = Status(True, LineB.SUPPLY_GOOD, None, 5)
+IN_TROUBLE = Status(False, LineB.DEAD, True, 6, (Cause.LAMP_DEAD, Cause.NO_MAINS), Cause.LAMP_DEAD)
+NUMBER = 0x1122334455660001
+
+
+@pytest.mark.parametrize(
+    ("title", "frame", "secret"),
+    [
+        ("Poll", Frame(Kind.POLL, "A", NUMBER), None),
+        ("All is well", Frame(Kind.STATUS, "A", NUMBER, body.pack(ALL_WELL)), None),
+        ("Signed", Frame(Kind.STATUS, "C", NUMBER, body.pack(IN_TROUBLE)), b"0123456789abcdef"),
+    ],
+)
+def test_the_examples_of_the_link_are_right_to_the_byte(title, frame, secret):
+    example = (DOCS / "link.md").read_text().split(f"**{title}")[1].split("```")[1]
+    parts = {
+        name: bytes.fromhex(data)
+        for name, data in re.findall(r"^(\w+) +(.*)", example, re.MULTILINE)
+    }
+    wire = parts.pop("wire")
+    assert wire == encode(frame, secret)
+
+    # The page's own recipe, without the product's code.
+    message = parts["head"] + parts.get("body", b"")
+    assert parts.get("tag") == (secret and hmac.digest(secret, message, "sha256")[:8])
+    assert parts["crc"] == zlib.crc32(message + parts.get("tag", b"")).to_bytes(4)
+    runs = b"".join(parts.values()).split(b"\0")
+    assert wire == b"\0" + b"".join(bytes([len(run) + 1]) + run for run in runs) + b"\0"
