@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test test-install lint docs
+.PHONY: demo test test-install test-rigs test-kernel lint docs
 
 demo: $(INSTALLED)
 	$(BIN)/splaut-bench demo $(ARGS)
@@ -13,6 +13,14 @@ test: $(INSTALLED)
 # Builds a wheel, installs it in a scratch venv and runs it elsewhere.
 test-install: $(INSTALLED)
 	$(BIN)/pytest tests/install $(ARGS)
+
+# Scenarios and the pedal suite in real time, on mock pins.
+test-rigs: $(INSTALLED)
+	$(BIN)/pytest tests/rigs $(ARGS)
+
+# Real GPIO chips and a real systemd, in a QEMU guest. Run tests/kernel/packages.sh once first.
+test-kernel: $(INSTALLED)
+	$(BIN)/python -m tests.kernel.run $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -11,12 +11,12 @@ BIN = Path(sys.executable).parent
 PATIENCE_S = 60  # only so that a hang fails; no test depends on how long anything takes
 
 
-def run(command, *args, **options):
+def run(command, *args, timeout=PATIENCE_S, **options):
     return subprocess.run(
         [BIN / command, *map(str, args)],
         capture_output=True,
         text=True,
-        timeout=PATIENCE_S,
+        timeout=timeout,
         **options,
     )
 

@@ -1,18 +1,14 @@
 """Scenarios built in a test."""
 
-from pathlib import Path
-
 from splaut import load_site
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.parts import Context
-from splaut_bench.scenarios.scenario import Play, Scenario
+from splaut_bench.scenarios.scenario import play_of
 
 ONE_TRAIN = [{"speed_kmh": 120, "start_m": 1204}]
 
 
 def make_play(site="double-pedal", **keys):
-    site = load_site(site) if isinstance(site, str) else site
-    return Play("test", Scenario.model_validate(keys, context=Context(Path(), site)), site)
+    return play_of(keys, load_site(site) if isinstance(site, str) else site)
 
 
 def simulate(site="double-pedal", **keys):

@@ -12,7 +12,8 @@ from splaut.config.loader import load_site
 from splaut.config.model import InputError
 from splaut.config.site import Site
 from splaut_bench.judge.verdict import Verdict
-from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.rigs.choice import AnyRig, open_rig
+from splaut_bench.rigs.tester import RigError
 from splaut_bench.rigs.world import clock_time, moment_line
 from splaut_bench.scenarios.scenario import BUNDLED, Play, UnsuitedError, load_play
 
@@ -33,6 +34,10 @@ def simulate(
             help="Use this site in place of the scenario's own. Repeat it, or say 'all'.",
         ),
     ] = None,
+    rig_name: Annotated[
+        str,
+        typer.Option("--rig", metavar="RIG", help="virtual, mock, or a tester's wiring."),
+    ] = "virtual",
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Leave out the timeline.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object for each run.")] = False,
 ) -> None:
@@ -42,34 +47,52 @@ def simulate(
         raise InputError(
             "name a scenario, or use --all; `splaut-bench list` shows the bundled ones"
         )
-    failed = False
-    for play in _plays(names, sites or []):
-        with_timeline = not (quiet or as_json)
-        if with_timeline:
-            print(f"{play.name}, on {play.site.name}\n{play.scenario.description}".rstrip())
-        verdict = VirtualRig(play, print_moment if with_timeline else None).run()
-        print(json.dumps(verdict.as_data()) if as_json else "\n".join(verdict_lines(verdict)))
-        print(end="\n" * with_timeline)
-        failed |= not verdict.passed
-    raise typer.Exit(int(failed))
+    try:
+        with open_rig(rig_name) as rig:
+            if rig.fixed_site and sites:
+                raise InputError("--site: on real pins, the site is the one in the tester's wiring")
+            others = [rig.fixed_site] if rig.fixed_site else _sites(sites or [])
+            plays = _plays(names, others, rig)
+            passed = [_run(play, rig, quiet, as_json) for play in plays]
+    except RigError as error:
+        print(f"RIG ERROR, which says nothing of the firmware's logic: {error}", file=sys.stderr)
+        raise typer.Exit(1) from None
+    raise typer.Exit(0 if all(passed) else 1)
 
 
-def _plays(names: list[str], site_names: list[str]) -> list[Play]:
+def _run(play: Play, rig: AnyRig, quiet: bool, as_json: bool) -> bool:
+    with_timeline = not (quiet or as_json)
+    if with_timeline:
+        print(f"{play.name}, on {play.site.name}\n{play.scenario.description}".rstrip())
+    verdict = rig.run(play, print_moment if with_timeline else None)
+    print(json.dumps(verdict.as_data()) if as_json else "\n".join(verdict_lines(verdict)))
+    print(end="\n" * with_timeline, flush=True)
+    return verdict.passed
+
+
+def _sites(names: list[str]) -> list[Site]:
+    return [
+        load_site(name) for name in (bundled.names_in(bundled.SITES) if names == ["all"] else names)
+    ]
+
+
+def _plays(names: list[str], sites: list[Site], rig: AnyRig) -> list[Play]:
     """All are loaded first, so that the mistakes of every file come at once."""
-    if site_names == ["all"]:
-        site_names = bundled.names_in(bundled.SITES)
-    sites: list[Site | None] = [load_site(name) for name in site_names]
     plays, mistakes = [], []
     for name in names:
-        for site in sites or [None]:
+        for site in sites if sites else (None,):
             try:
-                plays.append(load_play(name, site))
+                play = load_play(name, site)
+                rig.check_can_run(play)
+                plays.append(play)
             except UnsuitedError as error:
-                print(f"{name} is not for {site and site.name}: {error}", file=sys.stderr)
+                print(
+                    f"skipped {name}{f' on {site.name}' if site else ''}: {error}", file=sys.stderr
+                )
             except InputError as error:
                 mistakes.append(str(error))
     if mistakes or not plays:
-        raise InputError(*dict.fromkeys(mistakes or ["no scenario suits the site"]))
+        raise InputError(*dict.fromkeys(mistakes or ["no scenario suits the site and the rig"]))
     return plays
 
 

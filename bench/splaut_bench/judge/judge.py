@@ -126,7 +126,8 @@ class Judge:
     def reopening_ms(self, journey: Journey) -> int:
         """From a train's leaving the site to the latest that the road may reopen."""
         plant, settings = self._scenario.plant, self._site.settings
-        head_s = settings.release_spacing_m / journey.legs[-1].speed_m_s
+        slowest_m_s = min(leg.speed_m_s for leg in journey.legs if leg.speed_m_s)
+        head_s = settings.release_spacing_m / slowest_m_s
         rest_s = min(head_s, settings.release_rest_max_s) + settings.circuit_clear_s
         wait_ms = self._site.scaled_ms(plant.damper_s + rest_s + plant.barrier_rise_s)
         return wait_ms + settings.drive_gap_ms + 1000 + self._slack_ms

@@ -1,35 +1,38 @@
 """The crossing's equipment: outputs and trains go in, and the controller's inputs come out."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from splaut.config import signals
 from splaut.config.site import Site
 from splaut_bench.plant.barrier import UPRIGHT_DEG, Barrier
 from splaut_bench.plant.handles import HandleLock
 from splaut_bench.plant.journey import Journey
-from splaut_bench.plant.schedule import PRESS_MS, Change, Run, Schedule
+from splaut_bench.plant.schedule import Change, Run, Schedule
 from splaut_bench.scenarios.names import lamps_of
 from splaut_bench.scenarios.scenario import Scenario
 
-# Before time 0, an attendant resets the crossing as a real one would.
 PRELUDE_MS = 2000
-RESET_BY_ATTENDANT = (
-    Change(-PRELUDE_MS, "turn", "jp.attended", True),
-    *(Change(-PRELUDE_MS, "lift", barrier, True) for barrier in signals.BARRIERS),
-    Change(-1500, "press", "reset", True),
-    Change(-1500 + PRESS_MS, "press", "reset", False),
-    Change(-700, "turn", "jp.unattended", True),
-    *(Change(-700, "lift", barrier, False) for barrier in signals.BARRIERS),
-)
+
+
+def reset_by_attendant(prelude_ms: int) -> Iterator[Change]:
+    """Before time 0, an attendant holds the barriers up and resets the crossing."""
+    start_ms, leave_ms = -prelude_ms, -prelude_ms * 35 // 100
+    yield Change(start_ms, "turn", "jp.attended", True)
+    yield Change(-prelude_ms * 75 // 100, "press", "reset", True)
+    yield Change(-prelude_ms * 60 // 100, "press", "reset", False)
+    yield Change(leave_ms, "turn", "jp.unattended", True)
+    for barrier in signals.BARRIERS:
+        yield Change(start_ms, "lift", barrier, True)
+        yield Change(leave_ms, "lift", barrier, False)
 
 
 class Plant:
-    def __init__(self, scenario: Scenario, site: Site) -> None:
+    def __init__(self, scenario: Scenario, site: Site, prelude_ms: int = PRELUDE_MS) -> None:
         reset = scenario.start == "reset"
-        self.start_ms = -PRELUDE_MS if reset else 0
+        self.start_ms = -prelude_ms if reset else 0
         self.schedule = Schedule(site, scenario.plant.damper_s)
-        for change in RESET_BY_ATTENDANT if reset else ():
+        for change in reset_by_attendant(prelude_ms) if reset else ():
             self.schedule.add(change)
         for train in scenario.train:
             self.schedule.add_trains(Journey(train, site))

@@ -41,8 +41,10 @@ class FarSide:
 
 
 class MockRig:
-    def __init__(self, play: Play, timeline: Timeline | None = None) -> None:
-        self.world = World(play, timeline, SLACK_MS)
+    def __init__(
+        self, play: Play, timeline: Timeline | None = None, resolution_ms: int = 0
+    ) -> None:
+        self.world = World(play, timeline, max(SLACK_MS, resolution_ms))
         self.stop = Stop()
         self.tester = Tester(self.world, self.stop)
         self.firmware_scan: Scan | None = None

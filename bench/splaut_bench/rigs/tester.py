@@ -12,10 +12,14 @@ SLACK_MS = 250
 """What the judge allows for a tester that sees an output late."""
 
 
+class RigError(Exception):
+    """The rig itself is at fault, so nothing was learned of the firmware."""
+
+
 class Tester:
-    def __init__(self, world: World, stop: Stop, secret: bytes | None = None) -> None:
+    def __init__(self, world: World, stop: Stop) -> None:
         self.inputs, self.outputs = tuple(world.plant.outputs), tuple(world.plant.inputs)
-        self.post = PostNode([world.play.site.key], secret, secrets.randbits(64))
+        self.post = PostNode([world.play.site.key], None, secrets.randbits(64))
         self._world, self._stop = world, stop
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:

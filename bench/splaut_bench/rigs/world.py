@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 
+from splaut.config.signals import POST_LAMPS
 from splaut.logic.scan import Scan
 from splaut.runtime.post_display import LampLines, as_words
 from splaut_bench.judge.expectations import Expectations
 from splaut_bench.judge.judge import Judge
 from splaut_bench.judge.verdict import Verdict, verdict_of
 from splaut_bench.plant.journey import Journey
-from splaut_bench.plant.plant import Plant
+from splaut_bench.plant.plant import PRELUDE_MS, Plant
 from splaut_bench.plant.schedule import Change
+from splaut_bench.rigs.trace import Trace
+from splaut_bench.scenarios.names import LIGHTS
 from splaut_bench.scenarios.scenario import Play
 
 SETTLE_MS = 5000
@@ -28,11 +31,18 @@ def moment_line(at_ms: int, who: str, words: str) -> str:
 
 
 class World:
-    def __init__(self, play: Play, timeline: Timeline | None = None, slack_ms: int = 0) -> None:
+    def __init__(
+        self,
+        play: Play,
+        timeline: Timeline | None = None,
+        slack_ms: int = 0,
+        prelude_ms: int = PRELUDE_MS,
+    ) -> None:
         _, scenario, site = self.play = play
-        self.plant = Plant(scenario, site)
+        self.plant = Plant(scenario, site, prelude_ms)
         self.judge = Judge(scenario, site, slack_ms)
         self.now_ms = self.plant.start_ms
+        self.trace: Trace | None = None
         self._expectations = Expectations(scenario.expect, site)
         self._timeline = timeline
         self._changes: list[Change] = []
@@ -78,6 +88,10 @@ class World:
         alarm = (alarm_c or not lamps[f"{key}.All_a"]) and not lamps[f"{key}.Pr"]
         self.judge.see(self.now_ms, self.plant, self._changes, alarm)
         self._expectations.see(self.now_ms, self.plant, post)
+        if self.trace is not None and self.now_ms >= 0:
+            seen = {f"post.{lamp}": lamps[f"{key}.{lamp}"] for lamp in POST_LAMPS}
+            seen |= {**self.plant.inputs, **self.plant.outputs, LIGHTS: self.plant.lights}
+            self.trace.see(self.now_ms, seen)
         if self._timeline and self.now_ms >= 0:
             self._post_lines(self.now_ms, {}, post)
             a, b = self.plant.barriers.values()

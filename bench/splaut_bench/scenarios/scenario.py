@@ -1,7 +1,7 @@
 """The scenario file as a whole, and loading it together with its site."""
 
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
@@ -127,7 +127,7 @@ class Scenario(Model):
 
     @model_validator(mode="after")
     def _all_in_time(self, info: ValidationInfo) -> Self:
-        if not (self.train or self.event or self.expect):
+        if not (self.train or self.event or self.expect or (info.context and info.context.unmet)):
             raise ValueError("nothing happens; add a [[train]], an [[event]] or an [[expect]]")
         site = site_in(info)
         # What lies past the end would never be run or judged.
@@ -171,7 +171,16 @@ class UnsuitedError(InputError):
 def load_play(name: str | Path, other_site: Site | None = None) -> Play:
     path = bundled.find(str(name), BUNDLED)
     context = Context(path.parent, other_site)
-    scenario = load(path, Scenario, context)
+    return _play(path.stem, load(path, Scenario, context), context)
+
+
+def play_of(keys: dict[str, Any], site: Site) -> Play:
+    """A scenario that a program gives, in place of a file."""
+    context = Context(Path(), site)
+    return _play("scenario", Scenario.model_validate(keys, context=context), context)
+
+
+def _play(name: str, scenario: Scenario, context: Context) -> Play:
     if context.site is None:
         raise UnsuitedError(f"it needs {', '.join(context.unmet)}")
-    return Play(path.stem, scenario, context.site)
+    return Play(name, scenario, context.site)

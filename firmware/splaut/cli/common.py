@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from splaut.config.model import InputError
-from splaut.hardware.fault import PinFault
+from splaut.hardware.fault import HardwareFault
 
 MIN_SECRET_BYTES, MAX_SECRET_BYTES = 16, 1024
 
@@ -49,7 +49,7 @@ def run_app(app: typer.Typer) -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
-    except PinFault as fault:
+    except HardwareFault as fault:
         print(f"FAULT: {fault}. Stopped, with every output in reach de-energised", file=sys.stderr)
         sys.exit(1)
     finally:

@@ -1,6 +1,6 @@
 """The commands of `splaut`."""
 
-from splaut.cli import files, post, run
+from splaut.cli import commission, files, post, run
 from splaut.cli.common import new_app, run_app
 
 app = new_app(
@@ -11,6 +11,9 @@ app.command()(run.run)
 app.command()(post.post)
 app.command()(files.design)
 app.command()(run.lockstep)
+app.command()(commission.check)
+app.command()(commission.pins)
+app.command()(commission.safe)
 app.command()(files.new)
 app.command("list")(files.list_bundled)
 

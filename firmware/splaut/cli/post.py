@@ -14,6 +14,7 @@ from splaut.config.model import InputError, choose
 from splaut.config.site import KEYS
 from splaut.config.wiring import load_wiring
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
+from splaut.hardware.systemd import Systemd
 from splaut.logic.scan import Scan
 from splaut.nodes import PostNode
 from splaut.post.post import CUT_AFTER_MS
@@ -68,8 +69,8 @@ def post(
         if not wiring:
             stack.enter_context(port)
         keyboard = Keyboard(pins, stop)
-        with keyboard.listening():
-            run_loop(node, keyboard, port, [Journal(say), display, stop_if_unread], stop)
+        with keyboard.listening(), Systemd() as systemd:
+            run_loop(node, keyboard, port, [Journal(say), display, stop_if_unread, systemd], stop)
 
 
 def _keys(words: list[str]) -> list[str]:

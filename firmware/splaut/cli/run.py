@@ -19,6 +19,7 @@ from splaut.config.model import InputError
 from splaut.config.wiring import load_wiring
 from splaut.crossing.controller import Crossing
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
+from splaut.hardware.systemd import Systemd
 from splaut.nodes import CrossingNode
 from splaut.runtime.journal import Journal
 from splaut.runtime.lockstep import serve
@@ -51,8 +52,8 @@ def run(
             *([] if port else ["no --port: no control post will hear of alarms"]),
         ):
             outlet.log(notice)
-        with hardware(node, wiring, port, outlet.log) as pins:
-            run_loop(node, pins, port, [Journal(outlet.log)], stop)
+        with hardware(node, wiring, port, outlet.log) as pins, Systemd() as systemd:
+            run_loop(node, pins, port, [Journal(outlet.log), systemd], stop, wiring.late_scan_ms)
         outlet.log(f"stopped by {stop.reason}; all outputs are de-energised")
 
 

@@ -14,6 +14,9 @@ RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn", "All_a", "All_b", "All_c", "
 LOADS = ("lamp_left", "lamp_right", "boom_lamps", "bell")
 HEARTBEAT = "heartbeat"
 
+# On a demo box: send a train from that end of the scene.
+TRAIN_BUTTONS = ("train.left", "train.right")
+
 POST_INPUTS = ("acknowledge", "reset")
 POST_LAMPS = ("link", "All_a", "All_b", "All_c", "Pr", "bell")
 
@@ -75,7 +78,7 @@ def post_outputs(keys: Iterable[str]) -> tuple[str, ...]:
 
 EVERY_INPUT = (
     *(f"{track}.{name}" for track in _TRACKS for name in (*DETECTOR_OF, *_SIGNAL_CONTACTS)),
-    *(*_LAMP_SENSORS, *_COMMON_INPUTS, *POST_INPUTS),
+    *(*_LAMP_SENSORS, *_COMMON_INPUTS, *POST_INPUTS, *TRAIN_BUTTONS),
 )
 EVERY_OUTPUT = (
     *(f"{track}.{relay}" for track in _TRACKS for relay in "sd"),

@@ -14,7 +14,7 @@ SIDES = (1, 2)
 class Settings(Model):
     """The numbers that the circular does not give."""
 
-    input_drop_ms: int = Field(10, ge=1, le=100, description="INP-2: a change to false counts")
+    input_drop_ms: int = Field(10, ge=1, le=400, description="INP-2: a change to false counts")
     input_pick_ms: int = Field(50, ge=1, le=200, description="INP-2: a change to true counts")
     train_gap_s: float = Field(20, ge=1, le=120, description="PED-2: rest between two trains")
     release_rest_max_s: float = Field(60, ge=1, le=300, description="PED-3: longest rest")

@@ -5,19 +5,30 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from splaut.config import bundled
 from splaut.config.loader import load
 from splaut.config.model import Model, Text, choose
-from splaut.config.signals import EVERY_INPUT, EVERY_OUTPUT
+from splaut.config.signals import BARRIERS, EVERY_INPUT, EVERY_OUTPUT
 
 HEADER = "header"
+HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
 MAX_LINE = 511
 
 Level = Literal["high", "low"]
-InputName = Annotated[str, AfterValidator(lambda name: choose(name, EVERY_INPUT))]
-OutputName = Annotated[str, AfterValidator(lambda name: choose(name, EVERY_OUTPUT))]
+
+
+def _signal(name: str, info: ValidationInfo) -> str:
+    """A tester faces the firmware, so it reads outputs and drives inputs."""
+    if "tester" not in info.data:  # its table is wrong, and has been reported
+        return name
+    facing = info.data["tester"] is not None
+    return choose(name, EVERY_INPUT if (info.field_name == "inputs") != facing else EVERY_OUTPUT)
+
+
+Signal = Annotated[str, AfterValidator(_signal)]
+BarrierName = Annotated[str, AfterValidator(lambda name: choose(name, BARRIERS))]
 _CHIP = Field(
     HEADER, min_length=1, max_length=64, description="The chip's label, or the Pi's 40-pin header"
 )
@@ -55,20 +66,40 @@ class Input(Model):
         return (self.active, self.pull) in (("high", "up"), ("low", "down"))
 
 
+class Servo(Model):
+    pwm: Text = Field("/sys/class/pwm/pwmchip0", description="The kernel's PWM controller")
+    channel: int = Field(ge=0, le=63, description="Its channel")
+    up_us: int = Field(ge=400, le=2600, description="The pulse that holds the barrier upright")
+    down_us: int = Field(ge=400, le=2600, description="The pulse that holds it flat")
+
+
+class Tester(Model):
+    site: str = Field(description="The site that the firmware under test runs")
+    port: str = Field(description="The port joined to the firmware's")
+    resolution_ms: int = Field(5, ge=1, le=5000, description="How finely this rig keeps time")
+
+
 class Wiring(Model):
     description: Text = Field("", max_length=200, description="Shown by `splaut list`")
     factory: Literal["gpiod", "mock", "lgpio", "rpigpio", "pigpio", "native"] = Field(
         "gpiod", description="How gpiozero reaches the pins. The last four drive the header only"
     )
-    inputs: dict[InputName, Input] = Field({}, description="One entry for each input signal")
-    outputs: dict[OutputName, Output] = Field({}, description="One entry for each wired output")
+    late_scan_ms: int = Field(
+        500, ge=50, le=60_000, description="A scan later than this stops `splaut run` with a fault"
+    )
+    tester: Tester | None = Field(None, description="Makes this the tester's side of a test rig")
+    inputs: dict[Signal, Input] = Field({}, description="One entry for each input signal")
+    outputs: dict[Signal, Output] = Field({}, description="One entry for each wired output")
+    servos: dict[BarrierName, Servo] = Field(
+        {}, description="On a demo box: a hobby servo for barrier a or b"
+    )
 
     @field_validator("inputs", "outputs", mode="before")
     @classmethod
     def _flatten(cls, signals: Any) -> Any:
         if not isinstance(signals, dict):
             return signals
-        entries = _entries(signals)
+        entries = entries_of(signals)
         times = Counter(name.strip().casefold() for name, _ in entries)
         if twice := [name for name, count in times.items() if count > 1]:
             raise ValueError(f"given twice: {', '.join(twice)}")
@@ -106,7 +137,7 @@ class Wiring(Model):
         return [*inputs, *self.outputs.items()]
 
 
-def _entries(signals: dict[str, Any]) -> list[tuple[str, Any]]:
+def entries_of(signals: dict[str, Any]) -> list[tuple[str, Any]]:
     """TOML reads an unquoted `odd.pc1` as a table within a table."""
     entries: list[tuple[str, Any]] = []
     for name, entry in signals.items():
@@ -120,7 +151,7 @@ def _entries(signals: dict[str, Any]) -> list[tuple[str, Any]]:
 def load_wiring(wiring: str | Path, needed_inputs: Iterable[str] = ()) -> Wiring:
     def missing(tables: dict[str, Any]) -> list[str]:
         inputs = tables.get("inputs")
-        entries = _entries(inputs) if isinstance(inputs, dict) else []
+        entries = entries_of(inputs) if isinstance(inputs, dict) else []
         given = {name.strip().casefold() for name, _ in entries}
         advice = "missing; wire it, or declare it with fixed = true or false"
         return [f"inputs.{name}: {advice}" for name in needed_inputs if name not in given]

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import gpiod
 
 from splaut.config.model import InputError
-from splaut.config.wiring import HEADER
-
-HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
+from splaut.config.wiring import HEADER, HEADER_LABELS
 
 
 class FoundChip(NamedTuple):
@@ -55,3 +53,9 @@ def find_chip(name: str) -> FoundChip:
         raise InputError(f'chip "{name}": {len(matches)} chips have this label; write {names}')
     here = ", ".join(chip.full_name for chip in chips) or "none; without a Pi, use --wiring mock"
     raise InputError(f'chip "{name}": not found. GPIO chips on this machine: {here}')
+
+
+def holder_of(chip: FoundChip, line: int) -> str | None:
+    with gpiod.Chip(chip.path) as opened:
+        info = opened.get_line_info(line)
+    return (info.consumer or "the kernel") if info.used else None

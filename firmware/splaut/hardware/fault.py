@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-class PinFault(Exception):
-    """A line that worked at the start has stopped working."""
+class HardwareFault(Exception):
+    """A failed read or write, a lost chip or a late scan: the inputs can no longer be trusted."""
 
 
 @contextmanager
@@ -15,4 +15,4 @@ def using(action: str) -> Iterator[None]:
         yield
     except OSError as error:
         reason = "the chip is lost" if error.errno == errno.ENODEV else error.strerror
-        raise PinFault(f"cannot {action}: {reason}") from error
+        raise HardwareFault(f"cannot {action}: {reason}") from error

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from splaut.config.signals import HEARTBEAT
+from splaut.hardware.fault import HardwareFault
 from splaut.hardware.serial_port import SerialPort
 from splaut.logic.scan import Scan
+from splaut.logic.timing import NEVER_MS
 from splaut.nodes import Node
 
 REREAD_MS = 50
@@ -53,13 +55,20 @@ def stop_on_signals() -> Iterator[Stop]:
 
 
 def run_loop(
-    node: Node, io: Io, port: SerialPort | None, watchers: Sequence[Watcher], stop: Stop
+    node: Node,
+    io: Io,
+    port: SerialPort | None,
+    watchers: Sequence[Watcher],
+    stop: Stop,
+    late_scan_ms: int = NEVER_MS,
 ) -> None:
-    started_ns = time.monotonic_ns()
+    started_ns, wake_ms = time.monotonic_ns(), 0
     ready: list[int] = []
     while stop.reason is None:
         inputs = io.read()
         now_ms = (time.monotonic_ns() - started_ns) // 1_000_000
+        if now_ms - wake_ms > late_scan_ms:  # a wheel may have come and gone unseen
+            raise HardwareFault(f"late scan: {now_ms - wake_ms} ms late, limit {late_scan_ms} ms")
         scan, to_send = node.step(now_ms, inputs, port.read(ready) if port else b"")
         io.write({**scan.outputs, HEARTBEAT: now_ms // HEARTBEAT_HALF_PERIOD_MS % 2 == 1})
         if port:

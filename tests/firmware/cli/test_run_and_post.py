@@ -3,8 +3,10 @@
 import json
 import os
 import select
+import signal
 import subprocess
 import termios
+import time
 
 import pytest
 
@@ -121,3 +123,13 @@ def test_run_refuses_a_site_that_breaks_a_rule_and_gives_the_remedy(tmp_path):
     assert "DES-9 broken" in result.stderr
     assert "Remove pedal_check = false" in result.stderr
     assert run("splaut", "design", site).returncode == 1
+
+
+def test_a_firmware_that_was_frozen_stops_with_a_named_fault():
+    with Running("splaut", "run", "single-pedal", "--wiring", "mock") as crossing:
+        crossing.until("closed: locked")
+        crossing.process.send_signal(signal.SIGSTOP)
+        time.sleep(0.7)
+        crossing.process.send_signal(signal.SIGCONT)
+        crossing.until("FAULT: late scan")
+        assert crossing.process.wait() == 1

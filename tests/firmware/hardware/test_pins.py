@@ -5,7 +5,7 @@ import pytest
 
 from splaut import InputError
 from splaut.config.wiring import Wiring
-from splaut.hardware.fault import PinFault
+from splaut.hardware.fault import HardwareFault
 from splaut.hardware.mock_chip import HISTORY_EDGES
 from splaut.hardware.pins import Pins
 
@@ -55,7 +55,7 @@ def test_one_failing_output_is_a_named_fault_and_the_others_are_still_made_safe(
     def lost():
         raise OSError(errno.ENODEV, "No such device")
 
-    with pytest.raises(PinFault, match="cannot write MC: the chip is lost"), pins() as rig:
+    with pytest.raises(HardwareFault, match="cannot write MC: the chip is lost"), pins() as rig:
         ma = rig.outputs["MA"].pin
         rig.outputs["MC"].pin.on_write = lost
         rig.write({"MA": True, "MC": True})

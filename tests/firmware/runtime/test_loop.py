@@ -1,12 +1,16 @@
 import os
 import signal
+import socket
+import time
 from contextlib import nullcontext
 
 import pytest
 
 from splaut import load_site
 from splaut.config.wiring import Wiring, load_wiring
+from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
+from splaut.hardware.systemd import Systemd
 from splaut.nodes import CrossingNode
 from splaut.runtime.journal import Journal
 from splaut.runtime.loop import Stop, run_loop, stop_on_signals
@@ -101,3 +105,30 @@ def test_nothing_unusual_is_left_unsaid_at_the_start():
         "outputs not wired: V",
         "wired but not used here: All_c",
     ]
+
+
+def test_a_late_scan_is_a_named_fault_and_is_not_acted_on():
+    node, scans = CrossingNode(load_site("double-pedal")), []
+
+    def stall(*scan):
+        scans.append(scan)
+        time.sleep(0.2)
+
+    with (
+        pytest.raises(HardwareFault, match="late scan"),
+        Pins(load_wiring("mock"), node.inputs) as pins,
+    ):
+        run_loop(node, pins, None, [stall], Stop(), late_scan_ms=100)
+    assert len(scans) <= 1
+
+
+@pytest.mark.parametrize("abstract", [False, True])
+def test_systemd_is_fed_from_the_scans_and_never_waited_for(tmp_path, monkeypatch, abstract):
+    name = f"splaut-test-{os.getpid()}" if abstract else str(tmp_path / "notify")
+    monkeypatch.setenv("NOTIFY_SOCKET", "@" * abstract + name)
+    scan = Desk(locked=True).scan
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager, Systemd() as systemd:
+        manager.bind("\0" * abstract + name)
+        for now_ms in range(0, 5_000_000, 100):  # far more than its queue holds
+            systemd(now_ms, {}, scan)
+        assert manager.recv(99) == b"READY=1\nWATCHDOG=1\nSTATUS=lowering; locked after the start"

@@ -1,0 +1,94 @@
+"""A scenario on real pins: this machine's outputs are wired to the firmware's inputs, and back."""
+
+import fcntl
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from splaut.config import bundled, signals
+from splaut.config.loader import load
+from splaut.config.model import InputError
+from splaut.config.site import Site
+from splaut.config.wiring import load_wiring
+from splaut.hardware.fault import HardwareFault
+from splaut.hardware.pins import Pins
+from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
+from splaut.logic.scan import Scan
+from splaut.runtime.loop import Stop, run_loop
+from splaut_bench.judge.verdict import Verdict
+from splaut_bench.plant.plant import PRELUDE_MS
+from splaut_bench.rigs.tester import SLACK_MS, RigError, Tester
+from splaut_bench.rigs.trace import Trace
+from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.rigs.world import Timeline, World
+from splaut_bench.scenarios.scenario import Play, UnsuitedError
+
+MUST_READ = ("MA", "lamp_left", "lamp_right")
+MUST_DRIVE = ("jp.unattended", "jp.attended", "reset")
+
+
+class RealPins:
+    def __init__(self, path: Path) -> None:
+        self._path, self._wiring = path, load_wiring(path)
+        if not (tester := self._wiring.tester):
+            raise InputError(f"{path}: this is no tester's wiring: it has no [tester] table")
+        self.fixed_site: Site = load(bundled.find(tester.site, bundled.SITES, path.parent), Site)
+        self.resolution_ms, self._port = tester.resolution_ms, tester.port
+        self._wired = {name for name, _ in self._wiring.wires}
+        if unwired := [name for name in MUST_READ + MUST_DRIVE if name not in self._wired]:
+            raise InputError(f"{path}: a tester cannot work without {', '.join(unwired)}")
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        with self._path.open("rb") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise RigError(f"{self._path}: another run has locked this rig") from None
+            yield
+
+    def check_can_run(self, play: Play) -> None:
+        scenario = play.scenario
+        if scenario.start == "locked" or any(e.do in ("kill", "power-off") for e in scenario.event):
+            raise UnsuitedError("this rig cannot stop or restart the firmware")
+        # A rehearsal in virtual time shows which inputs the scenario really moves.
+        rehearsal = VirtualRig(play)
+        rehearsal.world.trace = trace = Trace()
+        rehearsal.run()
+        needed = {name for name in signals.crossing_inputs(play.site) if name in trace.edges}
+        needed |= {event.on for event in scenario.event} & trace.levels.keys()
+        watched = {name for expect in scenario.expect for name in expect.on + expect.off}
+        needed |= watched.intersection(signals.crossing_outputs(play.site))
+        if unwired := sorted(needed - self._wired):
+            raise UnsuitedError(f"this rig has no wire for {', '.join(unwired)}")
+
+    def run(self, play: Play, timeline: Timeline | None, trace: Trace | None = None) -> Verdict:
+        slack_ms = max(SLACK_MS, self.resolution_ms)
+        # Between runs every wire is dead, so the firmware needs time to see its circuits clear.
+        clear_ms = play.site.scaled_ms(play.site.settings.circuit_clear_s)
+        world = World(play, timeline, slack_ms, PRELUDE_MS + 2 * clear_ms + 8 * self.resolution_ms)
+        world.trace, stop = trace, Stop()
+        tester = Tester(world, stop)
+        port_says = ["no word from the port"]
+        checked = False
+
+        def check_reset(now_ms: int, seen: Mapping[str, bool], scan: Scan) -> None:
+            nonlocal checked
+            if world.now_ms >= -slack_ms and not checked:
+                checked, lamps, key = True, tester.post_scan.outputs, play.site.key
+                if not lamps[f"{key}.link"]:
+                    raise RigError(f"the firmware does not answer polls of {key}: {port_says[-1]}")
+                if not (seen["MA"] and lamps[f"{key}.All_a"]):
+                    why = "; ".join(map(str, tester.post_scan.alarms)) or "MA does not read up"
+                    raise RigError(f"the firmware did not reset, so check the wires: {why}")
+
+        read = [name for name in tester.inputs if name in self._wiring.inputs]
+        try:
+            with (
+                SerialPort(self._port, DEFAULT_BAUD, port_says.append) as port,
+                Pins(self._wiring, read) as pins,
+            ):
+                run_loop(tester, pins, port, [check_reset], stop, slack_ms)
+        except (InputError, HardwareFault) as error:
+            raise RigError(f"the tester: {error}") from None
+        return world.verdict()

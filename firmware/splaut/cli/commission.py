@@ -1,0 +1,104 @@
+"""`splaut check`, `splaut pins` and `splaut safe`."""
+
+import os
+import sys
+import threading
+from typing import Annotated
+
+import typer
+
+from splaut.cli.common import PORT_OPTION, WIRING_OPTION
+from splaut.commissioning.line_checks import Problem, on_paper, on_this_machine
+from splaut.commissioning.port_checks import is_header_uart, port_problems
+from splaut.commissioning.safe import make_safe
+from splaut.commissioning.switchboard import OFF, Switchboard
+from splaut.config import bundled, rules, signals
+from splaut.config.loader import load_site
+from splaut.config.wiring import load_wiring
+from splaut.hardware.pins import Pins
+from splaut.hardware.serial_port import check_url
+from splaut.runtime.loop import run_loop, stop_on_signals
+from splaut.runtime.notices import wiring_notices
+from splaut.runtime.outlet import Outlet
+
+# So that one set of arguments serves `run`, `pins` and `safe`.
+UnreadSite = Annotated[str | None, typer.Argument(metavar="[SITE]", help="Allowed, but not read.")]
+
+
+def check(
+    wiring_name: Annotated[str, WIRING_OPTION],
+    site_name: Annotated[
+        str | None, typer.Argument(metavar="[SITE]", help="Leave it out for a post or a tester.")
+    ] = None,
+    url: Annotated[str | None, PORT_OPTION] = None,
+) -> None:
+    """Check the files, chips, lines and port, and drive nothing. Exits 1 on an error."""
+    site = None if site_name is None else load_site(site_name)
+    inputs = signals.crossing_inputs(site) if site else ()
+    wiring = load_wiring(wiring_name, inputs)
+    problems = []
+    if site:
+        problems += [
+            Problem("error" if finding.result == "broken" else "warning", str(finding))
+            for finding in rules.findings(site)
+            if finding.result != "holds"
+        ]
+        for notice in wiring_notices(wiring, inputs, signals.crossing_outputs(site)):
+            print(f"note: {notice}")
+    if wiring.factory != "mock":
+        problems += [*on_paper(wiring, is_header_uart(url or "")), *on_this_machine(wiring)]
+    if url is None:
+        print("note: no --port was given, so none was checked")
+    else:
+        check_url(url)
+        problems += port_problems(url)
+
+    problems = list(dict.fromkeys(problems))
+    for level, text in problems:
+        print(f"{level}: {text}")
+    errors = sum(level == "error" for level, _ in problems)
+    print(f"{'FAIL' if errors else 'OK'}: errors {errors}, warnings {len(problems) - errors}")
+    raise typer.Exit(int(errors > 0))
+
+
+def pins(wiring_name: Annotated[str, WIRING_OPTION], site_name: UnreadSite = None) -> None:
+    """Show inputs as they change, and switch one output at a time by typing its name."""
+    wiring = load_wiring(wiring_name)
+    with stop_on_signals() as stop, Outlet(1) as out:
+        board, ended = Switchboard(wiring, out.log), threading.Event()
+
+        def listen() -> None:
+            # Unbuffered, since a thread left inside a buffered read aborts the exit.
+            for line in os.fdopen(0, "rb", buffering=0, closefd=False):
+                board.typed.append(line.decode(errors="replace"))
+            board.typed.append(OFF)
+            ended.set()
+
+        def stop_when_done(*_: object) -> None:
+            if ended.is_set() and board.idle:
+                stop.reason = "the end of its input"
+
+        with Pins(wiring, board.inputs) as lines:
+            print(f"Outputs: {' '.join(board.outputs)}", file=sys.stderr)
+            print("Type one to switch it on; Enter alone is off; Ctrl-D ends.", file=sys.stderr)
+            threading.Thread(target=listen, daemon=True).start()
+            run_loop(board, lines, None, [stop_when_done], stop)
+
+
+def safe(
+    wiring_name: Annotated[
+        str,
+        typer.Option(
+            "--wiring", metavar="WIRING", envvar="SPLAUT_WIRING", help="The wiring to make safe."
+        ),
+    ],
+    site_name: UnreadSite = None,
+) -> None:
+    """Drive every output to its safe level. Exits 1 if one is out of reach."""
+    results = dict(make_safe(bundled.find(wiring_name, bundled.WIRINGS)))
+    failures = {name: why for name, why in results.items() if why}
+    for name, why in failures.items():
+        print(f"NOT SAFE: {name!r}: {why}", file=sys.stderr)
+    print(f"{len(results) - len(failures)} of {len(results)} outputs are de-energised")
+    load_wiring(wiring_name)  # only now, so that a mistake in it keeps no output energised
+    raise typer.Exit(int(bool(failures)))

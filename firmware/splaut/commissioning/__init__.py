@@ -1,0 +1,1 @@
+"""Checking a rig, trying it line by line, and making it safe."""

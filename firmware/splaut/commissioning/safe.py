@@ -1,0 +1,29 @@
+"""Driving outputs to their safe level, as far as a damaged file or rig allows."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from splaut.config.model import InputError
+from splaut.config.toml_text import parse, read_text
+from splaut.config.wiring import Wiring, entries_of
+from splaut.hardware.fault import HardwareFault
+from splaut.hardware.pins import Pins
+
+
+def make_safe(path: Path) -> Iterator[tuple[str, str | None]]:
+    """Each output, with why it could not be made safe. One that fails never stops the next."""
+    tables = parse(read_text(path))[0] or {}
+    outputs = tables.get("outputs")
+    shared = {key: tables[key] for key in ("factory", "tester") if key in tables}
+    for name, entry in entries_of(outputs) if isinstance(outputs, dict) else []:
+        try:
+            with Pins(Wiring.model_validate({**shared, "outputs": {name: entry}}), ()):
+                pass
+        except ValidationError:
+            yield name, "the wiring does not say clearly where it is"
+        except (InputError, HardwareFault) as error:
+            yield name, str(error)
+        else:
+            yield name, None

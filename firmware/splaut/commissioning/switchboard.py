@@ -1,0 +1,57 @@
+"""`splaut pins`: inputs shown as they change, and one output at a time switched by hand."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+
+from splaut.config.model import choose
+from splaut.config.signals import HEARTBEAT
+from splaut.config.wiring import Wiring
+from splaut.logic.scan import Scan
+from splaut.logic.timing import Clock, Timer
+
+# Between one output dropping and the next picking, so that MA and MC never overlap.
+GAP_MS = 250
+OFF = "off"
+
+
+class Switchboard:
+    def __init__(self, wiring: Wiring, say: Callable[[str], None]) -> None:
+        self.inputs = tuple(name for name, wire in wiring.inputs.items() if wire.fixed is None)
+        self.outputs = tuple(name for name in wiring.outputs if name != HEARTBEAT)
+        self.typed: deque[str] = deque()
+        self._wiring, self._say = wiring, say
+        self._levels: dict[str, bool] = {}
+        self._wanted = self._on = OFF
+        self._gap = Timer()
+
+    @property
+    def idle(self) -> bool:
+        return not self.typed and self._wanted == self._on
+
+    def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
+        for name, level in raw.items():
+            if level != self._levels.get(name):
+                wire = self._wiring.inputs[name]
+                pin = "high" if level == (wire.active == "high") else "low"
+                where = f"line {wire.line} of {wire.chip} is {pin}"
+                self._say(f"input  {name:20} {str(level).lower():6} {where}")
+        self._levels = dict(raw)
+
+        if self.typed and self._wanted == self._on:
+            word = self.typed.popleft()
+            try:
+                self._wanted = choose(word, (*self.outputs, OFF)) if word.strip() else OFF
+            except ValueError as error:
+                self._say(f"no output {word.strip()[:40]!r}; {error}")
+        if self._on not in (OFF, self._wanted):
+            self._switch(OFF)
+        clock = Clock(now_ms)
+        if self._gap.run(clock, self._on != self._wanted, GAP_MS):
+            self._switch(self._wanted)
+            self._gap.restart()
+        outputs = {name: name == self._on for name in self.outputs}
+        return Scan(outputs, self._on, (), clock.next_ms), b""
+
+    def _switch(self, name: str) -> None:
+        self._say(f"output {self._on:20} off" if name == OFF else f"output {name:20} ON")
+        self._on = name

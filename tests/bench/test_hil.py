@@ -1,0 +1,116 @@
+import json
+from xml.etree import ElementTree
+
+import pytest
+
+from splaut import InputError
+from splaut_bench.hil.pedal_presses import Press, PressTimer
+from splaut_bench.rigs.choice import open_rig
+from splaut_bench.rigs.tester import RigError
+from splaut_bench.scenarios.scenario import UnsuitedError, load_play
+from tests.commands import run
+
+SUITE = ["--pyargs", "splaut_bench.acceptance"]
+DRIVEN = "jp.unattended jp.attended reset main.pc1 main.pc1_check main.pl1 main.pl2"
+DRIVEN += " a.up a.down b.up b.down a.lamps b.lamps"
+
+
+def pytest_with_reports(folder, *args):
+    result = run("pytest", "--junitxml=junit.xml", "--rig-report=report.json", *args, cwd=folder)
+    suite = ElementTree.parse(folder / "junit.xml").find("testsuite")
+    counts = {name: int(suite.get(name)) for name in ("tests", "failures", "errors", "skipped")}
+    return result, counts, json.loads((folder / "report.json").read_text())["tests"]
+
+
+@pytest.fixture
+def loose_tester(tmp_path):
+    """A tester whose wires and port lead nowhere."""
+    lines = [
+        'factory = "mock"',
+        "[tester]",
+        'site = "single-pedal"',
+        f'port = "{tmp_path}/tty"',
+        "[inputs]",
+    ]
+    for n, name in enumerate(["MA", "lamp_left", "lamp_right", "bell", "Ch"]):
+        lines.append(f'{name} = {{ line = {n}, active = "high", pull = "down" }}')
+    lines.append("[outputs]")
+    for n, name in enumerate(DRIVEN.split(), start=10):
+        lines.append(f'{name} = {{ line = {n}, active = "high" }}')
+    (tmp_path / "tester.toml").write_text("\n".join(lines))
+    return str(tmp_path / "tester.toml")
+
+
+def test_the_pedal_suite_passes_in_virtual_time_and_reports_each_time_with_its_limits(tmp_path):
+    result, counts, tests = pytest_with_reports(tmp_path, *SUITE)
+    assert (result.returncode, counts) == (
+        0,
+        {"tests": 17, "failures": 0, "errors": 0, "skipped": 0},
+    )
+    limits = {"name": "pedal to lamp", "value_ms": 10, "min_ms": 10, "max_ms": 10, "passed": True}
+    assert tests[-1]["measurements"] == [limits]
+
+
+def test_the_pedal_suite_fails_a_firmware_with_no_input_filter(tmp_path):
+    (tmp_path / "no_filter.py").write_text(
+        "from splaut.logic.filter import InputFilter\n"
+        "real = InputFilter.__init__\n"
+        "InputFilter.__init__ = lambda self, names, drop, pick: real(self, names, 1, pick)\n"
+    )
+    result = run("python", "-m", "pytest", "-p", "no_filter", *SUITE, cwd=tmp_path)
+    for name in ("test_shortest_pulse_seen", "test_spikes_are_ignored", "test_time_from_pedal"):
+        assert f"::{name}" in result.stdout.partition("short test summary")[2]
+
+
+def test_failures_skips_and_rig_errors_are_kept_apart(tmp_path, loose_tester):
+    (tmp_path / "test_mine.py").write_text(
+        "def test_rig_error(rig): rig.play('one-train')\n"
+        "def test_skip(rig): rig.play('restart')\n"
+        "def test_failure(rig): rig.measure('slow', 30, 10, 20)\n"
+        "def test_no_rig(): assert True\n"
+    )
+    result, counts, tests = pytest_with_reports(tmp_path, "--rig", loose_tester)
+    assert counts == {"tests": 4, "failures": 1, "errors": 1, "skipped": 1}
+    assert [test["outcome"] for test in tests] == ["error", "skipped", "failed"]
+    assert "1 failed, 1 passed, 1 skipped, 1 error" in result.stdout
+    assert tests[2]["reason"] == "slow: 30 ms, limits 10 to 20 ms"
+
+
+def test_a_rig_is_locked_and_knows_what_it_cannot_do(loose_tester):
+    with open_rig(loose_tester) as rig:
+        with pytest.raises(RigError, match="locked"), open_rig(loose_tester):
+            pass
+        with pytest.raises(UnsuitedError, match=r"no wire for main\.pc2, main\.pc2_check"):
+            rig.check_can_run(load_play("wrong-line", rig.fixed_site))
+    with open_rig(loose_tester) as again:
+        assert again.resolution_ms == 5
+
+
+def test_a_firmwares_wiring_is_no_testers(tmp_path):
+    (tmp_path / "rig.toml").write_text("[outputs]")
+    with (
+        pytest.raises(InputError, match="no tester's wiring"),
+        open_rig(str(tmp_path / "rig.toml")),
+    ):
+        pass
+
+
+def timed(levels_at_ms, until_ms):
+    said = []
+    timer, level = PressTimer("odd.pc1", 2, said.append), True
+    for now_ms in sorted({*levels_at_ms, *range(0, until_ms, 50)}):
+        level = levels_at_ms.get(now_ms, level)
+        timer.step(now_ms, {"odd.pc1": level}, b"")
+    return timer, said
+
+
+def test_the_guided_test_tells_bounce_from_damper_time():
+    bouncy = {2000: False, 2001: True, 2004: False, 8004: True, 8009: False, 8011: True}
+    timer, said = timed({0: False, 500: True, **bouncy, 10_000: False, 15_000: True}, 17_000)
+    assert timer.presses == [Press(4, 7, 6000), Press(0, 0, 5000)]
+    assert (timer.done, timer.gave_up, len(said)) == (True, None, 2)
+
+
+@pytest.mark.parametrize(("level", "why"), [(True, "is bridged"), (False, "is cut")])
+def test_the_guided_test_gives_up_on_a_dead_pedal(level, why):
+    assert why in timed({0: level}, 62_000)[0].gave_up
