@@ -1,0 +1,1 @@
+"""Circolare IE.89, section VIII: the recorder."""
