@@ -4,11 +4,12 @@ from typing import Literal, Self, get_args
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from splaut.config.model import Model, Text
+from splaut.config.model import Model, Text, advice
 
 Key = Literal["A", "B", "C", "D", "E", "F", "G", "H"]
 KEYS: tuple[str, ...] = get_args(Key)
 SIDES = (1, 2)
+DAY_MARK = "day"
 
 
 class Settings(Model):
@@ -105,6 +106,12 @@ class Site(Model):
     startup_hold_s: float | None = Field(
         None, ge=0, le=3600, description="SEQ-9, for demonstrations: reset itself after this rest"
     )
+    pens: tuple[Text, ...] | None = Field(
+        None,
+        strict=False,  # a list in the file
+        max_length=10,
+        description='The pens of the recorder\'s chart: inputs, outputs or "day"',
+    )
     station_1: Station = Field(Station(), description="The station on side 1 of odd or main")
     station_2: Station = Field(Station(), description="The station on side 2 of odd or main")
     scale: Scale = Field(Scale(), description="For a desk or a model railway")
@@ -137,6 +144,20 @@ class Site(Model):
         if station != Station() and info.data.get("command") == "pedals":
             raise ValueError('allowed only with command = "track-circuits"')
         return station
+
+    @model_validator(mode="after")
+    def _pens_are_signals_of_this_site(self) -> Self:
+        if self.pens:
+            from splaut.config import signals  # which imports this module
+
+            known = (*signals.crossing_outputs(self), *signals.crossing_inputs(self), DAY_MARK)
+            if mistakes := [
+                f'pens: this site has no signal "{pen[:80]}"; {advice(pen, known)}'
+                for pen in self.pens
+                if pen not in known
+            ]:
+                raise ValueError("\n".join(mistakes))
+        return self
 
     @property
     def has_pedals(self) -> bool:
