@@ -3,7 +3,11 @@
 import json
 import secrets
 import sys
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Annotated
+
+import typer
 
 from splaut.cli.common import (
     PORT_OPTION,
@@ -21,9 +25,10 @@ from splaut.crossing.controller import Crossing
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.systemd import Systemd
 from splaut.nodes import CrossingNode
+from splaut.recorder import DEFAULT_LIMIT_MB
 from splaut.runtime.journal import Journal
 from splaut.runtime.lockstep import serve
-from splaut.runtime.loop import run_loop, stop_on_signals
+from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
 from splaut.runtime.notices import site_notices
 from splaut.runtime.outlet import log_outlet
 from splaut.runtime.session import hardware
@@ -35,6 +40,13 @@ def run(
     url: Annotated[str | None, PORT_OPTION] = None,
     baud: BaudOption = DEFAULT_BAUD,
     secret_file: SecretOption = None,
+    record: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", readable=False, help="Add every change to this recording."),
+    ] = None,
+    record_mb: Annotated[
+        int, typer.Option(min=1, max=100_000, help="The recording's size cap; the oldest goes.")
+    ] = DEFAULT_LIMIT_MB,
 ) -> None:
     """Run the crossing firmware on GPIO."""
     site = load_site(site_name)
@@ -44,7 +56,7 @@ def run(
     node = CrossingNode(site, read_secret(secret_file), secrets.randbits(32))
     wiring = load_wiring(wiring_name, node.inputs)
 
-    with stop_on_signals() as stop, log_outlet() as outlet:
+    with stop_on_signals() as stop, log_outlet() as outlet, ExitStack() as stack:
         port = None if url is None else SerialPort(url, baud, outlet.log)
         for notice in (
             *site_notices(site),
@@ -52,8 +64,14 @@ def run(
             *([] if port else ["no --port: no control post will hear of alarms"]),
         ):
             outlet.log(notice)
+        watchers: list[Watcher] = [Journal(outlet.log)]
+        if record:  # outside the hardware, so that the pins are safe before it waits for the disk
+            from splaut.recorder.recorder import Recorder
+
+            recorder = Recorder(record, site, outlet.log, limit_mb=record_mb)
+            watchers.append(stack.enter_context(recorder))
         with hardware(node, wiring, port, outlet.log) as pins, Systemd() as systemd:
-            run_loop(node, pins, port, [Journal(outlet.log), systemd], stop, wiring.late_scan_ms)
+            run_loop(node, pins, port, [*watchers, systemd], stop, wiring.late_scan_ms)
         outlet.log(f"stopped by {stop.reason}; all outputs are de-energised")
 
 
