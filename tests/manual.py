@@ -1,6 +1,7 @@
 """The parts of the manual that are made from the code. `make docs` rewrites them."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 from splaut import load_site
@@ -15,6 +16,8 @@ from splaut.logic.alarms import HOW_TO_RESET, Cause
 from splaut.post.lamps import ALARM_A
 from splaut.report.plan import site_plan
 from splaut_bench.scenarios.scenario import BUNDLED, Scenario, load_play
+from tests.manual_circuits import circuit_drawings, isolation_rows
+from tests.manual_rigs import RIGS, overlays, pin_rows, rig_drawings
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
@@ -63,6 +66,15 @@ def scenarios():
     )
 
 
+def pins(rig):
+    return table(["Signal", "Way", "Line", "Pin", "Active", "Wired to"], pin_rows(rig))
+
+
+def isolation():
+    heads = ["Field supply", "R1", "LED current, 20% low", "20% high", "Heat in R1, 20% high"]
+    return table([*heads, "Rating of R1"], isolation_rows())
+
+
 MAKERS = {
     "sequence": lambda: diagram(SEQUENCE),
     "release": lambda: diagram(RELEASE),
@@ -73,6 +85,9 @@ MAKERS = {
     "scenario keys": lambda: keys(Scenario),
     "causes": causes,
     "scenarios": scenarios,
+    "isolation": isolation,
+    "expander overlays": lambda: f"```ini\ndtparam=i2c_arm=on\n{overlays('full-rig')}```\n",
+    **{f"{rig} pins": partial(pins, rig) for rig in RIGS},
 }
 
 
@@ -82,6 +97,8 @@ def fresh_files():
         page: BLOCK.sub(lambda found: found[1] + MAKERS[found[2]]() + found[3], page.read_text())
         for page in DOCS.glob("*.md")
     }
+    drawings = rig_drawings() | circuit_drawings()
+    pages |= {DOCS / "images" / name: svg for name, svg in drawings.items()}
     return pages | {DOCS / "images/plan.svg": site_plan(load_site("near-signal"))}
 
 

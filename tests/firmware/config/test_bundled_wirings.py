@@ -1,0 +1,161 @@
+import json
+import shutil
+
+import pytest
+
+from splaut import load_site
+from splaut.commissioning.line_checks import on_paper
+from splaut.config import bundled, signals
+from splaut.config.wiring import HEADER, load_wiring
+from splaut.crossing.controller import Crossing
+from splaut.hardware.pins import Pins
+from splaut_bench.rigs.choice import InProcess
+from splaut_bench.rigs.real_pins import RealPins
+from tests.manual_rigs import JUMPERS, SERVO_GPIOS, expanders
+
+REAL = [name for name in bundled.names_in(bundled.WIRINGS) if name != "mock"]
+SITES = bundled.names_in(bundled.SITES)
+
+
+def header_lines(wiring):
+    return {wire.line for _, wire in wiring.wires if wire.chip == HEADER}
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_no_error_or_warning_on_paper_with_the_uart_in_use(name):
+    assert list(on_paper(load_wiring(name), uses_header_uart=True)) == []
+
+
+@pytest.mark.parametrize("name", ["starter", "under-test"])
+def test_the_header_rigs_have_exactly_the_inputs_of_single_pedal(name):
+    assert set(load_wiring(name).inputs) == set(signals.crossing_inputs(load_site("single-pedal")))
+
+
+@pytest.mark.parametrize("site", SITES)
+def test_the_full_rig_wires_every_signal_of_every_bundled_site(site):
+    site, wired = load_site(site), dict(load_wiring("full-rig").wires)
+    assert {*signals.crossing_inputs(site), *signals.crossing_outputs(site)} <= wired.keys()
+
+
+def test_the_full_rig_reads_false_when_cut_and_keeps_its_heartbeat_off_the_bus():
+    wiring = load_wiring("full-rig")
+    assert {wire.active for wire in wiring.inputs.values()} == {"high"}
+    assert not any(wire.true_when_cut for wire in wiring.inputs.values())
+    assert wiring.outputs["heartbeat"].chip == HEADER
+
+
+def test_the_full_rig_leaves_the_expanders_interrupt_lines_to_the_kernel():
+    wiring = load_wiring("full-rig")
+    assert list(expanders(wiring).values()) == [(0x20, 4), (0x21, 5), (0x22, 6), (0x23, 7)]
+    assert header_lines(wiring).isdisjoint({4, 5, 6, 7})
+
+
+def test_the_post_has_its_buttons_its_bell_and_the_lamps_of_three_crossings():
+    wiring = load_wiring("post")
+    lamps = {name for name in signals.post_outputs("ABC") if not name.endswith(".bell")}
+    assert dict(wiring.wires).keys() == {*signals.POST_INPUTS, *lamps, "heartbeat"}
+
+
+def test_the_demo_box_suits_double_pedal_and_leaves_the_servos_their_pins():
+    wiring, site = load_wiring("demo-box"), load_site("double-pedal")
+    assert wiring.inputs.keys() <= {*signals.crossing_inputs(site), *signals.TRAIN_BUTTONS}
+    assert wiring.outputs.keys() <= {*signals.crossing_outputs(site), *signals.post_outputs("A")}
+    assert {name: servo.channel for name, servo in wiring.servos.items()} == {"a": 0, "b": 1}
+    assert header_lines(wiring).isdisjoint(SERVO_GPIOS)
+
+
+def test_the_two_sides_of_the_loop_mirror_each_other():
+    def ends(wires):
+        return {n: (w.chip, w.line, w.active) for n, w in wires.items() if w.line is not None}
+
+    tester, firmware = load_wiring("tester"), load_wiring("under-test")
+    assert ends(tester.outputs) == ends(firmware.inputs)
+    assert ends(tester.inputs) == ends(firmware.outputs)
+    assert not any(w.true_when_cut for w in (*tester.inputs.values(), *firmware.inputs.values()))
+
+
+def test_the_tester_has_every_wire_that_the_pedal_suite_asks_for(tmp_path, monkeypatch):
+    """The real-pin rig decides what to skip; only the playing is in virtual time."""
+    monkeypatch.setattr(RealPins, "run", InProcess(real_time=False).run)
+    wiring = shutil.copy(bundled.WIRINGS / "tester.toml", tmp_path)  # a copy has its own lock
+    report = tmp_path / "report.json"
+    suite = ["--pyargs", "splaut_bench.acceptance", "-p", "no:cacheprovider"]
+    assert pytest.main([*suite, f"--rig={wiring}", f"--rig-report={report}"]) == 0
+    assert {test["outcome"] for test in json.loads(report.read_text())["tests"]} == {"passed"}
+
+
+class Breadboard:
+    """The starter on mock pins, with the buttons and jumpers of its drawing."""
+
+    def __init__(self, pins, crossing):
+        self.pins, self.crossing = pins, crossing
+        self.now_ms, self.grounded = 0, {"jp.unattended"}
+        self.states, self.alarms = [], set()
+
+    @property
+    def lit(self):
+        return {name for name, device in self.pins.outputs.items() if device.pin.state}
+
+    def wait(self, ms):
+        for _ in range(ms // 10):
+            self.now_ms += 10
+            for name, device in self.pins.inputs.items():
+                source = JUMPERS.get(name, name)
+                pulled_up = device.pin.pull == "up" and source not in self.grounded
+                high = source in self.lit if source in self.pins.outputs else pulled_up
+                (device.pin.drive_high if high else device.pin.drive_low)()
+            scan = self.crossing.scan(self.now_ms, self.pins.read())
+            self.pins.write(scan.outputs)
+            self.alarms |= {alarm.code for alarm in scan.alarms}
+            if self.states[-1:] != [scan.state]:
+                self.states.append(scan.state)
+
+    def press(self, button):
+        self.grounded.add(button)
+        self.wait(200)
+        self.grounded.remove(button)
+        self.wait(800)
+
+    def turn(self, position):
+        self.grounded = {position}
+        self.wait(500)
+
+
+@pytest.fixture
+def starter():
+    """Reset as its page says."""
+    crossing = Crossing(load_site("single-pedal"))
+    wiring = load_wiring("starter").model_copy(update={"factory": "mock"})
+    with Pins(wiring, crossing.inputs) as pins:
+        board = Breadboard(pins, crossing)
+        board.wait(20_000)
+        assert (board.states[-1], board.alarms) == ("closed", {"start_lock"})
+        board.turn("jp.attended")
+        board.press("reset")
+        board.turn("jp.unattended")
+        board.states, board.alarms = [], set()
+        yield board
+
+
+@pytest.mark.parametrize(("near", "far"), [(1, 2), (2, 1)])
+def test_the_starter_opens_after_a_reset_and_passes_a_train_with_no_alarm(starter, near, far):
+    at_rest = {"V", "MA", "All_a"}
+    starter.wait(20_000)
+    assert starter.lit == at_rest
+    starter.press(f"main.pc{near}")
+    assert starter.lit - {"lamp_left", "lamp_right"} == {"MA", "All_a", "boom_lamps", "bell"}
+    starter.wait(20_000)
+    assert starter.lit & {"MA", "MC"} == {"MC"}
+    starter.press(f"main.pl{near}")
+    starter.press(f"main.pl{far}")
+    starter.wait(20_000)
+    assert starter.states == ["open", "warning", "lowering", "closed", "raising", "open"]
+    assert (starter.lit, starter.alarms) == (at_rest, set())
+
+
+def test_the_starter_raises_an_alarm_without_a_lamp_jumper(starter, monkeypatch):
+    monkeypatch.delitem(JUMPERS, "a.lamps")
+    starter.press("main.pc1")
+    starter.wait(3000)
+    assert "All_a" not in starter.lit
+    assert {code.partition(":")[0] for code in starter.alarms} == {"lamp_dead"}

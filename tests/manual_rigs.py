@@ -1,0 +1,142 @@
+"""What hangs on each line of the bundled wirings. The lines themselves come from the files."""
+
+from splaut.config.wiring import HEADER, load_wiring
+from tests.manual_pinouts import EXPANDER_PINS, Branch, pin_of, pinout
+
+# The starter's inputs that are joined to another of its pins.
+JUMPERS = {
+    **{f"{barrier}.up": "MA" for barrier in "ab"},
+    **{f"{barrier}.down": "MC" for barrier in "ab"},
+    **{f"{barrier}.lamps": "boom_lamps" for barrier in "ab"},
+    **{f"main.pc{side}_check": f"main.pc{side}" for side in (1, 2)},
+}
+FIRST_ADDRESS, FIRST_INTERRUPT = 0x20, 4
+SERVO_GPIOS = (18, 19)
+
+BUTTON = Branch(("button", "ground"), "button")
+
+
+def to(words, *symbols):
+    return Branch(symbols or ("wire",), words)
+
+
+def led(name):
+    red = name in ("lamp_left", "lamp_right", "boom_lamps", "MC")
+    yellow = name in ("bell", "heartbeat") or name.endswith(".Pr")
+    colour = "red" if red else "yellow" if yellow else "green"
+    return Branch(("470 Ω", "led", "ground"), f"{colour} LED")
+
+
+def on_starter(name, wiring):
+    if name in JUMPERS:
+        source = dict(wiring.wires)[JUMPERS[name]]
+        symbol = "1 kΩ" if JUMPERS[name] in wiring.outputs else "wire"
+        return to(f"pin {pin_of(HEADER, source.line)[0]} ({JUMPERS[name]})", symbol)
+    if name.startswith("jp."):
+        return Branch(("closed" if name == "jp.unattended" else "open", "ground"), "J/P switch")
+    return led(name) if name in wiring.outputs else BUTTON
+
+
+def on_full_rig(name, wiring):
+    if name == "heartbeat":
+        return to("heartbeat circuit")
+    if name in wiring.inputs:
+        return to("optocoupler")
+    board, channel = divmod(list(wiring.outputs).index(name), 8)
+    return to(f"relay board {board + 1}, IN{channel + 1}")
+
+
+def on_post(name, wiring):
+    if name == "bell":
+        return to("buzzer driver")
+    return led(name) if name in wiring.outputs else BUTTON
+
+
+def on_tester(name, wiring):
+    other = dict(load_wiring("under-test").wires)[name]
+    way = "to" if name in wiring.outputs else "from"
+    return to(f"{way} the other Pi's pin {pin_of(HEADER, other.line)[0]}", "1 kΩ")
+
+
+def on_demo_box(name, wiring):
+    relays = [each for each, wire in wiring.outputs.items() if wire.active == "low"]
+    return (
+        to(f"relay board, IN{relays.index(name) + 1}") if name in relays else on_post(name, wiring)
+    )
+
+
+RS_485 = {
+    pin: to(f"RS-485 module, {terminal}")
+    for pin, terminal in {8: "data in", 10: "data out", 14: "GND", 17: "VCC"}.items()
+}
+GROUND = {39: to("ground rail")}
+# Each rig's parts, and the pins of its header that carry no signal.
+RIGS = {
+    "starter": (on_starter, GROUND),
+    "full-rig": (
+        on_full_rig,
+        {1: to("3.3 V rail"), 3: to("every expander's SDA"), 5: to("every expander's SCL")}
+        | RS_485
+        | GROUND,
+    ),
+    "post": (on_post, {2: to("buzzer driver, 5 V")} | RS_485 | GROUND),
+    "tester": (
+        on_tester,
+        {8: to("to the other Pi's pin 10", "1 kΩ"), 10: to("from the other Pi's pin 8", "1 kΩ")}
+        | {pin: to(f"the other Pi's pin {pin}") for pin in (6, 39)},
+    ),
+    "demo-box": (on_demo_box, {1: to("relay board, VCC")} | GROUND),
+}
+
+
+def expanders(wiring):
+    """Each expander's I²C address, and the GPIO that takes its interrupt."""
+    chips = sorted({wire.chip for _, wire in wiring.wires} - {HEADER})
+    addresses = {chip: int(chip.rpartition("-")[2], 16) for chip in chips}
+    return {chip: (at, FIRST_INTERRUPT + at - FIRST_ADDRESS) for chip, at in addresses.items()}
+
+
+def overlays(rig):
+    return "".join(
+        f"dtoverlay=mcp23017,addr={address:#x},gpiopin={gpio}\n"
+        for address, gpio in expanders(load_wiring(rig)).values()
+    )
+
+
+def branches(rig):
+    """For each chip, what is on each pin."""
+    wiring, (part_on, plain_pins) = load_wiring(rig), RIGS[rig]
+    found = [(HEADER, number, branch) for number, branch in plain_pins.items()]
+    for name, wire in wiring.wires:
+        branch = part_on(name, wiring)._replace(signal=name)
+        found.append((wire.chip, pin_of(wire.chip, wire.line)[0], branch))
+    for name, servo in wiring.servos.items():
+        branch = to("servo's signal lead", "1 kΩ")._replace(signal=f"servos.{name}")
+        found.append((HEADER, pin_of(HEADER, SERVO_GPIOS[servo.channel])[0], branch))
+    for chip, (address, gpio) in expanders(wiring).items():
+        interrupt = pin_of(HEADER, gpio)[0]
+        found.append((HEADER, interrupt, to(f"INTA of {address:#x}")))
+        ends = {
+            f"A{bit}": "3.3 V rail" if address >> bit & 1 else "ground rail" for bit in range(3)
+        }
+        ends |= {"VDD": "3.3 V rail; 100 nF to VSS", "VSS": "ground rail", "RESET": "3.3 V rail"}
+        ends |= {"SDA": "header pin 3", "SCL": "header pin 5", "INTA": f"header pin {interrupt}"}
+        found += [(chip, n, to(ends[pin])) for n, pin in EXPANDER_PINS.items() if pin in ends]
+    chips = {}
+    for chip, number, branch in found:
+        assert number not in chips.setdefault(chip, {}), f"{rig}: two uses of {chip} pin {number}"
+        chips[chip][number] = branch
+    return chips
+
+
+def pin_rows(rig):
+    wiring, part_on = load_wiring(rig), RIGS[rig][0]
+    for name, wire in wiring.wires:
+        number, pin = pin_of(wire.chip, wire.line)
+        chip = "" if wire.chip == HEADER else f"{expanders(wiring)[wire.chip][0]:#x} "
+        way = "out" if name in wiring.outputs else "in"
+        yield f"`{name}`", way, chip + pin, number, wire.active, part_on(name, wiring).in_words
+
+
+def rig_drawings():
+    return {f"{rig}.svg": pinout(rig, branches(rig)) for rig in RIGS}

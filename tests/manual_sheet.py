@@ -1,0 +1,67 @@
+"""A sheet of schematic symbols, for the manual's drawings."""
+
+from splaut.report.svg import FAINT, INK, PAPER, Drawing
+
+LENGTH = 60
+BLUE, PANEL = "#1558a6", "#eef2f5"
+
+_DIODE = "M0 0H22M22 -8V8L37 0ZM37 -8V8M37 0H60"
+_TERMINALS = "M0 0H14a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0 -5 0M60 0H46a2.5 2.5 0 1 0 -5 0"
+_TERMINALS += "a2.5 2.5 0 1 0 5 0"
+# Each runs from (0, 0) to (LENGTH, 0). A diode conducts that way.
+SYMBOLS = {
+    "wire": "M0 0H60",
+    "resistor": "M0 0H14M14 -5H46V5H14ZM46 0H60",
+    "capacitor": "M0 0H26M26 -11V11M34 -11V11M34 0H60",
+    "diode": _DIODE,
+    "led": _DIODE + "M41 -5l6 -6m-4 0h4v4M48 -4l6 -6m-4 0h4v4",
+    "button": _TERMINALS + "M15 -7H45M30 -7V-14M25 -14H35",
+    "open": _TERMINALS + "M19 -1L43 -14",
+    "closed": _TERMINALS + "M19 -1L49 -3",
+    "coil": "M0 0H20M20 -16H40V16H20ZM40 0H60",
+    "lamp": "M0 0H19a11 11 0 1 0 22 0a11 11 0 1 0 -22 0M22 -8L38 8M22 8L38 -8M41 0H60",
+    "bell": "M0 0H24V-6M36 -6V0H60M17 -6H43a13 13 0 0 0 -26 0",
+    "ground": "M0 0H14M14 -9V9M19 -6V6M24 -2V2",
+    # From collector or drain to emitter or source, with the base or gate at (30, 40).
+    "npn": "M0 0H14L25 18M16 18H44M30 18V40M35 18L46 0H60M39 4L46 0L45.5 8",
+    "photo": "M0 0H14L25 18M16 18H44M35 18L46 0H60M39 4L46 0L45.5 8",
+    "mosfet": "M0 0H18V18M14 18H22M26 18H34M38 18H46M42 18V0H60M30 18V0H42M26 11L30 18L34 11"
+    "M16 23H44M30 23V40",
+}
+TURNS = {"right": "", "left": "scale(-1 1)", "down": "rotate(90)", "up": "rotate(-90)"}
+
+
+class Sheet(Drawing):
+    def path(self, steps, colour=INK, **more):
+        self.add("path", d=steps, fill="none", stroke=colour, stroke_width=1.5, **more)
+
+    def dots(self, *points):
+        for x, y in points:
+            self.add("circle", cx=x, cy=y, r=3, fill=INK)
+
+    def part(self, kind, x, y, towards="right", label=""):
+        self.path(SYMBOLS[kind], transform=f"translate({x} {y}) {TURNS[towards]}".strip())
+        if label and towards in ("right", "left"):
+            middle = x + LENGTH / 2 * (1 if towards == "right" else -1)
+            self.text(middle, y - (9 if kind == "resistor" else 22), label, size=12)
+        elif label:
+            middle = y + LENGTH / 2 * (1 if towards == "down" else -1)
+            self.text(x + (22 if kind == "coil" else 15), middle + 4, label, "start", size=12)
+
+    def box(self, x, y, width, height, *lines):
+        self.add("rect", x=x, y=y, width=width, height=height, rx=4, fill=PANEL, stroke=INK)
+        for n, line in enumerate(lines):
+            self.text(x + width / 2, y + height / 2 + 4 + 16 * n - 8 * (len(lines) - 1), line)
+
+    def pin(self, x, y, number):
+        self.add("circle", cx=x, cy=y, r=11, fill=PAPER, stroke=INK)
+        self.text(x, y + 4, str(number), size=11)
+
+    def signal(self, x, y, name, anchor="start"):
+        self.text(x, y, name, anchor, BLUE)
+
+    def note(self, x, y, text, anchor="start"):
+        self.text(x, y, text, anchor, FAINT, 12)
+
+    def heading(self, x, y, text, anchor="start"):
+        self.add("text", text, x=x, y=y, text_anchor=anchor, fill=INK, font_weight="bold")
