@@ -1,6 +1,6 @@
 """The commands of `splaut`."""
 
-from splaut.cli import commission, files, post, run
+from splaut.cli import commission, files, post, record, run
 from splaut.cli.common import new_app, run_app
 
 app = new_app(
@@ -16,6 +16,7 @@ app.command()(commission.pins)
 app.command()(commission.safe)
 app.command()(files.new)
 app.command("list")(files.list_bundled)
+app.add_typer(record.app, name="record")
 
 
 def main() -> None:

@@ -1,0 +1,132 @@
+"""`splaut record`. Each command imports its own module, so that `splaut run` starts no slower."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TextIO
+
+import typer
+
+from splaut.cli.common import new_app
+from splaut.config.model import InputError
+
+if TYPE_CHECKING:
+    from splaut.recorder.reading import Recording
+
+app = new_app("List, chart, export and replay recordings.")
+
+FileArgument = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A recording, from `splaut run --record`.")
+]
+TIME_HELP = 'A local date and time, such as "2026-03-01 14:30".'
+
+
+@app.command("list")
+def list_passages(
+    file: FileArgument,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
+) -> None:
+    """List the passages, with their warning and closure times."""
+    from splaut.recorder.passages import HEADING, entries
+
+    recording = _open(file)
+    if not as_json:
+        print(HEADING)
+    for entry in entries(recording.moments()):
+        print(json.dumps({"kind": "passage", **asdict(entry)}) if as_json else entry)
+
+
+@app.command()
+def chart(
+    file: FileArgument,
+    out: Annotated[Path, typer.Argument(metavar="OUT.svg", help="The chart to write.")],
+    start: Annotated[str | None, typer.Option("--from", metavar="TIME", help=TIME_HELP)] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help=TIME_HELP)] = None,
+    pens: Annotated[
+        list[str] | None,
+        typer.Option("--pen", metavar="SIGNAL", help="Draw this, not the site's pens. Repeat it."),
+    ] = None,
+) -> None:
+    """Draw the ten-pen chart."""
+    from splaut.recorder.chart import chart
+    from splaut.recorder.reading import LATEST_MS
+
+    _check_output(out, file, ".svg")
+    from_ms, to_ms = _wall_ms("--from", start, 0), _wall_ms("--to", end, LATEST_MS)
+    if from_ms >= to_ms:
+        raise InputError("--from must be before --to")
+    svg = chart(_open(file), pens or (), from_ms, to_ms)
+    with _writing(out) as output:
+        output.write(svg)
+
+
+@app.command()
+def export(
+    file: FileArgument,
+    out: Annotated[Path, typer.Argument(metavar="OUT.csv|OUT.vcd", help="The file to write.")],
+) -> None:
+    """Export every change, as CSV for a spreadsheet or VCD for a waveform viewer."""
+    from splaut.recorder.export import write_csv, write_vcd
+
+    _check_output(out, file, ".csv", ".vcd")
+    recording, write = _open(file), write_csv if out.suffix.lower() == ".csv" else write_vcd
+    with _writing(out) as output:
+        write(recording, output)
+
+
+@app.command()
+def replay(
+    file: FileArgument,
+    run: Annotated[int | None, typer.Option(metavar="N", help="Replay this run alone.")] = None,
+) -> None:
+    """Run the recorded inputs through the logic. Exits 1 on a difference.
+
+    Exits 2 if there is none, but a part could not be replayed.
+    """
+    from splaut.recorder.replay import replay
+
+    results = set()
+    for outcome in replay(m for m in _open(file).moments() if run in (None, m.run.number)):
+        print(f"run {outcome.run}: {outcome.words}", flush=True)
+        results.add(outcome.result)
+    if "different" in results:
+        raise typer.Exit(1)
+    if not results:
+        raise InputError(f"{file}: it holds no {'scans' if run is None else f'run {run}'}")
+    if "incomplete" in results:
+        raise InputError(f"{file}: not all of it could be replayed")
+
+
+def _open(file: Path) -> "Recording":
+    from splaut.recorder.reading import Recording
+
+    return Recording(file)
+
+
+def _wall_ms(flag: str, text: str | None, default_ms: int) -> int:
+    try:
+        return round(datetime.fromisoformat(text).timestamp() * 1000) if text else default_ms
+    except (ValueError, OverflowError):
+        raise InputError(f"{flag}: found {text!r}. {TIME_HELP}") from None
+
+
+def _check_output(out: Path, recording: Path, *suffixes: str) -> None:
+    if out.suffix.lower() not in suffixes:
+        raise InputError(f"{out}: the name must end in {' or '.join(suffixes)}")
+    with suppress(OSError):
+        if out.samefile(recording):
+            raise InputError(f"{out}: that is the recording itself; give another name")
+
+
+@contextmanager
+def _writing(out: Path) -> Iterator[TextIO]:
+    try:
+        with out.open("w", encoding="utf-8", newline="") as output:
+            yield output
+    except OSError as error:
+        raise InputError(f"{out}: {error.strerror}") from None
+    print(f"wrote {out}", file=sys.stderr)

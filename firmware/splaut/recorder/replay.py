@@ -1,0 +1,80 @@
+"""Feed a run's stored inputs to the logic again, and find the first scan that differs."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby
+from typing import Literal, NamedTuple
+
+from pydantic import ValidationError
+
+from splaut.logic.scan import Scan
+from splaut.recorder.kinds import KINDS, Logic
+from splaut.recorder.reading import Moment, Run, local_time
+
+
+class Outcome(NamedTuple):
+    run: int
+    result: Literal["same", "different", "incomplete"]
+    words: str
+
+
+class CannotReplay(Exception):
+    pass
+
+
+def replay(moments: Iterable[Moment]) -> Iterator[Outcome]:
+    for number, of_run in groupby(moments, lambda moment: moment.run.number):
+        try:
+            yield _replay_run(of_run)
+        except CannotReplay as why:
+            yield Outcome(number, "incomplete", f"cannot be replayed: {why}")
+
+
+def _replay_run(moments: Iterator[Moment]) -> Outcome:
+    first = last = next(moments)
+    if first.sequence:
+        lost = f"its first {first.sequence} scans are missing"
+        raise CannotReplay(f"{lost}, and the logic's memory depends on them")
+    logic, number, scans = _logic_of(first.run), first.run.number, 0
+    for moment in chain([first], moments):
+        if moment is not first and not moment.follows(last):
+            words = f"no difference in {scans} scans; the rest cannot be replayed: "
+            return Outcome(number, "incomplete", f"{words}{moment.gap_since(last)}")
+        if moment.monotonic_ms < last.monotonic_ms:
+            differences = [f"time goes back from {last.monotonic_ms} ms"]
+        elif moment.is_end:
+            differences = []
+        else:
+            differences = _differences(moment, logic.scan(moment.monotonic_ms, moment.inputs))
+            scans += 1
+        if differences:
+            when = f"{moment.monotonic_ms} ms, {local_time(moment.wall_ms):%Y-%m-%d %H:%M:%S}"
+            heading = f"first difference at sequence {moment.sequence} ({when})"
+            return Outcome(number, "different", "\n  ".join((heading, *differences)))
+        last = moment
+    ending = "" if last.is_end else "; the run is still going, or broke off there"
+    return Outcome(number, "same", f"no difference in {scans} scans{ending}")
+
+
+def _logic_of(run: Run) -> Logic:
+    if run.kind not in KINDS:
+        raise CannotReplay(f'this splaut has no logic of the kind "{run.kind}"')
+    kind = KINDS[run.kind]
+    try:
+        logic = kind.logic(kind.model.model_validate_json(run.config))
+    except ValidationError as invalid:
+        mistake = invalid.errors()[0]
+        raise CannotReplay(f"its stored configuration is refused at {mistake['loc']}") from None
+    if set(logic.inputs) != set(run.inputs) or not set(run.outputs) <= set(logic.outputs):
+        raise CannotReplay("its signals are not those of its stored configuration")
+    return logic
+
+
+def _differences(stored: Moment, scan: Scan) -> list[str]:
+    """Wording may change between releases, so alarms go by their codes and events by number."""
+    pairs = [
+        ("state", stored.state, scan.state),
+        ("alarms", sorted(a.code for a in stored.alarms), sorted(a.code for a in scan.alarms)),
+        ("events", len(stored.events), len(scan.events)),
+        *((name, level, scan.outputs[name]) for name, level in stored.outputs.items()),
+    ]
+    return [f"{name}: recorded {was}, replayed {now}" for name, was, now in pairs if was != now]

@@ -1,0 +1,62 @@
+"""What each pen drew, reduced to columns of the paper, so that size does not grow with time."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, time, timedelta
+from itertools import chain, groupby, pairwise
+
+from splaut.config.site import DAY_MARK
+from splaut.recorder.paper import Stretch
+from splaut.recorder.reading import Recording, local_time
+
+DAY_MARK_BROKEN_MS = 3_600_000  # note to schema 12: made for 23 hours, broken for 1
+COLUMNS_PER_PX = 2
+
+
+class Trace:
+    def __init__(self, width_px: int) -> None:
+        self._seen = {level: bytearray(width_px * COLUMNS_PER_PX + 1) for level in (False, True)}
+
+    def draw(self, from_x: float, to_x: float, level: bool) -> None:
+        """However brief, a level leaves its mark."""
+        first, last = int(from_x * COLUMNS_PER_PX), int(to_x * COLUMNS_PER_PX)
+        self._seen[level][first : last + 1] = b"\1" * (last + 1 - first)
+
+    def parts(self) -> Iterator[tuple[float, float, bool, bool]]:
+        """From x, to x, and whether the pen was down there, up, or both."""
+        column = 0
+        for (down, up), alike in groupby(zip(self._seen[False], self._seen[True], strict=True)):
+            first, column = column, column + len(list(alike))
+            if down or up:
+                yield first / COLUMNS_PER_PX, column / COLUMNS_PER_PX, bool(down), bool(up)
+
+
+def traces_of(
+    recording: Recording, paper: Sequence[Stretch], pens: Sequence[str], width_px: int
+) -> dict[str, Trace]:
+    traces = {pen: Trace(width_px) for pen in pens}
+    for stretch in paper:
+        moments = recording.moments(stretch.first_id, stretch.last_id)
+        for moment, then in pairwise(chain(moments, [None])):
+            if moment is None or moment.monotonic_ms > stretch.to_ms:
+                break
+            until_ms = (then if then and then.follows(moment) else moment).monotonic_ms
+            if until_ms >= stretch.from_ms:
+                from_x, to_x = stretch.x_at(moment.monotonic_ms), stretch.x_at(until_ms)
+                for pen, trace in traces.items():
+                    if (level := moment.outputs.get(pen, moment.inputs.get(pen))) is not None:
+                        trace.draw(from_x, max(from_x, to_x), level)
+        if DAY_MARK in traces:
+            _mark_days(traces[DAY_MARK], stretch)
+    return traces
+
+
+def _mark_days(trace: Trace, stretch: Stretch) -> None:
+    ahead_ms = stretch.wall_ahead_ms
+    day = datetime.combine(local_time(stretch.from_ms + ahead_ms).date(), time())
+    while (midnight_ms := day.timestamp() * 1000 - ahead_ms) <= stretch.to_ms:
+        day += timedelta(days=1)
+        made_ms = midnight_ms + DAY_MARK_BROKEN_MS
+        if made_ms > stretch.from_ms:
+            trace.draw(stretch.x_at(midnight_ms), stretch.x_at(made_ms), False)
+        if made_ms < stretch.to_ms:
+            trace.draw(stretch.x_at(made_ms), stretch.x_at(day.timestamp() * 1000 - ahead_ms), True)

@@ -1,0 +1,39 @@
+"""Recordings of scenarios, made in virtual time."""
+
+import sqlite3
+from contextlib import closing
+from datetime import datetime
+
+from splaut.nodes import CrossingNode
+from splaut.recorder.reading import Recording
+from splaut.recorder.recorder import Recorder
+from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.scenario import load_play
+
+NOON_MS = round(datetime(2026, 3, 1, 12).timestamp() * 1000)
+
+
+def record(path, play="one-train", wall_ms=lambda now_ms: NOON_MS + now_ms, **options):
+    """Gives what the recorder said, and every scan that it was shown."""
+    play = load_play(play) if isinstance(play, str) else play
+    said, scans = [], []
+
+    class Watched(CrossingNode):
+        def step(self, now_ms, raw, received):
+            scan, reply = super().step(now_ms, raw, received)
+            recorder(now_ms, raw, scan)
+            scans.append((now_ms, dict(raw), scan))
+            return scan, reply
+
+    with Recorder(path, play.site, said.append, wait=True, wall_ms=wall_ms, **options) as recorder:
+        VirtualRig(play, make_node=Watched).run()
+    return said, scans
+
+
+def moments(path):
+    return list(Recording(path).moments())
+
+
+def sql(path, statement, *values):
+    with closing(sqlite3.connect(path)) as database, database:
+        return database.execute(statement, values).fetchall()
