@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test test-install test-rigs test-kernel lint docs
+.PHONY: demo test test-install test-rigs test-browser test-kernel lint docs
 
 demo: $(INSTALLED)
 	$(BIN)/splaut-bench demo $(ARGS)
@@ -17,6 +17,10 @@ test-install: $(INSTALLED)
 # Scenarios and the pedal suite in real time, on mock pins.
 test-rigs: $(INSTALLED)
 	$(BIN)/pytest tests/rigs $(ARGS)
+
+# The panel, in the chromium on PATH.
+test-browser: $(INSTALLED)
+	$(BIN)/pytest tests/browser $(ARGS)
 
 # Real GPIO chips and a real systemd, in a QEMU guest. Run tests/kernel/packages.sh once first.
 test-kernel: $(INSTALLED)

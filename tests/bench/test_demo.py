@@ -9,7 +9,8 @@ from tests.commands import Running
 def test_a_train_passes_the_real_loop_pins_and_post(tmp_path):
     site = (bundled.SITES / "double-pedal.toml").read_text() + "[scale]\ntime = 10"
     (tmp_path / "quick.toml").write_text(site)
-    with Running("splaut-bench", "demo", tmp_path / "quick.toml") as demo:
+    with Running("splaut-bench", "demo", tmp_path / "quick.toml", "--http-port", 0) as demo:
+        demo.until("The panel is at http://127.0.0.1:")
         demo.until("post      A: line good")
         for text in ("works pc1", "lights    flashing", "both down", "clears the road", "both up"):
             demo.until(text)

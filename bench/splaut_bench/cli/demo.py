@@ -1,54 +1,58 @@
 """`splaut-bench demo`."""
 
-import json
-import subprocess
+import asyncio
+import re
+import socket
 import sys
-import time
-from contextlib import nullcontext
+from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.live import Live
 
-from splaut.cli.common import SiteArgument
+from splaut.cli.common import SiteArgument, read_secret
 from splaut.config.loader import load_site
-from splaut.runtime.loop import stop_on_signals
+from splaut.config.model import InputError
+from splaut.config.wiring import load_wiring
 from splaut.runtime.notices import site_notices
-from splaut_bench.demo.terminal import Picture, relay_lines
-from splaut_bench.rigs.world import moment_line
 
 
 def demo(
     site_name: SiteArgument = "double-pedal",
+    wiring_name: Annotated[
+        str | None,
+        typer.Option("--wiring", metavar="WIRING", help="A demo box's real lamps and buttons."),
+    ] = None,
+    http_port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="[default: 8080, or any free one]")
+    ] = None,
+    http_host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs --token-file.")
+    ] = "127.0.0.1",
+    token_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The panel asks for the token in this file.")
+    ] = None,
     for_s: Annotated[
         float | None, typer.Option("--for", metavar="SECONDS", min=0, help="Stop after this long.")
     ] = None,
 ) -> None:
-    """Run trains past the real firmware and post, in real time, on mock pins."""
+    """Run trains past the real firmware and post, live, in the terminal and on a web page."""
+    # The web server is slow to import, and no other command needs it.
+    from splaut_bench.demo.show import show
+    from splaut_bench.panel.guard import is_loopback
+    from splaut_bench.panel.server import listen
+
     site = load_site(site_name)
-    print(*site_notices(site), sep="\n", file=sys.stderr)
-    picture, live = Picture(site), sys.stdout.isatty()
-    command = [sys.executable, "-m", "splaut_bench.demo.engine"]
-    with (
-        stop_on_signals() as stop,
-        subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-        ) as engine,
-        Live(picture, refresh_per_second=10) if live else nullcontext(),
-    ):
-        assert engine.stdin and engine.stdout
-        print(site.model_dump_json(), file=engine.stdin, flush=True)
-        started_s = time.monotonic()
-        for line in engine.stdout:
-            message = json.loads(line)
-            if moment := message.get("moment"):
-                lines = [moment_line(*moment)]
-                picture.moments += lines
-            else:
-                lines = relay_lines(picture.snapshot, message["snapshot"])
-                picture.snapshot = message["snapshot"]
-            if lines and not live:
-                print(*lines, sep="\n", flush=True)
-            if stop.reason or (for_s is not None and time.monotonic() - started_s >= for_s):
-                return
-    raise typer.Exit(1)
+    wiring = None if wiring_name is None else load_wiring(wiring_name)
+    token = (read_secret(token_file) or b"").decode("latin-1") or None
+    if token and not re.fullmatch(r"[\w-]+", token, re.ASCII):
+        raise InputError(f"{token_file}: a token may have only letters, digits, - and _")
+    if not (token or is_loopback(http_host)):
+        how = "make one with `openssl rand -hex 16 > token`, and add --token-file token"
+        raise InputError(f"--http-host {http_host} is not loopback, so it needs a token: {how}")
+
+    with listen(http_host, http_port) as listener:
+        print(*site_notices(site), sep="\n", file=sys.stderr)
+        host = socket.gethostname() if http_host in ("0.0.0.0", "::") else http_host
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+        print(f"The panel is at {address}" + "?token=YOUR_TOKEN" * bool(token), flush=True)
+        raise typer.Exit(asyncio.run(show(site, wiring, listener, token, for_s)))

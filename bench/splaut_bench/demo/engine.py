@@ -1,56 +1,159 @@
 """The demo's rig, in a process of its own so that no view ever competes with the scan loop.
 
-It writes JSON lines, and ends when its standard input does.
+It reads commands and writes what happens, as JSON lines, and ends when its input does.
 """
 
 import json
-import signal
+import os
 import sys
 import threading
-from collections.abc import Mapping
+import time
+from collections import deque
+from contextlib import nullcontext
 from typing import Any
 
+from splaut.config.model import InputError
 from splaut.config.site import Site
-from splaut.logic.scan import Scan
+from splaut.config.wiring import Wiring
+from splaut.hardware.fault import HardwareFault
+from splaut.recorder.pens import pens_of
+from splaut.runtime.loop import Stop, stop_on_signals
 from splaut.runtime.outlet import Outlet
-from splaut_bench.demo.snapshot import snapshot
-from splaut_bench.demo.traffic import steady_traffic
+from splaut_bench.demo import commands, hands
+from splaut_bench.demo.box import Box
+from splaut_bench.demo.commands import COMMAND, Command, RefusedError
+from splaut_bench.demo.pace import Pace
+from splaut_bench.demo.programme import Programme
+from splaut_bench.demo.snapshot import setup, snapshot
 from splaut_bench.rigs.mock import MockRig
+from splaut_bench.scenarios.scenario import Play
 
-SNAPSHOT_MS = 40
+SNAPSHOT_S = 0.04
+LEFT_ALONE_S = 120
 
 
 class Engine:
-    def __init__(self, site: Site, outlet: Outlet) -> None:
-        self._site, self._outlet = site, outlet
-        self._ending = False
+    def __init__(self, site: Site, box: Box | None, outlet: Outlet, stop: Stop) -> None:
+        self.inbox: deque[tuple[int | None, Command]] = deque()
+        self._programme, self._box, self._outlet, self._stop = Programme(site), box, outlet, stop
+        self._pace = Pace()
+        self._touring = True
+        self._touched_s = 0.0
+        self._chosen: Play | None = None
 
     def run(self) -> None:
-        threading.Thread(target=self._listen, daemon=True).start()
-        while not self._ending:
-            self._rig = MockRig(steady_traffic(self._site), self._tell)
-            self._snapshot_due_ms = 0
+        while self._stop.reason is None:
+            play, self._chosen = self._chosen or self._programme.next_on_tour(), None
+            self._rig = MockRig(play, lambda *moment: self._send(moment=moment))
+            self._rig.clock, self._rig.tester.stop_at_end = self._pace, False
+            self._pens = dict.fromkeys(pens_of(play.site))
+            self._snapshot_due_s, self._to_judge = 0.0, True
+            self._send(setup=setup(play, self._programme))
             self._rig.run([self._watch])
-
-    def _listen(self) -> None:
-        sys.stdin.read()
-        self._ending = True
 
     def _send(self, **message: Any) -> None:
         self._outlet.write(json.dumps(message) + "\n")
 
-    def _tell(self, at_ms: int, who: str, words: str) -> None:
-        self._send(moment=(at_ms, who, words))
+    def _watch(self, *_: object) -> None:
+        rig, world, now_s = self._rig, self._rig.world, time.monotonic()
+        if self._box:
+            self.inbox += ((None, command) for command in self._box.step(rig))
+            if self._box.touched:
+                self._take_over()
+        self._take_command()
+        self._draw_pens()
+        if now_s >= self._snapshot_due_s:
+            self._snapshot_due_s = now_s + SNAPSHOT_S
+            self._send(snapshot=snapshot(rig) | {"rate": self._pace.rate, "tour": self._touring})
 
-    def _watch(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
-        if self._ending:
-            self._rig.stop.reason = "the end of the demo"
-        if now_ms >= self._snapshot_due_ms:
-            self._snapshot_due_ms = now_ms + SNAPSHOT_MS
-            self._send(snapshot=snapshot(self._rig))
+        over = world.now_ms >= world.end_ms
+        if over and self._to_judge:
+            self._to_judge = False
+            self._send(verdict=world.verdict().as_data())
+        if self._box and not self._touring and now_s - self._touched_s > LEFT_ALONE_S:
+            self._touring, self._pace.rate, over = True, 1, True
+        if self._stop.reason or self._chosen or (over and self._touring):
+            rig.stop.reason = "the next scenario, or the end"
+
+    def _draw_pens(self) -> None:
+        plant, now_ms = self._rig.world.plant, self._rig.world.now_ms
+        for name, was in self._pens.items():
+            if (level := plant.outputs.get(name, plant.inputs.get(name))) != was:
+                self._pens[name] = level
+                self._send(pen=(now_ms, name, level))
+
+    def _take_command(self) -> None:
+        """One at a time, so that each sees the effect of the one before."""
+        if not self.inbox or self._chosen:
+            return
+        number, command = self.inbox[0]
+        on_the_world = isinstance(command, commands.SendTrain | commands.HoldTrains | commands.Act)
+        if on_the_world and self._rig.world.now_ms < 0 and self._pace.rate:
+            return  # the attendant is still resetting the crossing
+        self.inbox.popleft()
+        try:
+            self._obey(command)
+            self._send(reply=(number, None))
+        except RefusedError as refusal:
+            self._send(reply=(number, refusal.args))
+
+    def _obey(self, command: Command) -> None:
+        world, programme = self._rig.world, self._programme
+        match command:
+            case commands.SetSpeed(rate=rate):
+                self._pace.rate, self._touched_s = rate, time.monotonic()
+                return
+            case commands.SetTour(on=True):
+                self._touring, self._chosen = True, programme.next_on_tour()
+                return
+            case commands.Choose(command="site", name=name) if name in programme.sites:
+                self._chosen = programme.change_site(name)
+                return
+            case commands.Choose(command="play", name=name) if name in programme.scenarios:
+                self._chosen = programme.scenarios[name]
+            case commands.Choose(name=name):
+                raise RefusedError("unknown", f"nothing bundled is called {name!r}")
+            case _ if world.now_ms < 0:
+                raise RefusedError("not_ready", "the attendant is still resetting the crossing")
+            case commands.SendTrain():
+                hands.send_train(world, command)
+            case commands.HoldTrains():
+                hands.hold_trains(world, command)
+            case commands.Act():
+                hands.act(world, command)
+        self._take_over()
+
+    def _take_over(self) -> None:
+        """The tour ends, and a scenario that has been meddled with gets no verdict."""
+        self._touring, self._to_judge, self._touched_s = False, False, time.monotonic()
+
+
+def main() -> None:
+    # Unbuffered, since a thread left inside a buffered read aborts the exit.
+    lines = os.fdopen(0, "rb", buffering=0)
+    start = json.loads(lines.readline())
+    site = Site.model_validate(start["site"])
+    wiring = start["wiring"] and Wiring.model_validate(start["wiring"])
+    with (
+        stop_on_signals() as stop,
+        Outlet(1) as outlet,
+        Box(wiring) if wiring else nullcontext() as box,
+    ):
+        engine = Engine(site, box, outlet, stop)
+
+        def listen() -> None:
+            for line in lines:
+                number, command = json.loads(line)
+                engine.inbox.append((number, COMMAND.validate_python(command)))
+            stop.reason = "the end of its input"
+
+        threading.Thread(target=listen, daemon=True).start()
+        engine.run()
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends us
-    with Outlet(1) as standard_output:
-        Engine(Site.model_validate_json(sys.stdin.readline()), standard_output).run()
+    try:
+        main()
+    except (InputError, HardwareFault) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,33 +1,78 @@
-"""One moment of a running rig, as plain data for the views."""
+"""A running rig as plain data for the views: what is fixed, and one moment."""
 
-from typing import Any
+from dataclasses import asdict
+from typing import Any, get_args
 
+from splaut.config import formulas
+from splaut.config.layout import layout_of
 from splaut.config.signals import POST_LAMPS
+from splaut.logic.alarms import Alarm
+from splaut.recorder.pens import pens_of
+from splaut_bench.demo.hands import elapsed_s, is_held
+from splaut_bench.demo.programme import Programme
 from splaut_bench.plant.schedule import Run
 from splaut_bench.rigs.mock import MockRig
+from splaut_bench.rigs.world import World
+from splaut_bench.scenarios import names
+from splaut_bench.scenarios.parts import TAKE_NO_TARGET, Action
+from splaut_bench.scenarios.scenario import Play
+
+ACTIONS = get_args(Action)
+
+
+def setup(play: Play, programme: Programme) -> dict[str, Any]:
+    site = play.site
+    targets = {do: [""] if do in TAKE_NO_TARGET else names.targets(site, do) for do in ACTIONS}
+    return {
+        "scenario": play.name,
+        "description": play.scenario.description,
+        "site": site.model_dump(),
+        "site_id": next((name for name, each in programme.sites.items() if each == site), None),
+        "near_signal": formulas.near_signal(site),
+        "prewarning_s": formulas.prewarning(site).value,
+        "tracks": {track: asdict(layout_of(site, track)) for track in site.track_names},
+        "pens": pens_of(site),
+        "actions": {do: on for do, on in targets.items() if on},
+        "sites": {name: each.name for name, each in programme.sites.items()},
+        "scenarios": {name: p.scenario.description for name, p in programme.scenarios.items()},
+    }
 
 
 def snapshot(rig: MockRig) -> dict[str, Any]:
     world, plant, scan = rig.world, rig.world.plant, rig.firmware_scan
-    post, site = rig.tester.post_scan, rig.world.play.site
-
-    def train(run: Run) -> dict[str, Any]:
-        journey = run.journey
-        nose_m = journey.nose_m((world.now_ms - run.start_ms) / 1000 * site.scale.time)
-        return {
-            "number": run.number,
-            "track": journey.train.track,
-            "nose_m": round(journey.sign * nose_m, 1),
-            "tail_m": round(journey.sign * (nose_m - journey.train.length_m), 1),
-        }
-
+    post, key = rig.tester.post_scan, world.play.site.key
     return {
         "now_ms": world.now_ms,
         "state": scan.state if scan else "dead",
+        "why": [
+            {"code": why.name.lower(), "where": where, "trains": trains}
+            for why, where, trains in (scan.why if scan else ())
+        ],
         "reasons": scan.reasons if scan else (),
+        "alarms": [_alarm(alarm) for alarm in (scan.alarms if scan else ())],
         "inputs": plant.inputs,
         "outputs": plant.outputs,
         "angles_deg": {name: round(each.angle_deg, 1) for name, each in plant.barriers.items()},
-        "trains": [train(run) for run in plant.runs],
-        "post": {lamp: post.outputs[f"{site.key}.{lamp}"] for lamp in POST_LAMPS},
+        "trains": [_train(world, run) for run in plant.runs],
+        "handles": {**asdict(plant.handles), "key_is_free": plant.handles.key_is_free},
+        "active": [{"do": do, "on": on} for do, on in plant.active if do in ACTIONS],
+        "post": {lamp: post.outputs[f"{key}.{lamp}"] for lamp in POST_LAMPS},
+        "post_alarms": [_alarm(alarm) for alarm in post.alarms],
+    }
+
+
+def _alarm(alarm: Alarm) -> dict[str, str]:
+    return {"code": alarm.cause.name.lower(), "line": alarm.cause.line, "where": alarm.where}
+
+
+def _train(world: World, run: Run) -> dict[str, Any]:
+    journey, at_s = run.journey, elapsed_s(world, run)
+    leg, nose_m = journey.leg_at(at_s), journey.nose_m(at_s)
+    return {
+        "number": run.number,
+        "track": journey.train.track,
+        "nose_m": round(journey.sign * nose_m, 2),
+        "tail_m": round(journey.sign * (nose_m - journey.train.length_m), 2),
+        "velocity_kmh": round(journey.sign * leg.heading * leg.speed_m_s * 3.6, 1),
+        "held": is_held(run),
     }

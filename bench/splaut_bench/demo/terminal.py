@@ -39,6 +39,22 @@ class Picture:
         self.snapshot: Snapshot | None = None
         self.moments: deque[str] = deque(maxlen=MOMENTS)
 
+    def take(self, message: dict[str, Any]) -> list[str]:
+        """Take the engine's news, and give it as plain lines."""
+        if "snapshot" in message:
+            before, self.snapshot = self.snapshot, message["snapshot"]
+            return relay_lines(before, message["snapshot"])
+        lines = []
+        if setup := message.get("setup"):
+            self.snapshot, self.site = None, Site.model_validate(setup["site"])
+            lines = [f"{setup['scenario']}: {setup['description']}"]
+        elif moment := message.get("moment"):
+            lines = [moment_line(*moment)]
+        elif verdict := message.get("verdict"):
+            lines = [f"{'PASS' if verdict['passed'] else 'FAIL'} {verdict['scenario']}"]
+        self.moments += lines
+        return lines
+
     def __rich__(self) -> RenderableType:
         if not (now := self.snapshot):
             return Text("starting")
@@ -55,7 +71,7 @@ class Picture:
             _row("Relays", *(_relay(name, up) for name, up in relays.items()), gap=" "),
             _row("Post", *(_lamp(name, on) for name, on in post.items())),
             Text(),
-            *(Text(line, "dim", no_wrap=True, overflow="ellipsis") for line in self.moments),
+            *(Text(line, "dim", no_wrap=True, overflow="ellipsis") for line in tuple(self.moments)),
         )
 
     def _track(self, track: str, now: Snapshot) -> list[Text]:

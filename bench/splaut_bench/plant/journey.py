@@ -17,6 +17,7 @@ from splaut_bench.scenarios.parts import Train
 RUN_IN_M = 20
 BOGIE_M, BETWEEN_VEHICLES_M = 2.5, 4.9
 HALF_TREAD_M = 0.15
+ROUNDING_M = 1e-6
 
 Span = tuple[float, float]
 
@@ -72,7 +73,7 @@ class Journey:
         at_s, heading, speed_m_s = 0.0, 1, train.speed_kmh / 3.6
         for number, move in enumerate(train.moves, start=1):
             ahead_m = (move.at_m - at_m) * heading
-            if ahead_m < 0:
+            if ahead_m < -ROUNDING_M:
                 raise ValueError(f"move {number} at {move.at_m:g} m is behind it, at {at_m:g} m")
             yield Leg(at_s, at_s := at_s + ahead_m / speed_m_s, at_m, heading, speed_m_s)
             at_m = move.at_m
@@ -84,8 +85,11 @@ class Journey:
         ahead_m = max(0, (out_m - at_m) * heading) + 1
         yield Leg(at_s, at_s + ahead_m / speed_m_s, at_m, heading, speed_m_s)
 
+    def leg_at(self, at_s: float) -> Leg:
+        return next((leg for leg in self.legs if at_s <= leg.end_s), self.legs[-1])
+
     def nose_m(self, at_s: float) -> float:
-        return next((leg for leg in self.legs if at_s <= leg.end_s), self.legs[-1]).nose_m(at_s)
+        return self.leg_at(at_s).nose_m(at_s)
 
     def over(self, *ends_m: float) -> list[Span]:
         """When any part of the train is on this stretch of the track."""

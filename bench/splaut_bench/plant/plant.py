@@ -55,6 +55,9 @@ class Plant:
         """As the equipment gets them, faults included."""
         self.inputs = dict.fromkeys(signals.crossing_inputs(site), False)
 
+        self.real: dict[str, bool] = {}
+        """Inputs that a demo box's own switches give."""
+
         self._driven: Mapping[str, bool] = dict(self.outputs)
         self._stuck: dict[str, bool] = {}
         self._lamps = {sensor: lamps_of(sensor) for sensor in signals.lamp_sensors(site)}
@@ -110,6 +113,10 @@ class Plant:
         self.lights = sensed["a.lamps"] and sensed["b.lamps"]
         self._set_inputs(sensed)
 
+    def set_real(self, levels: dict[str, bool]) -> None:
+        self.real = levels
+        self._sense_conditions()
+
     def _heading(self, barrier: str) -> int:
         ma, mc = self.outputs["MA"], self.outputs["MC"]
         if self.has("jam", barrier):
@@ -148,6 +155,9 @@ class Plant:
         self._set_inputs(sensed)
 
     def _set_inputs(self, sensed: dict[str, bool]) -> None:
+        for name in self.real.keys() & sensed.keys():
+            # A real pedal and a simulated train can each work a detector.
+            sensed[name] = self.real[name] and (sensed[name] or name not in self._detector_of)
         if self._stuck:
             sensed |= {name: level for name, level in self._stuck.items() if name in sensed}
         self.inputs |= sensed

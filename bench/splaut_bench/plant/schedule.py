@@ -1,6 +1,7 @@
 """Everything that a scenario makes happen, in order of time."""
 
 import heapq
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
@@ -14,7 +15,7 @@ from splaut_bench.scenarios.parts import Event
 PRESS_MS = 300
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Run:
     """One train of a series."""
 
@@ -85,6 +86,34 @@ class Schedule:
     def add_events(self, event: Event) -> None:
         for_each = (self._site.scaled_ms(event.time_s(n)) for n in range(event.count))
         self._unfold(for_each, lambda start_ms: self._add_event(event, start_ms))
+
+    def reroute(self, run: Run, journey: Journey, now_ms: int) -> None:
+        """Give a train a new journey, which up to now is the same as its old one."""
+        run.journey = journey
+        old = [item for _, _, item in self._heap if isinstance(item, Change) and item.run is run]
+        self._keep(lambda item: not isinstance(item, Change) or item.run is not run)
+        new = [
+            change._replace(at_ms=run.start_ms + change.at_ms, run=run)
+            for change in journey_changes(journey, self._site, self._damper_s)
+            if run.start_ms + change.at_ms > now_ms
+        ]
+        # Rounding may put an edge of this very moment on the other side of now.
+        owed = Counter[tuple[str, str]]()
+        for sign, changes in ((1, old), (-1, new)):
+            for change in changes:
+                owed[change.what, change.on] += sign if change.begins else -sign
+        for (what, on), balance in owed.items():
+            if balance:
+                self.add(Change(now_ms, what, on, balance > 0, run=run))
+        for change in new:
+            self.add(change)
+
+    def cancel_series(self) -> None:
+        """Forget the trains and events that have not yet begun."""
+        self._keep(lambda item: isinstance(item, Change))
+
+    def _keep(self, wanted: Callable[[object], bool]) -> None:
+        self._heap = sorted(entry for entry in self._heap if wanted(entry[2]))
 
     def pop(self) -> Change | None:
         """Take what is due at `next_ms`. None where that only unfolded a series."""

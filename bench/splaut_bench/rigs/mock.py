@@ -12,6 +12,7 @@ from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.waker import Waker
 from splaut.logic.scan import Scan
 from splaut.nodes import CrossingNode
+from splaut.runtime.clock import RealTime
 from splaut.runtime.journal import Journal
 from splaut.runtime.loop import Stop, Watcher, run_loop
 from splaut_bench.judge.verdict import Verdict
@@ -46,6 +47,8 @@ class MockRig:
     ) -> None:
         self.world = World(play, timeline, max(SLACK_MS, resolution_ms))
         self.stop = Stop()
+        self.clock = RealTime()
+        self.firmware_watchers: list[Watcher] = []
         self.tester = Tester(self.world, self.stop)
         self.firmware_scan: Scan | None = None
         """For display only: the judge never sees it."""
@@ -63,7 +66,8 @@ class MockRig:
                 for name in stack.enter_context(NullModem()).ports
             )
             stack.callback(self._kill_firmware)
-            run_loop(self.tester, far_side, post_port, [self._follow_power, *watchers], self.stop)
+            watchers = [self._follow_power, *watchers]
+            run_loop(self.tester, far_side, post_port, watchers, self.stop, clock=self.clock)
         return self.world.verdict()
 
     def _follow_power(self, *_: object) -> None:
@@ -88,6 +92,7 @@ class MockRig:
         node = CrossingNode(self.world.play.site, seed=secrets.randbits(32))
         journal = Journal(lambda words: self.world.say("crossing", words))
         try:
-            run_loop(node, self._pins, self._port, [journal, keep], stop)
+            watchers: list[Watcher] = [journal, keep, *self.firmware_watchers]
+            run_loop(node, self._pins, self._port, watchers, stop, clock=self.clock)
         finally:
             self._pins.write(dict.fromkeys(self._pins.outputs, False))

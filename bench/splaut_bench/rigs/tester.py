@@ -20,6 +20,7 @@ class Tester:
     def __init__(self, world: World, stop: Stop) -> None:
         self.inputs, self.outputs = tuple(world.plant.outputs), tuple(world.plant.inputs)
         self.post = PostNode([world.play.site.key], None, secrets.randbits(64))
+        self.stop_at_end = True
         self._world, self._stop = world, stop
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
@@ -29,7 +30,7 @@ class Tester:
         cut = plant.has("cut-line")
         self.post_scan, poll = self.post.step(now_ms, world.post_buttons, b"" if cut else received)
         world.observe(self.post_scan)
-        if world.now_ms >= world.end_ms:
+        if world.now_ms >= world.end_ms and self.stop_at_end:
             self._stop.reason = "the end of the scenario"
         next_ms = min(world.next_ms - plant.start_ms, self.post_scan.next_ms)
         return Scan(dict(plant.inputs), "testing", (), next_ms), b"" if cut else poll

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from splaut.config.signals import POST_LAMPS
 from splaut.logic.scan import Scan
+from splaut.logic.timing import NEVER_MS
 from splaut.runtime.post_display import LampLines, as_words
 from splaut_bench.judge.expectations import Expectations
 from splaut_bench.judge.judge import Judge
@@ -63,7 +64,8 @@ class World:
     def next_ms(self) -> int:
         if self.now_ms < 0:
             return min(self.plant.next_ms, 0)
-        return min(self.plant.next_ms, self.judge.next_ms, self._expectations.next_ms, self.end_ms)
+        end_ms = self.end_ms if self.now_ms < self.end_ms else NEVER_MS
+        return min(self.plant.next_ms, self.judge.next_ms, self._expectations.next_ms, end_ms)
 
     @property
     def post_buttons(self) -> dict[str, bool]:

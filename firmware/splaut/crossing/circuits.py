@@ -5,7 +5,9 @@ from splaut.config.site import SIDES, Site
 from splaut.config.timers import Timers
 from splaut.crossing.detection import Detected, Inputs, PairCheck
 from splaut.crossing.direction import Direction, Way
+from splaut.crossing.reasons import Why
 from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, SlowDrop
 
 OPPOSITE = {"cb1": "cb3", "cb3": "cb1"}
@@ -47,7 +49,7 @@ class CircuitTrack:
 
         unmasked = occupied.difference(self.direction.masked)
         commands = [
-            f"{self.track}.{name} " + ("occupied" if name in unmasked else "lost its train")
+            Reason(Why.OCCUPIED if name in unmasked else Why.LOST_TRAIN, f"{self.track}.{name}")
             for name in ("cb1", "cb2", "cb3")
             if name in unmasked or self.held.get(name)
         ]

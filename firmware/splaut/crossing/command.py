@@ -8,10 +8,10 @@ from splaut.crossing.circuits import CircuitTrack
 from splaut.crossing.detection import Detected, Detection, Inputs
 from splaut.crossing.handles import Handles
 from splaut.crossing.pedals import PedalTrack
+from splaut.crossing.reasons import Why
 from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, Timer
-
-LOCKED = "locked after the start"
 
 
 class Command:
@@ -30,7 +30,7 @@ class Command:
         self.tem_a = Timer()
 
         self.v = False
-        self.reasons: tuple[str, ...] = (LOCKED,)
+        self.why: tuple[Reason, ...] = (Reason(Why.LOCKED),)
         self.alarms = [Alarm(Cause.START_LOCK)]
         self.relays: dict[str, bool] = {}
 
@@ -72,19 +72,19 @@ class Command:
     def _set_v(self, detected: dict[str, Detected], inputs: Inputs) -> None:
         """SEQ-1 and HAN-2."""
         if "am.open" in self.handles.positions:
-            self.v, self.reasons = True, ("A/M is at open, whatever the trains do",)
+            self.v, self.why = True, (Reason(Why.AM_OPEN),)
             return
-        reasons = [LOCKED] if self.locked else []
+        reasons = [Reason(Why.LOCKED)] if self.locked else []
         reasons += [command for each in detected.values() for command in each.commands]
         if "am.closed" in self.handles.positions:
-            reasons.append("A/M is at closed")
+            reasons.append(Reason(Why.AM_CLOSED))
         if not self.handles.positions:
-            reasons.append(Cause.HANDLES_INVALID.words)
+            reasons.append(Reason(Why.HANDLES_INVALID))
         if not self.v and not reasons:
             reasons += [
-                f"a train is approaching on {name}"
+                Reason(Why.APPROACHING, name)
                 for name, each in detected.items()
                 if each.approaching
                 and not (self.approach_signal and inputs[f"{name}.approach_at_danger"])
             ]
-        self.v, self.reasons = not reasons, tuple(reasons)
+        self.v, self.why = not reasons, tuple(reasons)

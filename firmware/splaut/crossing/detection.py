@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from splaut.logic.alarms import Alarm
+from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, Edge, SlowDrop, Timer
 
 Inputs = Mapping[str, bool]
 
 
 class Detected(NamedTuple):
-    commands: list[str]
-    """Why the road must close, in words."""
+    commands: list[Reason]
     approaching: bool
     """A closure already commanded must not end (PED-6, TRK-7)."""
     passing: bool

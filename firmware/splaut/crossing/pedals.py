@@ -4,8 +4,10 @@ from splaut.config import formulas
 from splaut.config.site import SIDES, Site
 from splaut.config.timers import Timers
 from splaut.crossing.detection import Detected, Inputs, PairCheck
+from splaut.crossing.reasons import Why
 from splaut.crossing.release import Passage, Release
 from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, Edge, SlowDrop
 
 
@@ -68,14 +70,14 @@ class PedalTrack:
             if side == 1 and self.approaching_trains:
                 self.approaching_trains -= 1
 
-    def _commands(self, cb2_occupied: bool) -> list[str]:
+    def _commands(self, cb2_occupied: bool) -> list[Reason]:
         commands = [
-            f"{count} train{'s' * (count > 1)} counted at {self.track}.pc{side}"
+            Reason(Why.COUNTED, f"{self.track}.pc{side}", count)
             for side, count in self.trains.items()
             if count
         ]
         if self.release.state in (Passage.UNANNOUNCED_ENTERING, Passage.UNANNOUNCED_LEAVING):
-            commands.append(f"{self.track}.pl{self.release.side} worked with no train counted")
+            commands.append(Reason(Why.UNANNOUNCED, f"{self.track}.pl{self.release.side}"))
         if cb2_occupied:
-            commands.append(f"{self.track}.cb2 occupied")
+            commands.append(Reason(Why.OCCUPIED, f"{self.track}.cb2"))
         return commands

@@ -17,7 +17,7 @@ class RoadSignals:
         self.flashes_to_fail = site.settings.lamp_missed_flashes
         self.dark_ms = timers.lamp_dark_ms
         self.lit: str | None = None
-        self.flash_ends_ms = 0
+        self.flash = Timer()
         self.reset()
 
     def reset(self) -> None:
@@ -30,6 +30,7 @@ class RoadSignals:
             self._flash(clock, inputs)
         else:
             self.lit = None
+            self.flash.restart()
         alarms = [
             Alarm(Cause.LAMP_DEAD, f"{sensor}.{lamp}")
             for (sensor, lamp), missed in self.missed.items()
@@ -45,16 +46,10 @@ class RoadSignals:
         return alarms
 
     def _flash(self, clock: Clock, inputs: Inputs) -> None:
-        if self.lit is None:
-            self.lit, self.flash_ends_ms = "left", clock.now_ms + FLASH_MS
-        elif self.flash_ends_ms <= clock.now_ms:
+        self.lit = self.lit or "left"
+        if self.flash.beat(clock, FLASH_MS):
             # Early in a flash, the sensor still tells of the other lamp.
             for sensor in self.sensors:
                 missed = 0 if inputs[sensor] else self.missed[sensor, self.lit] + 1
                 self.missed[sensor, self.lit] = min(missed, self.flashes_to_fail)
             self.lit = OTHER_LAMP[self.lit]
-            # Count from when it was due, so lateness never adds up; but after a stall, start
-            # afresh, since a flash cut short could not be proved.
-            late = clock.now_ms - self.flash_ends_ms > FLASH_MS // 2
-            self.flash_ends_ms = (clock.now_ms if late else self.flash_ends_ms) + FLASH_MS
-        clock.reached(self.flash_ends_ms)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
-from splaut.config.timers import Timers
 from splaut.logic.machine import Row, Table
 from splaut.logic.timing import Clock, Timer
 
@@ -35,7 +34,8 @@ SEQUENCE = Table(
 
 @dataclass
 class Sequence:
-    timers: Timers
+    prewarning_ms: int
+    drive_gap_ms: int
     state: State = State.LOWERING  # SEQ-9
     ma: bool = False
     mc: bool = False
@@ -53,7 +53,7 @@ class Sequence:
             a_barrier_not_up=not up,
             both_down=down,
             prewarning_over=self.prewarning.run(
-                clock, self.state is State.WARNING, self.timers.prewarning_ms
+                clock, self.state is State.WARNING, self.prewarning_ms
             ),
             out_of_service_with_crank=out_of_service and crank_in,
             back_in_service=not (out_of_service and crank_in),
@@ -67,7 +67,7 @@ class Sequence:
         """SEQ-3: either relay drops at once, and picks only after both have been down a while."""
         self.ma &= raising
         self.mc &= lowering
-        rested = self.drive_gap.run(clock, not (self.ma or self.mc), self.timers.drive_gap_ms)
+        rested = self.drive_gap.run(clock, not (self.ma or self.mc), self.drive_gap_ms)
         if rested and (raising or lowering):
             self.ma, self.mc = raising, lowering
             self.drive_gap.restart()

@@ -1,8 +1,22 @@
-"""What one scan gives, for the crossing and the post alike."""
+"""What one scan gives, for the crossing, the post and the station alike."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from enum import Enum
+from typing import NamedTuple, Protocol
 
 from splaut.logic.alarms import Alarm
+
+
+class Reason(NamedTuple):
+    """Kept apart from its English words, so that the panel can give it in Italian too."""
+
+    why: Enum
+    where: str = ""
+    trains: int = 1
+
+    def __str__(self) -> str:
+        trains = f"{self.trains} train{'s' * (self.trains > 1)}"
+        return str(self.why.value.format(where=self.where, trains=trains))
 
 
 class Scan(NamedTuple):
@@ -11,7 +25,18 @@ class Scan(NamedTuple):
     alarms: tuple[Alarm, ...]
     next_ms: int
     """When the logic needs its next scan, if no input changes first."""
-    reasons: tuple[str, ...] = ()
-    """Why it is in this state, in words."""
+    why: tuple[Reason, ...] = ()
+    """Why it is in this state."""
     events: tuple[str, ...] = ()
     """What happened once, in this scan, such as a reset."""
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        return tuple(map(str, self.why))
+
+
+class Logic(Protocol):
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+    def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan: ...

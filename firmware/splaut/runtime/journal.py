@@ -3,20 +3,20 @@
 from collections.abc import Callable, Mapping
 
 from splaut.logic.alarms import Alarm
-from splaut.logic.scan import Scan
+from splaut.logic.scan import Reason, Scan
 
 
 class Journal:
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
-        self._state: tuple[str, tuple[str, ...]] | None = None
+        self._state: tuple[str, tuple[Reason, ...]] | None = None
         self._alarms: tuple[Alarm, ...] = ()
 
     def __call__(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
         for event in scan.events:
             self._say(event)
-        if (scan.state, scan.reasons) != self._state:
-            self._state = scan.state, scan.reasons
+        if (scan.state, scan.why) != self._state:
+            self._state = scan.state, scan.why
             self._say(scan.state + (f": {'; '.join(scan.reasons)}" if scan.reasons else ""))
         if scan.alarms != self._alarms:
             for alarm in self._alarms:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from splaut.config.model import advice
-from splaut.crossing.controller import Crossing
+from splaut.logic.scan import Logic
 
 MAX_LINE_BYTES = 64 * 1024
 MAX_TIME_MS = 2**53
 
 
-def serve(logic: Crossing, lines: BinaryIO) -> Iterator[dict[str, Any]]:
+def serve(logic: Logic, lines: BinaryIO) -> Iterator[dict[str, Any]]:
     yield {"inputs": logic.inputs, "outputs": logic.outputs}
     while line := lines.readline(MAX_LINE_BYTES + 1):
         try:

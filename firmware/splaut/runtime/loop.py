@@ -2,7 +2,6 @@
 
 import select
 import signal
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from splaut.hardware.serial_port import SerialPort
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS
 from splaut.nodes import Node
+from splaut.runtime.clock import NS_PER_MS, RealTime
 
 REREAD_MS = 50
 HEARTBEAT_HALF_PERIOD_MS = 100
@@ -54,6 +54,10 @@ def stop_on_signals() -> Iterator[Stop]:
             signal.signal(each, handler)
 
 
+def heartbeat(now_ms: int) -> bool:
+    return now_ms // HEARTBEAT_HALF_PERIOD_MS % 2 == 1
+
+
 def run_loop(
     node: Node,
     io: Io,
@@ -61,22 +65,32 @@ def run_loop(
     watchers: Sequence[Watcher],
     stop: Stop,
     late_scan_ms: int = NEVER_MS,
+    clock: RealTime = RealTime(),  # noqa: B008 - it has no state
 ) -> None:
-    started_ns, wake_ms = time.monotonic_ns(), 0
+    started_ns = clock.now_ns()
+    phase_ns = wake_ms = 0
     ready: list[int] = []
+    inputs: dict[str, bool] = {}
     while stop.reason is None:
-        inputs = io.read()
-        now_ms = (time.monotonic_ns() - started_ns) // 1_000_000
+        before, inputs = inputs, io.read()
+        elapsed_ns = clock.now_ns() - started_ns
+        if (
+            inputs != before
+        ):  # milliseconds now count from this edge, so a 10 ms filter is never 9.1
+            phase_ns = elapsed_ns % NS_PER_MS
+        now_ms = (elapsed_ns - phase_ns) // NS_PER_MS
         if now_ms - wake_ms > late_scan_ms:  # a wheel may have come and gone unseen
             raise HardwareFault(f"late scan: {now_ms - wake_ms} ms late, limit {late_scan_ms} ms")
-        scan, to_send = node.step(now_ms, inputs, port.read(ready) if port else b"")
-        io.write({**scan.outputs, HEARTBEAT: now_ms // HEARTBEAT_HALF_PERIOD_MS % 2 == 1})
+
+        received = port.read(ready) if port else b""
+        scan, to_send = node.step(now_ms, inputs, received)
+        io.write({**scan.outputs, HEARTBEAT: heartbeat(now_ms)})
         if port:
             port.write(to_send)
         for watcher in watchers:
             watcher(now_ms, inputs, scan)
 
         wake_ms = min(scan.next_ms, now_ms - now_ms % REREAD_MS + REREAD_MS)
-        wait_s = max(0, started_ns + wake_ms * 1_000_000 - time.monotonic_ns()) / 1e9
+        wait_s = clock.wait_s(started_ns + phase_ns + wake_ms * NS_PER_MS)
         # select, because epoll rounds its time-out up to a whole millisecond.
         ready = select.select(io.filenos + (port.filenos if port else []), [], [], wait_s)[0]

@@ -1,0 +1,69 @@
+"""The demo box: real lamps, relays, servos and buttons, mixed with the plant signal by signal."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Self
+
+from splaut.config.signals import HEARTBEAT, TRAIN_BUTTONS
+from splaut.config.wiring import Wiring
+from splaut.hardware.pins import Pins
+from splaut.runtime.loop import heartbeat
+from splaut_bench.demo.commands import Act, Command, SendTrain
+from splaut_bench.demo.servos import PwmServo
+from splaut_bench.rigs.mock import MockRig
+
+BUTTONS = (*TRAIN_BUTTONS, "acknowledge")
+
+
+class Box:
+    def __init__(self, wiring: Wiring) -> None:
+        self._wiring = wiring
+        self._levels: dict[str, bool] = {}
+        self.touched = False
+        """A real input changed in the last step."""
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            self.pins = stack.enter_context(Pins(self._wiring, self._wiring.inputs))
+            self._servos = {
+                name: stack.enter_context(PwmServo(name, servo))
+                for name, servo in self._wiring.servos.items()
+            }
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def step(self, rig: MockRig) -> Iterator[Command]:
+        """Show the rig on the real outputs, and give it the real inputs."""
+        world, plant, site = rig.world, rig.world.plant, rig.world.play.site
+        # The post's own bell has the crossing's bell's name, and is wired as A.bell.
+        self.pins.write(
+            rig.tester.post_scan.outputs | plant.outputs | {HEARTBEAT: heartbeat(world.now_ms)}
+        )
+        for name, servo in self._servos.items():
+            servo.follow(plant.barriers[name].angle_deg)
+
+        before, self._levels = self._levels, self.pins.read()
+        self.touched = bool(before) and self._levels != before
+        real = {name: level for name, level in self._levels.items() if name in plant.inputs}
+        checks = {f"{name}_check": level for name, level in real.items()}
+        real = {name: level for name, level in checks.items() if name in plant.inputs} | real
+        # The attendant's reset before time 0 needs the plant's own handles.
+        if real != plant.real and world.now_ms >= 0:
+            plant.set_real(real)
+
+        pressed = [name for name in BUTTONS if self._levels.get(name) and before.get(name) is False]
+        for name in pressed:
+            if name == "acknowledge":
+                yield Act(command="act", do="press", on="post.acknowledge")
+            else:
+                left = name == "train.left"
+                yield SendTrain(
+                    command="train",
+                    track=site.track_names[0 if left else -1],
+                    from_side=1 if left or site.tracks == 2 else 2,
+                    speed_kmh=site.line_speed_kmh,
+                    length_m=min(200, site.train_length_m),
+                )

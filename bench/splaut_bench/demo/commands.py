@@ -1,0 +1,58 @@
+"""What the panel and the demo box may ask for."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+
+Name = Annotated[str, Field(max_length=80)]
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class SendTrain(Model):
+    command: Literal["train"]
+    track: Name
+    from_side: int = Field(ge=1, le=2)
+    speed_kmh: float = Field(ge=5, le=400)
+    length_m: float = Field(ge=10, le=3000)
+
+
+class HoldTrains(Model):
+    """Every train on the track, so that none runs into another."""
+
+    command: Literal["stop", "go"]
+    track: Name
+
+
+class Act(Model):
+    """An event of a scenario, begun or ended now."""
+
+    command: Literal["act"]
+    do: Name
+    on: Name = ""
+    active: bool = True
+
+
+class Choose(Model):
+    command: Literal["play", "site"]
+    name: Name
+
+
+class SetSpeed(Model):
+    command: Literal["speed"]
+    rate: int = Field(ge=0, le=10)
+
+
+class SetTour(Model):
+    command: Literal["tour"]
+    on: bool
+
+
+Command = SendTrain | HoldTrains | Act | Choose | SetSpeed | SetTour
+COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="command")])
+
+
+class RefusedError(Exception):
+    """The first argument is a code that the panel has words for, the second is English."""

@@ -1,0 +1,91 @@
+"""A visitor's hands on a running world: trains, faults and handles."""
+
+from dataclasses import replace
+from typing import get_args
+
+from splaut_bench.demo.commands import Act, HoldTrains, RefusedError, SendTrain
+from splaut_bench.plant.journey import Journey, closest_trains
+from splaut_bench.plant.schedule import PRESS_MS, Change, Run
+from splaut_bench.rigs.world import World
+from splaut_bench.scenarios import names
+from splaut_bench.scenarios.parts import MAX_DURATION_S, TAKE_NO_TARGET, Action, Move, Train
+
+MOST_TRAINS = 8
+
+
+def elapsed_s(world: World, run: Run) -> float:
+    return (world.now_ms - run.start_ms) / 1000 * world.play.site.scale.time
+
+
+def is_held(run: Run) -> bool:
+    moves = run.journey.train.moves
+    return bool(moves) and moves[-1].wait_s == MAX_DURATION_S
+
+
+def send_train(world: World, order: SendTrain, start_m: float | None = None) -> None:
+    site, plant = world.play.site, world.plant
+    if order.track not in site.track_names:
+        raise RefusedError("unknown", f"there is no track {order.track!r}")
+    at_s = (world.now_ms + 1) / 1000 * site.scale.time
+    keys = order.model_dump(exclude={"command"})
+    # Unchecked, because a demo may run for longer than a scenario may.
+    journey = Journey(Train.model_construct(at_s=at_s, start_m=start_m, **keys), site)
+    others = [_alone(world, run) for run in plant.runs]
+    if len(others) >= MOST_TRAINS or closest_trains([*others, journey])[0] <= 1:
+        raise RefusedError("track_busy", "another train is in the way")
+    plant.schedule.cancel_series()
+    plant.schedule.add_trains(journey)
+
+
+def _alone(world: World, run: Run) -> Journey:
+    timing = {"at_s": run.start_ms / 1000 * world.play.site.scale.time, "count": 1}
+    return Journey(run.journey.train.model_copy(update=timing), world.play.site)
+
+
+def hold_trains(world: World, order: HoldTrains) -> None:
+    stopping = order.command == "stop"
+    runs = [run for run in world.plant.runs if run.journey.train.track == order.track]
+    if not (runs := [run for run in runs if is_held(run) != stopping]):
+        raise RefusedError("no_train", f"there is no train to {'stop' if stopping else 'restart'}")
+    world.plant.schedule.cancel_series()
+    for run in runs:
+        moves = _stopped(run.journey, elapsed_s(world, run)) if stopping else _restarted(world, run)
+        journey = Journey(run.journey.train.model_copy(update={"moves": moves}), world.play.site)
+        world.plant.schedule.reroute(run, journey, world.now_ms)
+
+
+def _stopped(journey: Journey, at_s: float) -> list[Move]:
+    """Its moves so far, the last of them cut short if it is still standing, and then a stop."""
+    running = [leg for leg in journey.legs if leg.speed_m_s]
+    made = [
+        (move, leg)
+        for move, leg in zip(journey.train.moves, running, strict=False)
+        if leg.end_s <= at_s
+    ]
+    moves = [
+        move.model_copy(update={"wait_s": min(move.wait_s, at_s - leg.end_s)}) for move, leg in made
+    ]
+    return [*moves, Move.model_construct(at_m=journey.nose_m(at_s), wait_s=MAX_DURATION_S)]
+
+
+def _restarted(world: World, run: Run) -> list[Move]:
+    *moves, stop = run.journey.train.moves
+    stood_s = elapsed_s(world, run) - run.journey.legs[-2].start_s
+    return [*moves, stop.model_copy(update={"wait_s": max(0.001, stood_s + 0.001)})]
+
+
+def act(world: World, order: Act) -> None:
+    plant, now_ms = world.plant, world.now_ms
+    targets = [""] if order.do in TAKE_NO_TARGET else names.targets(world.play.site, order.do)
+    if order.do not in get_args(Action) or order.on not in targets:
+        raise RefusedError("unknown", f"there is no action {order.do!r} on {order.on!r}")
+    if order.do == "turn" and (refusal := replace(plant.handles).turn(order.on)):
+        raise RefusedError("handle_locked", refusal)
+    words = f"{order.do} {order.on}".strip()
+    if order.do == "turn" or (order.active and not plant.has(order.do, order.on)):
+        plant.schedule.add(Change(now_ms, order.do, order.on, True, words))
+        if order.do == "press":
+            plant.schedule.add(Change(now_ms + PRESS_MS, order.do, order.on, False))
+    elif not order.active:
+        for _ in range(plant.active[order.do, order.on]):
+            plant.schedule.add(Change(now_ms, order.do, order.on, False, f"{words} ends"))

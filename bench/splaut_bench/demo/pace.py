@@ -1,0 +1,28 @@
+"""A clock that the panel can pause and speed up, shared by the firmware and the world."""
+
+import threading
+import time
+
+from splaut.runtime.clock import NS_PER_MS, RealTime
+from splaut.runtime.loop import REREAD_MS
+
+# After a stall of the whole machine, time goes on from where it was; a jump would look like a
+# cut line, and would carry trains over their pedals unseen.
+LONGEST_STEP_NS = 2 * REREAD_MS * NS_PER_MS
+
+
+class Pace(RealTime):
+    def __init__(self) -> None:
+        self.rate = 1
+        self._lock = threading.Lock()
+        self._now_ns, self._real_ns = 0, time.monotonic_ns()
+
+    def now_ns(self) -> int:
+        with self._lock:
+            before_ns, self._real_ns = self._real_ns, time.monotonic_ns()
+            self._now_ns += min((self._real_ns - before_ns) * self.rate, LONGEST_STEP_NS)
+            return self._now_ns
+
+    def wait_s(self, until_ns: int) -> float:
+        rate = self.rate
+        return super().wait_s(until_ns) / rate if rate else REREAD_MS / 1000

@@ -1,0 +1,1 @@
+"""The web page. It shows the real firmware and post, and holds no crossing logic."""

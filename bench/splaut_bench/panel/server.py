@@ -1,0 +1,123 @@
+"""The panel's three routes: its files, the feed, and commands."""
+
+import asyncio
+import errno
+import json
+import socket
+from collections.abc import AsyncIterator, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import uvicorn
+from pydantic import ValidationError
+from starlette.applications import Starlette
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, Response, StreamingResponse
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+from starlette.types import Message, Receive, Scope, Send
+
+from splaut.config.model import InputError
+from splaut_bench.demo.commands import COMMAND
+from splaut_bench.demo.feed import Feed
+from splaut_bench.panel.guard import Guard
+
+USUAL_PORT = 8080
+MAX_COMMAND_BYTES = 1024
+MAX_READERS = 16
+MAX_CONNECTIONS = 128
+STALLED_S = 10
+
+
+def _refusal(status: int, code: str, words: str) -> Response:
+    return JSONResponse({"code": code, "error": words}, status)
+
+
+class EventStream:
+    """Server-sent events. A browser that stops reading is dropped, and holds up nobody else."""
+
+    def __init__(self, feed: Feed) -> None:
+        self._feed, self._readers = feed, 0
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_in_time(message: Message) -> None:
+            async with asyncio.timeout(STALLED_S):
+                await send(message)
+
+        if self._readers >= MAX_READERS:
+            return await _refusal(503, "busy", "too many panels are open")(scope, receive, send)
+        self._readers += 1
+        try:
+            stream = StreamingResponse(self._events(), media_type="text/event-stream")
+            await stream(scope, receive, send_in_time)
+        except* (TimeoutError, ClientDisconnect):
+            pass
+        finally:
+            self._readers -= 1
+        return None
+
+    async def _events(self) -> AsyncIterator[str]:
+        yield "retry: 1000\n\n"
+        async for update in self._feed.updates():
+            yield f"data: {json.dumps(update)}\n\n"
+
+
+def panel_app(feed: Feed, token: str | None) -> Guard:
+    async def command(request: Request) -> Response:
+        # No plain form can send this type, so no other site's page can either.
+        if request.headers.get("content-type", "").partition(";")[0] != "application/json":
+            return _refusal(415, "invalid", "send application/json")
+        body = b""
+        try:
+            async with asyncio.timeout(STALLED_S):
+                async for chunk in request.stream():
+                    if len(body := body + chunk) > MAX_COMMAND_BYTES:
+                        return _refusal(413, "invalid", f"allowed: {MAX_COMMAND_BYTES} bytes")
+            refusal = await feed.ask(COMMAND.validate_json(body))
+        except (TimeoutError, ClientDisconnect):
+            return _refusal(408, "invalid", "the request never ended")
+        except ValidationError as invalid:
+            error = invalid.errors()[0]
+            return _refusal(400, "invalid", f"{'.'.join(map(str, error['loc']))}: {error['msg']}")
+        return _refusal(409, *refusal) if refusal else JSONResponse({})
+
+    routes = [
+        Route("/feed", EventStream(feed), methods=["GET"]),
+        Route("/command", command, methods=["POST"]),
+        Mount("/", StaticFiles(directory=Path(__file__).parent / "static", html=True)),
+    ]
+    return Guard(Starlette(routes=routes), token)
+
+
+def listen(host: str, port: int | None) -> socket.socket:
+    """With no port given, the usual one, or any that is free."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, USUAL_PORT if port is None else port), family=family)
+    except OSError as error:
+        if port is None and error.errno == errno.EADDRINUSE:
+            return listen(host, 0)
+        raise InputError(
+            f"cannot serve the panel on {host}, port {port}: {error.strerror}"
+        ) from None
+
+
+class Server(uvicorn.Server):
+    def __init__(self, app: Guard) -> None:
+        config = uvicorn.Config(
+            app,
+            http="h11",
+            ws="none",
+            lifespan="off",
+            log_level="critical",
+            proxy_headers=False,
+            server_header=False,
+            limit_concurrency=MAX_CONNECTIONS,
+            h11_max_incomplete_event_size=16 * 1024,
+            timeout_graceful_shutdown=0,
+        )
+        super().__init__(config)
+
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # the demo has its own handlers

@@ -1,0 +1,54 @@
+"""What the road sees: from V to the barrier drive, the lights and the bells."""
+
+from splaut.config.site import Site
+from splaut.config.timers import Timers
+from splaut.crossing.barriers import BarrierProving, Positions
+from splaut.crossing.detection import Inputs
+from splaut.crossing.road_signals import RoadSignals
+from splaut.crossing.sequence import Sequence, State
+from splaut.logic.alarms import Alarm
+from splaut.logic.timing import Clock
+
+
+class Protection:
+    def __init__(self, site: Site, timers: Timers) -> None:
+        self.bells_until_down = site.bells == "until-down"
+        self.sequence = Sequence(timers.prewarning_ms, timers.drive_gap_ms)
+        self.proving = BarrierProving(timers.lowering_limit_ms, timers.raising_limit_ms)
+        self.reds = RoadSignals(site, timers)
+
+    def step(
+        self, clock: Clock, v: bool, out_of_service: bool, barriers: Positions, inputs: Inputs
+    ) -> tuple[dict[str, bool], list[Alarm]]:
+        sequence = self.sequence
+        sequence.step(
+            clock,
+            v=v,
+            up=not barriers.not_up,
+            down=not barriers.not_down,
+            crank_in=not inputs["cranks_out"],
+            out_of_service=out_of_service,
+        )
+        state = sequence.state
+        # HAN-5. A back contact of MS lights the lamps, so only MS up can put them out.
+        dark = state is State.OUT_OF_SERVICE
+        ms = state is State.OPEN or dark
+        ch = state is State.CLOSED
+        sn = dark or ((v or ch) if self.bells_until_down else ms)  # SEQ-7; MS implies V
+
+        alarms = self.proving.step(clock, barriers, state is State.LOWERING, sequence.ma)
+        alarms += self.reds.step(clock, not ms, inputs)
+        outputs = {
+            "V": v,
+            "MS": ms,
+            "MA": sequence.ma,
+            "MC": sequence.mc,
+            "MCh": not sequence.mc,
+            "Ch": ch,
+            "Sn": sn,
+            "lamp_left": self.reds.lit == "left",
+            "lamp_right": self.reds.lit == "right",
+            "boom_lamps": not ms,
+            "bell": not sn,
+        }
+        return outputs, alarms

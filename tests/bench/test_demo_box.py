@@ -1,0 +1,120 @@
+"""The demo's hands and box, stepped in virtual time."""
+
+from itertools import islice
+from types import SimpleNamespace
+
+import pytest
+
+from splaut import InputError, load_site
+from splaut.config import bundled
+from splaut.config.wiring import Wiring, load_wiring
+from splaut_bench.demo import hands
+from splaut_bench.demo.box import Box
+from splaut_bench.demo.commands import HoldTrains, SendTrain
+from splaut_bench.demo.programme import Programme
+from splaut_bench.rigs.virtual import VirtualRig
+from tests.commands import run
+from tests.plays import ONE_TRAIN, make_play
+
+QUIET = {"expect": [{"at_s": 0, "barriers": "up"}]}
+
+
+def advance(rig, ms, box=None):
+    asked = []
+    for now_ms in range(rig.world.now_ms + 10, rig.world.now_ms + ms + 1, 10):
+        rig.step(now_ms)
+        if box:
+            view = SimpleNamespace(world=rig.world, tester=SimpleNamespace(post_scan=rig.line.scan))
+            asked += box.step(view)
+    return asked
+
+
+@pytest.fixture
+def box(tmp_path):
+    """The bundled demo box, on mock pins and a make-believe PWM controller."""
+    keys = load_wiring("demo-box").model_dump(exclude_unset=True) | {"factory": "mock"}
+    for name, wire in keys["inputs"].items():
+        wire["start"] = name.startswith(("odd.", "even."))
+    for servo in keys["servos"].values():
+        servo |= {"pwm": str(tmp_path), "up_us": 2000, "down_us": 1000}
+        (tmp_path / f"pwm{servo['channel']}").mkdir()
+    with Box(Wiring.model_validate(keys)) as box:
+        yield box
+    assert (tmp_path / "pwm0/enable").read_text() == "0"
+
+
+def test_real_lamps_and_servos_follow_a_simulated_train(box, tmp_path):
+    rig = VirtualRig(make_play(train=ONE_TRAIN))
+    advance(rig, 3000, box)
+    assert (box.pins.outputs["bell"].value, (tmp_path / "pwm0/duty_cycle").read_text()) == (
+        0,
+        "2000000",
+    )
+    advance(rig, 12_010, box)
+    assert (box.pins.outputs["bell"].value, (tmp_path / "pwm1/duty_cycle").read_text()) == (
+        1,
+        "1500000",
+    )
+
+
+def test_a_real_button_works_a_pedal_and_its_check_contact(box):
+    rig = VirtualRig(make_play(**QUIET))
+    advance(rig, 3000, box)
+    box.pins.drive_mock("odd.pc1", False)
+    advance(rig, 3000, box)
+    assert (rig.world.plant.outputs["V"], rig.world.plant.outputs["All_a"]) == (False, True)
+
+
+def test_a_real_button_sends_one_train_for_each_press(box):
+    rig = VirtualRig(make_play(**QUIET))
+    advance(rig, 3000, box)
+    box.pins.drive_mock("train.right", True)
+    assert [(order.track, order.from_side) for order in advance(rig, 1000, box)] == [("even", 1)]
+
+
+def test_a_missing_pwm_controller_is_named(tmp_path):
+    servo = {"pwm": str(tmp_path / "none"), "channel": 0, "up_us": 2000, "down_us": 1000}
+    with (
+        pytest.raises(InputError, match=r"servo a: .*PWM overlay"),
+        Box(Wiring(factory="mock", servos={"a": servo})),
+    ):
+        pass
+
+
+def test_a_box_whose_chip_is_missing_is_bad_input(tmp_path):
+    (tmp_path / "box.toml").write_text(
+        '[outputs]\nbell = { chip = "none", line = 1, active = "high" }'
+    )
+    result = run("splaut-bench", "demo", "--wiring", tmp_path / "box.toml", "--http-port", 0)
+    assert (result.returncode, "not found" in result.stderr, "Traceback" in result.stderr) == (
+        2,
+        True,
+        False,
+    )
+
+
+@pytest.mark.parametrize("site", ["near-signal", "single-circuit"])
+def test_a_train_stopped_again_and_again_still_arrives_and_leaves_nothing_behind(site):
+    rig = VirtualRig(make_play(site, **QUIET))
+    world, track = rig.world, rig.world.play.site.track_names[0]
+    advance(rig, 3000)
+    hands.send_train(
+        world, SendTrain(command="train", track=track, from_side=2, speed_kmh=120, length_m=200)
+    )
+    for _ in range(40):
+        advance(rig, 1130)
+        hands.hold_trains(world, HoldTrains(command="stop", track=track))
+        advance(rig, 300)
+        hands.hold_trains(world, HoldTrains(command="go", track=track))
+    advance(rig, 60_000)
+    assert (world.plant.runs, world.plant.active, world.plant.outputs["MS"]) == ([], {}, True)
+    assert (world.judge.breaches, world.judge.closures) == ([], 1)
+
+
+@pytest.mark.parametrize("name", bundled.names_in(bundled.SITES))
+def test_the_tour_goes_round_and_every_stop_on_it_passes(name):
+    programme = Programme(load_site(name))
+    plays = list(islice(iter(programme.next_on_tour, None), 8))
+    assert [play.name for play in plays].count("traffic") >= 2
+    assert len({play.name for play in plays}) >= 4
+    assert all(VirtualRig(play).run().passed for play in plays)
