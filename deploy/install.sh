@@ -1,0 +1,142 @@
+#!/usr/bin/env bash
+# Installs splaut on Raspberry Pi OS from the clone that holds this file. See docs/deployment.md.
+set -euo pipefail
+umask 022
+export PYTHONSAFEPATH=1 # or a venv.py in the current folder would be run as root
+
+usage="Usage: sudo deploy/install.sh [OPTION]...
+
+Installs or upgrades splaut. It never changes /etc/splaut or /var/lib/splaut, once they are there.
+
+Boot options. Those given replace all earlier ones; with none, the boot files are left alone.
+  --uart         make GPIO 14 and 15 /dev/ttyAMA0, with no login console
+  --expanders N  0 to 4 MCP23017s, at 0x20 upward, interrupting on GPIO 4 upward
+  --servos       hardware PWM on GPIO 18 and 19, for the demo box
+  --watchdog     reboot a frozen Pi
+
+  --uninstall    remove the program, its services and its boot settings
+  --root FOLDER  try it out in this folder, with no change to users or services"
+
+refuse() {
+    echo "$1" >&2
+    exit 2
+}
+
+root='' uninstall=0 boot_options=0 uart=0 expanders=0 servos=0 watchdog=0
+while (($#)); do
+    case $1 in
+    --uart) boot_options=1 uart=1 ;;
+    --servos) boot_options=1 servos=1 ;;
+    --watchdog) boot_options=1 watchdog=1 ;;
+    --expanders)
+        [[ ${2-} == [0-4] ]] || refuse "--expanders: found '${2-}'; allowed: 0 to 4"
+        boot_options=1 expanders=$2
+        shift
+        ;;
+    --root)
+        [[ -d ${2-} ]] || refuse "--root: '${2-}' is not a folder"
+        root=$(realpath -- "$2") && root=${root%/}
+        shift
+        ;;
+    --uninstall) uninstall=1 ;;
+    -h | --help) echo "$usage" && exit ;;
+    *) refuse "$1: no such option; try --help" ;;
+    esac
+    shift
+done
+
+deploy=$(dirname "$(realpath "$0")")
+clone=$(dirname "$deploy")
+home=$root/opt/splaut
+commands=$root/usr/local/bin
+units=$root/usr/local/lib/systemd/system
+sysusers=$root/etc/sysusers.d/splaut.conf
+services=(splaut-{crossing,post,demo}.service)
+# shellcheck source=deploy/boot.sh
+source "$deploy/boot.sh"
+
+on_this_machine() {
+    [[ $root ]] || "$@"
+}
+
+# Each release has its own folder, so the one in use is untouched until the new one works.
+build() {
+    python3 -m venv "$1" &&
+        "$1/bin/pip" install --quiet --disable-pip-version-check \
+            --constraint "$clone/constraints.txt" "${clone}[hil]" &&
+        "$1/bin/splaut" list >/dev/null && "$1/bin/splaut-bench" list >/dev/null &&
+        cp -r --no-preserve=mode "$deploy/systemd" "$1" && sync --file-system "$1"
+}
+
+# Stops the services named, if any, and starts them again on that release.
+switch_to() {
+    local release=$1
+    shift
+    (($# == 0)) || systemctl stop "$@"
+    ln -sfn "${release##*/}" "$home/current" && cp -r "$release/systemd/." "$units" &&
+        on_this_machine systemctl daemon-reload && { (($# == 0)) || systemctl start "$@"; }
+}
+
+install_splaut() {
+    local old new name running=()
+    mkdir -p "$home"
+    exec {lock}<"$home"
+    flock --nonblock "$lock" || refuse "Another installer is running"
+    old=$(realpath "$home/current")
+    new=$(mktemp --directory "$home/release-XXXXXX")
+    chmod 755 "$new"
+    echo "Building splaut in $new"
+    if ! build "$new"; then
+        rm -rf "$new"
+        echo "The build failed, and nothing has changed. It needs python3-venv and a network." >&2
+        exit 1
+    fi
+
+    mkdir -p "$commands" "$units" "$root/etc/splaut" "$root/var/lib/splaut"
+    for name in {crossing,post,demo}.conf; do
+        [[ -e $root/etc/splaut/$name ]] || install -m 644 "$deploy/etc/$name" "$root/etc/splaut"
+    done
+    install -D -m 644 "$deploy/sysusers.conf" "$sysusers"
+    on_this_machine systemd-sysusers "$sysusers"
+    for name in "${services[@]}"; do
+        if [[ ! $root ]] && systemctl --quiet is-active "$name"; then running+=("$name"); fi
+    done
+    if ! switch_to "$new" "${running[@]}"; then
+        [[ ! -d $old ]] || switch_to "$old" "${running[@]}" || true
+        echo "The new release did not start, so the old is back. See: journalctl -u 'splaut-*'" >&2
+        exit 1
+    fi
+    ln -sf ../../../opt/splaut/current/bin/{splaut,splaut-bench} "$commands"
+    find "$home" -maxdepth 1 -name 'release-*' ! -name "${new##*/}" -exec rm -rf {} +
+
+    echo "Installed. Your files go in $root/etc/splaut."
+    ((${#running[@]} == 0)) || echo "Restarted ${running[*]}. A crossing now waits for its reset."
+    if ((boot_options)); then
+        write_boot_settings
+        echo "Reboot for the settings in $boot/config.txt to take effect."
+    fi
+}
+
+uninstall_splaut() {
+    local name
+    for name in "${services[@]}"; do
+        # First, while `splaut safe` is still there.
+        [[ ! -e $units/$name ]] || on_this_machine systemctl disable --now "$name"
+        rm -f "$units/$name"
+    done
+    rm -rf "$home" "$units/splaut-.service.d" "$commands"/{splaut,splaut-bench} "$sysusers"
+    on_this_machine systemctl daemon-reload
+    rm -f "$watchdog_conf"
+    ((!boot_options)) || write_boot_settings
+    echo "Uninstalled. Kept: $root/etc/splaut, $root/var/lib/splaut, and the user that owns that."
+}
+
+((!uninstall || !boot_options)) || refuse "--uninstall takes no boot option"
+[[ $root ]] || ((EUID == 0)) || refuse "Run this with sudo"
+if ((uninstall)) && grep -qs -e "^$begin" -e "^$end" "$boot/config.txt"; then boot_options=1; fi
+if ((boot_options)); then
+    [[ -f $boot/config.txt && -f $boot/cmdline.txt ]] ||
+        refuse "$boot lacks config.txt or cmdline.txt: is this Raspberry Pi OS, Bookworm or later?"
+    check_boot_block
+fi
+if ((uninstall)); then uninstall_splaut; else install_splaut; fi

@@ -1,0 +1,143 @@
+"""deploy/install.sh, into a scratch root. The kernel tests run it beside a real systemd."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+CLONE = Path(__file__).parents[2]
+CONFIG = "dtparam=audio=on\n\n[cm4]\notg_mode=1\n"
+CMDLINE = "console=serial0,115200 console=tty1 root=PARTUUID=1234-02 rootwait\n"
+EVERY_BOOT_OPTION = ("--uart", "--expanders", "4", "--servos", "--watchdog")
+WATCHDOG = "etc/systemd/system.conf.d/50-splaut-watchdog.conf"
+
+
+def install(root, *options, clone=CLONE):
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    return subprocess.run(
+        [clone / "deploy/install.sh", "--root", root, *options],
+        env=os.environ | {"PATH": path},
+        cwd=root,
+        umask=0o077,
+        capture_output=True,
+        text=True,
+    )
+
+
+def succeeds(root, *options):
+    result = install(root, *options)
+    assert result.returncode == 0, result.stderr
+
+
+def files(root):
+    """Everything but the program itself."""
+    return {
+        str(path.relative_to(root)): path.readlink() if path.is_symlink() else path.read_text()
+        for folder in ("boot", "etc", "usr", "var")
+        for path in (root / folder).rglob("*")
+        if not path.is_dir()
+    }
+
+
+def bundled_sites(root):
+    return subprocess.check_output([root / "usr/local/bin/splaut", "list"], cwd=root, text=True)
+
+
+@pytest.fixture
+def root(tmp_path):
+    (boot := tmp_path / "a pi/boot/firmware").mkdir(parents=True)
+    (boot / "config.txt").write_text(CONFIG)
+    (boot / "cmdline.txt").write_text(CMDLINE)
+    return boot.parents[1]
+
+
+def test_install_upgrade_failed_upgrade_and_uninstall(root, tmp_path):
+    fresh, home = files(root), root / "opt/splaut"
+    succeeds(root, *EVERY_BOOT_OPTION)
+    assert "single-pedal" in bundled_sites(root)
+    assert str(CLONE) not in bundled_sites(root)
+    installed = files(root)
+    assert installed["boot/firmware/cmdline.txt"] == CMDLINE.removeprefix("console=serial0,115200 ")
+    assert installed["boot/firmware/config.txt"].startswith(CONFIG)
+    block = installed["boot/firmware/config.txt"].removeprefix(CONFIG)
+    assert block.splitlines()[1] == "[all]"  # or it would fall under the user's [cm4]
+    for lines in (
+        "dtparam=watchdog=on",
+        "dtoverlay=pwm-2chan",
+        "dtoverlay=mcp23017,addr=0x20,gpiopin=4",
+        "dtoverlay=mcp23017,addr=0x23,gpiopin=7",
+        "[pi4]\nenable_uart=1\ndtoverlay=disable-bt\n[pi5]\ndtoverlay=uart0-pi5\n[all]",
+    ):
+        assert f"\n{lines}\n" in block
+    assert "RuntimeWatchdogSec=15" in installed[WATCHDOG]
+    program = [home, *home.rglob("*"), *(root / "usr").rglob("*"), *(root / "etc").rglob("*")]
+    assert [path for path in program if not path.stat().st_mode & 0o004] == []
+
+    mine = {
+        "etc/splaut/crossing.conf": "SPLAUT_SITE=mine.toml\n",
+        "etc/splaut/mine.toml": "my site",
+        "var/lib/splaut/crossing.db": "my recording",
+    }
+    for name, text in mine.items():
+        (root / name).write_text(text)
+    for options in (EVERY_BOOT_OPTION, ()):
+        old = (home / "current").resolve()
+        succeeds(root, *options)
+        assert not old.exists()
+        assert files(root) == installed | mine
+
+    broken = tmp_path / "broken clone"
+    shutil.copytree(CLONE, broken, ignore=shutil.ignore_patterns(".*", "tests", "docs"))
+    (broken / "firmware/splaut/cli/main.py").write_text("raise SystemExit('a bad release')")
+    before = set(home.iterdir())
+    failed = install(root, "--servos", clone=broken)
+    assert failed.returncode == 1
+    assert "a bad release" in failed.stderr
+    assert (set(home.iterdir()), files(root)) == (before, installed | mine)
+    assert "single-pedal" in bundled_sites(root)
+
+    succeeds(root, "--expanders", "1")
+    now = files(root)
+    assert now["boot/firmware/config.txt"].count("dtoverlay") == 1
+    assert now["boot/firmware/cmdline.txt"] == CMDLINE
+    assert WATCHDOG not in now
+
+    for name in (*fresh, WATCHDOG):
+        (root / name).write_text(installed[name])
+    kept = {name: text for name, text in now.items() if name.startswith(("etc/splaut", "var"))}
+    for _ in range(2):
+        succeeds(root, "--uninstall")
+        assert files(root) == fresh | kept
+        assert not home.exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--expanders", "5"], "allowed: 0 to 4"),
+        (["--expanders"], "allowed: 0 to 4"),
+        (["--usart"], "--usart: no such option"),
+        (["--root", ""], "is not a folder"),
+        (["--uninstall", "--uart"], "takes no boot option"),
+        (["--root", "boot", "--uart"], "is this Raspberry Pi OS"),
+    ],
+)
+def test_a_bad_option_changes_nothing(root, options, message):
+    before = set(root.rglob("*"))
+    result = install(root, *options)
+    assert result.returncode == 2
+    assert message in result.stderr
+    assert set(root.rglob("*")) == before
+
+
+@pytest.mark.parametrize("option", ["--uart", "--uninstall"])
+def test_a_block_that_has_lost_its_end_does_not_take_the_users_settings_with_it(root, option):
+    damaged = "# BEGIN splaut: its installer rewrites these lines\n[all]\n" + CONFIG
+    (config := root / "boot/firmware/config.txt").write_text(damaged)
+    result = install(root, option)
+    assert result.returncode == 2
+    assert "missing or doubled" in result.stderr
+    assert config.read_text() == damaged
