@@ -15,7 +15,7 @@ from splaut.runtime.loop import STOP_SIGNALS
 
 STALLED_AFTER_S = 5.0
 RESTART_AFTER_S = 1.0
-# As `splaut.recorder` the writer would import all that `splaut` does, and triple its memory.
+# As `splaut.recorder` the writer would import all that `splaut` does, and double its memory.
 START = "import sys; sys.path.append(sys.argv[1]); from recorder.writer import main; main()"
 COMMAND = (sys.executable, "-I", "-S", "-c", START, str(Path(__file__).parent.parent))
 
