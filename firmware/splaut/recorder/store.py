@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .layout import SCHEMA, Foreign, Row, Unusable, beside, check_format
 
-DROP_AT_ONCE = 200
+DROP_AT_ONCE = 50  # few, since a row with many alarms takes 1 kB
 # SQLITE_ERROR is a missing table or column.
 DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 SETTINGS = """
