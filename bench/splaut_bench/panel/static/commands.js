@@ -1,0 +1,41 @@
+// Asking the rig for something, and telling the visitor when it will not.
+
+import { byId } from "./dom.js";
+import { known, t } from "./i18n.js";
+
+const SHOWN_MS = 6000;
+const PATIENCE_MS = 12_000;
+let fading;
+
+export function refuse(words) {
+  byId("refusal").textContent = words;
+  clearTimeout(fading);
+  if (words) fading = setTimeout(refuse, SHOWN_MS, "");
+}
+
+export async function send(command, keys = {}) {
+  try {
+    const response = await fetch("command", {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify({ command, ...keys }),
+      signal: AbortSignal.timeout(PATIENCE_MS),
+    });
+    // The guard answers these two in plain text.
+    const guarded = { 401: "no_token", 429: "too_fast" }[response.status];
+    const { code, error } = guarded ? { code: guarded } : await response.json();
+    refuse(code ? (known("refusal", code) ?? error) : "");
+  } catch {
+    refuse(t("refusal", "unreachable"));
+  }
+}
+
+export const act = (what, on = "", active = true) => send("act", { do: what, on, active });
+
+export const inForce = (snapshot, what, on = "") =>
+  snapshot.active.some((each) => each.do === what && each.on === on);
+
+/** A button that begins an action, or ends it if the rig last showed it in force. */
+export function toggles(button, what, on = "") {
+  button.addEventListener("click", () => act(what, on, button.ariaPressed !== "true"));
+}

@@ -1,0 +1,61 @@
+// The page's language, and its words.
+
+import en from "./words/en.js";
+import it from "./words/it.js";
+
+export const LANGUAGES = { en, it };
+const STORED = "splaut.language";
+
+function preferred() {
+  const wishes = navigator.languages.map((tag) => tag.slice(0, 2));
+  try {
+    wishes.unshift(localStorage.getItem(STORED));
+  } catch {
+    // A kiosk may forbid storage.
+  }
+  return wishes.find((wish) => Object.hasOwn(LANGUAGES, wish)) ?? "en";
+}
+
+export let language = preferred();
+
+export function chooseLanguage(chosen) {
+  language = chosen;
+  try {
+    localStorage.setItem(STORED, chosen);
+  } catch {
+    // The choice then lasts until the page closes.
+  }
+}
+
+/** The words for a name, or undefined. */
+export function known(group, name) {
+  const words = LANGUAGES[language][group];
+  return Object.hasOwn(words, name) ? words[name] : undefined;
+}
+
+/** The words for a name with their {gaps} filled, or else the name itself. */
+export const t = (group, name, values = {}) =>
+  known(group, name)?.replace(/\{(\w+)\}/g, (_, gap) => values[gap]) ?? name;
+
+export const capital = (words) => words.charAt(0).toUpperCase() + words.slice(1);
+
+export const detectorName = (name) => (name.startsWith("p") ? capital(name) : name);
+
+/** `odd.pc1` as "Pc1 on the odd track", and likewise a track, a barrier or a lamp. */
+export function place(where) {
+  const [track, detector] = where.split(".");
+  if (!known("on_track", track)) return t("place", where);
+  return `${detectorName(detector ?? "")} ${t("on_track", track)}`.trim();
+}
+
+export function translateMarkup() {
+  document.documentElement.lang = language;
+  document.title = `splaut · ${t("page", "subtitle")}`;
+  for (const node of document.querySelectorAll("[data-text]")) {
+    node.textContent = t("page", node.dataset.text);
+  }
+  for (const node of document.querySelectorAll("[data-label]")) {
+    node.ariaLabel = t("page", node.dataset.label);
+    if (node.matches("button")) node.title = node.ariaLabel;
+  }
+}

@@ -1,0 +1,54 @@
+// One side of the road: a half barrier, and the road signal with its cross, reds and bell.
+
+import { inForce } from "../commands.js";
+import { set, svg } from "../dom.js";
+
+// Traffic keeps right, so a is near and at the right, and b is far and at the left.
+const STANDS = { a: { at: "translate(114 432)", out: 1 }, b: { at: "translate(-80 140) scale(.72)", out: -1 } };
+const CROSS = "M-30-130l60 28M30-130l-60 28";
+
+const red = (x, y, r, name) =>
+  svg("g", { class: "red", "data-red": name, transform: `translate(${x} ${y})` },
+    svg("circle", { class: "halo", r: r * 2.1 }),
+    svg("circle", { class: "glass", r }),
+    svg("circle", { class: "core", r: r * 0.45 }));
+
+export function drawRoadside(name) {
+  const { at, out } = STANDS[name];
+  const reds = { left: red(-16, -72, 10, `${name}.left`), right: red(16, -72, 10, `${name}.right`) };
+  const boomLamps = [-106, -58].map((x) => red(x, -9, 4, `${name}.boom`));
+  const boom = svg("g", { "data-boom": name },
+    svg("rect", { class: "iron", x: 6, y: -9, width: 18, height: 18, rx: 3 }),
+    svg("rect", { class: "boom", x: -114, y: -5.5, width: 120, height: 11, rx: 3 }),
+    svg("path", { class: "stripes", d: "M-113 0H0" }),
+    ...boomLamps);
+  const bell = svg("g", { class: "bell", transform: "translate(0 -38)" },
+    svg("path", { class: "gong", d: "M-11 6q2-3 2-8a9 9 0 0 1 18 0q0 5 2 8z" }),
+    svg("path", { class: "waves", d: "M-17-8q-4 7 0 14M-24-12q-6 11 0 22M17-8q4 7 0 14M24-12q6 11 0 22" }));
+  const trouble = svg("g", { class: "trouble", transform: `translate(${out * 112} -66)` },
+    svg("path", { d: "M0-18l19 32h-38z" }), svg("text", { y: 10 }, "!"));
+
+  const node = svg("g", { transform: at },
+    svg("ellipse", { class: "shadow", cx: out * 30, rx: 52, ry: 5 }),
+    svg("rect", { class: "machine", x: -12, y: -42, width: 24, height: 42, rx: 4 }),
+    svg("g", { transform: `translate(0 -30) scale(${out} 1)` }, boom, svg("circle", { class: "iron", r: 5 })),
+    svg("text", { class: "name", y: -5 }, name),
+    svg("g", { transform: `translate(${out * 58} 0)` },
+      svg("path", { class: "mast", d: "M0 0v-118" }),
+      svg("path", { class: "cross-edge", d: CROSS }),
+      svg("path", { class: "cross", d: CROSS }),
+      svg("rect", { class: "board", x: -33, y: -88, width: 66, height: 32, rx: 16 }),
+      bell, reds.left, reds.right),
+    trouble);
+
+  function draw(snapshot) {
+    const { outputs, active, now_ms } = snapshot;
+    for (const [side, lamp] of Object.entries(reds)) {
+      set(lamp, "data-lit", outputs[`lamp_${side}`] && !inForce(snapshot, "lamp-out", `${name}.${side}`));
+    }
+    for (const lamp of boomLamps) set(lamp, "data-lit", outputs.boom_lamps);
+    set(bell, "data-ringing", outputs.bell);
+    set(trouble, "data-shown", now_ms >= 0 && active.some(({ on }) => on.split(".")[0] === name));
+  }
+  return { node, draw, swing: (angleDeg) => set(boom, "transform", `rotate(${angleDeg.toFixed(1)})`) };
+}

@@ -1,0 +1,93 @@
+// The drawn crossing. Lamps follow each snapshot at once; trains and booms glide between them.
+
+import { byId, set, svg } from "../dom.js";
+import { t } from "../i18n.js";
+import { drawRoadside } from "./roadside.js";
+import { HEIGHT, mirror, scaleOf } from "./scale.js";
+import { drawRuler, drawTrack } from "./track.js";
+import { drawTrain } from "./train.js";
+
+const TRACK_Y = { odd: 184, even: 258, main: 222 };
+const RULER_BELOW = 52;
+const GLIDE_MS = 45;
+const stillness = matchMedia("(prefers-reduced-motion: reduce)");
+const scene = byId("scene");
+let layouts, scale, tracks, sides, trains, shown, latest, frame, movedAtMs;
+
+function build() {
+  const { width, height } = scene.getBoundingClientRect();
+  const halfWidth = Math.max(280, (HEIGHT * width) / (height || 1) / 2);
+  set(scene, "viewBox", `${-halfWidth} 0 ${2 * halfWidth} ${HEIGHT}`);
+  scale = scaleOf(layouts, halfWidth);
+  sides = { a: drawRoadside("a"), b: drawRoadside("b") };
+  tracks = Object.fromEntries(Object.entries(layouts).map(([name, layout]) =>
+    [name, { ...drawTrack(name, layout, TRACK_Y[name], scale), lane: svg("g") }]));
+  [trains, shown] = [new Map(), new Map()];
+  scene.replaceChildren(
+    sides.b.node,
+    ...Object.values(tracks).flatMap(({ node, lane }) => [node, lane]),
+    drawRuler(TRACK_Y[Object.keys(layouts).at(-1)] + RULER_BELOW, scale),
+    sides.a.node);
+}
+
+new ResizeObserver(() => {
+  if (!layouts) return;
+  build();
+  if (latest) draw(latest);
+}).observe(byId("view"));
+
+function move(atMs) {
+  const share = stillness.matches ? 1 : 1 - Math.exp(-Math.max(0, atMs - movedAtMs) / GLIDE_MS);
+  const before = shown;
+  let arrived = true;
+  [shown, movedAtMs] = [new Map(), atMs];
+
+  function glide(key, target) {
+    const from = before.get(key) ?? target;
+    const value = Math.abs(target - from) < 0.1 ? target : from + (target - from) * share;
+    arrived &&= value === target;
+    shown.set(key, value);
+    return value;
+  }
+
+  for (const [name, side] of Object.entries(sides)) side.swing(glide(name, latest.angles_deg[name]));
+  for (const { number, track, nose_m, tail_m } of latest.trains) {
+    const x = (end, m) => scale.x(glide(`${end}${number}`, m * mirror(track)));
+    trains.get(number).place(x("nose", nose_m), x("tail", tail_m));
+  }
+  cancelAnimationFrame(frame);
+  if (!arrived) frame = requestAnimationFrame(move);
+}
+
+function muster(running) {
+  for (const [number, { node }] of trains) {
+    if (running.some((train) => train.number === number)) continue;
+    node.remove();
+    trains.delete(number);
+  }
+  for (const { number, track } of running.filter((train) => !trains.has(train.number))) {
+    trains.set(number, drawTrain(number, TRACK_Y[track]));
+    tracks[track].lane.append(trains.get(number).node);
+  }
+}
+
+export function setup(given) {
+  blank();
+  layouts = given.tracks;
+  build();
+}
+
+export function draw(snapshot) {
+  latest = snapshot;
+  for (const track of Object.values(tracks)) track.draw(snapshot.inputs);
+  for (const side of Object.values(sides)) side.draw(snapshot);
+  muster(snapshot.trains);
+  move(performance.now());
+  const [a, b] = [snapshot.angles_deg.a, snapshot.angles_deg.b].map(Math.round);
+  set(scene, "aria-label", t("page", "scene", { a, b, trains: snapshot.trains.length }));
+}
+
+export function blank() {
+  cancelAnimationFrame(frame);
+  [latest, shown] = [null, new Map()];
+}

@@ -1,0 +1,42 @@
+// The control post: its lamps, its bell, its two buttons and the causes that it shows.
+
+import { act } from "../commands.js";
+import { byId, html, icon, notes, say, set } from "../dom.js";
+import { capital, known, t } from "../i18n.js";
+
+const FACES = { link: "⇄", All_a: "a", All_b: "b", All_c: "c", Pr: "Pr", bell: "" };
+let lamps;
+
+byId("acknowledge").addEventListener("click", () => act("press", "post.acknowledge"));
+byId("post-reset").addEventListener("click", () => act("press", "post.reset"));
+
+function lamp(name) {
+  const level = html("small");
+  const lens = html("span", { class: "lens" }, FACES[name] || icon("bell"));
+  const node = html("li", { "data-lamp": name }, lens, t("lamp", name), level);
+  return { name, node, level };
+}
+
+export function setup({ near_signal }) {
+  lamps = Object.keys(FACES).filter((name) => name !== "All_c" || near_signal).map(lamp);
+  byId("post-lamps").replaceChildren(...lamps.map(({ node }) => node));
+}
+
+export function draw({ now_ms, post, post_alarms }) {
+  for (const { name, node, level } of lamps) {
+    const [on, off] = name === "bell" ? ["ringing", "silent"] : ["lit", "dark"];
+    set(node, "data-lit", post[name]);
+    say(level, t("page", post[name] ? on : off));
+  }
+  const causes = post_alarms.map(({ code, line }) => [
+    "alarm",
+    t("page", "alarm", { line, cause: t("alarm", code) }),
+    capital(known("remedy", code) ?? ""),
+  ]);
+  notes(byId("causes"), causes.length ? causes : [["calm", t("page", "no_alarm")]]);
+
+  // The post may be out of sight on a small screen, so the scene carries its first alarm.
+  const flag = byId("alarm-flag");
+  flag.toggleAttribute("hidden", !causes.length || now_ms < 0);
+  say(flag.lastChild, causes[0]?.[1] ?? "");
+}

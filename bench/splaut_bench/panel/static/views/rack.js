@@ -1,0 +1,46 @@
+// The relays, and beneath them all that the crossing itself reports.
+
+import { byId, html, notes, say, set, svg } from "../dom.js";
+import { known, place, t } from "../i18n.js";
+import { reason } from "./status.js";
+
+const LOADS = ["lamp_left", "lamp_right", "boom_lamps", "bell"];
+let relays;
+
+const drawing = () =>
+  svg("svg", { viewBox: "0 0 60 40", "aria-hidden": true },
+    svg("path", { class: "yoke", d: "M8 27V3h24v4M52 3v16" }),
+    svg("rect", { class: "coil", x: 21, y: 6, width: 22, height: 16, rx: 2 }),
+    svg("path", { class: "turns", d: "M21 10h22M21 14h22M21 18h22" }),
+    svg("path", { class: "armature", d: "M8 25h44v-3" }),
+    svg("circle", { class: "hinge", cx: 8, cy: 25, r: 3 }));
+
+function relay(name) {
+  const [kind, track] = name.split(".").reverse();
+  const position = html("span", { class: "position" });
+  const meaning = [known("relay", kind), track && t("track", track)].filter(Boolean).join(" · ");
+  const node = html("li", { "data-relay": name },
+    html("b", {}, kind), drawing(), position, html("small", {}, meaning));
+  return { name, node, position };
+}
+
+export function setup() {
+  relays = null;
+}
+
+export function draw({ outputs, why, alarms }) {
+  if (!relays) {
+    relays = Object.keys(outputs).filter((name) => !LOADS.includes(name)).map(relay);
+    byId("relays").replaceChildren(...relays.map(({ node }) => node));
+  }
+  for (const { name, node, position } of relays) {
+    set(node, "data-up", outputs[name]);
+    say(position, t("page", outputs[name] ? "up" : "down"));
+  }
+  const findings = [
+    ...why.map((each) => ["", `V: ${reason(each)}`]),
+    ...alarms.map(({ code, line, where }) =>
+      ["alarm", `All_${line}: ${t("alarm", code)}${where && ` (${place(where)})`}`]),
+  ];
+  notes(byId("findings"), findings.length ? findings : [["calm", t("page", "no_findings")]]);
+}

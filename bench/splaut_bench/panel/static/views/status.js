@@ -1,0 +1,42 @@
+// The state of the road, and the one sentence that explains it.
+
+import { byId, say, set, setIcon } from "../dom.js";
+import { known, place, t } from "../i18n.js";
+
+const ICONS = {
+  open: "open",
+  warning: "warning-lights",
+  lowering: "lowering",
+  closed: "closed",
+  raising: "raising",
+  resetting: "key",
+  connecting: "pause",
+};
+let prewarningS;
+
+export function reason({ code, where, trains }) {
+  const name = code === "counted" && trains > 1 ? "counted_many" : code;
+  return t("why", name, { where: place(where), trains });
+}
+
+function show(state, sentence = t("sentence", state)) {
+  set(byId("status"), "data-state", state);
+  setIcon(byId("state"), ICONS[state] ?? "warning");
+  say(byId("state").lastChild, t("state", state));
+  say(byId("sentence"), sentence);
+}
+
+export function setup({ prewarning_s, site }) {
+  prewarningS = Math.round((10 * prewarning_s) / site.scale.time) / 10;
+}
+
+export function draw({ now_ms, state, why: [first, ...others] }) {
+  if (now_ms < 0) return show("resetting");
+  if (!first || !known("sentence_why", state)) return show(state);
+  const why = reason(first) + (others.length ? t("page", "more", { count: others.length }) : "");
+  const wait = known("wait", first.code) ?? t("wait", "other");
+  return show(state, t("sentence_why", state, { why, wait, seconds: prewarningS }));
+}
+
+export const blank = () => show("lost");
+export const connecting = () => show("connecting");
