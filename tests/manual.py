@@ -8,6 +8,7 @@ from splaut import load_site
 from splaut.config import bundled
 from splaut.config.schema import Shape, as_toml
 from splaut.config.site import Site
+from splaut.config.station import Station
 from splaut.config.wiring import Wiring
 from splaut.crossing.direction import DIRECTION
 from splaut.crossing.release import RELEASE
@@ -15,6 +16,7 @@ from splaut.crossing.sequence import SEQUENCE
 from splaut.logic.alarms import HOW_TO_RESET, Cause
 from splaut.post.lamps import ALARM_A
 from splaut.report.plan import site_plan
+from splaut.station.lever import LEVER
 from splaut_bench.scenarios.scenario import BUNDLED, Scenario, load_play
 from tests.manual_circuits import circuit_drawings, isolation_rows
 from tests.manual_rigs import RIGS, overlays, pin_rows, rig_drawings
@@ -82,6 +84,8 @@ MAKERS = {
     "alarm a": lambda: diagram(ALARM_A),
     "site keys": lambda: keys(Site),
     "wiring keys": lambda: keys(Wiring),
+    "lever": lambda: diagram(LEVER),
+    "station keys": lambda: keys(Station),
     "scenario keys": lambda: keys(Scenario),
     "causes": causes,
     "scenarios": scenarios,

@@ -8,7 +8,7 @@ from splaut.crossing.controller import Crossing
 from splaut.link.body import DROPS_MODULUS
 from splaut.link.poller import Poller
 from splaut.link.responder import Responder
-from splaut.logic.scan import Scan
+from splaut.logic.scan import Logic, Scan
 from splaut.logic.status import LineB, Status
 from splaut.post.post import CUT_AFTER_MS, Post
 
@@ -19,6 +19,16 @@ class Node(Protocol):
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
         """One scan, and the bytes to send."""
+
+
+class UnlinkedNode:
+    """Logic with no serial line."""
+
+    def __init__(self, logic: Logic) -> None:
+        self.inputs, self.outputs, self._logic = logic.inputs, logic.outputs, logic
+
+    def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
+        return self._logic.scan(now_ms, raw), b""
 
 
 class CrossingNode:

@@ -72,7 +72,7 @@ def test_a_barrier_takes_10_s_each_way_and_is_down_from_20_degrees():
     ],
 )
 def test_barriers_are_held_fall_by_their_weight_and_jam(outputs, event, angle_deg):
-    plant = Plant(*make_play(event=[event])[1:])
+    plant = Plant(make_play(event=[event]))
     plant.advance(0)
     plant.barriers["a"].angle_deg = 90
     plant.drive(outputs)
@@ -85,7 +85,7 @@ def test_lost_shunt_hides_a_train_from_both_relays_and_a_false_feed_from_one():
         {"at_s": 5, "for_s": 5, "do": "lose-shunt", "on": "T.cb1"},
         {"at_s": 15, "do": "false-feed", "on": "T.cb1_ii"},
     ]
-    plant = Plant(*make_play("single-circuit", train=[{"speed_kmh": 120}], event=events)[1:])
+    plant = Plant(make_play("single-circuit", train=[{"speed_kmh": 120}], event=events))
     seen = []
     for at_ms in (4000, 6000, 11_000, 16_000):
         plant.advance(at_ms)

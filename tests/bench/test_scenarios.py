@@ -15,7 +15,7 @@ TRAIN = "[[train]]\nspeed_kmh = 120\n"
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name != "day"])
 def test_a_bundled_scenario_passes_on_every_bundled_site_that_suits_it(name):
-    plays = []
+    plays = [load_play(name)] if load_play(name).station else []
     for site in map(load_site, bundled.names_in(bundled.SITES)):
         with suppress(UnsuitedError):
             plays.append(load_play(name, site))

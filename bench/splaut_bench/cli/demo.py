@@ -9,15 +9,17 @@ from typing import Annotated
 
 import typer
 
-from splaut.cli.common import SiteArgument, read_secret
-from splaut.config.loader import load_site
+from splaut.cli.common import SiteOrStationArgument, read_secret
+from splaut.config.loader import load_site, load_site_or_station
 from splaut.config.model import InputError
+from splaut.config.site import Site
 from splaut.config.wiring import load_wiring
 from splaut.runtime.notices import site_notices
+from splaut_bench.scenarios.joint import load_joined
 
 
 def demo(
-    site_name: SiteArgument = "double-pedal",
+    site_name: SiteOrStationArgument = "double-pedal",
     wiring_name: Annotated[
         str | None,
         typer.Option("--wiring", metavar="WIRING", help="A demo box's real lamps and buttons."),
@@ -37,12 +39,16 @@ def demo(
 ) -> None:
     """Run trains past the real firmware and post, live, in the terminal and on a web page."""
     # The web server is slow to import, and no other command needs it.
+    from splaut_bench.demo.feed import Files
     from splaut_bench.demo.show import show
     from splaut_bench.panel.guard import is_loopback
     from splaut_bench.panel.server import listen
 
-    site = load_site(site_name)
-    wiring = None if wiring_name is None else load_wiring(wiring_name)
+    site, station = load_site_or_station(site_name), None
+    if not isinstance(site, Site):
+        station, joined = load_joined(site_name)
+        site = joined or load_site("double-pedal")
+    wiring = None if wiring_name is None else load_wiring(wiring_name, station=station)
     token = (read_secret(token_file) or b"").decode("latin-1") or None
     if token and not re.fullmatch(r"[\w-]+", token, re.ASCII):
         raise InputError(f"{token_file}: a token may have only letters, digits, - and _")
@@ -55,4 +61,4 @@ def demo(
         host = socket.gethostname() if http_host in ("0.0.0.0", "::") else http_host
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
         print(f"The panel is at {address}" + "?token=YOUR_TOKEN" * bool(token), flush=True)
-        raise typer.Exit(asyncio.run(show(site, wiring, listener, token, for_s)))
+        raise typer.Exit(asyncio.run(show(Files(site, station, wiring), listener, token, for_s)))

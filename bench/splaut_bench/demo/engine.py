@@ -14,6 +14,7 @@ from typing import Any
 
 from splaut.config.model import InputError
 from splaut.config.site import Site
+from splaut.config.station import Station
 from splaut.config.wiring import Wiring
 from splaut.hardware.fault import HardwareFault
 from splaut.recorder.pens import pens_of
@@ -33,9 +34,9 @@ LEFT_ALONE_S = 120
 
 
 class Engine:
-    def __init__(self, site: Site, box: Box | None, outlet: Outlet, stop: Stop) -> None:
+    def __init__(self, programme: Programme, box: Box | None, outlet: Outlet, stop: Stop) -> None:
         self.inbox: deque[tuple[int | None, Command]] = deque()
-        self._programme, self._box, self._outlet, self._stop = Programme(site), box, outlet, stop
+        self._programme, self._box, self._outlet, self._stop = programme, box, outlet, stop
         self._pace = Pace()
         self._touring = True
         self._touched_s = 0.0
@@ -106,7 +107,9 @@ class Engine:
             case commands.SetTour(on=True):
                 self._touring, self._chosen = True, programme.next_on_tour()
                 return
-            case commands.Choose(command="site", name=name) if name in programme.sites:
+            case commands.Choose(command="site", name=name) if (
+                name in programme.sites | programme.stations
+            ):
                 self._chosen = programme.change_site(name)
                 return
             case commands.Choose(command="play", name=name) if name in programme.scenarios:
@@ -133,13 +136,14 @@ def main() -> None:
     lines = os.fdopen(0, "rb", buffering=0)
     start = json.loads(lines.readline())
     site = Site.model_validate(start["site"])
+    station = start["station"] and Station.model_validate(start["station"])
     wiring = start["wiring"] and Wiring.model_validate(start["wiring"])
     with (
         stop_on_signals() as stop,
         Outlet(1) as outlet,
         Box(wiring) if wiring else nullcontext() as box,
     ):
-        engine = Engine(site, box, outlet, stop)
+        engine = Engine(Programme(site, station), box, outlet, stop)
 
         def listen() -> None:
             for line in lines:

@@ -7,9 +7,10 @@ from collections import deque
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from itertools import count, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from splaut.config.site import Site
+from splaut.config.station import Station
 from splaut.config.wiring import Wiring
 from splaut_bench.demo.commands import Command
 
@@ -17,6 +18,12 @@ KEPT_ENTRIES = 2000
 REPLY_PATIENCE_S = 10
 
 Message = dict[str, Any]
+
+
+class Files(NamedTuple):
+    site: Site
+    station: Station | None
+    wiring: Wiring | None
 
 
 class Feed:
@@ -80,16 +87,15 @@ class Feed:
 
 
 @asynccontextmanager
-async def started(
-    site: Site, wiring: Wiring | None
-) -> AsyncIterator[tuple[Feed, asyncio.subprocess.Process]]:
+async def started(files: Files) -> AsyncIterator[tuple[Feed, asyncio.subprocess.Process]]:
     pipe = asyncio.subprocess.PIPE
     engine = await asyncio.create_subprocess_exec(
         sys.executable, "-P", "-m", "splaut_bench.demo.engine", stdin=pipe, stdout=pipe, limit=2**22
     )
     assert engine.stdin
-    files = {"site": site, "wiring": wiring}
-    start = {kind: file and file.model_dump(exclude_unset=True) for kind, file in files.items()}
+    start = {
+        kind: file and file.model_dump(exclude_unset=True) for kind, file in files._asdict().items()
+    }
     engine.stdin.write(json.dumps(start).encode() + b"\n")
     try:
         yield Feed(engine), engine

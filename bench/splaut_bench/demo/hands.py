@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import get_args
 
+from splaut.config.conditions import ST
 from splaut_bench.demo.commands import Act, HoldTrains, RefusedError, SendTrain
 from splaut_bench.plant.journey import Journey, closest_trains
 from splaut_bench.plant.schedule import PRESS_MS, Change, Run
@@ -22,14 +23,14 @@ def is_held(run: Run) -> bool:
     return bool(moves) and moves[-1].wait_s == MAX_DURATION_S
 
 
-def send_train(world: World, order: SendTrain, start_m: float | None = None) -> None:
+def send_train(world: World, order: SendTrain) -> None:
     site, plant = world.play.site, world.plant
     if order.track not in site.track_names:
         raise RefusedError("unknown", f"there is no track {order.track!r}")
     at_s = (world.now_ms + 1) / 1000 * site.scale.time
     keys = order.model_dump(exclude={"command"})
     # Unchecked, because a demo may run for longer than a scenario may.
-    journey = Journey(Train.model_construct(at_s=at_s, start_m=start_m, **keys), site)
+    journey = Journey(Train.model_construct(at_s=at_s, **keys), site)
     others = [_alone(world, run) for run in plant.runs]
     if len(others) >= MOST_TRAINS or closest_trains([*others, journey])[0] <= 1:
         raise RefusedError("track_busy", "another train is in the way")
@@ -74,15 +75,32 @@ def _restarted(world: World, run: Run) -> list[Move]:
     return [*moves, stop.model_copy(update={"wait_s": max(0.001, stood_s + 0.001)})]
 
 
+def _run_on_to_the_crossing(world: World, lever: str) -> None:
+    """A train that leaves the station by the crossing's line goes on over the crossing."""
+    _, _, site, station = world.play
+    assert station
+    route, joint = station.levers[lever.removeprefix(ST)], station.crossing
+    if joint and (route.line, route.move) == (joint.line, "departure"):
+        on_even = site.tracks == 2 and joint.side == 2
+        track, side = ("even", 1) if on_even else (site.track_names[0], joint.side)
+        speed_kmh = site.line_speed_kmh / 2
+        order = SendTrain(
+            command="train", track=track, from_side=side, speed_kmh=speed_kmh, length_m=150
+        )
+        send_train(world, order)
+
+
 def act(world: World, order: Act) -> None:
     plant, now_ms = world.plant, world.now_ms
-    targets = [""] if order.do in TAKE_NO_TARGET else names.targets(world.play.site, order.do)
+    targets = [""] if order.do in TAKE_NO_TARGET else names.targets(*world.play[2:], order.do)
     if order.do not in get_args(Action) or order.on not in targets:
         raise RefusedError("unknown", f"there is no action {order.do!r} on {order.on!r}")
     if order.do == "turn" and (refusal := replace(plant.handles).turn(order.on)):
         raise RefusedError("handle_locked", refusal)
     words = f"{order.do} {order.on}".strip()
-    if order.do == "turn" or (order.active and not plant.has(order.do, order.on)):
+    if order.do == "pass":
+        _run_on_to_the_crossing(world, order.on)
+    if order.do in ("turn", "pass") or (order.active and not plant.has(order.do, order.on)):
         plant.schedule.add(Change(now_ms, order.do, order.on, True, words))
         if order.do == "press":
             plant.schedule.add(Change(now_ms + PRESS_MS, order.do, order.on, False))

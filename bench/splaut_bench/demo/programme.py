@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import repeat
 
 from splaut.config import bundled
 from splaut.config.layout import layout_of
 from splaut.config.loader import load_site
 from splaut.config.model import InputError
 from splaut.config.site import Site
-from splaut_bench.scenarios.parts import Train
+from splaut.config.station import Station
+from splaut_bench.scenarios.joint import load_joined
+from splaut_bench.scenarios.parts import MAX_DURATION_S, Train
 from splaut_bench.scenarios.scenario import BUNDLED, Play, Scenario, load_play
 
 LEAD_S = 2
@@ -30,27 +33,42 @@ def traffic(site: Site) -> Play:
     return Play("traffic", Scenario(description="A train each way", train=trains), site)
 
 
+def quiet_station(station: Station, site: Site | None) -> Play:
+    """Nothing happens until a visitor moves a lever."""
+    idle = Scenario.model_construct(description=station.name, duration_s=MAX_DURATION_S)
+    return Play("station", idle, site or load_site(bundled.SITES / "double-pedal.toml"), station)
+
+
 class Programme:
     """Everything is loaded at the start, so that no file is read while the rig runs."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, station: Station | None = None) -> None:
         self.sites = {
             name: load_site(bundled.SITES / f"{name}.toml")
             for name in bundled.names_in(bundled.SITES)
         }
-        if site not in self.sites.values():
+        if site not in self.sites.values() and not station:
             self.sites = {"yours": site} | self.sites
         self.scenarios = {
             name: load_play(BUNDLED / f"{name}.toml") for name in bundled.names_in(BUNDLED)
         }
-        self.site = site
+        self.stations = {
+            name: quiet_station(*load_joined(str(bundled.STATIONS / f"{name}.toml")))
+            for name in bundled.names_in(bundled.STATIONS)
+        }
+        self.site = self.sites["double-pedal"] if station else site
         self._tour = self._endless_tour()
+        if station:
+            self._tour = repeat(quiet_station(station, site))
 
     def next_on_tour(self) -> Play:
         return next(self._tour)
 
     def change_site(self, name: str) -> Play:
-        self.site, self._tour = self.sites[name], self._endless_tour()
+        if name in self.stations:
+            self._tour = repeat(self.stations[name])
+        else:
+            self.site, self._tour = self.sites[name], self._endless_tour()
         return self.next_on_tour()
 
     def _endless_tour(self) -> Iterator[Play]:

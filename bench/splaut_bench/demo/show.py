@@ -9,24 +9,18 @@ from math import inf
 
 from rich.live import Live
 
-from splaut.config.site import Site
-from splaut.config.wiring import Wiring
 from splaut.runtime.loop import stop_on_signals
 from splaut.runtime.outlet import Outlet
-from splaut_bench.demo.feed import Message, started
+from splaut_bench.demo.feed import Files, Message, started
 from splaut_bench.demo.terminal import Picture
 from splaut_bench.panel.server import Server, panel_app
 
 
 async def show(
-    site: Site,
-    wiring: Wiring | None,
-    listener: socket.socket,
-    token: str | None,
-    for_s: float | None,
+    files: Files, listener: socket.socket, token: str | None, for_s: float | None
 ) -> int:
     """Gives the exit status."""
-    picture, live = Picture(site), sys.stdout.isatty()
+    picture, live = Picture(files.site), sys.stdout.isatty()
     end_s = inf
     with (
         stop_on_signals() as stop,
@@ -42,7 +36,7 @@ async def show(
             if lines and not live:
                 out.write("".join(f"{line}\n" for line in lines))
 
-        async with started(site, wiring) as (feed, engine):
+        async with started(files) as (feed, engine):
             server = Server(panel_app(feed, token))
             serving = asyncio.create_task(server.serve([listener]))
             pumping = asyncio.create_task(feed.pump(tell))

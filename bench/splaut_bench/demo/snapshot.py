@@ -7,7 +7,9 @@ from splaut.config import formulas
 from splaut.config.layout import layout_of
 from splaut.config.signals import POST_LAMPS
 from splaut.logic.alarms import Alarm
+from splaut.logic.scan import Scan
 from splaut.recorder.pens import pens_of
+from splaut.report.station import as_data
 from splaut_bench.demo.hands import elapsed_s, is_held
 from splaut_bench.demo.programme import Programme
 from splaut_bench.plant.schedule import Run
@@ -22,7 +24,10 @@ ACTIONS = get_args(Action)
 
 def setup(play: Play, programme: Programme) -> dict[str, Any]:
     site = play.site
-    targets = {do: [""] if do in TAKE_NO_TARGET else names.targets(site, do) for do in ACTIONS}
+    targets = {
+        do: [""] if do in TAKE_NO_TARGET else names.targets(site, play.station, do)
+        for do in ACTIONS
+    }
     return {
         "scenario": play.name,
         "description": play.scenario.description,
@@ -31,23 +36,27 @@ def setup(play: Play, programme: Programme) -> dict[str, Any]:
         "near_signal": formulas.near_signal(site),
         "prewarning_s": formulas.prewarning(site).value,
         "tracks": {track: asdict(layout_of(site, track)) for track in site.track_names},
+        "station": play.station and play.station.model_dump() | {"report": as_data(play.station)},
         "pens": pens_of(site),
         "actions": {do: on for do, on in targets.items() if on},
         "sites": {name: each.name for name, each in programme.sites.items()},
+        "stations": {
+            name: play.station.name for name, play in programme.stations.items() if play.station
+        },
+        "station_scenarios": [name for name, each in programme.scenarios.items() if each.station],
         "scenarios": {name: p.scenario.description for name, p in programme.scenarios.items()},
     }
 
 
 def snapshot(rig: MockRig) -> dict[str, Any]:
-    world, plant, scan = rig.world, rig.world.plant, rig.firmware_scan
+    world, plant, controllers = rig.world, rig.world.plant, rig.controllers
+    scan, station = map((controllers.scans if controllers else {}).get, ("crossing", "station"))
     post, key = rig.tester.post_scan, world.play.site.key
     return {
         "now_ms": world.now_ms,
         "state": scan.state if scan else "dead",
-        "why": [
-            {"code": why.name.lower(), "where": where, "trains": trains}
-            for why, where, trains in (scan.why if scan else ())
-        ],
+        "why": _why(scan),
+        "station_why": _why(station),
         "reasons": scan.reasons if scan else (),
         "alarms": [_alarm(alarm) for alarm in (scan.alarms if scan else ())],
         "inputs": plant.inputs,
@@ -59,6 +68,14 @@ def snapshot(rig: MockRig) -> dict[str, Any]:
         "post": {lamp: post.outputs[f"{key}.{lamp}"] for lamp in POST_LAMPS},
         "post_alarms": [_alarm(alarm) for alarm in post.alarms],
     }
+
+
+def _why(scan: Scan | None) -> list[dict[str, Any]]:
+    return [
+        {"code": why.name.lower(), "where": where, "trains": trains}
+        | ({"about": about} if about else {})
+        for why, where, trains, about in (scan.why if scan else ())
+    ]
 
 
 def _alarm(alarm: Alarm) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from splaut.config.conditions import ST
 from splaut.config.layout import layout_of
 from splaut.config.signals import LOADS
 from splaut.config.site import Site
@@ -17,6 +18,10 @@ LIT, OUT = "●", "○"
 Snapshot = dict[str, Any]
 
 
+def _is_relay(output: str) -> bool:
+    return output not in LOADS and not output.startswith(ST)
+
+
 def relay_lines(before: Snapshot | None, now: Snapshot) -> list[str]:
     """What the timeline leaves out: the lights and the relays."""
 
@@ -25,7 +30,7 @@ def relay_lines(before: Snapshot | None, now: Snapshot) -> list[str]:
         lights = "flashing" if outputs["boom_lamps"] else "dark"
         return {
             "lights": f"{lights}, bell {'ringing' if outputs['bell'] else 'silent'}",
-            "relays": "up: " + " ".join(n for n, up in outputs.items() if up and n not in LOADS),
+            "relays": "up: " + " ".join(n for n, up in outputs.items() if up and _is_relay(n)),
         }
 
     old = facts(before) if before and before["now_ms"] >= 0 else {}
@@ -59,7 +64,7 @@ class Picture:
         if not (now := self.snapshot):
             return Text("starting")
         why = "the attendant is resetting it" if now["now_ms"] < 0 else "; ".join(now["reasons"])
-        relays = {name: up for name, up in now["outputs"].items() if name not in LOADS}
+        relays = {name: up for name, up in now["outputs"].items() if _is_relay(name)}
         post = {n: on for n, on in now["post"].items() if n != "All_c" or n in now["outputs"]}
         return Group(
             Text.assemble((self.site.name, "bold"), ("   an emulator; Ctrl-C ends it\n", "dim")),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from splaut.config import formulas
+from splaut.config.conditions import ST
 from splaut.config.site import Site
 from splaut.logic.timing import NEVER_MS
 from splaut_bench.judge.passage import SLOWEST_KMH, Passage, limits_of_fault, limits_of_train
@@ -43,7 +44,7 @@ class Judge:
         self._awaiting_alarm: list[Passage] = []
         self._faulted = False
         self._fault_limits: set[int] = set()
-        self._held_open_ms = self._up_since_ms = self._dark_since_ms = -NEVER_MS
+        self._held_open_ms = self._up_since_ms = -NEVER_MS
         self._lit_since_ms = self._reopen_by_ms = NEVER_MS
         self._lights = self._falling = False
         self._down, self._up = (scenario.start == "locked"), (scenario.start == "reset")
@@ -62,7 +63,9 @@ class Judge:
     def see(self, now_ms: int, plant: Plant, changes: list[Change], post_alarm: bool) -> None:
         if now_ms < 0:
             return
-        self._see_lights(now_ms, plant.lights)
+        if plant.lights and not self._lights:
+            self._lit_since_ms = now_ms
+        self._lights = plant.lights
         if plant.handles.am == "am.open" or self._held_open_ms == NEVER_MS:
             self._held_open_ms = NEVER_MS if plant.handles.am == "am.open" else now_ms
         for change in changes:
@@ -88,16 +91,8 @@ class Judge:
             if self._lights or not self._up:
                 self._breach("P5", now_ms, "the trains have gone, and the road has not reopened")
 
-    def _see_lights(self, now_ms: int, lights: bool) -> None:
-        if lights and not self._lights and now_ms - self._dark_since_ms > self._slack_ms:
-            self._lit_since_ms = now_ms
-        if self._lights and not lights:
-            self._dark_since_ms = now_ms
-        self._lights = lights
-
     def _burned_ms(self, now_ms: int) -> int:
-        burning = self._lights or now_ms - self._dark_since_ms < self._slack_ms
-        return now_ms - self._lit_since_ms if burning else 0
+        return now_ms - self._lit_since_ms if self._lights else 0
 
     def _see_train(self, now_ms: int, change: Change, run: Run, plant: Plant) -> None:
         if change.what == "near" and change.begins:
@@ -133,6 +128,8 @@ class Judge:
         return wait_ms + settings.drive_gap_ms + 1000 + self._slack_ms
 
     def _see_event(self, change: Change, plant: Plant) -> None:
+        if change.on.startswith(ST) and not change.what.startswith("stick"):
+            return  # the station's everyday work
         if change.what in ("turn", "press"):
             if not change.on.startswith(("post.", "jp.")):
                 self._stop_judging("the attendant took a hand", "P4", "P5")

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from splaut.config import signals
-from splaut.config.site import Site
 from splaut_bench.plant.barrier import UPRIGHT_DEG, Barrier
 from splaut_bench.plant.handles import HandleLock
 from splaut_bench.plant.journey import Journey
 from splaut_bench.plant.schedule import Change, Run, Schedule
-from splaut_bench.scenarios.names import lamps_of
-from splaut_bench.scenarios.scenario import Scenario
+from splaut_bench.plant.station import StationPlant
+from splaut_bench.scenarios.names import lamps_of, signals_of
+from splaut_bench.scenarios.scenario import Play
 
 PRELUDE_MS = 2000
 
@@ -28,7 +28,9 @@ def reset_by_attendant(prelude_ms: int) -> Iterator[Change]:
 
 
 class Plant:
-    def __init__(self, scenario: Scenario, site: Site, prelude_ms: int = PRELUDE_MS) -> None:
+    def __init__(self, play: Play, prelude_ms: int = PRELUDE_MS) -> None:
+        _, scenario, site, station = play
+        inputs, outputs = signals_of(site, station)
         reset = scenario.start == "reset"
         self.start_ms = -prelude_ms if reset else 0
         self.schedule = Schedule(site, scenario.plant.damper_s)
@@ -46,14 +48,15 @@ class Plant:
             for name in signals.BARRIERS
         }
         self.handles = HandleLock()
+        self.station = StationPlant(station, site) if station else None
         self.active = Counter[tuple[str, str]]()
         self.runs: list[Run] = []
         """The trains now on the site."""
         self.lights = False
         """Both road signals show a red."""
-        self.outputs = dict.fromkeys(signals.crossing_outputs(site), False)
+        self.outputs = dict.fromkeys(outputs, False)
         """As the equipment gets them, faults included."""
-        self.inputs = dict.fromkeys(signals.crossing_inputs(site), False)
+        self.inputs = dict.fromkeys(inputs, False)
 
         self.real: dict[str, bool] = {}
         """Inputs that a demo box's own switches give."""
@@ -110,6 +113,9 @@ class Plant:
             sensed[f"{name}.up"], sensed[f"{name}.down"] = barrier.up, barrier.down
         for sensor, lamps in self._lamps.items():
             sensed[sensor] = any(out[fed] and not self.has("lamp-out", lamps[fed]) for fed in lamps)
+        if self.station:
+            wired = self.station.wires(out) | self.station.sense(self.has, out)
+            sensed |= {name: level for name, level in wired.items() if name in self.inputs}
         self.lights = sensed["a.lamps"] and sensed["b.lamps"]
         self._set_inputs(sensed)
 
@@ -130,6 +136,9 @@ class Plant:
     def _apply(self, change: Change) -> None:
         if change.what == "turn":
             self.handles.turn(change.on)
+        elif change.what == "pass" and self.station:
+            for step in self.station.passage(change.on, change.at_ms) if change.begins else ():
+                self.schedule.add(step)
         elif change.what == "near" and change.run:
             (self.runs.append if change.begins else self.runs.remove)(change.run)
         else:

@@ -10,12 +10,11 @@ from splaut.config.wiring import load_wiring
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.waker import Waker
-from splaut.logic.scan import Scan
 from splaut.nodes import CrossingNode
 from splaut.runtime.clock import RealTime
-from splaut.runtime.journal import Journal
 from splaut.runtime.loop import Stop, Watcher, run_loop
 from splaut_bench.judge.verdict import Verdict
+from splaut_bench.rigs.controllers import Controllers
 from splaut_bench.rigs.null_modem import NullModem
 from splaut_bench.rigs.tester import SLACK_MS, Tester
 from splaut_bench.rigs.world import Timeline, World
@@ -50,13 +49,12 @@ class MockRig:
         self.clock = RealTime()
         self.firmware_watchers: list[Watcher] = []
         self.tester = Tester(self.world, self.stop)
-        self.firmware_scan: Scan | None = None
-        """For display only: the judge never sees it."""
+        self.controllers: Controllers | None = None
         self._firmware: tuple[threading.Thread, Stop] | None = None
 
     def run(self, watchers: Sequence[Watcher] = ()) -> Verdict:
         with ExitStack() as stack:
-            wiring = load_wiring(bundled.WIRINGS / "mock.toml")
+            wiring = load_wiring(bundled.WIRINGS / "mock.toml", station=self.world.play.station)
             self._pins = stack.enter_context(Pins(wiring, self.tester.outputs))
             far_side = FarSide(
                 self._pins, self.tester.inputs, stack.enter_context(closing(Waker()))
@@ -83,16 +81,13 @@ class MockRig:
             thread, stop = self._firmware
             stop.reason = "killed"
             thread.join()
-            self._firmware = self.firmware_scan = None
+            self._firmware = self.controllers = None
 
     def _run_firmware(self, stop: Stop) -> None:
-        def keep(now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
-            self.firmware_scan = scan
-
-        node = CrossingNode(self.world.play.site, seed=secrets.randbits(32))
-        journal = Journal(lambda words: self.world.say("crossing", words))
+        play = self.world.play
+        crossing = CrossingNode(play.site, seed=secrets.randbits(32))
+        self.controllers = node = Controllers(crossing, play, self.world.say)
         try:
-            watchers: list[Watcher] = [journal, keep, *self.firmware_watchers]
-            run_loop(node, self._pins, self._port, watchers, stop, clock=self.clock)
+            run_loop(node, self._pins, self._port, self.firmware_watchers, stop, clock=self.clock)
         finally:
             self._pins.write(dict.fromkeys(self._pins.outputs, False))

@@ -1,12 +1,13 @@
 """A scenario in virtual time, jumping from one event to the next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from splaut.config.site import Site
+from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS
 from splaut.nodes import CrossingNode
-from splaut.runtime.journal import Journal
 from splaut_bench.judge.verdict import Verdict
+from splaut_bench.rigs.controllers import Controllers
 from splaut_bench.rigs.virtual_line import VirtualLine
 from splaut_bench.rigs.world import Timeline, World
 from splaut_bench.scenarios.scenario import Play
@@ -21,8 +22,9 @@ class VirtualRig:
     ) -> None:
         self.world = World(play, timeline)
         self.line = VirtualLine(play.site.key, self.world.now_ms)
+        self.watchers: list[Callable[[int, Mapping[str, bool], Scan], None]] = []
         self._make_node = make_node
-        self._node: CrossingNode | None = None
+        self._node: Controllers | None = None
         self._given: dict[str, bool] = {}
         self._scan_due_ms = NEVER_MS
 
@@ -49,15 +51,15 @@ class VirtualRig:
             plant.drive({})
         else:
             reply = self._scan(now_ms, b"" if cut else poll)
-        status = self._node.status if self._node and not cut else None
+        status = self._node.crossing.status if self._node and not cut else None
         self.line.step(now_ms, reply, status, world.post_buttons)
         world.observe(self.line.scan)
 
     def _scan(self, now_ms: int, poll: bytes) -> bytes:
         plant = self.world.plant
         if self._node is None:
-            self._node = self._make_node(self.world.play.site, None, now_ms)
-            self._journal = Journal(lambda words: self.world.say("crossing", words))
+            play, say = self.world.play, self.world.say if self.world.narrated else None
+            self._node = Controllers(self._make_node(play.site, None, now_ms), play, say)
             self._given = {}
         replies = b""
         # An output can change an input in the same instant, as a lamp does its current.
@@ -66,6 +68,7 @@ class VirtualRig:
             self._given = dict(plant.inputs)
             scan, reply = self._node.step(now_ms, changed, poll)
             self._scan_due_ms, poll, replies = scan.next_ms, b"", replies + reply
-            self._journal(now_ms, self._given, scan)
+            for watcher in self.watchers:
+                watcher(now_ms, self._given, scan)
             plant.drive(scan.outputs)
         return replies

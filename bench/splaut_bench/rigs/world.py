@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from splaut.config.signals import POST_LAMPS
 from splaut.logic.scan import Scan
-from splaut.logic.timing import NEVER_MS
+from splaut.logic.timing import NEVER_MS, Clock, SlowDrop
 from splaut.runtime.post_display import LampLines, as_words
 from splaut_bench.judge.expectations import Expectations
 from splaut_bench.judge.judge import Judge
@@ -39,13 +39,15 @@ class World:
         slack_ms: int = 0,
         prelude_ms: int = PRELUDE_MS,
     ) -> None:
-        _, scenario, site = self.play = play
-        self.plant = Plant(scenario, site, prelude_ms)
+        _, scenario, site, _ = self.play = play
+        self.plant = Plant(play, prelude_ms)
         self.judge = Judge(scenario, site, slack_ms)
         self.now_ms = self.plant.start_ms
         self.trace: Trace | None = None
         self._expectations = Expectations(scenario.expect, site)
         self._timeline = timeline
+        self.narrated = timeline is not None
+        self._slack_ms, self._lights = slack_ms, SlowDrop()
         self._changes: list[Change] = []
         self._barriers = ""
         self._post_lines = LampLines([site.key], as_words, lambda line: self.say("post", line))
@@ -84,6 +86,10 @@ class World:
 
     def observe(self, post: Scan) -> None:
         """Judge the moment, once the controller and the post have had their turn."""
+        if self._slack_ms:  # a real rig can catch the instant between one red and the other
+            self.plant.lights = self._lights.follow(
+                Clock(self.now_ms), self.plant.lights, self._slack_ms
+            )
         lamps, key = post.outputs, self.play.site.key
         alarm_c = "All_c" in self.plant.outputs and not lamps[f"{key}.All_c"]
         # Alarm b says nothing of the protection, so it excuses nothing.

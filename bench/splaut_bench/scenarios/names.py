@@ -1,9 +1,12 @@
 """What a scenario may name at a given site."""
 
-from splaut.config import formulas, signals
+from collections.abc import Sequence
+
+from splaut.config import conditions, formulas, signals
 from splaut.config.layout import layout_of
 from splaut.config.model import choose
 from splaut.config.site import Site
+from splaut.config.station import Station
 
 POST_BUTTONS = tuple(f"post.{button}" for button in signals.POST_INPUTS)
 POST_LAMPS = tuple(f"post.{lamp}" for lamp in signals.POST_LAMPS)
@@ -31,11 +34,32 @@ def lamps_of(sensor: str) -> dict[str, str]:
     return {f"lamp_{side}": sensor.replace("lamps", side) for side in ("left", "right")}
 
 
-def targets(site: Site, action: str) -> list[str]:
+def _station_targets(station: Station, action: str) -> list[str]:
+    names: dict[str, Sequence[str]] = {
+        "hold": conditions.controls(station),
+        "occupy": conditions.detectors(station),
+        "take-key": station.zones,
+        "pass": list(station.levers),
+        **dict.fromkeys(("throw", "unlock", "trail", "slip-bolt"), tuple(station.points)),
+    }
+    return [conditions.ST + name for name in names.get(action, ())]
+
+
+def signals_of(site: Site, station: Station | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The inputs and outputs of the crossing, and of the station if there is one."""
+    inputs, outputs = signals.crossing_inputs(site), signals.crossing_outputs(site)
+    if station is None:
+        return inputs, outputs
+    return (*inputs, *conditions.resting_inputs(station)), outputs + conditions.station_outputs(
+        station
+    )
+
+
+def targets(site: Site, station: Station | None, action: str) -> list[str]:
     """What an event's `on` may be. Empty where the action takes none."""
     match action:
         case "stick-true" | "stick-false":
-            return [*signals.crossing_inputs(site), *signals.crossing_outputs(site)]
+            return [name for names in signals_of(site, station) for name in names]
         case "false-feed":
             return [name for name in signals.detector_inputs(site) if ".cb" in name]
         case "lose-shunt":
@@ -50,12 +74,12 @@ def targets(site: Site, action: str) -> list[str]:
             return [*signals.JP_CONTACTS, *signals.AM_CONTACTS]
         case "press":
             return ["reset", *POST_BUTTONS]
-    return []
+    return _station_targets(station, action) if station else []
 
 
-def observables(site: Site) -> list[str]:
+def observables(site: Site, station: Station | None) -> list[str]:
     """What an expectation may find on or off: all of it can be seen from outside."""
-    return [LIGHTS, *signals.crossing_outputs(site), *POST_LAMPS]
+    return [LIGHTS, *signals_of(site, station)[1], *POST_LAMPS]
 
 
 def resolve(name: str, options: list[str], site: Site) -> str:

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from splaut.config.layout import layout_of
 from splaut.config.model import Model, choose
 from splaut.config.site import Site
+from splaut.config.station import Station
 from splaut.logic.alarms import Cause
 from splaut_bench.scenarios import names
 
@@ -19,6 +20,7 @@ MAX_DISTANCE_M = 100_000
 Action = Literal[
     "stick-true", "stick-false", "false-feed", "lose-shunt", "jam", "lift", "lamp-out",
     "run-through", "crank", "mains-off", "power-off", "kill", "cut-line", "turn", "press",
+    "hold", "occupy", "pass", "take-key", "throw", "unlock", "trail", "slip-bolt",
 ]  # fmt: skip
 TAKE_NO_TARGET = ("run-through", "crank", "mains-off", "power-off", "kill", "cut-line")
 
@@ -30,6 +32,8 @@ class Context:
     folder: Path
     other_site: Site | None = None
     site: Site | None = None
+    station: Station | None = None
+    joined_site: Site | None = None
     unmet: tuple[str, ...] = ()
 
 
@@ -37,9 +41,13 @@ def site_in(info: ValidationInfo) -> Site | None:
     return info.context.site if info.context else None
 
 
+def station_in(info: ValidationInfo) -> Station | None:
+    return info.context.station if info.context else None
+
+
 def _observable(name: str, info: ValidationInfo) -> str:
     site = site_in(info)
-    return names.resolve(name, names.observables(site), site) if site else name
+    return names.resolve(name, names.observables(site, station_in(info)), site) if site else name
 
 
 Observable = Annotated[str, AfterValidator(_observable)]
@@ -121,7 +129,7 @@ class Event(Repeated):
             raise ValueError(f"{action} acts on the whole crossing; leave this key out")
         if site is None or action is None or action in TAKE_NO_TARGET:
             return on
-        return names.resolve(on, names.targets(site, action), site)
+        return names.resolve(on, names.targets(site, station_in(info), action), site)
 
     @field_validator("for_s")
     @classmethod

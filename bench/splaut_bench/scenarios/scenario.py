@@ -9,9 +9,11 @@ from splaut.config import bundled
 from splaut.config.loader import load
 from splaut.config.model import InputError, Model, Text, choose
 from splaut.config.site import Site
+from splaut.config.station import Station
 from splaut_bench.plant.handles import HandleLock
 from splaut_bench.plant.journey import Journey, closest_trains
 from splaut_bench.scenarios import names
+from splaut_bench.scenarios.joint import load_joined
 from splaut_bench.scenarios.parts import (
     MAX_DURATION_S,
     MAX_REPEATS,
@@ -48,10 +50,11 @@ class PlantSettings(Model):
 
 class Scenario(Model):
     description: Text = Field("", max_length=300, description="Shown above the timeline")
+    station: str | None = Field(None, description="A bundled station, or a path from this file")
     site: str = Field(
         "double-pedal",
         validate_default=True,
-        description="A bundled site, or a path from this file",
+        description="The same. A station's own crossing takes its place",
     )
     needs: list[Annotated[str, AfterValidator(_known_feature)]] = Field(
         [], max_length=10, description="What another site must have for `--site` to use it"
@@ -82,13 +85,28 @@ class Scenario(Model):
         [], max_length=MAX_TABLES, description="One table for each thing that must be seen"
     )
 
+    @field_validator("station")
+    @classmethod
+    def _load_station(cls, name: str, info: ValidationInfo) -> str:
+        if context := info.context:
+            try:
+                context.station, context.joined_site = load_joined(name, context.folder)
+            except InputError as error:
+                raise ValueError(str(error)) from None
+        return name
+
     @field_validator("site")
     @classmethod
     def _load_site(cls, name: str, info: ValidationInfo) -> str:
-        if context := info.context:
+        if (context := info.context) and "station" in info.data:
+            if context.joined_site and context.other_site not in (None, context.joined_site):
+                context.unmet = ("the site that its station is joined to",)
+                return name
             try:
-                context.site = context.other_site or load(
-                    bundled.find(name, bundled.SITES, context.folder), Site
+                context.site = (
+                    context.other_site
+                    or context.joined_site
+                    or load(bundled.find(name, bundled.SITES, context.folder), Site)
                 )
             except InputError as error:
                 raise ValueError(str(error)) from None
@@ -129,6 +147,8 @@ class Scenario(Model):
     def _all_in_time(self, info: ValidationInfo) -> Self:
         if not (self.train or self.event or self.expect or (info.context and info.context.unmet)):
             raise ValueError("nothing happens; add a [[train]], an [[event]] or an [[expect]]")
+        if info.context and info.context.joined_site and "site" in self.model_fields_set:
+            raise ValueError("site: its station names its own crossing; leave this key out")
         site = site_in(info)
         # What lies past the end would never be run or judged.
         limit_s = self.duration_s or MAX_DURATION_S
@@ -162,6 +182,7 @@ class Play(NamedTuple):
     name: str
     scenario: Scenario
     site: Site
+    station: Station | None = None
 
 
 class UnsuitedError(InputError):
@@ -183,4 +204,4 @@ def play_of(keys: dict[str, Any], site: Site) -> Play:
 def _play(name: str, scenario: Scenario, context: Context) -> Play:
     if context.site is None:
         raise UnsuitedError(f"it needs {', '.join(context.unmet)}")
-    return Play(name, scenario, context.site)
+    return Play(name, scenario, context.site, context.station)

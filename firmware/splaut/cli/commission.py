@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
@@ -12,8 +13,10 @@ from splaut.commissioning.line_checks import Problem, on_paper, on_this_machine
 from splaut.commissioning.port_checks import is_header_uart, port_problems
 from splaut.commissioning.safe import make_safe
 from splaut.commissioning.switchboard import OFF, Switchboard
-from splaut.config import bundled, rules, signals
-from splaut.config.loader import load_site
+from splaut.config import bundled, conditions, rules, signals
+from splaut.config.loader import load_site_or_station
+from splaut.config.site import Site
+from splaut.config.station import Station
 from splaut.config.wiring import load_wiring
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import check_url
@@ -28,23 +31,22 @@ UnreadSite = Annotated[str | None, typer.Argument(metavar="[SITE]", help="Allowe
 def check(
     wiring_name: Annotated[str, WIRING_OPTION],
     site_name: Annotated[
-        str | None, typer.Argument(metavar="[SITE]", help="Leave it out for a post or a tester.")
+        str | None,
+        typer.Argument(metavar="[SITE]", help="Or a station. None for a post or tester."),
     ] = None,
     url: Annotated[str | None, PORT_OPTION] = None,
 ) -> None:
     """Check the files, chips, lines and port, and drive nothing. Exits 1 on an error."""
-    site = None if site_name is None else load_site(site_name)
-    inputs = signals.crossing_inputs(site) if site else ()
-    wiring = load_wiring(wiring_name, inputs)
-    problems = []
-    if site:
-        problems += [
-            Problem("error" if finding.result == "broken" else "warning", str(finding))
-            for finding in rules.findings(site)
-            if finding.result != "holds"
-        ]
-        for notice in wiring_notices(wiring, inputs, signals.crossing_outputs(site)):
-            print(f"note: {notice}")
+    config = None if site_name is None else load_site_or_station(site_name)
+    inputs, outputs, findings = _needs_of(config) if config else ((), (), [])
+    wiring = load_wiring(wiring_name, inputs, config if isinstance(config, Station) else None)
+    problems = [
+        Problem("error" if finding.result == "broken" else "warning", str(finding))
+        for finding in findings
+        if finding.result != "holds"
+    ]
+    for notice in wiring_notices(wiring, inputs, outputs) if config else ():
+        print(f"note: {notice}")
     if wiring.factory != "mock":
         problems += [*on_paper(wiring, is_header_uart(url or "")), *on_this_machine(wiring)]
     if url is None:
@@ -59,6 +61,13 @@ def check(
     errors = sum(level == "error" for level, _ in problems)
     print(f"{'FAIL' if errors else 'OK'}: errors {errors}, warnings {len(problems) - errors}")
     raise typer.Exit(int(errors > 0))
+
+
+def _needs_of(config: Site | Station) -> tuple[Sequence[str], Sequence[str], list[rules.Finding]]:
+    if isinstance(config, Station):
+        inputs = tuple(conditions.resting_inputs(config))
+        return inputs, conditions.station_outputs(config), rules.station_findings(config)
+    return signals.crossing_inputs(config), signals.crossing_outputs(config), rules.findings(config)
 
 
 def pins(wiring_name: Annotated[str, WIRING_OPTION], site_name: UnreadSite = None) -> None:

@@ -15,6 +15,9 @@ MIN_SECRET_BYTES, MAX_SECRET_BYTES = 16, 1024
 SiteArgument = Annotated[
     str, typer.Argument(metavar="SITE", help="A site file, or the name of a bundled site.")
 ]
+SiteOrStationArgument = Annotated[
+    str, typer.Argument(metavar="SITE", help="A site or station file, or a bundled one's name.")
+]
 WIRING_OPTION = typer.Option(
     "--wiring", metavar="WIRING", help="A wiring file, or the name of a bundled one."
 )

@@ -9,8 +9,8 @@ import typer
 
 from splaut.cli.common import SiteArgument, write_output
 from splaut.config import bundled, rules
-from splaut.config.loader import load_site
-from splaut.config.starters import starter_site, starter_wiring
+from splaut.config.loader import load_site, load_site_or_station, load_station
+from splaut.config.starters import starter_site, starter_station, starter_wiring
 from splaut.config.wiring import load_wiring
 from splaut.report.design import as_data, as_lines
 from splaut.report.plan import site_plan
@@ -19,6 +19,7 @@ from splaut.report.plan import site_plan
 class Kind(StrEnum):
     SITE = auto()
     WIRING = auto()
+    STATION = auto()
 
 
 def design(
@@ -39,19 +40,26 @@ def new(
     kind: Annotated[Kind, typer.Argument(case_sensitive=False)],
     file: Annotated[Path, typer.Argument(help="It must not exist yet.")],
     site: Annotated[
-        str, typer.Option("--site", metavar="SITE", help="The site that a wiring is for.")
+        str,
+        typer.Option("--site", metavar="SITE", help="The site or station that a wiring is for."),
     ] = "double-pedal",
 ) -> None:
     """Write a commented starter file."""
-    text = starter_site() if kind is Kind.SITE else starter_wiring(load_site(site))
+    if kind is Kind.WIRING:
+        text = starter_wiring(load_site_or_station(site))
+    else:
+        text = starter_site() if kind is Kind.SITE else starter_station()
     write_output(file, text, replace=False)
 
 
 def list_bundled() -> None:
-    """List the bundled sites and wirings, and say where to copy them from."""
+    """List the bundled sites, stations and wirings, and say where to copy them from."""
     print(f"Sites, in {bundled.SITES}")
     for name in bundled.names_in(bundled.SITES):
         print(f"  {name:16}{load_site(bundled.SITES / f'{name}.toml').name}")
+    print(f"Stations, in {bundled.STATIONS}")
+    for name in bundled.names_in(bundled.STATIONS):
+        print(f"  {name:16}{load_station(bundled.STATIONS / f'{name}.toml').name}")
     print(f"Wirings, in {bundled.WIRINGS}")
     for name in bundled.names_in(bundled.WIRINGS):
         print(f"  {name:16}{load_wiring(bundled.WIRINGS / f'{name}.toml').description}")

@@ -1,6 +1,6 @@
 """The commands of `splaut`."""
 
-from splaut.cli import commission, files, post, record, run
+from splaut.cli import commission, files, post, record, run, station
 from splaut.cli.common import new_app, run_app
 
 app = new_app(
@@ -9,6 +9,7 @@ app = new_app(
 )
 app.command()(run.run)
 app.command()(post.post)
+app.command()(station.station)
 app.command()(files.design)
 app.command()(run.lockstep)
 app.command()(commission.check)

@@ -15,16 +15,19 @@ from splaut.cli.common import (
     BaudOption,
     SecretOption,
     SiteArgument,
+    SiteOrStationArgument,
     read_secret,
 )
 from splaut.config import rules
-from splaut.config.loader import load_site
+from splaut.config.loader import load_site, load_site_or_station
 from splaut.config.model import InputError
-from splaut.config.wiring import load_wiring
+from splaut.config.site import Site
+from splaut.config.station import Station
+from splaut.config.wiring import Wiring, load_wiring
 from splaut.crossing.controller import Crossing
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.systemd import Systemd
-from splaut.nodes import CrossingNode
+from splaut.nodes import CrossingNode, Node
 from splaut.recorder import DEFAULT_LIMIT_MB
 from splaut.runtime.journal import Journal
 from splaut.runtime.lockstep import serve
@@ -32,6 +35,15 @@ from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
 from splaut.runtime.notices import site_notices
 from splaut.runtime.outlet import log_outlet
 from splaut.runtime.session import hardware
+from splaut.station.controller import StationCircuits
+
+RecordOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", readable=False, help="Add every change to this recording."),
+]
+RecordLimitOption = Annotated[
+    int, typer.Option(min=1, max=100_000, help="The recording's size cap; the oldest goes.")
+]
 
 
 def run(
@@ -40,42 +52,55 @@ def run(
     url: Annotated[str | None, PORT_OPTION] = None,
     baud: BaudOption = DEFAULT_BAUD,
     secret_file: SecretOption = None,
-    record: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", readable=False, help="Add every change to this recording."),
-    ] = None,
-    record_mb: Annotated[
-        int, typer.Option(min=1, max=100_000, help="The recording's size cap; the oldest goes.")
-    ] = DEFAULT_LIMIT_MB,
+    record: RecordOption = None,
+    record_mb: RecordLimitOption = DEFAULT_LIMIT_MB,
 ) -> None:
     """Run the crossing firmware on GPIO."""
     site = load_site(site_name)
-    findings = rules.findings(site)
-    if broken := [finding for finding in findings if finding.result == "broken"]:
-        raise InputError(*(f"{site_name}: {finding}" for finding in broken))
+    refuse_broken(site_name, findings := rules.findings(site))
     node = CrossingNode(site, read_secret(secret_file), secrets.randbits(32))
     wiring = load_wiring(wiring_name, node.inputs)
+    notices = [
+        *site_notices(site),
+        *(str(finding) for finding in findings if finding.result != "holds"),
+        *["no --port: no control post will hear of alarms"] * (url is None),
+    ]
+    run_on_pins(node, site, wiring, notices, record, record_mb, url, baud)
 
+
+def refuse_broken(name: str, findings: list[rules.Finding]) -> None:
+    if broken := [finding for finding in findings if finding.result == "broken"]:
+        raise InputError(*(f"{name}: {finding}" for finding in broken))
+
+
+def run_on_pins(
+    node: Node,
+    config: Site | Station,
+    wiring: Wiring,
+    notices: list[str],
+    record: Path | None,
+    record_mb: int,
+    url: str | None = None,
+    baud: int = DEFAULT_BAUD,
+) -> None:
     with stop_on_signals() as stop, log_outlet() as outlet, ExitStack() as stack:
         port = None if url is None else SerialPort(url, baud, outlet.log)
-        for notice in (
-            *site_notices(site),
-            *(str(finding) for finding in findings if finding.result != "holds"),
-            *([] if port else ["no --port: no control post will hear of alarms"]),
-        ):
+        for notice in notices:
             outlet.log(notice)
         watchers: list[Watcher] = [Journal(outlet.log)]
         if record:  # outside the hardware, so that the pins are safe before it waits for the disk
             from splaut.recorder.recorder import Recorder
 
-            recorder = Recorder(record, site, outlet.log, limit_mb=record_mb)
+            recorder = Recorder(record, config, outlet.log, limit_mb=record_mb)
             watchers.append(stack.enter_context(recorder))
         with hardware(node, wiring, port, outlet.log) as pins, Systemd() as systemd:
             run_loop(node, pins, port, [*watchers, systemd], stop, wiring.late_scan_ms)
         outlet.log(f"stopped by {stop.reason}; all outputs are de-energised")
 
 
-def lockstep(site_name: SiteArgument) -> None:
-    """Run the controller scan by scan, on JSON lines from another program."""
-    for reply in serve(Crossing(load_site(site_name)), sys.stdin.buffer):
+def lockstep(name: SiteOrStationArgument) -> None:
+    """Run a crossing or a station scan by scan, on JSON lines from another program."""
+    config = load_site_or_station(name)
+    logic = Crossing(config) if isinstance(config, Site) else StationCircuits(config)
+    for reply in serve(logic, sys.stdin.buffer):
         print(json.dumps(reply), flush=True)

@@ -9,6 +9,7 @@ _PACKAGE = Path(__file__).parent.parent
 _IN_WHEEL = _PACKAGE / "hw_config"
 HW_CONFIG = _IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parent.parent / "hw_config"
 SITES = HW_CONFIG / "sites"
+STATIONS = HW_CONFIG / "stations"
 WIRINGS = HW_CONFIG / "wiring"
 
 

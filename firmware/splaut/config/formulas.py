@@ -91,6 +91,15 @@ def opposing_time(site: Site, side: int) -> Figure | None:
     )
 
 
+def signal_delay(site: Site) -> Figure | None:
+    """JOI-2: the lights burn this long before the signal clears, so that P2 holds at any speed."""
+    if (s := site.protecting_signal_m) is None:
+        return None
+    t, v = command_time(site).value, site.line_speed_kmh
+    formula, working = "t − S / (1.1 · V) · 3.6", f"{t:g} − {s:g} / (1.1 · {v:g}) · 3.6"
+    return Figure("JOI-2", "Signal delay", formula, working, max(0, t - s / (1.1 * v) * 3.6), "s")
+
+
 def near_signal(site: Site) -> bool:
     """DES-8."""
     d = site.signal_distance_m

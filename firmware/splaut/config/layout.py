@@ -18,6 +18,7 @@ class Layout:
     circuits_m: dict[str, tuple[float, float]]
     signal_m: float | None
     pc2_moved: bool
+    protecting_signal_m: float | None
 
     @property
     def marks_m(self) -> list[float]:
@@ -29,7 +30,7 @@ class Layout:
         """How far from the middle of the road a train from that side commands closure."""
         if self.pedals_m:
             return abs(self.pedals_m[f"pc{side}"])
-        return self.circuits_m["cb3"][1]
+        return -self.circuits_m["cb1"][0] if side == 1 else self.circuits_m["cb3"][1]
 
 
 def layout_of(site: Site, track: str) -> Layout:
@@ -41,13 +42,19 @@ def layout_of(site: Site, track: str) -> Layout:
     if site.signal_distance_m is not None and track != "even":
         signal_m = edge_m + site.signal_distance_m
 
+    protecting_m = None
+    if site.protecting_signal_m is not None and track != "even":
+        protecting_m = -edge_m - site.protecting_signal_m
+    # JOI-2: the command from side 1 then begins at the signal.
+    side_1_m = -command_m if protecting_m is None else protecting_m
+
     pedals_m: dict[str, float] = {}
     circuits_m: dict[str, tuple[float, float]] = {}
     pc2_moved = False
     if site.has_pedals:
         if approach:
             pedals_m["pa"] = -command_m - approach.value
-        pedals_m |= {"pc1": -command_m, "pl1": -release_m, "pl2": release_m, "pc2": command_m}
+        pedals_m |= {"pc1": side_1_m, "pl1": -release_m, "pl2": release_m, "pc2": command_m}
         if signal_m is not None and 0 <= signal_m - command_m < site.train_length_m:
             pedals_m["pc2"], pc2_moved = signal_m + PAST_SIGNAL_M, True  # DES-10
         if formulas.near_signal(site):
@@ -55,7 +62,7 @@ def layout_of(site: Site, track: str) -> Layout:
     else:
         if approach:
             circuits_m["cba"] = (-command_m - approach.value, -command_m)
-        circuits_m["cb1"] = (-command_m, -release_m)
+        circuits_m["cb1"] = (side_1_m, -release_m)
         circuits_m["cb2"] = (-release_m, release_m)
         circuits_m["cb3"] = (release_m, command_m)
-    return Layout((-edge_m, edge_m), pedals_m, circuits_m, signal_m, pc2_moved)
+    return Layout((-edge_m, edge_m), pedals_m, circuits_m, signal_m, pc2_moved, protecting_m)

@@ -1,9 +1,9 @@
 """The one loader for every kind of file. It reports all of a file's mistakes at once."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -12,6 +12,7 @@ from splaut.config import bundled
 from splaut.config.model import InputError, Model, advice
 from splaut.config.schema import Shape, as_toml
 from splaut.config.site import Site
+from splaut.config.station import Station
 from splaut.config.toml_text import UNREADABLE, parse, read_text
 
 MAX_MISTAKES = 50
@@ -27,8 +28,19 @@ def load(
 ) -> M:
     """`also_check` sees the raw tables, so its mistakes are found whatever else is wrong."""
     tables, mistakes = parse(read_text(path))
+    more = [] if tables is None else also_check(tables)
+    return _validated(path, model, tables, mistakes, more, context)
+
+
+def _validated(
+    path: Path,
+    model: type[M],
+    tables: dict[str, Any] | None,
+    mistakes: list[str],
+    more: Sequence[str] = (),
+    context: object = None,
+) -> M:
     if tables is not None:
-        more = also_check(tables)
         try:
             loaded = model.model_validate(tables, context=context)
             if not mistakes and not more:
@@ -48,12 +60,26 @@ def load_site(site: str | Path) -> Site:
     return load(bundled.find(str(site), bundled.SITES), Site)
 
 
+def load_station(station: str | Path) -> Station:
+    return load(bundled.find(str(station), bundled.STATIONS), Station)
+
+
+def load_site_or_station(name: str) -> Site | Station:
+    """For the commands that serve both. Only a station has levers."""
+    is_bundled_station = name.strip().casefold() in bundled.names_in(bundled.STATIONS)
+    path = bundled.find(name, bundled.STATIONS if is_bundled_station else bundled.SITES)
+    tables, mistakes = parse(read_text(path))
+    model = Station if {"levers", "lines"} & (tables or {}).keys() else Site
+    return cast(Site | Station, _validated(path, model, tables, mistakes))
+
+
 def _explain(error: ErrorDetails, shape: Shape) -> list[str]:
     place, found, kind = error["loc"], error["input"], error["type"]
     if kind == "extra_forbidden":
         return [f"{_name(place)}: unknown key; {_key_advice(place, shape)}"]
     if place[-1:] == ("[key]",):
-        return [f"{_name(place[:-1])}: unknown signal; {error['ctx']['error']}"]
+        what = "unknown signal" if place[0] in ("inputs", "outputs") else "bad name"
+        return [f"{_name(place[:-1])}: {what}; {error['ctx']['error']}"]
     if found == UNREADABLE:
         return []
     if kind == "missing":

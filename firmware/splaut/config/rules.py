@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from splaut.config import formulas
+from splaut.config.conditions import detection_required
 from splaut.config.site import SIDES, Site
+from splaut.config.station import Station
 
 
 class Finding(NamedTuple):
@@ -17,7 +19,22 @@ class Finding(NamedTuple):
 
 
 def findings(site: Site) -> list[Finding]:
-    return [*_approach(site), *_opposing_trains(site), *_pedal_check(site)]
+    return [*_approach(site), *_opposing_trains(site), *_pedal_check(site), *_signal(site)]
+
+
+def station_findings(station: Station) -> list[Finding]:
+    return [
+        Finding("PNT-7", "broken", f"points {name} are facing and need detection; give a scheme")
+        for name, points in station.points.items()
+        if detection_required(points) and points.scheme == "none"
+    ]
+
+
+def _signal(site: Site) -> Iterator[Finding]:
+    x = formulas.command_distance(site).value
+    if site.protecting_signal_m is not None and site.protecting_signal_m >= x:
+        text = f"the signal is not within X = {x:g} m. Remove protecting_signal_m"
+        yield Finding("JOI-2", "broken", text)
 
 
 def _approach(site: Site) -> Iterator[Finding]:

@@ -27,7 +27,12 @@ DETECTOR_OF = {
     **{f"{circuit}_{relay}": circuit for circuit in ("cb1", "cb3") for relay in ("i", "ii")},
 }
 _TRACKS = ("odd", "even", "main")
-_SIGNAL_CONTACTS = ("approach_at_danger", "departure1_at_danger", "departure2_at_danger")
+_SIGNAL_CONTACTS = (
+    "approach_at_danger",
+    "departure1_at_danger",
+    "departure2_at_danger",
+    "signal_not_asked",
+)
 _LAMP_SENSORS = ("a.lamps", "b.lamps", "a.rear_lamps", "b.rear_lamps")
 _COMMON_INPUTS = (
     *(f"{barrier}.{end}" for barrier in BARRIERS for end in ("up", "down")),
@@ -53,6 +58,8 @@ def railway_signal_inputs(site: Site) -> tuple[str, ...]:
             names.append(f"{track}.approach_at_danger")
         cut_sides = [side for side in SIDES if site.station(side, track).departure_cut]
         names += [f"{track}.departure{side}_at_danger" for side in cut_sides]
+    if site.protecting_signal_m is not None:
+        names.append(f"{site.track_names[0]}.signal_not_asked")
     return tuple(names)
 
 
@@ -69,6 +76,8 @@ def crossing_outputs(site: Site) -> tuple[str, ...]:
     relays = [name for name in RELAYS if name != "All_c" or formulas.near_signal(site)]
     if not site.has_pedals:
         relays += [f"{track}.{relay}" for track in site.track_names for relay in "sd"]
+    if site.protecting_signal_m is not None:
+        relays.append(f"{site.track_names[0]}.signal_consent")
     return (*relays, *LOADS)
 
 
@@ -81,6 +90,6 @@ EVERY_INPUT = (
     *(*_LAMP_SENSORS, *_COMMON_INPUTS, *POST_INPUTS, *TRAIN_BUTTONS),
 )
 EVERY_OUTPUT = (
-    *(f"{track}.{relay}" for track in _TRACKS for relay in "sd"),
+    *(f"{track}.{relay}" for track in _TRACKS for relay in ("s", "d", "signal_consent")),
     *(*RELAYS, *LOADS, HEARTBEAT, *post_outputs(KEYS)),
 )

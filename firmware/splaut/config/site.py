@@ -41,7 +41,7 @@ class Scale(Model):
     distance: float = Field(1, ge=1, le=10_000, description="Distances are divided by it")
 
 
-class Station(Model):
+class NearbyStation(Model):
     """The station from which an opposing train would start (DES-6)."""
 
     points_distance_m: float | None = Field(
@@ -103,6 +103,12 @@ class Site(Model):
     signal_distance_m: float | None = Field(
         None, ge=1, le=100_000, description="D: to a main signal on side 2 of odd or main"
     )
+    protecting_signal_m: float | None = Field(
+        None,
+        ge=60,
+        le=10_000,
+        description="JOI-2: from the road back to a signal on side 1 that the command depends on",
+    )
     startup_hold_s: float | None = Field(
         None, ge=0, le=3600, description="SEQ-9, for demonstrations: reset itself after this rest"
     )
@@ -112,8 +118,12 @@ class Site(Model):
         max_length=10,
         description='The pens of the recorder\'s chart: inputs, outputs or "day"',
     )
-    station_1: Station = Field(Station(), description="The station on side 1 of odd or main")
-    station_2: Station = Field(Station(), description="The station on side 2 of odd or main")
+    station_1: NearbyStation = Field(
+        NearbyStation(), description="The station on side 1 of odd or main"
+    )
+    station_2: NearbyStation = Field(
+        NearbyStation(), description="The station on side 2 of odd or main"
+    )
     scale: Scale = Field(Scale(), description="For a desk or a model railway")
     settings: Settings = Field(Settings(), description="The numbers that we reconstructed")
 
@@ -131,6 +141,15 @@ class Site(Model):
             raise ValueError("allowed only with approach = true")
         return wanted
 
+    @field_validator("protecting_signal_m")
+    @classmethod
+    def _signal_replaces_approach(cls, at_m: float | None, info: ValidationInfo) -> float | None:
+        if at_m is not None and info.data.get("approach"):
+            raise ValueError(
+                "not allowed with approach = true: a waiting train would hold the road"
+            )
+        return at_m
+
     @field_validator("pedal_check")
     @classmethod
     def _check_needs_pedals(cls, wanted: bool | None, info: ValidationInfo) -> bool | None:
@@ -140,8 +159,8 @@ class Site(Model):
 
     @field_validator("station_1", "station_2")
     @classmethod
-    def _station_needs_circuits(cls, station: Station, info: ValidationInfo) -> Station:
-        if station != Station() and info.data.get("command") == "pedals":
+    def _station_needs_circuits(cls, station: NearbyStation, info: ValidationInfo) -> NearbyStation:
+        if station != NearbyStation() and info.data.get("command") == "pedals":
             raise ValueError('allowed only with command = "track-circuits"')
         return station
 
@@ -167,7 +186,7 @@ class Site(Model):
     def track_names(self) -> tuple[str, ...]:
         return ("main",) if self.tracks == 1 else ("odd", "even")
 
-    def station(self, side: int, track: str = "main") -> Station:
+    def station(self, side: int, track: str = "main") -> NearbyStation:
         """The station on that side of a track. Side 1 of `even` is side 2 of `odd`."""
         return self.station_1 if (side == 1) != (track == "even") else self.station_2
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from splaut.config import signals
+from splaut.config.conditions import resting_inputs, station_outputs
 from splaut.config.schema import Shape, as_toml
 from splaut.config.site import Site
+from splaut.config.station import Station
 
 _EXAMPLE_SITE = {
     "name": "My crossing",
@@ -37,7 +39,41 @@ def _keys(table: Shape) -> Iterator[str]:
             yield f"# {key} = {as_toml(shape.node['default'])}\n"
 
 
-def starter_wiring(site: Site) -> str:
+def starter_station() -> str:
+    return """# A splaut station: a halt with one line and one platform.
+name = "My station"
+cabins = "one"  # or "separate", where the dispatcher gives consents
+zones = []      # catenary zones, such as ["Z1", "Z2"]
+
+[lines.west]
+end = "left"
+tracks = 1
+block = "usual"  # or "short-section" or "proved-pedal"; leave it out for no block instrument
+
+[tracks.I]
+through = true  # trains run through it without stopping, so a bypass needs Td too
+
+[points.p1]
+scheme = "S.96"  # "S.97", "S.97A" and "S.97B" have unit levers; "none" has no detection
+positions = 2
+
+# A signal lever and its route.
+[levers.1]
+line = "west"
+move = "arrival"  # or "departure"
+track = "I"
+points = { p1 = "normal" }
+zones = []
+"""
+
+
+def starter_wiring(site: Site | Station) -> str:
+    if isinstance(site, Station):
+        inputs, outputs = resting_inputs(site), station_outputs(site)
+    else:
+        # An unwired barrier or lamp must not look proved.
+        names, outputs = signals.crossing_inputs(site), signals.crossing_outputs(site)
+        inputs = {n: n not in _FALSE_AT_REST and not n.startswith(("a.", "b.")) for n in names}
     lines = [
         f"# A splaut wiring for {site.name}.",
         '# A line is a BCM GPIO number on the header. For an expander, add chip = "its label".',
@@ -47,15 +83,13 @@ def starter_wiring(site: Site) -> str:
         "# which suits a contact to ground that is closed while the signal is true.",
         "[inputs]",
     ]
-    for name in signals.crossing_inputs(site):
-        # An unwired barrier or lamp must not look proved.
-        level = name not in _FALSE_AT_REST and not name.startswith(("a.", "b."))
+    for name, level in inputs.items():
         lines.append(f'"{name}" = {{ fixed = {as_toml(level)} }}')
     lines += [
         "",
         "# Wire the outputs that you have. Active is the level that energises.",
         "[outputs]",
     ]
-    for name in (*signals.crossing_outputs(site), signals.HEARTBEAT):
+    for name in (*outputs, signals.HEARTBEAT):
         lines.append(f'# "{name}" = {{ line = 22, active = "high" }}')
     return "\n".join(lines) + "\n"

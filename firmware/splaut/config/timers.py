@@ -13,6 +13,7 @@ class Timers:
     tem_a_ms: int
     tem_l_ms: int
     tem_ld_ms: int | None
+    signal_delay_ms: int
     train_gap_ms: int
     release_rest_max_ms: int
     circuit_clear_ms: int
@@ -35,6 +36,7 @@ def timers_of(site: Site) -> Timers:
         tem_a_ms=scaled_ms(formulas.TEM_A_S),
         tem_l_ms=scaled_ms(tem_l.value) if tem_l else 0,
         tem_ld_ms=scaled_ms(tem_ld.value) if tem_ld else None,
+        signal_delay_ms=scaled_ms(delay.value) if (delay := formulas.signal_delay(site)) else 0,
         train_gap_ms=scaled_ms(settings.train_gap_s),
         release_rest_max_ms=scaled_ms(settings.release_rest_max_s),
         circuit_clear_ms=scaled_ms(settings.circuit_clear_s),

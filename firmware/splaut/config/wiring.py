@@ -2,15 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from splaut.config import bundled
+from splaut.config.conditions import ST, resting_inputs, station_outputs
 from splaut.config.loader import load
 from splaut.config.model import Model, Text, choose
 from splaut.config.signals import BARRIERS, EVERY_INPUT, EVERY_OUTPUT
+from splaut.config.station import Station
 
 HEADER = "header"
 HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
@@ -23,8 +26,12 @@ def _signal(name: str, info: ValidationInfo) -> str:
     """A tester faces the firmware, so it reads outputs and drives inputs."""
     if "tester" not in info.data:  # its table is wrong, and has been reported
         return name
-    facing = info.data["tester"] is not None
-    return choose(name, EVERY_INPUT if (info.field_name == "inputs") != facing else EVERY_OUTPUT)
+    is_input = (info.field_name == "inputs") != (info.data["tester"] is not None)
+    if not name.casefold().startswith(ST):
+        return choose(name, EVERY_INPUT if is_input else EVERY_OUTPUT)
+    if (station := info.context) is None:  # only a station can tell its own signals
+        return name
+    return choose(name, resting_inputs(station) if is_input else station_outputs(station))
 
 
 Signal = Annotated[str, AfterValidator(_signal)]
@@ -87,6 +94,9 @@ class Wiring(Model):
     late_scan_ms: int = Field(
         500, ge=50, le=60_000, description="A scan later than this stops `splaut run` with a fault"
     )
+    any_station: bool = Field(
+        False, description="On mock pins: give every signal of a station a line, at rest"
+    )
     tester: Tester | None = Field(None, description="Makes this the tester's side of a test rig")
     inputs: dict[Signal, Input] = Field({}, description="One entry for each input signal")
     outputs: dict[Signal, Output] = Field({}, description="One entry for each wired output")
@@ -126,6 +136,8 @@ class Wiring(Model):
             for name, wire in self.inputs.items()
             if wire.start is not None and self.factory != "mock"
         ]
+        if self.any_station and self.factory != "mock":
+            mistakes.append('any_station is allowed only with factory = "mock"')
         if mistakes:
             raise ValueError("\n".join(mistakes))
         return self
@@ -142,18 +154,41 @@ def entries_of(signals: dict[str, Any]) -> list[tuple[str, Any]]:
     entries: list[tuple[str, Any]] = []
     for name, entry in signals.items():
         if isinstance(entry, dict) and entry and all(type(v) is dict for v in entry.values()):
-            entries += [(f"{name}.{inner}", value) for inner, value in entry.items()]
+            entries += entries_of({f"{name}.{inner}": value for inner, value in entry.items()})
         else:
             entries.append((name, entry))
     return entries
 
 
-def load_wiring(wiring: str | Path, needed_inputs: Iterable[str] = ()) -> Wiring:
+def load_wiring(
+    name: str | Path, needed_inputs: Iterable[str] = (), station: Station | None = None
+) -> Wiring:
     def missing(tables: dict[str, Any]) -> list[str]:
         inputs = tables.get("inputs")
         entries = entries_of(inputs) if isinstance(inputs, dict) else []
-        given = {name.strip().casefold() for name, _ in entries}
-        advice = "missing; wire it, or declare it with fixed = true or false"
-        return [f"inputs.{name}: {advice}" for name in needed_inputs if name not in given]
+        given = {signal.strip().casefold() for signal, _ in entries}
+        return [
+            f"inputs.{signal}: missing; wire it, or declare it with fixed = true or false"
+            for signal in needed_inputs
+            if signal.casefold() not in given
+            and not (signal.startswith(ST) and tables.get("any_station"))
+        ]
 
-    return load(bundled.find(str(wiring), bundled.WIRINGS), Wiring, also_check=missing)
+    wiring = load(bundled.find(str(name), bundled.WIRINGS), Wiring, station, missing)
+    return _with_station(wiring, station) if station and wiring.any_station else wiring
+
+
+def _with_station(wiring: Wiring, station: Station) -> Wiring:
+    lines = count()
+    inputs = {
+        name: Input.model_construct(
+            chip=ST, line=next(lines), active="high", pull="down", start=level
+        )
+        for name, level in resting_inputs(station).items()
+    }
+    outputs = {
+        name: Output.model_construct(chip=ST, line=next(lines), active="high")
+        for name in station_outputs(station)
+    }
+    merged = {"inputs": inputs | wiring.inputs, "outputs": outputs | wiring.outputs}
+    return wiring.model_copy(update=merged)

@@ -19,6 +19,8 @@ class Command:
         self.timers = timers
         self.near_signal = formulas.near_signal(site)
         self.approach_signal = site.approach_signal
+        self.signalled_track = None if site.protecting_signal_m is None else site.track_names[0]
+        self.asked = False
         self.detectors = detector_inputs(site)
         kind = PedalTrack if site.has_pedals else CircuitTrack
         self.tracks: dict[str, Detection] = {
@@ -39,6 +41,8 @@ class Command:
         reset = self._reset(clock, inputs)
         detected = {name: track.step(clock, inputs) for name, track in self.tracks.items()}
         self.relays = {name: up for each in detected.values() for name, up in each.relays.items()}
+        track = self.signalled_track
+        self.asked = bool(track) and not inputs[f"{track}.signal_not_asked"]  # JOI-2
         self._set_v(detected, inputs)
 
         self.alarms = [Alarm(Cause.START_LOCK)] if self.locked else []
@@ -76,6 +80,8 @@ class Command:
             return
         reasons = [Reason(Why.LOCKED)] if self.locked else []
         reasons += [command for each in detected.values() for command in each.commands]
+        if self.asked:
+            reasons.append(Reason(Why.SIGNAL_ASKED, str(self.signalled_track)))
         if "am.closed" in self.handles.positions:
             reasons.append(Reason(Why.AM_CLOSED))
         if not self.handles.positions:

@@ -11,7 +11,7 @@ from splaut.crossing.protection import Protection
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Scan
 from splaut.logic.sensing import Sensing
-from splaut.logic.timing import Clock
+from splaut.logic.timing import Clock, Timer
 
 ALARM_WHEN_FALSE = {  # ALM-1 and ALM-5
     "cranks_out": Alarm(Cause.CRANK_IN),
@@ -32,6 +32,7 @@ class Crossing:
         self._sensing = Sensing(self.inputs, site.settings)
         self._command = Command(site, timers)
         self._protection = Protection(site, timers)
+        self._signal_delay, self._signal_delay_ms = Timer(), timers.signal_delay_ms
         self._barriers = Positions()
         self._alarms = self._command.alarms
         self._relays = dict.fromkeys(self.outputs, False)
@@ -49,6 +50,9 @@ class Crossing:
         alarms = (*self._alarms, *failures)
         outputs = self._relays | driven
         outputs["All_a"] = all(alarm.cause.line != "a" for alarm in alarms)
+        if track := command.signalled_track:  # JOI-2
+            warned = self._signal_delay.run(clock, not driven["MS"], self._signal_delay_ms)
+            outputs[f"{track}.signal_consent"] = command.asked and driven["Ch"] and warned
         state = self._protection.sequence.state.value
         return Scan(outputs, state, alarms, clock.next_ms, command.why, tuple(filter(None, resets)))
 

@@ -13,10 +13,12 @@ class Reason(NamedTuple):
     why: Enum
     where: str = ""
     trains: int = 1
+    about: str = ""
+    """The lever that it concerns."""
 
     def __str__(self) -> str:
         trains = f"{self.trains} train{'s' * (self.trains > 1)}"
-        return str(self.why.value.format(where=self.where, trains=trains))
+        return str(self.why.value.format(where=self.where, trains=trains, about=self.about))
 
 
 class Scan(NamedTuple):

@@ -1,20 +1,15 @@
 """What can be recorded. The keys of KINDS are stored in recordings, so they never change."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from splaut.config.model import Model
 from splaut.config.site import Site
+from splaut.config.station import Station
 from splaut.crossing.controller import Crossing
-from splaut.logic.scan import Scan
-from splaut.recorder.pens import pens_of
-
-
-class Logic(Protocol):
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
-
-    def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan: ...
+from splaut.logic.scan import Logic
+from splaut.recorder.pens import pens_of, station_pens
+from splaut.station.controller import StationCircuits
 
 
 class Kind(NamedTuple):
@@ -24,7 +19,10 @@ class Kind(NamedTuple):
     pens: Callable[[Any], tuple[str, ...]]
 
 
-KINDS = {"crossing": Kind(Site, Crossing, pens_of)}
+KINDS = {
+    "crossing": Kind(Site, Crossing, pens_of),
+    "station": Kind(Station, StationCircuits, station_pens),
+}
 
 
 def kind_of(config: Model) -> str:

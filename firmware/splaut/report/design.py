@@ -30,6 +30,7 @@ def figures(site: Site) -> list[Figure]:
         formulas.approach_distance(site),
         formulas.tem_l(site),
         formulas.tem_ld(site),
+        formulas.signal_delay(site),
         *(formulas.opposing_time(site, side) for side in SIDES),
     )
     return [figure for figure in every if figure]
@@ -46,6 +47,8 @@ def devices(site: Site) -> Iterator[tuple[str, str]]:
         moved = layout_of(site, site.track_names[0]).pc2_moved
         move = f"would lie less than L before the signal, so moves {PAST_SIGNAL_M} m past it"
         yield "DES-10", f"Pc2 {move if moved else 'stays at X'}"
+    if site.protecting_signal_m is not None:
+        yield "JOI-2", "The command from side 1 depends on the signal, and begins at it"
     yield "DES-11", "Barriers: about 2 m from the track, and 1.70 m clear of the nearest rail"
     yield "DES-11", "Road signals: 0.50 m clear of the carriageway"
     yield "DES-11", "Track-count signs: " + ("left off" if site.tracks == 1 else "fitted")

@@ -57,11 +57,12 @@ class View:
         for at_m in layout.marks_m:
             if self.low_m <= sign * at_m <= self.high_m:
                 self._mark(sign * at_m, y, pedal_at.get(at_m))
-        if layout.signal_m is not None and layout.signal_m <= self.high_m:
-            x = self.x(layout.signal_m)
-            drawing.line(x, y, x, y - 34)
-            drawing.add("circle", cx=x, cy=y - 38, r=6, fill=RED)
-            drawing.text(x - 10, y - 34, f"signal, {self._metres(layout.signal_m)}", "end", RED)
+        for signal_m in (layout.signal_m, layout.protecting_signal_m):
+            if signal_m is not None and self.low_m <= signal_m <= self.high_m:
+                x = self.x(signal_m)
+                drawing.line(x, y - 22 * (signal_m in pedal_at), x, y - 34)
+                drawing.add("circle", cx=x, cy=y - 38, r=6, fill=RED)
+                drawing.text(x - 10, y - 34, f"signal, {self._metres(signal_m)}", "end", RED)
 
     def _mark(self, at_m: float, y: float, pedal: str | None) -> None:
         x = self.x(at_m)

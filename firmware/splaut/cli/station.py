@@ -1,0 +1,41 @@
+"""`splaut station`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from splaut.cli.common import WIRING_OPTION
+from splaut.cli.run import RecordLimitOption, RecordOption, refuse_broken, run_on_pins
+from splaut.config import rules
+from splaut.config.loader import load_station
+from splaut.config.model import InputError
+from splaut.config.wiring import load_wiring
+from splaut.nodes import UnlinkedNode
+from splaut.recorder import DEFAULT_LIMIT_MB
+from splaut.report.station import as_data, as_lines
+from splaut.station.controller import StationCircuits
+
+
+def station(
+    name: Annotated[
+        str, typer.Argument(metavar="STATION", help="A station file, or a bundled one's name.")
+    ],
+    wiring_name: Annotated[str | None, WIRING_OPTION] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="The report as one object.")] = False,
+    record: RecordOption = None,
+    record_mb: RecordLimitOption = DEFAULT_LIMIT_MB,
+) -> None:
+    """Print a station's design report or, with --wiring, run its circuits on GPIO."""
+    config = load_station(name)
+    findings = rules.station_findings(config)
+    if wiring_name is None:
+        if record:
+            raise InputError("--record needs --wiring, without which nothing runs")
+        print(json.dumps(as_data(config)) if as_json else "\n".join(as_lines(config)))
+        raise typer.Exit(int(bool(findings)))
+    refuse_broken(name, findings)
+    node = UnlinkedNode(StationCircuits(config))
+    wiring = load_wiring(wiring_name, node.inputs, config)
+    notices = [f"{config.name}. This is an emulator: it must never signal a real train"]
+    run_on_pins(node, config, wiring, notices, record=record, record_mb=record_mb)

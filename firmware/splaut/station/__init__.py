@@ -1,0 +1,1 @@
+"""Four relay circuits of the supervising station, joined by just enough of a lever frame."""

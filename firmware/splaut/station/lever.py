@@ -1,0 +1,62 @@
+"""A lever and its electric lock."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+from splaut.logic.machine import Row, Table
+from splaut.logic.scan import Reason
+from splaut.station.reasons import Missing
+
+
+class Lock(StrEnum):
+    NORMAL = auto()
+    REVERSED = auto()
+    # A rig's switch has no bolt to stop it, so the logic remembers where the lever really is.
+    REFUSED = auto()
+    HELD = auto()
+
+
+LEVER = Table(
+    Row(Lock.REFUSED, "handle_back", Lock.NORMAL),
+    Row(Lock.NORMAL, "pulled_and_free", Lock.REVERSED),
+    Row(Lock.NORMAL, "pulled", Lock.REFUSED),
+    Row(Lock.REVERSED, "handle_back", Lock.HELD),
+    Row(Lock.HELD, "handle_back_and_free", Lock.NORMAL),
+)
+
+
+@dataclass
+class Lever:
+    name: str
+    state: Lock = Lock.REFUSED  # so that a start never finds a route already set
+    refusal: tuple[Reason, ...] = (Reason(Missing.FOUND_REVERSED),)
+    free: bool = False
+
+    @property
+    def reversed(self) -> bool:
+        return self.state is Lock.REVERSED
+
+    @property
+    def normal(self) -> bool:
+        return self.state in (Lock.NORMAL, Lock.REFUSED)
+
+    @property
+    def why(self) -> list[Reason]:
+        return [reason._replace(about=self.name) for reason in self.refusal]
+
+    def step(self, pulled: bool, to_reverse: list[Reason], to_return: list[Reason]) -> None:
+        """Take the conditions that are missing for each way."""
+        was_refused = self.state is Lock.REFUSED
+        while LEVER.step(
+            self,
+            pulled=pulled,
+            pulled_and_free=pulled and not to_reverse,
+            handle_back=not pulled,
+            handle_back_and_free=not pulled and not to_return,
+        ):
+            pass
+        if self.state is not Lock.REFUSED:
+            self.refusal = tuple(to_return) if self.state is Lock.HELD else ()
+        elif not was_refused:
+            self.refusal = tuple(to_reverse)
+        self.free = not (to_reverse if self.normal else to_return)

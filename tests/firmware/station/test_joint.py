@@ -1,0 +1,90 @@
+"""Where station and crossing meet."""
+
+import pytest
+
+from splaut.config import bundled, rules
+from splaut_bench.rigs.trace import Trace
+from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.scenario import load_play
+from tests.desk import DROP_MS, Desk, make_site
+
+
+def play(tmp_path, text):
+    (tmp_path / "mine.toml").write_text(text)
+    rig = VirtualRig(load_play(tmp_path / "mine.toml"))
+    rig.world.trace = Trace()
+    return rig.run(), rig.world.trace.edges
+
+
+def test_joi_1_the_departure_signal_feeds_the_approach_and_cuts_the_direction_relay(tmp_path):
+    verdict, edges = play(
+        tmp_path,
+        """station = "junction"
+        train = [{ track = "even", speed_kmh = 120, start_m = 1204 }]
+        event = [
+            { at_s = 50, do = "hold", on = "st.2.consent" },
+            { at_s = 60, do = "hold", on = "st.2.lever" },
+        ]""",
+    )
+    assert verdict.passed
+    fed = [name for name in edges if name.endswith("at_danger") and not name.startswith("st.")]
+    assert sorted(fed) == [
+        "even.departure2_at_danger",
+        "odd.approach_at_danger",
+        "odd.departure1_at_danger",
+    ]
+    assert edges["even.d"][-1] == (edges["st.east.departure"][0][0] + DROP_MS, False)
+
+
+@pytest.mark.parametrize(("signal_m", "delay_ms"), [(330, 21_000), (1045, 6_606)])
+def test_joi_2_consent_needs_ch_and_enough_warning(signal_m, delay_ms):
+    """At 1.1 · 120 km/h, 330 m take 9 s of the 30. From 1045 m, only Ch is waited for."""
+    desk = Desk(line_speed_kmh=120, protecting_signal_m=signal_m)
+    asked = desk.set(False, "odd.signal_not_asked") + DROP_MS
+    desk.wait(60_000)
+    assert desk.scan.reasons == ("the station has asked for the signal on odd",)
+    assert desk.times("odd.signal_consent", True) == [asked + delay_ms]
+    desk.set(True, "odd.signal_not_asked")
+    desk.wait(100)
+    assert (desk.out["V"], desk.out["odd.signal_consent"]) == (True, False)
+
+
+def test_joi_2_a_closure_for_another_train_gives_no_consent_and_a_jammed_barrier_none():
+    desk = Desk(protecting_signal_m=300)
+    desk.work("even.pc1")
+    desk.wait(60_000)
+    jammed = Desk(protecting_signal_m=300)
+    jammed.stick("a.down", False)
+    jammed.set(False, "odd.signal_not_asked")
+    jammed.wait(60_000)
+    assert desk.times("odd.signal_consent", True) == jammed.times("odd.signal_consent", True) == []
+
+
+def test_joi_2_p2_holds_for_a_train_that_passes_the_signal_at_top_speed_as_it_clears(tmp_path):
+    verdict, edges = play(
+        tmp_path,
+        """station = "single-line"
+        train = [{ at_s = 21.9, speed_kmh = 132, start_m = 305 }]
+        event = [{ do = "hold", on = "st.7.lever", for_s = 30 }]""",
+    )
+    assert verdict.passed
+    assert abs(edges["st.east.departure"][0][0] - edges["main.pc1"][0][0]) < 50
+
+
+@pytest.mark.parametrize("command", ["pedals", "track-circuits"])
+def test_joi_2_a_waiting_train_leaves_the_road_open_and_one_that_passes_at_danger_closes_it(
+    tmp_path, command
+):
+    site = (bundled.SITES / "single-pedal.toml").read_text().replace('"pedals"', f'"{command}"')
+    (tmp_path / "site.toml").write_text(site + "protecting_signal_m = 300")
+    train = "{ speed_kmh = 36, start_m = 404, moves = [{ at_m = -314, wait_s = 100 }] }"
+    _, edges = play(tmp_path, f'site = "site.toml"\ntrain = [{train}]')
+    assert edges["lights"][0][0] == pytest.approx(110_000, abs=20)
+
+
+def test_joi_2_the_signal_must_be_within_x_and_excludes_the_approach_device():
+    assert [(f.rule, f.result) for f in rules.findings(make_site(protecting_signal_m=2000))] == [
+        ("JOI-2", "broken")
+    ]
+    with pytest.raises(ValueError, match="not allowed with approach"):
+        make_site(approach=True, protecting_signal_m=300)

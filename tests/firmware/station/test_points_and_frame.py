@@ -1,0 +1,106 @@
+import pytest
+
+from splaut.config import rules
+from splaut.config.loader import load_station
+from splaut.report.station import as_data
+from splaut_bench.plant.station import BOLT_MM, secured
+from tests.cabin import Cabin, junction, one_cabin, station_with
+
+
+def test_pnt_1_3_5_mm_of_the_bolt_or_trailing_cancels_detection():
+    assert [secured(mm) for mm in (0, 3.4, 3.5, BOLT_MM["trail"], 20)] == [
+        True,
+        True,
+        False,
+        False,
+        False,
+    ]
+    cabin = one_cabin()
+    assert cabin.up("p1.D_normal", "p1.lamp")
+    cabin.drop("p1.normal")
+    assert cabin.down("p1.D_normal", "p1.D_reverse", "p1.lamp")
+
+
+def test_pnt_2_detection_in_the_right_position_is_a_condition_of_signals():
+    cabin = one_cabin()
+    cabin.hold("2.lever")
+    assert cabin.why == ["2.lever needs points p1 detected reverse"]
+    cabin.drop("2.lever")
+    cabin.hold("1.lever", "p1.reverse")  # a polarised relay fed both ways
+    assert cabin.down("west.home", "p1.lamp")
+    assert "st.p2.D_reverse" not in junction().scan.outputs
+
+
+def test_pnt_2_and_of_consents():
+    cabin = junction()
+    cabin.hold("2.consent")
+    cabin.drop("p2.normal")
+    assert cabin.down("2.consent_given")
+    cabin.drop("2.consent")
+    cabin.hold("2.consent")
+    assert cabin.why == ["2.consent needs points p2 detected normal"]
+
+
+def test_pnt_3_with_a_central_interlocking_st_rings_only_under_a_reversed_lever():
+    cabin = junction()
+    cabin.drop("p2.normal")
+    assert cabin.down("St")
+    cabin.hold("p2.normal", "2.consent", "2.lever")
+    assert cabin.down("St")
+    cabin.drop("p2.normal")
+    assert cabin.up("St")
+
+
+def test_pnt_4_without_one_st_rings_for_unsecured_points_unless_ts_is_over():
+    cabin = one_cabin()
+    assert cabin.down("St")
+    cabin.drop("p2.normal")
+    assert cabin.up("St")
+    cabin.hold("Ts")
+    assert cabin.down("St")
+    cabin.drop("Ts")
+    cabin.hold("p2.reverse")
+    assert cabin.down("St")
+
+
+@pytest.mark.parametrize("points", ["p1", "p3", "p4"], ids=["form A", "one position", "form B"])
+def test_pnt_5_and_pnt_6_detection_needs_the_key_which_proves_the_bell(points):
+    cabin = Cabin("junction")
+    assert cabin.down(f"{points}.lamp", "St")
+    cabin.hold(f"{points}.key_normal")
+    assert (cabin.up("St"), cabin.down(f"{points}.lamp")) == (True, True)
+    cabin.wait(450)
+    assert (cabin.down("St"), cabin.up(f"{points}.lamp", f"{points}.D_normal")) == (True, True)
+    cabin.drop(f"{points}.normal")
+    assert (cabin.up("St"), cabin.down(f"{points}.lamp")) == (True, True)
+
+
+def test_pnt_6_the_report_gives_the_wires_and_relays_of_each_form():
+    points = as_data(load_station("junction"))["points"]
+    assert [(points[n]["line_wires"], points[n]["polarised_relays"]) for n in ("p1", "p4")] == [
+        (4, 0),
+        (2, 1),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "broken"), [({}, True), ({"facing": False}, False), ({"goods_only": True}, False)]
+)
+def test_pnt_7_facing_points_need_detection_unless_they_serve_only_goods(keys, broken):
+    station = station_with("single-line", points={"p1": {"scheme": "none", **keys}})
+    assert [finding.rule for finding in rules.station_findings(station)] == ["PNT-7"] * broken
+
+
+def test_levers_lock_each_other_but_allow_a_through_run():
+    cabin = one_cabin()
+    cabin.hold("1.lever", "5.lever", "3.lever", "7.lever")
+    assert cabin.scan.state == "clear west.home east.departure"
+    assert cabin.why == ["3.lever needs lever 1 normal", "5.lever needs lever 1 normal"]
+
+
+def test_a_start_never_finds_a_route_already_set():
+    cabin = Cabin("single-line", held=["1.lever"])
+    assert (cabin.scan.state, cabin.why) == (
+        "at danger",
+        ["1.lever was not normal at the start: put it back"],
+    )
