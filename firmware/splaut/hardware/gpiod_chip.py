@@ -30,6 +30,11 @@ class GpiodPin(Pin):  # type: ignore[misc]
         self._output = gpiod.request_lines(self._path, {self._info.number: settings}, CONSUMER)
         self.level = state
 
+    def check_present(self) -> None:
+        """An output has no edges, so its descriptor wakes only for a lost chip, and this raises."""
+        if self._output and self._output.wait_edge_events(0):
+            self._output.get_value(self._info.number)
+
     def close(self) -> None:
         if self._output:
             self._output.release()
@@ -92,6 +97,8 @@ class GpiodChip(Factory):  # type: ignore[misc]
                 self._inputs.read_edge_events()
             for line, value in zip(self._inputs.offsets, self._inputs.get_values(), strict=True):
                 self._pins[line].level = value is Value.ACTIVE
+        else:  # or a lost chip of outputs would go unnoticed until one of them had to change
+            next(iter(self._pins.values())).check_present()
 
     def close(self) -> None:
         if self._inputs:

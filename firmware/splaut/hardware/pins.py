@@ -10,7 +10,7 @@ from gpiozero import GPIOZeroError, InputDevice, OutputDevice
 
 from splaut.config.model import InputError
 from splaut.config.wiring import Input, Wiring
-from splaut.hardware.fault import using
+from splaut.hardware.fault import HardwareFault, using
 from splaut.hardware.mock_chip import MockChip
 from splaut.hardware.waker import Waker
 
@@ -50,8 +50,12 @@ class Pins:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self._stack.close()
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        try:
+            self._stack.close()
+        except HardwareFault:
+            if not isinstance(error, HardwareFault):  # else the first fault is the one to name
+                raise
 
     def read(self) -> dict[str, bool]:
         self._waker.clear()
