@@ -2,7 +2,8 @@
 
     .venv/bin/python -m tests.kernel.run [pytest arguments]
 
-KERNEL_TESTS_LIMIT_S sets how long the guest may run.
+With no arguments it runs them all, in two guests at once. KERNEL_TESTS_LIMIT_S sets how long a
+guest may run.
 """
 
 import os
@@ -12,14 +13,21 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 CHECKOUT = HERE.parents[1]
 CACHE = CHECKOUT / ".cache/kernel"
 TOOLS = ["qemu-system-x86_64", "busybox", "/lib/systemd/systemd", "udevadm", "dbus-daemon"]
-LIMIT_S = os.environ.get("KERNEL_TESTS_LIMIT_S", "900")
+LIMIT_S = os.environ.get("KERNEL_TESTS_LIMIT_S", "3600")
 TIMEOUT_STATUS = 124
+NUDGE_EVERY_S = 0.1
+# This one mostly waits, for as long as all the others take.
+REAL_TIME = "tests/kernel/guest/test_real_pin_rig.py"
 # QEMU exits with 0 whatever happened, so the guest prints pytest's status after these words.
 RESULT = "pytest in the guest exited with "
 
@@ -44,10 +52,32 @@ def make_null_modem(folder: Path) -> None:
         (folder / f"{sender}.out").symlink_to(f"{receiver}.in")
 
 
+@contextmanager
+def nudging(folder: Path) -> Iterator[None]:
+    """With -icount, QEMU 7.2 can miss a wake-up and sleep for ever. Any input rouses it."""
+    os.mkfifo(folder / "monitor.in")
+    (folder / "monitor.out").symlink_to(os.devnull)
+    done = threading.Event()
+
+    def nudge() -> None:
+        with (folder / "monitor.in").open("r+b", buffering=0) as monitor:
+            while not done.wait(NUDGE_EVERY_S):
+                monitor.write(b"\n")
+
+    threading.Thread(target=nudge, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
 def qemu_command(job: Path) -> list[str]:
     return [
         *("timeout", "--foreground", "--kill-after=5", LIMIT_S, "qemu-system-x86_64"),
         *("-accel", "tcg", "-cpu", "max", "-m", "2G", "-nic", "none"),
+        # While the guest is busy its clock counts instructions, whatever the host's load.
+        *("-icount", "shift=0,sleep=on"),
+        *("-chardev", "pipe,id=monitor,path=monitor", "-mon", "chardev=monitor"),
         *("-nodefaults", "-display", "none", "-no-reboot"),
         *("-kernel", str(CACHE / "vmlinuz"), "-initrd", str(CACHE / "initramfs")),
         *("-append", f'console=ttyS0 quiet panic=-1 mitigations=off job="{job}"'),
@@ -63,14 +93,17 @@ def run_guest(pytest_args: list[str], scratch: Path) -> int:
     job = scratch / "job.sh"
     job.write_text(job_script(pytest_args))
     make_null_modem(scratch)
-    with subprocess.Popen(
-        qemu_command(job),
-        cwd=scratch,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        errors="replace",
-    ) as qemu:
+    with (
+        nudging(scratch),
+        subprocess.Popen(
+            qemu_command(job),
+            cwd=scratch,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+        ) as qemu,
+    ):
         try:
             for line in qemu.stdout:
                 if result := re.search(rf"{RESULT}(\d+)$", line):
@@ -88,8 +121,9 @@ def main() -> int:
         sys.exit(f"Missing {', '.join(missing)}: run tests/kernel/packages.sh as root")
     if subprocess.call([HERE / "build.sh"]):
         sys.exit("The guest kernel did not build: has tests/kernel/packages.sh been run?")
-    with tempfile.TemporaryDirectory() as scratch:
-        return run_guest(sys.argv[1:], Path(scratch))
+    jobs = [sys.argv[1:]] if sys.argv[1:] else [[REAL_TIME], [f"--ignore={REAL_TIME}"]]
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as guests:
+        return max(guests.map(run_guest, jobs, [Path(tempfile.mkdtemp(dir=scratch)) for _ in jobs]))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 import serial
 
+from tests.kernel.guest.desk import Desk
 from tests.kernel.guest.gpio_sim import PERSIST_OUTPUTS, SimChip, sim_chip
 
 
@@ -19,6 +21,11 @@ def make_chip() -> Iterator[Callable[[str, int], SimChip]]:
     PERSIST_OUTPUTS.write_text("1")
     with ExitStack() as chips:
         yield lambda label, line_count: chips.enter_context(sim_chip(label, line_count))
+
+
+@pytest.fixture
+def desk(make_chip: Callable[[str, int], SimChip], tmp_path: Path) -> Desk:
+    return Desk(make_chip, tmp_path)
 
 
 @pytest.fixture

@@ -18,6 +18,7 @@ class SimChip:
     """Levels are electrical, 0 or 1, whatever a line's active-low setting."""
 
     path: str
+    configfs: Path
     sysfs: Path
     tracer: Path
     first_gpio: int  # the kernel's trace numbers lines across all chips
@@ -28,6 +29,9 @@ class SimChip:
 
     def level(self, line: int) -> int:
         return int((self.sysfs / f"sim_gpio{line}/value").read_text())
+
+    def unplug(self) -> None:
+        (self.configfs / "live").write_text("0")
 
     def mark(self) -> None:
         """Forgets the levels driven so far, on every line."""
@@ -43,6 +47,11 @@ class SimChip:
         return [int(level) for level in levels]
 
 
+def _remove(device: Path) -> None:
+    if int((device / "live").read_text()):
+        (device / "live").write_text("0")
+
+
 @contextmanager
 def sim_chip(label: str, line_count: int) -> Iterator[SimChip]:
     name = uuid4().hex
@@ -54,7 +63,7 @@ def sim_chip(label: str, line_count: int) -> Iterator[SimChip]:
         (bank / "label").write_text(label)
         (bank / "num_lines").write_text(str(line_count))
         (device / "live").write_text("1")
-        undo.callback((device / "live").write_text, "0")
+        undo.callback(_remove, device)
         subprocess.run(["udevadm", "settle"], check=True)  # until the node has its group
 
         chip_name = (bank / "chip_name").read_text().strip()
@@ -66,4 +75,4 @@ def sim_chip(label: str, line_count: int) -> Iterator[SimChip]:
             f"get == 0 && gpio >= {first_gpio} && gpio < {first_gpio + line_count}"
         )
         (event / "enable").write_text("1")
-        yield SimChip(f"/dev/{chip_name}", sysfs, tracer, first_gpio)
+        yield SimChip(f"/dev/{chip_name}", device, sysfs, tracer, first_gpio)
