@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC1003,SC2154
 # The boot settings, for install.sh, which sets $root, $deploy and the options.
 
 boot=$root/boot/firmware
@@ -8,9 +8,13 @@ end='# END splaut'
 console_note='# taken from cmdline.txt:'
 header_console='^console=(serial0|ttyAMA0|ttyS0)(,|$)'
 
-# Without its last line the block would seem to run to the end, over the user's own settings.
-check_boot_block() {
+check_boot_files() {
     local marks
+    [[ -f $boot/config.txt && -f $boot/cmdline.txt ]] ||
+        refuse "$boot lacks config.txt or cmdline.txt: is this Raspberry Pi OS, Bookworm or later?"
+    [[ $(grep -c '[^[:space:]]' "$boot/cmdline.txt") == 1 ]] ||
+        refuse "$boot/cmdline.txt must be a single line"
+    # Without its last line the block would seem to run to the end, over the user's own settings.
     marks=$(tr -d '\r' <"$boot/config.txt" | grep -Fx -e "$begin" -e "$end" || true)
     [[ -z $marks || $marks == "$begin"$'\n'"$end" ]] ||
         refuse "$boot/config.txt: one of splaut's BEGIN and END lines is missing or doubled"
@@ -42,7 +46,7 @@ replace_boot_file() {
 write_boot_settings() {
     local words word consoles=() kept=() settings
     read -ra consoles <<<"$(tr -d '\r' <"$boot/config.txt" | sed -n "s/^$console_note//p")"
-    read -ra words <<<"$(tr -d '\r' <"$boot/cmdline.txt")"
+    read -ra words <<<"$(tr -d '\r\n' <"$boot/cmdline.txt")"
     for word in "${words[@]}"; do
         if [[ $word =~ $header_console ]]; then consoles=("$word"); else kept+=("$word"); fi
     done

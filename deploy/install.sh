@@ -134,9 +134,5 @@ uninstall_splaut() {
 ((!uninstall || !boot_options)) || refuse "--uninstall takes no boot option"
 [[ $root ]] || ((EUID == 0)) || refuse "Run this with sudo"
 if ((uninstall)) && grep -qs -e "^$begin" -e "^$end" "$boot/config.txt"; then boot_options=1; fi
-if ((boot_options)); then
-    [[ -f $boot/config.txt && -f $boot/cmdline.txt ]] ||
-        refuse "$boot lacks config.txt or cmdline.txt: is this Raspberry Pi OS, Bookworm or later?"
-    check_boot_block
-fi
+((!boot_options)) || check_boot_files
 if ((uninstall)); then uninstall_splaut; else install_splaut; fi

@@ -12,6 +12,7 @@ CLONE = Path(__file__).parents[2]
 CONFIG = "dtparam=audio=on\n\n[cm4]\notg_mode=1\n"
 CMDLINE = "console=serial0,115200 console=tty1 root=PARTUUID=1234-02 rootwait\n"
 EVERY_BOOT_OPTION = ("--uart", "--expanders", "4", "--servos", "--watchdog")
+UNENDED_BLOCK = "# BEGIN splaut: its installer rewrites these lines\n[all]\n"
 WATCHDOG = "etc/systemd/system.conf.d/50-splaut-watchdog.conf"
 
 
@@ -133,11 +134,17 @@ def test_a_bad_option_changes_nothing(root, options, message):
     assert set(root.rglob("*")) == before
 
 
-@pytest.mark.parametrize("option", ["--uart", "--uninstall"])
-def test_a_block_that_has_lost_its_end_does_not_take_the_users_settings_with_it(root, option):
-    damaged = "# BEGIN splaut: its installer rewrites these lines\n[all]\n" + CONFIG
-    (config := root / "boot/firmware/config.txt").write_text(damaged)
+@pytest.mark.parametrize(
+    ("option", "name", "damaged", "message"),
+    [
+        ("--uart", "config.txt", UNENDED_BLOCK + CONFIG, "missing or doubled"),
+        ("--uninstall", "config.txt", UNENDED_BLOCK + CONFIG, "missing or doubled"),
+        ("--uart", "cmdline.txt", CMDLINE + "quiet\n", "must be a single line"),
+    ],
+)
+def test_a_damaged_boot_file_is_refused_and_left_alone(root, option, name, damaged, message):
+    (path := root / "boot/firmware" / name).write_text(damaged)
     result = install(root, option)
     assert result.returncode == 2
-    assert "missing or doubled" in result.stderr
-    assert config.read_text() == damaged
+    assert message in result.stderr
+    assert path.read_text() == damaged
