@@ -14,7 +14,7 @@ export const html = (tag, attributes = {}, ...children) =>
 export const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-export const icon = (name) => svg("svg", { class: "icon" }, svg("use", { href: `icons.svg#${name}` }));
+export const icon = (name) => svg("svg", { class: "icon" }, svg("use", { href: `#icon-${name}` }));
 
 // The rest are called for every snapshot, so they touch the page only when something differs.
 
@@ -26,7 +26,7 @@ export function say(node, words) {
   if (node.textContent !== words) node.textContent = words;
 }
 
-export const setIcon = (parent, name) => set(parent.querySelector("use"), "href", `icons.svg#${name}`);
+export const setIcon = (parent, name) => set(parent.querySelector("use"), "href", `#icon-${name}`);
 
 const listed = new WeakMap();
 

@@ -4,7 +4,7 @@ import { inForce } from "../commands.js";
 import { set, svg } from "../dom.js";
 
 // Traffic keeps right, so a is near and at the right, and b is far and at the left.
-const STANDS = { a: { at: "translate(114 432)", out: 1 }, b: { at: "translate(-80 140) scale(.72)", out: -1 } };
+const STANDS = { a: { at: "translate(112 436) scale(.97)", out: 1 }, b: { at: "translate(-80 140) scale(.72)", out: -1 } };
 const CROSS = "M-30-130l60 28M30-130l-60 28";
 
 const red = (x, y, r, name) =>
@@ -25,15 +25,15 @@ export function drawRoadside(name) {
   const bell = svg("g", { class: "bell", transform: "translate(0 -38)" },
     svg("path", { class: "gong", d: "M-11 6q2-3 2-8a9 9 0 0 1 18 0q0 5 2 8z" }),
     svg("path", { class: "waves", d: "M-17-8q-4 7 0 14M-24-12q-6 11 0 22M17-8q4 7 0 14M24-12q6 11 0 22" }));
-  const trouble = svg("g", { class: "trouble", transform: `translate(${out * 112} -66)` },
+  const trouble = svg("g", { class: "trouble", transform: `translate(${out * 124} -66)` },
     svg("path", { d: "M0-18l19 32h-38z" }), svg("text", { y: 10 }, "!"));
 
   const node = svg("g", { transform: at },
     svg("ellipse", { class: "shadow", cx: out * 30, rx: 52, ry: 5 }),
     svg("rect", { class: "machine", x: -12, y: -42, width: 24, height: 42, rx: 4 }),
     svg("g", { transform: `translate(0 -30) scale(${out} 1)` }, boom, svg("circle", { class: "iron", r: 5 })),
-    svg("text", { class: "name", y: -5 }, name),
-    svg("g", { transform: `translate(${out * 58} 0)` },
+    svg("text", { class: "name", x: out * 26, y: -3 }, name),
+    svg("g", { transform: `translate(${out * 68} 0)` },
       svg("path", { class: "mast", d: "M0 0v-118" }),
       svg("path", { class: "cross-edge", d: CROSS }),
       svg("path", { class: "cross", d: CROSS }),

@@ -4,7 +4,7 @@
 export const HEIGHT = 460;
 export const LENS = 200;
 const LENS_EDGES = 1.75; // puts the edge of any road where landscape.svg draws it
-const MARGIN = 34;
+const MARGIN = 24;
 
 /** Side 1 of the even track is at the right. */
 export const mirror = (track) => (track === "even" ? -1 : 1);

@@ -1,6 +1,6 @@
 // The drawn crossing. Lamps follow each snapshot at once; trains and booms glide between them.
 
-import { byId, set, svg } from "../dom.js";
+import { byId, say, set, svg } from "../dom.js";
 import { t } from "../i18n.js";
 import { drawRoadside } from "./roadside.js";
 import { HEIGHT, mirror, scaleOf } from "./scale.js";
@@ -10,6 +10,7 @@ import { drawTrain } from "./train.js";
 const TRACK_Y = { odd: 184, even: 258, main: 222 };
 const RULER_BELOW = 52;
 const GLIDE_MS = 45;
+const UNSEEN_STEP = 0.6; // units or degrees; a slower thing needs no frames between snapshots
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 const scene = byId("scene");
 let layouts, scale, tracks, sides, trains, shown, latest, frame, movedAtMs;
@@ -37,14 +38,15 @@ new ResizeObserver(() => {
 }).observe(byId("view"));
 
 function move(atMs) {
-  const share = stillness.matches ? 1 : 1 - Math.exp(-Math.max(0, atMs - movedAtMs) / GLIDE_MS);
+  const share = 1 - Math.exp(-Math.max(0, atMs - movedAtMs) / GLIDE_MS);
   const before = shown;
   let arrived = true;
   [shown, movedAtMs] = [new Map(), atMs];
 
   function glide(key, target) {
     const from = before.get(key) ?? target;
-    const value = Math.abs(target - from) < 0.1 ? target : from + (target - from) * share;
+    const jumps = stillness.matches || Math.abs(target - from) < UNSEEN_STEP;
+    const value = jumps ? target : from + (target - from) * share;
     arrived &&= value === target;
     shown.set(key, value);
     return value;
@@ -52,7 +54,7 @@ function move(atMs) {
 
   for (const [name, side] of Object.entries(sides)) side.swing(glide(name, latest.angles_deg[name]));
   for (const { number, track, nose_m, tail_m } of latest.trains) {
-    const x = (end, m) => scale.x(glide(`${end}${number}`, m * mirror(track)));
+    const x = (end, m) => glide(`${end}${number}`, scale.x(m * mirror(track)));
     trains.get(number).place(x("nose", nose_m), x("tail", tail_m));
   }
   cancelAnimationFrame(frame);
@@ -74,6 +76,7 @@ function muster(running) {
 export function setup(given) {
   blank();
   layouts = given.tracks;
+  say(byId("detectors"), t("page", given.site.command === "pedals" ? "pedals" : "circuits"));
   build();
 }
 

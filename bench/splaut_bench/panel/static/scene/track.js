@@ -40,6 +40,7 @@ export function drawTrack(name, layout, y, scale) {
     svg("path", { class: "sleepers", d: across(-1) }),
     svg("path", { class: "deck", d: `M${-edge} -1H${edge}` }),
     svg("path", { class: "rails", d: across(-6) + across(3) }),
+    svg("text", { class: "track-name", x: mirror(name) * (72 - scale.halfWidth), y: name === "even" ? -20 : -30 }, t("track", name)),
     layout.signal_m === null ? "" : mainSignal(x(layout.signal_m)),
     ...detectors.map(([, each]) => each));
 
@@ -53,7 +54,7 @@ export function drawTrack(name, layout, y, scale) {
 }
 
 export function drawRuler(y, { x, reachM, halfWidth }) {
-  const stepM = [100, 250, 500, 1000, 2500].find((m) => x(reachM + m) - x(reachM) > 75) ?? 1000;
+  const stepM = [100, 250, 500].find((m) => x(reachM + m) - x(reachM) > 75) ?? 1000;
   const ruler = svg("g", { class: "ruler", transform: `translate(0 ${y})` });
   for (const side of [-1, 1]) {
     let line = `M${side * (LENS + 20)} 0H${side * halfWidth}`, lastX = LENS - 35;

@@ -1,10 +1,11 @@
-// The relays, and beneath them all that the crossing itself reports.
+// The relays, and all that the crossing itself reports.
 
 import { byId, html, notes, say, set, svg } from "../dom.js";
 import { known, place, t } from "../i18n.js";
 import { reason } from "./status.js";
 
 const LOADS = ["lamp_left", "lamp_right", "boom_lamps", "bell"];
+const isRelay = (output) => !LOADS.includes(output) && !output.startsWith("st."); // the station's
 let relays;
 
 const drawing = () =>
@@ -18,10 +19,10 @@ const drawing = () =>
 function relay(name) {
   const [kind, track] = name.split(".").reverse();
   const position = html("span", { class: "position" });
-  const meaning = [known("relay", kind), track && t("track", track)].filter(Boolean).join(" · ");
+  const meaning = html("small");
   const node = html("li", { "data-relay": name },
-    html("b", {}, kind), drawing(), position, html("small", {}, meaning));
-  return { name, node, position };
+    html("b", {}, kind === "signal_consent" ? t("page", "consent") : kind), drawing(), position, meaning, track ? html("em", {}, t("track", track)) : "");
+  return { name, kind, node, position, meaning };
 }
 
 export function setup() {
@@ -30,12 +31,14 @@ export function setup() {
 
 export function draw({ outputs, why, alarms }) {
   if (!relays) {
-    relays = Object.keys(outputs).filter((name) => !LOADS.includes(name)).map(relay);
+    relays = Object.keys(outputs).filter(isRelay).map(relay);
     byId("relays").replaceChildren(...relays.map(({ node }) => node));
   }
-  for (const { name, node, position } of relays) {
+  for (const { name, kind, node, position, meaning } of relays) {
+    const level = outputs[name] ? "up" : "down";
     set(node, "data-up", outputs[name]);
-    say(position, t("page", outputs[name] ? "up" : "down"));
+    say(position, t("page", level));
+    say(meaning, known(`relay_${level}`, kind) ?? "");
   }
   const findings = [
     ...why.map((each) => ["", `V: ${reason(each)}`]),

@@ -33,7 +33,7 @@ export function setup({ prewarning_s, site }) {
 export function draw({ now_ms, state, why: [first, ...others] }) {
   if (now_ms < 0) return show("resetting");
   if (!first || !known("sentence_why", state)) return show(state);
-  const why = reason(first) + (others.length ? t("page", "more", { count: others.length }) : "");
+  const why = reason(first) + (others.length ? t("page", "more") : "");
   const wait = known("wait", first.code) ?? t("wait", "other");
   return show(state, t("sentence_why", state, { why, wait, seconds: prewarningS }));
 }

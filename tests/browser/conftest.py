@@ -1,0 +1,83 @@
+"""Real Chromium on a real demo. Any script error or breach of the CSP fails the test."""
+
+import shutil
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.commands import PATIENCE_S
+from tests.panel import running_demo
+
+QUIET = "background-networking", "component-update", "sync", "quic"
+
+expect.set_options(timeout=PATIENCE_S * 1000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    chromium = shutil.which("chromium")
+    assert chromium, "these tests need chromium on PATH"
+    with sync_playwright() as playwright:
+        flags = [f"--disable-{feature}" for feature in QUIET]
+        yield playwright.chromium.launch(executable_path=chromium, args=flags)
+
+
+@pytest.fixture(scope="session")
+def demo():
+    with running_demo() as panel:
+        yield panel
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page, after `prepare` has had it, and waits for the feed."""
+    errors = []
+
+    def note(message):
+        # A refused command or a lost feed is logged as a failed load, and is no error of ours.
+        expected = message.location["url"].endswith(("/command", "/feed"))
+        if message.type == "error" and not expected:
+            errors.append(message.text)
+
+    with ExitStack() as contexts:
+
+        def open_page(panel, size=(1440, 900), prepare=lambda page: None, **options):
+            viewport = dict(zip(("width", "height"), size, strict=True))
+            options = {"viewport": viewport, "locale": "en-GB", **options}
+            page = contexts.enter_context(browser.new_context(**options)).new_page()
+            page.set_default_timeout(PATIENCE_S * 1000)
+            page.on("pageerror", errors.append)
+            page.on("console", note)
+            page.on("request", lambda r: r.url.startswith(panel.url) or errors.append(r.url))
+            prepare(page)
+            page.goto(panel.url)
+            expect(page.locator("#scene")).to_be_visible()
+            return page
+
+        yield open_page
+    assert not errors
+
+
+@pytest.fixture
+def panel(demo):
+    """The demo with its road open, no train and no tour, at ten times the speed."""
+    demo.send("speed", rate=0)
+    demo.send("play", name="first-start")  # the only scenario with no train
+    demo.until(lambda now: now["scenario"] == "first-start" and now["now_ms"] <= 0)
+    demo.send("speed", rate=10)
+    if demo.until(lambda now: now["now_ms"] > 26_000)["state"] != "open":
+        # At this speed a busy machine can miss the scenario's short press of reset.
+        demo.send("act", do="turn", on="jp.attended")
+        demo.until(lambda now: now["outputs"]["JP"])
+        demo.send("act", do="stick-true", on="reset")
+        demo.until(lambda now: now["state"] == "open")
+        demo.send("act", do="stick-true", on="reset", active=False)
+        demo.send("act", do="turn", on="jp.unattended")
+        demo.until(lambda now: now["outputs"]["All_a"])
+    return demo
+
+
+@pytest.fixture
+def page(visit, panel):
+    return visit(panel)
