@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test test-install test-rigs test-browser test-kernel lint docs
+.PHONY: demo test test-install test-rigs test-browser test-kernel verify coverage mutate benchmark lint docs
 
 demo: $(INSTALLED)
 	$(BIN)/splaut-bench demo $(ARGS)
@@ -25,6 +25,23 @@ test-browser: $(INSTALLED)
 # Real GPIO chips and a real systemd, in a QEMU guest. Run tests/kernel/packages.sh once first.
 test-kernel: $(INSTALLED)
 	$(BIN)/python -m tests.kernel.run $(ARGS)
+
+# Explores every state and tries every single fault, on each bundled site and station.
+verify: $(INSTALLED)
+	for file in hw_config/sites/*.toml hw_config/stations/*.toml hw_config/stations/sites/*.toml; \
+	do $(BIN)/splaut-bench verify $$file || exit; done
+
+# Every branch of the crossing, the post and the link.
+coverage: $(INSTALLED)
+	$(BIN)/coverage run -m pytest -q tests/firmware/crossing tests/firmware/post tests/firmware/link
+	$(BIN)/coverage report
+
+mutate: $(INSTALLED)
+	$(BIN)/python -m tests.mutation.run
+
+# YARDSTICK is a command to time beside `simulate day`; see docs/performance.md.
+benchmark: $(INSTALLED)
+	$(BIN)/python -m tests.benchmark.run $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -37,11 +37,14 @@ class CrossingNode:
         self.crossing = Crossing(site)
         self.inputs, self.outputs = self.crossing.inputs, self.crossing.outputs
         self.status = Status(False, LineB.DEAD, None, seed % DROPS_MODULUS)
+        self._lines: object = None
         self._responder = Responder(site.key, secret)
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
         scan = self.crossing.scan(now_ms, raw)  # PST-6: the link has no say in this
-        self.status = self._status_after(scan)
+        relays = scan.outputs
+        if (lines := (scan.alarms, relays["All_a"], relays["All_b"])) != self._lines:
+            self._lines, self.status = lines, self._status_after(scan)
         return scan, self._responder.answer(received, self.status) if received else b""
 
     def _status_after(self, scan: Scan) -> Status:

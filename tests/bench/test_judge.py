@@ -14,11 +14,12 @@ from tests.plays import ONE_TRAIN, failed, make_play, simulate
 def with_controller(tamper, **keys):
     """`tamper` changes the controller's inputs and outputs, unknown to the scenario."""
 
+    levels = {}
+
     class Broken(Crossing):
         def scan(self, now_ms, raw):
-            return (
-                tamper(super().scan, now_ms, dict(raw)) if now_ms > 0 else super().scan(now_ms, raw)
-            )
+            levels.update(raw)
+            return tamper(super().scan, now_ms, levels) if now_ms > 0 else super().scan(now_ms, raw)
 
     def make_node(site, secret, seed):
         node = CrossingNode(site, secret, seed)
@@ -41,7 +42,7 @@ def test_the_true_controller_passes_the_same_way():
 
 
 def test_p1_fails_a_controller_that_opens_between_the_axles_of_a_slow_train(monkeypatch):
-    monkeypatch.setattr(pedals, "Release", lambda _: release.Release(rest_max_ms=1000))
+    monkeypatch.setattr(pedals, "Release", lambda *_: release.Release(0, 1000))
     assert "P1" in failed(simulate(train=[{"speed_kmh": 5}]))
 
 
@@ -97,7 +98,7 @@ def test_p6_gives_the_post_2_s_and_no_more():
     assert failed(alarm_at(38.1)) == {"P6"}
 
 
-@pytest.mark.parametrize("limit", [1, 2, 3, 4, 5])
+@pytest.mark.parametrize("limit", [1, 2, 3, 4, 5, 6])
 def test_a_declared_limit_must_really_occur_and_excuses_nothing_else(limit):
     assert failed(simulate(train=ONE_TRAIN, known_limit=limit)) == {"limit"}
     assert failed(simulate(train=[{"speed_kmh": 150}], known_limit=limit)) == {"limit", "P2"}

@@ -25,7 +25,7 @@ def test_a_bundled_scenario_passes_on_every_bundled_site_that_suits_it(name):
 
 
 def test_every_known_limit_is_bundled():
-    assert {load_play(name).scenario.known_limit for name in NAMES} == {None, 1, 2, 3, 4, 5}
+    assert {load_play(name).scenario.known_limit for name in NAMES} == {None, 1, 2, 3, 4, 5, 6}
 
 
 def test_the_day_has_144_closures():

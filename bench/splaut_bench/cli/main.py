@@ -1,11 +1,12 @@
 """The commands of `splaut-bench`."""
 
 from splaut.cli.common import new_app, run_app
-from splaut_bench.cli import demo, files, pedal, simulate
+from splaut_bench.cli import demo, files, pedal, simulate, verify
 
 app = new_app("The bench around the splaut firmware: trains, barriers, faults and a judge.")
 app.command()(demo.demo)
 app.command()(simulate.simulate)
+app.command()(verify.verify)
 app.command()(pedal.pedal)
 app.command()(files.new)
 app.command("list")(files.list_bundled)

@@ -76,6 +76,9 @@ class Judge:
         self._see_barriers(now_ms, plant)
 
         for passage in self._on_road.values():
+            for limit in self._fault_limits:
+                if limit != 6 or self._shows_gaps(passage):
+                    passage.limits.add(limit)
             if self._held_open_ms >= passage.arrived_ms - self._warning_ms:
                 passage.limits.add(4)
             if not self._down and "P1" not in passage.broken:
@@ -94,6 +97,16 @@ class Judge:
     def _burned_ms(self, now_ms: int) -> int:
         return now_ms - self._lit_since_ms if self._lights else 0
 
+    def _shows_gaps(self, passage: Passage) -> bool:
+        """The train is so slow that a release pedal comes to rest between two of its axles."""
+        journey, half_m = passage.run.journey, self._site.settings.release_spacing_m / 2
+        damped_m = [
+            leg.speed_m_s * self._scenario.plant.damper_s
+            for leg in journey.legs
+            if leg.within(-half_m, half_m)
+        ]
+        return "cb2" not in journey.layout.circuits_m and min(damped_m) < journey.train.axle_gap_m
+
     def _see_train(self, now_ms: int, change: Change, run: Run, plant: Plant) -> None:
         if change.what == "near" and change.begins:
             self.trains += 1
@@ -111,7 +124,7 @@ class Judge:
         elif change.what == "road" and not (
             plant.handles.jp == "jp.out_of_service" and plant.has("crank")
         ):
-            limits = limits_of_train(run, now_ms, self._site) | self._fault_limits
+            limits = limits_of_train(run, now_ms, self._site)
             self._on_road[run] = passage = Passage(run, now_ms, limits)
             self._awaiting_alarm.append(passage)
             if (burned_ms := self._burned_ms(now_ms)) < self._warning_ms - self._slack_ms:
@@ -123,7 +136,8 @@ class Judge:
         plant, settings = self._scenario.plant, self._site.settings
         slowest_m_s = min(leg.speed_m_s for leg in journey.legs if leg.speed_m_s)
         head_s = settings.release_spacing_m / slowest_m_s
-        rest_s = min(head_s, settings.release_rest_max_s) + settings.circuit_clear_s
+        rest_s = max(settings.release_rest_min_s, min(head_s, settings.release_rest_max_s))
+        rest_s += settings.circuit_clear_s
         wait_ms = self._site.scaled_ms(plant.damper_s + rest_s + plant.barrier_rise_s)
         return wait_ms + settings.drive_gap_ms + 1000 + self._slack_ms
 

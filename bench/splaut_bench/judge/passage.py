@@ -12,6 +12,7 @@ KNOWN_LIMITS = {
     3: "a bridged command pedal with no pedal check gives that train no warning",
     4: "with A/M at open, the road stays open for a train",
     5: "an exit circuit that fails occupied behind a train hides an opposing train until TemL",
+    6: "with no cb2, a stray pulse of the far release pedal makes a crawling train look fast",
 }
 
 
@@ -46,4 +47,6 @@ def limits_of_fault(change: Change, inputs: dict[str, bool]) -> set[int]:
     track_and_name, name = change.on, change.on.partition(".")[2]
     if change.what == "stick-true" and name in ("pc1", "pc2"):
         return set() if f"{track_and_name}_check" in inputs else {3}
+    if change.what == "stick-false" and name in ("pl1", "pl2"):
+        return {6}
     return {5} if change.what == "stick-false" and name[:3] in ("cb1", "cb3") else set()

@@ -29,9 +29,11 @@ class Barrier:
         return self.heading < 0 and self.angle_deg > 0
 
     def advance(self, now_ms: int) -> None:
-        angle_deg = self.angle_deg + self._deg_per_ms * (now_ms - self.at_ms)
-        # Rounded, so that a contact due at this very millisecond is made.
-        self.angle_deg, self.at_ms = min(UPRIGHT_DEG, max(0, round(angle_deg, 9))), now_ms
+        if self.angle_deg != (UPRIGHT_DEG if self.heading > 0 else 0):
+            angle_deg = self.angle_deg + self._deg_per_ms * (now_ms - self.at_ms)
+            # Rounded, so that a contact due at this very millisecond is made.
+            self.angle_deg = min(UPRIGHT_DEG, max(0, round(angle_deg, 9)))
+        self.at_ms = now_ms
 
     @property
     def next_ms(self) -> int:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from splaut.config import signals
+from splaut.logic.timing import NEVER_MS
 from splaut_bench.plant.barrier import UPRIGHT_DEG, Barrier
 from splaut_bench.plant.handles import HandleLock
 from splaut_bench.plant.journey import Journey
@@ -61,7 +62,9 @@ class Plant:
         self.real: dict[str, bool] = {}
         """Inputs that a demo box's own switches give."""
 
-        self._driven: Mapping[str, bool] = dict(self.outputs)
+        self._dead = dict(self.outputs)
+        self._driven: Mapping[str, bool] = {}
+        self._contact_due_ms = NEVER_MS
         self._stuck: dict[str, bool] = {}
         self._lamps = {sensor: lamps_of(sensor) for sensor in signals.lamp_sensors(site)}
         self._detector_of = {}
@@ -81,7 +84,7 @@ class Plant:
 
     @property
     def next_ms(self) -> int:
-        return min(self.schedule.next_ms, *(barrier.next_ms for barrier in self.barriers.values()))
+        return min(self.schedule.next_ms, self._contact_due_ms)
 
     def advance(self, now_ms: int) -> list[Change]:
         """Move on to this time, and give what happened."""
@@ -94,29 +97,34 @@ class Plant:
                 self._apply(change)
         if changes:
             self._sense_conditions()
-        self.drive(self._driven)
+        elif now_ms >= self._contact_due_ms:
+            self._move_barriers()
         return changes
 
     def drive(self, outputs: Mapping[str, bool]) -> None:
-        self._driven = outputs
-        self.outputs = out = {name: outputs.get(name, False) for name in self.outputs}
-        if self._stuck:
-            out |= {name: level for name, level in self._stuck.items() if name in out}
-        if self.has("power-off"):
-            out |= dict.fromkeys(out, False)
-        elif self.has("kill"):  # the back contact of MS lights both reds, steadily
-            out |= {"lamp_left": not out["MS"], "lamp_right": not out["MS"]}
+        """An output left out is de-energised."""
+        self._driven, before = outputs, self.outputs
+        self.outputs = out = {**self._dead, **outputs, **self._forced}
+        if self.has("kill") and not self.has("power-off"):
+            out["lamp_left"] = out["lamp_right"] = not out["MS"]  # by the back contact of MS
+        if out["MA"] != before["MA"] or out["MC"] != before["MC"]:
+            self._move_barriers()
+        sensed = {
+            sensor: (left_sound and out["lamp_left"]) or (right_sound and out["lamp_right"])
+            for sensor, (left_sound, right_sound) in self._sound_lamps.items()
+        }
+        self.lights = sensed["a.lamps"] and sensed["b.lamps"]
+        if self.station:
+            wired = self.station.wires(out) | self.station.sense(self.has, out)
+            sensed |= {name: level for name, level in wired.items() if name in self.inputs}
+        self._set_inputs(sensed)
 
+    def _move_barriers(self) -> None:
         sensed = {}
         for name, barrier in self.barriers.items():
             barrier.heading = self._heading(name)
             sensed[f"{name}.up"], sensed[f"{name}.down"] = barrier.up, barrier.down
-        for sensor, lamps in self._lamps.items():
-            sensed[sensor] = any(out[fed] and not self.has("lamp-out", lamps[fed]) for fed in lamps)
-        if self.station:
-            wired = self.station.wires(out) | self.station.sense(self.has, out)
-            sensed |= {name: level for name, level in wired.items() if name in self.inputs}
-        self.lights = sensed["a.lamps"] and sensed["b.lamps"]
+        self._contact_due_ms = min(barrier.next_ms for barrier in self.barriers.values())
         self._set_inputs(sensed)
 
     def set_real(self, levels: dict[str, bool]) -> None:
@@ -148,6 +156,13 @@ class Plant:
     def _sense_conditions(self) -> None:
         levels = {"stick-true": True, "false-feed": True, "stick-false": False}
         self._stuck = {on: levels[what] for what, on in self.active if what in levels}
+        self._forced = {name: level for name, level in self._stuck.items() if name in self._dead}
+        if self.has("power-off"):
+            self._forced = self._dead
+        self._sound_lamps = {
+            sensor: [not self.has("lamp-out", lamp) for lamp in lamps]
+            for sensor, lamps in self._lamps.items()
+        }
         made = (self.handles.jp, self.handles.am)
         sensed = {name: name in made for name in signals.JP_CONTACTS + signals.AM_CONTACTS}
         for name, detector in self._detector_of.items():
@@ -162,9 +177,11 @@ class Plant:
             "supply_dc": True,
         }
         self._set_inputs(sensed)
+        self.drive(self._driven)
+        self._move_barriers()
 
     def _set_inputs(self, sensed: dict[str, bool]) -> None:
-        for name in self.real.keys() & sensed.keys():
+        for name in self.real.keys() & sensed.keys() if self.real else ():
             # A real pedal and a simulated train can each work a detector.
             sensed[name] = self.real[name] and (sensed[name] or name not in self._detector_of)
         if self._stuck:

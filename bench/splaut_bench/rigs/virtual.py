@@ -63,9 +63,11 @@ class VirtualRig:
             self._given = {}
         replies = b""
         # An output can change an input in the same instant, as a lamp does its current.
-        while poll or now_ms >= self._scan_due_ms or plant.inputs != self._given:
-            changed = {} if plant.inputs == self._given else plant.inputs
-            self._given = dict(plant.inputs)
+        while (moved := plant.inputs != self._given) or poll or now_ms >= self._scan_due_ms:
+            changed = {}
+            if moved:
+                changed = {n: v for n, v in plant.inputs.items() if self._given.get(n) != v}
+                self._given = self._given | changed
             scan, reply = self._node.step(now_ms, changed, poll)
             self._scan_due_ms, poll, replies = scan.next_ms, b"", replies + reply
             for watcher in self.watchers:

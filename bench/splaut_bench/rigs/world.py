@@ -71,7 +71,11 @@ class World:
 
     @property
     def post_buttons(self) -> dict[str, bool]:
-        return {name: self.plant.has("press", f"post.{name}") for name in ("acknowledge", "reset")}
+        has = self.plant.has
+        return {
+            "acknowledge": has("press", "post.acknowledge"),
+            "reset": has("press", "post.reset"),
+        }
 
     def say(self, who: str, words: str) -> None:
         if self._timeline and self.now_ms >= 0:

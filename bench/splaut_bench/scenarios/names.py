@@ -29,9 +29,9 @@ def features(site: Site) -> dict[str, bool]:
     }
 
 
-def lamps_of(sensor: str) -> dict[str, str]:
-    """The lamps whose current a sensor sees, such as `a.left`, by the output that feeds each."""
-    return {f"lamp_{side}": sensor.replace("lamps", side) for side in ("left", "right")}
+def lamps_of(sensor: str) -> list[str]:
+    """The two lamps whose current a sensor sees, such as `a.left` and `a.right`."""
+    return [sensor.replace("lamps", side) for side in ("left", "right")]
 
 
 def _station_targets(station: Station, action: str) -> list[str]:
@@ -69,7 +69,7 @@ def targets(site: Site, station: Station | None, action: str) -> list[str]:
             return list(signals.BARRIERS)
         case "lamp-out":
             sensors = signals.lamp_sensors(site)
-            return [lamp for sensor in sensors for lamp in lamps_of(sensor).values()]
+            return [lamp for sensor in sensors for lamp in lamps_of(sensor)]
         case "turn":
             return [*signals.JP_CONTACTS, *signals.AM_CONTACTS]
         case "press":

@@ -72,7 +72,7 @@ class Scenario(Model):
         [], max_length=5, description="Properties that must hold in spite of the faults"
     )
     known_limit: int | None = Field(
-        None, ge=1, le=5, description="A known limit that must really occur"
+        None, ge=1, le=6, description="A known limit that must really occur"
     )
     plant: PlantSettings = Field(PlantSettings(), description="The pedals and barriers")
     train: list[Annotated[Train, AfterValidator(_can_be_run)]] = Field(

@@ -18,6 +18,9 @@ class Settings(Model):
     input_drop_ms: int = Field(10, ge=1, le=400, description="INP-2: a change to false counts")
     input_pick_ms: int = Field(50, ge=1, le=200, description="INP-2: a change to true counts")
     train_gap_s: float = Field(20, ge=1, le=120, description="PED-2: rest between two trains")
+    release_rest_min_s: float = Field(
+        0, ge=0, le=60, description="PED-3: shortest rest. 14 removes known limit 6"
+    )
     release_rest_max_s: float = Field(60, ge=1, le=300, description="PED-3: longest rest")
     pedal_check_s: float = Field(1, ge=0.1, le=10, description="PED-7: contacts must agree")
     relay_check_s: float = Field(1, ge=0.1, le=10, description="TRK-1: relays must agree")

@@ -15,6 +15,7 @@ class Timers:
     tem_ld_ms: int | None
     signal_delay_ms: int
     train_gap_ms: int
+    release_rest_min_ms: int
     release_rest_max_ms: int
     circuit_clear_ms: int
     lowering_limit_ms: int
@@ -38,6 +39,7 @@ def timers_of(site: Site) -> Timers:
         tem_ld_ms=scaled_ms(tem_ld.value) if tem_ld else None,
         signal_delay_ms=scaled_ms(delay.value) if (delay := formulas.signal_delay(site)) else 0,
         train_gap_ms=scaled_ms(settings.train_gap_s),
+        release_rest_min_ms=scaled_ms(settings.release_rest_min_s),
         release_rest_max_ms=scaled_ms(settings.release_rest_max_s),
         circuit_clear_ms=scaled_ms(settings.circuit_clear_s),
         lowering_limit_ms=scaled_ms(settings.lowering_limit_s),

@@ -49,7 +49,7 @@ class Crossing:
         )
         alarms = (*self._alarms, *failures)
         outputs = self._relays | driven
-        outputs["All_a"] = all(alarm.cause.line != "a" for alarm in alarms)
+        outputs["All_a"] = not alarms or all(alarm.cause.line != "a" for alarm in alarms)
         if track := command.signalled_track:  # JOI-2
             warned = self._signal_delay.run(clock, not driven["MS"], self._signal_delay_ms)
             outputs[f"{track}.signal_consent"] = command.asked and driven["Ch"] and warned

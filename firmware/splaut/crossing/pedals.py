@@ -26,7 +26,7 @@ class PedalTrack:
         self.approaching_trains = 0
         self.same_train = {pedal: SlowDrop() for pedal in ("pa", "pc1", "pc2")}
         self.checks = {side: PairCheck() for side in self.checked_sides}
-        self.release = Release(self.timers.release_rest_max_ms)
+        self.release = Release(self.timers.release_rest_min_ms, self.timers.release_rest_max_ms)
 
     def step(self, clock: Clock, inputs: Inputs) -> Detected:
         def down(contact: str) -> bool:

@@ -28,6 +28,7 @@ LEAVING = (Passage.LEAVING, Passage.UNANNOUNCED_LEAVING)
 
 @dataclass
 class Release:
+    rest_min_ms: int
     rest_max_ms: int
     state: Passage = Passage.IDLE
     side: int = 1
@@ -61,6 +62,8 @@ class Release:
                 self.unannounced_side = self.side
             if self.state in LEAVING:
                 head_ms = clock.now_ms - self.entered_ms
-                self.rest_ms = min(head_ms or self.rest_max_ms, self.rest_max_ms)
+                self.rest_ms = max(
+                    self.rest_min_ms, min(head_ms or self.rest_max_ms, self.rest_max_ms)
+                )
             if before is Passage.LEAVING:
                 released = self.side

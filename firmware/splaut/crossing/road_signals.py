@@ -31,11 +31,10 @@ class RoadSignals:
         else:
             self.lit = None
             self.flash.restart()
-        alarms = [
-            Alarm(Cause.LAMP_DEAD, f"{sensor}.{lamp}")
-            for (sensor, lamp), missed in self.missed.items()
-            if missed == self.flashes_to_fail
-        ]
+        alarms = []
+        for (sensor, lamp), missed in self.missed.items():
+            if missed == self.flashes_to_fail:
+                alarms.append(Alarm(Cause.LAMP_DEAD, f"{sensor}.{lamp}"))
         for sensor, timer in self.dark_timers.items():
             if timer.run(clock, inputs[sensor] and not flashing, self.dark_ms):
                 self.leaking[sensor] = True

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from transitions import Machine
 
@@ -25,11 +25,16 @@ class Table:
         machine = Machine(model=None, states=states, initial=None, auto_transitions=False)
         for row in rows:
             machine.add_transition("scan", row.source, row.dest, conditions=_guard(row.when))
+        self._facts_out_of = {s: [row.when for row in rows if row.source is s] for s in states}
         self._scan = machine.events["scan"]
 
-    def step(self, unit: object, **facts: bool) -> bool:
+    def step(self, unit: Any, **facts: bool) -> bool:
         """Follow the first row out of the unit's state whose fact holds. False if none does."""
-        return self._scan.trigger(unit, facts)
+        # Nearly every scan moves nothing, and a trigger costs more than all the rest of it.
+        for when in self._facts_out_of[unit.state]:
+            if facts[when]:
+                return self._scan.trigger(unit, facts)
+        return False
 
 
 def _guard(when: str) -> Callable[[dict[str, bool]], bool]:

@@ -62,8 +62,10 @@ class SlowDrop:
 
     def follow(self, clock: Clock, condition: bool, delay_ms: int) -> bool:
         """True while the condition holds, and for the delay after it."""
-        over = self.timer.run(clock, self.up and not condition, delay_ms)
-        self.up = condition or (self.up and not over)
+        if self.timer.run(clock, self.up and not condition, delay_ms):
+            self.up = False
+            self.timer.restart()
+        self.up |= condition
         return self.up
 
 

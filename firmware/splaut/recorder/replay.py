@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 from pydantic import ValidationError
 
-from splaut.logic.scan import Scan
-from splaut.recorder.kinds import KINDS, Logic
+from splaut.logic.scan import Logic, Scan
+from splaut.recorder.kinds import KINDS
 from splaut.recorder.reading import Moment, Run, local_time
 
 

@@ -280,3 +280,12 @@ def test_ped_7_an_earlier_train_does_not_vouch_for_a_contact():
     desk.work("odd.pc1")
     desk.wait(1000)
     assert desk.faults == ["pedal_check:odd.pc1"]
+
+
+def test_ped_3_the_rest_can_be_given_a_floor():
+    desk = Desk(settings={"release_rest_min_s": 14})
+    desk.work("odd.pc1")
+    desk.work("odd.pl1")
+    at_rest = desk.work("odd.pl2") + 200 + PICK_MS
+    desk.wait(20_000)
+    assert desk.times("V", True) == [at_rest + 14_000]

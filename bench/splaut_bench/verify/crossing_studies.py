@@ -1,0 +1,212 @@
+"""The properties of the handles, relay V, the sequence and the alarms."""
+
+from collections.abc import Iterator
+
+from splaut.config import signals
+from splaut.config.signals import AM_CONTACTS, JP_CONTACTS, SUPPLIES
+from splaut.config.site import Site
+from splaut.config.timers import timers_of
+from splaut.crossing.barriers import positions_of
+from splaut.crossing.circuits import CircuitTrack
+from splaut.crossing.command import Command
+from splaut.crossing.controller import Crossing
+from splaut.crossing.detection import PairCheck
+from splaut.crossing.handles import Handles
+from splaut.crossing.pedals import PedalTrack
+from splaut.crossing.protection import Protection
+from splaut_bench.verify.explorer import (
+    RUN_OUT_MS,
+    Inputs,
+    Study,
+    Subject,
+    combined,
+    every_level,
+    now,
+)
+
+CONTACTS = JP_CONTACTS + AM_CONTACTS
+
+
+def handles_at(*made: str) -> dict[str, bool]:
+    return {name: name in made for name in CONTACTS}
+
+
+UNATTENDED = handles_at("jp.unattended", "am.auto") | {"reset": False}
+ATTENDED = handles_at("jp.attended", "am.auto") | {"reset": False}
+PROCEDURE = (ATTENDED, ATTENDED | {"reset": True}, UNATTENDED)
+UPRIGHT = {"a.up": True, "b.up": True, "a.down": False, "b.down": False, "cranks_out": True}
+
+
+class TheHandles(Subject):
+    def __init__(self, site: Site) -> None:
+        self.unit = Handles(timers_of(site).handle_grace_ms)
+
+    def step(self, inputs: Inputs) -> Iterator[str]:
+        before, grace_over = self.unit.positions, self.unit.in_transit.due_ms == RUN_OUT_MS
+        self.unit.step(now(), inputs)
+        made, positions = tuple(name for name in CONTACTS if inputs[name]), self.unit.positions
+        if positions not in (made, ()) and (positions != before or grace_over):
+            yield "a position is believed only while it is read, or in the grace after"
+        if positions and positions[1:] != ("am.auto",) and positions[0] != "jp.attended":
+            yield "A/M counts as away from automatic only while J/P is at attended"
+
+    @property
+    def is_witness(self) -> bool:
+        return "am.open" in self.unit.positions
+
+    def recovers(self) -> bool:
+        self.settle(UNATTENDED)
+        return self.unit.positions == ("jp.unattended", "am.auto")
+
+
+class RelayV(Subject):
+    def __init__(self, site: Site, detectors: list[str]) -> None:
+        self.unit = Command(site, timers_of(site))
+        self.unit.tracks = dict(list(self.unit.tracks.items())[:1])
+        self.unit.detectors = tuple(detectors)
+        self.must_stay_closed = True
+
+    def step(self, inputs: Inputs) -> Iterator[str]:
+        unit = self.unit
+        by_itself = unit.locked and RUN_OUT_MS in (
+            unit.startup_hold.due_ms,
+            unit.timers.startup_hold_ms,
+        )
+        unit.step(now(), _Quiet(inputs))
+        positions = unit.handles.positions
+        attended = "jp.attended" in positions or "jp.out_of_service" in positions
+        train = not all(inputs.get(name, True) for name in unit.detectors)
+        # No release pedal or cb2 moves here, so only a reset may undo a start or a command.
+        may_reset = (inputs["reset"] and attended) or by_itself
+        self.must_stay_closed = train or (self.must_stay_closed and not may_reset)
+        closing = self.must_stay_closed or "am.closed" in positions or not positions
+        if unit.v and closing and "am.open" not in positions:
+            yield "no timer alone ends a train's command or the start lock"
+        for track in unit.tracks.values():
+            if isinstance(track, CircuitTrack):  # relay a has a study of its own
+                track.relays_a = {name: PairCheck() for name in track.relays_a}
+
+    @property
+    def beyond_bounds(self) -> bool:
+        return any(isinstance(t, PedalTrack) and t.trains[1] > 1 for t in self.unit.tracks.values())
+
+    @property
+    def is_witness(self) -> bool:
+        return self.unit.v and "am.auto" in self.unit.handles.positions
+
+    def recovers(self) -> bool:
+        for inputs in PROCEDURE:
+            self.settle(inputs)
+        return self.unit.v and not self.unit.alarms
+
+
+class _Quiet(dict[str, bool]):
+    def __missing__(self, name: str) -> bool:
+        return True
+
+
+class TheSequence(Subject):
+    def __init__(self, site: Site) -> None:
+        self.unit = Protection(site, timers_of(site))
+        self.ma = self.mc = self.lit = False
+        self.warned = True  # a start lowers the barriers at once (SEQ-9)
+        self.alarms = 0
+
+    def step(self, inputs: Inputs) -> Iterator[str]:
+        sequence, v, crank_in = self.unit.sequence, inputs["V"], not inputs["cranks_out"]
+        self.warned |= self.lit and sequence.prewarning.due_ms == RUN_OUT_MS
+        sensors = {sensor: inputs.get(sensor, self.lit) for sensor in self.unit.reds.sensors}
+        barriers = positions_of(inputs)
+        out, alarms = self.unit.step(
+            now(), v, inputs["out_of_service"], barriers, {**inputs, **sensors}
+        )
+        lit = out["lamp_left"] != out["lamp_right"]
+        if out["MA"] and out["MC"]:
+            yield "MA and MC are never up together"
+        if (out["MA"] and self.mc) or (out["MC"] and self.ma):
+            yield "a gap lies between MA and MC"
+        if out["MA"] and not self.ma and not v:
+            yield "MA never picks with V down"
+        if (out["MC"] or (self.ma and not out["MA"] and not crank_in)) and not self.warned:
+            yield "no descent without the pre-warning"
+        if crank_in and (out["MA"] or out["MC"]):
+            yield "a crank drops MA and MC"
+        up = all(inputs[f"{name}.up"] and not inputs[f"{name}.down"] for name in "ab")
+        if not lit and not ((v and up) or (inputs["out_of_service"] and crank_in)):
+            yield "the lights burn unless the barriers are up or it is out of service"
+        if v or not lit:
+            self.warned = False
+            if sequence.prewarning.due_ms is not None:
+                yield "each pre-warning starts afresh"
+        self.ma, self.mc, self.lit, self.alarms = out["MA"], out["MC"], lit, min(1, len(alarms))
+
+    @property
+    def is_witness(self) -> bool:
+        return bool(self.alarms)
+
+    def recovers(self) -> bool:
+        healthy = UPRIGHT | {"V": True, "out_of_service": False}
+        self.settle(healthy)
+        self.unit.reds.reset()
+        self.settle(healthy)
+        return self.ma and not (self.lit or self.alarms)
+
+
+class TheAlarms(Subject):
+    """The whole controller, but for its input filter."""
+
+    def __init__(self, site: Site) -> None:
+        self.unit = Crossing(site)
+        self.unit.scan(RUN_OUT_MS, {})
+        self.all_a = self.is_open = False
+
+    def step(self, inputs: Inputs) -> Iterator[str]:
+        sensing, lit = self.unit._sensing, not self.is_open
+        sensing.values |= dict.fromkeys(sensing.values, True) | UPRIGHT | dict(inputs)
+        sensing.values |= {name: lit for name in sensing.values if name.endswith("lamps")}
+        sensing.next_ms = RUN_OUT_MS
+        scan = self.unit.scan(RUN_OUT_MS, {})
+        out, lines, given = scan.outputs, {a.cause.line for a in scan.alarms}, dict(sensing.values)
+        if out["All_a"] and not all(
+            given[n] for n in ("jp.unattended", "cranks_out", "barriers_intact")
+        ):
+            yield "All_a needs J/P unattended, the cranks out and the barriers intact"
+        if out["All_b"] != all(given[name] for name in SUPPLIES):
+            yield "All_b is up with all three feeds, and only then"
+        if any(not out.get(f"All_{line}", True) and line not in lines for line in "abc"):
+            yield "every alarm has a named cause"
+        self.all_a, self.is_open = out["All_a"], scan.state == "open"
+        # None of this is state: the next step gives it afresh.
+        sensing.values |= dict.fromkeys(sensing.values, False)
+        self.unit._alarms, sensing.next_ms = [], RUN_OUT_MS
+
+    @property
+    def is_witness(self) -> bool:
+        return self.all_a
+
+    def recovers(self) -> bool:
+        for inputs in PROCEDURE:
+            self.settle(inputs)
+        return self.is_open and self.all_a
+
+
+def crossing_studies(site: Site) -> Iterator[Study]:
+    yield Study("handles", TheHandles(site), every_level(*CONTACTS, "reset"), "nothing")
+
+    first = f"{site.track_names[0]}.{'pc1' if site.has_pedals else 'cb1'}"
+    plain = site.model_copy(update={"pedal_check": False}) if site.has_pedals else site
+    contacts = [name for name in signals.detector_inputs(plain) if name.startswith(first)][:1]
+    places = [("jp.unattended", "am.auto"), ("jp.out_of_service", "am.auto"), ()]
+    places += [("jp.attended", contact) for contact in AM_CONTACTS]
+    choices = combined([handles_at(*made) for made in places], every_level("reset", *contacts))
+    abstracted = "one command contact and one train; one invalid handle position stands for all"
+    yield Study("relay V", RelayV(plain, contacts), choices, abstracted)
+
+    choices = every_level("V", "out_of_service", *UPRIGHT)
+    yield Study("sequence", TheSequence(site), choices, "V is a free input; the lamps are sound")
+    choices = combined([UPRIGHT | {"out_of_service": False}], every_level("V", "a.lamps"))
+    yield Study("lamp proving", TheSequence(site), choices, "one road signal; barriers upright")
+
+    troubles = [{}, *({name: False} for name in ("cranks_out", "barriers_intact", *SUPPLIES))]
+    choices = combined(PROCEDURE, troubles)
+    yield Study("alarms", TheAlarms(site), choices, "no trains; one input wrong at a time")

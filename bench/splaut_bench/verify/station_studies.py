@@ -1,0 +1,166 @@
+"""The properties of the station's circuits, a lever or two at a time."""
+
+import pickle
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
+from typing import cast
+
+from splaut.config import conditions
+from splaut.config.conditions import SIGNAL_OF, ST
+from splaut.config.station import Line, Route, Station
+from splaut.station.frame import Frame
+from splaut.station.lever import Lever, Lock
+from splaut_bench.verify.explorer import Inputs, Study, Subject, every_level, now
+
+
+class Levers(Subject):
+    def __init__(self, station: Station, names: tuple[str, ...], with_block: bool) -> None:
+        routes = {name: station.levers[name] for name in names}
+        part: dict[str, object] = {"levers": routes, "shunts": {}}
+        for kind, used in (
+            ("lines", {route.line for route in routes.values()}),
+            ("tracks", {route.track for route in routes.values()}),
+            ("points", {name for route in routes.values() for name in route.points}),
+        ):
+            part[kind] = {
+                name: each for name, each in getattr(station, kind).items() if name in used
+            }
+        if not with_block:
+            part["lines"] = {
+                r.line: Line(end="left", tracks=station.lines[r.line].tracks)
+                for r in routes.values()
+            }
+        zones = [zone for zone in station.zones if any(zone in r.zones for r in routes.values())]
+        # As bytes, which are quick to save with each state.
+        self.saved_station = pickle.dumps(station.model_copy(update={**part, "zones": zones}))
+        self.frame = Frame(_station(self.saved_station))
+        self.up: tuple[str, ...] = ()
+        self.td_unused = self.cycle_owed = self.train_came = False
+        self.settle({})
+
+    def step(self, inputs: Inputs) -> Iterator[str]:
+        station = _station(self.saved_station)
+        inputs = _permissive(self.saved_station) | dict(inputs)
+        was = self.up
+        outputs = self.frame.step(now(), inputs)[0]
+        self.up = up = tuple(name for name, level in outputs.items() if level and _watched(name))
+        for name, route in station.levers.items():
+            yield from self._route(station, name, route, inputs, was)
+        if len(station.levers) == 2 and all(f"{name}.reversed" in up for name in station.levers):
+            yield "conflicting levers are never reversed together"
+        for line in station.lines:
+            yield from self._block(line, station, inputs, was)
+        # These are only shown to the signalman, and decide nothing.
+        for each in self.frame.routes:
+            each.waiting_for = []
+        for lever in self._levers():
+            lever.refusal, lever.free = (), False
+
+    def _levers(self) -> list[Lever]:
+        levers = [lever for r in self.frame.routes for lever in (r.lever, r.consent) if lever]
+        return levers + [block.handle for block in self.frame.blocks]
+
+    def _route(
+        self, station: Station, name: str, route: Route, inputs: Inputs, was: tuple[str, ...]
+    ) -> Iterator[str]:
+        reverses = f"{name}.reversed" in self.up and f"{name}.reversed" not in was
+        clear = f"{name}.reversed" in self.up and f"{route.line}.{SIGNAL_OF[route.move]}" in self.up
+        platform = conditions.platform_circuits(station, route.track) * (route.move == "arrival")
+        occupied = not all(
+            inputs[each] for each in (conditions.throat_circuit(station, route), *platform)
+        )
+        dead = any(inputs[f"{zone}.key_out"] for zone in route.zones) and len(route.zones) > 1
+        if (reverses or clear) and not inputs[f"{name}.Tb"]:
+            yield from ["no route onto an occupied track without Tb"] * occupied
+            yield from ["no route into a dead zone without Tb"] * dead
+        for points, at in route.points.items():
+            if clear and not all(
+                inputs.get(f"{points}.{part}", True) for part in (at, f"key_{at}")
+            ):
+                yield "no signal over undetected points"
+        if clear and not inputs.get(f"{name}.consent", True):
+            yield "no signal without its consent"
+
+        if (way := conditions.td_direction(station, route)) and len(station.levers) == 1:
+            pressed = inputs[f"{way}.Td"]
+            self.td_unused |= pressed and "pressed" not in was
+            if reverses and occupied:
+                if not self.td_unused:
+                    yield "each bypass of a through track needs its own press of Td"
+                self.td_unused = False
+            self.up += ("pressed",) * pressed
+
+    def _block(
+        self, line: str, station: Station, inputs: Inputs, was: tuple[str, ...]
+    ) -> Iterator[str]:
+        if station.lines[line].block is None:
+            return
+        arrivals = [n for n, r in station.levers.items() if (r.line, r.move) == (line, "arrival")]
+        lever_over = any(f"{name}.reversed" in self.up for name in arrivals)
+        self.train_came |= self.cycle_owed and lever_over and f"{line}.P" in self.up
+        if self.train_came and not lever_over:
+            self.cycle_owed = self.train_came = False
+        if f"{line}.block_consent" in self.up and f"{line}.block_consent" not in was:
+            if self.cycle_owed:
+                yield "no second block consent without the lever's cycle"
+            self.cycle_owed = True
+
+    @property
+    def is_witness(self) -> bool:
+        return any(name.endswith((".home", ".departure")) for name in self.up)
+
+    def recovers(self) -> bool:
+        self.settle({})
+        return all(lever.state is Lock.NORMAL for lever in self._levers())
+
+
+def _watched(output: str) -> bool:
+    return output.endswith((".reversed", ".home", ".departure", ".P", ".block_consent"))
+
+
+@cache
+def _station(saved: bytes) -> Station:
+    return cast(Station, pickle.loads(saved))
+
+
+@cache
+def _permissive(saved: bytes) -> dict[str, bool]:
+    """At rest, with the points set and locked for the first lever, and the crossing willing."""
+    station = _station(saved)
+    levels = {name.removeprefix(ST): v for name, v in conditions.resting_inputs(station).items()}
+    for route in reversed(station.levers.values()):
+        for name, wanted in route.points.items():
+            for at in ("normal", "reverse"):
+                levels |= {
+                    n: at == wanted for n in (f"{name}.{at}", f"{name}.key_{at}") if n in levels
+                }
+    return levels | {"crossing.consent": True}
+
+
+def station_studies(station: Station) -> Iterator[Study]:
+    def study(unit: str, levers: tuple[str, ...], *names: str) -> Study:
+        subject = Levers(station, levers, with_block=unit == "block")
+        moved = [f"{lever}.{part}" for lever in levers for part in ("lever", "consent")]
+        there = _permissive(subject.saved_station)
+        choices = every_level(*(name for name in (*moved, *names) if name in there))
+        return Study(unit, subject, choices, "other levers normal; other inputs allow the route")
+
+    for name, route in station.levers.items():
+        tb, way = f"{name}.Tb", conditions.td_direction(station, route)
+        pedal = f"{route.line}.{SIGNAL_OF[route.move]}_pedal"
+        platform = conditions.platform_circuits(station, route.track) * (route.move == "arrival")
+        for circuit in (conditions.throat_circuit(station, route), *platform):
+            yield study("Tb and Td", (name,), tb, f"{way}.Td", f"{route.track}.Tb", circuit)
+        for points in route.points:
+            parts = (
+                f"{points}.{part}" for part in ("normal", "reverse", f"key_{route.points[points]}")
+            )
+            yield study("points", (name,), tb, *parts)
+        for zone in route.zones:
+            yield study("zones", (name,), tb, f"{zone}.key_in", f"{zone}.key_out")
+        if route.move == "arrival" and station.lines[route.line].block:
+            yield study("block", (name,), pedal, f"{route.line}.block_handle")
+    for one, other in combinations(station.levers, 2):
+        if other in conditions.conflicts(station, one):
+            yield study("locking", (one, other))

@@ -1,0 +1,201 @@
+"""The evidence must be able to fail. `make verify` runs the whole of it."""
+
+import pytest
+
+from splaut import load_site
+from splaut.config.loader import load_station
+from splaut.crossing import barriers, command, controller, direction, pedals, sequence
+from splaut.logic.machine import Row, Table
+from splaut.post import lamps
+from splaut.station import block, frame, keys, points, zones
+from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.verify import report
+from splaut_bench.verify.campaign import cases
+from splaut_bench.verify.crossing_studies import crossing_studies
+from splaut_bench.verify.detection_studies import detection_studies
+from splaut_bench.verify.explorer import explore
+from splaut_bench.verify.outcome import run_case
+from splaut_bench.verify.post_study import post_study
+from splaut_bench.verify.station_studies import station_studies
+from tests.desk import make_site
+
+PEDALS = load_site("single-pedal")
+
+
+def explored(unit, site=PEDALS):
+    studies = [*detection_studies(site), *crossing_studies(site), post_study(site)]
+    return explore(next(study for study in studies if study.unit == unit))
+
+
+def broken_in_station(unit, name="single-line"):
+    results = (
+        explore(study) for study in station_studies(load_station(name)) if study.unit == unit
+    )
+    return next((result.broken for result in results if result.broken), None)
+
+
+def with_row(table, when, *replacement):
+    return Table(
+        *(new for row in table.rows for new in (replacement if row.when == when else [row]))
+    )
+
+
+def test_a_sound_unit_is_explored_to_the_end():
+    result = explored("post")
+    assert (result.broken, result.trace) == (None, [])
+    assert result.transitions > 10 * result.states > 100
+
+
+def test_a_skipped_prewarning_is_found_with_its_shortest_trace(monkeypatch):
+    hasty = Row(sequence.State.RAISING, "V_down", sequence.State.LOWERING)
+    monkeypatch.setattr(sequence, "SEQUENCE", Table(hasty, *sequence.SEQUENCE.rows))
+    result = explored("sequence")
+    assert result.broken == "no descent without the pre-warning"
+    assert len(result.trace) == 2
+    assert result.trace[1].startswith("unit.sequence.drive_gap runs out, V = false")
+    assert "VIOLATED in sequence" in "\n".join(report.exploration_lines([result]))
+
+
+def test_ma_with_mc_is_found(monkeypatch):
+    def drive(self, clock, raising, lowering):
+        self.ma, self.mc = raising, lowering or self.mc
+
+    monkeypatch.setattr(sequence.Sequence, "_drive", drive)
+    assert explored("sequence").broken == "MA and MC are never up together"
+
+
+def test_a_state_with_no_way_back_is_found(monkeypatch):
+    monkeypatch.setattr(sequence, "SEQUENCE", with_row(sequence.SEQUENCE, "both_up"))
+    assert explored("sequence").broken == "an attendant can get back to normal working"
+
+
+def test_a_timeout_that_forgets_a_train_is_found(monkeypatch):
+    def count(self, clock, side, worked):
+        self._new_train(clock, f"pc{side}", worked)
+        self.trains[side] = int(self.same_train[f"pc{side}"].up)
+
+    monkeypatch.setattr(pedals.PedalTrack, "_count", count)
+    assert explored("pedals").broken == "no timer alone ends a train's command"
+
+
+def test_a_start_lock_that_times_out_unasked_is_found(monkeypatch):
+    real = command.Command._reset
+
+    def reset(self, clock, inputs):
+        self.locked &= self.tem_a.due_ms != clock.now_ms
+        return real(self, clock, inputs)
+
+    monkeypatch.setattr(command.Command, "_reset", reset)
+    assert "start lock" in explored("relay V").broken
+
+
+def test_a_direction_relay_that_picks_with_no_train_is_found(monkeypatch):
+    eager = Row(direction.Way.NONE, "TemL_or_departure_signal", direction.Way.S_UP)
+    monkeypatch.setattr(
+        direction.Direction, "_cut_by", lambda self, _: self.state is direction.Way.NONE
+    )
+    monkeypatch.setattr(direction, "DIRECTION", Table(eager))
+    assert (
+        "only with a train on cb2" in explored("circuits main", load_site("single-circuit")).broken
+    )
+
+
+def test_a_missing_alarm_and_a_missing_latch_are_found(monkeypatch):
+    monkeypatch.delitem(controller.ALARM_WHEN_FALSE, "barriers_intact")
+    assert explored("alarms").broken.startswith("All_a needs")
+    monkeypatch.setattr(lamps, "ALARM_A", with_row(lamps.ALARM_A, "All_a_dropped_or_line_cut"))
+    assert explored("post").broken.startswith("lamp a is latched")
+
+
+@pytest.mark.parametrize(
+    ("owner", "method", "fake", "unit", "station", "broken"),
+    [
+        (
+            keys.RouteKeys,
+            "for_lever",
+            lambda self, inputs, td: self.for_signal(inputs),
+            "Tb and Td",
+            "single-line",
+            "press of Td",
+        ),
+        (
+            keys.RouteKeys,
+            "for_lever_return",
+            lambda *_: [],
+            "Tb and Td",
+            "single-line",
+            "press of Td",
+        ),
+        (
+            points.Detection,
+            "for_route",
+            lambda *_: [],
+            "points",
+            "single-line",
+            "undetected points",
+        ),
+        (zones.Zones, "for_route", lambda *_: [], "zones", "junction", "dead zone"),
+        (frame.Frame, "_locked_by", lambda *_: [], "locking", "single-line", "conflicting"),
+    ],
+    ids=["Tb alone", "one press for two trains", "points", "zones", "locking"],
+)
+def test_a_broken_station_circuit_is_found(monkeypatch, owner, method, fake, unit, station, broken):
+    monkeypatch.setattr(owner, method, fake)
+    assert broken in broken_in_station(unit, station)
+
+
+def test_a_block_with_no_condition_k_is_found(monkeypatch):
+    real = block.Block.step
+    monkeypatch.setattr(
+        block.Block, "step", lambda self, inputs, p, _: real(self, inputs, p, not p or self.free)
+    )
+    assert broken_in_station("block") == "no second block consent without the lever's cycle"
+
+
+@pytest.fixture(scope="module")
+def campaign():
+    return cases(PEDALS)
+
+
+def test_the_campaign_has_every_fault_at_every_phase_from_both_sides(campaign):
+    crossing = controller.Crossing(PEDALS)
+    faults = [
+        f"{name} {how}"
+        for name in crossing.inputs
+        for how in ("stuck true", "stuck false", "briefly wrong")
+    ]
+    faults += [f"{name} {how}" for name in crossing.outputs for how in ("dead", "welded")]
+    for fault in (*faults, "a jammed", "b.left lamp dead", "link cut", "restart"):
+        mine = [case for case in campaign if case.fault == fault and len(case.trains) == 2]
+        assert len({(case.traffic, phase) for case in mine for phase in case.phases}) == 4 * 7, (
+            fault
+        )
+
+
+def test_a_case_gives_its_effect_alarm_and_hidden_time(campaign):
+    outcome = run_case(PEDALS, next(case for case in campaign if case.fault == "a jammed"))
+    assert outcome[1:3] + outcome[4:] == ("open to a train", "a: not_down", None, [])
+    assert outcome.hidden_s == pytest.approx(2.6 + 5 + 15, abs=0.2)
+
+
+def test_a_failing_case_is_written_as_a_scenario_that_fails_too(campaign, tmp_path, monkeypatch):
+    monkeypatch.setattr(barriers.BarrierProving, "step", lambda *_: [])
+    outcome = run_case(PEDALS, next(case for case in campaign if case.fault == "a jammed"))
+    assert "FAILS P6" in "\n".join(report.campaign_lines([outcome]))
+    (tmp_path / "case.toml").write_text(report.scenario_file(outcome.case, "single-pedal"))
+    assert VirtualRig(load_play(tmp_path / "case.toml")).run().failures[0].check == "P6"
+
+
+@pytest.mark.parametrize(("rest_s", "limit"), [(0, 6), (14, None)])
+def test_the_campaign_finds_known_limit_6_and_its_remedy_works(campaign, tmp_path, rest_s, limit):
+    site = make_site(tracks=1, line_speed_kmh=120, settings={"release_rest_min_s": rest_s})
+    case = next(
+        c
+        for c in campaign
+        if (c.fault, c.phases) == ("main.pl2 briefly wrong", ["head past the near pedal"])
+    )
+    outcome = run_case(site, case)
+    assert (outcome.known_limit, outcome.effect == "open to a train") == (limit, bool(limit))
+    (tmp_path / "case.toml").write_text(report.scenario_file(case, "single-pedal"))
+    assert len(load_play(tmp_path / "case.toml").scenario.train[0].moves) == 2
