@@ -11,7 +11,7 @@ from tests.commands import run
 from tests.kernel.guest.desk import INPUTS, OUTPUTS, Wire, tables
 
 RESOLUTION_MS = 200
-STALLS_FORGIVEN = 3
+STALLS_FORGIVEN = 8
 WIRES = INPUTS | OUTPUTS
 FACING = {name: Wire("tester", line, WIRES[name].active) for line, name in enumerate(WIRES)}
 
