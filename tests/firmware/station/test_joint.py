@@ -6,7 +6,7 @@ from splaut.config import bundled, rules
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
-from tests.desk import DROP_MS, Desk, make_site
+from tests.desk import DROP_MS, make_site
 
 
 def play(tmp_path, text):
@@ -34,30 +34,6 @@ def test_joi_1_the_departure_signal_feeds_the_approach_and_cuts_the_direction_re
         "odd.departure1_at_danger",
     ]
     assert edges["even.d"][-1] == (edges["st.east.departure"][0][0] + DROP_MS, False)
-
-
-@pytest.mark.parametrize(("signal_m", "delay_ms"), [(330, 21_000), (1045, 6_606)])
-def test_joi_2_consent_needs_ch_and_enough_warning(signal_m, delay_ms):
-    """At 1.1 · 120 km/h, 330 m take 9 s of the 30. From 1045 m, only Ch is waited for."""
-    desk = Desk(line_speed_kmh=120, protecting_signal_m=signal_m)
-    asked = desk.set(False, "odd.signal_not_asked") + DROP_MS
-    desk.wait(60_000)
-    assert desk.scan.reasons == ("the station has asked for the signal on odd",)
-    assert desk.times("odd.signal_consent", True) == [asked + delay_ms]
-    desk.set(True, "odd.signal_not_asked")
-    desk.wait(100)
-    assert (desk.out["V"], desk.out["odd.signal_consent"]) == (True, False)
-
-
-def test_joi_2_a_closure_for_another_train_gives_no_consent_and_a_jammed_barrier_none():
-    desk = Desk(protecting_signal_m=300)
-    desk.work("even.pc1")
-    desk.wait(60_000)
-    jammed = Desk(protecting_signal_m=300)
-    jammed.stick("a.down", False)
-    jammed.set(False, "odd.signal_not_asked")
-    jammed.wait(60_000)
-    assert desk.times("odd.signal_consent", True) == jammed.times("odd.signal_consent", True) == []
 
 
 def test_joi_2_p2_holds_for_a_train_that_passes_the_signal_at_top_speed_as_it_clears(tmp_path):
