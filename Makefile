@@ -39,7 +39,7 @@ coverage: $(INSTALLED)
 mutate: $(INSTALLED)
 	$(BIN)/python -m tests.mutation.run
 
-# YARDSTICK is a command to time beside `simulate day`; see docs/performance.md.
+# Speed and memory against their targets; see docs/performance.md.
 benchmark: $(INSTALLED)
 	$(BIN)/python -m tests.benchmark.run $(ARGS)
 

@@ -1,5 +1,7 @@
 """The demo's hands and box, stepped in virtual time."""
 
+import queue
+import threading
 from itertools import islice
 from types import SimpleNamespace
 
@@ -10,10 +12,11 @@ from splaut.config import bundled
 from splaut.config.wiring import Wiring, load_wiring
 from splaut_bench.demo import hands
 from splaut_bench.demo.box import Box
-from splaut_bench.demo.commands import HoldTrains, SendTrain
+from splaut_bench.demo.commands import HoldTrains, RefusedError, SendTrain
+from splaut_bench.demo.pace import LONGEST_STEP_NS, Pace
 from splaut_bench.demo.programme import Programme
 from splaut_bench.rigs.virtual import VirtualRig
-from tests.commands import run
+from tests.commands import eventually, run
 from tests.plays import ONE_TRAIN, make_play
 
 QUIET = {"expect": [{"at_s": 0, "barriers": "up"}]}
@@ -118,3 +121,27 @@ def test_the_tour_goes_round_and_every_stop_on_it_passes(name):
     assert [play.name for play in plays].count("traffic") >= 2
     assert len({play.name for play in plays}) >= 4
     assert all(VirtualRig(play).run().passed for play in plays)
+
+
+def test_no_train_is_sent_into_one_that_stands_before_the_first_detector():
+    rig = VirtualRig(make_play(**QUIET))
+    order = SendTrain(command="train", track="even", from_side=1, speed_kmh=20, length_m=450)
+    advance(rig, 3000)
+    hands.send_train(rig.world, order)
+    advance(rig, 500)
+    hands.hold_trains(rig.world, HoldTrains(command="stop", track="even"))
+    with pytest.raises(RefusedError, match="track_busy"):
+        hands.send_train(rig.world, order)
+
+
+def test_the_demos_time_waits_for_its_slowest_loop():
+    pace, done = Pace(), threading.Event()
+    pace.rate, seen = 10, queue.SimpleQueue()
+    stalled = threading.Thread(target=lambda: (seen.put(pace.now_ns()), done.wait()))
+    stalled.start()
+    limit_ns = seen.get() + LONGEST_STEP_NS
+    eventually(lambda: pace.now_ns() >= limit_ns)
+    assert pace.now_ns() == limit_ns
+    done.set()
+    stalled.join()
+    eventually(lambda: pace.now_ns() > limit_ns)

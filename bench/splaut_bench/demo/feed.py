@@ -14,6 +14,7 @@ from splaut.config.station import Station
 from splaut.config.wiring import Wiring
 from splaut_bench.demo.commands import Command
 
+ENGINE_MODULE = "splaut_bench.demo.engine"
 KEPT_ENTRIES = 2000
 REPLY_PATIENCE_S = 10
 
@@ -90,7 +91,7 @@ class Feed:
 async def started(files: Files) -> AsyncIterator[tuple[Feed, asyncio.subprocess.Process]]:
     pipe = asyncio.subprocess.PIPE
     engine = await asyncio.create_subprocess_exec(
-        sys.executable, "-P", "-m", "splaut_bench.demo.engine", stdin=pipe, stdout=pipe, limit=2**22
+        sys.executable, "-P", "-m", ENGINE_MODULE, stdin=pipe, stdout=pipe, limit=2**22
     )
     assert engine.stdin
     start = {

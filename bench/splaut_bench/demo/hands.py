@@ -32,7 +32,8 @@ def send_train(world: World, order: SendTrain) -> None:
     # Unchecked, because a demo may run for longer than a scenario may.
     journey = Journey(Train.model_construct(at_s=at_s, **keys), site)
     others = [_alone(world, run) for run in plant.runs]
-    if len(others) >= MOST_TRAINS or closest_trains([*others, journey])[0] <= 1:
+    start_m = journey.sign * journey.nose_m(0)  # one may be standing before the first detector
+    if len(others) >= MOST_TRAINS or closest_trains([*others, journey], [start_m])[0] <= 1:
         raise RefusedError("track_busy", "another train is in the way")
     plant.schedule.cancel_series()
     plant.schedule.add_trains(journey)

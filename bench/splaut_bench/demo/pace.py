@@ -6,8 +6,8 @@ import time
 from splaut.runtime.clock import NS_PER_MS, RealTime
 from splaut.runtime.loop import REREAD_MS
 
-# After a stall of the whole machine, time goes on from where it was; a jump would look like a
-# cut line, and would carry trains over their pedals unseen.
+# Time runs no further than this ahead of the slowest loop. After a stall, a jump would look like
+# a cut line, and would carry trains over their pedals unseen.
 LONGEST_STEP_NS = 2 * REREAD_MS * NS_PER_MS
 
 
@@ -16,11 +16,15 @@ class Pace(RealTime):
         self.rate = 1
         self._lock = threading.Lock()
         self._now_ns, self._real_ns = 0, time.monotonic_ns()
+        self._seen_ns: dict[threading.Thread, int] = {}
 
     def now_ns(self) -> int:
         with self._lock:
             before_ns, self._real_ns = self._real_ns, time.monotonic_ns()
-            self._now_ns += min((self._real_ns - before_ns) * self.rate, LONGEST_STEP_NS)
+            seen_ns = {loop: ns for loop, ns in self._seen_ns.items() if loop.is_alive()}
+            limit_ns = min(seen_ns.values(), default=self._now_ns) + LONGEST_STEP_NS
+            self._now_ns = min(self._now_ns + (self._real_ns - before_ns) * self.rate, limit_ns)
+            self._seen_ns = seen_ns | {threading.current_thread(): self._now_ns}
             return self._now_ns
 
     def wait_s(self, until_ns: int) -> float:

@@ -4,8 +4,7 @@ Places are those of the train's nose, the end that leads at the start, in metres
 of the road. Times are seconds at full size from the train's appearing.
 """
 
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
@@ -108,20 +107,19 @@ class Journey:
             if (span := leg.within(at_m + axle_m - HALF_TREAD_M, at_m + axle_m + HALF_TREAD_M))
         )
 
-    @cached_property
-    def at_marks(self) -> dict[float, Span]:
-        """The first and last moments that it covers each pedal or joint."""
-        spans = {mark_m: self.over(mark_m) for mark_m in self.layout.marks_m}
+    def at_marks(self, more_m: Iterable[float]) -> dict[float, Span]:
+        """The first and last moments that it covers each pedal or joint, and these places."""
+        spans = {mark_m: self.over(mark_m) for mark_m in (*self.layout.marks_m, *more_m)}
         return {mark_m: (over[0][0], over[-1][1]) for mark_m, over in spans.items() if over}
 
 
-def closest_trains(journeys: list[Journey]) -> tuple[float, str]:
+def closest_trains(journeys: list[Journey], also_at_m: Sequence[float] = ()) -> tuple[float, str]:
     """The least time from one train's tail to the next one's head on a track, and which two."""
     runs = sorted(
         (j.train.track, mark_m, j.train.time_s(n) + span[0], j.train.time_s(n) + span[1], index, n)
         for index, j in enumerate(journeys)
+        for mark_m, span in j.at_marks(also_at_m).items()
         for n in range(j.train.count)
-        for mark_m, span in j.at_marks.items()
     )
     closest = inf, ""
     followed = set()

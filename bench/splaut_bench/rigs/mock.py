@@ -72,9 +72,12 @@ class MockRig:
         if self.world.plant.controller_dead:
             self._kill_firmware()
         elif self._firmware is None:
-            stop = Stop()
-            self._firmware = threading.Thread(target=self._run_firmware, args=[stop]), stop
-            self._firmware[0].start()
+            play, stop = self.world.play, Stop()
+            crossing = CrossingNode(play.site, seed=secrets.randbits(32))
+            self.controllers = Controllers(crossing, play, self.world.say)
+            thread = threading.Thread(target=self._run_firmware, args=[self.controllers, stop])
+            self._firmware = thread, stop
+            thread.start()
 
     def _kill_firmware(self) -> None:
         if self._firmware:
@@ -83,10 +86,7 @@ class MockRig:
             thread.join()
             self._firmware = self.controllers = None
 
-    def _run_firmware(self, stop: Stop) -> None:
-        play = self.world.play
-        crossing = CrossingNode(play.site, seed=secrets.randbits(32))
-        self.controllers = node = Controllers(crossing, play, self.world.say)
+    def _run_firmware(self, node: Controllers, stop: Stop) -> None:
         try:
             run_loop(node, self._pins, self._port, self.firmware_watchers, stop, clock=self.clock)
         finally:

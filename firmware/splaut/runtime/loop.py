@@ -69,14 +69,14 @@ def run_loop(
 ) -> None:
     started_ns = clock.now_ns()
     phase_ns = wake_ms = 0
+    idle = True
     ready: list[int] = []
     inputs: dict[str, bool] = {}
     while stop.reason is None:
         before, inputs = inputs, io.read()
         elapsed_ns = clock.now_ns() - started_ns
-        if (
-            inputs != before
-        ):  # milliseconds now count from this edge, so a 10 ms filter is never 9.1
+        # With no timer running, milliseconds may count from this edge: a 10 ms filter is not 9.1.
+        if inputs != before and idle:
             phase_ns = elapsed_ns % NS_PER_MS
         now_ms = (elapsed_ns - phase_ns) // NS_PER_MS
         if now_ms - wake_ms > late_scan_ms:  # a wheel may have come and gone unseen
@@ -90,6 +90,7 @@ def run_loop(
         for watcher in watchers:
             watcher(now_ms, inputs, scan)
 
+        idle = scan.next_ms == NEVER_MS
         wake_ms = min(scan.next_ms, now_ms - now_ms % REREAD_MS + REREAD_MS)
         wait_s = clock.wait_s(started_ns + phase_ns + wake_ms * NS_PER_MS)
         # select, because epoll rounds its time-out up to a whole millisecond.

@@ -1,0 +1,36 @@
+"""`make benchmark`. It reports each figure against its target, and is no test: it never fails."""
+
+import argparse
+import os
+import platform
+
+from tests.benchmark import processes, real_time, virtual_time
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--yardstick", help="a command to time beside `simulate day`")
+    parser.add_argument("parts", nargs="*", help="some of: latency drift link day idle soak")
+    options = parser.parse_args()
+    parts = {
+        "latency": real_time.measure,
+        "drift": virtual_time.drift,
+        "link": virtual_time.alarm_delay,
+        "day": lambda: processes.simulation(options.yardstick),
+        "idle": processes.idle_firmware,
+        "soak": virtual_time.soak,
+    }
+    if unknown := set(options.parts) - parts.keys():
+        parser.error(f"no part called {', '.join(unknown)}")
+    print(
+        f"Python {platform.python_version()}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}"
+    )
+    for part in options.parts or parts:
+        for name, figures, met in parts[part]():
+            print(
+                f"{ {True: 'met', False: 'MISSED', None: '-'}[met]:7}{name}: {figures}", flush=True
+            )
+
+
+if __name__ == "__main__":
+    main()

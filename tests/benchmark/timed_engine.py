@@ -1,0 +1,62 @@
+"""The demo's engine, with a recorder, pressing a pedal again and again and timing its pins."""
+
+import json
+import os
+import time
+from collections import defaultdict
+from pathlib import Path
+
+from splaut.hardware.mock_chip import MockLine
+from splaut.recorder.recorder import Recorder
+from splaut_bench.demo import engine
+from splaut_bench.rigs.mock import MockRig
+from splaut_bench.scenarios.scenario import play_of
+
+PRESSES, APART_S, CLOSURES, CLOSURE_S = 300, 0.317, 8, 9.013
+FOLDER = Path(os.environ.get("BENCHMARK_FOLDER", "."))
+edges_ns = defaultdict(list)
+
+
+def play(site):
+    """The attendant's reset undoes each press, so that the next one lights the lamps again."""
+    presses = {"count": PRESSES, "every_s": APART_S}
+    closures, later_s = {"count": CLOSURES, "every_s": CLOSURE_S + 5}, 2 + PRESSES * APART_S
+    pedal, reset = (
+        {"do": "stick-false", "on": "odd.pc2", "for_s": 0.04},
+        {"do": "press", "on": "reset", "for_s": 0.08},
+    )
+    events = [{"do": "turn", "on": "jp.attended"}]
+    events += [pedal | presses | {"at_s": 1}, reset | presses | {"at_s": 1.13}]
+    events += [
+        pedal | closures | {"at_s": later_s},
+        reset | closures | {"at_s": later_s + CLOSURE_S},
+    ]
+    return play_of({"event": events, "plant": {"barrier_rise_s": 2}}, site)
+
+
+class TimedRig(MockRig):
+    def run(self, watchers=()):
+        self.tester.stop_at_end = True
+        with Recorder(FOLDER / "run.db", self.world.play.site, print) as recorder:
+            self.firmware_watchers.append(recorder)
+            super().run([self._name_lines, *watchers])
+        (FOLDER / "edges.json").write_text(json.dumps(edges_ns))
+        os._exit(0)
+
+    def _name_lines(self, *_):
+        if self.world.now_ms >= 0 and not edges_ns:
+            for name in ("odd.pc2", "lamp_left", "lamp_right", "MS", "MA"):
+                (self._pins.inputs | self._pins.outputs)[name].pin.edges_ns = edges_ns[name]
+
+
+def change_state(self, value, real=MockLine._change_state):
+    if value != self._state and hasattr(self, "edges_ns"):
+        self.edges_ns.append((time.monotonic_ns(), value))
+    return real(self, value)
+
+
+if __name__ == "__main__":
+    MockLine._change_state = change_state
+    engine.MockRig = TimedRig
+    engine.Programme.next_on_tour = lambda self: play(self.site)
+    engine.main()
