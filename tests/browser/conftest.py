@@ -66,15 +66,7 @@ def panel(demo):
     demo.send("play", name="first-start")  # the only scenario with no train
     demo.until(lambda now: now["scenario"] == "first-start" and now["now_ms"] <= 0)
     demo.send("speed", rate=10)
-    if demo.until(lambda now: now["now_ms"] > 26_000)["state"] != "open":
-        # At this speed a busy machine can miss the scenario's short press of reset.
-        demo.send("act", do="turn", on="jp.attended")
-        demo.until(lambda now: now["outputs"]["JP"])
-        demo.send("act", do="stick-true", on="reset")
-        demo.until(lambda now: now["state"] == "open")
-        demo.send("act", do="stick-true", on="reset", active=False)
-        demo.send("act", do="turn", on="jp.unattended")
-        demo.until(lambda now: now["outputs"]["All_a"])
+    demo.until(lambda now: now["now_ms"] > 26_000 and now["state"] == "open")
     return demo
 
 

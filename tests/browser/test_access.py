@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-CONTROLS = "button, select, input"
+CONTROLS = ":is(button, select, input):visible"
 SMALL_TARGETS = """all => all.filter(each => {
     const box = each.getBoundingClientRect();
     return box.width < 44 || box.height < 44;

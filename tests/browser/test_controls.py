@@ -192,5 +192,5 @@ def test_the_bell_is_heard_only_when_asked_for(visit, panel):
     panel.send("act", do="stick-true", on="bell")
     expect(page.locator(".bell").first).to_have_attribute("data-ringing", "true")
     assert page.evaluate("tones") == 0
-    button(page, "Hear the bell").click()
+    button(page, "Hear the bells").click()
     page.wait_for_function("() => tones > 0")

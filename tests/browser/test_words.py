@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -13,6 +12,7 @@ from splaut.config import bundled, signals
 from splaut.crossing.reasons import Why
 from splaut.crossing.sequence import State
 from splaut.logic.alarms import Cause
+from splaut.station.reasons import Missing
 from splaut_bench.demo.snapshot import ACTIONS
 from splaut_bench.scenarios.scenario import BUNDLED
 from tests.panel import running_demo
@@ -27,11 +27,7 @@ def found_in(pattern, *globs):
 
 
 def names_by_group():
-    scenarios = [
-        name
-        for name in bundled.names_in(BUNDLED)
-        if "station" not in tomllib.loads((BUNDLED / f"{name}.toml").read_text())
-    ]
+    scenarios = bundled.names_in(BUNDLED)
     reasons, causes = ([each.name.lower() for each in enum] for enum in (Why, Cause))
     states, relays = [*State, "dead"], [*signals.RELAYS, "s", "d"]
     return {
@@ -49,7 +45,9 @@ def names_by_group():
         "lamp": signals.POST_LAMPS,
         "position": [*signals.JP_CONTACTS, *signals.AM_CONTACTS],
         "action": ACTIONS,
-        "site": bundled.names_in(bundled.SITES),
+        "site": [*bundled.names_in(bundled.SITES), *bundled.names_in(bundled.STATIONS)],
+        "missing": [each.name.lower() for each in Missing],
+        "station": found_in(r't\("station", "(\w+)"', "panel/static/station/*.js"),
         "scenario": scenarios,
         "page": found_in(r'(?:data-text=|data-label=|t\("page", )"(\w+)"', "panel/static/**/*.*"),
     }

@@ -7,6 +7,7 @@ import { byId } from "./dom.js";
 import { follow } from "./feed.js";
 import { chooseLanguage, language, translateMarkup } from "./i18n.js";
 import * as scene from "./scene/scene.js";
+import * as station from "./station/station.js";
 import * as bell from "./views/bell.js";
 import * as chart from "./views/chart.js";
 import * as faults from "./views/faults.js";
@@ -17,7 +18,7 @@ import * as rack from "./views/rack.js";
 import * as status from "./views/status.js";
 import * as trains from "./views/trains.js";
 
-const VIEWS = [status, scene, bell, rack, handles, chart, post, faults, trains, programme];
+const VIEWS = [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme];
 const languageButtons = byId("languages").querySelectorAll("button");
 let run, snapshot;
 

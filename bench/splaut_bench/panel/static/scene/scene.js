@@ -82,7 +82,7 @@ export function setup(given) {
 
 export function draw(snapshot) {
   latest = snapshot;
-  for (const track of Object.values(tracks)) track.draw(snapshot.inputs);
+  for (const track of Object.values(tracks)) track.draw(snapshot);
   for (const side of Object.values(sides)) side.draw(snapshot);
   muster(snapshot.trains);
   move(performance.now());

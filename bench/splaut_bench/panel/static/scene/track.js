@@ -1,6 +1,6 @@
 // One track with its pedals, circuits and signal, and the ruler beneath the tracks.
 
-import { set, svg } from "../dom.js";
+import { say, set, svg } from "../dom.js";
 import { detectorName, t } from "../i18n.js";
 import { LENS, mirror } from "./scale.js";
 
@@ -26,6 +26,14 @@ const mainSignal = (x) =>
     svg("circle", { class: "glass", cy: -72, r: 5 }),
     svg("text", { x: 19, y: -66 }, t("page", "signal")));
 
+// The station's signal. A word repeats its colour.
+const protectingSignal = (x) =>
+  svg("g", { class: "main-signal protecting", transform: `translate(${x} -12)` },
+    svg("path", { d: "M0 0v-62M-7 0h14" }),
+    svg("circle", { cy: -72, r: 15 }),
+    svg("circle", { class: "glass", cy: -72, r: 8 }),
+    svg("text", { x: -10, y: -36 }));
+
 export function drawTrack(name, layout, y, scale) {
   const x = (m) => scale.x(m * mirror(name));
   const across = (at) => `M${-scale.halfWidth} ${at}H${scale.halfWidth}`;
@@ -35,6 +43,7 @@ export function drawTrack(name, layout, y, scale) {
     ...Object.entries(layout.pedals_m).map(([id, m]) => [id, pedal(id, x(m))]),
   ];
   for (const [id, node] of detectors) set(node, "data-detector", `${name}.${id}`);
+  const protecting = layout.protecting_signal_m === null ? "" : protectingSignal(x(layout.protecting_signal_m));
   const node = svg("g", { transform: `translate(0 ${y})` },
     svg("path", { class: "ballast", d: across(-1) }),
     svg("path", { class: "sleepers", d: across(-1) }),
@@ -42,9 +51,16 @@ export function drawTrack(name, layout, y, scale) {
     svg("path", { class: "rails", d: across(-6) + across(3) }),
     svg("text", { class: "track-name", x: mirror(name) * (72 - scale.halfWidth), y: name === "even" ? -20 : -30 }, t("track", name)),
     layout.signal_m === null ? "" : mainSignal(x(layout.signal_m)),
+    protecting,
     ...detectors.map(([, each]) => each));
 
-  function draw(inputs) {
+  function draw({ inputs, outputs }) {
+    if (protecting) {
+      // With no station there is nothing to give it an aspect.
+      const aspect = { true: "at_danger", false: "at_clear" }[outputs["st.crossing.at_danger"]] ?? "signal";
+      set(protecting, "data-aspect", aspect);
+      say(protecting.lastChild, t("page", aspect));
+    }
     for (const [id, each] of detectors) {
       const contacts = ["", "_check", "_i", "_ii"].map((suffix) => inputs[`${name}.${id}${suffix}`]);
       set(each, "data-worked", contacts.includes(false));

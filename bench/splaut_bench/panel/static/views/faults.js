@@ -5,7 +5,7 @@ import { byId, html, list, offer, onSubmit, say, set } from "../dom.js";
 import { known, t } from "../i18n.js";
 
 const COMMON = [["jam", "a"], ["lamp-out", "a.left"], ["cut-line", ""], ["mains-off", ""], ["run-through", ""], ["kill", ""]];
-const NOT_FAULTS = ["turn", "press"];
+const NOT_FAULTS = ["turn", "press", "hold", "occupy", "pass", "take-key", "throw", "unlock"];
 let actions = {};
 
 const switches = COMMON.map(([what, on]) => {

@@ -6,7 +6,7 @@ import { known, t } from "../i18n.js";
 
 const rates = byId("rates").querySelectorAll("button");
 const [scenario, site, tour] = ["scenario", "site", "tour"].map(byId);
-let descriptions = {}, rate, resumedRate = 1, shownSite;
+let descriptions = {}, rate, resumedRate = 1, shownSite, placeName;
 
 const story = (name, description) => known("story", name) ?? description;
 const siteName = (id, name) => known("site", id) ?? name;
@@ -25,12 +25,14 @@ for (const [select, command] of [[scenario, "play"], [site, "site"]]) {
   });
 }
 
-export function setup({ scenarios, sites, site_id }) {
+export function setup({ scenarios, sites, stations, station, site_id, site: played }) {
+  const id = station ? Object.keys(stations).find((name) => stations[name] === station.name) : site_id;
+  placeName = siteName(id, (station ?? played).name);
   descriptions = scenarios;
   offer(scenario, Object.keys(scenarios).map((name) => [name, known("scenario", name) ?? scenarios[name]]));
-  offer(site, Object.entries(sites).map(([id, name]) => [id, siteName(id, name)]));
-  if (site_id && site_id !== shownSite && document.activeElement !== site) site.value = site_id;
-  shownSite = site_id;
+  offer(site, Object.entries({ ...sites, ...stations }).map(([value, name]) => [value, siteName(value, name)]));
+  if (id && id !== shownSite && document.activeElement !== site) site.value = id;
+  shownSite = id;
   tellStory();
 }
 
@@ -52,7 +54,10 @@ export function draw(snapshot, { setup: played, verdict }) {
   say(byId("clock"), clock(snapshot.now_ms));
 
   const mode = rate === 0 ? t("page", "paused") : snapshot.tour && t("page", "touring");
-  const heading = [mode, verdict && verdictWords(verdict), siteName(played.site_id, played.site.name)];
-  say(byId("playing").firstChild, heading.filter(Boolean).join(" · "));
-  say(byId("playing").lastChild, story(played.scenario, played.description));
+  const heading = [mode, verdict && verdictWords(verdict), placeName];
+  const tale = played.scenario === "station" ? t("page", "your_turn") : story(played.scenario, played.description);
+  for (const playing of ["playing", "station-playing"].map(byId)) {
+    say(playing.firstChild, heading.filter(Boolean).join(" · "));
+    say(playing.lastChild, tale);
+  }
 }

@@ -1,12 +1,15 @@
 // English. it.js has the same groups and names.
 
+import station from "./station-en.js";
+
 const HOW_TO_RESET = "make sure that no train is near, turn J/P to attended, press reset, turn J/P back";
 
 export default {
+  ...station,
   page: {
     subtitle: "The Italian automatic level crossing of 1966",
     disclaimer: "An emulator of scheme S.PLaut.1, certified for nothing. It must never guard a real road.",
-    clock: "Time in this run", rate: "Speed of time", pause: "Pause or resume", sound: "Hear the bell",
+    clock: "Time in this run", rate: "Speed of time", pause: "Pause or resume", sound: "Hear the bells",
     language: "Language", no_data: "No live data", crossing: "The crossing",
     scene: "The crossing. Barrier a is at {a}° and barrier b at {b}°. Trains in sight: {trains}.",
     at_rest: "at rest", worked: "worked or occupied", signal: "signal",
@@ -41,6 +44,11 @@ export default {
 
     programme: "Scenarios and sites", programme_hint: "Each begins a new run",
     scenario: "Scenario", play: "Play", site: "Site", change: "Change", tour: "Automatic tour",
+
+    station: "Station", to_crossing: "Crossing", at_danger: "at danger", at_clear: "clear",
+    given: "given", not_given: "not given",
+    diagram: "The station’s track diagram", your_turn: "The station is yours to work.",
+    diagram_legend: "Thick line: route set · filled cb: occupied · points N normal, R reverse, ? undetected · thin line: catenary, ✕ dead · PL: crossing",
   },
   state: {
     open: "Road open", warning: "Pre-warning", lowering: "Road closing", closed: "Road closed",
@@ -167,6 +175,7 @@ export default {
     "double-circuit": "Double track, track circuits", "double-pedal": "Double track, pedals",
     "near-signal": "Double track, pedals, near a signal", "single-circuit": "Single track, track circuits",
     "single-pedal": "Single track, pedals",
+    junction: "Station: double-track junction, separate cabins", "single-line": "Station: single line, one cabin",
   },
   scenario: {
     approach: "A train on the approach", "back-to-automatic": "Back to automatic", "both-tracks": "Both tracks",
@@ -180,6 +189,8 @@ export default {
     "lost-shunt": "Lost shunt", "one-train": "One train",
     "out-of-service": "Out of service", "pedal-check": "Pedal check", restart: "Restart",
     "slow-goods": "Slow goods trains", "stop-on-road": "A stop on the road",
+    "station-block": "Station: block condition K", "station-crossing": "Station: signal and crossing",
+    "station-keys": "Station: Tb and Td keys", "station-points": "Station: trailed points", "station-zones": "Station: a dead zone",
     "stuck-release-pedal": "Stuck release pedal", "supply-failure": "Supply failure", "wrong-line": "Wrong-line running",
   },
   story: {}, // each scenario's file has its own, in English

@@ -1,12 +1,15 @@
 // Italian, in the terms of Circolare IE.89. en.js has the same groups and names.
 
+import station from "./station-it.js";
+
 const HOW_TO_RESET = "accertare che non vi siano treni vicini, portare J/P su presenziato, premere il ripristino, riportare J/P";
 
 export default {
+  ...station,
   page: {
     subtitle: "Il passaggio a livello automatico del 1966",
     disclaimer: "Emulatore dello schema S.PLaut.1, privo di ogni certificazione. Non deve mai proteggere una strada vera.",
-    clock: "Tempo di questa prova", rate: "Velocità del tempo", pause: "Pausa o ripresa", sound: "Ascolta la suoneria",
+    clock: "Tempo di questa prova", rate: "Velocità del tempo", pause: "Pausa o ripresa", sound: "Ascolta le suonerie",
     language: "Lingua", no_data: "Nessun dato in diretta", crossing: "Il passaggio a livello",
     scene: "Il passaggio a livello. La semibarriera a è a {a}° e la b a {b}°. Treni in vista: {trains}.",
     at_rest: "a riposo", worked: "azionato o occupato", signal: "segnale",
@@ -41,6 +44,11 @@ export default {
 
     programme: "Scenari e impianti", programme_hint: "Ognuno avvia una nuova prova",
     scenario: "Scenario", play: "Avvia", site: "Impianto", change: "Cambia", tour: "Giro automatico",
+
+    station: "Stazione", to_crossing: "PL", at_danger: "via impedita", at_clear: "via libera",
+    given: "dato", not_given: "non dato",
+    diagram: "Il quadro luminoso della stazione", your_turn: "La stazione è ai tuoi comandi.",
+    diagram_legend: "Linea spessa: itinerario formato · cb pieno: occupato · deviatoi N normale, R rovescio, ? senza controllo · linea sottile: catenaria, ✕ disalimentata",
   },
   state: {
     open: "Strada aperta", warning: "Preavviso", lowering: "In chiusura", closed: "Strada chiusa",
@@ -168,6 +176,7 @@ export default {
     "double-circuit": "Doppio binario, circuiti di binario", "double-pedal": "Doppio binario, pedali",
     "near-signal": "Doppio binario, pedali, presso un segnale", "single-circuit": "Semplice binario, circuiti di binario",
     "single-pedal": "Semplice binario, pedali",
+    junction: "Stazione: diramazione a doppio binario, cabine separate", "single-line": "Stazione: semplice binario, cabina unica",
   },
   scenario: {
     approach: "Un treno in avvicinamento", "back-to-automatic": "Ritorno in automatico", "both-tracks": "Entrambi i binari",
@@ -181,6 +190,8 @@ export default {
     "lost-shunt": "Mancato shunt", "one-train": "Un treno",
     "out-of-service": "Fuori servizio", "pedal-check": "Controllo del pedale", restart: "Riavvio",
     "slow-goods": "Treni merci lenti", "stop-on-road": "Sosta sulla strada",
+    "station-block": "Stazione: condizione K del blocco", "station-crossing": "Stazione: segnale e PL",
+    "station-keys": "Stazione: tasti Tb e Td", "station-points": "Stazione: deviatoio tallonato", "station-zones": "Stazione: zona disalimentata",
     "stuck-release-pedal": "Pedale di liberazione bloccato", "supply-failure": "Mancanza di alimentazione", "wrong-line": "Marcia illegale",
   },
   story: {
@@ -210,6 +221,11 @@ export default {
     "pedal-check": "Un pedale di comando è ponticellato: il contatto di controllo chiude la strada e dà l’allarme",
     restart: "Il firmware è arrestato con un treno in arrivo: le semibarriere scendono e il riavvio non apre nulla",
     "slow-goods": "Treni merci di 600 m a 5, 10 e 15 km/h: la strada non si apre mai tra due assi",
+    "station-block": "Dopo un treno non si può dare un secondo consenso di blocco finché la leva del segnale di protezione non torna normale",
+    "station-crossing": "Un treno attende al segnale a strada aperta; il segnale è richiesto e va a via libera solo a strada chiusa",
+    "station-keys": "Il circuito di un binario di corsa è guasto: Tb da solo non basta e ogni pressione di Td vale per un solo treno",
+    "station-points": "Un deviatoio è tallonato con il segnale a via libera: manca il controllo, il segnale si richiude e St suona",
+    "station-zones": "La zona Z2 è disalimentata: l’itinerario è negato a un treno elettrico e un diesel lo ottiene con Tb",
     "stop-on-road": "Un treno di 500 m sosta 2 minuti sulla strada: con cb2 resta sempre chiusa",
     "stuck-release-pedal": "Un pedale di liberazione resta azionato dopo un treno: nessun treno è mascherato e TemA dà l’allarme",
     "supply-failure": "Manca la rete: allarme b e funzionamento regolare, finché la batteria si scarica e le semibarriere scendono",

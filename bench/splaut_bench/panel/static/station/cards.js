@@ -1,0 +1,113 @@
+// The controls, grouped as the staff had them. Any lever can be pulled: it is the rig that refuses.
+
+import { act } from "../commands.js";
+import { html, icon, set, setIcon } from "../dom.js";
+import { capital, t } from "../i18n.js";
+import { ST, bell, caption, card, control, flagged, key, lamp, leverDrawing, painted, relay, row } from "./parts.js";
+import { leverState, missing } from "./reasons.js";
+
+const tiles = (items) => html("div", { class: "tiles" }, ...items);
+const tile = (...children) => html("div", { class: "tile" }, ...children);
+const heading = (...children) => html("h3", {}, ...children);
+
+function lock(free) {
+  const node = html("span", { class: "bolt live" }, icon("locked"));
+  return painted(node, (now) => setIcon(node, now.output(free) ? "unlocked" : "locked"));
+}
+
+/** A lever, what goes with it, and what it is missing. */
+function leverTile(about, purpose, free, ...extras) {
+  const [name, kind] = about.split(".");
+  const state = caption((now) => t("lever_state", leverState(about, now)));
+  const button = control("hold", about, `${capital(t("station_lever", kind, { name }))}, ${purpose}`,
+    leverDrawing(), html("span", {}, html("b", {}, name, free ? lock(free) : ""), state), html("span", { class: "purpose" }, purpose));
+  const why = caption((now) => capital(missing(about, now)), html("p", { class: "why live", id: `why-${about}` }));
+  set(button, "aria-describedby", why.id);
+  const node = tile(button, ...extras, why);
+  set(node, "data-lever", about);
+  return flagged(node, "state", (now) => leverState(about, now));
+}
+
+const routeOf = ({ line, move, track }) => (move === "arrival" ? `${line} → ${track}` : `${track} → ${line}`);
+
+function trainButton(name) {
+  const label = t("station", "pass", { name });
+  const button = html("button", { "data-do": "pass", value: name, "aria-label": label, title: label }, t("station", "train"));
+  button.addEventListener("click", () => act("pass", ST + name));
+  return button;
+}
+
+const tdKeys = ({ report }) => report.td_keys.map((way) => key("hold", `${way}.Td`, "", `Td ${way}`));
+
+const frame = (station) =>
+  card("frame",
+    tiles(Object.entries(station.levers).map(([name, route]) =>
+      leverTile(`${name}.lever`, routeOf(route), `${name}.free`, row(key("hold", `${name}.Tb`, name, "Tb"), trainButton(name))))));
+
+function dispatcher(station) {
+  const { cabins, levers, report } = station;
+  if (cabins === "one") return report.td_keys.length ? card("dispatcher", row(...tdKeys(station))) : "";
+  const consents = Object.entries(levers).map(([name, route]) =>
+    leverTile(`${name}.consent`, routeOf(route), `${name}.consent_free`, lamp(`${name}.consent_given`, "", "not_given", "given")));
+  const tb = report.track_tb_keys.map((track) => tile(key("hold", `${track}.Tb`, "", `Tb ${track}`), relay(`${track}.CBT`, "CBT")));
+  const td = tdKeys(station).map((each, n) => tile(each, relay(`${report.td_keys[n]}.Td_relay`, "Td")));
+  return card("dispatcher", tiles(consents), tiles([...tb, ...td]));
+}
+
+function blocks({ lines }) {
+  const instruments = Object.entries(lines).filter(([, { block }]) => block).map(([line, { block }]) =>
+    leverTile(`${line}.block_handle`, t("block_form", block), null,
+      key("hold", `${line}.bell_key`, line, t("station", "bell_key")),
+      html("div", { class: "pilots" }, relay(`${line}.K`, "K"), relay(`${line}.P`, "P"),
+        lamp(`${line}.block_free`, t("station", "free")), lamp(`${line}.block_consent`, t("page", "consent")),
+        bell(`${line}.block_bell`, t("lamp", "bell")))));
+  return instruments.length ? card("blocks", tiles(instruments)) : "";
+}
+
+function zones({ zones: names, shunts }) {
+  if (!names.length && !Object.keys(shunts).length) return "";
+  const keys = names.map((zone) =>
+    tile(control("take-key", zone, t("station", "zone_key", { zone }), html("span", {}, icon("key"), zone),
+      html("small", { class: "state" }, t("station", "key_out"))), lamp(`${zone}.lamp`, "")));
+  const moves = Object.entries(shunts).map(([name, { track, direction, area }]) =>
+    leverTile(`${name}.lever`, `${direction === "left" ? `← ${track}` : `${track} →`}\n${area}`, `${name}.free`));
+  const areas = [...new Set(Object.values(shunts).map(({ area }) => area))];
+  const te = areas.length ? html("div", {}, relay("left.Te", "Te ←"), relay("right.Te", "Te →")) : "";
+  return card("zones", row(...keys), tiles(moves), row(...areas.map((area) => key("hold", `${area}.F_Te`, "", `F/Te ${area}`)), te));
+}
+
+/** "normal", "reverse", "lost", or "none" for points that have no detection. */
+export function detection(name, now) {
+  if (!Object.hasOwn(now.outputs, `${ST}${name}.lamp`)) return "none";
+  return ["normal", "reverse"].find((at) => now.output(`${name}.D_${at}`)) ?? "lost";
+}
+
+function points(station, holds) {
+  const sets = Object.entries(station.points).map(([name, { scheme }]) => {
+    const keyed = ["normal", "reverse"].filter((at) => holds.includes(`${name}.key_${at}`));
+    const wants = (at, now) => now.input(`${name}.${at}`) && !now.input(`${name}.key_${at}`);
+    const keys = keyed.map((at) =>
+      flagged(row(key("hold", `${name}.key_${at}`, name, t("station", `key_${at}`), t("station", "turned"))), "wanted", (now) => wants(at, now)));
+    const state = caption((now) =>
+      t("detection", keyed.some((at) => wants(at, now)) ? "no_key" : detection(name, now)) +
+      (now.output(`${name}.locked`) ? t("station", "locked") : ""), html("span"));
+    const pilot = flagged(html("span", { class: "pilot live" }, html("i"), state), "lit", (now) => now.output(`${name}.lamp`));
+    return html("div", { class: "tile", "data-points": name },
+      heading(name, html("small", {}, scheme === "none" ? "" : scheme), pilot),
+      row(...keys, ...["throw", "unlock", "trail"].map((what) => key(what, name, name, t("station", what), "✓"))));
+  });
+  const ts = holds.includes("Ts") ? key("hold", "Ts", "", t("station", "ts")) : "";
+  const detected = Object.values(station.points).some(({ scheme }) => scheme !== "none");
+  return sets.length ? card("points", ...sets, row(detected ? bell("St", t("station", "st")) : "", ts)) : "";
+}
+
+const vehicles = (detectors) =>
+  card("vehicles", tiles(detectors.map((name) => key("occupy", name, "", name, t("station", "occupied")))));
+
+export function cards(station, actions) {
+  const targets = (what) => actions[what].map((name) => name.slice(ST.length));
+  return [
+    points(station, targets("hold")), frame(station), dispatcher(station),
+    blocks(station), zones(station), vehicles(targets("occupy")),
+  ];
+}
