@@ -26,10 +26,10 @@ function phraseWithHint({ code, where }, now) {
 export const missing = (about, now, word = phrase) =>
   now.station_why.filter((why) => why.about === about).map((why) => word(why, now)).join("; ");
 
-/** Where a lever is, from where its handle is and what the station says of it. */
+/** Where a lever is. A refusal outlasts its handle by the input filter, and is then no news. */
 export function leverState(about, now) {
   const reasons = now.station_why.filter((why) => why.about === about);
-  if (!now.input(about)) return reasons.length ? "held" : "normal";
+  if (!now.input(about)) return reasons.some(({ code }) => code === "not_at_rest") ? "held" : "normal";
   if (!reasons.length) return "reversed";
   return about.endsWith(".lever") && now.output(about.replace(/lever$/, "reversed")) ? "waiting" : "refused";
 }
@@ -43,7 +43,7 @@ export function show(state, sentence) {
 
 export function sumUp({ cabins, report }, now) {
   // The newest first, since that is the lever in the visitor's hand.
-  const named = new Set(now.station_why.map((why) => why.about));
+  const named = new Set(now.station_why.map((why) => why.about).filter((about) => leverState(about, now) !== "normal"));
   troubled = [...named].filter((about) => !troubled.includes(about))
     .concat(troubled.filter((about) => named.has(about)));
   const tell = (about, state = leverState(about, now)) =>

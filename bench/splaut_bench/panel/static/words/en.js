@@ -159,7 +159,7 @@ export default {
     "lose-shunt": "Lost shunt", jam: "Barrier jammed", lift: "Barrier lifted by hand", "lamp-out": "Red lamp out",
     "run-through": "Barrier run through", crank: "Hand crank in", "mains-off": "Mains off",
     "power-off": "All power off", kill: "Firmware killed", "cut-line": "Serial line cut",
-    turn: "Turn a handle", press: "Press a button",
+    turn: "Turn a handle", press: "Press a button", "ask-signal": "Ask for the signal",
     hold: "Hold a control", occupy: "Occupy a detector", pass: "Pass a train", "take-key": "Take a key",
     throw: "Throw the points", unlock: "Unlock the points", trail: "Points trailed", "slip-bolt": "Bolt slipped",
   },

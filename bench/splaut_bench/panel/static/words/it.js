@@ -160,7 +160,7 @@ export default {
     "lose-shunt": "Mancato shunt", jam: "Semibarriera inceppata", lift: "Semibarriera alzata a mano", "lamp-out": "Lampada bruciata",
     "run-through": "Semibarriera tallonata", crank: "Manovella inserita", "mains-off": "Mancanza rete",
     "power-off": "Mancanza di ogni alimentazione", kill: "Firmware arrestato", "cut-line": "Linea seriale interrotta",
-    turn: "Gira una maniglia", press: "Premi un pulsante",
+    turn: "Gira una maniglia", press: "Premi un pulsante", "ask-signal": "Richiedi il segnale",
     hold: "Mantieni un comando", occupy: "Occupa un rilevatore", pass: "Fai passare un treno", "take-key": "Estrai una chiave",
     throw: "Manovra il deviatoio", unlock: "Sblocca il deviatoio", trail: "Deviatoio tallonato", "slip-bolt": "Fermascambio sfilato",
   },
