@@ -10,7 +10,7 @@ def station_with(name, **changes):
     """A bundled station, with some of its tables' entries replaced."""
     keys = load_station(name).model_dump(exclude_unset=True) | {"crossing": None}
     for key, value in changes.items():
-        keys[key] = keys.get(key, {}) | value if isinstance(value, dict) else value
+        keys[key] = (keys.get(key) or {}) | value if isinstance(value, dict) else value
     return Station.model_validate(keys)
 
 

@@ -54,7 +54,7 @@ def alarm_delay():
     for count, limit_ms in ((1, 250), (8, 1000)):
         # Every moment just after a poll has arrived, which is the worst, is among these.
         moments_ms = [
-            800 + slot * 100 + ms for slot in range(count) for ms in (0, 26, 27, 28, 29, 50)
+            720 + slot * 90 + ms for slot in range(count) for ms in (0, 26, 27, 28, 29, 50)
         ]
         worst_ms = max(_alarm_delay_ms(count, at_ms) for at_ms in moments_ms)
         yield f"Alarm to lamp, {count} on the line", f"{worst_ms} ms at worst", worst_ms <= limit_ms

@@ -23,7 +23,7 @@ HERE = Path(__file__).resolve().parent
 CHECKOUT = HERE.parents[1]
 CACHE = CHECKOUT / ".cache/kernel"
 TOOLS = ["qemu-system-x86_64", "busybox", "/lib/systemd/systemd", "udevadm", "dbus-daemon"]
-LIMIT_S = os.environ.get("KERNEL_TESTS_LIMIT_S", "5400")
+LIMIT_S = os.environ.get("KERNEL_TESTS_LIMIT_S", "3000")
 TIMEOUT_STATUS = 124
 NUDGE_EVERY_S = 0.1
 # This one mostly waits, for as long as all the others take.

@@ -10,12 +10,12 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import SiteOrStationArgument, read_secret
+from splaut.config.joint import load_joined
 from splaut.config.loader import load_site, load_site_or_station
 from splaut.config.model import InputError
 from splaut.config.site import Site
 from splaut.config.wiring import load_wiring
 from splaut.runtime.notices import site_notices
-from splaut_bench.scenarios.joint import load_joined
 
 
 def demo(

@@ -5,12 +5,12 @@ from contextlib import suppress
 from itertools import repeat
 
 from splaut.config import bundled
+from splaut.config.joint import load_joined
 from splaut.config.layout import layout_of
 from splaut.config.loader import load_site
 from splaut.config.model import InputError
 from splaut.config.site import Site
 from splaut.config.station import Station
-from splaut_bench.scenarios.joint import load_joined
 from splaut_bench.scenarios.parts import MAX_DURATION_S, Train
 from splaut_bench.scenarios.scenario import BUNDLED, Play, Scenario, load_play
 

@@ -15,7 +15,7 @@ from splaut_bench.scenarios.scenario import Scenario
 ALARM_WITHIN_MS = 2000
 P5_HEADWAY_S = 60
 # The road is owed every property in spite of these.
-HARMLESS = ("mains-off", "cut-line")
+HARMLESS = ("mains-off", "cut-line", "ask-signal")
 
 
 @dataclass

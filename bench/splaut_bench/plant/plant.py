@@ -169,6 +169,7 @@ class Plant:
             sensed[name] = not self.has("on", detector) or self.has("lose-shunt", detector)
         sensed |= {
             **self._railway_signals,
+            **{f"{on}.signal_not_asked": False for do, on in self.active if do == "ask-signal"},
             "barriers_intact": not self.has("run-through"),
             "cranks_out": not self.has("crank"),
             "reset": self.has("press", "reset"),

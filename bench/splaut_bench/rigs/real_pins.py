@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from splaut.config import bundled, signals
+from splaut.config import bundled
 from splaut.config.loader import load
 from splaut.config.model import InputError
 from splaut.config.site import Site
@@ -21,6 +21,7 @@ from splaut_bench.rigs.tester import SLACK_MS, RigError, Tester
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.world import Timeline, World
+from splaut_bench.scenarios.names import signals_of
 from splaut_bench.scenarios.scenario import Play, UnsuitedError
 
 MUST_READ = ("MA", "lamp_left", "lamp_right")
@@ -55,10 +56,11 @@ class RealPins:
         rehearsal = VirtualRig(play)
         rehearsal.world.trace = trace = Trace()
         rehearsal.run()
-        needed = {name for name in signals.crossing_inputs(play.site) if name in trace.edges}
+        inputs, outputs = signals_of(play.site, play.station)
+        needed = {name for name in inputs if name in trace.edges}
         needed |= {event.on for event in scenario.event} & trace.levels.keys()
         watched = {name for expect in scenario.expect for name in expect.on + expect.off}
-        needed |= watched.intersection(signals.crossing_outputs(play.site))
+        needed |= watched.intersection(outputs)
         if unwired := sorted(needed - self._wired):
             raise UnsuitedError(f"this rig has no wire for {', '.join(unwired)}")
 

@@ -70,6 +70,8 @@ def targets(site: Site, station: Station | None, action: str) -> list[str]:
         case "lamp-out":
             sensors = signals.lamp_sensors(site)
             return [lamp for sensor in sensors for lamp in lamps_of(sensor)]
+        case "ask-signal":
+            return [site.track_names[0]] if site.protecting_signal_m else []
         case "turn":
             return [*signals.JP_CONTACTS, *signals.AM_CONTACTS]
         case "press":

@@ -20,6 +20,7 @@ MAX_DISTANCE_M = 100_000
 Action = Literal[
     "stick-true", "stick-false", "false-feed", "lose-shunt", "jam", "lift", "lamp-out",
     "run-through", "crank", "mains-off", "power-off", "kill", "cut-line", "turn", "press",
+    "ask-signal",
     "hold", "occupy", "pass", "take-key", "throw", "unlock", "trail", "slip-bolt",
 ]  # fmt: skip
 TAKE_NO_TARGET = ("run-through", "crank", "mains-off", "power-off", "kill", "cut-line")

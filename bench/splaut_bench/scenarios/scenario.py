@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from splaut.config import bundled
+from splaut.config.joint import load_joined
 from splaut.config.loader import load
 from splaut.config.model import InputError, Model, Text, choose
 from splaut.config.site import Site
@@ -13,7 +14,6 @@ from splaut.config.station import Station
 from splaut_bench.plant.handles import HandleLock
 from splaut_bench.plant.journey import Journey, closest_trains
 from splaut_bench.scenarios import names
-from splaut_bench.scenarios.joint import load_joined
 from splaut_bench.scenarios.parts import (
     MAX_DURATION_S,
     MAX_REPEATS,

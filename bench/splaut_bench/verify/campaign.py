@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from splaut.config import signals
+from splaut.config import formulas, signals
 from splaut.config.layout import layout_of
 from splaut.config.site import SIDES, Site
 from splaut_bench.judge.passage import SLOWEST_KMH
-from splaut_bench.plant.journey import Journey
+from splaut_bench.plant.journey import RUN_IN_M, Journey
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios import names
@@ -27,12 +27,28 @@ class Case(NamedTuple):
     """More than one where the runs would be the same, since the signal does not move between."""
     trains: list[Keys]
     event: Keys
+    requests: list[Keys]
+
+
+def _lead_s(site: Site) -> float:
+    """Before the first train: time enough to ask for a protecting signal."""
+    return 2 + formulas.command_time(site).value * bool(site.protecting_signal_m)
+
+
+def _requests(site: Site, trains: list[Keys]) -> list[Keys]:
+    """Each train that has such a signal gets it in good time, and passes it whatever it shows."""
+    ask = {"do": "ask-signal", "for_s": _lead_s(site) + RUN_IN_M / (site.line_speed_kmh / 3.6)}
+    return [
+        ask | {"at_s": train["at_s"] - _lead_s(site) + 1, "on": train["track"]}
+        for train in trains
+        if train["from_side"] == 1 and layout_of(site, train["track"]).protecting_signal_m
+    ]
 
 
 def _traffic(site: Site, track: str, side: int, opposing: bool) -> list[Keys]:
     speed_kmh, length_m = site.line_speed_kmh, min(200, site.train_length_m)
     first = {
-        "at_s": 2,
+        "at_s": _lead_s(site),
         "track": track,
         "from_side": side,
         "speed_kmh": speed_kmh,
@@ -43,7 +59,10 @@ def _traffic(site: Site, track: str, side: int, opposing: bool) -> list[Keys]:
     return [
         first,
         first
-        | {"at_s": round(2 + behind_s + HEADWAY_S, 3), "from_side": 3 - side if opposing else side},
+        | {
+            "at_s": round(_lead_s(site) + behind_s + HEADWAY_S, 3),
+            "from_side": 3 - side if opposing else side,
+        },
     ]
 
 
@@ -101,6 +120,7 @@ def _crawler(site: Site, track: str, side: int) -> tuple[list[Keys], dict[str, i
         {"at_m": half_m + 65, "speed_kmh": fast_kmh},
     ]
     train = {
+        "at_s": _lead_s(site),
         "track": track,
         "from_side": side,
         "speed_kmh": fast_kmh,
@@ -114,21 +134,19 @@ def _crawler(site: Site, track: str, side: int) -> tuple[list[Keys], dict[str, i
         "head past the far pedal": half_m + 2,
     }
     times_s = {phase: journey.over(journey.sign * at_m)[0][0] for phase, at_m in places_m.items()}
-    return [train], {phase: site.scaled_ms(at_s) for phase, at_s in times_s.items()}
+    return [train], {phase: site.scaled_ms(_lead_s(site) + at_s) for phase, at_s in times_s.items()}
 
 
 def _sound_run(site: Site, trains: list[Keys]) -> Trace:
-    rig = VirtualRig(play_of({"train": trains}, site))
+    rig = VirtualRig(play_of({"train": trains, "event": _requests(site, trains)}, site))
     rig.world.trace = trace = Trace()
     rig.run()
     return trace
 
 
 def _passages(site: Site, track: str) -> Iterator[tuple[str, list[Keys], dict[str, int], Trace]]:
-    # Behind a signal, a train from side 1 needs a station to let it by.
-    sides = (2,) if layout_of(site, track).protecting_signal_m else SIDES
-    for side in sides:
-        for second in ("following", "opposing")[: len(sides)]:
+    for side in SIDES:
+        for second in ("following", "opposing"):
             trains = _traffic(site, track, side, second == "opposing")
             trace = _sound_run(site, trains)
             yield (
@@ -150,6 +168,6 @@ def cases(site: Site) -> list[Case]:
                     # Only to the detectors at the road does a crawling train look different.
                     if CRAWLING not in traffic or fault.startswith((f"{track}.pl", f"{track}.cb")):
                         timed = event | {"at_s": at_ms / 1000 * site.scale.time}
-                        case = Case(fault, traffic, [], trains, timed)
+                        case = Case(fault, traffic, [], trains, timed, _requests(site, trains))
                         found.setdefault((fault, traffic, bites_ms), case).phases.append(phase)
     return list(found.values())

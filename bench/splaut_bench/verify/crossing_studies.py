@@ -149,7 +149,7 @@ class TheSequence(Subject):
         self.settle(healthy)
         self.unit.reds.reset()
         self.settle(healthy)
-        return self.ma and not (self.lit or self.alarms)
+        return self.unit.sequence.state == "open" and self.ma and not (self.lit or self.alarms)
 
 
 class TheAlarms(Subject):

@@ -22,7 +22,7 @@ class Outcome(NamedTuple):
 
 
 def run_case(site: Site, case: Case) -> Outcome:
-    play = play_of({"train": case.trains, "event": [case.event]}, site)
+    play = play_of({"train": case.trains, "event": [case.event, *case.requests]}, site)
     rig = VirtualRig(play)
     world, fault_ms = rig.world, site.scaled_ms(case.event["at_s"])
     # A road that stays closed in silence is given the time for TemA to speak.

@@ -80,6 +80,7 @@ def _pair(item: tuple[str, Any]) -> str:
 def scenario_file(case: Case, site_name: str) -> str:
     lines = [f'description = "{case.fault}, phase: {case.phases[0]}; a train {case.traffic}"']
     lines.append(f"site = {json.dumps(site_name, ensure_ascii=False)}")
-    for kind, keys in [*(("train", train) for train in case.trains), ("event", case.event)]:
+    events = [("event", event) for event in (case.event, *case.requests)]
+    for kind, keys in [*(("train", train) for train in case.trains), *events]:
         lines += ["", f"[[{kind}]]", *map(_pair, keys.items())]
     return "\n".join(lines) + "\n"

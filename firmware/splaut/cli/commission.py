@@ -14,6 +14,7 @@ from splaut.commissioning.port_checks import is_header_uart, port_problems
 from splaut.commissioning.safe import make_safe
 from splaut.commissioning.switchboard import OFF, Switchboard
 from splaut.config import bundled, conditions, rules, signals
+from splaut.config.joint import load_joined
 from splaut.config.loader import load_site_or_station
 from splaut.config.site import Site
 from splaut.config.station import Station
@@ -38,6 +39,8 @@ def check(
 ) -> None:
     """Check the files, chips, lines and port, and drive nothing. Exits 1 on an error."""
     config = None if site_name is None else load_site_or_station(site_name)
+    if isinstance(config, Station):
+        load_joined(str(site_name))  # the crossing must agree with it
     inputs, outputs, findings = _needs_of(config) if config else ((), (), [])
     wiring = load_wiring(wiring_name, inputs, config if isinstance(config, Station) else None)
     problems = [

@@ -1,9 +1,10 @@
 """Options and error handling that both commands share."""
 
 import os
+import signal
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -45,21 +46,33 @@ def new_app(summary: str) -> typer.Typer:
 
 
 def run_app(app: typer.Typer) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # closed; this also keeps its number from a pin or a port
+            setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
+        if mode == "w":
+            getattr(sys, name).reconfigure(errors="backslashreplace")
     try:
-        app()
-    except InputError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
-    except HardwareFault as fault:
-        print(f"FAULT: {fault}. Stopped, with every output in reach de-energised", file=sys.stderr)
-        sys.exit(1)
-    finally:
         try:
+            app()
+        finally:
             sys.stdout.flush()
-        except BrokenPipeError:  # the reader has had enough, as `head` does
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except InputError as error:
+        _exit(2, str(error))
+    except HardwareFault as fault:
+        _exit(1, f"FAULT: {fault}. Stopped, with every output in reach de-energised")
+    except (SystemExit, OSError) as ending:
+        # The reader has had enough, as `head` does. typer makes that status 1, a failed check.
+        if isinstance(ending, BrokenPipeError) or isinstance(ending.__context__, BrokenPipeError):
+            _exit(128 + signal.SIGPIPE)
+        if isinstance(ending, OSError):
+            _exit(2, f"{ending.filename or 'cannot write the output'}: {ending.strerror}")
+        raise
+
+
+def _exit(status: int, message: str = "") -> NoReturn:
+    print(message, end="\n" * bool(message), file=sys.stderr)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or a last flush would fail again
+    sys.exit(status)
 
 
 def read_secret(path: Path | None) -> bytes | None:

@@ -34,6 +34,8 @@ def station(
             raise InputError("--record needs --wiring, without which nothing runs")
         print(json.dumps(as_data(config)) if as_json else "\n".join(as_lines(config)))
         raise typer.Exit(int(bool(findings)))
+    if as_json:
+        raise InputError("--json is for the report; leave out --wiring")
     refuse_broken(name, findings)
     node = UnlinkedNode(StationCircuits(config))
     wiring = load_wiring(wiring_name, node.inputs, config)

@@ -29,6 +29,9 @@ def find(name: str, folder: Path, beside: Path = Path()) -> Path:
     names = names_in(folder)
     if (stem := name.strip().casefold()) in names:
         return folder / f"{stem}.toml"
+    for kind, others in (("site", SITES), ("station", STATIONS), ("wiring", WIRINGS)):
+        if stem in names_in(others):
+            raise InputError(f"{name}: that is a bundled {kind}; allowed here: {', '.join(names)}")
     if is_folder:
         raise InputError(f"{name}: this is a folder, not a file")
     raise InputError(f"{name}: no such file, nor a bundled name; {advice(path.stem, names)}")

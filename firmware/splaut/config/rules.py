@@ -19,7 +19,13 @@ class Finding(NamedTuple):
 
 
 def findings(site: Site) -> list[Finding]:
-    return [*_approach(site), *_opposing_trains(site), *_pedal_check(site), *_signal(site)]
+    return [
+        *_approach(site),
+        *_opposing_trains(site),
+        *_pedal_check(site),
+        *_signal(site),
+        *_settings(site),
+    ]
 
 
 def station_findings(station: Station) -> list[Finding]:
@@ -28,6 +34,16 @@ def station_findings(station: Station) -> list[Finding]:
         for name, points in station.points.items()
         if detection_required(points) and points.scheme == "none"
     ]
+
+
+def _settings(site: Site) -> Iterator[Finding]:
+    settings = site.settings
+    if site.has_pedals and max(settings.release_rest_min_s, settings.release_rest_max_s) < 14:
+        text = "release_rest_max_s is under 14 s, so the road can open under a train at 5 km/h"
+        yield Finding("PED-3", "warning", text)
+    if site.has_pedals and settings.train_gap_s > 24:
+        text = "train_gap_s is over 24 s, so two trains 30 s apart can be counted as one"
+        yield Finding("PED-2", "warning", text)
 
 
 def _signal(site: Site) -> Iterator[Finding]:

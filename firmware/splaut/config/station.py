@@ -21,7 +21,9 @@ def _name(name: str) -> str:
 
 Name = Annotated[str, AfterValidator(_name)]
 Position = Annotated[str, AfterValidator(lambda word: choose(word, ("normal", "reverse")))]
-_ZONES: Any = Field([], max_length=MAX_OF_A_KIND, description="The catenary zones that it runs through")
+_ZONES: Any = Field(
+    [], max_length=MAX_OF_A_KIND, description="The catenary zones that it runs through"
+)
 
 
 class Line(Model):
@@ -145,6 +147,7 @@ def _resolved(tables: Mapping[str, Model], station: dict[str, Any]) -> dict[str,
                 update[key] = list(dict.fromkeys(resolve(zone, options, place) for zone in value))
             elif key == "points":
                 update[key] = {resolve(each, options, place): at for each, at in value.items()}
+                mistakes += [f"{place}: one is given twice"] * (len(update[key]) < len(value))
         resolved[name] = table.model_copy(update=update)
     if mistakes:
         raise ValueError("\n".join(mistakes))

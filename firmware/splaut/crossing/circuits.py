@@ -29,7 +29,7 @@ class CircuitTrack:
         self.unannounced = False
 
     def step(self, clock: Clock, inputs: Inputs) -> Detected:
-        was_on_cb2 = self.circuits["cb2"].up
+        was_on_cb2, was_held = self.circuits["cb2"].up, self.held["cb1"]
         down = self._relays_down(clock, inputs)
         occupied = {
             name
@@ -57,7 +57,8 @@ class CircuitTrack:
             f"{self.track}.s": self.direction.state is Way.S_UP,
             f"{self.track}.d": self.direction.state is Way.D_UP,
         }
-        return Detected(commands, "cba" in unmasked, reaches_cb2, self._faults(), relays)
+        enters = self.held["cb1"] and not was_held
+        return Detected(commands, "cba" in unmasked, reaches_cb2, enters, self._faults(), relays)
 
     def _relays_down(self, clock: Clock, inputs: Inputs) -> set[str]:
         """TRK-1: the circuits with a relay down."""

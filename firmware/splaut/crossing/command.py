@@ -9,6 +9,7 @@ from splaut.crossing.detection import Detected, Detection, Inputs
 from splaut.crossing.handles import Handles
 from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.reasons import Why
+from splaut.crossing.signal import ProtectingSignal
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, Timer
@@ -19,8 +20,9 @@ class Command:
         self.timers = timers
         self.near_signal = formulas.near_signal(site)
         self.approach_signal = site.approach_signal
-        self.signalled_track = None if site.protecting_signal_m is None else site.track_names[0]
-        self.asked = False
+        self.signal = None
+        if site.protecting_signal_m is not None:
+            self.signal = ProtectingSignal(site.track_names[0], timers.signal_delay_ms)
         self.detectors = detector_inputs(site)
         kind = PedalTrack if site.has_pedals else CircuitTrack
         self.tracks: dict[str, Detection] = {
@@ -41,12 +43,15 @@ class Command:
         reset = self._reset(clock, inputs)
         detected = {name: track.step(clock, inputs) for name, track in self.tracks.items()}
         self.relays = {name: up for each in detected.values() for name, up in each.relays.items()}
-        track = self.signalled_track
-        self.asked = bool(track) and not inputs[f"{track}.signal_not_asked"]  # JOI-2
+        if signal := self.signal:
+            asked = not inputs[f"{signal.track}.signal_not_asked"]
+            signal.sense(asked, detected[signal.track].enters_side_1)
         self._set_v(detected, inputs)
 
         self.alarms = [Alarm(Cause.START_LOCK)] if self.locked else []
         self.alarms += [fault for each in detected.values() for fault in each.faults]
+        if signal and signal.passed_at_danger:
+            self.alarms.append(Alarm(Cause.UNANNOUNCED, f"{signal.track}.signal"))
         if not self.handles.positions:
             self.alarms.append(Alarm(Cause.HANDLES_INVALID))
         if self.handles.attended:
@@ -69,6 +74,8 @@ class Command:
         if not (by_hand or by_itself):
             return None
         self.locked = False
+        if self.signal:
+            self.signal = ProtectingSignal(self.signal.track, self.signal.delay_ms)
         for track in self.tracks.values():
             track.reset()
         return "reset by the attendant" if by_hand else "reset by itself, as startup_hold_s asks"
@@ -80,8 +87,8 @@ class Command:
             return
         reasons = [Reason(Why.LOCKED)] if self.locked else []
         reasons += [command for each in detected.values() for command in each.commands]
-        if self.asked:
-            reasons.append(Reason(Why.SIGNAL_ASKED, str(self.signalled_track)))
+        if self.signal and self.signal.commands:
+            reasons.append(Reason(Why.SIGNAL_ASKED, self.signal.track))
         if "am.closed" in self.handles.positions:
             reasons.append(Reason(Why.AM_CLOSED))
         if not self.handles.positions:

@@ -11,7 +11,7 @@ from splaut.crossing.protection import Protection
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Scan
 from splaut.logic.sensing import Sensing
-from splaut.logic.timing import Clock, Timer
+from splaut.logic.timing import Clock
 
 ALARM_WHEN_FALSE = {  # ALM-1 and ALM-5
     "cranks_out": Alarm(Cause.CRANK_IN),
@@ -20,6 +20,7 @@ ALARM_WHEN_FALSE = {  # ALM-1 and ALM-5
     "supply_ac": Alarm(Cause.NO_AC),
     "supply_dc": Alarm(Cause.NO_DC),
 }
+NO_BAR_TO_A_SIGNAL = (Cause.ATTENDED, Cause.LONG_CLOSURE)
 
 
 class Crossing:
@@ -32,7 +33,6 @@ class Crossing:
         self._sensing = Sensing(self.inputs, site.settings)
         self._command = Command(site, timers)
         self._protection = Protection(site, timers)
-        self._signal_delay, self._signal_delay_ms = Timer(), timers.signal_delay_ms
         self._barriers = Positions()
         self._alarms = self._command.alarms
         self._relays = dict.fromkeys(self.outputs, False)
@@ -41,18 +41,27 @@ class Crossing:
         """Run one scan. `raw` holds at least the inputs that changed; all start false."""
         # Trains are timed as they really passed, however late this scan is. The outputs are
         # not: a late scan must never shorten the pre-warning.
-        resets = [self._sense(clock) for clock in self._sensing.moments(now_ms, raw)]
+        known, resets, arisen = self._alarms, [], []
+        for moment in self._sensing.moments(now_ms, raw):
+            resets.append(self._sense(moment))
+            arisen += [alarm for alarm in self._alarms if alarm not in known]
         clock, command = Clock(now_ms, self._sensing.next_ms), self._command
         out_of_service = "jp.out_of_service" in command.handles.positions
         driven, failures = self._protection.step(
             clock, command.v, out_of_service, self._barriers, self._sensing.values
         )
         alarms = (*self._alarms, *failures)
+        # PST-3: one that came and went since the last scan is still shown, for this one.
+        if gone := [alarm for alarm in dict.fromkeys(arisen) if alarm not in alarms]:
+            alarms += tuple(gone)
+            clock.reached(now_ms + 1)
         outputs = self._relays | driven
-        outputs["All_a"] = not alarms or all(alarm.cause.line != "a" for alarm in alarms)
-        if track := command.signalled_track:  # JOI-2
-            warned = self._signal_delay.run(clock, not driven["MS"], self._signal_delay_ms)
-            outputs[f"{track}.signal_consent"] = command.asked and driven["Ch"] and warned
+        for alarm in alarms:
+            outputs[f"All_{alarm.cause.line}"] = False
+        if signal := command.signal:
+            sound = all(a.cause.line != "a" or a.cause in NO_BAR_TO_A_SIGNAL for a in alarms)
+            consent = signal.consent(clock, driven["boom_lamps"], driven["Ch"] and sound)
+            outputs[f"{signal.track}.signal_consent"] = consent
         state = self._protection.sequence.state.value
         return Scan(outputs, state, alarms, clock.next_ms, command.why, tuple(filter(None, resets)))
 
@@ -64,9 +73,6 @@ class Crossing:
         self._alarms = command.alarms + [
             alarm for name, alarm in ALARM_WHEN_FALSE.items() if not inputs[name]
         ]
-        lines_down = {alarm.cause.line for alarm in self._alarms}
-        self._relays |= command.relays
-        self._relays |= {"All_b": "b" not in lines_down, "JP": command.handles.attended}
-        if command.near_signal:
-            self._relays["All_c"] = "c" not in lines_down
+        self._relays |= command.relays | {"JP": command.handles.attended}
+        self._relays |= {name: True for name in self.outputs if name.startswith("All_")}
         return reset

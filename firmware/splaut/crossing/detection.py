@@ -17,6 +17,8 @@ class Detected(NamedTuple):
     """A closure already commanded must not end (PED-6, TRK-7)."""
     passing: bool
     """A wheel has just reached the road, which restarts TemA (ALM-4)."""
+    enters_side_1: bool
+    """A new train has just commanded from there."""
     faults: list[Alarm]
     relays: dict[str, bool]
 

@@ -42,7 +42,7 @@ class PedalTrack:
         pa_worked = self.has_approach and down("pa")
         self.approaching_trains += self._new_train(clock, "pa", pa_worked)
 
-        faults = []
+        faults, counted_before = [], self.trains[1]
         for side in SIDES:
             pedal = f"pc{side}"
             contacts = down(pedal), side in self.checks and down(f"{pedal}_check")
@@ -55,7 +55,10 @@ class PedalTrack:
 
         newly_worked = [self.release_edges[side].rises(side in worked) for side in SIDES]
         approaching = pa_worked or self.approaching_trains > 0
-        return Detected(self._commands(cb2_occupied), approaching, any(newly_worked), faults, {})
+        enters = self.trains[1] > counted_before
+        return Detected(
+            self._commands(cb2_occupied), approaching, any(newly_worked), enters, faults, {}
+        )
 
     def _new_train(self, clock: Clock, pedal: str, worked: bool) -> bool:
         same_train = self.same_train[pedal]

@@ -30,14 +30,14 @@ class Protection:
             out_of_service=out_of_service,
         )
         state = sequence.state
-        # HAN-5. A back contact of MS lights the lamps, so only MS up can put them out.
-        dark = state is State.OUT_OF_SERVICE
-        ms = state is State.OPEN or dark
+        ms = v and not barriers.not_up  # SEQ-5
+        dark = state is State.OUT_OF_SERVICE  # HAN-5
+        flashing = not (ms or dark)
         ch = state is State.CLOSED
         sn = dark or ((v or ch) if self.bells_until_down else ms)  # SEQ-7; MS implies V
 
         alarms = self.proving.step(clock, barriers, state is State.LOWERING, sequence.ma)
-        alarms += self.reds.step(clock, not ms, inputs)
+        alarms += self.reds.step(clock, flashing, inputs)
         outputs = {
             "V": v,
             "MS": ms,
@@ -48,7 +48,7 @@ class Protection:
             "Sn": sn,
             "lamp_left": self.reds.lit == "left",
             "lamp_right": self.reds.lit == "right",
-            "boom_lamps": not ms,
+            "boom_lamps": flashing,
             "bell": not sn,
         }
         return outputs, alarms

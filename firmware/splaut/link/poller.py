@@ -8,9 +8,10 @@ from splaut.link.frames import Decoder, Frame, Kind, encode
 from splaut.logic.status import Status
 from splaut.logic.timing import NEVER_MS
 
-POLL_PERIOD_MS = 100
-# However many crossings are silent, a round is never longer than this.
-ROUND_MS = 800
+POLL_PERIOD_MS = 90
+# However many crossings are silent, a round is never longer than this. Two rounds fit in the
+# 1.5 s of PST-5, so one lost frame is no cut line.
+ROUND_MS = 720
 LONGEST_WAIT_MS = 400
 
 

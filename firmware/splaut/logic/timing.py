@@ -38,12 +38,12 @@ class Timer:
     def beat(self, clock: Clock, period_ms: int) -> bool:
         """True once in each period.
 
-        Periods count from when they were due, so lateness never adds up. After a stall they
-        start afresh, so that none is cut to less than half.
+        Periods count from when they were due, so lateness never adds up. After a stall of a
+        whole period they start afresh.
         """
         due_ms = clock.now_ms + period_ms if self.due_ms is None else self.due_ms
         if beats := due_ms <= clock.now_ms:
-            stalled = clock.now_ms - due_ms > period_ms // 2
+            stalled = clock.now_ms - due_ms >= period_ms
             due_ms = (clock.now_ms if stalled else due_ms) + period_ms
         self.due_ms = due_ms
         clock.reached(due_ms)

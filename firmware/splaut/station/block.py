@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from splaut.logic.scan import Reason
+from splaut.logic.timing import Edge
 from splaut.station.keys import Inputs
 from splaut.station.lever import Lever
 from splaut.station.reasons import Missing
@@ -24,6 +25,8 @@ class Block:
         self.line, self.form = line, form
         self.handle = Lever(f"{line}.block_handle")
         self.free = True
+        self.pedal = Edge(was=True)
+        self.started = False
 
     def step(self, inputs: Inputs, p: bool, levers_normal: bool) -> dict[str, bool]:
         k = {
@@ -31,8 +34,11 @@ class Block:
             "short-section": not p,  # BLK-3
             "proved-pedal": not p or levers_normal,  # BLK-4
         }[self.form]
-        # Shunting over a proved pedal picks P too, but is not the train that was accepted.
-        self.free |= p and not levers_normal
+        if not self.started:  # a handle found at consent means that a train may be coming
+            self.started, self.free = True, not inputs[self.handle.name]
+        # Neither shunting with the levers normal nor a dead pedal is the train that was accepted.
+        worked = not inputs.get(f"{self.line}.home_pedal", True)
+        self.free |= self.pedal.rises(worked) and not levers_normal
         missing = [Reason(Missing.NEEDS_K)] * (not k) + [Reason(Missing.BLOCK_NOT_FREE)] * (
             not self.free
         )

@@ -37,7 +37,7 @@ class Frame:
 
     def step(self, clock: Clock, inputs: Inputs) -> tuple[dict[str, bool], list[str]]:
         """The outputs, and what is to be recorded."""
-        events = list(self.zones.step(inputs))
+        events = list(self.zones.step(clock, inputs))
         for points in self.points.values():
             points.step(clock, inputs)
         # Twice, so that each lock and relay ends up knowing what every lever has just done.
@@ -58,8 +58,8 @@ class Frame:
     def _move_levers(self, inputs: Inputs) -> None:
         for direction, relay in self.td_relays.items():
             routes = [route for route in self.routes if route.keys.direction == direction]
-            consent = any(route.consent and route.consent.reversed for route in routes)
-            relay.step(inputs[f"{direction}.Td"], consent, all(r.lever.normal for r in routes))
+            consents = tuple(r.name for r in routes if r.consent and r.consent.reversed)
+            relay.step(inputs[f"{direction}.Td"], consents, all(r.lever.normal for r in routes))
         for route in self.routes:
             way = route.keys.direction
             td = bool(way and (self.td_relays[way].up if self.td_relays else inputs[f"{way}.Td"]))

@@ -19,10 +19,14 @@ class TdRelay:
     up: bool = False
     fed: bool = False
     key: Edge = field(default_factory=Edge)
+    consents: tuple[str, ...] = ()
 
-    def step(self, pressed: bool, consent_given: bool, lever_normal: bool) -> None:
-        self.fed = (self.key.rises(pressed) or (self.fed and pressed)) and consent_given
-        self.up = self.fed or (self.up and consent_given and lever_normal)
+    def step(self, pressed: bool, consents: tuple[str, ...], lever_normal: bool) -> None:
+        """A press counts only for the consents that stood when it was made."""
+        if consents != self.consents:
+            self.consents, self.up, self.fed = consents, False, False
+        self.fed = (self.key.rises(pressed) or (self.fed and pressed)) and bool(consents)
+        self.up = self.fed or (self.up and lever_normal)
 
 
 class RouteKeys:

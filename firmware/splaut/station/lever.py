@@ -56,7 +56,8 @@ class Lever:
         ):
             pass
         if self.state is not Lock.REFUSED:
-            self.refusal = tuple(to_return) if self.state is Lock.HELD else ()
+            held = to_return or [Reason(Missing.SPENT)]  # pulled again before it was home
+            self.refusal = tuple(held) if self.state is Lock.HELD else ()
         elif not was_refused:
             self.refusal = tuple(to_reverse)
         self.free = not (to_reverse if self.normal else to_return)

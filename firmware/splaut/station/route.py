@@ -36,11 +36,13 @@ class SignalRoute:
         self.lever.step(inputs[self.lever.name], to_reverse, keys.for_lever_return(td))
 
     def step_signal(self, inputs: Inputs, train_passed: bool, others: list[Reason]) -> None:
-        missing = self._no_consent() + self.keys.for_signal(inputs) + others
+        occupied = self.keys.for_signal(inputs)
+        missing = self._no_consent() + occupied + others
         if self.waits_for_crossing and not inputs["crossing.consent"]:
             missing.append(Reason(Missing.CROSSING))  # JOI-2
         # A signal that has gone back stays back, so one movement of the lever serves one train.
-        went_back = train_passed or (self.clear and bool(missing))
+        # An occupation spends it even before it clears, or Tb alone could clear it later (KEY-5).
+        went_back = train_passed or bool(occupied) or (self.clear and bool(missing))
         self.spent = self.lever.reversed and (self.spent or went_back)
         missing = [Reason(Missing.SPENT)] if self.spent else missing
         self.clear = self.lever.reversed and not missing

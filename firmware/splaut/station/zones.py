@@ -5,24 +5,33 @@ from collections.abc import Iterator
 from splaut.config import conditions
 from splaut.config.station import Station
 from splaut.logic.scan import Reason
+from splaut.logic.timing import Clock, Edge, Timer
 from splaut.station.keys import Inputs
 from splaut.station.reasons import Missing
+
+KEY_TRANSIT_MS = 5000
 
 
 class Zones:
     def __init__(self, station: Station) -> None:
         self.live = dict.fromkeys(station.zones, False)
+        self.in_transit = {zone: Timer() for zone in station.zones}
+        self.lost = {zone: Edge() for zone in station.zones}
         moves = station.levers | station.shunts
         self.needed = {name: conditions.zones_needed(move) for name, move in moves.items()}
         self.shunts = {name: (each.direction, each.area) for name, each in station.shunts.items()}
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
+    def step(self, clock: Clock, inputs: Inputs) -> Iterator[str]:
         """CAT-1: each repeater latches, and its changes are recorded."""
         for zone, was_live in self.live.items():
             self.live[zone] = (was_live or inputs[f"{zone}.key_in"]) and not inputs[
                 f"{zone}.key_out"
             ]
-            if self.live[zone] != was_live:
+            lost = not (inputs[f"{zone}.key_in"] or inputs[f"{zone}.key_out"])
+            if self.lost[zone].rises(self.in_transit[zone].run(clock, lost, KEY_TRANSIT_MS)):
+                self.live[zone] = False
+                yield f"the key of zone {zone} reads neither in nor out; check its contacts"
+            elif self.live[zone] != was_live:
                 yield f"the key of zone {zone} is {'out' if was_live else 'in'}"
 
     def for_route(self, lever: str, inputs: Inputs) -> list[Reason]:

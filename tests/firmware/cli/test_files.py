@@ -1,6 +1,9 @@
 import json
+import subprocess
 
-from tests.commands import run
+import pytest
+
+from tests.commands import BIN, run
 
 
 def test_a_starter_site_is_written_once_and_can_be_designed_and_drawn(tmp_path):
@@ -24,3 +27,21 @@ def test_bad_input_is_status_2_with_no_traceback(tmp_path):
 def test_the_bundled_files_are_listed():
     listing = run("splaut", "list").stdout
     assert all(name in listing for name in ("single-pedal", "double-circuit", "mock"))
+
+
+@pytest.mark.parametrize(
+    ("command", "status"),
+    [
+        ("splaut lockstep single-pedal <&-", 0),
+        ("splaut design single-pedal >&-", 0),
+        ("splaut design single-pedal 2>&-", 0),
+        ("splaut design single-pedal >/dev/full", 2),
+        ("splaut-bench simulate day | head -1", 141),
+        ("splaut design junction", 2),
+    ],
+)
+def test_closed_and_full_streams_give_no_traceback_and_no_false_failure(command, status):
+    result = subprocess.run(
+        ["bash", "-o", "pipefail", "-c", f"{BIN}/{command}"], capture_output=True, text=True
+    )
+    assert (result.returncode, "Traceback" in result.stderr) == (status, False)

@@ -171,3 +171,9 @@ def test_a_scale_shortens_the_timers_and_leaves_the_design_at_full_size():
     timers = timers_of(scaled)
     assert (timers.tem_l_ms, timers.tem_a_ms, timers.relay_check_ms) == (38_250, 75_000, 1000)
     assert as_data(scaled)["command_distance_m"] == 1100
+
+
+def test_a_setting_that_defeats_a_property_is_warned_of():
+    assert results("PED-3", settings={"release_rest_max_s": 13}) == ["warning"]
+    assert results("PED-2", settings={"train_gap_s": 25}) == ["warning"]
+    assert rules.findings(site(settings={"release_rest_max_s": 14, "train_gap_s": 24})) == []

@@ -165,3 +165,11 @@ def test_alm_5_all_b_needs_every_feed_and_the_crossing_works_on(feed, cause):
     desk.wait(10_000)
     assert (desk.state, desk.faults) == ("closed", [cause])
     assert (desk.out["All_a"], desk.out["All_b"]) == (True, False)
+
+
+def test_pst_3_an_alarm_that_came_and_went_hides_none_that_lasts():
+    desk = Desk()
+    desk.crossing.scan(desk.now, {"am.auto": False, "mains": False})
+    desk.crossing.scan(desk.now + 1000, {"am.auto": True})
+    scan = desk.crossing.scan(desk.now + 1100, {})
+    assert [alarm.code for alarm in scan.alarms] == ["no_mains", "handles_invalid"]

@@ -83,7 +83,8 @@ def test_han_5_out_of_service_with_a_crank_in_is_dark_and_silent():
     desk.wait(20_000)
     assert desk.state == "out_of_service"
     assert desk.down("lamp_left", "lamp_right", "boom_lamps", "bell", "MA", "MC", "Ch", "V")
-    assert desk.up("MS", "Sn", "JP")
+    assert desk.down("MS")
+    assert desk.up("Sn", "JP")
 
 
 def test_han_5_without_the_crank_it_works_on_and_with_the_crank_alone_it_still_warns():

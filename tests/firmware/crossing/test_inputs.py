@@ -124,4 +124,5 @@ def test_a_site_has_only_the_signals_that_it_needs(site, tracks, detectors, more
     on_tracks = [f"{track}.{name}" for track in tracks.split() for name in detectors.split()]
     assert sorted(crossing.inputs) == sorted(on_tracks + COMMON.split())
     assert sorted(crossing.outputs) == sorted(OUTPUTS.split() + more_outputs.split())
-    assert list(crossing.scan(0, {}).outputs) == list(crossing.outputs)
+    for now_ms in (0, 100):
+        assert list(crossing.scan(now_ms, {}).outputs) == list(crossing.outputs)

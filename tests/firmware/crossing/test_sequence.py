@@ -147,11 +147,13 @@ def test_seq_8_the_reds_alternate_60_times_a_minute():
     assert desk.times("boom_lamps", False) == []
 
 
-def test_seq_8_late_scans_do_not_add_up_and_a_stall_cuts_no_flash_short():
+def test_seq_8_late_scans_do_not_add_up_and_a_stall_starts_the_flashes_afresh():
     desk = Desk()
     start = desk.work("odd.pc1") + DROP_MS
-    dues = [desk.crossing.scan(start + late, {}).next_ms - start for late in (750, 1100, 1751)]
-    assert dues == [1000, 1500, 2251]
+    dues = [
+        desk.crossing.scan(start + late, {}).next_ms - start for late in (999, 1100, 2000, 3001)
+    ]
+    assert dues == [1000, 1500, 2500, 3501]
 
 
 def test_seq_9_a_start_is_locked_closed_and_no_timer_opens_it():
@@ -195,3 +197,11 @@ def test_a_scaled_site_scales_the_prewarning_but_not_the_flashes_or_the_drive_ga
     assert desk.times("MA", False) == [start + 2500]
     assert desk.times("MC", True) == [start + 2600]
     assert desk.times("lamp_right", True)[0] == start + 500
+
+
+def test_seq_9_the_very_first_scan_warns_and_says_that_it_is_locked():
+    desk = Desk(locked=True)
+    assert desk.out == {
+        name: name in ("MCh", "lamp_left", "boom_lamps", "bell") for name in desk.crossing.outputs
+    }
+    assert (desk.faults, desk.scan.reasons) == (["start_lock"], ("locked after the start",))

@@ -15,7 +15,7 @@ def test_joi_2_consent_needs_ch_and_enough_warning(signal_m, delay_ms):
     assert desk.times("odd.signal_consent", True) == [asked + delay_ms]
     desk.set(True, "odd.signal_not_asked")
     desk.wait(100)
-    assert (desk.out["V"], desk.out["odd.signal_consent"]) == (True, False)
+    assert desk.down("V", "odd.signal_consent")
 
 
 def test_joi_2_a_closure_for_another_train_gives_no_consent_and_a_jammed_barrier_none():
@@ -27,3 +27,7 @@ def test_joi_2_a_closure_for_another_train_gives_no_consent_and_a_jammed_barrier
     jammed.set(False, "odd.signal_not_asked")
     jammed.wait(60_000)
     assert desk.times("odd.signal_consent", True) == jammed.times("odd.signal_consent", True) == []
+
+
+def test_joi_2_no_consent_is_given_at_the_start():
+    assert Desk(locked=True, protecting_signal_m=300).out["odd.signal_consent"] is False

@@ -12,6 +12,7 @@ from splaut.logic.status import LineB, Status
 
 SECRET = b"0123456789abcdef"
 FRAME = Frame(Kind.STATUS, "C", 2**63 + 5, body.pack(Status(True, LineB.SUPPLY_GOOD, None, 3)))
+NUMBER = 0x1122334455660001
 EITHER = pytest.mark.parametrize("secret", [None, SECRET])
 
 statuses = st.builds(
@@ -88,3 +89,40 @@ def test_junk_gives_no_frame_and_resynchronises_in_bounded_memory(junk, secret):
         assert decoder.feed(piece) == []
         assert len(decoder.unfinished) <= MAX_FRAME_BYTES + 1
     assert decoder.feed(encode(FRAME, secret)) == [FRAME]
+
+
+@pytest.mark.parametrize(
+    ("frame", "secret", "wire"),
+    [
+        (
+            Frame(Kind.POLL, "A", NUMBER),
+            None,
+            "00 0a 01 01 41 11 22 33 44 55 66 06 01 8c 02 f8 48 00",
+        ),
+        (
+            Frame(Kind.STATUS, "C", NUMBER, bytes.fromhex("00 00 01 00 00 00 06 00 00 81 00 08")),
+            SECRET,
+            "00 0a 01 02 43 11 22 33 44 55 66 02 01 01 02 01 01 01 02 06 01 02 81 0e 08"
+            "59 fe a6 15 a0 c6 d6 d1 19 d3 53 f4 00",
+        ),
+    ],
+)
+def test_a_frame_is_sent_and_read_as_the_link_page_shows(frame, secret, wire):
+    assert encode(frame, secret) == bytes.fromhex(wire)
+    assert Decoder(secret).feed(bytes.fromhex(wire)) == [frame]
+
+
+@pytest.mark.parametrize(
+    ("status", "packed"),
+    [
+        (Status(True, LineB.SUPPLY_GOOD, None, 5), "01 01 02 00000005 00000000 ff"),
+        (Status(True, LineB.ATTENDED, False, 2**32 - 1), "01 02 00 ffffffff 00000000 ff"),
+        (
+            Status(False, LineB.DEAD, True, 6, (Cause.LAMP_DEAD, Cause.NO_MAINS), Cause.LAMP_DEAD),
+            "00 00 01 00000006 00008100 08",
+        ),
+    ],
+)
+def test_a_status_body_is_laid_out_as_the_link_page_says(status, packed):
+    assert body.pack(status) == bytes.fromhex(packed)
+    assert body.unpack(bytes.fromhex(packed)) == status

@@ -70,7 +70,7 @@ def test_a_crossing_answers_only_the_newest_poll_and_only_its_own():
     assert [frame.number for frame in Decoder(None).feed(reply_to(a1 + b2 + a3))] == [3]
 
 
-@pytest.mark.parametrize(("count", "wait_ms"), [(1, 400), (3, 266), (8, 100)])
+@pytest.mark.parametrize(("count", "wait_ms"), [(1, 400), (3, 240), (8, 90)])
 def test_silent_crossings_are_polled_in_turn_within_one_round(count, wait_ms):
     poller = Poller(KEYS[:count], None, 2**64 - 2)
     polls = [
@@ -82,10 +82,10 @@ def test_silent_crossings_are_polled_in_turn_within_one_round(count, wait_ms):
     assert [poll.number for _, poll in polls[:2]] == [2**64 - 1, 0]
 
 
-def test_an_answer_brings_the_next_poll_forward_to_100_ms():
+def test_an_answer_brings_the_next_poll_forward_to_90_ms():
     poller = Poller(["A"], None, 0)
     poller.receive(1040, reply_to(poller.send(1000)))
-    assert poller.next_ms == 1100
+    assert poller.next_ms == 1090
 
 
 def test_the_longest_exchange_fits_its_slot_at_9600_baud():
@@ -93,10 +93,10 @@ def test_the_longest_exchange_fits_its_slot_at_9600_baud():
     assert len(poll + reply_to(poll, secret=SECRET)) * 10 / 9600 < 0.07
 
 
-def at_rest(**site_keys):
+def at_rest(seed=0, **site_keys):
     """A crossing that has been reset, and the time."""
     desk = Desk(**site_keys)
-    node = CrossingNode(make_site(**site_keys))
+    node = CrossingNode(make_site(**site_keys), seed=seed)
     node.crossing = desk.crossing
     node.step(desk.now, {}, b"")
     return node, desk.now
@@ -144,3 +144,21 @@ def test_eight_crossings_share_one_line_and_a_silent_one_cuts_only_itself():
         scan, poll = post.step(now, {}, on_line)
         on_line = b"".join(each.answer(poll + on_line, GOOD) for each in responders)
     assert [key for key in KEYS if not scan.outputs[f"{key}.All_a"]] == ["D"]
+
+
+def test_pst_5_one_lost_frame_is_no_cut_line_even_with_eight_crossings():
+    post, reply, polls = PostNode(KEYS), b"", 0
+    for now in range(0, 5000, 10):
+        scan, poll = post.step(now, {}, reply)
+        polls += bool(poll)
+        reply = reply_to(poll, polled(poll).key) if poll and polls != 20 else b""
+        assert not scan.outputs["bell"]
+    assert polls > 40
+
+
+@pytest.mark.parametrize(("seed", "drops"), [(2**32 - 2, 2**32 - 1), (2**32 - 1, 0)])
+def test_the_count_of_drops_wraps_at_four_bytes(seed, drops):
+    node, now = at_rest(seed)
+    node.step(now, {"barriers_intact": False}, b"")
+    node.step(now + 10, {}, b"")
+    assert node.status.drops == drops

@@ -175,3 +175,7 @@ def test_a_button_is_filtered_and_the_post_asks_to_be_woken_for_it():
     assert operator.scan.next_ms == operator.now + 50
     assert "bell" in operator.waits(49)
     assert "bell" not in operator.waits(1)
+
+
+def test_pst_2_pr_follows_line_b_alone():
+    assert Operator(GOOD).hears(GOOD._replace(line_b=LineB.ATTENDED)) == "link Pr"

@@ -5,10 +5,10 @@ import pytest
 from splaut import InputError
 from splaut.config import bundled
 from splaut.config.conditions import resting_inputs
+from splaut.config.joint import load_joined
 from splaut.config.loader import load_station
 from splaut.config.starters import starter_station
 from splaut.config.wiring import load_wiring
-from splaut_bench.scenarios.joint import load_joined
 from tests.commands import Running, run
 
 STARTER = starter_station()
@@ -21,6 +21,7 @@ STARTER = starter_station()
         ("{ p1 =", "{ p2 =", 'levers: 1.points: found "p2"'),
         ('"normal" }\nzones = []', '"normal" }\nzones = ["Z9"]', 'levers: 1.zones: found "Z9"'),
         ('"normal" }', '"sideways" }', "allowed: normal, reverse"),
+        ("{ p1 =", '{ P1 = "reverse", p1 =', "given twice"),
         ("[tracks.I]", '[tracks."I.1"]', "bad name"),
         ("zones = []  ", 'zones = ["WEST"]', 'the name "west" is used twice'),
         ('scheme = "S.96"', 'scheme = "S.97"', "PNT-6"),
@@ -35,7 +36,7 @@ STARTER = starter_station()
             "JOI-2",
         ),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_each_mistake_is_named(tmp_path, old, new, advice):
     (tmp_path / "mine.toml").write_text(STARTER.replace(old, new))

@@ -157,3 +157,22 @@ def test_key_9_cb_sums_both_circuits_and_tb_feeds_only_cbt():
         assert (cabin.down("I.CB"), cabin.up("I.CBT")) == (True, True)
         cabin.drop("I.Tb")
         cabin.hold(circuit)
+
+
+def test_key_5_tb_alone_cannot_clear_a_signal_that_was_still_waiting_for_the_crossing():
+    cabin = one_cabin(crossing={"site": "x", "line": "east", "waits": True})
+    cabin.hold("7.lever")
+    cabin.drop("east.cb")
+    cabin.hold("crossing.consent", "7.Tb")
+    assert cabin.why == ["7.lever has had its turn: put it back"]
+
+
+def test_key_7_a_press_does_not_carry_over_to_a_later_consent():
+    cabin = junction()
+    cabin.drop("p4.normal", "p4.key_normal")
+    cabin.hold("p4.reverse", "p4.key_reverse", "2.consent")
+    cabin.wait(500)
+    cabin.press("east_out.Td")
+    assert cabin.up("east_out.Td_relay")
+    cabin.hold("8.consent")
+    assert (cabin.up("8.consent_given"), cabin.down("east_out.Td_relay")) == (True, True)

@@ -2,7 +2,7 @@ import pytest
 
 from splaut.config.loader import load_station
 from splaut.report.station import as_data
-from tests.cabin import junction, one_cabin
+from tests.cabin import Cabin, junction, one_cabin
 
 
 def dead(*zones):
@@ -137,3 +137,25 @@ def test_blk_4_shunting_over_a_proved_pedal_cuts_no_bell_codes():
     assert bell_passes("proved-pedal", lever=False, pedal=True) == (True, True)
     assert bell_passes("proved-pedal", lever=True, pedal=False) == (True, False)
     assert bell_passes("proved-pedal", lever=True, pedal=True) == (False, True)
+
+
+@pytest.mark.parametrize("form", ["usual", "proved-pedal"])
+def test_blk_1_a_dead_pedal_frees_nothing(form):
+    cabin = with_block(form)
+    cabin.press("west.block_handle")
+    cabin.drop("west.home_pedal")
+    cabin.press("1.lever")
+    assert cabin.down("west.block_free")
+
+
+def test_blk_1_an_instrument_found_at_consent_is_not_free():
+    cabin = Cabin("single-line", held=["west.block_handle"])
+    assert (cabin.down("west.block_free"), cabin.up("east.block_free")) == (True, True)
+
+
+def test_cat_1_a_key_that_reads_neither_way_is_taken_as_out_and_reported():
+    cabin = junction()
+    cabin.drop("Z1.key_in")
+    cabin.wait(5000)
+    assert cabin.up("Z1.lamp")
+    assert "neither in nor out" in cabin.events[-1]
