@@ -173,3 +173,21 @@ def test_pst_3_an_alarm_that_came_and_went_hides_none_that_lasts():
     desk.crossing.scan(desk.now + 1000, {"am.auto": True})
     scan = desk.crossing.scan(desk.now + 1100, {})
     assert [alarm.code for alarm in scan.alarms] == ["no_mains", "handles_invalid"]
+
+
+@pytest.mark.parametrize(("commanded", "late"), [(True, "not_down:a"), (False, "not_up:a")])
+def test_alm_2_a_barrier_that_reads_both_and_is_late_has_both_alarms(commanded, late):
+    desk = Desk()
+    desk.stuck |= {"a.up": True, "a.down": True}
+    desk.set(not commanded, "odd.pc1")
+    desk.wait(21_000)
+    assert desk.faults == ["up_and_down:a", late]
+
+
+def test_alm_3_after_a_reset_it_still_takes_two_misses():
+    desk = Desk()
+    desk.reset()
+    desk.dead_lamps.add("a.lamps.left")
+    desk.work("odd.pc1")
+    desk.wait(1000)
+    assert desk.faults == []

@@ -47,11 +47,11 @@ def test_seq_3_100_ms_lie_between_ma_and_mc_and_mch_repeats_mc():
 
 
 def test_seq_3_the_gap_holds_when_the_very_next_scan_reverses_the_drive():
-    desk = Desk(locked=True)
-    desk.turn("jp.attended")  # MC picks in the last scan of this
-    assert desk.times("MC", True) == [desk.now]
-    desk.crossing.scan(desk.now, {"am.auto": False, "am.open": True})
-    assert not desk.crossing.scan(desk.now + 500, {}).outputs["MA"]
+    crossing = Desk(locked=True).crossing
+    assert not crossing.scan(50, {"jp.unattended": False, "jp.attended": True}).outputs["MC"]
+    assert crossing.scan(100, {"am.auto": False, "am.open": True}).outputs["MC"]
+    outputs = crossing.scan(600, {}).outputs
+    assert (outputs["V"], outputs["MC"], outputs["MA"]) == (True, False, False)
 
 
 def test_seq_4_ch_needs_both_barriers_and_then_holds_until_v_picks():
@@ -205,3 +205,13 @@ def test_seq_9_the_very_first_scan_warns_and_says_that_it_is_locked():
         name: name in ("MCh", "lamp_left", "boom_lamps", "bell") for name in desk.crossing.outputs
     }
     assert (desk.faults, desk.scan.reasons) == (["start_lock"], ("locked after the start",))
+
+
+def test_seq_5_v_picking_turns_back_barriers_that_are_not_yet_down():
+    desk = Desk()
+    desk.stick("b.down", False)
+    desk.work("odd.pc1")
+    desk.wait(10_000)
+    assert desk.state == "lowering"
+    desk.release()
+    assert (desk.state, desk.out["MA"], desk.out["MC"]) == ("raising", True, False)

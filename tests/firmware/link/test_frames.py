@@ -12,7 +12,6 @@ from splaut.logic.status import LineB, Status
 
 SECRET = b"0123456789abcdef"
 FRAME = Frame(Kind.STATUS, "C", 2**63 + 5, body.pack(Status(True, LineB.SUPPLY_GOOD, None, 3)))
-NUMBER = 0x1122334455660001
 EITHER = pytest.mark.parametrize("secret", [None, SECRET])
 
 statuses = st.builds(
@@ -79,6 +78,7 @@ def test_a_frame_is_at_most_64_bytes_between_its_zeros(body_bytes, frames):
 def test_junk_on_the_end_of_the_longest_frame_spoils_it():
     decoder = Decoder(None)
     decoder.feed(encode(FRAME._replace(body=bytes(48)), None)[:-1] + b"junk")
+    assert len(decoder.unfinished) == MAX_FRAME_BYTES + 1
     assert decoder.feed(b"\0") == []
 
 
@@ -92,22 +92,27 @@ def test_junk_gives_no_frame_and_resynchronises_in_bounded_memory(junk, secret):
 
 
 @pytest.mark.parametrize(
-    ("frame", "secret", "wire"),
+    ("kind", "key", "content", "secret", "wire"),
     [
         (
-            Frame(Kind.POLL, "A", NUMBER),
+            "POLL",
+            "A",
+            "",
             None,
             "00 0a 01 01 41 11 22 33 44 55 66 06 01 8c 02 f8 48 00",
         ),
         (
-            Frame(Kind.STATUS, "C", NUMBER, bytes.fromhex("00 00 01 00 00 00 06 00 00 81 00 08")),
+            "STATUS",
+            "C",
+            "00 00 01 00 00 00 06 00 00 81 00 08",
             SECRET,
             "00 0a 01 02 43 11 22 33 44 55 66 02 01 01 02 01 01 01 02 06 01 02 81 0e 08"
             "59 fe a6 15 a0 c6 d6 d1 19 d3 53 f4 00",
         ),
     ],
 )
-def test_a_frame_is_sent_and_read_as_the_link_page_shows(frame, secret, wire):
+def test_a_frame_is_sent_and_read_as_the_link_page_shows(kind, key, content, secret, wire):
+    frame = Frame(Kind[kind], key, 0x1122334455660001, bytes.fromhex(content))
     assert encode(frame, secret) == bytes.fromhex(wire)
     assert Decoder(secret).feed(bytes.fromhex(wire)) == [frame]
 

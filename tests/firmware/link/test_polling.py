@@ -70,7 +70,7 @@ def test_a_crossing_answers_only_the_newest_poll_and_only_its_own():
     assert [frame.number for frame in Decoder(None).feed(reply_to(a1 + b2 + a3))] == [3]
 
 
-@pytest.mark.parametrize(("count", "wait_ms"), [(1, 400), (3, 240), (8, 90)])
+@pytest.mark.parametrize(("count", "wait_ms"), [(1, 400), (3, 240), (7, 102), (8, 90)])
 def test_silent_crossings_are_polled_in_turn_within_one_round(count, wait_ms):
     poller = Poller(KEYS[:count], None, 2**64 - 2)
     polls = [

@@ -179,3 +179,9 @@ def test_a_button_is_filtered_and_the_post_asks_to_be_woken_for_it():
 
 def test_pst_2_pr_follows_line_b_alone():
     assert Operator(GOOD).hears(GOOD._replace(line_b=LineB.ATTENDED)) == "link Pr"
+
+
+def test_the_post_has_two_buttons_and_gives_no_reasons():
+    operator = Operator(GOOD, ALARM_A)
+    assert sorted(operator.post.inputs) == ["acknowledge", "reset"]
+    assert operator.scan.reasons == ()
