@@ -18,12 +18,12 @@ from splaut.hardware.systemd import Systemd
 from splaut.logic.scan import Scan
 from splaut.nodes import PostNode
 from splaut.post.post import CUT_AFTER_MS
+from splaut.runtime.claim import hardware
 from splaut.runtime.journal import Journal
 from splaut.runtime.keyboard import Keyboard
 from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
 from splaut.runtime.outlet import Outlet, log_outlet
 from splaut.runtime.post_display import LampLines, Screen, as_json, as_words
-from splaut.runtime.session import hardware
 
 
 def post(

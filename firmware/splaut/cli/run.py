@@ -29,12 +29,12 @@ from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.systemd import Systemd
 from splaut.nodes import CrossingNode, Node
 from splaut.recorder import DEFAULT_LIMIT_MB
+from splaut.runtime.claim import hardware
 from splaut.runtime.journal import Journal
 from splaut.runtime.lockstep import serve
 from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
 from splaut.runtime.notices import site_notices
 from splaut.runtime.outlet import log_outlet
-from splaut.runtime.session import hardware
 from splaut.station.controller import StationCircuits
 
 RecordOption = Annotated[

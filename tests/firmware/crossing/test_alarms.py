@@ -191,3 +191,16 @@ def test_alm_3_after_a_reset_it_still_takes_two_misses():
     desk.work("odd.pc1")
     desk.wait(1000)
     assert desk.faults == []
+
+
+def test_pst_3_an_alarm_that_came_and_went_between_two_scans_is_shown_once():
+    desk = Desk()
+    desk.crossing.scan(desk.now, {"am.auto": False})
+    desk.crossing.scan(desk.now + 1000, {"am.auto": True})
+    scan = desk.crossing.scan(desk.now + 1100, {})
+    assert ([alarm.code for alarm in scan.alarms], scan.outputs["All_a"]) == (
+        ["handles_invalid"],
+        False,
+    )
+    assert scan.next_ms == desk.now + 1101
+    assert desk.crossing.scan(scan.next_ms, {}).outputs["All_a"]

@@ -12,11 +12,11 @@ from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
 from splaut.hardware.systemd import Systemd
 from splaut.nodes import CrossingNode
+from splaut.runtime.claim import hardware
 from splaut.runtime.journal import Journal
 from splaut.runtime.loop import Stop, run_loop, stop_on_signals
 from splaut.runtime.notices import site_notices, wiring_notices
 from splaut.runtime.outlet import MAX_WAITING, Outlet
-from splaut.runtime.session import hardware
 from tests.desk import Desk, make_site
 
 
