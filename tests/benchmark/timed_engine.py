@@ -40,10 +40,12 @@ class TimedRig(MockRig):
         with Recorder(FOLDER / "run.db", self.world.play.site, print) as recorder:
             self.firmware_watchers.append(recorder)
             super().run([self._name_lines, *watchers])
-        (FOLDER / "edges.json").write_text(json.dumps(edges_ns))
+        (FOLDER / "edges.json").write_text(json.dumps(self._edges_ns))
         os._exit(0)
 
     def _name_lines(self, *_):
+        if self.stop.reason:  # releasing the pins makes edges too
+            self._edges_ns = {name: list(edges) for name, edges in edges_ns.items()}
         if self.world.now_ms >= 0 and not edges_ns:
             for name in ("odd.pc2", "lamp_left", "lamp_right", "MS", "MA"):
                 (self._pins.inputs | self._pins.outputs)[name].pin.edges_ns = edges_ns[name]

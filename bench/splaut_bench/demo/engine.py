@@ -132,6 +132,8 @@ class Engine:
 
 
 def main() -> None:
+    # Mock pins keep the plant in the firmware's process, so let it give way quickly.
+    sys.setswitchinterval(0.0001)
     # Unbuffered, since a thread left inside a buffered read aborts the exit.
     lines = os.fdopen(0, "rb", buffering=0)
     start = json.loads(lines.readline())

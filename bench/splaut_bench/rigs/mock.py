@@ -10,6 +10,7 @@ from splaut.config.wiring import load_wiring
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.waker import Waker
+from splaut.logic.scan import Scan
 from splaut.nodes import CrossingNode
 from splaut.runtime.clock import RealTime
 from splaut.runtime.loop import Stop, Watcher, run_loop
@@ -28,8 +29,14 @@ class FarSide:
         self.filenos = [waker.fileno()]
         self._pins, self._waker = pins, waker
         self._outputs = {name: pins.outputs[name] for name in outputs}
-        for device in self._outputs.values():
-            device.pin.on_write = waker.wake
+        self._driven: Mapping[str, bool] = {}
+        self._woken_for: Mapping[str, bool] = {}
+
+    def wake_on_change(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
+        """Watches the firmware's loop, so the tester wakes once, when all its writes are done."""
+        if scan.outputs != self._woken_for:
+            self._woken_for = scan.outputs
+            self._waker.wake()
 
     def read(self) -> dict[str, bool]:
         self._waker.clear()
@@ -37,7 +44,9 @@ class FarSide:
 
     def write(self, levels: Mapping[str, bool]) -> None:
         for name in self._pins.inputs:
-            self._pins.drive_mock(name, levels[name])
+            if levels[name] != self._driven.get(name):
+                self._pins.drive_mock(name, levels[name])
+        self._driven = levels
 
 
 class MockRig:
@@ -59,6 +68,7 @@ class MockRig:
             far_side = FarSide(
                 self._pins, self.tester.inputs, stack.enter_context(closing(Waker()))
             )
+            self.firmware_watchers.append(far_side.wake_on_change)
             self._port, post_port = (
                 stack.enter_context(SerialPort(name, DEFAULT_BAUD, lambda _: None))
                 for name in stack.enter_context(NullModem()).ports

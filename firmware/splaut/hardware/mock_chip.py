@@ -1,7 +1,6 @@
 """gpiozero's mock pins, on a chip with as many lines as a wiring needs."""
 
 from collections import deque
-from collections.abc import Callable
 
 from gpiozero import BoardInfo
 from gpiozero.pins.mock import MockFactory, MockPin
@@ -12,19 +11,11 @@ HISTORY_EDGES = 100
 
 
 class MockLine(MockPin):  # type: ignore[misc]
-    on_write: Callable[[], None] | None = None
-    """Lets a bench see an output change at once."""
-
     def clear_states(self) -> None:
         super().clear_states()
         self.states: deque[object] = deque(
             maxlen=HISTORY_EDGES
         )  # gpiozero would keep every edge for ever
-
-    def _set_state(self, value: bool) -> None:
-        super()._set_state(value)
-        if self.on_write:
-            self.on_write()
 
 
 class MockChip(MockFactory):  # type: ignore[misc]

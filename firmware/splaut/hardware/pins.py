@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from importlib.metadata import entry_points
 from typing import Any, Self
 
-from gpiozero import GPIOZeroError, InputDevice, OutputDevice
+from gpiozero import GPIOZeroError, InputDevice, OutputDevice, Pin
 
 from splaut.config.model import InputError
 from splaut.config.wiring import Input, Wiring
@@ -31,6 +31,7 @@ class Pins:
         self._chips: dict[str, Any] = {}
         self.inputs: dict[str, InputDevice] = {}
         self.outputs: dict[str, OutputDevice] = {}
+        self._input_pins: list[tuple[str, Pin, bool]] = []
         self._written = dict.fromkeys(wiring.outputs, False)
         with ExitStack() as self._stack:
             self._waker = Waker()
@@ -63,12 +64,8 @@ class Pins:
             for label, chip in self._chips.items():
                 with using(f'read chip "{label}"'):
                     chip.sample()
-        wires = self._wiring.inputs
         with using("read the inputs"):
-            return self._fixed | {
-                name: bool(device.pin.state) == (wires[name].active == "high")
-                for name, device in self.inputs.items()
-            }
+            return self._fixed | {name: pin.state == high for name, pin, high in self._input_pins}
 
     def write(self, levels: Mapping[str, bool]) -> None:
         for name, was in self._written.items():
@@ -99,6 +96,7 @@ class Pins:
                 wire.line, pull_up=pull_up, active_state=active_state, pin_factory=chip
             )
             self.inputs[name] = self._stack.enter_context(device)
+            self._input_pins.append((name, device.pin, wire.active == "high"))
             if self._wiring.factory != "gpiod":
                 device.pin.edges = "both"
                 device.pin.when_changed = self._waker.wake

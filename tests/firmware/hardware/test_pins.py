@@ -52,12 +52,12 @@ def test_outputs_start_safe_and_are_made_safe_by_an_exception():
 
 
 def test_one_failing_output_is_a_named_fault_and_the_others_are_still_made_safe():
-    def lost():
+    def lost(level):
         raise OSError(errno.ENODEV, "No such device")
 
     with pytest.raises(HardwareFault, match="cannot write MC: the chip is lost"), pins() as rig:
         ma = rig.outputs["MA"].pin
-        rig.outputs["MC"].pin.on_write = lost
+        rig.outputs["MC"].pin._set_state = lost
         rig.write({"MA": True, "MC": True})
     assert [edge.state for edge in ma.states] == [True, False]
 
