@@ -102,7 +102,8 @@ def test_a_direction_relay_that_picks_with_no_train_is_found(monkeypatch):
 
 
 def test_a_missing_alarm_and_a_missing_latch_are_found(monkeypatch):
-    monkeypatch.delitem(controller.ALARM_WHEN_FALSE, "barriers_intact")
+    others = {n: a for n, a in controller.ALARM_WHEN_FALSE.items() if n != "barriers_intact"}
+    monkeypatch.setattr(controller, "ALARM_WHEN_FALSE", others)
     assert explored("alarms").broken.startswith("All_a needs")
     monkeypatch.setattr(lamps, "ALARM_A", with_row(lamps.ALARM_A, "All_a_dropped_or_line_cut"))
     assert explored("post").broken.startswith("lamp a is latched")
