@@ -145,3 +145,10 @@ def test_the_demos_time_waits_for_its_slowest_loop():
     done.set()
     stalled.join()
     eventually(lambda: pace.now_ns() > limit_ns)
+
+
+def test_the_bundled_mock_wiring_lets_a_train_pass():
+    rig = VirtualRig(make_play(train=ONE_TRAIN, closures=1))
+    with Box(load_wiring("mock")) as box:
+        advance(rig, 100_000, box)
+    assert (rig.world.verdict().failures, rig.world.plant.outputs["MS"]) == ([], True)

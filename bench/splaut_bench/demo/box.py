@@ -48,6 +48,8 @@ class Box:
         before, self._levels = self._levels, self.pins.read()
         self.touched = bool(before) and self._levels != before
         real = {name: level for name, level in self._levels.items() if name in plant.inputs}
+        if self._wiring.factory == "mock":  # a mock line cannot follow a barrier or a lamp
+            real = {name: level for name, level in real.items() if name[:2] not in ("a.", "b.")}
         checks = {f"{name}_check": level for name, level in real.items()}
         real = {name: level for name, level in checks.items() if name in plant.inputs} | real
         # The attendant's reset before time 0 needs the plant's own handles.

@@ -32,7 +32,7 @@ def post(
         list[str] | None,
         typer.Option("--key", metavar="A ...", help="The crossings' key types. [default: A]"),
     ] = None,
-    more_keys: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_keys: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="KEY")] = None,
     wiring_name: Annotated[str | None, WIRING_OPTION] = None,
     as_json_lines: Annotated[
         bool, typer.Option("--json", help="Print one JSON object for each change.")
