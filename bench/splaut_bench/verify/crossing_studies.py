@@ -16,6 +16,7 @@ from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.protection import Protection
 from splaut_bench.verify.explorer import (
     RUN_OUT_MS,
+    AtRest,
     Inputs,
     Study,
     Subject,
@@ -72,7 +73,7 @@ class RelayV(Subject):
             unit.startup_hold.due_ms,
             unit.timers.startup_hold_ms,
         )
-        unit.step(now(), _Quiet(inputs))
+        unit.step(now(), AtRest(inputs))
         positions = unit.handles.positions
         attended = "jp.attended" in positions or "jp.out_of_service" in positions
         train = not all(inputs.get(name, True) for name in unit.detectors)
@@ -98,11 +99,6 @@ class RelayV(Subject):
         for inputs in PROCEDURE:
             self.settle(inputs)
         return self.unit.v and not self.unit.alarms
-
-
-class _Quiet(dict[str, bool]):
-    def __missing__(self, name: str) -> bool:
-        return True
 
 
 class TheSequence(Subject):

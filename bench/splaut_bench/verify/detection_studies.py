@@ -10,7 +10,7 @@ from splaut.crossing.detection import PairCheck
 from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.release import Passage
 from splaut.logic.timing import Edge
-from splaut_bench.verify.explorer import Inputs, Study, Subject, combined, now
+from splaut_bench.verify.explorer import AtRest, Inputs, Study, Subject, combined, now
 
 MOST_TRAINS = 2
 
@@ -98,15 +98,10 @@ class Circuits(Subject):
         return _recovers(self)
 
 
-class _AtRest(dict[str, bool]):
-    def __missing__(self, name: str) -> bool:
-        return True
-
-
 def _recovers(subject: Pedals | Circuits) -> bool:
-    subject.settle(_AtRest())
+    subject.settle(AtRest())
     subject.unit.reset()
-    detected = subject.unit.step(now(), _AtRest())
+    detected = subject.unit.step(now(), AtRest())
     return not (detected.commands or detected.approaching or detected.faults)
 
 

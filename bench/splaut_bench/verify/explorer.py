@@ -46,6 +46,13 @@ class Subject:
                 timer.due_ms = RUN_OUT_MS
 
 
+class AtRest(dict[str, bool]):
+    """Inputs where every detector that is not named is at rest."""
+
+    def __missing__(self, name: str) -> bool:
+        return True
+
+
 class Study(NamedTuple):
     unit: str
     subject: Subject

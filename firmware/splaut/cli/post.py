@@ -64,10 +64,8 @@ def post(
             if out.broken and not wiring:
                 stop.reason = "the end of its output"
 
-        port = SerialPort(url, baud, say)
-        pins = stack.enter_context(hardware(node, wiring, port, say)) if wiring else None
-        if not wiring:
-            stack.enter_context(port)
+        port = stack.enter_context(SerialPort(url, baud, say))
+        pins = stack.enter_context(hardware(node, wiring, None, say)) if wiring else None
         keyboard = Keyboard(pins, stop)
         with keyboard.listening(), Systemd() as systemd:
             run_loop(node, keyboard, port, [Journal(say), display, stop_if_unread, systemd], stop)
