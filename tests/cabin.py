@@ -1,8 +1,9 @@
 """A station's circuits on a desk. Names here have no `st.` in front."""
 
-from splaut.config.conditions import ST, resting_inputs
-from splaut.config.loader import load_station
-from splaut.config.station import Station
+from splaut.design.conditions import resting_inputs
+from splaut.loading import load_station
+from splaut.models.names import ST
+from splaut.models.station import Station
 from splaut.station.controller import StationCircuits
 
 

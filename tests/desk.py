@@ -1,8 +1,8 @@
 """The controller on a desk: push buttons for pedals, quick barriers, and lamps that burn."""
 
-from splaut.config.signals import AM_CONTACTS, JP_CONTACTS
-from splaut.config.site import Site
 from splaut.crossing.controller import Crossing
+from splaut.models.names import AM_CONTACTS, JP_CONTACTS
+from splaut.models.site import Site
 from splaut_bench.plant.barrier import Barrier
 
 DROP_MS, PICK_MS = 10, 50

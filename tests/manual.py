@@ -5,15 +5,16 @@ from functools import partial
 from pathlib import Path
 
 from splaut import load_site
-from splaut.config import bundled
-from splaut.config.schema import Shape, as_toml
-from splaut.config.site import Site
-from splaut.config.station import Station
-from splaut.config.wiring import Wiring
 from splaut.crossing.direction import DIRECTION
 from splaut.crossing.release import RELEASE
 from splaut.crossing.sequence import SEQUENCE
+from splaut.design.design import design_of
+from splaut.files.schema import Shape, as_toml
 from splaut.logic.alarms import HOW_TO_RESET, Cause
+from splaut.models import bundled
+from splaut.models.site import Site
+from splaut.models.station import Station
+from splaut.models.wiring import Wiring
 from splaut.post.lamps import ALARM_A
 from splaut.report.plan import site_plan
 from splaut.station.lever import LEVER
@@ -103,7 +104,7 @@ def fresh_files():
     }
     drawings = rig_drawings() | circuit_drawings()
     pages |= {DOCS / "images" / name: svg for name, svg in drawings.items()}
-    return pages | {DOCS / "images/plan.svg": site_plan(load_site("near-signal"))}
+    return pages | {DOCS / "images/plan.svg": site_plan(design_of(load_site("near-signal")))}
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gpiozero import PiBoardInfo
 
-from splaut.config.wiring import HEADER
+from splaut.models.wiring import HEADER
 from tests.manual_sheet import LENGTH, Sheet
 
 PI_4 = 0xC03114  # every Pi with 40 pins has the same header

@@ -1,6 +1,7 @@
 """What hangs on each line of the bundled wirings. The lines themselves come from the files."""
 
-from splaut.config.wiring import HEADER, load_wiring
+from splaut.loading import load_wiring
+from splaut.models.wiring import HEADER
 from tests.manual_pinouts import EXPANDER_PINS, Branch, pin_of, pinout
 
 # The starter's inputs that are joined to another of its pins.

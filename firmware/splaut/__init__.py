@@ -3,8 +3,8 @@
 The names below are the whole public API. Every module under this one is internal.
 """
 
-from splaut.config.loader import load_site
-from splaut.config.model import InputError
 from splaut.crossing.controller import Crossing
+from splaut.files.mistakes import InputError
+from splaut.loading import load_site
 
 __all__ = ["Crossing", "InputError", "load_site"]

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-from splaut.config.site import Site
 from splaut.crossing.controller import Crossing
 from splaut.link.body import DROPS_MODULUS
 from splaut.link.poller import Poller
 from splaut.link.responder import Responder
 from splaut.logic.scan import Logic, Scan
 from splaut.logic.status import LineB, Status
+from splaut.models.site import Site
 from splaut.post.post import CUT_AFTER_MS, Post
 
 

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from splaut import load_site
-from splaut.config import bundled, formulas, signals
-from splaut.config.layout import layout_of
-from splaut_bench.plant.journey import RUN_IN_M
+from splaut.design.design import design_of
+from splaut.models import bundled
+from splaut_bench.scenarios.journey import RUN_IN_M
 from tests.desk import make_site
 from tests.plays import ONE_TRAIN, simulate
 
@@ -27,7 +27,7 @@ def traffic(draw, site, headway_s, slowest_kmh, sides):
     """Trains in the envelope of the properties, as close together as it allows."""
     trains = []
     for track in site.track_names:
-        marks_m, free_s = layout_of(site, track).marks_m, {}
+        marks_m, free_s = design_of(site).layouts[track].marks_m, {}
         top_kmh = 1.1 * site.line_speed_kmh
         for _ in range(draw(st.integers(1, 3))):
             speed_kmh = draw(
@@ -65,11 +65,9 @@ def test_p1_to_p5_hold_in_random_traffic(site, headway_s, slowest_kmh, sides, ju
 @pytest.mark.parametrize("name", bundled.names_in(bundled.SITES))
 def test_p6_holds_with_any_signal_stuck_before_a_train(name):
     site = SITES[name]
-    assert formulas.command_distance(site).value == 1100  # as ONE_TRAIN assumes
-    other_track = [signal for signal in signals.crossing_inputs(site) if signal.startswith("even.")]
-    for signal in set(signals.crossing_inputs(site) + signals.crossing_outputs(site)) - set(
-        other_track
-    ):
+    assert design_of(site).figures.command_distance.value == 1100  # as ONE_TRAIN assumes
+    other_track = [signal for signal in design_of(site).inputs if signal.startswith("even.")]
+    for signal in set(design_of(site).inputs + design_of(site).outputs) - set(other_track):
         for do in ("stick-true", "stick-false"):
             verdict = simulate(site, train=ONE_TRAIN, event=[{"do": do, "on": signal}])
             assert verdict.failures == [], (do, signal)

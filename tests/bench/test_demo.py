@@ -1,7 +1,8 @@
 from rich.console import Console
 
 from splaut import load_site
-from splaut.config import bundled
+from splaut.design.design import design_of
+from splaut.models import bundled
 from splaut_bench.demo.terminal import Picture
 from tests.commands import Running
 
@@ -19,7 +20,7 @@ def test_a_train_passes_the_real_loop_pins_and_post(tmp_path):
 
 
 def test_the_picture_shows_the_train_lights_barriers_relays_and_post():
-    picture = Picture(load_site("single-pedal"))
+    picture = Picture(design_of(load_site("single-pedal")))
     picture.snapshot = {
         "now_ms": 1,
         "state": "lowering",

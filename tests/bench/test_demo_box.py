@@ -8,13 +8,14 @@ from types import SimpleNamespace
 import pytest
 
 from splaut import InputError, load_site
-from splaut.config import bundled
-from splaut.config.wiring import Wiring, load_wiring
+from splaut.loading import load_wiring
+from splaut.models import bundled
+from splaut.models.wiring import Wiring
 from splaut_bench.demo import hands
 from splaut_bench.demo.box import Box
-from splaut_bench.demo.commands import HoldTrains, RefusedError, SendTrain
 from splaut_bench.demo.pace import LONGEST_STEP_NS, Pace
 from splaut_bench.demo.programme import Programme
+from splaut_bench.panel.commands import HoldTrains, RefusedError, SendTrain
 from splaut_bench.rigs.virtual import VirtualRig
 from tests.commands import eventually, run
 from tests.plays import ONE_TRAIN, make_play

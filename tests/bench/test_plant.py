@@ -3,15 +3,15 @@ from itertools import pairwise
 import pytest
 
 from splaut_bench.plant.barrier import Barrier
-from splaut_bench.plant.handles import HandleLock
-from splaut_bench.plant.journey import Journey, axles_m
 from splaut_bench.plant.plant import Plant
+from splaut_bench.scenarios.handles import HandleLock
+from splaut_bench.scenarios.journey import axles_m
 from tests.plays import make_play
 
 
 def journey(site="double-pedal", **train):
     play = make_play(site, train=[{"speed_kmh": 36, "start_m": 1204, **train}])
-    return Journey(play.scenario.train[0], play.site)
+    return play.journeys[0]
 
 
 @pytest.mark.parametrize("length_m", [5, 25, 200, 600])

@@ -4,7 +4,7 @@ from contextlib import suppress
 import pytest
 
 from splaut import InputError, load_site
-from splaut.config import bundled
+from splaut.models import bundled
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import BUNDLED, UnsuitedError, load_play
 from tests.commands import run
@@ -19,7 +19,7 @@ def test_a_bundled_scenario_passes_on_every_bundled_site_that_suits_it(name):
     for site in map(load_site, bundled.names_in(bundled.SITES)):
         with suppress(UnsuitedError):
             plays.append(load_play(name, site))
-    assert load_play(name) in plays
+    assert load_play(name)[:4] in [play[:4] for play in plays]
     for play in plays:
         assert VirtualRig(play).run().failures == [], play.site.name
 

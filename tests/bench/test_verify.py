@@ -3,8 +3,8 @@
 import pytest
 
 from splaut import load_site
-from splaut.config.loader import load_station
 from splaut.crossing import barriers, command, controller, direction, pedals, sequence
+from splaut.loading import load_station
 from splaut.logic.machine import Row, Table
 from splaut.post import lamps
 from splaut.station import block, frame, keys, points, zones

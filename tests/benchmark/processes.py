@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from splaut.config import bundled
+from splaut.models import bundled
 from splaut_bench.rigs.null_modem import NullModem
 from splaut_bench.scenarios.scenario import BUNDLED
 from tests.commands import BIN, Running

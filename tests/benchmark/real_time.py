@@ -11,14 +11,14 @@ from pathlib import Path
 from statistics import median, quantiles
 from tempfile import TemporaryDirectory
 
-from splaut.config.wiring import load_wiring
 from splaut.hardware.pins import Pins
+from splaut.loading import load_wiring
 from tests.benchmark.timed_engine import PRESSES
 from tests.panel import Panel
 
 FILTER_MS = 10
 DEMO = (
-    "from splaut_bench.demo import feed; feed.ENGINE_MODULE = 'tests.benchmark.timed_engine'\n"
+    "from splaut_bench.demo import launch; launch.ENGINE_MODULE = 'tests.benchmark.timed_engine'\n"
     "from splaut_bench.cli.main import main; main()"
 )
 READER = "import sys, urllib.request as r\nfor _ in r.urlopen(sys.argv[1] + 'feed'): pass"

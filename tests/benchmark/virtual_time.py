@@ -6,9 +6,9 @@ from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from splaut.config.site import KEYS
 from splaut.link.responder import Responder
 from splaut.logic.status import LineB, Status
+from splaut.models.site import KEYS
 from splaut.nodes import PostNode
 from splaut.recorder.reading import Recording
 from splaut.recorder.recorder import Recorder

@@ -8,10 +8,11 @@ import pytest
 from playwright.sync_api import expect
 
 import splaut_bench
-from splaut.config import bundled, signals
 from splaut.crossing.reasons import Why
 from splaut.crossing.sequence import State
 from splaut.logic.alarms import Cause
+from splaut.models import bundled
+from splaut.models.names import AM_CONTACTS, JP_CONTACTS, POST_LAMPS, RELAYS
 from splaut.station.reasons import Missing
 from splaut_bench.demo.snapshot import ACTIONS
 from splaut_bench.scenarios.scenario import BUNDLED
@@ -29,7 +30,7 @@ def found_in(pattern, *globs):
 def names_by_group():
     scenarios = bundled.names_in(BUNDLED)
     reasons, causes = ([each.name.lower() for each in enum] for enum in (Why, Cause))
-    states, relays = [*State, "dead"], [*signals.RELAYS, "s", "d"]
+    states, relays = [*State, "dead"], [*RELAYS, "s", "d"]
     return {
         "state": states,
         "sentence": states,
@@ -42,8 +43,8 @@ def names_by_group():
         ),
         "relay_up": relays,
         "relay_down": relays,
-        "lamp": signals.POST_LAMPS,
-        "position": [*signals.JP_CONTACTS, *signals.AM_CONTACTS],
+        "lamp": POST_LAMPS,
+        "position": [*JP_CONTACTS, *AM_CONTACTS],
         "action": ACTIONS,
         "site": [*bundled.names_in(bundled.SITES), *bundled.names_in(bundled.STATIONS)],
         "missing": [each.name.lower() for each in Missing],

@@ -4,8 +4,7 @@ from typing import Any
 
 import pytest
 
-from splaut.config.layout import layout_of
-from splaut.config.signals import crossing_inputs
+from splaut.design.design import design_of
 from splaut_bench.hil.rig import Played, Rig
 
 BOTH_SIDES = pytest.mark.parametrize("side", [1, 2])
@@ -24,7 +23,7 @@ def seconds(rig: Rig, real_ms: float) -> float:
 def pulses(rig: Rig, pedal: str, *pulses_ms: tuple[int, int]) -> list[Keys]:
     """Work all the contacts of a pedal at these times, for these widths."""
     first = f"{rig.site.track_names[0]}.{pedal}"
-    contacts = [name for name in crossing_inputs(rig.site) if name in (first, f"{first}_check")]
+    contacts = [name for name in design_of(rig.site).inputs if name in (first, f"{first}_check")]
     return [
         {
             "do": "stick-false",
@@ -38,7 +37,7 @@ def pulses(rig: Rig, pedal: str, *pulses_ms: tuple[int, int]) -> list[Keys]:
 
 
 def train(rig: Rig, side: int = 1, **keys: Any) -> list[Keys]:
-    start_m = layout_of(rig.site, rig.site.track_names[0]).command_m(side) + 10
+    start_m = design_of(rig.site).layouts[rig.site.track_names[0]].command_m(side) + 10
     usual = {"from_side": side, "speed_kmh": rig.site.line_speed_kmh, "start_m": start_m}
     return [{"at_s": seconds(rig, 500), "length_m": 60, **usual, **keys}]
 
@@ -98,7 +97,7 @@ def test_fast_train_in_each_direction(rig: Rig, side: int) -> None:
 def test_slow_train_is_one_train_and_is_not_released_between_its_axles(rig: Rig) -> None:
     """It crawls over each pedal, and hurries in between to save the tester's time."""
     fast_kmh, settings = rig.site.line_speed_kmh, rig.site.settings
-    pc1_m = layout_of(rig.site, rig.site.track_names[0]).command_m(1)
+    pc1_m = design_of(rig.site).layouts[rig.site.track_names[0]].command_m(1)
     release_m = settings.release_spacing_m / 2
     moves = [
         {"at_m": -pc1_m + 31, "speed_kmh": fast_kmh},

@@ -10,11 +10,11 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import SiteOrStationArgument, read_secret
-from splaut.config.joint import load_joined
-from splaut.config.loader import load_site, load_site_or_station
-from splaut.config.model import InputError
-from splaut.config.site import Site
-from splaut.config.wiring import load_wiring
+from splaut.files.mistakes import InputError
+from splaut.loading import (
+    load_site_or_joined,
+    load_wiring,
+)
 from splaut.runtime.notices import site_notices
 
 
@@ -39,15 +39,14 @@ def demo(
 ) -> None:
     """Run trains past the real firmware and post, live, in the terminal and on a web page."""
     # The web server is slow to import, and no other command needs it.
-    from splaut_bench.demo.feed import Files
+    from splaut_bench.demo.launch import Files
+    from splaut_bench.demo.programme import crossing_of
     from splaut_bench.demo.show import show
     from splaut_bench.panel.guard import is_loopback
     from splaut_bench.panel.server import listen
 
-    site, station = load_site_or_station(site_name), None
-    if not isinstance(site, Site):
-        station, joined = load_joined(site_name)
-        site = joined or load_site("double-pedal")
+    files = load_site_or_joined(site_name)
+    site, station = crossing_of(files), files.station
     wiring = None if wiring_name is None else load_wiring(wiring_name, station=station)
     token = (read_secret(token_file) or b"").decode("latin-1") or None
     if token and not re.fullmatch(r"[\w-]+", token, re.ASCII):

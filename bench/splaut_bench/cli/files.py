@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import write_output
-from splaut.config import bundled
+from splaut.models import bundled
 from splaut_bench.scenarios.scenario import BUNDLED, load_play
 
 

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import WIRING_OPTION
-from splaut.config.model import InputError, choose
-from splaut.config.wiring import load_wiring
+from splaut.files.mistakes import InputError, choose
+from splaut.loading import load_wiring
 from splaut.runtime.loop import run_loop, stop_on_signals
 from splaut.runtime.outlet import log_outlet
 from splaut_bench.hil.measurement import Measurement

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from splaut.config import bundled
-from splaut.config.loader import load_site
-from splaut.config.model import InputError
-from splaut.config.site import Site
+from splaut.files.mistakes import InputError
+from splaut.loading import load_site
+from splaut.models import bundled
+from splaut.models.site import Site
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.choice import AnyRig, open_rig
 from splaut_bench.rigs.tester import RigError

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import SiteOrStationArgument, write_output
-from splaut.config.loader import load_site_or_station
-from splaut.config.model import InputError
+from splaut.files.mistakes import InputError
+from splaut.loading import load_site_or_station
 
 
 def verify(

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Self
 
-from splaut.config.signals import HEARTBEAT, TRAIN_BUTTONS
-from splaut.config.wiring import Wiring
 from splaut.hardware.pins import Pins
+from splaut.models.names import HEARTBEAT, TRAIN_BUTTONS
+from splaut.models.wiring import Wiring
 from splaut.runtime.loop import heartbeat
-from splaut_bench.demo.commands import Act, Command, SendTrain
 from splaut_bench.demo.servos import PwmServo
+from splaut_bench.panel.commands import Act, Command, SendTrain
 from splaut_bench.rigs.mock import MockRig
 
 BUTTONS = (*TRAIN_BUTTONS, "acknowledge")

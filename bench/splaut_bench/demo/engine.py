@@ -12,20 +12,21 @@ from collections import deque
 from contextlib import nullcontext
 from typing import Any
 
-from splaut.config.model import InputError
-from splaut.config.site import Site
-from splaut.config.station import Station
-from splaut.config.wiring import Wiring
+from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
+from splaut.models.site import Site
+from splaut.models.station import Station
+from splaut.models.wiring import Wiring
 from splaut.recorder.pens import pens_of
 from splaut.runtime.loop import Stop, stop_on_signals
 from splaut.runtime.outlet import Outlet
-from splaut_bench.demo import commands, hands
+from splaut_bench.demo import hands
 from splaut_bench.demo.box import Box
-from splaut_bench.demo.commands import COMMAND, Command, RefusedError
 from splaut_bench.demo.pace import Pace
 from splaut_bench.demo.programme import Programme
 from splaut_bench.demo.snapshot import setup, snapshot
+from splaut_bench.panel import commands
+from splaut_bench.panel.commands import COMMAND, Command, RefusedError
 from splaut_bench.rigs.mock import MockRig
 from splaut_bench.scenarios.scenario import Play
 

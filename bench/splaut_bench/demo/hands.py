@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import get_args
 
-from splaut.config.conditions import ST
-from splaut_bench.demo.commands import Act, HoldTrains, RefusedError, SendTrain
-from splaut_bench.plant.journey import Journey, closest_trains
+from splaut.models.names import ST
+from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change, Run
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios import names
+from splaut_bench.scenarios.journey import Journey, closest_trains
 from splaut_bench.scenarios.parts import MAX_DURATION_S, TAKE_NO_TARGET, Action, Move, Train
 
 MOST_TRAINS = 8
@@ -30,7 +30,7 @@ def send_train(world: World, order: SendTrain) -> None:
     at_s = (world.now_ms + 1) / 1000 * site.scale.time
     keys = order.model_dump(exclude={"command"})
     # Unchecked, because a demo may run for longer than a scenario may.
-    journey = Journey(Train.model_construct(at_s=at_s, **keys), site)
+    journey = Journey(Train.model_construct(at_s=at_s, **keys), world.play.design)
     others = [_alone(world, run) for run in plant.runs]
     start_m = journey.sign * journey.nose_m(0)  # one may be standing before the first detector
     if len(others) >= MOST_TRAINS or closest_trains([*others, journey], [start_m])[0] <= 1:
@@ -41,7 +41,7 @@ def send_train(world: World, order: SendTrain) -> None:
 
 def _alone(world: World, run: Run) -> Journey:
     timing = {"at_s": run.start_ms / 1000 * world.play.site.scale.time, "count": 1}
-    return Journey(run.journey.train.model_copy(update=timing), world.play.site)
+    return Journey(run.journey.train.model_copy(update=timing), world.play.design)
 
 
 def hold_trains(world: World, order: HoldTrains) -> None:
@@ -52,7 +52,7 @@ def hold_trains(world: World, order: HoldTrains) -> None:
     world.plant.schedule.cancel_series()
     for run in runs:
         moves = _stopped(run.journey, elapsed_s(world, run)) if stopping else _restarted(world, run)
-        journey = Journey(run.journey.train.model_copy(update={"moves": moves}), world.play.site)
+        journey = Journey(run.journey.train.model_copy(update={"moves": moves}), world.play.design)
         world.plant.schedule.reroute(run, journey, world.now_ms)
 
 
@@ -78,7 +78,7 @@ def _restarted(world: World, run: Run) -> list[Move]:
 
 def _run_on_to_the_crossing(world: World, lever: str) -> None:
     """A train that leaves the station by the crossing's line goes on over the crossing."""
-    _, _, site, station = world.play
+    site, station = world.play.site, world.play.station
     assert station
     route, joint = station.levers[lever.removeprefix(ST)], station.crossing
     if joint and (route.line, route.move) == (joint.line, "departure"):
@@ -93,7 +93,8 @@ def _run_on_to_the_crossing(world: World, lever: str) -> None:
 
 def act(world: World, order: Act) -> None:
     plant, now_ms = world.plant, world.now_ms
-    targets = [""] if order.do in TAKE_NO_TARGET else names.targets(*world.play[2:], order.do)
+    design, station = world.play.design, world.play.station
+    targets = [""] if order.do in TAKE_NO_TARGET else names.targets(design, station, order.do)
     if order.do not in get_args(Action) or order.on not in targets:
         raise RefusedError("unknown", f"there is no action {order.do!r} on {order.on!r}")
     if order.do == "turn" and (refusal := replace(plant.handles).turn(order.on)):

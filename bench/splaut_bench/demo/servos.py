@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from splaut.config.model import InputError
-from splaut.config.wiring import Servo
+from splaut.files.mistakes import InputError
 from splaut.hardware.fault import using
+from splaut.models.wiring import Servo
 
 PERIOD_NS = 20_000_000
 UDEV_TRIES = 50

@@ -9,10 +9,12 @@ from math import inf
 
 from rich.live import Live
 
+from splaut.design.design import design_of
 from splaut.runtime.loop import stop_on_signals
 from splaut.runtime.outlet import Outlet
-from splaut_bench.demo.feed import Files, Message, started
+from splaut_bench.demo.launch import Files, started
 from splaut_bench.demo.terminal import Picture
+from splaut_bench.panel.feed import Message
 from splaut_bench.panel.server import Server, panel_app
 
 
@@ -20,7 +22,7 @@ async def show(
     files: Files, listener: socket.socket, token: str | None, for_s: float | None
 ) -> int:
     """Gives the exit status."""
-    picture, live = Picture(files.site), sys.stdout.isatty()
+    picture, live = Picture(design_of(files.site)), sys.stdout.isatty()
     end_s = inf
     with (
         stop_on_signals() as stop,

@@ -3,11 +3,9 @@
 from dataclasses import asdict
 from typing import Any, get_args
 
-from splaut.config import formulas
-from splaut.config.layout import layout_of
-from splaut.config.signals import POST_LAMPS
 from splaut.logic.alarms import Alarm
 from splaut.logic.scan import Scan
+from splaut.models.names import POST_LAMPS
 from splaut.recorder.pens import pens_of
 from splaut.report.station import as_data
 from splaut_bench.demo.hands import elapsed_s, is_held
@@ -23,9 +21,9 @@ ACTIONS = get_args(Action)
 
 
 def setup(play: Play, programme: Programme) -> dict[str, Any]:
-    site = play.site
+    site, design = play.site, play.design
     targets = {
-        do: [""] if do in TAKE_NO_TARGET else names.targets(site, play.station, do)
+        do: [""] if do in TAKE_NO_TARGET else names.targets(design, play.station, do)
         for do in ACTIONS
     }
     return {
@@ -33,9 +31,9 @@ def setup(play: Play, programme: Programme) -> dict[str, Any]:
         "description": play.scenario.description,
         "site": site.model_dump(),
         "site_id": next((name for name, each in programme.sites.items() if each == site), None),
-        "near_signal": formulas.near_signal(site),
-        "prewarning_s": formulas.prewarning(site).value,
-        "tracks": {track: asdict(layout_of(site, track)) for track in site.track_names},
+        "near_signal": design.near_signal,
+        "prewarning_s": design.figures.prewarning.value,
+        "tracks": {track: asdict(design.layouts[track]) for track in site.track_names},
         "station": play.station and play.station.model_dump() | {"report": as_data(play.station)},
         "pens": pens_of(site),
         "actions": {do: on for do, on in targets.items() if on},

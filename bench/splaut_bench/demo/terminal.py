@@ -6,10 +6,9 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from splaut.config.conditions import ST
-from splaut.config.layout import layout_of
-from splaut.config.signals import LOADS
-from splaut.config.site import Site
+from splaut.design.design import Design, design_of
+from splaut.models.names import LOADS, ST
+from splaut.models.site import Site
 from splaut_bench.rigs.world import moment_line
 
 COLUMNS, MOMENTS = 67, 7
@@ -39,8 +38,8 @@ def relay_lines(before: Snapshot | None, now: Snapshot) -> list[str]:
 
 
 class Picture:
-    def __init__(self, site: Site) -> None:
-        self.site = site
+    def __init__(self, design: Design) -> None:
+        self.design = design
         self.snapshot: Snapshot | None = None
         self.moments: deque[str] = deque(maxlen=MOMENTS)
 
@@ -51,7 +50,7 @@ class Picture:
             return relay_lines(before, message["snapshot"])
         lines = []
         if setup := message.get("setup"):
-            self.snapshot, self.site = None, Site.model_validate(setup["site"])
+            self.snapshot, self.design = None, design_of(Site.model_validate(setup["site"]))
             lines = [f"{setup['scenario']}: {setup['description']}"]
         elif moment := message.get("moment"):
             lines = [moment_line(*moment)]
@@ -67,8 +66,10 @@ class Picture:
         relays = {name: up for name, up in now["outputs"].items() if _is_relay(name)}
         post = {n: on for n, on in now["post"].items() if n != "All_c" or n in now["outputs"]}
         return Group(
-            Text.assemble((self.site.name, "bold"), ("   an emulator; Ctrl-C ends it\n", "dim")),
-            *(line for track in self.site.track_names for line in self._track(track, now)),
+            Text.assemble(
+                (self.design.site.name, "bold"), ("   an emulator; Ctrl-C ends it\n", "dim")
+            ),
+            *(line for track in self.design.site.track_names for line in self._track(track, now)),
             Text(),
             _row("Road", Text(now["state"].replace("_", " ").upper(), "bold"), Text(why)),
             _row("Lights", *self._lights(now["outputs"])),
@@ -80,8 +81,8 @@ class Picture:
         )
 
     def _track(self, track: str, now: Snapshot) -> list[Text]:
-        layout = layout_of(self.site, track)
-        reach_m = 1.06 * max(map(abs, layout_of(self.site, self.site.track_names[0]).marks_m))
+        layout = self.design.layouts[track]
+        reach_m = 1.06 * max(map(abs, self.design.layouts[self.design.site.track_names[0]].marks_m))
 
         def column(at_m: float) -> int:
             return round((1 + (-at_m if track == "even" else at_m) / reach_m) * (COLUMNS - 1) / 2)

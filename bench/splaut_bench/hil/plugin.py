@@ -28,7 +28,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @pytest.fixture(scope="session")
 def _opened_rig(pytestconfig: pytest.Config) -> Iterator["AnyRig"]:
-    from splaut.config.model import InputError
+    from splaut.files.mistakes import InputError
     from splaut_bench.rigs.choice import open_rig
     from splaut_bench.rigs.tester import RigError
 
@@ -45,7 +45,7 @@ def _opened_rig(pytestconfig: pytest.Config) -> Iterator["AnyRig"]:
 @pytest.fixture
 def rig(_opened_rig: "AnyRig", request: pytest.FixtureRequest) -> Iterator["Rig"]:
     """The crossing under test, on the rig that --rig names."""
-    from splaut.config.loader import load_site
+    from splaut.loading import load_site
     from splaut_bench.hil.rig import Rig
 
     mine = Rig(_opened_rig, _opened_rig.fixed_site or load_site(request.config.option.rig_site))

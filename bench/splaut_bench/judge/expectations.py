@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from splaut.config.site import Site
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS
+from splaut.models.site import Site
 from splaut_bench.plant.plant import Plant
 from splaut_bench.scenarios.names import LIGHTS
 from splaut_bench.scenarios.parts import Expect

@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 
-from splaut.config import formulas
-from splaut.config.conditions import ST
-from splaut.config.site import Site
 from splaut.logic.timing import NEVER_MS
+from splaut.models.names import ST
 from splaut_bench.judge.passage import SLOWEST_KMH, Passage, limits_of_fault, limits_of_train
-from splaut_bench.plant.journey import Journey, closest_trains
 from splaut_bench.plant.plant import Plant
 from splaut_bench.plant.schedule import Change, Run
-from splaut_bench.scenarios.scenario import Scenario
+from splaut_bench.scenarios.journey import Journey, closest_trains
+from splaut_bench.scenarios.scenario import Play
 
 ALARM_WITHIN_MS = 2000
 P5_HEADWAY_S = 60
@@ -30,13 +28,14 @@ class Breach:
 class Judge:
     """`slack_ms` allows for a real-time rig's own lateness; in virtual time it is 0."""
 
-    def __init__(self, scenario: Scenario, site: Site, slack_ms: int = 0) -> None:
+    def __init__(self, play: Play, slack_ms: int = 0) -> None:
+        scenario, design, site = play.scenario, play.design, play.site
         self.breaches: list[Breach] = []
         self.not_judged: dict[str, str] = {}
         self.trains = self.closures = 0
         self._scenario, self._site, self._slack_ms = scenario, site, slack_ms
-        self._warning_ms = site.scaled_ms(formulas.command_time(site).value) - 100
-        self._prewarning_ms = site.scaled_ms(formulas.prewarning(site).value)
+        self._warning_ms = site.scaled_ms(design.figures.command_time.value) - 100
+        self._prewarning_ms = site.scaled_ms(design.figures.prewarning.value)
         self._open_ms = site.scaled_ms(12 if site.heavy_traffic else 10) - 500
 
         self._near: set[Run] = set()
@@ -53,7 +52,7 @@ class Judge:
             self._stop_judging("there is no approach device", "P4")
         if scenario.start == "locked":
             self._stop_judging("it starts locked", "P5")
-        if closest_trains([Journey(train, site) for train in scenario.train])[0] < P5_HEADWAY_S:
+        if closest_trains(play.journeys)[0] < P5_HEADWAY_S:
             self._stop_judging(f"trains are less than {P5_HEADWAY_S} s apart", "P5")
 
     @property

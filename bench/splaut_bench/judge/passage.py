@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from splaut.config.site import Site
+from splaut.models.site import Site
 from splaut_bench.plant.schedule import Change, Run
 
 SLOWEST_KMH = 5

@@ -17,9 +17,9 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import Message, Receive, Scope, Send
 
-from splaut.config.model import InputError
-from splaut_bench.demo.commands import COMMAND
-from splaut_bench.demo.feed import Feed
+from splaut.files.mistakes import InputError
+from splaut_bench.panel.commands import COMMAND
+from splaut_bench.panel.feed import Feed
 from splaut_bench.panel.guard import Guard
 
 USUAL_PORT = 8080

@@ -3,13 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from splaut.config import signals
 from splaut.logic.timing import NEVER_MS
+from splaut.models.names import AM_CONTACTS, BARRIERS, DETECTOR_OF, JP_CONTACTS
 from splaut_bench.plant.barrier import UPRIGHT_DEG, Barrier
-from splaut_bench.plant.handles import HandleLock
-from splaut_bench.plant.journey import Journey
 from splaut_bench.plant.schedule import Change, Run, Schedule
 from splaut_bench.plant.station import StationPlant
+from splaut_bench.scenarios.handles import HandleLock
 from splaut_bench.scenarios.names import lamps_of, signals_of
 from splaut_bench.scenarios.scenario import Play
 
@@ -23,22 +22,22 @@ def reset_by_attendant(prelude_ms: int) -> Iterator[Change]:
     yield Change(-prelude_ms * 75 // 100, "press", "reset", True)
     yield Change(-prelude_ms * 60 // 100, "press", "reset", False)
     yield Change(leave_ms, "turn", "jp.unattended", True)
-    for barrier in signals.BARRIERS:
+    for barrier in BARRIERS:
         yield Change(start_ms, "lift", barrier, True)
         yield Change(leave_ms, "lift", barrier, False)
 
 
 class Plant:
     def __init__(self, play: Play, prelude_ms: int = PRELUDE_MS) -> None:
-        _, scenario, site, station = play
-        inputs, outputs = signals_of(site, station)
+        scenario, design, site, station = play.scenario, play.design, play.site, play.station
+        inputs, outputs = signals_of(design, station)
         reset = scenario.start == "reset"
         self.start_ms = -prelude_ms if reset else 0
         self.schedule = Schedule(site, scenario.plant.damper_s)
         for change in reset_by_attendant(prelude_ms) if reset else ():
             self.schedule.add(change)
-        for train in scenario.train:
-            self.schedule.add_trains(Journey(train, site))
+        for journey in play.journeys:
+            self.schedule.add_trains(journey)
         for event in scenario.event:
             self.schedule.add_events(event)
 
@@ -46,7 +45,7 @@ class Plant:
         fall_ms = site.scaled_ms(scenario.plant.barrier_fall_s)
         self.barriers = {
             name: Barrier(rise_ms, fall_ms, UPRIGHT_DEG if reset else 0, self.start_ms)
-            for name in signals.BARRIERS
+            for name in BARRIERS
         }
         self.handles = HandleLock()
         self.station = StationPlant(station, site) if station else None
@@ -66,12 +65,12 @@ class Plant:
         self._driven: Mapping[str, bool] = {}
         self._contact_due_ms = NEVER_MS
         self._stuck: dict[str, bool] = {}
-        self._lamps = {sensor: lamps_of(sensor) for sensor in signals.lamp_sensors(site)}
+        self._lamps = {sensor: lamps_of(sensor) for sensor in design.lamp_sensors}
         self._detector_of = {}
-        for name in signals.detector_inputs(site):
+        for name in design.detectors:
             track, contact = name.split(".")
-            self._detector_of[name] = f"{track}.{signals.DETECTOR_OF[contact]}"
-        self._railway_signals = dict.fromkeys(signals.railway_signal_inputs(site), True)
+            self._detector_of[name] = f"{track}.{DETECTOR_OF[contact]}"
+        self._railway_signals = dict.fromkeys(design.railway_signals, True)
         self._railway_signals |= {n: False for n in self._railway_signals if "approach" in n}
         self._sense_conditions()
 
@@ -164,7 +163,7 @@ class Plant:
             for sensor, lamps in self._lamps.items()
         }
         made = (self.handles.jp, self.handles.am)
-        sensed = {name: name in made for name in signals.JP_CONTACTS + signals.AM_CONTACTS}
+        sensed = {name: name in made for name in JP_CONTACTS + AM_CONTACTS}
         for name, detector in self._detector_of.items():
             sensed[name] = not self.has("on", detector) or self.has("lose-shunt", detector)
         sensed |= {

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from splaut.config.site import Site
 from splaut.logic.timing import NEVER_MS
-from splaut_bench.plant.journey import Journey, Span
+from splaut.models.site import Site
+from splaut_bench.scenarios.journey import Journey, Span
 from splaut_bench.scenarios.parts import Event
 
 PRESS_MS = 300

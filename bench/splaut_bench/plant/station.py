@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from splaut.config import conditions
-from splaut.config.conditions import ST
-from splaut.config.site import Site
-from splaut.config.station import Station
+from splaut.design import conditions
+from splaut.models.names import ST
+from splaut.models.site import Site
+from splaut.models.station import Station
 from splaut_bench.plant.schedule import Change
 
 # PNT-1: the bolt's full 20 mm turn the drum of the control box by 120°.

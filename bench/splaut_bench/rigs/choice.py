@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from splaut.config import bundled
-from splaut.config.site import Site
+from splaut.models import bundled
+from splaut.models.site import Site
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig

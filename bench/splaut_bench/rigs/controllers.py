@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from splaut.config.conditions import ST
 from splaut.logic.scan import Scan
+from splaut.models.names import ST
 from splaut.nodes import CrossingNode
 from splaut.runtime.journal import Journal
 from splaut.station.controller import StationCircuits

@@ -5,12 +5,12 @@ import threading
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 
-from splaut.config import bundled
-from splaut.config.wiring import load_wiring
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.waker import Waker
+from splaut.loading import load_wiring
 from splaut.logic.scan import Scan
+from splaut.models import bundled
 from splaut.nodes import CrossingNode
 from splaut.runtime.clock import RealTime
 from splaut.runtime.loop import Stop, Watcher, run_loop

@@ -5,14 +5,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from splaut.config import bundled
-from splaut.config.loader import load
-from splaut.config.model import InputError
-from splaut.config.site import Site
-from splaut.config.wiring import load_wiring
+from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
+from splaut.loading import load_site_beside, load_wiring
 from splaut.logic.scan import Scan
 from splaut.runtime.loop import Stop, run_loop
 from splaut_bench.judge.verdict import Verdict
@@ -33,7 +30,7 @@ class RealPins:
         self._path, self._wiring = path, load_wiring(path)
         if not (tester := self._wiring.tester):
             raise InputError(f"{path}: this is no tester's wiring: it has no [tester] table")
-        self.fixed_site: Site = load(bundled.find(tester.site, bundled.SITES, path.parent), Site)
+        self.fixed_site = load_site_beside(tester.site, path.parent)
         self.resolution_ms, self._port = tester.resolution_ms, tester.port
         self._wired = {name for name, _ in self._wiring.wires}
         if unwired := [name for name in MUST_READ + MUST_DRIVE if name not in self._wired]:
@@ -56,7 +53,7 @@ class RealPins:
         rehearsal = VirtualRig(play)
         rehearsal.world.trace = trace = Trace()
         rehearsal.run()
-        inputs, outputs = signals_of(play.site, play.station)
+        inputs, outputs = signals_of(play.design, play.station)
         needed = {name for name in inputs if name in trace.edges}
         needed |= {event.on for event in scenario.event} & trace.levels.keys()
         watched = {name for expect in scenario.expect for name in expect.on + expect.off}

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping
 
-from splaut.config.site import Site
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS
+from splaut.models.site import Site
 from splaut.nodes import CrossingNode
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.controllers import Controllers

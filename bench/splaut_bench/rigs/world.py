@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 
-from splaut.config.signals import POST_LAMPS
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS, Clock, SlowDrop
+from splaut.models.names import POST_LAMPS
 from splaut.runtime.post_display import LampLines, as_words
 from splaut_bench.judge.expectations import Expectations
 from splaut_bench.judge.judge import Judge
 from splaut_bench.judge.verdict import Verdict, verdict_of
-from splaut_bench.plant.journey import Journey
 from splaut_bench.plant.plant import PRELUDE_MS, Plant
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.trace import Trace
@@ -39,9 +38,9 @@ class World:
         slack_ms: int = 0,
         prelude_ms: int = PRELUDE_MS,
     ) -> None:
-        _, scenario, site, _ = self.play = play
+        self.play, scenario, site = play, play.scenario, play.site
         self.plant = Plant(play, prelude_ms)
-        self.judge = Judge(scenario, site, slack_ms)
+        self.judge = Judge(play, slack_ms)
         self.now_ms = self.plant.start_ms
         self.trace: Trace | None = None
         self._expectations = Expectations(scenario.expect, site)
@@ -53,12 +52,12 @@ class World:
         self._post_lines = LampLines([site.key], as_words, lambda line: self.say("post", line))
 
         # The end never comes before the last train has been judged by P5.
-        ends_s = scenario.ends_s(site)
+        ends_s = scenario.ends_s(play.journeys)
         ends_ms = [site.scaled_ms(max(ends_s.values(), default=0)) + SETTLE_MS]
         if scenario.duration_s:
             ends_ms = [site.scaled_ms(scenario.duration_s)]
-        for n, train in enumerate(scenario.train, start=1):
-            reopening_ms = self.judge.reopening_ms(Journey(train, site))
+        for n, journey in enumerate(play.journeys, start=1):
+            reopening_ms = self.judge.reopening_ms(journey)
             ends_ms.append(site.scaled_ms(ends_s[f"train[{n}]"]) + reopening_ms + 1)
         self.end_ms = max(ends_ms)
 

@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 
-from splaut.config import conditions, formulas, signals
-from splaut.config.layout import layout_of
-from splaut.config.model import choose
-from splaut.config.site import Site
-from splaut.config.station import Station
+from splaut.design import conditions
+from splaut.design.design import Design
+from splaut.files.mistakes import choose
+from splaut.models.names import AM_CONTACTS, BARRIERS, JP_CONTACTS, POST_INPUTS, POST_LAMPS, ST
+from splaut.models.site import Site
+from splaut.models.station import Station
 
-POST_BUTTONS = tuple(f"post.{button}" for button in signals.POST_INPUTS)
-POST_LAMPS = tuple(f"post.{lamp}" for lamp in signals.POST_LAMPS)
+POST_BUTTONS = tuple(f"post.{button}" for button in POST_INPUTS)
+LAMPS_AT_POST = tuple(f"post.{lamp}" for lamp in POST_LAMPS)
 LIGHTS = "lights"
 
 
-def features(site: Site) -> dict[str, bool]:
+def features(design: Design) -> dict[str, bool]:
     """What a scenario's `needs` may ask of a site."""
-    near_signal = formulas.near_signal(site)
+    site, near_signal = design.site, design.near_signal
     return {
         "pedals": site.has_pedals,
         "track-circuits": not site.has_pedals,
@@ -25,7 +26,7 @@ def features(site: Site) -> dict[str, bool]:
         "near-signal": near_signal,
         "far-from-signal": not near_signal,
         "cb2": near_signal or not site.has_pedals,
-        "pedal-check": bool(formulas.checked_sides(site)),
+        "pedal-check": bool(design.checked_sides),
     }
 
 
@@ -42,46 +43,45 @@ def _station_targets(station: Station, action: str) -> list[str]:
         "pass": list(station.levers),
         **dict.fromkeys(("throw", "unlock", "trail", "slip-bolt"), tuple(station.points)),
     }
-    return [conditions.ST + name for name in names.get(action, ())]
+    return [ST + name for name in names.get(action, ())]
 
 
-def signals_of(site: Site, station: Station | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def signals_of(design: Design, station: Station | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The inputs and outputs of the crossing, and of the station if there is one."""
-    inputs, outputs = signals.crossing_inputs(site), signals.crossing_outputs(site)
+    inputs, outputs = design.inputs, design.outputs
     if station is None:
         return inputs, outputs
-    return (*inputs, *conditions.resting_inputs(station)), outputs + conditions.station_outputs(
-        station
-    )
+    inputs += tuple(conditions.resting_inputs(station))
+    return inputs, outputs + conditions.station_outputs(station)
 
 
-def targets(site: Site, station: Station | None, action: str) -> list[str]:
+def targets(design: Design, station: Station | None, action: str) -> list[str]:
     """What an event's `on` may be. Empty where the action takes none."""
     match action:
         case "stick-true" | "stick-false":
-            return [name for names in signals_of(site, station) for name in names]
+            return [name for names in signals_of(design, station) for name in names]
         case "false-feed":
-            return [name for name in signals.detector_inputs(site) if ".cb" in name]
+            return [name for name in design.detectors if ".cb" in name]
         case "lose-shunt":
-            tracks = site.track_names
-            return [f"{t}.{name}" for t in tracks for name in layout_of(site, t).circuits_m]
+            layouts = design.layouts.items()
+            return [f"{track}.{name}" for track, layout in layouts for name in layout.circuits_m]
         case "jam" | "lift":
-            return list(signals.BARRIERS)
+            return list(BARRIERS)
         case "lamp-out":
-            sensors = signals.lamp_sensors(site)
+            sensors = design.lamp_sensors
             return [lamp for sensor in sensors for lamp in lamps_of(sensor)]
         case "ask-signal":
-            return [site.track_names[0]] if site.protecting_signal_m else []
+            return [design.site.track_names[0]] if design.site.protecting_signal_m else []
         case "turn":
-            return [*signals.JP_CONTACTS, *signals.AM_CONTACTS]
+            return [*JP_CONTACTS, *AM_CONTACTS]
         case "press":
             return ["reset", *POST_BUTTONS]
     return _station_targets(station, action) if station else []
 
 
-def observables(site: Site, station: Station | None) -> list[str]:
+def observables(design: Design, station: Station | None) -> list[str]:
     """What an expectation may find on or off: all of it can be seen from outside."""
-    return [LIGHTS, *signals_of(site, station)[1], *POST_LAMPS]
+    return [LIGHTS, *signals_of(design, station)[1], *LAMPS_AT_POST]
 
 
 def resolve(name: str, options: list[str], site: Site) -> str:

@@ -1,16 +1,14 @@
 """The tables of a scenario file: trains, events and expectations."""
 
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from splaut.config.layout import layout_of
-from splaut.config.model import Model, choose
-from splaut.config.site import Site
-from splaut.config.station import Station
+from splaut.design.design import Design
+from splaut.files.mistakes import choose
+from splaut.files.model import Model
 from splaut.logic.alarms import Cause
+from splaut.models.station import Station
 from splaut_bench.scenarios import names
 
 MAX_DURATION_S = 31 * 24 * 3600
@@ -26,20 +24,8 @@ Action = Literal[
 TAKE_NO_TARGET = ("run-through", "crank", "mains-off", "power-off", "kill", "cut-line")
 
 
-@dataclass
-class Context:
-    """Shared by the validators of one file. The site is known once its key has been read."""
-
-    folder: Path
-    other_site: Site | None = None
-    site: Site | None = None
-    station: Station | None = None
-    joined_site: Site | None = None
-    unmet: tuple[str, ...] = ()
-
-
-def site_in(info: ValidationInfo) -> Site | None:
-    return info.context.site if info.context else None
+def design_in(info: ValidationInfo) -> Design | None:
+    return info.context.design if info.context else None
 
 
 def station_in(info: ValidationInfo) -> Station | None:
@@ -47,8 +33,9 @@ def station_in(info: ValidationInfo) -> Station | None:
 
 
 def _observable(name: str, info: ValidationInfo) -> str:
-    site = site_in(info)
-    return names.resolve(name, names.observables(site, station_in(info)), site) if site else name
+    if not (design := design_in(info)):
+        return name
+    return names.resolve(name, names.observables(design, station_in(info)), design.site)
 
 
 Observable = Annotated[str, AfterValidator(_observable)]
@@ -101,15 +88,15 @@ class Train(Repeated):
     @field_validator("track")
     @classmethod
     def _known_track(cls, track: str, info: ValidationInfo) -> str:
-        site = site_in(info)
-        return choose(track or site.track_names[0], site.track_names) if site else track
+        design = design_in(info)
+        return choose(track or design.site.track_names[0], design.layouts) if design else track
 
     @field_validator("start_m")
     @classmethod
     def _outside_the_command(cls, start_m: float, info: ValidationInfo) -> float:
-        site = site_in(info)
-        if site and {"track", "from_side"} <= info.data.keys():
-            least_m = layout_of(site, info.data["track"]).command_m(info.data["from_side"])
+        design = design_in(info)
+        if design and {"track", "from_side"} <= info.data.keys():
+            least_m = design.layouts[info.data["track"]].command_m(info.data["from_side"])
             if start_m <= least_m:
                 raise ValueError(f"allowed: more than {least_m:g}, where the command begins")
         return start_m
@@ -125,12 +112,12 @@ class Event(Repeated):
     @field_validator("on")
     @classmethod
     def _known_target(cls, on: str, info: ValidationInfo) -> str:
-        site, action = site_in(info), info.data.get("do")
+        design, action = design_in(info), info.data.get("do")
         if action in TAKE_NO_TARGET and on:
             raise ValueError(f"{action} acts on the whole crossing; leave this key out")
-        if site is None or action is None or action in TAKE_NO_TARGET:
+        if design is None or action is None or action in TAKE_NO_TARGET:
             return on
-        return names.resolve(on, names.targets(site, station_in(info), action), site)
+        return names.resolve(on, names.targets(design, station_in(info), action), design.site)
 
     @field_validator("for_s")
     @classmethod

@@ -1,27 +1,29 @@
 """The scenario file as a whole, and loading it together with its site."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from splaut.config import bundled
-from splaut.config.joint import load_joined
-from splaut.config.loader import load
-from splaut.config.model import InputError, Model, Text, choose
-from splaut.config.site import Site
-from splaut.config.station import Station
-from splaut_bench.plant.handles import HandleLock
-from splaut_bench.plant.journey import Journey, closest_trains
+from splaut.design.design import Design, design_of
+from splaut.files.loader import load
+from splaut.files.mistakes import InputError, choose
+from splaut.files.model import Model, Text
+from splaut.loading import load_joined, load_site_beside
+from splaut.models import bundled
+from splaut.models.site import Site
+from splaut.models.station import Station
 from splaut_bench.scenarios import names
+from splaut_bench.scenarios.handles import HandleLock
+from splaut_bench.scenarios.journey import Journey, closest_trains
 from splaut_bench.scenarios.parts import (
     MAX_DURATION_S,
     MAX_REPEATS,
-    Context,
     Event,
     Expect,
     Train,
-    site_in,
+    design_in,
 )
 
 BUNDLED = Path(__file__).parent / "bundled"
@@ -31,14 +33,27 @@ PROPERTIES = ("P1", "P2", "P3", "P4", "P5")
 Property = Annotated[str, AfterValidator(lambda name: choose(name, PROPERTIES))]
 
 
+@dataclass
+class Context:
+    """Shared by the validators of one file. The site is known once its key has been read."""
+
+    folder: Path
+    other_site: Site | None = None
+    design: Design | None = None
+    station: Station | None = None
+    joined_site: Site | None = None
+    unmet: tuple[str, ...] = ()
+    journeys: list[Journey] = field(default_factory=list)
+
+
 def _known_feature(name: str, info: ValidationInfo) -> str:
-    site = site_in(info)
-    return choose(name, names.features(site)) if site else name
+    design = design_in(info)
+    return choose(name, names.features(design)) if design else name
 
 
 def _can_be_run(train: Train, info: ValidationInfo) -> Train:
-    if site := site_in(info):
-        Journey(train, site)
+    if (design := design_in(info)) and info.context:
+        info.context.journeys.append(Journey(train, design))
     return train
 
 
@@ -103,11 +118,8 @@ class Scenario(Model):
                 context.unmet = ("the site that its station is joined to",)
                 return name
             try:
-                context.site = (
-                    context.other_site
-                    or context.joined_site
-                    or load(bundled.find(name, bundled.SITES, context.folder), Site)
-                )
+                site = context.other_site or context.joined_site
+                context.design = design_of(site or load_site_beside(name, context.folder))
             except InputError as error:
                 raise ValueError(str(error)) from None
         return name
@@ -115,19 +127,19 @@ class Scenario(Model):
     @field_validator("needs")
     @classmethod
     def _site_suits(cls, needs: list[str], info: ValidationInfo) -> list[str]:
-        site, context = site_in(info), info.context
-        if site and context and (unmet := [n for n in needs if not names.features(site)[n]]):
+        design, context = design_in(info), info.context
+        if design and context and (unmet := [n for n in needs if not names.features(design)[n]]):
             if not context.other_site:
                 raise ValueError(f"its own site lacks {', '.join(unmet)}")
-            context.site, context.unmet = None, tuple(unmet)
+            context.design, context.unmet = None, tuple(unmet)
         return needs
 
     @field_validator("train")
     @classmethod
     def _trains_never_meet(cls, trains: list[Train], info: ValidationInfo) -> list[Train]:
         _limit_repeats(trains, "trains")
-        if site := site_in(info):
-            gap_s, which = closest_trains([Journey(train, site) for train in trains])
+        if info.context:
+            gap_s, which = closest_trains(info.context.journeys)
             if gap_s <= 0:
                 raise ValueError(f"{which} would collide; start one later, or on another track")
         return trains
@@ -138,7 +150,7 @@ class Scenario(Model):
         _limit_repeats(events, "events")
         turns = [(e.time_s(n), e.on) for e in events if e.do == "turn" for n in range(e.count)]
         lock = HandleLock()
-        for at_s, position in sorted(turns, key=lambda turn: turn[0]) if site_in(info) else ():
+        for at_s, position in sorted(turns, key=lambda turn: turn[0]) if design_in(info) else ():
             if refusal := lock.turn(position):
                 raise ValueError(f"at {at_s:g} s, {position}: {refusal}")
         return events
@@ -149,23 +161,23 @@ class Scenario(Model):
             raise ValueError("nothing happens; add a [[train]], an [[event]] or an [[expect]]")
         if info.context and info.context.joined_site and "site" in self.model_fields_set:
             raise ValueError("site: its station names its own crossing; leave this key out")
-        site = site_in(info)
+        journeys = info.context.journeys if info.context and design_in(info) else None
         # What lies past the end would never be run or judged.
         limit_s = self.duration_s or MAX_DURATION_S
         limit = "duration_s" if self.duration_s else "the longest scenario"
         if late := [
             f"{name}: goes on until {end_s:.0f} s; allowed: {limit_s:.0f} s, {limit}"
-            for name, end_s in (self.ends_s(site).items() if site else ())
+            for name, end_s in (() if journeys is None else self.ends_s(journeys).items())
             if end_s > limit_s
         ]:
             raise ValueError("\n".join(late))
         return self
 
-    def ends_s(self, site: Site) -> dict[str, float]:
+    def ends_s(self, journeys: list[Journey]) -> dict[str, float]:
         """When the last of each table is over."""
         ends_s = {}
-        for n, train in enumerate(self.train, start=1):
-            ends_s[f"train[{n}]"] = train.time_s(train.count - 1) + Journey(train, site).end_s
+        for n, journey in enumerate(journeys, start=1):
+            ends_s[f"train[{n}]"] = journey.train.time_s(journey.train.count - 1) + journey.end_s
         for n, event in enumerate(self.event, start=1):
             ends_s[f"event[{n}]"] = event.time_s(event.count - 1) + (event.for_s or 0)
         return ends_s | {f"expect[{n}]": e.last_s for n, e in enumerate(self.expect, start=1)}
@@ -181,8 +193,14 @@ class Play(NamedTuple):
 
     name: str
     scenario: Scenario
-    site: Site
-    station: Station | None = None
+    design: Design
+    station: Station | None
+    journeys: list[Journey]
+    """One for each of the scenario's train tables."""
+
+    @property
+    def site(self) -> Site:
+        return self.design.site
 
 
 class UnsuitedError(InputError):
@@ -202,6 +220,6 @@ def play_of(keys: dict[str, Any], site: Site) -> Play:
 
 
 def _play(name: str, scenario: Scenario, context: Context) -> Play:
-    if context.site is None:
+    if context.design is None:
         raise UnsuitedError(f"it needs {', '.join(context.unmet)}")
-    return Play(name, scenario, context.site, context.station)
+    return Play(name, scenario, context.design, context.station, context.journeys)

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from splaut.config import formulas, signals
-from splaut.config.layout import layout_of
-from splaut.config.site import SIDES, Site
+from splaut.design.design import design_of
+from splaut.models.site import SIDES, Site
 from splaut_bench.judge.passage import SLOWEST_KMH
-from splaut_bench.plant.journey import RUN_IN_M, Journey
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios import names
+from splaut_bench.scenarios.journey import RUN_IN_M
 from splaut_bench.scenarios.scenario import play_of
 
 BRIEF_MS, RESTART_MS, HEADWAY_S = 200, 2000, 31
@@ -32,7 +31,7 @@ class Case(NamedTuple):
 
 def _lead_s(site: Site) -> float:
     """Before the first train: time enough to ask for a protecting signal."""
-    return 2 + formulas.command_time(site).value * bool(site.protecting_signal_m)
+    return 2 + design_of(site).figures.command_time.value * bool(site.protecting_signal_m)
 
 
 def _requests(site: Site, trains: list[Keys]) -> list[Keys]:
@@ -41,7 +40,7 @@ def _requests(site: Site, trains: list[Keys]) -> list[Keys]:
     return [
         ask | {"at_s": train["at_s"] - _lead_s(site) + 1, "on": train["track"]}
         for train in trains
-        if train["from_side"] == 1 and layout_of(site, train["track"]).protecting_signal_m
+        if train["from_side"] == 1 and design_of(site).layouts[train["track"]].protecting_signal_m
     ]
 
 
@@ -54,7 +53,7 @@ def _traffic(site: Site, track: str, side: int, opposing: bool) -> list[Keys]:
         "speed_kmh": speed_kmh,
         "length_m": length_m,
     }
-    journey = Journey(play_of({"train": [first]}, site).scenario.train[0], site)
+    journey = play_of({"train": [first]}, site).journeys[0]
     behind_s = journey.end_s if opposing else length_m / (speed_kmh / 3.6)
     return [
         first,
@@ -67,8 +66,8 @@ def _traffic(site: Site, track: str, side: int, opposing: bool) -> list[Keys]:
 
 
 def _phases_ms(site: Site, trains: list[Keys], trace: Trace) -> dict[str, int]:
-    train = play_of({"train": trains[:1]}, site).scenario.train[0]
-    journey = Journey(train, site)
+    journey = play_of({"train": trains[:1]}, site).journeys[0]
+    train = journey.train
     on_road_s, off_road_s = journey.over(*journey.layout.road_m)[0]
     on_road_ms, off_road_ms = (site.scaled_ms(train.at_s + s) for s in (on_road_s, off_road_s))
     lit_ms, lowering_ms, closed_ms = (trace.edges[name][0][0] for name in ("lights", "MC", "Ch"))
@@ -90,7 +89,7 @@ def _level_at(trace: Trace, name: str, at_ms: int) -> bool:
 
 def _faults(site: Site, track: str, at_ms: int, trace: Trace) -> Iterator[tuple[str, Keys, int]]:
     """Each fault's name, its event, and the first moment at which it can make a difference."""
-    inputs, outputs = signals.crossing_inputs(site), signals.crossing_outputs(site)
+    inputs, outputs = design_of(site).inputs, design_of(site).outputs
     brief_s = BRIEF_MS / 1000 * site.scale.time
     for name in (*inputs, *outputs):
         owner = name.partition(".")[0]
@@ -106,7 +105,7 @@ def _faults(site: Site, track: str, at_ms: int, trace: Trace) -> Iterator[tuple[
                 yield f"{name} briefly wrong", event | {"for_s": brief_s}, at_ms
     if track == site.track_names[0]:
         for do, word in (("jam", "jammed"), ("lamp-out", "lamp dead")):
-            for on in names.targets(site, None, do):
+            for on in names.targets(design_of(site), None, do):
                 yield f"{on} {word}", {"do": do, "on": on}, at_ms
         yield "link cut", {"do": "cut-line"}, at_ms
         yield "restart", {"do": "kill", "for_s": RESTART_MS / 1000 * site.scale.time}, at_ms
@@ -127,7 +126,7 @@ def _crawler(site: Site, track: str, side: int) -> tuple[list[Keys], dict[str, i
         "length_m": 60,
         "moves": moves,
     }
-    journey = Journey(play_of({"train": [train]}, site).scenario.train[0], site)
+    journey = play_of({"train": [train]}, site).journeys[0]
     places_m = {
         "head past the near pedal": 2 - half_m,
         "train on the road": 0,

@@ -2,10 +2,6 @@
 
 from collections.abc import Iterator
 
-from splaut.config import signals
-from splaut.config.signals import AM_CONTACTS, JP_CONTACTS, SUPPLIES
-from splaut.config.site import Site
-from splaut.config.timers import timers_of
 from splaut.crossing.barriers import positions_of
 from splaut.crossing.circuits import CircuitTrack
 from splaut.crossing.command import Command
@@ -14,6 +10,9 @@ from splaut.crossing.detection import PairCheck
 from splaut.crossing.handles import Handles
 from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.protection import Protection
+from splaut.design.design import design_of
+from splaut.models.names import AM_CONTACTS, JP_CONTACTS, SUPPLIES
+from splaut.models.site import Site
 from splaut_bench.verify.explorer import (
     RUN_OUT_MS,
     AtRest,
@@ -40,7 +39,7 @@ UPRIGHT = {"a.up": True, "b.up": True, "a.down": False, "b.down": False, "cranks
 
 class TheHandles(Subject):
     def __init__(self, site: Site) -> None:
-        self.unit = Handles(timers_of(site).handle_grace_ms)
+        self.unit = Handles(design_of(site).timers.handle_grace_ms)
 
     def step(self, inputs: Inputs) -> Iterator[str]:
         before, grace_over = self.unit.positions, self.unit.in_transit.due_ms == RUN_OUT_MS
@@ -62,7 +61,7 @@ class TheHandles(Subject):
 
 class RelayV(Subject):
     def __init__(self, site: Site, detectors: list[str]) -> None:
-        self.unit = Command(site, timers_of(site))
+        self.unit = Command(design_of(site))
         self.unit.tracks = dict(list(self.unit.tracks.items())[:1])
         self.unit.detectors = tuple(detectors)
         self.must_stay_closed = True
@@ -103,7 +102,7 @@ class RelayV(Subject):
 
 class TheSequence(Subject):
     def __init__(self, site: Site) -> None:
-        self.unit = Protection(site, timers_of(site))
+        self.unit = Protection(design_of(site))
         self.ma = self.mc = self.lit = False
         self.warned = True  # a start lowers the barriers at once (SEQ-9)
         self.alarms = 0
@@ -191,7 +190,7 @@ def crossing_studies(site: Site) -> Iterator[Study]:
 
     first = f"{site.track_names[0]}.{'pc1' if site.has_pedals else 'cb1'}"
     plain = site.model_copy(update={"pedal_check": False}) if site.has_pedals else site
-    contacts = [name for name in signals.detector_inputs(plain) if name.startswith(first)][:1]
+    contacts = [name for name in design_of(plain).detectors if name.startswith(first)][:1]
     places = [("jp.unattended", "am.auto"), ("jp.out_of_service", "am.auto"), ()]
     places += [("jp.attended", contact) for contact in AM_CONTACTS]
     choices = combined([handles_at(*made) for made in places], every_level("reset", *contacts))

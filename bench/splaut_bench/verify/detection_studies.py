@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from splaut.config import formulas, signals
-from splaut.config.site import SIDES, Site
-from splaut.config.timers import timers_of
 from splaut.crossing.circuits import CircuitTrack
 from splaut.crossing.detection import PairCheck
 from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.release import Passage
+from splaut.design.design import design_of
 from splaut.logic.timing import Edge
+from splaut.models.site import SIDES, Site
 from splaut_bench.verify.explorer import AtRest, Inputs, Study, Subject, combined, now
 
 MOST_TRAINS = 2
@@ -17,7 +16,7 @@ MOST_TRAINS = 2
 
 class Pedals(Subject):
     def __init__(self, site: Site, track: str) -> None:
-        self.unit = PedalTrack(site, timers_of(site), track)
+        self.unit = PedalTrack(design_of(site), track)
         self.release_pedals_seen = (False, False)
 
     def step(self, inputs: Inputs) -> Iterator[str]:
@@ -62,7 +61,7 @@ class Pedals(Subject):
 
 class Circuits(Subject):
     def __init__(self, site: Site, track: str, with_relay_a: bool) -> None:
-        self.unit = CircuitTrack(site, timers_of(site), track)
+        self.unit = CircuitTrack(design_of(site), track)
         self.with_relay_a = with_relay_a
         self.direction_up = False
 
@@ -107,9 +106,11 @@ def _recovers(subject: Pedals | Circuits) -> bool:
 
 def detection_studies(site: Site) -> Iterator[Study]:
     # The two tracks run the same code, and differ only where TemLd or a departure signal does.
-    alike = site.has_pedals or not (formulas.tem_ld(site) or signals.railway_signal_inputs(site))
+    alike = site.has_pedals or not (
+        design_of(site).figures.tem_ld or design_of(site).railway_signals
+    )
     for track in site.track_names[:1] if alike else site.track_names:
-        own = [name for name in signals.crossing_inputs(site) if name.startswith(f"{track}.")]
+        own = [name for name in design_of(site).inputs if name.startswith(f"{track}.")]
 
         def varying(*contacts: str, own: list[str] = own, track: str = track) -> list[Inputs]:
             """A circuit's name moves both of its relays together."""
@@ -128,7 +129,7 @@ def detection_studies(site: Site) -> Iterator[Study]:
             if site.approach:
                 choices = varying("pa", "pc1", "pl1", "pl2")
                 yield Study("approach", Pedals(plain, track), choices, f"{cap}; side 1 only")
-            for side in formulas.checked_sides(site):
+            for side in design_of(site).checked_sides:
                 choices = varying(f"pc{side}", f"pc{side}_check")
                 yield Study(
                     f"pedal check {side}", Pedals(site, track), choices, f"{cap}; one pedal"

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from multiprocessing import get_context
 
-from splaut.config.site import Site
-from splaut.config.station import Station
+from splaut.models.site import Site
+from splaut.models.station import Station
 from splaut_bench.verify.campaign import Case, cases
 from splaut_bench.verify.crossing_studies import crossing_studies
 from splaut_bench.verify.detection_studies import detection_studies

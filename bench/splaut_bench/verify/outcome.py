@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from splaut.config import formulas
-from splaut.config.site import Site
+from splaut.models.site import Site
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
 from splaut_bench.verify.campaign import Case
@@ -26,7 +25,7 @@ def run_case(site: Site, case: Case) -> Outcome:
     rig = VirtualRig(play)
     world, fault_ms = rig.world, site.scaled_ms(case.event["at_s"])
     # A road that stays closed in silence is given the time for TemA to speak.
-    last_ms = world.end_ms + site.scaled_ms(formulas.TEM_A_S + 5)
+    last_ms = world.end_ms + play.design.timers.tem_a_ms + site.scaled_ms(5)
     alarm, alarm_ms, now_ms = None, 0, world.now_ms
     while now_ms <= (world.end_ms if alarm or not world.plant.lights else last_ms):
         rig.step(now_ms)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import product
 
-from splaut.config import formulas
-from splaut.config.site import Site
+from splaut.design.design import design_of
 from splaut.logic.status import LineB, Status
+from splaut.models.site import Site
 from splaut.post.lamps import Lamps
 from splaut.post.post import CUT_AFTER_MS
 from splaut_bench.verify.explorer import (
@@ -70,7 +70,7 @@ class ThePost(Subject):
 
 
 def post_study(site: Site) -> Study:
-    line_c = (True, False) if formulas.near_signal(site) else (None,)
+    line_c = (True, False) if design_of(site).near_signal else (None,)
     statuses = [Status(*lines) for lines in product((True, False), LineB, line_c, (0, 1))]
     choices = combined(
         [{"status": s} for s in (None, *statuses)], every_level("acknowledge", "reset")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from textwrap import wrap
 from typing import Any
 
-from splaut.config.schema import as_toml
+from splaut.files.schema import as_toml
 from splaut_bench.verify.campaign import Case
 from splaut_bench.verify.explorer import Explored
 from splaut_bench.verify.outcome import EFFECTS, Outcome

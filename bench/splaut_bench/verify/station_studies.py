@@ -6,9 +6,10 @@ from functools import cache
 from itertools import combinations
 from typing import cast
 
-from splaut.config import conditions
-from splaut.config.conditions import SIGNAL_OF, ST
-from splaut.config.station import Line, Route, Station
+from splaut.design import conditions
+from splaut.design.conditions import SIGNAL_OF
+from splaut.models.names import ST
+from splaut.models.station import Line, Route, Station
 from splaut.station.frame import Frame
 from splaut.station.lever import Lever, Lock
 from splaut_bench.verify.explorer import Inputs, Study, Subject, every_level, now

@@ -13,14 +13,14 @@ from splaut.commissioning.line_checks import Problem, on_paper, on_this_machine
 from splaut.commissioning.port_checks import is_header_uart, port_problems
 from splaut.commissioning.safe import make_safe
 from splaut.commissioning.switchboard import OFF, Switchboard
-from splaut.config import bundled, conditions, rules, signals
-from splaut.config.joint import load_joined
-from splaut.config.loader import load_site_or_station
-from splaut.config.site import Site
-from splaut.config.station import Station
-from splaut.config.wiring import load_wiring
+from splaut.design import conditions, rules
+from splaut.design.design import design_of
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import check_url
+from splaut.loading import load_site_or_joined, load_wiring
+from splaut.models import bundled
+from splaut.models.site import Site
+from splaut.models.station import Station
 from splaut.runtime.loop import run_loop, stop_on_signals
 from splaut.runtime.notices import wiring_notices
 from splaut.runtime.outlet import Outlet
@@ -38,11 +38,10 @@ def check(
     url: Annotated[str | None, PORT_OPTION] = None,
 ) -> None:
     """Check the files, chips, lines and port, and drive nothing. Exits 1 on an error."""
-    config = None if site_name is None else load_site_or_station(site_name)
-    if isinstance(config, Station):
-        load_joined(str(site_name))  # the crossing must agree with it
+    station, site = (None, None) if site_name is None else load_site_or_joined(site_name)
+    config = station or site
     inputs, outputs, findings = _needs_of(config) if config else ((), (), [])
-    wiring = load_wiring(wiring_name, inputs, config if isinstance(config, Station) else None)
+    wiring = load_wiring(wiring_name, inputs, station)
     problems = [
         Problem("error" if finding.result == "broken" else "warning", str(finding))
         for finding in findings
@@ -70,7 +69,8 @@ def _needs_of(config: Site | Station) -> tuple[Sequence[str], Sequence[str], lis
     if isinstance(config, Station):
         inputs = tuple(conditions.resting_inputs(config))
         return inputs, conditions.station_outputs(config), rules.station_findings(config)
-    return signals.crossing_inputs(config), signals.crossing_outputs(config), rules.findings(config)
+    design = design_of(config)
+    return design.inputs, design.outputs, rules.findings(design)
 
 
 def pins(wiring_name: Annotated[str, WIRING_OPTION], site_name: UnreadSite = None) -> None:

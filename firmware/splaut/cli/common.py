@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from splaut.config.model import InputError
+from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 
 MIN_SECRET_BYTES, MAX_SECRET_BYTES = 16, 1024

@@ -8,12 +8,13 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import SiteArgument, write_output
-from splaut.config import bundled, rules
-from splaut.config.loader import load_site, load_site_or_station, load_station
-from splaut.config.starters import starter_site, starter_station, starter_wiring
-from splaut.config.wiring import load_wiring
+from splaut.design import rules
+from splaut.design.design import design_of
+from splaut.loading import load_site, load_site_or_station, load_station, load_wiring
+from splaut.models import bundled
 from splaut.report.design import as_data, as_lines
 from splaut.report.plan import site_plan
+from splaut.report.starters import starter_site, starter_station, starter_wiring
 
 
 class Kind(StrEnum):
@@ -28,11 +29,11 @@ def design(
     svg: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the site plan.")] = None,
 ) -> None:
     """Work out a site's distances, timers and devices. Exits 1 if a rule is broken."""
-    site = load_site(site_name)
+    design = design_of(load_site(site_name))
     if svg:
-        write_output(svg, site_plan(site), replace=svg.suffix.lower() == ".svg")
-    print(json.dumps(as_data(site)) if as_json else "\n".join(as_lines(site)))
-    if any(finding.result == "broken" for finding in rules.findings(site)):
+        write_output(svg, site_plan(design), replace=svg.suffix.lower() == ".svg")
+    print(json.dumps(as_data(design)) if as_json else "\n".join(as_lines(design)))
+    if any(finding.result == "broken" for finding in rules.findings(design)):
         raise typer.Exit(1)
 
 

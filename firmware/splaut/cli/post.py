@@ -10,12 +10,12 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import PORT_OPTION, WIRING_OPTION, BaudOption, SecretOption, read_secret
-from splaut.config.model import InputError, choose
-from splaut.config.site import KEYS
-from splaut.config.wiring import load_wiring
+from splaut.files.mistakes import InputError, choose
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.systemd import Systemd
+from splaut.loading import load_wiring
 from splaut.logic.scan import Scan
+from splaut.models.site import KEYS
 from splaut.nodes import PostNode
 from splaut.post.post import CUT_AFTER_MS
 from splaut.runtime.claim import hardware

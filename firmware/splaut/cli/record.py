@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 import typer
 
 from splaut.cli.common import new_app
-from splaut.config.model import InputError
+from splaut.files.mistakes import InputError
 
 if TYPE_CHECKING:
     from splaut.recorder.reading import Recording

@@ -18,15 +18,16 @@ from splaut.cli.common import (
     SiteOrStationArgument,
     read_secret,
 )
-from splaut.config import rules
-from splaut.config.loader import load_site, load_site_or_station
-from splaut.config.model import InputError
-from splaut.config.site import Site
-from splaut.config.station import Station
-from splaut.config.wiring import Wiring, load_wiring
 from splaut.crossing.controller import Crossing
+from splaut.design import rules
+from splaut.design.design import design_of
+from splaut.files.mistakes import InputError
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.systemd import Systemd
+from splaut.loading import load_site, load_site_or_station, load_wiring
+from splaut.models.site import Site
+from splaut.models.station import Station
+from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode, Node
 from splaut.recorder import DEFAULT_LIMIT_MB
 from splaut.runtime.claim import hardware
@@ -57,7 +58,7 @@ def run(
 ) -> None:
     """Run the crossing firmware on GPIO."""
     site = load_site(site_name)
-    refuse_broken(site_name, findings := rules.findings(site))
+    refuse_broken(site_name, findings := rules.findings(design_of(site)))
     node = CrossingNode(site, read_secret(secret_file), secrets.randbits(32))
     wiring = load_wiring(wiring_name, node.inputs)
     notices = [

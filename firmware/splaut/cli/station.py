@@ -7,10 +7,9 @@ import typer
 
 from splaut.cli.common import WIRING_OPTION
 from splaut.cli.run import RecordLimitOption, RecordOption, refuse_broken, run_on_pins
-from splaut.config import rules
-from splaut.config.loader import load_station
-from splaut.config.model import InputError
-from splaut.config.wiring import load_wiring
+from splaut.design import rules
+from splaut.files.mistakes import InputError
+from splaut.loading import load_station, load_wiring
 from splaut.nodes import UnlinkedNode
 from splaut.recorder import DEFAULT_LIMIT_MB
 from splaut.report.station import as_data, as_lines

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from splaut.config.model import InputError
-from splaut.config.wiring import HEADER, HEADER_LABELS, Input, Output, Wiring
+from splaut.files.mistakes import InputError
+from splaut.models.wiring import HEADER, HEADER_LABELS, Input, Output, Wiring
 
 HEADER_LINES = 28
 LAST_PULLED_UP_AT_BOOT = 8

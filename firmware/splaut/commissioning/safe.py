@@ -5,11 +5,11 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from splaut.config.model import InputError
-from splaut.config.toml_text import parse, read_text
-from splaut.config.wiring import Wiring, entries_of
+from splaut.files.mistakes import InputError
+from splaut.files.toml_text import parse, read_text
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
+from splaut.models.wiring import Wiring, entries_of
 
 
 def make_safe(path: Path) -> Iterator[tuple[str, str | None]]:

@@ -3,11 +3,11 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 
-from splaut.config.model import choose
-from splaut.config.signals import HEARTBEAT
-from splaut.config.wiring import Wiring
+from splaut.files.mistakes import choose
 from splaut.logic.scan import Scan
 from splaut.logic.timing import Clock, Timer
+from splaut.models.names import HEARTBEAT
+from splaut.models.wiring import Wiring
 
 # Between one output dropping and the next picking, so that MA and MC never overlap.
 GAP_MS = 250

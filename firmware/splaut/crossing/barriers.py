@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from splaut.config.signals import BARRIERS
 from splaut.crossing.detection import Inputs
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.timing import Clock, Timer
+from splaut.models.names import BARRIERS
 
 
 class Positions(NamedTuple):

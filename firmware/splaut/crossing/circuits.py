@@ -1,24 +1,23 @@
 """Circolare IE.89, section II and note 6: command by track circuits (TRK-1 to TRK-8)."""
 
-from splaut.config.layout import layout_of
-from splaut.config.site import SIDES, Site
-from splaut.config.timers import Timers
 from splaut.crossing.detection import Detected, Inputs, PairCheck
 from splaut.crossing.direction import Direction, Way
 from splaut.crossing.reasons import Why
+from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, SlowDrop
+from splaut.models.site import SIDES
 
 OPPOSITE = {"cb1": "cb3", "cb3": "cb1"}
 
 
 class CircuitTrack:
-    def __init__(self, site: Site, timers: Timers, track: str) -> None:
-        self.track, self.timers = track, timers
-        layout = layout_of(site, track)
-        self.tem_ld_ms = None if layout.signal_m is None else timers.tem_ld_ms
-        self.cut_sides = [side for side in SIDES if site.station(side, track).departure_cut]
+    def __init__(self, design: Design, track: str) -> None:
+        self.track, self.timers = track, design.timers
+        layout = design.layouts[track]
+        self.tem_ld_ms = None if layout.signal_m is None else self.timers.tem_ld_ms
+        self.cut_sides = [side for side in SIDES if design.site.station(side, track).departure_cut]
         self.circuits = {name: SlowDrop() for name in layout.circuits_m}
         self.reset()
 

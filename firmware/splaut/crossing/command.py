@@ -1,33 +1,29 @@
 """Circolare IE.89, section III: relay V, on which detection and the handles both act."""
 
-from splaut.config import formulas
-from splaut.config.signals import detector_inputs
-from splaut.config.site import Site
-from splaut.config.timers import Timers
 from splaut.crossing.circuits import CircuitTrack
 from splaut.crossing.detection import Detected, Detection, Inputs
 from splaut.crossing.handles import Handles
 from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.reasons import Why
 from splaut.crossing.signal import ProtectingSignal
+from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, Timer
 
 
 class Command:
-    def __init__(self, site: Site, timers: Timers) -> None:
+    def __init__(self, design: Design) -> None:
+        site, timers = design.site, design.timers
         self.timers = timers
-        self.near_signal = formulas.near_signal(site)
+        self.near_signal = design.near_signal
         self.approach_signal = site.approach_signal
         self.signal = None
         if site.protecting_signal_m is not None:
             self.signal = ProtectingSignal(site.track_names[0], timers.signal_delay_ms)
-        self.detectors = detector_inputs(site)
+        self.detectors = design.detectors
         kind = PedalTrack if site.has_pedals else CircuitTrack
-        self.tracks: dict[str, Detection] = {
-            name: kind(site, timers, name) for name in site.track_names
-        }
+        self.tracks: dict[str, Detection] = {name: kind(design, name) for name in site.track_names}
         self.handles = Handles(timers.handle_grace_ms)
         self.locked = True  # SEQ-9
         self.startup_hold = Timer()

@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping
 
-from splaut.config import signals
-from splaut.config.site import Site
-from splaut.config.timers import timers_of
 from splaut.crossing.barriers import Positions, positions_of
 from splaut.crossing.command import Command
 from splaut.crossing.protection import Protection
+from splaut.design.design import design_of
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Scan
 from splaut.logic.sensing import Sensing
 from splaut.logic.timing import Clock
+from splaut.models.site import Site
 
 ALARM_WHEN_FALSE = {  # ALM-1 and ALM-5
     "cranks_out": Alarm(Cause.CRANK_IN),
@@ -27,15 +26,16 @@ class Crossing:
     """The controller of one site. It does no I/O and reads no clock."""
 
     def __init__(self, site: Site) -> None:
-        self.inputs = signals.crossing_inputs(site)
-        self.outputs = signals.crossing_outputs(site)
-        timers = timers_of(site)
+        design = design_of(site)
+        self.inputs, self.outputs = design.inputs, design.outputs
         self._sensing = Sensing(self.inputs, site.settings)
-        self._command = Command(site, timers)
-        self._protection = Protection(site, timers)
+        self._command = Command(design)
+        self._protection = Protection(design)
         self._barriers = Positions()
         self._alarms = self._command.alarms
         self._relays = dict.fromkeys(self.outputs, False)
+        # Once the inputs have been read, an All relay is up unless an alarm drops it.
+        self._no_alarm = {name: name.startswith("All_") for name in self.outputs}
 
     def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan:
         """Run one scan. `raw` holds at least the inputs that changed; all start false."""
@@ -73,6 +73,5 @@ class Crossing:
         self._alarms = command.alarms + [
             alarm for name, alarm in ALARM_WHEN_FALSE.items() if not inputs[name]
         ]
-        self._relays |= command.relays | {"JP": command.handles.attended}
-        self._relays |= {name: True for name in self.outputs if name.startswith("All_")}
+        self._relays = {**self._no_alarm, **command.relays, "JP": command.handles.attended}
         return reset

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from splaut.config.signals import AM_CONTACTS, JP_CONTACTS
 from splaut.crossing.detection import Inputs
 from splaut.logic.timing import Clock, Edge, Timer
+from splaut.models.names import AM_CONTACTS, JP_CONTACTS
 
 VALID_POSITIONS = (
     ("jp.unattended", "am.auto"),

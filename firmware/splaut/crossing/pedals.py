@@ -1,22 +1,21 @@
 """Circolare IE.89, sections I and X: command by pedals (PED-1 to PED-7)."""
 
-from splaut.config import formulas
-from splaut.config.site import SIDES, Site
-from splaut.config.timers import Timers
 from splaut.crossing.detection import Detected, Inputs, PairCheck
 from splaut.crossing.reasons import Why
 from splaut.crossing.release import Passage, Release
+from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, Edge, SlowDrop
+from splaut.models.site import SIDES
 
 
 class PedalTrack:
-    def __init__(self, site: Site, timers: Timers, track: str) -> None:
-        self.track, self.timers = track, timers
-        self.has_approach = site.approach
-        self.has_cb2 = formulas.near_signal(site)
-        self.checked_sides = formulas.checked_sides(site)
+    def __init__(self, design: Design, track: str) -> None:
+        self.track, self.timers = track, design.timers
+        self.has_approach = design.site.approach
+        self.has_cb2 = design.near_signal
+        self.checked_sides = design.checked_sides
         self.cb2 = SlowDrop()
         self.release_edges = {side: Edge() for side in SIDES}
         self.reset()

@@ -1,21 +1,21 @@
 """What the road sees: from V to the barrier drive, the lights and the bells."""
 
-from splaut.config.site import Site
-from splaut.config.timers import Timers
 from splaut.crossing.barriers import BarrierProving, Positions
 from splaut.crossing.detection import Inputs
 from splaut.crossing.road_signals import RoadSignals
 from splaut.crossing.sequence import Sequence, State
+from splaut.design.design import Design
 from splaut.logic.alarms import Alarm
 from splaut.logic.timing import Clock
 
 
 class Protection:
-    def __init__(self, site: Site, timers: Timers) -> None:
-        self.bells_until_down = site.bells == "until-down"
+    def __init__(self, design: Design) -> None:
+        timers = design.timers
+        self.bells_until_down = design.site.bells == "until-down"
         self.sequence = Sequence(timers.prewarning_ms, timers.drive_gap_ms)
         self.proving = BarrierProving(timers.lowering_limit_ms, timers.raising_limit_ms)
-        self.reds = RoadSignals(site, timers)
+        self.reds = RoadSignals(design)
 
     def step(
         self, clock: Clock, v: bool, out_of_service: bool, barriers: Positions, inputs: Inputs

@@ -1,9 +1,7 @@
 """Circolare IE.89, section VII: the flashing reds and their proving (SEQ-8, ALM-3)."""
 
-from splaut.config.signals import lamp_sensors
-from splaut.config.site import Site
-from splaut.config.timers import Timers
 from splaut.crossing.detection import Inputs
+from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.timing import Clock, Timer
 
@@ -12,10 +10,10 @@ OTHER_LAMP = {"left": "right", "right": "left"}
 
 
 class RoadSignals:
-    def __init__(self, site: Site, timers: Timers) -> None:
-        self.sensors = lamp_sensors(site)
-        self.flashes_to_fail = site.settings.lamp_missed_flashes
-        self.dark_ms = timers.lamp_dark_ms
+    def __init__(self, design: Design) -> None:
+        self.sensors = design.lamp_sensors
+        self.flashes_to_fail = design.site.settings.lamp_missed_flashes
+        self.dark_ms = design.timers.lamp_dark_ms
         self.lit: str | None = None
         self.flash = Timer()
         self.reset()

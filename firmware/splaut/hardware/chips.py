@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import gpiod
 
-from splaut.config.model import InputError
-from splaut.config.wiring import HEADER, HEADER_LABELS
+from splaut.files.mistakes import InputError
+from splaut.models.wiring import HEADER, HEADER_LABELS
 
 
 class FoundChip(NamedTuple):

@@ -8,11 +8,11 @@ from typing import Any, Self
 
 from gpiozero import GPIOZeroError, InputDevice, OutputDevice, Pin
 
-from splaut.config.model import InputError
-from splaut.config.wiring import Input, Wiring
+from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault, using
 from splaut.hardware.mock_chip import MockChip
 from splaut.hardware.waker import Waker
+from splaut.models.wiring import Input, Wiring
 
 _PULL_UP = {"up": True, "down": False, "none": None}
 _HINTS = {

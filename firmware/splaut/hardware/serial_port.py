@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import serial
 
-from splaut.config.model import InputError
+from splaut.files.mistakes import InputError
 
 DEFAULT_BAUD = 9600
 READ_BYTES = 1024

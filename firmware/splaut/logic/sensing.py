@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from splaut.config.site import Settings
 from splaut.logic.filter import InputFilter
 from splaut.logic.timing import Clock
+from splaut.models.site import Settings
 
 
 class Sensing:

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from splaut.config.signals import POST_INPUTS, post_outputs
-from splaut.config.site import Settings
 from splaut.logic.alarms import Alarm
 from splaut.logic.filter import InputFilter
 from splaut.logic.scan import Scan
 from splaut.logic.status import Status
 from splaut.logic.timing import Clock, Edge
+from splaut.models.names import POST_INPUTS, post_outputs
+from splaut.models.site import Settings
 from splaut.post.lamps import LampA, Lamps
 
 CUT_AFTER_MS = 1500

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import pairwise
 
-from splaut.config.model import InputError, advice
-from splaut.config.site import DAY_MARK
+from splaut.files.mistakes import InputError, advice
+from splaut.models.site import DAY_MARK
 from splaut.recorder.paper import Stretch, lay_out, stretches
 from splaut.recorder.reading import LATEST_MS, Recording, local_time
 from splaut.recorder.traces import Trace, traces_of

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from splaut.config.model import Model
-from splaut.config.site import Site
-from splaut.config.station import Station
 from splaut.crossing.controller import Crossing
+from splaut.files.model import Model
 from splaut.logic.scan import Logic
+from splaut.models.site import Site
+from splaut.models.station import Station
 from splaut.recorder.pens import pens_of, station_pens
 from splaut.station.controller import StationCircuits
 

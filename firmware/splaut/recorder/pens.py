@@ -1,16 +1,16 @@
 """The ten pens. The circular's list, in its schema 12, is lost: this one is our reconstruction."""
 
-from splaut.config import formulas
-from splaut.config.conditions import station_outputs
-from splaut.config.site import DAY_MARK, Site
-from splaut.config.station import Station
+from splaut.design.conditions import station_outputs
+from splaut.design.design import design_of
+from splaut.models.site import DAY_MARK, Site
+from splaut.models.station import Station
 
 _FIRST_NINE = ("V", "MS", "MA", "MC", "Ch", "Sn", "All_a", "All_b", "JP")
 
 
 def pens_of(site: Site) -> tuple[str, ...]:
     """Each is an input, an output, or DAY_MARK, which is no signal: it follows the wall clock."""
-    return site.pens or (*_FIRST_NINE, "All_c" if formulas.near_signal(site) else DAY_MARK)
+    return site.pens or (*_FIRST_NINE, "All_c" if design_of(site).near_signal else DAY_MARK)
 
 
 def station_pens(station: Station) -> tuple[str, ...]:

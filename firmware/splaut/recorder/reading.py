@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from splaut.config.model import InputError
+from splaut.files.mistakes import InputError
 from splaut.recorder.layout import Foreign, Row, Unusable, check_format, query, unpack
 
 PAGE_ROWS = 2000

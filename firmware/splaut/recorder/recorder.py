@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from splaut.config.model import Model
+from splaut.files.model import Model
 from splaut.logic.scan import Scan
 from splaut.recorder import DEFAULT_LIMIT_MB
 from splaut.recorder.kinds import KINDS, kind_of

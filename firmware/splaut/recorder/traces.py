@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 from itertools import chain, groupby, pairwise
 
-from splaut.config.site import DAY_MARK
+from splaut.models.site import DAY_MARK
 from splaut.recorder.paper import Stretch
 from splaut.recorder.reading import Recording, local_time
 

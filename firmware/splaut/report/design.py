@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from splaut.config import formulas, rules
-from splaut.config.formulas import Figure
-from splaut.config.layout import PAST_SIGNAL_M, layout_of
-from splaut.config.site import SIDES, Site
+from splaut.design import rules
+from splaut.design.design import Design
+from splaut.design.formulas import Figure
+from splaut.design.layout import PAST_SIGNAL_M
 
 PURPOSE = {
     "pa": "approach pedal, Forfex",
@@ -22,29 +22,21 @@ PURPOSE = {
 }
 
 
-def figures(site: Site) -> list[Figure]:
-    every = (
-        formulas.prewarning(site),
-        formulas.command_time(site),
-        formulas.command_distance(site),
-        formulas.approach_distance(site),
-        formulas.tem_l(site),
-        formulas.tem_ld(site),
-        formulas.signal_delay(site),
-        *(formulas.opposing_time(site, side) for side in SIDES),
-    )
-    return [figure for figure in every if figure]
+def figures(design: Design) -> list[Figure]:
+    *single, opposing_times = vars(design.figures).values()
+    return [figure for figure in (*single, *opposing_times) if figure]
 
 
-def devices(site: Site) -> Iterator[tuple[str, str]]:
+def devices(design: Design) -> Iterator[tuple[str, str]]:
+    site = design.site
     yield "DES-4", "Approach device: " + ("fitted on the legal side" if site.approach else "none")
-    yield "DES-8", _signal_verdict(site)
+    yield "DES-8", _signal_verdict(design)
     if site.has_pedals:
-        required = "required" if formulas.pedal_check_required(site) else "not required"
-        fitted = " and ".join(f"Pc{side}" for side in formulas.checked_sides(site)) or "no pedal"
+        required = "required" if design.pedal_check_required else "not required"
+        fitted = " and ".join(f"Pc{side}" for side in design.checked_sides) or "no pedal"
         why = f"{site.line_speed_kmh:g} km/h" + ", station within 3 km" * site.station_within_3km
         yield "DES-9", f"Pedal check: {required} ({why}); fitted on {fitted}"
-        moved = layout_of(site, site.track_names[0]).pc2_moved
+        moved = design.layouts[site.track_names[0]].pc2_moved
         move = f"would lie less than L before the signal, so moves {PAST_SIGNAL_M} m past it"
         yield "DES-10", f"Pc2 {move if moved else 'stays at X'}"
     if site.protecting_signal_m is not None:
@@ -55,11 +47,12 @@ def devices(site: Site) -> Iterator[tuple[str, str]]:
     yield "DES-12", f"Key type {site.key}: no other crossing on this post may have it"
 
 
-def _signal_verdict(site: Site) -> str:
+def _signal_verdict(design: Design) -> str:
+    site = design.site
     d, length = site.signal_distance_m, site.train_length_m
     if d is None:
         return "Not near a signal: none is given"
-    if not formulas.near_signal(site):
+    if not design.near_signal:
         return f"Not near a signal: D = {d:g} m, L = {length:g} m"
     why = f"L = {length:g} m > D = {d:g} m" if length > d else f"D = {d:g} m lies within X"
     return (
@@ -67,38 +60,39 @@ def _signal_verdict(site: Site) -> str:
     )
 
 
-def places_m(site: Site, track: str) -> dict[str, tuple[float, ...]]:
+def places_m(design: Design, track: str) -> dict[str, tuple[float, ...]]:
     """Each pedal, or the two joints of each circuit, in order along the track."""
-    layout = layout_of(site, track)
+    layout = design.layouts[track]
     places = {name: (at_m,) for name, at_m in layout.pedals_m.items()} | layout.circuits_m
     ordered = sorted(places.items(), key=lambda place: sum(place[1]) / len(place[1]))
     return {name: tuple(round(at_m, 6) for at_m in ends) for name, ends in ordered}
 
 
-def as_data(site: Site) -> dict[str, Any]:
+def as_data(design: Design) -> dict[str, Any]:
     def value(figure: Figure | None) -> float | None:
         return figure.value if figure else None
 
+    site = design.site
     return {
         "name": site.name,
-        "prewarning_s": value(formulas.prewarning(site)),
-        "command_time_s": value(formulas.command_time(site)),
-        "command_distance_m": value(formulas.command_distance(site)),
-        "approach_distance_m": value(formulas.approach_distance(site)),
-        "tem_l_s": value(formulas.tem_l(site)),
-        "tem_ld_s": value(formulas.tem_ld(site)),
-        "pedal_check_required": formulas.pedal_check_required(site),
-        "near_signal": formulas.near_signal(site),
+        "prewarning_s": value(design.figures.prewarning),
+        "command_time_s": value(design.figures.command_time),
+        "command_distance_m": value(design.figures.command_distance),
+        "approach_distance_m": value(design.figures.approach_distance),
+        "tem_l_s": value(design.figures.tem_l),
+        "tem_ld_s": value(design.figures.tem_ld),
+        "pedal_check_required": design.pedal_check_required,
+        "near_signal": design.near_signal,
         "scale": site.scale.model_dump(),
-        "figures": [asdict(figure) for figure in figures(site)],
-        "places_m": {track: places_m(site, track) for track in site.track_names},
-        "devices": [{"rule": rule, "text": text} for rule, text in devices(site)],
-        "checks": [finding._asdict() for finding in rules.findings(site)],
+        "figures": [asdict(figure) for figure in figures(design)],
+        "places_m": {track: places_m(design, track) for track in site.track_names},
+        "devices": [{"rule": rule, "text": text} for rule, text in devices(design)],
+        "checks": [finding._asdict() for finding in rules.findings(design)],
     }
 
 
-def as_lines(site: Site) -> Iterator[str]:
-    scale = site.scale
+def as_lines(design: Design) -> Iterator[str]:
+    site, scale = design.site, design.site.scale
     scaled = (scale.time, scale.distance) != (1, 1)
     yield site.name
     yield (
@@ -112,7 +106,7 @@ def as_lines(site: Site) -> Iterator[str]:
         yield f"V is [{top_m_s:.3g} m/s] and L is [{site.train_length_m / scale.distance:.3g} m]"
 
     yield "\nFigures"
-    for figure in figures(site):
+    for figure in figures(design):
         divisor = scale.time if figure.unit == "s" else scale.distance
         result = f"{round(figure.value, 1):g} {figure.unit}"
         result += f"  [{figure.value / divisor:.4g} {figure.unit}]" * scaled
@@ -125,14 +119,14 @@ def as_lines(site: Site) -> Iterator[str]:
 
     for track in site.track_names:
         yield f"\nTrack {track}, in metres from the middle of the road; side 1 is negative"
-        for name, ends_m in places_m(site, track).items():
+        for name, ends_m in places_m(design, track).items():
             place = " to ".join(f"{at_m:+.1f}" for at_m in ends_m)
             model = " to ".join(f"{at_m / scale.distance:+.3f}" for at_m in ends_m)
             yield f"  {name:5}{place:>20}  {PURPOSE[name]}" + f"  [{model}]" * scaled
 
     yield "\nDevices"
-    yield from (f"  {rule:7}{text}" for rule, text in devices(site))
-    if findings := rules.findings(site):
+    yield from (f"  {rule:7}{text}" for rule, text in devices(design))
+    if findings := rules.findings(design):
         yield "\nChecks"
         yield from (f"  {each.rule:7}{each.result}: {each.text}" for each in findings)
     yield "\nFor an emulator only: this is no design for a real road."

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from splaut.config import formulas
-from splaut.config.layout import layout_of
-from splaut.config.site import Site
+from splaut.design.design import Design
 from splaut.report.svg import FAINT, INK, Drawing
 
 WIDTH, MARGIN, TRACK_PITCH = 1200, 90, 70
@@ -18,7 +16,7 @@ class View:
     """A stretch of the line, from `low_m` to `high_m` on track odd or main."""
 
     drawing: Drawing
-    site: Site
+    design: Design
     low_m: float
     high_m: float
     top: float
@@ -28,20 +26,20 @@ class View:
 
     @property
     def bottom(self) -> float:
-        return self.top + TRACK_PITCH * self.site.tracks + 30
+        return self.top + TRACK_PITCH * self.design.site.tracks + 30
 
     def draw(self, heading: str) -> None:
         self.drawing.text(20, self.top - 14, heading, "start", FAINT)
-        left, right = map(self.x, layout_of(self.site, self.site.track_names[0]).road_m)
+        left, right = map(self.x, self.design.layouts[self.design.site.track_names[0]].road_m)
         self.drawing.rect(left, self.top, right - left, self.bottom - self.top, ROAD)
         middle = (left + right) / 2
         self.drawing.line(left, self.top + 10, middle, self.top + 10, RED, 4)
         self.drawing.line(middle, self.bottom - 10, right, self.bottom - 10, RED, 4)
-        for row, track in enumerate(self.site.track_names):
+        for row, track in enumerate(self.design.site.track_names):
             self._track(track, self.top + 50 + row * TRACK_PITCH)
 
     def _track(self, track: str, y: float) -> None:
-        drawing, layout = self.drawing, layout_of(self.site, track)
+        drawing, layout = self.drawing, self.design.layouts[track]
         sign = -1 if track == "even" else 1
         legal = {"odd": "→", "even": "←", "main": "↔"}[track]
         drawing.text(20, y + 4, f"{track} {legal}", "start")
@@ -83,27 +81,28 @@ class View:
         self.drawing.text((left + right) / 2, y - 6, f"{name} = {self._metres(length_m)}")
 
     def _metres(self, full_size_m: float) -> str:
-        return f"{abs(full_size_m) / self.site.scale.distance:.5g} m"
+        return f"{abs(full_size_m) / self.design.site.scale.distance:.5g} m"
 
 
-def site_plan(site: Site) -> str:
+def site_plan(design: Design) -> str:
+    site = design.site
     view_height = TRACK_PITCH * site.tracks + 110
     drawing = Drawing(WIDTH, 70 + 2 * view_height, f"Site plan of {site.name}")
     drawing.text(20, 32, site.name, "start", size=20)
-    layout = layout_of(site, site.track_names[0])
+    layout = design.layouts[site.track_names[0]]
     reach_m = 1.03 * max(map(abs, layout.marks_m))
     shrunk = f", at 1:{site.scale.distance:g}" if site.scale.distance != 1 else ""
 
-    whole = View(drawing, site, -reach_m, reach_m, top=80)
+    whole = View(drawing, design, -reach_m, reach_m, top=80)
     whole.draw(f"The whole site{shrunk}. Distances are from the middle of the road.")
-    edge_m, x_m = layout.road_m[1], formulas.command_distance(site).value
+    edge_m, x_m = layout.road_m[1], design.figures.command_distance.value
     whole.dimension(-edge_m - x_m, x_m, "X")
     whole.dimension(edge_m, x_m, "X")
-    if approach := formulas.approach_distance(site):
+    if approach := design.figures.approach_distance:
         whole.dimension(-edge_m - x_m - approach.value, approach.value, "Y")
 
     spacing_m = site.settings.release_spacing_m
-    near = View(drawing, site, -spacing_m, spacing_m, top=80 + view_height)
+    near = View(drawing, design, -spacing_m, spacing_m, top=80 + view_height)
     near.draw("At the road, with its half barriers. Only lengths along the track are to scale.")
     near.dimension(-spacing_m / 2, spacing_m, "Pl1 to Pl2" if site.has_pedals else "cb2")
     return str(drawing)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from splaut.config import conditions, rules
-from splaut.config.station import Points, Station
+from splaut.design import conditions, rules
+from splaut.models.station import Points, Station
 
 # Line wires, neutral relays and polarised relays. The circular gives the wires of forms A and B;
 # the other wire counts are one pair for each relay fed from the points.

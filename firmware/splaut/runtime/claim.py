@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from splaut.config.wiring import Wiring
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import SerialPort
+from splaut.models.wiring import Wiring
 from splaut.nodes import Node
 from splaut.runtime.notices import wiring_notices
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from splaut.config.model import advice
+from splaut.files.mistakes import advice
 from splaut.logic.scan import Logic
 
 MAX_LINE_BYTES = 64 * 1024

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
-from splaut.config.signals import HEARTBEAT
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.serial_port import SerialPort
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS
+from splaut.models.names import HEARTBEAT
 from splaut.nodes import Node
 from splaut.runtime.clock import NS_PER_MS, RealTime
 

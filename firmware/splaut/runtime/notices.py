@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from splaut.config.signals import HEARTBEAT
-from splaut.config.site import Settings, Site
-from splaut.config.wiring import Wiring
+from splaut.models.names import HEARTBEAT
+from splaut.models.site import Settings, Site
+from splaut.models.wiring import Wiring
 
 MOST_NAMED = 12
 

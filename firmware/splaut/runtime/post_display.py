@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from splaut.config.signals import POST_LAMPS
 from splaut.logic.scan import Scan
+from splaut.models.names import POST_LAMPS
 from splaut.nodes import PostNode
 from splaut.runtime.outlet import Outlet
 

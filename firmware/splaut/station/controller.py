@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 
-from splaut.config.conditions import ST, resting_inputs, station_outputs
-from splaut.config.site import Settings
-from splaut.config.station import Station
+from splaut.design.conditions import resting_inputs, station_outputs
 from splaut.logic.scan import Reason, Scan
 from splaut.logic.sensing import Sensing
+from splaut.models.names import ST
+from splaut.models.site import Settings
+from splaut.models.station import Station
 from splaut.station.frame import Frame
 
 

@@ -1,9 +1,9 @@
 """The lever frame, which gives each circuit its turn. Its signals have no `st.` in front."""
 
-from splaut.config import conditions
-from splaut.config.station import Station
+from splaut.design import conditions
 from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock
+from splaut.models.station import Station
 from splaut.station.block import Block, PedalRelay
 from splaut.station.keys import Inputs, TdRelay, repeaters
 from splaut.station.lever import Lever

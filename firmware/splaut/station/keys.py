@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from splaut.config import conditions
-from splaut.config.station import Station
+from splaut.design import conditions
 from splaut.logic.scan import Reason
 from splaut.logic.timing import Edge
+from splaut.models.station import Station
 from splaut.station.reasons import Missing
 
 Inputs = Mapping[str, bool]

@@ -1,9 +1,9 @@
 """Circolare 106: detection of key-locked points (PNT-1 to PNT-6)."""
 
-from splaut.config import conditions
-from splaut.config.station import Station
+from splaut.design import conditions
 from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, Timer
+from splaut.models.station import Station
 from splaut.station.keys import Inputs
 from splaut.station.reasons import Missing
 

@@ -1,8 +1,8 @@
 """One signal lever with its consent and its signal: where the four circuits act together."""
 
-from splaut.config import conditions
-from splaut.config.station import Station
+from splaut.design import conditions
 from splaut.logic.scan import Reason
+from splaut.models.station import Station
 from splaut.station.keys import Inputs, RouteKeys
 from splaut.station.lever import Lever
 from splaut.station.reasons import Missing

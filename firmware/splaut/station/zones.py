@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from splaut.config import conditions
-from splaut.config.station import Station
+from splaut.design import conditions
 from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, Edge, Timer
+from splaut.models.station import Station
 from splaut.station.keys import Inputs
 from splaut.station.reasons import Missing
 

@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from splaut.config import bundled
+from splaut.models import bundled
 from splaut_bench.rigs.null_modem import NullModem
 from tests.commands import BIN, Running, eventually, run
 

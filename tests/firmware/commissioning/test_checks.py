@@ -4,7 +4,7 @@ import pytest
 
 from splaut.commissioning.line_checks import on_paper
 from splaut.commissioning.port_checks import port_problems
-from splaut.config.wiring import Wiring
+from splaut.models.wiring import Wiring
 from tests.commands import run
 
 EXPANDER = {"chip": "mcp23017@1-0020"}

@@ -1,5 +1,5 @@
 from splaut.commissioning.switchboard import Switchboard
-from splaut.config.wiring import load_wiring
+from splaut.loading import load_wiring
 from tests.commands import run
 
 

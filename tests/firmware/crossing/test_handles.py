@@ -2,7 +2,7 @@ from itertools import product
 
 import pytest
 
-from splaut.config.signals import AM_CONTACTS, JP_CONTACTS
+from splaut.models.names import AM_CONTACTS, JP_CONTACTS
 from tests.desk import DROP_MS, PICK_MS, Desk
 
 

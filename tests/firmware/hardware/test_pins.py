@@ -4,10 +4,10 @@ import select
 import pytest
 
 from splaut import InputError
-from splaut.config.wiring import Wiring
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.mock_chip import HISTORY_EDGES
 from splaut.hardware.pins import Pins
+from splaut.models.wiring import Wiring
 
 OUTPUTS = {
     "MA": {"line": 1, "active": "high"},

@@ -4,13 +4,13 @@ import random
 
 import pytest
 
-from splaut.config.site import KEYS
 from splaut.link import body
 from splaut.link.frames import Decoder, Frame, Kind, encode
 from splaut.link.poller import Poller
 from splaut.link.responder import Responder
 from splaut.logic.alarms import Cause
 from splaut.logic.status import LineB, Status
+from splaut.models.site import KEYS
 from splaut.nodes import CrossingNode, PostNode
 from tests.desk import Desk, make_site
 

@@ -14,8 +14,8 @@ from vcdvcd import VCDVCD
 
 from splaut import Crossing, load_site
 from splaut.cli.main import main
-from splaut.config import bundled
-from splaut.config.site import Site
+from splaut.models import bundled
+from splaut.models.site import Site
 from splaut.recorder.pens import pens_of
 from splaut.recorder.recorder import Recorder
 from tests.desk import make_site

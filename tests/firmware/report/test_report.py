@@ -2,6 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from splaut.design.design import design_of
 from splaut.report.design import as_lines
 from splaut.report.plan import site_plan
 from tests.desk import make_site
@@ -19,7 +20,7 @@ def test_each_figure_comes_with_its_formula_and_numbers_and_a_broken_rule_with_i
     site = make_site(
         command="track-circuits", line_speed_kmh=120, signal_distance_m=400, station_1=STATION
     )
-    report = " ".join(" ".join(as_lines(site)).split())
+    report = " ".join(" ".join(as_lines(design_of(site))).split())
     for text in (
         "X = t · V / 3.6 · 1.1 = 30 · 120 / 3.6 · 1.1 = 1100 m",
         "TemL = (X + L) / 40 · 3.6 = (1100 + 600) / 40 · 3.6 = 153 s",
@@ -34,14 +35,16 @@ def test_each_figure_comes_with_its_formula_and_numbers_and_a_broken_rule_with_i
 
 def test_a_scaled_report_gives_the_figures_for_the_desk():
     site = make_site(line_speed_kmh=120, scale={"time": 5, "distance": 1000})
-    report = "\n".join(as_lines(site))
+    report = "\n".join(as_lines(design_of(site)))
     assert all(
         text in report for text in ("1100 m  [1.1 m]", "5 s  [1 s]", "[0.167 m/s]", "[-1.104]")
     )
 
 
 def test_the_plan_is_to_scale_and_mirrors_the_even_track():
-    plan = ElementTree.fromstring(site_plan(make_site(line_speed_kmh=120, approach=True)))
+    plan = ElementTree.fromstring(
+        site_plan(design_of(make_site(line_speed_kmh=120, approach=True)))
+    )
     xs = [float(circle.get("cx")) for circle in plan.iter(f"{SVG}circle")]
     pa, pc1, pl1, pl2, pc2 = xs[:5]
     assert (pc1 - pa) / (pc2 - pc1) == pytest.approx(550 / 2208, rel=1e-3)
@@ -53,7 +56,7 @@ def test_the_plan_is_to_scale_and_mirrors_the_even_track():
 def test_a_name_stays_text_in_the_plan(command):
     name = '</text><script>alert("&")</script>'
     plan = ElementTree.fromstring(
-        site_plan(make_site(name=name, command=command, signal_distance_m=20))
+        site_plan(design_of(make_site(name=name, command=command, signal_distance_m=20)))
     )
     assert name in [text.text for text in plan.iter(f"{SVG}text")]
     assert not list(plan.iter(f"{SVG}script"))

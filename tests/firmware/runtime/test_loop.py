@@ -7,10 +7,11 @@ from contextlib import nullcontext
 import pytest
 
 from splaut import load_site
-from splaut.config.wiring import Wiring, load_wiring
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
 from splaut.hardware.systemd import Systemd
+from splaut.loading import load_wiring
+from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode
 from splaut.runtime.claim import hardware
 from splaut.runtime.journal import Journal

@@ -3,12 +3,10 @@ import json
 import pytest
 
 from splaut import InputError
-from splaut.config import bundled
-from splaut.config.conditions import resting_inputs
-from splaut.config.joint import load_joined
-from splaut.config.loader import load_station
-from splaut.config.starters import starter_station
-from splaut.config.wiring import load_wiring
+from splaut.design.conditions import resting_inputs
+from splaut.loading import load_joined, load_station, load_wiring
+from splaut.models import bundled
+from splaut.report.starters import starter_station
 from tests.commands import Running, run
 
 STARTER = starter_station()

@@ -2,7 +2,9 @@
 
 import pytest
 
-from splaut.config import bundled, rules
+from splaut.design import rules
+from splaut.design.design import design_of
+from splaut.models import bundled
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
@@ -59,8 +61,8 @@ def test_joi_2_a_waiting_train_leaves_the_road_open_and_one_that_passes_at_dange
 
 
 def test_joi_2_the_signal_must_be_within_x_and_excludes_the_approach_device():
-    assert [(f.rule, f.result) for f in rules.findings(make_site(protecting_signal_m=2000))] == [
-        ("JOI-2", "broken")
-    ]
+    assert [
+        (f.rule, f.result) for f in rules.findings(design_of(make_site(protecting_signal_m=2000)))
+    ] == [("JOI-2", "broken")]
     with pytest.raises(ValueError, match="not allowed with approach"):
         make_site(approach=True, protecting_signal_m=300)

@@ -1,7 +1,7 @@
 import pytest
 
-from splaut.config.conditions import controls, td_directions
-from splaut.config.loader import load_station
+from splaut.design.conditions import controls, td_directions
+from splaut.loading import load_station
 from tests.cabin import junction, one_cabin, station_with
 
 

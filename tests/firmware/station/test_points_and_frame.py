@@ -1,7 +1,7 @@
 import pytest
 
-from splaut.config import rules
-from splaut.config.loader import load_station
+from splaut.design import rules
+from splaut.loading import load_station
 from splaut.report.station import as_data
 from splaut_bench.plant.station import BOLT_MM, secured
 from tests.cabin import Cabin, junction, one_cabin, station_with

@@ -1,6 +1,6 @@
 import pytest
 
-from splaut.config.loader import load_station
+from splaut.loading import load_station
 from splaut.report.station import as_data
 from tests.cabin import Cabin, junction, one_cabin
 

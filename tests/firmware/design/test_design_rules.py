@@ -2,10 +2,8 @@
 
 import pytest
 
-from splaut.config import rules
-from splaut.config.layout import layout_of
-from splaut.config.signals import crossing_inputs
-from splaut.config.timers import timers_of
+from splaut.design import rules
+from splaut.design.design import design_of
 from splaut.report.design import as_data, devices
 from tests.desk import make_site
 
@@ -15,7 +13,7 @@ STATION = {"points_distance_m": 195, "start_distance_m": 300, "start_speed_kmh":
 
 
 def site(**keys):
-    return make_site(**{"line_speed_kmh": 120, **keys})
+    return design_of(make_site(**{"line_speed_kmh": 120, **keys}))
 
 
 def design(**keys):
@@ -82,7 +80,7 @@ def test_des_5_teml():
     assert design(**CIRCUITS)["tem_l_s"] == 153
     assert design(approach=True, **CIRCUITS)["tem_l_s"] == 202.5
     assert design()["tem_l_s"] is None
-    assert timers_of(site(approach=True, **CIRCUITS)).tem_l_ms == 202_500
+    assert site(approach=True, **CIRCUITS).timers.tem_l_ms == 202_500
 
 
 @pytest.mark.parametrize(
@@ -144,14 +142,14 @@ def test_des_8_near_a_signal(d, with_pedals, with_circuits):
 )
 def test_des_9_pedal_check(keys, required, contacts):
     assert design(**keys)["pedal_check_required"] == required
-    assert [name for name in crossing_inputs(site(**keys)) if "check" in name] == contacts.split()
+    assert [name for name in site(**keys).inputs if "check" in name] == contacts.split()
     assert results("DES-9", **keys) == ["broken"] * (required and not contacts)
 
 
 @pytest.mark.parametrize(("d", "pc2_m"), [(1099, 1104), (1100, 1114), (1699, 1713), (1700, 1104)])
 def test_des_10_pc2_moves_just_past_the_signal(d, pc2_m):
-    assert layout_of(site(signal_distance_m=d), "odd").pedals_m["pc2"] == pc2_m
-    assert layout_of(site(signal_distance_m=d), "even").pedals_m["pc2"] == 1104
+    assert site(signal_distance_m=d).layouts["odd"].pedals_m["pc2"] == pc2_m
+    assert site(signal_distance_m=d).layouts["even"].pedals_m["pc2"] == 1104
     assert ("moves" in said("DES-10", signal_distance_m=d)) == (pc2_m != 1104)
 
 
@@ -168,7 +166,7 @@ def test_des_12_the_key_type_is_one_of_eight():
 
 def test_a_scale_shortens_the_timers_and_leaves_the_design_at_full_size():
     scaled = site(scale={"time": 4, "distance": 500}, **CIRCUITS)
-    timers = timers_of(scaled)
+    timers = scaled.timers
     assert (timers.tem_l_ms, timers.tem_a_ms, timers.relay_check_ms) == (38_250, 75_000, 1000)
     assert as_data(scaled)["command_distance_m"] == 1100
 

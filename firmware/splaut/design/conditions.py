@@ -1,9 +1,7 @@
 """What follows from a station file: its table of conditions, its keys and its signals."""
 
-from splaut.config.station import Points, Route, Shunt, Station
-
-ST = "st."
-"""Every signal of a station begins so, which lets one wiring or scenario hold a crossing's too."""
+from splaut.models.names import ST
+from splaut.models.station import Points, Route, Shunt, Station
 
 SIGNAL_OF = {"arrival": "home", "departure": "departure"}
 PEDAL_RELAY_OF = {"arrival": "P", "departure": "L"}

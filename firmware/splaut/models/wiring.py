@@ -1,19 +1,14 @@
 """The wiring file: which line carries each signal."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from itertools import count
-from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Collection, Iterable
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from splaut.config import bundled
-from splaut.config.conditions import ST, resting_inputs, station_outputs
-from splaut.config.loader import load
-from splaut.config.model import Model, Text, choose
-from splaut.config.signals import BARRIERS, EVERY_INPUT, EVERY_OUTPUT
-from splaut.config.station import Station
+from splaut.files.mistakes import choose
+from splaut.files.model import Model, Text
+from splaut.models.names import BARRIERS, EVERY_INPUT, EVERY_OUTPUT, ST
 
 HEADER = "header"
 HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
@@ -22,20 +17,34 @@ MAX_LINE = 511
 Level = Literal["high", "low"]
 
 
+class StationSignals(NamedTuple):
+    """The context of a wiring that is read for a station."""
+
+    inputs: Collection[str]
+    outputs: Collection[str]
+
+
+def _key(name: str, options: Iterable[str], what: str) -> str:
+    try:
+        return choose(name, options)
+    except ValueError as error:
+        raise ValueError(f"unknown {what}; {error}") from None
+
+
 def _signal(name: str, info: ValidationInfo) -> str:
     """A tester faces the firmware, so it reads outputs and drives inputs."""
     if "tester" not in info.data:  # its table is wrong, and has been reported
         return name
     is_input = (info.field_name == "inputs") != (info.data["tester"] is not None)
     if not name.casefold().startswith(ST):
-        return choose(name, EVERY_INPUT if is_input else EVERY_OUTPUT)
+        return _key(name, EVERY_INPUT if is_input else EVERY_OUTPUT, "signal")
     if (station := info.context) is None:  # only a station can tell its own signals
         return name
-    return choose(name, resting_inputs(station) if is_input else station_outputs(station))
+    return _key(name, station.inputs if is_input else station.outputs, "signal")
 
 
 Signal = Annotated[str, AfterValidator(_signal)]
-BarrierName = Annotated[str, AfterValidator(lambda name: choose(name, BARRIERS))]
+BarrierName = Annotated[str, AfterValidator(lambda name: _key(name, BARRIERS, "barrier"))]
 _CHIP = Field(
     HEADER, min_length=1, max_length=64, description="The chip's label, or the Pi's 40-pin header"
 )
@@ -158,37 +167,3 @@ def entries_of(signals: dict[str, Any]) -> list[tuple[str, Any]]:
         else:
             entries.append((name, entry))
     return entries
-
-
-def load_wiring(
-    name: str | Path, needed_inputs: Iterable[str] = (), station: Station | None = None
-) -> Wiring:
-    def missing(tables: dict[str, Any]) -> list[str]:
-        inputs = tables.get("inputs")
-        entries = entries_of(inputs) if isinstance(inputs, dict) else []
-        given = {signal.strip().casefold() for signal, _ in entries}
-        return [
-            f"inputs.{signal}: missing; wire it, or declare it with fixed = true or false"
-            for signal in needed_inputs
-            if signal.casefold() not in given
-            and not (signal.startswith(ST) and tables.get("any_station"))
-        ]
-
-    wiring = load(bundled.find(str(name), bundled.WIRINGS), Wiring, station, missing)
-    return _with_station(wiring, station) if station and wiring.any_station else wiring
-
-
-def _with_station(wiring: Wiring, station: Station) -> Wiring:
-    lines = count()
-    inputs = {
-        name: Input.model_construct(
-            chip=ST, line=next(lines), active="high", pull="down", start=level
-        )
-        for name, level in resting_inputs(station).items()
-    }
-    outputs = {
-        name: Output.model_construct(chip=ST, line=next(lines), active="high")
-        for name in station_outputs(station)
-    }
-    merged = {"inputs": inputs | wiring.inputs, "outputs": outputs | wiring.outputs}
-    return wiring.model_copy(update=merged)

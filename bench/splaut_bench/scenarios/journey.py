@@ -9,8 +9,7 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from splaut.config.layout import layout_of
-from splaut.config.site import Site
+from splaut.design.design import Design
 from splaut_bench.scenarios.parts import Train
 
 RUN_IN_M = 20
@@ -59,8 +58,8 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 
 
 class Journey:
-    def __init__(self, train: Train, site: Site) -> None:
-        self.train, self.layout = train, layout_of(site, train.track)
+    def __init__(self, train: Train, design: Design) -> None:
+        self.train, self.layout = train, design.layouts[train.track]
         self.sign = 1 if train.from_side == 1 else -1
         self.legs = list(self._legs())
         self.end_s = self.legs[-1].end_s

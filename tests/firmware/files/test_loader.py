@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from splaut import InputError, load_site
-from splaut.config import bundled
-from splaut.config.signals import crossing_inputs
-from splaut.config.starters import starter_site, starter_wiring
-from splaut.config.wiring import load_wiring
+from splaut.design.design import design_of
+from splaut.loading import load_wiring
+from splaut.models import bundled
+from splaut.report.starters import starter_site, starter_wiring
 
 CLEAN = """# Forlì
 name = "PL Forlì – km 12"
@@ -228,8 +228,8 @@ def test_the_mock_and_starter_wirings_suit_every_bundled_site(file, name):
     site = load_site(name)
     assert site.key == "A"
     for wiring in ("mock", file(starter_wiring(site))):
-        assert load_wiring(wiring, crossing_inputs(site)).inputs.keys() >= set(
-            crossing_inputs(site)
+        assert load_wiring(wiring, design_of(site).inputs).inputs.keys() >= set(
+            design_of(site).inputs
         )
 
 

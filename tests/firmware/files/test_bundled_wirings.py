@@ -5,10 +5,13 @@ import pytest
 
 from splaut import load_site
 from splaut.commissioning.line_checks import on_paper
-from splaut.config import bundled, signals
-from splaut.config.wiring import HEADER, load_wiring
 from splaut.crossing.controller import Crossing
+from splaut.design.design import design_of
 from splaut.hardware.pins import Pins
+from splaut.loading import load_wiring
+from splaut.models import bundled
+from splaut.models.names import POST_INPUTS, TRAIN_BUTTONS, post_outputs
+from splaut.models.wiring import HEADER
 from splaut_bench.rigs.choice import InProcess
 from splaut_bench.rigs.real_pins import RealPins
 from tests.manual_rigs import JUMPERS, SERVO_GPIOS, expanders
@@ -28,13 +31,13 @@ def test_no_error_or_warning_on_paper_with_the_uart_in_use(name):
 
 @pytest.mark.parametrize("name", ["starter", "under-test"])
 def test_the_header_rigs_have_exactly_the_inputs_of_single_pedal(name):
-    assert set(load_wiring(name).inputs) == set(signals.crossing_inputs(load_site("single-pedal")))
+    assert set(load_wiring(name).inputs) == set(design_of(load_site("single-pedal")).inputs)
 
 
 @pytest.mark.parametrize("site", SITES)
 def test_the_full_rig_wires_every_signal_of_every_bundled_site(site):
     site, wired = load_site(site), dict(load_wiring("full-rig").wires)
-    assert {*signals.crossing_inputs(site), *signals.crossing_outputs(site)} <= wired.keys()
+    assert {*design_of(site).inputs, *design_of(site).outputs} <= wired.keys()
 
 
 def test_the_full_rig_reads_false_when_cut_and_keeps_its_heartbeat_off_the_bus():
@@ -52,14 +55,14 @@ def test_the_full_rig_leaves_the_expanders_interrupt_lines_to_the_kernel():
 
 def test_the_post_has_its_buttons_its_bell_and_the_lamps_of_three_crossings():
     wiring = load_wiring("post")
-    lamps = {name for name in signals.post_outputs("ABC") if not name.endswith(".bell")}
-    assert dict(wiring.wires).keys() == {*signals.POST_INPUTS, *lamps, "heartbeat"}
+    lamps = {name for name in post_outputs("ABC") if not name.endswith(".bell")}
+    assert dict(wiring.wires).keys() == {*POST_INPUTS, *lamps, "heartbeat"}
 
 
 def test_the_demo_box_suits_double_pedal_and_leaves_the_servos_their_pins():
     wiring, site = load_wiring("demo-box"), load_site("double-pedal")
-    assert wiring.inputs.keys() <= {*signals.crossing_inputs(site), *signals.TRAIN_BUTTONS}
-    assert wiring.outputs.keys() <= {*signals.crossing_outputs(site), *signals.post_outputs("A")}
+    assert wiring.inputs.keys() <= {*design_of(site).inputs, *TRAIN_BUTTONS}
+    assert wiring.outputs.keys() <= {*design_of(site).outputs, *post_outputs("A")}
     assert {name: servo.channel for name, servo in wiring.servos.items()} == {"a": 0, "b": 1}
     assert header_lines(wiring).isdisjoint(SERVO_GPIOS)
 

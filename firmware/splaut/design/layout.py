@@ -5,8 +5,8 @@ Side 1 is negative, so a legal train on double track runs towards larger numbers
 
 from dataclasses import dataclass
 
-from splaut.config import formulas
-from splaut.config.site import Site
+from splaut.design.formulas import Figures
+from splaut.models.site import Site
 
 PAST_SIGNAL_M = 10  # our reading of "subito a valle del segnale" (DES-10)
 
@@ -33,11 +33,11 @@ class Layout:
         return -self.circuits_m["cb1"][0] if side == 1 else self.circuits_m["cb3"][1]
 
 
-def layout_of(site: Site, track: str) -> Layout:
+def layout_of(site: Site, track: str, figures: Figures, near_signal: bool) -> Layout:
     edge_m = site.settings.road_width_m / 2
     release_m = site.settings.release_spacing_m / 2
-    command_m = edge_m + formulas.command_distance(site).value
-    approach = formulas.approach_distance(site)
+    command_m = edge_m + figures.command_distance.value
+    approach = figures.approach_distance
     signal_m = None
     if site.signal_distance_m is not None and track != "even":
         signal_m = edge_m + site.signal_distance_m
@@ -57,7 +57,7 @@ def layout_of(site: Site, track: str) -> Layout:
         pedals_m |= {"pc1": side_1_m, "pl1": -release_m, "pl2": release_m, "pc2": command_m}
         if signal_m is not None and 0 <= signal_m - command_m < site.train_length_m:
             pedals_m["pc2"], pc2_moved = signal_m + PAST_SIGNAL_M, True  # DES-10
-        if formulas.near_signal(site):
+        if near_signal:
             circuits_m["cb2"] = (-release_m, release_m)
     else:
         if approach:

@@ -7,7 +7,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from splaut.config.model import InputError
+from splaut.files.mistakes import InputError
 
 MAX_FILE_BYTES = 256 * 1024
 MAX_LINE_CHARS = 2000

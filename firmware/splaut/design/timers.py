@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from splaut.config import formulas
-from splaut.config.site import Site
+from splaut.design.formulas import TEM_A_S, Figures
+from splaut.models.site import Site
 
 
 @dataclass(frozen=True)
@@ -29,15 +29,15 @@ class Timers:
     startup_hold_ms: int | None
 
 
-def timers_of(site: Site) -> Timers:
+def timers_of(site: Site, figures: Figures) -> Timers:
     settings, scaled_ms = site.settings, site.scaled_ms
-    tem_l, tem_ld = formulas.tem_l(site), formulas.tem_ld(site)
+    tem_l, tem_ld = figures.tem_l, figures.tem_ld
     return Timers(
-        prewarning_ms=scaled_ms(formulas.prewarning(site).value),
-        tem_a_ms=scaled_ms(formulas.TEM_A_S),
+        prewarning_ms=scaled_ms(figures.prewarning.value),
+        tem_a_ms=scaled_ms(TEM_A_S),
         tem_l_ms=scaled_ms(tem_l.value) if tem_l else 0,
         tem_ld_ms=scaled_ms(tem_ld.value) if tem_ld else None,
-        signal_delay_ms=scaled_ms(delay.value) if (delay := formulas.signal_delay(site)) else 0,
+        signal_delay_ms=scaled_ms(delay.value) if (delay := figures.signal_delay) else 0,
         train_gap_ms=scaled_ms(settings.train_gap_s),
         release_rest_min_ms=scaled_ms(settings.release_rest_min_s),
         release_rest_max_ms=scaled_ms(settings.release_rest_max_s),

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from splaut.config.model import InputError, advice
+from splaut.files.mistakes import InputError, advice
 
 _PACKAGE = Path(__file__).parent.parent
 # A wheel carries hw_config inside the package; a clone has it at the top.

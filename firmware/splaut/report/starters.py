@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from splaut.config import signals
-from splaut.config.conditions import resting_inputs, station_outputs
-from splaut.config.schema import Shape, as_toml
-from splaut.config.site import Site
-from splaut.config.station import Station
+from splaut.design.conditions import resting_inputs, station_outputs
+from splaut.design.design import design_of
+from splaut.files.schema import Shape, as_toml
+from splaut.models.names import HEARTBEAT
+from splaut.models.site import Site
+from splaut.models.station import Station
 
 _EXAMPLE_SITE = {
     "name": "My crossing",
@@ -72,7 +73,8 @@ def starter_wiring(site: Site | Station) -> str:
         inputs, outputs = resting_inputs(site), station_outputs(site)
     else:
         # An unwired barrier or lamp must not look proved.
-        names, outputs = signals.crossing_inputs(site), signals.crossing_outputs(site)
+        design = design_of(site)
+        names, outputs = design.inputs, design.outputs
         inputs = {n: n not in _FALSE_AT_REST and not n.startswith(("a.", "b.")) for n in names}
     lines = [
         f"# A splaut wiring for {site.name}.",
@@ -90,6 +92,6 @@ def starter_wiring(site: Site | Station) -> str:
         "# Wire the outputs that you have. Active is the level that energises.",
         "[outputs]",
     ]
-    for name in (*outputs, signals.HEARTBEAT):
+    for name in (*outputs, HEARTBEAT):
         lines.append(f'# "{name}" = {{ line = 22, active = "high" }}')
     return "\n".join(lines) + "\n"

@@ -4,7 +4,7 @@ from typing import Literal, Self, get_args
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from splaut.config.model import Model, Text, advice
+from splaut.files.model import Model, Text
 
 Key = Literal["A", "B", "C", "D", "E", "F", "G", "H"]
 KEYS: tuple[str, ...] = get_args(Key)
@@ -166,20 +166,6 @@ class Site(Model):
         if station != NearbyStation() and info.data.get("command") == "pedals":
             raise ValueError('allowed only with command = "track-circuits"')
         return station
-
-    @model_validator(mode="after")
-    def _pens_are_signals_of_this_site(self) -> Self:
-        if self.pens:
-            from splaut.config import signals  # which imports this module
-
-            known = (*signals.crossing_outputs(self), *signals.crossing_inputs(self), DAY_MARK)
-            if mistakes := [
-                f'pens: this site has no signal "{pen[:80]}"; {advice(pen, known)}'
-                for pen in self.pens
-                if pen not in known
-            ]:
-                raise ValueError("\n".join(mistakes))
-        return self
 
     @property
     def has_pedals(self) -> bool:

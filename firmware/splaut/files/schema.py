@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from splaut.config.model import Model
+from splaut.files.model import Model
 
 
 def as_toml(value: object) -> str:

@@ -6,7 +6,7 @@ Each figure is at full size, and is None where the site has no use for it.
 from dataclasses import dataclass
 from math import ceil
 
-from splaut.config.site import SIDES, Site
+from splaut.models.site import SIDES, Site
 
 TEM_A_S = 300  # note 5
 
@@ -23,6 +23,32 @@ class Figure:
     def __post_init__(self) -> None:
         # 1100.0000000000002 m must compare as the 1100 m that it is on paper.
         object.__setattr__(self, "value", round(self.value, 6))
+
+
+@dataclass(frozen=True)
+class Figures:
+    prewarning: Figure
+    command_time: Figure
+    command_distance: Figure
+    approach_distance: Figure | None
+    tem_l: Figure | None
+    tem_ld: Figure | None
+    signal_delay: Figure | None
+    opposing_times: tuple[Figure | None, ...]
+    """For side 1, then side 2."""
+
+
+def figures_of(site: Site) -> Figures:
+    return Figures(
+        prewarning(site),
+        command_time(site),
+        command_distance(site),
+        approach_distance(site),
+        tem_l(site),
+        tem_ld(site),
+        signal_delay(site),
+        tuple(opposing_time(site, side) for side in SIDES),
+    )
 
 
 def prewarning(site: Site) -> Figure:

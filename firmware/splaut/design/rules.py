@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from splaut.config import formulas
-from splaut.config.conditions import detection_required
-from splaut.config.site import SIDES, Site
-from splaut.config.station import Station
+from splaut.design.conditions import detection_required
+from splaut.design.design import Design
+from splaut.models.site import SIDES, Site
+from splaut.models.station import Station
 
 
 class Finding(NamedTuple):
@@ -18,13 +18,13 @@ class Finding(NamedTuple):
         return f"{self.rule} {self.result}: {self.text}"
 
 
-def findings(site: Site) -> list[Finding]:
+def findings(design: Design) -> list[Finding]:
     return [
-        *_approach(site),
-        *_opposing_trains(site),
-        *_pedal_check(site),
-        *_signal(site),
-        *_settings(site),
+        *_approach(design.site),
+        *_opposing_trains(design),
+        *_pedal_check(design),
+        *_signal(design),
+        *_settings(design.site),
     ]
 
 
@@ -46,8 +46,8 @@ def _settings(site: Site) -> Iterator[Finding]:
         yield Finding("PED-2", "warning", text)
 
 
-def _signal(site: Site) -> Iterator[Finding]:
-    x = formulas.command_distance(site).value
+def _signal(design: Design) -> Iterator[Finding]:
+    site, x = design.site, design.figures.command_distance.value
     if site.protecting_signal_m is not None and site.protecting_signal_m >= x:
         text = f"the signal is not within X = {x:g} m. Remove protecting_signal_m"
         yield Finding("JOI-2", "broken", text)
@@ -62,15 +62,15 @@ def _approach(site: Site) -> Iterator[Finding]:
         yield Finding("DES-4", "warning", text)
 
 
-def _opposing_trains(site: Site) -> Iterator[Finding]:
-    tem_l, tem_ld = formulas.tem_l(site), formulas.tem_ld(site)
+def _opposing_trains(design: Design) -> Iterator[Finding]:
+    site, tem_l, tem_ld = design.site, design.figures.tem_l, design.figures.tem_ld
     if tem_l is None:
         return
     for side in SIDES:
         # On double track a train leaves towards side 2 on `even` too, where TemL applies.
         timers = [tem_l] if side == 1 or tem_ld is None else [tem_ld, *[tem_l] * (site.tracks - 1)]
         timer, table = max(timers, key=lambda figure: figure.value), f"[station_{side}]"
-        limit = formulas.opposing_time(site, side)
+        limit = design.figures.opposing_times[side - 1]
         sides = limit and f"{timer.name} = {timer.value:.1f} s, T′ = {limit.value:.1f} s"
         if limit and timer.value < limit.value:
             yield Finding("DES-6", "holds", f"side {side}: T < T′ ({sides})")
@@ -87,10 +87,10 @@ def _opposing_trains(site: Site) -> Iterator[Finding]:
             yield Finding("DES-6", "not checked", text)
 
 
-def _pedal_check(site: Site) -> Iterator[Finding]:
-    if formulas.pedal_check_required(site) and not formulas.checked_sides(site):
+def _pedal_check(design: Design) -> Iterator[Finding]:
+    if design.pedal_check_required and not design.checked_sides:
         text = (
-            f"the pedal check is required at {site.line_speed_kmh:g} km/h. Remove pedal_check = "
-            "false, or set station_within_3km = true if that is so"
+            f"the pedal check is required at {design.site.line_speed_kmh:g} km/h. Remove "
+            "pedal_check = false, or set station_within_3km = true if that is so"
         )
         yield Finding("DES-9", "broken", text)

@@ -3,17 +3,15 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from splaut.config import bundled
-from splaut.config.model import InputError, Model, advice
-from splaut.config.schema import Shape, as_toml
-from splaut.config.site import Site
-from splaut.config.station import Station
-from splaut.config.toml_text import UNREADABLE, parse, read_text
+from splaut.files.mistakes import InputError, advice
+from splaut.files.model import Model
+from splaut.files.schema import Shape, as_toml
+from splaut.files.toml_text import UNREADABLE, parse, read_text
 
 MAX_MISTAKES = 50
 
@@ -30,6 +28,12 @@ def load(
     tables, mistakes = parse(read_text(path))
     more = [] if tables is None else also_check(tables)
     return _validated(path, model, tables, mistakes, more, context)
+
+
+def load_any(path: Path, model_for: Callable[[dict[str, Any]], type[M]]) -> M:
+    """For a file whose kind shows only in its keys."""
+    tables, mistakes = parse(read_text(path))
+    return _validated(path, model_for(tables or {}), tables, mistakes)
 
 
 def _validated(
@@ -55,31 +59,12 @@ def _validated(
     raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))
 
 
-def load_site(site: str | Path) -> Site:
-    """Read a site from a path or a bundled name. Raises InputError."""
-    return load(bundled.find(str(site), bundled.SITES), Site)
-
-
-def load_station(station: str | Path) -> Station:
-    return load(bundled.find(str(station), bundled.STATIONS), Station)
-
-
-def load_site_or_station(name: str) -> Site | Station:
-    """For the commands that serve both. Only a station has levers."""
-    is_bundled_station = name.strip().casefold() in bundled.names_in(bundled.STATIONS)
-    path = bundled.find(name, bundled.STATIONS if is_bundled_station else bundled.SITES)
-    tables, mistakes = parse(read_text(path))
-    model = Station if {"levers", "lines"} & (tables or {}).keys() else Site
-    return cast(Site | Station, _validated(path, model, tables, mistakes))
-
-
 def _explain(error: ErrorDetails, shape: Shape) -> list[str]:
     place, found, kind = error["loc"], error["input"], error["type"]
     if kind == "extra_forbidden":
         return [f"{_name(place)}: unknown key; {_key_advice(place, shape)}"]
     if place[-1:] == ("[key]",):
-        what = "unknown signal" if place[0] in ("inputs", "outputs") else "bad name"
-        return [f"{_name(place[:-1])}: {what}; {error['ctx']['error']}"]
+        return [f"{_name(place[:-1])}: {error['ctx']['error']}"]
     if found == UNREADABLE:
         return []
     if kind == "missing":

@@ -1,35 +1,23 @@
-"""The views' side of the engine: its latest news, kept for any number of readers."""
+"""The latest news from whatever runs the crossing, kept for any number of readers."""
 
 import asyncio
 import json
-import sys
 from collections import deque
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, suppress
 from itertools import count, islice
-from typing import Any, NamedTuple
+from typing import Any
 
-from splaut.config.site import Site
-from splaut.config.station import Station
-from splaut.config.wiring import Wiring
-from splaut_bench.demo.commands import Command
+from splaut_bench.panel.commands import Command
 
-ENGINE_MODULE = "splaut_bench.demo.engine"
 KEPT_ENTRIES = 2000
 REPLY_PATIENCE_S = 10
 
 Message = dict[str, Any]
 
 
-class Files(NamedTuple):
-    site: Site
-    station: Station | None
-    wiring: Wiring | None
-
-
 class Feed:
-    def __init__(self, engine: asyncio.subprocess.Process) -> None:
-        self._engine = engine
+    def __init__(self, news: asyncio.StreamReader, commands: asyncio.StreamWriter) -> None:
+        self._news, self._commands = news, commands
         self._setup: Message | None = None
         self._snapshot: Message | None = None
         self._entries: deque[Message] = deque(maxlen=KEPT_ENTRIES)
@@ -39,9 +27,8 @@ class Feed:
         self._replies: dict[int, asyncio.Future[list[str] | None]] = {}
 
     async def pump(self, also_tell: Callable[[Message], None]) -> None:
-        """Runs until the engine ends."""
-        assert self._engine.stdout
-        async for line in self._engine.stdout:
+        """Runs until the news ends."""
+        async for line in self._news:
             also_tell(message := json.loads(line))
             if "setup" in message:
                 self._setup, self._snapshot = message["setup"], None
@@ -74,33 +61,13 @@ class Feed:
             yield update
 
     async def ask(self, command: Command) -> list[str] | None:
-        """The engine's refusal, as a code and words, or None."""
-        assert self._engine.stdin
+        """The refusal, as a code and words, or None."""
         number = next(self._numbers)
         self._replies[number] = asyncio.get_running_loop().create_future()
-        self._engine.stdin.write(json.dumps([number, command.model_dump()]).encode() + b"\n")
+        self._commands.write(json.dumps([number, command.model_dump()]).encode() + b"\n")
         try:
             return await asyncio.wait_for(self._replies[number], REPLY_PATIENCE_S)
         except TimeoutError:
             return ["not_ready", "the rig did not answer"]
         finally:
             del self._replies[number]
-
-
-@asynccontextmanager
-async def started(files: Files) -> AsyncIterator[tuple[Feed, asyncio.subprocess.Process]]:
-    pipe = asyncio.subprocess.PIPE
-    engine = await asyncio.create_subprocess_exec(
-        sys.executable, "-P", "-m", ENGINE_MODULE, stdin=pipe, stdout=pipe, limit=2**22
-    )
-    assert engine.stdin
-    start = {
-        kind: file and file.model_dump(exclude_unset=True) for kind, file in files._asdict().items()
-    }
-    engine.stdin.write(json.dumps(start).encode() + b"\n")
-    try:
-        yield Feed(engine), engine
-    finally:
-        engine.stdin.close()
-        with suppress(ConnectionError):
-            await engine.communicate()

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from splaut.config.model import Model, Text, choose
+from splaut.files.mistakes import choose
+from splaut.files.model import Model, Text
 
 MAX_OF_A_KIND = 64
 RESERVED = ("crossing", "left", "right")
@@ -15,7 +16,8 @@ RESERVED = ("crossing", "left", "right")
 
 def _name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9-]{1,16}", name) or name.lower() in RESERVED:
-        raise ValueError(f"allowed: up to 16 letters, digits and -, but not {', '.join(RESERVED)}")
+        allowed = f"up to 16 letters, digits and -, but not {', '.join(RESERVED)}"
+        raise ValueError(f"bad name; allowed: {allowed}")
     return name
 
 

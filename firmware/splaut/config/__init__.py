@@ -1,1 +1,0 @@
-"""The files that users write, and the circular's formulas."""

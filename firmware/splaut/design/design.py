@@ -1,0 +1,52 @@
+"""All that follows from a site file, worked out once for the logic, the reports and the bench."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+from splaut.design import formulas, signals
+from splaut.design.formulas import Figures
+from splaut.design.layout import Layout, layout_of
+from splaut.design.timers import Timers, timers_of
+from splaut.models.names import COMMON_INPUTS
+from splaut.models.site import Site
+
+
+@dataclass(frozen=True)
+class Design:
+    site: Site
+    figures: Figures
+    timers: Timers
+    layouts: Mapping[str, Layout]
+    """By track, with odd or main first."""
+    near_signal: bool
+    pedal_check_required: bool
+    checked_sides: tuple[int, ...]
+    detectors: tuple[str, ...]
+    railway_signals: tuple[str, ...]
+    lamp_sensors: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return (*self.detectors, *self.railway_signals, *self.lamp_sensors, *COMMON_INPUTS)
+
+
+@lru_cache(32)
+def design_of(site: Site) -> Design:
+    figures, near_signal = formulas.figures_of(site), formulas.near_signal(site)
+    layouts = {track: layout_of(site, track, figures, near_signal) for track in site.track_names}
+    checked_sides = formulas.checked_sides(site)
+    return Design(
+        site=site,
+        figures=figures,
+        timers=timers_of(site, figures),
+        layouts=layouts,
+        near_signal=near_signal,
+        pedal_check_required=formulas.pedal_check_required(site),
+        checked_sides=checked_sides,
+        detectors=signals.detector_inputs(layouts, checked_sides),
+        railway_signals=signals.railway_signal_inputs(site),
+        lamp_sensors=signals.lamp_sensors(site),
+        outputs=signals.outputs(site, near_signal),
+    )

@@ -1,0 +1,123 @@
+"""Loading a site, station or wiring, with the checks that need its design or another file."""
+
+from collections.abc import Iterable
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from splaut.design.conditions import resting_inputs, station_outputs
+from splaut.design.design import design_of
+from splaut.files.loader import load, load_any
+from splaut.files.mistakes import InputError, advice
+from splaut.models import bundled
+from splaut.models.names import ST
+from splaut.models.site import DAY_MARK, Site
+from splaut.models.station import Station
+from splaut.models.wiring import Input, Output, StationSignals, Wiring, entries_of
+
+
+class Joined(NamedTuple):
+    """A station and its crossing. One of them may be absent."""
+
+    station: Station | None
+    site: Site | None
+
+
+def load_site(site: str | Path) -> Site:
+    """Read a site from a path or a bundled name. Raises InputError."""
+    return load_site_beside(str(site), Path())
+
+
+def load_site_beside(name: str, folder: Path) -> Site:
+    """For a site that another file names."""
+    path = bundled.find(name, bundled.SITES, folder)
+    return _with_known_pens(path, load(path, Site))
+
+
+def load_station(station: str | Path) -> Station:
+    return load(bundled.find(str(station), bundled.STATIONS), Station)
+
+
+def load_site_or_station(name: str) -> Site | Station:
+    """For the commands that serve both."""
+    return _site_or_station(name)[1]
+
+
+def load_joined(name: str, folder: Path = Path()) -> Joined:
+    """A station, with its crossing if it has one."""
+    path = bundled.find(name, bundled.STATIONS, folder)
+    return _joined(path, load(path, Station))
+
+
+def load_site_or_joined(name: str) -> Joined:
+    path, config = _site_or_station(name)
+    return _joined(path, config) if isinstance(config, Station) else Joined(None, config)
+
+
+def _site_or_station(name: str) -> tuple[Path, Site | Station]:
+    def model_for(tables: dict[str, Any]) -> type[Site | Station]:
+        return Station if "levers" in tables or "lines" in tables else Site
+
+    is_bundled_station = name.strip().casefold() in bundled.names_in(bundled.STATIONS)
+    path = bundled.find(name, bundled.STATIONS if is_bundled_station else bundled.SITES)
+    config: Site | Station = load_any(path, model_for)
+    return path, _with_known_pens(path, config) if isinstance(config, Site) else config
+
+
+def _with_known_pens(path: Path, site: Site) -> Site:
+    design = design_of(site)
+    known = (*design.outputs, *design.inputs, DAY_MARK)
+    if mistakes := [
+        f'{path}: pens: this site has no signal "{pen[:80]}"; {advice(pen, known)}'
+        for pen in site.pens or ()
+        if pen not in known
+    ]:
+        raise InputError(*mistakes)
+    return site
+
+
+def _joined(path: Path, station: Station) -> Joined:
+    if not (joint := station.crossing):
+        return Joined(station, None)
+    site = load_site_beside(joint.site, path.parent)
+    if joint.waits != (site.protecting_signal_m is not None) or (joint.waits and joint.side != 1):
+        raise InputError(
+            f"{path}: crossing: JOI-2 needs waits = true and side = 1 here, and "
+            "protecting_signal_m in the site; give all of these or none"
+        )
+    return Joined(station, site)
+
+
+def load_wiring(
+    name: str | Path, needed_inputs: Iterable[str] = (), station: Station | None = None
+) -> Wiring:
+    def missing(tables: dict[str, Any]) -> list[str]:
+        inputs = tables.get("inputs")
+        entries = entries_of(inputs) if isinstance(inputs, dict) else []
+        given = {signal.strip().casefold() for signal, _ in entries}
+        return [
+            f"inputs.{signal}: missing; wire it, or declare it with fixed = true or false"
+            for signal in needed_inputs
+            if signal.casefold() not in given
+            and not (signal.startswith(ST) and tables.get("any_station"))
+        ]
+
+    signals = station and StationSignals(resting_inputs(station), station_outputs(station))
+    wiring = load(bundled.find(str(name), bundled.WIRINGS), Wiring, signals, missing)
+    return _with_station(wiring, station) if station and wiring.any_station else wiring
+
+
+def _with_station(wiring: Wiring, station: Station) -> Wiring:
+    lines = count()
+    inputs = {
+        name: Input.model_construct(
+            chip=ST, line=next(lines), active="high", pull="down", start=level
+        )
+        for name, level in resting_inputs(station).items()
+    }
+    outputs = {
+        name: Output.model_construct(chip=ST, line=next(lines), active="high")
+        for name in station_outputs(station)
+    }
+    merged = {"inputs": inputs | wiring.inputs, "outputs": outputs | wiring.outputs}
+    return wiring.model_copy(update=merged)

@@ -1,0 +1,1 @@
+"""What a site, station or wiring file may hold."""

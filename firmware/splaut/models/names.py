@@ -1,0 +1,55 @@
+"""The name of every input and output that a wiring may use."""
+
+from collections.abc import Iterable
+
+from splaut.models.site import KEYS, SIDES
+
+ST = "st."
+"""Every signal of a station begins so, which lets one wiring or scenario hold a crossing's too."""
+
+BARRIERS = ("a", "b")
+JP_CONTACTS = ("jp.unattended", "jp.attended", "jp.out_of_service")
+AM_CONTACTS = ("am.auto", "am.closed", "am.open")
+SUPPLIES = ("mains", "supply_ac", "supply_dc")
+RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn", "All_a", "All_b", "All_c", "JP")
+LOADS = ("lamp_left", "lamp_right", "boom_lamps", "bell")
+HEARTBEAT = "heartbeat"
+
+# On a demo box: send a train from that end of the scene.
+TRAIN_BUTTONS = ("train.left", "train.right")
+
+POST_INPUTS = ("acknowledge", "reset")
+POST_LAMPS = ("link", "All_a", "All_b", "All_c", "Pr", "bell")
+
+# Each contact, and the pedal or circuit that works it.
+DETECTOR_OF = {
+    **{name: name for name in ("pa", "pc1", "pc2", "pl1", "pl2", "cba", "cb2")},
+    **{f"pc{side}_check": f"pc{side}" for side in SIDES},
+    **{f"{circuit}_{relay}": circuit for circuit in ("cb1", "cb3") for relay in ("i", "ii")},
+}
+_TRACKS = ("odd", "even", "main")
+_SIGNAL_CONTACTS = (
+    "approach_at_danger",
+    "departure1_at_danger",
+    "departure2_at_danger",
+    "signal_not_asked",
+)
+LAMP_SENSORS = ("a.lamps", "b.lamps", "a.rear_lamps", "b.rear_lamps")
+COMMON_INPUTS = (
+    *(f"{barrier}.{end}" for barrier in BARRIERS for end in ("up", "down")),
+    *("barriers_intact", "cranks_out", *JP_CONTACTS, *AM_CONTACTS, "reset", *SUPPLIES),
+)
+
+
+def post_outputs(keys: Iterable[str]) -> tuple[str, ...]:
+    return (*(f"{key}.{lamp}" for key in keys for lamp in POST_LAMPS), "bell")
+
+
+EVERY_INPUT = (
+    *(f"{track}.{name}" for track in _TRACKS for name in (*DETECTOR_OF, *_SIGNAL_CONTACTS)),
+    *(*LAMP_SENSORS, *COMMON_INPUTS, *POST_INPUTS, *TRAIN_BUTTONS),
+)
+EVERY_OUTPUT = (
+    *(f"{track}.{relay}" for track in _TRACKS for relay in ("s", "d", "signal_consent")),
+    *(*RELAYS, *LOADS, HEARTBEAT, *post_outputs(KEYS)),
+)
