@@ -9,8 +9,9 @@ from typing import Annotated
 
 import typer
 
-from splaut.cli.common import SiteOrStationArgument, read_secret
+from splaut.cli.common import SiteOrStationArgument
 from splaut.files.mistakes import InputError
+from splaut.files.secret import read_secret
 from splaut.loading import (
     load_site_or_joined,
     load_wiring,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from splaut.cli.common import write_output
+from splaut.cli.output import write_output
 from splaut.models import bundled
 from splaut_bench.scenarios.scenario import BUNDLED, load_play
 

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from splaut.cli.common import SiteOrStationArgument, write_output
+from splaut.cli.common import SiteOrStationArgument
+from splaut.cli.output import write_output
 from splaut.files.mistakes import InputError
 from splaut.loading import load_site_or_station
 

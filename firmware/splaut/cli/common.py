@@ -11,8 +11,6 @@ import typer
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 
-MIN_SECRET_BYTES, MAX_SECRET_BYTES = 16, 1024
-
 SiteArgument = Annotated[
     str, typer.Argument(metavar="SITE", help="A site file, or the name of a bundled site.")
 ]
@@ -73,28 +71,3 @@ def _exit(status: int, message: str = "") -> NoReturn:
     print(message, end="\n" * bool(message), file=sys.stderr)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or a last flush would fail again
     sys.exit(status)
-
-
-def read_secret(path: Path | None) -> bytes | None:
-    if path is None:
-        return None
-    try:
-        with path.open("rb") as file:
-            secret = file.read(MAX_SECRET_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    if len(secret.strip()) < MIN_SECRET_BYTES or len(secret) > MAX_SECRET_BYTES:
-        allowed = f"{MIN_SECRET_BYTES} to {MAX_SECRET_BYTES} bytes"
-        raise InputError(f"{path}: a secret must be {allowed}; try `openssl rand -hex 32`")
-    return secret.strip()
-
-
-def write_output(path: Path, text: str, *, replace: bool) -> None:
-    try:
-        with path.open("w" if replace else "x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
-        raise InputError(f"{path}: the file exists, and was left alone; give a new name") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    print(f"wrote {path}", file=sys.stderr)

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from splaut.cli.common import SiteArgument, write_output
+from splaut.cli.common import SiteArgument
+from splaut.cli.output import write_output
 from splaut.design import rules
 from splaut.design.design import design_of
 from splaut.loading import load_site, load_site_or_station, load_station, load_wiring

@@ -9,8 +9,9 @@ from typing import Annotated
 
 import typer
 
-from splaut.cli.common import PORT_OPTION, WIRING_OPTION, BaudOption, SecretOption, read_secret
+from splaut.cli.common import PORT_OPTION, WIRING_OPTION, BaudOption, SecretOption
 from splaut.files.mistakes import InputError, choose
+from splaut.files.secret import read_secret
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.systemd import Systemd
 from splaut.loading import load_wiring

@@ -16,12 +16,12 @@ from splaut.cli.common import (
     SecretOption,
     SiteArgument,
     SiteOrStationArgument,
-    read_secret,
 )
 from splaut.crossing.controller import Crossing
 from splaut.design import rules
 from splaut.design.design import design_of
 from splaut.files.mistakes import InputError
+from splaut.files.secret import read_secret
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.systemd import Systemd
 from splaut.loading import load_site, load_site_or_station, load_wiring
