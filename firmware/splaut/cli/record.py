@@ -7,11 +7,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TextIO
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from splaut.cli.common import new_app
+from splaut.cli.output import output_file, write_output
 from splaut.files.mistakes import InputError
 
 if TYPE_CHECKING:
@@ -33,11 +34,11 @@ def list_passages(
     """List the passages, with their warning and closure times."""
     from splaut.recorder.passages import HEADING, entries
 
-    recording = _open(file)
-    if not as_json:
-        print(HEADING)
-    for entry in entries(recording.moments()):
-        print(json.dumps({"kind": "passage", **asdict(entry)}) if as_json else entry)
+    with _reading(file) as recording:
+        if not as_json:
+            print(HEADING)
+        for entry in entries(recording.moments()):
+            print(json.dumps({"kind": "passage", **asdict(entry)}) if as_json else entry)
 
 
 @app.command()
@@ -59,9 +60,8 @@ def chart(
     from_ms, to_ms = _wall_ms("--from", start, 0), _wall_ms("--to", end, LATEST_MS)
     if from_ms >= to_ms:
         raise InputError("--from must be before --to")
-    svg = chart(_open(file), pens or (), from_ms, to_ms)
-    with _writing(out) as output:
-        output.write(svg)
+    with _reading(file) as recording:
+        write_output(out, chart(recording, pens or (), from_ms, to_ms), replace=True)
 
 
 @app.command()
@@ -73,8 +73,8 @@ def export(
     from splaut.recorder.export import write_csv, write_vcd
 
     _check_output(out, file, ".csv", ".vcd")
-    recording, write = _open(file), write_csv if out.suffix.lower() == ".csv" else write_vcd
-    with _writing(out) as output:
+    write = write_csv if out.suffix.lower() == ".csv" else write_vcd
+    with _reading(file) as recording, output_file(out, replace=True) as output:
         write(recording, output)
 
 
@@ -85,26 +85,37 @@ def replay(
 ) -> None:
     """Run the recorded inputs through the logic. Exits 1 on a difference.
 
-    Exits 2 if there is none, but a part could not be replayed.
+    Exits 2 if there is none, but a part could not be replayed or the file is damaged.
     """
     from splaut.recorder.replay import replay
 
     results = set()
-    for outcome in replay(m for m in _open(file).moments() if run in (None, m.run.number)):
-        print(f"run {outcome.run}: {outcome.words}", flush=True)
-        results.add(outcome.result)
-    if "different" in results:
-        raise typer.Exit(1)
-    if not results:
-        raise InputError(f"{file}: it holds no {'scans' if run is None else f'run {run}'}")
-    if "incomplete" in results:
-        raise InputError(f"{file}: not all of it could be replayed")
+    with _reading(file) as recording:
+        for outcome in replay(m for m in recording.moments() if run in (None, m.run.number)):
+            print(f"run {outcome.run}: {outcome.words}", flush=True)
+            results.add(outcome.result)
+        if "different" in results:
+            raise typer.Exit(1)
+        if not results:
+            raise InputError(f"{file}: it holds no {'scans' if run is None else f'run {run}'}")
+        if "incomplete" in results:
+            raise InputError(f"{file}: not all of it could be replayed")
 
 
-def _open(file: Path) -> "Recording":
+@contextmanager
+def _reading(file: Path) -> Iterator["Recording"]:
+    """Damage is named however the command ends, and makes a success status 2."""
     from splaut.recorder.reading import Recording
 
-    return Recording(file)
+    recording = Recording(file)
+    try:
+        yield recording
+    finally:
+        if recording.damage:
+            sys.stdout.flush()
+            print(f"{file}: damaged: {recording.damage}. The rest was read", file=sys.stderr)
+    if recording.damage:
+        raise typer.Exit(2)
 
 
 def _wall_ms(flag: str, text: str | None, default_ms: int) -> int:
@@ -120,13 +131,3 @@ def _check_output(out: Path, recording: Path, *suffixes: str) -> None:
     with suppress(OSError):
         if out.samefile(recording):
             raise InputError(f"{out}: that is the recording itself; give another name")
-
-
-@contextmanager
-def _writing(out: Path) -> Iterator[TextIO]:
-    try:
-        with out.open("w", encoding="utf-8", newline="") as output:
-            yield output
-    except OSError as error:
-        raise InputError(f"{out}: {error.strerror}") from None
-    print(f"wrote {out}", file=sys.stderr)

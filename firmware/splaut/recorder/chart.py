@@ -50,6 +50,8 @@ def chart(
     drawing.text(20, 30, name, "start", size=18)
     period = f"{start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S %Z}"
     drawing.text(20, 52, period, "start", FAINT)
+    if recording.damage:
+        drawing.text(RIGHT, 52, f"The recording is damaged: {recording.damage}", "end", NOTICE)
     _draw_times(drawing, paper, bottom)
     _draw_breaks(drawing, paper, bottom)
     for row, (pen, trace) in enumerate(traces_of(recording, paper, pens, WIDTH).items()):

@@ -30,6 +30,8 @@ def write_csv(recording: Recording, file: TextIO) -> None:
         for kind, name, value, words in _changes(before, moment):
             rows.writerow((*place, kind, _as_text(name), value, _as_text(words)))
         before = moment
+    if recording.damage:
+        rows.writerow((*[""] * 6, "damage", "", "", _as_text(recording.damage)))
 
 
 def _as_text(text: str) -> str:
@@ -49,14 +51,15 @@ def _changes(before: Moment | None, moment: Moment) -> Iterator[Change]:
     ):
         if levels != old:
             yield from ((kind, n, int(up), "") for n, up in levels.items() if old.get(n) != up)
-    if not before or (before.state, before.reasons) != (moment.state, moment.reasons):
+    told = (before.state, before.reasons) if before else ("", ())
+    if told != (moment.state, moment.reasons):
         yield "state", moment.state, "", "; ".join(moment.reasons)
     old_alarms = before.alarms if before else ()
     yield from (("alarm", a.code, 0, a.words) for a in old_alarms if a not in moment.alarms)
     yield from (("alarm", a.code, 1, a.words) for a in moment.alarms if a not in old_alarms)
     yield from (("event", "", "", event) for event in moment.events)
     if moment.is_end:
-        yield "end", "", "", "an orderly stop"
+        yield "end", "fault" if moment.fault else "", "", moment.fault or "an orderly stop"
 
 
 def write_vcd(recording: Recording, file: TextIO) -> None:
@@ -66,24 +69,35 @@ def write_vcd(recording: Recording, file: TextIO) -> None:
         names |= dict.fromkeys(levels or ())
     first = next(recording.moments(), None)
     date = local_time(first.wall_ms).isoformat(timespec="milliseconds") if first else ""
-    site = first.run.name.replace("$", "_") if first else ""
-    with VCDWriter(file, timescale="1 ms", date=date, comment=site, version="splaut") as vcd:
-        declared = {
-            place: vcd.register_var(*place, "wire", size=1)
-            for place in dict.fromkeys(map(_vcd_name, names))
+    comment = _vcd_text(first.run.name) if first else ""
+    comment += f"\nThe recording is damaged: {recording.damage}" if recording.damage else ""
+    with VCDWriter(file, timescale="1 ms", date=date, comment=comment, version="splaut") as vcd:
+        wires = {
+            name: vcd.register_var(*place, "wire", size=1) for place, name in _places(names).items()
         }
-        wires = {name: declared[_vcd_name(name)] for name in names}
         at_ms = 0
         for at_ms, levels in _wires(recording.moments()):
             for name, wire in wires.items():
-                absent = "x" if levels is None or name[0] in ("inputs", "outputs") else False
+                absent = "x" if not levels or name[0] in ("inputs", "outputs") else False
                 if (level := levels.get(name, absent) if levels else absent) != wire.value:
                     vcd.change(wire, at_ms, level)
         vcd.close(at_ms)
 
 
-def _vcd_name(name: tuple[str, str]) -> tuple[str, str]:
-    return name[0], re.sub(r"\W", "_", name[1], flags=re.ASCII) or "_"
+def _vcd_text(text: str) -> str:
+    """VCD is ASCII, and $ starts a keyword. Python's escapes lose nothing."""
+    return text.encode("unicode_escape").decode().replace("$", r"\x24")
+
+
+def _places(names: Iterable[tuple[str, str]]) -> dict[tuple[str, str], tuple[str, str]]:
+    """Each scope and name, under a scope and Verilog identifier of its own."""
+    places = {}
+    for scope, name in names:
+        identifier = re.sub(r"\W|^(?=\d|$)", "_", name, flags=re.ASCII)
+        while (scope, identifier) in places:
+            identifier += "_"
+        places[scope, identifier] = scope, name
+    return places
 
 
 def _wires(moments: Iterable[Moment]) -> Iterator[tuple[int, dict[tuple[str, str], bool] | None]]:
@@ -99,7 +113,7 @@ def _wires(moments: Iterable[Moment]) -> Iterator[tuple[int, dict[tuple[str, str
             at_ms,
             {("inputs", name): level for name, level in moment.inputs.items()}
             | {("outputs", name): level for name, level in moment.outputs.items()}
-            | {("state", moment.state): True}
+            | ({("state", moment.state): True} if moment.state else {})
             | {("alarms", alarm.code): True for alarm in moment.alarms},
         )
         before = moment

@@ -37,8 +37,8 @@ CREATE TABLE scans (
     state TEXT NOT NULL,
     alarms TEXT NOT NULL,           -- a line for each: code, tab, alarm line, tab, words
     reasons TEXT NOT NULL,          -- a line for each
-    events TEXT NOT NULL,           -- a line for each
-    is_end INTEGER NOT NULL         -- 1: no scan, but the mark of an orderly stop
+    events TEXT NOT NULL,           -- a line for each; at the end, the faults that ended the run
+    is_end INTEGER NOT NULL         -- 1: no scan, but the mark of the run's end
 );
 PRAGMA journal_mode = WAL;
 """
@@ -65,6 +65,12 @@ class Foreign(Exception):
     """The file is no recording, or a damaged one."""
 
 
+def is_damage(error: Exception) -> bool:
+    # SQLITE_ERROR is a missing table or column.
+    damage = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+    return isinstance(error, Foreign) or getattr(error, "sqlite_errorcode", 0) & 0xFF in damage
+
+
 def pack(levels: Sequence[bool]) -> str:
     return f"{sum(1 << n for n, level in enumerate(levels) if level):x}"
 
@@ -83,7 +89,16 @@ def query(path: Path, sql: str, *values: object) -> list[Any]:
     # With no log beside it the file is at rest, and a plain reader would leave one behind.
     mode = "mode=ro" if beside(path, "-wal").exists() else "immutable=1"
     with closing(sqlite3.connect(f"{path.as_uri()}?{mode}", uri=True)) as database:
+        database.text_factory = _text
         return database.execute(sql, values).fetchall()
+
+
+def _text(stored: bytes) -> str | bytes:
+    """Garbled text stays bytes, and so spoils its own row alone."""
+    try:
+        return stored.decode()
+    except UnicodeDecodeError:
+        return stored
 
 
 def check_format(path: Path) -> None:

@@ -41,7 +41,10 @@ def stretches(moments: Iterable[Moment], from_wall_ms: int, to_wall_ms: int) -> 
         ahead_ms = moment.wall_ms - now_ms
         if joined:
             found[-1].last_id, found[-1].to_ms = moment.id, max(now_ms, found[-1].to_ms)
-        if not joined or abs(ahead_ms - found[-1].wall_ahead_ms) > CLOCK_SET_MS:
+        # The end keeps the last scan's monotonic time, however long a late scan kept it waiting.
+        if not joined or (
+            not moment.is_end and abs(ahead_ms - found[-1].wall_ahead_ms) > CLOCK_SET_MS
+        ):
             gap_ms = moment.ms_since(before) if before and not joined else None
             found.append(
                 Stretch(moment.run, moment.id, moment.id, now_ms, now_ms, ahead_ms, gap_ms)

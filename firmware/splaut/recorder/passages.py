@@ -39,7 +39,7 @@ class Note:
     run: int
     wall_ms: int
     kind: str
-    """start, gap, alarm or end"""
+    """start, gap, alarm, fault or end"""
     words: str
 
     def __str__(self) -> str:
@@ -76,8 +76,8 @@ def entries(moments: Iterable[Moment]) -> Iterator[Passage | Note]:
         passage.whole = False
         yield passage
     if before:
-        how = "stopped" if before.is_end else "is still going, or broke off with no orderly stop"
-        yield _note(before, "end", f"run {before.run.number} {how}")
+        yield from _note_of_a_fault(before)
+        yield _note(before, "end", before.ending(is_latest=True))
 
 
 def _follow(passage: Passage, moment: Moment, after_s: float) -> None:
@@ -93,11 +93,17 @@ def _follow(passage: Passage, moment: Moment, after_s: float) -> None:
 
 
 def _notes_of_a_break(before: Moment | None, moment: Moment) -> Iterator[Note]:
+    yield from _note_of_a_fault(before)
     if gap := moment.gap_since(before):
         yield _note(before or moment, "gap", gap)
     if before is None or before.run.number != moment.run.number:
         run = moment.run
         yield _note(moment, "start", f"run {run.number}: {run.name}, boot {run.boot_id}")
+
+
+def _note_of_a_fault(last: Moment | None) -> Iterator[Note]:
+    if last and last.fault:
+        yield _note(last, "fault", last.fault)
 
 
 def _note(moment: Moment, kind: str, words: str) -> Note:

@@ -5,12 +5,14 @@ import os
 import secrets
 import select
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
+from splaut.files.mistakes import InputError
 from splaut.files.model import Model
+from splaut.hardware.fault import HardwareFault
 from splaut.logic.scan import Scan
 from splaut.recorder import DEFAULT_LIMIT_MB
 from splaut.recorder.kinds import KINDS, kind_of
@@ -20,6 +22,7 @@ from splaut.recorder.supervisor import Supervisor
 ALIVE_EVERY_MS = 60_000  # so that a quiet hour differs from a dead one
 MOST_UNSENT_BYTES = 1_000_000
 CLOSING_S = 3.0
+LONGEST_FAULT = 500
 BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
 
 
@@ -66,10 +69,13 @@ class Recorder:
         self._supervisor.start()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         give_up_s = time.monotonic() + CLOSING_S
+        faults = "\n".join(dict.fromkeys(_faults(error)))
         if self._kept:
-            self._queue(*self._kept, is_end=True)
+            self._queue(self._row(*self._kept)._replace(events=faults, is_end=True))
+        elif faults:  # before the first scan, so there are no levels
+            self._queue(Row(0, 0, self._wall_ms(0), "0", "0", "", "", "", faults, True))
         while self._unsent and (self._wait or time.monotonic() < give_up_s):
             select.select([], [self._pipe], [], 0.1)
             self._send()
@@ -87,14 +93,14 @@ class Recorder:
         if seen != self._kept or now_ms >= self._due_ms:
             self._kept, self._due_ms = seen, min(scan.next_ms, now_ms + ALIVE_EVERY_MS)
             if len(self._unsent) < MOST_UNSENT_BYTES:
-                self._queue(*seen)
+                self._queue(self._row(*seen))
             else:
                 self._lose()
         if self._unsent:
             self._send()
 
-    def _queue(self, inputs: list[bool], scan: Scan, is_end: bool = False) -> None:
-        row = Row(
+    def _row(self, inputs: list[bool], scan: Scan) -> Row:
+        return Row(
             self._sequence,
             self._now_ms,
             self._wall_ms(self._now_ms),
@@ -103,9 +109,11 @@ class Recorder:
             scan.state,
             "\n".join(f"{alarm.code}\t{alarm.cause.line}\t{alarm}" for alarm in scan.alarms),
             "\n".join(scan.reasons),
-            "" if is_end else "\n".join(scan.events),
-            is_end,
+            "\n".join(scan.events),
+            is_end=False,
         )
+
+    def _queue(self, row: Row) -> None:
         self._sequence += 1
         self._unsent += json.dumps(row).encode() + b"\n"
 
@@ -119,3 +127,15 @@ class Recorder:
         with suppress(BlockingIOError):
             del self._unsent[: os.write(self._pipe, self._unsent)]
         self._losing &= bool(self._unsent)
+
+
+def _faults(error: BaseException | None, reworded: bool = False) -> Iterator[str]:
+    """A line for each, earliest first: releasing the pins after one fault may bring another."""
+    if error is None:
+        return
+    yield from _faults(error.__context__, reworded=error.__suppress_context__)
+    if not reworded:
+        words = " ".join(str(error).split())
+        if not (words and isinstance(error, HardwareFault | InputError)):
+            words = f"{type(error).__name__}: {words}".removesuffix(": ")
+        yield words.encode(errors="backslashreplace").decode()[:LONGEST_FAULT]

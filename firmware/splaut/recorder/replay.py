@@ -1,5 +1,6 @@
 """Feed a run's stored inputs to the logic again, and find the first scan that differs."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby
 from typing import Literal, NamedTuple
@@ -23,10 +24,22 @@ class CannotReplay(Exception):
 
 def replay(moments: Iterable[Moment]) -> Iterator[Outcome]:
     for number, of_run in groupby(moments, lambda moment: moment.run.number):
+        latest: deque[Moment] = deque(maxlen=1)
+        noted = _noting(of_run, latest)
         try:
-            yield _replay_run(of_run)
+            outcome = _replay_run(noted)
         except CannotReplay as why:
-            yield Outcome(number, "incomplete", f"cannot be replayed: {why}")
+            outcome = Outcome(number, "incomplete", f"cannot be replayed: {why}")
+        latest.extend(noted)  # the run's end matters even if the replay did not reach it
+        if fault := latest[0].fault:
+            outcome = outcome._replace(words=f"{outcome.words}; a fault ended the run: {fault}")
+        yield outcome
+
+
+def _noting(moments: Iterable[Moment], latest: deque[Moment]) -> Iterator[Moment]:
+    for moment in moments:
+        latest.append(moment)
+        yield moment
 
 
 def _replay_run(moments: Iterator[Moment]) -> Outcome:
@@ -51,11 +64,15 @@ def _replay_run(moments: Iterator[Moment]) -> Outcome:
             heading = f"first difference at sequence {moment.sequence} ({when})"
             return Outcome(number, "different", "\n  ".join((heading, *differences)))
         last = moment
+    if last.before_damage and not last.is_end:
+        return Outcome(number, "incomplete", f"no difference in {scans} scans; {last.ending()}")
     ending = "" if last.is_end else "; the run is still going, or broke off there"
     return Outcome(number, "same", f"no difference in {scans} scans{ending}")
 
 
 def _logic_of(run: Run) -> Logic:
+    if not run.config:
+        raise CannotReplay("its stored configuration is lost")
     if run.kind not in KINDS:
         raise CannotReplay(f'this splaut has no logic of the kind "{run.kind}"')
     kind = KINDS[run.kind]

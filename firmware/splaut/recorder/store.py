@@ -8,11 +8,9 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from .layout import SCHEMA, Foreign, Row, Unusable, beside, check_format
+from .layout import SCHEMA, Foreign, Row, Unusable, beside, check_format, is_damage
 
 DROP_AT_ONCE = 50  # few, since a row with many alarms takes 1 kB
-# SQLITE_ERROR is a missing table or column.
-DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 SETTINGS = """
 PRAGMA synchronous = FULL;
 PRAGMA secure_delete = OFF;
@@ -37,8 +35,7 @@ class Store:
             self._add(rows)
         except (Foreign, sqlite3.Error) as error:
             self.close()
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if not self._path.exists() or not (isinstance(error, Foreign) or code in DAMAGE):
+            if not self._path.exists() or not is_damage(error):
                 raise
             self._set_aside(str(error) if isinstance(error, Foreign) else f"damaged ({error})")
             self._add(rows)

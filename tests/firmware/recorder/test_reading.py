@@ -5,15 +5,14 @@ import json
 import random
 import re
 import shutil
-import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from vcd.reader import TokenKind, tokenize
 from vcdvcd import VCDVCD
 
 from splaut import Crossing, load_site
-from splaut.cli.main import main
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.recorder.pens import pens_of
@@ -24,19 +23,6 @@ from tests.plays import ONE_TRAIN, make_play
 
 FORMAT_1 = Path(__file__).with_name("format-1.db")
 HOUR_MS = 3_600_000
-
-
-@pytest.fixture
-def splaut(capsys, monkeypatch):
-    """The command, in this process. Gives its status and all that it printed."""
-
-    def command(*args):
-        monkeypatch.setattr(sys, "argv", ["splaut", *map(str, args)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, "".join(capsys.readouterr())
-
-    return command
 
 
 @pytest.fixture(scope="module")
@@ -234,11 +220,45 @@ def test_bad_input_is_named(path, splaut, monkeypatch, args, words):
     assert status == 2 and words in said
 
 
-@pytest.mark.parametrize("change", ["inputs = 'zz'", "wall_ms = 1e300", "run = 7", "alarms = 'x'"])
-def test_a_senseless_row_is_named(path, splaut, change):
+@pytest.mark.parametrize(
+    "change",
+    [
+        "inputs = 'zz'",
+        "wall_ms = 1e300",
+        "run = 7",
+        "alarms = 'x'",
+        "is_end = 9",
+        "state = CAST(x'ff' AS TEXT)",
+    ],
+)
+def test_a_senseless_row_is_named_and_the_rest_is_read(path, splaut, change):
+    others = [moment.id for moment in moments(path) if moment.id != 50]
     sql(path, f"UPDATE scans SET {change} WHERE id = 50")
     status, said = splaut("record", "list", path)
-    assert status == 2 and "row 50 makes no sense" in said
+    assert status == 2 and "senseless row 50." in said and "run 1 stopped" in said
+    assert [moment.id for moment in moments(path)] == others
+
+
+def vcd_tokens(splaut, path, kind):
+    out = path.with_suffix(".vcd")
+    assert splaut("record", "export", path, out)[0] == 0
+    with out.open("rb") as file:
+        return [token.data for token in tokenize(file) if token.kind is kind]
+
+
+@pytest.mark.parametrize(
+    "name", ["Forlì", "踏切 🚂", "$end", "a $end $var", "\\xec\\", "x", "\u2028"]
+)
+def test_pyvcd_reads_any_site_name_and_nothing_of_it_is_lost(path, splaut, name):
+    sql(path, "UPDATE runs SET name = ?", name)
+    [comment] = vcd_tokens(splaut, path, TokenKind.COMMENT)
+    assert comment.encode().decode("unicode_escape") == name
+
+
+def test_awkward_signal_names_get_a_wire_each(path, splaut):
+    sql(path, "UPDATE runs SET inputs = ?", json.dumps(["1.a", "a-b.c", "a.b-c", "ì", "", "$end"]))
+    wires = [var.reference for var in vcd_tokens(splaut, path, TokenKind.VAR)]
+    assert {"_1_a", "a_b_c", "a_b_c_", "_", "__", "_end"} <= set(wires)
 
 
 def test_format_1_opens_whole_and_reading_changes_nothing(tmp_path, made):

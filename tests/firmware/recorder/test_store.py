@@ -182,11 +182,11 @@ SPOILERS = {
 
 
 @pytest.mark.parametrize("spoil", SPOILERS.values(), ids=SPOILERS)
-def test_a_damaged_or_foreign_file_is_set_aside_unchanged(path, spoil):
+def test_a_damaged_or_foreign_file_is_set_aside_unchanged(path, spoil, splaut):
     spoil(path)
     spoilt = path.read_bytes()
-    with pytest.raises(InputError, match=r"damaged|not a splaut recording"):
-        moments(path)
+    status, said = splaut("record", "list", path)
+    assert status == 2 and (": damaged" in said or "not a splaut recording" in said)
     (earlier := Path(f"{path}.aside-1")).write_text("earlier")
     said, _ = record(path)
     assert len(said) == 1 and "set aside as crossing.db.aside-2" in said[0]
@@ -226,7 +226,7 @@ def test_a_second_firmware_waits_its_turn(path):
     with Chatter(path) as second:
         second.scan(3)
         eventually(lambda: second.told("another splaut is recording"))
-        first.__exit__()
+        first.__exit__(None, None, None)
     assert results(path) == ["same", "same"]
 
 
