@@ -1,12 +1,13 @@
 """The panel's three routes: its files, the feed, and commands."""
 
-import asyncio
 import errno
 import json
 import socket
 from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import cast
 
 import uvicorn
 from pydantic import ValidationError
@@ -15,10 +16,11 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
-from starlette.types import Message, Receive, Scope, Send
+from starlette.types import Receive, Scope, Send
 
 from splaut.files.mistakes import InputError
 from splaut_bench.panel.commands import COMMAND
+from splaut_bench.panel.connection import Connection
 from splaut_bench.panel.feed import Feed
 from splaut_bench.panel.guard import Guard
 
@@ -34,23 +36,19 @@ def _refusal(status: int, code: str, words: str) -> Response:
 
 
 class EventStream:
-    """Server-sent events. A browser that stops reading is dropped, and holds up nobody else."""
+    """Server-sent events. A browser that stops reading holds up nobody else."""
 
     def __init__(self, feed: Feed) -> None:
         self._feed, self._readers = feed, 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_in_time(message: Message) -> None:
-            async with asyncio.timeout(STALLED_S):
-                await send(message)
-
         if self._readers >= MAX_READERS:
             return await _refusal(503, "busy", "too many panels are open")(scope, receive, send)
         self._readers += 1
         try:
             stream = StreamingResponse(self._events(), media_type="text/event-stream")
-            await stream(scope, receive, send_in_time)
-        except* (TimeoutError, ClientDisconnect):
+            await stream(scope, receive, send)
+        except* ClientDisconnect:
             pass
         finally:
             self._readers -= 1
@@ -69,12 +67,11 @@ def panel_app(feed: Feed, token: str | None) -> Guard:
             return _refusal(415, "invalid", "send application/json")
         body = b""
         try:
-            async with asyncio.timeout(STALLED_S):
-                async for chunk in request.stream():
-                    if len(body := body + chunk) > MAX_COMMAND_BYTES:
-                        return _refusal(413, "invalid", f"allowed: {MAX_COMMAND_BYTES} bytes")
+            async for chunk in request.stream():
+                if len(body := body + chunk) > MAX_COMMAND_BYTES:
+                    return _refusal(413, "invalid", f"allowed: {MAX_COMMAND_BYTES} bytes")
             refusal = await feed.ask(COMMAND.validate_json(body))
-        except (TimeoutError, ClientDisconnect):
+        except ClientDisconnect:
             return _refusal(408, "invalid", "the request never ended")
         except ValidationError as invalid:
             error = invalid.errors()[0]
@@ -103,16 +100,18 @@ def listen(host: str, port: int | None) -> socket.socket:
 
 
 class Server(uvicorn.Server):
-    def __init__(self, app: Guard) -> None:
+    def __init__(
+        self, app: Guard, stalled_s: float = STALLED_S, max_connections: int = MAX_CONNECTIONS
+    ) -> None:
+        connection = partial(Connection, stalled_s, max_connections)
         config = uvicorn.Config(
             app,
-            http="h11",
+            http=cast(type[Connection], connection),
             ws="none",
             lifespan="off",
             log_level="critical",
             proxy_headers=False,
             server_header=False,
-            limit_concurrency=MAX_CONNECTIONS,
             h11_max_incomplete_event_size=16 * 1024,
             timeout_graceful_shutdown=0,
         )
