@@ -1,9 +1,12 @@
+import asyncio
+
 from rich.console import Console
 
 from splaut import load_site
 from splaut.design.design import design_of
 from splaut.models import bundled
 from splaut_bench.demo.terminal import Picture
+from splaut_bench.panel.feed import Feed
 from tests.commands import Running
 
 
@@ -42,3 +45,14 @@ def test_the_picture_shows_the_train_lights_barriers_relays_and_post():
         "● All_a   ○ Pr",
     ):
         assert text in screen
+
+
+def test_the_feed_ends_quietly_on_the_half_line_of_a_killed_engine():
+    async def pump():
+        news, told = asyncio.StreamReader(), []
+        news.feed_data(b'{"moment": 1}\n{"mom')
+        news.feed_eof()
+        await Feed(news, None).pump(told.append)
+        return told
+
+    assert asyncio.run(pump()) == [{"moment": 1}]

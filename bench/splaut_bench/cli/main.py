@@ -1,9 +1,10 @@
 """The commands of `splaut-bench`."""
 
-from splaut.cli.common import new_app, run_app
+from splaut.cli.common import add_version, new_app, run_app
 from splaut_bench.cli import demo, files, pedal, simulate, verify
 
 app = new_app("The bench around the splaut firmware: trains, barriers, faults and a judge.")
+add_version(app, "splaut-bench")
 app.command()(demo.demo)
 app.command()(simulate.simulate)
 app.command()(verify.verify)
@@ -13,4 +14,4 @@ app.command("list")(files.list_bundled)
 
 
 def main() -> None:
-    run_app(app)
+    run_app(app, on_pins=("demo", "pedal"), with_report=("pedal",))

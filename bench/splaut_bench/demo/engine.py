@@ -5,6 +5,7 @@ It reads commands and writes what happens, as JSON lines, and ends when its inpu
 
 import json
 import os
+import signal
 import sys
 import threading
 import time
@@ -19,7 +20,7 @@ from splaut.models.station import Station
 from splaut.models.wiring import Wiring
 from splaut.recorder.pens import pens_of
 from splaut.runtime.loop import Stop, stop_on_signals
-from splaut.runtime.outlet import Outlet
+from splaut.runtime.outlet import Outlet, never_wait_for
 from splaut_bench.demo import hands
 from splaut_bench.demo.box import Box
 from splaut_bench.demo.pace import Pace
@@ -132,7 +133,8 @@ class Engine:
         self._touring, self._to_judge, self._touched_s = False, False, time.monotonic()
 
 
-def main() -> None:
+def main() -> int:
+    """Gives the exit status: as in a shell, 128 plus the number of a signal that stopped it."""
     # Mock pins keep the plant in the firmware's process, so let it give way quickly.
     sys.setswitchinterval(0.0001)
     # Unbuffered, since a thread left inside a buffered read aborts the exit.
@@ -156,11 +158,14 @@ def main() -> None:
 
         threading.Thread(target=listen, daemon=True).start()
         engine.run()
+    stopped_by = signal.Signals.__members__.get(stop.reason or "")
+    return 128 + stopped_by if stopped_by else 0
 
 
 if __name__ == "__main__":
+    never_wait_for("stderr")
     try:
-        main()
+        sys.exit(main())
     except (InputError, HardwareFault) as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

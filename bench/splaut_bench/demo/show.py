@@ -1,6 +1,7 @@
 """One run of the demo: the engine, the terminal and the panel."""
 
 import asyncio
+import signal
 import socket
 import sys
 import time
@@ -50,4 +51,16 @@ async def show(
             server.should_exit = server.force_exit = True
             await asyncio.wait([serving, pumping])
     # The engine may have been ended by the same signal before it was ready for one.
-    return 0 if stop.reason else abs(engine.returncode or 0)
+    return 0 if stop.reason else _status_after(engine.returncode or 0, wired=bool(files.wiring))
+
+
+def _status_after(engine_status: int, wired: bool) -> int:
+    if 0 <= engine_status <= 128:
+        return engine_status  # the engine has said why itself
+    number = abs(engine_status) % 128
+    name = {each.value: each.name for each in signal.Signals}.get(number, f"signal {number}")
+    message = f"FAULT: the demo's engine was ended by {name}"
+    if wired and engine_status < 0:  # it had no chance to release its pins
+        message += ". Outputs may still be energised: run `splaut safe` with the same --wiring"
+    print(message, file=sys.stderr)
+    return 1

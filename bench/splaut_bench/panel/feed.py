@@ -29,6 +29,8 @@ class Feed:
     async def pump(self, also_tell: Callable[[Message], None]) -> None:
         """Runs until the news ends."""
         async for line in self._news:
+            if not line.endswith(b"\n"):
+                return  # the sender was killed in the middle of it
             also_tell(message := json.loads(line))
             if "setup" in message:
                 self._setup, self._snapshot = message["setup"], None

@@ -1,12 +1,13 @@
 """The commands of `splaut`."""
 
 from splaut.cli import commission, files, post, record, run, station
-from splaut.cli.common import new_app, run_app
+from splaut.cli.common import add_version, new_app, run_app
 
 app = new_app(
     "Emulator of the Italian automatic half-barrier level crossing S.PLaut.1. "
     "It must never guard a real road."
 )
+add_version(app, "splaut")
 app.command()(run.run)
 app.command()(post.post)
 app.command()(station.station)
@@ -21,4 +22,4 @@ app.add_typer(record.app, name="record")
 
 
 def main() -> None:
-    run_app(app)
+    run_app(app, on_pins=("run", "post", "station", "pins", "safe"), with_report=("station",))

@@ -1,13 +1,17 @@
 """Text on its way to a terminal or pipe, which may stall for as long as it likes."""
 
+import atexit
+import io
 import os
 import queue
+import sys
 import threading
 import time
 from contextlib import suppress
-from typing import Self
+from typing import Any, Self
 
 MAX_WAITING = 2000
+LINE_PATIENCE_S, CLOSING_S = 0.2, 1.0
 
 
 class Outlet:
@@ -16,7 +20,7 @@ class Outlet:
         self.broken = False
         self._fd, self._gap_note = fd, gap_note
         self._gap = False
-        self._waiting: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._waiting: queue.SimpleQueue[bytes | threading.Event | None] = queue.SimpleQueue()
         self._writer = threading.Thread(target=self._drain, daemon=True)
 
     def __enter__(self) -> Self:
@@ -25,23 +29,30 @@ class Outlet:
 
     def __exit__(self, *_: object) -> None:
         self._waiting.put(None)
-        self._writer.join(timeout=1)
+        self._writer.join(CLOSING_S)
 
-    def write(self, text: str) -> None:
+    def write(self, text: str | bytes) -> None:
         if self._waiting.qsize() >= MAX_WAITING:
             self._gap = True
             with suppress(queue.Empty):
                 self._waiting.get_nowait()
-        self._waiting.put(text)
+        self._waiting.put(text.encode(errors="replace") if isinstance(text, str) else text)
+
+    def wait(self, patience_s: float) -> bool:
+        """Whether everything written so far went out in time."""
+        self._waiting.put(reached := threading.Event())
+        return reached.wait(patience_s)
 
     def log(self, line: str) -> None:
         self.write(f"{time.strftime('%H:%M:%S')} {line}\n")
 
     def _drain(self) -> None:
-        while (text := self._waiting.get()) is not None:
+        while (data := self._waiting.get()) is not None:
+            if isinstance(data, threading.Event):
+                data.set()
+                continue
             if self._gap:
-                self._gap, text = False, self._gap_note + text
-            data = text.encode(errors="replace")
+                self._gap, data = False, self._gap_note.encode() + data
             try:
                 while data:
                     data = data[os.write(self._fd, data) :]
@@ -51,3 +62,26 @@ class Outlet:
 
 def log_outlet() -> Outlet:
     return Outlet(2, gap_note="(some lines were lost here: nothing was reading the log)\n")
+
+
+class _OutletFile(io.FileIO):
+    def __init__(self, fd: int) -> None:
+        super().__init__(fd, "w", closefd=False)
+        self._outlet, self._keeping_up = Outlet(fd).__enter__(), True
+        atexit.register(self._outlet.wait, CLOSING_S)
+
+    def write(self, data: Any) -> int:
+        self._outlet.write(bytes(data))
+        # A short wait keeps the lines of both streams in order, until the reader first stalls.
+        self._keeping_up = self._keeping_up and self._outlet.wait(LINE_PATIENCE_S)
+        return len(data)
+
+
+def never_wait_for(*streams: str) -> None:
+    """Send sys.stdout or sys.stderr through an outlet, so that no print or traceback can hang."""
+    for name in streams:
+        old = getattr(sys, name)
+        new = io.TextIOWrapper(
+            _OutletFile(old.fileno()), old.encoding, old.errors, line_buffering=True
+        )
+        setattr(sys, name, new)
