@@ -2,14 +2,15 @@
 
 import struct
 
-from splaut.logic.alarms import Cause
+from splaut.logic.alarms import FIRST_BIT_OF_THE_POST, Cause
 from splaut.logic.status import LineB, Status
 
 DROPS_MODULUS = 2**32
 NO_CAUSE = 255
 _BODY = struct.Struct(">BBBIIB")
+BYTES = _BODY.size
 _LINE_C = (False, True, None)
-_CAUSE_OF_BIT = {cause.bit: cause for cause in Cause}
+_CAUSE_OF_BIT = {cause.bit: cause for cause in Cause if cause.bit < FIRST_BIT_OF_THE_POST}
 
 
 def pack(status: Status) -> bytes:
@@ -25,7 +26,7 @@ def pack(status: Status) -> bytes:
 
 def unpack(body: bytes) -> Status | None:
     """None if it is no status. Causes added by a later release are passed over."""
-    if len(body) != _BODY.size:
+    if len(body) != BYTES:
         return None
     line_a, line_b, line_c, drops, cause_bits, drop_bit = _BODY.unpack(body)
     if line_a > 1 or line_b > 2 or line_c > 2:

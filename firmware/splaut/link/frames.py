@@ -18,6 +18,7 @@ _CRC = struct.Struct(">I")
 class Kind(IntEnum):
     POLL = 1
     STATUS = 2
+    REFUSAL = 3
 
 
 class Frame(NamedTuple):
@@ -42,26 +43,35 @@ class Decoder:
     def __init__(self, secret: bytes | None) -> None:
         self.secret = secret
         self.unfinished = b""
+        self.wrongly_signed: list[Frame] = []
+        """The heads of the last feed's frames that were whole, but had a wrong tag or none."""
 
     def feed(self, data: bytes) -> list[Frame]:
         """The valid frames that these bytes complete."""
         *pieces, rest = (self.unfinished + data).split(b"\0")
         # One byte too many is enough to know that the piece is junk.
         self.unfinished = rest[: MAX_FRAME_BYTES + 1]
-        frames = (self._decode(piece) for piece in pieces if 0 < len(piece) <= MAX_FRAME_BYTES)
-        return [frame for frame in frames if frame]
+        frames, self.wrongly_signed = [], []
+        for tagged in filter(None, map(_whole, pieces)):
+            _, kind, key, number = _HEAD.unpack_from(tagged)
+            head = Frame(kind, key.decode("latin-1"), number)
+            message = tagged[:-TAG_BYTES] if self.secret else tagged
+            signed = hmac.compare_digest(tagged, message + _tag(message, self.secret))
+            if signed and len(message) >= _HEAD.size:
+                frames.append(head._replace(body=message[_HEAD.size :]))
+            else:
+                self.wrongly_signed.append(head)
+        return frames
 
-    def _decode(self, piece: bytes) -> Frame | None:
-        try:
-            packet = cobs.decode(piece)
-        except cobs.DecodeError:
-            return None
-        tagged, crc = packet[: -_CRC.size], packet[-_CRC.size :]
-        length = len(tagged) - (TAG_BYTES if self.secret else 0)
-        if length < _HEAD.size or crc != _CRC.pack(zlib.crc32(tagged)):
-            return None
-        message, tag = tagged[:length], tagged[length:]
-        version, kind, key, number = _HEAD.unpack_from(message)
-        if version != VERSION or not hmac.compare_digest(tag, _tag(message, self.secret)):
-            return None
-        return Frame(kind, key.decode("latin-1"), number, message[_HEAD.size :])
+
+def _whole(piece: bytes) -> bytes | None:
+    """The head, body and tag, if the piece is a frame of our version and arrived undamaged."""
+    if not piece or len(piece) > MAX_FRAME_BYTES:
+        return None
+    try:
+        packet = bytes(cobs.decode(piece))
+    except cobs.DecodeError:
+        return None
+    tagged, crc = packet[: -_CRC.size], packet[-_CRC.size :]
+    whole = len(tagged) >= _HEAD.size and crc == _CRC.pack(zlib.crc32(tagged))
+    return tagged if whole and tagged[0] == VERSION else None

@@ -4,6 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 HOW_TO_RESET = "make sure that no train is near, turn J/P to attended, press reset, turn J/P back"
+FIRST_BIT_OF_THE_POST = 28
 
 
 class Cause(Enum):
@@ -33,6 +34,8 @@ class Cause(Enum):
     NO_AC = 16, "b", "the a.c. feed is off", "check its fuse and supply"
     NO_DC = 17, "b", "the 48 V d.c. feed is off", "check its fuse and supply"
     # These arise at the post, and are never sent.
+    SECRETS_DIFFER = 28, "a", "the secrets differ", "give both ends the same --secret-file"
+    KEY_SHARED = 29, "a", "two crossings answer to one key", "give each site its own key"
     LINE_CUT = 30, "a", "no valid status from the crossing", "check the line and the crossing"
     NOT_RESET = 31, "a", "the cause has gone, but the alarm holds", "press reset at the post"
 

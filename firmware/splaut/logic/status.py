@@ -24,3 +24,7 @@ class Status(NamedTuple):
     causes: tuple[Cause, ...] = ()
     drop_cause: Cause | None = None
     """Why All_a last dropped."""
+
+
+News = Status | Cause
+"""What a post learns of a crossing: its status, or why its answers cannot be believed."""

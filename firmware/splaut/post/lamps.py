@@ -1,12 +1,12 @@
-"""Circolare IE.89, section VI b: one crossing's lamps and bell at the post (PST-1 to PST-5)."""
+"""Circolare IE.89, section VI b: one crossing's lamps and bell at the post (PST-1 to PST-7)."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
 from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
-from splaut.logic.status import LineB, Status
-from splaut.logic.timing import Clock, Timer
+from splaut.logic.status import LineB, News, Status
+from splaut.logic.timing import Clock, SlowDrop, Timer
 
 
 class LampA(StrEnum):
@@ -34,17 +34,24 @@ class Lamps:
     """The last valid one."""
     cut: bool = False
     silence: Timer = field(default_factory=Timer)
+    key_shared: SlowDrop = field(default_factory=SlowDrop)
+    secrets_differ: bool = False
     alarms: set[str] = field(default_factory=set)
     unacknowledged: set[str] = field(default_factory=set)
 
     @property
     def fresh(self) -> Status | None:
-        return None if self.cut else self.status
+        return None if self.cut or self.key_shared.up else self.status
 
-    def step(self, clock: Clock, news: Status | None, acknowledge: bool, reset: bool) -> None:
-        dropped = bool(news and self.status and news.drops != self.status.drops)
-        if news:
-            self.status = news
+    def step(self, clock: Clock, news: News | None, acknowledge: bool, reset: bool) -> None:
+        # PST-7. The news lasts for one scan, so the relay's delay starts in the same one.
+        for heard in (news is Cause.KEY_SHARED, False):
+            self.key_shared.follow(clock, heard, self.cut_after_ms)
+        self.secrets_differ |= news is Cause.SECRETS_DIFFER
+        dropped = False
+        if isinstance(news, Status):
+            dropped = bool(self.status and news.drops != self.status.drops)
+            self.status, self.secrets_differ = news, False
             self.silence.restart()
         self.cut = self.silence.run(clock, True, self.cut_after_ms)
 
@@ -60,7 +67,7 @@ class Lamps:
             reset_with_cause_gone=reset and good,
         ):
             pass
-        self._ring(dropped, acknowledge)
+        self._ring(dropped and bool(fresh), acknowledge)
 
     def _ring(self, dropped_again: bool, acknowledge: bool) -> None:
         """PST-4."""
@@ -68,6 +75,7 @@ class Lamps:
         watched = None if self.state is LampA.ATTENDED else fresh
         present = {
             "line": self.cut,
+            "key": self.key_shared.up,
             "a": self.state is LampA.OUT,
             "b": watched and watched.line_b is LineB.DEAD,
             "c": watched and watched.line_c is False,
@@ -92,8 +100,10 @@ class Lamps:
 
     @property
     def causes(self) -> tuple[Cause, ...]:
+        if self.key_shared.up:
+            return (Cause.KEY_SHARED,)
         if self.cut:
-            return (Cause.LINE_CUT,)
+            return (Cause.LINE_CUT, *[Cause.SECRETS_DIFFER] * self.secrets_differ)
         if self.status is None:
             return ()
         if self.state is LampA.OUT and self.status.line_a:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from splaut.logic.alarms import Alarm
 from splaut.logic.filter import InputFilter
 from splaut.logic.scan import Scan
-from splaut.logic.status import Status
+from splaut.logic.status import News
 from splaut.logic.timing import Clock, Edge
 from splaut.models.names import POST_INPUTS, post_outputs
 from splaut.models.site import Settings
@@ -24,7 +24,7 @@ class Post:
         # Once per press, so that a stuck button neither mutes the bell nor clears the latch.
         self._buttons = {name: Edge() for name in POST_INPUTS}
 
-    def scan(self, now_ms: int, raw: Mapping[str, bool], news: Mapping[str, Status]) -> Scan:
+    def scan(self, now_ms: int, raw: Mapping[str, bool], news: Mapping[str, News]) -> Scan:
         self._filter.settle(now_ms)
         self._filter.offer(now_ms, raw)
         clock = Clock(now_ms, self._filter.next_ms)
@@ -37,7 +37,7 @@ class Post:
             before = lamps.status
             lamps.step(clock, news.get(key), "acknowledge" in pressed, "reset" in pressed)
             outputs |= {f"{key}.{lamp}": lit for lamp, lit in lamps.shown.items()}
-            status = lamps.status
+            status = lamps.fresh
             unseen = before and status and status.line_a and status.drops != before.drops
             if unseen and status and status.drop_cause and lamps.state is LampA.OUT:
                 events.append(f"All_a dropped for a moment: {Alarm(status.drop_cause, key)}")

@@ -82,7 +82,8 @@ class Screen:
         lamps = self._lamps[key]
         shown = lamps.shown
         out = ("○ out", _DIM) if shown["Pr"] else ("○ OUT", _RED)
-        cells = [("good", _GREEN) if shown["link"] else ("CUT" if lamps.cut else "waiting", _RED)]
+        trouble = "SHARED" if lamps.key_shared.up else "CUT" if lamps.cut else "waiting"
+        cells = [("good", _GREEN) if shown["link"] else (trouble, _RED)]
         cells += [("● lit", _GREEN) if shown[f"All_{line}"] else out for line in "abc"]
         if lamps.status is None or lamps.status.line_c is None:
             cells[-1] = ("-", _DIM)

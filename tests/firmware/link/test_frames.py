@@ -7,21 +7,22 @@ from hypothesis import strategies as st
 
 from splaut.link import body
 from splaut.link.frames import MAX_FRAME_BYTES, Decoder, Frame, Kind, encode
-from splaut.logic.alarms import Cause
+from splaut.logic.alarms import FIRST_BIT_OF_THE_POST, Cause
 from splaut.logic.status import LineB, Status
 
 SECRET = b"0123456789abcdef"
 FRAME = Frame(Kind.STATUS, "C", 2**63 + 5, body.pack(Status(True, LineB.SUPPLY_GOOD, None, 3)))
 EITHER = pytest.mark.parametrize("secret", [None, SECRET])
 
+SENT = [cause for cause in Cause if cause.bit < FIRST_BIT_OF_THE_POST]
 statuses = st.builds(
     Status,
     st.booleans(),
     st.sampled_from(LineB),
     st.none() | st.booleans(),
     st.integers(0, 2**32 - 1),
-    st.sets(st.sampled_from(Cause)).map(lambda some: tuple(c for c in Cause if c in some)),
-    st.none() | st.sampled_from(Cause),
+    st.sets(st.sampled_from(SENT)).map(lambda some: tuple(c for c in Cause if c in some)),
+    st.none() | st.sampled_from(SENT),
 )
 
 

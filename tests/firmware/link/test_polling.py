@@ -31,7 +31,8 @@ def test_a_poll_is_answered_and_the_answer_is_taken_once(secret):
     poller = Poller(["A"], secret, 0)
     reply = reply_to(poller.send(0), secret=secret)
     assert poller.receive(40, reply) == {"A": GOOD}
-    assert poller.receive(41, reply) == {}
+    poller.send(90)
+    assert poller.receive(91, reply) == {}
 
 
 def test_a_late_reordered_or_replayed_reply_is_worthless():
@@ -53,9 +54,10 @@ def test_a_foreign_reply_an_echo_and_a_bad_body_are_ignored_and_the_true_reply_i
     number = polled(poll).number
     foreign = encode(Frame(Kind.STATUS, "B", number, body.pack(GOOD)), None)
     signed = encode(Frame(Kind.STATUS, "A", number, body.pack(GOOD)), SECRET)
-    noise = poll + foreign + signed + encode(Frame(Kind.STATUS, "A", number, b"?"), None)
+    noise = poll + foreign + encode(Frame(Kind.STATUS, "A", number, b"?"), None)
     assert poller.receive(10, noise) == {}
-    assert poller.receive(20, noise + reply_to(poll)) == {"A": GOOD}
+    assert poller.receive(15, signed) == {"A": Cause.SECRETS_DIFFER}
+    assert poller.receive(20, noise + signed + reply_to(poll)) == {"A": GOOD}
 
 
 def test_nothing_is_taken_before_the_first_poll():
@@ -162,3 +164,82 @@ def test_the_count_of_drops_wraps_at_four_bytes(seed, drops):
     node.step(now, {"barriers_intact": False}, b"")
     node.step(now + 10, {}, b"")
     assert node.status.drops == drops
+
+
+def on_one_line(post, *crossings, from_ms=0, until_ms=3000):
+    """Each crossing is a responder, its status, and how long it takes to answer."""
+    arriving, scans = {}, []
+    for now in range(from_ms, until_ms, 10):
+        scan, poll = post.step(now, {}, arriving.pop(now, b""))
+        scans.append(scan)
+        for responder, status, delay_ms in crossings:
+            at = now + delay_ms
+            arriving[at] = arriving.get(at, b"") + responder.answer(poll, status)
+    return scans
+
+
+def codes(scan):
+    return [alarm.code for alarm in scan.alarms]
+
+
+@pytest.mark.parametrize("delay_ms", [10, 50, 200, 1300])
+@pytest.mark.parametrize("first", [GOOD, Status(False, LineB.ATTENDED, None, 1)])
+def test_pst_7_two_answers_to_one_poll_raise_alarm_a_whichever_comes_first(first, delay_ms):
+    post, second = PostNode(["A"]), Status(False, LineB.SUPPLY_GOOD, None, 9)
+    one, other = (Responder("A", None), first, 10), (Responder("A", None), second, delay_ms)
+    for scan in on_one_line(post, one, other)[140:]:
+        assert codes(scan) == ["key_shared:A"]
+        assert [name for name, on in scan.outputs.items() if on] == ["A.bell", "bell"]
+
+
+def test_pst_7_twins_are_found_too_and_the_alarm_is_latched_once_one_has_gone():
+    post, crossing = PostNode(["A", "B"]), (Responder("A", None), GOOD, 10)
+    others = crossing, (Responder("B", None), GOOD, 10)
+    twins = on_one_line(post, *others, (Responder("A", None), GOOD, 20))
+    assert (codes(twins[-1]), twins[-1].outputs["B.All_a"]) == (["key_shared:A"], True)
+    alone = on_one_line(post, *others, from_ms=3000, until_ms=5000)
+    assert (codes(alone[100]), codes(alone[-1])) == (["key_shared:A"], ["not_reset:A"])
+
+
+def test_only_the_last_16_answers_are_remembered():
+    poller = Poller(["A"], None, 0)
+    polls = []
+    for now in range(0, 1700, 100):
+        polls.append(poller.send(now))
+        poller.receive(now, reply_to(polls[-1]))
+    late = [Responder("A", None).answer(poll, GOOD._replace(drops=1)) for poll in polls[:2]]
+    assert [poller.receive(1700, each) for each in late] == [{}, {"A": Cause.KEY_SHARED}]
+
+
+@pytest.mark.parametrize(
+    ("at_post", "at_crossing"), [(SECRET, SECRET[::-1]), (SECRET, None), (None, SECRET)]
+)
+def test_the_post_says_that_the_secrets_differ_until_they_agree(at_post, at_crossing):
+    post = PostNode(["A", "B"], at_post)
+    scans = on_one_line(post, (Responder("A", at_crossing), GOOD, 10))
+    assert codes(scans[-1]) == ["line_cut:A", "secrets_differ:A", "line_cut:B"]
+    assert not any(scan.outputs["A.link"] for scan in scans)
+    on_one_line(post, (Responder("A", at_post), GOOD, 10), from_ms=3000, until_ms=4000)
+    assert codes(on_one_line(post, from_ms=4000, until_ms=6000)[-1]) == ["line_cut:A", "line_cut:B"]
+
+
+def test_a_status_with_a_wrong_tag_is_named_and_another_posts_poll_is_not():
+    poller = Poller(["A"], SECRET, 0)
+    status = encode(Frame(Kind.STATUS, "A", 1, body.pack(GOOD)), SECRET[::-1])
+    assert poller.receive(0, status) == {"A": Cause.SECRETS_DIFFER}
+    assert poller.receive(0, encode(Frame(Kind.POLL, "A", 1), SECRET[::-1])) == {}
+
+
+def test_a_crossing_refuses_only_the_third_wrongly_signed_poll_in_a_row_and_those_after():
+    responder = Responder("A", SECRET)
+
+    def answers(*frames, secret=None):
+        return [responder.answer(encode(frame, secret), GOOD) for frame in frames]
+
+    poll, refusal = Frame(Kind.POLL, "A", 7), encode(Frame(3, "A", 7), None)
+    for _ in range(2):
+        assert answers(*[poll._replace(key="B"), poll._replace(kind=Kind.REFUSAL)] * 3) == [b""] * 6
+        assert answers(poll, poll, poll, poll) == [b"", b"", refusal, refusal]
+        piled_up = b"".join(encode(poll._replace(number=n), None) for n in (5, 6, 7))
+        assert responder.answer(piled_up, GOOD) == refusal
+        assert answers(poll, secret=SECRET) != [refusal]

@@ -110,6 +110,7 @@ export default {
     relay_check: "a circuit’s two relays disagreed", long_closure: "the road has been closed too long",
     long_closure_near_signal: "the road has been closed too long", no_mains: "the mains is off",
     no_ac: "the a.c. feed is off", no_dc: "the 48 V d.c. feed is off",
+    secrets_differ: "the secrets differ", key_shared: "two crossings answer to one key",
     line_cut: "no valid status from the crossing", not_reset: "the cause has gone, but the alarm holds",
   },
   remedy: {
@@ -122,6 +123,7 @@ export default {
     long_closure: `if no train is due, ${HOW_TO_RESET}`, long_closure_near_signal: "look for a held train",
     no_mains: "restore it before the battery runs down", no_ac: "check its fuse and supply",
     no_dc: "check its fuse and supply", line_cut: "check the line and the crossing", not_reset: "press reset at the post",
+    secrets_differ: "give both ends the same --secret-file", key_shared: "give each site its own key",
   },
   refusal: {
     unknown: "This site has no such thing.",

@@ -110,6 +110,7 @@ export default {
     relay_check: "discordanza tra i due relè di un circuito", long_closure: "chiusura prolungata della strada",
     long_closure_near_signal: "chiusura prolungata della strada", no_mains: "manca la rete",
     no_ac: "manca l’alimentazione in c.a.", no_dc: "manca l’alimentazione a 48 V c.c.",
+    secrets_differ: "i segreti non coincidono", key_shared: "due PL rispondono alla stessa chiave",
     line_cut: "nessuno stato valido dal PL", not_reset: "la causa è cessata, ma l’allarme permane",
   },
   remedy: {
@@ -123,6 +124,7 @@ export default {
     no_mains: "ridare tensione prima che la batteria si scarichi", no_ac: "controllare il fusibile e l’alimentatore",
     no_dc: "controllare il fusibile e l’alimentatore", line_cut: "controllare la linea e il PL",
     not_reset: "premere il ripristino al posto di controllo",
+    secrets_differ: "dare ai due capi lo stesso --secret-file", key_shared: "dare a ogni PL una chiave propria",
   },
   refusal: {
     unknown: "Questo impianto non ha nulla del genere.",
