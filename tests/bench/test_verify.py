@@ -3,7 +3,7 @@
 import pytest
 
 from splaut import load_site
-from splaut.crossing import barriers, command, controller, direction, pedals, sequence
+from splaut.crossing import barriers, command, controller, direction, pedals, scheme, sequence
 from splaut.loading import load_station
 from splaut.logic.machine import Row, Table
 from splaut.post import lamps
@@ -102,8 +102,8 @@ def test_a_direction_relay_that_picks_with_no_train_is_found(monkeypatch):
 
 
 def test_a_missing_alarm_and_a_missing_latch_are_found(monkeypatch):
-    others = {n: a for n, a in controller.ALARM_WHEN_FALSE.items() if n != "barriers_intact"}
-    monkeypatch.setattr(controller, "ALARM_WHEN_FALSE", others)
+    others = {n: a for n, a in scheme.ALARM_WHEN_FALSE.items() if n != "barriers_intact"}
+    monkeypatch.setattr(scheme, "ALARM_WHEN_FALSE", others)
     assert explored("alarms").broken.startswith("All_a needs")
     monkeypatch.setattr(lamps, "ALARM_A", with_row(lamps.ALARM_A, "All_a_dropped_or_line_cut"))
     assert explored("post").broken.startswith("lamp a is latched")

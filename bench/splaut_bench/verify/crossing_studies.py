@@ -3,18 +3,14 @@
 from collections.abc import Iterator
 
 from splaut.crossing.barriers import positions_of
-from splaut.crossing.circuits import CircuitTrack
 from splaut.crossing.command import Command
-from splaut.crossing.controller import Crossing
-from splaut.crossing.detection import PairCheck
 from splaut.crossing.handles import Handles
-from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.protection import Protection
-from splaut.design.design import design_of
+from splaut.crossing.scheme import Scheme
+from splaut.design.design import Design, design_of
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS, SUPPLIES
 from splaut.models.site import Site
 from splaut_bench.verify.explorer import (
-    RUN_OUT_MS,
     AtRest,
     Inputs,
     Study,
@@ -22,6 +18,7 @@ from splaut_bench.verify.explorer import (
     combined,
     every_level,
     now,
+    studied,
 )
 
 CONTACTS = JP_CONTACTS + AM_CONTACTS
@@ -41,8 +38,8 @@ class TheHandles(Subject):
     def __init__(self, site: Site) -> None:
         self.unit = Handles(design_of(site).timers.handle_grace_ms)
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
-        before, grace_over = self.unit.positions, self.unit.in_transit.due_ms == RUN_OUT_MS
+    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
+        before, grace_over = self.unit.positions, ran_out_ms is not None
         self.unit.step(now(), inputs)
         made, positions = tuple(name for name in CONTACTS if inputs[name]), self.unit.positions
         if positions not in (made, ()) and (positions != before or grace_over):
@@ -60,35 +57,31 @@ class TheHandles(Subject):
 
 
 class RelayV(Subject):
-    def __init__(self, site: Site, detectors: list[str]) -> None:
-        self.unit = Command(design_of(site))
-        self.unit.tracks = dict(list(self.unit.tracks.items())[:1])
-        self.unit.detectors = tuple(detectors)
-        self.must_stay_closed = True
+    def __init__(self, design: Design, contact: str) -> None:
+        self.unit, self.contact = Command(design), contact
+        self.hold_ms = design.timers.startup_hold_ms
+        self.must_stay_closed = self.locked = True
+        self.on_contact, self.workings = False, 0
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
-        unit = self.unit
-        by_itself = unit.locked and RUN_OUT_MS in (
-            unit.startup_hold.due_ms,
-            unit.timers.startup_hold_ms,
-        )
-        unit.step(now(), AtRest(inputs))
+    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
+        unit, train = self.unit, not inputs.get(self.contact, True)
+        by_itself = self.locked and self.hold_ms is not None and self.hold_ms in (ran_out_ms, 0)
+        was_reset = bool(unit.step(now(), AtRest(inputs)))
         positions = unit.handles.positions
         attended = "jp.attended" in positions or "jp.out_of_service" in positions
-        train = not all(inputs.get(name, True) for name in unit.detectors)
         # No release pedal or cb2 moves here, so only a reset may undo a start or a command.
         may_reset = (inputs["reset"] and attended) or by_itself
         self.must_stay_closed = train or (self.must_stay_closed and not may_reset)
         closing = self.must_stay_closed or "am.closed" in positions or not positions
         if unit.v and closing and "am.open" not in positions:
             yield "no timer alone ends a train's command or the start lock"
-        for track in unit.tracks.values():
-            if isinstance(track, CircuitTrack):  # relay a has a study of its own
-                track.relays_a = {name: PairCheck() for name in track.relays_a}
+        self.locked &= not was_reset
+        self.workings = train if was_reset else self.workings + (train and not self.on_contact)
+        self.on_contact = train
 
     @property
     def beyond_bounds(self) -> bool:
-        return any(isinstance(t, PedalTrack) and t.trains[1] > 1 for t in self.unit.tracks.values())
+        return self.workings > 1
 
     @property
     def is_witness(self) -> bool:
@@ -101,16 +94,17 @@ class RelayV(Subject):
 
 
 class TheSequence(Subject):
-    def __init__(self, site: Site) -> None:
-        self.unit = Protection(design_of(site))
+    def __init__(self, design: Design) -> None:
+        self.unit, self.sensors = Protection(design), design.lamp_sensors
+        self.prewarning_ms = design.timers.prewarning_ms
         self.ma = self.mc = self.lit = False
         self.warned = True  # a start lowers the barriers at once (SEQ-9)
         self.alarms = 0
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
-        sequence, v, crank_in = self.unit.sequence, inputs["V"], not inputs["cranks_out"]
-        self.warned |= self.lit and sequence.prewarning.due_ms == RUN_OUT_MS
-        sensors = {sensor: inputs.get(sensor, self.lit) for sensor in self.unit.reds.sensors}
+    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
+        v, crank_in = inputs["V"], not inputs["cranks_out"]
+        self.warned |= self.lit and ran_out_ms == self.prewarning_ms
+        sensors = {sensor: inputs.get(sensor, self.lit) for sensor in self.sensors}
         barriers = positions_of(inputs)
         out, alarms = self.unit.step(
             now(), v, inputs["out_of_service"], barriers, {**inputs, **sensors}
@@ -129,10 +123,7 @@ class TheSequence(Subject):
         up = all(inputs[f"{name}.up"] and not inputs[f"{name}.down"] for name in "ab")
         if not lit and not ((v and up) or (inputs["out_of_service"] and crank_in)):
             yield "the lights burn unless the barriers are up or it is out of service"
-        if v or not lit:
-            self.warned = False
-            if sequence.prewarning.due_ms is not None:
-                yield "each pre-warning starts afresh"
+        self.warned &= lit and not v  # each pre-warning starts afresh
         self.ma, self.mc, self.lit, self.alarms = out["MA"], out["MC"], lit, min(1, len(alarms))
 
     @property
@@ -142,26 +133,23 @@ class TheSequence(Subject):
     def recovers(self) -> bool:
         healthy = UPRIGHT | {"V": True, "out_of_service": False}
         self.settle(healthy)
-        self.unit.reds.reset()
+        self.unit.reset()
         self.settle(healthy)
-        return self.unit.sequence.state == "open" and self.ma and not (self.lit or self.alarms)
+        return self.unit.state == "open" and self.ma and not (self.lit or self.alarms)
 
 
 class TheAlarms(Subject):
     """The whole controller, but for its input filter."""
 
-    def __init__(self, site: Site) -> None:
-        self.unit = Crossing(site)
-        self.unit.scan(RUN_OUT_MS, {})
+    def __init__(self, design: Design) -> None:
+        self.unit, self.sensors = Scheme(design), design.lamp_sensors
         self.all_a = self.is_open = False
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
-        sensing, lit = self.unit._sensing, not self.is_open
-        sensing.values |= dict.fromkeys(sensing.values, True) | UPRIGHT | dict(inputs)
-        sensing.values |= {name: lit for name in sensing.values if name.endswith("lamps")}
-        sensing.next_ms = RUN_OUT_MS
-        scan = self.unit.scan(RUN_OUT_MS, {})
-        out, lines, given = scan.outputs, {a.cause.line for a in scan.alarms}, dict(sensing.values)
+    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
+        given = AtRest(UPRIGHT | dict.fromkeys(self.sensors, not self.is_open) | dict(inputs))
+        self.unit.sense(now(), given)
+        scan = self.unit.drive(now(), given)
+        out, lines = scan.outputs, {alarm.cause.line for alarm in scan.alarms}
         if out["All_a"] and not all(
             given[n] for n in ("jp.unattended", "cranks_out", "barriers_intact")
         ):
@@ -171,9 +159,6 @@ class TheAlarms(Subject):
         if any(not out.get(f"All_{line}", True) and line not in lines for line in "abc"):
             yield "every alarm has a named cause"
         self.all_a, self.is_open = out["All_a"], scan.state == "open"
-        # None of this is state: the next step gives it afresh.
-        sensing.values |= dict.fromkeys(sensing.values, False)
-        self.unit._alarms, sensing.next_ms = [], RUN_OUT_MS
 
     @property
     def is_witness(self) -> bool:
@@ -188,20 +173,24 @@ class TheAlarms(Subject):
 def crossing_studies(site: Site) -> Iterator[Study]:
     yield Study("handles", TheHandles(site), every_level(*CONTACTS, "reset"), "nothing")
 
-    first = f"{site.track_names[0]}.{'pc1' if site.has_pedals else 'cb1'}"
-    plain = site.model_copy(update={"pedal_check": False}) if site.has_pedals else site
-    contacts = [name for name in design_of(plain).detectors if name.startswith(first)][:1]
+    single = {"tracks": 1, "approach": False, "approach_signal": False, "pedal_check": False}
+    plain = studied(site.model_copy(update=single), "relay_check_ms")
+    contact = "main.pc1" if site.has_pedals else "main.cb1_i"
     places = [("jp.unattended", "am.auto"), ("jp.out_of_service", "am.auto"), ()]
     places += [("jp.attended", contact) for contact in AM_CONTACTS]
-    choices = combined([handles_at(*made) for made in places], every_level("reset", *contacts))
+    choices = combined([handles_at(*made) for made in places], every_level("reset", contact))
     abstracted = "one command contact and one train; one invalid handle position stands for all"
-    yield Study("relay V", RelayV(plain, contacts), choices, abstracted)
+    yield Study("relay V", RelayV(plain, contact), choices, abstracted)
 
     choices = every_level("V", "out_of_service", *UPRIGHT)
-    yield Study("sequence", TheSequence(site), choices, "V is a free input; the lamps are sound")
+    yield Study(
+        "sequence", TheSequence(studied(site)), choices, "V is a free input; the lamps are sound"
+    )
     choices = combined([UPRIGHT | {"out_of_service": False}], every_level("V", "a.lamps"))
-    yield Study("lamp proving", TheSequence(site), choices, "one road signal; barriers upright")
+    yield Study(
+        "lamp proving", TheSequence(studied(site)), choices, "one road signal; barriers upright"
+    )
 
     troubles = [{}, *({name: False} for name in ("cranks_out", "barriers_intact", *SUPPLIES))]
     choices = combined(PROCEDURE, troubles)
-    yield Study("alarms", TheAlarms(site), choices, "no trains; one input wrong at a time")
+    yield Study("alarms", TheAlarms(studied(site)), choices, "no trains; one input wrong at a time")

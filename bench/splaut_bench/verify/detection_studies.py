@@ -3,91 +3,85 @@
 from collections.abc import Iterator
 
 from splaut.crossing.circuits import CircuitTrack
-from splaut.crossing.detection import PairCheck
 from splaut.crossing.pedals import PedalTrack
-from splaut.crossing.release import Passage
-from splaut.design.design import design_of
-from splaut.logic.timing import Edge
-from splaut.models.site import SIDES, Site
-from splaut_bench.verify.explorer import AtRest, Inputs, Study, Subject, combined, now
+from splaut.crossing.reasons import Why
+from splaut.design.design import Design, design_of
+from splaut.models.site import Site
+from splaut_bench.verify.explorer import AtRest, Inputs, Study, Subject, combined, now, studied
 
 MOST_TRAINS = 2
 
 
 class Pedals(Subject):
-    def __init__(self, site: Site, track: str) -> None:
-        self.unit = PedalTrack(design_of(site), track)
+    def __init__(self, design: Design, track: str) -> None:
+        self.unit = PedalTrack(design, track)
+        self.trains = (0, 0)
         self.release_pedals_seen = (False, False)
+        self.on_pa, self.pa_workings = False, 0
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
-        unit = self.unit
+    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         worked = {name.partition(".")[2] for name, at_rest in inputs.items() if not at_rest}
-        before = dict(unit.trains)
-        commands = unit.step(now(), inputs).commands
-        if not commands and (any(unit.trains.values()) or worked - {"pa"}):
-            yield "a counted train or a worked detector commands closure"
-        if any(unit.trains[side] < before[side] for side in SIDES):
+        detected, before = self.unit.step(now(), inputs), self.trains
+        counts = {
+            each.where[-1]: each.trains for each in detected.commands if each.why is Why.COUNTED
+        }
+        self.trains = counts.get("1", 0), counts.get("2", 0)
+        if not detected.commands and worked - {"pa"}:
+            yield "a worked detector commands closure"
+        if self.trains[0] < before[0] or self.trains[1] < before[1]:
             if not all(self.release_pedals_seen) or not worked.isdisjoint(("pl1", "pl2", "cb2")):
                 yield "no timer alone ends a train's command"
-            if sum(before.values()) - sum(unit.trains.values()) > 1:
+            if sum(before) - sum(self.trains) > 1:
                 yield "one release takes off one train"
             self.release_pedals_seen = (False, False)
         # Only wheels that came after the command can release it.
-        counted, (one, two) = any(before.values()), self.release_pedals_seen
+        counted, (one, two) = any(before), self.release_pedals_seen
         self.release_pedals_seen = (
             counted and (one or "pl1" in worked),
             counted and (two or "pl2" in worked),
         )
-        self._forget_what_decides_nothing()
-
-    def _forget_what_decides_nothing(self) -> None:
-        unit, release = self.unit, self.unit.release
-        unit.release_edges = {side: Edge() for side in SIDES}  # they only restart TemA
-        release.unannounced_side = None  # it only raises the alarm
-        release.rest_ms = release.rest_max_ms
-        release.side = 1 if release.state is Passage.IDLE else release.side
+        self.pa_workings = detected.approaching * (
+            self.pa_workings + ("pa" in worked and not self.on_pa)
+        )
+        self.on_pa = "pa" in worked
 
     @property
     def beyond_bounds(self) -> bool:
-        return max(*self.unit.trains.values(), self.unit.approaching_trains) > MOST_TRAINS
+        return max(*self.trains, self.pa_workings) > MOST_TRAINS
 
     @property
     def is_witness(self) -> bool:
-        return MOST_TRAINS in self.unit.trains.values()
+        return MOST_TRAINS in self.trains
 
     def recovers(self) -> bool:
         return _recovers(self)
 
 
 class Circuits(Subject):
-    def __init__(self, site: Site, track: str, with_relay_a: bool) -> None:
-        self.unit = CircuitTrack(design_of(site), track)
-        self.with_relay_a = with_relay_a
+    def __init__(self, design: Design, track: str) -> None:
+        self.unit, self.track = CircuitTrack(design, track), track
         self.direction_up = False
+        self.left_by: tuple[str, ...] = ()
+        """The exit of the last train, for as long as a circuit has been occupied."""
+        self.came_in: tuple[str, ...] = ()
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
-        unit, track = self.unit, self.unit.track
+    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         down = {name.partition(".")[2].partition("_")[0] for name, up in inputs.items() if not up}
-        held = dict(unit.held)
-        detected = unit.step(now(), inputs)
-        s, d = detected.relays[f"{track}.s"], detected.relays[f"{track}.d"]
-        on_cb2 = unit.circuits["cb2"].up
+        detected = self.unit.step(now(), inputs)
+        s, d = (detected.relays[f"{self.track}.{relay}"] for relay in "sd")
+        commanding = {each.where.partition(".")[2] for each in detected.commands}
         if s and d:
             yield "s and d are never up together"
         if (s or d) and not (self.direction_up or "cb2" in down):
             yield "a direction relay picks only with a train on cb2"
-        unmasked = down & {"cb1" if not s else "", "cb2", "cb3" if not d else ""}
-        if not detected.commands and (unmasked or any(unit.held.values())):
-            yield "a held command or an unmasked circuit commands closure"
-        if any(held[name] and not unit.held[name] for name in held) and not on_cb2:
+        if down & {"cb1" if not s else "", "cb2", "cb3" if not d else ""} - commanding:
+            yield "an unmasked circuit commands closure"
+        on_cb2 = bool(detected.at_road)
+        if not (on_cb2 or commanding.issuperset(self.came_in)):
             yield "no timer alone ends a train's command"
-        coming_in = not (self.direction_up or on_cb2 or unit.direction.exits)
-        if coming_in and any(name in down and not unit.held[name] for name in held):
-            yield "a train that comes in is held"
-        self.direction_up = s or d
-        unit.unannounced = False  # it only raises the alarm
-        if not self.with_relay_a:
-            unit.relays_a = {name: PairCheck() for name in unit.relays_a}
+        self.left_by = ("cb1",) if s else ("cb3",) if d else self.left_by * bool(commanding)
+        coming = () if on_cb2 else {*self.came_in, *down & {"cb1", "cb3"} - {*self.left_by}}
+        self.came_in, self.direction_up = tuple(sorted(coming)), s or d
 
     @property
     def is_witness(self) -> bool:
@@ -122,7 +116,7 @@ def detection_studies(site: Site) -> Iterator[Study]:
             return combined([dict.fromkeys(own, True)], *options)
 
         if site.has_pedals:
-            plain = site.model_copy(update={"pedal_check": False})
+            plain = studied(site.model_copy(update={"pedal_check": False}))
             cap = f"counts stop at {MOST_TRAINS}"
             choices = varying("pc1", "pc2", "pl1", "pl2", "cb2")
             yield Study("pedals", Pedals(plain, track), choices, f"{cap}; no Pa, no check contacts")
@@ -132,17 +126,20 @@ def detection_studies(site: Site) -> Iterator[Study]:
             for side in design_of(site).checked_sides:
                 choices = varying(f"pc{side}", f"pc{side}_check")
                 yield Study(
-                    f"pedal check {side}", Pedals(site, track), choices, f"{cap}; one pedal"
+                    f"pedal check {side}",
+                    Pedals(studied(site), track),
+                    choices,
+                    f"{cap}; one pedal",
                 )
         else:
             choices = varying(
                 "cba", "cb1", "cb2", "cb3", "departure1_at_danger", "departure2_at_danger"
             )
-            subject = Circuits(site, track, with_relay_a=False)
+            subject = Circuits(studied(site, "relay_check_ms"), track)
             yield Study(f"circuits {track}", subject, choices, "duplicated relays move together")
             for name in ("cb1", "cb3"):
                 choices = varying(f"{name}_i", f"{name}_ii", "cb2")
-                subject = Circuits(site, track, with_relay_a=True)
+                subject = Circuits(studied(site), track)
                 yield Study(
                     f"relay a {track}.{name}", subject, choices, "that circuit and cb2 only"
                 )

@@ -2,17 +2,22 @@
 
 The clock stands still. A timer that runs has a deadline in the future, and any one of them may be
 made to run out, whatever its length: that covers every order that real durations could give.
+
+A study sees only what goes into a unit and what comes out, and knows a timer by its length.
 """
 
 import io
 import pickle
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass, replace
 from enum import Enum
 from itertools import product
 from typing import Any, NamedTuple
 
+from splaut.design.design import Design, design_of
 from splaut.logic.timing import Clock, Timer
+from splaut.models.site import Site
 
 Inputs = Mapping[str, Any]
 RUN_OUT_MS = 0
@@ -21,8 +26,8 @@ RUN_OUT_MS = 0
 class Subject:
     """A unit of the logic, with whatever its properties must remember. It is saved by pickling."""
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
-        """One step at `Clock(0)`. Yields each property that it broke."""
+    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
+        """One step at `Clock(0)`, perhaps as a timer of that length ends. Yields what it broke."""
         raise NotImplementedError
 
     def recovers(self) -> bool:
@@ -85,22 +90,44 @@ def now() -> Clock:
     return Clock(0)
 
 
-def running_timers(holder: object, path: str = "") -> dict[str, Timer]:
-    if isinstance(holder, Timer):
-        return {path.lstrip("."): holder} if (holder.due_ms or 0) > RUN_OUT_MS else {}
+def studied(site: Site, *instant: str) -> Design:
+    """The site's design, with a length of its own for each timer. Those named take no time."""
+    design = design_of(site)
+    lengths_ms = {
+        name: 0 if name in instant else length_ms and 10_000 + n
+        for n, (name, length_ms) in enumerate(vars(design.timers).items())
+    }
+    return replace(design, timers=replace(design.timers, **lengths_ms))
+
+
+def _parts(holder: object, path: str = "") -> Iterator[tuple[str, object]]:
+    """Every object within this one."""
     if isinstance(holder, str | bytes | int | float | Enum | set) or holder is None:
-        return {}
+        return
+    yield path.lstrip("."), holder
     if isinstance(holder, list | tuple):
         holder = dict(enumerate(holder))
     elif not isinstance(holder, dict):
-        holder = {
-            name: getattr(holder, name)
-            for name in getattr(holder, "__slots__", None) or vars(holder)
-        }
-    found: dict[str, Timer] = {}
+        names = getattr(holder, "__slots__", None) or vars(holder)
+        holder = {name: getattr(holder, name) for name in names}
     for name, part in holder.items():
-        found |= running_timers(part, f"{path}.{name}")
-    return found
+        yield from _parts(part, f"{path}.{name}")
+
+
+def running_timers(subject: Subject) -> dict[str, Timer]:
+    return {
+        path: part
+        for path, part in _parts(subject)
+        if isinstance(part, Timer) and (part.due_ms or 0) > RUN_OUT_MS
+    }
+
+
+def _forget_what_is_only_shown(subject: Subject) -> None:
+    """A unit marks such a field with `compare=False`."""
+    for _, part in _parts(subject):
+        for field in fields(part) if is_dataclass(part) else ():
+            if not field.compare:
+                setattr(part, field.name, field.default)
 
 
 def _saved(subject: Subject) -> bytes:
@@ -110,12 +137,12 @@ def _saved(subject: Subject) -> bytes:
     return buffer.getvalue()
 
 
-def _with_one_timer_run_out(state: bytes) -> Iterator[tuple[str, bytes]]:
-    yield "", state
+def _with_one_timer_run_out(state: bytes) -> Iterator[tuple[str, int | None, bytes]]:
+    yield "", None, state
     subject = pickle.loads(state)
     for name, timer in running_timers(subject).items():
         due_ms, timer.due_ms = timer.due_ms, RUN_OUT_MS
-        yield name, _saved(subject)
+        yield name, due_ms, _saved(subject)
         timer.due_ms = due_ms
 
 
@@ -124,6 +151,7 @@ def explore(study: Study) -> Explored:
     start = _saved(study.subject)
     came_by: dict[bytes, tuple[bytes, str, Inputs] | None] = {start: None}
     waiting, transitions, witnessed = deque([start]), 0, False
+    seen: set[bytes] = set()
 
     def result(broken: str | None, last: tuple[bytes, str, Inputs] | None) -> Explored:
         steps = []
@@ -139,11 +167,16 @@ def explore(study: Study) -> Explored:
         witnessed |= subject.is_witness
         if not subject.recovers():
             return result("an attendant can get back to normal working", came_by[state])
-        for (timer, before), inputs in product(_with_one_timer_run_out(state), study.choices):
+        moments = _with_one_timer_run_out(state)
+        for (timer, length_ms, before), inputs in product(moments, study.choices):
             subject, transitions = pickle.loads(before), transitions + 1
-            if broken := list(subject.step(inputs)):
+            if broken := list(subject.step(inputs, length_ms)):
                 return result(broken[0], (state, timer, inputs))
-            if not subject.beyond_bounds and (after := _saved(subject)) not in came_by:
+            if subject.beyond_bounds or (after := _saved(subject)) in seen:
+                continue
+            seen.add(after)
+            _forget_what_is_only_shown(subject)
+            if (after := _saved(subject)) not in came_by:
                 came_by[after] = state, timer, inputs
                 waiting.append(after)
     return result(None if witnessed else "the unit does its work at all", None)

@@ -9,7 +9,6 @@ from splaut.models.site import Site
 from splaut.post.lamps import Lamps
 from splaut.post.post import CUT_AFTER_MS
 from splaut_bench.verify.explorer import (
-    RUN_OUT_MS,
     Inputs,
     Study,
     Subject,
@@ -29,15 +28,15 @@ class ThePost(Subject):
     def __init__(self) -> None:
         self.unit = Lamps(CUT_AFTER_MS)
         self.told: Status | None = None
-        self.latched = False
+        self.latched = self.cut = False
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
+    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         news, before = inputs["status"], self.unit.shown
-        cut = news is None and self.unit.silence.due_ms == RUN_OUT_MS
+        self.cut = news is None and (self.cut or ran_out_ms == CUT_AFTER_MS)
         self.unit.step(now(), news, inputs["acknowledge"], inputs["reset"])
         shown, dropped = self.unit.shown, bool(news and self.told and news.drops != self.told.drops)
         self.told = told = news or self.told
-        if cut or told is None:
+        if self.cut or told is None:
             self.latched = told is not None
             if any(lit for lamp, lit in shown.items() if lamp != "bell"):
                 yield "with no fresh status, every lamp is out"

@@ -11,7 +11,6 @@ from splaut.design.conditions import SIGNAL_OF
 from splaut.models.names import ST
 from splaut.models.station import Line, Route, Station
 from splaut.station.frame import Frame
-from splaut.station.lever import Lever, Lock
 from splaut_bench.verify.explorer import Inputs, Study, Subject, every_level, now
 
 
@@ -40,7 +39,7 @@ class Levers(Subject):
         self.td_unused = self.cycle_owed = self.train_came = False
         self.settle({})
 
-    def step(self, inputs: Inputs) -> Iterator[str]:
+    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         station = _station(self.saved_station)
         inputs = _permissive(self.saved_station) | dict(inputs)
         was = self.up
@@ -52,15 +51,6 @@ class Levers(Subject):
             yield "conflicting levers are never reversed together"
         for line in station.lines:
             yield from self._block(line, station, inputs, was)
-        # These are only shown to the signalman, and decide nothing.
-        for each in self.frame.routes:
-            each.waiting_for = []
-        for lever in self._levers():
-            lever.refusal, lever.free = (), False
-
-    def _levers(self) -> list[Lever]:
-        levers = [lever for r in self.frame.routes for lever in (r.lever, r.consent) if lever]
-        return levers + [block.handle for block in self.frame.blocks]
 
     def _route(
         self, station: Station, name: str, route: Route, inputs: Inputs, was: tuple[str, ...]
@@ -113,7 +103,7 @@ class Levers(Subject):
 
     def recovers(self) -> bool:
         self.settle({})
-        return all(lever.state is Lock.NORMAL for lever in self._levers())
+        return not (self.frame.why or any(name.endswith(".reversed") for name in self.up))
 
 
 def _watched(output: str) -> bool:

@@ -25,18 +25,21 @@ class CircuitTrack:
         self.held = dict.fromkeys(OPPOSITE, False)
         self.relays_a = {name: PairCheck() for name in OPPOSITE}
         self.direction = Direction(self.timers.tem_l_ms, self.tem_ld_ms)
-        self.unannounced = False
 
     def step(self, clock: Clock, inputs: Inputs) -> Detected:
         was_on_cb2, was_held = self.circuits["cb2"].up, self.held["cb1"]
-        down = self._relays_down(clock, inputs)
+        down, faults = self._relays_down(clock, inputs)
         occupied = {
             name
             for name, circuit in self.circuits.items()
             if circuit.follow(clock, name in down, self.timers.circuit_clear_ms)  # TRK-2
         }
         reaches_cb2 = "cb2" in occupied and not was_on_cb2
-        came_by = self._came_by(occupied) if reaches_cb2 else None
+        came_by = None
+        if reaches_cb2 and (commanding := self._commanding(occupied)):
+            came_by = self._came_by(commanding, occupied)
+        elif reaches_cb2:
+            faults.append(Alarm(Cause.UNANNOUNCED, f"{self.track}.cb2"))  # TRK-8
         cut = [n for n in self.cut_sides if not inputs[f"{self.track}.departure{n}_at_danger"]]
         self.direction.step(clock, occupied, came_by, cut)
 
@@ -57,41 +60,34 @@ class CircuitTrack:
             f"{self.track}.d": self.direction.state is Way.D_UP,
         }
         enters = self.held["cb1"] and not was_held
-        return Detected(commands, "cba" in unmasked, reaches_cb2, enters, self._faults(), relays)
+        at_road = [f"{self.track}.cb2"] * ("cb2" in occupied)
+        return Detected(commands, "cba" in unmasked, at_road, enters, faults, relays)
 
-    def _relays_down(self, clock: Clock, inputs: Inputs) -> set[str]:
-        """TRK-1: the circuits with a relay down."""
-        down = set()
+    def _relays_down(self, clock: Clock, inputs: Inputs) -> tuple[set[str], list[Alarm]]:
+        """TRK-1: the circuits with a relay down, and those whose relays disagree."""
+        down, faults = set(), []
         for name in self.circuits:
             signal = f"{self.track}.{name}"
             if name in self.relays_a:
                 pair = not inputs[f"{signal}_i"], not inputs[f"{signal}_ii"]
-                self.relays_a[name].step(clock, pair, self.timers.relay_check_ms)
+                if self.relays_a[name].step(clock, pair, self.timers.relay_check_ms):
+                    faults.append(Alarm(Cause.RELAY_CHECK, signal))
             else:
                 pair = not inputs[signal], False
             if any(pair):
                 down.add(name)
-        return down
+        return down, faults
 
-    def _came_by(self, occupied: set[str]) -> str | None:
-        """TRK-4 and TRK-8: where the train now on cb2 came from, if it may pick a relay."""
-        commanding = [name for name in OPPOSITE if self.held[name]] or [
+    def _commanding(self, occupied: set[str]) -> list[str]:
+        return [name for name in OPPOSITE if self.held[name]] or [
             name for name in OPPOSITE if name in occupied and name not in self.direction.masked
         ]
-        self.unannounced |= not commanding
+
+    def _came_by(self, commanding: list[str], occupied: set[str]) -> str | None:
+        """TRK-4: where the train now on cb2 came from, if it may pick a relay."""
         with_exit_free = [
             name
             for name in commanding
             if OPPOSITE[name] not in occupied or OPPOSITE[name] in self.direction.exits
         ]
         return with_exit_free[0] if len(with_exit_free) == 1 else None
-
-    def _faults(self) -> list[Alarm]:
-        faults = [
-            Alarm(Cause.RELAY_CHECK, f"{self.track}.{name}")
-            for name, relay_a in self.relays_a.items()
-            if relay_a.failed
-        ]
-        if self.unannounced:
-            faults.append(Alarm(Cause.UNANNOUNCED, f"{self.track}.cb2"))
-        return faults

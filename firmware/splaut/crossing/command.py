@@ -28,6 +28,8 @@ class Command:
         self.locked = True  # SEQ-9
         self.startup_hold = Timer()
         self.tem_a = Timer()
+        self.at_road: list[str] = []
+        self.latched: list[Alarm] = []
 
         self.v = False
         self.why: tuple[Reason, ...] = (Reason(Why.LOCKED),)
@@ -45,7 +47,10 @@ class Command:
         self._set_v(detected, inputs)
 
         self.alarms = [Alarm(Cause.START_LOCK)] if self.locked else []
-        self.alarms += [fault for each in detected.values() for fault in each.faults]
+        self.latched += [
+            f for each in detected.values() for f in each.faults if f not in self.latched
+        ]
+        self.alarms += self.latched
         if signal and signal.passed_at_danger:
             self.alarms.append(Alarm(Cause.UNANNOUNCED, f"{signal.track}.signal"))
         if not self.handles.positions:
@@ -53,7 +58,8 @@ class Command:
         if self.handles.attended:
             self.alarms.append(Alarm(Cause.ATTENDED))
         # ALM-4
-        if not self.near_signal and any(each.passing for each in detected.values()):
+        before, self.at_road = self.at_road, [n for each in detected.values() for n in each.at_road]
+        if not self.near_signal and any(name not in before for name in self.at_road):
             self.tem_a.restart()
         if self.tem_a.run(clock, not self.v, self.timers.tem_a_ms):
             cause = Cause.LONG_CLOSURE_NEAR_SIGNAL if self.near_signal else Cause.LONG_CLOSURE
@@ -69,7 +75,7 @@ class Command:
         )
         if not (by_hand or by_itself):
             return None
-        self.locked = False
+        self.locked, self.latched = False, []
         if self.signal:
             self.signal = ProtectingSignal(self.signal.track, self.signal.delay_ms)
         for track in self.tracks.values():

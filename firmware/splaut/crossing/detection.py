@@ -15,11 +15,12 @@ class Detected(NamedTuple):
     commands: list[Reason]
     approaching: bool
     """A closure already commanded must not end (PED-6, TRK-7)."""
-    passing: bool
-    """A wheel has just reached the road, which restarts TemA (ALM-4)."""
+    at_road: list[str]
+    """The detectors at the road that are now worked or occupied."""
     enters_side_1: bool
     """A new train has just commanded from there."""
     faults: list[Alarm]
+    """Those found in this step. The caller latches them."""
     relays: dict[str, bool]
 
 
@@ -29,26 +30,24 @@ class Detection(Protocol):
     def step(self, clock: Clock, inputs: Inputs) -> Detected: ...
 
     def reset(self) -> None:
-        """Forget trains and faults (HAN-6)."""
+        """Forget the trains (HAN-6)."""
 
 
 @dataclass
 class PairCheck:
     """PED-7 and TRK-1: when one of two contacts drops, the other must be seen down too."""
 
-    failed: bool = False
     awaited: int | None = None
     wait: Timer = field(default_factory=Timer)
     drops: tuple[Edge, Edge] = field(default_factory=lambda: (Edge(), Edge()))
     lately: tuple[SlowDrop, SlowDrop] = field(default_factory=lambda: (SlowDrop(), SlowDrop()))
 
     def step(self, clock: Clock, down: tuple[bool, bool], within_ms: int) -> bool:
-        """True, and latched, once they have disagreed."""
+        """True while they disagree."""
         seen = [self.lately[each].follow(clock, down[each], within_ms) for each in (0, 1)]
         if self.awaited is not None and down[self.awaited]:
             self.awaited = None
         for one, other in ((0, 1), (1, 0)):
             if self.drops[one].rises(down[one]) and not seen[other]:
                 self.awaited = other
-        self.failed |= self.wait.run(clock, self.awaited is not None, within_ms)
-        return self.failed
+        return self.wait.run(clock, self.awaited is not None, within_ms)

@@ -2,11 +2,11 @@
 
 from splaut.crossing.detection import Detected, Inputs, PairCheck
 from splaut.crossing.reasons import Why
-from splaut.crossing.release import Passage, Release
+from splaut.crossing.release import Release
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, Edge, SlowDrop
+from splaut.logic.timing import Clock, SlowDrop
 from splaut.models.site import SIDES
 
 
@@ -17,7 +17,6 @@ class PedalTrack:
         self.has_cb2 = design.near_signal
         self.checked_sides = design.checked_sides
         self.cb2 = SlowDrop()
-        self.release_edges = {side: Edge() for side in SIDES}
         self.reset()
 
     def reset(self) -> None:
@@ -49,15 +48,13 @@ class PedalTrack:
             check = self.checks.get(side)
             if check and check.step(clock, contacts, self.timers.pedal_check_ms):
                 faults.append(Alarm(Cause.PEDAL_CHECK, f"{self.track}.{pedal}"))
-        if first := self.release.unannounced_side:
-            faults.append(Alarm(Cause.UNANNOUNCED, f"{self.track}.pl{first}"))
+        if self.release.unannounced:
+            faults.append(Alarm(Cause.UNANNOUNCED, f"{self.track}.pl{self.release.side}"))
 
-        newly_worked = [self.release_edges[side].rises(side in worked) for side in SIDES]
+        at_road = [f"{self.track}.pl{side}" for side in worked]
         approaching = pa_worked or self.approaching_trains > 0
         enters = self.trains[1] > counted_before
-        return Detected(
-            self._commands(cb2_occupied), approaching, any(newly_worked), enters, faults, {}
-        )
+        return Detected(self._commands(cb2_occupied), approaching, at_road, enters, faults, {})
 
     def _new_train(self, clock: Clock, pedal: str, worked: bool) -> bool:
         same_train = self.same_train[pedal]
@@ -78,7 +75,7 @@ class PedalTrack:
             for side, count in self.trains.items()
             if count
         ]
-        if self.release.state in (Passage.UNANNOUNCED_ENTERING, Passage.UNANNOUNCED_LEAVING):
+        if self.release.unannounced:
             commands.append(Reason(Why.UNANNOUNCED, f"{self.track}.pl{self.release.side}"))
         if cb2_occupied:
             commands.append(Reason(Why.OCCUPIED, f"{self.track}.cb2"))

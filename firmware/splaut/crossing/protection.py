@@ -17,6 +17,13 @@ class Protection:
         self.proving = BarrierProving(timers.lowering_limit_ms, timers.raising_limit_ms)
         self.reds = RoadSignals(design)
 
+    @property
+    def state(self) -> State:
+        return self.sequence.state
+
+    def reset(self) -> None:
+        self.reds.reset()
+
     def step(
         self, clock: Clock, v: bool, out_of_service: bool, barriers: Positions, inputs: Inputs
     ) -> tuple[dict[str, bool], list[Alarm]]:

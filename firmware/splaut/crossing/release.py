@@ -36,8 +36,10 @@ class Release:
     entered_ms: int = 0
     rest_ms: int = 0
     rest: Timer = field(default_factory=Timer)
-    unannounced_side: int | None = None
-    """The latched fault of PED-4."""
+
+    @property
+    def unannounced(self) -> bool:
+        return self.state in (Passage.UNANNOUNCED_ENTERING, Passage.UNANNOUNCED_LEAVING)
 
     def step(
         self, clock: Clock, worked: list[int], counted: list[int], cb2_down: bool, cb2_clear: bool
@@ -58,8 +60,6 @@ class Release:
                 return released
             if before is Passage.IDLE:
                 self.side, self.entered_ms = worked[0], clock.now_ms
-            if self.state is Passage.UNANNOUNCED_ENTERING:
-                self.unannounced_side = self.side
             if self.state in LEAVING:
                 head_ms = clock.now_ms - self.entered_ms
                 self.rest_ms = max(

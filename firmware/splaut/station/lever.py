@@ -1,6 +1,6 @@
 """A lever and its electric lock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
 from splaut.logic.machine import Row, Table
@@ -29,8 +29,10 @@ LEVER = Table(
 class Lever:
     name: str
     state: Lock = Lock.REFUSED  # so that a start never finds a route already set
-    refusal: tuple[Reason, ...] = (Reason(Missing.FOUND_REVERSED),)
-    free: bool = False
+    # These are shown to the signalman and decide nothing, so they are no part of the state.
+    refusal: tuple[Reason, ...] = field(default=(Reason(Missing.FOUND_REVERSED),), compare=False)
+    signal_needs: tuple[Reason, ...] = field(default=(), compare=False)
+    free: bool = field(default=False, compare=False)
 
     @property
     def reversed(self) -> bool:
@@ -42,7 +44,7 @@ class Lever:
 
     @property
     def why(self) -> list[Reason]:
-        return [reason._replace(about=self.name) for reason in self.refusal]
+        return [reason._replace(about=self.name) for reason in self.refusal + self.signal_needs]
 
     def step(self, pulled: bool, to_reverse: list[Reason], to_return: list[Reason]) -> None:
         """Take the conditions that are missing for each way."""

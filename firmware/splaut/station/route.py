@@ -20,7 +20,6 @@ class SignalRoute:
         self.lever = Lever(f"{name}.lever")
         self.consent = Lever(f"{name}.consent") if station.cabins == "separate" else None
         self.consent_given = self.clear = self.spent = False
-        self.waiting_for: list[Reason] = []
 
     def step_levers(
         self, inputs: Inputs, td: bool, points: list[Reason], others: list[Reason]
@@ -46,15 +45,14 @@ class SignalRoute:
         self.spent = self.lever.reversed and (self.spent or went_back)
         missing = [Reason(Missing.SPENT)] if self.spent else missing
         self.clear = self.lever.reversed and not missing
-        self.waiting_for = missing if self.lever.reversed else []
+        self.lever.signal_needs = tuple(missing) if self.lever.reversed else ()
 
     def _no_consent(self) -> list[Reason]:
         return [Reason(Missing.NO_CONSENT)] if self.consent and not self.consent_given else []
 
     @property
     def why(self) -> list[Reason]:
-        waiting = [reason._replace(about=self.lever.name) for reason in self.waiting_for]
-        return (self.consent.why if self.consent else []) + self.lever.why + waiting
+        return (self.consent.why if self.consent else []) + self.lever.why
 
     def outputs(self) -> dict[str, bool]:
         return {

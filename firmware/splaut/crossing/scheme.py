@@ -1,0 +1,67 @@
+"""The whole scheme, on filtered inputs: detection, handles, V, sequence, road signals, alarms."""
+
+from collections.abc import Sequence
+
+from splaut.crossing.barriers import Positions, positions_of
+from splaut.crossing.command import Command
+from splaut.crossing.detection import Inputs
+from splaut.crossing.protection import Protection
+from splaut.design.design import Design
+from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.scan import Scan
+from splaut.logic.timing import Clock
+
+ALARM_WHEN_FALSE = {  # ALM-1 and ALM-5
+    "cranks_out": Alarm(Cause.CRANK_IN),
+    "barriers_intact": Alarm(Cause.RUN_THROUGH),
+    "mains": Alarm(Cause.NO_MAINS),
+    "supply_ac": Alarm(Cause.NO_AC),
+    "supply_dc": Alarm(Cause.NO_DC),
+}
+NO_BAR_TO_A_SIGNAL = (Cause.ATTENDED, Cause.LONG_CLOSURE)
+
+
+class Scheme:
+    def __init__(self, design: Design) -> None:
+        self._command = Command(design)
+        self._protection = Protection(design)
+        self._barriers = Positions()
+        self.alarms = self._command.alarms
+        """Those that the inputs alone give."""
+        self._relays = dict.fromkeys(design.outputs, False)
+        # Once the inputs have been read, an All relay is up unless an alarm drops it.
+        self._no_alarm = {name: name.startswith("All_") for name in design.outputs}
+
+    def sense(self, clock: Clock, inputs: Inputs) -> str | None:
+        """From the inputs to V. If this was a reset, say whose."""
+        command = self._command
+        if reset := command.step(clock, inputs):
+            self._protection.reset()
+        self._barriers = positions_of(inputs)
+        self.alarms = command.alarms + [
+            alarm for name, alarm in ALARM_WHEN_FALSE.items() if not inputs[name]
+        ]
+        self._relays = {**self._no_alarm, **command.relays, "JP": command.handles.attended}
+        return reset
+
+    def drive(self, clock: Clock, inputs: Inputs, arisen: Sequence[Alarm] = ()) -> Scan:
+        """From V to the outputs. `arisen` has the alarms that began since the last time."""
+        command = self._command
+        out_of_service = "jp.out_of_service" in command.handles.positions
+        driven, failures = self._protection.step(
+            clock, command.v, out_of_service, self._barriers, inputs
+        )
+        alarms = (*self.alarms, *failures)
+        # PST-3: one that came and went since the last scan is still shown, for this one.
+        if gone := [alarm for alarm in dict.fromkeys(arisen) if alarm not in alarms]:
+            alarms += tuple(gone)
+            clock.reached(clock.now_ms + 1)
+        outputs = self._relays | driven
+        for alarm in alarms:
+            outputs[f"All_{alarm.cause.line}"] = False
+        if signal := command.signal:
+            sound = all(a.cause.line != "a" or a.cause in NO_BAR_TO_A_SIGNAL for a in alarms)
+            consent = signal.consent(clock, driven["boom_lamps"], driven["Ch"] and sound)
+            outputs[f"{signal.track}.signal_consent"] = consent
+        state = self._protection.state.value
+        return Scan(outputs, state, alarms, clock.next_ms, command.why)
