@@ -10,6 +10,7 @@ from splaut.design.design import Design, design_of
 from splaut.files.loader import load
 from splaut.files.mistakes import InputError, choose
 from splaut.files.model import Model, Text
+from splaut.files.visible import Lines, visible
 from splaut.loading import load_joined, load_site_beside
 from splaut.models import bundled
 from splaut.models.site import Site
@@ -170,7 +171,7 @@ class Scenario(Model):
             for name, end_s in (() if journeys is None else self.ends_s(journeys).items())
             if end_s > limit_s
         ]:
-            raise ValueError("\n".join(late))
+            raise ValueError(Lines.of(*late))
         return self
 
     def ends_s(self, journeys: list[Journey]) -> dict[str, float]:
@@ -210,7 +211,7 @@ class UnsuitedError(InputError):
 def load_play(name: str | Path, other_site: Site | None = None) -> Play:
     path = bundled.find(str(name), BUNDLED)
     context = Context(path.parent, other_site)
-    return _play(path.stem, load(path, Scenario, context), context)
+    return _play(visible(path.stem), load(path, Scenario, context), context)
 
 
 def play_of(keys: dict[str, Any], site: Site) -> Play:

@@ -5,8 +5,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from splaut.files.decoding import read_text
 from splaut.files.mistakes import InputError
-from splaut.files.toml_text import parse, read_text
+from splaut.files.toml_text import parse
+from splaut.files.visible import visible
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
 from splaut.models.wiring import Wiring, entries_of
@@ -14,7 +16,7 @@ from splaut.models.wiring import Wiring, entries_of
 
 def make_safe(path: Path) -> Iterator[tuple[str, str | None]]:
     """Each output, with why it could not be made safe. One that fails never stops the next."""
-    tables = parse(read_text(path))[0] or {}
+    tables = parse(read_text(path).text)[0] or {}
     outputs = tables.get("outputs")
     shared = {key: tables[key] for key in ("factory", "tester") if key in tables}
     for name, entry in entries_of(outputs) if isinstance(outputs, dict) else []:
@@ -22,8 +24,8 @@ def make_safe(path: Path) -> Iterator[tuple[str, str | None]]:
             with Pins(Wiring.model_validate({**shared, "outputs": {name: entry}}), ()):
                 pass
         except ValidationError:
-            yield name, "the wiring does not say clearly where it is"
+            yield visible(name), "the wiring does not say clearly where it is"
         except (InputError, HardwareFault) as error:
-            yield name, str(error)
+            yield visible(name), str(error)
         else:
-            yield name, None
+            yield visible(name), None

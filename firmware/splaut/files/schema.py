@@ -7,6 +7,8 @@ from typing import Any
 
 from splaut.files.model import Model
 
+Place = tuple[str | int, ...]
+
 
 def as_toml(value: object) -> str:
     if isinstance(value, dict):
@@ -18,6 +20,12 @@ def as_toml(value: object) -> str:
             value[:80] + "…" * (len(value) > 80), ensure_ascii=not value.isprintable()
         )
     return str(value).lower()[:80].removesuffix(".0")
+
+
+def place_name(place: Place) -> str:
+    """Such as `train[2].speed_kmh`. People count from 1."""
+    steps = (f"[{s + 1}]" if isinstance(s, int) else f".{as_toml(s)[1:-1]}" for s in place)
+    return "".join(steps).removeprefix(".")
 
 
 @dataclass(frozen=True)

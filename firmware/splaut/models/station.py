@@ -9,15 +9,23 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from splaut.files.mistakes import choose
 from splaut.files.model import Model, Text
+from splaut.files.visible import Lines
 
 MAX_OF_A_KIND = 64
+MAX_NAME_CHARS = 16
 RESERVED = ("crossing", "left", "right")
 
 
 def _name(name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9-]{1,16}", name) or name.lower() in RESERVED:
-        allowed = f"up to 16 letters, digits and -, but not {', '.join(RESERVED)}"
-        raise ValueError(f"bad name; allowed: {allowed}")
+    if other := re.search(r"[^A-Za-z0-9-]", name):
+        raise ValueError(
+            f'bad name: "{other[0]}" cannot be part of the signal names that are made from it; '
+            "allowed: the letters A to Z with no accents, digits and -"
+        )
+    if not 1 <= len(name) <= MAX_NAME_CHARS:
+        raise ValueError(f"bad name: it has {len(name)} characters; allowed: 1 to {MAX_NAME_CHARS}")
+    if name.lower() in RESERVED:
+        raise ValueError(f"bad name: {', '.join(RESERVED)} are reserved; choose another")
     return name
 
 
@@ -73,7 +81,7 @@ class Shunt(Model):
 
 
 class Joint(Model):
-    site: Text = Field(description="Its site, for the bench: bundled, or a path from this file")
+    site: str = Field(description="Its site, for the bench: bundled, or a path from this file")
     line: Text = Field(description="The line that it lies on")
     side: int = Field(1, ge=1, le=2, description="The side of odd or main that the station is on")
     waits: bool = Field(False, description="JOI-2: the departure signal waits for the crossing")
@@ -123,7 +131,7 @@ class Station(Model):
             if position == "reverse" and self.points[name].positions == 1
         ]
         if mistakes:
-            raise ValueError("\n".join(mistakes))
+            raise ValueError(Lines.of(*mistakes))
         return self
 
 
@@ -152,5 +160,5 @@ def _resolved(tables: Mapping[str, Model], station: dict[str, Any]) -> dict[str,
                 mistakes += [f"{place}: one is given twice"] * (len(update[key]) < len(value))
         resolved[name] = table.model_copy(update=update)
     if mistakes:
-        raise ValueError("\n".join(mistakes))
+        raise ValueError(Lines.of(*mistakes))
     return resolved

@@ -1,5 +1,6 @@
 """The wiring file: which line carries each signal."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -8,6 +9,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from splaut.files.mistakes import choose
 from splaut.files.model import Model, Text
+from splaut.files.visible import Lines, visible
 from splaut.models.names import BARRIERS, EVERY_INPUT, EVERY_OUTPUT, ST
 
 HEADER = "header"
@@ -39,7 +41,7 @@ def _signal(name: str, info: ValidationInfo) -> str:
     if not name.casefold().startswith(ST):
         return _key(name, EVERY_INPUT if is_input else EVERY_OUTPUT, "signal")
     if (station := info.context) is None:  # only a station can tell its own signals
-        return name
+        return visible(name)
     return _key(name, station.inputs if is_input else station.outputs, "signal")
 
 
@@ -50,14 +52,28 @@ _CHIP = Field(
 )
 
 
-class Output(Model):
+class _OnChip(Model):
     chip: Text = _CHIP
+
+    @field_validator("line", mode="before", check_fields=False)
+    @classmethod
+    def _number_of_header_pin(cls, line: Any, info: ValidationInfo) -> Any:
+        pin = isinstance(line, str) and re.fullmatch(
+            r"(?i)(?:GPIO|BCM)[ _]?(\d{1,9})", line.strip()
+        )
+        if not pin:
+            return line
+        if info.data.get("chip", HEADER) not in (HEADER, *HEADER_LABELS):
+            raise ValueError("that names a pin of the header; write this chip's own line number")
+        return int(pin[1])
+
+
+class Output(_OnChip):
     line: int = Field(ge=0, le=MAX_LINE, description="On the header, the BCM GPIO number")
     active: Level = Field(description="The level that energises the output")
 
 
-class Input(Model):
-    chip: Text = _CHIP
+class Input(_OnChip):
     line: int | None = Field(
         None, ge=0, le=MAX_LINE, description="On the header, the BCM GPIO number"
     )
@@ -91,7 +107,9 @@ class Servo(Model):
 
 class Tester(Model):
     site: str = Field(description="The site that the firmware under test runs")
-    port: str = Field(description="The port joined to the firmware's")
+    port: Annotated[str, AfterValidator(visible)] = Field(
+        description="The port joined to the firmware's"
+    )
     resolution_ms: int = Field(5, ge=1, le=5000, description="How finely this rig keeps time")
 
 
@@ -148,7 +166,7 @@ class Wiring(Model):
         if self.any_station and self.factory != "mock":
             mistakes.append('any_station is allowed only with factory = "mock"')
         if mistakes:
-            raise ValueError("\n".join(mistakes))
+            raise ValueError(Lines.of(*mistakes))
         return self
 
     @property

@@ -22,16 +22,6 @@ key = "B"
 """  # noqa: RUF001
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(content):
-        path = tmp_path / "mine.toml"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return write
-
-
 def mistakes(path, load=load_site):
     with pytest.raises(InputError) as refused:
         load(path)
@@ -44,7 +34,7 @@ def mistakes(path, load=load_site):
 @pytest.mark.parametrize(
     ("mark", "encoding"),
     [(b"", name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")]
-    + [(codecs.BOM_UTF16_BE, "utf-16-be"), (b"", "utf-32")],
+    + [(codecs.BOM_UTF16_BE, "utf-16-be"), (b"", "utf-32"), (b"", "utf-32-le"), (b"", "utf-32-be")],
 )
 def test_every_encoding_and_line_end_reads_as_the_clean_file(file, mark, encoding, line_end):
     clean = load_site(file(CLEAN))
@@ -77,7 +67,8 @@ def test_all_mistakes_come_at_once(file):
     assert mistakes(file(text)) == [
         "line 4: found 'line_speed_kmh = 120,5'; that is a decimal comma: "
         "write a point, and no thousands separator",
-        "line 6: found 'bells = loud'; put text in quotes; a switch is true or false",
+        "line 6: found 'bells = loud'; put text in quotes; "
+        "a number is digits alone, and a switch is true or false",
         'name: found ""; allowed: text of 1 to 80 characters',
         "tracks: found 3; allowed: a whole number from 1 to 2",
         'command: found "pedal"; allowed: pedals, track-circuits; did you mean "pedals"?',

@@ -1,0 +1,55 @@
+"""The likely cause of a syntax mistake, from tomllib's reason and the place where it stopped."""
+
+import re
+
+_DECIMAL_COMMA = "that is a decimal comma: write a point, and no thousands separator"
+_KEY_NEXT = re.compile(r"""[\w."'-]+\s*=""")
+
+
+def syntax_advice(reason: str, before: str, after: str) -> str:
+    """`before` and `after` are the two parts of the line."""
+    if re.search(r"=\s*[-+]?\d+\Z", before) and re.match(r",\d", after):
+        return _DECIMAL_COMMA
+    if re.search(r"=\s*[-+]?\d+,\d+\s*\Z", before):  # in braces, the decimals pass for a key
+        return _DECIMAL_COMMA
+    if re.search(r"=\s*[-+]?[\d.]+\s*\Z", before) and re.match(r"[.,'’]?\d+\b(?!\s*=)", after):  # noqa: RUF001
+        if re.search(r"=\s*[-+]?0\Z", before) and after[0].isdigit():
+            return "write the number with no zero in front"
+        return "write the number with no thousands separator, and a point before any decimals"
+    if re.match("[“”‘’«»]", after):  # noqa: RUF001
+        return 'those are typographic quotes: write plain ones (")'
+    if reason.startswith(("Cannot overwrite", "Cannot declare")) and before.lstrip()[:1] == "[":
+        return "this table is given twice; where several are allowed, write each as [[name]]"
+    if reason.startswith(("Cannot overwrite", "Duplicate")):
+        return "this key is given twice"
+    if reason == "Invalid value" and after[:1].isalpha():
+        return "put text in quotes; a number is digits alone, and a switch is true or false"
+    if separator := _separator_advice(reason, before, after):
+        return separator
+    if re.search(r"=\s*[-+]?[\d.]+\s*\Z", before) and after[:1].isalpha():
+        return "write the number alone: the key names its unit"
+    if after[:1].isalpha() and not after[0].isascii():
+        return f'"{after[0]}" is not allowed in a key; use the letters A to Z, with no accents'
+    if reason.startswith(("Unescaped", "Invalid hex")):
+        return "a backslash in double quotes starts an escape; write / in a path, or use 'text'"
+    if after.startswith("```"):
+        return "that is a Markdown fence; leave out this line and the one that closes it"
+    return f"not TOML: {reason.lower()}"
+
+
+def _separator_advice(reason: str, before: str, after: str) -> str | None:
+    key_next = _KEY_NEXT.match(after.lstrip(",; "))
+    if reason == "Unclosed inline table" and key_next:
+        return f"a comma is missing before {key_next[0].rstrip('= ')}"
+    if reason == "Unclosed array":
+        if key_next or after[:1] == "[":
+            return "the list before this is not closed with ]"
+        return None if after[:1].isalpha() else "a comma is missing between two items of the list"
+    if reason.startswith("Expected newline") and key_next:
+        return "put each key on a line of its own"
+    if reason == "Unclosed inline table" or reason.endswith("for a key part"):
+        if after[:1] == "}" and before.rstrip().endswith(","):
+            return "leave out the comma before }"
+        if after[:1] in ("", "#") and "{" in before:
+            return "a table in braces must end with } on the same line"
+    return None
