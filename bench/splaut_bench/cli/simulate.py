@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from splaut.files.mistakes import InputError
+from splaut.files.visible import visible
 from splaut.loading import load_site
 from splaut.models import bundled
 from splaut.models.site import Site
@@ -63,7 +64,7 @@ def simulate(
 def _run(play: Play, rig: AnyRig, quiet: bool, as_json: bool) -> bool:
     with_timeline = not (quiet or as_json)
     if with_timeline:
-        print(f"{play.name}, on {play.site.name}\n{play.scenario.description}".rstrip())
+        print(f"{visible(play.name)}, on {play.site.name}\n{play.scenario.description}".rstrip())
     verdict = rig.run(play, print_moment if with_timeline else None)
     print(json.dumps(verdict.as_data()) if as_json else "\n".join(verdict_lines(verdict)))
     print(end="\n" * with_timeline, flush=True)
@@ -86,9 +87,8 @@ def _plays(names: list[str], sites: list[Site], rig: AnyRig) -> list[Play]:
                 rig.check_can_run(play)
                 plays.append(play)
             except UnsuitedError as error:
-                print(
-                    f"skipped {name}{f' on {site.name}' if site else ''}: {error}", file=sys.stderr
-                )
+                where = f" on {site.name}" if site else ""
+                print(visible(f"skipped {name}{where}: {error}"), file=sys.stderr)
             except InputError as error:
                 mistakes.append(str(error))
     if mistakes or not plays:
@@ -102,7 +102,8 @@ def print_moment(at_ms: int, who: str, words: str) -> None:
 
 def verdict_lines(verdict: Verdict) -> Iterator[str]:
     counts = f"trains {verdict.trains}, closures {verdict.closures}"
-    yield f"{'PASS' if verdict.passed else 'FAIL'} {verdict.scenario}, on {verdict.site}: {counts}"
+    result = "PASS" if verdict.passed else "FAIL"
+    yield f"{result} {visible(verdict.scenario)}, on {verdict.site}: {counts}"
     for heading, remarks in (("failed", verdict.failures), ("tolerated", verdict.tolerated)):
         for at_s, check, text in remarks[:MOST_REMARKS]:
             yield f"  {heading} {check} at {clock_time(round(at_s * 1000))}: {text}"

@@ -85,6 +85,9 @@ def pytest_runtest_makereport(
 
 def pytest_sessionfinish(session: pytest.Session) -> None:
     if path := session.config.option.rig_report:
+        from splaut.cli.output import write_output
+
         tests = list(session.config.stash.get(RESULTS, {}).values())
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps({"rig": session.config.option.rig, "tests": tests}, indent=2))
+        report = {"rig": session.config.option.rig, "tests": tests}
+        write_output(path, json.dumps(report, indent=2), replace=True)

@@ -11,6 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from splaut.files.mistakes import InputError
+from splaut.files.visible import visible
 from splaut.hardware.fault import HardwareFault
 from splaut.runtime.outlet import never_wait_for
 
@@ -104,7 +105,7 @@ def run_app(
             _exit(128 + signal.SIGPIPE)
         if isinstance(ending, OSError):
             _discard_output()
-            _exit(2, f"{ending.filename or 'cannot write the output'}: {ending.strerror}")
+            _exit(2, visible(f"{ending.filename or 'cannot write the output'}: {ending.strerror}"))
         raise
 
 

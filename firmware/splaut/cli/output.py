@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TextIO
 
 from splaut.files.mistakes import InputError
+from splaut.files.visible import visible
 
 
 def write_output(path: Path, text: str, *, replace: bool) -> None:
@@ -31,7 +32,7 @@ def output_file(path: Path, *, replace: bool) -> Iterator[TextIO]:
         raise InputError(f"{path}: the file exists, and was left alone; give a new name") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    print(f"wrote {path}", file=sys.stderr)
+    print(visible(f"wrote {path}"), file=sys.stderr)
 
 
 def _can_rename_to(path: Path) -> bool:
