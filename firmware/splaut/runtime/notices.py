@@ -1,12 +1,11 @@
 """What the operator must know at a start, so that nothing is a silent default."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from splaut.models.names import HEARTBEAT
 from splaut.models.site import Settings, Site
 from splaut.models.wiring import Wiring
-
-MOST_NAMED = 12
 
 
 def site_notices(site: Site) -> Iterator[str]:
@@ -14,9 +13,12 @@ def site_notices(site: Site) -> Iterator[str]:
     if (site.scale.time, site.scale.distance) != (1, 1):
         scale = f"times are divided by {site.scale.time:g}, distances by {site.scale.distance:g}"
         yield f"SCALED SITE: {scale}"
-    for key, default in Settings():
-        if (value := getattr(site.settings, key)) != default:
-            yield f"setting {key} is {value:g}, not the usual {default:g}"
+    if changed := [
+        f"{key} is {value:g}, not the usual {default:g}"
+        for key, default in Settings()
+        if (value := getattr(site.settings, key)) != default
+    ]:
+        yield f"setting {'; '.join(changed)}"
     if site.startup_hold_s is not None:
         yield f"it will reset itself once all detectors have rested {site.startup_hold_s:g} s"
 
@@ -24,9 +26,8 @@ def site_notices(site: Site) -> Iterator[str]:
 def wiring_notices(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:
     if wiring.factory == "mock":
         yield "MOCK PINS: no real line is read or driven"
-    for name in inputs:
-        if (fixed := wiring.inputs[name].fixed) is not None:
-            yield f"input {name} is not wired: it is fixed at {str(fixed).lower()}"
+    if fixed := {name: at for name in inputs if (at := wiring.inputs[name].fixed) is not None}:
+        yield _fixed_inputs(fixed)
     unused = [name for name, _ in wiring.wires if name not in (*inputs, *outputs, HEARTBEAT)]
     lists = {
         "a cut wire would read as true, against INP-1, on": [
@@ -37,5 +38,15 @@ def wiring_notices(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]
     }
     for heading, names in lists.items():
         if names:
-            more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-            yield f"{heading}: {', '.join(names[:MOST_NAMED])}{more}"
+            yield f"{heading}: {', '.join(names)}"
+
+
+def _fixed_inputs(fixed: dict[str, bool]) -> str:
+    names_at = defaultdict(list)
+    for name, level in fixed.items():
+        names_at[str(level).lower()].append(name)
+    if len(fixed) == 1:
+        [(word, [name])] = names_at.items()
+        return f"input {name} is not wired: it is fixed at {word}"
+    groups = (f"Fixed at {word}: {', '.join(names)}" for word, names in names_at.items())
+    return f"{len(fixed)} inputs are not wired. {'. '.join(groups)}"
