@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from splaut.cli.listing import Shelf, print_listing
 from splaut.cli.output import write_output
-from splaut.models import bundled
 from splaut_bench.scenarios.scenario import BUNDLED, load_play
 
 
@@ -15,8 +15,9 @@ def new(file: Annotated[Path, typer.Argument(help="It must not exist yet.")]) ->
     write_output(file, (BUNDLED.parent / "starter.toml").read_text("utf-8"), replace=False)
 
 
-def list_bundled() -> None:
+def list_bundled(
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
     """List the bundled scenarios, and say where to copy them from."""
-    print(f"Scenarios, in {BUNDLED}")
-    for name in bundled.names_in(BUNDLED):
-        print(f"  {name:24}{load_play(BUNDLED / f'{name}.toml').scenario.description}")
+    shelf = Shelf("scenarios", BUNDLED, lambda path: load_play(path).scenario.description)
+    print_listing(shelf, as_json=as_json)

@@ -1,9 +1,12 @@
 """`splaut check`, `splaut pins` and `splaut safe`."""
 
+import json
+import logging
 import os
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -15,6 +18,7 @@ from splaut.commissioning.safe import make_safe
 from splaut.commissioning.switchboard import OFF, Switchboard
 from splaut.design import conditions, rules
 from splaut.design.design import design_of
+from splaut.files.mistakes import InputError
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import check_url
 from splaut.loading import load_site_or_joined, load_wiring
@@ -36,33 +40,62 @@ def check(
         typer.Argument(metavar="[SITE]", help="Or a station. None for a post or tester."),
     ] = None,
     url: Annotated[str | None, PORT_OPTION] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Check the files, chips, lines and port, and drive nothing. Exits 1 on an error."""
-    station, site = (None, None) if site_name is None else load_site_or_joined(site_name)
-    config = station or site
-    inputs, outputs, findings = _needs_of(config) if config else ((), (), [])
-    wiring = load_wiring(wiring_name, inputs, station)
-    problems = [
+    with _file_warnings() as warned:
+        station, site = (None, None) if site_name is None else load_site_or_joined(site_name)
+        config = station or site
+        inputs, outputs, findings = _needs_of(config) if config else ((), (), [])
+        wiring = load_wiring(wiring_name, inputs, station)
+        if url is not None:
+            check_url(url)
+    problems = [Problem("warning", record.getMessage()) for record in warned]
+    problems += [
         Problem("error" if finding.result == "broken" else "warning", str(finding))
         for finding in findings
         if finding.result != "holds"
     ]
-    for notice in wiring_notices(wiring, inputs, outputs) if config else ():
-        print(f"note: {notice}")
+    notes = list(wiring_notices(wiring, inputs, outputs)) if config else []
     if wiring.factory != "mock":
         problems += [*on_paper(wiring, is_header_uart(url or "")), *on_this_machine(wiring)]
     if url is None:
-        print("note: no --port was given, so none was checked")
+        notes.append("no --port was given, so none was checked")
     else:
-        check_url(url)
         problems += port_problems(url)
 
     problems = list(dict.fromkeys(problems))
-    for level, text in problems:
-        print(f"{level}: {text}")
-    errors = sum(level == "error" for level, _ in problems)
-    print(f"{'FAIL' if errors else 'OK'}: errors {errors}, warnings {len(problems) - errors}")
-    raise typer.Exit(int(errors > 0))
+    errors = [text for level, text in problems if level == "error"]
+    warnings = [text for level, text in problems if level == "warning"]
+    if as_json:
+        found = {"errors": errors, "warnings": warnings, "notes": notes}
+        print(json.dumps({"passed": not errors, **found}))
+    else:
+        for level, text in [*(("note", note) for note in notes), *problems]:
+            print(f"{level}: {text}")
+        print(f"{'FAIL' if errors else 'OK'}: errors {len(errors)}, warnings {len(warnings)}")
+    raise typer.Exit(int(bool(errors)))
+
+
+@contextmanager
+def _file_warnings() -> Iterator[list[logging.LogRecord]]:
+    """Keeps them for the report. If bad input leaves no report, they are logged as usual."""
+    logger = logging.getLogger("splaut.files")
+    kept: list[logging.LogRecord] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        kept.append(record)
+        return False
+
+    logger.addFilter(keep)
+    try:
+        yield kept
+    except InputError:
+        for record in kept:
+            logger.callHandlers(record)
+        raise
+    finally:
+        logger.removeFilter(keep)
 
 
 def _needs_of(config: Site | Station) -> tuple[Sequence[str], Sequence[str], list[rules.Finding]]:

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import SiteArgument
+from splaut.cli.listing import Shelf, print_listing
 from splaut.cli.output import write_output
 from splaut.design import rules
 from splaut.design.design import design_of
@@ -54,14 +55,13 @@ def new(
     write_output(file, text, replace=False)
 
 
-def list_bundled() -> None:
+def list_bundled(
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
     """List the bundled sites, stations and wirings, and say where to copy them from."""
-    print(f"Sites, in {bundled.SITES}")
-    for name in bundled.names_in(bundled.SITES):
-        print(f"  {name:16}{load_site(bundled.SITES / f'{name}.toml').name}")
-    print(f"Stations, in {bundled.STATIONS}")
-    for name in bundled.names_in(bundled.STATIONS):
-        print(f"  {name:16}{load_station(bundled.STATIONS / f'{name}.toml').name}")
-    print(f"Wirings, in {bundled.WIRINGS}")
-    for name in bundled.names_in(bundled.WIRINGS):
-        print(f"  {name:16}{load_wiring(bundled.WIRINGS / f'{name}.toml').description}")
+    print_listing(
+        Shelf("sites", bundled.SITES, lambda path: load_site(path).name),
+        Shelf("stations", bundled.STATIONS, lambda path: load_station(path).name),
+        Shelf("wirings", bundled.WIRINGS, lambda path: load_wiring(path).description),
+        as_json=as_json,
+    )

@@ -1,8 +1,12 @@
 import json
 import subprocess
+from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
+from splaut.cli import main
+from splaut_bench.cli import main as bench
 from tests.commands import BIN, run
 
 
@@ -27,6 +31,24 @@ def test_bad_input_is_status_2_with_no_traceback(tmp_path):
 def test_the_bundled_files_are_listed():
     listing = run("splaut", "list").stdout
     assert all(name in listing for name in ("single-pedal", "double-circuit", "mock"))
+
+
+@pytest.mark.parametrize(
+    ("app", "examples"),
+    [
+        (main.app, {"sites": "near-signal", "stations": "junction", "wirings": "mock"}),
+        (bench.app, {"scenarios": "one-train"}),
+    ],
+)
+def test_the_list_as_json_says_what_the_text_says(app, examples):
+    listing = json.loads(CliRunner().invoke(app, ["list", "--json"]).stdout)
+    rows = [line.split(maxsplit=1) for line in CliRunner().invoke(app, ["list"]).stdout.split("\n")]
+    assert listing.keys() == examples.keys()
+    for kind, files in listing.items():
+        assert examples[kind] in [file["name"] for file in files]
+        for file in files:
+            assert [file["name"], file["description"]] in rows
+            assert file["description"] in Path(file["path"]).read_text("utf-8")
 
 
 @pytest.mark.parametrize(
