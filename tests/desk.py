@@ -5,7 +5,7 @@ from splaut.models.names import AM_CONTACTS, JP_CONTACTS
 from splaut.models.site import Site
 from splaut_bench.plant.barrier import Barrier
 
-DROP_MS, PICK_MS = 10, 50
+DROP_MS, PICK_MS, WARNING_MS = 10, 50, 30_000
 FALSE_AT_REST = {"jp.attended", "jp.out_of_service", "am.closed", "am.open", "reset"}
 
 
@@ -78,10 +78,19 @@ class Desk:
         self.wait(100)
         return pressed
 
-    def release(self, track="odd", side=1):
+    def give_warning(self):
+        """Wait until V has been down for the command time, as a real train makes it."""
+        if self.down("V"):
+            self.wait(max(self.times("V", False), default=0) + WARNING_MS - self.now)
+
+    def release(self, track="odd", side=1, early=False):
+        """A light engine passes. An early one has not given the road its warning."""
+        if not early:
+            self.give_warning()
         self.work(f"{track}.pl{side}")
+        self.wait(100)
         self.work(f"{track}.pl{3 - side}")
-        self.wait(500)
+        self.wait(500 if early else 2000)
 
     def turn(self, position):
         self.levels |= dict.fromkeys(JP_CONTACTS if position in JP_CONTACTS else AM_CONTACTS, False)

@@ -66,7 +66,7 @@ class RelayV(Subject):
     def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         unit, train = self.unit, not inputs.get(self.contact, True)
         by_itself = self.locked and self.hold_ms is not None and self.hold_ms in (ran_out_ms, 0)
-        was_reset = bool(unit.step(now(), AtRest(inputs)))
+        was_reset = bool(unit.step(now(), AtRest(inputs), barriers_up=True))
         positions = unit.handles.positions
         attended = "jp.attended" in positions or "jp.out_of_service" in positions
         # No release pedal or cb2 moves here, so only a reset may undo a start or a command.

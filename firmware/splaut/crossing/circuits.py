@@ -1,15 +1,15 @@
-"""Circolare IE.89, section II and note 6: command by track circuits (TRK-1 to TRK-8)."""
+"""Circolare IE.89, section II and note 6: command by track circuits (TRK-1 to TRK-9)."""
 
 from splaut.crossing.detection import Detected, Inputs, PairCheck
 from splaut.crossing.direction import Direction, Way
+from splaut.crossing.pace import pace_from
 from splaut.crossing.reasons import Why
+from splaut.crossing.transit import OPPOSITE, Transit
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, SlowDrop
+from splaut.logic.timing import NEVER_MS, Clock, SlowDrop
 from splaut.models.site import SIDES
-
-OPPOSITE = {"cb1": "cb3", "cb3": "cb1"}
 
 
 class CircuitTrack:
@@ -19,15 +19,18 @@ class CircuitTrack:
         self.tem_ld_ms = None if layout.signal_m is None else self.timers.tem_ld_ms
         self.cut_sides = [side for side in SIDES if design.site.station(side, track).departure_cut]
         self.circuits = {name: SlowDrop() for name in layout.circuits_m}
+        self.paces = {"cb1": pace_from(design, track, 1), "cb3": pace_from(design, track, 2)}
         self.reset()
 
     def reset(self) -> None:
-        self.held = dict.fromkeys(OPPOSITE, False)
+        self.held: dict[str, int] = {}
+        """The command circuits that hold a train, and since when."""
+        self.transit: Transit | None = None
         self.relays_a = {name: PairCheck() for name in OPPOSITE}
         self.direction = Direction(self.timers.tem_l_ms, self.tem_ld_ms)
 
     def step(self, clock: Clock, inputs: Inputs) -> Detected:
-        was_on_cb2, was_held = self.circuits["cb2"].up, self.held["cb1"]
+        was_on_cb2, was_held = self.circuits["cb2"].up, "cb1" in self.held
         down, faults = self._relays_down(clock, inputs)
         occupied = {
             name
@@ -43,25 +46,36 @@ class CircuitTrack:
         cut = [n for n in self.cut_sides if not inputs[f"{self.track}.departure{n}_at_danger"]]
         self.direction.step(clock, occupied, came_by, cut)
 
+        if came_by:
+            self.transit = self._transit_from(came_by, clock)
+        if self.transit and not self.transit.holds(clock, occupied):
+            self.transit = None
         for name in OPPOSITE:  # TRK-3
             if name in down and name not in self.direction.exits:
-                self.held[name] = True
+                self.held.setdefault(name, clock.now_ms)
             elif name not in occupied and "cb2" in occupied:
-                self.held[name] = False
+                self.held.pop(name, None)
 
         unmasked = occupied.difference(self.direction.masked)
         commands = [
             Reason(Why.OCCUPIED if name in unmasked else Why.LOST_TRAIN, f"{self.track}.{name}")
             for name in ("cb1", "cb2", "cb3")
-            if name in unmasked or self.held.get(name)
+            if name in unmasked or name in self.held
         ]
+        if self.transit and not commands:
+            commands.append(Reason(Why.IN_TRANSIT, f"{self.track}.{OPPOSITE[self.transit.entry]}"))
         relays = {
             f"{self.track}.s": self.direction.state is Way.S_UP,
             f"{self.track}.d": self.direction.state is Way.D_UP,
         }
-        enters = self.held["cb1"] and not was_held
+        enters = "cb1" in self.held and not was_held
         at_road = [f"{self.track}.cb2"] * ("cb2" in occupied)
         return Detected(commands, "cba" in unmasked, at_road, enters, faults, relays)
+
+    def _transit_from(self, entry: str, clock: Clock) -> Transit:
+        approach_ms = clock.now_ms - self.held.get(entry, -NEVER_MS)
+        longest_ms = max(self.timers.release_rest_max_ms, self.timers.slowest_head_ms)
+        return Transit(entry, clock.now_ms, self.paces[entry].head_ms(approach_ms), longest_ms)
 
     def _relays_down(self, clock: Clock, inputs: Inputs) -> tuple[set[str], list[Alarm]]:
         """TRK-1: the circuits with a relay down, and those whose relays disagree."""
@@ -79,7 +93,7 @@ class CircuitTrack:
         return down, faults
 
     def _commanding(self, occupied: set[str]) -> list[str]:
-        return [name for name in OPPOSITE if self.held[name]] or [
+        return list(self.held) or [
             name for name in OPPOSITE if name in occupied and name not in self.direction.masked
         ]
 

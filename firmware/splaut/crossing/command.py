@@ -1,6 +1,7 @@
 """Circolare IE.89, section III: relay V, on which detection and the handles both act."""
 
 from splaut.crossing.circuits import CircuitTrack
+from splaut.crossing.closure import ClosureWatch
 from splaut.crossing.detection import Detected, Detection, Inputs
 from splaut.crossing.handles import Handles
 from splaut.crossing.pedals import PedalTrack
@@ -16,7 +17,6 @@ class Command:
     def __init__(self, design: Design) -> None:
         site, timers = design.site, design.timers
         self.timers = timers
-        self.near_signal = design.near_signal
         self.approach_signal = site.approach_signal
         self.signal = None
         if site.protecting_signal_m is not None:
@@ -27,8 +27,9 @@ class Command:
         self.handles = Handles(timers.handle_grace_ms)
         self.locked = True  # SEQ-9
         self.startup_hold = Timer()
-        self.tem_a = Timer()
-        self.at_road: list[str] = []
+        self.closure = ClosureWatch(timers, design.near_signal)
+        self.approach_holds: list[str] = []
+        """The tracks on which an approaching train keeps a closed road closed."""
         self.latched: list[Alarm] = []
 
         self.v = False
@@ -36,7 +37,7 @@ class Command:
         self.alarms = [Alarm(Cause.START_LOCK)]
         self.relays: dict[str, bool] = {}
 
-    def step(self, clock: Clock, inputs: Inputs) -> str | None:
+    def step(self, clock: Clock, inputs: Inputs, barriers_up: bool) -> str | None:
         """Work out V, with its reasons and alarms. If this was a reset, say whose."""
         reset = self._reset(clock, inputs)
         detected = {name: track.step(clock, inputs) for name, track in self.tracks.items()}
@@ -44,7 +45,8 @@ class Command:
         if signal := self.signal:
             asked = not inputs[f"{signal.track}.signal_not_asked"]
             signal.sense(asked, detected[signal.track].enters_side_1)
-        self._set_v(detected, inputs)
+        self._hold_for_approach(detected, inputs)
+        self._set_v(detected)
 
         self.alarms = [Alarm(Cause.START_LOCK)] if self.locked else []
         self.latched += [
@@ -57,13 +59,8 @@ class Command:
             self.alarms.append(Alarm(Cause.HANDLES_INVALID))
         if self.handles.attended:
             self.alarms.append(Alarm(Cause.ATTENDED))
-        # ALM-4
-        before, self.at_road = self.at_road, [n for each in detected.values() for n in each.at_road]
-        if not self.near_signal and any(name not in before for name in self.at_road):
-            self.tem_a.restart()
-        if self.tem_a.run(clock, not self.v, self.timers.tem_a_ms):
-            cause = Cause.LONG_CLOSURE_NEAR_SIGNAL if self.near_signal else Cause.LONG_CLOSURE
-            self.alarms.append(Alarm(cause))
+        at_road = [name for each in detected.values() for name in each.at_road]
+        self.alarms += self.closure.step(clock, self.v, self.v and barriers_up, at_road)
         return reset
 
     def _reset(self, clock: Clock, inputs: Inputs) -> str | None:
@@ -75,14 +72,27 @@ class Command:
         )
         if not (by_hand or by_itself):
             return None
-        self.locked, self.latched = False, []
+        self.locked, self.latched, self.approach_holds = False, [], []
+        self.closure.short_warning = False
         if self.signal:
             self.signal = ProtectingSignal(self.signal.track, self.signal.delay_ms)
         for track in self.tracks.values():
             track.reset()
         return "reset by the attendant" if by_hand else "reset by itself, as startup_hold_s asks"
 
-    def _set_v(self, detected: dict[str, Detected], inputs: Inputs) -> None:
+    def _hold_for_approach(self, detected: dict[str, Detected], inputs: Inputs) -> None:
+        """PED-6 and TRK-7. The train itself puts the signal back, so that ends no hold."""
+        self.approach_holds = [
+            name
+            for name, each in detected.items()
+            if each.approaching
+            and (
+                name in self.approach_holds
+                or not (self.approach_signal and inputs[f"{name}.approach_at_danger"])
+            )
+        ]
+
+    def _set_v(self, detected: dict[str, Detected]) -> None:
         """SEQ-1 and HAN-2."""
         if "am.open" in self.handles.positions:
             self.v, self.why = True, (Reason(Why.AM_OPEN),)
@@ -96,10 +106,5 @@ class Command:
         if not self.handles.positions:
             reasons.append(Reason(Why.HANDLES_INVALID))
         if not self.v and not reasons:
-            reasons += [
-                Reason(Why.APPROACHING, name)
-                for name, each in detected.items()
-                if each.approaching
-                and not (self.approach_signal and inputs[f"{name}.approach_at_danger"])
-            ]
+            reasons = [Reason(Why.APPROACHING, name) for name in self.approach_holds]
         self.v, self.why = not reasons, tuple(reasons)

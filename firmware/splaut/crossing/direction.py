@@ -1,4 +1,4 @@
-"""TRK-4 to TRK-6: the direction relays d and s, and TemL."""
+"""TRK-4 to TRK-6: the direction relays d and s, with TemL and TemLd."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
@@ -46,6 +46,7 @@ class Direction:
     tem_ld_ms: int | None
     state: Way = Way.NONE
     tem_l: Timer = field(default_factory=Timer)
+    tem_ld: Timer = field(default_factory=Timer)
 
     @property
     def exits(self) -> tuple[str, ...]:
@@ -58,7 +59,7 @@ class Direction:
     def step(self, clock: Clock, occupied: set[str], came_by: str | None, cut: list[int]) -> None:
         """`came_by` is the circuit of a train that has just reached cb2 with its way out free."""
         if came_by:
-            self.tem_l.restart()  # a following train gets the whole of TemL
+            self._restart_timers()  # a following train gets the whole of them
         while DIRECTION.step(
             self,
             train_from_cb1_reaches_cb2=came_by == "cb1",
@@ -69,9 +70,17 @@ class Direction:
             came_by = None
 
     def _timed_out(self, clock: Clock, occupied: set[str]) -> bool:
-        if self.state is Way.D_UP and self.tem_ld_ms is not None:
-            return self.tem_l.run(clock, "cb2" not in occupied, self.tem_ld_ms)
-        return self.tem_l.run(clock, not occupied.isdisjoint(self.masked), self.tem_l_ms)
+        if not self.masked:
+            self._restart_timers()
+            return False
+        tem_l = self.tem_l.run_on(clock, not occupied.isdisjoint(self.masked), self.tem_l_ms)
+        if self.state is Way.S_UP or self.tem_ld_ms is None:
+            return tem_l
+        return self.tem_ld.run_on(clock, "cb2" not in occupied, self.tem_ld_ms) and tem_l
+
+    def _restart_timers(self) -> None:
+        self.tem_l.restart()
+        self.tem_ld.restart()
 
     def _cut_by(self, departure_sides: list[int]) -> bool:
         return (2 if self.state is Way.D_UP else 1) in departure_sides

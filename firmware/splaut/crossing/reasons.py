@@ -9,6 +9,7 @@ class Why(Enum):
     UNANNOUNCED = "{where} worked with no train counted"
     OCCUPIED = "{where} occupied"
     LOST_TRAIN = "{where} lost its train"
+    IN_TRANSIT = "a train may not yet be wholly on {where}"
     APPROACHING = "a train is approaching on {where}"
     SIGNAL_ASKED = "the station has asked for the signal on {where}"
     AM_CLOSED = "A/M is at closed"

@@ -1,16 +1,23 @@
-"""PED-3 and PED-4: a train's passage over the two release pedals."""
+"""A train's passage over the two release pedals (PED-3, PED-4, PED-8 and PED-9)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
+from math import ceil
 
+from splaut.design.timers import Timers
 from splaut.logic.machine import Row, Table
-from splaut.logic.timing import Clock, Timer
+from splaut.logic.timing import NEVER_MS, Clock, Timer
+
+LEAST_REST = 0.9
+"""PED-8: as a share of the time that the train's head should need between the pedals."""
 
 
 class Passage(StrEnum):
     IDLE = auto()
     ENTERING = auto()
     LEAVING = auto()
+    TOO_FAST = auto()
     UNANNOUNCED_ENTERING = auto()
     UNANNOUNCED_LEAVING = auto()
 
@@ -18,52 +25,67 @@ class Passage(StrEnum):
 RELEASE = Table(
     Row(Passage.IDLE, "counted_train_on_near_pedal", Passage.ENTERING),
     Row(Passage.IDLE, "any_other_working", Passage.UNANNOUNCED_ENTERING),
+    Row(Passage.ENTERING, "far_pedal_worked_too_soon", Passage.TOO_FAST),
     Row(Passage.ENTERING, "far_pedal_worked", Passage.LEAVING),
-    Row(Passage.LEAVING, "both_rested", Passage.IDLE),
+    Row(Passage.LEAVING, "both_rested_after_cb2", Passage.IDLE),
+    Row(Passage.TOO_FAST, "both_rested", Passage.IDLE),
     Row(Passage.UNANNOUNCED_ENTERING, "far_pedal_worked", Passage.UNANNOUNCED_LEAVING),
     Row(Passage.UNANNOUNCED_LEAVING, "both_rested", Passage.IDLE),
 )
-LEAVING = (Passage.LEAVING, Passage.UNANNOUNCED_LEAVING)
+ENTERING = (Passage.ENTERING, Passage.UNANNOUNCED_ENTERING)
+RESTING = (Passage.LEAVING, Passage.TOO_FAST, Passage.UNANNOUNCED_LEAVING)
+UNANNOUNCED = (Passage.UNANNOUNCED_ENTERING, Passage.UNANNOUNCED_LEAVING)
 
 
 @dataclass
 class Release:
-    rest_min_ms: int
-    rest_max_ms: int
+    timers: Timers
+    has_cb2: bool
     state: Passage = Passage.IDLE
     side: int = 1
     """Where the passage began."""
     entered_ms: int = 0
     rest_ms: int = 0
+    awaits_cb2: bool = False
+    head: Timer = field(default_factory=Timer)
     rest: Timer = field(default_factory=Timer)
 
-    @property
-    def unannounced(self) -> bool:
-        return self.state in (Passage.UNANNOUNCED_ENTERING, Passage.UNANNOUNCED_LEAVING)
-
     def step(
-        self, clock: Clock, worked: list[int], counted: list[int], cb2_down: bool, cb2_clear: bool
+        self,
+        clock: Clock,
+        worked: list[int],
+        expected_head_ms: Mapping[int, int],
+        cb2_down: bool,
+        cb2_clear: bool,
     ) -> int | None:
         """Take the sides with a worked pedal and with a train counted; give a side released."""
         released = None
         while True:
             before = self.state
-            quiet = before in LEAVING and not worked and not cb2_down
+            self.awaits_cb2 &= cb2_clear
+            possible = self.head.run(clock, before in ENTERING, self.timers.fastest_head_ms)
+            quiet = before in RESTING and not worked and not cb2_down
+            rested = self.rest.run(clock, quiet, self.rest_ms) and cb2_clear
+            far_pedal = 3 - self.side in worked
             if not RELEASE.step(
                 self,
                 # Both pedals in one instant are no train, and so release none.
-                counted_train_on_near_pedal=len(worked) == 1 and worked[0] in counted,
+                counted_train_on_near_pedal=len(worked) == 1 and worked[0] in expected_head_ms,
                 any_other_working=bool(worked),
-                far_pedal_worked=3 - self.side in worked,
-                both_rested=self.rest.run(clock, quiet, self.rest_ms) and cb2_clear,
+                far_pedal_worked_too_soon=far_pedal and not possible,
+                far_pedal_worked=far_pedal,
+                both_rested=rested,
+                both_rested_after_cb2=rested and not self.awaits_cb2,
             ):
                 return released
             if before is Passage.IDLE:
-                self.side, self.entered_ms = worked[0], clock.now_ms
-            if self.state in LEAVING:
-                head_ms = clock.now_ms - self.entered_ms
-                self.rest_ms = max(
-                    self.rest_min_ms, min(head_ms or self.rest_max_ms, self.rest_max_ms)
-                )
-            if before is Passage.LEAVING:
+                self._begin(clock, worked[0], expected_head_ms.get(worked[0], 0))
+            elif before in ENTERING:
+                head_ms = clock.now_ms - self.entered_ms if possible else NEVER_MS
+                self.rest_ms = max(self.rest_ms, min(head_ms, self.timers.release_rest_max_ms))
+            elif before is Passage.LEAVING:
                 released = self.side
+
+    def _begin(self, clock: Clock, side: int, expected_head_ms: int) -> None:
+        self.side, self.entered_ms, self.awaits_cb2 = side, clock.now_ms, self.has_cb2
+        self.rest_ms = max(self.timers.release_rest_min_ms, ceil(LEAST_REST * expected_head_ms))

@@ -35,9 +35,9 @@ class Scheme:
     def sense(self, clock: Clock, inputs: Inputs) -> str | None:
         """From the inputs to V. If this was a reset, say whose."""
         command = self._command
-        if reset := command.step(clock, inputs):
-            self._protection.reset()
         self._barriers = positions_of(inputs)
+        if reset := command.step(clock, inputs, not self._barriers.not_up):
+            self._protection.reset()
         self.alarms = command.alarms + [
             alarm for name, alarm in ALARM_WHEN_FALSE.items() if not inputs[name]
         ]
@@ -61,7 +61,8 @@ class Scheme:
             outputs[f"All_{alarm.cause.line}"] = False
         if signal := command.signal:
             sound = all(a.cause.line != "a" or a.cause in NO_BAR_TO_A_SIGNAL for a in alarms)
-            consent = signal.consent(clock, driven["boom_lamps"], driven["Ch"] and sound)
+            down = driven["Ch"] and not self._barriers.not_down  # Ch holds if one is lifted
+            consent = signal.consent(clock, driven["boom_lamps"] and not command.v, down and sound)
             outputs[f"{signal.track}.signal_consent"] = consent
         state = self._protection.state.value
         return Scan(outputs, state, alarms, clock.next_ms, command.why)

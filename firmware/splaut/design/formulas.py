@@ -9,6 +9,8 @@ from math import ceil
 from splaut.models.site import SIDES, Site
 
 TEM_A_S = 300  # note 5
+SLOWEST_KMH = 5
+"""The slowest train that is owed the safety properties."""
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,17 @@ def signal_delay(site: Site) -> Figure | None:
     t, v = command_time(site).value, site.line_speed_kmh
     formula, working = "t − S / (1.1 · V) · 3.6", f"{t:g} − {s:g} / (1.1 · {v:g}) · 3.6"
     return Figure("JOI-2", "Signal delay", formula, working, max(0, t - s / (1.1 * v) * 3.6), "s")
+
+
+def head_time_s(site: Site, speed_kmh: float) -> float:
+    """What a train's head needs from one release pedal to the other, or to cross cb2."""
+    return site.settings.release_spacing_m / speed_kmh * 3.6
+
+
+def warning_at_release_s(site: Site) -> float:
+    """ALM-7: the warning that the fastest train has given when it reaches Pl or cb2."""
+    to_road_m = (site.settings.release_spacing_m - site.settings.road_width_m) / 2
+    return command_time(site).value - to_road_m / (1.1 * site.line_speed_kmh) * 3.6
 
 
 def near_signal(site: Site) -> bool:

@@ -67,8 +67,7 @@ def _opposing_trains(design: Design) -> Iterator[Finding]:
     if tem_l is None:
         return
     for side in SIDES:
-        # On double track a train leaves towards side 2 on `even` too, where TemL applies.
-        timers = [tem_l] if side == 1 or tem_ld is None else [tem_ld, *[tem_l] * (site.tracks - 1)]
+        timers = [tem_l] if side == 1 or tem_ld is None else [tem_ld, tem_l]  # TRK-5
         timer, table = max(timers, key=lambda figure: figure.value), f"[station_{side}]"
         limit = design.figures.opposing_times[side - 1]
         sides = limit and f"{timer.name} = {timer.value:.1f} s, T′ = {limit.value:.1f} s"

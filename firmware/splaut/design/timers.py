@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
-from splaut.design.formulas import TEM_A_S, Figures
+from splaut.design.formulas import SLOWEST_KMH, TEM_A_S, Figures, head_time_s, warning_at_release_s
 from splaut.models.site import Site
+
+# P2 forgives 100 ms of lights. The input filter uses up some, and ALM-7 allows the rest for jitter.
+WARNING_SLACK_MS = 98
+LEAST_SLACK_MS = 2
 
 
 @dataclass(frozen=True)
@@ -11,6 +15,10 @@ class Timers:
     # These follow from how fast trains and barriers move, so they are scaled.
     prewarning_ms: int
     tem_a_ms: int
+    longest_closure_ms: int
+    least_warning_ms: int
+    fastest_head_ms: int
+    slowest_head_ms: int
     tem_l_ms: int
     tem_ld_ms: int | None
     signal_delay_ms: int
@@ -32,9 +40,14 @@ class Timers:
 def timers_of(site: Site, figures: Figures) -> Timers:
     settings, scaled_ms = site.settings, site.scaled_ms
     tem_l, tem_ld = figures.tem_l, figures.tem_ld
+    slack_ms = max(LEAST_SLACK_MS, WARNING_SLACK_MS - settings.input_drop_ms)
     return Timers(
         prewarning_ms=scaled_ms(figures.prewarning.value),
         tem_a_ms=scaled_ms(TEM_A_S),
+        longest_closure_ms=scaled_ms(3 * TEM_A_S),
+        least_warning_ms=scaled_ms(warning_at_release_s(site)) - slack_ms,
+        fastest_head_ms=scaled_ms(head_time_s(site, 3 * site.line_speed_kmh)),
+        slowest_head_ms=scaled_ms(head_time_s(site, SLOWEST_KMH)),
         tem_l_ms=scaled_ms(tem_l.value) if tem_l else 0,
         tem_ld_ms=scaled_ms(tem_ld.value) if tem_ld else None,
         signal_delay_ms=scaled_ms(delay.value) if (delay := figures.signal_delay) else 0,

@@ -33,6 +33,18 @@ class Cause(Enum):
     NO_MAINS = 15, "b", "the mains is off", "restore it before the battery runs down"
     NO_AC = 16, "b", "the a.c. feed is off", "check its fuse and supply"
     NO_DC = 17, "b", "the 48 V d.c. feed is off", "check its fuse and supply"
+    SHORT_WARNING = (
+        18,
+        "a",
+        "a train reached the road before the lights had had their time",
+        "wait for the road to reopen, and check the train's speed and its detection",
+    )
+    RELEASE_CHECK = (
+        19,
+        "a",
+        "the release pedals were worked faster than any train could",
+        f"check their wires; {HOW_TO_RESET}",
+    )
     # These arise at the post, and are never sent.
     SECRETS_DIFFER = 28, "a", "the secrets differ", "give both ends the same --secret-file"
     KEY_SHARED = 29, "a", "two crossings answer to one key", "give each site its own key"

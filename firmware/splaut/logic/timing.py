@@ -35,6 +35,10 @@ class Timer:
             self.due_ms = clock.now_ms + delay_ms
         return clock.reached(self.due_ms)
 
+    def run_on(self, clock: Clock, start: bool, delay_ms: int) -> bool:
+        """True from the delay after it was first started, until it is restarted."""
+        return self.run(clock, start or self.due_ms is not None, delay_ms)
+
     def beat(self, clock: Clock, period_ms: int) -> bool:
         """True once in each period.
 

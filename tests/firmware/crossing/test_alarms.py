@@ -109,6 +109,7 @@ def test_alm_3_current_for_1_s_while_dark_is_a_fault_until_it_is_seen_dark():
     desk.wait(100)
     desk.stick("b.lamps", True)
     desk.release()
+    desk.wait(2000)
     assert desk.times("All_a", False) == [leaks + 1000]
     assert (desk.times("All_a", True), desk.faults) == ([], ["lamp_current:b.lamps"])
     desk.stick("b.lamps", None)
@@ -204,3 +205,66 @@ def test_pst_3_an_alarm_that_came_and_went_between_two_scans_is_shown_once():
     )
     assert scan.next_ms == desk.now + 1101
     assert desk.crossing.scan(scan.next_ms, {}).outputs["All_a"]
+
+
+# At 1.1 · 120 km/h, the 11 m from Pl or cb2 to the road take 300 ms of the 30 s. With the 10 ms of
+# the filter, 88 ms more are all that P2 forgives.
+@pytest.mark.parametrize(("after_ms", "short"), [(29_611, True), (29_612, False)])
+@pytest.mark.parametrize(
+    ("keys", "command", "at_road"),
+    [
+        ({"pedal_check": False}, ["odd.pc1"], "odd.pl1"),
+        ({"pedal_check": False}, ["even.pc2"], "even.pl2"),
+        ({"pedal_check": False, "signal_distance_m": 400}, ["odd.pc1"], "odd.cb2"),
+        ({"command": "track-circuits"}, ["odd.cb3_i", "odd.cb3_ii"], "odd.cb2"),
+    ],
+)
+def test_alm_7_a_train_at_the_road_before_its_time_is_an_alarm(
+    keys, command, at_road, after_ms, short
+):
+    desk = Desk(line_speed_kmh=120, **keys)
+    desk.set(False, *command)
+    desk.wait(after_ms)
+    desk.work(at_road)
+    assert (desk.faults, desk.out["All_a"]) == (["short_warning"] * short, not short)
+
+
+def test_alm_7_it_lasts_until_the_road_has_reopened_and_needs_no_reset():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.wait(10_000)
+    desk.release(early=True)
+    assert (desk.state, desk.faults) == ("raising", ["short_warning"])
+    desk.wait(5000)
+    assert desk.times("All_a", True) == desk.times("MS", True) != []
+
+
+def test_alm_7_a_reset_clears_it_and_wheels_that_leave_do_not_raise_it_again():
+    desk = Desk()
+    desk.set(False, "odd.pl1", "even.pl1")
+    desk.wait(100)
+    desk.reset()
+    desk.set(True, "odd.pl1")
+    desk.wait(100)
+    assert desk.faults == ["unannounced:odd.pl1", "unannounced:even.pl1"]
+
+
+def test_alm_7_the_time_counts_from_the_command_though_the_lights_were_still_on():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.release()
+    assert desk.state == "raising"
+    desk.work("even.pc1")
+    desk.work("even.pl1")
+    assert desk.faults == ["short_warning"]
+
+
+def test_alm_8_three_times_tema_is_a_long_closure_however_many_trains_pass():
+    desk = Desk()
+    dropped = desk.work("even.pc1") + DROP_MS
+    for _ in range(4):
+        desk.work("odd.pc1")
+        desk.wait(240_000)
+        desk.release()
+    assert desk.times("All_a", False) == [dropped + 900_000]
+    assert desk.faults == ["long_closure"]

@@ -20,6 +20,8 @@ class Track(Desk):
     def move(self, *steps):
         """Such as "+cb1" to occupy and "-cb1" to clear. Gives the time of the last step."""
         for step in steps:
+            if step == "+cb2" and self.levels[f"{self.track}.cb2"] and self.scan.reasons:
+                self.give_warning()
             relays = [n for n in self.levels if n.startswith(f"{self.track}.{step[1:]}")]
             at = self.set(step[0] == "-", *relays)
             self.wait(3000)
@@ -83,7 +85,11 @@ def test_trk_3_lost_detection_on_the_approach_never_opens_the_road(entry, exit_,
 
 def test_trk_3_a_light_engine_that_clears_cb2_within_2_s_of_cb1_is_released():
     desk = Track()
-    desk.move("+cb1", "+cb2", "+cb3")
+    desk.move("+cb1")
+    desk.give_warning()
+    desk.set(False, "odd.cb2")
+    desk.wait(800)
+    desk.move("+cb3")
     desk.set(True, "odd.cb1_i", "odd.cb1_ii")
     desk.wait(800)
     desk.move("-cb2")
@@ -262,6 +268,7 @@ def test_trk_8_cb2_with_no_command_latches_a_fault():
     assert (desk.relay(), desk.out["V"]) == ("", False)
     desk.move("-cb2")
     desk.cross("cb1", "cb3")
+    desk.wait(3000)
     assert desk.up("V")
     assert desk.faults == ["unannounced:odd.cb2"]
 
@@ -270,7 +277,7 @@ def test_trk_8_a_masked_circuit_gives_no_command():
     desk = Track()
     desk.cross("cb1", "cb3")
     desk.move("+cb2")
-    assert desk.faults == ["unannounced:odd.cb2"]
+    assert desk.faults == ["unannounced:odd.cb2", "short_warning"]
 
 
 def test_alm_4_each_new_occupation_of_cb2_restarts_tema():
@@ -290,3 +297,88 @@ def test_han_6_a_reset_clears_held_commands_direction_relays_and_faults():
     desk.wait(3000)
     desk.reset()
     assert (desk.relay(), desk.faults, desk.scan.reasons) == ("", [], ("odd.cb3 occupied",))
+
+
+@BOTH_WAYS
+def test_trk_5_once_started_teml_runs_on_though_the_exit_clears(entry, exit_, relay):
+    desk = Track()
+    entered = desk.move(f"+{entry}", "+cb2", f"+{exit_}") + DROP_MS
+    desk.move(f"-{entry}", f"-{exit_}")
+    desk.wait(TEM_L_MS)
+    assert desk.times(f"odd.{relay}", False) == [entered + TEM_L_MS]
+
+
+def test_trk_5_temld_alone_does_not_drop_the_relay():
+    desk = Track(signal_distance_m=400)
+    entered = desk.cross("cb1", "cb3")
+    desk.wait(TEM_L_MS)
+    assert desk.times("odd.d", False) == [entered + TEM_L_MS]
+
+
+def test_trk_5_each_train_gets_the_whole_of_temld():
+    desk = Track(signal_distance_m=400)
+    desk.cross("cb1", "cb3")
+    desk.move("+cb1", "+cb2", "-cb1")
+    desk.wait(200_000)
+    cleared = desk.move("-cb2") + CLEAR_MS
+    desk.wait(100_000)
+    assert desk.times("odd.d", False) == [cleared + 68_000]
+
+
+@BOTH_WAYS
+def test_trk_9_a_train_that_never_reaches_its_exit_keeps_the_road_closed(entry, exit_, relay):
+    desk = Track()
+    desk.move(f"+{entry}", "+cb2", f"-{entry}", "-cb2")
+    desk.wait(200_000)
+    assert desk.scan.reasons == (f"a train may not yet be wholly on odd.{exit_}",)
+    desk.reset()
+    assert desk.up("V")
+
+
+@BOTH_WAYS
+@pytest.mark.parametrize(
+    ("head_ms", "longest_s", "hold_ms"),
+    [(20_000, 60, 20_000), (90_000, 60, 60_000), (90_000, 1, 21_600)],
+)
+def test_trk_9_the_command_outlasts_the_entry_by_the_time_that_the_head_took(
+    entry, exit_, relay, head_ms, longest_s, hold_ms
+):
+    desk = Track(settings={"release_rest_max_s": longest_s})
+    desk.move(f"+{entry}", "+cb2")
+    desk.wait(head_ms - 3000)
+    cleared = desk.move(f"+{exit_}", f"-{entry}") + CLEAR_MS
+    desk.move("-cb2")  # as if it were bridged
+    desk.wait(70_000)
+    assert desk.times("V", True) == [cleared + hold_ms]
+
+
+def test_trk_9_a_short_train_clears_its_entry_first_and_waits_no_longer_for_that():
+    desk = Track()
+    desk.move("+cb1", "+cb2")
+    cleared = desk.move("-cb1") + CLEAR_MS
+    desk.wait(10_000)
+    desk.move("+cb3", "-cb2")
+    desk.wait(20_000)
+    assert desk.times("V", True) == [cleared + 16_000]
+
+
+def test_trk_9_a_lost_shunt_on_the_entry_starts_the_hold_again():
+    desk = Track()
+    desk.move("+cb1", "+cb2")
+    desk.wait(17_000)
+    cleared = desk.move("+cb3", "-cb1", "+cb1", "-cb1") + CLEAR_MS
+    desk.move("-cb2")
+    desk.wait(30_000)
+    assert desk.times("V", True) == [cleared + 20_000]
+
+
+@BOTH_WAYS
+def test_trk_9_behind_another_train_the_head_is_timed_by_its_approach(entry, exit_, relay):
+    desk = Track()
+    desk.cross(entry, exit_)
+    desk.move(f"+{entry}")
+    desk.wait(363_000 - 3000)  # 1089 m at 3 m/s, at which 30 m take 10 s
+    cleared = desk.move("+cb2", f"-{entry}") + CLEAR_MS
+    desk.move("-cb2")
+    desk.wait(30_000)
+    assert desk.times("V", True)[1:] == [cleared + 10_000]

@@ -20,6 +20,7 @@ def test_ped_1_the_command_holds_until_the_release(tracks, track, side):
     assert desk.state == "closed"
     assert desk.scan.reasons == (f"1 train counted at {track}.pc{side}",)
     desk.release(track, side)
+    desk.wait(5000)
     assert desk.up("V", "All_a")
     assert desk.scan.reasons == ()
 
@@ -50,6 +51,7 @@ def test_ped_2_the_rest_is_counted_from_the_last_wheel():
         desk.work("odd.pc1")
         desk.wait(15_000)
     desk.release()
+    desk.wait(1000)
     assert desk.up("V")
 
 
@@ -65,7 +67,8 @@ def test_ped_2_one_release_never_cancels_another_command(other):
 def test_ped_2_with_no_train_counted_a_working_always_counts():
     desk = Desk()
     desk.work("odd.pc1")
-    desk.release()
+    desk.release(early=True)
+    assert desk.up("V")
     desk.work("odd.pc1")
     assert desk.down("V")
 
@@ -109,7 +112,7 @@ def test_ped_3_both_pedals_in_one_instant_are_a_fault_and_no_release():
     desk.work("odd.pl1", "odd.pl2")
     desk.wait(100_000)
     assert desk.down("V")
-    assert desk.faults == ["unannounced:odd.pl1"]
+    assert desk.faults == ["unannounced:odd.pl1", "short_warning"]
 
 
 def test_ped_4_both_pedals_in_one_instant_tell_no_speed_and_get_the_longest_rest():
@@ -129,7 +132,7 @@ def test_ped_4_an_unannounced_train_closes_the_road_and_latches_a_fault(side):
     desk.work(f"odd.pl{3 - side}")
     desk.wait(59_000)
     assert desk.down("V")
-    desk.wait(2000)
+    desk.wait(5000)
     assert desk.up("V")
     assert desk.faults == [f"unannounced:odd.pl{side}"]
 
@@ -155,6 +158,7 @@ def test_ped_5_cb2_occupied_commands_closure():
 def test_ped_5_the_last_axle_releases():
     desk = Desk(signal_distance_m=400)
     desk.work("odd.pc1")
+    desk.give_warning()
     desk.set(False, "odd.cb2")
     desk.work("odd.pl1")
     desk.wait(4700)
@@ -285,7 +289,106 @@ def test_ped_7_an_earlier_train_does_not_vouch_for_a_contact():
 def test_ped_3_the_rest_can_be_given_a_floor():
     desk = Desk(settings={"release_rest_min_s": 14})
     desk.work("odd.pc1")
-    desk.work("odd.pl1")
+    desk.work("odd.pl1", ms=300)
     at_rest = desk.work("odd.pl2") + 200 + PICK_MS
     desk.wait(20_000)
     assert desk.times("V", True) == [at_rest + 14_000]
+
+
+def rest_after(desk, side, approach_ms, head_ms=400):
+    """How long the road waits behind a light engine that took so long from its command pedal."""
+    desk.work(f"odd.pc{side}")
+    desk.wait(approach_ms - 300)
+    desk.work(f"odd.pl{side}", ms=100)
+    desk.wait(head_ms - 200)
+    at_rest = desk.work(f"odd.pl{3 - side}") + 200 + PICK_MS
+    desk.wait(70_000)
+    return desk.times("V", True)[-1] - at_rest
+
+
+@pytest.mark.parametrize(
+    ("side", "approach_ms", "rest_ms"),
+    [
+        (1, 108_900, 2700),  # 1089 m at 36 km/h, at which 30 m take 3 s
+        (2, 119_900, 2700),  # Pc2 lies 10 m past the signal, so 1199 m from Pl2
+        (1, 1_000_000, 19_440),  # taken as 5 km/h
+    ],
+)
+def test_ped_8_the_rest_is_at_least_nine_tenths_of_what_the_mean_speed_gives(
+    side, approach_ms, rest_ms
+):
+    settings = {"release_rest_max_s": 1}
+    desk = Desk(line_speed_kmh=120, pedal_check=False, signal_distance_m=1200, settings=settings)
+    assert rest_after(desk, side, approach_ms) == rest_ms
+
+
+def test_ped_8_each_train_is_timed_from_its_own_command():
+    desk = Desk(line_speed_kmh=120, pedal_check=False)
+    desk.work("odd.pc1")
+    desk.wait(500_000)
+    second = desk.work("odd.pc1")
+    desk.release()
+    desk.wait(second + 217_800 - desk.now)
+    desk.work("odd.pl1", ms=300)
+    at_rest = desk.work("odd.pl2") + 200 + PICK_MS
+    desk.wait(30_000)
+    assert desk.times("V", True) == [at_rest + 5400]
+
+
+@pytest.mark.parametrize(("head_ms", "released"), [(359, False), (360, True)])
+def test_ped_9_pedals_worked_faster_than_three_times_line_speed_release_nothing(head_ms, released):
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.give_warning()
+    desk.work("odd.pl1")
+    desk.wait(head_ms - 300)
+    desk.work("odd.pl2")
+    desk.wait(100_000)
+    assert (desk.out["V"], desk.faults) == (released, [] if released else ["release_check:odd"])
+
+
+@pytest.mark.parametrize(("after_ms", "released"), [(59_000, False), (61_000, True)])
+def test_ped_9_the_real_train_is_released_only_after_the_longest_rest(after_ms, released):
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.work("odd.pl1")
+    desk.work("odd.pl2")
+    desk.wait(after_ms)
+    desk.release()
+    desk.wait(100_000)
+    assert desk.out["V"] == released
+
+
+def test_ped_9_where_cb2_is_fitted_a_release_needs_it_to_have_been_occupied():
+    desk = Desk(signal_distance_m=400)
+    for _ in range(2):  # the first train's cb2 does not vouch for the second
+        desk.work("odd.pc1")
+        desk.release()
+        desk.wait(100_000)
+        assert desk.scan.reasons == ("1 train counted at odd.pc1",)
+        desk.work("odd.cb2")
+        desk.wait(3000)
+        assert desk.up("V")
+
+
+def test_ped_6_a_hold_stays_when_its_train_puts_the_signal_back_and_ends_with_that_train():
+    desk = Desk(approach=True, approach_signal=True)
+    desk.set(False, "odd.approach_at_danger")
+    desk.work("even.pc1")
+    desk.work("odd.pa")
+    desk.set(True, "odd.approach_at_danger")
+    desk.release("even")
+    assert desk.scan.reasons == ("a train is approaching on odd",)
+    desk.work("odd.pc1")
+    desk.work("odd.pa")
+    desk.release()
+    assert desk.up("V")
+
+
+def test_han_6_a_reset_ends_a_hold_that_a_signal_at_danger_would_not_begin():
+    desk = Desk(approach=True, approach_signal=True)
+    desk.set(False, "odd.approach_at_danger", "odd.pa")
+    desk.work("even.pc1")
+    desk.set(True, "odd.approach_at_danger")
+    desk.reset()
+    assert desk.up("V")

@@ -110,7 +110,7 @@ def test_seq_6_a_command_during_raising_gets_the_whole_prewarning():
 def test_seq_6_a_second_warning_is_timed_afresh():
     desk = Desk()
     desk.work("odd.pc1")
-    desk.release()
+    desk.release(early=True)
     assert desk.state == "open"
     dropped = desk.work("even.pc1") + DROP_MS
     desk.wait(6000)
@@ -119,9 +119,9 @@ def test_seq_6_a_second_warning_is_timed_afresh():
 
 def test_seq_6_ma_never_picks_while_v_is_down():
     desk = closed()
-    desk.work("odd.pl1")
+    desk.work("odd.pl1", ms=300)
     desk.work("odd.pl2")
-    desk.wait(260)  # V has just picked, and MA has not
+    desk.wait(360)  # V has just picked, and MA has not
     desk.work("even.pc1")
     desk.wait(6000)
     assert len(desk.times("V", True)) == 1

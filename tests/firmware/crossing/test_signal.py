@@ -115,3 +115,20 @@ def test_joi_2_an_attendant_or_a_long_wait_does_not():
     desk.turn("jp.attended")
     desk.wait(300_000)
     assert (desk.faults, desk.out[CONSENT]) == (["attended", "long_closure"], True)
+
+
+def test_joi_2_consent_needs_both_barriers_down_now_though_ch_holds():
+    desk = consenting()
+    lifted = desk.stick("b.down", False) + DROP_MS
+    desk.wait(1000)
+    assert (desk.times(CONSENT, False), desk.out["Ch"]) == ([lifted], True)
+
+
+def test_joi_2_the_delay_counts_from_the_request_though_the_lights_were_still_on():
+    desk = Desk(line_speed_kmh=120, protecting_signal_m=330, pedal_check=False)
+    desk.work("even.pc1")
+    desk.release("even")
+    assert desk.state == "raising"
+    asked = desk.set(False, "odd.signal_not_asked") + DROP_MS
+    desk.wait(60_000)
+    assert desk.times(CONSENT, True) == [asked + 21_000]

@@ -97,13 +97,20 @@ def test_des_6_teml_must_run_out_before_an_opposing_train(station, result):
     assert results("DES-6", tracks=1, station_2=station, **CIRCUITS) == ["not checked", result]
 
 
-@pytest.mark.parametrize(("tracks", "result"), [(1, "holds"), (2, "broken")])
-def test_des_6_takes_the_longest_timer_that_runs_towards_the_station(tracks, result):
-    station = {**STATION, "route_time_s": 0}  # T′ = 72 s, TemLd = 68 s, TemL = 153 s
-    assert (
-        results("DES-6", tracks=tracks, signal_distance_m=400, station_2=station, **CIRCUITS)[1]
-        == result
-    )
+@pytest.mark.parametrize("tracks", [1, 2])
+@pytest.mark.parametrize(
+    ("train_m", "route_s", "result"),
+    [
+        (600, 0, "broken"),  # T′ = 72 s, TemLd = 68 s, TemL = 153 s
+        (600, 82, "holds"),
+        (3000, 400, "broken"),  # T′ = 472 s, TemLd = 644 s, TemL = 369 s
+        (3000, 600, "holds"),
+    ],
+)
+def test_des_6_takes_the_longer_of_teml_and_temld(tracks, train_m, route_s, result):
+    keys = {"tracks": tracks, "train_length_m": train_m, "signal_distance_m": 400}
+    station = {**STATION, "route_time_s": route_s}
+    assert results("DES-6", **keys, station_2=station, **CIRCUITS)[1] == result
 
 
 @pytest.mark.parametrize(("d", "tem_ld"), [(400, 68), (150, 128), (600, None), (None, None)])

@@ -110,6 +110,8 @@ export default {
     relay_check: "a circuit’s two relays disagreed", long_closure: "the road has been closed too long",
     long_closure_near_signal: "the road has been closed too long", no_mains: "the mains is off",
     no_ac: "the a.c. feed is off", no_dc: "the 48 V d.c. feed is off",
+    short_warning: "a train reached the road before the lights had had their time",
+    release_check: "the release pedals were worked faster than any train could",
     secrets_differ: "the secrets differ", key_shared: "two crossings answer to one key",
     line_cut: "no valid status from the crossing", not_reset: "the cause has gone, but the alarm holds",
   },
@@ -123,6 +125,8 @@ export default {
     long_closure: `if no train is due, ${HOW_TO_RESET}`, long_closure_near_signal: "look for a held train",
     no_mains: "restore it before the battery runs down", no_ac: "check its fuse and supply",
     no_dc: "check its fuse and supply", line_cut: "check the line and the crossing", not_reset: "press reset at the post",
+    short_warning: "wait for the road to reopen, and check the train’s speed and its detection",
+    release_check: `check their wires; ${HOW_TO_RESET}`,
     secrets_differ: "give both ends the same --secret-file", key_shared: "give each site its own key",
   },
   refusal: {

@@ -110,6 +110,8 @@ export default {
     relay_check: "discordanza tra i due relè di un circuito", long_closure: "chiusura prolungata della strada",
     long_closure_near_signal: "chiusura prolungata della strada", no_mains: "manca la rete",
     no_ac: "manca l’alimentazione in c.a.", no_dc: "manca l’alimentazione a 48 V c.c.",
+    short_warning: "un treno è giunto al PL prima che fosse trascorso il tempo di comando",
+    release_check: "i pedali di liberazione sono stati azionati più rapidamente di quanto possa un treno",
     secrets_differ: "i segreti non coincidono", key_shared: "due PL rispondono alla stessa chiave",
     line_cut: "nessuno stato valido dal PL", not_reset: "la causa è cessata, ma l’allarme permane",
   },
@@ -124,6 +126,8 @@ export default {
     no_mains: "ridare tensione prima che la batteria si scarichi", no_ac: "controllare il fusibile e l’alimentatore",
     no_dc: "controllare il fusibile e l’alimentatore", line_cut: "controllare la linea e il PL",
     not_reset: "premere il ripristino al posto di controllo",
+    short_warning: "attendere la riapertura e controllare la velocità del treno e il suo rilevamento",
+    release_check: `controllarne i cavi; ${HOW_TO_RESET}`,
     secrets_differ: "dare ai due capi lo stesso --secret-file", key_shared: "dare a ogni PL una chiave propria",
   },
   refusal: {
