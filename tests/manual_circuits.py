@@ -46,20 +46,24 @@ def heartbeat():
 
 
 def fail_safe():
-    s = Sheet(920, 590, "Lamps, bell and barriers")
+    s = Sheet(920, 660, "Lamps, bell and barriers")
     s.heading(
         20, 28, "Lamps, bell and barriers, drawn with every relay down, as when the Pi is dead"
     )
     s.text(50, 60, "+12 V")
     s.text(870, 60, "0 V")
-    s.path("M50 70V510M870 70V510M50 110H110M170 110H660M240 110V290H300M240 170H300M240 230H300")
+    s.path("M50 70V580M870 70V580M50 110H110M170 110H300M360 110H660")
+    s.path("M240 110V290H300M240 170H300M240 230H300")
     s.part("closed", 110, 110, label="MS back")
+    s.part("open", 300, 110, label="boom_lamps front")
     s.part("open", 300, 170, label="lamp_left front")
     s.part("closed", 300, 230, label="HB back, pole 2")
     s.part("open", 300, 290, label="lamp_right front")
-    s.path("M360 170H660M360 230H500M360 290H660")
-    s.part("diode", 500, 230, "up", "D4 1N5400")
-    s.part("diode", 500, 230, "down", "D5 1N5400")
+    s.path("M360 170H660M360 230H620V170M360 290H660")
+    s.part("diode", 620, 170, "up")
+    s.text(605, 144, "D6 1N5400", "end", size=12)
+    s.part("diode", 450, 230, "up", "D4 1N5400")
+    s.part("diode", 450, 230, "down", "D5 1N5400")
     for y, label in ((110, "boom lamps"), (170, "left reds"), (290, "right reds")):
         s.part("lamp", 660, y, label=label)
         s.path(f"M720 {y}H870")
@@ -67,15 +71,18 @@ def fail_safe():
     s.part("bell", 660, 360)
     s.text(690, 380, "bell", size=12)
     s.part("open", 110, 440, label="MA front")
-    s.part("closed", 110, 510, label="MA back")
-    s.part("closed", 300, 510, label="MCh back")
+    s.part("closed", 300, 510, label="MC back")
+    s.part("closed", 110, 580, label="MA back")
+    s.part("closed", 300, 580, label="MCh back")
     s.path("M50 360H110M170 360H660M720 360H870M50 440H110M170 440H600M780 440H870")
-    s.path("M50 510H110M170 510H300M360 510H600M780 510H870")
-    s.box(600, 418, 180, 44, "barriers: raise and hold")
-    s.box(600, 488, 180, 44, "barriers: lower")
-    s.dots((240, 110), (240, 170), (240, 230), (500, 170), (500, 230), (500, 290))
+    s.path("M240 440V510H300M360 510H600M780 510H870")
+    s.path("M50 580H110M170 580H300M360 580H600M780 580H870")
+    for y, drive in ((418, "hold"), (488, "raise"), (558, "lower")):
+        s.box(600, y, 180, 44, f"barriers: {drive}")
+    s.dots((240, 110), (240, 170), (240, 230), (450, 170), (450, 230), (450, 290))
+    s.dots((620, 110), (240, 440), (870, 510))
     s.dots(*((50, y) for y in (110, 360, 440)), *((870, y) for y in (110, 170, 290, 360, 440)))
-    s.note(20, 570, "A back contact is a relay board's COM and NC; a front contact, COM and NO.")
+    s.note(20, 640, "A back contact is a relay board's COM and NC; a front contact, COM and NO.")
     return str(s)
 
 

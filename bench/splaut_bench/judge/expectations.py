@@ -14,28 +14,31 @@ class Expectations:
     def __init__(self, expects: list[Expect], site: Site) -> None:
         self.failures: list[tuple[int, str]] = []
         self.next_ms = min((site.scaled_ms(each.at_s) for each in expects), default=NEVER_MS)
+        self.watching = False
+        """One must hold from now until later, so every moment matters."""
         self._site = site
         self._open = dict(enumerate(expects, start=1))
 
-    def see(self, now_ms: int, plant: Plant, post: Scan) -> None:
+    def see(self, now_ms: int, plant: Plant, lights: bool, post: Scan) -> None:
         if not self._open:
             return
-        self.next_ms = NEVER_MS
+        self.next_ms, self.watching = NEVER_MS, False
         for number, expect in list(self._open.items()):
             first_ms, last_ms = map(self._site.scaled_ms, (expect.at_s, expect.last_s))
-            wrong = list(self._wrong(expect, plant, post)) if now_ms >= first_ms else []
+            wrong = list(self._wrong(expect, plant, lights, post)) if now_ms >= first_ms else []
             if wrong:
                 self.failures.append((now_ms, f"expect[{number}]: {', '.join(wrong)}"))
             if wrong or now_ms >= last_ms:
                 del self._open[number]
             else:
                 self.next_ms = min(self.next_ms, first_ms if now_ms < first_ms else last_ms)
+                self.watching |= now_ms >= first_ms
 
-    def _wrong(self, expect: Expect, plant: Plant, post: Scan) -> Iterator[str]:
+    def _wrong(self, expect: Expect, plant: Plant, lights: bool, post: Scan) -> Iterator[str]:
         def is_on(name: str) -> bool:
             if name.startswith("post."):
                 return post.outputs[name.replace("post", self._site.key)]
-            return plant.lights if name == LIGHTS else plant.outputs[name]
+            return lights if name == LIGHTS else plant.outputs[name]
 
         yield from (f"{name} is off" for name in expect.on if not is_on(name))
         yield from (f"{name} is on" for name in expect.off if is_on(name))

@@ -59,12 +59,12 @@ class Judge:
     def next_ms(self) -> int:
         return NEVER_MS if self._near else self._reopen_by_ms
 
-    def see(self, now_ms: int, plant: Plant, changes: list[Change], post_alarm: bool) -> None:
-        if now_ms < 0:
-            return
-        if plant.lights and not self._lights:
+    def see(
+        self, now_ms: int, plant: Plant, lights: bool, changes: list[Change], post_alarm: bool
+    ) -> None:
+        if lights and not self._lights:
             self._lit_since_ms = now_ms
-        self._lights = plant.lights
+        self._lights = lights
         if plant.handles.am == "am.open" or self._held_open_ms == NEVER_MS:
             self._held_open_ms = NEVER_MS if plant.handles.am == "am.open" else now_ms
         for change in changes:

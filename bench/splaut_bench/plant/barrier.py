@@ -28,6 +28,10 @@ class Barrier:
     def falling(self) -> bool:
         return self.heading < 0 and self.angle_deg > 0
 
+    @property
+    def moving(self) -> bool:
+        return self.falling or (self.heading > 0 and self.angle_deg < UPRIGHT_DEG)
+
     def advance(self, now_ms: int) -> None:
         if self.angle_deg != (UPRIGHT_DEG if self.heading > 0 else 0):
             angle_deg = self.angle_deg + self._deg_per_ms * (now_ms - self.at_ms)

@@ -1,18 +1,23 @@
 """The crossing's equipment: outputs and trains go in, and the controller's inputs come out."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import product
 
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import AM_CONTACTS, BARRIERS, DETECTOR_OF, JP_CONTACTS
 from splaut_bench.plant.barrier import UPRIGHT_DEG, Barrier
+from splaut_bench.plant.fail_safe import FailSafe, barrier_heading
 from splaut_bench.plant.schedule import Change, Run, Schedule
 from splaut_bench.plant.station import StationPlant
 from splaut_bench.scenarios.handles import HandleLock
 from splaut_bench.scenarios.names import lamps_of, signals_of
+from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
 from splaut_bench.scenarios.scenario import Play
 
 PRELUDE_MS = 2000
+OF_TRAINS = ("near", "road", "on", "leg")
+STUCK_AT = {"stick-true": True, "false-feed": True, "stick-false": False}
 
 
 def reset_by_attendant(prelude_ms: int) -> Iterator[Change]:
@@ -50,26 +55,36 @@ class Plant:
         self.handles = HandleLock()
         self.station = StationPlant(station, site) if station else None
         self.active = Counter[tuple[str, str]]()
+        self.controller_dead = False
         self.runs: list[Run] = []
         """The trains now on the site."""
         self.lights = False
         """Both road signals show a red."""
+        self.reds_sound_since_ms = NEVER_MS
+        """Every lamp sensor has read true since then, and no fault has begun or ended."""
         self.outputs = dict.fromkeys(outputs, False)
         """As the equipment gets them, faults included."""
         self.inputs = dict.fromkeys(inputs, False)
+        """Replaced whenever one changes, so a reader can tell by its identity."""
+        self.movements = 0
+        """Grows whenever a barrier starts, stops or reaches a contact."""
 
         self.real: dict[str, bool] = {}
         """Inputs that a demo box's own switches give."""
 
-        self._dead = dict(self.outputs)
+        self._now_ms = self.start_ms
+        self._circuit = FailSafe(outputs)
         self._driven: Mapping[str, bool] = {}
-        self._contact_due_ms = NEVER_MS
+        self._contact_due_ms = self._hb_due_ms = NEVER_MS
+        self._moving: list[Barrier] = []
         self._stuck: dict[str, bool] = {}
+        self._current: dict[str, bool] = {}
+        self._current_when: dict[tuple[bool, bool], dict[str, bool]] = {}
         self._lamps = {sensor: lamps_of(sensor) for sensor in design.lamp_sensors}
-        self._detector_of = {}
+        self._detectors, self._contacts_of = design.detectors, defaultdict(list)
         for name in design.detectors:
             track, contact = name.split(".")
-            self._detector_of[name] = f"{track}.{DETECTOR_OF[contact]}"
+            self._contacts_of[f"{track}.{DETECTOR_OF[contact]}"].append(name)
         self._railway_signals = dict.fromkeys(design.railway_signals, True)
         self._railway_signals |= {n: False for n in self._railway_signals if "approach" in n}
         self._sense_conditions()
@@ -78,52 +93,61 @@ class Plant:
         return (what, on) in self.active
 
     @property
-    def controller_dead(self) -> bool:
-        return self.has("kill") or self.has("power-off")
-
-    @property
     def next_ms(self) -> int:
-        return min(self.schedule.next_ms, self._contact_due_ms)
+        return min(self.schedule.next_ms, self._contact_due_ms, self._hb_due_ms)
 
     def advance(self, now_ms: int) -> list[Change]:
         """Move on to this time, and give what happened."""
-        for barrier in self.barriers.values():
-            barrier.advance(now_ms)
+        self._now_ms = now_ms
+        if self._moving:
+            for barrier in self._moving:
+                barrier.advance(now_ms)
+            self._moving = [barrier for barrier in self._moving if barrier.moving]
         changes = []
         while self.schedule.next_ms <= now_ms:
             if change := self.schedule.pop():
                 changes.append(change)
                 self._apply(change)
-        if changes:
+        if now_ms >= self._hb_due_ms or (changes and any(c.what not in OF_TRAINS for c in changes)):
             self._sense_conditions()
-        elif now_ms >= self._contact_due_ms:
+        for change in changes:
+            if change.what == "on":
+                self._set_inputs(self._contacts(change.on))
+        if now_ms >= self._contact_due_ms:
             self._move_barriers()
         return changes
 
     def drive(self, outputs: Mapping[str, bool]) -> None:
-        """An output left out is de-energised."""
-        self._driven, before = outputs, self.outputs
-        self.outputs = out = {**self._dead, **outputs, **self._forced}
-        if self.has("kill") and not self.has("power-off"):
-            out["lamp_left"] = out["lamp_right"] = not out["MS"]  # by the back contact of MS
+        """An output left out is de-energised. A dead Pi goes on driving its pins as they were."""
+        if not self.controller_dead and outputs != self._driven:
+            self._driven = outputs
+            self._energise()
+
+    def _energise(self) -> None:
+        before, out = self.outputs, self._circuit.energised(self._driven)
+        self.outputs = out
         if out["MA"] != before["MA"] or out["MC"] != before["MC"]:
             self._move_barriers()
-        sensed = {
-            sensor: (left_sound and out["lamp_left"]) or (right_sound and out["lamp_right"])
-            for sensor, (left_sound, right_sound) in self._sound_lamps.items()
-        }
-        self.lights = sensed["a.lamps"] and sensed["b.lamps"]
+        lit = out["lamp_left"], out["lamp_right"]
+        if (current := self._current_when[lit]) != self._current:
+            self._current = current
+            self.lights = current["a.lamps"] and current["b.lamps"]
+            self._set_inputs(dict(current))
+            sound = all(self.inputs[sensor] for sensor in current)
+            self.reds_sound_since_ms = self._now_ms if sound else NEVER_MS
         if self.station:
             wired = self.station.wires(out) | self.station.sense(self.has, out)
-            sensed |= {name: level for name, level in wired.items() if name in self.inputs}
-        self._set_inputs(sensed)
+            self._set_inputs({name: level for name, level in wired.items() if name in self.inputs})
 
     def _move_barriers(self) -> None:
         sensed = {}
         for name, barrier in self.barriers.items():
+            barrier.advance(self._now_ms)
             barrier.heading = self._heading(name)
             sensed[f"{name}.up"], sensed[f"{name}.down"] = barrier.up, barrier.down
         self._contact_due_ms = min(barrier.next_ms for barrier in self.barriers.values())
+        self._moving = [barrier for barrier in self.barriers.values() if barrier.moving]
+        self.movements += 1
         self._set_inputs(sensed)
 
     def set_real(self, levels: dict[str, bool]) -> None:
@@ -131,14 +155,11 @@ class Plant:
         self._sense_conditions()
 
     def _heading(self, barrier: str) -> int:
-        ma, mc = self.outputs["MA"], self.outputs["MC"]
         if self.has("jam", barrier):
             return 0
         if self.has("lift", barrier):
             return 1
-        if self.has("crank") or (ma and mc):
-            return 0
-        return 1 if ma else -1
+        return 0 if self.has("crank") else barrier_heading(self.outputs)
 
     def _apply(self, change: Change) -> None:
         if change.what == "turn":
@@ -149,23 +170,42 @@ class Plant:
         elif change.what == "near" and change.run:
             (self.runs.append if change.begins else self.runs.remove)(change.run)
         else:
-            one = Counter({(change.what, change.on): 1})
-            self.active = self.active + one if change.begins else self.active - one
+            condition = change.what, change.on
+            self.active[condition] += 1 if change.begins else -1
+            if self.active[condition] <= 0:
+                del self.active[condition]
+
+    def _contacts(self, detector: str) -> dict[str, bool]:
+        at_rest = not self.has("on", detector) or self.has("lose-shunt", detector)
+        return dict.fromkeys(self._contacts_of[detector], at_rest)
+
+    def _follow_faults(self) -> None:
+        circuit = self._circuit
+        self.controller_dead = any(map(self.has, STOP_THE_FIRMWARE))
+        self._stuck = {on: STUCK_AT[what] for what, on in self.active if what in STUCK_AT}
+        circuit.stuck = {name: on for name, on in self._stuck.items() if name in circuit.dropped}
+        circuit.powered = not self.has("power-off")
+        circuit.follow(self._now_ms, self.active)
+        self._hb_due_ms = circuit.hb_drops_ms if circuit.hb else NEVER_MS
+        if self.controller_dead and not (circuit.hb and circuit.powered):
+            self._driven = {}
+        self._current = {}
+        self._current_when = {
+            lit: {
+                sensor: any(
+                    on and not self.has("lamp-out", n) for on, n in zip(lit, lamps, strict=True)
+                )
+                for sensor, lamps in self._lamps.items()
+            }
+            for lit in product((False, True), (False, True))
+        }
 
     def _sense_conditions(self) -> None:
-        levels = {"stick-true": True, "false-feed": True, "stick-false": False}
-        self._stuck = {on: levels[what] for what, on in self.active if what in levels}
-        self._forced = {name: level for name, level in self._stuck.items() if name in self._dead}
-        if self.has("power-off"):
-            self._forced = self._dead
-        self._sound_lamps = {
-            sensor: [not self.has("lamp-out", lamp) for lamp in lamps]
-            for sensor, lamps in self._lamps.items()
-        }
+        self._follow_faults()
         made = (self.handles.jp, self.handles.am)
         sensed = {name: name in made for name in JP_CONTACTS + AM_CONTACTS}
-        for name, detector in self._detector_of.items():
-            sensed[name] = not self.has("on", detector) or self.has("lose-shunt", detector)
+        for detector in self._contacts_of:
+            sensed |= self._contacts(detector)
         sensed |= {
             **self._railway_signals,
             **{f"{on}.signal_not_asked": False for do, on in self.active if do == "ask-signal"},
@@ -177,13 +217,14 @@ class Plant:
             "supply_dc": True,
         }
         self._set_inputs(sensed)
-        self.drive(self._driven)
+        self._energise()
         self._move_barriers()
 
     def _set_inputs(self, sensed: dict[str, bool]) -> None:
         for name in self.real.keys() & sensed.keys() if self.real else ():
             # A real pedal and a simulated train can each work a detector.
-            sensed[name] = self.real[name] and (sensed[name] or name not in self._detector_of)
+            sensed[name] = self.real[name] and (sensed[name] or name not in self._detectors)
         if self._stuck:
             sensed |= {name: level for name, level in self._stuck.items() if name in sensed}
-        self.inputs |= sensed
+        if not sensed.items() <= self.inputs.items():
+            self.inputs = self.inputs | sensed

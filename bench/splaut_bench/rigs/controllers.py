@@ -35,7 +35,9 @@ class Controllers:
             scan, reply = self.crossing.step(now_ms, own, received)
             self.scans = {"crossing": scan, "station": station}
             next_ms = min(scan.next_ms, station.next_ms)
-            scan = scan._replace(outputs=scan.outputs | station.outputs, next_ms=next_ms)
+            scan = scan._replace(
+                outputs=scan.outputs | station.outputs, next_ms=next_ms, steady_ms=0
+            )
         if self._journals:
             for who, each in self.scans.items():
                 self._journals[who](now_ms, raw, each)

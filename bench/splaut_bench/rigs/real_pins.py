@@ -19,6 +19,7 @@ from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.world import Timeline, World
 from splaut_bench.scenarios.names import signals_of
+from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
 from splaut_bench.scenarios.scenario import Play, UnsuitedError
 
 MUST_READ = ("MA", "lamp_left", "lamp_right")
@@ -47,7 +48,7 @@ class RealPins:
 
     def check_can_run(self, play: Play) -> None:
         scenario = play.scenario
-        if scenario.start == "locked" or any(e.do in ("kill", "power-off") for e in scenario.event):
+        if scenario.start == "locked" or any(e.do in STOP_THE_FIRMWARE for e in scenario.event):
             raise UnsuitedError("this rig cannot stop or restart the firmware")
         # A rehearsal in virtual time shows which inputs the scenario really moves.
         rehearsal = VirtualRig(play)

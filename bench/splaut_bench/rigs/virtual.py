@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from splaut.crossing.road_signals import FLASH_MS
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS
 from splaut.models.site import Site
@@ -11,6 +12,10 @@ from splaut_bench.rigs.controllers import Controllers
 from splaut_bench.rigs.virtual_line import VirtualLine
 from splaut_bench.rigs.world import Timeline, World
 from splaut_bench.scenarios.scenario import Play
+
+CYCLE_MS = 2 * FLASH_MS
+PROVED_AFTER_MS = 3 * FLASH_MS
+"""By then the controller has seen each red burn through a whole flash."""
 
 
 class VirtualRig:
@@ -23,10 +28,12 @@ class VirtualRig:
         self.world = World(play, timeline)
         self.line = VirtualLine(play.site.key, self.world.now_ms)
         self.watchers: list[Callable[[int, Mapping[str, bool], Scan], None]] = []
+        self.may_skip_flashes = True
         self._make_node = make_node
         self._node: Controllers | None = None
         self._given: dict[str, bool] = {}
         self._scan_due_ms = NEVER_MS
+        self._steady_ms = 0
 
     def run(self) -> Verdict:
         now_ms = self.world.now_ms
@@ -38,38 +45,49 @@ class VirtualRig:
 
     @property
     def next_ms(self) -> int:
-        return min(self.world.next_ms, self.line.next_ms, self._scan_due_ms)
+        """Whole cycles of sound reds are passed over, since each leaves all as it found it."""
+        world, due_ms = self.world, self._scan_due_ms
+        event_ms = min(world.next_ms, self.line.next_ms)
+        if event_ms <= due_ms:
+            return event_ms
+        proved = world.now_ms >= world.plant.reds_sound_since_ms + PROVED_AFTER_MS
+        if proved and self.may_skip_flashes and not (self.watchers or world.watches_each_flash):
+            return (
+                due_ms + max(0, min(event_ms, self._steady_ms) - due_ms - 1) // CYCLE_MS * CYCLE_MS
+            )
+        return due_ms
 
     def step(self, now_ms: int) -> None:
-        world, plant = self.world, self.world.plant
+        world, plant, line = self.world, self.world.plant, self.line
         world.advance(now_ms)
         cut = plant.has("cut-line")
-        poll = self.line.for_crossing(now_ms)
-        reply = b""
+        poll, reply, status = line.for_crossing(now_ms), b"", None
         if plant.controller_dead:
             self._node, self._scan_due_ms = None, NEVER_MS
-            plant.drive({})
         else:
-            reply = self._scan(now_ms, b"" if cut else poll)
-        status = self._node.crossing.status if self._node and not cut else None
-        self.line.step(now_ms, reply, status, world.post_buttons)
-        world.observe(self.line.scan)
+            node = self._node or self._start(now_ms)
+            reply = self._scan(node, now_ms, b"" if cut else poll)
+            status = None if cut else node.crossing.status
+        line.step(now_ms, reply, status, world.post_buttons)
+        world.observe(line.scan)
 
-    def _scan(self, now_ms: int, poll: bytes) -> bytes:
-        plant = self.world.plant
-        if self._node is None:
-            play, say = self.world.play, self.world.say if self.world.narrated else None
-            self._node = Controllers(self._make_node(play.site, None, now_ms), play, say)
-            self._given = {}
-        replies = b""
+    def _start(self, now_ms: int) -> Controllers:
+        play, say = self.world.play, self.world.say if self.world.narrated else None
+        self._node = Controllers(self._make_node(play.site, None, now_ms), play, say)
+        self._given = {}
+        return self._node
+
+    def _scan(self, node: Controllers, now_ms: int, poll: bytes) -> bytes:
+        plant, replies = self.world.plant, b""
         # An output can change an input in the same instant, as a lamp does its current.
-        while (moved := plant.inputs != self._given) or poll or now_ms >= self._scan_due_ms:
+        while plant.inputs is not self._given or poll or now_ms >= self._scan_due_ms:
             changed = {}
-            if moved:
-                changed = {n: v for n, v in plant.inputs.items() if self._given.get(n) != v}
-                self._given = self._given | changed
-            scan, reply = self._node.step(now_ms, changed, poll)
-            self._scan_due_ms, poll, replies = scan.next_ms, b"", replies + reply
+            if plant.inputs is not self._given:
+                before, self._given = self._given, plant.inputs
+                changed = {n: level for n, level in self._given.items() if before.get(n) != level}
+            scan, reply = node.step(now_ms, changed, poll)
+            self._scan_due_ms, self._steady_ms = scan.next_ms, scan.steady_ms
+            poll, replies = b"", replies + reply
             for watcher in self.watchers:
                 watcher(now_ms, self._given, scan)
             plant.drive(scan.outputs)

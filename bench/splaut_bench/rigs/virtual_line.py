@@ -7,11 +7,11 @@ from splaut.logic.timing import NEVER_MS
 from splaut.nodes import PostNode
 
 BYTE_MS = 10 * 1000 / 9600
-STEADY_REPLIES = 2
+STEADY_POLLS = 2
 
 
 class VirtualLine:
-    """While every reply is the same as the last, the post's clock is stopped.
+    """While every poll ends as the last did, answered or not, the post's clock is stopped.
 
     A day has 864,000 polls and nearly all change nothing. Whatever might change the post starts
     its clock again, with the next poll still to be waited for.
@@ -23,7 +23,8 @@ class VirtualLine:
         self._to_crossing = self._to_post = (NEVER_MS, b"")
         self._paused_at_ms: int | None = None
         self._behind_ms = 0
-        self._steady_replies = 0
+        self._steady_polls = 0
+        self._given: tuple[Status | None, dict[str, bool]] = None, {}
         self.step(start_ms, b"", None, {})
 
     @property
@@ -44,8 +45,8 @@ class VirtualLine:
         self, now_ms: int, reply: bytes, status: Status | None, buttons: dict[str, bool]
     ) -> None:
         """`status` is what the crossing would answer now, or None if no answer could arrive."""
-        told = self._post.post.lamps[self._key].fresh
-        steady = bool(status) and status == told and not any(buttons.values())
+        before, self._given = self._given, (status, buttons)
+        steady = self._given == before
         if self._paused_at_ms is not None:
             if steady:
                 return
@@ -60,6 +61,10 @@ class VirtualLine:
         self.scan, poll = self._post.step(now_ms - self._behind_ms, buttons, received)
         if poll:
             self._to_crossing = now_ms + ceil(len(poll) * BYTE_MS), poll
-        self._steady_replies = self._steady_replies + bool(received) if steady else 0
-        if self.may_pause and self._steady_replies >= STEADY_REPLIES:
-            self._paused_at_ms = now_ms
+        lamps = self._post.post.lamps[self._key]
+        settled = steady and (lamps.fresh == status if status else lamps.cut)
+        self._steady_polls = (
+            self._steady_polls + bool(received if status else poll) if settled else 0
+        )
+        if self.may_pause and self._steady_polls >= STEADY_POLLS:
+            self._paused_at_ms, self._to_crossing = now_ms, (NEVER_MS, b"")

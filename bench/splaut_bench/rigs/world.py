@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS, Clock, SlowDrop
-from splaut.models.names import POST_LAMPS
+from splaut.models.names import POST_INPUTS, POST_LAMPS
 from splaut.runtime.post_display import LampLines, as_words
 from splaut_bench.judge.expectations import Expectations
 from splaut_bench.judge.judge import Judge
@@ -48,7 +48,7 @@ class World:
         self.narrated = timeline is not None
         self._slack_ms, self._lights = slack_ms, SlowDrop()
         self._changes: list[Change] = []
-        self._barriers = ""
+        self._barriers, self._key = "", site.key
         self._post_lines = LampLines([site.key], as_words, lambda line: self.say("post", line))
 
         # The end never comes before the last train has been judged by P5.
@@ -60,21 +60,17 @@ class World:
             reopening_ms = self.judge.reopening_ms(journey)
             ends_ms.append(site.scaled_ms(ends_s[f"train[{n}]"]) + reopening_ms + 1)
         self.end_ms = max(ends_ms)
+        self.post_buttons = dict.fromkeys(POST_INPUTS, False)
+        self._seen: object = None
+        self._due_ms = 0
 
     @property
     def next_ms(self) -> int:
-        if self.now_ms < 0:
-            return min(self.plant.next_ms, 0)
-        end_ms = self.end_ms if self.now_ms < self.end_ms else NEVER_MS
-        return min(self.plant.next_ms, self.judge.next_ms, self._expectations.next_ms, end_ms)
+        return min(self.plant.next_ms, self._due_ms)
 
     @property
-    def post_buttons(self) -> dict[str, bool]:
-        has = self.plant.has
-        return {
-            "acknowledge": has("press", "post.acknowledge"),
-            "reset": has("press", "post.reset"),
-        }
+    def watches_each_flash(self) -> bool:
+        return self.trace is not None or self._expectations.watching
 
     def say(self, who: str, words: str) -> None:
         if self._timeline and self.now_ms >= 0:
@@ -86,26 +82,39 @@ class World:
         for change in self._changes:
             if change.words:
                 self.say(f"train {change.run.number}" if change.run else "scenario", change.words)
+            if change.what == "press":
+                self.post_buttons = {n: self.plant.has("press", f"post.{n}") for n in POST_INPUTS}
 
     def observe(self, post: Scan) -> None:
         """Judge the moment, once the controller and the post have had their turn."""
+        plant, now_ms = self.plant, self.now_ms
+        if now_ms < 0:
+            return
+        lights = plant.lights
         if self._slack_ms:  # a real rig can catch the instant between one red and the other
-            self.plant.lights = self._lights.follow(
-                Clock(self.now_ms), self.plant.lights, self._slack_ms
-            )
-        lamps, key = post.outputs, self.play.site.key
-        alarm_c = "All_c" in self.plant.outputs and not lamps[f"{key}.All_c"]
+            lights = self._lights.follow(Clock(now_ms), lights, self._slack_ms)
+        # Most moments are only a red's flash, which is nothing to the judge.
+        before, self._seen = self._seen, (lights, plant.movements, post.outputs, post.alarms)
+        if self._changes or self._seen != before or now_ms >= self._due_ms:
+            self._judge(lights, post)
+        elif self._expectations.watching:
+            self._expectations.see(now_ms, plant, lights, post)
+        if self.trace is not None:
+            seen = {f"post.{lamp}": post.outputs[f"{self._key}.{lamp}"] for lamp in POST_LAMPS}
+            self.trace.see(now_ms, {**seen, **plant.inputs, **plant.outputs, LIGHTS: lights})
+
+    def _judge(self, lights: bool, post: Scan) -> None:
+        plant, now_ms, lamps, key = self.plant, self.now_ms, post.outputs, self._key
+        alarm_c = "All_c" in plant.outputs and not lamps[f"{key}.All_c"]
         # Alarm b says nothing of the protection, so it excuses nothing.
         alarm = (alarm_c or not lamps[f"{key}.All_a"]) and not lamps[f"{key}.Pr"]
-        self.judge.see(self.now_ms, self.plant, self._changes, alarm)
-        self._expectations.see(self.now_ms, self.plant, post)
-        if self.trace is not None and self.now_ms >= 0:
-            seen = {f"post.{lamp}": lamps[f"{key}.{lamp}"] for lamp in POST_LAMPS}
-            seen |= {**self.plant.inputs, **self.plant.outputs, LIGHTS: self.plant.lights}
-            self.trace.see(self.now_ms, seen)
-        if self._timeline and self.now_ms >= 0:
-            self._post_lines(self.now_ms, {}, post)
-            a, b = self.plant.barriers.values()
+        self.judge.see(now_ms, plant, lights, self._changes, alarm)
+        self._expectations.see(now_ms, plant, lights, post)
+        end_ms = self.end_ms if now_ms < self.end_ms else NEVER_MS
+        self._due_ms = min(self.judge.next_ms, self._expectations.next_ms, end_ms)
+        if self._timeline:
+            self._post_lines(now_ms, {}, post)
+            a, b = plant.barriers.values()
             barriers = "both up" if a.up and b.up else "both down" if a.down and b.down else ""
             if barriers and barriers != self._barriers:
                 self.say("barriers", barriers)

@@ -5,7 +5,15 @@ from collections.abc import Sequence
 from splaut.design import conditions
 from splaut.design.design import Design
 from splaut.files.mistakes import choose
-from splaut.models.names import AM_CONTACTS, BARRIERS, JP_CONTACTS, POST_INPUTS, POST_LAMPS, ST
+from splaut.models.names import (
+    AM_CONTACTS,
+    BARRIERS,
+    HEARTBEAT,
+    JP_CONTACTS,
+    POST_INPUTS,
+    POST_LAMPS,
+    ST,
+)
 from splaut.models.site import Site
 from splaut.models.station import Station
 
@@ -59,7 +67,8 @@ def targets(design: Design, station: Station | None, action: str) -> list[str]:
     """What an event's `on` may be. Empty where the action takes none."""
     match action:
         case "stick-true" | "stick-false":
-            return [name for names in signals_of(design, station) for name in names]
+            inputs, outputs = signals_of(design, station)
+            return [*inputs, *outputs, HEARTBEAT]
         case "false-feed":
             return [name for name in design.detectors if ".cb" in name]
         case "lose-shunt":

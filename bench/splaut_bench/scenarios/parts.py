@@ -17,11 +17,12 @@ MAX_DISTANCE_M = 100_000
 
 Action = Literal[
     "stick-true", "stick-false", "false-feed", "lose-shunt", "jam", "lift", "lamp-out",
-    "run-through", "crank", "mains-off", "power-off", "kill", "cut-line", "turn", "press",
-    "ask-signal",
+    "run-through", "crank", "mains-off", "power-off", "kill", "freeze", "cut-line", "turn",
+    "press", "ask-signal",
     "hold", "occupy", "pass", "take-key", "throw", "unlock", "trail", "slip-bolt",
 ]  # fmt: skip
-TAKE_NO_TARGET = ("run-through", "crank", "mains-off", "power-off", "kill", "cut-line")
+STOP_THE_FIRMWARE = ("power-off", "kill", "freeze")
+TAKE_NO_TARGET = ("run-through", "crank", "mains-off", "cut-line", *STOP_THE_FIRMWARE)
 
 
 def design_in(info: ValidationInfo) -> Design | None:

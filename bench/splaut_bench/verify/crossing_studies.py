@@ -6,6 +6,7 @@ from splaut.crossing.barriers import positions_of
 from splaut.crossing.command import Command
 from splaut.crossing.handles import Handles
 from splaut.crossing.protection import Protection
+from splaut.crossing.road_signals import RoadSignals
 from splaut.crossing.scheme import Scheme
 from splaut.design.design import Design, design_of
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS, SUPPLIES
@@ -95,7 +96,8 @@ class RelayV(Subject):
 
 class TheSequence(Subject):
     def __init__(self, design: Design) -> None:
-        self.unit, self.sensors = Protection(design), design.lamp_sensors
+        self.unit, self.reds = Protection(design), RoadSignals(design)
+        self.sensors = design.lamp_sensors
         self.prewarning_ms = design.timers.prewarning_ms
         self.ma = self.mc = self.lit = False
         self.warned = True  # a start lowers the barriers at once (SEQ-9)
@@ -106,10 +108,9 @@ class TheSequence(Subject):
         self.warned |= self.lit and ran_out_ms == self.prewarning_ms
         sensors = {sensor: inputs.get(sensor, self.lit) for sensor in self.sensors}
         barriers = positions_of(inputs)
-        out, alarms = self.unit.step(
-            now(), v, inputs["out_of_service"], barriers, {**inputs, **sensors}
-        )
-        lit = out["lamp_left"] != out["lamp_right"]
+        out, alarms = self.unit.step(now(), v, inputs["out_of_service"], barriers, inputs)
+        red, lamp_alarms = self.reds.step(now(), out["boom_lamps"], sensors)
+        lit = red is not None
         if out["MA"] and out["MC"]:
             yield "MA and MC are never up together"
         if (out["MA"] and self.mc) or (out["MC"] and self.ma):
@@ -124,7 +125,12 @@ class TheSequence(Subject):
         if not lit and not ((v and up) or (inputs["out_of_service"] and crank_in)):
             yield "the lights burn unless the barriers are up or it is out of service"
         self.warned &= lit and not v  # each pre-warning starts afresh
-        self.ma, self.mc, self.lit, self.alarms = out["MA"], out["MC"], lit, min(1, len(alarms))
+        self.ma, self.mc, self.lit, self.alarms = (
+            out["MA"],
+            out["MC"],
+            lit,
+            min(1, len(alarms + lamp_alarms)),
+        )
 
     @property
     def is_witness(self) -> bool:
@@ -133,7 +139,7 @@ class TheSequence(Subject):
     def recovers(self) -> bool:
         healthy = UPRIGHT | {"V": True, "out_of_service": False}
         self.settle(healthy)
-        self.unit.reset()
+        self.reds.reset()
         self.settle(healthy)
         return self.unit.state == "open" and self.ma and not (self.lit or self.alarms)
 
@@ -148,7 +154,8 @@ class TheAlarms(Subject):
     def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         given = AtRest(UPRIGHT | dict.fromkeys(self.sensors, not self.is_open) | dict(inputs))
         self.unit.sense(now(), given)
-        scan = self.unit.drive(now(), given)
+        self.unit.drive(now(), given)
+        scan = self.unit.show(now(), given)
         out, lines = scan.outputs, {alarm.cause.line for alarm in scan.alarms}
         if out["All_a"] and not all(
             given[n] for n in ("jp.unattended", "cranks_out", "barriers_intact")

@@ -1,6 +1,7 @@
 """ALM-2: where the barriers are, and whether they got there in time."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from splaut.crossing.detection import Inputs
@@ -16,7 +17,12 @@ class Positions(NamedTuple):
 
 
 def positions_of(inputs: Inputs) -> Positions:
-    contacts = {name: (inputs[f"{name}.up"], inputs[f"{name}.down"]) for name in BARRIERS}
+    return _positions((inputs["a.up"], inputs["a.down"]), (inputs["b.up"], inputs["b.down"]))
+
+
+@cache
+def _positions(*up_and_down: tuple[bool, bool]) -> Positions:
+    contacts = dict(zip(BARRIERS, up_and_down, strict=True))
     return Positions(
         not_up=tuple(name for name in BARRIERS if contacts[name] != (True, False)),
         not_down=tuple(name for name in BARRIERS if contacts[name] != (False, True)),

@@ -2,7 +2,7 @@
 
 from splaut.crossing.circuits import CircuitTrack
 from splaut.crossing.closure import ClosureWatch
-from splaut.crossing.detection import Detected, Detection, Inputs
+from splaut.crossing.detection import Detected, Dozing, Inputs
 from splaut.crossing.handles import Handles
 from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.reasons import Why
@@ -23,7 +23,12 @@ class Command:
             self.signal = ProtectingSignal(site.track_names[0], timers.signal_delay_ms)
         self.detectors = design.detectors
         kind = PedalTrack if site.has_pedals else CircuitTrack
-        self.tracks: dict[str, Detection] = {name: kind(design, name) for name in site.track_names}
+        self.tracks = {
+            track: Dozing(
+                kind(design, track), tuple(n for n in design.detectors if n.startswith(track))
+            )
+            for track in site.track_names
+        }
         self.handles = Handles(timers.handle_grace_ms)
         self.locked = True  # SEQ-9
         self.startup_hold = Timer()

@@ -6,7 +6,7 @@ from splaut.crossing.scheme import Scheme
 from splaut.design.design import design_of
 from splaut.logic.scan import Scan
 from splaut.logic.sensing import Sensing
-from splaut.logic.timing import Clock
+from splaut.logic.timing import NEVER_MS, Clock
 from splaut.models.site import Site
 
 
@@ -18,6 +18,7 @@ class Crossing:
         self.inputs, self.outputs = design.inputs, design.outputs
         self._sensing = Sensing(self.inputs, site.settings)
         self._scheme = Scheme(design)
+        self._drive_due_ms = -NEVER_MS
 
     def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan:
         """Run one scan. `raw` holds at least the inputs that changed; all start false."""
@@ -29,5 +30,10 @@ class Crossing:
             if reset := scheme.sense(moment, inputs):
                 resets.append(reset)
             arisen += [alarm for alarm in scheme.alarms if alarm not in known]
-        scan = scheme.drive(Clock(now_ms, self._sensing.next_ms), inputs, arisen)
+            self._drive_due_ms = now_ms
+        if now_ms >= self._drive_due_ms:
+            scheme.drive(clock := Clock(now_ms), inputs)
+            self._drive_due_ms = clock.next_ms
+        clock = Clock(now_ms, min(self._sensing.next_ms, self._drive_due_ms))
+        scan = scheme.show(clock, inputs, arisen)
         return scan._replace(events=tuple(resets)) if resets else scan

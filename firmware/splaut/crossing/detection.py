@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from splaut.logic.alarms import Alarm
 from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, Edge, SlowDrop, Timer
+from splaut.logic.timing import NEVER_MS, Clock, Edge, SlowDrop, Timer
 
 Inputs = Mapping[str, bool]
 
@@ -34,6 +34,28 @@ class Detection(Protocol):
 
 
 @dataclass
+class Dozing:
+    """A track with every input true and no timer running cannot change, so it is not stepped."""
+
+    track: Detection
+    inputs: tuple[str, ...]
+    settled: Detected | None = None
+
+    def step(self, clock: Clock, inputs: Inputs) -> Detected:
+        at_rest = all(map(inputs.__getitem__, self.inputs))
+        if self.settled and at_rest:
+            return self.settled
+        detected = self.track.step(own := Clock(clock.now_ms), inputs)
+        self.settled = detected if at_rest and own.next_ms == NEVER_MS else None
+        clock.reached(own.next_ms)
+        return detected
+
+    def reset(self) -> None:
+        self.track.reset()
+        self.settled = None
+
+
+@dataclass
 class PairCheck:
     """PED-7 and TRK-1: when one of two contacts drops, the other must be seen down too."""
 
@@ -44,10 +66,14 @@ class PairCheck:
 
     def step(self, clock: Clock, down: tuple[bool, bool], within_ms: int) -> bool:
         """True while they disagree."""
-        seen = [self.lately[each].follow(clock, down[each], within_ms) for each in (0, 1)]
+        lately, drops = self.lately, self.drops
+        seen = (
+            lately[0].follow(clock, down[0], within_ms),
+            lately[1].follow(clock, down[1], within_ms),
+        )
         if self.awaited is not None and down[self.awaited]:
             self.awaited = None
         for one, other in ((0, 1), (1, 0)):
-            if self.drops[one].rises(down[one]) and not seen[other]:
+            if drops[one].rises(down[one]) and not seen[other]:
                 self.awaited = other
         return self.wait.run(clock, self.awaited is not None, within_ms)

@@ -30,7 +30,7 @@ class Handles:
 
     def step(self, clock: Clock, inputs: Inputs) -> bool:
         """True when the reset button has just been pressed."""
-        made = tuple(contact for contact in JP_CONTACTS + AM_CONTACTS if inputs[contact])
+        made = tuple(filter(inputs.__getitem__, JP_CONTACTS + AM_CONTACTS))
         if made in VALID_POSITIONS:
             self.positions = made
         if self.in_transit.run(clock, made not in VALID_POSITIONS, self.grace_ms):

@@ -10,12 +10,14 @@ from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, SlowDrop
 from splaut.models.site import SIDES
 
+CONTACTS = ("pa", "pc1", "pc1_check", "pc2", "pc2_check", "pl1", "pl2", "cb2")
+
 
 class PedalTrack:
     def __init__(self, design: Design, track: str) -> None:
         self.track, self.timers = track, design.timers
-        self.has_approach = design.site.approach
-        self.has_cb2 = design.near_signal
+        fitted = {f"{track}.{contact}": contact for contact in CONTACTS}
+        self.contacts = {name: fitted[name] for name in fitted if name in design.detectors}
         self.checked_sides = design.checked_sides
         self.paces = {side: pace_from(design, track, side) for side in SIDES}
         self.cb2 = SlowDrop()
@@ -27,44 +29,45 @@ class PedalTrack:
         self.approaching_trains = 0
         self.same_train = {pedal: SlowDrop() for pedal in ("pa", "pc1", "pc2")}
         self.checks = {side: PairCheck() for side in self.checked_sides}
-        self.release = Release(self.timers, self.has_cb2)
+        self.release = Release(self.timers, "cb2" in self.contacts.values())
 
     def step(self, clock: Clock, inputs: Inputs) -> Detected:
-        def down(contact: str) -> bool:
-            return not inputs[f"{self.track}.{contact}"]
+        down = [contact for name, contact in self.contacts.items() if not inputs[name]]
+        cb2_occupied = self.cb2.follow(clock, "cb2" in down, self.timers.circuit_clear_ms)
+        at_road = [f"{self.track}.cb2"] if cb2_occupied else []
+        faults: list[Alarm] = []
+        if "pl1" in down or "pl2" in down or self.release.state is not Passage.IDLE:
+            worked = [side for side in SIDES if f"pl{side}" in down]
+            at_road += [f"{self.track}.pl{side}" for side in worked]
+            faults += self._release(clock, worked, "cb2" in down, cb2_occupied)
 
-        cb2_down = self.has_cb2 and down("cb2")
-        cb2_occupied = self.cb2.follow(clock, cb2_down, self.timers.circuit_clear_ms)
-        worked = [side for side in SIDES if down(f"pl{side}")]
+        self.approaching_trains += self._new_train(clock, "pa", "pa" in down)
+        counted_before = len(self.trains[1])
+        for side, pedal, check_contact in ((1, "pc1", "pc1_check"), (2, "pc2", "pc2_check")):
+            contacts = pedal in down, check_contact in down
+            self._count(clock, side, pedal, any(contacts))
+            check = self.checks.get(side)
+            if check and check.step(clock, contacts, self.timers.pedal_check_ms):
+                faults.append(Alarm(Cause.PEDAL_CHECK, f"{self.track}.{pedal}"))
+
+        approaching = "pa" in down or self.approaching_trains > 0
+        enters = len(self.trains[1]) > counted_before
+        return Detected(self._commands(cb2_occupied), approaching, at_road, enters, faults, {})
+
+    def _release(
+        self, clock: Clock, worked: list[int], cb2_down: bool, cb2_occupied: bool
+    ) -> list[Alarm]:
+        release = self.release
         head_ms = {
             side: self.paces[side].head_ms(clock.now_ms - self.trains[side][0])
             for side in worked
             if self.trains[side]
         }
-        if released := self.release.step(clock, worked, head_ms, cb2_down, not cb2_occupied):
+        if released := release.step(clock, worked, head_ms, cb2_down, not cb2_occupied):
             del self.trains[released][0]
-
-        pa_worked = self.has_approach and down("pa")
-        self.approaching_trains += self._new_train(clock, "pa", pa_worked)
-
-        faults, counted_before = [], len(self.trains[1])
-        for side in SIDES:
-            pedal = f"pc{side}"
-            contacts = down(pedal), side in self.checks and down(f"{pedal}_check")
-            self._count(clock, side, any(contacts))
-            check = self.checks.get(side)
-            if check and check.step(clock, contacts, self.timers.pedal_check_ms):
-                faults.append(Alarm(Cause.PEDAL_CHECK, f"{self.track}.{pedal}"))
-        if self.release.state in UNANNOUNCED:
-            faults.append(Alarm(Cause.UNANNOUNCED, f"{self.track}.pl{self.release.side}"))
-        if self.release.state is Passage.TOO_FAST:
-            faults.append(Alarm(Cause.RELEASE_CHECK, self.track))
-
-        at_road = [f"{self.track}.pl{side}" for side in worked]
-        at_road += [f"{self.track}.cb2"] * cb2_occupied
-        approaching = pa_worked or self.approaching_trains > 0
-        enters = len(self.trains[1]) > counted_before
-        return Detected(self._commands(cb2_occupied), approaching, at_road, enters, faults, {})
+        if release.state in UNANNOUNCED:
+            return [Alarm(Cause.UNANNOUNCED, f"{self.track}.pl{release.side}")]
+        return [Alarm(Cause.RELEASE_CHECK, self.track)] if release.state is Passage.TOO_FAST else []
 
     def _new_train(self, clock: Clock, pedal: str, worked: bool) -> bool:
         same_train = self.same_train[pedal]
@@ -72,9 +75,9 @@ class PedalTrack:
         same_train.follow(clock, worked, self.timers.train_gap_ms)
         return new
 
-    def _count(self, clock: Clock, side: int, worked: bool) -> None:
+    def _count(self, clock: Clock, side: int, pedal: str, worked: bool) -> None:
         """PED-1 and PED-2."""
-        if self._new_train(clock, f"pc{side}", worked) or (worked and not self.trains[side]):
+        if self._new_train(clock, pedal, worked) or (worked and not self.trains[side]):
             self.trains[side].append(clock.now_ms)
             if side == 1 and self.approaching_trains:
                 self.approaching_trains -= 1

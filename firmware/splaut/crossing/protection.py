@@ -1,8 +1,7 @@
-"""What the road sees: from V to the barrier drive, the lights and the bells."""
+"""What the road sees: from V to the barrier drive, the boom lamps and the bells."""
 
 from splaut.crossing.barriers import BarrierProving, Positions
 from splaut.crossing.detection import Inputs
-from splaut.crossing.road_signals import RoadSignals
 from splaut.crossing.sequence import Sequence, State
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm
@@ -15,18 +14,15 @@ class Protection:
         self.bells_until_down = design.site.bells == "until-down"
         self.sequence = Sequence(timers.prewarning_ms, timers.drive_gap_ms)
         self.proving = BarrierProving(timers.lowering_limit_ms, timers.raising_limit_ms)
-        self.reds = RoadSignals(design)
 
     @property
     def state(self) -> State:
         return self.sequence.state
 
-    def reset(self) -> None:
-        self.reds.reset()
-
     def step(
         self, clock: Clock, v: bool, out_of_service: bool, barriers: Positions, inputs: Inputs
     ) -> tuple[dict[str, bool], list[Alarm]]:
+        """Every output but the two reds, which flash while `boom_lamps` is on."""
         sequence = self.sequence
         sequence.step(
             clock,
@@ -39,12 +35,9 @@ class Protection:
         state = sequence.state
         ms = v and not barriers.not_up  # SEQ-5
         dark = state is State.OUT_OF_SERVICE  # HAN-5
-        flashing = not (ms or dark)
         ch = state is State.CLOSED
         sn = dark or ((v or ch) if self.bells_until_down else ms)  # SEQ-7; MS implies V
 
-        alarms = self.proving.step(clock, barriers, state is State.LOWERING, sequence.ma)
-        alarms += self.reds.step(clock, flashing, inputs)
         outputs = {
             "V": v,
             "MS": ms,
@@ -53,9 +46,7 @@ class Protection:
             "MCh": not sequence.mc,
             "Ch": ch,
             "Sn": sn,
-            "lamp_left": self.reds.lit == "left",
-            "lamp_right": self.reds.lit == "right",
-            "boom_lamps": flashing,
+            "boom_lamps": not (ms or dark),
             "bell": not sn,
         }
-        return outputs, alarms
+        return outputs, self.proving.step(clock, barriers, state is State.LOWERING, sequence.ma)

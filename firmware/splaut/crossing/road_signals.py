@@ -19,34 +19,45 @@ class RoadSignals:
         self.reset()
 
     def reset(self) -> None:
-        self.missed = {(sensor, lamp): 0 for sensor in self.sensors for lamp in OTHER_LAMP}
-        self.dark_timers = {sensor: Timer() for sensor in self.sensors}
-        self.leaking = dict.fromkeys(self.sensors, False)
+        self.missed: dict[tuple[str, str], int] = {}
+        """How many flashes in a row each lamp has missed, if any."""
+        self.dark_timers: dict[str, Timer] = {}
+        """One for each sensor that sees current in the dark."""
+        self.leaking: list[str] = []
 
-    def step(self, clock: Clock, flashing: bool, inputs: Inputs) -> list[Alarm]:
+    def step(self, clock: Clock, flashing: bool, inputs: Inputs) -> tuple[str | None, list[Alarm]]:
+        """The red that is lit, and the alarms."""
         if flashing:
+            self.dark_timers = {}
             self._flash(clock, inputs)
         else:
             self.lit = None
             self.flash.restart()
+            self._prove_dark(clock, inputs)
         alarms = []
         for (sensor, lamp), missed in self.missed.items():
             if missed == self.flashes_to_fail:
                 alarms.append(Alarm(Cause.LAMP_DEAD, f"{sensor}.{lamp}"))
-        for sensor, timer in self.dark_timers.items():
-            if timer.run(clock, inputs[sensor] and not flashing, self.dark_ms):
-                self.leaking[sensor] = True
-            elif not flashing and not inputs[sensor]:
-                self.leaking[sensor] = False
-            if self.leaking[sensor]:
-                alarms.append(Alarm(Cause.LAMP_CURRENT, sensor))
-        return alarms
+        for sensor in self.leaking:
+            alarms.append(Alarm(Cause.LAMP_CURRENT, sensor))
+        return self.lit, alarms
 
     def _flash(self, clock: Clock, inputs: Inputs) -> None:
         self.lit = self.lit or "left"
         if self.flash.beat(clock, FLASH_MS):
             # Early in a flash, the sensor still tells of the other lamp.
             for sensor in self.sensors:
-                missed = 0 if inputs[sensor] else self.missed[sensor, self.lit] + 1
-                self.missed[sensor, self.lit] = min(missed, self.flashes_to_fail)
+                lamp = sensor, self.lit
+                if inputs[sensor]:
+                    self.missed.pop(lamp, None)
+                else:
+                    self.missed[lamp] = min(self.missed.get(lamp, 0) + 1, self.flashes_to_fail)
             self.lit = OTHER_LAMP[self.lit]
+
+    def _prove_dark(self, clock: Clock, inputs: Inputs) -> None:
+        self.dark_timers = {s: self.dark_timers.get(s, Timer()) for s in self.sensors if inputs[s]}
+        self.leaking = [
+            sensor
+            for sensor, timer in self.dark_timers.items()
+            if timer.run(clock, True, self.dark_ms) or sensor in self.leaking
+        ]

@@ -1,6 +1,5 @@
 """State machines written as tables and run by transitions."""
 
-from collections.abc import Callable
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -24,18 +23,13 @@ class Table:
         states = type(rows[0].source)
         machine = Machine(model=None, states=states, initial=None, auto_transitions=False)
         for row in rows:
-            machine.add_transition("scan", row.source, row.dest, conditions=_guard(row.when))
+            machine.add_transition(row.when, row.source, row.dest)
         self._facts_out_of = {s: [row.when for row in rows if row.source is s] for s in states}
-        self._scan = machine.events["scan"]
+        self._events = machine.events
 
     def step(self, unit: Any, **facts: bool) -> bool:
         """Follow the first row out of the unit's state whose fact holds. False if none does."""
-        # Nearly every scan moves nothing, and a trigger costs more than all the rest of it.
         for when in self._facts_out_of[unit.state]:
             if facts[when]:
-                return self._scan.trigger(unit, facts)
+                return self._events[when].trigger(unit)
         return False
-
-
-def _guard(when: str) -> Callable[[dict[str, bool]], bool]:
-    return lambda facts: bool(facts[when])

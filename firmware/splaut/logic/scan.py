@@ -31,6 +31,8 @@ class Scan(NamedTuple):
     """Why it is in this state."""
     events: tuple[str, ...] = ()
     """What happened once, in this scan, such as a reset."""
+    steady_ms: int = 0
+    """Until then, the only deadlines are the flashes of the reds."""
 
     @property
     def reasons(self) -> tuple[str, ...]:

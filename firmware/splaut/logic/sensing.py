@@ -17,7 +17,7 @@ class Sensing:
 
     def moments(self, now_ms: int, raw: Mapping[str, bool]) -> Iterator[Clock]:
         """A clock for each input change and deadline up to now, however late this scan is."""
-        if not raw.keys() <= self.values.keys():
+        if raw and not raw.keys() <= self.values.keys():
             raise ValueError(f"no such input: {', '.join(sorted(raw.keys() - self.values))}")
         if self._last_scan_ms is None:
             # Until then every input reads false, which is no news of trains or faults.

@@ -11,6 +11,8 @@ class Clock:
 
     now_ms: int
     next_ms: int = NEVER_MS
+    beat_ms: int = NEVER_MS
+    """The next beat, which is noted apart because it only repeats."""
 
     def reached(self, due_ms: int) -> bool:
         if due_ms <= self.now_ms:
@@ -50,7 +52,7 @@ class Timer:
             stalled = clock.now_ms - due_ms >= period_ms
             due_ms = (clock.now_ms if stalled else due_ms) + period_ms
         self.due_ms = due_ms
-        clock.reached(due_ms)
+        clock.beat_ms = due_ms
         return beats
 
     def restart(self) -> None:
@@ -66,10 +68,9 @@ class SlowDrop:
 
     def follow(self, clock: Clock, condition: bool, delay_ms: int) -> bool:
         """True while the condition holds, and for the delay after it."""
-        if self.timer.run(clock, self.up and not condition, delay_ms):
-            self.up = False
+        if condition or (self.up and self.timer.run(clock, True, delay_ms)):
+            self.up = condition
             self.timer.restart()
-        self.up |= condition
         return self.up
 
 

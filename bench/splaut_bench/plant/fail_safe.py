@@ -1,0 +1,48 @@
+"""The fail-safe circuit of docs/hardware.md: from the firmware's pins to relays, lamps and bell."""
+
+from collections.abc import Iterable, Mapping
+
+from splaut.logic.timing import NEVER_MS
+from splaut.models.names import HEARTBEAT, ST
+
+# How long relay HB outlasts the heartbeat. A kill and a freeze take the two ends of its range.
+HB_DROP_MS = {
+    ("kill", ""): 800,
+    ("freeze", ""): 3100,
+    ("stick-false", HEARTBEAT): 1500,
+    ("stick-true", HEARTBEAT): 3100,
+}
+
+
+class FailSafe:
+    def __init__(self, outputs: Iterable[str]) -> None:
+        self.dropped = dict.fromkeys(outputs, False)
+        self.hb_drops_ms = NEVER_MS
+        self.hb = self.powered = True
+        self.stuck: dict[str, bool] = {}
+        """Contacts that are welded or dead."""
+
+    def follow(self, now_ms: int, conditions: Iterable[tuple[str, str]]) -> None:
+        delays_ms = [HB_DROP_MS[each] for each in conditions if each in HB_DROP_MS]
+        self.hb_drops_ms = min(self.hb_drops_ms, now_ms + min(delays_ms)) if delays_ms else NEVER_MS
+        self.hb = now_ms < self.hb_drops_ms
+
+    def energised(self, pins: Mapping[str, bool]) -> dict[str, bool]:
+        """Each relay's front contact, and each lamp and the bell. A pin left out is off."""
+        if not self.powered:
+            return dict(self.dropped)
+        hb, stuck = self.hb, self.stuck
+        fed = pins if hb else {name: on for name, on in pins.items() if name.startswith(ST)}
+        out = {**self.dropped, **fed, **stuck}
+        if out["MS"]:
+            out["lamp_left"] = out["lamp_right"] = out["boom_lamps"] = False
+        elif not hb:
+            out["lamp_left"] = out["lamp_right"] = out["boom_lamps"] = True
+        if "bell" not in stuck:
+            out["bell"] = not out["Sn"]
+        return out
+
+
+def barrier_heading(out: Mapping[str, bool]) -> int:
+    """MA holds a barrier, and raises it unless MC is up. Without MA it comes down."""
+    return (0 if out["MC"] else 1) if out["MA"] else -1
