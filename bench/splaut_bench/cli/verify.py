@@ -1,60 +1,102 @@
 """`splaut-bench verify`."""
 
 import json
-import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from splaut.cli.common import SiteOrStationArgument
-from splaut.cli.output import write_output
+from splaut.design import rules
+from splaut.design.design import design_of
+from splaut.design.safe_ranges import unsafe_settings
 from splaut.files.mistakes import InputError
-from splaut.loading import load_site_or_station
+from splaut.loading import Joined, load_site_or_joined
+
+USUAL_SITE = "double-pedal"
+PROGRESS_EVERY_S = 5
 
 
 def verify(
-    name: SiteOrStationArgument = "double-pedal",
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SITE]",
+            help=f"A site or station file, or a bundled one's name. [default: {USUAL_SITE}]",
+        ),
+    ] = None,
+    runs: Annotated[
+        int, typer.Option(min=0, max=10_000_000, help="How many runs the random search makes.")
+    ] = 1000,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same runs.")] = 1,
+    random_sites: Annotated[
+        bool, typer.Option("--random-sites", help="Make only the random search, on random sites.")
+    ] = False,
+    fail_fast: Annotated[bool, typer.Option("--fail-fast", help="Stop at a failure.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     failures: Annotated[
         Path, typer.Option(metavar="FOLDER", help="Where failing cases go, as scenarios.")
     ] = Path("verify-failures"),
 ) -> None:
-    """Explore every state of the logic, and try every single fault. Exits 1 on a failure."""
-    from rich.console import Console
-    from rich.progress import Progress
+    """Check the logic's states and timers, every single fault, and random runs.
 
-    from splaut_bench.verify import report
-    from splaut_bench.verify.jobs import verify_all
+    Exits 1 on a failure, or if one of the site's settings is unsafe.
+    """
+    if random_sites and (name or not runs):
+        raise InputError("--random-sites takes no site, and needs at least one run")
+    name = name or USUAL_SITE
+    files = Joined(None, None) if random_sites else load_site_or_joined(name)
+    title = config.name if (config := files.station or files.site) else "Random sites"
+    name = str(Path(name).resolve()) if Path(name).is_file() else name
+    with _progress(title) as progress:
+        # These are slow to import, and no other command needs them.
+        from splaut_bench.verify import report
+        from splaut_bench.verify.failure_files import write_failures
+        from splaut_bench.verify.jobs import do_all, jobs_for
 
-    config = load_site_or_station(name)
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Verifying", total=1)
-        explored, outcomes = verify_all(config, lambda done: bar.update(task, completed=done))
+        results = do_all(list(jobs_for(files, name, runs, seed)), progress, fail_fast)
 
-    failing = [outcome for outcome in outcomes if outcome.failures]
-    passed = not failing and not any(result.broken for result in explored)
-    case_count = sum(len(outcome.case.phases) for outcome in outcomes)
+    design = files.site and design_of(files.site)
+    unsafe = list(unsafe_settings(design)) if design else []
+    findings = [
+        each for each in (rules.findings(design) if design else ()) if each.result != "holds"
+    ]
+    warnings = [str(each) for each in findings if each.text not in unsafe]
+    passed = results.passed and not unsafe
     if as_json:
-        modes, units = report.failure_modes(outcomes), [each._asdict() for each in explored]
-        data = {"exploration": units, "cases": case_count, "failure_modes": modes}
-        print(json.dumps({"name": config.name, "passed": passed, **data}))
+        data = {"name": title, "passed": passed, "unsafe_settings": unsafe, "warnings": warnings}
+        print(json.dumps(data | report.as_data(results, seed)))
     else:
-        print(config.name, "\nExploration", *report.exploration_lines(explored), sep="\n")
-        if outcomes:
-            print(f"\nSingle faults: {case_count} cases, in {len(outcomes)} different runs")
-            print(*report.campaign_lines(outcomes), sep="\n")
-        print(
-            f"\n{'PASS' if passed else 'FAIL'}. This is about an emulator, and certifies nothing."
-        )
-
-    site_name = str(Path(name).resolve()) if Path(name).is_file() else name
-    for case in {outcome.case.fault: outcome.case for outcome in failing}.values():
-        try:
-            failures.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{failures}: {error.strerror}") from None
-        stem = re.sub(r"\W+", "-", case.fault)
-        write_output(failures / f"{stem}.toml", report.scenario_file(case, site_name), replace=True)
+        print(title, *report.lines(results, seed), sep="\n")
+        if notes := [*warnings, *(f"DES-13 UNSAFE: {text}" for text in unsafe)]:
+            print("\nDesign", *notes, sep="\n  ")
+        result = "PASS" if passed else "FAIL"
+        print(f"\n{result}. This is about an emulator, and certifies nothing.")
+    write_failures(results, failures, name)
     raise typer.Exit(int(not passed))
+
+
+@contextmanager
+def _progress(title: str) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal, and otherwise a line now and then."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("Verifying", total=1)
+            yield lambda done: bar.update(task, completed=done)
+        return
+    due_s = 0.0
+
+    def tell(done: float) -> None:
+        nonlocal due_s
+        if time.monotonic() >= due_s:
+            due_s = time.monotonic() + PROGRESS_EVERY_S
+            print(f"Verifying {title}: {done:.0%}", file=sys.stderr, flush=True)
+
+    tell(0)
+    yield tell

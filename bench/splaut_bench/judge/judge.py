@@ -1,28 +1,25 @@
 """P1 to P6, as docs/safety.md states them."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
+from splaut.design.envelope import REOPENING_HEADWAY_S, SLOWEST_KMH
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import ST
-from splaut_bench.judge.passage import SLOWEST_KMH, Passage, limits_of_fault, limits_of_train
+from splaut_bench.judge.passage import Breach, Fault, Passage
 from splaut_bench.plant.plant import Plant
 from splaut_bench.plant.schedule import Change, Run
 from splaut_bench.scenarios.journey import Journey, closest_trains
 from splaut_bench.scenarios.scenario import Play
 
 ALARM_WITHIN_MS = 2000
-P5_HEADWAY_S = 60
 # The road is owed every property in spite of these.
-HARMLESS = ("mains-off", "cut-line", "ask-signal")
+HARMLESS = ("mains-off", "cut-line")
 
 
-@dataclass
-class Breach:
-    property: str
-    at_ms: int
-    text: str
-    passage: Passage | None
-    after_fault: bool
+class PostShows(NamedTuple):
+    alarm: bool
+    """Alarm a or c. Alarm b says nothing of the protection, so it excuses nothing."""
+    attended: bool
 
 
 class Judge:
@@ -33,7 +30,7 @@ class Judge:
         self.breaches: list[Breach] = []
         self.not_judged: dict[str, str] = {}
         self.trains = self.closures = 0
-        self._scenario, self._site, self._slack_ms = scenario, site, slack_ms
+        self._scenario, self._design, self._site, self._slack_ms = scenario, design, site, slack_ms
         self._warning_ms = site.scaled_ms(design.figures.command_time.value) - 100
         self._prewarning_ms = site.scaled_ms(design.figures.prewarning.value)
         self._open_ms = site.scaled_ms(12 if site.heavy_traffic else 10) - 500
@@ -41,70 +38,62 @@ class Judge:
         self._near: set[Run] = set()
         self._on_road: dict[Run, Passage] = {}
         self._awaiting_alarm: list[Passage] = []
-        self._faulted = False
-        self._fault_limits: set[int] = set()
-        self._held_open_ms = self._up_since_ms = -NEVER_MS
-        self._lit_since_ms = self._reopen_by_ms = NEVER_MS
-        self._lights = self._falling = False
+        self._faults: dict[tuple[str, str], Fault] = {}
+        """The latest of each."""
+        self._held_open_ms = self._attended_ms = self._up_since_ms = -NEVER_MS
+        self._lit_since_ms = self._commanded_ms = self._reopen_by_ms = NEVER_MS
+        self._lights = self._falling = self._lifted = self._asked = False
         self._down, self._up = (scenario.start == "locked"), (scenario.start == "reset")
 
         if not site.approach:
             self._stop_judging("there is no approach device", "P4")
         if scenario.start == "locked":
             self._stop_judging("it starts locked", "P5")
-        if closest_trains(play.journeys)[0] < P5_HEADWAY_S:
-            self._stop_judging(f"trains are less than {P5_HEADWAY_S} s apart", "P5")
+        if closest_trains(play.journeys)[0] < REOPENING_HEADWAY_S:
+            self._stop_judging(f"trains are less than {REOPENING_HEADWAY_S} s apart", "P5")
 
     @property
     def next_ms(self) -> int:
-        return NEVER_MS if self._near else self._reopen_by_ms
+        return NEVER_MS if self._near or self._asked else self._reopen_by_ms
 
     def see(
-        self, now_ms: int, plant: Plant, lights: bool, changes: list[Change], post_alarm: bool
+        self, now_ms: int, plant: Plant, lights: bool, changes: list[Change], post: PostShows
     ) -> None:
         if lights and not self._lights:
             self._lit_since_ms = now_ms
         self._lights = lights
-        if plant.handles.am == "am.open" or self._held_open_ms == NEVER_MS:
-            self._held_open_ms = NEVER_MS if plant.handles.am == "am.open" else now_ms
+        self._commanded_ms = NEVER_MS if plant.outputs["V"] else min(self._commanded_ms, now_ms)
+        self._held_open_ms = _last_ms(self._held_open_ms, plant.handles.am == "am.open", now_ms)
+        self._attended_ms = _last_ms(self._attended_ms, post.attended, now_ms)
         for change in changes:
             if change.run:
                 self._see_train(now_ms, change, change.run, plant)
-            elif change.begins:
+            else:
                 self._see_event(change, plant)
         self._see_barriers(now_ms, plant)
 
         for passage in self._on_road.values():
-            for limit in self._fault_limits:
-                if limit != 6 or self._shows_gaps(passage):
-                    passage.limits.add(limit)
-            if self._held_open_ms >= passage.arrived_ms - self._warning_ms:
-                passage.limits.add(4)
             if not self._down and "P1" not in passage.broken:
                 text = f"train {passage.run.number} is on the road, and a barrier is not down"
                 self._breach("P1", now_ms, text, passage)
         if self._awaiting_alarm:
-            since_ms = now_ms - ALARM_WITHIN_MS - self._slack_ms
-            self._awaiting_alarm = [p for p in self._awaiting_alarm if p.arrived_ms >= since_ms]
-            for passage in self._awaiting_alarm:
-                passage.alarmed |= post_alarm
+            self._await_alarms(now_ms, post)
         if now_ms >= self.next_ms:
             self._reopen_by_ms = NEVER_MS
             if self._lights or not self._up:
                 self._breach("P5", now_ms, "the trains have gone, and the road has not reopened")
 
+    def _await_alarms(self, now_ms: int, post: PostShows) -> None:
+        since_ms = now_ms - ALARM_WITHIN_MS - self._slack_ms
+        self._awaiting_alarm = [
+            p for p in self._awaiting_alarm if p.arrived_ms >= since_ms or p.run in self._near
+        ]
+        for passage in self._awaiting_alarm:
+            passage.alarmed |= post.alarm and passage.arrived_ms >= since_ms
+            passage.alarmed_later |= post.alarm
+
     def _burned_ms(self, now_ms: int) -> int:
         return now_ms - self._lit_since_ms if self._lights else 0
-
-    def _shows_gaps(self, passage: Passage) -> bool:
-        """The train is so slow that a release pedal comes to rest between two of its axles."""
-        journey, half_m = passage.run.journey, self._site.settings.release_spacing_m / 2
-        damped_m = [
-            leg.speed_m_s * self._scenario.plant.damper_s
-            for leg in journey.legs
-            if leg.within(-half_m, half_m)
-        ]
-        return "cb2" not in journey.layout.circuits_m and min(damped_m) < journey.train.axle_gap_m
 
     def _see_train(self, now_ms: int, change: Change, run: Run, plant: Plant) -> None:
         if change.what == "near" and change.begins:
@@ -123,8 +112,9 @@ class Judge:
         elif change.what == "road" and not (
             plant.handles.jp == "jp.out_of_service" and plant.has("crank")
         ):
-            limits = limits_of_train(run, now_ms, self._site)
-            self._on_road[run] = passage = Passage(run, now_ms, limits)
+            in_time = now_ms - self._commanded_ms >= self._warning_ms - self._slack_ms
+            passage = Passage(run, self._design, now_ms, self._commanded_ms, in_time)
+            self._on_road[run] = passage
             self._awaiting_alarm.append(passage)
             if (burned_ms := self._burned_ms(now_ms)) < self._warning_ms - self._slack_ms:
                 text = f"train {run.number} reaches the road after {burned_ms / 1000:g} s of lights"
@@ -143,13 +133,18 @@ class Judge:
     def _see_event(self, change: Change, plant: Plant) -> None:
         if change.on.startswith(ST) and not change.what.startswith("stick"):
             return  # the station's everyday work
-        if change.what in ("turn", "press"):
-            if not change.on.startswith(("post.", "jp.")):
+        what, on = change.what, change.on
+        if what == "ask-signal":
+            self._asked = plant.has(what, on)
+        elif what in ("turn", "press"):
+            if not on.startswith(("post.", "jp.")):
                 self._stop_judging("the attendant took a hand", "P4", "P5")
-        elif change.what not in HARMLESS:
-            self._faulted = True
-            self._fault_limits |= limits_of_fault(change, plant.inputs)
+        elif change.begins and what not in HARMLESS:
+            self._faults[what, on] = Fault(what, on, change.at_ms)
+            self._lifted |= what == "lift" and self._down
             self._stop_judging("there was a fault", "P3", "P4", "P5")
+        elif (what, on) in self._faults:
+            self._faults[what, on].to_ms = change.at_ms
 
     def _see_barriers(self, now_ms: int, plant: Plant) -> None:
         a, b = plant.barriers.values()
@@ -163,6 +158,8 @@ class Judge:
                 self._breach("P4", now_ms, f"the road was open for only {open_ms / 1000:g} s")
         if up and not self._up:
             self._up_since_ms = now_ms
+        if self._lifted and (plant.outputs["V"] or (down and not self._down)):
+            self._lifted = False  # that closure is over, or the barrier is back
         self.closures += down and not self._down
         self._up, self._down, self._falling = up, down, falling
 
@@ -172,9 +169,22 @@ class Judge:
 
     def _breach(self, name: str, now_ms: int, text: str, passage: Passage | None = None) -> None:
         if passage:
+            self._note_circumstances(passage)
             passage.broken.add(name)
         if name not in self.not_judged:
-            self.breaches.append(Breach(name, now_ms, text, passage, self._faulted))
+            self.breaches.append(Breach(name, now_ms, text, passage, bool(self._faults)))
+
+    def _note_circumstances(self, passage: Passage) -> None:
+        since_ms, track = passage.arrived_ms - self._warning_ms, passage.run.journey.train.track
+        passage.faults, passage.lifted = list(self._faults.values()), self._lifted
+        passage.held_open = self._held_open_ms >= since_ms
+        passage.shown_attended = self._attended_ms >= since_ms
+        passage.followed = sum(run.journey.train.track == track for run in self._near) > 1
+
+
+def _last_ms(before_ms: int, holds: bool, now_ms: int) -> int:
+    """When something last held, or NEVER_MS while it still does."""
+    return NEVER_MS if holds else min(before_ms, now_ms)
 
 
 def _announced(run: Run) -> bool:

@@ -1,10 +1,12 @@
 """From the breaches of one run to pass or fail."""
 
+from collections.abc import Container
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 from splaut_bench.judge.judge import Judge
-from splaut_bench.judge.passage import KNOWN_LIMITS
+from splaut_bench.judge.limits import KNOWN_LIMITS, limits_of
+from splaut_bench.judge.passage import Breach
 from splaut_bench.scenarios.scenario import Play
 
 
@@ -39,36 +41,50 @@ class Verdict:
         }
 
 
-def verdict_of(play: Play, judge: Judge, unmet: list[tuple[int, str]], end_ms: int) -> Verdict:
+def excuse_of(breach: Breach, limits: Container[int]) -> int | None:
+    """Which of these known limits describes the breach, and kept its promise."""
+    for number in limits_of(breach):
+        if number in limits and breach.passage and KNOWN_LIMITS[number].is_kept(breach.passage):
+            return number
+    return None
+
+
+def _failure(breach: Breach) -> Remark:
+    check, text = breach.property, breach.text
+    if breach.passage is None:
+        return Remark(breach.at_ms / 1000, check, text)
+    if breach.after_fault:
+        check, text = "P6", f"{text}, and the post had no alarm in time"
+    for number in limits_of(breach):
+        limit = KNOWN_LIMITS[number]
+        broken = "" if limit.is_kept(breach.passage) else f", which promises {limit.promise}"
+        text += f" (see known limit {number}{broken})"
+    return Remark(breach.at_ms / 1000, check, text)
+
+
+def verdict_of(
+    play: Play, judge: Judge, unmet: list[tuple[int, str]], end_ms: int, any_limit: bool = False
+) -> Verdict:
+    """Without `any_limit`, only the known limit that the scenario declares is an excuse."""
     scenario, limit = play.scenario, play.scenario.known_limit
     not_judged = dict(sorted(judge.not_judged.items()))
     verdict = Verdict(play.name, play.site.name, judge.trains, judge.closures, limit, not_judged)
     limit_occurred = False
     for breach in judge.breaches:
-        at_s, name, text, passage = (
-            breach.at_ms / 1000,
-            breach.property,
-            breach.text,
-            breach.passage,
-        )
-        if passage is None or name in scenario.must_hold:
+        at_s, name, text = breach.at_ms / 1000, breach.property, breach.text
+        if name in scenario.must_hold:
             verdict.failures.append(Remark(at_s, name, text))
-        elif limit in passage.limits:
+        elif number := excuse_of(breach, KNOWN_LIMITS if any_limit else [limit or 0]):
             limit_occurred = True
-            verdict.tolerated.append(Remark(at_s, name, f"{text} (known limit {limit})"))
-        elif not breach.after_fault:
-            hints = "".join(f" (see known limit {each})" for each in sorted(passage.limits))
-            verdict.failures.append(Remark(at_s, name, text + hints))
-        elif passage.alarmed:
+            verdict.tolerated.append(Remark(at_s, name, f"{text} (known limit {number})"))
+        elif breach.after_fault and breach.passage and breach.passage.alarmed:
             verdict.tolerated.append(Remark(at_s, name, f"{text}, but the post had an alarm (P6)"))
         else:
-            verdict.failures.append(
-                Remark(at_s, "P6", f"{text}, and the post had no alarm in time")
-            )
+            verdict.failures.append(_failure(breach))
 
     verdict.failures += [Remark(at_ms / 1000, "expect", text) for at_ms, text in unmet]
     if limit and not limit_occurred:
-        text = f"known limit {limit} did not occur: {KNOWN_LIMITS[limit]}"
+        text = f"known limit {limit} did not occur: {KNOWN_LIMITS[limit].text}"
         verdict.failures.append(Remark(end_ms / 1000, "limit", text))
     if scenario.closures not in (None, judge.closures):
         text = f"{judge.closures} closures, not {scenario.closures}"

@@ -7,7 +7,7 @@ from splaut.logic.timing import NEVER_MS, Clock, SlowDrop
 from splaut.models.names import POST_INPUTS, POST_LAMPS
 from splaut.runtime.post_display import LampLines, as_words
 from splaut_bench.judge.expectations import Expectations
-from splaut_bench.judge.judge import Judge
+from splaut_bench.judge.judge import Judge, PostShows
 from splaut_bench.judge.verdict import Verdict, verdict_of
 from splaut_bench.plant.plant import PRELUDE_MS, Plant
 from splaut_bench.plant.schedule import Change
@@ -39,7 +39,8 @@ class World:
         prelude_ms: int = PRELUDE_MS,
     ) -> None:
         self.play, scenario, site = play, play.scenario, play.site
-        self.plant = Plant(play, prelude_ms)
+        # The attendant holds the barriers up until MA has picked, which a long drive gap delays.
+        self.plant = Plant(play, max(prelude_ms, 4 * site.settings.drive_gap_ms + 1600))
         self.judge = Judge(play, slack_ms)
         self.now_ms = self.plant.start_ms
         self.trace: Trace | None = None
@@ -47,7 +48,7 @@ class World:
         self._timeline = timeline
         self.narrated = timeline is not None
         self._slack_ms, self._lights = slack_ms, SlowDrop()
-        self._changes: list[Change] = []
+        self.changes: list[Change] = []
         self._barriers, self._key = "", site.key
         self._post_lines = LampLines([site.key], as_words, lambda line: self.say("post", line))
 
@@ -78,8 +79,8 @@ class World:
 
     def advance(self, now_ms: int) -> None:
         self.now_ms = now_ms
-        self._changes = self.plant.advance(now_ms)
-        for change in self._changes:
+        self.changes = self.plant.advance(now_ms)
+        for change in self.changes:
             if change.words:
                 self.say(f"train {change.run.number}" if change.run else "scenario", change.words)
             if change.what == "press":
@@ -94,8 +95,11 @@ class World:
         if self._slack_ms:  # a real rig can catch the instant between one red and the other
             lights = self._lights.follow(Clock(now_ms), lights, self._slack_ms)
         # Most moments are only a red's flash, which is nothing to the judge.
-        before, self._seen = self._seen, (lights, plant.movements, post.outputs, post.alarms)
-        if self._changes or self._seen != before or now_ms >= self._due_ms:
+        before, self._seen = (
+            self._seen,
+            (lights, plant.movements, plant.outputs["V"], post.outputs, post.alarms),
+        )
+        if self.changes or self._seen != before or now_ms >= self._due_ms:
             self._judge(lights, post)
         elif self._expectations.watching:
             self._expectations.see(now_ms, plant, lights, post)
@@ -106,9 +110,9 @@ class World:
     def _judge(self, lights: bool, post: Scan) -> None:
         plant, now_ms, lamps, key = self.plant, self.now_ms, post.outputs, self._key
         alarm_c = "All_c" in plant.outputs and not lamps[f"{key}.All_c"]
-        # Alarm b says nothing of the protection, so it excuses nothing.
-        alarm = (alarm_c or not lamps[f"{key}.All_a"]) and not lamps[f"{key}.Pr"]
-        self.judge.see(now_ms, plant, lights, self._changes, alarm)
+        attended = lamps[f"{key}.Pr"]
+        shows = PostShows((alarm_c or not lamps[f"{key}.All_a"]) and not attended, attended)
+        self.judge.see(now_ms, plant, lights, self.changes, shows)
         self._expectations.see(now_ms, plant, lights, post)
         end_ms = self.end_ms if now_ms < self.end_ms else NEVER_MS
         self._due_ms = min(self.judge.next_ms, self._expectations.next_ms, end_ms)
@@ -120,5 +124,6 @@ class World:
                 self.say("barriers", barriers)
             self._barriers = barriers
 
-    def verdict(self) -> Verdict:
-        return verdict_of(self.play, self.judge, self._expectations.failures, self.now_ms)
+    def verdict(self, any_limit: bool = False) -> Verdict:
+        unmet = self._expectations.failures
+        return verdict_of(self.play, self.judge, unmet, self.now_ms, any_limit)

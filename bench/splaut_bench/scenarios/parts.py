@@ -1,6 +1,6 @@
 """The tables of a scenario file: trains, events and expectations."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
@@ -21,6 +21,8 @@ Action = Literal[
     "press", "ask-signal",
     "hold", "occupy", "pass", "take-key", "throw", "unlock", "trail", "slip-bolt",
 ]  # fmt: skip
+FAULTS: tuple[str, ...] = get_args(Action)[: get_args(Action).index("turn")]
+"""The crossing's faults. The actions after them are people's, or the station's."""
 STOP_THE_FIRMWARE = ("power-off", "kill", "freeze")
 TAKE_NO_TARGET = ("run-through", "crank", "mains-off", "cut-line", *STOP_THE_FIRMWARE)
 

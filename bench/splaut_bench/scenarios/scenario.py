@@ -88,7 +88,7 @@ class Scenario(Model):
         [], max_length=5, description="Properties that must hold in spite of the faults"
     )
     known_limit: int | None = Field(
-        None, ge=1, le=6, description="A known limit that must really occur"
+        None, ge=1, le=8, description="A known limit that must really occur"
     )
     plant: PlantSettings = Field(PlantSettings(), description="The pedals and barriers")
     train: list[Annotated[Train, AfterValidator(_can_be_run)]] = Field(
@@ -214,7 +214,7 @@ def load_play(name: str | Path, other_site: Site | None = None) -> Play:
     return _play(visible(path.stem), load(path, Scenario, context), context)
 
 
-def play_of(keys: dict[str, Any], site: Site) -> Play:
+def play_of(keys: dict[str, Any], site: Site | None) -> Play:
     """A scenario that a program gives, in place of a file."""
     context = Context(Path(), site)
     return _play("scenario", Scenario.model_validate(keys, context=context), context)

@@ -1,22 +1,21 @@
 """The cases of the single-fault campaign: every fault, at every phase of a passage."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from splaut.design.design import design_of
+from splaut.design.envelope import SLOWEST_KMH
 from splaut.models.site import SIDES, Site
-from splaut_bench.judge.passage import SLOWEST_KMH
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios import names
 from splaut_bench.scenarios.journey import RUN_IN_M
 from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.verify.trial import Keys, plant_for
 
 BRIEF_MS, RESTART_MS, HEADWAY_S = 200, 2000, 31
 
 CRAWLING = "crawling over the road"
-
-Keys = dict[str, Any]
 
 
 class Case(NamedTuple):
@@ -27,6 +26,7 @@ class Case(NamedTuple):
     trains: list[Keys]
     event: Keys
     requests: list[Keys]
+    site: Site
 
 
 def _lead_s(site: Site) -> float:
@@ -108,6 +108,8 @@ def _faults(site: Site, track: str, at_ms: int, trace: Trace) -> Iterator[tuple[
             for on in names.targets(design_of(site), None, do):
                 yield f"{on} {word}", {"do": do, "on": on}, at_ms
         yield "link cut", {"do": "cut-line"}, at_ms
+        yield "frozen", {"do": "freeze"}, at_ms
+        yield "heartbeat dead", {"do": "stick-false", "on": "heartbeat"}, at_ms
         yield "restart", {"do": "kill", "for_s": RESTART_MS / 1000 * site.scale.time}, at_ms
 
 
@@ -137,7 +139,8 @@ def _crawler(site: Site, track: str, side: int) -> tuple[list[Keys], dict[str, i
 
 
 def _sound_run(site: Site, trains: list[Keys]) -> Trace:
-    rig = VirtualRig(play_of({"train": trains, "event": _requests(site, trains)}, site))
+    keys = {"plant": plant_for(site), "train": trains, "event": _requests(site, trains)}
+    rig = VirtualRig(play_of(keys, site))
     rig.world.trace = trace = Trace()
     rig.run()
     return trace
@@ -167,6 +170,8 @@ def cases(site: Site) -> list[Case]:
                     # Only to the detectors at the road does a crawling train look different.
                     if CRAWLING not in traffic or fault.startswith((f"{track}.pl", f"{track}.cb")):
                         timed = event | {"at_s": at_ms / 1000 * site.scale.time}
-                        case = Case(fault, traffic, [], trains, timed, _requests(site, trains))
+                        case = Case(
+                            fault, traffic, [], trains, timed, _requests(site, trains), site
+                        )
                         found.setdefault((fault, traffic, bites_ms), case).phases.append(phase)
     return list(found.values())

@@ -28,6 +28,8 @@ class Pedals(Subject):
         self.trains = counts.get("1", 0), counts.get("2", 0)
         if not detected.commands and worked - {"pa"}:
             yield "a worked detector commands closure"
+        if worked & {"pl1", "pl2"} and not (any(before) or detected.faults):
+            yield "a release pedal worked with no train counted is a fault"
         if self.trains[0] < before[0] or self.trains[1] < before[1]:
             if not all(self.release_pedals_seen) or not worked.isdisjoint(("pl1", "pl2", "cb2")):
                 yield "no timer alone ends a train's command"
@@ -60,7 +62,7 @@ class Pedals(Subject):
 class Circuits(Subject):
     def __init__(self, design: Design, track: str) -> None:
         self.unit, self.track = CircuitTrack(design, track), track
-        self.direction_up = False
+        self.direction_up = self.commanded = False
         self.left_by: tuple[str, ...] = ()
         """The exit of the last train, for as long as a circuit has been occupied."""
         self.came_in: tuple[str, ...] = ()
@@ -70,13 +72,16 @@ class Circuits(Subject):
         detected = self.unit.step(now(), inputs)
         s, d = (detected.relays[f"{self.track}.{relay}"] for relay in "sd")
         commanding = {each.where.partition(".")[2] for each in detected.commands}
-        if s and d:
-            yield "s and d are never up together"
         if (s or d) and not (self.direction_up or "cb2" in down):
             yield "a direction relay picks only with a train on cb2"
         if down & {"cb1" if not s else "", "cb2", "cb3" if not d else ""} - commanding:
             yield "an unmasked circuit commands closure"
         on_cb2 = bool(detected.at_road)
+        if "cb2" in down and not (
+            self.commanded or len(commanding) > 1 or s or d or detected.faults
+        ):
+            yield "cb2 with no command before it is a fault"
+        self.commanded = bool(commanding)
         if not (on_cb2 or commanding.issuperset(self.came_in)):
             yield "no timer alone ends a train's command"
         self.left_by = ("cb1",) if s else ("cb3",) if d else self.left_by * bool(commanding)

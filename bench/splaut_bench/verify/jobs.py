@@ -1,53 +1,100 @@
 """All of a verification's work, spread over every core."""
 
 import signal
-from collections.abc import Callable
-from functools import partial
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from multiprocessing import get_context
+from typing import NamedTuple
 
+from splaut.design.design import design_of
+from splaut.loading import Joined
 from splaut.models.site import Site
-from splaut.models.station import Station
 from splaut_bench.verify.campaign import Case, cases
 from splaut_bench.verify.crossing_studies import crossing_studies
+from splaut_bench.verify.detection_checks import detection_checks
 from splaut_bench.verify.detection_studies import detection_studies
 from splaut_bench.verify.explorer import Explored, Study, explore
+from splaut_bench.verify.joint_checks import joint_checks
 from splaut_bench.verify.outcome import Outcome, run_case
 from splaut_bench.verify.post_study import post_study
+from splaut_bench.verify.script import Check, Script
+from splaut_bench.verify.search import Batch, Searched, batches, search
+from splaut_bench.verify.sequence_checks import sequence_checks
 from splaut_bench.verify.station_studies import station_studies
+from splaut_bench.verify.trial import Failure, play_out
 
-STUDY_WEIGHT = 100
-"""A study takes about as long as this many cases."""
+Job = Study | Check | Case | Batch
+WEIGHTS = {Study: 300, Check: 1, Case: 1, Batch: 60}
+"""About how long each takes."""
 
 
-def _do(config: Site | Station, job: Study | Case) -> Explored | Outcome:
+class Checked(NamedTuple):
+    failure: Failure | None
+
+
+@dataclass
+class Results:
+    explored: list[Explored] = field(default_factory=list)
+    checks: int = 0
+    outcomes: list[Outcome] = field(default_factory=list)
+    searched: Counter[str] = field(default_factory=Counter)
+    failures: dict[str, tuple[Failure, Site | None]] = field(default_factory=dict)
+    """By a name for each, with the site if it was a random one."""
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures and not any(result.broken for result in self.explored)
+
+    def add(self, job: Job, result: Explored | Checked | Outcome | Searched) -> None:
+        if isinstance(result, Explored):
+            self.explored.append(result)
+            return
+        name, site = "", None
+        if isinstance(result, Checked):
+            self.checks += 1
+        elif isinstance(result, Outcome):
+            self.outcomes.append(result)
+            name = result.case.fault
+        elif isinstance(job, Batch):
+            self.searched += result.counts
+            site = None if job.site else result.site
+        if failure := result.failure:
+            self.failures.setdefault(name or failure.scenario["description"], (failure, site))
+
+
+def jobs_for(files: Joined, name: str, runs: int, seed: int) -> Iterator[Job]:
+    """The quickest to find a fault come first. With no file, the search has random sites."""
+    station, site = files
+    if station:
+        yield from joint_checks(Script(design_of(site)), station, name) if site else ()
+        yield from station_studies(station)
+    elif site:
+        script = Script(design_of(site))
+        yield from (*sequence_checks(script), *detection_checks(script))
+        yield from (*detection_studies(site), *crossing_studies(site), post_study(site))
+        yield from batches(site, runs, seed)
+        yield from cases(site)
+    else:
+        yield from batches(None, runs, seed)
+
+
+def do(job: Job) -> Explored | Checked | Outcome | Searched:
     if isinstance(job, Study):
         return explore(job)
-    assert isinstance(config, Site)
-    return run_case(config, job)
+    if isinstance(job, Check):
+        return Checked(play_out(job.keys, job.site).failure)
+    return search(job) if isinstance(job, Batch) else run_case(job)
 
 
-def verify_all(
-    config: Site | Station, progress: Callable[[float], None]
-) -> tuple[list[Explored], list[Outcome]]:
+def do_all(jobs: list[Job], progress: Callable[[float], None], fail_fast: bool = False) -> Results:
     """`progress` is told the fraction done."""
-    jobs: list[Study | Case]
-    if isinstance(config, Station):
-        jobs = [*station_studies(config)]
-    else:
-        jobs = [
-            *detection_studies(config),
-            *crossing_studies(config),
-            post_study(config),
-            *cases(config),
-        ]
-    weights = [STUDY_WEIGHT if isinstance(job, Study) else 1 for job in jobs]
-    explored, outcomes, done = [], [], 0
+    results, done, total = Results(), 0, sum(WEIGHTS[type(job)] for job in jobs)
     # Ctrl-C is for the parent, which ends the pool.
     with get_context("spawn").Pool(None, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        for weight, result in zip(weights, pool.imap(partial(_do, config), jobs), strict=True):
-            if isinstance(result, Explored):
-                explored.append(result)
-            else:
-                outcomes.append(result)
-            progress((done := done + weight) / sum(weights))
-    return explored, outcomes
+        for job, result in zip(jobs, pool.imap(do, jobs), strict=True):
+            results.add(job, result)
+            progress((done := done + WEIGHTS[type(job)]) / total)
+            if fail_fast and not results.passed:
+                break
+    return results

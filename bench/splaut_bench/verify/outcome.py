@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from splaut.models.site import Site
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import play_of
 from splaut_bench.verify.campaign import Case
+from splaut_bench.verify.onlooker import Onlooker
+from splaut_bench.verify.paper import TEM_A_S
+from splaut_bench.verify.trial import Failure, plant_for, play_out
 
 EFFECTS = ("none", "stays closed", "short warning", "open to a train")
 
@@ -16,30 +17,30 @@ class Outcome(NamedTuple):
     alarm: str | None
     hidden_s: float | None
     """From the fault to the post's first alarm."""
-    known_limit: int | None
-    failures: list[str]
+    known_limits: set[int]
+    failure: Failure | None
 
 
-def run_case(site: Site, case: Case) -> Outcome:
-    play = play_of({"train": case.trains, "event": [case.event, *case.requests]}, site)
-    rig = VirtualRig(play)
-    world, fault_ms = rig.world, site.scaled_ms(case.event["at_s"])
-    # A road that stays closed in silence is given the time for TemA to speak.
-    last_ms = world.end_ms + play.design.timers.tem_a_ms + site.scaled_ms(5)
-    alarm, alarm_ms, now_ms = None, 0, world.now_ms
-    while now_ms <= (world.end_ms if alarm or not world.plant.lights else last_ms):
-        rig.step(now_ms)
-        if alarm is None and now_ms >= 0 and rig.line.scan.outputs["bell"]:
-            causes = [each.cause for each in rig.line.scan.alarms]
-            alarm, alarm_ms = f"{causes[0].line}: {causes[0].name.lower()}", now_ms
-        now_ms = rig.next_ms
+def run_case(case: Case) -> Outcome:
+    site = case.site
 
-    broken = {breach.property for breach in world.judge.breaches}
-    closed = not all(barrier.up for barrier in world.plant.barriers.values()) or world.plant.lights
+    def closed_in_silence(rig: VirtualRig, onlooker: Onlooker) -> bool:
+        """Such a road is given the time for TemA to speak."""
+        in_time = rig.next_ms <= rig.world.end_ms + site.scaled_ms(TEM_A_S + 5)
+        return in_time and rig.world.plant.lights and not onlooker.first_alarm
+
+    keys = {
+        "description": f"{case.fault}, phase: {case.phases[0]}; a train {case.traffic}",
+        "plant": plant_for(site),
+        "train": case.trains,
+        "event": [case.event, *case.requests],
+    }
+    rig, onlooker, failure, limits = play_out(keys, site, goes_on=closed_in_silence)
+    plant, broken = rig.world.plant, {breach.property for breach in rig.world.judge.breaches}
+    closed = not all(barrier.up for barrier in plant.barriers.values()) or plant.lights
     effect = EFFECTS[3 if "P1" in broken else 2 if "P2" in broken else int(closed)]
-    limits = [breach.passage.limits for breach in world.judge.breaches if breach.passage]
-    limit = min(set.intersection(*limits), default=None) if limits else None
-    texts = [] if limit else [f"{each.check}: {each.text}" for each in world.verdict().failures]
-    return Outcome(
-        case, effect, alarm, (alarm_ms - fault_ms) / 1000 if alarm else None, limit, texts
-    )
+    if not onlooker.first_alarm:
+        return Outcome(case, effect, None, None, limits, failure)
+    alarm_ms, (cause, _) = onlooker.first_alarm
+    hidden_s = (alarm_ms - site.scaled_ms(case.event["at_s"])) / 1000
+    return Outcome(case, effect, f"{cause.line}: {cause.name.lower()}", hidden_s, limits, failure)

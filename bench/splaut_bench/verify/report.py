@@ -1,15 +1,17 @@
 """The short report of `verify`."""
 
-import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from textwrap import wrap
 from typing import Any
 
-from splaut.files.schema import as_toml
-from splaut_bench.verify.campaign import Case
+from splaut_bench.judge.limits import KNOWN_LIMITS
 from splaut_bench.verify.explorer import Explored
+from splaut_bench.verify.jobs import Results
 from splaut_bench.verify.outcome import EFFECTS, Outcome
+
+MOST_FAILURES = 20
 
 
 def exploration_lines(results: list[Explored]) -> Iterator[str]:
@@ -43,8 +45,8 @@ def failure_modes(outcomes: list[Outcome]) -> list[dict[str, Any]]:
             ),
             "cases": sum(len(each.case.phases) for each in runs),
             "cases_with_no_alarm": sum(len(each.case.phases) for each in runs if not each.alarm),
-            "known_limits": sorted({each.known_limit for each in runs if each.known_limit}),
-            "passed": not any(each.failures for each in runs),
+            "known_limits": sorted({number for each in runs for number in each.known_limits}),
+            "passed": not any(each.failure for each in runs),
         }
         for fault, runs in sorted(by_fault.items())
     ]
@@ -59,9 +61,7 @@ def campaign_lines(outcomes: list[Outcome]) -> Iterator[str]:
             continue
         hidden = f"{row['longest_hidden_s']:.1f} s" if row["alarms"] else "-"
         unheard = f"{row['cases_with_no_alarm']}/{row['cases']}"
-        notes = [f"known limit {n}" for n in row["known_limits"]] + ["FAILS P6"] * (
-            not row["passed"]
-        )
+        notes = [f"known limit {n}" for n in row["known_limits"]] + ["FAILS"] * (not row["passed"])
         alarms = "; ".join([", ".join(row["alarms"]) or "none", *notes])
         yield f"  {row['fault']:31}{row['effect']:17}{hidden:>8}{unheard:>9}  {alarms}"
     yield "  Hidden: the longest wait for an alarm. Unheard: cases that ended with none."
@@ -69,18 +69,53 @@ def campaign_lines(outcomes: list[Outcome]) -> Iterator[str]:
     yield from wrap(", ".join(silent), 100, initial_indent="    ", subsequent_indent="    ")
 
 
-def _pair(item: tuple[str, Any]) -> str:
-    key, value = item
-    if isinstance(value, list):
-        tables = (f"{{ {', '.join(map(_pair, table.items()))} }}" for table in value)
-        return f"{key} = [{', '.join(tables)}]"
-    return f"{key} = {as_toml(value)}"
+def search_lines(counts: Counter[str]) -> Iterator[str]:
+    rows = [
+        ("trains", "trains"),
+        ("faultless", "runs with no fault"),
+        ("with_a_fault", "runs with one"),
+    ]
+    rows.append(("unprotected_with_an_alarm", "left a train unprotected, with an alarm in time"))
+    rows += [
+        (f"known_limit_{number}", f"met known limit {number}: {limit.text}")
+        for number, limit in KNOWN_LIMITS.items()
+        if counts[f"known_limit_{number}"]
+    ]
+    yield from (f"  {counts[key]:7} {words}" for key, words in [*rows, ("failed", "failed")])
 
 
-def scenario_file(case: Case, site_name: str) -> str:
-    lines = [f'description = "{case.fault}, phase: {case.phases[0]}; a train {case.traffic}"']
-    lines.append(f"site = {json.dumps(site_name, ensure_ascii=False)}")
-    events = [("event", event) for event in (case.event, *case.requests)]
-    for kind, keys in [*(("train", train) for train in case.trains), *events]:
-        lines += ["", f"[[{kind}]]", *map(_pair, keys.items())]
-    return "\n".join(lines) + "\n"
+def lines(results: Results, seed: int) -> Iterator[str]:
+    if results.explored:
+        yield from ("\nExploration", *exploration_lines(results.explored))
+    if results.checks:
+        yield f"\nRule checks: {results.checks} scenarios, timed against the design figures"
+    if outcomes := results.outcomes:
+        yield f"\nSingle faults: {_case_count(outcomes)} cases, in {len(outcomes)} different runs"
+        yield from campaign_lines(outcomes)
+    if results.searched:
+        yield f"\nRandom search: {results.searched['runs']} runs, with seed {seed}"
+        yield from search_lines(results.searched)
+    if results.failures:
+        yield "\nFailures"
+        for name, (failure, _) in islice(results.failures.items(), MOST_FAILURES):
+            yield f"  {name}\n    {failure.check}: {failure.text}"
+        if len(results.failures) > MOST_FAILURES:
+            yield f"  and {len(results.failures) - MOST_FAILURES} more"
+
+
+def as_data(results: Results, seed: int) -> dict[str, Any]:
+    return {
+        "exploration": [each._asdict() for each in results.explored],
+        "rule_checks": results.checks,
+        "cases": _case_count(results.outcomes),
+        "failure_modes": failure_modes(results.outcomes),
+        "search": {"seed": seed, "runs": 0, "failed": 0, **results.searched},
+        "failures": [
+            {"name": name, "check": failure.check, "text": failure.text}
+            for name, (failure, _) in results.failures.items()
+        ],
+    }
+
+
+def _case_count(outcomes: list[Outcome]) -> int:
+    return sum(len(outcome.case.phases) for outcome in outcomes)

@@ -72,6 +72,8 @@ class Levers(Subject):
                 yield "no signal over undetected points"
         if clear and not inputs.get(f"{name}.consent", True):
             yield "no signal without its consent"
+        if clear and _waits(station, route) and not inputs["crossing.consent"]:
+            yield "no signal without the crossing's consent"
 
         if (way := conditions.td_direction(station, route)) and len(station.levers) == 1:
             pressed = inputs[f"{way}.Td"]
@@ -104,6 +106,11 @@ class Levers(Subject):
     def recovers(self) -> bool:
         self.settle({})
         return not (self.frame.why or any(name.endswith(".reversed") for name in self.up))
+
+
+def _waits(station: Station, route: Route) -> bool:
+    joint = station.crossing
+    return bool(joint and joint.waits and (route.line, route.move) == (joint.line, "departure"))
 
 
 def _watched(output: str) -> bool:
@@ -150,6 +157,8 @@ def station_studies(station: Station) -> Iterator[Study]:
             yield study("points", (name,), tb, *parts)
         for zone in route.zones:
             yield study("zones", (name,), tb, f"{zone}.key_in", f"{zone}.key_out")
+        if _waits(station, route):
+            yield study("crossing", (name,), tb, "crossing.consent")
         if route.move == "arrival" and station.lines[route.line].block:
             yield study("block", (name,), pedal, f"{route.line}.block_handle")
     for one, other in combinations(station.levers, 2):

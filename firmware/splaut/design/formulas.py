@@ -9,8 +9,6 @@ from math import ceil
 from splaut.models.site import SIDES, Site
 
 TEM_A_S = 300  # note 5
-SLOWEST_KMH = 5
-"""The slowest train that is owed the safety properties."""
 
 
 @dataclass(frozen=True)

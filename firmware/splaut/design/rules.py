@@ -5,8 +5,11 @@ from typing import Literal, NamedTuple
 
 from splaut.design.conditions import detection_required
 from splaut.design.design import Design
+from splaut.design.safe_ranges import unsafe_settings
 from splaut.models.site import SIDES, Site
 from splaut.models.station import Station
+
+STOPS_SHORT_M = 10  # of a signal at danger
 
 
 class Finding(NamedTuple):
@@ -24,7 +27,8 @@ def findings(design: Design) -> list[Finding]:
         *_opposing_trains(design),
         *_pedal_check(design),
         *_signal(design),
-        *_settings(design.site),
+        *(Finding("DES-13", "warning", text) for text in unsafe_settings(design)),
+        *_waiting_train(design),
     ]
 
 
@@ -36,14 +40,20 @@ def station_findings(station: Station) -> list[Finding]:
     ]
 
 
-def _settings(site: Site) -> Iterator[Finding]:
-    settings = site.settings
-    if site.has_pedals and max(settings.release_rest_min_s, settings.release_rest_max_s) < 14:
-        text = "release_rest_max_s is under 14 s, so the road can open under a train at 5 km/h"
-        yield Finding("PED-3", "warning", text)
-    if site.has_pedals and settings.train_gap_s > 24:
-        text = "train_gap_s is over 24 s, so two trains 30 s apart can be counted as one"
-        yield Finding("PED-2", "warning", text)
+def _waiting_train(design: Design) -> Iterator[Finding]:
+    site, settings = design.site, design.site.settings
+    if site.signal_distance_m is None or not site.has_pedals or design.near_signal:
+        return
+    to_pl2_m = (settings.release_spacing_m - settings.road_width_m) / 2
+    least_m = site.train_length_m + to_pl2_m + STOPS_SHORT_M
+    if site.signal_distance_m < least_m:
+        text = (
+            f"signal_distance_m is {site.signal_distance_m:g}, so the longest train, waiting at "
+            "the signal, would foul the road or its release pedals, and there is no cb2 to keep "
+            f"the road closed. The safe range here is {least_m:g} or more; or give a "
+            "train_length_m above it, which fits cb2"
+        )
+        yield Finding("DES-13", "warning", text)
 
 
 def _signal(design: Design) -> Iterator[Finding]:

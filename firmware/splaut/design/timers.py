@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from splaut.design.formulas import SLOWEST_KMH, TEM_A_S, Figures, head_time_s, warning_at_release_s
+from splaut.design.envelope import SLOWEST_KMH
+from splaut.design.formulas import TEM_A_S, Figures, head_time_s, warning_at_release_s
 from splaut.models.site import Site
 
 # P2 forgives 100 ms of lights. The input filter uses up some, and ALM-7 allows the rest for jitter.

@@ -1,0 +1,12 @@
+"""The trains and the equipment to which P1 to P6 are owed, as docs/safety.md states them."""
+
+SLOWEST_KMH = 5
+FASTEST = 1.1
+"""As a multiple of the line speed."""
+SHORTEST_TRAIN_M = 10
+LONGEST_AXLE_GAP_M = 19
+LEAST_SPEED_KEPT = 0.75
+"""The share of its speed that a train must keep if it brakes at the road."""
+HEADWAY_S, REOPENING_HEADWAY_S = 30, 60
+DAMPER_S = (0.1, 8)
+BARRIER_S = (6, 10)
