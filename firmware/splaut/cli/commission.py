@@ -19,6 +19,7 @@ from splaut.commissioning.switchboard import OFF, Switchboard
 from splaut.design import conditions, rules
 from splaut.design.design import design_of
 from splaut.files.mistakes import InputError
+from splaut.files.visible import visible
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import check_url
 from splaut.loading import load_site_or_joined, load_wiring
@@ -72,7 +73,7 @@ def check(
         print(json.dumps({"passed": not errors, **found}))
     else:
         for level, text in [*(("note", note) for note in notes), *problems]:
-            print(f"{level}: {text}")
+            print(visible(f"{level}: {text}"))
         print(f"{'FAIL' if errors else 'OK'}: errors {len(errors)}, warnings {len(warnings)}")
     raise typer.Exit(int(bool(errors)))
 

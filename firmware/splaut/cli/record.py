@@ -14,6 +14,7 @@ import typer
 from splaut.cli.common import new_app
 from splaut.cli.output import output_file, write_output
 from splaut.files.mistakes import InputError
+from splaut.files.visible import visible
 
 if TYPE_CHECKING:
     from splaut.recorder.reading import Recording
@@ -113,7 +114,8 @@ def _reading(file: Path) -> Iterator["Recording"]:
     finally:
         if recording.damage:
             sys.stdout.flush()
-            print(f"{file}: damaged: {recording.damage}. The rest was read", file=sys.stderr)
+            words = f"{file}: damaged: {recording.damage}. The rest was read"
+            print(visible(words), file=sys.stderr)
     if recording.damage:
         raise typer.Exit(2)
 
