@@ -10,6 +10,8 @@ import time
 from contextlib import suppress
 from typing import Any, Self
 
+from splaut.files.visible import visible
+
 MAX_WAITING = 2000
 LINE_PATIENCE_S, CLOSING_S = 0.2, 1.0
 
@@ -44,7 +46,7 @@ class Outlet:
         return reached.wait(patience_s)
 
     def log(self, line: str) -> None:
-        self.write(f"{time.strftime('%H:%M:%S')} {line}\n")
+        self.write(f"{time.strftime('%H:%M:%S')} {visible(line)}\n")
 
     def _drain(self) -> None:
         while (data := self._waiting.get()) is not None:

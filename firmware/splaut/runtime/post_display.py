@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
+from splaut.files.visible import visible
 from splaut.logic.scan import Scan
 from splaut.models.names import POST_LAMPS
 from splaut.nodes import PostNode
@@ -62,7 +63,7 @@ class Screen:
             self._outlet.write("\x1b[?25h\x1b[?1049l")
 
     def log(self, line: str) -> None:
-        self._log.append(f"{time.strftime('%H:%M:%S')} {line}")
+        self._log.append(f"{time.strftime('%H:%M:%S')} {visible(line)}")
 
     def __call__(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
         log = tuple(self._log)
