@@ -7,6 +7,7 @@ from splaut.crossing.controller import Crossing
 from splaut.link.body import DROPS_MODULUS
 from splaut.link.poller import Poller
 from splaut.link.responder import Responder
+from splaut.logic.alarms import Cause
 from splaut.logic.scan import Logic, Scan
 from splaut.logic.status import LineB, Status
 from splaut.models.site import Site
@@ -49,11 +50,12 @@ class CrossingNode:
 
     def _status_after(self, scan: Scan) -> Status:
         relays = scan.outputs
-        causes = tuple(dict.fromkeys(alarm.cause for alarm in scan.alarms))
+        present = [alarm.cause for alarm in scan.alarms]
+        causes = tuple(cause for cause in Cause if cause in present)  # as the post will read them
         drops, drop_cause = self.status.drops, self.status.drop_cause
         if self.status.line_a and not relays["All_a"]:
             drops = (drops + 1) % DROPS_MODULUS
-            drop_cause = next((cause for cause in causes if cause.line == "a"), None)
+            drop_cause = next((cause for cause in present if cause.line == "a"), None)
         supply = LineB.SUPPLY_GOOD if relays["All_b"] else LineB.DEAD
         line_b = LineB.ATTENDED if relays["JP"] else supply  # ALM-6
         return Status(relays["All_a"], line_b, relays.get("All_c"), drops, causes, drop_cause)

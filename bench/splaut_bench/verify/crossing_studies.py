@@ -9,6 +9,7 @@ from splaut.crossing.protection import Protection
 from splaut.crossing.road_signals import RoadSignals
 from splaut.crossing.scheme import Scheme
 from splaut.design.design import Design, design_of
+from splaut.logic.timing import NEVER_MS
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS, SUPPLIES
 from splaut.models.site import Site
 from splaut_bench.verify.explorer import (
@@ -33,6 +34,8 @@ UNATTENDED = handles_at("jp.unattended", "am.auto") | {"reset": False}
 ATTENDED = handles_at("jp.attended", "am.auto") | {"reset": False}
 PROCEDURE = (ATTENDED, ATTENDED | {"reset": True}, UNATTENDED)
 UPRIGHT = {"a.up": True, "b.up": True, "a.down": False, "b.down": False, "cranks_out": True}
+# The rule checks time these two. Here they would only multiply the states.
+NO_ALM_7_OR_8 = {"least_warning_ms": 0, "longest_closure_ms": NEVER_MS}
 
 
 class TheHandles(Subject):
@@ -181,7 +184,9 @@ def crossing_studies(site: Site) -> Iterator[Study]:
     yield Study("handles", TheHandles(site), every_level(*CONTACTS, "reset"), "nothing")
 
     single = {"tracks": 1, "approach": False, "approach_signal": False, "pedal_check": False}
-    plain = studied(site.model_copy(update=single), "relay_check_ms")
+    plain = studied(
+        site.model_copy(update=single), relay_check_ms=0, tem_a_ms=NEVER_MS, **NO_ALM_7_OR_8
+    )
     contact = "main.pc1" if site.has_pedals else "main.cb1_i"
     places = [("jp.unattended", "am.auto"), ("jp.out_of_service", "am.auto"), ()]
     places += [("jp.attended", contact) for contact in AM_CONTACTS]
@@ -200,4 +205,9 @@ def crossing_studies(site: Site) -> Iterator[Study]:
 
     troubles = [{}, *({name: False} for name in ("cranks_out", "barriers_intact", *SUPPLIES))]
     choices = combined(PROCEDURE, troubles)
-    yield Study("alarms", TheAlarms(studied(site)), choices, "no trains; one input wrong at a time")
+    yield Study(
+        "alarms",
+        TheAlarms(studied(site, **NO_ALM_7_OR_8)),
+        choices,
+        "no trains; one input wrong at a time",
+    )

@@ -10,6 +10,7 @@ from splaut.models.site import Site
 from splaut_bench.verify.explorer import AtRest, Inputs, Study, Subject, combined, now, studied
 
 MOST_TRAINS = 2
+EXIT_TOWARDS = {"departure1": "cb1", "departure2": "cb3"}
 
 
 class Pedals(Subject):
@@ -85,6 +86,9 @@ class Circuits(Subject):
         if not (on_cb2 or commanding.issuperset(self.came_in)):
             yield "no timer alone ends a train's command"
         self.left_by = ("cb1",) if s else ("cb3",) if d else self.left_by * bool(commanding)
+        if on_cb2:  # a departure signal can drop a relay in the very step that picks it
+            cut = [name for signal, name in EXIT_TOWARDS.items() if signal in down]
+            self.left_by = tuple(sorted({*self.left_by, *cut}))
         coming = () if on_cb2 else {*self.came_in, *down & {"cb1", "cb3"} - {*self.left_by}}
         self.came_in, self.direction_up = tuple(sorted(coming)), s or d
 
@@ -123,8 +127,11 @@ def detection_studies(site: Site) -> Iterator[Study]:
         if site.has_pedals:
             plain = studied(site.model_copy(update={"pedal_check": False}))
             cap = f"counts stop at {MOST_TRAINS}"
-            choices = varying("pc1", "pc2", "pl1", "pl2", "cb2")
-            yield Study("pedals", Pedals(plain, track), choices, f"{cap}; no Pa, no check contacts")
+            # cb2 multiplies the states, so with it the two sides are taken one at a time.
+            for pedals in (["pc1"], ["pc2"]) if plain.near_signal else (["pc1", "pc2"],):
+                left_out = "no Pa, no check contacts" + "; one side at a time" * plain.near_signal
+                choices = varying(*pedals, "pl1", "pl2", "cb2")
+                yield Study("pedals", Pedals(plain, track), choices, f"{cap}; {left_out}")
             if site.approach:
                 choices = varying("pa", "pc1", "pl1", "pl2")
                 yield Study("approach", Pedals(plain, track), choices, f"{cap}; side 1 only")
@@ -140,7 +147,7 @@ def detection_studies(site: Site) -> Iterator[Study]:
             choices = varying(
                 "cba", "cb1", "cb2", "cb3", "departure1_at_danger", "departure2_at_danger"
             )
-            subject = Circuits(studied(site, "relay_check_ms"), track)
+            subject = Circuits(studied(site, relay_check_ms=0), track)
             yield Study(f"circuits {track}", subject, choices, "duplicated relays move together")
             for name in ("cb1", "cb3"):
                 choices = varying(f"{name}_i", f"{name}_ii", "cb2")

@@ -9,14 +9,15 @@ A study sees only what goes into a unit and what comes out, and knows a timer by
 import io
 import pickle
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from enum import Enum
 from itertools import product
 from typing import Any, NamedTuple
 
 from splaut.design.design import Design, design_of
-from splaut.logic.timing import Clock, Timer
+from splaut.design.timers import Timers
+from splaut.logic.timing import NEVER_MS, Clock, Timer
 from splaut.models.site import Site
 
 Inputs = Mapping[str, Any]
@@ -90,19 +91,22 @@ def now() -> Clock:
     return Clock(0)
 
 
-def studied(site: Site, *instant: str) -> Design:
-    """The site's design, with a length of its own for each timer. Those named take no time."""
+def studied(site: Site, **fixed_ms: int) -> Design:
+    """The site's design, with a length of its own for each timer.
+
+    A study leaves a timer out by fixing it at 0, or at NEVER_MS so that it never runs out.
+    """
     design = design_of(site)
     lengths_ms = {
-        name: 0 if name in instant else length_ms and 10_000 + n
+        name: length_ms and 10_000 + n
         for n, (name, length_ms) in enumerate(vars(design.timers).items())
     }
-    return replace(design, timers=replace(design.timers, **lengths_ms))
+    return replace(design, timers=replace(design.timers, **lengths_ms | fixed_ms))
 
 
 def _parts(holder: object, path: str = "") -> Iterator[tuple[str, object]]:
     """Every object within this one."""
-    if isinstance(holder, str | bytes | int | float | Enum | set) or holder is None:
+    if isinstance(holder, str | bytes | int | float | Enum | set | Timers) or holder is None:
         return
     yield path.lstrip("."), holder
     if isinstance(holder, list | tuple):
@@ -118,7 +122,7 @@ def running_timers(subject: Subject) -> dict[str, Timer]:
     return {
         path: part
         for path, part in _parts(subject)
-        if isinstance(part, Timer) and (part.due_ms or 0) > RUN_OUT_MS
+        if isinstance(part, Timer) and RUN_OUT_MS < (part.due_ms or 0) < NEVER_MS
     }
 
 
@@ -130,8 +134,22 @@ def _forget_what_is_only_shown(subject: Subject) -> None:
                 setattr(part, field.name, field.default)
 
 
+# The timers' lengths never change, and copying them with each state is slow.
+_SHARED: dict[int, Timers] = {}
+
+
+def _shared(key: int) -> Timers:
+    return _SHARED[key]
+
+
+def _by_reference(timers: Timers) -> tuple[Callable[[int], Timers], tuple[int]]:
+    _SHARED[id(timers)] = timers
+    return _shared, (id(timers),)
+
+
 def _saved(subject: Subject) -> bytes:
     pickler = pickle.Pickler(buffer := io.BytesIO())
+    pickler.dispatch_table = {Timers: _by_reference}
     pickler.fast = True  # no back-references, so that equal states give equal bytes
     pickler.dump(subject)
     return buffer.getvalue()

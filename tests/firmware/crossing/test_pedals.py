@@ -392,3 +392,10 @@ def test_han_6_a_reset_ends_a_hold_that_a_signal_at_danger_would_not_begin():
     desk.set(True, "odd.approach_at_danger")
     desk.reset()
     assert desk.up("V")
+
+
+def test_ped_4_the_fault_of_each_pedal_stays_latched():
+    desk = Desk()
+    desk.release(side=1)
+    desk.release(side=2)
+    assert desk.faults[:2] == ["unannounced:odd.pl1", "unannounced:odd.pl2"]
