@@ -12,6 +12,15 @@ class AmbiguousNumber(float):
     def __str__(self) -> str:
         return f"{float(self):.3f}"
 
+    @property
+    def as_thousands(self) -> str:
+        return str(self).replace(".", "")
+
+    @property
+    def as_decimals(self) -> str:
+        """Written so that it is no longer ambiguous."""
+        return f"{self:g}" + "0" * (f"{self:g}" == str(self))
+
 
 def read_float(written: str) -> float:
     could_be_thousands = re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", written)
@@ -24,11 +33,9 @@ def doubts(value: object, guessed_encoding: str | None, place: Place = ()) -> It
             yield from doubts(step, guessed_encoding, (*place, step))
             yield from doubts(inner, guessed_encoding, (*place, step))
     elif isinstance(value, AmbiguousNumber):
-        small, large = f"{value:g}", str(value).replace(".", "")
-        plainly = small + "0" * (small == str(value))
         yield (
-            f"{place_name(place)}: {value} is read as {small}, not as {large}; "
-            f"write {plainly} or {large} to say which you mean"
+            f"{place_name(place)}: {value} is read as {value:g}, not as {value.as_thousands}; "
+            f"write {value.as_decimals} or {value.as_thousands} to say which you mean"
         )
     elif isinstance(value, str) and guessed_encoding and not value.isascii():
         yield (

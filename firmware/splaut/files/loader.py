@@ -14,6 +14,7 @@ from splaut.files.doubts import doubts
 from splaut.files.mistakes import InputError, advice
 from splaut.files.model import Model
 from splaut.files.schema import Place, Shape, as_toml, place_name
+from splaut.files.syntax_advice import NUMBER_WITH_COMMA, comma_advice
 from splaut.files.toml_text import UNREADABLE, parse
 from splaut.files.visible import Lines
 from splaut.files.warn import warn
@@ -78,8 +79,8 @@ def _explain(error: ErrorDetails, shape: Shape) -> list[str]:
 
     if kind == "value_error":
         reasons = Lines.of(str(error["ctx"]["error"])).split("\n")
-    elif isinstance(found, str) and re.fullmatch(r"\s*[-+]?\d+,\d+\s*", found):
-        reasons = ["that is a decimal comma: write a point, and no quotes"]
+    elif isinstance(found, str) and re.fullmatch(NUMBER_WITH_COMMA, found.strip()):
+        reasons = [f"{comma_advice(found.strip())}; leave out the quotes"]
     else:
         reasons = [f"allowed: {shape.at(place).allowed}{_how_to_write(kind, found)}"]
     prefix = f"{place_name(place)}: " if place else ""

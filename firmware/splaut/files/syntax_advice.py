@@ -2,20 +2,29 @@
 
 import re
 
-_DECIMAL_COMMA = "that is a decimal comma: write a point, and no thousands separator"
+from splaut.files.doubts import AmbiguousNumber, read_float
+
+NUMBER_WITH_COMMA = r"[-+]?\d+(?:,\d+)+(?:\.\d+)?"
+LINE_ADVICE = (
+    "write the line's number, such as 17 or GPIO17; "
+    "on the header that is the BCM number, not the pin's position"
+)
+_NO_THOUSANDS = "write the number with no thousands separator, and a point before any decimals"
+# A station has a key "line" too, which does take text.
+_PIN_NAME = re.compile(r"(?i)(?:GP[AB]?|(?:GP)?IO|BCM|PIN|BOARD|WPI|P1?)[ _.-]*\d")
 _KEY_NEXT = re.compile(r"""[\w."'-]+\s*=""")
 
 
 def syntax_advice(reason: str, before: str, after: str) -> str:
     """`before` and `after` are the two parts of the line."""
-    if re.search(r"=\s*[-+]?\d+\Z", before) and re.match(r",\d", after):
-        return _DECIMAL_COMMA
-    if re.search(r"=\s*[-+]?\d+,\d+\s*\Z", before):  # in braces, the decimals pass for a key
-        return _DECIMAL_COMMA
+    for number in re.finditer(rf"=\s*({NUMBER_WITH_COMMA})\s*", before + after):
+        # In braces, the digits after the comma pass for a key, so tomllib stops later.
+        if number.start(1) < len(before) <= number.end():
+            return comma_advice(number[1])
     if re.search(r"=\s*[-+]?[\d.]+\s*\Z", before) and re.match(r"[.,'’]?\d+\b(?!\s*=)", after):  # noqa: RUF001
         if re.search(r"=\s*[-+]?0\Z", before) and after[0].isdigit():
             return "write the number with no zero in front"
-        return "write the number with no thousands separator, and a point before any decimals"
+        return _NO_THOUSANDS
     if re.match("[“”‘’«»]", after):  # noqa: RUF001
         return 'those are typographic quotes: write plain ones (")'
     if reason.startswith(("Cannot overwrite", "Cannot declare")) and before.lstrip()[:1] == "[":
@@ -23,6 +32,8 @@ def syntax_advice(reason: str, before: str, after: str) -> str:
     if reason.startswith(("Cannot overwrite", "Duplicate")):
         return "this key is given twice"
     if reason == "Invalid value" and after[:1].isalpha():
+        if re.search(r"\bline\s*=\s*\Z", before) and _PIN_NAME.match(after):
+            return LINE_ADVICE
         return "put text in quotes; a number is digits alone, and a switch is true or false"
     if separator := _separator_advice(reason, before, after):
         return separator
@@ -35,6 +46,16 @@ def syntax_advice(reason: str, before: str, after: str) -> str:
     if after.startswith("```"):
         return "that is a Markdown fence; leave out this line and the one that closes it"
     return f"not TOML: {reason.lower()}"
+
+
+def comma_advice(written: str) -> str:
+    pointed = written.replace(",", ".")
+    if pointed.count(".") > 1:
+        return _NO_THOUSANDS
+    if isinstance(number := read_float(pointed), AmbiguousNumber):
+        readings = f"{number.as_thousands} or {number.as_decimals}"
+        return f"{written} may mean {readings}; write the one that you mean"
+    return "that is a decimal comma: write a point, and no thousands separator"
 
 
 def _separator_advice(reason: str, before: str, after: str) -> str | None:

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from splaut.files.mistakes import choose
 from splaut.files.model import Model, Text
+from splaut.files.syntax_advice import LINE_ADVICE
 from splaut.files.visible import Lines, visible
 from splaut.models.names import BARRIERS, EVERY_INPUT, EVERY_OUTPUT, ST
 
@@ -62,6 +63,8 @@ class _OnChip(Model):
             r"(?i)(?:GPIO|BCM)[ _]?(\d{1,9})", line.strip()
         )
         if not pin:
+            if isinstance(line, str) and line[:1].isalpha():
+                raise ValueError(LINE_ADVICE)
             return line
         if info.data.get("chip", HEADER) not in (HEADER, *HEADER_LABELS):
             raise ValueError("that names a pin of the header; write this chip's own line number")

@@ -68,6 +68,35 @@ def test_the_real_cause_is_named(file, text, load, cause):
     assert cause in mistakes(file(text), load)[0]
 
 
+@pytest.mark.parametrize("line", ["GP17", "PIN11", "pin 11", '"PIN11"', '"GP17"'])
+def test_another_name_for_a_pin_is_told_what_a_line_is(file, line):
+    [mistake] = mistakes(file(WIRING.replace("{ line = 17", f"{{ line = {line}")), load_wiring)
+    assert "such as 17 or GPIO17" in mistake and "not the pin's position" in mistake
+
+
+def test_the_line_of_a_station_is_still_text(file):
+    text = starter_station().replace('line = "west"', "line = west2")
+    assert "put text in quotes" in mistakes(file(text), load_station)[0]
+
+
+@pytest.mark.parametrize("form", ["at_s = {}", 'at_s = "{}"', "moves = [{{ at_m = {} }}]"])
+@pytest.mark.parametrize(
+    ("number", "cause"),
+    [
+        ("1,200", "1,200 may mean 1200 or 1.2; write the one that you mean"),
+        ("-1,000", "may mean -1000 or -1;"),
+        ("1,234", "may mean 1234 or 1.2340;"),  # 1.234 would get a warning in its turn
+        ("0,200", "decimal comma"),
+        ("1200,500", "decimal comma"),
+        ("1,20", "decimal comma"),
+        ("1,200.5", "write the number with no thousands separator"),
+        ("1,200,000", "write the number with no thousands separator"),
+    ],
+)
+def test_a_comma_in_a_number_gets_every_reading_that_it_has(file, form, number, cause):
+    assert cause in mistakes(file(f"{TRAIN}\n{form.format(number)}"), load_play)[0]
+
+
 def test_an_unknown_name_gets_the_nearest_few():
     assert advice("odd.pc", EVERY_INPUT) == 'did you mean "odd.pc1" or "odd.pc2"?'
     far = advice("power supply", EVERY_INPUT)
