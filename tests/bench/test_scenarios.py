@@ -79,6 +79,7 @@ def test_a_site_is_found_beside_the_scenario(tmp_path):
         (TRAIN + "count = 5", "count and every_s go together"),
         (TRAIN + "moves = [{ at_m = 0 }, { at_m = -50 }]", "move 2 at -50 m is behind it"),
         (TRAIN + "moves = [{ at_m = 1,5 }]", "decimal comma"),
+        (TRAIN + "count = 2\nevery_s = 1", "train[1] would run into each other, because every_s"),
         (TRAIN + TRAIN + "at_s = 2", "train[1] and train[2] would collide"),
         (TRAIN + TRAIN + "from_side = 2\nat_s = 50", "would collide"),
         (TRAIN + "count = 20001\nevery_s = 60", "allowed: a whole number from 1 to 20000"),

@@ -112,15 +112,17 @@ class Journey:
         return {mark_m: (over[0][0], over[-1][1]) for mark_m, over in spans.items() if over}
 
 
-def closest_trains(journeys: list[Journey], also_at_m: Sequence[float] = ()) -> tuple[float, str]:
-    """The least time from one train's tail to the next one's head on a track, and which two."""
+def closest_trains(
+    journeys: list[Journey], also_at_m: Sequence[float] = ()
+) -> tuple[float, int, int]:
+    """The least time from a train's tail to the next head on a track, and their tables' numbers."""
     runs = sorted(
         (j.train.track, mark_m, j.train.time_s(n) + span[0], j.train.time_s(n) + span[1], index, n)
         for index, j in enumerate(journeys)
         for mark_m, span in j.at_marks(also_at_m).items()
         for n in range(j.train.count)
     )
-    closest = inf, ""
+    closest = inf, 0, 0
     followed = set()
     for ahead, behind in pairwise(runs):
         if ahead[:2] == behind[:2]:
@@ -129,5 +131,5 @@ def closest_trains(journeys: list[Journey], also_at_m: Sequence[float] = ()) -> 
             # Two that pass two marks in different orders have met in between.
             gap_s = -inf if pair[::-1] in followed else behind[2] - ahead[3]
             if gap_s < closest[0]:
-                closest = gap_s, f"train[{ahead[4] + 1}] and train[{behind[4] + 1}]"
+                closest = gap_s, ahead[4] + 1, behind[4] + 1
     return closest

@@ -140,8 +140,14 @@ class Scenario(Model):
     def _trains_never_meet(cls, trains: list[Train], info: ValidationInfo) -> list[Train]:
         _limit_repeats(trains, "trains")
         if info.context:
-            gap_s, which = closest_trains(info.context.journeys)
+            gap_s, ahead, behind = closest_trains(info.context.journeys)
+            if gap_s <= 0 and ahead == behind:
+                raise ValueError(
+                    f"the trains of train[{ahead}] would run into each other, "
+                    f"because every_s = {trains[ahead - 1].every_s:g} is too short"
+                )
             if gap_s <= 0:
+                which = f"train[{ahead}] and train[{behind}]"
                 raise ValueError(f"{which} would collide; start one later, or on another track")
         return trains
 
