@@ -176,7 +176,9 @@ class Recording:
                     f"damaged, and cannot be salvaged in {folder.parent}: {trouble}"
                 ) from None
             if not query(self._file, f"{SCANS} LIMIT 1"):
-                raise
+                if isinstance(error, Foreign):
+                    raise
+                raise Unusable(f"damaged: {self.damage}, and no scan can be read") from None
 
     def _read_run(self, number: int) -> Run:
         try:

@@ -16,6 +16,7 @@ from typing import Any
 
 from splaut.recorder.layout import SCHEMA, beside, query
 
+SQLITE_MARK = b"SQLite format 3\0"
 PAGE_BYTES = 4096
 PAGE_COUNT = slice(28, 32)  # in the file's header
 LEAF = re.compile(rb"\x0d[\0-\x0f].\0.[\0-\x10]", re.DOTALL)  # its type, and offsets that fit
@@ -35,7 +36,7 @@ def salvage(damaged: Path, sound: Path) -> list[str]:
     with closing(sqlite3.connect(sound)) as database, database:
         database.executescript(SCHEMA + "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
         if not any(map(LEAF.match, _pages(damaged))):  # spare a film from being copied
-            return []
+            return list(_cut_short(damaged))
         _copy_with_log(damaged, copy)
         for number, page in enumerate(_pages(copy), start=1):
             if number <= 2:
@@ -92,12 +93,17 @@ def _rows(copy: Path, leaf: bytes) -> list[Any]:
     return [row for single in singles for row in _rows(copy, single)]
 
 
-def _in_words(damaged: Path, bad_pages: list[int]) -> Iterator[str]:
-    header, size = next(_pages(damaged)), damaged.stat().st_size
-    if not header.startswith(b"SQLite format 3\0"):
-        bad_pages = [1, *bad_pages]
-    elif size < (whole := int.from_bytes(header[PAGE_COUNT]) * PAGE_BYTES):
+def _cut_short(damaged: Path) -> Iterator[str]:
+    header, size = next(_pages(damaged), b""), damaged.stat().st_size
+    whole = int.from_bytes(header[PAGE_COUNT]) * PAGE_BYTES
+    if header.startswith(SQLITE_MARK) and size < whole:
         yield f"it is cut short, at {size} of {whole} bytes"
+
+
+def _in_words(damaged: Path, bad_pages: list[int]) -> Iterator[str]:
+    yield from _cut_short(damaged)
+    if not next(_pages(damaged)).startswith(SQLITE_MARK):
+        bad_pages = [1, *bad_pages]
     if bad_pages:
         yield f"unreadable {numbered('page', bad_pages)}"
 

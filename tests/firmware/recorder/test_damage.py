@@ -82,6 +82,14 @@ def test_a_file_cut_short_keeps_its_whole_pages(path, extra):
     assert "cut short" in Recording(path).damage
 
 
+@pytest.mark.parametrize("size", [100, PAGE, 3 * PAGE, 20_000])
+def test_a_file_cut_before_its_first_scan_says_that_it_is_cut_short(path, splaut, size):
+    path.write_bytes(WHOLE[:size])
+    status, said = splaut("record", "list", path)
+    assert status == 2
+    assert f"cut short, at {size} of {len(WHOLE)} bytes" in said and "no scan can be read" in said
+
+
 def test_one_bad_row_does_not_take_its_page_with_it(path):
     whole = story(path)
     overwrite(path, SCAN_LEAVES[1], b"\x00\x0c", at=12)  # the third row's place
