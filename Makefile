@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test test-install test-rigs test-browser test-kernel verify coverage mutate benchmark lint docs
+.PHONY: demo test test-install test-rigs test-browser test-kernel verify planted search release-check coverage mutate benchmark lint docs
 
 demo: $(INSTALLED)
 	$(BIN)/splaut-bench demo $(ARGS)
@@ -26,10 +26,21 @@ test-browser: $(INSTALLED)
 test-kernel: $(INSTALLED)
 	$(BIN)/python -m tests.kernel.run $(ARGS)
 
-# Explores every state and tries every single fault, on each bundled site and station.
+# The whole of `splaut-bench verify`, on each bundled site and station.
 verify: $(INSTALLED)
 	for file in hw_config/sites/*.toml hw_config/stations/*.toml hw_config/stations/sites/*.toml; \
 	do $(BIN)/splaut-bench verify $$file || exit; done
+
+# Plants bugs in a copy of the logic, and counts how many `verify` catches.
+planted: $(INSTALLED)
+	$(BIN)/python -m tests.planted.run $(ARGS)
+
+# The long random search behind docs/safety.md.
+search: $(INSTALLED)
+	$(BIN)/splaut-bench verify --random-sites --runs 100000 $(ARGS)
+
+# What is too slow for .ci/run.
+release-check: planted search
 
 # Every branch of the crossing, the post and the link.
 coverage: $(INSTALLED)

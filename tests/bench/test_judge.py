@@ -1,5 +1,7 @@
 """The judge must fail a controller that is wrong."""
 
+from dataclasses import replace
+
 import pytest
 
 from splaut import load_site
@@ -7,7 +9,9 @@ from splaut.crossing import pedals, release
 from splaut.crossing.controller import Crossing
 from splaut.link.poller import POLL_PERIOD_MS
 from splaut.nodes import CrossingNode
+from splaut_bench.judge.limits import KNOWN_LIMITS
 from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.scenario import load_play
 from tests.plays import ONE_TRAIN, failed, make_play, simulate
 
 
@@ -42,7 +46,11 @@ def test_the_true_controller_passes_the_same_way():
 
 
 def test_p1_fails_a_controller_that_opens_between_the_axles_of_a_slow_train(monkeypatch):
-    monkeypatch.setattr(pedals, "Release", lambda *_: release.Release(0, 1000))
+    def hasty(timers, has_cb2):
+        return release.Release(replace(timers, release_rest_max_ms=1000), has_cb2)
+
+    monkeypatch.setattr(pedals, "Release", hasty)
+    monkeypatch.setattr(release, "LEAST_REST", 0)
     assert "P1" in failed(simulate(train=[{"speed_kmh": 5}]))
 
 
@@ -98,10 +106,42 @@ def test_p6_gives_the_post_2_s_and_no_more():
     assert failed(alarm_at(38.1)) == {"P6"}
 
 
-@pytest.mark.parametrize("limit", [1, 2, 3, 4, 5, 6])
+@pytest.mark.parametrize("limit", KNOWN_LIMITS)
 def test_a_declared_limit_must_really_occur_and_excuses_nothing_else(limit):
     assert failed(simulate(train=ONE_TRAIN, known_limit=limit)) == {"limit"}
     assert failed(simulate(train=[{"speed_kmh": 150}], known_limit=limit)) == {"limit", "P2"}
+
+
+@pytest.mark.parametrize(
+    "name", ["1-stop-on-road", "2-reversal", "3-bridged-pedal", "5-hidden-train", "6-stray-pulse"]
+)
+def test_a_limit_excuses_nothing_unless_its_promised_alarm_comes(monkeypatch, name):
+    real = Crossing.scan
+
+    def silent(self, now_ms, raw):
+        scan = real(self, now_ms, raw)
+        return scan._replace(outputs=scan.outputs | {"All_a": True}) if now_ms > -600 else scan
+
+    monkeypatch.setattr(Crossing, "scan", silent)
+    failures = VirtualRig(load_play(f"limit-{name}")).run().failures
+    assert any(f"known limit {name[0]}, which promises an alarm" in each.text for each in failures)
+
+
+@pytest.mark.parametrize(
+    ("limit", "keys"),
+    [
+        (3, {"event": [{"do": "stick-true", "on": "odd.pc2"}]}),  # not this train's pedal
+        (6, {"event": [{"do": "stick-false", "on": "odd.pl2", "at_s": 28.7, "for_s": 1}]}),
+        (7, {"event": [{"do": "lift", "on": "a", "at_s": 9}]}),  # before it was down
+        (8, {"event": [{"do": "lamp-out", "on": "a.left", "at_s": 9, "for_s": 3}]}),
+    ],
+)
+def test_a_limit_excuses_only_what_its_text_says(limit, keys):
+    train = [{"speed_kmh": 150 if limit in (3, 6) else 120, "start_m": 1204}]
+    verdict = simulate(train=train, known_limit=limit, **keys)
+    assert "limit" in failed(verdict)
+    assert verdict.tolerated
+    assert not any("known limit" in each.text for each in verdict.tolerated)
 
 
 def test_an_undeclared_limit_fails_and_is_pointed_out():
@@ -149,3 +189,17 @@ def test_pausing_the_post_changes_no_lamp_and_no_time_by_more_than_a_poll():
     assert all(
         abs(one[0] - other[0]) <= POLL_PERIOD_MS for one, other in zip(paused, polled, strict=True)
     )
+
+
+def test_a_cut_line_costs_no_more_steps_than_a_sound_one():
+    def steps(*event):
+        rig, count = VirtualRig(make_play(train=ONE_TRAIN, event=list(event), duration_s=86_400)), 0
+        while rig.world.now_ms < rig.world.end_ms:
+            rig.step(rig.next_ms if count else rig.world.now_ms)
+            count += 1
+        return count
+
+    stuck = {"do": "press", "on": "post.reset", "for_s": 80_000}
+    two_causes = {"do": "run-through"}, {"do": "crank"}, {"do": "mains-off"}
+    for events in ([{"do": "cut-line"}], [{"do": "kill"}], [stuck], two_causes):
+        assert steps(*events) < 2 * steps()

@@ -6,7 +6,7 @@ from splaut_bench.plant.barrier import Barrier
 from splaut_bench.plant.plant import Plant
 from splaut_bench.scenarios.handles import HandleLock
 from splaut_bench.scenarios.journey import axles_m
-from tests.plays import make_play
+from tests.plays import ONE_TRAIN, make_play, simulate
 
 
 def journey(site="double-pedal", **train):
@@ -117,3 +117,42 @@ def test_han_1_the_handles_lock_each_other_and_the_key():
         False,
     ]
     assert not lock.key_is_free
+
+
+REDS = ["lamp_left", "lamp_right", "boom_lamps"]
+
+
+@pytest.mark.parametrize(
+    ("event", "drops_s"),
+    [
+        ({"do": "kill"}, 0.8),
+        ({"do": "freeze"}, 3.1),
+        ({"do": "stick-false", "on": "heartbeat"}, 1.5),
+        ({"do": "stick-true", "on": "heartbeat"}, 3.1),
+    ],
+)
+def test_without_a_heartbeat_hb_drops_and_then_the_reds_burn_and_the_bell_rings(event, drops_s):
+    expect = [
+        {"at_s": 0, "until_s": 0.99 + drops_s, "on": ["MS", "MA"], "off": [*REDS, "bell"]},
+        {"at_s": 1 + drops_s, "until_s": 30, "on": [*REDS, "bell"], "off": ["MS", "MA"]},
+        {"at_s": 30, "barriers": "down", "off": ["post.All_a"]},
+    ]
+    assert simulate(event=[event | {"at_s": 1}], expect=expect).failures == []
+
+
+@pytest.mark.parametrize(
+    ("do", "on", "seen"),
+    [
+        ("stick-true", "MS", {"off": [*REDS, "post.All_a"], "cause": "lamp_dead"}),
+        ("stick-true", "Sn", {"off": ["bell"], "on": ["lights"]}),
+        ("stick-false", "bell", {"off": ["bell"], "on": ["lights"]}),
+    ],
+)
+def test_the_reds_are_fed_through_ms_and_the_bell_through_sn(do, on, seen):
+    verdict = simulate(train=ONE_TRAIN, event=[{"do": do, "on": on}], expect=[{"at_s": 7, **seen}])
+    assert verdict.failures == []
+
+
+def test_ma_alone_cannot_lift_barriers_that_are_down():
+    welded = [{"at_s": 20, "do": "stick-true", "on": "MA"}]
+    assert simulate(train=ONE_TRAIN, event=welded, must_hold=["P1", "P2"]).passed

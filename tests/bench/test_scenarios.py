@@ -5,6 +5,7 @@ import pytest
 
 from splaut import InputError, load_site
 from splaut.models import bundled
+from splaut_bench.judge.limits import KNOWN_LIMITS
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import BUNDLED, UnsuitedError, load_play
 from tests.commands import run
@@ -25,7 +26,7 @@ def test_a_bundled_scenario_passes_on_every_bundled_site_that_suits_it(name):
 
 
 def test_every_known_limit_is_bundled():
-    assert {load_play(name).scenario.known_limit for name in NAMES} == {None, 1, 2, 3, 4, 5, 6}
+    assert {load_play(name).scenario.known_limit for name in NAMES} == {None, *KNOWN_LIMITS}
 
 
 def test_the_day_has_144_closures():

@@ -4,10 +4,10 @@ import pytest
 
 from splaut import load_site
 from splaut.crossing import barriers, command, controller, direction, pedals, scheme, sequence
-from splaut.loading import load_station
+from splaut.loading import load_site_or_joined, load_station
 from splaut.logic.machine import Row, Table
 from splaut.post import lamps
-from splaut.station import block, frame, keys, points, zones
+from splaut.station import block, frame, keys, points, route, zones
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 from splaut_bench.verify import report
@@ -15,6 +15,8 @@ from splaut_bench.verify.campaign import cases
 from splaut_bench.verify.crossing_studies import crossing_studies
 from splaut_bench.verify.detection_studies import detection_studies
 from splaut_bench.verify.explorer import explore
+from splaut_bench.verify.failure_files import as_file
+from splaut_bench.verify.jobs import do, jobs_for
 from splaut_bench.verify.outcome import run_case
 from splaut_bench.verify.post_study import post_study
 from splaut_bench.verify.station_studies import station_studies
@@ -71,9 +73,9 @@ def test_a_state_with_no_way_back_is_found(monkeypatch):
 
 
 def test_a_timeout_that_forgets_a_train_is_found(monkeypatch):
-    def count(self, clock, side, worked):
-        self._new_train(clock, f"pc{side}", worked)
-        self.trains[side] = int(self.same_train[f"pc{side}"].up)
+    def count(self, clock, side, pedal, worked):
+        self._new_train(clock, pedal, worked)
+        self.trains[side] = [0] * self.same_train[pedal].up
 
     monkeypatch.setattr(pedals.PedalTrack, "_count", count)
     assert explored("pedals").broken == "no timer alone ends a train's command"
@@ -83,7 +85,7 @@ def test_a_start_lock_that_times_out_unasked_is_found(monkeypatch):
     real = command.Command._reset
 
     def reset(self, clock, inputs):
-        self.locked &= self.tem_a.due_ms != clock.now_ms
+        self.locked &= not self.startup_hold.run(clock, self.locked, 1000)
         return real(self, clock, inputs)
 
     monkeypatch.setattr(command.Command, "_reset", reset)
@@ -175,28 +177,42 @@ def test_the_campaign_has_every_fault_at_every_phase_from_both_sides(campaign):
 
 
 def test_a_case_gives_its_effect_alarm_and_hidden_time(campaign):
-    outcome = run_case(PEDALS, next(case for case in campaign if case.fault == "a jammed"))
-    assert outcome[1:3] + outcome[4:] == ("open to a train", "a: not_down", None, [])
+    outcome = run_case(next(case for case in campaign if case.fault == "a jammed"))
+    assert outcome[1:3] + outcome[4:] == ("open to a train", "a: not_down", set(), None)
     assert outcome.hidden_s == pytest.approx(2.6 + 5 + 15, abs=0.2)
 
 
 def test_a_failing_case_is_written_as_a_scenario_that_fails_too(campaign, tmp_path, monkeypatch):
     monkeypatch.setattr(barriers.BarrierProving, "step", lambda *_: [])
-    outcome = run_case(PEDALS, next(case for case in campaign if case.fault == "a jammed"))
-    assert "FAILS P6" in "\n".join(report.campaign_lines([outcome]))
-    (tmp_path / "case.toml").write_text(report.scenario_file(outcome.case, "single-pedal"))
+    outcome = run_case(next(case for case in campaign if case.fault == "a jammed"))
+    assert "FAILS" in "\n".join(report.campaign_lines([outcome]))
+    (tmp_path / "case.toml").write_text(
+        as_file({"site": "single-pedal", **outcome.failure.scenario})
+    )
     assert VirtualRig(load_play(tmp_path / "case.toml")).run().failures[0].check == "P6"
 
 
-@pytest.mark.parametrize(("rest_s", "limit"), [(0, 6), (14, None)])
-def test_the_campaign_finds_known_limit_6_and_its_remedy_works(campaign, tmp_path, rest_s, limit):
+@pytest.mark.parametrize(("rest_s", "limits"), [(0, {6}), (14, set())])
+def test_the_campaign_finds_known_limit_6_and_its_remedy_works(campaign, rest_s, limits):
     site = make_site(tracks=1, line_speed_kmh=120, settings={"release_rest_min_s": rest_s})
     case = next(
         c
         for c in campaign
         if (c.fault, c.phases) == ("main.pl2 briefly wrong", ["head past the near pedal"])
     )
-    outcome = run_case(site, case)
-    assert (outcome.known_limit, outcome.effect == "open to a train") == (limit, bool(limit))
-    (tmp_path / "case.toml").write_text(report.scenario_file(case, "single-pedal"))
-    assert len(load_play(tmp_path / "case.toml").scenario.train[0].moves) == 2
+    outcome = run_case(case._replace(site=site))
+    assert (outcome.known_limits, outcome.effect == "open to a train") == (limits, bool(limits))
+    assert outcome.failure is None
+
+
+def test_a_station_signal_that_ignores_the_crossing_is_found(monkeypatch):
+    real = route.SignalRoute.step_signal
+
+    def step_signal(self, inputs, *rest):
+        return real(self, inputs | {"crossing.consent": True}, *rest)
+
+    monkeypatch.setattr(route.SignalRoute, "step_signal", step_signal)
+    assert broken_in_station("crossing") == "no signal without the crossing's consent"
+    files = load_site_or_joined("single-line")
+    check = next(jobs_for(files, "single-line", 0, 0))
+    assert "st.east.departure is on" in do(check).failure.text

@@ -78,10 +78,20 @@ def test_bouncing_contacts_make_one_closure_and_no_alarm(rig: Rig) -> None:
     hold_ms = sure_width_ms(rig) + 200
     apart_ms = 2 * hold_ms + 500
     chatter_ms = [(0, 2), (4, 1), (7, hold_ms), (hold_ms + 10, 2), (hold_ms + 15, 1)]
+    # Pedals worked sooner or faster than a train could would raise an alarm of their own.
+    design = design_of(rig.site)
+    near_ms = 2 * apart_ms + rig.site.scaled_ms(design.figures.command_time.value)
+    head_ms = apart_ms + design.timers.fastest_head_ms
     event = []
-    for n, pedal in enumerate(("pc1", "pl1", "pl2"), start=1):
-        event += pulses(rig, pedal, *((n * apart_ms + at, width) for at, width in chatter_ms))
-    reopened = {"at_s": seconds(rig, 6 * apart_ms) + 25, "barriers": "up", "off": ["lights"]}
+    for pedal, from_ms in (("pc1", apart_ms), ("pl1", near_ms), ("pl2", near_ms + head_ms)):
+        event += pulses(rig, pedal, *((from_ms + at, width) for at, width in chatter_ms))
+    if design.near_signal:
+        event += pulses(rig, "cb2", (near_ms, head_ms))
+    reopened = {
+        "at_s": seconds(rig, near_ms + 4 * head_ms) + 25,
+        "barriers": "up",
+        "off": ["lights"],
+    }
     played = play(rig, event=event, expect=[reopened])
     assert len(played.times_ms("MA", False)) <= 1
     assert played.times_ms("lights", True)

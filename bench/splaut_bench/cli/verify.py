@@ -51,16 +51,17 @@ def verify(
     files = Joined(None, None) if random_sites else load_site_or_joined(name)
     title = config.name if (config := files.station or files.site) else "Random sites"
     name = str(Path(name).resolve()) if Path(name).is_file() else name
+    design = files.site and design_of(files.site)
+    unsafe = list(unsafe_settings(design)) if design else []
     with _progress(title) as progress:
         # These are slow to import, and no other command needs them.
         from splaut_bench.verify import report
         from splaut_bench.verify.failure_files import write_failures
         from splaut_bench.verify.jobs import do_all, jobs_for
 
-        results = do_all(list(jobs_for(files, name, runs, seed)), progress, fail_fast)
+        jobs = [] if unsafe and fail_fast else list(jobs_for(files, name, runs, seed))
+        results = do_all(jobs, progress, fail_fast)
 
-    design = files.site and design_of(files.site)
-    unsafe = list(unsafe_settings(design)) if design else []
     findings = [
         each for each in (rules.findings(design) if design else ()) if each.result != "holds"
     ]

@@ -6,6 +6,7 @@ from math import ceil
 from splaut.logic.timing import NEVER_MS
 
 UPRIGHT_DEG, DOWN_DEG = 90, 20
+ROUNDING_DEG = 1e-9
 
 
 @dataclass
@@ -35,8 +36,10 @@ class Barrier:
     def advance(self, now_ms: int) -> None:
         if self.angle_deg != (UPRIGHT_DEG if self.heading > 0 else 0):
             angle_deg = self.angle_deg + self._deg_per_ms * (now_ms - self.at_ms)
-            # Rounded, so that a contact due at this very millisecond is made.
-            self.angle_deg = min(UPRIGHT_DEG, max(0, round(angle_deg, 9)))
+            # A contact due at this very millisecond is made, however many steps led to it.
+            if abs(angle_deg - round(angle_deg)) < ROUNDING_DEG:
+                angle_deg = round(angle_deg)
+            self.angle_deg = min(UPRIGHT_DEG, max(0, angle_deg))
         self.at_ms = now_ms
 
     @property

@@ -2,6 +2,7 @@
 
 from math import ceil
 
+from splaut.link.poller import LONGEST_WAIT_MS
 from splaut.logic.status import Status
 from splaut.logic.timing import NEVER_MS
 from splaut.nodes import PostNode
@@ -50,7 +51,9 @@ class VirtualLine:
         if self._paused_at_ms is not None:
             if steady:
                 return
-            self._behind_ms += now_ms - self._paused_at_ms
+            paused_ms = now_ms - self._paused_at_ms
+            # Unanswered polls are far apart, so they keep their beat.
+            self._behind_ms += paused_ms if before[0] else paused_ms - paused_ms % LONGEST_WAIT_MS
             self._paused_at_ms = None
         if reply:
             self._to_post = now_ms + ceil(len(reply) * BYTE_MS), reply

@@ -144,11 +144,15 @@ def detection_studies(site: Site) -> Iterator[Study]:
                     f"{cap}; one pedal",
                 )
         else:
-            choices = varying(
-                "cba", "cb1", "cb2", "cb3", "departure1_at_danger", "departure2_at_danger"
-            )
-            subject = Circuits(studied(site, relay_check_ms=0), track)
-            yield Study(f"circuits {track}", subject, choices, "duplicated relays move together")
+            extras = [["cba"]] if site.approach else []
+            if departures := [name.partition(".")[2] for name in own if "departure" in name]:
+                extras.append(departures)
+            for extra in extras or [[]]:
+                left_out = "duplicated relays move together"
+                left_out += "; cba and the departure signals one at a time" * (len(extras) > 1)
+                subject = Circuits(studied(site, relay_check_ms=0), track)
+                choices = varying("cb1", "cb2", "cb3", *extra)
+                yield Study(f"circuits {track}", subject, choices, left_out)
             for name in ("cb1", "cb3"):
                 choices = varying(f"{name}_i", f"{name}_ii", "cb2")
                 subject = Circuits(studied(site), track)

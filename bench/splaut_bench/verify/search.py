@@ -114,19 +114,25 @@ def _plant(rng: Random, site: Site) -> Keys:
 
 
 def _fault(rng: Random, design: Design, traffic: Traffic) -> list[Keys]:
-    at_s = rng.uniform(0, max(traffic.moments_s))
-    if rng.random() < 0.7:
-        at_s = rng.choice(traffic.moments_s) + rng.choice((-1, 1)) * spread(rng, 0.01, 30)
-    when = {"at_s": round(max(0, at_s), 2)}
-    if rng.random() < 0.75:
-        when["for_s"] = spread(rng, 0.01, 600)
+    def moment_s() -> float:
+        if rng.random() < 0.2:
+            return rng.uniform(0, max(traffic.moments_s))
+        return max(0, rng.choice(traffic.moments_s) + rng.choice((-1, 1)) * spread(rng, 0.01, 30))
 
-    if rng.random() < 0.5:  # most ways to hide a train lie in the detection of its own track
+    at_s = round(moment_s(), 2)
+    until_s = round(moment_s(), 2) if rng.random() < 0.5 else at_s + spread(rng, 0.01, 30)
+    when = {"at_s": min(at_s, until_s)}
+    if rng.random() < 0.8:
+        when["for_s"] = max(0.01, round(abs(until_s - at_s), 2))
+
+    if rng.random() < 0.6:  # most ways to hide a train lie in the detection of its own track
         track = rng.choice(traffic.trains)["track"]
         contacts = [name for name in design.detectors if name.startswith(track)]
         one = rng.choice(contacts)
-        if rng.random() < 0.8:
+        if rng.random() < 0.6:
             return [when | {"do": rng.choice(STICK), "on": one}]
+        if _detector(one).startswith("cb") and rng.random() < 0.6:
+            return [when | {"do": "lose-shunt", "on": f"{track}.{_detector(one)}"}]
         # The whole pedal is trodden on, or the whole circuit fails occupied.
         whole = [name for name in contacts if _detector(name) == _detector(one)]
         return [when | {"do": "stick-false", "on": name} for name in whole]

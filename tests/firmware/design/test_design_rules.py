@@ -178,7 +178,45 @@ def test_a_scale_shortens_the_timers_and_leaves_the_design_at_full_size():
     assert as_data(scaled)["command_distance_m"] == 1100
 
 
-def test_a_setting_that_defeats_a_property_is_warned_of():
-    assert results("PED-3", settings={"release_rest_max_s": 13}) == ["warning"]
-    assert results("PED-2", settings={"train_gap_s": 25}) == ["warning"]
-    assert rules.findings(site(settings={"release_rest_max_s": 14, "train_gap_s": 24})) == []
+def des_13(**keys):
+    return [each.text for each in rules.findings(site(**keys)) if each.rule == "DES-13"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "key", "safe", "unsafe", "safe_range"),
+    [
+        ({}, "input_drop_ms", 95, 96, "up to 95"),
+        ({}, "lowering_limit_s", 25, 25.1, "up to 25"),
+        ({"heavy_traffic": True, "tracks": 1}, "lowering_limit_s", 23, 24, "up to 23"),
+        ({}, "lamp_missed_flashes", 2, 3, "up to 2"),
+        ({"approach": True}, "drive_gap_ms", 490, 500, "up to 490"),
+        ({}, "train_gap_s", 14, 13, "from 14 to 21.9"),
+        ({}, "train_gap_s", 21.9, 22, "from 14 to 21.9"),
+        ({}, "release_rest_max_s", 14, 13, "14 or more"),
+        ({}, "release_rest_min_s", 30, 31, "up to 30.3"),
+        ({}, "release_spacing_m", 28.2, 28, "from 28.2 to 36"),
+        ({}, "release_spacing_m", 36, 37, "from 28.2 to 36"),
+        (CIRCUITS, "circuit_clear_s", 29.8, 30, "up to 29.8"),
+        (CIRCUITS | {"scale": {"time": 16}}, "input_drop_ms", 50, 70, "up to 67"),
+    ],
+)
+def test_des_13_a_setting_that_defeats_a_property_is_warned_of_with_its_safe_range(
+    keys, key, safe, unsafe, safe_range
+):
+    assert des_13(**keys, settings={key: safe}) == []
+    [text] = des_13(**keys, settings={key: unsafe})
+    assert text.startswith(f"{key} is {unsafe}, so ")
+    assert text.endswith(f"The safe range here is {safe_range}")
+
+
+def test_des_13_a_setting_that_the_site_does_not_use_is_left_alone():
+    assert des_13(**CIRCUITS, settings={"train_gap_s": 1, "drive_gap_ms": 2000}) == []
+    assert des_13(settings={"circuit_clear_s": 30}) == []
+    assert des_13(**CIRCUITS, startup_hold_s=1) == []
+    assert "21.6 or more" in des_13(startup_hold_s=1)[0]
+
+
+@pytest.mark.parametrize(("d", "warned"), [(599, False), (600, True), (620, True), (621, False)])
+def test_des_13_a_train_waiting_at_the_signal_must_clear_a_road_with_no_cb2(d, warned):
+    assert ["621 or more" in text for text in des_13(signal_distance_m=d)] == [True] * warned
+    assert des_13(signal_distance_m=d, **CIRCUITS) == []

@@ -147,7 +147,7 @@ def test_the_starter_opens_after_a_reset_and_passes_a_train_with_no_alarm(starte
     assert starter.lit == at_rest
     starter.press(f"main.pc{near}")
     assert starter.lit - {"lamp_left", "lamp_right"} == {"MA", "All_a", "boom_lamps", "bell"}
-    starter.wait(20_000)
+    starter.wait(30_000)
     assert starter.lit & {"MA", "MC"} == {"MC"}
     starter.press(f"main.pl{near}")
     starter.press(f"main.pl{far}")

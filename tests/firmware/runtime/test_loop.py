@@ -82,8 +82,11 @@ def test_the_journal_says_each_change_once_with_its_cause_and_remedy():
         "warning: odd.pl1 worked with no train counted",
         "alarm a: something reached the road with no command before it (odd.pl1). To clear it, "
         "make sure that no train is near, turn J/P to attended, press reset, turn J/P back.",
+        "alarm a: a train reached the road before the lights had had their time. To clear it, "
+        "wait for the road to reopen, and check the train's speed and its detection.",
         "open",
         "no longer: something reached the road with no command before it (odd.pl1)",
+        "no longer: a train reached the road before the lights had had their time",
     ]
 
 

@@ -36,6 +36,7 @@ def test_a_train_passes_and_the_post_watches_over_the_uart(desk, uarts):
         crossing.until("closed: 1 train")
         for lamp in ("lamp_left", "lamp_right"):
             eventually(lambda lamp=lamp: lamp in desk.energised())
+        time.sleep(30 / 4)  # the command time; a train that came sooner would raise an alarm
         for pedal in ("main.pl1", "main.pl2"):
             desk.set(False, pedal)
             time.sleep(2)

@@ -1,0 +1,39 @@
+"""Passing over sound flashes must change nothing."""
+
+from random import Random
+
+import pytest
+
+from splaut import load_site
+from splaut.design.design import design_of
+from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.verify.search import random_scenario
+from tests.plays import ONE_TRAIN
+
+LAMP_FAULTS = [
+    {"train": ONE_TRAIN, "event": [{"do": do, "on": on, "at_s": 20.1, "for_s": for_s}]}
+    for do, on in (("lamp-out", "a.right"), ("stick-false", "b.lamps"), ("stick-true", "MS"))
+    for for_s in (0.7, 1.6, 30)
+]
+
+
+@pytest.mark.parametrize("name", ["double-pedal", "single-circuit"])
+def test_every_timeline_and_verdict_is_as_with_each_flash_played(name):
+    site, scans = load_site(name), {True: 0, False: 0}
+
+    def played(keys, may_skip):
+        lines = []
+        rig = VirtualRig(play_of(keys, site), lambda *line: lines.append(line))
+        rig.may_skip_flashes, step = may_skip, rig.step
+
+        def counting(now_ms):
+            scans[may_skip] += 1
+            step(now_ms)
+
+        rig.step = counting
+        return rig.run(), lines, rig.world.plant.outputs
+
+    for keys in (*LAMP_FAULTS, *(random_scenario(Random(n), design_of(site)) for n in range(15))):
+        assert played(keys, True) == played(keys, False), keys
+    assert scans[True] < 0.7 * scans[False]

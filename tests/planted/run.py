@@ -1,0 +1,57 @@
+"""`make planted`: how many of the bugs in bugs.toml does `splaut-bench verify` catch?"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.commands import BIN
+
+ROOT = Path(__file__).parents[2]
+BUGS = tomllib.loads(Path(__file__).with_name("bugs.toml").read_text())["bug"]
+
+
+def plant(bug, firmware):
+    for edit in bug["edits"]:
+        path = firmware / edit["file"]
+        source = path.read_text()
+        assert source.count(edit["old"]) == 1, f"{bug['name']}: mend its edit of {edit['file']}"
+        path.write_text(source.replace(edit["old"], edit["new"]))
+
+
+def caught_by(bug):
+    """What failed first under the default `verify`, or None."""
+    with TemporaryDirectory() as folder:
+        for name in ("firmware", "hw_config"):
+            shutil.copytree(ROOT / name, Path(folder, name))
+        plant(bug, Path(folder, "firmware/splaut"))
+        result = subprocess.run(
+            [BIN / "splaut-bench", "verify", bug["verify"], "--json", "--fail-fast"],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": f"{folder}/firmware"},
+            capture_output=True,
+            text=True,
+        )
+    assert result.stdout, result.stderr  # a traceback is no catch
+    data = json.loads(result.stdout)
+    found = [f"exploring {each['unit']}" for each in data["exploration"] if each["broken"]]
+    return next(iter(found + [each["name"] for each in data["failures"]]), None)
+
+
+def main():
+    chosen = [bug for bug in BUGS if all(word in bug["name"] for word in sys.argv[1:])]
+    missed = 0
+    for bug in chosen:
+        by = caught_by(bug)
+        missed += by is None
+        print(f"{bug['name']}\n    {f'caught by {by}' if by else 'MISSED'}", flush=True)
+    print(f"verify caught {len(chosen) - missed} of {len(chosen)} planted bugs.")
+    sys.exit(bool(missed))
+
+
+if __name__ == "__main__":
+    main()
