@@ -1,6 +1,6 @@
 """Whole commands: their time, memory and idle cost."""
 
-import shlex
+import resource
 import subprocess
 import time
 from pathlib import Path
@@ -11,13 +11,14 @@ from splaut.models import bundled
 from splaut_bench.rigs.null_modem import NullModem
 from splaut_bench.scenarios.scenario import BUNDLED
 from tests.commands import BIN, Running
+from tests.release.history import RELEASES, unpack
 
 IDLE_S = 30
 
 
 def _cost(*command):
-    """Wall seconds and peak megabytes."""
-    started_s = time.perf_counter()
+    """Processor seconds and peak megabytes."""
+    started_s = _children_s()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         peak_mb = 0
         # A child's rusage starts from its parent's peak, so ask the kernel for its own.
@@ -25,7 +26,12 @@ def _cost(*command):
             peak_mb = max(peak_mb, _status_mb(process.pid, "VmHWM"))
             time.sleep(0.01)
     assert process.returncode == 0, command
-    return time.perf_counter() - started_s, peak_mb
+    return _children_s() - started_s, peak_mb
+
+
+def _children_s():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def _status_mb(pid, field):
@@ -43,19 +49,29 @@ def _cpu_s(pid):
     )
 
 
-def simulation(yardstick):
-    runs = [_cost(BIN / "splaut-bench", "simulate", "day") for _ in range(5)]
-    day_s, day_mb = map(median, zip(*runs, strict=True))
-    if yardstick:
-        other_s = _cost(*shlex.split(yardstick))[0]
-        figures = f"{day_s:.2f} s; yardstick {other_s:.1f} s; {other_s / day_s:.1f} times as fast"
-        yield "simulate day", figures, other_s >= 5 * day_s
-    else:
-        yield "simulate day", f"{day_s:.2f} s; no --yardstick was given", None
-    with TemporaryDirectory() as folder:
-        text = (BUNDLED / "day.toml").read_text().replace("86400", "864000").replace("144", "1440")
-        (path := Path(folder, "ten-days.toml")).write_text(text)
-        ten_s, ten_mb = _cost(BIN / "splaut-bench", "simulate", path)
+def simulation():
+    main = "from splaut_bench.cli.main import main; main()"
+    day = (BUNDLED / "day.toml").read_text()
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "ten.toml").write_text(day.replace("86400", "864000").replace("144", "1440"))
+        (folder / "cut.toml").write_text(day + '[[event]]\ndo = "cut-line"\n')
+        today = BIN / "splaut-bench", "simulate"
+        commands = [
+            (*today, "day"),
+            (*today, folder / "cut.toml"),
+            (*today, folder / "ten.toml"),
+            (*unpack(RELEASES[0], folder), "-c", main, "simulate", folder / "ten.toml"),
+        ]
+        # In turn, so that other load falls on each alike.
+        rounds = [[_cost(*command) for command in commands] for _ in range(5)]
+    (day_s, day_mb), (cut_s, _), (ten_s, ten_mb), (released_s, _) = (
+        map(median, zip(*runs, strict=True)) for runs in zip(*rounds, strict=True)
+    )
+    yield "simulate day", f"{day_s:.2f} s", None
+    figures = f"{ten_s:.2f} s against {released_s:.2f} s: {ten_s / released_s:.2f} of the time"
+    yield f"Ten days against {RELEASES[0]}", figures, ten_s <= released_s / 2
+    yield "A day with the line cut", f"{cut_s / day_s:.2f} times a normal day", cut_s < 1.5 * day_s
     figures = f"{ten_s / day_s:.1f} times the time; {ten_mb:.0f} MB against {day_mb:.0f} MB"
     yield "Ten days against one", figures, ten_s <= 11 * day_s and ten_mb < 1.1 * day_mb
 

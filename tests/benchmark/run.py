@@ -9,14 +9,13 @@ from tests.benchmark import processes, real_time, virtual_time
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--yardstick", help="a command to time beside `simulate day`")
     parser.add_argument("parts", nargs="*", help="some of: latency drift link day idle soak")
     options = parser.parse_args()
     parts = {
         "latency": real_time.measure,
         "drift": virtual_time.drift,
         "link": virtual_time.alarm_delay,
-        "day": lambda: processes.simulation(options.yardstick),
+        "day": processes.simulation,
         "idle": processes.idle_firmware,
         "soak": virtual_time.soak,
     }

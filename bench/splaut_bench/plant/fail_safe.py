@@ -39,7 +39,8 @@ class FailSafe:
         elif not hb:
             out["lamp_left"] = out["lamp_right"] = out["boom_lamps"] = True
         if "bell" not in stuck:
-            out["bell"] = not out["Sn"]
+            # Simpler rigs ring it from its own pin, so with sound relays both must ask for it.
+            out["bell"] = not out["Sn"] and (out["bell"] or not hb or "Sn" in stuck)
         return out
 
 

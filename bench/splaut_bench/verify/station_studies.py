@@ -78,6 +78,7 @@ class Levers(Subject):
         if (way := conditions.td_direction(station, route)) and len(station.levers) == 1:
             pressed = inputs[f"{way}.Td"]
             self.td_unused |= pressed and "pressed" not in was
+            self.td_unused &= inputs.get(f"{name}.consent", True)  # KEY-7: made under this consent
             if reverses and occupied:
                 if not self.td_unused:
                     yield "each bypass of a through track needs its own press of Td"

@@ -194,6 +194,7 @@ export default {
     "limit-1-stop-on-road": "Limit 1: a stop on the road", "limit-2-reversal": "Limit 2: reversal",
     "limit-3-bridged-pedal": "Limit 3: bridged pedal", "limit-4-held-open": "Limit 4: held open",
     "limit-5-hidden-train": "Limit 5: hidden train", "limit-6-stray-pulse": "Limit 6: stray pulse",
+    "limit-7-lifted-barrier": "Limit 7: lifted barrier", "limit-8-dark-flash": "Limit 8: a missed flash",
     "lost-shunt": "Lost shunt", "one-train": "One train",
     "out-of-service": "Out of service", "pedal-check": "Pedal check", restart: "Restart",
     "slow-goods": "Slow goods trains", "stop-on-road": "A stop on the road",
