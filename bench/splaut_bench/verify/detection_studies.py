@@ -145,8 +145,7 @@ def detection_studies(site: Site) -> Iterator[Study]:
                 )
         else:
             extras = [["cba"]] if site.approach else []
-            if departures := [name.partition(".")[2] for name in own if "departure" in name]:
-                extras.append(departures)
+            extras += [[name.partition(".")[2]] for name in own if "departure" in name]
             for extra in extras or [[]]:
                 left_out = "duplicated relays move together"
                 left_out += "; cba and the departure signals one at a time" * (len(extras) > 1)

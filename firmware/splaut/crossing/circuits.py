@@ -8,7 +8,7 @@ from splaut.crossing.transit import OPPOSITE, Transit
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
-from splaut.logic.timing import NEVER_MS, Clock, SlowDrop
+from splaut.logic.timing import Clock, SlowDrop
 from splaut.models.site import SIDES
 
 
@@ -73,7 +73,7 @@ class CircuitTrack:
         return Detected(commands, "cba" in unmasked, at_road, enters, faults, relays)
 
     def _transit_from(self, entry: str, clock: Clock) -> Transit:
-        approach_ms = clock.now_ms - self.held.get(entry, -NEVER_MS)
+        approach_ms = clock.now_ms - self.held.get(entry, clock.now_ms)
         longest_ms = max(self.timers.release_rest_max_ms, self.timers.slowest_head_ms)
         return Transit(entry, clock.now_ms, self.paces[entry].head_ms(approach_ms), longest_ms)
 

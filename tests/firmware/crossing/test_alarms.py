@@ -268,3 +268,13 @@ def test_alm_8_three_times_tema_is_a_long_closure_however_many_trains_pass():
         desk.release()
     assert desk.times("All_a", False) == [dropped + 900_000]
     assert desk.faults == ["long_closure"]
+
+
+def test_alm_7_a_cb2_that_stays_occupied_is_no_new_train():
+    desk = Desk(signal_distance_m=400)
+    desk.set(False, "odd.cb2", "odd.pl1")
+    desk.wait(100)
+    desk.reset()
+    desk.set(True, "odd.pl1")
+    desk.wait(100)
+    assert desk.faults == ["unannounced:odd.pl1"]

@@ -382,3 +382,27 @@ def test_trk_9_behind_another_train_the_head_is_timed_by_its_approach(entry, exi
     desk.move("-cb2")
     desk.wait(30_000)
     assert desk.times("V", True)[1:] == [cleared + 10_000]
+
+
+def test_trk_5_only_the_signals_track_has_temld():
+    desk = Track("even", signal_distance_m=400, train_length_m=3000)
+    entered = desk.cross("cb1", "cb3")
+    desk.wait(700_000)
+    assert desk.times("even.d", False) == [entered + 369_000]
+
+
+def test_trk_9_the_approach_from_a_protecting_signal_is_shorter():
+    desk = Track(protecting_signal_m=311)
+    desk.cross("cb1", "cb3")
+    desk.move("+cb1")
+    desk.wait(100_000 - 3000)  # 300 m at 3 m/s
+    cleared = desk.move("+cb2", "-cb1") + CLEAR_MS
+    desk.move("-cb2")
+    desk.wait(30_000)
+    assert desk.times("V", True)[1:] == [cleared + 10_000]
+
+
+def test_trk_9_an_exit_that_was_reached_need_not_stay_occupied():
+    desk = Track()
+    desk.move("+cb1", "+cb2", "+cb3", "-cb3", "-cb1", "-cb2")
+    assert desk.up("V")

@@ -1,5 +1,6 @@
 import pytest
 
+from splaut.logic.timing import NEVER_MS
 from tests.desk import DROP_MS, PICK_MS, Desk
 
 
@@ -215,3 +216,11 @@ def test_seq_5_v_picking_turns_back_barriers_that_are_not_yet_down():
     assert desk.state == "lowering"
     desk.release()
     assert (desk.state, desk.out["MA"], desk.out["MC"]) == ("raising", True, False)
+
+
+def test_a_crossing_at_rest_has_no_deadline_and_a_closed_one_only_its_flashes():
+    desk = Desk()
+    assert desk.scan.next_ms == desk.scan.steady_ms == NEVER_MS
+    dropped = desk.work("odd.pc1") + DROP_MS
+    desk.wait(40_000)
+    assert (desk.scan.next_ms, desk.scan.steady_ms) == (dropped + 40_500, dropped + 300_000)

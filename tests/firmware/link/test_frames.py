@@ -41,7 +41,9 @@ def test_a_body_out_of_range_or_of_the_wrong_length_is_no_status(start):
 
 
 def test_causes_from_a_later_release_are_passed_over():
-    status = body.unpack(b"\0\1\2" + bytes(4) + (1 << 29 | 1 << 3).to_bytes(4) + b"\x1d")
+    status = body.unpack(
+        b"\0\1\2" + bytes(4) + (1 << 29 | 1 << 28 | 1 << 27 | 1 << 3).to_bytes(4) + b"\x1d"
+    )
     assert (status.causes, status.drop_cause) == ((Cause.CRANK_IN,), None)
 
 
