@@ -144,6 +144,27 @@ def test_a_limit_excuses_only_what_its_text_says(limit, keys):
     assert not any("known limit" in each.text for each in verdict.tolerated)
 
 
+def test_limit_1_is_not_for_a_train_that_speeds_up_or_meets_a_jammed_barrier():
+    for speed_kmh in (20, 125):
+        train = [
+            {"speed_kmh": 90, "length_m": 500, "moves": [{"at_m": 310, "speed_kmh": speed_kmh}]}
+        ]
+        verdict = simulate(train=train, event=[{"do": "jam", "on": "a"}], known_limit=1)
+        assert failed(verdict) == {"limit"}
+
+
+def test_limit_8_is_not_for_a_red_that_flickers():
+    flicker = {
+        "at_s": 10,
+        "for_s": 0.9,
+        "count": 10,
+        "every_s": 2,
+        "do": "lamp-out",
+        "on": "a.left",
+    }
+    assert failed(simulate(train=ONE_TRAIN, event=[flicker], known_limit=8)) == {"limit", "P6"}
+
+
 def test_an_undeclared_limit_fails_and_is_pointed_out():
     stop = [{"speed_kmh": 72, "length_m": 500, "moves": [{"at_m": 310, "wait_s": 120}]}]
     assert "see known limit 1" in simulate(train=stop).failures[0].text

@@ -38,7 +38,7 @@ def failed_checks(site):
 
 def first_failure(site, tmp_path):
     """It is written to a file, and must fail from there too."""
-    for first in range(0, 500, 5):
+    for first in range(0, 2000, 5):
         batch = Batch(1, range(first, first + 5), site)
         if (searched := search(batch)).failure:
             (results := Results()).add(batch._replace(site=None), searched)

@@ -73,6 +73,7 @@ class Judge:
         self._see_barriers(now_ms, plant)
 
         for passage in self._on_road.values():
+            passage.released |= plant.outputs["V"] and not passage.broken
             if not self._down and "P1" not in passage.broken:
                 text = f"train {passage.run.number} is on the road, and a barrier is not down"
                 self._breach("P1", now_ms, text, passage)
@@ -91,6 +92,8 @@ class Judge:
         for passage in self._awaiting_alarm:
             passage.alarmed |= post.alarm and passage.arrived_ms >= since_ms
             passage.alarmed_later |= post.alarm
+            if passage.broken:
+                passage.followed |= any(_follows(run, passage.run) for run in self._near)
 
     def _burned_ms(self, now_ms: int) -> int:
         return now_ms - self._lit_since_ms if self._lights else 0
@@ -140,7 +143,10 @@ class Judge:
             if not on.startswith(("post.", "jp.")):
                 self._stop_judging("the attendant took a hand", "P4", "P5")
         elif change.begins and what not in HARMLESS:
-            self._faults[what, on] = Fault(what, on, change.at_ms)
+            earlier_to_ms = (
+                self._faults[what, on].to_ms if (what, on) in self._faults else -NEVER_MS
+            )
+            self._faults[what, on] = Fault(what, on, change.at_ms, earlier_to_ms)
             self._lifted |= what == "lift" and self._down
             self._stop_judging("there was a fault", "P3", "P4", "P5")
         elif (what, on) in self._faults:
@@ -175,16 +181,21 @@ class Judge:
             self.breaches.append(Breach(name, now_ms, text, passage, bool(self._faults)))
 
     def _note_circumstances(self, passage: Passage) -> None:
-        since_ms, track = passage.arrived_ms - self._warning_ms, passage.run.journey.train.track
+        since_ms = passage.arrived_ms - self._warning_ms
         passage.faults, passage.lifted = list(self._faults.values()), self._lifted
         passage.held_open = self._held_open_ms >= since_ms
         passage.shown_attended = self._attended_ms >= since_ms
-        passage.followed = sum(run.journey.train.track == track for run in self._near) > 1
 
 
 def _last_ms(before_ms: int, holds: bool, now_ms: int) -> int:
     """When something last held, or NEVER_MS while it still does."""
     return NEVER_MS if holds else min(before_ms, now_ms)
+
+
+def _follows(run: Run, ahead: Run) -> bool:
+    one, other = run.journey.train, ahead.journey.train
+    same_way = (one.track, one.from_side) == (other.track, other.from_side)
+    return same_way and run.start_ms > ahead.start_ms
 
 
 def _announced(run: Run) -> bool:

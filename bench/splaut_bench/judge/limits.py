@@ -1,6 +1,7 @@
 """The known limits of docs/safety.md. Each excuses only the breach that its text describes."""
 
 from collections.abc import Callable
+from itertools import accumulate
 from typing import NamedTuple
 
 from splaut.design.envelope import LEAST_SPEED_KEPT, SLOWEST_KMH
@@ -25,12 +26,15 @@ def _faults(passage: Passage, what: str, *names: str) -> list[Fault]:
 
 
 def _brakes_with_no_cb2(passage: Passage, from_m: float) -> bool:
-    """Between that place and the road's far side, it falls below what the envelope asks."""
+    """Past that place it loses more speed than the envelope allows, and is released too soon."""
     journey = passage.run.journey
     until_m = passage.release_m + journey.train.length_m
     speeds_m_s = [leg.speed_m_s for leg in journey.legs if leg.within(from_m, until_m)]
-    least_m_s = max(round(SLOWEST_KMH / 3.6, 6) - 1e-6, LEAST_SPEED_KEPT * max(speeds_m_s))
-    return "cb2" not in journey.layout.circuits_m and min(speeds_m_s) < least_m_s
+    too_slow = any(
+        round(speed_m_s * 3.6, 6) < max(SLOWEST_KMH, round(LEAST_SPEED_KEPT * fastest_m_s * 3.6, 6))
+        for speed_m_s, fastest_m_s in zip(speeds_m_s, accumulate(speeds_m_s, max), strict=True)
+    )
+    return too_slow and passage.released and "cb2" not in journey.layout.circuits_m
 
 
 def _stops_across_the_road(passage: Passage) -> bool:
@@ -72,7 +76,8 @@ def _stray_pulse_under_a_braked_train(passage: Passage) -> bool:
 
 def _briefly_dark(passage: Passage) -> bool:
     for fault in passage.faults:
-        if fault.darkens_a_red and passage.commanded_in_time:
+        only_once = fault.earlier_to_ms < passage.commanded_ms
+        if fault.darkens_a_red and only_once and passage.commanded_in_time:
             dark_ms = max(fault.from_ms, passage.commanded_ms)
             just_died = passage.arrived_ms - dark_ms <= UNREPORTED_DARK_MS and passage.alarmed_later
             if just_died or 0 <= fault.to_ms - dark_ms <= UNPROVED_DARK_MS:

@@ -14,6 +14,8 @@ class Fault:
     what: str
     on: str
     from_ms: int
+    earlier_to_ms: int
+    """When it last ended before this, if it comes and goes."""
     to_ms: int = NEVER_MS
 
     @property
@@ -34,14 +36,16 @@ class Passage:
     """The post had an alarm within 2 s of the arrival."""
     alarmed_later: bool = False
     """The post had one at some time before the train left the site."""
+    followed: bool = False
+    """A train came behind it meanwhile, and this one's wheels could pass for that one's."""
+    released: bool = False
+    """V picked while it was on the road."""
 
     # These are noted when it breaks a property.
     faults: list[Fault] = field(default_factory=list)
     held_open: bool = False
     shown_attended: bool = False
     lifted: bool = False
-    followed: bool = False
-    """Another train was on its track, and this one's wheels could pass for that one's."""
 
     @property
     def release_m(self) -> float:

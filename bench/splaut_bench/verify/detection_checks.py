@@ -23,6 +23,7 @@ def detection_checks(s: Script) -> Iterator[Check]:
             if side == 2 or layout.protecting_signal_m is None:  # which has checks of its own
                 yield from _late_trains(s, track, side)
                 yield from (_pedals if s.site.has_pedals else _circuits)(s, track, side)
+                yield (_two_counted if s.site.has_pedals else _following)(s, track, side)
 
 
 def _reaches_s(journey: Journey, past_middle_m: float) -> float:
@@ -102,6 +103,40 @@ def _pedals(s: Script, track: str, side: int) -> Iterator[Check]:
         trodden = [pulse(near, at_s), pulse(far, at_s + 1.5 * fastest_s)]
         name = f"PED-9: release pedals worked without cb2 {where}"
         yield s.check(name, train=train_of(journey), event=trodden, must_hold=["P1", "P2"])
+
+
+def _two_counted(s: Script, track: str, side: int) -> Check:
+    """Both are released by quick pulses, so the second one's own pace sets the last rest."""
+    settings, spacing_m = s.settings, s.settings.release_spacing_m
+    head_s = spacing_m / (2 * s.site.line_speed_kmh / 3.6) + s.moment_s
+    approach_m = s.design.layouts[track].command_m(side) - spacing_m / 2
+    second_s, last_s = 1000.0, 1000 + max(200, 10 * approach_m / spacing_m)
+    pulses = [(at_s, on) for at_s in (1.0, second_s) for on in s.command_contacts(side, track)]
+    for at_s in (last_s - 150, last_s):
+        pulses += [(at_s, f"{track}.pl{side}"), (at_s + head_s, f"{track}.pl{3 - side}")]
+        pulses += [(at_s + head_s, on) for on in s.contacts("cb2", track)]
+    paced_s = spacing_m / max(SLOWEST_KMH / 3.6, approach_m / (last_s - second_s))
+    rest_s = max(
+        0.9 * paced_s, settings.release_rest_min_s, min(head_s, settings.release_rest_max_s)
+    )
+    rest_s = max(rest_s, settings.circuit_clear_s * s.design.near_signal)
+    acts = [event("stick-false", on, at_s, for_s=s.moment_s) for at_s, on in pulses]
+    expect = s.switches(last_s + head_s + s.moment_s + rest_s, "on", "V")
+    name = f"PED-8: the rest behind the second of two trains on {track} from side {side}"
+    return s.check(name, event=acts, expect=expect)
+
+
+def _following(s: Script, track: str, side: int) -> Check:
+    """Its exit never clears, so the relay is up until the second train's TemL has run out."""
+    journey, half_m = s.journey(track=track, from_side=side), s.settings.release_spacing_m / 2
+    first_s, last_s = journey.over(-half_m, half_m)[0]
+    apart_s = last_s - first_s + s.settings.circuit_clear_s + s.real_s(1)
+    failed = events("stick-false", s.command_contacts(3 - side, track), _reaches_s(journey, half_m))
+    relay = f"{track}.{'d' if side == 1 else 's'}"
+    expect = [{"at_s": first_s + apart_s + paper.tem_l_s(s.site) - s.moment_s, "on": [relay]}]
+    trains = train_of(journey, count=2, every_s=apart_s)
+    name = f"TRK-5: a following train gets the whole of TemL on {track} from side {side}"
+    return s.check(name, train=trains, event=failed, expect=expect)
 
 
 def _circuits(s: Script, track: str, side: int) -> Iterator[Check]:

@@ -13,6 +13,7 @@ from splaut_bench.verify.paper import TEM_A_S, signal_delay_s
 POST_WITHIN_MS = 700
 """A poll that was lost, the next one, and its answer."""
 LONG_CLOSURES = (Cause.LONG_CLOSURE, Cause.LONG_CLOSURE_NEAR_SIGNAL)
+NO_NEWS_OF_A_FAULT = {*LONG_CLOSURES, Cause.ATTENDED, Cause.NOT_RESET}
 
 
 class Wrong(NamedTuple):
@@ -27,6 +28,8 @@ class Onlooker:
         self.first_wrong: Wrong | None = None
         self.first_alarm: tuple[int, Alarm] | None = None
         """The first that rang the post's bell."""
+        self.fault_told_ms = NEVER_MS
+        """When the post first heard of something other than a long closure or an attendant."""
         self.passed_at_danger: Train | None = None
         """The first train to pass the protecting signal without its consent."""
         self._faultless = faultless
@@ -96,6 +99,9 @@ class Onlooker:
         if not lamp_a:
             self._dropped_ms = NEVER_MS
         self._lamp_a = lamp_a
+        causes = [alarm.cause for alarm in scan.alarms if alarm.cause.line != "b"]
+        if any("dropped" in event for event in scan.events) or set(causes) - NO_NEWS_OF_A_FAULT:
+            self.fault_told_ms = min(self.fault_told_ms, now_ms)
         if scan.outputs["bell"] and scan.alarms:
             self.first_alarm = self.first_alarm or (now_ms, scan.alarms[0])
         if self._faultless and not attended:

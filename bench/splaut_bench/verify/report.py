@@ -73,9 +73,12 @@ def search_lines(counts: Counter[str]) -> Iterator[str]:
     rows = [
         ("trains", "trains"),
         ("faultless", "runs with no fault"),
-        ("with_a_fault", "runs with one"),
+        ("judged_by_P4", "  of those, judged by P4"),
+        ("judged_by_P5", "  of those, judged by P5"),
+        ("with_a_fault", "runs with one fault"),
+        ("unprotected_with_an_alarm", "left a train unprotected, with an alarm in time"),
+        ("only_a_long_closure", "  of those, with no alarm but that of a long closure"),
     ]
-    rows.append(("unprotected_with_an_alarm", "left a train unprotected, with an alarm in time"))
     rows += [
         (f"known_limit_{number}", f"met known limit {number}: {limit.text}")
         for number, limit in KNOWN_LIMITS.items()

@@ -9,6 +9,7 @@ from splaut.design import envelope
 from splaut.design.design import Design, design_of
 from splaut.models.names import DETECTOR_OF
 from splaut.models.site import Site
+from splaut_bench.judge.judge import ALARM_WITHIN_MS
 from splaut_bench.scenarios import names
 from splaut_bench.scenarios.parts import FAULTS, TAKE_NO_TARGET
 from splaut_bench.verify.random_site import random_site
@@ -67,12 +68,18 @@ def search(batch: Batch) -> Searched:
 def _kinds(played: Played) -> Iterator[str]:
     world = played.rig.world
     yield "runs"
-    yield "with_a_fault" if any(e.do in FAULTS for e in world.play.scenario.event) else "faultless"
+    if any(event.do in FAULTS for event in world.play.scenario.event):
+        yield "with_a_fault"
+    else:
+        yield "faultless"
+        yield from (f"judged_by_{p}" for p in ("P4", "P5") if p not in world.judge.not_judged)
     passages = [breach.passage for breach in world.judge.breaches if breach.passage]
     if played.failure:
         yield "failed"
     elif passages and all(passage.alarmed for passage in passages):
         yield "unprotected_with_an_alarm"
+        if played.onlooker.fault_told_ms > passages[0].arrived_ms + ALARM_WITHIN_MS:
+            yield "only_a_long_closure"
     else:
         yield from (f"known_limit_{number}" for number in played.known_limits)
 
@@ -114,10 +121,12 @@ def _plant(rng: Random, site: Site) -> Keys:
 
 
 def _fault(rng: Random, design: Design, traffic: Traffic) -> list[Keys]:
+    train, moments_s = rng.choice(list(zip(traffic.trains, traffic.moments_s, strict=True)))
+
     def moment_s() -> float:
         if rng.random() < 0.2:
-            return rng.uniform(0, max(traffic.moments_s))
-        return max(0, rng.choice(traffic.moments_s) + rng.choice((-1, 1)) * spread(rng, 0.01, 30))
+            return rng.uniform(0, max(last_s for _, last_s in traffic.busy_s))
+        return max(0, rng.choice(moments_s) + rng.choice((-1, 1)) * spread(rng, 0.01, 30))
 
     at_s = round(moment_s(), 2)
     until_s = round(moment_s(), 2) if rng.random() < 0.5 else at_s + spread(rng, 0.01, 30)
@@ -126,7 +135,7 @@ def _fault(rng: Random, design: Design, traffic: Traffic) -> list[Keys]:
         when["for_s"] = max(0.01, round(abs(until_s - at_s), 2))
 
     if rng.random() < 0.6:  # most ways to hide a train lie in the detection of its own track
-        track = rng.choice(traffic.trains)["track"]
+        track = train["track"]
         contacts = [name for name in design.detectors if name.startswith(track)]
         one = rng.choice(contacts)
         if rng.random() < 0.6:

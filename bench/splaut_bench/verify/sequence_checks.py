@@ -115,6 +115,10 @@ def _handles(s: Script) -> Iterator[Check]:
     stray = s.command(0, for_s=step_s)
     yield s.check("HAN-2 and HAN-6: the handles and the reset", event=stray + acts, expect=expect)
 
+    acts = [event("mains-off", "", 0), event("turn", "jp.attended", step_s)]
+    expect = [{"at_s": 2 * step_s, "on": ["post.Pr"], "off": ["post.bell"]}]
+    yield s.check("ALM-6: attended outranks a lost supply", event=acts, expect=expect)
+
     invalid_s = step_s + s.real_s(s.settings.handle_grace_s)
     expect = [*s.alarm(invalid_s, "handles_invalid"), *s.switches(invalid_s, "off", "V")]
     both = [event("stick-true", "am.open", step_s)]

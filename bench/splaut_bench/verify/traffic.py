@@ -27,22 +27,27 @@ class Traffic:
     requests: list[Keys] = field(default_factory=list)
     busy_s: list[tuple[float, float]] = field(default_factory=list)
     """When each train is on the site, or its signal is asked for."""
-    moments_s: list[float] = field(default_factory=list)
-    """When a head or a tail passes a detector, a joint or an edge of the road."""
+    moments_s: list[list[float]] = field(default_factory=list)
+    """When each one's head or tail passes a detector, a joint or an edge of the road."""
 
 
 def random_traffic(rng: Random, design: Design) -> Traffic:
     traffic = Traffic()
     free_s: dict[str, dict[float, float]] = {track: {} for track in design.layouts}
     gone_s = dict.fromkeys(design.layouts, 0.0)
+    # P5 is judged only if every train is steady and keeps the longer headway.
+    least_headway_s = rng.choice((envelope.HEADWAY_S, envelope.REOPENING_HEADWAY_S))
+    some_brake = rng.random() < 0.25
     for _ in range(rng.randint(1, MOST_TRAINS)):
-        train = _train(rng, design)
+        train = _train(rng, design, brakes=some_brake and rng.random() < 0.7)
         track, journey = train["track"], Journey(Train.model_validate(train), design)
         spans = journey.at_marks(journey.layout.road_m)
-        headway_s = envelope.HEADWAY_S + spread(rng, 0.01, 400)
+        headway_s = least_headway_s + spread(rng, 0.01, 400)
         at_s = max((s + headway_s - spans[m][0] for m, s in free_s[track].items()), default=0)
         if not free_s[track] or rng.random() < 0.2:  # in step with a train on the other track
-            at_s = max(at_s, rng.choice(traffic.moments_s or [0]) - rng.uniform(-20, 60))
+            at_s = max(
+                at_s, rng.choice(rng.choice(traffic.moments_s or [[0.0]])) - rng.uniform(-20, 60)
+            )
         from_s = at_s = round(max(at_s, spread(rng, 1, 20)), 2)
         if train["from_side"] == 1 and (signal_m := journey.layout.protecting_signal_m):
             # The station asks once the line is clear, and the train passes a while after.
@@ -57,11 +62,11 @@ def random_traffic(rng: Random, design: Design) -> Traffic:
         free_s[track] = {mark_m: at_s + last_s for mark_m, (_, last_s) in spans.items()}
         gone_s[track] = max(gone_s[track], at_s + journey.end_s)
         traffic.busy_s.append((from_s, at_s + journey.end_s))
-        traffic.moments_s += [from_s, *(at_s + s for span in spans.values() for s in span)]
+        traffic.moments_s.append([from_s, *(at_s + s for span in spans.values() for s in span)])
     return traffic
 
 
-def _train(rng: Random, design: Design) -> Keys:
+def _train(rng: Random, design: Design, brakes: bool) -> Keys:
     site = design.site
     top_kmh = round(envelope.FASTEST * site.line_speed_kmh, 6)
     slowest_kmh = envelope.SLOWEST_KMH if rng.random() < 0.4 else top_kmh / 2
@@ -72,7 +77,7 @@ def _train(rng: Random, design: Design) -> Keys:
         "length_m": (length_m := spread(rng, envelope.SHORTEST_TRAIN_M, site.train_length_m)),
         "axle_gap_m": rng.choice((envelope.LONGEST_AXLE_GAP_M, spread(rng, 4, 19))),
     }
-    if rng.random() < 0.85:
+    if not brakes:
         return train
     release_m = site.settings.release_spacing_m / 2
     least_kmh = max(envelope.SLOWEST_KMH, envelope.LEAST_SPEED_KEPT * speed_kmh + 0.001)

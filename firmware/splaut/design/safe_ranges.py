@@ -78,7 +78,9 @@ def _of_pedals(design: Design) -> Iterator[Bound]:
     yield _at_least(*gap, ceil(between_axles_s), "a slow train can be counted twice (P5)")
     yield _at_most(*gap, envelope.HEADWAY_S - worked_s, "two trains can count as one (P1)")
     longest_rest = "release_rest_max_s", settings.release_rest_max_s
-    yield _at_least(*longest_rest, ceil(between_axles_s), OPENS_UNDER_A_TRAIN)
+    # With the far pedal bridged, the rest must also take the tail from the near one off the road.
+    off_road_s = (settings.release_spacing_m + settings.road_width_m) / 2 / SLOWEST_M_S
+    yield _at_least(*longest_rest, ceil(max(between_axles_s, off_road_s)), OPENS_UNDER_A_TRAIN)
     # The tail must reach the far pedal, and the rest must end, before the next train comes.
     free_s = envelope.REOPENING_HEADWAY_S - worked_s
     yield _at_most("release_rest_min_s", settings.release_rest_min_s, free_s - head_s, STAYS_CLOSED)
@@ -99,6 +101,9 @@ def _of_circuits(design: Design) -> Iterator[Bound]:
     on_cb2_ms = 1000 * (settings.release_spacing_m + envelope.SHORTEST_TRAIN_M) / fastest_m_s
     missed = "cb2 can miss a fast light engine (P5)"
     yield _at_most("input_drop_ms", settings.input_drop_ms, floor(on_cb2_ms) - 1, missed)
-    most_s = envelope.HEADWAY_S - 0.1 - settings.input_pick_ms / 1000 * site.scale.time
-    merged = "two trains can be taken for one (P1)"
-    yield _at_most("circuit_clear_s", settings.circuit_clear_s, most_s, merged)
+    clear = "circuit_clear_s", settings.circuit_clear_s
+    filter_s = 0.1 + settings.input_pick_ms / 1000 * site.scale.time
+    yield _at_most(*clear, envelope.HEADWAY_S - filter_s, "two trains can be taken for one (P1)")
+    if site.approach and not site.has_pedals:
+        again = "TemL can lower the barriers again behind a train that has gone (P4)"
+        yield _at_most(*clear, design.figures.prewarning.value - filter_s, again)

@@ -197,6 +197,7 @@ def des_13(**keys):
         ({}, "release_spacing_m", 28.2, 28, "from 28.2 to 36"),
         ({}, "release_spacing_m", 36, 37, "from 28.2 to 36"),
         (CIRCUITS, "circuit_clear_s", 29.8, 30, "up to 29.8"),
+        (CIRCUITS | {"approach": True}, "circuit_clear_s", 4.8, 5, "up to 4.8"),
         (CIRCUITS | {"scale": {"time": 16}}, "input_drop_ms", 50, 70, "up to 67"),
     ],
 )
@@ -207,6 +208,10 @@ def test_des_13_a_setting_that_defeats_a_property_is_warned_of_with_its_safe_ran
     [text] = des_13(**keys, settings={key: unsafe})
     assert text.startswith(f"{key} is {unsafe}, so ")
     assert text.endswith(f"The safe range here is {safe_range}")
+
+
+def test_des_13_a_wide_road_needs_a_longer_rest():
+    assert "18 or more" in des_13(settings={"road_width_m": 18, "release_rest_max_s": 17})[0]
 
 
 def test_des_13_a_setting_that_the_site_does_not_use_is_left_alone():
