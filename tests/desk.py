@@ -3,7 +3,7 @@
 from splaut.crossing.controller import Crossing
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS
 from splaut.models.site import Site
-from splaut_bench.plant.barrier import Barrier
+from splaut.stand_ins.barrier import Barrier
 
 DROP_MS, PICK_MS, WARNING_MS = 10, 50, 30_000
 FALSE_AT_REST = {"jp.attended", "jp.out_of_service", "am.closed", "am.open", "reset"}
@@ -20,6 +20,7 @@ class Desk:
         self.now = 0
         self.levels = {name: name not in FALSE_AT_REST for name in self.crossing.inputs}
         self.stuck = {}
+        self.follows = {}
         self.dead_lamps = set()
         self.barriers = {name: Barrier(2000, 2000, 0, 0) for name in "ab"}
         self.out = dict.fromkeys(self.crossing.outputs, False)
@@ -117,6 +118,7 @@ class Desk:
             for sensor in (name for name in self.levels if name.endswith("lamps")):
                 lit = [side for side in ("left", "right") if self.out[f"lamp_{side}"]]
                 self.levels[sensor] = any(f"{sensor}.{s}" not in self.dead_lamps for s in lit)
+            self.levels |= {contact: not self.out[relay] for contact, relay in self.follows.items()}
             stuck = {name: level for name, level in self.stuck.items() if level is not None}
             self.scan = self.crossing.scan(self.now, self.levels | stuck)
             self.events += self.scan.events

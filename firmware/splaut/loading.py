@@ -10,7 +10,7 @@ from splaut.design.design import design_of
 from splaut.files.loader import load, load_any
 from splaut.files.mistakes import InputError, advice
 from splaut.models import bundled
-from splaut.models.names import ST
+from splaut.models.names import ST, group_of
 from splaut.models.site import DAY_MARK, Site
 from splaut.models.station import Station
 from splaut.models.wiring import Input, Output, StationSignals, Wiring, entries_of
@@ -95,10 +95,14 @@ def load_wiring(
         inputs = tables.get("inputs")
         entries = entries_of(inputs) if isinstance(inputs, dict) else []
         given = {signal.strip().casefold() for signal, _ in entries}
+        asked = tables.get("stand_ins")
+        groups = [str(each).strip().casefold() for each in asked] if isinstance(asked, list) else []
         return [
             f"inputs.{signal}: missing; wire it, or declare it with fixed = true or false"
+            + (f', or add "{group}" to stand_ins' if (group := group_of(signal)) else "")
             for signal in needed_inputs
             if signal.casefold() not in given
+            and group_of(signal) not in groups
             and not (signal.startswith(ST) and tables.get("any_station"))
         ]
 

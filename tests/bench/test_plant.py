@@ -2,7 +2,7 @@ from itertools import pairwise
 
 import pytest
 
-from splaut_bench.plant.barrier import Barrier
+from splaut.stand_ins.barrier import Barrier
 from splaut_bench.plant.plant import Plant
 from splaut_bench.scenarios.handles import HandleLock
 from splaut_bench.scenarios.journey import axles_m

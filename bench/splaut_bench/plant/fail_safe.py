@@ -42,8 +42,3 @@ class FailSafe:
             # Simpler rigs ring it from its own pin, so with sound relays both must ask for it.
             out["bell"] = not out["Sn"] and (out["bell"] or not hb or "Sn" in stuck)
         return out
-
-
-def barrier_heading(out: Mapping[str, bool]) -> int:
-    """MA holds a barrier, and raises it unless MC is up. Without MA it comes down."""
-    return (0 if out["MC"] else 1) if out["MA"] else -1

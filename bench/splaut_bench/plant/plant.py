@@ -6,8 +6,8 @@ from itertools import product
 
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import AM_CONTACTS, BARRIERS, DETECTOR_OF, JP_CONTACTS
-from splaut_bench.plant.barrier import UPRIGHT_DEG, Barrier
-from splaut_bench.plant.fail_safe import FailSafe, barrier_heading
+from splaut.stand_ins.barrier import UPRIGHT_DEG, Barrier, heading_of
+from splaut_bench.plant.fail_safe import FailSafe
 from splaut_bench.plant.schedule import Change, Run, Schedule
 from splaut_bench.plant.station import StationPlant
 from splaut_bench.scenarios.handles import HandleLock
@@ -80,6 +80,7 @@ class Plant:
         self._stuck: dict[str, bool] = {}
         self._current: dict[str, bool] = {}
         self._current_when: dict[tuple[bool, bool], dict[str, bool]] = {}
+        self._proving_contacts = design.proving_contacts
         self._lamps = {sensor: lamps_of(sensor) for sensor in design.lamp_sensors}
         self._detectors, self._contacts_of = design.detectors, defaultdict(list)
         for name in design.detectors:
@@ -128,6 +129,10 @@ class Plant:
         self.outputs = out
         if out["MA"] != before["MA"] or out["MC"] != before["MC"]:
             self._move_barriers()
+        if self._proving_contacts:
+            self._set_inputs(
+                {name: not out[relay] for relay, name in self._proving_contacts.items()}
+            )
         lit = out["lamp_left"], out["lamp_right"]
         if (current := self._current_when[lit]) != self._current:
             self._current = current
@@ -159,7 +164,7 @@ class Plant:
             return 0
         if self.has("lift", barrier):
             return 1
-        return 0 if self.has("crank") else barrier_heading(self.outputs)
+        return 0 if self.has("crank") else heading_of(self.outputs)
 
     def _apply(self, change: Change) -> None:
         if change.what == "turn":

@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import PORT_OPTION, WIRING_OPTION
+from splaut.commissioning.dead_ends import dead_ends
 from splaut.commissioning.line_checks import Problem, on_paper, on_this_machine
 from splaut.commissioning.port_checks import is_header_uart, port_problems
 from splaut.commissioning.safe import make_safe
@@ -57,6 +58,8 @@ def check(
         for finding in findings
         if finding.result != "holds"
     ]
+    if isinstance(config, Site):
+        problems += dead_ends(design_of(config), wiring)
     notes = list(wiring_notices(wiring, inputs, outputs)) if config else []
     if wiring.factory != "mock":
         problems += [*on_paper(wiring, is_header_uart(url or "")), *on_this_machine(wiring)]

@@ -17,6 +17,7 @@ from splaut.cli.common import (
     SiteArgument,
     SiteOrStationArgument,
 )
+from splaut.commissioning.dead_ends import dead_ends
 from splaut.crossing.controller import Crossing
 from splaut.design import rules
 from splaut.design.design import design_of
@@ -36,6 +37,7 @@ from splaut.runtime.lockstep import serve
 from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
 from splaut.runtime.notices import site_notices
 from splaut.runtime.outlet import log_outlet
+from splaut.stand_ins.feed import InputFeed
 from splaut.station.controller import StationCircuits
 
 RecordOption = Annotated[
@@ -64,6 +66,7 @@ def run(
     notices = [
         *site_notices(site),
         *(str(finding) for finding in findings if finding.result != "holds"),
+        *(f"{level}: {text}" for level, text in dead_ends(design_of(site), wiring)),
         *["no --port: no control post will hear of alarms"] * (url is None),
     ]
     run_on_pins(node, site, wiring, notices, record, record_mb, url, baud)
@@ -94,8 +97,9 @@ def run_on_pins(
 
             recorder = Recorder(record, config, outlet.log, limit_mb=record_mb)
             watchers.append(stack.enter_context(recorder))
+        feed = InputFeed(wiring, node.inputs, config if isinstance(config, Site) else None)
         with hardware(node, wiring, port, outlet.log) as pins, Systemd() as systemd:
-            run_loop(node, pins, port, [*watchers, systemd], stop, wiring.late_scan_ms)
+            run_loop(node, pins, port, [*watchers, systemd], stop, wiring.late_scan_ms, feed=feed)
         outlet.log(f"stopped by {stop.reason}; all outputs are de-energised")
 
 

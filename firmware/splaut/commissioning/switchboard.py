@@ -16,7 +16,7 @@ OFF = "off"
 
 class Switchboard:
     def __init__(self, wiring: Wiring, say: Callable[[str], None]) -> None:
-        self.inputs = tuple(name for name, wire in wiring.inputs.items() if wire.fixed is None)
+        self.inputs = tuple(name for name, wire in wiring.sensors.items() if wire.fixed is None)
         self.outputs = tuple(name for name in wiring.outputs if name != HEARTBEAT)
         self.typed: deque[str] = deque()
         self._wiring, self._say = wiring, say
@@ -31,7 +31,7 @@ class Switchboard:
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
         for name, level in raw.items():
             if level != self._levels.get(name):
-                wire = self._wiring.inputs[name]
+                wire = self._wiring.sensors[name]
                 pin = "high" if level == (wire.active == "high") else "low"
                 where = f"line {wire.line} of {wire.chip} is {pin}"
                 self._say(f"input  {name:20} {str(level).lower():6} {where}")

@@ -6,6 +6,7 @@ from splaut.crossing.barriers import Positions, positions_of
 from splaut.crossing.command import Command
 from splaut.crossing.detection import Inputs
 from splaut.crossing.protection import Protection
+from splaut.crossing.relay_proving import RelayProving
 from splaut.crossing.road_signals import RoadSignals
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
@@ -29,11 +30,12 @@ class Scheme:
         self._command = Command(design)
         self._protection = Protection(design)
         self._reds = RoadSignals(design)
+        self._relays = RelayProving(design)
         self._barriers = Positions()
         self.alarms = self._command.alarms
         """Those that the inputs alone give."""
         self._outputs = dict.fromkeys(design.outputs, False)
-        self._barrier_alarms: list[Alarm] = []
+        self._drive_alarms: list[Alarm] = []
         # Once the inputs have been read, an All relay is up unless an alarm drops it.
         self._no_alarm = {name: True for name in design.outputs if name.startswith("All_")}
 
@@ -43,6 +45,7 @@ class Scheme:
         self._barriers = positions_of(inputs)
         if reset := command.step(clock, inputs, not self._barriers.not_up):
             self._reds.reset()
+            self._relays.reset()
         self.alarms = command.alarms + [
             alarm for name, alarm in ALARM_WHEN_FALSE.items() if not inputs[name]
         ]
@@ -52,10 +55,11 @@ class Scheme:
     def drive(self, clock: Clock, inputs: Inputs) -> None:
         """From V to the barriers and the bells."""
         out_of_service = "jp.out_of_service" in self._command.handles.positions
-        driven, self._barrier_alarms = self._protection.step(
+        driven, barrier_alarms = self._protection.step(
             clock, self._command.v, out_of_service, self._barriers, inputs
         )
         self._outputs |= driven
+        self._drive_alarms = barrier_alarms + self._relays.step(clock, driven, inputs)
 
     def show(self, clock: Clock, inputs: Inputs, arisen: Sequence[Alarm] = ()) -> Scan:
         """The reds and the alarms. `arisen` has the alarms that began since the last time."""
@@ -63,7 +67,7 @@ class Scheme:
         lit, lamp_alarms = self._reds.step(clock, outputs["boom_lamps"], inputs)
         if lit:
             outputs[f"lamp_{lit}"] = True
-        alarms = (*self.alarms, *self._barrier_alarms, *lamp_alarms)
+        alarms = (*self.alarms, *self._drive_alarms, *lamp_alarms)
         # PST-3: one that came and went since the last scan is still shown, for this one.
         if arisen and (gone := [alarm for alarm in dict.fromkeys(arisen) if alarm not in alarms]):
             alarms += tuple(gone)

@@ -25,11 +25,14 @@ class Design:
     detectors: tuple[str, ...]
     railway_signals: tuple[str, ...]
     lamp_sensors: tuple[str, ...]
+    proving_contacts: Mapping[str, str]
+    """The input from each proved relay's spare contact, by the relay's name."""
     outputs: tuple[str, ...]
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return (*self.detectors, *self.railway_signals, *self.lamp_sensors, *COMMON_INPUTS)
+        sensors = (*self.detectors, *self.railway_signals, *self.lamp_sensors)
+        return (*sensors, *COMMON_INPUTS, *self.proving_contacts.values())
 
 
 @lru_cache(32)
@@ -48,5 +51,6 @@ def design_of(site: Site) -> Design:
         detectors=signals.detector_inputs(layouts, checked_sides),
         railway_signals=signals.railway_signal_inputs(site),
         lamp_sensors=signals.lamp_sensors(site),
+        proving_contacts={relay: f"{relay}.dropped" for relay in site.proved_relays or ()},
         outputs=signals.outputs(site, near_signal),
     )

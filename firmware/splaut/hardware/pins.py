@@ -22,11 +22,11 @@ _HINTS = {
 
 
 class Pins:
-    """Every output of the wiring, which starts and ends de-energised, and the inputs named."""
+    """Every output of the wiring, which starts and ends de-energised, and the sensors named."""
 
     def __init__(self, wiring: Wiring, inputs: Iterable[str]) -> None:
         self._wiring = wiring
-        wires = {name: wiring.inputs[name] for name in inputs}
+        self._sensors = wires = {name: wiring.sensors[name] for name in inputs}
         self._fixed = {name: wire.fixed for name, wire in wires.items() if wire.fixed is not None}
         self._chips: dict[str, Any] = {}
         self.inputs: dict[str, InputDevice] = {}
@@ -106,7 +106,7 @@ class Pins:
     def drive_mock(self, name: str, level: bool) -> None:
         """Work a mock input from outside, as its contact would."""
         pin = self.inputs[name].pin
-        high = level == (self._wiring.inputs[name].active == "high")
+        high = level == (self._sensors[name].active == "high")
         (pin.drive_high if high else pin.drive_low)()
 
     def _chip(self, label: str) -> Any:

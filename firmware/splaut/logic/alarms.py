@@ -45,6 +45,7 @@ class Cause(Enum):
         "the release pedals were worked faster than any train could",
         f"check their wires; {HOW_TO_RESET}",
     )
+    RELAY_STUCK = 20, "a", "a relay did not follow its coil", f"mend or replace it; {HOW_TO_RESET}"
     # These arise at the post, and are never sent.
     SECRETS_DIFFER = 28, "a", "the secrets differ", "give both ends the same --secret-file"
     KEY_SHARED = 29, "a", "two crossings answer to one key", "give each site its own key"

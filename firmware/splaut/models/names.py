@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from splaut.models.site import KEYS, SIDES
+from splaut.models.site import KEYS, PROVABLE_RELAYS, SIDES
 
 ST = "st."
 """Every signal of a station begins so, which lets one wiring or scenario hold a crossing's too."""
@@ -14,6 +14,7 @@ SUPPLIES = ("mains", "supply_ac", "supply_dc")
 RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn", "All_a", "All_b", "All_c", "JP")
 LOADS = ("lamp_left", "lamp_right", "boom_lamps", "bell")
 HEARTBEAT = "heartbeat"
+PROVING_CONTACTS = tuple(f"{relay}.dropped" for relay in PROVABLE_RELAYS)
 
 # On a demo box: send a train from that end of the scene.
 TRAIN_BUTTONS = ("train.left", "train.right")
@@ -35,8 +36,9 @@ _SIGNAL_CONTACTS = (
     "signal_not_asked",
 )
 LAMP_SENSORS = ("a.lamps", "b.lamps", "a.rear_lamps", "b.rear_lamps")
+LIMIT_SWITCHES = tuple(f"{barrier}.{end}" for barrier in BARRIERS for end in ("up", "down"))
 COMMON_INPUTS = (
-    *(f"{barrier}.{end}" for barrier in BARRIERS for end in ("up", "down")),
+    *LIMIT_SWITCHES,
     *("barriers_intact", "cranks_out", *JP_CONTACTS, *AM_CONTACTS, "reset", *SUPPLIES),
 )
 
@@ -45,11 +47,25 @@ def post_outputs(keys: Iterable[str]) -> tuple[str, ...]:
     return (*(f"{key}.{lamp}" for key in keys for lamp in POST_LAMPS), "bell")
 
 
+_TRACKSIDE = tuple(f"{t}.{name}" for t in _TRACKS for name in (*DETECTOR_OF, *_SIGNAL_CONTACTS))
+STAND_IN_GROUPS = {
+    "barriers": (*LIMIT_SWITCHES, "barriers_intact", "cranks_out"),
+    "lamp-sensors": LAMP_SENSORS,
+    "handles": (*JP_CONTACTS, *AM_CONTACTS, "reset"),
+    "supplies": SUPPLIES,
+    "detectors": _TRACKSIDE,
+    "relay-contacts": PROVING_CONTACTS,
+}
 EVERY_INPUT = (
-    *(f"{track}.{name}" for track in _TRACKS for name in (*DETECTOR_OF, *_SIGNAL_CONTACTS)),
-    *(*LAMP_SENSORS, *COMMON_INPUTS, *POST_INPUTS, *TRAIN_BUTTONS),
+    *_TRACKSIDE,
+    *(*LAMP_SENSORS, *COMMON_INPUTS, *PROVING_CONTACTS, *POST_INPUTS, *TRAIN_BUTTONS),
 )
 EVERY_OUTPUT = (
     *(f"{track}.{relay}" for track in _TRACKS for relay in ("s", "d", "signal_consent")),
     *(*RELAYS, *LOADS, HEARTBEAT, *post_outputs(KEYS)),
 )
+
+
+def group_of(name: str) -> str | None:
+    """The group of stand-ins that can supply this input."""
+    return next((group for group, names in STAND_IN_GROUPS.items() if name in names), None)

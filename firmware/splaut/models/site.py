@@ -1,15 +1,19 @@
 """The site file: one crossing, as its designer describes it."""
 
-from typing import Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
+from splaut.files.mistakes import choose
 from splaut.files.model import Model, Text
 
 Key = Literal["A", "B", "C", "D", "E", "F", "G", "H"]
 KEYS: tuple[str, ...] = get_args(Key)
 SIDES = (1, 2)
 DAY_MARK = "day"
+PROVABLE_RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn")
+
+Relay = Annotated[str, AfterValidator(lambda name: choose(name, PROVABLE_RELAYS))]
 
 
 class Settings(Model):
@@ -23,7 +27,7 @@ class Settings(Model):
     )
     release_rest_max_s: float = Field(60, ge=1, le=300, description="PED-3: longest rest")
     pedal_check_s: float = Field(1, ge=0.1, le=10, description="PED-7: contacts must agree")
-    relay_check_s: float = Field(1, ge=0.1, le=10, description="TRK-1: relays must agree")
+    relay_check_s: float = Field(1, ge=0.1, le=10, description="TRK-1 and ALM-9: relays must agree")
     circuit_clear_s: float = Field(2, ge=0.1, le=30, description="TRK-2: a circuit is clear")
     handle_grace_s: float = Field(1, ge=0.1, le=10, description="HAN-3: a handle may be in transit")
     drive_gap_ms: int = Field(100, ge=20, le=2000, description="SEQ-3: between MA and MC")
@@ -120,6 +124,12 @@ class Site(Model):
         strict=False,  # a list in the file
         max_length=10,
         description='The pens of the recorder\'s chart: inputs, outputs or "day"',
+    )
+    proved_relays: tuple[Relay, ...] | None = Field(
+        None,
+        strict=False,
+        max_length=len(PROVABLE_RELAYS),
+        description='ALM-9: relays whose spare back contact is read, such as ["MS", "MA"]',
     )
     station_1: NearbyStation = Field(
         NearbyStation(), description="The station on side 1 of odd or main"

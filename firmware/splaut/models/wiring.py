@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
@@ -11,11 +11,13 @@ from splaut.files.mistakes import choose
 from splaut.files.model import Model, Text
 from splaut.files.syntax_advice import LINE_ADVICE
 from splaut.files.visible import Lines, visible
-from splaut.models.names import BARRIERS, EVERY_INPUT, EVERY_OUTPUT, ST
+from splaut.models.names import BARRIERS, EVERY_INPUT, EVERY_OUTPUT, ST, STAND_IN_GROUPS, group_of
 
 HEADER = "header"
 HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
 MAX_LINE = 511
+INNER = ".inner"
+"""Added to an input's name, for the line of its second sensor."""
 
 Level = Literal["high", "low"]
 
@@ -48,6 +50,7 @@ def _signal(name: str, info: ValidationInfo) -> str:
 
 Signal = Annotated[str, AfterValidator(_signal)]
 BarrierName = Annotated[str, AfterValidator(lambda name: _key(name, BARRIERS, "barrier"))]
+Group = Annotated[str, AfterValidator(lambda name: choose(name, STAND_IN_GROUPS))]
 _CHIP = Field(
     HEADER, min_length=1, max_length=64, description="The chip's label, or the Pi's 40-pin header"
 )
@@ -56,7 +59,7 @@ _CHIP = Field(
 class _OnChip(Model):
     chip: Text = _CHIP
 
-    @field_validator("line", mode="before", check_fields=False)
+    @field_validator("line", "inner_line", mode="before", check_fields=False)
     @classmethod
     def _number_of_header_pin(cls, line: Any, info: ValidationInfo) -> Any:
         pin = isinstance(line, str) and re.fullmatch(
@@ -84,11 +87,29 @@ class Input(_OnChip):
     pull: Literal["up", "down", "none"] | None = Field(None, description="The chip's own resistor")
     fixed: bool | None = Field(None, description="In place of a line: the input always reads this")
     start: bool | None = Field(None, description="On mock pins: what the input reads until driven")
+    hold_s: float = Field(
+        0, ge=0, le=60, description="It stays false for this long after its sensor lets go"
+    )
+    inner_line: int | None = Field(
+        None,
+        ge=0,
+        le=MAX_LINE,
+        description="A second sensor, nearer the road. A train that reaches it first is ignored",
+    )
+    same_as: Text | None = Field(None, description="In place of a line: it follows that input")
 
     @model_validator(mode="after")
     def _wired_or_fixed(self) -> Self:
         if self.fixed is not None and self.model_fields_set != {"fixed"}:
             raise ValueError("a fixed input takes no other key")
+        if self.same_as is not None:
+            if self.model_fields_set != {"same_as"}:
+                raise ValueError("an input with same_as takes no other key")
+            return self
+        if self.inner_line is not None and not self.hold_s:
+            raise ValueError(
+                "add hold_s, which must outlast a train's time between the two sensors"
+            )
         missing = [key for key in ("line", "active", "pull") if getattr(self, key) is None]
         if self.fixed is None and missing:
             raise ValueError(
@@ -127,6 +148,14 @@ class Wiring(Model):
     any_station: bool = Field(
         False, description="On mock pins: give every signal of a station a line, at rest"
     )
+    stand_ins: list[Group] = Field(
+        [],
+        max_length=2 * len(STAND_IN_GROUPS),
+        description=f"Parts that the rig lacks, from {', '.join(STAND_IN_GROUPS)}",
+    )
+    barrier_travel_s: float = Field(
+        10, ge=1, le=60, description="How long stand-in barriers and servos take, at full size"
+    )
     tester: Tester | None = Field(None, description="Makes this the tester's side of a test rig")
     inputs: dict[Signal, Input] = Field({}, description="One entry for each input signal")
     outputs: dict[Signal, Output] = Field({}, description="One entry for each wired output")
@@ -158,6 +187,7 @@ class Wiring(Model):
                 mistakes.append(f'{name}: {self.factory} may pulse it on at start; use "gpiod"')
         mistakes += [
             f"{' and '.join(names)}: all on line {line} of {chip}; give each its own"
+            + ", or make one follow another with same_as" * (set(names) <= self.inputs.keys())
             for (chip, line), names in on_line.items()
             if len(names) > 1
         ]
@@ -166,16 +196,50 @@ class Wiring(Model):
             for name, wire in self.inputs.items()
             if wire.start is not None and self.factory != "mock"
         ]
+        mistakes += self._mistakes_of_same_as()
         if self.any_station and self.factory != "mock":
             mistakes.append('any_station is allowed only with factory = "mock"')
         if mistakes:
             raise ValueError(Lines.of(*mistakes))
         return self
 
+    def _mistakes_of_same_as(self) -> Iterator[str]:
+        for name, wire in self.inputs.items():
+            try:
+                if wire.same_as is not None:
+                    self.source_of(name)
+            except ValueError as error:
+                yield f"inputs.{name}.same_as: it must name an input with a line; {error}"
+
+    def source_of(self, name: str) -> str:
+        """The input whose line gives this one's level."""
+        other = self.inputs[name].same_as
+        if other is None:
+            return name
+        return choose(other, (n for n, wire in self.inputs.items() if wire.line is not None))
+
+    def stands_in(self, name: str) -> bool:
+        return name not in self.inputs and group_of(name) in self.stand_ins
+
+    @property
+    def sensors(self) -> dict[str, Input]:
+        """What pins give: each input that is fixed or has a line, and each inner sensor."""
+        sensors = {name: wire for name, wire in self.inputs.items() if wire.same_as is None}
+        return sensors | {
+            name + INNER: wire.model_copy(update={"line": wire.inner_line, "inner_line": None})
+            for name, wire in sensors.items()
+            if wire.inner_line is not None
+        }
+
+    def sensors_for(self, inputs: Iterable[str]) -> tuple[str, ...]:
+        """Those of the sensors that these inputs need."""
+        sources = dict.fromkeys(self.source_of(name) for name in inputs if name in self.inputs)
+        return tuple(name for name in self.sensors if name.removesuffix(INNER) in sources)
+
     @property
     def wires(self) -> list[tuple[str, Input | Output]]:
         """Every signal that is on a line."""
-        inputs = [(name, wire) for name, wire in self.inputs.items() if wire.fixed is None]
+        inputs = [(name, wire) for name, wire in self.sensors.items() if wire.fixed is None]
         return [*inputs, *self.outputs.items()]
 
 

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from splaut.logic.scan import Logic, Scan
 from splaut.recorder.kinds import KINDS
 from splaut.recorder.reading import Moment, Run, local_time
+from splaut.stand_ins.feed import OF_THE_RIG
 
 
 class Outcome(NamedTuple):
@@ -91,7 +92,7 @@ def _differences(stored: Moment, scan: Scan) -> list[str]:
     pairs = [
         ("state", stored.state, scan.state),
         ("alarms", sorted(a.code for a in stored.alarms), sorted(a.code for a in scan.alarms)),
-        ("events", len(stored.events), len(scan.events)),
+        ("events", sum(not e.startswith(OF_THE_RIG) for e in stored.events), len(scan.events)),
         *((name, level, scan.outputs[name]) for name, level in stored.outputs.items()),
     ]
     return [f"{name}: recorded {was}, replayed {now}" for name, was, now in pairs if was != now]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from splaut.design.conditions import resting_inputs, station_outputs
 from splaut.design.design import design_of
 from splaut.files.schema import Shape, as_toml
-from splaut.models.names import HEARTBEAT
+from splaut.models.names import HEARTBEAT, group_of
 from splaut.models.site import Site
 from splaut.models.station import Station
 
@@ -16,8 +16,6 @@ _EXAMPLE_SITE = {
     "line_speed_kmh": 120,
     "train_length_m": 600,
 }
-# What an input reads at a quiet, healthy crossing, where that is not true.
-_FALSE_AT_REST = ("jp.attended", "jp.out_of_service", "am.closed", "am.open", "reset")
 
 
 def starter_site() -> str:
@@ -69,29 +67,40 @@ zones = []
 
 
 def starter_wiring(site: Site | Station) -> str:
-    if isinstance(site, Station):
-        inputs, outputs = resting_inputs(site), station_outputs(site)
-    else:
-        # An unwired barrier or lamp must not look proved.
-        design = design_of(site)
-        names, outputs = design.inputs, design.outputs
-        inputs = {n: n not in _FALSE_AT_REST and not n.startswith(("a.", "b.")) for n in names}
     lines = [
-        f"# A splaut wiring for {site.name}.",
+        f"# A splaut wiring for {site.name}. It works as it stands, with nothing wired.",
         '# A line is a BCM GPIO number on the header. For an expander, add chip = "its label".',
         "",
-        "# Every input must be wired or fixed. To wire one, replace its { fixed = ... } with",
-        '#   { line = 17, active = "low", pull = "up" }',
-        "# which suits a contact to ground that is closed while the signal is true.",
-        "[inputs]",
     ]
-    for name, level in inputs.items():
-        lines.append(f'"{name}" = {{ fixed = {as_toml(level)} }}')
+    if isinstance(site, Station):
+        outputs = station_outputs(site)
+        lines += [
+            "# Every input must be wired or fixed. To wire one, replace its { fixed = ... } with",
+            '#   { line = 17, active = "low", pull = "up" }',
+            "# which suits a contact to ground that is closed while the signal is true.",
+            "[inputs]",
+            *(f'"{n}" = {{ fixed = {as_toml(at)} }}' for n, at in resting_inputs(site).items()),
+        ]
+    else:
+        design = design_of(site)
+        outputs = design.outputs
+        groups = dict.fromkeys(group_of(name) for name in design.inputs)
+        lines += [
+            "# Stand-ins supply every input that is not wired below. They prove nothing, so",
+            "# take a group off this list once you have wired all of it.",
+            f"stand_ins = [{', '.join(map(as_toml, groups))}]",
+            "",
+            "# To wire an input, remove its # and give its line. Each example suits a push button",
+            "# or switch to ground. A pedal or circuit reads true at rest, and false when worked.",
+            "[inputs]",
+        ]
+        for name in design.inputs:
+            active = "high" if name in design.detectors else "low"
+            lines.append(f'# "{name}" = {{ line = 17, active = "{active}", pull = "up" }}')
     lines += [
         "",
         "# Wire the outputs that you have. Active is the level that energises.",
         "[outputs]",
+        *(f'# "{name}" = {{ line = 22, active = "high" }}' for name in (*outputs, HEARTBEAT)),
     ]
-    for name in (*outputs, HEARTBEAT):
-        lines.append(f'# "{name}" = {{ line = 22, active = "high" }}')
     return "\n".join(lines) + "\n"

@@ -18,7 +18,7 @@ def hardware(
         # The pins go on the stack last, so that they are made safe first.
         if port:
             stack.enter_context(port)
-        pins = stack.enter_context(Pins(wiring, node.inputs))
+        pins = stack.enter_context(Pins(wiring, wiring.sensors_for(node.inputs)))
         for notice in wiring_notices(wiring, node.inputs, node.outputs):
             say(notice)
         yield pins

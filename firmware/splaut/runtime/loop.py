@@ -14,6 +14,7 @@ from splaut.logic.timing import NEVER_MS
 from splaut.models.names import HEARTBEAT
 from splaut.nodes import Node
 from splaut.runtime.clock import NS_PER_MS, RealTime
+from splaut.stand_ins.feed import InputFeed
 
 REREAD_MS = 50
 HEARTBEAT_HALF_PERIOD_MS = 100
@@ -66,25 +67,28 @@ def run_loop(
     stop: Stop,
     late_scan_ms: int = NEVER_MS,
     clock: RealTime = RealTime(),  # noqa: B008 - it has no state
+    feed: InputFeed | None = None,
 ) -> None:
     started_ns = clock.now_ns()
     phase_ns = wake_ms = 0
     idle = True
     ready: list[int] = []
-    inputs: dict[str, bool] = {}
+    levels: dict[str, bool] = {}
     while stop.reason is None:
-        before, inputs = inputs, io.read()
+        before, levels = levels, io.read()
         elapsed_ns = clock.now_ns() - started_ns
         # With no timer running, milliseconds may count from this edge: a 10 ms filter is not 9.1.
-        if inputs != before and idle:
+        if levels != before and idle:
             phase_ns = elapsed_ns % NS_PER_MS
         now_ms = (elapsed_ns - phase_ns) // NS_PER_MS
         if now_ms - wake_ms > late_scan_ms:  # a wheel may have come and gone unseen
             raise HardwareFault(f"late scan: {now_ms - wake_ms} ms late, limit {late_scan_ms} ms")
 
         received = port.read(ready) if port else b""
+        inputs = feed.read(now_ms, levels) if feed else levels
         scan, to_send = node.step(now_ms, inputs, received)
         io.write({**scan.outputs, HEARTBEAT: heartbeat(now_ms)})
+        scan = feed.follow(scan) if feed else scan
         if port:
             port.write(to_send)
         for watcher in watchers:

@@ -278,3 +278,38 @@ def test_alm_7_a_cb2_that_stays_occupied_is_no_new_train():
     desk.set(True, "odd.pl1")
     desk.wait(100)
     assert desk.faults == ["unannounced:odd.pl1"]
+
+
+def proving(*relays):
+    desk = Desk(locked=True, proved_relays=relays)
+    desk.follows = {f"{relay}.dropped": relay for relay in relays}
+    desk.reset()
+    desk.wait(3000)
+    return desk
+
+
+def test_alm_9_sound_relays_pass_a_train_with_no_alarm():
+    desk = proving("V", "MS", "MA", "MC", "MCh", "Ch", "Sn")
+    desk.work("odd.pc1")
+    desk.release()
+    desk.wait(5000)
+    assert (desk.state, desk.faults) == ("open", [])
+
+
+def test_alm_9_a_dead_relay_is_found_with_no_train_and_a_reset_clears_it_once_mended():
+    desk = proving("MS", "Sn")
+    died = desk.stick("Sn.dropped", True) + PICK_MS
+    desk.wait(2000)
+    desk.stick("Sn.dropped", None)
+    desk.wait(2000)
+    assert (desk.times("All_a", False), desk.faults) == ([died + 1000], ["relay_stuck:Sn"])
+    desk.reset()
+    assert desk.faults == []
+
+
+def test_alm_9_a_welded_relay_is_found_as_soon_as_it_should_drop():
+    desk = proving("MS")
+    desk.stick("MS.dropped", False)
+    commanded = desk.work("odd.pc1") + DROP_MS
+    desk.wait(5000)
+    assert (desk.times("All_a", False), desk.faults) == ([commanded + 1000], ["relay_stuck:MS"])

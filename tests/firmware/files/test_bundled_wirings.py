@@ -16,7 +16,7 @@ from splaut_bench.rigs.choice import InProcess
 from splaut_bench.rigs.real_pins import RealPins
 from tests.manual_rigs import JUMPERS, SERVO_GPIOS, expanders
 
-REAL = [name for name in bundled.names_in(bundled.WIRINGS) if name != "mock"]
+REAL = [name for name in bundled.names_in(bundled.WIRINGS) if name not in ("mock", "desk")]
 SITES = bundled.names_in(bundled.SITES)
 
 

@@ -209,8 +209,10 @@ def test_every_input_must_be_wired_or_fixed_whatever_else_is_wrong(file):
         path, lambda path: load_wiring(path, ["mains", "odd.pc1", "reset", "a.up"])
     ) == [
         "inputs.odd.pc1.line: found -1; allowed: a whole number from 0 to 511",
-        "inputs.reset: missing; wire it, or declare it with fixed = true or false",
-        "inputs.a.up: missing; wire it, or declare it with fixed = true or false",
+        "inputs.reset: missing; wire it, or declare it with fixed = true or false, "
+        'or add "handles" to stand_ins',
+        "inputs.a.up: missing; wire it, or declare it with fixed = true or false, "
+        'or add "barriers" to stand_ins',
     ]
 
 
@@ -218,10 +220,9 @@ def test_every_input_must_be_wired_or_fixed_whatever_else_is_wrong(file):
 def test_the_mock_and_starter_wirings_suit_every_bundled_site(file, name):
     site = load_site(name)
     assert site.key == "A"
-    for wiring in ("mock", file(starter_wiring(site))):
-        assert load_wiring(wiring, design_of(site).inputs).inputs.keys() >= set(
-            design_of(site).inputs
-        )
+    inputs = design_of(site).inputs
+    assert load_wiring("mock", inputs).inputs.keys() >= set(inputs)
+    assert all(map(load_wiring(file(starter_wiring(site)), inputs).stands_in, inputs))
 
 
 def test_the_defaults_in_the_starter_site_are_the_real_ones(file):

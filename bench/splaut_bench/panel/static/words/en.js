@@ -114,6 +114,7 @@ export default {
     no_ac: "the a.c. feed is off", no_dc: "the 48 V d.c. feed is off",
     short_warning: "a train reached the road before the lights had had their time",
     release_check: "the release pedals were worked faster than any train could",
+    relay_stuck: "a relay did not follow its coil",
     secrets_differ: "the secrets differ", key_shared: "two crossings answer to one key",
     line_cut: "no valid status from the crossing", not_reset: "the cause has gone, but the alarm holds",
   },
@@ -129,6 +130,7 @@ export default {
     no_dc: "check its fuse and supply", line_cut: "check the line and the crossing", not_reset: "press reset at the post",
     short_warning: "wait for the road to reopen, and check the train’s speed and its detection",
     release_check: `check their wires; ${HOW_TO_RESET}`,
+    relay_stuck: `mend or replace it; ${HOW_TO_RESET}`,
     secrets_differ: "give both ends the same --secret-file", key_shared: "give each site its own key",
   },
   refusal: {

@@ -114,6 +114,7 @@ export default {
     no_ac: "manca l’alimentazione in c.a.", no_dc: "manca l’alimentazione a 48 V c.c.",
     short_warning: "un treno è giunto al PL prima che fosse trascorso il tempo di comando",
     release_check: "i pedali di liberazione sono stati azionati più rapidamente di quanto possa un treno",
+    relay_stuck: "un relè non ha seguito la sua bobina",
     secrets_differ: "i segreti non coincidono", key_shared: "due PL rispondono alla stessa chiave",
     line_cut: "nessuno stato valido dal PL", not_reset: "la causa è cessata, ma l’allarme permane",
   },
@@ -130,6 +131,7 @@ export default {
     not_reset: "premere il ripristino al posto di controllo",
     short_warning: "attendere la riapertura e controllare la velocità del treno e il suo rilevamento",
     release_check: `controllarne i cavi; ${HOW_TO_RESET}`,
+    relay_stuck: `ripararlo o sostituirlo; ${HOW_TO_RESET}`,
     secrets_differ: "dare ai due capi lo stesso --secret-file", key_shared: "dare a ogni PL una chiave propria",
   },
   refusal: {

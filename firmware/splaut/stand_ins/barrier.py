@@ -1,5 +1,6 @@
 """A half barrier: MA raises it, MC lowers it, and left alone it falls by its weight."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import ceil
 
@@ -57,3 +58,8 @@ class Barrier:
     @property
     def _deg_per_ms(self) -> float:
         return self.heading * UPRIGHT_DEG / (self.rise_ms if self.heading > 0 else self.fall_ms)
+
+
+def heading_of(outputs: Mapping[str, bool]) -> int:
+    """MA holds a barrier, and raises it unless MC is up. Without MA it comes down."""
+    return (0 if outputs["MC"] else 1) if outputs["MA"] else -1

@@ -1,0 +1,1 @@
+"""What sits between the pins and the logic. It does no I/O and reads no clock."""
