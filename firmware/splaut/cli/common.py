@@ -13,6 +13,7 @@ import typer
 from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
 from splaut.hardware.fault import HardwareFault
+from splaut.runtime.client import NoFirmwareError
 from splaut.runtime.outlet import never_wait_for
 
 SiteArgument = Annotated[
@@ -32,6 +33,15 @@ SecretOption = Annotated[
     Path | None,
     typer.Option(
         metavar="FILE", help="Sign frames with the secret in this file, as the other end."
+    ),
+]
+SocketOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--socket",
+        metavar="PATH",
+        readable=False,
+        help="The running firmware's socket. [default: $SPLAUT_SOCKET, or the usual place]",
     ),
 ]
 
@@ -96,8 +106,10 @@ def run_app(
             sys.stdout.flush()
     except InputError as error:
         _exit(2, str(error))
+    except NoFirmwareError as error:
+        _exit(1, visible(str(error)))
     except HardwareFault as fault:
-        _exit(1, f"FAULT: {fault}. Stopped, with every output in reach de-energised")
+        _exit(1, f"FAULT: {fault.last_words}")
     except (SystemExit, OSError) as ending:
         # The reader has had enough, as `head` does. typer makes that status 1, a failed check.
         if isinstance(ending, BrokenPipeError) or isinstance(ending.__context__, BrokenPipeError):

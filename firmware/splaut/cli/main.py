@@ -1,6 +1,6 @@
 """The commands of `splaut`."""
 
-from splaut.cli import commission, files, post, record, run, station
+from splaut.cli import commission, files, post, record, run, running, station
 from splaut.cli.common import add_version, new_app, run_app
 
 app = new_app(
@@ -11,6 +11,10 @@ add_version(app, "splaut")
 app.command()(run.run)
 app.command()(post.post)
 app.command()(station.station)
+app.command()(running.status)
+app.command("set")(running.set_input)
+app.command()(running.press)
+app.command()(running.reset)
 app.command()(files.design)
 app.command()(run.lockstep)
 app.command()(commission.check)

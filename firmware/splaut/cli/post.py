@@ -9,14 +9,16 @@ from typing import Annotated
 
 import typer
 
-from splaut.cli.common import PORT_OPTION, WIRING_OPTION, BaudOption, SecretOption
+from splaut.cli.common import PORT_OPTION, WIRING_OPTION, BaudOption, SecretOption, SocketOption
 from splaut.files.mistakes import InputError, choose
 from splaut.files.secret import read_secret
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.systemd import Systemd
 from splaut.loading import load_wiring
 from splaut.logic.scan import Scan
+from splaut.models.names import POST_INPUTS
 from splaut.models.site import KEYS
+from splaut.models.wiring import Wiring
 from splaut.nodes import PostNode
 from splaut.post.post import CUT_AFTER_MS
 from splaut.runtime.claim import hardware
@@ -25,6 +27,18 @@ from splaut.runtime.keyboard import Keyboard
 from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
 from splaut.runtime.outlet import Outlet, log_outlet
 from splaut.runtime.post_display import LampLines, Screen, as_json, as_words
+from splaut.runtime.window import window_on
+
+# With no wiring the buttons are mock pins, so that `splaut press` can work them.
+NO_WIRING = Wiring.model_validate(
+    {
+        "factory": "mock",
+        "inputs": {
+            name: {"line": line, "active": "high", "pull": "down"}
+            for line, name in enumerate(POST_INPUTS)
+        },
+    }
+)
 
 
 def post(
@@ -43,13 +57,14 @@ def post(
     cut_after_s: Annotated[
         float, typer.Option(min=1, max=60, help="This long with no status is a cut line.")
     ] = CUT_AFTER_MS / 1000,
+    socket: SocketOption = None,
 ) -> None:
     """Run the control post. Keys: a acknowledges, r resets, q quits."""
     if math.isnan(cut_after_s):
         raise InputError("--cut-after-s: found nan; allowed: a number from 1 to 60")
     keys = _keys([*(key or []), *(more_keys or [])] or ["A"])
     node = PostNode(keys, read_secret(secret_file), secrets.randbits(64), round(cut_after_s * 1000))
-    wiring = None if wiring_name is None else load_wiring(wiring_name, node.inputs)
+    wiring = load_wiring(wiring_name, node.inputs) if wiring_name is not None else NO_WIRING
 
     with stop_on_signals() as stop, log_outlet() as log, Outlet(1) as out, ExitStack() as stack:
         display: Watcher
@@ -62,14 +77,17 @@ def post(
             stack.enter_context(screen.shown())
 
         def stop_if_unread(now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
-            if out.broken and not wiring:
+            if out.broken and wiring_name is None:
                 stop.reason = "the end of its output"
 
+        feed = Keyboard(wiring, stop)
+        window = stack.enter_context(window_on(socket, node, None, wiring, feed, say))
         port = stack.enter_context(SerialPort(url, baud, say))
-        pins = stack.enter_context(hardware(node, wiring, None, say)) if wiring else None
-        keyboard = Keyboard(pins, stop)
-        with keyboard.listening(), Systemd() as systemd:
-            run_loop(node, keyboard, port, [Journal(say), display, stop_if_unread, systemd], stop)
+        say_of_pins = say if wiring_name else lambda notice: None
+        pins = stack.enter_context(hardware(node, wiring, None, say_of_pins))
+        with feed.listening(), Systemd() as systemd:
+            watchers = [Journal(say), display, stop_if_unread, *window, systemd]
+            run_loop(node, pins, port, watchers, stop, feed=feed)
 
 
 def _keys(words: list[str]) -> list[str]:

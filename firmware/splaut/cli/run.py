@@ -16,6 +16,7 @@ from splaut.cli.common import (
     SecretOption,
     SiteArgument,
     SiteOrStationArgument,
+    SocketOption,
 )
 from splaut.commissioning.dead_ends import dead_ends
 from splaut.crossing.controller import Crossing
@@ -37,6 +38,7 @@ from splaut.runtime.lockstep import serve
 from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
 from splaut.runtime.notices import site_notices
 from splaut.runtime.outlet import log_outlet
+from splaut.runtime.window import window_on
 from splaut.stand_ins.feed import InputFeed
 from splaut.station.controller import StationCircuits
 
@@ -57,6 +59,7 @@ def run(
     secret_file: SecretOption = None,
     record: RecordOption = None,
     record_mb: RecordLimitOption = DEFAULT_LIMIT_MB,
+    socket: SocketOption = None,
 ) -> None:
     """Run the crossing firmware on GPIO."""
     site = load_site(site_name)
@@ -69,7 +72,7 @@ def run(
         *(f"{level}: {text}" for level, text in dead_ends(design_of(site), wiring)),
         *["no --port: no control post will hear of alarms"] * (url is None),
     ]
-    run_on_pins(node, site, wiring, notices, record, record_mb, url, baud)
+    run_on_pins(node, site, wiring, notices, record, record_mb, url, baud, socket)
 
 
 def refuse_broken(name: str, findings: list[rules.Finding]) -> None:
@@ -86,20 +89,23 @@ def run_on_pins(
     record_mb: int,
     url: str | None = None,
     baud: int = DEFAULT_BAUD,
+    socket: Path | None = None,
 ) -> None:
     with stop_on_signals() as stop, log_outlet() as outlet, ExitStack() as stack:
         port = None if url is None else SerialPort(url, baud, outlet.log)
         for notice in notices:
             outlet.log(notice)
+        feed = InputFeed(wiring, node.inputs, config if isinstance(config, Site) else None)
+        window = stack.enter_context(window_on(socket, node, config, wiring, feed, outlet.log))
         watchers: list[Watcher] = [Journal(outlet.log)]
         if record:  # outside the hardware, so that the pins are safe before it waits for the disk
             from splaut.recorder.recorder import Recorder
 
             recorder = Recorder(record, config, outlet.log, limit_mb=record_mb)
             watchers.append(stack.enter_context(recorder))
-        feed = InputFeed(wiring, node.inputs, config if isinstance(config, Site) else None)
         with hardware(node, wiring, port, outlet.log) as pins, Systemd() as systemd:
-            run_loop(node, pins, port, [*watchers, systemd], stop, wiring.late_scan_ms, feed=feed)
+            watchers += [*window, systemd]
+            run_loop(node, pins, port, watchers, stop, wiring.late_scan_ms, feed=feed)
         outlet.log(f"stopped by {stop.reason}; all outputs are de-energised")
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from splaut.cli.common import WIRING_OPTION
+from splaut.cli.common import WIRING_OPTION, SocketOption
 from splaut.cli.run import RecordLimitOption, RecordOption, refuse_broken, run_on_pins
 from splaut.design import rules
 from splaut.files.mistakes import InputError
@@ -24,13 +24,15 @@ def station(
     as_json: Annotated[bool, typer.Option("--json", help="The report as one object.")] = False,
     record: RecordOption = None,
     record_mb: RecordLimitOption = DEFAULT_LIMIT_MB,
+    socket: SocketOption = None,
 ) -> None:
     """Print a station's design report or, with --wiring, run its circuits on GPIO."""
     config = load_station(name)
     findings = rules.station_findings(config)
     if wiring_name is None:
-        if record:
-            raise InputError("--record needs --wiring, without which nothing runs")
+        if record or socket:
+            option = "--record" if record else "--socket"
+            raise InputError(f"{option} needs --wiring, without which nothing runs")
         print(json.dumps(as_data(config)) if as_json else "\n".join(as_lines(config)))
         raise typer.Exit(int(bool(findings)))
     if as_json:
@@ -39,4 +41,4 @@ def station(
     node = UnlinkedNode(StationCircuits(config))
     wiring = load_wiring(wiring_name, node.inputs, config)
     notices = [f"{config.name}. This is an emulator: it must never signal a real train"]
-    run_on_pins(node, config, wiring, notices, record=record, record_mb=record_mb)
+    run_on_pins(node, config, wiring, notices, record=record, record_mb=record_mb, socket=socket)

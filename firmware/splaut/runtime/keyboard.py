@@ -9,7 +9,10 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
-from splaut.runtime.loop import Io, Stop
+from splaut.models.names import POST_INPUTS
+from splaut.models.wiring import Wiring
+from splaut.runtime.loop import Stop
+from splaut.stand_ins.feed import InputFeed
 
 BUTTON_OF_KEY = {"a": "acknowledge", "r": "reset"}
 # Long enough for the input filter to see the press, and then the gap before the next.
@@ -17,25 +20,21 @@ PRESS_S, CYCLE_S = 0.15, 0.25
 STDIN = 0
 
 
-class Keyboard:
-    """Adds to the wired buttons, if there are any."""
+class Keyboard(InputFeed):
+    """The post's inputs, with the keys added to whatever its wiring gives."""
 
-    def __init__(self, pins: Io | None, stop: Stop) -> None:
-        self.filenos = pins.filenos if pins else []
-        self._pins, self._stop = pins, stop
+    def __init__(self, wiring: Wiring, stop: Stop) -> None:
+        super().__init__(wiring, POST_INPUTS)
+        self._stop = stop
         self._typed: deque[str] = deque(maxlen=8)
         self._button, self._pressed_s = "", 0.0
 
-    def read(self) -> dict[str, bool]:
+    def read(self, now_ms: int, pins: Mapping[str, bool]) -> dict[str, bool]:
         now_s = time.monotonic()
         if self._typed and now_s - self._pressed_s > CYCLE_S:
             self._button, self._pressed_s = self._typed.popleft(), now_s
-        levels = self._pins.read() if self._pins else dict.fromkeys(BUTTON_OF_KEY.values(), False)
+        levels = super().read(now_ms, pins)
         return levels | ({self._button: True} if now_s - self._pressed_s < PRESS_S else {})
-
-    def write(self, levels: Mapping[str, bool]) -> None:
-        if self._pins:
-            self._pins.write(levels)
 
     @contextmanager
     def listening(self) -> Iterator[None]:

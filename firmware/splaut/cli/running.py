@@ -1,0 +1,106 @@
+"""`splaut status`, `set`, `press` and `reset`, which talk to a running firmware."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from splaut.cli.common import SocketOption
+from splaut.crossing.reasons import Why
+from splaut.files.mistakes import InputError, choose
+from splaut.runtime.client import ask, replies
+from splaut.runtime.status import Message
+
+LEVELS = {"true": True, "false": False, "auto": None}
+MIN_HOLD_S, MAX_HOLD_S = 0.001, 1_000_000
+
+SignalArgument = Annotated[
+    str, typer.Argument(metavar="SIGNAL", help="An input that is a stand-in or a mock pin.")
+]
+
+
+def status(
+    socket: SocketOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Follow it until Ctrl-C.")] = False,
+) -> None:
+    """Show the inputs, relays, timers, state and alarms of the running firmware."""
+    with suppress(KeyboardInterrupt):
+        if as_json:
+            for each in _changes(socket) if watch else [ask(socket, do="status")]:
+                del each["config"]
+                print(json.dumps(each), flush=True)
+        else:
+            _draw(socket, watch)
+
+
+def _changes(socket: Path | None) -> Iterator[Message]:
+    before = None
+    for each in replies(socket, do="watch"):
+        if (now := [each[k] for k in ("state", "in", "out", "faults", "why", "by_hand")]) != before:
+            before = now
+            yield each
+
+
+def _draw(socket: Path | None, watch: bool) -> None:
+    # rich is slow to import, and the firmware itself must stay small.
+    from rich.console import Console
+    from rich.live import Live
+
+    from splaut.cli.status_view import view
+
+    console = Console(highlight=False)
+    if not watch:
+        console.print(view(ask(socket, do="status")))
+    elif console.is_terminal:
+        with Live(console=console, screen=True, refresh_per_second=5) as live:
+            for each in replies(socket, do="watch"):
+                live.update(view(each))
+    else:
+        for each in _changes(socket):
+            console.print(view(each), "")
+
+
+def set_input(
+    signal: SignalArgument,
+    word: Annotated[str, typer.Argument(metavar="true|false|auto", help="auto lets go of it.")],
+    for_s: Annotated[
+        float | None, typer.Option("--for", metavar="SECONDS", help="Let go after this long.")
+    ] = None,
+    socket: SocketOption = None,
+) -> None:
+    """Hold an input of the running firmware at a level."""
+    try:
+        level = LEVELS[choose(word, LEVELS)]
+    except ValueError as error:
+        raise InputError(f"the level: found {word!r}; {error}") from None
+    if for_s is not None and level is None:
+        raise InputError("--for needs true or false, since auto lets go at once")
+    if for_s is not None and not MIN_HOLD_S <= for_s <= MAX_HOLD_S:
+        raise InputError(f"--for: found {for_s:g}; allowed: {MIN_HOLD_S} to {MAX_HOLD_S} seconds")
+    how_long = {"for_ms": round(1000 * for_s)} if for_s else {}
+    _report(ask(socket, do="set", signal=signal, level=level, **how_long))
+
+
+def press(signal: SignalArgument, socket: SocketOption = None) -> None:
+    """Work an input of the running firmware briefly, as a wheel or a finger would."""
+    _report(ask(socket, do="press", signal=signal))
+
+
+def reset(socket: SocketOption = None) -> None:
+    """Do the attendant's reset of the running crossing, where its handles are stand-ins."""
+    _report(after := ask(socket, do="reset"))
+    if any(why["code"] == Why.LOCKED.name.lower() for why in after["why"]):
+        advice = "Every detector must be at rest; `splaut status` shows them"
+        print(f"The crossing is still locked. {advice}.", file=sys.stderr)
+        raise typer.Exit(1)
+
+
+def _report(after: Message) -> None:
+    from splaut.cli.status_view import alarm_lines, headline
+
+    print(headline(after), *alarm_lines(after), sep="\n")
