@@ -11,6 +11,7 @@ HEADER_LINES = 28
 LAST_PULLED_UP_AT_BOOT = 8
 EXPANDER = "mcp23017"
 EXPANDER_OUTPUTS_ONLY = (7, 15)
+LOW_WHEN_LOST = "a failed I²C read is low on older kernels"
 
 
 class Problem(NamedTuple):
@@ -28,6 +29,8 @@ def on_paper(wiring: Wiring, uses_header_uart: bool) -> Iterator[Problem]:
     for name, wire in wiring.wires:
         if _kind(wire) == EXPANDER and isinstance(wire, Input):
             yield from _expander_input(name, wire)
+        elif _kind(wire) == EXPANDER and wire.active == "high":
+            yield Problem("warning", f"{name}: {LOW_WHEN_LOST}, and would pass for de-energised")
         elif _kind(wire) != HEADER or wire.line is None:
             continue
         elif wire.line >= HEADER_LINES:
@@ -60,8 +63,11 @@ def _expander_input(name: str, wire: Input) -> Iterator[Problem]:
         yield Problem("error", f"{name}: line {wire.line} of an MCP23017 is reserved for outputs")
     if wire.pull == "down":
         yield Problem("error", f'{name}: an MCP23017 has no pull-down; fit one, with pull = "none"')
+    if wire.pull == "up":
+        remedy = 'fit a 10 kΩ resistor, with pull = "none"'
+        yield Problem("warning", f"{name}: the MCP23017's driver ignores a pull-up; {remedy}")
     if wire.active == "low":
-        yield Problem("warning", f"{name}: a failed I²C read is low, and would read as true")
+        yield Problem("warning", f"{name}: {LOW_WHEN_LOST}, and would read as true")
 
 
 def on_this_machine(wiring: Wiring) -> Iterator[Problem]:

@@ -15,7 +15,7 @@ from splaut.models.wiring import Wiring, entries_of
 
 
 def make_safe(path: Path) -> Iterator[tuple[str, str | None]]:
-    """Each output, with why it could not be made safe. One that fails never stops the next."""
+    """Each output, with why it did not read back as safe. One that fails never stops the next."""
     tables = parse(read_text(path).text)[0] or {}
     outputs = tables.get("outputs")
     shared = {key: tables[key] for key in ("factory", "tester") if key in tables}

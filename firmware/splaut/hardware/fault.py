@@ -1,12 +1,22 @@
 """Hardware that fails while it is in use."""
 
 import errno
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 
 class HardwareFault(Exception):
     """A failed read or write, a lost chip or a late scan: the inputs can no longer be trusted."""
+
+    unsafe: Sequence[str] | None = None
+    """The outputs that did not read back as de-energised afterwards. None until they are read."""
+
+    @property
+    def last_words(self) -> str:
+        if self.unsafe:
+            names = ", ".join(self.unsafe)
+            return f"{self}. Stopped. NOT SAFE: {names} did not read back as de-energised"
+        return f"{self}. Stopped" + "; all outputs are de-energised" * (self.unsafe is not None)
 
 
 @contextmanager

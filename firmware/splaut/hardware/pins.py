@@ -2,7 +2,7 @@
 
 import errno
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.metadata import entry_points
 from typing import Any, Self
 
@@ -32,6 +32,7 @@ class Pins:
         self.inputs: dict[str, InputDevice] = {}
         self.outputs: dict[str, OutputDevice] = {}
         self._input_pins: list[tuple[str, Pin, bool]] = []
+        self._output_pins: dict[str, list[tuple[str, Pin, bool]]] = {}
         self._written = dict.fromkeys(wiring.outputs, False)
         with ExitStack() as self._stack:
             self._waker = Waker()
@@ -44,26 +45,40 @@ class Pins:
                     self._claim_input(name, wire)
             if wiring.factory == "gpiod":
                 for label, chip in self._chips.items():
-                    with _claiming(f'the inputs on chip "{label}"'):
-                        self.filenos += chip.claim_inputs()
+                    with _claiming(f'the lines of chip "{label}"'):
+                        self.filenos += chip.claim()
             self._stack = self._stack.pop_all()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
-        try:
-            self._stack.close()
-        except HardwareFault:
-            if not isinstance(error, HardwareFault):  # else the first fault is the one to name
-                raise
+        faults = [error] if isinstance(error, HardwareFault) else []
+        unsafe = []
+        with self._stack:
+            # A Pi keeps a released line at its last level.
+            for name in self._written:
+                with suppress(HardwareFault):  # reading back tells whether it mattered
+                    self._set(name, False)
+                self._written[name] = False
+            for label, outputs in self._output_pins.items():
+                try:
+                    if wrong := self._read_chip(label):
+                        faults.append(self._mismatch(label, wrong))
+                except HardwareFault as fault:
+                    faults.append(fault)
+                    wrong = [name for name, _, _ in outputs]
+                unsafe += wrong
+        if faults:  # the first is the one to name
+            faults[0].unsafe = unsafe
+            raise faults[0]
 
     def read(self) -> dict[str, bool]:
+        """The inputs. An output that is not as it was written is a fault."""
         self._waker.clear()
-        if self._wiring.factory == "gpiod":
-            for label, chip in self._chips.items():
-                with using(f'read chip "{label}"'):
-                    chip.sample()
+        for label in self._chips:
+            if wrong := self._read_chip(label):
+                raise self._mismatch(label, wrong)
         with using("read the inputs"):
             return self._fixed | {name: pin.state == high for name, pin, high in self._input_pins}
 
@@ -71,6 +86,29 @@ class Pins:
         for name, was in self._written.items():
             if levels.get(name, was) != was:
                 self._set(name, not was)
+
+    def _read_chip(self, label: str) -> list[str]:
+        """Gives its wrong outputs. Noise can spoil one I²C transfer, so it has a second try."""
+        with suppress(HardwareFault):
+            if not self._read_chip_once(label):
+                return []
+        return self._read_chip_once(label)
+
+    def _read_chip_once(self, label: str) -> list[str]:
+        with using(f'read chip "{label}"'):
+            if self._wiring.factory == "gpiod":
+                self._chips[label].sample()
+            return [
+                name
+                for name, pin, high in self._output_pins.get(label, ())
+                if (pin.state == high) != self._written[name]
+            ]
+
+    def _mismatch(self, label: str, wrong: list[str]) -> HardwareFault:
+        found = ", ".join(
+            f"{name} reads {'off' if self._written[name] else 'on'}" for name in wrong
+        )
+        return HardwareFault(f'output mismatch on chip "{label}": {found}')
 
     def _set(self, name: str, level: bool) -> None:
         with using(f"write {name}"):
@@ -83,9 +121,8 @@ class Pins:
         with _claiming(f'{name}, line {wire.line} of chip "{wire.chip}"'):
             device = OutputDevice(wire.line, active_high=wire.active == "high", pin_factory=chip)
         self.outputs[name] = self._stack.enter_context(device)
-        # A Pi keeps a released line at its last level. The stack tries every output, even if
-        # one of them fails.
-        self._stack.callback(self._set, name, False)
+        on_chip = self._output_pins.setdefault(wire.chip, [])
+        on_chip.append((name, device.pin, wire.active == "high"))
 
     def _claim_input(self, name: str, wire: Input) -> None:
         chip, pull_up = self._chip(wire.chip), _PULL_UP[str(wire.pull)]

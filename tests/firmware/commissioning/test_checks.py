@@ -36,12 +36,18 @@ def test_a_boot_pull_that_would_energise_an_output(line, active, pull):
         ({**EXPANDER, "line": 15}, "error: mains: line 15 of an MCP23017 is reserved for outputs"),
         ({**EXPANDER, "line": 1, "pull": "down"}, "error: mains: an MCP23017 has no pull-down"),
         ({**EXPANDER, "line": 1, "active": "low"}, "warning: mains: a failed I²C read"),
+        ({**EXPANDER, "line": 1, "pull": "up"}, "warning: mains: the MCP23017's driver ignores"),
     ],
 )
 def test_reserved_and_unsuitable_lines(wire, text):
     relay = {"V": {**EXPANDER, "line": 7, "active": "low"}}
     [found] = paper({"mains": {"active": "high", "pull": "none", **wire}}, relay, uart=True)
     assert found.startswith(text)
+
+
+def test_an_expander_output_whose_safe_level_looks_like_a_failed_read():
+    [found] = paper(outputs={"MA": {**EXPANDER, "line": 0, "active": "high"}})
+    assert found.startswith("warning: MA: a failed I²C read is low on older kernels")
 
 
 def test_bus_lines_are_free_where_their_bus_is_not_used():

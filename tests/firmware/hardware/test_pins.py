@@ -62,6 +62,55 @@ def test_one_failing_output_is_a_named_fault_and_the_others_are_still_made_safe(
     assert [edge.state for edge in ma.states] == [True, False]
 
 
+def misread(pin, *results):
+    """The pin's next reads give these levels, or raise these errors."""
+    left, truth = list(results), pin._get_state
+
+    def read():
+        result = left.pop(0) if left else truth()
+        if isinstance(result, OSError):
+            raise result
+        return result
+
+    pin._get_state = read
+
+
+NO_ANSWER = OSError(errno.EIO, "no answer")
+SAFE = "Stopped; all outputs are de-energised"
+UNSAFE = "Stopped. NOT SAFE: MC did not read back as de-energised"
+
+
+@pytest.mark.parametrize("result", [NO_ANSWER, False])
+def test_one_bad_read_is_forgiven(result):
+    with pins(reset={"fixed": False}) as rig:
+        misread(rig.outputs["MC"].pin, result)
+        assert rig.read() == {"reset": False}
+
+
+@pytest.mark.parametrize(("bad_reads", "ending"), [(2, SAFE), (4, UNSAFE)])
+@pytest.mark.parametrize(
+    ("result", "cause"),
+    [
+        (NO_ANSWER, 'cannot read chip "relays": no answer'),
+        (False, 'output mismatch on chip "relays": MC reads on'),
+    ],
+)
+def test_two_bad_reads_are_a_fault_that_claims_only_what_was_read_back(
+    result, cause, bad_reads, ending
+):
+    with pytest.raises(HardwareFault) as raised, pins() as rig:
+        misread(rig.outputs["MC"].pin, *[result] * bad_reads)
+        rig.read()
+    assert raised.value.last_words == f"{cause}. {ending}"
+
+
+def test_an_output_that_stays_up_at_an_ordinary_stop_is_a_fault():
+    with pytest.raises(HardwareFault, match="MC reads on") as raised, pins() as rig:
+        rig.write({"MA": True, "MC": True})
+        rig.outputs["MC"].pin._set_state = lambda level: None
+    assert raised.value.unsafe == ["MC"]
+
+
 def test_mock_pins_keep_a_bounded_history():
     with pins() as rig:
         for n in range(1000):
