@@ -4,15 +4,7 @@ from splaut.loading import load_wiring
 from splaut.models.wiring import HEADER
 from tests.manual_pinouts import EXPANDER_PINS, Branch, pin_of, pinout
 
-# The starter's inputs that are joined to another of its pins.
-JUMPERS = {
-    **{f"{barrier}.up": "MA" for barrier in "ab"},
-    **{f"{barrier}.down": "MC" for barrier in "ab"},
-    **{f"{barrier}.lamps": "boom_lamps" for barrier in "ab"},
-    **{f"main.pc{side}_check": f"main.pc{side}" for side in (1, 2)},
-}
 FIRST_ADDRESS, FIRST_INTERRUPT = 0x20, 4
-SERVO_GPIOS = (18, 19)
 
 BUTTON = Branch(("button", "ground"), "button")
 
@@ -29,10 +21,6 @@ def led(name):
 
 
 def on_starter(name, wiring):
-    if name in JUMPERS:
-        source = dict(wiring.wires)[JUMPERS[name]]
-        symbol = "1 kΩ" if JUMPERS[name] in wiring.outputs else "wire"
-        return to(f"pin {pin_of(HEADER, source.line)[0]} ({JUMPERS[name]})", symbol)
     if name.startswith("jp."):
         return Branch(("closed" if name == "jp.unattended" else "open", "ground"), "J/P switch")
     return led(name) if name in wiring.outputs else BUTTON
@@ -113,7 +101,7 @@ def branches(rig):
         found.append((wire.chip, pin_of(wire.chip, wire.line)[0], branch))
     for name, servo in wiring.servos.items():
         branch = to("servo's signal lead", "1 kΩ")._replace(signal=f"servos.{name}")
-        found.append((HEADER, pin_of(HEADER, SERVO_GPIOS[servo.channel])[0], branch))
+        found.append((HEADER, pin_of(HEADER, servo.gpio)[0], branch))
     for chip, (address, gpio) in expanders(wiring).items():
         interrupt = pin_of(HEADER, gpio)[0]
         found.append((HEADER, interrupt, to(f"INTA of {address:#x}")))

@@ -18,6 +18,7 @@ from splaut_bench.demo.programme import Programme
 from splaut_bench.panel.commands import HoldTrains, RefusedError, SendTrain
 from splaut_bench.rigs.virtual import VirtualRig
 from tests.commands import eventually, run
+from tests.fake_pwm import fake_pwm
 from tests.plays import ONE_TRAIN, make_play
 
 QUIET = {"expect": [{"at_s": 0, "barriers": "up"}]}
@@ -34,28 +35,27 @@ def advance(rig, ms, box=None):
 
 
 @pytest.fixture
-def box(tmp_path):
+def box(tmp_path, monkeypatch):
     """The bundled demo box, on mock pins and a make-believe PWM controller."""
     keys = load_wiring("demo-box").model_dump(exclude_unset=True) | {"factory": "mock"}
     for name, wire in keys["inputs"].items():
         wire["start"] = name.startswith(("odd.", "even."))
-    for servo in keys["servos"].values():
-        servo |= {"pwm": str(tmp_path), "up_us": 2000, "down_us": 1000}
-        (tmp_path / f"pwm{servo['channel']}").mkdir()
+    chip = fake_pwm(tmp_path, monkeypatch) / "pwmchip0"
     with Box(Wiring.model_validate(keys)) as box:
         yield box
-    assert (tmp_path / "pwm0/enable").read_text() == "0"
+    assert (chip / "pwm0/enable").read_text() == "0"
 
 
 def test_real_lamps_and_servos_follow_a_simulated_train(box, tmp_path):
+    chip = tmp_path / "class/pwmchip0"
     rig = VirtualRig(make_play(train=ONE_TRAIN))
     advance(rig, 3000, box)
-    assert (box.pins.outputs["bell"].value, (tmp_path / "pwm0/duty_cycle").read_text()) == (
+    assert (box.pins.outputs["bell"].value, (chip / "pwm0/duty_cycle").read_text()) == (
         0,
         "2000000",
     )
     advance(rig, 12_010, box)
-    assert (box.pins.outputs["bell"].value, (tmp_path / "pwm1/duty_cycle").read_text()) == (
+    assert (box.pins.outputs["bell"].value, (chip / "pwm1/duty_cycle").read_text()) == (
         1,
         "1500000",
     )
@@ -74,6 +74,28 @@ def test_a_real_button_sends_one_train_for_each_press(box):
     advance(rig, 3000, box)
     box.pins.drive_mock("train.right", True)
     assert [(order.track, order.from_side) for order in advance(rig, 1000, box)] == [("even", 1)]
+
+
+def test_the_box_reads_plain_sensors_as_the_firmware_does():
+    wire = {"line": 1, "inner_line": 2, "hold_s": 1, "active": "high", "pull": "up", "start": True}
+    inputs = {"odd.pc1": wire, "even.pc1": {"same_as": "odd.pc1"}}
+    with Box(Wiring(factory="mock", inputs=inputs)) as box:
+
+        def pedals_after(rig, *sensors):
+            for name in sensors:
+                for level in (False, True):
+                    box.pins.drive_mock(name, level)
+                    advance(rig, 100, box)
+            return [rig.world.plant.inputs[name] for name in inputs]
+
+        rig = VirtualRig(make_play(**QUIET))
+        advance(rig, 3000, box)
+        assert pedals_after(rig, "odd.pc1.inner", "odd.pc1") == [True, True]
+        advance(rig, 1100, box)
+        assert pedals_after(rig, "odd.pc1", "odd.pc1.inner") == [False, False]
+        rig = VirtualRig(make_play(**QUIET))
+        advance(rig, 2500, box)
+        assert pedals_after(rig) == [True, True]
 
 
 def test_a_missing_pwm_controller_is_named(tmp_path):

@@ -5,10 +5,12 @@ from contextlib import ExitStack
 from typing import Self
 
 from splaut.hardware.pins import Pins
+from splaut.hardware.pwm import open_servos
+from splaut.logic.timing import Clock
 from splaut.models.names import HEARTBEAT, TRAIN_BUTTONS
 from splaut.models.wiring import Wiring
 from splaut.runtime.loop import heartbeat
-from splaut_bench.demo.servos import PwmServo
+from splaut.stand_ins.sensors import Sensors
 from splaut_bench.panel.commands import Act, Command, SendTrain
 from splaut_bench.rigs.mock import MockRig
 
@@ -19,16 +21,14 @@ class Box:
     def __init__(self, wiring: Wiring) -> None:
         self._wiring = wiring
         self._levels: dict[str, bool] = {}
+        self._world: object = None
         self.touched = False
         """A real input changed in the last step."""
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
-            self.pins = stack.enter_context(Pins(self._wiring, self._wiring.inputs))
-            self._servos = {
-                name: stack.enter_context(PwmServo(name, servo))
-                for name, servo in self._wiring.servos.items()
-            }
+            self.pins = stack.enter_context(Pins(self._wiring, self._wiring.sensors))
+            self._servos = open_servos(self._wiring, stack)
             self._stack = stack.pop_all()
         return self
 
@@ -45,7 +45,10 @@ class Box:
         for name, servo in self._servos.items():
             servo.follow(plant.barriers[name].angle_deg)
 
-        before, self._levels = self._levels, self.pins.read()
+        if world is not self._world:  # its time starts again, so no hold may be carried over
+            self._world, self._sensors = world, Sensors(self._wiring, self._wiring.inputs)
+        before = self._levels
+        self._levels = self._sensors.read(Clock(world.now_ms), self.pins.read())
         self.touched = bool(before) and self._levels != before
         real = {name: level for name, level in self._levels.items() if name in plant.inputs}
         if self._wiring.factory == "mock":  # a mock line cannot follow a barrier or a lamp

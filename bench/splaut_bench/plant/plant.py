@@ -4,10 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from splaut.logic.timing import NEVER_MS
+from splaut.logic.timing import NEVER_MS, Clock
 from splaut.models.names import AM_CONTACTS, BARRIERS, DETECTOR_OF, JP_CONTACTS
 from splaut.stand_ins.barrier import UPRIGHT_DEG, Barrier, heading_of
 from splaut_bench.plant.fail_safe import FailSafe
+from splaut_bench.plant.plain_sensors import PlainSensors
 from splaut_bench.plant.schedule import Change, Run, Schedule
 from splaut_bench.plant.station import StationPlant
 from splaut_bench.scenarios.handles import HandleLock
@@ -38,7 +39,7 @@ class Plant:
         inputs, outputs = signals_of(design, station)
         reset = scenario.start == "reset"
         self.start_ms = -prelude_ms if reset else 0
-        self.schedule = Schedule(site, scenario.plant.damper_s)
+        self.schedule = Schedule(site, scenario.plant)
         for change in reset_by_attendant(prelude_ms) if reset else ():
             self.schedule.add(change)
         for journey in play.journeys:
@@ -75,7 +76,9 @@ class Plant:
         self._now_ms = self.start_ms
         self._circuit = FailSafe(outputs)
         self._driven: Mapping[str, bool] = {}
-        self._contact_due_ms = self._hb_due_ms = NEVER_MS
+        self._contact_due_ms = self._hb_due_ms = self._hold_due_ms = NEVER_MS
+        plain = scenario.plant.sensors != "pedals"
+        self._plain = PlainSensors(design, play.wiring) if plain else None
         self._moving: list[Barrier] = []
         self._stuck: dict[str, bool] = {}
         self._current: dict[str, bool] = {}
@@ -95,7 +98,7 @@ class Plant:
 
     @property
     def next_ms(self) -> int:
-        return min(self.schedule.next_ms, self._contact_due_ms, self._hb_due_ms)
+        return min(self.schedule.next_ms, self._contact_due_ms, self._hb_due_ms, self._hold_due_ms)
 
     def advance(self, now_ms: int) -> list[Change]:
         """Move on to this time, and give what happened."""
@@ -111,9 +114,12 @@ class Plant:
                 self._apply(change)
         if now_ms >= self._hb_due_ms or (changes and any(c.what not in OF_TRAINS for c in changes)):
             self._sense_conditions()
-        for change in changes:
-            if change.what == "on":
-                self._set_inputs(self._contacts(change.on))
+        if self._plain:
+            self._set_inputs(self._read_plain(self._plain))
+        else:
+            for change in changes:
+                if change.what == "on":
+                    self._set_inputs(self._contacts(change.on))
         if now_ms >= self._contact_due_ms:
             self._move_barriers()
         return changes
@@ -180,9 +186,17 @@ class Plant:
             if self.active[condition] <= 0:
                 del self.active[condition]
 
+    def _at_rest(self, detector: str) -> bool:
+        return not self.has("on", detector) or self.has("lose-shunt", detector)
+
     def _contacts(self, detector: str) -> dict[str, bool]:
-        at_rest = not self.has("on", detector) or self.has("lose-shunt", detector)
-        return dict.fromkeys(self._contacts_of[detector], at_rest)
+        return dict.fromkeys(self._contacts_of[detector], self._at_rest(detector))
+
+    def _read_plain(self, sensors: PlainSensors) -> dict[str, bool]:
+        clock = Clock(self._now_ms)
+        levels = sensors.read(clock, self._at_rest)
+        self._hold_due_ms = clock.next_ms
+        return levels
 
     def _follow_faults(self) -> None:
         circuit = self._circuit
@@ -211,6 +225,8 @@ class Plant:
         sensed = {name: name in made for name in JP_CONTACTS + AM_CONTACTS}
         for detector in self._contacts_of:
             sensed |= self._contacts(detector)
+        if self._plain:
+            sensed |= self._read_plain(self._plain)
         sensed |= {
             **self._railway_signals,
             **{f"{on}.signal_not_asked": False for do, on in self.active if do == "ask-signal"},

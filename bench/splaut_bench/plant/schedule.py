@@ -5,12 +5,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
+from math import copysign
 from typing import NamedTuple
 
 from splaut.logic.timing import NEVER_MS
 from splaut.models.site import Site
+from splaut.models.wiring import INNER
 from splaut_bench.scenarios.journey import Journey, Span
 from splaut_bench.scenarios.parts import Event
+from splaut_bench.scenarios.scenario import PlantSettings
 
 PRESS_MS = 300
 
@@ -35,7 +38,7 @@ class Change(NamedTuple):
     run: Run | None = None
 
 
-def journey_changes(journey: Journey, site: Site, damper_s: float) -> list[Change]:
+def journey_changes(journey: Journey, site: Site, plant: PlantSettings) -> list[Change]:
     train, layout = journey.train, journey.layout
     changes = []
 
@@ -49,8 +52,15 @@ def journey_changes(journey: Journey, site: Site, damper_s: float) -> list[Chang
     appears = f"appears on {train.track} from side {train.from_side}: {coming}"
     add("near", train.track, [(0, journey.end_s)], appears, "has gone")
     add("road", train.track, journey.over(*layout.road_m), "reaches the road", "clears the road")
-    for pedal in layout.pedals_m:
-        add("on", f"{train.track}.{pedal}", journey.working(pedal, damper_s), f"works {pedal}")
+    for pedal, at_m in layout.pedals_m.items():
+        name = f"{train.track}.{pedal}"
+        if plant.sensors == "pedals":
+            add("on", name, journey.working(pedal, plant.damper_s), f"works {pedal}")
+            continue
+        one_ms_s = site.scale.time / 1000  # so that no pulse is rounded away
+        add("on", name, journey.seen(at_m, plant.sensors, one_ms_s), f"works {pedal}")
+        inner_m = at_m - copysign(plant.inner_m, at_m)
+        add("on", name + INNER, journey.seen(inner_m, plant.sensors, one_ms_s), "")
     for circuit, ends_m in layout.circuits_m.items():
         add("on", f"{train.track}.{circuit}", journey.over(*ends_m), f"enters {circuit}")
     for leg in journey.legs[1:]:
@@ -63,8 +73,8 @@ def journey_changes(journey: Journey, site: Site, damper_s: float) -> list[Chang
 class Schedule:
     """A series is unfolded one repeat at a time, so memory does not grow with the duration."""
 
-    def __init__(self, site: Site, damper_s: float) -> None:
-        self._site, self._damper_s = site, damper_s
+    def __init__(self, site: Site, plant: PlantSettings) -> None:
+        self._site, self._plant = site, plant
         self._heap: list[tuple[int, int, Change | Callable[[], None]]] = []
         self._order = count()
         self._train_numbers = count(1)
@@ -77,7 +87,7 @@ class Schedule:
         heapq.heappush(self._heap, (change.at_ms, next(self._order), change))
 
     def add_trains(self, journey: Journey) -> None:
-        changes = journey_changes(journey, self._site, self._damper_s)
+        changes = journey_changes(journey, self._site, self._plant)
         for_each = (
             self._site.scaled_ms(journey.train.time_s(n)) for n in range(journey.train.count)
         )
@@ -94,7 +104,7 @@ class Schedule:
         self._keep(lambda item: not isinstance(item, Change) or item.run is not run)
         new = [
             change._replace(at_ms=run.start_ms + change.at_ms, run=run)
-            for change in journey_changes(journey, self._site, self._damper_s)
+            for change in journey_changes(journey, self._site, self._plant)
             if run.start_ms + change.at_ms > now_ms
         ]
         # Rounding may put an edge of this very moment on the other side of now.

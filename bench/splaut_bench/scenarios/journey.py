@@ -15,6 +15,7 @@ from splaut_bench.scenarios.parts import Train
 RUN_IN_M = 20
 BOGIE_M, BETWEEN_VEHICLES_M = 2.5, 4.9
 HALF_TREAD_M = 0.15
+MAGNET_REACH_M = 0.5
 ROUNDING_M = 1e-6
 
 Span = tuple[float, float]
@@ -55,6 +56,15 @@ def merged(spans: Iterable[Span]) -> list[Span]:
         else:
             joined.append((first_s, last_s))
     return joined
+
+
+def _passing(legs: list[Leg], places_m: list[float], reach_m: float, after_s: float) -> list[Span]:
+    return merged(
+        (span[0], span[1] + after_s)
+        for at_m in places_m
+        for leg in legs
+        if (span := leg.within(at_m - reach_m, at_m + reach_m))
+    )
 
 
 class Journey:
@@ -99,12 +109,20 @@ class Journey:
         at_m = self.sign * self.layout.pedals_m[pedal]
         # Only a wheel that runs towards the road works a Forfex pedal.
         legs = [leg for leg in self.legs if pedal.startswith("pl") or leg.heading * at_m < 0]
-        return merged(
-            (span[0], span[1] + damper_s)
-            for axle_m in axles_m(self.train.length_m, self.train.axle_gap_m)
-            for leg in legs
-            if (span := leg.within(at_m + axle_m - HALF_TREAD_M, at_m + axle_m + HALF_TREAD_M))
-        )
+        return _passing(legs, self._at_axles(at_m), HALF_TREAD_M, damper_s)
+
+    def seen(self, place_m: float, sensors: str, least_s: float) -> list[Span]:
+        """When a plain sensor there sees the train, whichever way it runs."""
+        at_m = self.sign * place_m
+        if sensors == "wheels":
+            return _passing(self.legs, self._at_axles(at_m), HALF_TREAD_M, least_s)
+        if sensors == "magnet":
+            return _passing(self.legs, [at_m], MAGNET_REACH_M, least_s)
+        return self.over(place_m)
+
+    def _at_axles(self, at_m: float) -> list[float]:
+        """Where the nose is as each axle passes this place."""
+        return [at_m + axle_m for axle_m in axles_m(self.train.length_m, self.train.axle_gap_m)]
 
     def at_marks(self, more_m: Iterable[float]) -> dict[float, Span]:
         """The first and last moments that it covers each pedal or joint, and these places."""

@@ -11,10 +11,11 @@ from splaut.files.loader import load
 from splaut.files.mistakes import InputError, choose
 from splaut.files.model import Model, Text
 from splaut.files.visible import Lines, visible
-from splaut.loading import load_joined, load_site_beside
+from splaut.loading import load_joined, load_site_beside, load_wiring
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
+from splaut.models.wiring import Wiring
 from splaut_bench.scenarios import names
 from splaut_bench.scenarios.handles import HandleLock
 from splaut_bench.scenarios.journey import Journey, closest_trains
@@ -43,6 +44,7 @@ class Context:
     design: Design | None = None
     station: Station | None = None
     joined_site: Site | None = None
+    wiring: Wiring | None = None
     unmet: tuple[str, ...] = ()
     journeys: list[Journey] = field(default_factory=list)
 
@@ -62,6 +64,23 @@ class PlantSettings(Model):
     damper_s: float = Field(6, ge=0.05, le=15, description="A pedal stays worked after each wheel")
     barrier_rise_s: float = Field(10, ge=1, le=60, description="From flat to upright")
     barrier_fall_s: float = Field(10, ge=1, le=60, description="From upright to flat")
+    sensors: Literal["pedals", "wheels", "body", "magnet"] = Field(
+        "pedals", description="Real pedals, or what plain sensors in their places see"
+    )
+    wiring: str | None = Field(
+        None, description="Reads the plain sensors: a bundled wiring, or a path from this file"
+    )
+    inner_m: float = Field(
+        10, ge=1, le=100, description="How much nearer the road the sensor of an inner_line lies"
+    )
+
+    @model_validator(mode="after")
+    def _pedals_or_plain_sensors(self) -> Self:
+        if self.sensors == "pedals" and self.model_fields_set & {"wiring", "inner_m"}:
+            raise ValueError('wiring and inner_m need sensors = "wheels", "body" or "magnet"')
+        if self.sensors != "pedals" and "damper_s" in self.model_fields_set:
+            raise ValueError("plain sensors have no damper_s; give them hold_s in a wiring")
+        return self
 
 
 class Scenario(Model):
@@ -135,6 +154,22 @@ class Scenario(Model):
             context.design, context.unmet = None, tuple(unmet)
         return needs
 
+    @field_validator("plant")
+    @classmethod
+    def _load_wiring(cls, plant: PlantSettings, info: ValidationInfo) -> PlantSettings:
+        design, context = design_in(info), info.context
+        if plant.wiring is None or not (design and context):
+            return plant
+        try:
+            path = bundled.find(plant.wiring, bundled.WIRINGS, context.folder)
+            context.wiring = wiring = load_wiring(path, design.detectors)
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        # The judge gives the road a damper's time to reopen, and here a hold does that job.
+        holds_s = [wiring.sensors[name].hold_s for name in wiring.sensors_for(design.detectors)]
+        damper_s = max(holds_s, default=0) * design.site.scale.time
+        return plant.model_copy(update={"damper_s": damper_s})
+
     @field_validator("train")
     @classmethod
     def _trains_never_meet(cls, trains: list[Train], info: ValidationInfo) -> list[Train]:
@@ -204,6 +239,8 @@ class Play(NamedTuple):
     station: Station | None
     journeys: list[Journey]
     """One for each of the scenario's train tables."""
+    wiring: Wiring | None = None
+    """What reads the plant's plain sensors."""
 
     @property
     def site(self) -> Site:
@@ -229,4 +266,4 @@ def play_of(keys: dict[str, Any], site: Site | None) -> Play:
 def _play(name: str, scenario: Scenario, context: Context) -> Play:
     if context.design is None:
         raise UnsuitedError(f"it needs {', '.join(context.unmet)}")
-    return Play(name, scenario, context.design, context.station, context.journeys)
+    return Play(name, scenario, context.design, context.station, context.journeys, context.wiring)

@@ -16,6 +16,7 @@ from splaut.commissioning.dead_ends import dead_ends
 from splaut.commissioning.line_checks import Problem, on_paper, on_this_machine
 from splaut.commissioning.port_checks import is_header_uart, port_problems
 from splaut.commissioning.safe import make_safe
+from splaut.commissioning.servo_checks import servo_problems
 from splaut.commissioning.switchboard import OFF, Switchboard
 from splaut.design import conditions, rules
 from splaut.design.design import design_of
@@ -63,6 +64,7 @@ def check(
     notes = list(wiring_notices(wiring, inputs, outputs)) if config else []
     if wiring.factory != "mock":
         problems += [*on_paper(wiring, is_header_uart(url or "")), *on_this_machine(wiring)]
+    problems += servo_problems(wiring)
     if url is None:
         notes.append("no --port was given, so none was checked")
     else:

@@ -38,6 +38,7 @@ from splaut.runtime.lockstep import serve
 from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
 from splaut.runtime.notices import site_notices
 from splaut.runtime.outlet import log_outlet
+from splaut.runtime.servos import servos_following
 from splaut.runtime.window import window_on
 from splaut.stand_ins.feed import InputFeed
 from splaut.station.controller import StationCircuits
@@ -104,6 +105,9 @@ def run_on_pins(
             recorder = Recorder(record, config, outlet.log, limit_mb=record_mb)
             watchers.append(stack.enter_context(recorder))
         with hardware(node, wiring, port, outlet.log) as pins, Systemd() as systemd:
+            # After the pins, which a second firmware fails to claim. They are also made safe first.
+            if isinstance(config, Site):
+                watchers.append(stack.enter_context(servos_following(wiring, feed.barriers)))
             watchers += [*window, systemd]
             run_loop(node, pins, port, watchers, stop, wiring.late_scan_ms, feed=feed)
         outlet.log(f"stopped by {stop.reason}; all outputs are de-energised")

@@ -56,22 +56,27 @@ _CHIP = Field(
 )
 
 
+def _line_number(line: Any) -> Any:
+    """The number in a name such as "GPIO17". Anything else is left for its field to judge."""
+    if not isinstance(line, str):
+        return line
+    if pin := re.fullmatch(r"(?i)(?:GPIO|BCM)[ _]?(\d{1,9})", line.strip()):
+        return int(pin[1])
+    if line[:1].isalpha():
+        raise ValueError(LINE_ADVICE)
+    return line
+
+
 class _OnChip(Model):
     chip: Text = _CHIP
 
     @field_validator("line", "inner_line", mode="before", check_fields=False)
     @classmethod
     def _number_of_header_pin(cls, line: Any, info: ValidationInfo) -> Any:
-        pin = isinstance(line, str) and re.fullmatch(
-            r"(?i)(?:GPIO|BCM)[ _]?(\d{1,9})", line.strip()
-        )
-        if not pin:
-            if isinstance(line, str) and line[:1].isalpha():
-                raise ValueError(LINE_ADVICE)
-            return line
-        if info.data.get("chip", HEADER) not in (HEADER, *HEADER_LABELS):
+        number = _line_number(line)
+        if number is not line and info.data.get("chip", HEADER) not in (HEADER, *HEADER_LABELS):
             raise ValueError("that names a pin of the header; write this chip's own line number")
-        return int(pin[1])
+        return number
 
 
 class Output(_OnChip):
@@ -123,10 +128,26 @@ class Input(_OnChip):
 
 
 class Servo(Model):
-    pwm: Text = Field("/sys/class/pwm/pwmchip0", description="The kernel's PWM controller")
-    channel: int = Field(ge=0, le=63, description="Its channel")
+    gpio: int | None = Field(None, ge=0, le=MAX_LINE, description="BCM GPIO 12, 13, 18 or 19")
+    pwm: Text = Field("/sys/class/pwm/pwmchip0", description="With channel: the PWM controller")
+    channel: int | None = Field(
+        None, ge=0, le=63, description="In place of gpio: the controller's channel"
+    )
     up_us: int = Field(ge=400, le=2600, description="The pulse that holds the barrier upright")
     down_us: int = Field(ge=400, le=2600, description="The pulse that holds it flat")
+
+    @field_validator("gpio", mode="before")
+    @classmethod
+    def _number_of_header_pin(cls, gpio: Any) -> Any:
+        return _line_number(gpio)
+
+    @model_validator(mode="after")
+    def _gpio_or_channel(self) -> Self:
+        if self.gpio is None and self.channel is None:
+            raise ValueError("add gpio, such as gpio = 18")
+        if self.gpio is not None and self.model_fields_set & {"pwm", "channel"}:
+            raise ValueError("gpio finds the controller and channel; leave out pwm and channel")
+        return self
 
 
 class Tester(Model):
@@ -160,7 +181,7 @@ class Wiring(Model):
     inputs: dict[Signal, Input] = Field({}, description="One entry for each input signal")
     outputs: dict[Signal, Output] = Field({}, description="One entry for each wired output")
     servos: dict[BarrierName, Servo] = Field(
-        {}, description="On a demo box: a hobby servo for barrier a or b"
+        {}, description="A hobby servo that follows barrier a or b"
     )
 
     @field_validator("inputs", "outputs", mode="before")

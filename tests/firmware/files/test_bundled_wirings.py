@@ -1,9 +1,11 @@
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
 from splaut import load_site
+from splaut.commissioning.dead_ends import dead_ends
 from splaut.commissioning.line_checks import on_paper
 from splaut.crossing.controller import Crossing
 from splaut.design.design import design_of
@@ -12,9 +14,10 @@ from splaut.loading import load_wiring
 from splaut.models import bundled
 from splaut.models.names import POST_INPUTS, TRAIN_BUTTONS, post_outputs
 from splaut.models.wiring import HEADER
+from splaut.stand_ins.feed import InputFeed
 from splaut_bench.rigs.choice import InProcess
 from splaut_bench.rigs.real_pins import RealPins
-from tests.manual_rigs import JUMPERS, SERVO_GPIOS, expanders
+from tests.manual_rigs import expanders
 
 REAL = [name for name in bundled.names_in(bundled.WIRINGS) if name not in ("mock", "desk")]
 SITES = bundled.names_in(bundled.SITES)
@@ -29,9 +32,24 @@ def test_no_error_or_warning_on_paper_with_the_uart_in_use(name):
     assert list(on_paper(load_wiring(name), uses_header_uart=True)) == []
 
 
-@pytest.mark.parametrize("name", ["starter", "under-test"])
-def test_the_header_rigs_have_exactly_the_inputs_of_single_pedal(name):
-    assert set(load_wiring(name).inputs) == set(design_of(load_site("single-pedal")).inputs)
+def test_the_rig_under_test_has_exactly_the_inputs_of_single_pedal():
+    assert set(load_wiring("under-test").inputs) == set(design_of(load_site("single-pedal")).inputs)
+
+
+@pytest.mark.parametrize("name", ["starter", "model-railway"])
+def test_the_rigs_with_stand_ins_suit_single_pedal(name):
+    design = design_of(load_site("single-pedal"))
+    wiring = load_wiring(name, design.inputs)
+    assert wiring.inputs.keys() <= set(design.inputs)
+    assert list(dead_ends(design, wiring)) == []
+
+
+def test_a_starter_built_with_jumpers_still_works():
+    """No pin has moved, and no output drives a pin that a jumper feeds."""
+    released = load_wiring(Path(__file__).parents[2] / "release/52c0ff0/wiring/starter.toml")
+    starter = load_wiring("starter")
+    assert starter.inputs.items() <= released.inputs.items()
+    assert starter.outputs == released.outputs
 
 
 @pytest.mark.parametrize("site", SITES)
@@ -63,8 +81,8 @@ def test_the_demo_box_suits_double_pedal_and_leaves_the_servos_their_pins():
     wiring, site = load_wiring("demo-box"), load_site("double-pedal")
     assert wiring.inputs.keys() <= {*design_of(site).inputs, *TRAIN_BUTTONS}
     assert wiring.outputs.keys() <= {*design_of(site).outputs, *post_outputs("A")}
-    assert {name: servo.channel for name, servo in wiring.servos.items()} == {"a": 0, "b": 1}
-    assert header_lines(wiring).isdisjoint(SERVO_GPIOS)
+    assert {name: servo.gpio for name, servo in wiring.servos.items()} == {"a": 18, "b": 19}
+    assert header_lines(wiring).isdisjoint({18, 19})
 
 
 def test_the_two_sides_of_the_loop_mirror_each_other():
@@ -88,10 +106,10 @@ def test_the_tester_has_every_wire_that_the_pedal_suite_asks_for(tmp_path, monke
 
 
 class Breadboard:
-    """The starter on mock pins, with the buttons and jumpers of its drawing."""
+    """The starter on mock pins, with the buttons of its drawing."""
 
-    def __init__(self, pins, crossing):
-        self.pins, self.crossing = pins, crossing
+    def __init__(self, pins, crossing, feed):
+        self.pins, self.crossing, self.feed = pins, crossing, feed
         self.now_ms, self.grounded = 0, {"jp.unattended"}
         self.states, self.alarms = [], set()
 
@@ -103,11 +121,10 @@ class Breadboard:
         for _ in range(ms // 10):
             self.now_ms += 10
             for name, device in self.pins.inputs.items():
-                source = JUMPERS.get(name, name)
-                pulled_up = device.pin.pull == "up" and source not in self.grounded
-                high = source in self.lit if source in self.pins.outputs else pulled_up
+                high = device.pin.pull == "up" and name not in self.grounded
                 (device.pin.drive_high if high else device.pin.drive_low)()
-            scan = self.crossing.scan(self.now_ms, self.pins.read())
+            inputs = self.feed.read(self.now_ms, self.pins.read())
+            scan = self.feed.follow(self.crossing.scan(self.now_ms, inputs))
             self.pins.write(scan.outputs)
             self.alarms |= {alarm.code for alarm in scan.alarms}
             if self.states[-1:] != [scan.state]:
@@ -129,13 +146,15 @@ def starter():
     """Reset as its page says."""
     crossing = Crossing(load_site("single-pedal"))
     wiring = load_wiring("starter").model_copy(update={"factory": "mock"})
-    with Pins(wiring, crossing.inputs) as pins:
-        board = Breadboard(pins, crossing)
+    feed = InputFeed(wiring, crossing.inputs, load_site("single-pedal"))
+    with Pins(wiring, feed.sensors) as pins:
+        board = Breadboard(pins, crossing, feed)
         board.wait(20_000)
         assert (board.states[-1], board.alarms) == ("closed", {"start_lock"})
         board.turn("jp.attended")
         board.press("reset")
         board.turn("jp.unattended")
+        board.wait(11_000)
         board.states, board.alarms = [], set()
         yield board
 
@@ -156,8 +175,8 @@ def test_the_starter_opens_after_a_reset_and_passes_a_train_with_no_alarm(starte
     assert (starter.lit, starter.alarms) == (at_rest, set())
 
 
-def test_the_starter_raises_an_alarm_without_a_lamp_jumper(starter, monkeypatch):
-    monkeypatch.delitem(JUMPERS, "a.lamps")
+def test_the_starter_raises_an_alarm_when_a_lamp_sensor_is_set_false(starter):
+    starter.feed.set("a.lamps", False)
     starter.press("main.pc1")
     starter.wait(3000)
     assert "All_a" not in starter.lit

@@ -1,0 +1,36 @@
+"""Plain sensors in place of the pedals, read through a wiring as the firmware reads them."""
+
+from collections.abc import Callable
+
+from splaut.design.design import Design
+from splaut.logic.timing import Clock
+from splaut.models.names import DETECTOR_OF
+from splaut.models.wiring import INNER, Wiring
+from splaut.stand_ins.parts import Parts
+from splaut.stand_ins.sensors import Sensors
+
+
+def place_of(sensor: str) -> str:
+    """The pedal or circuit where a sensor lies, or the place of its inner sensor."""
+    track, _, contact = sensor.removesuffix(INNER).partition(".")
+    return f"{track}.{DETECTOR_OF.get(contact, contact)}" + INNER * sensor.endswith(INNER)
+
+
+class PlainSensors:
+    def __init__(self, design: Design, wiring: Wiring | None) -> None:
+        """With no wiring, each contact is a bare sensor."""
+        contacts = design.detectors
+        names = wiring.sensors_for(contacts) if wiring else contacts
+        self._places = {name: place_of(name) for name in names}
+        wires = wiring.sensors.items() if wiring else ()
+        self._fixed = {name: wire.fixed for name, wire in wires if wire.fixed is not None}
+        self._sensors = Sensors(wiring, contacts) if wiring else None
+        self._parts = Parts(
+            tuple(n for n in contacts if wiring and wiring.stands_in(n)), contacts, 1
+        )
+
+    def read(self, clock: Clock, at_rest: Callable[[str], bool]) -> dict[str, bool]:
+        levels = {name: at_rest(place) for name, place in self._places.items()}
+        if self._sensors is None:
+            return levels
+        return self._parts.read(clock, self._sensors.read(clock, levels | self._fixed))

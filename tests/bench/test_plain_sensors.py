@@ -1,0 +1,131 @@
+"""Reed, Hall and infrared sensors: their wiring keys, and the recipe in the simulator."""
+
+import pytest
+
+from splaut import InputError, load_site
+from splaut.commissioning.switchboard import Switchboard
+from splaut.hardware.pins import Pins
+from splaut.loading import load_wiring
+from splaut.logic.timing import Clock
+from splaut.models import bundled
+from splaut.stand_ins.sensors import Sensors
+from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.scenario import load_play, play_of
+
+EXAMPLES = bundled.HW_CONFIG / "examples"
+LINE = 'line = 4, active = "high", pull = "up"'
+PC1 = ("main.pc1", "main.pc1_check")
+
+
+def worked_ms(outer_ms, inner_ms):
+    """When the recipe's Pc1 and its check contact read false, given when each sensor is worked."""
+    sensors, worked = Sensors(load_wiring("model-railway"), PC1), []
+    for ms in range(0, 30_000, 500):
+        pins = {"main.pc1": ms not in outer_ms, "main.pc1.inner": ms not in inner_ms}
+        pedal, check = sensors.read(Clock(ms), pins).values()
+        assert pedal == check
+        worked += [ms] * (not pedal)
+    return worked
+
+
+@pytest.mark.parametrize(
+    ("outer_ms", "inner_ms", "expected_ms"),
+    [
+        ([1000], [], range(1000, 9500, 500)),
+        ([1000], [2000], range(1000, 10_500, 500)),
+        ([1000], [1000], range(1000, 9500, 500)),
+        ([2000], [1000], []),
+        ([2000, 11_000], [1000], range(11_000, 19_500, 500)),
+        ([2000, 10_000], [1000], []),
+    ],
+    ids=["held", "coming", "in doubt", "leaving", "after the hold", "hidden by the hold"],
+)
+def test_two_sensors_make_a_directional_pedal(outer_ms, inner_ms, expected_ms):
+    assert worked_ms(outer_ms, inner_ms) == list(expected_ms)
+
+
+@pytest.mark.parametrize(
+    ("entry", "words"),
+    [
+        (f"{LINE}, inner_line = 5", "add hold_s"),
+        (f"{LINE}, inner_line = 4, hold_s = 1", "main.pc1 and main.pc1.inner: all on line 4"),
+        (f"{LINE}, hold_s = 61", "hold_s.*60"),
+        ("fixed = true, hold_s = 1", "a fixed input takes no other key"),
+        ('same_as = "main.pl1", hold_s = 1', "same_as takes no other key"),
+        ('same_as = "main.pl2"', "must name an input with a line.*main.pl1"),
+        ('same_as = "main.pc1"', "must name an input with a line"),
+        (LINE.replace("4", "9"), "make one follow another with same_as"),
+    ],
+)
+def test_a_mistake_in_a_sensors_keys_is_named(tmp_path, entry, words):
+    other = LINE.replace("4", "9")
+    (tmp_path / "w.toml").write_text(f"[inputs]\nmain.pl1 = {{{other}}}\nmain.pc1 = {{{entry}}}")
+    with pytest.raises(InputError, match=words):
+        load_wiring(tmp_path / "w.toml")
+
+
+def test_pins_shows_each_sensor_by_itself_with_no_hold():
+    wiring, said = load_wiring("model-railway").model_copy(update={"factory": "mock"}), []
+    board = Switchboard(wiring, said.append)
+    with Pins(wiring, board.inputs) as pins:
+        board.step(0, pins.read(), b"")
+        said.clear()
+        pins.drive_mock("main.pc1.inner", True)
+        board.step(1, pins.read(), b"")
+    assert [" ".join(line.split()) for line in said] == [
+        "input main.pc1.inner true line 17 of header is high"
+    ]
+
+
+def failures(play):
+    return [failure.check for failure in VirtualRig(play).run().failures]
+
+
+def recipe(sensors, *trains, site="single-pedal", wiring="model-railway"):
+    keys = {"plant": {"sensors": sensors, "wiring": wiring}, "train": list(trains)}
+    return play_of(keys | {"closures": len(trains)}, load_site(site))
+
+
+@pytest.mark.parametrize(
+    ("name", "checks"),
+    [("bare-sensors", ["P5", "expect"]), ("paired-sensors", []), ("one-magnet", ["P1"])],
+)
+def test_each_example_ends_as_it_says(name, checks):
+    assert failures(load_play(EXAMPLES / f"{name}.toml")) == checks
+
+
+@pytest.mark.parametrize("speed_kmh", [20, 120])
+@pytest.mark.parametrize(("sensors", "length_m"), [("wheels", 600), ("body", 600), ("magnet", 50)])
+def test_the_recipe_passes_trains_from_both_sides(sensors, length_m, speed_kmh):
+    train = {"speed_kmh": speed_kmh, "length_m": length_m}
+    assert failures(recipe(sensors, train, train | {"at_s": 700, "from_side": 2})) == []
+
+
+@pytest.mark.parametrize(("sensors", "checks"), [("body", []), ("magnet", ["P1"])])
+def test_one_magnet_cannot_see_a_train_that_stands_on_the_road(sensors, checks):
+    train = {"speed_kmh": 80, "length_m": 100, "moves": [{"at_m": 50, "wait_s": 60}]}
+    assert failures(recipe(sensors, train)) == checks
+
+
+def test_a_long_hold_and_a_stand_in_check_contact_work_in_a_scenario(tmp_path):
+    lines = (bundled.WIRINGS / "model-railway.toml").read_text().splitlines()
+    text = "\n".join(line for line in lines if "same_as" not in line)
+    text = text.replace('"supplies"', '"detectors"').replace("hold_s = 6", "hold_s = 40")
+    (tmp_path / "w.toml").write_text(text)
+    train = {"speed_kmh": 40, "length_m": 400}
+    assert failures(recipe("magnet", train, wiring=str(tmp_path / "w.toml"))) == []
+
+
+@pytest.mark.parametrize(
+    ("plant", "words"),
+    [
+        ('wiring = "model-railway"', "need sensors ="),
+        ('sensors = "body", damper_s = 3', "give them hold_s"),
+        ('sensors = "body", wiring = "model-railway"', "odd.pc1: missing"),
+        ('sensors = "body", wiring = "mine.toml"', "no such file"),
+    ],
+)
+def test_a_mistake_in_the_plants_sensors_is_named(tmp_path, plant, words):
+    (tmp_path / "s.toml").write_text(f"plant = {{ {plant} }}\n[[train]]\nspeed_kmh = 80")
+    with pytest.raises(InputError, match=words):
+        load_play(tmp_path / "s.toml")
