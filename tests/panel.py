@@ -43,9 +43,13 @@ class Panel:
         raise AssertionError("it never happened")
 
 
-@contextmanager
 def running_demo(*args):
-    with Running("splaut-bench", "demo", "--http-port", 0, *args) as demo:
+    return serving("demo", *args)
+
+
+@contextmanager
+def serving(command, *args):
+    with Running("splaut-bench", command, "--http-port", 0, *args) as demo:
         panel = Panel(int(demo.until("The panel is at").split(":")[-1].partition("/")[0]))
         panel.demo = demo
         yield panel

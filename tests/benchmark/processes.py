@@ -1,5 +1,6 @@
 """Whole commands: their time, memory and idle cost."""
 
+import os
 import resource
 import subprocess
 import time
@@ -77,13 +78,27 @@ def simulation():
 
 
 def idle_firmware():
+    yield from map(_idle_on, ("mock", "desk"))
+
+
+def _idle_on(wiring):
     """Locked after its start, so flashing; and polled ten times a second."""
     site = bundled.SITES / "double-pedal.toml"
-    with NullModem() as line, Running("splaut", "post", "--port", line.ports[1]) as post:
+    with (
+        NullModem() as line,
+        Running(
+            "splaut",
+            "post",
+            "--port",
+            line.ports[1],
+            "--socket",
+            os.environ["SPLAUT_SOCKET"] + ".post",
+        ) as post,
+    ):
         post.until("no line")
         started_s = time.perf_counter()
         with Running(
-            "splaut", "run", site, "--wiring", "mock", "--port", line.ports[0]
+            "splaut", "run", site, "--wiring", wiring, "--port", line.ports[0]
         ) as crossing:
             crossing.until("MOCK PINS")  # said once the pins are claimed
             safe_s, pid = time.perf_counter() - started_s, crossing.process.pid
@@ -92,4 +107,4 @@ def idle_firmware():
             time.sleep(IDLE_S)
             share, memory_mb = (_cpu_s(pid) - before_s) / IDLE_S, _status_mb(pid, "VmHWM")
     figures = f"{share:.2%} of a core, {memory_mb:.0f} MB; safe outputs after {safe_s:.2f} s"
-    yield "Idle firmware", figures, share < 0.02 and memory_mb < 50 and safe_s < 1
+    return f"Idle firmware on {wiring}", figures, share < 0.02 and memory_mb < 50 and safe_s < 1

@@ -84,13 +84,14 @@ def measure():
             panel.wait()
         latency, timing = _errors_ms(json.loads(Path(folder, "edges.json").read_text()))
 
-    def row(name, values):
-        ours, theirs = (
-            (median(v), quantiles(v, n=100, method="inclusive")[98]) for v in (values, bare)
-        )
-        figures = "median {:.2f}, p99 {:.2f} ms; bare {:.2f}, {:.2f} ms".format(*ours, *theirs)
-        ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
-        return name, f"{figures}; ratios {ratios[0]:.1f} and {ratios[1]:.1f}", max(ratios) <= 3
+    yield against_bare("Pedal to lamp, less the filter", latency, bare, 3)
+    yield against_bare("Pre-warning and flash error", timing, bare, 3)
 
-    yield row("Pedal to lamp, less the filter", latency)
-    yield row("Pre-warning and flash error", timing)
+
+def against_bare(name, values, bare, max_ratio):
+    ours, theirs = (
+        (median(v), quantiles(v, n=100, method="inclusive")[98]) for v in (values, bare)
+    )
+    figures = "median {:.2f}, p99 {:.2f} ms; bare {:.2f}, {:.2f} ms".format(*ours, *theirs)
+    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
+    return name, f"{figures}; ratios {ratios[0]:.1f} and {ratios[1]:.1f}", max(ratios) <= max_ratio

@@ -3,16 +3,20 @@
 import argparse
 import os
 import platform
+from tempfile import TemporaryDirectory
 
-from tests.benchmark import processes, real_time, virtual_time
+from tests.benchmark import processes, real_time, virtual_time, watched
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="some of: latency drift link day idle soak")
+    parser.add_argument(
+        "parts", nargs="*", help="some of: latency watched drift link day idle soak"
+    )
     options = parser.parse_args()
     parts = {
         "latency": real_time.measure,
+        "watched": watched.measure,
         "drift": virtual_time.drift,
         "link": virtual_time.alarm_delay,
         "day": processes.simulation,
@@ -32,4 +36,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with TemporaryDirectory() as folder:
+        os.environ["SPLAUT_SOCKET"] = f"{folder}/socket"  # never the user's own firmware
+        main()

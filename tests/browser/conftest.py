@@ -10,6 +10,7 @@ from tests.commands import PATIENCE_S
 from tests.panel import running_demo
 
 QUIET = "background-networking", "component-update", "sync", "quic"
+QUIET_FLAGS = [f"--disable-{feature}" for feature in QUIET]
 
 expect.set_options(timeout=PATIENCE_S * 1000)
 
@@ -19,8 +20,7 @@ def browser():
     chromium = shutil.which("chromium")
     assert chromium, "these tests need chromium on PATH"
     with sync_playwright() as playwright:
-        flags = [f"--disable-{feature}" for feature in QUIET]
-        yield playwright.chromium.launch(executable_path=chromium, args=flags)
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET_FLAGS)
 
 
 @pytest.fixture(scope="session")
@@ -42,7 +42,9 @@ def visit(browser):
 
     with ExitStack() as contexts:
 
-        def open_page(panel, size=(1440, 900), prepare=lambda page: None, **options):
+        def open_page(
+            panel, size=(1440, 900), prepare=lambda page: None, shows="#scene", **options
+        ):
             viewport = dict(zip(("width", "height"), size, strict=True))
             options = {"viewport": viewport, "locale": "en-GB", **options}
             page = contexts.enter_context(browser.new_context(**options)).new_page()
@@ -52,7 +54,7 @@ def visit(browser):
             page.on("request", lambda r: r.url.startswith(panel.url) or errors.append(r.url))
             prepare(page)
             page.goto(panel.url)
-            expect(page.locator("#scene")).to_be_visible()
+            expect(page.locator(shows)).to_be_visible()
             return page
 
         yield open_page

@@ -1,11 +1,12 @@
 """The commands of `splaut-bench`."""
 
 from splaut.cli.common import add_version, new_app, run_app
-from splaut_bench.cli import demo, files, pedal, simulate, verify
+from splaut_bench.cli import demo, files, panel, pedal, simulate, verify
 
 app = new_app("The bench around the splaut firmware: trains, barriers, faults and a judge.")
 add_version(app, "splaut-bench")
 app.command()(demo.demo)
+app.command()(panel.panel)
 app.command()(simulate.simulate)
 app.command()(verify.verify)
 app.command()(pedal.pedal)

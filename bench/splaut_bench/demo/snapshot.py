@@ -3,13 +3,11 @@
 from dataclasses import asdict
 from typing import Any, get_args
 
-from splaut.logic.alarms import Alarm
-from splaut.logic.scan import Scan
 from splaut.models.names import POST_LAMPS
-from splaut.recorder.pens import pens_of
-from splaut.report.station import as_data
+from splaut.runtime.status import alarm_as_data, why_as_data
 from splaut_bench.demo.hands import elapsed_s, is_held
 from splaut_bench.demo.programme import Programme
+from splaut_bench.panel.pictures import site_setup, station_setup
 from splaut_bench.plant.schedule import Run
 from splaut_bench.rigs.mock import MockRig
 from splaut_bench.rigs.world import World
@@ -29,13 +27,9 @@ def setup(play: Play, programme: Programme) -> dict[str, Any]:
     return {
         "scenario": play.name,
         "description": play.scenario.description,
-        "site": site.model_dump(),
+        **site_setup(site),
+        **station_setup(play.station),
         "site_id": next((name for name, each in programme.sites.items() if each == site), None),
-        "near_signal": design.near_signal,
-        "prewarning_s": design.figures.prewarning.value,
-        "tracks": {track: asdict(design.layouts[track]) for track in site.track_names},
-        "station": play.station and play.station.model_dump() | {"report": as_data(play.station)},
-        "pens": pens_of(site),
         "actions": {do: on for do, on in targets.items() if on},
         "sites": {name: each.name for name, each in programme.sites.items()},
         "stations": {
@@ -53,10 +47,10 @@ def snapshot(rig: MockRig) -> dict[str, Any]:
     return {
         "now_ms": world.now_ms,
         "state": scan.state if scan else "dead",
-        "why": _why(scan),
-        "station_why": _why(station),
+        "why": why_as_data(scan),
+        "station_why": why_as_data(station),
         "reasons": scan.reasons if scan else (),
-        "alarms": [_alarm(alarm) for alarm in (scan.alarms if scan else ())],
+        "alarms": [alarm_as_data(alarm) for alarm in (scan.alarms if scan else ())],
         "inputs": plant.inputs,
         "outputs": plant.outputs,
         "angles_deg": {name: round(each.angle_deg, 1) for name, each in plant.barriers.items()},
@@ -64,20 +58,8 @@ def snapshot(rig: MockRig) -> dict[str, Any]:
         "handles": {**asdict(plant.handles), "key_is_free": plant.handles.key_is_free},
         "active": [{"do": do, "on": on} for do, on in plant.active if do in ACTIONS],
         "post": {lamp: post.outputs[f"{key}.{lamp}"] for lamp in POST_LAMPS},
-        "post_alarms": [_alarm(alarm) for alarm in post.alarms],
+        "post_alarms": [alarm_as_data(alarm) for alarm in post.alarms],
     }
-
-
-def _why(scan: Scan | None) -> list[dict[str, Any]]:
-    return [
-        {"code": why.name.lower(), "where": where, "trains": trains}
-        | ({"about": about} if about else {})
-        for why, where, trains, about in (scan.why if scan else ())
-    ]
-
-
-def _alarm(alarm: Alarm) -> dict[str, str]:
-    return {"code": alarm.cause.name.lower(), "line": alarm.cause.line, "where": alarm.where}
 
 
 def _train(world: World, run: Run) -> dict[str, Any]:

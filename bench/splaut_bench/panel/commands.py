@@ -1,4 +1,4 @@
-"""What the panel and the demo box may ask for."""
+"""What the panel and the demo box may ask of the demo, and the panel of a running firmware."""
 
 from typing import Annotated, Literal
 
@@ -52,6 +52,28 @@ class SetTour(Model):
 
 Command = SendTrain | HoldTrains | Act | Choose | SetSpeed | SetTour
 COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="command")])
+
+
+class SetInput(Model):
+    """A level of None lets go."""
+
+    command: Literal["set"]
+    signal: Name
+    level: bool | None
+
+
+class PressInput(Model):
+    command: Literal["press"]
+    signal: Name
+
+
+class Reset(Model):
+    command: Literal["reset"]
+
+
+FIRMWARE_COMMAND: TypeAdapter[SetInput | PressInput | Reset] = TypeAdapter(
+    Annotated[SetInput | PressInput | Reset, Field(discriminator="command")]
+)
 
 
 class RefusedError(Exception):

@@ -2,12 +2,15 @@
 
 import asyncio
 import json
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import AsyncIterator, Callable
 from itertools import count, islice
 from typing import Any
 
-from splaut_bench.panel.commands import Command
+from pydantic import TypeAdapter
+
+from splaut_bench.panel.commands import COMMAND, Model
 
 KEPT_ENTRIES = 2000
 REPLY_PATIENCE_S = 10
@@ -15,37 +18,28 @@ REPLY_PATIENCE_S = 10
 Message = dict[str, Any]
 
 
-class Feed:
-    def __init__(self, news: asyncio.StreamReader, commands: asyncio.StreamWriter) -> None:
-        self._news, self._commands = news, commands
+class Board(ABC):
+    commands: TypeAdapter[Any]
+    """What `ask` may be given."""
+
+    def __init__(self) -> None:
         self._setup: Message | None = None
         self._snapshot: Message | None = None
         self._entries: deque[Message] = deque(maxlen=KEPT_ENTRIES)
         self._entry_count = 0
         self._changed = asyncio.Event()
-        self._numbers = count()
-        self._replies: dict[int, asyncio.Future[list[str] | None]] = {}
 
-    async def pump(self, also_tell: Callable[[Message], None]) -> None:
-        """Runs until the news ends."""
-        async for line in self._news:
-            if not line.endswith(b"\n"):
-                return  # the sender was killed in the middle of it
-            also_tell(message := json.loads(line))
-            if "setup" in message:
-                self._setup, self._snapshot = message["setup"], None
-                self._entries.clear()
-            elif "snapshot" in message:
-                self._snapshot = message["snapshot"]
-                self._changed.set()
-                self._changed = asyncio.Event()
-            elif "reply" in message:
-                number, refusal = message["reply"]
-                if (waiting := self._replies.get(number)) and not waiting.done():
-                    waiting.set_result(refusal)
-            else:
-                self._entries.append(message)
-                self._entry_count += 1
+    def take(self, message: Message) -> None:
+        if "setup" in message:
+            self._setup, self._snapshot = message["setup"], None
+            self._entries.clear()
+        elif "snapshot" in message:
+            self._snapshot = message["snapshot"]
+            self._changed.set()
+            self._changed = asyncio.Event()
+        else:
+            self._entries.append(message)
+            self._entry_count += 1
 
     async def updates(self) -> AsyncIterator[Message]:
         """A slow reader skips snapshots, and is owed nothing but the entries still kept."""
@@ -62,8 +56,36 @@ class Feed:
             entry_count = self._entry_count
             yield update
 
-    async def ask(self, command: Command) -> list[str] | None:
+    @abstractmethod
+    async def ask(self, command: Model) -> list[str] | None:
         """The refusal, as a code and words, or None."""
+
+
+class Feed(Board):
+    """Fed by the demo's engine."""
+
+    commands = COMMAND
+
+    def __init__(self, news: asyncio.StreamReader, commands: asyncio.StreamWriter) -> None:
+        super().__init__()
+        self._news, self._commands = news, commands
+        self._numbers = count()
+        self._replies: dict[int, asyncio.Future[list[str] | None]] = {}
+
+    async def pump(self, also_tell: Callable[[Message], None]) -> None:
+        """Runs until the news ends."""
+        async for line in self._news:
+            if not line.endswith(b"\n"):
+                return  # the sender was killed in the middle of it
+            also_tell(message := json.loads(line))
+            if "reply" in message:
+                number, refusal = message["reply"]
+                if (waiting := self._replies.get(number)) and not waiting.done():
+                    waiting.set_result(refusal)
+            else:
+                self.take(message)
+
+    async def ask(self, command: Model) -> list[str] | None:
         number = next(self._numbers)
         self._replies[number] = asyncio.get_running_loop().create_future()
         self._commands.write(json.dumps([number, command.model_dump()]).encode() + b"\n")

@@ -19,9 +19,8 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Receive, Scope, Send
 
 from splaut.files.mistakes import InputError
-from splaut_bench.panel.commands import COMMAND
 from splaut_bench.panel.connection import Connection
-from splaut_bench.panel.feed import Feed
+from splaut_bench.panel.feed import Board
 from splaut_bench.panel.guard import Guard
 
 USUAL_PORT = 8080
@@ -38,7 +37,7 @@ def _refusal(status: int, code: str, words: str) -> Response:
 class EventStream:
     """Server-sent events. A browser that stops reading holds up nobody else."""
 
-    def __init__(self, feed: Feed) -> None:
+    def __init__(self, feed: Board) -> None:
         self._feed, self._readers = feed, 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -60,7 +59,7 @@ class EventStream:
             yield f"data: {json.dumps(update)}\n\n"
 
 
-def panel_app(feed: Feed, token: str | None) -> Guard:
+def panel_app(feed: Board, token: str | None) -> Guard:
     async def command(request: Request) -> Response:
         # No plain form can send this type, so no other site's page can either.
         if request.headers.get("content-type", "").partition(";")[0] != "application/json":
@@ -70,7 +69,7 @@ def panel_app(feed: Feed, token: str | None) -> Guard:
             async for chunk in request.stream():
                 if len(body := body + chunk) > MAX_COMMAND_BYTES:
                     return _refusal(413, "invalid", f"allowed: {MAX_COMMAND_BYTES} bytes")
-            refusal = await feed.ask(COMMAND.validate_json(body))
+            refusal = await feed.ask(feed.commands.validate_json(body))
         except ClientDisconnect:
             return _refusal(408, "invalid", "the request never ended")
         except ValidationError as invalid:
@@ -119,4 +118,4 @@ class Server(uvicorn.Server):
 
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        yield  # the demo has its own handlers
+        yield  # the command has its own handlers

@@ -86,7 +86,7 @@ def post(
         say_of_pins = say if wiring_name else lambda notice: None
         pins = stack.enter_context(hardware(node, wiring, None, say_of_pins))
         with feed.listening(), Systemd() as systemd:
-            watchers = [Journal(say), display, stop_if_unread, *window, systemd]
+            watchers: list[Watcher] = [Journal(say), display, stop_if_unread, *window, systemd]
             run_loop(node, pins, port, watchers, stop, feed=feed)
 
 

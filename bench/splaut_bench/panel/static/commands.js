@@ -30,7 +30,11 @@ export async function send(command, keys = {}) {
   }
 }
 
-export const act = (what, on = "", active = true) => send("act", { do: what, on, active });
+/** A running firmware has no actions, but a lever held or a circuit occupied is one of its inputs. */
+export const act = (what, on = "", active = true) =>
+  document.body.dataset.mode === "demo"
+    ? send("act", { do: what, on, active })
+    : send("set", { signal: on, level: active === (what === "hold") });
 
 export const inForce = (snapshot, what, on = "") =>
   snapshot.active.some((each) => each.do === what && each.on === on);

@@ -14,7 +14,7 @@ function note(run, { pen, verdict }) {
   while (changes.length > 1 && changes[1][0] < atMs - CHART_MS) changes.shift();
 }
 
-/** Calls onUpdate(snapshot, run), with a new `run` for each setup, and onLost(), for ever. */
+/** Calls onUpdate(snapshot, run), with a new `run` for each setup, and onLost(why), for ever. */
 export function follow(onUpdate, onLost) {
   let source, run, silence, retry;
 
@@ -30,8 +30,9 @@ export function follow(onUpdate, onLost) {
     reconnectIn(HUNG_MS);
     const { setup, snapshot, entries } = JSON.parse(data);
     if (setup) run = { setup, pens: {}, verdict: null };
+    if (snapshot.gone) return onLost("gone");
     for (const entry of entries) note(run, entry);
-    onUpdate(snapshot, run);
+    return onUpdate(snapshot, run);
   }
 
   function connect() {

@@ -1,7 +1,7 @@
 // Joins the feed to the views. A view is a module with any of:
 //   setup(setup)         a run has begun, or the language has changed
 //   draw(snapshot, run)  about 20 times a second
-//   blank()              the feed is lost; whatever has the class `live` is hidden anyway
+//   blank(why)           the feed is lost, or the firmware gone; whatever has the class `live` is hidden anyway
 
 import { byId } from "./dom.js";
 import { follow } from "./feed.js";
@@ -11,6 +11,7 @@ import * as station from "./station/station.js";
 import * as bell from "./views/bell.js";
 import * as chart from "./views/chart.js";
 import * as faults from "./views/faults.js";
+import * as firmware from "./views/firmware.js";
 import * as handles from "./views/handles.js";
 import * as post from "./views/post.js";
 import * as programme from "./views/programme.js";
@@ -18,28 +19,39 @@ import * as rack from "./views/rack.js";
 import * as status from "./views/status.js";
 import * as trains from "./views/trains.js";
 
-const VIEWS = [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme];
+const VIEWS = {
+  demo: [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme],
+  crossing: [station, status, scene, bell, rack, handles, chart, firmware],
+  station: [station, bell, firmware],
+  post: [station, post, bell, firmware],
+  none: [station, firmware],
+};
 const languageButtons = byId("languages").querySelectorAll("button");
-let run, snapshot;
+const page = document.body.dataset;
+let run, snapshot, whyLost;
 
 function tell(hook, ...news) {
-  for (const view of VIEWS) view[hook]?.(...news);
+  for (const view of VIEWS[page.mode]) view[hook]?.(...news);
 }
 
 function update(newSnapshot, newRun) {
-  if (newRun !== run) tell("setup", newRun.setup);
+  if (newRun !== run) {
+    page.mode = newRun.setup.firmware?.kind ?? "demo";
+    tell("setup", newRun.setup);
+  }
   [snapshot, run] = [newSnapshot, newRun];
   tell("draw", snapshot, run);
   document.body.classList.toggle("lost", false);
 }
 
-function lose() {
-  snapshot = null;
+function lose(why = "lost") {
+  [snapshot, whyLost] = [null, why];
+  if (why === "gone" && !run) page.mode = "none";
   document.body.classList.add("lost");
   for (const button of document.querySelectorAll("main [aria-pressed], #rates button")) {
     button.ariaPressed = null;
   }
-  tell("blank");
+  tell("blank", why);
 }
 
 function translate() {
@@ -47,7 +59,7 @@ function translate() {
   for (const button of languageButtons) button.ariaPressed = button.value === language;
   if (run) tell("setup", run.setup);
   if (snapshot) update(snapshot, run);
-  else if (snapshot === null) lose();
+  else if (snapshot === null) lose(whyLost);
   else status.connecting();
 }
 

@@ -1,7 +1,7 @@
 // One side of the road: a half barrier, and the road signal with its cross, reds and bell.
 
 import { inForce } from "../commands.js";
-import { set, svg } from "../dom.js";
+import { say, set, svg } from "../dom.js";
 
 // Traffic keeps right, so a is near and at the right, and b is far and at the left.
 const STANDS = { a: { at: "translate(112 436) scale(.97)", out: 1 }, b: { at: "translate(-80 140) scale(.72)", out: -1 } };
@@ -27,6 +27,7 @@ export function drawRoadside(name) {
     svg("path", { class: "waves", d: "M-17-8q-4 7 0 14M-24-12q-6 11 0 22M17-8q4 7 0 14M24-12q6 11 0 22" }));
   const trouble = svg("g", { class: "trouble", transform: `translate(${out * 124} -66)` },
     svg("path", { d: "M0-18l19 32h-38z" }), svg("text", { y: 10 }, "!"));
+  const doubt = svg("text", { class: "name", y: -54 });
 
   const node = svg("g", { transform: at },
     svg("ellipse", { class: "shadow", cx: out * 30, rx: 52, ry: 5 }),
@@ -39,7 +40,7 @@ export function drawRoadside(name) {
       svg("path", { class: "cross", d: CROSS }),
       svg("rect", { class: "board", x: -33, y: -88, width: 66, height: 32, rx: 16 }),
       bell, reds.left, reds.right),
-    trouble);
+    trouble, doubt);
 
   function draw(snapshot) {
     const { outputs, active, now_ms } = snapshot;
@@ -50,5 +51,12 @@ export function drawRoadside(name) {
     set(bell, "data-ringing", outputs.bell);
     set(trouble, "data-shown", now_ms >= 0 && active.some(({ on }) => on.split(".")[0] === name));
   }
-  return { node, draw, swing: (angleDeg) => set(boom, "transform", `rotate(${angleDeg.toFixed(1)})`) };
+
+  /** With no angle, a question mark stands in place of the boom. */
+  function swing(angleDeg) {
+    set(boom, "data-unknown", angleDeg === undefined);
+    set(boom, "transform", `rotate(${(angleDeg ?? 0).toFixed(1)})`);
+    say(doubt, angleDeg === undefined ? "?" : "");
+  }
+  return { node, draw, swing };
 }

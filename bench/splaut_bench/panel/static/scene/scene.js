@@ -13,7 +13,7 @@ const GLIDE_MS = 45;
 const UNSEEN_STEP = 0.6; // units or degrees; a slower thing needs no frames between snapshots
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 const scene = byId("scene");
-let layouts, scale, tracks, sides, trains, shown, latest, frame, movedAtMs;
+let simulated, layouts, scale, tracks, sides, trains, shown, latest, frame, movedAtMs;
 
 function build() {
   const { width, height } = scene.getBoundingClientRect();
@@ -37,6 +37,12 @@ new ResizeObserver(() => {
   if (latest) draw(latest);
 }).observe(byId("view"));
 
+/** All that is known of a real barrier: what its limit switches say. */
+function end(name) {
+  const [up, down] = [latest.inputs[`${name}.up`], latest.inputs[`${name}.down`]];
+  return up === down ? "unknown" : up ? "up" : "down";
+}
+
 function move(atMs) {
   const share = 1 - Math.exp(-Math.max(0, atMs - movedAtMs) / GLIDE_MS);
   const before = shown;
@@ -52,9 +58,12 @@ function move(atMs) {
     return value;
   }
 
-  for (const [name, side] of Object.entries(sides)) side.swing(glide(name, latest.angles_deg[name]));
+  for (const [name, side] of Object.entries(sides)) {
+    const angleDeg = latest.angles_deg[name];
+    side.swing(angleDeg === undefined ? { up: 90, down: 0 }[end(name)] : glide(name, angleDeg));
+  }
   for (const { number, track, nose_m, tail_m } of latest.trains) {
-    const x = (end, m) => glide(`${end}${number}`, scale.x(m * mirror(track)));
+    const x = (part, m) => glide(`${part}${number}`, scale.x(m * mirror(track)));
     trains.get(number).place(x("nose", nose_m), x("tail", tail_m));
   }
   cancelAnimationFrame(frame);
@@ -75,7 +84,7 @@ function muster(running) {
 
 export function setup(given) {
   blank();
-  layouts = given.tracks;
+  [layouts, simulated] = [given.tracks, !given.firmware];
   say(byId("detectors"), t("page", given.site.command === "pedals" ? "pedals" : "circuits"));
   build();
 }
@@ -86,6 +95,10 @@ export function draw(snapshot) {
   for (const side of Object.values(sides)) side.draw(snapshot);
   muster(snapshot.trains);
   move(performance.now());
+  if (!simulated) {
+    set(scene, "aria-label", t("page", "real_scene", { a: t("barrier", end("a")), b: t("barrier", end("b")) }));
+    return;
+  }
   const [a, b] = [snapshot.angles_deg.a, snapshot.angles_deg.b].map(Math.round);
   set(scene, "aria-label", t("page", "scene", { a, b, trains: snapshot.trains.length }));
 }

@@ -51,7 +51,10 @@ function road(rows, x) {
   const [top, bottom] = [y(rows[0]) - 32, y(rows.at(-1)) + 32];
   const boom = (name, atY, way) => {
     const arm = svg("g", {}, path("pole", `M0 0h${-way * 22}`), path("bands", `M0 0h${-way * 22}`));
-    return group({}, way * 14, atY, painted(arm, (now) => set(arm, "transform", `rotate(${now.angles_deg[name]})`)));
+    return group({}, way * 14, atY, painted(arm, ({ angles_deg }) => {
+      set(arm, "data-unknown", !(name in angles_deg));
+      set(arm, "transform", `rotate(${angles_deg[name] ?? 0})`);
+    }));
   };
   return group({ class: "road" }, x, 0,
     path("tarmac", `M0 ${top}V${bottom}`), boom("b", top + 5, -1), boom("a", bottom - 5, 1));

@@ -4,7 +4,7 @@ import { byId, say, set } from "../dom.js";
 import { language, t } from "../i18n.js";
 import { cards } from "./cards.js";
 import { drawDiagram } from "./diagram.js";
-import { reading, repaint } from "./parts.js";
+import { ST, reading, repaint } from "./parts.js";
 import { show, sumUp } from "./reasons.js";
 
 const NARROWEST = 600; // below this the diagram shrinks, rather than crowds
@@ -30,10 +30,13 @@ export function setup(given) {
   [station, now] = [given.station, null];
   root.hidden = byId("to-station").hidden = !station;
   // A new run at the same station leaves the controls, and the focus, alone.
-  const wanted = JSON.stringify([language, station]);
+  const wanted = JSON.stringify([language, station, given.firmware]);
   if (wanted === builtFor) return;
   builtFor = wanted;
   desk.replaceChildren(...(station ? cards(station, given.actions) : []));
+  for (const button of given.firmware ? desk.querySelectorAll("[data-do]") : []) {
+    button.disabled = !given.firmware.workable.includes(ST + button.value);
+  }
   fit();
 }
 
@@ -46,4 +49,4 @@ export function draw(snapshot) {
   say(byId("road-state"), t("state", now.state));
 }
 
-export const blank = () => show("lost", t("station_sentence", "lost"));
+export const blank = (why) => show("lost", t(why === "gone" ? "sentence" : "station_sentence", why));

@@ -28,15 +28,17 @@ const HANDLES = [
 toggles(byId("crank"), "crank");
 byId("reset").addEventListener("click", () => act("press", "reset"));
 
-export function setup() {
+export function setup({ firmware }) {
   for (const button of HANDLES.flatMap(({ buttons }) => buttons)) {
     say(button, t("position", button.value));
+    button.disabled = Boolean(firmware); // they then only show what the contacts say
   }
 }
 
 export function draw(snapshot) {
   const { handles } = snapshot;
   for (const { id, positions, grip, buttons } of HANDLES) {
+    set(grip, "data-unknown", !handles[id]);
     set(grip, "transform", `rotate(${(positions.indexOf(handles[id]) - 1) * STEP_DEG})`);
     for (const button of buttons) set(button, "aria-pressed", button.value === handles[id]);
   }

@@ -10,24 +10,27 @@ let lamps;
 byId("acknowledge").addEventListener("click", () => act("press", "post.acknowledge"));
 byId("post-reset").addEventListener("click", () => act("press", "post.reset"));
 
-function lamp(name) {
+/** A running post's lamps are named with their crossing's key, as in `A.link`. */
+function lamp(output) {
+  const [name, key] = output.split(".").reverse();
   const level = html("small");
   const lens = html("span", { class: "lens" }, FACES[name] || icon("bell"));
-  const node = html("li", { "data-lamp": name }, lens, t("lamp", name), level);
-  return { name, node, level };
+  const node = html("li", { "data-lamp": name }, lens, (key ? `${key}: ` : "") + t("lamp", name), level);
+  return { output, name, node, level };
 }
 
-export function setup({ near_signal }) {
-  lamps = Object.keys(FACES).filter((name) => name !== "All_c" || near_signal).map(lamp);
+export function setup({ near_signal, post_lamps }) {
+  lamps = (post_lamps ?? Object.keys(FACES).filter((name) => name !== "All_c" || near_signal)).map(lamp);
   byId("post-lamps").replaceChildren(...lamps.map(({ node }) => node));
 }
 
-export function draw({ now_ms, post, post_alarms }) {
-  for (const { name, node, level } of lamps) {
+export function draw({ now_ms, outputs, post = outputs, post_alarms }) {
+  for (const { output, name, node, level } of lamps) {
     const [on, off] = name === "bell" ? ["ringing", "silent"] : ["lit", "dark"];
-    set(node, "data-lit", post[name]);
-    say(level, t("page", post[name] ? on : off));
+    set(node, "data-lit", post[output]);
+    say(level, t("page", post[output] ? on : off));
   }
+  if (!post_alarms) return;
   const causes = post_alarms.map(({ code, line }) => [
     "alarm",
     t("page", "alarm", { line, cause: t("alarm", code) }),

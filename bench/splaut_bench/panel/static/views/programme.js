@@ -36,9 +36,9 @@ export function setup({ scenarios, sites, stations, station, site_id, site: play
   tellStory();
 }
 
-function clock(nowMs) {
+export function showClock(nowMs) {
   const seconds = Math.floor(Math.max(0, nowMs) / 1000);
-  return `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
+  say(byId("clock"), `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`);
 }
 
 function verdictWords({ passed, known_limit }) {
@@ -51,7 +51,7 @@ export function draw(snapshot, { setup: played, verdict }) {
   resumedRate = rate || resumedRate;
   for (const button of rates) set(button, "aria-pressed", Number(button.value) === rate);
   set(tour, "aria-pressed", snapshot.tour);
-  say(byId("clock"), clock(snapshot.now_ms));
+  showClock(snapshot.now_ms);
 
   const mode = rate === 0 ? t("page", "paused") : snapshot.tour && t("page", "touring");
   const heading = [mode, verdict && verdictWords(verdict), placeName];

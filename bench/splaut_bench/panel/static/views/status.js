@@ -38,5 +38,5 @@ export function draw({ now_ms, state, why: [first, ...others] }) {
   return show(state, t("sentence_why", state, { why, wait, seconds: prewarningS }));
 }
 
-export const blank = () => show("lost");
+export const blank = (why) => show(why);
 export const connecting = () => show("connecting");

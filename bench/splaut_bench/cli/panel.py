@@ -1,0 +1,60 @@
+"""`splaut-bench panel`, and the options of every command that serves the page."""
+
+import asyncio
+import re
+import socket
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from splaut.cli.common import SocketOption
+from splaut.files.mistakes import InputError
+from splaut.files.secret import read_secret
+from splaut.runtime.outlet import log_outlet
+
+LOOPBACK = "127.0.0.1"
+HttpPortOption = Annotated[
+    int | None, typer.Option(min=0, max=65535, help="[default: 8080, or any free one]")
+]
+HttpHostOption = Annotated[
+    str, typer.Option(metavar="ADDRESS", help="Any but loopback needs --token-file.")
+]
+TokenOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The panel asks for the token in this file.")
+]
+
+
+def panel(
+    path: SocketOption = None,
+    http_port: HttpPortOption = None,
+    http_host: HttpHostOption = LOOPBACK,
+    token_file: TokenOption = None,
+) -> None:
+    """Show a running firmware on a web page, and work its stand-ins and mock pins."""
+    # The web server is slow to import, and most commands do not need it.
+    from splaut_bench.panel.firmware import serve
+    from splaut_bench.panel.server import listen
+
+    token = token_for(http_host, token_file)
+    with listen(http_host, http_port) as listener, log_outlet() as outlet:
+        announce(http_host, listener, token)
+        asyncio.run(serve(path, listener, token, outlet.log))
+
+
+def token_for(http_host: str, token_file: Path | None) -> str | None:
+    from splaut_bench.panel.guard import is_loopback
+
+    token = (read_secret(token_file) or b"").decode("latin-1") or None
+    if token and not re.fullmatch(r"[\w-]+", token, re.ASCII):
+        raise InputError(f"{token_file}: a token may have only letters, digits, - and _")
+    if not (token or is_loopback(http_host)):
+        how = "make one with `openssl rand -hex 16 > token`, and add --token-file token"
+        raise InputError(f"--http-host {http_host} is not loopback, so it needs a token: {how}")
+    return token
+
+
+def announce(http_host: str, listener: socket.socket, token: str | None) -> None:
+    host = socket.gethostname() if http_host in ("0.0.0.0", "::") else http_host
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+    print(f"The panel is at {address}" + "?token=YOUR_TOKEN" * bool(token), flush=True)

@@ -1,0 +1,76 @@
+"""The panel of a running firmware, fed from its socket."""
+
+import asyncio
+import socket
+from collections.abc import Callable
+from pathlib import Path
+
+from splaut.files.mistakes import InputError
+from splaut.runtime.client import NoFirmwareError, ask, replies
+from splaut.runtime.loop import Stop, stop_on_signals
+from splaut_bench.panel.commands import FIRMWARE_COMMAND, Model
+from splaut_bench.panel.feed import Board, Message
+from splaut_bench.panel.pictures import firmware_setup, firmware_snapshot
+from splaut_bench.panel.server import Server, panel_app
+
+RETRY_S = 0.5
+
+
+class FirmwareFeed(Board):
+    commands = FIRMWARE_COMMAND
+
+    def __init__(self, path: Path | None, say: Callable[[str], None]) -> None:
+        super().__init__()
+        self._path, self._say, self._said = path, say, ""
+
+    async def follow(self, stop: Stop) -> None:
+        while not stop.reason:
+            try:
+                await self._follow_one_run(stop)
+            except (NoFirmwareError, InputError) as error:
+                self._say_once(f"{error}; the panel keeps trying")
+                self.take({"snapshot": {"gone": True}})
+                await asyncio.sleep(RETRY_S)
+
+    async def _follow_one_run(self, stop: Stop) -> None:
+        news = replies(self._path, do="watch")
+        setup: Message = {}
+        pens: dict[str, bool | None] = {}
+        while not stop.reason:
+            status = await asyncio.to_thread(news.__next__)
+            if not setup:
+                self._say_once(f"showing {status['name']}")
+                self.take({"setup": (setup := firmware_setup(status))})
+            for name in setup["pens"]:
+                if (level := status["out"].get(name, status["in"].get(name))) != pens.get(name):
+                    pens[name] = level
+                    self.take({"pen": (status["t"], name, level)})
+            self.take({"snapshot": firmware_snapshot(status, setup)})
+        news.close()
+
+    def _say_once(self, words: str) -> None:
+        if words != self._said:
+            self._said = words
+            self._say(words)
+
+    async def ask(self, command: Model) -> list[str] | None:
+        request = command.model_dump()
+        try:
+            await asyncio.to_thread(ask, self._path, do=request.pop("command"), **request)
+        except InputError as error:
+            return ["not_workable", str(error)]
+        except NoFirmwareError as error:
+            return ["no_firmware", str(error)]
+        return None
+
+
+async def serve(
+    path: Path | None, listener: socket.socket, token: str | None, say: Callable[[str], None]
+) -> None:
+    with stop_on_signals() as stop:
+        feed = FirmwareFeed(path, say)
+        server = Server(panel_app(feed, token))
+        serving = asyncio.create_task(server.serve([listener]))
+        await feed.follow(stop)
+        server.should_exit = server.force_exit = True
+        await serving

@@ -1,0 +1,101 @@
+"""The page for a running firmware, worked from the command line and from its own buttons."""
+
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from splaut.models import bundled
+from splaut.runtime.client import ask
+from splaut_bench.rigs.null_modem import NullModem
+from tests.commands import Running, eventually, run
+from tests.panel import serving
+
+WIRED_BARRIER = """
+factory = "mock"
+stand_ins = ["barriers", "lamp-sensors", "handles", "supplies", "detectors"]
+[inputs]
+"a.up" = { line = 1, active = "high", pull = "down" }
+"a.down" = { line = 2, active = "high", pull = "down" }
+mains = { fixed = true }
+"""
+
+
+@pytest.fixture
+def window(visit):
+    with serving("panel") as panel:
+        page = visit(panel, shows="#firmware-lost")
+        expect(page.locator("#firmware-lost")).to_contain_text("No firmware")
+        yield page, panel
+        page.close()
+
+
+def work(page, signal, button):
+    page.get_by_role("button", name=f"{button}: {signal}", exact=True).click()
+
+
+def test_a_reset_and_three_presses_pass_a_train_with_no_alarm(window, tmp_path):
+    page, _ = window
+    site = tmp_path / "site.toml"
+    site.write_text((bundled.SITES / "single-pedal.toml").read_text() + "[scale]\ntime = 5\n")
+    state = page.locator("#state")
+    with Running("splaut", "run", site, "--wiring", "desk") as firmware:
+        expect(page.locator("#alarm-flag")).to_contain_text("locked")
+        assert run("splaut", "reset").returncode == 0
+        expect(state).to_have_text("Road open")
+        expect(page.locator('[data-boom="a"]')).to_have_attribute("transform", "rotate(90.0)")
+        run("splaut", "press", "main.pc1")
+        expect(state).to_have_text("Road closed")
+        expect(page.locator('[data-relay="V"]')).to_have_attribute("data-up", "false")
+        eventually(lambda: "closure.warning" not in ask(None, do="status")["timers_s"])
+        run("splaut", "press", "main.pl1")
+        run("splaut", "press", "main.pl2")
+        expect(state).to_have_text("Road open")
+        expect(page.locator("#alarm-flag")).to_be_hidden()
+        assert json.loads(run("splaut", "status", "--json").stdout)["faults"] == []
+        firmware.until("main.pc1 pressed")
+        firmware.seen.clear()
+        firmware.until(" open")
+        assert not [line for line in firmware.seen if "alarm" in line]
+    expect(state).to_have_text("No firmware")
+    expect(page.locator("#scene")).to_be_hidden()
+
+
+def test_it_marks_stand_ins_and_invents_nothing(window, tmp_path):
+    page, panel = window
+    (wiring := tmp_path / "wiring.toml").write_text(WIRED_BARRIER)
+    with Running("splaut", "run", "single-pedal", "--wiring", wiring):
+        expect(page.locator('[data-input="main.pc1"] small')).to_have_text("stand-in")
+        for absent in ("#rates", "#quick", "#faults", "#trains", "#programme", "#post"):
+            expect(page.locator(absent)).to_be_hidden()
+        expect(page.locator('[data-input="mains"] button')).to_have_count(0)
+        assert panel.send("set", signal="mains", level=False) == "not_workable"
+        assert panel.send("speed", rate=3) == "invalid"
+
+        expect(boom := page.locator('[data-boom="a"]')).to_be_hidden()
+        work(page, "a.up", "True")
+        expect(boom).to_have_attribute("transform", "rotate(90.0)")
+        expect(page.locator('[data-input="a.up"]')).to_contain_text("held by hand")
+        work(page, "a.up", "Let go")
+        expect(boom).to_be_hidden()
+        page.locator("#attendant").click()
+        expect(page.locator('[data-relay="V"]')).to_have_attribute("data-up", "true")
+        page.get_by_role("button", name="Italiano").click()
+        expect(page.locator('[data-input="main.pc1"] small')).to_have_text("simulato")
+
+
+def test_it_follows_a_station_and_then_a_post(window):
+    page, _ = window
+    with Running("splaut", "station", "junction", "--wiring", "desk"):
+        (lever := page.locator('[data-lever] [data-do="hold"]').first).click()
+        expect(lever).to_have_attribute("aria-pressed", "true")
+        assert ask(None, do="status")["by_hand"] == [f"st.{lever.get_attribute('value')}"]
+        expect(page.locator("#stage")).to_be_hidden()
+    with (
+        NullModem() as line,
+        Running("splaut", "post", "--port", line.ports[0], "--key", "A", "B") as post,
+    ):
+        expect(page.locator("#post-lamps li")).to_have_count(12)
+        expect(page.locator("#station")).to_be_hidden()
+        work(page, "acknowledge", "Press")
+        post.until("acknowledge pressed")
