@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test test-install test-rigs test-browser test-kernel verify planted search release-check coverage mutate benchmark lint docs
+.PHONY: demo test test-install test-rigs test-browser test-kernel test-pi verify planted search release-check coverage mutate benchmark lint docs
 
 demo: $(INSTALLED)
 	$(BIN)/splaut-bench demo $(ARGS)
@@ -26,6 +26,10 @@ test-browser: $(INSTALLED)
 test-kernel: $(INSTALLED)
 	$(BIN)/python -m tests.kernel.run $(ARGS)
 
+# The wheel on an emulated Raspberry Pi 3. Run tests/pi/packages.sh once first.
+test-pi: $(INSTALLED)
+	$(BIN)/pytest tests/pi $(ARGS)
+
 # The whole of `splaut-bench verify`, on each bundled site and station.
 verify: $(INSTALLED)
 	for file in hw_config/sites/*.toml hw_config/stations/*.toml hw_config/stations/sites/*.toml; \
@@ -40,7 +44,7 @@ search: $(INSTALLED)
 	$(BIN)/splaut-bench verify --random-sites --runs 100000 $(ARGS)
 
 # What is too slow for .ci/run.
-release-check: planted search
+release-check: planted search test-pi
 
 # Every branch of the crossing, the post and the link.
 coverage: $(INSTALLED)

@@ -1,0 +1,99 @@
+"""The installed wheel on an emulated Pi 3, with the bench's world on its pins and its UART."""
+
+import pytest
+
+from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
+from splaut.loading import load_site
+from splaut.runtime.loop import Stop, run_loop
+from splaut_bench.rigs import tester
+from splaut_bench.rigs.world import World, moment_line
+from splaut_bench.scenarios.scenario import play_of
+from tests.pi.header import GuestTime
+
+SITE = "single-pedal"
+RIG = f"{SITE} --wiring /wiring.toml"
+SLACK_MS = 1000
+PRELUDE_MS = 8000
+TRAIN = {"speed_kmh": 120, "start_m": 1204}  # it commands at 3 s, and is on the road at 36 s
+
+
+@pytest.fixture
+def firmware(guest):
+    """Gives a function that sends the firmware a signal, and returns its exit status and log."""
+
+    def stop(signal):
+        return guest.shell(f"kill -{signal} $!; wait $!; status=$?; cat /log; (exit $status)")
+
+    guest.shell(f": >/log; splaut run {RIG} --port /dev/ttyAMA0 >>/log 2>&1 &")
+    status, log = guest.shell(
+        "while kill -0 $! && ! grep -q locked /log; do sleep 1; done; cat /log; kill -0 $!"
+    )
+    assert status == 0, log
+    yield stop
+    stop("KILL")
+
+
+def play(guest, header, **scenario):
+    """Plays a scenario to its end, and gives the judge's verdict."""
+    chosen = play_of(scenario, load_site(SITE))
+    world = World(chosen, lambda *moment: print(moment_line(*moment)), SLACK_MS, PRELUDE_MS)
+    stop = Stop()
+    with SerialPort(guest.uart, DEFAULT_BAUD, print) as port:
+        run_loop(tester.Tester(world, stop), header, port, [], stop, clock=GuestTime(guest))
+    return world.verdict()
+
+
+def test_check_accepts_the_wiring(guest):
+    status, report = guest.shell(f"splaut check {RIG} --port /dev/ttyAMA0")
+    assert status == 0, report
+
+
+def test_check_refuses_a_line_that_the_chip_lacks(guest):
+    guest.shell("sed 's/line = 26,/line = 99,/' /wiring.toml >/wrong.toml")
+    status, report = guest.shell(f"splaut check {SITE} --wiring /wrong.toml")
+    assert status == 1, report
+    assert "lamp_left" in report
+
+
+def test_a_train_passes_with_no_alarm(guest, header, firmware):
+    expect = [
+        {"at_s": 0, "until_s": 80, "on": ["All_a", "post.All_a"], "off": ["post.bell"]},
+        {"at_s": 5, "until_s": 7, "barriers": "up", "on": ["lights", "bell"]},
+        {"at_s": 22, "until_s": 42, "barriers": "down", "on": ["lights"], "off": ["bell"]},
+        {"at_s": 80, "barriers": "up", "off": ["lights"]},
+    ]
+    verdict = play(guest, header, train=[TRAIN], expect=expect, closures=1)
+    assert (verdict.failures, verdict.tolerated, verdict.not_judged) == ([], [], {})
+    assert verdict.trains == 1
+
+
+def test_the_post_is_told_of_a_jammed_barrier_over_the_uart(guest, header, firmware):
+    expect = [
+        {"at_s": 0, "until_s": 15, "on": ["post.All_a"], "off": ["post.bell"]},
+        {"at_s": 28, "until_s": 36, "on": ["lights", "post.bell"], "cause": "not_down"},
+    ]
+    jam = {"do": "jam", "on": "b"}
+    verdict = play(guest, header, train=[TRAIN], event=[jam], expect=expect, closures=0)
+    assert verdict.failures == []
+
+
+def open_the_road(guest, header):
+    expect = {"at_s": 1, "barriers": "up", "on": ["MA", "All_a"]}
+    assert play(guest, header, expect=[expect], duration_s=2).failures == []
+    assert {"MA", "All_a"} <= header.energised()
+
+
+def test_sigterm_leaves_every_output_de_energised(guest, header, firmware):
+    open_the_road(guest, header)
+    status, log = firmware("TERM")
+    assert status == 0, log
+    assert header.energised() == set()
+
+
+def test_safe_de_energises_what_a_killed_firmware_left_on(guest, header, firmware):
+    open_the_road(guest, header)
+    firmware("KILL")
+    assert "MA" in header.energised()
+    status, report = guest.shell("splaut safe --wiring /wiring.toml")
+    assert status == 0, report
+    assert header.energised() == set()
