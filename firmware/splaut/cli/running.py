@@ -10,8 +10,8 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import SocketOption
-from splaut.crossing.reasons import Why
 from splaut.files.mistakes import InputError, choose
+from splaut.logic.alarms import Alarm, Cause
 from splaut.runtime.client import ask, replies
 from splaut.runtime.status import Message
 
@@ -94,8 +94,8 @@ def press(signal: SignalArgument, socket: SocketOption = None) -> None:
 def reset(socket: SocketOption = None) -> None:
     """Do the attendant's reset of the running crossing, where its handles are stand-ins."""
     _report(after := ask(socket, do="reset"))
-    if any(why["code"] == Why.LOCKED.name.lower() for why in after["why"]):
-        advice = "Every detector must be at rest; `splaut status` shows them"
+    if Alarm(Cause.START_LOCK).code in after["faults"]:
+        advice = "The handles must read a valid position; `splaut status` shows them"
         print(f"The crossing is still locked. {advice}.", file=sys.stderr)
         raise typer.Exit(1)
 
