@@ -107,13 +107,16 @@ def test_one_magnet_cannot_see_a_train_that_stands_on_the_road(sensors, checks):
     assert failures(recipe(sensors, train)) == checks
 
 
-def test_a_long_hold_and_a_stand_in_check_contact_work_in_a_scenario(tmp_path):
+@pytest.mark.parametrize("sensors", ["magnet", "body"])
+def test_a_long_hold_and_a_stand_in_check_contact_work_in_a_scenario(tmp_path, sensors):
     lines = (bundled.WIRINGS / "model-railway.toml").read_text().splitlines()
     text = "\n".join(line for line in lines if "same_as" not in line)
-    text = text.replace('"supplies"', '"detectors"').replace("hold_s = 6", "hold_s = 40")
+    text = text.replace('"supplies"', '"detectors"').replace("hold_s = 6", "hold_s = 60")
     (tmp_path / "w.toml").write_text(text)
     train = {"speed_kmh": 40, "length_m": 400}
-    assert failures(recipe("magnet", train, wiring=str(tmp_path / "w.toml"))) == []
+    if sensors == "body":  # it has gone long before the hold ends, and the judge must wait
+        train = {"speed_kmh": 120, "length_m": 50}
+    assert failures(recipe(sensors, train, wiring=str(tmp_path / "w.toml"))) == []
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from splaut.design.design import Design
-from splaut.logic.timing import Clock
+from splaut.logic.timing import NEVER_MS, Clock
 from splaut.models.names import DETECTOR_OF
 from splaut.models.wiring import INNER, Wiring
 from splaut.stand_ins.parts import Parts
@@ -19,6 +19,8 @@ def place_of(sensor: str) -> str:
 class PlainSensors:
     def __init__(self, design: Design, wiring: Wiring | None) -> None:
         """With no wiring, each contact is a bare sensor."""
+        self.next_ms = NEVER_MS
+        """When a hold next ends."""
         contacts = design.detectors
         names = wiring.sensors_for(contacts) if wiring else contacts
         self._places = {name: place_of(name) for name in names}
@@ -29,8 +31,11 @@ class PlainSensors:
             tuple(n for n in contacts if wiring and wiring.stands_in(n)), contacts, 1
         )
 
-    def read(self, clock: Clock, at_rest: Callable[[str], bool]) -> dict[str, bool]:
+    def read(self, now_ms: int, at_rest: Callable[[str], bool]) -> dict[str, bool]:
         levels = {name: at_rest(place) for name, place in self._places.items()}
         if self._sensors is None:
             return levels
-        return self._parts.read(clock, self._sensors.read(clock, levels | self._fixed))
+        clock = Clock(now_ms)
+        given = self._sensors.read(clock, levels | self._fixed)
+        self.next_ms = clock.next_ms
+        return self._parts.read(clock, given)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from splaut.logic.timing import NEVER_MS, Clock
+from splaut.logic.timing import NEVER_MS
 from splaut.models.names import AM_CONTACTS, BARRIERS, DETECTOR_OF, JP_CONTACTS
 from splaut.stand_ins.barrier import UPRIGHT_DEG, Barrier, heading_of
 from splaut_bench.plant.fail_safe import FailSafe
@@ -76,7 +76,7 @@ class Plant:
         self._now_ms = self.start_ms
         self._circuit = FailSafe(outputs)
         self._driven: Mapping[str, bool] = {}
-        self._contact_due_ms = self._hb_due_ms = self._hold_due_ms = NEVER_MS
+        self._contact_due_ms = self._hb_due_ms = NEVER_MS
         plain = scenario.plant.sensors != "pedals"
         self._plain = PlainSensors(design, play.wiring) if plain else None
         self._moving: list[Barrier] = []
@@ -98,7 +98,8 @@ class Plant:
 
     @property
     def next_ms(self) -> int:
-        return min(self.schedule.next_ms, self._contact_due_ms, self._hb_due_ms, self._hold_due_ms)
+        next_ms = min(self.schedule.next_ms, self._contact_due_ms, self._hb_due_ms)
+        return min(next_ms, self._plain.next_ms) if self._plain else next_ms
 
     def advance(self, now_ms: int) -> list[Change]:
         """Move on to this time, and give what happened."""
@@ -115,7 +116,7 @@ class Plant:
         if now_ms >= self._hb_due_ms or (changes and any(c.what not in OF_TRAINS for c in changes)):
             self._sense_conditions()
         if self._plain:
-            self._set_inputs(self._read_plain(self._plain))
+            self._set_inputs(self._plain.read(now_ms, self._at_rest))
         else:
             for change in changes:
                 if change.what == "on":
@@ -192,12 +193,6 @@ class Plant:
     def _contacts(self, detector: str) -> dict[str, bool]:
         return dict.fromkeys(self._contacts_of[detector], self._at_rest(detector))
 
-    def _read_plain(self, sensors: PlainSensors) -> dict[str, bool]:
-        clock = Clock(self._now_ms)
-        levels = sensors.read(clock, self._at_rest)
-        self._hold_due_ms = clock.next_ms
-        return levels
-
     def _follow_faults(self) -> None:
         circuit = self._circuit
         self.controller_dead = any(map(self.has, STOP_THE_FIRMWARE))
@@ -226,7 +221,7 @@ class Plant:
         for detector in self._contacts_of:
             sensed |= self._contacts(detector)
         if self._plain:
-            sensed |= self._read_plain(self._plain)
+            sensed |= self._plain.read(self._now_ms, self._at_rest)
         sensed |= {
             **self._railway_signals,
             **{f"{on}.signal_not_asked": False for do, on in self.active if do == "ask-signal"},
