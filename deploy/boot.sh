@@ -3,6 +3,7 @@
 
 boot=$root/boot/firmware
 watchdog_conf=$root/etc/systemd/system.conf.d/50-splaut-watchdog.conf
+servos_conf=$units/splaut-crossing.service.d/servos.conf
 begin='# BEGIN splaut: its installer rewrites these lines'
 end='# END splaut'
 console_note='# taken from cmdline.txt:'
@@ -24,12 +25,13 @@ boot_settings() {
     # A dtparam after an overlay is offered to that overlay first, so these lead.
     ((!watchdog)) || echo dtparam=watchdog=on
     ((!expanders)) || echo dtparam=i2c_arm=on
-    ((!servos)) || printf '%s\n' dtparam=audio=off dtoverlay=pwm-2chan # the jack uses the PWM
+    ((!servos)) || printf '%s\n' dtparam=audio=off "dtoverlay=$pwm_overlay" # the jack uses the PWM
     for ((n = 0; n < expanders; n++)); do
         echo "dtoverlay=mcp23017,addr=0x2$n,gpiopin=$((4 + n))"
     done
     # On each model this makes GPIO 14 and 15 the full UART, /dev/ttyAMA0.
     ((!uart)) || printf '%s\n' \
+        '[pi02]' enable_uart=1 dtoverlay=disable-bt \
         '[pi3]' enable_uart=1 dtoverlay=disable-bt \
         '[pi4]' enable_uart=1 dtoverlay=disable-bt \
         '[pi5]' dtoverlay=uart0-pi5 '[all]'
@@ -54,7 +56,8 @@ write_boot_settings() {
     {
         sed -e "/^$begin/,/^$end/d" -e '$a\' "$boot/config.txt"
         if [[ $settings ]]; then
-            printf '%s\n' "$begin" '[all]' "$settings"
+            # The empty dtoverlay ends the user's last one, which may have an `audio` of its own.
+            printf '%s\n' "$begin" '[all]' dtoverlay= "$settings"
             ((!uart || !${#consoles[@]})) || echo "$console_note ${consoles[*]}"
             echo "$end"
         fi
@@ -66,6 +69,7 @@ write_boot_settings() {
         echo "${consoles[*]} ${kept[*]}" | replace_boot_file "$boot/cmdline.txt"
     fi
 
-    rm -f "$watchdog_conf"
+    rm -f "$watchdog_conf" "$servos_conf"
+    ((!servos)) || install -D -m 644 "$deploy/servos.conf" "$servos_conf"
     ((!watchdog)) || install -D -m 644 "$deploy/watchdog.conf" "$watchdog_conf"
 }

@@ -11,7 +11,8 @@ Installs or upgrades splaut. It never changes /etc/splaut or /var/lib/splaut, on
 Boot options. Those given replace all earlier ones; with none, the boot files are left alone.
   --uart         make GPIO 14 and 15 /dev/ttyAMA0, with no login console
   --expanders N  0 to 4 MCP23017s, at 0x20 upward, interrupting on GPIO 4 upward
-  --servos       hardware PWM on GPIO 18 and 19, for the demo box
+  --servos       hardware PWM on GPIO 18 and 19, for the crossing or the demo box
+  --servos 12,13 the same, on GPIO 12 and 13
   --watchdog     reboot a frozen Pi
 
   --uninstall    remove the program, its services and its boot settings
@@ -26,7 +27,15 @@ root='' uninstall=0 boot_options=0 uart=0 expanders=0 servos=0 watchdog=0
 while (($#)); do
     case $1 in
     --uart) boot_options=1 uart=1 ;;
-    --servos) boot_options=1 servos=1 ;;
+    --servos)
+        boot_options=1 servos=1 pwm_overlay=pwm-2chan
+        case ${2:--} in
+        -*) ;;
+        18,19) shift ;;
+        12,13) pwm_overlay+=,pin=12,func=4,pin2=13,func2=4 && shift ;;
+        *) refuse "--servos: found '$2'; allowed: 18,19 or 12,13" ;;
+        esac
+        ;;
     --watchdog) boot_options=1 watchdog=1 ;;
     --expanders)
         [[ ${2-} == [0-4] ]] || refuse "--expanders: found '${2-}'; allowed: 0 to 4"
@@ -126,12 +135,14 @@ uninstall_splaut() {
     done
     rm -rf "$home" "$units/splaut-.service.d" "$commands"/{splaut,splaut-bench} "$sysusers"
     on_this_machine systemctl daemon-reload
-    rm -f "$watchdog_conf"
+    rm -f "$watchdog_conf" "$servos_conf"
     ((!boot_options)) || write_boot_settings
     echo "Uninstalled. Kept: $root/etc/splaut, $root/var/lib/splaut, and the user that owns that."
 }
 
 ((!uninstall || !boot_options)) || refuse "--uninstall takes no boot option"
+((uninstall)) || [[ $(getconf LONG_BIT) == 64 ]] ||
+    refuse "This system is 32-bit, for which gpiod has no wheel. Use Raspberry Pi OS (64-bit)"
 [[ $root ]] || ((EUID == 0)) || refuse "Run this with sudo"
 if ((uninstall)) && grep -qs -e "^$begin" -e "^$end" "$boot/config.txt"; then boot_options=1; fi
 ((!boot_options)) || check_boot_files

@@ -11,13 +11,14 @@ import pytest
 CLONE = Path(__file__).parents[2]
 CONFIG = "dtparam=audio=on\n\n[cm4]\notg_mode=1\n"
 CMDLINE = "console=serial0,115200 console=tty1 root=PARTUUID=1234-02 rootwait\n"
-EVERY_BOOT_OPTION = ("--uart", "--expanders", "4", "--servos", "--watchdog")
+EVERY_BOOT_OPTION = ("--uart", "--expanders", "4", "--servos", "12,13", "--watchdog")
 UNENDED_BLOCK = "# BEGIN splaut: its installer rewrites these lines\n[all]\n"
 WATCHDOG = "etc/systemd/system.conf.d/50-splaut-watchdog.conf"
+SERVOS = "usr/local/lib/systemd/system/splaut-crossing.service.d/servos.conf"
 
 
 def install(root, *options, clone=CLONE):
-    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    path = f"{root}/shims:{Path(sys.executable).parent}:{os.environ['PATH']}"
     return subprocess.run(
         [clone / "deploy/install.sh", "--root", root, *options],
         env=os.environ | {"PATH": path},
@@ -65,15 +66,18 @@ def test_install_upgrade_failed_upgrade_and_uninstall(root, tmp_path):
     assert installed["boot/firmware/config.txt"].startswith(CONFIG)
     block = installed["boot/firmware/config.txt"].removeprefix(CONFIG)
     assert block.splitlines()[1] == "[all]"  # or it would fall under the user's [cm4]
+    assert block.splitlines()[2] == "dtoverlay="  # or the user's last overlay would get `audio`
     for lines in (
+        "[pi02]\nenable_uart=1\ndtoverlay=disable-bt",
         "dtparam=watchdog=on",
-        "dtoverlay=pwm-2chan",
+        "dtparam=audio=off\ndtoverlay=pwm-2chan,pin=12,func=4,pin2=13,func2=4",
         "dtoverlay=mcp23017,addr=0x20,gpiopin=4",
         "dtoverlay=mcp23017,addr=0x23,gpiopin=7",
         "[pi4]\nenable_uart=1\ndtoverlay=disable-bt\n[pi5]\ndtoverlay=uart0-pi5\n[all]",
     ):
         assert f"\n{lines}\n" in block
     assert "RuntimeWatchdogSec=15" in installed[WATCHDOG]
+    assert "ProtectKernelTunables=no" in installed[SERVOS]
     program = [home, *home.rglob("*"), *(root / "usr").rglob("*"), *(root / "etc").rglob("*")]
     assert [path for path in program if not path.stat().st_mode & 0o004] == []
 
@@ -102,11 +106,12 @@ def test_install_upgrade_failed_upgrade_and_uninstall(root, tmp_path):
 
     succeeds(root, "--expanders", "1")
     now = files(root)
-    assert now["boot/firmware/config.txt"].count("dtoverlay") == 1
+    assert now["boot/firmware/config.txt"].count("dtoverlay=mcp23017") == 1
+    assert "pwm" not in now["boot/firmware/config.txt"]
     assert now["boot/firmware/cmdline.txt"] == CMDLINE
-    assert WATCHDOG not in now
+    assert {WATCHDOG, SERVOS}.isdisjoint(now)
 
-    for name in (*fresh, WATCHDOG):
+    for name in (*fresh, WATCHDOG, SERVOS):
         (root / name).write_text(installed[name])
     kept = {name: text for name, text in now.items() if name.startswith(("etc/splaut", "var"))}
     for _ in range(2):
@@ -120,6 +125,8 @@ def test_install_upgrade_failed_upgrade_and_uninstall(root, tmp_path):
     [
         (["--expanders", "5"], "allowed: 0 to 4"),
         (["--expanders"], "allowed: 0 to 4"),
+        (["--servos", "12,19"], "allowed: 18,19 or 12,13"),
+        (["--servos", "--usart"], "--usart: no such option"),
         (["--usart"], "--usart: no such option"),
         (["--root", ""], "is not a folder"),
         (["--uninstall", "--uart"], "takes no boot option"),
@@ -132,6 +139,15 @@ def test_a_bad_option_changes_nothing(root, options, message):
     assert result.returncode == 2
     assert message in result.stderr
     assert set(root.rglob("*")) == before
+
+
+def test_a_32_bit_system_is_refused_before_anything_is_built(root):
+    (root / "shims").mkdir()
+    (root / "shims/getconf").write_text("#!/bin/sh\necho 32\n")
+    (root / "shims/getconf").chmod(0o755)
+    result = install(root)
+    assert (result.returncode, (root / "opt").exists()) == (2, False)
+    assert "This system is 32-bit" in result.stderr
 
 
 @pytest.mark.parametrize(
