@@ -10,9 +10,8 @@ import time
 from splaut.cli.main import main
 from splaut.hardware.pins import Pins
 from splaut.runtime import claim
-from tests.commands import eventually
 
-PRESSES, APART_S = 300, 0.317
+PRESSES = 300
 # J/P stays at attended, so that `reset` undoes each press and the next lights the lamps again.
 WIRING = """
 factory = "mock"
@@ -39,20 +38,19 @@ class TimedPins(Pins):
             self.taken_ms.append((time.monotonic_ns() - self.pressed_ns) / 1e6)
             self.pressed_ns = None
 
-    def _work(self, name, level, for_s):
-        self.drive_mock(name, level)
-        time.sleep(for_s)
-        self.drive_mock(name, not level)
-
     def _press_for_a_while(self):
         try:
             sys.stdin.readline()  # until everything is attached
             for _ in range(PRESSES):
-                self._work("reset", True, 0.08)
-                eventually(lambda: self.outputs["MS"].value)  # the road is open
-                time.sleep(APART_S - 0.21)
+                while not self.outputs["MS"].value:  # until the road is open
+                    for level, for_s in ((True, 0.08), (False, 0.107)):
+                        self.drive_mock("reset", level)
+                        time.sleep(for_s)
                 self.pressed_ns = time.monotonic_ns()
-                self._work("odd.pc2", False, 0.04)
+                self.drive_mock("odd.pc2", False)
+                while self.pressed_ns:  # so that a slow answer is counted, and not lost
+                    time.sleep(0.04)
+                self.drive_mock("odd.pc2", True)
                 time.sleep(0.09)
             os.write(1, f"taken_ms {json.dumps(self.taken_ms)}\n".encode())
         finally:
