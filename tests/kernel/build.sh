@@ -26,12 +26,14 @@ fetch_kernel() {
     done
 }
 
-# Debian's kernels have neither GPIO_SIM nor IRQ_SIM.
-build_gpio_sim() {
+# Debian's kernels have none of GPIO_SIM, IRQ_SIM and PINCTRL_MCP23S08.
+build_modules() {
     mkdir module
     tar --extract --file "usr/src/linux-source-$series.tar.xz" --directory module \
         --occurrence --transform 's,.*/,,' \
-        "linux-source-$series"/{drivers/gpio/gpio-sim.c,kernel/irq/irq_sim.c}
+        "linux-source-$series"/{drivers/gpio/gpio-sim.c,kernel/irq/irq_sim.c} \
+        "linux-source-$series"/drivers/pinctrl/pinctrl-mcp23s08{.c,.h,_i2c.c}
+    cp "$here/fake_expander.c" module
     # irq_to_desc is not exported to modules.
     sed -i 's/handle_simple_irq(irq_to_desc(irqnum))/generic_handle_irq(irqnum)/' module/irq_sim.c
     # A Pi keeps a released output at its last level. Stock gpio-sim would always look safe.
@@ -40,7 +42,9 @@ build_gpio_sim() {
         -e '/^static void gpio_sim_free/,/^}/ {
             s/__assign_bit/if (!persist_outputs || test_bit(offset, chip->direction_map)) &/
         }' module/gpio-sim.c
-    printf '%s\n' 'obj-m := gpio_sim.o' 'gpio_sim-y := gpio-sim.o irq_sim.o' >module/Kbuild
+    printf '%s\n' 'obj-m := gpio_sim.o mcp23017.o fake_expander.o' \
+        'gpio_sim-y := gpio-sim.o irq_sim.o' \
+        'mcp23017-y := pinctrl-mcp23s08.o pinctrl-mcp23s08_i2c.o' >module/Kbuild
 
     local headers=usr/src/linux-headers-$release
     sed -i "s,/usr/src,$scratch&," "$headers/Makefile"
@@ -59,17 +63,23 @@ fill_cache() {
         order=$((order + 1))
     done
     cp module/gpio_sim.ko "$cache/root/$order-gpio_sim.ko"
-    cp "$here/build.sh" "$cache/built-by"
+    cp module/mcp23017.ko "$cache/root/$order-mcp23017.ko"
+    cp module/fake_expander.ko "$cache" # only the tests that want the chip load this
+    recipe >"$cache/built-by"
+}
+
+recipe() {
+    cat "$here/build.sh" "$here/fake_expander.c"
 }
 
 mkdir -p "$cache"
 exec {lock}>"$cache/lock"
 flock "$lock"
 
-if ! cmp --silent "$here/build.sh" "$cache/built-by"; then
+if ! recipe | cmp --silent - "$cache/built-by"; then
     echo "Building the guest kernel, which takes about a minute"
     fetch_kernel
-    build_gpio_sim
+    build_modules
     fill_cache
 fi
 

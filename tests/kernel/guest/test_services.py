@@ -37,7 +37,8 @@ class Service:
         for old, new in settings.items():
             conf.write_text(conf.read_text().replace(old, new))
         if "\nWatchdogSec=" in output("systemctl", "cat", self.unit):
-            (patient := DROP_IN.parents[1] / f"{self.unit}.d/patient.conf").parent.mkdir()
+            patient = DROP_IN.parents[1] / f"{self.unit}.d/patient.conf"
+            patient.parent.mkdir(exist_ok=True)
             patient.write_text("[Service]\nWatchdogSec=10\n")  # the host may stall the guest
         output("systemctl", "enable", "--now", self.unit)
 
@@ -126,8 +127,28 @@ def servo():
         (folder := Path(f"/sys/class/pwm/pwmchip0/pwm{channel}")).mkdir(parents=True)
         shutil.chown(folder, group="gpio")
         folder.chmod(0o770)
+    (device := Path("/sys/class/pwm/fe20c000.pwm")).mkdir()
+    (folder.parent / "device").symlink_to(device)
     yield folder
     output("umount", "/sys/class/pwm")
+
+
+@pytest.fixture
+def boot_files():
+    (boot := Path("/boot/firmware")).mkdir(parents=True)
+    (boot / "config.txt").touch()
+    (boot / "cmdline.txt").write_text("quiet\n")
+    yield
+    shutil.rmtree(boot)
+
+
+def test_the_servos_option_lets_the_crossing_reach_its_servos(servo, uarts, boot_files, install):
+    with (ETC / "wiring.toml").open("a") as wiring:
+        wiring.write("[servos]\nb = { gpio = 19, up_us = 2000, down_us = 1000 }\n")
+    assert install("--servos") == 0
+    output("systemctl", "daemon-reload")  # in place of the reboot
+    Service("crossing", **{"/dev/ttyAMA0": uarts[0]}).until("alarm a: locked after a start")
+    assert (servo / "enable").read_text() == "1"
 
 
 def test_the_demo_box_runs_as_shipped_with_no_network(desk, servo, install):
