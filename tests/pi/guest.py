@@ -86,6 +86,7 @@ def booted(folder):
             files[name] = stack.enter_context(ours.makefile("rw", errors="replace"))
             qemu_ends[name] = theirs
         command = [
+            *("setpriv", "--pdeathsig", "KILL"),  # QEMU must not outlive a pytest that is killed
             *("qemu-system-aarch64", "-machine", "raspi3b", "-accel", "tcg", "-nic", "none"),
             # While the guest is busy its clock counts instructions, whatever the host's load.
             *("-icount", "shift=0,sleep=on"),

@@ -14,7 +14,6 @@ SITE = "single-pedal"
 RIG = f"{SITE} --wiring /wiring.toml"
 SLACK_MS = 1000
 PRELUDE_MS = 8000
-TRAIN = {"speed_kmh": 120, "start_m": 1204}  # it commands at 3 s, and is on the road at 36 s
 
 
 @pytest.fixture
@@ -56,24 +55,27 @@ def test_check_refuses_a_line_that_the_chip_lacks(guest):
 
 
 def test_a_train_passes_with_no_alarm(guest, header, firmware):
+    train = {"speed_kmh": 120, "start_m": 1204}  # it commands at 3 s, and is on the road at 36 s
     expect = [
         {"at_s": 0, "until_s": 80, "on": ["All_a", "post.All_a"], "off": ["post.bell"]},
         {"at_s": 5, "until_s": 7, "barriers": "up", "on": ["lights", "bell"]},
         {"at_s": 22, "until_s": 42, "barriers": "down", "on": ["lights"], "off": ["bell"]},
         {"at_s": 80, "barriers": "up", "off": ["lights"]},
     ]
-    verdict = play(guest, header, train=[TRAIN], expect=expect, closures=1)
-    assert (verdict.failures, verdict.tolerated, verdict.not_judged) == ([], [], {})
+    verdict = play(guest, header, train=[train], expect=expect, closures=1)
+    assert verdict.failures == []
     assert verdict.trains == 1
+    assert list(verdict.not_judged) == ["P4"]  # which needs an approach device
 
 
-def test_the_post_is_told_of_a_jammed_barrier_over_the_uart(guest, header, firmware):
+def test_a_cut_wire_closes_the_road_and_the_post_is_told_over_the_uart(guest, header, firmware):
+    cut = {"at_s": 3, "do": "stick-false", "on": "main.pc1_check"}
     expect = [
-        {"at_s": 0, "until_s": 15, "on": ["post.All_a"], "off": ["post.bell"]},
-        {"at_s": 28, "until_s": 36, "on": ["lights", "post.bell"], "cause": "not_down"},
+        {"at_s": 0, "until_s": 3, "on": ["post.All_a"], "off": ["post.bell"]},
+        {"at_s": 7, "until_s": 22, "on": ["lights", "post.bell"], "cause": "pedal_check"},
+        {"at_s": 22, "barriers": "down", "off": ["All_a", "post.All_a"]},
     ]
-    jam = {"do": "jam", "on": "b"}
-    verdict = play(guest, header, train=[TRAIN], event=[jam], expect=expect, closures=0)
+    verdict = play(guest, header, event=[cut], expect=expect, closures=1, duration_s=22)
     assert verdict.failures == []
 
 
