@@ -8,10 +8,11 @@ from random import Random
 import pytest
 
 from splaut import load_site
-from splaut.crossing import closure, controller, signal
+from splaut.crossing import closure, controller, relay_proving, signal
 from splaut.design import envelope
 from splaut.design.design import design_of
 from splaut.logic.alarms import Alarm, Cause
+from splaut.models.site import PROVABLE_RELAYS
 from splaut.post import lamps
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.journey import closest_trains
@@ -137,3 +138,10 @@ def test_an_unsafe_site_fails_and_progress_shows_at_once(tmp_path):
     assert (result.returncode, data["passed"]) == (1, False)
     assert "input_drop_ms is 400" in data["unsafe_settings"][0]
     assert result.stderr.startswith("Verifying Slow: 0%")
+
+
+def test_proved_relays_pass_their_rule_checks_and_the_search(monkeypatch):
+    site = make_site(tracks=1, proved_relays=PROVABLE_RELAYS)
+    assert (failed_checks(site), search(Batch(1, range(25), site)).failure) == (set(), None)
+    monkeypatch.setattr(relay_proving.RelayProving, "step", lambda *_: [])
+    assert failed_checks(site) == {"ALM-9"}

@@ -216,3 +216,8 @@ def test_a_station_signal_that_ignores_the_crossing_is_found(monkeypatch):
     files = load_site_or_joined("single-line")
     check = next(jobs_for(files, "single-line", 0, 0))
     assert "st.east.departure is on" in do(check).failure.text
+
+
+def test_a_site_with_proved_relays_starts_its_alarms_study_in_a_state_with_a_way_back():
+    *_, alarms = crossing_studies(make_site(proved_relays=["MS", "Ch"]))
+    assert (alarms.unit, alarms.subject.recovers()) == ("alarms", True)

@@ -203,11 +203,12 @@ def crossing_studies(site: Site) -> Iterator[Study]:
         "lamp proving", TheSequence(studied(site)), choices, "one road signal; barriers upright"
     )
 
+    unproved = site.model_copy(update={"proved_relays": None})  # ALM-9 has its rule checks
     troubles = [{}, *({name: False} for name in ("cranks_out", "barriers_intact", *SUPPLIES))]
     choices = combined(PROCEDURE, troubles)
     yield Study(
         "alarms",
-        TheAlarms(studied(site, **NO_ALM_7_OR_8)),
+        TheAlarms(studied(unproved, **NO_ALM_7_OR_8)),
         choices,
         "no trains; one input wrong at a time",
     )

@@ -80,6 +80,12 @@ def _barriers(s: Script) -> Iterator[Check]:
         yield s.check(f"ALM-2: barrier {name} reads both ways", event=both, expect=expect)
     for do, cause in (("crank", "crank_in"), ("run-through", "run_through")):
         yield s.check(f"ALM-1: {do}", event=[event(do, "", at_s)], expect=s.alarm(at_s, cause))
+    for relay, contact in s.design.proving_contacts.items():
+        # At rest MC and Ch are down, so only a weld can show; the others show when dead.
+        do = "stick-true" if relay in ("MC", "Ch") else "stick-false"
+        expect = s.alarm(at_s + s.real_s(s.settings.relay_check_s), "relay_stuck")
+        name = f"ALM-9: {contact} shows a relay that does not follow its coil"
+        yield s.check(name, event=[event(do, relay, at_s)], expect=expect)
     for feed, cause in SUPPLY_CAUSES.items():
         lost = [event("stick-false", feed, at_s)]
         yield s.check(f"ALM-5: {feed}", event=lost, expect=s.alarm(at_s, cause, "b"))

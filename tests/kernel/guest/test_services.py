@@ -1,5 +1,6 @@
 """The installer and the shipped units, under the guest's systemd."""
 
+import json
 import os
 import shutil
 import signal
@@ -83,6 +84,8 @@ def test_a_frozen_crossing_is_killed_made_safe_and_restarted_locked(desk, uarts,
     frozen, pid = crossing["InvocationID"], int(crossing["MainPID"])
     assert Path(f"/proc/{pid}").owner() == "splaut"
     assert (crossing["NRestarts"], crossing["StartLimitIntervalUSec"]) == ("0", "0")
+    status = output("env", "-u", "SPLAUT_SOCKET", BIN / "splaut", "status", "--json")
+    assert json.loads(status)["out"]["V"]
 
     os.kill(pid, signal.SIGSTOP)
     eventually(lambda: "8 of 8 outputs are de-energised" in crossing.log(frozen) or time.sleep(0.5))
