@@ -63,6 +63,8 @@ fill_cache() {
     # As dtoverlay=disable-bt does, take the PL011 from Bluetooth so that it is /dev/ttyAMA*.
     cp kernel/*.dtb "$cache/pi.dtb"
     fdtput --remove "$cache/pi.dtb" /soc/serial@7e201000/bluetooth
+    # A Pi's boot loader seeds the kernel's random numbers. Without that, the first use spins.
+    fdtput --type u "$cache/pi.dtb" /chosen rng-seed {1..16}
     # Compiling in the guest would take minutes.
     "$python" -m compileall -qq -s root -p / root/usr/lib/python3.11
     (cd root && find . | cpio --create --format newc --quiet) >"$cache/system.cpio"
