@@ -46,13 +46,15 @@ class InputFeed:
         self._clock = Clock(0)
         self._given: dict[str, bool] = {}
         self._levels: dict[str, bool] = {}
+        self._pins: Mapping[str, bool] = {}
 
     def read(self, now_ms: int, pins: Mapping[str, bool]) -> dict[str, bool]:
         """Every input, for a scan at this time."""
         clock = self._clock = Clock(now_ms)
         held = self._held_by_hand(clock)
         on_pins = {name: level for name, level in held.items() if name in self._mock}
-        given = self._sensors.read(clock, {**pins, **on_pins} if on_pins else pins)
+        self._pins = {**pins, **on_pins} if on_pins else pins
+        given = self._sensors.read(clock, self._pins)
         given |= {name: level for name, level in held.items() if name in self.stand_ins}
         if self._has_button:
             if self._attendant.watch(clock, given["reset"]):
@@ -87,7 +89,8 @@ class InputFeed:
         """Gives the milliseconds until the logic has seen the press and its end."""
         name = self._workable(word)
         first, *others = contacts_with(name, self._inputs)
-        worked = not self._levels.get(name, True)
+        # A pin comes first, as its input may still be held by the wheel before.
+        worked = not self._pins.get(name, self._levels.get(name, True))
         if name in self.by_hand and self.by_hand[name][1] != NEVER_MS:
             worked = self.by_hand[name][0]  # a press during a press only makes it longer
         # A wheel works every contact of its pedal.

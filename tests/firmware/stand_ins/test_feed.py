@@ -128,6 +128,15 @@ def test_a_press_of_a_mock_pedal_works_its_check_contact_too():
     assert "pedal_check:main.pc1" not in rig.alarms
 
 
+def test_a_press_of_a_mock_sensor_during_its_hold_renews_the_hold():
+    rig = StoodIn(wired(main__pl1=on(4, hold_s=6)) | {"factory": "mock"}).open()
+    rig.press("main.pl1", 4000)
+    rig.press("main.pl1", 4000)
+    assert not rig.inputs["main.pl1"]
+    rig.wait(2000)
+    assert rig.inputs["main.pl1"]
+
+
 def test_what_a_hand_does_is_recorded_and_replays(tmp_path):
     path = tmp_path / "run.db"
     with Recorder(path, load_site("single-pedal"), print, wait=True) as recorder:
