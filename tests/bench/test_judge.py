@@ -12,6 +12,7 @@ from splaut.nodes import CrossingNode
 from splaut_bench.judge.limits import KNOWN_LIMITS
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
+from tests.desk import make_site
 from tests.plays import ONE_TRAIN, failed, make_play, simulate
 
 
@@ -224,3 +225,16 @@ def test_a_cut_line_costs_no_more_steps_than_a_sound_one():
     two_causes = {"do": "run-through"}, {"do": "crank"}, {"do": "mains-off"}
     for events in ([{"do": "cut-line"}], [{"do": "kill"}], [stuck], two_causes):
         assert steps(*events) < 2 * steps()
+
+
+def test_p5_waits_for_a_request_that_outlasts_its_train_and_no_longer():
+    ask = [{"at_s": 1, "for_s": 150, "do": "ask-signal", "on": "main"}]
+    site = make_site(tracks=1, protecting_signal_m=300)
+    keys = {
+        "site": site,
+        "train": [{"at_s": 40, "speed_kmh": 100}],
+        "event": ask,
+        "duration_s": 200,
+    }
+    assert with_controller(forcing(), **keys).passed
+    assert failed(with_controller(forcing({"main.pl2": True}), **keys)) == {"P5"}

@@ -34,6 +34,8 @@ class Judge:
         self._warning_ms = site.scaled_ms(design.figures.command_time.value) - 100
         self._prewarning_ms = site.scaled_ms(design.figures.prewarning.value)
         self._open_ms = site.scaled_ms(12 if site.heavy_traffic else 10) - 500
+        self._rising_ms = site.scaled_ms(scenario.plant.barrier_rise_s) + site.settings.drive_gap_ms
+        self._rising_ms += 1000 + slack_ms
 
         self._near: set[Run] = set()
         self._on_road: dict[Run, Passage] = {}
@@ -130,8 +132,7 @@ class Judge:
         head_s = settings.release_spacing_m / slowest_m_s
         rest_s = max(settings.release_rest_min_s, min(head_s, settings.release_rest_max_s))
         rest_s += settings.circuit_clear_s
-        wait_ms = self._site.scaled_ms(plant.damper_s + rest_s + plant.barrier_rise_s)
-        return wait_ms + settings.drive_gap_ms + 1000 + self._slack_ms
+        return self._site.scaled_ms(plant.damper_s + rest_s) + self._rising_ms
 
     def _see_event(self, change: Change, plant: Plant) -> None:
         if change.on.startswith(ST) and not change.what.startswith("stick"):
@@ -139,6 +140,8 @@ class Judge:
         what, on = change.what, change.on
         if what == "ask-signal":
             self._asked = plant.has(what, on)
+            if self._reopen_by_ms != NEVER_MS:  # the request has kept the road closed until now
+                self._reopen_by_ms = max(self._reopen_by_ms, change.at_ms + self._rising_ms)
         elif what in ("turn", "press"):
             if not on.startswith(("post.", "jp.")):
                 self._stop_judging("the attendant took a hand", "P4", "P5")

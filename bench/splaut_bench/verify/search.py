@@ -174,10 +174,12 @@ def _people(rng: Random, site: Site, traffic: Traffic, may_meet_trains: bool) ->
         first_s, last_s = sorted(rng.uniform(0, end_s) for _ in range(2))
         events += doing(first_s, "jp.attended", "am.closed")
         return events + doing(last_s + 2 * step_s, "am.auto", "jp.unattended")
+    damper_s = envelope.DAMPER_S[1]  # a train is near for as long as it may be holding a pedal
     for _, gone_s in traffic.busy_s:
-        at_s = gone_s + spread(rng, 1, 60)
+        at_s = gone_s + damper_s + spread(rng, 1, 60)
         if rng.random() < 0.3 and all(
-            last_s < at_s or at_s + 8 * step_s < first_s for first_s, last_s in traffic.busy_s
+            last_s + damper_s < at_s or at_s + 8 * step_s < first_s
+            for first_s, last_s in traffic.busy_s
         ):
             return events + doing(at_s, *rng.choice(VISITS))
     return events

@@ -58,6 +58,7 @@ def random_traffic(rng: Random, design: Design) -> Traffic:
             )
             ask = {"at_s": from_s, "for_s": round(for_s, 2), "do": "ask-signal", "on": track}
             traffic.requests.append(ask)
+            gone_s[track] = from_s + for_s + design.site.scale.time  # so that requests never merge
         traffic.trains.append({"at_s": at_s, **train})
         free_s[track] = {mark_m: at_s + last_s for mark_m, (_, last_s) in spans.items()}
         gone_s[track] = max(gone_s[track], at_s + journey.end_s)
