@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from splaut.logic.timing import Clock, SlowDrop
+from splaut.logic.timing import Clock, SlowDrop, Timer
 from splaut.models.wiring import INNER, Wiring
+
+LONGEST_LEAVING_MS = 120_000
+"""After this, the inner sensor may be stuck and hiding every train, so it counts as one."""
 
 
 @dataclass
@@ -12,12 +15,16 @@ class Sensor:
     hold_ms: int
     train: SlowDrop = field(default_factory=SlowDrop)
     leaving: bool = False
+    patience: Timer = field(default_factory=Timer)
 
     def at_rest(self, clock: Clock, outer: bool, inner: bool) -> bool:
         """A train's direction is decided by its first wheel. In doubt, it is coming."""
         if not self.train.up:
             self.leaving = outer and not inner
-        return not self.train.follow(clock, not (outer and inner), self.hold_ms) or self.leaving
+        worked = self.train.follow(clock, not (outer and inner), self.hold_ms)
+        if self.patience.run(clock, worked and self.leaving, LONGEST_LEAVING_MS):
+            self.leaving = False
+        return not worked or self.leaving
 
 
 class Sensors:

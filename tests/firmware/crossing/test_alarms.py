@@ -270,14 +270,13 @@ def test_alm_8_three_times_tema_is_a_long_closure_however_many_trains_pass():
     assert desk.faults == ["long_closure"]
 
 
-def test_alm_7_a_cb2_that_stays_occupied_is_no_new_train():
+def test_alm_7_cb2_counts_while_the_release_pedals_are_in_use_too():
     desk = Desk(signal_distance_m=400)
-    desk.set(False, "odd.cb2", "odd.pl1")
+    desk.set(False, "odd.pl1")
     desk.wait(100)
     desk.reset()
-    desk.set(True, "odd.pl1")
-    desk.wait(100)
-    assert desk.faults == ["unannounced:odd.pl1"]
+    desk.work("odd.cb2")
+    assert desk.faults == ["unannounced:odd.pl1", "short_warning"]
 
 
 def proving(*relays):

@@ -224,3 +224,12 @@ def test_a_crossing_at_rest_has_no_deadline_and_a_closed_one_only_its_flashes():
     dropped = desk.work("odd.pc1") + DROP_MS
     desk.wait(40_000)
     assert (desk.scan.next_ms, desk.scan.steady_ms) == (dropped + 40_500, dropped + 300_000)
+
+
+def test_seq_3_a_scan_just_before_the_drive_reverses_does_not_shorten_the_gap():
+    desk = closed()
+    desk.turn("jp.attended")
+    desk.wait(1000)
+    desk.turn("am.open")  # its two contacts are believed 40 ms apart
+    desk.wait(1000)
+    assert desk.times("MA", True) == [desk.times("MC", False)[0] + 100]

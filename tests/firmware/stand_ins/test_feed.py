@@ -173,3 +173,13 @@ def test_check_finds_a_rig_that_can_never_unlock_or_open(inputs, level, words):
     [problem] = dead_ends(design_of(load_site("single-pedal")), wiring)
     assert (problem.level, words in problem.text) == (level, True)
     assert problem.text.endswith(f'leave it out and add "{group_of(*inputs)}" to stand_ins')
+
+
+def test_an_inner_sensor_that_stays_worked_closes_the_road_after_two_minutes():
+    rig = StoodIn(wired(main__pc1=on(4, inner_line=5, hold_s=8))).open()
+    rig.work("main.pc1.inner", ms=100_000, then_ms=60_000)
+    rig.pins["main.pc1.inner"] = False
+    rig.wait(120_000)
+    assert rig.states == ["open"]
+    rig.wait(10)
+    assert rig.scan.reasons == ("1 train counted at main.pc1",)
