@@ -14,7 +14,7 @@ test: $(INSTALLED)
 test-install: $(INSTALLED)
 	$(BIN)/pytest tests/install $(ARGS)
 
-# Scenarios and the pedal suite in real time, on mock pins.
+# What has to run in real time: scenarios and the pedal suite on mock pins, endings and time limits.
 test-rigs: $(INSTALLED)
 	$(BIN)/pytest tests/rigs $(ARGS)
 

@@ -36,7 +36,7 @@ def lost_at_once(patch):
 
 
 def lost_on_release(patch):
-    patch.setattr(run, "run_loop", lambda *_: None)
+    patch.setattr(run, "run_loop", lambda *_, **__: None)
     patch.setattr(Pins, "_set", lose_chip)
 
 
