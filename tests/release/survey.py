@@ -131,7 +131,7 @@ def names(folder):
     crossing = splaut.Crossing(site := splaut.load_site(sites[0]))
     calls = (splaut.load_site, splaut.Crossing, splaut.Crossing.scan)
     package = "panel" if find_spec("splaut_bench.panel.commands") else "demo"
-    commands = import_module(f"splaut_bench.{package}.commands")
+    panel_commands = import_module(f"splaut_bench.{package}.commands")
     routes = server.panel_app(None, None)._app.routes
     return {
         "commands": commands(),
@@ -148,7 +148,7 @@ def names(folder):
         "routes": {r.path or "/": sorted(getattr(r, "methods", ["GET"])) for r in routes},
         "panel commands": {
             name: list(model["properties"])
-            for model in commands.COMMAND.json_schema()["$defs"].values()
+            for model in panel_commands.COMMAND.json_schema()["$defs"].values()
             for kind in [model.get("properties", {}).get("command", {})]
             for name in kind.get("enum", [kind.get("const")])
             if name

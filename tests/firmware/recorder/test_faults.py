@@ -38,6 +38,7 @@ def lost_at_once(patch):
 def lost_on_release(patch):
     patch.setattr(run, "run_loop", lambda *_, **__: None)
     patch.setattr(Pins, "_set", lose_chip)
+    patch.setattr(Pins, "_read_chip", lose_chip)
 
 
 @pytest.mark.parametrize(
