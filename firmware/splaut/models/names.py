@@ -19,6 +19,11 @@ PROVING_CONTACTS = tuple(f"{relay}.dropped" for relay in PROVABLE_RELAYS)
 # On a demo box: send a train from that end of the scene.
 TRAIN_BUTTONS = ("train.left", "train.right")
 
+# On a pedal tester. The second of each pair is for a Forfex pedal.
+ACTUATORS = ("actuator", "actuator2")
+REFERENCES = ("reference", "reference2")
+PEDAL_CONTACTS = ("contact", "check")
+
 POST_INPUTS = ("acknowledge", "reset")
 POST_LAMPS = ("link", "All_a", "All_b", "All_c", "Pr", "bell")
 
@@ -59,10 +64,11 @@ STAND_IN_GROUPS = {
 EVERY_INPUT = (
     *_TRACKSIDE,
     *(*LAMP_SENSORS, *COMMON_INPUTS, *PROVING_CONTACTS, *POST_INPUTS, *TRAIN_BUTTONS),
+    *(*REFERENCES, *PEDAL_CONTACTS),
 )
 EVERY_OUTPUT = (
     *(f"{track}.{relay}" for track in _TRACKS for relay in ("s", "d", "signal_consent")),
-    *(*RELAYS, *LOADS, HEARTBEAT, *post_outputs(KEYS)),
+    *(*RELAYS, *LOADS, HEARTBEAT, *post_outputs(KEYS), *ACTUATORS),
 )
 
 
