@@ -169,6 +169,43 @@ def demo_power():
     return str(s)
 
 
+def solenoid():
+    s = Sheet(920, 390, "The solenoid driver")
+    s.heading(20, 28, "The solenoid driver. A Forfex pedal needs a second one, for actuator2")
+    s.text(900, 70, "+12 V: not the Pi's supply", "end")
+    s.text(900, 320, "0 V of that supply", "end")
+    s.signal(20, 220, "actuator")
+    s.text(20, 320, "the Pi's ground", "start")
+    s.part("resistor", 580, 80, label="F1 PTC, holds 0.4 A")
+    s.part("coil", 480, 100, "down", "L1 solenoid, 12 V, 1 A")
+    s.part("diode", 360, 160, "up", "D1 1N4007")
+    s.part("mosfet", 480, 200, "down", "Q1 IRLML6344")
+    s.part("resistor", 150, 230, label="R1 330 Ω")
+    s.part("resistor", 290, 250, "down", "R2 10 kΩ")
+    s.path("M900 80H640M580 80H360V100M480 80V100M360 160V180H480M480 160V200")
+    s.path("M20 230H150M210 230H440M290 230V250M290 310V330M480 260V330M20 330H900")
+    s.dots((480, 80), (480, 180), (290, 230), (290, 330), (480, 330))
+    s.note(20, 370, "D1's band faces F1. Q1's drain goes to the coil, and its source to 0 V.")
+    return str(s)
+
+
+def pedal_contact():
+    s = Sheet(920, 300, "The contact input")
+    s.heading(20, 28, "The contact input, drawn at rest. Repeat it for check, or for a reference")
+    s.text(20, 55, "3.3 V, from the Pi", "start")
+    s.signal(20, 145, "contact")
+    s.text(20, 245, "the Pi's ground", "start")
+    s.part("resistor", 360, 80, "down", "R3 330 Ω")
+    s.part("resistor", 200, 155, label="R4 1 kΩ")
+    s.part("closed", 660, 175, "down", "the pedal's contact")
+    s.path("M20 65H360V80M360 140V155M20 155H200M260 155H660V175M660 235V255H20")
+    s.dots((360, 155))
+    s.note(520, 209, "one twisted pair", "middle")
+    s.note(20, 286, "There is no capacitor, because it would hide bounce.")
+    return str(s)
+
+
 def circuit_drawings():
     circuits = (heartbeat, fail_safe, isolation, buzzer, serial_line, demo_power)
+    circuits += (solenoid, pedal_contact)
     return {f"{draw.__name__.replace('_', '-')}.svg": draw() for draw in circuits}

@@ -54,11 +54,17 @@ def on_demo_box(name, wiring):
     )
 
 
+def on_pedal_tester(name, wiring):
+    return to("solenoid driver, R1" if name in wiring.outputs else "contact input, R4")
+
+
 RS_485 = {
     pin: to(f"RS-485 module, {terminal}")
     for pin, terminal in {8: "data in", 10: "data out", 14: "GND", 17: "VCC"}.items()
 }
 GROUND = {39: to("ground rail")}
+PEDAL_POWER = {9: to("solenoid driver, Q1's source"), 17: to("contact input, R3")}
+PEDAL_POWER |= {20: to("contact input, ground")}
 # Each rig's parts, and the pins of its header that carry no signal.
 RIGS = {
     "starter": (on_starter, GROUND),
@@ -75,6 +81,8 @@ RIGS = {
         | {pin: to(f"the other Pi's pin {pin}") for pin in (6, 39)},
     ),
     "demo-box": (on_demo_box, {1: to("relay board, VCC")} | GROUND),
+    "pedal-tester": (on_pedal_tester, PEDAL_POWER),
+    "forfex-tester": (on_pedal_tester, PEDAL_POWER),
 }
 
 

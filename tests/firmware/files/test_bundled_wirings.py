@@ -12,7 +12,7 @@ from splaut.design.design import design_of
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from splaut.models import bundled
-from splaut.models.names import POST_INPUTS, TRAIN_BUTTONS, post_outputs
+from splaut.models.names import ACTUATORS, PEDAL_CONTACTS, POST_INPUTS, TRAIN_BUTTONS, post_outputs
 from splaut.models.wiring import HEADER
 from splaut.stand_ins.feed import InputFeed
 from splaut_bench.rigs.choice import InProcess
@@ -83,6 +83,19 @@ def test_the_demo_box_suits_double_pedal_and_leaves_the_servos_their_pins():
     assert wiring.outputs.keys() <= {*design_of(site).outputs, *post_outputs("A")}
     assert {name: servo.gpio for name, servo in wiring.servos.items()} == {"a": 18, "b": 19}
     assert header_lines(wiring).isdisjoint({18, 19})
+
+
+def test_the_forfex_tester_adds_to_the_pedal_tester_and_moves_no_pin():
+    plain, forfex = load_wiring("pedal-tester"), load_wiring("forfex-tester")
+    assert (list(plain.outputs), list(plain.inputs)) == (["actuator"], ["contact"])
+    assert (tuple(forfex.outputs), tuple(forfex.inputs)) == (ACTUATORS, PEDAL_CONTACTS)
+    assert dict(plain.wires).items() <= dict(forfex.wires).items()
+
+
+def test_the_pedal_testers_have_the_levels_of_their_drawings():
+    wiring = load_wiring("forfex-tester")
+    assert {wire.active for wire in wiring.outputs.values()} == {"high"}
+    assert {(wire.active, wire.pull) for wire in wiring.inputs.values()} == {("low", "up")}
 
 
 def test_the_two_sides_of_the_loop_mirror_each_other():
