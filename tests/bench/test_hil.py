@@ -4,7 +4,6 @@ from xml.etree import ElementTree
 import pytest
 
 from splaut import InputError
-from splaut_bench.hil.pedal_presses import Press, PressTimer
 from splaut_bench.rigs.choice import open_rig
 from splaut_bench.rigs.tester import RigError
 from splaut_bench.scenarios.scenario import UnsuitedError, load_play
@@ -48,7 +47,7 @@ def test_the_pedal_suite_passes_in_virtual_time_and_reports_each_time_with_its_l
         {"tests": 17, "failures": 0, "errors": 0, "skipped": 0},
     )
     limits = {"name": "pedal to lamp", "value_ms": 10, "min_ms": 10, "max_ms": 10, "passed": True}
-    assert tests[-1]["measurements"] == [limits]
+    assert tests[-1]["measurements"] == [{**limits, "unit": "ms"}]
 
 
 def test_the_pedal_suite_fails_a_firmware_with_no_input_filter(tmp_path):
@@ -93,24 +92,3 @@ def test_a_firmwares_wiring_is_no_testers(tmp_path):
         open_rig(str(tmp_path / "rig.toml")),
     ):
         pass
-
-
-def timed(levels_at_ms, until_ms):
-    said = []
-    timer, level = PressTimer("odd.pc1", 2, said.append), True
-    for now_ms in sorted({*levels_at_ms, *range(0, until_ms, 50)}):
-        level = levels_at_ms.get(now_ms, level)
-        timer.step(now_ms, {"odd.pc1": level}, b"")
-    return timer, said
-
-
-def test_the_guided_test_tells_bounce_from_damper_time():
-    bouncy = {2000: False, 2001: True, 2004: False, 8004: True, 8009: False, 8011: True}
-    timer, said = timed({0: False, 500: True, **bouncy, 10_000: False, 15_000: True}, 17_000)
-    assert timer.presses == [Press(4, 7, 6000), Press(0, 0, 5000)]
-    assert (timer.done, timer.gave_up, len(said)) == (True, None, 2)
-
-
-@pytest.mark.parametrize(("level", "why"), [(True, "is bridged"), (False, "is cut")])
-def test_the_guided_test_gives_up_on_a_dead_pedal(level, why):
-    assert why in timed({0: level}, 62_000)[0].gave_up

@@ -1,1 +1,1 @@
-"""Hardware-in-the-loop tests with pytest. `Rig` is the type of the `rig` fixture."""
+"""Hardware-in-the-loop tests with pytest. `Rig` and `Pedal` are the types of the fixtures."""

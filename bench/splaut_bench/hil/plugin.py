@@ -1,6 +1,6 @@
-"""The pytest plug-in: the `rig` fixture, its options and its JSON report.
+"""The pytest plug-in: the `rig` and `pedal` fixtures, their options and the JSON report.
 
-pytest loads this in every run, so the product is imported only once a test asks for a rig.
+pytest loads this in every run, so the product is imported only once a test asks for one.
 """
 
 import json
@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
+    from splaut_bench.hil.pedal import Pedal
     from splaut_bench.hil.rig import Rig
+    from splaut_bench.judge.measurement import Measurement
     from splaut_bench.rigs.choice import AnyRig
 
 RESULTS = pytest.StashKey[dict[str, dict[str, Any]]]()
@@ -24,6 +26,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--rig-site", default="single-pedal", help="the site, where no tester's wiring gives it")
     add("--rig-resolution-ms", type=int, help="how finely the rig keeps time, if not as usual")
     add("--rig-report", type=Path, help="write each test's result and measured times as JSON")
+    add("--pedal", default="sound", help="a simulated defect, a .vcd file, or a pedal rig's wiring")
+    add("--pedal-limits", type=Path, help="a TOML file of limits for the pedal")
 
 
 @pytest.fixture(scope="session")
@@ -50,8 +54,29 @@ def rig(_opened_rig: "AnyRig", request: pytest.FixtureRequest) -> Iterator["Rig"
 
     mine = Rig(_opened_rig, _opened_rig.fixed_site or load_site(request.config.option.rig_site))
     yield mine
-    request.node.user_properties += [(each.name, str(each)) for each in mine.measurements]
-    _result(request.node)["measurements"] = [each.as_data() for each in mine.measurements]
+    _report(request.node, mine.measurements)
+
+
+@pytest.fixture
+def pedal(request: pytest.FixtureRequest) -> Iterator["Pedal"]:
+    """The pedal under test, from the source that --pedal names."""
+    from splaut.files.loader import load
+    from splaut.files.mistakes import InputError
+    from splaut_bench.hil.pedal import Pedal
+    from splaut_bench.pedal.limits import Limits
+
+    option = request.config.option
+    try:
+        limits = load(option.pedal_limits, Limits) if option.pedal_limits else Limits()
+    except InputError as error:
+        raise pytest.fail.Exception(str(error), pytrace=False) from None
+    yield (mine := Pedal(option.pedal, limits))
+    _report(request.node, mine.measurements)
+
+
+def _report(item: pytest.Item, measurements: list["Measurement"]) -> None:
+    item.user_properties += [(each.name, str(each)) for each in measurements]
+    _result(item)["measurements"] += [each.as_data() for each in measurements]
 
 
 def _result(item: pytest.Item) -> dict[str, Any]:
@@ -69,7 +94,7 @@ def pytest_runtest_makereport(
     item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield
-    if "_opened_rig" in getattr(item, "fixturenames", ()):
+    if {"_opened_rig", "pedal"}.intersection(getattr(item, "fixturenames", ())):
         from splaut_bench.rigs.tester import RigError
 
         result = _result(item)

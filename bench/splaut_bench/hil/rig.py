@@ -6,7 +6,7 @@ from typing import Any
 import pytest
 
 from splaut.models.site import Site
-from splaut_bench.hil.measurement import Measurement
+from splaut_bench.judge.measurement import Measurement
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.choice import AnyRig
 from splaut_bench.rigs.trace import Trace

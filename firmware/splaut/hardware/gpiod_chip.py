@@ -15,7 +15,7 @@ from splaut.hardware.board import board_of
 from splaut.hardware.chips import FoundChip, holder_of
 
 CONSUMER = "splaut"
-LINES_PER_REQUEST = 64  # the kernel's limit
+LINES_PER_REQUEST, MOST_QUEUED_EDGES = 64, 1024  # the kernel's limits
 # More than one, because an edge can come just after its change is read, or be cleared by that read.
 CHANGES_WITHOUT_EDGE = 3
 _BIAS = {"up": Bias.PULL_UP, "down": Bias.PULL_DOWN, "floating": Bias.DISABLED}
@@ -76,6 +76,8 @@ class GpiodChip(Factory):  # type: ignore[misc]
         self._requests: dict[gpiod.LineRequest, list[GpiodPin]] = {}
         self._changes_without_edge = -1  # the first read may differ from what the pins assume
         self._warned = False
+        self.events: list[gpiod.EdgeEvent] | None = None
+        """Set this to a list before the claim, and every edge is added to it."""
 
     def pin(self, name: int | str) -> GpiodPin:
         for _, info in self._board.find_pin(name):
@@ -91,7 +93,10 @@ class GpiodChip(Factory):  # type: ignore[misc]
         for first in range(0, len(lines), LINES_PER_REQUEST):
             some = lines[first : first + LINES_PER_REQUEST]
             request = gpiod.request_lines(
-                self._chip.path, {line: self._pins[line].settings for line in some}, CONSUMER
+                self._chip.path,
+                {line: self._pins[line].settings for line in some},
+                CONSUMER,
+                None if self.events is None else MOST_QUEUED_EDGES,
             )
             self._requests[request] = [self._pins[line] for line in request.offsets]
             for pin in self._requests[request]:
@@ -103,8 +108,9 @@ class GpiodChip(Factory):  # type: ignore[misc]
         edge = changed = False
         for request, pins in self._requests.items():
             if request.wait_edge_events(0):
-                request.read_edge_events()
-                edge = True
+                events, edge = request.read_edge_events(MOST_QUEUED_EDGES), True
+                if self.events is not None:
+                    self.events += events
             for pin, value in zip(pins, request.get_values(), strict=True):
                 if pin.level != (value is Value.ACTIVE):
                     pin.level = not pin.level

@@ -4,7 +4,7 @@ import errno
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.metadata import entry_points
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from gpiozero import GPIOZeroError, InputDevice, OutputDevice, Pin
 
@@ -21,10 +21,18 @@ _HINTS = {
 }
 
 
+class KernelEdge(NamedTuple):
+    monotonic_ns: int
+    name: str
+    number: int
+    """The kernel counts each line's edges from 1, including those that it had to drop."""
+    level: bool
+
+
 class Pins:
     """Every output of the wiring, which starts and ends de-energised, and the sensors named."""
 
-    def __init__(self, wiring: Wiring, inputs: Iterable[str]) -> None:
+    def __init__(self, wiring: Wiring, inputs: Iterable[str], keep_edges: bool = False) -> None:
         self._wiring = wiring
         self._sensors = wires = {name: wiring.sensors[name] for name in inputs}
         self._fixed = {name: wire.fixed for name, wire in wires.items() if wire.fixed is not None}
@@ -45,6 +53,7 @@ class Pins:
                     self._claim_input(name, wire)
             if wiring.factory == "gpiod":
                 for label, chip in self._chips.items():
+                    chip.events = [] if keep_edges else None
                     with _claiming(f'the lines of chip "{label}"'):
                         self.filenos += chip.claim()
             self._stack = self._stack.pop_all()
@@ -81,6 +90,18 @@ class Pins:
                 raise self._mismatch(label, wrong)
         with using("read the inputs"):
             return self._fixed | {name: pin.state == high for name, pin, high in self._input_pins}
+
+    def take_edges(self) -> list[KernelEdge]:
+        """With `keep_edges` on gpiod pins: the edges that `read` has met since the last call."""
+        names = {(wire.chip, wire.line): name for name, wire in self._sensors.items()}
+        edges = []
+        for label, chip in self._chips.items():
+            events, chip.events = chip.events, []
+            for event in events:
+                name, high = names[label, event.line_offset], event.event_type.name == "RISING_EDGE"
+                level = high == (self._sensors[name].active == "high")
+                edges.append(KernelEdge(event.timestamp_ns, name, event.line_seqno, level))
+        return edges
 
     def write(self, levels: Mapping[str, bool]) -> None:
         for name, was in self._written.items():

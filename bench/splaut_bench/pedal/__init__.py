@@ -1,0 +1,1 @@
+"""The pedal tester: three sources of a capture, one analysis, and its reports."""

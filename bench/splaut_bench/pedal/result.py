@@ -1,0 +1,165 @@
+"""The one record of a run, which feeds every report."""
+
+from collections import Counter, defaultdict
+from datetime import datetime
+from typing import Any
+
+from splaut.files.visible import visible
+from splaut.models.site import Site
+from splaut_bench.judge.measurement import Measurement
+from splaut_bench.pedal.capture import Capture, Origin
+from splaut_bench.pedal.limits import Limits
+from splaut_bench.pedal.presses import FAULTS, TIMES, Press
+from splaut_bench.pedal.series import Series
+from splaut_bench.pedal.site_fit import TROUBLES, SiteFit
+
+EXAMPLES_OF_A_FAULT = 2
+MOST_LISTED_BY_HAND = 100
+
+
+class Result:
+    def __init__(self, capture: Capture, limits: Limits, site: Site | None, serial: str) -> None:
+        self.capture, self.limits, self.serial = capture, limits, visible(serial)
+        self.began = datetime.now().astimezone().isoformat(timespec="seconds")
+        self.fit = site and SiteFit(site, capture.contacts)
+        self.counts: Counter[str] = Counter()
+        self.series: defaultdict[str, Series] = defaultdict(Series)
+        self.problem: str | None = None
+        """Why the run fails, whatever its figures."""
+        self.rig_error: str | None = None
+        self.cut_short = False
+        self.by_hand: list[Measurement] = []
+        self._examples: defaultdict[str, list[Press]] = defaultdict(list)
+        self._extremes: dict[tuple[str, str], Press] = {}
+        self._ranges_us = {
+            name: [1000 * ms for ms in limits.range_ms(of)] for name, (_, of) in TIMES.items()
+        }
+
+    def add(self, press: Press) -> list[str]:
+        """Take in a press, and name all that is wrong with it."""
+        number = press.cycle.number
+        self.counts["presses"] += press.counted
+        self.counts["reverse_presses"] += press.counted and press.cycle.reverse
+        self.cut_short = number > 0 and not press.counted
+        wrong = list(press.faults)
+        for name, count in press.faults.items():
+            self.counts[name] += count
+        if self.fit:
+            wrong += [f"site_{name}" for name in self.fit.add(press)]
+        for name in wrong:
+            self._examples[name] += [press] * (len(self._examples[name]) < EXAMPLES_OF_A_FAULT)
+        for name, value_us in press.times_us.items():
+            self.series[name].add(number, value_us)
+            if name in ("press_bounce", "release_bounce"):
+                self.series["bounce"].add(number, value_us)
+            if value_us > self._extremes.setdefault(("longest", name), press).times_us[name]:
+                self._extremes["longest", name] = press
+            if name.endswith("hold") and (
+                value_us < self._extremes.setdefault(("shortest", name), press).times_us[name]
+            ):
+                self._extremes["shortest", name] = press
+            least_us, most_us = self._ranges_us[name]
+            if not least_us <= value_us <= most_us:
+                wrong.append(name)
+        self.counts["bad_presses"] += bool(wrong) and press.counted
+        if self.capture.origin is Origin.HAND and number <= MOST_LISTED_BY_HAND:
+            self._list_by_hand(press)
+        return wrong
+
+    def _list_by_hand(self, press: Press) -> None:
+        times_us = press.times_us
+        if {"press_bounce", "hold"} <= times_us.keys():
+            down_us, up_us = times_us["press_bounce"], times_us["release_bounce"]
+            for words, value_us, of in (
+                ("bounce going down", down_us, "bounce"),
+                ("damper", max(0, times_us["hold"] - down_us - up_us), "hold"),
+                ("bounce coming up", up_us, "bounce"),
+            ):
+                name = f"press {press.cycle.number}, {words}"
+                self.by_hand.append(Measurement(name, value_us / 1000, *self.limits.range_ms(of)))
+
+    @property
+    def title(self) -> str:
+        return self.serial or visible(self.capture.name)
+
+    @property
+    def times(self) -> list[str]:
+        """Those that were measured at least once."""
+        return [name for name in TIMES if name in self.series]
+
+    @property
+    def checks(self) -> list[Measurement]:
+        wires, limits = self.capture.start, self.limits
+        absent = {"wrong_way": "actuator2" not in wires, "disagreements": "check" not in wires}
+        absent["missed"] = self.capture.origin is Origin.HAND
+        checks = [
+            Measurement(words, self.counts[name], 0, getattr(limits, f"{name}_max"), unit)
+            for name, (words, unit) in FAULTS.items()
+            if not absent.get(name)
+        ]
+        for name in self.times:
+            (words, of), figures = TIMES[name], self.series[name].figures_ms()
+            spread_ms, drift_ms = (getattr(limits, f"{of}_{f}_max_ms") for f in ("spread", "drift"))
+            wanted = [("shortest", "min", limits.range_ms(of))] * (of == "hold") + [
+                ("longest", "max", limits.range_ms(of)),
+                ("spread", "spread", (0, spread_ms)),
+                ("drift", "drift", (-drift_ms, drift_ms)),
+            ]
+            checks += [
+                Measurement(f"{words}, {label}", value_ms, *allowed_ms)
+                for label, figure, allowed_ms in wanted
+                if (value_ms := figures[figure]) is not None
+            ]
+        for name, trouble in self.fit.troubles.items() if self.fit else ():
+            words = f"on the site, {TROUBLES[name][0]}"
+            checks.append(Measurement(words, trouble.count, 0, 0, "presses"))
+        return checks
+
+    @property
+    def passed(self) -> bool:
+        sound = self.problem is None and self.rig_error is None
+        return sound and all(each.passed for each in (*self.checks, *self.by_hand))
+
+    @property
+    def verdict(self) -> str:
+        return "RIG ERROR" if self.rig_error else "PASS" if self.passed else "FAIL"
+
+    @property
+    def notes(self) -> list[str]:
+        cut_short = ["The capture ends during a press, which was left out."] * self.cut_short
+        return cut_short + (self.fit.advice() if self.fit else [])
+
+    @property
+    def worst(self) -> list[tuple[Press, list[str]]]:
+        """The first presses with each fault, then the extremes of each time, with their titles."""
+        words = {name: each[0] for name, each in FAULTS.items()}
+        words |= {f"site_{name}": f"{each[0]} on the site" for name, each in TROUBLES.items()}
+        titled = [(p, words[name]) for name, presses in self._examples.items() for p in presses]
+        titled += [(p, f"{end} {TIMES[name][0]}") for (end, name), p in self._extremes.items()]
+        worst: dict[int, tuple[Press, list[str]]] = {}
+        for press, title in titled:
+            worst.setdefault(press.cycle.number, (press, []))[1].append(title)
+        return list(worst.values())
+
+    def as_data(self) -> dict[str, Any]:
+        times = [
+            name
+            for name in ("bounce", *TIMES)
+            if "check" in self.capture.start or "check" not in name
+        ]
+        return {
+            "pedal": self.capture.name,
+            "serial": self.serial,
+            "source": self.capture.origin.name.lower(),
+            "began": self.began,
+            "passed": self.passed,
+            "problem": self.problem,
+            "rig_error": self.rig_error,
+            **{name: self.counts[name] for name in ("presses", "reverse_presses", *FAULTS)},
+            **{f"{name}_ms": self.series.get(name, Series()).figures_ms() for name in times},
+            "limits": self.limits.model_dump(),
+            "checks": [each.as_data() for each in self.checks],
+            "measurements": [each.as_data() for each in self.by_hand],
+            "site": self.fit and self.fit.as_data(),
+            "notes": self.notes,
+        }

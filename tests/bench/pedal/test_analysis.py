@@ -1,0 +1,192 @@
+import random
+import statistics
+
+import pytest
+
+from splaut import InputError
+from splaut_bench.pedal.analysis import analyse
+from splaut_bench.pedal.limits import Limits
+from splaut_bench.pedal.presses import FAULTS
+from splaut_bench.pedal.series import Series
+from splaut_bench.pedal.simulated import Defect, SimulatedPedal
+from tests.captures import SOUND, edges, failed, press, result_of
+
+
+def faults(result):
+    return {name: result.counts[name] for name in FAULTS if result.counts[name]}
+
+
+def test_a_press_has_a_delay_a_bounce_on_each_edge_and_a_hold():
+    data = result_of(SOUND).as_data()
+    times = [data[f"{t}_ms"]["median"] for t in ("delay", "press_bounce", "release_bounce", "hold")]
+    assert (times, data["presses"], data["passed"]) == ([20, 3, 4, 6004], 1, True)
+    assert [data["bounce_ms"][figure] for figure in ("min", "median", "max")] == [3, 3.5, 4]
+
+
+@pytest.mark.parametrize(
+    ("contact_ms", "found", "hold_ms"),
+    [
+        ((), {"missed": 1}, None),
+        ((3000, 3050), {"missed": 1, "false_operations": 1}, None),
+        ((20, 1850, 1880, 6200), {"dropouts": 1}, 6000),
+        ((20, 1850, 1852, 6200), {"dropouts": 1}, 6000),
+        ((20, 100, 190, 900, 930, 6200), {"dropouts": 2}, 6000),
+        ((20, 1000, 2500, 6200), {"dropouts": 1}, 6000),
+        ((20, 6100, 6130, 6200), {"dropouts": 1}, 6000),
+        ((20, 6200, 6700, 6800), {"false_operations": 1}, 6000),
+        ((20, 6200, 9000, 9001), {"false_operations": 1}, 6000),
+        ((20, 6200, 7000, 13_000), {"false_operations": 1}, 6000),
+        ((20, 120), {}, -80),
+    ],
+)
+def test_a_dropout_is_told_from_bounce_and_from_a_false_operation(contact_ms, found, hold_ms):
+    result = result_of(press(*contact_ms))
+    data = result.as_data()
+    assert (faults(result), data["hold_ms"]["max"], data["passed"]) == (found, hold_ms, False)
+    assert not data["bounce_ms"]["max"]
+
+
+@pytest.mark.parametrize(("gap_ms", "bounce_ms", "dropouts"), [(19.999, 24.999, 0), (20, 0, 1)])
+def test_a_burst_ends_after_20_ms_without_an_edge(gap_ms, bounce_ms, dropouts):
+    data = result_of(press(20, 20 + gap_ms, 25 + gap_ms, 6200)).as_data()
+    assert (data["bounce_ms"]["max"], data["dropouts"]) == (bounce_ms, dropouts)
+
+
+def test_a_contact_that_is_worked_before_the_first_press_is_a_false_operation():
+    assert faults(result_of(edges("contact", False, 0, 40), SOUND)) == {"false_operations": 1}
+
+
+def test_a_contact_may_be_listed_before_its_actuator_in_one_sample():
+    data = result_of(SOUND, edges("contact", False, 0, 6200) + press()).as_data()
+    assert (data["passed"], data["delay_ms"]["min"]) == (True, 0)
+
+
+def test_a_bouncing_reference_is_one_press():
+    data = result_of(press(20, 6210, actuator_ms=(0, 1, 2, 200, 205, 210))).as_data()
+    assert (data["presses"], data["delay_ms"]["max"], data["hold_ms"]["max"]) == (1, 20, 6000)
+
+
+def test_presses_within_the_hold_are_not_missed_but_cannot_hide_a_stuck_contact():
+    axles = [press(20), press(), press(), press(), press()]
+    released = result_of(*axles, edges("contact", True, 4200), period_ms=2000)
+    assert (released.passed, released.counts["presses"]) == (True, 5)
+    assert faults(result_of(*axles, period_ms=2000, end_ms=1000)) == {"stuck": 1}
+
+
+def test_a_contact_that_sticks_misses_the_presses_after_it():
+    assert faults(result_of(SOUND, press(20), press(), press())) == {"stuck": 1, "missed": 2}
+
+
+@pytest.mark.parametrize("end_ms", [10, 100, 3000])
+def test_a_press_that_is_cut_short_is_left_out(end_ms):
+    result = result_of(SOUND, SOUND, end_ms=end_ms)
+    assert (result.passed, result.counts["presses"]) == (True, 1)
+    assert "ends during a press" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("presses", "start", "cause"),
+    [
+        ([press(), press()], False, "stuck from the start"),
+        ([press(), press() + edges("contact", True, 900), SOUND], False, "stuck from the start"),
+        ([press(), press()], True, "stuck at rest"),
+        ([press() + edges("contact", True, 20, 6200)] * 2, False, "--invert contact"),
+    ],
+)
+def test_a_dead_or_inverted_contact_is_named(presses, start, cause):
+    result = result_of(*presses, contact=start)
+    assert (cause in result.problem, result.passed) == (True, False)
+
+
+def test_a_capture_may_begin_during_an_earlier_hold():
+    assert result_of(edges("contact", True, 0), SOUND, contact=False).passed
+
+
+def test_no_press_and_a_clock_wire_are_refused():
+    with pytest.raises(InputError, match="no whole press"):
+        result_of(edges("contact", False, 0, 40))
+    with pytest.raises(InputError, match="over 100,000 edges"):
+        result_of(press(*(n / 10 for n in range(100_001))))
+
+
+FORWARD, REVERSE = {"second_ms": (50, 250)}, {"actuator_ms": (50, 250), "second_ms": (0, 200)}
+
+
+@pytest.mark.parametrize(
+    ("second", "found"),
+    [
+        (press(**REVERSE), {}),
+        (press(actuator_ms=(), second_ms=(0, 200)), {}),
+        (press(20, 6200, check_ms=(20, 6200), **REVERSE), {"wrong_way": 1}),
+        (press(20, 6200, check_ms=(1019, 6200), **FORWARD), {}),
+        (press(20, 6200, check_ms=(1020, 6200), **FORWARD), {"disagreements": 1}),
+        (press(20, 6200, **FORWARD), {"disagreements": 1}),
+        (press(check_ms=(20, 6200), **FORWARD), {"disagreements": 1}),
+        (press(20, 6200, check_ms=(20, 900, 930, 6200), **FORWARD), {"dropouts": 1}),
+    ],
+)
+def test_a_forfex_answers_one_way_with_both_contacts(second, found):
+    assert faults(result_of(press(20, 6200, check_ms=(25, 6200), **FORWARD), second)) == found
+
+
+FOUND_AS = {
+    Defect.SOUND: (None, set()),
+    Defect.MISSES: ("missed", {"missed"}),
+    Defect.FALSE_OPERATIONS: ("false_operations", {"false operations"}),
+    Defect.DROPOUTS: ("dropouts", {"dropouts"}),
+    Defect.STICKS: ("stuck", {"left the contact stuck"}),
+    Defect.WRONG_WAY: ("wrong_way", {"answered in the wrong direction"}),
+    Defect.DISAGREEMENT: ("disagreements", {"contacts disagreed", "check contact's delay"}),
+    Defect.BOUNCE: ("press_bounce", {"bounce going down"}),
+    Defect.SLOW: ("delay", {"delay"}),
+    Defect.WEAK_DAMPER: ("hold", {"hold"}),
+    Defect.ERRATIC: (None, {"hold, spread"}),
+    Defect.DRIFT: (None, {"hold, drift"}),
+}
+
+
+@pytest.mark.parametrize("defect", Defect)
+@pytest.mark.parametrize("seed", range(3))
+def test_each_planted_defect_is_found_on_exactly_its_presses(defect, seed):
+    pedal, (fault, checks) = SimulatedPedal(defect, 200, seed), FOUND_AS[defect]
+    wrong = {}
+
+    def note(_, press, names):
+        wrong.update({press.cycle.number: names} if names else {})
+
+    result = analyse(pedal.capture, Limits(), None, "", None, note)
+    assert (result.counts["presses"], result.passed) == (200, defect is Defect.SOUND)
+    assert list(wrong) == (pedal.planted if fault else [])
+    assert all(set(names) - {"check_delay"} == {fault} for names in wrong.values())
+    assert {name if name in checks else name.partition(",")[0] for name in failed(result)} == checks
+
+
+@pytest.mark.parametrize("defect", [each for each in Defect if FOUND_AS[each][0]])
+def test_three_simulated_presses_are_enough_to_show_a_defect(defect):
+    assert not analyse(SimulatedPedal(defect, 3).capture, Limits()).passed
+
+
+def test_limits_can_allow_a_few_faults():
+    presses = SOUND, press(), SOUND, press()
+    assert result_of(*presses, limits=Limits(missed_max=2)).passed
+    assert failed(result_of(*presses, limits=Limits(missed_max=1))) == {"missed"}
+
+
+@pytest.mark.parametrize("count", [1, 2, 20, 999, 5000])
+def test_the_running_statistics_are_those_of_the_whole_list(count):
+    draw, series = random.Random(count), Series()
+    values_us = [draw.randint(-1000, 90_000) for _ in range(count)]
+    for number, value_us in enumerate(values_us):
+        series.add(number, value_us)
+    ms, figures = [us / 1000 for us in values_us], series.figures_ms()
+    assert (figures["min"], figures["max"]) == (min(ms), max(ms))
+    assert figures["median"] == pytest.approx(statistics.median(ms), abs=0.001)
+    assert figures["spread"] == (None if count < 20 else round(statistics.pstdev(ms), 3))
+
+
+def test_drift_is_the_last_tenth_less_the_first():
+    series = Series()
+    for number in range(10_000):
+        series.add(number, 6_000_000 - 100 * number)
+    assert series.figures_ms()["drift"] == pytest.approx(-900, abs=10)
+    assert len(series.trend) <= 200
