@@ -18,6 +18,7 @@ from splaut.models.wiring import Wiring
 from splaut.post.lamps import ALARM_A
 from splaut.report.plan import site_plan
 from splaut.station.lever import LEVER
+from splaut_bench.pedal.limits import Limits
 from splaut_bench.scenarios.scenario import BUNDLED, Scenario, load_play
 from tests.manual_circuits import circuit_drawings, isolation_rows
 from tests.manual_rigs import RIGS, overlays, pin_rows, rig_drawings
@@ -88,6 +89,7 @@ MAKERS = {
     "lever": lambda: diagram(LEVER),
     "station keys": lambda: keys(Station),
     "scenario keys": lambda: keys(Scenario),
+    "pedal limits": lambda: keys(Limits),
     "causes": causes,
     "scenarios": scenarios,
     "isolation": isolation,

@@ -77,6 +77,31 @@ def simulation():
     yield "Ten days against one", figures, ten_s <= 11 * day_s and ten_mb < 1.1 * day_mb
 
 
+def pedal_analysis():
+    pedal = BIN / "splaut-bench", "pedal"
+    split = "import sys\nfor line in open(sys.argv[1]): line.split()"
+    costs = {}
+    with TemporaryDirectory() as folder:
+        for presses in (100_000, 1_000_000):
+            capture = f"{folder}/capture.vcd"
+            _cost(*pedal, "--simulate", "sound", "--presses", str(presses), "--report", folder)
+            costs[presses] = _cost(*pedal, "--from", capture, "--report", folder)
+            if presses == 100_000:
+                bare_s, _ = _cost(BIN / "python", "-c", split, capture)
+                site_s, _ = _cost(*pedal, "--from", capture, "--site", "double-pedal")
+    (short_s, short_mb), (long_s, long_mb) = costs.values()
+    figures = (
+        f"{short_s:.1f} s, {short_s / bare_s:.0f} times a bare read; {site_s:.1f} s with a site"
+    )
+    yield "Analysing 100,000 presses", figures, short_s < 10
+    figures = f"{long_s / short_s:.1f} times the time; {long_mb:.0f} MB against {short_mb:.0f} MB"
+    yield (
+        "A million presses against that",
+        figures,
+        long_s < 11 * short_s and long_mb < 1.1 * short_mb,
+    )
+
+
 def idle_firmware():
     yield from map(_idle_on, ("mock", "desk"))
 

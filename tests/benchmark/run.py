@@ -11,7 +11,7 @@ from tests.benchmark import processes, real_time, virtual_time, watched
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help="some of: latency watched drift link day idle soak"
+        "parts", nargs="*", help="some of: latency watched drift link day idle soak pedal"
     )
     options = parser.parse_args()
     parts = {
@@ -22,6 +22,7 @@ def main():
         "day": processes.simulation,
         "idle": processes.idle_firmware,
         "soak": virtual_time.soak,
+        "pedal": processes.pedal_analysis,
     }
     if unknown := set(options.parts) - parts.keys():
         parser.error(f"no part called {', '.join(unknown)}")

@@ -10,12 +10,12 @@ from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.response import Response, response_of
 
 FAULTS = {
-    "missed": ("missed", "presses"),
+    "missed": ("missed presses", "presses"),
     "false_operations": ("false operations", "times"),
     "dropouts": ("dropouts", "times"),
-    "stuck": ("left the contact stuck", "presses"),
-    "wrong_way": ("answered in the wrong direction", "presses"),
-    "disagreements": ("contacts disagreed", "presses"),
+    "stuck": ("presses that left the contact stuck", "presses"),
+    "wrong_way": ("presses answered in the wrong direction", "presses"),
+    "disagreements": ("presses where the contacts disagreed", "presses"),
 }
 """Each count's words and unit."""
 TIMES = {

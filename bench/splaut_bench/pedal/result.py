@@ -111,7 +111,7 @@ class Result:
                 if (value_ms := figures[figure]) is not None
             ]
         for name, trouble in self.fit.troubles.items() if self.fit else ():
-            words = f"on the site, {TROUBLES[name][0]}"
+            words = f"on the site, presses that {TROUBLES[name][0]}"
             checks.append(Measurement(words, trouble.count, 0, 0, "presses"))
         return checks
 
@@ -132,8 +132,8 @@ class Result:
     @property
     def worst(self) -> list[tuple[Press, list[str]]]:
         """The first presses with each fault, then the extremes of each time, with their titles."""
-        words = {name: each[0] for name, each in FAULTS.items()}
-        words |= {f"site_{name}": f"{each[0]} on the site" for name, each in TROUBLES.items()}
+        words = {name: name.replace("_", " ") for name in FAULTS}
+        words |= {f"site_{name}": f"on the site, it {each[0]}" for name, each in TROUBLES.items()}
         titled = [(p, words[name]) for name, presses in self._examples.items() for p in presses]
         titled += [(p, f"{end} {TIMES[name][0]}") for (end, name), p in self._extremes.items()]
         worst: dict[int, tuple[Press, list[str]]] = {}

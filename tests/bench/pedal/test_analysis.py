@@ -131,12 +131,15 @@ def test_a_forfex_answers_one_way_with_both_contacts(second, found):
 
 FOUND_AS = {
     Defect.SOUND: (None, set()),
-    Defect.MISSES: ("missed", {"missed"}),
+    Defect.MISSES: ("missed", {"missed presses"}),
     Defect.FALSE_OPERATIONS: ("false_operations", {"false operations"}),
     Defect.DROPOUTS: ("dropouts", {"dropouts"}),
-    Defect.STICKS: ("stuck", {"left the contact stuck"}),
-    Defect.WRONG_WAY: ("wrong_way", {"answered in the wrong direction"}),
-    Defect.DISAGREEMENT: ("disagreements", {"contacts disagreed", "check contact's delay"}),
+    Defect.STICKS: ("stuck", {"presses that left the contact stuck"}),
+    Defect.WRONG_WAY: ("wrong_way", {"presses answered in the wrong direction"}),
+    Defect.DISAGREEMENT: (
+        "disagreements",
+        {"presses where the contacts disagreed", "check contact's delay"},
+    ),
     Defect.BOUNCE: ("press_bounce", {"bounce going down"}),
     Defect.SLOW: ("delay", {"delay"}),
     Defect.WEAK_DAMPER: ("hold", {"hold"}),
@@ -169,7 +172,7 @@ def test_three_simulated_presses_are_enough_to_show_a_defect(defect):
 def test_limits_can_allow_a_few_faults():
     presses = SOUND, press(), SOUND, press()
     assert result_of(*presses, limits=Limits(missed_max=2)).passed
-    assert failed(result_of(*presses, limits=Limits(missed_max=1))) == {"missed"}
+    assert failed(result_of(*presses, limits=Limits(missed_max=1))) == {"missed presses"}
 
 
 @pytest.mark.parametrize("count", [1, 2, 20, 999, 5000])
