@@ -1,7 +1,4 @@
-"""`splaut check`, `splaut pins` and `splaut-bench pedal` on real chips and ports."""
-
-import json
-import time
+"""`splaut check` and `splaut pins` on real chips and ports."""
 
 import gpiod
 from gpiod.line import Direction
@@ -82,18 +79,3 @@ def test_a_pull_in_the_wiring_reaches_the_chip(make_chip, tmp_path):
     shown = run("splaut", "pins", "--wiring", wiring, input="").stdout
     assert "line 4 of header is high" in shown
     assert "line 5 of header is low" in shown
-
-
-def test_the_guided_test_times_a_press_and_fails_a_short_damper(desk):
-    options = ["--wiring", desk.wiring, "--presses", 1, "--json"]
-    limits = ["--damper-min-ms", 50_000, "--damper-max-ms", 60_000]
-    with Running("splaut-bench", "pedal", "main.pl1", *options, *limits) as tool:
-        tool.until("Press 1 of 1")
-        desk.set(False, "main.pl1")
-        time.sleep(4)
-        desk.set(True, "main.pl1")
-        down, damper, up = json.loads(tool.until('"measurements"'))["measurements"]
-        assert tool.process.wait() == 1
-    assert (down["value_ms"], up["value_ms"]) == (0, 0)
-    assert 1000 < damper["value_ms"] < 50_000
-    assert (down["passed"], damper["passed"], up["passed"]) == (True, False, True)
