@@ -124,6 +124,10 @@ def pedal(
     }
     limits = load(limits_file, Limits) if limits_file else LIMITS
     limits = limits.model_copy(update={key: ms for key, ms in flags.items() if ms is not None})
+    if limits.hold_min_ms > limits.hold_max_ms:
+        print(
+            "warning: the shortest hold is above the longest, so no pedal can pass", file=sys.stderr
+        )
     site = load_pedal_site(site_name) if site_name else None
 
     with stop_on_signals() as stop, ExitStack() as stack:
@@ -142,7 +146,7 @@ def pedal(
                 _wire(ours): theirs for ours, _, theirs in (w.partition("=") for w in wire or ())
             }
             capture = stack.enter_context(open_vcd(file, names, list(map(_wire, invert or ()))))
-            capture.presses = presses
+            capture.presses = presses or capture.presses
         else:
             capture = SimulatedPedal(
                 simulate or Defect.SOUND, presses or PRESSES, seed, forfex

@@ -47,7 +47,7 @@ class Pedal:
                 stop_on_signals() as stop,
                 _open(str(source or self.source), presses, own, stop) as capture,
             ):
-                capture.presses = capture.presses or presses
+                capture.presses = presses or capture.presses
                 result = analyse(capture, own, on_site, "", stop)
         except (InputError, HardwareFault) as error:
             raise RigError(str(error)) from None

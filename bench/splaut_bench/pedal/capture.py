@@ -10,6 +10,8 @@ WIRES = (*ACTUATORS, *PEDAL_CONTACTS)
 """An actuator is true while it presses the pedal. A contact is true at rest."""
 BURST_US = 20_000
 """Edges that are closer together than this belong to one burst."""
+ASKED_FOR, RIG_ERROR = "presses asked for:", "rig error:"
+"""A saved capture keeps these two in comments that begin so."""
 TICK = ""
 """In place of a wire: nothing changed until now, and this is a safe moment to save."""
 

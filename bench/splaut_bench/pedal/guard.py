@@ -24,20 +24,17 @@ def guarded(wiring: Path) -> Iterator[None]:
         assert guard.stdout
         if not guard.stdout.readline():
             raise InputError("the process that guards the actuator did not start")
-        try:
-            yield
-        finally:
-            guard.kill()
+        yield
 
 
 def _guard(wiring: Path) -> None:
     print("ready", flush=True)
-    sys.stdin.read()  # this ends when the tester does
+    sys.stdin.read()  # this ends when the run does, or when the tester dies
     for _ in range(TRIES):  # the kernel may free its lines a moment later
         if not any(failure for _, failure in list(make_safe(wiring))):
             return
         time.sleep(PAUSE_S)
-    sys.exit("NOT SAFE: the pedal tester died, and its actuator could not be released")
+    sys.exit("NOT SAFE: the pedal tester's actuator could not be released")
 
 
 if __name__ == "__main__":

@@ -7,8 +7,10 @@ from itertools import permutations
 from splaut_bench.pedal.capture import Capture, Origin
 from splaut_bench.pedal.cycles import Cycle, cycles_of
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.pedal.response import Response, response_of
+from splaut_bench.pedal.response import Expected, Response, response_of
 
+HOLD_MARGIN = 1.1
+"""A contact that outlasts its longest hold by this much, until the next press, has stuck."""
 FAULTS = {
     "missed": ("missed presses", "presses"),
     "false_operations": ("false operations", "times"),
@@ -39,59 +41,80 @@ class Press:
 
 
 def presses_of(capture: Capture, limits: Limits, check_time_ms: int) -> Iterator[Press]:
-    contacts = capture.contacts
-    least_us, most_us = limits.hold_min_ms * 1000, limits.hold_max_ms * 1000
-    worked_since_us = dict.fromkeys(contacts, 0)
-    stuck: set[str] = set()
+    limits_us = 1000 * limits.delay_max_ms, 1000 * limits.hold_min_ms, 1000 * limits.hold_max_ms
+    watches = {contact: _Watch(Expected(*limits_us)) for contact in capture.contacts}
     for cycle in cycles_of(capture):
-        responses = {contact: response_of(cycle, contact, most_us) for contact in contacts}
+        responses = {
+            name: response_of(cycle, name, each.expected) for name, each in watches.items()
+        }
         # While one contact is held, the other is late for the same press, and not a false one.
-        for one, other in permutations(contacts, 2):
+        for one, other in permutations(watches, 2):
             if responses[one].worked and not responses[other].worked and cycle.off_us is not None:
                 held_us = cycle.off_us + responses[one].times_us.get("hold", 0)
-                responses[other] = response_of(cycle, other, most_us, held_us)
-        press = Press(cycle, responses, cycle.number > 0 and cycle.off_us is not None)
-        was_stuck, stuck = stuck, set()
-        for contact, response in responses.items():
-            if cycle.start[contact]:
-                worked_since_us[contact] = cycle.on_us
-            if not response.still_worked:
-                continue
-            waited_us = 0 if cycle.off_us is None else cycle.end_us - cycle.off_us
-            if contact in was_stuck and not response.dropouts:
-                response.worked = False
-                stuck.add(contact)
-            elif cycle.number == 0 or (not cycle.is_last and waited_us >= least_us):
-                stuck.add(contact)
-            elif cycle.is_last:
-                # Presses that came faster than the damper would hide a contact that never lets go.
-                if not cycle.start[contact]:
-                    waited_us = cycle.end_us - worked_since_us[contact]
-                if waited_us > most_us:
-                    stuck.add(contact)
-                else:
-                    press.counted = False
-        _assess(press, bool(stuck - was_stuck), check_time_ms)
+                responses[other] = response_of(cycle, other, watches[other].expected, held_us)
+        sticks = [each.sticks(cycle, name, responses[name]) for name, each in watches.items()]
+        held = any(responses[name].still_worked and not w.stuck for name, w in watches.items())
+        whole = cycle.off_us is not None and not (cycle.is_last and held)
+        press = Press(cycle, responses, counted=whole and cycle.number > 0)
+        _assess(press, any(sticks), check_time_ms)
         if capture.origin is Origin.HAND:  # nothing tells when the hand came down
             press.times_us.pop("delay", None)
             press.times_us.pop("check_delay", None)
         yield press
 
 
+@dataclass
+class _Watch:
+    """One contact, from press to press."""
+
+    expected: Expected
+    stuck: bool = False
+    worked_since_us: int = 0
+    longest_hold_us: int | None = None
+
+    def sticks(self, cycle: Cycle, contact: str, response: Response) -> bool:
+        """Whether it has just stuck. While it stays so, no press has worked it."""
+        if cycle.start[contact]:
+            self.worked_since_us = cycle.on_us
+        if cycle.number and (hold_us := response.times_us.get("hold")) is not None:
+            self.expected.last_hold_us = hold_us
+            self.longest_hold_us = max(hold_us, self.longest_hold_us or 0)
+        was_stuck = self.stuck
+        if was_stuck and response.still_worked and not response.dropouts:
+            response.worked = False
+        else:
+            self.stuck = response.still_worked and self._overdue(cycle, contact)
+        return self.stuck and not was_stuck
+
+    def _overdue(self, cycle: Cycle, contact: str) -> bool:
+        most_us = self.expected.hold_max_us
+        if cycle.is_last and not cycle.start[contact]:
+            # Presses that came faster than the damper would hide a contact that never lets go.
+            return cycle.end_us - self.worked_since_us > most_us
+        if self.longest_hold_us is not None and not cycle.is_last:
+            usual_us = HOLD_MARGIN * self.longest_hold_us
+            most_us = min(most_us, max(usual_us, self.expected.hold_min_us))
+        return not cycle.number or (
+            cycle.off_us is not None and cycle.end_us - cycle.off_us > most_us
+        )
+
+
 def _assess(press: Press, sticks: bool, check_time_ms: int) -> None:
+    """A press that was cut short still has the faults and times that were seen before the cut."""
     responses = press.responses.values()
     faults = {"false_operations": max(len(each.false_operations) for each in responses)}
     worked = [each.worked for each in responses]
-    if press.counted and press.cycle.reverse:
+    if press.cycle.reverse:
         # A contact that the press before still holds says nothing of this one.
         faults["wrong_way"] = any("delay" in each.times_us for each in responses)
-    elif press.counted:
-        press.times_us = dict(press.responses["contact"].times_us)
-        faults["missed"], faults["stuck"] = not any(worked), sticks
+    elif press.cycle.number:
+        faults["missed"], faults["stuck"] = press.counted and not any(worked), sticks
         faults["dropouts"] = max(each.dropouts for each in responses)
-        if check := press.responses.get("check"):
-            delays_us = [each.times_us["delay"] for each in responses if "delay" in each.times_us]
-            late = bool(delays_us) and max(delays_us) - min(delays_us) >= check_time_ms * 1000
-            faults["disagreements"] = late or worked[0] != worked[1]
-            press.times_us |= {f"check_{name}": us for name, us in check.times_us.items()}
+        delays_us = [each.times_us["delay"] for each in responses if "delay" in each.times_us]
+        late = bool(delays_us) and max(delays_us) - min(delays_us) >= check_time_ms * 1000
+        faults["disagreements"] = late or (press.counted and any(worked) != all(worked))
+        for prefix, each in zip(("", "check_"), responses, strict=False):
+            for name, value_us in each.times_us.items():
+                if press.counted or name in ("delay", "press_bounce"):
+                    press.times_us[prefix + name] = value_us
     press.faults = {name: int(count) for name, count in faults.items() if count}

@@ -18,7 +18,7 @@ REDRAW_S, LINE_S = 0.2, 10
 
 def _counts(result: Result) -> str:
     return (
-        "{presses:,} presses, {bad_presses:,} bad: "
+        "press {presses:,}, {bad_presses:,} bad: "
         "{missed:,} missed, {false_operations:,} false, {dropouts:,} dropouts"
     ).format_map(result.counts)
 

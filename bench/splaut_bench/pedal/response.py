@@ -18,7 +18,7 @@ class Working:
     end_us: int | None = None
     release_bounce_us: int = 0
     breaks: int = 0
-    """Bursts in between, which left the contact worked."""
+    """Bursts in between, which left the contact worked and were not cut off."""
 
 
 @dataclass(slots=True)
@@ -32,18 +32,29 @@ class Response:
     false_operations: list[Working] = field(default_factory=list)
 
 
-def response_of(cycle: Cycle, contact: str, hold_max_us: float, by_us: int = 0) -> Response:
+@dataclass
+class Expected:
+    """What the limits, and the presses so far, say about a contact."""
+
+    delay_max_us: float
+    hold_min_us: float
+    hold_max_us: float
+    last_hold_us: int | None = None
+
+
+def response_of(cycle: Cycle, contact: str, expected: Expected, by_us: int = 0) -> Response:
     """A working that begins before `by_us` answers the press, however late that is."""
     workings = _workings(cycle, contact)
     from_rest = cycle.start[contact]
     off_us = cycle.end_us if cycle.off_us is None else cycle.off_us
-    answered = cycle.number and workings and workings[0].start_us <= max(off_us + GRACE_US, by_us)
+    latest_us = max(off_us + GRACE_US, cycle.on_us + expected.delay_max_us, by_us)
+    answered = cycle.number and workings and workings[0].start_us <= latest_us
     if from_rest and not answered:
         return Response(false_operations=workings)
 
     first = last = workings.pop(0)
     dropouts = first.breaks
-    while workings and _resumes(last, workings[0], off_us, hold_max_us):
+    while workings and _resumes(last, workings[0], off_us, expected):
         last = workings.pop(0)
         dropouts += 1 + last.breaks
     times_us = {}
@@ -54,15 +65,19 @@ def response_of(cycle: Cycle, contact: str, hold_max_us: float, by_us: int = 0) 
     return Response(True, last.end_us is None, dropouts, times_us, workings)
 
 
-def _resumes(before: Working, after: Working, off_us: int, hold_max_us: float) -> bool:
+def _resumes(before: Working, after: Working, off_us: int, expected: Expected) -> bool:
     """Whether the rest between them was a dropout. If not, the second is a false operation."""
-    rest_us = after.start_us - (before.end_us or 0)
-    if after.start_us <= off_us or rest_us < GRACE_US:
+    rested_us = before.end_us or 0
+    if after.start_us <= off_us or after.start_us - rested_us < GRACE_US:
         return True
-    end_us = after.end_us
-    return (
-        end_us is not None and end_us - off_us <= hold_max_us and end_us - after.start_us > rest_us
-    )
+    if after.end_us is None or after.end_us - off_us > expected.hold_max_us:
+        return False
+    if after.end_us - after.start_us > after.start_us - rested_us:
+        return True
+    without_us, with_us, usual_us = rested_us - off_us, after.end_us - off_us, expected.last_hold_us
+    if usual_us is None:
+        return without_us < expected.hold_min_us <= with_us
+    return abs(with_us - usual_us) < abs(without_us - usual_us)
 
 
 def _workings(cycle: Cycle, contact: str) -> list[Working]:
@@ -77,7 +92,7 @@ def _workings(cycle: Cycle, contact: str) -> list[Working]:
     for first_us, last_us, at_rest in bursts:
         if not workings or workings[-1].end_us is not None:
             workings.append(Working(first_us, last_us - first_us))
-        elif not at_rest:
+        elif not at_rest and not (cycle.is_last and cycle.end_us - last_us < BURST_US):
             workings[-1].breaks += 1
         if at_rest:
             workings[-1].end_us, workings[-1].release_bounce_us = last_us, last_us - first_us

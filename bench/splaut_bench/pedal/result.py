@@ -40,6 +40,14 @@ class Result:
         number = press.cycle.number
         self.counts["presses"] += press.counted
         self.counts["reverse_presses"] += press.counted and press.cycle.reverse
+        self.counts["unmeasured"] += (
+            press.counted
+            and any(
+                each.still_worked and each.worked and not press.faults
+                for each in press.responses.values()
+            )
+            and not press.cycle.reverse
+        )
         self.cut_short = number > 0 and not press.counted
         wrong = list(press.faults)
         for name, count in press.faults.items():
@@ -126,8 +134,19 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
-        cut_short = ["The capture ends during a press, which was left out."] * self.cut_short
-        return cut_short + (self.fit.advice() if self.fit else [])
+        counts, asked, notes = self.counts, self.capture.presses or 0, []
+        if self.cut_short:
+            notes.append("The capture ends during a press, which is not counted.")
+        if counts["presses"] < asked:
+            notes.append(f"The run has {counts['presses']:,} of the {asked:,} presses asked for.")
+        if counts["unmeasured"]:
+            notes.append(
+                f"The hold of {counts['unmeasured']:,} presses was not measured, because the next "
+                "press came first. Leave longer between presses."
+            )
+        if "actuator2" in self.capture.start and not counts["reverse_presses"]:
+            notes.append("No press was in the wrong direction, so that was not tested.")
+        return notes + (self.fit.advice() if self.fit else [])
 
     @property
     def worst(self) -> list[tuple[Press, list[str]]]:

@@ -142,6 +142,10 @@ class _Rig:
             if not count and probe.seen_us > PATIENCE_US:
                 raise GaveUp(f"reference saw no press in {PATIENCE_US // 10**6} s; check its wire")
             pressed_us = max(probe.changed_us.get(wire, 0) for wire in ACTUATORS)
+            if pressing and probe.seen_us - pressed_us > PATIENCE_US:
+                raise GaveUp(
+                    f"reference has been on for {PATIENCE_US // 10**6} s; check its switch"
+                )
             self._give_up_if_stuck(pressed_us + self._longest_hold_us + PATIENCE_US)
 
     def by_hand(self) -> Iterator[Edge]:

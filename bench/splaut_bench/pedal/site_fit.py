@@ -108,6 +108,8 @@ class SiteFit:
             if trouble.unmendable:
                 line += f" No setting would mend {'the rest' if mend else 'that'}."
             lines.append(line)
+        if self.troubles["missed"].value and self.troubles["false_train"].value:
+            lines.append("No one value of input_drop_ms mends both, so the pedal must be mended.")
         if self._design.checked_sides and "check" not in self._contacts:
             lines.append("The capture has one contact, so the site's pedal check was not tried.")
         return lines

@@ -4,7 +4,7 @@ pyvcd's reader takes a byte at a time, which is too slow for a million presses.
 """
 
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
@@ -13,11 +13,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from splaut.files.mistakes import InputError, advice
+from splaut.files.visible import visible
 from splaut.files.warn import warn
-from splaut_bench.pedal.capture import TICK, WIRES, Capture, Edge, Origin
+from splaut.hardware.fault import HardwareFault
+from splaut_bench.pedal.capture import ASKED_FOR, RIG_ERROR, TICK, WIRES, Capture, Edge, Origin
 
 CHUNK_BYTES = 1 << 16
-MOST_HEADER_WORDS = 1_000_000
+MOST_HEADER_WORDS, MOST_COMMENT_WORDS = 1_000_000, 100
 MOST_TIME_DIGITS = 24
 NEEDED = ("actuator", "contact")
 US_PER = {
@@ -40,7 +42,7 @@ def open_vcd(
         start, edges = reader.read(names, inverted)
         size = path.stat().st_size  # a pipe has none
         share = (lambda: file.tell() / size) if size and file.seekable() else None
-        yield Capture(path.name, Origin.FILE, start, edges, share_read=share)
+        yield Capture(path.name, Origin.FILE, start, edges, reader.presses, share)
 
 
 class _Reader:
@@ -48,6 +50,7 @@ class _Reader:
         self._path, self._file = path, file
         self._words = chain.from_iterable(self._chunks())
         self._in_last_word = False
+        self.presses: int | None = None
         self._us_per_step: Fraction | None = None
 
     def read(
@@ -97,6 +100,8 @@ class _Reader:
                 return variables
             if keyword == b"$timescale":
                 self._us_per_step = self._timescale("".join(parts))
+            elif asked := re.fullmatch(rf"{ASKED_FOR} (\d{{1,7}})", " ".join(parts), re.ASCII):
+                self.presses = int(asked[1])
             elif keyword == b"$scope":
                 scopes.append(" ".join(parts[1:]))
             elif keyword == b"$upscope":
@@ -168,10 +173,17 @@ class _Reader:
                 if wires.get(word[1:]) in levels:
                     self._refuse(f"{wires[word[1:]]} is {chr(word[0])}, neither 0 nor 1", at_us)
             elif word == b"$comment":
-                _ = b"$end" in self._words  # this reads up to it
+                self._comment()
             elif word not in IGNORED:
                 self._refuse(f'"{word[:40].decode(errors="replace")}" is no time or value', at_us)
         yield at_us, TICK, False
+
+    def _comment(self) -> None:
+        words = iter(lambda: next(self._words, b"$end"), b"$end")
+        text = b" ".join(islice(words, MOST_COMMENT_WORDS)).decode(errors="replace")
+        deque(words, maxlen=0)
+        if text.startswith(RIG_ERROR):
+            raise HardwareFault(visible(text.removeprefix(RIG_ERROR).strip()))
 
     def _refuse(self, text: str, at_us: int) -> None:
         if not self._in_last_word:

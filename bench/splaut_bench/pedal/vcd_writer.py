@@ -11,7 +11,8 @@ from vcd import VCDWriter
 
 from splaut.cli.output import output_file
 from splaut.files.mistakes import InputError
-from splaut_bench.pedal.capture import TICK, Capture, Edge, Origin
+from splaut.hardware.fault import HardwareFault
+from splaut_bench.pedal.capture import ASKED_FOR, RIG_ERROR, TICK, Capture, Edge, Origin
 
 VERSION = "splaut-bench pedal"
 
@@ -28,7 +29,8 @@ def saved(capture: Capture, path: Path) -> Iterator[Capture]:
     """The same capture. A rig's is on the disk after each press, and any other's at the end."""
     with _growing(path) if capture.is_live else output_file(path, replace=True) as file:
         version = f"{VERSION}, {capture.origin.value}"
-        with VCDWriter(file, timescale="1 us", version=version) as vcd:
+        comment = f"{ASKED_FOR} {capture.presses}" if capture.presses else ""
+        with VCDWriter(file, timescale="1 us", comment=comment, version=version) as vcd:
             wires = {
                 wire: vcd.register_var("pedal", wire, "wire", size=1, init=level)
                 for wire, level in capture.start.items()
@@ -45,8 +47,16 @@ def saved(capture: Capture, path: Path) -> Iterator[Capture]:
                             os.fsync(file.fileno())
                     yield edge
 
+            def with_any_rig_error() -> Iterator[Edge]:
+                try:
+                    yield from edges()
+                except HardwareFault as fault:
+                    words = ascii(str(fault))[1:-1].replace("$", "")
+                    file.write(f"$comment {RIG_ERROR} {words} $end\n")
+                    raise
+
             vcd.flush()  # or an edge at time zero would replace its wire's first level
-            yield replace(capture, edges=edges())
+            yield replace(capture, edges=with_any_rig_error())
 
 
 @contextmanager

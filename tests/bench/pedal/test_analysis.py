@@ -73,6 +73,38 @@ def test_presses_within_the_hold_are_not_missed_but_cannot_hide_a_stuck_contact(
     assert faults(result_of(*axles, period_ms=2000, end_ms=1000)) == {"stuck": 1}
 
 
+def test_a_sound_pedal_that_is_pressed_late_in_its_hold_passes_with_a_note():
+    result = result_of(press(20), press(), press(), edges("contact", True, 1200), period_ms=5000)
+    assert (result.passed, "hold of 2 presses was not measured" in result.notes[0]) == (True, True)
+
+
+def test_a_contact_that_outlasts_its_usual_hold_until_the_next_press_has_stuck():
+    presses = SOUND, press(20), press(), press() + edges("contact", True, 6200)
+    assert faults(result_of(*presses, period_ms=7500)) == {"stuck": 1, "missed": 1}
+
+
+@pytest.mark.parametrize("contact_ms", [(20, 5700, 6000, 6200), (20, 4000, 5200, 6200)])
+def test_a_long_rest_late_in_the_usual_hold_is_a_dropout(contact_ms):
+    result = result_of(SOUND, press(*contact_ms))
+    assert (faults(result), failed(result)) == ({"dropouts": 1}, {"dropouts"})
+
+
+def test_the_limit_on_the_delay_may_outlast_the_press():
+    assert result_of(press(600, 6200), limits=Limits(delay_max_ms=700)).passed
+
+
+@pytest.mark.parametrize(
+    ("last", "check"),
+    [
+        (press(20, 900, 930), "dropouts"),
+        (press(440), "delay, longest"),
+        (press(20, actuator_ms=(), second_ms=(0, 200)), "presses answered in the wrong direction"),
+    ],
+)
+def test_a_press_that_is_cut_short_keeps_the_faults_that_were_seen(last, check):
+    assert failed(result_of(SOUND, last, end_ms=3000)) == {check}
+
+
 def test_a_contact_that_sticks_misses_the_presses_after_it():
     assert faults(result_of(SOUND, press(20), press(), press())) == {"stuck": 1, "missed": 2}
 

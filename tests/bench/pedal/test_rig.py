@@ -151,6 +151,10 @@ def test_a_lost_edge_is_a_rig_error_and_the_actuator_is_released(bench):
     data = bench.run()
     assert data["rig_error"].startswith("2 edges of contact were lost")
     assert (data["passed"], data["presses"], bench.written[-1][2]) == (False, 1, False)
+    with open_vcd(bench.folder / "capture.vcd") as capture:
+        again = analyse(capture, Limits())
+    assert again.rig_error == data["rig_error"]
+    assert "The run has 1 of the 3 presses asked for." in again.notes
 
 
 def test_a_level_that_changes_with_no_edge_is_a_rig_error(bench):
@@ -183,6 +187,11 @@ def test_a_reference_input_counts_presses_made_by_other_means(bench):
 
 def test_a_reference_that_sees_nothing_is_named(bench):
     assert "reference saw no press" in bench.run("contact reference", "")["problem"]
+
+
+def test_a_reference_that_sticks_on_is_named(bench):
+    bench.work("reference", 2000)
+    assert "reference has been on" in bench.run("contact reference", "")["problem"]
 
 
 def test_by_hand_each_press_is_listed_and_a_dropout_is_no_bounce(bench):

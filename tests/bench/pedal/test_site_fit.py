@@ -60,6 +60,11 @@ def test_the_advice_says_when_a_setting_is_unsafe_and_when_none_helps():
     assert "pedal check was not tried" in one_contact
 
 
+def test_two_mends_that_pull_against_each_other_are_pointed_out():
+    notes = result_of(press(20, 28), press(20, 6200, 9000, 9030), site=SITE).notes
+    assert "No one value of input_drop_ms mends both" in notes[2]
+
+
 def test_the_contacts_must_agree_within_the_sites_own_check_time():
     late, slow = press(1450, 6200, **BOTH), with_settings(SITE, pedal_check_s=2)
     counts = [result_of(late, site=site).counts["disagreements"] for site in (SITE, slow)]
