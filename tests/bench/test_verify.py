@@ -55,7 +55,7 @@ def test_a_skipped_prewarning_is_found_with_its_shortest_trace(monkeypatch):
     result = explored("sequence")
     assert result.broken == "no descent without the pre-warning"
     assert len(result.trace) == 2
-    assert result.trace[1].startswith("unit.sequence.drive_gap runs out, V = false")
+    assert result.trace[1].startswith("unit.drive_gap runs out, V = false")
     assert "VIOLATED in sequence" in "\n".join(report.exploration_lines([result]))
 
 

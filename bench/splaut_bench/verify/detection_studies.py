@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 
 from splaut.crossing.circuits import CircuitTrack
+from splaut.crossing.detection import Detected
 from splaut.crossing.pedals import PedalTrack
-from splaut.crossing.reasons import Why
+from splaut.crossing.reasons import Why, worth_telling
+from splaut.crossing.relays import circuits_of, no_command
 from splaut.design.design import Design, design_of
+from splaut.logic.network import Levels
+from splaut.logic.scan import Reason
 from splaut.models.site import Site
 from splaut_bench.verify.explorer import AtRest, Inputs, Study, Subject, combined, now, studied
 
@@ -13,9 +17,23 @@ MOST_TRAINS = 2
 EXIT_TOWARDS = {"departure1": "cb1", "departure2": "cb3"}
 
 
+class TrackCircuit:
+    """A track's part of V's circuit, with its direction relays."""
+
+    def __init__(self, design: Design, track: str) -> None:
+        self.circuits, self.network = circuits_of(design), no_command(design, track)
+        self.relays = [name for name in (f"{track}.s", f"{track}.d") if name in self.circuits]
+
+    def work(self, detected: Detected) -> tuple[tuple[Reason, ...], Levels]:
+        """Why it is open, and the levels."""
+        levels = dict(detected.contacts)
+        self.circuits.work(levels, *self.relays)
+        return worth_telling(self.network.meanings(levels), detected.trains), levels
+
+
 class Pedals(Subject):
     def __init__(self, design: Design, track: str) -> None:
-        self.unit = PedalTrack(design, track)
+        self.unit, self.circuit = PedalTrack(design, track), TrackCircuit(design, track)
         self.trains = (0, 0)
         self.release_pedals_seen = (False, False)
         self.on_pa, self.pa_workings = False, 0
@@ -23,11 +41,10 @@ class Pedals(Subject):
     def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         worked = {name.partition(".")[2] for name, at_rest in inputs.items() if not at_rest}
         detected, before = self.unit.step(now(), inputs), self.trains
-        counts = {
-            each.where[-1]: each.trains for each in detected.commands if each.why is Why.COUNTED
-        }
+        commands, _ = self.circuit.work(detected)
+        counts = {each.where[-1]: each.trains for each in commands if each.why is Why.COUNTED}
         self.trains = counts.get("1", 0), counts.get("2", 0)
-        if not detected.commands and worked - {"pa"}:
+        if not commands and worked - {"pa"}:
             yield "a worked detector commands closure"
         if worked & {"pl1", "pl2"} and not (any(before) or detected.faults):
             yield "a release pedal worked with no train counted is a fault"
@@ -63,6 +80,7 @@ class Pedals(Subject):
 class Circuits(Subject):
     def __init__(self, design: Design, track: str) -> None:
         self.unit, self.track = CircuitTrack(design, track), track
+        self.circuit = TrackCircuit(design, track)
         self.direction_up = self.commanded = False
         self.left_by: tuple[str, ...] = ()
         """The exit of the last train, for as long as a circuit has been occupied."""
@@ -71,8 +89,9 @@ class Circuits(Subject):
     def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         down = {name.partition(".")[2].partition("_")[0] for name, up in inputs.items() if not up}
         detected = self.unit.step(now(), inputs)
-        s, d = (detected.relays[f"{self.track}.{relay}"] for relay in "sd")
-        commanding = {each.where.partition(".")[2] for each in detected.commands}
+        commands, levels = self.circuit.work(detected)
+        s, d = (levels[f"{self.track}.{relay}"] for relay in "sd")
+        commanding = {each.where.partition(".")[2] for each in commands}
         if (s or d) and not (self.direction_up or "cb2" in down):
             yield "a direction relay picks only with a train on cb2"
         if down & {"cb1" if not s else "", "cb2", "cb3" if not d else ""} - commanding:
@@ -104,7 +123,7 @@ def _recovers(subject: Pedals | Circuits) -> bool:
     subject.settle(AtRest())
     subject.unit.reset()
     detected = subject.unit.step(now(), AtRest())
-    return not (detected.commands or detected.approaching or detected.faults)
+    return not (subject.circuit.work(detected)[0] or detected.approaching or detected.faults)
 
 
 def detection_studies(site: Site) -> Iterator[Study]:

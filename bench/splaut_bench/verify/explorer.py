@@ -13,14 +13,23 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from enum import Enum
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from splaut.design.design import Design, design_of
 from splaut.design.timers import Timers
+from splaut.logic.network import Circuits, Network
 from splaut.logic.timing import NEVER_MS, Clock, Timer
 from splaut.models.site import Site
 
 Inputs = Mapping[str, Any]
+
+
+class Constant(dict[str, bool]):
+    """Levels that no step changes."""
+
+
+Shared = Timers | Circuits | Network | Constant
+"""These never change, and copying them with each state is slow."""
 RUN_OUT_MS = 0
 
 
@@ -106,7 +115,7 @@ def studied(site: Site, **fixed_ms: int) -> Design:
 
 def _parts(holder: object, path: str = "") -> Iterator[tuple[str, object]]:
     """Every object within this one."""
-    if isinstance(holder, str | bytes | int | float | Enum | set | Timers) or holder is None:
+    if isinstance(holder, str | bytes | int | float | Enum | set | Shared) or holder is None:
         return
     yield path.lstrip("."), holder
     if isinstance(holder, list | tuple):
@@ -134,22 +143,21 @@ def _forget_what_is_only_shown(subject: Subject) -> None:
                 setattr(part, field.name, field.default)
 
 
-# The timers' lengths never change, and copying them with each state is slow.
-_SHARED: dict[int, Timers] = {}
+_SHARED: dict[int, Shared] = {}
 
 
-def _shared(key: int) -> Timers:
+def _shared(key: int) -> Shared:
     return _SHARED[key]
 
 
-def _by_reference(timers: Timers) -> tuple[Callable[[int], Timers], tuple[int]]:
-    _SHARED[id(timers)] = timers
-    return _shared, (id(timers),)
+def _by_reference(part: Shared) -> tuple[Callable[[int], Shared], tuple[int]]:
+    _SHARED[id(part)] = part
+    return _shared, (id(part),)
 
 
 def _saved(subject: Subject) -> bytes:
     pickler = pickle.Pickler(buffer := io.BytesIO())
-    pickler.dispatch_table = {Timers: _by_reference}
+    pickler.dispatch_table = dict.fromkeys(get_args(Shared), _by_reference)
     pickler.fast = True  # no back-references, so that equal states give equal bytes
     pickler.dump(subject)
     return buffer.getvalue()

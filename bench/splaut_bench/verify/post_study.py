@@ -8,6 +8,7 @@ from splaut.logic.status import LineB, Status
 from splaut.models.site import Site
 from splaut.post.lamps import Lamps
 from splaut.post.post import CUT_AFTER_MS
+from splaut.post.relays import circuits_of_post
 from splaut_bench.verify.explorer import (
     Inputs,
     Study,
@@ -26,7 +27,7 @@ ALL_WELL = {
 
 class ThePost(Subject):
     def __init__(self) -> None:
-        self.unit = Lamps(CUT_AFTER_MS)
+        self.unit = Lamps(circuits_of_post("A"), "A", CUT_AFTER_MS)
         self.told: Status | None = None
         self.latched = self.cut = False
 

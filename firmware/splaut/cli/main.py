@@ -1,6 +1,6 @@
 """The commands of `splaut`."""
 
-from splaut.cli import commission, files, post, record, run, running, station
+from splaut.cli import circuit, commission, files, post, record, run, running, station
 from splaut.cli.common import add_version, new_app, run_app
 
 app = new_app(
@@ -16,6 +16,7 @@ app.command("set")(running.set_input)
 app.command()(running.press)
 app.command()(running.reset)
 app.command()(files.design)
+app.command()(circuit.circuit)
 app.command()(run.lockstep)
 app.command()(commission.check)
 app.command()(commission.pins)

@@ -113,9 +113,16 @@ def run_on_pins(
         outlet.log(f"stopped by {stop.reason}; all outputs are de-energised")
 
 
-def lockstep(name: SiteOrStationArgument) -> None:
+def lockstep(
+    name: SiteOrStationArgument,
+    contacts: Annotated[
+        bool, typer.Option("--contacts", help="Add the level of every name in the circuits.")
+    ] = False,
+) -> None:
     """Run a crossing or a station scan by scan, on JSON lines from another program."""
     config = load_site_or_station(name)
+    if contacts and not isinstance(config, Site):
+        raise InputError(f"{name}: --contacts needs a site; a station has no circuits")
     logic = Crossing(config) if isinstance(config, Site) else StationCircuits(config)
-    for reply in serve(logic, sys.stdin.buffer):
+    for reply in serve(logic, sys.stdin.buffer, contacts):
         print(json.dumps(reply), flush=True)

@@ -2,18 +2,19 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from splaut.cli.common import SocketOption
 from splaut.files.mistakes import InputError, choose
 from splaut.logic.alarms import Alarm, Cause
+from splaut.report.why import why
 from splaut.runtime.client import ask, replies
-from splaut.runtime.status import Message
+from splaut.runtime.status import Message, circuits_for
 
 LEVELS = {"true": True, "false": False, "auto": None}
 MIN_HOLD_S, MAX_HOLD_S = 0.001, 1_000_000
@@ -27,15 +28,44 @@ def status(
     socket: SocketOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     watch: Annotated[bool, typer.Option("--watch", help="Follow it until Ctrl-C.")] = False,
+    relay: Annotated[
+        str | None,
+        typer.Option("--why", metavar="RELAY", help="Say which contacts hold this relay down."),
+    ] = None,
+    lang: Annotated[Literal["en", "it"], typer.Option(help="The language of --why.")] = "en",
 ) -> None:
     """Show the inputs, relays, timers, state and alarms of the running firmware."""
     with suppress(KeyboardInterrupt):
-        if as_json:
+        if relay is not None:
+            _explain(
+                replies(socket, do="watch") if watch else [ask(socket, do="status")],
+                relay,
+                lang,
+                as_json,
+            )
+        elif as_json:
             for each in _changes(socket) if watch else [ask(socket, do="status")]:
                 del each["config"]
                 print(json.dumps(each), flush=True)
         else:
             _draw(socket, watch)
+
+
+def _explain(statuses: Iterable[Message], relay: str, lang: str, as_json: bool) -> None:
+    circuits, before = None, None
+    for each in statuses:
+        if "contacts" not in each or not (circuits := circuits or circuits_for(each)):
+            raise InputError(
+                "--why needs a crossing or a post of this version; a station has no circuits"
+            )
+        try:
+            name = choose(relay, circuits)
+        except ValueError as error:
+            raise InputError(f"--why: there is no relay or load {relay!r}; {error}") from None
+        if (sentence := why(circuits, name, each["contacts"], lang)) != before:
+            data = {"t": each["t"], "relay": name, "up": each["contacts"][name], "why": sentence}
+            print(json.dumps(data) if as_json else sentence, flush=True)
+        before = sentence
 
 
 def _changes(socket: Path | None) -> Iterator[Message]:

@@ -3,12 +3,11 @@
 from splaut.crossing.detection import Detected, Inputs, PairCheck
 from splaut.crossing.direction import Direction, Way
 from splaut.crossing.pace import pace_from
-from splaut.crossing.reasons import Why
 from splaut.crossing.transit import OPPOSITE, Transit
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
-from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, SlowDrop
+from splaut.logic.network import Levels
+from splaut.logic.timing import Clock, SlowDrop, Timer
 from splaut.models.site import SIDES
 
 
@@ -56,21 +55,29 @@ class CircuitTrack:
             elif name not in occupied and "cb2" in occupied:
                 self.held.pop(name, None)
 
-        unmasked = occupied.difference(self.direction.masked)
-        commands = [
-            Reason(Why.OCCUPIED if name in unmasked else Why.LOST_TRAIN, f"{self.track}.{name}")
-            for name in ("cb1", "cb2", "cb3")
-            if name in unmasked or name in self.held
-        ]
-        if self.transit and not commands:
-            commands.append(Reason(Why.IN_TRANSIT, f"{self.track}.{OPPOSITE[self.transit.entry]}"))
-        relays = {
-            f"{self.track}.s": self.direction.state is Way.S_UP,
-            f"{self.track}.d": self.direction.state is Way.D_UP,
-        }
+        approaching = "cba" in occupied and "cba" not in self.direction.masked
         enters = "cb1" in self.held and not was_held
         at_road = [f"{self.track}.cb2"] * ("cb2" in occupied)
-        return Detected(commands, "cba" in unmasked, at_road, enters, faults, relays)
+        return Detected(self._contacts(occupied), approaching, at_road, enters, faults)
+
+    def contact_timers(self) -> dict[str, Timer]:
+        track, direction = self.track, self.direction
+        last = max(direction.tem_l, direction.tem_ld, key=lambda timer: timer.due_ms or 0)
+        timers = {f"{track}.{name}_occupied": each.timer for name, each in self.circuits.items()}
+        return timers | {f"{track}.way_{'d' if direction.state is Way.D_UP else 's'}": last}
+
+    def _contacts(self, occupied: set[str]) -> Levels:
+        track = self.track
+        levels = {
+            f"{track}.cb2_occupied": "cb2" in occupied,
+            f"{track}.way_s": self.direction.state is Way.S_UP,
+            f"{track}.way_d": self.direction.state is Way.D_UP,
+        }
+        for name in OPPOSITE:
+            levels[f"{track}.{name}_occupied"] = name in occupied
+            levels[f"{track}.{name}_held"] = name in self.held
+            levels[f"{track}.{name}_awaited"] = bool(self.transit and self.transit.entry != name)
+        return levels
 
     def _transit_from(self, entry: str, clock: Clock) -> Transit:
         approach_ms = clock.now_ms - self.held.get(entry, clock.now_ms)

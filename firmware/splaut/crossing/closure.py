@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from splaut.crossing.barriers import BOTH_UP
 from splaut.design.timers import Timers
-from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.network import Levels
 from splaut.logic.timing import Clock, Timer
 
 
@@ -17,20 +18,17 @@ class ClosureWatch:
     tem_a: Timer = field(default_factory=Timer)
     longest: Timer = field(default_factory=Timer)
 
-    def step(self, clock: Clock, v: bool, road_open: bool, at_road: list[str]) -> list[Alarm]:
+    def step(self, clock: Clock, levels: Levels, at_road: list[str]) -> None:
         """`at_road` has the detectors at the road that are now worked or occupied."""
         arrives = at_road != self.at_road and any(name not in self.at_road for name in at_road)
-        self.at_road = at_road
+        self.at_road, v = at_road, levels["V"]
 
         warned = self.warning.run(clock, not v, self.timers.least_warning_ms)
-        self.short_warning = (self.short_warning or (arrives and not warned)) and not road_open
-        alarms = [Alarm(Cause.SHORT_WARNING)] if self.short_warning else []
+        if self.short_warning or (arrives and not warned):
+            self.short_warning = not (v and BOTH_UP.closed(levels))
+        levels["short_warning"] = self.short_warning
 
         if arrives and not self.near_signal:
             self.tem_a.restart()
-        tem_a = self.tem_a.run(clock, not v, self.timers.tem_a_ms)
-        longest = self.longest.run(clock, not v, self.timers.longest_closure_ms)
-        if tem_a or longest:
-            cause = Cause.LONG_CLOSURE_NEAR_SIGNAL if self.near_signal else Cause.LONG_CLOSURE
-            alarms.append(Alarm(cause))
-        return alarms
+        levels["TemA"] = self.tem_a.run(clock, not v, self.timers.tem_a_ms)
+        levels["TemA_x3"] = self.longest.run(clock, not v, self.timers.longest_closure_ms)

@@ -6,7 +6,7 @@ from splaut.crossing.scheme import Scheme
 from splaut.design.design import design_of
 from splaut.logic.scan import Scan
 from splaut.logic.sensing import Sensing
-from splaut.logic.timing import NEVER_MS, Clock
+from splaut.logic.timing import NEVER_MS, Clock, Timer
 from splaut.models.site import Site
 
 
@@ -18,22 +18,27 @@ class Crossing:
         self.inputs, self.outputs = design.inputs, design.outputs
         self._sensing = Sensing(self.inputs, site.settings)
         self._scheme = Scheme(design)
+        self._levels = dict.fromkeys(self.inputs, False) | self._scheme.first_levels()
         self._drive_due_ms = -NEVER_MS
 
     def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan:
         """Run one scan. `raw` holds at least the inputs that changed; all start false."""
-        scheme, inputs = self._scheme, self._sensing.values
+        scheme, levels = self._scheme, self._levels
         # Trains are timed as they really passed, however late this scan is. The outputs are
         # not: a late scan must never shorten the pre-warning.
         known, resets, arisen = scheme.alarms, [], []
         for moment in self._sensing.moments(now_ms, raw):
-            if reset := scheme.sense(moment, inputs):
+            levels.update(self._sensing.values)
+            if reset := scheme.sense(moment, levels):
                 resets.append(reset)
             arisen += [alarm for alarm in scheme.alarms if alarm not in known]
             self._drive_due_ms = now_ms
         if now_ms >= self._drive_due_ms:
-            scheme.drive(clock := Clock(now_ms), inputs)
+            scheme.drive(clock := Clock(now_ms), levels)
             self._drive_due_ms = clock.next_ms
         clock = Clock(now_ms, min(self._sensing.next_ms, self._drive_due_ms))
-        scan = scheme.show(clock, inputs, arisen)
+        scan = scheme.show(clock, levels, arisen)
         return scan._replace(events=tuple(resets)) if resets else scan
+
+    def contact_timers(self) -> dict[str, Timer]:
+        return self._scheme.contact_timers()

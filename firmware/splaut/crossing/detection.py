@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from splaut.logic.alarms import Alarm
-from splaut.logic.scan import Reason
+from splaut.logic.network import Levels
 from splaut.logic.timing import NEVER_MS, Clock, Edge, SlowDrop, Timer
 
 Inputs = Mapping[str, bool]
 
 
 class Detected(NamedTuple):
-    commands: list[Reason]
+    contacts: Levels
+    """The levels of this track's states, for V's circuit."""
     approaching: bool
     """A closure already commanded must not end (PED-6, TRK-7)."""
     at_road: list[str]
@@ -21,7 +22,8 @@ class Detected(NamedTuple):
     """A new train has just commanded from there."""
     faults: list[Alarm]
     """Those found in this step. The caller latches them."""
-    relays: dict[str, bool]
+    trains: Mapping[str, int] = {}
+    """How many each command pedal has counted."""
 
 
 class Detection(Protocol):
@@ -31,6 +33,9 @@ class Detection(Protocol):
 
     def reset(self) -> None:
         """Forget the trains (HAN-6)."""
+
+    def contact_timers(self) -> dict[str, Timer]:
+        """The timer that will next move each of its contacts."""
 
 
 @dataclass

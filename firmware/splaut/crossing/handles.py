@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from splaut.crossing.detection import Inputs
+from splaut.logic.network import Levels
 from splaut.logic.timing import Clock, Edge, Timer
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS
 
@@ -13,6 +13,17 @@ VALID_POSITIONS = (
     ("jp.attended", "am.open"),
     ("jp.out_of_service", "am.auto"),
 )
+# The positions that have contacts in the circuits.
+CONTACTS = {
+    "at_attended": "jp.attended",
+    "at_out_of_service": "jp.out_of_service",
+    "at_closed": "am.closed",
+    "at_open": "am.open",
+}
+LEVELS_AT: dict[tuple[str, ...], Levels] = {
+    made: {"handles_valid": bool(made)} | {name: at in made for name, at in CONTACTS.items()}
+    for made in (*VALID_POSITIONS, ())
+}
 
 
 @dataclass
@@ -24,15 +35,12 @@ class Handles:
     # A button found pressed at the start may be stuck, and must not undo the start lock.
     button: Edge = field(default_factory=lambda: Edge(was=True))
 
-    @property
-    def attended(self) -> bool:
-        return "jp.attended" in self.positions or "jp.out_of_service" in self.positions
-
-    def step(self, clock: Clock, inputs: Inputs) -> bool:
+    def step(self, clock: Clock, levels: Levels) -> bool:
         """True when the reset button has just been pressed."""
-        made = tuple(filter(inputs.__getitem__, JP_CONTACTS + AM_CONTACTS))
+        made = tuple(filter(levels.__getitem__, JP_CONTACTS + AM_CONTACTS))
         if made in VALID_POSITIONS:
             self.positions = made
         if self.in_transit.run(clock, made not in VALID_POSITIONS, self.grace_ms):
             self.positions = ()
-        return self.button.rises(inputs["reset"])
+        levels.update(LEVELS_AT[self.positions])
+        return self.button.rises(levels["reset"])

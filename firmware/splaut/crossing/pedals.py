@@ -2,12 +2,11 @@
 
 from splaut.crossing.detection import Detected, Inputs, PairCheck
 from splaut.crossing.pace import pace_from
-from splaut.crossing.reasons import Why
 from splaut.crossing.release import UNANNOUNCED, Passage, Release
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
-from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, SlowDrop
+from splaut.logic.network import Levels
+from splaut.logic.timing import Clock, SlowDrop, Timer
 from splaut.models.site import SIDES
 
 CONTACTS = ("pa", "pc1", "pc1_check", "pc2", "pc2_check", "pl1", "pl2", "cb2")
@@ -52,7 +51,16 @@ class PedalTrack:
 
         approaching = "pa" in down or self.approaching_trains > 0
         enters = len(self.trains[1]) > counted_before
-        return Detected(self._commands(cb2_occupied), approaching, at_road, enters, faults, {})
+        trains = {f"{self.track}.pc{side}": len(self.trains[side]) for side in SIDES}
+        return Detected(self._contacts(cb2_occupied), approaching, at_road, enters, faults, trains)
+
+    def contact_timers(self) -> dict[str, Timer]:
+        side = self.release.side
+        held = f"pl{side}_unannounced" if self.release.state in UNANNOUNCED else f"pc{side}_count"
+        return {
+            f"{self.track}.{held}": self.release.rest,
+            f"{self.track}.cb2_occupied": self.cb2.timer,
+        }
 
     def _release(
         self, clock: Clock, worked: list[int], cb2_down: bool, cb2_occupied: bool
@@ -82,14 +90,10 @@ class PedalTrack:
             if side == 1 and self.approaching_trains:
                 self.approaching_trains -= 1
 
-    def _commands(self, cb2_occupied: bool) -> list[Reason]:
-        commands = [
-            Reason(Why.COUNTED, f"{self.track}.pc{side}", len(trains))
-            for side, trains in self.trains.items()
-            if trains
-        ]
-        if self.release.state in UNANNOUNCED:
-            commands.append(Reason(Why.UNANNOUNCED, f"{self.track}.pl{self.release.side}"))
-        if cb2_occupied:
-            commands.append(Reason(Why.OCCUPIED, f"{self.track}.cb2"))
-        return commands
+    def _contacts(self, cb2_occupied: bool) -> Levels:
+        unannounced = self.release.state in UNANNOUNCED
+        levels = {f"{self.track}.cb2_occupied": cb2_occupied}
+        for side in SIDES:
+            levels[f"{self.track}.pc{side}_count"] = bool(self.trains[side])
+            levels[f"{self.track}.pl{side}_unannounced"] = unannounced and self.release.side == side
+        return levels

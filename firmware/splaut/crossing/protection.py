@@ -1,52 +1,38 @@
 """What the road sees: from V to the barrier drive, the boom lamps and the bells."""
 
-from splaut.crossing.barriers import BarrierProving, Positions
-from splaut.crossing.detection import Inputs
-from splaut.crossing.sequence import Sequence, State
-from splaut.design.design import Design
-from splaut.logic.alarms import Alarm
-from splaut.logic.timing import Clock
+from splaut.crossing.barriers import BOTH_UP
+from splaut.crossing.sequence import Sequence
+from splaut.design.timers import Timers
+from splaut.logic.network import Circuits, Levels
+from splaut.logic.timing import Clock, Timer
 
 
 class Protection:
-    def __init__(self, design: Design) -> None:
-        timers = design.timers
-        self.bells_until_down = design.site.bells == "until-down"
-        self.sequence = Sequence(timers.prewarning_ms, timers.drive_gap_ms)
-        self.proving = BarrierProving(timers.lowering_limit_ms, timers.raising_limit_ms)
+    def __init__(self, circuits: Circuits, timers: Timers) -> None:
+        self.circuits, self.timers = circuits, timers
+        self.sequence = Sequence(circuits, timers.prewarning_ms)
+        self.drive_gap, self.lowering_limit, self.raising_limit = Timer(), Timer(), Timer()
 
-    @property
-    def state(self) -> State:
-        return self.sequence.state
-
-    def step(
-        self, clock: Clock, v: bool, out_of_service: bool, barriers: Positions, inputs: Inputs
-    ) -> tuple[dict[str, bool], list[Alarm]]:
-        """Every output but the two reds, which flash while `boom_lamps` is on."""
-        sequence = self.sequence
-        sequence.step(
-            clock,
-            v=v,
-            up=not barriers.not_up,
-            down=not barriers.not_down,
-            crank_in=not inputs["cranks_out"],
-            out_of_service=out_of_service,
+    def step(self, clock: Clock, levels: Levels) -> None:
+        timers = self.timers
+        self.sequence.step(clock, levels)
+        self._drive(clock, levels)
+        self.circuits.work(levels, "MCh", "MS", "boom_lamps", "Sn", "bell")
+        # ALM-2
+        lowering, raising = levels["lowering"], levels["MA"] and not BOTH_UP.closed(levels)
+        levels["lowering_limit"] = self.lowering_limit.run(
+            clock, lowering, timers.lowering_limit_ms
         )
-        state = sequence.state
-        ms = v and not barriers.not_up  # SEQ-5
-        dark = state is State.OUT_OF_SERVICE  # HAN-5
-        ch = state is State.CLOSED
-        sn = dark or ((v or ch) if self.bells_until_down else ms)  # SEQ-7; MS implies V
+        levels["raising_limit"] = self.raising_limit.run(clock, raising, timers.raising_limit_ms)
 
-        outputs = {
-            "V": v,
-            "MS": ms,
-            "MA": sequence.ma,
-            "MC": sequence.mc,
-            "MCh": not sequence.mc,
-            "Ch": ch,
-            "Sn": sn,
-            "boom_lamps": not (ms or dark),
-            "bell": not sn,
-        }
-        return outputs, self.proving.step(clock, barriers, state is State.LOWERING, sequence.ma)
+    def _drive(self, clock: Clock, levels: Levels) -> None:
+        """SEQ-3: either relay drops at once, and picks only after both have been down a while."""
+        levels["drive_gap"] = False
+        self.circuits.work(levels, "MA", "MC")
+        idle = not (levels["MA"] or levels["MC"])
+        if self.drive_gap.run(clock, idle, self.timers.drive_gap_ms):
+            levels["drive_gap"] = True
+            self.circuits.work(levels, "MA", "MC")
+            if levels["MA"] or levels["MC"]:
+                levels["drive_gap"] = False
+                self.drive_gap.restart()

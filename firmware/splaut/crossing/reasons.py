@@ -1,6 +1,9 @@
 """Why V is where it is."""
 
+from collections.abc import Mapping, Sequence
 from enum import Enum
+
+from splaut.logic.scan import Reason
 
 
 class Why(Enum):
@@ -15,3 +18,18 @@ class Why(Enum):
     AM_CLOSED = "A/M is at closed"
     AM_OPEN = "A/M is at open, whatever the trains do"
     HANDLES_INVALID = "the handles read no valid position"
+
+
+def worth_telling(reasons: Sequence[Reason], trains: Mapping[str, int]) -> tuple[Reason, ...]:
+    """Of the breaks in V's circuit: the first for each place, and a mere precaution only if alone."""
+    reasons = [reason for reason in reasons if reason.why is not Why.APPROACHING] or reasons
+    first: dict[object, Reason] = {}
+    for reason in reasons:
+        if reason.why is Why.COUNTED:
+            reason = Reason(reason.why, reason.where, trains[reason.where])
+        if reason.why is Why.IN_TRANSIT:
+            track = reason.where.partition(".")[0]
+            if any(each.where.startswith(f"{track}.") for each in first.values()):
+                continue
+        first.setdefault(reason.where or reason.why, reason)
+    return tuple(first.values())

@@ -1,10 +1,8 @@
 """ALM-9: each proved relay must be seen to follow its coil."""
 
-from collections.abc import Mapping
-
-from splaut.crossing.detection import Inputs
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.network import Levels
 from splaut.logic.timing import Clock, Timer
 
 
@@ -15,15 +13,11 @@ class RelayProving:
 
     def reset(self) -> None:
         self.disagreeing = {relay: Timer() for relay in self.contacts}
-        self.latched: list[Alarm] = []
+        self.latched: set[str] = set()
 
-    def step(self, clock: Clock, driven: Mapping[str, bool], inputs: Inputs) -> list[Alarm]:
+    def step(self, clock: Clock, levels: Levels) -> None:
         """A welded relay looks sound whenever it should be up, so the alarm is latched."""
         for relay, contact in self.contacts.items():
-            alarm, wrong = Alarm(Cause.RELAY_STUCK, relay), inputs[contact] == driven[relay]
-            if (
-                self.disagreeing[relay].run(clock, wrong, self.within_ms)
-                and alarm not in self.latched
-            ):
-                self.latched.append(alarm)
-        return self.latched
+            if self.disagreeing[relay].run(clock, levels[contact] == levels[relay], self.within_ms):
+                self.latched.add(relay)
+            levels[Alarm(Cause.RELAY_STUCK, relay).code] = relay in self.latched

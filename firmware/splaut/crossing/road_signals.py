@@ -3,6 +3,7 @@
 from splaut.crossing.detection import Inputs
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.network import Circuits, Levels
 from splaut.logic.timing import Clock, Timer
 
 FLASH_MS = 500
@@ -10,8 +11,14 @@ OTHER_LAMP = {"left": "right", "right": "left"}
 
 
 class RoadSignals:
-    def __init__(self, design: Design) -> None:
-        self.sensors = design.lamp_sensors
+    def __init__(self, circuits: Circuits, design: Design) -> None:
+        self.circuits, self.sensors = circuits, design.lamp_sensors
+        self.dead_contacts = [
+            ((sensor, lamp), Alarm(Cause.LAMP_DEAD, f"{sensor}.{lamp}").code)
+            for sensor in self.sensors
+            for lamp in OTHER_LAMP
+        ]
+        self.leak_contacts = [(s, Alarm(Cause.LAMP_CURRENT, s).code) for s in self.sensors]
         self.flashes_to_fail = design.site.settings.lamp_missed_flashes
         self.dark_ms = design.timers.lamp_dark_ms
         self.lit: str | None = None
@@ -25,22 +32,20 @@ class RoadSignals:
         """One for each sensor that sees current in the dark."""
         self.leaking: list[str] = []
 
-    def step(self, clock: Clock, flashing: bool, inputs: Inputs) -> tuple[str | None, list[Alarm]]:
-        """The red that is lit, and the alarms."""
-        if flashing:
+    def step(self, clock: Clock, levels: Levels) -> None:
+        if levels["boom_lamps"]:
             self.dark_timers = {}
-            self._flash(clock, inputs)
+            self._flash(clock, levels)
         else:
             self.lit = None
             self.flash.restart()
-            self._prove_dark(clock, inputs)
-        alarms = []
-        for (sensor, lamp), missed in self.missed.items():
-            if missed == self.flashes_to_fail:
-                alarms.append(Alarm(Cause.LAMP_DEAD, f"{sensor}.{lamp}"))
-        for sensor in self.leaking:
-            alarms.append(Alarm(Cause.LAMP_CURRENT, sensor))
-        return self.lit, alarms
+            self._prove_dark(clock, levels)
+        levels["flasher"] = self.lit == "left"
+        self.circuits.work(levels, "lamp_left", "lamp_right")
+        for lamp, contact in self.dead_contacts:
+            levels[contact] = self.missed.get(lamp) == self.flashes_to_fail
+        for sensor, contact in self.leak_contacts:
+            levels[contact] = sensor in self.leaking
 
     def _flash(self, clock: Clock, inputs: Inputs) -> None:
         self.lit = self.lit or "left"

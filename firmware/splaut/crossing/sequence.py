@@ -1,9 +1,11 @@
-"""Circolare IE.89, section IV: the closing sequence and the barrier drive (SEQ-2 to SEQ-6)."""
+"""Circolare IE.89, section IV: the closing sequence (SEQ-2 to SEQ-6)."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
+from splaut.crossing.barriers import BOTH_UP
 from splaut.logic.machine import Row, Table
+from splaut.logic.network import Circuits, Levels
 from splaut.logic.timing import Clock, Timer
 
 
@@ -24,50 +26,39 @@ SEQUENCE = Table(
     Row(State.WARNING, "V_up", State.RAISING),
     Row(State.WARNING, "prewarning_over", State.LOWERING),
     Row(State.LOWERING, "V_up", State.RAISING),
-    Row(State.LOWERING, "both_down", State.CLOSED),
+    Row(State.LOWERING, "Ch_up", State.CLOSED),
     Row(State.CLOSED, "V_up", State.RAISING),
     Row(State.RAISING, "V_down", State.WARNING),
     Row(State.RAISING, "both_up", State.OPEN),
     Row(State.OUT_OF_SERVICE, "back_in_service", State.RAISING),
 )
+# The states that have contacts in the circuits.
+CONTACTS = (State.WARNING, State.LOWERING, State.CLOSED, State.OUT_OF_SERVICE)
+LEVELS_IN = {state: {each.value: each is state for each in CONTACTS} for state in State}
 
 
 @dataclass
 class Sequence:
+    circuits: Circuits
     prewarning_ms: int
-    drive_gap_ms: int
     state: State = State.LOWERING  # SEQ-9
-    ma: bool = False
-    mc: bool = False
     prewarning: Timer = field(default_factory=Timer)
-    drive_gap: Timer = field(default_factory=Timer)
 
-    def step(
-        self, clock: Clock, *, v: bool, up: bool, down: bool, crank_in: bool, out_of_service: bool
-    ) -> None:
-        while SEQUENCE.step(
-            self,
-            V_up=v,
-            V_down=not v,
-            both_up=up,
-            a_barrier_not_up=not up,
-            both_down=down,
-            prewarning_over=self.prewarning.run(
-                clock, self.state is State.WARNING, self.prewarning_ms
-            ),
-            out_of_service_with_crank=out_of_service and crank_in,
-            back_in_service=not (out_of_service and crank_in),
-        ):
-            pass
-        raising = v or (self.ma and self.state is State.WARNING)  # MA never picks with V down
-        lowering = self.state in (State.LOWERING, State.CLOSED)
-        self._drive(clock, raising and not crank_in, lowering and not crank_in)  # HAN-4
-
-    def _drive(self, clock: Clock, raising: bool, lowering: bool) -> None:
-        """SEQ-3: either relay drops at once, and picks only after both have been down a while."""
-        self.ma &= raising
-        self.mc &= lowering
-        rested = self.drive_gap.run(clock, not (self.ma or self.mc), self.drive_gap_ms)
-        if rested and (raising or lowering):
-            self.ma, self.mc = raising, lowering
-            self.drive_gap.restart()
+    def step(self, clock: Clock, levels: Levels) -> None:
+        v, up = levels["V"], BOTH_UP.closed(levels)
+        out_of_service = levels["at_out_of_service"] and not levels["cranks_out"]  # HAN-5
+        moved = True
+        while moved:
+            levels.update(LEVELS_IN[self.state])
+            self.circuits.work(levels, "Ch")
+            moved = SEQUENCE.step(
+                self,
+                V_up=v,
+                V_down=not v,
+                both_up=up,
+                a_barrier_not_up=not up,
+                Ch_up=levels["Ch"],
+                prewarning_over=self.prewarning.run(clock, levels["warning"], self.prewarning_ms),
+                out_of_service_with_crank=out_of_service,
+                back_in_service=not out_of_service,
+            )

@@ -30,6 +30,11 @@ class Design:
     outputs: tuple[str, ...]
 
     @property
+    def signal_track(self) -> str | None:
+        """The track that has the signal of JOI-2."""
+        return None if self.site.protecting_signal_m is None else self.site.track_names[0]
+
+    @property
     def inputs(self) -> tuple[str, ...]:
         sensors = (*self.detectors, *self.railway_signals, *self.lamp_sensors)
         return (*sensors, *COMMON_INPUTS, *self.proving_contacts.values())

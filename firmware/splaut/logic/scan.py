@@ -33,6 +33,8 @@ class Scan(NamedTuple):
     """What happened once, in this scan, such as a reset."""
     steady_ms: int = 0
     """Until then, the only deadlines are the flashes of the reds."""
+    contacts: Mapping[str, bool] = {}
+    """The level of every name in the circuits. A station has none."""
 
     @property
     def reasons(self) -> tuple[str, ...]:

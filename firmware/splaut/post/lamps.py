@@ -5,8 +5,11 @@ from enum import StrEnum, auto
 
 from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
+from splaut.logic.network import Circuits, Levels
 from splaut.logic.status import LineB, News, Status
 from splaut.logic.timing import Clock, SlowDrop, Timer
+from splaut.models.names import POST_LAMPS
+from splaut.post.relays import RINGS_FOR
 
 
 class LampA(StrEnum):
@@ -28,6 +31,8 @@ ALARM_A = Table(
 
 @dataclass
 class Lamps:
+    circuits: Circuits
+    key: str
     cut_after_ms: int
     state: LampA = LampA.WAITING
     status: Status | None = None
@@ -38,10 +43,12 @@ class Lamps:
     secrets_differ: bool = False
     alarms: set[str] = field(default_factory=set)
     unacknowledged: set[str] = field(default_factory=set)
+    levels: Levels = field(default_factory=dict)
+    """Of its lamps and their contacts, by their full names."""
 
     @property
     def fresh(self) -> Status | None:
-        return None if self.cut or self.key_shared.up else self.status
+        return self.status if self.levels.get(f"{self.key}.link") else None
 
     def step(self, clock: Clock, news: News | None, acknowledge: bool, reset: bool) -> None:
         # PST-7. The news lasts for one scan, so the relay's delay starts in the same one.
@@ -55,8 +62,8 @@ class Lamps:
             self.silence.restart()
         self.cut = self.silence.run(clock, True, self.cut_after_ms)
 
-        fresh = self.fresh
-        attended = bool(fresh and fresh.line_b is LineB.ATTENDED)
+        self._read_the_lines()
+        fresh, attended = self.fresh, self.levels[f"{self.key}.Pr"]
         good = bool(fresh and fresh.line_a and not dropped)
         while ALARM_A.step(
             self,
@@ -68,6 +75,24 @@ class Lamps:
         ):
             pass
         self._ring(dropped and bool(fresh), acknowledge)
+        rings = {f"ring_{alarm}": alarm in self.unacknowledged for alarm in RINGS_FOR}
+        self._work("All_a", "bell", a_latch=self.state is LampA.LIT, **rings)
+
+    def _read_the_lines(self) -> None:
+        line_b, line_c = (self.status.line_b, self.status.line_c) if self.status else (None, None)
+        self._work(
+            *("link", "Pr", "All_b", "All_c"),
+            heard=self.status is not None,
+            line_cut=self.cut,
+            key_shared=self.key_shared.up,
+            line_b_supply=line_b is LineB.SUPPLY_GOOD,
+            line_b_attended=line_b is LineB.ATTENDED,
+            line_c=bool(line_c),
+        )
+
+    def _work(self, *lamps: str, **contacts: bool) -> None:
+        self.levels |= {f"{self.key}.{name}": level for name, level in contacts.items()}
+        self.circuits.work(self.levels, *(f"{self.key}.{lamp}" for lamp in lamps))
 
     def _ring(self, dropped_again: bool, acknowledge: bool) -> None:
         """PST-4."""
@@ -88,15 +113,7 @@ class Lamps:
 
     @property
     def shown(self) -> dict[str, bool]:
-        fresh = self.fresh
-        return {
-            "link": bool(fresh),
-            "All_a": self.state is LampA.LIT,
-            "All_b": bool(fresh and fresh.line_b is LineB.SUPPLY_GOOD),
-            "All_c": bool(fresh and fresh.line_c and self.state is not LampA.ATTENDED),
-            "Pr": self.state is LampA.ATTENDED,
-            "bell": bool(self.unacknowledged),
-        }
+        return {lamp: self.levels.get(f"{self.key}.{lamp}", False) for lamp in POST_LAMPS}
 
     @property
     def causes(self) -> tuple[Cause, ...]:

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from splaut.logic.alarms import Alarm
 from splaut.logic.filter import InputFilter
+from splaut.logic.network import Levels
 from splaut.logic.scan import Scan
 from splaut.logic.status import News
-from splaut.logic.timing import Clock, Edge
+from splaut.logic.timing import Clock, Edge, Timer
 from splaut.models.names import POST_INPUTS, post_outputs
 from splaut.models.site import Settings
 from splaut.post.lamps import LampA, Lamps
+from splaut.post.relays import circuits_of_post
 
 CUT_AFTER_MS = 1500
 
@@ -18,7 +20,8 @@ class Post:
     def __init__(self, keys: Sequence[str], cut_after_ms: int = CUT_AFTER_MS) -> None:
         self.inputs: tuple[str, ...] = POST_INPUTS
         self.outputs = post_outputs(keys)
-        self.lamps = {key: Lamps(cut_after_ms) for key in keys}
+        self._circuits = circuits_of_post(keys)
+        self.lamps = {key: Lamps(self._circuits, key, cut_after_ms) for key in keys}
         defaults = Settings()
         self._filter = InputFilter(POST_INPUTS, defaults.input_drop_ms, defaults.input_pick_ms)
         # Once per press, so that a stuck button neither mutes the bell nor clears the latch.
@@ -32,17 +35,28 @@ class Post:
         pressed = [name for name, button in self._buttons.items() if button.rises(levels[name])]
         events = [f"{name} pressed" for name in pressed]
 
-        outputs: dict[str, bool] = {}
+        contacts: Levels = {}
         for key, lamps in self.lamps.items():
             before = lamps.status
             lamps.step(clock, news.get(key), "acknowledge" in pressed, "reset" in pressed)
-            outputs |= {f"{key}.{lamp}": lit for lamp, lit in lamps.shown.items()}
+            contacts |= lamps.levels
             status = lamps.fresh
             unseen = before and status and status.line_a and status.drops != before.drops
             if unseen and status and status.drop_cause and lamps.state is LampA.OUT:
                 events.append(f"All_a dropped for a moment: {Alarm(status.drop_cause, key)}")
-        outputs["bell"] = any(outputs[f"{key}.bell"] for key in self.lamps)
+        self._circuits.work(contacts, "bell")
+        outputs = {name: contacts[name] for name in self.outputs}
 
         alarms = [Alarm(cause, key) for key, lamps in self.lamps.items() for cause in lamps.causes]
         state = "ringing" if outputs["bell"] else "quiet"
-        return Scan(outputs, state, tuple(alarms), clock.next_ms, (), tuple(events))
+        return Scan(outputs, state, tuple(alarms), clock.next_ms, (), tuple(events), 0, contacts)
+
+    def contact_timers(self) -> dict[str, Timer]:
+        """The timer that will next move each contact."""
+        timers: dict[str, Timer] = {}
+        for key, lamps in self.lamps.items():
+            timers |= {
+                f"{key}.line_cut": lamps.silence,
+                f"{key}.key_shared": lamps.key_shared.timer,
+            }
+        return timers

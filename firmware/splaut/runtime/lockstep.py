@@ -11,7 +11,7 @@ MAX_LINE_BYTES = 64 * 1024
 MAX_TIME_MS = 2**53
 
 
-def serve(logic: Logic, lines: BinaryIO) -> Iterator[dict[str, Any]]:
+def serve(logic: Logic, lines: BinaryIO, contacts: bool = False) -> Iterator[dict[str, Any]]:
     yield {"inputs": logic.inputs, "outputs": logic.outputs}
     while line := lines.readline(MAX_LINE_BYTES + 1):
         try:
@@ -25,7 +25,8 @@ def serve(logic: Logic, lines: BinaryIO) -> Iterator[dict[str, Any]]:
             yield {"error": str(error)}
         else:
             faults = [alarm.code for alarm in scan.alarms]
-            yield {"t": now_ms, "state": scan.state, "out": scan.outputs, "faults": faults}
+            reply = {"t": now_ms, "state": scan.state, "out": scan.outputs, "faults": faults}
+            yield reply | {"contacts": scan.contacts} if contacts else reply
 
 
 def _request(line: bytes, inputs: tuple[str, ...]) -> tuple[int, dict[str, bool]]:

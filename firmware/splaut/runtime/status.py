@@ -3,13 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
+from splaut.crossing.relays import circuits_of
+from splaut.design.design import design_of
 from splaut.logic.alarms import Alarm
+from splaut.logic.network import Circuits
 from splaut.logic.scan import Scan
-from splaut.models.site import Site
+from splaut.logic.timing import Timer
+from splaut.models.site import KEYS, Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
-from splaut.nodes import Node
-from splaut.runtime.timers import running_timers
+from splaut.nodes import CrossingNode, Node, PostNode
+from splaut.post.relays import circuits_of_post
+from splaut.runtime.timers import contact_timers_s, running_timers
 from splaut.stand_ins.feed import InputFeed
 
 Message = dict[str, Any]
@@ -39,6 +44,8 @@ def status(
         "workable": feed.workable,
         "by_hand": list(feed.by_hand),
         "timers_s": running_timers(node, now_ms),
+        "contacts": scan.contacts,
+        "contact_timers_s": contact_timers_s(_contact_timers(node), now_ms),
         "reasons": scan.reasons,
         "why": why_as_data(scan),
         "alarms": [alarm_as_data(alarm) | {"words": str(alarm)} for alarm in scan.alarms],
@@ -49,6 +56,20 @@ def status(
             if f"{name}.up" in feed.stand_ins and f"{name}.down" in feed.stand_ins
         },
     }
+
+
+def _contact_timers(node: Node) -> dict[str, Timer]:
+    if isinstance(node, CrossingNode):
+        return node.crossing.contact_timers()
+    return node.post.contact_timers() if isinstance(node, PostNode) else {}
+
+
+def circuits_for(status: Message) -> Circuits | None:
+    """Those that the firmware which sent this status is running. A station has none."""
+    if status["kind"] == "crossing":
+        return circuits_of(design_of(Site.model_validate(status["config"])))
+    keys = [key for key in KEYS if f"{key}.link" in status["out"]]
+    return circuits_of_post(keys) if keys else None
 
 
 def why_as_data(scan: Scan | None) -> list[Message]:

@@ -1,13 +1,15 @@
 """Finds the running timers of any logic, and names each after the way to it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import Enum
 from functools import cache
 from typing import Any
 
+from splaut.logic.network import Circuits, Network
 from splaut.logic.timing import Timer
 
 _LOGIC = ("splaut.nodes", "splaut.crossing.", "splaut.post.", "splaut.station.", "splaut.logic.")
+_HOLD_NONE = (Enum, tuple, Circuits, Network)
 _NOT_IN_NAMES = {
     *("crossing", "post", "logic", "scheme", "frame", "command", "protection"),
     *("timer", "track", "tracks", "lamps"),
@@ -35,7 +37,7 @@ def running_timers(node: object, now_ms: int) -> dict[str, float]:
 
 @cache
 def _may_hold_timers(kind: type) -> bool:
-    of_the_logic = kind.__module__.startswith(_LOGIC) and not issubclass(kind, Enum | tuple)
+    of_the_logic = kind.__module__.startswith(_LOGIC) and not issubclass(kind, _HOLD_NONE)
     return of_the_logic or kind in (dict, list, tuple)
 
 
@@ -49,3 +51,9 @@ def _children(part: Any) -> Iterable[tuple[object, object]]:
         ]
     names = getattr(part, "__dict__", None) or getattr(part, "__slots__", ())
     return [(name, getattr(part, name)) for name in names]
+
+
+def contact_timers_s(timers: Mapping[str, Timer], now_ms: int) -> dict[str, float]:
+    """The seconds until a timer next moves each contact, for those that are running."""
+    left_ms = {name: (timer.due_ms or 0) - now_ms for name, timer in timers.items()}
+    return {name: ms / 1000 for name, ms in left_ms.items() if ms > 0}

@@ -1,0 +1,38 @@
+"""Why a relay is up or down, read from its circuit."""
+
+import re
+from collections.abc import Mapping
+
+from splaut.logic.network import Circuits
+from splaut.report.circuit_words import WORDS
+
+# A state of one detector, such as odd.pc1_count; or of a track, a barrier or a post's key.
+PLACE_AND_KIND = re.compile(r"(?:(\w+\.(?:p[cl][12]|cb[123]))_|(\w+)\.)?(\w+)")
+
+
+def meaning_of(circuits: Circuits, name: str, up: bool = True, lang: str = "en") -> str:
+    """What it means for any name in these circuits to be up, or to be down."""
+    if name in circuits:
+        kind, where = str(circuits[name].device), name
+    elif ":" in name:  # an alarm's code
+        kind, where = name[: name.index(":") + 1], name.partition(":")[2]
+    else:
+        found = PLACE_AND_KIND.fullmatch(name)
+        assert found, name
+        kind, where = found[3], found[1] or found[2]
+    return WORDS[lang][kind][not up].format(where)
+
+
+def why(circuits: Circuits, name: str, levels: Mapping[str, bool], lang: str = "en") -> str:
+    """One sentence, which names the contacts that now hold it down."""
+    words, up = WORDS[lang], levels[name]
+    # Its own holding contact is open only because it is down.
+    holding = (c.name for c in circuits[name].network.open_contacts(levels) if c.name != name)
+    causes = [
+        meaning_of(circuits, each, levels[each], lang) + f" ({each})" * (each not in circuits)
+        for each in dict.fromkeys(holding)
+    ]
+    listed = words["and"][0].join(filter(None, (", ".join(causes[:-1]), *causes[-1:])))
+    subject = meaning_of(circuits, name, up, lang)
+    subject = subject if subject.startswith(name) else subject[0].upper() + subject[1:]
+    return words["because"][not up].format(subject, listed)
