@@ -21,7 +21,7 @@ class Why(Enum):
 
 
 def worth_telling(reasons: Sequence[Reason], trains: Mapping[str, int]) -> tuple[Reason, ...]:
-    """Of the breaks in V's circuit: the first for each place, and a mere precaution only if alone."""
+    """Of the breaks in V's circuit: the first for each place, and a precaution only if alone."""
     reasons = [reason for reason in reasons if reason.why is not Why.APPROACHING] or reasons
     first: dict[object, Reason] = {}
     for reason in reasons:

@@ -27,6 +27,10 @@ def test_a_firmware_with_no_hardware_is_seen_and_worked(default_socket):
             splaut("set", "am.auto", "auto")
             assert splaut("reset").exit_code == 0
             assert "1 train counted at main.pc1" in splaut("press", "main.pc1").stdout
+            assert "a train is counted at main.pc1" in splaut("status", "--why", "v").stdout
+            assert "diseccitato" in splaut("status", "--why", "MS", "--lang", "it").stdout
+            with pytest.raises(InputError, match='did you mean "All_a"'):
+                splaut("status", "--why", "All a")
             watch.until('"main.pc1": false')
             firmware.until("main.pc1 pressed by hand")
             firmware.process.terminate()

@@ -3,6 +3,9 @@ import pytest
 from splaut.logic.alarms import Cause
 from splaut.logic.status import LineB, Status
 from splaut.post.post import Post
+from splaut.post.relays import circuits_of_post
+from splaut.runtime.timers import contact_timers_s
+from tests.networks import assert_rules_and_marks_are_the_manuals
 
 GOOD = Status(True, LineB.SUPPLY_GOOD, True, 7)
 ALARM_A = GOOD._replace(line_a=False, drops=8, causes=(Cause.CRANK_IN,), drop_cause=Cause.CRANK_IN)
@@ -185,3 +188,16 @@ def test_the_post_has_two_buttons_and_gives_no_reasons():
     operator = Operator(GOOD, ALARM_A)
     assert sorted(operator.post.inputs) == ["acknowledge", "reset"]
     assert operator.scan.reasons == ()
+
+
+def test_each_circuit_carries_rules_and_marks_of_the_manual():
+    assert_rules_and_marks_are_the_manuals(circuits := circuits_of_post("AB"))
+    assert all((each.device == "lamp") != ("bell" in name) for name, each in circuits.items())
+
+
+def test_the_contacts_tell_of_the_lines_and_of_their_timers():
+    operator = Operator(Cause.KEY_SHARED, ALARM_B)
+    up = {name[2:] for name, level in operator.scan.contacts.items() if level and name != "bell"}
+    assert up == {"heard", "key_shared", "line_c", "ring_key", "bell"}
+    left_s = contact_timers_s(operator.post.contact_timers(), operator.now)
+    assert left_s == {"A.line_cut": 1.5, "A.key_shared": 1.4}

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from splaut import Crossing, load_site
 from splaut.runtime.lockstep import serve
-from tests.commands import Running
+from tests.commands import Running, run
 
 SITE = load_site("single-pedal")
 FIRST, LAST = b'{"t": 100, "in": {"mains": true}}\n', b'{"t": 200}\n'
@@ -15,6 +15,13 @@ FIRST, LAST = b'{"t": 100, "in": {"mains": true}}\n', b'{"t": 200}\n'
 
 def replies(data):
     return list(serve(Crossing(SITE), io.BytesIO(data)))[1:]
+
+
+def test_contacts_are_given_when_asked_for_and_a_station_has_none():
+    result = run("splaut", "lockstep", "single-pedal", "--contacts", input=(FIRST + LAST).decode())
+    filtering, filtered = (json.loads(line)["contacts"] for line in result.stdout.splitlines()[1:])
+    assert (filtering["mains"], filtered["mains"], filtered["start_lock"]) == (False, True, True)
+    assert "no circuits" in run("splaut", "lockstep", "junction", "--contacts", input="").stderr
 
 
 def test_the_command_speaks_first_answers_each_line_at_once_and_ends_with_its_input():

@@ -1,0 +1,139 @@
+"""What the circuits show: their rules, their contacts' levels, and their timers."""
+
+from random import Random
+
+import pytest
+
+from splaut.crossing.relays import circuits_of
+from splaut.design.design import design_of
+from splaut.runtime.timers import contact_timers_s
+from tests.desk import Desk, make_site
+from tests.networks import assert_rules_and_marks_are_the_manuals, is_closed
+
+CIRCUITS = {"command": "track-circuits"}
+BEHIND_SIGNAL = {"tracks": 1, "protecting_signal_m": 400}
+KINDS = [
+    {"approach": True, "pedal_check": True, "signal_distance_m": 300, "proved_relays": ["MS"]},
+    {**CIRCUITS, "approach": True, "road_signals": "rear-signals", "bells": "whole-closure"},
+    BEHIND_SIGNAL,
+]
+
+
+def circuits(**keys):
+    return circuits_of(design_of(make_site(**keys)))
+
+
+def left_s(desk):
+    return contact_timers_s(desk.crossing.contact_timers(), desk.now)
+
+
+@pytest.mark.parametrize("keys", KINDS)
+def test_each_circuit_carries_rules_and_marks_of_the_manual(keys):
+    assert_rules_and_marks_are_the_manuals(all_of := circuits(**keys))
+    loads = {name: each.device for name, each in all_of.items() if each.device != "relay"}
+    assert loads == dict.fromkeys(("boom_lamps", "lamp_left", "lamp_right"), "lamp") | {
+        "bell": "bell"
+    }
+
+
+@pytest.mark.parametrize(
+    ("keys", "rules"),
+    [({}, "PED-1 PED-1 HAN-2 HAN-3 PED-6"), (CIRCUITS, "TRK-3 TRK-3 HAN-2 HAN-3 TRK-7")],
+)
+def test_v_has_the_start_lock_each_track_and_the_handles(keys, rules):
+    automatic, by_hand = circuits(approach=True, **keys)["V"].as_data()["parallel"]
+    assert [part["rule"] for part in automatic["series"]] == ["SEQ-9", *rules.split()]
+    assert by_hand == {"front": "at_open", "rule": "HAN-2", "mark": "C"}
+
+
+@pytest.mark.parametrize("keys", KINDS)
+def test_outputs_equal_their_networks_under_any_inputs_and_no_alarm_lacks_a_contact(keys):
+    desk, random, all_of = Desk(locked=True, **keys), Random(1), circuits(**keys)
+    networks = {name: each.as_data() for name, each in all_of.items()}
+    names = set(all_of.all_down())
+    for _ in range(150):
+        contacts = desk.scan.contacts
+        assert {name: is_closed(each, contacts) for name, each in networks.items()} == desk.out
+        assert {name for name in contacts if ":" in name} <= names
+        assert {type(level) for level in contacts.values()} == {bool}
+        desk.work(random.choice(desk.crossing.inputs), ms=random.choice((20, 1500)))
+        if random.random() < 0.2:
+            desk.reset()
+
+
+def test_before_the_inputs_are_read_only_the_start_lock_and_the_lights_are_up():
+    up = {name for name, level in Desk(locked=True).scan.contacts.items() if level}
+    assert up == {"start_lock", "lowering", "MCh", "boom_lamps", "flasher", "lamp_left", "bell"}
+
+
+def test_a_scans_contacts_are_not_changed_by_later_scans():
+    desk = Desk()
+    before = desk.scan.contacts
+    desk.work("odd.pc1")
+    assert (before["odd.pc1_count"], desk.scan.contacts["odd.pc1_count"]) == (False, True)
+
+
+def test_the_drive_gap_shows_only_while_both_drives_are_down():
+    desk = Desk()
+    desk.set(False, "odd.pc1")
+    desk.wait(5050)
+    assert left_s(desk)["drive_gap"] == 0.06
+    desk.wait(60)
+    assert (desk.scan.contacts["MC"], desk.scan.contacts["drive_gap"]) == (True, False)
+
+
+def test_the_timers_of_a_closure_by_pedals():
+    desk = Desk(signal_distance_m=300)
+    assert left_s(desk) == {}
+    desk.work("odd.pc2")
+    assert left_s(desk) == {"TemA": 299.71, "TemA_x3": 899.71, "warning": 4.71, "flasher": 0.21}
+    desk.wait(5710)
+    assert left_s(desk)["lowering_limit"] == 14
+    desk.work("odd.cb2")
+    assert left_s(desk)["odd.cb2_occupied"] == 1.95
+    desk.give_warning()
+    for name in ("odd.pl2", "odd.cb2", "odd.pl1"):
+        desk.work(name, ms=1000)
+    assert left_s(desk)["odd.pc2_count"] == 2.15
+    desk.wait(2500)
+    assert left_s(desk)["raising_limit"] == 14.75
+
+
+def test_the_rest_after_an_unannounced_train_is_shown_on_its_own_contact():
+    desk = Desk()
+    for name in ("odd.pl1", "odd.pl2"):
+        desk.work(name, ms=1000)
+    assert left_s(desk)["odd.pl1_unannounced"] == 1.05
+
+
+@pytest.mark.parametrize(("entry", "leaves", "way"), [("cb1", "cb3", "d"), ("cb3", "cb1", "s")])
+def test_a_direction_relay_shows_the_timer_that_will_drop_it(entry, leaves, way):
+    desk = Desk(signal_distance_m=100, train_length_m=3000, **CIRCUITS)
+    for names in ([f"{entry}_i", f"{entry}_ii"], ["cb2"], [f"{leaves}_i", f"{leaves}_ii"]):
+        desk.set(False, *(f"odd.{name}" for name in names))
+        desk.wait(1010)
+    timers = design_of(make_site(signal_distance_m=100, train_length_m=3000, **CIRCUITS)).timers
+    assert left_s(desk)[f"odd.way_{way}"] == timers.tem_l_ms / 1000 - 1
+    desk.set(True, "odd.cb2")
+    desk.wait(1050)
+    assert left_s(desk)["odd.cb2_occupied"] == 1
+    desk.wait(1000)
+    longest_ms = timers.tem_ld_ms if way == "d" else timers.tem_l_ms - 3050
+    assert left_s(desk)[f"odd.way_{way}"] == longest_ms / 1000
+
+
+def test_the_start_lock_shows_its_hold():
+    desk = Desk(locked=True, startup_hold_s=5)
+    desk.wait(1050)
+    assert left_s(desk)["start_lock"] == 4
+
+
+def test_a_protecting_signal_shows_its_delay_and_then_its_train():
+    desk = Desk(**BEHIND_SIGNAL)
+    desk.set(False, "main.signal_not_asked")
+    desk.wait(1010)
+    delay_ms = design_of(make_site(**BEHIND_SIGNAL)).timers.signal_delay_ms
+    assert left_s(desk)["signal_delay"] == (delay_ms - 1000) / 1000
+    assert not desk.scan.contacts["main.train_expected"]
+    desk.wait(delay_ms)
+    assert desk.scan.contacts["main.train_expected"]
