@@ -26,6 +26,11 @@ def parts_of(network):
         yield from parts_of(part)
 
 
+def rules_in(circuit):
+    """Its own rule, then those of its parts, each once."""
+    return " ".join(dict.fromkeys(p["rule"] for p in parts_of(circuit.as_data()) if "rule" in p))
+
+
 def assert_rules_and_marks_are_the_manuals(circuits):
     for circuit in circuits.values():
         whole = circuit.as_data()

@@ -26,7 +26,7 @@ HINTS = ROOT / ".cache/mutation/killers"
 def copy_the_tree():
     """An edit made during the run could otherwise fail a test, and count as a kill."""
     shutil.rmtree(COPY, ignore_errors=True)
-    for folder in ("firmware", "bench", "hw_config", "tests"):
+    for folder in ("docs", "firmware", "bench", "hw_config", "tests"):
         shutil.copytree(ROOT / folder, COPY / folder)
     shutil.copy(ROOT / "pyproject.toml", COPY)
     sys.path[:0] = [str(COPY / folder) for folder in ("firmware", "bench", ".")]

@@ -34,8 +34,8 @@ class Command:
         self.locked = True  # SEQ-9
         self.startup_hold = Timer()
         self.closure = ClosureWatch(timers, design.near_signal)
-        self.approach_holds = dict.fromkeys(self.tracks, False)
-        """Whether an approaching train keeps a closed road closed."""
+        self.approach_holds: tuple[str, ...] = ()
+        """The tracks on which an approaching train keeps a closed road closed."""
         self.latched: set[str] = set()
         self.why: tuple[Reason, ...] = (Reason(Why.LOCKED),)
 
@@ -50,6 +50,7 @@ class Command:
             self._take(name, detected, levels)
             at_road += detected.at_road
             trains |= detected.trains
+        self.approach_holds = tuple(name for name in self.tracks if levels[f"{name}.approach"])
         self.circuits.work(levels, *self.direction_relays, "V")
         self.closure.step(clock, levels, at_road)
 
@@ -69,8 +70,9 @@ class Command:
             self.signal.sense(levels, detected.enters_side_1)
         # PED-6 and TRK-7. The train itself puts the signal back, so that ends no hold.
         may_begin = not (self.approach_signal and levels[f"{track}.approach_at_danger"])
-        holds = detected.approaching and (self.approach_holds[track] or may_begin)
-        levels[f"{track}.approach"] = self.approach_holds[track] = holds
+        levels[f"{track}.approach"] = detected.approaching and (
+            track in self.approach_holds or may_begin
+        )
 
     def _reset(self, clock: Clock, levels: Levels) -> str | None:
         """HAN-6, and the one exception of SEQ-9."""
@@ -83,8 +85,7 @@ class Command:
         if not (by_hand or by_itself):
             return None
         levels.update(dict.fromkeys(self.latched, False))
-        self.locked, self.latched = False, set()
-        self.approach_holds = dict.fromkeys(self.tracks, False)
+        self.locked, self.latched, self.approach_holds = False, set(), ()
         self.closure.short_warning = False
         if self.signal:
             self.signal = ProtectingSignal(self.circuits, self.signal.track, self.signal.delay_ms)

@@ -48,7 +48,7 @@ def proofs_of_inputs(design: Design) -> Iterator[Network]:
     for track in design.site.track_names:
         yield from _of_detection(design, track)
     if design.signal_track:
-        yield _no(Cause.UNANNOUNCED, f"{design.signal_track}.signal").by("JOI-2 C")
+        yield _no(Cause.UNANNOUNCED, f"{design.signal_track}.signal").by("JOI-2 A")
     yield front("handles_valid").or_else(Alarm(Cause.HANDLES_INVALID)).by("HAN-3 A")
     yield back("JP").or_else(Alarm(Cause.ATTENDED))
     yield _no(Cause.SHORT_WARNING).by("ALM-7 A")

@@ -29,7 +29,7 @@ def _command(design: Design) -> Iterator[Circuit]:
     ]
     if track := design.signal_track:
         unasked = series(front(f"{track}.signal_not_asked"), back(f"{track}.train_expected"))
-        automatic.append(unasked.or_else(Reason(Why.SIGNAL_ASKED, track)).by("JOI-2 C"))
+        automatic.append(unasked.or_else(Reason(Why.SIGNAL_ASKED, track)).by("JOI-2 A"))
     automatic += [
         back("at_closed").or_else(Reason(Why.AM_CLOSED)).by("HAN-2 C"),
         front("handles_valid").or_else(Reason(Why.HANDLES_INVALID)).by("HAN-3 A"),
@@ -106,4 +106,4 @@ def _signal_consent(design: Design) -> Iterator[Circuit]:
         # Ch holds if a barrier is lifted, so the barriers' own contacts are here too.
         protected = series(front("Ch"), BOTH_DOWN, front("signal_delay"), no_fault(design))
         asked = back(f"{track}.signal_not_asked")
-        yield Circuit(f"{track}.signal_consent", "JOI-2 C", series(asked, protected))
+        yield Circuit(f"{track}.signal_consent", "JOI-2 A", series(asked, protected))

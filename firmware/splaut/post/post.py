@@ -49,7 +49,9 @@ class Post:
 
         alarms = [Alarm(cause, key) for key, lamps in self.lamps.items() for cause in lamps.causes]
         state = "ringing" if outputs["bell"] else "quiet"
-        return Scan(outputs, state, tuple(alarms), clock.next_ms, (), tuple(events), 0, contacts)
+        return Scan(
+            outputs, state, tuple(alarms), clock.next_ms, (), tuple(events), contacts=contacts
+        )
 
     def contact_timers(self) -> dict[str, Timer]:
         """The timer that will next move each contact."""

@@ -4,11 +4,15 @@ from random import Random
 
 import pytest
 
+from splaut.crossing.reasons import Why, worth_telling
 from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
+from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.scan import Reason
+from splaut.logic.timing import Clock
 from splaut.runtime.timers import contact_timers_s
 from tests.desk import Desk, make_site
-from tests.networks import assert_rules_and_marks_are_the_manuals, is_closed
+from tests.networks import assert_rules_and_marks_are_the_manuals, is_closed, rules_in
 
 CIRCUITS = {"command": "track-circuits"}
 BEHIND_SIGNAL = {"tracks": 1, "protecting_signal_m": 400}
@@ -137,3 +141,71 @@ def test_a_protecting_signal_shows_its_delay_and_then_its_train():
     assert not desk.scan.contacts["main.train_expected"]
     desk.wait(delay_ms)
     assert desk.scan.contacts["main.train_expected"]
+
+
+FAULTS = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2"
+
+
+@pytest.mark.parametrize(
+    ("keys", "name", "rules"),
+    [
+        (KINDS[0], "All_a", "ALM-1 SEQ-9 PED-4 PED-9 PED-7 HAN-3 ALM-7 ALM-2 ALM-9 ALM-3 PST-3"),
+        (KINDS[1], "All_a", f"ALM-1 SEQ-9 TRK-1 TRK-8 {FAULTS} ALM-3 PST-3"),
+        (KINDS[2], "All_a", f"ALM-1 SEQ-9 PED-4 PED-9 JOI-2 {FAULTS} ALM-3 PST-3"),
+        (KINDS[2], "V", "SEQ-1 SEQ-9 PED-1 JOI-2 HAN-2 HAN-3"),
+        ({}, "MA", "SEQ-3 HAN-4 SEQ-2"),
+        ({}, "boom_lamps", "SEQ-8 HAN-5"),
+        ({}, "Sn", "SEQ-7 HAN-5"),
+    ],
+)
+def test_the_parts_of_a_circuit_carry_their_own_rules(keys, name, rules):
+    assert rules_in(circuits(**keys)[name]) == rules
+
+
+def test_every_proof_of_the_barriers_and_lamps_carries_its_rule():
+    parts = circuits()["All_a"].network.parts
+    assert {part.rule for part in parts if any(".up" in n or "lamp" in n for n in part.names)} == {
+        "ALM-2 A",
+        "ALM-3 A",
+    }
+
+
+def test_all_c_is_down_until_the_inputs_have_been_read():
+    desk = Desk(locked=True, signal_distance_m=300)
+    assert desk.down("All_c")
+    desk.wait(50)
+    assert desk.up("All_c")
+
+
+def test_a_consent_needs_ch_even_with_the_barriers_down():
+    desk = Desk(**BEHIND_SIGNAL)
+    desk.set(False, "main.signal_not_asked")
+    desk.wait(30_000)
+    consent, levels = circuits(**BEHIND_SIGNAL)["main.signal_consent"].network, desk.scan.contacts
+    assert (consent.closed(levels), consent.closed({**levels, "Ch": False})) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("causes", "dropped"),
+    [
+        ([Cause.NO_AC], {"All_b"}),
+        ([Cause.LONG_CLOSURE_NEAR_SIGNAL], {"All_c"}),
+        ([Cause.ATTENDED], {"All_a"}),
+        ([Cause.CRANK_IN, Cause.NO_AC], {"All_a", "All_b", "main.signal_consent"}),
+    ],
+)
+def test_pst_3_an_alarm_that_came_and_went_breaks_its_circuits_for_one_scan(causes, dropped):
+    keys = {**BEHIND_SIGNAL, "signal_distance_m": 300}
+    desk = Desk(**keys)
+    desk.set(False, "main.signal_not_asked")
+    desk.wait(30_000)
+    scheme, levels = desk.crossing._scheme, dict(desk.scan.contacts)
+    during = scheme.show(Clock(desk.now), levels, [Alarm(cause) for cause in causes]).outputs
+    assert {name for name, up in desk.out.items() if up != during[name]} == dropped
+    assert scheme.show(Clock(desk.now), levels).outputs == desk.out
+
+
+def test_a_precaution_is_told_unless_its_own_track_has_a_better_reason():
+    odd, even = (Reason(Why.IN_TRANSIT, f"{track}.cb3") for track in ("odd", "even"))
+    occupied = Reason(Why.OCCUPIED, "odd.cb2")
+    assert worth_telling([occupied, odd, even], {}) == (occupied, even)

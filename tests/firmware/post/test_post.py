@@ -2,10 +2,11 @@ import pytest
 
 from splaut.logic.alarms import Cause
 from splaut.logic.status import LineB, Status
+from splaut.models.names import POST_LAMPS
 from splaut.post.post import Post
 from splaut.post.relays import circuits_of_post
 from splaut.runtime.timers import contact_timers_s
-from tests.networks import assert_rules_and_marks_are_the_manuals
+from tests.networks import assert_rules_and_marks_are_the_manuals, rules_in
 
 GOOD = Status(True, LineB.SUPPLY_GOOD, True, 7)
 ALARM_A = GOOD._replace(line_a=False, drops=8, causes=(Cause.CRANK_IN,), drop_cause=Cause.CRANK_IN)
@@ -192,12 +193,19 @@ def test_the_post_has_two_buttons_and_gives_no_reasons():
 
 def test_each_circuit_carries_rules_and_marks_of_the_manual():
     assert_rules_and_marks_are_the_manuals(circuits := circuits_of_post("AB"))
-    assert all((each.device == "lamp") != ("bell" in name) for name, each in circuits.items())
+    assert all(each.device == ("bell" if "bell" in n else "lamp") for n, each in circuits.items())
+    assert [rules_in(circuits[n]) for n in ("A.link", "A.All_c")] == ["PST-5 PST-7", "PST-1 PST-2"]
+
+
+def test_the_lamps_are_dark_before_the_first_scan_and_then_follow_their_circuits():
+    assert Post("A").lamps["A"].shown == dict.fromkeys(POST_LAMPS, False)
+    shown = Operator(GOOD).post.lamps["A"].shown
+    assert " ".join(lamp for lamp, lit in shown.items() if lit) == ALL_WELL
 
 
 def test_the_contacts_tell_of_the_lines_and_of_their_timers():
-    operator = Operator(Cause.KEY_SHARED, ALARM_B)
-    up = {name[2:] for name, level in operator.scan.contacts.items() if level and name != "bell"}
+    operator = Operator(Cause.KEY_SHARED, ALARM_B, keys="AB")
+    up = {n[2:] for n, level in operator.scan.contacts.items() if level and n.startswith("A.")}
     assert up == {"heard", "key_shared", "line_c", "ring_key", "bell"}
     left_s = contact_timers_s(operator.post.contact_timers(), operator.now)
-    assert left_s == {"A.line_cut": 1.5, "A.key_shared": 1.4}
+    assert left_s == {"A.line_cut": 1.5, "B.line_cut": 1.3, "A.key_shared": 1.4}
