@@ -18,6 +18,7 @@ from splaut.recorder.salvage import numbered, salvage
 
 PAGE_ROWS = 2000
 SCANS = f"SELECT id, run, {', '.join(Row._fields)} FROM scans"
+OF_RUN = "WHERE run = ? AND id BETWEEN ? AND ?"
 RUNS = "SELECT boot_id, kind, name, config, inputs, outputs, pens FROM runs"
 SENSELESS = (ValueError, TypeError, AttributeError)
 LATEST_MS = 200_000_000_000_000  # in the year 8307, so that any date can be printed
@@ -143,17 +144,48 @@ class Recording:
                 before_damage=bool(self._damage) or held.id + 1 in self._senseless_rows
             )
 
+    def page(
+        self, run: int, first_id: int, last_id: int, count: int, *, backwards: bool = False
+    ) -> list[Moment]:
+        """The first moments of one run between two ids, or the last ones, latest first."""
+        page = f"{SCANS} {OF_RUN} ORDER BY id {'DESC' * backwards} LIMIT ?"
+        found: list[Moment] = []
+        while len(found) < count and (
+            rows := self._query(page, run, first_id, last_id, count - len(found))
+        ):
+            found += self._sensible(rows)
+            beyond = rows[-1][0] + (-1 if backwards else 1)
+            first_id, last_id = (first_id, beyond) if backwards else (beyond, last_id)
+        return found
+
+    def packed_levels(self, run: int, first_id: int, last_id: int) -> Iterator[Any]:
+        """Each row's id, sequence, both times, inputs and outputs: unchecked, and so quick."""
+        columns = ", ".join(Row._fields[:5])
+        page = f"SELECT id, {columns} FROM scans {OF_RUN} ORDER BY id LIMIT {PAGE_ROWS}"
+        while rows := self._query(page, run, first_id, last_id):
+            first_id = rows[-1][0] + 1
+            yield from rows
+
+    def ids_of_runs(self, after_id: int) -> list[tuple[int, int, int]]:
+        """Each run with its first and last id after this one, as the file stands now."""
+        spans = "SELECT run, min(id), max(id) FROM scans WHERE id > ? GROUP BY run ORDER BY 2"
+        return self._query(spans, after_id)
+
     def _readable(self, first_id: int, last_id: int) -> Iterator[Moment]:
         page = f"{SCANS} WHERE id > ? AND id <= ? ORDER BY id LIMIT {PAGE_ROWS}"
         row_id = first_id - 1
         while rows := self._query(page, row_id, last_id):
-            for row_id, number, *row in rows:
-                try:
-                    moment = _moment(row_id, self._run(number), Row(*row))
-                except SENSELESS:
-                    self._senseless_rows.add(row_id)
-                else:
-                    yield moment
+            row_id = rows[-1][0]
+            yield from self._sensible(rows)
+
+    def _sensible(self, rows: list[Any]) -> Iterator[Moment]:
+        for row_id, number, *row in rows:
+            try:
+                moment = _moment(row_id, self._run(number), Row(*row))
+            except SENSELESS:
+                self._senseless_rows.add(row_id)
+            else:
+                yield moment
 
     def _check_or_salvage(self) -> None:
         try:

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from splaut.logic.scan import Logic, Scan
 from splaut.recorder.kinds import KINDS
-from splaut.recorder.reading import Moment, Run, local_time
+from splaut.recorder.reading import Moment, local_time
 from splaut.stand_ins.feed import OF_THE_RIG
 
 
@@ -45,21 +45,13 @@ def _noting(moments: Iterable[Moment], latest: deque[Moment]) -> Iterator[Moment
 
 def _replay_run(moments: Iterator[Moment]) -> Outcome:
     first = last = next(moments)
-    if first.sequence:
-        lost = f"its first {first.sequence} scans are missing"
-        raise CannotReplay(f"{lost}, and the logic's memory depends on them")
-    logic, number, scans = _logic_of(first.run), first.run.number, 0
+    logic, number, scans = logic_before(first), first.run.number, 0
     for moment in chain([first], moments):
         if moment is not first and not moment.follows(last):
             words = f"no difference in {scans} scans; the rest cannot be replayed: "
             return Outcome(number, "incomplete", f"{words}{moment.gap_since(last)}")
-        if moment.monotonic_ms < last.monotonic_ms:
-            differences = [f"time goes back from {last.monotonic_ms} ms"]
-        elif moment.is_end:
-            differences = []
-        else:
-            differences = _differences(moment, logic.scan(moment.monotonic_ms, moment.inputs))
-            scans += 1
+        scan, differences = replay_scan(logic, last, moment)
+        scans += scan is not None
         if differences:
             when = f"{moment.monotonic_ms} ms, {local_time(moment.wall_ms):%Y-%m-%d %H:%M:%S}"
             heading = f"first difference at sequence {moment.sequence} ({when})"
@@ -71,7 +63,22 @@ def _replay_run(moments: Iterator[Moment]) -> Outcome:
     return Outcome(number, "same", f"no difference in {scans} scans{ending}")
 
 
-def _logic_of(run: Run) -> Logic:
+def replay_scan(logic: Logic, last: Moment, moment: Moment) -> tuple[Scan | None, list[str]]:
+    """The scan, if this moment has one, and how it differs from what was stored."""
+    if moment.monotonic_ms < last.monotonic_ms:
+        return None, [f"time goes back from {last.monotonic_ms} ms"]
+    if moment.is_end:
+        return None, []
+    scan = logic.scan(moment.monotonic_ms, moment.inputs)
+    return scan, _differences(moment, scan)
+
+
+def logic_before(first: Moment) -> Logic:
+    """The logic as it stood before the first stored moment of a run."""
+    if first.sequence:
+        lost = f"its first {first.sequence} scans are missing"
+        raise CannotReplay(f"{lost}, and the logic's memory depends on them")
+    run = first.run
     if not run.config:
         raise CannotReplay("its stored configuration is lost")
     if run.kind not in KINDS:

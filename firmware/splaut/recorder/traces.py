@@ -1,12 +1,15 @@
 """What each pen drew, reduced to columns of the paper, so that size does not grow with time."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, time, timedelta
+from functools import lru_cache
 from itertools import chain, groupby, pairwise
 
 from splaut.models.site import DAY_MARK
-from splaut.recorder.paper import Stretch
-from splaut.recorder.reading import Recording, local_time
+from splaut.recorder.layout import unpack
+from splaut.recorder.paper import CLOCK_SET_MS, Stretch
+from splaut.recorder.reading import LATEST_MS, SENSELESS, Recording, local_time
 
 DAY_MARK_BROKEN_MS = 3_600_000  # note to schema 12: made for 23 hours, broken for 1
 COLUMNS_PER_PX = 2
@@ -47,6 +50,57 @@ def traces_of(
                         trace.draw(from_x, max(from_x, to_x), level)
         if DAY_MARK in traces:
             _mark_days(traces[DAY_MARK], stretch)
+    return traces
+
+
+def traces_of_run(
+    recording: Recording, window: Stretch, pens: Sequence[str], width_px: int
+) -> dict[str, Trace]:
+    """The same for one run, to scale throughout. A pen is drawn only when it moves or lifts."""
+    traces = {pen: Trace(width_px) for pen in pens}
+    lifted = (None,) * len(traces)
+    held: tuple[bool | None, ...] = lifted
+    since_ms = [0] * len(traces)
+    run, last_ms, next_sequence, wall_ahead_ms = window.run, 0, None, window.wall_ahead_ms
+
+    @lru_cache(1024)
+    def levels_of(inputs: str, outputs: str) -> tuple[bool | None, ...]:
+        levels = unpack(inputs, run.inputs) | unpack(outputs, run.outputs) | {DAY_MARK: True}
+        return tuple(map(levels.get, traces))
+
+    def move(to: tuple[bool | None, ...], now_ms: int) -> None:
+        for n, (pen, was, level) in enumerate(zip(traces, held, to, strict=True)):
+            if was is level:
+                continue
+            if was is not None and now_ms >= window.from_ms:
+                if pen != DAY_MARK:
+                    traces[pen].draw(window.x_at(since_ms[n]), window.x_at(now_ms), was)
+                else:
+                    start_ms = max(since_ms[n], window.from_ms)
+                    part = replace(window, from_ms=start_ms, to_ms=min(now_ms, window.to_ms))
+                    part.x, part.wall_ahead_ms = window.x_at(start_ms), wall_ahead_ms
+                    _mark_days(traces[pen], part)
+            since_ms[n] = now_ms
+
+    rows = recording.packed_levels(run.number, window.first_id, window.last_id)
+    for _, sequence, now_ms, wall_ms, inputs, outputs in rows:
+        try:
+            levels = levels_of(inputs, outputs)
+            if not (last_ms <= now_ms < LATEST_MS and 0 <= wall_ms < LATEST_MS):
+                continue
+            follows, next_sequence = sequence == next_sequence, sequence + 1
+        except SENSELESS:
+            continue
+        if not follows or abs(wall_ms - now_ms - wall_ahead_ms) > CLOCK_SET_MS:
+            move(lifted, now_ms if follows else last_ms)
+            held, wall_ahead_ms = lifted, wall_ms - now_ms
+        last_ms = now_ms
+        if now_ms > window.to_ms:
+            break
+        if levels != held:
+            move(levels, now_ms)
+            held = levels
+    move(lifted, last_ms)
     return traces
 
 
