@@ -20,6 +20,10 @@ class Network:
     meaning: Any = field(default=None, repr=False)
     """The reason or alarm that stands while this is open."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """What was compiled cannot be pickled, and is made again."""
+        return Network, (self.kind, self.name, self.parts, self.rule, self.meaning)
+
     def by(self, rule: str) -> "Network":
         return replace(self, rule=rule)
 
@@ -121,6 +125,9 @@ class Circuits(dict[str, Circuit]):
     def __init__(self, *circuits: Circuit) -> None:
         super().__init__((each.name, each) for each in circuits)
         self._closed = {each.name: each.network.closed for each in circuits}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Circuits, tuple(self.values())
 
     def work(self, levels: Levels, *names: str) -> None:
         """Pick or drop these relays, in this order."""

@@ -1,5 +1,6 @@
 """What the circuits show: their rules, their contacts' levels, and their timers."""
 
+import pickle
 from random import Random
 
 import pytest
@@ -209,3 +210,10 @@ def test_a_precaution_is_told_unless_its_own_track_has_a_better_reason():
     odd, even = (Reason(Why.IN_TRANSIT, f"{track}.cb3") for track in ("odd", "even"))
     occupied = Reason(Why.OCCUPIED, "odd.cb2")
     assert worth_telling([occupied, odd, even], {}) == (occupied, even)
+
+
+def test_a_crossing_can_be_pickled_and_goes_on_as_before():
+    desk = Desk()
+    desk.work("odd.pc1")
+    copy = pickle.loads(pickle.dumps(desk.crossing))
+    assert copy.scan(desk.now + 9000, {}) == desk.crossing.scan(desk.now + 9000, {})
