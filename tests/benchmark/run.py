@@ -5,13 +5,13 @@ import os
 import platform
 from tempfile import TemporaryDirectory
 
-from tests.benchmark import processes, real_time, virtual_time, watched
+from tests.benchmark import processes, real_time, rewind, virtual_time, watched
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help="some of: latency watched drift link day idle soak pedal"
+        "parts", nargs="*", help="some of: latency watched drift link day idle soak pedal rewind"
     )
     options = parser.parse_args()
     parts = {
@@ -23,6 +23,7 @@ def main():
         "idle": processes.idle_firmware,
         "soak": virtual_time.soak,
         "pedal": processes.pedal_analysis,
+        "rewind": rewind.measure,
     }
     if unknown := set(options.parts) - parts.keys():
         parser.error(f"no part called {', '.join(unknown)}")

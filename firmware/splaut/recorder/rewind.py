@@ -17,7 +17,8 @@ from splaut.recorder.traces import traces_of_run
 
 MOST_INDEXED_RUNS = 4
 MOST_COLUMNS = 10_000
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class Span(NamedTuple):
@@ -30,12 +31,12 @@ class Span(NamedTuple):
 
 class Pen(NamedTuple):
     name: str
-    shaded: bool | None
-    """The level that the chart shades, if any."""
-    meaning: str
-    """What that level tells."""
     parts: list[tuple[float, float, bool, bool]]
     """From x, to x, and whether the pen was down there, up, or both. A gap has no part."""
+    shaded: bool | None = None
+    """The level that the chart shades, if any."""
+    meaning: str = ""
+    """What that level tells."""
 
 
 def _in_turn(
@@ -156,7 +157,7 @@ class Rewind:
         window.px_per_ms = columns / (to_ms - from_ms)
         traces = traces_of_run(self._recording, window, first.run.pens, columns)
         return [
-            Pen(name, *MEANINGS.get(name, (None, "")), list(trace.parts()))
+            Pen(name, list(trace.parts()), *MEANINGS.get(name, ()))
             for name, trace in traces.items()
         ]
 
@@ -168,7 +169,11 @@ class Rewind:
         if run not in self._spans:
             raise InputError(f"{self.path}: it holds no run {run}")
         _, first, last = self._spans[run]
-        seeker = self._seekers.pop(run, None) or Seeker(self._recording, first, last)
+        seeker = self._seekers.pop(run, None)
+        if seeker and first.sequence and not seeker.first.sequence:  # the cap has dropped its start
+            self._indexing.discard(seeker)
+            seeker = None
+        seeker = seeker or Seeker(self._recording, first, last)
         seeker.first, seeker.last = first, last
         self._seekers[run] = seeker
         if len(self._seekers) > MOST_INDEXED_RUNS:

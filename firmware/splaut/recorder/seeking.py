@@ -75,7 +75,7 @@ class Seeker:
         scan, no_circuits, now_ms = player.scan, player.no_circuits, moment.monotonic_ms
         if t_ms is not None and t_ms > now_ms and (then := self.after(moment)):
             now_ms = t_ms
-            if scan and (gap := then.gap_since(moment)):
+            if gap := then.gap_since(moment):
                 scan, no_circuits = None, NoCircuits("gap", f"Nothing is known here: {gap}.")
         timers = player.crossing.contact_timers() if scan and player.crossing else {}
         wall_ms = moment.wall_ms + now_ms - moment.monotonic_ms

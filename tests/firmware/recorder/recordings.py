@@ -30,6 +30,17 @@ def record(path, play="one-train", wall_ms=lambda now_ms: NOON_MS + now_ms, **op
     return said, scans
 
 
+def record_every_flash(path, play):
+    """As the firmware would: `record` lets the rig pass over the flashes of sound reds."""
+    rig, said = VirtualRig(play), []
+    with Recorder(
+        path, play.site, said.append, wait=True, wall_ms=lambda now_ms: NOON_MS + now_ms
+    ) as recorder:
+        rig.watchers.append(recorder)
+        rig.run()
+    assert said == []
+
+
 def moments(path):
     return list(Recording(path).moments())
 
