@@ -1,5 +1,7 @@
 """SVG built as a tree, so that users' text stays text."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from xml.etree import ElementTree
 
 INK, FAINT, PAPER = "#1d2630", "#66717d", "#fff"
@@ -16,16 +18,25 @@ class Drawing:
                 "font-size": "13",
             },
         )
+        self._parent = self._root
         self.add("title", title)
         self.rect(0, 0, width, height, PAPER)
 
     def add(self, tag: str, text: str | None = None, **attributes: str | float) -> None:
-        """Write `stroke_width` for the attribute `stroke-width`."""
+        """Write `stroke_width` for the attribute `stroke-width`, and `class_` for `class`."""
         named = {
-            name.replace("_", "-"): value if isinstance(value, str) else f"{value:.2f}"
+            name.rstrip("_").replace("_", "-"): value if isinstance(value, str) else f"{value:.2f}"
             for name, value in attributes.items()
         }
-        ElementTree.SubElement(self._root, tag, named).text = text
+        ElementTree.SubElement(self._parent, tag, named).text = text
+
+    @contextmanager
+    def group(self, **attributes: str | float) -> Iterator[None]:
+        outer = self._parent
+        self.add("g", None, **attributes)
+        self._parent = outer[-1]
+        yield
+        self._parent = outer
 
     def line(
         self, x1: float, y1: float, x2: float, y2: float, colour: str = INK, width: float = 1
