@@ -4,7 +4,7 @@ import random
 import time
 from contextlib import ExitStack
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from tempfile import TemporaryDirectory
 
 from splaut.recorder.rewind import Rewind
@@ -22,6 +22,11 @@ def _timed(work, *args):
     return 1000 * (time.process_time() - started_s), result
 
 
+def _index_afresh(path):
+    with Rewind(path) as rewind:
+        rewind.index(1)
+
+
 def _seek_and_step_ms(rewind, t_ms):
     seek_ms, view = _timed(rewind.at, 1, t_ms)
     assert view.contacts, view.no_circuits
@@ -29,7 +34,7 @@ def _seek_and_step_ms(rewind, t_ms):
 
 
 def measure():
-    rng, rewinds, open_ms, index_ms = random.Random(1), {}, {}, {}
+    rng, rewinds, open_ms = random.Random(1), {}, {}
     with TemporaryDirectory() as folder, ExitStack() as stack:
         for days in (1, 10):
             trains = {"speed_kmh": 120, "length_m": 200, "count": 144 * days, "every_s": 600}
@@ -37,7 +42,11 @@ def measure():
             record_every_flash(path, make_play(duration_s=86_400 * days, train=[trains]))
             open_ms[days], rewind = _timed(Rewind, path)
             rewinds[days] = stack.enter_context(rewind)
-            index_ms[days], _ = _timed(rewind.index, 1)
+        # One day is indexed as often before as after, since the machine's speed wanders.
+        day_ms = [_timed(_index_afresh, rewinds[1].path)[0] for _ in range(5)]
+        ten_ms, _ = _timed(rewinds[10].index, 1)
+        day_ms += [_timed(_index_afresh, rewinds[1].path)[0] for _ in range(5)]
+        rewinds[1].index(1)
         # In turn, so that other load falls on each alike.
         rounds = [
             [_seek_and_step_ms(rewinds[days], rng.randrange(days * DAY_MS)) for days in (1, 10)]
@@ -54,8 +63,8 @@ def measure():
             f"{figures}; {max(ten):.0f} ms at worst",
             ratio < 2,
         )
-    ratio = index_ms[10] / index_ms[1]
-    figures = f"{index_ms[10] / 1000:.1f} s against {index_ms[1] / 1000:.2f} s: {ratio:.1f} times"
+    ratio = ten_ms / mean(day_ms)
+    figures = f"{ten_ms / 1000:.1f} s against {mean(day_ms) / 1000:.2f} s: {ratio:.1f} times"
     yield "Indexing ten days against one", figures, ratio < 12
     figures = f"{open_ms[10]:.0f} ms to open {scans} scans, {pens_ms:.0f} ms to draw all their pens"
     yield "Ten days with no index", figures, None
