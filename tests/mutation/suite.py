@@ -42,7 +42,10 @@ def collect(folders):
 
 
 def _traced(item):
+    from splaut.crossing import scheme  # only now is the copied tree on the path
+
     arguments = item.callspec.params if hasattr(item, "callspec") else {}
+    scheme._networks.cache_clear()  # or only the first test of a site would reach its circuits
     reaches, started_s = set(), time.process_time()
     sys.settrace(
         lambda frame, *_: reaches.add((frame.f_globals.get("__name__"), frame.f_code.co_qualname))

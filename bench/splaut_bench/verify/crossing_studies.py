@@ -45,7 +45,7 @@ class Relays:
 
     def __init__(self, design: Design) -> None:
         self.circuits = circuits_of(design)
-        self.first = Constant(self.circuits.all_down() | dict.fromkeys(design.inputs, True))
+        self.first = Constant(self.circuits.all_down | dict.fromkeys(design.inputs, True))
         self.held = dict.fromkeys(("V", "MA", "MC"), False)
 
     def levels(self, inputs: Inputs) -> Levels:

@@ -4,6 +4,7 @@ Each unit reads the levels that it needs, and sets those of its own states, time
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from splaut.crossing.command import Command
 from splaut.crossing.proofs import bars_a_signal, proofs_of_inputs, proofs_of_outputs
@@ -11,26 +12,37 @@ from splaut.crossing.protection import Protection
 from splaut.crossing.relay_proving import RelayProving
 from splaut.crossing.relays import circuits_of
 from splaut.crossing.road_signals import RoadSignals
-from splaut.design.design import Design
+from splaut.design.design import Design, design_of
 from splaut.logic.alarms import Alarm, Cause
-from splaut.logic.network import Levels, series
+from splaut.logic.network import Circuits, Levels, Network, series
 from splaut.logic.scan import Scan
 from splaut.logic.timing import Clock, Timer
+from splaut.models.site import Site
 
 NOTHING_BRIEF = dict.fromkeys(
     ("brief_alarm_a", "brief_alarm_b", "brief_alarm_c", "brief_fault"), False
 )
 
 
+@lru_cache
+def _networks(site: Site) -> tuple[Circuits, Network, Network]:
+    """They never change, and `verify` starts thousands of crossings on one site."""
+    design = design_of(site)
+    return (
+        circuits_of(design),
+        series(*proofs_of_inputs(design)),
+        series(*proofs_of_outputs(design)),
+    )
+
+
 class Scheme:
     """Its three stages go in this order. Each need run only if the one before it has, or is due."""
 
     def __init__(self, design: Design) -> None:
-        self.circuits = circuits = circuits_of(design)
+        circuits, self._of_inputs, self._of_outputs = _networks(design.site)
+        self.circuits = circuits
         self._outputs = design.outputs
         self._alarm_relays = [name for name in circuits if name.startswith("All_")]
-        self._of_inputs = series(*proofs_of_inputs(design))
-        self._of_outputs = series(*proofs_of_outputs(design))
         self._command = Command(circuits, design)
         self._protection = Protection(circuits, design.timers)
         self._reds = RoadSignals(circuits, design)
@@ -39,7 +51,7 @@ class Scheme:
         """Those that the inputs alone give. Until they have been read, they tell of no fault."""
 
     def first_levels(self) -> Levels:
-        return self.circuits.all_down() | {"start_lock": True}
+        return self.circuits.all_down | {"start_lock": True}
 
     def sense(self, clock: Clock, levels: Levels) -> str | None:
         """From the inputs to V. If this was a reset, say whose."""

@@ -134,6 +134,7 @@ class Circuits(dict[str, Circuit]):
         for name in names:
             levels[name] = self._closed[name](levels)
 
+    @cached_property
     def all_down(self) -> Levels:
         contacts = (name for each in self.values() for name in each.network.names)
         return dict.fromkeys((*self, *contacts), False)

@@ -55,7 +55,7 @@ def test_v_has_the_start_lock_each_track_and_the_handles(keys, rules):
 def test_outputs_equal_their_networks_under_any_inputs_and_no_alarm_lacks_a_contact(keys):
     desk, random, all_of = Desk(locked=True, **keys), Random(1), circuits(**keys)
     networks = {name: each.as_data() for name, each in all_of.items()}
-    names = set(all_of.all_down())
+    names = set(all_of.all_down)
     for _ in range(150):
         contacts = desk.scan.contacts
         assert {name: is_closed(each, contacts) for name, each in networks.items()} == desk.out
