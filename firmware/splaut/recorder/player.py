@@ -51,9 +51,7 @@ class Player:
         self.crossing: Crossing | None = None
         self.circuits: Circuits | None = None
         self.no_circuits = no_circuits or self._start(first)
-        self._contacts: frozenset[str] = frozenset(
-            self.circuits.all_down() if self.circuits else ()
-        )
+        self._contacts: frozenset[str] = frozenset(self.circuits.all_down if self.circuits else ())
 
     def play(self, moment: Moment) -> Changes:
         before, scan_before, self.moment = self.moment, self.scan, moment

@@ -109,7 +109,7 @@ class Seeker:
             return False
         if no_circuits := self.view(here).no_circuits:
             raise InputError(f'no signal "{name}" was recorded. {no_circuits.words}')
-        known = dict.fromkeys((*stored, *(circuits.all_down() if circuits else ())))
+        known = dict.fromkeys((*stored, *(circuits.all_down if circuits else ())))
         if name not in known:
             raise InputError(f'there is no relay, input or contact "{name}"; {advice(name, known)}')
         return True

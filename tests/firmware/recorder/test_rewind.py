@@ -3,6 +3,7 @@
 import random
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -96,7 +97,7 @@ def test_an_alarm_is_traced_to_its_cause(rewind):
 
 def test_steps_visit_every_change_but_the_flashes(path, rewind):
     flashing = {"flasher", "lamp_left", "lamp_right"}
-    known, expected, before = rewind.circuits(1).all_down(), [], None
+    known, expected, before = rewind.circuits(1).all_down, [], None
     for moment, scan, _ in straight(path):
         levels = {*moment.inputs.items(), *((n, "is", scan.contacts[n]) for n in known)}
         ignored = flashing | ({"a.lamps", "b.lamps"} if scan.outputs["boom_lamps"] else set())
@@ -111,6 +112,13 @@ def test_steps_visit_every_change_but_the_flashes(path, rewind):
             sequence = rewind.step(1, sequence, direction).stored.sequence
             assert sequence == due
     assert (rewind.step(1, expected[-1], 1), rewind.step(1, 0, -1)) == (None, None)
+
+
+def test_the_last_change_of_each_relay_is_found_among_thinned_checkpoints(path, rewind):
+    stored, expected = moments(path), {}
+    for before, moment in pairwise(stored):
+        expected |= {n: moment for n, up in moment.outputs.items() if up != before.outputs[n]}
+    assert {n: rewind.last_change(1, stored[-1].sequence, n).stored for n in expected} == expected
 
 
 def test_what_was_stored_needs_no_index(unindexed):
