@@ -17,6 +17,7 @@ from splaut.models.station import Station
 from splaut.models.wiring import Wiring
 from splaut.post.lamps import ALARM_A
 from splaut.report.plan import site_plan
+from splaut.report.sheets import sheets_svg
 from splaut.station.lever import LEVER
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.scenarios.scenario import BUNDLED, Scenario, load_play
@@ -105,6 +106,7 @@ def fresh_files():
         for page in DOCS.glob("*.md")
     }
     drawings = rig_drawings() | circuit_drawings()
+    drawings["circuit-sheets.svg"] = sheets_svg(design_of(load_site("double-pedal")))
     pages |= {DOCS / "images" / name: svg for name, svg in drawings.items()}
     return pages | {DOCS / "images/plan.svg": site_plan(design_of(load_site("near-signal")))}
 

@@ -1,25 +1,41 @@
 """`splaut circuit`."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from splaut.cli.common import SiteArgument
+from splaut.cli.output import write_output
 from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
 from splaut.loading import load_site
 from splaut.logic.network import Network
 from splaut.post.relays import circuits_of_post
+from splaut.report.sheets import sheets_html, sheets_svg
 
 
 def circuit(
     site_name: SiteArgument,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    svg: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Draw the sheets. A FILE ending in .html prints one to a page."
+        ),
+    ] = None,
 ) -> None:
     """Show the relay circuits that the firmware runs for a site."""
     site = load_site(site_name)
-    parts = {"circuits": circuits_of(design_of(site)), "post": circuits_of_post(site.key)}
+    design = design_of(site)
+    if svg:
+        suffix = svg.suffix.lower()
+        draw = sheets_html if suffix == ".html" else sheets_svg
+        write_output(svg, draw(design), replace=suffix in (".svg", ".html"))
+        if not as_json:
+            return
+    parts = {"circuits": circuits_of(design), "post": circuits_of_post(site.key)}
     if as_json:
         data = {key: {n: each.as_data() for n, each in part.items()} for key, part in parts.items()}
         print(json.dumps(data))

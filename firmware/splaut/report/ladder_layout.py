@@ -10,7 +10,7 @@ from splaut.logic.network import Circuit, Network
 
 NAME_PX, RULE_PX = 12, 9
 """Sizes of type."""
-GAP = 10
+GAP, PHONE = 10, 600
 CONTACT_SPAN, LOAD_SPAN = 24, 28
 """Between a symbol's two terminals."""
 ABOVE, BELOW, RULE_LINE = 30, 28, 12
@@ -71,10 +71,14 @@ def laid_out(circuit: Circuit, width: float) -> Block:
     """From one supply rail to the other. It is wider than asked only if a name cannot fit."""
     load = _symbol("load", 0, circuit.name, circuit.rule, LOAD_SPAN)
     whole, room = circuit.network, width - 2 * GAP
-    contacts = _block(whole, whole, 0, room - load.width)
-    beside = contacts.width + load.width <= room and load.width < room / 4
-    if not beside:
-        contacts = _block(whole, whole, 0, room - 2 * GAP)
+    # On a phone, the load gets a row of its own if that makes the drawing shorter.
+    ways = (_block(whole, whole, 0, room - kept) for kept in (load.width, GAP))
+    beside, beneath = (_between_rails(contacts, load, width) for contacts in ways)
+    better = (beneath.width, beneath.bottom) < (beside.width, beside.bottom)
+    return beneath if better and width < PHONE else beside
+
+
+def _between_rails(contacts: Block, load: Block, width: float) -> Block:
     block = Block()
     block.wire(0, (0, 0), (GAP, 0))
     x, y = block.place(contacts, GAP, 0)
@@ -115,27 +119,50 @@ def _symbol(kind: Literal["contact", "load"], part: int, name: str, rule: str, s
 
 
 def _series(part: int, network: Network, blocks: list[Block], room: float) -> Block:
-    fits = sum(each.width for each in blocks) <= room
-    rows, alone_before = [Block()], False
-    for each, block in zip(network.parts, blocks, strict=True):
-        # A run of contacts under one rule, such as a track's, keeps its rows to itself.
-        alone = each.kind == "series"
-        full = rows[-1].width + block.width > room - 2 * GAP
-        if not fits and rows[-1].shapes and (full or alone or alone_before):
-            rows.append(Block())
-        row, alone_before = rows[-1], alone
-        _, row.exit_y = row.place(block, row.width, row.exit_y)
-    if len(rows) == 1:
-        return rows[0]
+    if sum(each.width for each in blocks) <= room:
+        return _row(part, blocks, 0)
+    limit = room - 2 * GAP
+    rows = _rows(network, blocks, limit)
+    # Narrower rows are more even, so long as they are no more.
+    while limit > 0 and len(evener := _rows(network, blocks, limit := limit - 30)) == len(rows):
+        rows = evener
+    width = max(sum(each.width for each in row) for row in rows)
+    first, *others = (_row(part, row, width) for row in rows)
 
     folded = Block()
     folded.wire(part, (0, 0), (GAP, 0))
-    end = folded.place(rows[0], GAP, 0)
-    for row in rows[1:]:
+    end = folded.place(first, GAP, 0)
+    for row in others:
         end = folded.place(row, GAP, _fold(folded, part, end, GAP, row))
-    folded.width, folded.exit_y = max(row.width for row in rows) + 2 * GAP, end[1]
+    folded.width, folded.exit_y = width + 2 * GAP, end[1]
     folded.wire(part, end, (folded.width, end[1]))
     return folded
+
+
+def _rows(network: Network, blocks: list[Block], limit: float) -> list[list[Block]]:
+    rows: list[list[Block]] = []
+    alone_before = True
+    for part, block in zip(network.parts, blocks, strict=True):
+        # A run of contacts under one rule, such as a track's, keeps its rows to itself.
+        alone = part.kind == "series" and len(part.parts) > 2
+        if alone or alone_before or sum(each.width for each in rows[-1]) + block.width > limit:
+            rows.append([])
+        rows[-1].append(block)
+        alone_before = alone
+    return rows
+
+
+def _row(part: int, blocks: list[Block], width: float) -> Block:
+    """Spreads the blocks over this width, if they are narrower."""
+    space = max(width - sum(each.width for each in blocks), 0) // len(blocks)
+    row, end = Block(), (0.0, 0.0)
+    for place, block in enumerate(blocks):
+        start = end[0] + space * bool(place), end[1]
+        row.wire(part, end, start)
+        end = row.place(block, *start)
+    row.width, row.exit_y = max(row.width, width), end[1]
+    row.wire(part, end, (row.width, end[1]))
+    return row
 
 
 def _fold(block: Block, part: int, end: Point, next_x: float, following: Block) -> float:
