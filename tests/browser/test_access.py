@@ -29,7 +29,8 @@ def test_it_fits_and_works_by_touch(visit, panel, size):
 
 
 def test_the_keyboard_reaches_every_control_and_shows_where_it_is(page, panel):
-    controls = page.locator(CONTROLS)
+    expect(page.locator(".contact").first).to_be_visible()
+    controls = page.locator(CONTROLS).and_(page.locator(":enabled")).or_(page.locator(".contact"))
     for number in range(controls.count()):
         page.keyboard.press("Tab")
         expect(controls.nth(number)).to_be_focused()

@@ -46,3 +46,8 @@ def test_a_command_that_goes_nowhere_says_so(page):
     page.route("**/command", lambda route: route.abort())
     page.locator("#from-left").click()
     expect(page.get_by_role("alert")).to_have_text("The demo did not answer.")
+
+
+def test_it_offers_no_controls_until_it_knows_what_it_shows(visit, demo):
+    page = visit(demo, prepare=lambda page: page.route("**/feed", lambda _: None), shows="#state")
+    expect(page.locator(":is(button, select, input):visible")).to_have_text(["EN", "IT"])

@@ -47,6 +47,7 @@ def test_a_reset_and_three_presses_pass_a_train_with_no_alarm(window, tmp_path):
         run("splaut", "press", "main.pc1")
         expect(state).to_have_text("Road closed")
         expect(page.locator('[data-relay="V"]')).to_have_attribute("data-up", "false")
+        expect(page.locator('.holding[data-contact="main.pc1_count"]')).to_be_visible()
         eventually(lambda: "closure.warning" not in ask(None, do="status")["timers_s"])
         run("splaut", "press", "main.pl1")
         run("splaut", "press", "main.pl2")
@@ -59,6 +60,8 @@ def test_a_reset_and_three_presses_pass_a_train_with_no_alarm(window, tmp_path):
         assert not [line for line in firmware.seen if "alarm" in line]
     expect(state).to_have_text("No firmware")
     expect(page.locator("#scene")).to_be_hidden()
+    expect(page.locator("#circuit-why")).to_contain_text("No firmware")
+    expect(page.locator(".carrying, .closed, .holding")).to_have_count(0)
 
 
 def test_it_marks_stand_ins_and_invents_nothing(window, tmp_path):
@@ -97,5 +100,7 @@ def test_it_follows_a_station_and_then_a_post(window):
     ):
         expect(page.locator("#post-lamps li")).to_have_count(12)
         expect(page.locator("#station")).to_be_hidden()
+        page.locator("#circuit-choice").select_option("post B.link")
+        expect(page.locator('.holding[data-contact="B.heard"]')).to_be_visible()
         work(page, "acknowledge", "Press")
         post.until("acknowledge pressed")

@@ -3,6 +3,7 @@
 import json
 import re
 from pathlib import Path
+from typing import get_args, get_type_hints
 
 import pytest
 from playwright.sync_api import expect
@@ -13,6 +14,7 @@ from splaut.crossing.sequence import State
 from splaut.logic.alarms import Cause
 from splaut.models import bundled
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS, POST_LAMPS, RELAYS
+from splaut.recorder.player import NoCircuits
 from splaut.station.reasons import Missing
 from splaut_bench.demo.snapshot import ACTIONS
 from splaut_bench.scenarios.scenario import BUNDLED
@@ -50,6 +52,9 @@ def names_by_group():
         "missing": [each.name.lower() for each in Missing],
         "station": found_in(r't\("station", "(\w+)"', "panel/static/station/*.js"),
         "scenario": scenarios,
+        "no_circuits": get_args(get_type_hints(NoCircuits)["code"]),
+        "circuit": found_in(r't\("circuit", "(\w+)"', "panel/static/*/*.js"),
+        "rewind": found_in(r't\("rewind", "(\w+)"', "panel/static/rewind/*.js"),
         "page": found_in(r'(?:data-text=|data-label=|t\("page", )"(\w+)"', "panel/static/**/*.*"),
     }
 

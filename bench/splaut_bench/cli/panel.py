@@ -3,6 +3,7 @@
 import asyncio
 import re
 import socket
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +12,7 @@ import typer
 from splaut.cli.common import SocketOption
 from splaut.files.mistakes import InputError
 from splaut.files.secret import read_secret
+from splaut.files.visible import visible
 from splaut.runtime.outlet import log_outlet
 
 LOOPBACK = "127.0.0.1"
@@ -30,16 +32,44 @@ def panel(
     http_port: HttpPortOption = None,
     http_host: HttpHostOption = LOOPBACK,
     token_file: TokenOption = None,
+    recording: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", readable=False, help="Show this recording, not a firmware."),
+    ] = None,
 ) -> None:
-    """Show a running firmware on a web page, and work its stand-ins and mock pins."""
+    """Show a running firmware on a web page, and work its stand-ins and mock pins.
+
+    With --recording, go back to any moment of a recording instead.
+    """
     # The web server is slow to import, and most commands do not need it.
     from splaut_bench.panel.firmware import serve
     from splaut_bench.panel.server import listen
 
     token = token_for(http_host, token_file)
+    if recording and path:
+        raise InputError("give --recording or --socket, but not both")
+    if recording:
+        _show_recording(recording, http_host, http_port, token)
+        return
     with listen(http_host, http_port) as listener, log_outlet() as outlet:
         announce(http_host, listener, token)
         asyncio.run(serve(path, listener, token, outlet.log))
+
+
+def _show_recording(file: Path, http_host: str, http_port: int | None, token: str | None) -> None:
+    from splaut.recorder.rewind import Rewind
+    from splaut_bench.panel.recording import serve
+    from splaut_bench.panel.server import listen
+
+    with Rewind(file) as rewind:
+        runs, damage = rewind.runs, rewind.damage
+        if not runs:
+            raise InputError(f"{file}: it holds no scans" + f"; damaged: {damage}" * bool(damage))
+        if damage:
+            print(visible(f"{file}: damaged: {damage}. The rest is shown"), file=sys.stderr)
+        with listen(http_host, http_port) as listener:
+            announce(http_host, listener, token)
+            asyncio.run(serve(rewind, listener, token))
 
 
 def token_for(http_host: str, token_file: Path | None) -> str | None:

@@ -42,6 +42,7 @@ class Engine:
         self._pace = Pace()
         self._touring = True
         self._touched_s = 0.0
+        self._firmware_ms = 0
         self._chosen: Play | None = None
 
     def run(self) -> None:
@@ -49,6 +50,7 @@ class Engine:
             play, self._chosen = self._chosen or self._programme.next_on_tour(), None
             self._rig = MockRig(play, lambda *moment: self._send(moment=moment))
             self._rig.clock, self._rig.tester.stop_at_end = self._pace, False
+            self._rig.firmware_watchers.append(self._note_firmware_time)
             self._pens = dict.fromkeys(pens_of(play.site))
             self._snapshot_due_s, self._to_judge = 0.0, True
             self._send(setup=setup(play, self._programme))
@@ -56,6 +58,9 @@ class Engine:
 
     def _send(self, **message: Any) -> None:
         self._outlet.write(json.dumps(message) + "\n")
+
+    def _note_firmware_time(self, now_ms: int, *_: object) -> None:
+        self._firmware_ms = now_ms
 
     def _watch(self, *_: object) -> None:
         rig, world, now_s = self._rig, self._rig.world, time.monotonic()
@@ -67,7 +72,8 @@ class Engine:
         self._draw_pens()
         if now_s >= self._snapshot_due_s:
             self._snapshot_due_s = now_s + SNAPSHOT_S
-            self._send(snapshot=snapshot(rig) | {"rate": self._pace.rate, "tour": self._touring})
+            moment = snapshot(rig, self._firmware_ms)
+            self._send(snapshot=moment | {"rate": self._pace.rate, "tour": self._touring})
 
         over = world.now_ms >= world.end_ms
         if over and self._to_judge:

@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from splaut.models.names import POST_LAMPS
 from splaut.runtime.status import alarm_as_data, why_as_data
+from splaut.runtime.timers import contact_timers_s
 from splaut_bench.demo.hands import elapsed_s, is_held
 from splaut_bench.demo.programme import Programme
 from splaut_bench.panel.pictures import site_setup, station_setup
@@ -29,6 +30,7 @@ def setup(play: Play, programme: Programme) -> dict[str, Any]:
         "description": play.scenario.description,
         **site_setup(site),
         **station_setup(play.station),
+        "post_keys": [site.key],
         "site_id": next((name for name, each in programme.sites.items() if each == site), None),
         "actions": {do: on for do, on in targets.items() if on},
         "sites": {name: each.name for name, each in programme.sites.items()},
@@ -40,10 +42,13 @@ def setup(play: Play, programme: Programme) -> dict[str, Any]:
     }
 
 
-def snapshot(rig: MockRig) -> dict[str, Any]:
+def snapshot(rig: MockRig, firmware_ms: int) -> dict[str, Any]:
+    """The firmware has a time of its own, which begins again at each restart."""
     world, plant, controllers = rig.world, rig.world.plant, rig.controllers
     scan, station = map((controllers.scans if controllers else {}).get, ("crossing", "station"))
     post, key = rig.tester.post_scan, world.play.site.key
+    timers = controllers.crossing.crossing.contact_timers() if controllers else {}
+    post_timers = rig.tester.post.post.contact_timers()
     return {
         "now_ms": world.now_ms,
         "state": scan.state if scan else "dead",
@@ -59,6 +64,11 @@ def snapshot(rig: MockRig) -> dict[str, Any]:
         "active": [{"do": do, "on": on} for do, on in plant.active if do in ACTIONS],
         "post": {lamp: post.outputs[f"{key}.{lamp}"] for lamp in POST_LAMPS},
         "post_alarms": [alarm_as_data(alarm) for alarm in post.alarms],
+        "contacts": {"crossing": scan.contacts if scan else {}, "post": post.contacts},
+        "contact_timers_s": {
+            "crossing": contact_timers_s(timers, firmware_ms),
+            "post": contact_timers_s(post_timers, world.now_ms - plant.start_ms),
+        },
     }
 
 

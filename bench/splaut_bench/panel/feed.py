@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from splaut_bench.panel.circuits import Units, currents, listing, units_in
 from splaut_bench.panel.commands import COMMAND, Model
 
 KEPT_ENTRIES = 2000
@@ -28,10 +29,15 @@ class Board(ABC):
         self._entries: deque[Message] = deque(maxlen=KEPT_ENTRIES)
         self._entry_count = 0
         self._changed = asyncio.Event()
+        self.units: Units = {}
+        self._contacts: Message | None = None
+        self._currents: Message = {}
 
     def take(self, message: Message) -> None:
         if "setup" in message:
-            self._setup, self._snapshot = message["setup"], None
+            self.units = units_in(message["setup"])
+            self._setup = message["setup"] | {"circuits": listing(self.units)}
+            self._snapshot = self._contacts = None
             self._entries.clear()
         elif "snapshot" in message:
             self._snapshot = message["snapshot"]
@@ -43,7 +49,7 @@ class Board(ABC):
 
     async def updates(self) -> AsyncIterator[Message]:
         """A slow reader skips snapshots, and is owed nothing but the entries still kept."""
-        setup, entry_count = None, 0
+        setup, lit, entry_count = None, None, 0
         while True:
             await self._changed.wait()
             if self._snapshot is None:
@@ -53,8 +59,16 @@ class Board(ABC):
             update: Message = {"snapshot": self._snapshot, "entries": entries}
             if setup is not self._setup:
                 setup = update["setup"] = self._setup
+            if lit is not (now := self._currents_in(self._snapshot)):
+                lit = update["currents"] = now
             entry_count = self._entry_count
             yield update
+
+    def _currents_in(self, snapshot: Message) -> Message:
+        """Worked out only while somebody reads, and only when a contact has moved."""
+        if (contacts := snapshot.get("contacts", {})) != self._contacts:
+            self._contacts, self._currents = contacts, currents(self.units, contacts)
+        return self._currents
 
     @abstractmethod
     async def ask(self, command: Model) -> list[str] | None:

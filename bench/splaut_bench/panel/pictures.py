@@ -43,7 +43,9 @@ def firmware_setup(status: Message) -> Message:
             "take-key": [ST + zone for zone in station.zones],
         }
         return setup | station_setup(station) | {"actions": actions}
-    return setup | {"post_lamps": [name for name in status["out"] if "." in name]}
+    lamps = [name for name in status["out"] if "." in name]
+    keys = [name.removesuffix(".link") for name in lamps if name.endswith(".link")]
+    return setup | {"post_lamps": lamps, "post_keys": keys}
 
 
 def firmware_snapshot(status: Message, setup: Message) -> Message:
@@ -56,6 +58,8 @@ def firmware_snapshot(status: Message, setup: Message) -> Message:
         "station_why": status["why"],
         "inputs": inputs,
         "outputs": status["out"],
+        # A firmware that was started before an upgrade may not send these.
+        **{key: {status["kind"]: status.get(key, {})} for key in ("contacts", "contact_timers_s")},
         "trains": [],
         "handles": {"jp": _position(JP_CONTACTS, inputs), "am": _position(AM_CONTACTS, inputs)},
         "active": [

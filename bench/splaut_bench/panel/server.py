@@ -1,16 +1,16 @@
-"""The panel's three routes: its files, the feed, and commands."""
+"""The panel's routes: its files, the feed, commands, and the drawings of the circuits."""
 
 import errno
 import json
 import socket
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import cast
+from typing import TypeVar, cast
 
 import uvicorn
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response, StreamingResponse
@@ -19,6 +19,8 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Receive, Scope, Send
 
 from splaut.files.mistakes import InputError
+from splaut_bench.panel.circuits import Drawing
+from splaut_bench.panel.commands import RefusedError
 from splaut_bench.panel.connection import Connection
 from splaut_bench.panel.feed import Board
 from splaut_bench.panel.guard import Guard
@@ -28,10 +30,34 @@ MAX_COMMAND_BYTES = 1024
 MAX_READERS = 16
 MAX_CONNECTIONS = 128
 STALLED_S = 10
+STATIC = Path(__file__).parent / "static"
+
+Query = TypeVar("Query", bound=BaseModel)
 
 
 def _refusal(status: int, code: str, words: str) -> Response:
     return JSONResponse({"code": code, "error": words}, status)
+
+
+def _invalid(invalid: ValidationError) -> Response:
+    error = invalid.errors()[0]
+    return _refusal(400, "invalid", f"{'.'.join(map(str, error['loc']))}: {error['msg']}")
+
+
+def question(path: str, model: type[Query], answer: Callable[[Query], Awaitable[object]]) -> Route:
+    """A route that changes nothing, and answers in JSON."""
+
+    async def endpoint(request: Request) -> Response:
+        try:
+            query = model.model_validate(dict(request.query_params))
+        except ValidationError as invalid:
+            return _invalid(invalid)
+        try:
+            return JSONResponse(await answer(query))
+        except RefusedError as refusal:
+            return _refusal(409, *refusal.args)
+
+    return Route(path, endpoint, methods=["GET"])
 
 
 class EventStream:
@@ -73,16 +99,23 @@ def panel_app(feed: Board, token: str | None) -> Guard:
         except ClientDisconnect:
             return _refusal(408, "invalid", "the request never ended")
         except ValidationError as invalid:
-            error = invalid.errors()[0]
-            return _refusal(400, "invalid", f"{'.'.join(map(str, error['loc']))}: {error['msg']}")
+            return _invalid(invalid)
         return _refusal(409, *refusal) if refusal else JSONResponse({})
+
+    async def circuit(drawing: Drawing) -> object:
+        return drawing.drawn(feed.units)
 
     routes = [
         Route("/feed", EventStream(feed), methods=["GET"]),
         Route("/command", command, methods=["POST"]),
-        Mount("/", StaticFiles(directory=Path(__file__).parent / "static", html=True)),
+        question("/circuit", Drawing, circuit),
     ]
-    return Guard(Starlette(routes=routes), token)
+    return with_files(routes, token)
+
+
+def with_files(routes: list[Route], token: str | None) -> Guard:
+    files = Mount("/", StaticFiles(directory=STATIC, html=True))
+    return Guard(Starlette(routes=[*routes, files]), token)
 
 
 def listen(host: str, port: int | None) -> socket.socket:

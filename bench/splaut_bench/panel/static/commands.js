@@ -43,3 +43,11 @@ export const inForce = (snapshot, what, on = "") =>
 export function toggles(button, what, on = "") {
   button.addEventListener("click", () => act(what, on, button.ariaPressed !== "true"));
 }
+
+/** Asks a route that changes nothing. It throws the server's words if there is no answer. */
+export async function question(route, query = {}) {
+  const response = await fetch(`${route}?${new URLSearchParams(query)}`, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  const answer = await response.json();
+  if (!response.ok) throw new Error(answer.error, { cause: answer.code });
+  return answer;
+}

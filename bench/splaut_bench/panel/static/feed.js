@@ -28,9 +28,10 @@ export function follow(onUpdate, onLost) {
     clearTimeout(silence);
     silence = setTimeout(onLost, SILENT_MS);
     reconnectIn(HUNG_MS);
-    const { setup, snapshot, entries } = JSON.parse(data);
-    if (setup) run = { setup, pens: {}, verdict: null };
+    const { setup, snapshot, entries, currents } = JSON.parse(data);
+    if (setup) run = { setup, pens: {}, currents: {}, verdict: null };
     if (snapshot.gone) return onLost("gone");
+    if (currents) run.currents = currents;
     for (const entry of entries) note(run, entry);
     return onUpdate(snapshot, run);
   }

@@ -18,7 +18,7 @@ function preferred() {
 
 export let language = preferred();
 
-export function chooseLanguage(chosen) {
+function chooseLanguage(chosen) {
   language = chosen;
   try {
     localStorage.setItem(STORED, chosen);
@@ -48,7 +48,7 @@ export function place(where) {
   return `${detectorName(detector ?? "")} ${t("on_track", track)}`.trim();
 }
 
-export function translateMarkup() {
+function translateMarkup() {
   document.documentElement.lang = language;
   document.title = `splaut · ${t("page", "subtitle")}`;
   for (const node of document.querySelectorAll("[data-text]")) {
@@ -58,4 +58,21 @@ export function translateMarkup() {
     node.ariaLabel = t("page", node.dataset.label);
     if (node.matches("button")) node.title = node.ariaLabel;
   }
+}
+
+/** Words the page and calls `translate`, now and whenever the visitor chooses a language. */
+export function followLanguage(translate) {
+  const buttons = document.querySelectorAll("#languages button");
+  function apply() {
+    translateMarkup();
+    for (const button of buttons) button.ariaPressed = button.value === language;
+    translate();
+  }
+  for (const button of buttons) {
+    button.addEventListener("click", () => {
+      chooseLanguage(button.value);
+      apply();
+    });
+  }
+  apply();
 }

@@ -3,9 +3,9 @@
 //   draw(snapshot, run)  about 20 times a second
 //   blank(why)           the feed is lost, or the firmware gone; whatever has the class `live` is hidden anyway
 
-import { byId } from "./dom.js";
+import * as circuits from "./circuits/circuits.js";
 import { follow } from "./feed.js";
-import { chooseLanguage, language, translateMarkup } from "./i18n.js";
+import { followLanguage } from "./i18n.js";
 import * as scene from "./scene/scene.js";
 import * as station from "./station/station.js";
 import * as bell from "./views/bell.js";
@@ -20,13 +20,13 @@ import * as status from "./views/status.js";
 import * as trains from "./views/trains.js";
 
 const VIEWS = {
-  demo: [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme],
-  crossing: [station, status, scene, bell, rack, handles, chart, firmware],
-  station: [station, bell, firmware],
-  post: [station, post, bell, firmware],
+  demo: [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme, circuits],
+  crossing: [station, status, scene, bell, rack, handles, chart, firmware, circuits],
+  station: [station, bell, firmware, circuits],
+  post: [station, post, bell, firmware, circuits],
   none: [station, firmware],
+  connecting: [status],
 };
-const languageButtons = byId("languages").querySelectorAll("button");
 const page = document.body.dataset;
 let run, snapshot, whyLost;
 
@@ -55,19 +55,11 @@ function lose(why = "lost") {
 }
 
 function translate() {
-  translateMarkup();
-  for (const button of languageButtons) button.ariaPressed = button.value === language;
   if (run) tell("setup", run.setup);
   if (snapshot) update(snapshot, run);
   else if (snapshot === null) lose(whyLost);
   else status.connecting();
 }
 
-for (const button of languageButtons) {
-  button.addEventListener("click", () => {
-    chooseLanguage(button.value);
-    translate();
-  });
-}
-translate();
+followLanguage(translate);
 follow(update, lose);

@@ -1,12 +1,15 @@
 // The relays, and all that the crossing itself reports.
 
+import { openCircuit } from "../circuits/circuits.js";
 import { byId, html, notes, say, set, svg } from "../dom.js";
-import { known, place, t } from "../i18n.js";
+import { known, language, place, t } from "../i18n.js";
 import { reason } from "./status.js";
 
 const LOADS = ["lamp_left", "lamp_right", "boom_lamps", "bell"];
 const isRelay = (output) => !LOADS.includes(output) && !output.startsWith("st."); // the station's
-let relays;
+let relays, builtFor;
+
+export const alarmWords = ({ code, line, where }) => `All_${line}: ${t("alarm", code)}${where && ` (${place(where)})`}`;
 
 const drawing = () =>
   svg("svg", { viewBox: "0 0 60 40", "aria-hidden": true },
@@ -20,18 +23,19 @@ function relay(name) {
   const [kind, track] = name.split(".").reverse();
   const position = html("span", { class: "position" });
   const meaning = html("small");
-  const node = html("li", { "data-relay": name },
+  const opener = html("button", { "aria-label": t("circuit", "open", { name }) });
+  opener.addEventListener("click", () => openCircuit(name, opener));
+  const node = html("li", { "data-relay": name }, opener,
     html("b", {}, kind === "signal_consent" ? t("page", "consent") : kind), drawing(), position, meaning, track ? html("em", {}, t("track", track)) : "");
   return { name, kind, node, position, meaning };
 }
 
-export function setup() {
-  relays = null;
-}
-
 export function draw({ outputs, why, alarms }) {
-  if (!relays) {
-    relays = Object.keys(outputs).filter(isRelay).map(relay);
+  // A new run with the same relays leaves the focus alone.
+  const names = Object.keys(outputs).filter(isRelay);
+  if (builtFor !== `${language} ${names}`) {
+    builtFor = `${language} ${names}`;
+    relays = names.map(relay);
     byId("relays").replaceChildren(...relays.map(({ node }) => node));
   }
   for (const { name, kind, node, position, meaning } of relays) {
@@ -41,9 +45,8 @@ export function draw({ outputs, why, alarms }) {
     say(meaning, known(`relay_${level}`, kind) ?? "");
   }
   const findings = [
-    ...why.map((each) => ["", `V: ${reason(each)}`]),
-    ...alarms.map(({ code, line, where }) =>
-      ["alarm", `All_${line}: ${t("alarm", code)}${where && ` (${place(where)})`}`]),
+    ...why.map((each) => ["", each.words ?? `V: ${reason(each)}`]),
+    ...alarms.map((each) => ["alarm", alarmWords(each)]),
   ];
   notes(byId("findings"), findings.length ? findings : [["calm", t("page", "no_findings")]]);
 }

@@ -1,10 +1,12 @@
 // English. it.js has the same groups and names.
 
+import circuits from "./circuits-en.js";
 import station from "./station-en.js";
 
 const HOW_TO_RESET = "make sure that no train is near, turn J/P to attended, press reset, turn J/P back";
 
 export default {
+  ...circuits,
   ...station,
   page: {
     subtitle: "The Italian automatic level crossing of 1966",
@@ -19,7 +21,7 @@ export default {
     send: "Send a train", send_from_left: "Send a train from the left", send_from_right: "Send a train from the right",
     paused: "Paused", touring: "Tour", passed: "✓ Passed", failed: "✗ Failed", limit_shown: "Known limit {limit} shown",
 
-    rack: "Relay rack", rack_hint: "Up means energised", consent: "Consent", up: "up", down: "down",
+    rack: "Relay rack", rack_hint: "Up means energised. Choose a relay to see its circuit", consent: "Consent", up: "up", down: "down",
     report: "At the crossing", report_hint: "Commands and alarms",
     no_findings: "Nothing asks for closure, and the crossing reports no alarm.",
 
@@ -30,6 +32,11 @@ export default {
 
     recorder: "Ten-pen recorder", recorder_hint: "A high line is a relay up",
     chart: "Chart of the pens over the last two minutes", day: "day", now: "now",
+
+    recording: "A recording, not live", run: "Run", cursor: "Cursor on the chart", signal_name: "Relay, input or contact",
+    previous: "Previous change", next: "Next change", last_change: "Last change of",
+    zoom_in: "Zoom in", zoom_out: "Zoom out", whole_run: "Whole run", earlier: "Earlier", later: "Later",
+    cursor_hint: "Drag the cursor, or use ← →. Shift with ← → steps to a change, and + − zoom.",
 
     post: "Control post", post_hint: "A dark a, b or c is an alarm",
     lit: "lit", dark: "dark", ringing: "ringing", silent: "silent",

@@ -1,10 +1,12 @@
 // Italian, in the terms of Circolare IE.89. en.js has the same groups and names.
 
+import circuits from "./circuits-it.js";
 import station from "./station-it.js";
 
 const HOW_TO_RESET = "accertare che non vi siano treni vicini, portare J/P su presenziato, premere il ripristino, riportare J/P";
 
 export default {
+  ...circuits,
   ...station,
   page: {
     subtitle: "Il passaggio a livello automatico del 1966",
@@ -19,7 +21,7 @@ export default {
     send: "Invia un treno", send_from_left: "Invia un treno da sinistra", send_from_right: "Invia un treno da destra",
     paused: "In pausa", touring: "Giro", passed: "✓ Superato", failed: "✗ Non superato", limit_shown: "Mostrato il limite noto {limit}",
 
-    rack: "Telaio dei relè", rack_hint: "Alto significa eccitato", consent: "Consenso", up: "alto", down: "basso",
+    rack: "Telaio dei relè", rack_hint: "Alto significa eccitato. Scegli un relè per vederne il circuito", consent: "Consenso", up: "alto", down: "basso",
     report: "Al passaggio a livello", report_hint: "Comandi e allarmi",
     no_findings: "Nulla comanda la chiusura e il PL non segnala allarmi.",
 
@@ -30,6 +32,11 @@ export default {
 
     recorder: "Registratore a dieci penne", recorder_hint: "Linea alta: relè eccitato",
     chart: "Tracciato delle penne negli ultimi due minuti", day: "giorno", now: "ora",
+
+    recording: "Registrazione, non in diretta", run: "Sessione", cursor: "Cursore sul tracciato", signal_name: "Relè, ingresso o contatto",
+    previous: "Cambio precedente", next: "Cambio successivo", last_change: "Ultimo cambio di",
+    zoom_in: "Ingrandisci", zoom_out: "Riduci", whole_run: "Tutto", earlier: "Prima", later: "Dopo",
+    cursor_hint: "Trascina il cursore, o usa ← →. Maiusc con ← → salta a un cambio, e + − cambiano la scala.",
 
     post: "Posto di controllo", post_hint: "a, b o c spenta: allarme",
     lit: "accesa", dark: "spenta", ringing: "suona", silent: "tace",

@@ -1,0 +1,55 @@
+"""The page of a recording."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.test_access import CONTROLS, SMALL_TARGETS
+from tests.firmware.recorder.recordings import record
+from tests.panel import serving
+
+
+@pytest.fixture(scope="module")
+def recording(tmp_path_factory):
+    path = tmp_path_factory.mktemp("rewind") / "crossing.db"
+    record(path, "one-train")
+    record(path, "brief-fault")
+    with serving("panel", "--recording", path) as panel:
+        yield panel
+
+
+def test_a_fault_of_20_ms_is_traced_to_its_input(visit, recording):
+    page = visit(recording, shows="[data-pen=V]")
+    changes, paper = page.locator("#changes"), page.locator("#paper")
+    paper.press("End")
+    expect(changes).to_contain_text("Run 2 stopped")
+    page.locator('[data-relay="All_a"] button').click()
+    expect(page.locator("#name")).to_have_value("All_a")
+    page.locator("#last").click()
+    expect(changes).to_contain_text("All_a ▲ up")
+    page.locator("#last").click()
+    expect(changes).to_contain_text("Raised: All_a: a barrier has been run through")
+    expect(page.locator('[data-relay="All_a"]')).to_have_attribute("data-up", "false")
+    expect(page.locator(".holding")).to_have_attribute("data-contact", "barriers_intact")
+    paper.press("Shift+ArrowLeft")
+    expect(changes).to_have_text("Input barriers_intact: ○ false")
+    expect(page.locator("#time")).to_have_text("2026-03-01 12:04:20.000")
+    page.locator("#next").click()
+    expect(changes).to_contain_text("All_a ▽ down")
+    for _ in range(4):
+        paper.press("+")
+    expect(page.locator(".times span")).to_contain_text(["12:04:19", "12:04:21"])
+
+
+def test_it_fits_a_phone_and_follows_a_drag_in_another_run(visit, recording):
+    page = visit(recording, (390, 844), shows="[data-pen=V]", has_touch=True)
+    page.locator("#run").select_option("1")
+    expect(page.locator("#changes")).to_contain_text("Run 1 started")
+    page.locator("#previous").tap()
+    expect(page.get_by_role("alert")).to_have_text("This run has no earlier change.")
+    (paper := page.locator("#paper")).drag_to(
+        paper, source_position={"x": 1, "y": 50}, target_position={"x": 90, "y": 50}
+    )
+    expect(page.locator("#then")).to_have_text("Road closed")
+    expect(page.locator("#circuit-why")).to_contain_text("a train is counted")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert page.locator(CONTROLS).evaluate_all(SMALL_TARGETS) == []
