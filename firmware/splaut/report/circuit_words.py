@@ -180,4 +180,19 @@ ITALIAN = {
     "and": (" e ",),
 }
 
+# For the key of a sheet, where "V is up" would explain nothing.
+RELAY_IS_UP_WHILE = {
+    "V": "nothing asks for closure",
+    "s": "a train is leaving towards side 1",
+    "d": "a train is leaving towards side 2",
+    "MA": "the barriers are being raised or held up",
+    "MC": "the barriers are being driven down",
+    "MS": "the road is open, with both barriers upright",
+    "Ch": "both barriers have come down",
+    "Sn": "the bells are silent",
+    "JP": "the crossing is attended",
+    "link": "the crossing is answering the post",
+    "Pr": "the post shows the crossing as attended",
+}
+
 WORDS: dict[str, dict[str, tuple[str, ...]]] = {"en": ENGLISH, "it": ITALIAN}

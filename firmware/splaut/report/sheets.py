@@ -40,6 +40,7 @@ def sheets_svg(design: Design) -> str:
     """All the sheets, one beneath another."""
     sheets, name = sheets_of(design), design.site.name
     drawing = Drawing(PAGE_WIDTH, PAGE_HEIGHT * len(sheets), f"{name}: relay circuits")
+    drawing.fix_size()
     for index in range(len(sheets)):
         with drawing.group(class_="sheet", transform=f"translate(0 {index * PAGE_HEIGHT})"):
             _draw(drawing, sheets, index, name)

@@ -8,6 +8,7 @@ from splaut.crossing.relays import circuits_of
 from splaut.design.design import Design
 from splaut.logic.network import Circuits
 from splaut.post.relays import circuits_of_post
+from splaut.report.circuit_words import RELAY_IS_UP_WHILE
 from splaut.report.ladder_layout import Block, laid_out
 from splaut.report.why import meaning_of
 
@@ -81,7 +82,12 @@ def _key(circuits: Circuits, drawn: list[str]) -> Key:
         lines = (
             ((name * (n == 0)).ljust(pad), line)
             for name in column
-            for n, line in enumerate(wrap(meaning_of(circuits, name), KEY_LETTERS - pad))
+            for n, line in enumerate(
+                wrap(
+                    (RELAY_IS_UP_WHILE.get(name.rpartition(".")[2]) or meaning_of(circuits, name)),
+                    KEY_LETTERS - pad,
+                )
+            )
         )
         columns.append(list(lines))
     return columns

@@ -22,6 +22,11 @@ class Drawing:
         self.add("title", title)
         self.rect(0, 0, width, height, PAPER)
 
+    def fix_size(self) -> None:
+        """Or a browser shrinks a long drawing until the whole of it fits the window."""
+        _, _, width, height = self._root.attrib["viewBox"].split()
+        self._root.attrib |= {"width": width, "height": height}
+
     def add(self, tag: str, text: str | None = None, **attributes: str | float) -> None:
         """Write `stroke_width` for the attribute `stroke-width`, and `class_` for `class`."""
         named = {
