@@ -67,6 +67,7 @@ def _show_recording(file: Path, http_host: str, http_port: int | None, token: st
             raise InputError(f"{file}: it holds no scans" + f"; damaged: {damage}" * bool(damage))
         if damage:
             print(visible(f"{file}: damaged: {damage}. The rest is shown"), file=sys.stderr)
+        rewind.progress(runs[-1].run.number)  # begins the replay while the browser is being opened
         with listen(http_host, http_port) as listener:
             announce(http_host, listener, token)
             asyncio.run(serve(rewind, listener, token))

@@ -131,6 +131,7 @@ class Answers:
             "currents": currents(self._units_of(number), {"crossing": view.contacts or {}}),
             "contact_timers_s": {"crossing": view.contact_timers_s},
             "no_circuits": view.no_circuits and view.no_circuits._asdict(),
+            "indexed_percent": int(100 * self._rewind.progress(number)),
             "damage": self._rewind.damage,
             "changes": {
                 "time": _clock(stored.wall_ms),

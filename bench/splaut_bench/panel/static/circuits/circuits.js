@@ -141,15 +141,15 @@ export function setup({ circuits, site, run }) {
   choice.replaceChildren(...all.map(([unit, devices]) =>
     html("optgroup", { label: t("circuit", unit) }, ...Object.entries(devices).map(([name, device]) =>
       html("option", { value: `${unit} ${name}` }, `${name} · ${t("circuit", unit === "post" ? unit : device)}`)))));
-  trail = trail.filter(({ opener, unit, name }) => opener || units[unit]?.[name]);
+  trail = trail.filter(({ opener, unit, name }) => (opener ? units.crossing : units[unit]?.[name]));
   if (units[shown?.unit]?.[shown.name]) show(shown.unit, shown.name);
   else if (all.length) show(...choice.options[0].value.split(" "));
   else shown = null;
 }
 
-export function draw({ state, contact_timers_s, no_circuits }, run) {
+export function draw({ state, contact_timers_s, no_circuits, indexed_percent }, run) {
   [currents, timersS] = [run.currents, contact_timers_s];
-  excuse = () => (state === "dead" ? t("sentence", state) : no_circuits && t("no_circuits", no_circuits.code));
+  excuse = () => (state === "dead" ? t("sentence", state) : no_circuits && t("no_circuits", no_circuits.code, { indexed_percent }));
   paint();
 }
 

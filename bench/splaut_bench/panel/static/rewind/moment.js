@@ -19,6 +19,7 @@ export function draw({ time, state, in_gap, between_scans, changes, no_circuits,
   set(byId("paper"), "aria-valuetext", time);
   say(byId("then"), in_gap ? t("rewind", "gap") : t("state", state));
   document.body.classList.toggle("in-gap", in_gap);
+  document.body.classList.toggle("of-station", no_circuits?.code === "station");
   say(byId("changed-title"), t("rewind", between_scans ? "changed_before" : "changed", { time: changes.time.split(" ")[1] }));
   const changed = changesInWords(changes);
   notes(byId("changes"), changed.length ? changed : [["calm", t("rewind", "unchanged")]]);

@@ -12,6 +12,7 @@ const [paper, cursor] = ["paper", "cursor"].map(byId);
 const sheet = paper.querySelector("svg");
 const [fromLabel, spanLabel, toLabel] = document.querySelector(".times").children;
 const askPens = inTurn();
+const wholeRuns = new Map(); // the slowest pens to draw, and the most often wanted
 let run, fromMs, spanMs, cursorMs, drawn;
 
 const within = (low, value, high) => Math.max(low, Math.min(high, Math.round(value)));
@@ -47,7 +48,9 @@ function frame() {
 
 async function fetchPens() {
   const query = { run: run.run, from_ms: fromMs, to_ms: fromMs + spanMs, columns: within(50, paper.clientWidth / 2, 2000) };
-  const { pens, times } = await question("pens", query);
+  const key = JSON.stringify(query), whole = spanMs === wholeMs();
+  const { pens, times } = wholeRuns.get(key) ?? (await question("pens", query));
+  if (whole) wholeRuns.set(key, { pens, times });
   if (query.run !== run.run) return;
   drawn = { ...query, rows: pens.length };
   const bands = pens.map((_, row) => svg("rect", { y: row * ROW, width: query.columns, height: ROW }));

@@ -15,7 +15,7 @@ export default {
     no_drawing: "The drawing could not be fetched. The page keeps trying.",
   },
   no_circuits: {
-    indexing: "The replay has not reached this moment yet. The circuit will light as soon as it does.",
+    indexing: "The replay has done {indexed_percent}% of this run. The circuit will light when it reaches this moment.",
     station: "A station has no relay circuits.",
     start: "The start of this run is not stored, so its contacts are not known.",
     config: "This run’s site cannot be replayed, so its contacts are not known.",

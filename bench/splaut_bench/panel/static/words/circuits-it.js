@@ -15,7 +15,7 @@ export default {
     no_drawing: "Non è stato possibile caricare il disegno. La pagina continua a provare.",
   },
   no_circuits: {
-    indexing: "La riesecuzione non è ancora arrivata a questo istante. Il circuito si accenderà appena ci arriva.",
+    indexing: "Riesecuzione della sessione: {indexed_percent}%. Il circuito si accenderà quando arriva a questo istante.",
     station: "Una stazione non ha circuiti a relè.",
     start: "L’inizio di questa sessione non è registrato, quindi i contatti non sono noti.",
     config: "L’impianto di questa sessione non si può rieseguire, quindi i contatti non sono noti.",
