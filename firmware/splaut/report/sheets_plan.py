@@ -8,9 +8,8 @@ from splaut.crossing.relays import circuits_of
 from splaut.design.design import Design
 from splaut.logic.network import Circuits
 from splaut.post.relays import circuits_of_post
-from splaut.report.circuit_words import RELAY_IS_UP_WHILE
 from splaut.report.ladder_layout import Block, laid_out
-from splaut.report.why import meaning_of
+from splaut.report.why import key_entry
 
 WIDTH, ROOM = 920, 1060
 """What a sheet has for its circuits and their key, in pixels."""
@@ -84,7 +83,7 @@ def _key(circuits: Circuits, drawn: list[str]) -> Key:
             for name in column
             for n, line in enumerate(
                 wrap(
-                    (RELAY_IS_UP_WHILE.get(name.rpartition(".")[2]) or meaning_of(circuits, name)),
+                    key_entry(circuits, name),
                     KEY_LETTERS - pad,
                 )
             )

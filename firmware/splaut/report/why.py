@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from splaut.logic.network import Circuits
-from splaut.report.circuit_words import WORDS
+from splaut.report.circuit_words import RELAY_IS_UP_WHILE, WORDS
 
 # A state of one detector, such as odd.pc1_count; or of a track, a barrier or a post's key.
 PLACE_AND_KIND = re.compile(r"(?:(\w+\.(?:p[cl][12]|cb[123]))_|(\w+)\.)?(\w+)")
@@ -21,6 +21,11 @@ def meaning_of(circuits: Circuits, name: str, up: bool = True, lang: str = "en")
         assert found, name
         kind, where = found[3], found[1] or found[2]
     return WORDS[lang][kind][not up].format(where)
+
+
+def key_entry(circuits: Circuits, name: str) -> str:
+    """For a sheet's key: what it means for this name to be up."""
+    return RELAY_IS_UP_WHILE.get(name.rpartition(".")[2]) or meaning_of(circuits, name)
 
 
 def why(circuits: Circuits, name: str, levels: Mapping[str, bool], lang: str = "en") -> str:

@@ -13,7 +13,7 @@ from splaut.logic.network import Circuit, Circuits, back, front, parallel, serie
 from splaut.post.relays import circuits_of_post
 from splaut.report.ladder import carrying, circuit_svg
 from splaut.report.sheets import sheets_svg
-from splaut.report.why import meaning_of
+from splaut.report.why import key_entry
 from tests.drawings import (
     SITES,
     clashes,
@@ -61,7 +61,7 @@ def test_the_sheets_hold_every_circuit_once_and_wired_as_it_runs(kind):
         for drawn in of_class(sheet, "circuit"):
             network = left[post].pop(drawn.get("data-circuit")).network
             assert_drawn_truly(sheet, drawn, network)
-            assert all(f" {n} {meaning_of(units[post], n)}" in key for n in network.names)
+            assert all(f" {n} {key_entry(units[post], n)}" in key for n in network.names)
     assert left == {False: {}, True: {}}
 
 
