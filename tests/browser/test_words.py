@@ -94,7 +94,7 @@ def test_the_browser_chooses_the_language_until_the_visitor_does(visit, panel):
     page = visit(panel, locale="it-IT")
     expect(page.locator("html")).to_have_attribute("lang", "it")
     expect(page.locator("#playing")).to_contain_text("finché un agente non lo ripristina")
-    page.get_by_role("button", name="Chiuso").click()
+    page.get_by_role("button", name="Chiuso", exact=True).click()
     expect(page.get_by_role("alert")).to_contain_text("La serratura lo impedisce")
     page.get_by_role("button", name="English").click()
     expect(page.locator("#state")).to_have_text("Road open")
