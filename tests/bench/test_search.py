@@ -11,7 +11,6 @@ from splaut import load_site
 from splaut.crossing import closure, controller, relay_proving, signal
 from splaut.design import envelope
 from splaut.design.design import design_of
-from splaut.logic.alarms import Alarm, Cause
 from splaut.models.site import PROVABLE_RELAYS
 from splaut.post import lamps
 from splaut_bench.rigs.virtual import VirtualRig
@@ -89,8 +88,8 @@ def test_an_unheard_train_is_found_and_shrunk(monkeypatch, tmp_path):
 
 
 def test_a_false_alarm_is_found(monkeypatch, tmp_path):
-    def nervous(self, clock, v, road_open, at_road):
-        return [Alarm(Cause.LONG_CLOSURE)] * bool(at_road)
+    def nervous(self, clock, levels, at_road):
+        levels["TemA"] = bool(at_road)
 
     monkeypatch.setattr(closure.ClosureWatch, "step", nervous)
     assert first_failure(CIRCUITS, tmp_path).check == "false alarm"
@@ -106,12 +105,15 @@ def test_an_acknowledge_that_also_resets_is_found_by_both(monkeypatch, tmp_path)
 
 
 def test_an_early_consent_is_found(monkeypatch, tmp_path):
+    def consent(self, clock, levels):
+        proved = {"Ch": True, "a.down": True, "b.down": True, "a.up": False, "b.up": False}
+        read = {name: levels[name] for name in proved}
+        levels.update(proved)
+        real(self, clock, levels)
+        levels.update(read)
+
     real = signal.ProtectingSignal.consent
-    monkeypatch.setattr(
-        signal.ProtectingSignal,
-        "consent",
-        lambda self, clock, lights, _: real(self, clock, lights, True),
-    )
+    monkeypatch.setattr(signal.ProtectingSignal, "consent", consent)
     assert "JOI-2" in failed_checks(BEHIND_A_SIGNAL)
     assert first_failure(BEHIND_A_SIGNAL, tmp_path).check == "consent"
 

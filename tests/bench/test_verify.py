@@ -3,9 +3,11 @@
 import pytest
 
 from splaut import load_site
-from splaut.crossing import barriers, command, controller, direction, pedals, scheme, sequence
+from splaut.crossing import command, controller, direction, pedals, protection, scheme, sequence
 from splaut.loading import load_site_or_joined, load_station
+from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
+from splaut.logic.network import Network, back, front, parallel
 from splaut.post import lamps
 from splaut.station import block, frame, keys, points, route, zones
 from splaut_bench.rigs.virtual import VirtualRig
@@ -60,10 +62,11 @@ def test_a_skipped_prewarning_is_found_with_its_shortest_trace(monkeypatch):
 
 
 def test_ma_with_mc_is_found(monkeypatch):
-    def drive(self, clock, raising, lowering):
-        self.ma, self.mc = raising, lowering or self.mc
+    def drive(self, clock, levels):
+        levels["MA"] = levels["V"] and levels["cranks_out"]
+        levels["MC"] = (levels["lowering"] or levels["MC"]) and levels["cranks_out"]
 
-    monkeypatch.setattr(sequence.Sequence, "_drive", drive)
+    monkeypatch.setattr(protection.Protection, "_drive", drive)
     assert explored("sequence").broken == "MA and MC are never up together"
 
 
@@ -103,9 +106,20 @@ def test_a_direction_relay_that_picks_with_no_train_is_found(monkeypatch):
     )
 
 
+def without_alarm(monkeypatch, *causes):
+    """Take their contacts out of the circuits."""
+
+    def or_else(self, meaning):
+        gone = getattr(meaning, "cause", None) in causes
+        return real(parallel(front("V"), back("V")) if gone else self, meaning)
+
+    real = Network.or_else
+    monkeypatch.setattr(Network, "or_else", or_else)
+    monkeypatch.setattr(scheme, "_networks", scheme._networks.__wrapped__)
+
+
 def test_a_missing_alarm_and_a_missing_latch_are_found(monkeypatch):
-    others = {n: a for n, a in scheme.ALARM_WHEN_FALSE.items() if n != "barriers_intact"}
-    monkeypatch.setattr(scheme, "ALARM_WHEN_FALSE", others)
+    without_alarm(monkeypatch, Cause.RUN_THROUGH)
     assert explored("alarms").broken.startswith("All_a needs")
     monkeypatch.setattr(lamps, "ALARM_A", with_row(lamps.ALARM_A, "All_a_dropped_or_line_cut"))
     assert explored("post").broken.startswith("lamp a is latched")
@@ -183,7 +197,7 @@ def test_a_case_gives_its_effect_alarm_and_hidden_time(campaign):
 
 
 def test_a_failing_case_is_written_as_a_scenario_that_fails_too(campaign, tmp_path, monkeypatch):
-    monkeypatch.setattr(barriers.BarrierProving, "step", lambda *_: [])
+    without_alarm(monkeypatch, Cause.NOT_DOWN, Cause.NOT_UP, Cause.UP_AND_DOWN)
     outcome = run_case(next(case for case in campaign if case.fault == "a jammed"))
     assert "FAILS" in "\n".join(report.campaign_lines([outcome]))
     (tmp_path / "case.toml").write_text(

@@ -65,8 +65,7 @@ def _current(circuits: Circuits, name: str, levels: Mapping[str, bool]) -> dict[
     """Parts are numbered as in the drawing."""
     network = circuits[name].network
     contacts = {number: part for number, part in enumerate(network.walk()) if part.name}
-    # As in the sentence, a relay's own holding contact is not what holds it down.
-    holding = {part for part in network.open_contacts(levels) if part.name != name}
+    holding = set(circuits[name].holding_down(levels))
     return {
         "up": levels[name],
         "closed": [number for number, part in contacts.items() if part.closed(levels)],

@@ -7,7 +7,7 @@ from splaut.crossing.transit import OPPOSITE, Transit
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.network import Levels
-from splaut.logic.timing import Clock, SlowDrop, Timer
+from splaut.logic.timing import NEVER_MS, Clock, SlowDrop, Timer
 from splaut.models.site import SIDES
 
 
@@ -62,7 +62,7 @@ class CircuitTrack:
 
     def contact_timers(self) -> dict[str, Timer]:
         track, direction = self.track, self.direction
-        last = max(direction.tem_l, direction.tem_ld, key=lambda timer: timer.due_ms or 0)
+        last = max(direction.tem_l, direction.tem_ld, key=lambda timer: timer.due_ms or -NEVER_MS)
         timers = {f"{track}.{name}_occupied": each.timer for name, each in self.circuits.items()}
         return timers | {f"{track}.way_{'d' if direction.state is Way.D_UP else 's'}": last}
 

@@ -40,7 +40,8 @@ def _command(design: Design) -> Iterator[Circuit]:
         )
         rule = "PED-6 C" if site.has_pedals else "TRK-7 C"
         automatic.append(parallel(series(*nobody), front("V")).by(rule))
-    yield Circuit("V", "SEQ-1 A", parallel(series(*automatic), front("at_open").by("HAN-2 C")))
+    by_hand = front("at_open").by("HAN-2 C").as_override()
+    yield Circuit("V", "SEQ-1 A", parallel(series(*automatic), by_hand))
 
     for track in () if site.has_pedals else site.track_names:
         yield Circuit(f"{track}.s", "TRK-4 C", front(f"{track}.way_s"))
@@ -97,7 +98,8 @@ def _road_signals(design: Design) -> Iterator[Circuit]:
 
     until_down = design.site.bells == "until-down"
     silent = parallel(front("V"), front("Ch")) if until_down else front("MS")
-    yield Circuit("Sn", "SEQ-7 C", parallel(silent, front("out_of_service").by("HAN-5 A")))
+    out_of_service = front("out_of_service").by("HAN-5 A").as_override()
+    yield Circuit("Sn", "SEQ-7 C", parallel(silent, out_of_service))
     yield Circuit("bell", "SEQ-7 C", back("Sn"), "bell")
 
 

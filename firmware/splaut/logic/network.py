@@ -19,16 +19,21 @@ class Network:
     """Such as "SEQ-4 C": the rule, and the mark that says on whose authority."""
     meaning: Any = field(default=None, repr=False)
     """The reason or alarm that stands while this is open."""
+    overrides: bool = False
+    """This branch is open in normal working, so it is never why a relay is down."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """What was compiled cannot be pickled, and is made again."""
-        return Network, (self.kind, self.name, self.parts, self.rule, self.meaning)
+        return Network, (self.kind, self.name, self.parts, self.rule, self.meaning, self.overrides)
 
     def by(self, rule: str) -> "Network":
         return replace(self, rule=rule)
 
     def or_else(self, meaning: object) -> "Network":
         return replace(self, meaning=meaning)
+
+    def as_override(self) -> "Network":
+        return replace(self, overrides=True)
 
     def walk(self) -> Iterator["Network"]:
         yield self
@@ -54,13 +59,6 @@ class Network:
             return tuple(p.meaning for p, made in zip(parts, closed, strict=True) if not made)
 
         return lambda levels: of(closed(levels))
-
-    def open_contacts(self, levels: Mapping[str, bool]) -> Iterator["Network"]:
-        """Those that keep the current from passing."""
-        if not self.closed(levels):
-            yield from [self] if self.name else ()
-            for part in self.parts:
-                yield from part.open_contacts(levels)
 
     def as_data(self) -> dict[str, Any]:
         data: dict[str, Any] = {self.kind: self.name or [part.as_data() for part in self.parts]}
@@ -112,6 +110,17 @@ class Circuit(NamedTuple):
     rule: str
     network: Network
     device: Literal["relay", "lamp", "bell"] = "relay"
+
+    def holding_down(self, levels: Mapping[str, bool]) -> Iterator[Network]:
+        """The open contacts that keep it from picking. Its own holding branch cannot pick it."""
+
+        def of(part: Network) -> Iterator[Network]:
+            members = part.parts if part.kind == "series" else (part,)
+            holds = any((each.kind, each.name) == ("front", self.name) for each in members)
+            if not (holds or part.overrides or part.closed(levels)):
+                yield from [part] if part.name else (each for p in part.parts for each in of(p))
+
+        return of(self.network)
 
     def as_data(self) -> dict[str, Any]:
         whole = self.network

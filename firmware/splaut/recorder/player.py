@@ -105,6 +105,9 @@ def _changes(before: Moment | None, now: Moment, contacts: dict[str, bool]) -> C
     cleared = tuple(alarm for alarm in was.alarms if alarm not in now.alarms)
     flashing = FLASHING_WHILE_LIT if now.outputs.get("boom_lamps") else FLASHING
     notable = bool(notes or raised or cleared or {*inputs, *outputs, *contacts} - flashing)
+    # A missed flash is what leads to a lamp's alarm, and is news until that alarm is raised.
+    known = " ".join(alarm.code for alarm in now.alarms)
+    notable |= any(inputs.get(each) is False and f":{each}." not in known for each in LAMP_SENSORS)
     notable |= now.reasons != was.reasons
     return Changes(inputs, outputs, contacts, raised, cleared, tuple(notes), notable)
 

@@ -61,7 +61,7 @@ def traces_of_run(
     lifted = (None,) * len(traces)
     held: tuple[bool | None, ...] = lifted
     since_ms = [0] * len(traces)
-    run, last_ms, next_sequence, wall_ahead_ms = window.run, 0, None, window.wall_ahead_ms
+    run, last_ms, next_sequence, wall_ahead_ms = window.run, -LATEST_MS, None, window.wall_ahead_ms
 
     @lru_cache(1024)
     def levels_of(inputs: str, outputs: str) -> tuple[bool | None, ...]:

@@ -102,8 +102,12 @@ def _subjects(design: Design) -> Iterator[Subject]:
         left[:] = [name for name in left if name not in names]
         return Subject(title, note, crossing, names)
 
-    on_circuits = "" if site.has_pedals else "Replaced by drawing {} on track circuits"
-    single = "Replaced by drawings 14 and 16 on single track" * (site.tracks == 1)
+    on_circuits = (
+        "" if site.has_pedals else "In the form for track circuits, which the circular numbers {}"
+    )
+    single = "In the form for single track, which the circular numbers 14 and 16" * (
+        site.tracks == 1
+    )
     yield subject("Drawing 3: the command relay V", on_circuits.format(26) or single, "V", "s", "d")
     yield subject("Drawings 4, 5 and 7: the barriers", "", "MA", "MC", "MCh")
     yield subject(
@@ -116,7 +120,8 @@ def _subjects(design: Design) -> Iterator[Subject]:
     yield Subject(f"Drawing {title}", "", post, list(post))
     yield subject(
         "Drawing 11: the road signals and bells",
-        "Replaced by drawing 21 with rear tell-tales" * (site.road_signals == "tell-tale"),
+        "In the form for rear tell-tales, which the circular numbers 21"
+        * (site.road_signals == "tell-tale"),
         *("MS", "boom_lamps", "lamp_left", "lamp_right", "Sn", "bell"),
     )
     yield Subject("The consent to the signal", "The circular has no such drawing", crossing, left)

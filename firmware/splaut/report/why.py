@@ -31,8 +31,7 @@ def key_entry(circuits: Circuits, name: str) -> str:
 def why(circuits: Circuits, name: str, levels: Mapping[str, bool], lang: str = "en") -> str:
     """One sentence, which names the contacts that now hold it down."""
     words, up = WORDS[lang], levels[name]
-    # Its own holding contact is open only because it is down.
-    holding = (c.name for c in circuits[name].network.open_contacts(levels) if c.name != name)
+    holding = (contact.name for contact in circuits[name].holding_down(levels))
     causes = [
         meaning_of(circuits, each, levels[each], lang) + f" ({each})" * (each not in circuits)
         for each in dict.fromkeys(holding)

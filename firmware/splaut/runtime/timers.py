@@ -55,5 +55,5 @@ def _children(part: Any) -> Iterable[tuple[object, object]]:
 
 def contact_timers_s(timers: Mapping[str, Timer], now_ms: int) -> dict[str, float]:
     """The seconds until a timer next moves each contact, for those that are running."""
-    left_ms = {name: (timer.due_ms or 0) - now_ms for name, timer in timers.items()}
+    left_ms = {name: t.due_ms - now_ms for name, t in timers.items() if t.due_ms is not None}
     return {name: ms / 1000 for name, ms in left_ms.items() if ms > 0}

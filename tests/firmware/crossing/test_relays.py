@@ -217,3 +217,7 @@ def test_a_crossing_can_be_pickled_and_goes_on_as_before():
     desk.work("odd.pc1")
     copy = pickle.loads(pickle.dumps(desk.crossing))
     assert copy.scan(desk.now + 9000, {}) == desk.crossing.scan(desk.now + 9000, {})
+
+
+def test_no_idle_timer_runs_before_time_zero():
+    assert contact_timers_s(Desk().crossing.contact_timers(), -2000) == {}

@@ -101,7 +101,8 @@ def test_steps_visit_every_change_but_the_flashes(path, rewind):
     for moment, scan, _ in straight(path):
         levels = {*moment.inputs.items(), *((n, "is", scan.contacts[n]) for n in known)}
         ignored = flashing | ({"a.lamps", "b.lamps"} if scan.outputs["boom_lamps"] else set())
-        if before is None or {each[0] for each in levels ^ before} - ignored:
+        missed = ("a.lamps", False) in levels - (before or levels) and not scan.alarms
+        if before is None or missed or {each[0] for each in levels ^ before} - ignored:
             expected.append(moment.sequence)
         before = levels
     expected.append(moment.sequence + 1)
@@ -112,6 +113,11 @@ def test_steps_visit_every_change_but_the_flashes(path, rewind):
             sequence = rewind.step(1, sequence, direction).stored.sequence
             assert sequence == due
     assert (rewind.step(1, expected[-1], 1), rewind.step(1, 0, -1)) == (None, None)
+
+
+def test_a_step_back_from_a_lamp_alarm_reaches_the_missed_flash(rewind):
+    alarm = rewind.step(1, rewind.at(1, 134_000).stored.sequence, 1, DEAD_LAMP)
+    assert rewind.step(1, alarm.stored.sequence, -1).changes.inputs == {"a.lamps": False}
 
 
 def test_the_last_change_of_each_relay_is_found_among_thinned_checkpoints(path, rewind):

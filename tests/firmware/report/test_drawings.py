@@ -76,8 +76,8 @@ def test_the_sheets_bear_the_circulars_numbers(kind, titles, replacements):
     heads = [words_on(sheet)[:2] for sheet in sheets(kind)]
     numbered = (title.split(":")[0].split(" ", 1)[1] for title, _ in heads)
     assert list(dict.fromkeys(numbered)) == titles
-    notes = dict.fromkeys(note for _, note in heads if note.startswith("Replaced"))
-    assert all(f" {n} " in note for n, note in zip(replacements, notes, strict=True))
+    notes = dict.fromkeys(note for _, note in heads if note.startswith("In the form"))
+    assert all(note.endswith(f" {n}") for n, note in zip(replacements, notes, strict=True))
 
 
 def test_every_circuit_fits_a_phone():

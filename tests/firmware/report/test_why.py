@@ -34,8 +34,8 @@ def test_the_sentence_names_the_open_contacts_and_no_others():
     desk.wait(3000)
     said = {name: why(CIRCUITS, name, desk.scan.contacts) for name in CIRCUITS}
     assert said["V"] == (
-        "V is down because a train is counted at odd.pc1 (odd.pc1_count), a train is counted at "
-        "even.pc2 (even.pc2_count), and A/M is not at open (at_open)."
+        "V is down because a train is counted at odd.pc1 (odd.pc1_count), and a train is "
+        "counted at even.pc2 (even.pc2_count)."
     )
     assert said["All_a"] == (
         "All_a is down because the red lamp b.lamps.left draws no current (lamp_dead:b.lamps.left)."
@@ -45,5 +45,10 @@ def test_the_sentence_names_the_open_contacts_and_no_others():
     )
 
 
-def test_a_relays_own_holding_contact_is_no_reason():
-    assert "MC is down" not in why(CIRCUITS, "MC", Desk().scan.contacts).partition("because")[2]
+def test_a_relays_own_holding_branch_is_no_reason():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.wait(9000)
+    assert why(CIRCUITS, "MA", desk.scan.contacts) == (
+        "MA is down because V is down, and MA and MC have not both rested (drive_gap)."
+    )
