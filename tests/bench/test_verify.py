@@ -63,9 +63,12 @@ def test_a_skipped_prewarning_is_found_with_its_shortest_trace(monkeypatch):
 
 def test_ma_with_mc_is_found(monkeypatch):
     def drive(self, clock, levels):
-        levels["MA"] = levels["V"] and levels["cranks_out"]
-        levels["MC"] = (levels["lowering"] or levels["MC"]) and levels["cranks_out"]
+        was_lowering = levels["MC"]
+        real(self, clock, levels)
+        if was_lowering and levels["V"] and levels["cranks_out"]:
+            levels["MA"] = levels["MC"] = True
 
+    real = protection.Protection._drive
     monkeypatch.setattr(protection.Protection, "_drive", drive)
     assert explored("sequence").broken == "MA and MC are never up together"
 
