@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test test-install test-rigs test-browser test-kernel test-pi verify planted search release-check coverage mutate benchmark lint docs
+.PHONY: demo test test-install test-rigs test-browser test-kernel test-pi test-kiosk verify planted search release-check coverage mutate benchmark lint docs
 
 demo: $(INSTALLED)
 	$(BIN)/splaut-bench demo $(ARGS)
@@ -30,6 +30,10 @@ test-kernel: $(INSTALLED)
 test-pi: $(INSTALLED)
 	$(BIN)/pytest tests/pi $(ARGS)
 
+# The demo box's screen, in cage with no display. Run tests/kiosk/packages.sh once first.
+test-kiosk: $(INSTALLED)
+	$(BIN)/pytest tests/kiosk $(ARGS)
+
 # The whole of `splaut-bench verify`, on each bundled site and station.
 verify: $(INSTALLED)
 	for file in hw_config/sites/*.toml hw_config/stations/*.toml hw_config/stations/sites/*.toml; \
@@ -44,7 +48,7 @@ search: $(INSTALLED)
 	$(BIN)/splaut-bench verify --random-sites --runs 100000 $(ARGS)
 
 # What is too slow for .ci/run.
-release-check: planted search test-pi
+release-check: planted search test-pi test-kiosk
 
 # Every branch of the crossing, the post and the link.
 coverage: $(INSTALLED)

@@ -15,6 +15,11 @@ Boot options. Those given replace all earlier ones; with none, the boot files ar
   --servos 12,13 the same, on GPIO 12 and 13
   --watchdog     reboot a frozen Pi
 
+The demo box's screen. With neither --kiosk nor --no-kiosk, it stays as it is.
+  --kiosk        boot into the demo, in a full-screen browser
+  --lang en|it   the kiosk's language; en unless given
+  --no-kiosk     boot to the login prompt again
+
   --uninstall    remove the program, its services and its boot settings
   --root FOLDER  try it out in this folder, with no change to users or services"
 
@@ -23,7 +28,7 @@ refuse() {
     exit 2
 }
 
-root='' uninstall=0 boot_options=0 uart=0 expanders=0 servos=0 watchdog=0
+root='' uninstall=0 boot_options=0 uart=0 expanders=0 servos=0 watchdog=0 kiosk='' lang=''
 while (($#)); do
     case $1 in
     --uart) boot_options=1 uart=1 ;;
@@ -40,6 +45,13 @@ while (($#)); do
     --expanders)
         [[ ${2-} == [0-4] ]] || refuse "--expanders: found '${2-}'; allowed: 0 to 4"
         boot_options=1 expanders=$2
+        shift
+        ;;
+    --kiosk) kiosk=on ;;
+    --no-kiosk) kiosk=off ;;
+    --lang)
+        [[ ${2-} == en || ${2-} == it ]] || refuse "--lang: found '${2-}'; allowed: en or it"
+        lang=$2
         shift
         ;;
     --root)
@@ -60,9 +72,11 @@ home=$root/opt/splaut
 commands=$root/usr/local/bin
 units=$root/usr/local/lib/systemd/system
 sysusers=$root/etc/sysusers.d/splaut.conf
-services=(splaut-{crossing,post,demo}.service)
+services=(splaut-{kiosk,crossing,post,demo}.service)
 # shellcheck source=deploy/boot.sh
 source "$deploy/boot.sh"
+# shellcheck source=deploy/kiosk.sh
+source "$deploy/kiosk.sh"
 
 on_this_machine() {
     [[ $root ]] || "$@"
@@ -74,6 +88,7 @@ build() {
         "$1/bin/pip" install --quiet --disable-pip-version-check \
             --constraint "$clone/constraints.txt" "${clone}[hil]" &&
         "$1/bin/splaut" list >/dev/null && "$1/bin/splaut-bench" list >/dev/null &&
+        install -D "$deploy/kiosk/screen.sh" "$1/kiosk/screen.sh" &&
         cp -r --no-preserve=mode "$deploy/systemd" "$1" && sync --file-system "$1"
 }
 
@@ -124,6 +139,14 @@ install_splaut() {
         write_boot_settings
         echo "Reboot for the settings in $boot/config.txt to take effect."
     fi
+    if [[ $kiosk == on ]]; then
+        add_kiosk
+    elif [[ $kiosk == off ]]; then
+        on_this_machine systemctl stop splaut-kiosk.service
+        remove_kiosk
+        on_this_machine systemctl daemon-reload
+        echo "Reboot, and the screen shows the login prompt."
+    fi
 }
 
 uninstall_splaut() {
@@ -133,7 +156,8 @@ uninstall_splaut() {
         [[ ! -e $units/$name ]] || on_this_machine systemctl disable --now "$name"
         rm -f "$units/$name"
     done
-    rm -rf "$home" "$units/splaut-.service.d" "$commands"/{splaut,splaut-bench} "$sysusers"
+    remove_kiosk
+    rm -rf "$home" "$units"/splaut-{,kiosk}.service.d "$commands"/{splaut,splaut-bench} "$sysusers"
     on_this_machine systemctl daemon-reload
     rm -f "$watchdog_conf" "$servos_conf"
     ((!boot_options)) || write_boot_settings
@@ -141,9 +165,12 @@ uninstall_splaut() {
 }
 
 ((!uninstall || !boot_options)) || refuse "--uninstall takes no boot option"
+((!uninstall)) || [[ $kiosk != on ]] || refuse "--uninstall takes no --kiosk"
+[[ ! $lang || $kiosk == on ]] || refuse "--lang is the kiosk's language, so it needs --kiosk"
 ((uninstall)) || [[ $(getconf LONG_BIT) == 64 ]] ||
     refuse "This system is 32-bit, for which gpiod has no wheel. Use Raspberry Pi OS (64-bit)"
 [[ $root ]] || ((EUID == 0)) || refuse "Run this with sudo"
 if ((uninstall)) && grep -qs -e "^$begin" -e "^$end" "$boot/config.txt"; then boot_options=1; fi
 ((!boot_options)) || check_boot_files
+[[ $kiosk != on ]] || check_kiosk_tools
 if ((uninstall)); then uninstall_splaut; else install_splaut; fi

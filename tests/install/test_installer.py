@@ -15,6 +15,10 @@ EVERY_BOOT_OPTION = ("--uart", "--expanders", "4", "--servos", "12,13", "--watch
 UNENDED_BLOCK = "# BEGIN splaut: its installer rewrites these lines\n[all]\n"
 WATCHDOG = "etc/systemd/system.conf.d/50-splaut-watchdog.conf"
 SERVOS = "usr/local/lib/systemd/system/splaut-crossing.service.d/servos.conf"
+KIOSK = ("--kiosk", "--lang", "it")
+KIOSK_DEMO = "usr/local/lib/systemd/system/splaut-demo.service.d/kiosk.conf"
+KIOSK_LINK = "etc/systemd/system/multi-user.target.wants/splaut-kiosk.service"
+KIOSK_FILES = {KIOSK_DEMO, KIOSK_LINK, "etc/pam.d/splaut-kiosk", "etc/sysusers.d/splaut-kiosk.conf"}
 
 
 def install(root, *options, clone=CLONE):
@@ -57,8 +61,11 @@ def root(tmp_path):
 
 
 def test_install_upgrade_failed_upgrade_and_uninstall(root, tmp_path):
+    (root / "usr/bin").mkdir(parents=True)
+    for tool in ("cage", "Xwayland", "chromium", "curl"):
+        (root / "usr/bin" / tool).touch(0o755)
     fresh, home = files(root), root / "opt/splaut"
-    succeeds(root, *EVERY_BOOT_OPTION)
+    succeeds(root, *EVERY_BOOT_OPTION, *KIOSK)
     assert "single-pedal" in bundled_sites(root)
     assert str(CLONE) not in bundled_sites(root)
     installed = files(root)
@@ -78,8 +85,12 @@ def test_install_upgrade_failed_upgrade_and_uninstall(root, tmp_path):
         assert f"\n{lines}\n" in block
     assert "RuntimeWatchdogSec=15" in installed[WATCHDOG]
     assert "ProtectKernelTunables=no" in installed[SERVOS]
+    assert set(installed) >= KIOSK_FILES
+    assert " --kiosk --lang it $SPLAUT_OPTIONS --http-port 8080\n" in installed[KIOSK_DEMO]
+    assert "screen.sh" in installed[str(installed[KIOSK_LINK].relative_to("/"))]
+    assert (home / "current/kiosk/screen.sh").stat().st_mode & 0o777 == 0o755
     program = [home, *home.rglob("*"), *(root / "usr").rglob("*"), *(root / "etc").rglob("*")]
-    assert [path for path in program if not path.stat().st_mode & 0o004] == []
+    assert [path for path in program if not path.lstat().st_mode & 0o004] == []
 
     mine = {
         "etc/splaut/crossing.conf": "SPLAUT_SITE=mine.toml\n",
@@ -88,7 +99,7 @@ def test_install_upgrade_failed_upgrade_and_uninstall(root, tmp_path):
     }
     for name, text in mine.items():
         (root / name).write_text(text)
-    for options in (EVERY_BOOT_OPTION, ()):
+    for options in ((*EVERY_BOOT_OPTION, *KIOSK), ()):
         old = (home / "current").resolve()
         succeeds(root, *options)
         assert not old.exists()
@@ -104,15 +115,16 @@ def test_install_upgrade_failed_upgrade_and_uninstall(root, tmp_path):
     assert (set(home.iterdir()), files(root)) == (before, installed | mine)
     assert "single-pedal" in bundled_sites(root)
 
-    succeeds(root, "--expanders", "1")
+    succeeds(root, "--expanders", "1", "--no-kiosk")
     now = files(root)
     assert now["boot/firmware/config.txt"].count("dtoverlay=mcp23017") == 1
     assert "pwm" not in now["boot/firmware/config.txt"]
     assert now["boot/firmware/cmdline.txt"] == CMDLINE
-    assert {WATCHDOG, SERVOS}.isdisjoint(now)
+    assert {WATCHDOG, SERVOS, *KIOSK_FILES}.isdisjoint(now)
 
-    for name in (*fresh, WATCHDOG, SERVOS):
+    for name in (*fresh, WATCHDOG, SERVOS, *KIOSK_FILES - {KIOSK_LINK}):
         (root / name).write_text(installed[name])
+    (root / KIOSK_LINK).symlink_to(installed[KIOSK_LINK])
     kept = {name: text for name, text in now.items() if name.startswith(("etc/splaut", "var"))}
     for _ in range(2):
         succeeds(root, "--uninstall")
@@ -128,6 +140,11 @@ def test_install_upgrade_failed_upgrade_and_uninstall(root, tmp_path):
         (["--servos", "12,19"], "allowed: 18,19 or 12,13"),
         (["--servos", "--usart"], "--usart: no such option"),
         (["--usart"], "--usart: no such option"),
+        (["--kiosk", "--lang", "fr"], "allowed: en or it"),
+        (["--kiosk", "--lang"], "allowed: en or it"),
+        (["--lang", "it"], "it needs --kiosk"),
+        (["--kiosk"], "sudo apt install cage"),
+        (["--uninstall", "--kiosk"], "takes no --kiosk"),
         (["--root", ""], "is not a folder"),
         (["--uninstall", "--uart"], "takes no boot option"),
         (["--root", "boot", "--uart"], "is this Raspberry Pi OS"),
