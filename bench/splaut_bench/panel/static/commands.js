@@ -7,6 +7,13 @@ const SHOWN_MS = 6000;
 const PATIENCE_MS = 12_000;
 let fading;
 
+// In a kiosk, a refusal appears just clear of the finger.
+addEventListener("pointerdown", ({ clientX, clientY }) => {
+  if (!document.documentElement.matches(".kiosk")) return;
+  const [above, below] = clientY > innerHeight / 2 ? ["auto", `${innerHeight - clientY + 30}px`] : [`${clientY + 30}px`, "auto"];
+  Object.assign(byId("refusal").style, { top: above, bottom: below, margin: clientX > innerWidth / 2 ? "0 0 0 auto" : "0 auto 0 0" });
+});
+
 export function refuse(words) {
   byId("refusal").textContent = words;
   clearTimeout(fading);
@@ -24,6 +31,7 @@ export async function send(command, keys = {}) {
     // The guard answers these two in plain text.
     const guarded = { 401: "no_token", 429: "too_fast" }[response.status];
     const { code, error } = guarded ? { code: guarded } : await response.json();
+    if (code === "too_fast" && document.body.dataset.role === "visitor") return refuse(t("kiosk", "wait"));
     refuse(code ? (known("refusal", code) ?? error) : "");
   } catch {
     refuse(t("refusal", "unreachable"));

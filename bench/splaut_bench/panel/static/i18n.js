@@ -6,17 +6,28 @@ import it from "./words/it.js";
 export const LANGUAGES = { en, it };
 const STORED = "splaut.language";
 
-function preferred() {
+const ASKED = new URLSearchParams(location.search).get("lang");
+let apply;
+
+function preferred(given, remembering = true) {
   const wishes = navigator.languages.map((tag) => tag.slice(0, 2));
   try {
-    wishes.unshift(localStorage.getItem(STORED));
+    if (remembering) wishes.unshift(localStorage.getItem(STORED));
   } catch {
     // A kiosk may forbid storage.
   }
-  return wishes.find((wish) => Object.hasOwn(LANGUAGES, wish)) ?? "en";
+  return [ASKED, given, ...wishes].find((wish) => Object.hasOwn(LANGUAGES, wish)) ?? "en";
 }
 
 export let language = preferred();
+
+/** Takes the demo's language. A kiosk does not remember the last visitor's. */
+export function openIn({ lang, kiosk, role }) {
+  const wanted = preferred(lang, !kiosk || role === "visitor");
+  if (wanted === language) return;
+  language = wanted;
+  apply();
+}
 
 function chooseLanguage(chosen) {
   language = chosen;
@@ -63,11 +74,11 @@ function translateMarkup() {
 /** Words the page and calls `translate`, now and whenever the visitor chooses a language. */
 export function followLanguage(translate) {
   const buttons = document.querySelectorAll("#languages button");
-  function apply() {
+  apply = () => {
     translateMarkup();
     for (const button of buttons) button.ariaPressed = button.value === language;
     translate();
-  }
+  };
   for (const button of buttons) {
     button.addEventListener("click", () => {
       chooseLanguage(button.value);

@@ -5,7 +5,8 @@
 
 import * as circuits from "./circuits/circuits.js";
 import { follow } from "./feed.js";
-import { followLanguage } from "./i18n.js";
+import { followLanguage, openIn } from "./i18n.js";
+import * as kiosk from "./kiosk/kiosk.js";
 import * as scene from "./scene/scene.js";
 import * as station from "./station/station.js";
 import * as bell from "./views/bell.js";
@@ -20,7 +21,7 @@ import * as status from "./views/status.js";
 import * as trains from "./views/trains.js";
 
 const VIEWS = {
-  demo: [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme, circuits],
+  demo: [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme, circuits, kiosk],
   crossing: [station, status, scene, bell, rack, handles, chart, firmware, circuits],
   station: [station, bell, firmware, circuits],
   post: [station, post, bell, firmware, circuits],
@@ -35,6 +36,7 @@ function tell(hook, ...news) {
 }
 
 function update(newSnapshot, newRun) {
+  if (!run) openIn(newRun.setup);
   if (newRun !== run) {
     page.mode = newRun.setup.firmware?.kind ?? "demo";
     tell("setup", newRun.setup);

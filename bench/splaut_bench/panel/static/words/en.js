@@ -1,12 +1,14 @@
 // English. it.js has the same groups and names.
 
 import circuits from "./circuits-en.js";
+import kiosk from "./kiosk-en.js";
 import station from "./station-en.js";
 
 const HOW_TO_RESET = "make sure that no train is near, turn J/P to attended, press reset, turn J/P back";
 
 export default {
   ...circuits,
+  ...kiosk,
   ...station,
   page: {
     subtitle: "The Italian automatic level crossing of 1966",

@@ -1,12 +1,14 @@
 // Italian, in the terms of Circolare IE.89. en.js has the same groups and names.
 
 import circuits from "./circuits-it.js";
+import kiosk from "./kiosk-it.js";
 import station from "./station-it.js";
 
 const HOW_TO_RESET = "accertare che non vi siano treni vicini, portare J/P su presenziato, premere il ripristino, riportare J/P";
 
 export default {
   ...circuits,
+  ...kiosk,
   ...station,
   page: {
     subtitle: "Il passaggio a livello automatico del 1966",

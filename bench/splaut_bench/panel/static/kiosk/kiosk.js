@@ -1,0 +1,82 @@
+// The kiosk: the cards move into tabs beside the scene, and what does not fit goes on a further page.
+
+import { send } from "../commands.js";
+import { byId, html, say, set } from "../dom.js";
+import { t } from "../i18n.js";
+import { arrow, drawSteppers } from "./steppers.js";
+
+const TOUCH_EVERY_MS = 2000;
+const CARDS = {
+  lessons: ["programme"], trains: ["trains"], faults: ["faults"], handles: ["handles"],
+  post: ["post", "report"], relays: ["rack", "circuits"], station: ["station"], phone: ["join"],
+};
+const tabs = Object.keys(CARDS).map((value) => html("button", { value, class: "choice" }));
+const pane = html("div", { id: "pane" });
+const count = html("span");
+const pager = html("div", { id: "pager" }, arrow(-1, turn), count, arrow(1, turn));
+const again = html("button", { id: "again" });
+const controls = html("div", { id: "controls" }, html("nav", { id: "tabs" }, ...tabs), pane, html("div", { id: "foot" }, again, pager));
+const join = html("section", { id: "join", class: "card" }, html("img", { alt: "QR" }), html("p"));
+let opening, tab, page = 0, touchedMs = -Infinity;
+
+// The pane's content flows into columns of its own width, and each is a page.
+const pages = () => Math.max(1, Math.round(pane.scrollWidth / pane.clientWidth));
+
+function turn(by) {
+  page = (page + by + pages()) % pages();
+  draw();
+}
+
+function open(name) {
+  [tab, page] = [name, 0];
+  for (const button of tabs) set(button, "aria-current", button.value === name);
+  for (const card of pane.children) card.classList.toggle("away", !CARDS[name].includes(card.id));
+  draw();
+}
+
+function touch({ timeStamp }) {
+  if (timeStamp - touchedMs < TOUCH_EVERY_MS) return;
+  touchedMs = timeStamp;
+  // Not through `send`, whose answer would wipe a refusal. A lost feed is already reported.
+  fetch("command", { method: "POST", headers: { "Content-Type": "application/json" }, body: '{"command":"touch"}' }).catch(() => {});
+}
+
+function build(role) {
+  document.documentElement.classList.add("kiosk");
+  document.body.dataset.role = role;
+  pane.append(...Object.values(CARDS).flat().map((id) => byId(id) ?? join));
+  document.querySelector("main").append(controls);
+  for (const button of tabs) button.addEventListener("click", () => open(button.value));
+  again.addEventListener("click", () => send("start-again"));
+  for (const name of ["contextmenu", "dragstart", "gesturestart"]) addEventListener(name, (event) => event.preventDefault());
+  if (role !== "visitor") addEventListener("pointerdown", touch);
+  new MutationObserver(() => turn(-page)).observe(byId("circuits"), { attributeFilter: ["hidden"] });
+}
+
+export function setup({ kiosk, role, resets, station, join_url }) {
+  if (!kiosk && role !== "visitor") return;
+  if (!opening) build(role);
+  opening ??= { resets };
+  // A fresh page forgets all that the last visitor did to it.
+  if (resets !== opening.resets) return location.reload();
+  const offered = (name) => (role === "visitor" ? name === "trains" : { station: !!station, phone: !!join_url }[name] ?? true);
+  for (const button of tabs) {
+    button.hidden = !offered(button.value);
+    say(button, t("kiosk", button.value));
+  }
+  say(again, t("kiosk", "again"));
+  say(join.lastChild, t("kiosk", "join"));
+  // A restarted demo has a new token, and so a new picture.
+  if (join_url && join_url !== opening.join_url) join.firstChild.src = `join.svg?${Date.now()}`;
+  opening.join_url = join_url;
+  if (!tab || !offered(tab)) open(Object.keys(CARDS).find(offered));
+}
+
+export function draw() {
+  if (!opening) return;
+  drawSteppers(controls);
+  page = Math.min(page, pages() - 1);
+  pane.scrollLeft = page * pane.getBoundingClientRect().width;
+  say(count, `${page + 1}/${pages()}`);
+  set(pager, "data-pages", pages());
+}

@@ -1,0 +1,10 @@
+// The kiosk in English. kiosk-it.js has the same groups and names.
+
+export default {
+  kiosk: {
+    lessons: "Lessons", trains: "Trains", faults: "Faults", handles: "Handles", post: "Post", relays: "Relays",
+    station: "Station", phone: "Phone", again: "Start again", previous: "Previous", next: "Next",
+    join: "Scan this with your phone, and send a train.",
+    wait: "The line is busy. Wait a moment, then send your train.",
+  },
+};

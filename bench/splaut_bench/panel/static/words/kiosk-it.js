@@ -1,0 +1,10 @@
+// The kiosk in Italian.
+
+export default {
+  kiosk: {
+    lessons: "Lezioni", trains: "Treni", faults: "Guasti", handles: "Maniglie", post: "Posto", relays: "Relè",
+    station: "Stazione", phone: "Telefono", again: "Ricomincia", previous: "Precedente", next: "Successivo",
+    join: "Inquadra il codice con il telefono e manda un treno.",
+    wait: "La linea è occupata. Aspetta un momento, poi manda il tuo treno.",
+  },
+};
