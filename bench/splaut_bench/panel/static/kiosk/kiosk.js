@@ -27,6 +27,12 @@ function turn(by) {
   draw();
 }
 
+function turnTo(node) {
+  const frame = pane.getBoundingClientRect();
+  page = Math.floor((node.getBoundingClientRect().left - frame.left + pane.scrollLeft + 1) / frame.width);
+  draw();
+}
+
 function open(name) {
   [tab, page] = [name, 0];
   for (const button of tabs) set(button, "aria-current", button.value === name);
@@ -50,7 +56,8 @@ function build(role) {
   again.addEventListener("click", () => send("start-again"));
   for (const name of ["contextmenu", "dragstart", "gesturestart"]) addEventListener(name, (event) => event.preventDefault());
   if (role !== "visitor") addEventListener("pointerdown", touch);
-  new MutationObserver(() => turn(-page)).observe(byId("circuits"), { attributeFilter: ["hidden"] });
+  byId("relays").addEventListener("click", () => turnTo(byId("circuit-bar")));
+  pane.addEventListener("keyup", () => pane.contains(document.activeElement) && turnTo(document.activeElement));
 }
 
 export function setup({ kiosk, role, resets, station, join_url }) {
