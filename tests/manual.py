@@ -20,7 +20,8 @@ from splaut.report.plan import site_plan
 from splaut.report.sheets import sheets_svg
 from splaut.station.lever import LEVER
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.scenarios.scenario import BUNDLED, Scenario, load_play
+from splaut_bench.scenarios.scenario import BUNDLED, Scenario, by_theme, load_play
+from splaut_bench.scenarios.themes import TITLES
 from tests.manual_circuits import circuit_drawings, isolation_rows
 from tests.manual_rigs import RIGS, overlays, pin_rows, rig_drawings
 
@@ -65,9 +66,11 @@ def causes():
 
 
 def scenarios():
-    plays = map(load_play, bundled.names_in(BUNDLED))
-    return table(
-        ["Name", "What it shows"], ((f"`{p.name}`", p.scenario.description) for p in plays)
+    groups = by_theme([load_play(name) for name in bundled.names_in(BUNDLED)])
+    return "\n".join(
+        f"### {TITLES[theme]}\n\n"
+        + table(["Name", "What it shows"], ((f"`{p.name}`", p.scenario.description) for p in plays))
+        for theme, plays in groups.items()
     )
 
 

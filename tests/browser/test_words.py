@@ -75,7 +75,7 @@ def test_every_name_has_words_in_both_languages(words):
         if not words[language][group].get(name)
     ]
     assert missing == []
-    assert {"traffic", *groups["scenario"]} <= words["it"]["story"].keys()
+    assert {*groups["scenario"]} <= words["it"]["story"].keys()
 
 
 def test_the_languages_have_the_same_names_and_gaps(words):

@@ -53,6 +53,7 @@ class Engine:
             self._rig.firmware_watchers.append(self._note_firmware_time)
             self._pens = dict.fromkeys(pens_of(play.site))
             self._snapshot_due_s, self._to_judge = 0.0, True
+            self._guide = self._programme.guide_to(play)
             self._send(setup=setup(play, self._programme))
             self._rig.run([self._watch])
 
@@ -73,9 +74,10 @@ class Engine:
         if now_s >= self._snapshot_due_s:
             self._snapshot_due_s = now_s + SNAPSHOT_S
             moment = snapshot(rig, self._firmware_ms)
+            moment["lesson"] = self._guide.follow(moment) if self._guide else None
             self._send(snapshot=moment | {"rate": self._pace.rate, "tour": self._touring})
 
-        over = world.now_ms >= world.end_ms
+        over = world.now_ms >= world.end_ms or bool(self._guide and self._guide.finished)
         if over and self._to_judge:
             self._to_judge = False
             self._send(verdict=world.verdict().as_data())
@@ -120,6 +122,9 @@ class Engine:
             ):
                 self._chosen = programme.change_site(name)
                 return
+            case commands.Choose(command="play", name=name) if name in programme.lessons:
+                self._touring, self._chosen = True, programme.tour_from(name)
+                return
             case commands.Choose(command="play", name=name) if name in programme.scenarios:
                 self._chosen = programme.scenarios[name]
             case commands.Choose(name=name):
@@ -136,6 +141,7 @@ class Engine:
 
     def _take_over(self) -> None:
         """The tour ends, and a scenario that has been meddled with gets no verdict."""
+        self._guide = None
         self._touring, self._to_judge, self._touched_s = False, False, time.monotonic()
 
 

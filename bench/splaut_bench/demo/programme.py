@@ -1,37 +1,17 @@
 """What the demo plays: a tour while it is left alone, and whatever a visitor chooses."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from itertools import repeat
+from itertools import cycle, repeat
 
 from splaut.design.design import design_of
-from splaut.files.mistakes import InputError
 from splaut.loading import Joined, load_joined, load_site
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
+from splaut_bench.demo.lessons.course import lessons_for
+from splaut_bench.demo.lessons.guide import Guide
 from splaut_bench.scenarios.parts import MAX_DURATION_S
-from splaut_bench.scenarios.scenario import BUNDLED, Play, Scenario, load_play, play_of
-
-LEAD_S = 2
-TOUR = ("approach", "both-tracks", "lost-shunt", "jammed-barrier", "wrong-line", "cut-line")
-
-
-def traffic(site: Site) -> Play:
-    """A train each way. The first appears just before it commands, so nobody waits."""
-    speed_kmh, length_m = site.line_speed_kmh, min(200, site.train_length_m)
-    first, *_ = site.track_names
-    layout = design_of(site).layouts[first]
-    apart_s = (layout.marks_m[-1] - layout.marks_m[0] + length_m) / (speed_kmh / 3.6) + 5
-    start_m = layout.command_m(1) + LEAD_S * speed_kmh / 3.6
-    track, side = ("main", 2) if site.tracks == 1 else ("even", 1)
-    train = {"speed_kmh": speed_kmh, "length_m": length_m}
-    trains = [
-        train | {"track": first, "start_m": start_m},
-        train | {"at_s": apart_s, "track": track, "from_side": side},
-    ]
-    play = play_of({"description": "A train each way", "train": trains}, site)
-    return play._replace(name="traffic")
+from splaut_bench.scenarios.scenario import BUNDLED, Play, Scenario, load_play
 
 
 def crossing_of(files: Joined) -> Site:
@@ -63,10 +43,9 @@ class Programme:
             name: quiet_station(load_joined(str(bundled.STATIONS / f"{name}.toml")))
             for name in bundled.names_in(bundled.STATIONS)
         }
-        self.site = self.sites["double-pedal"] if station else site
-        self._tour = self._endless_tour()
+        self._teach_on(self.sites["double-pedal"] if station else site)
         if station:
-            self._tour = repeat(quiet_station(Joined(station, site)))
+            self._tour: Iterator[Play] = repeat(quiet_station(Joined(station, site)))
 
     def next_on_tour(self) -> Play:
         return next(self._tour)
@@ -75,13 +54,21 @@ class Programme:
         if name in self.stations:
             self._tour = repeat(self.stations[name])
         else:
-            self.site, self._tour = self.sites[name], self._endless_tour()
+            self._teach_on(self.sites[name])
         return self.next_on_tour()
 
-    def _endless_tour(self) -> Iterator[Play]:
-        while True:
-            yield traffic(self.site)
-            # The bundled scenarios are timed for the bundled sites.
-            for name in TOUR if self.site.line_speed_kmh == 120 else ():
-                with suppress(InputError):
-                    yield load_play(BUNDLED / f"{name}.toml", self.site)
+    def tour_from(self, name: str) -> Play:
+        """This lesson, after which the tour goes on with the next."""
+        plays = [lesson.play for lesson in self.lessons.values()]
+        first = list(self.lessons).index(name)
+        self._tour = cycle(plays[first:] + plays[:first])
+        return self.next_on_tour()
+
+    def guide_to(self, play: Play) -> Guide | None:
+        lesson = self.lessons.get(play.name)
+        return Guide(lesson) if lesson and lesson.play is play else None
+
+    def _teach_on(self, site: Site) -> None:
+        self.site = site
+        self.lessons = {lesson.play.name: lesson for lesson in lessons_for(site)}
+        self._tour = cycle([lesson.play for lesson in self.lessons.values()])

@@ -14,7 +14,7 @@ from splaut_bench.rigs.mock import MockRig
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios import names
 from splaut_bench.scenarios.parts import TAKE_NO_TARGET, Action
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import Play, by_theme
 
 ACTIONS = get_args(Action)
 
@@ -36,6 +36,11 @@ def setup(play: Play, programme: Programme) -> dict[str, Any]:
         "sites": {name: each.name for name, each in programme.sites.items()},
         "stations": {
             name: play.station.name for name, play in programme.stations.items() if play.station
+        },
+        "lessons": {name: lesson.title for name, lesson in programme.lessons.items()},
+        "themes": {
+            theme or "others": [each.name for each in group]
+            for theme, group in by_theme(programme.scenarios.values()).items()
         },
         "station_scenarios": [name for name, each in programme.scenarios.items() if each.station],
         "scenarios": {name: p.scenario.description for name, p in programme.scenarios.items()},

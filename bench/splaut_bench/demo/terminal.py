@@ -21,6 +21,10 @@ def _is_relay(output: str) -> bool:
     return output not in LOADS and not output.startswith(ST)
 
 
+def _caption(now: Snapshot) -> str:
+    return str(now["lesson"]["caption"]["en"]) if now.get("lesson") else ""
+
+
 def relay_lines(before: Snapshot | None, now: Snapshot) -> list[str]:
     """What the timeline leaves out: the lights and the relays."""
 
@@ -30,11 +34,12 @@ def relay_lines(before: Snapshot | None, now: Snapshot) -> list[str]:
         return {
             "lights": f"{lights}, bell {'ringing' if outputs['bell'] else 'silent'}",
             "relays": "up: " + " ".join(n for n, up in outputs.items() if up and _is_relay(n)),
+            "lesson": _caption(snapshot),
         }
 
     old = facts(before) if before and before["now_ms"] >= 0 else {}
     changed = [(who, words) for who, words in facts(now).items() if words != old.get(who)]
-    return [moment_line(now["now_ms"], *fact) for fact in changed if now["now_ms"] >= 0]
+    return [moment_line(now["now_ms"], *fact) for fact in changed if now["now_ms"] >= 0 and fact[1]]
 
 
 class Picture:
@@ -76,7 +81,7 @@ class Picture:
             _row("Barriers", *(_barrier(name, deg) for name, deg in now["angles_deg"].items())),
             _row("Relays", *(_relay(name, up) for name, up in relays.items()), gap=" "),
             _row("Post", *(_lamp(name, on) for name, on in post.items())),
-            Text(),
+            Text(_caption(now), "bold cyan"),
             *(Text(line, "dim", no_wrap=True, overflow="ellipsis") for line in tuple(self.moments)),
         )
 

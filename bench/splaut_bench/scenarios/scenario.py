@@ -1,5 +1,6 @@
 """The scenario file as a whole, and loading it together with its site."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -27,6 +28,7 @@ from splaut_bench.scenarios.parts import (
     Train,
     design_in,
 )
+from splaut_bench.scenarios.themes import TITLES, Theme
 
 BUNDLED = Path(__file__).parent / "bundled"
 MAX_TABLES = 200
@@ -85,6 +87,7 @@ class PlantSettings(Model):
 
 class Scenario(Model):
     description: Text = Field("", max_length=300, description="Shown above the timeline")
+    theme: Theme | None = Field(None, description="The group that it is listed in")
     station: str | None = Field(None, description="A bundled station, or a path from this file")
     site: str = Field(
         "double-pedal",
@@ -255,6 +258,11 @@ def load_play(name: str | Path, other_site: Site | None = None) -> Play:
     path = bundled.find(str(name), BUNDLED)
     context = Context(path.parent, other_site)
     return _play(visible(path.stem), load(path, Scenario, context), context)
+
+
+def by_theme(plays: Collection[Play]) -> dict[Theme | None, list[Play]]:
+    groups = {theme: [play for play in plays if play.scenario.theme == theme] for theme in TITLES}
+    return {theme: group for theme, group in groups.items() if group}
 
 
 def play_of(keys: dict[str, Any], site: Site | None) -> Play:

@@ -1,4 +1,4 @@
-"""The list of bundled files, as both commands print it."""
+"""The list of bundled files, as `splaut list` prints it."""
 
 import json
 from collections.abc import Callable

@@ -10,6 +10,7 @@ import * as kiosk from "./kiosk/kiosk.js";
 import * as scene from "./scene/scene.js";
 import * as station from "./station/station.js";
 import * as bell from "./views/bell.js";
+import * as caption from "./views/caption.js";
 import * as chart from "./views/chart.js";
 import * as faults from "./views/faults.js";
 import * as firmware from "./views/firmware.js";
@@ -21,7 +22,7 @@ import * as status from "./views/status.js";
 import * as trains from "./views/trains.js";
 
 const VIEWS = {
-  demo: [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme, circuits, kiosk],
+  demo: [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme, caption, circuits, kiosk],
   crossing: [station, status, scene, bell, rack, handles, chart, firmware, circuits],
   station: [station, bell, firmware, circuits],
   post: [station, post, bell, firmware, circuits],

@@ -1,16 +1,23 @@
-// What is playing and how fast, and the choice of scenario and site.
+// What is playing and how fast, and the choice of lesson, scenario and site.
 
 import { send } from "../commands.js";
-import { byId, offer, onSubmit, say, set } from "../dom.js";
-import { known, t } from "../i18n.js";
+import { byId, html, list, offer, onSubmit, say, set } from "../dom.js";
+import { known, language, t } from "../i18n.js";
 
 const rates = byId("rates").querySelectorAll("button");
 const [scenario, site, tour] = ["scenario", "site", "tour"].map(byId);
+const lessonButtons = html("div", { id: "lessons" });
+scenario.form.before(lessonButtons);
 let descriptions = {}, rate, resumedRate = 1, shownSite, placeName;
 
 const story = (name, description) => known("story", name) ?? description;
 const siteName = (id, name) => known("site", id) ?? name;
-const tellStory = () => say(byId("story"), story(scenario.value, descriptions[scenario.value]));
+
+// The kiosk shows one option at a time, without its group, so the story names the theme.
+function tellStory() {
+  const theme = scenario.selectedOptions[0].parentNode.label;
+  say(byId("story"), `${theme} · ${story(scenario.value, descriptions[scenario.value])}`);
+}
 
 for (const button of rates) {
   button.addEventListener("click", () =>
@@ -25,11 +32,30 @@ for (const [select, command] of [[scenario, "play"], [site, "site"]]) {
   });
 }
 
-export function setup({ scenarios, sites, stations, station, site_id, site: played }) {
+function lessonButton([name, title]) {
+  const button = html("button", { value: name }, title);
+  button.addEventListener("click", () => {
+    send("play", { name });
+    scrollTo(0, 0);
+  });
+  return button;
+}
+
+function offerScenarios(themes) {
+  const chosen = scenario.value;
+  const groups = Object.entries(themes).map(([theme, names]) =>
+    [t("theme", theme), names.map((name) => [name, known("scenario", name) ?? (descriptions[name] || name)])]);
+  list(scenario, groups, ([label, pairs]) =>
+    html("optgroup", { label }, ...pairs.map(([value, words]) => html("option", { value }, words))));
+  if (scenario.value !== chosen && Object.hasOwn(descriptions, chosen)) scenario.value = chosen;
+}
+
+export function setup({ lessons, themes, scenarios, sites, stations, station, site_id, site: played }) {
   const id = station ? Object.keys(stations).find((name) => stations[name] === station.name) : site_id;
   placeName = siteName(id, (station ?? played).name);
   descriptions = scenarios;
-  offer(scenario, Object.keys(scenarios).map((name) => [name, known("scenario", name) ?? scenarios[name]]));
+  list(lessonButtons, Object.entries(lessons).map(([name, title]) => [name, title[language]]), lessonButton);
+  offerScenarios(themes);
   offer(site, Object.entries({ ...sites, ...stations }).map(([value, name]) => [value, siteName(value, name)]));
   if (id && id !== shownSite && document.activeElement !== site) site.value = id;
   shownSite = id;
@@ -51,11 +77,13 @@ export function draw(snapshot, { setup: played, verdict }) {
   resumedRate = rate || resumedRate;
   for (const button of rates) set(button, "aria-pressed", Number(button.value) === rate);
   set(tour, "aria-pressed", snapshot.tour);
+  for (const button of lessonButtons.children) set(button, "aria-current", snapshot.tour && button.value === played.scenario);
   showClock(snapshot.now_ms);
 
   const mode = rate === 0 ? t("page", "paused") : snapshot.tour && t("page", "touring");
   const heading = [mode, verdict && verdictWords(verdict), placeName];
-  const tale = played.scenario === "station" ? t("page", "your_turn") : story(played.scenario, played.description);
+  const description = played.lessons[played.scenario]?.[language] ?? played.description;
+  const tale = played.scenario === "station" ? t("page", "your_turn") : story(played.scenario, description);
   for (const playing of ["playing", "station-playing"].map(byId)) {
     say(playing.firstChild, heading.filter(Boolean).join(" · "));
     say(playing.lastChild, tale);

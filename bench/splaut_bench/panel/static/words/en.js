@@ -3,6 +3,7 @@
 import circuits from "./circuits-en.js";
 import kiosk from "./kiosk-en.js";
 import station from "./station-en.js";
+import themes from "./themes-en.js";
 
 const HOW_TO_RESET = "make sure that no train is near, turn J/P to attended, press reset, turn J/P back";
 
@@ -10,6 +11,7 @@ export default {
   ...circuits,
   ...kiosk,
   ...station,
+  ...themes,
   page: {
     subtitle: "The Italian automatic level crossing of 1966",
     disclaimer: "An emulator of scheme S.PLaut.1, certified for nothing. It must never guard a real road.",

@@ -3,6 +3,7 @@
 import circuits from "./circuits-it.js";
 import kiosk from "./kiosk-it.js";
 import station from "./station-it.js";
+import themes from "./themes-it.js";
 
 const HOW_TO_RESET = "accertare che non vi siano treni vicini, portare J/P su presenziato, premere il ripristino, riportare J/P";
 
@@ -10,6 +11,7 @@ export default {
   ...circuits,
   ...kiosk,
   ...station,
+  ...themes,
   page: {
     subtitle: "Il passaggio a livello automatico del 1966",
     disclaimer: "Emulatore dello schema S.PLaut.1, privo di ogni certificazione. Non deve mai proteggere una strada vera.",
@@ -232,7 +234,6 @@ export default {
     "stuck-release-pedal": "Pedale di liberazione bloccato", "supply-failure": "Mancanza di alimentazione", "wrong-line": "Marcia illegale",
   },
   story: {
-    traffic: "Un treno per senso di marcia",
     approach: "Un treno in avvicinamento sull’altro binario tiene abbassate le semibarriere, senza brevi riaperture",
     "back-to-automatic": "A/M torna da aperto ad automatico con un treno in arrivo: la strada si chiude subito",
     "both-tracks": "Due treni si incrociano; la liberazione del primo non apre la strada davanti al secondo",

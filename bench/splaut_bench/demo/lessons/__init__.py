@@ -1,0 +1,1 @@
+"""The guided lessons of the demo's tour."""

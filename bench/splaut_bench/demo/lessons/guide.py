@@ -1,0 +1,54 @@
+"""Which caption a lesson shows. It follows what the rig does, and never a timetable."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from splaut_bench.scenarios.scenario import Play
+
+READING_MS = 7000
+
+Snapshot = dict[str, Any]
+Claim = Callable[[Snapshot], bool]
+
+
+class Step(NamedTuple):
+    """A caption, which is shown only while its claim holds."""
+
+    claim: Claim
+    en: str
+    it: str
+
+
+class Lesson(NamedTuple):
+    play: Play
+    title: dict[str, str]
+    steps: list[Step]
+
+
+class Guide:
+    def __init__(self, lesson: Lesson) -> None:
+        self.finished = False
+        self._lesson, self._index, self._since_ms = lesson, 0, 0
+
+    def follow(self, now: Snapshot) -> dict[str, Any] | None:
+        """The snapshot's `lesson`. A caption gives way once it has been read, or is untrue."""
+        steps, now_ms = self._lesson.steps, now["now_ms"]
+        if now_ms < 0 or self.finished:
+            return None
+        holds, read = steps[self._index].claim(now), now_ms - self._since_ms >= READING_MS
+        later = range(self._index + 1, len(steps))
+        self.finished = read and not later
+        # An unusual site may never give one of the steps, which is then passed over.
+        for index in later[: int(read)] if holds else later:
+            if steps[index].claim(now):
+                self._index, self._since_ms, holds = index, now_ms, True
+                break
+        if not holds:
+            return None
+        step = steps[self._index]
+        return {
+            "name": self._lesson.play.name,
+            "step": self._index + 1,
+            "steps": len(steps),
+            "caption": {"en": step.en, "it": step.it},
+        }
