@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test test-install test-rigs test-browser test-kernel test-pi test-kiosk verify planted search release-check coverage mutate benchmark lint docs
+.PHONY: demo test test-install test-rigs test-browser test-kernel test-pi test-kiosk verify planted search soak release-check coverage mutate benchmark lint docs
 
 demo: $(INSTALLED)
 	$(BIN)/splaut-bench demo $(ARGS)
@@ -47,8 +47,12 @@ planted: $(INSTALLED)
 search: $(INSTALLED)
 	$(BIN)/splaut-bench verify --random-sites --runs 100000 $(ARGS)
 
+# An exhibition day at raised speed, with the page open in the chromium on PATH.
+soak: $(INSTALLED)
+	$(BIN)/python -m tests.soak $(ARGS)
+
 # What is too slow for .ci/run.
-release-check: planted search test-pi test-kiosk
+release-check: planted search test-pi test-kiosk soak
 
 # Every branch of the crossing, the post and the link.
 coverage: $(INSTALLED)

@@ -3,19 +3,21 @@
 import http.client
 import json
 from contextlib import closing, contextmanager
+from pathlib import Path
 
-from tests.commands import PATIENCE_S, Running
+from tests.commands import PATIENCE_S, Running, eventually
 
 
 class Panel:
     def __init__(self, port):
-        self.port = port
+        self.port, self.headers = port, {}
         self.url = f"http://127.0.0.1:{port}/"
 
     def connect(self):
         return closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_S))
 
     def request(self, method, path, body=None, **headers):
+        headers = self.headers | headers
         with self.connect() as connection:
             connection.request(
                 method, path, body, {k.replace("_", "-"): v for k, v in headers.items()}
@@ -23,6 +25,12 @@ class Panel:
             response = connection.getresponse()
             response.text = response.read().decode()
             return response
+
+    def as_visitor(self, join_url):
+        """The same panel, as a phone that has scanned the code sees it."""
+        phone = Panel(self.port)
+        phone.headers = {"Cookie": f"splaut_token={join_url.partition('token=')[2]}"}
+        return phone
 
     def send(self, command, **keys):
         """The code of the refusal, or None."""
@@ -33,7 +41,7 @@ class Panel:
     def until(self, condition):
         """The first snapshot that meets the condition, with its setup's keys."""
         with self.connect() as connection:
-            connection.request("GET", "/feed")
+            connection.request("GET", "/feed", headers=self.headers)
             events = (line[6:] for line in connection.getresponse() if line.startswith(b"data: "))
             setup = {}
             for _, update in zip(range(25 * PATIENCE_S), map(json.loads, events), strict=False):
@@ -53,3 +61,15 @@ def serving(command, *args):
         panel = Panel(int(demo.until("The panel is at").split(":")[-1].partition("/")[0]))
         panel.demo = demo
         yield panel
+
+
+def opening_state(now):
+    """All that the idle reset must restore, from a snapshot."""
+    prelude = now["now_ms"] < 0  # the attendant is still at work
+    held = [] if prelude else [now["active"], now["handles"]["jp"], now["handles"]["am"]]
+    return [now["site_id"], now["scenario"], now["rate"], now["tour"], *held]
+
+
+def engine_of(demo):
+    pid = demo.process.pid
+    return int(eventually(lambda: Path(f"/proc/{pid}/task/{pid}/children").read_text()).split()[0])

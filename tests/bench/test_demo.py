@@ -52,7 +52,8 @@ def test_the_feed_ends_quietly_on_the_half_line_of_a_killed_engine():
         news, told = asyncio.StreamReader(), []
         news.feed_data(b'{"moment": 1}\n{"mom')
         news.feed_eof()
-        await Feed(news, None).pump(told.append)
+        (feed := Feed()).news = news
+        await feed.pump(told.append)
         return told
 
     assert asyncio.run(pump()) == [{"moment": 1}]

@@ -37,11 +37,19 @@ def test_a_visitor_changes_site_injects_and_clears_a_fault_and_meets_the_handle_
     assert panel.send("site", name="single-circuit") is None
     panel.until(lambda now: now["site_id"] == "single-circuit" and now["now_ms"] > 0)
     assert panel.send("act", do="turn", on="am.open") == "handle_locked"
+    useless = [panel.send("act", do="press", on=on) for on in ("reset", "post.acknowledge")]
+    assert useless == ["unattended", "no_bell"]
     assert panel.send("act", do="mains-off") is None
     now = panel.until(lambda now: now["post"]["link"] and not now["post"]["All_b"])
     assert (now["active"], now["tour"]) == ([{"do": "mains-off", "on": ""}], False)
     panel.send("act", do="mains-off", active=False)
-    panel.until(lambda now: now["post"]["All_b"])
+    panel.until(lambda now: now["post"]["All_b"] and now["post"]["All_a"])
+    resets = [panel.send("act", do="press", on="post.reset")]
+    for active in (True, False):
+        panel.send("act", do="crank", active=active)
+        panel.until(lambda now, a=active: now["post_alarms"] and ("not_reset" in str(now)) != a)
+        resets.append(panel.send("act", do="press", on="post.reset"))
+    assert resets == ["no_alarm", "cause_stands", None]
 
 
 def test_pausing_stops_the_clock(panel):

@@ -106,3 +106,12 @@ def test_each_mistake_is_named(tmp_path, text, advice):
     with pytest.raises(InputError) as refused:
         load_play(tmp_path / "mine.toml")
     assert advice in str(refused.value)
+
+
+def test_simulate_records_a_run_for_each_start_and_they_replay(tmp_path):
+    path = tmp_path / "runs.db"
+    assert run("splaut-bench", "simulate", "restart", "-q", "--record", path).returncode == 0
+    replayed = run("splaut", "record", "replay", path)
+    assert (replayed.returncode, replayed.stdout.count("no difference")) == (0, 2)
+    refused = run("splaut-bench", "simulate", "one-train", "-q", "--record", path / "x.db")
+    assert (refused.returncode, "not recording" in refused.stderr) == (2, True)

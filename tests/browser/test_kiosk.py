@@ -1,12 +1,11 @@
 """The kiosk: its layout, its visitors and its reset."""
 
-import json
 import random
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
-from tests.panel import running_demo
+from tests.panel import opening_state, running_demo
 
 SIZES = (800, 480), (390, 844), (844, 390), (1920, 1080)
 
@@ -50,24 +49,17 @@ TOUCH = """async (points) => {
 }"""
 
 
-def overlaid(**keys):
-    """Lays `keys`, and later changes of `window.overlay`, over each setup of the feed."""
-    script = f"""window.overlay = {json.dumps(keys)};
-      const parse = JSON.parse;
-      JSON.parse = (text) => {{
-        const update = parse(text);
-        if (update?.setup) Object.assign(update.setup, overlay);
-        return update;
-      }};"""
-    return lambda page: page.add_init_script(script)
+FIELDS = (
+    """() => [...document.querySelectorAll("#train-form :is(input, select)")].map((n) => n.value)"""
+)
 
 
 @pytest.mark.parametrize("site", ["double-pedal", "junction"])
 def test_every_tab_fits_every_screen(visit, site):
-    with running_demo() as demo:
+    with running_demo("--kiosk") as demo:
         assert demo.send("site", name=site) is None
         demo.until(lambda now: bool(now.get("station")) == (site == "junction"))
-        page = visit(demo, prepare=overlaid(kiosk=True), shows="#tabs")
+        page = visit(demo, shows="#tabs")
         flaws = {}
         for width, height in SIZES:
             page.set_viewport_size({"width": width, "height": height})
@@ -76,35 +68,65 @@ def test_every_tab_fits_every_screen(visit, site):
     assert not any(flaws.values()), str(flaws)
 
 
-def test_a_visitor_is_offered_only_trains(visit, panel):
-    page = visit(panel, SIZES[1], overlaid(role="visitor", lang="it"), shows="#pane #trains")
-    expect(page.locator("html")).to_have_attribute("lang", "it")
-    expect(page.locator(":is(#rates, #again, #tabs, #stop, #faults):visible")).to_have_count(0)
-
-
-def test_a_reset_restores_the_language_the_tab_and_the_fields(visit, panel):
-    page = visit(panel, SIZES[0], overlaid(kiosk=True, lang="it", resets=0), shows="#tabs")
-    speed = page.input_value("#speed")
-    page.click("#languages [value=en]")
-    page.click("#tabs [value=trains]")
-    page.click("#speed + .stepper button")
-    assert page.input_value("#speed") != speed
-    page.click("#tabs [value=relays]")
-    page.locator("#relays button").first.click()
-    expect(page.locator("#circuit-why")).to_be_in_viewport()
-    page.evaluate("overlay.resets = 1")
-    panel.send("play", name="one-train")  # a new run brings a new setup
-    expect(page.locator("#tabs [aria-current=true]")).to_have_text("Lezioni")
-    expect(page.locator("#speed")).to_have_value(speed)
-
-
-def test_random_touches_cause_no_script_error(visit):
-    chance = random.Random(15)
-    with running_demo() as demo:
-        page = visit(demo, SIZES[0], overlaid(kiosk=True), shows="#tabs", has_touch=True)
-        points = [(chance.randrange(800), chance.randrange(480)) for _ in range(2000)]
-        # Made in the page, since the browser's own touches each wait for a frame.
-        touched = page.evaluate(TOUCH, points)
-        assert touched > len(points) / 10
-        expect(page.locator("#scene")).to_be_visible()
+def test_a_phone_that_scans_the_code_is_offered_only_trains_and_is_told_to_wait(visit, tmp_path):
+    (token := tmp_path / "token").write_text("0123456789abcdef-token")
+    with running_demo("--kiosk", "--lang", "it", "--token-file", token) as demo:
+        screen = visit(demo, SIZES[0], shows="#tabs")
+        screen.click("#tabs [value=phone]")
+        screen.wait_for_function("() => document.querySelector('#join img').naturalWidth > 0")
+        screen.close()
+        demo.send("play", name="first-start")
+        join_url = demo.until(lambda now: now["scenario"] == "first-start")["join_url"]
+        page = visit(demo, SIZES[1], lambda page: page.goto(join_url), shows="#pane #trains")
+        expect(page.locator("html")).to_have_attribute("lang", "it")
+        expect(page.locator(":is(#rates, #again, #tabs, #stop, #faults):visible")).to_have_count(0)
+        page.click("#train-form button:not([type=button]):not(.stepper *)")
+        demo.until(lambda now: now["trains"])
+        page.click("#train-form button:not([type=button]):not(.stepper *)")
+        expect(page.locator("#refusal")).not_to_be_empty()
         page.close()
+
+
+def test_after_2000_random_touches_the_idle_reset_restores_the_opening_state(visit):
+    chance = random.Random(15)
+    with running_demo("--kiosk", "--lang", "it", "--idle", 6) as demo:
+        opening = opening_state(demo.until(lambda now: now["now_ms"] >= 0))
+        page = visit(demo, SIZES[0], shows="#tabs", has_touch=True)
+        fields = page.evaluate(FIELDS)
+        touched = 0
+        for _ in range(200):
+            points = [(chance.randrange(800), chance.randrange(480)) for _ in range(10)]
+            # Made in the page, since the browser's own touches each wait for a frame.
+            touched += despite_a_reload(page, lambda points=points: page.evaluate(TOUCH, points))
+        assert touched > 200
+
+        def leave_it_changed():
+            for button in (
+                "#languages [value=en]",
+                "#tabs [value=trains]",
+                "#speed + .stepper button",
+            ):
+                page.locator(button).first.dispatch_event("click")
+
+        despite_a_reload(page, leave_it_changed)
+        demo.send("site", name="near-signal")
+        demo.send("speed", rate=5)
+        demo.send("act", do="turn", on="jp.attended")
+        demo.send("act", do="kill")
+        resets = demo.until(lambda now: now["state"] == "dead")["resets"]
+        restored = demo.until(lambda now: now["resets"] > resets and now["now_ms"] >= 0)
+        assert opening_state(restored) == opening
+        expect(page.locator("#tabs [aria-current=true]")).to_have_text("Lezioni")
+        assert page.evaluate(FIELDS) == fields
+        page.close()
+
+
+def despite_a_reload(page, action):
+    """Start again, which a random touch may hit, loads the page afresh."""
+    while True:
+        expect(page.locator("#tabs")).to_be_visible()
+        try:
+            return action()
+        except Error as error:
+            if "navigat" not in str(error):
+                raise

@@ -15,7 +15,7 @@ from splaut.files.secret import read_secret
 from splaut.files.visible import visible
 from splaut.runtime.outlet import log_outlet
 
-LOOPBACK = "127.0.0.1"
+LOOPBACK, EVERY_ADDRESS = "127.0.0.1", ("0.0.0.0", "::")
 HttpPortOption = Annotated[
     int | None, typer.Option(min=0, max=65535, help="[default: 8080, or any free one]")
 ]
@@ -85,7 +85,11 @@ def token_for(http_host: str, token_file: Path | None) -> str | None:
     return token
 
 
+def address_of(host: str, listener: socket.socket) -> str:
+    host = socket.gethostname() if host in EVERY_ADDRESS else host
+    return f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+
+
 def announce(http_host: str, listener: socket.socket, token: str | None) -> None:
-    host = socket.gethostname() if http_host in ("0.0.0.0", "::") else http_host
-    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+    address = address_of(http_host, listener)
     print(f"The panel is at {address}" + "?token=YOUR_TOKEN" * bool(token), flush=True)

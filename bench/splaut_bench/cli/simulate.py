@@ -3,6 +3,8 @@
 import json
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,7 +15,7 @@ from splaut.loading import load_site
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut_bench.judge.verdict import Verdict
-from splaut_bench.rigs.choice import AnyRig, open_rig
+from splaut_bench.rigs.choice import AnyRig, InProcess, open_rig
 from splaut_bench.rigs.tester import RigError
 from splaut_bench.rigs.world import clock_time, moment_line
 from splaut_bench.scenarios.scenario import BUNDLED, Play, UnsuitedError, load_play
@@ -41,6 +43,9 @@ def simulate(
     ] = "virtual",
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Leave out the timeline.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object for each run.")] = False,
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Add the crossing's runs to this recording.")
+    ] = None,
 ) -> None:
     """Run scenarios in virtual time, and judge them. Exits 1 if one fails."""
     names = [*(names or []), *(bundled.names_in(BUNDLED) if every else [])]
@@ -49,7 +54,7 @@ def simulate(
             "name a scenario, or use --all; `splaut-bench list` shows the bundled ones"
         )
     try:
-        with open_rig(rig_name) as rig:
+        with open_rig(rig_name) as rig, _recording(rig, record):
             if rig.fixed_site and sites:
                 raise InputError("--site: on real pins, the site is the one in the tester's wiring")
             others = [rig.fixed_site] if rig.fixed_site else _sites(sites or [])
@@ -59,6 +64,24 @@ def simulate(
         print(f"RIG ERROR, which says nothing of the firmware's logic: {error}", file=sys.stderr)
         raise typer.Exit(1) from None
     raise typer.Exit(0 if all(passed) else 1)
+
+
+@contextmanager
+def _recording(rig: AnyRig, path: Path | None) -> Iterator[None]:
+    if path is None:
+        yield
+        return
+    if not isinstance(rig, InProcess):
+        raise InputError("--record: on real pins, give it to the firmware's own `splaut run`")
+    from splaut_bench.rigs.recordings import Recordings
+
+    said: list[str] = []
+    with Recordings(path, said.append, rig.real_time) as recordings:
+        rig.make_node = recordings.node
+        yield
+    if any("not recording" in line for line in said):
+        raise InputError(*dict.fromkeys(said))
+    print(*map(visible, (*said, f"wrote {path}")), sep="\n", file=sys.stderr)
 
 
 def _run(play: Play, rig: AnyRig, quiet: bool, as_json: bool) -> bool:

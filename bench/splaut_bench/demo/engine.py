@@ -10,51 +10,63 @@ import sys
 import threading
 import time
 from collections import deque
-from contextlib import nullcontext
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 from splaut.models.site import Site
-from splaut.models.station import Station
-from splaut.models.wiring import Wiring
+from splaut.nodes import CrossingNode
 from splaut.recorder.pens import pens_of
 from splaut.runtime.loop import Stop, stop_on_signals
-from splaut.runtime.outlet import Outlet, never_wait_for
+from splaut.runtime.outlet import Outlet, log_outlet, never_wait_for
 from splaut_bench.demo import hands
 from splaut_bench.demo.box import Box
+from splaut_bench.demo.launch import Opening
 from splaut_bench.demo.pace import Pace
 from splaut_bench.demo.programme import Programme
 from splaut_bench.demo.snapshot import setup, snapshot
 from splaut_bench.panel import commands
 from splaut_bench.panel.commands import COMMAND, Command, RefusedError
 from splaut_bench.rigs.mock import MockRig
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.rigs.recordings import Recordings
+from splaut_bench.scenarios.scenario import Play, load_play
 
 SNAPSHOT_S = 0.04
-LEFT_ALONE_S = 120
 
 
 class Engine:
-    def __init__(self, programme: Programme, box: Box | None, outlet: Outlet, stop: Stop) -> None:
+    def __init__(
+        self, programme: Programme, opening: Opening, box: Box | None, outlet: Outlet, stop: Stop
+    ) -> None:
         self.inbox: deque[tuple[int | None, Command]] = deque()
         self._programme, self._box, self._outlet, self._stop = programme, box, outlet, stop
-        self._pace = Pace()
-        self._touring = True
-        self._touched_s = 0.0
+        self.make_node: Callable[[Site, None, int], CrossingNode] = CrossingNode
+        self._opening, self._pace = opening, Pace()
         self._firmware_ms = 0
-        self._chosen: Play | None = None
+        self._start_again()
+
+    def _start_again(self) -> None:
+        self._programme.start_again()
+        self._chosen: Play | None = self._programme.next_on_tour()
+        self._touring = self._afresh = True
+        self._touched_s: float | None = None
+        self._pace.rate = self._opening.rate
 
     def run(self) -> None:
         while self._stop.reason is None:
             play, self._chosen = self._chosen or self._programme.next_on_tour(), None
             self._rig = MockRig(play, lambda *moment: self._send(moment=moment))
             self._rig.clock, self._rig.tester.stop_at_end = self._pace, False
+            self._rig.make_node = self.make_node
             self._rig.firmware_watchers.append(self._note_firmware_time)
             self._pens = dict.fromkeys(pens_of(play.site))
             self._snapshot_due_s, self._to_judge = 0.0, True
             self._guide = self._programme.guide_to(play)
-            self._send(setup=setup(play, self._programme))
+            self._send(setup=setup(play, self._programme) | {"afresh": self._afresh})
+            self._afresh = False
             self._rig.run([self._watch])
 
     def _send(self, **message: Any) -> None:
@@ -68,6 +80,7 @@ class Engine:
         if self._box:
             self.inbox += ((None, command) for command in self._box.step(rig))
             if self._box.touched:
+                self._touched_s = now_s
                 self._take_over()
         self._take_command()
         self._draw_pens()
@@ -81,8 +94,8 @@ class Engine:
         if over and self._to_judge:
             self._to_judge = False
             self._send(verdict=world.verdict().as_data())
-        if self._box and not self._touring and now_s - self._touched_s > LEFT_ALONE_S:
-            self._touring, self._pace.rate, over = True, 1, True
+        if self._touched_s is not None and 0 < self._opening.idle_s < now_s - self._touched_s:
+            self._start_again()
         if self._stop.reason or self._chosen or (over and self._touring):
             rig.stop.reason = "the next scenario, or the end"
 
@@ -110,9 +123,16 @@ class Engine:
 
     def _obey(self, command: Command) -> None:
         world, programme = self._rig.world, self._programme
+        # Phones cannot put off the idle reset, or the public could keep it away all day.
+        if self._touched_s is None or not isinstance(command, commands.VisitorsTrain):
+            self._touched_s = time.monotonic()
         match command:
+            case commands.Attend():
+                if command.command == "start-again":
+                    self._start_again()
+                return
             case commands.SetSpeed(rate=rate):
-                self._pace.rate, self._touched_s = rate, time.monotonic()
+                self._pace.rate = rate
                 return
             case commands.SetTour(on=True):
                 self._touring, self._chosen = True, programme.next_on_tour()
@@ -136,13 +156,14 @@ class Engine:
             case commands.HoldTrains():
                 hands.hold_trains(world, command)
             case commands.Act():
+                hands.refuse_if_useless(world, command, self._rig.tester.post_scan)
                 hands.act(world, command)
         self._take_over()
 
     def _take_over(self) -> None:
         """The tour ends, and a scenario that has been meddled with gets no verdict."""
         self._guide = None
-        self._touring, self._to_judge, self._touched_s = False, False, time.monotonic()
+        self._touring = self._to_judge = False
 
 
 def main() -> int:
@@ -151,16 +172,16 @@ def main() -> int:
     sys.setswitchinterval(0.0001)
     # Unbuffered, since a thread left inside a buffered read aborts the exit.
     lines = os.fdopen(0, "rb", buffering=0)
-    start = json.loads(lines.readline())
-    site = Site.model_validate(start["site"])
-    station = start["station"] and Station.model_validate(start["station"])
-    wiring = start["wiring"] and Wiring.model_validate(start["wiring"])
-    with (
-        stop_on_signals() as stop,
-        Outlet(1) as outlet,
-        Box(wiring) if wiring else nullcontext() as box,
-    ):
-        engine = Engine(Programme(site, station), box, outlet, stop)
+    opening = Opening.from_json(lines.readline())
+    # A station's scenario has the station's own crossing.
+    site = None if opening.station else opening.site
+    only = load_play(opening.scenario, site) if opening.scenario else None
+    with stop_on_signals() as stop, Outlet(1) as outlet, ExitStack() as stack:
+        box = stack.enter_context(Box(opening.wiring)) if opening.wiring else None
+        engine = Engine(Programme(opening.site, opening.station, only), opening, box, outlet, stop)
+        if opening.record:
+            say = stack.enter_context(log_outlet()).log
+            engine.make_node = stack.enter_context(Recordings(Path(opening.record), say, True)).node
 
         def listen() -> None:
             for line in lines:

@@ -3,8 +3,10 @@
 from dataclasses import replace
 from typing import get_args
 
+from splaut.logic.alarms import Cause
+from splaut.logic.scan import Scan
 from splaut.models.names import ST
-from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain
+from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change, Run
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios import names
@@ -12,6 +14,7 @@ from splaut_bench.scenarios.journey import Journey, closest_trains
 from splaut_bench.scenarios.parts import MAX_DURATION_S, TAKE_NO_TARGET, Action, Move, Train
 
 MOST_TRAINS = 8
+SLOWEST_OF_A_VISITOR_KMH = 30
 
 
 def elapsed_s(world: World, run: Run) -> float:
@@ -27,6 +30,12 @@ def send_train(world: World, order: SendTrain) -> None:
     site, plant = world.play.site, world.plant
     if order.track not in site.track_names:
         raise RefusedError("unknown", f"there is no track {order.track!r}")
+    top_kmh = site.line_speed_kmh
+    ordinary = min(top_kmh, SLOWEST_OF_A_VISITOR_KMH) <= order.speed_kmh <= top_kmh
+    if isinstance(order, VisitorsTrain) and not (
+        ordinary and order.length_m <= site.train_length_m
+    ):
+        raise RefusedError("odd_train", "a visitor's train may not crawl, speed or be too long")
     at_s = (world.now_ms + 1) / 1000 * site.scale.time
     keys = order.model_dump(exclude={"command"})
     # Unchecked, because a demo may run for longer than a scenario may.
@@ -89,6 +98,23 @@ def _run_on_to_the_crossing(world: World, lever: str) -> None:
             command="train", track=track, from_side=side, speed_kmh=speed_kmh, length_m=150
         )
         send_train(world, order)
+
+
+def refuse_if_useless(world: World, order: Act, post: Scan) -> None:
+    """A real button would do nothing in silence, which a visitor takes for a broken page."""
+    if order.do != "press" or not order.active:
+        return
+    key, plant = world.play.site.key, world.plant
+    if order.on == "reset" and plant.controller_dead:
+        raise RefusedError("firmware_dead", "the firmware is not running")
+    if order.on == "reset" and plant.handles.jp == "jp.unattended":
+        raise RefusedError("unattended", "reset works only with J/P at attended")
+    if order.on == "post.acknowledge" and not post.outputs["bell"]:
+        raise RefusedError("no_bell", "the post's bell is not ringing")
+    if order.on == "post.reset" and (post.outputs[f"{key}.All_a"] or post.outputs[f"{key}.Pr"]):
+        raise RefusedError("no_alarm", "the post has no alarm a to reset")
+    if order.on == "post.reset" and all(a.cause is not Cause.NOT_RESET for a in post.alarms):
+        raise RefusedError("cause_stands", "the alarm's cause must be mended first")
 
 
 def act(world: World, order: Act) -> None:

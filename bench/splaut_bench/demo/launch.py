@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import NamedTuple
 
+from splaut.files.model import Model
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
@@ -15,25 +16,45 @@ from splaut_bench.panel.feed import Feed
 ENGINE_MODULE = "splaut_bench.demo.engine"
 
 
-class Files(NamedTuple):
+class Opening(NamedTuple):
+    """The operator's settings, to which the demo returns when it is left alone."""
+
     site: Site
-    station: Station | None
-    wiring: Wiring | None
+    station: Station | None = None
+    wiring: Wiring | None = None
+    scenario: str | None = None
+    record: str | None = None
+    idle_s: float = 0
+    rate: int = 1
+
+    def as_json(self) -> str:
+        def plain(value: object) -> object:
+            return value.model_dump(exclude_unset=True) if isinstance(value, Model) else value
+
+        return json.dumps(list(map(plain, self)))
+
+    @staticmethod
+    def from_json(text: bytes) -> "Opening":
+        site, station, wiring, *others = json.loads(text)
+        return Opening(
+            Site.model_validate(site),
+            station and Station.model_validate(station),
+            wiring and Wiring.model_validate(wiring),
+            *others,
+        )
 
 
 @asynccontextmanager
-async def started(files: Files) -> AsyncIterator[tuple[Feed, asyncio.subprocess.Process]]:
+async def started(opening: Opening, feed: Feed) -> AsyncIterator[asyncio.subprocess.Process]:
     pipe = asyncio.subprocess.PIPE
     engine = await asyncio.create_subprocess_exec(
         sys.executable, "-P", "-m", ENGINE_MODULE, stdin=pipe, stdout=pipe, limit=2**22
     )
     assert engine.stdin and engine.stdout
-    start = {
-        kind: file and file.model_dump(exclude_unset=True) for kind, file in files._asdict().items()
-    }
-    engine.stdin.write(json.dumps(start).encode() + b"\n")
+    engine.stdin.write(opening.as_json().encode() + b"\n")
+    feed.news, feed.orders = engine.stdout, engine.stdin
     try:
-        yield Feed(engine.stdout, engine.stdin), engine
+        yield engine
     finally:
         engine.stdin.close()
         with suppress(ConnectionError):

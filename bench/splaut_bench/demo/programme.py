@@ -29,7 +29,10 @@ def quiet_station(files: Joined) -> Play:
 class Programme:
     """Everything is loaded at the start, so that no file is read while the rig runs."""
 
-    def __init__(self, site: Site, station: Station | None = None) -> None:
+    def __init__(
+        self, site: Site, station: Station | None = None, only: Play | None = None
+    ) -> None:
+        """`only` is a scenario to repeat in place of the tour."""
         self.sites = {
             name: load_site(bundled.SITES / f"{name}.toml")
             for name in bundled.names_in(bundled.SITES)
@@ -43,9 +46,14 @@ class Programme:
             name: quiet_station(load_joined(str(bundled.STATIONS / f"{name}.toml")))
             for name in bundled.names_in(bundled.STATIONS)
         }
-        self._teach_on(self.sites["double-pedal"] if station else site)
-        if station:
-            self._tour: Iterator[Play] = repeat(quiet_station(Joined(station, site)))
+        self._first_site = self.sites["double-pedal"] if station else site
+        self._only = only or (station and quiet_station(Joined(station, site)))
+        self.start_again()
+
+    def start_again(self) -> None:
+        self._teach_on(self._first_site)
+        if self._only:
+            self._tour: Iterator[Play] = repeat(self._only)
 
     def next_on_tour(self) -> Play:
         return next(self._tour)

@@ -5,62 +5,118 @@ import signal
 import socket
 import sys
 import time
-from contextlib import nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from math import inf
 
 from rich.live import Live
 
 from splaut.design.design import design_of
+from splaut.files.mistakes import InputError
+from splaut.hardware.fault import HardwareFault
+from splaut.hardware.pins import Pins
 from splaut.runtime.loop import stop_on_signals
 from splaut.runtime.outlet import Outlet
-from splaut_bench.demo.launch import Files, started
+from splaut_bench.demo.launch import Opening, started
 from splaut_bench.demo.terminal import Picture
-from splaut_bench.panel.feed import Message
-from splaut_bench.panel.server import Server, panel_app
+from splaut_bench.panel.feed import Feed, Message
+from splaut_bench.panel.guard import Guard
+from splaut_bench.panel.server import Server
+
+SILENT_ENGINE_S = 60
+FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.5, 30
 
 
-async def show(
-    files: Files, listener: socket.socket, token: str | None, for_s: float | None
-) -> int:
-    """Gives the exit status."""
-    picture, live = Picture(design_of(files.site)), sys.stdout.isatty()
-    end_s = inf
-    with (
-        stop_on_signals() as stop,
-        Outlet(1) as out,
-        Live(picture, refresh_per_second=10) if live else nullcontext(),
-    ):
+class Show:
+    def __init__(
+        self, opening: Opening, restarts: bool, for_s: float | None, announce: Callable[[], None]
+    ) -> None:
+        """`announce` is called once the engine has its hardware."""
+        self._opening, self._restarts, self._announce = opening, restarts, announce
+        self._picture, self._live = Picture(design_of(opening.site)), sys.stdout.isatty()
+        self._for_s = inf if for_s is None else for_s
+        self._first_word_s, self._last_word_s = inf, inf
 
-        def tell(message: Message) -> None:
-            nonlocal end_s
-            if for_s is not None:  # counted from the rig's first word
-                end_s = min(end_s, time.monotonic() + for_s)
-            lines = picture.take(message)
-            if lines and not live:
-                out.write("".join(f"{line}\n" for line in lines))
-
-        async with started(files) as (feed, engine):
-            server = Server(panel_app(feed, token))
+    async def run(self, app_for: Callable[[Feed], Guard], listener: socket.socket) -> int:
+        """Gives the exit status."""
+        with (
+            stop_on_signals() as self._stop,
+            Outlet(1) as self._out,
+            Live(self._picture, refresh_per_second=10) if self._live else nullcontext(),
+        ):
+            server = Server(app_for(feed := Feed()))
             serving = asyncio.create_task(server.serve([listener]))
-            pumping = asyncio.create_task(feed.pump(tell))
-            while not (stop.reason or out.broken or pumping.done() or time.monotonic() >= end_s):
+            try:
+                return await self._keep_an_engine(feed)
+            finally:
+                server.should_exit = server.force_exit = True
+                await serving
+
+    @property
+    def _over(self) -> bool:
+        ran_out = time.monotonic() >= self._first_word_s + self._for_s
+        return bool(self._stop.reason or self._out.broken or ran_out)
+
+    async def _keep_an_engine(self, feed: Feed) -> int:
+        pause_s = FIRST_PAUSE_S
+        while not self._over:
+            began_s, engine_status = time.monotonic(), await self._run_engine(feed)
+            if self._stop.reason:  # the same signal may have ended it before it was ready for one
+                break
+            status = _status_after(engine_status, released=self._release_outputs(engine_status))
+            # One that never ran has bad hardware or bad files, which another try will not mend.
+            if self._over or not self._restarts or self._first_word_s == inf:
+                return status
+            ran_well = time.monotonic() - began_s > LONGEST_PAUSE_S
+            pause_s = FIRST_PAUSE_S if ran_well else min(2 * pause_s, LONGEST_PAUSE_S)
+            print(f"The demo's engine has stopped. It restarts in {pause_s:g} s.", file=sys.stderr)
+            again_s = time.monotonic() + pause_s
+            while time.monotonic() < again_s and not self._over:
                 await asyncio.sleep(0.05)
+        return 0
+
+    async def _run_engine(self, feed: Feed) -> int:
+        async with started(self._opening, feed) as engine:
+            self._last_word_s = time.monotonic()
+            pumping = asyncio.create_task(feed.pump(self._tell))
+            while not (self._over or pumping.done()):
+                await asyncio.sleep(0.05)
+                if self._restarts and time.monotonic() - self._last_word_s > SILENT_ENGINE_S:
+                    with suppress(ProcessLookupError):
+                        engine.kill()
             if pumping.done():
                 pumping.result()
             pumping.cancel()
-            server.should_exit = server.force_exit = True
-            await asyncio.wait([serving, pumping])
-    # The engine may have been ended by the same signal before it was ready for one.
-    return 0 if stop.reason else _status_after(engine.returncode or 0, wired=bool(files.wiring))
+            await asyncio.wait([pumping])
+        return engine.returncode or 0
+
+    def _tell(self, message: Message) -> None:
+        self._last_word_s = time.monotonic()
+        if self._first_word_s == inf:
+            self._first_word_s = self._last_word_s
+            self._announce()
+        lines = self._picture.take(message)
+        if lines and not self._live:
+            self._out.write("".join(f"{line}\n" for line in lines))
+
+    def _release_outputs(self, engine_status: int) -> bool:
+        """An engine that was killed had no chance to release its pins."""
+        if engine_status < 0 and (wiring := self._opening.wiring):
+            try:
+                with Pins(wiring, ()):
+                    pass
+            except (InputError, HardwareFault):
+                return False
+        return True
 
 
-def _status_after(engine_status: int, wired: bool) -> int:
+def _status_after(engine_status: int, released: bool) -> int:
     if 0 <= engine_status <= 128:
         return engine_status  # the engine has said why itself
     number = abs(engine_status) % 128
     name = {each.value: each.name for each in signal.Signals}.get(number, f"signal {number}")
     message = f"FAULT: the demo's engine was ended by {name}"
-    if wired and engine_status < 0:  # it had no chance to release its pins
+    if not released:
         message += ". Outputs may still be energised: run `splaut safe` with the same --wiring"
     print(message, file=sys.stderr)
     return 1

@@ -19,6 +19,12 @@ class SendTrain(Model):
     length_m: float = Field(ge=10, le=3000)
 
 
+class VisitorsTrain(SendTrain):
+    """What the server makes of a train that a visitor's phone has sent."""
+
+    command: Literal["visitors-train"]  # type: ignore[assignment]
+
+
 class HoldTrains(Model):
     """Every train on the track, so that none runs into another."""
 
@@ -50,7 +56,13 @@ class SetTour(Model):
     on: bool
 
 
-Command = SendTrain | HoldTrains | Act | Choose | SetSpeed | SetTour
+class Attend(Model):
+    """`touch` only says that somebody is at the box's screen."""
+
+    command: Literal["start-again", "touch"]
+
+
+Command = SendTrain | VisitorsTrain | Attend | HoldTrains | Act | Choose | SetSpeed | SetTour
 COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="command")])
 
 

@@ -80,15 +80,17 @@ class Feed(Board):
 
     commands = COMMAND
 
-    def __init__(self, news: asyncio.StreamReader, commands: asyncio.StreamWriter) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._news, self._commands = news, commands
+        self.news = asyncio.StreamReader()
+        self.orders: asyncio.StreamWriter | None = None
+        self._resets = -1
         self._numbers = count()
         self._replies: dict[int, asyncio.Future[list[str] | None]] = {}
 
     async def pump(self, also_tell: Callable[[Message], None]) -> None:
         """Runs until the news ends."""
-        async for line in self._news:
+        async for line in self.news:
             if not line.endswith(b"\n"):
                 return  # the sender was killed in the middle of it
             also_tell(message := json.loads(line))
@@ -96,13 +98,18 @@ class Feed(Board):
                 number, refusal = message["reply"]
                 if (waiting := self._replies.get(number)) and not waiting.done():
                     waiting.set_result(refusal)
-            else:
-                self.take(message)
+                continue
+            if setup := message.get("setup"):  # counted here, so that it outlives the engine
+                self._resets += setup["afresh"]
+                setup["resets"] = self._resets
+            self.take(message)
 
     async def ask(self, command: Model) -> list[str] | None:
+        if self.orders is None or self.orders.is_closing():
+            return ["not_ready", "the rig is starting"]
         number = next(self._numbers)
         self._replies[number] = asyncio.get_running_loop().create_future()
-        self._commands.write(json.dumps([number, command.model_dump()]).encode() + b"\n")
+        self.orders.write(json.dumps([number, command.model_dump()]).encode() + b"\n")
         try:
             return await asyncio.wait_for(self._replies[number], REPLY_PATIENCE_S)
         except TimeoutError:

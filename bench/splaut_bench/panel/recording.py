@@ -20,7 +20,7 @@ from splaut.runtime.status import why_as_data
 from splaut_bench.panel.circuits import Drawing, Units, currents, listing, units_in
 from splaut_bench.panel.commands import Name, RefusedError
 from splaut_bench.panel.feed import Message
-from splaut_bench.panel.guard import Guard
+from splaut_bench.panel.guard import Access, Guard
 from splaut_bench.panel.server import STATIC, Query, Server, question, with_files
 
 Whole = Annotated[int, Field(gt=-LATEST_MS, lt=LATEST_MS)]
@@ -175,7 +175,7 @@ def recording_app(rewind: Rewind, token: str | None) -> Guard:
         question("/step", Step, _in_a_thread(answers.step)),
         question("/pens", Window, _in_a_thread(answers.pens)),
     ]
-    return with_files(routes, token)
+    return with_files(routes, Access(token))
 
 
 async def serve(rewind: Rewind, listener: socket.socket, token: str | None) -> None:

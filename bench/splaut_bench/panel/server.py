@@ -3,6 +3,7 @@
 import errno
 import json
 import socket
+from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -23,7 +24,8 @@ from splaut_bench.panel.circuits import Drawing
 from splaut_bench.panel.commands import RefusedError
 from splaut_bench.panel.connection import Connection
 from splaut_bench.panel.feed import Board
-from splaut_bench.panel.guard import Guard
+from splaut_bench.panel.guard import Access, Guard
+from splaut_bench.panel.visitors import Phones, Venue
 
 USUAL_PORT = 8080
 MAX_COMMAND_BYTES = 1024
@@ -31,6 +33,7 @@ MAX_READERS = 16
 MAX_CONNECTIONS = 128
 STALLED_S = 10
 STATIC = Path(__file__).parent / "static"
+NO_PUBLIC = Venue()
 
 Query = TypeVar("Query", bound=BaseModel)
 
@@ -63,29 +66,34 @@ def question(path: str, model: type[Query], answer: Callable[[Query], Awaitable[
 class EventStream:
     """Server-sent events. A browser that stops reading holds up nobody else."""
 
-    def __init__(self, feed: Board) -> None:
-        self._feed, self._readers = feed, 0
+    def __init__(self, feed: Board, venue: Venue) -> None:
+        self._feed, self._venue = feed, venue
+        self._readers = Counter[str]()  # by role, so that phones cannot crowd out the box's screen
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if self._readers >= MAX_READERS:
+        if self._readers[role := scope["role"]] >= MAX_READERS:
             return await _refusal(503, "busy", "too many panels are open")(scope, receive, send)
-        self._readers += 1
+        self._readers[role] += 1
         try:
-            stream = StreamingResponse(self._events(), media_type="text/event-stream")
+            stream = StreamingResponse(self._events(role), media_type="text/event-stream")
             await stream(scope, receive, send)
         except* ClientDisconnect:
             pass
         finally:
-            self._readers -= 1
+            self._readers[role] -= 1
         return None
 
-    async def _events(self) -> AsyncIterator[str]:
+    async def _events(self, role: str) -> AsyncIterator[str]:
         yield "retry: 1000\n\n"
         async for update in self._feed.updates():
+            if "setup" in update:
+                update["setup"] = update["setup"] | self._venue.told_to(role)
             yield f"data: {json.dumps(update)}\n\n"
 
 
-def panel_app(feed: Board, token: str | None) -> Guard:
+def panel_app(feed: Board, token: str | None, venue: Venue = NO_PUBLIC) -> Guard:
+    phones = Phones(feed)
+
     async def command(request: Request) -> Response:
         # No plain form can send this type, so no other site's page can either.
         if request.headers.get("content-type", "").partition(";")[0] != "application/json":
@@ -95,27 +103,37 @@ def panel_app(feed: Board, token: str | None) -> Guard:
             async for chunk in request.stream():
                 if len(body := body + chunk) > MAX_COMMAND_BYTES:
                     return _refusal(413, "invalid", f"allowed: {MAX_COMMAND_BYTES} bytes")
-            refusal = await feed.ask(feed.commands.validate_json(body))
+            order = feed.commands.validate_json(body)
         except ClientDisconnect:
             return _refusal(408, "invalid", "the request never ended")
         except ValidationError as invalid:
             return _invalid(invalid)
-        return _refusal(409, *refusal) if refusal else JSONResponse({})
+        if request.scope["role"] == "visitor":
+            status, refusal = await phones.ask(order, request.client.host if request.client else "")
+        else:
+            status, refusal = 409, await feed.ask(order)
+        return _refusal(status, *refusal) if refusal else JSONResponse({})
+
+    async def qr_code(request: Request) -> Response:
+        if not venue.told_to(request.scope["role"])["join_url"]:
+            return _refusal(404, "unknown", "there is no code for phones here")
+        return Response(venue.qr_code(), media_type="image/svg+xml")
 
     async def circuit(drawing: Drawing) -> object:
         return drawing.drawn(feed.units)
 
     routes = [
-        Route("/feed", EventStream(feed), methods=["GET"]),
+        Route("/feed", EventStream(feed, venue), methods=["GET"]),
         Route("/command", command, methods=["POST"]),
+        Route("/join.svg", qr_code, methods=["GET"]),
         question("/circuit", Drawing, circuit),
     ]
-    return with_files(routes, token)
+    return with_files(routes, Access(token, venue.visitors_token, venue.kiosk))
 
 
-def with_files(routes: list[Route], token: str | None) -> Guard:
+def with_files(routes: list[Route], access: Access) -> Guard:
     files = Mount("/", StaticFiles(directory=STATIC, html=True))
-    return Guard(Starlette(routes=[*routes, files]), token)
+    return Guard(Starlette(routes=[*routes, files]), access)
 
 
 def listen(host: str, port: int | None) -> socket.socket:

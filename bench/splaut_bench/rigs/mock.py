@@ -2,7 +2,7 @@
 
 import secrets
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 
 from splaut.hardware.pins import Pins
@@ -11,6 +11,7 @@ from splaut.hardware.waker import Waker
 from splaut.loading import load_wiring
 from splaut.logic.scan import Scan
 from splaut.models import bundled
+from splaut.models.site import Site
 from splaut.nodes import CrossingNode
 from splaut.runtime.clock import RealTime
 from splaut.runtime.loop import Stop, Watcher, run_loop
@@ -56,6 +57,7 @@ class MockRig:
         self.world = World(play, timeline, max(SLACK_MS, resolution_ms))
         self.stop = Stop()
         self.clock = RealTime()
+        self.make_node: Callable[[Site, None, int], CrossingNode] = CrossingNode
         self.firmware_watchers: list[Watcher] = []
         self.tester = Tester(self.world, self.stop)
         self.controllers: Controllers | None = None
@@ -83,7 +85,7 @@ class MockRig:
             self._kill_firmware()
         elif self._firmware is None:
             play, stop = self.world.play, Stop()
-            crossing = CrossingNode(play.site, seed=secrets.randbits(32))
+            crossing = self.make_node(play.site, None, secrets.randbits(32))
             self.controllers = Controllers(crossing, play, self.world.say)
             thread = threading.Thread(target=self._run_firmware, args=[self.controllers, stop])
             self._firmware = thread, stop

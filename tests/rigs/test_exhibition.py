@@ -1,0 +1,75 @@
+"""A demo box that is left with the public."""
+
+import os
+import signal
+
+import pytest
+
+from tests.commands import run
+from tests.panel import engine_of, opening_state, running_demo
+
+TRAIN = {"track": "odd", "from_side": 1, "speed_kmh": 100, "length_m": 200}
+TOKEN = "0123456789abcdef-token"
+
+
+def started(panel, resets):
+    return panel.until(lambda now: now["resets"] == resets and now["now_ms"] >= 0)
+
+
+def test_left_alone_it_returns_to_the_operators_settings_and_a_dead_firmware_revives():
+    with running_demo("single-pedal", "--idle", 3, "--speed", 2) as panel:
+        opening = opening_state(started(panel, 0))
+        panel.send("site", name="near-signal")
+        panel.send("speed", rate=10)
+        for act in ({"do": "turn", "on": "jp.attended"}, {"do": "kill"}):
+            panel.send("act", **act)
+        dead = panel.until(lambda now: now["state"] == "dead" or now["resets"])
+        assert opening_state(started(panel, 1)) == opening != opening_state(dead)
+        panel.until(lambda now: now["state"] == "open")
+
+
+def test_a_kiosk_outlives_its_engine_and_goes_on_recording(tmp_path):
+    with running_demo("--kiosk", "--record", recording := tmp_path / "day.db") as panel:
+        opening = opening_state(started(panel, 0))
+        os.kill(engine_of(panel.demo), signal.SIGKILL)
+        panel.demo.until("It restarts")
+        assert opening_state(started(panel, 1)) == opening
+        assert panel.send("start-again") is None
+        started(panel, 2)
+        panel.demo.process.terminate()
+        assert panel.demo.process.wait() == 0
+    assert run("splaut", "record", "replay", recording).stdout.count("no difference") == 3
+
+
+def test_a_visitor_may_send_an_ordinary_train_and_do_nothing_else(tmp_path):
+    (token := tmp_path / "token").write_text(TOKEN)
+    options = "--kiosk", "--token-file", token, "--join-host", "box.example"
+    with running_demo(*options) as screen:
+        url = started(screen, 0)["join_url"]
+        assert (url.startswith(f"http://box.example:{screen.port}/"), TOKEN in url) == (True, False)
+        phone = screen.as_visitor(url)
+        told = started(phone, 0)
+        assert (told["role"], told["join_url"]) == ("visitor", None)
+        assert [each.request("GET", "/join.svg").status for each in (screen, phone)] == [200, 404]
+        for command, keys in (("act", {"do": "kill"}), ("start-again", {}), ("speed", {"rate": 0})):
+            assert phone.send(command, **keys) == "operator_only"
+        screen.send("play", name="first-start")
+        screen.until(lambda now: now["scenario"] == "first-start")
+        assert phone.send("train", **TRAIN | {"speed_kmh": 5}) == "odd_train"
+        assert [phone.send("train", **TRAIN) for _ in range(2)] == [None, "too_fast"]
+
+
+def test_it_repeats_a_users_own_scenario(tmp_path):
+    (path := tmp_path / "mine.toml").write_text(
+        'site = "near-signal"\nduration_s = 2\nexpect = [{ at_s = 1, on = ["V"] }]\n'
+    )
+    with running_demo("--scenario", path, "--speed", 5) as panel:
+        assert started(panel, 0)["site_id"] == "near-signal"
+        for _ in range(2):
+            panel.demo.until("PASS")
+
+
+@pytest.mark.parametrize("options", ["--wiring demo-box", "--kiosk --wiring demo-box"])
+def test_with_no_hardware_it_fails_before_it_gives_an_address(options):
+    result = run("splaut-bench", "demo", "--http-port", 0, *options.split())
+    assert (result.returncode, result.stdout, "not found" in result.stderr) == (2, "", True)
