@@ -6,6 +6,7 @@ from typing import Any, get_args
 from splaut.models.names import POST_LAMPS
 from splaut.runtime.status import alarm_as_data, why_as_data
 from splaut.runtime.timers import contact_timers_s
+from splaut_bench.demo.danger import in_danger
 from splaut_bench.demo.hands import elapsed_s, is_held
 from splaut_bench.demo.programme import Programme
 from splaut_bench.panel.pictures import site_setup, station_setup
@@ -54,6 +55,7 @@ def snapshot(rig: MockRig, firmware_ms: int) -> dict[str, Any]:
     post, key = rig.tester.post_scan, world.play.site.key
     timers = controllers.crossing.crossing.contact_timers() if controllers else {}
     post_timers = rig.tester.post.post.contact_timers()
+    trains = [_train(world, run) for run in plant.runs]
     return {
         "now_ms": world.now_ms,
         "state": scan.state if scan else "dead",
@@ -64,7 +66,8 @@ def snapshot(rig: MockRig, firmware_ms: int) -> dict[str, Any]:
         "inputs": plant.inputs,
         "outputs": plant.outputs,
         "angles_deg": {name: round(each.angle_deg, 1) for name, each in plant.barriers.items()},
-        "trains": [_train(world, run) for run in plant.runs],
+        "trains": trains,
+        "danger": in_danger(world, trains),
         "handles": {**asdict(plant.handles), "key_is_free": plant.handles.key_is_free},
         "active": [{"do": do, "on": on} for do, on in plant.active if do in ACTIONS],
         "post": {lamp: post.outputs[f"{key}.{lamp}"] for lamp in POST_LAMPS},

@@ -12,6 +12,7 @@ from splaut.models.site import Site
 from splaut_bench.rigs.world import moment_line
 
 COLUMNS, MOMENTS = 67, 7
+DANGER = "a train is at the road, and the road is not protected"
 LIT, OUT = "●", "○"
 
 Snapshot = dict[str, Any]
@@ -31,9 +32,11 @@ def relay_lines(before: Snapshot | None, now: Snapshot) -> list[str]:
     def facts(snapshot: Snapshot) -> dict[str, str]:
         outputs = snapshot["outputs"]
         lights = "flashing" if outputs["boom_lamps"] else "dark"
+        lights = "steady" if outputs["lamp_left"] and outputs["lamp_right"] else lights
         return {
             "lights": f"{lights}, bell {'ringing' if outputs['bell'] else 'silent'}",
             "relays": "up: " + " ".join(n for n, up in outputs.items() if up and _is_relay(n)),
+            "DANGER": DANGER * snapshot["danger"],
             "lesson": _caption(snapshot),
         }
 
@@ -75,7 +78,7 @@ class Picture:
                 (self.design.site.name, "bold"), ("   an emulator; Ctrl-C ends it\n", "dim")
             ),
             *(line for track in self.design.site.track_names for line in self._track(track, now)),
-            Text(),
+            Text(f" DANGER: {DANGER} " * now["danger"], "bold white on red"),
             _row("Road", Text(now["state"].replace("_", " ").upper(), "bold"), Text(why)),
             _row("Lights", *self._lights(now["outputs"])),
             _row("Barriers", *(_barrier(name, deg) for name, deg in now["angles_deg"].items())),
@@ -99,7 +102,8 @@ class Picture:
                 labels[column(at_m) : column(at_m) + len(name)] = name
         for at_m in layout.marks_m:
             rails[column(at_m)] = "┬", ""
-        rails[column(0)] = "╫", "bold green" if now["state"] == "open" else "bold red"
+        safe = now["state"] == "open" and not (now["danger"] or now["why"])
+        rails[column(0)] = "╫", "bold green" if safe else "bold red"
         for train in now["trains"]:
             if train["track"] == track:
                 nose, tail = column(train["nose_m"]), column(train["tail_m"])

@@ -2,8 +2,10 @@
 
 import { byId, say, set, svg } from "../dom.js";
 import { t } from "../i18n.js";
+import { drawCars } from "./cars.js";
 import { drawRoadside } from "./roadside.js";
 import { HEIGHT, mirror, scaleOf } from "./scale.js";
+import { drawCable, drawSpots, placeSpots } from "./touch.js";
 import { drawRuler, drawTrack } from "./track.js";
 import { drawTrain } from "./train.js";
 
@@ -13,22 +15,31 @@ const GLIDE_MS = 45;
 const UNSEEN_STEP = 0.6; // units or degrees; a slower thing needs no frames between snapshots
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 const scene = byId("scene");
-let simulated, layouts, scale, tracks, sides, trains, shown, latest, frame, movedAtMs;
+const cars = drawCars();
+let touchable, timeScale, cable, simulated, layouts, scale, tracks, sides, trains, shown, latest, frame, movedAtMs;
 
 function build() {
   const { width, height } = scene.getBoundingClientRect();
-  const halfWidth = Math.max(280, (HEIGHT * width) / (height || 1) / 2);
+  const halfWidth = Math.max(330, (HEIGHT * width) / (height || 1) / 2);
   set(scene, "viewBox", `${-halfWidth} 0 ${2 * halfWidth} ${HEIGHT}`);
   scale = scaleOf(layouts, halfWidth);
-  sides = { a: drawRoadside("a"), b: drawRoadside("b") };
+  const trackCount = Object.keys(layouts).length;
+  sides = { a: drawRoadside("a", trackCount), b: drawRoadside("b", trackCount) };
+  cable = drawCable(halfWidth);
+  const [far, between, near] = simulated ? cars.layers : ["", "", ""];
   tracks = Object.fromEntries(Object.entries(layouts).map(([name, layout]) =>
     [name, { ...drawTrack(name, layout, TRACK_Y[name], scale), lane: svg("g") }]));
   [trains, shown] = [new Map(), new Map()];
   scene.replaceChildren(
+    far,
     sides.b.node,
     ...Object.values(tracks).flatMap(({ node, lane }) => [node, lane]),
     drawRuler(TRACK_Y[Object.keys(layouts).at(-1)] + RULER_BELOW, scale),
-    sides.a.node);
+    simulated ? cable.node : "",
+    between,
+    sides.a.node,
+    near);
+  placeSpots(scene, touchable);
 }
 
 new ResizeObserver(() => {
@@ -85,6 +96,7 @@ function muster(running) {
 export function setup(given) {
   blank();
   [layouts, simulated] = [given.tracks, !given.firmware];
+  [touchable, timeScale] = [simulated && given.role !== "visitor", given.site.scale.time];
   say(byId("detectors"), t("page", given.site.command === "pedals" ? "pedals" : "circuits"));
   build();
 }
@@ -99,6 +111,9 @@ export function draw(snapshot) {
     set(scene, "aria-label", t("page", "real_scene", { a: t("barrier", end("a")), b: t("barrier", end("b")) }));
     return;
   }
+  cars.draw(snapshot, timeScale);
+  cable.draw(snapshot);
+  drawSpots(snapshot);
   const [a, b] = [snapshot.angles_deg.a, snapshot.angles_deg.b].map(Math.round);
   set(scene, "aria-label", t("page", "scene", { a, b, trains: snapshot.trains.length }));
 }

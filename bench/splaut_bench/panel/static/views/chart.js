@@ -9,6 +9,9 @@ const RULE_MS = 10_000;
 const STEP_MS = CHART_MS / WIDTH;
 let traces, rules, drawnStep;
 
+/** As on the recorder: its contact is made, except in the hour after midnight. */
+const dayMark = () => new Date().getHours() > 0;
+
 export function setup({ pens }) {
   traces = pens.map((name, row) =>
     svg("path", { class: "trace", "data-pen": name, transform: `translate(0 ${row * ROW})` }));
@@ -38,8 +41,8 @@ export function draw({ now_ms, inputs, outputs }, { pens }) {
   set(rules, "d", lines);
   for (const trace of traces) {
     const name = trace.dataset.pen;
-    // A page opened late may have missed a quiet pen's only entry. The day pen never has one.
-    const changes = (pens[name] ??= [[now_ms, outputs[name] ?? inputs[name]]]);
+    // A page opened late may have missed a quiet pen's only entry.
+    const changes = name === "day" ? [[now_ms - CHART_MS, dayMark()]] : (pens[name] ??= [[now_ms, outputs[name] ?? inputs[name]]]);
     const steps = changes.map(([atMs, level], n) =>
       (n ? `H${x(atMs)}V${y(level)}` : `M${x(atMs)} ${y(level)}`));
     set(trace, "d", `${steps.join("")}H${WIDTH}`);

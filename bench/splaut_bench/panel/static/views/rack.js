@@ -30,7 +30,7 @@ function relay(name) {
   return { name, kind, node, position, meaning };
 }
 
-export function draw({ outputs, why, alarms }) {
+export function draw({ state, outputs, why, alarms }) {
   // A new run with the same relays leaves the focus alone.
   const names = Object.keys(outputs).filter(isRelay);
   if (builtFor !== `${language} ${names}`) {
@@ -42,9 +42,11 @@ export function draw({ outputs, why, alarms }) {
     const level = outputs[name] ? "up" : "down";
     set(node, "data-up", outputs[name]);
     say(position, t("page", level));
-    say(meaning, known(`relay_${level}`, kind) ?? "");
+    // With no firmware, a relay's position says nothing of trains or barriers.
+    say(meaning, state === "dead" ? t("page", "not_driven") : known(`relay_${level}`, kind) ?? "");
   }
   const findings = [
+    ...(state === "dead" ? [["alarm", t("page", "no_firmware_findings")]] : []),
     ...why.map((each) => ["", each.words ?? `V: ${reason(each)}`]),
     ...alarms.map((each) => ["alarm", alarmWords(each)]),
   ];

@@ -1,5 +1,6 @@
 // The state of the road, and the one sentence that explains it.
 
+import { inForce } from "../commands.js";
 import { byId, say, set, setIcon } from "../dom.js";
 import { known, place, t } from "../i18n.js";
 
@@ -30,12 +31,22 @@ export function setup({ prewarning_s, site }) {
   prewarningS = Math.round((10 * prewarning_s) / site.scale.time) / 10;
 }
 
-export function draw({ now_ms, state, why: [first, ...others] }) {
+/** The fail-safe circuit's relay HB outlasts the firmware by a moment, and MCh or MC with it. */
+function showDead(snapshot) {
+  const held = snapshot.outputs.MCh || snapshot.outputs.MC;
+  show("dead", t("sentence", inForce(snapshot, "power-off") ? "unpowered" : held ? "dying" : "dead"));
+}
+
+export function draw(snapshot) {
+  const { now_ms, state, danger, why: [first, ...others] } = snapshot;
+  byId("warning").hidden = !danger;
   if (now_ms < 0) return show("resetting");
+  if (danger) return show("danger");
+  if (state === "dead") return showDead(snapshot);
   if (!first || !known("sentence_why", state)) return show(state);
   const why = reason(first) + (others.length ? t("page", "more") : "");
   const wait = known("wait", first.code) ?? t("wait", "other");
-  return show(state, t("sentence_why", state, { why, wait, seconds: prewarningS }));
+  return show(state === "open" ? "held_open" : state, t("sentence_why", state, { why, wait, seconds: prewarningS }));
 }
 
 export const blank = (why) => show(why);
