@@ -13,7 +13,7 @@ from tests.manual import BLOCK, DOCS, MAKERS, ROOT, fresh_files
 PAGES = [ROOT / "README.md", *DOCS.glob("*.md")]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
 RULE_COUNTS = {"DES": 13, "INP": 2, "PED": 9, "TRK": 9, "HAN": 6, "SEQ": 9, "ALM": 9, "PST": 7}
-RULE_COUNTS |= {"KEY": 9, "CAT": 5, "BLK": 4, "PNT": 7, "JOI": 2}
+RULE_COUNTS |= {"FRA": 4, "KEY": 10, "CAT": 5, "BLK": 7, "PNT": 7, "JOI": 2}
 RULES = [f"{group}-{n}" for group, count in RULE_COUNTS.items() for n in range(1, count + 1)]
 TESTS = " ".join(
     re.findall(r"def (test_\w+)", "".join(p.read_text() for p in ROOT.glob("tests/**/*.py")))

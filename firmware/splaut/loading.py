@@ -1,6 +1,6 @@
 """Loading a site, station or wiring, with the checks that need its design or another file."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from splaut.design.design import design_of
 from splaut.files.loader import load, load_any
 from splaut.files.mistakes import InputError, advice
 from splaut.models import bundled
-from splaut.models.names import ST, group_of
+from splaut.models.names import ST, group_of, is_optional
 from splaut.models.site import DAY_MARK, Site
 from splaut.models.station import Station
 from splaut.models.wiring import Input, Output, StationSignals, Wiring, entries_of
@@ -89,7 +89,7 @@ def _joined(path: Path, station: Station) -> Joined:
 
 
 def load_wiring(
-    name: str | Path, needed_inputs: Iterable[str] = (), station: Station | None = None
+    name: str | Path, needed_inputs: Collection[str] = (), station: Station | None = None
 ) -> Wiring:
     def missing(tables: dict[str, Any]) -> list[str]:
         inputs = tables.get("inputs")
@@ -102,13 +102,18 @@ def load_wiring(
             + (f', or add "{group}" to stand_ins' if (group := group_of(signal)) else "")
             for signal in needed_inputs
             if signal.casefold() not in given
+            and not is_optional(signal)
             and group_of(signal) not in groups
             and not (signal.startswith(ST) and tables.get("any_station"))
         ]
 
     signals = station and StationSignals(resting_inputs(station), station_outputs(station))
     wiring = load(bundled.find(str(name), bundled.WIRINGS), Wiring, signals, missing)
-    return _with_station(wiring, station) if station and wiring.any_station else wiring
+    wiring = _with_station(wiring, station) if station and wiring.any_station else wiring
+    unused = {
+        n: Input(fixed=False) for n in needed_inputs if is_optional(n) and n not in wiring.inputs
+    }
+    return wiring.model_copy(update={"inputs": wiring.inputs | unused})
 
 
 def _with_station(wiring: Wiring, station: Station) -> Wiring:

@@ -85,7 +85,7 @@ def test_bouncing_contacts_make_one_closure_and_no_alarm(rig: Rig) -> None:
     event = []
     for pedal, from_ms in (("pc1", apart_ms), ("pl1", near_ms), ("pl2", near_ms + head_ms)):
         event += pulses(rig, pedal, *((from_ms + at, width) for at, width in chatter_ms))
-    if design.near_signal:
+    if design.has_cb2:
         event += pulses(rig, "cb2", (near_ms, head_ms))
     reopened = {
         "at_s": seconds(rig, near_ms + 4 * head_ms) + 25,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from splaut.design import conditions
 from splaut.models.names import ST
-from splaut.models.site import Site
+from splaut.models.site import Site, is_even
 from splaut.models.station import Station
 from splaut_bench.plant.schedule import Change
 
@@ -47,7 +47,7 @@ class StationPlant:
             return {}
         levels = {}
         for track in self._site.track_names:
-            side = 3 - joint.side if track == "even" else joint.side
+            side = 3 - joint.side if is_even(track) else joint.side
             at_danger = outputs[f"{ST}crossing.at_danger"]
             levels[f"{track}.departure{side}_at_danger"] = at_danger
             if side == 1:

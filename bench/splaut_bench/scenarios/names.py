@@ -29,11 +29,11 @@ def features(design: Design) -> dict[str, bool]:
         "pedals": site.has_pedals,
         "track-circuits": not site.has_pedals,
         "one-track": site.tracks == 1,
-        "two-tracks": site.tracks == 2,
+        "two-tracks": site.tracks > 1,
         "approach": site.approach,
         "near-signal": near_signal,
         "far-from-signal": not near_signal,
-        "cb2": near_signal or not site.has_pedals,
+        "cb2": design.has_cb2,
         "pedal-check": bool(design.checked_sides),
     }
 

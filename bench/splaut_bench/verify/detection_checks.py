@@ -99,7 +99,7 @@ def _pedals(s: Script, track: str, side: int) -> Iterator[Check]:
     expect = [{"at_s": at_s + fastest_s + s.post_s, "cause": "release_check"}]
     name = f"PED-9: a surge on the release pedals {where}"
     yield s.check(name, train=train_of(journey), event=surge, expect=expect, must_hold=["P1", "P2"])
-    if s.design.near_signal:
+    if s.design.has_cb2:
         trodden = [pulse(near, at_s), pulse(far, at_s + 1.5 * fastest_s)]
         name = f"PED-9: release pedals worked without cb2 {where}"
         yield s.check(name, train=train_of(journey), event=trodden, must_hold=["P1", "P2"])
@@ -119,7 +119,7 @@ def _two_counted(s: Script, track: str, side: int) -> Check:
     rest_s = max(
         0.9 * paced_s, settings.release_rest_min_s, min(head_s, settings.release_rest_max_s)
     )
-    rest_s = max(rest_s, settings.circuit_clear_s * s.design.near_signal)
+    rest_s = max(rest_s, settings.circuit_clear_s * s.design.has_cb2)
     acts = [event("stick-false", on, at_s, for_s=s.moment_s) for at_s, on in pulses]
     expect = s.switches(last_s + head_s + s.moment_s + rest_s, "on", "V")
     name = f"PED-8: the rest behind the second of two trains on {track} from side {side}"

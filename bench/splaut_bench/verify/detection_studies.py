@@ -147,8 +147,8 @@ def detection_studies(site: Site) -> Iterator[Study]:
             plain = studied(site.model_copy(update={"pedal_check": False}))
             cap = f"counts stop at {MOST_TRAINS}"
             # cb2 multiplies the states, so with it the two sides are taken one at a time.
-            for pedals in (["pc1"], ["pc2"]) if plain.near_signal else (["pc1", "pc2"],):
-                left_out = "no Pa, no check contacts" + "; one side at a time" * plain.near_signal
+            for pedals in (["pc1"], ["pc2"]) if plain.has_cb2 else (["pc1", "pc2"],):
+                left_out = "no Pa, no check contacts" + "; one side at a time" * plain.has_cb2
                 choices = varying(*pedals, "pl1", "pl2", "cb2")
                 yield Study("pedals", Pedals(plain, track), choices, f"{cap}; {left_out}")
             if site.approach:

@@ -15,6 +15,7 @@ class Why(Enum):
     IN_TRANSIT = "a train may not yet be wholly on {where}"
     APPROACHING = "a train is approaching on {where}"
     SIGNAL_ASKED = "the station has asked for the signal on {where}"
+    TRAIN_EXPECTED = "the signal on {where} was clear: only its train or a reset reopens the road"
     AM_CLOSED = "A/M is at closed"
     AM_OPEN = "A/M is at open, whatever the trains do"
     HANDLES_INVALID = "the handles read no valid position"

@@ -28,8 +28,9 @@ def _command(design: Design) -> Iterator[Circuit]:
         *(no_command(design, track) for track in site.track_names),
     ]
     if track := design.signal_track:
-        unasked = series(front(f"{track}.signal_not_asked"), back(f"{track}.train_expected"))
-        automatic.append(unasked.or_else(Reason(Why.SIGNAL_ASKED, track)).by("JOI-2 A"))
+        unasked = front(f"{track}.signal_not_asked").or_else(Reason(Why.SIGNAL_ASKED, track))
+        unexpected = back(f"{track}.train_expected").or_else(Reason(Why.TRAIN_EXPECTED, track))
+        automatic.append(series(unasked, unexpected).by("JOI-2 A"))
     automatic += [
         back("at_closed").or_else(Reason(Why.AM_CLOSED)).by("HAN-2 C"),
         front("handles_valid").or_else(Reason(Why.HANDLES_INVALID)).by("HAN-3 A"),
@@ -62,7 +63,7 @@ def no_command(design: Design, track: str) -> Network:
         return series(
             *(not_("count", f"pc{side}", Why.COUNTED) for side in SIDES),
             *(not_("unannounced", f"pl{side}", Why.UNANNOUNCED) for side in SIDES),
-            *[not_("occupied", "cb2", Why.OCCUPIED)] * design.near_signal,
+            *[not_("occupied", "cb2", Why.OCCUPIED)] * design.has_cb2,
         ).by("PED-1 C")
     return series(
         clear_or_masked("cb1", "s"),

@@ -78,10 +78,13 @@ def controls(station: Station) -> list[str]:
     if separate:
         names += [f"{name}.consent" for name in station.levers]
         names += [f"{track}.Tb" for track in station.tracks]
+    for name, route in station.levers.items():
+        names += [f"{name}.cabin_consent", f"{name}.cabin_Tb"] * route.cabin_consent
     for name, shunt in station.shunts.items():
         names += [f"{name}.lever", f"{shunt.area}.F_Te"]
     for name, line in station.lines.items():
-        names += [f"{name}.block_handle", f"{name}.bell_key"] * bool(line.block)
+        parts = ("block_handle", "bell_key", "block_release")
+        names += [f"{name}.{part}" for part in parts] * bool(line.block)
     for name, points in station.points.items():
         names += [f"{name}.key_{at}" for at in positions(points) if points.scheme != "S.96"]
     if not station.central_interlocking and any(
@@ -107,7 +110,8 @@ def station_outputs(station: Station) -> tuple[str, ...]:
     separate = station.cabins == "separate"
     names = []
     for name, route in station.levers.items():
-        names += [f"{name}.free", f"{name}.reversed"]
+        names += [f"{name}.free", f"{name}.reversed", f"{name}.route_locked"]
+        names += [f"{name}.cabin_free", f"{name}.cabin_given"] * route.cabin_consent
         names += [f"{name}.consent_free", f"{name}.consent_given"] * separate
         names += [f"{route.line}.{part[route.move]}" for part in (SIGNAL_OF, PEDAL_RELAY_OF)]
     for track in station.tracks:

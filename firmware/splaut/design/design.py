@@ -30,6 +30,10 @@ class Design:
     outputs: tuple[str, ...]
 
     @property
+    def has_cb2(self) -> bool:
+        return "cb2" in self.layouts[self.site.track_names[0]].circuits_m
+
+    @property
     def signal_track(self) -> str | None:
         """The track that has the signal of JOI-2."""
         return None if self.site.protecting_signal_m is None else self.site.track_names[0]
@@ -42,8 +46,8 @@ class Design:
 
 @lru_cache(32)
 def design_of(site: Site) -> Design:
-    figures, near_signal = formulas.figures_of(site), formulas.near_signal(site)
-    layouts = {track: layout_of(site, track, figures, near_signal) for track in site.track_names}
+    figures, near_signal = formulas.figures_of(site), bool(formulas.near_signal_because(site))
+    layouts = {track: layout_of(site, track, figures) for track in site.track_names}
     checked_sides = formulas.checked_sides(site)
     return Design(
         site=site,

@@ -57,7 +57,7 @@ def prewarning(site: Site) -> Figure:
 
 
 def command_time(site: Site) -> Figure:
-    base_s = 32 if site.heavy_traffic and site.tracks == 2 else 30
+    base_s = 32 if site.heavy_traffic and site.tracks > 1 else 30
     extra_s = max(0, ceil((site.crossing_length_m - 15) / 3))
     formula = f"{base_s} + 1 for each started 3 m of crossing over 15 m"
     return Figure(
@@ -137,12 +137,21 @@ def warning_at_release_s(site: Site) -> float:
     return command_time(site).value - to_road_m / (1.1 * site.line_speed_kmh) * 3.6
 
 
-def near_signal(site: Site) -> bool:
-    """DES-8."""
-    d = site.signal_distance_m
-    if d is None:
-        return False
-    return site.train_length_m > d or (not site.has_pedals and d < command_distance(site).value)
+def waits_over_the_road(site: Site) -> bool:
+    """DES-8: L > D, so a train that is held at the signal may still be on the road."""
+    return site.signal_distance_m is not None and site.train_length_m > site.signal_distance_m
+
+
+def near_signal_because(site: Site) -> list[str]:
+    """DES-8: each of the circular's cases that holds."""
+    x, length = command_distance(site).value, site.train_length_m
+    d, s = site.signal_distance_m, site.signal_before_m
+    cases = [f"L = {length:g} m > D = {d:g} m"] if waits_over_the_road(site) else []
+    if s is not None and s < x:
+        cases.append(f"S = {s:g} m < X = {x:g} m")
+    if not cases and d is not None and d < x and not site.has_pedals:
+        cases.append(f"a train that waits at D = {d:g} m stands on cb3, within X = {x:g} m")
+    return cases
 
 
 def pedal_check_required(site: Site) -> bool:

@@ -5,7 +5,7 @@ Side 1 is negative, so a legal train on double track runs towards larger numbers
 
 from dataclasses import dataclass
 
-from splaut.design.formulas import Figures
+from splaut.design.formulas import Figures, waits_over_the_road
 from splaut.models.site import Site
 
 PAST_SIGNAL_M = 10  # our reading of "subito a valle del segnale" (DES-10)
@@ -19,6 +19,7 @@ class Layout:
     signal_m: float | None
     pc2_moved: bool
     protecting_signal_m: float | None
+    signal_before_m: float | None
 
     @property
     def marks_m(self) -> list[float]:
@@ -33,17 +34,17 @@ class Layout:
         return -self.circuits_m["cb1"][0] if side == 1 else self.circuits_m["cb3"][1]
 
 
-def layout_of(site: Site, track: str, figures: Figures, near_signal: bool) -> Layout:
+def layout_of(site: Site, track: str, figures: Figures) -> Layout:
     edge_m = site.settings.road_width_m / 2
     release_m = site.settings.release_spacing_m / 2
     command_m = edge_m + figures.command_distance.value
     approach = figures.approach_distance
     signal_m = None
-    if site.signal_distance_m is not None and track != "even":
+    if site.signal_distance_m is not None and track == site.track_names[0]:
         signal_m = edge_m + site.signal_distance_m
 
     protecting_m = None
-    if site.protecting_signal_m is not None and track != "even":
+    if site.protecting_signal_m is not None and track == site.track_names[0]:
         protecting_m = -edge_m - site.protecting_signal_m
     # JOI-2: the command from side 1 then begins at the signal.
     side_1_m = -command_m if protecting_m is None else protecting_m
@@ -57,7 +58,7 @@ def layout_of(site: Site, track: str, figures: Figures, near_signal: bool) -> La
         pedals_m |= {"pc1": side_1_m, "pl1": -release_m, "pl2": release_m, "pc2": command_m}
         if signal_m is not None and 0 <= signal_m - command_m < site.train_length_m:
             pedals_m["pc2"], pc2_moved = signal_m + PAST_SIGNAL_M, True  # DES-10
-        if near_signal:
+        if waits_over_the_road(site):
             circuits_m["cb2"] = (-release_m, release_m)
     else:
         if approach:
@@ -65,4 +66,8 @@ def layout_of(site: Site, track: str, figures: Figures, near_signal: bool) -> La
         circuits_m["cb1"] = (side_1_m, -release_m)
         circuits_m["cb2"] = (-release_m, release_m)
         circuits_m["cb3"] = (release_m, command_m)
-    return Layout((-edge_m, edge_m), pedals_m, circuits_m, signal_m, pc2_moved, protecting_m)
+    before_m = None
+    if site.signal_before_m is not None and track == site.track_names[0]:
+        before_m = -edge_m - site.signal_before_m
+    road_m = -edge_m, edge_m
+    return Layout(road_m, pedals_m, circuits_m, signal_m, pc2_moved, protecting_m, before_m)

@@ -33,16 +33,32 @@ def findings(design: Design) -> list[Finding]:
 
 
 def station_findings(station: Station) -> list[Finding]:
-    return [
-        Finding("PNT-7", "broken", f"points {name} are facing and need detection; give a scheme")
-        for name, points in station.points.items()
-        if detection_required(points) and points.scheme == "none"
-    ]
+    return list(_undetected_points(station))
+
+
+def _undetected_points(station: Station) -> Iterator[Finding]:
+    for name, points in station.points.items():
+        arrivals = [
+            n for n, r in station.levers.items() if r.move == "arrival" and name in r.points
+        ]
+        if points.scheme != "none":
+            continue
+        if detection_required(points):
+            yield Finding(
+                "PNT-7", "broken", f"points {name} are facing and need detection; give a scheme"
+            )
+        elif points.facing and arrivals:
+            text = (
+                f"points {name} are exempt from detection as goods-only, but lie in the arrival "
+                f"route of lever {' and '.join(arrivals)}. Give them a scheme, unless only goods "
+                "trains take that route, at 30 km/h"
+            )
+            yield Finding("PNT-7", "warning", text)
 
 
 def _waiting_train(design: Design) -> Iterator[Finding]:
     site, settings = design.site, design.site.settings
-    if site.signal_distance_m is None or not site.has_pedals or design.near_signal:
+    if site.signal_distance_m is None or design.has_cb2:
         return
     to_pl2_m = (settings.release_spacing_m - settings.road_width_m) / 2
     least_m = site.train_length_m + to_pl2_m + STOPS_SHORT_M
@@ -64,11 +80,11 @@ def _signal(design: Design) -> Iterator[Finding]:
 
 
 def _approach(site: Site) -> Iterator[Finding]:
-    if site.approach and not site.main_line_or_state_road:
-        text = (
-            "an approach device is an exception off main lines and state roads. "
-            "If this is one, set main_line_or_state_road = true"
-        )
+    if site.approach and not (site.main_line and site.state_road):
+        text = "an approach device is an exception, unless a main line crosses a state road. "
+        if site.main_line_or_state_road:
+            text += "main_line_or_state_road says only that one of them holds. "
+        text += "If both hold, set main_line = true and state_road = true"
         yield Finding("DES-4", "warning", text)
 
 

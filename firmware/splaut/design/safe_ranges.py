@@ -88,14 +88,14 @@ def _of_pedals(design: Design) -> Iterator[Bound]:
     yield _at_most(*spacing, free_s / 2 * SLOWEST_M_S, STAYS_CLOSED)
     least_m = envelope.LONGEST_AXLE_GAP_M / envelope.LEAST_SPEED_KEPT / 0.9  # PED-8
     yield _at_least(*spacing, least_m, OPENS_UNDER_A_TRAIN)
-    if site.startup_hold_s is not None and not design.near_signal:
+    if site.startup_hold_s is not None and not design.has_cb2:
         after_a_restart = "a restart can open the road under a slow train (P6)"
         yield _at_least("startup_hold_s", site.startup_hold_s, head_s, after_a_restart)
 
 
 def _of_circuits(design: Design) -> Iterator[Bound]:
     site, settings = design.site, design.site.settings
-    if site.has_pedals and not design.near_signal:
+    if not design.has_cb2:
         return
     fastest_m_s = envelope.FASTEST * site.line_speed_kmh / 3.6 * site.scale.time
     on_cb2_ms = 1000 * (settings.release_spacing_m + envelope.SHORTEST_TRAIN_M) / fastest_m_s

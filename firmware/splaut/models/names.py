@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from splaut.models.site import KEYS, PROVABLE_RELAYS, SIDES
+from splaut.models.site import KEYS, PROVABLE_RELAYS, SIDES, TRACKS
 
 ST = "st."
 """Every signal of a station begins so, which lets one wiring or scenario hold a crossing's too."""
@@ -33,7 +33,7 @@ DETECTOR_OF = {
     **{f"pc{side}_check": f"pc{side}" for side in SIDES},
     **{f"{circuit}_{relay}": circuit for circuit in ("cb1", "cb3") for relay in ("i", "ii")},
 }
-_TRACKS = ("odd", "even", "main")
+_TRACKS = (*TRACKS, "main")
 _SIGNAL_CONTACTS = (
     "approach_at_danger",
     "departure1_at_danger",
@@ -75,3 +75,8 @@ EVERY_OUTPUT = (
 def group_of(name: str) -> str | None:
     """The group of stand-ins that can supply this input."""
     return next((group for group, names in STAND_IN_GROUPS.items() if name in names), None)
+
+
+def is_optional(name: str) -> bool:
+    """An input that older wirings and recordings lack. It then reads false, which is not in use."""
+    return name.endswith(".block_release")

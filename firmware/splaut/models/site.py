@@ -11,9 +11,15 @@ Key = Literal["A", "B", "C", "D", "E", "F", "G", "H"]
 KEYS: tuple[str, ...] = get_args(Key)
 SIDES = (1, 2)
 DAY_MARK = "day"
+TRACKS = ("odd", "even", "odd2", "even2")
 PROVABLE_RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn")
 
 Relay = Annotated[str, AfterValidator(lambda name: choose(name, PROVABLE_RELAYS))]
+
+
+def is_even(track: str) -> bool:
+    """Its legal trains run the other way, so its side 1 is side 2 of the others."""
+    return track.startswith("even")
 
 
 class Settings(Model):
@@ -78,7 +84,7 @@ class NearbyStation(Model):
 
 class Site(Model):
     name: Text = Field(min_length=1, max_length=80, description="Shown in logs and reports")
-    tracks: int = Field(ge=1, le=2, description="Single or double track")
+    tracks: int = Field(ge=1, le=4, description="Named main; or odd, even, odd2 and even2")
     command: Literal["pedals", "track-circuits"] = Field(description="What detects the trains")
     line_speed_kmh: float = Field(ge=10, le=300, description="V: the line's top speed")
     train_length_m: float = Field(ge=10, le=3000, description="L: the longest train")
@@ -92,8 +98,10 @@ class Site(Model):
     approach_signal: bool = Field(
         False, description="PED-6: the approach device acts only while a signal is clear"
     )
+    main_line: bool = Field(False, description="DES-4: the line belongs to the main network")
+    state_road: bool = Field(False, description="DES-4: the road is a state road")
     main_line_or_state_road: bool = Field(
-        False, description="DES-4: elsewhere an approach device is an exception"
+        False, description="An older key, which does not say that both hold. Use the two above"
     )
     station_within_3km: bool = Field(
         False, description="DES-9: within 3 km of the home signal of a station where most stop"
@@ -109,6 +117,13 @@ class Site(Model):
     )
     signal_distance_m: float | None = Field(
         None, ge=1, le=100_000, description="D: to a main signal on side 2 of odd or main"
+    )
+    signal_before_m: float | None = Field(
+        None,
+        ge=1,
+        le=100_000,
+        description="S: from the road back to a main signal on side 1 of odd or main, "
+        "on which the command does not depend",
     )
     protecting_signal_m: float | None = Field(
         None,
@@ -144,7 +159,9 @@ class Site(Model):
     @classmethod
     def _approach_needs_two_tracks(cls, approach: bool, info: ValidationInfo) -> bool:
         if approach and info.data.get("tracks") == 1:
-            raise ValueError("DES-4: an approach device needs two tracks; set approach = false")
+            raise ValueError(
+                "DES-4: an approach device needs two or more tracks; set approach = false"
+            )
         return approach
 
     @field_validator("approach_signal")
@@ -157,6 +174,10 @@ class Site(Model):
     @field_validator("protecting_signal_m")
     @classmethod
     def _signal_replaces_approach(cls, at_m: float | None, info: ValidationInfo) -> float | None:
+        if at_m is not None and info.data.get("signal_before_m") is not None:
+            raise ValueError(
+                "not allowed with signal_before_m, on which the command does not depend"
+            )
         if at_m is not None and info.data.get("approach"):
             raise ValueError(
                 "not allowed with approach = true: a waiting train would hold the road"
@@ -183,11 +204,11 @@ class Site(Model):
 
     @property
     def track_names(self) -> tuple[str, ...]:
-        return ("main",) if self.tracks == 1 else ("odd", "even")
+        return ("main",) if self.tracks == 1 else TRACKS[: self.tracks]
 
     def station(self, side: int, track: str = "main") -> NearbyStation:
         """The station on that side of a track. Side 1 of `even` is side 2 of `odd`."""
-        return self.station_1 if (side == 1) != (track == "even") else self.station_2
+        return self.station_1 if (side == 1) != is_even(track) else self.station_2
 
     def scaled_ms(self, full_size_s: float) -> int:
         return round(full_size_s * 1000 / self.scale.time)

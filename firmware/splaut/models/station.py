@@ -71,6 +71,9 @@ class Route(Model):
     track: Text = Field(description="The platform track")
     points: dict[Text, Position] = Field({}, description='Each as "normal" or "reverse"')
     zones: list[Text] = _ZONES
+    cabin_consent: bool = Field(
+        False, description="KEY-10: the route also needs the consent of the other cabin"
+    )
 
 
 class Shunt(Model):
@@ -93,6 +96,9 @@ class Station(Model):
         "one", description="With separate cabins, the dispatcher gives consents"
     )
     central_interlocking: bool = Field(False, description="PNT-3 or PNT-4: when St rings")
+    route_release_s: float = Field(
+        60, ge=1, le=600, description="FRA-2: how long a route with no train outlasts its lever"
+    )
     zones: list[Name] = Field([], max_length=MAX_OF_A_KIND, description="The catenary zones")
     lines: dict[Name, Line] = Field(description="One table for each line that leaves the station")
     tracks: dict[Name, Track] = Field(description="One table for each platform track")
@@ -129,6 +135,11 @@ class Station(Model):
             for lever, route in self.levers.items()
             for name, position in route.points.items()
             if position == "reverse" and self.points[name].positions == 1
+        ]
+        mistakes += [
+            f'levers.{lever}.cabin_consent: allowed only with cabins = "separate"'
+            for lever, route in self.levers.items()
+            if route.cabin_consent and self.cabins == "one"
         ]
         if mistakes:
             raise ValueError(Lines.of(*mistakes))

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from pydantic import ValidationError
 
 from splaut.logic.scan import Logic, Scan
+from splaut.models.names import is_optional
 from splaut.recorder.kinds import KINDS
 from splaut.recorder.reading import Moment, local_time
 from splaut.stand_ins.feed import OF_THE_RIG
@@ -89,7 +90,8 @@ def logic_before(first: Moment) -> Logic:
     except ValidationError as invalid:
         mistake = invalid.errors()[0]
         raise CannotReplay(f"its stored configuration is refused at {mistake['loc']}") from None
-    if set(logic.inputs) != set(run.inputs) or not set(run.outputs) <= set(logic.outputs):
+    needed = {name for name in logic.inputs if name in run.inputs or not is_optional(name)}
+    if needed != set(run.inputs) or not set(run.outputs) <= set(logic.outputs):
         raise CannotReplay("its signals are not those of its stored configuration")
     return logic
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from splaut.design import rules
 from splaut.design.design import Design
-from splaut.design.formulas import Figure
+from splaut.design.formulas import Figure, near_signal_because
 from splaut.design.layout import PAST_SIGNAL_M
 
+TRACK_WORDS = ("Single track", "Double track", "Three tracks", "Four tracks")
 PURPOSE = {
     "pa": "approach pedal, Forfex",
     "pc1": "command pedal, Forfex",
@@ -43,21 +44,32 @@ def devices(design: Design) -> Iterator[tuple[str, str]]:
         yield "JOI-2", "The command from side 1 depends on the signal, and begins at it"
     yield "DES-11", "Barriers: about 2 m from the track, and 1.70 m clear of the nearest rail"
     yield "DES-11", "Road signals: 0.50 m clear of the carriageway"
-    yield "DES-11", "Track-count signs: " + ("left off" if site.tracks == 1 else "fitted")
+    if site.tracks == 1:
+        yield "DES-11", "Track-count signs: left off"
+    else:
+        letters = "black on white, with letters 150 mm high on the upper and 100 mm on the lower"
+        yield "DES-11", f"Track-count signs: fitted on each signal's post, {letters}"
+    yield "DES-11", "Distance panels on the road: these are for the road's owner to put up"
+    yield "DES-11", "Rear lights: aim them to cover the shadow zone of the front signal opposite"
+    if site.road_signals == "tell-tale":
+        yield "DES-11", 'Rear tell-tales: separate rear signals are preferred ("rear-signals")'
+    if site.has_pedals and design.has_cb2:
+        yield "DES-8", "Release circuit cb2: of the jointless type"
+    if not site.has_pedals:
+        yield "DES-5", "TemL: it acts by being energised, so it needs frequent inspection"
     yield "DES-12", f"Key type {site.key}: no other crossing on this post may have it"
 
 
 def _signal_verdict(design: Design) -> str:
     site = design.site
-    d, length = site.signal_distance_m, site.train_length_m
-    if d is None:
-        return "Not near a signal: none is given"
-    if not design.near_signal:
-        return f"Not near a signal: D = {d:g} m, L = {length:g} m"
-    why = f"L = {length:g} m > D = {d:g} m" if length > d else f"D = {d:g} m lies within X"
-    return (
-        f"Near a signal ({why}): {'cb2 and alarm c are' if site.has_pedals else 'alarm c is'} added"
-    )
+    if cases := near_signal_because(site):
+        added = "cb2 and alarm c are" if site.has_pedals and design.has_cb2 else "alarm c is"
+        return f"Near a signal ({'; '.join(cases)}): {added} added"
+    x, length = design.figures.command_distance.value, site.train_length_m
+    d, s = site.signal_distance_m, site.signal_before_m
+    given = [f"D = {d:g} m, L = {length:g} m"] if d else []
+    given += [f"S = {s:g} m, X = {x:g} m"] if s else []
+    return f"Not near a signal: {'; '.join(given) or 'none is given'}"
 
 
 def places_m(design: Design, track: str) -> dict[str, tuple[float, ...]]:
@@ -96,7 +108,7 @@ def as_lines(design: Design) -> Iterator[str]:
     scaled = (scale.time, scale.distance) != (1, 1)
     yield site.name
     yield (
-        f"{'Single' if site.tracks == 1 else 'Double'} track, command by "
+        f"{TRACK_WORDS[site.tracks - 1]}, command by "
         f"{site.command.replace('-', ' ')}, V = {site.line_speed_kmh:g} km/h, "
         f"L = {site.train_length_m:g} m"
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from splaut.design.design import Design
+from splaut.models.site import is_even
 from splaut.report.svg import FAINT, INK, Drawing
 
 WIDTH, MARGIN, TRACK_PITCH = 1200, 90, 70
@@ -40,8 +41,8 @@ class View:
 
     def _track(self, track: str, y: float) -> None:
         drawing, layout = self.drawing, self.design.layouts[track]
-        sign = -1 if track == "even" else 1
-        legal = {"odd": "→", "even": "←", "main": "↔"}[track]
+        sign = -1 if is_even(track) else 1
+        legal = "↔" if track == "main" else "←" if is_even(track) else "→"
         drawing.text(20, y + 4, f"{track} {legal}", "start")
         drawing.line(MARGIN, y, WIDTH - MARGIN, y, INK, 2)
         for name, ends_m in layout.circuits_m.items():
@@ -55,7 +56,7 @@ class View:
         for at_m in layout.marks_m:
             if self.low_m <= sign * at_m <= self.high_m:
                 self._mark(sign * at_m, y, pedal_at.get(at_m))
-        for signal_m in (layout.signal_m, layout.protecting_signal_m):
+        for signal_m in (layout.signal_m, layout.protecting_signal_m, layout.signal_before_m):
             if signal_m is not None and self.low_m <= signal_m <= self.high_m:
                 x = self.x(signal_m)
                 drawing.line(x, y - 22 * (signal_m in pedal_at), x, y - 34)

@@ -53,9 +53,11 @@ def as_data(station: Station) -> dict[str, Any]:
     }
     return {
         "name": station.name,
+        "route_release_s": station.route_release_s,
         "conditions": table,
         "shunts": shunts,
         "lever_tb_keys": list(station.levers),
+        "cabin_tb_keys": [name for name, route in station.levers.items() if route.cabin_consent],
         "track_tb_keys": list(station.tracks) if station.cabins == "separate" else [],
         "td_keys": conditions.td_directions(station),
         "points": {name: _detection(points) for name, points in station.points.items()},
@@ -67,16 +69,18 @@ def as_lines(station: Station) -> Iterator[str]:
     data = as_data(station)
     yield station.name
     yield "One cabin" if station.cabins == "one" else "Separate cabins, with consents"
+    yield f"A route with no train outlasts its lever by {station.route_release_s:g} s"
     yield from _table("Table of conditions", "lever", data["conditions"])
     yield from _table("Shunting moves", "lever", data["shunts"])
     yield "\nKeys"
     for rule, name, keys in (
         ("KEY-3", "Tb, one for each signal lever", data["lever_tb_keys"]),
         ("KEY-4", "Tb, one for each platform track", data["track_tb_keys"]),
+        ("KEY-10", "Tb, one for each consent between cabins", data["cabin_tb_keys"]),
         ("KEY-8", "Td, one for each through direction", data["td_keys"]),
         ("CAT-1", "Zone keys", station.zones),
     ):
-        yield f"  {rule}  {name}: {len(keys)}" + f" ({' '.join(keys)})" * bool(keys)
+        yield f"  {rule:7}{name}: {len(keys)}" + f" ({' '.join(keys)})" * bool(keys)
     yield from _table("Points", "points", data["points"])
     if findings := rules.station_findings(station):
         yield "\nChecks"

@@ -1,5 +1,6 @@
-"""The letter of 26 May 1937: block instruments and signal levers (BLK-1 to BLK-4)."""
+"""The letter of 26 May 1937: block instruments and signal levers (BLK-1 to BLK-7)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from splaut.logic.scan import Reason
@@ -21,35 +22,53 @@ class PedalRelay:
 
 
 class Block:
-    def __init__(self, line: str, form: str) -> None:
-        self.line, self.form = line, form
+    def __init__(self, line: str, form: str, single_track: bool) -> None:
+        self.line, self.form, self.single_track = line, form, single_track
         self.handle = Lever(f"{line}.block_handle")
-        self.free = True
-        self.pedal = Edge(was=True)
-        self.started = False
+        self.free, self.started = True, False
+        self.pedal, self.release_key = Edge(was=True), Edge(was=True)
 
-    def step(self, inputs: Inputs, p: bool, levers_normal: bool) -> dict[str, bool]:
+    def for_departure(self) -> list[Reason]:
+        """BLK-5."""
+        expects_train = self.single_track and not (self.free and self.handle.normal)
+        return [Reason(Missing.BLOCK_EXPECTS_TRAIN, self.line)] * expects_train
+
+    def for_home_signal(self) -> list[Reason]:
+        """BLK-2: only a short section may have it clear with the handle at consent."""
+        waits = self.form == "usual" and not self.handle.normal
+        return [Reason(Missing.BLOCK_AT_CONSENT, self.line)] * waits
+
+    def step(
+        self, inputs: Inputs, p: bool, levers_normal: bool, departures: list[Reason]
+    ) -> dict[str, bool]:
+        """`departures` has the routes on to this line that are in use."""
         k = {
             "usual": levers_normal,  # BLK-2
             "short-section": not p,  # BLK-3
             "proved-pedal": not p or levers_normal,  # BLK-4
         }[self.form]
-        if not self.started:  # a handle found at consent means that a train may be coming
-            self.started, self.free = True, not inputs[self.handle.name]
         # Neither shunting with the levers normal nor a dead pedal is the train that was accepted.
         worked = not inputs.get(f"{self.line}.home_pedal", True)
         self.free |= self.pedal.rises(worked) and not levers_normal
-        missing = [Reason(Missing.NEEDS_K)] * (not k) + [Reason(Missing.BLOCK_NOT_FREE)] * (
-            not self.free
-        )
-        was_consent = self.handle.reversed
-        self.handle.step(inputs[self.handle.name], missing, [])
-        if self.handle.reversed and not was_consent:
+        missing = [Reason(Missing.NEEDS_K)] * (not k)
+        missing += [Reason(Missing.BLOCK_NOT_FREE)] * (not self.free)
+        was_normal = self.handle.normal or not self.started
+        self.handle.step(inputs[self.handle.name], missing + departures * self.single_track, [])
+        self.started = True
+        if was_normal and not self.handle.normal:  # at a start too, a train may then be coming
             self.free = False
         return {
             f"{self.line}.K": k,
             f"{self.line}.block_free": self.free,
-            f"{self.line}.block_consent": self.handle.reversed,
+            f"{self.line}.block_consent": self.handle.reversed and not self.free,  # BLK-6
             f"{self.line}.block_bell": inputs[f"{self.line}.bell_key"]
             and (k or not self.handle.reversed),
         }
+
+    def release(self, inputs: Inputs, levers_normal: bool) -> Iterator[str]:
+        """BLK-7. Every use of the key is recorded."""
+        if self.release_key.rises(inputs[f"{self.line}.block_release"]):
+            allowed = self.handle.normal and levers_normal
+            self.free |= allowed
+            refusal = "refused: put its handle and the home signal's levers back"
+            yield f"emergency release of the block of {self.line} {'used' if allowed else refusal}"

@@ -25,10 +25,14 @@ class Frame:
         }
         self.zones = Zones(station)
         self.points = {name: Detection(station, name) for name in station.points}
-        self.blocks = [
-            Block(name, line.block) for name, line in station.lines.items() if line.block
+        self.blocks = {
+            name: Block(name, line.block, line.tracks == 1)
+            for name, line in station.lines.items()
+            if line.block
+        }
+        proved = [
+            f"{block.line}.P" for block in self.blocks.values() if block.form == "proved-pedal"
         ]
-        proved = [f"{block.line}.P" for block in self.blocks if block.form == "proved-pedal"]
         self.pedal_relays = {
             r.pedal_relay: PedalRelay(r.pedal_relay in proved) for r in self.routes
         }
@@ -40,18 +44,27 @@ class Frame:
         events = list(self.zones.step(clock, inputs))
         for points in self.points.values():
             points.step(clock, inputs)
+        for line, block in self.blocks.items():
+            events += block.release(inputs, self._levers_normal(f"{line}.P"))
         # Twice, so that each lock and relay ends up knowing what every lever has just done.
         for _ in range(2):
             self._move_levers(inputs)
             outputs = self._work_signals(inputs)
-        for block in self.blocks:
-            p = f"{block.line}.P"
-            outputs |= block.step(inputs, outputs.get(p, False), self._levers_normal(p))
+            for route in self.routes:
+                if route.step_lock(clock, inputs, bool(self.zones.for_signal(route.name))):
+                    events.append(f"the route of lever {route.name} is released by time")
+                outputs |= route.outputs()
+            for line, block in self.blocks.items():
+                leaving = [r.name for r in self.routes if r.line == line and not r.is_arrival]
+                p = f"{line}.P"
+                outputs |= block.step(
+                    inputs, outputs.get(p, False), self._levers_normal(p), self._in_use(leaving)
+                )
         return outputs | self._repeat(inputs), events
 
     @property
     def why(self) -> tuple[Reason, ...]:
-        levers = [*self.shunts.values(), *(block.handle for block in self.blocks)]
+        levers = [*self.shunts.values(), *(block.handle for block in self.blocks.values())]
         of_routes = [reason for route in self.routes for reason in route.why]
         return (*of_routes, *(reason for lever in levers for reason in lever.why))
 
@@ -63,10 +76,13 @@ class Frame:
         for route in self.routes:
             way = route.keys.direction
             td = bool(way and (self.td_relays[way].up if self.td_relays else inputs[f"{way}.Td"]))
-            others = self._locked_by(route.name) + self.zones.for_route(route.name, inputs)
-            route.step_levers(inputs, td, self._undetected(route), others)
+            points, block = self._undetected(route), self.blocks.get(route.line)
+            route.step_consent(inputs, points, self._opposing_consents(route.name))
+            others = points + self.zones.for_route(route.name, inputs)
+            others += block.for_departure() if block and not route.is_arrival else []
+            route.step_levers(inputs, td, self._in_use(self.conflicts[route.name]), others)
         for name, lever in self.shunts.items():
-            missing = self._locked_by(name) + self.zones.for_shunt(name, inputs)
+            missing = self._in_use(self.conflicts[name]) + self.zones.for_shunt(name, inputs)
             lever.step(inputs[lever.name], missing, [])
 
     def _work_signals(self, inputs: Inputs) -> dict[str, bool]:
@@ -74,9 +90,10 @@ class Frame:
         for route in self.routes:
             relay = self.pedal_relays[route.pedal_relay]
             relay.step(not inputs[f"{route.signal}_pedal"], self._levers_normal(route.pedal_relay))
-            others = self._undetected(route) + self.zones.for_route(route.name, inputs)
+            others = self._undetected(route) + self.zones.for_signal(route.name)
+            if route.is_arrival and (block := self.blocks.get(route.line)):
+                others += block.for_home_signal()
             route.step_signal(inputs, relay.up, others)
-            outputs |= route.outputs()
             outputs[route.pedal_relay] = relay.up
             outputs[route.signal] = route.clear or outputs.get(route.signal, False)
         # JOI-1 and JOI-2. The request lasts until the train is past the crossing's own pedal.
@@ -94,7 +111,7 @@ class Frame:
         outputs |= {f"{way}.Td_relay": relay.up for way, relay in self.td_relays.items()}
         for name, lever in self.shunts.items():
             outputs |= {f"{name}.free": lever.free, f"{name}.reversed": lever.reversed}
-        locked = {n: at for r in self.routes if not r.lever.normal for n, at in r.points.items()}
+        locked = {n: at for r in self.routes if r.in_use for n, at in r.points.items()}
         for name, points in self.points.items():
             outputs |= points.outputs() | {f"{name}.locked": name in locked}
             outputs["St"] |= points.rings(inputs, locked.get(name))
@@ -103,9 +120,26 @@ class Frame:
     def _undetected(self, route: SignalRoute) -> list[Reason]:
         return [why for name, at in route.points.items() for why in self.points[name].for_route(at)]
 
-    def _locked_by(self, name: str) -> list[Reason]:
-        levers = {route.name: route.lever for route in self.routes} | self.shunts
-        return [Reason(Missing.CONFLICT, n) for n in self.conflicts[name] if not levers[n].normal]
+    def _in_use(self, names: list[str]) -> list[Reason]:
+        """FRA-1: those of these routes and shunting moves that now lock what they conflict with."""
+        missing = []
+        for route in (route for route in self.routes if route.name in names):
+            if not route.lever.normal:
+                missing.append(Reason(Missing.CONFLICT, route.name))
+            elif route.lock.locked:
+                missing.append(Reason(Missing.CONFLICT_ROUTE, route.name))
+            elif route.cabin and not route.cabin.normal:
+                missing.append(Reason(Missing.CONFLICT_CONSENT, route.cabin.name))
+        over = (name for name, lever in self.shunts.items() if name in names and not lever.normal)
+        return missing + [Reason(Missing.CONFLICT, name) for name in over]
+
+    def _opposing_consents(self, name: str) -> list[Reason]:
+        """FRA-4."""
+        return [
+            Reason(Missing.CONFLICT_CONSENT, route.name)
+            for route in self.routes
+            if route.name in self.conflicts[name] and route.consent and not route.consent.normal
+        ]
 
     def _levers_normal(self, pedal_relay: str) -> bool:
         return all(route.lever.normal for route in self.routes if route.pedal_relay == pedal_relay)

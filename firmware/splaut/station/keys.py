@@ -1,4 +1,4 @@
-"""Circolare 125: platform track circuits and the Tb and Td keys (KEY-1 to KEY-9)."""
+"""Circolare 125: platform track circuits and the Tb and Td keys (KEY-1 to KEY-10)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -42,20 +42,16 @@ class RouteKeys:
         self.circuits = [conditions.throat_circuit(station, route), *self.platform]
         self.track_keys = [f"{track}.Tb" for track in station.tracks]
 
-    def for_signal(self, inputs: Inputs) -> list[Reason]:
+    def for_signal(self, inputs: Inputs, tb: str = "Tb") -> list[Reason]:
         """KEY-1 and KEY-3. Td has no part in this (KEY-5)."""
-        return [] if inputs[f"{self.lever}.Tb"] else _occupied(self.circuits, inputs)
+        return [] if inputs[f"{self.lever}.{tb}"] else _occupied(self.circuits, inputs)
 
-    def for_lever(self, inputs: Inputs, td: bool) -> list[Reason]:
-        """KEY-5."""
-        if (
-            self.direction
-            and not td
-            and inputs[f"{self.lever}.Tb"]
-            and _occupied(self.circuits, inputs)
-        ):
+    def for_lever(self, inputs: Inputs, td: bool, tb: str = "Tb") -> list[Reason]:
+        """KEY-5, for the signal lever or the other cabin's, each with its own Tb."""
+        bypassing = inputs[f"{self.lever}.{tb}"] and _occupied(self.circuits, inputs)
+        if self.direction and bypassing and not td:
             return [Reason(Missing.NEEDS_TD, self.direction)]
-        return self.for_signal(inputs)
+        return self.for_signal(inputs, tb)
 
     def for_lever_return(self, td: bool) -> list[Reason]:
         """KEY-6 and KEY-7: `td` is the key with one cabin, and the relay with separate ones."""

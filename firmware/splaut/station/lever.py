@@ -14,9 +14,11 @@ class Lock(StrEnum):
     # A rig's switch has no bolt to stop it, so the logic remembers where the lever really is.
     REFUSED = auto()
     HELD = auto()
+    FOUND = auto()
 
 
 LEVER = Table(
+    Row(Lock.FOUND, "handle_back", Lock.NORMAL),
     Row(Lock.REFUSED, "handle_back", Lock.NORMAL),
     Row(Lock.NORMAL, "pulled_and_free", Lock.REVERSED),
     Row(Lock.NORMAL, "pulled", Lock.REFUSED),
@@ -28,9 +30,9 @@ LEVER = Table(
 @dataclass
 class Lever:
     name: str
-    state: Lock = Lock.REFUSED  # so that a start never finds a route already set
+    state: Lock = Lock.FOUND  # FRA-3: if it is over at the start, it locks but clears nothing
     # These are shown to the signalman and decide nothing, so they are no part of the state.
-    refusal: tuple[Reason, ...] = field(default=(Reason(Missing.FOUND_REVERSED),), compare=False)
+    refusal: tuple[Reason, ...] = field(default=(), compare=False)
     signal_needs: tuple[Reason, ...] = field(default=(), compare=False)
     free: bool = field(default=False, compare=False)
 
@@ -48,7 +50,6 @@ class Lever:
 
     def step(self, pulled: bool, to_reverse: list[Reason], to_return: list[Reason]) -> None:
         """Take the conditions that are missing for each way."""
-        was_refused = self.state is Lock.REFUSED
         while LEVER.step(
             self,
             pulled=pulled,
@@ -57,9 +58,10 @@ class Lever:
             handle_back_and_free=not pulled and not to_return,
         ):
             pass
-        if self.state is not Lock.REFUSED:
-            held = to_return or [Reason(Missing.SPENT)]  # pulled again before it was home
-            self.refusal = tuple(held) if self.state is Lock.HELD else ()
-        elif not was_refused:
-            self.refusal = tuple(to_reverse)
+        refusals = {
+            Lock.FOUND: [Reason(Missing.FOUND_REVERSED)],
+            Lock.REFUSED: to_reverse or [Reason(Missing.PULL_AGAIN)],
+            Lock.HELD: to_return or [Reason(Missing.SPENT)],  # pulled again before it was home
+        }
+        self.refusal = tuple(refusals.get(self.state, ()))
         self.free = not (to_reverse if self.normal else to_return)

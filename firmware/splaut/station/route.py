@@ -2,10 +2,12 @@
 
 from splaut.design import conditions
 from splaut.logic.scan import Reason
+from splaut.logic.timing import Clock
 from splaut.models.station import Station
 from splaut.station.keys import Inputs, RouteKeys
-from splaut.station.lever import Lever
+from splaut.station.lever import Lever, Lock
 from splaut.station.reasons import Missing
+from splaut.station.route_lock import RouteLock
 
 
 class SignalRoute:
@@ -19,24 +21,39 @@ class SignalRoute:
         self.keys = RouteKeys(station, name)
         self.lever = Lever(f"{name}.lever")
         self.consent = Lever(f"{name}.consent") if station.cabins == "separate" else None
+        self.cabin = Lever(f"{name}.cabin_consent") if route.cabin_consent else None
+        self.lock = RouteLock(round(station.route_release_s * 1000))
+        self.line, self.throat = route.line, conditions.throat_circuit(station, route)
+        self.is_arrival = route.move == "arrival"
         self.consent_given = self.clear = self.spent = False
 
-    def step_levers(
-        self, inputs: Inputs, td: bool, points: list[Reason], others: list[Reason]
-    ) -> None:
-        """`points` and `others` are what the points, zones and other levers leave missing."""
-        keys = self.keys
+    @property
+    def in_use(self) -> bool:
+        return self.lock.locked or not self.lever.normal
+
+    def step_consent(self, inputs: Inputs, points: list[Reason], opposing: list[Reason]) -> None:
+        """The dispatcher's lever."""
         if consent := self.consent:
-            to_reverse = keys.for_consent(inputs) + points
-            consent.step(inputs[consent.name], to_reverse, keys.for_consent_return(inputs))
-        # No track circuit acts on the consent relay (KEY-2).
-        self.consent_given = bool(self.consent and self.consent.reversed and not points)
-        to_reverse = self._no_consent() + keys.for_lever(inputs, td) + points + others
+            to_reverse = self.keys.for_consent(inputs) + points + opposing
+            consent.step(inputs[consent.name], to_reverse, self.keys.for_consent_return(inputs))
+            # No track circuit acts on the consent relay (KEY-2).
+            self.consent_given = consent.reversed and not points
+
+    def step_levers(
+        self, inputs: Inputs, td: bool, locked_by: list[Reason], others: list[Reason]
+    ) -> None:
+        """`locked_by` comes from other levers, and `others` from the points, zones and block."""
+        keys = self.keys
+        if cabin := self.cabin:  # KEY-10
+            to_reverse = self._no_consent() + keys.for_lever(inputs, td, "cabin_Tb") + locked_by
+            to_return = [Reason(Missing.ROUTE_IN_USE, self.name)] * self.in_use
+            cabin.step(inputs[cabin.name], to_reverse, to_return)
+        to_reverse = self._no_consents() + keys.for_lever(inputs, td) + others + locked_by
         self.lever.step(inputs[self.lever.name], to_reverse, keys.for_lever_return(td))
 
     def step_signal(self, inputs: Inputs, train_passed: bool, others: list[Reason]) -> None:
         occupied = self.keys.for_signal(inputs)
-        missing = self._no_consent() + occupied + others
+        missing = self._no_consents() + occupied + others
         if self.waits_for_crossing and not inputs["crossing.consent"]:
             missing.append(Reason(Missing.CROSSING))  # JOI-2
         # A signal that has gone back stays back, so one movement of the lever serves one train.
@@ -47,12 +64,34 @@ class SignalRoute:
         self.clear = self.lever.reversed and not missing
         self.lever.signal_needs = tuple(missing) if self.lever.reversed else ()
 
+    def step_lock(self, clock: Clock, inputs: Inputs, into_dead_zone: bool) -> bool:
+        """True when time has just released the route."""
+        lever, pedal = self.lever, f"{self.signal}_pedal"
+        timed_out = self.lock.step(
+            clock,
+            given=self.clear or lever.state is Lock.FOUND or (lever.reversed and into_dead_zone),
+            lever_normal=lever.normal,
+            on_pedal=not inputs[pedal],
+            on_throat=not inputs[self.throat],
+            tb=inputs[f"{self.name}.Tb"],
+        )
+        if self.lock.locked and lever.normal:
+            occupied = [
+                Reason(Missing.ROUTE_OCCUPIED, n) for n in (self.throat, pedal) if not inputs[n]
+            ]
+            lever.signal_needs = tuple(occupied[:1] or [Reason(Missing.ROUTE_LOCKED)])
+        return timed_out
+
     def _no_consent(self) -> list[Reason]:
         return [Reason(Missing.NO_CONSENT)] if self.consent and not self.consent_given else []
 
+    def _no_consents(self) -> list[Reason]:
+        withheld = self.cabin is not None and not self.cabin.reversed
+        return self._no_consent() + [Reason(Missing.NO_CABIN_CONSENT)] * withheld
+
     @property
     def why(self) -> list[Reason]:
-        return (self.consent.why if self.consent else []) + self.lever.why
+        return [why for each in (self.consent, self.cabin, self.lever) if each for why in each.why]
 
     def outputs(self) -> dict[str, bool]:
         return {
@@ -60,4 +99,7 @@ class SignalRoute:
             f"{self.name}.reversed": not self.lever.normal,
             f"{self.name}.consent_free": bool(self.consent and self.consent.free),
             f"{self.name}.consent_given": self.consent_given,
+            f"{self.name}.cabin_free": bool(self.cabin and self.cabin.free),
+            f"{self.name}.cabin_given": bool(self.cabin and self.cabin.reversed),
+            f"{self.name}.route_locked": self.in_use,
         }

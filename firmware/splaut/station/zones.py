@@ -39,6 +39,10 @@ class Zones:
         dead = [] if inputs[f"{lever}.Tb"] else self._dead(lever)
         return [Reason(Missing.ZONE_DEAD, zone) for zone in dead]
 
+    def for_signal(self, lever: str) -> list[Reason]:
+        """CAT-3: Tb has no part in this."""
+        return [Reason(Missing.ZONE_DEAD_SIGNAL, zone) for zone in self._dead(lever)]
+
     def te(self, direction: str, inputs: Inputs) -> bool:
         """CAT-4: up unless a shunting move this way is asked for over a dead boundary."""
         return not any(

@@ -312,3 +312,14 @@ def test_alm_9_a_welded_relay_is_found_as_soon_as_it_should_drop():
     commanded = desk.work("odd.pc1") + DROP_MS
     desk.wait(5000)
     assert (desk.times("All_a", False), desk.faults) == ([commanded + 1000], ["relay_stuck:MS"])
+
+
+def test_alm_4_a_train_held_at_a_signal_before_the_road_gives_alarm_c():
+    desk = Desk(signal_before_m=300)
+    desk.work("odd.pc1")
+    desk.wait(300_000)
+    assert (desk.faults, desk.up("All_a"), desk.down("All_c")) == (
+        ["long_closure_near_signal"],
+        True,
+        True,
+    )

@@ -399,3 +399,12 @@ def test_ped_4_the_fault_of_each_pedal_stays_latched():
     desk.release(side=1)
     desk.release(side=2)
     assert desk.faults[:2] == ["unannounced:odd.pl1", "unannounced:odd.pl2"]
+
+
+def test_ped_1_each_of_four_tracks_holds_the_road_by_itself():
+    desk, tracks = Desk(tracks=4), ("odd", "even", "odd2", "even2")
+    desk.work(*(f"{track}.pc1" for track in tracks))
+    for track in tracks:
+        assert f"1 train counted at {track}.pc1" in desk.scan.reasons
+        desk.release(track)
+    assert (desk.up("V"), desk.faults) == (True, [])

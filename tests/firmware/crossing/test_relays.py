@@ -142,6 +142,11 @@ def test_a_protecting_signal_shows_its_delay_and_then_its_train():
     assert not desk.scan.contacts["main.train_expected"]
     desk.wait(delay_ms)
     assert desk.scan.contacts["main.train_expected"]
+    desk.set(True, "main.signal_not_asked")
+    desk.wait(100)
+    assert desk.scan.reasons == (
+        "the signal on main was clear: only its train or a reset reopens the road",
+    )
 
 
 FAULTS = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2"

@@ -73,7 +73,11 @@ def test_des_4_approach_needs_two_tracks_and_is_an_exception_off_main_roads():
     with pytest.raises(ValueError, match="DES-4"):
         site(tracks=1, approach=True)
     assert results("DES-4", approach=True) == ["warning"]
-    assert results("DES-4", approach=True, main_line_or_state_road=True) == results("DES-4") == []
+    for key in ("main_line", "state_road", "main_line_or_state_road"):
+        assert results("DES-4", approach=True, **{key: True}) == ["warning"]
+    assert (
+        results("DES-4", approach=True, main_line=True, state_road=True) == results("DES-4") == []
+    )
 
 
 def test_des_5_teml():
@@ -133,6 +137,40 @@ def test_des_8_near_a_signal(d, with_pedals, with_circuits):
     assert design(signal_distance_m=d)["near_signal"] == with_pedals
     assert design(signal_distance_m=d, **CIRCUITS)["near_signal"] == with_circuits
     assert said("DES-8", signal_distance_m=d).startswith("Near") == with_pedals
+
+
+@pytest.mark.parametrize("keys", [{}, CIRCUITS])
+@pytest.mark.parametrize(("s", "near"), [(1099, True), (1100, False)])
+def test_des_8_a_signal_before_the_road_within_x_adds_alarm_c_and_no_input(keys, s, near):
+    assert design(signal_before_m=s, **keys)["near_signal"] == near
+    assert f"S = {s} m" in said("DES-8", signal_before_m=s, **keys)
+    assert site(signal_before_m=s, **keys).inputs == site(**keys).inputs
+
+
+def test_des_8_the_command_cannot_both_depend_on_the_signal_and_not():
+    with pytest.raises(ValueError, match="not allowed with signal_before_m"):
+        site(signal_before_m=300, protecting_signal_m=300)
+
+
+def test_des_2_and_des_9_treat_three_and_four_tracks_as_they_do_two():
+    assert design(tracks=3, heavy_traffic=True)["command_time_s"] == 32
+    checked = [name for name in site(tracks=4).inputs if "check" in name]
+    assert checked == [f"{track}.pc1_check" for track in ("odd", "even", "odd2", "even2")]
+
+
+@pytest.mark.parametrize(
+    ("words", "with_it", "without_it"),
+    [
+        ("jointless", {"signal_distance_m": 300}, {"signal_before_m": 300}),
+        ("150 mm", {"tracks": 3}, {"tracks": 1}),
+        ("are preferred", {}, {"road_signals": "rear-signals"}),
+        ("frequent inspection", CIRCUITS, {}),
+    ],
+)
+def test_des_11_the_report_gives_the_circulars_advice_where_it_applies(words, with_it, without_it):
+    texts = [str(design(**keys)["devices"]) for keys in (with_it, without_it)]
+    assert [words in text for text in texts] == [True, False]
+    assert all("shadow zone" in text for text in texts)
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,7 @@ def test_text_in_quotes_is_left_as_it_was_typed(file):
 
 
 def test_all_mistakes_come_at_once(file):
-    text = 'name = ""\ntracks = 3\ncommand = "pedal"\n'
+    text = 'name = ""\ntracks = 5\ncommand = "pedal"\n'
     text += "line_speed_kmh = 120,5\nheavy_trafic = true\nbells = loud\n"
     assert mistakes(file(text)) == [
         "line 4: found 'line_speed_kmh = 120,5'; that is a decimal comma: "
@@ -70,7 +70,7 @@ def test_all_mistakes_come_at_once(file):
         "line 6: found 'bells = loud'; put text in quotes; "
         "a number is digits alone, and a switch is true or false",
         'name: found ""; allowed: text of 1 to 80 characters',
-        "tracks: found 3; allowed: a whole number from 1 to 2",
+        "tracks: found 5; allowed: a whole number from 1 to 4",
         'command: found "pedal"; allowed: pedals, track-circuits; did you mean "pedals"?',
         "train_length_m: missing; allowed: a number from 10 to 3000",
         'heavy_trafic: unknown key; did you mean "heavy_traffic"?',

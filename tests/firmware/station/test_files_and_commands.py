@@ -6,7 +6,7 @@ from splaut import InputError
 from splaut.design.conditions import resting_inputs
 from splaut.loading import load_joined, load_station, load_wiring
 from splaut.models import bundled
-from splaut.report.starters import starter_station
+from splaut.report.starters import starter_station, starter_wiring
 from tests.commands import Running, run
 
 STARTER = starter_station()
@@ -81,3 +81,11 @@ def test_a_station_runs_on_pins_and_its_recording_replays(tmp_path):
         assert station.process.wait() == 0
     assert run("splaut", "record", "replay", tmp_path / "day.db").returncode == 0
     assert run("splaut", "check", "junction", "--wiring", "mock").returncode == 0
+
+
+def test_blk_7_a_wiring_with_no_emergency_release_loads_and_reads_it_as_not_in_use(tmp_path):
+    station = load_station("single-line")
+    lines = [line for line in starter_wiring(station).splitlines() if "block_release" not in line]
+    (path := tmp_path / "old.toml").write_text("\n".join(lines))
+    wiring = load_wiring(path, tuple(resting_inputs(station)), station)
+    assert wiring.inputs["st.west.block_release"].fixed is False

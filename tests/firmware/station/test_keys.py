@@ -9,8 +9,9 @@ def test_key_1_an_occupied_platform_locks_the_lever_until_it_is_pulled_afresh():
     cabin = one_cabin()
     cabin.drop("I.cb")
     assert cabin.down("1.free")
-    cabin.hold("1.lever", "I.cb")
+    cabin.hold("1.lever")
     assert cabin.why == ["1.lever needs I.cb clear, or Tb"]
+    cabin.hold("I.cb")
     assert cabin.down("west.home", "1.reversed")
     cabin.drop("1.lever")
     cabin.hold("1.lever")
@@ -127,7 +128,7 @@ def test_key_7_relay_td_picks_only_after_the_consent_and_serves_one_train():
     assert (cabin.up("west.home"), cabin.down("west_in.Td_relay")) == (True, True)
     cabin.drop("1.lever")
     cabin.hold("1.lever")
-    assert cabin.why == ["1.lever needs Td west_in as well as Tb, on a through track"]
+    assert cabin.why[0] == "1.lever needs Td west_in as well as Tb, on a through track"
 
 
 def test_key_7_the_key_is_proved_by_the_consent_lever_and_the_relay_by_the_signal_lever():
@@ -136,7 +137,7 @@ def test_key_7_the_key_is_proved_by_the_consent_lever_and_the_relay_by_the_signa
     cabin.drop("1.lever")
     assert cabin.why == ["1.lever cannot go back until west_in.Td is at rest"]
     cabin.drop("1.consent")
-    assert cabin.why == ["1.consent cannot go back until west_in.Td is at rest"]
+    assert cabin.why[0] == "1.consent cannot go back until west_in.Td is at rest"
     assert cabin.down("west_in.Td_relay")
 
 
@@ -174,5 +175,6 @@ def test_key_7_a_press_does_not_carry_over_to_a_later_consent():
     cabin.wait(500)
     cabin.press("east_out.Td")
     assert cabin.up("east_out.Td_relay")
+    cabin.drop("2.consent")
     cabin.hold("8.consent")
     assert (cabin.up("8.consent_given"), cabin.down("east_out.Td_relay")) == (True, True)

@@ -53,11 +53,16 @@ def test_cat_2_a_route_needs_the_keys_in_its_row_of_the_table():
     assert cabin.down("east.home")
 
 
-def test_cat_3_a_diesel_gets_the_route_with_tb_and_it_locks_as_usual():
+def test_cat_3_tb_locks_the_route_for_a_diesel_but_the_signal_stays_at_danger():
     cabin = dead("Z2")
     cabin.hold("1.consent", "1.Tb", "1.lever", "west-yard.F_Te", "m1.lever")
-    assert cabin.up("west.home", "p1.locked")
-    assert cabin.why == ["m1.lever needs lever 1 normal"]
+    assert (cabin.up("1.reversed", "p1.locked"), cabin.down("west.home")) == (True, True)
+    assert cabin.why == [
+        "1.lever locks its route, but its signal stays at danger while Z2 is off",
+        "m1.lever needs lever 1 normal",
+    ]
+    cabin.drop("1.lever")
+    assert cabin.up("p1.locked")  # the driver may have been told to pass the signal
 
 
 def test_cat_4_a_shunt_over_a_boundary_needs_te_or_the_f_te_of_its_area_when_first_set():
@@ -91,7 +96,9 @@ def test_blk_1_the_pedal_frees_the_instrument_and_a_new_consent_waits_for_the_le
     cabin.press("west.block_handle")
     cabin.tread("west.home_pedal")  # shunting, with the levers normal
     cabin.hold("west.block_handle")
-    assert cabin.why == ["west.block_handle needs the last train's pedal to free it"]
+    assert cabin.why == [
+        "west.block_handle needs the last train's pedal to free it, or the emergency release"
+    ]
     cabin.drop("west.block_handle")
     cabin.hold("1.lever")
     cabin.tread("west.home_pedal")
@@ -159,3 +166,64 @@ def test_cat_1_a_key_that_reads_neither_way_is_taken_as_out_and_reported():
     cabin.wait(5000)
     assert cabin.up("Z1.lamp")
     assert "neither in nor out" in cabin.events[-1]
+
+
+@pytest.mark.parametrize(
+    ("form", "clears"), [("usual", False), ("short-section", True), ("proved-pedal", True)]
+)
+def test_blk_2_only_a_short_section_may_clear_its_home_signal_at_consent(form, clears):
+    cabin = with_block(form)
+    cabin.hold("west.block_handle", "1.lever")
+    assert cabin.up("west.home") == clears
+    cabin.drop("west.block_handle")
+    assert cabin.up("west.home")
+
+
+def test_blk_5_on_a_single_line_a_consent_and_a_departure_exclude_each_other():
+    cabin = one_cabin()
+    cabin.press("west.block_handle")  # the handle is back, but the train is still to come
+    cabin.hold("3.lever")
+    assert cabin.why == ["3.lever needs the block instrument of west free, with its handle back"]
+
+    cabin = one_cabin()
+    cabin.hold("3.lever", "west.block_handle")
+    assert cabin.why == ["west.block_handle needs lever 3 normal"]
+    cabin.drop("3.lever", "west.block_handle")
+    assert cabin.down("west.block_consent")
+    cabin.hold("west.block_handle")
+    assert cabin.why[-1] == "west.block_handle needs the route of lever 3 released"
+
+
+def test_blk_5_on_a_double_line_they_do_not():
+    cabin = junction()
+    cabin.hold("west.block_handle", "4.consent", "4.lever")
+    assert cabin.up("west.block_consent", "west.departure")
+
+
+def test_blk_6_a_handle_left_over_gives_no_consent_after_its_train():
+    cabin = with_block("short-section")
+    cabin.hold("west.block_handle", "1.lever")
+    cabin.tread("west.home_pedal")
+    cabin.drop("1.lever")
+    assert cabin.down("west.block_consent")
+    cabin.drop("west.block_handle")
+    cabin.hold("west.block_handle")
+    assert cabin.up("west.block_consent")
+
+
+def test_blk_7_the_emergency_release_frees_the_instrument_and_is_recorded():
+    cabin = one_cabin()
+    cabin.hold("west.block_handle")
+    cabin.tread("west.home_pedal")  # it is received with its signal at danger
+    cabin.press("west.block_release")
+    cabin.drop("west.block_handle")
+    assert cabin.down("west.block_free")
+    cabin.press("west.block_release")
+    assert cabin.up("west.block_free")
+    assert [event.split()[7] for event in cabin.events] == ["refused:", "used"]
+
+
+def test_blk_7_a_stuck_key_releases_nothing():
+    cabin = Cabin("single-line", held=["west.block_release"])
+    cabin.press("west.block_handle")
+    assert cabin.down("west.block_free")

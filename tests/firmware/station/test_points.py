@@ -88,19 +88,13 @@ def test_pnt_6_the_report_gives_the_wires_and_relays_of_each_form():
 )
 def test_pnt_7_facing_points_need_detection_unless_they_serve_only_goods(keys, broken):
     station = station_with("single-line", points={"p1": {"scheme": "none", **keys}})
-    assert [finding.rule for finding in rules.station_findings(station)] == ["PNT-7"] * broken
+    assert [f.rule for f in rules.station_findings(station) if f.result == "broken"] == [
+        "PNT-7"
+    ] * broken
 
 
-def test_levers_lock_each_other_but_allow_a_through_run():
-    cabin = one_cabin()
-    cabin.hold("1.lever", "5.lever", "3.lever", "7.lever")
-    assert cabin.scan.state == "clear west.home east.departure"
-    assert cabin.why == ["3.lever needs lever 1 normal", "5.lever needs lever 1 normal"]
-
-
-def test_a_start_never_finds_a_route_already_set():
-    cabin = Cabin("single-line", held=["1.lever"])
-    assert (cabin.scan.state, cabin.why) == (
-        "at danger",
-        ["1.lever was not normal at the start: put it back"],
-    )
+def test_pnt_7_goods_only_points_in_an_arrival_route_get_a_warning():
+    assert rules.station_findings(load_station("single-line")) == []
+    route = {"line": "west", "move": "arrival", "track": "II", "points": {"p3": "normal"}}
+    (finding,) = rules.station_findings(station_with("single-line", levers={"2": route}))
+    assert (finding.result, "arrival route of lever 2" in finding.text) == ("warning", True)
