@@ -23,6 +23,8 @@ TESTS = " ".join(
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule_is_stated_once_with_its_mark_and_has_a_test_that_names_it(rule):
     assert len(re.findall(rf"^\| {rule} \| [CRA] \|", MANUAL, re.MULTILINE)) == 1
+    *_, mark, words, source, _ = re.search(rf"^\| {rule} \|.*", MANUAL, re.MULTILINE)[0].split("|")
+    assert bool(source.strip()) == (mark == " C " or "(C)" in words)
     assert f"_{rule.lower().replace('-', '_')}_" in TESTS
 
 

@@ -9,7 +9,7 @@ from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
 from splaut.logic.network import Network, back, front, parallel
 from splaut.post import lamps
-from splaut.station import block, frame, keys, points, route, zones
+from splaut.station import block, frame, keys, lever, points, route, route_lock, zones
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 from splaut_bench.verify import report
@@ -21,6 +21,7 @@ from splaut_bench.verify.failure_files import as_file
 from splaut_bench.verify.jobs import do, jobs_for
 from splaut_bench.verify.outcome import run_case
 from splaut_bench.verify.post_study import post_study
+from splaut_bench.verify.station_search import StationBatch, search_station
 from splaut_bench.verify.station_studies import station_studies
 from tests.desk import make_site
 
@@ -156,9 +157,37 @@ def test_a_missing_alarm_and_a_missing_latch_are_found(monkeypatch):
             "undetected points",
         ),
         (zones.Zones, "for_route", lambda *_: [], "zones", "junction", "dead zone"),
-        (frame.Frame, "_locked_by", lambda *_: [], "locking", "single-line", "conflicting"),
+        (frame.Frame, "_in_use", lambda *_: [], "locking", "single-line", "against a locked route"),
+        (frame.Frame, "_opposing_consents", lambda *_: [], "locking", "junction", "opposing"),
+        (zones.Zones, "for_signal", lambda *_: [], "zones", "junction", "even with Tb"),
+        (
+            route_lock.RouteLock,
+            "step",
+            lambda *_, **__: False,
+            "route locking",
+            "single-line",
+            "stays locked",
+        ),
+        (
+            lever.Lever,
+            "normal",
+            property(lambda self: not self.reversed),
+            "restart",
+            "single-line",
+            "stays locked",
+        ),
+        (block.Block, "for_departure", lambda _: [], "block", "single-line", "single line"),
+        (block.Block, "for_home_signal", lambda _: [], "block", "single-line", "short section"),
+        (block.Block, "release", lambda *_: (), "block", "single-line", "normal working"),
+        (
+            keys.RouteKeys,
+            "for_lever",
+            lambda *_: [],
+            "cabin consent",
+            "two-cabins",
+            "between cabins",
+        ),
     ],
-    ids=["Tb alone", "one press for two trains", "points", "zones", "locking"],
 )
 def test_a_broken_station_circuit_is_found(monkeypatch, owner, method, fake, unit, station, broken):
     monkeypatch.setattr(owner, method, fake)
@@ -168,9 +197,26 @@ def test_a_broken_station_circuit_is_found(monkeypatch, owner, method, fake, uni
 def test_a_block_with_no_condition_k_is_found(monkeypatch):
     real = block.Block.step
     monkeypatch.setattr(
-        block.Block, "step", lambda self, inputs, p, _: real(self, inputs, p, not p or self.free)
+        block.Block,
+        "step",
+        lambda self, inputs, p, _, out: real(self, inputs, p, not p or self.free, out),
     )
     assert broken_in_station("block") == "no second block consent without the lever's cycle"
+
+
+def test_the_search_of_a_station_finds_a_route_that_unlocks_and_writes_its_scenario(
+    monkeypatch, tmp_path
+):
+    batch = StationBatch(1, range(4), "single-line", load_station("single-line"))
+    sound = search_station(batch)
+    assert (sound.failure, sound.counts["trains"] > 0) == (None, True)
+    monkeypatch.setattr(route_lock.RouteLock, "step", lambda *_, **__: False)
+    failure = search_station(batch).failure
+    (path := tmp_path / "failure.toml").write_text(as_file(failure.scenario))
+    assert ("stays locked" in failure.text, VirtualRig(load_play(path)).run().passed) == (
+        True,
+        False,
+    )
 
 
 @pytest.fixture(scope="module")

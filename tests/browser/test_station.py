@@ -84,6 +84,8 @@ def test_a_route_needs_its_key_consent_and_zones(visit, demo):
     demo.until(lambda now: now["outputs"]["st.1.free"])
     work(page, "1.lever")
     expect_shown(page, "route", "1", "set")
+    expect_lever(page, "1.lever", "waiting", "stays at danger while Z2 is off")
+    work(page, "Z2", do="take-key")
     expect_shown(page, "signal", "west.home", "clear")
     expect(page.locator("#station-sentence")).to_have_text("Clear: home signal from west.")
     control(page, "1", "pass").click()
@@ -121,6 +123,22 @@ def test_the_bells_are_heard_and_the_signal_waits_for_the_crossing(visit, demo):
     expect(page.locator("#to-crossing")).to_contain_text("Road closed")
 
 
+def test_a_train_passes_a_signal_at_danger_only_when_it_is_told_to(visit, demo):
+    begin(demo, "two-cabins")
+    page = visit(demo)
+    expect(page.locator('[data-signal="west.home"] .number')).to_have_text("1/2")
+    expect(page.locator(".at-danger:visible")).to_have_count(0)
+    work(page, "1.consent", "1.cabin_consent")
+    expect_shown(page, "output", "1.cabin_given", "lit")
+    control(page, "1", "pass").click()
+    expect(page.locator("#station-sentence")).to_contain_text(
+        "waiting at the home signal from west"
+    )
+    control(page, "1", "pass-at-danger").click()
+    expect(page.locator("#station-state")).to_have_text("Passed at danger")
+    expect_shown(page, "circuit", "I.cb", "occupied")
+
+
 def test_a_scenario_plays_to_its_verdict_and_a_site_puts_the_station_away(visit, demo):
     demo.send("speed", rate=10)
     page = visit(demo)
@@ -143,8 +161,9 @@ def test_it_fits_and_works_by_touch(visit, demo, size):
     expect(page.locator("#diagram")).to_be_in_viewport(ratio=0.99)
     control(page, "8.lever").tap()
     expect_lever(page, "8.lever", "refused", "richiede il consenso del dirigente")
-    expect(page.locator("#station-sentence")).to_be_in_viewport(ratio=0.99)
-    buttons = page.locator("#station button")
+    for kept in ("#station-sentence", "#diagram")[: 1 + (size[0] == 800)]:
+        expect(page.locator(kept)).to_be_in_viewport(ratio=0.99)
+    buttons = page.locator("#station button:visible")
     assert page.evaluate("document.documentElement.scrollWidth") == size[0]
     assert buttons.evaluate_all(SMALL_TARGETS) == buttons.evaluate_all(SPILLING) == []
     page.locator("#to-crossing").tap()
@@ -157,7 +176,7 @@ def test_every_action_has_a_control_and_a_lost_feed_shows_nothing(visit, demo):
     begin(demo, "junction")
     page = visit(demo)
     actions = demo.until(bool)["actions"]
-    offered = page.locator("#desk button").evaluate_all(
+    offered = page.locator("#desk button:not(.at-danger)").evaluate_all(
         "all => all.map(each => `${each.dataset.do} st.${each.value}`)"
     )
     kinds = "hold", "occupy", "pass", "take-key", "throw", "unlock", "trail"

@@ -67,8 +67,8 @@ class Box:
                 left = name == "train.left"
                 yield SendTrain(
                     command="train",
-                    track=site.track_names[0 if left else -1],
-                    from_side=1 if left or site.tracks == 2 else 2,
+                    track=site.track_names[0 if left or site.tracks == 1 else 1],
+                    from_side=1 if left or site.tracks > 1 else 2,
                     speed_kmh=site.line_speed_kmh,
                     length_m=min(200, site.train_length_m),
                 )

@@ -27,6 +27,7 @@ from splaut_bench.demo.box import Box
 from splaut_bench.demo.launch import Opening
 from splaut_bench.demo.pace import Pace
 from splaut_bench.demo.programme import Programme
+from splaut_bench.demo.railway import TRAIN_ACTIONS, Railway
 from splaut_bench.demo.snapshot import setup, snapshot
 from splaut_bench.panel import commands
 from splaut_bench.panel.commands import COMMAND, Command, RefusedError
@@ -64,6 +65,7 @@ class Engine:
             self._rig.firmware_watchers.append(self._note_firmware_time)
             self._pens = dict.fromkeys(pens_of(play.site))
             self._snapshot_due_s, self._to_judge = 0.0, True
+            self._railway = Railway(self._rig.world) if play.station else None
             self._guide = self._programme.guide_to(play)
             self._send(setup=setup(play, self._programme) | {"afresh": self._afresh})
             self._afresh = False
@@ -83,10 +85,13 @@ class Engine:
                 self._touched_s = now_s
                 self._take_over()
         self._take_command()
+        if self._railway:
+            self._railway.step()
         self._draw_pens()
         if now_s >= self._snapshot_due_s:
             self._snapshot_due_s = now_s + SNAPSHOT_S
             moment = snapshot(rig, self._firmware_ms)
+            moment["railway"] = self._railway and self._railway.as_data()
             moment["lesson"] = self._guide.follow(moment) if self._guide else None
             self._send(snapshot=moment | {"rate": self._pace.rate, "tour": self._touring})
 
@@ -151,6 +156,10 @@ class Engine:
                 raise RefusedError("unknown", f"nothing bundled is called {name!r}")
             case _ if world.now_ms < 0:
                 raise RefusedError("not_ready", "the attendant is still resetting the crossing")
+            case commands.SendTrain() if self._railway:
+                self._railway.send(command)
+            case commands.Act() if self._railway and command.do in TRAIN_ACTIONS:
+                self._railway.act(command)
             case commands.SendTrain():
                 hands.send_train(world, command)
             case commands.HoldTrains():

@@ -5,7 +5,6 @@ from typing import get_args
 
 from splaut.logic.alarms import Cause
 from splaut.logic.scan import Scan
-from splaut.models.names import ST
 from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change, Run
 from splaut_bench.rigs.world import World
@@ -26,8 +25,8 @@ def is_held(run: Run) -> bool:
     return bool(moves) and moves[-1].wait_s == MAX_DURATION_S
 
 
-def send_train(world: World, order: SendTrain) -> None:
-    site, plant = world.play.site, world.plant
+def check_train(world: World, order: SendTrain) -> None:
+    site = world.play.site
     if order.track not in site.track_names:
         raise RefusedError("unknown", f"there is no track {order.track!r}")
     top_kmh = site.line_speed_kmh
@@ -36,6 +35,11 @@ def send_train(world: World, order: SendTrain) -> None:
         ordinary and order.length_m <= site.train_length_m
     ):
         raise RefusedError("odd_train", "a visitor's train may not crawl, speed or be too long")
+
+
+def send_train(world: World, order: SendTrain) -> None:
+    check_train(world, order)
+    site, plant = world.play.site, world.plant
     at_s = (world.now_ms + 1) / 1000 * site.scale.time
     keys = order.model_dump(exclude={"command"})
     # Unchecked, because a demo may run for longer than a scenario may.
@@ -85,21 +89,6 @@ def _restarted(world: World, run: Run) -> list[Move]:
     return [*moves, stop.model_copy(update={"wait_s": max(0.001, stood_s + 0.001)})]
 
 
-def _run_on_to_the_crossing(world: World, lever: str) -> None:
-    """A train that leaves the station by the crossing's line goes on over the crossing."""
-    site, station = world.play.site, world.play.station
-    assert station
-    route, joint = station.levers[lever.removeprefix(ST)], station.crossing
-    if joint and (route.line, route.move) == (joint.line, "departure"):
-        on_even = site.tracks == 2 and joint.side == 2
-        track, side = ("even", 1) if on_even else (site.track_names[0], joint.side)
-        speed_kmh = site.line_speed_kmh / 2
-        order = SendTrain(
-            command="train", track=track, from_side=side, speed_kmh=speed_kmh, length_m=150
-        )
-        send_train(world, order)
-
-
 def refuse_if_useless(world: World, order: Act, post: Scan) -> None:
     """A real button would do nothing in silence, which a visitor takes for a broken page."""
     if order.do != "press" or not order.active:
@@ -126,9 +115,7 @@ def act(world: World, order: Act) -> None:
     if order.do == "turn" and (refusal := replace(plant.handles).turn(order.on)):
         raise RefusedError("handle_locked", refusal)
     words = f"{order.do} {order.on}".strip()
-    if order.do == "pass":
-        _run_on_to_the_crossing(world, order.on)
-    if order.do in ("turn", "pass") or (order.active and not plant.has(order.do, order.on)):
+    if order.do == "turn" or (order.active and not plant.has(order.do, order.on)):
         plant.schedule.add(Change(now_ms, order.do, order.on, True, words))
         if order.do == "press":
             plant.schedule.add(Change(now_ms + PRESS_MS, order.do, order.on, False))

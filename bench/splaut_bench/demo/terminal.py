@@ -8,7 +8,7 @@ from rich.text import Text
 
 from splaut.design.design import Design, design_of
 from splaut.models.names import LOADS, ST
-from splaut.models.site import Site
+from splaut.models.site import Site, is_even
 from splaut_bench.rigs.world import moment_line
 
 COLUMNS, MOMENTS = 67, 7
@@ -93,7 +93,7 @@ class Picture:
         reach_m = 1.06 * max(map(abs, self.design.layouts[self.design.site.track_names[0]].marks_m))
 
         def column(at_m: float) -> int:
-            return round((1 + (-at_m if track == "even" else at_m) / reach_m) * (COLUMNS - 1) / 2)
+            return round((1 + (-at_m if is_even(track) else at_m) / reach_m) * (COLUMNS - 1) / 2)
 
         rails, labels = [("─", "")] * COLUMNS, [" "] * (COLUMNS + 3)
         middles_m = {name: sum(ends) / 2 for name, ends in layout.circuits_m.items()}

@@ -127,7 +127,7 @@ def _recovers(subject: Pedals | Circuits) -> bool:
 
 
 def detection_studies(site: Site) -> Iterator[Study]:
-    # The two tracks run the same code, and differ only where TemLd or a departure signal does.
+    # All tracks run the same code, and differ only where TemLd or a departure signal does.
     alike = site.has_pedals or not (
         design_of(site).figures.tem_ld or design_of(site).railway_signals
     )

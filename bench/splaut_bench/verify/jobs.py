@@ -21,11 +21,12 @@ from splaut_bench.verify.post_study import post_study
 from splaut_bench.verify.script import Check, Script
 from splaut_bench.verify.search import Batch, Searched, batches, search
 from splaut_bench.verify.sequence_checks import sequence_checks
+from splaut_bench.verify.station_search import StationBatch, search_station, station_batches
 from splaut_bench.verify.station_studies import station_studies
 from splaut_bench.verify.trial import Failure, play_out
 
-Job = Study | Check | Case | Batch
-WEIGHTS = {Study: 300, Check: 1, Case: 1, Batch: 60}
+Job = Study | Check | Case | Batch | StationBatch
+WEIGHTS = {Study: 300, Check: 1, Case: 1, Batch: 60, StationBatch: 120}
 """About how long each takes."""
 
 
@@ -56,9 +57,9 @@ class Results:
         elif isinstance(result, Outcome):
             self.outcomes.append(result)
             name = result.case.fault
-        elif isinstance(job, Batch):
+        else:
             self.searched += result.counts
-            site = None if job.site else result.site
+            site = result.site if isinstance(job, Batch) and not job.site else None
         if failure := result.failure:
             self.failures.setdefault(name or failure.scenario["description"], (failure, site))
 
@@ -69,6 +70,7 @@ def jobs_for(files: Joined, name: str, runs: int, seed: int) -> Iterator[Job]:
     if station:
         yield from joint_checks(Script(design_of(site)), station, name) if site else ()
         yield from station_studies(station)
+        yield from station_batches(station, name, runs, seed)
     elif site:
         script = Script(design_of(site))
         yield from (*sequence_checks(script), *detection_checks(script))
@@ -84,6 +86,8 @@ def do(job: Job) -> Explored | Checked | Outcome | Searched:
         return explore(job)
     if isinstance(job, Check):
         return Checked(play_out(job.keys, job.site).failure)
+    if isinstance(job, StationBatch):
+        return search_station(job)
     return search(job) if isinstance(job, Batch) else run_case(job)
 
 

@@ -79,6 +79,11 @@ def search_lines(counts: Counter[str]) -> Iterator[str]:
         ("unprotected_with_an_alarm", "left a train unprotected, with an alarm in time"),
         ("only_a_long_closure", "  of those, with no alarm but that of a long closure"),
     ]
+    if counts["station"]:
+        rows = [row for row in rows if counts[row[0]]]
+        rows.append(
+            ("lost_shunt", "had a throat circuit fail clear under a train, which frees its route")
+        )
     rows += [
         (f"known_limit_{number}", f"met known limit {number}: {limit.text}")
         for number, limit in KNOWN_LIMITS.items()

@@ -40,7 +40,7 @@ class Batch(NamedTuple):
 
 
 class Searched(NamedTuple):
-    site: Site
+    site: Site | None
     counts: Counter[str]
     failure: Failure | None
     """The first, made as short as it can be."""

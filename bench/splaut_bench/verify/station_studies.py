@@ -12,10 +12,11 @@ from splaut.models.names import ST
 from splaut.models.station import Line, Route, Station
 from splaut.station.frame import Frame
 from splaut_bench.verify.explorer import Inputs, Study, Subject, every_level, now
+from splaut_bench.verify.station_rules import broken_rules, is_clear
 
 
 class Levers(Subject):
-    def __init__(self, station: Station, names: tuple[str, ...], with_block: bool) -> None:
+    def __init__(self, station: Station, names: tuple[str, ...], unit: str) -> None:
         routes = {name: station.levers[name] for name in names}
         part: dict[str, object] = {"levers": routes, "shunts": {}}
         for kind, used in (
@@ -26,7 +27,7 @@ class Levers(Subject):
             part[kind] = {
                 name: each for name, each in getattr(station, kind).items() if name in used
             }
-        if not with_block:
+        if not unit.startswith("block"):
             part["lines"] = {
                 r.line: Line(end="left", tracks=station.lines[r.line].tracks)
                 for r in routes.values()
@@ -37,20 +38,46 @@ class Levers(Subject):
         self.frame = Frame(_station(self.saved_station))
         self.up: tuple[str, ...] = ()
         self.td_unused = self.cycle_owed = self.train_came = False
-        self.settle({})
+        self.owed: dict[str, tuple[bool, bool]] = {}
+        """The routes that a train may need, with whether their pedal and throat have seen one."""
+        self.found_over = unit == "restart"
+        if self.found_over:
+            self.owed = dict.fromkeys(names, (False, False))
+        self.settle({f"{name}.lever": self.found_over for name in names})
 
     def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         station = _station(self.saved_station)
         inputs = _permissive(self.saved_station) | dict(inputs)
         was = self.up
-        outputs = self.frame.step(now(), inputs)[0]
+        outputs, events = self.frame.step(now(), inputs)
         self.up = up = tuple(name for name, level in outputs.items() if level and _watched(name))
         for name, route in station.levers.items():
+            self._follow_train(station, name, inputs, outputs, ran_out_ms)
             yield from self._route(station, name, route, inputs, was)
+            self.found_over &= inputs[f"{name}.lever"]
+            if self.found_over and is_clear(station, name, outputs):
+                yield "a lever that is found reversed clears no signal"
+        yield from (words for words, _, _ in broken_rules(station, outputs, self.owed))
         if len(station.levers) == 2 and all(f"{name}.reversed" in up for name in station.levers):
             yield "conflicting levers are never reversed together"
         for line in station.lines:
-            yield from self._block(line, station, inputs, was)
+            yield from self._block(line, station, inputs, was, events)
+
+    def _follow_train(
+        self, station: Station, name: str, inputs: Inputs, outputs: Inputs, ran_out_ms: int | None
+    ) -> None:
+        route = station.levers[name]
+        on_pedal = not inputs[f"{route.line}.{SIGNAL_OF[route.move]}_pedal"]
+        on_throat = not inputs[conditions.throat_circuit(station, route)]
+        if is_clear(station, name, outputs):
+            self.owed.setdefault(name, (False, False))
+        if name in self.owed:
+            seen = self.owed[name] = self.owed[name][0] or on_pedal, self.owed[name][1] or on_throat
+            empty = not (on_pedal or on_throat)
+            timed_out = ran_out_ms == round(station.route_release_s * 1000)
+            if (all(seen) and empty) or (timed_out and (empty or inputs[f"{name}.Tb"])):
+                del self.owed[name]
+        self.owed = dict(sorted(self.owed.items()))
 
     def _route(
         self, station: Station, name: str, route: Route, inputs: Inputs, was: tuple[str, ...]
@@ -70,6 +97,12 @@ class Levers(Subject):
                 inputs.get(f"{points}.{part}", True) for part in (at, f"key_{at}")
             ):
                 yield "no signal over undetected points"
+        if f"{name}.cabin_given" in self.up and f"{name}.cabin_given" not in was and occupied:
+            needs_td = conditions.td_direction(station, route)
+            if not inputs[f"{name}.cabin_Tb"] or (
+                needs_td and f"{needs_td}.Td_relay" not in self.up
+            ):
+                yield "a consent between cabins over an occupied track needs its Tb, and Td"
         if clear and not inputs.get(f"{name}.consent", True):
             yield "no signal without its consent"
         if clear and _waits(station, route) and not inputs["crossing.consent"]:
@@ -86,10 +119,15 @@ class Levers(Subject):
             self.up += ("pressed",) * pressed
 
     def _block(
-        self, line: str, station: Station, inputs: Inputs, was: tuple[str, ...]
+        self, line: str, station: Station, inputs: Inputs, was: tuple[str, ...], events: list[str]
     ) -> Iterator[str]:
         if station.lines[line].block is None:
             return
+        if any(each.endswith("used") for each in events):
+            self.cycle_owed = self.train_came = False
+        frees = f"{line}.block_free" in self.up and f"{line}.block_free" not in was
+        if frees and self.cycle_owed and inputs.get(f"{line}.home_pedal", True):
+            yield "only a train or a recorded release frees the instrument"
         arrivals = [n for n, r in station.levers.items() if (r.line, r.move) == (line, "arrival")]
         lever_over = any(f"{name}.reversed" in self.up for name in arrivals)
         self.train_came |= self.cycle_owed and lever_over and f"{line}.P" in self.up
@@ -106,7 +144,10 @@ class Levers(Subject):
 
     def recovers(self) -> bool:
         self.settle({})
-        return not (self.frame.why or any(name.endswith(".reversed") for name in self.up))
+        lines = _station(self.saved_station).lines
+        self.settle({f"{line}.block_release": True for line in lines})
+        blocked = any(f"{n}.block_free" not in self.up for n, line in lines.items() if line.block)
+        return not (blocked or self.frame.why or any(n.endswith(".reversed") for n in self.up))
 
 
 def _waits(station: Station, route: Route) -> bool:
@@ -115,7 +156,8 @@ def _waits(station: Station, route: Route) -> bool:
 
 
 def _watched(output: str) -> bool:
-    return output.endswith((".reversed", ".home", ".departure", ".P", ".block_consent"))
+    relays = ".P", ".block_consent", ".block_free", ".cabin_given", ".Td_relay"
+    return output.endswith((".reversed", ".home", ".departure", *relays))
 
 
 @cache
@@ -139,8 +181,9 @@ def _permissive(saved: bytes) -> dict[str, bool]:
 
 def station_studies(station: Station) -> Iterator[Study]:
     def study(unit: str, levers: tuple[str, ...], *names: str) -> Study:
-        subject = Levers(station, levers, with_block=unit == "block")
-        moved = [f"{lever}.{part}" for lever in levers for part in ("lever", "consent")]
+        subject = Levers(station, levers, unit)
+        parts = "lever", "consent", "cabin_consent"
+        moved = [f"{lever}.{part}" for lever in levers for part in parts]
         there = _permissive(subject.saved_station)
         choices = every_level(*(name for name in (*moved, *names) if name in there))
         return Study(unit, subject, choices, "other levers normal; other inputs allow the route")
@@ -151,6 +194,10 @@ def station_studies(station: Station) -> Iterator[Study]:
         platform = conditions.platform_circuits(station, route.track) * (route.move == "arrival")
         for circuit in (conditions.throat_circuit(station, route), *platform):
             yield study("Tb and Td", (name,), tb, f"{way}.Td", f"{route.track}.Tb", circuit)
+        yield study("route locking", (name,), tb, pedal, conditions.throat_circuit(station, route))
+        yield study("restart", (name,))
+        if route.cabin_consent:
+            yield study("cabin consent", (name,), f"{name}.cabin_Tb", f"{way}.Td", *platform[:1])
         for points in route.points:
             parts = (
                 f"{points}.{part}" for part in ("normal", "reverse", f"key_{route.points[points]}")
@@ -160,8 +207,9 @@ def station_studies(station: Station) -> Iterator[Study]:
             yield study("zones", (name,), tb, f"{zone}.key_in", f"{zone}.key_out")
         if _waits(station, route):
             yield study("crossing", (name,), tb, "crossing.consent")
-        if route.move == "arrival" and station.lines[route.line].block:
-            yield study("block", (name,), pedal, f"{route.line}.block_handle")
+        if station.lines[route.line].block:
+            keys = f"{route.line}.block_handle", f"{route.line}.block_release"
+            yield study("block", (name,), *keys, *[pedal] * (route.move == "arrival"))
     for one, other in combinations(station.levers, 2):
         if other in conditions.conflicts(station, one):
             yield study("locking", (one, other))

@@ -45,8 +45,8 @@ def _command(design: Design) -> Iterator[Circuit]:
     yield Circuit("V", "SEQ-1 A", parallel(series(*automatic), by_hand))
 
     for track in () if site.has_pedals else site.track_names:
-        yield Circuit(f"{track}.s", "TRK-4 C", front(f"{track}.way_s"))
-        yield Circuit(f"{track}.d", "TRK-4 C", front(f"{track}.way_d"))
+        yield Circuit(f"{track}.s", "TRK-4 A", front(f"{track}.way_s"))
+        yield Circuit(f"{track}.d", "TRK-4 A", front(f"{track}.way_d"))
 
 
 def no_command(design: Design, track: str) -> Network:
@@ -72,18 +72,19 @@ def no_command(design: Design, track: str) -> Network:
         clear_or_masked("cb3", "d"),
         not_("held", "cb3", Why.LOST_TRAIN),
         *(not_("awaited", circuit, Why.IN_TRANSIT) for circuit in ("cb1", "cb3")),
-    ).by("TRK-3 C")
+    ).by("TRK-3 A")
 
 
 def _barriers() -> Iterator[Circuit]:
-    cranks_out = front("cranks_out").by("HAN-4 C")
+    cranks_out = front("cranks_out")
     picks = series(front("V"), front("drive_gap"))
     holds = series(front("MA"), parallel(front("V"), front("warning").by("SEQ-2 A")))
-    yield Circuit("MA", "SEQ-3 A", series(cranks_out, parallel(picks, holds)))
+    yield Circuit("MA", "SEQ-3 A", series(cranks_out.by("HAN-4 C"), parallel(picks, holds)))
 
     after_the_warning = parallel(front("lowering"), front("closed"))
     picks_or_holds = parallel(front("drive_gap"), front("MC"))
-    yield Circuit("MC", "SEQ-3 A", series(cranks_out, after_the_warning, picks_or_holds))
+    lowers = series(cranks_out.by("HAN-4 A"), after_the_warning, picks_or_holds)
+    yield Circuit("MC", "SEQ-3 A", lowers)
     yield Circuit("MCh", "SEQ-3 C", back("MC"))
 
     arrived = series(front("lowering"), BOTH_DOWN)
@@ -100,7 +101,7 @@ def _road_signals(design: Design) -> Iterator[Circuit]:
     until_down = design.site.bells == "until-down"
     silent = parallel(front("V"), front("Ch")) if until_down else front("MS")
     out_of_service = front("out_of_service").by("HAN-5 A").as_override()
-    yield Circuit("Sn", "SEQ-7 C", parallel(silent, out_of_service))
+    yield Circuit("Sn", "SEQ-7 A", parallel(silent, out_of_service))
     yield Circuit("bell", "SEQ-7 C", back("Sn"), "bell")
 
 

@@ -35,6 +35,7 @@ function turnTo(node) {
 
 function open(name) {
   [tab, page] = [name, 0];
+  document.body.dataset.tab = name;
   for (const button of tabs) set(button, "aria-current", button.value === name);
   for (const card of pane.children) card.classList.toggle("away", !CARDS[name].includes(card.id));
   draw();
@@ -52,6 +53,7 @@ function build(role) {
   document.body.dataset.role = role;
   pane.append(...Object.values(CARDS).flat().map((id) => byId(id) ?? join));
   document.querySelector("main").append(controls);
+  byId("view").before(byId("yard")); // so that it stays in view while its levers are worked
   for (const button of tabs) button.addEventListener("click", () => open(button.value));
   again.addEventListener("click", () => send("start-again"));
   for (const name of ["contextmenu", "dragstart", "gesturestart"]) addEventListener(name, (event) => event.preventDefault());

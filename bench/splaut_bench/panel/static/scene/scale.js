@@ -6,8 +6,8 @@ export const LENS = 200;
 const LENS_EDGES = 1.75; // puts the edge of any road where landscape.svg draws it
 const MARGIN = 24;
 
-/** Side 1 of the even track is at the right. */
-export const mirror = (track) => (track === "even" ? -1 : 1);
+/** Side 1 of an even track is at the right. */
+export const mirror = (track) => (track.startsWith("even") ? -1 : 1);
 
 export function scaleOf(tracks, halfWidth) {
   const layouts = Object.values(tracks);

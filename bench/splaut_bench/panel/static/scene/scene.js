@@ -9,7 +9,7 @@ import { drawCable, drawSpots, placeSpots } from "./touch.js";
 import { drawRuler, drawTrack } from "./track.js";
 import { drawTrain } from "./train.js";
 
-const TRACK_Y = { odd: 184, even: 258, main: 222 };
+const ROWS_Y = [[222], [184, 258], [168, 228, 288], [158, 207, 256, 305]]; // for each number of tracks
 const RULER_BELOW = 52;
 const GLIDE_MS = 45;
 const UNSEEN_STEP = 0.6; // units or degrees; a slower thing needs no frames between snapshots
@@ -17,6 +17,11 @@ const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 const scene = byId("scene");
 const cars = drawCars();
 let touchable, timeScale, cable, simulated, layouts, scale, tracks, sides, trains, shown, latest, frame, movedAtMs;
+
+function trackY(track) {
+  const names = Object.keys(layouts);
+  return ROWS_Y[names.length - 1][names.indexOf(track)];
+}
 
 function build() {
   const { width, height } = scene.getBoundingClientRect();
@@ -28,13 +33,13 @@ function build() {
   cable = drawCable(halfWidth);
   const [far, between, near] = simulated ? cars.layers : ["", "", ""];
   tracks = Object.fromEntries(Object.entries(layouts).map(([name, layout]) =>
-    [name, { ...drawTrack(name, layout, TRACK_Y[name], scale), lane: svg("g") }]));
+    [name, { ...drawTrack(name, layout, trackY(name), scale), lane: svg("g") }]));
   [trains, shown] = [new Map(), new Map()];
   scene.replaceChildren(
     far,
     sides.b.node,
     ...Object.values(tracks).flatMap(({ node, lane }) => [node, lane]),
-    drawRuler(TRACK_Y[Object.keys(layouts).at(-1)] + RULER_BELOW, scale),
+    drawRuler(trackY(Object.keys(layouts).at(-1)) + RULER_BELOW, scale),
     simulated ? cable.node : "",
     between,
     sides.a.node,
@@ -88,7 +93,7 @@ function muster(running) {
     trains.delete(number);
   }
   for (const { number, track } of running.filter((train) => !trains.has(train.number))) {
-    trains.set(number, drawTrain(number, TRACK_Y[track]));
+    trains.set(number, drawTrain(number, trackY(track)));
     tracks[track].lane.append(trains.get(number).node);
   }
 }

@@ -49,8 +49,9 @@ export function drawTrack(name, layout, y, scale) {
     svg("path", { class: "sleepers", d: across(-1) }),
     svg("path", { class: "deck", d: `M${-edge} -1H${edge}` }),
     svg("path", { class: "rails", d: across(-6) + across(3) }),
-    svg("text", { class: "track-name", x: mirror(name) * (72 - scale.halfWidth), y: name === "even" ? -20 : -30 }, t("track", name)),
+    svg("text", { class: "track-name", x: mirror(name) * (72 - scale.halfWidth), y: name === "main" || name === "odd" ? -30 : -20 }, t("track", name)),
     layout.signal_m === null ? "" : mainSignal(x(layout.signal_m)),
+    layout.signal_before_m === null ? "" : mainSignal(x(layout.signal_before_m)),
     protecting,
     ...detectors.map(([, each]) => each));
 

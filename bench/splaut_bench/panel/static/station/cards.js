@@ -37,31 +37,52 @@ function trainButton(name) {
   return button;
 }
 
+/** It is there only while a train waits at the lever's signal. */
+function dangerButton(name, signal) {
+  const button = html("button", { class: "at-danger", "data-do": "pass-at-danger", value: name }, t("station", "pass_at_danger"));
+  button.addEventListener("click", () => act("pass-at-danger", ST + name));
+  return painted(button, (now) => button.toggleAttribute("hidden", !now.railway?.waiting.includes(signal)));
+}
+
+const explained = (...names) => html("p", { class: "hint" }, names.map((name) => t("explained", name)).join(" "));
+
 const tdKeys = ({ report }) => report.td_keys.map((way) => key("hold", `${way}.Td`, "", `Td ${way}`));
 
-const frame = (station) =>
+const frame = ({ levers, report }) =>
   card("frame",
-    tiles(Object.entries(station.levers).map(([name, route]) =>
-      leverTile(`${name}.lever`, routeOf(route), `${name}.free`, row(key("hold", `${name}.Tb`, name, "Tb"), trainButton(name))))));
+    tiles(Object.entries(levers).map(([name, route]) => {
+      const node = leverTile(`${name}.lever`, routeOf(route), `${name}.free`, row(key("hold", `${name}.Tb`, name, "Tb"), trainButton(name)));
+      node.append(dangerButton(name, report.conditions[name].signal));
+      return node;
+    })),
+    explained("tb"));
+
+function otherCabin({ levers, report }) {
+  const consents = report.cabin_tb_keys.map((name) =>
+    leverTile(`${name}.cabin_consent`, routeOf(levers[name]), `${name}.cabin_free`,
+      key("hold", `${name}.cabin_Tb`, t("station_lever", "cabin_consent", { name }), "Tb"), lamp(`${name}.cabin_given`, "", "not_given", "given")));
+  return consents.length ? card("cabin", tiles(consents)) : "";
+}
 
 function dispatcher(station) {
   const { cabins, levers, report } = station;
-  if (cabins === "one") return report.td_keys.length ? card("dispatcher", row(...tdKeys(station))) : "";
+  if (cabins === "one") return report.td_keys.length ? card("dispatcher", row(...tdKeys(station)), explained("td")) : "";
   const consents = Object.entries(levers).map(([name, route]) =>
     leverTile(`${name}.consent`, routeOf(route), `${name}.consent_free`, lamp(`${name}.consent_given`, "", "not_given", "given")));
   const tb = report.track_tb_keys.map((track) => tile(key("hold", `${track}.Tb`, "", `Tb ${track}`), relay(`${track}.CBT`, "CBT")));
   const td = tdKeys(station).map((each, n) => tile(each, relay(`${report.td_keys[n]}.Td_relay`, "Td")));
-  return card("dispatcher", tiles(consents), tiles([...tb, ...td]));
+  return card("dispatcher", tiles(consents), tiles([...tb, ...td]), explained("td"));
 }
 
 function blocks({ lines }) {
   const instruments = Object.entries(lines).filter(([, { block }]) => block).map(([line, { block }]) =>
     leverTile(`${line}.block_handle`, t("block_form", block), null,
       key("hold", `${line}.bell_key`, line, t("station", "bell_key")),
+      key("hold", `${line}.block_release`, line, t("station", "block_release")),
       html("div", { class: "pilots" }, relay(`${line}.K`, "K"), relay(`${line}.P`, "P"),
         lamp(`${line}.block_free`, t("station", "free")), lamp(`${line}.block_consent`, t("page", "consent")),
         bell(`${line}.block_bell`, t("lamp", "bell")))));
-  return instruments.length ? card("blocks", tiles(instruments)) : "";
+  return instruments.length ? card("blocks", tiles(instruments), explained("k")) : "";
 }
 
 function zones({ zones: names, shunts }) {
@@ -98,7 +119,8 @@ function points(station, holds) {
   });
   const ts = holds.includes("Ts") ? key("hold", "Ts", "", t("station", "ts")) : "";
   const detected = Object.values(station.points).some(({ scheme }) => scheme !== "none");
-  return sets.length ? card("points", ...sets, row(detected ? bell("St", t("station", "st")) : "", ts)) : "";
+  const keyed = Object.values(station.points).some(({ scheme }) => scheme.startsWith("S.97"));
+  return sets.length ? card("points", ...sets, row(detected ? bell("St", t("station", "st")) : "", ts), keyed ? explained("s97") : "") : "";
 }
 
 const vehicles = (detectors) =>
@@ -107,7 +129,7 @@ const vehicles = (detectors) =>
 export function cards(station, actions) {
   const targets = (what) => actions[what].map((name) => name.slice(ST.length));
   return [
-    points(station, targets("hold")), frame(station), dispatcher(station),
+    points(station, targets("hold")), frame(station), dispatcher(station), otherCabin(station),
     blocks(station), zones(station), vehicles(targets("occupy")),
   ];
 }

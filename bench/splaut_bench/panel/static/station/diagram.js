@@ -23,12 +23,17 @@ function circuit(name, from, to, row) {
 }
 
 /** It lies along the track, to the left of the trains that it faces. `way` is 1 if they run right. */
-function signal(name, x, row, way) {
+function signal(name, levers, x, row, way) {
   const node = group({ class: "signal", "data-signal": name }, x, y(row) - way * 33,
     svg("g", { transform: `scale(${way} 1)` },
       path("post", "M0-7v14M0 0h14"), svg("circle", { cx: 24, r: 10 }),
-      path("stop", "M24-6v12"), path("go", "M19 0h10M25-4.5l4.5 4.5-4.5 4.5")));
-  return flagged(node, "clear", (now) => now.output(name));
+      path("stop", "M24-6v12"), path("go", "M19 0h10M25-4.5l4.5 4.5-4.5 4.5")),
+    svg("text", { class: `number end${way}`, x: -way * 4 }, levers.join("/")),
+    svg("path", { class: "waiting", transform: `translate(0 ${way * 33}) scale(${way} 1)`, d: "M-34-8h24l8 8-8 8h-24z" }));
+  return painted(node, (now) => {
+    set(node, "data-clear", now.output(name));
+    set(node, "data-waiting", Boolean(now.railway?.waiting.includes(name)));
+  });
 }
 
 function points({ name, side, row, atLine, before }, half) {
@@ -101,11 +106,13 @@ export function drawDiagram(node, station, width) {
       path("catenary", `M${side * INNER_FORK * half} ${y(row) - WIRE}H${side * OUTER_FORK * half}`)),
     ...plan.routes.map((route) => path("rail", way(route))),
     ...plan.routes.map((route) =>
-      flagged(svg("path", { class: "route", "data-route": route.name, d: way(route) }), "set", (now) => now.output(`${route.name}.reversed`))),
+      flagged(svg("path", { class: "route", "data-route": route.name, d: way(route) }), "set", (now) => now.output(`${route.name}.route_locked`) || now.output(`${route.name}.reversed`))),
     ...plan.platforms.flatMap((name) => platform(station, plan, name, half)),
     ...once(({ circuits }) => circuits[0]).map(({ circuits, line }) =>
       circuit(circuits[0], line.side * THROAT * half, line.side * HOME * half, line.row)),
-    ...once((route) => route.signal).map(({ signal: name, move, line: { side, row } }) =>
-      move === "arrival" ? signal(name, side * HOME * half, row, -side) : signal(name, side * (THROAT * half - 36), row, side)),
+    ...once((route) => route.signal).map(({ signal: name, move, line: { side, row } }) => {
+      const levers = plan.routes.filter((route) => route.signal === name).map((route) => route.name);
+      return move === "arrival" ? signal(name, levers, side * HOME * half, row, -side) : signal(name, levers, side * (THROAT * half - 36), row, side);
+    }),
     ...plan.points.map((each) => points(each, half)));
 }

@@ -3,7 +3,8 @@
 import { byId, say, set, setIcon } from "../dom.js";
 import { capital, t } from "../i18n.js";
 
-const ICONS = { refused: "locked", held: "locked", ringing: "bell", clear: "right", dead: "warning", lost: "warning" };
+const ICONS = { locked: "locked", at_danger: "warning", refused: "locked", held: "locked", ringing: "bell", clear: "right", dead: "warning", lost: "warning" };
+const HOLDS = ["not_at_rest", "route_in_use"], LOCKS = ["route_locked", "route_occupied"];
 let troubled = [];
 
 export const signalName = (line, kind) => t("station", kind, { line });
@@ -29,7 +30,7 @@ export const missing = (about, now, word = phrase) =>
 /** Where a lever is. A refusal outlasts its handle by the input filter, and is then no news. */
 export function leverState(about, now) {
   const reasons = now.station_why.filter((why) => why.about === about);
-  if (!now.input(about)) return reasons.some(({ code }) => code === "not_at_rest") ? "held" : "normal";
+  if (!now.input(about)) return reasons.some(({ code }) => HOLDS.includes(code)) ? "held" : reasons.some(({ code }) => LOCKS.includes(code)) ? "locked" : "normal";
   if (!reasons.length) return "reversed";
   return about.endsWith(".lever") && now.output(about.replace(/lever$/, "reversed")) ? "waiting" : "refused";
 }
@@ -50,13 +51,17 @@ export function sumUp({ cabins, report }, now) {
     show(state, capital(t("station_sentence", state, { lever: leverName(about), why: missing(about, now, phraseWithHint) })));
   const signals = new Set(Object.values(report.conditions).map(({ signal }) => signal));
   const clear = [...signals].filter(now.output).map((signal) => signalName(...signal.split(".")));
-  const stopped = troubled.find((about) => leverState(about, now) !== "waiting");
+  const stopped = troubled.find((about) => !["waiting", "locked"].includes(leverState(about, now)));
+  const { waiting = [], passed_at_danger } = now.railway ?? {};
+  const at = (name) => ({ signal: signalName(...name.split(".")) });
 
   if (now.now_ms < 0) return show("resetting", t("sentence", "resetting"));
   if (now.state === "dead") return show("dead", t("station_sentence", "dead"));
+  if (passed_at_danger) return show("at_danger", t("station_sentence", "at_danger", at(passed_at_danger)));
   if (stopped) return tell(stopped);
   if (now.output("St")) return show("ringing", t("station_sentence", "ringing"));
   if (troubled.length) return tell(troubled[0]);
   if (clear.length) return show("clear", t("station_sentence", "clear", { signals: clear.join(", ") }));
+  if (waiting.length) return show("quiet", t("station_sentence", "train_waits", at(waiting[0])));
   return show("quiet", t("station_sentence", `quiet_${cabins}`));
 }

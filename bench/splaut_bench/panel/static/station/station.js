@@ -43,7 +43,7 @@ export function setup(given) {
 export function draw(snapshot) {
   if (!station) return;
   now = reading(snapshot);
-  repaint(root, now);
+  for (const part of [desk, diagram]) repaint(part, now); // a kiosk moves the diagram elsewhere
   sumUp(station, now);
   set(byId("to-crossing"), "data-road", now.state);
   say(byId("road-state"), t("state", now.state));

@@ -14,9 +14,9 @@ function sendTrain(on, from, speedKmh, lengthM) {
 }
 
 // The two buttons under the scene send an ordinary train, on its legal track.
-for (const [from, index] of [["left", 0], ["right", -1]]) {
+for (const [from, index] of [["left", 0], ["right", 1]]) {
   byId(`from-${from}`).addEventListener("click", () =>
-    sendTrain([...track.options].at(index)?.value ?? "", from, speed.defaultValue, length.defaultValue));
+    sendTrain((track.options[index] ?? track.options[0])?.value ?? "", from, speed.defaultValue, length.defaultValue));
 }
 onSubmit(byId("train-form"), () => {
   const wrong = [speed, length].find((input) => !input.validity.valid);
