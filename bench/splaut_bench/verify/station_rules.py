@@ -20,7 +20,13 @@ def broken_rules(
     """`owed` has the levers whose routes a train may still need."""
     for name, route in station.levers.items():
         signal, line = f"{route.line}.{SIGNAL_OF[route.move]}", station.lines[route.line]
-        others = [other for other in conflicts(station, name) if other in station.levers]
+        consenting = station.cabins == "separate" and up[f"{name}.consent_given"]
+        clear = is_clear(station, name, up)
+        others = (
+            [n for n in conflicts(station, name) if n in station.levers]
+            if consenting or clear
+            else []
+        )
         if name in owed:
             locks = [f"{name}.route_locked", *(f"{points}.locked" for points in route.points)]
             if not all(up[each] for each in locks):
@@ -29,10 +35,10 @@ def broken_rules(
                     locks,
                     [],
                 )
-        for other in others if station.cabins == "separate" else ():
-            if up[f"{name}.consent_given"] and up[f"{other}.consent_given"]:
+        for other in others if consenting else ():
+            if up[f"{other}.consent_given"]:
                 yield "opposing consents are never given together", [], [f"{other}.consent_given"]
-        if not is_clear(station, name, up):
+        if not clear:
             continue
         consent, free = f"{route.line}.block_consent", f"{route.line}.block_free"
         forbidden = {

@@ -54,7 +54,7 @@ def search_station(batch: StationBatch) -> Searched:
 
 
 def _lasting(do: str, on: str, at_s: float, for_s: float) -> Keys:
-    return event(do, on, at_s) | {"for_s": for_s}
+    return event(do, on, at_s) | {"for_s": min(for_s, RUN_S - 1 - at_s)}
 
 
 def _signalmen(rng: Random, station: Station) -> Iterator[Keys]:

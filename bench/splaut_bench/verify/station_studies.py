@@ -18,6 +18,8 @@ from splaut_bench.verify.station_rules import broken_rules, is_clear
 class Levers(Subject):
     def __init__(self, station: Station, names: tuple[str, ...], unit: str) -> None:
         routes = {name: station.levers[name] for name in names}
+        if unit != "cabin consent":  # one more lever would only multiply the states
+            routes = {n: r.model_copy(update={"cabin_consent": False}) for n, r in routes.items()}
         part: dict[str, object] = {"levers": routes, "shunts": {}}
         for kind, used in (
             ("lines", {route.line for route in routes.values()}),
@@ -27,7 +29,9 @@ class Levers(Subject):
             part[kind] = {
                 name: each for name, each in getattr(station, kind).items() if name in used
             }
-        if not unit.startswith("block"):
+        if unit not in ("route locking", "restart", "locking"):  # so would the route's timer
+            part["route_release_s"] = 0
+        if unit != "block":
             part["lines"] = {
                 r.line: Line(end="left", tracks=station.lines[r.line].tracks)
                 for r in routes.values()
@@ -69,10 +73,12 @@ class Levers(Subject):
         route = station.levers[name]
         on_pedal = not inputs[f"{route.line}.{SIGNAL_OF[route.move]}_pedal"]
         on_throat = not inputs[conditions.throat_circuit(station, route)]
-        if is_clear(station, name, outputs):
-            self.owed.setdefault(name, (False, False))
+        if station.route_release_s and is_clear(station, name, outputs):
+            self.owed[name] = False, False
         if name in self.owed:
-            seen = self.owed[name] = self.owed[name][0] or on_pedal, self.owed[name][1] or on_throat
+            pedal_seen, throat_seen = self.owed[name]
+            pedal_seen |= on_pedal
+            seen = self.owed[name] = pedal_seen, throat_seen or (on_throat and pedal_seen)
             empty = not (on_pedal or on_throat)
             timed_out = ran_out_ms == round(station.route_release_s * 1000)
             if (all(seen) and empty) or (timed_out and (empty or inputs[f"{name}.Tb"])):
@@ -188,14 +194,19 @@ def station_studies(station: Station) -> Iterator[Study]:
         choices = every_level(*(name for name in (*moved, *names) if name in there))
         return Study(unit, subject, choices, "other levers normal; other inputs allow the route")
 
+    pedals: set[str] = set()
     for name, route in station.levers.items():
         tb, way = f"{name}.Tb", conditions.td_direction(station, route)
         pedal = f"{route.line}.{SIGNAL_OF[route.move]}_pedal"
         platform = conditions.platform_circuits(station, route.track) * (route.move == "arrival")
         for circuit in (conditions.throat_circuit(station, route), *platform):
             yield study("Tb and Td", (name,), tb, f"{way}.Td", f"{route.track}.Tb", circuit)
-        yield study("route locking", (name,), tb, pedal, conditions.throat_circuit(station, route))
         yield study("restart", (name,))
+        if first_of_its_signal := pedal not in pedals:  # the others run the same code
+            yield study(
+                "route locking", (name,), tb, pedal, conditions.throat_circuit(station, route)
+            )
+        pedals.add(pedal)
         if route.cabin_consent:
             yield study("cabin consent", (name,), f"{name}.cabin_Tb", f"{way}.Td", *platform[:1])
         for points in route.points:
@@ -207,7 +218,7 @@ def station_studies(station: Station) -> Iterator[Study]:
             yield study("zones", (name,), tb, f"{zone}.key_in", f"{zone}.key_out")
         if _waits(station, route):
             yield study("crossing", (name,), tb, "crossing.consent")
-        if station.lines[route.line].block:
+        if station.lines[route.line].block and first_of_its_signal:
             keys = f"{route.line}.block_handle", f"{route.line}.block_release"
             yield study("block", (name,), *keys, *[pedal] * (route.move == "arrival"))
     for one, other in combinations(station.levers, 2):

@@ -28,9 +28,9 @@ class RouteLock:
         if self.given.rises(given) or (on_pedal and not lever_normal and not self.locked):
             self.locked, self.pedal_worked, self.throat_occupied = True, False, False
         self.pedal_worked |= on_pedal
-        self.throat_occupied |= on_throat
+        self.throat_occupied |= on_throat and self.pedal_worked
         empty = not (on_pedal or on_throat)
-        # The pedal lies within the throat, so a pulse of either alone is no train.
+        # A train is in the throat as it works the pedal, or after. A pulse of either is no train.
         passed = self.pedal_worked and self.throat_occupied and empty
         waiting = self.locked and not passed and lever_normal and (empty or tb)
         timed_out = self.release.run(clock, waiting, self.release_ms)

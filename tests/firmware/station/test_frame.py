@@ -70,6 +70,15 @@ def test_fra_2_a_pulse_of_one_detector_is_no_train_and_starts_the_time_again(det
     assert cabin.up("p1.locked")
 
 
+def test_fra_2_a_flicker_of_the_throat_under_tb_and_a_later_pulse_of_the_pedal_are_no_train():
+    cabin = one_cabin()
+    cabin.hold("1.Tb", "1.lever")
+    cabin.tread("west.cb")
+    cabin.tread("west.home_pedal")
+    cabin.drop("1.lever")
+    assert cabin.up("p1.locked")
+
+
 def test_fra_2_a_train_that_could_not_stop_still_finds_its_route_locked():
     cabin = withdrawn()
     cabin.wait(59_000)
