@@ -28,6 +28,7 @@ def test_the_picture_shows_the_train_lights_barriers_relays_and_post():
         "now_ms": 1,
         "state": "lowering",
         "reasons": ["[red]why"],
+        "danger": True,
         "outputs": {"V": False, "MC": True, "lamp_left": True, "lamp_right": False, "bell": True},
         "angles_deg": {"a": 45, "b": 90},
         "trains": [{"track": "main", "nose_m": -500, "tail_m": -700}],
@@ -38,6 +39,7 @@ def test_the_picture_shows_the_train_lights_barriers_relays_and_post():
     screen = console.export_text()
     for text in (
         "██▶",
+        "DANGER: a train is at the road",
         "LOWERING   [red]why",
         "● ○   bell RINGING",
         "45°",

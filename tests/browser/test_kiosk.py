@@ -130,3 +130,16 @@ def despite_a_reload(page, action):
         except Error as error:
             if "navigat" not in str(error):
                 raise
+
+
+def test_the_touch_that_ends_a_lesson_leaves_the_scene_where_it_was(visit):
+    with running_demo("--kiosk", "--lang", "it") as demo:
+        page = visit(demo, SIZES[0], shows="#tabs")
+        expect(page.locator("#caption")).to_contain_text("Passa un treno")
+        lamp = page.locator(".spot[value='lamp-out a.left']")
+        before = lamp.bounding_box()
+        lamp.click()
+        expect(page.locator("#caption")).to_contain_text("Tocca a te")
+        expect(lamp).to_have_attribute("aria-pressed", "true")
+        assert lamp.bounding_box() == before
+        page.close()

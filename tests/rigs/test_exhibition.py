@@ -1,10 +1,19 @@
 """A demo box that is left with the public."""
 
+import json
 import os
 import signal
+import time
+from types import SimpleNamespace
 
 import pytest
 
+from splaut import load_site
+from splaut.runtime.loop import Stop
+from splaut_bench.demo.engine import Engine
+from splaut_bench.demo.launch import Opening
+from splaut_bench.demo.programme import Programme
+from splaut_bench.rigs import null_modem
 from tests.commands import run
 from tests.panel import engine_of, opening_state, running_demo
 
@@ -73,3 +82,41 @@ def test_it_repeats_a_users_own_scenario(tmp_path):
 def test_with_no_hardware_it_fails_before_it_gives_an_address(options):
     result = run("splaut-bench", "demo", "--http-port", 0, *options.split())
     assert (result.returncode, result.stdout, "not found" in result.stderr) == (2, "", True)
+
+
+def test_a_lesson_makes_no_further_faults_once_a_visitor_has_taken_over():
+    with running_demo() as panel:
+        panel.send("play", name="lesson-power")
+        panel.until(lambda now: now["scenario"] == "lesson-power" and now["now_ms"] >= 0)
+        panel.send("act", do="jam", on="a")
+        panel.send("speed", rate=10)
+        later = panel.until(lambda now: now["now_ms"] > 25_000)
+        assert later["active"] == [{"do": "jam", "on": "a"}]
+
+
+@pytest.mark.parametrize(
+    ("option", "value"), [("--join-host", "a/b"), ("--record", "/nonexistent/day.db")]
+)
+def test_an_option_that_cannot_work_is_refused_before_the_demo_starts(tmp_path, option, value):
+    (token := tmp_path / "token").write_text(TOKEN)
+    options = "--http-port", 0, "--for", 1, "--kiosk", "--token-file", token, option, value
+    result = run("splaut-bench", "demo", *options)
+    assert (result.returncode, result.stdout, option in result.stderr) == (2, "", True)
+
+
+def test_a_slow_serial_line_is_no_cut_line_in_a_demo_that_is_sped_up(monkeypatch):
+    """A busy machine delays the pty in real time, which at 10× would be 10 times too long."""
+    write = os.write
+    late = SimpleNamespace(**vars(os) | {"write": lambda *args: (time.sleep(0.03), write(*args))})
+    monkeypatch.setattr(null_modem, "os", late)
+    stop, lamps = Stop(), []
+
+    def watch(line):
+        if (now := json.loads(line).get("snapshot")) and now["now_ms"] >= 0:
+            lamps.append(now["post"]["link"])
+            stop.reason = "seen enough" if now["now_ms"] > 4000 else None
+
+    site = load_site("single-pedal")
+    opening = Opening(site, None, None, None, None, 0, 10)
+    Engine(Programme(site, None, None), opening, None, SimpleNamespace(write=watch), stop).run()
+    assert set(lamps) == {True}

@@ -1,6 +1,8 @@
 """`splaut-bench demo`."""
 
 import asyncio
+import os
+import re
 import secrets
 import socket
 import sys
@@ -99,6 +101,10 @@ def demo(
     token = token_for(http_host, token_file)
     if join_host and not (kiosk and token):
         raise InputError("--join-host is for visitors' phones, which need --kiosk and --token-file")
+    if join_host and not re.fullmatch(r"[\w.:-]+", join_host, re.ASCII):
+        raise InputError(f"--join-host: {join_host!r} is not a host name or an IP address")
+    if record and (record.is_dir() or not os.access(record.absolute().parent, os.W_OK)):
+        raise InputError(f"--record: cannot write {record}; name a file in a folder you may write")
     if idle_s is None:
         idle_s = IDLE_IN_A_BOX_S if kiosk or wiring else IDLE_ON_A_DESK_S
     recording = str(record) if record else None

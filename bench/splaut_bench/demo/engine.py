@@ -79,6 +79,7 @@ class Engine:
 
     def _watch(self, *_: object) -> None:
         rig, world, now_s = self._rig, self._rig.world, time.monotonic()
+        self._pace.held_back = rig.tester.answer_is_due
         if self._box:
             self.inbox += ((None, command) for command in self._box.step(rig))
             if self._box.touched:
@@ -171,6 +172,8 @@ class Engine:
 
     def _take_over(self) -> None:
         """The tour ends, and a scenario that has been meddled with gets no verdict."""
+        if self._guide:  # with no caption, its further faults would seem to be the visitor's doing
+            self._rig.world.plant.schedule.cancel_series()
         self._guide = None
         self._touring = self._to_judge = False
 

@@ -24,7 +24,7 @@ from splaut_bench.panel.guard import Guard
 from splaut_bench.panel.server import Server
 
 SILENT_ENGINE_S = 60
-FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.5, 30
+FIRST_PAUSE_S, LONGEST_PAUSE_S = 1.0, 30
 
 
 class Show:
@@ -58,7 +58,7 @@ class Show:
         return bool(self._stop.reason or self._out.broken or ran_out)
 
     async def _keep_an_engine(self, feed: Feed) -> int:
-        pause_s = FIRST_PAUSE_S
+        pause_s = FIRST_PAUSE_S / 2
         while not self._over:
             began_s, engine_status = time.monotonic(), await self._run_engine(feed)
             if self._stop.reason:  # the same signal may have ended it before it was ready for one

@@ -21,6 +21,7 @@ class Tester:
         self.inputs, self.outputs = tuple(world.plant.outputs), tuple(world.plant.inputs)
         self.post = PostNode([world.play.site.key], None, secrets.randbits(64))
         self.stop_at_end = True
+        self.answer_is_due = False
         self._world, self._stop = world, stop
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
@@ -29,6 +30,8 @@ class Tester:
         plant.drive(raw)
         cut = plant.has("cut-line")
         self.post_scan, poll = self.post.step(now_ms, world.post_buttons, b"" if cut else received)
+        unanswered = bool(poll) or (self.answer_is_due and not received)
+        self.answer_is_due = unanswered and not (cut or plant.controller_dead)
         world.observe(self.post_scan)
         if world.now_ms >= world.end_ms and self.stop_at_end:
             self._stop.reason = "the end of the scenario"

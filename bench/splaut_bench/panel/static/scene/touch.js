@@ -30,12 +30,12 @@ export function drawCable(halfWidth) {
 
 export function placeSpots(scene, offered) {
   const frame = byId("view").getBoundingClientRect();
-  SPOTS.forEach(([what, on, x, y], n) => {
+  SPOTS.forEach(([, on, x, y], n) => {
     const at = new DOMPoint(x, y).matrixTransform(scene.getScreenCTM() ?? undefined);
-    const within = (px, size) => `clamp(24px, ${px}px, ${size - 24}px)`;
-    Object.assign(buttons[n].style, { left: within(at.x - frame.left, frame.width), top: within(at.y - frame.top, frame.height) });
+    const within = (px) => `clamp(24px, ${px}px, 100% - 24px)`;
+    Object.assign(buttons[n].style, { left: within(at.x - frame.left), top: within(at.y - frame.top) });
     buttons[n].hidden = !offered;
-    buttons[n].title = buttons[n].ariaLabel = t("action", what) + (on && `: ${t("place", on)}`);
+    buttons[n].title = buttons[n].ariaLabel = t("page", "spot", { what: on ? t("place", on) : t("page", "cable") });
   });
 }
 

@@ -39,7 +39,9 @@ export function draw({ now_ms, outputs, post = outputs, post_alarms }) {
   notes(byId("causes"), causes.length ? causes : [["calm", t("page", "no_alarm")]]);
 
   // The post may be out of sight on a small screen, so the scene carries its first alarm.
+  // An attendant's presence is no failure, and must not hide one.
+  const failure = causes[post_alarms.findIndex(({ code }) => code !== "attended")];
   const flag = byId("alarm-flag");
-  flag.toggleAttribute("hidden", !causes.length || now_ms < 0);
-  say(flag.lastChild, causes[0]?.[1] ?? "");
+  flag.toggleAttribute("hidden", !failure || now_ms < 0);
+  say(flag.lastChild, failure?.[1] ?? "");
 }

@@ -20,10 +20,10 @@ export function reason({ code, where, trains }) {
   return t("why", name, { where: place(where), trains });
 }
 
-function show(state, sentence = t("sentence", state)) {
+function show(state, sentence = t("sentence", state), title = state) {
   set(byId("status"), "data-state", state);
   setIcon(byId("state"), ICONS[state] ?? "warning");
-  say(byId("state").lastChild, t("state", state));
+  say(byId("state").lastChild, t("state", title));
   say(byId("sentence"), sentence);
 }
 
@@ -34,7 +34,8 @@ export function setup({ prewarning_s, site }) {
 /** The fail-safe circuit's relay HB outlasts the firmware by a moment, and MCh or MC with it. */
 function showDead(snapshot) {
   const held = snapshot.outputs.MCh || snapshot.outputs.MC;
-  show("dead", t("sentence", inForce(snapshot, "power-off") ? "unpowered" : held ? "dying" : "dead"));
+  const unpowered = inForce(snapshot, "power-off");
+  show("dead", t("sentence", unpowered ? "unpowered" : held ? "dying" : "dead"), unpowered ? "unpowered" : "dead");
 }
 
 export function draw(snapshot) {

@@ -13,7 +13,7 @@ export default {
   ...station,
   ...themes,
   page: {
-    subtitle: "The Italian automatic level crossing of 1966",
+    subtitle: "An emulator of the Italian level crossing of 1966",
     disclaimer: "An emulator of scheme S.PLaut.1, certified for nothing. It must never guard a real road.",
     clock: "Time in this run", rate: "Speed of time", pause: "Pause or resume", sound: "Hear the bells",
     language: "Language", no_data: "No live data", crossing: "The crossing",
@@ -21,6 +21,7 @@ export default {
     at_rest: "at rest", worked: "worked or occupied", signal: "signal",
     pedals: "Pedals: Pa approach, Pc command, Pl release", circuits: "cb: a track circuit, which senses a train on it",
     scale: "The scale is magnified near the road.",
+    spot: "Break or mend: {what}", cable: "the cable to the post",
     danger: "A train at an unprotected road!", not_driven: "not driven",
     no_firmware_findings: "The firmware is not running, so the crossing reports nothing.",
     more: " (among other reasons)",
@@ -79,7 +80,7 @@ export default {
   state: {
     gone: "No firmware", danger: "DANGER", held_open: "Held open",
     open: "Road open", warning: "Pre-warning", lowering: "Road closing", closed: "Road closed",
-    raising: "Road opening", out_of_service: "Out of service", dead: "Firmware stopped",
+    raising: "Road opening", out_of_service: "Out of service", dead: "Firmware stopped", unpowered: "No power",
     resetting: "Getting ready", connecting: "Connecting", lost: "Feed lost",
   },
   sentence: {

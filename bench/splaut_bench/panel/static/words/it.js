@@ -13,7 +13,7 @@ export default {
   ...station,
   ...themes,
   page: {
-    subtitle: "Il passaggio a livello automatico del 1966",
+    subtitle: "Un emulatore del P.L. automatico del 1966",
     disclaimer: "Emulatore dello schema S.PLaut.1, privo di ogni certificazione. Non deve mai proteggere una strada vera.",
     clock: "Tempo di questa prova", rate: "Velocità del tempo", pause: "Pausa o ripresa", sound: "Ascolta le suonerie",
     language: "Lingua", no_data: "Nessun dato in diretta", crossing: "Il passaggio a livello",
@@ -21,6 +21,7 @@ export default {
     at_rest: "a riposo", worked: "azionato o occupato", signal: "segnale",
     pedals: "Pa avvicinamento, Pc comando, Pl liberazione", circuits: "cb: circuito di binario, che rileva il treno",
     scale: "La scala è ingrandita presso la strada.",
+    spot: "Guasta o ripara: {what}", cable: "il cavo verso il posto",
     danger: "Treno sul passaggio non protetto!", not_driven: "non comandato",
     no_firmware_findings: "Il firmware è fermo, quindi il P.L. non segnala nulla.",
     more: " (e non solo)",
@@ -79,7 +80,7 @@ export default {
   state: {
     gone: "Nessun firmware", danger: "PERICOLO", held_open: "Tenuta aperta",
     open: "Strada aperta", warning: "Preavviso", lowering: "In chiusura", closed: "Strada chiusa",
-    raising: "In apertura", out_of_service: "Fuori servizio", dead: "Firmware fermo",
+    raising: "In apertura", out_of_service: "Fuori servizio", dead: "Firmware fermo", unpowered: "Senza corrente",
     resetting: "Preparazione", connecting: "Connessione", lost: "Contatto perso",
   },
   sentence: {
