@@ -50,7 +50,7 @@ def _keys(rng: Random) -> dict[str, Any]:
         settings |= sometimes(0.15, **{key: value if key[-2:] in ("_s", "_m") else round(value)})
     return {
         "name": "Random site",
-        "tracks": rng.choice((1, 2)),
+        "tracks": rng.choice((1, 1, 1, 2, 2, 2, 3, 4)),
         "command": rng.choice(("pedals", "track-circuits")),
         "line_speed_kmh": rng.choice((120, spread(rng, 10, 300), spread(rng, 60, 200))),
         "train_length_m": rng.choice((600, spread(rng, 10, 3000))),
@@ -61,6 +61,7 @@ def _keys(rng: Random) -> dict[str, Any]:
         **sometimes(0.5, approach=True, approach_signal=rng.random() < 0.3),
         **sometimes(0.2, pedal_check=True),
         **sometimes(0.35, signal_distance_m=spread(rng, 20, 3000)),
+        **sometimes(0.15, signal_before_m=spread(rng, 20, 3000)),
         **sometimes(0.25, protecting_signal_m=spread(rng, 60, 1500)),
         **sometimes(0.1, startup_hold_s=spread(rng, 1, 120)),
         **sometimes(0.2, **{rng.choice(("station_1", "station_2")): {"departure_cut": True}}),
