@@ -75,3 +75,22 @@ def test_passing_a_signal_at_danger_takes_a_waiting_train_and_is_named():
     visitor.wait(5)
     assert visitor.railway.as_data()["passed_at_danger"] == "east.departure"
     assert not visitor.world.plant.outputs["All_a"]
+
+
+def test_a_train_runs_through_once_its_departure_signal_is_clear():
+    visitor = Visitor("single-line")
+    for do, on in (("hold", "1.lever"), ("pass", "1")):
+        visitor.does(do, on)
+    visitor.wait(60)
+    assert visitor.sees() == ([], 0, ["I"])
+    visitor.does("hold", "7.lever")
+    visitor.wait(150)
+    assert (visitor.sees(), visitor.world.verdict().failures) == (([], 1, []), [])
+
+
+def test_a_train_that_passes_at_danger_follows_the_points():
+    visitor = Visitor("single-line")
+    visitor.does("pass", "2")
+    visitor.does("pass-at-danger", "2")
+    visitor.wait(10)
+    assert visitor.sees() == ([], 0, ["I"])

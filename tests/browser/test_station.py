@@ -91,7 +91,7 @@ def test_a_route_needs_its_key_consent_and_zones(visit, demo):
     control(page, "1", "pass").click()
     expect_shown(page, "circuit", "I.cb2", "occupied")
     expect_shown(page, "signal", "west.home", "clear", "false")
-    expect_lever(page, "1.lever", "waiting", "has had its turn")
+    expect_lever(page, "1.lever", "waiting", "must be put back")
     expect(page.locator("#active button")).to_have_count(0)
 
 

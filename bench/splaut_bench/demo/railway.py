@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from splaut.design.conditions import SIGNAL_OF
+from splaut.logic.timing import NEVER_MS
 from splaut.models.names import ST
 from splaut.models.site import is_even
 from splaut_bench.demo import hands
@@ -13,6 +14,7 @@ from splaut_bench.rigs.world import World
 
 TRAIN_ACTIONS = ("pass", "pass-at-danger")
 TOLD_FOR_MS = 30_000
+ARRIVAL_S = 10
 USUAL_LENGTH_M = 150
 
 
@@ -31,6 +33,8 @@ class Railway:
         """The train at each signal and, if it is bound for the crossing, how it will run there."""
         self._inbound: tuple[str, int] | None = None
         """The track and start of the train that is on its way in over the crossing."""
+        self._standing: dict[str, int] = {}
+        """The platforms that have received a train, and when it is ready to go on."""
         self._at_danger: tuple[str, int] | None = None
 
     def send(self, order: SendTrain) -> None:
@@ -54,7 +58,7 @@ class Railway:
         if order.do == "pass-at-danger":
             if signal not in self._waiting:
                 raise RefusedError("nobody_waits", "no train is waiting at that signal")
-            self._go(signal, lever, f"passes {signal} AT DANGER")
+            self._go(signal, self._as_the_points_lie(lever), f"passes {signal} AT DANGER")
             self._at_danger = signal, self._world.now_ms
         elif signal in (self._home, self._departure):
             self.send(self._ordinary_train(outward=signal == self._departure))
@@ -72,6 +76,9 @@ class Railway:
                 self._inbound, self._waiting[self._home] = None, None
         for lever, signal in self._signal_of.items():
             clear = plant.outputs[ST + signal] and plant.outputs[f"{ST}{lever}.reversed"]
+            if clear and signal not in self._waiting and self._is_ready_to_leave(lever):
+                onward = self._ordinary_train(outward=True) if signal == self._departure else None
+                self._waiting[signal] = onward
             if clear and signal in self._waiting:
                 with suppress(RefusedError):  # it waits until the line ahead is free
                     self._go(signal, lever, f"passes {signal}")
@@ -85,8 +92,26 @@ class Railway:
         if onward := self._waiting[signal]:
             hands.send_train(self._world, onward)
         del self._waiting[signal]
+        route, world = self._station.levers[lever], self._world
+        self._standing.pop(route.track, None)
+        if route.move == "arrival":
+            self._standing[route.track] = world.now_ms + world.play.site.scaled_ms(ARRIVAL_S)
         change = Change(self._world.now_ms, "pass", ST + lever, True, f"a train {words}")
         self._world.plant.schedule.add(change)
+
+    def _is_ready_to_leave(self, lever: str) -> bool:
+        route = self._station.levers[lever]
+        ready_ms = self._standing.get(route.track, NEVER_MS)
+        return route.move == "departure" and self._world.now_ms >= ready_ms
+
+    def _as_the_points_lie(self, lever: str) -> str:
+        """A train with no route goes wherever the points send it."""
+        inputs = self._world.plant.inputs
+        for other, route in self._station.levers.items():
+            set_for_it = all(inputs.get(f"{ST}{name}.{at}") for name, at in route.points.items())
+            if set_for_it and self._signal_of[other] == self._signal_of[lever]:
+                return other
+        return lever
 
     def _refuse_if_busy(self, signal: str) -> None:
         coming = {*self._waiting, *[self._home] * bool(self._inbound)}

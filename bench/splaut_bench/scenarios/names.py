@@ -1,6 +1,7 @@
 """What a scenario may name at a given site."""
 
 from collections.abc import Sequence
+from math import inf
 
 from splaut.design import conditions
 from splaut.design.design import Design
@@ -33,6 +34,7 @@ def features(design: Design) -> dict[str, bool]:
         "approach": site.approach,
         "near-signal": near_signal,
         "far-from-signal": not near_signal,
+        "signal-beyond": site.train_length_m > (site.signal_distance_m or inf),
         "cb2": design.has_cb2,
         "pedal-check": bool(design.checked_sides),
     }

@@ -44,6 +44,7 @@ class Levers(Subject):
         self.td_unused = self.cycle_owed = self.train_came = False
         self.owed: dict[str, tuple[bool, bool]] = {}
         """The routes that a train may need, with whether their pedal and throat have seen one."""
+        self.tb_left_on = False
         self.found_over = unit == "restart"
         if self.found_over:
             self.owed = dict.fromkeys(names, (False, False))
@@ -73,6 +74,8 @@ class Levers(Subject):
         route = station.levers[name]
         on_pedal = not inputs[f"{route.line}.{SIGNAL_OF[route.move]}_pedal"]
         on_throat = not inputs[conditions.throat_circuit(station, route)]
+        tb = inputs[f"{name}.Tb"]
+        self.tb_left_on = tb and (self.tb_left_on or outputs[f"{name}.reversed"])
         if station.route_release_s and is_clear(station, name, outputs):
             self.owed[name] = False, False
         if name in self.owed:
@@ -81,7 +84,8 @@ class Levers(Subject):
             seen = self.owed[name] = pedal_seen, throat_seen or (on_throat and pedal_seen)
             empty = not (on_pedal or on_throat)
             timed_out = ran_out_ms == round(station.route_release_s * 1000)
-            if (all(seen) and empty) or (timed_out and (empty or inputs[f"{name}.Tb"])):
+            gone = all(seen) and empty and ran_out_ms is not None  # a flicker is not enough
+            if gone or (timed_out and (empty or (tb and not self.tb_left_on))):
                 del self.owed[name]
         self.owed = dict(sorted(self.owed.items()))
 

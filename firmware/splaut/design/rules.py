@@ -10,6 +10,7 @@ from splaut.models.site import SIDES, Site
 from splaut.models.station import Station
 
 STOPS_SHORT_M = 10  # of a signal at danger
+TRACK_SPACING_M = 4
 
 
 class Finding(NamedTuple):
@@ -29,6 +30,8 @@ def findings(design: Design) -> list[Finding]:
         *_signal(design),
         *(Finding("DES-13", "warning", text) for text in unsafe_settings(design)),
         *_waiting_train(design),
+        *_held_on_the_pedal(design),
+        *_crossing_length(design.site),
     ]
 
 
@@ -70,6 +73,28 @@ def _waiting_train(design: Design) -> Iterator[Finding]:
             "train_length_m above it, which fits cb2"
         )
         yield Finding("DES-13", "warning", text)
+
+
+def _held_on_the_pedal(design: Design) -> Iterator[Finding]:
+    site, x = design.site, design.figures.command_distance.value
+    if (
+        site.has_pedals
+        and 0 < x - (site.signal_before_m or x) < site.train_length_m + STOPS_SHORT_M
+    ):
+        text = (
+            "a long train that waits at the signal before the road stands over Pc1, and can be "
+            "counted twice, which leaves the road closed until a reset. Use track circuits here"
+        )
+        yield Finding("DES-8", "warning", text)
+
+
+def _crossing_length(site: Site) -> Iterator[Finding]:
+    if site.tracks > 2 and site.crossing_length_m < TRACK_SPACING_M * site.tracks:
+        text = (
+            f"crossing_length_m is {site.crossing_length_m:g}, which seems too short for "
+            f"{site.tracks} tracks, so the warning may be too short. Give the real length"
+        )
+        yield Finding("DES-2", "warning", text)
 
 
 def _signal(design: Design) -> Iterator[Finding]:

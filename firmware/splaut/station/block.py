@@ -65,10 +65,10 @@ class Block:
             and (k or not self.handle.reversed),
         }
 
-    def release(self, inputs: Inputs, levers_normal: bool) -> Iterator[str]:
+    def release(self, inputs: Inputs, route_in_use: bool) -> Iterator[str]:
         """BLK-7. Every use of the key is recorded."""
         if self.release_key.rises(inputs[f"{self.line}.block_release"]):
-            allowed = self.handle.normal and levers_normal
+            allowed = self.handle.normal and not route_in_use
             self.free |= allowed
-            refusal = "refused: put its handle and the home signal's levers back"
+            refusal = "refused: put its handle back, and wait until no arrival's route is locked"
             yield f"emergency release of the block of {self.line} {'used' if allowed else refusal}"

@@ -45,7 +45,8 @@ class Frame:
         for points in self.points.values():
             points.step(clock, inputs)
         for line, block in self.blocks.items():
-            events += block.release(inputs, self._levers_normal(f"{line}.P"))
+            arrivals = (r for r in self.routes if r.line == line and r.is_arrival)
+            events += block.release(inputs, any(route.in_use for route in arrivals))
         # Twice, so that each lock and relay ends up knowing what every lever has just done.
         for _ in range(2):
             self._move_levers(inputs)
@@ -112,8 +113,9 @@ class Frame:
         for name, lever in self.shunts.items():
             outputs |= {f"{name}.free": lever.free, f"{name}.reversed": lever.reversed}
         locked = {n: at for r in self.routes if r.in_use for n, at in r.points.items()}
+        consented = {n for r in self.routes if r.cabin and not r.cabin.normal for n in r.points}
         for name, points in self.points.items():
-            outputs |= points.outputs() | {f"{name}.locked": name in locked}
+            outputs |= points.outputs() | {f"{name}.locked": name in locked or name in consented}
             outputs["St"] |= points.rings(inputs, locked.get(name))
         return outputs
 

@@ -14,7 +14,8 @@ class Missing(Enum):
     CONFLICT_ROUTE = "{about} needs the route of lever {where} released"
     ROUTE_LOCKED = "{about} keeps its route locked until its train has passed or its time has run"
     ROUTE_OCCUPIED = (
-        "{about} keeps its route locked until {where} is clear; if that has failed, hold Tb"
+        "{about} keeps its route locked until {where} is clear; "
+        "if that has failed, press Tb afresh and hold it"
     )
     ROUTE_IN_USE = "{about} cannot go back until the route of lever {where} is released"
     CONFLICT = "{about} needs lever {where} normal"
@@ -31,4 +32,4 @@ class Missing(Enum):
     BLOCK_EXPECTS_TRAIN = "{about} needs the block instrument of {where} free, with its handle back"
     BLOCK_AT_CONSENT = "{about} is waiting for the block handle of {where} to go back"
     CROSSING = "{about} is waiting for the crossing to close"
-    SPENT = "{about} has had its turn: put it back"
+    SPENT = "{about} must be put back before its signal can clear again"

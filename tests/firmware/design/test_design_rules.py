@@ -147,6 +147,17 @@ def test_des_8_a_signal_before_the_road_within_x_adds_alarm_c_and_no_input(keys,
     assert site(signal_before_m=s, **keys).inputs == site(**keys).inputs
 
 
+@pytest.mark.parametrize(("s", "found"), [(490, []), (491, ["warning"]), (1100, [])])
+def test_des_8_a_train_that_could_wait_over_the_command_pedal_gets_a_warning(s, found):
+    assert results("DES-8", signal_before_m=s) == found
+    assert results("DES-8", signal_before_m=s, **CIRCUITS) == []
+
+
+def test_des_2_four_tracks_do_not_fit_the_default_crossing_length():
+    assert results("DES-2", tracks=4) == ["warning"]
+    assert results("DES-2", tracks=4, crossing_length_m=16) == results("DES-2", tracks=3) == []
+
+
 def test_des_8_the_command_cannot_both_depend_on_the_signal_and_not():
     with pytest.raises(ValueError, match="not allowed with signal_before_m"):
         site(signal_before_m=300, protecting_signal_m=300)

@@ -41,10 +41,18 @@ def test_fra_2_a_lever_put_back_under_its_train_unlocks_nothing_until_the_throat
     cabin.hold("5.lever")
     assert (cabin.up("p1.locked", "1.route_locked"), cabin.down("east.home")) == (True, True)
     assert cabin.why == [
-        "1.lever keeps its route locked until west.cb is clear; if that has failed, hold Tb",
+        "1.lever keeps its route locked until west.cb is clear; "
+        "if that has failed, press Tb afresh and hold it",
         "5.lever needs the route of lever 1 released",
     ]
     cabin.hold("west.cb")
+    cabin.wait(1800)
+    cabin.drop("west.cb")  # the circuit only lost its train for a moment
+    cabin.wait(600_000)
+    cabin.hold("west.cb")
+    cabin.wait(2000 - 100 + 49)
+    assert cabin.up("p1.locked", "1.route_locked")
+    cabin.wait(1)
     assert cabin.down("p1.locked", "1.route_locked")
     assert cabin.events == []
 
@@ -95,6 +103,27 @@ def test_fra_2_tb_lets_the_time_run_over_a_failed_throat():
     assert cabin.down("p1.locked")
 
 
+def test_fra_2_a_tb_that_was_left_on_from_admitting_the_train_releases_nothing():
+    cabin = one_cabin()
+    cabin.hold("1.Tb", "1.lever")
+    cabin.drop("west.cb", "west.home_pedal", "1.lever")
+    cabin.wait(600_000)
+    assert cabin.up("p1.locked")
+    cabin.tread("1.Tb")
+    cabin.wait(60_000)
+    assert cabin.down("p1.locked")
+
+
+def test_blk_7_the_emergency_release_waits_for_a_route_that_a_train_may_still_need():
+    cabin = one_cabin()
+    for control in ("west.block_handle", "1.lever", "west.block_release"):
+        cabin.press(control)
+    assert cabin.down("west.block_free")
+    cabin.wait(60_000)
+    cabin.press("west.block_release")
+    assert cabin.up("west.block_free")
+
+
 def test_fra_2_a_signal_that_never_cleared_leaves_nothing_locked_but_a_train_past_it_does():
     cabin = one_cabin(crossing={"site": "x", "line": "east", "waits": True})
     cabin.press("7.lever")  # it was still waiting for the crossing
@@ -112,6 +141,7 @@ def test_fra_2_the_next_train_needs_its_own_passage():
         assert cabin.up("p1.locked")
         cabin.tread("west.home_pedal")
         cabin.hold("west.cb")
+        cabin.wait(2000)
         assert cabin.down("p1.locked")
 
 
@@ -144,7 +174,9 @@ def test_key_10_an_arrival_needs_the_other_cabins_consent_which_locks_what_confl
     cabin.hold("1.consent", "1.lever")
     assert cabin.why == ["1.lever needs the other cabin's consent"]
     cabin.drop("1.lever")
+    assert cabin.down("p1.locked")
     cabin.hold("1.cabin_consent")
+    assert cabin.up("p1.locked")
     cabin.drop("1.consent")
     cabin.hold("5.consent", "5.cabin_consent")
     assert cabin.why == ["5.cabin_consent needs consent 1.cabin_consent withdrawn"]

@@ -23,7 +23,7 @@ def test_key_1_it_puts_a_cleared_signal_back_for_good():
     cabin.hold("1.lever")
     cabin.tread("I.cb")
     assert cabin.down("west.home")
-    assert cabin.why == ["1.lever has had its turn: put it back"]
+    assert cabin.why == ["1.lever must be put back before its signal can clear again"]
 
 
 def test_key_1_a_train_at_the_platform_does_not_lock_its_own_departure():
@@ -165,7 +165,7 @@ def test_key_5_tb_alone_cannot_clear_a_signal_that_was_still_waiting_for_the_cro
     cabin.hold("7.lever")
     cabin.drop("east.cb")
     cabin.hold("crossing.consent", "7.Tb")
-    assert cabin.why == ["7.lever has had its turn: put it back"]
+    assert cabin.why == ["7.lever must be put back before its signal can clear again"]
 
 
 def test_key_7_a_press_does_not_carry_over_to_a_later_consent():

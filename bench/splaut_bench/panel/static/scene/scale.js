@@ -16,5 +16,5 @@ export function scaleOf(tracks, halfWidth) {
   const reachM = Math.max(...marks.map(Math.abs));
   const lensM = LENS_EDGES * layouts[0].road_m[1];
   const perM = (halfWidth - LENS - MARGIN) / (reachM * 1.06);
-  return { halfWidth, reachM, x: (m) => (LENS * m) / (Math.abs(m) + lensM) + perM * m };
+  return { halfWidth, reachM, crowded: layouts.length > 2, x: (m) => (LENS * m) / (Math.abs(m) + lensM) + perM * m };
 }

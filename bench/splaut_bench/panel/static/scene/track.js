@@ -34,6 +34,14 @@ const protectingSignal = (x) =>
     svg("circle", { class: "glass", cy: -72, r: 8 }),
     svg("text", { x: -10, y: -36 }));
 
+// Among three or four tracks, a name above its own would seem to belong to the one behind.
+const trackName = (name, { halfWidth, crowded }) =>
+  svg("text", {
+    class: `track-name ${mirror(name) > 0 ? "left" : "right"}${crowded ? " on-rails" : ""}`,
+    x: mirror(name) * (10 - halfWidth),
+    y: crowded ? 4 : name === "even" ? -20 : -30,
+  }, t("track", name));
+
 export function drawTrack(name, layout, y, scale) {
   const x = (m) => scale.x(m * mirror(name));
   const across = (at) => `M${-scale.halfWidth} ${at}H${scale.halfWidth}`;
@@ -49,7 +57,7 @@ export function drawTrack(name, layout, y, scale) {
     svg("path", { class: "sleepers", d: across(-1) }),
     svg("path", { class: "deck", d: `M${-edge} -1H${edge}` }),
     svg("path", { class: "rails", d: across(-6) + across(3) }),
-    svg("text", { class: "track-name", x: mirror(name) * (72 - scale.halfWidth), y: name === "main" || name === "odd" ? -30 : -20 }, t("track", name)),
+    trackName(name, scale),
     layout.signal_m === null ? "" : mainSignal(x(layout.signal_m)),
     layout.signal_before_m === null ? "" : mainSignal(x(layout.signal_before_m)),
     protecting,

@@ -25,7 +25,8 @@ function placePoints(names, routes) {
   const placed = [];
   for (const name of names) {
     const over = routes.filter(({ points }) => Object.hasOwn(points, name));
-    const { line, row } = over[0] ?? routes[0];
+    if (!over.length) continue; // they lie in sidings, which are not drawn
+    const { line, row } = over[0];
     const atLine = over.every((each) => each.line === line) && over.some((each) => each.row !== row);
     const place = { side: line.side, row: atLine ? line.row : row, atLine };
     const before = placed.filter((each) => Object.keys(place).every((key) => each[key] === place[key])).length;

@@ -22,7 +22,7 @@ export default {
   },
   explained: {
     tb: "Tb is the signalman’s key. It lets a lever move although a track circuit has failed or a zone is off.",
-    td: "Td is the dispatcher’s key. On a through track Tb works only together with it, so two people must agree.",
+    td: "Td is the dispatcher’s key. On a through track, Tb bypasses a track circuit only together with it, so two people must agree.",
     k: "K is the relay which proves that the home signal was put back after the last train, before a new consent is given.",
     s97: "S.97 points count as detected only while their key is locked in its unit lever.",
   },
@@ -57,7 +57,7 @@ export default {
     conflict_consent: "needs consent {where} withdrawn",
     conflict_route: "needs the route of lever {where} released",
     route_locked: "keeps its route locked until its train has passed or its time has run",
-    route_occupied: "keeps its route locked until {where} is clear; if that has failed, hold Tb",
+    route_occupied: "keeps its route locked until {where} is clear; if that has failed, press Tb afresh and hold it",
     route_in_use: "cannot go back until route {where} is released",
     zone_dead_signal: "locks its route, but its signal stays at danger while {where} is off",
     block_expects_train: "needs the block of {where} free, with its handle back",
@@ -71,7 +71,7 @@ export default {
     needs_k: "needs condition K, so the home signal’s levers normal",
     block_not_free: "needs the last train’s pedal, or the emergency release",
     crossing: "is waiting for the crossing to close",
-    spent: "has had its turn: put it back",
+    spent: "must be put back before its signal can clear again",
   },
   detection: {
     normal: "detected normal", reverse: "detected reverse", lost: "undetected",

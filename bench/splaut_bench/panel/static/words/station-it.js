@@ -22,7 +22,7 @@ export default {
   },
   explained: {
     tb: "Tb è il tasto del deviatore. Libera la leva anche con un circuito di binario guasto o una zona disalimentata.",
-    td: "Td è il tasto del dirigente. Su un binario di transito Tb agisce solo insieme a Td, quindi servono due persone.",
+    td: "Td è il tasto del dirigente. Su un binario di transito Tb esclude un circuito di binario solo insieme a Td, quindi servono due persone.",
     k: "K è il relè che verifica, prima di un nuovo consenso, che il segnale di protezione sia stato richiuso dopo l’ultimo treno.",
     s97: "Un deviatoio S.97 ha il controllo solo con la chiave imprigionata nella sua leva unitaria.",
   },
@@ -57,7 +57,7 @@ export default {
     conflict_consent: "richiede il ritiro del consenso {where}",
     conflict_route: "richiede la liberazione dell’itinerario della leva {where}",
     route_locked: "tiene bloccato l’itinerario fino al passaggio del treno o allo scadere del tempo",
-    route_occupied: "tiene bloccato l’itinerario finché {where} non è libero; se è guasto, tieni premuto Tb",
+    route_occupied: "tiene bloccato l’itinerario finché {where} non è libero; se è guasto, premi di nuovo Tb e tienilo premuto",
     route_in_use: "non torna normale finché l’itinerario {where} non è liberato",
     zone_dead_signal: "blocca l’itinerario, ma il segnale resta a via impedita finché {where} è disalimentata",
     block_expects_train: "richiede il blocco di {where} libero, con la maniglia normale",
