@@ -2,77 +2,93 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test test-install test-rigs test-browser test-kernel test-pi test-kiosk verify planted search soak release-check coverage mutate benchmark lint docs
+# The comment above each target is its line in the manual.
 
+.PHONY: demo test lint coverage verify-quick test-install test-rigs test-browser test-kernel \
+	release-check verify mutate planted search test-pi test-kiosk test-tutorials soak benchmark docs
+
+# Runs the live demo.
 demo: $(INSTALLED)
 	$(BIN)/splaut-bench demo $(ARGS)
 
+# Tests the rules, files, link, simulator and commands, on every core.
 test: $(INSTALLED)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto $(ARGS)
 
-# Builds a wheel, installs it in a scratch venv and runs it elsewhere.
-test-install: $(INSTALLED)
-	$(BIN)/pytest tests/install $(ARGS)
-
-# What has to run in real time: scenarios and the pedal suite on mock pins, endings and time limits.
-test-rigs: $(INSTALLED)
-	$(BIN)/pytest tests/rigs $(ARGS)
-
-# The panel, in the chromium on PATH.
-test-browser: $(INSTALLED)
-	$(BIN)/pytest tests/browser $(ARGS)
-
-# Real GPIO chips and a real systemd, in a QEMU guest. Run tests/kernel/packages.sh once first.
-test-kernel: $(INSTALLED)
-	$(BIN)/python -m tests.kernel.run $(ARGS)
-
-# The wheel on an emulated Raspberry Pi 3. Run tests/pi/packages.sh once first.
-test-pi: $(INSTALLED)
-	$(BIN)/pytest tests/pi $(ARGS)
-
-# The demo box's screen, in cage with no display. Run tests/kiosk/packages.sh once first.
-test-kiosk: $(INSTALLED)
-	$(BIN)/pytest tests/kiosk $(ARGS)
-
-# The whole of `splaut-bench verify`, on each bundled site and station.
-verify: $(INSTALLED)
-	for file in hw_config/sites/*.toml hw_config/stations/*.toml hw_config/stations/sites/*.toml; \
-	do $(BIN)/splaut-bench verify $$file || exit; done
-
-# Plants bugs in a copy of the logic, and counts how many `verify` catches.
-planted: $(INSTALLED)
-	$(BIN)/python -m tests.planted.run $(ARGS)
-
-# The long random search behind docs/safety.md.
-search: $(INSTALLED)
-	$(BIN)/splaut-bench verify --random-sites --runs 100000 $(ARGS)
-
-# An exhibition day at raised speed, with the page open in the chromium on PATH.
-soak: $(INSTALLED)
-	$(BIN)/python -m tests.soak $(ARGS)
-
-# What is too slow for .ci/run.
-release-check: planted search test-pi test-kiosk soak
-
-# Every branch of the crossing, the post and the link.
-coverage: $(INSTALLED)
-	$(BIN)/coverage run -m pytest -q tests/firmware/crossing tests/firmware/post tests/firmware/link
-	$(BIN)/coverage report
-
-mutate: $(INSTALLED)
-	$(BIN)/python -m tests.mutation.run
-
-# Speed and memory against their targets; see docs/performance.md.
-benchmark: $(INSTALLED)
-	$(BIN)/python -m tests.benchmark.run $(ARGS)
-
+# Runs ruff, mypy and import-linter.
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Redraws the parts of the manual that are made from the code.
+# Requires the tests to take every branch of the crossing, the post and the link.
+coverage: $(INSTALLED)
+	$(BIN)/coverage run -m pytest -q tests/firmware/crossing tests/firmware/post tests/firmware/link
+	$(BIN)/coverage report
+
+# Verifies one site with pedals, one with track circuits and one station, with short searches.
+verify-quick: $(INSTALLED)
+	for name in double-pedal single-circuit single-line; \
+	do $(BIN)/splaut-bench verify $$name --runs 100 || exit; done
+
+# Tests a built wheel, the tutorials, the oldest allowed libraries and the installer.
+test-install: $(INSTALLED)
+	$(BIN)/pytest --numprocesses auto --dist loadfile tests/install $(ARGS)
+
+# Tests what has to run in real time, on mock pins.
+test-rigs: $(INSTALLED)
+	$(BIN)/pytest tests/rigs $(ARGS)
+
+# Tests the panel in the `chromium` on your PATH.
+test-browser: $(INSTALLED)
+	$(BIN)/pytest tests/browser $(ARGS)
+
+# Tests GPIO chips and systemd in a QEMU guest. Run `tests/kernel/packages.sh` first.
+test-kernel: $(INSTALLED)
+	$(BIN)/python -m tests.kernel.run $(ARGS)
+
+# Runs the eight targets below, which are too slow for `.ci/run`.
+release-check: verify mutate planted search test-pi test-kiosk test-tutorials soak
+
+# Verifies every bundled site and station in full.
+verify: $(INSTALLED)
+	for file in hw_config/sites/*.toml hw_config/stations/*.toml hw_config/stations/sites/*.toml; \
+	do $(BIN)/splaut-bench verify $$file || exit; done
+
+# Makes small changes to the logic, and counts how many the tests notice.
+mutate: $(INSTALLED)
+	$(BIN)/python -m tests.mutation.run
+
+# Plants bugs in a copy of the logic, and counts how many `verify` catches.
+planted: $(INSTALLED)
+	$(BIN)/python -m tests.planted.run $(ARGS)
+
+# Makes 100,000 random runs on random sites.
+search: $(INSTALLED)
+	$(BIN)/splaut-bench verify --random-sites --runs 100000 $(ARGS)
+
+# Tests the wheel on an emulated Raspberry Pi 3. Run `tests/pi/packages.sh` first.
+test-pi: $(INSTALLED)
+	$(BIN)/pytest tests/pi $(ARGS)
+
+# Tests the demo box's screen, with no display. Run `tests/kiosk/packages.sh` first.
+test-kiosk: $(INSTALLED)
+	$(BIN)/pytest tests/kiosk $(ARGS)
+
+# Follows the tutorials' steps for a Pi, in the guest. It needs the kernel's and the kiosk's packages.
+test-tutorials: $(INSTALLED)
+	$(BIN)/python -m tests.kernel.run tests/kernel/guest/test_tutorials.py $(ARGS)
+
+# Runs an exhibition day at raised speed, and fails if memory grows. `ARGS=--leak` plants a leak.
+soak: $(INSTALLED)
+	$(BIN)/python -m tests.soak $(ARGS)
+
+# Measures speed and memory against their targets.
+benchmark: $(INSTALLED)
+	$(BIN)/python -m tests.benchmark.run $(ARGS)
+
+# Rewrites the parts of the manual that are made from the code.
 docs: $(INSTALLED)
 	$(BIN)/python -m tests.manual
 

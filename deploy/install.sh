@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs splaut on Raspberry Pi OS from the clone that holds this file. See docs/deployment.md.
+# Installs splaut on Raspberry Pi OS from the clone that holds this file. See docs/guides/service.md.
 set -euo pipefail
 umask 022
 export PYTHONSAFEPATH=1 # or a venv.py in the current folder would be run as root

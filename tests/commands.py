@@ -32,13 +32,14 @@ def eventually(condition):
 class Running:
     """A command that goes on, with its standard output and error as one stream of lines."""
 
-    def __init__(self, command, *args):
+    def __init__(self, command, *args, **options):
         self.process = subprocess.Popen(
             [BIN / command, *map(str, args)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
+            **options,
         )
         self.seen = []
         self._lines = queue.SimpleQueue()
@@ -62,14 +63,18 @@ class Running:
         self.process.stdin.write(keys)
         self.process.stdin.flush()
 
-    def until(self, text):
-        """The next line that has this text in it."""
+    def rest(self):
+        """All that it said, once it has ended."""
+        return "".join([*self.seen, *iter(self._lines.get, None)])
+
+    def until(self, text, patience_s=PATIENCE_S):
+        """The next line that has this text, or pattern, in it."""
         while True:
             try:
-                line = self._lines.get(timeout=PATIENCE_S)
+                line = self._lines.get(timeout=patience_s)
             except queue.Empty:
                 line = None
             assert line is not None, f"never saw {text!r} in:\n{''.join(self.seen)}"
             self.seen.append(line)
-            if text in line:
+            if text in line if isinstance(text, str) else text.search(line):
                 return line

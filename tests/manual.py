@@ -1,10 +1,14 @@
 """The parts of the manual that are made from the code. `make docs` rewrites them."""
 
+import ast
 import re
-from functools import partial
+import tomllib
 from pathlib import Path
 
+import typer
+
 from splaut import load_site
+from splaut.cli.main import app as firmware_app
 from splaut.crossing.direction import DIRECTION
 from splaut.crossing.release import RELEASE
 from splaut.crossing.sequence import SEQUENCE
@@ -19,6 +23,7 @@ from splaut.post.lamps import ALARM_A
 from splaut.report.plan import site_plan
 from splaut.report.sheets import sheets_svg
 from splaut.station.lever import LEVER
+from splaut_bench.cli.main import app as bench_app
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.scenarios.scenario import BUNDLED, Scenario, by_theme, load_play
 from splaut_bench.scenarios.themes import TITLES
@@ -74,8 +79,56 @@ def scenarios():
     )
 
 
-def pins(rig):
-    return table(["Signal", "Way", "Line", "Pin", "Active", "Wired to"], pin_rows(rig))
+def pins():
+    heads = ["Signal", "Direction", "Line", "Pin", "Active", "Wired to"]
+    return "\n".join(f"## {rig}\n\n{table(heads, pin_rows(rig))}" for rig in RIGS)
+
+
+def command_sections(name, command):
+    if hasattr(command, "commands"):
+        for word, each in command.commands.items():
+            yield from command_sections(f"{name} {word}", each)
+        return
+    rows = list(option_rows(command))
+    yield f"## {name}\n\n{command.help}\n\n" + table(["Argument", "Meaning"], rows)
+
+
+def option_rows(command):
+    for each in command.params:
+        if each.hidden:
+            continue
+        flags = ", ".join(flag for flag in each.opts if flag.startswith("-"))
+        words = " ".join(filter(None, (flags, each.metavar))) or each.name.upper()
+        meaning = each.help + f" [default: {each.default}]" * bool(each.default)
+        yield f"`{words}`".replace("|", r"\|"), meaning
+
+
+def commands():
+    apps = {"splaut": firmware_app, "splaut-bench": bench_app}
+    return "\n".join(
+        section
+        for name, app in apps.items()
+        for section in command_sections(name, typer.main.get_command(app))
+    )
+
+
+def layers():
+    """In the order that import-linter enforces, each with its own docstring."""
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
+    rows = []
+    for contract in (each for each in contracts["contracts"] if "containers" in each):
+        [package] = ROOT.glob(f"[bf]*/{contract['containers'][0]}")
+        for number, layer in enumerate(contract["layers"], start=1):
+            for name in layer.split(" | "):
+                [source] = [*package.glob(f"{name}.py"), *package.glob(f"{name}/__init__.py")]
+                job = ast.get_docstring(ast.parse(source.read_text())).splitlines()[0]
+                rows.append((number, f"`{package.name}.{name}`", job))
+    return table(["Layer", "Package", "Job"], rows)
+
+
+def targets():
+    found = re.findall(r"^# (.*)\n([a-z-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    return table(["Target", "What it does"], ((f"`make {name}`", job) for job, name in found))
 
 
 def isolation():
@@ -98,7 +151,11 @@ MAKERS = {
     "scenarios": scenarios,
     "isolation": isolation,
     "expander overlays": lambda: f"```ini\ndtparam=i2c_arm=on\n{overlays('full-rig')}```\n",
-    **{f"{rig} pins": partial(pins, rig) for rig in RIGS},
+    "pins": pins,
+    "commands": commands,
+    "layers": layers,
+    "targets": targets,
+    "bench-rig file": lambda: f"```toml\n{(bundled.WIRINGS / 'bench-rig.toml').read_text()}```\n",
 }
 
 
@@ -106,7 +163,7 @@ def fresh_files():
     """Each file of the manual, as it should be."""
     pages = {
         page: BLOCK.sub(lambda found: found[1] + MAKERS[found[2]]() + found[3], page.read_text())
-        for page in DOCS.glob("*.md")
+        for page in DOCS.glob("*/*.md")
     }
     drawings = rig_drawings() | circuit_drawings()
     drawings["circuit-sheets.svg"] = sheets_svg(design_of(load_site("double-pedal")))

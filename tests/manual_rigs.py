@@ -35,6 +35,10 @@ def on_full_rig(name, wiring):
     return to(f"relay board {board + 1}, IN{channel + 1}")
 
 
+def on_bench_rig(name, wiring):
+    return BUTTON if name in wiring.inputs else on_full_rig(name, wiring)
+
+
 def on_post(name, wiring):
     if name == "bell":
         return to("buzzer driver")
@@ -74,6 +78,7 @@ RIGS = {
         | RS_485
         | GROUND,
     ),
+    "bench-rig": (on_bench_rig, {1: to("relay board, VCC")} | GROUND),
     "post": (on_post, {2: to("buzzer driver, 5 V")} | RS_485 | GROUND),
     "tester": (
         on_tester,

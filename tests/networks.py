@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-RULES = (Path(__file__).parent.parent / "docs").glob("*rules.md")
+RULES = (Path(__file__).parent.parent / "docs/reference").glob("*rules.md")
 TEXT = "".join(page.read_text() for page in RULES)
 # A mark in brackets covers some words of a rule.
 MARKS = {

@@ -10,7 +10,7 @@ from splaut.logic.alarms import Cause
 from splaut.logic.status import LineB, Status
 from tests.manual import BLOCK, DOCS, MAKERS, ROOT, fresh_files
 
-PAGES = [ROOT / "README.md", *DOCS.glob("*.md")]
+PAGES = [ROOT / "README.md", *DOCS.glob("*/*.md")]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
 RULE_COUNTS = {"DES": 13, "INP": 2, "PED": 9, "TRK": 9, "HAN": 6, "SEQ": 9, "ALM": 9, "PST": 7}
 RULE_COUNTS |= {"FRA": 4, "KEY": 10, "CAT": 5, "BLK": 7, "PNT": 7, "JOI": 2}
@@ -33,11 +33,31 @@ def test_what_is_made_from_the_code_is_all_there_and_up_to_date():
     assert [path.name for path, text in fresh_files().items() if path.read_text() != text] == []
 
 
-def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
-    for page in PAGES:
-        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
-            assert (page.parent / target).exists(), (page.name, target)
-        assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text()
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {"", *(re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings)}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_link_leads_somewhere_and_the_readme_lists_every_page(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+        assert (target := page.parent / name if name else page).exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+    assert page == PAGES[0] or f"({page.relative_to(ROOT)})" in PAGES[0].read_text()
+
+
+def test_every_picture_is_shown_and_every_page_that_the_code_names_exists():
+    assert [path.name for path in (DOCS / "images").iterdir() if path.name not in MANUAL] == []
+    for folder in ("firmware", "bench", "deploy", "hw_config"):
+        for path in (each for each in (ROOT / folder).rglob("*.*") if each.is_file()):
+            for name in re.findall(
+                rb"docs/[\w/-]+\.md", path.read_bytes() * (path.suffix != ".pyc")
+            ):
+                assert (ROOT / name.decode()).exists(), path
+
+
+def test_the_manual_is_under_24000_words_without_its_generated_parts():
+    assert len(BLOCK.sub("", MANUAL).split()) < 24_000
 
 
 ALL_WELL = Status(True, LineB.SUPPLY_GOOD, None, 5)
@@ -54,7 +74,7 @@ NUMBER = 0x1122334455660001
     ],
 )
 def test_the_examples_of_the_link_are_right_to_the_byte(title, frame, secret):
-    example = (DOCS / "link.md").read_text().split(f"**{title}")[1].split("```")[1]
+    example = (DOCS / "reference/link.md").read_text().split(f"**{title}")[1].split("```")[1]
     parts = {
         name: bytes.fromhex(data)
         for name, data in re.findall(r"^(\w+) +(.*)", example, re.MULTILINE)

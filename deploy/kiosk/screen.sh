@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Shows the demo full screen, and ends when it no longer does, so that systemd starts it afresh.
-# Any arguments go to Chromium. See docs/kiosk.md.
+# Any arguments go to Chromium. See docs/guides/demo.md.
 set -euo pipefail
 
 port=$SPLAUT_KIOSK_PORT

@@ -88,7 +88,7 @@ def test_a_rig_is_locked_and_knows_what_it_cannot_do(loose_tester):
 def test_a_firmwares_wiring_is_no_testers(tmp_path):
     (tmp_path / "rig.toml").write_text("[outputs]")
     with (
-        pytest.raises(InputError, match="no tester's wiring"),
+        pytest.raises(InputError, match="not a tester's wiring"),
         open_rig(str(tmp_path / "rig.toml")),
     ):
         pass

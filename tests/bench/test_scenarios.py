@@ -77,7 +77,7 @@ def test_a_site_is_found_beside_the_scenario(tmp_path):
         ('needs = ["cb2"]', "its own site lacks cb2"),
         (TRAIN + 'track = "main"', 'train[1].track: found "main"; allowed: odd, even'),
         (TRAIN + "start_m = 500", "allowed: more than 1104"),
-        (TRAIN + "count = 5", "count and every_s go together"),
+        (TRAIN + "count = 5", "give both count and every_s, or neither"),
         (TRAIN + "moves = [{ at_m = 0 }, { at_m = -50 }]", "move 2 at -50 m is behind it"),
         (TRAIN + "moves = [{ at_m = 1,5 }]", "decimal comma"),
         (TRAIN + "count = 2\nevery_s = 1", "train[1] would run into each other, because every_s"),

@@ -2,7 +2,8 @@
 
     .venv/bin/python -m tests.kernel.run [pytest arguments]
 
-With no arguments it runs them all, in two guests at once. KERNEL_TESTS_LIMIT_S sets how long a
+With no arguments it runs all but the tutorials, in two guests at once.
+KERNEL_TESTS_LIMIT_S sets how long a
 guest may run.
 """
 
@@ -28,6 +29,7 @@ TIMEOUT_STATUS = 124
 NUDGE_EVERY_S = 0.1
 # This one mostly waits, for as long as all the others take.
 REAL_TIME = "tests/kernel/guest/test_real_pin_rig.py"
+TUTORIALS = "tests/kernel/guest/test_tutorials.py"
 # QEMU exits with 0 whatever happened, so the guest prints pytest's status after these words.
 RESULT = "pytest in the guest exited with "
 
@@ -121,7 +123,8 @@ def main() -> int:
         sys.exit(f"Missing {', '.join(missing)}: run tests/kernel/packages.sh as root")
     if subprocess.call([HERE / "build.sh"]):
         sys.exit("The guest kernel did not build: has tests/kernel/packages.sh been run?")
-    jobs = [sys.argv[1:]] if sys.argv[1:] else [[REAL_TIME], [f"--ignore={REAL_TIME}"]]
+    the_rest = [f"--ignore={REAL_TIME}", f"--ignore={TUTORIALS}"]
+    jobs = [sys.argv[1:]] if sys.argv[1:] else [[REAL_TIME], the_rest]
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as guests:
         return max(guests.map(run_guest, jobs, [Path(tempfile.mkdtemp(dir=scratch)) for _ in jobs]))
 

@@ -1,6 +1,6 @@
 """`python -m tests.release.make COMMIT` stores what that commit's own code writes and says.
 
-The folder of that name must first hold the files that no command writes: see docs/development.md.
+Its folder must first hold the files that no command writes: see docs/development/code.md.
 """
 
 import json

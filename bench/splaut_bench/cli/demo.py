@@ -50,15 +50,22 @@ def demo(
     scenario: Annotated[
         str | None,
         typer.Option(
-            "--scenario", metavar="SCENARIO", help="Repeat this one in place of the lessons."
+            "--scenario",
+            metavar="SCENARIO",
+            help="Repeat this scenario in place of the lessons. It runs on its own site "
+            "unless you give SITE.",
         ),
     ] = None,
     kiosk: Annotated[
-        bool, typer.Option("--kiosk", help="Lay the page out for a touch screen, and never stop.")
+        bool,
+        typer.Option(
+            "--kiosk",
+            help="Lay the page out for a touch screen, and restart the simulation if it crashes.",
+        ),
     ] = False,
     lang: Annotated[
         Literal["en", "it"] | None,
-        typer.Option(help="The page's language. [default: the browser's]"),
+        typer.Option(help="The page's language: en or it. [default: the browser's]"),
     ] = None,
     idle_s: Annotated[
         float | None,

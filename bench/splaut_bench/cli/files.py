@@ -12,7 +12,9 @@ from splaut_bench.scenarios.scenario import BUNDLED, by_theme, load_play
 from splaut_bench.scenarios.themes import TITLES
 
 
-def new(file: Annotated[Path, typer.Argument(help="It must not exist yet.")]) -> None:
+def new(
+    file: Annotated[Path, typer.Argument(help="The file to write. It must not exist yet.")],
+) -> None:
     """Write a commented starter scenario."""
     write_output(file, (BUNDLED.parent / "starter.toml").read_text("utf-8"), replace=False)
 

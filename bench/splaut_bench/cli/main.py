@@ -3,7 +3,7 @@
 from splaut.cli.common import add_version, new_app, run_app
 from splaut_bench.cli import demo, files, panel, pedal, simulate, verify
 
-app = new_app("The bench around the splaut firmware: trains, barriers, faults and a judge.")
+app = new_app("Try the splaut firmware against simulated trains and faults, and test real pedals.")
 add_version(app, "splaut-bench")
 app.command()(demo.demo)
 app.command()(panel.panel)

@@ -17,13 +17,23 @@ from splaut.runtime.outlet import log_outlet
 
 LOOPBACK, EVERY_ADDRESS = "127.0.0.1", ("0.0.0.0", "::")
 HttpPortOption = Annotated[
-    int | None, typer.Option(min=0, max=65535, help="[default: 8080, or any free one]")
+    int | None,
+    typer.Option(
+        min=0,
+        max=65535,
+        help="The port of the web page. [default: 8080, or any free port if that is taken]",
+    ),
 ]
 HttpHostOption = Annotated[
-    str, typer.Option(metavar="ADDRESS", help="Any but loopback needs --token-file.")
+    str,
+    typer.Option(
+        metavar="ADDRESS",
+        help="The address to serve the page on. Any address but loopback needs --token-file.",
+    ),
 ]
 TokenOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The panel asks for the token in this file.")
+    Path | None,
+    typer.Option(metavar="FILE", help="Let in only the browsers that give the token in this file."),
 ]
 
 
@@ -34,7 +44,11 @@ def panel(
     token_file: TokenOption = None,
     recording: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", readable=False, help="Show this recording, not a firmware."),
+        typer.Option(
+            metavar="FILE",
+            readable=False,
+            help="Show this recording in place of a running firmware.",
+        ),
     ] = None,
 ) -> None:
     """Show a running firmware on a web page, and work its stand-ins and mock pins.

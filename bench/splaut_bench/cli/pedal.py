@@ -64,7 +64,8 @@ def pedal(
         typer.Option(
             min=1,
             max=MOST_PRESSES,
-            help=f"How many. [default: {PRESSES}; by hand {PRESSES_BY_HAND}; all of a file]",
+            help=f"How many presses to test. [default: {PRESSES}, or {PRESSES_BY_HAND} by hand, "
+            "or all that a file holds]",
         ),
     ] = None,
     site_name: Annotated[
@@ -91,13 +92,17 @@ def pedal(
     duty_percent: Annotated[
         int,
         typer.Option(
-            min=1, max=HIGHEST_DUTY_PERCENT, help="An actuator's largest share of the time."
+            min=1,
+            max=HIGHEST_DUTY_PERCENT,
+            help="The largest share of the time for which an actuator may be on.",
         ),
     ] = PACE.duty_percent,
     lead_ms: Annotated[
         int,
         typer.Option(
-            min=0, help="From a Forfex's first actuator to its second. With 0, each presses alone."
+            min=0,
+            help="How long a Forfex pedal's second actuator waits after the first. With 0, "
+            "each presses alone.",
         ),
     ] = PACE.lead_ms,
     wire: Annotated[
@@ -105,10 +110,18 @@ def pedal(
         typer.Option(metavar="WIRE=NAME", help="The file's name for a wire, such as contact=D1."),
     ] = None,
     invert: Annotated[
-        list[str] | None, typer.Option(metavar="WIRE", help="The file has this wire upside down.")
+        list[str] | None,
+        typer.Option(metavar="WIRE", help="Swap 0 and 1 on this wire of the file."),
     ] = None,
-    forfex: Annotated[bool, typer.Option("--forfex", help="Simulate a Forfex pedal.")] = False,
-    seed: Annotated[int, typer.Option(help="Another seed simulates another pedal.")] = 1,
+    forfex: Annotated[
+        bool,
+        typer.Option(
+            "--forfex", help="Simulate a Forfex pedal, which has two arms and two contacts."
+        ),
+    ] = False,
+    seed: Annotated[
+        int, typer.Option(help="The seed of the simulation. Another seed gives another pedal.")
+    ] = 1,
 ) -> None:
     """Test a pedal on a rig, from a capture, or in simulation. Exits 1 if it is out of limits."""
     # These are slow to import.

@@ -39,10 +39,16 @@ def simulate(
     ] = None,
     rig_name: Annotated[
         str,
-        typer.Option("--rig", metavar="RIG", help="virtual, mock, or a tester's wiring."),
+        typer.Option(
+            "--rig",
+            metavar="RIG",
+            help="Where to run: virtual (simulated time), mock (real time), or a tester's wiring.",
+        ),
     ] = "virtual",
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Leave out the timeline.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="One JSON object for each run.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object for each run.")
+    ] = False,
     record: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Add the crossing's runs to this recording.")
     ] = None,

@@ -31,14 +31,21 @@ def verify(
     runs: Annotated[
         int, typer.Option(min=0, max=10_000_000, help="How many runs the random search makes.")
     ] = 1000,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same runs.")] = 1,
+    seed: Annotated[
+        int, typer.Option(help="The seed of the random search. The same seed gives the same runs.")
+    ] = 1,
     random_sites: Annotated[
         bool, typer.Option("--random-sites", help="Make only the random search, on random sites.")
     ] = False,
-    fail_fast: Annotated[bool, typer.Option("--fail-fast", help="Stop at a failure.")] = False,
+    fail_fast: Annotated[
+        bool, typer.Option("--fail-fast", help="Stop at the first failure.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     failures: Annotated[
-        Path, typer.Option(metavar="FOLDER", help="Where failing cases go, as scenarios.")
+        Path,
+        typer.Option(
+            metavar="FOLDER", help="The folder in which failing runs are saved, as scenarios."
+        ),
     ] = Path("verify-failures"),
 ) -> None:
     """Check the logic's states and timers, every single fault, and random runs.

@@ -1,4 +1,4 @@
-"""P1 to P6, as docs/safety.md states them."""
+"""P1 to P6, as docs/background/safety.md states them."""
 
 from typing import NamedTuple
 
@@ -144,7 +144,7 @@ class Judge:
                 self._reopen_by_ms = max(self._reopen_by_ms, change.at_ms + self._rising_ms)
         elif what in ("turn", "press"):
             if not on.startswith(("post.", "jp.")):
-                self._stop_judging("the attendant took a hand", "P4", "P5")
+                self._stop_judging("the attendant stepped in", "P4", "P5")
         elif change.begins and what not in HARMLESS:
             earlier_to_ms = (
                 self._faults[what, on].to_ms if (what, on) in self._faults else -NEVER_MS

@@ -1,4 +1,4 @@
-"""The known limits of docs/safety.md. Each excuses only the breach that its text describes."""
+"""The known limits of docs/background/safety.md. Each excuses only what it describes."""
 
 from collections.abc import Callable
 from itertools import accumulate

@@ -175,7 +175,9 @@ class _Reader:
             elif word == b"$comment":
                 self._comment()
             elif word not in IGNORED:
-                self._refuse(f'"{word[:40].decode(errors="replace")}" is no time or value', at_us)
+                self._refuse(
+                    f'"{word[:40].decode(errors="replace")}" is neither a time nor a value', at_us
+                )
         yield at_us, TICK, False
 
     def _comment(self) -> None:

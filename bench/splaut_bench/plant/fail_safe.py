@@ -1,4 +1,4 @@
-"""The fail-safe circuit of docs/hardware.md: from the firmware's pins to relays, lamps and bell."""
+"""The fail-safe circuit of docs/guides/hardware.md, from the pins to the lamps and bell."""
 
 from collections.abc import Iterable, Mapping
 

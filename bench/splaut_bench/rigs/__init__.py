@@ -1,1 +1,1 @@
-"""Ways to run a scenario: in virtual time, or in real time on mock pins."""
+"""Ways to run a scenario: in virtual time, on mock pins or on real pins."""

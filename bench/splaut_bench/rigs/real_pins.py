@@ -30,7 +30,9 @@ class RealPins:
     def __init__(self, path: Path) -> None:
         self._path, self._wiring = path, load_wiring(path)
         if not (tester := self._wiring.tester):
-            raise InputError(f"{path}: this is no tester's wiring: it has no [tester] table")
+            raise InputError(
+                f"{path}: this is not a tester's wiring, since it has no [tester] table"
+            )
         self.fixed_site = load_site_beside(tester.site, path.parent)
         self.resolution_ms, self._port = tester.resolution_ms, tester.port
         self._wired = {name for name, _ in self._wiring.wires}
@@ -69,7 +71,7 @@ class RealPins:
         world = World(play, timeline, slack_ms, PRELUDE_MS + 2 * clear_ms + 8 * self.resolution_ms)
         world.trace, stop = trace, Stop()
         tester = Tester(world, stop)
-        port_says = ["no word from the port"]
+        port_says = ["nothing arrived on the port"]
         checked = False
 
         def check_reset(now_ms: int, seen: Mapping[str, bool], scan: Scan) -> None:

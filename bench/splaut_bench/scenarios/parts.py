@@ -45,10 +45,10 @@ Observable = Annotated[str, AfterValidator(_observable)]
 
 
 class Repeated(Model):
-    at_s: float = Field(0, ge=0, le=MAX_DURATION_S, description="When it happens")
-    count: int = Field(1, ge=1, le=MAX_REPEATS, description="How many times")
+    at_s: float = Field(0, ge=0, le=MAX_DURATION_S, description="When it first happens")
+    count: int = Field(1, ge=1, le=MAX_REPEATS, description="How many times it happens")
     every_s: float | None = Field(
-        None, ge=0.01, le=MAX_DURATION_S, description="From one time to the next"
+        None, ge=0.01, le=MAX_DURATION_S, description="The time between its repeats"
     )
 
     @model_validator(mode="after")
@@ -56,7 +56,7 @@ class Repeated(Model):
         if (self.count > 1 and self.every_s is None) or (
             self.every_s is not None and "count" not in self.model_fields_set
         ):
-            raise ValueError("count and every_s go together")
+            raise ValueError("give both count and every_s, or neither")
         return self
 
     def time_s(self, repeat: int) -> float:
@@ -67,26 +67,47 @@ class Move(Model):
     at_m: float = Field(
         ge=-MAX_DISTANCE_M,
         le=MAX_DISTANCE_M,
-        description="Where the end that led at the start is: negative before the road's middle",
+        description="Where the front of the train is, in metres from the middle of the road. "
+        "It is negative before the road, and the front stays the front after a "
+        "reversal",
     )
-    wait_s: float = Field(0, ge=0, le=MAX_DURATION_S, description="How long it stands there")
-    speed_kmh: float | None = Field(None, ge=0.5, le=400, description="Its speed from there on")
-    reverse: bool = Field(False, description="It sets off the other way")
+    wait_s: float = Field(0, ge=0, le=MAX_DURATION_S, description="How long the train stands there")
+    speed_kmh: float | None = Field(
+        None, ge=0.5, le=400, description="The train's speed from there on"
+    )
+    reverse: bool = Field(False, description="Whether the train sets off the other way")
 
 
 class Train(Repeated):
-    track: str = Field("", validate_default=True, description="Left out: odd, or main")
-    from_side: int = Field(1, ge=1, le=2, description="On double track, 2 is wrong-line running")
+    track: str = Field(
+        "",
+        validate_default=True,
+        description="The track that it runs on. The default is odd, or main on a single track",
+    )
+    from_side: int = Field(
+        1,
+        ge=1,
+        le=2,
+        description="The side that it comes from. On double track, a train from side 2 runs "
+        "the wrong way",
+    )
     speed_kmh: float = Field(ge=0.5, le=400, description="Its speed at the start")
-    length_m: float = Field(200, ge=5, le=3000, description="From the first axle to the last")
-    axle_gap_m: float = Field(19, ge=2, le=19, description="Between the bogies of one vehicle")
+    length_m: float = Field(
+        200, ge=5, le=3000, description="The distance from its first axle to its last"
+    )
+    axle_gap_m: float = Field(
+        19, ge=2, le=19, description="The gap between the two bogies of each vehicle"
+    )
     start_m: float | None = Field(
         None,
         ge=0,
         le=MAX_DISTANCE_M,
-        description="How far from the road it appears. Left out: just before the first detector",
+        description="How far from the road it appears. The default is just before the first "
+        "detector",
     )
-    moves: list[Move] = Field([], max_length=20, description="Stops and changes of speed, in order")
+    moves: list[Move] = Field(
+        [], max_length=20, description="Its stops and changes of speed, in order"
+    )
 
     @field_validator("track")
     @classmethod
@@ -107,9 +128,14 @@ class Train(Repeated):
 
 class Event(Repeated):
     do: Action = Field(description="What happens")
-    on: str = Field("", validate_default=True, description="What it happens to")
+    on: str = Field(
+        "", validate_default=True, description="The signal, barrier or lamp that it happens to"
+    )
     for_s: float | None = Field(
-        None, ge=0.001, le=MAX_DURATION_S, description="How long it lasts. Left out: to the end"
+        None,
+        ge=0.001,
+        le=MAX_DURATION_S,
+        description="How long it lasts. The default is until the end, or 0.3 s for a press",
     )
 
     @field_validator("on")
@@ -131,14 +157,26 @@ class Event(Repeated):
 
 
 class Expect(Model):
-    at_s: float = Field(ge=0, le=MAX_DURATION_S, description="When it must be so")
+    at_s: float = Field(ge=0, le=MAX_DURATION_S, description="When to look")
     until_s: float | None = Field(
-        None, ge=0, le=MAX_DURATION_S, description="It must stay so until then"
+        None,
+        ge=0,
+        le=MAX_DURATION_S,
+        description="When to stop looking, if it must stay so for a while",
     )
-    barriers: Literal["up", "down"] | None = Field(None, description="Where both barriers are")
-    on: list[Observable] = Field([], max_length=30, description="Outputs and lamps that are on")
-    off: list[Observable] = Field([], max_length=30, description="Outputs and lamps that are off")
-    cause: str | None = Field(None, description="A cause of alarm that the post has been told")
+    barriers: Literal["up", "down"] | None = Field(None, description="Where both barriers must be")
+    on: list[Observable] = Field(
+        [],
+        max_length=30,
+        description="What must be on. Name outputs, `lights`, or the post's lamps, such as "
+        "`post.All_a`",
+    )
+    off: list[Observable] = Field(
+        [], max_length=30, description="What must be off, with the same names"
+    )
+    cause: str | None = Field(
+        None, description="A cause of alarm that the post must have been told"
+    )
 
     @field_validator("cause")
     @classmethod

@@ -63,17 +63,24 @@ def _can_be_run(train: Train, info: ValidationInfo) -> Train:
 
 
 class PlantSettings(Model):
-    damper_s: float = Field(6, ge=0.05, le=15, description="A pedal stays worked after each wheel")
-    barrier_rise_s: float = Field(10, ge=1, le=60, description="From flat to upright")
-    barrier_fall_s: float = Field(10, ge=1, le=60, description="From upright to flat")
+    damper_s: float = Field(
+        6, ge=0.05, le=15, description="How long a pedal stays down after each wheel"
+    )
+    barrier_rise_s: float = Field(10, ge=1, le=60, description="How long a barrier takes to rise")
+    barrier_fall_s: float = Field(10, ge=1, le=60, description="How long a barrier takes to fall")
     sensors: Literal["pedals", "wheels", "body", "magnet"] = Field(
-        "pedals", description="Real pedals, or what plain sensors in their places see"
+        "pedals",
+        description="What detects the trains. In place of pedals, ordinary sensors can see "
+        "each wheel over 0.3 m, the whole body, or one magnet on the engine over "
+        "1 m",
     )
     wiring: str | None = Field(
-        None, description="Reads the plain sensors: a bundled wiring, or a path from this file"
+        None,
+        description="The wiring that reads the ordinary sensors. Give a bundled name, or a "
+        "path from this file. Its active and pull are taken to be right",
     )
     inner_m: float = Field(
-        10, ge=1, le=100, description="How much nearer the road the sensor of an inner_line lies"
+        10, ge=1, le=100, description="How much nearer to the road the inner sensor of a pair lies"
     )
 
     @model_validator(mode="after")
@@ -86,33 +93,54 @@ class PlantSettings(Model):
 
 
 class Scenario(Model):
-    description: Text = Field("", max_length=300, description="Shown above the timeline")
+    description: Text = Field(
+        "", max_length=300, description="The words that are shown above the timeline"
+    )
     theme: Theme | None = Field(None, description="The group that it is listed in")
-    station: str | None = Field(None, description="A bundled station, or a path from this file")
+    station: str | None = Field(
+        None,
+        description="A station to run beside its crossing. Give a bundled name, or a path "
+        "from this file",
+    )
     site: str = Field(
         "double-pedal",
         validate_default=True,
-        description="The same. A station's own crossing takes its place",
+        description="The crossing's site. Give a bundled name, or a path from this file. "
+        "Leave it out if there is a station, which names its own",
     )
     needs: list[Annotated[str, AfterValidator(_known_feature)]] = Field(
-        [], max_length=10, description="What another site must have for `--site` to use it"
+        [],
+        max_length=10,
+        description="What another site must have for `--site` to use it, from pedals, "
+        "track-circuits, one-track, two-tracks, approach, near-signal, "
+        "far-from-signal, signal-beyond, cb2 and pedal-check",
     )
     start: Literal["reset", "locked"] = Field(
         "reset", description="Whether an attendant has already reset the crossing"
     )
     duration_s: float | None = Field(
-        None, ge=1, le=MAX_DURATION_S, description="Left out: until everything has happened"
+        None,
+        ge=1,
+        le=MAX_DURATION_S,
+        description="How long it runs. The default is until everything has happened",
     )
     closures: int | None = Field(
         None, ge=0, le=1_000_000, description="How many times the barriers must come down"
     )
     must_hold: list[Property] = Field(
-        [], max_length=5, description="Properties that must hold in spite of the faults"
+        [],
+        max_length=5,
+        description="The properties, from P1 to P5, that must hold in spite of the faults",
     )
     known_limit: int | None = Field(
-        None, ge=1, le=8, description="A known limit that must really occur"
+        None,
+        ge=1,
+        le=8,
+        description="The number of a known limit. The scenario fails unless that limit occurs",
     )
-    plant: PlantSettings = Field(PlantSettings(), description="The pedals and barriers")
+    plant: PlantSettings = Field(
+        PlantSettings(), description="How the simulated pedals and barriers behave"
+    )
     train: list[Annotated[Train, AfterValidator(_can_be_run)]] = Field(
         [], max_length=MAX_TABLES, description="One table for each train, or series of trains"
     )

@@ -1,1 +1,1 @@
-"""Evidence: exhaustive exploration of the real logic, and a campaign of single faults."""
+"""Verification: rule checks, exploration, a fault campaign and a random search."""

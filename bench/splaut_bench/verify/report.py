@@ -64,7 +64,7 @@ def campaign_lines(outcomes: list[Outcome]) -> Iterator[str]:
         notes = [f"known limit {n}" for n in row["known_limits"]] + ["FAILS"] * (not row["passed"])
         alarms = "; ".join([", ".join(row["alarms"]) or "none", *notes])
         yield f"  {row['fault']:31}{row['effect']:17}{hidden:>8}{unheard:>9}  {alarms}"
-    yield "  Hidden: the longest wait for an alarm. Unheard: cases that ended with none."
+    yield "  Hidden is the longest wait for an alarm. Unheard counts the cases with no alarm."
     yield "\n  No effect on the barriers or the reds, and never an alarm:"
     yield from wrap(", ".join(silent), 100, initial_indent="    ", subsequent_indent="    ")
 

@@ -33,14 +33,24 @@ from splaut.runtime.notices import wiring_notices
 from splaut.runtime.outlet import Outlet
 
 # So that one set of arguments serves `run`, `pins` and `safe`.
-UnreadSite = Annotated[str | None, typer.Argument(metavar="[SITE]", help="Allowed, but not read.")]
+UnreadSite = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[SITE]",
+        help="You may give the site, as for the other commands, but it is not read.",
+    ),
+]
 
 
 def check(
     wiring_name: Annotated[str, WIRING_OPTION],
     site_name: Annotated[
         str | None,
-        typer.Argument(metavar="[SITE]", help="Or a station. None for a post or tester."),
+        typer.Argument(
+            metavar="[SITE]",
+            help="A site or a station. Leave it out for the wiring of a post, a tester or "
+            "a demo box.",
+        ),
     ] = None,
     url: Annotated[str | None, PORT_OPTION] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,

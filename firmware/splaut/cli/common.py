@@ -26,13 +26,22 @@ WIRING_OPTION = typer.Option(
     "--wiring", metavar="WIRING", help="A wiring file, or the name of a bundled one."
 )
 PORT_OPTION = typer.Option(
-    "--port", metavar="URL", help="A serial device, socket://HOST:PORT or hwgrep://PATTERN."
+    "--port",
+    metavar="URL",
+    help="The line between crossing and post: a serial device, socket://HOST:PORT "
+    "or hwgrep://PATTERN.",
 )
-BaudOption = Annotated[int, typer.Option(min=9600, max=4_000_000, help="The line's speed.")]
+BaudOption = Annotated[
+    int,
+    typer.Option(
+        min=9600, max=4_000_000, help="The speed of the serial line. Both ends must use the same."
+    ),
+]
 SecretOption = Annotated[
     Path | None,
     typer.Option(
-        metavar="FILE", help="Sign frames with the secret in this file, as the other end."
+        metavar="FILE",
+        help="Sign messages with the secret in this file. Both ends must have the same one.",
     ),
 ]
 SocketOption = Annotated[

@@ -40,8 +40,11 @@ def design(
 
 
 def new(
-    kind: Annotated[Kind, typer.Argument(case_sensitive=False)],
-    file: Annotated[Path, typer.Argument(help="It must not exist yet.")],
+    kind: Annotated[
+        Kind,
+        typer.Argument(case_sensitive=False, help="The kind of file: site, wiring or station."),
+    ],
+    file: Annotated[Path, typer.Argument(help="The file to write. It must not exist yet.")],
     site: Annotated[
         str,
         typer.Option("--site", metavar="SITE", help="The site or station that a wiring is for."),

@@ -45,7 +45,11 @@ def post(
     url: Annotated[str, PORT_OPTION],
     key: Annotated[
         list[str] | None,
-        typer.Option("--key", metavar="A ...", help="The crossings' key types. [default: A]"),
+        typer.Option(
+            "--key",
+            metavar="A ...",
+            help="The key, from A to H, of each crossing to watch. [default: A]",
+        ),
     ] = None,
     more_keys: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="KEY")] = None,
     wiring_name: Annotated[str | None, WIRING_OPTION] = None,
@@ -55,7 +59,10 @@ def post(
     baud: BaudOption = DEFAULT_BAUD,
     secret_file: SecretOption = None,
     cut_after_s: Annotated[
-        float, typer.Option(min=1, max=60, help="This long with no status is a cut line.")
+        float,
+        typer.Option(
+            min=1, max=60, help="How long a crossing may be silent before its line counts as cut."
+        ),
     ] = CUT_AFTER_MS / 1000,
     socket: SocketOption = None,
 ) -> None:

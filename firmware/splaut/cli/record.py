@@ -50,7 +50,11 @@ def chart(
     end: Annotated[str | None, typer.Option("--to", metavar="TIME", help=TIME_HELP)] = None,
     pens: Annotated[
         list[str] | None,
-        typer.Option("--pen", metavar="SIGNAL", help="Draw this, not the site's pens. Repeat it."),
+        typer.Option(
+            "--pen",
+            metavar="SIGNAL",
+            help="A signal to draw in place of the site's pens. Repeat the option for more.",
+        ),
     ] = None,
 ) -> None:
     """Draw the ten-pen chart."""

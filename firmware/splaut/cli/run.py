@@ -48,7 +48,12 @@ RecordOption = Annotated[
     typer.Option(metavar="FILE", readable=False, help="Add every change to this recording."),
 ]
 RecordLimitOption = Annotated[
-    int, typer.Option(min=1, max=100_000, help="The recording's size cap; the oldest goes.")
+    int,
+    typer.Option(
+        min=1,
+        max=100_000,
+        help="The recording's largest size. Beyond it, the oldest changes are dropped.",
+    ),
 ]
 
 
@@ -71,7 +76,7 @@ def run(
         *site_notices(site),
         *(str(finding) for finding in findings if finding.result != "holds"),
         *(f"{level}: {text}" for level, text in dead_ends(design_of(site), wiring)),
-        *["no --port: no control post will hear of alarms"] * (url is None),
+        *["no --port was given, so no control post is told of alarms"] * (url is None),
     ]
     run_on_pins(node, site, wiring, notices, record, record_mb, url, baud, socket)
 
@@ -116,7 +121,10 @@ def run_on_pins(
 def lockstep(
     name: SiteOrStationArgument,
     contacts: Annotated[
-        bool, typer.Option("--contacts", help="Add the level of every name in the circuits.")
+        bool,
+        typer.Option(
+            "--contacts", help="Add the level of every contact of the relay circuits to each reply."
+        ),
     ] = False,
 ) -> None:
     """Run a crossing or a station scan by scan, on JSON lines from another program."""

@@ -32,7 +32,9 @@ def status(
         str | None,
         typer.Option("--why", metavar="RELAY", help="Say which contacts hold this relay down."),
     ] = None,
-    lang: Annotated[Literal["en", "it"], typer.Option(help="The language of --why.")] = "en",
+    lang: Annotated[
+        Literal["en", "it"], typer.Option(help="The language of --why: en or it.")
+    ] = "en",
 ) -> None:
     """Show the inputs, relays, timers, state and alarms of the running firmware."""
     with suppress(KeyboardInterrupt):
@@ -97,7 +99,12 @@ def _draw(socket: Path | None, watch: bool) -> None:
 
 def set_input(
     signal: SignalArgument,
-    word: Annotated[str, typer.Argument(metavar="true|false|auto", help="auto lets go of it.")],
+    word: Annotated[
+        str,
+        typer.Argument(
+            metavar="true|false|auto", help="The level to hold it at, or auto to let go of it."
+        ),
+    ],
     for_s: Annotated[
         float | None, typer.Option("--for", metavar="SECONDS", help="Let go after this long.")
     ] = None,

@@ -21,7 +21,9 @@ def station(
         str, typer.Argument(metavar="STATION", help="A station file, or a bundled one's name.")
     ],
     wiring_name: Annotated[str | None, WIRING_OPTION] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="The report as one object.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the report as one JSON object.")
+    ] = False,
     record: RecordOption = None,
     record_mb: RecordLimitOption = DEFAULT_LIMIT_MB,
     socket: SocketOption = None,

@@ -35,7 +35,7 @@ def _parts(status: Message) -> Iterator[RenderableType]:
     def marks(name: str) -> str:
         return "*" * (name in status["stand_ins"]) + "!" * (name in status["by_hand"])
 
-    yield Text("\nInputs: ● true, ○ false, * a stand-in, which proves nothing, ! held by hand")
+    yield Text("\nInputs: ● true, ○ false, * simulated by a stand-in, ! held by hand")
     yield _lamps((name + marks(name), level) for name, level in sorted(status["in"].items()))
     yield Text("\nRelays and other outputs: ● energised")
     yield _lamps(status["out"].items())

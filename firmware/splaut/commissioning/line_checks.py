@@ -11,7 +11,7 @@ HEADER_LINES = 28
 LAST_PULLED_UP_AT_BOOT = 8
 EXPANDER = "mcp23017"
 EXPANDER_OUTPUTS_ONLY = (7, 15)
-LOW_WHEN_LOST = "a failed I²C read is low on older kernels"
+LOW_WHEN_LOST = "older kernels read a lost expander as low"
 
 
 class Problem(NamedTuple):
@@ -30,7 +30,9 @@ def on_paper(wiring: Wiring, uses_header_uart: bool) -> Iterator[Problem]:
         if _kind(wire) == EXPANDER and isinstance(wire, Input):
             yield from _expander_input(name, wire)
         elif _kind(wire) == EXPANDER and wire.active == "high":
-            yield Problem("warning", f"{name}: {LOW_WHEN_LOST}, and would pass for de-energised")
+            yield Problem(
+                "warning", f"{name}: {LOW_WHEN_LOST}, so this output would seem de-energised"
+            )
         elif _kind(wire) != HEADER or wire.line is None:
             continue
         elif wire.line >= HEADER_LINES:
@@ -90,4 +92,4 @@ def on_this_machine(wiring: Wiring) -> Iterator[Problem]:
                 yield Problem("error", f'{name}: line {wire.line} is busy, held by "{holder}"')
     for (label, _, line), names in names_on.items():
         if len(names) > 1:  # one chip under two names
-            yield Problem("error", f"{' and '.join(names)}: doubled on line {line} of {label}")
+            yield Problem("error", f"{' and '.join(names)}: both are on line {line} of {label}")

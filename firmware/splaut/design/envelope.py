@@ -1,4 +1,4 @@
-"""The trains and the equipment to which P1 to P6 are owed, as docs/safety.md states them."""
+"""The bounds within which P1 to P6 are promised, as docs/background/safety.md states them."""
 
 SLOWEST_KMH = 5
 FASTEST = 1.1

@@ -26,7 +26,7 @@ def read_secret(path: Path | None) -> bytes | None:
     if len(secret) < MIN_SECRET_BYTES:  # only its encoding makes the file long enough
         warn(path, f"this secret is shorter than {MIN_SECRET_BYTES} bytes; make a longer one")
     if not text and marked_encoding(data):
-        warn(path, "this secret is taken as binary, mark and all; if it is text, save it as UTF-8")
+        warn(path, "this secret is read as raw bytes; if it is text, save it as UTF-8")
     return secret
 
 

@@ -1,1 +1,1 @@
-"""The serial protocol of docs/link.md, as bytes in and bytes out."""
+"""The serial protocol of docs/reference/link.md, as bytes in and bytes out."""

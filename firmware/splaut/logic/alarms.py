@@ -10,7 +10,7 @@ FIRST_BIT_OF_THE_POST = 28
 class Cause(Enum):
     """Each has its bit on the link, which must never change, and the alarm that it raises."""
 
-    START_LOCK = 0, "a", "locked after a start, which cannot know where trains are", HOW_TO_RESET
+    START_LOCK = 0, "a", "locked after a start, as trains may be anywhere", HOW_TO_RESET
     ATTENDED = 1, "a", "the crossing is attended", "turn J/P to unattended before leaving"
     HANDLES_INVALID = 2, "a", "the handles read no valid position", "check J/P, A/M and their wires"
     CRANK_IN = 3, "a", "a hand crank is in a barrier machine", "take it out"
@@ -36,7 +36,7 @@ class Cause(Enum):
     SHORT_WARNING = (
         18,
         "a",
-        "a train reached the road before the lights had had their time",
+        "a train reached the road with too short a warning",
         "wait for the road to reopen, and check the train's speed and its detection",
     )
     RELEASE_CHECK = (

@@ -25,52 +25,142 @@ def is_even(track: str) -> bool:
 class Settings(Model):
     """The numbers that the circular does not give."""
 
-    input_drop_ms: int = Field(10, ge=1, le=400, description="INP-2: a change to false counts")
-    input_pick_ms: int = Field(50, ge=1, le=200, description="INP-2: a change to true counts")
-    train_gap_s: float = Field(20, ge=1, le=120, description="PED-2: rest between two trains")
+    input_drop_ms: int = Field(
+        10,
+        ge=1,
+        le=400,
+        description="How long an input must stay false before the firmware accepts the change "
+        "(INP-2)",
+    )
+    input_pick_ms: int = Field(
+        50,
+        ge=1,
+        le=200,
+        description="How long an input must stay true before the firmware accepts the change "
+        "(INP-2)",
+    )
+    train_gap_s: float = Field(
+        20,
+        ge=1,
+        le=120,
+        description="How long a pedal must rest before the next wheel counts as a new train "
+        "(PED-2)",
+    )
     release_rest_min_s: float = Field(
-        0, ge=0, le=60, description="PED-3: shortest rest. 14 removes known limit 6"
+        0,
+        ge=0,
+        le=60,
+        description="The shortest time for which the release pedals must rest before the road "
+        "reopens (PED-3). A value of 14 removes known limit 6",
     )
-    release_rest_max_s: float = Field(60, ge=1, le=300, description="PED-3: longest rest")
-    pedal_check_s: float = Field(1, ge=0.1, le=10, description="PED-7: contacts must agree")
-    relay_check_s: float = Field(1, ge=0.1, le=10, description="TRK-1 and ALM-9: relays must agree")
-    circuit_clear_s: float = Field(2, ge=0.1, le=30, description="TRK-2: a circuit is clear")
-    handle_grace_s: float = Field(1, ge=0.1, le=10, description="HAN-3: a handle may be in transit")
-    drive_gap_ms: int = Field(100, ge=20, le=2000, description="SEQ-3: between MA and MC")
-    lowering_limit_s: float = Field(15, ge=1, le=120, description="ALM-2: barriers must be down")
-    raising_limit_s: float = Field(15, ge=1, le=120, description="ALM-2: barriers must be up")
-    lamp_missed_flashes: int = Field(2, ge=1, le=10, description="ALM-3: a lamp is dead")
-    lamp_dark_s: float = Field(1, ge=0.2, le=10, description="ALM-3: current while dark is a fault")
+    release_rest_max_s: float = Field(
+        60,
+        ge=1,
+        le=300,
+        description="The longest time for which the release pedals must rest (PED-3)",
+    )
+    pedal_check_s: float = Field(
+        1, ge=0.1, le=10, description="How long a command pedal's two contacts may disagree (PED-7)"
+    )
+    relay_check_s: float = Field(
+        1,
+        ge=0.1,
+        le=10,
+        description="How long a circuit's two relays, or a relay and its coil, may disagree "
+        "(TRK-1 and ALM-9)",
+    )
+    circuit_clear_s: float = Field(
+        2,
+        ge=0.1,
+        le=30,
+        description="How long a track circuit must read clear before it counts as clear (TRK-2)",
+    )
+    handle_grace_s: float = Field(
+        1,
+        ge=0.1,
+        le=10,
+        description="How long a handle may take to go from one position to the next (HAN-3)",
+    )
+    drive_gap_ms: int = Field(
+        100,
+        ge=20,
+        le=2000,
+        description="The pause between driving the barriers one way and the other (SEQ-3)",
+    )
+    lowering_limit_s: float = Field(
+        15,
+        ge=1,
+        le=120,
+        description="How long the barriers may take to come down before an alarm is raised (ALM-2)",
+    )
+    raising_limit_s: float = Field(
+        15,
+        ge=1,
+        le=120,
+        description="How long the barriers may take to go up before an alarm is raised (ALM-2)",
+    )
+    lamp_missed_flashes: int = Field(
+        2,
+        ge=1,
+        le=10,
+        description="How many consecutive flashes a red lamp may miss before it counts as "
+        "dead (ALM-3)",
+    )
+    lamp_dark_s: float = Field(
+        1,
+        ge=0.2,
+        le=10,
+        description="How long a dark road signal may draw current before an alarm is raised "
+        "(ALM-3)",
+    )
     release_spacing_m: float = Field(
-        30, ge=20, le=100, description="Between the release pedals; also the length of cb2"
+        30,
+        ge=20,
+        le=100,
+        description="The distance between the release pedals, which is also the length of "
+        "circuit cb2",
     )
-    road_width_m: float = Field(8, ge=2, le=18, description="The road, measured along the track")
+    road_width_m: float = Field(
+        8, ge=2, le=18, description="The width of the road, measured along the track"
+    )
 
 
 class Scale(Model):
     """For a desk or a model railway. The rest of the file stays at full size."""
 
-    time: float = Field(1, ge=1, le=20, description="Times that depend on trains are divided by it")
-    distance: float = Field(1, ge=1, le=10_000, description="Distances are divided by it")
+    time: float = Field(
+        1, ge=1, le=20, description="Every time that depends on the trains is divided by this"
+    )
+    distance: float = Field(1, ge=1, le=10_000, description="Every distance is divided by this")
 
 
 class NearbyStation(Model):
     """The station from which an opposing train would start (DES-6)."""
 
     points_distance_m: float | None = Field(
-        None, ge=0, le=100_000, description="Z: from the end of the command circuit to the points"
+        None,
+        ge=0,
+        le=100_000,
+        description="The distance Z, from the end of the command circuit to the station's points",
     )
     start_distance_m: float | None = Field(
-        None, ge=0, le=100_000, description="W: from the opposing train's start to that end"
+        None,
+        ge=0,
+        le=100_000,
+        description="The distance W, from where an opposing train starts to the end of the "
+        "command circuit",
     )
     start_speed_kmh: float | None = Field(
-        None, ge=5, le=300, description="V′: the opposing train's mean speed over W"
+        None, ge=5, le=300, description="The opposing train's mean speed V′ over the distance W"
     )
     route_time_s: float | None = Field(
-        None, ge=0, le=3600, description="K: from the points being free to the signal clearing"
+        None,
+        ge=0,
+        le=3600,
+        description="The time K, from the points being free until the departure signal clears",
     )
     departure_cut: bool = Field(
-        False, description="TRK-6: clearing the departure signal drops the direction relay"
+        False, description="Whether clearing the departure signal drops the direction relay (TRK-6)"
     )
 
     @model_validator(mode="after")
@@ -83,77 +173,132 @@ class NearbyStation(Model):
 
 
 class Site(Model):
-    name: Text = Field(min_length=1, max_length=80, description="Shown in logs and reports")
-    tracks: int = Field(ge=1, le=4, description="Named main; or odd, even, odd2 and even2")
+    name: Text = Field(
+        min_length=1, max_length=80, description="The name that is shown in logs and reports"
+    )
+    tracks: int = Field(
+        ge=1,
+        le=4,
+        description="The number of tracks. One is called main, and more are odd, even, odd2 "
+        "and even2",
+    )
     command: Literal["pedals", "track-circuits"] = Field(description="What detects the trains")
-    line_speed_kmh: float = Field(ge=10, le=300, description="V: the line's top speed")
-    train_length_m: float = Field(ge=10, le=3000, description="L: the longest train")
+    line_speed_kmh: float = Field(
+        ge=10, le=300, description="The line's top speed, which the formulas call V"
+    )
+    train_length_m: float = Field(
+        ge=10, le=3000, description="The length of the longest train, which the formulas call L"
+    )
 
-    key: Key = Field("A", description="DES-12: the J/P key type, and the address on the link")
+    key: Key = Field(
+        "A",
+        description="The key type of the J/P handle, which is also the crossing's address on "
+        "the line to the post (DES-12)",
+    )
     crossing_length_m: float = Field(
-        12, ge=3, le=100, description="DES-2: from the barrier to 1.70 m past the far rail"
+        12,
+        ge=3,
+        le=100,
+        description="The distance along the road, from the barrier to 1.70 m past the far "
+        "rail (DES-2)",
     )
-    heavy_traffic: bool = Field(False, description="DES-1: road vehicles over 11 m are common")
-    approach: bool = Field(False, description="DES-4: fit the approach device")
+    heavy_traffic: bool = Field(
+        False, description="Whether road vehicles over 11 m long are common (DES-1)"
+    )
+    approach: bool = Field(
+        False,
+        description="Whether to fit the approach device, which keeps the road closed for a "
+        "second train (DES-4)",
+    )
     approach_signal: bool = Field(
-        False, description="PED-6: the approach device acts only while a signal is clear"
+        False,
+        description="Whether the approach device acts only while a railway signal is clear (PED-6)",
     )
-    main_line: bool = Field(False, description="DES-4: the line belongs to the main network")
-    state_road: bool = Field(False, description="DES-4: the road is a state road")
+    main_line: bool = Field(
+        False, description="Whether the line belongs to the main network (DES-4)"
+    )
+    state_road: bool = Field(False, description="Whether the road is a state road (DES-4)")
     main_line_or_state_road: bool = Field(
-        False, description="An older key, which does not say that both hold. Use the two above"
+        False,
+        description="An older key, which does not say whether both are true. Use main_line "
+        "and state_road instead",
     )
     station_within_3km: bool = Field(
-        False, description="DES-9: within 3 km of the home signal of a station where most stop"
+        False,
+        description="Whether a station where most trains stop has its home signal within 3 km "
+        "(DES-9)",
     )
     bells: Literal["until-down", "whole-closure"] = Field(
-        "until-down", description="SEQ-7: how long the bells ring"
+        "until-down", description="Whether the bells stop once the barriers are down (SEQ-7)"
     )
     road_signals: Literal["tell-tale", "rear-signals"] = Field(
-        "tell-tale", description="ALM-3: separate rear signals have their own current sensing"
+        "tell-tale",
+        description="The kind of rear lights. Separate rear signals have their own current "
+        "sensors (ALM-3)",
     )
     pedal_check: bool | None = Field(
-        None, description="PED-7: fit the pedal check. Left out: as DES-9 requires"
+        None,
+        description="Whether the command pedals have a second contact that checks the first "
+        "(PED-7). If this is left out, DES-9 decides",
     )
     signal_distance_m: float | None = Field(
-        None, ge=1, le=100_000, description="D: to a main signal on side 2 of odd or main"
+        None,
+        ge=1,
+        le=100_000,
+        description="The distance D, from the road to a main signal on side 2 of track odd or "
+        "main (DES-8)",
     )
     signal_before_m: float | None = Field(
         None,
         ge=1,
         le=100_000,
-        description="S: from the road back to a main signal on side 1 of odd or main, "
-        "on which the command does not depend",
+        description="The distance S, from the road back to a main signal on side 1 of track "
+        "odd or main, where the closure does not depend on that signal (DES-8)",
     )
     protecting_signal_m: float | None = Field(
         None,
         ge=60,
         le=10_000,
-        description="JOI-2: from the road back to a signal on side 1 that the command depends on",
+        description="The distance from the road back to a signal on side 1 that may clear "
+        "only once the road is closed (JOI-2)",
     )
     startup_hold_s: float | None = Field(
-        None, ge=0, le=3600, description="SEQ-9, for demonstrations: reset itself after this rest"
+        None,
+        ge=0,
+        le=3600,
+        description="For demonstrations only. After a start, the crossing resets itself once "
+        "every detector has rested this long (SEQ-9)",
     )
     pens: tuple[Text, ...] | None = Field(
         None,
         strict=False,  # a list in the file
         max_length=10,
-        description='The pens of the recorder\'s chart: inputs, outputs or "day"',
+        description="The signals that the recorder's chart draws. Each is an input, an output "
+        'or "day"',
     )
     proved_relays: tuple[Relay, ...] | None = Field(
         None,
         strict=False,
         max_length=len(PROVABLE_RELAYS),
-        description='ALM-9: relays whose spare back contact is read, such as ["MS", "MA"]',
+        description='The relays whose spare back contact is wired to an input, such as ["MS", '
+        '"MA"] (ALM-9)',
     )
     station_1: NearbyStation = Field(
-        NearbyStation(), description="The station on side 1 of odd or main"
+        NearbyStation(),
+        description="The station on side 1 of track odd or main, for sites with track "
+        "circuits (DES-6)",
     )
     station_2: NearbyStation = Field(
-        NearbyStation(), description="The station on side 2 of odd or main"
+        NearbyStation(),
+        description="The station on side 2 of track odd or main, for sites with track "
+        "circuits (DES-6)",
     )
-    scale: Scale = Field(Scale(), description="For a desk or a model railway")
-    settings: Settings = Field(Settings(), description="The numbers that we reconstructed")
+    scale: Scale = Field(
+        Scale(), description="How much to shrink the site for a desk or a model railway"
+    )
+    settings: Settings = Field(
+        Settings(), description="The numbers that the circular does not give, and that we chose"
+    )
 
     @field_validator("approach")
     @classmethod

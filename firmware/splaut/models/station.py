@@ -37,26 +37,47 @@ _ZONES: Any = Field(
 
 
 class Line(Model):
-    end: Literal["left", "right"] = Field(description="The end of the station that it leaves")
-    tracks: int = Field(1, ge=1, le=2, description="Single or double track")
-    electrified: bool = Field(True, description="If not, the panel draws it with no catenary")
+    end: Literal["left", "right"] = Field(
+        description="The end of the station at which the line leaves"
+    )
+    tracks: int = Field(1, ge=1, le=2, description="The number of tracks on the line")
+    electrified: bool = Field(
+        True, description="Whether the panel draws the line with an overhead wire"
+    )
     block: Literal["usual", "short-section", "proved-pedal"] | None = Field(
-        None, description="BLK-2 to BLK-4: the form of condition K. Left out: no block instrument"
+        None,
+        description="The form of the line's block instrument (BLK-2 to BLK-4). If this is "
+        "left out, the line has none",
     )
 
 
 class Track(Model):
-    through: bool = Field(False, description="KEY-5: trains run through it without stopping")
-    circuits: int = Field(1, ge=1, le=2, description="KEY-9: its track circuits")
+    through: bool = Field(
+        False, description="Whether trains run through it without stopping (KEY-5)"
+    )
+    circuits: int = Field(
+        1, ge=1, le=2, description="The number of track circuits along the platform (KEY-9)"
+    )
 
 
 class Points(Model):
     scheme: Literal["S.96", "S.97", "S.97A", "S.97B", "none"] = Field(
-        description="S.97 is for one position, and its forms A and B for two"
+        description="How the points are detected. S.97 is for one locked position, and S.97A "
+        "and S.97B are for two (PNT-3 to PNT-6)"
     )
-    positions: int = Field(2, ge=1, le=2, description="Locked in normal only, or in both")
-    facing: bool = Field(True, description="PNT-7: trains meet the blades' tips")
-    goods_only: bool = Field(False, description="PNT-7: only for goods sidings entered at 30 km/h")
+    positions: int = Field(
+        2,
+        ge=1,
+        le=2,
+        description="With 1 the points are locked only at normal, and with 2 at reverse as well",
+    )
+    facing: bool = Field(
+        True, description="Whether trains run towards the tips of the blades (PNT-7)"
+    )
+    goods_only: bool = Field(
+        False,
+        description="Whether they lead only to goods sidings that are entered at 30 km/h (PNT-7)",
+    )
 
     @model_validator(mode="after")
     def _form_suits_the_positions(self) -> Self:
@@ -67,39 +88,71 @@ class Points(Model):
 
 class Route(Model):
     line: Text = Field(description="The line that the train comes from or leaves by")
-    move: Literal["arrival", "departure"] = Field(description="Which signal the lever works")
-    track: Text = Field(description="The platform track")
-    points: dict[Text, Position] = Field({}, description='Each as "normal" or "reverse"')
+    move: Literal["arrival", "departure"] = Field(
+        description="An arrival works the home signal, and a departure works the departure signal"
+    )
+    track: Text = Field(description="The platform track that the route begins or ends on")
+    points: dict[Text, Position] = Field(
+        {}, description='The points in the route, each with its position, "normal" or "reverse"'
+    )
     zones: list[Text] = _ZONES
     cabin_consent: bool = Field(
-        False, description="KEY-10: the route also needs the consent of the other cabin"
+        False, description="Whether the route also needs the consent of the other cabin (KEY-10)"
     )
 
 
 class Shunt(Model):
     track: Text = Field(description="The platform track that it uses")
-    direction: Literal["left", "right"] = Field(description="CAT-4: which relay Te it needs")
+    direction: Literal["left", "right"] = Field(
+        description="The direction of the move, which decides the relay Te that it needs (CAT-4)"
+    )
     zones: list[Text] = _ZONES
-    area: Name = Field("yard", description="CAT-4: each area has one F/Te lever")
+    area: Name = Field(
+        "yard", description="The shunting area that it is in. Each area has one F/Te lever (CAT-4)"
+    )
 
 
 class Joint(Model):
-    site: str = Field(description="Its site, for the bench: bundled, or a path from this file")
+    site: str = Field(
+        description="The crossing's site, for simulations. Give a bundled name, or a path "
+        "from this file"
+    )
     line: Text = Field(description="The line that it lies on")
-    side: int = Field(1, ge=1, le=2, description="The side of odd or main that the station is on")
-    waits: bool = Field(False, description="JOI-2: the departure signal waits for the crossing")
+    side: int = Field(
+        1, ge=1, le=2, description="The side of track odd or main that the station is on"
+    )
+    waits: bool = Field(
+        False, description="Whether the departure signal waits until the road is closed (JOI-2)"
+    )
 
 
 class Station(Model):
-    name: Text = Field(min_length=1, max_length=80, description="Shown in logs and reports")
+    name: Text = Field(
+        min_length=1, max_length=80, description="The name that is shown in logs and reports"
+    )
     cabins: Literal["one", "separate"] = Field(
-        "one", description="With separate cabins, the dispatcher gives consents"
+        "one",
+        description="Whether the signalmen have separate cabins, and so need the dispatcher's "
+        "consents",
     )
-    central_interlocking: bool = Field(False, description="PNT-3 or PNT-4: when St rings")
+    central_interlocking: bool = Field(
+        False,
+        description="Whether the station has a central interlocking, which decides when bell "
+        "St rings (PNT-3 and PNT-4)",
+    )
     route_release_s: float = Field(
-        60, ge=1, le=600, description="FRA-2: how long a route with no train outlasts its lever"
+        60,
+        ge=1,
+        le=600,
+        description="How long a route stays locked after its lever is put back, if no train "
+        "comes (FRA-2)",
     )
-    zones: list[Name] = Field([], max_length=MAX_OF_A_KIND, description="The catenary zones")
+    zones: list[Name] = Field(
+        [],
+        max_length=MAX_OF_A_KIND,
+        description="The names of the catenary zones, which are the sections of overhead wire "
+        "that can be switched off",
+    )
     lines: dict[Name, Line] = Field(description="One table for each line that leaves the station")
     tracks: dict[Name, Track] = Field(description="One table for each platform track")
     points: dict[Name, Points] = Field({}, description="One table for each set of points")

@@ -80,28 +80,45 @@ class _OnChip(Model):
 
 
 class Output(_OnChip):
-    line: int = Field(ge=0, le=MAX_LINE, description="On the header, the BCM GPIO number")
+    line: int = Field(
+        ge=0,
+        le=MAX_LINE,
+        description="The line's number on its chip. On the header, this is the BCM GPIO number",
+    )
     active: Level = Field(description="The level that energises the output")
 
 
 class Input(_OnChip):
     line: int | None = Field(
-        None, ge=0, le=MAX_LINE, description="On the header, the BCM GPIO number"
+        None,
+        ge=0,
+        le=MAX_LINE,
+        description="The line's number on its chip. On the header, this is the BCM GPIO number",
     )
     active: Level | None = Field(None, description="The level that reads as true")
-    pull: Literal["up", "down", "none"] | None = Field(None, description="The chip's own resistor")
-    fixed: bool | None = Field(None, description="In place of a line: the input always reads this")
-    start: bool | None = Field(None, description="On mock pins: what the input reads until driven")
+    pull: Literal["up", "down", "none"] | None = Field(
+        None, description="Which of the chip's own resistors is switched on"
+    )
+    fixed: bool | None = Field(
+        None, description="The value that the input always has. Give this in place of a line"
+    )
+    start: bool | None = Field(None, description="What a mock pin reads until something drives it")
     hold_s: float = Field(
-        0, ge=0, le=60, description="It stays false for this long after its sensor lets go"
+        0,
+        ge=0,
+        le=60,
+        description="How long the input stays false after its sensor lets go. It is never scaled",
     )
     inner_line: int | None = Field(
         None,
         ge=0,
         le=MAX_LINE,
-        description="A second sensor, nearer the road. A train that reaches it first is ignored",
+        description="The line of a second sensor nearer the road, with the same chip, active "
+        "and pull. A train that reaches it first is leaving, and is ignored",
     )
-    same_as: Text | None = Field(None, description="In place of a line: it follows that input")
+    same_as: Text | None = Field(
+        None, description="Another input, which this one follows. Give this in place of a line"
+    )
 
     @model_validator(mode="after")
     def _wired_or_fixed(self) -> Self:
@@ -128,13 +145,22 @@ class Input(_OnChip):
 
 
 class Servo(Model):
-    gpio: int | None = Field(None, ge=0, le=MAX_LINE, description="BCM GPIO 12, 13, 18 or 19")
-    pwm: Text = Field("/sys/class/pwm/pwmchip0", description="With channel: the PWM controller")
-    channel: int | None = Field(
-        None, ge=0, le=63, description="In place of gpio: the controller's channel"
+    gpio: int | None = Field(
+        None,
+        ge=0,
+        le=MAX_LINE,
+        description="The servo's pin, which must be BCM GPIO 12, 13, 18 or 19",
     )
-    up_us: int = Field(ge=400, le=2600, description="The pulse that holds the barrier upright")
-    down_us: int = Field(ge=400, le=2600, description="The pulse that holds it flat")
+    pwm: Text = Field(
+        "/sys/class/pwm/pwmchip0", description="The PWM controller that channel belongs to"
+    )
+    channel: int | None = Field(
+        None, ge=0, le=63, description="The channel of a PWM controller. Give this in place of gpio"
+    )
+    up_us: int = Field(
+        ge=400, le=2600, description="The pulse width that holds the barrier upright"
+    )
+    down_us: int = Field(ge=400, le=2600, description="The pulse width that holds the barrier flat")
 
     @field_validator("gpio", mode="before")
     @classmethod
@@ -153,31 +179,44 @@ class Servo(Model):
 class Tester(Model):
     site: str = Field(description="The site that the firmware under test runs")
     port: Annotated[str, AfterValidator(visible)] = Field(
-        description="The port joined to the firmware's"
+        description="The serial port that is joined to the firmware's"
     )
-    resolution_ms: int = Field(5, ge=1, le=5000, description="How finely this rig keeps time")
+    resolution_ms: int = Field(
+        5, ge=1, le=5000, description="The smallest time that this rig can measure"
+    )
 
 
 class Wiring(Model):
-    description: Text = Field("", max_length=200, description="Shown by `splaut list`")
+    description: Text = Field("", max_length=200, description="The words that `splaut list` shows")
     factory: Literal["gpiod", "mock", "lgpio", "rpigpio", "pigpio", "native"] = Field(
-        "gpiod", description="How gpiozero reaches the pins. The last four drive the header only"
+        "gpiod",
+        description="How gpiozero reaches the pins. The last four reach only the header, and "
+        "allow only active-high outputs, because they may claim a line at level 0",
     )
     late_scan_ms: int = Field(
-        500, ge=50, le=60_000, description="A scan later than this stops `splaut run` with a fault"
+        500,
+        ge=50,
+        le=60_000,
+        description="How late a scan may begin before `splaut run` stops with a fault",
     )
     any_station: bool = Field(
-        False, description="On mock pins: give every signal of a station a line, at rest"
+        False, description="Whether every signal of a station gets a mock pin, at rest"
     )
     stand_ins: list[Group] = Field(
         [],
         max_length=2 * len(STAND_IN_GROUPS),
-        description=f"Parts that the rig lacks, from {', '.join(STAND_IN_GROUPS)}",
+        description=f"The parts to simulate, from {', '.join(STAND_IN_GROUPS)}",
     )
     barrier_travel_s: float = Field(
-        10, ge=1, le=60, description="How long stand-in barriers and servos take, at full size"
+        10,
+        ge=1,
+        le=60,
+        description="How long stand-in barriers and servos take to rise or fall. It is "
+        "divided by the site's time scale",
     )
-    tester: Tester | None = Field(None, description="Makes this the tester's side of a test rig")
+    tester: Tester | None = Field(
+        None, description="This table makes the file the wiring of a Pi that tests another"
+    )
     inputs: dict[Signal, Input] = Field({}, description="One entry for each input signal")
     outputs: dict[Signal, Output] = Field({}, description="One entry for each wired output")
     servos: dict[BarrierName, Servo] = Field(

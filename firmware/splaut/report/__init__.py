@@ -1,1 +1,1 @@
-"""The design report and the site plan."""
+"""The design reports, the site plan and the circuit sheets."""

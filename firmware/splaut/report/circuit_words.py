@@ -41,7 +41,10 @@ ENGLISH = {
     "out_of_service": ("the crossing is out of service", "the crossing is in service"),
     "drive_gap": ("MA and MC have both rested", "MA and MC have not both rested"),
     "flasher": ("it is the left lamp's turn", "it is not the left lamp's turn"),
-    "signal_delay": ("the lights have had their time", "the lights have not had their time"),
+    "signal_delay": (
+        "the lights have been on long enough",
+        "the lights have not been on long enough",
+    ),
     "lowering_limit": ("the time for lowering has run out",),
     "raising_limit": ("the time for raising has run out",),
     "TemA": ("the road has been closed for longer than TemA",),

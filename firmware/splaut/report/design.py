@@ -141,4 +141,4 @@ def as_lines(design: Design) -> Iterator[str]:
     if findings := rules.findings(design):
         yield "\nChecks"
         yield from (f"  {each.rule:7}{each.result}: {each.text}" for each in findings)
-    yield "\nFor an emulator only: this is no design for a real road."
+    yield "\nFor an emulator only: never use this design for a real road."

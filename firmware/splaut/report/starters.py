@@ -86,7 +86,7 @@ def starter_wiring(site: Site | Station) -> str:
         outputs = design.outputs
         groups = dict.fromkeys(group_of(name) for name in design.inputs)
         lines += [
-            "# Stand-ins supply every input that is not wired below. They prove nothing, so",
+            "# Stand-ins simulate every input that is not wired below. They hide faults, so",
             "# take a group off this list once you have wired all of it.",
             f"stand_ins = [{', '.join(map(as_toml, groups))}]",
             "",

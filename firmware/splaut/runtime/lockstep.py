@@ -1,4 +1,4 @@
-"""The lockstep protocol of docs/lockstep.md: one JSON line in, one scan, one JSON line out."""
+"""The lockstep protocol of docs/reference/programs.md: each JSON line is one scan."""
 
 import json
 from collections.abc import Iterator

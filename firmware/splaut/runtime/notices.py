@@ -27,13 +27,13 @@ def wiring_notices(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]
     if wiring.factory == "mock":
         yield "MOCK PINS: no real line is read or driven"
     if stand_ins := [name for name in inputs if wiring.stands_in(name)]:
-        yield f"STAND-INS, which prove nothing, supply {', '.join(stand_ins)}"
+        yield f"STAND-INS simulate these inputs, and hide their faults: {', '.join(stand_ins)}"
     sensors = {name: wiring.sensors[name] for name in wiring.sensors_for(inputs)}
     if fixed := {name: wire.fixed for name, wire in sensors.items() if wire.fixed is not None}:
         yield _fixed_inputs(fixed)
     unused = [name for name, _ in wiring.wires if name not in (*sensors, *outputs, HEARTBEAT)]
     lists = {
-        "a cut wire would read as true, against INP-1, on": [
+        "a cut wire would go unnoticed (INP-1) on these inputs": [
             name for name, wire in sensors.items() if wire.true_when_cut
         ],
         "outputs not wired": [name for name in outputs if name not in wiring.outputs],

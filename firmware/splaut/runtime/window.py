@@ -1,4 +1,4 @@
-"""The firmware's end of its socket, whose protocol is in docs/status.md.
+"""The firmware's end of its socket, whose protocol is in docs/reference/programs.md.
 
 No client can wake the loop or make it wait. Clients get a short turn after a scan, and only when
 no deadline is near. A thread would compete with the loop for the interpreter lock.

@@ -105,11 +105,11 @@ class InputFeed:
             raise InputError("only a crossing has an attendant's reset")
         if wired := [name for name in JP_CONTACTS if name not in self.workable]:
             remedy = 'or leave the handles out of the wiring and add "handles" to stand_ins'
-            raise InputError(f"{wired[0]} is no stand-in; use the rig's own handles, {remedy}")
+            raise InputError(f"{wired[0]} is not a stand-in; use the rig's own handles, {remedy}")
         if self._reset_is_fixed:
             raise InputError("reset is fixed in the wiring; leave it out, or wire it")
         self._attendant.begin()
-        self._events.append("the attendant's reset is done by hand")
+        self._events.append("a command asked for the attendant's reset")
 
     @property
     def resetting(self) -> bool:

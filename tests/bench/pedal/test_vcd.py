@@ -88,7 +88,7 @@ def test_a_wire_can_be_chosen_by_scope_and_inverted(analysed):
         (HEADER + "#0 0!\n#5 1!\n", "never gives a level for contact"),
         (HEADER + BODY + "#5 1!\n", "after 9.000000 s, time goes back to #5"),
         (HEADER + BODY + 'x"\n', "contact is x"),
-        (HEADER + BODY + "#1e5 hello\n", '"#1e5" is no time or value'),
+        (HEADER + BODY + "#1e5 hello\n", '"#1e5" is neither a time nor a value'),
     ],
 )
 def test_a_malformed_capture_is_refused_with_its_cause(analysed, text, cause):

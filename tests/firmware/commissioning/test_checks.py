@@ -35,7 +35,7 @@ def test_a_boot_pull_that_would_energise_an_output(line, active, pull):
         ({"line": 28}, "error: mains: the header has GPIO 0 to 27"),
         ({**EXPANDER, "line": 15}, "error: mains: line 15 of an MCP23017 is reserved for outputs"),
         ({**EXPANDER, "line": 1, "pull": "down"}, "error: mains: an MCP23017 has no pull-down"),
-        ({**EXPANDER, "line": 1, "active": "low"}, "warning: mains: a failed I²C read"),
+        ({**EXPANDER, "line": 1, "active": "low"}, "warning: mains: older kernels read"),
         ({**EXPANDER, "line": 1, "pull": "up"}, "warning: mains: the MCP23017's driver ignores"),
     ],
 )
@@ -47,7 +47,7 @@ def test_reserved_and_unsuitable_lines(wire, text):
 
 def test_an_expander_output_whose_safe_level_looks_like_a_failed_read():
     [found] = paper(outputs={"MA": {**EXPANDER, "line": 0, "active": "high"}})
-    assert found.startswith("warning: MA: a failed I²C read is low on older kernels")
+    assert found.startswith("warning: MA: older kernels read a lost expander as low")
 
 
 def test_bus_lines_are_free_where_their_bus_is_not_used():

@@ -36,7 +36,7 @@ def test_the_rig_under_test_has_exactly_the_inputs_of_single_pedal():
     assert set(load_wiring("under-test").inputs) == set(design_of(load_site("single-pedal")).inputs)
 
 
-@pytest.mark.parametrize("name", ["starter", "model-railway"])
+@pytest.mark.parametrize("name", ["starter", "bench-rig", "model-railway"])
 def test_the_rigs_with_stand_ins_suit_single_pedal(name):
     design = design_of(load_site("single-pedal"))
     wiring = load_wiring(name, design.inputs)

@@ -50,7 +50,7 @@ def test_random_bytes_stay_as_they_are_even_if_they_start_like_text(file, caplog
     for _ in range(300):
         secret = start + chance.randbytes(chance.choice([20, 32]))
         assert read_secret(file(secret)) == secret.strip()
-    assert ("taken as binary" in caplog.text) == (start not in (b"", b"a\0"))
+    assert ("read as raw bytes" in caplog.text) == (start not in (b"", b"a\0"))
 
 
 def test_a_secret_that_only_its_encoding_made_long_enough_loads_with_a_warning(file, caplog):

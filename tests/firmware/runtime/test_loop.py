@@ -82,11 +82,11 @@ def test_the_journal_says_each_change_once_with_its_cause_and_remedy():
         "warning: odd.pl1 worked with no train counted",
         "alarm a: something reached the road with no command before it (odd.pl1). To clear it, "
         "make sure that no train is near, turn J/P to attended, press reset, turn J/P back.",
-        "alarm a: a train reached the road before the lights had had their time. To clear it, "
+        "alarm a: a train reached the road with too short a warning. To clear it, "
         "wait for the road to reopen, and check the train's speed and its detection.",
         "open",
         "no longer: something reached the road with no command before it (odd.pl1)",
-        "no longer: a train reached the road before the lights had had their time",
+        "no longer: a train reached the road with too short a warning",
     ]
 
 
@@ -105,7 +105,7 @@ def test_nothing_unusual_is_left_unsaid_at_the_start():
     )
     assert list(wiring_notices(wiring, list(inputs), ["V"])) == [
         "input mains is not wired: it is fixed at true",
-        "a cut wire would read as true, against INP-1, on: odd.pc1",
+        "a cut wire would go unnoticed (INP-1) on these inputs: odd.pc1",
         "outputs not wired: V",
         "wired but not used here: All_c",
     ]

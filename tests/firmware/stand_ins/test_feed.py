@@ -80,7 +80,7 @@ def test_with_a_wired_handle_the_button_alone_does_not_reset_and_nor_does_the_co
     rig = StoodIn(wired(reset=on(7), jp__attended=on(8)), **{"jp.attended": False})
     rig.work("reset", True)
     assert not rig.scan.outputs["V"]
-    with pytest.raises(InputError, match="attended is no stand-in"):
+    with pytest.raises(InputError, match="attended is not a stand-in"):
         rig.feed.reset()
     rig.pins["jp.attended"] = True
     rig.wait(200)

@@ -32,7 +32,7 @@ def test_check_names_every_fault_of_a_bad_rig_at_once(make_chip, tmp_path):
     assert check.returncode == 1
     for error in (
         'MS: line 17 is busy, held by "other"',
-        "MA and MC: doubled on line 18 of pinctrl-rp1",
+        "MA and MC: both are on line 18 of pinctrl-rp1",
         f"2 chips have this label; write mcp23017@{first} or mcp23017@{second}",
         f'Ch: chip "mcp23017@{second}" has only 16 lines',
         'chip "absent": not found',

@@ -66,7 +66,7 @@ export default {
 
     firmware: "A running firmware", on_real_pins: "This page shows what its pins say.",
     on_mock_pins: "It runs on mock pins: no real line is read or driven.",
-    stand_ins: "Inputs that are stand-ins, and so prove nothing: {count}.",
+    stand_ins: "Inputs that stand-ins simulate, which hides their faults: {count}.",
     no_positions: "No train is drawn, since the pins do not say where it is.",
     no_lamp_c: "Lamp c stays dark for a crossing that is far from a signal.",
     real_scene: "The crossing. Barrier a is {a}, and barrier b is {b}.",
@@ -146,7 +146,7 @@ export default {
     relay_check: "a circuit’s two relays disagreed", long_closure: "the road has been closed too long",
     long_closure_near_signal: "the road has been closed too long", no_mains: "the mains is off",
     no_ac: "the a.c. feed is off", no_dc: "the 48 V d.c. feed is off",
-    short_warning: "a train reached the road before the lights had had their time",
+    short_warning: "a train reached the road with too short a warning",
     release_check: "the release pedals were worked faster than any train could",
     relay_stuck: "a relay did not follow its coil",
     secrets_differ: "the secrets differ", key_shared: "two crossings answer to one key",

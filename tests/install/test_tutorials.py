@@ -1,0 +1,42 @@
+"""The tutorials, up to where they need a Pi, from an installed wheel."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.tutorials import NAMES, Reader, halves
+
+ROOT = Path(__file__).parents[2]
+INSTALL, FIRST = halves("first-crossing")[0].split("## Start the firmware")
+
+
+def reader_in(home):
+    """Its PATH has what a reader's has, once the environment is active."""
+    path = f"{home}/splaut-env/bin:{home}/bin:/usr/bin:/bin"
+    return Reader(home, path, PIP_CONSTRAINT=str(ROOT / "constraints.txt"))
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    (home / "bin").mkdir()
+    (home / "bin/python3").symlink_to(Path(sys.executable).resolve())
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", home]
+    subprocess.run(build, cwd=ROOT, check=True)
+    with reader_in(home) as reader:
+        reader.follow(INSTALL)
+    return home
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_command_prints_what_the_tutorial_says(home, name):
+    with reader_in(home) as reader:
+        assert reader.follow(FIRST if name == "first-crossing" else halves(name)[0])
+
+
+@pytest.mark.parametrize("block", ["$ splaut --version\nsplaut 9", "$ splaut design nowhere"])
+def test_a_wrong_output_or_a_failing_command_is_noticed(home, block):
+    with reader_in(home) as reader, pytest.raises(AssertionError):
+        reader.follow(f"```console\n{block}\n```")

@@ -1,0 +1,83 @@
+"""The tutorials' steps for a Pi, on the guest's GPIO chip and under its systemd."""
+
+import shutil
+import subprocess
+import threading
+import time
+
+import pytest
+
+from tests.commands import BIN
+from tests.kernel.guest import test_services as services
+from tests.kernel.guest.test_services import boot_files, servo  # noqa: F401
+from tests.tutorials import NAMES, Reader, halves
+
+# The guest has no network, and ends when it is rebooted.
+IMITATIONS = {
+    "python3": services.PYTHON_WITHOUT_INDEX,
+    "sudo": '#!/bin/sh\nexec env -u SPLAUT_SOCKET "$@"\n',
+    "apt": "#!/bin/sh\n",
+    "reboot": "#!/bin/sh\nsystemctl daemon-reload && systemctl start splaut-demo\n",
+}
+PRESS_S, DAMPER_S = 1, 6
+
+
+class Hands:
+    """Every button and switch joins its line to ground."""
+
+    def __init__(self, header):
+        self.header, self.done, self.threads = header, threading.Event(), []
+
+    def close(self, line):
+        self.header.drive(line, 0)
+
+    def open(self, line):
+        self.header.drive(line, 1)
+
+    def press(self, line):
+        for move in (self.close, self.open):
+            time.sleep(PRESS_S)
+            move(line)
+
+    def wait(self, seconds):
+        time.sleep(seconds)
+
+    def pedal(self, actuator, contact):
+        """Claiming the line pulls it up, so the contact is closed again and again at rest."""
+
+        def follow():
+            until_s = 0
+            while not self.done.wait(0.01):
+                if self.header.level(actuator):
+                    until_s = time.monotonic() + DAMPER_S
+                self.header.drive(contact, time.monotonic() < until_s)
+
+        self.threads.append(threading.Thread(target=follow))
+        self.threads[-1].start()
+
+
+@pytest.fixture
+def reader(make_chip, tmp_path, servo, boot_files):  # noqa: F811
+    hands = Hands(make_chip("pinctrl-bcm2711", 58))
+    (tmp_path / "bin").mkdir()
+    for name, script in IMITATIONS.items():
+        (tmp_path / "bin" / name).write_text(script)
+        (tmp_path / "bin" / name).chmod(0o755)
+    (tmp_path / "splaut").symlink_to(services.INSTALLER.parents[1])
+    services.DROP_IN.parent.mkdir(parents=True, exist_ok=True)
+    services.DROP_IN.write_text(services.GUEST_SETTINGS)
+    with Reader(tmp_path, f"{tmp_path}/bin:{BIN}:/usr/bin:/usr/sbin", hands) as reader:
+        yield reader
+    hands.done.set()
+    for thread in hands.threads:
+        thread.join()
+    subprocess.run([services.INSTALLER, "--uninstall"], check=True)
+    for folder in (services.ETC, services.RECORDINGS):
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_command_prints_what_the_tutorial_says(reader, name):
+    anywhere, on_a_pi = halves(name)
+    reader.save_files(anywhere)
+    assert reader.follow(on_a_pi)
