@@ -70,6 +70,13 @@ def opening_state(now):
     return [now["site_id"], now["scenario"], now["rate"], now["tour"], *held]
 
 
-def engine_of(demo):
-    pid = demo.process.pid
-    return int(eventually(lambda: Path(f"/proc/{pid}/task/{pid}/children").read_text()).split()[0])
+def engine_of(process):
+    """Its process number, once it is ready for signals."""
+
+    def ready():
+        for pid in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split():
+            if len(list(Path(f"/proc/{pid}/task").iterdir())) > 2:
+                return int(pid)
+        return None
+
+    return eventually(ready)

@@ -35,7 +35,7 @@ def resident_mb(pid):
 def sample(demo, tools):
     tools.send("HeapProfiler.collectGarbage")
     page = {each["name"]: each["value"] for each in tools.send("Performance.getMetrics")["metrics"]}
-    processes = demo.demo.process.pid, engine_of(demo.demo)
+    processes = demo.demo.process.pid, engine_of(demo.demo.process)
     figures = (*map(resident_mb, processes), page["JSHeapUsedSize"] / 1e6, page["Nodes"])
     return dict(zip(MOST_GROWTH, figures, strict=True))
 

@@ -5,11 +5,11 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 
 import pytest
 
-from tests.commands import BIN, PATIENCE_S, eventually, run
+from tests.commands import BIN, PATIENCE_S, run
+from tests.panel import engine_of
 
 # The real command, in which the first read of the pins, or the work of `safe`, goes wrong.
 SPOILED = """
@@ -82,18 +82,6 @@ def test_a_report_waits_for_a_slow_reader():
             process.wait(2)
         assert whole
         assert process.pipe.read().lstrip(b"\0").decode() == whole
-
-
-def engine_of(demo):
-    """Its process number, once it is ready for signals."""
-
-    def ready():
-        for pid in Path(f"/proc/{demo.pid}/task/{demo.pid}/children").read_text().split():
-            if len(list(Path(f"/proc/{pid}/task").iterdir())) > 2:
-                return int(pid)
-        return None
-
-    return eventually(ready)
 
 
 DEMO = [BIN / "splaut-bench", "demo", "--http-port", "0"]

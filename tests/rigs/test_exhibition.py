@@ -40,7 +40,7 @@ def test_left_alone_it_returns_to_the_operators_settings_and_a_dead_firmware_rev
 def test_a_kiosk_outlives_its_engine_and_goes_on_recording(tmp_path):
     with running_demo("--kiosk", "--record", recording := tmp_path / "day.db") as panel:
         opening = opening_state(started(panel, 0))
-        os.kill(engine_of(panel.demo), signal.SIGKILL)
+        os.kill(engine_of(panel.demo.process), signal.SIGKILL)
         panel.demo.until("It restarts")
         assert opening_state(started(panel, 1)) == opening
         assert panel.send("start-again") is None

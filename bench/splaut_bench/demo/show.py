@@ -21,7 +21,7 @@ from splaut_bench.demo.launch import Opening, started
 from splaut_bench.demo.terminal import Picture
 from splaut_bench.panel.feed import Feed, Message
 from splaut_bench.panel.guard import Guard
-from splaut_bench.panel.server import Server
+from splaut_bench.panel.server import serving
 
 SILENT_ENGINE_S = 60
 FIRST_PAUSE_S, LONGEST_PAUSE_S = 1.0, 30
@@ -44,13 +44,8 @@ class Show:
             Outlet(1) as self._out,
             Live(self._picture, refresh_per_second=10) if self._live else nullcontext(),
         ):
-            server = Server(app_for(feed := Feed()))
-            serving = asyncio.create_task(server.serve([listener]))
-            try:
+            async with serving(app_for(feed := Feed()), listener):
                 return await self._keep_an_engine(feed)
-            finally:
-                server.should_exit = server.force_exit = True
-                await serving
 
     @property
     def _over(self) -> bool:

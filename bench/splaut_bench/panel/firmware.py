@@ -11,7 +11,7 @@ from splaut.runtime.loop import Stop, stop_on_signals
 from splaut_bench.panel.commands import FIRMWARE_COMMAND, Model
 from splaut_bench.panel.feed import Board, Message
 from splaut_bench.panel.pictures import firmware_setup, firmware_snapshot
-from splaut_bench.panel.server import Server, panel_app
+from splaut_bench.panel.server import panel_app, serving
 
 RETRY_S = 0.5
 
@@ -69,8 +69,5 @@ async def serve(
 ) -> None:
     with stop_on_signals() as stop:
         feed = FirmwareFeed(path, say)
-        server = Server(panel_app(feed, token))
-        serving = asyncio.create_task(server.serve([listener]))
-        await feed.follow(stop)
-        server.should_exit = server.force_exit = True
-        await serving
+        async with serving(panel_app(feed, token), listener):
+            await feed.follow(stop)

@@ -21,7 +21,7 @@ from splaut_bench.panel.circuits import Drawing, Units, currents, listing, units
 from splaut_bench.panel.commands import Name, RefusedError
 from splaut_bench.panel.feed import Message
 from splaut_bench.panel.guard import Access, Guard
-from splaut_bench.panel.server import STATIC, Query, Server, question, with_files
+from splaut_bench.panel.server import STATIC, Query, question, serving, with_files
 
 Whole = Annotated[int, Field(gt=-LATEST_MS, lt=LATEST_MS)]
 
@@ -180,9 +180,6 @@ def recording_app(rewind: Rewind, token: str | None) -> Guard:
 
 async def serve(rewind: Rewind, listener: socket.socket, token: str | None) -> None:
     with stop_on_signals() as stop:
-        server = Server(recording_app(rewind, token))
-        serving = asyncio.create_task(server.serve([listener]))
-        while not (stop.reason or serving.done()):
-            await asyncio.sleep(0.1)
-        server.should_exit = server.force_exit = True
-        await serving
+        async with serving(recording_app(rewind, token), listener) as task:
+            while not (stop.reason or task.done()):
+                await asyncio.sleep(0.1)

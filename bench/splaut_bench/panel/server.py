@@ -1,11 +1,12 @@
 """The panel's routes: its files, the feed, commands, and the drawings of the circuits."""
 
+import asyncio
 import errno
 import json
 import socket
 from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import contextmanager
+from contextlib import asynccontextmanager, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TypeVar, cast
@@ -170,3 +171,14 @@ class Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
         yield  # the command has its own handlers
+
+
+@asynccontextmanager
+async def serving(app: Guard, listener: socket.socket) -> AsyncIterator[asyncio.Task[None]]:
+    server = Server(app)
+    task = asyncio.create_task(server.serve([listener]))
+    try:
+        yield task
+    finally:
+        server.should_exit = server.force_exit = True
+        await task

@@ -20,7 +20,6 @@ def secured(bolt_mm: float) -> bool:
 class StationPlant:
     def __init__(self, station: Station, site: Site) -> None:
         self.station, self._site = station, site
-        self.resting = conditions.resting_inputs(station)
         self._reversed = dict.fromkeys(station.points, False)
 
     def sense(
