@@ -73,7 +73,7 @@ class Reader(ExitStack):
     def expect(self, program, lines):
         for line in lines:
             if line != "...":
-                program.until(re.compile(rf"^\s*{pattern_of(line)}\s*$"), 10 * PATIENCE_S)
+                program.until(re.compile(rf"^\s*{pattern_of(line)}\s*$"), 2 * PATIENCE_S)
 
     def stop(self):
         self.left_running.process.send_signal(signal.SIGTERM)

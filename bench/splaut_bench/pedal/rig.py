@@ -54,12 +54,15 @@ def open_pedal_rig(
         wires[f"{contact}_check"] = "check"
 
     with ExitStack() as stack:
+        arm_the_guard = None
         if actuators and wiring.factory != "mock":
-            stack.enter_context(guarded(bundled.find(wiring_name, bundled.WIRINGS)))
+            arm_the_guard = stack.enter_context(guarded(bundled.find(wiring_name, bundled.WIRINGS)))
             # Ctrl-Z would freeze the program with the actuator on.
             before = signal.signal(signal.SIGTSTP, signal.SIG_IGN)
             stack.callback(signal.signal, signal.SIGTSTP, before)
         pins = stack.enter_context(Pins(wiring, wires, keep_edges=True))
+        if arm_the_guard:
+            arm_the_guard()
         probe = Probe(pins, wires, kernel_times=wiring.factory == "gpiod")
         start = dict.fromkeys(actuators or ["actuator"], False) | probe.levels
         presses = presses or (PRESSES_BY_HAND if by_hand else PRESSES)

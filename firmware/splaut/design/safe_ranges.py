@@ -26,7 +26,7 @@ class Bound(NamedTuple):
 def unsafe_settings(design: Design) -> Iterator[str]:
     bounds = [*_of_every_site(design), *_of_pedals(design), *_of_circuits(design)]
     for key, value, least, most, otherwise in bounds:
-        if not least <= value <= most:
+        if most >= 0 and not least <= value <= most:  # below 0, another setting is to blame
             same_key = [bound for bound in bounds if bound.key == key]
             least, most = max(b.least for b in same_key), min(b.most for b in same_key)
             safe = _range(least, most)

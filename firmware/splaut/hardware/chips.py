@@ -8,6 +8,8 @@ import gpiod
 from splaut.files.mistakes import InputError
 from splaut.models.wiring import HEADER, HEADER_LABELS
 
+NO_PI = "none. Without a Pi, use --wiring desk for a crossing, or --simulate for a pedal"
+
 
 class FoundChip(NamedTuple):
     path: str
@@ -51,7 +53,7 @@ def find_chip(name: str) -> FoundChip:
     if matches:
         names = " or ".join(chip.full_name for chip in matches)
         raise InputError(f'chip "{name}": {len(matches)} chips have this label; write {names}')
-    here = ", ".join(chip.full_name for chip in chips) or "none; without a Pi, use --wiring mock"
+    here = ", ".join(chip.full_name for chip in chips) or NO_PI
     raise InputError(f'chip "{name}": not found. GPIO chips on this machine: {here}')
 
 

@@ -94,3 +94,13 @@ def test_the_fixture_passes_fails_and_errs_into_the_rig_report(report, tmp_path)
     assert [test["outcome"] for test in tests] == ["passed", "failed", "passed", "error"]
     (dropouts,) = (each for each in tests[1]["measurements"] if not each["passed"])
     assert (dropouts["name"], dropouts["value_times"]) == ("dropouts", report[1]["dropouts"])
+
+
+def test_a_rig_whose_chip_is_missing_is_refused_and_not_called_unsafe(tmp_path):
+    (wiring := tmp_path / "rig.toml").write_text(
+        'inputs.contact = { chip = "absent", line = 1, active = "low", pull = "up" }\n'
+        'outputs.actuator = { chip = "absent", line = 2, active = "high" }\n'
+    )
+    result = run("splaut-bench", "pedal", "--wiring", wiring, cwd=tmp_path)
+    assert (result.returncode, "not found" in result.stderr) == (2, True)
+    assert "NOT SAFE" not in result.stderr

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import Counter
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -30,7 +31,7 @@ class Bench:
         self.each_read = lambda: None
         self.numbers, self._due, self._edges = Counter(), [], []
         monkeypatch.setattr(rig, "Pins", self._open)
-        monkeypatch.setattr(rig, "guarded", lambda _: self)
+        monkeypatch.setattr(rig, "guarded", lambda _: nullcontext(lambda: None))
         monkeypatch.setattr(probe, "select", SimpleNamespace(select=self._sleep))
         clock = SimpleNamespace(monotonic_ns=lambda: round(self.now_ms * 1e6))
         monkeypatch.setattr(probe, "time", clock)

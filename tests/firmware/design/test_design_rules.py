@@ -274,3 +274,10 @@ def test_des_13_a_setting_that_the_site_does_not_use_is_left_alone():
 def test_des_13_a_train_waiting_at_the_signal_must_clear_a_road_with_no_cb2(d, warned):
     assert ["621 or more" in text for text in des_13(signal_distance_m=d)] == [True] * warned
     assert des_13(signal_distance_m=d, **CIRCUITS) == []
+
+
+@pytest.mark.parametrize("spacing_m", range(20, 101, 10))
+def test_des_13_blames_a_wide_spacing_and_offers_no_negative_time(spacing_m):
+    found = [each.text for each in rules.findings(site(settings={"release_spacing_m": spacing_m}))]
+    assert [text for text in found if "to -" in text] == []
+    assert any(text.startswith("release_spacing_m") for text in found) == (spacing_m != 30)
