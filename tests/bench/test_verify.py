@@ -24,6 +24,7 @@ from splaut_bench.verify.post_study import post_study
 from splaut_bench.verify.station_search import StationBatch, search_station
 from splaut_bench.verify.station_studies import station_studies
 from tests.desk import make_site
+from tests.release.history import HERE, RELEASES
 
 PEDALS = load_site("single-pedal")
 
@@ -217,6 +218,14 @@ def test_the_search_of_a_station_finds_a_route_that_unlocks_and_writes_its_scena
         True,
         False,
     )
+
+
+def test_the_search_lets_the_time_run_under_a_refused_pull_but_finds_an_early_release(monkeypatch):
+    path = str(HERE / RELEASES[0] / "stations/every-key.toml")
+    batch = StationBatch(1, range(321, 322), path, load_station(path))
+    assert search_station(batch).failure is None
+    monkeypatch.setattr(route, "RouteLock", lambda ms: route_lock.RouteLock(ms - 1000))
+    assert "stays locked" in search_station(batch).failure.text
 
 
 @pytest.fixture(scope="module")

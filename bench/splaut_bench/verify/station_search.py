@@ -128,7 +128,9 @@ class _Run:
         plant, station = self._plant, self._station
         for name, route in station.levers.items():
             over = plant.inputs[f"{ST}{name}.lever"]
-            if over or up[f"{name}.reversed"]:
+            # A pull that the lock refuses moves nothing, but a start believes the handle (FRA-3).
+            starting = plant.controller_dead or now_ms < self._read_by_ms
+            if up[f"{name}.reversed"] or (over and starting):
                 self._back_ms[name] = now_ms
             if name not in self._passed_ms:
                 if not plant.controller_dead and is_clear(station, name, up):

@@ -69,6 +69,17 @@ def test_fra_2_with_no_train_it_is_released_a_set_time_after_the_lever_goes_back
     assert cabin.events == ["the route of lever 1 is released by time"]
 
 
+def test_fra_2_a_pull_that_is_refused_does_not_start_the_time_again():
+    cabin = withdrawn()
+    cabin.drop("I.cb")
+    cabin.wait(30_000)
+    cabin.hold("1.lever")
+    cabin.wait(29_000)
+    assert (cabin.up("p1.locked"), cabin.down("west.home", "1.reversed")) == (True, True)
+    cabin.wait(1000)
+    assert cabin.down("p1.locked")
+
+
 @pytest.mark.parametrize("detector", ["west.home_pedal", "west.cb"])
 def test_fra_2_a_pulse_of_one_detector_is_no_train_and_starts_the_time_again(detector):
     cabin = withdrawn()
