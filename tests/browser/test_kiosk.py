@@ -5,6 +5,7 @@ import random
 import pytest
 from playwright.sync_api import Error, expect
 
+from tests.commands import eventually
 from tests.panel import opening_state, running_demo
 
 SIZES = (800, 480), (390, 844), (844, 390), (1920, 1080)
@@ -93,7 +94,7 @@ def test_after_2000_random_touches_the_idle_reset_restores_the_opening_state(vis
         opening = opening_state(demo.until(lambda now: now["now_ms"] >= 0))
         page = visit(demo, SIZES[0], shows="#tabs", has_touch=True)
         fields = page.evaluate(FIELDS)
-        touched = 0
+        touched, unanswered = 0, commands_on_their_way(page)
         for _ in range(200):
             points = [(chance.randrange(800), chance.randrange(480)) for _ in range(10)]
             # Made in the page, since the browser's own touches each wait for a frame.
@@ -109,6 +110,8 @@ def test_after_2000_random_touches_the_idle_reset_restores_the_opening_state(vis
                 page.locator(button).first.dispatch_event("click")
 
         despite_a_reload(page, leave_it_changed)
+        # The browser queues its requests, and one that came after the reset would undo it.
+        eventually(lambda: page.wait_for_timeout(50) or not unanswered)
         demo.send("site", name="near-signal")
         demo.send("speed", rate=5)
         demo.send("act", do="turn", on="jp.attended")
@@ -119,6 +122,15 @@ def test_after_2000_random_touches_the_idle_reset_restores_the_opening_state(vis
         expect(page.locator("#tabs [aria-current=true]")).to_have_text("Lezioni")
         assert page.evaluate(FIELDS) == fields
         page.close()
+
+
+def commands_on_their_way(page):
+    requests = set()
+    page.on("request", lambda request: request.method == "POST" and requests.add(request))
+    for ending in ("requestfinished", "requestfailed"):
+        page.on(ending, lambda request: requests.discard(request))
+    page.on("domcontentloaded", lambda _: requests.clear())
+    return requests
 
 
 def despite_a_reload(page, action):
