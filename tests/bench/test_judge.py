@@ -166,6 +166,23 @@ def test_limit_8_is_not_for_a_red_that_flickers():
     assert failed(simulate(train=ONE_TRAIN, event=[flicker], known_limit=8)) == {"limit", "P6"}
 
 
+def test_limit_8_covers_a_scaled_closure_that_ends_before_the_second_missed_flash():
+    site = make_site(line_speed_kmh=273.6, heavy_traffic=True, scale={"time": 12.06})
+    train = {"at_s": 1.15, "track": "even", "from_side": 2, "speed_kmh": 67.79, "length_m": 11}
+    keys = {
+        "plant": {"damper_s": 2.33, "barrier_rise_s": 6.55},
+        "event": [{"at_s": 138.48, "do": "stick-false", "on": "lamp_right"}],
+        "known_limit": 8,
+    }
+    told = [
+        {"at_s": 0, "until_s": 400, "on": ["post.All_a"]},
+        {"at_s": 440, "cause": "lamp_dead"},
+    ]
+    assert simulate(site, train=[train, train | {"at_s": 400}], expect=told, **keys).passed
+    keys["plant"]["barrier_rise_s"] = 30
+    assert "limit" in failed(simulate(site, train=[train], **keys))
+
+
 def test_an_undeclared_limit_fails_and_is_pointed_out():
     stop = [{"speed_kmh": 72, "length_m": 500, "moves": [{"at_m": 310, "wait_s": 120}]}]
     assert "see known limit 1" in simulate(train=stop).failures[0].text

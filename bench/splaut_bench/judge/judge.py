@@ -94,6 +94,8 @@ class Judge:
         for passage in self._awaiting_alarm:
             passage.alarmed |= post.alarm and passage.arrived_ms >= since_ms
             passage.alarmed_later |= post.alarm
+            if self._up:
+                passage.reopened_ms = min(passage.reopened_ms, now_ms)
             if passage.broken:
                 passage.followed |= any(_follows(run, passage.run) for run in self._near)
 

@@ -80,7 +80,8 @@ def _briefly_dark(passage: Passage) -> bool:
         if fault.darkens_a_red and only_once and passage.commanded_in_time:
             dark_ms = max(fault.from_ms, passage.commanded_ms)
             just_died = passage.arrived_ms - dark_ms <= UNREPORTED_DARK_MS and passage.alarmed_later
-            if just_died or 0 <= fault.to_ms - dark_ms <= UNPROVED_DARK_MS:
+            dark_for_ms = min(fault.to_ms, passage.reopened_ms) - dark_ms
+            if just_died or 0 <= dark_for_ms <= UNPROVED_DARK_MS:
                 return True
     return False
 

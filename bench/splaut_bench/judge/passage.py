@@ -40,6 +40,8 @@ class Passage:
     """A train came behind it meanwhile, and this one's wheels could pass for that one's."""
     released: bool = False
     """V picked while it was on the road."""
+    reopened_ms: int = NEVER_MS
+    """When both barriers were up behind it, so that no red was owed any longer."""
 
     # These are noted when it breaks a property.
     faults: list[Fault] = field(default_factory=list)
