@@ -159,6 +159,7 @@ FAULTS = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2"
         (KINDS[1], "All_a", f"ALM-1 SEQ-9 TRK-1 TRK-8 {FAULTS} ALM-3 PST-3"),
         (KINDS[2], "All_a", f"ALM-1 SEQ-9 PED-4 PED-9 JOI-2 {FAULTS} ALM-3 PST-3"),
         (KINDS[2], "V", "SEQ-1 SEQ-9 PED-1 JOI-2 HAN-2 HAN-3"),
+        ({"signal_distance_m": 300}, "V", "SEQ-1 SEQ-9 PED-1 PED-5 HAN-2 HAN-3"),
         ({}, "MA", "SEQ-3 HAN-4 SEQ-2"),
         ({}, "MC", "SEQ-3 HAN-4"),
         ({}, "boom_lamps", "SEQ-8 HAN-5"),
