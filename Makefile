@@ -46,7 +46,7 @@ test-browser: $(INSTALLED)
 
 # Tests GPIO chips and systemd in a QEMU guest. Run `tests/kernel/packages.sh` first.
 test-kernel: $(INSTALLED)
-	$(BIN)/python -m tests.kernel.run $(ARGS)
+	nice -n 19 $(BIN)/python -m tests.kernel.run $(ARGS)
 
 # Runs the eight targets below, which are too slow for `.ci/run`.
 release-check: verify mutate planted search test-pi test-kiosk test-tutorials soak

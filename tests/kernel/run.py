@@ -2,9 +2,8 @@
 
     .venv/bin/python -m tests.kernel.run [pytest arguments]
 
-With no arguments it runs all but the tutorials, in two guests at once.
-KERNEL_TESTS_LIMIT_S sets how long a
-guest may run.
+With no arguments it runs all but the tutorials, in three guests at once. KERNEL_TESTS_LIMIT_S
+sets how long a guest may run.
 """
 
 import os
@@ -27,8 +26,8 @@ TOOLS = ["qemu-system-x86_64", "busybox", "/lib/systemd/systemd", "udevadm", "db
 LIMIT_S = os.environ.get("KERNEL_TESTS_LIMIT_S", "3000")
 TIMEOUT_STATUS = 124
 NUDGE_EVERY_S = 0.1
-# This one mostly waits, for as long as all the others take.
-REAL_TIME = "tests/kernel/guest/test_real_pin_rig.py"
+# Each of these takes as long as all the rest, and so has a guest to itself.
+SLOW = "tests/kernel/guest/test_real_pin_rig.py", "tests/kernel/guest/test_services.py"
 TUTORIALS = "tests/kernel/guest/test_tutorials.py"
 # QEMU exits with 0 whatever happened, so the guest prints pytest's status after these words.
 RESULT = "pytest in the guest exited with "
@@ -123,8 +122,8 @@ def main() -> int:
         sys.exit(f"Missing {', '.join(missing)}: run tests/kernel/packages.sh as root")
     if subprocess.call([HERE / "build.sh"]):
         sys.exit("The guest kernel did not build: has tests/kernel/packages.sh been run?")
-    the_rest = [f"--ignore={REAL_TIME}", f"--ignore={TUTORIALS}"]
-    jobs = [sys.argv[1:]] if sys.argv[1:] else [[REAL_TIME], the_rest]
+    the_rest = [f"--ignore={path}" for path in (*SLOW, TUTORIALS)]
+    jobs = [sys.argv[1:]] if sys.argv[1:] else [*([path] for path in SLOW), the_rest]
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as guests:
         return max(guests.map(run_guest, jobs, [Path(tempfile.mkdtemp(dir=scratch)) for _ in jobs]))
 
