@@ -10,7 +10,6 @@ from tempfile import TemporaryDirectory
 
 from splaut.models import bundled
 from splaut_bench.rigs.null_modem import NullModem
-from splaut_bench.scenarios.scenario import BUNDLED
 from tests.commands import BIN, Running
 from tests.release.history import RELEASES, unpack
 
@@ -52,9 +51,10 @@ def _cpu_s(pid):
 
 def simulation():
     main = "from splaut_bench.cli.main import main; main()"
-    day = (BUNDLED / "day.toml").read_text()
     with TemporaryDirectory() as name:
-        folder = Path(name)
+        released = unpack(RELEASES[0], folder := Path(name))
+        # The released file is the one that both versions can read.
+        day = (folder / "bench/splaut_bench/scenarios/bundled/day.toml").read_text()
         (folder / "ten.toml").write_text(day.replace("86400", "864000").replace("144", "1440"))
         (folder / "cut.toml").write_text(day + '[[event]]\ndo = "cut-line"\n')
         today = BIN / "splaut-bench", "simulate"
@@ -62,7 +62,7 @@ def simulation():
             (*today, "day"),
             (*today, folder / "cut.toml"),
             (*today, folder / "ten.toml"),
-            (*unpack(RELEASES[0], folder), "-c", main, "simulate", folder / "ten.toml"),
+            (*released, "-c", main, "simulate", folder / "ten.toml"),
         ]
         # In turn, so that other load falls on each alike.
         rounds = [[_cost(*command) for command in commands] for _ in range(5)]
