@@ -16,6 +16,17 @@ LAMP_FAULTS = [
     for do, on in (("lamp-out", "a.right"), ("stick-false", "b.lamps"), ("stick-true", "MS"))
     for for_s in (0.7, 1.6, 30)
 ]
+# A frozen Pi leaves one red lit for a moment. Whether that one then fails depends on which it is.
+FROZEN = [
+    {
+        "train": ONE_TRAIN,
+        "event": [
+            {"do": "freeze", "at_s": at_s},
+            {"do": "lamp-out", "on": "a.right", "at_s": at_s + 0.02, "for_s": 0.05},
+        ],
+    }
+    for at_s in (25.02, 25.52)
+]
 
 
 @pytest.mark.parametrize("name", ["double-pedal", "single-circuit"])
@@ -34,6 +45,7 @@ def test_every_timeline_and_verdict_is_as_with_each_flash_played(name):
         rig.step = counting
         return rig.run(), lines, rig.world.plant.outputs
 
-    for keys in (*LAMP_FAULTS, *(random_scenario(Random(n), design_of(site)) for n in range(15))):
+    at_random = (random_scenario(Random(n), design_of(site)) for n in range(15))
+    for keys in (*LAMP_FAULTS, *FROZEN, *at_random):
         assert played(keys, True) == played(keys, False), keys
     assert scans[True] < 0.7 * scans[False]

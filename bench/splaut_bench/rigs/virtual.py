@@ -11,6 +11,7 @@ from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.controllers import Controllers
 from splaut_bench.rigs.virtual_line import VirtualLine
 from splaut_bench.rigs.world import Timeline, World
+from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
 from splaut_bench.scenarios.scenario import Play
 
 CYCLE_MS = 2 * FLASH_MS
@@ -34,6 +35,8 @@ class VirtualRig:
         self._given: dict[str, bool] = {}
         self._scan_due_ms = NEVER_MS
         self._steady_ms = 0
+        self._firmware_stops = any(each.do in STOP_THE_FIRMWARE for each in play.scenario.event)
+        """Its pins then stay as they were, so it matters which red was lit."""
 
     def run(self) -> Verdict:
         now_ms = self.world.now_ms
@@ -51,11 +54,12 @@ class VirtualRig:
         if event_ms <= due_ms:
             return event_ms
         proved = world.now_ms >= world.plant.reds_sound_since_ms + PROVED_AFTER_MS
-        if proved and self.may_skip_flashes and not (self.watchers or world.watches_each_flash):
-            return (
-                due_ms + max(0, min(event_ms, self._steady_ms) - due_ms - 1) // CYCLE_MS * CYCLE_MS
-            )
-        return due_ms
+        if not (proved and self.may_skip_flashes) or self.watchers or world.watches_each_flash:
+            return due_ms
+        quiet_ms = min(event_ms, self._steady_ms) - due_ms
+        if 0 < quiet_ms < FLASH_MS and not self._firmware_stops:
+            return due_ms + quiet_ms  # the event's own scan gives this flash, and keeps the beat
+        return due_ms + max(0, quiet_ms - 1) // CYCLE_MS * CYCLE_MS
 
     def step(self, now_ms: int) -> None:
         world, plant, line = self.world, self.world.plant, self.line

@@ -50,15 +50,16 @@ class Network:
 
     @cached_property
     def meanings(self) -> Callable[[Mapping[str, bool]], tuple[Any, ...]]:
-        """Those of the parts that are open."""
+        """Those of the parts that are open. At least one part must have a meaning."""
         parts = [each for each in self.walk() if each.meaning is not None]
         closed = _compiled(f"({''.join(f'{part._expression}, ' for part in parts)})")
+        all_closed = series(*parts).closed  # as they nearly always are, and it is quicker to ask
 
         @lru_cache(256)
         def of(closed: tuple[bool, ...]) -> tuple[Any, ...]:
             return tuple(p.meaning for p, made in zip(parts, closed, strict=True) if not made)
 
-        return lambda levels: of(closed(levels))
+        return lambda levels: () if all_closed(levels) else of(closed(levels))
 
     def as_data(self) -> dict[str, Any]:
         data: dict[str, Any] = {self.kind: self.name or [part.as_data() for part in self.parts]}

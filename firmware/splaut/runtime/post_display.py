@@ -37,8 +37,12 @@ class LampLines:
     ) -> None:
         self._form, self._say = form, say
         self._shown: dict[str, dict[str, bool]] = {key: {} for key in keys}
+        self._outputs: Mapping[str, bool] = {}
 
     def __call__(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
+        if scan.outputs == self._outputs:
+            return
+        self._outputs = scan.outputs
         for key, shown in self._shown.items():
             lamps = {lamp: scan.outputs[f"{key}.{lamp}"] for lamp in POST_LAMPS}
             if lamps != shown:
