@@ -1,6 +1,5 @@
 """`splaut-bench demo`."""
 
-import asyncio
 import os
 import re
 import secrets
@@ -94,6 +93,8 @@ def demo(
 ) -> None:
     """Run trains past the real firmware and post, live, in the terminal and on a web page."""
     # The web server is slow to import, and most commands do not need it.
+    import asyncio
+
     from splaut_bench.demo.launch import Opening
     from splaut_bench.demo.programme import crossing_of
     from splaut_bench.demo.show import Show

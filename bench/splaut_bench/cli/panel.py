@@ -1,6 +1,5 @@
 """`splaut-bench panel`, and the options of every command that serves the page."""
 
-import asyncio
 import re
 import socket
 import sys
@@ -56,6 +55,8 @@ def panel(
     With --recording, go back to any moment of a recording instead.
     """
     # The web server is slow to import, and most commands do not need it.
+    import asyncio
+
     from splaut_bench.panel.firmware import serve
     from splaut_bench.panel.server import listen
 
@@ -71,6 +72,8 @@ def panel(
 
 
 def _show_recording(file: Path, http_host: str, http_port: int | None, token: str | None) -> None:
+    import asyncio
+
     from splaut.recorder.rewind import Rewind
     from splaut_bench.panel.recording import serve
     from splaut_bench.panel.server import listen

@@ -5,7 +5,7 @@ import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,7 +15,6 @@ from splaut.files.mistakes import InputError, choose
 from splaut.files.visible import visible
 from splaut.runtime.loop import stop_on_signals
 from splaut.runtime.outlet import log_outlet
-from splaut_bench.pedal.analysis import analyse
 from splaut_bench.pedal.capture import WIRES, Origin
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.pace import (
@@ -26,10 +25,11 @@ from splaut_bench.pedal.pace import (
     PRESSES_BY_HAND,
     Pace,
 )
-from splaut_bench.pedal.result import Result
 from splaut_bench.pedal.simulated import Defect, SimulatedPedal
-from splaut_bench.pedal.site_fit import load_pedal_site
 from splaut_bench.pedal.vcd_reader import open_vcd
+
+if TYPE_CHECKING:
+    from splaut_bench.pedal.result import Result
 
 PACE, LIMITS = Pace(), Limits()
 ONLY_WITH = {
@@ -125,8 +125,10 @@ def pedal(
 ) -> None:
     """Test a pedal on a rig, from a capture, or in simulation. Exits 1 if it is out of limits."""
     # These are slow to import.
+    from splaut_bench.pedal.analysis import analyse
     from splaut_bench.pedal.progress import progress_of
     from splaut_bench.pedal.report.folder import filling, finish
+    from splaut_bench.pedal.site_fit import load_pedal_site
     from splaut_bench.pedal.vcd_writer import saved
 
     _check_source(context, {"--wiring": wiring_name, "--from": file, "--simulate": simulate})
@@ -200,7 +202,7 @@ def _wire(name: str) -> str:
         raise InputError(f'there is no wire called "{name}"; {error}') from None
 
 
-def _print(result: Result, as_json: bool) -> None:
+def _print(result: "Result", as_json: bool) -> None:
     if why := (result.rig_error and f"rig error: {result.rig_error}") or result.problem:
         print(visible(why), file=sys.stderr)
     if as_json:

@@ -1,5 +1,6 @@
 """Options and error handling that both commands share."""
 
+import gc
 import logging
 import os
 import signal
@@ -108,6 +109,7 @@ def run_app(
         if command not in with_report:
             never_wait_for("stdout")
     logging.getLogger("splaut").addHandler(_Warnings())
+    gc.freeze()  # what was imported stays for good, so no collection need pause to look at it
     try:
         try:
             app()
