@@ -19,7 +19,9 @@ IDLE_S = 30
 def _cost(*command):
     """Processor seconds and peak megabytes."""
     started_s = _children_s()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+    # An installed program keeps its bytecode, so it is not compiled anew at each start.
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=env) as process:
         peak_mb = 0
         # A child's rusage starts from its parent's peak, so ask the kernel for its own.
         while process.poll() is None:

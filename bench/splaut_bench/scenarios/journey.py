@@ -134,11 +134,12 @@ def closest_trains(
     journeys: list[Journey], also_at_m: Sequence[float] = ()
 ) -> tuple[float, int, int]:
     """The least time from a train's tail to the next head on a track, and their tables' numbers."""
+    starts_s = [[j.train.time_s(n) for n in range(j.train.count)] for j in journeys]
     runs = sorted(
-        (j.train.track, mark_m, j.train.time_s(n) + span[0], j.train.time_s(n) + span[1], index, n)
+        (j.train.track, mark_m, start_s + span[0], start_s + span[1], index, n)
         for index, j in enumerate(journeys)
         for mark_m, span in j.at_marks(also_at_m).items()
-        for n in range(j.train.count)
+        for n, start_s in enumerate(starts_s[index])
     )
     closest = inf, 0, 0
     followed = set()
