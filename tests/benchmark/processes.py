@@ -66,8 +66,9 @@ def simulation():
             (*today, folder / "ten.toml"),
             (*released, "-c", main, "simulate", folder / "ten.toml"),
         ]
-        # In turn, so that other load falls on each alike.
-        rounds = [[_cost(*command) for command in commands] for _ in range(5)]
+        # In turn and on one core, so that other load falls on each alike.
+        one_core = "taskset", "--cpu-list", str(max(os.sched_getaffinity(0)))
+        rounds = [[_cost(*one_core, *command) for command in commands] for _ in range(5)]
     (day_s, day_mb), (cut_s, _), (ten_s, ten_mb), (released_s, _) = (
         map(median, zip(*runs, strict=True)) for runs in zip(*rounds, strict=True)
     )

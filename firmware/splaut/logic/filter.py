@@ -13,7 +13,7 @@ class InputFilter:
 
     @property
     def next_ms(self) -> int:
-        return min(self._due_ms.values(), default=NEVER_MS)
+        return min(self._due_ms.values()) if self._due_ms else NEVER_MS
 
     def offer(self, now_ms: int, raw: Mapping[str, bool]) -> None:
         """Take raw levels. Call `settle` first, or a change that has lasted could be lost."""
