@@ -17,7 +17,9 @@ from splaut_bench.demo.pace import LONGEST_STEP_NS, Pace
 from splaut_bench.demo.programme import Programme
 from splaut_bench.panel.commands import HoldTrains, RefusedError, SendTrain
 from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.scenario import play_of
 from tests.commands import eventually, run
+from tests.desk import make_site
 from tests.fake_pwm import fake_pwm
 from tests.plays import ONE_TRAIN, make_play
 
@@ -155,6 +157,20 @@ def test_no_train_is_sent_into_one_that_stands_before_the_first_detector():
     hands.hold_trains(rig.world, HoldTrains(command="stop", track="even"))
     with pytest.raises(RefusedError, match="track_busy"):
         hands.send_train(rig.world, order)
+
+
+@pytest.mark.parametrize("speed_kmh", [30, 100])
+@pytest.mark.parametrize("command", ["pedals", "track-circuits"])
+def test_a_train_that_is_sent_gets_its_protecting_signal(command, speed_kmh):
+    site, lines = make_site(command=command, protecting_signal_m=400), []
+    rig = VirtualRig(play_of(QUIET | {"duration_s": 900}, site), lambda *line: lines.append(line))
+    advance(rig, 3000)
+    order = SendTrain(command="train", track="odd", from_side=1, speed_kmh=speed_kmh, length_m=200)
+    hands.send_train(rig.world, order)
+    advance(rig, 300_000)
+    states = [words.split(":")[0] for _, who, words in lines if who == "crossing"]
+    assert states == ["warning", *states[1:-2], "raising", "open"]
+    assert not [each for each in states if "alarm" in each]
 
 
 def test_the_demos_time_waits_for_its_slowest_loop():

@@ -14,6 +14,7 @@ from splaut_bench.demo.programme import Programme
 from splaut_bench.demo.snapshot import snapshot
 from splaut_bench.demo.terminal import Picture
 from splaut_bench.rigs.virtual import VirtualRig
+from tests.desk import make_site
 
 SITES = bundled.names_in(bundled.SITES)
 LOOK_MS = 500
@@ -109,6 +110,18 @@ def test_each_caption_is_true_while_it_shows(site):
             caption = now["lesson"]["caption"]["en"] if now["lesson"] else ""
             untrue = [words for words in TRUTHS if words in caption and not TRUTHS[words](now)]
             assert not untrue, (lesson.play.name, now["now_ms"])
+
+
+@pytest.mark.parametrize("tracks", [1, 2, 3])
+@pytest.mark.parametrize("command", ["pedals", "track-circuits"])
+def test_no_lessons_train_passes_a_protecting_signal_at_danger(command, tracks):
+    site = make_site(command=command, tracks=tracks, protecting_signal_m=400)
+    lessons = list(lessons_for(site))
+    assert len(lessons) >= 4
+    for lesson in lessons:
+        seen, verdict = give(lesson)
+        assert verdict.passed, lesson.play.name
+        assert not any(told(now, "unannounced") for now in seen), lesson.play.name
 
 
 def test_every_truth_is_about_a_caption():

@@ -94,6 +94,16 @@ def test_a_lesson_makes_no_further_faults_once_a_visitor_has_taken_over():
         assert later["active"] == [{"do": "jam", "on": "a"}]
 
 
+def test_a_train_that_is_sent_during_a_lesson_runs():
+    with running_demo() as panel:
+        panel.send("play", name="lesson-attendant")
+        panel.until(lambda now: now["scenario"] == "lesson-attendant" and now["now_ms"] >= 0)
+        panel.send("train", track="odd", from_side=1, speed_kmh=100, length_m=200)
+        panel.send("speed", rate=10)
+        later = panel.until(lambda now: now["now_ms"] > 25_000)
+        assert (len(later["trains"]), later["handles"]["jp"]) == (1, "jp.unattended")
+
+
 @pytest.mark.parametrize(
     ("option", "value"), [("--join-host", "a/b"), ("--record", "/nonexistent/day.db")]
 )

@@ -163,6 +163,7 @@ class Engine:
                 self._railway.act(command)
             case commands.SendTrain():
                 hands.send_train(world, command)
+                self._guide = None  # its faults are cancelled already, and this train must not be
             case commands.HoldTrains():
                 hands.hold_trains(world, command)
             case commands.Act():

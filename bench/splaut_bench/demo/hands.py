@@ -14,6 +14,7 @@ from splaut_bench.scenarios.parts import MAX_DURATION_S, TAKE_NO_TARGET, Action,
 
 MOST_TRAINS = 8
 SLOWEST_OF_A_VISITOR_KMH = 30
+SIGNAL_MARGIN_S = 2
 
 
 def elapsed_s(world: World, run: Run) -> float:
@@ -42,6 +43,12 @@ def send_train(world: World, order: SendTrain) -> None:
     site, plant = world.play.site, world.plant
     at_s = (world.now_ms + 1) / 1000 * site.scale.time
     keys = order.model_dump(exclude={"command"})
+    signal_m = world.play.design.layouts[order.track].protecting_signal_m
+    lead_s = 0.0
+    if signal_m and order.from_side == 1 and not world.play.station:
+        # With no station to ask for the signal, it is asked for now, and the train starts far back.
+        lead_s = world.play.design.figures.command_time.value + SIGNAL_MARGIN_S
+        keys["start_m"] = abs(signal_m) + lead_s * order.speed_kmh / 3.6
     # Unchecked, because a demo may run for longer than a scenario may.
     journey = Journey(Train.model_construct(at_s=at_s, **keys), world.play.design)
     others = [_alone(world, run) for run in plant.runs]
@@ -50,6 +57,11 @@ def send_train(world: World, order: SendTrain) -> None:
         raise RefusedError("track_busy", "another train is in the way")
     plant.schedule.cancel_series()
     plant.schedule.add_trains(journey)
+    if lead_s:
+        end_ms = world.now_ms + site.scaled_ms(lead_s + SIGNAL_MARGIN_S)
+        words = f"ask-signal {order.track}"
+        plant.schedule.add(Change(world.now_ms, "ask-signal", order.track, True, words))
+        plant.schedule.add(Change(end_ms, "ask-signal", order.track, False))
 
 
 def _alone(world: World, run: Run) -> Journey:

@@ -16,14 +16,18 @@ OPENING_S = 7
 def lessons_for(site: Site) -> Iterator[Lesson]:
     """Leaves out those that the site cannot give."""
     design, speed_m_s = design_of(site), site.line_speed_kmh / 3.6
+    # The captions tell of trains that close the road themselves, so none meets a protecting signal.
+    tracks = [track for track in site.track_names if track != design.signal_track]
+    tracks, side = (tracks, 1) if tracks else ([*site.track_names], 2)
 
-    def train(commands_s: float, track: str = site.track_names[0], lead_s: float = 2) -> Any:
+    def train(commands_s: float, track: str = tracks[0], lead_s: float = 2) -> Any:
         return {
             "at_s": commands_s - lead_s,
             "track": track,
+            "from_side": side,
             "speed_kmh": site.line_speed_kmh,
             "length_m": min(200, site.train_length_m),
-            "start_m": design.layouts[track].command_m(1) + lead_s * speed_m_s,
+            "start_m": design.layouts[track].command_m(side) + lead_s * speed_m_s,
         }
 
     def event(at_s: float, do: str, on: str | None = None, for_s: float | None = None) -> Any:
@@ -38,8 +42,8 @@ def lessons_for(site: Site) -> Iterator[Lesson]:
     yield lesson(
         "train", "A train passes", "Passa un treno", captions.TRAIN, train=[first], closures=1
     )
-    if site.tracks > 1:
-        trains = [first, train(30, "even")]
+    if len(tracks) > 1:
+        trains = [first, train(30, tracks[1])]
         yield lesson(
             "two-trains", "Two trains", "Due treni", captions.TWO_TRAINS, train=trains, closures=1
         )
@@ -52,8 +56,9 @@ def lessons_for(site: Site) -> Iterator[Lesson]:
     yield lesson(
         "attendant", "The attendant", "L'agente", captions.ATTENDANT, event=events, duration_s=60
     )
-    if 1 in design.checked_sides:
-        keys = {"train": [train(14)], "event": [event(OPENING_S, "stick-true", "T.pc1")]}
+    if side in design.checked_sides:
+        bridged = event(OPENING_S, "stick-true", f"{tracks[0]}.pc{side}")
+        keys = {"train": [train(14)], "event": [bridged]}
         yield lesson(
             "pedal", "The pedal check", "Controllo del pedale", captions.PEDAL_CHECK, **keys
         )
