@@ -27,7 +27,7 @@ def test_a_fault_of_20_ms_is_traced_to_its_input(visit, recording):
     page.locator("#last").click()
     expect(changes).to_contain_text("All_a ▲ up")
     page.locator("#last").click()
-    expect(changes).to_contain_text("Raised: All_a: a barrier has been run through")
+    expect(changes).to_contain_text("Alarm began: All_a: a barrier has been run through")
     expect(page.locator('[data-relay="All_a"]')).to_have_attribute("data-up", "false")
     expect(page.locator(".holding")).to_have_attribute("data-contact", "barriers_intact")
     paper.press("Shift+ArrowLeft")

@@ -14,7 +14,7 @@ from splaut.crossing.sequence import State
 from splaut.logic.alarms import Cause
 from splaut.models import bundled
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS, POST_LAMPS, RELAYS
-from splaut.recorder.player import NoCircuits
+from splaut.recorder.player import NoCircuits, Remark
 from splaut.station.reasons import Missing
 from splaut_bench.demo.snapshot import ACTIONS
 from splaut_bench.scenarios.scenario import BUNDLED
@@ -53,6 +53,7 @@ def names_by_group():
         "station": found_in(r't\("station", "(\w+)"', "panel/static/station/*.js"),
         "scenario": scenarios,
         "no_circuits": get_args(get_type_hints(NoCircuits)["code"]),
+        "remark": get_args(get_type_hints(Remark)["code"]),
         "circuit": found_in(r't\("circuit", "(\w+)"', "panel/static/*/*.js"),
         "rewind": found_in(r't\("rewind", "(\w+)"', "panel/static/rewind/*.js"),
         "page": found_in(r'(?:data-text=|data-label=|t\("page", )"(\w+)"', "panel/static/**/*.*"),

@@ -10,6 +10,7 @@ from splaut.cli.common import SiteArgument
 from splaut.cli.output import write_output
 from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
+from splaut.files.mistakes import InputError
 from splaut.loading import load_site
 from splaut.logic.network import Network
 from splaut.post.relays import circuits_of_post
@@ -31,8 +32,10 @@ def circuit(
     design = design_of(site)
     if svg:
         suffix = svg.suffix.lower()
+        if suffix not in (".svg", ".html", ""):  # a device such as /dev/stdout has none
+            raise InputError(f"{svg}: the name must end in .svg or .html")
         draw = sheets_html if suffix == ".html" else sheets_svg
-        write_output(svg, draw(design), replace=suffix in (".svg", ".html"))
+        write_output(svg, draw(design), replace=bool(suffix))
         if not as_json:
             return
     parts = {"circuits": circuits_of(design), "post": circuits_of_post(site.key)}

@@ -56,9 +56,14 @@ def status(
 def _explain(statuses: Iterable[Message], relay: str, lang: str, as_json: bool) -> None:
     circuits, before = None, None
     for each in statuses:
-        if "contacts" not in each or not (circuits := circuits or circuits_for(each)):
+        if "contacts" not in each:
+            raise InputError("--why: the running firmware is too old to tell; restart it")
+        if not (circuits := circuits or circuits_for(each)):
+            raise InputError("--why needs a crossing or a post, since a station has no circuits")
+        if relay in each["contacts"] and relay not in circuits:
             raise InputError(
-                "--why needs a crossing or a post of this version; a station has no circuits"
+                f"--why: {relay} is an input, timer or state, and has no circuit; "
+                f"choose one of {', '.join(circuits)}"
             )
         try:
             name = choose(relay, circuits)

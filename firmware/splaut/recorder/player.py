@@ -22,6 +22,13 @@ class NoCircuits(NamedTuple):
     words: str
 
 
+class Remark(NamedTuple):
+    """The panel has words for each code. `stored` gives the recording's own, in English."""
+
+    code: Literal["started", "stopped", "state", "stored"]
+    about: str
+
+
 class Changes(NamedTuple):
     """How a moment differs from the one before it. Each dict holds the new levels."""
 
@@ -31,7 +38,7 @@ class Changes(NamedTuple):
     contacts: dict[str, bool]
     raised: tuple[StoredAlarm, ...]
     cleared: tuple[StoredAlarm, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Remark, ...]
     """The start or end of the run, a gap, a new state, or an event such as a reset."""
     notable: bool
     """Whether it is more than the flashing of the reds."""
@@ -91,15 +98,17 @@ class Player:
 
 
 def _changes(before: Moment | None, now: Moment, contacts: dict[str, bool]) -> Changes:
-    notes = [f"run {now.run.number} started"] if now.sequence == 0 else []
+    notes = [Remark("started", str(now.run.number))] if now.sequence == 0 else []
     if gap := now.gap_since(before):
-        notes.append(gap)
+        notes.append(Remark("stored", gap))
     was = before or now._replace(alarms=())
     if now.state != was.state:
-        notes.append(f"the state went from {was.state} to {now.state}")
-    notes += now.events
+        notes.append(Remark("state", now.state))
+    notes += [Remark("stored", event) for event in now.events]
     if now.is_end:
-        notes.append(f"{now.ending()}: {now.fault}" if now.fault else now.ending())
+        notes.append(Remark("stopped", str(now.run.number)))
+    if now.fault:
+        notes.append(Remark("stored", f"fault: {now.fault}"))
     inputs, outputs = _moved(was.inputs, now.inputs), _moved(was.outputs, now.outputs)
     raised = tuple(alarm for alarm in now.alarms if alarm not in was.alarms)
     cleared = tuple(alarm for alarm in was.alarms if alarm not in now.alarms)

@@ -31,15 +31,21 @@ ENGLISH = {
     "held": ("a train that entered {} has not yet passed",),
     "awaited": ("a train may not yet be wholly on {}",),
     "approach": ("a train is approaching on {}",),
-    "way_s": ("a train is leaving towards side 1 of {}", "no train is masked towards side 1 of {}"),
-    "way_d": ("a train is leaving towards side 2 of {}", "no train is masked towards side 2 of {}"),
+    "way_s": (
+        "a train is leaving towards side 1 of {}",
+        "no train is leaving towards side 1 of {}",
+    ),
+    "way_d": (
+        "a train is leaving towards side 2 of {}",
+        "no train is leaving towards side 2 of {}",
+    ),
     "train_expected": ("the signal has been cleared for a train that has not come",),
     # The sequence and its timers
     "warning": ("the pre-warning is running", "the pre-warning is not running"),
     "lowering": ("the barriers are being lowered", "the barriers are not being lowered"),
     "closed": ("the barriers have come down", "the barriers have not come down"),
     "out_of_service": ("the crossing is out of service", "the crossing is in service"),
-    "drive_gap": ("MA and MC have both rested", "MA and MC have not both rested"),
+    "drive_gap": ("MA and MC have both rested", "MA or MC is up or has only just dropped"),
     "flasher": ("it is the left lamp's turn", "it is not the left lamp's turn"),
     "signal_delay": (
         "the lights have been on long enough",
@@ -67,14 +73,17 @@ ENGLISH = {
     "line_cut": ("the line to {} has been silent for too long",),
     "key_shared": ("two crossings answer to key {}",),
     "line_b_supply": (
-        "line b says that the supply is good",
-        "line b does not say that the supply is good",
+        "the crossing reports a good supply",
+        "the crossing does not report a good supply",
     ),
     "line_b_attended": (
-        "line b says that the crossing is attended",
-        "line b does not say that the crossing is attended",
+        "the crossing reports an attendant",
+        "the crossing reports no attendant",
     ),
-    "line_c": ("line c is live", "line c is dead or is not fitted"),
+    "line_c": (
+        "the crossing reports no long closure",
+        "the crossing reports a long closure or has no alarm c",
+    ),
     "a_latch": (
         "no alarm a is latched",
         "alarm a is latched, or the crossing is attended or has not been heard",
@@ -119,11 +128,11 @@ ITALIAN = {
     "approach": ("un treno è in approccio su {}",),
     "way_s": (
         "un treno si allontana verso il lato 1 di {}",
-        "nessun treno è escluso verso il lato 1 di {}",
+        "nessun treno si allontana verso il lato 1 di {}",
     ),
     "way_d": (
         "un treno si allontana verso il lato 2 di {}",
-        "nessun treno è escluso verso il lato 2 di {}",
+        "nessun treno si allontana verso il lato 2 di {}",
     ),
     "train_expected": ("il segnale è stato aperto per un treno non ancora giunto",),
     "warning": ("il preavviso è in corso", "il preavviso non è in corso"),
@@ -132,7 +141,7 @@ ITALIAN = {
     "out_of_service": ("l'impianto è fuori servizio", "l'impianto è in servizio"),
     "drive_gap": (
         "MA e MC sono rimasti entrambi a riposo",
-        "MA e MC non sono rimasti entrambi a riposo",
+        "MA o MC è eccitato o si è appena diseccitato",
     ),
     "flasher": ("tocca alla luce sinistra", "non tocca alla luce sinistra"),
     "signal_delay": (
@@ -159,14 +168,17 @@ ITALIAN = {
     "line_cut": ("la linea verso {} tace da troppo tempo",),
     "key_shared": ("due P.L. rispondono alla chiave {}",),
     "line_b_supply": (
-        "la linea b indica alimentazione regolare",
-        "la linea b non indica alimentazione regolare",
+        "il P.L. segnala alimentazione regolare",
+        "il P.L. non segnala alimentazione regolare",
     ),
     "line_b_attended": (
-        "la linea b indica P.L. presenziato",
-        "la linea b non indica P.L. presenziato",
+        "il P.L. risulta presenziato",
+        "il P.L. non risulta presenziato",
     ),
-    "line_c": ("la linea c è alimentata", "la linea c è disalimentata o assente"),
+    "line_c": (
+        "il P.L. non segnala una chiusura prolungata",
+        "il P.L. segnala una chiusura prolungata o non ha l'allarme c",
+    ),
     "a_latch": (
         "nessun allarme a è memorizzato",
         "l'allarme a è memorizzato, oppure il P.L. è presenziato o non ha risposto",
@@ -190,9 +202,17 @@ RELAY_IS_UP_WHILE = {
     "d": "a train is leaving towards side 2",
     "MA": "the barriers are being raised or held up",
     "MC": "the barriers are being driven down",
+    "MCh": "the barriers are not being driven down",
     "MS": "the road is open, with both barriers upright",
     "Ch": "both barriers have come down",
     "Sn": "the bells are silent",
+    "boom_lamps": "the lamps on the booms are lit",
+    "lamp_left": "the left red lamps are lit",
+    "lamp_right": "the right red lamps are lit",
+    "bell": "the bell is ringing",
+    "All_a": "there is no alarm a, for the protection",
+    "All_b": "there is no alarm b, for the supply",
+    "All_c": "there is no alarm c, for a long closure",
     "JP": "the crossing is attended",
     "link": "the crossing is answering the post",
     "Pr": "the post shows the crossing as attended",

@@ -103,9 +103,9 @@ def _subjects(design: Design) -> Iterator[Subject]:
         return Subject(title, note, crossing, names)
 
     on_circuits = (
-        "" if site.has_pedals else "In the form for track circuits, which the circular numbers {}"
+        "" if site.has_pedals else "The circular's variant for track circuits is its drawing {}"
     )
-    single = "In the form for single track, which the circular numbers 14 and 16" * (
+    single = "The circular's variants for single track are its drawings 14 and 16" * (
         site.tracks == 1
     )
     yield subject("Drawing 3: the command relay V", on_circuits.format(26) or single, "V", "s", "d")
@@ -120,7 +120,7 @@ def _subjects(design: Design) -> Iterator[Subject]:
     yield Subject(f"Drawing {title}", "", post, list(post))
     yield subject(
         "Drawing 11: the road signals and bells",
-        "In the form for rear tell-tales, which the circular numbers 21"
+        "The circular's variant for rear tell-tales is its drawing 21"
         * (site.road_signals == "tell-tale"),
         *("MS", "boom_lamps", "lamp_left", "lamp_right", "Sn", "bell"),
     )

@@ -31,6 +31,8 @@ def test_a_firmware_with_no_hardware_is_seen_and_worked(default_socket):
             assert "diseccitato" in splaut("status", "--why", "MS", "--lang", "it").stdout
             with pytest.raises(InputError, match='did you mean "All_a"'):
                 splaut("status", "--why", "All a")
+            with pytest.raises(InputError, match=r"TemA is an input, timer or state.* V, MA"):
+                splaut("status", "--why", "TemA")
             watch.until('"main.pc1": false')
             firmware.until("main.pc1 pressed by hand")
             firmware.process.terminate()

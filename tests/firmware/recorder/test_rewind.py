@@ -180,7 +180,7 @@ def test_a_time_within_a_gap_has_no_contacts(path):
     with Rewind(path) as rewind:
         view = rewind.at(1, 15_000)
         assert (view.contacts, view.no_circuits.code) == (None, "gap")
-        assert "are missing" in rewind.step(1, view.stored.sequence, 1).changes.notes[0]
+        assert "are missing" in rewind.step(1, view.stored.sequence, 1).changes.notes[0].about
         assert [pen.parts for pen in rewind.pens(1, 11_000, 19_000, 100)] == [[]] * 10
 
 

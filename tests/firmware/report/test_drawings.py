@@ -76,7 +76,7 @@ def test_the_sheets_bear_the_circulars_numbers(kind, titles, replacements):
     heads = [words_on(sheet)[:2] for sheet in sheets(kind)]
     numbered = (title.split(":")[0].split(" ", 1)[1] for title, _ in heads)
     assert list(dict.fromkeys(numbered)) == titles
-    notes = dict.fromkeys(note for _, note in heads if note.startswith("In the form"))
+    notes = dict.fromkeys(note for _, note in heads if note.startswith("The circular's variant"))
     assert all(note.endswith(f" {n}") for n, note in zip(replacements, notes, strict=True))
 
 
@@ -147,6 +147,7 @@ def test_the_command_writes_the_file_that_is_named_and_spares_other_kinds(tmp_pa
     count = len(of_class(ElementTree.parse(tmp_path / "s.svg").getroot(), "sheet"))
     assert "V" in json.loads(run("s.html", "--json").stdout)["circuits"]
     assert (tmp_path / "s.html").read_text().count("<svg") == count >= 5
-    (tmp_path / "site.toml").write_text("mine")
-    assert "left alone" in str(run("site.toml").exception)
-    assert (tmp_path / "site.toml").read_text() == "mine"
+    assert "must end in .svg or .html" in str(run("s.pdf").exception)
+    (tmp_path / "notes").write_text("mine")
+    assert "left alone" in str(run("notes").exception)
+    assert (tmp_path / "notes").read_text() == "mine"

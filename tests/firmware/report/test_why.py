@@ -50,5 +50,5 @@ def test_a_relays_own_holding_branch_is_no_reason():
     desk.work("odd.pc1")
     desk.wait(9000)
     assert why(CIRCUITS, "MA", desk.scan.contacts) == (
-        "MA is down because V is down, and MA and MC have not both rested (drive_gap)."
+        "MA is down because V is down, and MA or MC is up or has only just dropped (drive_gap)."
     )

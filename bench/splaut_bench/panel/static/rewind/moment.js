@@ -10,7 +10,7 @@ function changesInWords({ inputs, levels, raised, cleared, notes: remarks }) {
     ...cleared.map((each) => ["", t("rewind", "cleared", { alarm: alarmWords(each) })]),
     ...Object.entries(inputs).map(([name, level]) => ["", t("rewind", "input", { name, level: t("level", String(level)) })]),
     ...Object.entries(levels).map(([name, up]) => ["", `${name} ${up ? "▲" : "▽"} ${t("page", up ? "up" : "down")}`]),
-    ...remarks.map((words) => ["calm", capital(words)]),
+    ...remarks.map(([code, about]) => ["calm", t("remark", code, { about: code === "state" ? t("state", about) : capital(about) })]),
   ];
 }
 

@@ -17,6 +17,7 @@ const red = (x, y, r, name) =>
 
 export function drawRoadside(name, trackCount) {
   const { at, out } = STANDS[name];
+  const aside = name === "a" && trackCount > 2 ? 20 : 0; // to clear the nearest track's labels
   const reds = { left: red(-16, -72, 10, `${name}.left`), right: red(16, -72, 10, `${name}.right`) };
   const boomLamps = [-106, -58].map((x) => red(x, -9, 4, `${name}.boom`));
   const length = (from, to) => [
@@ -33,7 +34,7 @@ export function drawRoadside(name, trackCount) {
   const bell = svg("g", { class: "bell", transform: "translate(0 -38)" },
     svg("path", { class: "gong", d: "M-11 6q2-3 2-8a9 9 0 0 1 18 0q0 5 2 8z" }),
     svg("path", { class: "waves", d: "M-17-8q-4 7 0 14M-24-12q-6 11 0 22M17-8q4 7 0 14M24-12q6 11 0 22" }));
-  const trouble = svg("g", { class: "trouble", transform: `translate(${out * 124} -66)` },
+  const trouble = svg("g", { class: "trouble", transform: `translate(${out * 124 + aside} -66)` },
     svg("path", { d: "M0-18l19 32h-38z" }), svg("text", { y: 10 }, "!"));
   const doubt = svg("text", { class: "name", y: -54 });
 
@@ -42,7 +43,7 @@ export function drawRoadside(name, trackCount) {
     svg("rect", { class: "machine", x: -12, y: -42, width: 24, height: 42, rx: 4 }),
     svg("g", { transform: `translate(0 -30) scale(${out} 1)` }, wreck, boom, svg("circle", { class: "iron", r: 5 })),
     svg("text", { class: "name", x: out * 26, y: -3 }, name),
-    svg("g", { transform: `translate(${out * 68} 0)` },
+    svg("g", { transform: `translate(${out * 68 + aside} 0)` },
       svg("path", { class: "mast", d: `M0 0v${trackCount > 1 ? -136 : -118}` }),
       ...cross(CROSS),
       trackCount > 1 ? svg("g", { class: "second-cross", transform: "translate(0 16)" }, ...cross(SECOND_CROSS)) : "",

@@ -23,10 +23,11 @@ export default {
     damage: "The file is damaged before this moment, so the contacts are not known.",
     different: "The replay differs from the recording, so the contacts are not known here.",
   },
+  remark: { started: "Run {about} started", stopped: "Run {about} stopped", state: "New state: {about}", stored: "{about}" },
   rewind: {
     run: "Run {run} · {began} · {name}", shown: "{span} shown",
     changed: "What changed here", changed_before: "Latest stored scan, at {time}", unchanged: "Nothing changed.",
-    input: "Input {name}: {level}", raised: "Raised: {alarm}", cleared: "Cleared: {alarm}",
+    input: "Input {name}: {level}", raised: "Alarm began: {alarm}", cleared: "Alarm ended: {alarm}",
     no_previous: "This run has no earlier change.", no_next: "This run has no later change.",
     no_last: "{name} has no earlier change in this run.", here: "{name} changed here. Press again for its change before this.",
     gap: "Nothing was recorded here", damage: "The file is damaged: {damage}.",

@@ -23,6 +23,7 @@ export default {
     damage: "Il file è danneggiato prima di questo istante, quindi i contatti non sono noti.",
     different: "La riesecuzione differisce dalla registrazione, quindi qui i contatti non sono noti.",
   },
+  remark: { started: "Sessione {about} avviata", stopped: "Sessione {about} terminata", state: "Nuovo stato: {about}", stored: "Registrato in inglese: {about}" },
   rewind: {
     run: "Sessione {run} · {began} · {name}", shown: "{span} in vista",
     changed: "Che cosa è cambiato qui", changed_before: "Ultima scansione registrata, alle {time}", unchanged: "Nulla è cambiato.",
