@@ -15,7 +15,7 @@ from splaut_bench.demo import hands
 from splaut_bench.demo.box import Box
 from splaut_bench.demo.pace import LONGEST_STEP_NS, Pace
 from splaut_bench.demo.programme import Programme
-from splaut_bench.panel.commands import HoldTrains, RefusedError, SendTrain
+from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
 from tests.commands import eventually, run
@@ -157,6 +157,45 @@ def test_no_train_is_sent_into_one_that_stands_before_the_first_detector():
     hands.hold_trains(rig.world, HoldTrains(command="stop", track="even"))
     with pytest.raises(RefusedError, match="track_busy"):
         hands.send_train(rig.world, order)
+
+
+def train_on(track, kind=SendTrain):
+    command = "visitors-train" if kind is VisitorsTrain else "train"
+    return kind(command=command, track=track, from_side=1, speed_kmh=100, length_m=200)
+
+
+def test_trains_that_are_sent_while_time_stands_still_all_run_or_are_refused():
+    rig = VirtualRig(make_play(**QUIET))
+    advance(rig, 3000)
+    for track in ("odd", "even"):
+        hands.send_train(rig.world, train_on(track))
+    with pytest.raises(RefusedError, match="track_busy"):
+        hands.send_train(rig.world, train_on("odd"))
+    advance(rig, 100)
+    assert [run.journey.train.track for run in rig.world.plant.runs] == ["odd", "even"]
+
+
+def test_a_phones_train_may_not_follow_so_closely_that_both_count_as_one():
+    rig = VirtualRig(make_play(**QUIET))
+    advance(rig, 3000)
+    hands.send_train(rig.world, train_on("odd"))
+    advance(rig, 18_000)
+    with pytest.raises(RefusedError, match="track_busy"):
+        hands.send_train(rig.world, train_on("odd", VisitorsTrain))
+    advance(rig, 22_000)
+    hands.send_train(rig.world, train_on("odd", VisitorsTrain))
+    assert len(rig.world.plant.schedule.runs) == 2
+
+
+def test_a_fault_that_is_mended_and_made_again_outlasts_the_scenarios_own():
+    rig = VirtualRig(make_play(event=[{"do": "mains-off", "for_s": 5}]))
+    advance(rig, 3000)
+    for active in (False, True):
+        assert rig.world.plant.has("mains-off") != active
+        hands.act(rig.world, Act(command="act", do="mains-off", active=active))
+        advance(rig, 100)
+    advance(rig, 10_000)
+    assert rig.world.plant.has("mains-off")
 
 
 @pytest.mark.parametrize("speed_kmh", [30, 100])

@@ -155,3 +155,42 @@ def test_the_touch_that_ends_a_lesson_leaves_the_scene_where_it_was(visit):
         expect(lamp).to_have_attribute("aria-pressed", "true")
         assert lamp.bounding_box() == before
         page.close()
+
+
+def test_a_scenario_that_is_chosen_in_a_pause_begins_and_is_named_with_its_verdict(visit):
+    with running_demo("--kiosk", "--speed", "10") as demo:
+        page = visit(demo, SIZES[0], shows="#tabs")
+        pause = page.get_by_role("button", name="Pause or resume")
+        pause.click()
+        expect(pause).to_have_attribute("aria-pressed", "true")
+        page.locator("#scenario").evaluate(
+            "select => { select.value = 'one-train'; select.form.requestSubmit(); }"
+        )
+        expect(page.locator("#caption")).to_contain_text("Now playing")
+        expect(page.locator("#caption")).to_contain_text("Passed", timeout=60_000)
+        page.close()
+
+
+def test_the_kiosk_tells_the_truth_about_a_stations_train_points_and_signal(visit):
+    with running_demo("single-line", "--kiosk") as demo:
+        page = visit(demo, SIZES[0], shows="#tabs")
+        demo.until(lambda now: now["now_ms"] > 0)
+        page.locator("#quick button").first.click()
+        expect(page.locator("#caption")).to_contain_text("A train is waiting at a signal")
+
+        page.locator("#tabs [value=station]").click()
+        lever = page.locator('#station [data-do="hold"][value="1.lever"]')
+        lever.press("Shift")  # which turns to its page
+        for pressed in ("true", "false"):
+            lever.click()
+            expect(lever).to_have_attribute("aria-pressed", pressed)
+        expect(page.locator("#station")).to_contain_text("locked")
+        expect(lever).to_be_in_viewport()
+        page.locator('#station [data-do="throw"][value="p1"]').dispatch_event("click")
+        expect(page.get_by_role("alert")).to_contain_text("locks these points")
+
+        demo.send("act", do="power-off")
+        demo.until(lambda now: not any(now["outputs"].values()))
+        expect(page.locator("#status")).to_have_attribute("data-state", "dead")
+        expect(page.locator(".protecting")).to_have_attribute("data-aspect", "at_danger")
+        page.close()

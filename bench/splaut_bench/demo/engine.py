@@ -93,6 +93,7 @@ class Engine:
             self._snapshot_due_s = now_s + SNAPSHOT_S
             moment = snapshot(rig, self._firmware_ms)
             moment["railway"] = self._railway and self._railway.as_data()
+            moment["untouched"] = self._to_judge
             moment["lesson"] = self._guide.follow(moment) if self._guide else None
             self._send(snapshot=moment | {"rate": self._pace.rate, "tour": self._touring})
 
@@ -163,7 +164,6 @@ class Engine:
                 self._railway.act(command)
             case commands.SendTrain():
                 hands.send_train(world, command)
-                self._guide = None  # its faults are cancelled already, and this train must not be
             case commands.HoldTrains():
                 hands.hold_trains(world, command)
             case commands.Act():

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import get_args
 
+from splaut.design.envelope import HEADWAY_S
 from splaut.logic.alarms import Cause
 from splaut.logic.scan import Scan
 from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
@@ -51,17 +52,19 @@ def send_train(world: World, order: SendTrain) -> None:
         keys["start_m"] = abs(signal_m) + lead_s * order.speed_kmh / 3.6
     # Unchecked, because a demo may run for longer than a scenario may.
     journey = Journey(Train.model_construct(at_s=at_s, **keys), world.play.design)
-    others = [_alone(world, run) for run in plant.runs]
+    others = [_alone(world, run) for run in plant.schedule.runs]
     start_m = journey.sign * journey.nose_m(0)  # one may be standing before the first detector
-    if len(others) >= MOST_TRAINS or closest_trains([*others, journey], [start_m])[0] <= 1:
+    # A phone's train keeps the headway that the crossing needs to tell two trains apart.
+    least_s = HEADWAY_S if isinstance(order, VisitorsTrain) else 1
+    if len(others) >= MOST_TRAINS or closest_trains([*others, journey], [start_m])[0] <= least_s:
         raise RefusedError("track_busy", "another train is in the way")
     plant.schedule.cancel_series()
-    plant.schedule.add_trains(journey)
+    plant.schedule.add_train(journey)
     if lead_s:
         end_ms = world.now_ms + site.scaled_ms(lead_s + SIGNAL_MARGIN_S)
         words = f"ask-signal {order.track}"
         plant.schedule.add(Change(world.now_ms, "ask-signal", order.track, True, words))
-        plant.schedule.add(Change(end_ms, "ask-signal", order.track, False))
+        plant.schedule.add(Change(end_ms, "ask-signal", order.track, False, f"{words} ends"))
 
 
 def _alone(world: World, run: Run) -> Journey:
@@ -103,6 +106,8 @@ def _restarted(world: World, run: Run) -> list[Move]:
 
 def refuse_if_useless(world: World, order: Act, post: Scan) -> None:
     """A real button would do nothing in silence, which a visitor takes for a broken page."""
+    if order.do == "throw" and world.plant.outputs.get(f"{order.on}.locked"):
+        raise RefusedError("points_locked", "a route or a consent locks these points")
     if order.do != "press" or not order.active:
         return
     key, plant = world.play.site.key, world.plant
@@ -132,5 +137,6 @@ def act(world: World, order: Act) -> None:
         if order.do == "press":
             plant.schedule.add(Change(now_ms + PRESS_MS, order.do, order.on, False))
     elif not order.active:
+        plant.schedule.cancel_end(order.do, order.on)  # or it would mend the same fault made anew
         for _ in range(plant.active[order.do, order.on]):
             plant.schedule.add(Change(now_ms, order.do, order.on, False, f"{words} ends"))

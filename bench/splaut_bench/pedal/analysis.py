@@ -76,6 +76,6 @@ def _dead_wire(result: Result, moved: set[str], first: Press | None) -> str | No
         if not capture.start[contact] and bounce not in result.series:
             return (
                 f"{contact} reads worked before every press, but must be 1 at rest; "
-                f"if it is upside down, add --invert {contact}"
+                f"if it is upside down, add or remove --invert {contact}"
             )
     return None

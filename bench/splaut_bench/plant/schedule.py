@@ -83,6 +83,14 @@ class Schedule:
     def next_ms(self) -> int:
         return self._heap[0][0] if self._heap else NEVER_MS
 
+    @property
+    def runs(self) -> list[Run]:
+        """The trains that have yet to go, and any that is about to appear."""
+        changes = (item for _, _, item in self._heap if isinstance(item, Change))
+        return [
+            each.run for each in changes if each.run and each.what == "near" and not each.begins
+        ]
+
     def add(self, change: Change) -> None:
         heapq.heappush(self._heap, (change.at_ms, next(self._order), change))
 
@@ -92,6 +100,11 @@ class Schedule:
             self._site.scaled_ms(journey.train.time_s(n)) for n in range(journey.train.count)
         )
         self._unfold(for_each, lambda start_ms: self._add_run(journey, changes, start_ms))
+
+    def add_train(self, journey: Journey) -> None:
+        """One that is no part of a series, so that `cancel_series` leaves it."""
+        changes = journey_changes(journey, self._site, self._plant)
+        self._add_run(journey, changes, self._site.scaled_ms(journey.train.at_s))
 
     def add_events(self, event: Event) -> None:
         for_each = (self._site.scaled_ms(event.time_s(n)) for n in range(event.count))
@@ -121,6 +134,13 @@ class Schedule:
     def cancel_series(self) -> None:
         """Forget the trains and events that have not yet begun."""
         self._keep(lambda item: isinstance(item, Change))
+
+    def cancel_end(self, what: str, on: str) -> None:
+        """Forget when this event was to end. A train's own changes have no words, and stay."""
+        end = what, on, False, True
+        self._keep(
+            lambda c: not isinstance(c, Change) or (c.what, c.on, c.begins, bool(c.words)) != end
+        )
 
     def _keep(self, wanted: Callable[[object], bool]) -> None:
         self._heap = sorted(entry for entry in self._heap if wanted(entry[2]))

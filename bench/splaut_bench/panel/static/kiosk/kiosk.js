@@ -17,24 +17,28 @@ const pager = html("div", { id: "pager" }, arrow(-1, turn), count, arrow(1, turn
 const again = html("button", { id: "again" });
 const controls = html("div", { id: "controls" }, html("nav", { id: "tabs" }, ...tabs), pane, html("div", { id: "foot" }, again, pager));
 const join = html("section", { id: "join", class: "card" }, html("img", { alt: "QR" }), html("p"));
-let opening, tab, page = 0, touchedMs = -Infinity;
+let opening, tab, anchor, page = 0, touchedMs = -Infinity;
 
 // The pane's content flows into columns of its own width, and each is a page.
 const pages = () => Math.max(1, Math.round(pane.scrollWidth / pane.clientWidth));
 
 function turn(by) {
-  page = (page + by + pages()) % pages();
+  [page, anchor] = [(page + by + pages()) % pages(), null];
   draw();
 }
 
-function turnTo(node) {
+function pageOf(node) {
   const frame = pane.getBoundingClientRect();
-  page = Math.floor((node.getBoundingClientRect().left - frame.left + pane.scrollLeft + 1) / frame.width);
+  return Math.floor((node.getBoundingClientRect().left - frame.left + pane.scrollLeft + 1) / frame.width);
+}
+
+function turnTo(node) {
+  [page, anchor] = [pageOf(node), null];
   draw();
 }
 
 function open(name) {
-  [tab, page] = [name, 0];
+  [tab, page, anchor] = [name, 0, null];
   document.body.dataset.tab = name;
   for (const button of tabs) set(button, "aria-current", button.value === name);
   for (const card of pane.children) card.classList.toggle("away", !CARDS[name].includes(card.id));
@@ -59,6 +63,8 @@ function build(role) {
   for (const name of ["contextmenu", "dragstart", "gesturestart"]) addEventListener(name, (event) => event.preventDefault());
   if (role !== "visitor") addEventListener("pointerdown", touch);
   byId("relays").addEventListener("click", () => turnTo(byId("circuit-bar")));
+  // A lever's reasons can push it on to another page, and the page then follows it.
+  byId("station").addEventListener("click", ({ target }) => (anchor = target.closest("button")));
   pane.addEventListener("keyup", () => pane.contains(document.activeElement) && turnTo(document.activeElement));
 }
 
@@ -84,6 +90,7 @@ export function setup({ kiosk, role, resets, station, join_url }) {
 export function draw() {
   if (!opening) return;
   drawSteppers(controls);
+  if (anchor?.offsetParent) page = pageOf(anchor);
   page = Math.min(page, pages() - 1);
   pane.scrollLeft = page * pane.getBoundingClientRect().width;
   say(count, `${page + 1}/${pages()}`);

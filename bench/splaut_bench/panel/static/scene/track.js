@@ -65,8 +65,10 @@ export function drawTrack(name, layout, y, scale) {
 
   function draw({ inputs, outputs }) {
     if (protecting) {
-      // With no station there is nothing to give it an aspect.
-      const aspect = { true: "at_danger", false: "at_clear" }[outputs["st.crossing.at_danger"]] ?? "signal";
+      // With no station there is nothing to give it an aspect. A dead firmware drops every
+      // output, `at_danger` too, so only the crossing's consent shows that it is really clear.
+      const atDanger = outputs["st.crossing.at_danger"];
+      const aspect = atDanger === undefined ? "signal" : !atDanger && outputs[`${name}.signal_consent`] ? "at_clear" : "at_danger";
       set(protecting, "data-aspect", aspect);
       say(protecting.lastChild, t("page", aspect));
     }

@@ -10,7 +10,7 @@ const lessonButtons = html("div", { id: "lessons" });
 scenario.form.before(lessonButtons);
 let descriptions = {}, rate, resumedRate = 1, shownSite, placeName;
 
-const story = (name, description) => known("story", name) ?? description;
+export const story = (name, description) => known("story", name) ?? description;
 const siteName = (id, name) => known("site", id) ?? name;
 
 // The kiosk shows one option at a time, without its group, so the story names the theme.
@@ -26,18 +26,18 @@ for (const button of rates) {
 scenario.addEventListener("change", tellStory);
 tour.addEventListener("click", () => send("tour", { on: tour.ariaPressed !== "true" }));
 for (const [select, command] of [[scenario, "play"], [site, "site"]]) {
-  onSubmit(select.form, () => {
-    send(command, { name: select.value });
-    scrollTo(0, 0);
-  });
+  onSubmit(select.form, () => choose(command, select.value));
+}
+
+function choose(command, name) {
+  send(command, { name });
+  if (rate === 0) send("speed", { rate: resumedRate }); // or it would never begin
+  scrollTo(0, 0);
 }
 
 function lessonButton([name, title]) {
   const button = html("button", { value: name }, title);
-  button.addEventListener("click", () => {
-    send("play", { name });
-    scrollTo(0, 0);
-  });
+  button.addEventListener("click", () => choose("play", name));
   return button;
 }
 
@@ -67,7 +67,7 @@ export function showClock(nowMs) {
   say(byId("clock"), `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`);
 }
 
-function verdictWords({ passed, known_limit }) {
+export function verdictWords({ passed, known_limit }) {
   if (!passed) return t("page", "failed");
   return known_limit ? t("page", "limit_shown", { limit: known_limit }) : t("page", "passed");
 }

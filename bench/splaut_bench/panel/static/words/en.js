@@ -175,6 +175,7 @@ export default {
     track_busy: "Another train is in the way.",
     no_train: "The chosen track has no train to stop or restart.",
     handle_locked: "The lock holds it: A/M can be off automatic only while J/P is at attended.",
+    points_locked: "A route or a consent locks these points.",
     nobody_waits: "No train is waiting at that signal.",
     unattended: "Reset works only with J/P at attended. Turn J/P first.",
     firmware_dead: "The firmware is not running, so nothing reads this button.",

@@ -176,6 +176,7 @@ export default {
     track_busy: "Un altro treno ingombra il binario.",
     no_train: "Sul binario scelto non c’è un treno da fermare o da riavviare.",
     handle_locked: "La serratura lo impedisce: A/M può lasciare automatico solo con J/P su presenziato.",
+    points_locked: "Un itinerario o un consenso blocca questo deviatoio.",
     nobody_waits: "Nessun treno attende a quel segnale.",
     unattended: "Il ripristino agisce solo con J/P su presenziato. Girare prima J/P.",
     firmware_dead: "Il firmware è fermo, quindi nessuno legge questo pulsante.",
