@@ -22,7 +22,10 @@ from tests.desk import Desk, make_site
 
 
 @pytest.mark.parametrize("ending", ["SIGTERM", "SIGINT", "SIGHUP", "exception"])
-def test_every_ending_leaves_the_outputs_safe(ending):
+def test_every_ending_leaves_the_outputs_safe(ending, request):
+    # Under nohup the loop would rightly ignore SIGHUP, and this test would never end.
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    request.addfinalizer(lambda: signal.signal(signal.SIGHUP, before))
     node = CrossingNode(load_site("double-pedal"))
 
     def end_once_driving(now_ms, inputs, scan):
