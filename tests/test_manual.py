@@ -88,3 +88,9 @@ def test_the_examples_of_the_link_are_right_to_the_byte(title, frame, secret):
     assert parts["crc"] == zlib.crc32(message + parts.get("tag", b"")).to_bytes(4)
     runs = b"".join(parts.values()).split(b"\0")
     assert wire == b"\0" + b"".join(bytes([len(run) + 1]) + run for run in runs) + b"\0"
+
+
+def test_every_code_fence_has_a_line_to_itself():
+    fences = [line for line in MANUAL.splitlines() if "```" in line]
+    assert fences
+    assert [line for line in fences if not re.fullmatch(r" *```\w*", line)] == []
