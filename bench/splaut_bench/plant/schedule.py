@@ -136,7 +136,7 @@ class Schedule:
         self._keep(lambda item: isinstance(item, Change))
 
     def cancel_end(self, what: str, on: str) -> None:
-        """Forget when this event was to end. A train's own changes have no words, and stay."""
+        """Forget when this event was to end. A train's passage of a station has no words."""
         end = what, on, False, True
         self._keep(
             lambda c: not isinstance(c, Change) or (c.what, c.on, c.begins, bool(c.words)) != end

@@ -148,6 +148,7 @@ def test_the_command_writes_the_file_that_is_named_and_spares_other_kinds(tmp_pa
     assert "V" in json.loads(run("s.html", "--json").stdout)["circuits"]
     assert (tmp_path / "s.html").read_text().count("<svg") == count >= 5
     assert "must end in .svg or .html" in str(run("s.pdf").exception)
-    (tmp_path / "notes").write_text("mine")
-    assert "left alone" in str(run("notes").exception)
-    assert (tmp_path / "notes").read_text() == "mine"
+    for name, refusal in (("notes", "left alone"), ("site.toml", "must end in")):
+        (tmp_path / name).write_text("mine")
+        assert refusal in str(run(name).exception)
+        assert (tmp_path / name).read_text() == "mine"
