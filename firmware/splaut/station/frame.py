@@ -112,11 +112,12 @@ class Frame:
         outputs |= {f"{way}.Td_relay": relay.up for way, relay in self.td_relays.items()}
         for name, lever in self.shunts.items():
             outputs |= {f"{name}.free": lever.free, f"{name}.reversed": lever.reversed}
-        locked = {n: at for r in self.routes if r.in_use for n, at in r.points.items()}
+        locked = {n for r in self.routes if r.in_use for n in r.points}
+        needed = {n: at for r in self.routes if not r.lever.normal for n, at in r.points.items()}
         consented = {n for r in self.routes if r.cabin and not r.cabin.normal for n in r.points}
         for name, points in self.points.items():
             outputs |= points.outputs() | {f"{name}.locked": name in locked or name in consented}
-            outputs["St"] |= points.rings(inputs, locked.get(name))
+            outputs["St"] |= points.rings(inputs, needed.get(name))
         return outputs
 
     def _undetected(self, route: SignalRoute) -> list[Reason]:

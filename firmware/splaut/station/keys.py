@@ -17,16 +17,13 @@ class TdRelay:
     """KEY-7."""
 
     up: bool = False
-    fed: bool = False
     key: Edge = field(default_factory=Edge)
     consents: tuple[str, ...] = ()
 
     def step(self, pressed: bool, consents: tuple[str, ...], lever_normal: bool) -> None:
         """A press counts only for the consents that stood when it was made."""
-        if consents != self.consents:
-            self.consents, self.up, self.fed = consents, False, False
-        self.fed = (self.key.rises(pressed) or (self.fed and pressed)) and bool(consents)
-        self.up = self.fed or (self.up and lever_normal)
+        holds, self.consents = self.up and consents == self.consents, consents
+        self.up = (self.key.rises(pressed) or holds) and bool(consents) and lever_normal
 
 
 class RouteKeys:

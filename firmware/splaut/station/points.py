@@ -39,14 +39,14 @@ class Detection:
             return []
         return [Reason(MISSING[position], self.name)]
 
-    def rings(self, inputs: Inputs, locked_in: str | None) -> bool:
-        """Bell St. `locked_in` is the position that a reversed signal lever needs."""
+    def rings(self, inputs: Inputs, needed: str | None) -> bool:
+        """Bell St. `needed` is the position that a reversed signal lever needs."""
         if self.keys:  # PNT-5
             return any(inputs[f"{self.name}.key_{at}"] and self.detected != at for at in self.keys)
         if not self.positions:
             return False
         if self.central:  # PNT-3
-            return locked_in not in (None, self.detected)
+            return needed not in (None, self.detected)
         return self.detected is None and not inputs["Ts"]  # PNT-4
 
     def outputs(self) -> dict[str, bool]:

@@ -131,11 +131,14 @@ def test_key_7_relay_td_picks_only_after_the_consent_and_serves_one_train():
     assert cabin.why[0] == "1.lever needs Td west_in as well as Tb, on a through track"
 
 
-def test_key_7_the_key_is_proved_by_the_consent_lever_and_the_relay_by_the_signal_lever():
+def test_key_7_the_lever_drops_td_under_a_held_key_which_the_consent_lever_proves():
     cabin = junction()
-    cabin.hold("1.consent", "west_in.Td", "1.lever")
+    cabin.hold("1.consent", "west_in.Td")
+    assert cabin.up("west_in.Td_relay")
+    cabin.hold("1.lever")
+    assert cabin.down("west_in.Td_relay")
     cabin.drop("1.lever")
-    assert cabin.why == ["1.lever cannot go back until west_in.Td is at rest"]
+    assert cabin.down("1.reversed", "west_in.Td_relay")
     cabin.drop("1.consent")
     assert cabin.why[0] == "1.consent cannot go back until west_in.Td is at rest"
     assert cabin.down("west_in.Td_relay")

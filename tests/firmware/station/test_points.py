@@ -49,6 +49,8 @@ def test_pnt_3_with_a_central_interlocking_st_rings_only_under_a_reversed_lever(
     assert cabin.down("St")
     cabin.drop("p2.normal")
     assert cabin.up("St")
+    cabin.drop("2.lever")
+    assert (cabin.up("2.route_locked"), cabin.down("St")) == (True, True)
 
 
 def test_pnt_4_without_one_st_rings_for_unsecured_points_unless_ts_is_over():
@@ -73,6 +75,13 @@ def test_pnt_5_and_pnt_6_detection_needs_the_key_which_proves_the_bell(points):
     assert (cabin.down("St"), cabin.up(f"{points}.lamp", f"{points}.D_normal")) == (True, True)
     cabin.drop(f"{points}.normal")
     assert (cabin.up("St"), cabin.down(f"{points}.lamp")) == (True, True)
+
+
+def test_pnt_5_each_key_levers_lamp_is_its_relay_d():
+    cabin = Cabin("junction")
+    cabin.hold("p1.key_normal", "p1.key_reverse")
+    cabin.wait(500)
+    assert (cabin.up("p1.D_normal"), cabin.down("p1.D_reverse")) == (True, True)
 
 
 def test_pnt_6_the_report_gives_the_wires_and_relays_of_each_form():
