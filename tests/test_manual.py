@@ -12,7 +12,7 @@ from tests.manual import BLOCK, DOCS, MAKERS, ROOT, fresh_files
 
 PAGES = [ROOT / "README.md", *DOCS.glob("*/*.md")]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
-RULE_COUNTS = {"DES": 13, "INP": 2, "PED": 9, "TRK": 9, "HAN": 6, "SEQ": 9, "ALM": 9, "PST": 7}
+RULE_COUNTS = {"DES": 13, "INP": 2, "PED": 9, "TRK": 10, "HAN": 6, "SEQ": 9, "ALM": 10, "PST": 7}
 RULE_COUNTS |= {"FRA": 4, "KEY": 10, "CAT": 5, "BLK": 7, "PNT": 7, "JOI": 2}
 RULES = [f"{group}-{n}" for group, count in RULE_COUNTS.items() for n in range(1, count + 1)]
 TESTS = " ".join(

@@ -1,4 +1,4 @@
-"""One contract, P1 to P6, that every site must meet however it detects its trains."""
+"""One contract, P1 to P7, that every site must meet however it detects its trains."""
 
 import pytest
 from hypothesis import given, settings

@@ -15,6 +15,8 @@ from splaut_bench.scenarios.scenario import load_play
 from tests.desk import make_site
 from tests.plays import ONE_TRAIN, failed, make_play, simulate
 
+JAM = {"do": "jam", "on": "a"}
+
 
 def with_controller(tamper, **keys):
     """`tamper` changes the controller's inputs and outputs, unknown to the scenario."""
@@ -47,8 +49,8 @@ def test_the_true_controller_passes_the_same_way():
 
 
 def test_p1_fails_a_controller_that_opens_between_the_axles_of_a_slow_train(monkeypatch):
-    def hasty(timers, has_cb2):
-        return release.Release(replace(timers, release_rest_max_ms=1000), has_cb2)
+    def hasty(timers, *others):
+        return release.Release(replace(timers, release_rest_max_ms=1000), *others)
 
     monkeypatch.setattr(pedals, "Release", hasty)
     monkeypatch.setattr(release, "LEAST_REST", 0)
@@ -114,7 +116,11 @@ def test_a_declared_limit_must_really_occur_and_excuses_nothing_else(limit):
 
 
 @pytest.mark.parametrize(
-    "name", ["1-stop-on-road", "2-reversal", "3-bridged-pedal", "5-hidden-train", "6-stray-pulse"]
+    "name",
+    [
+        *("1-stop-on-road", "2-reversal", "3-bridged-pedal", "5-hidden-train", "6-stray-pulse"),
+        "9-merged-trains",
+    ],
 )
 def test_a_limit_excuses_nothing_unless_its_promised_alarm_comes(monkeypatch, name):
     real = Crossing.scan
@@ -132,9 +138,10 @@ def test_a_limit_excuses_nothing_unless_its_promised_alarm_comes(monkeypatch, na
     ("limit", "keys"),
     [
         (3, {"event": [{"do": "stick-true", "on": "odd.pc2"}]}),  # not this train's pedal
-        (6, {"event": [{"do": "stick-false", "on": "odd.pl2", "at_s": 28.7, "for_s": 1}]}),
+        (6, {"event": [{"do": "stick-false", "on": "odd.pl2", "at_s": 28.7, "for_s": 1}, JAM]}),
         (7, {"event": [{"do": "lift", "on": "a", "at_s": 9}]}),  # before it was down
         (8, {"event": [{"do": "lamp-out", "on": "a.left", "at_s": 9, "for_s": 3}]}),
+        (7, {"event": [{"do": "lift", "on": "a", "at_s": 20}]}),  # all the way
     ],
 )
 def test_a_limit_excuses_only_what_its_text_says(limit, keys):

@@ -17,10 +17,10 @@ LINE = 'line = 4, active = "high", pull = "up"'
 PC1 = ("main.pc1", "main.pc1_check")
 
 
-def worked_ms(outer_ms, inner_ms):
+def worked_ms(outer_ms, inner_ms, until_ms=30_000):
     """When the recipe's Pc1 and its check contact read false, given when each sensor is worked."""
-    sensors, worked = Sensors(load_wiring("model-railway"), PC1), []
-    for ms in range(0, 30_000, 500):
+    sensors, worked = Sensors(load_wiring("model-railway"), PC1, load_site("single-pedal")), []
+    for ms in range(0, until_ms, 500):
         pins = {"main.pc1": ms not in outer_ms, "main.pc1.inner": ms not in inner_ms}
         pedal, check = sensors.read(Clock(ms), pins).values()
         assert pedal == check
@@ -42,6 +42,24 @@ def worked_ms(outer_ms, inner_ms):
 )
 def test_two_sensors_make_a_directional_pedal(outer_ms, inner_ms, expected_ms):
     assert worked_ms(outer_ms, inner_ms) == list(expected_ms)
+
+
+FOR_GOOD = range(0, 10**6)
+
+
+@pytest.mark.parametrize(
+    ("outer_ms", "inner_ms", "counted_ms"),
+    [
+        ([], FOR_GOOD, 120_000),
+        (range(60_000, 70_000), FOR_GOOD, 120_000),
+        (range(110_000, 130_000), FOR_GOOD, 150_000),
+        (FOR_GOOD[1000:], range(5000), 120_000),
+        (FOR_GOOD[1000:], FOR_GOOD, 120_000 + 432_000),  # 600 m at 5 km/h
+    ],
+    ids=["inner", "inner, with a train", "inner, with a later train", "outer", "both"],
+)
+def test_a_stuck_sensor_counts_as_a_train_in_the_end(outer_ms, inner_ms, counted_ms):
+    assert worked_ms(outer_ms, inner_ms, 600_000) == list(range(counted_ms, 600_000, 500))
 
 
 @pytest.mark.parametrize(
@@ -94,6 +112,12 @@ def test_each_example_ends_as_it_says(name, checks):
     assert failures(load_play(EXAMPLES / f"{name}.toml")) == checks
 
 
+@pytest.mark.parametrize("sensors", ["wheels", "body"])
+@pytest.mark.parametrize("speed_kmh", [5, 18])
+def test_a_long_slow_train_is_not_counted_again_as_it_leaves(sensors, speed_kmh):
+    assert failures(recipe(sensors, {"speed_kmh": speed_kmh, "length_m": 600})) == []
+
+
 @pytest.mark.parametrize("speed_kmh", [20, 120])
 @pytest.mark.parametrize(("sensors", "length_m"), [("wheels", 600), ("body", 600), ("magnet", 50)])
 def test_the_recipe_passes_trains_from_both_sides(sensors, length_m, speed_kmh):
@@ -124,6 +148,9 @@ def test_a_long_hold_and_a_stand_in_check_contact_work_in_a_scenario(tmp_path, s
     [
         ('wiring = "model-railway"', "need sensors ="),
         ('sensors = "body", damper_s = 3', "give them hold_s"),
+        ('sensors = "body", dampers_s = { pc1 = 3 }', "give them hold_s"),
+        ("dampers_s = { pc3 = 3 }", "pc3.*pc1"),
+        ("dampers_s = { pc1 = 16 }", "pc1.*0.05 to 15"),
         ('sensors = "body", wiring = "model-railway"', "odd.pc1: missing"),
         ('sensors = "body", wiring = "mine.toml"', "no such file"),
     ],

@@ -66,7 +66,6 @@ def test_a_barrier_takes_10_s_each_way_and_is_down_from_20_degrees():
         ({"MA": True}, {"do": "mains-off"}, 90),
         ({}, {"do": "mains-off"}, 45),
         ({"MC": True}, {"do": "jam", "on": "a"}, 90),
-        ({"MC": True}, {"do": "crank"}, 90),
         ({"MA": True}, {"do": "stick-false", "on": "MA"}, 45),
         ({"MA": True}, {"do": "power-off"}, 45),
     ],
@@ -78,6 +77,14 @@ def test_barriers_are_held_fall_by_their_weight_and_jam(outputs, event, angle_de
     plant.drive(outputs)
     plant.advance(5000)
     assert plant.barriers["a"].angle_deg == angle_deg
+
+
+def test_han_4_a_crank_winds_both_barriers_up():
+    plant = Plant(make_play(start="locked", event=[{"do": "crank"}]))
+    plant.advance(0)
+    plant.drive({"MC": True})
+    plant.advance(5000)
+    assert [barrier.angle_deg for barrier in plant.barriers.values()] == [45, 45]
 
 
 def test_lost_shunt_hides_a_train_from_both_relays_and_a_false_feed_from_one():

@@ -58,8 +58,7 @@ def test_a_skipped_prewarning_is_found_with_its_shortest_trace(monkeypatch):
     monkeypatch.setattr(sequence, "SEQUENCE", Table(hasty, *sequence.SEQUENCE.rows))
     result = explored("sequence")
     assert result.broken == "no descent without the pre-warning"
-    assert len(result.trace) == 2
-    assert result.trace[1].startswith("unit.drive_gap runs out, V = false")
+    assert result.trace[1:] == ["unit.drive_gap runs out", "V = false"]
     assert "VIOLATED in sequence" in "\n".join(report.exploration_lines([result]))
 
 

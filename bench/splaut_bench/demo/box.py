@@ -46,7 +46,8 @@ class Box:
             servo.follow(plant.barriers[name].angle_deg)
 
         if world is not self._world:  # its time starts again, so no hold may be carried over
-            self._world, self._sensors = world, Sensors(self._wiring, self._wiring.inputs)
+            self._world = world
+            self._sensors = Sensors(self._wiring, self._wiring.inputs, world.play.site)
         before = self._levels
         self._levels = self._sensors.read(Clock(world.now_ms), self.pins.read())
         self.touched = bool(before) and self._levels != before

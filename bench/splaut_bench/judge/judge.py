@@ -1,10 +1,12 @@
-"""P1 to P6, as docs/background/safety.md states them."""
+"""P1 to P7, as docs/background/safety.md states them."""
 
 from typing import NamedTuple
 
 from splaut.design.envelope import REOPENING_HEADWAY_S, SLOWEST_KMH
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import ST
+from splaut_bench.judge.lifts import LiftWatch
+from splaut_bench.judge.merges import short_of_a_count
 from splaut_bench.judge.passage import Breach, Fault, Passage
 from splaut_bench.plant.plant import Plant
 from splaut_bench.plant.schedule import Change, Run
@@ -40,11 +42,14 @@ class Judge:
         self._near: set[Run] = set()
         self._on_road: dict[Run, Passage] = {}
         self._awaiting_alarm: list[Passage] = []
+        self._last_passage: dict[tuple[str, int], Passage] = {}
+        """By its track, and the side that it came from."""
+        self._lifts = LiftWatch(site.settings, self._prewarning_ms, slack_ms)
         self._faults: dict[tuple[str, str], Fault] = {}
         """The latest of each."""
         self._held_open_ms = self._attended_ms = self._up_since_ms = -NEVER_MS
         self._lit_since_ms = self._commanded_ms = self._reopen_by_ms = NEVER_MS
-        self._lights = self._falling = self._lifted = self._asked = False
+        self._lights = self._falling = self._asked = False
         self._down, self._up = (scenario.start == "locked"), (scenario.start == "reset")
 
         if not site.approach:
@@ -58,6 +63,11 @@ class Judge:
     def next_ms(self) -> int:
         return NEVER_MS if self._near or self._asked else self._reopen_by_ms
 
+    @property
+    def one_wire_broke(self) -> bool:
+        """It is the only fault so far, so P7 is owed."""
+        return [fault.is_a_broken_wire for fault in self._faults.values()] == [True]
+
     def see(
         self, now_ms: int, plant: Plant, lights: bool, changes: list[Change], post: PostShows
     ) -> None:
@@ -67,6 +77,9 @@ class Judge:
         self._commanded_ms = NEVER_MS if plant.outputs["V"] else min(self._commanded_ms, now_ms)
         self._held_open_ms = _last_ms(self._held_open_ms, plant.handles.am == "am.open", now_ms)
         self._attended_ms = _last_ms(self._attended_ms, post.attended, now_ms)
+        self._lifts.see(now_ms, plant)
+        for passage in self._on_road.values():
+            passage.stood_upright |= self._lifts.stood_upright
         for change in changes:
             if change.run:
                 self._see_train(now_ms, change, change.run, plant)
@@ -121,11 +134,25 @@ class Judge:
         ):
             in_time = now_ms - self._commanded_ms >= self._warning_ms - self._slack_ms
             passage = Passage(run, self._design, now_ms, self._commanded_ms, in_time)
+            self._note_count(passage)
             self._on_road[run] = passage
             self._awaiting_alarm.append(passage)
             if (burned_ms := self._burned_ms(now_ms)) < self._warning_ms - self._slack_ms:
                 text = f"train {run.number} reaches the road after {burned_ms / 1000:g} s of lights"
                 self._breach("P2", now_ms, text, passage)
+
+    def _note_count(self, passage: Passage) -> None:
+        train = passage.run.journey.train
+        if ahead := self._last_passage.get(way := (train.track, train.from_side)):
+            damper_s = self._scenario.plant.damper_of_s(f"pc{train.from_side}")
+            passage.uncounted = short_of_a_count(
+                passage,
+                ahead,
+                self._faults.values(),
+                damper_s,
+                self.reopening_ms(ahead.run.journey),
+            )
+        self._last_passage[way] = passage
 
     def reopening_ms(self, journey: Journey) -> int:
         """From a train's leaving the site to the latest that the road may reopen."""
@@ -134,7 +161,7 @@ class Judge:
         head_s = settings.release_spacing_m / slowest_m_s
         rest_s = max(settings.release_rest_min_s, min(head_s, settings.release_rest_max_s))
         rest_s += settings.circuit_clear_s
-        return self._site.scaled_ms(plant.damper_s + rest_s) + self._rising_ms
+        return self._site.scaled_ms(plant.longest_damper_s + rest_s) + self._rising_ms
 
     def _see_event(self, change: Change, plant: Plant) -> None:
         if change.on.startswith(ST) and not change.what.startswith("stick"):
@@ -152,7 +179,6 @@ class Judge:
                 self._faults[what, on].to_ms if (what, on) in self._faults else -NEVER_MS
             )
             self._faults[what, on] = Fault(what, on, change.at_ms, earlier_to_ms)
-            self._lifted |= what == "lift" and self._down
             self._stop_judging("there was a fault", "P3", "P4", "P5")
         elif (what, on) in self._faults:
             self._faults[what, on].to_ms = change.at_ms
@@ -169,8 +195,6 @@ class Judge:
                 self._breach("P4", now_ms, f"the road was open for only {open_ms / 1000:g} s")
         if up and not self._up:
             self._up_since_ms = now_ms
-        if self._lifted and (plant.outputs["V"] or (down and not self._down)):
-            self._lifted = False  # that closure is over, or the barrier is back
         self.closures += down and not self._down
         self._up, self._down, self._falling = up, down, falling
 
@@ -187,7 +211,9 @@ class Judge:
 
     def _note_circumstances(self, passage: Passage) -> None:
         since_ms = passage.arrived_ms - self._warning_ms
-        passage.faults, passage.lifted = list(self._faults.values()), self._lifted
+        passage.faults = list(self._faults.values())
+        passage.after_one_broken_wire = self.one_wire_broke
+        passage.lifted = self._lifts.were_down and not self._lifts.stood_upright
         passage.held_open = self._held_open_ms >= since_ms
         passage.shown_attended = self._attended_ms >= since_ms
 

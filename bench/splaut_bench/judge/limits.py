@@ -9,6 +9,7 @@ from splaut_bench.judge.passage import Breach, Fault, Passage
 
 # ALM-3 needs two missed flashes of one lamp, and the input filter may hide the start of the first.
 UNPROVED_DARK_MS, UNREPORTED_DARK_MS = 2100, 300
+ENTRY_OF = {1: "cb1", 2: "cb3"}
 
 
 class Limit(NamedTuple):
@@ -25,7 +26,11 @@ def _faults(passage: Passage, what: str, *names: str) -> list[Fault]:
     return [fault for fault in passage.faults if fault.what == what and fault.on in on]
 
 
-def _brakes_with_no_cb2(passage: Passage, from_m: float) -> bool:
+def _has_cb2(passage: Passage) -> bool:
+    return "cb2" in passage.run.journey.layout.circuits_m
+
+
+def _brakes_hard(passage: Passage, from_m: float) -> bool:
     """Past that place it loses more speed than the envelope allows, and is released too soon."""
     journey = passage.run.journey
     until_m = passage.release_m + journey.train.length_m
@@ -34,11 +39,11 @@ def _brakes_with_no_cb2(passage: Passage, from_m: float) -> bool:
         round(speed_m_s * 3.6, 6) < max(SLOWEST_KMH, round(LEAST_SPEED_KEPT * fastest_m_s * 3.6, 6))
         for speed_m_s, fastest_m_s in zip(speeds_m_s, accumulate(speeds_m_s, max), strict=True)
     )
-    return too_slow and passage.released and "cb2" not in journey.layout.circuits_m
+    return too_slow and passage.released
 
 
 def _stops_across_the_road(passage: Passage) -> bool:
-    return _brakes_with_no_cb2(passage, -passage.release_m)
+    return not _has_cb2(passage) and _brakes_hard(passage, -passage.release_m)
 
 
 def _has_reversed(passage: Passage) -> bool:
@@ -52,21 +57,30 @@ def _its_pedal_was_bridged(passage: Passage) -> bool:
     if f"{journey.train.track}.{pedal}_check" in passage.design.detectors:
         return False
     return any(
-        fault.from_ms <= passage.head_at_ms(journey.layout.pedals_m[pedal]) <= fault.to_ms
+        fault.lasts_over(passage.head_at_ms(journey.layout.pedals_m[pedal]))
         for fault in _faults(passage, "stick-true", pedal)
     )
 
 
 def _its_entry_failed_occupied(passage: Passage) -> bool:
-    entry = "cb1" if passage.run.journey.train.from_side == 1 else "cb3"
-    return bool(_faults(passage, "stick-false", f"{entry}_i", f"{entry}_ii"))
+    journey, site = passage.run.journey, passage.design.site
+    side = journey.train.from_side
+    entry = ENTRY_OF[side]
+    # A direction relay also masks the approach circuit, so a train on that keeps it up.
+    first_m = min(journey.sign * mark_m for mark_m in journey.layout.marks_m)
+    comes_ms = passage.head_at_ms(journey.sign * first_m)
+    to_clear_ms = site.scaled_ms(site.settings.circuit_clear_s) + site.settings.input_pick_ms
+    return any(
+        fault.from_ms <= comes_ms <= fault.to_ms + to_clear_ms + site.settings.input_drop_ms
+        for fault in _faults(passage, "stick-false", f"{entry}_i", f"{entry}_ii")
+    )
 
 
 def _stray_pulse_under_a_braked_train(passage: Passage) -> bool:
     journey = passage.run.journey
     side = journey.train.from_side
     pulses = _faults(passage, "stick-false", f"pl{3 - side}")
-    if not pulses or not _brakes_with_no_cb2(passage, -journey.layout.command_m(side)):
+    if _has_cb2(passage) or not _brakes_hard(passage, -journey.layout.command_m(side)):
         return False
     near_ms, far_ms = (
         passage.head_at_ms(journey.sign * way * passage.release_m) for way in (-1, 1)
@@ -84,6 +98,24 @@ def _briefly_dark(passage: Passage) -> bool:
             if just_died or 0 <= dark_for_ms <= UNPROVED_DARK_MS:
                 return True
     return False
+
+
+def _shunts_neither_circuit(passage: Passage) -> bool:
+    journey = passage.run.journey
+    side = journey.train.from_side
+    begins_m = {ENTRY_OF[side]: journey.layout.command_m(side), "cb2": passage.release_m}
+    return all(
+        any(
+            fault.lasts_over(passage.head_at_ms(-journey.sign * before_road_m))
+            for fault in _faults(passage, "lose-shunt", circuit)
+        )
+        for circuit, before_road_m in begins_m.items()
+    )
+
+
+def _cb2_loses_a_stopped_train(passage: Passage) -> bool:
+    blind = any(_faults(passage, do, "cb2") for do in ("lose-shunt", "false-feed", "stick-true"))
+    return blind and _brakes_hard(passage, -passage.release_m)
 
 
 IN_TIME = "an alarm as the train reaches the road", lambda passage: passage.alarmed
@@ -130,11 +162,29 @@ KNOWN_LIMITS = {
         *BY_THE_NEXT_WHEEL,
     ),
     7: Limit(
-        "a barrier that is lifted by hand once both are down raises no alarm",
+        "a barrier that is raised once both are down, but left short of upright, raises no alarm",
         ("P1",),
         lambda passage: passage.lifted,
+        "an alarm if it comes upright",
+        lambda passage: passage.alarmed_later or not passage.stood_upright,
     ),
     8: Limit("a red that is dark for under two flashes is not noticed", ("P2",), _briefly_dark),
+    9: Limit(
+        "two trains count as one if the command pedal does not rest between them",
+        ("P1", "P2"),
+        lambda passage: passage.uncounted,
+        *IN_TIME,
+    ),
+    10: Limit(
+        "a train that shunts neither its command circuit nor cb2 is not seen",
+        ("P1", "P2"),
+        _shunts_neither_circuit,
+    ),
+    11: Limit(
+        "a train that stops across the road looks as if it had left, once cb2 loses it",
+        ("P1",),
+        _cb2_loses_a_stopped_train,
+    ),
 }
 
 

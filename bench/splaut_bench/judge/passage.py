@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from splaut.design.design import Design
 from splaut.logic.timing import NEVER_MS
+from splaut.models.names import LAMP_OUTPUTS
 from splaut_bench.plant.schedule import Run
 
 DARKENS_A_RED = (("stick-true", "MS"), ("stick-false", "lamp_left"), ("stick-false", "lamp_right"))
@@ -21,6 +22,15 @@ class Fault:
     @property
     def darkens_a_red(self) -> bool:
         return self.what == "lamp-out" or (self.what, self.on) in DARKENS_A_RED
+
+    @property
+    def is_a_broken_wire(self) -> bool:
+        """P7: an input reads false or an output is dead, in one spell. A lamp needs its wire."""
+        once = self.earlier_to_ms == -NEVER_MS
+        return self.what == "stick-false" and once and self.on not in LAMP_OUTPUTS
+
+    def lasts_over(self, at_ms: int) -> bool:
+        return self.from_ms <= at_ms <= self.to_ms
 
 
 @dataclass
@@ -40,6 +50,10 @@ class Passage:
     """A train came behind it meanwhile, and this one's wheels could pass for that one's."""
     released: bool = False
     """V picked while it was on the road."""
+    stood_upright: bool = False
+    """A barrier did so while it was on the road."""
+    uncounted: bool = False
+    """Its command pedal had too few trains counted to keep the road closed for it."""
     reopened_ms: int = NEVER_MS
     """When both barriers were up behind it, so that no red was owed any longer."""
 
@@ -48,6 +62,8 @@ class Passage:
     held_open: bool = False
     shown_attended: bool = False
     lifted: bool = False
+    """Both barriers had come down, and one was raised but not upright."""
+    after_one_broken_wire: bool = False
 
     @property
     def release_m(self) -> float:

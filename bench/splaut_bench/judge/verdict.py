@@ -49,11 +49,20 @@ def excuse_of(breach: Breach, limits: Container[int]) -> int | None:
     return None
 
 
+def _allowed_by_p6(breach: Breach) -> bool:
+    """No alarm makes up for what a broken wire does (P7)."""
+    if (passage := breach.passage) is None or passage.after_one_broken_wire:
+        return False
+    return breach.after_fault and passage.alarmed
+
+
 def _failure(breach: Breach) -> Remark:
     check, text = breach.property, breach.text
     if breach.passage is None:
         return Remark(breach.at_ms / 1000, check, text)
-    if breach.after_fault:
+    if breach.passage.after_one_broken_wire:
+        check, text = "P7", f"{text}, with no fault but a break in {breach.passage.faults[0].on}"
+    elif breach.after_fault:
         check, text = "P6", f"{text}, and the post had no alarm in time"
     for number in limits_of(breach):
         limit = KNOWN_LIMITS[number]
@@ -77,7 +86,7 @@ def verdict_of(
         elif number := excuse_of(breach, KNOWN_LIMITS if any_limit else [limit or 0]):
             limit_occurred = True
             verdict.tolerated.append(Remark(at_s, name, f"{text} (known limit {number})"))
-        elif breach.after_fault and breach.passage and breach.passage.alarmed:
+        elif _allowed_by_p6(breach):
             verdict.tolerated.append(Remark(at_s, name, f"{text}, but the post had an alarm (P6)"))
         else:
             verdict.failures.append(_failure(breach))

@@ -26,7 +26,7 @@ class PlainSensors:
         self._places = {name: place_of(name) for name in names}
         wires = wiring.sensors.items() if wiring else ()
         self._fixed = {name: wire.fixed for name, wire in wires if wire.fixed is not None}
-        self._sensors = Sensors(wiring, contacts) if wiring else None
+        self._sensors = Sensors(wiring, contacts, design.site) if wiring else None
         self._parts = Parts(
             tuple(n for n in contacts if wiring and wiring.stands_in(n)), contacts, 1
         )

@@ -169,9 +169,7 @@ class Plant:
     def _heading(self, barrier: str) -> int:
         if self.has("jam", barrier):
             return 0
-        if self.has("lift", barrier):
-            return 1
-        return 0 if self.has("crank") else heading_of(self.outputs)
+        return 1 if self.has("lift", barrier) or self.has("crank") else heading_of(self.outputs)
 
     def _apply(self, change: Change) -> None:
         if change.what == "turn":

@@ -55,7 +55,7 @@ def journey_changes(journey: Journey, site: Site, plant: PlantSettings) -> list[
     for pedal, at_m in layout.pedals_m.items():
         name = f"{train.track}.{pedal}"
         if plant.sensors == "pedals":
-            add("on", name, journey.working(pedal, plant.damper_s), f"works {pedal}")
+            add("on", name, journey.working(pedal, plant.damper_of_s(pedal)), f"works {pedal}")
             continue
         one_ms_s = site.scale.time / 1000  # so that no pulse is rounded away
         add("on", name, journey.seen(at_m, plant.sensors, one_ms_s), f"works {pedal}")

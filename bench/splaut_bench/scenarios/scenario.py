@@ -33,6 +33,7 @@ from splaut_bench.scenarios.themes import TITLES, Theme
 BUNDLED = Path(__file__).parent / "bundled"
 MAX_TABLES = 200
 PROPERTIES = ("P1", "P2", "P3", "P4", "P5")
+PEDALS = ("pa", "pc1", "pc2", "pl1", "pl2")
 
 Property = Annotated[str, AfterValidator(lambda name: choose(name, PROPERTIES))]
 
@@ -62,9 +63,16 @@ def _can_be_run(train: Train, info: ValidationInfo) -> Train:
     return train
 
 
+Pedal = Annotated[str, AfterValidator(lambda name: choose(name, PEDALS))]
+DamperSeconds = Annotated[float, Field(ge=0.05, le=15)]
+
+
 class PlantSettings(Model):
-    damper_s: float = Field(
-        6, ge=0.05, le=15, description="How long a pedal stays down after each wheel"
+    damper_s: DamperSeconds = Field(6, description="How long a pedal stays down after each wheel")
+    dampers_s: dict[Pedal, DamperSeconds] = Field(
+        {},
+        description="The same for single pedals on every track, as in `{ pc1 = 8, pl2 = 4 }`. "
+        "The pedals are pa, pc1, pc2, pl1 and pl2",
     )
     barrier_rise_s: float = Field(10, ge=1, le=60, description="How long a barrier takes to rise")
     barrier_fall_s: float = Field(10, ge=1, le=60, description="How long a barrier takes to fall")
@@ -87,9 +95,16 @@ class PlantSettings(Model):
     def _pedals_or_plain_sensors(self) -> Self:
         if self.sensors == "pedals" and self.model_fields_set & {"wiring", "inner_m"}:
             raise ValueError('wiring and inner_m need sensors = "wheels", "body" or "magnet"')
-        if self.sensors != "pedals" and "damper_s" in self.model_fields_set:
-            raise ValueError("plain sensors have no damper_s; give them hold_s in a wiring")
+        if self.sensors != "pedals" and self.model_fields_set & {"damper_s", "dampers_s"}:
+            raise ValueError("plain sensors have no damper; give them hold_s in a wiring")
         return self
+
+    def damper_of_s(self, pedal: str) -> float:
+        return self.dampers_s.get(pedal, self.damper_s)
+
+    @property
+    def longest_damper_s(self) -> float:
+        return max(map(self.damper_of_s, PEDALS))
 
 
 class Scenario(Model):
@@ -135,7 +150,7 @@ class Scenario(Model):
     known_limit: int | None = Field(
         None,
         ge=1,
-        le=8,
+        le=11,
         description="The number of a known limit. The scenario fails unless that limit occurs",
     )
     plant: PlantSettings = Field(

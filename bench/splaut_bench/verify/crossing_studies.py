@@ -132,6 +132,7 @@ class TheSequence(Subject):
     def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         v, crank_in = inputs["V"], not inputs["cranks_out"]
         self.warned |= self.lit and ran_out_ms == self.prewarning_ms
+        self.warned |= not v and (crank_in or not self.ma)  # nothing holds them up (SEQ-6)
         sensors = {sensor: inputs.get(sensor, self.lit) for sensor in self.sensors}
         out = self.relays.levels({**inputs, **sensors})
         self.unit.step(now(), out)

@@ -150,6 +150,14 @@ def _circuits(s: Script, track: str, side: int) -> Iterator[Check]:
         bridged = [event("stick-true", cb2, bridged_s)]
         yield s.check(name, train=train_of(crawler), event=bridged, must_hold=["P1"])
 
+    stop = [{"at_m": 60, "wait_s": 60}]  # with its tail on the road
+    halted = s.journey(track=track, from_side=side, moves=stop)
+    lost_s = _reaches_s(halted, 60) + s.settings.circuit_clear_s + s.real_s(1)
+    lost = events("lose-shunt", [f"{track}.cb{n}" for n in (1, 2, 3)], lost_s)
+    expect = s.alarm(lost_s + s.settings.circuit_clear_s, "train_vanished")
+    name = f"TRK-10: the circuits lose a train that stands on the road {where}"
+    yield s.check(name, train=train_of(halted), event=lost, expect=expect, must_hold=["P1"])
+
     journey = s.journey(track=track, from_side=side)
     trains, on_exit_s = train_of(journey), _reaches_s(journey, half_m)
     tem_l_s, off_cb2_s = on_exit_s + paper.tem_l_s(s.site), journey.over(-half_m, half_m)[0][1]

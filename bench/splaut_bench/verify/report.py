@@ -76,6 +76,7 @@ def search_lines(counts: Counter[str]) -> Iterator[str]:
         ("judged_by_P4", "  of those, judged by P4"),
         ("judged_by_P5", "  of those, judged by P5"),
         ("with_a_fault", "runs with one fault"),
+        ("judged_by_P7", "  of those, with a broken wire, and so judged by P7"),
         ("unprotected_with_an_alarm", "left a train unprotected, with an alarm in time"),
         ("only_a_long_closure", "  of those, with no alarm but that of a long closure"),
     ]

@@ -12,6 +12,7 @@ from splaut.models.site import Site
 from splaut_bench.judge.judge import ALARM_WITHIN_MS
 from splaut_bench.scenarios import names
 from splaut_bench.scenarios.parts import FAULTS, TAKE_NO_TARGET
+from splaut_bench.scenarios.scenario import PEDALS
 from splaut_bench.verify.random_site import random_site
 from splaut_bench.verify.shrink import shrunk
 from splaut_bench.verify.traffic import Traffic, random_traffic, spread
@@ -70,12 +71,16 @@ def _kinds(played: Played) -> Iterator[str]:
     yield "runs"
     if any(event.do in FAULTS for event in world.play.scenario.event):
         yield "with_a_fault"
+        if world.judge.one_wire_broke:
+            yield "judged_by_P7"
     else:
         yield "faultless"
         yield from (f"judged_by_{p}" for p in ("P4", "P5") if p not in world.judge.not_judged)
     passages = [breach.passage for breach in world.judge.breaches if breach.passage]
     if played.failure:
         yield "failed"
+    elif world.judge.one_wire_broke:  # an alarm is then no excuse
+        yield from (f"known_limit_{number}" for number in played.known_limits)
     elif passages and all(passage.alarmed for passage in passages):
         yield "unprotected_with_an_alarm"
         if played.onlooker.fault_told_ms > passages[0].arrived_ms + ALARM_WITHIN_MS:
@@ -117,7 +122,10 @@ def _plant(rng: Random, site: Site) -> Keys:
         key: spread(rng, min(envelope.BARRIER_S[0], most_s), most_s)
         for key, most_s in plant_for(site).items()
     }
-    return {"damper_s": spread(rng, least_s, envelope.DAMPER_S[1]), **barriers}
+    dampers_s = {pedal: spread(rng, least_s, envelope.DAMPER_S[1]) for pedal in PEDALS}
+    if site.has_pedals and rng.random() < 0.5:
+        return {"dampers_s": dampers_s, **barriers}
+    return {"damper_s": dampers_s["pc1"], **barriers}
 
 
 def _fault(rng: Random, design: Design, traffic: Traffic) -> list[Keys]:

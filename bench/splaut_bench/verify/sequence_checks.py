@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from splaut_bench.scenarios import names
 from splaut_bench.verify import paper
 from splaut_bench.verify.script import Check, Script, event, train_of
+from splaut_bench.verify.trial import plant_for
 
 SUPPLY_CAUSES = {"mains": "no_mains", "supply_ac": "no_ac", "supply_dc": "no_dc"}
 
@@ -78,6 +79,11 @@ def _barriers(s: Script) -> Iterator[Check]:
         both = [event("stick-true", f"{name}.down", at_s)]
         expect = s.alarm(at_s, "up_and_down")
         yield s.check(f"ALM-2: barrier {name} reads both ways", event=both, expect=expect)
+        lifted_s = at_s + s.down_s + s.moment_s
+        upright_s = lifted_s + plant_for(s.site)["barrier_rise_s"]
+        lift = [*s.command(at_s), event("lift", name, lifted_s)]
+        expect = [{"at_s": upright_s + s.post_s, "cause": "barrier_raised"}]
+        yield s.check(f"ALM-10: barrier {name} is lifted upright", event=lift, expect=expect)
     for do, cause in (("crank", "crank_in"), ("run-through", "run_through")):
         yield s.check(f"ALM-1: {do}", event=[event(do, "", at_s)], expect=s.alarm(at_s, cause))
     for relay, contact in s.design.proving_contacts.items():

@@ -27,8 +27,8 @@ def _simpler(keys: Keys) -> Iterator[Keys]:
     for event in events:
         if event["do"] not in ("turn", "ask-signal"):
             yield keys | {"event": [other for other in events if other is not event]}
-    if "damper_s" in keys["plant"]:
-        yield keys | {"plant": _without(keys["plant"], "damper_s")}
+    for key in sorted(keys["plant"].keys() & {"damper_s", "dampers_s"}):
+        yield keys | {"plant": _without(keys["plant"], key)}
     for kind in ("train", "event"):
         for n, table in enumerate(keys[kind]):
             for key in OPTIONAL if table.get("do") != "ask-signal" else ():

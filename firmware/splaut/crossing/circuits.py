@@ -1,8 +1,8 @@
-"""Circolare IE.89, section II and note 6: command by track circuits (TRK-1 to TRK-9)."""
+"""Circolare IE.89, section II and note 6: command by track circuits (TRK-1 to TRK-10)."""
 
 from splaut.crossing.detection import Detected, Inputs, PairCheck
 from splaut.crossing.direction import Direction, Way
-from splaut.crossing.pace import pace_from
+from splaut.crossing.pace import pace_from, together_ms
 from splaut.crossing.transit import OPPOSITE, Transit
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
@@ -19,6 +19,10 @@ class CircuitTrack:
         self.cut_sides = [side for side in SIDES if design.site.station(side, track).departure_cut]
         self.circuits = {name: SlowDrop() for name in layout.circuits_m}
         self.paces = {"cb1": pace_from(design, track, 1), "cb3": pace_from(design, track, 2)}
+        self.together_ms = {
+            "cb1": together_ms(design, track, "cb3"),
+            "cb3": together_ms(design, track, "cb1"),
+        }
         self.reset()
 
     def reset(self) -> None:
@@ -45,10 +49,12 @@ class CircuitTrack:
         cut = [n for n in self.cut_sides if not inputs[f"{self.track}.departure{n}_at_danger"]]
         self.direction.step(clock, occupied, came_by, cut)
 
-        if came_by:
+        if came_by and not (self.transit and self.transit.vanished):
             self.transit = self._transit_from(came_by, clock)
-        if self.transit and not self.transit.holds(clock, occupied):
+        if self.transit and not self.transit.holds(clock, down, occupied):
             self.transit = None
+        if self.transit and self.transit.vanished:
+            faults.append(Alarm(Cause.TRAIN_VANISHED, self.track))
         for name in OPPOSITE:  # TRK-3
             if name in down and name not in self.direction.exits:
                 self.held.setdefault(name, clock.now_ms)
@@ -82,7 +88,8 @@ class CircuitTrack:
     def _transit_from(self, entry: str, clock: Clock) -> Transit:
         approach_ms = clock.now_ms - self.held.get(entry, clock.now_ms)
         longest_ms = max(self.timers.release_rest_max_ms, self.timers.slowest_head_ms)
-        return Transit(entry, clock.now_ms, self.paces[entry].head_ms(approach_ms), longest_ms)
+        head_ms = self.paces[entry].head_ms(approach_ms)
+        return Transit(entry, clock.now_ms, head_ms, longest_ms, self.together_ms[entry])
 
     def _relays_down(self, clock: Clock, inputs: Inputs) -> tuple[set[str], list[Alarm]]:
         """TRK-1: the circuits with a relay down, and those whose relays disagree."""

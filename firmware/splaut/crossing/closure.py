@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from splaut.crossing.barriers import BOTH_UP
+from splaut.crossing.handles import trestles_protect
 from splaut.design.timers import Timers
 from splaut.logic.network import Levels
 from splaut.logic.timing import Clock, Timer
@@ -23,10 +24,12 @@ class ClosureWatch:
         arrives = at_road != self.at_road and any(name not in self.at_road for name in at_road)
         self.at_road, v = at_road, levels["V"]
 
-        warned = self.warning.run(clock, not v, self.timers.least_warning_ms)
+        dark = trestles_protect(levels)
+        warned = self.warning.run(clock, not (v or dark), self.timers.least_warning_ms)
         if self.short_warning or (arrives and not warned):
             self.short_warning = not (v and BOTH_UP.closed(levels))
-        levels["short_warning"] = self.short_warning
+        # Trestles owe no warning, but the crank may come out before this train has gone.
+        levels["short_warning"] = self.short_warning and not dark
 
         if arrives and not self.near_signal:
             self.tem_a.restart()

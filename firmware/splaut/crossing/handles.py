@@ -26,6 +26,11 @@ LEVELS_AT: dict[tuple[str, ...], Levels] = {
 }
 
 
+def trestles_protect(levels: Levels) -> bool:
+    """HAN-5: out of service with a crank in, so the lights are off."""
+    return levels["at_out_of_service"] and not levels["cranks_out"]
+
+
 @dataclass
 class Handles:
     grace_ms: int

@@ -1,7 +1,7 @@
 """Circolare IE.89, sections I and X: command by pedals (PED-1 to PED-9)."""
 
 from splaut.crossing.detection import Detected, Inputs, PairCheck
-from splaut.crossing.pace import pace_from
+from splaut.crossing.pace import damper_lag_ms, pace_from
 from splaut.crossing.release import UNANNOUNCED, Passage, Release
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
@@ -19,6 +19,7 @@ class PedalTrack:
         self.contacts = {name: fitted[name] for name in fitted if name in design.detectors}
         self.checked_sides = design.checked_sides
         self.paces = {side: pace_from(design, track, side) for side in SIDES}
+        self.damper_lag_ms = {side: damper_lag_ms(design, track, side) for side in SIDES}
         self.cb2 = SlowDrop()
         self.reset()
 
@@ -28,7 +29,7 @@ class PedalTrack:
         self.approaching_trains = 0
         self.same_train = {pedal: SlowDrop() for pedal in ("pa", "pc1", "pc2")}
         self.checks = {side: PairCheck() for side in self.checked_sides}
-        self.release = Release(self.timers, "cb2" in self.contacts.values())
+        self.release = Release(self.timers, "cb2" in self.contacts.values(), self.damper_lag_ms)
 
     def step(self, clock: Clock, inputs: Inputs) -> Detected:
         down = [contact for name, contact in self.contacts.items() if not inputs[name]]
@@ -38,7 +39,7 @@ class PedalTrack:
         if "pl1" in down or "pl2" in down or self.release.state is not Passage.IDLE:
             worked = [side for side in SIDES if f"pl{side}" in down]
             at_road += [f"{self.track}.pl{side}" for side in worked]
-            faults += self._release(clock, worked, "cb2" in down, cb2_occupied)
+            faults += self._release(clock, worked, down, cb2_occupied)
 
         self.approaching_trains += self._new_train(clock, "pa", "pa" in down)
         counted_before = len(self.trains[1])
@@ -63,7 +64,7 @@ class PedalTrack:
         }
 
     def _release(
-        self, clock: Clock, worked: list[int], cb2_down: bool, cb2_occupied: bool
+        self, clock: Clock, worked: list[int], down: list[str], cb2_occupied: bool
     ) -> list[Alarm]:
         release = self.release
         head_ms = {
@@ -71,7 +72,9 @@ class PedalTrack:
             for side in worked
             if self.trains[side]
         }
-        if released := release.step(clock, worked, head_ms, cb2_down, not cb2_occupied):
+        commanding = [side for side in SIDES if f"pc{side}" in down or f"pc{side}_check" in down]
+        released = release.step(clock, worked, head_ms, commanding, "cb2" in down, not cb2_occupied)
+        if released:
             del self.trains[released][0]
         if release.state in UNANNOUNCED:
             return [Alarm(Cause.UNANNOUNCED, f"{self.track}.pl{release.side}")]

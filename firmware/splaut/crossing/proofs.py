@@ -72,6 +72,7 @@ def _of_detection(design: Design, track: str) -> Iterator[Network]:
         for circuit in ("cb1", "cb3"):
             yield _no(Cause.RELAY_CHECK, f"{track}.{circuit}").by("TRK-1 C")
         yield _no(Cause.UNANNOUNCED, f"{track}.cb2").by("TRK-8 A")
+        yield _no(Cause.TRAIN_VANISHED, track).by("TRK-10 A")
 
 
 def proofs_of_outputs(design: Design) -> Iterator[Network]:
@@ -85,6 +86,9 @@ def proofs_of_outputs(design: Design) -> Iterator[Network]:
     for name in BARRIERS:
         in_time = parallel(back("raising_limit"), upright(name))
         yield in_time.or_else(Alarm(Cause.NOT_UP, name)).by("ALM-2 A")
+    for name in BARRIERS:
+        not_upright = parallel(back("Ch"), back(f"{name}.up"), front(f"{name}.down"))
+        yield not_upright.or_else(Alarm(Cause.BARRIER_RAISED, name)).by("ALM-10 A")
     for relay in design.proving_contacts:
         yield _no(Cause.RELAY_STUCK, relay).by("ALM-9 A")
     for sensor in design.lamp_sensors:

@@ -41,6 +41,8 @@ UNANNOUNCED = (Passage.UNANNOUNCED_ENTERING, Passage.UNANNOUNCED_LEAVING)
 class Release:
     timers: Timers
     has_cb2: bool
+    damper_lag_ms: Mapping[int, int]
+    """By side. It is 0 unless the command pedal lies close to the road."""
     state: Passage = Passage.IDLE
     side: int = 1
     """Where the passage began."""
@@ -49,16 +51,22 @@ class Release:
     awaits_cb2: bool = False
     head: Timer = field(default_factory=Timer)
     rest: Timer = field(default_factory=Timer)
+    damper: Timer = field(default_factory=Timer)
 
     def step(
         self,
         clock: Clock,
         worked: list[int],
         expected_head_ms: Mapping[int, int],
+        commanding: list[int],
         cb2_down: bool,
         cb2_clear: bool,
     ) -> int | None:
-        """Take the sides with a worked pedal and with a train counted; give a side released."""
+        """Give the side of a train that is released.
+
+        `worked` has the sides whose release pedal is down, `expected_head_ms` those with a train
+        counted, and `commanding` those whose command pedal is down.
+        """
         released = None
         while True:
             before = self.state
@@ -66,6 +74,8 @@ class Release:
             possible = self.head.run(clock, before in ENTERING, self.timers.fastest_head_ms)
             quiet = before in RESTING and not worked and not cb2_down
             rested = self.rest.run(clock, quiet, self.rest_ms) and cb2_clear
+            lagged = self.damper.run(clock, quiet, self.damper_lag_ms[self.side])
+            held = self.side in commanding and not lagged  # else it would be counted again
             far_pedal = 3 - self.side in worked
             if not RELEASE.step(
                 self,
@@ -75,7 +85,7 @@ class Release:
                 far_pedal_worked_too_soon=far_pedal and not possible,
                 far_pedal_worked=far_pedal,
                 both_rested=rested,
-                both_rested_after_cb2=rested and not self.awaits_cb2,
+                both_rested_after_cb2=rested and not (self.awaits_cb2 or held),
             ):
                 return released
             if before is Passage.IDLE:

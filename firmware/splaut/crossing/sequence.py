@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
 from splaut.crossing.barriers import BOTH_UP
+from splaut.crossing.handles import trestles_protect
 from splaut.logic.machine import Row, Table
 from splaut.logic.network import Circuits, Levels
 from splaut.logic.timing import Clock, Timer
@@ -25,6 +26,7 @@ SEQUENCE = Table(
     Row(State.OPEN, "a_barrier_not_up", State.RAISING),
     Row(State.WARNING, "V_up", State.RAISING),
     Row(State.WARNING, "prewarning_over", State.LOWERING),
+    Row(State.WARNING, "MA_down", State.LOWERING),  # nothing holds the barriers up (SEQ-6)
     Row(State.LOWERING, "V_up", State.RAISING),
     Row(State.LOWERING, "Ch_up", State.CLOSED),
     Row(State.CLOSED, "V_up", State.RAISING),
@@ -46,7 +48,7 @@ class Sequence:
 
     def step(self, clock: Clock, levels: Levels) -> None:
         v, up = levels["V"], BOTH_UP.closed(levels)
-        out_of_service = levels["at_out_of_service"] and not levels["cranks_out"]  # HAN-5
+        out_of_service = trestles_protect(levels)
         moved = True
         while moved:
             levels.update(LEVELS_IN[self.state])
@@ -58,6 +60,7 @@ class Sequence:
                 both_up=up,
                 a_barrier_not_up=not up,
                 Ch_up=levels["Ch"],
+                MA_down=not (levels["MA"] and levels["cranks_out"]),  # a crank is about to drop it
                 prewarning_over=self.prewarning.run(clock, levels["warning"], self.prewarning_ms),
                 out_of_service_with_crank=out_of_service,
                 back_in_service=not out_of_service,

@@ -1,4 +1,4 @@
-"""The bounds within which P1 to P6 are promised, as docs/background/safety.md states them."""
+"""The bounds within which P1 to P7 are promised, as docs/background/safety.md states them."""
 
 SLOWEST_KMH = 5
 FASTEST = 1.1

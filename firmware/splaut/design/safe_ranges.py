@@ -1,4 +1,4 @@
-"""DES-13: the range within which each setting keeps P1 to P6 on a site."""
+"""DES-13: the range within which each setting keeps P1 to P7 on a site."""
 
 from collections.abc import Iterator
 from math import ceil, floor, inf
@@ -10,6 +10,8 @@ from splaut.design.formulas import head_time_s
 
 SLOWEST_M_S = envelope.SLOWEST_KMH / 3.6
 LONGEST_DAMPER_S = envelope.DAMPER_S[1]
+DOWN_SHARE = 20 / 90
+"""The part of its travel in which a barrier counts as down."""
 OPENS_UNDER_A_TRAIN = "the road can open under a slow train (P1)"
 STAYS_CLOSED = "the road can stay closed behind a slow train (P5)"
 
@@ -58,6 +60,10 @@ def _of_every_site(design: Design) -> Iterator[Bound]:
     unheard = "a train can meet a dead lamp before the post hears of it (P6)"
     yield _at_most("lamp_missed_flashes", settings.lamp_missed_flashes, 2, unheard)
     yield _at_most("scale.time", site.scale.time, 16, unheard)
+    # In the gap nothing drives a barrier down, and Ch may pick meanwhile.
+    to_rise_ms = 1000 * envelope.BARRIER_S[0] * DOWN_SHARE / site.scale.time
+    unheard = "a false feed can raise a barrier that is down, with no alarm (P6)"
+    yield _at_most("drive_gap_ms", settings.drive_gap_ms, floor(to_rise_ms), unheard)
     if site.approach:
         too_brief = "the road can be open too briefly between two trains (P4)"
         yield _at_most("drive_gap_ms", settings.drive_gap_ms, 490, too_brief)

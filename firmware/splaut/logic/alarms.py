@@ -13,7 +13,7 @@ class Cause(Enum):
     START_LOCK = 0, "a", "locked after a start, as trains may be anywhere", HOW_TO_RESET
     ATTENDED = 1, "a", "the crossing is attended", "turn J/P to unattended before leaving"
     HANDLES_INVALID = 2, "a", "the handles read no valid position", "check J/P, A/M and their wires"
-    CRANK_IN = 3, "a", "a hand crank is in a barrier machine", "take it out"
+    CRANK_IN = 3, "a", "a hand crank is in a barrier machine", "take it out when no train is near"
     RUN_THROUGH = 4, "a", "a barrier has been run through", "repair the barrier"
     NOT_DOWN = 5, "a", "a barrier did not come down in time", "check its drive and down contact"
     NOT_UP = 6, "a", "a barrier did not go up in time", "check its drive and up contact"
@@ -46,6 +46,18 @@ class Cause(Enum):
         f"check their wires; {HOW_TO_RESET}",
     )
     RELAY_STUCK = 20, "a", "a relay did not follow its coil", f"mend or replace it; {HOW_TO_RESET}"
+    TRAIN_VANISHED = (
+        21,
+        "a",
+        "a train vanished from the track circuits at the road",
+        f"check the circuits and their supply; {HOW_TO_RESET}",
+    )
+    BARRIER_RAISED = (
+        22,
+        "a",
+        "a barrier stands upright while the road is closed",
+        "find what raised it, and check its drive",
+    )
     # These arise at the post, and are never sent.
     SECRETS_DIFFER = 28, "a", "the secrets differ", "give both ends the same --secret-file"
     KEY_SHARED = 29, "a", "two crossings answer to one key", "give each site its own key"

@@ -1,5 +1,6 @@
 """Finding the file that a user means: a path, or the name of one that ships with splaut."""
 
+import re
 from pathlib import Path
 
 from splaut.files.mistakes import InputError, advice
@@ -14,7 +15,9 @@ WIRINGS = HW_CONFIG / "wiring"
 
 
 def names_in(folder: Path) -> list[str]:
-    return sorted(path.stem for path in folder.glob("*.toml"))
+    """In order, with limit-10 after limit-9."""
+    names = (path.stem for path in folder.glob("*.toml"))
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda number: number[0].zfill(3), name))
 
 
 def find(name: str, folder: Path, beside: Path = Path()) -> Path:

@@ -12,7 +12,8 @@ JP_CONTACTS = ("jp.unattended", "jp.attended", "jp.out_of_service")
 AM_CONTACTS = ("am.auto", "am.closed", "am.open")
 SUPPLIES = ("mains", "supply_ac", "supply_dc")
 RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn", "All_a", "All_b", "All_c", "JP")
-LOADS = ("lamp_left", "lamp_right", "boom_lamps", "bell")
+LAMP_OUTPUTS = ("lamp_left", "lamp_right", "boom_lamps")
+LOADS = (*LAMP_OUTPUTS, "bell")
 HEARTBEAT = "heartbeat"
 PROVING_CONTACTS = tuple(f"{relay}.dropped" for relay in PROVABLE_RELAYS)
 

@@ -31,18 +31,23 @@ def figures(design: Design) -> list[Figure]:
 def devices(design: Design) -> Iterator[tuple[str, str]]:
     site = design.site
     yield "DES-4", "Approach device: " + ("fitted on the legal side" if site.approach else "none")
+    if site.approach:
+        yield "DES-4", "Where it reaches into a station, it may be limited to the through track"
     yield "DES-8", _signal_verdict(design)
     if site.has_pedals:
         required = "required" if design.pedal_check_required else "not required"
         fitted = " and ".join(f"Pc{side}" for side in design.checked_sides) or "no pedal"
         why = f"{site.line_speed_kmh:g} km/h" + ", station within 3 km" * site.station_within_3km
         yield "DES-9", f"Pedal check: {required} ({why}); fitted on {fitted}"
+        if site.line_speed_kmh < 120:
+            yield "DES-9", "The circular allows the pedal check only at 120 km/h and above"
         moved = design.layouts[site.track_names[0]].pc2_moved
         move = f"would lie less than L before the signal, so moves {PAST_SIGNAL_M} m past it"
         yield "DES-10", f"Pc2 {move if moved else 'stays at X'}"
     if site.protecting_signal_m is not None:
         yield "JOI-2", "The command from side 1 depends on the signal, and begins at it"
-    yield "DES-11", "Barriers: about 2 m from the track, and 1.70 m clear of the nearest rail"
+    clear = "about 2 m from the track, and 1.70 m clear of the nearest rail"
+    yield "DES-11", f"Barriers: square to the road, {clear}"
     yield "DES-11", "Road signals: 0.50 m clear of the carriageway"
     if site.tracks == 1:
         yield "DES-11", "Track-count signs: left off"

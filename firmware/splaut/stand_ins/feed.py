@@ -33,7 +33,7 @@ class InputFeed:
         settings = site.settings if site else Settings()
         travel_s = wiring.barrier_travel_s
         self._inputs, self._site = inputs, site
-        self._sensors = Sensors(wiring, inputs)
+        self._sensors = Sensors(wiring, inputs, site)
         self._parts = Parts(self.stand_ins, inputs, site.scaled_ms(travel_s) if site else 1)
         self.barriers = self._parts.barriers
         self._press_ms = max(settings.input_drop_ms, settings.input_pick_ms) + SPARE_MS

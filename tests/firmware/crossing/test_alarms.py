@@ -259,6 +259,48 @@ def test_alm_7_the_time_counts_from_the_command_though_the_lights_were_still_on(
     assert desk.faults == ["short_warning"]
 
 
+def out_of_service_with_a_train():
+    desk = Desk()
+    desk.turn("jp.out_of_service")
+    desk.set(False, "cranks_out")
+    desk.work("odd.pc1")
+    desk.wait(40_000)
+    return desk
+
+
+@pytest.mark.parametrize(("lit_ms", "short"), [(4000, True), (30_000, False)])
+def test_alm_7_the_time_out_of_service_is_no_warning(lit_ms, short):
+    desk = out_of_service_with_a_train()
+    desk.set(True, "cranks_out")
+    desk.turn("jp.unattended")
+    desk.wait(lit_ms)
+    desk.work("odd.pl1")
+    assert desk.faults == ["short_warning"] * short
+
+
+def test_alm_7_a_train_that_came_under_trestles_is_an_alarm_only_if_the_crank_comes_out():
+    desk = out_of_service_with_a_train()
+    desk.work("odd.pl1")
+    assert desk.faults == ["attended", "crank_in"]
+    desk.set(True, "cranks_out")
+    desk.turn("jp.unattended")
+    assert desk.faults == ["short_warning"]
+
+
+@pytest.mark.parametrize("barrier", "ab")
+def test_alm_10_a_barrier_that_is_raised_is_an_alarm_only_once_it_is_upright(barrier):
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.wait(30_000)
+    desk.stick(f"{barrier}.up", True)
+    desk.wait(100)
+    assert desk.faults == [f"up_and_down:{barrier}"]
+    desk.stick(f"{barrier}.down", False)
+    desk.wait(100)
+    assert (desk.up("Ch"), desk.down("All_a")) == (True, True)
+    assert f"barrier_raised:{barrier}" in desk.faults
+
+
 def test_alm_8_three_times_tema_is_a_long_closure_however_many_trains_pass():
     desk = Desk()
     dropped = desk.work("even.pc1") + DROP_MS

@@ -1,37 +1,9 @@
 import pytest
 
-from tests.desk import DROP_MS, PICK_MS, Desk
+from tests.desk import DROP_MS
+from tests.track import BOTH_WAYS, CLEAR_MS, Track
 
-CLEAR_MS = PICK_MS + 2000
 TEM_L_MS = 153_000
-BOTH_WAYS = pytest.mark.parametrize(
-    ("entry", "exit_", "relay"), [("cb1", "cb3", "d"), ("cb3", "cb1", "s")]
-)
-
-
-class Track(Desk):
-    def __init__(self, track="odd", **keys):
-        super().__init__(command="track-circuits", line_speed_kmh=120, **keys)
-        self.track = track
-
-    def relay(self):
-        return "".join(name for name in "sd" if self.out[f"{self.track}.{name}"])
-
-    def move(self, *steps):
-        """Such as "+cb1" to occupy and "-cb1" to clear. Gives the time of the last step."""
-        for step in steps:
-            if step == "+cb2" and self.levels[f"{self.track}.cb2"] and self.scan.reasons:
-                self.give_warning()
-            relays = [n for n in self.levels if n.startswith(f"{self.track}.{step[1:]}")]
-            at = self.set(step[0] == "-", *relays)
-            self.wait(3000)
-        return at
-
-    def cross(self, entry, exit_):
-        """Leaves the train on its exit circuit, and gives the time that it entered it."""
-        entered = self.move(f"+{entry}", "+cb2", f"+{exit_}")
-        self.move(f"-{entry}", "-cb2")
-        return entered + DROP_MS
 
 
 @pytest.mark.parametrize("relay", ["cb1_i", "cb1_ii", "cb3_i", "cb3_ii"])
@@ -325,84 +297,8 @@ def test_trk_5_each_train_gets_the_whole_of_temld():
     assert desk.times("odd.d", False) == [cleared + 68_000]
 
 
-@BOTH_WAYS
-def test_trk_9_a_train_that_never_reaches_its_exit_keeps_the_road_closed(entry, exit_, relay):
-    desk = Track()
-    desk.move(f"+{entry}", "+cb2", f"-{entry}", "-cb2")
-    desk.wait(200_000)
-    assert desk.scan.reasons == (f"a train may not yet be wholly on odd.{exit_}",)
-    desk.reset()
-    assert desk.up("V")
-
-
-@BOTH_WAYS
-@pytest.mark.parametrize(
-    ("head_ms", "longest_s", "hold_ms"),
-    [(20_000, 60, 20_000), (90_000, 60, 60_000), (90_000, 1, 21_600)],
-)
-def test_trk_9_the_command_outlasts_the_entry_by_the_time_that_the_head_took(
-    entry, exit_, relay, head_ms, longest_s, hold_ms
-):
-    desk = Track(settings={"release_rest_max_s": longest_s})
-    desk.move(f"+{entry}", "+cb2")
-    desk.wait(head_ms - 3000)
-    cleared = desk.move(f"+{exit_}", f"-{entry}") + CLEAR_MS
-    desk.move("-cb2")  # as if it were bridged
-    desk.wait(70_000)
-    assert desk.times("V", True) == [cleared + hold_ms]
-
-
-def test_trk_9_a_short_train_clears_its_entry_first_and_waits_no_longer_for_that():
-    desk = Track()
-    desk.move("+cb1", "+cb2")
-    cleared = desk.move("-cb1") + CLEAR_MS
-    desk.wait(10_000)
-    desk.move("+cb3", "-cb2")
-    desk.wait(20_000)
-    assert desk.times("V", True) == [cleared + 16_000]
-
-
-def test_trk_9_a_lost_shunt_on_the_entry_starts_the_hold_again():
-    desk = Track()
-    desk.move("+cb1", "+cb2")
-    desk.wait(17_000)
-    cleared = desk.move("+cb3", "-cb1", "+cb1", "-cb1") + CLEAR_MS
-    desk.move("-cb2")
-    desk.wait(30_000)
-    assert desk.times("V", True) == [cleared + 20_000]
-
-
-@BOTH_WAYS
-def test_trk_9_behind_another_train_the_head_is_timed_by_its_approach(entry, exit_, relay):
-    desk = Track()
-    desk.cross(entry, exit_)
-    desk.move(f"+{entry}")
-    desk.wait(363_000 - 3000)  # 1089 m at 3 m/s, at which 30 m take 10 s
-    cleared = desk.move("+cb2", f"-{entry}") + CLEAR_MS
-    desk.move("-cb2")
-    desk.wait(30_000)
-    assert desk.times("V", True)[1:] == [cleared + 10_000]
-
-
 def test_trk_5_only_the_signals_track_has_temld():
     desk = Track("even", signal_distance_m=400, train_length_m=3000)
     entered = desk.cross("cb1", "cb3")
     desk.wait(700_000)
     assert desk.times("even.d", False) == [entered + 369_000]
-
-
-def test_trk_9_the_approach_from_a_protecting_signal_is_shorter():
-    desk = Track(protecting_signal_m=311)
-    desk.cross("cb1", "cb3")
-    desk.move("+cb1")
-    desk.wait(100_000 - 3000)  # 300 m at 3 m/s
-    cleared = desk.move("+cb2", "-cb1") + CLEAR_MS
-    desk.move("-cb2")
-    desk.wait(30_000)
-    assert desk.times("V", True)[1:] == [cleared + 10_000]
-
-
-def test_trk_9_an_exit_that_was_reached_need_not_stay_occupied():
-    desk = Track()
-    desk.move("+cb1", "+cb2", "+cb3", "-cb3", "-cb1", "-cb2")
-    assert desk.up("V")

@@ -149,14 +149,18 @@ def test_a_protecting_signal_shows_its_delay_and_then_its_train():
     )
 
 
-FAULTS = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2"
+FAULTS = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2 ALM-10"
 
 
 @pytest.mark.parametrize(
     ("keys", "name", "rules"),
     [
-        (KINDS[0], "All_a", "ALM-1 SEQ-9 PED-4 PED-9 PED-7 HAN-3 ALM-7 ALM-2 ALM-9 ALM-3 PST-3"),
-        (KINDS[1], "All_a", f"ALM-1 SEQ-9 TRK-1 TRK-8 {FAULTS} ALM-3 PST-3"),
+        (
+            KINDS[0],
+            "All_a",
+            "ALM-1 SEQ-9 PED-4 PED-9 PED-7 HAN-3 ALM-7 ALM-2 ALM-10 ALM-9 ALM-3 PST-3",
+        ),
+        (KINDS[1], "All_a", f"ALM-1 SEQ-9 TRK-1 TRK-8 TRK-10 {FAULTS} ALM-3 PST-3"),
         (KINDS[2], "All_a", f"ALM-1 SEQ-9 PED-4 PED-9 JOI-2 {FAULTS} ALM-3 PST-3"),
         (KINDS[2], "V", "SEQ-1 SEQ-9 PED-1 JOI-2 HAN-2 HAN-3"),
         ({"signal_distance_m": 300}, "V", "SEQ-1 SEQ-9 PED-1 PED-5 HAN-2 HAN-3"),
@@ -175,6 +179,7 @@ def test_every_proof_of_the_barriers_and_lamps_carries_its_rule():
     assert {part.rule for part in parts if any(".up" in n or "lamp" in n for n in part.names)} == {
         "ALM-2 A",
         "ALM-3 A",
+        "ALM-10 A",
     }
 
 

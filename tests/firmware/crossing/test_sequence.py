@@ -127,6 +127,16 @@ def test_seq_6_ma_never_picks_while_v_is_down():
     desk.wait(6000)
     assert len(desk.times("V", True)) == 1
     assert desk.times("MA", True) == []
+    assert desk.times("MC", True)[1:] == [desk.times("V", True)[0] + 100]
+
+
+def test_seq_6_a_crank_ends_the_prewarning_in_the_scan_that_drops_ma():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.set(False, "cranks_out")
+    desk.now += DROP_MS
+    scan = desk.crossing.scan(desk.now, {})
+    assert (scan.state, scan.outputs["MA"]) == ("lowering", False)
 
 
 @pytest.mark.parametrize(("bells", "silenced_by"), [("until-down", "Ch"), ("whole-closure", "MS")])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.desk import DROP_MS, Desk
+from tests.desk import DROP_MS, PICK_MS, Desk
 
 
 @pytest.mark.parametrize(("signal_m", "delay_ms"), [(330, 21_000), (1045, 6_606)])
@@ -132,3 +132,33 @@ def test_joi_2_the_delay_counts_from_the_request_though_the_lights_were_still_on
     asked = desk.set(False, "odd.signal_not_asked") + DROP_MS
     desk.wait(60_000)
     assert desk.times(CONSENT, True) == [asked + 21_000]
+
+
+def behind_a_close_signal(contact):
+    """A train has worked both release pedals, and that contact of Pc1 is still down."""
+    desk = Desk(tracks=1, line_speed_kmh=120, protecting_signal_m=91)
+    desk.set(False, "main.signal_not_asked")
+    desk.wait(30_000)
+    desk.set(False, "main.pc1", "main.pc1_check")
+    desk.wait(100)
+    desk.set(True, "main.signal_not_asked", "main.pc1", "main.pc1_check")
+    desk.set(False, contact)
+    desk.work("main.pl1", ms=800)
+    return desk, desk.work("main.pl2") + 200 + PICK_MS
+
+
+@pytest.mark.parametrize("contact", ["main.pc1", "main.pc1_check"])
+def test_ped_3_the_release_waits_for_a_command_pedal_with_a_longer_damper(contact):
+    desk, _ = behind_a_close_signal(contact)
+    desk.wait(8000)
+    rested = desk.set(True, contact) + PICK_MS
+    desk.wait(100)
+    assert (desk.times("V", True), desk.faults) == ([rested], [])
+
+
+def test_ped_3_a_command_pedal_that_stays_down_for_longer_is_another_train():
+    desk, quiet = behind_a_close_signal("main.pc1")
+    desk.wait(30_000)
+    # The tail needs 3 s of the 20 s to run the 110 m from Pc1 to Pl2.
+    assert desk.times("All_a", False) == [quiet + 17_000]
+    assert desk.times("V", True) == []

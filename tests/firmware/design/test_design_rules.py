@@ -239,6 +239,8 @@ def des_13(**keys):
         ({"heavy_traffic": True, "tracks": 1}, "lowering_limit_s", 23, 24, "up to 23"),
         ({}, "lamp_missed_flashes", 2, 3, "up to 2"),
         ({"approach": True}, "drive_gap_ms", 490, 500, "up to 490"),
+        ({}, "drive_gap_ms", 1333, 1334, "up to 1333"),
+        ({"scale": {"time": 10}}, "drive_gap_ms", 133, 134, "up to 133"),
         ({}, "train_gap_s", 14, 13, "from 14 to 21.9"),
         ({}, "train_gap_s", 21.9, 22, "from 14 to 21.9"),
         ({}, "release_rest_max_s", 14, 13, "14 or more"),
@@ -247,7 +249,7 @@ def des_13(**keys):
         ({}, "release_spacing_m", 36, 37, "from 28.2 to 36"),
         (CIRCUITS, "circuit_clear_s", 29.8, 30, "up to 29.8"),
         (CIRCUITS | {"approach": True}, "circuit_clear_s", 4.8, 5, "up to 4.8"),
-        (CIRCUITS | {"scale": {"time": 16}}, "input_drop_ms", 50, 70, "up to 67"),
+        (CIRCUITS | {"scale": {"time": 13}}, "input_drop_ms", 50, 90, "up to 82"),
     ],
 )
 def test_des_13_a_setting_that_defeats_a_property_is_warned_of_with_its_safe_range(
@@ -264,7 +266,7 @@ def test_des_13_a_wide_road_needs_a_longer_rest():
 
 
 def test_des_13_a_setting_that_the_site_does_not_use_is_left_alone():
-    assert des_13(**CIRCUITS, settings={"train_gap_s": 1, "drive_gap_ms": 2000}) == []
+    assert des_13(**CIRCUITS, settings={"train_gap_s": 1, "drive_gap_ms": 1000}) == []
     assert des_13(settings={"circuit_clear_s": 30}) == []
     assert des_13(**CIRCUITS, startup_hold_s=1) == []
     assert "21.6 or more" in des_13(startup_hold_s=1)[0]

@@ -33,6 +33,18 @@ def test_each_figure_comes_with_its_formula_and_numbers_and_a_broken_rule_with_i
         assert text in report
 
 
+@pytest.mark.parametrize(
+    ("keys", "text"),
+    [
+        ({}, "Barriers: square to the road"),
+        ({"pedal_check": True}, "pedal check only at 120 km/h and above"),
+        ({"approach": True}, "may be limited to the through track"),
+    ],
+)
+def test_des_4_des_9_and_des_11_the_report_passes_on_the_circulars_advice(keys, text):
+    assert text in "\n".join(as_lines(design_of(make_site(**keys))))
+
+
 def test_a_scaled_report_gives_the_figures_for_the_desk():
     site = make_site(line_speed_kmh=120, scale={"time": 5, "distance": 1000})
     report = "\n".join(as_lines(design_of(site)))
