@@ -10,8 +10,7 @@ from splaut_bench.scenarios.scenario import load_play
 from tests.commands import Running
 from tests.release import survey
 from tests.release.history import HERE, RELEASES, lost, stored, unpack
-
-MAIN = ("-c", "from splaut.cli.main import main; main()")
+from tests.release.talk import MAIN
 
 
 @pytest.fixture(scope="module", params=RELEASES)
@@ -64,5 +63,5 @@ def test_its_bundled_scenarios_all_open(release):
 
 
 @pytest.mark.parametrize("commit", RELEASES)
-def test_verify_pedal_and_the_rig_fixture_keep_their_json_keys(commit, tmp_path):
+def test_verify_pedal_and_the_fixtures_work_and_keep_their_json_keys(commit, tmp_path):
     assert lost(stored(commit, "slow-names"), survey.slow_names(HERE / commit, tmp_path)) == []

@@ -8,7 +8,7 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-RELEASES = ("52c0ff0",)
+RELEASES = ("52c0ff0", "13de89b")
 
 
 def stored(commit, name):

@@ -13,13 +13,16 @@ import tomllib
 from contextlib import suppress
 from pathlib import Path
 
+import pytest
+
 from splaut import Crossing, InputError, load_site
+from splaut.hardware.fault import HardwareFault
 from splaut.nodes import PostNode
 from splaut.recorder import recorder
 from splaut.station.controller import StationCircuits
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play, play_of
-from tests.release import history, survey, talk
+from tests.release import captures, history, survey, talk
 
 NOON_MS = 1_772_366_400_000
 HOUR_MS = 3_600_000
@@ -27,6 +30,8 @@ HOUR_MS = 3_600_000
 
 def write_files(folder):
     shutil.copytree(survey.bundled.HW_CONFIG, folder, dirs_exist_ok=True)
+    shutil.copytree(folder / "examples", folder / "scenarios", dirs_exist_ok=True)
+    shutil.rmtree(folder / "examples")
     for old in [*folder.glob("*/new*.toml"), *folder.glob("recording.db")]:
         old.unlink()
     for path in [*folder.glob("sites/*.toml"), *folder.glob("stations/**/*.toml")]:
@@ -35,6 +40,41 @@ def write_files(folder):
     survey.command("splaut", "new", "site", folder / "sites/new.toml")
     survey.command("splaut", "new", "station", folder / "stations/new.toml")
     survey.command("splaut-bench", "new", folder / "scenarios/new.toml")
+
+
+def write_captures(folder, scratch):
+    """Each simulated defect, and each kind of run on a rig."""
+    from tests.bench.pedal.test_rig import Bench  # here, so that only making needs it
+
+    def keep(name):
+        shutil.move(scratch / "capture.vcd", folder / f"{name}.vcd")
+
+    def lose_an_edge():
+        if bench.now_ms > 15_000:
+            raise HardwareFault("an edge of contact was lost")
+
+    def stop():
+        if bench.now_ms > 15_000:
+            bench.stop.reason = "SIGINT"
+
+    folder.mkdir(exist_ok=True)
+    runs = {defect: [defect] for defect in survey.Defect}
+    for name, args in (runs | {"forfex": ["false-operations", "--forfex"]}).items():
+        presses = captures.FULL_RUN if name in ("sound", "erratic", "drift") else 4
+        flags = "--presses", 40 if name == "forfex" else presses, "--report", scratch
+        survey.command("splaut-bench", "pedal", "--simulate", *args, *flags, statuses=(0, 1))
+        keep(name)
+    for name in ("rig", "by-hand", "rig-error", "stopped"):
+        with pytest.MonkeyPatch.context() as patch:
+            bench = Bench(scratch, patch)
+            if name == "by-hand":
+                bench.work("contact", 3000, 3001, 3002, 9000, 15_000, 21_000, 21_001, 21_003)
+            elif name == "rig-error":
+                bench.each_read = lose_an_edge
+            elif name == "stopped":
+                bench.each_read = stop
+            bench.run(outputs="actuator" * (name != "by-hand"), presses=2 + (name != "by-hand"))
+        keep(name)
 
 
 def keys_all_used(folder, kind):
@@ -109,6 +149,7 @@ def as_text(data, depth):
 
 def store(folder, scratch):
     write_files(folder)
+    write_captures(folder / "captures", scratch)
     files = [*folder.glob("sites/*.toml"), *folder.glob("stations/**/*.toml")]
     names = sorted(str(path.relative_to(folder)) for path in files if path.stem != "new")
     sent = {n: ordinary_traffic(folder, n) for n in names if n != "stations/every-key.toml"}
@@ -133,9 +174,18 @@ def store(folder, scratch):
             for form, secret in talk.SECRETS.items()
         },
         "recording": dict(enumerate(talk.recorded(folder / "recording.db"))),
+        "sensors": talk.sensed(folder),
+        "socket": {
+            kind: {"sent": requests, "seen": talk.on_socket(folder, kind, requests)}
+            for kind, requests in talk.REQUESTS.items()
+        },
+        "captures": {
+            path.name: captures.promised(path) for path in sorted(folder.glob("captures/*"))
+        },
+        "pedal-report": captures.reported(folder, scratch / "report"),
     }
     for name, data in facts.items():
-        depth = 1 if name == "recording" else 2
+        depth = {"recording": 1, "captures": 1, "socket": 3}.get(name, 2)
         (folder / f"{name}.json").write_text(as_text(data, depth) + "\n", "utf-8")
 
 

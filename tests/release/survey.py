@@ -5,8 +5,7 @@ import json
 import signal
 import subprocess
 import sys
-from importlib import import_module
-from importlib.util import find_spec
+from unittest.mock import Mock
 
 from pydantic import TypeAdapter
 from typer.main import get_command
@@ -14,37 +13,40 @@ from typer.testing import CliRunner
 
 import splaut
 from splaut.cli.main import app
+from splaut.design.design import design_of
+from splaut.files.loader import load
+from splaut.loading import load_station, load_wiring
 from splaut.logic.alarms import Cause
+from splaut.models import bundled
+from splaut.models import names as signals
+from splaut.models.site import Site
+from splaut.models.station import Station
+from splaut.models.wiring import Wiring
 from splaut_bench.cli.main import app as bench_app
+from splaut_bench.hil import plugin
+from splaut_bench.hil.pedal import Pedal
 from splaut_bench.hil.rig import Played, Rig
+from splaut_bench.panel import commands as panel_commands
 from splaut_bench.panel import server
+from splaut_bench.pedal.limits import Limits
+from splaut_bench.pedal.simulated import Defect
 from splaut_bench.scenarios import names as scenario_names
 from splaut_bench.scenarios import scenario
 
-
-def _module(today, at_first):
-    """52c0ff0 kept these in splaut.config."""
-    is_first = find_spec("splaut.loading") is None
-    return import_module(f"splaut.config.{at_first}" if is_first else f"splaut.{today}")
-
-
-bundled = _module("models.bundled", "bundled")
-signals = _module("models.names", "signals")
-load_wiring = _module("loading", "wiring").load_wiring
-load_station = _module("loading", "loader").load_station
-design_of = getattr(_module("design.design", "site"), "design_of", lambda site: site)
 APPS = {"splaut": app, "splaut-bench": bench_app}
 LOADERS = {
     "sites": splaut.load_site,
     "stations": load_station,
     "wiring": load_wiring,
     "scenarios": lambda path: scenario.load_play(path).scenario,
+    "limits": lambda path: load(path, Limits),
 }
 MODELS = {
-    "sites": _module("models.site", "site").Site,
-    "stations": _module("models.station", "station").Station,
-    "wiring": _module("models.wiring", "wiring").Wiring,
+    "sites": Site,
+    "stations": Station,
+    "wiring": Wiring,
     "scenarios": scenario.Scenario,
+    "limits": Limits,
 }
 SHELVES = {
     "sites": bundled.SITES,
@@ -59,11 +61,38 @@ def test(rig):
     assert played.closures == len(played.times_ms("bell", True)) == 1
     rig.measure("resolution", rig.resolution_ms, 3, 3)
 """
+PEDAL_TEST = """
+import pytest
+
+def test_a_bundled_scenario(rig):
+    rig.play("one-train")
+    rig.measure(name="any", value_ms=2, min_ms=1, max_ms=3)
+    assert len(rig.measurements) == 1
+
+def test_the_options(pedal):
+    assert pedal.source.endswith("dropouts.vcd")
+    report = pedal.run(must_pass=False)
+    assert (report["dropouts"], report["limits"]["dropouts_max"]) == (1, 3)
+    assert pedal.measurements
+
+def test_the_arguments(pedal):
+    report = pedal.run(
+        20, source="sound", site="single-pedal", delay_max_ms=30, bounce_max_ms=5, hold_min_ms=5000
+    )
+    assert (report["passed"], report["presses"]) == (True, 20) and report["site"]
+    with pytest.raises(pytest.fail.Exception):
+        pedal.run(presses=20, source="slow")
+"""
+
+
+def invoke(name, *args, **options):
+    """Runs a command in this process."""
+    return CliRunner().invoke(APPS[name], [*map(str, args)], catch_exceptions=False, **options)
 
 
 def command(name, *args, statuses=(0,), **options):
-    """Runs it in this process, and gives its standard output."""
-    result = CliRunner().invoke(APPS[name], [*map(str, args)], catch_exceptions=False, **options)
+    """Gives its standard output."""
+    result = invoke(name, *args, **options)
     assert result.exit_code in statuses, result.output
     return result.stdout
 
@@ -94,10 +123,11 @@ def commands():
 def keys(model):
     """Each key, such as `levers.*.line`, with its default and its limits."""
     schema = TypeAdapter(model).json_schema()
+    defined = schema.get("$defs", {})
 
     def walk(node, place):
         for kind in node.get("anyOf", [{}]):
-            named = schema["$defs"].get({**kind, **node}.get("$ref", "").split("/")[-1], {})
+            named = defined.get({**kind, **node}.get("$ref", "").split("/")[-1], {})
             whole = {**named, **kind, **node}
             if whole.get("type") == "null":
                 continue
@@ -119,6 +149,21 @@ def paths(data, place=""):
     return [path for key, value in items for path in (place + key, *paths(value, f"{place}{key}."))]
 
 
+def fixtures():
+    """The plug-in's options with their defaults, and each public method with its arguments."""
+    plugin.pytest_addoption(parser := Mock())
+    options = parser.getgroup().addoption.call_args_list
+    return {
+        "options": {flag: each.kwargs.get("default") for each in options for flag in each.args},
+        **{
+            f"{kind.__name__}.{name}": list(inspect.signature(method).parameters)
+            for kind in (Rig, Played, Pedal)
+            for name, method in inspect.getmembers(kind, inspect.isfunction)
+            if not name.startswith("_")
+        },
+    }
+
+
 def names(folder):
     """`folder` holds a release's stored files."""
     sites = [*folder.glob("sites/*.toml"), *folder.glob("stations/sites/*.toml")]
@@ -127,11 +172,11 @@ def names(folder):
         "station": [("splaut", "station", folder / "stations/junction.toml")],
         "record list": [("splaut", "record", "list", folder / "recording.db")],
         "simulate": [("splaut-bench", "simulate", folder / "scenarios/every-key.toml")],
+        "check": [("splaut", "check", "single-pedal", "--wiring", "mock")],
+        "list": [(name, "list") for name in APPS],
     }
     crossing = splaut.Crossing(site := splaut.load_site(sites[0]))
     calls = (splaut.load_site, splaut.Crossing, splaut.Crossing.scan)
-    package = "panel" if find_spec("splaut_bench.panel.commands") else "demo"
-    panel_commands = import_module(f"splaut_bench.{package}.commands")
     routes = server.panel_app(None, None)._app.routes
     return {
         "commands": commands(),
@@ -143,6 +188,8 @@ def names(folder):
         },
         "bundled": {kind: bundled.names_in(shelf) for kind, shelf in SHELVES.items()},
         "signals": {"inputs": list(signals.EVERY_INPUT), "outputs": list(signals.EVERY_OUTPUT)},
+        "defects": list(Defect),
+        "fixtures": fixtures(),
         "needs": list(scenario_names.features(design_of(site))),
         "alarms": {cause.name.lower(): f"bit {cause.bit}, line {cause.line}" for cause in Cause},
         "routes": {r.path or "/": sorted(getattr(r, "methods", ["GET"])) for r in routes},
@@ -177,15 +224,19 @@ def slow_names(folder, scratch):
     verified = subprocess.run(verify, cwd=scratch, stdout=subprocess.PIPE).stdout
 
     pedal = [*bench, "pedal", "odd.pc1", "--wiring", "mock", "--json"]
-    with subprocess.Popen(pedal, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(pedal, cwd=scratch, **pipes) as process:
         any(b"at rest" in line for line in process.stderr)
         process.send_signal(signal.SIGTERM)
         pressed, _ = process.communicate()
 
     (scratch / "test_rig.py").write_text(RIG_TEST)
     options = "--rig virtual --rig-site near-signal --rig-resolution-ms 3 --rig-report rig.json"
-    subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", *options.split()], cwd=scratch, check=True
-    )
+    pytest = [sys.executable, "-m", "pytest", "-q", *options.split()]
+    if (folder / "captures").exists():  # the first release had no `pedal` fixture
+        (scratch / "test_pedal.py").write_text(PEDAL_TEST)
+        pytest += [f"--pedal={folder}/captures/dropouts.vcd"]
+        pytest += [f"--pedal-limits={folder}/limits/every-key.toml"]
+    subprocess.run(pytest, cwd=scratch, check=True)
     reports = {"verify": verified, "pedal": pressed, "rig": (scratch / "rig.json").read_text()}
     return {name: paths(json.loads(text)) for name, text in reports.items()}

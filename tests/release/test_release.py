@@ -8,11 +8,24 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.release import survey, talk
+from tests.release import captures, survey, talk
 from tests.release.history import HERE, RELEASES, lost, stored
 from tests.release.make import logic_of
 
-pytestmark = pytest.mark.parametrize("commit", RELEASES)
+
+@pytest.fixture(params=RELEASES)
+def commit(request):
+    return request.param
+
+
+def since(first):
+    """For what that release was the first to offer."""
+    return pytest.mark.parametrize("commit", RELEASES[RELEASES.index(first) :])
+
+
+every_kind = pytest.mark.parametrize(
+    ("commit", "kind"), [(commit, kind) for commit in RELEASES for kind in stored(commit, "keys")]
+)
 
 
 @pytest.fixture
@@ -21,12 +34,13 @@ def folder(commit, tmp_path):
     return shutil.copytree(HERE / commit, tmp_path / commit)
 
 
-@pytest.mark.parametrize("kind", survey.LOADERS)
+@every_kind
 def test_its_files_open_with_the_values_that_they_state(folder, kind):
     load, paths = survey.LOADERS[kind], sorted(folder.glob(f"**/{kind}/*.toml"))
     assert paths
     for path in paths:
-        written = tomllib.loads(text := path.read_text("utf-8"))
+        text = path.read_text("utf-8")
+        written = tomllib.loads(re.sub(r'"GPIO(\d+)"', r"\1", text))  # read as its number
         values = load(path).model_dump(mode="json")
         # A key may give way to a better one, if it is still heeded.
         for key in written.keys() - values.keys():
@@ -36,7 +50,7 @@ def test_its_files_open_with_the_values_that_they_state(folder, kind):
         assert lost(written, values, path.name) == []
 
 
-@pytest.mark.parametrize("kind", survey.MODELS)
+@every_kind
 def test_its_keys_keep_their_defaults_and_allow_all_that_they_did(commit, kind):
     today = survey.keys(survey.MODELS[kind])
     for key, limits in stored(commit, "keys")[kind].items():
@@ -116,3 +130,29 @@ def test_its_recording_is_exported_charted_and_replayed(commit, folder):
     assert "no difference" in record("replay", "--run", 1)
     # The station's locks may grow stricter, but its run must still be fit to replay.
     assert "difference" in record("replay", "--run", 2, statuses=(0, 1))
+
+
+@since("13de89b")
+def test_its_sensors_and_stand_ins_give_the_same_inputs(commit, folder):
+    assert lost(stored(commit, "sensors"), talk.sensed(folder)) == []
+    played = survey.command("splaut-bench", "simulate", folder / "scenarios/every-key-sensors.toml")
+    assert "PASS" in played
+
+
+@since("13de89b")
+@pytest.mark.parametrize("kind", talk.REQUESTS)
+def test_its_socket_clients_are_obeyed_and_answered(commit, folder, kind):
+    old = stored(commit, "socket")[kind]
+    assert lost(old["seen"], talk.on_socket(folder, kind, old["sent"])) == []
+
+
+@since("13de89b")
+def test_its_pedal_captures_give_the_same_figures(commit, folder):
+    today = {path.name: captures.analysed(path) for path in folder.glob("captures/*")}
+    assert lost(stored(commit, "captures"), today) == []
+
+
+@since("13de89b")
+def test_its_pedal_report_keeps_its_files_keys_and_limits(commit, folder, tmp_path):
+    today = captures.reported(folder, tmp_path / "report")
+    assert lost(stored(commit, "pedal-report"), today) == []
