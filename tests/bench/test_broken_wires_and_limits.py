@@ -3,10 +3,13 @@
 import pytest
 
 from splaut.crossing.controller import Crossing
+from splaut.crossing.transit import Transit
 from tests.desk import make_site
 from tests.plays import ONE_TRAIN, failed, simulate
 
 TOO_FAST = [{"speed_kmh": 150, "start_m": 1204}]
+STOPS_ON_ROAD = {"speed_kmh": 72, "start_m": 1204, "moves": [{"at_m": 196, "wait_s": 40}]}
+SHORT = [{"do": "lose-shunt", "on": f"T.cb{n}", "at_s": 75, "for_s": 20} for n in (1, 2, 3)]
 
 
 def broken(on, **when):
@@ -112,11 +115,9 @@ def test_limits_10_and_11_are_not_for_a_steady_train_that_only_cb2_misses(limit)
 
 
 def test_trk_10_a_short_in_the_track_supply_leaves_the_road_closed():
-    train = {"speed_kmh": 72, "start_m": 1204, "moves": [{"at_m": 196, "wait_s": 40}]}
-    short = [{"do": "lose-shunt", "on": f"T.cb{n}", "at_s": 75, "for_s": 20} for n in (1, 2, 3)]
     told = [{"at_s": 78, "cause": "train_vanished"}]
     assert simulate(
-        "single-circuit", train=[train], event=short, expect=told, must_hold=["P1"]
+        "single-circuit", train=[STOPS_ON_ROAD], event=SHORT, expect=told, must_hold=["P1"]
     ).passed
 
 
@@ -131,3 +132,23 @@ def test_p5_holds_for_a_train_whose_pedals_have_different_dampers(release_s):
     }
     site = make_site(tracks=1, line_speed_kmh=120, protecting_signal_m=80)
     assert simulate(site, **keys).passed
+
+
+@pytest.mark.parametrize(
+    ("site", "side", "fault"),
+    [
+        ("single-circuit", 1, broken("T.cb2", at_s=55, for_s=85)),
+        ("double-circuit", 2, broken("T.cba", at_s=100)),
+    ],
+)
+def test_limit_5_is_for_each_circuit_that_keeps_a_direction_relay_up(site, side, fault):
+    first = {"speed_kmh": 120, "start_m": 1704, "from_side": side}
+    trains = [first, first | {"at_s": 110 if side == 1 else 140, "from_side": 3 - side}]
+    assert failed(simulate(site, train=trains, event=[fault])) == {"P7"}
+    assert simulate(site, train=trains, event=[fault], known_limit=5).passed
+
+
+def test_limit_11_is_not_for_a_train_that_trk_10_should_hold(monkeypatch):
+    monkeypatch.setattr(Transit, "holds", lambda *_: False)
+    verdict = simulate("single-circuit", train=[STOPS_ON_ROAD], event=SHORT, known_limit=11)
+    assert failed(verdict) == {"P6", "limit"}

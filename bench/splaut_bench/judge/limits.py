@@ -62,17 +62,17 @@ def _its_pedal_was_bridged(passage: Passage) -> bool:
     )
 
 
-def _its_entry_failed_occupied(passage: Passage) -> bool:
+def _a_circuit_kept_its_entry_masked(passage: Passage) -> bool:
     journey, site = passage.run.journey, passage.design.site
     side = journey.train.from_side
     entry = ENTRY_OF[side]
-    # A direction relay also masks the approach circuit, so a train on that keeps it up.
+    circuits = ["cb2", f"{entry}_i", f"{entry}_ii", *(["cba"] if side == 1 else [])]
     first_m = min(journey.sign * mark_m for mark_m in journey.layout.marks_m)
     comes_ms = passage.head_at_ms(journey.sign * first_m)
     to_clear_ms = site.scaled_ms(site.settings.circuit_clear_s) + site.settings.input_pick_ms
-    return any(
+    return not site.has_pedals and any(
         fault.from_ms <= comes_ms <= fault.to_ms + to_clear_ms + site.settings.input_drop_ms
-        for fault in _faults(passage, "stick-false", f"{entry}_i", f"{entry}_ii")
+        for fault in _faults(passage, "stick-false", *circuits)
     )
 
 
@@ -114,8 +114,18 @@ def _shunts_neither_circuit(passage: Passage) -> bool:
 
 
 def _cb2_loses_a_stopped_train(passage: Passage) -> bool:
-    blind = any(_faults(passage, do, "cb2") for do in ("lose-shunt", "false-feed", "stick-true"))
-    return blind and _brakes_hard(passage, -passage.release_m)
+    site, way_out = passage.design.site, ENTRY_OF[3 - passage.run.journey.train.from_side]
+    blind_from_ms = [
+        fault.from_ms
+        for do in ("lose-shunt", "false-feed", "stick-true")
+        for fault in _faults(passage, do, "cb2")
+        if fault.to_ms >= passage.arrived_ms
+    ]
+    if not blind_from_ms:
+        return False
+    together_ms = min(blind_from_ms) + site.scaled_ms(site.settings.circuit_clear_s)
+    vanished = any(f.lasts_over(together_ms) for f in _faults(passage, "lose-shunt", way_out))
+    return not vanished and _brakes_hard(passage, -passage.release_m)  # TRK-10 is for that
 
 
 IN_TIME = "an alarm as the train reaches the road", lambda passage: passage.alarmed
@@ -150,9 +160,9 @@ KNOWN_LIMITS = {
         lambda passage: passage.shown_attended,
     ),
     5: Limit(
-        "an exit circuit that fails occupied behind a train hides an opposing train until TemL",
+        "a circuit that fails occupied behind a train hides an opposing train until TemL",
         ("P1", "P2"),
-        _its_entry_failed_occupied,
+        _a_circuit_kept_its_entry_masked,
         *IN_TIME,
     ),
     6: Limit(

@@ -26,7 +26,7 @@ class ClosureWatch:
 
         dark = trestles_protect(levels)
         warned = self.warning.run(clock, not (v or dark), self.timers.least_warning_ms)
-        if self.short_warning or (arrives and not warned):
+        if self.short_warning or (arrives and not warned) or (dark and at_road):
             self.short_warning = not (v and BOTH_UP.closed(levels))
         # Trestles owe no warning, but the crank may come out before this train has gone.
         levels["short_warning"] = self.short_warning and not dark

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from splaut.design.design import Design
-from splaut.design.envelope import FASTEST
+from splaut.design.envelope import DAMPER_S, FASTEST
 
 
 class Pace(NamedTuple):
@@ -35,4 +35,5 @@ def damper_lag_ms(design: Design, track: str, side: int) -> int:
     site = design.site
     to_far_pedal_m = design.layouts[track].command_m(side) + site.settings.release_spacing_m / 2
     tail_s = to_far_pedal_m / (FASTEST * site.line_speed_kmh) * 3.6
-    return max(0, design.timers.train_gap_ms - site.scaled_ms(tail_s))
+    hold_ms = max(design.timers.train_gap_ms, round(1000 * DAMPER_S[1]))  # no shorter on a model
+    return max(0, hold_ms - site.scaled_ms(tail_s))

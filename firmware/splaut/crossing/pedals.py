@@ -72,7 +72,11 @@ class PedalTrack:
             for side in worked
             if self.trains[side]
         }
-        commanding = [side for side in SIDES if f"pc{side}" in down or f"pc{side}_check" in down]
+        commanding = [
+            side
+            for side in SIDES
+            if len(self.trains[side]) == 1 and (f"pc{side}" in down or f"pc{side}_check" in down)
+        ]
         released = release.step(clock, worked, head_ms, commanding, "cb2" in down, not cb2_occupied)
         if released:
             del self.trains[released][0]

@@ -42,7 +42,7 @@ class Release:
     timers: Timers
     has_cb2: bool
     damper_lag_ms: Mapping[int, int]
-    """By side. It is 0 unless the command pedal lies close to the road."""
+    """By side. It is 0 unless the command pedal is only a short time from the road."""
     state: Passage = Passage.IDLE
     side: int = 1
     """Where the passage began."""
@@ -65,7 +65,7 @@ class Release:
         """Give the side of a train that is released.
 
         `worked` has the sides whose release pedal is down, `expected_head_ms` those with a train
-        counted, and `commanding` those whose command pedal is down.
+        counted, and `commanding` those whose only train may still hold its command pedal down.
         """
         released = None
         while True:

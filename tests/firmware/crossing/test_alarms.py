@@ -287,6 +287,17 @@ def test_alm_7_a_train_that_came_under_trestles_is_an_alarm_only_if_the_crank_co
     assert desk.faults == ["short_warning"]
 
 
+def test_alm_7_lights_that_go_out_with_the_train_already_at_the_road_cut_its_warning_short():
+    desk = Desk()
+    desk.work("odd.pc1")
+    desk.give_warning()
+    desk.set(False, "odd.pl1")
+    desk.turn("jp.out_of_service")
+    desk.work("cranks_out")
+    desk.turn("jp.unattended")
+    assert desk.faults == ["short_warning"]
+
+
 @pytest.mark.parametrize("barrier", "ab")
 def test_alm_10_a_barrier_that_is_raised_is_an_alarm_only_once_it_is_upright(barrier):
     desk = Desk()

@@ -162,3 +162,24 @@ def test_ped_3_a_command_pedal_that_stays_down_for_longer_is_another_train():
     # The tail needs 3 s of the 20 s to run the 110 m from Pc1 to Pl2.
     assert desk.times("All_a", False) == [quiet + 17_000]
     assert desk.times("V", True) == []
+
+
+@pytest.mark.parametrize(("trains", "waits"), [(1, True), (2, False)])
+def test_ped_3_on_a_model_it_waits_for_a_hold_of_8_real_seconds_unless_a_train_follows(
+    trains, waits
+):
+    desk = Desk(tracks=1, line_speed_kmh=120, pedal_check=False, scale={"time": 10})
+    for _ in range(trains - 1):
+        desk.work("main.pc1")
+        desk.wait(2500)
+    desk.set(False, "main.pc1")
+    desk.wait(3000)
+    desk.work("main.pl1")
+    quiet = desk.work("main.pl2") + 200 + PICK_MS
+    desk.wait(1000)
+    assert desk.scan.reasons == ("1 train counted at main.pc1",)
+    # The tail needs 3.052 s of the 8 s to run from Pc1 to Pl2.
+    desk.wait(quiet + 4948 - PICK_MS - 1 - desk.now)
+    desk.set(True, "main.pc1")
+    desk.wait(100)
+    assert desk.up("V") == waits

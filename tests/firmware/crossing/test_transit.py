@@ -9,6 +9,7 @@ def test_trk_9_a_train_that_never_reaches_its_exit_keeps_the_road_closed(entry, 
     desk.move(f"+{entry}", "+cb2", f"-{entry}", "-cb2")
     desk.wait(200_000)
     assert desk.scan.reasons == (f"a train may not yet be wholly on odd.{exit_}",)
+    assert desk.faults == []
     desk.reset()
     assert desk.up("V")
 
@@ -122,6 +123,7 @@ def test_trk_10_only_a_reset_reopens_the_road_though_other_trains_pass():
     desk.move("+cb1", "+cb2", "+cb3", "-cb1")
     clear_in_turn(desk, "cb2", "cb3", 0)
     desk.cross("cb1", "cb3")
+    desk.wait(100_000)
     desk.move("-cb3")
     assert desk.times("V", True) == []
     desk.reset()
