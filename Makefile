@@ -4,8 +4,9 @@ INSTALLED := .venv/installed
 
 # The comment above each target is its line in the manual.
 
-.PHONY: demo test lint coverage verify-quick test-install test-rigs test-browser test-kernel \
-	release-check verify mutate planted search test-pi test-kiosk test-tutorials soak benchmark docs
+.PHONY: demo test lint coverage verify-quick test-install test-rigs test-circuits test-browser \
+	test-kernel release-check verify mutate planted search test-pi test-kiosk test-tutorials soak \
+	benchmark docs
 
 # Runs the live demo.
 demo: $(INSTALLED)
@@ -39,6 +40,10 @@ test-install: $(INSTALLED)
 # Tests what has to run in real time, on mock pins.
 test-rigs: $(INSTALLED)
 	$(BIN)/pytest tests/rigs $(ARGS)
+
+# Simulates each drawn circuit at its worst tolerances, with the `ngspice` on your PATH.
+test-circuits: $(INSTALLED)
+	$(BIN)/pytest tests/circuits $(ARGS)
 
 # Tests the panel in the `chromium` on your PATH.
 test-browser: $(INSTALLED)
@@ -88,9 +93,10 @@ soak: $(INSTALLED)
 benchmark: $(INSTALLED)
 	$(BIN)/python -m tests.benchmark.run $(ARGS)
 
-# Rewrites the parts of the manual that are made from the code.
+# Rewrites the parts of the manual that are made from the code and the netlists. It needs `ngspice`.
 docs: $(INSTALLED)
 	$(BIN)/python -m tests.manual
+	$(BIN)/python -m tests.circuits.figures
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "splaut needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -3,6 +3,7 @@
 import ast
 import re
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import typer
@@ -27,7 +28,8 @@ from splaut_bench.cli.main import app as bench_app
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.scenarios.scenario import BUNDLED, Scenario, by_theme, load_play
 from splaut_bench.scenarios.themes import TITLES
-from tests.manual_circuits import circuit_drawings, isolation_rows
+from tests.manual_circuits import circuit_drawings
+from tests.manual_parts import parts_files, parts_rows
 from tests.manual_rigs import RIGS, overlays, pin_rows, rig_drawings
 
 ROOT = Path(__file__).parent.parent
@@ -131,9 +133,9 @@ def targets():
     return table(["Target", "What it does"], ((f"`make {name}`", job) for job, name in found))
 
 
-def isolation():
-    heads = ["Field supply", "R1", "LED current, 20% low", "20% high", "Heat in R1, 20% high"]
-    return table([*heads, "Rating of R1"], isolation_rows())
+def parts(rig):
+    link = f"[`{rig}.csv`](../../hw_config/parts/{rig}.csv)"
+    return f"Order these parts, which are also in {link}.\n\n{table(*parts_rows(rig))}"
 
 
 MAKERS = {
@@ -149,7 +151,7 @@ MAKERS = {
     "pedal limits": lambda: keys(Limits),
     "causes": causes,
     "scenarios": scenarios,
-    "isolation": isolation,
+    **{f"{rig} parts": partial(parts, rig) for rig in RIGS},
     "expander overlays": lambda: f"```ini\ndtparam=i2c_arm=on\n{overlays('full-rig')}```\n",
     "pins": pins,
     "commands": commands,
@@ -168,6 +170,7 @@ def fresh_files():
     drawings = rig_drawings() | circuit_drawings()
     drawings["circuit-sheets.svg"] = sheets_svg(design_of(load_site("double-pedal")))
     pages |= {DOCS / "images" / name: svg for name, svg in drawings.items()}
+    pages |= parts_files()
     return pages | {DOCS / "images/plan.svg": site_plan(design_of(load_site("near-signal")))}
 
 

@@ -1,211 +1,298 @@
-"""The manual's schematics, and the sums behind the optocoupler's resistor."""
+"""Where each part and wire of a netlist goes in its drawing."""
 
-from tests.manual_sheet import FAINT, Sheet
+from tests.manual_schematic import Schematic
 
-LED_V, SHUNT_OHM, TOLERANCE = 1.2, 1000, 0.2
-SERIES_OHM = {12: 2200, 24: 4700, 48: 10_000}
-RATINGS_W = (0.25, 0.5, 1, 2)
-
-
-def isolation_rows():
-    for volts, ohms in SERIES_OHM.items():
-        low_a, high_a = ((volts * (1 + off) - LED_V) / ohms for off in (-TOLERANCE, TOLERANCE))
-        led_ma = (f"{1000 * (amps - LED_V / SHUNT_OHM):.1f} mA" for amps in (low_a, high_a))
-        heat_w = high_a**2 * ohms
-        rating_w = next(watts for watts in RATINGS_W if watts >= 2 * heat_w)
-        yield f"{volts} V", f"{ohms / 1000:g} kΩ", *led_ma, f"{heat_w:.2f} W", f"{rating_w} W"
+CONTACTS = "A back contact is a relay's COM and NC, and a front contact is its COM and NO."
+FLASHERS = "lamp_left and lamp_right are pins 3 and 4 of the two flashers' U1, either way round."
+PI_DEAD = ", drawn with every relay down"
 
 
 def heartbeat():
-    s = Sheet(920, 350, "The heartbeat relay")
-    s.heading(20, 28, "The heartbeat relay HB, drawn de-energised")
-    s.signal(20, 190, "heartbeat")
-    s.path("M20 200H100M160 200H190M250 200H290M350 200H540M270 200V220M270 280V300")
-    s.part("resistor", 100, 200, label="R1 1 kΩ")
-    s.part("capacitor", 190, 200, label="C1 4.7 µF")
-    s.part("diode", 270, 280, "up", "D1 BAT85")
-    s.part("diode", 290, 200, label="D2 BAT85")
-    for x, kind, label in ((380, "capacitor", "C2 4.7 µF"), (480, "resistor", "R2 220 kΩ")):
-        s.path(f"M{x} 200V220M{x} 280V300")
-        s.part(kind, x, 220, "down", label)
-        s.dots((x, 200), (x, 300))
-    s.part("mosfet", 580, 170, "down", "Q1 IRLML2502")
-    s.part("coil", 580, 90, "down", "HB")
-    s.part("diode", 480, 150, "up", "D3 1N4007")
-    s.path("M20 70H720M580 70V90M480 70V90M480 150V160H580M580 150V170M580 230V300M20 300H800")
-    s.part("open", 720, 70, label="HB, pole 1")
-    s.path("M780 70H800V130M800 240V300")
-    s.box(730, 130, 170, 110, "relay boards:", "MS, MA and the rest,", "VCC on the 3.3 V rail")
-    s.note(808, 122, "JD-VCC")
-    s.note(808, 258, "GND")
-    s.text(20, 60, "+5 V, the relays' own supply", "start")
-    s.text(20, 290, "0 V, and the Pi's ground", "start")
-    s.dots((270, 200), (270, 300), (580, 300), (580, 70), (480, 70), (580, 160))
-    s.note(20, 334, "C1 passes only edges. Any steady level lets R2 empty C2, and HB drops.")
-    return str(s)
+    s = Schematic("heartbeat", 360, ", drawn de-energised")
+    s.name_wire("heartbeat", 20, 200, "heartbeat", signal=True)
+    s.name_wire("plus5", 20, 70, "+5 V, the relays' own supply")
+    s.name_wire("0", 20, 310, "0 V")
+    s.name_wire("0", 130, 310, "and the Pi's ground")
+    s.place("R1", 130, 200)
+    s.place("C1", 210, 200)
+    s.place("D2", 310, 200)
+    s.place("D1", 290, 280, "up")
+    for name, x in (("R4", 100), ("C2", 390), ("R2", 485), ("R3", 580)):
+        s.place(name, x, 220, "down")
+    s.wire("".join(f"M{x} 200V220M{x} 280V310" for x in (100, 290, 390, 485, 580)))
+    s.wire("M20 200H130M190 200H210M270 200H310M370 200H650M20 310H900M690 230V310")
+    s.place("Q1", 690, 170, "down")
+    s.place("HB", 690, 90, "down")
+    s.place("D3", 580, 150, "up")
+    s.wire("M20 70H770M690 70V90M580 70V90M580 150V160H690M690 150V170M830 70H900")
+    s.place("HB_front", 770, 70, words="(pole 1)")
+    s.name_wire("jd_vcc", 900, 70, "JD-VCC", "end")
+    s.name_wire("0", 900, 310, "relay board's GND", "end")
+    s.note(20, 342, "C1 passes only edges. Any steady level lets R2 and R3 empty C2, and HB drops.")
+    return s
+
+
+def relay_board():
+    s = Schematic("relay-board", 330, ": you add only the link", pinouts=False)
+    s.name_wire("vcc", 20, 70, "VCC, from the Pi's 3.3 V")
+    s.name_wire("in", 20, 230, "IN, from the pin", signal=True)
+    s.name_wire("jd_vcc", 900, 70, "JD-VCC", "end")
+    s.name_wire("0", 900, 290, "GND", "end")
+    s.place("Rinput", 220, 70, label="1 kΩ")
+    s.place("opto", 340, 110, "down", label="")
+    s.place("Dindicator", 280, 230, "left", label="the channel's LED")
+    s.place("link", 280, 290, "left", label="")
+    s.text(250, 308, "your link", size=12)
+    s.place("Rbase", 480, 230, label="510 Ω")
+    s.place("driver", 680, 200, "down", label="")
+    s.place("relay", 680, 100, "down", label="the relay's coil")
+    s.place("Dflyback", 600, 160, "up", label="")
+    s.wire("M20 70H220M280 70H340V110M340 170V230H280M220 230H20M310 230V290H280M220 290H190V230")
+    s.wire("M900 70H420V110M420 170V230H480M540 230H640M680 70V100M600 70V100M680 160V200")
+    s.wire("M600 160V180H680M680 260V290H900")
+    return s
+
+
+def flasher():
+    s = Schematic("flasher", 130, ". Build one for lamp_left and one for lamp_right")
+    s.name_wire("rail", 20, 100, "3.3 V, from the Pi")
+    s.place("R7", 240, 100)
+    s.place("U1", 420, 100, words="(pins 1 and 2)")
+    s.name_wire("output", 900, 100, "lamp_left or lamp_right", "end", signal=True)
+    s.wire("M20 100H240M300 100H420M480 100H900")
+    return s
+
+
+def _lamps_and_bell(s, lamp_rows, bell_y):
+    """The rows are a contact, a lamp, its words, the diode from HB, and the row's height."""
+    dead_y = bell_y + 140
+    s.name_wire("supply", 20, 80, "+12 V")
+    s.name_wire("0", 870, 80, "0 V", "middle")
+    s.place("F1", 70, 80)
+    s.place("MS_back", 170, 120)
+    s.place("Sn_back", 170, bell_y)
+    s.place("HB_back", 170, dead_y, words="(pole 2)")
+    s.wire(f"M20 80H70M130 80H140V{dead_y}H170M140 120H170M140 {bell_y}H170")
+    s.wire(f"M230 120H260V{lamp_rows[-1][-1]}M230 {bell_y}H740M870 80V{bell_y}H800")
+    for n, (contact, lamp, words, diode, y) in enumerate(lamp_rows):
+        s.place(contact, 300, y)
+        s.place(lamp, 740, y, words=words)
+        s.place(diode, x := 395 + 98 * n, dead_y - 10, "up")
+        s.wire(
+            f"M260 {y}H300M360 {y}H740M800 {y}H870M{x} {y}V{dead_y - 70}M{x} {dead_y}V{dead_y - 10}"
+        )
+    s.place("H1", 740, bell_y, label="H1 bell")
+    s.place("D7", 800, bell_y + 55, "left")
+    s.place("D6", 690, dead_y - 10, "up")
+    s.wire(f"M720 {bell_y}V{bell_y + 55}H740M800 {bell_y + 55}H825V{bell_y}")
+    s.wire(f"M690 {bell_y}V{dead_y - 70}M230 {dead_y}H690V{dead_y - 10}")
+
+
+def bench_lamps():
+    s = Schematic("bench-lamps", 490, PI_DEAD)
+    rows = [
+        ("lamp_left", "E1", "left red", "D4", 120),
+        ("lamp_right", "E2", "right red", "D5", 195),
+    ]
+    _lamps_and_bell(s, rows, 270)
+    s.note(20, 452, CONTACTS)
+    s.note(20, 472, FLASHERS)
+    return s
 
 
 def fail_safe():
-    s = Sheet(920, 660, "Lamps, bell and barriers")
-    s.heading(
-        20, 28, "Lamps, bell and barriers, drawn with every relay down, as when the Pi is dead"
+    s = Schematic("fail-safe", 830, PI_DEAD)
+    rows = [
+        ("boom_lamps_front", "E3", "boom lamps", "D9", 120),
+        ("lamp_left", "E1", "left reds", "D4", 195),
+        ("lamp_right", "E2", "right reds", "D5", 270),
+    ]
+    _lamps_and_bell(s, rows, 345)
+    s.place("D8", 591, 505, "down")
+    s.place("HB_front", 170, 590, words="(pole 2)")
+    s.place("MA_back", 300, 590)
+    s.place("MCh_back", 420, 590)
+    s.place("MA_front", 300, 660)
+    s.place("MC_back", 420, 730)
+    for drive, y in (("lower", 590), ("hold", 660), ("raise", 730)):
+        s.place(drive, 740, y, label=f"barriers: {drive}")
+    s.wire("M591 485V505M591 565V590M140 485V590H170M230 590H300M360 590H420M480 590H740")
+    s.wire("M270 590V660H300M360 660H740M390 660V730H420M480 730H740")
+    s.wire("M870 345V730H800M800 590H870M800 660H870")
+    s.note(20, 772, CONTACTS)
+    s.note(20, 792, FLASHERS)
+    s.note(
+        20,
+        812,
+        "E1 and E2 are two lamps each. A lamp returns through its own road signal's lamp sensor.",
     )
-    s.text(50, 60, "+12 V")
-    s.text(870, 60, "0 V")
-    s.path("M50 70V580M870 70V580M50 110H110M170 110H300M360 110H660")
-    s.path("M240 110V290H300M240 170H300M240 230H300")
-    s.part("closed", 110, 110, label="MS back")
-    s.part("open", 300, 110, label="boom_lamps front")
-    s.part("open", 300, 170, label="lamp_left front")
-    s.part("closed", 300, 230, label="HB back, pole 2")
-    s.part("open", 300, 290, label="lamp_right front")
-    s.path("M360 170H660M360 230H620V170M360 290H660")
-    s.part("diode", 620, 170, "up")
-    s.text(605, 144, "D6 1N5400", "end", size=12)
-    s.part("diode", 450, 230, "up", "D4 1N5400")
-    s.part("diode", 450, 230, "down", "D5 1N5400")
-    for y, label in ((110, "boom lamps"), (170, "left reds"), (290, "right reds")):
-        s.part("lamp", 660, y, label=label)
-        s.path(f"M720 {y}H870")
-    s.part("closed", 110, 360, label="Sn back")
-    s.part("bell", 660, 360)
-    s.text(690, 380, "bell", size=12)
-    s.part("open", 110, 440, label="MA front")
-    s.part("closed", 300, 510, label="MC back")
-    s.part("closed", 110, 580, label="MA back")
-    s.part("closed", 300, 580, label="MCh back")
-    s.path("M50 360H110M170 360H660M720 360H870M50 440H110M170 440H600M780 440H870")
-    s.path("M240 440V510H300M360 510H600M780 510H870")
-    s.path("M50 580H110M170 580H300M360 580H600M780 580H870")
-    for y, drive in ((418, "hold"), (488, "raise"), (558, "lower")):
-        s.box(600, y, 180, 44, f"barriers: {drive}")
-    s.dots((240, 110), (240, 170), (240, 230), (450, 170), (450, 230), (450, 290))
-    s.dots((620, 110), (240, 440), (870, 510))
-    s.dots(*((50, y) for y in (110, 360, 440)), *((870, y) for y in (110, 170, 290, 360, 440)))
-    s.note(20, 640, "A back contact is a relay board's COM and NC; a front contact, COM and NO.")
-    return str(s)
+    return s
+
+
+def barrier():
+    s = Schematic("barrier", 700, ", drawn with every relay down and the boom half way")
+    s.name_wire("plus12", 20, 70, "+12 V, after F1")
+    s.name_wire("0", 20, 630, "0 V")
+    s.place("HB_front", 60, 120, words="(pole 2)")
+    s.place("MA_front", 180, 120)
+    s.place("MC_back", 270, 120)
+    s.place("MA_back", 180, 190)
+    s.place("HB_back", 60, 270, words="(pole 2)")
+    s.place("D8", 180, 270)
+    s.wire("M20 70V270H60M20 120H60M120 120H180M150 120V190H180M240 120H270M120 270H180")
+    s.wire("M330 120H840V510M240 190H750V210M240 270H280V190M460 120V210M330 190V510")
+    s.name_wire("raise", 370, 120, "raise")
+    s.name_wire("lower", 370, 190, "lower")
+    s.place("D10", 460, 210, "down")
+    s.place("D11", 750, 210, "down", on_left=True)
+    s.place("F2", 490, 310, words="resettable")
+    s.place("M1", 640, 310)
+    s.place("C3", 640, 370)
+    s.place("D12", 570, 420)
+    s.wire("M460 270V450M750 270V450M460 310H490M550 310H640M700 310H750M600 310V370H640")
+    s.wire("M700 370H750M460 420H570M630 420H750")
+    s.place("Q3", 460, 450, "down")
+    s.place("Q2", 750, 450, "mirrored down", on_left=True)
+    s.place("R6", 330, 510, "down", on_left=True)
+    s.place("R5", 840, 510, "down")
+    s.place("S2_back", 460, 550, "down", label="S2 NC", on_left=True)
+    s.place("S2_front", 510, 550, "down", label="S2 NO")
+    s.place("S1_front", 690, 550, "down", label="S1 NO", on_left=True)
+    s.place("S1_back", 750, 550, "down", label="S1 NC")
+    s.name_wire("a_down", 510, 550, "to a.down", "middle")
+    s.name_wire("a_up", 690, 550, "to a.up", "middle")
+    s.wire("M330 480H420M790 480H840M460 510V550M750 510V550M330 570V630M840 570V630H20")
+    s.wire("".join(f"M{x} 610V630" for x in (460, 510, 690, 750)))
+    s.note(
+        20,
+        662,
+        "The boom presses S1 when it is upright, and S2 when it is flat. Their COMs go to 0 V.",
+    )
+    s.note(
+        20, 682, "Each NO goes to field 0 V of an isolated input, whose R8 goes straight to +12 V."
+    )
+    return s
+
+
+def _optocoupler_output(s, optocoupler, resistor, signal):
+    s.place(optocoupler, 530, 120, "down")
+    s.place(resistor, 720, 220, "down")
+    s.wire("M610 120V90H900M610 180V210H900M720 210V220M720 280V295H900")
+    s.name_wire("rail", 900, 90, "3.3 V rail", "end")
+    s.name_wire("input", 900, 210, signal, "end", signal=True)
+    s.name_wire("0", 900, 295, "the Pi's ground", "end")
 
 
 def isolation():
-    s = Sheet(920, 310, "An isolated input")
-    s.heading(20, 28, "One isolated input")
-    s.box(470, 105, 170, 90)
-    s.path("M555 50V105M555 195V270", FAINT, stroke_dasharray="5 4")
-    s.note(545, 60, "field", "end")
-    s.note(565, 60, "Pi")
-    s.text(20, 80, "+12 to 48 V", "start")
-    s.text(20, 240, "field 0 V", "start")
-    s.part("closed", 110, 90, label="field contact")
-    s.part("resistor", 200, 90, label="R1")
-    s.part("resistor", 290, 120, "down", "R2 1 kΩ")
-    s.part("diode", 375, 180, "up", "D1 1N4148")
-    s.part("diode", 510, 120, "down")
-    s.part("photo", 610, 120, "down")
-    s.path("M20 90H110M170 90H200M260 90H510V120M290 90V120M375 90V120")
-    s.path("M20 250H510V180M290 180V250M375 180V250")
-    s.path("M534 143h44m-7 -4l7 4l-7 4M534 157h44m-7 -4l7 4l-7 4")
-    s.path("M610 120V90H900M610 180V210H900")
-    s.part("resistor", 720, 210, "down", "R3 10 kΩ")
-    s.part("ground", 720, 270, "down")
-    s.text(650, 154, "PC817", "start", size=12)
-    s.text(900, 80, "3.3 V rail", "end")
-    s.signal(900, 200, "the input's line", "end")
-    for x, y, pin in ((500, 120, "1"), (500, 189, "2"), (622, 189, "3"), (622, 120, "4")):
-        s.note(x, y, pin, "middle")
-    s.dots((290, 90), (375, 90), (290, 250), (375, 250), (720, 210))
-    return str(s)
+    s = Schematic("isolation", 310, ", for 12 V")
+    s.name_wire("field", 20, 90, "field +")
+    s.name_wire("field_0v", 20, 250, "field 0 V")
+    s.place("field_front", 90, 90, label="field contact")
+    s.place("R8", 190, 90)
+    s.place("R9", 290, 120, "down")
+    s.place("D13", 385, 180, "up")
+    s.wire("M20 90H90M150 90H190M250 90H530V120M290 90V120M385 90V120")
+    s.wire("M20 250H530V180M290 180V250M385 180V250")
+    _optocoupler_output(s, "U2", "R10", "the input's line")
+    return s
+
+
+def lamp_sensor():
+    s = Schematic("lamp-sensor", 310)
+    s.name_wire("lamps", 20, 60, "the return of both lamps")
+    s.name_wire("field_0v", 20, 280, "0 V of the 12 V supply")
+    for name, y in (("D14", 110), ("D15", 170)):
+        s.place(name, 260, y, "down")
+    s.place("R11", 400, 60)
+    s.wire("M20 60H400M460 60H530V120M260 60V110M260 230V280M20 280H530V180")
+    _optocoupler_output(s, "U3", "R12", "a.lamps or b.lamps")
+    return s
 
 
 def buzzer():
-    s = Sheet(920, 250, "The buzzer driver")
-    s.heading(20, 28, "The buzzer driver")
-    s.text(200, 50, "+5 V", "start")
-    s.signal(200, 160, "bell")
-    s.part("resistor", 300, 170, label="2.2 kΩ")
-    s.part("npn", 480, 140, "down", "BC337")
-    s.part("ground", 480, 200, "down")
-    s.part("bell", 480, 60, "down")
-    s.text(508, 94, "active buzzer, + at the top", "start", size=12)
-    s.part("diode", 380, 120, "up", "1N4148")
-    s.path("M200 60H480M380 120V130H480M480 120V140M200 170H300M360 170H440")
-    s.dots((380, 60), (480, 130))
-    return str(s)
+    s = Schematic("buzzer", 240)
+    s.name_wire("plus5", 200, 60, "+5 V")
+    s.name_wire("bell", 200, 170, "bell", signal=True)
+    s.name_wire("0", 200, 220, "ground")
+    s.place("R13", 300, 170)
+    s.place("Q4", 520, 140, "down")
+    s.place("H2", 520, 60, "down", label="H2 active buzzer, + at the top")
+    s.place("D17", 400, 120, "up")
+    s.wire("M200 60H520M400 120V130H520M520 120V140M200 170H300M360 170H480M520 200V220H200")
+    return s
 
 
 def serial_line():
-    s = Sheet(920, 260, "The RS-485 line")
-    s.heading(20, 28, "The RS-485 line: one twisted pair and a ground, passing each module in turn")
-    for y, name in ((150, "A"), (210, "B"), (235, "GND")):
-        s.path(f"M110 {y}H810" if name != "GND" else f"M220 {y}H780")
-        s.note(300, y - 5, name)
-    for x, name in ((110, "post"), (390, "crossing A"), (670, "crossing B")):
+    s = Schematic(
+        "serial-line", 330, ": one twisted pair and a ground, passing each module in turn"
+    )
+    s.name_wire("rail", 20, 70, "the post's 3.3 V")
+    s.place("R15", 110, 80, "down", on_left=True)
+    s.place("R17", 110, 160, "down", on_left=True)
+    s.place("R16", 110, 240, "down", on_left=True)
+    s.place("R18", 830, 160, "down")
+    s.wire("M20 70H110V80M110 140V160M110 220V240M110 300V310H780")
+    s.wire("M110 150H830V160M110 230H830V220")
+    for node, y, name in (("a", 150, "A"), ("b", 230, "B"), ("0", 310, "GND")):
+        s.name_wire(node, 360, y, name)
+    for x, name in ((170, "post"), (420, "crossing A"), (670, "crossing B")):
         s.box(x, 50, 140, 56, name, "RS-485 module")
-        for offset, y in ((50, 150), (80, 210), (110, 235)):
-            s.path(f"M{x + offset} 106V{y}")
-            s.dots((x + offset, y))
-    s.part("resistor", 110, 150, "down")
-    s.text(98, 184, "120 Ω", "end", size=12)
-    s.part("resistor", 810, 150, "down", "120 Ω")
-    return str(s)
+        s.wire(f"M{x + 30} 106V150M{x + 70} 106V230M{x + 110} 106V310")
+    return s
 
 
 def demo_power():
-    s = Sheet(920, 240, "Power in the demo box")
-    s.heading(20, 28, "Power in the demo box")
-    s.text(20, 60, "+5 V, 2 A: not the Pi's supply", "start")
-    s.text(20, 200, "0 V, and the ground rail", "start")
-    s.path("M20 70H820M20 210H820M240 70V110M240 170V210")
-    s.part("capacitor", 240, 110, "down", "470 µF")
+    s = Schematic("demo-power", 240)
+    s.name_wire("plus5", 20, 70, "+5 V: not the Pi's supply")
+    s.name_wire("0", 20, 210, "0 V, and the ground rail")
+    s.place("C4", 240, 110, "down")
+    s.wire("M20 70H820M20 210H820M240 70V110M240 170V210")
     s.text(226, 128, "+")
     servo = ("red lead", "brown lead")
     loads = {"servo a": servo, "servo b": servo, "relay board": ("JD-VCC", "GND")}
     loads["buzzer driver"] = ("+5 V", "ground")
     for x, (name, (plus, minus)) in zip(range(400, 821, 140), loads.items(), strict=True):
-        s.path(f"M{x} 70V115M{x} 165V210")
+        s.wire(f"M{x} 70V115M{x} 165V210")
         s.box(x - 55, 115, 110, 50, name)
         s.note(x + 6, 106, plus)
         s.note(x + 6, 182, minus)
-    s.dots(*((x, y) for x in (240, 400, 540, 680) for y in (70, 210)))
-    return str(s)
+    return s
 
 
 def solenoid():
-    s = Sheet(920, 390, "The solenoid driver")
-    s.heading(20, 28, "The solenoid driver. A Forfex pedal needs a second one, for actuator2")
-    s.text(900, 70, "+12 V: not the Pi's supply", "end")
-    s.text(900, 320, "0 V of that supply", "end")
-    s.signal(20, 220, "actuator")
-    s.text(20, 320, "the Pi's ground", "start")
-    s.part("resistor", 580, 80, label="F1 PTC, holds 0.4 A")
-    s.part("coil", 480, 100, "down", "L1 solenoid, 12 V, 1 A")
-    s.part("diode", 360, 160, "up", "D1 1N4007")
-    s.part("mosfet", 480, 200, "down", "Q1 IRLML6344")
-    s.part("resistor", 150, 230, label="R1 330 Ω")
-    s.part("resistor", 290, 250, "down", "R2 10 kΩ")
-    s.path("M900 80H640M580 80H360V100M480 80V100M360 160V180H480M480 160V200")
-    s.path("M20 230H150M210 230H440M290 230V250M290 310V330M480 260V330M20 330H900")
-    s.dots((480, 80), (480, 180), (290, 230), (290, 330), (480, 330))
-    s.note(20, 370, "D1's band faces F1. Q1's drain goes to the coil, and its source to 0 V.")
-    return str(s)
+    s = Schematic("solenoid", 380, ". A Forfex pedal needs a second one, for actuator2")
+    s.name_wire("plus12", 900, 80, "+12 V: not the Pi's supply", "end")
+    s.name_wire("0", 900, 330, "0 V of that supply", "end")
+    s.name_wire("actuator", 20, 230, "actuator", signal=True)
+    s.name_wire("0", 20, 330, "the Pi's ground")
+    s.place("F3", 640, 80, "left", "resettable")
+    s.place("L1", 480, 100, "down", "solenoid")
+    s.place("D19", 360, 160, "up")
+    s.place("Q5", 480, 200, "down")
+    s.place("R19", 150, 230)
+    s.place("R20", 290, 250, "down")
+    s.wire("M900 80H640M580 80H360V100M480 80V100M360 160V180H480M480 160V200")
+    s.wire("M20 230H150M210 230H440M290 230V250M290 310V330M480 260V330M20 330H900")
+    s.note(20, 362, "D19's band faces F3. Q5's drain goes to the coil, and its source to 0 V.")
+    return s
 
 
 def pedal_contact():
-    s = Sheet(920, 300, "The contact input")
-    s.heading(20, 28, "The contact input, drawn at rest. Repeat it for check, or for a reference")
-    s.text(20, 55, "3.3 V, from the Pi", "start")
-    s.signal(20, 145, "contact")
-    s.text(20, 245, "the Pi's ground", "start")
-    s.part("resistor", 360, 80, "down", "R3 330 Ω")
-    s.part("resistor", 200, 155, label="R4 1 kΩ")
-    s.part("closed", 660, 175, "down", "the pedal's contact")
-    s.path("M20 65H360V80M360 140V155M20 155H200M260 155H660V175M660 235V255H20")
-    s.dots((360, 155))
-    s.note(520, 209, "one twisted pair", "middle")
+    s = Schematic("pedal-contact", 300, ", drawn at rest. Repeat it for check, or for a reference")
+    s.name_wire("rail", 20, 65, "3.3 V, from the Pi")
+    s.name_wire("contact", 20, 155, "contact", signal=True)
+    s.name_wire("0", 20, 255, "the Pi's ground")
+    s.place("R21", 360, 80, "down")
+    s.place("R22", 200, 155)
+    s.place("D20", 360, 235, "up")
+    s.place("pedal_back", 700, 175, "down", label="the pedal's contact")
+    s.wire("M20 65H360V80M360 140V175M20 155H200M260 155H360H700V175M700 235V255H20M360 235V255")
+    s.note(580, 209, "one twisted pair", "middle")
     s.note(20, 286, "There is no capacitor, because it would hide bounce.")
-    return str(s)
+    return s
 
 
 def circuit_drawings():
-    circuits = (heartbeat, fail_safe, isolation, buzzer, serial_line, demo_power)
-    circuits += (solenoid, pedal_contact)
-    return {f"{draw.__name__.replace('_', '-')}.svg": draw() for draw in circuits}
+    circuits = (heartbeat, relay_board, flasher, bench_lamps, fail_safe, barrier, isolation)
+    circuits += (lamp_sensor, buzzer, serial_line, demo_power, solenoid, pedal_contact)
+    return {f"{draw.__name__.replace('_', '-')}.svg": str(draw()) for draw in circuits}

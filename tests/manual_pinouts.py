@@ -26,6 +26,12 @@ class Branch(NamedTuple):
     signal: str = ""
 
     @property
+    def parts(self):
+        """By their names in the catalogue."""
+        values = [s.removesuffix("Ω").replace(" ", "") for s in self.symbols if s.endswith("Ω")]
+        return values + ([self.words] if {"led", "button"} & {*self.symbols} else [])
+
+    @property
     def in_words(self):
         values = [symbol for symbol in self.symbols if symbol.endswith("Ω")]
         return ", ".join((*values, self.words + " to ground" * ("ground" in self.symbols)))

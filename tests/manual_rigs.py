@@ -3,8 +3,11 @@
 from splaut.loading import load_wiring
 from splaut.models.wiring import HEADER
 from tests.manual_pinouts import EXPANDER_PINS, Branch, pin_of, pinout
+from tests.netlists import drawn_parts, netlist
 
 FIRST_ADDRESS, FIRST_INTERRUPT = 0x20, 4
+LED_OHMS = drawn_parts(netlist("led"))["R14"].value
+FLASHER = Branch(("wire",), "flasher, U1's pin 2")
 
 BUTTON = Branch(("button", "ground"), "button")
 
@@ -17,7 +20,7 @@ def led(name):
     red = name in ("lamp_left", "lamp_right", "boom_lamps", "MC")
     yellow = name in ("bell", "heartbeat") or name.endswith(".Pr")
     colour = "red" if red else "yellow" if yellow else "green"
-    return Branch(("470 Ω", "led", "ground"), f"{colour} LED")
+    return Branch((f"{LED_OHMS} Ω", "led", "ground"), f"{colour} LED")
 
 
 def on_starter(name, wiring):
@@ -29,14 +32,21 @@ def on_starter(name, wiring):
 def on_full_rig(name, wiring):
     if name == "heartbeat":
         return to("heartbeat circuit")
+    if name in ("lamp_left", "lamp_right"):
+        return FLASHER
     if name in wiring.inputs:
-        return to("optocoupler")
+        return to("lamp sensor" if name.endswith("lamps") else "isolated input")
     board, channel = divmod(list(wiring.outputs).index(name), 8)
     return to(f"relay board {board + 1}, IN{channel + 1}")
 
 
 def on_bench_rig(name, wiring):
-    return BUTTON if name in wiring.inputs else on_full_rig(name, wiring)
+    is_button = name in wiring.inputs and name not in ("a.up", "a.down")
+    return BUTTON if is_button else on_full_rig(name, wiring)
+
+
+def on_model_railway(name, wiring):
+    return to("sensor's output") if name.startswith("main.") else on_starter(name, wiring)
 
 
 def on_post(name, wiring):
@@ -59,7 +69,7 @@ def on_demo_box(name, wiring):
 
 
 def on_pedal_tester(name, wiring):
-    return to("solenoid driver, R1" if name in wiring.outputs else "contact input, R4")
+    return to("solenoid driver, R19" if name in wiring.outputs else "contact input, R22")
 
 
 RS_485 = {
@@ -67,7 +77,7 @@ RS_485 = {
     for pin, terminal in {8: "data in", 10: "data out", 14: "GND", 17: "VCC"}.items()
 }
 GROUND = {39: to("ground rail")}
-PEDAL_POWER = {9: to("solenoid driver, Q1's source"), 17: to("contact input, R3")}
+PEDAL_POWER = {9: to("solenoid driver, Q5's source"), 17: to("contact input, R21")}
 PEDAL_POWER |= {20: to("contact input, ground")}
 # Each rig's parts, and the pins of its header that carry no signal.
 RIGS = {
@@ -78,7 +88,9 @@ RIGS = {
         | RS_485
         | GROUND,
     ),
-    "bench-rig": (on_bench_rig, {1: to("relay board, VCC")} | GROUND),
+    "bench-rig": (on_bench_rig, {1: to("3.3 V rail")} | GROUND),
+    "bench-barrier": (on_bench_rig, {1: to("3.3 V rail")} | GROUND),
+    "model-railway": (on_model_railway, {1: to("every sensor's VCC")} | GROUND),
     "post": (on_post, {2: to("buzzer driver, 5 V")} | RS_485 | GROUND),
     "tester": (
         on_tester,

@@ -15,6 +15,10 @@ SYMBOLS = {
     "capacitor": "M0 0H26M26 -11V11M34 -11V11M34 0H60",
     "diode": _DIODE,
     "led": _DIODE + "M41 -5l6 -6m-4 0h4v4M48 -4l6 -6m-4 0h4v4",
+    "suppressor": _DIODE + "M37 -8l-4 -3M37 8l4 3",
+    "two-way": "M0 0H15M15 -8V8L30 0ZM45 -8V8L30 0ZM26 -11L30 -8V8L34 11M45 0H60",
+    "fuse": "M0 0H60M14 -5H46V5H14Z",
+    "motor": "M0 0H16a14 14 0 1 0 28 0a14 14 0 1 0 -28 0M24 6V-6L30 2L36 -6V6M44 0H60",
     "button": _TERMINALS + "M15 -7H45M30 -7V-14M25 -14H35",
     "open": _TERMINALS + "M19 -1L43 -14",
     "closed": _TERMINALS + "M19 -1L49 -3",
@@ -24,11 +28,16 @@ SYMBOLS = {
     "ground": "M0 0H14M14 -9V9M19 -6V6M24 -2V2",
     # From collector or drain to emitter or source, with the base or gate at (30, 40).
     "npn": "M0 0H14L25 18M16 18H44M30 18V40M35 18L46 0H60M39 4L46 0L45.5 8",
-    "photo": "M0 0H14L25 18M16 18H44M35 18L46 0H60M39 4L46 0L45.5 8",
+    # Its transistor runs beside its LED, from (0, -80) to (LENGTH, -80).
+    "optocoupler": _DIODE + "M0 -80H14L25 -62M16 -62H44M35 -62L46 -80H60M39 -76L46 -80L45.5 -72"
+    "M25 -18v-34m-4 7l4 -7l4 7M35 -18v-34m-4 7l4 -7l4 7",
     "mosfet": "M0 0H18V18M14 18H22M26 18H34M38 18H46M42 18V0H60M30 18V0H42M26 11L30 18L34 11"
     "M16 23H44M30 23V40",
 }
 TURNS = {"right": "", "left": "scale(-1 1)", "down": "rotate(90)", "up": "rotate(-90)"}
+TURNS["mirrored down"] = "matrix(0 1 1 0 0 0)"
+# How far a label stands from the line of a part that runs up or down.
+LABEL_GAPS = {"coil": 22, "bell": 24, "open": 20, "optocoupler": 96}
 
 
 class Sheet(Drawing):
@@ -39,14 +48,15 @@ class Sheet(Drawing):
         for x, y in points:
             self.add("circle", cx=x, cy=y, r=3, fill=INK)
 
-    def part(self, kind, x, y, towards="right", label=""):
+    def part(self, kind, x, y, towards="right", label="", on_left=False):
         self.path(SYMBOLS[kind], transform=f"translate({x} {y}) {TURNS[towards]}".strip())
         if label and towards in ("right", "left"):
             middle = x + LENGTH / 2 * (1 if towards == "right" else -1)
-            self.text(middle, y - (9 if kind == "resistor" else 22), label, size=12)
+            self.text(middle, y - (9 if kind in ("resistor", "fuse") else 22), label, size=12)
         elif label:
-            middle = y + LENGTH / 2 * (1 if towards == "down" else -1)
-            self.text(x + (22 if kind == "coil" else 15), middle + 4, label, "start", size=12)
+            middle = y + LENGTH / 2 * (-1 if towards == "up" else 1)
+            gap, anchor = (-15, "end") if on_left else (LABEL_GAPS.get(kind, 15), "start")
+            self.text(x + gap, middle + 4, label, anchor, size=12)
 
     def box(self, x, y, width, height, *lines):
         self.add("rect", x=x, y=y, width=width, height=height, rx=4, fill=PANEL, stroke=INK)

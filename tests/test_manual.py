@@ -8,7 +8,10 @@ from splaut.link import body
 from splaut.link.frames import Frame, Kind, encode
 from splaut.logic.alarms import Cause
 from splaut.logic.status import LineB, Status
+from splaut.models import bundled
+from tests import manual_circuits, manual_parts, manual_schematic
 from tests.manual import BLOCK, DOCS, MAKERS, ROOT, fresh_files
+from tests.netlists import NAMES, drawn_parts, netlist
 
 PAGES = [ROOT / "README.md", *DOCS.glob("*/*.md")]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
@@ -31,6 +34,38 @@ def test_each_rule_is_stated_once_with_its_mark_and_has_a_test_that_names_it(rul
 def test_what_is_made_from_the_code_is_all_there_and_up_to_date():
     assert {found[2] for found in BLOCK.finditer(MANUAL)} == set(MAKERS)
     assert [path.name for path, text in fresh_files().items() if path.read_text() != text] == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("R3 gate 0", "R3 pump 0", "joins gate to pump"),
+        ("D1 0 pump", "D1 pump 0", "joins 0 to pump"),
+        ("C2 gate 0 4.7u", "C2 gate 0 4.7u\nC9 gate 0 100n", "not drawn: ..C9"),
+    ],
+)
+def test_a_drawing_cannot_differ_from_its_netlist(monkeypatch, old, new, words):
+    text = netlist("heartbeat").replace(old, new)
+    monkeypatch.setattr(manual_schematic, "netlist", lambda _: text)
+    with pytest.raises(AssertionError, match=words):
+        str(manual_circuits.heartbeat())
+
+
+def test_a_wire_left_out_of_a_drawing_is_noticed():
+    drawing = manual_circuits.flasher()
+    drawing._segments.pop()
+    with pytest.raises(AssertionError, match="breaks output"):
+        str(drawing)
+
+
+def test_each_rig_has_a_parts_list_with_every_drawn_part_that_can_be_ordered():
+    real = {*bundled.names_in(bundled.WIRINGS)} - {"mock", "desk", "under-test"}
+    assert {path.stem for path in manual_parts.FOLDER.iterdir()} == real
+    circuits = {circuit for circuits, _ in manual_parts.RIGS.values() for circuit in circuits}
+    assert circuits == {*NAMES} - {"led", "relay-board"}  # a header's drawing and a bought board
+    values = {part.value for name in circuits for part in drawn_parts(netlist(name)).values()}
+    contacts_and_loads = {"front", "back", "photo", "two_led_lamps", "machines", "holding_coils"}
+    assert {value for value in values if not manual_parts.item_of(value)} == contacts_and_loads
 
 
 def anchors(page):
@@ -56,8 +91,9 @@ def test_every_picture_is_shown_and_every_page_that_the_code_names_exists():
                 assert (ROOT / name.decode()).exists(), path
 
 
-def test_the_manual_is_under_24000_words_without_its_generated_parts():
-    assert len(BLOCK.sub("", MANUAL).split()) < 24_000
+def test_the_manual_is_under_27000_words_without_its_generated_parts():
+    written = re.sub(r"(?s)<!-- (made|simulated): .*?<!-- end -->", "", MANUAL)
+    assert len(written.split()) < 27_000
 
 
 ALL_WELL = Status(True, LineB.SUPPLY_GOOD, None, 5)

@@ -132,10 +132,10 @@ REDS = ["lamp_left", "lamp_right", "boom_lamps"]
 @pytest.mark.parametrize(
     ("event", "drops_s"),
     [
-        ({"do": "kill"}, 0.8),
-        ({"do": "freeze"}, 3.1),
-        ({"do": "stick-false", "on": "heartbeat"}, 1.5),
-        ({"do": "stick-true", "on": "heartbeat"}, 3.1),
+        ({"do": "kill"}, 0.46),
+        ({"do": "freeze"}, 5.8),
+        ({"do": "stick-false", "on": "heartbeat"}, 2.9),
+        ({"do": "stick-true", "on": "heartbeat"}, 5.8),
     ],
 )
 def test_without_a_heartbeat_hb_drops_and_then_the_reds_burn_and_the_bell_rings(event, drops_s):
@@ -158,6 +158,14 @@ def test_without_a_heartbeat_hb_drops_and_then_the_reds_burn_and_the_bell_rings(
 def test_the_reds_are_fed_through_ms_and_the_bell_through_sn(do, on, seen):
     verdict = simulate(train=ONE_TRAIN, event=[{"do": do, "on": on}], expect=[{"at_s": 7, **seen}])
     assert verdict.failures == []
+
+
+@pytest.mark.parametrize("stop", ["kill", "freeze"])
+@pytest.mark.parametrize("relay", ["MS", "MA", "MC", "MCh", "Sn", *REDS])
+def test_a_dead_pi_closes_the_road_whichever_relay_is_welded(stop, relay):
+    events = [{"do": "stick-true", "on": relay}, {"at_s": 1, "do": stop}]
+    closed = {"at_s": 20, "until_s": 40, "barriers": "down", "on": [*REDS, "bell"]}
+    assert simulate(event=events, expect=[closed]).failures == []
 
 
 def test_ma_alone_cannot_lift_barriers_that_are_down():

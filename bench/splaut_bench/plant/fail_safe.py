@@ -1,16 +1,18 @@
-"""The fail-safe circuit of docs/guides/hardware.md, from the pins to the lamps and bell."""
+"""The fail-safe circuit of docs/guides/hardware.md, from the pins to the lamps and barriers."""
 
 from collections.abc import Iterable, Mapping
 
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import HEARTBEAT, ST
+from splaut.stand_ins.barrier import heading_of
 
-# How long relay HB outlasts the heartbeat. A kill and a freeze take the two ends of its range.
+# How long relay HB outlasts the heartbeat, as hw_config/circuits/heartbeat.cir gives it at its
+# worst tolerances. A kill and a freeze take the two ends of the range.
 HB_DROP_MS = {
-    ("kill", ""): 800,
-    ("freeze", ""): 3100,
-    ("stick-false", HEARTBEAT): 1500,
-    ("stick-true", HEARTBEAT): 3100,
+    ("kill", ""): 460,
+    ("freeze", ""): 5800,
+    ("stick-false", HEARTBEAT): 2900,
+    ("stick-true", HEARTBEAT): 5800,
 }
 
 
@@ -34,11 +36,13 @@ class FailSafe:
         hb, stuck = self.hb, self.stuck
         fed = pins if hb else {name: on for name, on in pins.items() if name.startswith(ST)}
         out = {**self.dropped, **fed, **stuck}
-        if out["MS"]:
-            out["lamp_left"] = out["lamp_right"] = out["boom_lamps"] = False
-        elif not hb:
-            out["lamp_left"] = out["lamp_right"] = out["boom_lamps"] = True
+        if out["MS"] or not hb:
+            out["lamp_left"] = out["lamp_right"] = out["boom_lamps"] = not hb
         if "bell" not in stuck:
             # Simpler rigs ring it from its own pin, so with sound relays both must ask for it.
-            out["bell"] = not out["Sn"] and (out["bell"] or not hb or "Sn" in stuck)
+            out["bell"] = not hb or (not out["Sn"] and (out["bell"] or "Sn" in stuck))
         return out
+
+    def heading(self, energised: Mapping[str, bool]) -> int:
+        """MA's contacts are fed through HB, so even a welded MA holds nothing up without it."""
+        return heading_of(energised) if self.hb else -1

@@ -6,7 +6,7 @@ from itertools import product
 
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import AM_CONTACTS, BARRIERS, DETECTOR_OF, JP_CONTACTS
-from splaut.stand_ins.barrier import UPRIGHT_DEG, Barrier, heading_of
+from splaut.stand_ins.barrier import UPRIGHT_DEG, Barrier
 from splaut_bench.plant.fail_safe import FailSafe
 from splaut_bench.plant.plain_sensors import PlainSensors
 from splaut_bench.plant.schedule import Change, Run, Schedule
@@ -169,7 +169,8 @@ class Plant:
     def _heading(self, barrier: str) -> int:
         if self.has("jam", barrier):
             return 0
-        return 1 if self.has("lift", barrier) or self.has("crank") else heading_of(self.outputs)
+        by_hand = self.has("lift", barrier) or self.has("crank")
+        return 1 if by_hand else self._circuit.heading(self.outputs)
 
     def _apply(self, change: Change) -> None:
         if change.what == "turn":

@@ -29,7 +29,7 @@ from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.runtime.loop import run_loop, stop_on_signals
-from splaut.runtime.notices import wiring_notices
+from splaut.runtime.notices import wiring_notices, wiring_warnings
 from splaut.runtime.outlet import Outlet
 
 # So that one set of arguments serves `run`, `pins` and `safe`.
@@ -71,6 +71,7 @@ def check(
     ]
     if isinstance(config, Site):
         problems += dead_ends(design_of(config), wiring)
+    problems += [Problem("warning", text) for text in wiring_warnings(wiring, inputs, outputs)]
     notes = list(wiring_notices(wiring, inputs, outputs)) if config else []
     if wiring.factory != "mock":
         problems += [*on_paper(wiring, is_header_uart(url or "")), *on_this_machine(wiring)]
@@ -123,7 +124,10 @@ def _needs_of(config: Site | Station) -> tuple[Sequence[str], Sequence[str], lis
 
 
 def pins(wiring_name: Annotated[str, WIRING_OPTION], site_name: UnreadSite = None) -> None:
-    """Show inputs as they change, and switch one output at a time by typing its name."""
+    """Show inputs as they change, and switch one output at a time by typing its name.
+
+    Type `heartbeat high` or `heartbeat low` to hold the heartbeat there, until you type again.
+    """
     wiring = load_wiring(wiring_name)
     with stop_on_signals() as stop, Outlet(1) as out:
         board, ended = Switchboard(wiring, out.log), threading.Event()
@@ -142,6 +146,8 @@ def pins(wiring_name: Annotated[str, WIRING_OPTION], site_name: UnreadSite = Non
         with Pins(wiring, board.inputs) as lines:
             print(f"Outputs: {' '.join(board.outputs)}", file=sys.stderr)
             print("Type one to switch it on; Enter alone is off; Ctrl-D ends.", file=sys.stderr)
+            if board.heartbeat_words:
+                print("To test HB, type heartbeat high, and then heartbeat low.", file=sys.stderr)
             threading.Thread(target=listen, daemon=True).start()
             run_loop(board, lines, None, [stop_when_done], stop)
 

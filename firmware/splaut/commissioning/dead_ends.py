@@ -1,12 +1,13 @@
-"""Fixed inputs that leave a rig unable to unlock, to open, or to work without an alarm."""
+"""Inputs that leave a rig unable to unlock, to open, or to work without an alarm."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from splaut.commissioning.line_checks import Problem
 from splaut.crossing.handles import VALID_POSITIONS
 from splaut.design.design import Design
-from splaut.models.names import AM_CONTACTS, JP_CONTACTS, group_of
+from splaut.models.names import AM_CONTACTS, DETECTOR_OF, JP_CONTACTS, group_of
 from splaut.models.wiring import Wiring
 
 HANDLES = JP_CONTACTS + AM_CONTACTS
@@ -46,6 +47,30 @@ def dead_ends(design: Design, wiring: Wiring) -> Iterator[Problem]:
     alarming = at(True, ("a.up", "b.up")) + at(False, ("a.down", "b.down", "barriers_intact"))
     alarming += [n for n in (*design.lamp_sensors, *design.proving_contacts.values()) if n in fixed]
     yield from _problem("warning", "will raise an alarm whenever it works", alarming)
+    yield from _shared_sensors(design, wiring)
+    yield from _mock_trains(design, wiring)
+
+
+def _shared_sensors(design: Design, wiring: Wiring) -> Iterator[Problem]:
+    """TRK-3 and TRK-10 need the circuits to clear one after another."""
+    circuits_on = defaultdict[tuple[str, str], set[str]](set)
+    for name in (name for name in design.detectors if name in wiring.inputs):
+        track, _, contact = name.partition(".")
+        if (circuit := DETECTOR_OF[contact]) in ("cb1", "cb2", "cb3"):
+            circuits_on[track, wiring.source_of(name)].add(f"{track}.{circuit}")
+    for (_, sensor), circuits in circuits_on.items():
+        if len(circuits) > 1:
+            cause = f"{' and '.join(sorted(circuits))} share the sensor of {sensor} through same_as"
+            remedy = "Give cb1, cb2 and cb3 a block and a sensor each"
+            yield Problem("warning", f"this rig cannot reopen behind a train, as {cause}. {remedy}")
+
+
+def _mock_trains(design: Design, wiring: Wiring) -> Iterator[Problem]:
+    sensors = {name: wiring.sensors[name] for name in wiring.sensors_for(design.detectors)}
+    worked = [name for name, wire in sensors.items() if wire.fixed is None and not wire.start]
+    if worked and wiring.factory == "mock":
+        cause = f"a mock pin starts false, which reads as a train on {', '.join(worked)}"
+        yield Problem("warning", f"{cause}. Add start = true")
 
 
 def _problem(level: Literal["error", "warning"], what: str, names: list[str]) -> Iterator[Problem]:

@@ -12,21 +12,31 @@ from splaut.models.wiring import Wiring
 # Between one output dropping and the next picking, so that MA and MC never overlap.
 GAP_MS = 250
 OFF = "off"
+HOLDS = {f"{HEARTBEAT} {level}": level for level in ("high", "low")}
+BEAT_FIRST_MS = 2000
+"""Before a hold, so that HB is up and its capacitor is full."""
 
 
 class Switchboard:
     def __init__(self, wiring: Wiring, say: Callable[[str], None]) -> None:
         self.inputs = tuple(name for name, wire in wiring.sensors.items() if wire.fixed is None)
         self.outputs = tuple(name for name in wiring.outputs if name != HEARTBEAT)
+        self.heartbeat_words = (*HOLDS, HEARTBEAT) if HEARTBEAT in wiring.outputs else ()
         self.typed: deque[str] = deque()
         self._wiring, self._say = wiring, say
         self._levels: dict[str, bool] = {}
         self._wanted = self._on = OFF
-        self._gap = Timer()
+        self._wanted_hold: str | None = None
+        self._hold: str | None = None
+        self._gap, self._beating = Timer(), Timer()
 
     @property
     def idle(self) -> bool:
-        return not self.typed and self._wanted == self._on
+        return not self.typed and self._done
+
+    @property
+    def _done(self) -> bool:
+        return (self._wanted, self._wanted_hold) == (self._on, self._hold)
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
         for name, level in raw.items():
@@ -37,12 +47,8 @@ class Switchboard:
                 self._say(f"input  {name:20} {str(level).lower():6} {where}")
         self._levels = dict(raw)
 
-        if self.typed and self._wanted == self._on:
-            word = self.typed.popleft()
-            try:
-                self._wanted = choose(word, (*self.outputs, OFF)) if word.strip() else OFF
-            except ValueError as error:
-                self._say(f"no output {word.strip()[:40]!r}; {error}")
+        if self.typed and self._done:
+            self._obey(" ".join(self.typed.popleft().split()))
         if self._on not in (OFF, self._wanted):
             self._switch(OFF)
         clock = Clock(now_ms)
@@ -50,7 +56,26 @@ class Switchboard:
             self._switch(self._wanted)
             self._gap.restart()
         outputs = {name: name == self._on for name in self.outputs}
+        if self._beating.run(clock, self._hold != self._wanted_hold, BEAT_FIRST_MS):
+            self._hold = self._wanted_hold
+            self._beating.restart()
+            self._say(f"output {HEARTBEAT:20} held {self._hold}: time HB's drop from now")
+        if self._hold:
+            outputs[HEARTBEAT] = self._hold == self._wiring.outputs[HEARTBEAT].active
         return Scan(outputs, self._on, (), clock.next_ms), b""
+
+    def _obey(self, typed: str) -> None:
+        try:
+            word = choose(typed or OFF, (*self.outputs, *self.heartbeat_words, OFF))
+        except ValueError as error:
+            self._say(f"no output {typed[:40]!r}; {error}")
+            return
+        # Whatever is typed ends a hold, since no relay can pick without HB.
+        if self._hold:
+            self._say(f"output {HEARTBEAT:20} beating")
+        self._hold, self._wanted_hold = None, HOLDS.get(word)
+        if word not in self.heartbeat_words:
+            self._wanted = word
 
     def _switch(self, name: str) -> None:
         self._say(f"output {self._on:20} off" if name == OFF else f"output {name:20} ON")

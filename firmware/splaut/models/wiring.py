@@ -202,6 +202,11 @@ class Wiring(Model):
     any_station: bool = Field(
         False, description="Whether every signal of a station gets a mock pin, at rest"
     )
+    several_sites: bool = Field(
+        False,
+        description="Whether the file serves several sites or posts, so that a wire which one "
+        "of them does not use is no mistake",
+    )
     stand_ins: list[Group] = Field(
         [],
         max_length=2 * len(STAND_IN_GROUPS),

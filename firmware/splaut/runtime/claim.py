@@ -7,7 +7,7 @@ from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import SerialPort
 from splaut.models.wiring import Wiring
 from splaut.nodes import Node
-from splaut.runtime.notices import wiring_notices
+from splaut.runtime.notices import wiring_notices, wiring_warnings
 
 
 @contextmanager
@@ -21,4 +21,6 @@ def hardware(
         pins = stack.enter_context(Pins(wiring, wiring.sensors_for(node.inputs)))
         for notice in wiring_notices(wiring, node.inputs, node.outputs):
             say(notice)
+        for warning in wiring_warnings(wiring, node.inputs, node.outputs):
+            say(f"warning: {warning}")
         yield pins

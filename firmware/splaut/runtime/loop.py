@@ -87,7 +87,7 @@ def run_loop(
         received = port.read(ready) if port else b""
         inputs = feed.read(now_ms, levels) if feed else levels
         scan, to_send = node.step(now_ms, inputs, received)
-        io.write({**scan.outputs, HEARTBEAT: heartbeat(now_ms)})
+        io.write({HEARTBEAT: heartbeat(now_ms), **scan.outputs})  # `splaut pins` can hold it
         scan = feed.follow(scan) if feed else scan
         if port:
             port.write(to_send)

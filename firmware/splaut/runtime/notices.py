@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from splaut.models.names import HEARTBEAT
-from splaut.models.site import Settings, Site
+from splaut.models.names import HEARTBEAT, ST
+from splaut.models.site import PROVABLE_RELAYS, Settings, Site
 from splaut.models.wiring import Wiring
 
 
@@ -31,17 +31,36 @@ def wiring_notices(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]
     sensors = {name: wiring.sensors[name] for name in wiring.sensors_for(inputs)}
     if fixed := {name: wire.fixed for name, wire in sensors.items() if wire.fixed is not None}:
         yield _fixed_inputs(fixed)
-    unused = [name for name, _ in wiring.wires if name not in (*sensors, *outputs, HEARTBEAT)]
     lists = {
         "a cut wire would go unnoticed (INP-1) on these inputs": [
             name for name, wire in sensors.items() if wire.true_when_cut
         ],
         "outputs not wired": [name for name in outputs if name not in wiring.outputs],
-        "wired but not used here": [] if wiring.factory == "mock" else unused,
     }
     for heading, names in lists.items():
         if names:
             yield f"{heading}: {', '.join(names)}"
+
+
+def wiring_warnings(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:
+    """With no inputs, the wiring is checked alone."""
+    road = [name for name in PROVABLE_RELAYS if name in wiring.outputs]
+    road += [f"servo {name}" for name in wiring.servos]
+    if road and HEARTBEAT not in wiring.outputs:
+        yield (
+            f"there is no heartbeat output, so a frozen Pi goes on driving {', '.join(road)}, and "
+            "the road can stay open. Fit the heartbeat relay of docs/guides/hardware.md"
+        )
+    if inputs and not wiring.several_sites:
+        # A crossing and its station may share one file.
+        same_node = (n for n, _ in wiring.wires if n.startswith(ST) == inputs[0].startswith(ST))
+        used = (*wiring.sensors_for(inputs), *outputs, HEARTBEAT)
+        followers = (n for n, wire in wiring.inputs.items() if wire.same_as and n not in inputs)
+        if unused := [*(name for name in same_node if name not in used), *followers]:
+            yield (
+                f"wired, but never used here: {', '.join(unused)}. Check the names, or set "
+                "several_sites = true if the file serves other sites too"
+            )
 
 
 def _fixed_inputs(fixed: dict[str, bool]) -> str:

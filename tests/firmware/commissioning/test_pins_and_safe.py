@@ -1,5 +1,11 @@
+from itertools import groupby
+
+import pytest
+
 from splaut.commissioning.switchboard import Switchboard
+from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
+from splaut.runtime.loop import Stop, run_loop
 from tests.commands import run
 
 
@@ -31,6 +37,38 @@ def test_the_pins_command_ends_with_its_input_and_everything_off():
         ["bell", "ON"],
         ["bell", "off"],
     ]
+
+
+@pytest.mark.parametrize("active", ["high", "low"])
+def test_the_heartbeat_beats_before_each_hold_and_again_for_the_next_output(active):
+    wiring = load_wiring("mock")
+    wiring.outputs["heartbeat"] = wiring.outputs["heartbeat"].model_copy(update={"active": active})
+    board, history = Switchboard(wiring, print), []
+    typed_ms = {0: "MS", 1000: "heartbeat  HIGH\n", 5000: "heartbeat low", 9000: "MA"}
+    for now_ms in range(0, 10_000, 250):
+        board.typed += [typed_ms[now_ms]] if now_ms in typed_ms else []
+        outputs = board.step(now_ms, {}, b"")[0].outputs
+        history.append((outputs.get("heartbeat"), outputs["MS"]))
+    assert [(seen, len(list(scans))) for seen, scans in groupby(history)][1:] == [
+        ((None, True), 11),
+        ((active == "high", True), 8),
+        ((None, True), 8),
+        ((active == "low", True), 8),
+        ((None, False), 4),
+    ]
+
+
+def test_a_held_heartbeat_reaches_its_pin():
+    board, stop, seen = Switchboard(wiring := load_wiring("mock"), print), Stop(), []
+    board.typed.append("heartbeat high")
+
+    def watch(now_ms, *_):
+        seen.append((now_ms > 2100, pins.outputs["heartbeat"].value))
+        stop.reason = "done" if now_ms > 2600 else None
+
+    with Pins(wiring, ()) as pins:
+        run_loop(board, pins, None, [watch], stop)
+    assert set(seen) == {(False, 0), (False, 1), (True, 1)}
 
 
 def test_safe_needs_no_site(tmp_path):

@@ -6,11 +6,13 @@ import logging
 import pytest
 from typer.testing import CliRunner
 
-from splaut import InputError
+from splaut import InputError, load_site
 from splaut.cli import commission
 from splaut.cli.main import app
 from splaut.loading import load_wiring
 from splaut.models import bundled
+from splaut.nodes import CrossingNode
+from splaut.runtime.claim import hardware
 from tests.commands import run
 
 
@@ -54,3 +56,69 @@ def test_warnings_are_logged_if_bad_input_leaves_no_report(monkeypatch, caplog):
         check("--wiring", "no-such-wiring")
     logging.getLogger("splaut.files").warning("a later one")
     assert caplog.messages == ["a name may be garbled", "a later one"]
+
+
+PIN = 'active = "high", pull = "down", start = true'
+MA = 'MA = { line = 9, active = "high" }'
+
+
+@pytest.mark.parametrize(
+    ("site", "lines", "words"),
+    [
+        (
+            "single-pedal",
+            f"outputs.{MA}",
+            "no heartbeat output, so a frozen Pi goes on driving MA,",
+        ),
+        ("single-pedal", f'outputs.{MA}\noutputs.heartbeat = {{ line = 8, active = "high" }}', ""),
+        ("single-pedal", 'outputs.lamp_left = { line = 9, active = "high" }', ""),
+        ("single-pedal", f"inputs.odd.pc1 = {{ line = 1, {PIN} }}", "never used here: odd.pc1."),
+        (
+            "single-pedal",
+            'outputs.All_c = { line = 9, active = "high" }',
+            "never used here: All_c.",
+        ),
+        ("single-pedal", f"several_sites = true\ninputs.odd.pc1 = {{ line = 1, {PIN} }}", ""),
+        (
+            "single-pedal",
+            f'inputs.main.pc1 = {{ line = 1, {PIN} }}\ninputs.odd.pc2.same_as = "main.pc1"',
+            "never used here: odd.pc2.",
+        ),
+        (
+            "single-circuit",
+            f'inputs.main.cb2 = {{ line = 1, {PIN} }}\ninputs.main.cb3_i.same_as = "main.cb2"',
+            "cannot reopen behind a train, as main.cb2 and main.cb3 share the sensor of main.cb2",
+        ),
+        (
+            "single-circuit",
+            f'inputs.main.cb1_i = {{ line = 1, {PIN} }}\ninputs.main.cb1_ii.same_as = "main.cb1_i"',
+            "",
+        ),
+        (
+            "single-pedal",
+            'inputs.main.pl1 = { line = 1, active = "high", pull = "down" }',
+            "reads as a train on main.pl1. Add start = true",
+        ),
+    ],
+)
+def test_a_wiring_that_is_likely_a_mistake_passes_with_a_warning(tmp_path, site, lines, words):
+    groups = '["barriers", "lamp-sensors", "handles", "supplies", "detectors"]'
+    (wiring := tmp_path / "w.toml").write_text(f'factory = "mock"\nstand_ins = {groups}\n{lines}')
+    report = json.loads(check(site, "--wiring", wiring, "--json").stdout)
+    warnings = [text for text in report["warnings"] if not text.startswith("DES-6")]
+    assert (report["passed"], [words in text for text in warnings]) == (True, [True] * bool(words))
+
+
+@pytest.mark.parametrize("wiring", ["mock", "desk", "full-rig"])
+@pytest.mark.parametrize("site", bundled.names_in(bundled.SITES))
+def test_the_wirings_for_several_sites_get_no_warning_of_their_own(site, wiring):
+    warnings = json.loads(check(site, "--wiring", wiring, "--json").stdout)["warnings"]
+    assert [text for text in warnings if not text.startswith("DES-")] == []
+
+
+def test_run_warns_of_a_missing_heartbeat_too(tmp_path):
+    text = (bundled.WIRINGS / "desk.toml").read_text().replace('"heartbeat"', "# heartbeat")
+    (wiring := tmp_path / "w.toml").write_text(text)
+    node, said = CrossingNode(load_site("single-pedal")), []
+    with hardware(node, load_wiring(wiring), None, said.append):
+        assert said[-1].startswith("warning: there is no heartbeat output")

@@ -36,12 +36,16 @@ def test_the_rig_under_test_has_exactly_the_inputs_of_single_pedal():
     assert set(load_wiring("under-test").inputs) == set(design_of(load_site("single-pedal")).inputs)
 
 
-@pytest.mark.parametrize("name", ["starter", "bench-rig", "model-railway"])
+@pytest.mark.parametrize("name", ["starter", "bench-rig", "bench-barrier", "model-railway"])
 def test_the_rigs_with_stand_ins_suit_single_pedal(name):
     design = design_of(load_site("single-pedal"))
     wiring = load_wiring(name, design.inputs)
     assert wiring.inputs.keys() <= set(design.inputs)
     assert list(dead_ends(design, wiring)) == []
+
+
+def test_the_barrier_adds_to_the_bench_rig_and_moves_no_pin():
+    assert set(load_wiring("bench-rig").wires) < set(load_wiring("bench-barrier").wires)
 
 
 def test_a_starter_built_with_jumpers_still_works():

@@ -110,7 +110,6 @@ def test_nothing_unusual_is_left_unsaid_at_the_start():
         "input mains is not wired: it is fixed at true",
         "a cut wire would go unnoticed (INP-1) on these inputs: odd.pc1",
         "outputs not wired: V",
-        "wired but not used here: All_c",
     ]
 
 
