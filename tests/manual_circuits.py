@@ -130,9 +130,9 @@ def fail_safe():
 
 
 def barrier():
-    s = Schematic("barrier", 700, ", drawn with every relay down and the boom half way")
+    s = Schematic("barrier", 780, ", drawn with every relay down and the boom half way")
     s.name_wire("plus12", 20, 70, "+12 V, after F1")
-    s.name_wire("0", 20, 630, "0 V")
+    s.name_wire("0", 20, 710, "0 V")
     s.place("HB_front", 60, 120, words="(pole 2)")
     s.place("MA_front", 180, 120)
     s.place("MC_back", 270, 120)
@@ -145,12 +145,11 @@ def barrier():
     s.name_wire("lower", 370, 190, "lower")
     s.place("D10", 460, 210, "down")
     s.place("D11", 750, 210, "down", on_left=True)
-    s.place("F2", 490, 310, words="resettable")
-    s.place("M1", 640, 310)
-    s.place("C3", 640, 370)
+    s.place("M1", 570, 300)
+    s.place("C3", 570, 360)
     s.place("D12", 570, 420)
-    s.wire("M460 270V450M750 270V450M460 310H490M550 310H640M700 310H750M600 310V370H640")
-    s.wire("M700 370H750M460 420H570M630 420H750")
+    s.wire("M460 270V450M750 270V450")
+    s.wire("".join(f"M460 {y}H570M630 {y}H750" for y in (300, 360, 420)))
     s.place("Q3", 460, 450, "down")
     s.place("Q2", 750, 450, "mirrored down", on_left=True)
     s.place("R6", 330, 510, "down", on_left=True)
@@ -161,15 +160,16 @@ def barrier():
     s.place("S1_back", 750, 550, "down", label="S1 NC")
     s.name_wire("a_down", 510, 550, "to a.down", "middle")
     s.name_wire("a_up", 690, 550, "to a.up", "middle")
-    s.wire("M330 480H420M790 480H840M460 510V550M750 510V550M330 570V630M840 570V630H20")
-    s.wire("".join(f"M{x} 610V630" for x in (460, 510, 690, 750)))
+    s.wire("M330 480H420M790 480H840M460 510V550M750 510V550M330 570V710M840 570V710H20")
+    s.wire("M460 610V630H750V610M510 610V630M690 610V630M600 630V640M600 700V710")
+    s.place("F2", 600, 640, "down", "resettable")
     s.note(
         20,
-        662,
-        "The boom presses S1 when it is upright, and S2 when it is flat. Their COMs go to 0 V.",
+        742,
+        "The boom presses S1 when it is upright, and S2 when it is flat. Their COMs go to F2.",
     )
     s.note(
-        20, 682, "Each NO goes to field 0 V of an isolated input, whose R8 goes straight to +12 V."
+        20, 762, "Each NO goes to field 0 V of an isolated input, whose R8 goes straight to +12 V."
     )
     return s
 

@@ -38,12 +38,13 @@ CATALOGUE = {
     "PC817": Item("Optocoupler", "PC817", "transfer ratio 50% or more", "Lite-On LTV-817"),
     "TLP241A": Item("Photorelay", "TLP241A", "40 V, 2 A, 6 A peak", "Toshiba TLP241A(F"),
     "RT424005": Item("Two-pole changeover relay", "5 V coil", "8 A, 15 A inrush", "TE RT424005"),
+    "fuse_3a": Item("Blade fuse, with a holder", "3 A", "32 V", "Littelfuse 0287003.PXCN"),
     "fuse_5a": Item("Blade fuse, with a holder", "5 A", "32 V", "Littelfuse 0287005.PXCN"),
     "MFR030": Item("Resettable fuse", "0.3 A", "trips at 0.6 A, 60 V", "Bourns MF-R030"),
     "lamp_5w": Item("Lamp, with a BA15s holder", "5 W", "12 V, no more than 5 W", "Osram 5007"),
     "bell_12v": Item("Bell", "12 V d.c.", "0.5 A at most", "Potter MBA-6-12"),
     "buzzer_5v": Item("Active buzzer", "5 V", "40 mA at most", "Same Sky CMI-1295-0585T"),
-    "motor_12v": Item("Geared d.c. motor", "2 rpm", "12 V, stalls at 1 A or less", "JGY-370"),
+    "motor_12v": Item("Geared d.c. motor", "2 rpm", "12 V, stalls at 0.7 to 1 A", "JGY-370"),
     "solenoid_12v": Item("Push solenoid with a spring", "12 V", "1 A, 25% duty", "Adafruit 413"),
     "LED lamp": Item("Red LED lamp, with a holder", "12 V", "1 to 3 W", "Osram 7506DRP"),
     "red LED": Item("LED", "red", "20 mA", "Kingbright WP7113ID"),
@@ -52,6 +53,8 @@ CATALOGUE = {
     "button": Item("Push button", "normally open", "50 mA", "Omron B3F-1000"),
     "switch": Item("Toggle switch", "changeover", "5 A", "C&K 7101SYZQE"),
     "limit switch": Item("Lever microswitch", "changeover", "30 V, 3 A", "Omron SS-5GL"),
+    "mount": Item("Motor bracket and shaft hub", "6 mm shaft", "", "Pololu 1999 hub"),
+    "boom": Item("Boom", "card tube, 30 cm", "20 g at most", "a roll's core"),
     "sensor": Item("Infrared sensor module", "low under a train", "3.3 V", "FC-51"),
     "servo": Item("Micro servo, with a light arm", "5 V", "stalls at 0.7 A", "TowerPro SG90"),
     "4 relays": Item("Relay board, JD-VCC", "4 channels", "5 V, active low", "SunFounder TS0011"),
@@ -104,14 +107,17 @@ RIGS = {
         {"heartbeat": 1, "flasher": 2, "bench-lamps": 1},
         BASE | TWO_SUPPLIES | {"4 relays": 1, "board": 1},
     ),
-    "bench-barrier": ({"barrier": 1, "isolation": 2}, {"limit switch": 2, "board": 1}),
+    "bench-barrier": (
+        {"barrier": 1, "isolation": 2},
+        {"limit switch": 2, "mount": 1, "boom": 1, "board": 1},
+    ),
     "full-rig": (
         {"heartbeat": 1, "flasher": 2, "barrier": 2, "fail-safe": 1, "lamp-sensor": 2}
         | {"isolation": _most_contacts()},
         BASE
         | TWO_SUPPLIES
         | {"expander": 4, "100n": 4, "8 relays": 3, "LED lamp": 6, "limit switch": 4}
-        | {"RS-485": 1, "board": 6},
+        | {"mount": 2, "boom": 2, "button": 1, "RS-485": 1, "board": 6},
     ),
     "post": ({"buzzer": 1, "serial-line": 1}, BASE | {"breadboard": 1, "RS-485": 1, "pair": 1}),
     "tester": ({}, {"Pi": 2, "jumpers": 2, "breadboard": 1}),

@@ -12,7 +12,14 @@ from tests.netlists import drawn_parts, netlist, title
 WIDTH = 920
 SYMBOL_OF = {
     **{"R": "resistor", "C": "capacitor", "D": "diode", "LED": "led", "SA5V0A": "suppressor"},
-    **{"front": "open", "photo": "open", "back": "closed", "fuse_5a": "fuse", "MFR030": "fuse"},
+    **{
+        "front": "open",
+        "photo": "open",
+        "back": "closed",
+        "fuse_3a": "fuse",
+        "fuse_5a": "fuse",
+        "MFR030": "fuse",
+    },
     **{"TN0702": "mosfet", "IRLZ44N": "mosfet", "BC337": "npn", "PC817": "optocoupler"},
     **{"TLP241A": "led", "P6KE18CA": "two-way", "motor_12v": "motor", "wire_link": "wire"},
     **dict.fromkeys(

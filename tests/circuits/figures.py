@@ -22,6 +22,7 @@ FIELDS = {
 STEPS = {
     faults.SHOWS: "None is needed, because HB drops or chatters and the lamps light.",
     faults.METER: "Step 1, with a meter",
+    faults.OUTPUTS: "Step 4, in which no relay picks",
     faults.HIGH: "Step 5, with the pin held high",
     faults.LOW: "step 6, with it held low",
 }

@@ -15,7 +15,7 @@ BUILDS = (
     {"tn0702_vth": 1, "rt424005_release_v": 2},  # quick to drop
     {"tn0702_vth": 0.5, "rt424005_release_v": 0.5},  # slow to drop
 )
-SHOWS, METER, HIGH, LOW = "shows", "meter", "high", "low"
+SHOWS, METER, OUTPUTS, HIGH, LOW = "shows", "meter", "outputs", "high", "low"
 
 
 def faulty_netlists(text):
@@ -47,6 +47,7 @@ def outcomes():
     longest = {name: most for name, (_, most) in worst_cases(text).items()}
     text = measuring(
         text.replace(".tran 2m 50", ".tran 2m 36"),
+        "hb_up min v(up) from=8 to=10",
         "beating_v min v(jd_vcc) from=8 to=10",
         f"low_v find v(jd_vcc) at={10 + longest['drop_low_s']}",
         f"high_v find v(jd_vcc) at={24.1 + longest['drop_high_s']}",
@@ -56,5 +57,8 @@ def outcomes():
         runs = all_measured(changed(faulty, **build) for build in BUILDS)
         hidden = [run for run in runs if run["beating_v"] > FED_V]
         steps = tuple(step for step in (HIGH, LOW) if all(r[f"{step}_v"] > FED_V for r in hidden))
-        found[name] = (steps or (METER,)) if hidden else (SHOWS,)
+        if hidden:
+            found[name] = steps or (METER,)
+        else:  # HB can be up and yet feed nothing
+            found[name] = (OUTPUTS,) if any(run["hb_up"] > 0.5 for run in runs) else (SHOWS,)
     return found

@@ -111,6 +111,13 @@ def test_the_motor_lowers_with_hb_down_whatever_ma_and_mc_do(ma, mc):
     assert round(run["raising_v"] / 11) == ((0 if mc else 1) if ma else -1)
 
 
+@pytest.mark.parametrize("short", ["end_b up_return", "live hold"])
+def test_a_short_in_the_bridge_trips_f2_and_leaves_the_lamps_their_supply(short):
+    text = changed(whole("barrier"), MA=0).replace("Rup_input", f"Rshort {short} 0.05\nRup_input")
+    run = measured(measuring(text, "supply_v find v(plus12) at=0.9"))
+    assert run["supply_v"] > 11.5
+
+
 def test_the_plant_and_the_manual_have_the_simulated_drop_times():
     found = worst_cases(whole("heartbeat"))
     soonest_s, high_s, low_s, stuck_high_s = (ms / 1000 for ms in HB_DROP_MS.values())

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from splaut.models.names import HEARTBEAT, ST
-from splaut.models.site import PROVABLE_RELAYS, Settings, Site
+from splaut.files.mistakes import MOST_LISTED
+from splaut.models.names import HEARTBEAT, RELAYS, ST
+from splaut.models.site import Settings, Site
 from splaut.models.wiring import Wiring
 
 
@@ -44,13 +45,22 @@ def wiring_notices(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]
 
 def wiring_warnings(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:
     """With no inputs, the wiring is checked alone."""
-    road = [name for name in PROVABLE_RELAYS if name in wiring.outputs]
-    road += [f"servo {name}" for name in wiring.servos]
-    if road and HEARTBEAT not in wiring.outputs:
-        yield (
-            f"there is no heartbeat output, so a frozen Pi goes on driving {', '.join(road)}, and "
-            "the road can stay open. Fit the heartbeat relay of docs/guides/hardware.md"
-        )
+    if HEARTBEAT not in wiring.outputs and not wiring.tester:
+        # Whatever is active low is taken to be on a relay board.
+        if relays := [
+            name
+            for name, wire in wiring.outputs.items()
+            if name in RELAYS or name.startswith(ST) or wire.active == "low"
+        ]:
+            yield (
+                f"there is no heartbeat output, so a frozen Pi goes on driving {_some(relays)}, "
+                "and nothing fails safe. Fit the heartbeat relay of docs/guides/hardware.md"
+            )
+        if wiring.servos:
+            yield (
+                "there is no heartbeat output, so nothing lights the lamps if the Pi freezes. "
+                "Even with one, servos stay where they are"
+            )
     if inputs and not wiring.several_sites:
         # A crossing and its station may share one file.
         same_node = (n for n, _ in wiring.wires if n.startswith(ST) == inputs[0].startswith(ST))
@@ -58,9 +68,14 @@ def wiring_warnings(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str
         followers = (n for n, wire in wiring.inputs.items() if wire.same_as and n not in inputs)
         if unused := [*(name for name in same_node if name not in used), *followers]:
             yield (
-                f"wired, but never used here: {', '.join(unused)}. Check the names, or set "
+                f"wired, but never used here: {_some(unused)}. Check the names, or set "
                 "several_sites = true if the file serves other sites too"
             )
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - MOST_LISTED
+    return ", ".join(names[:MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
 def _fixed_inputs(fixed: dict[str, bool]) -> str:

@@ -72,11 +72,14 @@ MA = 'MA = { line = 9, active = "high" }'
         ),
         ("single-pedal", f'outputs.{MA}\noutputs.heartbeat = {{ line = 8, active = "high" }}', ""),
         ("single-pedal", 'outputs.lamp_left = { line = 9, active = "high" }', ""),
+        ("single-pedal", 'outputs.bell = { line = 9, active = "low" }', "goes on driving bell,"),
+        ("single-pedal", 'outputs.JP = { line = 9, active = "high" }', "goes on driving JP,"),
+        ("junction", "any_station = true", "more, and nothing fails safe"),
         ("single-pedal", f"inputs.odd.pc1 = {{ line = 1, {PIN} }}", "never used here: odd.pc1."),
         (
             "single-pedal",
-            'outputs.All_c = { line = 9, active = "high" }',
-            "never used here: All_c.",
+            'outputs.main.s = { line = 9, active = "high" }',
+            "never used here: main.s.",
         ),
         ("single-pedal", f"several_sites = true\ninputs.odd.pc1 = {{ line = 1, {PIN} }}", ""),
         (
