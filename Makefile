@@ -4,9 +4,9 @@ INSTALLED := .venv/installed
 
 # The comment above each target is its line in the manual.
 
-.PHONY: demo test lint coverage verify-quick test-install test-rigs test-circuits test-browser \
-	test-kernel release-check verify mutate planted search test-pi test-kiosk test-tutorials soak \
-	benchmark docs
+.PHONY: demo test lint coverage verify-quick test-install test-rigs test-circuits test-analysers \
+	test-browser test-kernel release-check verify mutate planted search test-pi test-kiosk test-tutorials \
+	soak benchmark docs
 
 # Runs the live demo.
 demo: $(INSTALLED)
@@ -44,6 +44,10 @@ test-rigs: $(INSTALLED)
 # Simulates each drawn circuit at its worst tolerances, with the `ngspice` on your PATH.
 test-circuits: $(INSTALLED)
 	$(BIN)/pytest tests/circuits $(ARGS)
+
+# Reads the captures that the `sigrok-cli` and `pig2vcd` on your PATH write.
+test-analysers: $(INSTALLED)
+	$(BIN)/pytest tests/analysers $(ARGS)
 
 # Tests the panel in the `chromium` on your PATH.
 test-browser: $(INSTALLED)

@@ -1,8 +1,13 @@
 """Captures written by hand for the pedal tester's tests. Times are in milliseconds."""
 
+from typer.testing import CliRunner
+
+from splaut_bench.cli.main import app
 from splaut_bench.pedal.analysis import analyse
 from splaut_bench.pedal.capture import TICK, Capture, Origin
 from splaut_bench.pedal.limits import Limits
+from splaut_bench.pedal.readers.any_file import open_capture
+from splaut_bench.pedal.readers.file import FileOptions
 
 PERIOD_MS = 60_000
 
@@ -39,6 +44,17 @@ def capture_of(*presses, period_ms=PERIOD_MS, end_ms=None, **start):
 
 def result_of(*presses, site=None, limits=None, **options):
     return analyse(capture_of(*presses, **options), limits or Limits(), site)
+
+
+def data_of(folder, text, *options, **named):
+    """The report on a file with this in it."""
+    (path := folder / "capture").write_bytes(text if isinstance(text, bytes) else text.encode())
+    with open_capture(path, FileOptions(*options, **named)) as capture:
+        return analyse(capture, Limits()).as_data()
+
+
+def pedal(*args):
+    return CliRunner().invoke(app, ["pedal", *map(str, args)], catch_exceptions=False)
 
 
 def failed(result):

@@ -9,6 +9,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from splaut.models import bundled
+from splaut_bench.pedal.simulated import Defect, SimulatedPedal
 from splaut_bench.rigs.null_modem import NullModem
 from tests.commands import BIN, Running
 from tests.release.history import RELEASES, unpack
@@ -83,26 +84,40 @@ def simulation():
 def pedal_analysis():
     pedal = BIN / "splaut-bench", "pedal"
     split = "import sys\nfor line in open(sys.argv[1]): line.split()"
-    costs = {}
+    costs, csv_costs = {}, []
     with TemporaryDirectory() as folder:
         for presses in (100_000, 1_000_000):
             capture = f"{folder}/capture.vcd"
             _cost(*pedal, "--simulate", "sound", "--presses", str(presses), "--report", folder)
             costs[presses] = _cost(*pedal, "--from", capture, "--report", folder)
+            _write_csv(table := Path(folder, "saleae.csv"), presses)
+            csv_costs.append(_cost(*pedal, "--from", table, "--report", f"{folder}/csv"))
             if presses == 100_000:
                 bare_s, _ = _cost(BIN / "python", "-c", split, capture)
                 site_s, _ = _cost(*pedal, "--from", capture, "--site", "double-pedal")
-    (short_s, short_mb), (long_s, long_mb) = costs.values()
+    short_s, _ = costs[100_000]
     figures = (
         f"{short_s:.1f} s, {short_s / bare_s:.0f} times a bare read; {site_s:.1f} s with a site"
     )
     yield "Analysing 100,000 presses", figures, short_s < 10
-    figures = f"{long_s / short_s:.1f} times the time; {long_mb:.0f} MB against {short_mb:.0f} MB"
-    yield (
-        "A million presses against that",
-        figures,
-        long_s < 11 * short_s and long_mb < 1.1 * short_mb,
-    )
+    csv_s = csv_costs[0][0]
+    yield "The same from CSV", f"{csv_s / short_s:.1f} times the time", csv_s < 3 * short_s
+    for form, both in (("VCD", costs.values()), ("CSV", csv_costs)):
+        (short_s, short_mb), (long_s, long_mb) = both
+        yield (
+            f"A million presses against that, as {form}",
+            f"{long_s / short_s:.1f} times the time; {long_mb:.0f} MB against {short_mb:.0f} MB",
+            long_s < 11 * short_s and long_mb < 1.1 * short_mb,
+        )
+
+
+def _write_csv(path, presses):
+    with path.open("w") as file:
+        file.write("Time [s],actuator,contact\n0,0,1\n")
+        levels = {"actuator": False, "contact": True}
+        for at_us, wire, level in SimulatedPedal(Defect.SOUND, presses).capture.edges:
+            levels[wire] = level
+            file.write(f"{at_us / 1e6:.9f},{levels['actuator']:d},{levels['contact']:d}\n")
 
 
 def idle_firmware():

@@ -1,7 +1,7 @@
 """The commands of `splaut-bench`."""
 
 from splaut.cli.common import add_version, new_app, run_app
-from splaut_bench.cli import demo, files, panel, pedal, simulate, verify
+from splaut_bench.cli import compare, demo, files, panel, pedal, simulate, verify
 
 app = new_app("Try the splaut firmware against simulated trains and faults, and test real pedals.")
 add_version(app, "splaut-bench")
@@ -10,6 +10,7 @@ app.command()(panel.panel)
 app.command()(simulate.simulate)
 app.command()(verify.verify)
 app.command()(pedal.pedal)
+app.command()(compare.compare)
 app.command()(files.new)
 app.command("list")(files.list_bundled)
 

@@ -26,8 +26,10 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--rig-site", default="single-pedal", help="the site, where no tester's wiring gives it")
     add("--rig-resolution-ms", type=int, help="how finely the rig keeps time, if not as usual")
     add("--rig-report", type=Path, help="write each test's result and measured times as JSON")
-    add("--pedal", default="sound", help="a simulated defect, a .vcd file, or a pedal rig's wiring")
+    add("--pedal", default="sound", help="a simulated defect, a capture, or a pedal rig's wiring")
     add("--pedal-limits", type=Path, help="a TOML file of limits for the pedal")
+    add("--pedal-wire", action="append", help="the capture's name for a wire, such as contact=D1")
+    add("--pedal-invert", action="append", help="swap 0 and 1 on this wire of the capture")
 
 
 @pytest.fixture(scope="session")
@@ -70,7 +72,7 @@ def pedal(request: pytest.FixtureRequest) -> Iterator["Pedal"]:
         limits = load(option.pedal_limits, Limits) if option.pedal_limits else Limits()
     except InputError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
-    yield (mine := Pedal(option.pedal, limits))
+    yield (mine := Pedal(option.pedal, limits, option.pedal_wire or (), option.pedal_invert or ()))
     _report(request.node, mine.measurements)
 
 

@@ -20,11 +20,10 @@ def analyse(
     capture: Capture,
     limits: Limits,
     site: Site | None = None,
-    serial: str = "",
     stop: Stop | None = None,
     *followers: Follower,
 ) -> Result:
-    result, stop = Result(capture, limits, site, serial), stop or Stop()
+    result, stop = Result(capture, limits, site), stop or Stop()
     moved: set[str] = set()
 
     def edges() -> Iterator[Edge]:
@@ -36,25 +35,31 @@ def analyse(
                 if stop.reason and not capture.is_live:  # a rig stops itself, once it is safe
                     return
         except GaveUp as error:
-            result.problem = str(error)
+            result.failure = str(error)
         except HardwareFault as fault:
             result.rig_error = str(fault)
 
     first = None
     check_time_ms = round((site.settings if site else Settings()).pedal_check_s * 1000)
     for press in presses_of(replace(capture, edges=edges()), limits, check_time_ms):
-        if capture.presses and press.cycle.number > capture.presses:
-            break
         first = press if press.cycle.number == 1 else first
         wrong = result.add(press)
         for follow in followers:
             follow(result, press, wrong)
+        is_enough = capture.ends_at_presses and press.cycle.number == capture.presses
+        if is_enough and not press.cycle.is_last:
+            capture.notes.append(f"Only the first {capture.presses:,} presses were analysed.")
+            break
 
-    presses = result.counts["presses"]
-    if stop.reason and presses != capture.presses:
-        result.problem = f"stopped by {stop.reason} after {presses:,} presses"
-    if not (result.problem or result.rig_error):
-        result.problem = _dead_wire(result, moved, first)
+    presses, asked = result.counts["presses"], capture.presses or 0
+    if stop.reason and (presses != asked or not capture.is_live):
+        capture.gaps.append(f"stopped by {stop.reason} after {presses:,} presses")
+    if not (result.failure or result.rig_error) and (presses or not capture.gaps):
+        result.failure = _dead_wire(result, moved, first)
+    if presses < asked and not (stop.reason or result.failure or result.rig_error):
+        capture.gaps.insert(0, f"the run has only {presses:,} of the {asked:,} presses asked for")
+    if (step_ms := capture.resolution_us() / 1000) > max(limits.bounce_max_ms, 1):
+        capture.gaps.append(f"its samples are {step_ms:g} ms apart, which is too far to see bounce")
     return result
 
 
@@ -65,7 +70,8 @@ def _dead_wire(result: Result, moved: set[str], first: Press | None) -> str | No
         if not capture.start[contact] and (held or contact not in moved):
             return f"{contact} is stuck from the start: it reads worked, so it is cut or jammed"
     if not counts["presses"]:
-        why = "it ends during the first" if result.cut_short else "actuator never goes on and off"
+        idle = "contact never moves" if capture.run.by_hand else "actuator never goes on and off"
+        why = "it ends during the first" if result.cut_short else idle
         raise InputError(f"{capture.name}: the capture has no whole press: {why}")
     if counts["presses"] == counts["reverse_presses"]:
         return "every press was in the wrong direction; actuator and actuator2 may be swapped"

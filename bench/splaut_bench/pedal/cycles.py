@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from splaut.files.mistakes import InputError
 from splaut.models.names import ACTUATORS
-from splaut_bench.pedal.capture import BURST_US, TICK, Capture, Edge
+from splaut_bench.pedal.capture import BURST_US, TICK, WATCHING, Capture, Edge
 
 MOST_EDGES = 100_000
 
@@ -13,7 +13,7 @@ MOST_EDGES = 100_000
 @dataclass(slots=True)
 class Cycle:
     number: int
-    """Presses count from 1. Cycle 0 is the time before the first."""
+    """Presses count from 1. Cycle 0 is the time before the first, and after each break."""
     on_us: int
     start: dict[str, bool]
     reverse: bool = False
@@ -22,27 +22,42 @@ class Cycle:
     """When the last actuator let go. None while one still presses."""
     end_us: int = 0
     is_last: bool = False
+    """The capture ends in it, or breaks off."""
     edges: list[Edge] = field(default_factory=list)
 
 
 def cycles_of(capture: Capture) -> Iterator[Cycle]:
     levels = dict(capture.start)
+    yield from _until_a_break(capture, levels, 0, 0)
+    for at_us, wire, level in capture.edges:
+        if wire == WATCHING and level:
+            yield from _until_a_break(capture, levels, at_us, capture.breaks[-1][0])
+        elif wire in levels:
+            levels[wire] = level
+
+
+def _until_a_break(
+    capture: Capture, levels: dict[str, bool], at_us: int, presses: int
+) -> Iterator[Cycle]:
     pressing = {wire for wire in ACTUATORS if levels.get(wire)}
-    cycle = Cycle(0, 0, dict(levels), off_us=None if pressing else -BURST_US)
+    cycle = Cycle(0, at_us, dict(levels), off_us=None if pressing else at_us - BURST_US)
     if pressing and levels["contact"]:  # the analyser was triggered by this press
-        cycle.number, cycle.reverse = 1, "actuator" not in pressing
-    at_us = 0
+        presses += 1
+        cycle.number, cycle.reverse = presses, "actuator" not in pressing
     for edge in capture.edges:
         at_us, wire, level = edge
         if wire in ACTUATORS:
             # A reference switch bounces too.
             if level and cycle.off_us is not None and at_us - cycle.off_us >= BURST_US:
-                following = _cut(cycle, at_us, levels, wire)
+                presses += 1
+                following = _cut(cycle, presses, at_us, levels, wire)
                 yield cycle
                 cycle = following
             (pressing.add if level else pressing.discard)(wire)
             cycle.off_us = None if pressing else at_us
-        elif wire == TICK:
+        elif wire == WATCHING and not level:
+            break
+        elif wire in (TICK, WATCHING):
             continue
         levels[wire] = level
         cycle.edges.append(edge)
@@ -55,9 +70,9 @@ def cycles_of(capture: Capture) -> Iterator[Cycle]:
     yield cycle
 
 
-def _cut(cycle: Cycle, at_us: int, levels: dict[str, bool], actuator: str) -> Cycle:
+def _cut(cycle: Cycle, number: int, at_us: int, levels: dict[str, bool], actuator: str) -> Cycle:
     cycle.end_us = at_us
-    following = Cycle(cycle.number + 1, at_us, dict(levels), reverse=actuator != "actuator")
+    following = Cycle(number, at_us, dict(levels), reverse=actuator != "actuator")
     # A file may list the contact first, where both change in one sample.
     while cycle.edges and cycle.edges[-1][0] == at_us:
         _, wire, level = edge = cycle.edges.pop()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import permutations
 
-from splaut_bench.pedal.capture import Capture, Origin
+from splaut_bench.pedal.capture import Capture
 from splaut_bench.pedal.cycles import Cycle, cycles_of
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.response import Expected, Response, response_of
@@ -40,10 +40,16 @@ class Press:
     faults: dict[str, int] = field(default_factory=dict)
 
 
+def times_of(capture: Capture) -> list[str]:
+    return [name for name in TIMES if "check" in capture.start or "check" not in name]
+
+
 def presses_of(capture: Capture, limits: Limits, check_time_ms: int) -> Iterator[Press]:
     limits_us = 1000 * limits.delay_max_ms, 1000 * limits.hold_min_ms, 1000 * limits.hold_max_ms
-    watches = {contact: _Watch(Expected(*limits_us)) for contact in capture.contacts}
+    watches: dict[str, _Watch] = {}
     for cycle in cycles_of(capture):
+        if not (watches and cycle.number):
+            watches = {name: _Watch(Expected(*limits_us), cycle.on_us) for name in capture.contacts}
         responses = {
             name: response_of(cycle, name, each.expected) for name, each in watches.items()
         }
@@ -57,7 +63,7 @@ def presses_of(capture: Capture, limits: Limits, check_time_ms: int) -> Iterator
         whole = cycle.off_us is not None and not (cycle.is_last and held)
         press = Press(cycle, responses, counted=whole and cycle.number > 0)
         _assess(press, any(sticks), check_time_ms)
-        if capture.origin is Origin.HAND:  # nothing tells when the hand came down
+        if capture.run.by_hand:  # nothing tells when the hand came down
             press.times_us.pop("delay", None)
             press.times_us.pop("check_delay", None)
         yield press
@@ -68,8 +74,8 @@ class _Watch:
     """One contact, from press to press."""
 
     expected: Expected
+    worked_since_us: int
     stuck: bool = False
-    worked_since_us: int = 0
     longest_hold_us: int | None = None
 
     def sticks(self, cycle: Cycle, contact: str, response: Response) -> bool:
@@ -117,4 +123,6 @@ def _assess(press: Press, sticks: bool, check_time_ms: int) -> None:
             for name, value_us in each.times_us.items():
                 if press.counted or name in ("delay", "press_bounce"):
                     press.times_us[prefix + name] = value_us
+    elif press.cycle.on_us and press.cycle.is_last:  # it never let go after a break
+        faults["stuck"] = sticks
     press.faults = {name: int(count) for name, count in faults.items() if count}

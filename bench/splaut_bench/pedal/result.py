@@ -1,30 +1,29 @@
 """The one record of a run, which feeds every report."""
 
 from collections import Counter, defaultdict
-from datetime import datetime
 from typing import Any
 
-from splaut.files.visible import visible
 from splaut.models.site import Site
 from splaut_bench.judge.measurement import Measurement
 from splaut_bench.pedal.capture import Capture, Origin
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.pedal.presses import FAULTS, TIMES, Press
+from splaut_bench.pedal.presses import FAULTS, TIMES, Press, times_of
 from splaut_bench.pedal.series import Series
 from splaut_bench.pedal.site_fit import TROUBLES, SiteFit
 
 EXAMPLES_OF_A_FAULT = 2
 MOST_LISTED_BY_HAND = 100
+OF_A_SIMULATION = "The capture is of a simulated pedal."
 
 
 class Result:
-    def __init__(self, capture: Capture, limits: Limits, site: Site | None, serial: str) -> None:
-        self.capture, self.limits, self.serial = capture, limits, visible(serial)
-        self.began = datetime.now().astimezone().isoformat(timespec="seconds")
+    def __init__(self, capture: Capture, limits: Limits, site: Site | None) -> None:
+        self.capture, self.limits, self.run = capture, limits, capture.run
+        self.possible_times = times_of(capture)
         self.fit = site and SiteFit(site, capture.contacts)
         self.counts: Counter[str] = Counter()
         self.series: defaultdict[str, Series] = defaultdict(Series)
-        self.problem: str | None = None
+        self.failure: str | None = None
         """Why the run fails, whatever its figures."""
         self.rig_error: str | None = None
         self.cut_short = False
@@ -70,7 +69,7 @@ class Result:
             if not least_us <= value_us <= most_us:
                 wrong.append(name)
         self.counts["bad_presses"] += bool(wrong) and press.counted
-        if self.capture.origin is Origin.HAND and number <= MOST_LISTED_BY_HAND:
+        if self.run.by_hand and number <= MOST_LISTED_BY_HAND:
             self._list_by_hand(press)
         return wrong
 
@@ -87,10 +86,6 @@ class Result:
                 self.by_hand.append(Measurement(name, value_us / 1000, *self.limits.range_ms(of)))
 
     @property
-    def title(self) -> str:
-        return self.serial or visible(self.capture.name)
-
-    @property
     def times(self) -> list[str]:
         """Those that were measured at least once."""
         return [name for name in TIMES if name in self.series]
@@ -99,7 +94,7 @@ class Result:
     def checks(self) -> list[Measurement]:
         wires, limits = self.capture.start, self.limits
         absent = {"wrong_way": "actuator2" not in wires, "disagreements": "check" not in wires}
-        absent["missed"] = self.capture.origin is Origin.HAND
+        absent["missed"] = self.run.by_hand
         checks = [
             Measurement(words, self.counts[name], 0, getattr(limits, f"{name}_max"), unit)
             for name, (words, unit) in FAULTS.items()
@@ -124,17 +119,41 @@ class Result:
         return checks
 
     @property
-    def passed(self) -> bool:
-        sound = self.problem is None and self.rig_error is None
-        return sound and all(each.passed for each in (*self.checks, *self.by_hand))
+    def problem(self) -> str | None:
+        """Why the run cannot pass, whatever its figures."""
+        if self.failure or self.rig_error:
+            return self.failure
+        return "; ".join(self.capture.gaps or self._untested()) or None
+
+    def _untested(self) -> list[str]:
+        untested = [
+            f"no press had its {TIMES[name][0]} measured"
+            for name in self.possible_times
+            if name not in self.series and not (self.run.by_hand and name.endswith("delay"))
+        ]
+        if "actuator2" in self.capture.start and not self.counts["reverse_presses"]:
+            untested.append("no press was in the wrong direction")
+        return untested
 
     @property
     def verdict(self) -> str:
-        return "RIG ERROR" if self.rig_error else "PASS" if self.passed else "FAIL"
+        if self.rig_error:
+            return "RIG ERROR"
+        if self.failure or not all(each.passed for each in (*self.checks, *self.by_hand)):
+            return "FAIL"
+        return "INCOMPLETE" if self.problem else "PASS"
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "PASS"
 
     @property
     def notes(self) -> list[str]:
-        counts, asked, notes = self.counts, self.capture.presses or 0, []
+        counts, asked, notes = self.counts, self.capture.presses or 0, [*self.capture.notes]
+        if self.run.simulation and self.capture.origin is Origin.FILE:
+            notes.append(OF_A_SIMULATION)
+        for presses, date in self.capture.breaks:
+            notes.append(f"The run broke off after {presses:,} presses, and was resumed at {date}.")
         if self.cut_short:
             notes.append("The capture ends during a press, which is not counted.")
         if counts["presses"] < asked:
@@ -144,8 +163,6 @@ class Result:
                 f"The hold of {counts['unmeasured']:,} presses was not measured, because the next "
                 "press came first. Leave longer between presses."
             )
-        if "actuator2" in self.capture.start and not counts["reverse_presses"]:
-            notes.append("No press was in the wrong direction, so that was not tested.")
         return notes + (self.fit.advice() if self.fit else [])
 
     @property
@@ -157,20 +174,17 @@ class Result:
         titled += [(p, f"{end} {TIMES[name][0]}") for (end, name), p in self._extremes.items()]
         worst: dict[int, tuple[Press, list[str]]] = {}
         for press, title in titled:
-            worst.setdefault(press.cycle.number, (press, []))[1].append(title)
+            worst.setdefault(id(press), (press, []))[1].append(title)
         return list(worst.values())
 
     def as_data(self) -> dict[str, Any]:
-        times = [
-            name
-            for name in ("bounce", *TIMES)
-            if "check" in self.capture.start or "check" not in name
-        ]
+        times = "bounce", *self.possible_times
         return {
             "pedal": self.capture.name,
-            "serial": self.serial,
+            **self.run.model_dump(include={"serial", "model", "operator", "began"}),
             "source": self.capture.origin.name.lower(),
-            "began": self.began,
+            "breaks": [{"after_presses": n, "resumed": date} for n, date in self.capture.breaks],
+            "verdict": self.verdict,
             "passed": self.passed,
             "problem": self.problem,
             "rig_error": self.rig_error,

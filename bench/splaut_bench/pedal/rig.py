@@ -3,6 +3,7 @@
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from splaut.files.mistakes import InputError, choose
 from splaut.hardware.pins import Pins
@@ -15,6 +16,7 @@ from splaut_bench.pedal.guard import guarded
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.pace import PRESSES, PRESSES_BY_HAND, Pace
 from splaut_bench.pedal.probe import Probe
+from splaut_bench.pedal.run import RigSettings, Run
 
 PATIENCE_US = 60_000_000
 FIRST_PRESSES = 5
@@ -67,9 +69,21 @@ def open_pedal_rig(
         start = dict.fromkeys(actuators or ["actuator"], False) | probe.levels
         presses = presses or (PRESSES_BY_HAND if by_hand else PRESSES)
         rig = _Rig(probe, contact, presses, pace, limits, stop, say)
-        run = rig.by_hand() if by_hand else rig.driven(actuators) if actuators else rig.watched()
+        edges = rig.by_hand() if by_hand else rig.driven(actuators) if actuators else rig.watched()
+        if Path(wiring_name).is_file():  # so that the run can be resumed from any folder
+            wiring_name = str(Path(wiring_name).resolve())
+        run = Run(by_hand=by_hand, rig=RigSettings(wiring=wiring_name, signal=contact, pace=pace))
         origin = Origin.HAND if by_hand else Origin.RIG
-        yield Capture(contact, origin, start, rig.to_the_end(run), presses)
+        yield Capture(
+            contact, origin, start, rig.to_the_end(edges), presses, ends_at_presses=True, run=run
+        )
+
+
+def _duration(seconds: float) -> str:
+    for unit, unit_s in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * unit_s:
+            return f"{seconds / unit_s:,.0f} {unit}"
+    return f"{max(seconds, 2):.0f} seconds"
 
 
 class _Stopped(Exception):
@@ -90,6 +104,7 @@ class _Rig:
         self._probe, self._name, self._presses = probe, name, presses
         self._pace, self._stop, self._say = pace, stop, say
         self._contacts = [wire for wire in PEDAL_CONTACTS if wire in probe.levels]
+        self._usual_hold_ms = (limits.hold_min_ms + limits.hold_max_ms) / 2
         self._least_hold_us = round(min(limits.hold_min_ms, limits.hold_max_ms) * 1000)
         self._longest_hold_us = round(limits.hold_max_ms * 1000) + pace.rest_ms * 1000
 
@@ -105,7 +120,9 @@ class _Rig:
 
     def driven(self, actuators: list[str]) -> Iterator[Edge]:
         """Nothing is handed on while an actuator is on, so a slow disk cannot keep it on."""
-        probe = self._probe
+        probe, hold_ms = self._probe, self._usual_hold_ms
+        whole = _duration(self._presses * self._pace.period_ms(actuators, hold_ms) / 1000)
+        self._say(f"The run will take about {whole}, if the pedal holds for {hold_ms / 1000:g} s.")
         self._await_first_rest()
         for number in range(self._presses):
             order = actuators[:: -1 if number % 2 else 1]

@@ -5,6 +5,7 @@ from enum import StrEnum
 from random import Random
 
 from splaut_bench.pedal.capture import TICK, Capture, Edge, Origin
+from splaut_bench.pedal.run import Simulation
 
 PERIOD_US, PRESS_US, LEAD_US = 40_000_000, 200_000, 50_000
 SHARE_DEFECTIVE = 0.05
@@ -36,6 +37,7 @@ class SimulatedPedal:
         self.capture = Capture(
             f"simulated pedal ({defect})", Origin.SIMULATED, start, self._edges(), presses
         )
+        self.capture.run.simulation = Simulation(defect=defect, seed=seed, forfex=forfex)
 
     def _edges(self) -> Iterator[Edge]:
         jammed = False

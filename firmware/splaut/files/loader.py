@@ -53,13 +53,16 @@ def load_any(
                     warn(path, doubt)
                 return loaded
         except ValidationError as invalid:
-            shape = Shape.of(model)
-            errors = invalid.errors()[: MAX_MISTAKES + 1]
-            mistakes += [line for error in errors for line in _explain(error, shape)]
+            mistakes += mistakes_of(invalid, model)
         mistakes += more + doubtful  # a misread value may be the cause of any mistake
     if len(mistakes) > MAX_MISTAKES:
         mistakes[MAX_MISTAKES:] = ["and more mistakes after these"]
     raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))
+
+
+def mistakes_of(invalid: ValidationError, model: type[Model]) -> list[str]:
+    shape, errors = Shape.of(model), invalid.errors()[: MAX_MISTAKES + 1]
+    return [line for error in errors for line in _explain(error, shape)]
 
 
 def _explain(error: ErrorDetails, shape: Shape) -> list[str]:

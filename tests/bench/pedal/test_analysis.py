@@ -189,7 +189,7 @@ def test_each_planted_defect_is_found_on_exactly_its_presses(defect, seed):
     def note(_, press, names):
         wrong.update({press.cycle.number: names} if names else {})
 
-    result = analyse(pedal.capture, Limits(), None, "", None, note)
+    result = analyse(pedal.capture, Limits(), None, None, note)
     assert (result.counts["presses"], result.passed) == (200, defect is Defect.SOUND)
     assert list(wrong) == (pedal.planted if fault else [])
     assert all(set(names) - {"check_delay"} == {fault} for names in wrong.values())

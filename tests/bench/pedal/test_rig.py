@@ -1,6 +1,7 @@
 """The rig's own rules, against a scripted pedal in virtual time."""
 
 import heapq
+import json
 from collections import Counter
 from contextlib import nullcontext
 from types import SimpleNamespace
@@ -14,8 +15,9 @@ from splaut_bench.pedal import probe, rig
 from splaut_bench.pedal.analysis import analyse
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.pace import Pace
-from splaut_bench.pedal.vcd_reader import open_vcd
+from splaut_bench.pedal.readers.any_file import open_capture
 from splaut_bench.pedal.vcd_writer import saved
+from tests.captures import pedal
 
 INPUT, OUTPUT = '{{ line = {}, active = "high", pull = "up" }}', '{{ line = {}, active = "high" }}'
 
@@ -43,7 +45,7 @@ class Bench:
         pass
 
     def _open(self, wiring, inputs, keep_edges):
-        self.inputs = inputs
+        self.inputs, self.numbers, self._edges = inputs, Counter(), []
         return self
 
     def _sleep(self, _, __, ___, seconds):
@@ -86,7 +88,7 @@ class Bench:
             rig.open_pedal_rig(str(wiring), "contact", *options) as capture,
             saved(capture, self.folder / "capture.vcd") as capture,
         ):
-            return analyse(capture, Limits(**limits), None, "", self.stop).as_data()
+            return analyse(capture, Limits(**limits), None, self.stop).as_data()
 
 
 @pytest.fixture
@@ -135,7 +137,7 @@ def test_each_press_is_in_the_file_before_the_next_begins(bench):
     def count_saved(_):
         bench.work("contact", 20, 6200)
         if len(bench.written) > 1:
-            with open_vcd(bench.folder / "capture.vcd") as capture:
+            with open_capture(bench.folder / "capture.vcd") as capture:
                 counts.append(analyse(capture, Limits()).counts["presses"])
 
     counts, bench.on_press = [], count_saved
@@ -152,10 +154,57 @@ def test_a_lost_edge_is_a_rig_error_and_the_actuator_is_released(bench):
     data = bench.run()
     assert data["rig_error"].startswith("2 edges of contact were lost")
     assert (data["passed"], data["presses"], bench.written[-1][2]) == (False, 1, False)
-    with open_vcd(bench.folder / "capture.vcd") as capture:
+    with open_capture(bench.folder / "capture.vcd") as capture:
         again = analyse(capture, Limits())
     assert again.rig_error == data["rig_error"]
     assert "The run has 1 of the 3 presses asked for." in again.notes
+
+
+class PowerCut(BaseException):
+    pass
+
+
+def cut_the_power_in_press(bench, number):
+    def cut():
+        if len(bench.written) == 2 * number:
+            bench.each_read = lambda: None
+            raise PowerCut
+
+    bench.each_read = cut
+    return pytest.raises(PowerCut)
+
+
+def test_a_rig_goes_on_after_two_power_cuts_and_keeps_a_fault_from_before_them(bench):
+    bench.on_press = lambda _: len(bench.written) == 3 or bench.work("contact", 20, 6200)
+    with cut_the_power_in_press(bench, 4):
+        bench.run(presses=8, pace=Pace(press_ms=100))
+    with cut_the_power_in_press(bench, 7):
+        pedal("--resume", bench.folder)
+    data = json.loads(pedal("--resume", bench.folder, "--json").stdout)
+    assert [each["after_presses"] for each in data["breaks"]] == [3, 5]
+    assert (data["presses"], data["missed"], data["false_operations"]) == (8, 1, 0)
+    assert (data["verdict"], data["problem"], len(bench.written)) == ("FAIL", None, 2 * 10)
+    assert bench.written[-1][0] - bench.written[-2][0] == 100
+    rows = (bench.folder / "presses.csv").read_text().splitlines()[1:]
+    assert [row.partition(",")[0] for row in rows] == list("12345678")
+    again = json.loads(pedal("--from", bench.folder / "capture.vcd", "--json").stdout)
+    assert (again["checks"], again["problem"]) == (data["checks"], None)
+
+
+def test_a_contact_that_jams_as_the_power_is_cut_still_fails_once_it_is_freed(bench):
+    bench.on_press = lambda _: bench.work("contact", *(20, 6200)[: 1 + (len(bench.written) != 3)])
+    with cut_the_power_in_press(bench, 2):
+        bench.run()
+    assert "stuck from the start" in pedal("--resume", bench.folder).stderr
+    bench.levels["contact"] = True
+    data = json.loads(pedal("--resume", bench.folder, "--json").stdout)
+    assert (data["presses"], data["stuck"], data["verdict"]) == (3, 1, "FAIL")
+
+
+def test_it_says_how_long_a_run_will_take_before_the_first_press(bench):
+    bench.stop.reason = "SIGINT"
+    bench.run(presses=1_000_000)
+    assert (bench.written, "about 83 days" in bench.said[0]) == ([], True)
 
 
 def test_a_level_that_changes_with_no_edge_is_a_rig_error(bench):

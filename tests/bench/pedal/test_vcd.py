@@ -1,4 +1,5 @@
-from pathlib import Path
+import gzip
+from functools import partial
 
 import pytest
 
@@ -6,8 +7,8 @@ from splaut import InputError
 from splaut_bench.pedal.analysis import analyse
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.simulated import Defect, SimulatedPedal
-from splaut_bench.pedal.vcd_reader import open_vcd
 from splaut_bench.pedal.vcd_writer import saved
+from tests.captures import data_of
 
 HEADER = """$timescale 1 ms $end $scope module top $end
 $var wire 1 ! actuator $end $var wire 1 " contact $end $upscope $end $enddefinitions $end
@@ -15,30 +16,9 @@ $var wire 1 ! actuator $end $var wire 1 " contact $end $upscope $end $enddefinit
 BODY = '#0 0! 1"\n#1000 1!\n#1020 0"\n#1200 0!\n#7200 1"\n#9000\n'
 
 
-def read(path, *options):
-    with open_vcd(path, *options) as capture:
-        return analyse(capture, Limits()).as_data()
-
-
 @pytest.fixture
 def analysed(tmp_path):
-    def analysed(text, *options):
-        (tmp_path / "c.vcd").write_bytes(text if isinstance(text, bytes) else text.encode())
-        return read(tmp_path / "c.vcd", *options)
-
-    return analysed
-
-
-def test_a_file_that_sigrok_wrote():
-    """sigrok-cli 0.7.2 made it from samples at 10 kHz, with `-I csv:samplerate=10000 -O vcd`.
-
-    The samples had four presses: sound, with a 30 ms dropout, missed, and sound. The last was
-    followed by a false operation.
-    """
-    data = read(Path(__file__).with_name("sigrok.vcd"), {"actuator": "D0", "contact": "D1"})
-    counts = [data[name] for name in ("presses", "dropouts", "missed", "false_operations")]
-    times = [data[f"{name}_ms"]["max"] for name in ("delay", "bounce", "hold")]
-    assert (counts, times) == ([4, 1, 1, 1], [15, 2.4, 5001.2])
+    return partial(data_of, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -54,12 +34,67 @@ def test_a_file_that_sigrok_wrote():
         HEADER + '$dumpvars x! z" $end ' + BODY + '$comment 0" $end 1" 0!',
         "$var wire 8 # bus $end $var real 1 b v $end " + HEADER + BODY + "b1010 # r1.5 b\n",
         HEADER + BODY.removesuffix("\n#9000\n"),
+        gzip.compress((HEADER + BODY).encode(), mtime=0),
+        HEADER.replace("1 ms", "1000 \u03bcs") + BODY,
+        "$var reg 1 % other $end " + HEADER + BODY.replace('1"', 'H" U%'),
+        HEADER + BODY.replace("#1200", "$comment retry$end #1200"),
         HEADER + BODY.replace('#0 0! 1"\n#1000 1!', '#1000 1! 1"'),
     ],
 )
 def test_any_timescale_scope_and_layout_gives_the_same_press(analysed, text):
     data = analysed(text)
     assert (data["presses"], data["delay_ms"]["max"], data["hold_ms"]["max"]) == (1, 20, 6000)
+
+
+def test_a_wire_with_no_first_level_hides_no_press(analysed):
+    data = analysed(HEADER + '#10 1! #20 0! #9000 1! #9012 0" #9200 0! #15200 1" #20000\n')
+    assert (data["presses"], data["missed"], data["verdict"]) == (2, 1, "FAIL")
+
+
+def test_a_32_bit_clock_may_wrap(analysed):
+    ticks = (2**32 - 3_000_000 + 1000 * ms for ms in (0, 1000, 1020, 1200, 7200))
+    body = '#{} 0! 1" #{} 1! #{} 0" #{} 0! #{} 1"\n'.format(*(tick % 2**32 for tick in ticks))
+    data = analysed(HEADER.replace("1 ms", "1 us") + body)
+    assert (data["hold_ms"]["max"], "clock wrapped" in data["notes"][0]) == (6000, True)
+
+
+def test_a_whole_name_wins_and_a_bit_keeps_its_index(analysed):
+    inner = "$scope module inner $end $var wire 1 % D[0] $end $upscope $end "
+    header = inner + HEADER.replace("actuator", "D[0]").replace("contact", "D[1]")
+    header = header.replace("$scope module top $end", "")
+    assert analysed(header + BODY, {"actuator": "D[0]", "contact": "D[1]"})["passed"]
+
+
+def test_a_contact_alone_is_taken_as_presses_by_hand(analysed):
+    header = HEADER.replace("$var wire 1 ! actuator $end", "").replace("contact", "D0")
+    data = analysed(header + '#0 1" #1000 0" #1001 1" #1002 0" #7000 1" #9000\n')
+    assert (data["presses"], data["bounce_ms"]["max"], data["passed"]) == (1, 2, True)
+    assert "missed presses" not in [check["name"] for check in data["checks"]]
+
+
+def test_an_actuator_under_another_name_is_not_taken_for_presses_by_hand(analysed):
+    with pytest.raises(InputError, match="--wire actuator=NAME, or give --wire actuator=none"):
+        analysed(HEADER.replace("actuator", "D0") + BODY)
+
+
+@pytest.mark.parametrize(
+    ("text", "why"),
+    [
+        (HEADER + BODY + "\0" * 512 + "#20000 1! #20200 0!\n", "a block of zeros"),
+        (HEADER + BODY + "$dumpoff $end #50000 $dumpon $end\n", "switched off"),
+        (HEADER + BODY + "#20", "last line is cut short"),
+        (gzip.compress((HEADER + BODY).encode(), mtime=0)[:-4], "gzipped file is cut short"),
+        ("$comment presses asked for: 9 $end " + HEADER + BODY, "only 1 of the 9 presses"),
+        ("$comment Acquisition with 2/8 channels at 50 Hz $end " + HEADER + BODY, "20 ms apart"),
+        (HEADER + BODY.replace('#7200 1"\n#9000', "#2000 1! #2200 0!"), "its hold measured"),
+        ("$var wire 1 % actuator2 $end " + HEADER + "0% " + BODY, "in the wrong direction"),
+    ],
+    ids=lambda value: repr(value)[-30:],
+)
+def test_what_was_not_read_or_not_tried_leaves_no_pass(analysed, text, why):
+    data = analysed(text)
+    assert (data["verdict"], data["passed"]) == ("INCOMPLETE", False)
+    assert why in data["problem"]
 
 
 def test_a_wire_can_be_chosen_by_scope_and_inverted(analysed):
@@ -76,9 +111,9 @@ def test_a_wire_can_be_chosen_by_scope_and_inverted(analysed):
     ("text", "cause"),
     [
         ("", "not a VCD file"),
-        ("time,a,b\n0,1,1\n", "not a VCD file"),
-        ("x" * 200_000, "no spaces or line ends"),
-        ("PK\3\4", "sigrok session"),
+        ("logic,logic\n0,1\n", "no times. Give the .sr"),
+        (HEADER + "x" * 200_000, "no spaces or line ends"),
+        ("PK\3\4", "zip file is damaged"),
         (HEADER[:60], "cut short"),
         (HEADER.replace("contact", "contacts") + BODY, 'no wire called "contact".*"contacts"'),
         (HEADER.replace("1 !", "8 !") + BODY, "8 bits wide"),
@@ -86,10 +121,23 @@ def test_a_wire_can_be_chosen_by_scope_and_inverted(analysed):
         (HEADER.replace("1 ms", "fast") + BODY, r"\$timescale is"),
         (HEADER.replace("$timescale 1 ms $end", "") + BODY, r"no \$timescale"),
         (HEADER + "#0 0!\n#5 1!\n", "never gives a level for contact"),
-        (HEADER + BODY + "#5 1!\n", "after 9.000000 s, time goes back to #5"),
-        (HEADER + BODY + 'x"\n', "contact is x"),
-        (HEADER + BODY + "#1e5 hello\n", '"#1e5" is neither a time nor a value'),
+        (HEADER + BODY + "#5 1!\n", "after 9.000000 s, time goes back"),
+        (HEADER + BODY + 'x"\n', "contact is neither 0 nor 1"),
+        (HEADER + BODY + "#1e5 hello\n", '"#1e5" is neither a time nor the value'),
+        (HEADER + BODY + "$comment retry\n#20000 1!\n#20200 0!\n", r"\$comment has no \$end"),
+        (HEADER + BODY + "$comment a #20000 1! $comment b $end", r"\$comment has no \$end"),
+        (HEADER + '#0 0! z" #5 1! #9 0! #20 1" #30 1!', "contact has no level until 0.02 s"),
+        (HEADER + BODY + "#" + "5" * 22 + "\n", "over 10 years"),
+        (HEADER + BODY + "#" + "5" * 5000 + "\n", "neither a time"),
+        (f"$var wire 1 % {'.' * 60_000} $end " + HEADER + BODY, "over 1,000 letters"),
+        ("$scope module a $end " * 65 + HEADER + BODY, "over 64 nested scopes"),
+        (gzip.compress(b"$date " + b" " * 20_000_000, mtime=0), "unpacks to over 200 times"),
+        (
+            gzip.compress((HEADER + BODY).encode(), mtime=0)[:-8] + bytes(8),
+            "gzipped file is damaged",
+        ),
     ],
+    ids=lambda value: repr(value)[-30:],
 )
 def test_a_malformed_capture_is_refused_with_its_cause(analysed, text, cause):
     with pytest.raises(InputError, match=cause):
@@ -99,9 +147,10 @@ def test_a_malformed_capture_is_refused_with_its_cause(analysed, text, cause):
 def test_a_capture_cut_at_any_byte_loses_at_most_its_last_press(analysed, tmp_path):
     with saved(SimulatedPedal(Defect.SOUND, 3).capture, path := tmp_path / "whole.vcd") as capture:
         whole = analyse(capture, Limits()).as_data()
-    assert read(path)["checks"] == whole["checks"]
     text = path.read_bytes()
+    assert analysed(text)["checks"] == whole["checks"]
     for size in range(text.index(b"#81000000"), len(text)):
         data = analysed(text[:size] + bytes(size % 2 * 100))
         assert data["presses"] in (2, 3)
+        assert data["verdict"] == "INCOMPLETE" or size == len(text) - 1
         assert data["dropouts"] == data["false_operations"] == 0

@@ -6,6 +6,7 @@ from math import floor, log10
 from splaut.report.svg import FAINT, INK, Drawing
 from splaut_bench.pedal.capture import BURST_US, WIRES
 from splaut_bench.pedal.cycles import Cycle
+from splaut_bench.pedal.presses import Press
 from splaut_bench.pedal.series import Series
 
 GOOD, BAND, BAD, GRID = "#2563a8", "#c3d7ee", "#b3261e", "#e3e7eb"
@@ -13,6 +14,8 @@ WIDTH, HEIGHT = 460, 190
 LEFT, RIGHT, TOP, BOTTOM = 64, 440, 26, 150
 BARS = 40
 LANE = 30
+
+Range = tuple[float, float]
 
 
 class Axis:
@@ -24,6 +27,9 @@ class Axis:
     def at(self, value: float) -> float:
         share = (value - self.least) / (self.most - self.least)
         return self._start + share * (self._end - self._start)
+
+    def bar(self, value: float) -> int:
+        return min(max(int(BARS * (value - self.least) / (self.most - self.least)), 0), BARS - 1)
 
     def ticks(self, least_step: float = 0) -> list[float]:
         """About four round values."""
@@ -47,41 +53,77 @@ def _frame(title: str, x: Axis, y: Axis, x_label: str, y_label: str) -> Drawing:
     return drawing
 
 
-def _span_ms(series: Series) -> tuple[float, float]:
-    least_ms = min(each.min_us for each in series.trend) / 1000
-    most_ms = max(each.max_us for each in series.trend) / 1000
+def _span_ms(*series: Series) -> tuple[float, float]:
+    least_ms = min(stretch.min_us for each in series for stretch in each.trend) / 1000
+    most_ms = max(stretch.max_us for each in series for stretch in each.trend) / 1000
     margin_ms = (most_ms - least_ms) / 20 or 1
     return max(least_ms - margin_ms, min(least_ms, 0)), most_ms + margin_ms
 
 
-def _limit(drawing: Drawing, x1: float, y1: float, x2: float, y2: float) -> None:
+def _dashed(drawing: Drawing, x1: float, y1: float, x2: float, y2: float) -> None:
     drawing.add("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=BAD, stroke_dasharray="4 3")
+
+
+def _limit(drawing: Drawing, x1: float, y1: float, x2: float, y2: float) -> None:
+    _dashed(drawing, x1, y1, x2, y2)
     drawing.text(x2, y2 - 4, "limit", "middle" if x1 == x2 else "end", BAD, 11)
 
 
-def histogram(words: str, series: Series, allowed_ms: tuple[float, float]) -> str:
-    x = Axis(*_span_ms(series), LEFT, RIGHT)
-    bar_width = (RIGHT - LEFT) / BARS
+def _counts(series: Series, x: Axis) -> Counter[int]:
     counts: Counter[int] = Counter()
-    outside = set()
     for value_us, count in series.rounded_us.items():
-        bar = min(max(int((x.at(value_us / 1000) - LEFT) / bar_width), 0), BARS - 1)
-        counts[bar] += count
-        if not allowed_ms[0] <= value_us / 1000 <= allowed_ms[1]:
-            outside.add(bar)
-    y = Axis(0, max(counts.values()), BOTTOM, TOP)
-    drawing = _frame(f"Histogram of the {words}", x, y, "ms", "presses")
-    for bar, count in counts.items():
-        height = max(BOTTOM - y.at(count), 3)  # one bad press in a million must still show
+        counts[x.bar(value_us / 1000)] += count
+    return counts
+
+
+def _bars(drawing: Drawing, series: Series, allowed_ms: Range, x: Axis, y: Axis) -> None:
+    values_ms = (value_us / 1000 for value_us in series.rounded_us)
+    outside = {x.bar(ms) for ms in values_ms if not allowed_ms[0] <= ms <= allowed_ms[1]}
+    left, bottom = x.at(x.least), y.at(0)
+    width = (x.at(x.most) - left) / BARS
+    for bar, count in _counts(series, x).items():
+        height = max(bottom - y.at(count), 3)  # one bad press in a million must still show
         colour = BAD if bar in outside else GOOD
-        drawing.rect(LEFT + bar * bar_width, BOTTOM - height, bar_width - 1, height, colour)
+        drawing.rect(left + bar * width, bottom - height, width - 1, height, colour)
+
+
+def histogram(words: str, series: Series, allowed_ms: Range) -> str:
+    x = Axis(*_span_ms(series), LEFT, RIGHT)
+    y = Axis(0, max(_counts(series, x).values()), BOTTOM, TOP)
+    drawing = _frame(f"Histogram of the {words}", x, y, "ms", "presses")
+    _bars(drawing, series, allowed_ms, x, y)
     for limit_ms in allowed_ms:
         if x.least < limit_ms < x.most:
             _limit(drawing, x.at(limit_ms), BOTTOM, x.at(limit_ms), TOP - 6)
     return str(drawing)
 
 
-def trend(words: str, series: Series, allowed_ms: tuple[float, float]) -> str:
+def histograms(words: str, lanes: list[tuple[str, Series | None, Range]]) -> str:
+    """One above another, on one axis. Each has its label, its values and its own limits."""
+    x = Axis(*_span_ms(*(series for _, series, _ in lanes if series)), 2 * LEFT, RIGHT)
+    bottom = 4 + LANE * len(lanes)
+    drawing = Drawing(WIDTH, bottom + 36, f"Histograms of the {words}")
+    _time_axis(drawing, x, bottom, "ms")
+    for n, (label, series, allowed_ms) in enumerate(lanes, start=1):
+        base, left = 4 + LANE * n, x.at(x.least)
+        drawing.line(left, base, RIGHT, base, FAINT)
+        drawing.text(left - 6, base - 8, label if len(label) < 17 else f"{label[:15]}…", "end")
+        if series:
+            y = Axis(0, max(_counts(series, x).values()), base, base - LANE + 5)
+            _bars(drawing, series, allowed_ms, x, y)
+        for at in (x.at(ms) for ms in allowed_ms if x.least < ms < x.most):
+            _dashed(drawing, at, base, at, base - LANE)
+    return str(drawing)
+
+
+def _time_axis(drawing: Drawing, x: Axis, bottom: float, label: str) -> None:
+    for value in x.ticks():
+        drawing.line(x.at(value), 4, x.at(value), bottom, GRID)
+        drawing.text(x.at(value), bottom + 14, f"{value:,.8g}", "middle", FAINT, 11)
+    drawing.text(x.at((x.least + x.most) / 2), bottom + 30, label, fill=FAINT, size=11)
+
+
+def trend(words: str, series: Series, allowed_ms: Range) -> str:
     stretches = series.trend
     x = Axis(stretches[0].first_press, stretches[-1].first_press, LEFT + 4, RIGHT - 4)
     y = Axis(*_span_ms(series), BOTTOM, TOP)
@@ -98,39 +140,45 @@ def trend(words: str, series: Series, allowed_ms: tuple[float, float]) -> str:
     return str(drawing)
 
 
-def waveforms(cycle: Cycle) -> list[str]:
-    """The whole press, then close-ups of its longest bursts, which would be lost in it."""
-    contact_us = [at_us for at_us, wire, _ in cycle.edges if not wire.startswith("actuator")]
-    bursts: list[list[int]] = []
+def waveforms(press: Press) -> list[str]:
+    """The whole press, then close-ups of its bounces and of its longest other burst."""
+    cycle, spans = press.cycle, {}
+    for contact, response in press.responses.items():
+        times_us = response.times_us
+        if "delay" in times_us:
+            down_us = cycle.on_us + times_us["delay"]
+            spans[f"{contact} going down"] = down_us, down_us + times_us["press_bounce"]
+        if "hold" in times_us:
+            up_us = (cycle.end_us if cycle.off_us is None else cycle.off_us) + times_us["hold"]
+            spans[f"{contact} coming up"] = up_us - times_us["release_bounce"], up_us
+    contact_us = [at_us for at_us, wire, _ in cycle.edges if wire in press.responses]
+    others: list[tuple[int, int]] = []
     for at_us in contact_us:
-        if bursts and at_us - bursts[-1][1] < 3 * BURST_US:  # wide enough to take in a dropout
-            bursts[-1][1] = at_us
-        else:
-            bursts.append([at_us, at_us])
-    longest = sorted(bursts, key=lambda burst: burst[0] - burst[1])[:2]
+        if not any(first_us <= at_us <= last_us for first_us, last_us in spans.values()):
+            joins = others and at_us - others[-1][1] < 3 * BURST_US  # enough to take in a dropout
+            others.append((others.pop()[0] if joins else at_us, at_us))
+    spans["other edges"] = max(others, key=lambda span: span[1] - span[0], default=(0, 0))
     last_us = cycle.edges[-1][0] if cycle.edges else cycle.end_us
-    spans = [(cycle.on_us, last_us if contact_us else min(cycle.end_us, last_us + 10**6))]
-    spans += [(first_us, last_us) for first_us, last_us in sorted(longest) if last_us > first_us]
-    return [_waveform(cycle, *span, wide=not n) for n, span in enumerate(spans)]
+    whole = cycle.on_us, last_us if contact_us else min(cycle.end_us, last_us + 10**6)
+    close_ups = [(title, span) for title, span in spans.items() if span[1] > span[0]]
+    return [
+        _waveform(cycle, *whole),
+        *(_waveform(cycle, *span, title) for title, span in close_ups),
+    ]
 
 
-def _waveform(cycle: Cycle, first_us: int, last_us: int, wide: bool) -> str:
+def _waveform(cycle: Cycle, first_us: int, last_us: int, close_up: str = "") -> str:
     wires = [wire for wire in WIRES if wire in cycle.start]
-    width, bottom = WIDTH * (1 + wide), 8 + LANE * len(wires)
-    margin_ms = max(last_us - first_us, 100) / (40_000 if wide else 8000)
+    width, bottom = WIDTH if close_up else 2 * WIDTH, 8 + LANE * len(wires)
+    margin_ms = max(last_us - first_us, 100) / (8000 if close_up else 40_000)
     span_ms = (
         (first_us - cycle.on_us) / 1000 - margin_ms,
         (last_us - cycle.on_us) / 1000 + margin_ms,
     )
     x = Axis(*span_ms, LEFT + 10, width - 20)
-    drawing = Drawing(width, bottom + 36, "The whole press" if wide else "A close-up")
-    for value in x.ticks():
-        drawing.line(x.at(value), 4, x.at(value), bottom, GRID)
-        drawing.text(x.at(value), bottom + 14, f"{value:,.8g}", "middle", FAINT, 11)
-    label = f"ms from the start of the {'press' if cycle.number else 'capture'}"
-    drawing.text(
-        width / 2, bottom + 30, label if wide else f"close-up, in {label}", fill=FAINT, size=11
-    )
+    drawing = Drawing(width, bottom + 36, "A close-up" if close_up else "The whole press")
+    label = f"ms from the start of the {'press' if cycle.number else 'run'}"
+    _time_axis(drawing, x, bottom, f"{close_up}, in {label}" if close_up else label)
     for lane, wire in enumerate(wires):
         y_of = {True: 8 + lane * LANE, False: 26 + lane * LANE}
         level, steps = cycle.start[wire], {}

@@ -1,20 +1,52 @@
-"""The report's files. The capture and the table of presses are written as the run goes."""
+"""A report's folder. However a run ends, the files in it belong to one run."""
 
-import csv
+import fcntl
 import json
+import os
+import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
-from xml.etree import ElementTree
 
 from splaut.cli.output import output_file, write_output
 from splaut.files.mistakes import InputError
+from splaut.files.visible import visible
 from splaut_bench.pedal.analysis import Follower
-from splaut_bench.pedal.capture import Capture
-from splaut_bench.pedal.presses import FAULTS, TIMES, Press
+from splaut_bench.pedal.capture import Capture, Origin
+from splaut_bench.pedal.report.junit import junit_of
 from splaut_bench.pedal.report.page import page_of
+from splaut_bench.pedal.report.presses_csv import row_writer
+from splaut_bench.pedal.report.stored import CAPTURE, DATA, JUNIT, PAGE, PRESSES, read_report
 from splaut_bench.pedal.result import Result
-from splaut_bench.pedal.vcd_writer import can_be_made_again, saved
+from splaut_bench.pedal.vcd_writer import origin_of, saved, sync_folder
+
+REPORT = PAGE, JUNIT, DATA, PRESSES
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Makes the folder, and keeps other runs out of it."""
+    is_new = not folder.exists()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise InputError(f"{folder}: this is a file, and a report needs a folder") from None
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network drives have no locks
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{folder}: another run is still writing here") from None
+        for draft in folder.glob(".splaut-*.tmp"):  # of a run that was killed
+            draft.unlink()
+        yield
+    finally:
+        os.close(descriptor)
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()  # only if the run was refused, and left it empty
 
 
 @contextmanager
@@ -22,75 +54,57 @@ def filling(
     folder: Path, capture: Capture, source: Path | None
 ) -> Iterator[tuple[Capture, Follower]]:
     """Gives the capture, now saved as it is read, and what writes each press's row."""
-    path = folder / "capture.vcd"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        is_source = source is not None and path.exists() and path.samefile(source)
-        if path.exists() and not is_source and not can_be_made_again(path):
-            raise InputError(
-                f"{path}: this is another run's capture, and was left alone; give a new folder"
-            )
-    except FileExistsError:
-        raise InputError(f"{folder}: this is a file, and --report needs a folder") from None
-    except OSError as error:
-        raise InputError(f"{error.filename}: {error.strerror}") from None
+    path, copy = folder / CAPTURE, folder / ".splaut-capture.tmp"
+    ours = [name for name in (CAPTURE, *REPORT) if (folder / name).exists()]
+    read = next((name for name in ours if source and source.samefile(folder / name)), None)
+    if read in REPORT:
+        raise InputError(f"{source}: the report would overwrite this file; give a new folder")
+    if CAPTURE in ours and not read and origin_of(path) not in (Origin.FILE, Origin.SIMULATED):
+        raise InputError(
+            f"{path}: this is another run's capture, and was left alone; give a new folder, "
+            f"or go on with that run with --resume {folder}"
+        )
+    if not source:
+        _make_room(folder, capture)
+    with output_file(folder / PRESSES, replace=True) as table, ExitStack() as cleanup:
+        cleanup.callback(copy.unlink, missing_ok=True)
+        with ExitStack() as saving:
+            if not read:
+                capture = saving.enter_context(saved(capture, copy if source else path))
+            yield capture, row_writer(table, capture)
+        # A file can be refused at its last line, so the earlier report stays until now.
+        if read:
+            remove_report(folder)
+        elif source:
+            _make_room(folder, capture)
+            copy.replace(path)
 
-    times = [name for name in TIMES if "check" in capture.start or "check" not in name]
-    with ExitStack() as stack:
-        rows = csv.writer(stack.enter_context(output_file(folder / "presses.csv", replace=True)))
-        rows.writerow(["press", "at_s", "direction", *(f"{t}_ms" for t in times), *FAULTS, "wrong"])
 
-        def add_row(_: Result, press: Press, wrong: list[str]) -> None:
-            cycle, times_us = press.cycle, press.times_us
-            if press.counted or wrong:
-                rows.writerow(
-                    [
-                        *(
-                            cycle.number,
-                            cycle.on_us / 1e6,
-                            "reverse" if cycle.reverse else "forward",
-                        ),
-                        *(times_us[name] / 1000 if name in times_us else "" for name in times),
-                        *(press.faults.get(name, 0) for name in FAULTS),
-                        " ".join(wrong),
-                    ]
-                )
+def _make_room(folder: Path, capture: Capture) -> None:
+    if (folder / DATA).exists():
+        earlier = None
+        with suppress(InputError):
+            earlier = read_report(folder).title
+        if earlier == capture.title:
+            warning = f"the earlier report of {earlier} in {folder} is replaced"
+        else:
+            aside = next(p for n in count(1) if not (p := folder / f"earlier-{n}").exists())
+            aside.mkdir()
+            for name in (*REPORT, CAPTURE):
+                with suppress(FileNotFoundError):
+                    (folder / name).rename(aside / name)
+            warning = f"the report of {earlier or 'another run'} was moved to {aside}"
+        print(visible(f"warning: {warning}"), file=sys.stderr)
+    remove_report(folder)
 
-        yield (capture if is_source else stack.enter_context(saved(capture, path))), add_row
+
+def remove_report(folder: Path) -> None:
+    for name in REPORT:
+        (folder / name).unlink(missing_ok=True)
+    sync_folder(folder)
 
 
 def finish(folder: Path, result: Result) -> None:
-    write_output(folder / "report.json", json.dumps(result.as_data(), indent=2), replace=True)
-    write_output(folder / "junit.xml", _junit(result), replace=True)
-    write_output(folder / "report.html", page_of(result), replace=True)
-
-
-def _junit(result: Result) -> str:
-    ending = "error" if result.rig_error else "failure" if result.problem else None
-    cases = [("the run finished", ending, result.rig_error or result.problem or "")]
-    cases += [
-        (c.name, None if c.passed else "failure", str(c)) for c in (*result.checks, *result.by_hand)
-    ]
-    outcomes = [outcome for _, outcome, _ in cases]
-    root = ElementTree.Element("testsuites")
-    suite = ElementTree.SubElement(
-        root,
-        "testsuite",
-        name=result.title,
-        timestamp=result.began,
-        tests=str(len(cases)),
-        failures=str(outcomes.count("failure")),
-        errors=str(outcomes.count("error")),
-        skipped="0",
-    )
-    properties = ElementTree.SubElement(suite, "properties")
-    for name, value in (("serial", result.serial), ("presses", str(result.counts["presses"]))):
-        ElementTree.SubElement(properties, "property", name=name, value=value)
-    for name, outcome, text in cases:
-        case = ElementTree.SubElement(suite, "testcase", classname="pedal", name=name)
-        if outcome:
-            ElementTree.SubElement(case, outcome, message=text)
-        ElementTree.SubElement(case, "system-out").text = text
-    ElementTree.SubElement(suite, "system-out").text = "\n".join(result.notes)
-    ElementTree.indent(root)
-    return ElementTree.tostring(root, encoding="unicode") + "\n"
+    write_output(folder / DATA, json.dumps(result.as_data(), indent=2), replace=True)
+    write_output(folder / JUNIT, junit_of(result), replace=True)
+    write_output(folder / PAGE, page_of(result), replace=True)

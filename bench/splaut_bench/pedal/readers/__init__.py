@@ -1,0 +1,1 @@
+"""Reading the files that logic analysers, oscilloscopes and loggers write."""
