@@ -99,8 +99,8 @@ benchmark: $(INSTALLED)
 
 # Rewrites the parts of the manual that are made from the code and the netlists. It needs `ngspice`.
 docs: $(INSTALLED)
-	$(BIN)/python -m tests.manual
-	$(BIN)/python -m tests.circuits.figures
+	$(BIN)/python -m docs.generate.pages
+	$(BIN)/python -m docs.generate.figures
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "splaut needs Python 3.11 or later: try make PYTHON=python3.11")'

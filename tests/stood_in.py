@@ -15,7 +15,9 @@ class StoodIn:
         else:
             wiring = load_wiring(wiring, self.crossing.inputs)
         self.feed = InputFeed(wiring, self.crossing.inputs, self.site)
-        self.pins = {name: name != "reset" for name in self.feed.sensors} | pins
+        self.pins = {
+            name: name != "reset" for name in wiring.sensors_for(self.crossing.inputs)
+        } | pins
         self.now, self.states, self.alarms, self.events = 0, [], set(), []
         self.watchers = list(watchers)
         self.wait(100)
@@ -36,14 +38,14 @@ class StoodIn:
             self.now = min(end, self.scan.next_ms)
 
     def open(self):
-        self.feed.reset()
+        self.feed.attendant.ask()
         self.wait(12_000)
         assert self.scan.state == "open"
         self.states, self.alarms = ["open"], set()
         return self
 
     def press(self, name, then_ms=1000):
-        self.wait(self.feed.press(name) + then_ms)
+        self.wait(self.feed.by_hand.press(name) + then_ms)
 
     def work(self, name, level=False, ms=200, then_ms=1000):
         """A pin, from outside."""

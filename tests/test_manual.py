@@ -4,14 +4,14 @@ import zlib
 
 import pytest
 
+from docs.generate import circuit_drawings, parts, schematic
+from docs.generate.netlists import NAMES, drawn_parts, netlist
+from docs.generate.pages import BLOCK, DOCS, MAKERS, ROOT, fresh_files
 from splaut.link import body
-from splaut.link.frames import Frame, Kind, encode
+from splaut.link.frames import Frame, FrameKind, encode
 from splaut.logic.alarms import Cause
 from splaut.logic.status import LineB, Status
 from splaut.models import bundled
-from tests import manual_circuits, manual_parts, manual_schematic
-from tests.manual import BLOCK, DOCS, MAKERS, ROOT, fresh_files
-from tests.netlists import NAMES, drawn_parts, netlist
 
 PAGES = [ROOT / "README.md", *DOCS.glob("*/*.md")]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
@@ -46,13 +46,13 @@ def test_what_is_made_from_the_code_is_all_there_and_up_to_date():
 )
 def test_a_drawing_cannot_differ_from_its_netlist(monkeypatch, old, new, words):
     text = netlist("heartbeat").replace(old, new)
-    monkeypatch.setattr(manual_schematic, "netlist", lambda _: text)
+    monkeypatch.setattr(schematic, "netlist", lambda _: text)
     with pytest.raises(AssertionError, match=words):
-        str(manual_circuits.heartbeat())
+        str(circuit_drawings.heartbeat())
 
 
 def test_a_wire_left_out_of_a_drawing_is_noticed():
-    drawing = manual_circuits.flasher()
+    drawing = circuit_drawings.flasher()
     drawing._segments.pop()
     with pytest.raises(AssertionError, match="breaks output"):
         str(drawing)
@@ -60,12 +60,12 @@ def test_a_wire_left_out_of_a_drawing_is_noticed():
 
 def test_each_rig_has_a_parts_list_with_every_drawn_part_that_can_be_ordered():
     real = {*bundled.names_in(bundled.WIRINGS)} - {"mock", "desk", "under-test"}
-    assert {path.stem for path in manual_parts.FOLDER.iterdir()} == real
-    circuits = {circuit for circuits, _ in manual_parts.RIGS.values() for circuit in circuits}
+    assert {path.stem for path in parts.FOLDER.iterdir()} == real
+    circuits = {circuit for circuits, _ in parts.RIGS.values() for circuit in circuits}
     assert circuits == {*NAMES} - {"led", "relay-board"}  # a header's drawing and a bought board
     values = {part.value for name in circuits for part in drawn_parts(netlist(name)).values()}
     contacts_and_loads = {"front", "back", "photo", "two_led_lamps", "machines", "holding_coils"}
-    assert {value for value in values if not manual_parts.item_of(value)} == contacts_and_loads
+    assert {value for value in values if not parts.item_of(value)} == contacts_and_loads
 
 
 def anchors(page):
@@ -104,9 +104,13 @@ NUMBER = 0x1122334455660001
 @pytest.mark.parametrize(
     ("title", "frame", "secret"),
     [
-        ("Poll", Frame(Kind.POLL, "A", NUMBER), None),
-        ("All is well", Frame(Kind.STATUS, "A", NUMBER, body.pack(ALL_WELL)), None),
-        ("Signed", Frame(Kind.STATUS, "C", NUMBER, body.pack(IN_TROUBLE)), b"0123456789abcdef"),
+        ("Poll", Frame(FrameKind.POLL, "A", NUMBER), None),
+        ("All is well", Frame(FrameKind.STATUS, "A", NUMBER, body.pack(ALL_WELL)), None),
+        (
+            "Signed",
+            Frame(FrameKind.STATUS, "C", NUMBER, body.pack(IN_TROUBLE)),
+            b"0123456789abcdef",
+        ),
     ],
 )
 def test_the_examples_of_the_link_are_right_to_the_byte(title, frame, secret):

@@ -9,6 +9,7 @@ from splaut.design.conditions import resting_inputs, station_outputs
 from splaut.design.design import design_of
 from splaut.files.loader import load, load_any
 from splaut.files.mistakes import InputError, advice
+from splaut.hardware.back_ends import mistakes_in
 from splaut.models import bundled
 from splaut.models.names import ST, group_of, is_optional
 from splaut.models.site import DAY_MARK, Site
@@ -108,7 +109,9 @@ def load_wiring(
         ]
 
     signals = station and StationSignals(resting_inputs(station), station_outputs(station))
-    wiring = load(bundled.find(str(name), bundled.WIRINGS), Wiring, signals, missing)
+    wiring = load(path := bundled.find(str(name), bundled.WIRINGS), Wiring, signals, missing)
+    if mistakes := mistakes_in(wiring):
+        raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))
     wiring = _with_station(wiring, station) if station and wiring.any_station else wiring
     unused = {
         n: Input(fixed=False) for n in needed_inputs if is_optional(n) and n not in wiring.inputs

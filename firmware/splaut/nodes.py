@@ -8,7 +8,7 @@ from splaut.link.body import DROPS_MODULUS
 from splaut.link.poller import Poller
 from splaut.link.responder import Responder
 from splaut.logic.alarms import Cause
-from splaut.logic.scan import Logic, Scan
+from splaut.logic.scan import Logic, Scan, Timed
 from splaut.logic.status import LineB, Status
 from splaut.models.site import Site
 from splaut.post.post import CUT_AFTER_MS, Post
@@ -22,27 +22,34 @@ class Node(Protocol):
         """One scan, and the bytes to send."""
 
 
+class LogicNode(Node, Protocol):
+    @property
+    def logic(self) -> Timed: ...
+
+
 class UnlinkedNode:
     """Logic with no serial line."""
 
     def __init__(self, logic: Logic) -> None:
-        self.inputs, self.outputs, self._logic = logic.inputs, logic.outputs, logic
+        self.inputs, self.outputs, self.logic = logic.inputs, logic.outputs, logic
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
-        return self._logic.scan(now_ms, raw), b""
+        return self.logic.scan(now_ms, raw), b""
 
 
 class CrossingNode:
-    def __init__(self, site: Site, secret: bytes | None = None, seed: int = 0) -> None:
+    def __init__(
+        self, site: Site, secret: bytes | None = None, seed: int = 0, logic: Crossing | None = None
+    ) -> None:
         """A random `seed` makes a restart between two polls look like the drop that it is."""
-        self.crossing = Crossing(site)
-        self.inputs, self.outputs = self.crossing.inputs, self.crossing.outputs
+        self.logic = logic or Crossing(site)
+        self.inputs, self.outputs = self.logic.inputs, self.logic.outputs
         self.status = Status(False, LineB.DEAD, None, seed % DROPS_MODULUS)
         self._lines: object = None
         self._responder = Responder(site.key, secret)
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
-        scan = self.crossing.scan(now_ms, raw)  # PST-6: the link has no say in this
+        scan = self.logic.scan(now_ms, raw)  # PST-6: the link has no say in this
         relays = scan.outputs
         if (lines := (scan.alarms, relays["All_a"], relays["All_b"])) != self._lines:
             self._lines, self.status = lines, self._status_after(scan)
@@ -70,11 +77,11 @@ class PostNode:
         cut_after_ms: int = CUT_AFTER_MS,
     ) -> None:
         """A random `seed` makes the replies to an earlier run worthless."""
-        self.post = Post(keys, cut_after_ms)
-        self.inputs, self.outputs = self.post.inputs, self.post.outputs
+        self.logic = Post(keys, cut_after_ms)
+        self.inputs, self.outputs = self.logic.inputs, self.logic.outputs
         self._poller = Poller(keys, secret, seed)
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
-        scan = self.post.scan(now_ms, raw, self._poller.receive(now_ms, received))
+        scan = self.logic.scan(now_ms, raw, self._poller.receive(now_ms, received))
         poll = self._poller.send(now_ms)
         return scan._replace(next_ms=min(scan.next_ms, self._poller.next_ms)), poll

@@ -40,8 +40,7 @@ def test_each_output_equals_its_exported_network(path, monkeypatch):
     post_scan = Post.scan
     monkeypatch.setattr(Post, "scan", lambda *args: check(exported["post"], post_scan(*args)))
     for seed in range(RUNS):
-        rig = VirtualRig(play_of(random_scenario(Random(seed), design_of(site)), site))
-        rig.watchers.append(lambda _, __, scan: check(exported["circuits"], scan))
-        rig.run()
+        play = play_of(random_scenario(Random(seed), design_of(site)), site)
+        VirtualRig(play, watchers=[lambda _, __, scan: check(exported["circuits"], scan)]).run()
     assert all(seen[name] == {True, False} for name in exported["circuits"])
     assert seen[f"{site.key}.All_a"] == {True, False}

@@ -3,7 +3,7 @@
 import pytest
 
 from splaut_bench.demo.danger import in_danger
-from splaut_bench.demo.snapshot import _train
+from splaut_bench.demo.world_view import _train
 from splaut_bench.rigs.virtual import VirtualRig
 from tests.plays import make_play
 

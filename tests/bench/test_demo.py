@@ -5,8 +5,8 @@ from rich.console import Console
 from splaut import load_site
 from splaut.design.design import design_of
 from splaut.models import bundled
-from splaut_bench.demo.terminal import Picture
-from splaut_bench.panel.feed import Feed
+from splaut_bench.demo.terminal import TerminalView
+from splaut_bench.panel.feed import DemoFeed
 from tests.commands import Running
 
 
@@ -23,7 +23,7 @@ def test_a_train_passes_the_real_loop_pins_and_post(tmp_path):
 
 
 def test_the_picture_shows_the_train_lights_barriers_relays_and_post():
-    picture = Picture(design_of(load_site("single-pedal")))
+    picture = TerminalView(design_of(load_site("single-pedal")))
     picture.snapshot = {
         "now_ms": 1,
         "state": "lowering",
@@ -54,7 +54,7 @@ def test_the_feed_ends_quietly_on_the_half_line_of_a_killed_engine():
         news, told = asyncio.StreamReader(), []
         news.feed_data(b'{"moment": 1}\n{"mom')
         news.feed_eof()
-        (feed := Feed()).news = news
+        (feed := DemoFeed()).news = news
         await feed.pump(told.append)
         return told
 

@@ -3,7 +3,6 @@
 import queue
 import threading
 from itertools import islice
-from types import SimpleNamespace
 
 import pytest
 
@@ -11,16 +10,18 @@ from splaut import InputError, load_site
 from splaut.loading import load_wiring
 from splaut.models import bundled
 from splaut.models.wiring import Wiring
-from splaut_bench.demo import hands
+from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.box import Box
-from splaut_bench.demo.pace import LONGEST_STEP_NS, Pace
+from splaut_bench.demo.clock import LONGEST_STEP_NS, DemoClock
 from splaut_bench.demo.programme import Programme
+from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
 from tests.commands import eventually, run
 from tests.desk import make_site
 from tests.fake_pwm import fake_pwm
+from tests.mock_pins import devices, drive
 from tests.plays import ONE_TRAIN, make_play
 
 QUIET = {"expect": [{"at_s": 0, "barriers": "up"}]}
@@ -31,8 +32,7 @@ def advance(rig, ms, box=None):
     for now_ms in range(rig.world.now_ms + 10, rig.world.now_ms + ms + 1, 10):
         rig.step(now_ms)
         if box:
-            view = SimpleNamespace(world=rig.world, tester=SimpleNamespace(post_scan=rig.line.scan))
-            asked += box.step(view)
+            asked += box.step(rig.world)
     return asked
 
 
@@ -52,12 +52,12 @@ def test_real_lamps_and_servos_follow_a_simulated_train(box, tmp_path):
     chip = tmp_path / "class/pwmchip0"
     rig = VirtualRig(make_play(train=ONE_TRAIN))
     advance(rig, 3000, box)
-    assert (box.pins.outputs["bell"].value, (chip / "pwm0/duty_cycle").read_text()) == (
+    assert (devices(box.pins)["bell"].value, (chip / "pwm0/duty_cycle").read_text()) == (
         0,
         "2000000",
     )
     advance(rig, 12_010, box)
-    assert (box.pins.outputs["bell"].value, (chip / "pwm1/duty_cycle").read_text()) == (
+    assert (devices(box.pins)["bell"].value, (chip / "pwm1/duty_cycle").read_text()) == (
         1,
         "1500000",
     )
@@ -66,7 +66,7 @@ def test_real_lamps_and_servos_follow_a_simulated_train(box, tmp_path):
 def test_a_real_button_works_a_pedal_and_its_check_contact(box):
     rig = VirtualRig(make_play(**QUIET))
     advance(rig, 3000, box)
-    box.pins.drive_mock("odd.pc1", False)
+    drive(box.pins, "odd.pc1", False)
     advance(rig, 3000, box)
     assert (rig.world.plant.outputs["V"], rig.world.plant.outputs["All_a"]) == (False, True)
 
@@ -74,7 +74,7 @@ def test_a_real_button_works_a_pedal_and_its_check_contact(box):
 def test_a_real_button_sends_one_train_for_each_press(box):
     rig = VirtualRig(make_play(**QUIET))
     advance(rig, 3000, box)
-    box.pins.drive_mock("train.right", True)
+    drive(box.pins, "train.right", True)
     assert [(order.track, order.from_side) for order in advance(rig, 1000, box)] == [("even", 1)]
 
 
@@ -86,7 +86,7 @@ def test_the_box_reads_plain_sensors_as_the_firmware_does():
         def pedals_after(rig, *sensors):
             for name in sensors:
                 for level in (False, True):
-                    box.pins.drive_mock(name, level)
+                    drive(box.pins, name, level)
                     advance(rig, 100, box)
             return [rig.world.plant.inputs[name] for name in inputs]
 
@@ -126,17 +126,17 @@ def test_a_train_stopped_again_and_again_still_arrives_and_leaves_nothing_behind
     rig = VirtualRig(make_play(site, **QUIET))
     world, track = rig.world, rig.world.play.site.track_names[0]
     advance(rig, 3000)
-    hands.send_train(
+    visitor_actions.send_train(
         world, SendTrain(command="train", track=track, from_side=2, speed_kmh=120, length_m=200)
     )
     for _ in range(40):
         advance(rig, 1130)
-        hands.hold_trains(world, HoldTrains(command="stop", track=track))
+        visitor_actions.hold_trains(world, HoldTrains(command="stop", track=track))
         advance(rig, 300)
-        hands.hold_trains(world, HoldTrains(command="go", track=track))
+        visitor_actions.hold_trains(world, HoldTrains(command="go", track=track))
     advance(rig, 60_000)
     assert (world.plant.runs, world.plant.active, world.plant.outputs["MS"]) == ([], {}, True)
-    assert (world.judge.breaches, world.judge.closures) == ([], 1)
+    assert (world.judge.breaches, world.judge.road.closures) == ([], 1)
 
 
 @pytest.mark.parametrize("name", bundled.names_in(bundled.SITES))
@@ -152,11 +152,11 @@ def test_no_train_is_sent_into_one_that_stands_before_the_first_detector():
     rig = VirtualRig(make_play(**QUIET))
     order = SendTrain(command="train", track="even", from_side=1, speed_kmh=20, length_m=450)
     advance(rig, 3000)
-    hands.send_train(rig.world, order)
+    visitor_actions.send_train(rig.world, order)
     advance(rig, 500)
-    hands.hold_trains(rig.world, HoldTrains(command="stop", track="even"))
+    visitor_actions.hold_trains(rig.world, HoldTrains(command="stop", track="even"))
     with pytest.raises(RefusedError, match="track_busy"):
-        hands.send_train(rig.world, order)
+        visitor_actions.send_train(rig.world, order)
 
 
 def train_on(track, kind=SendTrain):
@@ -168,9 +168,9 @@ def test_trains_that_are_sent_while_time_stands_still_all_run_or_are_refused():
     rig = VirtualRig(make_play(**QUIET))
     advance(rig, 3000)
     for track in ("odd", "even"):
-        hands.send_train(rig.world, train_on(track))
+        visitor_actions.send_train(rig.world, train_on(track))
     with pytest.raises(RefusedError, match="track_busy"):
-        hands.send_train(rig.world, train_on("odd"))
+        visitor_actions.send_train(rig.world, train_on("odd"))
     advance(rig, 100)
     assert [run.journey.train.track for run in rig.world.plant.runs] == ["odd", "even"]
 
@@ -178,12 +178,12 @@ def test_trains_that_are_sent_while_time_stands_still_all_run_or_are_refused():
 def test_a_phones_train_may_not_follow_so_closely_that_both_count_as_one():
     rig = VirtualRig(make_play(**QUIET))
     advance(rig, 3000)
-    hands.send_train(rig.world, train_on("odd"))
+    visitor_actions.send_train(rig.world, train_on("odd"))
     advance(rig, 18_000)
     with pytest.raises(RefusedError, match="track_busy"):
-        hands.send_train(rig.world, train_on("odd", VisitorsTrain))
+        visitor_actions.send_train(rig.world, train_on("odd", VisitorsTrain))
     advance(rig, 22_000)
-    hands.send_train(rig.world, train_on("odd", VisitorsTrain))
+    visitor_actions.send_train(rig.world, train_on("odd", VisitorsTrain))
     assert len(rig.world.plant.schedule.runs) == 2
 
 
@@ -192,7 +192,7 @@ def test_a_fault_that_is_mended_and_made_again_outlasts_the_scenarios_own():
     advance(rig, 3000)
     for active in (False, True):
         assert rig.world.plant.has("mains-off") != active
-        hands.act(rig.world, Act(command="act", do="mains-off", active=active))
+        visitor_actions.act(rig.world, Act(command="act", do="mains-off", active=active))
         advance(rig, 100)
     advance(rig, 10_000)
     assert rig.world.plant.has("mains-off")
@@ -205,15 +205,20 @@ def test_a_train_that_is_sent_gets_its_protecting_signal(command, speed_kmh):
     rig = VirtualRig(play_of(QUIET | {"duration_s": 900}, site), lambda *line: lines.append(line))
     advance(rig, 3000)
     order = SendTrain(command="train", track="odd", from_side=1, speed_kmh=speed_kmh, length_m=200)
-    hands.send_train(rig.world, order)
-    advance(rig, 300_000)
+    (signal := SignalWithoutStation(rig.world)).send(order)
+    advance(rig, 5000)
+    signal.step()
+    assert not rig.world.plant.schedule.runs  # it waits until the road is closed
+    for _ in range(300):
+        advance(rig, 1000)
+        signal.step()
     states = [words.split(":")[0] for _, who, words in lines if who == "crossing"]
     assert states == ["warning", *states[1:-2], "raising", "open"]
     assert not [each for each in states if "alarm" in each]
 
 
 def test_the_demos_time_waits_for_its_slowest_loop():
-    pace, done = Pace(), threading.Event()
+    pace, done = DemoClock(), threading.Event()
     pace.rate, seen = 10, queue.SimpleQueue()
     stalled = threading.Thread(target=lambda: (seen.put(pace.now_ns()), done.wait()))
     stalled.start()

@@ -6,6 +6,8 @@ import pytest
 
 from splaut import load_site
 from splaut.design.design import design_of
+from splaut.logic.timing import NEVER_MS
+from splaut_bench.controllers.own import OwnController
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
 from splaut_bench.verify.search import random_scenario
@@ -35,14 +37,15 @@ def test_every_timeline_and_verdict_is_as_with_each_flash_played(name):
 
     def played(keys, may_skip):
         lines = []
-        rig = VirtualRig(play_of(keys, site), lambda *line: lines.append(line))
-        rig.may_skip_flashes, step = may_skip, rig.step
 
-        def counting(now_ms):
-            scans[may_skip] += 1
-            step(now_ms)
+        class Counted(OwnController):
+            def step(self, *scan):
+                scans[may_skip] += 1
+                result, reply = super().step(*scan)
+                return result if may_skip else result._replace(steady_ms=-NEVER_MS), reply
 
-        rig.step = counting
+        play = play_of(keys, site)
+        rig = VirtualRig(play, lambda *line: lines.append(line), Counted(play))
         return rig.run(), lines, rig.world.plant.outputs
 
     at_random = (random_scenario(Random(n), design_of(site)) for n in range(15))

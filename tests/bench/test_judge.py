@@ -8,7 +8,7 @@ from splaut import load_site
 from splaut.crossing import pedals, release
 from splaut.crossing.controller import Crossing
 from splaut.link.poller import POLL_PERIOD_MS
-from splaut.nodes import CrossingNode
+from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.limits import KNOWN_LIMITS
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
@@ -28,12 +28,8 @@ def with_controller(tamper, **keys):
             levels.update(raw)
             return tamper(super().scan, now_ms, levels) if now_ms > 0 else super().scan(now_ms, raw)
 
-    def make_node(site, secret, seed):
-        node = CrossingNode(site, secret, seed)
-        node.crossing = Broken(site)
-        return node
-
-    return VirtualRig(make_play(**keys), make_node=make_node).run()
+    play = make_play(**keys)
+    return VirtualRig(play, controller=OwnController(play, make_crossing=Broken)).run()
 
 
 def forcing(inputs=(), outputs=()):
@@ -223,9 +219,10 @@ def test_pausing_the_post_changes_no_lamp_and_no_time_by_more_than_a_poll():
             {"at_s": 20, "for_s": 0.3, "do": "kill"},
         ]
         rig = VirtualRig(
-            make_play(load_site("near-signal"), event=events), lambda *line: lines.append(line)
+            make_play(load_site("near-signal"), event=events),
+            lambda *line: lines.append(line),
+            short_cuts=may_pause,
         )
-        rig.line.may_pause = may_pause
         rig.run()
         return [(at_ms, words) for at_ms, who, words in lines if who == "post"]
 

@@ -2,7 +2,6 @@
 
 from functools import cache
 from itertools import groupby
-from types import SimpleNamespace
 
 import pytest
 
@@ -11,8 +10,8 @@ from splaut.models import bundled
 from splaut_bench.demo.lessons.course import lessons_for
 from splaut_bench.demo.lessons.guide import Guide
 from splaut_bench.demo.programme import Programme
-from splaut_bench.demo.snapshot import snapshot
-from splaut_bench.demo.terminal import Picture
+from splaut_bench.demo.terminal import TerminalView
+from splaut_bench.demo.world_view import world_view
 from splaut_bench.rigs.virtual import VirtualRig
 from tests.desk import make_site
 
@@ -76,17 +75,14 @@ def given(site):
 
 
 def give(lesson):
-    rig, guide, seen = VirtualRig(lesson.play), Guide(lesson), []
+    rig, guide, seen = VirtualRig(lesson.play, watchers=[lambda *_: None]), Guide(lesson), []
     world, now_ms, look_ms = rig.world, rig.world.now_ms, LOOK_MS // 2
-    rig.may_skip_flashes = False
     while not guide.finished:
         assert now_ms <= world.end_ms, f"{lesson.play.name} is over before its last caption"
         rig.step(now_ms)
         if now_ms == look_ms:
             look_ms += LOOK_MS
-            post = SimpleNamespace(post=SimpleNamespace(contact_timers=dict))
-            tester = SimpleNamespace(post_scan=rig.line.scan, post=post)
-            now = snapshot(SimpleNamespace(world=world, controllers=rig._node, tester=tester), 0)
+            now = world_view(world, rig.snapshots())
             seen.append(now | {"lesson": guide.follow(now)})
         now_ms = min(rig.next_ms, look_ms)
     return seen, world.verdict()
@@ -140,7 +136,7 @@ def test_the_tour_goes_round_from_a_chosen_lesson_and_leaves_out_what_the_site_l
 
 def test_the_terminal_prints_each_caption_once():
     lesson, seen, _ = given("double-pedal")[0]
-    picture = Picture(lesson.play.design)
+    picture = TerminalView(lesson.play.design)
     lines = [line for now in seen for line in picture.take({"snapshot": now})]
     captions = [line.split("lesson", 1)[1].strip() for line in lines if " lesson " in line]
     assert captions == [step.en for step in lesson.steps]

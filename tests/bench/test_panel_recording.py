@@ -3,10 +3,10 @@
 import pytest
 
 from splaut.files.mistakes import InputError
-from splaut.recorder.rewind import Rewind
 from splaut_bench.cli.panel import panel
 from splaut_bench.panel.commands import RefusedError
-from splaut_bench.panel.recording import Answers, At, OfRun, RunDrawing
+from splaut_bench.panel.recording import Answers, MomentQuery, RunCircuitQuery, RunQuery
+from splaut_bench.rewind.rewind import Rewind
 from tests.firmware.recorder.recordings import moments, record, sql
 
 
@@ -33,7 +33,7 @@ def test_nothing_is_lit_in_a_gap_or_after_it(path):
     with Rewind(path) as rewind:
         answers = Answers(rewind)
         times_ms = 1000, lost[-1].monotonic_ms, lost[-1].monotonic_ms + 10_000
-        seen = [answers.moment(At(run=1, t_ms=t_ms)) for t_ms in times_ms]
+        seen = [answers.moment(MomentQuery(run=1, t_ms=t_ms)) for t_ms in times_ms]
     assert [each["in_gap"] for each in seen] == [False, True, False]
     assert [bool(each["currents"]) for each in seen] == [True, False, False]
     assert seen[-1]["why"] == [{"words": "1 train counted at odd.pc1"}]
@@ -43,7 +43,10 @@ def test_a_run_that_has_lost_its_start_keeps_its_drawings(path):
     sql(path, "DELETE FROM scans WHERE sequence < 3")
     with Rewind(path) as rewind:
         answers = Answers(rewind)
-        assert answers.setup(OfRun(run=1))["circuits"]["crossing"]["V"] == "relay"
-        assert "start_lock" in answers.circuit(RunDrawing(run=1, unit="crossing", name="V"))["svg"]
+        assert answers.setup(RunQuery(run=1))["circuits"]["crossing"]["V"] == "relay"
+        assert (
+            "start_lock"
+            in answers.circuit(RunCircuitQuery(run=1, unit="crossing", name="V"))["svg"]
+        )
         with pytest.raises(RefusedError, match="no circuit called"):
-            answers.circuit(RunDrawing(run=1, unit="post", name="bell"))
+            answers.circuit(RunCircuitQuery(run=1, unit="post", name="bell"))

@@ -116,7 +116,7 @@ def test_browsers_that_never_read_hold_up_nobody_and_are_limited_in_number(panel
 def test_the_rate_of_requests_is_bounded(monkeypatch):
     now_s = 0
     monkeypatch.setattr(guard.time, "monotonic", lambda: now_s)
-    allowance = guard.Allowance()
+    allowance = guard.RateLimit()
     assert sum(allowance.take() for _ in range(1000)) == guard.BURST
     now_s = 1
     assert sum(allowance.take() for _ in range(1000)) == guard.REQUESTS_PER_S

@@ -3,7 +3,7 @@
 import pytest
 
 from splaut import InputError, load_site
-from splaut.commissioning.switchboard import Switchboard
+from splaut.commissioning.pin_console import PinConsole
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from splaut.logic.timing import Clock
@@ -11,6 +11,7 @@ from splaut.models import bundled
 from splaut.stand_ins.sensors import Sensors
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play, play_of
+from tests.mock_pins import drive
 
 EXAMPLES = bundled.HW_CONFIG / "examples"
 LINE = 'line = 4, active = "high", pull = "up"'
@@ -84,11 +85,11 @@ def test_a_mistake_in_a_sensors_keys_is_named(tmp_path, entry, words):
 
 def test_pins_shows_each_sensor_by_itself_with_no_hold():
     wiring, said = load_wiring("model-railway").model_copy(update={"factory": "mock"}), []
-    board = Switchboard(wiring, said.append)
+    board = PinConsole(wiring, said.append)
     with Pins(wiring, board.inputs) as pins:
         board.step(0, pins.read(), b"")
         said.clear()
-        pins.drive_mock("main.pc1.inner", True)
+        drive(pins, "main.pc1.inner", True)
         board.step(1, pins.read(), b"")
     assert [" ".join(line.split()) for line in said] == [
         "input main.pc1.inner true line 17 of header is high"

@@ -9,6 +9,10 @@ from splaut_bench.scenarios.journey import axles_m
 from tests.plays import ONE_TRAIN, make_play, simulate
 
 
+def plant_of(play):
+    return Plant(play, (play.design.inputs, play.design.outputs))
+
+
 def journey(site="double-pedal", **train):
     play = make_play(site, train=[{"speed_kmh": 36, "start_m": 1204, **train}])
     return play.journeys[0]
@@ -71,7 +75,7 @@ def test_a_barrier_takes_10_s_each_way_and_is_down_from_20_degrees():
     ],
 )
 def test_barriers_are_held_fall_by_their_weight_and_jam(outputs, event, angle_deg):
-    plant = Plant(make_play(event=[event]))
+    plant = plant_of(make_play(event=[event]))
     plant.advance(0)
     plant.barriers["a"].angle_deg = 90
     plant.drive(outputs)
@@ -80,7 +84,7 @@ def test_barriers_are_held_fall_by_their_weight_and_jam(outputs, event, angle_de
 
 
 def test_han_4_a_crank_winds_both_barriers_up():
-    plant = Plant(make_play(start="locked", event=[{"do": "crank"}]))
+    plant = plant_of(make_play(start="locked", event=[{"do": "crank"}]))
     plant.advance(0)
     plant.drive({"MC": True})
     plant.advance(5000)
@@ -92,7 +96,7 @@ def test_lost_shunt_hides_a_train_from_both_relays_and_a_false_feed_from_one():
         {"at_s": 5, "for_s": 5, "do": "lose-shunt", "on": "T.cb1"},
         {"at_s": 15, "do": "false-feed", "on": "T.cb1_ii"},
     ]
-    plant = Plant(make_play("single-circuit", train=[{"speed_kmh": 120}], event=events))
+    plant = plant_of(make_play("single-circuit", train=[{"speed_kmh": 120}], event=events))
     seen = []
     for at_ms in (4000, 6000, 11_000, 16_000):
         plant.advance(at_ms)

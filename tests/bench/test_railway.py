@@ -3,7 +3,7 @@
 import pytest
 
 from splaut.loading import load_joined
-from splaut_bench.demo import hands
+from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.programme import quiet_station
 from splaut_bench.demo.railway import Railway
 from splaut_bench.panel.commands import Act, RefusedError, SendTrain
@@ -25,7 +25,7 @@ class Visitor:
 
     def does(self, do, on):
         order = Act(command="act", do=do, on=f"st.{on}")
-        hands.act(self.world, order) if do == "hold" else self.railway.act(order)
+        visitor_actions.act(self.world, order) if do == "hold" else self.railway.act(order)
         self.wait(1)
 
     def sees(self):

@@ -9,7 +9,7 @@ from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
 from splaut.logic.network import Network, back, front, parallel
 from splaut.post import lamps
-from splaut.station import block, frame, keys, lever, points, route, route_lock, zones
+from splaut.station import block, keys, lever, points, route, route_lock, zones
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 from splaut_bench.verify import report
@@ -69,8 +69,8 @@ def test_ma_with_mc_is_found(monkeypatch):
         if was_lowering and levels["V"] and levels["cranks_out"]:
             levels["MA"] = levels["MC"] = True
 
-    real = protection.Protection._drive
-    monkeypatch.setattr(protection.Protection, "_drive", drive)
+    real = protection.Protection.step
+    monkeypatch.setattr(protection.Protection, "step", drive)
     assert explored("sequence").broken == "MA and MC are never up together"
 
 
@@ -80,30 +80,30 @@ def test_a_state_with_no_way_back_is_found(monkeypatch):
 
 
 def test_a_timeout_that_forgets_a_train_is_found(monkeypatch):
-    def count(self, clock, side, pedal, worked):
-        self._new_train(clock, pedal, worked)
-        self.trains[side] = [0] * self.same_train[pedal].up
+    def step(self, clock, inputs):
+        real(self, clock, inputs)
+        if not self.same_train["pc1"].up:
+            self.trains[1] = []
+        return real(self, clock, inputs)
 
-    monkeypatch.setattr(pedals.PedalTrack, "_count", count)
+    real = pedals.PedalTrack.step
+    monkeypatch.setattr(pedals.PedalTrack, "step", step)
     assert explored("pedals").broken == "no timer alone ends a train's command"
 
 
 def test_a_start_lock_that_times_out_unasked_is_found(monkeypatch):
-    real = command.Command._reset
+    real = command.Command.step
 
     def reset(self, clock, inputs):
         self.locked &= not self.startup_hold.run(clock, self.locked, 1000)
         return real(self, clock, inputs)
 
-    monkeypatch.setattr(command.Command, "_reset", reset)
+    monkeypatch.setattr(command.Command, "step", reset)
     assert "start lock" in explored("relay V").broken
 
 
 def test_a_direction_relay_that_picks_with_no_train_is_found(monkeypatch):
-    eager = Row(direction.Way.NONE, "TemL_or_departure_signal", direction.Way.S_UP)
-    monkeypatch.setattr(
-        direction.Direction, "_cut_by", lambda self, _: self.state is direction.Way.NONE
-    )
+    eager = Row(direction.Way.NONE, "cb2_and_exit_clear", direction.Way.S_UP)
     monkeypatch.setattr(direction, "DIRECTION", Table(eager))
     assert (
         "only with a train on cb2" in explored("circuits main", load_site("single-circuit")).broken
@@ -129,6 +129,14 @@ def test_a_missing_alarm_and_a_missing_latch_are_found(monkeypatch):
     assert explored("post").broken.startswith("lamp a is latched")
 
 
+def unlocked_levers(self, inputs, td, locked_by, others, real=route.SignalRoute.step_levers):
+    real(self, inputs, td, [], others)
+
+
+def unopposed_consent(self, inputs, points, opposing, real=route.SignalRoute.step_consent):
+    real(self, inputs, points, [])
+
+
 @pytest.mark.parametrize(
     ("owner", "method", "fake", "unit", "station", "broken"),
     [
@@ -149,7 +157,7 @@ def test_a_missing_alarm_and_a_missing_latch_are_found(monkeypatch):
             "press of Td",
         ),
         (
-            points.Detection,
+            points.PointsDetection,
             "for_route",
             lambda *_: [],
             "points",
@@ -157,8 +165,15 @@ def test_a_missing_alarm_and_a_missing_latch_are_found(monkeypatch):
             "undetected points",
         ),
         (zones.Zones, "for_route", lambda *_: [], "zones", "junction", "dead zone"),
-        (frame.Frame, "_in_use", lambda *_: [], "locking", "single-line", "against a locked route"),
-        (frame.Frame, "_opposing_consents", lambda *_: [], "locking", "junction", "opposing"),
+        (
+            route.SignalRoute,
+            "step_levers",
+            unlocked_levers,
+            "locking",
+            "single-line",
+            "against a locked route",
+        ),
+        (route.SignalRoute, "step_consent", unopposed_consent, "locking", "junction", "opposing"),
         (zones.Zones, "for_signal", lambda *_: [], "zones", "junction", "even with Tb"),
         (
             route_lock.RouteLock,

@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from tests.benchmark.timed_engine import PRESSES
+from tests.mock_pins import drive
 from tests.panel import Panel
 
 FILTER_MS = 10
@@ -33,7 +34,7 @@ def bare_loop_ms(going_on):
             while going_on():
                 time.sleep(0.317)
                 made_ns.append(time.monotonic_ns())
-                pins.drive_mock("odd.pc2", len(made_ns) % 2 == 0)
+                drive(pins, "odd.pc2", len(made_ns) % 2 == 0)
 
         (maker := threading.Thread(target=make_edges)).start()
         pins.read()

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import mean, median
 from tempfile import TemporaryDirectory
 
-from splaut.recorder.rewind import Rewind
+from splaut_bench.rewind.rewind import Rewind
 from tests.firmware.recorder.recordings import record_every_flash
 from tests.plays import make_play
 
@@ -29,7 +29,7 @@ def _index_afresh(path):
 
 def _seek_and_step_ms(rewind, t_ms):
     seek_ms, view = _timed(rewind.at, 1, t_ms)
-    assert view.contacts, view.no_circuits
+    assert view.snapshot.contacts, view.no_circuits
     return seek_ms, _timed(rewind.step, 1, view.stored.sequence, -1)[0]
 
 

@@ -6,11 +6,13 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
-from splaut.hardware.mock_chip import MockLine
-from splaut.recorder.recorder import Recorder
+from splaut.hardware.back_ends.mock import MockLine
+from splaut_bench.controllers.own import OwnController
 from splaut_bench.demo import engine
 from splaut_bench.rigs.mock import MockRig
+from splaut_bench.rigs.recordings import Recordings
 from splaut_bench.scenarios.scenario import play_of
+from tests.mock_pins import devices
 
 PRESSES, APART_S, CLOSURES, CLOSURE_S = 300, 0.317, 8, 9.013
 FOLDER = Path(os.environ.get("BENCHMARK_FOLDER", "."))
@@ -35,10 +37,12 @@ def play(site):
 
 
 class TimedRig(MockRig):
+    def __init__(self, play, timeline, _, clock, stops_at_end):
+        self._recordings = Recordings(FOLDER / "run.db", print, real_time=True)
+        super().__init__(play, timeline, OwnController(play, self._recordings.begin), clock=clock)
+
     def run(self, watchers=()):
-        self.tester.stop_at_end = True
-        with Recorder(FOLDER / "run.db", self.world.play.site, print) as recorder:
-            self.firmware_watchers.append(recorder)
+        with self._recordings:
             super().run([self._name_lines, *watchers])
         (FOLDER / "edges.json").write_text(json.dumps(self._edges_ns))
         os._exit(0)
@@ -48,7 +52,7 @@ class TimedRig(MockRig):
             self._edges_ns = {name: list(edges) for name, edges in edges_ns.items()}
         if self.world.now_ms >= 0 and not edges_ns:
             for name in ("odd.pc2", "lamp_left", "lamp_right", "MS", "MA"):
-                (self._pins.inputs | self._pins.outputs)[name].pin.edges_ns = edges_ns[name]
+                devices(self._pins)[name].pin.edges_ns = edges_ns[name]
 
 
 def change_state(self, value, real=MockLine._change_state):

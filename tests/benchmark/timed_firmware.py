@@ -9,7 +9,8 @@ import time
 
 from splaut.cli.main import main
 from splaut.hardware.pins import Pins
-from splaut.runtime import claim
+from splaut.runtime import start_up
+from tests.mock_pins import devices, drive
 
 PRESSES = 300
 # J/P stays at attended, so that `reset` undoes each press and the next lights the lamps again.
@@ -42,15 +43,15 @@ class TimedPins(Pins):
         try:
             sys.stdin.readline()  # until everything is attached
             for _ in range(PRESSES):
-                while not self.outputs["MS"].value:  # until the road is open
+                while not devices(self)["MS"].value:  # until the road is open
                     for level, for_s in ((True, 0.08), (False, 0.107)):
-                        self.drive_mock("reset", level)
+                        drive(self, "reset", level)
                         time.sleep(for_s)
                 self.pressed_ns = time.monotonic_ns()
-                self.drive_mock("odd.pc2", False)
+                drive(self, "odd.pc2", False)
                 while self.pressed_ns:  # so that a slow answer is counted, and not lost
                     time.sleep(0.04)
-                self.drive_mock("odd.pc2", True)
+                drive(self, "odd.pc2", True)
                 time.sleep(0.09)
             os.write(1, f"taken_ms {json.dumps(self.taken_ms)}\n".encode())
         finally:
@@ -58,5 +59,5 @@ class TimedPins(Pins):
 
 
 if __name__ == "__main__":
-    claim.Pins = TimedPins
+    start_up.Pins = TimedPins
     main()

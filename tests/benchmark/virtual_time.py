@@ -10,9 +10,9 @@ from splaut.link.responder import Responder
 from splaut.logic.status import LineB, Status
 from splaut.models.site import KEYS
 from splaut.nodes import PostNode
-from splaut.recorder.reading import Recording
-from splaut.recorder.recorder import Recorder
-from splaut.recorder.replay import replay
+from splaut.recorder.reading.recording import Recording
+from splaut.recorder.reading.replay import replay
+from splaut.recorder.writing.recorder import Recorder
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.virtual_line import BYTE_MS
 from tests.desk import DROP_MS, Desk
@@ -97,12 +97,11 @@ def soak(trains=10_000):
 
     with TemporaryDirectory() as folder:
         path, said = Path(folder, "soak.db"), []
-        rig = VirtualRig(play, watch)
-        line_step, for_crossing = rig.line.step, rig.line.for_crossing
-        rig.line.step = lambda now_ms, reply, *rest: line_step(now_ms, noisy(reply), *rest)
-        rig.line.for_crossing = lambda now_ms: noisy(for_crossing(now_ms))
         with Recorder(path, play.site, said.append, limit_mb=1000, wait=True) as recorder:
-            rig.watchers.append(recorder)
+            rig = VirtualRig(play, watch, watchers=[recorder])
+            line_step, for_crossing = rig.line.step, rig.line.for_crossing
+            rig.line.step = lambda now_ms, reply, *rest: line_step(now_ms, noisy(reply), *rest)
+            rig.line.for_crossing = lambda now_ms: noisy(for_crossing(now_ms))
             verdict = rig.run()
         [replayed] = replay(Recording(path).moments())
 

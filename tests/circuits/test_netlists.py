@@ -7,10 +7,11 @@ from math import ceil
 
 import pytest
 
-from splaut_bench.plant.fail_safe import HB_DROP_MS, FailSafe
-from tests.circuits import figures
-from tests.circuits import heartbeat_faults as faults
-from tests.circuits.spice import (
+from docs.generate import figures
+from docs.generate import heartbeat_faults as faults
+from docs.generate.netlists import FOLDER, NAMES
+from docs.generate.pages import DOCS
+from docs.generate.spice import (
     all_measured,
     changed,
     limits_of,
@@ -20,8 +21,7 @@ from tests.circuits.spice import (
     whole,
     worst_cases,
 )
-from tests.manual import DOCS
-from tests.netlists import FOLDER, NAMES
+from splaut_bench.plant.fail_safe import HB_DROP_MS, FailSafe
 
 
 @pytest.mark.parametrize("circuit", NAMES)

@@ -35,7 +35,14 @@ def firmware(guest):
 def play(guest, header, **scenario):
     """Plays a scenario to its end, and gives the judge's verdict."""
     chosen = play_of(scenario, load_site(SITE))
-    world = World(chosen, lambda *moment: print(moment_line(*moment)), SLACK_MS, PRELUDE_MS)
+    world = World(
+        chosen,
+        (chosen.design.inputs, chosen.design.outputs),
+        lambda *moment: print(moment_line(*moment)),
+        None,
+        SLACK_MS,
+        PRELUDE_MS,
+    )
     stop = Stop()
     with SerialPort(guest.uart, DEFAULT_BAUD, print) as port:
         run_loop(tester.Tester(world, stop), header, port, [], stop, clock=GuestTime(guest))

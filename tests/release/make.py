@@ -18,7 +18,7 @@ import pytest
 from splaut import Crossing, InputError, load_site
 from splaut.hardware.fault import HardwareFault
 from splaut.nodes import PostNode
-from splaut.recorder import recorder
+from splaut.recorder.writing import recorder
 from splaut.station.controller import StationCircuits
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play, play_of
@@ -117,8 +117,7 @@ def ordinary_traffic(folder, name):
             for_s = 23 + 260 / (train["speed_kmh"] / 3.6)
             events = [{"do": "ask-signal", "on": site.track_names[0], "for_s": for_s}]
         play = play_of({"train": [train], "event": events}, site)
-    rig, sent, known = VirtualRig(play), {}, {}
-    start_ms = rig.world.now_ms
+    sent, known = {}, {}
 
     def watch(now_ms, inputs, scan):
         changes = {each: inputs[each] for each in logic.inputs if known.get(each) != inputs[each]}
@@ -126,7 +125,8 @@ def ordinary_traffic(folder, name):
             sent.setdefault(now_ms - start_ms, {}).update(changes)
             known.update(changes, state=scan.state)
 
-    rig.watchers.append(watch)
+    rig = VirtualRig(play, watchers=[watch])
+    start_ms = rig.world.now_ms
     assert (verdict := rig.run()).passed, verdict
     return sent | {max(sent) + 2000: {}}
 

@@ -99,7 +99,7 @@ def sensed(folder):
     """What the logic gets from a wiring's sensors and stand-ins, for a reset and one train."""
     crossing = Crossing(site := load_site(folder / SENSED_SITE))
     feed = InputFeed(load_wiring(folder / SENSORS, crossing.inputs), crossing.inputs, site)
-    feed.reset()
+    feed.attendant.ask()
     seen = {}
     for at_ms in range(0, 130_000, 50):
         pins = {f"main.{name}": at_ms // 1000 != at_s for name, at_s in TRAIN_S.items()}

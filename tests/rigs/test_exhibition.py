@@ -11,7 +11,7 @@ import pytest
 from splaut import load_site
 from splaut.runtime.loop import Stop
 from splaut_bench.demo.engine import Engine
-from splaut_bench.demo.launch import Opening
+from splaut_bench.demo.launch import DemoOptions
 from splaut_bench.demo.programme import Programme
 from splaut_bench.rigs import null_modem
 from tests.commands import run
@@ -127,6 +127,6 @@ def test_a_slow_serial_line_is_no_cut_line_in_a_demo_that_is_sped_up(monkeypatch
             stop.reason = "seen enough" if now["now_ms"] > 4000 else None
 
     site = load_site("single-pedal")
-    opening = Opening(site, None, None, None, None, 0, 10)
+    opening = DemoOptions(site, None, None, None, None, 0, 10)
     Engine(Programme(site, None, None), opening, None, SimpleNamespace(write=watch), stop).run()
     assert set(lamps) == {True}

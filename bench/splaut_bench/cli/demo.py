@@ -6,7 +6,7 @@ import secrets
 import socket
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -18,6 +18,7 @@ from splaut.loading import (
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.runtime.notices import site_notices
+from splaut.words import Language
 from splaut_bench.cli.panel import (
     EVERY_ADDRESS,
     LOOPBACK,
@@ -63,7 +64,7 @@ def demo(
         ),
     ] = False,
     lang: Annotated[
-        Literal["en", "it"] | None,
+        Language | None,
         typer.Option(help="The page's language: en or it. [default: the browser's]"),
     ] = None,
     idle_s: Annotated[
@@ -95,11 +96,11 @@ def demo(
     # The web server is slow to import, and most commands do not need it.
     import asyncio
 
-    from splaut_bench.demo.launch import Opening
+    from splaut_bench.demo.launch import DemoOptions
     from splaut_bench.demo.programme import crossing_of
-    from splaut_bench.demo.show import Show
+    from splaut_bench.demo.supervisor import DemoSupervisor
     from splaut_bench.panel.server import listen, panel_app
-    from splaut_bench.panel.visitors import Venue
+    from splaut_bench.panel.visitors import PublicAccess
 
     files = load_site_or_joined(site_name or DEFAULT_SITE)
     site, station = crossing_of(files), files.station
@@ -116,16 +117,18 @@ def demo(
     if idle_s is None:
         idle_s = IDLE_IN_A_BOX_S if kiosk or wiring else IDLE_ON_A_DESK_S
     recording = str(record) if record else None
-    opening = Opening(site, station, wiring, scenario, recording, idle_s, speed)
+    options = DemoOptions(site, station, wiring, scenario, recording, idle_s, speed)
 
     with listen(http_host, http_port) as listener:
         print(*site_notices(site), sep="\n", file=sys.stderr)
         mdns_name = f"{socket.gethostname()}.local" if http_host in EVERY_ADDRESS else http_host
         visitors_token = secrets.token_urlsafe(12) if kiosk and token else None
-        venue = Venue(kiosk, lang, visitors_token, address_of(join_host or mdns_name, listener))
-        show = Show(opening, kiosk, for_s, lambda: announce(http_host, listener, token))
+        public = PublicAccess(
+            kiosk, lang, visitors_token, address_of(join_host or mdns_name, listener)
+        )
+        show = DemoSupervisor(options, kiosk, for_s, lambda: announce(http_host, listener, token))
         raise typer.Exit(
-            asyncio.run(show.run(lambda feed: panel_app(feed, token, venue), listener))
+            asyncio.run(show.run(lambda feed: panel_app(feed, token, public), listener))
         )
 
 

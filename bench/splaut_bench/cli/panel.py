@@ -12,7 +12,7 @@ from splaut.cli.common import SocketOption
 from splaut.files.mistakes import InputError
 from splaut.files.secret import read_secret
 from splaut.files.visible import visible
-from splaut.runtime.outlet import log_outlet
+from splaut.runtime.non_blocking import log_writer
 
 LOOPBACK, EVERY_ADDRESS = "127.0.0.1", ("0.0.0.0", "::")
 HttpPortOption = Annotated[
@@ -66,22 +66,24 @@ def panel(
     if recording:
         _show_recording(recording, http_host, http_port, token)
         return
-    with listen(http_host, http_port) as listener, log_outlet() as outlet:
+    with listen(http_host, http_port) as listener, log_writer() as output:
         announce(http_host, listener, token)
-        asyncio.run(serve(path, listener, token, outlet.log))
+        asyncio.run(serve(path, listener, token, output.log))
 
 
 def _show_recording(file: Path, http_host: str, http_port: int | None, token: str | None) -> None:
     import asyncio
 
-    from splaut.recorder.rewind import Rewind
     from splaut_bench.panel.recording import serve
     from splaut_bench.panel.server import listen
+    from splaut_bench.rewind.rewind import Rewind
 
     with Rewind(file) as rewind:
         runs, damage = rewind.runs, rewind.damage
         if not runs:
-            raise InputError(f"{file}: it holds no scans" + f"; damaged: {damage}" * bool(damage))
+            raise InputError(
+                f"{file}: it holds no scans" + (f"; damaged: {damage}" if damage else "")
+            )
         if damage:
             print(visible(f"{file}: damaged: {damage}. The rest is shown"), file=sys.stderr)
         rewind.progress(runs[-1].run.number)  # begins the replay while the browser is being opened
@@ -109,4 +111,4 @@ def address_of(host: str, listener: socket.socket) -> str:
 
 def announce(http_host: str, listener: socket.socket, token: str | None) -> None:
     address = address_of(http_host, listener)
-    print(f"The panel is at {address}" + "?token=YOUR_TOKEN" * bool(token), flush=True)
+    print(f"The panel is at {address}" + ("?token=YOUR_TOKEN" if token else ""), flush=True)

@@ -15,7 +15,7 @@ from splaut.files.loader import load
 from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
 from splaut.runtime.loop import stop_on_signals
-from splaut.runtime.outlet import log_outlet
+from splaut.runtime.non_blocking import log_writer
 from splaut_bench.pedal.capture import Capture, Origin
 from splaut_bench.pedal.limits import Limits, limits_from
 from splaut_bench.pedal.pace import (
@@ -184,7 +184,7 @@ def pedal(
                 capture = stack.enter_context(open_capture(file, options))
                 capture.presses, capture.ends_at_presses = presses or capture.presses, bool(presses)
             stop, followers = stack.enter_context(stop_on_signals()), []
-            say = stack.enter_context(log_outlet()).log
+            say = stack.enter_context(log_writer()).log
             if resume:
                 capture, count = stack.enter_context(resumed(resume, stop, say))
                 file, followers = resume / CAPTURE, [count]

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -14,8 +15,9 @@ from splaut.files.visible import visible
 from splaut.loading import load_site
 from splaut.models import bundled
 from splaut.models.site import Site
+from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.verdict import Verdict
-from splaut_bench.rigs.choice import AnyRig, InProcess, open_rig
+from splaut_bench.rigs.choice import IN_PROCESS, AnyRig, ControllerFor, open_rig
 from splaut_bench.rigs.tester import RigError
 from splaut_bench.rigs.world import clock_time, moment_line
 from splaut_bench.scenarios.scenario import BUNDLED, Play, UnsuitedError, load_play
@@ -60,7 +62,10 @@ def simulate(
             "name a scenario, or use --all; `splaut-bench list` shows the bundled ones"
         )
     try:
-        with open_rig(rig_name) as rig, _recording(rig, record):
+        with (
+            _controllers(rig_name, record) as controller_for,
+            open_rig(rig_name, controller_for) as rig,
+        ):
             if rig.fixed_site and sites:
                 raise InputError("--site: on real pins, the site is the one in the tester's wiring")
             others = [rig.fixed_site] if rig.fixed_site else _sites(sites or [])
@@ -73,18 +78,17 @@ def simulate(
 
 
 @contextmanager
-def _recording(rig: AnyRig, path: Path | None) -> Iterator[None]:
+def _controllers(rig_name: str, path: Path | None) -> Iterator[ControllerFor]:
     if path is None:
-        yield
+        yield OwnController
         return
-    if not isinstance(rig, InProcess):
+    if rig_name not in IN_PROCESS:
         raise InputError("--record: on real pins, give it to the firmware's own `splaut run`")
     from splaut_bench.rigs.recordings import Recordings
 
     said: list[str] = []
-    with Recordings(path, said.append, rig.real_time) as recordings:
-        rig.make_node = recordings.node
-        yield
+    with Recordings(path, said.append, real_time=rig_name == "mock") as recordings:
+        yield partial(OwnController, begin_recording=recordings.begin)
     if any("not recording" in line for line in said):
         raise InputError(*dict.fromkeys(said))
     print(*map(visible, (*said, f"wrote {path}")), sep="\n", file=sys.stderr)
@@ -96,7 +100,7 @@ def _run(play: Play, rig: AnyRig, quiet: bool, as_json: bool) -> bool:
         print(f"{visible(play.name)}, on {play.site.name}\n{play.scenario.description}".rstrip())
     verdict = rig.run(play, print_moment if with_timeline else None)
     print(json.dumps(verdict.as_data()) if as_json else "\n".join(verdict_lines(verdict)))
-    print(end="\n" * with_timeline, flush=True)
+    print(end="\n" if with_timeline else "", flush=True)
     return verdict.passed
 
 

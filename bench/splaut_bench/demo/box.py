@@ -12,7 +12,7 @@ from splaut.models.wiring import Wiring
 from splaut.runtime.loop import heartbeat
 from splaut.stand_ins.sensors import Sensors
 from splaut_bench.panel.commands import Act, Command, SendTrain
-from splaut_bench.rigs.mock import MockRig
+from splaut_bench.rigs.world import World
 
 BUTTONS = (*TRAIN_BUTTONS, "acknowledge")
 
@@ -35,13 +35,11 @@ class Box:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
-    def step(self, rig: MockRig) -> Iterator[Command]:
+    def step(self, world: World) -> Iterator[Command]:
         """Show the rig on the real outputs, and give it the real inputs."""
-        world, plant, site = rig.world, rig.world.plant, rig.world.play.site
+        plant, site = world.plant, world.play.site
         # The post's own bell has the crossing's bell's name, and is wired as A.bell.
-        self.pins.write(
-            rig.tester.post_scan.outputs | plant.outputs | {HEARTBEAT: heartbeat(world.now_ms)}
-        )
+        self.pins.write(world.post.outputs | plant.outputs | {HEARTBEAT: heartbeat(world.now_ms)})
         for name, servo in self._servos.items():
             servo.follow(plant.barriers[name].angle_deg)
 
@@ -52,12 +50,12 @@ class Box:
         self._levels = self._sensors.read(Clock(world.now_ms), self.pins.read())
         self.touched = bool(before) and self._levels != before
         real = {name: level for name, level in self._levels.items() if name in plant.inputs}
-        if self._wiring.factory == "mock":  # a mock line cannot follow a barrier or a lamp
+        if self._wiring.is_mock:  # a mock line cannot follow a barrier or a lamp
             real = {name: level for name, level in real.items() if name[:2] not in ("a.", "b.")}
         checks = {f"{name}_check": level for name, level in real.items()}
         real = {name: level for name, level in checks.items() if name in plant.inputs} | real
         # The attendant's reset before time 0 needs the plant's own handles.
-        if real != plant.real and world.now_ms >= 0:
+        if real != plant.wires.real and world.now_ms >= 0:
             plant.set_real(real)
 
         pressed = [name for name in BUTTONS if self._levels.get(name) and before.get(name) is False]

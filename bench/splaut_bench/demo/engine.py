@@ -10,27 +10,28 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
-from splaut.models.site import Site
-from splaut.nodes import CrossingNode
 from splaut.recorder.pens import pens_of
 from splaut.runtime.loop import Stop, stop_on_signals
-from splaut.runtime.outlet import Outlet, log_outlet, never_wait_for
-from splaut_bench.demo import hands
+from splaut.runtime.non_blocking import NonBlockingWriter, log_writer, never_wait_for
+from splaut_bench.controllers.own import OwnController
+from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.box import Box
-from splaut_bench.demo.launch import Opening
-from splaut_bench.demo.pace import Pace
+from splaut_bench.demo.clock import DemoClock
+from splaut_bench.demo.launch import DemoOptions
 from splaut_bench.demo.programme import Programme
+from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.demo.railway import TRAIN_ACTIONS, Railway
-from splaut_bench.demo.snapshot import setup, snapshot
+from splaut_bench.demo.world_view import setup, world_view
 from splaut_bench.panel import commands
 from splaut_bench.panel.commands import COMMAND, Command, RefusedError
+from splaut_bench.rigs.choice import ControllerFor
 from splaut_bench.rigs.mock import MockRig
 from splaut_bench.rigs.recordings import Recordings
 from splaut_bench.scenarios.scenario import Play, load_play
@@ -40,13 +41,18 @@ SNAPSHOT_S = 0.04
 
 class Engine:
     def __init__(
-        self, programme: Programme, opening: Opening, box: Box | None, outlet: Outlet, stop: Stop
+        self,
+        programme: Programme,
+        options: DemoOptions,
+        box: Box | None,
+        output: NonBlockingWriter,
+        stop: Stop,
+        controller_for: ControllerFor = OwnController,
     ) -> None:
         self.inbox: deque[tuple[int | None, Command]] = deque()
-        self._programme, self._box, self._outlet, self._stop = programme, box, outlet, stop
-        self.make_node: Callable[[Site, None, int], CrossingNode] = CrossingNode
-        self._opening, self._pace = opening, Pace()
-        self._firmware_ms = 0
+        self._programme, self._box, self._output, self._stop = programme, box, output, stop
+        self._controller_for = controller_for
+        self._options, self._clock = options, DemoClock()
         self._start_again()
 
     def _start_again(self) -> None:
@@ -54,54 +60,56 @@ class Engine:
         self._chosen: Play | None = self._programme.next_on_tour()
         self._touring = self._afresh = True
         self._touched_s: float | None = None
-        self._pace.rate = self._opening.rate
+        self._clock.rate = self._options.rate
 
     def run(self) -> None:
         while self._stop.reason is None:
             play, self._chosen = self._chosen or self._programme.next_on_tour(), None
-            self._rig = MockRig(play, lambda *moment: self._send(moment=moment))
-            self._rig.clock, self._rig.tester.stop_at_end = self._pace, False
-            self._rig.make_node = self.make_node
-            self._rig.firmware_watchers.append(self._note_firmware_time)
+            self._rig = MockRig(
+                play,
+                lambda *moment: self._send(moment=moment),
+                self._controller_for(play),
+                clock=self._clock,
+                stops_at_end=False,
+            )
             self._pens = dict.fromkeys(pens_of(play.site))
             self._snapshot_due_s, self._to_judge = 0.0, True
             self._railway = Railway(self._rig.world) if play.station else None
+            self._signal = SignalWithoutStation(self._rig.world)
             self._guide = self._programme.guide_to(play)
             self._send(setup=setup(play, self._programme) | {"afresh": self._afresh})
             self._afresh = False
             self._rig.run([self._watch])
 
     def _send(self, **message: Any) -> None:
-        self._outlet.write(json.dumps(message) + "\n")
-
-    def _note_firmware_time(self, now_ms: int, *_: object) -> None:
-        self._firmware_ms = now_ms
+        self._output.write(json.dumps(message) + "\n")
 
     def _watch(self, *_: object) -> None:
         rig, world, now_s = self._rig, self._rig.world, time.monotonic()
-        self._pace.held_back = rig.tester.answer_is_due
+        self._clock.held_back = rig.tester.answer_is_due
         if self._box:
-            self.inbox += ((None, command) for command in self._box.step(rig))
+            self.inbox += ((None, command) for command in self._box.step(world))
             if self._box.touched:
                 self._touched_s = now_s
                 self._take_over()
         self._take_command()
         if self._railway:
             self._railway.step()
+        self._signal.step()
         self._draw_pens()
         if now_s >= self._snapshot_due_s:
             self._snapshot_due_s = now_s + SNAPSHOT_S
-            moment = snapshot(rig, self._firmware_ms)
+            moment = world_view(world, rig.snapshots())
             moment["railway"] = self._railway and self._railway.as_data()
             moment["untouched"] = self._to_judge
             moment["lesson"] = self._guide.follow(moment) if self._guide else None
-            self._send(snapshot=moment | {"rate": self._pace.rate, "tour": self._touring})
+            self._send(snapshot=moment | {"rate": self._clock.rate, "tour": self._touring})
 
         over = world.now_ms >= world.end_ms or bool(self._guide and self._guide.finished)
         if over and self._to_judge:
             self._to_judge = False
             self._send(verdict=world.verdict().as_data())
-        if self._touched_s is not None and 0 < self._opening.idle_s < now_s - self._touched_s:
+        if self._touched_s is not None and 0 < self._options.idle_s < now_s - self._touched_s:
             self._start_again()
         if self._stop.reason or self._chosen or (over and self._touring):
             rig.stop.reason = "the next scenario, or the end"
@@ -119,7 +127,7 @@ class Engine:
             return
         number, command = self.inbox[0]
         on_the_world = isinstance(command, commands.SendTrain | commands.HoldTrains | commands.Act)
-        if on_the_world and self._rig.world.now_ms < 0 and self._pace.rate:
+        if on_the_world and self._rig.world.now_ms < 0 and self._clock.rate:
             return  # the attendant is still resetting the crossing
         self.inbox.popleft()
         try:
@@ -139,7 +147,7 @@ class Engine:
                     self._start_again()
                 return
             case commands.SetSpeed(rate=rate):
-                self._pace.rate = rate
+                self._clock.rate = rate
                 return
             case commands.SetTour(on=True):
                 self._touring, self._chosen = True, programme.next_on_tour()
@@ -163,12 +171,12 @@ class Engine:
             case commands.Act() if self._railway and command.do in TRAIN_ACTIONS:
                 self._railway.act(command)
             case commands.SendTrain():
-                hands.send_train(world, command)
+                self._signal.send(command)
             case commands.HoldTrains():
-                hands.hold_trains(world, command)
+                visitor_actions.hold_trains(world, command)
             case commands.Act():
-                hands.refuse_if_useless(world, command, self._rig.tester.post_scan)
-                hands.act(world, command)
+                visitor_actions.refuse_if_useless(world, command)
+                visitor_actions.act(world, command)
         self._take_over()
 
     def _take_over(self) -> None:
@@ -185,16 +193,19 @@ def main() -> int:
     sys.setswitchinterval(0.0001)
     # Unbuffered, since a thread left inside a buffered read aborts the exit.
     lines = os.fdopen(0, "rb", buffering=0)
-    opening = Opening.from_json(lines.readline())
+    options = DemoOptions.from_json(lines.readline())
     # A station's scenario has the station's own crossing.
-    site = None if opening.station else opening.site
-    only = load_play(opening.scenario, site) if opening.scenario else None
-    with stop_on_signals() as stop, Outlet(1) as outlet, ExitStack() as stack:
-        box = stack.enter_context(Box(opening.wiring)) if opening.wiring else None
-        engine = Engine(Programme(opening.site, opening.station, only), opening, box, outlet, stop)
-        if opening.record:
-            say = stack.enter_context(log_outlet()).log
-            engine.make_node = stack.enter_context(Recordings(Path(opening.record), say, True)).node
+    site = None if options.station else options.site
+    only = load_play(options.scenario, site) if options.scenario else None
+    with stop_on_signals() as stop, NonBlockingWriter(1) as output, ExitStack() as stack:
+        box = stack.enter_context(Box(options.wiring)) if options.wiring else None
+        controller_for: ControllerFor = OwnController
+        if options.record:
+            say = stack.enter_context(log_writer()).log
+            recordings = stack.enter_context(Recordings(Path(options.record), say, real_time=True))
+            controller_for = partial(OwnController, begin_recording=recordings.begin)
+        programme = Programme(options.site, options.station, only)
+        engine = Engine(programme, options, box, output, stop, controller_for)
 
         def listen() -> None:
             for line in lines:

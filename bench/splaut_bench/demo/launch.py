@@ -11,12 +11,12 @@ from splaut.files.model import Model
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
-from splaut_bench.panel.feed import Feed
+from splaut_bench.panel.feed import DemoFeed
 
 ENGINE_MODULE = "splaut_bench.demo.engine"
 
 
-class Opening(NamedTuple):
+class DemoOptions(NamedTuple):
     """The operator's settings, to which the demo returns when it is left alone."""
 
     site: Site
@@ -34,9 +34,9 @@ class Opening(NamedTuple):
         return json.dumps(list(map(plain, self)))
 
     @staticmethod
-    def from_json(text: bytes) -> "Opening":
+    def from_json(text: bytes) -> "DemoOptions":
         site, station, wiring, *others = json.loads(text)
-        return Opening(
+        return DemoOptions(
             Site.model_validate(site),
             station and Station.model_validate(station),
             wiring and Wiring.model_validate(wiring),
@@ -45,13 +45,15 @@ class Opening(NamedTuple):
 
 
 @asynccontextmanager
-async def started(opening: Opening, feed: Feed) -> AsyncIterator[asyncio.subprocess.Process]:
+async def started(
+    options: DemoOptions, feed: DemoFeed
+) -> AsyncIterator[asyncio.subprocess.Process]:
     pipe = asyncio.subprocess.PIPE
     engine = await asyncio.create_subprocess_exec(
         sys.executable, "-P", "-m", ENGINE_MODULE, stdin=pipe, stdout=pipe, limit=2**22
     )
     assert engine.stdin and engine.stdout
-    engine.stdin.write(opening.as_json().encode() + b"\n")
+    engine.stdin.write(options.as_json().encode() + b"\n")
     feed.news, feed.orders = engine.stdout, engine.stdin
     try:
         yield engine

@@ -7,7 +7,7 @@ from splaut.design.conditions import SIGNAL_OF
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import ST
 from splaut.models.site import is_even
-from splaut_bench.demo import hands
+from splaut_bench.demo import visitor_actions
 from splaut_bench.panel.commands import Act, RefusedError, SendTrain
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.world import World
@@ -39,15 +39,15 @@ class Railway:
 
     def send(self, order: SendTrain) -> None:
         """A train for the crossing. If it comes from the station, it must wait for its signal."""
-        hands.check_train(self._world, order)
+        visitor_actions.check_train(self._world, order)
         if not self._joint:
-            hands.send_train(self._world, order)
+            visitor_actions.send_train(self._world, order)
         elif order.from_side == self._station_side(order.track):
             self._refuse_if_busy(self._departure)
             self._waiting[self._departure] = order
         else:
             self._refuse_if_busy(self._home)
-            hands.send_train(self._world, order)
+            visitor_actions.send_train(self._world, order)
             self._inbound = order.track, self._world.now_ms
 
     def act(self, order: Act) -> None:
@@ -90,7 +90,7 @@ class Railway:
 
     def _go(self, signal: str, lever: str, words: str) -> None:
         if onward := self._waiting[signal]:
-            hands.send_train(self._world, onward)
+            visitor_actions.send_train(self._world, onward)
         del self._waiting[signal]
         route, world = self._station.levers[lever], self._world
         self._standing.pop(route.track, None)
@@ -114,7 +114,7 @@ class Railway:
         return lever
 
     def _refuse_if_busy(self, signal: str) -> None:
-        coming = {*self._waiting, *[self._home] * bool(self._inbound)}
+        coming = {*self._waiting, *([self._home] if self._inbound else [])}
         in_the_way = {signal}
         if signal in (self._home, self._departure) and self._world.play.site.tracks == 1:
             in_the_way = {self._home, self._departure}

@@ -36,7 +36,7 @@ def relay_lines(before: Snapshot | None, now: Snapshot) -> list[str]:
         return {
             "lights": f"{lights}, bell {'ringing' if outputs['bell'] else 'silent'}",
             "relays": "up: " + " ".join(n for n, up in outputs.items() if up and _is_relay(n)),
-            "DANGER": DANGER * snapshot["danger"],
+            "DANGER": (DANGER if snapshot["danger"] else ""),
             "lesson": _caption(snapshot),
         }
 
@@ -45,7 +45,7 @@ def relay_lines(before: Snapshot | None, now: Snapshot) -> list[str]:
     return [moment_line(now["now_ms"], *fact) for fact in changed if now["now_ms"] >= 0 and fact[1]]
 
 
-class Picture:
+class TerminalView:
     def __init__(self, design: Design) -> None:
         self.design = design
         self.snapshot: Snapshot | None = None
@@ -78,7 +78,7 @@ class Picture:
                 (self.design.site.name, "bold"), ("   an emulator; Ctrl-C ends it\n", "dim")
             ),
             *(line for track in self.design.site.track_names for line in self._track(track, now)),
-            Text(f" DANGER: {DANGER} " * now["danger"], "bold white on red"),
+            Text(f" DANGER: {DANGER} " if now["danger"] else "", "bold white on red"),
             _row("Road", Text(now["state"].replace("_", " ").upper(), "bold"), Text(why)),
             _row("Lights", *self._lights(now["outputs"])),
             _row("Barriers", *(_barrier(name, deg) for name, deg in now["angles_deg"].items())),

@@ -23,14 +23,14 @@ class LiftWatch:
         upright = any(barrier.up for barrier in barriers)
         self._upright_since_ms = min(self._upright_since_ms, now_ms) if upright else NEVER_MS
 
-        if plant.outputs["V"]:
+        if not plant.is_commanded:
             self._opened_ms, self._lowering_ms = min(self._opened_ms, now_ms), NEVER_MS
         elif self._opened_ms != NEVER_MS:
             began_to_rise = now_ms - self._opened_ms > settings.drive_gap_ms  # SEQ-6
             self._opened_ms = NEVER_MS
             self._lowering_ms = now_ms + (self._prewarning_ms if began_to_rise else 0)
 
-        down = all(barrier.down for barrier in barriers)
+        down = plant.barriers.down
         if down or self._down:
             self._down_ms = now_ms
         self._down = down

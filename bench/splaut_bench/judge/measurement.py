@@ -16,11 +16,11 @@ class Measurement(NamedTuple):
 
     @property
     def reading(self) -> str:
-        return f"{self.value:.10g}" + " ms" * (self.unit == "ms")
+        return f"{self.value:.10g}" + (" ms" if self.unit == "ms" else "")
 
     @property
     def limits(self) -> str:
-        return f"{self.least:.10g} to {self.most:.10g}" + " ms" * (self.unit == "ms")
+        return f"{self.least:.10g} to {self.most:.10g}" + (" ms" if self.unit == "ms" else "")
 
     def as_data(self) -> dict[str, Any]:
         """The keys carry the unit, as in `value_ms` and `value_presses`."""

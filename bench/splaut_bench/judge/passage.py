@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from splaut.design.design import Design
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import LAMP_OUTPUTS
-from splaut_bench.plant.schedule import Run
+from splaut_bench.plant.schedule import TrainRun
 
 DARKENS_A_RED = (("stick-true", "MS"), ("stick-false", "lamp_left"), ("stick-false", "lamp_right"))
 
@@ -35,7 +35,7 @@ class Fault:
 
 @dataclass
 class Passage:
-    run: Run
+    run: TrainRun
     design: Design
     arrived_ms: int
     commanded_ms: int

@@ -77,7 +77,9 @@ def verdict_of(
     """Without `any_limit`, only the known limit that the scenario declares is an excuse."""
     scenario, limit = play.scenario, play.scenario.known_limit
     not_judged = dict(sorted(judge.not_judged.items()))
-    verdict = Verdict(play.name, play.site.name, judge.trains, judge.closures, limit, not_judged)
+    verdict = Verdict(
+        play.name, play.site.name, judge.trains, judge.road.closures, limit, not_judged
+    )
     limit_occurred = False
     for breach in judge.breaches:
         at_s, name, text = breach.at_ms / 1000, breach.property, breach.text
@@ -95,8 +97,8 @@ def verdict_of(
     if limit and not limit_occurred:
         text = f"known limit {limit} did not occur: {KNOWN_LIMITS[limit].text}"
         verdict.failures.append(Remark(end_ms / 1000, "limit", text))
-    if scenario.closures not in (None, judge.closures):
-        text = f"{judge.closures} closures, not {scenario.closures}"
+    if scenario.closures not in (None, judge.road.closures):
+        text = f"{judge.road.closures} closures, not {scenario.closures}"
         verdict.failures.append(Remark(end_ms / 1000, "closures", text))
     verdict.failures.sort()
     return verdict

@@ -10,16 +10,16 @@ from splaut.design.design import design_of
 from splaut.logic.network import Circuits
 from splaut.models.site import Site
 from splaut.post.relays import circuits_of_post
-from splaut.report.circuit_words import WORDS
 from splaut.report.ladder import carrying, circuit_svg
 from splaut.report.why import meaning_of, why
+from splaut.words import LANGUAGES
 from splaut_bench.panel.commands import Name, RefusedError
 
 Units = dict[str, Circuits]
 """The circuits of "crossing" and "post". They are kept apart because each has a `bell`."""
 
 
-class Drawing(BaseModel):
+class CircuitQuery(BaseModel):
     """A request for one circuit."""
 
     unit: Name
@@ -71,5 +71,5 @@ def _current(circuits: Circuits, name: str, levels: Mapping[str, bool]) -> dict[
         "closed": [number for number, part in contacts.items() if part.closed(levels)],
         "holding": [number for number, part in contacts.items() if part in holding],
         "carrying": sorted(carrying(network, levels)),
-        "why": {lang: why(circuits, name, levels, lang) for lang in WORDS},
+        "why": {lang: why(circuits, name, levels, lang) for lang in LANGUAGES},
     }

@@ -7,11 +7,11 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 Name = Annotated[str, Field(max_length=80)]
 
 
-class Model(BaseModel):
+class CommandModel(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
-class SendTrain(Model):
+class SendTrain(CommandModel):
     command: Literal["train"]
     track: Name
     from_side: int = Field(ge=1, le=2)
@@ -25,14 +25,14 @@ class VisitorsTrain(SendTrain):
     command: Literal["visitors-train"]  # type: ignore[assignment]
 
 
-class HoldTrains(Model):
+class HoldTrains(CommandModel):
     """Every train on the track, so that none runs into another."""
 
     command: Literal["stop", "go"]
     track: Name
 
 
-class Act(Model):
+class Act(CommandModel):
     """An event of a scenario, begun or ended now."""
 
     command: Literal["act"]
@@ -41,22 +41,22 @@ class Act(Model):
     active: bool = True
 
 
-class Choose(Model):
+class Choose(CommandModel):
     command: Literal["play", "site"]
     name: Name
 
 
-class SetSpeed(Model):
+class SetSpeed(CommandModel):
     command: Literal["speed"]
     rate: int = Field(ge=0, le=10)
 
 
-class SetTour(Model):
+class SetTour(CommandModel):
     command: Literal["tour"]
     on: bool
 
 
-class Attend(Model):
+class Attend(CommandModel):
     """`touch` only says that somebody is at the box's screen."""
 
     command: Literal["start-again", "touch"]
@@ -66,7 +66,7 @@ Command = SendTrain | VisitorsTrain | Attend | HoldTrains | Act | Choose | SetSp
 COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="command")])
 
 
-class SetInput(Model):
+class SetInput(CommandModel):
     """A level of None lets go."""
 
     command: Literal["set"]
@@ -74,12 +74,12 @@ class SetInput(Model):
     level: bool | None
 
 
-class PressInput(Model):
+class PressInput(CommandModel):
     command: Literal["press"]
     signal: Name
 
 
-class Reset(Model):
+class Reset(CommandModel):
     command: Literal["reset"]
 
 

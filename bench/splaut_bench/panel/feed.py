@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from splaut_bench.panel.circuits import Units, currents, listing, units_in
-from splaut_bench.panel.commands import COMMAND, Model
+from splaut_bench.panel.commands import COMMAND, CommandModel
 
 KEPT_ENTRIES = 2000
 REPLY_PATIENCE_S = 10
@@ -19,7 +19,7 @@ REPLY_PATIENCE_S = 10
 Message = dict[str, Any]
 
 
-class Board(ABC):
+class SnapshotHub(ABC):
     commands: TypeAdapter[Any]
     """What `ask` may be given."""
 
@@ -71,11 +71,11 @@ class Board(ABC):
         return self._currents
 
     @abstractmethod
-    async def ask(self, command: Model) -> list[str] | None:
+    async def ask(self, command: CommandModel) -> list[str] | None:
         """The refusal, as a code and words, or None."""
 
 
-class Feed(Board):
+class DemoFeed(SnapshotHub):
     """Fed by the demo's engine."""
 
     commands = COMMAND
@@ -104,7 +104,7 @@ class Feed(Board):
                 setup["resets"] = self._resets
             self.take(message)
 
-    async def ask(self, command: Model) -> list[str] | None:
+    async def ask(self, command: CommandModel) -> list[str] | None:
         if self.orders is None or self.orders.is_closing():
             return ["not_ready", "the rig is starting"]
         number = next(self._numbers)

@@ -8,15 +8,15 @@ from pathlib import Path
 from splaut.files.mistakes import InputError
 from splaut.runtime.client import NoFirmwareError, ask, replies
 from splaut.runtime.loop import Stop, stop_on_signals
-from splaut_bench.panel.commands import FIRMWARE_COMMAND, Model
-from splaut_bench.panel.feed import Board, Message
-from splaut_bench.panel.pictures import firmware_setup, firmware_snapshot
+from splaut_bench.panel.commands import FIRMWARE_COMMAND, CommandModel
+from splaut_bench.panel.feed import Message, SnapshotHub
 from splaut_bench.panel.server import panel_app, serving
+from splaut_bench.panel.view_models import firmware_setup, firmware_view
 
 RETRY_S = 0.5
 
 
-class FirmwareFeed(Board):
+class FirmwareFeed(SnapshotHub):
     commands = FIRMWARE_COMMAND
 
     def __init__(self, path: Path | None, say: Callable[[str], None]) -> None:
@@ -45,7 +45,7 @@ class FirmwareFeed(Board):
                 if (level := status["out"].get(name, status["in"].get(name))) != pens.get(name):
                     pens[name] = level
                     self.take({"pen": (status["t"], name, level)})
-            self.take({"snapshot": firmware_snapshot(status, setup)})
+            self.take({"snapshot": firmware_view(status, setup)})
         news.close()
 
     def _say_once(self, words: str) -> None:
@@ -53,7 +53,7 @@ class FirmwareFeed(Board):
             self._said = words
             self._say(words)
 
-    async def ask(self, command: Model) -> list[str] | None:
+    async def ask(self, command: CommandModel) -> list[str] | None:
         request = command.model_dump()
         try:
             await asyncio.to_thread(ask, self._path, do=request.pop("command"), **request)

@@ -12,7 +12,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from splaut.report.circuit_words import WORDS
+from splaut.words import LANGUAGES
 
 REQUESTS_PER_S, BURST = 30, 200
 COOKIE = "splaut_token"
@@ -44,7 +44,7 @@ class Access(NamedTuple):
     """A browser on this machine is the operator, with no token."""
 
 
-class Allowance:
+class RateLimit:
     def __init__(self) -> None:
         self._left, self._counted_s = float(BURST), time.monotonic()
 
@@ -62,7 +62,7 @@ class Guard:
         name = socket.gethostname().lower()
         self._own_names = {name, f"{name}.local"} if access.token else set()
         # Each has its own allowance, so strangers and visitors cannot use up the operator's.
-        self._allowances = {role: Allowance() for role in ("operator", "visitor", None)}
+        self._rate_limits = {role: RateLimit() for role in ("operator", "visitor", None)}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -71,7 +71,7 @@ class Guard:
             await send(message)
 
         answer = self._in_place_of_the_page(HTTPConnection(scope))
-        if not self._allowances[scope.get("role")].take():
+        if not self._rate_limits[scope.get("role")].take():
             answer = PlainTextResponse("Too many requests.", 429, {"Retry-After": "1"})
         await (answer or self._app)(scope, receive, send_with_headers)
 
@@ -84,7 +84,7 @@ class Guard:
         if self._role_for(given := request.query_params.get("token", "")):
             lang = request.query_params.get("lang")
             # The token leaves the address bar.
-            welcome = RedirectResponse(f"/?lang={lang}" if lang in WORDS else "/", 303)
+            welcome = RedirectResponse(f"/?lang={lang}" if lang in LANGUAGES else "/", 303)
             welcome.set_cookie(COOKIE, given, httponly=True, samesite="lax")
             return welcome
         on_the_box = self._access.own_screen and request.client and is_loopback(request.client.host)

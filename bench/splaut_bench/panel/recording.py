@@ -12,42 +12,42 @@ from starlette.responses import FileResponse
 from starlette.routing import Route
 
 from splaut.files.mistakes import InputError
-from splaut.recorder.reading import LATEST_MS, StoredAlarm, local_time
-from splaut.recorder.rewind import Rewind
-from splaut.recorder.seeking import View
+from splaut.recorder.reading.recording import LATEST_MS, local_time
 from splaut.runtime.loop import stop_on_signals
-from splaut.runtime.status import why_as_data
-from splaut_bench.panel.circuits import Drawing, Units, currents, listing, units_in
+from splaut_bench.panel.circuits import CircuitQuery, Units, currents, listing, units_in
 from splaut_bench.panel.commands import Name, RefusedError
 from splaut_bench.panel.feed import Message
 from splaut_bench.panel.guard import Access, Guard
 from splaut_bench.panel.server import STATIC, Query, question, serving, with_files
+from splaut_bench.panel.view_models import moment_view
+from splaut_bench.rewind.rewind import Rewind
+from splaut_bench.rewind.seeking import View, alarm_data
 
 Whole = Annotated[int, Field(gt=-LATEST_MS, lt=LATEST_MS)]
 
 
-class OfRun(BaseModel):
+class RunQuery(BaseModel):
     run: Whole
 
 
-class RunDrawing(OfRun, Drawing):
+class RunCircuitQuery(RunQuery, CircuitQuery):
     pass
 
 
-class At(OfRun):
+class MomentQuery(RunQuery):
     """Two scans may share a millisecond, so only a sequence number names one for certain."""
 
     t_ms: Whole | None = None
     sequence: Whole | None = None
 
 
-class Step(OfRun):
+class StepQuery(RunQuery):
     sequence: Whole
     to: Literal["previous", "next", "last"]
     name: Name | None = None
 
 
-class Window(OfRun):
+class PensQuery(RunQuery):
     from_ms: Whole
     to_ms: Whole
     columns: int
@@ -70,7 +70,7 @@ class Answers:
         ]
         return {"file": self._rewind.path.name, "runs": runs}
 
-    def setup(self, query: OfRun) -> Message:
+    def setup(self, query: RunQuery) -> Message:
         run = self._rewind.at(query.run, sequence=0).stored.run
         circuits = self._rewind.circuits(query.run)
         contacts = circuits.all_down if circuits else ()
@@ -81,13 +81,13 @@ class Answers:
             "names": list(dict.fromkeys((*run.outputs, *run.inputs, *contacts))),
         }
 
-    def circuit(self, query: RunDrawing) -> Message:
+    def circuit(self, query: RunCircuitQuery) -> Message:
         return query.drawn(self._units_of(query.run))
 
-    def moment(self, query: At) -> Message:
+    def moment(self, query: MomentQuery) -> Message:
         return self._picture(self._rewind.at(query.run, query.t_ms, sequence=query.sequence))
 
-    def step(self, query: Step) -> Message | None:
+    def step(self, query: StepQuery) -> Message | None:
         run, sequence, name = query.run, query.sequence, query.name
         if query.to == "last":
             view = self._rewind.last_change(run, sequence, name or "")
@@ -95,7 +95,7 @@ class Answers:
             view = self._rewind.step(run, sequence, 1 if query.to == "next" else -1, name)
         return view and self._picture(view)
 
-    def pens(self, query: Window) -> Message:
+    def pens(self, query: PensQuery) -> Message:
         pens = self._rewind.pens(query.run, query.from_ms, query.to_ms, query.columns)
         ends = [self._rewind.at(query.run, t_ms) for t_ms in (query.from_ms, query.to_ms)]
         return {
@@ -114,22 +114,19 @@ class Answers:
 
     def _picture(self, view: View) -> Message:
         stored, changes, number = view.stored, view.changes, view.stored.run.number
-        between = view.t_ms > stored.monotonic_ms
+        units = {"crossing": view.snapshot}
+        between = view.snapshot.t_ms > stored.monotonic_ms
         in_gap = bool(between and view.no_circuits) and (
             self._rewind.at(number, sequence=stored.sequence + 1).stored.id == stored.id
         )
-        return {
-            "t_ms": view.t_ms,
+        shown = moment_view(view.snapshot, units)
+        return shown | {
+            "t_ms": view.snapshot.t_ms,
             "time": _clock(view.wall_ms),
             "sequence": stored.sequence,
             "between_scans": between,
             "in_gap": in_gap,
-            "state": stored.state,
-            "outputs": stored.outputs,
-            "why": why_as_data(view.scan) or [{"words": words} for words in stored.reasons],
-            "alarms": list(map(_alarm, stored.alarms)),
-            "currents": currents(self._units_of(number), {"crossing": view.contacts or {}}),
-            "contact_timers_s": {"crossing": view.contact_timers_s},
+            "currents": currents(self._units_of(number), shown["contacts"]),
             "no_circuits": view.no_circuits and view.no_circuits._asdict(),
             "indexed_percent": int(100 * self._rewind.progress(number)),
             "damage": self._rewind.damage,
@@ -137,8 +134,8 @@ class Answers:
                 "time": _clock(stored.wall_ms),
                 "inputs": changes.inputs,
                 "levels": changes.contacts | changes.outputs,
-                "raised": list(map(_alarm, changes.raised)),
-                "cleared": list(map(_alarm, changes.cleared)),
+                "raised": list(map(alarm_data, changes.raised)),
+                "cleared": list(map(alarm_data, changes.cleared)),
                 "notes": changes.notes,
             },
         }
@@ -147,11 +144,6 @@ class Answers:
 def _clock(wall_ms: int) -> str:
     """In the zone of `splaut record`, which need not be the browser's."""
     return local_time(wall_ms).replace(tzinfo=None).isoformat(" ", "milliseconds")
-
-
-def _alarm(alarm: StoredAlarm) -> Message:
-    code, _, where = alarm.code.partition(":")
-    return {"code": code, "line": alarm.line, "where": where}
 
 
 def _in_a_thread(answer: Callable[[Query], object]) -> Callable[[Query], Awaitable[object]]:
@@ -169,11 +161,11 @@ def recording_app(rewind: Rewind, token: str | None) -> Guard:
     routes = [
         *(Route(at, lambda _: FileResponse(STATIC / "rewind.html")) for at in ("/", "/index.html")),
         question("/runs", Runs, _in_a_thread(answers.runs)),
-        question("/setup", OfRun, _in_a_thread(answers.setup)),
-        question("/circuit", RunDrawing, _in_a_thread(answers.circuit)),
-        question("/moment", At, _in_a_thread(answers.moment)),
-        question("/step", Step, _in_a_thread(answers.step)),
-        question("/pens", Window, _in_a_thread(answers.pens)),
+        question("/setup", RunQuery, _in_a_thread(answers.setup)),
+        question("/circuit", RunCircuitQuery, _in_a_thread(answers.circuit)),
+        question("/moment", MomentQuery, _in_a_thread(answers.moment)),
+        question("/step", StepQuery, _in_a_thread(answers.step)),
+        question("/pens", PensQuery, _in_a_thread(answers.pens)),
     ]
     return with_files(routes, Access(token))
 

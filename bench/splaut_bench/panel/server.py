@@ -21,12 +21,13 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Receive, Scope, Send
 
 from splaut.files.mistakes import InputError
-from splaut_bench.panel.circuits import Drawing
+from splaut_bench.panel.circuits import CircuitQuery
 from splaut_bench.panel.commands import RefusedError
 from splaut_bench.panel.connection import Connection
-from splaut_bench.panel.feed import Board
+from splaut_bench.panel.feed import SnapshotHub
 from splaut_bench.panel.guard import Access, Guard
-from splaut_bench.panel.visitors import Phones, Venue
+from splaut_bench.panel.visitors import Phones, PublicAccess
+from splaut_bench.panel.words import words_module
 
 USUAL_PORT = 8080
 MAX_COMMAND_BYTES = 1024
@@ -34,7 +35,7 @@ MAX_READERS = 16
 MAX_CONNECTIONS = 128
 STALLED_S = 10
 STATIC = Path(__file__).parent / "static"
-NO_PUBLIC = Venue()
+NO_PUBLIC = PublicAccess()
 
 Query = TypeVar("Query", bound=BaseModel)
 
@@ -67,8 +68,8 @@ def question(path: str, model: type[Query], answer: Callable[[Query], Awaitable[
 class EventStream:
     """Server-sent events. A browser that stops reading holds up nobody else."""
 
-    def __init__(self, feed: Board, venue: Venue) -> None:
-        self._feed, self._venue = feed, venue
+    def __init__(self, feed: SnapshotHub, public: PublicAccess) -> None:
+        self._feed, self._public = feed, public
         self._readers = Counter[str]()  # by role, so that phones cannot crowd out the box's screen
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -88,11 +89,11 @@ class EventStream:
         yield "retry: 1000\n\n"
         async for update in self._feed.updates():
             if "setup" in update:
-                update["setup"] = update["setup"] | self._venue.told_to(role)
+                update["setup"] = update["setup"] | self._public.told_to(role)
             yield f"data: {json.dumps(update)}\n\n"
 
 
-def panel_app(feed: Board, token: str | None, venue: Venue = NO_PUBLIC) -> Guard:
+def panel_app(feed: SnapshotHub, token: str | None, public: PublicAccess = NO_PUBLIC) -> Guard:
     phones = Phones(feed)
 
     async def command(request: Request) -> Response:
@@ -116,25 +117,26 @@ def panel_app(feed: Board, token: str | None, venue: Venue = NO_PUBLIC) -> Guard
         return _refusal(status, *refusal) if refusal else JSONResponse({})
 
     async def qr_code(request: Request) -> Response:
-        if not venue.told_to(request.scope["role"])["join_url"]:
+        if not public.told_to(request.scope["role"])["join_url"]:
             return _refusal(404, "unknown", "there is no code for phones here")
-        return Response(venue.qr_code(), media_type="image/svg+xml")
+        return Response(public.qr_code(), media_type="image/svg+xml")
 
-    async def circuit(drawing: Drawing) -> object:
+    async def circuit(drawing: CircuitQuery) -> object:
         return drawing.drawn(feed.units)
 
     routes = [
-        Route("/feed", EventStream(feed, venue), methods=["GET"]),
+        Route("/feed", EventStream(feed, public), methods=["GET"]),
         Route("/command", command, methods=["POST"]),
         Route("/join.svg", qr_code, methods=["GET"]),
-        question("/circuit", Drawing, circuit),
+        question("/circuit", CircuitQuery, circuit),
     ]
-    return with_files(routes, Access(token, venue.visitors_token, venue.kiosk))
+    return with_files(routes, Access(token, public.visitors_token, public.kiosk))
 
 
 def with_files(routes: list[Route], access: Access) -> Guard:
     files = Mount("/", StaticFiles(directory=STATIC, html=True))
-    return Guard(Starlette(routes=[*routes, files]), access)
+    words = Route("/words.js", lambda _: Response(words_module(), media_type="text/javascript"))
+    return Guard(Starlette(routes=[*routes, words, files]), access)
 
 
 def listen(host: str, port: int | None) -> socket.socket:

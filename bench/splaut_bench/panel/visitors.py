@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import segno
 
-from splaut_bench.panel.commands import Model, SendTrain, VisitorsTrain
-from splaut_bench.panel.feed import Board, Message
+from splaut_bench.panel.commands import CommandModel, SendTrain, VisitorsTrain
+from splaut_bench.panel.feed import Message, SnapshotHub
 
 EACH_PHONE_S, ALL_PHONES_S = 20, 5
 
 
-class Venue(NamedTuple):
+class PublicAccess(NamedTuple):
     kiosk: bool = False
     lang: str | None = None
     visitors_token: str | None = None
@@ -35,11 +35,11 @@ class Venue(NamedTuple):
 
 
 class Phones:
-    def __init__(self, feed: Board) -> None:
+    def __init__(self, feed: SnapshotHub) -> None:
         self._feed = feed
         self._sent_s: dict[str, float] = {}
 
-    async def ask(self, command: Model, phone: str) -> tuple[int, list[str] | None]:
+    async def ask(self, command: CommandModel, phone: str) -> tuple[int, list[str] | None]:
         """The HTTP status for a refusal, and the refusal."""
         if not isinstance(command, SendTrain):
             return 403, ["operator_only", "a visitor may only watch and send a train"]

@@ -6,7 +6,7 @@ from enum import Enum
 
 from splaut.files.visible import visible
 from splaut.models.names import ACTUATORS, PEDAL_CONTACTS
-from splaut_bench.pedal.run import Run
+from splaut_bench.pedal.run import RunSettings
 
 WIRES = (*ACTUATORS, *PEDAL_CONTACTS)
 """An actuator is true while it presses the pedal. A contact is true at rest."""
@@ -43,7 +43,7 @@ class Capture:
     """How many were asked for."""
     ends_at_presses: bool = False
     """Any presses beyond those are left out."""
-    run: Run = field(default_factory=Run)
+    run: RunSettings = field(default_factory=RunSettings)
     share_read: Callable[[], float] | None = None
     """How far a file has been read, since its number of presses is unknown."""
     # These grow as the edges are read.

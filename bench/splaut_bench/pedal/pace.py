@@ -19,7 +19,7 @@ class Pace(NamedTuple):
     def strokes(self, actuators: list[str]) -> list[tuple[int, str, bool]]:
         """One press: how long after its start each actuator goes on and off."""
         return sorted(
-            (n * self.lead_ms + self.press_ms * (not on), actuator, on)
+            (n * self.lead_ms + (0 if on else self.press_ms), actuator, on)
             for n, actuator in enumerate(actuators if self.lead_ms else actuators[:1])
             for on in (True, False)
         )

@@ -14,14 +14,14 @@ EDGE_OVERDUE_US = 500_000
 
 
 class Probe:
-    def __init__(self, pins: Pins, wires: Mapping[str, str], kernel_times: bool) -> None:
+    def __init__(self, pins: Pins, wires: Mapping[str, str]) -> None:
         """`wires` gives the capture's name for each input."""
-        self._pins, self._wires, self._kernel_times = pins, wires, kernel_times
+        self._pins, self._wires, self._kernel_times = pins, wires, pins.times_edges
         self.levels = {wires[name]: level for name, level in pins.read().items()}
         self.changed_us = dict.fromkeys(self.levels, 0)
         self._zero_ns = time.monotonic_ns()
         self._numbers: Counter[str] = Counter()
-        for edge in pins.take_edges() if kernel_times else ():
+        for edge in pins.take_edges():
             self._numbers[edge.name] = edge.number
         self._unexplained_since_us: dict[str, int] = {}
         self.pending: list[Edge] = []

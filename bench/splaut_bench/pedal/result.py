@@ -54,7 +54,8 @@ class Result:
         if self.fit:
             wrong += [f"site_{name}" for name in self.fit.add(press)]
         for name in wrong:
-            self._examples[name] += [press] * (len(self._examples[name]) < EXAMPLES_OF_A_FAULT)
+            if len(self._examples[name]) < EXAMPLES_OF_A_FAULT:
+                self._examples[name].append(press)
         for name, value_us in press.times_us.items():
             self.series[name].add(number, value_us)
             if name in ("press_bounce", "release_bounce"):
@@ -103,7 +104,7 @@ class Result:
         for name in self.times:
             (words, of), figures = TIMES[name], self.series[name].figures_ms()
             spread_ms, drift_ms = (getattr(limits, f"{of}_{f}_max_ms") for f in ("spread", "drift"))
-            wanted = [("shortest", "min", limits.range_ms(of))] * (of == "hold") + [
+            wanted = ([("shortest", "min", limits.range_ms(of))] if of == "hold" else []) + [
                 ("longest", "max", limits.range_ms(of)),
                 ("spread", "spread", (0, spread_ms)),
                 ("drift", "drift", (-drift_ms, drift_ms)),

@@ -16,7 +16,7 @@ from splaut_bench.pedal.guard import guarded
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.pace import PRESSES, PRESSES_BY_HAND, Pace
 from splaut_bench.pedal.probe import Probe
-from splaut_bench.pedal.run import RigSettings, Run
+from splaut_bench.pedal.run import RigSettings, RunSettings
 
 PATIENCE_US = 60_000_000
 FIRST_PRESSES = 5
@@ -57,7 +57,7 @@ def open_pedal_rig(
 
     with ExitStack() as stack:
         arm_the_guard = None
-        if actuators and wiring.factory != "mock":
+        if actuators and not wiring.is_mock:
             arm_the_guard = stack.enter_context(guarded(bundled.find(wiring_name, bundled.WIRINGS)))
             # Ctrl-Z would freeze the program with the actuator on.
             before = signal.signal(signal.SIGTSTP, signal.SIG_IGN)
@@ -65,14 +65,16 @@ def open_pedal_rig(
         pins = stack.enter_context(Pins(wiring, wires, keep_edges=True))
         if arm_the_guard:
             arm_the_guard()
-        probe = Probe(pins, wires, kernel_times=wiring.factory == "gpiod")
+        probe = Probe(pins, wires)
         start = dict.fromkeys(actuators or ["actuator"], False) | probe.levels
         presses = presses or (PRESSES_BY_HAND if by_hand else PRESSES)
         rig = _Rig(probe, contact, presses, pace, limits, stop, say)
         edges = rig.by_hand() if by_hand else rig.driven(actuators) if actuators else rig.watched()
         if Path(wiring_name).is_file():  # so that the run can be resumed from any folder
             wiring_name = str(Path(wiring_name).resolve())
-        run = Run(by_hand=by_hand, rig=RigSettings(wiring=wiring_name, signal=contact, pace=pace))
+        run = RunSettings(
+            by_hand=by_hand, rig=RigSettings(wiring=wiring_name, signal=contact, pace=pace)
+        )
         origin = Origin.HAND if by_hand else Origin.RIG
         yield Capture(
             contact, origin, start, rig.to_the_end(edges), presses, ends_at_presses=True, run=run

@@ -29,7 +29,7 @@ class Simulation(BaseModel):
     forfex: bool
 
 
-class Run(BaseModel):
+class RunSettings(BaseModel):
     serial: Line = ""
     model: Line = ""
     operator: Line = ""

@@ -12,7 +12,7 @@ LEAST_FOR_A_TREND = 20
 
 
 @dataclass(slots=True)
-class Stretch:
+class TrendPoint:
     """Some neighbouring presses: one point of the trend."""
 
     first_press: int
@@ -21,8 +21,8 @@ class Stretch:
     min_us: int
     max_us: int
 
-    def join(self, other: "Stretch") -> "Stretch":
-        return Stretch(
+    def join(self, other: "TrendPoint") -> "TrendPoint":
+        return TrendPoint(
             self.first_press,
             self.count + other.count,
             self.sum_us + other.sum_us,
@@ -35,7 +35,7 @@ class Series:
     def __init__(self) -> None:
         self.count = 0
         self.rounded_us: Counter[int] = Counter()
-        self.trend: list[Stretch] = []
+        self.trend: list[TrendPoint] = []
         self._stretch_count = 1
         self._squares = 0
 
@@ -48,7 +48,7 @@ class Series:
         ] += 1
         trend = self.trend
         if len(trend) == MOST_STRETCHES and trend[-1].count == self._stretch_count:
-            trend[:] = map(Stretch.join, trend[::2], trend[1::2])
+            trend[:] = map(TrendPoint.join, trend[::2], trend[1::2])
             self._stretch_count *= 2
         if trend and (last := trend[-1]).count < self._stretch_count:
             last.count += 1
@@ -58,7 +58,7 @@ class Series:
             elif value_us > last.max_us:
                 last.max_us = value_us
         else:
-            trend.append(Stretch(press, 1, value_us, value_us, value_us))
+            trend.append(TrendPoint(press, 1, value_us, value_us, value_us))
 
     def figures_ms(self) -> dict[str, float | None]:
         """A figure is None where there are too few presses to give it."""
@@ -82,7 +82,7 @@ class Series:
         middles = (self.count + 1) // 2, self.count // 2 + 1
         return sum(next(value for value, rank in ranked if rank >= n) for n in middles) / 2
 
-    def _mean_us(self, stretches: list[Stretch]) -> float:
+    def _mean_us(self, stretches: list[TrendPoint]) -> float:
         """Of the first tenth of the presses, and of ten at least."""
         count = sum_us = 0
         for stretch in stretches:

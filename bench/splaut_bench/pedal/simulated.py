@@ -48,7 +48,8 @@ class SimulatedPedal:
             due = self._random.random() < SHARE_DEFECTIVE or overdue
             can = reverse == (self._defect is Defect.WRONG_WAY) and not jammed
             defect = self._defect if due and can else Defect.SOUND
-            self.planted += [number + 1] * (defect is not Defect.SOUND)
+            if defect is not Defect.SOUND:
+                self.planted.append(number + 1)
             yield from sorted(self._press(number, reverse, defect, jammed))
             jammed = defect is Defect.STICKS or (jammed and reverse)
         yield 1_000_000 + self._presses * PERIOD_US, TICK, False
@@ -72,7 +73,7 @@ class SimulatedPedal:
         hold_ms = 2500 if defect is Defect.WEAK_DAMPER else hold_ms
         down_us = on_us + (400_000 if defect is Defect.SLOW else round(random.gauss(18_000, 1000)))
         for contact in ["contact", "check"][: len(arms)]:
-            late_us = 1_500_000 * (defect is Defect.DISAGREEMENT and contact == "check")
+            late_us = 1_500_000 if defect is Defect.DISAGREEMENT and contact == "check" else 0
             bounce_us = 15_000 if defect is Defect.BOUNCE else random.randint(500, 3000)
             if not jammed:
                 yield from self._burst(contact, down_us + late_us, bounce_us, False)

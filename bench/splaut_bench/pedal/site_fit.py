@@ -13,7 +13,6 @@ from splaut.design.safe_ranges import unsafe_settings
 from splaut.files.mistakes import InputError
 from splaut.files.schema import Shape
 from splaut.loading import load_site
-from splaut.logic.alarms import Cause
 from splaut.logic.sensing import Sensing
 from splaut.models.site import Settings, Site
 from splaut_bench.pedal.capture import Edge
@@ -59,7 +58,8 @@ class SiteFit:
         for name in found:
             trouble, (_, key, step) = self.troubles[name], TROUBLES[name]
             trouble.count += 1
-            trouble.presses += [press.cycle.number] * (trouble.count <= MOST_LISTED)
+            if trouble.count <= MOST_LISTED:
+                trouble.presses.append(press.cycle.number)
 
             def mends(value: float, name: str = name, key: str = key) -> bool:
                 return name not in self._troubles_of(press, self._designs(key, value))
@@ -94,8 +94,10 @@ class SiteFit:
                 continue
             numbers = ", ".join(map(str, trouble.presses))
             more = trouble.count - len(trouble.presses)
-            line = f"Press{'es' * (trouble.count > 1)} {numbers}" + f" and {more} more" * bool(more)
-            line += f" {TROUBLES[name][0]}."
+            which = f"Press {numbers}" if trouble.count == 1 else f"Presses {numbers}"
+            if more:
+                which += f" and {more} more"
+            line = f"{which} {TROUBLES[name][0]}."
             if mend := data[name]["mend"]:
                 some = (
                     f"{trouble.count - trouble.unmendable} of them"
@@ -124,15 +126,18 @@ class SiteFit:
         held = [(cycle.on_us, wire, False) for wire in contacts if not cycle.start[wire]]
         edges = held + [edge for edge in cycle.edges if edge[1] in contacts]
         trains, disagreed = _replay(design, edges, len(contacts), cycle.end_us)
-        if press.counted and not cycle.reverse:
-            found += ["missed"] * (trains == 0) + ["counted_twice"] * (trains > 1)
+        if press.counted and not cycle.reverse and trains != 1:
+            found.append("counted_twice" if trains else "missed")
         # Alone, since a false operation may come at any time, with no train to hide behind.
         false = [each for wire in contacts for each in press.responses[wire].false_operations]
         if "wrong_way" in press.faults or false:
             from_us = 0 if "wrong_way" in press.faults else min(each.start_us for each in false)
             stray = [edge for edge in edges if edge[0] >= from_us]
-            found += ["false_train"] * (_replay(design, stray, len(contacts), cycle.end_us)[0] > 0)
-        return found + ["pedal_check"] * (disagreed and (press.counted or not cycle.number))
+            if _replay(design, stray, len(contacts), cycle.end_us)[0] > 0:
+                found.append("false_train")
+        if disagreed and (press.counted or not cycle.number):
+            found.append("pedal_check")
+        return found
 
 
 def _replay(design: Design, edges: list[Edge], contacts: int, end_us: int) -> tuple[int, bool]:
@@ -153,8 +158,7 @@ def _replay(design: Design, edges: list[Edge], contacts: int, end_us: int) -> tu
     for now_ms, raw in scans:
         for moment in sensing.moments(now_ms, raw):
             inputs |= sensing.values
-            faults = track.step(moment, inputs).faults
-            disagreed |= any(fault.cause is Cause.PEDAL_CHECK for fault in faults)
+            disagreed |= track.step(moment, inputs).faults.get(f"pedal_check:{pair[0]}", False)
     return len(track.trains[side]), disagreed
 
 

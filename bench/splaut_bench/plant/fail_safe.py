@@ -1,4 +1,7 @@
-"""The fail-safe circuit of docs/guides/hardware.md, from the pins to the lamps and barriers."""
+"""The fail-safe circuit of docs/guides/hardware.md, from the pins to the lamps and barriers.
+
+No other part of the plant or the judge knows what a controller's relays are called.
+"""
 
 from collections.abc import Iterable, Mapping
 
@@ -24,6 +27,10 @@ class FailSafe:
         self.stuck: dict[str, bool] = {}
         """Contacts that are welded or dead."""
 
+    @property
+    def next_ms(self) -> int:
+        return self.hb_drops_ms if self.hb else NEVER_MS
+
     def follow(self, now_ms: int, conditions: Iterable[tuple[str, str]]) -> None:
         delays_ms = [HB_DROP_MS[each] for each in conditions if each in HB_DROP_MS]
         self.hb_drops_ms = min(self.hb_drops_ms, now_ms + min(delays_ms)) if delays_ms else NEVER_MS
@@ -46,3 +53,15 @@ class FailSafe:
     def heading(self, energised: Mapping[str, bool]) -> int:
         """MA's contacts are fed through HB, so even a welded MA holds nothing up without it."""
         return heading_of(energised) if self.hb else -1
+
+
+def barrier_drive(energised: Mapping[str, bool]) -> tuple[bool, ...]:
+    return energised["MA"], energised["MC"]
+
+
+def reds_fed(energised: Mapping[str, bool]) -> tuple[bool, bool]:
+    return energised["lamp_left"], energised["lamp_right"]
+
+
+def commands_closure(energised: Mapping[str, bool]) -> bool:
+    return not energised["V"]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from splaut.design.design import Design
 from splaut.logic.timing import NEVER_MS, Clock
-from splaut.models.names import DETECTOR_OF
+from splaut.models.names import detector_of
 from splaut.models.wiring import INNER, Wiring
 from splaut.stand_ins.parts import Parts
 from splaut.stand_ins.sensors import Sensors
@@ -12,8 +12,7 @@ from splaut.stand_ins.sensors import Sensors
 
 def place_of(sensor: str) -> str:
     """The pedal or circuit where a sensor lies, or the place of its inner sensor."""
-    track, _, contact = sensor.removesuffix(INNER).partition(".")
-    return f"{track}.{DETECTOR_OF.get(contact, contact)}" + INNER * sensor.endswith(INNER)
+    return detector_of(sensor.removesuffix(INNER)) + (INNER if sensor.endswith(INNER) else "")
 
 
 class PlainSensors:

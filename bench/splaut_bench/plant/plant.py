@@ -1,24 +1,26 @@
 """The crossing's equipment: outputs and trains go in, and the controller's inputs come out."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import product
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 
-from splaut.logic.timing import NEVER_MS
-from splaut.models.names import AM_CONTACTS, BARRIERS, DETECTOR_OF, JP_CONTACTS
-from splaut.stand_ins.barrier import UPRIGHT_DEG, Barrier
-from splaut_bench.plant.fail_safe import FailSafe
-from splaut_bench.plant.plain_sensors import PlainSensors
-from splaut_bench.plant.schedule import Change, Run, Schedule
+from splaut.models.names import AM_CONTACTS, BARRIERS, JP_CONTACTS
+from splaut_bench.plant.barriers import Barriers
+from splaut_bench.plant.detectors import Detectors
+from splaut_bench.plant.fail_safe import FailSafe, barrier_drive, commands_closure, reds_fed
+from splaut_bench.plant.input_wires import InputWires
+from splaut_bench.plant.red_lamps import RedLamps
+from splaut_bench.plant.schedule import Change, Schedule, TrainRun
 from splaut_bench.plant.station import StationPlant
 from splaut_bench.scenarios.handles import HandleLock
-from splaut_bench.scenarios.names import lamps_of, signals_of
 from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
 from splaut_bench.scenarios.scenario import Play
 
 PRELUDE_MS = 2000
-OF_TRAINS = ("near", "road", "on", "leg")
+OF_TRAINS = {"near", "road", "on", "leg"}
 STUCK_AT = {"stick-true": True, "false-feed": True, "stick-false": False}
+
+Signals = tuple[Iterable[str], Iterable[str]]
+"""The inputs and outputs that the controller declares."""
 
 
 def reset_by_attendant(prelude_ms: int) -> Iterator[Change]:
@@ -34,94 +36,69 @@ def reset_by_attendant(prelude_ms: int) -> Iterator[Change]:
 
 
 class Plant:
-    def __init__(self, play: Play, prelude_ms: int = PRELUDE_MS) -> None:
-        scenario, design, site, station = play.scenario, play.design, play.site, play.station
-        inputs, outputs = signals_of(design, station)
-        reset = scenario.start == "reset"
-        self.start_ms = -prelude_ms if reset else 0
-        self.schedule = Schedule(site, scenario.plant)
-        for change in reset_by_attendant(prelude_ms) if reset else ():
+    def __init__(self, play: Play, signals: Signals, prelude_ms: int = PRELUDE_MS) -> None:
+        scenario, (inputs, outputs) = play.scenario, signals
+        self.start_ms = self._now_ms = -prelude_ms if scenario.start == "reset" else 0
+        self.schedule = Schedule(play.site, scenario.plant)
+        for change in reset_by_attendant(prelude_ms) if scenario.start == "reset" else ():
             self.schedule.add(change)
         for journey in play.journeys:
-            self.schedule.add_trains(journey)
+            self.schedule.add_series(journey)
         for event in scenario.event:
-            self.schedule.add_events(event)
+            self.schedule.add_series(event)
 
-        rise_ms = site.scaled_ms(scenario.plant.barrier_rise_s)
-        fall_ms = site.scaled_ms(scenario.plant.barrier_fall_s)
-        self.barriers = {
-            name: Barrier(rise_ms, fall_ms, UPRIGHT_DEG if reset else 0, self.start_ms)
-            for name in BARRIERS
-        }
-        self.handles = HandleLock()
-        self.station = StationPlant(station, site) if station else None
         self.active = Counter[tuple[str, str]]()
-        self.controller_dead = False
-        self.runs: list[Run] = []
+        """The conditions in force, such as ("jam", "a")."""
+        self.runs: list[TrainRun] = []
         """The trains now on the site."""
-        self.lights = False
-        """Both road signals show a red."""
-        self.reds_sound_since_ms = NEVER_MS
-        """Every lamp sensor has read true since then, and no fault has begun or ended."""
+        self.controller_dead = False
         self.outputs = dict.fromkeys(outputs, False)
         """As the equipment gets them, faults included."""
-        self.inputs = dict.fromkeys(inputs, False)
-        """Replaced whenever one changes, so a reader can tell by its identity."""
-        self.movements = 0
-        """Grows whenever a barrier starts, stops or reaches a contact."""
-
-        self.real: dict[str, bool] = {}
-        """Inputs that a demo box's own switches give."""
-
-        self._now_ms = self.start_ms
-        self._circuit = FailSafe(outputs)
+        self.wires = InputWires(inputs, play.design.detectors)
+        self.barriers, self.reds = Barriers(play, self.start_ms), RedLamps(play.design.lamp_sensors)
+        self.handles = HandleLock()
+        self._station = play.station and StationPlant(play.station, play.site)
+        self._detectors, self._circuit = Detectors(play, self.active), FailSafe(outputs)
+        self._design = play.design
         self._driven: Mapping[str, bool] = {}
-        self._contact_due_ms = self._hb_due_ms = NEVER_MS
-        plain = scenario.plant.sensors != "pedals"
-        self._plain = PlainSensors(design, play.wiring) if plain else None
-        self._moving: list[Barrier] = []
-        self._stuck: dict[str, bool] = {}
-        self._current: dict[str, bool] = {}
-        self._current_when: dict[tuple[bool, bool], dict[str, bool]] = {}
-        self._proving_contacts = design.proving_contacts
-        self._lamps = {sensor: lamps_of(sensor) for sensor in design.lamp_sensors}
-        self._detectors, self._contacts_of = design.detectors, defaultdict(list)
-        for name in design.detectors:
-            track, contact = name.split(".")
-            self._contacts_of[f"{track}.{DETECTOR_OF[contact]}"].append(name)
-        self._railway_signals = dict.fromkeys(design.railway_signals, True)
-        self._railway_signals |= {n: False for n in self._railway_signals if "approach" in n}
         self._sense_conditions()
 
     def has(self, what: str, on: str = "") -> bool:
         return (what, on) in self.active
 
     @property
+    def inputs(self) -> dict[str, bool]:
+        return self.wires.levels
+
+    @property
+    def is_commanded(self) -> bool:
+        """The controller asks for the road to be closed."""
+        return commands_closure(self.outputs)
+
+    @property
     def next_ms(self) -> int:
-        next_ms = min(self.schedule.next_ms, self._contact_due_ms, self._hb_due_ms)
-        return min(next_ms, self._plain.next_ms) if self._plain else next_ms
+        return min(
+            self.schedule.next_ms,
+            self.barriers.next_ms,
+            self._circuit.next_ms,
+            self._detectors.next_ms,
+        )
 
     def advance(self, now_ms: int) -> list[Change]:
         """Move on to this time, and give what happened."""
         self._now_ms = now_ms
-        if self._moving:
-            for barrier in self._moving:
-                barrier.advance(now_ms)
-            self._moving = [barrier for barrier in self._moving if barrier.moving]
+        self.barriers.advance(now_ms)
         changes = []
         while self.schedule.next_ms <= now_ms:
             if change := self.schedule.pop():
                 changes.append(change)
                 self._apply(change)
-        if now_ms >= self._hb_due_ms or (changes and any(c.what not in OF_TRAINS for c in changes)):
+        kinds = {change.what for change in changes}
+        if now_ms >= self._circuit.next_ms or not kinds <= OF_TRAINS:
             self._sense_conditions()
-        if self._plain:
-            self._set_inputs(self._plain.read(now_ms, self._at_rest))
-        else:
-            for change in changes:
-                if change.what == "on":
-                    self._set_inputs(self._contacts(change.on))
-        if now_ms >= self._contact_due_ms:
+        if "on" in kinds or self._detectors.are_plain:
+            self.wires.set(self._detectors.read(now_ms))
+        if now_ms >= self.barriers.next_ms:
             self._move_barriers()
         return changes
 
@@ -131,40 +108,23 @@ class Plant:
             self._driven = outputs
             self._energise()
 
+    def set_real(self, levels: dict[str, bool]) -> None:
+        self.wires.real = levels
+        self._sense_conditions()
+
     def _energise(self) -> None:
         before, out = self.outputs, self._circuit.energised(self._driven)
         self.outputs = out
-        if out["MA"] != before["MA"] or out["MC"] != before["MC"]:
+        if barrier_drive(out) != barrier_drive(before):
             self._move_barriers()
-        if self._proving_contacts:
-            self._set_inputs(
-                {name: not out[relay] for relay, name in self._proving_contacts.items()}
-            )
-        lit = out["lamp_left"], out["lamp_right"]
-        if (current := self._current_when[lit]) != self._current:
-            self._current = current
-            self.lights = current["a.lamps"] and current["b.lamps"]
-            self._set_inputs(dict(current))
-            sound = all(self.inputs[sensor] for sensor in current)
-            self.reds_sound_since_ms = self._now_ms if sound else NEVER_MS
-        if self.station:
-            wired = self.station.wires(out) | self.station.sense(self.has, out)
-            self._set_inputs({name: level for name, level in wired.items() if name in self.inputs})
+        if proved := self._design.proving_contacts:
+            self.wires.set({name: not out[relay] for relay, name in proved.items()})
+        self.reds.feed(self._now_ms, reds_fed(out), self.wires)
+        if self._station:
+            self.wires.set(self._station.wires(out) | self._station.sense(self.has, out))
 
     def _move_barriers(self) -> None:
-        sensed = {}
-        for name, barrier in self.barriers.items():
-            barrier.advance(self._now_ms)
-            barrier.heading = self._heading(name)
-            sensed[f"{name}.up"], sensed[f"{name}.down"] = barrier.up, barrier.down
-        self._contact_due_ms = min(barrier.next_ms for barrier in self.barriers.values())
-        self._moving = [barrier for barrier in self.barriers.values() if barrier.moving]
-        self.movements += 1
-        self._set_inputs(sensed)
-
-    def set_real(self, levels: dict[str, bool]) -> None:
-        self.real = levels
-        self._sense_conditions()
+        self.wires.set(self.barriers.drive(self._now_ms, self._heading))
 
     def _heading(self, barrier: str) -> int:
         if self.has("jam", barrier):
@@ -175,8 +135,8 @@ class Plant:
     def _apply(self, change: Change) -> None:
         if change.what == "turn":
             self.handles.turn(change.on)
-        elif change.what == "pass" and self.station:
-            for step in self.station.passage(change.on, change.at_ms) if change.begins else ():
+        elif change.what == "pass" and self._station:
+            for step in self._station.passage(change.on, change.at_ms) if change.begins else ():
                 self.schedule.add(step)
         elif change.what == "near" and change.run:
             (self.runs.append if change.begins else self.runs.remove)(change.run)
@@ -186,60 +146,33 @@ class Plant:
             if self.active[condition] <= 0:
                 del self.active[condition]
 
-    def _at_rest(self, detector: str) -> bool:
-        return not self.has("on", detector) or self.has("lose-shunt", detector)
-
-    def _contacts(self, detector: str) -> dict[str, bool]:
-        return dict.fromkeys(self._contacts_of[detector], self._at_rest(detector))
-
     def _follow_faults(self) -> None:
         circuit = self._circuit
         self.controller_dead = any(map(self.has, STOP_THE_FIRMWARE))
-        self._stuck = {on: STUCK_AT[what] for what, on in self.active if what in STUCK_AT}
-        circuit.stuck = {name: on for name, on in self._stuck.items() if name in circuit.dropped}
+        self.wires.stuck = {on: STUCK_AT[what] for what, on in self.active if what in STUCK_AT}
+        circuit.stuck = {name: on for name, on in self.wires.stuck.items() if name in self.outputs}
         circuit.powered = not self.has("power-off")
         circuit.follow(self._now_ms, self.active)
-        self._hb_due_ms = circuit.hb_drops_ms if circuit.hb else NEVER_MS
         if self.controller_dead and not (circuit.hb and circuit.powered):
             self._driven = {}
-        self._current = {}
-        self._current_when = {
-            lit: {
-                sensor: any(
-                    on and not self.has("lamp-out", n) for on, n in zip(lit, lamps, strict=True)
-                )
-                for sensor, lamps in self._lamps.items()
-            }
-            for lit in product((False, True), (False, True))
-        }
+        self.reds.follow(self.active)
 
     def _sense_conditions(self) -> None:
         self._follow_faults()
-        made = (self.handles.jp, self.handles.am)
-        sensed = {name: name in made for name in JP_CONTACTS + AM_CONTACTS}
-        for detector in self._contacts_of:
-            sensed |= self._contacts(detector)
-        if self._plain:
-            sensed |= self._plain.read(self._now_ms, self._at_rest)
-        sensed |= {
-            **self._railway_signals,
-            **{f"{on}.signal_not_asked": False for do, on in self.active if do == "ask-signal"},
-            "barriers_intact": not self.has("run-through"),
-            "cranks_out": not self.has("crank"),
-            "reset": self.has("press", "reset"),
-            "mains": not self.has("mains-off"),
-            "supply_ac": True,
-            "supply_dc": True,
-        }
-        self._set_inputs(sensed)
+        made = self.handles.jp, self.handles.am
+        self.wires.set(
+            {
+                **{name: name in made for name in JP_CONTACTS + AM_CONTACTS},
+                **self._detectors.read(self._now_ms),
+                **{name: "approach" not in name for name in self._design.railway_signals},
+                **{f"{on}.signal_not_asked": False for do, on in self.active if do == "ask-signal"},
+                "barriers_intact": not self.has("run-through"),
+                "cranks_out": not self.has("crank"),
+                "reset": self.has("press", "reset"),
+                "mains": not self.has("mains-off"),
+                "supply_ac": True,
+                "supply_dc": True,
+            }
+        )
         self._energise()
         self._move_barriers()
-
-    def _set_inputs(self, sensed: dict[str, bool]) -> None:
-        for name in self.real.keys() & sensed.keys() if self.real else ():
-            # A real pedal and a simulated train can each work a detector.
-            sensed[name] = self.real[name] and (sensed[name] or name not in self._detectors)
-        if self._stuck:
-            sensed |= {name: level for name, level in self._stuck.items() if name in sensed}
-        if not sensed.items() <= self.inputs.items():
-            self.inputs = self.inputs | sensed

@@ -2,9 +2,8 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count
 from math import copysign
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ PRESS_MS = 300
 
 
 @dataclass(eq=False)
-class Run:
+class TrainRun:
     """One train of a series."""
 
     number: int
@@ -35,10 +34,18 @@ class Change(NamedTuple):
     on: str
     begins: bool
     words: str = ""
-    run: Run | None = None
+    run: TrainRun | None = None
+    ends_an_event: bool = False
 
 
-def journey_changes(journey: Journey, site: Site, plant: PlantSettings) -> list[Change]:
+class Repeat(NamedTuple):
+    """The next of a series of trains or events."""
+
+    of: Journey | Event
+    number: int
+
+
+def _changes_of(journey: Journey, site: Site, plant: PlantSettings) -> list[Change]:
     train, layout = journey.train, journey.layout
     changes = []
 
@@ -75,16 +82,16 @@ class Schedule:
 
     def __init__(self, site: Site, plant: PlantSettings) -> None:
         self._site, self._plant = site, plant
-        self._heap: list[tuple[int, int, Change | Callable[[], None]]] = []
-        self._order = count()
-        self._train_numbers = count(1)
+        self._heap: list[tuple[int, int, Change | Repeat]] = []
+        self._added = self._trains = 0
+        self._latest: tuple[Journey | None, list[Change]] = None, []
 
     @property
     def next_ms(self) -> int:
         return self._heap[0][0] if self._heap else NEVER_MS
 
     @property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[TrainRun]:
         """The trains that have yet to go, and any that is about to appear."""
         changes = (item for _, _, item in self._heap if isinstance(item, Change))
         return [
@@ -92,32 +99,33 @@ class Schedule:
         ]
 
     def add(self, change: Change) -> None:
-        heapq.heappush(self._heap, (change.at_ms, next(self._order), change))
+        self._push(change.at_ms, change)
 
-    def add_trains(self, journey: Journey) -> None:
-        changes = journey_changes(journey, self._site, self._plant)
-        for_each = (
-            self._site.scaled_ms(journey.train.time_s(n)) for n in range(journey.train.count)
-        )
-        self._unfold(for_each, lambda start_ms: self._add_run(journey, changes, start_ms))
+    def add_series(self, series: Journey | Event, number: int = 0) -> None:
+        timing = series.train if isinstance(series, Journey) else series
+        if number < timing.count:
+            self._push(self._site.scaled_ms(timing.time_s(number)), Repeat(series, number))
 
-    def add_train(self, journey: Journey) -> None:
-        """One that is no part of a series, so that `cancel_series` leaves it."""
-        changes = journey_changes(journey, self._site, self._plant)
-        self._add_run(journey, changes, self._site.scaled_ms(journey.train.at_s))
+    def add_train(self, journey: Journey, start_ms: int) -> None:
+        self._trains += 1
+        run = TrainRun(self._trains, journey, start_ms)
+        if self._latest[0] is not journey:  # a series has one journey
+            self._latest = journey, _changes_of(journey, self._site, self._plant)
+        for change in self._latest[1]:
+            self.add(change._replace(at_ms=start_ms + change.at_ms, run=run))
 
-    def add_events(self, event: Event) -> None:
-        for_each = (self._site.scaled_ms(event.time_s(n)) for n in range(event.count))
-        self._unfold(for_each, lambda start_ms: self._add_event(event, start_ms))
+    def _push(self, at_ms: int, item: Change | Repeat) -> None:
+        self._added += 1
+        heapq.heappush(self._heap, (at_ms, self._added, item))
 
-    def reroute(self, run: Run, journey: Journey, now_ms: int) -> None:
+    def reroute(self, run: TrainRun, journey: Journey, now_ms: int) -> None:
         """Give a train a new journey, which up to now is the same as its old one."""
         run.journey = journey
         old = [item for _, _, item in self._heap if isinstance(item, Change) and item.run is run]
         self._keep(lambda item: not isinstance(item, Change) or item.run is not run)
         new = [
             change._replace(at_ms=run.start_ms + change.at_ms, run=run)
-            for change in journey_changes(journey, self._site, self._plant)
+            for change in _changes_of(journey, self._site, self._plant)
             if run.start_ms + change.at_ms > now_ms
         ]
         # Rounding may put an edge of this very moment on the other side of now.
@@ -136,10 +144,9 @@ class Schedule:
         self._keep(lambda item: isinstance(item, Change))
 
     def cancel_end(self, what: str, on: str) -> None:
-        """Forget when this event was to end. A train's passage of a station has no words."""
-        end = what, on, False, True
+        """Forget when this event was to end."""
         self._keep(
-            lambda c: not isinstance(c, Change) or (c.what, c.on, c.begins, bool(c.words)) != end
+            lambda c: not (isinstance(c, Change) and c.ends_an_event and c[1:3] == (what, on))
         )
 
     def _keep(self, wanted: Callable[[object], bool]) -> None:
@@ -147,31 +154,21 @@ class Schedule:
 
     def pop(self) -> Change | None:
         """Take what is due at `next_ms`. None where that only unfolded a series."""
-        item = heapq.heappop(self._heap)[2]
+        at_ms, _, item = heapq.heappop(self._heap)
         if isinstance(item, Change):
             return item
-        item()
+        if isinstance(item.of, Journey):
+            self.add_train(item.of, at_ms)
+        else:
+            self._add_event(item.of, at_ms)
+        self.add_series(item.of, item.number + 1)
         return None
-
-    def _unfold(self, starts_ms: Iterator[int], add: Callable[[int], None]) -> None:
-        if (start_ms := next(starts_ms, None)) is not None:
-
-            def add_and_go_on() -> None:
-                add(start_ms)
-                self._unfold(starts_ms, add)
-
-            heapq.heappush(self._heap, (start_ms, next(self._order), add_and_go_on))
-
-    def _add_run(self, journey: Journey, changes: list[Change], start_ms: int) -> None:
-        run = Run(next(self._train_numbers), journey, start_ms)
-        for change in changes:
-            self.add(change._replace(at_ms=start_ms + change.at_ms, run=run))
 
     def _add_event(self, event: Event, start_ms: int) -> None:
         words = f"{event.do} {event.on}".strip()
         self.add(Change(start_ms, event.do, event.on, True, words))
         if event.for_s:
             end_ms = start_ms + self._site.scaled_ms(event.for_s)
-            self.add(Change(end_ms, event.do, event.on, False, f"{words} ends"))
+            self.add(Change(end_ms, event.do, event.on, False, f"{words} ends", ends_an_event=True))
         elif event.do == "press":
             self.add(Change(start_ms + PRESS_MS, event.do, event.on, False))

@@ -64,6 +64,8 @@ class StationPlant:
         throat = conditions.throat_circuit(station, route)
         steps = [(0, throat, True), (2, pedal, True), (4, pedal, False), (8, throat, False)]
         for circuit in conditions.platform_circuits(station, route.track):
-            steps += [(5, circuit, False)] + [(5, circuit, True)] * (route.move == "arrival")
+            steps.append((5, circuit, False))
+            if route.move == "arrival":
+                steps.append((5, circuit, True))
         for after_s, name, begins in steps:
             yield Change(now_ms + self._site.scaled_ms(after_s), "occupy", ST + name, begins)

@@ -6,14 +6,18 @@ from typing import Protocol
 
 from splaut.models import bundled
 from splaut.models.site import Site
-from splaut.nodes import CrossingNode
+from splaut_bench.controllers.interface import Controller
+from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.world import Timeline
 from splaut_bench.scenarios.scenario import Play
 
+IN_PROCESS = "virtual", "mock"
 MOCK_RESOLUTION_MS = 5
+
+ControllerFor = Callable[[Play], Controller]
 
 
 class AnyRig(Protocol):
@@ -34,31 +38,26 @@ class InProcess:
 
     fixed_site = None
 
-    def __init__(self, real_time: bool) -> None:
-        self.real_time = real_time
-        self.make_node: Callable[[Site, None, int], CrossingNode] = CrossingNode
+    def __init__(self, real_time: bool, controller_for: ControllerFor = OwnController) -> None:
+        self._real_time, self._controller_for = real_time, controller_for
         self.resolution_ms = MOCK_RESOLUTION_MS if real_time else 0
 
     def check_can_run(self, play: Play) -> None:
         pass
 
     def run(self, play: Play, timeline: Timeline | None, trace: Trace | None = None) -> Verdict:
-        if self.real_time:
+        controller = self._controller_for(play)
+        if self._real_time:
             from splaut_bench.rigs.mock import MockRig  # gpiozero is slow to import
 
-            mock = MockRig(play, timeline, self.resolution_ms)
-            mock.world.trace, mock.make_node = trace, self.make_node
-            return mock.run()
-        virtual = VirtualRig(play, timeline, self.make_node)
-        virtual.may_skip_flashes = self.make_node is CrossingNode  # a recorder must see each one
-        virtual.world.trace = trace
-        return virtual.run()
+            return MockRig(play, timeline, controller, trace, self.resolution_ms).run()
+        return VirtualRig(play, timeline, controller, trace).run()
 
 
 @contextmanager
-def open_rig(name: str) -> Iterator[AnyRig]:
-    if name in ("virtual", "mock"):
-        yield InProcess(real_time=name == "mock")
+def open_rig(name: str, controller_for: ControllerFor = OwnController) -> Iterator[AnyRig]:
+    if name in IN_PROCESS:
+        yield InProcess(name == "mock", controller_for)
     else:
         from splaut_bench.rigs.real_pins import RealPins
 

@@ -2,34 +2,37 @@
 
 import secrets
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 
+from splaut.hardware.back_ends.mock import MockChip
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.hardware.waker import Waker
 from splaut.loading import load_wiring
 from splaut.logic.scan import Scan
+from splaut.logic.snapshot import Snapshot
 from splaut.models import bundled
-from splaut.models.site import Site
-from splaut.nodes import CrossingNode
+from splaut.models.names import HEARTBEAT
 from splaut.runtime.clock import RealTime
 from splaut.runtime.loop import Stop, Watcher, run_loop
+from splaut_bench.controllers.interface import Controller
+from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.verdict import Verdict
-from splaut_bench.rigs.controllers import Controllers
 from splaut_bench.rigs.null_modem import NullModem
 from splaut_bench.rigs.tester import SLACK_MS, Tester
+from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.world import Timeline, World
 from splaut_bench.scenarios.scenario import Play
 
 
-class FarSide:
+class EquipmentSide:
     """The firmware's mock pins, as the equipment sees them."""
 
     def __init__(self, pins: Pins, outputs: Sequence[str], waker: Waker) -> None:
         self.filenos = [waker.fileno()]
-        self._pins, self._waker = pins, waker
-        self._outputs = {name: pins.outputs[name] for name in outputs}
+        self._waker, self._outputs = waker, outputs
+        self._chips = [chip for chip in pins.chips if isinstance(chip, MockChip)]
         self._driven: Mapping[str, bool] = {}
         self._woken_for: Mapping[str, bool] = {}
 
@@ -41,53 +44,61 @@ class FarSide:
 
     def read(self) -> dict[str, bool]:
         self._waker.clear()
-        return {name: bool(device.value) for name, device in self._outputs.items()}
+        levels = {name: up for chip in self._chips for name, up in chip.read_outputs().items()}
+        return {name: levels.get(name, False) for name in self._outputs}
 
     def write(self, levels: Mapping[str, bool]) -> None:
-        for name in self._pins.inputs:
-            if levels[name] != self._driven.get(name):
-                self._pins.drive_mock(name, levels[name])
+        for chip in self._chips:
+            for name in chip.inputs:
+                if levels[name] != self._driven.get(name):
+                    chip.drive(name, levels[name])
         self._driven = levels
 
 
 class MockRig:
     def __init__(
-        self, play: Play, timeline: Timeline | None = None, resolution_ms: int = 0
+        self,
+        play: Play,
+        timeline: Timeline | None = None,
+        controller: Controller | None = None,
+        trace: Trace | None = None,
+        resolution_ms: int = 0,
+        *,
+        clock: RealTime | None = None,
+        stops_at_end: bool = True,
     ) -> None:
-        self.world = World(play, timeline, max(SLACK_MS, resolution_ms))
-        self.stop = Stop()
-        self.clock = RealTime()
-        self.make_node: Callable[[Site, None, int], CrossingNode] = CrossingNode
-        self.firmware_watchers: list[Watcher] = []
-        self.tester = Tester(self.world, self.stop)
-        self.controllers: Controllers | None = None
+        self._controller = controller = controller or OwnController(play)
+        signals = controller.inputs, controller.outputs
+        self.world = World(play, signals, timeline, trace, max(SLACK_MS, resolution_ms))
+        self.stop, self._clock = Stop(), clock or RealTime()
+        self.tester = Tester(self.world, self.stop if stops_at_end else None)
         self._firmware: tuple[threading.Thread, Stop] | None = None
+
+    def snapshots(self) -> dict[str, Snapshot]:
+        running = self._controller.snapshots() if self._firmware else {}
+        return running | {"post": self.tester.post_snapshot()}
 
     def run(self, watchers: Sequence[Watcher] = ()) -> Verdict:
         with ExitStack() as stack:
             wiring = load_wiring(bundled.WIRINGS / "mock.toml", station=self.world.play.station)
             self._pins = stack.enter_context(Pins(wiring, self.tester.outputs))
-            far_side = FarSide(
-                self._pins, self.tester.inputs, stack.enter_context(closing(Waker()))
-            )
-            self.firmware_watchers.append(far_side.wake_on_change)
+            waker = stack.enter_context(closing(Waker()))
+            self._far_side = EquipmentSide(self._pins, self.tester.inputs, waker)
             self._port, post_port = (
                 stack.enter_context(SerialPort(name, DEFAULT_BAUD, lambda _: None))
                 for name in stack.enter_context(NullModem()).ports
             )
             stack.callback(self._kill_firmware)
             watchers = [self._follow_power, *watchers]
-            run_loop(self.tester, far_side, post_port, watchers, self.stop, clock=self.clock)
+            run_loop(self.tester, self._far_side, post_port, watchers, self.stop, clock=self._clock)
         return self.world.verdict()
 
     def _follow_power(self, *_: object) -> None:
         if self.world.plant.controller_dead:
             self._kill_firmware()
         elif self._firmware is None:
-            play, stop = self.world.play, Stop()
-            crossing = self.make_node(play.site, None, secrets.randbits(32))
-            self.controllers = Controllers(crossing, play, self.world.say)
-            thread = threading.Thread(target=self._run_firmware, args=[self.controllers, stop])
+            self._controller.start(secrets.randbits(32), self.world.say)
+            thread = threading.Thread(target=self._run_firmware, args=[stop := Stop()])
             self._firmware = thread, stop
             thread.start()
 
@@ -96,10 +107,11 @@ class MockRig:
             thread, stop = self._firmware
             stop.reason = "killed"
             thread.join()
-            self._firmware = self.controllers = None
+            self._firmware = None
 
-    def _run_firmware(self, node: Controllers, stop: Stop) -> None:
+    def _run_firmware(self, stop: Stop) -> None:
+        watchers = [self._far_side.wake_on_change]
         try:
-            run_loop(node, self._pins, self._port, self.firmware_watchers, stop, clock=self.clock)
+            run_loop(self._controller, self._pins, self._port, watchers, stop, clock=self._clock)
         finally:
-            self._pins.write(dict.fromkeys(self._pins.outputs, False))
+            self._pins.write(dict.fromkeys((*self._controller.outputs, HEARTBEAT), False))

@@ -53,9 +53,7 @@ class RealPins:
         if scenario.start == "locked" or any(e.do in STOP_THE_FIRMWARE for e in scenario.event):
             raise UnsuitedError("this rig cannot stop or restart the firmware")
         # A rehearsal in virtual time shows which inputs the scenario really moves.
-        rehearsal = VirtualRig(play)
-        rehearsal.world.trace = trace = Trace()
-        rehearsal.run()
+        VirtualRig(play, trace=(trace := Trace())).run()
         inputs, outputs = signals_of(play.design, play.station)
         needed = {name for name in inputs if name in trace.edges}
         needed |= {event.on for event in scenario.event} & trace.levels.keys()
@@ -68,8 +66,9 @@ class RealPins:
         slack_ms = max(SLACK_MS, self.resolution_ms)
         # Between runs every wire is dead, so the firmware needs time to see its circuits clear.
         clear_ms = play.site.scaled_ms(play.site.settings.circuit_clear_s)
-        world = World(play, timeline, slack_ms, PRELUDE_MS + 2 * clear_ms + 8 * self.resolution_ms)
-        world.trace, stop = trace, Stop()
+        prelude_ms, stop = PRELUDE_MS + 2 * clear_ms + 8 * self.resolution_ms, Stop()
+        signals = signals_of(play.design, play.station)
+        world = World(play, signals, timeline, trace, slack_ms, prelude_ms)
         tester = Tester(world, stop)
         port_says = ["nothing arrived on the port"]
         checked = False
@@ -77,11 +76,11 @@ class RealPins:
         def check_reset(now_ms: int, seen: Mapping[str, bool], scan: Scan) -> None:
             nonlocal checked
             if world.now_ms >= -slack_ms and not checked:
-                checked, lamps, key = True, tester.post_scan.outputs, play.site.key
+                checked, lamps, key = True, world.post.outputs, play.site.key
                 if not lamps[f"{key}.link"]:
                     raise RigError(f"the firmware does not answer polls of {key}: {port_says[-1]}")
                 if not (seen["MA"] and lamps[f"{key}.All_a"]):
-                    why = "; ".join(map(str, tester.post_scan.alarms)) or "MA does not read up"
+                    why = "; ".join(map(str, world.post.alarms)) or "MA does not read up"
                     raise RigError(f"the firmware did not reset, so check the wires: {why}")
 
         read = [name for name in tester.inputs if name in self._wiring.inputs]

@@ -1,14 +1,15 @@
 """A scenario in virtual time, jumping from one event to the next."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Sequence
 
 from splaut.crossing.road_signals import FLASH_MS
-from splaut.logic.scan import Scan
+from splaut.logic.snapshot import Snapshot
 from splaut.logic.timing import NEVER_MS
-from splaut.models.site import Site
-from splaut.nodes import CrossingNode
+from splaut.runtime.loop import Watcher
+from splaut_bench.controllers.interface import Controller
+from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.verdict import Verdict
-from splaut_bench.rigs.controllers import Controllers
+from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual_line import VirtualLine
 from splaut_bench.rigs.world import Timeline, World
 from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
@@ -24,17 +25,19 @@ class VirtualRig:
         self,
         play: Play,
         timeline: Timeline | None = None,
-        make_node: Callable[[Site, None, int], CrossingNode] = CrossingNode,
+        controller: Controller | None = None,
+        trace: Trace | None = None,
+        *,
+        watchers: Sequence[Watcher] = (),
+        short_cuts: bool = True,
     ) -> None:
-        self.world = World(play, timeline)
-        self.line = VirtualLine(play.site.key, self.world.now_ms)
-        self.watchers: list[Callable[[int, Mapping[str, bool], Scan], None]] = []
-        self.may_skip_flashes = True
-        self._make_node = make_node
-        self._node: Controllers | None = None
-        self._given: dict[str, bool] = {}
-        self._scan_due_ms = NEVER_MS
-        self._steady_ms = 0
+        """With no short cuts, it plays every flash and every poll."""
+        self._controller = controller = controller or OwnController(play)
+        self.world = World(play, (controller.inputs, controller.outputs), timeline, trace)
+        self.line = VirtualLine(play.site.key, self.world.now_ms, may_pause=short_cuts)
+        self._watchers, self._skips_flashes = watchers, short_cuts and not watchers
+        self._is_running = False
+        self._scan_due_ms, self._steady_ms = NEVER_MS, 0
         self._firmware_stops = any(each.do in STOP_THE_FIRMWARE for each in play.scenario.event)
         """Its pins then stay as they were, so it matters which red was lit."""
 
@@ -53,8 +56,8 @@ class VirtualRig:
         event_ms = min(world.next_ms, self.line.next_ms)
         if event_ms <= due_ms:
             return event_ms
-        proved = world.now_ms >= world.plant.reds_sound_since_ms + PROVED_AFTER_MS
-        if not (proved and self.may_skip_flashes) or self.watchers or world.watches_each_flash:
+        proved = world.now_ms >= world.plant.reds.sound_since_ms + PROVED_AFTER_MS
+        if not (proved and self._skips_flashes) or world.watches_each_flash:
             return due_ms
         quiet_ms = min(event_ms, self._steady_ms) - due_ms
         if 0 < quiet_ms < FLASH_MS and not self._firmware_stops:
@@ -67,32 +70,29 @@ class VirtualRig:
         cut = plant.has("cut-line")
         poll, reply, status = line.for_crossing(now_ms), b"", None
         if plant.controller_dead:
-            self._node, self._scan_due_ms = None, NEVER_MS
+            self._is_running, self._scan_due_ms = False, NEVER_MS
         else:
-            node = self._node or self._start(now_ms)
-            reply = self._scan(node, now_ms, b"" if cut else poll)
-            status = None if cut else node.crossing.status
+            reply = self._scan(now_ms, b"" if cut else poll)
+            status = None if cut else self._controller.status
         line.step(now_ms, reply, status, world.post_buttons)
         world.observe(line.scan)
 
-    def _start(self, now_ms: int) -> Controllers:
-        play, say = self.world.play, self.world.say if self.world.narrated else None
-        self._node = Controllers(self._make_node(play.site, None, now_ms), play, say)
-        self._given = {}
-        return self._node
+    def snapshots(self) -> dict[str, Snapshot]:
+        running = self._controller.snapshots() if self._is_running else {}
+        return running | {"post": self.line.snapshot()}
 
-    def _scan(self, node: Controllers, now_ms: int, poll: bytes) -> bytes:
+    def _scan(self, now_ms: int, poll: bytes) -> bytes:
         plant, replies = self.world.plant, b""
+        if not self._is_running:
+            self._controller.start(now_ms, self.world.narrator)
+            self._is_running = True
+            plant.wires.mark_all_changed()
         # An output can change an input in the same instant, as a lamp does its current.
-        while plant.inputs is not self._given or poll or now_ms >= self._scan_due_ms:
-            changed = {}
-            if plant.inputs is not self._given:
-                before, self._given = self._given, plant.inputs
-                changed = {n: level for n, level in self._given.items() if before.get(n) != level}
-            scan, reply = node.step(now_ms, changed, poll)
+        while (changes := plant.wires.take_changes()) or poll or now_ms >= self._scan_due_ms:
+            scan, reply = self._controller.step(now_ms, changes, poll)
             self._scan_due_ms, self._steady_ms = scan.next_ms, scan.steady_ms
             poll, replies = b"", replies + reply
-            for watcher in self.watchers:
-                watcher(now_ms, self._given, scan)
+            for watcher in self._watchers:
+                watcher(now_ms, plant.inputs, scan)
             plant.drive(scan.outputs)
         return replies

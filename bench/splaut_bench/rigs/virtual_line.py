@@ -3,6 +3,7 @@
 from math import ceil
 
 from splaut.link.poller import LONGEST_WAIT_MS
+from splaut.logic.snapshot import Snapshot
 from splaut.logic.status import Status
 from splaut.logic.timing import NEVER_MS
 from splaut.nodes import PostNode
@@ -18,8 +19,8 @@ class VirtualLine:
     its clock again, with the next poll still to be waited for.
     """
 
-    def __init__(self, key: str, start_ms: int) -> None:
-        self.may_pause = True
+    def __init__(self, key: str, start_ms: int, may_pause: bool = True) -> None:
+        self._may_pause = may_pause
         self._post, self._key = PostNode([key]), key
         self._to_crossing = self._to_post = (NEVER_MS, b"")
         self._paused_at_ms: int | None = None
@@ -34,6 +35,9 @@ class VirtualLine:
             return NEVER_MS
         post_ms = self.scan.next_ms + self._behind_ms
         return min(self._to_crossing[0], self._to_post[0], post_ms)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot.of(self._post_ms, {}, self.scan, self._post.logic)
 
     def for_crossing(self, now_ms: int) -> bytes:
         arrives_ms, data = self._to_crossing
@@ -61,13 +65,14 @@ class VirtualLine:
         if self._to_post[0] <= now_ms:
             received, self._to_post = self._to_post[1] if status else b"", (NEVER_MS, b"")
 
-        self.scan, poll = self._post.step(now_ms - self._behind_ms, buttons, received)
+        self._post_ms = now_ms - self._behind_ms
+        self.scan, poll = self._post.step(self._post_ms, buttons, received)
         if poll:
             self._to_crossing = now_ms + ceil(len(poll) * BYTE_MS), poll
-        lamps = self._post.post.lamps[self._key]
+        lamps = self._post.logic.lamps[self._key]
         settled = steady and (lamps.fresh == status if status else lamps.cut)
         self._steady_polls = (
             self._steady_polls + bool(received if status else poll) if settled else 0
         )
-        if self.may_pause and self._steady_polls >= STEADY_POLLS:
+        if self._may_pause and self._steady_polls >= STEADY_POLLS:
             self._paused_at_ms, self._to_crossing = now_ms, (NEVER_MS, b"")

@@ -1,15 +1,19 @@
 """What every rig shares: the plant, the judge and the timeline of one scenario."""
 
 from collections.abc import Callable
+from functools import partial
 
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS, Clock, SlowDrop
 from splaut.models.names import POST_INPUTS, POST_LAMPS
 from splaut.runtime.post_display import LampLines, as_words
+from splaut_bench.controllers.interface import Say
+from splaut_bench.judge.circumstances import PostShows
 from splaut_bench.judge.expectations import Expectations
-from splaut_bench.judge.judge import Judge, PostShows
+from splaut_bench.judge.judge import Judge
+from splaut_bench.judge.properties import reopening_ms
 from splaut_bench.judge.verdict import Verdict, verdict_of
-from splaut_bench.plant.plant import PRELUDE_MS, Plant
+from splaut_bench.plant.plant import PRELUDE_MS, Plant, Signals
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.scenarios.names import LIGHTS
@@ -34,23 +38,24 @@ class World:
     def __init__(
         self,
         play: Play,
+        signals: Signals,
         timeline: Timeline | None = None,
+        trace: Trace | None = None,
         slack_ms: int = 0,
         prelude_ms: int = PRELUDE_MS,
     ) -> None:
         self.play, scenario, site = play, play.scenario, play.site
         # The attendant holds the barriers up until MA has picked, which a long drive gap delays.
-        self.plant = Plant(play, max(prelude_ms, 4 * site.settings.drive_gap_ms + 1600))
+        self.plant = Plant(play, signals, max(prelude_ms, 4 * site.settings.drive_gap_ms + 1600))
         self.judge = Judge(play, slack_ms)
         self.now_ms = self.plant.start_ms
-        self.trace: Trace | None = None
+        self._trace = trace
         self._expectations = Expectations(scenario.expect, site)
         self._timeline = timeline
-        self.narrated = timeline is not None
         self._slack_ms, self._lights = slack_ms, SlowDrop()
         self.changes: list[Change] = []
         self._barriers, self._key = "", site.key
-        self._post_lines = LampLines([site.key], as_words, lambda line: self.say("post", line))
+        self._post_lines = LampLines([site.key], as_words, partial(self.say, "post"))
 
         # The end never comes before the last train has been judged by P5.
         ends_s = scenario.ends_s(play.journeys)
@@ -58,8 +63,8 @@ class World:
         if scenario.duration_s:
             ends_ms = [site.scaled_ms(scenario.duration_s)]
         for n, journey in enumerate(play.journeys, start=1):
-            reopening_ms = self.judge.reopening_ms(journey)
-            ends_ms.append(site.scaled_ms(ends_s[f"train[{n}]"]) + reopening_ms + 1)
+            gone_ms = site.scaled_ms(ends_s[f"train[{n}]"])
+            ends_ms.append(gone_ms + reopening_ms(play, journey, slack_ms) + 1)
         self.end_ms = max(ends_ms)
         self.post_buttons = dict.fromkeys(POST_INPUTS, False)
         self._seen: object = None
@@ -71,7 +76,11 @@ class World:
 
     @property
     def watches_each_flash(self) -> bool:
-        return self.trace is not None or self._expectations.watching
+        return self._trace is not None or self._expectations.watching
+
+    @property
+    def narrator(self) -> Say | None:
+        return self.say if self._timeline else None
 
     def say(self, who: str, words: str) -> None:
         if self._timeline and self.now_ms >= 0:
@@ -88,24 +97,24 @@ class World:
 
     def observe(self, post: Scan) -> None:
         """Judge the moment, once the controller and the post have had their turn."""
-        plant, now_ms = self.plant, self.now_ms
+        plant, now_ms, self.post = self.plant, self.now_ms, post
         if now_ms < 0:
             return
-        lights = plant.lights
+        lights = plant.reds.both_show
         if self._slack_ms:  # a real rig can catch the instant between one red and the other
             lights = self._lights.follow(Clock(now_ms), lights, self._slack_ms)
         # Most moments are only a red's flash, which is nothing to the judge.
         before, self._seen = (
             self._seen,
-            (lights, plant.movements, plant.outputs["V"], post.outputs, post.alarms),
+            (lights, plant.barriers.movements, plant.is_commanded, post.outputs, post.alarms),
         )
         if self.changes or self._seen != before or now_ms >= self._due_ms:
             self._judge(lights, post)
         elif self._expectations.watching:
             self._expectations.see(now_ms, plant, lights, post)
-        if self.trace is not None:
+        if self._trace is not None:
             seen = {f"post.{lamp}": post.outputs[f"{self._key}.{lamp}"] for lamp in POST_LAMPS}
-            self.trace.see(now_ms, {**seen, **plant.inputs, **plant.outputs, LIGHTS: lights})
+            self._trace.see(now_ms, {**seen, **plant.inputs, **plant.outputs, LIGHTS: lights})
 
     def _judge(self, lights: bool, post: Scan) -> None:
         plant, now_ms, lamps, key = self.plant, self.now_ms, post.outputs, self._key
@@ -118,8 +127,9 @@ class World:
         self._due_ms = min(self.judge.next_ms, self._expectations.next_ms, end_ms)
         if self._timeline:
             self._post_lines(now_ms, {}, post)
-            a, b = plant.barriers.values()
-            barriers = "both up" if a.up and b.up else "both down" if a.down and b.down else ""
+            barriers = (
+                "both up" if plant.barriers.up else "both down" if plant.barriers.down else ""
+            )
             if barriers and barriers != self._barriers:
                 self.say("barriers", barriers)
             self._barriers = barriers

@@ -31,7 +31,7 @@ class Case(NamedTuple):
 
 def _lead_s(site: Site) -> float:
     """Before the first train: time enough to ask for a protecting signal."""
-    return 2 + design_of(site).figures.command_time.value * bool(site.protecting_signal_m)
+    return 2 + (design_of(site).figures.command_time.value if site.protecting_signal_m else 0)
 
 
 def _requests(site: Site, trains: list[Keys]) -> list[Keys]:
@@ -140,9 +140,7 @@ def _crawler(site: Site, track: str, side: int) -> tuple[list[Keys], dict[str, i
 
 def _sound_run(site: Site, trains: list[Keys]) -> Trace:
     keys = {"plant": plant_for(site), "train": trains, "event": _requests(site, trains)}
-    rig = VirtualRig(play_of(keys, site))
-    rig.world.trace = trace = Trace()
-    rig.run()
+    VirtualRig(play_of(keys, site), trace=(trace := Trace())).run()
     return trace
 
 

@@ -1,11 +1,11 @@
-"""Rule checks of each track's detection, against the paper figures."""
+"""Rule checks of each track's detection, against the reference formulas."""
 
 from collections.abc import Iterator
 
 from splaut.design.envelope import SLOWEST_KMH
 from splaut.models.site import SIDES
 from splaut_bench.scenarios.journey import Journey
-from splaut_bench.verify import paper
+from splaut_bench.verify import reference_formulas
 from splaut_bench.verify.script import Check, Script, event, events, train_of
 from splaut_bench.verify.trial import Keys
 
@@ -66,8 +66,8 @@ def _late_trains(s: Script, track: str, side: int) -> Iterator[Check]:
     yield s.check(name, train=train_of(journey), event=bridged, expect=expect)
 
     # Its command is hidden until just too late, even for a train at the greatest speed.
-    to_road_s = (release_m - s.settings.road_width_m / 2) / paper.fastest_m_s(s.site)
-    warning_s = paper.command_time_s(s.site) - to_road_s - s.real_s(0.15)
+    to_road_s = (release_m - s.settings.road_width_m / 2) / reference_formulas.fastest_m_s(s.site)
+    warning_s = reference_formulas.command_time_s(s.site) - to_road_s - s.real_s(0.15)
     journey = s.journey(track=track, from_side=side, length_m=s.site.train_length_m)
     arrives_s = _reaches_s(journey, -release_m)
     late = events("stick-true", s.command_contacts(side, track), 0, for_s=arrives_s - warning_s)
@@ -119,7 +119,7 @@ def _two_counted(s: Script, track: str, side: int) -> Check:
     rest_s = max(
         0.9 * paced_s, settings.release_rest_min_s, min(head_s, settings.release_rest_max_s)
     )
-    rest_s = max(rest_s, settings.circuit_clear_s * s.design.has_cb2)
+    rest_s = max(rest_s, settings.circuit_clear_s if s.design.has_cb2 else 0)
     acts = [event("stick-false", on, at_s, for_s=s.moment_s) for at_s, on in pulses]
     expect = s.switches(last_s + head_s + s.moment_s + rest_s, "on", "V")
     name = f"PED-8: the rest behind the second of two trains on {track} from side {side}"
@@ -133,7 +133,9 @@ def _following(s: Script, track: str, side: int) -> Check:
     apart_s = last_s - first_s + s.settings.circuit_clear_s + s.real_s(1)
     failed = events("stick-false", s.command_contacts(3 - side, track), _reaches_s(journey, half_m))
     relay = f"{track}.{'d' if side == 1 else 's'}"
-    expect = [{"at_s": first_s + apart_s + paper.tem_l_s(s.site) - s.moment_s, "on": [relay]}]
+    expect = [
+        {"at_s": first_s + apart_s + reference_formulas.tem_l_s(s.site) - s.moment_s, "on": [relay]}
+    ]
     trains = train_of(journey, count=2, every_s=apart_s)
     name = f"TRK-5: a following train gets the whole of TemL on {track} from side {side}"
     return s.check(name, train=trains, event=failed, expect=expect)
@@ -160,10 +162,13 @@ def _circuits(s: Script, track: str, side: int) -> Iterator[Check]:
 
     journey = s.journey(track=track, from_side=side)
     trains, on_exit_s = train_of(journey), _reaches_s(journey, half_m)
-    tem_l_s, off_cb2_s = on_exit_s + paper.tem_l_s(s.site), journey.over(-half_m, half_m)[0][1]
-    tem_ld_s = paper.tem_ld_s(s.site) if side == 1 and track == s.track else None
+    tem_l_s, off_cb2_s = (
+        on_exit_s + reference_formulas.tem_l_s(s.site),
+        journey.over(-half_m, half_m)[0][1],
+    )
+    tem_ld_s = reference_formulas.tem_ld_s(s.site) if side == 1 and track == s.track else None
     failed_exit = events("stick-false", exit_relays, on_exit_s)
-    for wet_s in (s.moment_s, paper.tem_l_s(s.site) + 10):
+    for wet_s in (s.moment_s, reference_formulas.tem_l_s(s.site) + 10):
         clear_s = off_cb2_s + wet_s + s.settings.circuit_clear_s
         drops_s = tem_l_s if tem_ld_s is None else max(tem_l_s, clear_s + tem_ld_s)
         # With cb2 still wet when TemL ends, the exit may be sound and the relay must still drop.

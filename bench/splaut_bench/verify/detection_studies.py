@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from splaut.crossing.circuits import CircuitTrack
 from splaut.crossing.detection import Detected
 from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.reasons import Why, worth_telling
 from splaut.crossing.relays import circuits_of, no_command
+from splaut.crossing.track_circuits import CircuitTrack
 from splaut.design.design import Design, design_of
 from splaut.logic.network import Levels
 from splaut.logic.scan import Reason
@@ -17,7 +17,7 @@ MOST_TRAINS = 2
 EXIT_TOWARDS = {"departure1": "cb1", "departure2": "cb3"}
 
 
-class TrackCircuit:
+class TracksPartOfV:
     """A track's part of V's circuit, with its direction relays."""
 
     def __init__(self, design: Design, track: str) -> None:
@@ -33,7 +33,7 @@ class TrackCircuit:
 
 class Pedals(Subject):
     def __init__(self, design: Design, track: str) -> None:
-        self.unit, self.circuit = PedalTrack(design, track), TrackCircuit(design, track)
+        self.unit, self.circuit = PedalTrack(design, track), TracksPartOfV(design, track)
         self.trains = (0, 0)
         self.release_pedals_seen = (False, False)
         self.on_pa, self.pa_workings = False, 0
@@ -46,7 +46,7 @@ class Pedals(Subject):
         self.trains = counts.get("1", 0), counts.get("2", 0)
         if not commands and worked - {"pa"}:
             yield "a worked detector commands closure"
-        if worked & {"pl1", "pl2"} and not (any(before) or detected.faults):
+        if worked & {"pl1", "pl2"} and not (any(before) or _has_fault(detected)):
             yield "a release pedal worked with no train counted is a fault"
         if self.trains[0] < before[0] or self.trains[1] < before[1]:
             if not all(self.release_pedals_seen) or not worked.isdisjoint(("pl1", "pl2", "cb2")):
@@ -60,9 +60,10 @@ class Pedals(Subject):
             counted and (one or "pl1" in worked),
             counted and (two or "pl2" in worked),
         )
-        self.pa_workings = detected.approaching * (
-            self.pa_workings + ("pa" in worked and not self.on_pa)
-        )
+        if not detected.approaching:
+            self.pa_workings = 0
+        elif "pa" in worked and not self.on_pa:
+            self.pa_workings += 1
         self.on_pa = "pa" in worked
 
     @property
@@ -77,10 +78,10 @@ class Pedals(Subject):
         return _recovers(self)
 
 
-class Circuits(Subject):
+class TrackCircuits(Subject):
     def __init__(self, design: Design, track: str) -> None:
         self.unit, self.track = CircuitTrack(design, track), track
-        self.circuit = TrackCircuit(design, track)
+        self.circuit = TracksPartOfV(design, track)
         self.direction_up = self.commanded = False
         self.left_by: tuple[str, ...] = ()
         """The exit of the last train, for as long as a circuit has been occupied."""
@@ -98,13 +99,13 @@ class Circuits(Subject):
             yield "an unmasked circuit commands closure"
         on_cb2 = bool(detected.at_road)
         if "cb2" in down and not (
-            self.commanded or len(commanding) > 1 or s or d or detected.faults
+            self.commanded or len(commanding) > 1 or s or d or _has_fault(detected)
         ):
             yield "cb2 with no command before it is a fault"
         self.commanded = bool(commanding)
         if not (on_cb2 or commanding.issuperset(self.came_in)):
             yield "no timer alone ends a train's command"
-        self.left_by = ("cb1",) if s else ("cb3",) if d else self.left_by * bool(commanding)
+        self.left_by = ("cb1",) if s else ("cb3",) if d else (self.left_by if commanding else ())
         if on_cb2:  # a departure signal can drop a relay in the very step that picks it
             cut = [name for signal, name in EXIT_TOWARDS.items() if signal in down]
             self.left_by = tuple(sorted({*self.left_by, *cut}))
@@ -119,11 +120,15 @@ class Circuits(Subject):
         return _recovers(self)
 
 
-def _recovers(subject: Pedals | Circuits) -> bool:
+def _has_fault(detected: Detected) -> bool:
+    return any(detected.faults.values())
+
+
+def _recovers(subject: Pedals | TrackCircuits) -> bool:
     subject.settle(AtRest())
     subject.unit.reset()
     detected = subject.unit.step(now(), AtRest())
-    return not (subject.circuit.work(detected)[0] or detected.approaching or detected.faults)
+    return not (subject.circuit.work(detected)[0] or detected.approaching or _has_fault(detected))
 
 
 def detection_studies(site: Site) -> Iterator[Study]:
@@ -148,7 +153,9 @@ def detection_studies(site: Site) -> Iterator[Study]:
             cap = f"counts stop at {MOST_TRAINS}"
             # cb2 multiplies the states, so with it the two sides are taken one at a time.
             for pedals in (["pc1"], ["pc2"]) if plain.has_cb2 else (["pc1", "pc2"],):
-                left_out = "no Pa, no check contacts" + "; one side at a time" * plain.has_cb2
+                left_out = "no Pa, no check contacts" + (
+                    "; one side at a time" if plain.has_cb2 else ""
+                )
                 choices = varying(*pedals, "pl1", "pl2", "cb2")
                 yield Study("pedals", Pedals(plain, track), choices, f"{cap}; {left_out}")
             if site.approach:
@@ -167,13 +174,14 @@ def detection_studies(site: Site) -> Iterator[Study]:
             extras += [[name.partition(".")[2]] for name in own if "departure" in name]
             for extra in extras or [[]]:
                 left_out = "duplicated relays move together"
-                left_out += "; cba and the departure signals one at a time" * (len(extras) > 1)
-                subject = Circuits(studied(site, relay_check_ms=0), track)
+                if len(extras) > 1:
+                    left_out += "; cba and the departure signals one at a time"
+                subject = TrackCircuits(studied(site, relay_check_ms=0), track)
                 choices = varying("cb1", "cb2", "cb3", *extra)
                 yield Study(f"circuits {track}", subject, choices, left_out)
             for name in ("cb1", "cb3"):
                 choices = varying(f"{name}_i", f"{name}_ii", "cb2")
-                subject = Circuits(studied(site), track)
+                subject = TrackCircuits(studied(site), track)
                 yield Study(
                     f"relay a {track}.{name}", subject, choices, "that circuit and cb2 only"
                 )

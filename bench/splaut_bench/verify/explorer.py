@@ -6,20 +6,18 @@ made to run out, whatever its length: that covers every order that real duration
 A study sees only what goes into a unit and what comes out, and knows a timer by its length.
 """
 
-import io
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from enum import Enum
 from itertools import product
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from splaut.design.design import Design, design_of
-from splaut.design.timers import Timers
-from splaut.logic.network import Circuits, Network
 from splaut.logic.timing import NEVER_MS, Clock, Timer
 from splaut.models.site import Site
+from splaut_bench.saved_states import NEVER_CHANGE, Saver
 
 Inputs = Mapping[str, Any]
 
@@ -28,8 +26,7 @@ class Constant(dict[str, bool]):
     """Levels that no step changes."""
 
 
-Shared = Timers | Circuits | Network | Constant
-"""These never change, and copying them with each state is slow."""
+HOLD_NO_STATE = str, bytes, int, float, Enum, set, type(None), Constant, *NEVER_CHANGE
 RUN_OUT_MS = 0
 
 
@@ -115,7 +112,7 @@ def studied(site: Site, **fixed_ms: int) -> Design:
 
 def _parts(holder: object, path: str = "") -> Iterator[tuple[str, object]]:
     """Every object within this one."""
-    if isinstance(holder, str | bytes | int | float | Enum | set | Shared) or holder is None:
+    if isinstance(holder, HOLD_NO_STATE):
         return
     yield path.lstrip("."), holder
     if isinstance(holder, list | tuple):
@@ -143,24 +140,7 @@ def _forget_what_is_only_shown(subject: Subject) -> None:
                 setattr(part, field.name, field.default)
 
 
-_SHARED: dict[int, Shared] = {}
-
-
-def _shared(key: int) -> Shared:
-    return _SHARED[key]
-
-
-def _by_reference(part: Shared) -> tuple[Callable[[int], Shared], tuple[int]]:
-    _SHARED[id(part)] = part
-    return _shared, (id(part),)
-
-
-def _saved(subject: Subject) -> bytes:
-    pickler = pickle.Pickler(buffer := io.BytesIO())
-    pickler.dispatch_table = dict.fromkeys(get_args(Shared), _by_reference)
-    pickler.fast = True  # no back-references, so that equal states give equal bytes
-    pickler.dump(subject)
-    return buffer.getvalue()
+_saved = Saver(Constant, comparable=True).save
 
 
 def _with_one_timer_run_out(state: bytes) -> Iterator[tuple[str, int | None, bytes]]:
@@ -212,5 +192,5 @@ def _in_words(steps: list[tuple[str, Inputs]]) -> Iterator[str]:
     before: Inputs = {}
     for timer, inputs in steps:
         changes = [f"{n} = {str(v).lower()}" for n, v in inputs.items() if before.get(n, ...) != v]
-        yield ", ".join([f"{timer} runs out"] * bool(timer) + changes) or "another scan"
+        yield ", ".join(([f"{timer} runs out"] if timer else []) + changes) or "another scan"
         before = inputs

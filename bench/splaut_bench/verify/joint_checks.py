@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from splaut.models.names import ST
 from splaut.models.station import Station
-from splaut_bench.verify import paper
+from splaut_bench.verify import reference_formulas
 from splaut_bench.verify.script import Check, Script, event, events, train_of
 from splaut_bench.verify.trial import Keys
 
@@ -22,7 +22,8 @@ def _set_route(s: Script, station: Station, lever: str) -> tuple[list[Keys], flo
     """All that comes before the lever, and when that is done."""
     acts = []
     for name, position in station.levers[lever].points.items():
-        acts += [event("throw", ST + name, 0)] * (position == "reverse")
+        if position == "reverse":
+            acts.append(event("throw", ST + name, 0))
         if station.points[name].scheme.startswith("S.97"):
             acts.append(event("hold", f"{ST}{name}.key_{position}", s.real_s(1)))
     if station.cabins == "separate":
@@ -34,8 +35,10 @@ def _waiting(s: Script, station: Station, lever: str) -> Iterator[Check]:
     signal = f"{ST}{station.levers[lever].line}.departure"
     acts, at_s = _set_route(s, station, lever)
     acts.append(event("hold", f"{ST}{lever}.lever", at_s))
-    least_s = at_s + max(paper.prewarning_s(s.site), paper.signal_delay_s(s.site))
-    clear_s = at_s + max(s.down_s, paper.signal_delay_s(s.site)) + s.real_s(1)
+    least_s = at_s + max(
+        reference_formulas.prewarning_s(s.site), reference_formulas.signal_delay_s(s.site)
+    )
+    clear_s = at_s + max(s.down_s, reference_formulas.signal_delay_s(s.site)) + s.real_s(1)
     expect = [
         {"at_s": at_s + s.real_s(1), "on": ["lights"]},
         {"at_s": 0, "until_s": least_s, "off": [signal]},

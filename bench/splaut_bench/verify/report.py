@@ -61,7 +61,9 @@ def campaign_lines(outcomes: list[Outcome]) -> Iterator[str]:
             continue
         hidden = f"{row['longest_hidden_s']:.1f} s" if row["alarms"] else "-"
         unheard = f"{row['cases_with_no_alarm']}/{row['cases']}"
-        notes = [f"known limit {n}" for n in row["known_limits"]] + ["FAILS"] * (not row["passed"])
+        notes = [f"known limit {n}" for n in row["known_limits"]] + (
+            ["FAILS"] if not row["passed"] else []
+        )
         alarms = "; ".join([", ".join(row["alarms"]) or "none", *notes])
         yield f"  {row['fault']:31}{row['effect']:17}{hidden:>8}{unheard:>9}  {alarms}"
     yield "  Hidden is the longest wait for an alarm. Unheard counts the cases with no alarm."

@@ -6,11 +6,11 @@ Times are seconds at full size, as in a scenario.
 from typing import NamedTuple
 
 from splaut.design.design import Design
-from splaut.models.names import DETECTOR_OF
+from splaut.models.names import contacts_of
 from splaut.models.site import Site
 from splaut_bench.scenarios.journey import Journey
 from splaut_bench.scenarios.parts import Train
-from splaut_bench.verify import paper
+from splaut_bench.verify import reference_formulas
 from splaut_bench.verify.trial import Keys, plant_for
 
 
@@ -29,7 +29,9 @@ class Script:
         """Time enough for the controller to see a change."""
         self.post_s = self.moment_s + self.real_s(0.3)
         """Time enough for the post to hear of it."""
-        self.down_s = paper.prewarning_s(self.site) + plant_for(self.site)["barrier_fall_s"]
+        self.down_s = (
+            reference_formulas.prewarning_s(self.site) + plant_for(self.site)["barrier_fall_s"]
+        )
         """From a command until the barriers are surely down."""
 
     def real_s(self, seconds: float) -> float:
@@ -40,8 +42,7 @@ class Script:
         return Check({"description": description, "plant": plant_for(self.site), **keys}, self.site)
 
     def contacts(self, detector: str, track: str = "") -> list[str]:
-        names = (f"{track or self.track}.{c}" for c, of in DETECTOR_OF.items() if of == detector)
-        return [name for name in names if name in self.design.detectors]
+        return contacts_of(f"{track or self.track}.{detector}", self.design.detectors)
 
     def command_contacts(self, side: int, track: str = "") -> list[str]:
         detector = f"pc{side}" if self.site.has_pedals else "cb1" if side == 1 else "cb3"

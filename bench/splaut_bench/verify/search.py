@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 from splaut.design import envelope
 from splaut.design.design import Design, design_of
-from splaut.models.names import DETECTOR_OF
+from splaut.models.names import contacts_of, detector_of
 from splaut.models.site import Site
-from splaut_bench.judge.judge import ALARM_WITHIN_MS
+from splaut_bench.judge.circumstances import ALARM_WITHIN_MS
 from splaut_bench.scenarios import names
 from splaut_bench.scenarios.parts import FAULTS, TAKE_NO_TARGET
 from splaut_bench.scenarios.scenario import PEDALS
 from splaut_bench.verify.random_site import random_site
 from splaut_bench.verify.shrink import shrunk
 from splaut_bench.verify.traffic import Traffic, random_traffic, spread
-from splaut_bench.verify.trial import Failure, Keys, Played, plant_for, play_out
+from splaut_bench.verify.trial import Failure, Keys, Trial, plant_for, play_out
 
 RUNS_IN_A_BATCH = 25
 FAULTLESS_SHARE = 0.2
@@ -66,12 +66,12 @@ def search(batch: Batch) -> Searched:
     return Searched(site, counts, first)
 
 
-def _kinds(played: Played) -> Iterator[str]:
+def _kinds(played: Trial) -> Iterator[str]:
     world = played.rig.world
     yield "runs"
     if any(event.do in FAULTS for event in world.play.scenario.event):
         yield "with_a_fault"
-        if world.judge.one_wire_broke:
+        if world.judge.circumstances.one_wire_broke:
             yield "judged_by_P7"
     else:
         yield "faultless"
@@ -79,22 +79,22 @@ def _kinds(played: Played) -> Iterator[str]:
     passages = [breach.passage for breach in world.judge.breaches if breach.passage]
     if played.failure:
         yield "failed"
-    elif world.judge.one_wire_broke:  # an alarm is then no excuse
+    elif world.judge.circumstances.one_wire_broke:  # an alarm is then no excuse
         yield from (f"known_limit_{number}" for number in played.known_limits)
     elif passages and all(passage.alarmed for passage in passages):
         yield "unprotected_with_an_alarm"
-        if played.onlooker.fault_told_ms > passages[0].arrived_ms + ALARM_WITHIN_MS:
+        if played.monitor.fault_told_ms > passages[0].arrived_ms + ALARM_WITHIN_MS:
             yield "only_a_long_closure"
     else:
         yield from (f"known_limit_{number}" for number in played.known_limits)
 
 
-def obeying_signals(keys: Keys, site: Site) -> Played:
+def obeying_signals(keys: Keys, site: Site) -> Trial:
     """A driver who finds the protecting signal at danger stops, so that train never comes."""
     faultless = not any(event["do"] in FAULTS for event in keys["event"])
     while True:
         played = play_out(keys, site, faultless=faultless)
-        if (late := played.onlooker.passed_at_danger) is None:
+        if (late := played.monitor.passed_at_danger) is None:
             return played
         trains = [train for train in keys["train"] if train["at_s"] < late.at_s]
         events = [
@@ -144,22 +144,18 @@ def _fault(rng: Random, design: Design, traffic: Traffic) -> list[Keys]:
 
     if rng.random() < 0.6:  # most ways to hide a train lie in the detection of its own track
         track = train["track"]
-        contacts = [name for name in design.detectors if name.startswith(track)]
+        contacts = [name for name in design.detectors if name.startswith(f"{track}.")]
         one = rng.choice(contacts)
         if rng.random() < 0.6:
             return [when | {"do": rng.choice(STICK), "on": one}]
-        if _detector(one).startswith("cb") and rng.random() < 0.6:
-            return [when | {"do": "lose-shunt", "on": f"{track}.{_detector(one)}"}]
+        if ".cb" in one and rng.random() < 0.6:
+            return [when | {"do": "lose-shunt", "on": detector_of(one)}]
         # The whole pedal is trodden on, or the whole circuit fails occupied.
-        whole = [name for name in contacts if _detector(name) == _detector(one)]
+        whole = contacts_of(detector_of(one), contacts)
         return [when | {"do": "stick-false", "on": name} for name in whole]
     choices = {do: names.targets(design, None, do) for do in FAULTS}
     do = rng.choice([do for do, on in choices.items() if on or do in TAKE_NO_TARGET] + STICK * 4)
     return [when | {"do": do} | ({"on": rng.choice(choices[do])} if choices[do] else {})]
-
-
-def _detector(contact: str) -> str:
-    return DETECTOR_OF[contact.partition(".")[2]]
 
 
 def _people(rng: Random, site: Site, traffic: Traffic, may_meet_trains: bool) -> list[Keys]:

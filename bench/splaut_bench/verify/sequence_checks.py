@@ -1,9 +1,9 @@
-"""Rule checks of the sequence, the handles, the alarms and the post, against the paper figures."""
+"""Rule checks of the sequence, the handles, the alarms and the post."""
 
 from collections.abc import Iterator
 
 from splaut_bench.scenarios import names
-from splaut_bench.verify import paper
+from splaut_bench.verify import reference_formulas
 from splaut_bench.verify.script import Check, Script, event, train_of
 from splaut_bench.verify.trial import plant_for
 
@@ -18,7 +18,7 @@ def sequence_checks(s: Script) -> Iterator[Check]:
 
 
 def _closing(s: Script) -> Iterator[Check]:
-    at_s, warning_s = s.real_s(1), paper.prewarning_s(s.site)
+    at_s, warning_s = s.real_s(1), reference_formulas.prewarning_s(s.site)
     bell = "off" if s.site.bells == "until-down" else "on"
     expect = [*s.switches(at_s, "off", "V"), *s.switches(at_s + warning_s, "off", "MA")]
     expect.append(
@@ -46,21 +46,21 @@ def _closing(s: Script) -> Iterator[Check]:
         yield s.check("INP-2: a spike is ignored", event=spike, expect=expect)
 
     hold_s = s.site.startup_hold_s
-    locked_s = 2 * paper.TEM_A_S if hold_s is None else s.real_s(hold_s)
+    locked_s = 2 * reference_formulas.TEM_A_S if hold_s is None else s.real_s(hold_s)
     expect = [{"at_s": 0, "until_s": locked_s, "off": ["V", "MA", "All_a"]}]
     yield s.check("SEQ-9: time alone does not unlock a start", start="locked", expect=expect)
 
 
 def _long_closures(s: Script) -> Iterator[Check]:
     cause = ("long_closure_near_signal", "c") if s.design.near_signal else ("long_closure", "a")
-    expect = s.alarm(1 + paper.TEM_A_S, *cause)
+    expect = s.alarm(1 + reference_formulas.TEM_A_S, *cause)
     yield s.check("ALM-4: TemA", event=s.command(1), expect=expect)
 
     journey = s.journey(at_s=2)
     if not s.design.near_signal and journey.over(0)[0][0] < 200:
         trains, expect = (
             train_of(journey, count=5, every_s=200),
-            s.alarm(1 + 3 * paper.TEM_A_S, *cause),
+            s.alarm(1 + 3 * reference_formulas.TEM_A_S, *cause),
         )
         name = "ALM-8: three times TemA, with trains passing"
         yield s.check(name, train=trains, event=s.command(1), expect=expect)
@@ -69,7 +69,7 @@ def _long_closures(s: Script) -> Iterator[Check]:
 def _barriers(s: Script) -> Iterator[Check]:
     at_s = s.real_s(1)
     for name in "ab":
-        late_s = at_s + paper.prewarning_s(s.site) + s.settings.lowering_limit_s
+        late_s = at_s + reference_formulas.prewarning_s(s.site) + s.settings.lowering_limit_s
         jam, expect = [event("jam", name, 0), *s.command(at_s)], s.alarm(late_s, "not_down")
         yield s.check(f"ALM-2: barrier {name} is late down", event=jam, expect=expect)
         cut = [event("stick-false", f"{name}.up", at_s)]
@@ -100,7 +100,9 @@ def _barriers(s: Script) -> Iterator[Check]:
 def _lamps(s: Script) -> Iterator[Check]:
     at_s = s.real_s(1)
     for lamp in names.targets(s.design, None, "lamp-out"):
-        proved_s = at_s + s.real_s(s.settings.lamp_missed_flashes - 0.5 * lamp.endswith("left"))
+        proved_s = at_s + s.real_s(
+            s.settings.lamp_missed_flashes - (0.5 if lamp.endswith("left") else 0)
+        )
         dead = [event("lamp-out", lamp, 0), *s.command(at_s)]
         yield s.check(f"ALM-3: {lamp} is dead", event=dead, expect=s.alarm(proved_s, "lamp_dead"))
     for sensor in s.design.lamp_sensors:
@@ -158,7 +160,7 @@ def _post(s: Script) -> Iterator[Check]:
 
 def _consent(s: Script) -> Iterator[Check]:
     consent, ask = f"{s.track}.signal_consent", event("ask-signal", s.track, 1)
-    given_s = 1 + max(s.down_s, paper.signal_delay_s(s.site)) + s.moment_s
+    given_s = 1 + max(s.down_s, reference_formulas.signal_delay_s(s.site)) + s.moment_s
     given = {"at_s": given_s, "on": [consent]}
     gone = {"at_s": given_s + s.real_s(3) + s.down_s, "off": [consent, "V"]}
     for do, on in (("lift", "a"), ("lift", "b"), ("lamp-out", "a.left"), ("run-through", "")):

@@ -64,12 +64,16 @@ def _signalmen(rng: Random, station: Station) -> Iterator[Keys]:
         route, at_s = station.levers[name], round(rng.uniform(0, RUN_S - 60), 2)
         steps = []
         for points, at in route.points.items():
-            steps += [("throw", points)] * (at == "reverse")
-            steps += [("hold", f"{points}.key_{at}")] * ("97" in station.points[points].scheme)
-        parts = ["consent"] * (station.cabins == "separate") + [
-            "cabin_consent"
-        ] * route.cabin_consent
-        steps += [("hold", f"{name}.{part}") for part in (*parts, *["Tb"] * (rng.random() < 0.2))]
+            if at == "reverse":
+                steps.append(("throw", points))
+            if "97" in station.points[points].scheme:
+                steps.append(("hold", f"{points}.key_{at}"))
+        parts = (["consent"] if station.cabins == "separate" else []) + (
+            (["cabin_consent"]) if route.cabin_consent else []
+        )
+        steps += [
+            ("hold", f"{name}.{part}") for part in (*parts, *(["Tb"] if rng.random() < 0.2 else []))
+        ]
         for n, (do, on) in enumerate(steps):
             yield _lasting(do, ST + on, at_s + n, spread(rng, 8, 60))
         yield _lasting("hold", f"{ST}{name}.lever", at_s + len(steps), spread(rng, 0.5, 60))

@@ -10,7 +10,7 @@ from splaut.design import conditions
 from splaut.design.conditions import SIGNAL_OF
 from splaut.models.names import ST
 from splaut.models.station import Line, Route, Station
-from splaut.station.frame import Frame
+from splaut.station.frame import LeverFrame
 from splaut_bench.verify.explorer import Inputs, Study, Subject, every_level, now
 from splaut_bench.verify.station_rules import broken_rules, is_clear
 
@@ -39,7 +39,7 @@ class Levers(Subject):
         zones = [zone for zone in station.zones if any(zone in r.zones for r in routes.values())]
         # As bytes, which are quick to save with each state.
         self.saved_station = pickle.dumps(station.model_copy(update={**part, "zones": zones}))
-        self.frame = Frame(_station(self.saved_station))
+        self.frame = LeverFrame(_station(self.saved_station))
         self.up: tuple[str, ...] = ()
         self.td_unused = self.cycle_owed = self.train_came = False
         self.owed: dict[str, tuple[bool, bool]] = {}
@@ -94,14 +94,16 @@ class Levers(Subject):
     ) -> Iterator[str]:
         reverses = f"{name}.reversed" in self.up and f"{name}.reversed" not in was
         clear = f"{name}.reversed" in self.up and f"{route.line}.{SIGNAL_OF[route.move]}" in self.up
-        platform = conditions.platform_circuits(station, route.track) * (route.move == "arrival")
+        platform = conditions.platform_ahead(station, route)
         occupied = not all(
             inputs[each] for each in (conditions.throat_circuit(station, route), *platform)
         )
         dead = any(inputs[f"{zone}.key_out"] for zone in route.zones) and len(route.zones) > 1
         if (reverses or clear) and not inputs[f"{name}.Tb"]:
-            yield from ["no route onto an occupied track without Tb"] * occupied
-            yield from ["no route into a dead zone without Tb"] * dead
+            if occupied:
+                yield "no route onto an occupied track without Tb"
+            if dead:
+                yield "no route into a dead zone without Tb"
         for points, at in route.points.items():
             if clear and not all(
                 inputs.get(f"{points}.{part}", True) for part in (at, f"key_{at}")
@@ -126,7 +128,8 @@ class Levers(Subject):
                 if not self.td_unused:
                     yield "each bypass of a through track needs its own press of Td"
                 self.td_unused = False
-            self.up += ("pressed",) * pressed
+            if pressed:
+                self.up += ("pressed",)
 
     def _block(
         self, line: str, station: Station, inputs: Inputs, was: tuple[str, ...], events: list[str]
@@ -202,7 +205,7 @@ def station_studies(station: Station) -> Iterator[Study]:
     for name, route in station.levers.items():
         tb, way = f"{name}.Tb", conditions.td_direction(station, route)
         pedal = f"{route.line}.{SIGNAL_OF[route.move]}_pedal"
-        platform = conditions.platform_circuits(station, route.track) * (route.move == "arrival")
+        platform = conditions.platform_ahead(station, route)
         for circuit in (conditions.throat_circuit(station, route), *platform):
             yield study("Tb and Td", (name,), tb, f"{way}.Td", f"{route.track}.Tb", circuit)
         yield study("restart", (name,))
@@ -224,7 +227,7 @@ def station_studies(station: Station) -> Iterator[Study]:
             yield study("crossing", (name,), tb, "crossing.consent")
         if station.lines[route.line].block and first_of_its_signal:
             keys = f"{route.line}.block_handle", f"{route.line}.block_release"
-            yield study("block", (name,), *keys, *[pedal] * (route.move == "arrival"))
+            yield study("block", (name,), *keys, *([pedal] if route.move == "arrival" else []))
     for one, other in combinations(station.levers, 2):
         if other in conditions.conflicts(station, one):
             yield study("locking", (one, other))

@@ -8,7 +8,7 @@ from splaut.design import envelope
 from splaut.design.design import Design
 from splaut_bench.scenarios.journey import Journey
 from splaut_bench.scenarios.parts import Train
-from splaut_bench.verify import paper
+from splaut_bench.verify import reference_formulas
 from splaut_bench.verify.trial import Keys
 
 MOST_TRAINS = 4
@@ -88,5 +88,5 @@ def _train(rng: Random, design: Design, brakes: bool) -> Keys:
 
 def _lead_s(rng: Random, design: Design) -> float:
     site = design.site
-    closed_s = paper.prewarning_s(site) + envelope.BARRIER_S[1]
-    return max(closed_s, paper.signal_delay_s(site)) + spread(rng, 0.05, 30)
+    closed_s = reference_formulas.prewarning_s(site) + envelope.BARRIER_S[1]
+    return max(closed_s, reference_formulas.signal_delay_s(site)) + spread(rng, 0.05, 30)

@@ -9,7 +9,7 @@ from splaut_bench.judge.limits import KNOWN_LIMITS
 from splaut_bench.judge.verdict import excuse_of
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
-from splaut_bench.verify.onlooker import Onlooker
+from splaut_bench.verify.invariants import InvariantMonitor
 
 Keys = dict[str, Any]
 
@@ -21,9 +21,9 @@ class Failure(NamedTuple):
     """It fails under `simulate` too."""
 
 
-class Played(NamedTuple):
+class Trial(NamedTuple):
     rig: VirtualRig
-    onlooker: Onlooker
+    monitor: InvariantMonitor
     failure: Failure | None
     """The first."""
     known_limits: set[int]
@@ -34,27 +34,27 @@ def play_out(
     site: Site | None,
     *,
     faultless: bool = False,
-    goes_on: Callable[[VirtualRig, Onlooker], bool] | None = None,
-) -> Played:
+    goes_on: Callable[[VirtualRig, InvariantMonitor], bool] | None = None,
+) -> Trial:
     """A faultless run is owed no alarm. `goes_on` may keep one going after the scenario's end."""
     rig = VirtualRig(play_of(keys, site))
-    world, onlooker = rig.world, Onlooker(rig, faultless)
+    world, monitor = rig.world, InvariantMonitor(rig, faultless)
     try:
         rig.step(world.now_ms)
-        while world.now_ms < world.end_ms or (goes_on and goes_on(rig, onlooker)):
+        while world.now_ms < world.end_ms or (goes_on and goes_on(rig, monitor)):
             rig.step(rig.next_ms)
-            onlooker.look()
+            monitor.look()
     except Exception as error:  # the logic must cope with any input
-        return Played(rig, onlooker, Failure("crash", repr(error), keys), set())
+        return Trial(rig, monitor, Failure("crash", repr(error), keys), set())
 
     failure = None
     if failures := world.verdict(any_limit=True).failures:
         failure = Failure(failures[0].check, f"{failures[0].text} ({failures[0].at_s:g} s)", keys)
-    elif seen := onlooker.first_wrong:
+    elif seen := monitor.first_violation:
         expects = [*keys.get("expect", ()), seen.expect]
         failure = Failure(seen.check, seen.text, keys | {"expect": expects})
     excuses = (excuse_of(breach, KNOWN_LIMITS) for breach in world.judge.breaches)
-    return Played(rig, onlooker, failure, set(filter(None, excuses)))
+    return Trial(rig, monitor, failure, set(filter(None, excuses)))
 
 
 def plant_for(site: Site) -> Keys:

@@ -7,10 +7,9 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import SiteArgument
-from splaut.cli.output import write_output
+from splaut.cli.output import check_suffix, write_output
 from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
-from splaut.files.mistakes import InputError
 from splaut.loading import load_site
 from splaut.logic.network import Network
 from splaut.post.relays import circuits_of_post
@@ -31,9 +30,8 @@ def circuit(
     site = load_site(site_name)
     design = design_of(site)
     if svg:
-        suffix = svg.suffix.lower()
-        if suffix not in (".svg", ".html", ""):  # a device such as /dev/stdout has none
-            raise InputError(f"{svg}: the name must end in .svg or .html")
+        if suffix := svg.suffix.lower():  # a device such as /dev/stdout has none
+            check_suffix(svg, ".svg", ".html")
         draw = sheets_html if suffix == ".html" else sheets_svg
         write_output(svg, draw(design), replace=bool(suffix))
         if not as_json:
@@ -52,7 +50,7 @@ def circuit(
 
 def _in_words(network: Network) -> str:
     if network.name:
-        return "not " * (network.kind == "back") + network.name
+        return ("not " if network.kind == "back" else "") + network.name
     return (" and " if network.kind == "series" else " or ").join(
         _in_words(part) if part.name or part.kind == network.kind else f"({_in_words(part)})"
         for part in network.parts

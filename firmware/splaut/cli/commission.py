@@ -13,15 +13,15 @@ import typer
 
 from splaut.cli.common import PORT_OPTION, WIRING_OPTION
 from splaut.commissioning.dead_ends import dead_ends
-from splaut.commissioning.line_checks import Problem, on_paper, on_this_machine
+from splaut.commissioning.pin_console import OFF, PinConsole
 from splaut.commissioning.port_checks import is_header_uart, port_problems
 from splaut.commissioning.safe import make_safe
 from splaut.commissioning.servo_checks import servo_problems
-from splaut.commissioning.switchboard import OFF, Switchboard
 from splaut.design import conditions, rules
 from splaut.design.design import design_of
-from splaut.files.mistakes import InputError
+from splaut.files.mistakes import InputError, Problem
 from splaut.files.visible import visible
+from splaut.hardware.back_ends import by_back_end
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import check_url
 from splaut.loading import load_site_or_joined, load_wiring
@@ -29,8 +29,8 @@ from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.runtime.loop import run_loop, stop_on_signals
+from splaut.runtime.non_blocking import NonBlockingWriter
 from splaut.runtime.notices import wiring_notices, wiring_warnings
-from splaut.runtime.outlet import Outlet
 
 # So that one set of arguments serves `run`, `pins` and `safe`.
 UnreadSite = Annotated[
@@ -73,8 +73,8 @@ def check(
         problems += dead_ends(design_of(config), wiring)
     problems += [Problem("warning", text) for text in wiring_warnings(wiring, inputs, outputs)]
     notes = list(wiring_notices(wiring, inputs, outputs)) if config else []
-    if wiring.factory != "mock":
-        problems += [*on_paper(wiring, is_header_uart(url or "")), *on_this_machine(wiring)]
+    for back_end, wires in by_back_end(wiring):
+        problems += back_end.problems(wiring, wires, is_header_uart(url or ""))
     problems += servo_problems(wiring)
     if url is None:
         notes.append("no --port was given, so none was checked")
@@ -129,27 +129,27 @@ def pins(wiring_name: Annotated[str, WIRING_OPTION], site_name: UnreadSite = Non
     Type `heartbeat high` or `heartbeat low` to hold the heartbeat there, until you type again.
     """
     wiring = load_wiring(wiring_name)
-    with stop_on_signals() as stop, Outlet(1) as out:
-        board, ended = Switchboard(wiring, out.log), threading.Event()
+    with stop_on_signals() as stop, NonBlockingWriter(1) as out:
+        console, ended = PinConsole(wiring, out.log), threading.Event()
 
         def listen() -> None:
             # Unbuffered, since a thread left inside a buffered read aborts the exit.
             for line in os.fdopen(0, "rb", buffering=0, closefd=False):
-                board.typed.append(line.decode(errors="replace"))
-            board.typed.append(OFF)
+                console.typed.append(line.decode(errors="replace"))
+            console.typed.append(OFF)
             ended.set()
 
         def stop_when_done(*_: object) -> None:
-            if ended.is_set() and board.idle:
+            if ended.is_set() and console.idle:
                 stop.reason = "the end of its input"
 
-        with Pins(wiring, board.inputs) as lines:
-            print(f"Outputs: {' '.join(board.outputs)}", file=sys.stderr)
+        with Pins(wiring, console.inputs) as lines:
+            print(f"Outputs: {' '.join(console.outputs)}", file=sys.stderr)
             print("Type one to switch it on; Enter alone is off; Ctrl-D ends.", file=sys.stderr)
-            if board.heartbeat_words:
+            if console.heartbeat_words:
                 print("To test HB, type heartbeat high, and then heartbeat low.", file=sys.stderr)
             threading.Thread(target=listen, daemon=True).start()
-            run_loop(board, lines, None, [stop_when_done], stop)
+            run_loop(console, lines, None, [stop_when_done], stop)
 
 
 def safe(

@@ -15,7 +15,7 @@ from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
 from splaut.hardware.fault import HardwareFault
 from splaut.runtime.client import NoFirmwareError
-from splaut.runtime.outlet import never_wait_for
+from splaut.runtime.non_blocking import never_wait_for
 
 SiteArgument = Annotated[
     str, typer.Argument(metavar="SITE", help="A site file, or the name of a bundled site.")
@@ -137,5 +137,5 @@ def _discard_output() -> None:
 
 
 def _exit(status: int, message: str = "") -> NoReturn:
-    print(message, end="\n" * bool(message), file=sys.stderr)
+    print(message, end="\n" if message else "", file=sys.stderr)
     sys.exit(status)

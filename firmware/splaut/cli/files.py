@@ -19,7 +19,7 @@ from splaut.report.plan import site_plan
 from splaut.report.starters import starter_site, starter_station, starter_wiring
 
 
-class Kind(StrEnum):
+class FileKind(StrEnum):
     SITE = auto()
     WIRING = auto()
     STATION = auto()
@@ -41,7 +41,7 @@ def design(
 
 def new(
     kind: Annotated[
-        Kind,
+        FileKind,
         typer.Argument(case_sensitive=False, help="The kind of file: site, wiring or station."),
     ],
     file: Annotated[Path, typer.Argument(help="The file to write. It must not exist yet.")],
@@ -51,10 +51,10 @@ def new(
     ] = "double-pedal",
 ) -> None:
     """Write a commented starter file."""
-    if kind is Kind.WIRING:
+    if kind is FileKind.WIRING:
         text = starter_wiring(load_site_or_station(site))
     else:
-        text = starter_site() if kind is Kind.SITE else starter_station()
+        text = starter_site() if kind is FileKind.SITE else starter_station()
     write_output(file, text, replace=False)
 
 

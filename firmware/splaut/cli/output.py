@@ -15,6 +15,11 @@ from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
 
 
+def check_suffix(out: Path, *suffixes: str) -> None:
+    if out.suffix.lower() not in suffixes:
+        raise InputError(f"{out}: the name must end in {' or '.join(suffixes)}")
+
+
 def write_output(path: Path, text: str, *, replace: bool) -> None:
     with output_file(path, replace=replace) as file:
         file.write(text)

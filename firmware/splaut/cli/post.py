@@ -4,7 +4,7 @@ import math
 import secrets
 import sys
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from typing import Annotated
 
 import typer
@@ -13,7 +13,6 @@ from splaut.cli.common import PORT_OPTION, WIRING_OPTION, BaudOption, SecretOpti
 from splaut.files.mistakes import InputError, choose
 from splaut.files.secret import read_secret
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
-from splaut.hardware.systemd import Systemd
 from splaut.loading import load_wiring
 from splaut.logic.scan import Scan
 from splaut.models.names import POST_INPUTS
@@ -21,13 +20,11 @@ from splaut.models.site import KEYS
 from splaut.models.wiring import Wiring
 from splaut.nodes import PostNode
 from splaut.post.post import CUT_AFTER_MS
-from splaut.runtime.claim import hardware
-from splaut.runtime.journal import Journal
 from splaut.runtime.keyboard import Keyboard
-from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
-from splaut.runtime.outlet import Outlet, log_outlet
+from splaut.runtime.loop import Watcher, stop_on_signals
+from splaut.runtime.non_blocking import NonBlockingWriter, log_writer
 from splaut.runtime.post_display import LampLines, Screen, as_json, as_words
-from splaut.runtime.window import window_on
+from splaut.runtime.start_up import run_firmware
 
 # With no wiring the buttons are mock pins, so that `splaut press` can work them.
 NO_WIRING = Wiring.model_validate(
@@ -73,7 +70,12 @@ def post(
     node = PostNode(keys, read_secret(secret_file), secrets.randbits(64), round(cut_after_s * 1000))
     wiring = load_wiring(wiring_name, node.inputs) if wiring_name is not None else NO_WIRING
 
-    with stop_on_signals() as stop, log_outlet() as log, Outlet(1) as out, ExitStack() as stack:
+    with (
+        stop_on_signals() as stop,
+        log_writer() as log,
+        NonBlockingWriter(1) as out,
+        ExitStack() as stack,
+    ):
         display: Watcher
         if as_json_lines or not sys.stdout.isatty():
             form = as_json if as_json_lines else as_words
@@ -88,13 +90,14 @@ def post(
                 stop.reason = "the end of its output"
 
         feed = Keyboard(wiring, stop)
-        window = stack.enter_context(window_on(socket, node, None, wiring, feed, say))
-        port = stack.enter_context(SerialPort(url, baud, say))
-        say_of_pins = say if wiring_name else lambda notice: None
-        pins = stack.enter_context(hardware(node, wiring, None, say_of_pins))
-        with feed.listening(), Systemd() as systemd:
-            watchers: list[Watcher] = [Journal(say), display, stop_if_unread, *window, systemd]
-            run_loop(node, pins, port, watchers, stop, feed=feed)
+        stack.enter_context(feed.listening())
+        run_firmware(
+            *(node, None, wiring, feed, stop, say),
+            port=SerialPort(url, baud, say),
+            socket=socket,
+            watchers=[nullcontext(display), nullcontext(stop_if_unread)],
+            tells_of_wiring=wiring_name is not None,
+        )
 
 
 def _keys(words: list[str]) -> list[str]:

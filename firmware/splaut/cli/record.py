@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from splaut.cli.common import new_app
-from splaut.cli.output import output_file, write_output
+from splaut.cli.output import check_suffix, output_file, write_output
 from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
 
 if TYPE_CHECKING:
-    from splaut.recorder.reading import Recording
+    from splaut.recorder.reading.recording import Recording
 
 app = new_app("List, chart, export and replay recordings.")
 
@@ -33,7 +33,7 @@ def list_passages(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
 ) -> None:
     """List the passages, with their warning and closure times."""
-    from splaut.recorder.passages import HEADING, entries
+    from splaut.recorder.reading.passages import HEADING, entries
 
     with _reading(file) as recording:
         if not as_json:
@@ -58,8 +58,8 @@ def chart(
     ] = None,
 ) -> None:
     """Draw the ten-pen chart."""
-    from splaut.recorder.chart import chart
-    from splaut.recorder.reading import LATEST_MS
+    from splaut.recorder.reading.chart import chart
+    from splaut.recorder.reading.recording import LATEST_MS
 
     _check_output(out, file, ".svg")
     from_ms, to_ms = _wall_ms("--from", start, 0), _wall_ms("--to", end, LATEST_MS)
@@ -75,7 +75,7 @@ def export(
     out: Annotated[Path, typer.Argument(metavar="OUT.csv|OUT.vcd", help="The file to write.")],
 ) -> None:
     """Export every change, as CSV for a spreadsheet or VCD for a waveform viewer."""
-    from splaut.recorder.export import write_csv, write_vcd
+    from splaut.recorder.reading.export import write_csv, write_vcd
 
     _check_output(out, file, ".csv", ".vcd")
     write = write_csv if out.suffix.lower() == ".csv" else write_vcd
@@ -92,7 +92,7 @@ def replay(
 
     Exits 2 if there is none, but a part could not be replayed or the file is damaged.
     """
-    from splaut.recorder.replay import replay
+    from splaut.recorder.reading.replay import replay
 
     results = set()
     with _reading(file) as recording:
@@ -110,7 +110,7 @@ def replay(
 @contextmanager
 def _reading(file: Path) -> Iterator["Recording"]:
     """Damage is named however the command ends, and makes a success status 2."""
-    from splaut.recorder.reading import Recording
+    from splaut.recorder.reading.recording import Recording
 
     recording = Recording(file)
     try:
@@ -132,8 +132,7 @@ def _wall_ms(flag: str, text: str | None, default_ms: int) -> int:
 
 
 def _check_output(out: Path, recording: Path, *suffixes: str) -> None:
-    if out.suffix.lower() not in suffixes:
-        raise InputError(f"{out}: the name must end in {' or '.join(suffixes)}")
+    check_suffix(out, *suffixes)
     with suppress(OSError):
         if out.samefile(recording):
             raise InputError(f"{out}: that is the recording itself; give another name")

@@ -3,7 +3,6 @@
 import json
 import secrets
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -25,21 +24,17 @@ from splaut.design.design import design_of
 from splaut.files.mistakes import InputError
 from splaut.files.secret import read_secret
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
-from splaut.hardware.systemd import Systemd
 from splaut.loading import load_site, load_site_or_station, load_wiring
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
-from splaut.nodes import CrossingNode, Node
+from splaut.nodes import CrossingNode, LogicNode
 from splaut.recorder import DEFAULT_LIMIT_MB
-from splaut.runtime.claim import hardware
-from splaut.runtime.journal import Journal
 from splaut.runtime.lockstep import serve
-from splaut.runtime.loop import Watcher, run_loop, stop_on_signals
+from splaut.runtime.loop import stop_on_signals
+from splaut.runtime.non_blocking import log_writer
 from splaut.runtime.notices import site_notices
-from splaut.runtime.outlet import log_outlet
-from splaut.runtime.servos import servos_following
-from splaut.runtime.window import window_on
+from splaut.runtime.start_up import run_firmware
 from splaut.stand_ins.feed import InputFeed
 from splaut.station.controller import StationCircuits
 
@@ -76,7 +71,7 @@ def run(
         *site_notices(site),
         *(str(finding) for finding in findings if finding.result != "holds"),
         *(f"{level}: {text}" for level, text in dead_ends(design_of(site), wiring)),
-        *["no --port was given, so no control post is told of alarms"] * (url is None),
+        *(["no --port was given, so no control post is told of alarms"] if url is None else []),
     ]
     run_on_pins(node, site, wiring, notices, record, record_mb, url, baud, socket)
 
@@ -87,7 +82,7 @@ def refuse_broken(name: str, findings: list[rules.Finding]) -> None:
 
 
 def run_on_pins(
-    node: Node,
+    node: LogicNode,
     config: Site | Station,
     wiring: Wiring,
     notices: list[str],
@@ -97,25 +92,28 @@ def run_on_pins(
     baud: int = DEFAULT_BAUD,
     socket: Path | None = None,
 ) -> None:
-    with stop_on_signals() as stop, log_outlet() as outlet, ExitStack() as stack:
-        port = None if url is None else SerialPort(url, baud, outlet.log)
+    with stop_on_signals() as stop, log_writer() as output:
+        port = None if url is None else SerialPort(url, baud, output.log)
         for notice in notices:
-            outlet.log(notice)
+            output.log(notice)
         feed = InputFeed(wiring, node.inputs, config if isinstance(config, Site) else None)
-        window = stack.enter_context(window_on(socket, node, config, wiring, feed, outlet.log))
-        watchers: list[Watcher] = [Journal(outlet.log)]
-        if record:  # outside the hardware, so that the pins are safe before it waits for the disk
-            from splaut.recorder.recorder import Recorder
+        recorders = []
+        if record:
+            from splaut.recorder.writing.recorder import Recorder
 
-            recorder = Recorder(record, config, outlet.log, limit_mb=record_mb)
-            watchers.append(stack.enter_context(recorder))
-        with hardware(node, wiring, port, outlet.log) as pins, Systemd() as systemd:
-            # After the pins, which a second firmware fails to claim. They are also made safe first.
-            if isinstance(config, Site):
-                watchers.append(stack.enter_context(servos_following(wiring, feed.barriers)))
-            watchers += [*window, systemd]
-            run_loop(node, pins, port, watchers, stop, wiring.late_scan_ms, feed=feed)
-        outlet.log(f"stopped by {stop.reason}; all outputs are de-energised")
+            recorders.append(Recorder(record, config, output.log, limit_mb=record_mb))
+        run_firmware(
+            node,
+            config,
+            wiring,
+            feed,
+            stop,
+            output.log,
+            port=port,
+            socket=socket,
+            watchers=recorders,
+        )
+        output.log(f"stopped by {stop.reason}; all outputs are de-energised")
 
 
 def lockstep(

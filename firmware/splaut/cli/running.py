@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -15,6 +15,7 @@ from splaut.logic.alarms import Alarm, Cause
 from splaut.report.why import why
 from splaut.runtime.client import ask, replies
 from splaut.runtime.status import Message, circuits_for
+from splaut.words import Language
 
 LEVELS = {"true": True, "false": False, "auto": None}
 MIN_HOLD_S, MAX_HOLD_S = 0.001, 1_000_000
@@ -32,9 +33,7 @@ def status(
         str | None,
         typer.Option("--why", metavar="RELAY", help="Say which contacts hold this relay down."),
     ] = None,
-    lang: Annotated[
-        Literal["en", "it"], typer.Option(help="The language of --why: en or it.")
-    ] = "en",
+    lang: Annotated[Language, typer.Option(help="The language of --why: en or it.")] = Language.en,
 ) -> None:
     """Show the inputs, relays, timers, state and alarms of the running firmware."""
     with suppress(KeyboardInterrupt):

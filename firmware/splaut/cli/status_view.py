@@ -12,7 +12,7 @@ from splaut.runtime.status import Message
 
 def headline(status: Message) -> str:
     reasons = "; ".join(status["reasons"])
-    return visible(status["state"] + f": {reasons}" * bool(reasons))
+    return visible(status["state"] + (f": {reasons}" if reasons else ""))
 
 
 def alarm_lines(status: Message) -> list[str]:
@@ -24,7 +24,7 @@ def view(status: Message) -> Group:
 
 
 def _parts(status: Message) -> Iterator[RenderableType]:
-    mock = ", on MOCK PINS" * status["mock"]
+    mock = ", on MOCK PINS" if status["mock"] else ""
     yield Text(visible(f"{status['name']}{mock}, running for {status['t'] // 1000} s"))
     yield Text(headline(status), "bold")
     yield Text("\n".join(alarm_lines(status)), "bold red") if status["alarms"] else "No alarm."
@@ -33,7 +33,8 @@ def _parts(status: Message) -> Iterator[RenderableType]:
     yield Columns([Text(visible(timer)) for timer in timers], padding=(0, 3))
 
     def marks(name: str) -> str:
-        return "*" * (name in status["stand_ins"]) + "!" * (name in status["by_hand"])
+        signs = {"*": status["stand_ins"], "!": status["by_hand"]}
+        return "".join(sign for sign, names in signs.items() if name in names)
 
     yield Text("\nInputs: ● true, ○ false, * simulated by a stand-in, ! held by hand")
     yield _lamps((name + marks(name), level) for name, level in sorted(status["in"].items()))

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
-from splaut.commissioning.line_checks import Problem
 from splaut.crossing.handles import VALID_POSITIONS
 from splaut.design.design import Design
+from splaut.files.mistakes import Problem
 from splaut.models.names import AM_CONTACTS, DETECTOR_OF, JP_CONTACTS, group_of
 from splaut.models.wiring import Wiring
 
@@ -26,8 +26,9 @@ def dead_ends(design: Design, wiring: Wiring) -> Iterator[Problem]:
         if all(fixed.get(n, n in made) == (n in made) for n in HANDLES)
     ]
     handles = [name for name in HANDLES if name in fixed]
-    cannot_reset = ["reset"] * ("reset" in fixed)
-    cannot_reset += handles * all(jp == "jp.unattended" for jp, _ in positions)
+    cannot_reset = ["reset"] if "reset" in fixed else []
+    if all(jp == "jp.unattended" for jp, _ in positions):
+        cannot_reset += handles
     if design.site.startup_hold_s is None:
         yield from _problem("error", "can never be unlocked", cannot_reset)
 
@@ -36,11 +37,12 @@ def dead_ends(design: Design, wiring: Wiring) -> Iterator[Problem]:
     cannot_open = at(False, ("a.up", "b.up", "cranks_out", *holding)) + at(
         True, ("a.down", "b.down")
     )
-    cannot_open += handles * all(am != "am.auto" for _, am in positions)
+    if all(am != "am.auto" for _, am in positions):
+        cannot_open += handles
     yield from _problem("error", "can never open the road", cannot_open)
 
     for track in design.layouts:
-        own = [name for name in design.detectors if name.startswith(track)]
+        own = [name for name in design.detectors if name.startswith(f"{track}.")]
         releasing = [name for name in own if name.endswith((".pl1", ".pl2", ".cb2"))]
         if any(name not in fixed for name in own if name not in releasing):
             yield from _problem("warning", "cannot reopen behind a train", at(True, releasing))
@@ -66,9 +68,10 @@ def _shared_sensors(design: Design, wiring: Wiring) -> Iterator[Problem]:
 
 
 def _mock_trains(design: Design, wiring: Wiring) -> Iterator[Problem]:
-    sensors = {name: wiring.sensors[name] for name in wiring.sensors_for(design.detectors)}
-    worked = [name for name, wire in sensors.items() if wire.fixed is None and not wire.start]
-    if worked and wiring.factory == "mock":
+    sensors = wiring.sensors
+    if worked := [
+        name for name in wiring.mock_pins_for(design.detectors) if not sensors[name].start
+    ]:
         cause = f"a mock pin starts false, which reads as a train on {', '.join(worked)}"
         yield Problem("warning", f"{cause}. Add start = true")
 

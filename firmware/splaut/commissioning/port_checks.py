@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from splaut.commissioning.line_checks import Problem
+from splaut.files.mistakes import Problem
 
 HEADER_UARTS = ("serial0", "ttyAMA0", "ttyS0")
 PI_5_DEBUG_UART = "ttyAMA10"
@@ -23,7 +23,7 @@ def port_problems(url: str, proc: Path = Path("/proc")) -> Iterator[Problem]:
         return
     device = Path(os.path.realpath(url))
     if not os.path.exists(device):  # noqa: PTH110 - Path.exists raises where this says no
-        hint = "; enable the UART in config.txt" * is_header_uart(url)
+        hint = "; enable the UART in config.txt" if is_header_uart(url) else ""
         yield Problem("error", f"port {url}: absent{hint}")
         return
     if not device.is_char_device():

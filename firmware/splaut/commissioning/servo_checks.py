@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from splaut.commissioning.line_checks import Problem
-from splaut.files.mistakes import InputError
+from splaut.files.mistakes import InputError, Problem
 from splaut.hardware.pwm import clashes, find_channel, overlay_for
 from splaut.models.wiring import Wiring
 

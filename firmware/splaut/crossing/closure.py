@@ -11,6 +11,8 @@ from splaut.logic.timing import Clock, Timer
 
 @dataclass
 class ClosureWatch:
+    writes = "short_warning", "TemA", "TemA_x3"
+
     timers: Timers
     near_signal: bool
     at_road: list[str] = field(default_factory=list)

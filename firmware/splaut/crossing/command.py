@@ -1,12 +1,12 @@
 """Circolare IE.89, section III: relay V, on which detection and the handles both act."""
 
-from splaut.crossing.circuits import CircuitTrack
 from splaut.crossing.closure import ClosureWatch
-from splaut.crossing.detection import Detected, Dozing
+from splaut.crossing.detection import Detected, SkipWhenIdle
 from splaut.crossing.handles import Handles
 from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.reasons import Why, worth_telling
 from splaut.crossing.signal import ProtectingSignal
+from splaut.crossing.track_circuits import CircuitTrack
 from splaut.design.design import Design
 from splaut.logic.network import Circuits, Levels
 from splaut.logic.scan import Reason
@@ -24,7 +24,7 @@ class Command:
         self.detectors = design.detectors
         kind = PedalTrack if site.has_pedals else CircuitTrack
         self.tracks = {
-            track: Dozing(
+            track: SkipWhenIdle(
                 kind(design, track), tuple(n for n in design.detectors if n.startswith(f"{track}."))
             )
             for track in site.track_names
@@ -38,6 +38,11 @@ class Command:
         """The tracks on which an approaching train keeps a closed road closed."""
         self.latched: set[str] = set()
         self.why: tuple[Reason, ...] = (Reason(Why.LOCKED),)
+
+    @property
+    def writes(self) -> tuple[str, ...]:
+        approaches = (f"{track}.approach" for track in self.tracks)
+        return "V", "JP", "start_lock", *self.direction_relays, *approaches
 
     def step(self, clock: Clock, levels: Levels) -> str | None:
         """Work V from the inputs. If this was a reset, say whose."""
@@ -55,17 +60,17 @@ class Command:
         self.closure.step(clock, levels, at_road)
 
         if levels["V"]:
-            self.why = (Reason(Why.AM_OPEN),) * levels["at_open"]
+            self.why = (Reason(Why.AM_OPEN),) if levels["at_open"] else ()
         else:
             self.why = worth_telling(self.circuits["V"].network.meanings(levels), trains)
         return reset
 
     def _take(self, track: str, detected: Detected, levels: Levels) -> None:
         levels.update(detected.contacts)
-        for fault in detected.faults:
-            self.latched.add(fault.code)
-        for code in self.latched:
-            levels[code] = True
+        for code, is_found in detected.faults.items():
+            if is_found:
+                self.latched.add(code)
+            levels[code] = code in self.latched
         if self.signal and self.signal.track == track:
             self.signal.sense(levels, detected.enters_side_1)
         # PED-6 and TRK-7. The train itself puts the signal back, so that ends no hold.
@@ -84,7 +89,6 @@ class Command:
         )
         if not (by_hand or by_itself):
             return None
-        levels.update(dict.fromkeys(self.latched, False))
         self.locked, self.latched, self.approach_holds = False, set(), ()
         self.closure.short_warning = False
         if self.signal:

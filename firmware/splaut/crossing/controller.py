@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from splaut.crossing.scheme import Scheme
+from splaut.crossing.scheme import Scheme, check_how_it_is_built
 from splaut.design.design import design_of
 from splaut.logic.scan import Scan
 from splaut.logic.sensing import Sensing
@@ -14,6 +14,7 @@ class Crossing:
     """The controller of one site. It does no I/O and reads no clock."""
 
     def __init__(self, site: Site) -> None:
+        check_how_it_is_built(site)
         design = design_of(site)
         self.inputs, self.outputs = design.inputs, design.outputs
         self._sensing = Sensing(self.inputs, site.settings)
@@ -39,6 +40,9 @@ class Crossing:
         clock = Clock(now_ms, min(self._sensing.next_ms, self._drive_due_ms))
         scan = scheme.show(clock, levels, arisen)
         return scan._replace(events=tuple(resets)) if resets else scan
+
+    def named_timers(self) -> dict[str, Timer]:
+        return self._scheme.named_timers()
 
     def contact_timers(self) -> dict[str, Timer]:
         return self._scheme.contact_timers()

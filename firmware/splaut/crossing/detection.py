@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from splaut.logic.alarms import Alarm
 from splaut.logic.network import Levels
+from splaut.logic.scan import Timed
 from splaut.logic.timing import NEVER_MS, Clock, Edge, SlowDrop, Timer
 
 Inputs = Mapping[str, bool]
@@ -20,26 +20,27 @@ class Detected(NamedTuple):
     """The detectors at the road that are now worked or occupied."""
     enters_side_1: bool
     """A new train has just commanded from there."""
-    faults: list[Alarm]
-    """Those found in this step. The caller latches them."""
+    faults: Levels
+    """Whether this step found each alarm, by its code. The caller latches them."""
     trains: Mapping[str, int] = {}
     """How many each command pedal has counted."""
 
 
-class Detection(Protocol):
+class Detection(Timed, Protocol):
     """The detection of one track."""
+
+    @property
+    def writes(self) -> tuple[str, ...]:
+        """Its contacts and its faults."""
 
     def step(self, clock: Clock, inputs: Inputs) -> Detected: ...
 
     def reset(self) -> None:
         """Forget the trains (HAN-6)."""
 
-    def contact_timers(self) -> dict[str, Timer]:
-        """The timer that will next move each of its contacts."""
-
 
 @dataclass
-class Dozing:
+class SkipWhenIdle:
     """A track with every input true and no timer running cannot change, so it is not stepped."""
 
     track: Detection
@@ -82,3 +83,7 @@ class PairCheck:
             if drops[one].rises(down[one]) and not seen[other]:
                 self.awaited = other
         return self.wait.run(clock, self.awaited is not None, within_ms)
+
+    def named_timers(self) -> dict[str, Timer]:
+        one, two = self.lately
+        return {"wait": self.wait, "lately.1": one.timer, "lately.2": two.timer}

@@ -29,6 +29,7 @@ DIRECTION = Table(
     Row(Way.S_DROPPED, "cb2_and_exit_clear", Way.NONE),
     Row(Way.S_DROPPED, "train_from_cb3_reaches_cb2", Way.S_UP),
     Row(Way.S_DROPPED, "train_from_cb1_reaches_cb2", Way.D_UP),
+    on_enter=dict.fromkeys((Way.NONE, Way.D_DROPPED, Way.S_DROPPED), "_restart_timers"),
 )
 # The circuits that a train leaves by, the command circuit first.
 EXITS = {
@@ -71,14 +72,13 @@ class Direction:
 
     def _timed_out(self, clock: Clock, occupied: set[str]) -> bool:
         if not self.masked:
-            self._restart_timers()
             return False
         tem_l = self.tem_l.run_on(clock, not occupied.isdisjoint(self.masked), self.tem_l_ms)
         if self.state is Way.S_UP or self.tem_ld_ms is None:
             return tem_l
         return self.tem_ld.run_on(clock, "cb2" not in occupied, self.tem_ld_ms) and tem_l
 
-    def _restart_timers(self) -> None:
+    def _restart_timers(self, *_: object) -> None:
         self.tem_l.restart()
         self.tem_ld.restart()
 

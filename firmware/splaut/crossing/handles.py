@@ -33,6 +33,8 @@ def trestles_protect(levels: Levels) -> bool:
 
 @dataclass
 class Handles:
+    writes = tuple(LEVELS_AT[()])
+
     grace_ms: int
     positions: tuple[str, ...] = ()
     """The two contacts last validly made; none when the handles are invalid."""

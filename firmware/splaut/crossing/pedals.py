@@ -1,12 +1,11 @@
 """Circolare IE.89, sections I and X: command by pedals (PED-1 to PED-9)."""
 
 from splaut.crossing.detection import Detected, Inputs, PairCheck
-from splaut.crossing.pace import damper_lag_ms, pace_from
-from splaut.crossing.release import UNANNOUNCED, Passage, Release
+from splaut.crossing.release import UNANNOUNCED, Release, ReleaseState
+from splaut.crossing.running_times import damper_lag_ms, head_time_from
 from splaut.design.design import Design
-from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.network import Levels
-from splaut.logic.timing import Clock, SlowDrop, Timer
+from splaut.logic.timing import Clock, SlowDrop, Timer, within
 from splaut.models.site import SIDES
 
 CONTACTS = ("pa", "pc1", "pc1_check", "pc2", "pc2_check", "pl1", "pl2", "cb2")
@@ -18,7 +17,7 @@ class PedalTrack:
         fitted = {f"{track}.{contact}": contact for contact in CONTACTS}
         self.contacts = {name: fitted[name] for name in fitted if name in design.detectors}
         self.checked_sides = design.checked_sides
-        self.paces = {side: pace_from(design, track, side) for side in SIDES}
+        self.paces = {side: head_time_from(design, track, side) for side in SIDES}
         self.damper_lag_ms = {side: damper_lag_ms(design, track, side) for side in SIDES}
         self.cb2 = SlowDrop()
         self.reset()
@@ -35,25 +34,38 @@ class PedalTrack:
         down = [contact for name, contact in self.contacts.items() if not inputs[name]]
         cb2_occupied = self.cb2.follow(clock, "cb2" in down, self.timers.circuit_clear_ms)
         at_road = [f"{self.track}.cb2"] if cb2_occupied else []
-        faults: list[Alarm] = []
-        if "pl1" in down or "pl2" in down or self.release.state is not Passage.IDLE:
+        if "pl1" in down or "pl2" in down or self.release.state is not ReleaseState.IDLE:
             worked = [side for side in SIDES if f"pl{side}" in down]
             at_road += [f"{self.track}.pl{side}" for side in worked]
-            faults += self._release(clock, worked, down, cb2_occupied)
+            self._release(clock, worked, down, cb2_occupied)
 
         self.approaching_trains += self._new_train(clock, "pa", "pa" in down)
-        counted_before = len(self.trains[1])
+        counted_before, disagreeing = len(self.trains[1]), []
         for side, pedal, check_contact in ((1, "pc1", "pc1_check"), (2, "pc2", "pc2_check")):
             contacts = pedal in down, check_contact in down
             self._count(clock, side, pedal, any(contacts))
             check = self.checks.get(side)
             if check and check.step(clock, contacts, self.timers.pedal_check_ms):
-                faults.append(Alarm(Cause.PEDAL_CHECK, f"{self.track}.{pedal}"))
+                disagreeing.append(side)
 
         approaching = "pa" in down or self.approaching_trains > 0
         enters = len(self.trains[1]) > counted_before
         trains = {f"{self.track}.pc{side}": len(self.trains[side]) for side in SIDES}
-        return Detected(self._contacts(cb2_occupied), approaching, at_road, enters, faults, trains)
+        levels, faults = self._contacts(cb2_occupied), self._faults(disagreeing)
+        return Detected(levels, approaching, at_road, enters, faults, trains)
+
+    @property
+    def writes(self) -> tuple[str, ...]:
+        return *self._contacts(False), *self._faults([])
+
+    def named_timers(self) -> dict[str, Timer]:
+        release = self.release
+        timers = {f"same_train.{pedal}": each.timer for pedal, each in self.same_train.items()}
+        timers |= {"cb2": self.cb2.timer, "release.head": release.head}
+        timers |= {"release.rest": release.rest, "release.damper": release.damper}
+        for side, check in self.checks.items():
+            timers |= within(f"checks.{side}", check.named_timers())
+        return within(self.track, timers)
 
     def contact_timers(self) -> dict[str, Timer]:
         side = self.release.side
@@ -65,8 +77,7 @@ class PedalTrack:
 
     def _release(
         self, clock: Clock, worked: list[int], down: list[str], cb2_occupied: bool
-    ) -> list[Alarm]:
-        release = self.release
+    ) -> None:
         head_ms = {
             side: self.paces[side].head_ms(clock.now_ms - self.trains[side][0])
             for side in worked
@@ -77,12 +88,20 @@ class PedalTrack:
             for side in SIDES
             if len(self.trains[side]) == 1 and (f"pc{side}" in down or f"pc{side}_check" in down)
         ]
-        released = release.step(clock, worked, head_ms, commanding, "cb2" in down, not cb2_occupied)
-        if released:
+        cb2 = "cb2" in down, not cb2_occupied
+        if released := self.release.step(clock, worked, head_ms, commanding, *cb2):
             del self.trains[released][0]
-        if release.state in UNANNOUNCED:
-            return [Alarm(Cause.UNANNOUNCED, f"{self.track}.pl{release.side}")]
-        return [Alarm(Cause.RELEASE_CHECK, self.track)] if release.state is Passage.TOO_FAST else []
+
+    def _faults(self, disagreeing: list[int]) -> Levels:
+        track, state = self.track, self.release.state
+        faults = {f"release_check:{track}": state is ReleaseState.TOO_FAST}
+        for side in SIDES:
+            faults[f"unannounced:{track}.pl{side}"] = (
+                state in UNANNOUNCED and self.release.side == side
+            )
+        for side in self.checked_sides:
+            faults[f"pedal_check:{track}.pc{side}"] = side in disagreeing
+        return faults
 
     def _new_train(self, clock: Clock, pedal: str, worked: bool) -> bool:
         same_train = self.same_train[pedal]

@@ -6,8 +6,13 @@ from splaut.design.timers import Timers
 from splaut.logic.network import Circuits, Levels
 from splaut.logic.timing import Clock, Timer
 
+FOLLOWERS = "MCh", "MS", "boom_lamps", "Sn", "bell"
+"""Relays that only follow their circuits, in the order in which they are worked."""
+
 
 class Protection:
+    writes = "MA", "MC", *FOLLOWERS, "drive_gap", "lowering_limit", "raising_limit"
+
     def __init__(self, circuits: Circuits, timers: Timers) -> None:
         self.circuits, self.timers = circuits, timers
         self.sequence = Sequence(circuits, timers.prewarning_ms)
@@ -17,7 +22,7 @@ class Protection:
         timers = self.timers
         self.sequence.step(clock, levels)
         self._drive(clock, levels)
-        self.circuits.work(levels, "MCh", "MS", "boom_lamps", "Sn", "bell")
+        self.circuits.work(levels, *FOLLOWERS)
         # ALM-2
         lowering, raising = levels["lowering"], levels["MA"] and not BOTH_UP.closed(levels)
         levels["lowering_limit"] = self.lowering_limit.run(

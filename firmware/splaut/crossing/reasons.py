@@ -1,24 +1,24 @@
 """Why V is where it is."""
 
 from collections.abc import Mapping, Sequence
-from enum import Enum
+from enum import Enum, auto
 
 from splaut.logic.scan import Reason
 
 
 class Why(Enum):
-    LOCKED = "locked after the start"
-    COUNTED = "{trains} counted at {where}"
-    UNANNOUNCED = "{where} worked with no train counted"
-    OCCUPIED = "{where} occupied"
-    LOST_TRAIN = "{where} lost its train"
-    IN_TRANSIT = "a train may not yet be wholly on {where}"
-    APPROACHING = "a train is approaching on {where}"
-    SIGNAL_ASKED = "the station has asked for the signal on {where}"
-    TRAIN_EXPECTED = "the signal on {where} was clear: only its train or a reset reopens the road"
-    AM_CLOSED = "A/M is at closed"
-    AM_OPEN = "A/M is at open, whatever the trains do"
-    HANDLES_INVALID = "the handles read no valid position"
+    LOCKED = auto()
+    COUNTED = auto()
+    UNANNOUNCED = auto()
+    OCCUPIED = auto()
+    LOST_TRAIN = auto()
+    IN_TRANSIT = auto()
+    APPROACHING = auto()
+    SIGNAL_ASKED = auto()
+    TRAIN_EXPECTED = auto()
+    AM_CLOSED = auto()
+    AM_OPEN = auto()
+    HANDLES_INVALID = auto()
 
 
 def worth_telling(reasons: Sequence[Reason], trains: Mapping[str, int]) -> tuple[Reason, ...]:

@@ -9,6 +9,7 @@ from splaut.logic.timing import Clock, Timer
 class RelayProving:
     def __init__(self, design: Design) -> None:
         self.contacts, self.within_ms = design.proving_contacts, design.timers.relay_check_ms
+        self.writes = tuple(Alarm(Cause.RELAY_STUCK, relay).code for relay in self.contacts)
         self.reset()
 
     def reset(self) -> None:

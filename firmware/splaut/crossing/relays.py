@@ -63,7 +63,7 @@ def no_command(design: Design, track: str) -> Network:
         return series(
             *(not_("count", f"pc{side}", Why.COUNTED) for side in SIDES),
             *(not_("unannounced", f"pl{side}", Why.UNANNOUNCED) for side in SIDES),
-            *[not_("occupied", "cb2", Why.OCCUPIED).by("PED-5 A")] * design.has_cb2,
+            *([not_("occupied", "cb2", Why.OCCUPIED).by("PED-5 A")] if design.has_cb2 else []),
         ).by("PED-1 A")
     return series(
         clear_or_masked("cb1", "s"),

@@ -5,15 +5,13 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from math import ceil
 
+from splaut.design.envelope import LEAST_REST
 from splaut.design.timers import Timers
 from splaut.logic.machine import Row, Table
 from splaut.logic.timing import NEVER_MS, Clock, Timer
 
-LEAST_REST = 0.9
-"""PED-8: as a share of the time that the train's head should need between the pedals."""
 
-
-class Passage(StrEnum):
+class ReleaseState(StrEnum):
     IDLE = auto()
     ENTERING = auto()
     LEAVING = auto()
@@ -22,19 +20,20 @@ class Passage(StrEnum):
     UNANNOUNCED_LEAVING = auto()
 
 
+ENTERING = (ReleaseState.ENTERING, ReleaseState.UNANNOUNCED_ENTERING)
+RESTING = (ReleaseState.LEAVING, ReleaseState.TOO_FAST, ReleaseState.UNANNOUNCED_LEAVING)
+UNANNOUNCED = (ReleaseState.UNANNOUNCED_ENTERING, ReleaseState.UNANNOUNCED_LEAVING)
 RELEASE = Table(
-    Row(Passage.IDLE, "counted_train_on_near_pedal", Passage.ENTERING),
-    Row(Passage.IDLE, "any_other_working", Passage.UNANNOUNCED_ENTERING),
-    Row(Passage.ENTERING, "far_pedal_worked_too_soon", Passage.TOO_FAST),
-    Row(Passage.ENTERING, "far_pedal_worked", Passage.LEAVING),
-    Row(Passage.LEAVING, "both_rested_after_cb2", Passage.IDLE),
-    Row(Passage.TOO_FAST, "both_rested", Passage.IDLE),
-    Row(Passage.UNANNOUNCED_ENTERING, "far_pedal_worked", Passage.UNANNOUNCED_LEAVING),
-    Row(Passage.UNANNOUNCED_LEAVING, "both_rested", Passage.IDLE),
+    Row(ReleaseState.IDLE, "counted_train_on_near_pedal", ReleaseState.ENTERING),
+    Row(ReleaseState.IDLE, "any_other_working", ReleaseState.UNANNOUNCED_ENTERING),
+    Row(ReleaseState.ENTERING, "far_pedal_worked_too_soon", ReleaseState.TOO_FAST),
+    Row(ReleaseState.ENTERING, "far_pedal_worked", ReleaseState.LEAVING),
+    Row(ReleaseState.LEAVING, "both_rested_after_cb2", ReleaseState.IDLE),
+    Row(ReleaseState.TOO_FAST, "both_rested", ReleaseState.IDLE),
+    Row(ReleaseState.UNANNOUNCED_ENTERING, "far_pedal_worked", ReleaseState.UNANNOUNCED_LEAVING),
+    Row(ReleaseState.UNANNOUNCED_LEAVING, "both_rested", ReleaseState.IDLE),
+    on_enter=dict.fromkeys(ENTERING, "_begin") | dict.fromkeys(RESTING, "_time_the_head"),
 )
-ENTERING = (Passage.ENTERING, Passage.UNANNOUNCED_ENTERING)
-RESTING = (Passage.LEAVING, Passage.TOO_FAST, Passage.UNANNOUNCED_LEAVING)
-UNANNOUNCED = (Passage.UNANNOUNCED_ENTERING, Passage.UNANNOUNCED_LEAVING)
 
 
 @dataclass
@@ -43,7 +42,7 @@ class Release:
     has_cb2: bool
     damper_lag_ms: Mapping[int, int]
     """By side. It is 0 unless the command pedal is only a short time from the road."""
-    state: Passage = Passage.IDLE
+    state: ReleaseState = ReleaseState.IDLE
     side: int = 1
     """Where the passage began."""
     entered_ms: int = 0
@@ -79,6 +78,7 @@ class Release:
             far_pedal = 3 - self.side in worked
             if not RELEASE.step(
                 self,
+                *(clock, worked, expected_head_ms),
                 # Both pedals in one instant are no train, and so release none.
                 counted_train_on_near_pedal=len(worked) == 1 and worked[0] in expected_head_ms,
                 any_other_working=bool(worked),
@@ -88,14 +88,16 @@ class Release:
                 both_rested_after_cb2=rested and not (self.awaits_cb2 or held),
             ):
                 return released
-            if before is Passage.IDLE:
-                self._begin(clock, worked[0], expected_head_ms.get(worked[0], 0))
-            elif before in ENTERING:
-                head_ms = clock.now_ms - self.entered_ms if possible else NEVER_MS
-                self.rest_ms = max(self.rest_ms, min(head_ms, self.timers.release_rest_max_ms))
-            elif before is Passage.LEAVING:
+            if before is ReleaseState.LEAVING:
                 released = self.side
 
-    def _begin(self, clock: Clock, side: int, expected_head_ms: int) -> None:
-        self.side, self.entered_ms, self.awaits_cb2 = side, clock.now_ms, self.has_cb2
-        self.rest_ms = max(self.timers.release_rest_min_ms, ceil(LEAST_REST * expected_head_ms))
+    def _begin(
+        self, _: object, clock: Clock, worked: list[int], expected_head_ms: Mapping[int, int]
+    ) -> None:
+        self.side, self.entered_ms, self.awaits_cb2 = worked[0], clock.now_ms, self.has_cb2
+        least_ms = ceil(LEAST_REST * expected_head_ms.get(self.side, 0))
+        self.rest_ms = max(self.timers.release_rest_min_ms, least_ms)
+
+    def _time_the_head(self, facts: Mapping[str, bool], clock: Clock, *_: object) -> None:
+        head_ms = NEVER_MS if facts["far_pedal_worked_too_soon"] else clock.now_ms - self.entered_ms
+        self.rest_ms = max(self.rest_ms, min(head_ms, self.timers.release_rest_max_ms))

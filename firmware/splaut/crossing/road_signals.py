@@ -25,6 +25,11 @@ class RoadSignals:
         self.flash = Timer()
         self.reset()
 
+    @property
+    def writes(self) -> tuple[str, ...]:
+        alarms = (code for _, code in (*self.dead_contacts, *self.leak_contacts))
+        return "flasher", "lamp_left", "lamp_right", *alarms
+
     def reset(self) -> None:
         self.missed: dict[tuple[str, str], int] = {}
         """How many flashes in a row each lamp has missed, if any."""

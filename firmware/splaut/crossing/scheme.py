@@ -16,7 +16,8 @@ from splaut.design.design import Design, design_of
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.network import Circuits, Levels, Network, series
 from splaut.logic.scan import Scan
-from splaut.logic.timing import Clock, Timer
+from splaut.logic.timing import Clock, Timer, within
+from splaut.logic.writers import Unwritten, check_writers
 from splaut.models.site import Site
 
 NOTHING_BRIEF = dict.fromkeys(
@@ -35,6 +36,18 @@ def _networks(site: Site) -> tuple[Circuits, Network, Network]:
     )
 
 
+@lru_cache
+def check_how_it_is_built(site: Site) -> None:
+    """One scan of a spare scheme shows what its units really write."""
+    design = design_of(site)
+    scheme, levels = Scheme(design), Unwritten.fromkeys(design.inputs, False)
+    if lone := scheme.circuits.keys() ^ set(design.outputs):
+        raise ValueError(f"{', '.join(sorted(lone))} must be both a circuit and an output")
+    for stage in (scheme.sense, scheme.drive, scheme.show):
+        stage(Clock(0), levels)
+    check_writers(scheme.circuits, (*design.inputs, *scheme.writes), levels)
+
+
 class Scheme:
     """Its three stages go in this order. Each need run only if the one before it has, or is due."""
 
@@ -49,6 +62,15 @@ class Scheme:
         self._relays = RelayProving(design)
         self.alarms: tuple[Alarm, ...] = (Alarm(Cause.START_LOCK),)
         """Those that the inputs alone give. Until they have been read, they tell of no fault."""
+
+    @property
+    def writes(self) -> list[str]:
+        command, protection = self._command, self._protection
+        tracks = (each.track for each in command.tracks.values())
+        units = *tracks, command.handles, command.signal, command, command.closure
+        later = protection.sequence, protection, self._reds, self._relays
+        names = [name for unit in (*units, *later) if unit for name in unit.writes]
+        return [*names, "started", *NOTHING_BRIEF, *self._alarm_relays]
 
     def first_levels(self) -> Levels:
         return self.circuits.all_down | {"start_lock": True}
@@ -86,8 +108,29 @@ class Scheme:
         why = self._command.why
         return Scan(outputs, state, alarms, next_ms, why, (), clock.next_ms, levels.copy())
 
+    def named_timers(self) -> dict[str, Timer]:
+        command, protection = self._command, self._protection
+        timers = {
+            "startup_hold": command.startup_hold,
+            "handles.in_transit": command.handles.in_transit,
+            "closure.warning": command.closure.warning,
+            "closure.tem_a": command.closure.tem_a,
+            "closure.longest": command.closure.longest,
+            "sequence.prewarning": protection.sequence.prewarning,
+            "drive_gap": protection.drive_gap,
+            "lowering_limit": protection.lowering_limit,
+            "raising_limit": protection.raising_limit,
+            "reds.flash": self._reds.flash,
+            **within("reds.dark_timers", self._reds.dark_timers),
+            **within("relays.disagreeing", self._relays.disagreeing),
+        }
+        if command.signal:
+            timers["signal.warning"] = command.signal.warning
+        for each in command.tracks.values():
+            timers |= each.track.named_timers()
+        return timers
+
     def contact_timers(self) -> dict[str, Timer]:
-        """The timer that will next move each contact."""
         command, protection = self._command, self._protection
         timers = {
             "start_lock": command.startup_hold,
@@ -101,6 +144,6 @@ class Scheme:
         }
         if command.signal:
             timers["signal_delay"] = command.signal.warning
-        for dozing in command.tracks.values():
-            timers |= dozing.track.contact_timers()
+        for each in command.tracks.values():
+            timers |= each.track.contact_timers()
         return timers

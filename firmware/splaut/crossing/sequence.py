@@ -41,6 +41,8 @@ LEVELS_IN = {state: {each.value: each is state for each in CONTACTS} for state i
 
 @dataclass
 class Sequence:
+    writes = "Ch", *LEVELS_IN[State.OPEN]
+
     circuits: Circuits
     prewarning_ms: int
     state: State = State.LOWERING  # SEQ-9

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.network import Circuits, Levels
 from splaut.logic.timing import Clock, Edge, Timer
 
@@ -18,12 +17,17 @@ class ProtectingSignal:
     warning: Timer = field(default_factory=Timer)
     consenting: Edge = field(default_factory=Edge)
 
+    @property
+    def writes(self) -> tuple[str, ...]:
+        own = f"{self.track}.train_expected", f"{self.track}.signal_consent"
+        return *own, f"unannounced:{self.track}.signal", "signal_delay"
+
     def sense(self, levels: Levels, train_enters: bool) -> None:
         if train_enters:  # from here on, the train's own command holds
             self.passed_at_danger |= not self.train_expected
             self.train_expected = False
         levels[f"{self.track}.train_expected"] = self.train_expected
-        levels[Alarm(Cause.UNANNOUNCED, f"{self.track}.signal").code] = self.passed_at_danger
+        levels[f"unannounced:{self.track}.signal"] = self.passed_at_danger
 
     def consent(self, clock: Clock, levels: Levels) -> None:
         warning = levels["boom_lamps"] and not levels["V"]

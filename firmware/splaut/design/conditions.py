@@ -18,7 +18,7 @@ def td_direction(station: Station, route: Route) -> str | None:
     if not station.tracks[route.track].through:
         return None
     way = "_in" if route.move == "arrival" else "_out"
-    return route.line + way * (station.lines[route.line].tracks == 2)
+    return route.line + (way if station.lines[route.line].tracks == 2 else "")
 
 
 def td_directions(station: Station) -> list[str]:
@@ -56,10 +56,15 @@ def platform_circuits(station: Station, track: str) -> list[str]:
     return [f"{track}.cb{suffix}" for suffix in suffixes]
 
 
+def platform_ahead(station: Station, route: Route) -> list[str]:
+    """The circuits that an arrival runs on to. A departure has none."""
+    return platform_circuits(station, route.track) if route.move == "arrival" else []
+
+
 def throat_circuit(station: Station, route: Route) -> str:
     """The circuit between the platforms and the line: one for each of the line's tracks."""
     way = "_in" if route.move == "arrival" else "_out"
-    return f"{route.line}.cb" + way * (station.lines[route.line].tracks == 2)
+    return f"{route.line}.cb" + (way if station.lines[route.line].tracks == 2 else "")
 
 
 def detectors(station: Station) -> list[str]:
@@ -79,12 +84,14 @@ def controls(station: Station) -> list[str]:
         names += [f"{name}.consent" for name in station.levers]
         names += [f"{track}.Tb" for track in station.tracks]
     for name, route in station.levers.items():
-        names += [f"{name}.cabin_consent", f"{name}.cabin_Tb"] * route.cabin_consent
+        if route.cabin_consent:
+            names += [f"{name}.cabin_consent", f"{name}.cabin_Tb"]
     for name, shunt in station.shunts.items():
         names += [f"{name}.lever", f"{shunt.area}.F_Te"]
     for name, line in station.lines.items():
         parts = ("block_handle", "bell_key", "block_release")
-        names += [f"{name}.{part}" for part in parts] * bool(line.block)
+        if line.block:
+            names += [f"{name}.{part}" for part in parts]
     for name, points in station.points.items():
         names += [f"{name}.key_{at}" for at in positions(points) if points.scheme != "S.96"]
     if not station.central_interlocking and any(
@@ -111,22 +118,28 @@ def station_outputs(station: Station) -> tuple[str, ...]:
     names = []
     for name, route in station.levers.items():
         names += [f"{name}.free", f"{name}.reversed", f"{name}.route_locked"]
-        names += [f"{name}.cabin_free", f"{name}.cabin_given"] * route.cabin_consent
-        names += [f"{name}.consent_free", f"{name}.consent_given"] * separate
+        if route.cabin_consent:
+            names += [f"{name}.cabin_free", f"{name}.cabin_given"]
+        if separate:
+            names += [f"{name}.consent_free", f"{name}.consent_given"]
         names += [f"{route.line}.{part[route.move]}" for part in (SIGNAL_OF, PEDAL_RELAY_OF)]
     for track in station.tracks:
-        names += [f"{track}.CB", *[f"{track}.CBT"] * separate]
-    names += [f"{direction}.Td_relay" for direction in td_directions(station)] * separate
+        names += [f"{track}.CB", *([f"{track}.CBT"] if separate else [])]
+    if separate:
+        names += [f"{direction}.Td_relay" for direction in td_directions(station)]
     names += [f"{zone}.{part}" for zone in station.zones for part in ("live", "lamp")]
-    names += [f"{direction}.Te" for direction in DIRECTIONS] * bool(station.shunts)
+    if station.shunts:
+        names += [f"{direction}.Te" for direction in DIRECTIONS]
     names += [f"{name}.{part}" for name in station.shunts for part in ("free", "reversed")]
     for name, line in station.lines.items():
         parts = ("K", "block_free", "block_consent", "block_bell")
-        names += [f"{name}.{part}" for part in parts] * bool(line.block)
+        if line.block:
+            names += [f"{name}.{part}" for part in parts]
     for name, points in station.points.items():
         names += [f"{name}.D_{at}" for at in positions(points)]
-        names += [f"{name}.lamp"] * bool(positions(points)) + [f"{name}.locked"]
-    names += ["St"] * any(map(positions, station.points.values()))
+        names += ([f"{name}.lamp"] if positions(points) else []) + [f"{name}.locked"]
+    if any(map(positions, station.points.values())):
+        names.append("St")
     if joint := station.crossing:
-        names += ["crossing.at_danger", *["crossing.not_asked"] * joint.waits]
+        names += ["crossing.at_danger", *(["crossing.not_asked"] if joint.waits else [])]
     return tuple(ST + name for name in dict.fromkeys(names))

@@ -8,7 +8,7 @@ from splaut.design import formulas, signals
 from splaut.design.formulas import Figures
 from splaut.design.layout import Layout, layout_of
 from splaut.design.timers import Timers, timers_of
-from splaut.models.names import COMMON_INPUTS
+from splaut.models.names import COMMON_INPUTS, PROVING_CONTACTS
 from splaut.models.site import Site
 
 
@@ -60,6 +60,6 @@ def design_of(site: Site) -> Design:
         detectors=signals.detector_inputs(layouts, checked_sides),
         railway_signals=signals.railway_signal_inputs(site),
         lamp_sensors=signals.lamp_sensors(site),
-        proving_contacts={relay: f"{relay}.dropped" for relay in site.proved_relays or ()},
+        proving_contacts={relay: PROVING_CONTACTS[relay] for relay in site.proved_relays or ()},
         outputs=signals.outputs(site, near_signal),
     )

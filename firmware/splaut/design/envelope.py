@@ -10,3 +10,5 @@ LEAST_SPEED_KEPT = 0.75
 HEADWAY_S, REOPENING_HEADWAY_S = 30, 60
 DAMPER_S = (0.1, 8)
 BARRIER_S = (6, 10)
+LEAST_REST = 0.9
+"""PED-8: as a share of the time that a train's head should need between the release pedals."""

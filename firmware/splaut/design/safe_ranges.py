@@ -92,7 +92,7 @@ def _of_pedals(design: Design) -> Iterator[Bound]:
     yield _at_most("release_rest_min_s", settings.release_rest_min_s, free_s - head_s, STAYS_CLOSED)
     spacing = "release_spacing_m", settings.release_spacing_m
     yield _at_most(*spacing, free_s / 2 * SLOWEST_M_S, STAYS_CLOSED)
-    least_m = envelope.LONGEST_AXLE_GAP_M / envelope.LEAST_SPEED_KEPT / 0.9  # PED-8
+    least_m = envelope.LONGEST_AXLE_GAP_M / envelope.LEAST_SPEED_KEPT / envelope.LEAST_REST
     yield _at_least(*spacing, least_m, OPENS_UNDER_A_TRAIN)
     if site.startup_hold_s is not None and not design.has_cb2:
         after_a_restart = "a restart can open the road under a slow train (P6)"

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from splaut.files.ambiguities import ambiguities
 from splaut.files.decoding import read_text
-from splaut.files.doubts import doubts
 from splaut.files.mistakes import InputError, advice
 from splaut.files.model import Model
 from splaut.files.schema import Place, Shape, as_toml, place_name
@@ -45,16 +45,16 @@ def load_any(
     tables, mistakes = parse(text)
     if tables is not None:
         model, more = model_for(tables), also_check(tables)
-        doubtful = list(islice(doubts(tables, guessed_encoding), MAX_MISTAKES))
+        ambiguous = list(islice(ambiguities(tables, guessed_encoding), MAX_MISTAKES))
         try:
             loaded = model.model_validate(tables, context=context)
             if not mistakes and not more:
-                for doubt in doubtful:
-                    warn(path, doubt)
+                for warning in ambiguous:
+                    warn(path, warning)
                 return loaded
         except ValidationError as invalid:
             mistakes += mistakes_of(invalid, model)
-        mistakes += more + doubtful  # a misread value may be the cause of any mistake
+        mistakes += more + ambiguous  # a misread value may be the cause of any mistake
     if len(mistakes) > MAX_MISTAKES:
         mistakes[MAX_MISTAKES:] = ["and more mistakes after these"]
     raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))

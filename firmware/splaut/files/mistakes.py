@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from difflib import SequenceMatcher
 from heapq import nlargest
+from typing import Literal, NamedTuple
 
 from splaut.files.visible import Lines
 
@@ -17,6 +18,11 @@ class InputError(Exception):
 
     def __init__(self, *mistakes: str) -> None:
         super().__init__(Lines.of(*mistakes))
+
+
+class Problem(NamedTuple):
+    level: Literal["error", "warning"]
+    text: str
 
 
 def advice(word: str, options: Iterable[str]) -> str:

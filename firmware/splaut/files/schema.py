@@ -16,9 +16,8 @@ def as_toml(value: object) -> str:
     if isinstance(value, list):
         return "a list"
     if isinstance(value, str):
-        return json.dumps(
-            value[:80] + "…" * (len(value) > 80), ensure_ascii=not value.isprintable()
-        )
+        short = f"{value[:80]}…" if len(value) > 80 else value
+        return json.dumps(short, ensure_ascii=not value.isprintable())
     return str(value).lower()[:80].removesuffix(".0")
 
 

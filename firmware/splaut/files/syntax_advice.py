@@ -2,7 +2,7 @@
 
 import re
 
-from splaut.files.doubts import AmbiguousNumber, read_float
+from splaut.files.ambiguities import AmbiguousNumber, read_float
 
 NUMBER_WITH_COMMA = r"[-+]?\d+(?:,\d+)+(?:\.\d+)?"
 LINE_ADVICE = (

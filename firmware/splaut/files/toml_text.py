@@ -4,7 +4,7 @@ import re
 import tomllib
 from typing import Any
 
-from splaut.files.doubts import read_float
+from splaut.files.ambiguities import read_float
 from splaut.files.syntax_advice import syntax_advice
 
 MAX_LINE_CHARS = 2000

@@ -8,7 +8,7 @@ from splaut.files.visible import visible
 
 
 @lru_cache(maxsize=1024)
-def warn(path: Path, doubt: str) -> None:
+def warn(path: Path, warning: str) -> None:
     """Each is given once, however often the file is loaded."""
     # Not the warnings module: a program that runs under -W error must still load its files.
-    logging.getLogger("splaut.files").warning("%s", visible(f"{path}: {doubt}"))
+    logging.getLogger("splaut.files").warning("%s", visible(f"{path}: {warning}"))

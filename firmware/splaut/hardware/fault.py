@@ -16,7 +16,9 @@ class HardwareFault(Exception):
         if self.unsafe:
             names = ", ".join(self.unsafe)
             return f"{self}. Stopped. NOT SAFE: {names} did not read back as de-energised"
-        return f"{self}. Stopped" + "; all outputs are de-energised" * (self.unsafe is not None)
+        if self.unsafe is None:
+            return f"{self}. Stopped"
+        return f"{self}. Stopped; all outputs are de-energised"
 
 
 @contextmanager

@@ -23,7 +23,7 @@ UDEV_TRIES = 50
 
 
 def overlay_for(gpio: int | None) -> str:
-    return "dtoverlay=pwm-2chan" + ",pin=12,func=4,pin2=13,func2=4" * (gpio in (12, 13))
+    return "dtoverlay=pwm-2chan" + (",pin=12,func=4,pin2=13,func2=4" if gpio in (12, 13) else "")
 
 
 def find_channel(name: str, servo: Servo) -> tuple[Path, int]:
@@ -49,7 +49,7 @@ def clashes(wiring: Wiring) -> Iterator[str]:
     on_header = {
         wire.line: name
         for name, wire in wiring.wires
-        if wire.chip in (HEADER, *HEADER_LABELS) and wiring.factory != "mock"
+        if wire.chip in (HEADER, *HEADER_LABELS) and not wiring.is_mock
     }
     first_on: dict[object, str] = {}
     for name, servo in wiring.servos.items():

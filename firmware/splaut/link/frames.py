@@ -15,7 +15,7 @@ _HEAD = struct.Struct(">BBcQ")
 _CRC = struct.Struct(">I")
 
 
-class Kind(IntEnum):
+class FrameKind(IntEnum):
     POLL = 1
     STATUS = 2
     REFUSAL = 3

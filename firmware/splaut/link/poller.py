@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import cycle
 
 from splaut.link import body
-from splaut.link.frames import TAG_BYTES, Decoder, Frame, Kind, encode
+from splaut.link.frames import TAG_BYTES, Decoder, Frame, FrameKind, encode
 from splaut.logic.alarms import Cause
 from splaut.logic.status import News
 from splaut.logic.timing import NEVER_MS
@@ -37,7 +37,7 @@ class Poller:
         news: dict[str, News] = {
             frame.key: Cause.SECRETS_DIFFER
             for frame in (*self._decoder.wrongly_signed, *filter(_is_of_another_secret, frames))
-            if frame.kind != Kind.POLL
+            if frame.kind != FrameKind.POLL
         }
         in_time = now_ms <= self._polled_ms + LONGEST_WAIT_MS
         shared = []
@@ -63,11 +63,11 @@ class Poller:
         if now_ms < self.next_ms:
             return b""
         key, self._number = next(self._keys), (self._number + 1) % 2**64
-        self._awaited = (Kind.STATUS, key, self._number)
+        self._awaited = (FrameKind.STATUS, key, self._number)
         self._polled_ms, self.next_ms = now_ms, now_ms + self._wait_ms
-        return encode(Frame(Kind.POLL, key, self._number), self._decoder.secret)
+        return encode(Frame(FrameKind.POLL, key, self._number), self._decoder.secret)
 
 
 def _is_of_another_secret(frame: Frame) -> bool:
     """With no secret here, the tag of a status reads as more body."""
-    return frame.kind == Kind.REFUSAL or len(frame.body) == body.BYTES + TAG_BYTES
+    return frame.kind == FrameKind.REFUSAL or len(frame.body) == body.BYTES + TAG_BYTES

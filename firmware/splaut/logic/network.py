@@ -70,7 +70,7 @@ class Network:
     @property
     def _expression(self) -> str:
         if self.name:
-            return f"{'not ' * (self.kind == 'back')}up[{self.name!r}]"
+            return f"not up[{self.name!r}]" if self.kind == "back" else f"up[{self.name!r}]"
         between = " and " if self.kind == "series" else " or "
         return f"({between.join(part._expression for part in self.parts)})"
 

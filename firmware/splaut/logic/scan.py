@@ -5,6 +5,8 @@ from enum import Enum
 from typing import NamedTuple, Protocol
 
 from splaut.logic.alarms import Alarm
+from splaut.logic.timing import Timer
+from splaut.words.en import LOGGED_REASONS
 
 
 class Reason(NamedTuple):
@@ -17,8 +19,9 @@ class Reason(NamedTuple):
     """The lever that it concerns."""
 
     def __str__(self) -> str:
-        trains = f"{self.trains} train{'s' * (self.trains > 1)}"
-        return str(self.why.value.format(where=self.where, trains=trains, about=self.about))
+        trains = "1 train" if self.trains == 1 else f"{self.trains} trains"
+        words = LOGGED_REASONS[self.why.name.lower()]
+        return words.format(where=self.where, trains=trains, about=self.about)
 
 
 class Scan(NamedTuple):
@@ -41,7 +44,14 @@ class Scan(NamedTuple):
         return tuple(map(str, self.why))
 
 
-class Logic(Protocol):
+class Timed(Protocol):
+    def named_timers(self) -> dict[str, Timer]: ...
+
+    def contact_timers(self) -> dict[str, Timer]:
+        """The timer that will next move each contact."""
+
+
+class Logic(Timed, Protocol):
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
 

@@ -1,5 +1,6 @@
 """Timers that keep a deadline and are told the time."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 NEVER_MS = 2**62
@@ -57,6 +58,11 @@ class Timer:
 
     def restart(self) -> None:
         self.due_ms = None
+
+
+def within(unit: str, timers: Mapping[str, Timer]) -> dict[str, Timer]:
+    """A unit's timers, with its name in front of theirs."""
+    return {f"{unit}.{name}": timer for name, timer in timers.items()}
 
 
 @dataclass(slots=True)

@@ -15,7 +15,7 @@ RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn", "All_a", "All_b", "All_c", "
 LAMP_OUTPUTS = ("lamp_left", "lamp_right", "boom_lamps")
 LOADS = (*LAMP_OUTPUTS, "bell")
 HEARTBEAT = "heartbeat"
-PROVING_CONTACTS = tuple(f"{relay}.dropped" for relay in PROVABLE_RELAYS)
+PROVING_CONTACTS = {relay: f"{relay}.dropped" for relay in PROVABLE_RELAYS}
 
 # On a demo box: send a train from that end of the scene.
 TRAIN_BUTTONS = ("train.left", "train.right")
@@ -60,17 +60,28 @@ STAND_IN_GROUPS = {
     "handles": (*JP_CONTACTS, *AM_CONTACTS, "reset"),
     "supplies": SUPPLIES,
     "detectors": _TRACKSIDE,
-    "relay-contacts": PROVING_CONTACTS,
+    "relay-contacts": tuple(PROVING_CONTACTS.values()),
 }
 EVERY_INPUT = (
     *_TRACKSIDE,
-    *(*LAMP_SENSORS, *COMMON_INPUTS, *PROVING_CONTACTS, *POST_INPUTS, *TRAIN_BUTTONS),
+    *(*LAMP_SENSORS, *COMMON_INPUTS, *PROVING_CONTACTS.values(), *POST_INPUTS, *TRAIN_BUTTONS),
     *(*REFERENCES, *PEDAL_CONTACTS),
 )
 EVERY_OUTPUT = (
     *(f"{track}.{relay}" for track in _TRACKS for relay in ("s", "d", "signal_consent")),
     *(*RELAYS, *LOADS, HEARTBEAT, *post_outputs(KEYS), *ACTUATORS),
 )
+
+
+def detector_of(contact: str) -> str:
+    """The pedal or circuit that works a contact, both with their track. Any other name stays."""
+    track, _, name = contact.partition(".")
+    return f"{track}.{DETECTOR_OF[name]}" if name in DETECTOR_OF else contact
+
+
+def contacts_of(detector: str, inputs: Iterable[str]) -> list[str]:
+    """Its main contact comes first."""
+    return [name for name in inputs if detector_of(name) == detector]
 
 
 def group_of(name: str) -> str | None:

@@ -182,7 +182,8 @@ class Station(Model):
         kinds = (self.zones, self.lines, self.tracks, self.points, self.levers, self.shunts)
         times = Counter(name.casefold() for names in kinds for name in names)
         mistakes = [f'the name "{name}" is used twice' for name, n in times.items() if n > 1]
-        mistakes += ["levers: there is none"] * (not self.levers)
+        if not self.levers:
+            mistakes.append("levers: there is none")
         mistakes += [
             f"levers.{lever}.points.{name}: these points are locked in normal only"
             for lever, route in self.levers.items()
@@ -221,7 +222,8 @@ def _resolved(tables: Mapping[str, Model], station: dict[str, Any]) -> dict[str,
                 update[key] = list(dict.fromkeys(resolve(zone, options, place) for zone in value))
             elif key == "points":
                 update[key] = {resolve(each, options, place): at for each, at in value.items()}
-                mistakes += [f"{place}: one is given twice"] * (len(update[key]) < len(value))
+                if len(update[key]) < len(value):
+                    mistakes.append(f"{place}: one is given twice")
         resolved[name] = table.model_copy(update=update)
     if mistakes:
         raise ValueError(Lines.of(*mistakes))

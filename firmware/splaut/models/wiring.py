@@ -176,7 +176,7 @@ class Servo(Model):
         return self
 
 
-class Tester(Model):
+class TesterSettings(Model):
     site: str = Field(description="The site that the firmware under test runs")
     port: Annotated[str, AfterValidator(visible)] = Field(
         description="The serial port that is joined to the firmware's"
@@ -219,7 +219,7 @@ class Wiring(Model):
         description="How long stand-in barriers and servos take to rise or fall. It is "
         "divided by the site's time scale",
     )
-    tester: Tester | None = Field(
+    tester: TesterSettings | None = Field(
         None, description="This table makes the file the wiring of a Pi that tests another"
     )
     inputs: dict[Signal, Input] = Field({}, description="One entry for each input signal")
@@ -241,28 +241,21 @@ class Wiring(Model):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        mistakes = []
-        stock = self.factory not in ("gpiod", "mock")
         on_line = defaultdict(list)
         for name, wire in self.wires:
             on_line[wire.chip, wire.line].append(name)
-            if stock and wire.chip != HEADER:
-                mistakes.append(f'{name}: {self.factory} drives only the header; use "gpiod"')
-            if stock and isinstance(wire, Output) and wire.active == "low":
-                mistakes.append(f'{name}: {self.factory} may pulse it on at start; use "gpiod"')
-        mistakes += [
+        mistakes = [
             f"{' and '.join(names)}: all on line {line} of {chip}; give each its own"
-            + ", or make one follow another with same_as" * (set(names) <= self.inputs.keys())
+            + (
+                ", or make one follow another with same_as"
+                if set(names) <= self.inputs.keys()
+                else ""
+            )
             for (chip, line), names in on_line.items()
             if len(names) > 1
         ]
-        mistakes += [
-            f'inputs.{name}: start is allowed only with factory = "mock"'
-            for name, wire in self.inputs.items()
-            if wire.start is not None and self.factory != "mock"
-        ]
         mistakes += self._mistakes_of_same_as()
-        if self.any_station and self.factory != "mock":
+        if self.any_station and not self.is_mock:
             mistakes.append('any_station is allowed only with factory = "mock"')
         if mistakes:
             raise ValueError(Lines.of(*mistakes))
@@ -283,6 +276,19 @@ class Wiring(Model):
             return name
         return choose(other, (n for n, wire in self.inputs.items() if wire.line is not None))
 
+    @property
+    def is_mock(self) -> bool:
+        """No real GPIO line is read or driven."""
+        return self.factory == "mock"
+
+    def back_end_of(self, wire: Input | Output) -> str:
+        """Its key in `splaut.hardware.back_ends`."""
+        return self.factory
+
+    def mock_pins_for(self, inputs: Iterable[str]) -> tuple[str, ...]:
+        wired = ((n, wire) for n, wire in self.sensors_for(inputs).items() if wire.fixed is None)
+        return tuple(name for name, wire in wired if self.back_end_of(wire) == "mock")
+
     def stands_in(self, name: str) -> bool:
         return name not in self.inputs and group_of(name) in self.stand_ins
 
@@ -296,10 +302,10 @@ class Wiring(Model):
             if wire.inner_line is not None
         }
 
-    def sensors_for(self, inputs: Iterable[str]) -> tuple[str, ...]:
+    def sensors_for(self, inputs: Iterable[str]) -> dict[str, Input]:
         """Those of the sensors that these inputs need."""
         sources = dict.fromkeys(self.source_of(name) for name in inputs if name in self.inputs)
-        return tuple(name for name in self.sensors if name.removesuffix(INNER) in sources)
+        return {n: wire for n, wire in self.sensors.items() if n.removesuffix(INNER) in sources}
 
     @property
     def wires(self) -> list[tuple[str, Input | Output]]:

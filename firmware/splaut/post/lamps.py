@@ -120,7 +120,7 @@ class Lamps:
         if self.key_shared.up:
             return (Cause.KEY_SHARED,)
         if self.cut:
-            return (Cause.LINE_CUT, *[Cause.SECRETS_DIFFER] * self.secrets_differ)
+            return (Cause.LINE_CUT, *([Cause.SECRETS_DIFFER] if self.secrets_differ else []))
         if self.status is None:
             return ()
         if self.state is LampA.OUT and self.status.line_a:

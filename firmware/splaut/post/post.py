@@ -1,13 +1,15 @@
 """One scan of the control post, for all the crossings that it watches."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from splaut.logic.alarms import Alarm
 from splaut.logic.filter import InputFilter
 from splaut.logic.network import Levels
 from splaut.logic.scan import Scan
 from splaut.logic.status import News
-from splaut.logic.timing import Clock, Edge, Timer
+from splaut.logic.timing import Clock, Edge, Timer, within
+from splaut.logic.writers import Unwritten, check_writers
 from splaut.models.names import POST_INPUTS, post_outputs
 from splaut.models.site import Settings
 from splaut.post.lamps import LampA, Lamps
@@ -18,6 +20,7 @@ CUT_AFTER_MS = 1500
 
 class Post:
     def __init__(self, keys: Sequence[str], cut_after_ms: int = CUT_AFTER_MS) -> None:
+        _check_how_it_is_built("A")
         self.inputs: tuple[str, ...] = POST_INPUTS
         self.outputs = post_outputs(keys)
         self._circuits = circuits_of_post(keys)
@@ -53,12 +56,22 @@ class Post:
             outputs, state, tuple(alarms), clock.next_ms, (), tuple(events), contacts=contacts
         )
 
+    def named_timers(self) -> dict[str, Timer]:
+        return self._timers("silence")
+
     def contact_timers(self) -> dict[str, Timer]:
-        """The timer that will next move each contact."""
+        return self._timers("line_cut")
+
+    def _timers(self, silence: str) -> dict[str, Timer]:
         timers: dict[str, Timer] = {}
         for key, lamps in self.lamps.items():
-            timers |= {
-                f"{key}.line_cut": lamps.silence,
-                f"{key}.key_shared": lamps.key_shared.timer,
-            }
+            timers |= within(key, {silence: lamps.silence, "key_shared": lamps.key_shared.timer})
         return timers
+
+
+@lru_cache
+def _check_how_it_is_built(key: str) -> None:
+    """One unit writes all of a crossing's contacts, so what it writes is its declaration."""
+    lamps = Lamps(circuits_of_post(key), key, CUT_AFTER_MS, levels=Unwritten())
+    lamps.step(Clock(0), None, False, False)
+    check_writers(lamps.circuits, (*lamps.levels, "bell"), (*lamps.levels, "bell"))

@@ -12,7 +12,7 @@ from splaut.recorder.pens import pens_of, station_pens
 from splaut.station.controller import StationCircuits
 
 
-class Kind(NamedTuple):
+class RecordedKind(NamedTuple):
     model: type[Model]
     """Its file, which has a `name`."""
     logic: Callable[[Any], Logic]
@@ -20,8 +20,8 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "crossing": Kind(Site, Crossing, pens_of),
-    "station": Kind(Station, StationCircuits, station_pens),
+    "crossing": RecordedKind(Site, Crossing, pens_of),
+    "station": RecordedKind(Station, StationCircuits, station_pens),
 }
 
 

@@ -37,7 +37,9 @@ def devices(design: Design) -> Iterator[tuple[str, str]]:
     if site.has_pedals:
         required = "required" if design.pedal_check_required else "not required"
         fitted = " and ".join(f"Pc{side}" for side in design.checked_sides) or "no pedal"
-        why = f"{site.line_speed_kmh:g} km/h" + ", station within 3 km" * site.station_within_3km
+        why = f"{site.line_speed_kmh:g} km/h" + (
+            ", station within 3 km" if site.station_within_3km else ""
+        )
         yield "DES-9", f"Pedal check: {required} ({why}); fitted on {fitted}"
         if site.line_speed_kmh < 120:
             yield "DES-9", "The circular allows the pedal check only at 120 km/h and above"
@@ -126,7 +128,8 @@ def as_lines(design: Design) -> Iterator[str]:
     for figure in figures(design):
         divisor = scale.time if figure.unit == "s" else scale.distance
         result = f"{round(figure.value, 1):g} {figure.unit}"
-        result += f"  [{figure.value / divisor:.4g} {figure.unit}]" * scaled
+        if scaled:
+            result += f"  [{figure.value / divisor:.4g} {figure.unit}]"
         yield f"  {figure.rule:7}{figure.name} = {figure.formula}"
         yield (
             " " * (10 + len(figure.name))
@@ -139,7 +142,7 @@ def as_lines(design: Design) -> Iterator[str]:
         for name, ends_m in places_m(design, track).items():
             place = " to ".join(f"{at_m:+.1f}" for at_m in ends_m)
             model = " to ".join(f"{at_m / scale.distance:+.3f}" for at_m in ends_m)
-            yield f"  {name:5}{place:>20}  {PURPOSE[name]}" + f"  [{model}]" * scaled
+            yield f"  {name:5}{place:>20}  {PURPOSE[name]}" + (f"  [{model}]" if scaled else "")
 
     yield "\nDevices"
     yield from (f"  {rule:7}{text}" for rule, text in devices(design))

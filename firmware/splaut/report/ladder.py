@@ -11,7 +11,7 @@ from splaut.report.ladder_layout import (
     NAME_PX,
     RULE_LINE,
     RULE_PX,
-    Block,
+    LadderBlock,
     bus_number,
     laid_out,
     numbered,
@@ -63,7 +63,12 @@ def draw_rails(drawing: Drawing, width: float, height: float) -> None:
 
 
 def draw_circuit(
-    drawing: Drawing, circuits: Circuits, name: str, block: Block, top: float, lang: str = "en"
+    drawing: Drawing,
+    circuits: Circuits,
+    name: str,
+    block: LadderBlock,
+    top: float,
+    lang: str = "en",
 ) -> None:
     parts = list(circuits[name].network.walk())
     at = f"translate(0 {top - block.top:g})"

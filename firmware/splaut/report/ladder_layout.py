@@ -19,7 +19,7 @@ ABOVE, BELOW, RULE_LINE = 30, 28, 12
 Point = tuple[float, float]
 
 
-class Shape(NamedTuple):
+class LadderShape(NamedTuple):
     kind: Literal["band", "wire", "dot", "contact", "load"]
     """A band lies behind the contacts that share a rule."""
     points: tuple[Point, ...]
@@ -28,23 +28,23 @@ class Shape(NamedTuple):
 
 
 @dataclass
-class Block:
+class LadderBlock:
     """The current enters at (0, 0) and leaves at (width, exit_y)."""
 
     width: float = 0
     top: float = 0
     bottom: float = 0
     exit_y: float = 0
-    shapes: list[Shape] = field(default_factory=list)
+    shapes: list[LadderShape] = field(default_factory=list)
 
     def wire(self, part: int, *points: Point) -> None:
         if len(set(points)) > 1:
-            self.shapes.append(Shape("wire", tuple(dict.fromkeys(points)), part))
+            self.shapes.append(LadderShape("wire", tuple(dict.fromkeys(points)), part))
 
-    def place(self, other: "Block", x: float, y: float) -> Point:
+    def place(self, other: "LadderBlock", x: float, y: float) -> Point:
         """Returns where the current leaves the other."""
         for kind, points, part in other.shapes:
-            self.shapes.append(Shape(kind, tuple((x + a, y + b) for a, b in points), part))
+            self.shapes.append(LadderShape(kind, tuple((x + a, y + b) for a, b in points), part))
         self.width = max(self.width, x + other.width)
         self.top, self.bottom = min(self.top, y + other.top), max(self.bottom, y + other.bottom)
         return x + other.width, y + other.exit_y
@@ -67,7 +67,7 @@ def bus_number(whole: Network, branch: int) -> int:
     return sum(1 for _ in whole.walk()) + branch
 
 
-def laid_out(circuit: Circuit, width: float) -> Block:
+def laid_out(circuit: Circuit, width: float) -> LadderBlock:
     """From one supply rail to the other. It is wider than asked only if a name cannot fit."""
     load = _symbol("load", 0, circuit.name, circuit.rule, LOAD_SPAN)
     whole, room = circuit.network, width - 2 * GAP
@@ -78,8 +78,8 @@ def laid_out(circuit: Circuit, width: float) -> Block:
     return beneath if better and width < PHONE else beside
 
 
-def _between_rails(contacts: Block, load: Block, width: float) -> Block:
-    block = Block()
+def _between_rails(contacts: LadderBlock, load: LadderBlock, width: float) -> LadderBlock:
+    block = LadderBlock()
     block.wire(0, (0, 0), (GAP, 0))
     x, y = block.place(contacts, GAP, 0)
     load_x = max(width - GAP - load.width, 2 * GAP)
@@ -90,11 +90,11 @@ def _between_rails(contacts: Block, load: Block, width: float) -> Block:
     x, y = block.place(load, load_x, y)
     block.width, block.exit_y = max(block.width + GAP, width), y
     block.wire(0, (x, y), (block.width, y))
-    block.shapes += [Shape("dot", ((0, 0),)), Shape("dot", ((block.width, y),))]
+    block.shapes += [LadderShape("dot", ((0, 0),)), LadderShape("dot", ((block.width, y),))]
     return block
 
 
-def _block(network: Network, whole: Network, part: int, room: float) -> Block:
+def _block(network: Network, whole: Network, part: int, room: float) -> LadderBlock:
     if network.name:
         return _symbol("contact", part, network.name, network.rule, CONTACT_SPAN)
     inner = {n: _block(each, whole, n, room - 2 * GAP) for n, each in numbered(network, part)}
@@ -105,20 +105,22 @@ def _block(network: Network, whole: Network, part: int, room: float) -> Block:
     if network.rule:
         block.top -= RULE_LINE + 4
         corners = (2, block.top + 2), (block.width - 2, block.bottom)
-        block.shapes.insert(0, Shape("band", corners, part))
+        block.shapes.insert(0, LadderShape("band", corners, part))
     return block
 
 
-def _symbol(kind: Literal["contact", "load"], part: int, name: str, rule: str, span: int) -> Block:
+def _symbol(
+    kind: Literal["contact", "load"], part: int, name: str, rule: str, span: int
+) -> LadderBlock:
     half = ceil(max(text_width(name, NAME_PX), text_width(rule, RULE_PX), 48) / 2) + 7
-    block = Block(2 * half, -ABOVE - RULE_LINE * bool(rule), BELOW)
+    block = LadderBlock(2 * half, -ABOVE - (RULE_LINE if rule else 0), BELOW)
     block.wire(part, (0, 0), (half - span / 2, 0))
     block.wire(part, (half + span / 2, 0), (2 * half, 0))
-    block.shapes.append(Shape(kind, ((half, 0),), part))
+    block.shapes.append(LadderShape(kind, ((half, 0),), part))
     return block
 
 
-def _series(part: int, network: Network, blocks: list[Block], room: float) -> Block:
+def _series(part: int, network: Network, blocks: list[LadderBlock], room: float) -> LadderBlock:
     if sum(each.width for each in blocks) <= room:
         return _row(part, blocks, 0)
     limit = room - 2 * GAP
@@ -129,7 +131,7 @@ def _series(part: int, network: Network, blocks: list[Block], room: float) -> Bl
     width = max(sum(each.width for each in row) for row in rows)
     first, *others = (_row(part, row, width) for row in rows)
 
-    folded = Block()
+    folded = LadderBlock()
     folded.wire(part, (0, 0), (GAP, 0))
     end = folded.place(first, GAP, 0)
     for row in others:
@@ -139,8 +141,8 @@ def _series(part: int, network: Network, blocks: list[Block], room: float) -> Bl
     return folded
 
 
-def _rows(network: Network, blocks: list[Block], limit: float) -> list[list[Block]]:
-    rows: list[list[Block]] = []
+def _rows(network: Network, blocks: list[LadderBlock], limit: float) -> list[list[LadderBlock]]:
+    rows: list[list[LadderBlock]] = []
     alone_before = True
     for part, block in zip(network.parts, blocks, strict=True):
         # A run of contacts under one rule, such as a track's, keeps its rows to itself.
@@ -152,12 +154,12 @@ def _rows(network: Network, blocks: list[Block], limit: float) -> list[list[Bloc
     return rows
 
 
-def _row(part: int, blocks: list[Block], width: float) -> Block:
+def _row(part: int, blocks: list[LadderBlock], width: float) -> LadderBlock:
     """Spreads the blocks over this width, if they are narrower."""
     space = max(width - sum(each.width for each in blocks), 0) // len(blocks)
-    row, end = Block(), (0.0, 0.0)
+    row, end = LadderBlock(), (0.0, 0.0)
     for place, block in enumerate(blocks):
-        start = end[0] + space * bool(place), end[1]
+        start = end[0] + (space if place else 0), end[1]
         row.wire(part, end, start)
         end = row.place(block, *start)
     row.width, row.exit_y = max(row.width, width), end[1]
@@ -165,7 +167,9 @@ def _row(part: int, blocks: list[Block], width: float) -> Block:
     return row
 
 
-def _fold(block: Block, part: int, end: Point, next_x: float, following: Block) -> float:
+def _fold(
+    block: LadderBlock, part: int, end: Point, next_x: float, following: LadderBlock
+) -> float:
     """Leads the current back beneath all that the block holds. Returns the next row's y."""
     right, left, between = end[0] + GAP / 2, next_x - GAP / 2, block.bottom + 4
     y = between + 4 - following.top
@@ -175,8 +179,8 @@ def _fold(block: Block, part: int, end: Point, next_x: float, following: Block) 
     return y
 
 
-def _parallel(part: int, whole: Network, branches: dict[int, Block]) -> Block:
-    block = Block()
+def _parallel(part: int, whole: Network, branches: dict[int, LadderBlock]) -> LadderBlock:
+    block = LadderBlock()
     left, right = GAP / 2, max(each.width for each in branches.values()) + GAP * 1.5
     taps: list[tuple[Point, Point]] = []
     for number, branch in branches.items():
@@ -189,7 +193,7 @@ def _parallel(part: int, whole: Network, branches: dict[int, Block]) -> Block:
         carries = number if lower == taps[-1] else bus_number(whole, number)
         for start, end in zip(upper, lower, strict=True):
             block.wire(carries, start, end)
-            block.shapes.append(Shape("dot", (start,), part))
+            block.shapes.append(LadderShape("dot", (start,), part))
     block.width, block.exit_y = right + GAP / 2, taps[0][1][1]
     block.wire(part, (0, 0), (left, 0))
     block.wire(part, taps[0][1], (block.width, block.exit_y))

@@ -39,7 +39,7 @@ def contact(drawing: Drawing, kind: str) -> None:
         "path",
         class_="blade",
         d=f"M0 0H{CONTACT_SPAN + 2}",
-        transform=f"rotate({OPEN_DEGREES * is_front})",
+        transform=f"rotate({OPEN_DEGREES if is_front else 0})",
         stroke=INK,
         stroke_width=2.8,
         stroke_linecap="round",

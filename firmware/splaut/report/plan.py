@@ -13,7 +13,7 @@ ROOM_FOR_LABEL = 30
 
 
 @dataclass
-class View:
+class PlanView:
     """A stretch of the line, from `low_m` to `high_m` on track odd or main."""
 
     drawing: Drawing
@@ -59,7 +59,7 @@ class View:
         for signal_m in (layout.signal_m, layout.protecting_signal_m, layout.signal_before_m):
             if signal_m is not None and self.low_m <= signal_m <= self.high_m:
                 x = self.x(signal_m)
-                drawing.line(x, y - 22 * (signal_m in pedal_at), x, y - 34)
+                drawing.line(x, y - (22 if signal_m in pedal_at else 0), x, y - 34)
                 drawing.add("circle", cx=x, cy=y - 38, r=6, fill=RED)
                 drawing.text(x - 10, y - 34, f"signal, {self._metres(signal_m)}", "end", RED)
 
@@ -94,7 +94,7 @@ def site_plan(design: Design) -> str:
     reach_m = 1.03 * max(map(abs, layout.marks_m))
     shrunk = f", at 1:{site.scale.distance:g}" if site.scale.distance != 1 else ""
 
-    whole = View(drawing, design, -reach_m, reach_m, top=80)
+    whole = PlanView(drawing, design, -reach_m, reach_m, top=80)
     whole.draw(f"The whole site{shrunk}. Distances are from the middle of the road.")
     edge_m, x_m = layout.road_m[1], design.figures.command_distance.value
     whole.dimension(-edge_m - x_m, x_m, "X")
@@ -103,7 +103,7 @@ def site_plan(design: Design) -> str:
         whole.dimension(-edge_m - x_m - approach.value, approach.value, "Y")
 
     spacing_m = site.settings.release_spacing_m
-    near = View(drawing, design, -spacing_m, spacing_m, top=80 + view_height)
+    near = PlanView(drawing, design, -spacing_m, spacing_m, top=80 + view_height)
     near.draw("At the road, with its half barriers. Only lengths along the track are to scale.")
     near.dimension(-spacing_m / 2, spacing_m, "Pl1 to Pl2" if site.has_pedals else "cb2")
     return str(drawing)

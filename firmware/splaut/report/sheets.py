@@ -67,7 +67,7 @@ def _draw(drawing: Drawing, sheets: list[Sheet], index: int, site_name: str) -> 
     sheet = sheets[index]
     size = {"width": PAGE_WIDTH - 2 * FRAME, "height": PAGE_HEIGHT - 2 * FRAME}
     drawing.add("rect", None, x=FRAME, y=FRAME, fill="none", stroke=INK, stroke_width=2, **size)
-    continued = " (continued)" * (index > 0 and sheets[index - 1].subject is sheet.subject)
+    continued = " (continued)" if index > 0 and sheets[index - 1].subject is sheet.subject else ""
     baseline = 76 if sheet.subject.note else 84
     _write(drawing, LEFT, baseline, sheet.subject.title + continued, 21, font_weight="bold")
     _write(drawing, LEFT, 97, sheet.subject.note, 13)

@@ -8,7 +8,7 @@ from splaut.crossing.relays import circuits_of
 from splaut.design.design import Design
 from splaut.logic.network import Circuits
 from splaut.post.relays import circuits_of_post
-from splaut.report.ladder_layout import Block, laid_out
+from splaut.report.ladder_layout import LadderBlock, laid_out
 from splaut.report.why import key_entry
 
 WIDTH, ROOM = 920, 1060
@@ -23,7 +23,7 @@ Key = list[list[tuple[str, str]]]
 """Columns of names, padded alike, and their meanings. A long meaning takes further lines."""
 
 
-class Subject(NamedTuple):
+class SheetSubject(NamedTuple):
     title: str
     note: str
     circuits: Circuits
@@ -31,8 +31,8 @@ class Subject(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    subject: Subject
-    blocks: dict[str, Block]
+    subject: SheetSubject
+    blocks: dict[str, LadderBlock]
     scale: float
     key: Key
 
@@ -60,7 +60,7 @@ def sheets_of(design: Design) -> list[Sheet]:
     return sheets
 
 
-def _fitted(subject: Subject, names: list[str]) -> Sheet | None:
+def _fitted(subject: SheetSubject, names: list[str]) -> Sheet | None:
     key = _key(subject.circuits, names)
 
     for percent in range(LARGEST_PERCENT, 0 if len(names) == 1 else SHARED_PERCENT - 1, -10):
@@ -79,7 +79,7 @@ def _key(circuits: Circuits, drawn: list[str]) -> Key:
     for column in (names[:half], names[half:]):
         pad = max(map(len, column), default=0) + 2
         lines = (
-            ((name * (n == 0)).ljust(pad), line)
+            ((name if n == 0 else "").ljust(pad), line)
             for name in column
             for n, line in enumerate(
                 wrap(
@@ -92,21 +92,23 @@ def _key(circuits: Circuits, drawn: list[str]) -> Key:
     return columns
 
 
-def _subjects(design: Design) -> Iterator[Subject]:
+def _subjects(design: Design) -> Iterator[SheetSubject]:
     """Sections III, IV, VI and VII of the circular give these numbers."""
     site, crossing, near = design.site, circuits_of(design), design.near_signal
     left = list(crossing)
 
-    def subject(title: str, note: str, *relays: str) -> Subject:
+    def subject(title: str, note: str, *relays: str) -> SheetSubject:
         names = [name for relay in relays for name in left if name.split(".")[-1] == relay]
         left[:] = [name for name in left if name not in names]
-        return Subject(title, note, crossing, names)
+        return SheetSubject(title, note, crossing, names)
 
     on_circuits = (
         "" if site.has_pedals else "The circular's variant for track circuits is its drawing {}"
     )
-    single = "The circular's variants for single track are its drawings 14 and 16" * (
-        site.tracks == 1
+    single = (
+        "The circular's variants for single track are its drawings 14 and 16"
+        if site.tracks == 1
+        else ""
     )
     yield subject("Drawing 3: the command relay V", on_circuits.format(26) or single, "V", "s", "d")
     yield subject("Drawings 4, 5 and 7: the barriers", "", "MA", "MC", "MCh")
@@ -117,11 +119,14 @@ def _subjects(design: Design) -> Iterator[Subject]:
     )
     post = circuits_of_post(site.key)
     title = "19: the control post, near a signal" if near else "10: the control post"
-    yield Subject(f"Drawing {title}", "", post, list(post))
+    yield SheetSubject(f"Drawing {title}", "", post, list(post))
     yield subject(
         "Drawing 11: the road signals and bells",
         "The circular's variant for rear tell-tales is its drawing 21"
-        * (site.road_signals == "tell-tale"),
+        if site.road_signals == "tell-tale"
+        else "",
         *("MS", "boom_lamps", "lamp_left", "lamp_right", "Sn", "bell"),
     )
-    yield Subject("The consent to the signal", "The circular has no such drawing", crossing, left)
+    yield SheetSubject(
+        "The consent to the signal", "The circular has no such drawing", crossing, left
+    )

@@ -31,7 +31,7 @@ def _detection(points: Points) -> dict[str, Any]:
 def as_data(station: Station) -> dict[str, Any]:
     table = {}
     for name, route in station.levers.items():
-        platform = conditions.platform_circuits(station, route.track) * (route.move == "arrival")
+        platform = conditions.platform_ahead(station, route)
         table[name] = {
             "signal": f"{route.line}.{conditions.SIGNAL_OF[route.move]}",
             "track": route.track,
@@ -80,7 +80,7 @@ def as_lines(station: Station) -> Iterator[str]:
         ("KEY-8", "Td, one for each through direction", data["td_keys"]),
         ("CAT-1", "Zone keys", station.zones),
     ):
-        yield f"  {rule:7}{name}: {len(keys)}" + f" ({' '.join(keys)})" * bool(keys)
+        yield f"  {rule:7}{name}: {len(keys)}" + (f" ({' '.join(keys)})" if keys else "")
     yield from _table("Points", "points", data["points"])
     if findings := rules.station_findings(station):
         yield "\nChecks"

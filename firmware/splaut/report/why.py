@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 
 from splaut.logic.network import Circuits
-from splaut.report.circuit_words import RELAY_IS_UP_WHILE, WORDS
+from splaut.words import LANGUAGES
+from splaut.words.en import RELAY_IS_UP_WHILE
 
 # A state of one detector, such as odd.pc1_count; or of a track, a barrier or a post's key.
 PLACE_AND_KIND = re.compile(r"(?:(\w+\.(?:p[cl][12]|cb[123]))_|(\w+)\.)?(\w+)")
@@ -12,15 +13,16 @@ PLACE_AND_KIND = re.compile(r"(?:(\w+\.(?:p[cl][12]|cb[123]))_|(\w+)\.)?(\w+)")
 
 def meaning_of(circuits: Circuits, name: str, up: bool = True, lang: str = "en") -> str:
     """What it means for any name in these circuits to be up, or to be down."""
+    words, cause = LANGUAGES[lang], name.partition(":")[0]
     if name in circuits:
         kind, where = str(circuits[name].device), name
-    elif ":" in name:  # an alarm's code
-        kind, where = name[: name.index(":") + 1], name.partition(":")[2]
+    elif cause in words.CAUSES and name not in words.CONTACTS:
+        return str(words.CAUSES[cause][0])
     else:
         found = PLACE_AND_KIND.fullmatch(name)
         assert found, name
         kind, where = found[3], found[1] or found[2]
-    return WORDS[lang][kind][not up].format(where)
+    return str(words.CONTACTS[kind][not up].format(where))
 
 
 def key_entry(circuits: Circuits, name: str) -> str:
@@ -30,13 +32,13 @@ def key_entry(circuits: Circuits, name: str) -> str:
 
 def why(circuits: Circuits, name: str, levels: Mapping[str, bool], lang: str = "en") -> str:
     """One sentence, which names the contacts that now hold it down."""
-    words, up = WORDS[lang], levels[name]
+    words, up = LANGUAGES[lang].CONTACTS, levels[name]
     holding = (contact.name for contact in circuits[name].holding_down(levels))
     causes = [
-        meaning_of(circuits, each, levels[each], lang) + f" ({each})" * (each not in circuits)
+        meaning_of(circuits, each, levels[each], lang) + ("" if each in circuits else f" ({each})")
         for each in dict.fromkeys(holding)
     ]
     listed = words["and"][0].join(filter(None, (", ".join(causes[:-1]), *causes[-1:])))
     subject = meaning_of(circuits, name, up, lang)
     subject = subject if subject.startswith(name) else subject[0].upper() + subject[1:]
-    return words["because"][not up].format(subject, listed)
+    return str(words["because"][not up].format(subject, listed))

@@ -29,7 +29,7 @@ def connect(path: Path | None) -> socket.socket:
             if isinstance(error, FileNotFoundError | ConnectionRefusedError):
                 troubles.append(f"no firmware is running at {place}")
             else:
-                hint = "; join the socket's group" * isinstance(error, PermissionError)
+                hint = "; join the socket's group" if isinstance(error, PermissionError) else ""
                 troubles.append(f"cannot reach {place}: {error.strerror or error}{hint}")
         else:
             return line

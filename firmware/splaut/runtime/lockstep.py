@@ -6,9 +6,11 @@ from typing import Any, BinaryIO
 
 from splaut.files.mistakes import advice
 from splaut.logic.scan import Logic
+from splaut.logic.snapshot import Snapshot
 
 MAX_LINE_BYTES = 64 * 1024
 MAX_TIME_MS = 2**53
+REPLY = "t", "state", "out", "faults"
 
 
 def serve(logic: Logic, lines: BinaryIO, contacts: bool = False) -> Iterator[dict[str, Any]]:
@@ -24,9 +26,8 @@ def serve(logic: Logic, lines: BinaryIO, contacts: bool = False) -> Iterator[dic
         except ValueError as error:
             yield {"error": str(error)}
         else:
-            faults = [alarm.code for alarm in scan.alarms]
-            reply = {"t": now_ms, "state": scan.state, "out": scan.outputs, "faults": faults}
-            yield reply | {"contacts": scan.contacts} if contacts else reply
+            data = Snapshot.of(now_ms, changes, scan, None).as_data()
+            yield {key: data[key] for key in (*REPLY, "contacts") if contacts or key in REPLY}
 
 
 def _request(line: bytes, inputs: tuple[str, ...]) -> tuple[int, dict[str, bool]]:

@@ -25,11 +25,11 @@ def site_notices(site: Site) -> Iterator[str]:
 
 
 def wiring_notices(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:
-    if wiring.factory == "mock":
+    if wiring.is_mock:
         yield "MOCK PINS: no real line is read or driven"
     if stand_ins := [name for name in inputs if wiring.stands_in(name)]:
         yield f"STAND-INS simulate these inputs, and hide their faults: {', '.join(stand_ins)}"
-    sensors = {name: wiring.sensors[name] for name in wiring.sensors_for(inputs)}
+    sensors = wiring.sensors_for(inputs)
     if fixed := {name: wire.fixed for name, wire in sensors.items() if wire.fixed is not None}:
         yield _fixed_inputs(fixed)
     lists = {

@@ -10,7 +10,7 @@ from splaut.files.visible import visible
 from splaut.logic.scan import Scan
 from splaut.models.names import POST_LAMPS
 from splaut.nodes import PostNode
-from splaut.runtime.outlet import Outlet
+from splaut.runtime.non_blocking import NonBlockingWriter
 
 LOG_LINES = 6
 _GREEN, _RED, _YELLOW, _DIM = "32", "1;31", "1;33", "2"
@@ -23,7 +23,9 @@ def as_json(key: str, lamps: dict[str, bool]) -> str:
 def as_words(key: str, lamps: dict[str, bool]) -> str:
     lit = [name for name in ("All_a", "All_b", "All_c", "Pr") if lamps[name]]
     line = "line good" if lamps["link"] else "no line"
-    return f"{key}: {line}, lit: {' '.join(lit) or 'none'}" + ", bell ringing" * lamps["bell"]
+    return f"{key}: {line}, lit: {' '.join(lit) or 'none'}" + (
+        ", bell ringing" if lamps["bell"] else ""
+    )
 
 
 class LampLines:
@@ -37,12 +39,8 @@ class LampLines:
     ) -> None:
         self._form, self._say = form, say
         self._shown: dict[str, dict[str, bool]] = {key: {} for key in keys}
-        self._outputs: Mapping[str, bool] = {}
 
     def __call__(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
-        if scan.outputs == self._outputs:
-            return
-        self._outputs = scan.outputs
         for key, shown in self._shown.items():
             lamps = {lamp: scan.outputs[f"{key}.{lamp}"] for lamp in POST_LAMPS}
             if lamps != shown:
@@ -53,18 +51,18 @@ class LampLines:
 class Screen:
     """Redrawn only on a change, from plain escape codes, so that it costs the loop nothing."""
 
-    def __init__(self, node: PostNode, outlet: Outlet) -> None:
-        self._lamps, self._outlet = node.post.lamps, outlet
+    def __init__(self, node: PostNode, output: NonBlockingWriter) -> None:
+        self._lamps, self._output = node.logic.lamps, output
         self._log: deque[str] = deque(maxlen=LOG_LINES)
         self._drawn: object = None
 
     @contextmanager
     def shown(self) -> Iterator[None]:
-        self._outlet.write("\x1b[?1049h\x1b[?25l")
+        self._output.write("\x1b[?1049h\x1b[?25l")
         try:
             yield
         finally:
-            self._outlet.write("\x1b[?25h\x1b[?1049l")
+            self._output.write("\x1b[?25h\x1b[?1049l")
 
     def log(self, line: str) -> None:
         self._log.append(f"{time.strftime('%H:%M:%S')} {visible(line)}")
@@ -81,7 +79,7 @@ class Screen:
             lines.append(f" {key}   {self._row(key)}")
             lines += [f"       {cause.words}" for cause in self._lamps[key].causes]
         lines += ["", *(_paint(line, _DIM) for line in log)]
-        self._outlet.write("\x1b[H" + "\x1b[K\n".join(lines) + "\x1b[J" + "\a" * bool(beep))
+        self._output.write("\x1b[H" + "\x1b[K\n".join(lines) + "\x1b[J" + ("\a" if beep else ""))
 
     def _row(self, key: str) -> str:
         lamps = self._lamps[key]

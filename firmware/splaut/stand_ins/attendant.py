@@ -1,7 +1,9 @@
 """HAN-6 in one go: J/P to attended, a press of reset, and J/P back."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from splaut.files.mistakes import InputError
 from splaut.logic.timing import Clock, Edge, Timer
 from splaut.models.names import JP_CONTACTS
 
@@ -18,6 +20,11 @@ STEPS = (
 class Attendant:
     step_ms: int
     press_ms: int
+    has_button: bool
+    """The rig has a real reset button but no J/P, so the button does the whole procedure."""
+    refusal: str | None
+    """Why a command cannot ask for the procedure here."""
+    tell: Callable[[str], None]
     steps_left: int = 0
     step: Timer = field(default_factory=Timer)
     press: Timer = field(default_factory=Timer)
@@ -25,17 +32,31 @@ class Attendant:
     armed: bool = False
     pressed: Edge = field(default_factory=Edge)
 
-    def begin(self) -> None:
+    @property
+    def is_resetting(self) -> bool:
+        return self.steps_left > 0
+
+    def ask(self) -> None:
+        if self.refusal:
+            raise InputError(self.refusal)
+        self._begin("a command asked for the attendant's reset")
+
+    def _begin(self, event: str) -> None:
         self.steps_left = self.steps_left or len(STEPS)
+        self.tell(event)
 
-    def watch(self, clock: Clock, button: bool) -> bool:
-        """Whether the button has just been pressed for longer than a spike lasts."""
-        self.armed |= not button
-        return self.pressed.rises(self.press.run(clock, button and self.armed, self.press_ms))
-
-    def levels(self, clock: Clock) -> dict[str, bool]:
+    def levels(self, clock: Clock, inputs: Mapping[str, bool]) -> dict[str, bool]:
         """The contacts that the attendant now has a hand on."""
+        if self.has_button:
+            self.armed |= not inputs["reset"]
+            # The press must last longer than a spike does.
+            if self.pressed.rises(
+                self.press.run(clock, inputs["reset"] and self.armed, self.press_ms)
+            ):
+                self._begin("the reset button does the attendant's procedure")
         while self.step.run(clock, self.steps_left > 0, self.step_ms):
             self.steps_left -= 1
             self.step.restart()
-        return STEPS[-self.steps_left] if self.steps_left else {}
+        if self.steps_left:
+            return STEPS[-self.steps_left]
+        return {"reset": False} if self.has_button else {}

@@ -31,12 +31,12 @@ class Block:
     def for_departure(self) -> list[Reason]:
         """BLK-5."""
         expects_train = self.single_track and not (self.free and self.handle.normal)
-        return [Reason(Missing.BLOCK_EXPECTS_TRAIN, self.line)] * expects_train
+        return [Reason(Missing.BLOCK_EXPECTS_TRAIN, self.line)] if expects_train else []
 
     def for_home_signal(self) -> list[Reason]:
         """BLK-2: only a short section may have it clear with the handle at consent."""
         waits = self.form == "usual" and not self.handle.normal
-        return [Reason(Missing.BLOCK_AT_CONSENT, self.line)] * waits
+        return [Reason(Missing.BLOCK_AT_CONSENT, self.line)] if waits else []
 
     def step(
         self, inputs: Inputs, p: bool, levers_normal: bool, departures: list[Reason]
@@ -50,10 +50,13 @@ class Block:
         # Neither shunting with the levers normal nor a dead pedal is the train that was accepted.
         worked = not inputs.get(f"{self.line}.home_pedal", True)
         self.free |= self.pedal.rises(worked) and not levers_normal
-        missing = [Reason(Missing.NEEDS_K)] * (not k)
-        missing += [Reason(Missing.BLOCK_NOT_FREE)] * (not self.free)
+        missing = [] if k else [Reason(Missing.NEEDS_K)]
+        if not self.free:
+            missing.append(Reason(Missing.BLOCK_NOT_FREE))
+        if self.single_track:
+            missing += departures
         was_normal = self.handle.normal or not self.started
-        self.handle.step(inputs[self.handle.name], missing + departures * self.single_track, [])
+        self.handle.step(inputs[self.handle.name], missing, [])
         self.started = True
         if was_normal and not self.handle.normal:  # at a start too, a train may then be coming
             self.free = False

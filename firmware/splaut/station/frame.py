@@ -7,13 +7,13 @@ from splaut.models.station import Station
 from splaut.station.block import Block, PedalRelay
 from splaut.station.keys import Inputs, TdRelay, repeaters
 from splaut.station.lever import Lever
-from splaut.station.points import Detection
+from splaut.station.points import PointsDetection
 from splaut.station.reasons import Missing
 from splaut.station.route import SignalRoute
 from splaut.station.zones import Zones
 
 
-class Frame:
+class LeverFrame:
     def __init__(self, station: Station) -> None:
         self.routes = [SignalRoute(station, name) for name in station.levers]
         self.shunts = {name: Lever(f"{name}.lever") for name in station.shunts}
@@ -24,7 +24,7 @@ class Frame:
             name: conditions.platform_circuits(station, name) for name in station.tracks
         }
         self.zones = Zones(station)
-        self.points = {name: Detection(station, name) for name in station.points}
+        self.points = {name: PointsDetection(station, name) for name in station.points}
         self.blocks = {
             name: Block(name, line.block, line.tracks == 1)
             for name, line in station.lines.items()

@@ -31,11 +31,10 @@ class RouteKeys:
 
     def __init__(self, station: Station, lever: str) -> None:
         route = station.levers[lever]
-        arrival = route.move == "arrival"
         self.lever, self.track = lever, route.track
         self.separate = station.cabins == "separate"
         self.direction = conditions.td_direction(station, route)
-        self.platform = conditions.platform_circuits(station, route.track) if arrival else []
+        self.platform = conditions.platform_ahead(station, route)
         self.circuits = [conditions.throat_circuit(station, route), *self.platform]
         self.track_keys = [f"{track}.Tb" for track in station.tracks]
 

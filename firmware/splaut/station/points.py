@@ -13,7 +13,7 @@ KEY_TRAVEL_MS = 500
 MISSING = {"normal": Missing.POINTS_NORMAL, "reverse": Missing.POINTS_REVERSE}
 
 
-class Detection:
+class PointsDetection:
     """One set of points. Forms A and B of S.97 differ only in their wires (PNT-6)."""
 
     def __init__(self, station: Station, name: str) -> None:

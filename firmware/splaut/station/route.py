@@ -46,7 +46,7 @@ class SignalRoute:
         keys = self.keys
         if cabin := self.cabin:  # KEY-10
             to_reverse = self._no_consent() + keys.for_lever(inputs, td, "cabin_Tb") + locked_by
-            to_return = [Reason(Missing.ROUTE_IN_USE, self.name)] * self.in_use
+            to_return = [Reason(Missing.ROUTE_IN_USE, self.name)] if self.in_use else []
             cabin.step(inputs[cabin.name], to_reverse, to_return)
         to_reverse = self._no_consents() + keys.for_lever(inputs, td) + others + locked_by
         self.lever.step(inputs[self.lever.name], to_reverse, keys.for_lever_return(td))
@@ -87,7 +87,7 @@ class SignalRoute:
 
     def _no_consents(self) -> list[Reason]:
         withheld = self.cabin is not None and not self.cabin.reversed
-        return self._no_consent() + [Reason(Missing.NO_CABIN_CONSENT)] * withheld
+        return self._no_consent() + ([Reason(Missing.NO_CABIN_CONSENT)] if withheld else [])
 
     @property
     def why(self) -> list[Reason]:

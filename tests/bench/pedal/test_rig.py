@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from splaut import InputError
-from splaut.hardware.pins import KernelEdge
+from splaut.hardware.back_ends.chip import KernelEdge
 from splaut.runtime.loop import Stop
 from splaut_bench.pedal import probe, rig
 from splaut_bench.pedal.analysis import analyse
@@ -24,6 +24,8 @@ INPUT, OUTPUT = '{{ line = {}, active = "high", pull = "up" }}', '{{ line = {}, 
 
 class Bench:
     """It stands in for the pins and the clock."""
+
+    times_edges = True
 
     def __init__(self, folder, monkeypatch):
         self.folder, self.stop, self.said = folder, Stop(), []

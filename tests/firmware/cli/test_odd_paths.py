@@ -5,7 +5,7 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from splaut.cli.main import app
-from splaut.runtime.outlet import Outlet
+from splaut.runtime.non_blocking import NonBlockingWriter
 
 ODD, SHOWN = "a\x1b[31m\nb", "a\\u001b[31m\\nb"
 RECORDING = Path(__file__).parents[1] / "recorder" / "format-1.db"
@@ -23,6 +23,6 @@ def test_the_name_of_a_port_that_is_checked(tmp_path):
 
 
 def test_a_name_in_the_running_log(tmp_path):
-    with (tmp_path / "log").open("w") as log, Outlet(log.fileno()) as outlet:
-        outlet.log(f"port {ODD} is down")
+    with (tmp_path / "log").open("w") as log, NonBlockingWriter(log.fileno()) as output:
+        output.log(f"port {ODD} is down")
     assert f"port {SHOWN} is down\n" in (tmp_path / "log").read_text()

@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from splaut.commissioning.line_checks import on_paper
 from splaut.commissioning.port_checks import port_problems
+from splaut.hardware.back_ends.line_checks import line_problems
 from splaut.models.wiring import Wiring
 from tests.commands import run
 
@@ -12,7 +12,7 @@ EXPANDER = {"chip": "mcp23017@1-0020"}
 
 def paper(inputs=None, outputs=None, uart=False):
     wiring = Wiring.model_validate({"inputs": inputs or {}, "outputs": outputs or {}})
-    return [f"{level}: {text}" for level, text in on_paper(wiring, uart)]
+    return [f"{level}: {text}" for level, text in line_problems(wiring.wires, uart)]
 
 
 @pytest.mark.parametrize(

@@ -2,15 +2,16 @@ from itertools import groupby
 
 import pytest
 
-from splaut.commissioning.switchboard import Switchboard
+from splaut.commissioning.pin_console import PinConsole
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from splaut.runtime.loop import Stop, run_loop
 from tests.commands import run
+from tests.mock_pins import devices
 
 
 def test_one_output_at_a_time_with_a_gap_so_never_ma_with_mc():
-    board = Switchboard(load_wiring("mock"), print)
+    board = PinConsole(load_wiring("mock"), print)
     board.typed += ["MA\n", " mc", "MA MC", "MA", ""]
     history = [None]
     for now_ms in range(0, 2000, 10):
@@ -21,7 +22,7 @@ def test_one_output_at_a_time_with_a_gap_so_never_ma_with_mc():
 
 def test_inputs_are_shown_at_the_start_and_as_they_change():
     said = []
-    board = Switchboard(load_wiring("mock"), said.append)
+    board = PinConsole(load_wiring("mock"), said.append)
     for level in (True, True, False):
         board.step(0, {"odd.pa": level}, b"")
     assert [" ".join(line.split()) for line in said] == [
@@ -43,7 +44,7 @@ def test_the_pins_command_ends_with_its_input_and_everything_off():
 def test_the_heartbeat_beats_before_each_hold_and_again_for_the_next_output(active):
     wiring = load_wiring("mock")
     wiring.outputs["heartbeat"] = wiring.outputs["heartbeat"].model_copy(update={"active": active})
-    board, history = Switchboard(wiring, print), []
+    board, history = PinConsole(wiring, print), []
     typed_ms = {0: "MS", 1000: "heartbeat  HIGH\n", 5000: "heartbeat low", 9000: "MA"}
     for now_ms in range(0, 10_000, 250):
         board.typed += [typed_ms[now_ms]] if now_ms in typed_ms else []
@@ -59,11 +60,11 @@ def test_the_heartbeat_beats_before_each_hold_and_again_for_the_next_output(acti
 
 
 def test_a_held_heartbeat_reaches_its_pin():
-    board, stop, seen = Switchboard(wiring := load_wiring("mock"), print), Stop(), []
+    board, stop, seen = PinConsole(wiring := load_wiring("mock"), print), Stop(), []
     board.typed.append("heartbeat high")
 
     def watch(now_ms, *_):
-        seen.append((now_ms > 2100, pins.outputs["heartbeat"].value))
+        seen.append((now_ms > 2100, devices(pins)["heartbeat"].value))
         stop.reason = "done" if now_ms > 2600 else None
 
     with Pins(wiring, ()) as pins:

@@ -12,7 +12,7 @@ from splaut.cli.main import app
 from splaut.loading import load_wiring
 from splaut.models import bundled
 from splaut.nodes import CrossingNode
-from splaut.runtime.claim import hardware
+from splaut.runtime.start_up import claimed
 from tests.commands import run
 
 
@@ -123,5 +123,5 @@ def test_run_warns_of_a_missing_heartbeat_too(tmp_path):
     text = (bundled.WIRINGS / "desk.toml").read_text().replace('"heartbeat"', "# heartbeat")
     (wiring := tmp_path / "w.toml").write_text(text)
     node, said = CrossingNode(load_site("single-pedal")), []
-    with hardware(node, load_wiring(wiring), None, said.append):
+    with claimed(node, load_wiring(wiring), None, said.append):
         assert said[-1].startswith("warning: there is no heartbeat output")

@@ -10,8 +10,8 @@ from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
+from splaut.logic.snapshot import Snapshot
 from splaut.logic.timing import Clock
-from splaut.runtime.timers import contact_timers_s
 from tests.desk import Desk, make_site
 from tests.networks import assert_rules_and_marks_are_the_manuals, is_closed, rules_in
 
@@ -29,7 +29,7 @@ def circuits(**keys):
 
 
 def left_s(desk):
-    return contact_timers_s(desk.crossing.contact_timers(), desk.now)
+    return Snapshot.of(desk.now, {}, desk.scan, desk.crossing).contact_timers_s
 
 
 @pytest.mark.parametrize("keys", KINDS)
@@ -232,4 +232,5 @@ def test_a_crossing_can_be_pickled_and_goes_on_as_before():
 
 
 def test_no_idle_timer_runs_before_time_zero():
-    assert contact_timers_s(Desk().crossing.contact_timers(), -2000) == {}
+    desk = Desk()
+    assert Snapshot.of(-2000, {}, desk.scan, desk.crossing).contact_timers_s == {}

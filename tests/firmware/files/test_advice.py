@@ -8,7 +8,7 @@ from splaut.loading import load_station, load_wiring
 from splaut.models.names import EVERY_INPUT
 from splaut.report.starters import starter_station
 from splaut_bench.scenarios.scenario import load_play
-from tests.firmware.files.test_doubts import TRAIN
+from tests.firmware.files.test_ambiguities import TRAIN
 from tests.firmware.files.test_loader import CLEAN, WIRING, mistakes
 
 

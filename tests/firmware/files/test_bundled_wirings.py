@@ -4,11 +4,12 @@ from pathlib import Path
 
 import pytest
 
+from docs.generate.rigs import expanders
 from splaut import load_site
 from splaut.commissioning.dead_ends import dead_ends
-from splaut.commissioning.line_checks import on_paper
 from splaut.crossing.controller import Crossing
 from splaut.design.design import design_of
+from splaut.hardware.back_ends.line_checks import line_problems
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from splaut.models import bundled
@@ -17,7 +18,7 @@ from splaut.models.wiring import HEADER
 from splaut.stand_ins.feed import InputFeed
 from splaut_bench.rigs.choice import InProcess
 from splaut_bench.rigs.real_pins import RealPins
-from tests.manual_rigs import expanders
+from tests.mock_pins import devices
 
 REAL = [name for name in bundled.names_in(bundled.WIRINGS) if name not in ("mock", "desk")]
 SITES = bundled.names_in(bundled.SITES)
@@ -29,7 +30,7 @@ def header_lines(wiring):
 
 @pytest.mark.parametrize("name", REAL)
 def test_no_error_or_warning_on_paper_with_the_uart_in_use(name):
-    assert list(on_paper(load_wiring(name), uses_header_uart=True)) == []
+    assert list(line_problems(load_wiring(name).wires, uses_header_uart=True)) == []
 
 
 def test_the_rig_under_test_has_exactly_the_inputs_of_single_pedal():
@@ -132,12 +133,13 @@ class Breadboard:
 
     @property
     def lit(self):
-        return {name for name, device in self.pins.outputs.items() if device.pin.state}
+        return {name for name in self.pins.chips[0].outputs if devices(self.pins)[name].pin.state}
 
     def wait(self, ms):
         for _ in range(ms // 10):
             self.now_ms += 10
-            for name, device in self.pins.inputs.items():
+            inputs = (name for chip in self.pins.chips for name in chip.inputs)
+            for name, device in ((name, devices(self.pins)[name]) for name in inputs):
                 high = device.pin.pull == "up" and name not in self.grounded
                 (device.pin.drive_high if high else device.pin.drive_low)()
             inputs = self.feed.read(self.now_ms, self.pins.read())
@@ -164,7 +166,7 @@ def starter():
     crossing = Crossing(load_site("single-pedal"))
     wiring = load_wiring("starter").model_copy(update={"factory": "mock"})
     feed = InputFeed(wiring, crossing.inputs, load_site("single-pedal"))
-    with Pins(wiring, feed.sensors) as pins:
+    with Pins(wiring, wiring.sensors_for(crossing.inputs)) as pins:
         board = Breadboard(pins, crossing, feed)
         board.wait(20_000)
         assert (board.states[-1], board.alarms) == ("closed", {"start_lock"})
@@ -193,7 +195,7 @@ def test_the_starter_opens_after_a_reset_and_passes_a_train_with_no_alarm(starte
 
 
 def test_the_starter_raises_an_alarm_when_a_lamp_sensor_is_set_false(starter):
-    starter.feed.set("a.lamps", False)
+    starter.feed.by_hand.set("a.lamps", False)
     starter.press("main.pc1")
     starter.wait(3000)
     assert "All_a" not in starter.lit

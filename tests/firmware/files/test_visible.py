@@ -7,7 +7,7 @@ from splaut import InputError, load_site
 from splaut.commissioning.safe import make_safe
 from splaut.loading import load_wiring
 from splaut_bench.scenarios.scenario import load_play
-from tests.firmware.files.test_doubts import TRAIN
+from tests.firmware.files.test_ambiguities import TRAIN
 from tests.firmware.files.test_loader import CLEAN, mistakes
 
 ODD = ["\x1b[31m", "\n", "\r", "\x9b", "\u202e", "\u200b", "\u2028", "\u3164"]

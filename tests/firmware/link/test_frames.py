@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from splaut.link import body
-from splaut.link.frames import MAX_FRAME_BYTES, Decoder, Frame, Kind, encode
+from splaut.link.frames import MAX_FRAME_BYTES, Decoder, Frame, FrameKind, encode
 from splaut.logic.alarms import FIRST_BIT_OF_THE_POST, Cause
 from splaut.logic.status import LineB, Status
 
 SECRET = b"0123456789abcdef"
-FRAME = Frame(Kind.STATUS, "C", 2**63 + 5, body.pack(Status(True, LineB.SUPPLY_GOOD, None, 3)))
+FRAME = Frame(FrameKind.STATUS, "C", 2**63 + 5, body.pack(Status(True, LineB.SUPPLY_GOOD, None, 3)))
 EITHER = pytest.mark.parametrize("secret", [None, SECRET])
 
 SENT = [cause for cause in Cause if cause.bit < FIRST_BIT_OF_THE_POST]
@@ -115,7 +115,7 @@ def test_junk_gives_no_frame_and_resynchronises_in_bounded_memory(junk, secret):
     ],
 )
 def test_a_frame_is_sent_and_read_as_the_link_page_shows(kind, key, content, secret, wire):
-    frame = Frame(Kind[kind], key, 0x1122334455660001, bytes.fromhex(content))
+    frame = Frame(FrameKind[kind], key, 0x1122334455660001, bytes.fromhex(content))
     assert encode(frame, secret) == bytes.fromhex(wire)
     assert Decoder(secret).feed(bytes.fromhex(wire)) == [frame]
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from splaut.link import body
-from splaut.link.frames import Decoder, Frame, Kind, encode
+from splaut.link.frames import Decoder, Frame, FrameKind, encode
 from splaut.link.poller import Poller
 from splaut.link.responder import Responder
 from splaut.logic.alarms import Cause
@@ -52,9 +52,9 @@ def test_a_foreign_reply_an_echo_and_a_bad_body_are_ignored_and_the_true_reply_i
     poller = Poller(["A", "B"], None, 0)
     poll = poller.send(0)
     number = polled(poll).number
-    foreign = encode(Frame(Kind.STATUS, "B", number, body.pack(GOOD)), None)
-    signed = encode(Frame(Kind.STATUS, "A", number, body.pack(GOOD)), SECRET)
-    noise = poll + foreign + encode(Frame(Kind.STATUS, "A", number, b"?"), None)
+    foreign = encode(Frame(FrameKind.STATUS, "B", number, body.pack(GOOD)), None)
+    signed = encode(Frame(FrameKind.STATUS, "A", number, body.pack(GOOD)), SECRET)
+    noise = poll + foreign + encode(Frame(FrameKind.STATUS, "A", number, b"?"), None)
     assert poller.receive(10, noise) == {}
     assert poller.receive(15, signed) == {"A": Cause.SECRETS_DIFFER}
     assert poller.receive(20, noise + signed + reply_to(poll)) == {"A": GOOD}
@@ -65,10 +65,16 @@ def test_nothing_is_taken_before_the_first_poll():
 
 
 def test_a_crossing_answers_only_the_newest_poll_and_only_its_own():
-    a1, b2, a3 = (encode(Frame(Kind.POLL, key, n), None) for n, key in enumerate("ABA", start=1))
+    a1, b2, a3 = (
+        encode(Frame(FrameKind.POLL, key, n), None) for n, key in enumerate("ABA", start=1)
+    )
     assert reply_to(b2) == reply_to(a1 + b2) == reply_to(reply_to(a1)) == b""
-    assert reply_to(a1, secret=SECRET) == reply_to(encode(Frame(Kind.POLL, "A", 1), SECRET)) == b""
-    assert reply_to(encode(Frame(Kind.STATUS, "A", 1), None)) == b""
+    assert (
+        reply_to(a1, secret=SECRET)
+        == reply_to(encode(Frame(FrameKind.POLL, "A", 1), SECRET))
+        == b""
+    )
+    assert reply_to(encode(Frame(FrameKind.STATUS, "A", 1), None)) == b""
     assert [frame.number for frame in Decoder(None).feed(reply_to(a1 + b2 + a3))] == [3]
 
 
@@ -99,7 +105,7 @@ def at_rest(seed=0, **site_keys):
     """A crossing that has been reset, and the time."""
     desk = Desk(**site_keys)
     node = CrossingNode(make_site(**site_keys), seed=seed)
-    node.crossing = desk.crossing
+    node.logic = desk.crossing
     node.step(desk.now, {}, b"")
     return node, desk.now
 
@@ -225,9 +231,9 @@ def test_the_post_says_that_the_secrets_differ_until_they_agree(at_post, at_cros
 
 def test_a_status_with_a_wrong_tag_is_named_and_another_posts_poll_is_not():
     poller = Poller(["A"], SECRET, 0)
-    status = encode(Frame(Kind.STATUS, "A", 1, body.pack(GOOD)), SECRET[::-1])
+    status = encode(Frame(FrameKind.STATUS, "A", 1, body.pack(GOOD)), SECRET[::-1])
     assert poller.receive(0, status) == {"A": Cause.SECRETS_DIFFER}
-    assert poller.receive(0, encode(Frame(Kind.POLL, "A", 1), SECRET[::-1])) == {}
+    assert poller.receive(0, encode(Frame(FrameKind.POLL, "A", 1), SECRET[::-1])) == {}
 
 
 def test_a_crossing_refuses_only_the_third_wrongly_signed_poll_in_a_row_and_those_after():
@@ -236,9 +242,12 @@ def test_a_crossing_refuses_only_the_third_wrongly_signed_poll_in_a_row_and_thos
     def answers(*frames, secret=None):
         return [responder.answer(encode(frame, secret), GOOD) for frame in frames]
 
-    poll, refusal = Frame(Kind.POLL, "A", 7), encode(Frame(3, "A", 7), None)
+    poll, refusal = Frame(FrameKind.POLL, "A", 7), encode(Frame(3, "A", 7), None)
     for _ in range(2):
-        assert answers(*[poll._replace(key="B"), poll._replace(kind=Kind.REFUSAL)] * 3) == [b""] * 6
+        assert (
+            answers(*[poll._replace(key="B"), poll._replace(kind=FrameKind.REFUSAL)] * 3)
+            == [b""] * 6
+        )
         assert answers(poll, poll, poll, poll) == [b"", b"", refusal, refusal]
         piled_up = b"".join(encode(poll._replace(number=n), None) for n in (5, 6, 7))
         assert responder.answer(piled_up, GOOD) == refusal

@@ -1,11 +1,11 @@
 import pytest
 
 from splaut.logic.alarms import Cause
+from splaut.logic.snapshot import Snapshot
 from splaut.logic.status import LineB, Status
 from splaut.models.names import POST_LAMPS
 from splaut.post.post import Post
 from splaut.post.relays import circuits_of_post
-from splaut.runtime.timers import contact_timers_s
 from tests.networks import assert_rules_and_marks_are_the_manuals, rules_in
 
 GOOD = Status(True, LineB.SUPPLY_GOOD, True, 7)
@@ -207,5 +207,5 @@ def test_the_contacts_tell_of_the_lines_and_of_their_timers():
     operator = Operator(Cause.KEY_SHARED, ALARM_B, keys="AB")
     up = {n[2:] for n, level in operator.scan.contacts.items() if level and n.startswith("A.")}
     assert up == {"heard", "key_shared", "line_c", "ring_key", "bell"}
-    left_s = contact_timers_s(operator.post.contact_timers(), operator.now)
+    left_s = Snapshot.of(operator.now, {}, operator.scan, operator.post).contact_timers_s
     assert left_s == {"A.line_cut": 1.5, "B.line_cut": 1.3, "A.key_shared": 1.4}

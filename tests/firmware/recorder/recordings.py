@@ -4,9 +4,10 @@ import sqlite3
 from contextlib import closing
 from datetime import datetime
 
-from splaut.nodes import CrossingNode
-from splaut.recorder.reading import Recording
-from splaut.recorder.recorder import Recorder
+from splaut import Crossing
+from splaut.recorder.reading.recording import Recording
+from splaut.recorder.writing.recorder import Recorder
+from splaut_bench.controllers.own import OwnController
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 
@@ -18,26 +19,25 @@ def record(path, play="one-train", wall_ms=lambda now_ms: NOON_MS + now_ms, **op
     play = load_play(play) if isinstance(play, str) else play
     said, scans = [], []
 
-    class Watched(CrossingNode):
-        def step(self, now_ms, raw, received):
-            scan, reply = super().step(now_ms, raw, received)
+    class Watched(Crossing):
+        def scan(self, now_ms, raw):
+            scan = super().scan(now_ms, raw)
             recorder(now_ms, raw, scan)
             scans.append((now_ms, dict(raw), scan))
-            return scan, reply
+            return scan
 
     with Recorder(path, play.site, said.append, wait=True, wall_ms=wall_ms, **options) as recorder:
-        VirtualRig(play, make_node=Watched).run()
+        VirtualRig(play, controller=OwnController(play, make_crossing=Watched)).run()
     return said, scans
 
 
 def record_every_flash(path, play):
     """As the firmware would: `record` lets the rig pass over the flashes of sound reds."""
-    rig, said = VirtualRig(play), []
+    said = []
     with Recorder(
         path, play.site, said.append, wait=True, wall_ms=lambda now_ms: NOON_MS + now_ms
     ) as recorder:
-        rig.watchers.append(recorder)
-        rig.run()
+        VirtualRig(play, watchers=[recorder]).run()
     assert said == []
 
 

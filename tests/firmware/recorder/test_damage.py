@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from splaut.recorder.reading import Recording
+from splaut.recorder.reading.recording import Recording
 from tests.firmware.recorder.recordings import moments, sql
 
 FORMAT_1 = Path(__file__).with_name("format-1.db")

@@ -6,12 +6,13 @@ import json
 import pytest
 
 from splaut import Crossing, load_site
-from splaut.cli import run
 from splaut.cli.main import app
+from splaut.hardware.back_ends.mock import MockChip
 from splaut.hardware.fault import HardwareFault, using
 from splaut.hardware.pins import Pins
 from splaut.models import bundled
-from splaut.recorder.recorder import Recorder
+from splaut.recorder.writing.recorder import Recorder
+from splaut.runtime import start_up
 from splaut.runtime.clock import RealTime
 from tests.firmware.recorder.recordings import NOON_MS, moments, sql
 
@@ -36,9 +37,9 @@ def lost_at_once(patch):
 
 
 def lost_on_release(patch):
-    patch.setattr(run, "run_loop", lambda *_, **__: None)
-    patch.setattr(Pins, "_set", lose_chip)
-    patch.setattr(Pins, "_read_chip", lose_chip)
+    patch.setattr(start_up, "run_loop", lambda *_, **__: None)
+    patch.setattr(MockChip, "write", lose_chip)
+    patch.setattr(MockChip, "read_outputs", lose_chip)
 
 
 @pytest.mark.parametrize(

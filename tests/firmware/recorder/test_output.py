@@ -9,7 +9,7 @@ import pytest
 
 from splaut import InputError
 from splaut.cli.output import output_file, write_output
-from splaut.recorder import export
+from splaut.recorder.reading.recording import Recording
 
 
 @pytest.mark.parametrize("old", [[], ["old"]])
@@ -17,7 +17,7 @@ def test_a_failed_export_leaves_things_as_they_were(tmp_path, splaut, monkeypatc
     def fill_disk(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(export, "_changes", fill_disk)
+    monkeypatch.setattr(Recording, "moments", fill_disk)
     path = shutil.copy(Path(__file__).with_name("format-1.db"), tmp_path)
     (folder := tmp_path / "out").mkdir()
     for text in old:

@@ -16,7 +16,7 @@ from splaut import Crossing, load_site
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.recorder.pens import pens_of
-from splaut.recorder.recorder import Recorder
+from splaut.recorder.writing.recorder import Recorder
 from tests.desk import make_site
 from tests.firmware.recorder.recordings import NOON_MS, moments, record, sql
 from tests.plays import ONE_TRAIN, make_play

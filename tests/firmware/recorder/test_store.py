@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 
 from splaut import Crossing, InputError, load_site
-from splaut.recorder import recorder as recorder_module
-from splaut.recorder import supervisor
-from splaut.recorder.recorder import Recorder
-from splaut.recorder.replay import replay
+from splaut.recorder.reading.replay import replay
+from splaut.recorder.writing import recorder as recorder_module
+from splaut.recorder.writing import supervisor
+from splaut.recorder.writing.recorder import Recorder
 from tests.commands import BIN, Running, eventually, run
 from tests.firmware.recorder.recordings import moments, record, sql
 

@@ -3,15 +3,15 @@ import pytest
 from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
 from splaut.post.relays import circuits_of_post
-from splaut.report.circuit_words import WORDS
 from splaut.report.why import meaning_of, why
+from splaut.words import LANGUAGES
 from tests.desk import Desk, make_site
 from tests.firmware.crossing.test_relays import KINDS
 
 CIRCUITS = circuits_of(design_of(make_site()))
 
 
-@pytest.mark.parametrize("lang", WORDS)
+@pytest.mark.parametrize("lang", LANGUAGES)
 def test_every_contact_has_words_for_the_level_that_opens_it(lang):
     for circuits in (
         *(circuits_of(design_of(make_site(**k))) for k in KINDS),
@@ -38,7 +38,7 @@ def test_the_sentence_names_the_open_contacts_and_no_others():
         "counted at even.pc2 (even.pc2_count)."
     )
     assert said["All_a"] == (
-        "All_a is down because the red lamp b.lamps.left draws no current (lamp_dead:b.lamps.left)."
+        "All_a is down because a red lamp draws no current (lamp_dead:b.lamps.left)."
     )
     assert why(CIRCUITS, "MCh", {"MCh": False, "MC": True}, "it") == (
         "MCh è diseccitato perché MC è eccitato."

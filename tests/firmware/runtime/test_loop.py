@@ -13,12 +13,13 @@ from splaut.hardware.systemd import Systemd
 from splaut.loading import load_wiring
 from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode
-from splaut.runtime.claim import hardware
 from splaut.runtime.journal import Journal
 from splaut.runtime.loop import Stop, run_loop, stop_on_signals
+from splaut.runtime.non_blocking import MAX_WAITING, NonBlockingWriter
 from splaut.runtime.notices import site_notices, wiring_notices
-from splaut.runtime.outlet import MAX_WAITING, Outlet
+from splaut.runtime.start_up import claimed
 from tests.desk import Desk, make_site
+from tests.mock_pins import devices, drive
 
 
 @pytest.mark.parametrize("ending", ["SIGTERM", "SIGINT", "SIGHUP", "exception"])
@@ -37,9 +38,9 @@ def test_every_ending_leaves_the_outputs_safe(ending, request):
     with (
         pytest.raises(ZeroDivisionError) if ending == "exception" else nullcontext(),
         stop_on_signals() as stop,
-        hardware(node, load_wiring("mock"), None, print) as pins,
+        claimed(node, load_wiring("mock"), None, print) as pins,
     ):
-        lines = {name: device.pin for name, device in pins.outputs.items()}
+        lines = {name: device.pin for name, device in devices(pins).items()}
         run_loop(node, pins, None, [end_once_driving], stop)
     assert stop.reason == (None if ending == "exception" else ending)
     assert [edge.state for edge in lines["MC"].states] == [True, False]
@@ -52,8 +53,8 @@ def test_the_loop_beats_the_heart_and_rereads_inputs_that_give_no_edge():
         pins.filenos = []
 
         def watch(now_ms, inputs, scan):
-            if len(pins.outputs["heartbeat"].pin.states) >= 3:
-                pins.drive_mock("mains", False)
+            if len(devices(pins)["heartbeat"].pin.states) >= 3:
+                drive(pins, "mains", False)
             if not inputs["mains"]:
                 stop.reason = "seen"
 
@@ -64,9 +65,9 @@ def test_the_loop_beats_the_heart_and_rereads_inputs_that_give_no_edge():
 def test_a_reader_that_stalls_holds_nobody_up_and_is_told_of_the_gap():
     reader, writer = os.pipe()
     lines = [f"{n:099}\n" for n in range(3 * MAX_WAITING)]
-    with Outlet(writer, gap_note="gap\n") as outlet, os.fdopen(reader) as pipe:
+    with NonBlockingWriter(writer, gap_note="gap\n") as output, os.fdopen(reader) as pipe:
         for line in lines:
-            outlet.write(line)
+            output.write(line)
         got = list(iter(pipe.readline, lines[-1]))
     os.close(writer)
     assert "gap\n" in got

@@ -17,7 +17,7 @@ from splaut.hardware.pwm import PwmServo, open_servos
 from splaut.loading import load_wiring
 from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode
-from splaut.runtime import servos
+from splaut.runtime import servos, start_up
 from splaut.runtime.servos import servos_following
 from splaut.stand_ins.barrier import Barrier
 from tests.commands import eventually
@@ -126,11 +126,11 @@ def test_run_raises_the_servos_after_a_reset_and_lowers_them_at_the_stop(written
                 stop.reason = "the test"
 
         node, pins, port, watchers, stop = args[:5]
-        feed.reset()
+        feed.attendant.ask()
         real_loop(node, pins, port, [*watchers, stop_when_up], stop, feed=feed)
 
-    real_loop = run.run_loop
-    monkeypatch.setattr(run, "run_loop", loop)
+    real_loop = start_up.run_loop
+    monkeypatch.setattr(start_up, "run_loop", loop)
     site = load_site("single-pedal")
     keys = {"servos": wiring_of({"gpio": 18}).servos, "barrier_travel_s": 0.1}
     wiring = load_wiring("desk").model_copy(update=keys)

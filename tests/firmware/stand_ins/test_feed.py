@@ -7,9 +7,9 @@ from splaut.loading import load_site, load_wiring
 from splaut.models import bundled
 from splaut.models.names import STAND_IN_GROUPS, group_of
 from splaut.models.wiring import Wiring
-from splaut.recorder.reading import Recording
-from splaut.recorder.recorder import Recorder
-from splaut.recorder.replay import replay
+from splaut.recorder.reading.recording import Recording
+from splaut.recorder.reading.replay import replay
+from splaut.recorder.writing.recorder import Recorder
 from splaut.report.starters import starter_wiring
 from tests.desk import make_site
 from tests.stood_in import StoodIn
@@ -81,7 +81,7 @@ def test_with_a_wired_handle_the_button_alone_does_not_reset_and_nor_does_the_co
     rig.work("reset", True)
     assert not rig.scan.outputs["V"]
     with pytest.raises(InputError, match="attended is not a stand-in"):
-        rig.feed.reset()
+        rig.feed.attendant.ask()
     rig.pins["jp.attended"] = True
     rig.wait(200)
     rig.work("reset", True)
@@ -100,20 +100,20 @@ def test_with_a_wired_handle_the_button_alone_does_not_reset_and_nor_does_the_co
 )
 def test_nothing_can_force_a_wired_input_or_an_output(name, why):
     rig = StoodIn(wired(main__pc1=on(4), main__pc2={"same_as": "main.pc1"}, mains={"fixed": True}))
-    for act in (lambda: rig.feed.press(name), lambda: rig.feed.set(name, False)):
+    for act in (lambda: rig.feed.by_hand.press(name), lambda: rig.feed.by_hand.set(name, False)):
         with pytest.raises(InputError, match=why):
             act()
 
 
 def test_a_level_set_by_hand_lasts_its_time_or_until_it_is_let_go():
     rig = StoodIn().open()
-    rig.feed.set("mains", False, 1000)
-    rig.feed.set("a.up", False)
+    rig.feed.by_hand.set("mains", False, 1000)
+    rig.feed.by_hand.set("a.up", False)
     rig.wait(999)
     assert (rig.inputs["mains"], rig.inputs["a.up"]) == (False, False)
     rig.wait(1)
     assert (rig.inputs["mains"], rig.inputs["a.up"]) == (True, False)
-    rig.feed.set("a.up", None)
+    rig.feed.by_hand.set("a.up", None)
     rig.wait(100)
     assert rig.scan.state == "open"
 
@@ -121,7 +121,7 @@ def test_a_level_set_by_hand_lasts_its_time_or_until_it_is_let_go():
 def test_a_press_of_a_mock_pedal_works_its_check_contact_too():
     false = ("jp.attended", "jp.out_of_service", "am.closed", "am.open")
     rig = StoodIn("mock", **dict.fromkeys(false, False))
-    rig.feed.reset()
+    rig.feed.attendant.ask()
     rig.wait(2000)
     rig.press("main.pc1", 2000)
     assert rig.scan.reasons == ("1 train counted at main.pc1",)

@@ -13,9 +13,9 @@ from tests.desk import DROP_MS, make_site
 
 def play(tmp_path, text):
     (tmp_path / "mine.toml").write_text(text)
-    rig = VirtualRig(load_play(tmp_path / "mine.toml"))
-    rig.world.trace = Trace()
-    return rig.run(), rig.world.trace.edges
+    return VirtualRig(
+        load_play(tmp_path / "mine.toml"), trace=(trace := Trace())
+    ).run(), trace.edges
 
 
 def test_joi_1_the_departure_signal_feeds_the_approach_and_cuts_the_direction_relay(tmp_path):

@@ -1,6 +1,6 @@
 """What a caption may claim about a snapshot."""
 
-from splaut_bench.demo.lessons.guide import Claim, Snapshot
+from splaut_bench.demo.lessons.guide import Claim, WorldView
 
 
 def both(first: Claim, second: Claim) -> Claim:
@@ -32,9 +32,9 @@ def coming(count: int) -> Claim:
     return lambda now: sum(t["nose_m"] * t["velocity_kmh"] < 0 for t in now["trains"]) == count
 
 
-def crossing(now: Snapshot) -> bool:
+def crossing(now: WorldView) -> bool:
     return any(train["nose_m"] * train["tail_m"] <= 0 for train in now["trains"])
 
 
-def barriers_flat(now: Snapshot) -> bool:
+def barriers_flat(now: WorldView) -> bool:
     return not any(now["angles_deg"].values())

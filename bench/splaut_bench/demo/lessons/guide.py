@@ -7,8 +7,8 @@ from splaut_bench.scenarios.scenario import Play
 
 READING_MS = 7000
 
-Snapshot = dict[str, Any]
-Claim = Callable[[Snapshot], bool]
+WorldView = dict[str, Any]
+Claim = Callable[[WorldView], bool]
 
 
 class Step(NamedTuple):
@@ -30,7 +30,7 @@ class Guide:
         self.finished = False
         self._lesson, self._index, self._since_ms = lesson, 0, 0
 
-    def follow(self, now: Snapshot) -> dict[str, Any] | None:
+    def follow(self, now: WorldView) -> dict[str, Any] | None:
         """The snapshot's `lesson`. A caption gives way once it has been read, or is untrue."""
         steps, now_ms = self._lesson.steps, now["now_ms"]
         if now_ms < 0 or self.finished:

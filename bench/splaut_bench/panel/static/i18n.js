@@ -1,9 +1,7 @@
 // The page's language, and its words.
 
-import en from "./words/en.js";
-import it from "./words/it.js";
+import LANGUAGES from "./words.js"; // the server makes it
 
-export const LANGUAGES = { en, it };
 const STORED = "splaut.language";
 
 const ASKED = new URLSearchParams(location.search).get("lang");

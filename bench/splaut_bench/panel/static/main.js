@@ -3,7 +3,7 @@
 //   draw(snapshot, run)  about 20 times a second
 //   blank(why)           the feed is lost, or the firmware gone; whatever has the class `live` is hidden anyway
 // The server forbids inline scripts and styles. Make elements with dom.js, so that names from files stay text.
-// Markup names its words in `data-text` and `data-label`, and words/ has them in each language.
+// Markup names its words in `data-text` and `data-label`, and ../words/ has them in each language.
 
 import * as circuits from "./circuits/circuits.js";
 import { follow } from "./feed.js";

@@ -14,7 +14,7 @@ from splaut_bench.pedal.capture import TICK, WATCHING, Capture, Edge
 from splaut_bench.pedal.cycles import MOST_EDGES
 from splaut_bench.pedal.pace import Pace
 from splaut_bench.pedal.readers.csv_rows import read_csv
-from splaut_bench.pedal.readers.file import CHUNK_BYTES, CaptureFile, Change, FileOptions
+from splaut_bench.pedal.readers.file import CHUNK_BYTES, CaptureFile, FileEdge, FileOptions
 from splaut_bench.pedal.readers.sigrok import read_session, unzipping
 from splaut_bench.pedal.readers.vcd import read_vcd
 
@@ -44,7 +44,7 @@ def open_capture(path: Path, options: FileOptions = FileOptions()) -> Iterator[C
         yield capture
 
 
-def _read(file: CaptureFile, stack: ExitStack) -> tuple[list[str], Iterator[Change]]:
+def _read(file: CaptureFile, stack: ExitStack) -> tuple[list[str], Iterator[FileEdge]]:
     chunks = file.unpacked()
     first = _start_of(chunks)
     is_session = first.startswith(b"PK\3\4")
@@ -74,12 +74,12 @@ def _start_of(chunks: Iterator[bytes]) -> bytes:
 
 
 def _first_levels(
-    file: CaptureFile, wires: list[str], changes: Iterator[Change]
-) -> tuple[dict[str, bool], list[Change]]:
+    file: CaptureFile, wires: list[str], changes: Iterator[FileEdge]
+) -> tuple[dict[str, bool], list[FileEdge]]:
     """Each wire's level at time zero, and the changes that were read while looking for those."""
     start: dict[str, bool] = {}
     unknown: set[str] = set()
-    passed: list[Change] = []
+    passed: list[FileEdge] = []
     for at_us, wire, level in changes:
         if wire in start and len(passed) < MOST_EDGES:
             passed.append((at_us, wire, level))
@@ -106,7 +106,9 @@ def _first_levels(
     raise file.mistake(f"it never gives a level for {silent}. Check that wire, and its name")
 
 
-def _edges(file: CaptureFile, levels: dict[str, bool], changes: Iterator[Change]) -> Iterator[Edge]:
+def _edges(
+    file: CaptureFile, levels: dict[str, bool], changes: Iterator[FileEdge]
+) -> Iterator[Edge]:
     inverted = file.options.inverted
     for at_us, wire, level in changes:
         if level is None:

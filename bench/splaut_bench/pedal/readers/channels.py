@@ -27,7 +27,7 @@ def choose_wires(file: CaptureFile, channels: Sequence[Channel[Key]]) -> dict[Ke
         raise file.mistake(f"a wire's name has over {MOST_NAME_LETTERS:,} letters. Shorten it")
     names, wires = file.options.names, dict[Key, str]()
     by_hand = names.get("actuator", "").casefold() == NONE
-    for wire in WIRES[2 * by_hand :]:
+    for wire in WIRES[(2 if by_hand else 0) :]:
         found = _called(names.get(wire, wire), channels)
         if len(found) > 1:
             places = " and ".join(list(found.values())[:5])

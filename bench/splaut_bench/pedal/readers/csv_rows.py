@@ -18,7 +18,7 @@ from splaut_bench.pedal.readers.file import (
     CHUNK_BYTES,
     CUT_SHORT,
     CaptureFile,
-    Change,
+    FileEdge,
     decoded,
 )
 
@@ -67,7 +67,7 @@ class _Column:
         if value is not None and not value.is_integer() and not self._in_volts:
             self._take_as_volts()
         if value is not None and self._in_volts:
-            margin_v = abs(self._threshold_v) * HYSTERESIS * bool(self.cell)
+            margin_v = (abs(self._threshold_v) * HYSTERESIS) if self.cell else 0
             self.level = value > self._threshold_v + (-margin_v if self.level else margin_v)
         elif value in (0, 1):
             self.level = value == 1
@@ -84,7 +84,7 @@ class _Column:
         self._file.capture.notes.append(note)
 
 
-def read_csv(file: CaptureFile, chunks: Iterator[bytes]) -> tuple[list[str], Iterator[Change]]:
+def read_csv(file: CaptureFile, chunks: Iterator[bytes]) -> tuple[list[str], Iterator[FileEdge]]:
     lines = _Lines(file, chunks)
     head = read_head(file, lines.each)
     first = [head.first_line, *islice(lines.each, ROWS_LOOKED_AT)]
@@ -122,7 +122,7 @@ def _changes(
     columns: dict[int, _Column],
     widest: int,
     us_per_unit: float,
-) -> Iterator[Change]:
+) -> Iterator[FileEdge]:
     steps_us: list[int] = []
     number = longest_step_us = 0
     file.capture.resolution_us = lambda: longest_step_us if _are_even(steps_us) else 1

@@ -22,7 +22,7 @@ WRAP_US, LONGEST_PAUSE_AT_A_WRAP_US = 2**32, 600 * 10**6
 US_PER = {"s": 1e6, "ms": 1e3, "us": 1, "ns": 1e-3}
 CUT_SHORT = "the file's last line is cut short"
 
-Change = tuple[int, str, bool | None]
+FileEdge = tuple[int, str, bool | None]
 """An edge as a file gives it. It may repeat a level, and None is a level that is unknown."""
 
 

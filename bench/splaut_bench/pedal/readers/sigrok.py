@@ -9,7 +9,7 @@ from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from splaut_bench.pedal.capture import TICK
 from splaut_bench.pedal.readers.channels import Channel, choose_wires
-from splaut_bench.pedal.readers.file import CHUNK_BYTES, MOST_UNPACKED_GB, CaptureFile, Change
+from splaut_bench.pedal.readers.file import CHUNK_BYTES, MOST_UNPACKED_GB, CaptureFile, FileEdge
 
 SAMPLES_AT_A_TIME, MOST_SAMPLE_BYTES = 1 << 18, 32
 HZ_PER = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
@@ -30,7 +30,7 @@ def unzipping(file: CaptureFile) -> Iterator[None]:
         raise file.mistake(f"the zip file is damaged ({error}). Copy it again") from None
 
 
-def read_session(file: CaptureFile, archive: ZipFile) -> tuple[list[str], Iterator[Change]]:
+def read_session(file: CaptureFile, archive: ZipFile) -> tuple[list[str], Iterator[FileEdge]]:
     device = _device(file, archive)
     sample_us, size = period_us(device.get("samplerate", "")), device.get("unitsize", "")
     if sample_us is None:
@@ -89,7 +89,7 @@ def _samples(
 
 def _changes(
     file: CaptureFile, samples: Iterator[bytes], wires: dict[int, str], size: int, sample_us: float
-) -> Iterator[Change]:
+) -> Iterator[FileEdge]:
     tables = {
         bit: bytes((byte >> bit % 8 & 1) << n for byte in range(256)) for n, bit in enumerate(wires)
     }

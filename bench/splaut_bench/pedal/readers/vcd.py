@@ -13,9 +13,9 @@ from splaut.hardware.fault import HardwareFault
 from splaut_bench.pedal import vcd_format
 from splaut_bench.pedal.capture import TICK, WATCHING, Origin
 from splaut_bench.pedal.readers.channels import Channel, choose_wires
-from splaut_bench.pedal.readers.file import CHUNK_BYTES, CUT_SHORT, CaptureFile, Change, decoded
+from splaut_bench.pedal.readers.file import CHUNK_BYTES, CUT_SHORT, CaptureFile, FileEdge, decoded
 from splaut_bench.pedal.readers.sigrok import period_us
-from splaut_bench.pedal.run import Run
+from splaut_bench.pedal.run import RunSettings
 
 MOST_HEADER_WORDS, MOST_COMMENT_WORDS, MOST_SCOPES, MOST_TIME_DIGITS = 1_000_000, 10_000, 64, 30
 UNITS = ("s", "ms", "us", "ns", "ps", "fs")
@@ -25,7 +25,7 @@ KEYWORDS = re.compile(rb"\$(comment|var|scope|upscope|timescale|enddefinitions|d
 ANALOGUE_SAMPLE = re.compile(rb"\w+: \S+ [a-z\xc2\xb5]*V DC")
 
 
-def read_vcd(file: CaptureFile, chunks: Iterator[bytes]) -> tuple[list[str], Iterator[Change]]:
+def read_vcd(file: CaptureFile, chunks: Iterator[bytes]) -> tuple[list[str], Iterator[FileEdge]]:
     reader = _Reader(file, chunks)
     variables, widths = reader.header()
     wires = choose_wires(file, variables)
@@ -129,7 +129,7 @@ class _Reader:
             capture.presses = int(asked[1])
         elif text.startswith(vcd_format.RUN):
             try:
-                capture.run = Run.model_validate_json(text.removeprefix(vcd_format.RUN))
+                capture.run = RunSettings.model_validate_json(text.removeprefix(vcd_format.RUN))
             except ValidationError:
                 raise self._file.mistake("the settings in its header are damaged") from None
             self._is_sealed = True
@@ -139,7 +139,7 @@ class _Reader:
             self._coarser(period_us(rate[1]) or 0)
         self._starts_at_zero |= text.startswith("pig2vcd")  # it leaves out #0 if all lines are low
 
-    def changes(self, wires: dict[bytes, str], codes: set[bytes]) -> Iterator[Change]:
+    def changes(self, wires: dict[bytes, str], codes: set[bytes]) -> Iterator[FileEdge]:
         file = self._file
         if self._us_per_step is None:
             raise file.mistake('it has no $timescale. Add one, such as "$timescale 1 us $end"')
@@ -167,7 +167,7 @@ class _Reader:
         if self._is_sealed and not file.is_cut:
             self._check_the_seal()
 
-    def _other(self, word: bytes, wires: dict[bytes, str], codes: set[bytes]) -> Iterator[Change]:
+    def _other(self, word: bytes, wires: dict[bytes, str], codes: set[bytes]) -> Iterator[FileEdge]:
         file = self._file
         if word == b"$comment":
             yield from self._comment()
@@ -185,7 +185,7 @@ class _Reader:
         elif word not in IGNORED:
             self._refuse(word)
 
-    def _comment(self) -> Iterator[Change]:
+    def _comment(self) -> Iterator[FileEdge]:
         file, words = self._file, self._until_end(b"$comment", self._words)
         if words is None and not self._is_sealed:
             raise self._unclosed(b"$comment")

@@ -9,7 +9,7 @@ from splaut_bench.pedal.limits import limits_from
 from splaut_bench.pedal.presses import FAULTS, TIMES
 from splaut_bench.pedal.report.charts import histograms
 from splaut_bench.pedal.report.html import document, table, tag
-from splaut_bench.pedal.report.stored import Figures, Stored, read_report, read_times
+from splaut_bench.pedal.report.stored import StoredReport, TimeFigures, read_report, read_times
 
 HEADS = ("Pedal", "Date", "Verdict", "Presses", "Delay", "Bounce", "Hold", "Faults")
 KEY = "Each time is the median in ms, with the shortest and the longest in brackets."
@@ -79,14 +79,14 @@ def _label(folder: Path, serial: str) -> str:
     return f"{name} ({serial})" if serial else name
 
 
-def _faults(report: Stored) -> str:
+def _faults(report: StoredReport) -> str:
     counts = {name.replace("_", " "): getattr(report, name) for name in FAULTS}
     faults = [f"{name} {count:,}" for name, count in counts.items() if count]
     faults += [check.name for check in report.checks if check.unit == "ms" and not check.passed]
     return "; ".join(faults) or "none"
 
 
-def _figures(figures: Figures) -> str:
+def _figures(figures: TimeFigures) -> str:
     if figures.median is None or figures.min is None or figures.max is None:
         return "not measured"
     digits = 1 if figures.max < 100 else 0

@@ -25,7 +25,7 @@ def page_of(result: Result) -> str:
 def _parts(result: Result) -> Iterator[str]:
     capture, counts, run = result.capture, result.counts, result.run
     yield "<h1>Pedal test report</h1>"
-    yield f'<p class="verdict{" bad" * (not result.passed)}">{result.verdict}</p>'
+    yield f'<p class="verdict{"" if result.passed else " bad"}">{result.verdict}</p>'
     if why := result.rig_error or result.problem:
         yield tag("p", f"{why}.", bad=True)
     reverse = counts["reverse_presses"]
@@ -35,7 +35,8 @@ def _parts(result: Result) -> Iterator[str]:
         "Operator": run.operator,
         "Source": SOURCES[capture.origin].format(visible(capture.name)),
         "Date": run.began.replace("T", " "),
-        "Presses": f"{counts['presses']:,}" + f", of which {reverse:,} in reverse" * bool(reverse),
+        "Presses": f"{counts['presses']:,}"
+        + (f", of which {reverse:,} in reverse" if reverse else ""),
         "Site": result.fit.site.name if result.fit else "",
     }
     yield table((), ((fact, False) for fact in facts.items() if fact[1]))

@@ -21,7 +21,7 @@ MOST_DATA_BYTES = 10**6
 Figure = Annotated[float, Field(ge=-MOST_US, le=MOST_US)]
 
 
-class Figures(BaseModel):
+class TimeFigures(BaseModel):
     min: Figure | None
     median: Figure | None
     max: Figure | None
@@ -29,13 +29,13 @@ class Figures(BaseModel):
     drift: Figure | None
 
 
-class Check(BaseModel):
+class StoredCheck(BaseModel):
     name: Line
     unit: Line
     passed: bool
 
 
-class Stored(BaseModel):
+class StoredReport(BaseModel):
     pedal: Line
     serial: Line
     model: Line = ""
@@ -52,11 +52,11 @@ class Stored(BaseModel):
     stuck: int
     wrong_way: int
     disagreements: int
-    delay_ms: Figures
-    bounce_ms: Figures
-    hold_ms: Figures
+    delay_ms: TimeFigures
+    bounce_ms: TimeFigures
+    hold_ms: TimeFigures
     limits: dict[str, Figure]
-    checks: list[Check] = Field(exclude=True)
+    checks: list[StoredCheck] = Field(exclude=True)
     notes: list[Line]
 
     @property
@@ -68,7 +68,7 @@ class Stored(BaseModel):
         return self.source == "simulated" or OF_A_SIMULATION in self.notes
 
 
-def read_report(folder: Path) -> Stored:
+def read_report(folder: Path) -> StoredReport:
     path = folder / DATA
     if not path.is_file():
         resume = f"finish its run with `splaut-bench pedal --resume {folder}`"
@@ -76,7 +76,7 @@ def read_report(folder: Path) -> Stored:
         raise InputError(f"{folder}: it has no {DATA}; {remedy}")
     try:
         with path.open("rb") as file:
-            report = Stored.model_validate_json(file.read(MOST_DATA_BYTES))
+            report = StoredReport.model_validate_json(file.read(MOST_DATA_BYTES))
     except ValidationError:
         raise _damaged(path) from None
     if report.verdict is None:  # version 0.1.0 passed a run that was too short

@@ -6,7 +6,7 @@ import { byId, offer, say } from "../dom.js";
 import { followLanguage, t } from "../i18n.js";
 import * as rack from "../views/rack.js";
 import * as words from "./moment.js";
-import * as paper from "./paper.js";
+import * as chart from "./chart.js";
 import { complain, inTurn } from "./turns.js";
 
 const INDEXING_RETRY_MS = 300;
@@ -34,7 +34,7 @@ function moveTo(atMs) {
       show(await question("moment", { run: setup.run, t_ms: atMs }));
       refuse("");
     } catch (error) {
-      if (wantedMs === atMs) paper.placeCursor(moment.t_ms);
+      if (wantedMs === atMs) chart.placeCursor(moment.t_ms);
       throw error;
     }
   });
@@ -51,7 +51,7 @@ function step(to) {
     if (!found) return refuse(t("rewind", `no_${to}`, { name }));
     refuse(found.sequence === sequence && !between_scans ? t("rewind", "here", { name }) : "");
     traced = name;
-    paper.placeCursor(found.t_ms);
+    chart.placeCursor(found.t_ms);
     return show(found);
   }, { replaces: false });
 }
@@ -64,8 +64,8 @@ async function openRun(span) {
   document.querySelector("main").hidden = runChoice.hidden = false;
   offer(nameChoice, setup.names.map((name) => [name, name]));
   circuits.setup(setup);
-  paper.showRun(span);
-  paper.placeCursor(first.t_ms);
+  chart.showRun(span);
+  chart.placeCursor(first.t_ms);
   show(first);
 }
 
@@ -73,7 +73,7 @@ function translate() {
   offer(runChoice, runs.map((each) => [String(each.run), t("rewind", "run", each)]));
   if (!setup) return;
   circuits.setup(setup);
-  paper.redraw();
+  chart.redraw();
   show(moment);
 }
 
@@ -85,7 +85,7 @@ runChoice.addEventListener("change", () => {
 byId("circuits").addEventListener("choose", ({ detail: name }) => {
   if (setup.names.includes(name)) nameChoice.value = name;
 });
-paper.listen(moveTo, step);
+chart.listen(moveTo, step);
 followLanguage(translate);
 
 question("runs").then((found) => {

@@ -46,7 +46,7 @@ export function draw(snapshot) {
   if (state === "dead") return showDead(snapshot);
   if (!first || !known("sentence_why", state)) return show(state);
   const why = reason(first) + (others.length ? t("page", "more") : "");
-  const wait = known("wait", first.code) ?? t("wait", "other");
+  const wait = known("wait", first.code) ?? t("page", "wait_other");
   return show(state === "open" ? "held_open" : state, t("sentence_why", state, { why, wait, seconds: prewarningS }));
 }
 

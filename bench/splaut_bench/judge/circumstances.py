@@ -1,0 +1,101 @@
+"""What P6, P7 and the known limits must know of each train's passage."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from splaut.logic.timing import NEVER_MS
+from splaut_bench.judge.lifts import LiftWatch
+from splaut_bench.judge.merges import short_of_a_count
+from splaut_bench.judge.passage import Fault, Passage
+from splaut_bench.judge.properties import least_times, reopening_ms
+from splaut_bench.judge.road import Road
+from splaut_bench.plant.plant import Plant
+from splaut_bench.plant.schedule import Change, TrainRun
+from splaut_bench.scenarios.scenario import Play
+
+ALARM_WITHIN_MS = 2000
+
+
+class PostShows(NamedTuple):
+    alarm: bool
+    """Alarm a or c. Alarm b says nothing of the protection, so it excuses nothing."""
+    attended: bool
+
+
+class Circumstances:
+    def __init__(self, play: Play, slack_ms: int) -> None:
+        self.faults: dict[tuple[str, str], Fault] = {}
+        """The latest of each."""
+        self._play, self._slack_ms, self._least = play, slack_ms, least_times(play, 0)
+        self._lifts = LiftWatch(play.site.settings, self._least.prewarning_ms, slack_ms)
+        self._awaiting_alarm: list[Passage] = []
+        self._last_passage: dict[tuple[str, int], Passage] = {}
+        """By its track, and the side that it came from."""
+        self._held_open_ms = self._attended_ms = -NEVER_MS
+        self._commanded_ms = NEVER_MS
+
+    @property
+    def one_wire_broke(self) -> bool:
+        """It is the only fault so far, so P7 is owed."""
+        return [fault.is_a_broken_wire for fault in self.faults.values()] == [True]
+
+    def see(self, now_ms: int, plant: Plant, post: PostShows, on_road: Iterable[Passage]) -> None:
+        self._commanded_ms = min(self._commanded_ms, now_ms) if plant.is_commanded else NEVER_MS
+        self._held_open_ms = _last_ms(self._held_open_ms, plant.handles.am == "am.open", now_ms)
+        self._attended_ms = _last_ms(self._attended_ms, post.attended, now_ms)
+        self._lifts.see(now_ms, plant)
+        for passage in on_road:
+            passage.stood_upright |= self._lifts.stood_upright
+
+    def see_fault(self, change: Change) -> None:
+        before = self.faults.get(key := (change.what, change.on))
+        if change.begins:
+            self.faults[key] = Fault(*key, change.at_ms, before.to_ms if before else -NEVER_MS)
+        elif before:
+            before.to_ms = change.at_ms
+
+    def arrival(self, now_ms: int, run: TrainRun) -> Passage:
+        play, train = self._play, run.journey.train
+        in_time = now_ms - self._commanded_ms >= self._least.warning_ms - self._slack_ms
+        passage = Passage(run, play.design, now_ms, self._commanded_ms, in_time)
+        if ahead := self._last_passage.get(way := (train.track, train.from_side)):
+            damper_s = play.scenario.plant.damper_of_s(f"pc{train.from_side}")
+            reopens_ms = reopening_ms(play, ahead.run.journey, self._slack_ms)
+            faults = self.faults.values()
+            passage.uncounted = short_of_a_count(passage, ahead, faults, damper_s, reopens_ms)
+        self._last_passage[way] = passage
+        self._awaiting_alarm.append(passage)
+        return passage
+
+    def note_breach(self, passage: Passage) -> None:
+        since_ms = passage.arrived_ms - self._least.warning_ms
+        passage.faults = list(self.faults.values())
+        passage.after_one_broken_wire = self.one_wire_broke
+        passage.lifted = self._lifts.were_down and not self._lifts.stood_upright
+        passage.held_open = self._held_open_ms >= since_ms
+        passage.shown_attended = self._attended_ms >= since_ms
+
+    def await_alarms(self, road: Road, post: PostShows) -> None:
+        """P6."""
+        since_ms = road.now_ms - ALARM_WITHIN_MS - self._slack_ms
+        self._awaiting_alarm = [
+            p for p in self._awaiting_alarm if p.arrived_ms >= since_ms or p.run in road.near
+        ]
+        for passage in self._awaiting_alarm:
+            passage.alarmed |= post.alarm and passage.arrived_ms >= since_ms
+            passage.alarmed_later |= post.alarm
+            if road.up:
+                passage.reopened_ms = min(passage.reopened_ms, road.now_ms)
+            if passage.broken:
+                passage.followed |= any(_follows(run, passage.run) for run in road.near)
+
+
+def _last_ms(before_ms: int, holds: bool, now_ms: int) -> int:
+    """When something last held, or NEVER_MS while it still does."""
+    return NEVER_MS if holds else min(before_ms, now_ms)
+
+
+def _follows(run: TrainRun, ahead: TrainRun) -> bool:
+    one, other = run.journey.train, ahead.journey.train
+    same_way = (one.track, one.from_side) == (other.track, other.from_side)
+    return same_way and run.start_ms > ahead.start_ms

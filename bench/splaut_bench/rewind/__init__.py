@@ -1,0 +1,1 @@
+"""Seeking in a recording, with every relay and contact as it stood."""

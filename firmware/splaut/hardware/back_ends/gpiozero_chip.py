@@ -1,0 +1,80 @@
+"""What the back ends that go through gpiozero share."""
+
+import errno
+from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+
+from gpiozero import Factory, GPIOZeroError, InputDevice, OutputDevice
+
+from splaut.files.mistakes import InputError
+from splaut.hardware.back_ends.chip import Chip
+from splaut.hardware.fault import using
+from splaut.hardware.waker import Waker
+
+_PULL_UP = {"up": True, "down": False, "none": None}
+_HINTS = {
+    errno.EBUSY: "another program or driver holds the line",
+    errno.ENXIO: "the chip cannot report edges; an expander needs its interrupt line",
+}
+
+
+class GpiozeroChip(Chip):
+    _waker: Waker | None = None
+
+    @abstractmethod
+    def _make_factory(self) -> Factory: ...
+
+    def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
+        self._claim_lines(stack)
+        self._waker = stack.enter_context(closing(Waker()))
+        for name, wire in self.inputs.items():
+            with claiming(f'{name}, line {wire.line} of chip "{self.label}"'):
+                self.devices[name].pin.edges = "both"
+                self.devices[name].pin.when_changed = self._waker.wake
+        return [self._waker.fileno()]
+
+    def _claim_lines(self, stack: ExitStack) -> None:
+        self.factory = stack.enter_context(self._make_factory())
+        self.devices: dict[str, InputDevice | OutputDevice] = {}
+        for name, wire in self.wires:
+            with claiming(f'{name}, line {wire.line} of chip "{self.label}"'):
+                self.devices[name] = stack.enter_context(self._device(name))
+        self._input_pins, self._output_pins = (
+            [(name, self.devices[name].pin, wire.active == "high") for name, wire in wires.items()]
+            for wires in (self.inputs, self.outputs)
+        )
+
+    def _device(self, name: str) -> InputDevice | OutputDevice:
+        if output := self.outputs.get(name):
+            is_high = output.active == "high"
+            return OutputDevice(output.line, active_high=is_high, pin_factory=self.factory)
+        line, pull_up = self.inputs[name].line, _PULL_UP[str(self.inputs[name].pull)]
+        # gpiozero ties the active level to the pull, so `read_inputs` applies the wiring's own.
+        active_state = True if pull_up is None else None
+        return InputDevice(
+            line, pull_up=pull_up, active_state=active_state, pin_factory=self.factory
+        )
+
+    def read_outputs(self) -> dict[str, bool]:
+        with using(f'read chip "{self.label}"'):
+            return {name: pin.state == high for name, pin, high in self._output_pins}
+
+    def read_inputs(self) -> dict[str, bool]:
+        if self._waker:
+            self._waker.clear()
+        with using("read the inputs"):
+            return {name: pin.state == high for name, pin, high in self._input_pins}
+
+    def write(self, name: str, level: bool) -> None:
+        with using(f"write {name}"):
+            self.devices[name].value = level
+
+
+@contextmanager
+def claiming(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, GPIOZeroError) as error:
+        hint = _HINTS.get(getattr(error, "errno", 0), error)
+        raise InputError(f"cannot claim {what}: {hint}") from None

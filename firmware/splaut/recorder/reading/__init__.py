@@ -1,0 +1,1 @@
+"""Listing, charting, exporting and replaying what was stored."""

@@ -1,0 +1,1 @@
+"""Storing each change, in a process of its own."""

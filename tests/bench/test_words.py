@@ -1,0 +1,96 @@
+"""Both languages have words for all that can be shown."""
+
+import re
+from pathlib import Path
+from typing import get_args, get_type_hints
+
+import pytest
+
+import splaut_bench
+from splaut.crossing.reasons import Why
+from splaut.crossing.sequence import State
+from splaut.logic.alarms import Cause
+from splaut.models import bundled
+from splaut.models.names import AM_CONTACTS, JP_CONTACTS, POST_LAMPS, RELAYS
+from splaut.station.reasons import Missing
+from splaut.words import LANGUAGES, en, it
+from splaut_bench.demo.world_view import ACTIONS
+from splaut_bench.panel.words import page_words
+from splaut_bench.rewind.player import ChangeNote, NoCircuits
+from splaut_bench.scenarios.scenario import BUNDLED
+
+BENCH = Path(splaut_bench.__file__).parent
+
+
+def found_in(pattern, *globs):
+    files = [file for glob in globs for file in BENCH.glob(glob)]
+    return {name for file in files for name in re.findall(pattern, file.read_text())}
+
+
+def names_by_group():
+    scenarios = bundled.names_in(BUNDLED)
+    reasons, causes = ([each.name.lower() for each in enum] for enum in (Why, Cause))
+    states, relays = [*State, "dead"], [*RELAYS, "s", "d"]
+    return {
+        "state": states,
+        "sentence": states,
+        "why": reasons,
+        "wait": reasons,
+        "alarm": causes,
+        "remedy": causes,
+        "refusal": found_in(
+            r'(?:RefusedError\(|_refusal\(\d+,)\s*"(\w+)"', "demo/*.py", "panel/*.py"
+        ),
+        "relay_up": relays,
+        "relay_down": relays,
+        "lamp": POST_LAMPS,
+        "position": [*JP_CONTACTS, *AM_CONTACTS],
+        "action": ACTIONS,
+        "site": [*bundled.names_in(bundled.SITES), *bundled.names_in(bundled.STATIONS)],
+        "missing": [each.name.lower() for each in Missing],
+        "station": found_in(r't\("station", "(\w+)"', "panel/static/station/*.js"),
+        "scenario": scenarios,
+        "no_circuits": get_args(get_type_hints(NoCircuits)["code"]),
+        "remark": get_args(get_type_hints(ChangeNote)["code"]),
+        "circuit": found_in(r't\("circuit", "(\w+)"', "panel/static/*/*.js"),
+        "rewind": found_in(r't\("rewind", "(\w+)"', "panel/static/rewind/*.js"),
+        "page": found_in(r'(?:data-text=|data-label=|t\("page", )"(\w+)"', "panel/static/**/*.*"),
+    }
+
+
+@pytest.fixture
+def words():
+    return {lang: page_words(lang) for lang in LANGUAGES}
+
+
+def test_every_name_has_words_in_both_languages(words):
+    groups = names_by_group()
+    assert all(groups.values())
+    missing = [
+        (language, group, name)
+        for language in ("en", "it")
+        for group, names in groups.items()
+        for name in names
+        if not words[language][group].get(name)
+    ]
+    assert missing == []
+    assert {*groups["scenario"]} <= words["it"]["story"].keys()
+
+
+def test_the_languages_have_the_same_names_and_gaps(words):
+    def gaps(language):
+        return {
+            (group, name): set(re.findall(r"\{\w+\}", text))
+            for group, texts in words[language].items()
+            for name, text in texts.items()
+            if group != "story"  # the English ones are in the scenario files
+        }
+
+    assert gaps("en") == gaps("it")
+
+
+def test_no_reason_lacks_its_line_in_a_log_and_no_words_are_left_over():
+    assert en.LOGGED_REASONS.keys() == {each.name.lower() for each in (*Why, *Missing)}
+    assert en.CAUSES.keys() == {cause.code for cause in Cause}
+    shapes = [{name: len(both) for name, both in each.CONTACTS.items()} for each in (en, it)]
+    assert shapes[0] == shapes[1]

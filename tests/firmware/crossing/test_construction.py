@@ -1,0 +1,107 @@
+"""A mistake in joining the logic together stops the crossing from being built."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import splaut
+from splaut import Crossing
+from splaut.loading import load_station
+from splaut.logic.timing import Timer
+from splaut.post.post import Post
+from splaut.station.controller import StationCircuits
+from tests.desk import Desk, make_site
+from tests.firmware.crossing.test_relays import KINDS
+
+# The two changes that docs/development/code.md shows.
+NEW_RELAY = [
+    ("models/names.py", '"All_c", "JP")', '"All_c", "JP", "Rx")'),
+    (
+        "crossing/relays.py",
+        "    arrived =",
+        '    yield Circuit("Rx", "SEQ-3 A", front("MA"))\n    arrived =',
+    ),
+    ("crossing/protection.py", '"Sn", "bell"', '"Sn", "bell", "Rx"'),
+]
+NEW_ALARM = [
+    ("logic/alarms.py", "    # These arise", '    HELD_OPEN = 23, "a"\n    # These arise'),
+    (
+        "crossing/proofs.py",
+        '    yield back("JP")',
+        '    yield _no(Cause.HELD_OPEN)\n    yield back("JP")',
+    ),
+    ("crossing/closure.py", '"TemA", "TemA_x3"', '"TemA", "TemA_x3", "held_open"'),
+    (
+        "crossing/closure.py",
+        '        levels["TemA"]',
+        '        levels["held_open"] = levels["at_open"]\n        levels["TemA"]',
+    ),
+    ("words/en.py", "CAUSES = {", 'CAUSES = {"held_open": ("A/M is at open", "turn it back"),'),
+]
+MISSPELT = {
+    "short_warnin is written, but not declared": (
+        "crossing/closure.py",
+        'levels["short_warning"]',
+        'levels["short_warnin"]',
+    ),
+    "Ch has two writers": ("crossing/closure.py", '"TemA", "TemA_x3"', '"TemA", "TemA_x3", "Ch"'),
+    "A.key_shared has no writer": ("post/lamps.py", "key_shared=self", "key_share=self"),
+}
+BUILD = """
+import splaut, splaut.post.post
+splaut.Crossing(splaut.load_site(SITE)), splaut.post.post.Post("A")
+"""
+
+
+def error_with(tmp_path, edits):
+    source = Path(splaut.__file__).parent
+    shutil.copytree(source, tmp_path / "splaut", dirs_exist_ok=True)
+    for name, old, new in edits:
+        text = (tmp_path / "splaut" / name).read_text()
+        assert text.count(old) == 1, old
+        (tmp_path / "splaut" / name).write_text(text.replace(old, new))
+    site = source.parents[1] / "hw_config/sites/single-pedal.toml"
+    command = sys.executable, "-c", BUILD.replace("SITE", repr(str(site)))
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    return subprocess.run(command, env=environment, capture_output=True, text=True).stderr
+
+
+@pytest.mark.parametrize("edits", [NEW_RELAY, NEW_ALARM], ids=["relay", "alarm"])
+def test_a_change_needs_three_files_and_fails_at_once_without_any_of_its_edits(tmp_path, edits):
+    assert len({name for name, _, _ in edits if not name.startswith("words")}) == 3
+    assert error_with(tmp_path, edits) == ""
+    for left_out in edits:
+        error = error_with(tmp_path, [edit for edit in edits if edit is not left_out])
+        assert "Rx" in error or "held_open" in error.lower(), left_out
+
+
+@pytest.mark.parametrize("words", MISSPELT)
+def test_a_contact_has_one_writer(tmp_path, words):
+    assert words in error_with(tmp_path, [MISSPELT[words]])
+
+
+def timers_in(part, seen):
+    if isinstance(part, Timer):
+        yield id(part)
+    elif id(part) not in seen and not isinstance(part, type):
+        seen[id(part)] = part
+        inner = [getattr(part, name) for name in getattr(part, "__slots__", ())]
+        inner += part.values() if isinstance(part, dict) else getattr(part, "__dict__", {}).values()
+        for each in (*inner, *(part if isinstance(part, list | tuple) else ())):
+            yield from timers_in(each, seen)
+
+
+def test_the_logic_names_every_timer_that_it_has():
+    desks = [Desk(**keys) for keys in KINDS if "proved_relays" not in keys]
+    for desk in desks:
+        for name in desk.crossing.inputs:  # so that those which come and go are there too
+            if ".cb" in name or name == "a.lamps":
+                desk.set(False, name)
+                desk.wait(500)
+    crossings = [*(desk.crossing for desk in desks), *(Crossing(make_site(**k)) for k in KINDS)]
+    for logic in (*crossings, Post("AB"), StationCircuits(load_station("junction"))):
+        assert set(map(id, logic.named_timers().values())) == set(timers_in(logic, {}))
