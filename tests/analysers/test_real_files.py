@@ -67,6 +67,14 @@ def test_what_sigrok_exports(tmp_path, session, form, unit):
     assert figures_of(data_of(tmp_path, data, WIRES, time_unit=unit)) == FIGURES
 
 
+def test_a_coarse_sample_rate_is_known_even_where_only_changes_are_written(tmp_path):
+    (tmp_path / "raw").write_bytes(bytes([2] * 9 + [3, 1] + [0] * 60 + [2] * 9))
+    sigrok(tmp_path, "-I", "binary:numchannels=2:samplerate=10", "-i", "raw")
+    (tmp_path / "out").rename(tmp_path / "in.sr")
+    data = sigrok(tmp_path, "-i", "in.sr", "-O", "csv:time=true:label=channel:dedup=true")
+    assert "100 ms apart" in data_of(tmp_path, data, WIRES, time_unit="ms")["problem"]
+
+
 def test_sigroks_csv_with_no_times_is_refused(tmp_path, session):
     with pytest.raises(InputError, match=r"Give the \.sr file itself"):
         data_of(tmp_path, sigrok(tmp_path, "-i", "in.sr", "-O", "csv"))

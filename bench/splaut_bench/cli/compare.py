@@ -30,6 +30,8 @@ def compare(
     comparison = Comparison(folders)
     if report:
         page = comparison.page()
+        if report.is_file():
+            raise InputError(f"{report}: this is a file, and --report needs a folder")
         report.mkdir(parents=True, exist_ok=True)
         write_output(report / "compare.html", page, replace=True)
     if as_json:

@@ -15,7 +15,7 @@ from splaut.runtime.loop import Stop, stop_on_signals
 from splaut_bench.judge.measurement import Measurement
 from splaut_bench.pedal.analysis import analyse
 from splaut_bench.pedal.capture import Capture
-from splaut_bench.pedal.limits import Limits, by_usual_names
+from splaut_bench.pedal.limits import Limits, by_usual_names, limits_from
 from splaut_bench.pedal.pace import MOST_PRESSES, PRESSES, Pace
 from splaut_bench.pedal.readers.any_file import open_capture
 from splaut_bench.pedal.readers.file import FileOptions
@@ -52,7 +52,8 @@ class Pedal:
         if presses is not None and not 1 <= presses <= MOST_PRESSES:
             raise ValueError(f"presses must be from 1 to {MOST_PRESSES:,}")
         try:
-            own = Limits.model_validate(self._limits.model_dump() | by_usual_names(limits))
+            given = self._limits.model_dump() if self._limits.model_fields_set else {}
+            own = Limits.model_validate(given | by_usual_names(limits))
         except ValidationError as invalid:
             advice = "\n".join(mistakes_of(invalid, Limits))
             if "wire" in limits:
@@ -71,7 +72,9 @@ class Pedal:
             ):
                 if presses:
                     capture.presses, capture.ends_at_presses = presses, True
-                result = analyse(capture, own, on_site, stop)
+                saved = capture.run  # a capture has its own, wherever no others are given
+                own = limits_from(saved.limits | own.model_dump(exclude_unset=True))
+                result = analyse(capture, own, on_site or saved.site, stop)
         except (InputError, HardwareFault) as error:
             raise RigError(str(error)) from None
         self.measurements += result.checks

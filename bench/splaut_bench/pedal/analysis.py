@@ -11,6 +11,7 @@ from splaut_bench.pedal.capture import Capture, Edge, GaveUp
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.presses import Press, presses_of
 from splaut_bench.pedal.result import Result
+from splaut_bench.pedal.series import Series
 
 Follower = Callable[[Result, Press, list[str]], None]
 """Told of each press as it ends, with all that is wrong with it."""
@@ -39,17 +40,24 @@ def analyse(
         except HardwareFault as fault:
             result.rig_error = str(fault)
 
-    first = None
+    first, rest = None, None
     check_time_ms = round((site.settings if site else Settings()).pedal_check_s * 1000)
     for press in presses_of(replace(capture, edges=edges()), limits, check_time_ms):
+        if rest:
+            rest.add(press)
+            continue
         first = press if press.cycle.number == 1 else first
         wrong = result.add(press)
         for follow in followers:
             follow(result, press, wrong)
         is_enough = capture.ends_at_presses and press.cycle.number == capture.presses
         if is_enough and not press.cycle.is_last:
-            capture.notes.append(f"Only the first {capture.presses:,} presses were analysed.")
-            break
+            capture.notes.append(f"Only the first {capture.presses:,} presses are counted.")
+            if capture.is_live:
+                break
+            rest = Result(capture, limits, site)  # a fault further on must not be hidden
+    if rest and not all(check.passed for check in rest.checks):
+        capture.gaps.append(f"the pedal is out of limits after press {capture.presses:,}")
 
     presses, asked = result.counts["presses"], capture.presses or 0
     if stop.reason and (presses != asked or not capture.is_live):
@@ -58,8 +66,10 @@ def analyse(
         result.failure = _dead_wire(result, moved, first)
     if presses < asked and not (stop.reason or result.failure or result.rig_error):
         capture.gaps.insert(0, f"the run has only {presses:,} of the {asked:,} presses asked for")
-    if (step_ms := capture.resolution_us() / 1000) > max(limits.bounce_max_ms, 1):
-        capture.gaps.append(f"its samples are {step_ms:g} ms apart, which is too far to see bounce")
+    step_ms = capture.resolution_us() / 1000
+    bounce_ms = result.series.get("bounce", Series()).figures_ms()["max"] or 0
+    if step_ms > 1 and bounce_ms + step_ms > limits.bounce_max_ms:
+        capture.gaps.append(f"its times are {step_ms:g} ms apart, which is too far to judge bounce")
     return result
 
 

@@ -125,4 +125,9 @@ def _assess(press: Press, sticks: bool, check_time_ms: int) -> None:
                     press.times_us[prefix + name] = value_us
     elif press.cycle.on_us and press.cycle.is_last:  # it never let go after a break
         faults["stuck"] = sticks
+    if not press.cycle.number:  # a press that began before the capture did
+        faults["dropouts"] = max(each.dropouts for each in responses)
+        for prefix, each in zip(("", "check_"), responses, strict=False):
+            if "hold" in each.times_us and (press.cycle.off_us or 0) > press.cycle.on_us:
+                press.times_us |= {prefix + n: each.times_us[n] for n in ("hold", "release_bounce")}
     press.faults = {name: int(count) for name, count in faults.items() if count}

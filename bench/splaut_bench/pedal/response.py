@@ -90,6 +90,8 @@ def _workings(cycle: Cycle, contact: str) -> list[Working]:
                 bursts.append([at_us, at_us, level])
     workings = [] if cycle.start[contact] else [Working(cycle.on_us, 0)]
     for first_us, last_us, at_rest in bursts:
+        if workings and not (cycle.number or at_rest) and first_us - cycle.on_us < BURST_US:
+            continue  # the capture began in this bounce
         if not workings or workings[-1].end_us is not None:
             workings.append(Working(first_us, last_us - first_us))
         elif not at_rest and not (cycle.is_last and cycle.end_us - last_us < BURST_US):

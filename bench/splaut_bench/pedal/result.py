@@ -1,18 +1,21 @@
 """The one record of a run, which feeds every report."""
 
 from collections import Counter, defaultdict
+from math import inf
 from typing import Any
 
 from splaut.models.site import Site
 from splaut_bench.judge.measurement import Measurement
 from splaut_bench.pedal.capture import Capture, Origin
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.pedal.presses import FAULTS, TIMES, Press, times_of
+from splaut_bench.pedal.presses import FAULTS, HOLD_MARGIN, TIMES, Press, times_of
 from splaut_bench.pedal.series import Series
 from splaut_bench.pedal.site_fit import TROUBLES, SiteFit
 
 EXAMPLES_OF_A_FAULT = 2
 MOST_LISTED_BY_HAND = 100
+MOST_HELD_THROUGH = 5
+"""Presses that come during a hold test nothing, and more could hide a contact that sticks."""
 OF_A_SIMULATION = "The capture is of a simulated pedal."
 
 
@@ -26,7 +29,8 @@ class Result:
         self.failure: str | None = None
         """Why the run fails, whatever its figures."""
         self.rig_error: str | None = None
-        self.cut_short = False
+        self.cut_short = self._may_have_stuck = False
+        self._held_through = self._most_held_through = 0
         self.by_hand: list[Measurement] = []
         self._examples: defaultdict[str, list[Press]] = defaultdict(list)
         self._extremes: dict[tuple[str, str], Press] = {}
@@ -39,15 +43,7 @@ class Result:
         number = press.cycle.number
         self.counts["presses"] += press.counted
         self.counts["reverse_presses"] += press.counted and press.cycle.reverse
-        self.counts["unmeasured"] += (
-            press.counted
-            and any(
-                each.still_worked and each.worked and not press.faults
-                for each in press.responses.values()
-            )
-            and not press.cycle.reverse
-        )
-        self.cut_short = number > 0 and not press.counted
+        self._note_what_is_untested(press)
         wrong = list(press.faults)
         for name, count in press.faults.items():
             self.counts[name] += count
@@ -70,9 +66,25 @@ class Result:
             if not least_us <= value_us <= most_us:
                 wrong.append(name)
         self.counts["bad_presses"] += bool(wrong) and press.counted
-        if self.run.by_hand and number <= MOST_LISTED_BY_HAND:
+        if self.run.by_hand and 0 < number <= MOST_LISTED_BY_HAND:
             self._list_by_hand(press)
         return wrong
+
+    def _note_what_is_untested(self, press: Press) -> None:
+        cycle, responses = press.cycle, press.responses.values()
+        is_held = any(each.still_worked and each.worked for each in responses)
+        if press.counted and not cycle.reverse:
+            is_unmeasured = is_held and not press.faults
+            self.counts["unmeasured"] += is_unmeasured
+            self._held_through = self._held_through + 1 if is_unmeasured else 0
+            self._most_held_through = max(self._most_held_through, self._held_through)
+        self.cut_short = cycle.number > 0 and not press.counted
+        # A rig knows why it stopped, but a log of changes simply ends when a contact sticks.
+        self._may_have_stuck = False
+        if self.cut_short and is_held and cycle.off_us is not None and not self.capture.is_live:
+            usual_ms = self.series.get("hold", Series()).figures_ms()["max"] or inf
+            is_late = cycle.end_us - cycle.off_us > 1000 * HOLD_MARGIN * usual_ms
+            self._may_have_stuck = is_late or cycle.end_us == cycle.edges[-1][0]
 
     def _list_by_hand(self, press: Press) -> None:
         times_us = press.times_us
@@ -124,7 +136,7 @@ class Result:
         """Why the run cannot pass, whatever its figures."""
         if self.failure or self.rig_error:
             return self.failure
-        return "; ".join(self.capture.gaps or self._untested()) or None
+        return "; ".join(dict.fromkeys(self.capture.gaps) or self._untested()) or None
 
     def _untested(self) -> list[str]:
         untested = [
@@ -134,6 +146,10 @@ class Result:
         ]
         if "actuator2" in self.capture.start and not self.counts["reverse_presses"]:
             untested.append("no press was in the wrong direction")
+        if (count := self._most_held_through) > MOST_HELD_THROUGH:
+            untested.append(f"the contact stayed worked through {count:,} presses in a row")
+        if self._may_have_stuck:
+            untested.append("the capture ends with the contact still worked, so it may have stuck")
         return untested
 
     @property
@@ -153,6 +169,11 @@ class Result:
         counts, asked, notes = self.counts, self.capture.presses or 0, [*self.capture.notes]
         if self.run.simulation and self.capture.origin is Origin.FILE:
             notes.append(OF_A_SIMULATION)
+        if self.run.by_hand and self.capture.origin is Origin.FILE:
+            notes.append(
+                "Only the contact was recorded, so a missed press cannot be seen, and a long "
+                "dropout looks like two presses."
+            )
         for presses, date in self.capture.breaks:
             notes.append(f"The run broke off after {presses:,} presses, and was resumed at {date}.")
         if self.cut_short:

@@ -18,7 +18,7 @@ from splaut_bench.pedal.pace import PRESSES, PRESSES_BY_HAND, Pace
 from splaut_bench.pedal.probe import Probe
 from splaut_bench.pedal.run import RigSettings, RunSettings
 
-PATIENCE_US = 60_000_000
+PATIENCE_US, SAVE_EVERY_US = 60_000_000, 1_000_000
 FIRST_PRESSES = 5
 """If the contact answers none of these, something is wrong with the rig."""
 
@@ -125,7 +125,7 @@ class _Rig:
         probe, hold_ms = self._probe, self._usual_hold_ms
         whole = _duration(self._presses * self._pace.period_ms(actuators, hold_ms) / 1000)
         self._say(f"The run will take about {whole}, if the pedal holds for {hold_ms / 1000:g} s.")
-        self._await_first_rest()
+        yield from self._await_first_rest()
         for number in range(self._presses):
             order = actuators[:: -1 if number % 2 else 1]
             began_us = probe.now_us
@@ -140,7 +140,7 @@ class _Rig:
             off_us = probe.now_us
             yield from probe.take()
             cooled_us = began_us + (off_us - began_us) * 100 // self._pace.duty_percent
-            self._await_rest(max(cooled_us, off_us + self._least_hold_us), PATIENCE_US)
+            yield from self._await_rest(max(cooled_us, off_us + self._least_hold_us), PATIENCE_US)
             yield from probe.take()
             if number + 1 == FIRST_PRESSES and not any(map(probe.changed_us.get, self._contacts)):
                 raise GaveUp(
@@ -173,7 +173,7 @@ class _Rig:
     def by_hand(self) -> Iterator[Edge]:
         probe = self._probe
         self._say(f"Leave {self._name} at rest.")
-        self._await_first_rest()
+        yield from self._await_first_rest()
         for number in range(1, self._presses + 1):
             yield from probe.take()
             count = f"{number} of {self._presses}"
@@ -188,7 +188,7 @@ class _Rig:
                     )
             at_us = min(probe.pending)[0]  # the contact's first edge stands for the press
             probe.pending[:0] = (at_us, "actuator", True), (at_us, "actuator", False)
-            self._await_rest(0, PATIENCE_US)
+            yield from self._await_rest(0, PATIENCE_US)
 
     def _listen(self, at_most_us: int = PATIENCE_US) -> None:
         if self._stop.reason:
@@ -201,20 +201,25 @@ class _Rig:
         at_rest = all(probe.levels[wire] for wire in self._contacts)
         return at_rest and quiet_us >= self._pace.rest_ms * 1000 and probe.seen_us >= not_before_us
 
-    def _await_first_rest(self) -> None:
+    def _await_first_rest(self) -> Iterator[Edge]:
         try:
-            self._await_rest(0, 0)
+            yield from self._await_rest(0, 0)
         except GaveUp:
             raise GaveUp(
                 f"{self._name} is stuck from the start: it stays worked, is cut, "
                 "or has the wrong active level in the wiring"
             ) from None
 
-    def _await_rest(self, not_before_us: int, patience_us: int) -> None:
-        due_us = max(not_before_us, self._probe.now_us + self._longest_hold_us)
+    def _await_rest(self, not_before_us: int, patience_us: int) -> Iterator[Edge]:
+        probe = self._probe
+        due_us = max(not_before_us, probe.now_us + self._longest_hold_us)
+        save_us = probe.now_us + self._longest_hold_us
         while not self._rested(not_before_us):
             self._listen()
             self._give_up_if_stuck(due_us + patience_us)
+            if probe.seen_us > save_us and not self._rested(0):  # somebody may now pull the plug
+                save_us = probe.seen_us + SAVE_EVERY_US
+                yield from probe.take()
 
     def _give_up_if_stuck(self, due_us: int) -> None:
         if self._probe.seen_us > due_us and not self._rested(0):

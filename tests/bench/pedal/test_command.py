@@ -79,6 +79,15 @@ def test_a_capture_is_judged_again_by_its_own_limits_and_site(tmp_path):
     assert pedal("--from", tmp_path / "capture.vcd", "--bounce-max-ms", 10).exit_code == 0
 
 
+def test_asking_for_fewer_presses_hides_no_fault_and_no_cut(report, tmp_path):
+    result = pedal("--from", report[0] / "capture.vcd", "--presses", 2)
+    assert "INCOMPLETE" in result.stdout and "out of limits after press 2" in result.stderr
+    pedal("--simulate", "sound", "--bounce-max-ms", 9, "--report", tmp_path)
+    assert Pedal(str(tmp_path / "capture.vcd"), Limits()).run(2)["limits"]["bounce_max_ms"] == 9
+    (tmp_path / "cut.vcd").write_bytes((tmp_path / "capture.vcd").read_bytes()[:5000])
+    assert "INCOMPLETE" in pedal("--from", tmp_path / "cut.vcd", "--presses", 2).stdout
+
+
 def test_the_close_up_of_a_bounce_shows_that_edge_beside_longer_bursts():
     result = result_of(press(20, 24, 29, 3000, 3030, 6200, 6201, 6202))
     _, down, up, dropout = map(ElementTree.fromstring, waveforms(result.worst[0][0]))

@@ -52,6 +52,8 @@ FORMS = {
     "milliseconds": "t (ms),Actuator,CONTACT\n" + IN_MS,
     "thousands": "t (ms);actuator;contact\n"
     + re.sub(r"(\d)(\d{3});", r"\1.\2,0;", IN_MS.replace(",", ";")),
+    "a date for a title": "Pedal test,,\n2026-03-01 09:00,,\n" + SALEAE,
+    "times of day": HEAD + "".join(f"\n09:00:0{row}" for row in ROWS.replace("-", "").split()),
     "gzipped": gzip.compress(SALEAE.encode(), mtime=0),
     "Keysight": "x-axis,actuator,contact\nsecond,Volt,Volt\n"
     + samples(lambda ms, on, rest: f"{ms / 1000:+E},{3.3 * on + 0.02:+E},{3.3 * rest:+E}"),
@@ -91,6 +93,9 @@ def test_a_logger_with_one_column_and_no_header_needs_its_unit(tmp_path):
         (SALEAE.replace("-0.500000000", "NaN"), 'first row has "NaN" for its time'),
         (HEAD + "\n0.0,0,\n1.0,1,\n", 'line 2, contact is ""'),
         ("contact,actuator,Time [s]\n1,0,0.5\n", "not in the first column"),
+        ("0.0 s;0;1\n" + ROWS, "line 1 looks like a damaged row"),
+        (HEAD + "\n#REF!,#REF!,#REF!\n" + ROWS, "line 2 looks like a damaged row"),
+        ("t (ms);actuator;contact\n0;0;1\n1.000;1;1\n1.012;1;0\n", "between its thousands"),
         (HEAD + "\n", "no row that begins with a time"),
         ("x" * 200_000, "no line ends"),
     ],
@@ -99,6 +104,25 @@ def test_a_logger_with_one_column_and_no_header_needs_its_unit(tmp_path):
 def test_a_row_that_cannot_be_read_is_never_skipped(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         data_of(tmp_path, text)
+
+
+def presses(count, row, *times_ms):
+    """Each has 25 ms of bounce, and its times are written by `row`."""
+    press = zip(times_ms, ("1,1", "1,0", "1,1", "1,0", "0,0", "0,1"), strict=False)
+    rows = [(10_000 * n + 1000 + ms, levels) for ms, levels in press for n in range(count)]
+    return HEAD + "\n0,0,1\n" + "".join(f"{row(ms / 1000)},{up}\n" for ms, up in sorted(rows))
+
+
+@pytest.mark.parametrize("row", ["{:.1f}".format, "{:.2E}".format, lambda s: round(s)])
+def test_times_that_were_rounded_cannot_hide_bounce(tmp_path, row):
+    bouncing = 0, 10, 24, 35, 200, 6200
+    assert data_of(tmp_path, presses(3, "{:.3f}".format, *bouncing))["verdict"] == "FAIL"
+    assert not data_of(tmp_path, presses(3, row, *bouncing))["passed"]
+
+
+def test_a_log_of_changes_that_ends_with_the_contact_worked_is_incomplete(tmp_path):
+    data = data_of(tmp_path, SALEAE + "20.0,1,1\n20.012,1,0\n20.2,0,0\n")
+    assert (data["verdict"], "may have stuck" in data["problem"]) == ("INCOMPLETE", True)
 
 
 def test_a_last_row_that_is_cut_short_leaves_no_pass(tmp_path):

@@ -203,6 +203,20 @@ def test_a_contact_that_jams_as_the_power_is_cut_still_fails_once_it_is_freed(be
     assert (data["presses"], data["stuck"], data["verdict"]) == (3, 1, "FAIL")
 
 
+def test_a_power_cut_while_the_contact_is_stuck_does_not_lose_that(bench):
+    def cut():
+        if bench.now_ms > 30_000:
+            bench.each_read = lambda: None
+            raise PowerCut
+
+    bench.on_press = lambda _: bench.work("contact", *(20, 6200)[: 1 + (len(bench.written) != 3)])
+    bench.each_read = cut
+    with pytest.raises(PowerCut):
+        bench.run()
+    bench.levels["contact"] = True
+    assert json.loads(pedal("--resume", bench.folder, "--json").stdout)["stuck"] == 1
+
+
 def test_it_says_how_long_a_run_will_take_before_the_first_press(bench):
     bench.stop.reason = "SIGINT"
     bench.run(presses=1_000_000)

@@ -51,6 +51,15 @@ def test_a_wire_with_no_first_level_hides_no_press(analysed):
     assert (data["presses"], data["missed"], data["verdict"]) == (2, 1, "FAIL")
 
 
+def test_a_capture_that_the_contact_triggered_keeps_the_faults_of_that_press(analysed):
+    data = analysed(
+        HEADER
+        + '#0 1! 0" #1 1" #2 0" #180 0! #980 1" #1080 0" #2180 1" '
+        + '#9000 1! #9020 0" #9200 0! #15200 1"\n'
+    )
+    assert (data["dropouts"], data["hold_ms"]["min"], data["presses"]) == (1, 2000, 1)
+
+
 def test_a_32_bit_clock_may_wrap(analysed):
     ticks = (2**32 - 3_000_000 + 1000 * ms for ms in (0, 1000, 1020, 1200, 7200))
     body = '#{} 0! 1" #{} 1! #{} 0" #{} 0! #{} 1"\n'.format(*(tick % 2**32 for tick in ticks))
@@ -87,6 +96,14 @@ def test_an_actuator_under_another_name_is_not_taken_for_presses_by_hand(analyse
         ("$comment presses asked for: 9 $end " + HEADER + BODY, "only 1 of the 9 presses"),
         ("$comment Acquisition with 2/8 channels at 50 Hz $end " + HEADER + BODY, "20 ms apart"),
         (HEADER + BODY.replace('#7200 1"\n#9000', "#2000 1! #2200 0!"), "its hold measured"),
+        (
+            HEADER
+            + BODY
+            + '#10000 1! 0"'
+            + "".join(f" #{n}0200 0! #{n}6000 1! #{n}6200 0! #{n + 1}0000 1!" for n in range(1, 5))
+            + ' #50200 0! #56200 1"\n',
+            "8 presses in a row",
+        ),
         ("$var wire 1 % actuator2 $end " + HEADER + "0% " + BODY, "in the wrong direction"),
     ],
     ids=lambda value: repr(value)[-30:],
@@ -126,6 +143,7 @@ def test_a_wire_can_be_chosen_by_scope_and_inverted(analysed):
         (HEADER + BODY + "#1e5 hello\n", '"#1e5" is neither a time nor the value'),
         (HEADER + BODY + "$comment retry\n#20000 1!\n#20200 0!\n", r"\$comment has no \$end"),
         (HEADER + BODY + "$comment a #20000 1! $comment b $end", r"\$comment has no \$end"),
+        (HEADER + BODY + "$comment a #20000 1! $end", r"\$comment has no \$end"),
         (HEADER + '#0 0! z" #5 1! #9 0! #20 1" #30 1!', "contact has no level until 0.02 s"),
         (HEADER + BODY + "#" + "5" * 22 + "\n", "over 10 years"),
         (HEADER + BODY + "#" + "5" * 5000 + "\n", "neither a time"),

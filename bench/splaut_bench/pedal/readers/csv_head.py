@@ -5,16 +5,19 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from itertools import islice
+from itertools import compress, islice
 from math import isfinite
 from typing import NamedTuple
 
 from splaut_bench.pedal.readers.file import US_PER, CaptureFile
+from splaut_bench.pedal.readers.sigrok import period_us
 
 MOST_TITLE_LINES = 200
 SEPARATORS = ";\t,| "
 NUMBER = re.compile(r"[-+\u2212]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 IN_THOUSANDS = re.compile(r"-?\d{1,3}([.,' \xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
+DAMAGED_ROW = re.compile(r'^"?-?\d.*[;,|\t] *"?[01]"?\s*$|#(REF|VALUE|NUM|DIV/0)!|\xff{9}')
+WHOLE_IN_THOUSANDS = re.compile(r"-?(0|[1-9]\d{0,2}([.,]\d{3})*)", re.ASCII)
 TIME_HEADING = re.compile(r"(time|timestamp|tempo|t)\b", re.IGNORECASE)
 LEVEL_WORDS = dict.fromkeys(("0", "l", "low", "off", "false", "falso"), False)
 LEVEL_WORDS |= dict.fromkeys(("1", "h", "high", "on", "true", "vero"), True)
@@ -36,6 +39,8 @@ class Head(NamedTuple):
     first_line: str
     """Of the data."""
     lines_above: int
+    sample_us: float
+    """If its title gives a sample rate, as sigrok's does. Otherwise 0."""
 
 
 def cells_of(line: str, separator: str) -> list[str]:
@@ -54,10 +59,12 @@ def number_of(cell: str) -> float | None:
 
 
 def date_us(cell: str) -> int | None:
-    """For a date and time in ISO 8601, as Saleae can write."""
-    with suppress(ValueError):
+    """For a date and time in ISO 8601, as Saleae can write, or for a time of day."""
+    with suppress(ValueError, IndexError):
         if ":" in cell:
-            date = datetime.fromisoformat(cell.strip())
+            date = datetime.fromisoformat(
+                cell.strip() if cell.strip()[2] != ":" else f"1970-01-01 {cell.strip()}"
+            )
             return (date.replace(tzinfo=date.tzinfo or UTC) - EPOCH) // timedelta(microseconds=1)
     return None
 
@@ -81,12 +88,14 @@ def read_head(file: CaptureFile, lines: Iterator[str]) -> Head:
             above.append(line)
             continue
         rows = [[cell.strip() for cell in cells_of(each, separator)] for each in above]
-        if stray := next((n for n, row in enumerate(rows) if row[1:] and _is_time(row[0])), 0):
-            raise file.mistake(f"line {stray + 1} has a time, but no levels. Mend that line")
-        heads: list[list[str]] = [[], [], *(row for row in rows if any(row[1:]))]
+        is_head = [any(row[1:]) and not _is_time(row[0]) for row in rows]
+        for n, row in enumerate(rows):
+            if row[1:] and _is_time(row[0]) and not any(is_head[n:]):
+                raise file.mistake(f"line {n + 1} has a time, but no levels. Mend that line")
+            if DAMAGED_ROW.search(above[n]):
+                raise file.mistake(f"line {n + 1} looks like a damaged row. Mend that line")
+        heads: list[list[str]] = [[], [], *compress(rows, is_head)]
         before, last = heads[-2:]
-        if last and _is_time(last[0]):
-            raise file.mistake("its first line has a time, but no levels. Mend that line")
         if last[:1] in (["logic"], ["samples"]) and "logic" in last:
             raise file.mistake("sigrok wrote this CSV with no times. Give the .sr file itself")
         if len(before) == len(last) and all(before) and _is_data(["0", *last[1:]]):
@@ -95,7 +104,9 @@ def read_head(file: CaptureFile, lines: Iterator[str]) -> Head:
             raise file.mistake("its times are not in the first column. Move them there")
         has_units = before and re.fullmatch(r"\(?(second|[munµμ]?s|sequence)\)?", last[0].lower())
         names, units = (before, last) if has_units else (last, [])
-        return Head(separator, names, units, line, len(above))
+        rate = re.search(r"Samplerate: (.*)", "\n".join(above))
+        sample_us = period_us(rate[1].strip()) if rate else None
+        return Head(separator, names, units, line, len(above), sample_us or 0)
     raise file.mistake(
         "this is not a VCD file or a sigrok session, and as CSV it has no row that begins with a "
         f"time and a level in its first {MOST_TITLE_LINES} lines. Export it as one of those"
@@ -113,6 +124,13 @@ def us_per_unit(file: CaptureFile, head: Head, first_times: list[str]) -> float:
     )
     if said and given not in (None, said):
         raise file.mistake(f"its header says that times are in {said}. Leave out --time-unit")
+    marked = [cell for cell in first_times if not cell.strip().lstrip("-").isdigit()]
+    may_be_thousands = marked and all(WHOLE_IN_THOUSANDS.fullmatch(c.strip()) for c in first_times)
+    if may_be_thousands and (said or given or "s") != "s":
+        raise file.mistake(
+            f'the time "{marked[0]}" could have decimals or a mark between its thousands. Save it '
+            "with no such marks, or with four decimals"
+        )
     if unit := said or given:
         return US_PER[unit]
     if all(re.fullmatch(r"\s*[-+]?\d+\s*", cell) for cell in first_times):

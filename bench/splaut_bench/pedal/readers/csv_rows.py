@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import chain, islice
+from math import gcd
 
 from splaut_bench.pedal.capture import TICK
 from splaut_bench.pedal.readers.channels import Channel, choose_wires
@@ -23,8 +24,7 @@ from splaut_bench.pedal.readers.file import (
 )
 
 THRESHOLD_V, HYSTERESIS = 1.5, 0.1
-ROWS_LOOKED_AT = 20
-"""If this many are evenly spaced, the file has a row for each sample."""
+ROWS_LOOKED_AT, NO_CHANCE_US = 20, 100_000
 MOST_SPREADSHEET_ROWS = 1_048_576
 RIGOLS = ("Start", "Increment")  # headings with no column beneath them
 
@@ -57,11 +57,11 @@ class _Column:
         self._file, self.wire = file, wire
         self._threshold_v = THRESHOLD_V if (v := file.options.threshold_v) is None else v
         self._in_volts = False
-        self.cell, self.level = "", False
+        self.cell, self.level, self.changed_us = "", False, -1
         if file.options.threshold_v is not None or unit.strip("()").lower() in ("v", "volt"):
             self._take_as_volts()
 
-    def take(self, cell: str) -> None:
+    def take(self, cell: str, at_us: int) -> None:
         """Raises ValueError if it is no level."""
         value = number_of(cell)
         if value is not None and not value.is_integer() and not self._in_volts:
@@ -76,12 +76,41 @@ class _Column:
         else:
             remedy = ". For volts, give --threshold-v" if value is not None else ". Mend that line"
             raise ValueError(f'{self.wire} is "{cell[:40]}", and neither 0 nor 1{remedy}')
-        self.cell = cell
+        self.cell, self.changed_us = cell, at_us
 
     def _take_as_volts(self) -> None:
         self._in_volts = True
         note = f"{self.wire} is in volts, and was taken as 1 above {self._threshold_v:g} V."
         self._file.capture.notes.append(note)
+
+
+class _Spacing:
+    """A CSV does not say how finely it keeps time, but its times show that."""
+
+    def __init__(self) -> None:
+        self.has_ties = False
+        """A wire changed twice at one time, so the times were rounded."""
+        self._first_steps_us: list[int] = []
+        self._at_us = self._longest_step_us = self._common_step_us = 0
+
+    def add(self, at_us: int) -> None:
+        step_us, self._at_us = at_us - self._at_us, at_us
+        self._longest_step_us = max(self._longest_step_us, step_us)
+        self._common_step_us = gcd(self._common_step_us, step_us)
+        if at_us and len(self._first_steps_us) < ROWS_LOOKED_AT:
+            self._first_steps_us.append(step_us)
+
+    def resolution_us(self) -> int:
+        steps_us, is_long = (
+            sorted(self._first_steps_us),
+            len(self._first_steps_us) == ROWS_LOOKED_AT,
+        )
+        if (
+            is_long and steps_us[2] and steps_us[-3] <= 1.5 * steps_us[2] + 1
+        ):  # a row for each sample
+            return self._longest_step_us
+        is_rounded = self.has_ties or (is_long and self._common_step_us >= NO_CHANCE_US)
+        return self._common_step_us if is_rounded else 1
 
 
 def read_csv(file: CaptureFile, chunks: Iterator[bytes]) -> tuple[list[str], Iterator[FileEdge]]:
@@ -96,7 +125,7 @@ def read_csv(file: CaptureFile, chunks: Iterator[bytes]) -> tuple[list[str], Ite
     columns = {n: _Column(file, wire, units[n]) for n, wire in wires.items()}
     scale = us_per_unit(file, head, [row[0] for row in cells])
     rows = enumerate(chain(first, lines.each), start=head.lines_above + 1)
-    return list(wires.values()), _changes(file, lines, rows, head.separator, columns, widest, scale)
+    return list(wires.values()), _changes(file, lines, rows, head, columns, widest, scale)
 
 
 def _wires(file: CaptureFile, head: Head, width: int) -> dict[int, str]:
@@ -118,35 +147,33 @@ def _changes(
     file: CaptureFile,
     lines: _Lines,
     rows: Iterator[tuple[int, str]],
-    separator: str,
+    head: Head,
     columns: dict[int, _Column],
     widest: int,
     us_per_unit: float,
 ) -> Iterator[FileEdge]:
-    steps_us: list[int] = []
-    number = longest_step_us = 0
-    file.capture.resolution_us = lambda: longest_step_us if _are_even(steps_us) else 1
+    number, spacing = 0, _Spacing()
+    file.capture.resolution_us = lambda: head.sample_us or spacing.resolution_us()
     for number, line in rows:
-        cells = cells_of(line, separator)
+        cells = cells_of(line, head.separator)
         try:
             time_us = _time_us(cells, us_per_unit, widest)
             if time_us is None:
                 continue
             if line is lines.unfinished and file.goes_back(time_us):
                 raise ValueError
-            before_us, at_us = file.at_us, file.move_to(time_us)
+            at_us = file.move_to(time_us)
             for n, column in columns.items():
                 if (cell := cells[n] if n < len(cells) else "") != column.cell or not cell:
-                    column.take(cell)
+                    spacing.has_ties |= column.changed_us == at_us
+                    column.take(cell, at_us)
                     yield at_us, column.wire, column.level
         except ValueError as error:
             if line is not lines.unfinished:
                 raise file.mistake(f"on line {number:,}, {error}") from None
             file.cut_off(CUT_SHORT)
             break
-        longest_step_us = max(longest_step_us, at_us - before_us)
-        if len(steps_us) < ROWS_LOOKED_AT and at_us:
-            steps_us.append(at_us - before_us)
+        spacing.add(at_us)
         if not number % CHUNK_BYTES:  # so that a stop is heeded
             yield at_us, TICK, False
     if number == MOST_SPREADSHEET_ROWS:
@@ -164,7 +191,3 @@ def _time_us(cells: list[str], us_per_unit: float, widest: int) -> int | None:
     if (time_us := date_us(cells[0])) is None:
         raise ValueError(f'"{cells[0][:40]}" is not a time. Mend that line, or take it out')
     return time_us
-
-
-def _are_even(steps_us: list[int]) -> bool:
-    return len(steps_us) == ROWS_LOOKED_AT and max(steps_us) <= 1.5 * min(steps_us) + 1

@@ -190,6 +190,10 @@ class _Reader:
         if words is None and not self._is_sealed:
             raise self._unclosed(b"$comment")
         text = decoded(b" ".join(words or ()))
+        if re.search(
+            r"(^| )#\d+ [01b]\S", text
+        ):  # its own $end is lost, and a later one took its place
+            raise self._unclosed(b"$comment")
         if text.startswith(vcd_format.RIG_ERROR):
             raise HardwareFault(visible(text.removeprefix(vcd_format.RIG_ERROR).strip()))
         if text == vcd_format.BROKE_OFF:

@@ -17,7 +17,15 @@ from splaut_bench.pedal.capture import Capture, Origin
 from splaut_bench.pedal.report.junit import junit_of
 from splaut_bench.pedal.report.page import page_of
 from splaut_bench.pedal.report.presses_csv import row_writer
-from splaut_bench.pedal.report.stored import CAPTURE, DATA, JUNIT, PAGE, PRESSES, read_report
+from splaut_bench.pedal.report.stored import (
+    CAPTURE,
+    DATA,
+    JUNIT,
+    PAGE,
+    PRESSES,
+    StoredReport,
+    read_report,
+)
 from splaut_bench.pedal.result import Result
 from splaut_bench.pedal.vcd_writer import origin_of, saved, sync_folder
 
@@ -74,6 +82,8 @@ def filling(
             yield capture, row_writer(table, capture)
         # A file can be refused at its last line, so the earlier report stays until now.
         if read:
+            if earlier := _earlier_report(folder):
+                _warn(f"the earlier report of {earlier.title} in {folder} is replaced")
             remove_report(folder)
         elif source:
             _make_room(folder, capture)
@@ -81,21 +91,28 @@ def filling(
 
 
 def _make_room(folder: Path, capture: Capture) -> None:
-    if (folder / DATA).exists():
-        earlier = None
-        with suppress(InputError):
-            earlier = read_report(folder).title
-        if earlier == capture.title:
-            warning = f"the earlier report of {earlier} in {folder} is replaced"
-        else:
-            aside = next(p for n in count(1) if not (p := folder / f"earlier-{n}").exists())
-            aside.mkdir()
-            for name in (*REPORT, CAPTURE):
-                with suppress(FileNotFoundError):
-                    (folder / name).rename(aside / name)
-            warning = f"the report of {earlier or 'another run'} was moved to {aside}"
-        print(visible(f"warning: {warning}"), file=sys.stderr)
+    """With no serial number, two files of one name may well be two pedals."""
+    earlier = _earlier_report(folder)
+    name = earlier.title if earlier else "an unfinished run"
+    if earlier and name == capture.title and (earlier.serial or earlier.is_simulated):
+        _warn(f"the earlier report of {name} in {folder} is replaced")
+    elif there := [each for each in (*REPORT, CAPTURE) if (folder / each).exists()]:
+        aside = next(path for n in count(1) if not (path := folder / f"earlier-{n}").exists())
+        aside.mkdir()
+        for each in there:
+            (folder / each).rename(aside / each)
+        _warn(f"the report of {name} was moved to {aside}")
     remove_report(folder)
+
+
+def _earlier_report(folder: Path) -> StoredReport | None:
+    with suppress(InputError):
+        return read_report(folder)
+    return None
+
+
+def _warn(words: str) -> None:
+    print(visible(f"warning: {words}"), file=sys.stderr)
 
 
 def remove_report(folder: Path) -> None:
