@@ -17,11 +17,13 @@ from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.journey import closest_trains
 from splaut_bench.scenarios.parts import FAULTS
 from splaut_bench.scenarios.scenario import load_play, play_of
+from splaut_bench.verify import rule_watch
 from splaut_bench.verify.detection_checks import detection_checks
 from splaut_bench.verify.failure_files import write_failures
 from splaut_bench.verify.jobs import Results, do
+from splaut_bench.verify.random_scenarios import random_scenario
 from splaut_bench.verify.script import Script
-from splaut_bench.verify.search import Batch, obeying_signals, random_scenario, search
+from splaut_bench.verify.search import Batch, obeying_signals, search
 from splaut_bench.verify.sequence_checks import sequence_checks
 from tests.commands import run
 from tests.desk import make_site
@@ -33,7 +35,14 @@ BEHIND_A_SIGNAL = make_site(tracks=1, protecting_signal_m=300)
 def failed_checks(site):
     script = Script(design_of(site))
     checks = [*sequence_checks(script), *detection_checks(script)]
-    return {check.keys["description"].partition(":")[0] for check in checks if do(check).failure}
+    return {check.keys["description"].partition(":")[0] for check in checks if do(check)[0].failure}
+
+
+def writes_nothing_wrong(monkeypatch, unit):
+    def step(self, clock, levels, *_):
+        levels.update(dict.fromkeys(self.writes, False))
+
+    monkeypatch.setattr(unit, "step", step)
 
 
 def first_failure(site, tmp_path):
@@ -81,7 +90,8 @@ def test_a_train_stops_at_a_signal_that_never_clears():
 
 
 def test_an_unheard_train_is_found_and_shrunk(monkeypatch, tmp_path):
-    monkeypatch.setattr(closure.ClosureWatch, "step", lambda *_: [])
+    writes_nothing_wrong(monkeypatch, closure.ClosureWatch)
+    monkeypatch.setattr(rule_watch.RuleWatch, "look", lambda _: ())  # which would see it first
     failure = first_failure(load_site("single-circuit"), tmp_path)
     assert failure.check == "P6"
     assert len(failure.scenario["train"]) <= 2 >= len(failure.scenario["event"])
@@ -89,8 +99,10 @@ def test_an_unheard_train_is_found_and_shrunk(monkeypatch, tmp_path):
 
 def test_a_false_alarm_is_found(monkeypatch, tmp_path):
     def nervous(self, clock, levels, at_road):
-        levels["TemA"] = bool(at_road)
+        real(self, clock, levels, at_road)
+        levels["short_warning"] = bool(at_road)
 
+    real = closure.ClosureWatch.step
     monkeypatch.setattr(closure.ClosureWatch, "step", nervous)
     assert first_failure(CIRCUITS, tmp_path).check == "false alarm"
 
@@ -129,7 +141,8 @@ def test_a_timer_that_is_one_second_out_is_found(monkeypatch, timer, rule):
         design.timers, **({timer: getattr(design.timers, timer) + 1000} if timer else {})
     )
     monkeypatch.setattr(controller, "design_of", lambda _: replace(design, timers=timers))
-    assert failed_checks(site) == ({rule} if rule else set())
+    failed = failed_checks(site)  # the timed rules also watch the checks of other rules
+    assert rule in failed if rule else not failed
 
 
 def test_an_unsafe_site_fails_and_progress_shows_at_once(tmp_path):
@@ -145,5 +158,5 @@ def test_an_unsafe_site_fails_and_progress_shows_at_once(tmp_path):
 def test_proved_relays_pass_their_rule_checks_and_the_search(monkeypatch):
     site = make_site(tracks=1, proved_relays=PROVABLE_RELAYS)
     assert (failed_checks(site), search(Batch(1, range(25), site)).failure) == (set(), None)
-    monkeypatch.setattr(relay_proving.RelayProving, "step", lambda *_: [])
+    writes_nothing_wrong(monkeypatch, relay_proving.RelayProving)
     assert failed_checks(site) == {"ALM-9"}

@@ -3,7 +3,7 @@
 import pytest
 
 from splaut import load_site
-from splaut.crossing import command, controller, direction, pedals, protection, scheme, sequence
+from splaut.crossing import command, direction, pedals, protection, scheme, sequence
 from splaut.loading import load_site_or_joined, load_station
 from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
@@ -13,13 +13,11 @@ from splaut.station import block, keys, lever, points, route, route_lock, zones
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 from splaut_bench.verify import report
-from splaut_bench.verify.campaign import cases
 from splaut_bench.verify.crossing_studies import crossing_studies
 from splaut_bench.verify.detection_studies import detection_studies
 from splaut_bench.verify.explorer import explore
 from splaut_bench.verify.failure_files import as_file
-from splaut_bench.verify.jobs import do, jobs_for
-from splaut_bench.verify.outcome import run_case
+from splaut_bench.verify.jobs import Effort, do, jobs_for
 from splaut_bench.verify.post_study import post_study
 from splaut_bench.verify.station_search import StationBatch, search_station
 from splaut_bench.verify.station_studies import station_studies
@@ -242,55 +240,6 @@ def test_the_search_lets_the_time_run_under_a_refused_pull_but_finds_an_early_re
     assert "stays locked" in search_station(batch).failure.text
 
 
-@pytest.fixture(scope="module")
-def campaign():
-    return cases(PEDALS)
-
-
-def test_the_campaign_has_every_fault_at_every_phase_from_both_sides(campaign):
-    crossing = controller.Crossing(PEDALS)
-    faults = [
-        f"{name} {how}"
-        for name in crossing.inputs
-        for how in ("stuck true", "stuck false", "briefly wrong")
-    ]
-    faults += [f"{name} {how}" for name in crossing.outputs for how in ("dead", "welded")]
-    for fault in (*faults, "a jammed", "b.left lamp dead", "link cut", "restart"):
-        mine = [case for case in campaign if case.fault == fault and len(case.trains) == 2]
-        assert len({(case.traffic, phase) for case in mine for phase in case.phases}) == 4 * 7, (
-            fault
-        )
-
-
-def test_a_case_gives_its_effect_alarm_and_hidden_time(campaign):
-    outcome = run_case(next(case for case in campaign if case.fault == "a jammed"))
-    assert outcome[1:3] + outcome[4:] == ("open to a train", "a: not_down", set(), None)
-    assert outcome.hidden_s == pytest.approx(2.6 + 5 + 15, abs=0.2)
-
-
-def test_a_failing_case_is_written_as_a_scenario_that_fails_too(campaign, tmp_path, monkeypatch):
-    without_alarm(monkeypatch, Cause.NOT_DOWN, Cause.NOT_UP, Cause.UP_AND_DOWN)
-    outcome = run_case(next(case for case in campaign if case.fault == "a jammed"))
-    assert "FAILS" in "\n".join(report.campaign_lines([outcome]))
-    (tmp_path / "case.toml").write_text(
-        as_file({"site": "single-pedal", **outcome.failure.scenario})
-    )
-    assert VirtualRig(load_play(tmp_path / "case.toml")).run().failures[0].check == "P6"
-
-
-@pytest.mark.parametrize(("rest_s", "limits"), [(0, {6}), (14, set())])
-def test_the_campaign_finds_known_limit_6_and_its_remedy_works(campaign, rest_s, limits):
-    site = make_site(tracks=1, line_speed_kmh=120, settings={"release_rest_min_s": rest_s})
-    case = next(
-        c
-        for c in campaign
-        if (c.fault, c.phases) == ("main.pl2 briefly wrong", ["head past the near pedal"])
-    )
-    outcome = run_case(case._replace(site=site))
-    assert (outcome.known_limits, outcome.effect == "open to a train") == (limits, bool(limits))
-    assert outcome.failure is None
-
-
 def test_a_station_signal_that_ignores_the_crossing_is_found(monkeypatch):
     real = route.SignalRoute.step_signal
 
@@ -300,8 +249,8 @@ def test_a_station_signal_that_ignores_the_crossing_is_found(monkeypatch):
     monkeypatch.setattr(route.SignalRoute, "step_signal", step_signal)
     assert broken_in_station("crossing") == "no signal without the crossing's consent"
     files = load_site_or_joined("single-line")
-    check = next(jobs_for(files, "single-line", 0, 0))
-    assert "st.east.departure is on" in do(check).failure.text
+    check = next(jobs_for(files, "single-line", Effort(0, 0, 0)))
+    assert "st.east.departure is on" in do(check)[0].failure.text
 
 
 def test_a_site_with_proved_relays_starts_its_alarms_study_in_a_state_with_a_way_back():

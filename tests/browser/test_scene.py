@@ -51,12 +51,10 @@ def test_a_run_through_breaks_a_boom_and_each_remedy_can_be_read_whole(page, pan
 
 
 def test_the_day_pen_is_high_but_for_the_hour_after_midnight(visit, panel):
-    heights = []
-    for hour in (12, 0):
+    for hour, height in ((12, 5), (0, 16)):
         at = f"2026-03-01T{hour:02}:30:00"
         page = visit(panel, prepare=lambda page, at=at: page.clock.set_fixed_time(at))
-        heights.append(page.locator("[data-pen=day]").evaluate("pen => pen.getBBox().y"))
-    assert heights[0] < heights[1]
+        expect(page.locator("[data-pen=day]")).to_have_attribute("d", f"M0 {height}H600")
 
 
 def test_a_touch_breaks_a_lamp_a_barrier_or_the_cable_and_another_mends_it(visit, panel):

@@ -97,7 +97,7 @@ def test_gpiozero_pyserial_and_cobs_join_a_crossing_on_mock_pins_to_a_post(oldes
 
 def test_gpiod_has_every_name_that_the_firmware_uses(oldest):
     """With no chip to run it on, its own types stand in for one."""
-    source = ROOT / "firmware/splaut/hardware"
+    source = ROOT / "firmware/splaut/hardware/back_ends"
     oldest(
         "python",
         "-c",
@@ -105,7 +105,7 @@ def test_gpiod_has_every_name_that_the_firmware_uses(oldest):
     )
     (oldest.home / "mypy.ini").write_text(MYPY_INI)
     python = f"--python-executable={oldest.bin / 'python'}"
-    result = run("mypy", python, source / "chips.py", source / "gpiod_chip.py", cwd=oldest.home)
+    result = run("mypy", python, *source.glob("gpiod_*.py"), cwd=oldest.home)
     assert result.returncode == 0, result.stdout
 
 

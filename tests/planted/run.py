@@ -26,7 +26,7 @@ def plant(bug, firmware):
 def caught_by(bug):
     """What failed first under the default `verify`, or None."""
     with TemporaryDirectory() as folder:
-        for name in ("firmware", "hw_config"):
+        for name in ("firmware", "hw_config", "tests/planted/sites"):
             shutil.copytree(ROOT / name, Path(folder, name))
         plant(bug, Path(folder, "firmware/splaut"))
         result = subprocess.run(

@@ -30,10 +30,28 @@ def verify(
     ] = None,
     runs: Annotated[
         int, typer.Option(min=0, max=10_000_000, help="How many runs the random search makes.")
-    ] = 1000,
+    ] = 500,
+    cases: Annotated[
+        int,
+        typer.Option(
+            min=0,
+            max=10_000_000,
+            help="How many cases the fault campaign tries. It has at least one for each fault and "
+            "traffic, unless this is 0.",
+        ),
+    ] = 4500,
     seed: Annotated[
-        int, typer.Option(help="The seed of the random search. The same seed gives the same runs.")
+        int,
+        typer.Option(
+            help="The seed of the campaign and the search. The same seed gives the same runs."
+        ),
     ] = 1,
+    processes: Annotated[
+        int | None,
+        typer.Option(
+            "--jobs", min=1, max=256, help="How many processes work at once. [default: one a core]"
+        ),
+    ] = None,
     random_sites: Annotated[
         bool, typer.Option("--random-sites", help="Make only the random search, on random sites.")
     ] = False,
@@ -64,10 +82,10 @@ def verify(
         # These are slow to import, and no other command needs them.
         from splaut_bench.verify import report
         from splaut_bench.verify.failure_files import write_failures
-        from splaut_bench.verify.jobs import do_all, jobs_for
+        from splaut_bench.verify.jobs import Effort, do_all, jobs_for
 
-        jobs = [] if unsafe and fail_fast else list(jobs_for(files, name, runs, seed))
-        results = do_all(jobs, progress, fail_fast)
+        jobs = () if unsafe and fail_fast else jobs_for(files, name, Effort(cases, runs, seed))
+        results = do_all(list(jobs), processes, progress, fail_fast)
 
     findings = [
         each for each in (rules.findings(design) if design else ()) if each.result != "holds"

@@ -6,6 +6,9 @@ from typing import Protocol
 from splaut.logic.snapshot import Snapshot
 from splaut.logic.status import Status
 from splaut.nodes import Node
+from splaut_bench.plant.fail_safe import WIRED_OUTPUTS
+from splaut_bench.scenarios.names import signals_of
+from splaut_bench.scenarios.scenario import Play
 
 Say = Callable[[str, str], None]
 """Told who acted, and what they did."""
@@ -23,3 +26,16 @@ class Controller(Node, Protocol):
 
     def snapshots(self) -> dict[str, Snapshot]:
         """Of its "crossing" and any "station". They are for display: the judge never sees them."""
+
+
+def check_signals(play: Play, controller: Controller) -> None:
+    inputs, outputs = signals_of(play.design, play.station)
+    expected = (name for each in play.scenario.expect for name in (*each.on, *each.off))
+    needed = {*WIRED_OUTPUTS, *set(outputs).intersection(expected)}
+    wrong = {
+        "reads {}, which the site does not have": set(controller.inputs).difference(inputs),
+        "drives {}, which the site does not have": set(controller.outputs).difference(outputs),
+        "must drive {}": needed.difference(controller.outputs),
+    }
+    if said := [words.format(", ".join(sorted(names))) for words, names in wrong.items() if names]:
+        raise ValueError(f"the controller {', and '.join(said)}")

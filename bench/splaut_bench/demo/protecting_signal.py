@@ -31,7 +31,9 @@ class SignalWithoutStation:
 
     def step(self) -> None:
         world, order = self._world, self._waiting
-        if order and world.plant.outputs[f"{order.track}.signal_consent"]:
+        if order and any(each.what == "ask-signal" and not each.begins for each in world.changes):
+            self._waiting = None  # the request was taken back, so the train is too
+        elif order and world.plant.outputs[f"{order.track}.signal_consent"]:
             with suppress(RefusedError):  # it waits until the line ahead is free
                 journey = visitor_actions.send_train(world, order)
                 at_the_signal_s = journey.over(journey.layout.protecting_signal_m or 0)[0][0]

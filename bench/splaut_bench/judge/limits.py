@@ -76,16 +76,20 @@ def _a_circuit_kept_its_entry_masked(passage: Passage) -> bool:
     )
 
 
-def _stray_pulse_under_a_braked_train(passage: Passage) -> bool:
+def _a_braked_train_was_timed_wrongly(passage: Passage) -> bool:
     journey = passage.run.journey
     side = journey.train.from_side
-    pulses = _faults(passage, "stick-false", f"pl{3 - side}")
-    if _has_cb2(passage) or not _brakes_hard(passage, -journey.layout.command_m(side)):
+    command_m = journey.layout.command_m(side)
+    if _has_cb2(passage) or not _brakes_hard(passage, -command_m):
         return False
-    near_ms, far_ms = (
-        passage.head_at_ms(journey.sign * way * passage.release_m) for way in (-1, 1)
+    commands_ms, near_ms, far_ms = (
+        passage.head_at_ms(journey.sign * past_m)
+        for past_m in (-command_m, -passage.release_m, passage.release_m)
     )
-    return any(near_ms <= pulse.from_ms <= far_ms for pulse in pulses)
+    pulses = _faults(passage, "stick-false", f"pl{3 - side}")
+    return any(commands_ms <= pulse.to_ms and pulse.from_ms <= far_ms for pulse in pulses) or any(
+        bridge.lasts_over(near_ms) for bridge in _faults(passage, "stick-true", f"pl{side}")
+    )
 
 
 def _briefly_dark(passage: Passage) -> bool:
@@ -166,9 +170,9 @@ KNOWN_LIMITS = {
         *IN_TIME,
     ),
     6: Limit(
-        "with no cb2, a stray pulse of the far release pedal makes a braked train look fast",
+        "with no cb2, a fault of one release pedal makes a braked train look fast",
         ("P1",),
-        _stray_pulse_under_a_braked_train,
+        _a_braked_train_was_timed_wrongly,
         *BY_THE_NEXT_WHEEL,
     ),
     7: Limit(

@@ -1,13 +1,13 @@
-"""The fail-safe circuit of docs/guides/hardware.md, from the pins to the lamps and barriers.
-
-No other part of the plant or the judge knows what a controller's relays are called.
-"""
+"""The fail-safe circuit of docs/guides/hardware.md, from the pins to the lamps and barriers."""
 
 from collections.abc import Iterable, Mapping
 
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import HEARTBEAT, ST
 from splaut.stand_ins.barrier import heading_of
+
+WIRED_OUTPUTS = "V", "MS", "MA", "MC", "Sn", "bell", "lamp_left", "lamp_right"
+"""A controller must drive these."""
 
 # How long relay HB outlasts the heartbeat, as hw_config/circuits/heartbeat.cir gives it at its
 # worst tolerances. A kill and a freeze take the two ends of the range.

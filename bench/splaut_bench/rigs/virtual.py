@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 from splaut.crossing.road_signals import FLASH_MS
+from splaut.logic.scan import Scan
 from splaut.logic.snapshot import Snapshot
-from splaut.logic.timing import NEVER_MS
 from splaut.runtime.loop import Watcher
-from splaut_bench.controllers.interface import Controller
+from splaut_bench.controllers.interface import Controller, check_signals
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual_line import VirtualLine
 from splaut_bench.rigs.world import Timeline, World
-from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
+from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE, Event
 from splaut_bench.scenarios.scenario import Play
 
 CYCLE_MS = 2 * FLASH_MS
@@ -33,13 +33,19 @@ class VirtualRig:
     ) -> None:
         """With no short cuts, it plays every flash and every poll."""
         self._controller = controller = controller or OwnController(play)
+        check_signals(play, controller)
         self.world = World(play, (controller.inputs, controller.outputs), timeline, trace)
         self.line = VirtualLine(play.site.key, self.world.now_ms, may_pause=short_cuts)
         self._watchers, self._skips_flashes = watchers, short_cuts and not watchers
-        self._is_running = False
-        self._scan_due_ms, self._steady_ms = NEVER_MS, 0
+        self.scan: Scan | None = None
+        """The controller's latest, while it runs, with every event of that instant."""
         self._firmware_stops = any(each.do in STOP_THE_FIRMWARE for each in play.scenario.event)
         """Its pins then stay as they were, so it matters which red was lit."""
+
+    def add(self, event: Event) -> None:
+        """One that the scenario lacks. It must not lie in the past."""
+        self.world.add(event)
+        self._firmware_stops |= event.do in STOP_THE_FIRMWARE
 
     def run(self) -> Verdict:
         now_ms = self.world.now_ms
@@ -52,14 +58,14 @@ class VirtualRig:
     @property
     def next_ms(self) -> int:
         """Whole cycles of sound reds are passed over, since each leaves all as it found it."""
-        world, due_ms = self.world, self._scan_due_ms
+        world, scan = self.world, self.scan
         event_ms = min(world.next_ms, self.line.next_ms)
-        if event_ms <= due_ms:
+        if scan is None or event_ms <= (due_ms := scan.next_ms):
             return event_ms
         proved = world.now_ms >= world.plant.reds.sound_since_ms + PROVED_AFTER_MS
         if not (proved and self._skips_flashes) or world.watches_each_flash:
             return due_ms
-        quiet_ms = min(event_ms, self._steady_ms) - due_ms
+        quiet_ms = min(event_ms, scan.steady_ms) - due_ms
         if 0 < quiet_ms < FLASH_MS and not self._firmware_stops:
             return due_ms + quiet_ms  # the event's own scan gives this flash, and keeps the beat
         return due_ms + max(0, quiet_ms - 1) // CYCLE_MS * CYCLE_MS
@@ -70,7 +76,7 @@ class VirtualRig:
         cut = plant.has("cut-line")
         poll, reply, status = line.for_crossing(now_ms), b"", None
         if plant.controller_dead:
-            self._is_running, self._scan_due_ms = False, NEVER_MS
+            self.scan = None
         else:
             reply = self._scan(now_ms, b"" if cut else poll)
             status = None if cut else self._controller.status
@@ -78,20 +84,24 @@ class VirtualRig:
         world.observe(line.scan)
 
     def snapshots(self) -> dict[str, Snapshot]:
-        running = self._controller.snapshots() if self._is_running else {}
+        running = self._controller.snapshots() if self.scan else {}
         return running | {"post": self.line.snapshot()}
 
     def _scan(self, now_ms: int, poll: bytes) -> bytes:
-        plant, replies = self.world.plant, b""
-        if not self._is_running:
+        plant, replies, events = self.world.plant, b"", list[str]()
+        if self.scan is None:
             self._controller.start(now_ms, self.world.narrator)
-            self._is_running = True
             plant.wires.mark_all_changed()
         # An output can change an input in the same instant, as a lamp does its current.
-        while (changes := plant.wires.take_changes()) or poll or now_ms >= self._scan_due_ms:
+        while (
+            (changes := plant.wires.take_changes())
+            or poll
+            or not self.scan
+            or now_ms >= self.scan.next_ms
+        ):
             scan, reply = self._controller.step(now_ms, changes, poll)
-            self._scan_due_ms, self._steady_ms = scan.next_ms, scan.steady_ms
-            poll, replies = b"", replies + reply
+            self.scan = scan._replace(events=(*events, *scan.events)) if events else scan
+            poll, replies, events = b"", replies + reply, [*events, *scan.events]
             for watcher in self._watchers:
                 watcher(now_ms, plant.inputs, scan)
             plant.drive(scan.outputs)

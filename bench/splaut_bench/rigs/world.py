@@ -17,6 +17,7 @@ from splaut_bench.plant.plant import PRELUDE_MS, Plant, Signals
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.scenarios.names import LIGHTS
+from splaut_bench.scenarios.parts import Event
 from splaut_bench.scenarios.scenario import Play
 
 SETTLE_MS = 5000
@@ -85,6 +86,11 @@ class World:
     def say(self, who: str, words: str) -> None:
         if self._timeline and self.now_ms >= 0:
             self._timeline(self.now_ms, who, words)
+
+    def add(self, event: Event) -> None:
+        self.plant.schedule.add_series(event)
+        over_ms = self.play.site.scaled_ms(event.at_s + (event.for_s or 0))
+        self.end_ms = max(self.end_ms, over_ms + SETTLE_MS)
 
     def advance(self, now_ms: int) -> None:
         self.now_ms = now_ms

@@ -1,175 +1,160 @@
-"""The cases of the single-fault campaign: every fault, at every phase of a passage."""
+"""The cases of the fault campaign: each fault begins and ends just beside an instant."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from bisect import bisect
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, repeat, zip_longest
+from random import Random
+from typing import NamedTuple, TypeVar
 
 from splaut.design.design import design_of
-from splaut.design.envelope import SLOWEST_KMH
-from splaut.models.site import SIDES, Site
-from splaut_bench.rigs.trace import Trace
-from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios import names
-from splaut_bench.scenarios.journey import RUN_IN_M
-from splaut_bench.scenarios.scenario import play_of
-from splaut_bench.verify.trial import Keys, plant_for
+from splaut.models.site import Site
+from splaut_bench.verify.chosen_traffic import ChosenTraffic, chosen_traffic
+from splaut_bench.verify.instants import FLASHING, Instant, instants_of
+from splaut_bench.verify.single_faults import (
+    OUT_OF_SERVICE,
+    SingleFault,
+    detection_faults,
+    equipment_faults,
+    visits,
+)
+from splaut_bench.verify.trial import Keys
 
-BRIEF_MS, RESTART_MS, HEADWAY_S = 200, 2000, 31
+BESIDE_MS, BRIEF_MS, RESTART_MS = 2, 200, 2000
+CASES_IN_A_SWEEP = 200
+SPELLS_FROM_AN_INSTANT = 4
+TURNS_OF_A_DETECTOR = {True: 1, False: 8}
+"""By whether the traffic is basic. Most ways to hide a train need a detector and harder traffic."""
+AT_THE_ROAD = ".pl", ".cb2", "release", "road"
 
-CRAWLING = "crawling over the road"
+T = TypeVar("T")
+Effect = tuple[int, int | None]
+"""When a fault first makes a difference, and its end. Cases that share them are the same run."""
 
 
 class Case(NamedTuple):
-    fault: str
-    traffic: str
-    phases: list[str]
-    """More than one where the runs would be the same, since the signal does not move between."""
-    trains: list[Keys]
-    event: Keys
-    requests: list[Keys]
+    fault: SingleFault
+    at_ms: int
+    for_ms: int | None = None
+    """None for a fault that stays."""
+
+    @property
+    def name(self) -> str:
+        return (self.for_ms and self.fault.passing_name) or self.fault.name
+
+    def events(self, site: Site) -> list[Keys]:
+        scale = site.scale.time
+        for_s = self.for_ms and self.for_ms / 1000 * scale
+        return self.fault.events(self.at_ms / 1000 * scale, for_s, scale)
+
+
+class Sweep(NamedTuple):
+    """Cases that share their traffic, in the order of time."""
+
     site: Site
+    traffic: ChosenTraffic
+    cases: list[Case]
 
 
-def _lead_s(site: Site) -> float:
-    """Before the first train: time enough to ask for a protecting signal."""
-    return 2 + (design_of(site).figures.command_time.value if site.protecting_signal_m else 0)
+def sweeps(site: Site, most_cases: int, seed: int) -> Iterator[Sweep]:
+    """Each fault is tried with each traffic, and they then take turns."""
+    design, rng = design_of(site), Random(f"campaign {seed}")
+    traffics, queues = list(chosen_traffic(design, seed)), []
+    for number, traffic in enumerate(traffics):
+        aim = Aim(site, instants_of(traffic.keys, site), rng)
+        for fault in detection_faults(design, traffic.track, each_contact=traffic.is_basic):
+            turns = TURNS_OF_A_DETECTOR[traffic.is_basic]
+            queues += turns * [zip(repeat(number), aim.cases(fault))]
+        for fault in (*equipment_faults(design), *visits()) if traffic.tries_equipment else ():
+            queues.append(zip(repeat(number), aim.cases(fault)))
+    chosen = list(islice(_in_turn(queues), most_cases and max(most_cases, len(queues))))
+    for number, traffic in enumerate(traffics):
+        cases = sorted((case for n, case in chosen if n == number), key=lambda case: case.at_ms)
+        for first in range(0, len(cases), CASES_IN_A_SWEEP):
+            yield Sweep(site, traffic, cases[first : first + CASES_IN_A_SWEEP])
 
 
-def _requests(site: Site, trains: list[Keys]) -> list[Keys]:
-    """Each train that has such a signal gets it in good time, and passes it whatever it shows."""
-    ask = {"do": "ask-signal", "for_s": _lead_s(site) + RUN_IN_M / (site.line_speed_kmh / 3.6)}
-    return [
-        ask | {"at_s": train["at_s"] - _lead_s(site) + 1, "on": train["track"]}
-        for train in trains
-        if train["from_side"] == 1 and design_of(site).layouts[train["track"]].protecting_signal_m
-    ]
+def _in_turn(queues: Iterable[Iterable[T]]) -> Iterator[T]:
+    return filter(None, chain.from_iterable(zip_longest(*queues)))
 
 
-def _traffic(site: Site, track: str, side: int, opposing: bool) -> list[Keys]:
-    speed_kmh, length_m = site.line_speed_kmh, min(200, site.train_length_m)
-    first = {
-        "at_s": _lead_s(site),
-        "track": track,
-        "from_side": side,
-        "speed_kmh": speed_kmh,
-        "length_m": length_m,
-    }
-    journey = play_of({"train": [first]}, site).journeys[0]
-    behind_s = journey.end_s if opposing else length_m / (speed_kmh / 3.6)
-    return [
-        first,
-        first
-        | {
-            "at_s": round(_lead_s(site) + behind_s + HEADWAY_S, 3),
-            "from_side": 3 - side if opposing else side,
-        },
-    ]
+class Aim:
+    def __init__(self, site: Site, instants: list[Instant], rng: Random) -> None:
+        self._settings, self._inputs, self._rng = site.settings, design_of(site).inputs, rng
+        self._all, self._all_ms = instants, [each.at_ms for each in instants]
+        # One wheel after another makes the same change, so only the first and the last are kept.
+        kinds = [(each.change, each.situation) for each in instants]
+        last = {kind: n for n, kind in enumerate(kinds)}
+        first = {kind: n for n, kind in reversed(list(enumerate(kinds)))}
+        self._aimed = [instants[n] for n in sorted({*first.values(), *last.values()})]
 
+    def cases(self, fault: SingleFault) -> Iterator[Case]:
+        """The fault that is there from the start comes first. Its other kinds take turns."""
+        ends_ms = self._beside(self._aimed, fault, begins=False)
+        if fault.name == OUT_OF_SERVICE:  # no crank goes in with a train near
+            yield from (Case(fault, 0, end_ms) for end_ms in self._shuffled(ends_ms) if end_ms)
+            return
+        if not fault.is_a_visit:
+            yield Case(fault, 0)
+        tried = {None, self._effect_of(Case(fault, 0))}
+        brief, spells, lasting = self._kinds(fault, self._at_its_place(fault), ends_ms, tried)
+        elsewhere = _in_turn(self._kinds(fault, self._aimed, ends_ms, tried))
+        yield from _in_turn((brief, elsewhere, lasting, spells, brief, elsewhere))
 
-def _phases_ms(site: Site, trains: list[Keys], trace: Trace) -> dict[str, int]:
-    journey = play_of({"train": trains[:1]}, site).journeys[0]
-    train = journey.train
-    on_road_s, off_road_s = journey.over(*journey.layout.road_m)[0]
-    on_road_ms, off_road_ms = (site.scaled_ms(train.at_s + s) for s in (on_road_s, off_road_s))
-    lit_ms, lowering_ms, closed_ms = (trace.edges[name][0][0] for name in ("lights", "MC", "Ch"))
-    return {
-        "before the train": 0,
-        "warning": (lit_ms + lowering_ms) // 2,
-        "lowering": (lowering_ms + closed_ms) // 2,
-        "closed": (closed_ms + on_road_ms) // 2,
-        "train on the road": (on_road_ms + off_road_ms) // 2,
-        "release": off_road_ms + site.scaled_ms(1),
-        "raising": trace.edges["V"][1][0] + site.scaled_ms(5),
-    }
+    def _at_its_place(self, fault: SingleFault) -> list[Instant]:
+        """The instants that concern the fault's own signal, or the road if it lies there."""
+        on = " ".join(on for _, on in fault.acts)
+        words = AT_THE_ROAD if any(word in on for word in AT_THE_ROAD) else on.split()
+        return [i for i in self._aimed if any(w in name for w in words for name in i.change)]
 
+    def _kinds(
+        self,
+        fault: SingleFault,
+        aimed: list[Instant],
+        ends_ms: list[int],
+        tried: set[Effect | None],
+    ) -> list[Iterator[Case]]:
+        starts_ms = self._beside(aimed, fault, begins=True)
+        brief_ms = RESTART_MS if fault.acts[0][0] == "kill" else BRIEF_MS
+        brief = (Case(fault, at_ms, brief_ms) for at_ms in self._shuffled(starts_ms))
+        spells = (
+            Case(fault, at_ms, self._rng.choice(later_ms) - at_ms)
+            for at_ms in SPELLS_FROM_AN_INSTANT * self._shuffled(starts_ms)
+            if (later_ms := ends_ms[bisect(ends_ms, at_ms + brief_ms) :])
+        )
+        lasting = (Case(fault, ms) for ms in self._shuffled(starts_ms) if not fault.is_a_visit)
+        return [self._new_among(kind, tried) for kind in (brief, spells, lasting)]
 
-def _level_at(trace: Trace, name: str, at_ms: int) -> bool:
-    later = [level for when_ms, level in trace.edges[name] if when_ms > at_ms]
-    return not later[0] if later else trace.levels[name]
+    def _new_among(self, cases: Iterable[Case], tried: set[Effect | None]) -> Iterator[Case]:
+        for case in cases:
+            if (effect := self._effect_of(case)) not in tried:
+                tried.add(effect)
+                yield case
 
+    def _effect_of(self, case: Case) -> Effect | None:
+        """None if it never makes a difference."""
+        end_ms = case.for_ms and case.at_ms + case.for_ms
+        if not case.fault.stuck or not FLASHING.isdisjoint(case.fault.stuck[0]):
+            return case.at_ms, end_ms
+        (names, level), delay_ms = case.fault.stuck, self._delay_ms(case.fault, begins=True)
+        for each in self._all[max(0, bisect(self._all_ms, case.at_ms + delay_ms) - 1) :]:
+            bites_ms = max(case.at_ms, each.at_ms - delay_ms - BESIDE_MS)
+            if end_ms and bites_ms >= end_ms:
+                break
+            if any(each.levels[name] != level for name in names):
+                return bites_ms, end_ms
+        return None
 
-def _faults(site: Site, track: str, at_ms: int, trace: Trace) -> Iterator[tuple[str, Keys, int]]:
-    """Each fault's name, its event, and the first moment at which it can make a difference."""
-    inputs, outputs = design_of(site).inputs, design_of(site).outputs
-    brief_s = BRIEF_MS / 1000 * site.scale.time
-    for name in (*inputs, *outputs):
-        owner = name.partition(".")[0]
-        if (owner if owner in site.track_names else site.track_names[0]) != track:
-            continue
-        level = _level_at(trace, name, at_ms)
-        moves_ms = next((when_ms for when_ms, _ in trace.edges[name] if when_ms > at_ms), -1)
-        words = ("stuck true", "stuck false") if name in inputs else ("welded", "dead")
-        for stuck, word in zip((True, False), words, strict=True):
-            event = {"do": f"stick-{str(stuck).lower()}", "on": name}
-            yield f"{name} {word}", event, moves_ms if stuck == level else at_ms
-            if stuck != level and name in inputs:
-                yield f"{name} briefly wrong", event | {"for_s": brief_s}, at_ms
-    if track == site.track_names[0]:
-        for do, word in (("jam", "jammed"), ("lamp-out", "lamp dead")):
-            for on in names.targets(design_of(site), None, do):
-                yield f"{on} {word}", {"do": do, "on": on}, at_ms
-        yield "link cut", {"do": "cut-line"}, at_ms
-        yield "frozen", {"do": "freeze"}, at_ms
-        yield "heartbeat dead", {"do": "stick-false", "on": "heartbeat"}, at_ms
-        yield "restart", {"do": "kill", "for_s": RESTART_MS / 1000 * site.scale.time}, at_ms
+    def _beside(self, aimed: list[Instant], fault: SingleFault, begins: bool) -> list[int]:
+        delay_ms = self._delay_ms(fault, begins)
+        sides_ms = -BESIDE_MS - delay_ms, BESIDE_MS - delay_ms
+        return sorted({max(0, each.at_ms + ms) for each in aimed for ms in sides_ms})
 
+    def _delay_ms(self, fault: SingleFault, begins: bool) -> int:
+        """The logic sees an input only once its filter has."""
+        if not fault.stuck or fault.stuck[0][0] not in self._inputs:
+            return 0
+        rises = fault.stuck[1] == begins
+        return self._settings.input_pick_ms if rises else self._settings.input_drop_ms
 
-def _crawler(site: Site, track: str, side: int) -> tuple[list[Keys], dict[str, int]]:
-    """The slowest train that is owed the properties, with the phases that differ for it."""
-    half_m, fast_kmh = site.settings.release_spacing_m / 2, site.line_speed_kmh
-    moves = [
-        {"at_m": -half_m - 5, "speed_kmh": SLOWEST_KMH},
-        {"at_m": half_m + 65, "speed_kmh": fast_kmh},
-    ]
-    train = {
-        "at_s": _lead_s(site),
-        "track": track,
-        "from_side": side,
-        "speed_kmh": fast_kmh,
-        "length_m": 60,
-        "moves": moves,
-    }
-    journey = play_of({"train": [train]}, site).journeys[0]
-    places_m = {
-        "head past the near pedal": 2 - half_m,
-        "train on the road": 0,
-        "head past the far pedal": half_m + 2,
-    }
-    times_s = {phase: journey.over(journey.sign * at_m)[0][0] for phase, at_m in places_m.items()}
-    return [train], {phase: site.scaled_ms(_lead_s(site) + at_s) for phase, at_s in times_s.items()}
-
-
-def _sound_run(site: Site, trains: list[Keys]) -> Trace:
-    keys = {"plant": plant_for(site), "train": trains, "event": _requests(site, trains)}
-    VirtualRig(play_of(keys, site), trace=(trace := Trace())).run()
-    return trace
-
-
-def _passages(site: Site, track: str) -> Iterator[tuple[str, list[Keys], dict[str, int], Trace]]:
-    for side in SIDES:
-        for second in ("following", "opposing"):
-            trains = _traffic(site, track, side, second == "opposing")
-            trace = _sound_run(site, trains)
-            yield (
-                f"from side {side}, then one {second}",
-                trains,
-                _phases_ms(site, trains, trace),
-                trace,
-            )
-        trains, phases_ms = _crawler(site, track, side)
-        yield f"from side {side}, {CRAWLING}", trains, phases_ms, _sound_run(site, trains)
-
-
-def cases(site: Site) -> list[Case]:
-    found: dict[tuple[str, str, int], Case] = {}
-    for track in site.track_names:
-        for traffic, trains, phases_ms, trace in _passages(site, track):
-            for phase, at_ms in phases_ms.items():
-                for fault, event, bites_ms in _faults(site, track, at_ms, trace):
-                    # Only to the detectors at the road does a crawling train look different.
-                    if CRAWLING not in traffic or fault.startswith((f"{track}.pl", f"{track}.cb")):
-                        timed = event | {"at_s": at_ms / 1000 * site.scale.time}
-                        case = Case(
-                            fault, traffic, [], trains, timed, _requests(site, trains), site
-                        )
-                        found.setdefault((fault, traffic, bites_ms), case).phases.append(phase)
-    return list(found.values())
+    def _shuffled(self, times_ms: list[int]) -> list[int]:
+        return self._rng.sample(times_ms, len(times_ms))

@@ -66,8 +66,7 @@ def _late_trains(s: Script, track: str, side: int) -> Iterator[Check]:
     yield s.check(name, train=train_of(journey), event=bridged, expect=expect)
 
     # Its command is hidden until just too late, even for a train at the greatest speed.
-    to_road_s = (release_m - s.settings.road_width_m / 2) / reference_formulas.fastest_m_s(s.site)
-    warning_s = reference_formulas.command_time_s(s.site) - to_road_s - s.real_s(0.15)
+    warning_s = reference_formulas.warning_at_release_s(s.site) - s.real_s(0.15)
     journey = s.journey(track=track, from_side=side, length_m=s.site.train_length_m)
     arrives_s = _reaches_s(journey, -release_m)
     late = events("stick-true", s.command_contacts(side, track), 0, for_s=arrives_s - warning_s)

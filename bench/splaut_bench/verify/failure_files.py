@@ -14,6 +14,8 @@ from splaut_bench.verify.report import MOST_FAILURES
 
 def write_failures(results: Results, folder: Path, site_name: str) -> None:
     for name, (failure, random_site) in islice(results.failures.items(), MOST_FAILURES):
+        if failure.scenario.keys() == {"description"}:
+            continue
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:

@@ -4,14 +4,13 @@ from typing import Any, NamedTuple
 
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.timing import NEVER_MS
-from splaut.models.names import HEARTBEAT
 from splaut_bench.plant.plant import STUCK_AT
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE, Train
+from splaut_bench.scenarios.parts import Event, Train
 from splaut_bench.verify.reference_formulas import TEM_A_S, signal_delay_s
+from splaut_bench.verify.rule_watch import RuleWatch
+from splaut_bench.verify.timed_rules import POST_WITHIN_MS, Rule
 
-POST_WITHIN_MS = 700
-"""A poll that was lost, the next one, and its answer."""
 LONG_CLOSURES = (Cause.LONG_CLOSURE, Cause.LONG_CLOSURE_NEAR_SIGNAL)
 NO_NEWS_OF_A_FAULT = {*LONG_CLOSURES, Cause.ATTENDED, Cause.NOT_RESET}
 
@@ -19,8 +18,8 @@ NO_NEWS_OF_A_FAULT = {*LONG_CLOSURES, Cause.ATTENDED, Cause.NOT_RESET}
 class Violation(NamedTuple):
     check: str
     text: str
-    expect: dict[str, Any]
-    """The same, as a scenario's [[expect]]."""
+    expects: list[dict[str, Any]]
+    """The same, as a scenario's [[expect]], if it concerns a level that a scenario can see."""
 
 
 class InvariantMonitor:
@@ -36,31 +35,48 @@ class InvariantMonitor:
         self._world, self._plant, self._line = rig.world, rig.world.plant, rig.line
         play = rig.world.play
         self._site, self._key = play.site, play.site.key
-        self._stuck = {event.on for event in play.scenario.event if event.do in STUCK_AT}
-        silenced = any(e.do in ("cut-line", *STOP_THE_FIRMWARE) for e in play.scenario.event)
-        self._all_a_is_told = not silenced and self._stuck.isdisjoint(("All_a", HEARTBEAT))
+        self._stuck: set[str] = set()
+        self._rules = RuleWatch(rig)
+        for event in play.scenario.event:
+            self.expect(event)
         self._consent = next((n for n in play.design.outputs if n.endswith("consent")), None)
         self._past_signal = [f"{play.site.track_names[0]}.{name}" for name in ("pc1", "cb1")]
         self._signalled: set[int] = set()
         self._post: object = None
         self._lamp_a = True
         self._may_relight_ms = self._closed_ms = 0
-        self._unproved_ms = self._dropped_ms = self._lit_ms = NEVER_MS
+        self._unproved_ms = self._lit_ms = NEVER_MS
+
+    def expect(self, event: Event) -> None:
+        if event.do in STUCK_AT:
+            self._stuck.add(event.on)
 
     def look(self) -> None:
         now_ms, out = self._world.now_ms, self._plant.outputs
+        for at_ms, rule in self._rules.look():
+            self._broken(at_ms, rule)
         if now_ms < 0:
             return
         self._lit_ms = NEVER_MS if out["MS"] else min(self._lit_ms, now_ms)
         if self._consent:
             self._look_at_consent(now_ms, self._consent)
-        if not out["All_a"] and self._lamp_a and self._all_a_is_told:
-            self._dropped_ms = min(self._dropped_ms, now_ms)
         if self._line.scan is not self._post:
             self._post = self._line.scan
             self._look_at_post(now_ms)
-        if now_ms - self._dropped_ms > POST_WITHIN_MS:
-            self._wrong("latch", "All_a dropped, and lamp a is still lit", off=["post.All_a"])
+
+    def _broken(self, at_ms: int, rule: Rule) -> None:
+        shown = {
+            name: level != rule.is_a_least_time
+            for name, level in rule.effect.wanted.items()
+            if name in self._plant.outputs or name.startswith("post.")
+        }
+        on, off = ([name for name in shown if shown[name] == level] for level in (True, False))
+        self._wrong(
+            rule.name,
+            str(rule),
+            max(0, at_ms),
+            **{key: names for key, names in (("on", on), ("off", off)) if names},
+        )
 
     def _look_at_consent(self, now_ms: int, consent: str) -> None:
         """JOI-2."""
@@ -96,8 +112,6 @@ class InvariantMonitor:
             self._may_relight_ms = NEVER_MS
         else:
             self._may_relight_ms = min(self._may_relight_ms, now_ms + POST_WITHIN_MS)
-        if not lamp_a:
-            self._dropped_ms = NEVER_MS
         self._lamp_a = lamp_a
         causes = [alarm.cause for alarm in scan.alarms if alarm.cause.line != "b"]
         if any("dropped" in event for event in scan.events) or set(causes) - NO_NEWS_OF_A_FAULT:
@@ -117,7 +131,8 @@ class InvariantMonitor:
                 text = f"with no fault, the post has the alarm {cause.name.lower()}"
                 self._wrong("false alarm", text, on=[f"post.All_{cause.line}"])
 
-    def _wrong(self, check: str, text: str, **expected: list[str]) -> None:
-        at_s = self._world.now_ms / 1000 * self._site.scale.time
-        wrong = Violation(check, f"{text} ({at_s:g} s)", {"at_s": at_s, **expected})
+    def _wrong(self, check: str, text: str, at_ms: int = 0, **expected: list[str]) -> None:
+        at_s = (at_ms or self._world.now_ms) / 1000 * self._site.scale.time
+        expects = [{"at_s": at_s, **expected}] if expected else []
+        wrong = Violation(check, f"{text} ({at_s:g} s)", expects)
         self.first_violation = self.first_violation or wrong

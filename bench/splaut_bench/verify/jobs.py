@@ -1,8 +1,8 @@
-"""All of a verification's work, spread over every core."""
+"""All of a verification's work, spread over several processes."""
 
 import signal
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from multiprocessing import get_context
 from typing import NamedTuple
@@ -10,28 +10,43 @@ from typing import NamedTuple
 from splaut.design.design import design_of
 from splaut.loading import Joined
 from splaut.models.site import Site
-from splaut_bench.verify.campaign import Case, cases
+from splaut_bench.verify.campaign import CASES_IN_A_SWEEP, Sweep, sweeps
+from splaut_bench.verify.chosen_traffic import faultless_traffic
 from splaut_bench.verify.crossing_studies import crossing_studies
+from splaut_bench.verify.design_checks import design_failures
 from splaut_bench.verify.detection_checks import detection_checks
 from splaut_bench.verify.detection_studies import detection_studies
+from splaut_bench.verify.dormant import Dormant, Suspect, if_dormant, suspects
 from splaut_bench.verify.explorer import Explored, Study, explore
 from splaut_bench.verify.joint_checks import joint_checks
-from splaut_bench.verify.outcome import Outcome, run_case
+from splaut_bench.verify.outcome import Outcome, run_sweep
+from splaut_bench.verify.post_checks import post_failures
 from splaut_bench.verify.post_study import post_study
 from splaut_bench.verify.script import Check, Script
 from splaut_bench.verify.search import Batch, Searched, batches, search
 from splaut_bench.verify.sequence_checks import sequence_checks
 from splaut_bench.verify.station_search import StationBatch, search_station, station_batches
 from splaut_bench.verify.station_studies import station_studies
-from splaut_bench.verify.trial import Failure, play_out
+from splaut_bench.verify.trial import Failure, Trial
 
-Job = Study | Check | Case | Batch | StationBatch
-WEIGHTS = {Study: 300, Check: 1, Case: 1, Batch: 60, StationBatch: 120}
-"""About how long each takes."""
+Calculation = Callable[[], Iterator[Failure | None]]
+"""Rule checks that need no plant."""
+Job = Study | Check | Calculation | Sweep | Suspect | Batch | StationBatch
+WEIGHTS = {Study: 300, Sweep: CASES_IN_A_SWEEP, Suspect: 20, Batch: 60, StationBatch: 120}
+"""About how long each takes, where it is longer than one short run."""
+
+
+class Effort(NamedTuple):
+    cases: int
+    runs: int
+    seed: int
 
 
 class Checked(NamedTuple):
     failure: Failure | None
+
+
+Result = Explored | Checked | Outcome | Dormant | Searched
 
 
 @dataclass
@@ -39,6 +54,7 @@ class Results:
     explored: list[Explored] = field(default_factory=list)
     checks: int = 0
     outcomes: list[Outcome] = field(default_factory=list)
+    dormant: list[Dormant] = field(default_factory=list)
     searched: Counter[str] = field(default_factory=Counter)
     failures: dict[str, tuple[Failure, Site | None]] = field(default_factory=dict)
     """By a name for each, with the site if it was a random one."""
@@ -47,26 +63,31 @@ class Results:
     def passed(self) -> bool:
         return not self.failures and not any(result.broken for result in self.explored)
 
-    def add(self, job: Job, result: Explored | Checked | Outcome | Searched) -> None:
-        if isinstance(result, Explored):
-            self.explored.append(result)
-            return
-        name, site = "", None
-        if isinstance(result, Checked):
-            self.checks += 1
-        elif isinstance(result, Outcome):
-            self.outcomes.append(result)
-            name = result.case.fault
-        else:
-            self.searched += result.counts
-            site = result.site if isinstance(job, Batch) and not job.site else None
-        if failure := result.failure:
+    def add(self, job: Job, result: Result) -> None:
+        match result:
+            case Explored():
+                self.explored.append(result)
+            case Dormant():
+                self.dormant.append(result)
+            case Checked():
+                self.checks += 1
+                self._note(result.failure)
+            case Outcome():
+                self.outcomes.append(result)
+                self._note(result.failure, result.case.name)
+            case Searched():
+                self.searched += result.counts
+                is_random = isinstance(job, Batch) and not job.site
+                self._note(result.failure, site=result.site if is_random else None)
+
+    def _note(self, failure: Failure | None, name: str = "", site: Site | None = None) -> None:
+        if failure:
             self.failures.setdefault(name or failure.scenario["description"], (failure, site))
 
 
-def jobs_for(files: Joined, name: str, runs: int, seed: int) -> Iterator[Job]:
+def jobs_for(files: Joined, name: str, effort: Effort) -> Iterator[Job]:
     """The quickest to find a fault come first. With no file, the search has random sites."""
-    station, site = files
+    (station, site), (cases, runs, seed) = files, effort
     if station:
         yield from joint_checks(Script(design_of(site)), station, name) if site else ()
         yield from station_studies(station)
@@ -74,31 +95,46 @@ def jobs_for(files: Joined, name: str, runs: int, seed: int) -> Iterator[Job]:
     elif site:
         script = Script(design_of(site))
         yield from (*sequence_checks(script), *detection_checks(script))
-        yield from (*detection_studies(site), *crossing_studies(site), post_study(site))
+        yield from (design_failures, post_failures)
+        for traffic in faultless_traffic(script.design):
+            yield Check(traffic.keys | {"description": f"No fault, with {traffic.words}"}, site)
         yield from batches(site, runs, seed)
-        yield from cases(site)
+        yield from sweeps(site, cases, seed)
+        yield from (*detection_studies(site), *crossing_studies(site), post_study(site))
+        yield from suspects(site) if cases else ()
     else:
         yield from batches(None, runs, seed)
 
 
-def do(job: Job) -> Explored | Checked | Outcome | Searched:
-    if isinstance(job, Study):
-        return explore(job)
-    if isinstance(job, Check):
-        return Checked(play_out(job.keys, job.site).failure)
-    if isinstance(job, StationBatch):
-        return search_station(job)
-    return search(job) if isinstance(job, Batch) else run_case(job)
+def do(job: Job) -> Sequence[Result]:
+    match job:
+        case Study():
+            return [explore(job)]
+        case Check():
+            return [Checked(Trial(job.keys, job.site).run().failure)]
+        case Sweep():
+            return run_sweep(job)
+        case Suspect():
+            return list(filter(None, [if_dormant(job)]))
+        case Batch():
+            return [search(job)]
+        case StationBatch():
+            return [search_station(job)]
+    return [Checked(failure) for failure in job()]
 
 
-def do_all(jobs: list[Job], progress: Callable[[float], None], fail_fast: bool = False) -> Results:
+def do_all(
+    jobs: list[Job], processes: int | None, progress: Callable[[float], None], fail_fast: bool
+) -> Results:
     """`progress` is told the fraction done."""
-    results, done, total = Results(), 0, sum(WEIGHTS[type(job)] for job in jobs)
+    results, done, weights = Results(), 0, [WEIGHTS.get(type(job), 1) for job in jobs]
     # Ctrl-C is for the parent, which ends the pool.
-    with get_context("spawn").Pool(None, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        for job, result in zip(jobs, pool.imap(do, jobs), strict=True):
-            results.add(job, result)
-            progress((done := done + WEIGHTS[type(job)]) / total)
+    deaf = signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    with get_context("spawn").Pool(processes, *deaf) as pool:
+        for job, weight, found in zip(jobs, weights, pool.imap(do, jobs), strict=True):
+            for result in found:
+                results.add(job, result)
+            progress((done := done + weight) / sum(weights))
             if fail_fast and not results.passed:
                 break
     return results

@@ -20,6 +20,15 @@ def fastest_m_s(site: Site) -> float:
     return 1.1 * site.line_speed_kmh / 3.6
 
 
+def command_distance_m(site: Site) -> float:
+    return round(command_time_s(site) * fastest_m_s(site), 6)
+
+
+def warning_at_release_s(site: Site) -> float:
+    to_road_m = (site.settings.release_spacing_m - site.settings.road_width_m) / 2
+    return command_time_s(site) - to_road_m / fastest_m_s(site)
+
+
 def tem_l_s(site: Site) -> float:
     run_m = (command_time_s(site) + (15 if site.approach else 0)) * fastest_m_s(site)
     return (run_m + site.train_length_m) / (40 / 3.6)

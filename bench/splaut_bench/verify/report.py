@@ -7,6 +7,7 @@ from textwrap import wrap
 from typing import Any
 
 from splaut_bench.judge.limits import KNOWN_LIMITS
+from splaut_bench.verify.dormant import Dormant
 from splaut_bench.verify.explorer import Explored
 from splaut_bench.verify.jobs import Results
 from splaut_bench.verify.outcome import EFFECTS, Outcome
@@ -31,10 +32,10 @@ def exploration_lines(results: list[Explored]) -> Iterator[str]:
 
 
 def failure_modes(outcomes: list[Outcome]) -> list[dict[str, Any]]:
-    """One row for each fault: the worst that it did, over all phases and traffic."""
+    """One row for each fault: the worst that it did, over all instants and traffic."""
     by_fault = defaultdict(list)
     for outcome in outcomes:
-        by_fault[outcome.case.fault].append(outcome)
+        by_fault[outcome.case.name].append(outcome)
     return [
         {
             "fault": fault,
@@ -43,8 +44,8 @@ def failure_modes(outcomes: list[Outcome]) -> list[dict[str, Any]]:
             "longest_hidden_s": max(
                 (each.hidden_s for each in runs if each.hidden_s is not None), default=None
             ),
-            "cases": sum(len(each.case.phases) for each in runs),
-            "cases_with_no_alarm": sum(len(each.case.phases) for each in runs if not each.alarm),
+            "cases": len(runs),
+            "cases_with_no_alarm": sum(not each.alarm for each in runs),
             "known_limits": sorted({number for each in runs for number in each.known_limits}),
             "passed": not any(each.failure for each in runs),
         }
@@ -53,7 +54,7 @@ def failure_modes(outcomes: list[Outcome]) -> list[dict[str, Any]]:
 
 
 def campaign_lines(outcomes: list[Outcome]) -> Iterator[str]:
-    yield f"  {'fault':31}{'at worst':17}{'hidden':>8}{'unheard':>9}  first alarm"
+    yield f"  {'fault':32}{'at worst':17}{'hidden':>8}{'unheard':>9}  first alarm"
     silent = []
     for row in failure_modes(outcomes):
         if row["effect"] == "none" and not row["alarms"]:
@@ -65,10 +66,23 @@ def campaign_lines(outcomes: list[Outcome]) -> Iterator[str]:
             ["FAILS"] if not row["passed"] else []
         )
         alarms = "; ".join([", ".join(row["alarms"]) or "none", *notes])
-        yield f"  {row['fault']:31}{row['effect']:17}{hidden:>8}{unheard:>9}  {alarms}"
+        yield f"  {row['fault']:32}{row['effect']:17}{hidden:>8}{unheard:>9}  {alarms}"
     yield "  Hidden is the longest wait for an alarm. Unheard counts the cases with no alarm."
     yield "\n  No effect on the barriers or the reds, and never an alarm:"
-    yield from wrap(", ".join(silent), 100, initial_indent="    ", subsequent_indent="    ")
+    yield from _indented(", ".join(silent))
+
+
+def dormant_lines(dormant: list[Dormant]) -> Iterator[str]:
+    for fault, second_faults in dormant:
+        if second_faults:
+            pair = f"{fault}, and then {' or '.join(second_faults)}"
+            yield from _indented(f"{pair}: a train is unprotected, with no alarm in time")
+    yield "\n  With no second fault that does so:"
+    yield from _indented(", ".join(each.fault for each in dormant if not each.second_faults))
+
+
+def _indented(text: str) -> list[str]:
+    return wrap(text, 100, initial_indent="    ", subsequent_indent="    ")
 
 
 def search_lines(counts: Counter[str]) -> Iterator[str]:
@@ -81,6 +95,7 @@ def search_lines(counts: Counter[str]) -> Iterator[str]:
         ("judged_by_P7", "  of those, with a broken wire, and so judged by P7"),
         ("unprotected_with_an_alarm", "left a train unprotected, with an alarm in time"),
         ("only_a_long_closure", "  of those, with no alarm but that of a long closure"),
+        ("outside_the_envelope", "runs with several faults and people, judged by the rules alone"),
     ]
     if counts["station"]:
         rows = [row for row in rows if counts[row[0]]]
@@ -99,10 +114,15 @@ def lines(results: Results, seed: int) -> Iterator[str]:
     if results.explored:
         yield from ("\nExploration", *exploration_lines(results.explored))
     if results.checks:
-        yield f"\nRule checks: {results.checks} scenarios, timed against the design figures"
+        yield f"\nRule checks: {results.checks}, against the design figures"
     if outcomes := results.outcomes:
-        yield f"\nSingle faults: {_case_count(outcomes)} cases, in {len(outcomes)} different runs"
+        yield f"\nSingle faults: {len(outcomes)} cases, with seed {seed}"
         yield from campaign_lines(outcomes)
+    if results.dormant:
+        yield from (
+            "\nDormant faults, which only an inspection finds",
+            *dormant_lines(results.dormant),
+        )
     if results.searched:
         yield f"\nRandom search: {results.searched['runs']} runs, with seed {seed}"
         yield from search_lines(results.searched)
@@ -118,15 +138,12 @@ def as_data(results: Results, seed: int) -> dict[str, Any]:
     return {
         "exploration": [each._asdict() for each in results.explored],
         "rule_checks": results.checks,
-        "cases": _case_count(results.outcomes),
+        "cases": len(results.outcomes),
         "failure_modes": failure_modes(results.outcomes),
+        "dormant_faults": [each._asdict() for each in results.dormant],
         "search": {"seed": seed, "runs": 0, "failed": 0, **results.searched},
         "failures": [
             {"name": name, "check": failure.check, "text": failure.text}
             for name, (failure, _) in results.failures.items()
         ],
     }
-
-
-def _case_count(outcomes: list[Outcome]) -> int:
-    return sum(len(outcome.case.phases) for outcome in outcomes)

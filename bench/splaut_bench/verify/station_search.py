@@ -12,8 +12,9 @@ from splaut.models.station import Station
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.verify.random_scenarios import FAULTLESS_SHARE
 from splaut_bench.verify.script import event
-from splaut_bench.verify.search import FAULTLESS_SHARE, RUNS_IN_A_BATCH, Searched
+from splaut_bench.verify.search import RUNS_IN_A_BATCH, Searched
 from splaut_bench.verify.station_rules import broken_rules, is_clear
 from splaut_bench.verify.traffic import spread
 from splaut_bench.verify.trial import Failure, Keys

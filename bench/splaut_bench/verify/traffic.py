@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 from math import exp, log
+from operator import itemgetter
 from random import Random
+from typing import cast
 
 from splaut.design import envelope
 from splaut.design.design import Design
@@ -23,6 +25,7 @@ def spread(rng: Random, least: float, most: float) -> float:
 
 @dataclass
 class Traffic:
+    least_headway_s: float
     trains: list[Keys] = field(default_factory=list)
     requests: list[Keys] = field(default_factory=list)
     busy_s: list[tuple[float, float]] = field(default_factory=list)
@@ -32,17 +35,16 @@ class Traffic:
 
 
 def random_traffic(rng: Random, design: Design) -> Traffic:
-    traffic = Traffic()
+    # P5 is judged only if every train is steady and keeps the longer headway.
+    traffic = Traffic(rng.choice((envelope.HEADWAY_S, envelope.REOPENING_HEADWAY_S)))
     free_s: dict[str, dict[float, float]] = {track: {} for track in design.layouts}
     gone_s = dict.fromkeys(design.layouts, 0.0)
-    # P5 is judged only if every train is steady and keeps the longer headway.
-    least_headway_s = rng.choice((envelope.HEADWAY_S, envelope.REOPENING_HEADWAY_S))
-    some_brake = rng.random() < 0.25
+    some_brake = rng.random() < 0.35
     for _ in range(rng.randint(1, MOST_TRAINS)):
         train = _train(rng, design, brakes=some_brake and rng.random() < 0.7)
         track, journey = train["track"], Journey(Train.model_validate(train), design)
         spans = journey.at_marks(journey.layout.road_m)
-        headway_s = least_headway_s + spread(rng, 0.01, 400)
+        headway_s = traffic.least_headway_s + spread(rng, 0.01, 400)
         at_s = max((s + headway_s - spans[m][0] for m, s in free_s[track].items()), default=0)
         if not free_s[track] or rng.random() < 0.2:  # in step with a train on the other track
             at_s = max(
@@ -80,10 +82,27 @@ def _train(rng: Random, design: Design, brakes: bool) -> Keys:
     }
     if not brakes:
         return train
-    release_m = site.settings.release_spacing_m / 2
-    least_kmh = max(envelope.SLOWEST_KMH, envelope.LEAST_SPEED_KEPT * speed_kmh + 0.001)
-    at_m = round(rng.uniform(-release_m - 5, release_m + length_m), 1)
-    return train | {"moves": [{"at_m": at_m, "speed_kmh": spread(rng, least_kmh, speed_kmh)}]}
+    release_m, moves = site.settings.release_spacing_m / 2, []
+    at_road_m = -release_m - envelope.STEADY_BEFORE_M, release_m + length_m
+
+    def halt(first_m: float, last_m: float) -> Keys:
+        """At a platform, a signal or a speed restriction."""
+        stop = {"wait_s": spread(rng, 1, 200)} if rng.random() < 0.6 else {}
+        at_m = round(rng.choice((first_m, last_m, *3 * [rng.uniform(first_m, last_m)])), 2)
+        return {"at_m": at_m, **stop, "speed_kmh": spread(rng, slowest_kmh, top_kmh)}
+
+    command_m = design.layouts[str(train["track"])].command_m(cast(int, train["from_side"]))
+    if rng.random() < 0.6:
+        moves += [halt(-command_m, at_road_m[0] - 0.02) for _ in range(rng.randint(1, 2))]
+        moves = sorted({each["at_m"]: each for each in moves}.values(), key=itemgetter("at_m"))
+        speed_kmh = moves[-1]["speed_kmh"]
+    if rng.random() < 0.5:
+        least_kmh = max(envelope.SLOWEST_KMH, envelope.LEAST_SPEED_KEPT * speed_kmh + 0.001)
+        at_m = round(rng.uniform(at_road_m[0] + 0.1, at_road_m[1] - 0.1), 1)
+        moves.append({"at_m": at_m, "speed_kmh": spread(rng, least_kmh, top_kmh)})
+    if rng.random() < 0.3:
+        moves.append(halt(at_road_m[1] + 0.02, command_m + length_m))
+    return train | {"moves": moves}
 
 
 def _lead_s(rng: Random, design: Design) -> float:

@@ -1,60 +1,81 @@
 """One closed-loop run of `verify`, whoever thought of it, and what became of it."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from splaut.design.envelope import BARRIER_S
+from splaut.design.design import Design
+from splaut.design.envelope import BARRIER_S, DAMPER_S
 from splaut.models.site import Site
 from splaut_bench.judge.limits import KNOWN_LIMITS
 from splaut_bench.judge.verdict import excuse_of
 from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.parts import Event
 from splaut_bench.scenarios.scenario import play_of
 from splaut_bench.verify.invariants import InvariantMonitor
 
 Keys = dict[str, Any]
+PLAIN_SENSORS = "model-railway"
 
 
 class Failure(NamedTuple):
     check: str
     text: str
     scenario: Keys
-    """It fails under `simulate` too."""
+    """It fails under `simulate` too. A check that is no run has only its description."""
 
 
-class Trial(NamedTuple):
-    rig: VirtualRig
-    monitor: InvariantMonitor
-    failure: Failure | None
-    """The first."""
-    known_limits: set[int]
+class Trial:
+    """It can be saved, so that many faults can be tried from one moment."""
 
+    def __init__(self, keys: Keys, site: Site | None, *, faultless: bool = False) -> None:
+        """A faultless run is owed no alarm."""
+        self.is_in_the_envelope = True
+        """Outside it, the road is owed no property, but the rules still hold."""
+        self.keys, self.rig = keys, VirtualRig(play_of(keys, site))
+        self.monitor = InvariantMonitor(self.rig, faultless)
+        self._crash: Failure | None = None
+        self._has_begun = False
 
-def play_out(
-    keys: Keys,
-    site: Site | None,
-    *,
-    faultless: bool = False,
-    goes_on: Callable[[VirtualRig, InvariantMonitor], bool] | None = None,
-) -> Trial:
-    """A faultless run is owed no alarm. `goes_on` may keep one going after the scenario's end."""
-    rig = VirtualRig(play_of(keys, site))
-    world, monitor = rig.world, InvariantMonitor(rig, faultless)
-    try:
-        rig.step(world.now_ms)
-        while world.now_ms < world.end_ms or (goes_on and goes_on(rig, monitor)):
-            rig.step(rig.next_ms)
-            monitor.look()
-    except Exception as error:  # the logic must cope with any input
-        return Trial(rig, monitor, Failure("crash", repr(error), keys), set())
+    def add(self, events: list[Keys]) -> None:
+        self.keys = self.keys | {"event": [*self.keys.get("event", ()), *events]}
+        for event in map(Event.model_validate, events):
+            self.rig.add(event)
+            self.monitor.expect(event)
 
-    failure = None
-    if failures := world.verdict(any_limit=True).failures:
-        failure = Failure(failures[0].check, f"{failures[0].text} ({failures[0].at_s:g} s)", keys)
-    elif seen := monitor.first_violation:
-        expects = [*keys.get("expect", ()), seen.expect]
-        failure = Failure(seen.check, seen.text, keys | {"expect": expects})
-    excuses = (excuse_of(breach, KNOWN_LIMITS) for breach in world.judge.breaches)
-    return Trial(rig, monitor, failure, set(filter(None, excuses)))
+    def run(self, goes_on: Callable[[Self], bool] | None = None) -> Self:
+        """To the scenario's end, or else for as long as `goes_on` says."""
+        rig, world = self.rig, self.rig.world
+        try:
+            if not self._has_begun:
+                self._has_begun = True
+                rig.step(world.now_ms)
+                self.monitor.look()
+            while not self._crash and (goes_on(self) if goes_on else world.now_ms < world.end_ms):
+                rig.step(rig.next_ms)
+                self.monitor.look()
+        except Exception as error:  # the logic must cope with any input
+            self._crash = Failure("crash", repr(error), self.keys)
+        return self
+
+    @property
+    def failure(self) -> Failure | None:
+        """The first."""
+        if self._crash:
+            return self._crash
+        if self.is_in_the_envelope and (
+            failures := self.rig.world.verdict(any_limit=True).failures
+        ):
+            at_s, check, text = failures[0]
+            return Failure(check, f"{text} ({at_s:g} s)", self.keys)
+        if seen := self.monitor.first_violation:
+            expects = [*self.keys.get("expect", ()), *seen.expects]
+            return Failure(seen.check, seen.text, self.keys | {"expect": expects})
+        return None
+
+    @property
+    def known_limits(self) -> set[int]:
+        excuses = (excuse_of(breach, KNOWN_LIMITS) for breach in self.rig.world.judge.breaches)
+        return set(filter(None, excuses))
 
 
 def plant_for(site: Site) -> Keys:
@@ -64,3 +85,13 @@ def plant_for(site: Site) -> Keys:
         "barrier_fall_s": max(1, min(BARRIER_S[1], settings.lowering_limit_s - filters_s)),
         "barrier_rise_s": max(1, min(BARRIER_S[1], settings.raising_limit_s - filters_s)),
     }
+
+
+def least_damper_s(site: Site) -> float:
+    """A pedal must stay worked for longer than the input filter, which is no quicker on a desk."""
+    return max(DAMPER_S[0], (site.settings.input_drop_ms + 5) / 1000 * site.scale.time)
+
+
+def takes_plain_sensors(design: Design) -> bool:
+    """The bundled wiring has them for one track, with holds that suit trains at full size."""
+    return design.site.tracks == design.site.scale.time == 1 and not design.has_cb2

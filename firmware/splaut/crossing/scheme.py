@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from splaut.crossing.command import Command
 from splaut.crossing.proofs import bars_a_signal, proofs_of_inputs, proofs_of_outputs
-from splaut.crossing.protection import Protection
+from splaut.crossing.protection import FOLLOWERS, Protection
 from splaut.crossing.relay_proving import RelayProving
 from splaut.crossing.relays import circuits_of
 from splaut.crossing.road_signals import RoadSignals
@@ -17,7 +17,7 @@ from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.network import Circuits, Levels, Network, series
 from splaut.logic.scan import Scan
 from splaut.logic.timing import Clock, Timer, within
-from splaut.logic.writers import Unwritten, check_writers
+from splaut.logic.writers import Unwritten, check_order, check_outputs, check_writers
 from splaut.models.site import Site
 
 NOTHING_BRIEF = dict.fromkeys(
@@ -41,11 +41,11 @@ def check_how_it_is_built(site: Site) -> None:
     """One scan of a spare scheme shows what its units really write."""
     design = design_of(site)
     scheme, levels = Scheme(design), Unwritten.fromkeys(design.inputs, False)
-    if lone := scheme.circuits.keys() ^ set(design.outputs):
-        raise ValueError(f"{', '.join(sorted(lone))} must be both a circuit and an output")
+    check_outputs(scheme.circuits, design.outputs, FOLLOWERS)
     for stage in (scheme.sense, scheme.drive, scheme.show):
         stage(Clock(0), levels)
     check_writers(scheme.circuits, (*design.inputs, *scheme.writes), levels)
+    check_order(scheme.circuits, FOLLOWERS, list(levels))
 
 
 class Scheme:

@@ -7,6 +7,8 @@ SHORTEST_TRAIN_M = 10
 LONGEST_AXLE_GAP_M = 19
 LEAST_SPEED_KEPT = 0.75
 """The share of its speed that a train must keep if it brakes at the road."""
+STEADY_BEFORE_M = 5
+"""A train may stop or brake as it likes until it is this far from the near release pedal."""
 HEADWAY_S, REOPENING_HEADWAY_S = 30, 60
 DAMPER_S = (0.1, 8)
 BARRIER_S = (6, 10)

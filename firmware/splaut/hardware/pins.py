@@ -40,7 +40,8 @@ class Pins:
         unsafe = []
         with self._stack:
             for chip in self.chips:
-                chip.make_safe()
+                with suppress(HardwareFault):  # reading back tells whether it mattered
+                    chip.make_safe()
             self._written = dict.fromkeys(self._written, False)
             for chip in (chip for chip in self.chips if chip.outputs):
                 try:

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Sequence
-from itertools import cycle
 
 from splaut.link import body
 from splaut.link.frames import TAG_BYTES, Decoder, Frame, FrameKind, encode
@@ -21,7 +20,7 @@ ANSWERS_KEPT = 16  # a second crossing may be slower than the first, and answer 
 class Poller:
     def __init__(self, keys: Sequence[str], secret: bytes | None, first_number: int) -> None:
         self.next_ms = -NEVER_MS
-        self._keys = cycle(keys)
+        self._keys = deque(keys)
         self._wait_ms = min(LONGEST_WAIT_MS, ROUND_MS // len(keys))
         self._decoder = Decoder(secret)
         self._number = first_number
@@ -62,7 +61,8 @@ class Poller:
     def send(self, now_ms: int) -> bytes:
         if now_ms < self.next_ms:
             return b""
-        key, self._number = next(self._keys), (self._number + 1) % 2**64
+        key, self._number = self._keys[0], (self._number + 1) % 2**64
+        self._keys.rotate(-1)
         self._awaited = (FrameKind.STATUS, key, self._number)
         self._polled_ms, self.next_ms = now_ms, now_ms + self._wait_ms
         return encode(Frame(FrameKind.POLL, key, self._number), self._decoder.secret)

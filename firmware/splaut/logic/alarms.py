@@ -41,6 +41,9 @@ class Cause(Enum):
     NOT_RESET = 31, "a"
 
     def __init__(self, bit: int, line: str) -> None:
+        taken = any(other.value[0] == bit for other in type(self).__members__.values())
+        if taken or bit not in range(32) or self.name.lower() not in CAUSES:
+            raise ValueError(f"{self.name} needs a free bit from 0 to 31, and its words in CAUSES")
         self.bit, self.line, self.code = bit, line, self.name.lower()
         self.words, self.remedy = CAUSES[self.code]
 

@@ -27,3 +27,16 @@ def check_writers(circuits: Circuits, declared: Iterable[str], written: Collecti
     }
     if mistakes := [f"{name} {what}" for what, names in wrong.items() for name in sorted(names)]:
         raise ValueError(f"the logic is wrongly built: {'; '.join(mistakes)}")
+
+
+def check_outputs(circuits: Circuits, outputs: Collection[str], worked: Iterable[str]) -> None:
+    if lone := (circuits.keys() ^ outputs) | (set(worked) - circuits.keys()):
+        raise ValueError(f"{', '.join(sorted(lone))} must be both a circuit and an output")
+
+
+def check_order(circuits: Circuits, relays: Iterable[str], written: list[str]) -> None:
+    """A relay that read a name which is written after it would be left a scan behind."""
+    for relay in relays:
+        later = written[written.index(relay) + 1 :]
+        if too_late := [name for name in circuits[relay].network.names if name in later]:
+            raise ValueError(f"{relay} reads {', '.join(too_late)}, which is worked after it")

@@ -255,7 +255,7 @@ class Wiring(Model):
             if len(names) > 1
         ]
         mistakes += self._mistakes_of_same_as()
-        if self.any_station and not self.is_mock:
+        if self.any_station and self.factory != "mock":
             mistakes.append('any_station is allowed only with factory = "mock"')
         if mistakes:
             raise ValueError(Lines.of(*mistakes))
@@ -278,8 +278,8 @@ class Wiring(Model):
 
     @property
     def is_mock(self) -> bool:
-        """No real GPIO line is read or driven."""
-        return self.factory == "mock"
+        """No real line is read or driven."""
+        return {self.factory, *(self.back_end_of(wire) for _, wire in self.wires)} == {"mock"}
 
     def back_end_of(self, wire: Input | Output) -> str:
         """Its key in `splaut.hardware.back_ends`."""

@@ -13,11 +13,11 @@ PLACE_AND_KIND = re.compile(r"(?:(\w+\.(?:p[cl][12]|cb[123]))_|(\w+)\.)?(\w+)")
 
 def meaning_of(circuits: Circuits, name: str, up: bool = True, lang: str = "en") -> str:
     """What it means for any name in these circuits to be up, or to be down."""
-    words, cause = LANGUAGES[lang], name.partition(":")[0]
+    words, (cause, _, where) = LANGUAGES[lang], name.partition(":")
     if name in circuits:
         kind, where = str(circuits[name].device), name
     elif cause in words.CAUSES and name not in words.CONTACTS:
-        return str(words.CAUSES[cause][0])
+        return str(words.CAUSES[cause][0]) + (f" ({where})" if where else "")
     else:
         found = PLACE_AND_KIND.fullmatch(name)
         assert found, name
@@ -35,7 +35,8 @@ def why(circuits: Circuits, name: str, levels: Mapping[str, bool], lang: str = "
     words, up = LANGUAGES[lang].CONTACTS, levels[name]
     holding = (contact.name for contact in circuits[name].holding_down(levels))
     causes = [
-        meaning_of(circuits, each, levels[each], lang) + ("" if each in circuits else f" ({each})")
+        meaning_of(circuits, each.partition(":")[0], levels[each], lang)
+        + ("" if each in circuits else f" ({each})")
         for each in dict.fromkeys(holding)
     ]
     listed = words["and"][0].join(filter(None, (", ".join(causes[:-1]), *causes[-1:])))

@@ -4,14 +4,19 @@ import os
 import shutil
 import subprocess
 import sys
+import traceback
 from pathlib import Path
 
 import pytest
 
 import splaut
 from splaut import Crossing
+from splaut.crossing.closure import ClosureWatch
+from splaut.crossing.scheme import Scheme
+from splaut.design.design import design_of
 from splaut.loading import load_station
-from splaut.logic.timing import Timer
+from splaut.logic.timing import Clock, Timer
+from splaut.logic.writers import Unwritten
 from splaut.post.post import Post
 from splaut.station.controller import StationCircuits
 from tests.desk import Desk, make_site
@@ -49,6 +54,14 @@ MISSPELT = {
         'levels["short_warnin"]',
     ),
     "Ch has two writers": ("crossing/closure.py", '"TemA", "TemA_x3"', '"TemA", "TemA_x3", "Ch"'),
+    "CRANK_IN needs a free bit": ("logic/alarms.py", 'CRANK_IN = 3, "a"', 'CRANK_IN = 2, "b"'),
+    "NOT_UP needs a free bit": ("logic/alarms.py", "NOT_UP = 6", "NOT_UP = 32"),
+    "bel must be both": ("crossing/protection.py", '"Sn", "bell"', '"Sn", "bel"'),
+    "MCh reads All_b, which is worked after it": (
+        "crossing/relays.py",
+        'back("MC")',
+        'back("All_b")',
+    ),
     "A.key_shared has no writer": ("post/lamps.py", "key_shared=self", "key_share=self"),
 }
 BUILD = """
@@ -82,6 +95,35 @@ def test_a_change_needs_three_files_and_fails_at_once_without_any_of_its_edits(t
 @pytest.mark.parametrize("words", MISSPELT)
 def test_a_contact_has_one_writer(tmp_path, words):
     assert words in error_with(tmp_path, [MISSPELT[words]])
+
+
+class OwnWrites(Unwritten):
+    def __setitem__(self, name, level):
+        frames = (frame for frame, _ in traceback.walk_stack(None))
+        units = (frame.f_locals.get("self") for frame in frames)
+        unit = next(unit for unit in units if hasattr(unit, "writes"))
+        # Command copies in what each track has found.
+        tracks = [each.track for each in getattr(unit, "tracks", {}).values()]
+        assert any(name in each.writes for each in (unit, *tracks)), (type(unit), name)
+        super().__setitem__(name, level)
+
+
+def scan_with_own_writes(site):
+    scheme, levels = Scheme(design_of(site)), OwnWrites()
+    for stage in (scheme.sense, scheme.drive, scheme.show):
+        stage(Clock(0), levels)
+
+
+def test_no_unit_writes_the_name_of_another(monkeypatch):
+    for keys in KINDS:
+        scan_with_own_writes(make_site(**keys))
+
+    def step(self, clock, levels, at_road):
+        levels["start_lock"] = False
+
+    monkeypatch.setattr(ClosureWatch, "step", step)
+    with pytest.raises(AssertionError, match="start_lock"):
+        scan_with_own_writes(make_site())
 
 
 def timers_in(part, seen):

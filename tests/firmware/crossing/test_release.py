@@ -2,15 +2,6 @@ import pytest
 
 from tests.desk import DROP_MS, PICK_MS, Desk
 
-EVERY_WAY = [
-    (2, "odd", 1),
-    (2, "odd", 2),
-    (2, "even", 1),
-    (2, "even", 2),
-    (1, "main", 1),
-    (1, "main", 2),
-]
-
 
 @pytest.mark.parametrize(("head_ms", "rest_ms"), [(900, 900), (21_600, 21_600), (90_000, 60_000)])
 def test_ped_3_the_rest_is_as_long_as_the_head_took(head_ms, rest_ms):

@@ -17,13 +17,14 @@ export function setup({ pens }) {
   sheet = svg("svg", { viewBox: `0 0 ${WIDTH} ${pens.length * ROW}`, preserveAspectRatio: "none" });
   const times = [`−${CHART_MS / 1000} s`, `−${CHART_MS / 2000} s`, t("page", "now")];
   byId("chart").replaceChildren(labels, sheet, html("div", { class: "times" }, ...times.map((words) => html("span", {}, words))));
+  drawPens(sheet, labels, pens.map((name) => ({ name, parts: [] })), WIDTH);
 }
 
 export function draw({ now_ms, inputs, outputs }, { pens }) {
   const step = Math.floor(now_ms / STEP_MS);
   if (step === drawnStep) return;
   drawnStep = step;
-  const x = (atMs) => Math.max(0, WIDTH - (now_ms - atMs) / STEP_MS).toFixed(1);
+  const x = (atMs) => Math.round(Math.max(0, WIDTH - (now_ms - atMs) / STEP_MS) * 10) / 10;
   drawPens(sheet, labels, names.map((name) => {
     // A page opened late may have missed a quiet pen's only entry.
     const changes = name === "day" ? [[now_ms - CHART_MS, dayMark()]] : (pens[name] ??= [[now_ms, outputs[name] ?? inputs[name]]]);
