@@ -28,10 +28,10 @@ coverage: $(INSTALLED)
 	$(BIN)/coverage run -m pytest -q tests/firmware/crossing tests/firmware/post tests/firmware/link
 	$(BIN)/coverage report
 
-# Verifies one site with pedals, one with track circuits and one station, with short searches.
+# Verifies one site with pedals, one with track circuits and one station, with fewer runs.
 verify-quick: $(INSTALLED)
 	for name in double-pedal single-circuit single-line; \
-	do $(BIN)/splaut-bench verify $$name --runs 100 || exit; done
+	do $(BIN)/splaut-bench verify $$name --runs 100 --cases 1500 || exit; done
 
 # Tests a built wheel, the tutorials, the oldest allowed libraries and the installer.
 test-install: $(INSTALLED)

@@ -51,9 +51,10 @@ def test_every_signal_has_every_fault(campaign):
 
 
 def test_a_fault_begins_just_beside_an_instant(campaign):
-    sweep = next(only(campaign, "a jammed"))
-    instants_ms = [each.at_ms for each in instants_of(sweep.traffic.keys, PEDALS)]
-    apart_ms = {min(abs(c.at_ms - ms) for ms in instants_ms) for c in sweep.cases if c.at_ms}
+    apart_ms = set()
+    for sweep in only(campaign, "a jammed"):
+        instants_ms = [each.at_ms for each in instants_of(sweep.traffic.keys, PEDALS)]
+        apart_ms |= {min(abs(c.at_ms - ms) for ms in instants_ms) for c in sweep.cases if c.at_ms}
     assert apart_ms == {2}
 
 
@@ -99,10 +100,17 @@ def test_the_campaign_finds_known_limit_6_and_its_remedy_works(rest_s, limits):
 
 def test_a_dead_mc_is_dormant_until_ma_welds_and_a_jam_is_not():
     by_name = {each.fault.name: each for each in suspects(PEDALS)}
-    assert if_dormant(by_name["MC dead"]) == ("MC dead", ["MA welded"])
-    assert if_dormant(by_name["a jammed"]) is None
+    assert list(if_dormant(by_name["MC dead"])) == [("MC dead", ["MA welded"])]
+    assert list(if_dormant(by_name["a jammed"])) == []
     manual = Path(__file__).parents[2] / "docs/background/verification.md"
     assert "| MC dead | MA welded |" in manual.read_text()
+
+
+def test_a_restart_with_a_slow_input_filter_breaks_no_rule():
+    site = make_site(tracks=1, settings={"input_pick_ms": 200})
+    for n in range(20):
+        keys = {"event": [{"at_s": 1 + n / 47, "do": "kill", "for_s": 3 + n / 43}]}
+        assert Trial(keys, site).run().failure is None
 
 
 def test_a_timed_rule_is_held_after_a_fault_too(monkeypatch, tmp_path):

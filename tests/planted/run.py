@@ -6,12 +6,14 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests.commands import BIN
 
 ROOT = Path(__file__).parents[2]
+SCENARIOS = Path(__file__).with_name("scenarios")
 BUGS = tomllib.loads(Path(__file__).with_name("bugs.toml").read_text())["bug"]
 
 
@@ -29,13 +31,25 @@ def caught_by(bug):
         for name in ("firmware", "hw_config", "tests/planted/sites"):
             shutil.copytree(ROOT / name, Path(folder, name))
         plant(bug, Path(folder, "firmware/splaut"))
-        result = subprocess.run(
-            [BIN / "splaut-bench", "verify", bug["verify"], "--json", "--fail-fast"],
+        bench = partial(
+            subprocess.run,
             cwd=folder,
             env=os.environ | {"PYTHONPATH": f"{folder}/firmware"},
             capture_output=True,
             text=True,
         )
+        if "scenario" in bug:
+            shown = bench(
+                [
+                    BIN / "splaut-bench",
+                    "simulate",
+                    SCENARIOS / bug["scenario"],
+                    "--site",
+                    bug["verify"],
+                ]
+            )
+            assert shown.returncode == 1, f"{bug['name']}: its scenario does not show it"
+        result = bench([BIN / "splaut-bench", "verify", bug["verify"], "--json", "--fail-fast"])
     assert result.stdout, result.stderr  # a traceback is no catch
     data = json.loads(result.stdout)
     found = [f"exploring {each['unit']}" for each in data["exploration"] if each["broken"]]

@@ -36,8 +36,8 @@ def verify(
         typer.Option(
             min=0,
             max=10_000_000,
-            help="How many cases the fault campaign tries. It has at least one for each fault and "
-            "traffic, unless this is 0.",
+            help="How many cases the fault campaign tries. Each fault gets a few in any event, "
+            "unless this is 0.",
         ),
     ] = 4500,
     seed: Annotated[

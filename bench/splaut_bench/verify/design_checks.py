@@ -39,8 +39,10 @@ def _boundaries() -> Iterator[Keys]:
     for tracks, just in product((1, 2, 3), JUST):
         for near in (False, True):
             yield {"tracks": tracks, "line_speed_kmh": 120 + just, "station_within_3km": near}
+    for main_line, state_road in product((False, True), repeat=2):
+        yield {"tracks": 2, "approach": True, "main_line": main_line, "state_road": state_road}
     for just in JUST:
-        yield from ({"signal_distance_m": at_m + just} for at_m in (600, X_M))
+        yield from ({"signal_distance_m": at_m + just} for at_m in (600, X_M, X_M + 600))
         yield from ({key: X_M + just} for key in ("signal_before_m", "protecting_signal_m"))
         yield {"station_1": STATION | {"route_time_s": EVEN_ROUTE_TIME_S + just}}
 
@@ -67,6 +69,11 @@ def _compared(design: Design) -> Iterator[tuple[str, float | None, float | None]
     yield "DES-8", design.has_cb2, circuits or overhangs
     checked = not circuits and site.line_speed_kmh >= 120 and not site.station_within_3km
     yield "DES-9", len(design.checked_sides), (2 if site.tracks == 1 else 1) if checked else 0
+    pedal_m = design.layouts[site.track_names[0]].pedals_m.get("pc2", 0)
+    moved = pedal_m > x_m + site.settings.road_width_m / 2 + 1
+    yield "DES-10", moved, not circuits and 0 <= d_m - x_m < site.train_length_m
+    warned = any(each.rule == "DES-4" for each in rules.findings(design))
+    yield "DES-4", warned, site.approach and not (site.main_line and site.state_road)
     broken = {each.rule for each in rules.findings(design) if each.result == "broken"}
     yield "DES-6", "DES-6" in broken, (site.station(1).route_time_s or 1e9) <= EVEN_ROUTE_TIME_S
     yield "JOI-2", "JOI-2" in broken, (site.protecting_signal_m or 0) >= x_m

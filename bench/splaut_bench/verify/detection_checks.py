@@ -176,6 +176,24 @@ def _circuits(s: Script, track: str, side: int) -> Iterator[Check]:
         name = f"TRK-5: the direction relay's time {where}, with cb2 wet for {wet_s:.0f} s"
         yield s.check(name, train=trains, event=acts, expect=s.switches(drops_s, "off", relay))
 
+    gone_s, step_s = off_cb2_s + s.settings.circuit_clear_s + s.moment_s, s.real_s(1)
+    acts = [
+        *failed_exit,
+        event("turn", "jp.attended", gone_s),
+        event("press", "reset", gone_s + step_s),
+    ]
+    expect = [{"at_s": gone_s + 2 * step_s, "off": [relay, "V"]}]
+    yield s.check(
+        f"HAN-6: a reset drops the direction relay {where}", train=trains, event=acts, expect=expect
+    )
+
+    apart_s = max(tem_l_s, gone_s + (tem_ld_s or 0)) + step_s
+    expect = [{"at_s": apart_s + on_exit_s + s.moment_s, "on": [relay]}]
+    name = f"TRK-4: the relay picks again after TemL {where}"
+    yield s.check(
+        name, train=train_of(journey, count=2, every_s=apart_s), event=failed_exit, expect=expect
+    )
+
     signal, cut_s = f"{track}.departure{3 - side}_at_danger", on_exit_s + s.real_s(1)
     if signal in s.design.railway_signals and cut_s < tem_l_s:
         acts = [*failed_exit, event("stick-false", signal, cut_s)]

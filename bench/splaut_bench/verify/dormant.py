@@ -6,16 +6,16 @@ from typing import NamedTuple
 from splaut.design.design import design_of
 from splaut.models.site import Site
 from splaut_bench.verify.campaign import Case, Sweep
-from splaut_bench.verify.chosen_traffic import ChosenTraffic, opposing_engines
+from splaut_bench.verify.chosen_traffic import opposing_engines
 from splaut_bench.verify.instants import instants_of
 from splaut_bench.verify.outcome import trials_of
 from splaut_bench.verify.single_faults import SingleFault, detection_faults, equipment_faults
-from splaut_bench.verify.trial import Trial
+from splaut_bench.verify.trial import Checked, Trial
 
 INDICATORS = ("V", "MCh", "Ch", "JP", "All_a", "All_b", "All_c", "s", "d")
 """Outputs that work nothing at the road."""
-BEFORE_THE_ROAD_MS = 3000
-"""At full size. A barrier then has time to leave the road, but not to come upright."""
+BEFORE_THE_ROAD_S = 3, 2
+"""A barrier then has time to leave the road, but not to come upright."""
 
 
 class Suspect(NamedTuple):
@@ -34,7 +34,8 @@ def suspects(site: Site) -> Iterator[Suspect]:
     return (Suspect(site, fault) for fault in _lasting_faults(site))
 
 
-def if_dormant(suspect: Suspect) -> Dormant | None:
+def if_dormant(suspect: Suspect) -> Iterator[Dormant | Checked]:
+    """A run that crashes or breaks a timed rule fails here as anywhere else."""
     site, fault = suspect
     for first_side in (2, 1):
         traffic = opposing_engines(design_of(site), first_side)
@@ -43,17 +44,25 @@ def if_dormant(suspect: Suspect) -> Dormant | None:
         alone = Trial(latent.keys, site).run(_until_heard)
         world = alone.rig.world
         if alone.monitor.first_alarm or world.judge.breaches or not world.plant.barriers.up:
-            return None
+            return  # the campaign judges this run
     arrives_ms = next(i.at_ms for i in instants_of(traffic.keys, site) if "road" in i.change)
     cases = [
         Case(second, at_ms)
-        for at_ms in (0, arrives_ms - site.scaled_ms(BEFORE_THE_ROAD_MS / 1000))
+        for at_ms in (0, *(arrives_ms - site.scaled_ms(s) for s in BEFORE_THE_ROAD_S))
         for second in _lasting_faults(site)
         if second.acts[0][1] != fault.acts[0][1] or not second.stuck
     ]
-    cases = _unheard(site, latent, cases)
-    enough_alone = _unheard(site, traffic, cases)
-    return Dormant(fault.name, sorted({case.name for case in cases if case not in enough_alone}))
+    unheard = []
+    for case, trial in trials_of(Sweep(site, latent, cases)):
+        trial.is_in_the_envelope = False
+        trial.keys["description"] = f"{fault.name}, and then {case.name}"
+        if _leaves_a_train_unheard(trial):
+            unheard.append(case)
+        if trial.failure:
+            yield Checked(trial.failure)
+    without_the_first = trials_of(Sweep(site, traffic, unheard))
+    names = {case.name for case, trial in without_the_first if not _leaves_a_train_unheard(trial)}
+    yield Dormant(fault.name, sorted(names))
 
 
 def _lasting_faults(site: Site) -> list[SingleFault]:
@@ -62,16 +71,11 @@ def _lasting_faults(site: Site) -> list[SingleFault]:
     return [each for each in faults if each.acts[0][1].rpartition(".")[2] not in INDICATORS]
 
 
-def _unheard(site: Site, traffic: ChosenTraffic, cases: list[Case]) -> list[Case]:
-    return [
-        case
-        for case, trial in trials_of(Sweep(site, traffic, cases))
-        if any(
-            breach.passage and not breach.passage.alarmed
-            for breach in trial.run(_until_heard).rig.world.judge.breaches
-        )
-        and not trial.monitor.passed_at_danger
-    ]
+def _leaves_a_train_unheard(trial: Trial) -> bool:
+    passages = (breach.passage for breach in trial.run(_until_heard).rig.world.judge.breaches)
+    return (
+        any(each and not each.alarmed for each in passages) and not trial.monitor.passed_at_danger
+    )
 
 
 def _until_heard(trial: Trial) -> bool:

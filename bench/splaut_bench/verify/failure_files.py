@@ -31,7 +31,8 @@ def write_failures(results: Results, folder: Path, site_name: str) -> None:
             if "station" in failure.scenario
             else {"site": site, **failure.scenario}
         )
-        write_output(folder / f"{stem}.toml", as_file(keys), replace=True)
+        found = f"# verify found this. {failure.check}: {' '.join(failure.text.split())}\n"
+        write_output(folder / f"{stem}.toml", found + as_file(keys), replace=True)
 
 
 def as_file(keys: dict[str, Any]) -> str:

@@ -27,7 +27,7 @@ from splaut_bench.verify.search import Batch, Searched, batches, search
 from splaut_bench.verify.sequence_checks import sequence_checks
 from splaut_bench.verify.station_search import StationBatch, search_station, station_batches
 from splaut_bench.verify.station_studies import station_studies
-from splaut_bench.verify.trial import Failure, Trial
+from splaut_bench.verify.trial import Checked, Failure, Trial
 
 Calculation = Callable[[], Iterator[Failure | None]]
 """Rule checks that need no plant."""
@@ -40,10 +40,6 @@ class Effort(NamedTuple):
     cases: int
     runs: int
     seed: int
-
-
-class Checked(NamedTuple):
-    failure: Failure | None
 
 
 Result = Explored | Checked | Outcome | Dormant | Searched
@@ -97,7 +93,8 @@ def jobs_for(files: Joined, name: str, effort: Effort) -> Iterator[Job]:
         yield from (*sequence_checks(script), *detection_checks(script))
         yield from (design_failures, post_failures)
         for traffic in faultless_traffic(script.design):
-            yield Check(traffic.keys | {"description": f"No fault, with {traffic.words}"}, site)
+            keys = traffic.keys | {"description": f"No fault, with {traffic.words}"}
+            yield Check(keys, site, is_faultless=True)
         yield from batches(site, runs, seed)
         yield from sweeps(site, cases, seed)
         yield from (*detection_studies(site), *crossing_studies(site), post_study(site))
@@ -111,11 +108,11 @@ def do(job: Job) -> Sequence[Result]:
         case Study():
             return [explore(job)]
         case Check():
-            return [Checked(Trial(job.keys, job.site).run().failure)]
+            return [Checked(Trial(job.keys, job.site, faultless=job.is_faultless).run().failure)]
         case Sweep():
             return run_sweep(job)
         case Suspect():
-            return list(filter(None, [if_dormant(job)]))
+            return list(if_dormant(job))
         case Batch():
             return [search(job)]
         case StationBatch():

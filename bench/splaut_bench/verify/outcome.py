@@ -60,7 +60,11 @@ def _goes_on(trial: Trial) -> bool:
 def _released(case: Case, trial: Trial) -> Failure | None:
     """PED-8 and TRK-9: no fault at the road may open it under a steady train, alarm or not."""
     steady = not any("moves" in train for train in trial.keys["train"])
-    if steady and all(".pl" in on or ".cb2" in on for _, on in case.fault.acts):
+    if (
+        steady
+        and trial.is_in_the_envelope
+        and all(".pl" in on or ".cb2" in on for _, on in case.fault.acts)
+    ):
         for breach in trial.rig.world.judge.breaches:
             if breach.property == "P1" and not trial.known_limits:
                 text = f"{breach.text} ({breach.at_ms / 1000:g} s)"
@@ -74,7 +78,8 @@ def _outcome(case: Case, trial: Trial) -> Outcome:
     closed = not world.plant.barriers.up or world.plant.reds.both_show
     effect = EFFECTS[3 if "P1" in broken else 2 if "P2" in broken else int(closed)]
     # A driver would have stopped at the signal, so that train's fate says nothing.
-    failure = None if trial.monitor.passed_at_danger else trial.failure or _released(case, trial)
+    trial.is_in_the_envelope = not trial.monitor.passed_at_danger
+    failure = trial.failure or _released(case, trial)
     if not trial.monitor.first_alarm:
         return Outcome(case, effect, None, None, limits, failure)
     alarm_ms, (cause, _) = trial.monitor.first_alarm

@@ -77,7 +77,7 @@ def dormant_lines(dormant: list[Dormant]) -> Iterator[str]:
         if second_faults:
             pair = f"{fault}, and then {' or '.join(second_faults)}"
             yield from _indented(f"{pair}: a train is unprotected, with no alarm in time")
-    yield "\n  With no second fault that does so:"
+    yield "\n  For these, no such second fault was found:"
     yield from _indented(", ".join(each.fault for each in dormant if not each.second_faults))
 
 

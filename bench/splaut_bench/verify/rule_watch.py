@@ -70,7 +70,7 @@ class RuleWatch:
         for name, lamp in self._lamps.items():
             levels[name] = rig.line.scan.outputs[lamp]
         levels["running"] = bool(scan)
-        levels["line"] = bool(scan) and not rig.world.plant.has("cut-line")
+        levels["line"] = bool(rig.scan) and not rig.world.plant.has("cut-line")
         levels["arrival"] = any(
             levels[name] == worked != before[name]
             for name, worked in self._worked_at_the_road.items()

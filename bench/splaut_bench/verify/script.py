@@ -18,6 +18,7 @@ class Check(NamedTuple):
     keys: Keys
     site: Site | None
     """None where the scenario's station names it."""
+    is_faultless: bool = False
 
 
 class Script:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from splaut_bench.scenarios import names
 from splaut_bench.verify import reference_formulas
-from splaut_bench.verify.script import Check, Script, event, train_of
+from splaut_bench.verify.script import Check, Script, event, events, train_of
 from splaut_bench.verify.trial import plant_for
 
 SUPPLY_CAUSES = {"mains": "no_mains", "supply_ac": "no_ac", "supply_dc": "no_dc"}
@@ -129,6 +129,10 @@ def _handles(s: Script) -> Iterator[Check]:
     stray = s.command(0, for_s=step_s)
     yield s.check("HAN-2 and HAN-6: the handles and the reset", event=stray + acts, expect=expect)
 
+    acts = [event("stick-true", "reset", 0), event("turn", "jp.attended", first_s)]
+    expect = [{"at_s": first_s + step_s, "off": ["V"]}]
+    yield s.check("HAN-6: a stuck button resets nothing", event=stray + acts, expect=expect)
+
     acts = [event("mains-off", "", 0), event("turn", "jp.attended", step_s)]
     expect = [{"at_s": 2 * step_s, "on": ["post.Pr"], "off": ["post.bell"]}]
     yield s.check("ALM-6: attended outranks a lost supply", event=acts, expect=expect)
@@ -175,3 +179,10 @@ def _consent(s: Script) -> Iterator[Check]:
     acts = [event("stick-true", consent, 0)]
     name = "JOI-2: a train passes the signal with no consent"
     yield s.check(name, train=train_of(journey), event=acts, expect=[told])
+    if s.site.has_pedals:
+        second_s = given_s + s.settings.train_gap_s + s.real_s(5)
+        acts = [ask | {"for_s": given_s + s.real_s(1)}]
+        for at_s in (given_s + s.moment_s, second_s):
+            acts += events("stick-false", s.command_contacts(1), at_s, for_s=s.moment_s)
+        told = {"at_s": second_s + s.post_s, "cause": "unannounced"}
+        yield s.check("JOI-2: a second train follows past the signal", event=acts, expect=[told])

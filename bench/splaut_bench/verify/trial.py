@@ -21,7 +21,11 @@ class Failure(NamedTuple):
     check: str
     text: str
     scenario: Keys
-    """It fails under `simulate` too. A check that is no run has only its description."""
+    """It repeats the run. A check that is no run has only its description."""
+
+
+class Checked(NamedTuple):
+    failure: Failure | None
 
 
 class Trial:

@@ -157,3 +157,17 @@ def test_one_wiring_can_use_several_back_ends(monkeypatch):
         assert rig.read() == {"mains": True}
         assert [chip.read_outputs() for chip in rig.chips] == [{"MA": True}, {"MC": True}]
     assert rig.chips[1].levels == {"MC": False}
+
+
+def test_a_back_end_that_cannot_be_made_safe_stops_no_other_and_is_not_mock(monkeypatch):
+    class Deaf(Memory):
+        def make_safe(self):
+            raise HardwareFault("no answer")
+
+    monkeypatch.setitem(sys.modules, f"{back_ends.__name__}.two", SimpleNamespace(A=Deaf, B=Memory))
+    monkeypatch.setattr(back_ends, "BACK_ENDS", {"header": "two.A", "relays": "two.B"})
+    monkeypatch.setattr(Wiring, "back_end_of", lambda _, wire: wire.chip)
+    with pytest.raises(HardwareFault) as raised, pins() as rig:
+        rig.write({"MA": True, "MC": True})
+    assert (raised.value.unsafe, rig.chips[1].levels) == (["MA"], {"MC": False})
+    assert not rig.chips[0].wiring.is_mock

@@ -1,0 +1,17 @@
+"""A rig checks the signals that its controller declares."""
+
+import pytest
+
+from splaut import load_site
+from splaut_bench.controllers.own import OwnController
+from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.scenario import play_of
+
+
+def test_a_missing_or_unknown_signal_is_named_as_the_rig_is_built():
+    play = play_of({"expect": [{"at_s": 1, "off": ["Ch"]}]}, load_site("single-pedal"))
+    controller = OwnController(play)
+    controller.inputs += ("main.pcl",)
+    controller.outputs = tuple(name for name in controller.outputs if name not in ("MA", "Ch"))
+    with pytest.raises(ValueError, match=r"reads main\.pcl, .* and must drive Ch, MA"):
+        VirtualRig(play, controller=controller)

@@ -1,0 +1,30 @@
+"""A train that is sent towards a protecting signal with no station."""
+
+from splaut_bench.demo import visitor_actions
+from splaut_bench.demo.protecting_signal import SignalWithoutStation
+from splaut_bench.panel.commands import Act, SendTrain
+from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.scenario import play_of
+from tests.desk import make_site
+
+
+def test_it_goes_with_its_request_if_that_is_taken_back_and_the_next_one_runs():
+    site = make_site(tracks=1, protecting_signal_m=300)
+    rig = VirtualRig(play_of({"duration_s": 900, "expect": [{"at_s": 1, "on": ["V"]}]}, site))
+    world, signal = rig.world, SignalWithoutStation(rig.world)
+    order = SendTrain(command="train", track="main", from_side=1, speed_kmh=60, length_m=100)
+
+    def run_until(end_ms):
+        while world.now_ms < end_ms:
+            rig.step(world.now_ms + 100)
+            signal.step()
+
+    run_until(1000)
+    signal.send(order)
+    run_until(3000)
+    visitor_actions.act(world, Act(command="act", do="ask-signal", on="main", active=False))
+    run_until(30_000)
+    assert world.judge.trains == 0
+    signal.send(order)
+    run_until(120_000)
+    assert (world.judge.trains, world.judge.breaches) == (1, [])
