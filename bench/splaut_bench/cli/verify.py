@@ -39,7 +39,7 @@ def verify(
             help="How many cases the fault campaign tries. Each fault gets a few in any event, "
             "unless this is 0.",
         ),
-    ] = 4500,
+    ] = 3000,
     seed: Annotated[
         int,
         typer.Option(

@@ -51,11 +51,12 @@ def faultless_traffic(design: Design) -> Iterator[ChosenTraffic]:
         yield traffic
 
 
-def opposing_engines(design: Design, first_side: int) -> ChosenTraffic:
-    way = _Way(design, design.site.track_names[0], first_side)
-    first = way.train(design.site.line_speed_kmh, envelope.SHORTEST_TRAIN_M)
-    second = way.behind(first, first | {"from_side": 3 - first_side})
-    return way.traffic("two engines", [first, second])
+def engines(design: Design, sides: tuple[int, ...]) -> ChosenTraffic:
+    way = _Way(design, design.site.track_names[0], sides[0])
+    trains = [way.train(design.site.line_speed_kmh, envelope.SHORTEST_TRAIN_M)]
+    for side in sides[1:]:
+        trains.append(way.behind(trains[-1], trains[-1] | {"from_side": side}))
+    return way.traffic("engines", trains)
 
 
 class _Way:

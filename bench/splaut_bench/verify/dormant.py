@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from splaut.design.design import design_of
+from splaut.models.names import BARRIERS, COMMON_INPUTS
 from splaut.models.site import Site
 from splaut_bench.verify.campaign import Case, Sweep
-from splaut_bench.verify.chosen_traffic import opposing_engines
+from splaut_bench.verify.chosen_traffic import engines
 from splaut_bench.verify.instants import instants_of
 from splaut_bench.verify.outcome import trials_of
 from splaut_bench.verify.single_faults import SingleFault, detection_faults, equipment_faults
@@ -14,6 +15,7 @@ from splaut_bench.verify.trial import Checked, Trial
 
 INDICATORS = ("V", "MCh", "Ch", "JP", "All_a", "All_b", "All_c", "s", "d")
 """Outputs that work nothing at the road."""
+NO_TRAIN_MOVES = [name for name in COMMON_INPUTS if name.partition(".")[0] not in BARRIERS]
 BEFORE_THE_ROAD_S = 3, 2
 """A barrier then has time to leave the road, but not to come upright."""
 
@@ -37,8 +39,8 @@ def suspects(site: Site) -> Iterator[Suspect]:
 def if_dormant(suspect: Suspect) -> Iterator[Dormant | Checked]:
     """A run that crashes or breaks a timed rule fails here as anywhere else."""
     site, fault = suspect
-    for first_side in (2, 1):
-        traffic = opposing_engines(design_of(site), first_side)
+    for sides in ((1, 2), (2, 1), (1,)):  # the last is quick enough for every second fault
+        traffic = engines(design_of(site), sides)
         events = [*traffic.keys["event"], *Case(fault, 0).events(site)]
         latent = traffic._replace(keys=traffic.keys | {"event": events})
         alone = Trial(latent.keys, site).run(_until_heard)
@@ -46,11 +48,13 @@ def if_dormant(suspect: Suspect) -> Iterator[Dormant | Checked]:
         if alone.monitor.first_alarm or world.judge.breaches or not world.plant.barriers.up:
             return  # the campaign judges this run
     arrives_ms = next(i.at_ms for i in instants_of(traffic.keys, site) if "road" in i.change)
+    # No other signal's sticking can move a handle or a supply, and so show this one up.
+    on, is_unmoved = fault.acts[0][1], fault.acts[0][1] in NO_TRAIN_MOVES
     cases = [
         Case(second, at_ms)
         for at_ms in (0, *(arrives_ms - site.scaled_ms(s) for s in BEFORE_THE_ROAD_S))
         for second in _lasting_faults(site)
-        if second.acts[0][1] != fault.acts[0][1] or not second.stuck
+        if not (second.stuck and (is_unmoved or second.acts[0][1] == on))
     ]
     unheard = []
     for case, trial in trials_of(Sweep(site, latent, cases)):

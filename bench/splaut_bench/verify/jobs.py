@@ -1,5 +1,6 @@
 """All of a verification's work, spread over several processes."""
 
+import gc
 import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -96,8 +97,9 @@ def jobs_for(files: Joined, name: str, effort: Effort) -> Iterator[Job]:
             keys = traffic.keys | {"description": f"No fault, with {traffic.words}"}
             yield Check(keys, site, is_faultless=True)
         yield from batches(site, runs, seed)
+        yield from detection_studies(site)  # the longest jobs, which must not come last
         yield from sweeps(site, cases, seed)
-        yield from (*detection_studies(site), *crossing_studies(site), post_study(site))
+        yield from (*crossing_studies(site), post_study(site))
         yield from suspects(site) if cases else ()
     else:
         yield from batches(None, runs, seed)
@@ -120,14 +122,18 @@ def do(job: Job) -> Sequence[Result]:
     return [Checked(failure) for failure in job()]
 
 
+def _prepare_a_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends the pool
+    gc.freeze()
+    gc.set_threshold(100_000)  # each run makes many short-lived objects
+
+
 def do_all(
     jobs: list[Job], processes: int | None, progress: Callable[[float], None], fail_fast: bool
 ) -> Results:
     """`progress` is told the fraction done."""
     results, done, weights = Results(), 0, [WEIGHTS.get(type(job), 1) for job in jobs]
-    # Ctrl-C is for the parent, which ends the pool.
-    deaf = signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    with get_context("spawn").Pool(processes, *deaf) as pool:
+    with get_context("spawn").Pool(processes, _prepare_a_worker) as pool:
         for job, weight, found in zip(jobs, weights, pool.imap(do, jobs), strict=True):
             for result in found:
                 results.add(job, result)

@@ -38,6 +38,7 @@ class RuleWatch:
         }
         self._lamps = {f"post.{lamp}": f"{design.site.key}.{lamp}" for lamp in POST_LAMPS}
         self._scan: Scan | None = None
+        self._seen: object = None
         self._levels: Now = {}
         self._since_ms = [NEVER_MS] * len(self._rules.all)
         """When each rule's cause began."""
@@ -51,7 +52,9 @@ class RuleWatch:
             if due_ms < now_ms:
                 yield Broken(due_ms, self._rules.all[number])
         scan = rig.scan if rig.scan and rig.scan.contacts.get("started") else None
-        if not (scan or before):
+        link = bool(rig.scan), rig.world.plant.has("cut-line"), rig.line.scan.outputs
+        seen, self._seen = self._seen, (scan and (scan.contacts, scan.events), link)
+        if not (scan or before) or seen == self._seen:
             return
         # A start or a reset may change any level, and begins some of the timers again.
         is_reset, self._scan = bool(scan and scan.events and scan is not self._scan), scan
