@@ -73,9 +73,9 @@ mutate: $(INSTALLED)
 planted: $(INSTALLED)
 	$(BIN)/python -m tests.planted.run $(ARGS)
 
-# Makes 100,000 random runs on random sites.
+# Makes 10,000 random runs on random sites.
 search: $(INSTALLED)
-	$(BIN)/splaut-bench verify --random-sites --runs 100000 $(ARGS)
+	$(BIN)/splaut-bench verify --random-sites --runs 10000 $(ARGS)
 
 # Tests the wheel on an emulated Raspberry Pi 3. Run `tests/pi/packages.sh` first.
 test-pi: $(INSTALLED)

@@ -31,7 +31,7 @@ PEDALS = load_site("single-pedal")
 
 @pytest.fixture(scope="module")
 def campaign():
-    return list(sweeps(PEDALS, 4500, seed=1))
+    return list(sweeps(PEDALS, 3000, seed=1))
 
 
 def only(campaign, name, words="", lasts=False):

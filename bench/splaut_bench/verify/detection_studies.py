@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from splaut.crossing.detection import Detected
+from splaut.crossing.detection import Detected, PairCheck
 from splaut.crossing.pedals import PedalTrack
 from splaut.crossing.reasons import Why, worth_telling
 from splaut.crossing.relays import circuits_of, no_command
@@ -10,6 +10,7 @@ from splaut.crossing.track_circuits import CircuitTrack
 from splaut.design.design import Design, design_of
 from splaut.logic.network import Levels
 from splaut.logic.scan import Reason
+from splaut.logic.timing import Clock
 from splaut.models.site import Site
 from splaut_bench.verify.explorer import AtRest, Inputs, Study, Subject, combined, now, studied
 
@@ -120,6 +121,16 @@ class TrackCircuits(Subject):
         return _recovers(self)
 
 
+class Agreeing(PairCheck):
+    """For two relays that move together. It holds no state, which makes a study far quicker."""
+
+    def __init__(self) -> None:
+        pass
+
+    def step(self, clock: Clock, down: tuple[bool, bool], within_ms: int) -> bool:
+        return False
+
+
 def _has_fault(detected: Detected) -> bool:
     return any(detected.faults.values())
 
@@ -176,7 +187,8 @@ def detection_studies(site: Site) -> Iterator[Study]:
                 left_out = "duplicated relays move together"
                 if len(extras) > 1:
                     left_out += "; cba and the departure signals one at a time"
-                subject = TrackCircuits(studied(site, relay_check_ms=0), track)
+                subject = TrackCircuits(studied(site), track)
+                subject.unit.relays_a = dict.fromkeys(subject.unit.relays_a, Agreeing())
                 choices = varying("cb1", "cb2", "cb3", *extra)
                 yield Study(f"circuits {track}", subject, choices, left_out)
             for name in ("cb1", "cb3"):

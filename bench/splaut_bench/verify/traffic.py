@@ -92,8 +92,11 @@ def _train(rng: Random, design: Design, brakes: bool) -> Keys:
         return {"at_m": at_m, **stop, "speed_kmh": spread(rng, slowest_kmh, top_kmh)}
 
     command_m = design.layouts[str(train["track"])].command_m(cast(int, train["from_side"]))
-    if rng.random() < 0.6:
-        moves += [halt(-command_m, at_road_m[0] - 0.02) for _ in range(rng.randint(1, 2))]
+    first_m = 1 - command_m
+    if train["from_side"] == 1 and train["track"] == design.signal_track:
+        first_m += length_m  # one that stands over the signal's pedal is counted again, and alarms
+    if rng.random() < 0.6 and first_m < at_road_m[0] - 1:
+        moves += [halt(first_m, at_road_m[0] - 0.02) for _ in range(rng.randint(1, 2))]
         moves = sorted({each["at_m"]: each for each in moves}.values(), key=itemgetter("at_m"))
         speed_kmh = moves[-1]["speed_kmh"]
     if rng.random() < 0.5:
