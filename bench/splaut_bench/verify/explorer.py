@@ -8,10 +8,9 @@ A study sees only what goes into a unit and what comes out, and knows a timer by
 
 import pickle
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from enum import Enum
-from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -111,29 +110,18 @@ def studied(site: Site, **fixed_ms: int) -> Design:
     return replace(design, timers=replace(design.timers, **lengths_ms | fixed_ms))
 
 
-def _parts(subject: Subject) -> list[tuple[str, object]]:
-    """Every object within it, with its path."""
-    found: list[tuple[str, object]] = [("", subject)]
-    for path, holder in found:  # which grows meanwhile
-        inner: Iterable[tuple[object, object]]
-        if isinstance(holder, list | tuple):
-            inner = enumerate(holder)
-        elif isinstance(holder, dict):
-            inner = holder.items()
-        else:
-            names = getattr(holder, "__slots__", None) or vars(holder)
-            inner = [(name, getattr(holder, name)) for name in names]
-        found += [
-            (f"{path}.{name}" if path else str(name), part)
-            for name, part in inner
-            if _holds_state(type(part))
-        ]
-    return found
-
-
-@cache
-def _holds_state(kind: type) -> bool:
-    return not issubclass(kind, HOLD_NO_STATE)
+def _parts(holder: object, path: str = "") -> Iterator[tuple[str, object]]:
+    """Every object within this one."""
+    if isinstance(holder, HOLD_NO_STATE):
+        return
+    yield path.lstrip("."), holder
+    if isinstance(holder, list | tuple):
+        holder = dict(enumerate(holder))
+    elif not isinstance(holder, dict):
+        names = getattr(holder, "__slots__", None) or vars(holder)
+        holder = {name: getattr(holder, name) for name in names}
+    for name, part in holder.items():
+        yield from _parts(part, f"{path}.{name}")
 
 
 def running_timers(subject: Subject) -> dict[str, Timer]:
