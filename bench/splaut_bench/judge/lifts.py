@@ -17,10 +17,10 @@ class LiftWatch:
         self._down = False
 
     def see(self, now_ms: int, plant: Plant) -> None:
-        settings, barriers = self._settings, plant.barriers.values()
+        settings, barriers = self._settings, plant.barriers
         upright_ms = now_ms - self._upright_since_ms
         self.stood_upright = upright_ms > settings.input_pick_ms + self._slack_ms
-        upright = any(barrier.up for barrier in barriers)
+        upright = barriers["a"].up or barriers["b"].up
         self._upright_since_ms = min(self._upright_since_ms, now_ms) if upright else NEVER_MS
 
         if not plant.is_commanded:
@@ -30,7 +30,7 @@ class LiftWatch:
             self._opened_ms = NEVER_MS
             self._lowering_ms = now_ms + (self._prewarning_ms if began_to_rise else 0)
 
-        down = plant.barriers.down
+        down = barriers.down
         if down or self._down:
             self._down_ms = now_ms
         self._down = down

@@ -19,10 +19,15 @@ class Detectors:
     def next_ms(self) -> int:
         return self._plain.next_ms if self._plain else NEVER_MS
 
-    def read(self, now_ms: int) -> dict[str, bool]:
+    def read(self, now_ms: int, only: Container[str] | None = None) -> dict[str, bool]:
+        """`only` has the detectors that may have changed, where that is known."""
         if self._plain:
             return self._plain.read(now_ms, self._at_rest)
-        return {name: self._at_rest(detector) for name, detector in self._detector_of.items()}
+        return {
+            name: self._at_rest(detector)
+            for name, detector in self._detector_of.items()
+            if only is None or detector in only
+        }
 
     def _at_rest(self, detector: str) -> bool:
         return ("on", detector) not in self._conditions or (

@@ -93,14 +93,18 @@ class Plant:
             if change := self.schedule.pop():
                 changes.append(change)
                 self._apply(change)
-        kinds = {change.what for change in changes}
-        if now_ms >= self._circuit.next_ms or not kinds <= OF_TRAINS:
-            self._sense_conditions()
-        if "on" in kinds or self._detectors.are_plain:
-            self.wires.set(self._detectors.read(now_ms))
+        if changes or self._detectors.are_plain or now_ms >= self._circuit.next_ms:
+            self._sense(changes)
         if now_ms >= self.barriers.next_ms:
             self._move_barriers()
         return changes
+
+    def _sense(self, changes: list[Change]) -> None:
+        kinds = {change.what for change in changes}
+        if self._now_ms >= self._circuit.next_ms or not kinds <= OF_TRAINS:
+            self._sense_conditions()
+        if "on" in kinds or self._detectors.are_plain:
+            self.wires.set(self._detectors.read(self._now_ms, {change.on for change in changes}))
 
     def drive(self, outputs: Mapping[str, bool]) -> None:
         """An output left out is de-energised. A dead Pi goes on driving its pins as they were."""

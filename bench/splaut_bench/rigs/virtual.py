@@ -88,7 +88,8 @@ class VirtualRig:
         return running | {"post": self.line.snapshot()}
 
     def _scan(self, now_ms: int, poll: bytes) -> bytes:
-        plant, replies, events = self.world.plant, b"", list[str]()
+        events: tuple[str, ...] = ()
+        plant, replies = self.world.plant, b""
         if self.scan is None:
             self._controller.start(now_ms, self.world.narrator)
             plant.wires.mark_all_changed()
@@ -100,8 +101,8 @@ class VirtualRig:
             or now_ms >= self.scan.next_ms
         ):
             scan, reply = self._controller.step(now_ms, changes, poll)
-            self.scan = scan._replace(events=(*events, *scan.events)) if events else scan
-            poll, replies, events = b"", replies + reply, [*events, *scan.events]
+            self.scan = scan._replace(events=events + scan.events) if events else scan
+            poll, replies, events = b"", replies + reply, self.scan.events
             for watcher in self._watchers:
                 watcher(now_ms, plant.inputs, scan)
             plant.drive(scan.outputs)

@@ -109,12 +109,13 @@ class World:
         lights = plant.reds.both_show
         if self._slack_ms:  # a real rig can catch the instant between one red and the other
             lights = self._lights.follow(Clock(now_ms), lights, self._slack_ms)
-        # Most moments are only a red's flash, which is nothing to the judge.
+        # Most moments are only a flash or a wheel, which are nothing to the judge.
         before, self._seen = (
             self._seen,
             (lights, plant.barriers.movements, plant.is_commanded, post.outputs, post.alarms),
         )
-        if self.changes or self._seen != before or now_ms >= self._due_ms:
+        happened = self.changes and any(change.what != "on" for change in self.changes)
+        if happened or self._seen != before or now_ms >= self._due_ms:
             self._judge(lights, post)
         elif self._expectations.watching:
             self._expectations.see(now_ms, plant, lights, post)
