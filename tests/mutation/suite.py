@@ -1,6 +1,7 @@
 """The tests, collected once, and run against a mutant in a forked copy of this process."""
 
 import ast
+import inspect
 import os
 import signal
 import sys
@@ -37,8 +38,14 @@ def collect(folders):
     if pytest.main([*options, *map(str, folders)], [collector]):
         sys.exit("The tests cannot be collected.")
     warnings.simplefilter("error")
+    return [_traced(item) for item in collector.items if _can_kill(item)]
+
+
+def _can_kill(item):
     # Hypothesis draws on the constants of all loaded code, so its kills could come and go.
-    return [_traced(item) for item in collector.items if not hasattr(item.obj, "hypothesis")]
+    # The tests with these fixtures plant a change of their own, in a copy that has no mutant.
+    plants = {"tmp_path", "monkeypatch"} & {*inspect.signature(item.obj).parameters}
+    return not (plants or hasattr(item.obj, "hypothesis"))
 
 
 def _traced(item):

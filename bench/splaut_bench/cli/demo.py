@@ -128,7 +128,7 @@ def demo(
     if idle_s is None:
         idle_s = IDLE_IN_A_BOX_S if kiosk or wiring else IDLE_ON_A_DESK_S
     recording = str(record) if record else None
-    options = DemoOptions(site, station, wiring, scenario, recording, idle_s, speed, command)
+    options = DemoOptions(site, station, wiring, scenario, recording, idle_s, speed, command, kiosk)
 
     with listen(http_host, http_port) as listener:
         print(*site_notices(site), sep="\n", file=sys.stderr)
@@ -139,7 +139,7 @@ def demo(
         public = PublicAccess(
             kiosk, lang, visitors_token, address_of(join_host or mdns_name, listener), silent
         )
-        show = DemoSupervisor(options, kiosk, for_s, lambda: announce(http_host, listener, token))
+        show = DemoSupervisor(options, for_s, lambda: announce(http_host, listener, token))
         raise typer.Exit(
             asyncio.run(show.run(lambda feed: panel_app(feed, token, public), listener))
         )

@@ -30,6 +30,7 @@ from splaut_bench.demo.box import Box
 from splaut_bench.demo.clock import DemoClock
 from splaut_bench.demo.exhibit.exhibit import Exhibit
 from splaut_bench.demo.launch import DemoOptions
+from splaut_bench.demo.pace import Pace
 from splaut_bench.demo.programme import Programme, quiet
 from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.demo.railway import TRAIN_ACTIONS, Railway
@@ -40,7 +41,6 @@ from splaut_bench.rigs.mock import MockRig
 from splaut_bench.rigs.recordings import Recordings
 from splaut_bench.scenarios.scenario import Play, load_play
 
-SNAPSHOT_S, STILL_SNAPSHOT_S = 0.04, 0.5
 QUIET_RATE = 5
 HURRIED_RATE, HURRIED_UNTIL_MS = 30, -3000
 
@@ -82,11 +82,10 @@ class Engine:
                 stops_at_end=False,
             )
             self._pens = dict.fromkeys(pens_of(play.site))
-            self._snapshot_due_s, self._to_judge = 0.0, True
+            self._pace, self._to_judge = Pace(self._rig.world, self._options.kiosk), True
             self._railway = Railway(self._rig.world) if play.station else None
             self._signal = SignalWithoutStation(self._rig.world)
             self._exhibit = Exhibit(self._rig.world)
-            self._sent: tuple[float, dict[str, Any]] = 0, {}
             self._guide = self._programme.guide_to(play)
             self._send(setup=setup(play, self._programme) | {"afresh": self._afresh})
             self._afresh = False
@@ -112,8 +111,7 @@ class Engine:
         if self._hurries:
             self._clock.rate = self._options.rate * (QUIET_RATE if self._exhibit.is_quiet else 1)
         self._draw_pens()
-        if now_s >= self._snapshot_due_s:
-            self._snapshot_due_s = now_s + SNAPSHOT_S
+        if self._pace.is_due(now_s):
             moment = world_view(world, rig.snapshots())
             moment["railway"] = self._railway and self._railway.as_data()
             moment["untouched"] = self._to_judge
@@ -121,9 +119,7 @@ class Engine:
             moment["exhibit"] = self._exhibit.follow(moment)
             moment["hurried"] = self._hurries and self._clock.rate > self._options.rate
             moment |= {"rate": self._clock.rate, "tour": self._touring}
-            # A still picture is sent only often enough to show that it is live.
-            if moment != self._sent[1] or now_s >= self._sent[0] + STILL_SNAPSHOT_S:
-                self._sent = now_s, moment
+            if self._pace.is_worth_sending(moment, now_s):
                 self._send(snapshot=moment)
 
         over = world.now_ms >= world.end_ms or bool(self._guide and self._guide.finished)
@@ -163,6 +159,7 @@ class Engine:
         if on_the_world and self._rig.world.now_ms < 0 and self._clock.rate:
             return  # the attendant is still resetting the crossing
         self.inbox.popleft()
+        self._pace.hasten()
         try:
             self._obey(command)
             self._send(reply=(number, None))

@@ -27,6 +27,7 @@ class DemoOptions(NamedTuple):
     idle_s: float = 0
     rate: int = 1
     controller: str | None = None
+    kiosk: bool = False
 
     def as_json(self) -> str:
         def plain(value: object) -> object:

@@ -31,12 +31,11 @@ class DemoSupervisor:
     def __init__(
         self,
         options: DemoOptions,
-        restarts: bool,
         for_s: float | None,
         announce: Callable[[], None],
     ) -> None:
         """`announce` is called once the engine has its hardware."""
-        self._options, self._restarts, self._announce = options, restarts, announce
+        self._options, self._restarts, self._announce = options, options.kiosk, announce
         self._terminal, self._live = TerminalView(design_of(options.site)), sys.stdout.isatty()
         self._for_s = inf if for_s is None else for_s
         self._first_word_s, self._last_word_s = inf, inf
@@ -79,7 +78,7 @@ class DemoSupervisor:
             self._last_word_s = time.monotonic()
             pumping = asyncio.create_task(feed.pump(self._tell))
             while not (self._over or pumping.done()):
-                await asyncio.sleep(0.05)
+                await asyncio.wait([pumping], timeout=0.2)
                 if self._restarts and time.monotonic() - self._last_word_s > SILENT_ENGINE_S:
                     with suppress(ProcessLookupError):
                         engine.kill()

@@ -52,6 +52,7 @@ export function drawCars() {
       if (car.node.parentNode !== layer) layer[car.lane.side > 0 ? "append" : "prepend"](car.node);
       set(car.node, "visibility", car.place < 0 || caught || stillness.matches ? "hidden" : "visible");
       set(car.node, "data-crossing", car.place > car.lane.stop && !caught);
+      if (car.place < 0) continue;
       set(car.node, "transform", `translate(${(car.lane.side * (27 + 21 * near)).toFixed(1)} ${y.toFixed(1)}) scale(${(0.62 + 0.55 * near).toFixed(2)})`);
     }
   }
