@@ -183,15 +183,16 @@ def test_trains_that_are_sent_while_time_stands_still_all_run_or_are_refused():
     assert [run.journey.train.track for run in rig.world.plant.runs] == ["odd", "even"]
 
 
-def test_a_phones_train_may_not_follow_so_closely_that_both_count_as_one():
+@pytest.mark.parametrize("kind", [SendTrain, VisitorsTrain])
+def test_a_train_may_not_follow_so_closely_that_both_count_as_one(kind):
     rig = VirtualRig(make_play(**QUIET))
     advance(rig, 3000)
     visitor_actions.send_train(rig.world, train_on("odd"))
-    advance(rig, 18_000)
+    advance(rig, 18_000 if kind is VisitorsTrain else 10_000)  # a phone's starts further on
     with pytest.raises(RefusedError, match="track_busy"):
-        visitor_actions.send_train(rig.world, train_on("odd", VisitorsTrain))
+        visitor_actions.send_train(rig.world, train_on("odd", kind))
     advance(rig, 42_000)
-    visitor_actions.send_train(rig.world, train_on("odd", VisitorsTrain))
+    visitor_actions.send_train(rig.world, train_on("odd", kind))
     assert len(rig.world.plant.schedule.runs) == 2
 
 

@@ -1,5 +1,7 @@
 """A train that is sent towards a protecting signal with no station."""
 
+import pytest
+
 from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.panel.commands import Act, SendTrain
@@ -22,9 +24,18 @@ def test_it_goes_with_its_request_if_that_is_taken_back_and_the_next_one_runs():
     run_until(1000)
     signal.send(order)
     run_until(3000)
+    assert signal.held_on == "main"
     visitor_actions.act(world, Act(command="act", do="ask-signal", on="main", active=False))
     run_until(30_000)
     assert world.judge.trains == 0
     signal.send(order)
     run_until(120_000)
     assert (world.judge.trains, world.judge.breaches) == (1, [])
+
+
+@pytest.mark.parametrize("from_side", [1, 2])
+def test_a_scenario_that_fails_is_told_if_nobody_asked_for_the_signal(from_side):
+    train = {"track": "main", "from_side": from_side, "speed_kmh": 100, "length_m": 100}
+    site = make_site(tracks=1, protecting_signal_m=300)
+    verdict = VirtualRig(play_of({"train": [train], "closures": 9}, site)).run()
+    assert ("signal" in [each.check for each in verdict.failures]) == (from_side == 1)

@@ -8,16 +8,21 @@ import pytest
 
 import splaut_bench
 from splaut.crossing.reasons import Why
+from splaut.crossing.relays import circuits_of
 from splaut.crossing.sequence import State
+from splaut.design.design import design_of
 from splaut.logic.alarms import Cause
 from splaut.models import bundled
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS, POST_LAMPS, RELAYS
+from splaut.post.relays import circuits_of_post
 from splaut.station.reasons import Missing
-from splaut.words import LANGUAGES, en, it
+from splaut.words import LANGUAGES, en, it, label_of
 from splaut_bench.demo.world_view import ACTIONS
 from splaut_bench.panel.words import page_words
 from splaut_bench.rewind.player import ChangeNote, NoCircuits
 from splaut_bench.scenarios.scenario import BUNDLED
+from tests.desk import make_site
+from tests.firmware.crossing.test_relays import KINDS
 
 BENCH = Path(splaut_bench.__file__).parent
 
@@ -83,7 +88,8 @@ def test_the_languages_have_the_same_names_and_gaps(words):
             (group, name): set(re.findall(r"\{\w+\}", text))
             for group, texts in words[language].items()
             for name, text in texts.items()
-            if group != "story"  # the English ones are in the scenario files
+            # The English stories are in the scenario files, and an English name is its own label.
+            if group not in ("story", "name_part")
         }
 
     assert gaps("en") == gaps("it")
@@ -94,3 +100,14 @@ def test_no_reason_lacks_its_line_in_a_log_and_no_words_are_left_over():
     assert en.CAUSES.keys() == {cause.code for cause in Cause}
     shapes = [{name: len(both) for name, both in each.CONTACTS.items()} for each in (en, it)]
     assert shapes[0] == shapes[1]
+
+
+def test_every_contact_has_an_italian_label_of_its_own():
+    sheets = [*(circuits_of(design_of(make_site(**keys))) for keys in KINDS), circuits_of_post("A")]
+    names = {n for sheet in sheets for each in sheet.values() for n in each.network.names}
+    assert len({label_of(name, "it") for name in names}) == len(names)
+    assert all(label_of(name, "en") == name for name in names)
+    english = {word for name in names for word in re.findall(r"\b[a-z]{3,}|_[a-z]{3,}", name)}
+    italian = " ".join(label_of(name, "it") for name in names)
+    assert [word for word in english if re.search(f"{word}(?![a-z])", italian)] == []
+    assert label_of("my_own.home_pedal", "it") == "my_own.pedale_arrivi"

@@ -1,6 +1,7 @@
 """The kiosk's expert view: its layout, its visitors and its reset."""
 
 import random
+from contextlib import suppress
 
 import pytest
 from playwright.sync_api import Error, expect
@@ -117,8 +118,15 @@ def commands_on_their_way(page):
 
 
 def to_the_expert_view(page):
-    page.evaluate("() => { location.hash = 'expert'; location.reload(); }")
-    expect(page.locator("#tabs")).to_be_visible()
+    """A reset may overtake the first try."""
+
+    def has_arrived():
+        with suppress(Error):
+            page.evaluate("() => { location.hash = 'expert'; }")
+            page.wait_for_timeout(100)
+            return page.locator("#tabs").is_visible()
+
+    eventually(has_arrived)
 
 
 def despite_a_reload(page, action):
@@ -165,7 +173,10 @@ def test_the_kiosk_tells_the_truth_about_a_stations_train_points_and_signal(visi
     with running_demo("single-line", "--kiosk") as demo:
         page = visit(demo, SIZES[0], shows="#tabs", at="#expert")
         demo.until(lambda now: now["now_ms"] > 0)
+        expect(page.locator("[data-train=held]")).to_have_attribute("display", "none")
+        page.locator("#tabs [value=trains]").click()
         page.locator("#quick button").first.click()
+        expect(page.locator("[data-train=held]")).to_be_visible()
         expect(page.locator("#caption")).to_contain_text("A train is waiting at a signal")
 
         page.locator("#tabs [value=station]").click()
@@ -183,4 +194,33 @@ def test_the_kiosk_tells_the_truth_about_a_stations_train_points_and_signal(visi
         demo.until(lambda now: not any(now["outputs"].values()))
         expect(page.locator("#status")).to_have_attribute("data-state", "dead")
         expect(page.locator(".protecting")).to_have_attribute("data-aspect", "at_danger")
+        page.close()
+
+
+@pytest.mark.parametrize(
+    ("station", "route", "controls", "signal"),
+    [
+        ("junction", 5, ["p1", "p1.key_reverse", "5.consent", "5.lever"], "west.home"),
+        ("two-cabins", 1, ["1.consent", "1.cabin_consent", "1.lever"], "west.home"),
+        ("single-line", 8, ["p2", "8.lever"], "east.departure"),
+    ],
+)
+def test_a_route_is_worked_on_one_screen(visit, station, route, controls, signal):
+    with running_demo(station, "--kiosk", "--speed", 10) as demo:
+        page = visit(demo, SIZES[0], shows="#route")
+        demo.until(lambda now: now["now_ms"] > 0)
+        for _ in range(route - 1):
+            page.click("#route [data-arrow=next]")
+        for name in controls:
+            button = page.locator(f"#route [value='{name}']")
+            expect(button).to_be_in_viewport(ratio=1)
+            button.click()
+            expect(button).to_have_attribute("aria-pressed", "true")
+            pressed_ms = demo.until(bool)["now_ms"]
+            demo.until(lambda now, pressed_ms=pressed_ms: now["now_ms"] > pressed_ms + 5000)
+        expect(page.locator(f"[data-signal='{signal}']")).to_have_attribute("data-clear", "true")
+        expect(page.locator("#station-state")).to_have_text("Signal clear")
+        expect(page.locator("#pager")).to_have_attribute("data-pages", "1")
+        page.click("#tabs [value=station]")
+        expect(page.locator("#pager b")).to_have_text("Points")
         page.close()

@@ -94,6 +94,33 @@ def test_a_lesson_makes_no_further_faults_once_a_visitor_has_taken_over():
         assert later["active"] == [{"do": "jam", "on": "a"}]
 
 
+def test_a_scenario_keeps_its_trains_and_loses_its_faults_once_a_visitor_has_taken_over(tmp_path):
+    (path := tmp_path / "mine.toml").write_text(
+        'event = [{ at_s = 20, do = "cut-line" }]\n'
+        'train = [{ at_s = 20, track = "odd", speed_kmh = 100, length_m = 200 }]\n'
+    )
+    with running_demo("--scenario", path) as panel:
+        panel.send("act", do="jam", on="a")
+        panel.send("speed", rate=10)
+        later = panel.until(lambda now: now["now_ms"] > 25_000)
+        assert (later["active"], len(later["trains"])) == ([{"do": "jam", "on": "a"}], 1)
+
+
+def test_a_reset_that_would_do_nothing_is_refused_with_the_reason():
+    with running_demo("--speed", 5) as panel:
+        panel.send("play", name="lesson-attendant")
+        panel.until(lambda now: now["scenario"] == "lesson-attendant")
+        panel.send("act", do="turn", on="jp.attended")
+        panel.until(lambda now: now["post"]["Pr"])
+        assert panel.send("act", do="press", on="reset") == "nothing_to_reset"
+        panel.send("train", **TRAIN)
+        panel.until(lambda now: now["why"])
+        panel.send("speed", rate=0)
+        assert panel.send("act", do="press", on="reset") == "paused"
+        panel.send("speed", rate=1)
+        assert panel.send("act", do="press", on="reset") is None
+
+
 def test_a_train_that_is_sent_during_a_lesson_runs():
     with running_demo() as panel:
         panel.send("play", name="lesson-attendant")

@@ -114,6 +114,7 @@ class Engine:
         if self._pace.is_due(now_s):
             moment = world_view(world, rig.snapshots())
             moment["railway"] = self._railway and self._railway.as_data()
+            moment["held_on"] = (self._railway or self._signal).held_on
             moment["untouched"] = self._to_judge
             moment["lesson"] = self._guide.follow(moment) if self._guide else None
             moment["exhibit"] = self._exhibit.follow(moment)
@@ -217,16 +218,19 @@ class Engine:
                 self._signal.send(command)
             case commands.HoldTrains():
                 visitor_actions.hold_trains(world, command)
+            case commands.Act(do="press") if not self._clock.rate:
+                raise RefusedError("paused", "a button is not felt while time stands still")
             case commands.Act():
-                visitor_actions.refuse_if_useless(world, command)
+                crossing = self._rig.snapshots().get("crossing")
+                visitor_actions.refuse_if_useless(world, command, crossing)
                 visitor_actions.act(world, command)
                 self._exhibit.note_a_touch()
         self._take_over()
 
     def _take_over(self) -> None:
         """The tour ends, and a scenario that has been meddled with gets no verdict."""
-        if self._guide:  # with no caption, its further faults would seem to be the visitor's doing
-            self._rig.world.plant.schedule.cancel_series()
+        # Its further faults would seem to be the visitor's doing, and a lesson's trains too.
+        self._rig.world.plant.schedule.cancel_series(keeps_trains=not self._guide)
         self._guide = None
         self._touring = self._to_judge = False
 

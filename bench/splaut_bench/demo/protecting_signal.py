@@ -29,6 +29,11 @@ class SignalWithoutStation:
             self._waiting, words = order, f"ask-signal {order.track}"
             world.plant.schedule.add(Change(world.now_ms, "ask-signal", order.track, True, words))
 
+    @property
+    def held_on(self) -> str | None:
+        """The track on which a train stands at the signal."""
+        return self._waiting.track if self._waiting else None
+
     def step(self) -> None:
         world, order = self._world, self._waiting
         if order and any(each.what == "ask-signal" and not each.begins for each in world.changes):

@@ -83,6 +83,12 @@ class Railway:
                 with suppress(RefusedError):  # it waits until the line ahead is free
                     self._go(signal, lever, f"passes {signal}")
 
+    @property
+    def held_on(self) -> str | None:
+        """The track on which a train stands at the crossing's protecting signal."""
+        order = self._waiting.get(self._departure)
+        return order.track if order else None
+
     def as_data(self) -> dict[str, Any]:
         signal, at_ms = self._at_danger or (None, 0)
         lately = self._world.now_ms < at_ms + TOLD_FOR_MS

@@ -5,6 +5,7 @@ from typing import get_args
 
 from splaut.design.envelope import HEADWAY_S
 from splaut.logic.alarms import Cause
+from splaut.logic.snapshot import Snapshot
 from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change, TrainRun
 from splaut_bench.rigs.world import World
@@ -51,9 +52,9 @@ def send_train(world: World, order: SendTrain) -> Journey:
     journey = Journey(Train.model_construct(at_s=at_s, **keys), world.play.design)
     others = [_alone(world, run) for run in plant.schedule.runs]
     start_m = journey.sign * journey.nose_m(0)  # one may be standing before the first detector
-    # A phone's train keeps the headway that the crossing needs to tell two trains apart.
-    least_s = HEADWAY_S if isinstance(order, VisitorsTrain) else 1
-    if len(others) >= MOST_TRAINS or closest_trains([*others, journey], [start_m])[0] <= least_s:
+    # The crossing would count two trains with less headway as one.
+    headway_s = closest_trains([*others, journey], [start_m])[0]
+    if len(others) >= MOST_TRAINS or headway_s <= HEADWAY_S:
         raise RefusedError("track_busy", "another train is in the way")
     plant.schedule.cancel_series()
     plant.schedule.add_train(journey, site.scaled_ms(at_s))
@@ -97,7 +98,7 @@ def _restarted(world: World, run: TrainRun) -> list[Move]:
     return [*moves, stop.model_copy(update={"wait_s": max(0.001, stood_s + 0.001)})]
 
 
-def refuse_if_useless(world: World, order: Act) -> None:
+def refuse_if_useless(world: World, order: Act, crossing: Snapshot | None) -> None:
     """A real button would do nothing in silence, which a visitor takes for a broken page."""
     if order.do == "throw" and world.plant.outputs.get(f"{order.on}.locked"):
         raise RefusedError("points_locked", "a route or a consent locks these points")
@@ -108,12 +109,19 @@ def refuse_if_useless(world: World, order: Act) -> None:
         raise RefusedError("firmware_dead", "the firmware is not running")
     if order.on == "reset" and plant.handles.jp == "jp.unattended":
         raise RefusedError("unattended", "reset works only with J/P at attended")
+    if order.on == "reset" and crossing and _has_nothing_to_reset(crossing):
+        raise RefusedError("nothing_to_reset", "the crossing has no alarm, and counts no train")
     if order.on == "post.acknowledge" and not post.outputs["bell"]:
         raise RefusedError("no_bell", "the post's bell is not ringing")
     if order.on == "post.reset" and (post.outputs[f"{key}.All_a"] or post.outputs[f"{key}.Pr"]):
         raise RefusedError("no_alarm", "the post has no alarm a to reset")
     if order.on == "post.reset" and all(a.cause is not Cause.NOT_RESET for a in post.alarms):
         raise RefusedError("cause_stands", "the alarm's cause must be mended first")
+
+
+def _has_nothing_to_reset(crossing: Snapshot) -> bool:
+    is_sound = all(alarm["code"] == Cause.ATTENDED.code for alarm in crossing.alarms)
+    return is_sound and crossing.state == "open" and not crossing.why
 
 
 def act(world: World, order: Act) -> None:

@@ -76,6 +76,12 @@ def _failure(breach: Breach, play: Play) -> Remark:
     return Remark(breach.at_ms / 1000, check, text)
 
 
+def _passes_an_unasked_signal(play: Play) -> bool:
+    ways = {(journey.train.track, journey.train.from_side) for journey in play.journeys}
+    is_asked = play.station or any(event.do == "ask-signal" for event in play.scenario.event)
+    return (play.design.signal_track, 1) in ways and not is_asked
+
+
 def verdict_of(
     play: Play, judge: Judge, expectations: Expectations, end_ms: int, any_limit: bool = False
 ) -> Verdict:
@@ -98,6 +104,9 @@ def verdict_of(
         else:
             verdict.failures.append(_failure(breach, play))
 
+    if verdict.failures and _passes_an_unasked_signal(play):
+        text = "a train passes the protecting signal, and no ask-signal event asks for it"
+        verdict.failures.append(Remark(0, "signal", text))
     verdict.failures += [
         Remark(at_ms / 1000, "expect", text) for at_ms, text in expectations.failures
     ]

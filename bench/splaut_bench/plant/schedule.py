@@ -137,9 +137,10 @@ class Schedule:
         for change in new:
             self.add(change)
 
-    def cancel_series(self) -> None:
+    def cancel_series(self, keeps_trains: bool = False) -> None:
         """Forget the trains and events that have not yet begun."""
-        self._keep(lambda item: isinstance(item, Change))
+        kept = Journey if keeps_trains else ()
+        self._keep(lambda item: not isinstance(item, Repeat) or isinstance(item.of, kept))
 
     def cancel_end(self, what: str, on: str) -> None:
         """Forget when this event was to end."""

@@ -1,6 +1,7 @@
 """A circuit drawn between its supply rails, with every relay down."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from splaut.logic.network import Circuits, Network
 from splaut.report import ladder_symbols as symbols
@@ -19,6 +20,7 @@ from splaut.report.ladder_layout import (
 )
 from splaut.report.svg import FAINT, INK, Drawing
 from splaut.report.why import meaning_of
+from splaut.words import label_of
 
 MARGIN, RAIL_HEAD = 8, 18
 """The room beside a rail, and above it for its sign."""
@@ -29,13 +31,20 @@ def circuit_svg(circuits: Circuits, name: str, width_px: int = 900, lang: str = 
 
     A front contact's blade opens by falling to 28deg, and a back contact's by rising to -28deg.
     """
-    block = laid_out(circuits[name], width_px - 2 * MARGIN)
+    network = _labelled(circuits[name].network, lang)
+    labelled = circuits[name]._replace(name=label_of(name, lang), network=network)
+    block = laid_out(labelled, width_px - 2 * MARGIN)
     height = block.bottom - block.top
     drawing = Drawing(block.width + 2 * MARGIN, RAIL_HEAD + height + MARGIN, name)
     with drawing.group(transform=f"translate({MARGIN} {RAIL_HEAD})"):
         draw_rails(drawing, block.width, height)
         draw_circuit(drawing, circuits, name, block, 0, lang)
     return str(drawing)
+
+
+def _labelled(network: Network, lang: str) -> Network:
+    parts = tuple(_labelled(part, lang) for part in network.parts)
+    return replace(network, name=label_of(network.name, lang), parts=parts)
 
 
 def carrying(network: Network, levels: Mapping[str, bool]) -> set[int]:
@@ -83,18 +92,22 @@ def draw_circuit(
                 symbols.dot(drawing, x, y)
             elif kind == "contact":
                 meaning = meaning_of(circuits, parts[number].name, lang=lang)
-                _contact(drawing, x, y, parts[number], number, meaning)
+                _contact(drawing, x, y, parts[number], number, meaning, lang)
             else:
                 with drawing.group(class_="load", transform=f"translate({x:g} {y:g})"):
                     symbols.load(drawing, circuits[name].device)
-                    _caption(drawing, 0, name, circuits[name].rule, font_weight="bold")
+                    label = label_of(name, lang)
+                    _caption(drawing, 0, label, circuits[name].rule, font_weight="bold")
 
 
 _LAYERS = ("band", "wire", "dot", "contact", "load")
 
 
-def _contact(drawing: Drawing, x: float, y: float, part: Network, number: int, means: str) -> None:
-    middle, width = CONTACT_SPAN / 2, max(text_width(part.name, NAME_PX), 48) + 8
+def _contact(
+    drawing: Drawing, x: float, y: float, part: Network, number: int, means: str, lang: str
+) -> None:
+    label = label_of(part.name, lang)
+    middle, width = CONTACT_SPAN / 2, max(text_width(label, NAME_PX), 48) + 8
     with drawing.group(
         class_=f"contact {part.kind}",
         data_contact=part.name,
@@ -105,7 +118,7 @@ def _contact(drawing: Drawing, x: float, y: float, part: Network, number: int, m
         area = {"x": middle - width / 2, "y": -ABOVE, "width": width, "height": ABOVE + BELOW}
         drawing.add("rect", None, class_="hit", fill="none", pointer_events="all", **area)
         symbols.contact(drawing, part.kind)
-        _caption(drawing, middle, part.name, part.rule)
+        _caption(drawing, middle, label, part.rule)
         symbols.label(drawing, middle, BELOW - 3, "", 11, "time")
 
 

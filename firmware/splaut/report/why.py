@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from splaut.logic.network import Circuit, Circuits, Network
-from splaut.words import LANGUAGES
+from splaut.words import LANGUAGES, label_of
 from splaut.words.en import RELAY_IS_UP_WHILE
 
 # A state of one detector, such as odd.pc1_count; or of a track, a barrier or a post's key.
@@ -17,12 +17,12 @@ def meaning_of(circuits: Circuits, name: str, up: bool = True, lang: str = "en")
     if name in circuits:
         kind, where = str(circuits[name].device), name
     elif cause in words.CAUSES and name not in words.CONTACTS:
-        return str(words.CAUSES[cause][0]) + (f" ({where})" if where else "")
+        return str(words.CAUSES[cause][0]) + (f" ({label_of(where, lang)})" if where else "")
     else:
         found = PLACE_AND_KIND.fullmatch(name)
         assert found, name
         kind, where = found[3], found[1] or found[2]
-    return str(words.CONTACTS[kind][not up].format(where))
+    return str(words.CONTACTS[kind][not up].format(label_of(where or "", lang)))
 
 
 def key_entry(circuits: Circuits, name: str) -> str:
@@ -36,11 +36,13 @@ def why(circuits: Circuits, name: str, levels: Mapping[str, bool], lang: str = "
     holding = (contact.name for contact in circuits[name].holding_down(levels))
     causes = [
         meaning_of(circuits, each.partition(":")[0], levels[each], lang)
-        + ("" if each in circuits else f" ({each})")
+        + ("" if each in circuits else f" ({label_of(each, lang)})")
         for each in dict.fromkeys(holding)
     ]
     subject = meaning_of(circuits, name, up, lang)
-    subject = subject if subject.startswith(name) else subject[0].upper() + subject[1:]
+    subject = (
+        subject if subject.startswith(label_of(name, lang)) else subject[0].upper() + subject[1:]
+    )
     return _because(subject, up, causes, lang)
 
 

@@ -249,3 +249,6 @@ RELAY_IS_UP_WHILE = {
     "link": "the crossing is answering the post",
     "Pr": "the post shows the crossing as attended",
 }
+
+# The labels for the parts of a signal's or a line's name. In English, a name is its own label.
+NAME_PARTS: dict[str, str] = {}

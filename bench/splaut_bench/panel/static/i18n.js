@@ -48,6 +48,10 @@ export const t = (group, name, values = {}) =>
 
 export const capital = (words) => words.charAt(0).toUpperCase() + words.slice(1);
 
+/** A signal's or a line's name in the page's language, as `label_of` gives it in the drawings. */
+export const labelOf = (name) =>
+  name.replace(/[^.:]+/g, (part) => known("name_part", part) ?? part.replace(/\p{L}+/gu, (word) => t("name_part", word)));
+
 export const detectorName = (name) => (name.startsWith("p") ? capital(name) : name);
 
 /** `odd.pc1` as "Pc1 on the odd track", and likewise a track, a barrier or a lamp. */

@@ -16,7 +16,7 @@ def page_words(lang: str) -> Groups:
     for pair, phrases in ((("alarm", "remedy"), words.CAUSES), (("why", "wait"), words.REASONS)):
         for n, group in enumerate(pair):
             groups[group] = {name: both[n] for name, both in phrases.items() if both[n]}
-    return groups | {"missing": words.MISSING}
+    return groups | {"missing": words.MISSING, "name_part": words.NAME_PARTS}
 
 
 def words_module() -> str:

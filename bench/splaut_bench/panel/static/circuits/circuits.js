@@ -2,7 +2,7 @@
 // The section sends the event "choose", with a name, when a circuit or a contact is chosen.
 
 import { byId, html, icon, say, set } from "../dom.js";
-import { language, t } from "../i18n.js";
+import { labelOf, language, t } from "../i18n.js";
 import { fetchDrawing, light, seconds } from "./drawing.js";
 
 const WIDTH_STEP_PX = 20;
@@ -34,7 +34,7 @@ function paint() {
 function explain({ dataset: { contact: name }, classList }, current, timers) {
   const kind = name === shown.name ? "own" : classList.contains("front") ? "front" : "back_contact";
   return [
-    t("circuit", kind, { name, meaning: drawing.meanings[name] }),
+    t("circuit", kind, { name: labelOf(name), meaning: drawing.meanings[name] }),
     current && t("circuit", classList.contains("closed") ? "now_closed" : "now_open"),
     current && timers[name] && t("circuit", "left", { time: seconds(timers[name]) }),
   ].filter(Boolean).join(" ");
@@ -71,7 +71,7 @@ async function place() {
 function showWayBack() {
   const last = trail.at(-1);
   back.disabled = !last;
-  say(backWords, last?.name ?? t("circuit", "back"));
+  say(backWords, last?.name ? labelOf(last.name) : t("circuit", "back"));
   back.ariaLabel = last?.name ? t("circuit", "back_to", last) : null;
 }
 
@@ -140,7 +140,7 @@ export function setup({ circuits, site, run }) {
   [drawnFor, drawings] = [wanted, new Map()];
   choice.replaceChildren(...all.map(([unit, devices]) =>
     html("optgroup", { label: t("circuit", unit) }, ...Object.entries(devices).map(([name, device]) =>
-      html("option", { value: `${unit} ${name}` }, `${name} · ${t("circuit", unit === "post" ? unit : device)}`)))));
+      html("option", { value: `${unit} ${name}` }, `${labelOf(name)} · ${t("circuit", unit === "post" ? unit : device)}`)))));
   trail = trail.filter(({ opener, unit, name }) => (opener ? units.crossing : units[unit]?.[name]));
   if (units[shown?.unit]?.[shown.name]) show(shown.unit, shown.name);
   else if (all.length) show(...choice.options[0].value.split(" "));

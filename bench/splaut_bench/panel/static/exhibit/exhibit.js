@@ -57,11 +57,9 @@ function build(role) {
   close.addEventListener("click", () => cover(null));
   addEventListener("pointerdown", ripple);
   if (role === "visitor") return;
+  addEventListener("hashchange", () => location.reload());
   heading.addEventListener("pointerdown", () => {
-    pressing = setTimeout(() => {
-      location.hash = EXPERT;
-      location.reload();
-    }, LONG_PRESS_MS);
+    pressing = setTimeout(() => (location.hash = EXPERT), LONG_PRESS_MS);
   });
   for (const name of ["pointerup", "pointercancel"]) addEventListener(name, () => clearTimeout(pressing));
 }

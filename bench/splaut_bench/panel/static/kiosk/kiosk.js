@@ -8,12 +8,13 @@ import { goesOn } from "./visit.js";
 
 const CARDS = {
   lessons: ["programme"], trains: ["trains"], faults: ["faults"], handles: ["handles"],
-  post: ["post", "report"], relays: ["rack", "circuits"], station: ["station"],
+  post: ["post", "report"], relays: ["rack", "circuits"], route: ["route"], station: ["station"],
 };
+const AT_A_STATION = ["route", "station"];
 const tabs = Object.keys(CARDS).map((value) => html("button", { value, class: "choice" }));
 const pane = html("div", { id: "pane" });
-const count = html("span");
-const pager = html("div", { id: "pager" }, arrow(-1, turn), count, arrow(1, turn));
+const [title, count] = [html("b"), html("span")];
+const pager = html("div", { id: "pager" }, arrow(-1, turn), html("p", {}, title, count), arrow(1, turn));
 const again = html("button", { id: "again" });
 const controls = html("div", { id: "controls" }, html("nav", { id: "tabs" }, ...tabs), pane, html("div", { id: "foot" }, again, pager));
 let isBuilt, tab, anchor, page = 0;
@@ -38,7 +39,7 @@ function turnTo(node) {
 
 function open(name) {
   [tab, page, anchor] = [name, 0, null];
-  document.body.dataset.tab = name;
+  document.body.dataset.stage = AT_A_STATION.includes(name) ? "station" : "crossing";
   for (const button of tabs) set(button, "aria-current", button.value === name);
   for (const card of pane.children) card.classList.toggle("away", !CARDS[name].includes(card.id));
   draw();
@@ -49,7 +50,7 @@ function build() {
   document.documentElement.classList.add("kiosk");
   pane.append(...Object.values(CARDS).flat().map(byId));
   document.querySelector("main").append(controls);
-  byId("view").before(byId("yard")); // so that it stays in view while its levers are worked
+  byId("status").before(byId("station-status"), byId("yard")); // so that they stay in view while levers are worked
   for (const button of tabs) button.addEventListener("click", () => open(button.value));
   again.addEventListener("click", () => send("start-again"));
   byId("relays").addEventListener("click", () => turnTo(byId("circuit-bar")));
@@ -61,13 +62,13 @@ function build() {
 export function setup(given) {
   if (!given.kiosk || !goesOn(given)) return;
   if (!isBuilt) build();
-  const offered = (name) => name !== "station" || Boolean(given.station);
+  const offered = (name) => !AT_A_STATION.includes(name) || Boolean(given.station);
   for (const button of tabs) {
     button.hidden = !offered(button.value);
     say(button, t("kiosk", button.value));
   }
   say(again, t("kiosk", "again"));
-  if (!tab || !offered(tab)) open(Object.keys(CARDS).find(offered));
+  if (!tab || !offered(tab)) open(given.station ? "route" : "lessons");
 }
 
 export function draw() {
@@ -76,6 +77,8 @@ export function draw() {
   if (anchor?.offsetParent) page = pageOf(anchor);
   page = Math.min(page, pages() - 1);
   pane.scrollLeft = page * pane.getBoundingClientRect().width;
+  const cards = [...pane.querySelectorAll(".card")].filter((card) => card.offsetParent && pageOf(card) <= page);
+  say(title, cards.at(-1)?.querySelector("h2")?.firstChild.textContent ?? "");
   say(count, `${page + 1}/${pages()}`);
   set(pager, "data-pages", pages());
 }

@@ -37,7 +37,8 @@ export function drawLineside(halfWidth, isPublic) {
       svg("path", { class: "whole", d: `M${CUT_X + 14} ${CABLE_Y}h-28` }),
       svg("path", { class: "frayed", d: `M${CUT_X + 14} ${CABLE_Y}l-7-13M${CUT_X - 14} ${CABLE_Y}l7 13` })),
     svg("rect", { class: "machine", x: -160, y: CABLE_Y - 34, width: 30, height: 42, rx: 3 }),
-    ...(isPublic ? [hut(-reach), supply(reach), label("post", -reach), label("relays", -152), label("supply", reach)] : []));
+    ...(isPublic ? [hut(-reach), supply(reach)] : []));
+  const labels = isPublic ? [label("post", -reach), label("relays", -152), label("supply", reach)] : [];
 
   function draw(snapshot) {
     const { post, now_ms } = snapshot;
@@ -45,5 +46,5 @@ export function drawLineside(halfWidth, isPublic) {
     set(node, "data-alarm", now_ms > 300 && !post.Pr && !(post.All_a && post.All_b));
     set(node, "data-power", inForce(snapshot, "power-off") ? "none" : inForce(snapshot, "mains-off") ? "battery" : "mains");
   }
-  return { node, draw, postAt: [-reach, CABLE_Y - 24], supplyAt: isPublic ? [reach + 18, CABLE_Y - 28] : null };
+  return { node, labels, draw, postAt: [-reach, CABLE_Y - 24], supplyAt: isPublic ? [reach + 18, CABLE_Y - 28] : null };
 }

@@ -15,7 +15,7 @@ const red = (x, y, r, name) =>
     svg("circle", { class: "core", r: r * 0.45 }),
     svg("path", { class: "crack", d: `M${-r * 0.7} ${-r * 0.7}L${r * 0.7} ${r * 0.7}M${r * 0.7} ${-r * 0.7}L${-r * 0.7} ${r * 0.7}` }));
 
-const asideOf = (name, trackCount) => (name === "a" && trackCount > 2 ? 20 : 0); // to clear the nearest track's labels
+const asideOf = (name, trackCount) => (name === "a" && trackCount > 1 ? 22 : 0); // to clear the nearest track's labels
 
 /** The middle of a boom, in the scene's units. */
 export function boomAt(name, angleDeg) {

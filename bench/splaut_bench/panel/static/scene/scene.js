@@ -47,7 +47,8 @@ function build() {
     between,
     sides.a.node,
     near,
-    mark?.node ?? "");
+    mark?.node ?? "",
+    ...lineside.labels);
   placeSpots(scene, touchable, { trackCount, supplyAt: lineside.supplyAt });
 }
 

@@ -3,6 +3,7 @@
 import { say, set, svg } from "../dom.js";
 import { detectorName, t } from "../i18n.js";
 import { LENS, mirror } from "./scale.js";
+import { drawTrain } from "./train.js";
 
 const tag = (name, x) =>
   svg("g", { transform: `translate(${x} 24)` },
@@ -52,6 +53,8 @@ export function drawTrack(name, layout, y, scale) {
   ];
   for (const [id, node] of detectors) set(node, "data-detector", `${name}.${id}`);
   const protecting = layout.protecting_signal_m === null ? "" : protectingSignal(x(layout.protecting_signal_m));
+  const held = drawTrain("held", 0, false), noseX = x(layout.protecting_signal_m) - 6 * mirror(name);
+  held.place(noseX, noseX - 60 * mirror(name));
   const node = svg("g", { transform: `translate(0 ${y})` },
     svg("path", { class: "ballast", d: across(-1) }),
     svg("path", { class: "sleepers", d: across(-1) }),
@@ -61,10 +64,12 @@ export function drawTrack(name, layout, y, scale) {
     layout.signal_m === null ? "" : mainSignal(x(layout.signal_m)),
     layout.signal_before_m === null ? "" : mainSignal(x(layout.signal_before_m)),
     protecting,
+    protecting && held.node,
     ...detectors.map(([, each]) => each));
 
-  function draw({ inputs, outputs }) {
+  function draw({ inputs, outputs, held_on }) {
     if (protecting) {
+      set(held.node, "display", held_on === name ? "inline" : "none");
       // With no station there is nothing to give it an aspect. A dead firmware drops every
       // output, `at_danger` too, so only the crossing's consent shows that it is really clear.
       const atDanger = outputs["st.crossing.at_danger"];

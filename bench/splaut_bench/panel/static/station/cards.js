@@ -2,7 +2,7 @@
 
 import { act } from "../commands.js";
 import { html, icon, set, setIcon } from "../dom.js";
-import { capital, t } from "../i18n.js";
+import { capital, labelOf, t } from "../i18n.js";
 import { ST, bell, caption, card, control, flagged, key, lamp, leverDrawing, painted, relay, row } from "./parts.js";
 import { leverState, missing } from "./reasons.js";
 
@@ -17,7 +17,7 @@ function lock(free) {
 
 /** A lever, what goes with it, and what it is missing. */
 function leverTile(about, purpose, free, ...extras) {
-  const [name, kind] = about.split(".");
+  const [name, kind] = [labelOf(about.split(".")[0]), about.split(".")[1]];
   const state = caption((now) => t("lever_state", leverState(about, now)));
   const button = control("hold", about, `${capital(t("station_lever", kind, { name }))}, ${purpose}`,
     leverDrawing(), html("span", {}, html("b", {}, name, free ? lock(free) : ""), state), html("span", { class: "purpose" }, purpose));
@@ -28,9 +28,9 @@ function leverTile(about, purpose, free, ...extras) {
   return flagged(node, "state", (now) => leverState(about, now));
 }
 
-const routeOf = ({ line, move, track }) => (move === "arrival" ? `${line} → ${track}` : `${track} → ${line}`);
+export const routeOf = ({ line, move, track }) => (move === "arrival" ? [line, track] : [track, line]).map(labelOf).join(" → ");
 
-function trainButton(name) {
+export function trainButton(name) {
   const label = t("station", "pass", { name });
   const button = html("button", { "data-do": "pass", value: name, "aria-label": label, title: label }, t("station", "train"));
   button.addEventListener("click", () => act("pass", ST + name));
@@ -38,7 +38,7 @@ function trainButton(name) {
 }
 
 /** It is there only while a train waits at the lever's signal. */
-function dangerButton(name, signal) {
+export function dangerButton(name, signal) {
   const button = html("button", { class: "at-danger", "data-do": "pass-at-danger", value: name }, t("station", "pass_at_danger"));
   button.addEventListener("click", () => act("pass-at-danger", ST + name));
   return painted(button, (now) => button.toggleAttribute("hidden", !now.railway?.waiting.includes(signal)));
@@ -46,7 +46,7 @@ function dangerButton(name, signal) {
 
 const explained = (...names) => html("p", { class: "hint" }, names.map((name) => t("explained", name)).join(" "));
 
-const tdKeys = ({ report }) => report.td_keys.map((way) => key("hold", `${way}.Td`, "", `Td ${way}`));
+const tdKeys = ({ report }) => report.td_keys.map((way) => key("hold", `${way}.Td`, "", `Td ${labelOf(way)}`));
 
 const frame = ({ levers, report }) =>
   card("frame",
@@ -91,10 +91,10 @@ function zones({ zones: names, shunts }) {
     tile(control("take-key", zone, t("station", "zone_key", { zone }), html("span", {}, icon("key"), zone),
       html("small", { class: "state" }, t("station", "key_out"))), lamp(`${zone}.lamp`, "")));
   const moves = Object.entries(shunts).map(([name, { track, direction, area }]) =>
-    leverTile(`${name}.lever`, `${direction === "left" ? `← ${track}` : `${track} →`}\n${area}`, `${name}.free`));
+    leverTile(`${name}.lever`, `${direction === "left" ? `← ${track}` : `${track} →`}\n${labelOf(area)}`, `${name}.free`));
   const areas = [...new Set(Object.values(shunts).map(({ area }) => area))];
   const te = areas.length ? html("div", {}, relay("left.Te", "Te ←"), relay("right.Te", "Te →")) : "";
-  return card("zones", row(...keys), tiles(moves), row(...areas.map((area) => key("hold", `${area}.F_Te`, "", `F/Te ${area}`)), te));
+  return card("zones", row(...keys), tiles(moves), row(...areas.map((area) => key("hold", `${area}.F_Te`, "", `F/Te ${labelOf(area)}`)), te));
 }
 
 /** "normal", "reverse", "lost", or "none" for points that have no detection. */
@@ -103,19 +103,25 @@ export function detection(name, now) {
   return ["normal", "reverse"].find((at) => now.output(`${name}.D_${at}`)) ?? "lost";
 }
 
+/** What a set of points shows, and the keys that it has. `holds` is all that a hand can hold. */
+export function pointsParts(name, holds) {
+  const keyed = ["normal", "reverse"].filter((at) => holds.includes(`${name}.key_${at}`));
+  const wants = (at, now) => now.input(`${name}.${at}`) && !now.input(`${name}.key_${at}`);
+  const keys = keyed.map((at) =>
+    flagged(row(key("hold", `${name}.key_${at}`, name, t("station", `key_${at}`), t("station", "turned"))), "wanted", (now) => wants(at, now)));
+  const state = caption((now) =>
+    t("detection", keyed.some((at) => wants(at, now)) ? "no_key" : detection(name, now)) +
+    (now.output(`${name}.locked`) ? t("station", "locked") : ""), html("span"));
+  const pilot = flagged(html("span", { class: "pilot live" }, html("i"), state), "lit", (now) => now.output(`${name}.lamp`));
+  return { pilot, keys: [...keys, key("throw", name, name, t("station", "throw"), "✓")] };
+}
+
 function points(station, holds) {
   const sets = Object.entries(station.points).map(([name, { scheme }]) => {
-    const keyed = ["normal", "reverse"].filter((at) => holds.includes(`${name}.key_${at}`));
-    const wants = (at, now) => now.input(`${name}.${at}`) && !now.input(`${name}.key_${at}`);
-    const keys = keyed.map((at) =>
-      flagged(row(key("hold", `${name}.key_${at}`, name, t("station", `key_${at}`), t("station", "turned"))), "wanted", (now) => wants(at, now)));
-    const state = caption((now) =>
-      t("detection", keyed.some((at) => wants(at, now)) ? "no_key" : detection(name, now)) +
-      (now.output(`${name}.locked`) ? t("station", "locked") : ""), html("span"));
-    const pilot = flagged(html("span", { class: "pilot live" }, html("i"), state), "lit", (now) => now.output(`${name}.lamp`));
+    const { pilot, keys } = pointsParts(name, holds);
     return html("div", { class: "tile", "data-points": name },
       heading(name, html("small", {}, scheme === "none" ? "" : scheme), pilot),
-      row(...keys, ...["throw", "unlock", "trail"].map((what) => key(what, name, name, t("station", what), "✓"))));
+      row(...keys, ...["unlock", "trail"].map((what) => key(what, name, name, t("station", what), "✓"))));
   });
   const ts = holds.includes("Ts") ? key("hold", "Ts", "", t("station", "ts")) : "";
   const detected = Object.values(station.points).some(({ scheme }) => scheme !== "none");
@@ -124,7 +130,7 @@ function points(station, holds) {
 }
 
 const vehicles = (detectors) =>
-  card("vehicles", tiles(detectors.map((name) => key("occupy", name, "", name, t("station", "occupied")))));
+  card("vehicles", tiles(detectors.map((name) => key("occupy", name, "", labelOf(name), t("station", "occupied")))));
 
 export function cards(station, actions) {
   const targets = (what) => actions[what].map((name) => name.slice(ST.length));

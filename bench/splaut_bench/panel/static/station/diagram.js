@@ -1,14 +1,17 @@
 // The illuminated track diagram.
 
 import { set, svg } from "../dom.js";
-import { capital, t } from "../i18n.js";
+import { capital, labelOf, t } from "../i18n.js";
 import { detection } from "./cards.js";
 import { caption, flagged, painted } from "./parts.js";
 import { planOf } from "./plan.js";
 
-const [TOP, ROW, BOTTOM, WIRE] = [60, 88, 54, 18];
+const [TOP, ROW, BOTTOM, WIRE, SIDINGS_ROW] = [64, 96, 54, 18, 44];
 // Shares of the half width, from the middle outwards.
-const [PLATFORM, INNER_FORK, OUTER_FORK, THROAT, HOME, ROAD] = [0.22, 0.4, 0.53, 0.71, 0.85, 0.93];
+const [PLATFORM, INNER_FORK, OUTER_FORK, THROAT, HOME] = [0.22, 0.36, 0.56, 0.74, 0.87];
+// The crossing lies beyond the diagram's end, clear of a train that waits at the home signal.
+const [GAP_BEYOND, ROAD_BEYOND, ROAD_ROOM] = [8, 44, 66];
+const LETTER = 11;
 const MARKS = { normal: "N", reverse: "R", lost: "?", none: "" };
 const y = (row) => TOP + row * ROW;
 const path = (kind, d) => svg("path", { class: kind, d });
@@ -36,12 +39,28 @@ function signal(name, levers, x, row, way) {
   });
 }
 
-function points({ name, side, row, atLine, before }, half) {
-  const width = 32 + 9 * name.length;
-  const x = atLine ? OUTER_FORK * half + width / 2 : INNER_FORK * half - width / 2;
+/** Where a line's ladder meets a row, as a distance from the middle. */
+const forkAt = ({ row: lineRow, span }, row, half) => half * (OUTER_FORK - ((OUTER_FORK - INNER_FORK) * Math.abs(row - lineRow)) / span);
+
+/** `way` is the side on which a siding leaves it, or 0. */
+function points(name, x, atY, way) {
   const words = caption((now) => `${name} ${MARKS[detection(name, now)]}`.trim(), svg("text"));
-  const node = group({ class: "points", "data-name": name }, side * x, y(row) + 21 * before, pill(width), words);
+  const siding = way ? path("rail siding", `M0 0l${way * 16} 23h${way * 18}m0-6v12`) : "";
+  const node = group({ class: "points", "data-name": name }, x, atY, siding, pill(32 + 10 * name.length), words);
   return flagged(node, "detection", (now) => detection(name, now));
+}
+
+const pointsOnARoute = ({ name, side, row, line, before, hasSiding }, half) =>
+  points(name, side * (line ? forkAt(line, row, half) : INNER_FORK * half), y(row) + 23 * before, hasSiding && -side);
+
+/** Points that no route passes over. */
+function sidings(names, atY) {
+  const x = (n) => 90 * (n + 1 - names.length / 2);
+  return [
+    svg("text", { class: "label end1", x: x(-1) + 30, y: atY }, t("station", "sidings")),
+    path("rail", `M${x(-1) + 40} ${atY}H${x(names.length - 1) + 50}`),
+    ...names.map((name, n) => points(name, x(n), atY, 1)),
+  ];
 }
 
 function zone(name, from, to, row) {
@@ -66,8 +85,11 @@ function road(rows, x) {
 }
 
 /** On the side of the line that has no home signal. */
-const lineName = ({ name, side, row }, crossed, half) =>
-  svg("text", { class: `label end${side}`, x: side * (half - 6), y: y(row) - side * (crossed ? 44 : 29) }, crossed ? `${name} · PL` : name);
+const lineName = ({ name, side, row }, crossed, edge) =>
+  svg("text", { class: `label end${side}`, x: edge - side * 4, y: y(row) - side * (crossed ? 46 : 31) }, labelOf(name));
+
+/** It says that a length of line is left out. */
+const gap = (row, x) => group({}, x, y(row), path("gap", "M-2 12l4-24"), path("rail", "M-6 9l3-18M3 9l3-18"));
 
 function platform(station, plan, name, half) {
   const row = plan.platforms.indexOf(name);
@@ -87,26 +109,30 @@ function platform(station, plan, name, half) {
 
 export function drawDiagram(node, station, width) {
   const plan = planOf(station), half = width / 2;
-  const way = ({ line: { side, row: lineRow }, row }) =>
-    `M0 ${y(row)}H${side * INNER_FORK * half}L${side * OUTER_FORK * half} ${y(lineRow)}H${side * half}`;
-  const outwards = ({ side, row }, above = 0) => `M${side * OUTER_FORK * half} ${y(row) - above}H${side * half}`;
-  const once = (key) => [...new Map(plan.routes.map((route) => [key(route), route])).values()];
   const crossed = plan.lines.filter(({ name }) => name === station.crossing?.line);
+  const roomFor = (line) => Math.max(crossed.includes(line) ? ROAD_ROOM : 0, LETTER * labelOf(line.name).length - (1 - THROAT) * half + 8);
+  const edge = (side) => side * (half + Math.max(0, ...plan.lines.filter((line) => line.side === side).map(roomFor)));
+  const way = ({ line, row }) =>
+    `M0 ${y(row)}H${line.side * forkAt(line, row, half)}L${line.side * OUTER_FORK * half} ${y(line.row)}H${edge(line.side)}`;
+  const outwards = ({ side, row }, above = 0) => `M${side * OUTER_FORK * half} ${y(row) - above}H${edge(side)}`;
+  const once = (key) => [...new Map(plan.routes.map((route) => [key(route), route])).values()];
+  const bottom = y(plan.rows - 1) + BOTTOM, hasSidings = plan.sidingPoints.length > 0;
 
-  set(node, "viewBox", `${-half} 0 ${width} ${y(plan.rows - 1) + BOTTOM}`);
+  set(node, "viewBox", `${edge(-1)} 0 ${edge(1) - edge(-1)} ${bottom + (hasSidings ? SIDINGS_ROW : 0)}`);
   node.replaceChildren(
-    crossed.length ? road(crossed.map(({ row }) => row), crossed[0].side * ROAD * half) : "",
+    crossed.length ? road(crossed.map(({ row }) => row), crossed[0].side * (half + ROAD_BEYOND)) : "",
     ...plan.platforms.map((_, row) => path("rail", `M${-INNER_FORK * half} ${y(row)}H${INNER_FORK * half}`)),
     ...plan.lines.flatMap((line) => [
       path("rail", outwards(line)),
       line.electrified ? svg("path", { class: "catenary", "data-line": line.name, d: outwards(line, WIRE) }) : "",
-      line.named ? lineName(line, crossed.includes(line), half) : "",
+      line.named ? lineName(line, crossed.includes(line), edge(line.side)) : "",
     ]),
     ...plan.routes.filter(({ line, row }) => line.electrified && line.row === row).map(({ line: { side }, row }) =>
       path("catenary", `M${side * INNER_FORK * half} ${y(row) - WIRE}H${side * OUTER_FORK * half}`)),
     ...plan.routes.map((route) => path("rail", way(route))),
     ...plan.routes.map((route) =>
       flagged(svg("path", { class: "route", "data-route": route.name, d: way(route) }), "set", (now) => now.output(`${route.name}.route_locked`) || now.output(`${route.name}.reversed`))),
+    ...crossed.map(({ side, row }) => gap(row, side * (half + GAP_BEYOND))),
     ...plan.platforms.flatMap((name) => platform(station, plan, name, half)),
     ...once(({ circuits }) => circuits[0]).map(({ circuits, line }) =>
       circuit(circuits[0], line.side * THROAT * half, line.side * HOME * half, line.row)),
@@ -114,5 +140,6 @@ export function drawDiagram(node, station, width) {
       const levers = plan.routes.filter((route) => route.signal === name).map((route) => route.name);
       return move === "arrival" ? signal(name, levers, side * HOME * half, row, -side) : signal(name, levers, side * (THROAT * half - 36), row, side);
     }),
-    ...plan.points.map((each) => points(each, half)));
+    ...plan.points.map((each) => pointsOnARoute(each, half)),
+    ...(hasSidings ? sidings(plan.sidingPoints, bottom + 8) : []));
 }

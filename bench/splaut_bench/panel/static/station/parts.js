@@ -9,13 +9,13 @@ const painters = new WeakMap();
 
 /** The node, which `paint(now)` will keep up to date for as long as it is in the page. */
 export function painted(node, paint) {
-  painters.set(node, paint);
+  painters.set(node, [...(painters.get(node) ?? []), paint]);
   node.toggleAttribute("data-painted", true);
   return node;
 }
 
 export function repaint(root, now) {
-  for (const node of root.querySelectorAll("[data-painted]")) painters.get(node)(now);
+  for (const node of root.querySelectorAll("[data-painted]")) for (const paint of painters.get(node)) paint(now);
 }
 
 export const reading = (snapshot) => ({

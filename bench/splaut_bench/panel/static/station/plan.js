@@ -20,17 +20,19 @@ function lineTracks({ lines, levers }, rowOf) {
   });
 }
 
-/** Points lie at the line where its routes fan out, and otherwise at their first route's platform. */
+/** Points lie where their routes part. If those do not part, the other leg leads to a siding. */
 function placePoints(names, routes) {
   const placed = [];
   for (const name of names) {
     const over = routes.filter(({ points }) => Object.hasOwn(points, name));
-    if (!over.length) continue; // they lie in sidings, which are not drawn
-    const { line, row } = over[0];
-    const atLine = over.every((each) => each.line === line) && over.some((each) => each.row !== row);
-    const place = { side: line.side, row: atLine ? line.row : row, atLine };
+    if (!over.length) continue;
+    const nearest = over.reduce((best, each) => (Math.abs(each.row - each.line.row) < Math.abs(best.row - best.line.row) ? each : best));
+    const { line, row } = nearest, here = over.filter((each) => each.line.side === line.side);
+    const toPlatforms = here.some((each) => each.row !== row), toLines = here.some((each) => each.line !== line);
+    const eitherWay = here.some((each) => (each.row - line.row) * (row - line.row) < 0);
+    const place = { side: line.side, row: toPlatforms && eitherWay ? line.row : row, line: toPlatforms ? line : null };
     const before = placed.filter((each) => Object.keys(place).every((key) => each[key] === place[key])).length;
-    placed.push({ name, ...place, before });
+    placed.push({ name, ...place, before, hasSiding: before > 0 || !(toPlatforms || toLines) });
   }
   return placed;
 }
@@ -57,9 +59,11 @@ export function planOf(station) {
     row: rowOf(route.track),
     line: lines.find((each) => each.name === route.line && each.moves.includes(route.move)),
   }));
+  for (const line of lines) line.span = Math.max(1, ...routes.filter((route) => route.line === line).map(({ row }) => Math.abs(row - line.row)));
   return {
     platforms, lines, routes,
     points: placePoints(Object.keys(station.points), routes),
+    sidingPoints: Object.keys(station.points).filter((name) => !routes.some(({ points }) => Object.hasOwn(points, name))),
     zones: placeZones(station, routes, platforms),
     rows: Math.max(platforms.length, ...lines.map(({ row }) => row + 1)),
   };

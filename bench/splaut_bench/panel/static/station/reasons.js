@@ -1,20 +1,20 @@
 // Wording what the station says is missing, and the one line that sums it up.
 
 import { byId, say, set, setIcon } from "../dom.js";
-import { capital, t } from "../i18n.js";
+import { capital, labelOf, t } from "../i18n.js";
 
 const ICONS = { locked: "locked", at_danger: "warning", refused: "locked", held: "locked", ringing: "bell", clear: "right", dead: "warning", lost: "warning" };
 const HOLDS = ["not_at_rest", "route_in_use"], LOCKS = ["route_locked", "route_occupied"];
 let troubled = [];
 
-export const signalName = (line, kind) => t("station", kind, { line });
+export const signalName = (line, kind) => t("station", kind, { line: labelOf(line) });
 
 function leverName(about) {
   const [name, kind] = about.split(".");
-  return t("station_lever", kind, { name });
+  return t("station_lever", kind, { name: labelOf(name) });
 }
 
-const phrase = ({ code, where }) => t("missing", code, { where });
+const phrase = ({ code, where }) => t("missing", code, { where: labelOf(where) });
 
 /** Points that want only their key are the easiest thing to miss. */
 function phraseWithHint({ code, where }, now) {

@@ -6,6 +6,7 @@ import { cards } from "./cards.js";
 import { drawDiagram } from "./diagram.js";
 import { ST, reading, repaint } from "./parts.js";
 import { show, sumUp } from "./reasons.js";
+import * as route from "./route.js";
 
 const NARROWEST = 600; // below this the diagram shrinks, rather than crowds
 const [root, diagram, desk] = ["station", "diagram", "desk"].map(byId);
@@ -17,7 +18,7 @@ function fit() {
   if (now) repaint(diagram, now);
 }
 
-addEventListener("resize", fit);
+new ResizeObserver(() => setTimeout(fit)).observe(byId("yard"));
 
 for (const [from, to, top] of [["to-crossing", "to-station", "stage"], ["to-station", "to-crossing", "top"]]) {
   byId(from).addEventListener("click", () => {
@@ -37,6 +38,7 @@ export function setup(given) {
   for (const button of given.firmware ? desk.querySelectorAll("[data-do]") : []) {
     button.disabled = !given.firmware.workable.includes(ST + button.value);
   }
+  route.setup(given);
   fit();
 }
 
@@ -44,6 +46,7 @@ export function draw(snapshot) {
   if (!station) return;
   now = reading(snapshot);
   for (const part of [desk, diagram]) repaint(part, now); // a kiosk moves the diagram elsewhere
+  route.draw(now);
   sumUp(station, now);
   set(byId("to-crossing"), "data-road", now.state);
   say(byId("road-state"), t("state", now.state));
