@@ -3,7 +3,6 @@
 import pytest
 
 from splaut_bench.demo.danger import in_danger
-from splaut_bench.demo.world_view import _train
 from splaut_bench.rigs.virtual import VirtualRig
 from tests.plays import make_play
 
@@ -32,5 +31,5 @@ def test_the_warning(events, warned, side):
     rig.step(rig.world.now_ms)
     while (now_ms := rig.world.now_ms) < rig.world.end_ms:
         rig.step(min(rig.next_ms, now_ms + 1000))
-        seen.add(in_danger(rig.world, [_train(rig.world, run) for run in rig.world.plant.runs]))
+        seen.add(in_danger(rig.world))
     assert seen == {False, warned}

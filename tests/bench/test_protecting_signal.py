@@ -39,3 +39,17 @@ def test_a_scenario_that_fails_is_told_if_nobody_asked_for_the_signal(from_side)
     site = make_site(tracks=1, protecting_signal_m=300)
     verdict = VirtualRig(play_of({"train": [train], "closures": 9}, site)).run()
     assert ("signal" in [each.check for each in verdict.failures]) == (from_side == 1)
+
+
+@pytest.mark.parametrize(("second_request_s", "stays_closed"), [(5, False), (60, True)])
+def test_a_signal_that_cleared_behind_a_train_may_keep_the_road_closed(
+    second_request_s, stays_closed
+):
+    ask = {"do": "ask-signal", "on": "main"}
+    events = [ask | {"at_s": 1, "for_s": 44}, ask | {"at_s": 90, "for_s": second_request_s}]
+    train = {"at_s": 40, "track": "main", "speed_kmh": 100, "length_m": 100}
+    site = make_site(tracks=1, protecting_signal_m=300)
+    rig = VirtualRig(play_of({"train": [train], "event": events, "duration_s": 250}, site))
+    verdict = rig.run()
+    assert (verdict.failures, rig.world.plant.barriers.down) == ([], stays_closed)
+    assert "P5" not in verdict.not_judged

@@ -13,7 +13,7 @@ from splaut.files.mistakes import advice
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS, Timer
-from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LIMIT_SWITCHES, LOWER
+from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LOWER
 from splaut.models.site import Site
 from splaut.runtime.loop import Watcher
 from splaut.stand_ins.feed import ANOTHERS_CONTROLLER
@@ -105,8 +105,7 @@ class _ProgramLogic:
     ) -> None:
         self.inputs, self.outputs = design.inputs, design.outputs
         self._client, self._quiet_until_ms = client, quiet_until_ms
-        followers = *LIMIT_SWITCHES, *design.lamp_sensors, *design.proving_contacts.values()
-        self._may_run_ahead = not set(followers).intersection(client.inputs)
+        self._may_run_ahead = not set(design.feedback_inputs).intersection(client.inputs)
         self._absent = dict.fromkeys(design.outputs, False) | {"All_c": True}
         self._levels = dict.fromkeys(design.inputs, False)
         self._sent: dict[str, bool] = {}

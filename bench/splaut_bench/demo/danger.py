@@ -1,7 +1,6 @@
 """Whether a train is meeting an unprotected road, as a bystander would see it."""
 
 from math import inf
-from typing import Any
 
 from splaut.models.names import BARRIERS
 from splaut_bench.demo.visitor_actions import elapsed_s
@@ -13,8 +12,9 @@ NEAR_S = 8
 ACROSS_THE_ROAD_DEG = 20
 
 
-def in_danger(world: World, trains: list[dict[str, Any]]) -> bool:
-    return any(_at_the_road(world, train) for train in trains) and not _protected(world)
+def in_danger(world: World) -> bool:
+    is_near = any(seconds_from_the_road(world, run) <= NEAR_S for run in world.plant.runs)
+    return is_near and not _protected(world)
 
 
 def seconds_from_the_road(world: World, run: TrainRun) -> float:
@@ -24,14 +24,6 @@ def seconds_from_the_road(world: World, run: TrainRun) -> float:
     return min(
         (max(0, first_s - at_s) for first_s, last_s in spans_s if at_s <= last_s), default=inf
     )
-
-
-def _at_the_road(world: World, train: dict[str, Any]) -> bool:
-    ends_m = train["nose_m"], train["tail_m"]
-    ahead_m = train["velocity_kmh"] / 3.6 * NEAR_S
-    swept_m = (*ends_m, *(end_m + ahead_m for end_m in ends_m))
-    low_m, high_m = world.play.design.layouts[train["track"]].road_m
-    return bool(min(swept_m) <= high_m and max(swept_m) >= low_m)
 
 
 def _protected(world: World) -> bool:

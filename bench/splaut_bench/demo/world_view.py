@@ -50,14 +50,13 @@ def setup(play: Play, programme: Programme) -> dict[str, Any]:
 
 def world_view(world: World, snapshots: Mapping[str, Snapshot]) -> dict[str, Any]:
     plant, post, key = world.plant, snapshots["post"], world.play.site.key
-    trains = [_train(world, run) for run in plant.runs]
     return moment_view(snapshots.get("crossing", Snapshot(0, "dead")), snapshots) | {
         "now_ms": world.now_ms,  # the firmware has its own, which begins again at each restart
         "inputs": plant.inputs,
         "outputs": plant.outputs,
         "angles_deg": {name: round(each.angle_deg, 1) for name, each in plant.barriers.items()},
-        "trains": trains,
-        "danger": in_danger(world, trains),
+        "trains": [_train(world, run) for run in plant.runs],
+        "danger": in_danger(world),
         "handles": {**asdict(plant.handles), "key_is_free": plant.handles.key_is_free},
         "active": [{"do": do, "on": on} for do, on in plant.active if do in ACTIONS],
         "post": {lamp: post.outputs[f"{key}.{lamp}"] for lamp in POST_LAMPS},

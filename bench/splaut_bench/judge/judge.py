@@ -91,7 +91,8 @@ class Judge:
         if on.startswith(ST) and not what.startswith("stick"):
             return  # the station's everyday work
         if what == "ask-signal":
-            self._reopening.signal_asked(change.at_ms, plant.has(what, on))
+            has_consent = plant.outputs.get(f"{on}.signal_consent", False)
+            self._reopening.signal_asked(change.at_ms, plant.has(what, on), has_consent)
         elif what in ("turn", "press"):
             if not on.startswith(("post.", "jp.")):
                 self._stop_judging("the attendant stepped in", "P4", "P5")

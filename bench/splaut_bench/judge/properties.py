@@ -69,17 +69,27 @@ class P5Reopening:
     def __init__(self, play: Play, slack_ms: int) -> None:
         self._play, self._slack_ms = play, slack_ms
         self._by_ms, self._signal_is_asked = NEVER_MS, False
+        self._asked_ms = self._granted_request_ms = self._signal_passed_ms = -NEVER_MS
 
     def due_ms(self, road: Road) -> int:
-        return NEVER_MS if road.near or self._signal_is_asked else self._by_ms
+        # JOI-2: a signal that has cleared keeps the road closed until a train passes it.
+        is_held = self._signal_is_asked or self._granted_request_ms > self._signal_passed_ms
+        return NEVER_MS if road.near or is_held else self._by_ms
 
     def train_has_gone(self, now_ms: int, run: TrainRun) -> None:
+        journey, signal_m = run.journey, run.journey.layout.protecting_signal_m
+        if signal_m is not None and journey.sign > 0 and (spans_s := journey.over(signal_m)):
+            self._signal_passed_ms = run.start_ms + self._play.site.scaled_ms(spans_s[0][0])
         earlier_ms = 0 if self._by_ms == NEVER_MS else self._by_ms
         self._by_ms = max(
             earlier_ms, now_ms + reopening_ms(self._play, run.journey, self._slack_ms)
         )
 
-    def signal_asked(self, now_ms: int, is_asked: bool) -> None:
+    def signal_asked(self, now_ms: int, is_asked: bool, has_consent: bool) -> None:
+        if is_asked and not self._signal_is_asked:
+            self._asked_ms = now_ms
+        elif has_consent:
+            self._granted_request_ms = self._asked_ms
         self._signal_is_asked = is_asked
         if self._by_ms != NEVER_MS:  # the request has kept the road closed until now
             self._by_ms = max(self._by_ms, now_ms + _rising_ms(self._play, self._slack_ms))

@@ -25,7 +25,7 @@ from splaut_bench.rigs.world import SLACK_MS, Timeline, World
 from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
 from splaut_bench.scenarios.scenario import Play, UnsuitedError
 
-OF_THE_RIG = "jam", "lift", "crank", "lamp-out", "cut-line", *STOP_THE_FIRMWARE
+NOT_BY_AN_INPUT = "jam", "lift", "crank", "lamp-out", "cut-line", *STOP_THE_FIRMWARE
 OF_THE_EQUIPMENT = (
     *(Cause.NOT_DOWN, Cause.NOT_UP, Cause.UP_AND_DOWN, Cause.BARRIER_RAISED),
     *(Cause.LAMP_DEAD, Cause.LAMP_CURRENT, Cause.RELAY_STUCK),
@@ -43,8 +43,7 @@ class RunningFirmware:
             raise RigError(f"what runs on that socket is a {self._first['kind']}, not a crossing")
         self.fixed_site = Site.model_validate(self._first["config"])
         self._design = design = design_of(self.fixed_site)
-        equipment = *LIMIT_SWITCHES, *design.lamp_sensors, *design.proving_contacts.values()
-        self._of_the_world = [name for name in design.inputs if name not in equipment]
+        self._of_the_world = [name for name in design.inputs if name not in design.feedback_inputs]
 
     def check_can_run(self, play: Play) -> None:
         self._edges(play)
@@ -100,7 +99,7 @@ class RunningFirmware:
             raise UnsuitedError(f"it needs {'a station' if play.station else 'a fresh start'}")
         for event in scenario.event:
             is_on_equipment = event.do.startswith("stick") and event.on not in self._of_the_world
-            if event.do in OF_THE_RIG or is_on_equipment or event.on.startswith("post."):
+            if event.do in NOT_BY_AN_INPUT or is_on_equipment or event.on.startswith("post."):
                 action = f"{event.do} {event.on}".strip()
                 raise UnsuitedError(f"the bench cannot do `{action}` to a running rig")
         # A rehearsal in virtual time shows how the scenario moves each input.

@@ -174,6 +174,10 @@ def _consent(s: Script) -> Iterator[Check]:
         )
     name = "JOI-2: a request taken back after the consent opens nothing"
     yield s.check(name, event=[ask | {"for_s": given_s}], expect=[given, gone])
+    again_s = 1 + 0.8 * s.down_s  # the first request ends too early for a consent
+    acts = [ask | {"for_s": again_s - 1 - s.moment_s}, ask | {"at_s": again_s}]
+    name = "JOI-2: a request while the barriers rise has the whole delay"
+    yield s.check(name, event=acts, expect=[given | {"at_s": again_s + given_s}])
     journey = s.journey(from_side=1)
     told = {"at_s": journey.over(0)[0][0] + s.post_s, "cause": "unannounced"}
     acts = [event("stick-true", consent, 0)]

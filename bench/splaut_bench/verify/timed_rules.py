@@ -166,6 +166,8 @@ def _of_a_track(design: Design, track: str) -> Iterator[Rule]:
         yield after("TRK-10", f"train_vanished:{track} !at_open", 0, "!V")
     if track == design.signal_track:
         yield only_after("JOI-2", f"{track}.train_expected", 0, f"{track}.signal_consent")
+        delay_ms = site.scaled_ms(reference.signal_delay_s(site))
+        yield only_after("JOI-2", "!V", delay_ms, f"{track}.signal_consent")
         yield after("JOI-2", f"{track}.train_expected !at_open", 0, "!V")
     if site.approach:
         yield after(

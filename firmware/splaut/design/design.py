@@ -8,7 +8,7 @@ from splaut.design import formulas, signals
 from splaut.design.formulas import Figures
 from splaut.design.layout import Layout, layout_of
 from splaut.design.timers import Timers, timers_of
-from splaut.models.names import COMMON_INPUTS, PROVING_CONTACTS
+from splaut.models.names import COMMON_INPUTS, LIMIT_SWITCHES, PROVING_CONTACTS
 from splaut.models.site import Site
 
 
@@ -42,6 +42,11 @@ class Design:
     def inputs(self) -> tuple[str, ...]:
         sensors = (*self.detectors, *self.railway_signals, *self.lamp_sensors)
         return (*sensors, *COMMON_INPUTS, *self.proving_contacts.values())
+
+    @property
+    def feedback_inputs(self) -> tuple[str, ...]:
+        """Those that follow an output, and not a train or a hand."""
+        return (*LIMIT_SWITCHES, *self.lamp_sensors, *self.proving_contacts.values())
 
 
 @lru_cache(32)

@@ -14,8 +14,8 @@ from splaut.stand_ins.parts import Parts
 from splaut.stand_ins.played import PlayedInputs
 from splaut.stand_ins.sensors import Sensors
 
-ANOTHERS_CONTROLLER = "rig: another controller runs in the place of splaut's logic"
 OF_THE_RIG = "rig: "
+ANOTHERS_CONTROLLER = OF_THE_RIG + "another controller runs in the place of splaut's logic"
 """Begins each event that comes from here, so that a replay can tell them from the logic's."""
 SPARE_MS = 150  # on top of the input filter, so that a busy machine misses no press
 

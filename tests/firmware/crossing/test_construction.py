@@ -6,6 +6,7 @@ import subprocess
 import sys
 import traceback
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -17,6 +18,7 @@ from splaut.design.design import design_of
 from splaut.loading import load_station
 from splaut.logic.timing import Clock, Timer
 from splaut.logic.writers import Unwritten
+from splaut.post import post
 from splaut.post.post import Post
 from splaut.station.controller import StationCircuits
 from tests.desk import Desk, make_site
@@ -147,3 +149,40 @@ def test_the_logic_names_every_timer_that_it_has():
     crossings = [*(desk.crossing for desk in desks), *(Crossing(make_site(**k)) for k in KINDS)]
     for logic in (*crossings, Post("AB"), StationCircuits(load_station("junction"))):
         assert set(map(id, logic.named_timers().values())) == set(timers_in(logic, {}))
+
+
+TIMER_NAMES = """
+    startup_hold handles.in_transit closure.warning closure.tem_a closure.longest drive_gap
+    sequence.prewarning lowering_limit raising_limit reds.flash reds.dark_timers.a.lamps
+    relays.disagreeing.MS signal.warning A.silence odd.cb2 odd.release.head odd.release.rest
+    odd.release.damper odd.checks.1.wait odd.checks.1.lately.1 odd.checks.1.lately.2
+    odd.direction.tem_l odd.direction.tem_ld odd.transit.off_cb2
+"""
+
+
+def test_the_timers_have_the_names_that_the_status_shows():
+    names = {*Post("A").named_timers()}
+    for keys in KINDS:
+        names |= Crossing(make_site(**keys)).named_timers().keys()
+    desk = Desk(**KINDS[1])
+    desk.stick("a.lamps", True)
+    desk.wait(100)
+    names |= desk.crossing.named_timers().keys()
+    for name in ("odd.cb1_i", "odd.cb1_ii", "odd.cb2"):
+        desk.set(False, name)
+        desk.wait(500)
+        names |= desk.crossing.named_timers().keys()
+    assert {*TIMER_NAMES.split()} - names == set()
+
+
+@pytest.mark.parametrize("check", ["check_outputs", "check_writers", "check_order"])
+def test_a_new_crossing_is_given_each_check(check):
+    wrong = patch(f"splaut.crossing.scheme.{check}", side_effect=ValueError)
+    with wrong, pytest.raises(ValueError):
+        Crossing(make_site(name=check))  # a site is checked only once
+
+
+def test_a_new_post_is_checked():
+    post._check_how_it_is_built.cache_clear()
+    with patch.object(post, "check_writers", side_effect=ValueError), pytest.raises(ValueError):
+        Post("A")
