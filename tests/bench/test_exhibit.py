@@ -92,7 +92,37 @@ def test_each_challenge_is_explained_once_it_has_been_tried(number, touch):
     assert visit.words == challenge.question.en
     visit.touch(*touch)
     visit.exhibit.send_train()
-    visit.until(lambda now: visit.words == challenge.answers[0].en)
+    visit.until(lambda now: now["trains"])
+    assert visit.words != challenge.question.en
+    visit.until(lambda now: visit.words == f"{challenge.answers[0].en} Now put it right.")
+
+
+def test_a_fault_that_is_made_while_the_attendant_waits_is_not_called_mended():
+    visit = Visit()
+    visit.exhibit.send_train()
+    visit.touch("lamp-out", "a.left")
+    visit.until(lambda now: now["active"])
+    visit.exhibit.put_right()
+    assert visit.until(lambda now: now["state"] == "warning") > 1  # so it is not hurried
+    assert "All is mended" in visit.words
+    visit.touch("jam", "a")
+    visit.exhibit.note_a_touch()
+    visit.until(lambda now: now["active"])
+    assert "stuck" in visit.words and visit.shown["put_right"]
+
+
+@pytest.mark.parametrize(("site", "word"), [("double-pedal", "pedal"), ("double-circuit", "rails")])
+def test_a_phone_is_told_the_cause_and_the_danger_and_never_to_touch(site, word):
+    visit, told = Visit(site), set()
+    visit.exhibit.send_train()
+    visit.until(lambda now: now["state"] == "warning")
+    assert word in visit.shown["on_a_phone"]["caption"]["en"]
+    visit.touch("jam", "a")
+    visit.until(lambda now: now["danger"])
+    assert "Danger" in visit.shown["on_a_phone"]["caption"]["en"]
+    for step in (*advice.DANGER, *advice.ADVICE):
+        told |= {*step.as_data(for_a_phone=True)["caption"].values()}
+    assert [text for text in told if re.search("touch|press “|tocca|premi", text, re.I)] == []
 
 
 def test_no_caption_has_a_signals_name():

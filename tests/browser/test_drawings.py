@@ -19,22 +19,31 @@ line = "a-long-line-name"
 move = "arrival"
 track = "II"
 points = { p1 = "reverse", p2 = "normal" }
+[levers.further-in]
+line = "a-long-line-name"
+move = "arrival"
+track = "III"
+points = { p1 = "reverse", p2 = "reverse", p3 = "normal" }
 [levers.3]
 line = "a-long-line-name"
 move = "departure"
 track = "III"
 points = { p1 = "reverse", p2 = "reverse", p3 = "normal" }
 """
-# Labels that touch each other, a road sign, a signal or the cable.
+# Labels that are cut off, or touch each other, a road sign, a signal or the cable.
 OVERLAPS = """(root) => {
-  const all = (query) => [...root.querySelectorAll(query)].filter((n) => n.checkVisibility());
+  const all = (query) =>
+    [...root.querySelectorAll(query)].filter((n) => n.getBoundingClientRect().width);
   const labels = all("text, #legend span:not(:has(span))").filter((n) => n.textContent);
   const things = all(".cross, .board, .signal circle, .tarmac, .cable path, .lineside > rect");
   const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
     && a.top + a.height / 5 < b.bottom && b.top < a.bottom - a.height / 5;
-  return labels.flatMap((label) => [...labels, ...things]
+  const frame = root.getBoundingClientRect();
+  const isCut = ({ left, right }) => left < frame.left || right > frame.right;
+  const cut = labels.filter((n) => isCut(n.getBoundingClientRect())).map((n) => n.textContent);
+  return [...cut, ...labels.flatMap((label) => [...labels, ...things]
     .filter((n) => n !== label && meet(label.getBoundingClientRect(), n.getBoundingClientRect()))
-    .map((n) => `${label.textContent} / ${n.textContent || n.getAttribute("class")}`));
+    .map((n) => `${label.textContent} / ${n.textContent || n.getAttribute("class")}`))];
 }"""
 # How many tracks leave each set of points, counted on a circle around it.
 LEGS = """(sets) => Object.fromEntries(sets.map((set) => {

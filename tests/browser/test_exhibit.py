@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from splaut import load_site
 from splaut_bench.demo.exhibit import advice
-from splaut_bench.demo.exhibit.challenges import CHALLENGES
+from splaut_bench.demo.exhibit.challenges import CHALLENGES, PUT_IT_RIGHT
 from splaut_bench.demo.lessons.course import lessons_for
 from splaut_bench.demo.lessons.guide import Subject
 from tests.panel import running_demo
@@ -16,7 +16,12 @@ from tests.panel import running_demo
 SIZES = (800, 480), (720, 1280), (1920, 1080), (390, 844)
 STEPS = [
     *(step for lesson in lessons_for(load_site("double-pedal")) for step in lesson.steps),
-    *(step for each in CHALLENGES for step in (each.question, *each.answers)),
+    *(each.question for each in CHALLENGES),
+    *(
+        step._replace(en=f"{step.en} {PUT_IT_RIGHT[0]}", it=f"{step.it} {PUT_IT_RIGHT[1]}")
+        for each in CHALLENGES
+        for step in each.answers
+    ),
     *(*advice.DANGER, *advice.ADVICE, advice.ATTENDANT_WAITS, advice.ATTENDANT_WORKS),
 ]
 # What each subject is drawn as.
@@ -88,7 +93,6 @@ def test_a_visitor_jams_a_barrier_sees_the_danger_and_puts_it_right(visit):
     with running_demo("--kiosk", "--speed", 3) as demo:
         page = visit(demo, SIZES[0], shows="#chain")
         expect(page.locator("#sound")).to_have_attribute("aria-pressed", "true")
-        demo.send("play", name="lesson-lamp")  # which gives way to a crossing with no train
         page.get_by_role("button", name="Try a challenge").click()
         expect(page.locator("#advice")).to_contain_text("Can you open the road")
         ring, boom = page.locator(".spot[value='jam a']"), page.locator("[data-boom=a]")
@@ -113,7 +117,7 @@ def test_each_link_opens_a_circuit_that_can_be_read_and_a_long_press_opens_the_e
         for link in page.locator("#chain button").all():
             link.click()
             name = link.get_attribute("data-circuit")
-            expect(page.locator(f"#circuit-sheet [data-circuit={name}]")).to_be_visible()
+            expect(page.locator(f"#circuit-sheet [data-circuit='{name}']")).to_be_visible()
             assert page.evaluate(SMALLEST_TEXT_PX) >= 12
             page.click("#close")
         page.click("#exhibit-title")
@@ -123,6 +127,27 @@ def test_each_link_opens_a_circuit_that_can_be_read_and_a_long_press_opens_the_e
         page.locator("#again").click()
         expect(page.locator("#chain")).to_be_visible()
         page.close()
+
+
+def test_the_posts_link_opens_the_circuit_that_has_the_break_at_the_screens_size(visit):
+    with running_demo("--kiosk", "--speed", 3) as demo:
+        page = visit(demo, SIZES[2], shows="#chain")
+        for fault, name in (("mains-off", "All_b"), ("cut-line", "A.link")):
+            page.click(f".spot[value={fault}]")
+            expect(page.locator("#chain [value=post]")).to_have_attribute("data-circuit", name)
+            page.click("#chain [value=post]")
+            expect(page.locator(f"#circuit-sheet [data-circuit='{name}'] .holding")).to_be_visible()
+            assert page.evaluate(SMALLEST_TEXT_PX) >= 24
+            page.click("#close")
+        page.close()
+
+
+def test_the_first_train_of_a_visit_has_the_line_to_itself():
+    with running_demo("single-pedal", "--kiosk") as demo:
+        demo.until(lambda now: now["trains"])
+        assert demo.send("visit", do="train") is None
+        now = demo.until(lambda now: now["state"] == "warning")
+        assert (now["lesson"], len(now["trains"])) == (None, 1)
 
 
 def test_a_phone_that_scans_the_code_can_only_send_a_train_and_is_told_to_wait(visit, tmp_path):

@@ -6,14 +6,14 @@ TRAIN = {"track": "odd", "from_side": 1, "speed_kmh": 120, "length_m": 600}
 
 
 def test_a_train_on_a_road_that_is_held_open_gets_the_strongest_warning(page, panel):
-    expect(page.locator("#warning")).to_be_hidden()
+    expect(page.locator("#view")).to_have_css("box-shadow", "none")
     for position in ("jp.attended", "am.open"):
         panel.send("act", do="turn", on=position)
     expect(page.locator("#state")).to_have_text("Held open")
     panel.send("train", **TRAIN)
     panel.until(lambda now: now["trains"] and now["trains"][0]["nose_m"] > 0)
     panel.send("stop", track="odd")
-    expect(page.locator("#warning")).to_be_visible()
+    expect(page.locator("#view")).not_to_have_css("box-shadow", "none")
     expect(page.locator("#state")).to_have_text("DANGER")
     expect(page.locator(".car[data-crossing=true]")).to_have_count(0)
 

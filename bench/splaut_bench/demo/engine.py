@@ -151,7 +151,8 @@ class Engine:
         if not self.inbox or self._chosen:
             return
         number, command = self.inbox[0]
-        if isinstance(command, commands.Visit) and self._guide and self._lesson_is_in_the_way():
+        if isinstance(command, commands.Visit) and self._guide:
+            # A visitor must not inherit a lesson's faults or trains.
             self._chosen, self._hurries = quiet(Joined(None, self._rig.world.play.site)), True
             self._touring = False
             return
@@ -166,10 +167,6 @@ class Engine:
             self._send(reply=(number, None))
         except RefusedError as refusal:
             self._send(reply=(number, refusal.args))
-
-    def _lesson_is_in_the_way(self) -> bool:
-        """A visitor must not inherit its faults, so a fresh crossing takes its place."""
-        return bool(self._rig.world.play.scenario.event)
 
     def _obey(self, command: Command) -> None:
         world, programme = self._rig.world, self._programme

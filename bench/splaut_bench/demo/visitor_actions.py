@@ -14,7 +14,7 @@ from splaut_bench.scenarios.journey import Journey, closest_trains
 from splaut_bench.scenarios.parts import MAX_DURATION_S, TAKE_NO_TARGET, Action, Move, Train
 
 MOST_TRAINS = 8
-SLOWEST_OF_A_VISITOR_KMH, VISITORS_LEAD_S = 30, 2
+SLOWEST_OF_A_VISITOR_KMH, VISITORS_LEAD_S = 30, 1.2
 
 
 def elapsed_s(world: World, run: TrainRun) -> float:

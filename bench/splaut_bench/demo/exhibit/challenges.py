@@ -16,12 +16,16 @@ def _ask(subject: Subject, en: str, it: str) -> Step:
     return Step(lambda now: True, subject, en, it)
 
 
+# The next step after an answer, in each language.
+PUT_IT_RIGHT = "Now put it right.", "Ora rimetti a posto."
+TRY_ANOTHER = "Try another!", "Provane un'altra!"
+
 CHALLENGES = [
     Challenge(
         _ask(
             "barrier",
             "Can you open the road in front of a train? Touch a barrier, and send one.",
-            "Riesci ad aprire la strada davanti a un treno? Tocca una barriera e inviane uno.",
+            "Sai aprire la strada davanti a un treno? Tocca una barriera, poi invia un treno.",
         ),
         [
             Step(
@@ -49,7 +53,7 @@ CHALLENGES = [
                 told("lamp_dead"),
                 "post",
                 "Found out! No current flowed through the lamp, so the post got an alarm.",
-                "Scoperto! Nella lampada non passava corrente, e al posto è arrivato l'allarme.",
+                "Scoperto! Nella lampada non passava corrente, ed è scattato l'allarme.",
             )
         ],
     ),
@@ -78,8 +82,8 @@ CHALLENGES = [
             Step(
                 both(fault("mains-off"), road("closed")),
                 "supply",
-                "No! The battery lit the lamps, and the barriers came down as usual.",
-                "No! La batteria ha acceso le luci, e le barriere sono scese come sempre.",
+                "No! The battery took over, and the road was closed as usual.",
+                "No! È subentrata la batteria, e la strada era chiusa come sempre.",
             )
         ],
     ),

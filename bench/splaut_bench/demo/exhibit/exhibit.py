@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from itertools import cycle
+from math import inf
 from typing import Any
 
 from splaut.logic.timing import NEVER_MS
 from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.danger import NEAR_S, seconds_from_the_road
 from splaut_bench.demo.exhibit import advice
-from splaut_bench.demo.exhibit.challenges import CHALLENGES, Challenge
+from splaut_bench.demo.exhibit.challenges import CHALLENGES, PUT_IT_RIGHT, TRY_ANOTHER, Challenge
 from splaut_bench.demo.lessons.guide import Step, WorldView
 from splaut_bench.panel.commands import Act, RefusedError, VisitorsTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change
@@ -69,39 +70,46 @@ class Exhibit:
             self._send_the_attendant()
         if self._challenge and self._has_tried and (answer := _first(self._challenge.answers, now)):
             self._challenge, self._answer = None, answer
-        is_attended = (
-            self._has_attendant or self._world.now_ms < 0
-        )  # each world starts with a reset
+        # Each world starts with a reset.
+        is_attended = (self._has_attendant or self._world.now_ms < 0) and not advice.is_broken(now)
         attendant = (advice.ATTENDANT_WAITS, advice.ATTENDANT_WORKS) if is_attended else ()
-        asked = self._answer or (self._challenge and self._challenge.question)
-        step = _first((*advice.DANGER, *attendant), now) or asked
-        shown = (step.as_data() if step else now["lesson"]) or self._advice(now)
+        urgent = _first((*advice.DANGER, *attendant), now)
+        told = urgent or _first(advice.ADVICE, now) or advice.ADVICE[-1]
+        if now["lesson"] and not urgent:
+            shown = {key: now["lesson"][key] for key in ("subject", "caption")}
+            return shown | {"put_right": False, "on_a_phone": shown}
         offers = not (is_attended or now["lesson"]) and advice.needs_putting_right(now)
-        return {"subject": shown["subject"], "caption": shown["caption"], "put_right": offers}
+        shown = (urgent or self._of_the_challenge(offers) or told).as_data()
+        return shown | {"put_right": offers, "on_a_phone": told.as_data(for_a_phone=True)}
 
     def note_a_touch(self) -> None:
         self._answer, self._has_tried = None, True
+        if self._attendant_until_ms == NEVER_MS:  # it was sent for a crossing that was mended
+            self._attendant_until_ms = -NEVER_MS
 
     @property
     def is_quiet(self) -> bool:
-        """Nothing moves but a train that is far from the road."""
+        """Nothing moves but trains that are far from a closed road, or delay the attendant."""
         plant = self._world.plant
-        if self._world.now_ms < 0 or (self._attendant_until_ms == NEVER_MS and plant.runs):
-            near_s: float = 0
-        elif plant.runs and plant.is_commanded and not plant.outputs["MA"]:
-            near_s = WATCHED_FOR_S if plant.barriers.down else NEAR_S + 1
-        else:
+        if self._world.now_ms < 0:
+            return True
+        if not plant.runs or any(each.moving and not each.down for each in plant.barriers.values()):
             return False
-        moves = any(each.moving and not each.down for each in plant.barriers.values())
-        is_far = all(seconds_from_the_road(self._world, run) > near_s for run in plant.runs)
-        return self._world.now_ms < 0 or (is_far and not moves)
+        nearest_s = min(seconds_from_the_road(self._world, run) for run in plant.runs)
+        if plant.is_commanded and not plant.outputs["MA"]:
+            return nearest_s > (WATCHED_FOR_S if plant.barriers.down else NEAR_S + 1)
+        return self._attendant_until_ms == NEVER_MS and nearest_s == inf
 
     @property
     def _has_attendant(self) -> bool:
         return self._world.now_ms < self._attendant_until_ms
 
-    def _advice(self, now: WorldView) -> dict[str, Any]:
-        return (_first(advice.ADVICE, now) or advice.ADVICE[-1]).as_data()
+    def _of_the_challenge(self, offers_to_put_right: bool) -> Step | None:
+        """The question gives way to the usual captions while it is being tried."""
+        if answer := self._answer:
+            en, it = PUT_IT_RIGHT if offers_to_put_right else TRY_ANOTHER
+            return answer._replace(en=f"{answer.en} | {en}", it=f"{answer.it} | {it}")
+        return self._challenge.question if self._challenge and not self._has_tried else None
 
     def _send_the_attendant(self) -> None:
         at_ms, schedule = self._world.now_ms, self._world.plant.schedule

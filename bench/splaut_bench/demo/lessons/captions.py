@@ -20,7 +20,7 @@ _WARNING = Step(
     road("warning"),
     "lights",
     "A train is coming. The lights flash and the bell rings.",
-    "Arriva un treno: luci rosse e suoneria.",
+    "Arriva un treno. Le luci lampeggiano e la campana suona.",
 )
 _LOWERING = Step(
     road("lowering"),

@@ -36,6 +36,10 @@ def crossing(now: WorldView) -> bool:
     return any(train["nose_m"] * train["tail_m"] <= 0 for train in now["trains"])
 
 
+def has_pedals(now: WorldView) -> bool:
+    return any(name.endswith(".pc1") for name in now["inputs"])
+
+
 def barriers_flat(now: WorldView) -> bool:
     return not any(now["angles_deg"].values())
 

@@ -24,9 +24,14 @@ class Step(NamedTuple):
     """What is marked in the picture."""
     en: str
     it: str
+    """In both, what follows a | is a next step that only the box's own screen can take."""
 
-    def as_data(self) -> dict[str, Any]:
-        return {"subject": self.subject, "caption": {"en": self.en, "it": self.it}}
+    def as_data(self, for_a_phone: bool = False) -> dict[str, Any]:
+        caption = {
+            lang: text.partition(" | ")[0] if for_a_phone else text.replace(" | ", " ")
+            for lang, text in (("en", self.en), ("it", self.it))
+        }
+        return {"subject": self.subject, "caption": caption}
 
 
 class Lesson(NamedTuple):

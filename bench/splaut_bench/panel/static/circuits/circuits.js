@@ -6,6 +6,7 @@ import { labelOf, language, t } from "../i18n.js";
 import { fetchDrawing, light, seconds } from "./drawing.js";
 
 const WIDTH_STEP_PX = 20;
+const USUAL_TEXT_PX = 16;
 const RETRY_MS = 2000;
 const root = byId("circuits");
 const [title, hint, backWords] = ["span", "small", "span"].map((tag) => html(tag));
@@ -52,12 +53,15 @@ function pick(contact) {
 /** Each drawing is fetched once for each width. The old one stays until the new one has come. */
 async function place() {
   if (!shown || !sheet.clientWidth) return;
-  const width_px = Math.min(4000, Math.max(200, sheet.clientWidth - (sheet.clientWidth % WIDTH_STEP_PX)));
+  // It grows with the page's text, as that does on a kiosk's large screen.
+  const scale = Math.max(1, parseFloat(getComputedStyle(sheet).fontSize) / USUAL_TEXT_PX), roomPx = Math.floor(sheet.clientWidth / scale);
+  const width_px = Math.min(4000, Math.max(200, roomPx - (roomPx % WIDTH_STEP_PX)));
   const key = `${shown.unit} ${shown.name} ${width_px}`, [wanted, kept] = [shown, drawings];
   if (!kept.has(key)) kept.set(key, fetchDrawing({ ...query, unit: shown.unit, name: shown.name, lang: language, width_px }));
   wanted.key = key;
   const fetched = await kept.get(key).catch(() => void kept.delete(key));
   if (wanted !== shown || key !== wanted.key || kept !== drawings) return;
+  for (const side of fetched ? ["width", "height"] : []) fetched.node.style[side] = `${scale * parseFloat(fetched.node.getAttribute(side))}px`;
   if ((failed = !fetched)) setTimeout(place, RETRY_MS);
   else if (fetched === drawing) return;
   const same = (contact) => fetched?.contacts.find((each) => each.dataset.part === contact?.dataset.part);
@@ -66,7 +70,10 @@ async function place() {
   sheet.replaceChildren(drawing?.node ?? "");
   if (focused) focused.focus({ preventScroll: true });
   pick(same(picked));
+  showIfThereIsMore();
 }
+
+const showIfThereIsMore = () => set(sheet, "data-more", sheet.scrollTop + sheet.clientHeight < sheet.scrollHeight - 30);
 
 function showWayBack() {
   const last = trail.at(-1);
@@ -91,11 +98,12 @@ async function goTo(unit, name) {
   sheet.querySelector(".holding")?.scrollIntoView({ block: "nearest" });
 }
 
-/** Opens a relay of the crossing. The way back leads to `opener`, if there is one. */
+/** Opens a circuit of the crossing, or else of the post. The way back leads to `opener`, if there is one. */
 export function openCircuit(name, opener) {
-  if (!units.crossing?.[name]) return;
+  const unit = Object.keys(units).find((each) => units[each][name]);
+  if (!unit) return;
   [trail, chosen] = [opener ? [{ opener }] : [], null];
-  goTo("crossing", name);
+  goTo(unit, name);
 }
 
 function follow({ target }) {
@@ -107,6 +115,7 @@ function follow({ target }) {
   goTo(shown.unit, name);
 }
 
+sheet.addEventListener("scroll", showIfThereIsMore);
 sheet.addEventListener("click", follow);
 sheet.addEventListener("keydown", (event) => {
   if (!["Enter", " "].includes(event.key)) return;

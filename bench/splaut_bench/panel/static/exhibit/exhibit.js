@@ -20,8 +20,9 @@ const buttons = Object.fromEntries(["train", "put-right", "challenge"].map((name
 const phone = html("button", { id: "phone" }, icon("phone"));
 const join = html("section", { id: "join" }, html("img", { alt: "QR" }), html("p"));
 const close = html("button", { id: "close", class: "primary" });
+const story = html("p", { id: "link-story" });
 const sheet = html("div", { id: "overlay", hidden: "" }, close);
-let isBuilt, joinUrl, pressing;
+let isBuilt, joinUrl, pressing, latest;
 
 /** A station is worked from the expert view, so a box that shows one opens there. */
 export const suits = ({ kiosk, role, station }) => role === "visitor" || (kiosk && !station && location.hash !== EXPERT);
@@ -46,12 +47,16 @@ function build(role) {
   const corner = html("div", { id: "corner" }, phone, byId("sound"), byId("languages"));
   const step = html("div", { id: "step" }, words, html("div", { id: "offers" }, ...Object.values(buttons)));
   byId("view").append(hurry);
+  byId("circuits").prepend(story);
   sheet.append(byId("circuits"), join);
   document.body.prepend(html("div", { id: "exhibit" }, heading, corner, byId("view"), step, chain), sheet);
   chain.addEventListener("click", ({ target }) => {
-    if (!target.closest("button")) return;
+    const link = target.closest("button")?.dataset;
+    if (!link) return;
     cover(byId("circuits"));
-    circuits.openCircuit(target.closest("button").dataset.circuit);
+    say(story, link.story);
+    if (latest) circuits.draw(...latest);
+    circuits.openCircuit(link.circuit);
   });
   phone.addEventListener("click", () => cover(join));
   close.addEventListener("click", () => cover(null));
@@ -78,9 +83,10 @@ export function setup(given) {
 }
 
 export function draw(snapshot, run) {
+  latest = [snapshot, run];
   const { exhibit, danger, hurried, now_ms } = snapshot, isOperator = run.setup.role !== "visitor";
   // A phone can only send a train, so it is not told to touch things.
-  say(words, now_ms < 0 ? t("exhibit", "ready") : isOperator ? exhibit.caption[language] : t("exhibit", "on_a_phone"));
+  say(words, now_ms < 0 ? t("exhibit", "ready") : (isOperator ? exhibit : exhibit.on_a_phone).caption[language]);
   set(byId("exhibit"), "data-danger", danger);
   set(hurry, "data-shown", hurried && now_ms >= 0);
   buttons["put-right"].toggleAttribute("hidden", !(isOperator && exhibit.put_right && now_ms >= 0));
@@ -91,5 +97,6 @@ export function draw(snapshot, run) {
 
 export function blank(why) {
   say(words, t("sentence", why));
+  latest = null;
   circuits.blank(why);
 }

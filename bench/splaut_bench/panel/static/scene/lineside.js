@@ -6,7 +6,7 @@ import { t } from "../i18n.js";
 
 export const CABLE_Y = 392, CUT_X = -236;
 export const CABINET_AT = [-145, CABLE_Y - 13];
-const FURTHEST = 430, FROM_THE_EDGE = 80;
+const FURTHEST = 430, FROM_THE_EDGE = 92;
 
 const label = (name, x) => svg("text", { class: "label", x, y: CABLE_Y + 44 }, t("link", name));
 
@@ -46,5 +46,5 @@ export function drawLineside(halfWidth, isPublic) {
     set(node, "data-alarm", now_ms > 300 && !post.Pr && !(post.All_a && post.All_b));
     set(node, "data-power", inForce(snapshot, "power-off") ? "none" : inForce(snapshot, "mains-off") ? "battery" : "mains");
   }
-  return { node, labels, draw, postAt: [-reach, CABLE_Y - 24], supplyAt: isPublic ? [reach + 18, CABLE_Y - 28] : null };
+  return { node, labels, draw, postAt: [-reach, CABLE_Y - 38], supplyAt: isPublic ? [reach + 12, CABLE_Y - 36] : null };
 }

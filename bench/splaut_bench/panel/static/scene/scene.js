@@ -33,7 +33,7 @@ function build() {
   const trackCount = Object.keys(layouts).length;
   sides = { a: drawRoadside("a", trackCount), b: drawRoadside("b", trackCount) };
   lineside = drawLineside(halfWidth, isPublic);
-  mark = isPublic && touchable ? drawMark({ layouts, scale, trackY, lineside }) : null;
+  mark = isPublic ? drawMark({ layouts, scale, trackY, lineside }) : null;
   const [far, between, near] = simulated ? cars.layers : ["", "", ""];
   tracks = Object.fromEntries(Object.entries(layouts).map(([name, layout]) =>
     [name, { ...drawTrack(name, layout, trackY(name), scale), lane: svg("g") }]));
@@ -124,7 +124,7 @@ export function draw(snapshot) {
   }
   cars.draw(snapshot, timeScale);
   lineside.draw(snapshot);
-  mark?.draw(snapshot);
+  mark?.draw(snapshot, touchable ? snapshot.exhibit : snapshot.exhibit.on_a_phone);
   drawSpots(snapshot);
   const [a, b] = [snapshot.angles_deg.a, snapshot.angles_deg.b].map(Math.round);
   set(scene, "aria-label", t("page", "scene", { a, b, trains: snapshot.trains.length }));

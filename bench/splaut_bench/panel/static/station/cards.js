@@ -103,17 +103,18 @@ export function detection(name, now) {
   return ["normal", "reverse"].find((at) => now.output(`${name}.D_${at}`)) ?? "lost";
 }
 
-/** What a set of points shows, and the keys that it has. `holds` is all that a hand can hold. */
-export function pointsParts(name, holds) {
+/** What a set of points shows, and the keys that it has. `holds` is all that a hand can hold. A route has a `wanted` position. */
+export function pointsParts(name, holds, wanted) {
   const keyed = ["normal", "reverse"].filter((at) => holds.includes(`${name}.key_${at}`));
   const wants = (at, now) => now.input(`${name}.${at}`) && !now.input(`${name}.key_${at}`);
   const keys = keyed.map((at) =>
-    flagged(row(key("hold", `${name}.key_${at}`, name, t("station", `key_${at}`), t("station", "turned"))), "wanted", (now) => wants(at, now)));
+    flagged(row(key("hold", `${name}.key_${at}`, name, t("station", `key_${at}`), t("station", "turned"))), "wanted", (now) => wants(at, now) && at === (wanted ?? at)));
   const state = caption((now) =>
     t("detection", keyed.some((at) => wants(at, now)) ? "no_key" : detection(name, now)) +
     (now.output(`${name}.locked`) ? t("station", "locked") : ""), html("span"));
   const pilot = flagged(html("span", { class: "pilot live" }, html("i"), state), "lit", (now) => now.output(`${name}.lamp`));
-  return { pilot, keys: [...keys, key("throw", name, name, t("station", "throw"), "✓")] };
+  const thrown = flagged(row(key("throw", name, name, t("station", "throw"), "✓")), "wanted", (now) => Boolean(wanted) && now.inputs[`${ST}${name}.${wanted}`] === false);
+  return { pilot, keys: [...keys, thrown] };
 }
 
 function points(station, holds) {

@@ -8,10 +8,10 @@ import { planOf } from "./plan.js";
 
 const [TOP, ROW, BOTTOM, WIRE, SIDINGS_ROW] = [64, 96, 54, 18, 44];
 // Shares of the half width, from the middle outwards.
-const [PLATFORM, INNER_FORK, OUTER_FORK, THROAT, HOME] = [0.22, 0.36, 0.56, 0.74, 0.87];
+const [PLATFORM, INNER_FORK, OUTER_FORK, THROAT, HOME] = [0.22, 0.35, 0.54, 0.74, 0.87];
 // The crossing lies beyond the diagram's end, clear of a train that waits at the home signal.
 const [GAP_BEYOND, ROAD_BEYOND, ROAD_ROOM] = [8, 44, 66];
-const LETTER = 11;
+const [LETTER, SIGNAL_LENGTH] = [11, 44];
 const MARKS = { normal: "N", reverse: "R", lost: "?", none: "" };
 const y = (row) => TOP + row * ROW;
 const path = (kind, d) => svg("path", { class: kind, d });
@@ -31,7 +31,7 @@ function signal(name, levers, x, row, way) {
     svg("g", { transform: `scale(${way} 1)` },
       path("post", "M0-7v14M0 0h14"), svg("circle", { cx: 24, r: 10 }),
       path("stop", "M24-6v12"), path("go", "M19 0h10M25-4.5l4.5 4.5-4.5 4.5")),
-    svg("text", { class: `number end${way}`, x: -way * 4 }, levers.join("/")),
+    svg("text", { class: `number end${way}`, x: -way * 4 }, levers),
     svg("path", { class: "waiting", transform: `translate(0 ${way * 33}) scale(${way} 1)`, d: "M-34-8h24l8 8-8 8h-24z" }));
   return painted(node, (now) => {
     set(node, "data-clear", now.output(name));
@@ -110,7 +110,11 @@ function platform(station, plan, name, half) {
 export function drawDiagram(node, station, width) {
   const plan = planOf(station), half = width / 2;
   const crossed = plan.lines.filter(({ name }) => name === station.crossing?.line);
-  const roomFor = (line) => Math.max(crossed.includes(line) ? ROAD_ROOM : 0, LETTER * labelOf(line.name).length - (1 - THROAT) * half + 8);
+  const leversAt = (name) => plan.routes.filter((route) => route.signal === name).map((route) => route.name).join("/");
+  const roomFor = (line) => Math.max(
+    crossed.includes(line) ? ROAD_ROOM : 0,
+    LETTER * labelOf(line.name).length + SIGNAL_LENGTH - (1 - THROAT) * half,
+    LETTER * leversAt(`${line.name}.home`).length - (1 - HOME) * half);
   const edge = (side) => side * (half + Math.max(0, ...plan.lines.filter((line) => line.side === side).map(roomFor)));
   const way = ({ line, row }) =>
     `M0 ${y(row)}H${line.side * forkAt(line, row, half)}L${line.side * OUTER_FORK * half} ${y(line.row)}H${edge(line.side)}`;
@@ -137,8 +141,8 @@ export function drawDiagram(node, station, width) {
     ...once(({ circuits }) => circuits[0]).map(({ circuits, line }) =>
       circuit(circuits[0], line.side * THROAT * half, line.side * HOME * half, line.row)),
     ...once((route) => route.signal).map(({ signal: name, move, line: { side, row } }) => {
-      const levers = plan.routes.filter((route) => route.signal === name).map((route) => route.name);
-      return move === "arrival" ? signal(name, levers, side * HOME * half, row, -side) : signal(name, levers, side * (THROAT * half - 36), row, side);
+      const levers = leversAt(name);
+      return move === "arrival" ? signal(name, levers, side * HOME * half, row, -side) : signal(name, levers, side * THROAT * half, row, side);
     }),
     ...plan.points.map((each) => pointsOnARoute(each, half)),
     ...(hasSidings ? sidings(plan.sidingPoints, bottom + 8) : []));

@@ -12,7 +12,7 @@ let station, holds;
 function pointsRow(name, wanted) {
   const label = html("b", {}, name, html("small", {}, t("route", wanted)));
   const isReady = (now) => now.output(`${name}.D_${wanted}`);
-  return row(flagged(label, "ready", isReady), ...pointsParts(name, holds).keys);
+  return row(flagged(label, "ready", isReady), ...pointsParts(name, holds, wanted).keys);
 }
 
 function lever(about) {

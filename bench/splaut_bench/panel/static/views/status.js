@@ -40,7 +40,6 @@ function showDead(snapshot) {
 
 export function draw(snapshot) {
   const { now_ms, state, danger, why: [first, ...others] } = snapshot;
-  byId("warning").hidden = !danger;
   if (now_ms < 0) return show("resetting");
   if (danger) return show("danger");
   if (state === "dead") return showDead(snapshot);
