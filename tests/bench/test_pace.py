@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from splaut_bench.demo.pace import Pace
+from splaut_bench.demo.pace import SnapshotPace
 from splaut_bench.demo.world_view import world_view
 from tests.bench.test_exhibit import Visit
 
@@ -12,7 +12,7 @@ WAKE_MS = 50
 def snapshots_by_state(is_sparing):
     """How many a second were sent in each state of one passage."""
     visit, sent, spent_s, shown = Visit(), Counter(), Counter(), {}
-    world, rig, pace = visit.world, visit.rig, Pace(visit.world, is_sparing)
+    world, rig, pace = visit.world, visit.rig, SnapshotPace(visit.world, is_sparing)
     visit.exhibit.send_train()
     for wake_ms in range(world.now_ms + WAKE_MS, world.now_ms + 60_000, WAKE_MS):
         while world.now_ms < wake_ms:

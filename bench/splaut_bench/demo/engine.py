@@ -30,7 +30,7 @@ from splaut_bench.demo.box import Box
 from splaut_bench.demo.clock import DemoClock
 from splaut_bench.demo.exhibit.exhibit import Exhibit
 from splaut_bench.demo.launch import DemoOptions
-from splaut_bench.demo.pace import Pace
+from splaut_bench.demo.pace import SnapshotPace
 from splaut_bench.demo.programme import Programme, quiet
 from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.demo.railway import TRAIN_ACTIONS, Railway
@@ -82,7 +82,7 @@ class Engine:
                 stops_at_end=False,
             )
             self._pens = dict.fromkeys(pens_of(play.site))
-            self._pace, self._to_judge = Pace(self._rig.world, self._options.kiosk), True
+            self._pace, self._to_judge = SnapshotPace(self._rig.world, self._options.kiosk), True
             self._railway = Railway(self._rig.world) if play.station else None
             self._signal = SignalWithoutStation(self._rig.world)
             self._exhibit = Exhibit(self._rig.world)

@@ -11,7 +11,7 @@ QUICK_FROM_THE_ROAD_S = 1.2
 """The scene's scale is larger near the road, so a train's ends move fastest there."""
 
 
-class Pace:
+class SnapshotPace:
     def __init__(self, world: World, is_sparing: bool) -> None:
         self._world, self._is_sparing = world, is_sparing
         self._taken_s = self._sent_s = -inf
