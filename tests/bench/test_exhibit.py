@@ -15,7 +15,7 @@ from splaut_bench.demo.exhibit.exhibit import Exhibit
 from splaut_bench.demo.lessons.course import lessons_for
 from splaut_bench.demo.programme import quiet
 from splaut_bench.demo.world_view import world_view
-from splaut_bench.panel.commands import Act, RefusedError, VisitorsTrain
+from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, VisitorsTrain
 from splaut_bench.rigs.virtual import VirtualRig
 
 LOOK_MS = 100
@@ -71,6 +71,36 @@ def test_one_button_leads_from_any_fault_back_to_an_open_road(touch, with_train)
     visit.exhibit.put_right()
     visit.until(lambda now: "Send a train, and see" in visit.words)
     assert not visit.shown["put_right"] and not visit.world.post.alarms
+
+
+@pytest.mark.parametrize("mishap", ["a barrier jams down", "a train stops", "A/M is at open"])
+def test_one_press_is_enough_whatever_has_happened_to_a_passage(mishap):
+    visit = Visit()
+    visit.exhibit.send_train()
+    visit.until(lambda now: now["state"] == "closed")
+    if mishap == "a barrier jams down":
+        visit.touch("jam", "a")
+        visit.until(lambda now: now["post_alarms"] and not now["trains"])
+    elif mishap == "a train stops":
+        visitor_actions.hold_trains(visit.world, HoldTrains(command="stop", track="odd"))
+    else:
+        for position in ("jp.attended", "am.open"):
+            visit.touch("turn", position)
+            visit.until(lambda now, position=position: position in now["handles"].values())
+        assert "attendant has taken charge" in visit.words
+    visit.exhibit.put_right()
+    visit.until(lambda now: "All is mended" in visit.words)
+    visit.until(lambda now: "Send a train, and see" in visit.words)
+    assert not visit.world.post.alarms
+
+
+@pytest.mark.parametrize(("do", "words"), [("kill", "stopped working"), ("power-off", "no power")])
+def test_a_dead_crossing_is_named_before_any_smaller_fault(do, words):
+    visit = Visit()
+    visit.touch("cut-line")
+    visit.touch(do)
+    visit.until(lambda now: now["state"] == "dead")
+    assert words in visit.words
 
 
 def test_a_visitor_who_mends_a_lamp_is_told_what_to_do_next():

@@ -4,7 +4,7 @@ import pytest
 
 from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.protecting_signal import SignalWithoutStation
-from splaut_bench.panel.commands import Act, SendTrain
+from splaut_bench.panel.commands import Act, RefusedError, SendTrain
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
 from tests.desk import make_site
@@ -31,6 +31,19 @@ def test_it_goes_with_its_request_if_that_is_taken_back_and_the_next_one_runs():
     signal.send(order)
     run_until(120_000)
     assert (world.judge.trains, world.judge.breaches) == (1, [])
+
+
+@pytest.mark.parametrize("sides", [(1, 2), (2, 1)])
+def test_no_train_runs_through_one_that_waits(sides):
+    site = make_site(tracks=1, protecting_signal_m=300)
+    signal = SignalWithoutStation(
+        VirtualRig(play_of({"expect": [{"at_s": 1, "on": ["V"]}]}, site)).world
+    )
+    keys = {"command": "train", "track": "main", "speed_kmh": 60, "length_m": 100}
+    first, second = (SendTrain(from_side=side, **keys) for side in sides)
+    signal.send(first)
+    with pytest.raises(RefusedError, match="track_busy"):
+        signal.send(second)
 
 
 @pytest.mark.parametrize("from_side", [1, 2])

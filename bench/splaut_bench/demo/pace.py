@@ -36,7 +36,8 @@ class SnapshotPace:
 
     def _now(self) -> object:
         plant = self._world.plant
-        return dict(plant.outputs), self._world.post.outputs, list(plant.active), len(plant.runs)
+        touched = list(plant.active), len(plant.runs), plant.handles.jp, plant.handles.am
+        return dict(plant.outputs), self._world.post.outputs, touched
 
 
 def _wait_s(moment: WorldView) -> float:

@@ -19,6 +19,8 @@ class SignalWithoutStation:
         """A train that has no such signal goes at once."""
         world = self._world
         visitor_actions.check_train(world, order)
+        if self._would_meet_head_on(order):
+            raise RefusedError("track_busy", "another train is in the way")
         if not (
             order.from_side == 1 and world.play.design.layouts[order.track].protecting_signal_m
         ):
@@ -28,6 +30,15 @@ class SignalWithoutStation:
         else:
             self._waiting, words = order, f"ask-signal {order.track}"
             world.plant.schedule.add(Change(world.now_ms, "ask-signal", order.track, True, words))
+
+    def _would_meet_head_on(self, order: SendTrain) -> bool:
+        """A waiting train has no journey yet, so the usual check does not know of it."""
+        if order.track != self._world.play.design.signal_track:
+            return False
+        if order.from_side == 2:
+            return self._waiting is not None
+        trains = (run.journey.train for run in self._world.plant.schedule.runs)
+        return any((train.track, train.from_side) == (order.track, 2) for train in trains)
 
     @property
     def held_on(self) -> str | None:

@@ -5,6 +5,7 @@ from splaut_bench.demo.lessons.claims import (
     coming,
     crossing,
     fault,
+    handle,
     has_pedals,
     in_danger,
     no,
@@ -52,10 +53,28 @@ ATTENDANT_WAITS = Step(
 ATTENDANT_WORKS = Step(
     lambda now: True,
     "relay",
-    "No train is near, so the attendant resets the crossing.",
-    "Non ci sono treni, perciò l'agente ripristina il passaggio a livello.",
+    "All is mended. Now the attendant comes to reset the crossing.",
+    "È tutto riparato. Ora arriva l'agente a ripristinare l'impianto.",
 )
 ADVICE = [
+    Step(
+        fault("power-off"),
+        "supply",
+        "There is no power at all, not even from the battery. | Press “Put it right”.",
+        "Non c'è corrente, nemmeno dalla batteria. | Premi «Rimetti a posto».",
+    ),
+    Step(
+        road("dead"),
+        "relay",
+        "The crossing has stopped working, so its relays have let go. | Press “Put it right”.",
+        "L'impianto si è fermato, e i suoi relè si sono spenti. | Premi «Rimetti a posto».",
+    ),
+    Step(
+        no(handle("jp.unattended")),
+        "relay",
+        "An attendant has taken charge, with a handle in this box. | Press “Put it right”.",
+        "Un agente ha preso il comando, con una maniglia nell'armadio. | Premi «Rimetti a posto».",
+    ),
     Step(
         both(fault("jam"), _is_alarmed),
         "barrier",
@@ -95,14 +114,20 @@ ADVICE = [
     Step(
         fault("cut-line"),
         "cable",
-        "The cable is cut. The crossing works on alone. | Touch the cable to mend it.",
-        "Il cavo è tagliato. L'impianto continua da solo. | Tocca il cavo per ripararlo.",
+        "The cable is cut, so the control post cannot hear the crossing. | Touch it to mend it.",
+        "Il cavo è tagliato, e il posto di controllo non sente nulla. | Toccalo per ripararlo.",
     ),
     Step(
-        both(fault("mains-off"), no(road("dead"))),
+        fault("mains-off"),
         "supply",
         "The power is cut, and the battery has taken over. | Send a train, or touch it again.",
         "Manca la corrente, ed è subentrata la batteria. | Invia un treno, o tocca di nuovo.",
+    ),
+    Step(
+        lambda now: any(".pc" in each["on"] for each in now["active"]),
+        "pedal",
+        "This pedal is broken. | Press “Put it right”.",
+        "Questo pedale è guasto. | Premi «Rimetti a posto».",
     ),
     Step(
         is_broken,

@@ -11,7 +11,8 @@ from splaut_bench.demo.danger import NEAR_S, seconds_from_the_road
 from splaut_bench.demo.exhibit import advice
 from splaut_bench.demo.exhibit.challenges import CHALLENGES, PUT_IT_RIGHT, TRY_ANOTHER, Challenge
 from splaut_bench.demo.lessons.guide import Step, WorldView
-from splaut_bench.panel.commands import Act, RefusedError, VisitorsTrain
+from splaut_bench.demo.visitor_actions import is_held
+from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, VisitorsTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.parts import FAULTS
@@ -32,7 +33,7 @@ class Exhibit:
 
     def send_train(self) -> None:
         """From each end in turn, on the first track that is free. It meets no railway signal."""
-        if self._has_attendant:  # a reset would forget it
+        if self._world.now_ms < self._attendant_until_ms < NEVER_MS:  # a reset would forget it
             raise RefusedError("attendant_at_work", "the attendant is resetting the crossing")
         design, self._answer = self._world.play.design, None
         site, refusal = design.site, RefusedError("track_busy", "another train is in the way")
@@ -54,10 +55,15 @@ class Exhibit:
         raise refusal
 
     def put_right(self) -> None:
-        """Every fault is mended at once, and the attendant comes when no train is near."""
+        """Every fault is mended at once, and the attendant comes when all is still."""
         self._challenge = self._answer = None
-        for do, on in [each for each in self._world.plant.active if each[0] in FAULTS]:
-            visitor_actions.act(self._world, Act(command="act", do=do, on=on, active=False))
+        world, plant = self._world, self._world.plant
+        for do, on in [each for each in plant.active if each[0] in FAULTS]:
+            visitor_actions.act(world, Act(command="act", do=do, on=on, active=False))
+        if plant.handles.am != "am.auto":
+            visitor_actions.act(world, Act(command="act", do="turn", on="am.auto"))
+        for track in {run.journey.train.track for run in plant.runs if is_held(run)}:
+            visitor_actions.hold_trains(world, HoldTrains(command="go", track=track))
         if not self._has_attendant:
             self._attendant_until_ms = NEVER_MS
 
@@ -66,20 +72,23 @@ class Exhibit:
 
     def follow(self, now: WorldView) -> dict[str, Any]:
         """The snapshot's `exhibit`."""
-        if self._attendant_until_ms == NEVER_MS and not self._world.plant.schedule.runs:
+        plant = self._world.plant
+        # A barrier that was freed keeps its alarm until it has come to rest.
+        is_busy = plant.schedule.runs or any(each.moving for each in plant.barriers.values())
+        if self._attendant_until_ms == NEVER_MS and not (is_busy or advice.is_broken(now)):
             self._send_the_attendant()
         if self._challenge and self._has_tried and (answer := _first(self._challenge.answers, now)):
             self._challenge, self._answer = None, answer
         # Each world starts with a reset.
         is_attended = (self._has_attendant or self._world.now_ms < 0) and not advice.is_broken(now)
         attendant = (advice.ATTENDANT_WAITS, advice.ATTENDANT_WORKS) if is_attended else ()
-        urgent = _first((*advice.DANGER, *attendant), now)
-        told = urgent or _first(advice.ADVICE, now) or advice.ADVICE[-1]
-        if now["lesson"] and not urgent:
+        danger = _first(advice.DANGER, now)
+        told = danger or _first((*attendant, *advice.ADVICE), now) or advice.ADVICE[-1]
+        if now["lesson"] and not danger:
             shown = {key: now["lesson"][key] for key in ("subject", "caption")}
             return shown | {"put_right": False, "on_a_phone": shown}
         offers = not (is_attended or now["lesson"]) and advice.needs_putting_right(now)
-        shown = (urgent or self._of_the_challenge(offers) or told).as_data()
+        shown = (danger or self._of_the_challenge(offers) or told).as_data()
         return shown | {"put_right": offers, "on_a_phone": told.as_data(for_a_phone=True)}
 
     def note_a_touch(self) -> None:
@@ -114,7 +123,7 @@ class Exhibit:
     def _send_the_attendant(self) -> None:
         at_ms, schedule = self._world.now_ms, self._world.plant.schedule
         for do, on in (
-            *(("turn", "jp.attended"), ("turn", "am.auto"), ("press", "reset")),
+            *(("turn", "jp.attended"), ("press", "reset")),
             *(("turn", "jp.unattended"), ("press", "post.acknowledge")),
         ):
             schedule.add(Change(at_ms := at_ms + HAND_MS, do, on, True, f"{do} {on}"))

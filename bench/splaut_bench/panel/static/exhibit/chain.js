@@ -14,9 +14,11 @@ function barriers(snapshot) {
 }
 
 // A train that is leaving works the track too, but asks for nothing.
-function track({ inputs, why }) {
-  if (!why.some(({ code }) => code === "counted" || code === "occupied")) return "waiting";
-  return Object.entries(inputs).some(([name, atRest]) => !atRest && /\.(pc|cb)/.test(name)) ? "worked" : "passed";
+function track({ inputs, why, trains }) {
+  const isWorked = Object.entries(inputs).some(([name, atRest]) => !atRest && /\.(pc|cb[123])/.test(name));
+  const isCounted = why.some(({ code }) => code === "counted" || code === "occupied");
+  if (!isWorked) return isCounted ? "passed" : "waiting";
+  return isCounted || trains.some(({ tail_m, velocity_kmh }) => tail_m * velocity_kmh <= 0) ? "worked" : "leaving";
 }
 
 /** The circuit that has the break, or else the post's own lamp. */
@@ -48,6 +50,6 @@ export function drawChain(snapshot, { site }) {
     set(node, "data-story", t("link_story", called));
     set(node, "data-circuit", circuit ?? alarmCircuit(snapshot, site.key));
     say(state, t("link_state", now));
-    set(node, "data-active", now !== atRest);
+    set(node, "data-active", now !== atRest && now !== "leaving");
   }
 }
