@@ -35,7 +35,7 @@ class TimedPins(Pins):
 
     def write(self, levels):
         super().write(levels)
-        if self.pressed_ns and levels["lamp_left"]:
+        if self.pressed_ns and levels.get("lamp_left"):
             self.taken_ms.append((time.monotonic_ns() - self.pressed_ns) / 1e6)
             self.pressed_ns = None
 
