@@ -36,7 +36,9 @@ def station(
             option = "--record" if record else "--socket"
             raise InputError(f"{option} needs --wiring, without which nothing runs")
         print(json.dumps(as_data(config)) if as_json else "\n".join(as_lines(config)))
-        raise typer.Exit(int(bool(findings)))
+        if any(finding.result == "broken" for finding in findings):
+            raise typer.Exit(1)
+        return
     if as_json:
         raise InputError("--json is for the report; leave out --wiring")
     refuse_broken(name, findings)
