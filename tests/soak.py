@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import sync_playwright
 
-from tests.panel import engine_of, running_demo
+from tests.support.panel import engine_of, running_demo
 
 SPEED, IDLE_S, ROUND_S = 200, 2, 4
 MOST_GROWTH = {"server MB": 2, "engine MB": 2, "page MB": 1, "page nodes": 300}

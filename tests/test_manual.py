@@ -7,10 +7,14 @@ import pytest
 from docs.generate import circuit_drawings, parts, schematic
 from docs.generate.netlists import NAMES, drawn_parts, netlist
 from docs.generate.pages import BLOCK, DOCS, MAKERS, ROOT, fresh_files
-from splaut.link import body
-from splaut.link.frames import Frame, FrameKind, encode
+from splaut.link.frames import (
+    Frame,
+    FrameKind,
+    encode,
+    pack_status,
+)
 from splaut.logic.alarms import Cause
-from splaut.logic.status import LineB, Status
+from splaut.logic.scan import LineB, Status
 from splaut.models import bundled
 
 PAGES = [ROOT / "README.md", *DOCS.glob("*/*.md")]
@@ -105,10 +109,10 @@ NUMBER = 0x1122334455660001
     ("title", "frame", "secret"),
     [
         ("Poll", Frame(FrameKind.POLL, "A", NUMBER), None),
-        ("All is well", Frame(FrameKind.STATUS, "A", NUMBER, body.pack(ALL_WELL)), None),
+        ("All is well", Frame(FrameKind.STATUS, "A", NUMBER, pack_status(ALL_WELL)), None),
         (
             "Signed",
-            Frame(FrameKind.STATUS, "C", NUMBER, body.pack(IN_TROUBLE)),
+            Frame(FrameKind.STATUS, "C", NUMBER, pack_status(IN_TROUBLE)),
             b"0123456789abcdef",
         ),
     ],

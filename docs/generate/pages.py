@@ -13,9 +13,9 @@ from docs.generate.parts import parts_files, parts_rows
 from docs.generate.rigs import RIGS, overlays, pin_rows, rig_drawings
 from splaut import load_site
 from splaut.cli.main import app as firmware_app
-from splaut.crossing.direction import DIRECTION
-from splaut.crossing.release import RELEASE
-from splaut.crossing.sequence import SEQUENCE
+from splaut.crossing.detection.direction import DIRECTION
+from splaut.crossing.detection.release import RELEASE
+from splaut.crossing.road.sequence import SEQUENCE
 from splaut.design.design import design_of
 from splaut.files.schema import Shape, as_toml
 from splaut.logic.alarms import Cause
@@ -30,8 +30,8 @@ from splaut.station.lever import LEVER
 from splaut.words.en import HOW_TO_RESET
 from splaut_bench.cli.main import app as bench_app
 from splaut_bench.pedal.limits import Limits
+from splaut_bench.scenarios.parts import TITLES
 from splaut_bench.scenarios.scenario import BUNDLED, Scenario, by_theme, load_play
-from splaut_bench.scenarios.themes import TITLES
 from splaut_bench.sketch.pins import SketchPins
 
 ROOT = Path(__file__).parents[2]

@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from splaut.crossing.controller import Crossing
-from splaut.link.body import DROPS_MODULUS
-from splaut.link.poller import Poller
-from splaut.link.responder import Responder
+from splaut.link.frames import DROPS_MODULUS
+from splaut.link.polling import Poller, Responder
 from splaut.logic.alarms import Cause
-from splaut.logic.scan import Logic, Scan, Timed
-from splaut.logic.status import LineB, Status
+from splaut.logic.scan import LineB, Logic, Scan, Status, Timed
 from splaut.models.site import Site
 from splaut.post.post import CUT_AFTER_MS, Post
 

@@ -11,7 +11,7 @@ from splaut import InputError
 from splaut_bench.pedal.capture import TICK
 from splaut_bench.pedal.readers.any_file import open_capture
 from splaut_bench.pedal.readers.file import FileOptions
-from tests.captures import capture_of, data_of, press
+from tests.support.captures import capture_of, data_of, press
 
 # Sound, with a dropout, missed, and sound with a false operation after it.
 PRESSES = (

@@ -3,9 +3,9 @@
 import pytest
 
 from splaut.crossing.controller import Crossing
-from splaut.crossing.transit import Transit
-from tests.desk import make_site
-from tests.plays import ONE_TRAIN, failed, simulate
+from splaut.crossing.detection.direction import Transit
+from tests.support.desk import make_site
+from tests.support.plays import ONE_TRAIN, failed, simulate
 
 TOO_FAST = [{"speed_kmh": 150, "start_m": 1204}]
 STOPS_ON_ROAD = {"speed_kmh": 72, "start_m": 1204, "moves": [{"at_m": 196, "wait_s": 40}]}

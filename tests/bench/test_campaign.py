@@ -15,16 +15,15 @@ from splaut.post import lamps
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 from splaut_bench.verify import report
-from splaut_bench.verify.campaign import sweeps
-from splaut_bench.verify.design_checks import design_failures
-from splaut_bench.verify.dormant import if_dormant, suspects
 from splaut_bench.verify.failure_files import as_file
-from splaut_bench.verify.instants import instants_of
-from splaut_bench.verify.outcome import run_sweep, trials_of
-from splaut_bench.verify.post_checks import post_failures
+from splaut_bench.verify.fault_campaign.cases import instants_of, sweeps
+from splaut_bench.verify.fault_campaign.dormant import if_dormant, suspects
+from splaut_bench.verify.fault_campaign.outcome import run_sweep, trials_of
+from splaut_bench.verify.rule_checks.design import design_failures
+from splaut_bench.verify.rule_checks.post import post_failures
 from splaut_bench.verify.trial import Trial
 from tests.bench.test_verify import without_alarm
-from tests.desk import make_site
+from tests.support.desk import make_site
 
 PEDALS = load_site("single-pedal")
 

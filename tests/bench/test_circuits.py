@@ -14,8 +14,8 @@ from splaut.models import bundled
 from splaut.post.post import Post
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
-from splaut_bench.verify.search import random_scenario
-from tests.networks import is_closed
+from splaut_bench.verify.random_search.crossing import random_scenario
+from tests.support.networks import is_closed
 
 SITES = [*sorted(bundled.SITES.glob("*.toml")), *sorted(bundled.STATIONS.glob("sites/*.toml"))]
 RUNS = 8

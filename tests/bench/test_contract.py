@@ -8,8 +8,8 @@ from splaut import load_site
 from splaut.design.design import design_of
 from splaut.models import bundled
 from splaut_bench.scenarios.journey import RUN_IN_M
-from tests.desk import make_site
-from tests.plays import ONE_TRAIN, simulate
+from tests.support.desk import make_site
+from tests.support.plays import ONE_TRAIN, simulate
 
 SITES = {name: load_site(name) for name in bundled.names_in(bundled.SITES)} | {
     "slow-heavy": make_site(

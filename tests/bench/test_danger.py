@@ -2,9 +2,9 @@
 
 import pytest
 
-from splaut_bench.demo.danger import in_danger
+from splaut_bench.demo.world_view import in_danger
 from splaut_bench.rigs.virtual import VirtualRig
-from tests.plays import make_play
+from tests.support.plays import make_play
 
 OPEN = [{"do": "turn", "on": "jp.attended"}, {"at_s": 1, "do": "turn", "on": "am.open"}]
 BOTH_REDS = [{"do": "lamp-out", "on": f"b.{side}"} for side in ("left", "right")]

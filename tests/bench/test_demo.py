@@ -7,7 +7,7 @@ from splaut.design.design import design_of
 from splaut.models import bundled
 from splaut_bench.demo.terminal import TerminalView
 from splaut_bench.panel.feed import DemoFeed
-from tests.commands import Running
+from tests.support.commands import Running
 
 
 def test_a_train_passes_the_real_loop_pins_and_post(tmp_path):

@@ -12,17 +12,17 @@ from splaut.models import bundled
 from splaut.models.wiring import Wiring
 from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.box import Box
-from splaut_bench.demo.clock import LONGEST_STEP_NS, DemoClock
+from splaut_bench.demo.pacing import LONGEST_STEP_NS, DemoClock
 from splaut_bench.demo.programme import Programme
 from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
-from tests.commands import eventually, run
-from tests.desk import make_site
-from tests.fake_pwm import fake_pwm
-from tests.mock_pins import devices, drive
-from tests.plays import ONE_TRAIN, make_play
+from tests.support.commands import eventually, run
+from tests.support.desk import make_site
+from tests.support.fake_pwm import fake_pwm
+from tests.support.mock_pins import devices, drive
+from tests.support.plays import ONE_TRAIN, make_play
 
 QUIET = {"expect": [{"at_s": 0, "barriers": "up"}]}
 

@@ -10,8 +10,8 @@ from splaut.logic.timing import NEVER_MS
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
-from splaut_bench.verify.search import random_scenario
-from tests.plays import ONE_TRAIN
+from splaut_bench.verify.random_search.crossing import random_scenario
+from tests.support.plays import ONE_TRAIN
 
 LAMP_FAULTS = [
     {"train": ONE_TRAIN, "event": [{"do": do, "on": on, "at_s": 20.1, "for_s": for_s}]}

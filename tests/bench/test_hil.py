@@ -7,7 +7,7 @@ from splaut import InputError
 from splaut_bench.rigs.choice import open_rig
 from splaut_bench.rigs.tester import RigError
 from splaut_bench.scenarios.scenario import UnsuitedError, load_play
-from tests.commands import run
+from tests.support.commands import run
 
 SUITE = ["--pyargs", "splaut_bench.acceptance"]
 DRIVEN = "jp.unattended jp.attended reset main.pc1 main.pc1_check main.pl1 main.pl2"
@@ -52,7 +52,7 @@ def test_the_pedal_suite_passes_in_virtual_time_and_reports_each_time_with_its_l
 
 def test_the_pedal_suite_fails_a_firmware_with_no_input_filter(tmp_path):
     (tmp_path / "no_filter.py").write_text(
-        "from splaut.logic.filter import InputFilter\n"
+        "from splaut.logic.input_filter import InputFilter\n"
         "real = InputFilter.__init__\n"
         "InputFilter.__init__ = lambda self, names, drop, pick: real(self, names, 1, pick)\n"
     )

@@ -5,15 +5,15 @@ from dataclasses import replace
 import pytest
 
 from splaut import load_site
-from splaut.crossing import pedals, release
 from splaut.crossing.controller import Crossing
-from splaut.link.poller import POLL_PERIOD_MS
+from splaut.crossing.detection import pedals, release
+from splaut.link.polling import POLL_PERIOD_MS
 from splaut_bench.controllers.own import OwnController
-from splaut_bench.judge.limits import KNOWN_LIMITS
+from splaut_bench.judge.known_limits import KNOWN_LIMITS
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
-from tests.desk import make_site
-from tests.plays import ONE_TRAIN, failed, make_play, simulate
+from tests.support.desk import make_site
+from tests.support.plays import ONE_TRAIN, failed, make_play, simulate
 
 JAM = {"do": "jam", "on": "a"}
 

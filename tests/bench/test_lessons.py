@@ -13,7 +13,7 @@ from splaut_bench.demo.programme import Programme
 from splaut_bench.demo.terminal import TerminalView
 from splaut_bench.demo.world_view import world_view
 from splaut_bench.rigs.virtual import VirtualRig
-from tests.desk import make_site
+from tests.support.desk import make_site
 
 SITES = bundled.names_in(bundled.SITES)
 LOOK_MS = 500

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from splaut_bench.demo.pace import SnapshotPace
+from splaut_bench.demo.pacing import SnapshotPace
 from splaut_bench.demo.world_view import world_view
 from tests.bench.test_exhibit import Visit
 

@@ -4,8 +4,8 @@ import socket
 import pytest
 
 from splaut_bench.panel import guard, server
-from tests.commands import run
-from tests.panel import running_demo
+from tests.support.commands import run
+from tests.support.panel import running_demo
 
 TRAIN = {"track": "odd", "from_side": 1, "speed_kmh": 120, "length_m": 200}
 JSON = {"Content_Type": "application/json"}

@@ -11,7 +11,7 @@ from splaut.models import bundled
 from splaut.stand_ins.sensors import Sensors
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play, play_of
-from tests.mock_pins import drive
+from tests.support.mock_pins import drive
 
 EXAMPLES = bundled.HW_CONFIG / "examples"
 LINE = 'line = 4, active = "high", pull = "up"'

@@ -4,9 +4,9 @@ import pytest
 
 from splaut.stand_ins.barrier import Barrier
 from splaut_bench.plant.plant import Plant
-from splaut_bench.scenarios.handles import HandleLock
 from splaut_bench.scenarios.journey import axles_m
-from tests.plays import ONE_TRAIN, make_play, simulate
+from splaut_bench.scenarios.parts import HandleLock
+from tests.support.plays import ONE_TRAIN, make_play, simulate
 
 
 def plant_of(play):

@@ -13,7 +13,7 @@ from splaut.recorder.reading.recording import Recording
 from splaut_bench.controllers import process
 from splaut_bench.rigs.choice import open_rig
 from splaut_bench.scenarios.scenario import UnsuitedError, play_of
-from tests.commands import eventually, run
+from tests.support.commands import eventually, run
 
 EXAMPLE = f"{sys.executable} {bundled.HW_CONFIG}/examples/timer_controller.py"
 BLOCKS = ["main.cb1_i", "main.cb2", "main.cb3_i"]

@@ -7,7 +7,7 @@ from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.panel.commands import Act, RefusedError, SendTrain
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
-from tests.desk import make_site
+from tests.support.desk import make_site
 
 
 def test_it_goes_with_its_request_if_that_is_taken_back_and_the_next_one_runs():

@@ -17,7 +17,7 @@ from splaut.recorder.reading.traces import traces_of
 from splaut_bench.rewind import checkpoints, seeking
 from splaut_bench.rewind.rewind import Rewind
 from tests.firmware.recorder.recordings import moments, record_every_flash, sql
-from tests.plays import make_play
+from tests.support.plays import make_play
 
 RELEASED = Path(__file__).parents[1] / "release/52c0ff0/recording.db"
 TRAINS = [{"speed_kmh": 120, "start_m": 1204, "count": 2, "every_s": 120}]

@@ -5,10 +5,10 @@ import pytest
 
 from splaut import InputError, load_site
 from splaut.models import bundled
-from splaut_bench.judge.limits import KNOWN_LIMITS
+from splaut_bench.judge.known_limits import KNOWN_LIMITS
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import BUNDLED, UnsuitedError, load_play
-from tests.commands import run
+from tests.support.commands import run
 
 NAMES = bundled.names_in(BUNDLED)
 TRAIN = "[[train]]\nspeed_kmh = 120\n"

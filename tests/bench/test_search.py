@@ -8,7 +8,10 @@ from random import Random
 import pytest
 
 from splaut import load_site
-from splaut.crossing import closure, controller, relay_proving, signal
+from splaut.crossing import command as closure
+from splaut.crossing import command as signal
+from splaut.crossing import controller
+from splaut.crossing.road import relay_proving
 from splaut.design import envelope
 from splaut.design.design import design_of
 from splaut.models.site import PROVABLE_RELAYS
@@ -17,16 +20,16 @@ from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.journey import closest_trains
 from splaut_bench.scenarios.parts import FAULTS
 from splaut_bench.scenarios.scenario import load_play, play_of
-from splaut_bench.verify import rule_watch
-from splaut_bench.verify.detection_checks import detection_checks
 from splaut_bench.verify.failure_files import write_failures
 from splaut_bench.verify.jobs import Results, do
-from splaut_bench.verify.random_scenarios import random_scenario
-from splaut_bench.verify.script import Script
-from splaut_bench.verify.search import Batch, obeying_signals, search
-from splaut_bench.verify.sequence_checks import sequence_checks
-from tests.commands import run
-from tests.desk import make_site
+from splaut_bench.verify.oracles import rule_watch
+from splaut_bench.verify.random_search.crossing import Batch, obeying_signals, search
+from splaut_bench.verify.random_search.scenarios import random_scenario
+from splaut_bench.verify.rule_checks.detection import detection_checks
+from splaut_bench.verify.rule_checks.script import Script
+from splaut_bench.verify.rule_checks.sequence import sequence_checks
+from tests.support.commands import run
+from tests.support.desk import make_site
 
 CIRCUITS = load_site("double-circuit")
 BEHIND_A_SIGNAL = make_site(tracks=1, protecting_signal_m=300)

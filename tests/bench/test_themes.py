@@ -1,8 +1,8 @@
 import json
 
 from splaut_bench.cli.files import list_bundled
+from splaut_bench.scenarios.parts import TITLES
 from splaut_bench.scenarios.scenario import by_theme, load_play, play_of
-from splaut_bench.scenarios.themes import TITLES
 
 
 def test_every_bundled_scenario_is_listed_once_under_its_theme(capsys):

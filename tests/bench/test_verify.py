@@ -3,26 +3,31 @@
 import pytest
 
 from splaut import load_site
-from splaut.crossing import command, direction, pedals, protection, scheme, sequence
+from splaut.crossing import command
+from splaut.crossing import controller as scheme
+from splaut.crossing.detection import direction, pedals
+from splaut.crossing.road import sequence
+from splaut.crossing.road import sequence as protection
 from splaut.loading import load_site_or_joined, load_station
 from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
 from splaut.logic.network import Network, back, front, parallel
 from splaut.post import lamps
-from splaut.station import block, keys, lever, points, route, route_lock, zones
+from splaut.station import block, keys, lever, points, route, zones
+from splaut.station import route as route_lock
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 from splaut_bench.verify import report
-from splaut_bench.verify.crossing_studies import crossing_studies
-from splaut_bench.verify.detection_studies import detection_studies
-from splaut_bench.verify.explorer import explore
+from splaut_bench.verify.exploration.crossing import crossing_studies
+from splaut_bench.verify.exploration.detection import detection_studies
+from splaut_bench.verify.exploration.explorer import explore
+from splaut_bench.verify.exploration.post import post_study
+from splaut_bench.verify.exploration.station import station_studies
 from splaut_bench.verify.failure_files import as_file
 from splaut_bench.verify.jobs import Effort, do, jobs_for
-from splaut_bench.verify.post_study import post_study
-from splaut_bench.verify.station_search import StationBatch, search_station
-from splaut_bench.verify.station_studies import station_studies
-from tests.desk import make_site
+from splaut_bench.verify.random_search.station import StationBatch, search_station
 from tests.release.history import HERE, RELEASES
+from tests.support.desk import make_site
 
 PEDALS = load_site("single-pedal")
 

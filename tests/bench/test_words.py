@@ -9,20 +9,20 @@ import pytest
 import splaut_bench
 from splaut.crossing.reasons import Why
 from splaut.crossing.relays import circuits_of
-from splaut.crossing.sequence import State
+from splaut.crossing.road.sequence import State
 from splaut.design.design import design_of
 from splaut.logic.alarms import Cause
 from splaut.models import bundled
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS, POST_LAMPS, RELAYS
-from splaut.post.relays import circuits_of_post
+from splaut.post.lamps import circuits_of_post
 from splaut.station.reasons import Missing
 from splaut.words import LANGUAGES, en, it, label_of
 from splaut_bench.demo.world_view import ACTIONS
 from splaut_bench.panel.words import page_words
 from splaut_bench.rewind.player import ChangeNote, NoCircuits
 from splaut_bench.scenarios.scenario import BUNDLED
-from tests.desk import make_site
 from tests.firmware.crossing.test_relays import KINDS
+from tests.support.desk import make_site
 
 BENCH = Path(splaut_bench.__file__).parent
 

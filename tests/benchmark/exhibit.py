@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import sync_playwright
 
-from tests.commands import Running
-from tests.panel import Panel
 from tests.release.history import RELEASES, unpack
+from tests.support.commands import Running
+from tests.support.panel import Panel
 
 PLAYING_S, PAUSED_S = 60, 15
 MAIN = "from splaut_bench.cli.main import main; main()"

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from splaut.runtime.client import ask
 from tests.buses.servers import SerialBus, build_module
-from tests.commands import Running, eventually
+from tests.support.commands import Running, eventually
 
 FILTER_MS, UNITS = 10, (1, 2, 3, 4)
 

@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 
 from splaut.models import bundled
 from splaut_bench.pedal.simulated import Defect, SimulatedPedal
-from splaut_bench.rigs.null_modem import NullModem
-from tests.commands import BIN, Running
+from splaut_bench.rigs.mock import NullModem
 from tests.release.history import RELEASES, unpack
+from tests.support.commands import BIN, Running
 
 IDLE_S = 30
 

@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from tests.benchmark.timed_engine import PRESSES
-from tests.mock_pins import drive
-from tests.panel import Panel
+from tests.support.mock_pins import drive
+from tests.support.panel import Panel
 
 FILTER_MS = 10
 DEMO = (

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from splaut_bench.rewind.rewind import Rewind
 from tests.firmware.recorder.recordings import record_every_flash
-from tests.plays import make_play
+from tests.support.plays import make_play
 
 DAY_MS = 86_400_000
 SEEKS = 200

@@ -12,7 +12,7 @@ from splaut_bench.demo import engine
 from splaut_bench.rigs.mock import MockRig
 from splaut_bench.rigs.recordings import Recordings
 from splaut_bench.scenarios.scenario import play_of
-from tests.mock_pins import devices
+from tests.support.mock_pins import devices
 
 PRESSES, APART_S, CLOSURES, CLOSURE_S = 300, 0.317, 8, 9.013
 FOLDER = Path(os.environ.get("BENCHMARK_FOLDER", "."))

@@ -10,7 +10,7 @@ import time
 from splaut.cli.main import main
 from splaut.hardware.pins import Pins
 from splaut.runtime import start_up
-from tests.mock_pins import devices, drive
+from tests.support.mock_pins import devices, drive
 
 PRESSES = 300
 # J/P stays at attended, so that `reset` undoes each press and the next lights the lamps again.

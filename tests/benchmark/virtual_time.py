@@ -6,8 +6,8 @@ from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from splaut.link.responder import Responder
-from splaut.logic.status import LineB, Status
+from splaut.link.polling import Responder
+from splaut.logic.scan import LineB, Status
 from splaut.models.site import KEYS
 from splaut.nodes import PostNode
 from splaut.recorder.reading.recording import Recording
@@ -15,8 +15,8 @@ from splaut.recorder.reading.replay import replay
 from splaut.recorder.writing.recorder import Recorder
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.virtual_line import BYTE_MS
-from tests.desk import DROP_MS, Desk
-from tests.plays import make_play
+from tests.support.desk import DROP_MS, Desk
+from tests.support.plays import make_play
 
 GOOD = Status(True, LineB.SUPPLY_GOOD, None, 0)
 SECRET = b"so that the frames are their longest"

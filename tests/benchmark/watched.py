@@ -14,8 +14,8 @@ from playwright.sync_api import sync_playwright
 from tests.benchmark.real_time import FILTER_MS, against_bare, bare_loop_ms
 from tests.benchmark.timed_firmware import WIRING
 from tests.browser.conftest import QUIET_FLAGS
-from tests.commands import BIN
-from tests.panel import serving
+from tests.support.commands import BIN
+from tests.support.panel import serving
 
 MAX_RATIO = 2.5
 

@@ -6,8 +6,8 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.commands import PATIENCE_S
-from tests.panel import running_demo
+from tests.support.commands import PATIENCE_S
+from tests.support.panel import running_demo
 
 QUIET = "background-networking", "component-update", "sync", "quic"
 QUIET_FLAGS = [f"--disable-{feature}" for feature in QUIET]

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from splaut.models import bundled
 from tests.browser.test_station import begin, work
-from tests.panel import running_demo
+from tests.support.panel import running_demo
 
 LADDER = """
 name = "Three platforms"

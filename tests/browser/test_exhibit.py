@@ -11,7 +11,7 @@ from splaut_bench.demo.exhibit import advice
 from splaut_bench.demo.exhibit.challenges import CHALLENGES, PUT_IT_RIGHT
 from splaut_bench.demo.lessons.course import lessons_for
 from splaut_bench.demo.lessons.guide import Subject
-from tests.panel import running_demo
+from tests.support.panel import running_demo
 
 SIZES = (800, 480), (720, 1280), (1920, 1080), (390, 844)
 STEPS = [

@@ -7,9 +7,9 @@ from playwright.sync_api import expect
 
 from splaut.models import bundled
 from splaut.runtime.client import ask
-from splaut_bench.rigs.null_modem import NullModem
-from tests.commands import Running, eventually, run
-from tests.panel import serving
+from splaut_bench.rigs.mock import NullModem
+from tests.support.commands import Running, eventually, run
+from tests.support.panel import serving
 
 WIRED_BARRIER = """
 factory = "mock"

@@ -6,8 +6,8 @@ from contextlib import suppress
 import pytest
 from playwright.sync_api import Error, expect
 
-from tests.commands import eventually
-from tests.panel import opening_state, running_demo
+from tests.support.commands import eventually
+from tests.support.panel import opening_state, running_demo
 
 SIZES = (800, 480), (390, 844), (844, 390), (1920, 1080)
 

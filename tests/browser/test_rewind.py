@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.browser.test_access import CONTROLS, SMALL_TARGETS
 from tests.firmware.recorder.recordings import record
-from tests.panel import serving
+from tests.support.panel import serving
 
 
 @pytest.fixture(scope="module")

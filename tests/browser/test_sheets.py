@@ -5,7 +5,7 @@ import re
 import pytest
 
 from splaut.report.sheets import sheets_html
-from tests.drawings import SITES, design_for
+from tests.support.drawings import SITES, design_for
 
 CLASHES = """() => [...document.querySelectorAll(".sheet")].flatMap((sheet) => {
   const box = (node) => node.getBoundingClientRect();

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_access import SMALL_TARGETS, SPILLING
-from tests.panel import running_demo
+from tests.support.panel import running_demo
 
 OTHER_STATION = """
 name = "<b id=planted>Terminus"

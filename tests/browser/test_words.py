@@ -5,7 +5,7 @@ import json
 from playwright.sync_api import expect
 
 from splaut.models import bundled
-from tests.panel import running_demo
+from tests.support.panel import running_demo
 
 HOSTILE = "</text><img src=x onerror=alert(1)><b id=planted>{where}$&"
 

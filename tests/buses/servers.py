@@ -12,7 +12,7 @@ import tty
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from tests.commands import eventually
+from tests.support.commands import eventually
 
 
 def build_module(folder):

@@ -5,15 +5,14 @@ from contextlib import contextmanager
 
 import pytest
 
-from splaut.hardware.back_ends.modbus_module import SILENT_MS
+from splaut.hardware.back_ends.modbus_bus import PAUSE_S, READ_INPUTS, SILENT_MS, TIMEOUT_S
 from splaut.hardware.fault import HardwareFault
-from splaut.hardware.modbus_link import PAUSE_S, READ_INPUTS, TIMEOUT_S
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from splaut.models import bundled
 from splaut.runtime.client import ask
 from tests.buses.servers import SerialBus
-from tests.commands import Running, eventually, run
+from tests.support.commands import Running, eventually, run
 
 MS, MA, BELL2 = 0, 1, 9
 SIGNALS = """

@@ -8,7 +8,7 @@ import pytest
 from splaut.hardware.broker import SILENT_S
 from splaut.runtime.client import ask
 from tests.buses.servers import Mosquitto
-from tests.commands import Running, eventually, run
+from tests.support.commands import Running, eventually, run
 
 SENSOR, LIGHT = "track/sensor/12", "track/light/7"
 SIGNALS = f"""

@@ -8,7 +8,7 @@ from splaut.models import bundled
 from splaut_bench.rigs.choice import open_rig
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import BUNDLED, load_play
-from tests.commands import BIN, run
+from tests.support.commands import BIN, run
 
 PLAYS = [play for name in bundled.names_in(BUNDLED) if not (play := load_play(name)).station]
 

@@ -9,7 +9,7 @@ import pytest
 
 from splaut.models import bundled
 from tests.buses.servers import Module, build_module
-from tests.commands import run
+from tests.support.commands import run
 
 GUIDE = (Path(__file__).parents[2] / "docs/guides/controllers.md").read_text()
 WIRING = re.search(r"(?s)```toml\n(\[tester\].*?)```", GUIDE)[1]

@@ -3,7 +3,7 @@ import re
 import sys
 
 from splaut.models import bundled
-from tests.commands import run
+from tests.support.commands import run
 
 EXAMPLE = f"{sys.executable} -S {bundled.HW_CONFIG}/examples/timer_controller.py"
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.commands import run
+from tests.support.commands import run
 
 SKETCH = """
 #include <Servo.h>

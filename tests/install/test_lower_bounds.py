@@ -12,9 +12,9 @@ import pytest
 from packaging.requirements import Requirement
 from vcdvcd import VCDVCD
 
-from splaut_bench.rigs.null_modem import NullModem
-from tests.commands import PATIENCE_S, Running, run
+from splaut_bench.rigs.mock import NullModem
 from tests.release.history import HERE, RELEASES
+from tests.support.commands import PATIENCE_S, Running, run
 
 ROOT = Path(__file__).parents[2]
 # The oldest gpiod has annotations, but lacks the mark that makes mypy read them.

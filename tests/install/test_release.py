@@ -5,12 +5,12 @@ import sys
 
 import pytest
 
-from splaut_bench.rigs.null_modem import NullModem
+from splaut_bench.rigs.mock import NullModem
 from splaut_bench.scenarios.scenario import load_play
-from tests.commands import Running
 from tests.release import survey
 from tests.release.history import HERE, RELEASES, lost, stored, unpack
 from tests.release.talk import MAIN
+from tests.support.commands import Running
 
 
 @pytest.fixture(scope="module", params=RELEASES)

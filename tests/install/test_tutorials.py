@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.tutorials import NAMES, Reader, halves
+from tests.support.tutorials import NAMES, Reader, halves
 
 ROOT = Path(__file__).parents[2]
 INSTALL, FIRST = halves("first-crossing")[0].split("## Start the firmware")

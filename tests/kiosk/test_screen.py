@@ -16,7 +16,7 @@ from string import Template
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.commands import BIN, PATIENCE_S, Running, eventually
+from tests.support.commands import BIN, PATIENCE_S, Running, eventually
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
 UNIT = (DEPLOY / "systemd/splaut-kiosk.service").read_text()

@@ -1,6 +1,6 @@
 """The emulated Pi's header and clock, in the shapes that the scan loop takes."""
 
-from splaut.runtime.clock import RealTime
+from splaut.runtime.loop import RealTime
 
 # Registers of the BCM2835, at their addresses on a Pi 3.
 GPFSEL0, GPSET0, GPCLR0, GPLEV0 = 0x3F200000, 0x3F20001C, 0x3F200028, 0x3F200034

@@ -9,7 +9,8 @@ import pytest
 
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.loading import load_site
-from splaut.runtime.loop import Stop, run_loop
+from splaut.runtime.loop import LoopClock, WiredNode, run_loop
+from splaut.runtime.stop import Stop
 from splaut_bench.rigs import tester
 from splaut_bench.rigs.world import World, moment_line
 from splaut_bench.scenarios.scenario import play_of
@@ -50,7 +51,13 @@ def play(guest, header, **scenario):
     )
     stop = Stop()
     with SerialPort(guest.uart, DEFAULT_BAUD, print) as port:
-        run_loop(tester.Tester(world, stop), header, port, [], stop, clock=GuestTime(guest))
+        run_loop(
+            WiredNode(tester.Tester(world, stop)),
+            header,
+            stop,
+            port=port,
+            clock=LoopClock(GuestTime(guest)),
+        )
     return world.verdict()
 
 

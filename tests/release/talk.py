@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 from splaut import Crossing, load_site
 from splaut.nodes import CrossingNode, PostNode
 from splaut.stand_ins.feed import InputFeed
-from splaut_bench.rigs.null_modem import NullModem
-from tests.commands import PATIENCE_S, Running, eventually
+from splaut_bench.rigs.mock import NullModem
 from tests.release.survey import command, load_wiring, objects, paths
+from tests.support.commands import PATIENCE_S, Running, eventually
 
 MAIN = ("-c", "from splaut.cli.main import main; main()")
 TICK_MS = 250

@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 
-from tests.commands import BIN, PATIENCE_S, run
-from tests.panel import engine_of
+from tests.support.commands import BIN, PATIENCE_S, run
+from tests.support.panel import engine_of
 
 # The real command, in which the first read of the pins, or the work of `safe`, goes wrong.
 SPOILED = """

@@ -9,13 +9,13 @@ from types import SimpleNamespace
 import pytest
 
 from splaut import load_site
-from splaut.runtime.loop import Stop
+from splaut.runtime.stop import Stop
 from splaut_bench.demo.engine import Engine
 from splaut_bench.demo.launch import DemoOptions
 from splaut_bench.demo.programme import Programme
-from splaut_bench.rigs import null_modem
-from tests.commands import run
-from tests.panel import engine_of, opening_state, running_demo
+from splaut_bench.rigs import mock
+from tests.support.commands import run
+from tests.support.panel import engine_of, opening_state, running_demo
 
 TRAIN = {"track": "odd", "from_side": 1, "speed_kmh": 100, "length_m": 200}
 TOKEN = "0123456789abcdef-token"
@@ -145,7 +145,7 @@ def test_a_slow_serial_line_is_no_cut_line_in_a_demo_that_is_sped_up(monkeypatch
     """A busy machine delays the pty in real time, which at 10× would be 10 times too long."""
     write = os.write
     late = SimpleNamespace(**vars(os) | {"write": lambda *args: (time.sleep(0.03), write(*args))})
-    monkeypatch.setattr(null_modem, "os", late)
+    monkeypatch.setattr(mock, "os", late)
     stop, lamps = Stop(), []
 
     def watch(line):

@@ -4,7 +4,7 @@ import json
 import re
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.commands import run
+from tests.support.commands import run
 
 SITE = """name = "Tolerant"
 tracks = 1

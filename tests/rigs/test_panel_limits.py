@@ -9,8 +9,8 @@ from contextlib import ExitStack, contextmanager, suppress
 import pytest
 
 from splaut_bench.panel import server
-from tests.commands import PATIENCE_S, eventually
-from tests.panel import Panel
+from tests.support.commands import PATIENCE_S, eventually
+from tests.support.panel import Panel
 
 FEED = b"GET /feed HTTP/1.1\r\nHost: localhost\r\n\r\n"
 POST = b"POST /command HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"

@@ -11,7 +11,7 @@ import pytest
 from splaut.runtime.client import ask
 from splaut.stand_ins.barrier import Barrier, heading_of
 from tests.buses.servers import Module, build_module
-from tests.commands import Running, eventually, run
+from tests.support.commands import Running, eventually, run
 
 SITE = """name = "Quick"
 tracks = 1

@@ -8,8 +8,8 @@ import typer
 
 from splaut.cli.output import write_output
 from splaut.models import bundled
+from splaut_bench.scenarios.parts import TITLES
 from splaut_bench.scenarios.scenario import BUNDLED, by_theme, load_play
-from splaut_bench.scenarios.themes import TITLES
 
 
 def new(

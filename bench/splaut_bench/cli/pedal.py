@@ -14,19 +14,19 @@ from splaut.cli.common import WIRING_OPTION
 from splaut.files.loader import load
 from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
-from splaut.runtime.loop import stop_on_signals
 from splaut.runtime.non_blocking import log_writer
+from splaut.runtime.stop import stop_on_signals
 from splaut_bench.pedal.capture import Capture, Origin
 from splaut_bench.pedal.limits import Limits, limits_from
-from splaut_bench.pedal.pace import (
+from splaut_bench.pedal.run import (
     HIGHEST_DUTY_PERCENT,
     LONGEST_PRESS_MS,
+    MOST_LETTERS,
     MOST_PRESSES,
     PRESSES,
     PRESSES_BY_HAND,
     Pace,
 )
-from splaut_bench.pedal.run import MOST_LETTERS
 from splaut_bench.pedal.simulated import Defect, SimulatedPedal
 
 if TYPE_CHECKING:

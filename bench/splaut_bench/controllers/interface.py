@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Protocol
 
+from splaut.logic.scan import Status
 from splaut.logic.snapshot import Snapshot
-from splaut.logic.status import Status
 from splaut.models.names import LIGHTS, LOWER
 from splaut.nodes import Node
 from splaut_bench.plant.fail_safe import WIRED_OUTPUTS

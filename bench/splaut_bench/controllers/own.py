@@ -4,15 +4,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from splaut.crossing.controller import Crossing
-from splaut.logic.scan import Logic, Scan, Timed
+from splaut.logic.scan import Logic, Scan, Status, Timed, Watcher
 from splaut.logic.snapshot import Snapshot
-from splaut.logic.status import Status
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import ST
 from splaut.models.site import Site
 from splaut.nodes import CrossingNode
-from splaut.runtime.journal import Journal
-from splaut.runtime.loop import Watcher
+from splaut.runtime.watchers import Journal
 from splaut.station.controller import StationCircuits
 from splaut_bench.controllers.interface import Say
 from splaut_bench.scenarios.names import signals_of

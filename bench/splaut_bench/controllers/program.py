@@ -6,16 +6,14 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Self
 
-from splaut.crossing.sequence import State
-from splaut.design.design import Design
-from splaut.design.signals import lacking_in_a_controller
+from splaut.crossing.road.sequence import State
+from splaut.design.design import Design, lacking_in_a_controller
 from splaut.files.mistakes import advice
 from splaut.logic.alarms import Alarm, Cause
-from splaut.logic.scan import Scan
+from splaut.logic.scan import Scan, Watcher
 from splaut.logic.timing import NEVER_MS, Timer
 from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LOWER
 from splaut.models.site import Site
-from splaut.runtime.loop import Watcher
 from splaut.stand_ins.feed import ANOTHERS_CONTROLLER
 from splaut_bench.controllers.interface import completed
 from splaut_bench.controllers.lockstep import LockstepClient, Reply

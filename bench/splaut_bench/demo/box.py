@@ -10,7 +10,7 @@ from splaut.logic.timing import Clock
 from splaut.logic.when import OwnOutputs
 from splaut.models.names import HEARTBEAT, TRAIN_BUTTONS
 from splaut.models.wiring import Wiring
-from splaut.runtime.loop import heartbeat
+from splaut.runtime.loop import heartbeat_level
 from splaut.stand_ins.sensors import Sensors
 from splaut_bench.panel.commands import Act, Command, SendTrain
 from splaut_bench.rigs.world import World
@@ -46,7 +46,7 @@ class Box:
             self._sensors = Sensors(self._wiring, self._wiring.inputs, world.play.site)
             self._own = OwnOutputs(self._wiring.whens, (*plant.inputs, *outputs))
         own = self._own.levels(plant.inputs, outputs)
-        self.pins.write(outputs | own | {HEARTBEAT: heartbeat(world.now_ms)})
+        self.pins.write(outputs | own | {HEARTBEAT: heartbeat_level(world.now_ms)})
         for name, servo in self._servos.items():
             servo.follow(plant.barriers[name].angle_deg)
 

@@ -19,18 +19,17 @@ from typing import Any, cast
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 from splaut.loading import Joined
-from splaut.recorder.pens import pens_of
-from splaut.runtime.loop import Stop, stop_on_signals
+from splaut.recorder.kinds import pens_of
 from splaut.runtime.non_blocking import NonBlockingWriter, log_writer, never_wait_for
+from splaut.runtime.stop import Stop, stop_on_signals
 from splaut_bench.controllers.interface import Controller
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.controllers.program import Program, abilities_of
 from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.box import Box
-from splaut_bench.demo.clock import DemoClock
 from splaut_bench.demo.exhibit.exhibit import Exhibit
 from splaut_bench.demo.launch import DemoOptions
-from splaut_bench.demo.pace import SnapshotPace
+from splaut_bench.demo.pacing import DemoClock, SnapshotPace
 from splaut_bench.demo.programme import Programme, quiet
 from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.demo.railway import TRAIN_ACTIONS, Railway

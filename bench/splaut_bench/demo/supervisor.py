@@ -15,8 +15,8 @@ from splaut.design.design import design_of
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
-from splaut.runtime.loop import stop_on_signals
 from splaut.runtime.non_blocking import NonBlockingWriter
+from splaut.runtime.stop import stop_on_signals
 from splaut_bench.demo.launch import DemoOptions, started
 from splaut_bench.demo.terminal import TerminalView
 from splaut_bench.panel.feed import DemoFeed, Message

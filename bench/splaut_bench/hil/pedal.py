@@ -11,15 +11,15 @@ from pydantic import ValidationError
 from splaut.files.loader import mistakes_of
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
-from splaut.runtime.loop import Stop, stop_on_signals
+from splaut.runtime.stop import Stop, stop_on_signals
 from splaut_bench.judge.measurement import Measurement
 from splaut_bench.pedal.analysis import analyse
 from splaut_bench.pedal.capture import Capture
 from splaut_bench.pedal.limits import Limits, by_usual_names, limits_from
-from splaut_bench.pedal.pace import MOST_PRESSES, PRESSES, Pace
 from splaut_bench.pedal.readers.any_file import open_capture
 from splaut_bench.pedal.readers.file import FileOptions
 from splaut_bench.pedal.rig import open_pedal_rig
+from splaut_bench.pedal.run import MOST_PRESSES, PRESSES, Pace
 from splaut_bench.pedal.simulated import Defect, SimulatedPedal
 from splaut_bench.pedal.site_fit import load_pedal_site
 from splaut_bench.rigs.tester import RigError

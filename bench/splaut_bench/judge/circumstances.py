@@ -1,17 +1,87 @@
-"""What P6, P7 and the known limits must know of each train's passage."""
+"""What P6, P7 and the known limits must know of each train's passage.
+
+Known limit 7: a barrier that rises again after both have come down.
+
+Known limit 9: two trains that a command pedal counts as one.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from splaut.design.envelope import HEADWAY_S
 from splaut.logic.timing import NEVER_MS
-from splaut_bench.judge.lifts import LiftWatch
-from splaut_bench.judge.merges import short_of_a_count
+from splaut.models.site import Settings
 from splaut_bench.judge.passage import Fault, Passage
 from splaut_bench.judge.properties import least_times, reopening_ms
 from splaut_bench.judge.road import Road
 from splaut_bench.plant.plant import Plant
 from splaut_bench.plant.schedule import Change, TrainRun
 from splaut_bench.scenarios.scenario import Play
+
+
+class LiftWatch:
+    def __init__(self, settings: Settings, prewarning_ms: int, slack_ms: int) -> None:
+        self.were_down = False
+        """Both came down in this closure. Those that were only starting to rise do not count."""
+        self.stood_upright = False
+        """Up to this moment, one has been upright for long enough to be read so."""
+        self._settings, self._prewarning_ms, self._slack_ms = settings, prewarning_ms, slack_ms
+        self._upright_since_ms = self._opened_ms = NEVER_MS
+        self._lowering_ms = self._down_ms = -NEVER_MS
+        self._down = False
+
+    def see(self, now_ms: int, plant: Plant) -> None:
+        settings, barriers = self._settings, plant.barriers
+        upright_ms = now_ms - self._upright_since_ms
+        self.stood_upright = upright_ms > settings.input_pick_ms + self._slack_ms
+        upright = barriers["a"].up or barriers["b"].up
+        self._upright_since_ms = min(self._upright_since_ms, now_ms) if upright else NEVER_MS
+
+        if not plant.is_commanded:
+            self._opened_ms, self._lowering_ms = min(self._opened_ms, now_ms), NEVER_MS
+        elif self._opened_ms != NEVER_MS:
+            began_to_rise = now_ms - self._opened_ms > settings.drive_gap_ms  # SEQ-6
+            self._opened_ms = NEVER_MS
+            self._lowering_ms = now_ms + (self._prewarning_ms if began_to_rise else 0)
+
+        down = barriers.down
+        if down or self._down:
+            self._down_ms = now_ms
+        self._down = down
+        self.were_down = self._down_ms + settings.input_drop_ms >= max(0, self._lowering_ms)
+
+
+def short_of_a_count(
+    passage: Passage, ahead: Passage, faults: Iterable[Fault], damper_s: float, reopening_ms: int
+) -> bool:
+    """Whether this train was counted with the one ahead, or gave its own count to that one."""
+    site, journey = passage.design.site, passage.run.journey
+    pedal = f"pc{journey.train.from_side}"
+    if (pedal_m := journey.layout.pedals_m.get(pedal)) is None:
+        return False
+    head_ms = passage.head_at_ms(pedal_m)
+    if ahead.uncounted and head_ms < ahead.at_ms(ahead.run.journey.end_s) + reopening_ms:
+        return True
+
+    tail_ms = ahead.at_ms(ahead.run.journey.over(pedal_m)[0][1])
+    breaks = sorted(
+        (fault.from_ms, fault.to_ms)
+        for fault in faults
+        if fault.what == "stick-false"
+        and fault.on.removesuffix("_check") == f"{journey.train.track}.{pedal}"
+        and tail_ms < fault.to_ms
+        and fault.from_ms < head_ms
+    )
+    if not breaks and head_ms - tail_ms >= site.scaled_ms(HEADWAY_S):
+        return False  # within the envelope, whatever the site's settings make of it
+    longest_rest_ms, up_ms = 0, tail_ms + site.scaled_ms(damper_s)
+    for from_ms, to_ms in (*breaks, (head_ms, head_ms)):
+        longest_rest_ms, up_ms = max(longest_rest_ms, from_ms - up_ms), max(up_ms, to_ms)
+    # A wheel treads on the pedal a little before and after its centre is over it.
+    tread_ms = site.scaled_ms(0.25)
+    gap_ms = site.scaled_ms(site.settings.train_gap_s) + site.settings.input_pick_ms
+    return longest_rest_ms <= gap_ms + tread_ms
+
 
 ALARM_WITHIN_MS = 2000
 

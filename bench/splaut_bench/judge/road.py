@@ -1,7 +1,7 @@
 """What a bystander with a stopwatch sees at the road."""
 
 from splaut.logic.timing import NEVER_MS
-from splaut_bench.plant.barriers import Barriers
+from splaut_bench.plant.equipment import Barriers
 from splaut_bench.plant.schedule import TrainRun
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from splaut_bench.judge.expectations import Expectations
 from splaut_bench.judge.judge import Judge
-from splaut_bench.judge.limits import KNOWN_LIMITS, limits_of
+from splaut_bench.judge.known_limits import KNOWN_LIMITS, limits_of
 from splaut_bench.judge.passage import Breach
 from splaut_bench.scenarios.scenario import Play
 

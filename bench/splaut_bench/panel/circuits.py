@@ -9,7 +9,7 @@ from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
 from splaut.logic.network import Circuits
 from splaut.models.site import Site
-from splaut.post.relays import circuits_of_post
+from splaut.post.lamps import circuits_of_post
 from splaut.report.ladder import carrying, circuit_svg
 from splaut.report.why import meaning_of, why
 from splaut.words import LANGUAGES

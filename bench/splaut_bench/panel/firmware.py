@@ -7,7 +7,7 @@ from pathlib import Path
 
 from splaut.files.mistakes import InputError
 from splaut.runtime.client import NoFirmwareError, ask, replies
-from splaut.runtime.loop import Stop, stop_on_signals
+from splaut.runtime.stop import Stop, stop_on_signals
 from splaut_bench.panel.commands import FIRMWARE_COMMAND, CommandModel, PlayTrain, RefusedError
 from splaut_bench.panel.feed import Message, SnapshotHub
 from splaut_bench.panel.sent_train import SentTrain

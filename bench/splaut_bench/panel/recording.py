@@ -13,7 +13,7 @@ from starlette.routing import Route
 
 from splaut.files.mistakes import InputError
 from splaut.recorder.reading.recording import LATEST_MS, local_time
-from splaut.runtime.loop import stop_on_signals
+from splaut.runtime.stop import stop_on_signals
 from splaut_bench.panel.circuits import CircuitQuery, Units, currents, listing, units_in
 from splaut_bench.panel.commands import Name, RefusedError
 from splaut_bench.panel.feed import Message

@@ -9,7 +9,7 @@ from splaut.logic.snapshot import Snapshot
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS, ST
 from splaut.models.site import Site
 from splaut.models.station import Station
-from splaut.recorder.pens import pens_of
+from splaut.recorder.kinds import pens_of
 from splaut.report.station import as_data
 from splaut.runtime.status import Message
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 from splaut.models.site import Settings, Site
-from splaut.runtime.loop import Stop
+from splaut.runtime.stop import Stop
 from splaut_bench.pedal.capture import Capture, Edge, GaveUp
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.presses import Press, presses_of

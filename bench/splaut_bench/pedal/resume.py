@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from splaut.files.mistakes import InputError
-from splaut.runtime.loop import Stop
+from splaut.runtime.stop import Stop
 from splaut_bench.pedal.analysis import Follower
 from splaut_bench.pedal.capture import TICK, WATCHING, Capture, Edge, Origin
 from splaut_bench.pedal.limits import limits_from

@@ -10,13 +10,12 @@ from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from splaut.models import bundled
 from splaut.models.names import ACTUATORS, PEDAL_CONTACTS, REFERENCES
-from splaut.runtime.loop import Stop
+from splaut.runtime.stop import Stop
 from splaut_bench.pedal.capture import BURST_US, Capture, Edge, GaveUp, Origin
 from splaut_bench.pedal.guard import guarded
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.pedal.pace import PRESSES, PRESSES_BY_HAND, Pace
 from splaut_bench.pedal.probe import Probe
-from splaut_bench.pedal.run import RigSettings, RunSettings
+from splaut_bench.pedal.run import PRESSES, PRESSES_BY_HAND, Pace, RigSettings, RunSettings
 
 PATIENCE_US, SAVE_EVERY_US = 60_000_000, 1_000_000
 FIRST_PRESSES = 5

@@ -7,13 +7,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from splaut.crossing.pedals import PedalTrack
+from splaut.crossing.detection.pedals import PedalTrack
 from splaut.design.design import Design, design_of
 from splaut.design.safe_ranges import unsafe_settings
 from splaut.files.mistakes import InputError
 from splaut.files.schema import Shape
 from splaut.loading import load_site
-from splaut.logic.sensing import Sensing
+from splaut.logic.input_filter import Sensing
 from splaut.models.site import Settings, Site
 from splaut_bench.pedal.capture import Edge
 from splaut_bench.pedal.presses import Press

@@ -4,15 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 from splaut.models.names import AM_CONTACTS, BARRIERS, JP_CONTACTS
-from splaut_bench.plant.barriers import Barriers
 from splaut_bench.plant.detectors import Detectors
+from splaut_bench.plant.equipment import Barriers, InputWires, RedLamps
 from splaut_bench.plant.fail_safe import FailSafe, barrier_drive, commands_closure, reds_fed
-from splaut_bench.plant.input_wires import InputWires
-from splaut_bench.plant.red_lamps import RedLamps
 from splaut_bench.plant.schedule import Change, Schedule, TrainRun
 from splaut_bench.plant.station import StationPlant
-from splaut_bench.scenarios.handles import HandleLock
-from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
+from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE, HandleLock
 from splaut_bench.scenarios.scenario import Play
 
 PRELUDE_MS = 2000

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Protocol
 
 from splaut.files.mistakes import InputError
+from splaut.logic.scan import Watcher
 from splaut.models import bundled
 from splaut.models.site import Site
-from splaut.runtime.loop import Watcher
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.controllers.program import Program, abilities_of
 from splaut_bench.judge.verdict import Verdict

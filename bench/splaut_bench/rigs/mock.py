@@ -1,29 +1,67 @@
-"""A scenario in real time: the firmware's own loop, on gpiozero's mock pins and a pty."""
+"""A scenario in real time: the firmware's own loop, on gpiozero's mock pins and a pty.
 
+Two ptys joined back to back, like two serial ports and a cable.
+"""
+
+import os
 import secrets
+import select
 import threading
+import tty
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
+from typing import Self
 
+from splaut.hardware.back_ends.chip import Waker
 from splaut.hardware.back_ends.mock import MockChip
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
-from splaut.hardware.waker import Waker
 from splaut.loading import load_wiring
-from splaut.logic.scan import Scan
+from splaut.logic.scan import Scan, Watcher
 from splaut.logic.snapshot import Snapshot
 from splaut.models import bundled
 from splaut.models.names import HEARTBEAT
-from splaut.runtime.clock import RealTime
-from splaut.runtime.loop import Stop, Watcher, run_loop
+from splaut.runtime.loop import LoopClock, RealTime, WiredNode, run_loop
+from splaut.runtime.stop import Stop
 from splaut_bench.controllers.interface import Controller
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.verdict import Verdict
-from splaut_bench.rigs.null_modem import NullModem
 from splaut_bench.rigs.tester import Tester
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.world import SLACK_MS, Timeline, World
 from splaut_bench.scenarios.scenario import Play
+
+
+class NullModem:
+    def __init__(self) -> None:
+        self.cut = False
+        self._open = True
+        self._ptys = [os.openpty(), os.openpty()]
+        for master, slave in self._ptys:
+            tty.setraw(slave)  # a new pty echoes
+            os.set_blocking(master, False)
+        self.ports = [os.ttyname(slave) for _, slave in self._ptys]
+        self._copier = threading.Thread(target=self._copy, daemon=True)
+
+    def __enter__(self) -> Self:
+        self._copier.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open = False
+        self._copier.join()
+        for pty in self._ptys:
+            for fd in pty:
+                os.close(fd)
+
+    def _copy(self) -> None:
+        one, other = (master for master, _ in self._ptys)
+        while self._open:
+            for source in select.select([one, other], [], [], 0.1)[0]:
+                with suppress(BlockingIOError):  # nobody is reading, so the bytes are lost
+                    data = os.read(source, 4096)
+                    if not self.cut:
+                        os.write(other if source == one else one, data)
 
 
 class EquipmentSide:
@@ -91,7 +129,14 @@ class MockRig:
             )
             stack.callback(self._kill_firmware)
             watchers = [self._follow_power, *watchers]
-            run_loop(self.tester, self._far_side, post_port, watchers, self.stop, clock=self._clock)
+            run_loop(
+                WiredNode(self.tester),
+                self._far_side,
+                self.stop,
+                port=post_port,
+                watchers=watchers,
+                clock=LoopClock(self._clock),
+            )
         return self.world.verdict()
 
     def _follow_power(self, *_: object) -> None:
@@ -115,7 +160,14 @@ class MockRig:
     def _run_firmware(self, stop: Stop) -> None:
         watchers = [self._far_side.wake_on_change]
         try:
-            run_loop(self._controller, self._pins, self._port, watchers, stop, clock=self._clock)
+            run_loop(
+                WiredNode(self._controller),
+                self._pins,
+                stop,
+                port=self._port,
+                watchers=watchers,
+                clock=LoopClock(self._clock),
+            )
         except Exception as error:  # it ends the run, which must not go on with no firmware
             self._error = error
         finally:

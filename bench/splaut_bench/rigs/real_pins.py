@@ -15,7 +15,8 @@ from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.loading import load_site_beside, load_wiring
 from splaut.logic.timing import Clock, Timer
 from splaut.logic.when import OwnOutputs
-from splaut.runtime.loop import Stop, run_loop
+from splaut.runtime.loop import LoopClock, WiredNode, run_loop
+from splaut.runtime.stop import Stop
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.plant.plant import PRELUDE_MS
 from splaut_bench.rigs.tester import RigError, Tester
@@ -86,7 +87,14 @@ class RealPins:
                 stop.reason = "it is over" if is_over() else stop.reason
 
             tester = Tester(world, stop := Stop())
-            run_loop(tester, pins, port, [stop_when_over], stop, slack_ms, own_outputs=own)
+            run_loop(
+                WiredNode(tester, own_outputs=own),
+                pins,
+                stop,
+                port=port,
+                watchers=[stop_when_over],
+                clock=LoopClock(late_scan_ms=slack_ms),
+            )
 
         try:
             with ExitStack() as stack:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from splaut.logic.scan import Scan
 from splaut.logic.snapshot import Snapshot
 from splaut.nodes import PostNode
-from splaut.runtime.loop import Stop
+from splaut.runtime.stop import Stop
 from splaut_bench.controllers.interface import completed
 from splaut_bench.rigs.world import World
 

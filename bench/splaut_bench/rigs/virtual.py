@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from splaut.crossing.road_signals import FLASH_MS
-from splaut.logic.scan import Scan
+from splaut.crossing.road.signals import FLASH_MS
+from splaut.logic.scan import Scan, Watcher
 from splaut.logic.snapshot import Snapshot
-from splaut.runtime.loop import Watcher
 from splaut_bench.controllers.interface import Controller, check_signals
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.verdict import Verdict

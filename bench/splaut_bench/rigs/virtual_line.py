@@ -2,9 +2,9 @@
 
 from math import ceil
 
-from splaut.link.poller import LONGEST_WAIT_MS
+from splaut.link.polling import LONGEST_WAIT_MS
+from splaut.logic.scan import Status
 from splaut.logic.snapshot import Snapshot
-from splaut.logic.status import Status
 from splaut.logic.timing import NEVER_MS
 from splaut.nodes import PostNode
 

@@ -1,5 +1,11 @@
-"""The tables of a scenario file: trains, events and expectations."""
+"""The tables of a scenario file: trains, events and expectations.
 
+The themes that scenarios are grouped by, in the order in which they are listed.
+
+HAN-1: the J/P and A/M handles, with the mechanical lock between them.
+"""
+
+from dataclasses import dataclass
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
@@ -10,6 +16,36 @@ from splaut.files.model import Model
 from splaut.logic.alarms import Cause
 from splaut.models.station import Station
 from splaut_bench.scenarios import names
+
+Theme = Literal["trains", "detection", "equipment", "attendant", "station", "limits"]
+TITLES: dict[Theme | None, str] = {
+    "trains": "Trains",
+    "detection": "Detection faults",
+    "equipment": "Equipment faults",
+    "attendant": "The attendant",
+    "station": "The station",
+    "limits": "Known limits",
+    None: "Others",
+}
+
+
+@dataclass
+class HandleLock:
+    jp: str = "jp.unattended"
+    am: str = "am.auto"
+
+    @property
+    def key_is_free(self) -> bool:
+        return self.jp == "jp.unattended"
+
+    def turn(self, position: str) -> str | None:
+        """Turn a handle, or say why it will not go."""
+        jp, am = (position, self.am) if position.startswith("jp.") else (self.jp, position)
+        if am != "am.auto" and jp != "jp.attended":
+            return "HAN-1: A/M can be away from automatic only while J/P is at attended"
+        self.jp, self.am = jp, am
+        return None
+
 
 MAX_DURATION_S = 31 * 24 * 3600
 MAX_REPEATS = 20_000

@@ -19,17 +19,18 @@ from splaut.models.station import Station
 from splaut.models.wiring import Wiring
 from splaut_bench.scenarios import names
 from splaut_bench.scenarios.abilities import Abilities
-from splaut_bench.scenarios.handles import HandleLock
 from splaut_bench.scenarios.journey import Journey, closest_trains
 from splaut_bench.scenarios.parts import (
     MAX_DURATION_S,
     MAX_REPEATS,
+    TITLES,
     Event,
     Expect,
+    HandleLock,
+    Theme,
     Train,
     design_in,
 )
-from splaut_bench.scenarios.themes import TITLES, Theme
 
 BUNDLED = Path(__file__).parent / "bundled"
 MAX_TABLES = 200

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from splaut.design.signals import lacking_in_a_controller
+from splaut.design.design import lacking_in_a_controller
 from splaut.files.mistakes import choose
 from splaut.files.model import Model, Text
 from splaut.files.visible import Lines

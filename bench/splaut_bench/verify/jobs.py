@@ -11,23 +11,23 @@ from typing import NamedTuple
 from splaut.design.design import design_of
 from splaut.loading import Joined
 from splaut.models.site import Site
-from splaut_bench.verify.campaign import CASES_IN_A_SWEEP, Sweep, sweeps
-from splaut_bench.verify.chosen_traffic import faultless_traffic
-from splaut_bench.verify.crossing_studies import crossing_studies
-from splaut_bench.verify.design_checks import design_failures
-from splaut_bench.verify.detection_checks import detection_checks
-from splaut_bench.verify.detection_studies import detection_studies
-from splaut_bench.verify.dormant import Dormant, Suspect, if_dormant, suspects
-from splaut_bench.verify.explorer import Explored, Study, explore
-from splaut_bench.verify.joint_checks import joint_checks
-from splaut_bench.verify.outcome import Outcome, run_sweep
-from splaut_bench.verify.post_checks import post_failures
-from splaut_bench.verify.post_study import post_study
-from splaut_bench.verify.script import Check, Script
-from splaut_bench.verify.search import Batch, Searched, batches, search
-from splaut_bench.verify.sequence_checks import sequence_checks
-from splaut_bench.verify.station_search import StationBatch, search_station, station_batches
-from splaut_bench.verify.station_studies import station_studies
+from splaut_bench.verify.exploration.crossing import crossing_studies
+from splaut_bench.verify.exploration.detection import detection_studies
+from splaut_bench.verify.exploration.explorer import Explored, Study, explore
+from splaut_bench.verify.exploration.post import post_study
+from splaut_bench.verify.exploration.station import station_studies
+from splaut_bench.verify.fault_campaign.cases import CASES_IN_A_SWEEP, Sweep, sweeps
+from splaut_bench.verify.fault_campaign.dormant import Dormant, Suspect, if_dormant, suspects
+from splaut_bench.verify.fault_campaign.outcome import Outcome, run_sweep
+from splaut_bench.verify.fault_campaign.traffic import faultless_traffic
+from splaut_bench.verify.random_search.crossing import Batch, Searched, batches, search
+from splaut_bench.verify.random_search.station import StationBatch, search_station, station_batches
+from splaut_bench.verify.rule_checks.design import design_failures
+from splaut_bench.verify.rule_checks.detection import detection_checks
+from splaut_bench.verify.rule_checks.joint import joint_checks
+from splaut_bench.verify.rule_checks.post import post_failures
+from splaut_bench.verify.rule_checks.script import Check, Script
+from splaut_bench.verify.rule_checks.sequence import sequence_checks
 from splaut_bench.verify.trial import Checked, Failure, Trial
 
 Calculation = Callable[[], Iterator[Failure | None]]

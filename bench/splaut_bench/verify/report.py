@@ -6,11 +6,11 @@ from itertools import islice
 from textwrap import wrap
 from typing import Any
 
-from splaut_bench.judge.limits import KNOWN_LIMITS
-from splaut_bench.verify.dormant import Dormant
-from splaut_bench.verify.explorer import Explored
+from splaut_bench.judge.known_limits import KNOWN_LIMITS
+from splaut_bench.verify.exploration.explorer import Explored
+from splaut_bench.verify.fault_campaign.dormant import Dormant
+from splaut_bench.verify.fault_campaign.outcome import EFFECTS, Outcome
 from splaut_bench.verify.jobs import Results
-from splaut_bench.verify.outcome import EFFECTS, Outcome
 
 MOST_FAILURES = 20
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, Self
 from splaut.design.design import Design
 from splaut.design.envelope import BARRIER_S, DAMPER_S
 from splaut.models.site import Site
-from splaut_bench.judge.limits import KNOWN_LIMITS
+from splaut_bench.judge.known_limits import KNOWN_LIMITS
 from splaut_bench.judge.verdict import excuse_of
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.parts import Event
 from splaut_bench.scenarios.scenario import play_of
-from splaut_bench.verify.invariants import InvariantMonitor
+from splaut_bench.verify.oracles.invariants import InvariantMonitor
 
 Keys = dict[str, Any]
 PLAIN_SENSORS = "model-railway"

@@ -12,7 +12,7 @@ from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
 from splaut.loading import load_site
 from splaut.logic.network import Network
-from splaut.post.relays import circuits_of_post
+from splaut.post.lamps import circuits_of_post
 from splaut.report.sheets import sheets_html, sheets_svg
 
 

@@ -16,7 +16,6 @@ from splaut.commissioning.dead_ends import dead_ends
 from splaut.commissioning.pin_console import OFF, PinConsole
 from splaut.commissioning.port_checks import is_header_uart, port_problems
 from splaut.commissioning.safe import make_safe
-from splaut.commissioning.servo_checks import servo_problems
 from splaut.commissioning.tester import tester_mistakes
 from splaut.design import conditions, rules
 from splaut.design.design import design_of
@@ -25,13 +24,15 @@ from splaut.files.visible import visible
 from splaut.hardware.back_ends import by_back_end
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import check_url
+from splaut.hardware.servos import servo_problems
 from splaut.loading import load_site_beside, load_site_or_joined, load_wiring
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
-from splaut.runtime.loop import run_loop, stop_on_signals
+from splaut.runtime.loop import WiredNode, run_loop
 from splaut.runtime.non_blocking import NonBlockingWriter
 from splaut.runtime.notices import wiring_notices, wiring_warnings
+from splaut.runtime.stop import stop_on_signals
 
 # So that one set of arguments serves `run`, `pins` and `safe`.
 UnreadSite = Annotated[
@@ -161,7 +162,7 @@ def pins(wiring_name: Annotated[str, WIRING_OPTION], site_name: UnreadSite = Non
             if console.heartbeat_words:
                 print("To test HB, type heartbeat high, and then heartbeat low.", file=sys.stderr)
             threading.Thread(target=listen, daemon=True).start()
-            run_loop(console, lines, None, [stop_when_done], stop)
+            run_loop(WiredNode(console), lines, stop, watchers=[stop_when_done])
 
 
 def safe(

@@ -1,14 +1,17 @@
-"""`splaut design`, `splaut new` and `splaut list`."""
+"""`splaut design`, `splaut new` and `splaut list`.
+
+The list of bundled files, as `splaut list` prints it.
+"""
 
 import json
+from collections.abc import Callable
 from enum import StrEnum, auto
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
 from splaut.cli.common import SiteArgument
-from splaut.cli.listing import Shelf, print_listing
 from splaut.cli.output import write_output
 from splaut.design import rules
 from splaut.design.design import design_of
@@ -17,6 +20,28 @@ from splaut.models import bundled
 from splaut.report.design import as_data, as_lines
 from splaut.report.plan import site_plan
 from splaut.report.starters import starter_site, starter_station, starter_wiring
+
+
+class Shelf(NamedTuple):
+    kind: str
+    folder: Path
+    describe: Callable[[Path], str]
+
+
+def print_listing(*shelves: Shelf, as_json: bool) -> None:
+    listing: dict[str, list[dict[str, str]]] = {kind: [] for kind, _, _ in shelves}
+    for kind, folder, describe in shelves:
+        for name in bundled.names_in(folder):
+            path = folder / f"{name}.toml"
+            listing[kind].append({"name": name, "description": describe(path), "path": str(path)})
+    if as_json:
+        print(json.dumps(listing))
+        return
+    width = 2 + max(len(file["name"]) for files in listing.values() for file in files)
+    for kind, folder, _ in shelves:
+        print(f"{kind.capitalize()}, in {folder}")
+        for file in listing[kind]:
+            print(f"  {file['name']:{width}}{file['description']}")
 
 
 class FileKind(StrEnum):

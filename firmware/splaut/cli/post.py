@@ -14,17 +14,17 @@ from splaut.files.mistakes import InputError, choose
 from splaut.files.secret import read_secret
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.loading import load_wiring
-from splaut.logic.scan import Scan
+from splaut.logic.scan import Scan, Watcher
 from splaut.models.names import POST_INPUTS
 from splaut.models.site import KEYS
 from splaut.models.wiring import Wiring
 from splaut.nodes import PostNode
 from splaut.post.post import CUT_AFTER_MS
 from splaut.runtime.keyboard import Keyboard
-from splaut.runtime.loop import Watcher, stop_on_signals
 from splaut.runtime.non_blocking import NonBlockingWriter, log_writer
 from splaut.runtime.post_display import LampLines, Screen, as_json, as_words
 from splaut.runtime.start_up import run_firmware
+from splaut.runtime.stop import stop_on_signals
 
 # With no wiring the buttons are mock pins, so that `splaut press` can work them.
 NO_WIRING = Wiring.model_validate(

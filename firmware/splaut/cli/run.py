@@ -31,10 +31,10 @@ from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode, LogicNode
 from splaut.recorder import DEFAULT_LIMIT_MB
 from splaut.runtime.lockstep import serve
-from splaut.runtime.loop import stop_on_signals
 from splaut.runtime.non_blocking import log_writer
 from splaut.runtime.notices import site_notices
 from splaut.runtime.start_up import run_firmware
+from splaut.runtime.stop import stop_on_signals
 from splaut.stand_ins.feed import InputFeed
 from splaut.station.controller import StationCircuits
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from splaut.design.design import Design
-from splaut.design.signals import lacking_in_a_controller
+from splaut.design.design import Design, lacking_in_a_controller
 from splaut.files.mistakes import InputError
 from splaut.hardware.serial_port import check_url
 from splaut.logic.when import OwnOutputs

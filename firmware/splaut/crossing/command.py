@@ -1,16 +1,84 @@
-"""Circolare IE.89, section III: relay V, on which detection and the handles both act."""
+"""Circolare IE.89, section III: relay V, on which detection and the handles both act.
 
-from splaut.crossing.closure import ClosureWatch
-from splaut.crossing.detection import Detected, SkipWhenIdle
-from splaut.crossing.handles import Handles
-from splaut.crossing.pedals import PedalTrack
+Whether a closure began too late for its train, or has lasted too long (ALM-4, ALM-7, ALM-8).
+
+JOI-2: a signal on side 1 that clears only once the road is closed.
+"""
+
+from dataclasses import dataclass, field
+
+from splaut.crossing.detection.pedals import PedalTrack
+from splaut.crossing.detection.track import Detected, SkipWhenIdle
+from splaut.crossing.detection.track_circuits import CircuitTrack
+from splaut.crossing.handles import Handles, trestles_protect
 from splaut.crossing.reasons import Why, worth_telling
-from splaut.crossing.signal import ProtectingSignal
-from splaut.crossing.track_circuits import CircuitTrack
+from splaut.crossing.road.barriers import BOTH_UP
 from splaut.design.design import Design
+from splaut.design.timers import Timers
 from splaut.logic.network import Circuits, Levels
 from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, Timer
+from splaut.logic.timing import Clock, Edge, Timer
+
+
+@dataclass
+class ClosureWatch:
+    writes = "short_warning", "TemA", "TemA_x3"
+
+    timers: Timers
+    near_signal: bool
+    at_road: list[str] = field(default_factory=list)
+    short_warning: bool = False
+    warning: Timer = field(default_factory=Timer)
+    tem_a: Timer = field(default_factory=Timer)
+    longest: Timer = field(default_factory=Timer)
+
+    def step(self, clock: Clock, levels: Levels, at_road: list[str]) -> None:
+        """`at_road` has the detectors at the road that are now worked or occupied."""
+        arrives = at_road != self.at_road and any(name not in self.at_road for name in at_road)
+        self.at_road, v = at_road, levels["V"]
+
+        dark = trestles_protect(levels)
+        warned = self.warning.run(clock, not (v or dark), self.timers.least_warning_ms)
+        if self.short_warning or (arrives and not warned) or (dark and at_road):
+            self.short_warning = not (v and BOTH_UP.closed(levels))
+        # Trestles owe no warning, but the crank may come out before this train has gone.
+        levels["short_warning"] = self.short_warning and not dark
+
+        if arrives and not self.near_signal:
+            self.tem_a.restart()
+        levels["TemA"] = self.tem_a.run(clock, not v, self.timers.tem_a_ms)
+        levels["TemA_x3"] = self.longest.run(clock, not v, self.timers.longest_closure_ms)
+
+
+@dataclass
+class ProtectingSignal:
+    circuits: Circuits
+    track: str
+    delay_ms: int
+    train_expected: bool = False
+    """The signal may have been seen clear, so taking the request back must not open the road."""
+    passed_at_danger: bool = False
+    warning: Timer = field(default_factory=Timer)
+    consenting: Edge = field(default_factory=Edge)
+
+    @property
+    def writes(self) -> tuple[str, ...]:
+        own = f"{self.track}.train_expected", f"{self.track}.signal_consent"
+        return *own, f"unannounced:{self.track}.signal", "signal_delay"
+
+    def sense(self, levels: Levels, train_enters: bool) -> None:
+        if train_enters:  # from here on, the train's own command holds
+            self.passed_at_danger |= not self.train_expected
+            self.train_expected = False
+        levels[f"{self.track}.train_expected"] = self.train_expected
+        levels[f"unannounced:{self.track}.signal"] = self.passed_at_danger
+
+    def consent(self, clock: Clock, levels: Levels) -> None:
+        warning = levels["boom_lamps"] and not levels["V"]
+        levels["signal_delay"] = self.warning.run(clock, warning, self.delay_ms)
+        self.circuits.work(levels, relay := f"{self.track}.signal_consent")
+        self.train_expected |= self.consenting.rises(levels[relay])
+        levels[f"{self.track}.train_expected"] = self.train_expected
 
 
 class Command:

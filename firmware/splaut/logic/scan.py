@@ -1,12 +1,39 @@
-"""What one scan gives, for the crossing, the post and the station alike."""
+"""What one scan gives, for the crossing, the post and the station alike.
 
-from collections.abc import Mapping
-from enum import Enum
+What a crossing tells its post: the circular's alarm lines, and their causes.
+"""
+
+from collections.abc import Callable, Mapping
+from enum import Enum, IntEnum
 from typing import NamedTuple, Protocol
 
-from splaut.logic.alarms import Alarm
+from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.timing import Timer
 from splaut.words.en import LOGGED_REASONS
+
+
+class LineB(IntEnum):
+    """ALM-6: line b is polarised."""
+
+    DEAD = 0
+    SUPPLY_GOOD = 1
+    ATTENDED = 2
+
+
+class Status(NamedTuple):
+    line_a: bool
+    line_b: LineB
+    line_c: bool | None
+    """None away from a signal."""
+    drops: int
+    """Changes each time All_a drops, so that the post learns of a drop between two polls."""
+    causes: tuple[Cause, ...] = ()
+    drop_cause: Cause | None = None
+    """Why All_a last dropped."""
+
+
+News = Status | Cause
+"""What a post learns of a crossing: its status, or why its answers cannot be believed."""
 
 
 class Reason(NamedTuple):
@@ -42,6 +69,10 @@ class Scan(NamedTuple):
     @property
     def reasons(self) -> tuple[str, ...]:
         return tuple(map(str, self.why))
+
+
+Watcher = Callable[[int, Mapping[str, bool], Scan], None]
+"""A callback that gets the time, raw inputs and result of each scan. It must never block."""
 
 
 class Timed(Protocol):

@@ -1,6 +1,12 @@
-"""The name of every input and output that a wiring may use."""
+"""The name of every input and output that a wiring may use, and what each name stands for.
+
+A name such as `odd.pc1_check` is built here from a track and a contact. Other modules look its
+parts up, with `TRACK_SIGNALS` or `Design.signals`, and never take the text apart.
+"""
 
 from collections.abc import Iterable
+from enum import Enum, auto
+from typing import NamedTuple
 
 from splaut.models.site import KEYS, PROVABLE_RELAYS, SIDES, TRACKS
 
@@ -75,10 +81,100 @@ EVERY_OUTPUT = (
 )
 
 
+class DeviceKind(Enum):
+    """The kinds of device that each track has its own of."""
+
+    APPROACH_PEDAL = auto()
+    COMMAND_PEDAL = auto()
+    RELEASE_PEDAL = auto()
+    APPROACH_CIRCUIT = auto()
+    COMMAND_CIRCUIT = auto()
+    ROAD_CIRCUIT = auto()
+    APPROACH_SIGNAL = auto()
+    DEPARTURE_SIGNAL = auto()
+    SIGNAL_REQUEST = auto()
+    SIGNAL_CONSENT = auto()
+    DIRECTION_RELAY = auto()
+
+
+PEDAL_KINDS = (DeviceKind.APPROACH_PEDAL, DeviceKind.COMMAND_PEDAL, DeviceKind.RELEASE_PEDAL)
+CIRCUIT_KINDS = (DeviceKind.APPROACH_CIRCUIT, DeviceKind.COMMAND_CIRCUIT, DeviceKind.ROAD_CIRCUIT)
+DETECTOR_KINDS = (*PEDAL_KINDS, *CIRCUIT_KINDS)
+APPROACH_DETECTOR_KINDS = (DeviceKind.APPROACH_PEDAL, DeviceKind.APPROACH_CIRCUIT)
+ROAD_DETECTOR_KINDS = (DeviceKind.RELEASE_PEDAL, DeviceKind.ROAD_CIRCUIT)
+
+KIND_OF_DEVICE = {
+    "pa": DeviceKind.APPROACH_PEDAL,
+    "pc1": DeviceKind.COMMAND_PEDAL,
+    "pc2": DeviceKind.COMMAND_PEDAL,
+    "pl1": DeviceKind.RELEASE_PEDAL,
+    "pl2": DeviceKind.RELEASE_PEDAL,
+    "cba": DeviceKind.APPROACH_CIRCUIT,
+    "cb1": DeviceKind.COMMAND_CIRCUIT,
+    "cb2": DeviceKind.ROAD_CIRCUIT,
+    "cb3": DeviceKind.COMMAND_CIRCUIT,
+    "approach_at_danger": DeviceKind.APPROACH_SIGNAL,
+    "departure1_at_danger": DeviceKind.DEPARTURE_SIGNAL,
+    "departure2_at_danger": DeviceKind.DEPARTURE_SIGNAL,
+    "signal_not_asked": DeviceKind.SIGNAL_REQUEST,
+    "signal_consent": DeviceKind.SIGNAL_CONSENT,
+    "s": DeviceKind.DIRECTION_RELAY,
+    "d": DeviceKind.DIRECTION_RELAY,
+}
+
+
+class TrackSignal(NamedTuple):
+    """The parts of a name that belongs to one track, such as `odd.pc1_check`."""
+
+    track: str
+    """Such as `odd`."""
+    device: str
+    """The pedal, circuit, signal or relay, such as `pc1`."""
+    contact: str
+    """The name without its track, such as `pc1_check`."""
+    kind: DeviceKind
+
+
+def _list_track_signals() -> dict[str, TrackSignal]:
+    # A device is listed under its own name too, since reasons and alarms name `odd.cb1`.
+    device_by_contact = {device: device for device in KIND_OF_DEVICE} | DETECTOR_OF
+    return {
+        f"{track}.{contact}": TrackSignal(track, device, contact, KIND_OF_DEVICE[device])
+        for track in _TRACKS
+        for contact, device in device_by_contact.items()
+    }
+
+
+TRACK_SIGNALS = _list_track_signals()
+
+
+def track_of(name: str) -> str | None:
+    """Return the track that a signal or device belongs to, or None if it belongs to no track."""
+    signal = TRACK_SIGNALS.get(name)
+    return signal.track if signal else None
+
+
+def is_of_kind(name: str, *kinds: DeviceKind) -> bool:
+    """Return whether a signal or device is of one of these kinds."""
+    signal = TRACK_SIGNALS.get(name)
+    return signal is not None and signal.kind in kinds
+
+
 def detector_of(contact: str) -> str:
-    """The pedal or circuit that works a contact, both with their track. Any other name stays."""
-    track, _, name = contact.partition(".")
-    return f"{track}.{DETECTOR_OF[name]}" if name in DETECTOR_OF else contact
+    """Return the pedal or circuit that works a contact: `odd.pc1` for `odd.pc1_check`.
+
+    Any other name is returned as it is.
+    """
+    signal = TRACK_SIGNALS.get(contact)
+    return f"{signal.track}.{signal.device}" if signal else contact
+
+
+def is_station_signal(name: str) -> bool:
+    return name.startswith(ST)
+
+
+def without_station_prefix(name: str) -> str:
+    return name.removeprefix(ST)
 
 
 def contacts_of(detector: str, inputs: Iterable[str]) -> list[str]:

@@ -4,16 +4,14 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from splaut.logic.alarms import Alarm
-from splaut.logic.filter import InputFilter
+from splaut.logic.input_filter import InputFilter
 from splaut.logic.network import Levels
-from splaut.logic.scan import Scan
-from splaut.logic.status import News
+from splaut.logic.scan import News, Scan
 from splaut.logic.timing import Clock, Edge, Timer, within
 from splaut.logic.writers import Unwritten, check_writers
 from splaut.models.names import POST_INPUTS, post_outputs
 from splaut.models.site import Settings
-from splaut.post.lamps import LampA, Lamps
-from splaut.post.relays import circuits_of_post
+from splaut.post.lamps import LampA, Lamps, circuits_of_post
 
 CUT_AFTER_MS = 1500
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from splaut.crossing.relays import circuits_of
 from splaut.design.design import Design
 from splaut.logic.network import Circuits
-from splaut.post.relays import circuits_of_post
+from splaut.post.lamps import circuits_of_post
 from splaut.report.ladder_layout import LadderBlock, laid_out
 from splaut.report.why import key_entry
 

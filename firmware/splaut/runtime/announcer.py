@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 from splaut.hardware.broker import Broker
-from splaut.logic.scan import Scan
+from splaut.logic.scan import Scan, Watcher
 from splaut.models.buses import MqttSettings
-from splaut.runtime.loop import Watcher
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from splaut.files.mistakes import InputError
-from splaut.logic.scan import Scan
+from splaut.logic.scan import Scan, Watcher
 from splaut.logic.snapshot import Snapshot
 from splaut.logic.timing import NEVER_MS
 from splaut.logic.when import OwnOutputs
@@ -22,7 +22,6 @@ from splaut.models.site import Settings, Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
 from splaut.nodes import LogicNode
-from splaut.runtime.loop import Watcher
 from splaut.runtime.socket_file import default_path, listening
 from splaut.runtime.status import Message, about, status
 from splaut.stand_ins.feed import InputFeed

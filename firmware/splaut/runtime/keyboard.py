@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 from splaut.models.names import POST_INPUTS
 from splaut.models.wiring import Wiring
-from splaut.runtime.loop import Stop
+from splaut.runtime.stop import Stop
 from splaut.stand_ins.feed import InputFeed
 
 BUTTON_OF_KEY = {"a": "acknowledge", "r": "reset"}

@@ -6,19 +6,20 @@ from pathlib import Path
 
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import SerialPort
-from splaut.hardware.systemd import Systemd
+from splaut.hardware.servos import servos_following
+from splaut.logic.scan import Watcher
 from splaut.logic.timing import NEVER_MS
 from splaut.logic.when import OwnOutputs
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
-from splaut.nodes import CrossingNode, LogicNode, Node
+from splaut.nodes import LogicNode, Node
 from splaut.runtime.control_socket import control_socket
-from splaut.runtime.journal import Journal
-from splaut.runtime.loop import Stop, Watcher, run_loop
+from splaut.runtime.loop import LoopClock, WiredNode, run_loop
 from splaut.runtime.notices import wiring_notices, wiring_warnings
-from splaut.runtime.servos import servos_following
 from splaut.runtime.status import about
+from splaut.runtime.stop import Stop
+from splaut.runtime.watchers import Journal, Systemd
 from splaut.stand_ins.feed import InputFeed
 
 
@@ -51,10 +52,12 @@ def run_firmware(
             watching += [*on_socket, stack.enter_context(Systemd())]
             late_scan_ms = wiring.late_scan_ms if config else NEVER_MS
             run_loop(
-                *(node, pins, port, watching, stop, late_scan_ms),
-                feed=feed,
-                own_outputs=own,
-                answer_poll=node.answer_poll if isinstance(node, CrossingNode) else None,
+                WiredNode(node, feed, own),
+                pins,
+                stop,
+                port=port,
+                watchers=watching,
+                clock=LoopClock(late_scan_ms=late_scan_ms),
             )
 
 

@@ -10,7 +10,7 @@ from splaut.logic.when import OwnOutputs
 from splaut.models.site import KEYS, Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
-from splaut.post.relays import circuits_of_post
+from splaut.post.lamps import circuits_of_post
 from splaut.stand_ins.feed import InputFeed
 
 Message = dict[str, Any]

@@ -9,7 +9,7 @@ from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.presses import FAULTS
 from splaut_bench.pedal.series import Series
 from splaut_bench.pedal.simulated import Defect, SimulatedPedal
-from tests.captures import SOUND, edges, failed, press, result_of
+from tests.support.captures import SOUND, edges, failed, press, result_of
 
 
 def faults(result):

@@ -10,8 +10,8 @@ from splaut import InputError
 from splaut_bench.hil.pedal import Pedal
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.report.charts import waveforms
-from tests.captures import pedal, press, result_of
-from tests.commands import run
+from tests.support.captures import pedal, press, result_of
+from tests.support.commands import run
 
 SERIAL = '=<script>"&\x1b'
 

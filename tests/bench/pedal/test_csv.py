@@ -6,7 +6,7 @@ import re
 import pytest
 
 from splaut import InputError
-from tests.captures import data_of
+from tests.support.captures import data_of
 
 SALEAE = """Time [s],actuator,contact
 -0.500000000,0,1

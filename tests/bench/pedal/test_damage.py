@@ -11,7 +11,7 @@ from splaut_bench.pedal.analysis import analyse
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.simulated import Defect, SimulatedPedal
 from splaut_bench.pedal.vcd_writer import saved
-from tests.captures import data_of
+from tests.support.captures import data_of
 
 TRIES = 150
 

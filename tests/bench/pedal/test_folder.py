@@ -6,8 +6,8 @@ import resource
 import pytest
 
 from splaut import InputError
-from tests.captures import pedal
-from tests.commands import Running, eventually, run
+from tests.support.captures import pedal
+from tests.support.commands import Running, eventually, run
 
 LONG_RUN = (
     "--simulate",

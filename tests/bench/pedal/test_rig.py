@@ -10,14 +10,14 @@ import pytest
 
 from splaut import InputError
 from splaut.hardware.back_ends.chip import KernelEdge
-from splaut.runtime.loop import Stop
+from splaut.runtime.stop import Stop
 from splaut_bench.pedal import probe, rig
 from splaut_bench.pedal.analysis import analyse
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.pedal.pace import Pace
 from splaut_bench.pedal.readers.any_file import open_capture
+from splaut_bench.pedal.run import Pace
 from splaut_bench.pedal.vcd_writer import saved
-from tests.captures import pedal
+from tests.support.captures import pedal
 
 INPUT, OUTPUT = '{{ line = {}, active = "high", pull = "up" }}', '{{ line = {}, active = "high" }}'
 

@@ -2,7 +2,7 @@ import pytest
 
 from splaut import InputError, load_site
 from splaut_bench.pedal.site_fit import TROUBLES, load_pedal_site
-from tests.captures import SOUND, press, result_of
+from tests.support.captures import SOUND, press, result_of
 
 SITE = load_site("double-pedal")
 

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from splaut.cli import main as firmware
 from splaut.cli.common import new_app, run_app
 from splaut_bench.cli import main as bench
-from tests.commands import BIN, PATIENCE_S
+from tests.support.commands import BIN, PATIENCE_S
 
 
 @pytest.mark.parametrize(("name", "app"), [("splaut", firmware.app), ("splaut-bench", bench.app)])

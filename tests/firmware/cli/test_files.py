@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from splaut.cli import main
 from splaut_bench.cli import main as bench
-from tests.commands import BIN, run
+from tests.support.commands import BIN, run
 
 
 def test_a_starter_site_is_written_once_and_can_be_designed_and_drawn(tmp_path):

@@ -11,8 +11,8 @@ import time
 import pytest
 
 from splaut.models import bundled
-from splaut_bench.rigs.null_modem import NullModem
-from tests.commands import BIN, Running, eventually, run
+from splaut_bench.rigs.mock import NullModem
+from tests.support.commands import BIN, Running, eventually, run
 
 SITE = (bundled.SITES / "near-signal.toml").read_text()
 

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from splaut.cli.main import app
 from splaut.files.mistakes import InputError
-from tests.commands import Running, eventually, run
+from tests.support.commands import Running, eventually, run
 
 
 def splaut(*args):

@@ -5,7 +5,7 @@ import pytest
 from splaut.commissioning.port_checks import port_problems
 from splaut.hardware.back_ends.line_checks import line_problems
 from splaut.models.wiring import Wiring
-from tests.commands import run
+from tests.support.commands import run
 
 EXPANDER = {"chip": "mcp23017@1-0020"}
 

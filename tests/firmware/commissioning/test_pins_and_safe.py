@@ -5,9 +5,10 @@ import pytest
 from splaut.commissioning.pin_console import PinConsole
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
-from splaut.runtime.loop import Stop, run_loop
-from tests.commands import run
-from tests.mock_pins import devices
+from splaut.runtime.loop import WiredNode, run_loop
+from splaut.runtime.stop import Stop
+from tests.support.commands import run
+from tests.support.mock_pins import devices
 
 
 def test_one_output_at_a_time_with_a_gap_so_never_ma_with_mc():
@@ -68,7 +69,7 @@ def test_a_held_heartbeat_reaches_its_pin():
         stop.reason = "done" if now_ms > 2600 else None
 
     with Pins(wiring, ()) as pins:
-        run_loop(board, pins, None, [watch], stop)
+        run_loop(WiredNode(board), pins, stop, watchers=[watch])
     assert set(seen) == {(False, 0), (False, 1), (True, 1)}
 
 

@@ -13,7 +13,7 @@ from splaut.loading import load_wiring
 from splaut.models import bundled
 from splaut.nodes import CrossingNode
 from splaut.runtime.start_up import claimed
-from tests.commands import run
+from tests.support.commands import run
 
 
 def check(*args):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.desk import DROP_MS, PICK_MS, Desk
+from tests.support.desk import DROP_MS, PICK_MS, Desk
 
 
 @pytest.mark.parametrize(

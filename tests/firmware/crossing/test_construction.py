@@ -12,8 +12,8 @@ import pytest
 
 import splaut
 from splaut import Crossing
-from splaut.crossing.closure import ClosureWatch
-from splaut.crossing.scheme import Scheme
+from splaut.crossing.command import ClosureWatch
+from splaut.crossing.controller import Scheme
 from splaut.design.design import design_of
 from splaut.loading import load_station
 from splaut.logic.timing import Clock, Timer
@@ -21,8 +21,8 @@ from splaut.logic.writers import Unwritten
 from splaut.post import post
 from splaut.post.post import Post
 from splaut.station.controller import StationCircuits
-from tests.desk import Desk, make_site
 from tests.firmware.crossing.test_relays import KINDS
+from tests.support.desk import Desk, make_site
 
 # The two changes that docs/development/code.md shows.
 NEW_RELAY = [
@@ -32,18 +32,18 @@ NEW_RELAY = [
         "    arrived =",
         '    yield Circuit("Rx", "SEQ-3 A", front("MA"))\n    arrived =',
     ),
-    ("crossing/protection.py", '"Sn", "bell"', '"Sn", "bell", "Rx"'),
+    ("crossing/road/sequence.py", '"Sn", "bell"', '"Sn", "bell", "Rx"'),
 ]
 NEW_ALARM = [
     ("logic/alarms.py", "    # These arise", '    HELD_OPEN = 23, "a"\n    # These arise'),
     (
-        "crossing/proofs.py",
+        "crossing/relays.py",
         '    yield back("JP")',
         '    yield _no(Cause.HELD_OPEN)\n    yield back("JP")',
     ),
-    ("crossing/closure.py", '"TemA", "TemA_x3"', '"TemA", "TemA_x3", "held_open"'),
+    ("crossing/command.py", '"TemA", "TemA_x3"', '"TemA", "TemA_x3", "held_open"'),
     (
-        "crossing/closure.py",
+        "crossing/command.py",
         '        levels["TemA"]',
         '        levels["held_open"] = levels["at_open"]\n        levels["TemA"]',
     ),
@@ -51,14 +51,14 @@ NEW_ALARM = [
 ]
 MISSPELT = {
     "short_warnin is written, but not declared": (
-        "crossing/closure.py",
+        "crossing/command.py",
         'levels["short_warning"]',
         'levels["short_warnin"]',
     ),
-    "Ch has two writers": ("crossing/closure.py", '"TemA", "TemA_x3"', '"TemA", "TemA_x3", "Ch"'),
+    "Ch has two writers": ("crossing/command.py", '"TemA", "TemA_x3"', '"TemA", "TemA_x3", "Ch"'),
     "CRANK_IN needs a free bit": ("logic/alarms.py", 'CRANK_IN = 3, "a"', 'CRANK_IN = 2, "b"'),
     "NOT_UP needs a free bit": ("logic/alarms.py", "NOT_UP = 6", "NOT_UP = 32"),
-    "bel must be both": ("crossing/protection.py", '"Sn", "bell"', '"Sn", "bel"'),
+    "bel must be both": ("crossing/road/sequence.py", '"Sn", "bell"', '"Sn", "bel"'),
     "MCh reads All_b, which is worked after it": (
         "crossing/relays.py",
         'back("MC")',
@@ -177,7 +177,7 @@ def test_the_timers_have_the_names_that_the_status_shows():
 
 @pytest.mark.parametrize("check", ["check_outputs", "check_writers", "check_order"])
 def test_a_new_crossing_is_given_each_check(check):
-    wrong = patch(f"splaut.crossing.scheme.{check}", side_effect=ValueError)
+    wrong = patch(f"splaut.crossing.controller.{check}", side_effect=ValueError)
     with wrong, pytest.raises(ValueError):
         Crossing(make_site(name=check))  # a site is checked only once
 

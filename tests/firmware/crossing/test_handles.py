@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS
-from tests.desk import DROP_MS, PICK_MS, Desk
+from tests.support.desk import DROP_MS, PICK_MS, Desk
 
 
 def attended(**keys):

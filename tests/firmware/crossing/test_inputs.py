@@ -3,7 +3,7 @@ import copy
 import pytest
 
 from splaut import Crossing, load_site
-from tests.desk import Desk, make_site
+from tests.support.desk import Desk, make_site
 
 
 def test_inp_1_dead_inputs_close_the_road_and_raise_the_alarms():

@@ -12,8 +12,8 @@ from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
 from splaut.logic.snapshot import Snapshot
 from splaut.logic.timing import Clock
-from tests.desk import Desk, make_site
-from tests.networks import assert_rules_and_marks_are_the_manuals, is_closed, rules_in
+from tests.support.desk import Desk, make_site
+from tests.support.networks import assert_rules_and_marks_are_the_manuals, is_closed, rules_in
 
 CIRCUITS = {"command": "track-circuits"}
 BEHIND_SIGNAL = {"tracks": 1, "protecting_signal_m": 400}

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.desk import DROP_MS, PICK_MS, Desk
+from tests.support.desk import DROP_MS, PICK_MS, Desk
 
 
 @pytest.mark.parametrize(("head_ms", "rest_ms"), [(900, 900), (21_600, 21_600), (90_000, 60_000)])

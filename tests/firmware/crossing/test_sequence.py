@@ -1,7 +1,7 @@
 import pytest
 
 from splaut.logic.timing import NEVER_MS
-from tests.desk import DROP_MS, PICK_MS, Desk
+from tests.support.desk import DROP_MS, PICK_MS, Desk
 
 
 def closed(**keys):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.desk import DROP_MS, PICK_MS, Desk
+from tests.support.desk import DROP_MS, PICK_MS, Desk
 
 
 @pytest.mark.parametrize(("signal_m", "delay_ms"), [(330, 21_000), (1045, 6_606)])

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.desk import DROP_MS
-from tests.track import BOTH_WAYS, CLEAR_MS, Track
+from tests.support.desk import DROP_MS
+from tests.support.track import BOTH_WAYS, CLEAR_MS, Track
 
 TEM_L_MS = 153_000
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.track import BOTH_WAYS, CLEAR_MS, Track
+from tests.support.track import BOTH_WAYS, CLEAR_MS, Track
 
 
 @BOTH_WAYS

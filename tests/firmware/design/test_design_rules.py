@@ -5,7 +5,7 @@ import pytest
 from splaut.design import rules
 from splaut.design.design import design_of
 from splaut.report.design import as_data, devices
-from tests.desk import make_site
+from tests.support.desk import make_site
 
 CIRCUITS = {"command": "track-circuits"}
 # (1100 + 195 + 25) / 132 = 10, and 300 / 30 = 10; so T′ = 72 s + K.

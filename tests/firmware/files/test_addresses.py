@@ -7,8 +7,8 @@ import pytest
 
 from splaut.commissioning.safe import make_safe
 from splaut.files.mistakes import InputError
-from splaut.hardware.back_ends.modbus_checks import cycle_problems
-from splaut.hardware.back_ends.modbus_module import modules_of
+from splaut.hardware.back_ends.modbus import cycle_problems
+from splaut.hardware.back_ends.modbus_bus import modules_of
 from splaut.loading import load_wiring
 
 WIRING = """

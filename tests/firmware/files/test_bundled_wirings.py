@@ -18,7 +18,7 @@ from splaut.models.wires import HEADER
 from splaut.stand_ins.feed import InputFeed
 from splaut_bench.rigs.choice import InProcess
 from splaut_bench.rigs.real_pins import RealPins
-from tests.mock_pins import devices
+from tests.support.mock_pins import devices
 
 REAL = [name for name in bundled.names_in(bundled.WIRINGS) if name not in ("mock", "desk")]
 SITES = bundled.names_in(bundled.SITES)

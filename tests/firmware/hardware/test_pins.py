@@ -13,7 +13,7 @@ from splaut.hardware.back_ends.mock import HISTORY_EDGES
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
 from splaut.models.wiring import Wiring
-from tests.mock_pins import devices, drive
+from tests.support.mock_pins import devices, drive
 
 OUTPUTS = {
     "MA": {"line": 1, "active": "high"},

@@ -7,7 +7,7 @@ import pytest
 
 from splaut import InputError
 from splaut.hardware.serial_port import SerialPort
-from tests.commands import eventually
+from tests.support.commands import eventually
 
 
 def read(port):

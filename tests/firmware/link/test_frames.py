@@ -5,13 +5,22 @@ from cobs import cobs
 from hypothesis import given
 from hypothesis import strategies as st
 
-from splaut.link import body
-from splaut.link.frames import MAX_FRAME_BYTES, Decoder, Frame, FrameKind, encode
+from splaut.link.frames import (
+    MAX_FRAME_BYTES,
+    Decoder,
+    Frame,
+    FrameKind,
+    encode,
+    pack_status,
+    unpack_status,
+)
 from splaut.logic.alarms import FIRST_BIT_OF_THE_POST, Cause
-from splaut.logic.status import LineB, Status
+from splaut.logic.scan import LineB, Status
 
 SECRET = b"0123456789abcdef"
-FRAME = Frame(FrameKind.STATUS, "C", 2**63 + 5, body.pack(Status(True, LineB.SUPPLY_GOOD, None, 3)))
+FRAME = Frame(
+    FrameKind.STATUS, "C", 2**63 + 5, pack_status(Status(True, LineB.SUPPLY_GOOD, None, 3))
+)
 EITHER = pytest.mark.parametrize("secret", [None, SECRET])
 
 SENT = [cause for cause in Cause if cause.bit < FIRST_BIT_OF_THE_POST]
@@ -32,16 +41,16 @@ def framed(message):
 
 @given(statuses)
 def test_a_status_survives_packing(status):
-    assert body.unpack(body.pack(status)) == status
+    assert unpack_status(pack_status(status)) == status
 
 
 @pytest.mark.parametrize("start", [b"\2\1\2", b"\1\3\2", b"\1\1\3", b"\1\1", b"\1\1\2\0"])
 def test_a_body_out_of_range_or_of_the_wrong_length_is_no_status(start):
-    assert body.unpack(start + bytes(9)) is None
+    assert unpack_status(start + bytes(9)) is None
 
 
 def test_causes_from_a_later_release_are_passed_over():
-    status = body.unpack(
+    status = unpack_status(
         b"\0\1\2" + bytes(4) + (1 << 29 | 1 << 28 | 1 << 27 | 1 << 3).to_bytes(4) + b"\x1d"
     )
     assert (status.causes, status.drop_cause) == ((Cause.CRANK_IN,), None)
@@ -132,5 +141,5 @@ def test_a_frame_is_sent_and_read_as_the_link_page_shows(kind, key, content, sec
     ],
 )
 def test_a_status_body_is_laid_out_as_the_link_page_says(status, packed):
-    assert body.pack(status) == bytes.fromhex(packed)
-    assert body.unpack(bytes.fromhex(packed)) == status
+    assert pack_status(status) == bytes.fromhex(packed)
+    assert unpack_status(bytes.fromhex(packed)) == status

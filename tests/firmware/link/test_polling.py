@@ -4,15 +4,19 @@ import random
 
 import pytest
 
-from splaut.link import body
-from splaut.link.frames import Decoder, Frame, FrameKind, encode
-from splaut.link.poller import Poller
-from splaut.link.responder import Responder
+from splaut.link.frames import (
+    Decoder,
+    Frame,
+    FrameKind,
+    encode,
+    pack_status,
+)
+from splaut.link.polling import Poller, Responder
 from splaut.logic.alarms import Cause
-from splaut.logic.status import LineB, Status
+from splaut.logic.scan import LineB, Status
 from splaut.models.site import KEYS
 from splaut.nodes import CrossingNode, PostNode
-from tests.desk import Desk, make_site
+from tests.support.desk import Desk, make_site
 
 GOOD = Status(True, LineB.SUPPLY_GOOD, None, 0)
 SECRET = b"0123456789abcdef"
@@ -52,8 +56,8 @@ def test_a_foreign_reply_an_echo_and_a_bad_body_are_ignored_and_the_true_reply_i
     poller = Poller(["A", "B"], None, 0)
     poll = poller.send(0)
     number = polled(poll).number
-    foreign = encode(Frame(FrameKind.STATUS, "B", number, body.pack(GOOD)), None)
-    signed = encode(Frame(FrameKind.STATUS, "A", number, body.pack(GOOD)), SECRET)
+    foreign = encode(Frame(FrameKind.STATUS, "B", number, pack_status(GOOD)), None)
+    signed = encode(Frame(FrameKind.STATUS, "A", number, pack_status(GOOD)), SECRET)
     noise = poll + foreign + encode(Frame(FrameKind.STATUS, "A", number, b"?"), None)
     assert poller.receive(10, noise) == {}
     assert poller.receive(15, signed) == {"A": Cause.SECRETS_DIFFER}
@@ -231,7 +235,7 @@ def test_the_post_says_that_the_secrets_differ_until_they_agree(at_post, at_cros
 
 def test_a_status_with_a_wrong_tag_is_named_and_another_posts_poll_is_not():
     poller = Poller(["A"], SECRET, 0)
-    status = encode(Frame(FrameKind.STATUS, "A", 1, body.pack(GOOD)), SECRET[::-1])
+    status = encode(Frame(FrameKind.STATUS, "A", 1, pack_status(GOOD)), SECRET[::-1])
     assert poller.receive(0, status) == {"A": Cause.SECRETS_DIFFER}
     assert poller.receive(0, encode(Frame(FrameKind.POLL, "A", 1), SECRET[::-1])) == {}
 

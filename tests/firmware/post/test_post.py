@@ -1,12 +1,12 @@
 import pytest
 
 from splaut.logic.alarms import Cause
+from splaut.logic.scan import LineB, Status
 from splaut.logic.snapshot import Snapshot
-from splaut.logic.status import LineB, Status
 from splaut.models.names import POST_LAMPS
+from splaut.post.lamps import circuits_of_post
 from splaut.post.post import Post
-from splaut.post.relays import circuits_of_post
-from tests.networks import assert_rules_and_marks_are_the_manuals, rules_in
+from tests.support.networks import assert_rules_and_marks_are_the_manuals, rules_in
 
 GOOD = Status(True, LineB.SUPPLY_GOOD, True, 7)
 ALARM_A = GOOD._replace(line_a=False, drops=8, causes=(Cause.CRANK_IN,), drop_cause=Cause.CRANK_IN)

@@ -13,7 +13,7 @@ from splaut.hardware.pins import Pins
 from splaut.models import bundled
 from splaut.recorder.writing.recorder import Recorder
 from splaut.runtime import start_up
-from splaut.runtime.clock import RealTime
+from splaut.runtime.loop import RealTime
 from tests.firmware.recorder.recordings import NOON_MS, moments, sql
 
 SITE = load_site("double-pedal")

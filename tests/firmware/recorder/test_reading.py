@@ -16,12 +16,12 @@ from vcdvcd import VCDVCD
 from splaut import Crossing, load_site
 from splaut.models import bundled
 from splaut.models.site import Site
-from splaut.recorder.pens import pens_of
+from splaut.recorder.kinds import pens_of
 from splaut.recorder.reading.passages import entries
 from splaut.recorder.writing.recorder import Recorder
-from tests.desk import make_site
 from tests.firmware.recorder.recordings import NOON_MS, moments, record, sql
-from tests.plays import ONE_TRAIN, make_play
+from tests.support.desk import make_site
+from tests.support.plays import ONE_TRAIN, make_play
 
 FORMAT_1 = Path(__file__).with_name("format-1.db")
 HOUR_MS = 3_600_000

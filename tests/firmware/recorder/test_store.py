@@ -16,8 +16,8 @@ from splaut.recorder.reading.replay import replay
 from splaut.recorder.writing import recorder as recorder_module
 from splaut.recorder.writing import supervisor
 from splaut.recorder.writing.recorder import Recorder
-from tests.commands import BIN, Running, eventually, run
 from tests.firmware.recorder.recordings import moments, record, sql
+from tests.support.commands import BIN, Running, eventually, run
 
 SITE = load_site("double-pedal")
 FIRMWARE = ["run", "double-pedal", "--wiring", "mock", "--record"]

@@ -10,11 +10,11 @@ from typer.testing import CliRunner
 from splaut.cli.main import app
 from splaut.crossing.relays import circuits_of
 from splaut.logic.network import Circuit, Circuits, back, front, parallel, series
-from splaut.post.relays import circuits_of_post
+from splaut.post.lamps import circuits_of_post
 from splaut.report.ladder import carrying, circuit_svg
 from splaut.report.sheets import sheets_svg
 from splaut.report.why import key_entry
-from tests.drawings import (
+from tests.support.drawings import (
     SITES,
     clashes,
     corners,

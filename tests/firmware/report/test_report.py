@@ -5,7 +5,7 @@ import pytest
 from splaut.design.design import design_of
 from splaut.report.design import as_lines
 from splaut.report.plan import site_plan
-from tests.desk import make_site
+from tests.support.desk import make_site
 
 SVG = "{http://www.w3.org/2000/svg}"
 STATION = {

@@ -2,11 +2,11 @@ import pytest
 
 from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
-from splaut.post.relays import circuits_of_post
+from splaut.post.lamps import circuits_of_post
 from splaut.report.why import meaning_of, why
 from splaut.words import LANGUAGES
-from tests.desk import Desk, make_site
 from tests.firmware.crossing.test_relays import KINDS
+from tests.support.desk import Desk, make_site
 
 CIRCUITS = circuits_of(design_of(make_site()))
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from splaut import Crossing, load_site
 from splaut.runtime.lockstep import serve
-from tests.commands import Running, run
+from tests.support.commands import Running, run
 
 SITE = load_site("single-pedal")
 FIRST, LAST = b'{"t": 100, "in": {"mains": true}}\n', b'{"t": 200}\n'

@@ -9,17 +9,17 @@ import pytest
 from splaut import load_site
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
-from splaut.hardware.systemd import Systemd
 from splaut.loading import load_wiring
 from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode
-from splaut.runtime.journal import Journal
-from splaut.runtime.loop import Stop, run_loop, stop_on_signals
+from splaut.runtime.loop import LoopClock, WiredNode, run_loop
 from splaut.runtime.non_blocking import MAX_WAITING, NonBlockingWriter
 from splaut.runtime.notices import site_notices, wiring_notices
 from splaut.runtime.start_up import claimed
-from tests.desk import Desk, make_site
-from tests.mock_pins import devices, drive
+from splaut.runtime.stop import Stop, stop_on_signals
+from splaut.runtime.watchers import Journal, Systemd
+from tests.support.desk import Desk, make_site
+from tests.support.mock_pins import devices, drive
 
 
 @pytest.mark.parametrize("ending", ["SIGTERM", "SIGINT", "SIGHUP", "exception"])
@@ -41,7 +41,7 @@ def test_every_ending_leaves_the_outputs_safe(ending, request):
         claimed(node, load_wiring("mock"), None, print) as pins,
     ):
         lines = {name: device.pin for name, device in devices(pins).items()}
-        run_loop(node, pins, None, [end_once_driving], stop)
+        run_loop(WiredNode(node), pins, stop, watchers=[end_once_driving])
     assert stop.reason == (None if ending == "exception" else ending)
     assert [edge.state for edge in lines["MC"].states] == [True, False]
     assert not any(line.state for line in lines.values())
@@ -58,7 +58,7 @@ def test_the_loop_beats_the_heart_and_rereads_inputs_that_give_no_edge():
             if not inputs["mains"]:
                 stop.reason = "seen"
 
-        run_loop(node, pins, None, [watch], stop)
+        run_loop(WiredNode(node), pins, stop, watchers=[watch])
     assert stop.reason == "seen"
 
 
@@ -125,7 +125,7 @@ def test_a_late_scan_is_a_named_fault_and_is_not_acted_on():
         pytest.raises(HardwareFault, match="late scan"),
         Pins(load_wiring("mock"), node.inputs) as pins,
     ):
-        run_loop(node, pins, None, [stall], Stop(), late_scan_ms=100)
+        run_loop(WiredNode(node), pins, Stop(), watchers=[stall], clock=LoopClock(late_scan_ms=100))
     assert len(scans) <= 1
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from splaut.logic import network
 from splaut.logic.when import OwnOutputs, parse
 from splaut.runtime.client import ask
-from tests.commands import Running, eventually, run
+from tests.support.commands import Running, eventually, run
 
 NAMES = "a", "b", "c"
 EXPRESSIONS = st.recursive(

@@ -12,19 +12,19 @@ from typer import Exit
 from splaut import InputError, load_site
 from splaut.cli import run
 from splaut.cli.commission import check
-from splaut.commissioning.servo_checks import servo_problems
+from splaut.hardware import servos
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pwm import PwmServo, open_servos
+from splaut.hardware.servos import servo_problems, servos_following
 from splaut.loading import load_wiring
 from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode
-from splaut.runtime import servos, start_up
+from splaut.runtime import start_up
 from splaut.runtime.notices import wiring_warnings
-from splaut.runtime.servos import servos_following
 from splaut.stand_ins.barrier import Barrier
 from splaut_bench.cli.demo import demo
-from tests.commands import eventually
-from tests.fake_pwm import fake_overlay, fake_pwm
+from tests.support.commands import eventually
+from tests.support.fake_pwm import fake_overlay, fake_pwm
 
 PULSES = {"up_us": 2000, "down_us": 1100}
 

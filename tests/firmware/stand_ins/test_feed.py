@@ -11,8 +11,8 @@ from splaut.recorder.reading.recording import Recording
 from splaut.recorder.reading.replay import replay
 from splaut.recorder.writing.recorder import Recorder
 from splaut.report.starters import starter_wiring
-from tests.desk import make_site
-from tests.stood_in import StoodIn
+from tests.support.desk import make_site
+from tests.support.stood_in import StoodIn
 
 PASSAGE = ["open", "warning", "lowering", "closed", "raising", "open"]
 GROUPS = list(STAND_IN_GROUPS)

@@ -3,7 +3,7 @@
 import pytest
 
 from splaut.files.mistakes import InputError
-from tests.stood_in import StoodIn
+from tests.support.stood_in import StoodIn
 
 PEDAL = {"main.pc1": False, "main.pc1_check": False}
 

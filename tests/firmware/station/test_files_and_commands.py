@@ -7,7 +7,7 @@ from splaut.design.conditions import resting_inputs
 from splaut.loading import load_joined, load_station, load_wiring
 from splaut.models import bundled
 from splaut.report.starters import starter_station, starter_wiring
-from tests.commands import Running, run
+from tests.support.commands import Running, run
 
 STARTER = starter_station()
 

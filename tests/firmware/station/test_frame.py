@@ -4,7 +4,7 @@ import pytest
 
 from splaut import InputError
 from splaut.loading import load_station
-from tests.cabin import Cabin, junction, one_cabin
+from tests.support.cabin import Cabin, junction, one_cabin
 
 
 def withdrawn(**changes):

@@ -8,7 +8,7 @@ from splaut.models import bundled
 from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
-from tests.desk import DROP_MS, make_site
+from tests.support.desk import DROP_MS, make_site
 
 
 def play(tmp_path, text):

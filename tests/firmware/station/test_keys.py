@@ -2,7 +2,7 @@ import pytest
 
 from splaut.design.conditions import controls, td_directions
 from splaut.loading import load_station
-from tests.cabin import junction, one_cabin, station_with
+from tests.support.cabin import junction, one_cabin, station_with
 
 
 def test_key_1_an_occupied_platform_locks_the_lever_until_it_is_pulled_afresh():

@@ -4,7 +4,7 @@ from splaut.design import rules
 from splaut.loading import load_station
 from splaut.report.station import as_data
 from splaut_bench.plant.station import BOLT_MM, secured
-from tests.cabin import Cabin, junction, one_cabin, station_with
+from tests.support.cabin import Cabin, junction, one_cabin, station_with
 
 
 def test_pnt_1_3_5_mm_of_the_bolt_or_trailing_cancels_detection():

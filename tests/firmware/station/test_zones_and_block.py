@@ -2,7 +2,7 @@ import pytest
 
 from splaut.loading import load_station
 from splaut.report.station import as_data
-from tests.cabin import Cabin, junction, one_cabin
+from tests.support.cabin import Cabin, junction, one_cabin
 
 
 def dead(*zones):

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.commands import Running, eventually
+from tests.support.commands import Running, eventually
 
 # Every limit is wide, so that a slow guest changes no result.
 SITE = """name = "Tolerant"

@@ -3,8 +3,8 @@
 import gpiod
 from gpiod.line import Direction
 
-from tests.commands import Running, eventually, run
 from tests.kernel.guest.desk import OUTPUTS, Wire, tables
+from tests.support.commands import Running, eventually, run
 
 NOBODY = 65534
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.commands import Running, eventually, run
 from tests.kernel.guest.desk import SITE, Wire, tables
 from tests.kernel.run import CACHE
+from tests.support.commands import Running, eventually, run
 
 CHIP = Path("/sys/module/fake_expander/parameters")
 DRIVER = Path("/sys/bus/i2c/drivers/mcp230xx")

@@ -5,8 +5,8 @@ import time
 
 import pytest
 
-from tests.commands import Running, eventually, run
 from tests.kernel.guest.desk import BARRIERS_DOWN, BARRIERS_UP, LAMPS, OUTPUTS, RELAYS
+from tests.support.commands import Running, eventually, run
 
 PC1 = ("main.pc1", "main.pc1_check")
 

@@ -3,7 +3,7 @@
 import re
 import time
 
-from tests.commands import Running, eventually, run
+from tests.support.commands import Running, eventually, run
 
 BUTTONS = {"odd.pc1": 17, "odd.pl1": 27, "odd.pl2": 22, "reset": 23}
 RELAYS = {"lamp_left": 5, "lamp_right": 6, "bell": 7}  # the board is active low

@@ -11,8 +11,8 @@ import pytest
 
 from splaut.loading import load_wiring
 from splaut.models import bundled
-from splaut_bench.pedal.pace import LONGEST_PRESS_MS
-from tests.commands import Running, eventually, run
+from splaut_bench.pedal.run import LONGEST_PRESS_MS
+from tests.support.commands import Running, eventually, run
 
 WIRING = load_wiring("pedal-tester")
 ACTUATOR, CONTACT = WIRING.outputs["actuator"].line, WIRING.inputs["contact"].line

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.commands import run
 from tests.kernel.guest.desk import INPUTS, OUTPUTS, Wire, tables
+from tests.support.commands import run
 
 RESOLUTION_MS = 200
 STALLS_FORGIVEN = 8

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.commands import BIN, PATIENCE_S, eventually
 from tests.kernel.guest.desk import Wire, tables
+from tests.support.commands import BIN, PATIENCE_S, eventually
 
 INSTALLER = Path(__file__).parents[3] / "deploy/install.sh"
 ETC, RECORDINGS = Path("/etc/splaut"), Path("/var/lib/splaut")

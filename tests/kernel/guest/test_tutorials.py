@@ -7,10 +7,10 @@ import time
 
 import pytest
 
-from tests.commands import BIN
 from tests.kernel.guest import test_services as services
 from tests.kernel.guest.test_services import boot_files, servo  # noqa: F401
-from tests.tutorials import NAMES, Reader, halves
+from tests.support.commands import BIN
+from tests.support.tutorials import NAMES, Reader, halves
 
 # The guest has no network, and ends when it is rebooted.
 IMITATIONS = {

@@ -7,11 +7,11 @@ from typing import Any
 
 from splaut.logic.timing import NEVER_MS
 from splaut_bench.demo import visitor_actions
-from splaut_bench.demo.danger import NEAR_S, seconds_from_the_road
 from splaut_bench.demo.exhibit import advice
 from splaut_bench.demo.exhibit.challenges import CHALLENGES, PUT_IT_RIGHT, TRY_ANOTHER, Challenge
 from splaut_bench.demo.lessons.guide import Step, WorldView
 from splaut_bench.demo.visitor_actions import is_held
+from splaut_bench.demo.world_view import NEAR_S, seconds_from_the_road
 from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, VisitorsTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change
 from splaut_bench.rigs.world import World

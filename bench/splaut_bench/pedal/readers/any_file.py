@@ -12,11 +12,11 @@ from splaut.files.mistakes import InputError
 from splaut.models.names import ACTUATORS
 from splaut_bench.pedal.capture import TICK, WATCHING, Capture, Edge
 from splaut_bench.pedal.cycles import MOST_EDGES
-from splaut_bench.pedal.pace import Pace
 from splaut_bench.pedal.readers.csv_rows import read_csv
 from splaut_bench.pedal.readers.file import CHUNK_BYTES, CaptureFile, FileEdge, FileOptions
 from splaut_bench.pedal.readers.sigrok import read_session, unzipping
 from splaut_bench.pedal.readers.vcd import read_vcd
+from splaut_bench.pedal.run import Pace
 
 VCD_KEYWORD = re.compile(
     rb"(?:^|\s)\$(?:var|timescale|scope|date|version|comment|enddefinitions)\s"

@@ -8,7 +8,7 @@ from splaut.files.visible import visible
 from splaut_bench.pedal.limits import limits_from
 from splaut_bench.pedal.presses import FAULTS, TIMES
 from splaut_bench.pedal.report.charts import histograms
-from splaut_bench.pedal.report.html import document, table, tag
+from splaut_bench.pedal.report.page import document, table, tag
 from splaut_bench.pedal.report.stored import StoredReport, TimeFigures, read_report, read_times
 
 HEADS = ("Pedal", "Date", "Verdict", "Presses", "Delay", "Bounce", "Hold", "Faults")

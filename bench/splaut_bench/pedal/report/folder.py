@@ -14,9 +14,8 @@ from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
 from splaut_bench.pedal.analysis import Follower
 from splaut_bench.pedal.capture import Capture, Origin
-from splaut_bench.pedal.report.junit import junit_of
+from splaut_bench.pedal.report.exports import junit_of, row_writer
 from splaut_bench.pedal.report.page import page_of
-from splaut_bench.pedal.report.presses_csv import row_writer
 from splaut_bench.pedal.report.stored import (
     CAPTURE,
     DATA,

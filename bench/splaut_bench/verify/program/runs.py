@@ -10,9 +10,9 @@ from splaut.design import envelope
 from splaut.design.design import Design
 from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.parts import FAULTS, Event
-from splaut_bench.verify.campaign import sweeps
-from splaut_bench.verify.chosen_traffic import chosen_traffic
-from splaut_bench.verify.random_scenarios import random_scenario
+from splaut_bench.verify.fault_campaign.cases import sweeps
+from splaut_bench.verify.fault_campaign.traffic import chosen_traffic
+from splaut_bench.verify.random_search.scenarios import random_scenario
 from splaut_bench.verify.trial import Keys, plant_for
 
 SPEEDS_KMH = 100, 60, 30, 15, envelope.SLOWEST_KMH

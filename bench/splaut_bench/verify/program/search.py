@@ -16,7 +16,7 @@ from splaut_bench.scenarios.scenario import play_of
 from splaut_bench.verify.failure_files import as_file
 from splaut_bench.verify.program.stopwatch import BLOCKS, DANGER, DIFFERS, Times, timed
 from splaut_bench.verify.program.words import fault_in_words, train_in_words
-from splaut_bench.verify.shrink import shrunk
+from splaut_bench.verify.random_search.shrink import shrunk
 from splaut_bench.verify.trial import Failure, Keys
 
 LEVELS = DANGER, BLOCKS, DIFFERS

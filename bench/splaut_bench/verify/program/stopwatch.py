@@ -9,7 +9,7 @@ from splaut_bench.judge.properties import least_times
 from splaut_bench.plant.schedule import TrainRun
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.world import World
-from splaut_bench.verify.reference_formulas import TEM_A_S
+from splaut_bench.verify.oracles.reference_formulas import TEM_A_S
 
 TO_REOPEN_S = 600
 DANGER, BLOCKS, DIFFERS = "danger", "blocks the road", "difference"

@@ -11,8 +11,8 @@ import gpiod
 from gpiod.line import Bias, Direction, Edge, Value
 from gpiozero import BoardInfo, Factory, Pin, PinInfo, PinInvalidPin
 
-from splaut.hardware.back_ends.board import board_of
 from splaut.hardware.back_ends.gpiod_lookup import FoundChip, holder_of
+from splaut.hardware.back_ends.gpiozero_chip import board_of
 
 CONSUMER = "splaut"
 LINES_PER_REQUEST, MOST_QUEUED_EDGES = 64, 1024  # the kernel's limits

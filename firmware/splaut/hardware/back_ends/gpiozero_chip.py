@@ -1,16 +1,47 @@
-"""What the back ends that go through gpiozero share."""
+"""What the back ends that go through gpiozero share.
+
+A gpiozero board for a chip that is only a row of numbered lines.
+"""
 
 import errno
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
-from gpiozero import Factory, GPIOZeroError, InputDevice, OutputDevice, Pin
+from gpiozero import (
+    BoardInfo,
+    Factory,
+    GPIOZeroError,
+    HeaderInfo,
+    InputDevice,
+    OutputDevice,
+    Pin,
+    PinInfo,
+)
 
 from splaut.files.mistakes import InputError
-from splaut.hardware.back_ends.chip import Chip
+from splaut.hardware.back_ends.chip import Chip, Waker
 from splaut.hardware.fault import fault_of
-from splaut.hardware.waker import Waker
+
+
+def board_of(label: str, line_count: int) -> BoardInfo:
+    pins = {
+        line: PinInfo(
+            number=line,
+            name=f"GPIO{line}",
+            names=frozenset({line, f"GPIO{line}"}),
+            pull="",
+            row=line + 1,
+            col=1,
+            interfaces=frozenset({"gpio"}),
+        )
+        for line in range(line_count)
+    }
+    header = HeaderInfo(name=label, rows=line_count, columns=1, pins=pins)
+    return BoardInfo(
+        **dict.fromkeys(BoardInfo._fields) | {"model": label, "headers": {label: header}}
+    )
+
 
 _PULL_UP = {"up": True, "down": False, "none": None}
 _HINTS = {

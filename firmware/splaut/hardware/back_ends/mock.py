@@ -7,9 +7,8 @@ from contextlib import ExitStack
 from gpiozero import BoardInfo, Factory
 from gpiozero.pins.mock import MockFactory, MockPin
 
-from splaut.hardware.back_ends.board import board_of
 from splaut.hardware.back_ends.chip import Wires
-from splaut.hardware.back_ends.gpiozero_chip import GpiozeroChip
+from splaut.hardware.back_ends.gpiozero_chip import GpiozeroChip, board_of
 from splaut.models.wiring import Wiring
 
 HISTORY_EDGES = 100

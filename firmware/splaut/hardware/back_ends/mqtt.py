@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 
 from splaut.files.mistakes import InputError, Problem
-from splaut.hardware.back_ends.chip import Chip, Wires
+from splaut.hardware.back_ends.chip import Chip, Waker, Wires
 from splaut.hardware.broker import Broker
 from splaut.hardware.fault import NoAnswerFault
-from splaut.hardware.waker import Waker
 from splaut.models.buses import MqttSettings
 from splaut.models.wires import Input, Output
 from splaut.models.wiring import Wiring

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from splaut.crossing.sequence import State
+from splaut.crossing.road.sequence import State
 from splaut.recorder.reading.recording import Moment, local_time
 
 LIGHTS_ON = {State.WARNING, State.LOWERING, State.CLOSED, State.RAISING}

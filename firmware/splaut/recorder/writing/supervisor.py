@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from splaut.recorder.writing.writer import JOB_VARIABLE
-from splaut.runtime.loop import STOP_SIGNALS
+from splaut.runtime.stop import STOP_SIGNALS
 
 STALLED_AFTER_S = 5.0
 RESTART_AFTER_S = 1.0

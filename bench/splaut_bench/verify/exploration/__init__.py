@@ -1,0 +1,1 @@
+"""Exploration: visits every state of a piece of the real logic, under every input."""

@@ -1,0 +1,1 @@
+"""The fault campaign: every single fault, begun and ended at every instant that matters."""

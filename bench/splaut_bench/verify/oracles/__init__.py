@@ -1,0 +1,1 @@
+"""What `verify` holds every run to, worked out apart from the firmware."""

@@ -1,0 +1,1 @@
+"""Rule checks: scripted scenarios that test each rule on both sides of its limit."""

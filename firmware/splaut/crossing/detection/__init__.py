@@ -1,0 +1,1 @@
+"""Train detection: what the pedals or track circuits of one track say about its trains."""
