@@ -1,20 +1,30 @@
 PYTHON ?= python3
-BIN := .venv/bin
-INSTALLED := .venv/installed
+# To test on a second Python, give it an environment of its own: make test PYTHON=... VENV=...
+VENV := .venv
+BIN := $(VENV)/bin
+PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
+
+# Stamp files. The demo needs splaut alone, and every other target needs the development tools too.
+PRODUCT_INSTALLED := $(VENV)/product-installed
+INSTALLED := $(VENV)/installed
 
 # The comment above each target is its line in the manual.
 
-.PHONY: demo test lint coverage verify-quick test-install test-rigs test-circuits test-analysers test-buses \
+.PHONY: demo test test-slow lint coverage verify-quick test-install test-rigs test-circuits test-analysers test-buses \
 	test-controllers test-browser test-kernel release-check verify mutate planted search test-pi test-kiosk test-tutorials \
 	soak benchmark docs
 
-# Runs the live demo.
-demo: $(INSTALLED)
+# Runs the live demo. It installs splaut, and none of the development tools.
+demo: $(PRODUCT_INSTALLED)
 	$(BIN)/splaut-bench demo $(ARGS)
 
-# Tests the rules, files, link, simulator and commands, on every core.
+# Tests the rules, files, link, simulator and commands, on every core. It leaves out the tests marked `slow`.
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses auto $(ARGS)
+	$(BIN)/pytest --numprocesses auto -m "not slow" $(ARGS)
+
+# Runs the tests that `make test` leaves out, which take a second or more each.
+test-slow: $(INSTALLED)
+	$(BIN)/pytest --numprocesses auto -m slow $(ARGS)
 
 # Runs ruff, mypy and import-linter.
 lint: $(INSTALLED)
@@ -110,8 +120,17 @@ docs: $(INSTALLED)
 	$(BIN)/python -m docs.generate.pages
 	$(BIN)/python -m docs.generate.figures
 
-$(INSTALLED): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "splaut needs Python 3.11 or later: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+define CREATE_VENV
+@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "splaut needs Python 3.11 or later: try make PYTHON=python3.11")'
+$(PYTHON) -m venv $(VENV)
+endef
+
+$(PRODUCT_INSTALLED): pyproject.toml constraints.txt
+	$(CREATE_VENV)
+	$(PIP_INSTALL) -e .
 	touch $@
+
+$(INSTALLED): pyproject.toml constraints.txt
+	$(CREATE_VENV)
+	$(PIP_INSTALL) -e '.[dev]'
+	touch $(PRODUCT_INSTALLED) $@
