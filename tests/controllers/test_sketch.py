@@ -1,4 +1,7 @@
-"""The tutorial tests the example sketch. These have what other sketches do."""
+"""`splaut-bench sketch`, on the habits of other people's sketches.
+
+The bundled example sketch is tested by its tutorial.
+"""
 
 import json
 
@@ -37,7 +40,7 @@ void loop() {
   analogWrite(7, phase == IDLE ? 255 : 255 - (millis() - began) % 1000 / 4);  // active low, fading
 }
 """
-TAB = """
+SECOND_TAB = """
 void enter(Phase next) { forgets_to_return(); phase = next; began = millis(); }
 #include <EEPROM.h>
 #include <LiquidCrystal.h>
@@ -54,32 +57,52 @@ inputs = [
 outputs = [{ pin = 7, signal = "lights", active = "low" }]
 servos = [{ pin = 9, up_deg = 20, down_deg = 110 }]
 """
+DEFAULT_DEFINES = {"UP_DEG": 20, "STOPS_AT_DEG": 110, "STEP_MS": 15}
 
 
-def compiled(tmp_path, pins=PINS, sketch=SKETCH, **angles):
-    (folder := tmp_path / "gate").mkdir()
-    angles = {"UP_DEG": 20, "STOPS_AT_DEG": 110, "STEP_MS": 15} | angles
-    header = "".join(f"#define {name} {value}\n" for name, value in angles.items())
-    for name, text in {"gate.ino": sketch, "tab.ino": TAB, "angles.h": header, "p": pins}.items():
-        (folder / name).write_text(text)
-    return run("splaut-bench", "sketch", folder / "gate.ino", folder / "p", tmp_path / "program")
+def compile_sketch(tmp_path, pins=PINS, sketch=SKETCH, **defines):
+    """Write the sketch's folder, compile it to `tmp_path/program`, and return the result."""
+    folder = tmp_path / "gate"
+    folder.mkdir()
+    header = [f"#define {name} {value}\n" for name, value in (DEFAULT_DEFINES | defines).items()]
+    (folder / "angles.h").write_text("".join(header))
+    (folder / "gate.ino").write_text(sketch)
+    (folder / "tab.ino").write_text(SECOND_TAB)
+    (folder / "pins.toml").write_text(pins)
+    program = tmp_path / "program"
+    return run("splaut-bench", "sketch", folder / "gate.ino", folder / "pins.toml", program)
 
 
-@pytest.mark.parametrize(
-    ("angles", "failed"), [({}, set()), ({"STOPS_AT_DEG": 60}, {"P1"}), ({"STEP_MS": 600}, {"P1"})]
-)
-def test_the_barrier_is_down_only_if_the_servo_is(tmp_path, angles, failed):
-    assert (done := compiled(tmp_path, **angles)).returncode == 0, done.stderr
-    (tmp_path / "t.toml").write_text('site = "single-circuit"\n[[train]]\nspeed_kmh = 100')
-    done = run(
-        "splaut-bench", "simulate", "t.toml", "--controller=./program", "--json", cwd=tmp_path
+def simulate_one_train(tmp_path, **defines):
+    """Compile the sketch, and return the result of `simulate --json` with it as the controller."""
+    compiled = compile_sketch(tmp_path, **defines)
+    assert compiled.returncode == 0, compiled.stderr
+    (tmp_path / "train.toml").write_text('site = "single-circuit"\n[[train]]\nspeed_kmh = 100')
+    return run(
+        "splaut-bench", "simulate", "train.toml", "--controller=./program", "--json", cwd=tmp_path
     )
-    assert {each["check"] for each in json.loads(done.stdout)["failures"]} - {"P5"} == failed
-    assert failed or done.returncode == 0
+
+
+def failed_checks(result):
+    return {failure["check"] for failure in json.loads(result.stdout)["failures"]}
+
+
+def test_a_sketch_whose_servo_lowers_the_barrier_passes(tmp_path):
+    result = simulate_one_train(tmp_path)
+    assert failed_checks(result) == set()
+    assert result.returncode == 0
 
 
 @pytest.mark.parametrize(
-    ("changes", "said"),
+    "defines", [{"STOPS_AT_DEG": 60}, {"STEP_MS": 600}], ids=["stops short", "too slow"]
+)
+def test_a_sketch_whose_servo_is_not_down_for_the_train_fails_p1(tmp_path, defines):
+    result = simulate_one_train(tmp_path, **defines)
+    assert failed_checks(result) - {"P5"} == {"P1"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
     [
         ({"sketch": SKETCH.replace("pinMode", "pinMood")}, "gate.ino:15:"),
         ({"sketch": "#include <Stepper.h>\n"}, "The only libraries here"),
@@ -88,11 +111,14 @@ def test_the_barrier_is_down_only_if_the_servo_is(tmp_path, angles, failed):
         ({"pins": PINS.replace("servos", "#")}, "nothing works the barriers"),
     ],
 )
-def test_each_mistake_is_named(tmp_path, changes, said):
-    done = compiled(tmp_path, **changes)
-    assert done.returncode == 2 and said in done.stderr
+def test_a_mistake_in_the_sketch_or_its_pins_file_is_named(tmp_path, changes, message):
+    result = compile_sketch(tmp_path, **changes)
+    assert result.returncode == 2
+    assert message in result.stderr
 
 
-def test_it_never_writes_over_a_file_that_is_no_program(tmp_path):
-    (tmp_path / "program").write_text("notes")
-    assert compiled(tmp_path).returncode == 2 and (tmp_path / "program").read_text() == "notes"
+def test_an_existing_file_that_is_not_a_program_is_never_overwritten(tmp_path):
+    notes = tmp_path / "program"
+    notes.write_text("notes")
+    assert compile_sketch(tmp_path).returncode == 2
+    assert notes.read_text() == "notes"

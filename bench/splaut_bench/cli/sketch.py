@@ -1,7 +1,6 @@
-"""`splaut-bench sketch`."""
+"""The `splaut-bench sketch` command, which compiles an Arduino sketch into a controller."""
 
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -10,10 +9,10 @@ import typer
 from splaut.files.loader import load
 from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
-from splaut_bench.sketch.build import build
+from splaut_bench.sketch.build import compile_sketch
 from splaut_bench.sketch.pins import SketchPins
 
-PROGRAMS_BEGIN = b"\x7fELF", b"\xcf\xfa\xed\xfe"
+EXECUTABLE_MAGIC_NUMBERS = (b"\x7fELF", b"\xcf\xfa\xed\xfe")  # ELF and Mach-O
 
 
 def sketch(
@@ -26,11 +25,22 @@ def sketch(
     ],
 ) -> None:
     """Compile an unchanged Arduino sketch into a controller that the bench can judge."""
-    with suppress(FileNotFoundError):
-        if not program.is_file() and program.exists():
-            raise InputError(f"{program}: that is not a file; give the program another name")
-        with program.open("rb") as file:
-            if file.read(4) not in PROGRAMS_BEGIN:
-                raise InputError(f"{program}: that file is no program, and would be lost")
-    build(source, load(pins, SketchPins), program)
+    _refuse_to_overwrite_non_executable(program)
+    compile_sketch(source, load(pins, SketchPins), program)
     print(visible(f"wrote {program}"), file=sys.stderr)
+
+
+def _refuse_to_overwrite_non_executable(program: Path) -> None:
+    """Raise InputError if the output path holds anything but a compiled program."""
+    if program.exists() and not program.is_file():
+        raise InputError(f"{program}: that is not a file; give the program another name")
+    try:
+        with program.open("rb") as file:
+            magic_number = file.read(4)
+    except FileNotFoundError:
+        return
+    if magic_number not in EXECUTABLE_MAGIC_NUMBERS:
+        raise InputError(
+            f"{program}: that file is not a compiled program, and would be overwritten; "
+            "give the program another name"
+        )

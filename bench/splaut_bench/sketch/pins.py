@@ -1,9 +1,10 @@
-"""The pins file: which signal each of a sketch's pins has."""
+"""The pins file, which maps a sketch's pins to the crossing's signals, and its C++ form."""
 
 import json
 import re
-from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -15,89 +16,159 @@ from splaut.logic.network import Network
 from splaut.logic.when import parse
 from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LOWER
 
-A0, FULL_SCALE = 14, 1023
+A0_PIN_NUMBER = 14  # as on an Uno
+ANALOGUE_FULL_SCALE = 1023
+# The adaptor derives these barrier commands from the servos' angles.
+SERVO_SIGNALS = ("MA", "MC")
+
+PinOrSignal = TypeVar("PinOrSignal", int, str)
 
 
-def _pin_number(pin: Any) -> Any:
-    analogue = isinstance(pin, str) and re.fullmatch(r"(?i)A([0-7])", pin.strip())
-    return A0 + int(analogue[1]) if analogue else pin
+def _resolve_analogue_pin(pin: Any) -> Any:
+    """Turn a name from "A0" to "A7" into its pin number, and pass any other value through."""
+    if not isinstance(pin, str):
+        return pin
+    analogue_name = re.fullmatch(r"(?i)A([0-7])", pin.strip())
+    if not analogue_name:
+        return pin
+    return A0_PIN_NUMBER + int(analogue_name[1])
 
 
-def _is_a_when(text: str) -> str:
-    parse(text, EVERY_INPUT)
-    return text
+def _validate_when(expression: str) -> str:
+    parse(expression, EVERY_INPUT)
+    return expression
+
+
+def _validate_output_name(name: str) -> str:
+    return choose(name, (*EVERY_OUTPUT, LIGHTS, LOWER))
 
 
 Pin = Annotated[
     int,
     Field(ge=0, le=99, description='The pin\'s number, or a name from "A0" to "A7"'),
-    BeforeValidator(_pin_number),
+    BeforeValidator(_resolve_analogue_pin),
 ]
-OutputName = Annotated[str, AfterValidator(lambda n: choose(n, (*EVERY_OUTPUT, LIGHTS, LOWER)))]
+OutputName = Annotated[str, AfterValidator(_validate_output_name)]
 
 
 class SketchInput(Model):
+    """A pin that the sketch reads, and the condition on the crossing's inputs that sets it high."""
+
     pin: Pin
-    when: Annotated[Text, AfterValidator(_is_a_when)] = Field(
+    when: Annotated[Text, AfterValidator(_validate_when)] = Field(
         max_length=500,
         description="What makes the pin high, as in a wiring. A detector is true with no train",
     )
-    high: int = Field(FULL_SCALE, ge=0, le=10**6, description="The pin's reading while it is")
-    low: int = Field(0, ge=0, le=10**6, description="Its reading otherwise")
+    high: int = Field(
+        ANALOGUE_FULL_SCALE, ge=0, le=10**6, description="The pin's reading while it is high"
+    )
+    low: int = Field(0, ge=0, le=10**6, description="The pin's reading while it is low")
+
+    @property
+    def condition(self) -> Network:
+        """The parsed `when` expression."""
+        return parse(self.when, EVERY_INPUT)
+
+    def to_cpp(self) -> str:
+        """Return the initialiser of a `Sensor` in adaptor.cpp."""
+        is_high = f"[] {{ return {_network_to_cpp(self.condition)}; }}"
+        return f"{{{self.pin}, {self.high}, {self.low}, {is_high}}}"
 
 
 class SketchOutput(Model):
+    """A pin that the sketch writes, and the crossing's output that it drives."""
+
     pin: Pin
-    signal: OutputName = Field(description="The output that it works, such as lamp_left or lights")
-    active: Literal["high", "low"] = Field("high", description="The level at which that is on")
+    signal: OutputName = Field(description="The output that it drives, such as lamp_left or lights")
+    active: Literal["high", "low"] = Field(
+        "high", description="The level at which the output is on"
+    )
+
+    def to_cpp(self) -> str:
+        """Return the initialiser of an `Output` in adaptor.cpp."""
+        active_high = "true" if self.active == "high" else "false"
+        return f'{{{self.pin}, "{self.signal}", {active_high}}}'
 
 
 class SketchServo(Model):
+    """A servo that moves a barrier, and its angles at the two ends of the travel."""
+
     pin: Pin
     up_deg: float = Field(ge=0, le=180, description="The angle at which the barrier is up")
     down_deg: float = Field(ge=0, le=180, description="The angle at which it is down")
 
+    def to_cpp(self) -> str:
+        """Return the initialiser of a `BarrierServo` in adaptor.cpp."""
+        return f"{{{self.pin}, {self.up_deg}, {self.down_deg}}}"
+
 
 class SketchPins(Model):
+    """A whole pins file: the sketch's sensors, outputs and servos."""
+
     inputs: list[SketchInput] = Field(max_length=100, description="One table for each sensor")
     outputs: list[SketchOutput] = Field(max_length=100, description="One table for each output")
     servos: list[SketchServo] = Field(
         [], max_length=8, description="The barriers' servos, in place of the output lower"
     )
 
+    @property
+    def input_signals(self) -> list[str]:
+        """The crossing's inputs that the `when` expressions name, each listed once."""
+        names = [name for sensor in self.inputs for name in sensor.condition.names]
+        return list(dict.fromkeys(names))
+
+    @property
+    def output_signals(self) -> list[str]:
+        """The crossing's outputs that the sketch drives, directly or through its servos."""
+        signals = [output.signal for output in self.outputs]
+        if self.servos:
+            signals.extend(SERVO_SIGNALS)
+        return signals
+
     @model_validator(mode="after")
-    def _fits_together(self) -> Self:
-        signals = [each.signal for each in self.outputs]
-        pins = [each.pin for tables in (self.inputs, self.outputs, self.servos) for each in tables]
-        mistakes = [f"pin {pin} is given twice" for pin in sorted({*pins}) if pins.count(pin) > 1]
-        signals += ["MA", "MC"] if self.servos else []
-        mistakes += [f"{n} is worked twice" for n in sorted({*signals}) if signals.count(n) > 1]
-        mistakes += lacking_in_a_controller(signals)
-        if any(each.up_deg == each.down_deg for each in self.servos):
+    def _reject_conflicts_and_missing_outputs(self) -> Self:
+        pins = [sensor.pin for sensor in self.inputs]
+        pins += [output.pin for output in self.outputs]
+        pins += [servo.pin for servo in self.servos]
+        mistakes = [f"pin {pin} is given twice" for pin in _duplicates(pins)]
+        mistakes += [f"{signal} is driven twice" for signal in _duplicates(self.output_signals)]
+        mistakes += lacking_in_a_controller(self.output_signals)
+        if any(servo.up_deg == servo.down_deg for servo in self.servos):
             mistakes.append("a servo's up_deg equals its down_deg")
         if mistakes:
             raise ValueError(Lines.of(*mistakes))
         return self
 
-    def as_cpp(self) -> Iterator[str]:
-        """The tables that adaptor.cpp includes."""
-        networks = [parse(each.when, EVERY_INPUT) for each in self.inputs]
-        inputs = list(dict.fromkeys(name for network in networks for name in network.names))
-        outputs = [*(each.signal for each in self.outputs), *(("MA", "MC") if self.servos else ())]
-        hello = json.dumps({"inputs": inputs, "outputs": outputs})
-        yield f"const char *HELLO = {json.dumps(hello)};"
-        yield "const std::vector<Sensor> SENSORS = {"
-        for each, network in zip(self.inputs, networks, strict=True):
-            yield f"  {{{each.pin}, {each.high}, {each.low}, [] {{ return {_in_cpp(network)}; }}}},"
-        yield "};\nconst std::vector<Output> OUTPUTS = {"
-        for out in self.outputs:
-            yield f'  {{{out.pin}, "{out.signal}", {int(out.active == "high")}}},'
-        yield "};\nconst std::vector<Barrier> SERVOS = {"
-        yield from (f"  {{{each.pin}, {each.up_deg}, {each.down_deg}}}," for each in self.servos)
-        yield "};"
+    def to_cpp_header(self) -> str:
+        """Return the header that adaptor.cpp includes: the lockstep hello and the pin tables."""
+        hello = json.dumps({"inputs": self.input_signals, "outputs": self.output_signals})
+        declarations = [
+            f"const char *HELLO = {json.dumps(hello)};",
+            _cpp_vector("Sensor", "SENSORS", self.inputs),
+            _cpp_vector("Output", "OUTPUTS", self.outputs),
+            _cpp_vector("BarrierServo", "SERVOS", self.servos),
+        ]
+        return "\n".join(declarations)
 
 
-def _in_cpp(network: Network) -> str:
-    if network.name:
-        return f'{"!" if network.kind == "back" else ""}signals["{network.name}"]'
-    return f"({(' && ' if network.kind == 'series' else ' || ').join(map(_in_cpp, network.parts))})"
+def _duplicates(values: Iterable[PinOrSignal]) -> list[PinOrSignal]:
+    return sorted(value for value, count in Counter(values).items() if count > 1)
+
+
+def _cpp_vector(
+    element_type: str, name: str, entries: Iterable[SketchInput | SketchOutput | SketchServo]
+) -> str:
+    """Return the C++ definition of a constant vector that holds the entries."""
+    rows = "".join(f"  {entry.to_cpp()},\n" for entry in entries)
+    return f"const std::vector<{element_type}> {name} = {{\n{rows}}};"
+
+
+def _network_to_cpp(network: Network) -> str:
+    """Translate a contact network into a C++ expression over the adaptor's `signals`."""
+    if network.kind == "front":
+        return f'signals["{network.name}"]'
+    if network.kind == "back":
+        return f'!signals["{network.name}"]'
+    operator = " && " if network.kind == "series" else " || "
+    operands = [_network_to_cpp(part) for part in network.parts]
+    return f"({operator.join(operands)})"

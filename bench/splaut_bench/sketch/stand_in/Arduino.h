@@ -26,6 +26,7 @@
 #define ARDUINO 10819
 #define PROGMEM
 #define F(text) (text)
+// Declares a function that accepts any arguments and does nothing.
 #define IGNORE(function) template <class... Any> int function(Any...) { return 0; }
 #define PI 3.1415926535897932
 #define HIGH 1
@@ -39,23 +40,39 @@ typedef uint16_t word;
 typedef bool boolean;
 typedef char __FlashStringHelper;
 
-void setup(), loop();
-void pinMode(int pin, int mode), digitalWrite(int pin, int level), analogWrite(int pin, int duty);
-int digitalRead(int pin), analogRead(int pin);
-unsigned long millis(), micros(), pulseIn(int pin, int level, unsigned long timeout_us = 1000000);
-void delay(unsigned long ms), delayMicroseconds(unsigned long us);
-void tone(int pin, unsigned hertz, unsigned long ms = 0), noTone(int pin);
-void attachInterrupt(int number, void (*handler)(), int mode), detachInterrupt(int number);
+// The sketch defines these.
+void setup();
+void loop();
+
+// adaptor.cpp defines these.
+void pinMode(int pin, int mode);
+void digitalWrite(int pin, int level);
+void analogWrite(int pin, int duty);
+int digitalRead(int pin);
+int analogRead(int pin);
+unsigned long millis();
+unsigned long micros();
+unsigned long pulseIn(int pin, int level, unsigned long timeout_us = 1000000);
+void delay(unsigned long ms);
+void delayMicroseconds(unsigned long us);
+void tone(int pin, unsigned hertz, unsigned long ms = 0);
+void noTone(int pin);
+void attachInterrupt(int number, void (*handler)(), int mode);
+void detachInterrupt(int number);
+
 inline int digitalPinToInterrupt(int pin) { return pin - 2; }
 inline void interrupts() {}
 inline void noInterrupts() {}
-inline void yield() { micros(); }
-IGNORE(analogReference) IGNORE(shiftOut)
+inline void yield() { micros(); }  // lets time pass
+IGNORE(analogReference)
+IGNORE(shiftOut)
 
 template <class A, class B> auto min(A a, B b) { return a < b ? a : b; }
 template <class A, class B> auto max(A a, B b) { return a > b ? a : b; }
 template <class A, class B, class C> A constrain(A x, B least, C most) { return min(max(x, least), most); }
-inline long map(long x, long a, long b, long c, long d) { return (x - a) * (d - c) / (b - a) + c; }
+inline long map(long x, long from_low, long from_high, long to_low, long to_high) {
+  return (x - from_low) * (to_high - to_low) / (from_high - from_low) + to_low;
+}
 inline long random(long above) { return above ? rand() % above : 0; }
 inline long random(long least, long above) { return least + random(above - least); }
 inline void randomSeed(unsigned long) {}
@@ -78,10 +95,14 @@ struct String : std::string {
 };
 template <class T> String operator+(const String &a, const T &b) { return std::string(a).append(String(b)); }
 
-// Nothing is printed, since standard output belongs to the bench, and nothing ever arrives.
+// The serial port. Nothing is printed, since standard output belongs to the bench,
+// and nothing ever arrives.
 inline struct SerialPort {
   IGNORE(begin) IGNORE(print) IGNORE(println) IGNORE(write) IGNORE(flush) IGNORE(parseInt)
-  int available() { return micros(), 0; }
+  int available() {
+    micros();  // lets time pass, in case the sketch waits here in a loop
+    return 0;
+  }
   int read() { return -1; }
   operator bool() { return true; }
 } Serial;
