@@ -1,70 +1,104 @@
-"""Rewind on ten days of traffic, against one day."""
+"""The cost of rewinding a recording of ten days, against one of a single day."""
 
 import random
 import time
-from contextlib import ExitStack
+from collections import defaultdict
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import mean, median
 from tempfile import TemporaryDirectory
 
 from splaut_bench.rewind.rewind import Rewind
+from tests.benchmark.measuring import Result
 from tests.firmware.recorder.recordings import record_every_flash
 from tests.support.plays import make_play
 
 DAY_MS = 86_400_000
 SEEKS = 200
+RUN = 1  # each recording holds one run
 
 
-def _timed(work, *args):
-    """Processor milliseconds, and the result."""
-    started_s = time.process_time()
-    result = work(*args)
-    return 1000 * (time.process_time() - started_s), result
+class Stopwatch:
+    """Collects the processor time of blocks of code, in a list for each label."""
 
+    def __init__(self):
+        self.samples_ms = defaultdict(list)
 
-def _index_afresh(path):
-    with Rewind(path) as rewind:
-        rewind.index(1)
-
-
-def _seek_and_step_ms(rewind, t_ms):
-    seek_ms, view = _timed(rewind.at, 1, t_ms)
-    assert view.snapshot.contacts, view.no_circuits
-    return seek_ms, _timed(rewind.step, 1, view.stored.sequence, -1)[0]
+    @contextmanager
+    def timing(self, label):
+        started_s = time.process_time()
+        yield
+        self.samples_ms[label].append(1000 * (time.process_time() - started_s))
 
 
 def measure():
-    rng, rewinds, open_ms = random.Random(1), {}, {}
-    with TemporaryDirectory() as folder, ExitStack() as stack:
-        for days in (1, 10):
-            trains = {"speed_kmh": 120, "length_m": 200, "count": 144 * days, "every_s": 600}
-            path = Path(folder, f"{days}.db")
-            record_every_flash(path, make_play(duration_s=86_400 * days, train=[trains]))
-            open_ms[days], rewind = _timed(Rewind, path)
-            rewinds[days] = stack.enter_context(rewind)
-        # One day is indexed as often before as after, since the machine's speed wanders.
-        day_ms = [_timed(_index_afresh, rewinds[1].path)[0] for _ in range(5)]
-        ten_ms, _ = _timed(rewinds[10].index, 1)
-        day_ms += [_timed(_index_afresh, rewinds[1].path)[0] for _ in range(5)]
-        rewinds[1].index(1)
-        # In turn, so that other load falls on each alike.
-        rounds = [
-            [_seek_and_step_ms(rewinds[days], rng.randrange(days * DAY_MS)) for days in (1, 10)]
-            for _ in range(SEEKS)
-        ]
-        pens_ms, _ = _timed(rewinds[10].pens, 1, 0, 10 * DAY_MS, 1000)
-        scans = rewinds[10].runs[0].last.sequence
-    for n, name in enumerate(("seek", "step")):
-        one, ten = ([pair[n] for pair in each] for each in zip(*rounds, strict=True))
-        ratio = median(ten) / median(one)
-        figures = f"{median(ten):.1f} ms against {median(one):.1f} ms: {ratio:.2f} times"
-        yield (
-            f"A {name} in ten days against one",
-            f"{figures}; {max(ten):.0f} ms at worst",
-            ratio < 2,
+    stopwatch = Stopwatch()
+    with TemporaryDirectory() as folder:
+        one_day_file = _record_traffic(folder, days=1)
+        ten_days_file = _record_traffic(folder, days=10)
+        with stopwatch.timing("open"):
+            ten_days = Rewind(ten_days_file)
+        with ten_days, Rewind(one_day_file) as one_day:
+            # One day is indexed as often before as after, since the machine's speed wanders.
+            _time_indexing_one_day(stopwatch, one_day_file)
+            with stopwatch.timing("index ten days"):
+                ten_days.index(RUN)
+            _time_indexing_one_day(stopwatch, one_day_file)
+
+            one_day.index(RUN)
+            rng = random.Random(1)
+            for _ in range(SEEKS):  # in turn, so that other load falls on each alike
+                _time_seek_and_step(stopwatch, one_day, "one day", rng.randrange(DAY_MS))
+                _time_seek_and_step(stopwatch, ten_days, "ten days", rng.randrange(10 * DAY_MS))
+
+            with stopwatch.timing("pens"):
+                ten_days.pens(RUN, 0, 10 * DAY_MS, 1000)
+            scan_count = ten_days.runs[0].last.sequence
+    yield from _results(stopwatch.samples_ms, scan_count)
+
+
+def _record_traffic(folder, days):
+    """Record a train every ten minutes, and return the recording's path."""
+    trains = {"speed_kmh": 120, "length_m": 200, "count": 144 * days, "every_s": 600}
+    path = Path(folder, f"{days}.db")
+    record_every_flash(path, make_play(duration_s=86_400 * days, train=[trains]))
+    return path
+
+
+def _time_indexing_one_day(stopwatch, path):
+    for _ in range(5):
+        with stopwatch.timing("index one day"), Rewind(path) as rewind:
+            rewind.index(RUN)
+
+
+def _time_seek_and_step(stopwatch, rewind, length, at_ms):
+    with stopwatch.timing(f"seek {length}"):
+        view = rewind.at(RUN, at_ms)
+    assert view.snapshot.contacts, view.no_circuits
+    with stopwatch.timing(f"step {length}"):
+        rewind.step(RUN, view.stored.sequence, -1)
+
+
+def _results(samples_ms, scan_count):
+    for action in ("seek", "step"):
+        short_ms = median(samples_ms[f"{action} one day"])
+        long_ms = median(samples_ms[f"{action} ten days"])
+        worst_ms = max(samples_ms[f"{action} ten days"])
+        ratio = long_ms / short_ms
+        figures = (
+            f"{long_ms:.1f} ms against {short_ms:.1f} ms: {ratio:.2f} times; "
+            f"{worst_ms:.0f} ms at worst"
         )
-    ratio = ten_ms / mean(day_ms)
-    figures = f"{ten_ms / 1000:.1f} s against {mean(day_ms) / 1000:.2f} s: {ratio:.1f} times"
-    yield "Indexing ten days against one", figures, ratio < 12
-    figures = f"{open_ms[10]:.0f} ms to open {scans} scans, {pens_ms:.0f} ms to draw all their pens"
-    yield "Ten days with no index", figures, None
+        yield Result(f"A {action} in ten days against one", figures, ratio < 2)
+
+    short_s = mean(samples_ms["index one day"]) / 1000
+    long_s = mean(samples_ms["index ten days"]) / 1000
+    figures = f"{long_s:.1f} s against {short_s:.2f} s: {long_s / short_s:.1f} times"
+    yield Result("Indexing ten days against one", figures, long_s / short_s < 12)
+
+    [open_ms] = samples_ms["open"]
+    [pens_ms] = samples_ms["pens"]
+    figures = (
+        f"{open_ms:.0f} ms to open {scan_count} scans, {pens_ms:.0f} ms to draw all their pens"
+    )
+    yield Result("Ten days with no index", figures)

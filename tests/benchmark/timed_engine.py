@@ -14,55 +14,69 @@ from splaut_bench.rigs.recordings import Recordings
 from splaut_bench.scenarios.scenario import play_of
 from tests.support.mock_pins import devices
 
-PRESSES, APART_S, CLOSURES, CLOSURE_S = 300, 0.317, 8, 9.013
-FOLDER = Path(os.environ.get("BENCHMARK_FOLDER", "."))
-edges_ns = defaultdict(list)
+SHORT_PRESSES = 300
+PRESS_EVERY_S = 0.317
+CLOSURES = 8
+CLOSURE_S = 9.013
+TIMED_SIGNALS = ("odd.pc2", "lamp_left", "lamp_right", "MS", "MA")
+OUTPUT_FOLDER = Path(os.environ.get("BENCHMARK_FOLDER", "."))
+
+# The time in nanoseconds and the new level of each edge, by signal.
+edges = defaultdict(list)
+untimed_change_state = MockLine._change_state
 
 
-def play(site):
-    """The attendant's reset undoes each press, so that the next one lights the lamps again."""
-    presses = {"count": PRESSES, "every_s": APART_S}
-    closures, later_s = {"count": CLOSURES, "every_s": CLOSURE_S + 5}, 2 + PRESSES * APART_S
-    pedal, reset = (
-        {"do": "stick-false", "on": "odd.pc2", "for_s": 0.04},
-        {"do": "press", "on": "reset", "for_s": 0.08},
-    )
-    events = [{"do": "turn", "on": "jp.attended"}]
-    events += [pedal | presses | {"at_s": 1}, reset | presses | {"at_s": 1.13}]
-    events += [
-        pedal | closures | {"at_s": later_s},
-        reset | closures | {"at_s": later_s + CLOSURE_S},
+def pressing_scenario(site):
+    """Return a scenario of many short presses, followed by a few that lower the barriers.
+
+    The attendant's reset undoes each press, so that the next one lights the lamps again.
+    """
+    pedal = {"do": "stick-false", "on": "odd.pc2", "for_s": 0.04}
+    reset = {"do": "press", "on": "reset", "for_s": 0.08}
+    presses = {"count": SHORT_PRESSES, "every_s": PRESS_EVERY_S}
+    closures = {"count": CLOSURES, "every_s": CLOSURE_S + 5}
+    closures_start_s = 2 + SHORT_PRESSES * PRESS_EVERY_S
+    events = [
+        {"do": "turn", "on": "jp.attended"},
+        pedal | presses | {"at_s": 1},
+        reset | presses | {"at_s": 1.13},
+        pedal | closures | {"at_s": closures_start_s},
+        reset | closures | {"at_s": closures_start_s + CLOSURE_S},
     ]
     return play_of({"event": events, "plant": {"barrier_rise_s": 2}}, site)
 
 
 class TimedRig(MockRig):
+    """A mock rig that records its run, writes the pins' edges to a file and ends the process."""
+
     def __init__(self, play, timeline, _, clock, stops_at_end):
-        self._recordings = Recordings(FOLDER / "run.db", print, real_time=True)
+        self._recordings = Recordings(OUTPUT_FOLDER / "run.db", print, real_time=True)
         super().__init__(play, timeline, OwnController(play, self._recordings.begin), clock=clock)
 
     def run(self, watchers=()):
         with self._recordings:
-            super().run([self._name_lines, *watchers])
-        (FOLDER / "edges.json").write_text(json.dumps(self._edges_ns))
+            super().run([self._collect_edges, *watchers])
+        (OUTPUT_FOLDER / "edges.json").write_text(self._edges_json)
         os._exit(0)
 
-    def _name_lines(self, *_):
-        if self.stop.reason:  # releasing the pins makes edges too
-            self._edges_ns = {name: list(edges) for name, edges in edges_ns.items()}
-        if self.world.now_ms >= 0 and not edges_ns:
-            for name in ("odd.pc2", "lamp_left", "lamp_right", "MS", "MA"):
-                devices(self._pins)[name].pin.edges_ns = edges_ns[name]
+    def _collect_edges(self, *_):
+        """Start timing the pins when the scenario begins, and keep their edges when it ends."""
+        if self.stop.reason:  # now, because releasing the pins makes edges too
+            self._edges_json = json.dumps(edges)
+        if self.world.now_ms >= 0 and not edges:
+            for signal in TIMED_SIGNALS:
+                devices(self._pins)[signal].pin.edges = edges[signal]
 
 
-def change_state(self, value, real=MockLine._change_state):
-    if value != self._state and hasattr(self, "edges_ns"):
-        self.edges_ns.append((time.monotonic_ns(), value))
-    return real(self, value)
+def timed_change_state(line, level):
+    """Replaces `MockLine._change_state`, to note each edge of a line that has an `edges` list."""
+    if level != line._state and hasattr(line, "edges"):
+        line.edges.append((time.monotonic_ns(), level))
+    return untimed_change_state(line, level)
 
 
 if __name__ == "__main__":
-    MockLine._change_state = change_state
+    MockLine._change_state = timed_change_state
     engine.MockRig = TimedRig
-    engine.Programme.next_on_tour = lambda self: play(self.site)
+    engine.Programme.next_on_tour = lambda self: pressing_scenario(self.site)
     engine.main()

@@ -1,4 +1,7 @@
-"""`splaut`, with a thread that presses a mock pedal again and again and times the lamp."""
+"""`splaut`, with a thread that presses a mock pedal again and again and times the lamp.
+
+The presses start when a line arrives on standard input. The delays are printed as a JSON list.
+"""
 
 import json
 import os
@@ -28,34 +31,44 @@ MS = { line = 3, active = "high" }
 
 
 class TimedPins(Pins):
+    """Mock pins that press their own pedal, and time how long the lamp takes to light."""
+
     def __enter__(self):
-        self.pressed_ns, self.taken_ms = None, []
-        threading.Thread(target=self._press_for_a_while, daemon=True).start()
+        self._pressed_ns = None  # set while a press awaits its lamp
+        self._delays_ms = []
+        threading.Thread(target=self._run_presses_and_stop, daemon=True).start()
         return super().__enter__()
 
     def write(self, levels):
         super().write(levels)
-        if self.pressed_ns and levels.get("lamp_left"):
-            self.taken_ms.append((time.monotonic_ns() - self.pressed_ns) / 1e6)
-            self.pressed_ns = None
+        if self._pressed_ns and levels.get("lamp_left"):
+            self._delays_ms.append((time.monotonic_ns() - self._pressed_ns) / 1e6)
+            self._pressed_ns = None
 
-    def _press_for_a_while(self):
+    def _run_presses_and_stop(self):
         try:
-            sys.stdin.readline()  # until everything is attached
+            sys.stdin.readline()  # until every watcher is attached
             for _ in range(PRESSES):
-                while not devices(self)["MS"].value:  # until the road is open
-                    for level, for_s in ((True, 0.08), (False, 0.107)):
-                        drive(self, "reset", level)
-                        time.sleep(for_s)
-                self.pressed_ns = time.monotonic_ns()
-                drive(self, "odd.pc2", False)
-                while self.pressed_ns:  # so that a slow answer is counted, and not lost
-                    time.sleep(0.04)
-                drive(self, "odd.pc2", True)
-                time.sleep(0.09)
-            os.write(1, f"taken_ms {json.dumps(self.taken_ms)}\n".encode())
+                self._reset_until_road_is_open()
+                self._press_pedal()
+            os.write(1, f"{json.dumps(self._delays_ms)}\n".encode())
         finally:
             os.kill(os.getpid(), signal.SIGTERM)
+
+    def _reset_until_road_is_open(self):
+        while not devices(self)["MS"].value:
+            drive(self, "reset", True)
+            time.sleep(0.08)
+            drive(self, "reset", False)
+            time.sleep(0.107)
+
+    def _press_pedal(self):
+        self._pressed_ns = time.monotonic_ns()
+        drive(self, "odd.pc2", False)
+        while self._pressed_ns:  # so that a slow answer is counted, and not lost
+            time.sleep(0.04)
+        drive(self, "odd.pc2", True)
+        time.sleep(0.09)
 
 
 if __name__ == "__main__":

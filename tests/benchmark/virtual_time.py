@@ -1,4 +1,4 @@
-"""What can be measured without a clock: drift, the link's delay, and the soak."""
+"""The parts that run in simulated time: the flashes' drift, the link's delay, and the soak."""
 
 import random
 import resource
@@ -15,102 +15,156 @@ from splaut.recorder.reading.replay import replay
 from splaut.recorder.writing.recorder import Recorder
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.virtual_line import BYTE_MS
+from tests.benchmark.measuring import Result
 from tests.support.desk import DROP_MS, Desk
 from tests.support.plays import make_play
 
-GOOD = Status(True, LineB.SUPPLY_GOOD, None, 0)
+ALL_WELL = Status(True, LineB.SUPPLY_GOOD, None, 0)
 SECRET = b"so that the frames are their longest"
+FLASH_MS = 500
+PRE_WARNING_MS = 5000
+POLL_SLOT_MS = 90
+SOAK_TRAINS = 10_000
+SOAK_FAULTS_OF_EACH_KIND = SOAK_TRAINS // 4
 
 
-def drift():
+def measure_drift():
+    """Find the worst error of a flash, or of the pre-warning, in a closure that lasts an hour."""
     desk = Desk()
     start_ms = desk.work("odd.pc1") + DROP_MS
     desk.wait(3_600_000)
-    flashes = sorted(desk.times("lamp_left", True) + desk.times("lamp_right", True))
-    errors = [at - start_ms - 500 * n for n, at in enumerate(flashes)]
-    worst = max(map(abs, [*errors, desk.times("MA", False)[0] - start_ms - 5000]))
-    yield "Drift over an hour", f"{worst} ms in {len(flashes)} flashes", worst == 0
+    flashes_ms = sorted(desk.times("lamp_left", True) + desk.times("lamp_right", True))
+    errors_ms = [at_ms - start_ms - number * FLASH_MS for number, at_ms in enumerate(flashes_ms)]
+    lowering_ms = desk.times("MA", False)[0]
+    errors_ms.append(lowering_ms - start_ms - PRE_WARNING_MS)
+    worst_ms = max(abs(error_ms) for error_ms in errors_ms)
+    figures = f"{worst_ms} ms in {len(flashes_ms)} flashes"
+    yield Result("Drift over an hour", figures, worst_ms == 0)
 
 
-def _alarm_delay_ms(count, alarm_ms):
-    post, crossings = (
-        PostNode(KEYS[:count], SECRET),
-        [Responder(key, SECRET) for key in KEYS[:count]],
-    )
-    arriving = {}
+def measure_alarm_delay():
+    """Find the worst time from a crossing's alarm to the post's lamp."""
+    for crossing_count, limit_ms in ((1, 250), (8, 1000)):
+        delays_ms = []
+        for slot in range(crossing_count):
+            # Every moment just after a poll has arrived, which is the worst, is among these.
+            for offset_ms in (0, 26, 27, 28, 29, 50):
+                alarm_ms = 720 + slot * POLL_SLOT_MS + offset_ms
+                delays_ms.append(_alarm_delay_ms(crossing_count, alarm_ms))
+        worst_ms = max(delays_ms)
+        name = f"Alarm to lamp, {crossing_count} on the line"
+        yield Result(name, f"{worst_ms} ms at worst", worst_ms <= limit_ms)
+
+
+def _alarm_delay_ms(crossing_count, alarm_ms):
+    """Return how long after `alarm_ms` the post puts out the first crossing's lamp a."""
+    keys = KEYS[:crossing_count]
+    post = PostNode(keys, SECRET)
+    crossings = [Responder(key, SECRET) for key in keys]
+    bytes_by_arrival_ms = {}
     for now_ms in range(alarm_ms + 5000):
-        on_line = arriving.pop(now_ms, b"")
-        scan, sent = post.step(now_ms, {}, on_line)
+        received = bytes_by_arrival_ms.pop(now_ms, b"")
+        scan, sent = post.step(now_ms, {}, received)
         if now_ms >= alarm_ms and not scan.outputs["A.All_a"]:
             return now_ms - alarm_ms
-        status = GOOD._replace(line_a=now_ms < alarm_ms)
-        sent += b"".join(each.answer(on_line, status) for each in crossings) if on_line else b""
+        if received:
+            status = ALL_WELL._replace(line_a=now_ms < alarm_ms)
+            sent += b"".join(crossing.answer(received, status) for crossing in crossings)
         if sent:
-            arriving[now_ms + ceil(len(sent) * BYTE_MS)] = sent
-    raise AssertionError("the post never heard")
+            bytes_by_arrival_ms[now_ms + ceil(len(sent) * BYTE_MS)] = sent
+    raise AssertionError("the alarm never reached the post")
 
 
-def alarm_delay():
-    for count, limit_ms in ((1, 250), (8, 1000)):
-        # Every moment just after a poll has arrived, which is the worst, is among these.
-        moments_ms = [
-            720 + slot * 90 + ms for slot in range(count) for ms in (0, 26, 27, 28, 29, 50)
-        ]
-        worst_ms = max(_alarm_delay_ms(count, at_ms) for at_ms in moments_ms)
-        yield f"Alarm to lamp, {count} on the line", f"{worst_ms} ms at worst", worst_ms <= limit_ms
+class LineNoise:
+    """Damages one frame in twenty on a rig's line, in both directions."""
+
+    def __init__(self):
+        self.damaged_frames = 0
+        self._rng = random.Random(1)
+
+    def attach(self, line):
+        clean_step = line.step
+        clean_for_crossing = line.for_crossing
+        line.step = lambda now_ms, reply, *rest: clean_step(now_ms, self._damage(reply), *rest)
+        line.for_crossing = lambda now_ms: self._damage(clean_for_crossing(now_ms))
+
+    def _damage(self, frame):
+        if not frame or self._rng.random() >= 0.05:
+            return frame
+        self.damaged_frames += 1
+        position = self._rng.randrange(len(frame))
+        junk = self._rng.randbytes(self._rng.randrange(1, 4))
+        return frame[:position] + junk + frame[position + 1 :]
 
 
-def soak(trains=10_000):
-    every = {"count": trains // 2, "every_s": 400}
-    faults = {"count": trains // 4, "every_s": 800}
-    play = make_play(
+class SoakMonitor:
+    """Reads a run's timeline, to count the post's alarms a and to sample this process's memory."""
+
+    def __init__(self):
+        self.alarms = 0
+        self.memory_mb = []  # after a tenth of the trains, and after the last
+        self._lamp_a_was_lit = True
+
+    def on_timeline_line(self, now_ms, source, text):
+        if source == "post":
+            lamp_a_is_lit = "All_a" in text
+            if self._lamp_a_was_lit and not lamp_a_is_lit:
+                self.alarms += 1
+            self._lamp_a_was_lit = lamp_a_is_lit
+        sampled_trains = (f"train {SOAK_TRAINS // 10}", f"train {SOAK_TRAINS}")
+        if source in sampled_trains and text == "has gone":
+            self.memory_mb.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+
+
+def _soak_scenario():
+    trains = {"count": SOAK_TRAINS // 2, "every_s": 400}
+    faults = {"count": SOAK_FAULTS_OF_EACH_KIND, "every_s": 800}
+    return make_play(
         train=[
-            {"speed_kmh": 120, **every},
-            {"at_s": 200, "track": "even", "speed_kmh": 90, **every},
+            {"speed_kmh": 120, **trains},
+            {"at_s": 200, "track": "even", "speed_kmh": 90, **trains},
         ],
         event=[
             {"at_s": 30, "do": "run-through", "for_s": 0.02, **faults},
             {"at_s": 230, "do": "mains-off", "for_s": 20, **faults},
             {"at_s": 440, "do": "cut-line", "for_s": 10, **faults},
             {"at_s": 630, "do": "stick-false", "on": "a.up", "for_s": 1, **faults},
-            {"at_s": 100, "do": "press", "on": "post.reset", **every},
+            {"at_s": 100, "do": "press", "on": "post.reset", **trains},
         ],
         must_hold=["P1", "P2", "P3", "P4", "P5"],
-        closures=trains,
+        closures=SOAK_TRAINS,
     )
-    rng, seen = random.Random(1), {"damaged": 0, "alarms": 0, "lit": True}
-    memory_mb = []
 
-    def noisy(data):
-        if data and rng.random() < 0.05:
-            seen["damaged"] += 1
-            at = rng.randrange(len(data))
-            return data[:at] + rng.randbytes(rng.randrange(1, 4)) + data[at + 1 :]
-        return data
 
-    def watch(now_ms, who, words):
-        if who == "post":
-            seen["alarms"] += seen["lit"] and "All_a" not in words
-            seen["lit"] = "All_a" in words
-        if who in (f"train {trains // 10}", f"train {trains}") and words == "has gone":
-            memory_mb.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
-
+def measure_soak():
+    """Run thousands of trains with brief faults, a noisy line and a recorder, then replay them."""
+    play = _soak_scenario()
+    monitor = SoakMonitor()
+    noise = LineNoise()
+    recorder_warnings = []
     with TemporaryDirectory() as folder:
-        path, said = Path(folder, "soak.db"), []
-        with Recorder(path, play.site, said.append, limit_mb=1000, wait=True) as recorder:
-            rig = VirtualRig(play, watch, watchers=[recorder])
-            line_step, for_crossing = rig.line.step, rig.line.for_crossing
-            rig.line.step = lambda now_ms, reply, *rest: line_step(now_ms, noisy(reply), *rest)
-            rig.line.for_crossing = lambda now_ms: noisy(for_crossing(now_ms))
+        path = Path(folder, "soak.db")
+        recorder = Recorder(path, play.site, recorder_warnings.append, limit_mb=1000, wait=True)
+        with recorder:
+            rig = VirtualRig(play, monitor.on_timeline_line, watchers=[recorder])
+            noise.attach(rig.line)
             verdict = rig.run()
         [replayed] = replay(Recording(path).moments())
 
     # Each run-through and each cut must put lamp a out, whatever the noise.
-    whole = replayed.result == "same" and not said and seen["alarms"] >= 2 * faults["count"]
+    alarms_due = 2 * SOAK_FAULTS_OF_EACH_KIND
+    early_mb, final_mb = monitor.memory_mb
     figures = (
         f"{verdict.trains} trains, {len(verdict.failures)} breaches, "
-        f"{seen['damaged']} damaged frames, "
-        f"{seen['alarms']} alarms a for {2 * faults['count']} due; replay: {replayed.words}; "
-        f"{memory_mb[0]:.0f} MB after a tenth, {memory_mb[1]:.0f} MB at the end"
+        f"{noise.damaged_frames} damaged frames, "
+        f"{monitor.alarms} alarms a for {alarms_due} due; replay: {replayed.words}; "
+        f"{early_mb:.0f} MB after a tenth, {final_mb:.0f} MB at the end"
     )
-    yield "Soak", figures, verdict.passed and whole and memory_mb[1] < 1.05 * memory_mb[0]
+    meets_target = (
+        verdict.passed
+        and replayed.result == "same"
+        and not recorder_warnings
+        and monitor.alarms >= alarms_due
+        and final_mb < 1.05 * early_mb
+    )
+    yield Result("Soak", figures, meets_target)
