@@ -8,21 +8,28 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 
-class Elsewhere:
+class FreshEnvironment:
     """A new virtual environment, in a folder far from the source."""
 
     def __init__(self, home):
-        self.home, self.bin = home, home / "venv/bin"
+        self.home = home
+        self.bin = home / "venv/bin"
         venv.create(home / "venv", with_pip=True)
 
-    def __call__(self, command, *args, status=0, **options):
-        done = subprocess.run(
+    def run(self, command, *args, status=0, **options):
+        """Run one of the environment's commands, and check its exit status.
+
+        Return its standard output, or its standard error if it is expected to fail.
+        """
+        result = subprocess.run(
             [self.bin / command, *args], cwd=self.home, capture_output=True, text=True, **options
         )
-        assert (done.returncode, "Traceback" in done.stderr) == (status, False), done
-        return done.stdout if status == 0 else done.stderr
+        assert result.returncode == status, result
+        assert "Traceback" not in result.stderr, result
+        return result.stdout if status == 0 else result.stderr
 
-    def build(self, python=sys.executable):
+    def build_wheel(self, python=sys.executable):
+        """Build splaut's wheel with that Python's hatchling, and return the wheel's path."""
         build = [python, "-m", "hatchling", "build", "-t", "wheel", "-d", self.home]
         subprocess.run(build, cwd=ROOT, check=True)
         [wheel] = self.home.glob("*.whl")
@@ -30,5 +37,5 @@ class Elsewhere:
 
 
 @pytest.fixture(scope="module")
-def elsewhere(tmp_path_factory):
-    return Elsewhere(tmp_path_factory.mktemp("elsewhere"))
+def fresh_environment(tmp_path_factory):
+    return FreshEnvironment(tmp_path_factory.mktemp("environment"))

@@ -10,20 +10,30 @@ from pathlib import Path
 import pytest
 
 CLONE = Path(__file__).parents[2]
+PROGRAM_HOME = "opt/splaut"
 CONFIG = "dtparam=audio=on\n\n[cm4]\notg_mode=1\n"
 CMDLINE = "console=serial0,115200 console=tty1 root=PARTUUID=1234-02 rootwait\n"
 EVERY_BOOT_OPTION = ("--uart", "--expanders", "4", "--servos", "12,13", "--watchdog")
 UNENDED_BLOCK = "# BEGIN splaut: its installer rewrites these lines\n[all]\n"
 WATCHDOG = "etc/systemd/system.conf.d/00-splaut-watchdog.conf"
 SERVOS = "usr/local/lib/systemd/system/splaut-crossing.service.d/servos.conf"
-KIOSK = ("--kiosk", "--lang", "it", "--rotate", "90")
+KIOSK_OPTIONS = ("--kiosk", "--lang", "it", "--rotate", "90")
 KIOSK_DEMO = "usr/local/lib/systemd/system/splaut-demo.service.d/kiosk.conf"
 KIOSK_LINK = "etc/systemd/system/multi-user.target.wants/splaut-kiosk.service"
 KIOSK_RULES = "etc/udev/rules.d/90-splaut-kiosk.rules"
 KIOSK_ROTATE = "usr/local/lib/systemd/system/splaut-kiosk.service.d/rotate.conf"
 KIOSK_FILES = {
-    *(KIOSK_DEMO, KIOSK_LINK, KIOSK_RULES, KIOSK_ROTATE),
-    *("etc/pam.d/splaut-kiosk", "etc/sysusers.d/splaut-kiosk.conf"),
+    KIOSK_DEMO,
+    KIOSK_LINK,
+    KIOSK_RULES,
+    KIOSK_ROTATE,
+    "etc/pam.d/splaut-kiosk",
+    "etc/sysusers.d/splaut-kiosk.conf",
+}
+USER_FILES = {
+    "etc/splaut/crossing.conf": "SPLAUT_SITE=mine.toml\n",
+    "etc/splaut/mine.toml": "my site",
+    "var/lib/splaut/crossing.db": "my recording",
 }
 
 
@@ -39,13 +49,13 @@ def install(root, *options, clone=CLONE):
     )
 
 
-def succeeds(root, *options):
+def install_successfully(root, *options):
     result = install(root, *options)
     assert result.returncode == 0, result.stderr
 
 
-def files(root):
-    """Everything but the program itself."""
+def system_files(root):
+    """Return each file's text, or each link's target, for everything but the program itself."""
     return {
         str(path.relative_to(root)): path.readlink() if path.is_symlink() else path.read_text()
         for folder in ("boot", "etc", "usr", "var")
@@ -60,10 +70,13 @@ def bundled_sites(root):
 
 @pytest.fixture
 def root(tmp_path):
-    (boot := tmp_path / "a pi/boot/firmware").mkdir(parents=True)
+    """A scratch root folder with a Pi's boot files, and a space in its name."""
+    root = tmp_path / "a pi"
+    boot = root / "boot/firmware"
+    boot.mkdir(parents=True)
     (boot / "config.txt").write_text(CONFIG)
     (boot / "cmdline.txt").write_text(CMDLINE)
-    return boot.parents[1]
+    return root
 
 
 @pytest.fixture
@@ -75,7 +88,7 @@ def kiosk_tools(root):
 
 @pytest.fixture
 def no_build(root):
-    """A release of commands that do nothing, which is made at once."""
+    """Replace python3 with a shim that builds, at once, a release of commands that do nothing."""
     (root / "shims").mkdir()
     (root / "shims/python3").write_text(
         '#!/bin/sh\nmkdir "$3/bin"\n'
@@ -85,11 +98,39 @@ def no_build(root):
 
 
 def test_install_upgrade_failed_upgrade_and_uninstall(root, kiosk_tools, tmp_path):
-    fresh, home = files(root), root / "opt/splaut"
-    succeeds(root, *EVERY_BOOT_OPTION, *KIOSK)
+    """The steps share one test because each builds on the last, and a build is slow."""
+    original = system_files(root)
+    install_successfully(root, *EVERY_BOOT_OPTION, *KIOSK_OPTIONS)
+    installed = system_files(root)
+    check_program_is_installed(root)
+    check_boot_options_are_applied(installed)
+    check_kiosk_is_installed(root, installed)
+
+    for name, text in USER_FILES.items():
+        (root / name).write_text(text)
+    check_upgrade_replaces_only_the_release(root, *EVERY_BOOT_OPTION, *KIOSK_OPTIONS)
+    check_upgrade_replaces_only_the_release(root)
+    assert system_files(root) == installed | USER_FILES
+    check_failed_upgrade_changes_nothing(root, tmp_path / "broken clone")
+    check_new_options_replace_the_old(root)
+
+    # Put every option's files back, so that the uninstall has them all to remove.
+    for name in {*original, WATCHDOG, SERVOS, *KIOSK_FILES} - {KIOSK_LINK}:
+        (root / name).write_text(installed[name])
+    (root / KIOSK_LINK).symlink_to(installed[KIOSK_LINK])
+    check_uninstall_keeps_only_the_users_files(root, original)
+
+
+def check_program_is_installed(root):
     assert "single-pedal" in bundled_sites(root)
     assert str(CLONE) not in bundled_sites(root)
-    installed = files(root)
+    home = root / PROGRAM_HOME
+    paths = [home, *home.rglob("*"), *(root / "usr").rglob("*"), *(root / "etc").rglob("*")]
+    unreadable_by_others = [path for path in paths if not path.lstat().st_mode & 0o004]
+    assert unreadable_by_others == []
+
+
+def check_boot_options_are_applied(installed):
     assert installed["boot/firmware/cmdline.txt"] == CMDLINE.removeprefix("console=serial0,115200 ")
     assert installed["boot/firmware/config.txt"].startswith(CONFIG)
     block = installed["boot/firmware/config.txt"].removeprefix(CONFIG)
@@ -106,59 +147,64 @@ def test_install_upgrade_failed_upgrade_and_uninstall(root, kiosk_tools, tmp_pat
         assert f"\n{lines}\n" in block
     assert "RuntimeWatchdogSec=15" in installed[WATCHDOG]
     assert "ProtectKernelTunables=no" in installed[SERVOS]
+
+
+def check_kiosk_is_installed(root, installed):
     assert set(installed) >= KIOSK_FILES
     assert " --kiosk --lang it $SPLAUT_OPTIONS --http-port 8080\n" in installed[KIOSK_DEMO]
-    assert "screen.sh" in installed[str(installed[KIOSK_LINK].relative_to("/"))]
-    assert (home / "current/kiosk/screen.sh").stat().st_mode & 0o777 == 0o755
-    program = [home, *home.rglob("*"), *(root / "usr").rglob("*"), *(root / "etc").rglob("*")]
-    assert [path for path in program if not path.lstat().st_mode & 0o004] == []
+    kiosk_unit = str(installed[KIOSK_LINK].relative_to("/"))
+    assert "screen.sh" in installed[kiosk_unit]
+    assert (root / PROGRAM_HOME / "current/kiosk/screen.sh").stat().st_mode & 0o777 == 0o755
 
-    mine = {
-        "etc/splaut/crossing.conf": "SPLAUT_SITE=mine.toml\n",
-        "etc/splaut/mine.toml": "my site",
-        "var/lib/splaut/crossing.db": "my recording",
-    }
-    for name, text in mine.items():
-        (root / name).write_text(text)
-    for options in ((*EVERY_BOOT_OPTION, *KIOSK), ()):
-        old = (home / "current").resolve()
-        succeeds(root, *options)
-        assert not old.exists()
-        assert files(root) == installed | mine
 
-    broken = tmp_path / "broken clone"
-    shutil.copytree(CLONE, broken, ignore=shutil.ignore_patterns(".*", "tests", "docs"))
-    (broken / "firmware/splaut/cli/main.py").write_text("raise SystemExit('a bad release')")
-    before = set(home.iterdir())
-    failed = install(root, "--servos", clone=broken)
-    assert failed.returncode == 1
-    assert "a bad release" in failed.stderr
-    assert (set(home.iterdir()), files(root)) == (before, installed | mine)
+def check_upgrade_replaces_only_the_release(root, *options):
+    files_before = system_files(root)
+    old_release = (root / PROGRAM_HOME / "current").resolve()
+    install_successfully(root, *options)
+    assert not old_release.exists()
+    assert system_files(root) == files_before
+
+
+def check_failed_upgrade_changes_nothing(root, broken_clone):
+    shutil.copytree(CLONE, broken_clone, ignore=shutil.ignore_patterns(".*", "tests", "docs"))
+    (broken_clone / "firmware/splaut/cli/main.py").write_text("raise SystemExit('a bad release')")
+    releases_before = set((root / PROGRAM_HOME).iterdir())
+    files_before = system_files(root)
+    result = install(root, "--servos", clone=broken_clone)
+    assert result.returncode == 1
+    assert "a bad release" in result.stderr
+    assert set((root / PROGRAM_HOME).iterdir()) == releases_before
+    assert system_files(root) == files_before
     assert "single-pedal" in bundled_sites(root)
 
-    succeeds(root, "--expanders", "1", "--no-kiosk")
-    now = files(root)
-    assert now["boot/firmware/config.txt"].count("dtoverlay=mcp23017") == 1
-    assert "pwm" not in now["boot/firmware/config.txt"]
-    assert now["boot/firmware/cmdline.txt"] == CMDLINE
-    assert {WATCHDOG, SERVOS, *KIOSK_FILES}.isdisjoint(now)
 
-    for name in (*fresh, WATCHDOG, SERVOS, *KIOSK_FILES - {KIOSK_LINK}):
-        (root / name).write_text(installed[name])
-    (root / KIOSK_LINK).symlink_to(installed[KIOSK_LINK])
-    kept = {name: text for name, text in now.items() if name.startswith(("etc/splaut", "var"))}
-    for _ in range(2):
-        succeeds(root, "--uninstall")
-        assert files(root) == fresh | kept
-        assert not home.exists()
+def check_new_options_replace_the_old(root):
+    install_successfully(root, "--expanders", "1", "--no-kiosk")
+    installed = system_files(root)
+    assert installed["boot/firmware/config.txt"].count("dtoverlay=mcp23017") == 1
+    assert "pwm" not in installed["boot/firmware/config.txt"]
+    assert installed["boot/firmware/cmdline.txt"] == CMDLINE
+    assert {WATCHDOG, SERVOS, *KIOSK_FILES}.isdisjoint(installed)
+
+
+def check_uninstall_keeps_only_the_users_files(root, original):
+    settings_and_recordings = {
+        name: text
+        for name, text in system_files(root).items()
+        if name.startswith(("etc/splaut", "var"))
+    }
+    for _ in range(2):  # a second uninstall must be harmless
+        install_successfully(root, "--uninstall")
+        assert system_files(root) == original | settings_and_recordings
+        assert not (root / PROGRAM_HOME).exists()
 
 
 @pytest.mark.parametrize(("degrees", "corner"), [("90", [1, 0]), ("180", [1, 1]), ("270", [0, 1])])
-def test_touches_turn_with_the_picture(root, kiosk_tools, no_build, degrees, corner):
+def test_rotate_turns_the_touches_with_the_picture(root, kiosk_tools, no_build, degrees, corner):
     """`corner` is where wlroots puts the panel's top left, in a picture with that transform."""
-    succeeds(root, "--kiosk", "--rotate", degrees)
-    assert f"\nEnvironment=SPLAUT_KIOSK_ROTATE={degrees}\n" in files(root)[KIOSK_ROTATE]
-    [matrix] = re.findall(r'CALIBRATION_MATRIX}="(.*)"', files(root)[KIOSK_RULES])
+    install_successfully(root, "--kiosk", "--rotate", degrees)
+    assert f"\nEnvironment=SPLAUT_KIOSK_ROTATE={degrees}\n" in system_files(root)[KIOSK_ROTATE]
+    [matrix] = re.findall(r'CALIBRATION_MATRIX}="(.*)"', system_files(root)[KIOSK_RULES])
     a, b, c, d, e, f = map(int, matrix.split())
     assert [c, f] == corner
     assert ((a + b) / 2 + c, (d + e) / 2 + f) == (0.5, 0.5)  # the centre stays
@@ -166,19 +212,22 @@ def test_touches_turn_with_the_picture(root, kiosk_tools, no_build, degrees, cor
 
 
 def test_an_upright_kiosk_needs_no_wlr_randr_and_ignores_hdmi_cec(root, kiosk_tools, no_build):
-    succeeds(root, *KIOSK)
+    install_successfully(root, *KIOSK_OPTIONS)
     (root / "usr/bin/wlr-randr").unlink()
-    assert "usr/bin/wlr-randr. Run:" in install(root, *KIOSK).stderr
-    succeeds(root, "--kiosk")
-    assert KIOSK_ROTATE not in files(root)
-    assert files(root)[KIOSK_RULES].endswith('"vc4-hdmi*", ENV{LIBINPUT_IGNORE_DEVICE}="1"\n')
+    assert "usr/bin/wlr-randr. Run:" in install(root, *KIOSK_OPTIONS).stderr
+    install_successfully(root, "--kiosk")
+    assert KIOSK_ROTATE not in system_files(root)
+    assert system_files(root)[KIOSK_RULES].endswith(
+        '"vc4-hdmi*", ENV{LIBINPUT_IGNORE_DEVICE}="1"\n'
+    )
 
 
-def test_the_watchdog_gives_way_to_the_systems_own(root, no_build):
-    (earlier := (root / WATCHDOG).with_name("50-splaut-watchdog.conf")).parent.mkdir(parents=True)
-    earlier.touch()
-    succeeds(root, "--watchdog")
-    [ours] = earlier.parent.iterdir()
+def test_the_watchdog_setting_yields_to_the_systems_own(root, no_build):
+    settings_folder = (root / WATCHDOG).parent
+    settings_folder.mkdir(parents=True)
+    (settings_folder / "50-splaut-watchdog.conf").touch()  # as an earlier release named it
+    install_successfully(root, "--watchdog")
+    [ours] = settings_folder.iterdir()
     assert ours.name < "40-rpi-enable-watchdog.conf"  # systemd obeys the last by name
 
 
@@ -216,7 +265,8 @@ def test_a_32_bit_system_is_refused_before_anything_is_built(root):
     (root / "shims/getconf").write_text("#!/bin/sh\necho 32\n")
     (root / "shims/getconf").chmod(0o755)
     result = install(root)
-    assert (result.returncode, (root / "opt").exists()) == (2, False)
+    assert result.returncode == 2
+    assert not (root / "opt").exists()
     assert "This system is 32-bit" in result.stderr
 
 
@@ -229,7 +279,8 @@ def test_a_32_bit_system_is_refused_before_anything_is_built(root):
     ],
 )
 def test_a_damaged_boot_file_is_refused_and_left_alone(root, option, name, damaged, message):
-    (path := root / "boot/firmware" / name).write_text(damaged)
+    path = root / "boot/firmware" / name
+    path.write_text(damaged)
     result = install(root, option)
     assert result.returncode == 2
     assert message in result.stderr

@@ -9,31 +9,34 @@ import pytest
 from tests.support.tutorials import NAMES, Reader, halves
 
 ROOT = Path(__file__).parents[2]
-INSTALL, FIRST = halves("first-crossing")[0].split("## Start the firmware")
+INSTALL_STEPS, FIRST_CROSSING_STEPS = halves("first-crossing")[0].split("## Start the firmware")
 
 
 def reader_in(home):
-    """Its PATH has what a reader's has, once the environment is active."""
+    """Return a Reader whose PATH is a real reader's, once the environment is active."""
     path = f"{home}/splaut-env/bin:{home}/bin:/usr/bin:/bin"
     return Reader(home, path, PIP_CONSTRAINT=str(ROOT / "constraints.txt"))
 
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
+    """A home folder in which the first tutorial's installation steps have been followed."""
     home = tmp_path_factory.mktemp("home")
     (home / "bin").mkdir()
     (home / "bin/python3").symlink_to(Path(sys.executable).resolve())
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", home]
     subprocess.run(build, cwd=ROOT, check=True)
     with reader_in(home) as reader:
-        reader.follow(INSTALL)
+        reader.follow(INSTALL_STEPS)
     return home
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_command_prints_what_the_tutorial_says(home, name):
+    steps_without_a_pi = FIRST_CROSSING_STEPS if name == "first-crossing" else halves(name)[0]
     with reader_in(home) as reader:
-        assert reader.follow(FIRST if name == "first-crossing" else halves(name)[0])
+        commands_run = reader.follow(steps_without_a_pi)
+    assert commands_run > 0
 
 
 @pytest.mark.parametrize("block", ["$ splaut --version\nsplaut 9", "$ splaut design nowhere"])
