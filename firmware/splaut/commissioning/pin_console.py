@@ -1,4 +1,9 @@
-"""`splaut pins`: inputs shown as they change, and one output at a time switched by hand."""
+"""The logic of `splaut pins`: show inputs as they change, and switch one output at a time.
+
+`PinConsole` runs in the ordinary scan loop, in place of a crossing. The loop therefore keeps the
+heartbeat going, which holds up HB, the watchdog relay that feeds the other relays. To test that HB
+drops, the user can hold the heartbeat high or low.
+"""
 
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -10,74 +15,115 @@ from splaut.models.names import HEARTBEAT
 from splaut.models.wires import place_of
 from splaut.models.wiring import Wiring
 
-# Between one output dropping and the next picking, so that MA and MC never overlap.
-GAP_MS = 250
+SWITCH_GAP_MS = 250
+"""The time between one output dropping and the next picking, so that MA and MC never overlap."""
+BEAT_BEFORE_HOLD_MS = 2000
+"""How long the heartbeat beats before a hold, so that HB is up and its capacitor is full."""
 OFF = "off"
-HOLDS = {f"{HEARTBEAT} {level}": level for level in ("high", "low")}
-BEAT_FIRST_MS = 2000
-"""Before a hold, so that HB is up and its capacitor is full."""
+"""The command that switches every output off. It also stands for "no output"."""
+HOLD_LEVEL_BY_COMMAND = {f"{HEARTBEAT} high": "high", f"{HEARTBEAT} low": "low"}
+MAX_ECHOED_CHARACTERS = 40
 
 
 class PinConsole:
-    def __init__(self, wiring: Wiring, say: Callable[[str], None]) -> None:
+    """A node for the scan loop that prints the inputs, and obeys the lines in `typed_lines`."""
+
+    def __init__(self, wiring: Wiring, print_line: Callable[[str], None]) -> None:
         self.inputs = tuple(name for name, wire in wiring.sensors.items() if wire.fixed is None)
         self.outputs = tuple(name for name in wiring.outputs if name != HEARTBEAT)
-        self.heartbeat_words = (*HOLDS, HEARTBEAT) if HEARTBEAT in wiring.outputs else ()
-        self.typed: deque[str] = deque()
-        self._wiring, self._say = wiring, say
-        self._levels: dict[str, bool] = {}
-        self._wanted = self._on = OFF
-        self._wanted_hold: str | None = None
-        self._hold: str | None = None
-        self._gap, self._beating = Timer(), Timer()
+        self.heartbeat_commands: tuple[str, ...] = ()
+        if HEARTBEAT in wiring.outputs:
+            self.heartbeat_commands = (*HOLD_LEVEL_BY_COMMAND, HEARTBEAT)
+        self.typed_lines: deque[str] = deque()
+        """The commands still to be obeyed. Another thread appends to it."""
+
+        self._wiring = wiring
+        self._print_line = print_line
+        self._shown_levels: dict[str, bool] = {}
+        self._energised_output = OFF
+        self._requested_output = OFF
+        self._switch_timer = Timer()
+        self._held_level: str | None = None
+        """The heartbeat's pin is held "high" or "low", or None while it beats."""
+        self._requested_hold: str | None = None
+        self._hold_timer = Timer()
 
     @property
-    def idle(self) -> bool:
-        return not self.typed and self._done
+    def is_idle(self) -> bool:
+        """Whether every line that was typed has taken effect."""
+        return not self.typed_lines and self._is_command_finished
 
-    @property
-    def _done(self) -> bool:
-        return (self._wanted, self._wanted_hold) == (self._on, self._hold)
-
-    def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
-        for name, level in raw.items():
-            if level != self._levels.get(name):
-                wire = self._wiring.sensors[name]
-                pin = "high" if level == (wire.active == "high") else "low"
-                where = place_of(wire) + ("" if wire.topic else f" is {pin}")
-                self._say(f"input  {name:20} {str(level).lower():6} {where}")
-        self._levels = dict(raw)
-
-        if self.typed and self._done:
-            self._obey(" ".join(self.typed.popleft().split()))
-        if self._on not in (OFF, self._wanted):
-            self._switch(OFF)
+    def step(self, now_ms: int, inputs: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
+        """Run one scan: print the changed inputs, take the next command, and set the outputs."""
+        self._print_changed_inputs(inputs)
+        if self.typed_lines and self._is_command_finished:
+            self._start_command(self.typed_lines.popleft())
         clock = Clock(now_ms)
-        if self._gap.run(clock, self._on != self._wanted, GAP_MS):
-            self._switch(self._wanted)
-            self._gap.restart()
-        outputs = {name: name == self._on for name in self.outputs}
-        if self._beating.run(clock, self._hold != self._wanted_hold, BEAT_FIRST_MS):
-            self._hold = self._wanted_hold
-            self._beating.restart()
-            self._say(f"output {HEARTBEAT:20} held {self._hold}: time HB's drop from now")
-        if self._hold:
-            outputs[HEARTBEAT] = self._hold == (self._wiring.outputs[HEARTBEAT].active or "high")
-        return Scan(outputs, self._on, (), clock.next_ms), b""
+        self._advance_switch(clock)
+        self._advance_hold(clock)
+        return Scan(self._output_levels(), self._energised_output, (), clock.next_ms), b""
 
-    def _obey(self, typed: str) -> None:
+    @property
+    def _is_command_finished(self) -> bool:
+        return (
+            self._energised_output == self._requested_output
+            and self._held_level == self._requested_hold
+        )
+
+    def _print_changed_inputs(self, levels: Mapping[str, bool]) -> None:
+        for name, level in levels.items():
+            if level == self._shown_levels.get(name):
+                continue
+            wire = self._wiring.sensors[name]
+            place = place_of(wire)
+            if not wire.topic:
+                is_high = level == (wire.active == "high")
+                place += " is high" if is_high else " is low"
+            self._print_line(f"input  {name:20} {str(level).lower():6} {place}")
+        self._shown_levels = dict(levels)
+
+    def _start_command(self, line: str) -> None:
+        """Record the output or the hold that a typed line asks for. An empty line means off."""
+        typed = " ".join(line.split())
         try:
-            word = choose(typed or OFF, (*self.outputs, *self.heartbeat_words, OFF))
+            command = choose(typed or OFF, (*self.outputs, *self.heartbeat_commands, OFF))
         except ValueError as error:
-            self._say(f"no output {typed[:40]!r}; {error}")
+            self._print_line(f"no output {typed[:MAX_ECHOED_CHARACTERS]!r}; {error}")
             return
-        # Whatever is typed ends a hold, since no relay can pick without HB.
-        if self._hold:
-            self._say(f"output {HEARTBEAT:20} beating")
-        self._hold, self._wanted_hold = None, HOLDS.get(word)
-        if word not in self.heartbeat_words:
-            self._wanted = word
+        # Any command ends a hold, since no relay can pick without HB.
+        if self._held_level:
+            self._print_output(HEARTBEAT, "beating")
+        self._held_level = None
+        self._requested_hold = HOLD_LEVEL_BY_COMMAND.get(command)
+        if command not in self.heartbeat_commands:
+            self._requested_output = command
 
-    def _switch(self, name: str) -> None:
-        self._say(f"output {self._on:20} off" if name == OFF else f"output {name:20} ON")
-        self._on = name
+    def _advance_switch(self, clock: Clock) -> None:
+        """Drop the old output at once, and energise the requested one after the gap."""
+        if self._energised_output not in (OFF, self._requested_output):
+            self._print_output(self._energised_output, "off")
+            self._energised_output = OFF
+        is_waiting = self._energised_output != self._requested_output
+        if self._switch_timer.run(clock, is_waiting, SWITCH_GAP_MS):
+            self._print_output(self._requested_output, "ON")
+            self._energised_output = self._requested_output
+            self._switch_timer.restart()
+
+    def _advance_hold(self, clock: Clock) -> None:
+        """Begin the requested hold, once the heartbeat has beaten for long enough."""
+        is_waiting = self._held_level != self._requested_hold
+        if self._hold_timer.run(clock, is_waiting, BEAT_BEFORE_HOLD_MS):
+            self._held_level = self._requested_hold
+            self._hold_timer.restart()
+            self._print_output(HEARTBEAT, f"held {self._held_level}: time HB's drop from now")
+
+    def _output_levels(self) -> dict[str, bool]:
+        """Return each output's level. The heartbeat is left to the loop unless it is held."""
+        levels = {name: name == self._energised_output for name in self.outputs}
+        if self._held_level:
+            active_level = self._wiring.outputs[HEARTBEAT].active or "high"  # a topic has none
+            levels[HEARTBEAT] = self._held_level == active_level
+        return levels
+
+    def _print_output(self, name: str, state: str) -> None:
+        self._print_line(f"output {name:20} {state}")

@@ -1,4 +1,4 @@
-"""What is wrong with a serial port, found without opening it."""
+"""Checks of a serial port for `splaut check`, made without opening the port."""
 
 import grp
 import os
@@ -14,55 +14,79 @@ PI_5_DEBUG_UART = "ttyAMA10"
 
 
 def is_header_uart(url: str) -> bool:
+    """Return whether a port is the UART on GPIO 14 and 15 of the Pi's header."""
     return Path(url).name in HEADER_UARTS
 
 
-def port_problems(url: str, proc: Path = Path("/proc")) -> Iterator[Problem]:
+def port_problems(url: str, procfs: Path = Path("/proc")) -> Iterator[Problem]:
+    """Yield a problem if a serial port is absent, forbidden, in use, or a poor choice on a Pi."""
+    for level, text in _find_problems(url, procfs):
+        yield Problem(level, f"port {url}: {text}")
+
+
+def _find_problems(url: str, procfs: Path) -> Iterator[Problem]:
+    """Yield the problems of `port_problems`, without the port's name in front."""
     if "://" in url:
-        yield Problem("warning", f"port {url}: a URL is not checked until it is opened")
+        yield Problem("warning", "a URL is not checked until it is opened")
         return
     device = Path(os.path.realpath(url))
     if not os.path.exists(device):  # noqa: PTH110 - Path.exists raises where this says no
         hint = "; enable the UART in config.txt" if is_header_uart(url) else ""
-        yield Problem("error", f"port {url}: absent{hint}")
+        yield Problem("error", f"absent{hint}")
         return
     if not device.is_char_device():
-        yield Problem("error", f"port {url}: not a serial device")
+        yield Problem("error", "not a serial device")
         return
     if not os.access(device, os.R_OK | os.W_OK):
-        yield Problem("error", f"port {url}: no permission; join the group {_group(device)}")
-    holders = ", ".join(_holders(device, proc))
-    if device.name in _consoles(proc) or "getty" in holders:
+        yield Problem("error", f"no permission; join the group {_owning_group(device)}")
+    yield from _in_use_problems(device, procfs)
+    yield from _wrong_uart_problems(url, device)
+
+
+def _in_use_problems(device: Path, procfs: Path) -> Iterator[Problem]:
+    holders = ", ".join(_processes_holding(device, procfs))
+    if device.name in _kernel_consoles(procfs) or "getty" in holders:
         remedy = "remove its console= from cmdline.txt, disable its serial-getty, and reboot"
-        yield Problem("error", f"port {url}: held by a login console; {remedy}")
+        yield Problem("error", f"held by a login console; {remedy}")
     elif holders:
-        yield Problem("warning", f"port {url}: already open in {holders}")
+        yield Problem("warning", f"already open in {holders}")
+
+
+def _wrong_uart_problems(url: str, device: Path) -> Iterator[Problem]:
+    """Yield a warning if the port leads to a Pi's debug socket or to its mini-UART."""
     if device.name == PI_5_DEBUG_UART:
-        text = "this is the Pi 5's debug socket; GPIO 14 and 15 are /dev/ttyAMA0, with uart0-pi5"
-        yield Problem("warning", f"port {url}: {text}")
+        remedy = "GPIO 14 and 15 are /dev/ttyAMA0, with uart0-pi5"
+        yield Problem("warning", f"this is the Pi 5's debug socket; {remedy}")
     elif device.name == "ttyS0" and Path(url).name == "serial0":
-        text = "this is the mini-UART, whose speed follows the core clock; set enable_uart=1"
-        yield Problem("warning", f"port {url}: {text}, or use disable-bt for the full UART")
+        cause = "this is the mini-UART, whose speed follows the core clock"
+        remedy = "set enable_uart=1, or use disable-bt for the full UART"
+        yield Problem("warning", f"{cause}; {remedy}")
 
 
-def _group(device: Path) -> str:
-    with suppress(KeyError):
-        return grp.getgrgid(device.stat().st_gid).gr_name
-    return str(device.stat().st_gid)
+def _owning_group(device: Path) -> str:
+    """Return the name of a device's group, or its number if it has no name."""
+    group_id = device.stat().st_gid
+    try:
+        return grp.getgrgid(group_id).gr_name
+    except KeyError:
+        return str(group_id)
 
 
-def _consoles(proc: Path) -> list[str]:
-    with suppress(OSError):
-        names = re.findall(r"\bconsole=(\w+)", (proc / "cmdline").read_text())
+def _kernel_consoles(procfs: Path) -> list[str]:
+    """Return the names of the devices that the kernel's command line makes consoles."""
+    try:
+        names = re.findall(r"\bconsole=(\w+)", (procfs / "cmdline").read_text())
         return [Path("/dev", name).resolve().name for name in names]
-    return []
+    except OSError:
+        return []
 
 
-def _holders(device: Path, proc: Path) -> list[str]:
-    """Only root sees every process."""
+def _processes_holding(device: Path, procfs: Path) -> list[str]:
+    """Return the name and id of each process that has a device open. Only root sees them all."""
     holders = []
-    for process in proc.glob("[0-9]*"):
+    for process in procfs.glob("[0-9]*"):
         with suppress(OSError):
             if any(fd.readlink() == device for fd in (process / "fd").iterdir()):
-                holders.append(f"{(process / 'comm').read_text().strip()} (process {process.name})")
+                program = (process / "comm").read_text().strip()
+                holders.append(f"{program} (process {process.name})")
     return holders

@@ -1,8 +1,13 @@
-"""Driving outputs to their safe level, as far as a damaged file or rig allows."""
+"""The work of `splaut safe`: de-energise every output, as far as a damaged file or rig allows.
+
+The wiring file is not loaded in the usual way, because one mistake in it would then keep every
+output energised. Each output gets a small wiring of its own, made of only the keys that locate it.
+Opening and closing `Pins` on that wiring writes the output off and reads it back.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
@@ -10,50 +15,77 @@ from splaut.files.decoding import read_text
 from splaut.files.mistakes import InputError
 from splaut.files.toml_text import parse
 from splaut.files.visible import visible
-from splaut.hardware.fault import HardwareFault, NoAnswerError, NoAnswerFault
+from splaut.hardware.fault import HardwareFault, UnreachableError, UnreachableFault
 from splaut.hardware.pins import Pins
 from splaut.loading import with_paths_from
 from splaut.models.wiring import Wiring, entries_of
 
 
-def make_safe(path: Path) -> Iterator[tuple[str, str | None]]:
-    """Each output, with why it did not read back as safe. One that fails never stops the next."""
+class OutputResult(NamedTuple):
+    """The result of trying to de-energise one output."""
+
+    name: str
+    failure: str | None
+    """Why the output did not read back as de-energised, or None if it did."""
+
+
+def make_safe(path: Path) -> Iterator[OutputResult]:
+    """De-energise each output of a wiring file in turn. One that fails never stops the next."""
     tables = parse(read_text(path).text)[0] or {}
     outputs = tables.get("outputs")
-    out_of_reach: dict[object, str] = {}
-    for name, entry in entries_of(outputs) if isinstance(outputs, dict) else []:
+    if not isinstance(outputs, dict):
+        return
+    unreachable: dict[object, str] = {}
+    for name, entry in entries_of(outputs):
         try:
-            wiring = with_paths_from(path.parent, _wiring_of_one(tables, name, entry))
+            wiring = with_paths_from(path.parent, _single_output_wiring(tables, name, entry))
         except ValidationError:
-            yield visible(name), "the wiring does not say clearly where it is"
-            continue
-        # A module or a broker that is lost is waited for only once.
-        far_end = wiring.mqtt or next(iter(wiring.modbus), name)
-        try:
-            if far_end not in out_of_reach:
-                with Pins(wiring, ()):
-                    pass
-        except (InputError, HardwareFault) as error:
-            why = str(error).removeprefix(f"{name}: ")
-            if isinstance(error, NoAnswerError | NoAnswerFault):
-                out_of_reach[far_end] = why
-            yield visible(name), why
+            yield OutputResult(visible(name), "the wiring does not say clearly where it is")
         else:
-            yield visible(name), out_of_reach.get(far_end)
+            yield OutputResult(visible(name), _de_energise(name, wiring, unreachable))
 
 
-def _wiring_of_one(tables: dict[str, Any], name: str, entry: Any) -> Wiring:
-    """Only what says where this output is, so that no other mistake keeps it energised."""
+def _de_energise(name: str, wiring: Wiring, unreachable: dict[object, str]) -> str | None:
+    """De-energise the only output of a wiring. Return why that failed, or None.
+
+    `unreachable` remembers each lost module or broker, so that it is waited for only once.
+    """
+    device: object = name
+    if wiring.mqtt:
+        device = wiring.mqtt
+    elif wiring.modbus:
+        [device] = wiring.modbus
+    if device in unreachable:
+        return unreachable[device]
+    try:
+        with Pins(wiring, inputs=()):
+            pass
+    except (InputError, HardwareFault) as error:
+        failure = str(error).removeprefix(f"{name}: ")
+        if isinstance(error, UnreachableError | UnreachableFault):
+            unreachable[device] = failure
+        return failure
+    return None
+
+
+def _single_output_wiring(tables: dict[str, Any], name: str, entry: Any) -> Wiring:
+    """Return a wiring of one output, with only the tables that say where that output is."""
     keys = entry if isinstance(entry, dict) else {}
-    chip, modules = str(keys.get("chip")).strip(), tables.get("modbus")
+    chip = str(keys.get("chip")).strip()
+    modules = tables.get("modbus")
+
+    kept_tables = {}
     if "topic" in keys:
-        needed = {"mqtt": tables.get("mqtt")}
+        kept_tables["mqtt"] = tables.get("mqtt")
     elif isinstance(modules, dict) and chip in modules:
-        needed = {"modbus": {chip: modules[chip]}}
+        kept_tables["modbus"] = {chip: modules[chip]}
+    elif "factory" in tables:
+        kept_tables["factory"] = tables["factory"]
+
+    if "when" in keys:  # its name or its expression may be the mistake, so replace both
+        kept_tables["outputs"] = {"output": keys | {"when": "V"}}
     else:
-        needed = {key: tables[key] for key in ("factory",) if key in tables}
-    if "when" in keys:
-        name, entry = "output", keys | {"when": "V"}
-    elif "tester" in tables:
-        needed["tester"] = tables["tester"]
-    return Wiring.model_validate({**needed, "outputs": {name: entry}})
+        kept_tables["outputs"] = {name: entry}
+        if "tester" in tables:  # a tester's outputs have the names of a crossing's inputs
+            kept_tables["tester"] = tables["tester"]
+    return Wiring.model_validate(kept_tables)

@@ -1,6 +1,10 @@
-"""What a tester's wiring reaches, and why no scenario could be run on it."""
+"""Checks of a tester's wiring, which is the wiring of a computer that tests a controller.
+
+A tester faces the controller: its outputs are the controller's inputs, and the other way round.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from splaut.design.design import Design, lacking_in_a_controller
 from splaut.files.mistakes import InputError
@@ -9,26 +13,40 @@ from splaut.logic.when import OwnOutputs
 from splaut.models.wiring import Wiring
 
 
-def signals_under_test(wiring: Wiring, design: Design) -> tuple[frozenset[str], frozenset[str]]:
-    """What the controller reads, and what it drives."""
-    joined = OwnOutputs(wiring.whens, design.inputs).networks.values()
+class ControllerSignals(NamedTuple):
+    """The signals that the controller under test reads, and those that it drives."""
+
+    reads: frozenset[str]
+    drives: frozenset[str]
+
+
+def signals_under_test(wiring: Wiring, design: Design) -> ControllerSignals:
+    """Return the controller's signals that a tester's wiring reaches."""
     reads = {name for name in wiring.outputs if name not in wiring.whens}
-    reads.update(name for network in joined for name in network.names)
-    drives = frozenset(name for name, wire in wiring.inputs.items() if wire.has_address)
-    return frozenset(reads.intersection(design.inputs)), drives
+    for network in OwnOutputs(wiring.whens, design.inputs).networks.values():
+        reads.update(network.names)
+    return ControllerSignals(
+        reads=frozenset(reads.intersection(design.inputs)),
+        drives=frozenset(name for name, wire in wiring.inputs.items() if wire.has_address),
+    )
 
 
 def tester_mistakes(wiring: Wiring, design: Design) -> Iterator[str]:
-    """`splaut check` and the bench both ask this."""
-    reads, drives = signals_under_test(wiring, design)
-    yield from (f"inputs: {lack}" for lack in lacking_in_a_controller(drives))
-    for name, why in OwnOutputs(wiring.whens, design.inputs).mistakes.items():
-        yield f"outputs.{name}.when: {why}"
-    port = wiring.tester and wiring.tester.port
-    if port is None and reads.isdisjoint(design.detectors):
-        yield f"outputs: none is a detector of this site, such as {design.detectors[0]}"
-    try:
-        if isinstance(port, str):
+    """Yield the reasons why no scenario could be run with a tester's wiring.
+
+    `splaut check` and the bench both call this.
+    """
+    signals = signals_under_test(wiring, design)
+    for missing in lacking_in_a_controller(signals.drives):
+        yield f"inputs: {missing}"
+    for name, mistake in OwnOutputs(wiring.whens, design.inputs).mistakes.items():
+        yield f"outputs.{name}.when: {mistake}"
+
+    port = wiring.tester.port if wiring.tester else None
+    if port is not None:
+        try:
             check_url(port)
-    except InputError as error:
-        yield str(error).replace("--port", "tester.port")
+        except InputError as error:
+            yield str(error).replace("--port", "tester.port")
+    elif signals.reads.isdisjoint(design.detectors):
+        yield f"outputs: none is a detector of this site, such as {design.detectors[0]}"

@@ -1,1 +1,1 @@
-"""Pins and serial ports."""
+"""Access to the hardware: GPIO lines, Modbus modules, MQTT topics, servos and serial ports."""

@@ -1,22 +1,35 @@
-"""A wiring's signals, on whatever back ends they have."""
+"""The inputs and outputs of a wiring, read and written by name on any mix of back ends.
+
+`Pins` groups a wiring's signals by chip, and opens one `Chip` for each group. A chip is a GPIO
+chip, a Modbus bus or an MQTT broker (see `back_ends/`). Levels are logical: true means energised or
+active, whichever voltage the wiring gives that.
+
+Outputs start and end de-energised. Every read of the inputs also reads the outputs back, and one
+that differs from what was written is a `HardwareFault`. On the way out, `Pins` de-energises every
+output that it can reach and reads them all back, so that a fault can name those that are not safe.
+"""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from typing import Self
 
 from splaut.files.mistakes import InputError
-from splaut.hardware.back_ends import back_end_of, mistakes_in
-from splaut.hardware.back_ends.chip import Chip, KernelEdge, Wires
+from splaut.hardware.back_ends import load_back_end, mistakes_in
+from splaut.hardware.back_ends.chip import Chip, KernelEdge, NamedWire, Wires
 from splaut.hardware.fault import HardwareFault
-from splaut.models.wires import Input, Output
 from splaut.models.wiring import Wiring
 
 _LOG = logging.getLogger(__name__)
 
 
 class Pins:
-    """Every output of the wiring, which starts and ends de-energised, and the sensors named."""
+    """A context manager that claims every output of a wiring, and the inputs that are named.
+
+    With `keep_edges`, chips that timestamp their edges keep them for `take_edges`. `say` is given
+    log messages, such as that a module missed a reply.
+    """
 
     def __init__(
         self,
@@ -27,70 +40,106 @@ class Pins:
     ) -> None:
         if mistakes := mistakes_in(wiring):
             raise InputError(*mistakes)
-        every_sensor = wiring.sensors
-        sensors = [(name, every_sensor[name]) for name in inputs]
-        self._fixed = {name: wire.fixed for name, wire in sensors if wire.fixed is not None}
-        on_chip: dict[tuple[type[Chip], str], list[tuple[str, Input | Output]]] = {}
-        wired: Wires = [*wiring.outputs.items(), *((n, w) for n, w in sensors if w.fixed is None)]
-        for name, wire in wired:
-            kind = back_end_of(wiring, wire)
-            on_chip.setdefault((kind, kind.label_of(wiring, wire)), []).append((name, wire))
-        self.chips = [kind(wiring, label, wires, say) for (kind, label), wires in on_chip.items()]
+
+        sensors = wiring.sensors
+        wires: list[NamedWire] = list(wiring.outputs.items())
+        self._fixed_inputs: dict[str, bool] = {}
+        for name in inputs:
+            sensor = sensors[name]
+            if sensor.fixed is None:
+                wires.append((name, sensor))
+            else:
+                self._fixed_inputs[name] = sensor.fixed
+
+        self.chips = _create_chips(wiring, wires, say)
         self.times_edges = all(chip.times_edges for chip in self.chips)
-        self._chip_of = {name: chip for chip in self.chips for name in chip.outputs}
-        self._written = self._all_off()
+        """Whether the kernel timestamps the edges of every input."""
+        self.filenos: list[int] = []
+        """File descriptors that become readable when an input changes."""
+        self._chip_by_output = {name: chip for chip in self.chips for name in chip.outputs}
+        self._written_levels = self._de_energised_levels()
         with ExitStack() as stack:
-            self.filenos = [each for chip in self.chips for each in chip.open(stack, keep_edges)]
-            self._stack = stack.pop_all()
+            for chip in self.chips:
+                self.filenos += chip.open(stack, keep_edges)
+            self._open_chips = stack.pop_all()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
-        faults = [error] if isinstance(error, HardwareFault) else []
-        unsafe = []
-        with self._stack:
-            # A Pi keeps a released line at its last level. No slow bus may hold up the others.
-            for name, chip in self._chip_of.items():
-                with suppress(HardwareFault):  # reading back tells whether it mattered
-                    chip.write(name, False)
-            for chip in self.chips:
-                with suppress(HardwareFault):
-                    chip.make_safe()
-            self._written = self._all_off()
-            for chip in (chip for chip in self.chips if chip.outputs):
-                try:
-                    if wrong := self._wrong_outputs(chip):
-                        faults.append(self._mismatch(chip, wrong))
-                except HardwareFault as fault:
-                    faults.append(fault)
-                    wrong = list(chip.outputs if fault.unsafe is None else fault.unsafe)
-                unsafe += wrong
-        if faults:  # the first is the one to name
-            faults[0].unsafe = unsafe
-            raise faults[0]
+    def __exit__(self, error_type: object, error: BaseException | None, traceback: object) -> None:
+        """De-energise every output and release the chips. Raise if an output is not safe."""
+        with self._open_chips:
+            self._de_energise_outputs()
+            faults, unsafe_outputs = self._verify_de_energised()
+        if isinstance(error, HardwareFault):
+            faults.insert(0, error)
+        if faults:
+            first_fault = faults[0]  # the others probably follow from it
+            first_fault.unsafe_outputs = unsafe_outputs
+            raise first_fault
 
     def read(self) -> dict[str, bool]:
-        """The inputs. An output that is not as it was written is a fault."""
-        levels = dict(self._fixed)
+        """Return the level of each input. Raise `HardwareFault` if an output reads back wrong."""
+        levels = dict(self._fixed_inputs)
         for chip in self.chips:
-            if wrong := self._wrong_outputs(chip):
-                raise self._mismatch(chip, wrong)
+            if mismatched := self._mismatched_outputs(chip):
+                raise self._mismatch_fault(chip, mismatched)
             levels.update(chip.read_inputs())
         return levels
 
     def write(self, levels: Mapping[str, bool]) -> None:
+        """Write the outputs whose level has changed. Names that are not wired are ignored."""
         for name, level in levels.items():
-            if (chip := self._chip_of.get(name)) and self._written[chip][name] != level:
+            chip = self._chip_by_output.get(name)
+            if chip is not None and self._written_levels[chip][name] != level:
                 chip.write(name, level)
-                self._written[chip][name] = level
+                self._written_levels[chip][name] = level
 
     def take_edges(self) -> list[KernelEdge]:
+        """Return the edges that the kernel has timestamped since the last call."""
         return [edge for chip in self.chips for edge in chip.take_edges()]
 
-    def _wrong_outputs(self, chip: Chip) -> list[str]:
-        """Noise can spoil one I²C transfer, so it has a second try."""
-        written = self._written[chip]
+    def _de_energise_outputs(self) -> None:
+        """Write every output false, because a Pi keeps a released line at its last level.
+
+        Failures are ignored here: reading back shows whether they mattered.
+        """
+        for name, chip in self._chip_by_output.items():
+            with suppress(HardwareFault):
+                chip.write(name, False)
+        # Only now wait for the slow buses, so that none holds up the other chips.
+        for chip in self.chips:
+            with suppress(HardwareFault):
+                chip.make_safe()
+        self._written_levels = self._de_energised_levels()
+
+    def _verify_de_energised(self) -> tuple[list[HardwareFault], list[str]]:
+        """Read every output back. Return the faults met, and the outputs not known to be off."""
+        faults = []
+        unsafe_outputs: list[str] = []
+        for chip in self.chips:
+            if not chip.outputs:
+                continue
+            try:
+                mismatched = self._mismatched_outputs(chip)
+            except HardwareFault as fault:
+                faults.append(fault)
+                if fault.unsafe_outputs is None:
+                    unsafe_outputs += chip.outputs
+                else:
+                    unsafe_outputs += fault.unsafe_outputs
+                continue
+            if mismatched:
+                faults.append(self._mismatch_fault(chip, mismatched))
+                unsafe_outputs += mismatched
+        return faults, unsafe_outputs
+
+    def _mismatched_outputs(self, chip: Chip) -> list[str]:
+        """Return the chip's outputs that do not read back as they were written.
+
+        A bad read is tried once more, because noise can spoil one I²C transfer.
+        """
+        written = self._written_levels[chip]
         try:
             if chip.read_outputs() == written:
                 return []
@@ -98,11 +147,19 @@ class Pins:
             pass
         return [name for name, level in chip.read_outputs().items() if level != written[name]]
 
-    def _all_off(self) -> dict[Chip, dict[str, bool]]:
+    def _de_energised_levels(self) -> dict[Chip, dict[str, bool]]:
         return {chip: dict.fromkeys(chip.outputs, False) for chip in self.chips}
 
-    def _mismatch(self, chip: Chip, wrong: list[str]) -> HardwareFault:
-        found = ", ".join(
-            f"{name} reads {'off' if self._written[chip][name] else 'on'}" for name in wrong
-        )
-        return HardwareFault(f'output mismatch on chip "{chip.label}": {found}')
+    def _mismatch_fault(self, chip: Chip, mismatched: list[str]) -> HardwareFault:
+        written = self._written_levels[chip]
+        readings = [f"{name} reads {'off' if written[name] else 'on'}" for name in mismatched]
+        return HardwareFault(f'output mismatch on chip "{chip.label}": {", ".join(readings)}')
+
+
+def _create_chips(wiring: Wiring, wires: Wires, log: Callable[[str], None]) -> list[Chip]:
+    """Return one unopened chip for each group of wires that share a back end and a label."""
+    groups: dict[tuple[type[Chip], str], list[NamedWire]] = defaultdict(list)
+    for name, wire in wires:
+        back_end = load_back_end(wiring, wire)
+        groups[back_end, back_end.label_for(wiring, wire)].append((name, wire))
+    return [back_end(wiring, label, group, log) for (back_end, label), group in groups.items()]

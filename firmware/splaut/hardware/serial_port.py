@@ -1,11 +1,16 @@
-"""A serial port that never keeps the scan loop waiting, and reopens by itself."""
+"""A serial port that never keeps the scan loop waiting, and reopens by itself.
+
+Opening and closing a port can block, so a thread does both with pyserial. While the port is open,
+the thread lends its file descriptor to the scan loop, which reads and writes it without blocking.
+When a read or a write fails, the loop gives the descriptor back. The thread then closes the port,
+and keeps trying to open it again.
+"""
 
 import os
 import re
 import termios
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Self
 from urllib.parse import urlsplit
 
@@ -14,70 +19,86 @@ import serial
 from splaut.files.mistakes import InputError
 
 DEFAULT_BAUD = 9600
-READ_BYTES = 1024
+MAX_READ_BYTES = 1024
 FIRST_RETRY_S = 0.1
 LONGEST_RETRY_S = 1.0
+CLOSE_TIMEOUT_S = 0.5
 # pyserial raises any of these for a port that is absent, unplugged or not a port.
 PORT_ERRORS = (OSError, termios.error, ValueError)
+# pyserial's other schemes give no file descriptor for the scan loop to wait on.
+SUPPORTED_SCHEMES = ("socket", "hwgrep")
 
 
 def check_url(url: str) -> None:
-    """Refuse what can never open, since the loop needs a descriptor to wait on."""
-    scheme, is_url, rest = url.lower().partition("://")
-    if not url or (is_url and scheme not in ("socket", "hwgrep")):
+    """Raise `InputError` for a `--port` value that could never be opened."""
+    scheme, separator, after_scheme = url.lower().partition("://")
+    if url and not separator:  # a device path
+        return
+    if scheme not in SUPPORTED_SCHEMES:
         allowed = "a device path, socket://HOST:PORT or hwgrep://PATTERN"
         raise InputError(f"--port {url!r}: not supported; allowed: {allowed}")
-    if is_url and scheme == "socket":
-        with suppress(ValueError):
-            if urlsplit(url).hostname and urlsplit(url).port:
-                return
-        raise InputError(f"--port {url!r}: write it as socket://HOST:PORT")
+    if scheme == "socket":
+        if not _has_host_and_port(url):
+            raise InputError(f"--port {url!r}: write it as socket://HOST:PORT")
+        return
     try:
-        re.compile(rest)
+        re.compile(after_scheme)
     except re.error as error:
         raise InputError(f"--port {url!r}: not a regular expression: {error}") from None
 
 
-class SerialPort:
-    """Opening and closing can block, so a thread does both, and lends the loop the descriptor."""
+def _has_host_and_port(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        return bool(parts.hostname and parts.port)
+    except ValueError:
+        return False
 
-    def __init__(self, url: str, baud: int, say: Callable[[str], None]) -> None:
+
+class SerialPort:
+    """A context manager for a non-blocking serial port, which logs when it opens or goes down."""
+
+    def __init__(self, url: str, baud: int, log: Callable[[str], None]) -> None:
         check_url(url)
-        self._url, self._baud, self._say = url, baud, say
+        self._url = url
+        self._baud = baud
+        self._log = log
         self._fd: int | None = None
-        self._problem = ""
-        self._given_back = threading.Event()
+        self._down_reason = ""
+        self._fd_released = threading.Event()
         self._closing = threading.Event()
-        self._keeper = threading.Thread(target=self._keep_open, daemon=True)
+        self._opener = threading.Thread(target=self._keep_open, daemon=True)
 
     def __enter__(self) -> Self:
-        self._keeper.start()
+        self._opener.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._closing.set()
-        self._given_back.set()
-        self._keeper.join(timeout=0.5)
+        self._fd_released.set()
+        self._opener.join(timeout=CLOSE_TIMEOUT_S)
 
     @property
     def filenos(self) -> list[int]:
+        """The file descriptor to wait on, in a list that is empty while the port is down."""
         return [] if self._fd is None else [self._fd]
 
-    def read(self, ready: list[int]) -> bytes:
-        if self._fd is None or self._fd not in ready:
+    def read(self, ready_filenos: list[int]) -> bytes:
+        """Return the bytes that have arrived, if `select` found the port readable."""
+        if self._fd is None or self._fd not in ready_filenos:
             return b""
         try:
-            if data := os.read(self._fd, READ_BYTES):
+            if data := os.read(self._fd, MAX_READ_BYTES):
                 return data
-            self._give_back("the other end has gone")
+            self._release_fd("the other end has gone")
         except BlockingIOError:
             pass
         except OSError as error:
-            self._give_back(str(error.strerror))
+            self._release_fd(str(error.strerror))
         return b""
 
     def write(self, data: bytes) -> None:
-        """What does not fit now is dropped: it would be stale by the time it could go."""
+        """Send what fits in the kernel's buffer, and drop the rest, which would arrive stale."""
         if self._fd is None or not data:
             return
         try:
@@ -85,27 +106,34 @@ class SerialPort:
         except BlockingIOError:
             pass
         except OSError as error:
-            self._give_back(str(error.strerror))
+            self._release_fd(str(error.strerror))
 
-    def _give_back(self, problem: str) -> None:
-        self._fd, self._problem = None, problem
-        self._given_back.set()
+    def _release_fd(self, reason: str) -> None:
+        """Stop using a failed descriptor, so that the thread can close and reopen the port."""
+        self._fd = None
+        self._down_reason = reason
+        self._fd_released.set()
 
     def _keep_open(self) -> None:
-        retry_s, said = FIRST_RETRY_S, ""
+        """Open the port, and reopen it after each failure. This is the thread's body."""
+        retry_s = FIRST_RETRY_S
+        logged_reason = ""
         while not self._closing.is_set():
             try:
                 with serial.serial_for_url(self._url, self._baud, exclusive=True) as port:
-                    self._say(f"port {self._url} is open")
-                    retry_s, said = FIRST_RETRY_S, ""
+                    self._log(f"port {self._url} is open")
+                    retry_s = FIRST_RETRY_S
+                    logged_reason = ""
                     self._fd = port.fileno()
-                    self._given_back.wait()
-                    self._given_back.clear()
+                    self._fd_released.wait()
+                    self._fd_released.clear()
             except PORT_ERRORS as error:
-                number = getattr(error, "errno", None)
-                self._problem = os.strerror(number) if number else str(error)
-            if self._problem != said and not self._closing.is_set():
-                said = self._problem
-                self._say(f"port {self._url} is down ({said}); trying again until it is back")
+                error_number = getattr(error, "errno", None)
+                self._down_reason = os.strerror(error_number) if error_number else str(error)
+            if self._down_reason != logged_reason and not self._closing.is_set():
+                logged_reason = self._down_reason
+                self._log(
+                    f"port {self._url} is down ({logged_reason}); trying again until it is back"
+                )
             self._closing.wait(retry_s)
             retry_s = min(retry_s * 2, LONGEST_RETRY_S)

@@ -1,130 +1,131 @@
-"""Servos that follow the barriers. A thread writes to them, so that no scan waits for sysfs.
+"""Servos that follow the firmware's simulated barriers.
 
-What is wrong with a wiring's servos, found without moving them.
+A thread writes to the servos, so that no scan waits for sysfs. After each scan, the loop hands that
+thread a copy of the barriers if they have changed. Scans may be 50 ms apart and a servo takes a
+pulse every 20 ms, so the thread works out for itself how far the barriers have moved since the
+copy. If a write fails, the thread keeps the fault, and the next scan raises it.
 """
 
-import os
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from pathlib import Path
+from typing import NamedTuple
 
-from splaut.files.mistakes import InputError, Problem
 from splaut.hardware.fault import HardwareFault
-from splaut.hardware.pwm import PwmServo, clashes, find_channel, open_servos
+from splaut.hardware.pwm import PwmServo, open_servos
 from splaut.logic.scan import Watcher
 from splaut.models.wiring import Wiring
 from splaut.stand_ins.barrier import Barrier
 
-
-def servo_problems(wiring: Wiring) -> Iterator[Problem]:
-    yield from (Problem("error", clash) for clash in clashes(wiring))
-    for name, servo in wiring.servos.items():
-        if servo.up_us == servo.down_us:
-            yield Problem("error", f"servo {name}: up_us equals down_us, so it would never move")
-        try:
-            chip, channel = find_channel(name, servo)
-        except InputError as error:
-            yield Problem("error", str(error))
-            continue
-        yield from (Problem("error", f"servo {name}: {text}") for text in _refusals(chip, channel))
-
-
-def _refusals(chip: Path, channel: int) -> Iterator[str]:
-    with suppress(OSError, ValueError):
-        if channel >= (count := int((chip / "npwm").read_text())):
-            yield f"{chip} has channels 0 to {count - 1}, not {channel}"
-    paths = (chip / f"pwm{channel}/duty_cycle", chip / f"pwm{channel}", chip / "export")
-    path = next(filter(os.path.exists, paths), None)
-    if path is None:
-        yield f"{chip} is not a PWM controller"
-    elif not os.access(path, os.W_OK):
-        yield f"no permission to write {path}; join the gpio group, and log in again"
-
-
-PULSE_S = 0.02
+PULSE_INTERVAL_S = 0.02
 FALL_AT_STOP_MS = 1000
-STOP_WAIT_S = 3
+STOP_TIMEOUT_S = 3
 
 
 @contextmanager
 def servos_following(wiring: Wiring, barriers: Mapping[str, Barrier]) -> Iterator[Watcher]:
-    """At the end the barriers come down, as real ones fall, and then the pulses stop."""
+    """Start the wiring's servos, and yield a watcher that makes them follow the barriers.
+
+    On exit the servos come down, as real barriers fall, and then their pulses stop.
+    """
     if not wiring.servos:
         yield lambda *_: None
         return
     with ExitStack() as stack:
-        mover = _Mover(open_servos(wiring, stack), barriers)
+        mover = _ServoMover(open_servos(wiring, stack), barriers)
         thread = threading.Thread(target=mover.run, name="servos", daemon=True)
         thread.start()
         try:
-            yield mover.watch
+            yield mover.after_scan
         finally:
-            mover.stop()
-            thread.join(STOP_WAIT_S)
+            mover.lower_and_stop()
+            thread.join(STOP_TIMEOUT_S)
         if mover.fault:
             raise mover.fault
         if thread.is_alive():
             raise HardwareFault("cannot lower the servos: their PWM controller does not answer")
 
 
-class _Mover:
+class _BarrierSnapshot(NamedTuple):
+    """Copies of the barriers, and when they were taken. Two threads share it, so it is frozen."""
+
+    taken_s: float
+    barriers: dict[str, Barrier]
+
+
+class _ServoMover:
+    """Passes the barriers' positions from the scan loop to the thread that moves the servos."""
+
     def __init__(self, servos: Mapping[str, PwmServo], barriers: Mapping[str, Barrier]) -> None:
         self.fault: HardwareFault | None = None
-        self._servos, self._barriers = dict(servos), barriers
-        self._changed = threading.Event()
-        self._stopping = False
-        self._seen: tuple[float, dict[str, Barrier]] = time.monotonic(), {}
-        """Copies of the barriers, and when they stood so. It is only ever replaced whole."""
+        """The first write to a servo that failed."""
+        self._working_servos = dict(servos)
+        self._barriers = barriers
+        self._snapshot = _BarrierSnapshot(time.monotonic(), {})
+        self._has_work = threading.Event()
+        self._is_stopping = False
 
-    def watch(self, *_: object) -> None:
+    def after_scan(self, *_: object) -> None:
+        """Hand the barriers to the thread if they have changed, or raise the thread's fault."""
         if self.fault:
             raise self.fault
-        seen = self._seen[1]
-        if any(
-            name not in seen
-            or (b.angle_deg, b.heading) != (seen[name].angle_deg, seen[name].heading)
-            for name, b in self._barriers.items()
-        ):
-            self._show({name: replace(barrier) for name, barrier in self._barriers.items()})
+        if self._barriers_changed():
+            self._hand_over({name: replace(barrier) for name, barrier in self._barriers.items()})
 
-    def stop(self) -> None:
-        self._show(
-            {
-                name: replace(barrier, heading=-1, fall_ms=min(barrier.fall_ms, FALL_AT_STOP_MS))
-                for name, barrier in self._now().items()
-            }
-        )
-        self._stopping = True
-        self._changed.set()
+    def lower_and_stop(self) -> None:
+        """Ask the thread to bring the servos down quickly, and then to end."""
+        falling = {
+            name: replace(barrier, heading=-1, fall_ms=min(barrier.fall_ms, FALL_AT_STOP_MS))
+            for name, barrier in self._extrapolate_barriers().items()
+        }
+        self._hand_over(falling)
+        self._is_stopping = True
+        self._has_work.set()
 
     def run(self) -> None:
+        """Update the servos at every pulse while a barrier moves. This is the thread's body."""
         while True:
-            self._changed.wait()
-            self._changed.clear()
-            stopping, barriers = self._stopping, self._now()
-            for name in self._servos.keys() & barriers.keys():
-                try:
-                    self._servos[name].follow(barriers[name].angle_deg)
-                except HardwareFault as fault:  # the other one must still come down
-                    self.fault = self.fault or fault
-                    del self._servos[name]
+            self._has_work.wait()
+            self._has_work.clear()
+            is_stopping = self._is_stopping  # read first, so that the barriers are then falling
+            barriers = self._extrapolate_barriers()
+            self._move_servos(barriers)
             if any(barrier.moving for barrier in barriers.values()):
-                self._changed.set()
-            elif stopping:
+                self._has_work.set()
+            elif is_stopping:
                 return
-            time.sleep(PULSE_S)
+            time.sleep(PULSE_INTERVAL_S)
 
-    def _show(self, barriers: dict[str, Barrier]) -> None:
-        self._seen = time.monotonic(), barriers
-        self._changed.set()
+    def _barriers_changed(self) -> bool:
+        copies = self._snapshot.barriers
+        for name, barrier in self._barriers.items():
+            copy = copies.get(name)
+            if copy is None:
+                return True
+            if barrier.angle_deg != copy.angle_deg or barrier.heading != copy.heading:
+                return True
+        return False
 
-    def _now(self) -> dict[str, Barrier]:
-        """Scans may be 50 ms apart, so the barriers are moved on from the last one."""
-        seen_s, seen = self._seen
-        barriers = {name: replace(barrier) for name, barrier in seen.items()}
+    def _hand_over(self, copies: dict[str, Barrier]) -> None:
+        self._snapshot = _BarrierSnapshot(time.monotonic(), copies)
+        self._has_work.set()
+
+    def _extrapolate_barriers(self) -> dict[str, Barrier]:
+        """Return copies of the barriers, advanced from the last snapshot to the present."""
+        snapshot = self._snapshot
+        elapsed_ms = round(1000 * (time.monotonic() - snapshot.taken_s))
+        barriers = {name: replace(barrier) for name, barrier in snapshot.barriers.items()}
         for barrier in barriers.values():
-            barrier.advance(barrier.at_ms + round(1000 * (time.monotonic() - seen_s)))
+            barrier.advance(barrier.at_ms + elapsed_ms)
         return barriers
+
+    def _move_servos(self, barriers: Mapping[str, Barrier]) -> None:
+        for name in self._working_servos.keys() & barriers.keys():
+            try:
+                self._working_servos[name].follow(barriers[name].angle_deg)
+            except HardwareFault as fault:  # carry on, since the other servo must still come down
+                if self.fault is None:
+                    self.fault = fault
+                del self._working_servos[name]

@@ -1,34 +1,45 @@
-"""Each way to reach a signal. A back end is imported only for a wiring that needs it."""
+"""The back ends: one subclass of `Chip` for each way to reach a signal.
 
-from collections.abc import Iterator
+A back end is imported only for a wiring that uses it, and so is the library that it needs.
+"""
+
+from collections import defaultdict
 from importlib import import_module
 
-from splaut.hardware.back_ends.chip import Chip
+from splaut.hardware.back_ends.chip import Chip, NamedWire
 from splaut.models.wires import Input, Output
 from splaut.models.wiring import Wiring
 
-STOCK = "stock.StockChip"
 BACK_ENDS = {
     "gpiod": "gpiod.GpiodChip",
     "mock": "mock.MockChip",
     "modbus": "modbus.ModbusBus",
     "mqtt": "mqtt.MqttTopics",
-    **dict.fromkeys(("lgpio", "rpigpio", "pigpio", "native"), STOCK),
+    "lgpio": "stock.StockChip",
+    "rpigpio": "stock.StockChip",
+    "pigpio": "stock.StockChip",
+    "native": "stock.StockChip",
 }
+"""The module and class of each back end, by the name that the wiring gives it."""
 
 
-def back_end_of(wiring: Wiring, wire: Input | Output) -> type[Chip]:
-    module, _, name = BACK_ENDS[wiring.back_end_of(wire)].partition(".")
-    back_end: type[Chip] = getattr(import_module(f"{__name__}.{module}"), name)
+def load_back_end(wiring: Wiring, wire: Input | Output) -> type[Chip]:
+    """Import and return the `Chip` subclass that reaches a wire."""
+    module_name, class_name = BACK_ENDS[wiring.back_end_of(wire)].split(".")
+    back_end: type[Chip] = getattr(import_module(f"{__name__}.{module_name}"), class_name)
     return back_end
 
 
-def by_back_end(wiring: Wiring) -> Iterator[tuple[type[Chip], list[tuple[str, Input | Output]]]]:
-    wires: dict[type[Chip], list[tuple[str, Input | Output]]] = {}
+def group_wires_by_back_end(wiring: Wiring) -> dict[type[Chip], list[NamedWire]]:
+    groups = defaultdict(list)
     for name, wire in wiring.wires:
-        wires.setdefault(back_end_of(wiring, wire), []).append((name, wire))
-    return iter(wires.items())
+        groups[load_back_end(wiring, wire)].append((name, wire))
+    return groups
 
 
 def mistakes_in(wiring: Wiring) -> list[str]:
-    return [text for kind, wires in by_back_end(wiring) for text in kind.mistakes(wiring, wires)]
+    """Return the reasons why the back ends could not use this wiring on any machine."""
+    mistakes: list[str] = []
+    for back_end, wires in group_wires_by_back_end(wiring).items():
+        mistakes += back_end.find_wiring_mistakes(wiring, wires)
+    return mistakes

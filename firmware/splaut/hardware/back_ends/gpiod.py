@@ -1,4 +1,7 @@
-"""The kernel's GPIO chips, through libgpiod. That exists only on Linux, so it is imported late."""
+"""The default back end: the kernel's GPIO chips, through libgpiod.
+
+libgpiod exists only on Linux, so the modules that use it are imported when they are needed.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,21 +11,25 @@ from gpiozero import Factory
 
 from splaut.files.mistakes import InputError, Problem
 from splaut.hardware.back_ends.chip import KernelEdge, Wires
-from splaut.hardware.back_ends.gpiozero_chip import GpiozeroChip, claiming
+from splaut.hardware.back_ends.gpiozero_chip import GpiozeroChip, explaining_claim_errors
 from splaut.hardware.back_ends.line_checks import line_problems
 from splaut.hardware.fault import using
 from splaut.models.wiring import Wiring
 
 
 class GpiodChip(GpiozeroChip):
+    """One of the kernel's GPIO chips, such as the Pi's header or an I²C expander."""
+
     times_edges = True
 
     @classmethod
-    def problems(cls, wiring: Wiring, wires: Wires, uses_header_uart: bool) -> Iterator[Problem]:
+    def find_problems(
+        cls, wiring: Wiring, wires: Wires, uses_header_uart: bool
+    ) -> Iterator[Problem]:
         yield from line_problems(wires, uses_header_uart)
-        yield from _on_this_machine(wires)
+        yield from _problems_on_this_machine(wires)
 
-    def _make_factory(self) -> Factory:
+    def _create_factory(self) -> Factory:
         try:
             from splaut.hardware.back_ends.gpiod_factory import GpiodFactory
             from splaut.hardware.back_ends.gpiod_lookup import find_chip
@@ -31,30 +38,34 @@ class GpiodChip(GpiozeroChip):
         return GpiodFactory(find_chip(self.label))
 
     def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
-        self._claim_lines(stack)
-        self.factory.events = [] if keep_edges else None
-        with claiming(f'the lines of chip "{self.label}"'):
-            return list(self.factory.claim())
+        self._create_devices(stack)
+        self.factory.kept_edges = [] if keep_edges else None
+        with explaining_claim_errors(f'the lines of chip "{self.label}"'):
+            return list(self.factory.claim_lines())
 
     def read_outputs(self) -> dict[str, bool]:
         with using(f'read chip "{self.label}"'):
-            self.factory.sample()
+            self.factory.read_lines()
         return super().read_outputs()
 
     def take_edges(self) -> list[KernelEdge]:
-        names, edges = {wire.line: name for name, wire in self.inputs.items()}, []
-        events, self.factory.events = self.factory.events, []
+        events = self.factory.kept_edges
+        self.factory.kept_edges = []
+        name_by_line = {wire.line: name for name, wire in self.inputs.items()}
+        edges = []
         for event in events:
-            name, high = names[event.line_offset], event.event_type.name == "RISING_EDGE"
-            level = high == (self.inputs[name].active == "high")
+            name = name_by_line[event.line_offset]
+            is_high = event.event_type.name == "RISING_EDGE"
+            level = is_high == (self.inputs[name].active == "high")
             edges.append(KernelEdge(event.timestamp_ns, name, event.line_seqno, level))
         return edges
 
 
-def _on_this_machine(wires: Wires) -> Iterator[Problem]:
-    from splaut.hardware.back_ends.gpiod_lookup import find_chip, holder_of
+def _problems_on_this_machine(wires: Wires) -> Iterator[Problem]:
+    """Yield an error for each chip or line that is missing, busy or used twice."""
+    from splaut.hardware.back_ends.gpiod_lookup import find_chip, find_line_holder
 
-    names_on = defaultdict(list)
+    names_by_line = defaultdict(list)
     for label in dict.fromkeys(wire.chip for _, wire in wires):
         try:
             chip = find_chip(label)
@@ -64,11 +75,13 @@ def _on_this_machine(wires: Wires) -> Iterator[Problem]:
         for name, wire in wires:
             if wire.chip != label or wire.line is None:
                 continue
-            names_on[chip.label, chip.path, wire.line].append(name)
+            names_by_line[chip, wire.line].append(name)
             if wire.line >= chip.line_count:
                 yield Problem("error", f'{name}: chip "{label}" has only {chip.line_count} lines')
-            elif holder := holder_of(chip, wire.line):
+            elif holder := find_line_holder(chip, wire.line):
                 yield Problem("error", f'{name}: line {wire.line} is busy, held by "{holder}"')
-    for (label, _, line), names in names_on.items():
-        if len(names) > 1:  # one chip under two names
-            yield Problem("error", f"{' and '.join(names)}: both are on line {line} of {label}")
+
+    for (chip, line), names in names_by_line.items():
+        if len(names) > 1:  # the wiring calls one chip by two names
+            both = " and ".join(names)
+            yield Problem("error", f"{both}: both are on line {line} of {chip.label}")

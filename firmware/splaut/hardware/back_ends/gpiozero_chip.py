@@ -1,12 +1,10 @@
-"""What the back ends that go through gpiozero share.
-
-A gpiozero board for a chip that is only a row of numbered lines.
-"""
+"""The base class of the back ends that go through gpiozero: gpiod, mock and the stock factories."""
 
 import errno
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from typing import NamedTuple
 
 from gpiozero import (
     BoardInfo,
@@ -21,10 +19,126 @@ from gpiozero import (
 
 from splaut.files.mistakes import InputError
 from splaut.hardware.back_ends.chip import Chip, Waker
-from splaut.hardware.fault import fault_of
+from splaut.hardware.fault import fault_from_os_error
+from splaut.models.wires import Input, Output
+
+_PULL_UP_ARGUMENT = {"up": True, "down": False, "none": None}
+_CLAIM_HINT_BY_ERRNO = {
+    errno.EBUSY: "another program or driver holds the line",
+    errno.ENXIO: "the chip cannot report edges; an expander needs its interrupt line",
+}
 
 
-def board_of(label: str, line_count: int) -> BoardInfo:
+class GpiozeroChip(Chip):
+    """A chip with a gpiozero device on each line. A subclass supplies the pin factory."""
+
+    _waker: Waker | None = None
+
+    @abstractmethod
+    def _create_factory(self) -> Factory:
+        """Return the gpiozero pin factory for this chip."""
+
+    def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
+        self._create_devices(stack)
+        self._waker = stack.enter_context(closing(Waker()))
+        for name, wire in self.inputs.items():
+            with explaining_claim_errors(self._describe_line(name, wire)):
+                pin = self.devices[name].pin
+                pin.edges = "both"
+                pin.when_changed = self._waker.wake
+        return [self._waker.fileno()]
+
+    def read_outputs(self) -> dict[str, bool]:
+        return self._output_reader.read()
+
+    def read_inputs(self) -> dict[str, bool]:
+        if self._waker:
+            self._waker.clear()
+        return self._input_reader.read()
+
+    def write(self, name: str, level: bool) -> None:
+        is_active_high = self.outputs[name].active == "high"
+        try:
+            self.devices[name].pin.state = level == is_active_high
+        except OSError as error:
+            raise fault_from_os_error(f"write {name}", error) from error
+
+    def _create_devices(self, stack: ExitStack) -> None:
+        """Create the pin factory, a device for each wire, and the readers of their pins."""
+        self.factory = stack.enter_context(self._create_factory())
+        self.devices: dict[str, InputDevice | OutputDevice] = {}
+        for name, wire in self.wires:
+            with explaining_claim_errors(self._describe_line(name, wire)):
+                self.devices[name] = stack.enter_context(self._create_device(wire))
+        self._input_reader = self._create_reader(self.inputs)
+        self._output_reader = self._create_reader(self.outputs)
+
+    def _create_device(self, wire: Input | Output) -> InputDevice | OutputDevice:
+        if isinstance(wire, Output):
+            is_active_high = wire.active == "high"
+            return OutputDevice(wire.line, active_high=is_active_high, pin_factory=self.factory)
+        pull_up = _PULL_UP_ARGUMENT[str(wire.pull)]
+        # gpiozero ties the active level to the pull, so `LevelReader` applies the wiring's own.
+        active_state = True if pull_up is None else None
+        return InputDevice(
+            wire.line, pull_up=pull_up, active_state=active_state, pin_factory=self.factory
+        )
+
+    def _create_reader(self, wires: Mapping[str, Input | Output]) -> "LevelReader":
+        pins = [
+            SignalPin(name, self.devices[name].pin, is_active_high=wire.active == "high")
+            for name, wire in wires.items()
+        ]
+        return LevelReader(self.label, pins)
+
+    def _describe_line(self, name: str, wire: Input | Output) -> str:
+        return f'{name}, line {wire.line} of chip "{self.label}"'
+
+
+class SignalPin(NamedTuple):
+    """A gpiozero pin, with the name and the polarity of its signal."""
+
+    name: str
+    pin: Pin
+    is_active_high: bool
+
+
+class _Reading(NamedTuple):
+    """The electrical states of some pins, and the logical levels that they stand for."""
+
+    states: list[object]
+    levels: dict[str, bool]
+
+
+class LevelReader:
+    """Reads the logical levels of a chip's pins. It runs 20 times a second, so it is kept cheap."""
+
+    def __init__(self, chip_label: str, pins: list[SignalPin]) -> None:
+        self._chip_label = chip_label
+        self._pins = pins
+        # Only ever replaced whole, since a mock rig reads from two threads.
+        self._last_reading = _Reading([], {})
+
+    def read(self) -> dict[str, bool]:
+        """Return each signal's level. The last result is reused if no pin has changed."""
+        try:
+            # gpiozero requires this method of every kind of pin, and `state` doubles the cost.
+            states = [signal.pin._get_state() for signal in self._pins]
+        except OSError as error:
+            raise fault_from_os_error(f'read chip "{self._chip_label}"', error) from error
+        last_reading = self._last_reading
+        if states == last_reading.states:
+            return last_reading.levels
+        levels = {
+            signal.name: state == signal.is_active_high
+            for signal, state in zip(self._pins, states, strict=True)
+        }
+        self._last_reading = _Reading(states, levels)
+        return levels
+
+
+def create_board_info(label: str, line_count: int) -> BoardInfo:
+    """Return a gpiozero board description for a chip that is only a row of numbered lines."""
     pins = {
         line: PinInfo(
             number=line,
@@ -38,102 +152,17 @@ def board_of(label: str, line_count: int) -> BoardInfo:
         for line in range(line_count)
     }
     header = HeaderInfo(name=label, rows=line_count, columns=1, pins=pins)
-    return BoardInfo(
-        **dict.fromkeys(BoardInfo._fields) | {"model": label, "headers": {label: header}}
-    )
-
-
-_PULL_UP = {"up": True, "down": False, "none": None}
-_HINTS = {
-    errno.EBUSY: "another program or driver holds the line",
-    errno.ENXIO: "the chip cannot report edges; an expander needs its interrupt line",
-}
-
-
-class PinRow:
-    """Some pins, each with whether it is active high. They are read 20 times a second."""
-
-    def __init__(self, pins: dict[str, tuple[Pin, bool]]) -> None:
-        self._highs = {name: high for name, (_, high) in pins.items()}
-        self._pins = [pin for pin, _ in pins.values()]
-        self._last: tuple[list[object], dict[str, bool]] = [], {}
-        """States and levels are replaced together, since a mock rig reads from two threads."""
-
-    def read(self, label: str) -> dict[str, bool]:
-        try:
-            # gpiozero asks each kind of pin for this method, and its property doubles the cost.
-            states = [pin._get_state() for pin in self._pins]
-        except OSError as error:
-            raise fault_of(f'read chip "{label}"', error) from error
-        last_states, levels = self._last
-        if states != last_states:
-            pairs = zip(self._highs.items(), states, strict=True)
-            levels = {name: state == high for (name, high), state in pairs}
-            self._last = states, levels
-        return levels
-
-
-class GpiozeroChip(Chip):
-    _waker: Waker | None = None
-
-    @abstractmethod
-    def _make_factory(self) -> Factory: ...
-
-    def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
-        self._claim_lines(stack)
-        self._waker = stack.enter_context(closing(Waker()))
-        for name, wire in self.inputs.items():
-            with claiming(f'{name}, line {wire.line} of chip "{self.label}"'):
-                self.devices[name].pin.edges = "both"
-                self.devices[name].pin.when_changed = self._waker.wake
-        return [self._waker.fileno()]
-
-    def _claim_lines(self, stack: ExitStack) -> None:
-        self.factory = stack.enter_context(self._make_factory())
-        self.devices: dict[str, InputDevice | OutputDevice] = {}
-        for name, wire in self.wires:
-            with claiming(f'{name}, line {wire.line} of chip "{self.label}"'):
-                self.devices[name] = stack.enter_context(self._device(name))
-        self._input_row, self._output_row = (
-            PinRow(
-                {
-                    name: (self.devices[name].pin, wire.active == "high")
-                    for name, wire in wires.items()
-                }
-            )
-            for wires in (self.inputs, self.outputs)
-        )
-
-    def _device(self, name: str) -> InputDevice | OutputDevice:
-        if output := self.outputs.get(name):
-            is_high = output.active == "high"
-            return OutputDevice(output.line, active_high=is_high, pin_factory=self.factory)
-        line, pull_up = self.inputs[name].line, _PULL_UP[str(self.inputs[name].pull)]
-        # gpiozero ties the active level to the pull, so `read_inputs` applies the wiring's own.
-        active_state = True if pull_up is None else None
-        return InputDevice(
-            line, pull_up=pull_up, active_state=active_state, pin_factory=self.factory
-        )
-
-    def read_outputs(self) -> dict[str, bool]:
-        return self._output_row.read(self.label)
-
-    def read_inputs(self) -> dict[str, bool]:
-        if self._waker:
-            self._waker.clear()
-        return self._input_row.read(self.label)
-
-    def write(self, name: str, level: bool) -> None:
-        try:
-            self.devices[name].pin.state = level == (self.outputs[name].active == "high")
-        except OSError as error:
-            raise fault_of(f"write {name}", error) from error
+    fields = dict.fromkeys(BoardInfo._fields)  # the rest describe a Pi, and stay None
+    fields["model"] = label
+    fields["headers"] = {label: header}
+    return BoardInfo(**fields)
 
 
 @contextmanager
-def claiming(what: str) -> Iterator[None]:
+def explaining_claim_errors(lines: str) -> Iterator[None]:
+    """Turn a failure to claim the described lines into an `InputError` with its likely cause."""
     try:
         yield
     except (OSError, GPIOZeroError) as error:
-        hint = _HINTS.get(getattr(error, "errno", 0), error)
-        raise InputError(f"cannot claim {what}: {hint}") from None
+        cause = _CLAIM_HINT_BY_ERRNO.get(getattr(error, "errno", 0), error)
+        raise InputError(f"cannot claim {lines}: {cause}") from None

@@ -1,4 +1,4 @@
-"""gpiozero's mock pins, on a chip with as many lines as a wiring needs."""
+"""The back end for running without hardware: gpiozero's mock pins, as many as a wiring needs."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -8,35 +8,41 @@ from gpiozero import BoardInfo, Factory
 from gpiozero.pins.mock import MockFactory, MockPin
 
 from splaut.hardware.back_ends.chip import Wires
-from splaut.hardware.back_ends.gpiozero_chip import GpiozeroChip, board_of
+from splaut.hardware.back_ends.gpiozero_chip import GpiozeroChip, create_board_info
 from splaut.models.wiring import Wiring
 
-HISTORY_EDGES = 100
+MAX_HISTORY_EDGES = 100
 
 
 class MockLine(MockPin):  # type: ignore[misc]
+    """A mock pin that remembers only its latest edges. gpiozero's own keeps them all for ever."""
+
     def clear_states(self) -> None:
         super().clear_states()
-        # gpiozero would keep every edge for ever.
-        self.states: deque[object] = deque(maxlen=HISTORY_EDGES)
+        self.states: deque[object] = deque(maxlen=MAX_HISTORY_EDGES)
 
 
-class RowOfMockLines(MockFactory):  # type: ignore[misc]
+class MockLineFactory(MockFactory):  # type: ignore[misc]
+    """A mock pin factory with any number of lines, in place of the lines of a Pi's header."""
+
     def __init__(self, label: str, line_count: int) -> None:
         super().__init__(pin_class=MockLine)
-        self._board = board_of(label, line_count)
+        self._board = create_board_info(label, line_count)
 
     def _get_board_info(self) -> BoardInfo:
         return self._board
 
 
 class MockChip(GpiozeroChip):
-    @classmethod
-    def mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
-        return iter(())
+    """A chip of mock pins, whose inputs a test or the bench sets with `drive`."""
 
-    def _make_factory(self) -> Factory:
-        return RowOfMockLines(self.label, 1 + max(wire.line or 0 for _, wire in self.wires))
+    @classmethod
+    def find_wiring_mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
+        return iter(())  # `start`, which the other back ends refuse, is allowed here
+
+    def _create_factory(self) -> Factory:
+        highest_line = max(wire.line or 0 for _, wire in self.wires)
+        return MockLineFactory(self.label, line_count=highest_line + 1)
 
     def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
         filenos = super().open(stack, keep_edges)
@@ -45,6 +51,10 @@ class MockChip(GpiozeroChip):
         return filenos
 
     def drive(self, name: str, level: bool) -> None:
-        """Work an input from outside, as its contact would."""
-        pin, high = self.devices[name].pin, level == (self.inputs[name].active == "high")
-        (pin.drive_high if high else pin.drive_low)()
+        """Set an input's logical level from outside, as its contact would."""
+        pin = self.devices[name].pin
+        is_active_high = self.inputs[name].active == "high"
+        if level == is_active_high:
+            pin.drive_high()
+        else:
+            pin.drive_low()

@@ -1,212 +1,165 @@
-"""One Modbus module's signals, and what was last heard from it.
+"""One Modbus module on a bus: its signals, the requests that carry them, and its health.
 
-Requests to the modules on one Modbus port or address. Each waits for its reply.
+A "bit" here is what is on the wire, and a "level" is the signal's logical value. They differ for a
+signal that is active low.
 """
 
-import errno
-import logging
-import os
-import socket
-import termios
 import time
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
-
-import serial
-from pymodbus import ModbusException
-from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
 from splaut.hardware.back_ends.chip import Wires
-from splaut.models.buses import ModbusModule, host_and_port
+from splaut.hardware.back_ends.modbus_link import (
+    ModbusLink,
+    RequestFailedError,
+    RequestRefusedError,
+)
+from splaut.models.buses import ModbusModule
 from splaut.models.wires import Input, Output
 from splaut.models.wiring import Wiring
 
-TCP_PORT = 502
-TIMEOUT_S, PAUSE_S = 0.15, 0.05
-READ_COILS, READ_INPUTS, READ_REGISTERS, WRITE_COIL, WRITE_COILS = 1, 2, 3, 5, 15
-REFUSED = 0x80
-
-# It would print each time-out, and we report those that matter.
-logging.getLogger("pymodbus").addHandler(logging.NullHandler())
-
-
-class NoReplyError(Exception):
-    """Its words follow the module's name."""
-
-
-class ModuleRefusedError(NoReplyError):
-    pass
-
-
-class ModbusLink:
-    def __init__(self, bus: ModbusModule) -> None:
-        self._bus, self._out_of_step = bus, set[int]()
-        self._client: ModbusSerialClient | ModbusTcpClient
-        if bus.port:
-            parity = bus.parity[0].upper()
-            self._client = ModbusSerialClient(
-                bus.port, baudrate=bus.baud, parity=parity, timeout=TIMEOUT_S, retries=0
-            )
-        else:
-            host, port = host_and_port(bus.bus, TCP_PORT)
-            self._client = ModbusTcpClient(host, port=port, timeout=TIMEOUT_S, retries=0)
-
-    def close(self) -> None:
-        self._client.close()  # type: ignore[no-untyped-call]
-
-    def read(self, unit: int, coils: bool, lines: range) -> dict[int, bool]:
-        read = self._client.read_coils if coils else self._client.read_discrete_inputs
-        what = f"to read {'coils' if coils else 'inputs'} {lines[0]} to {lines[-1]}"
-        code = READ_COILS if coils else READ_INPUTS
-        reply = self._ask(unit, code, what, read, lines[0], count=len(lines))
-        if len(reply.bits) < len(lines):
-            raise NoReplyError("gave a reply that is too short")
-        return dict(zip(lines, reply.bits, strict=False))  # the bits are padded to whole bytes
-
-    def write(self, unit: int, first: int, levels: Sequence[bool]) -> None:
-        what = f"to write coils {first} to {first + len(levels) - 1}"
-        if len(levels) == 1:  # the simplest modules have only this function
-            self._ask(unit, WRITE_COIL, what, self._client.write_coil, first, levels[0])
-        else:
-            self._ask(unit, WRITE_COILS, what, self._client.write_coils, first, list(levels))
-
-    def _ask(
-        self, unit: int, code: int, what: str, request: Callable[..., Any], *args: Any, **keys: Any
-    ) -> Any:
-        # RTU does not number its replies, but a module gives them in order. So once it has
-        # answered or refused a request of a kind that we never use, no late reply is still to come.
-        if unit in self._out_of_step:
-            self._reply(unit, READ_REGISTERS, self._client.read_holding_registers, 0)
-            self._out_of_step.remove(unit)
-        reply = self._reply(unit, code, request, *args, **keys)
-        if reply.isError():
-            raise ModuleRefusedError(f"refuses {what}, with exception {reply.exception_code}")
-        return reply
-
-    def _reply(
-        self, unit: int, code: int, request: Callable[..., Any], *args: Any, **keys: Any
-    ) -> Any:
-        if not self._client.connect():
-            time.sleep(PAUSE_S)
-            raise NoReplyError(f"cannot be reached: {self._why_it_does_not_open()}")
-        if self._bus.port:  # RTU needs a silence of 3.5 characters between frames
-            time.sleep(max(0.00175, 3.5 * 11 / self._bus.baud))
-        try:
-            reply = request(*args, device_id=unit, **keys)
-            if reply.function_code & ~REFUSED == code:
-                return reply
-        except (ModbusException, OSError, termios.error):
-            pass
-        self.close()  # over TCP, the late reply goes with its connection
-        if self._bus.port:
-            self._out_of_step.add(unit)
-            time.sleep(PAUSE_S)
-        raise NoReplyError("does not answer")
-
-    def _why_it_does_not_open(self) -> str:
-        """pymodbus tells only its log."""
-        bus = self._bus
-        try:
-            if bus.port:
-                serial.Serial(
-                    bus.port, bus.baud, parity=bus.parity[0].upper(), exclusive=True
-                ).close()
-            else:
-                socket.create_connection(host_and_port(bus.bus, TCP_PORT), TIMEOUT_S).close()
-        except (OSError, ValueError, termios.error) as error:
-            number = getattr(error, "errno", None) or 0
-            if number == errno.EAGAIN:
-                return "another program has the port"
-            return os.strerror(number) if number > 0 else str(error)
-        return "it does not open"
-
-
-LEAST_CYCLE_MS = 20
-SILENT_MS = 750
+MAX_UNLOGGED_GAPS = 8
 
 
 class Module:
+    """The state of one Modbus module. The bus's thread updates it, and the scan loop reads it."""
+
     def __init__(self, name: str, settings: ModbusModule, wires: Wires) -> None:
-        self.name, self.settings = name, settings
+        self.name = name
+        self.settings = settings
         self.inputs = {name: wire for name, wire in wires if isinstance(wire, Input)}
         self.outputs = {name: wire for name, wire in wires if isinstance(wire, Output)}
-        self.levels = dict.fromkeys(self.inputs, False)
-        self.written: dict[int, bool] = {}
-        """Each coil whose last write was acknowledged."""
-        self.wrong: list[str] = []
-        """The outputs that are not as they were written."""
-        self.trouble, self.is_silent, self.heard_s = "", False, 0.0
-        self.unread_ms: deque[int] = deque(maxlen=8)
-        """How long its inputs went unread, each time that it came back after some trouble."""
-        self._input_lines, self._coils = (
-            span_of(self.inputs.values()),
-            span_of(self.outputs.values()),
-        )
+        self.input_lines = _line_span(self.inputs.values())
+        self.coil_lines = _line_span(self.outputs.values())
 
-    @property
-    def trouble_in_words(self) -> str:
-        where = f"unit {self.settings.unit} on {self.settings.bus}"
-        return f'Modbus module "{self.name}" ({where}) {self.trouble or "answers too slowly"}'
+        self.input_levels = dict.fromkeys(self.inputs, False)
+        self.mismatched_outputs: list[str] = []
+        """The outputs that did not read back as they were written."""
+        self.failure: str | None = None
+        """What has gone wrong since the last good read, worded to follow the module's name."""
+        self.is_silent = False
+        """Whether that failure was a missing reply, and not a refusal or a mismatch."""
+        self.last_read_s = 0.0
+        self.read_gaps_ms: deque[int] = deque(maxlen=MAX_UNLOGGED_GAPS)
+        """How long the inputs went unread, each time that the module came back from a silence."""
+        self._acknowledged_bits: dict[int, bool] = {}
+        """The bit of each coil whose last write was acknowledged."""
 
-    def write(self, link: ModbusLink, wanted: Mapping[str, bool]) -> None:
-        """A coil that the wiring does not name may be another's, so it is never written."""
-        coils = {w.line or 0: wanted[n] == (w.active == "high") for n, w in self.outputs.items()}
-        changed = sorted(line for line in coils if coils[line] != self.written.get(line))
-        while changed:
-            lines = [changed.pop(0)]
-            while changed and all(line in coils for line in range(lines[-1], changed[0])):
-                lines += range(lines[-1] + 1, changed.pop(0) + 1)
-            for line in lines:  # a write that times out may still arrive
-                self.written.pop(line, None)
-            with self._noting_trouble():
-                link.write(self.settings.unit, lines[0], [coils[line] for line in lines])
-            self.written |= {line: coils[line] for line in lines}
+    def describe_failure(self) -> str:
+        """Return a message that names the module, and says why it counts as failed."""
+        address = f"unit {self.settings.unit} on {self.settings.bus}"
+        return f'Modbus module "{self.name}" ({address}) {self.failure or "answers too slowly"}'
+
+    def write_changes(self, link: ModbusLink, levels: Mapping[str, bool]) -> None:
+        """Write the coils that are not known to have these levels, in as few requests as can be."""
+        bits = {
+            _line(wire): levels[name] == _active_bit(wire) for name, wire in self.outputs.items()
+        }
+        changed = [line for line, bit in bits.items() if bit != self._acknowledged_bits.get(line)]
+        for run in _consecutive_runs(changed, wired_lines=bits):
+            for line in run:  # a write that times out may still arrive
+                self._acknowledged_bits.pop(line, None)
+            with self._recording_failure():
+                link.write_coils(self.settings.unit, run.start, [bits[line] for line in run])
+            self._acknowledged_bits |= {line: bits[line] for line in run}
+
+    def write_all(self, link: ModbusLink, levels: Mapping[str, bool]) -> None:
+        """Write every wired coil, whatever was written before."""
+        self._acknowledged_bits = {}
+        self.write_changes(link, levels)
 
     def read(self, link: ModbusLink) -> None:
-        began_s, unit = time.monotonic(), self.settings.unit
-        with self._noting_trouble():
+        """Read the inputs, read the coils back, and update the module's health."""
+        started_s = time.monotonic()
+        with self._recording_failure():
             if self.inputs:
-                bits = link.read(unit, self.settings.read == "coils", self._input_lines)
-                self.levels = {
-                    name: bits[wire.line or 0] == (wire.active == "high")
-                    for name, wire in self.inputs.items()
-                }
-            # As with an expander, one odd reading has a second try.
-            wrong = self._wrong_outputs(link) and self._wrong_outputs(link)
-        found = ", ".join(f"{name} reads {word}" for name, word in wrong.items())
-        if self.is_silent and self.heard_s:
-            self.unread_ms.append(round(1000 * (began_s - self.heard_s)))
-        self.is_silent = False
-        self.trouble = found and f"does not read back as it was written: {found}"
-        self.wrong, self.heard_s = list(wrong), began_s
+                self.input_levels = self._read_input_levels(link)
+            mismatches = self._read_mismatched_outputs(link)
+            if mismatches:  # as with an expander, one odd reading has a second try
+                mismatches = self._read_mismatched_outputs(link)
 
-    def _wrong_outputs(self, link: ModbusLink) -> dict[str, str]:
-        bits = link.read(self.settings.unit, True, self._coils) if self.outputs else {}
-        return {
-            name: "on" if bit == (wire.active == "high") else "off"
-            for name, wire in self.outputs.items()
-            if (bit := bits[wire.line or 0]) != self.written.get(wire.line or 0, bit)
-        }
+        if self.is_silent and self.last_read_s:
+            self.read_gaps_ms.append(round(1000 * (started_s - self.last_read_s)))
+        self.is_silent = False
+        self.failure = _describe_mismatches(mismatches) if mismatches else None
+        self.mismatched_outputs = list(mismatches)
+        self.last_read_s = started_s
+
+    def _read_input_levels(self, link: ModbusLink) -> dict[str, bool]:
+        if self.settings.read == "coils":
+            bits = link.read_coils(self.settings.unit, self.input_lines)
+        else:
+            bits = link.read_inputs(self.settings.unit, self.input_lines)
+        return {name: bits[_line(wire)] == _active_bit(wire) for name, wire in self.inputs.items()}
+
+    def _read_mismatched_outputs(self, link: ModbusLink) -> dict[str, bool]:
+        """Return the real level of each output whose coil differs from its acknowledged write."""
+        if not self.outputs:
+            return {}
+        bits = link.read_coils(self.settings.unit, self.coil_lines)
+        mismatches = {}
+        for name, wire in self.outputs.items():
+            bit = bits[_line(wire)]
+            acknowledged_bit = self._acknowledged_bits.get(_line(wire))
+            if acknowledged_bit is not None and bit != acknowledged_bit:
+                mismatches[name] = bit == _active_bit(wire)
+        return mismatches
 
     @contextmanager
-    def _noting_trouble(self) -> Iterator[None]:
+    def _recording_failure(self) -> Iterator[None]:
+        """Record a request that fails inside the block as the module's failure, and re-raise."""
         try:
             yield
-        except NoReplyError as error:
-            self.trouble, self.wrong = str(error), []
-            self.is_silent = not isinstance(error, ModuleRefusedError)
+        except RequestFailedError as error:
+            self.failure = str(error)
+            self.mismatched_outputs = []
+            self.is_silent = not isinstance(error, RequestRefusedError)
             raise
 
 
-def span_of(wires: Collection[Input | Output]) -> range:
-    lines = [wire.line or 0 for wire in wires]
-    return range(min(lines, default=0), max(lines, default=-1) + 1)
-
-
 def modules_of(wiring: Wiring, wires: Wires) -> list[Module]:
-    return [
-        Module(chip, wiring.modbus[chip], [(n, wire) for n, wire in wires if wire.chip == chip])
-        for chip in dict.fromkeys(wire.chip for _, wire in wires)
-    ]
+    """Create a `Module` for each Modbus module that these wires are on."""
+    modules = []
+    for module_name in dict.fromkeys(wire.chip for _, wire in wires):
+        own_wires = [(name, wire) for name, wire in wires if wire.chip == module_name]
+        modules.append(Module(module_name, wiring.modbus[module_name], own_wires))
+    return modules
+
+
+def _consecutive_runs(changed_lines: Collection[int], wired_lines: Collection[int]) -> list[range]:
+    """Return ranges that cover the changed coils, and can each be written in one request.
+
+    A range may include wired coils that have not changed. It never includes a coil that the wiring
+    does not name, because that may belong to another program.
+    """
+    runs: list[range] = []
+    for line in sorted(changed_lines):
+        if runs and all(between in wired_lines for between in range(runs[-1].stop, line)):
+            runs[-1] = range(runs[-1].start, line + 1)
+        else:
+            runs.append(range(line, line + 1))
+    return runs
+
+
+def _describe_mismatches(real_levels: Mapping[str, bool]) -> str:
+    readings = [f"{name} reads {'on' if level else 'off'}" for name, level in real_levels.items()]
+    return f"does not read back as it was written: {', '.join(readings)}"
+
+
+def _line_span(wires: Collection[Input | Output]) -> range:
+    """Return the range from the lowest of these wires' lines to the highest."""
+    if not wires:
+        return range(0)
+    lines = [_line(wire) for wire in wires]
+    return range(min(lines), max(lines) + 1)
+
+
+def _line(wire: Input | Output) -> int:
+    assert wire.line is not None, "a wire on a module has a line"
+    return wire.line
+
+
+def _active_bit(wire: Input | Output) -> bool:
+    """Return the bit that stands for true on this wire."""
+    return wire.active == "high"

@@ -1,4 +1,7 @@
-"""Signals on the topics of an MQTT broker. A lost broker is no fault: its inputs read false."""
+"""The back end for signals on the topics of an MQTT broker.
+
+A lost broker is no fault. Its inputs read false until it is back, and the firmware runs on.
+"""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
@@ -6,80 +9,99 @@ from contextlib import ExitStack, closing
 from splaut.files.mistakes import InputError, Problem
 from splaut.hardware.back_ends.chip import Chip, Waker, Wires
 from splaut.hardware.broker import Broker
-from splaut.hardware.fault import NoAnswerFault
+from splaut.hardware.fault import UnreachableFault
 from splaut.models.buses import MqttSettings
 from splaut.models.wires import Input, Output
 from splaut.models.wiring import Wiring
 
 
 class MqttTopics(Chip):
-    @classmethod
-    def label_of(cls, wiring: Wiring, wire: Input | Output) -> str:
-        return _settings_of(wiring).broker
+    """The signals on one broker. An input follows a topic, and an output publishes on one."""
 
     @classmethod
-    def mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
+    def label_for(cls, wiring: Wiring, wire: Input | Output) -> str:
+        return _broker_settings(wiring).broker
+
+    @classmethod
+    def find_wiring_mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
         for name, wire in wires:
             if isinstance(wire, Output) and wire.true_as == wire.false_as:
                 yield f"outputs.{name}: true_as and false_as are the same"
-        yield from super().mistakes(wiring, wires)
+        yield from super().find_wiring_mistakes(wiring, wires)
 
     @classmethod
-    def problems(cls, wiring: Wiring, wires: Wires, uses_header_uart: bool) -> Iterator[Problem]:
-        settings = _settings_of(wiring)
+    def find_problems(
+        cls, wiring: Wiring, wires: Wires, uses_header_uart: bool
+    ) -> Iterator[Problem]:
+        """Connect, and report a broker that is down or inputs that have no retained payload."""
+        settings = _broker_settings(wiring)
         topics = {name: str(wire.topic) for name, wire in wires if isinstance(wire, Input)}
         try:
             with Broker(settings, set(topics.values())) as broker:
-                if not broker.answers:
-                    yield Problem("error", f"MQTT broker {settings.broker}: {broker.trouble}")
-                elif silent := [name for name in topics if topics[name] not in broker.payloads]:
-                    cause = f"the broker has no retained payload for {', '.join(silent)}"
+                if not broker.is_up:
+                    yield Problem("error", f"MQTT broker {settings.broker}: {broker.down_reason}")
+                    return
+                missing = [name for name, topic in topics.items() if topic not in broker.payloads]
+                if missing:
+                    cause = f"the broker has no retained payload for {', '.join(missing)}"
                     yield Problem("warning", f"{cause}; such an input is false until one comes")
         except InputError as error:
             yield Problem("error", str(error))
 
     def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
         self._waker = stack.enter_context(closing(Waker()))
-        self._true_when = {
-            name: (str(wire.topic), str(wire.true_when).encode())
-            for name, wire in self.inputs.items()
-        }
-        topics = {topic for topic, _ in self._true_when.values()}
-        broker = Broker(_settings_of(self.wiring), topics, wake=self._waker.wake)
-        self._broker, self._is_safe = stack.enter_context(broker), True
-        self._written: dict[str, bool] = {}
+        topics = {str(wire.topic) for wire in self.inputs.values()}
+        broker = Broker(_broker_settings(self.wiring), topics, wake=self._waker.wake)
+        self._broker = stack.enter_context(broker)
+        self._is_shutdown_unacknowledged = False
+        self._output_levels: dict[str, bool] = {}
         for name in self.outputs:
             self.write(name, False)
         return [self._waker.fileno()]
 
     def read_outputs(self) -> dict[str, bool]:
-        """Others may publish on the same topics, so they are read back only at the end."""
-        if not self._is_safe:
-            raise NoAnswerFault(f"MQTT broker {self.label}: {self._broker.trouble}")
-        return self._written
+        """Return the levels last written, or after `make_safe` those that the broker retains.
+
+        Others may publish on the same topics, so the broker is asked only at the end.
+        """
+        if self._is_shutdown_unacknowledged:
+            raise UnreachableFault(f"MQTT broker {self.label}: {self._broker.down_reason}")
+        return self._output_levels
 
     def read_inputs(self) -> dict[str, bool]:
         self._waker.clear()
-        if news := self._broker.tend():
-            self.say(news)
-        payloads = self._broker.payloads if self._broker.answers else {}
-        return {name: payloads.get(at) == true for name, (at, true) in self._true_when.items()}
+        if status_message := self._broker.tend():
+            self.log(status_message)
+        payloads = self._broker.payloads if self._broker.is_up else {}
+        return {
+            name: payloads.get(str(wire.topic)) == str(wire.true_when).encode()
+            for name, wire in self.inputs.items()
+        }
 
     def write(self, name: str, level: bool) -> None:
-        wire, self._written[name] = self.outputs[name], level
+        wire = self.outputs[name]
+        self._output_levels[name] = level
         self._broker.publish(str(wire.topic), wire.true_as if level else wire.false_as)
 
     def make_safe(self) -> None:
-        offs = {str(wire.topic): wire.false_as for wire in self.outputs.values()}
-        self._is_safe = self._broker.leave(offs)
-        if self._is_safe and offs:  # a broker acknowledges even what its rules forbid
-            kept = self._broker.retained(offs)
-            self._written = {
-                name: kept.get(str(wire.topic), off := wire.false_as.encode()) != off
-                for name, wire in self.outputs.items()
-            }
+        """Publish every output as false, wait for the broker, and read the topics back."""
+        off_payloads = {str(wire.topic): wire.false_as for wire in self.outputs.values()}
+        is_acknowledged = self._broker.leave(off_payloads)
+        self._is_shutdown_unacknowledged = not is_acknowledged
+        if is_acknowledged and off_payloads:  # a broker acknowledges even what its rules forbid
+            self._output_levels = self._fetch_retained_levels()
+
+    def _fetch_retained_levels(self) -> dict[str, bool]:
+        """Return each output's level on the broker. Any payload but `false_as` counts as true."""
+        topics = [str(wire.topic) for wire in self.outputs.values()]
+        retained = self._broker.fetch_retained(topics)
+        levels = {}
+        for name, wire in self.outputs.items():
+            payload = retained.get(str(wire.topic))
+            levels[name] = payload is not None and payload != wire.false_as.encode()
+        return levels
 
 
-def _settings_of(wiring: Wiring) -> MqttSettings:
+def _broker_settings(wiring: Wiring) -> MqttSettings:
     assert wiring.mqtt, "a wiring with a topic has a broker"
     return wiring.mqtt

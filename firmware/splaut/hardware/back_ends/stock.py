@@ -1,4 +1,4 @@
-"""gpiozero's own pin factories."""
+"""The back end for gpiozero's stock pin factories: lgpio, rpigpio, pigpio and native."""
 
 from collections.abc import Iterator
 from importlib.metadata import entry_points
@@ -14,23 +14,27 @@ from splaut.models.wiring import Wiring
 
 
 class StockChip(GpiozeroChip):
+    """The Pi's header, reached through the stock gpiozero factory that the wiring names."""
+
     @classmethod
-    def mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
+    def find_wiring_mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
         for name, wire in wires:
             if wire.chip != HEADER:
                 yield f'{name}: {wiring.factory} drives only the header; use "gpiod"'
             if isinstance(wire, Output) and wire.active == "low":
                 yield f'{name}: {wiring.factory} may pulse it on at start; use "gpiod"'
-        yield from super().mistakes(wiring, wires)
+        yield from super().find_wiring_mistakes(wiring, wires)
 
     @classmethod
-    def problems(cls, wiring: Wiring, wires: Wires, uses_header_uart: bool) -> Iterator[Problem]:
-        return GpiodChip.problems(wiring, wires, uses_header_uart)  # they are the same lines
+    def find_problems(
+        cls, wiring: Wiring, wires: Wires, uses_header_uart: bool
+    ) -> Iterator[Problem]:
+        return GpiodChip.find_problems(wiring, wires, uses_header_uart)  # they are the same lines
 
-    def _make_factory(self) -> Factory:
+    def _create_factory(self) -> Factory:
+        name = self.wiring.factory
         try:
-            return entry_points(group="gpiozero_pin_factories")[self.wiring.factory].load()()
+            factory_class = entry_points(group="gpiozero_pin_factories")[name].load()
+            return factory_class()
         except Exception as error:  # each library fails in its own way
-            raise InputError(
-                f'factory "{self.wiring.factory}" does not work here: {error}'
-            ) from None
+            raise InputError(f'factory "{name}" does not work here: {error}') from None
