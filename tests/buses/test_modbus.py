@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from splaut.hardware.back_ends.modbus_bus import PAUSE_S, READ_INPUTS, SILENT_MS, TIMEOUT_S
+from splaut.hardware.back_ends.modbus import SILENCE_LIMIT_MS
+from splaut.hardware.back_ends.modbus_link import PAUSE_AFTER_FAILURE_S, READ_INPUTS, TIMEOUT_S
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
@@ -82,7 +83,7 @@ def test_a_silent_module_is_a_named_fault_within_a_second_and_is_not_called_safe
         assert firmware.process.wait() == 1
     assert 'Modbus module "io1" (unit 1 on' in said
     assert "does not answer. Stopped. NOT SAFE: MS, MA, bell2" in said
-    assert SILENT_MS < 950  # the loop looks every 50 ms
+    assert SILENCE_LIMIT_MS < 950  # the loop looks every 50 ms
 
 
 @pytest.mark.parametrize(
@@ -107,7 +108,9 @@ def test_a_lost_module_does_not_keep_its_neighbour_energised(bus, wiring):
     eventually(lambda: bus.modules[2].coils == set())
 
 
-@pytest.mark.parametrize("late_s", [TIMEOUT_S + PAUSE_S / 2, TIMEOUT_S + PAUSE_S + 0.08])
+@pytest.mark.parametrize(
+    "late_s", [TIMEOUT_S + PAUSE_AFTER_FAILURE_S / 2, TIMEOUT_S + PAUSE_AFTER_FAILURE_S + 0.08]
+)
 def test_a_late_reply_is_never_taken_for_a_new_one(bus, wiring, late_s):
     """The late one says that the pedal is at rest, and every other that it is worked."""
     late = [bytes.fromhex("010201016048")]

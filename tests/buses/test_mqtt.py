@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from splaut.hardware.broker import SILENT_S
+from splaut.hardware.broker import SILENCE_LIMIT_S
 from splaut.runtime.client import ask
 from tests.buses.servers import Mosquitto
 from tests.support.commands import Running, eventually, run
@@ -60,7 +60,7 @@ def test_a_frozen_broker_closes_the_road_and_the_firmware_runs_on(broker, wiring
         eventually(lambda: not (now := status())["in"]["main.cb2"] and not now["out"]["V"])
         broker.process.send_signal(signal.SIGCONT)
         eventually(lambda: status()["in"]["main.cb2"] and broker.retained(LIGHT) == "OFF")
-    assert SILENT_S < 5
+    assert SILENCE_LIMIT_S < 5
 
 
 def test_a_new_broker_is_told_everything_again_and_no_old_payload_is_believed(broker, wiring):

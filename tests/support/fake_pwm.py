@@ -1,7 +1,7 @@
 """Plain files laid out as /sys/class/pwm is on each model of Pi."""
 
-# Each pwmchip's device. On a Pi 5, the others belong to the SoC and to the fan.
-MODELS = {
+# The device of each pwmchip, by number. On a Pi 5, the extra ones belong to the SoC and the fan.
+DEVICES_BY_MODEL = {
     "Pi 3": {0: "3f20c000.pwm"},
     "Pi 4": {0: "fe20c800.pwm", 1: "fe20c000.pwm"},
     "Pi 5, kernel 6.6": {0: "107d517a80.pwm", 2: "1f00098000.pwm", 6: "1f0009c000.pwm"},
@@ -11,24 +11,26 @@ MODELS = {
 
 
 def fake_pwm(root, monkeypatch, model="Pi 3"):
-    """Every channel is already exported. Gives the folder of the controllers."""
-    (controllers := root / "class").mkdir()
-    count = 4 if "Pi 5" in model else 2
-    for number, device in MODELS[model].items():
-        chip = controllers / f"pwmchip{number}"
-        for channel in range(count):
-            (chip / f"pwm{channel}").mkdir(parents=True)
+    """Make splaut use a fake /sys/class/pwm, with every channel exported. Return that folder."""
+    controllers = root / "class"
+    controllers.mkdir()
+    channel_count = 4 if "Pi 5" in model else 2
+    for number, device in DEVICES_BY_MODEL[model].items():
+        controller = controllers / f"pwmchip{number}"
+        for channel in range(channel_count):
+            (controller / f"pwm{channel}").mkdir(parents=True)
         (root / device).mkdir()
-        (chip / "device").symlink_to(root / device)
-        (chip / "npwm").write_text(f"{count}\n")
-        (chip / "export").touch()
+        (controller / "device").symlink_to(root / device)
+        (controller / "npwm").write_text(f"{channel_count}\n")
+        (controller / "export").touch()
     monkeypatch.setattr("splaut.hardware.pwm.CONTROLLERS", controllers)
     return controllers
 
 
-def fake_overlay(chip, *gpios):
-    """The device tree that the pwm-2chan overlay leaves."""
-    soc = chip.parents[1] / "soc"
-    (pins := soc / "gpio@7e200000/pwm_pins").mkdir(parents=True)
+def fake_overlay(controller, *gpios):
+    """Give a fake controller the device tree that the pwm-2chan overlay leaves for these GPIOs."""
+    soc = controller.parents[1] / "soc"
+    pins = soc / "gpio@7e200000/pwm_pins"
+    pins.mkdir(parents=True)
     (pins / "brcm,pins").write_bytes(b"".join(gpio.to_bytes(4) for gpio in gpios))
-    (chip / "device/of_node").symlink_to(soc / "pwm@7e20c000")
+    (controller / "device/of_node").symlink_to(soc / "pwm@7e20c000")

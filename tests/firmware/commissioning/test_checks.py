@@ -1,3 +1,5 @@
+"""The checks of lines and of serial ports that `splaut check` makes."""
+
 import os
 
 import pytest
@@ -5,29 +7,32 @@ import pytest
 from splaut.commissioning.port_checks import port_problems
 from splaut.hardware.back_ends.line_checks import line_problems
 from splaut.models.wiring import Wiring
-from tests.support.commands import run
+from tests.support.commands import call
 
 EXPANDER = {"chip": "mcp23017@1-0020"}
 
 
-def paper(inputs=None, outputs=None, uart=False):
+def line_messages(inputs=None, outputs=None, uses_header_uart=False):
+    """Return the line problems of a wiring, as `splaut check` prints them."""
     wiring = Wiring.model_validate({"inputs": inputs or {}, "outputs": outputs or {}})
-    return [f"{level}: {text}" for level, text in line_problems(wiring.wires, uart)]
+    return [f"{level}: {text}" for level, text in line_problems(wiring.wires, uses_header_uart)]
+
+
+@pytest.mark.parametrize(("line", "active", "pull"), [(8, "high", "up"), (9, "low", "down")])
+def test_a_boot_pull_that_would_energise_an_output_is_a_warning(line, active, pull):
+    output = {"chip": "pinctrl-rp1", "line": line, "active": active}
+    [message] = line_messages(outputs={"MA": output})
+    assert message.startswith(f"warning: MA: GPIO {line} is pulled {pull} at")
+
+
+@pytest.mark.parametrize(("line", "active"), [(8, "low"), (9, "high")])
+def test_a_boot_pull_that_keeps_an_output_off_is_accepted(line, active):
+    output = {"chip": "pinctrl-rp1", "line": line, "active": active}
+    assert line_messages(outputs={"MA": output}) == []
 
 
 @pytest.mark.parametrize(
-    ("line", "active", "pull"),
-    [(8, "high", "up"), (9, "low", "down"), (8, "low", None), (9, "high", None)],
-)
-def test_a_boot_pull_that_would_energise_an_output(line, active, pull):
-    found = paper(outputs={"MA": {"chip": "pinctrl-rp1", "line": line, "active": active}})
-    assert [f"warning: MA: GPIO {line} is pulled {pull} at" in text for text in found] == [
-        True
-    ] * bool(pull)
-
-
-@pytest.mark.parametrize(
-    ("wire", "text"),
+    ("wire", "expected"),
     [
         ({"line": 1}, "error: mains: GPIO 1 is reserved for the HAT"),
         ({"line": 3}, "error: mains: GPIO 3 is reserved for the expanders"),
@@ -39,70 +44,79 @@ def test_a_boot_pull_that_would_energise_an_output(line, active, pull):
         ({**EXPANDER, "line": 1, "pull": "up"}, "warning: mains: the MCP23017's driver ignores"),
     ],
 )
-def test_reserved_and_unsuitable_lines(wire, text):
-    relay = {"V": {**EXPANDER, "line": 7, "active": "low"}}
-    [found] = paper({"mains": {"active": "high", "pull": "none", **wire}}, relay, uart=True)
-    assert found.startswith(text)
+def test_an_input_on_a_reserved_or_unsuitable_line_is_reported(wire, expected):
+    inputs = {"mains": {"active": "high", "pull": "none", **wire}}
+    outputs = {"V": {**EXPANDER, "line": 7, "active": "low"}}
+    [message] = line_messages(inputs, outputs, uses_header_uart=True)
+    assert message.startswith(expected)
 
 
-def test_an_expander_output_whose_safe_level_looks_like_a_failed_read():
-    [found] = paper(outputs={"MA": {**EXPANDER, "line": 0, "active": "high"}})
-    assert found.startswith("warning: MA: older kernels read a lost expander as low")
+def test_an_active_high_output_on_an_expander_is_a_warning():
+    [message] = line_messages(outputs={"MA": {**EXPANDER, "line": 0, "active": "high"}})
+    assert message.startswith("warning: MA: older kernels read a lost expander as low")
 
 
-def test_bus_lines_are_free_where_their_bus_is_not_used():
+def test_the_i2c_and_uart_lines_are_free_when_their_buses_are_unused():
     inputs = {
-        name: {"line": line, "active": "low", "pull": "up"}
-        for name, line in [("mains", 2), ("reset", 14)]
+        "mains": {"line": 2, "active": "low", "pull": "up"},
+        "reset": {"line": 14, "active": "low", "pull": "up"},
     }
-    assert paper(inputs) == []
-    inputs["mains"]["pull"] = "down"
-    assert paper(inputs) == ["warning: mains: GPIO 2 has a fixed pull-up on the board"]
+    assert line_messages(inputs) == []
+
+
+def test_a_pull_down_against_the_boards_fixed_pull_up_is_a_warning():
+    inputs = {"mains": {"line": 2, "active": "low", "pull": "down"}}
+    assert line_messages(inputs) == ["warning: mains: GPIO 2 has a fixed pull-up on the board"]
 
 
 @pytest.fixture
 def port():
+    """The path of a pseudo-terminal."""
     master, slave = os.openpty()
     yield os.ttyname(slave)
     os.close(master)
     os.close(slave)
 
 
+def test_a_free_port_has_no_problem(tmp_path, port):
+    assert list(port_problems(port, procfs=tmp_path)) == []
+
+
 @pytest.mark.parametrize(
-    ("holder", "found"),
+    ("program", "level", "expected"),
     [
-        ("agetty", "error: held by a login console"),
-        ("screen", "warning: already open in screen (process 7)"),
+        ("agetty", "error", "held by a login console"),
+        ("screen", "warning", "already open in screen (process 7)"),
     ],
 )
-def test_a_port_that_is_held(tmp_path, port, holder, found):
-    assert list(port_problems(port, tmp_path)) == []
+def test_a_port_that_another_process_holds_is_reported(tmp_path, port, program, level, expected):
     (tmp_path / "7/fd").mkdir(parents=True)
     (tmp_path / "7/fd/0").symlink_to(port)
-    (tmp_path / "7/comm").write_text(f"{holder}\n")
-    [(level, text)] = port_problems(port, tmp_path)
-    assert f"{level}: {text.removeprefix(f'port {port}: ')}".startswith(found)
+    (tmp_path / "7/comm").write_text(f"{program}\n")
+    [problem] = port_problems(port, procfs=tmp_path)
+    assert problem.level == level
+    assert problem.text.startswith(f"port {port}: {expected}")
 
 
-def test_a_port_that_is_the_kernels_console(tmp_path):
+def test_a_port_that_is_the_kernels_console_is_reported(tmp_path):
     (tmp_path / "cmdline").write_text("console=null,115200 console=tty1 quiet")
-    assert "login console" in next(port_problems("/dev/null", tmp_path)).text
+    assert "login console" in next(port_problems("/dev/null", procfs=tmp_path)).text
 
 
-def test_a_port_without_permission(tmp_path, port, monkeypatch):
+def test_a_port_without_permission_names_the_group_to_join(tmp_path, port, monkeypatch):
     monkeypatch.setattr(os, "access", lambda *_: False)  # root is refused nothing
-    assert "no permission; join the group" in next(port_problems(port, tmp_path)).text
+    assert "no permission; join the group" in next(port_problems(port, procfs=tmp_path)).text
 
 
 def test_check_lists_every_problem_and_exits_1(tmp_path):
-    (tmp_path / "rig.toml").write_text(
-        '[outputs]\nV = { chip = "nowhere", line = 1, active = "high" }'
-    )
-    result = run(
-        "splaut", "check", "--wiring", tmp_path / "rig.toml", "--port", tmp_path / "ttyUSB9"
-    )
+    wiring = tmp_path / "rig.toml"
+    wiring.write_text('[outputs]\nV = { chip = "nowhere", line = 1, active = "high" }')
+    result = call("splaut", "check", "--wiring", wiring, "--port", tmp_path / "ttyUSB9")
     assert result.returncode == 1
-    assert all(
-        text in result.stdout for text in ('"nowhere": not found', "ttyUSB9: absent", "errors 2")
-    )
-    assert run("splaut", "check", "double-pedal", "--wiring", "mock").returncode == 0
+    assert '"nowhere": not found' in result.stdout
+    assert "ttyUSB9: absent" in result.stdout
+    assert "errors 2" in result.stdout
+
+
+def test_check_passes_a_bundled_site_on_the_mock_wiring():
+    assert call("splaut", "check", "double-pedal", "--wiring", "mock").returncode == 0

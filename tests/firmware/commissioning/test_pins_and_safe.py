@@ -1,4 +1,7 @@
+"""`splaut pins` and `splaut safe`."""
+
 from itertools import groupby
+from typing import NamedTuple
 
 import pytest
 
@@ -7,83 +10,114 @@ from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from splaut.runtime.loop import WiredNode, run_loop
 from splaut.runtime.stop import Stop
-from tests.support.commands import run
+from tests.support.commands import call, run
 from tests.support.mock_pins import devices
 
 
-def test_one_output_at_a_time_with_a_gap_so_never_ma_with_mc():
-    board = PinConsole(load_wiring("mock"), print)
-    board.typed += ["MA\n", " mc", "MA MC", "MA", ""]
-    history = [None]
+def outputs_at(console, now_ms):
+    scan, _ = console.step(now_ms, {}, b"")
+    return scan.outputs
+
+
+def test_the_console_leaves_a_gap_between_outputs_so_ma_and_mc_never_overlap():
+    console = PinConsole(load_wiring("mock"), print)
+    console.typed_lines += ["MA\n", " mc", "MA MC", "MA", ""]
+    energised_by_scan = []
     for now_ms in range(0, 2000, 10):
-        on = [name for name, level in board.step(now_ms, {}, b"")[0].outputs.items() if level]
-        history += [on] * (on != history[-1])
-    assert history[1:] == [[], ["MA"], [], ["MC"], [], ["MA"], []]
+        outputs = outputs_at(console, now_ms)
+        energised_by_scan.append([name for name, level in outputs.items() if level])
+    changes = [energised for energised, _ in groupby(energised_by_scan)]
+    assert changes == [[], ["MA"], [], ["MC"], [], ["MA"], []]
 
 
-def test_inputs_are_shown_at_the_start_and_as_they_change():
-    said = []
-    board = PinConsole(load_wiring("mock"), said.append)
+def test_the_console_shows_inputs_at_the_start_and_as_they_change():
+    printed = []
+    console = PinConsole(load_wiring("mock"), printed.append)
     for level in (True, True, False):
-        board.step(0, {"odd.pa": level}, b"")
-    assert [" ".join(line.split()) for line in said] == [
+        console.step(0, {"odd.pa": level}, b"")
+    assert [" ".join(line.split()) for line in printed] == [
         "input odd.pa true line 0 of header is high",
         "input odd.pa false line 0 of header is low",
     ]
 
 
-def test_the_pins_command_ends_with_its_input_and_everything_off():
+def test_pins_switches_everything_off_and_exits_when_its_input_ends():
     result = run("splaut", "pins", "--wiring", "mock", input="bell\n")
     assert result.returncode == 0
-    assert [line.split()[2:] for line in result.stdout.splitlines()[-2:]] == [
-        ["bell", "ON"],
-        ["bell", "off"],
-    ]
+    *_, switched_on, switched_off = result.stdout.splitlines()
+    assert switched_on.split()[2:] == ["bell", "ON"]
+    assert switched_off.split()[2:] == ["bell", "off"]
+
+
+class Phase(NamedTuple):
+    """Some consecutive scans with the same outputs."""
+
+    held_heartbeat: bool | None
+    ms_relay: bool
+    scans: int
 
 
 @pytest.mark.parametrize("active", ["high", "low"])
 def test_the_heartbeat_beats_before_each_hold_and_again_for_the_next_output(active):
     wiring = load_wiring("mock")
     wiring.outputs["heartbeat"] = wiring.outputs["heartbeat"].model_copy(update={"active": active})
-    board, history = PinConsole(wiring, print), []
-    typed_ms = {0: "MS", 1000: "heartbeat  HIGH\n", 5000: "heartbeat low", 9000: "MA"}
+    console = PinConsole(wiring, print)
+    line_typed_at_ms = {0: "MS", 1000: "heartbeat  HIGH\n", 5000: "heartbeat low", 9000: "MA"}
+    history = []
     for now_ms in range(0, 10_000, 250):
-        board.typed += [typed_ms[now_ms]] if now_ms in typed_ms else []
-        outputs = board.step(now_ms, {}, b"")[0].outputs
+        if now_ms in line_typed_at_ms:
+            console.typed_lines.append(line_typed_at_ms[now_ms])
+        outputs = outputs_at(console, now_ms)
         history.append((outputs.get("heartbeat"), outputs["MS"]))
-    assert [(seen, len(list(scans))) for seen, scans in groupby(history)][1:] == [
-        ((None, True), 11),
-        ((active == "high", True), 8),
-        ((None, True), 8),
-        ((active == "low", True), 8),
-        ((None, False), 4),
+
+    phases = [Phase(*levels, len(list(scans))) for levels, scans in groupby(history)]
+    assert phases == [
+        Phase(held_heartbeat=None, ms_relay=False, scans=1),
+        Phase(held_heartbeat=None, ms_relay=True, scans=11),
+        Phase(held_heartbeat=active == "high", ms_relay=True, scans=8),
+        Phase(held_heartbeat=None, ms_relay=True, scans=8),
+        Phase(held_heartbeat=active == "low", ms_relay=True, scans=8),
+        Phase(held_heartbeat=None, ms_relay=False, scans=4),
     ]
 
 
+@pytest.mark.slow
 def test_a_held_heartbeat_reaches_its_pin():
-    board, stop, seen = PinConsole(wiring := load_wiring("mock"), print), Stop(), []
-    board.typed.append("heartbeat high")
+    wiring = load_wiring("mock")
+    console = PinConsole(wiring, print)
+    console.typed_lines.append("heartbeat high")
+    stop = Stop()
+    values_before_hold = set()
+    values_during_hold = set()
 
-    def watch(now_ms, *_):
-        seen.append((now_ms > 2100, devices(pins)["heartbeat"].value))
-        stop.reason = "done" if now_ms > 2600 else None
+    def sample_heartbeat(now_ms, *_):
+        values = values_during_hold if now_ms > 2100 else values_before_hold
+        values.add(devices(pins)["heartbeat"].value)
+        if now_ms > 2600:
+            stop.reason = "done"
 
     with Pins(wiring, ()) as pins:
-        run_loop(WiredNode(board), pins, stop, watchers=[watch])
-    assert set(seen) == {(False, 0), (False, 1), (True, 1)}
+        run_loop(WiredNode(console), pins, stop, watchers=[sample_heartbeat])
+    assert values_before_hold == {0, 1}
+    assert values_during_hold == {1}
 
 
-def test_safe_needs_no_site(tmp_path):
-    (tmp_path / "site.toml").write_text("tracks = = 3")
-    result = run("splaut", "safe", tmp_path / "site.toml", "--wiring", "mock")
-    assert (result.returncode, result.stderr) == (0, "")
+def test_safe_does_not_read_the_site(tmp_path):
+    site = tmp_path / "site.toml"
+    site.write_text("tracks = = 3")
+    result = call("splaut", "safe", site, "--wiring", "mock")
+    assert result.returncode == 0
+    assert result.stderr == ""
 
 
-def test_safe_does_what_it_can_with_a_damaged_wiring(tmp_path):
-    (tmp_path / "rig.toml").write_text(
+def test_safe_de_energises_what_it_can_of_a_damaged_wiring(tmp_path, monkeypatch):
+    wiring = tmp_path / "rig.toml"
+    wiring.write_text(
         'factory = "mock"\n[inputs]\nmanes = 1,5\n[outputs]\n'
         'MA = { line = 1 }\nMC = { line = 2, active = "low" }'
     )
-    result = run("splaut", "safe", env={"SPLAUT_WIRING": str(tmp_path / "rig.toml")})
-    assert (result.returncode, result.stdout) == (2, "1 of 2 outputs are de-energised\n")
+    monkeypatch.setenv("SPLAUT_WIRING", str(wiring))
+    result = call("splaut", "safe")
+    assert result.returncode == 2
+    assert result.stdout == "1 of 2 outputs are de-energised\n"
     assert "NOT SAFE: 'MA'" in result.stderr

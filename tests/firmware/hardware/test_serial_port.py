@@ -1,3 +1,5 @@
+"""`SerialPort`, on pseudo-terminals and on a loopback socket."""
+
 import os
 import select
 import socket
@@ -10,12 +12,21 @@ from splaut.hardware.serial_port import SerialPort
 from tests.support.commands import eventually
 
 
-def read(port):
-    return port.read(select.select(port.filenos, [], [], 0)[0])
+def read_available(port):
+    readable, _, _ = select.select(port.filenos, [], [], 0)
+    return port.read(readable)
 
 
-def plug_in(path):
-    """A new pty under the same name, as an adapter that is plugged in again."""
+def wait_until_open(port):
+    eventually(lambda: port.filenos)
+
+
+def read_until_down(port):
+    eventually(lambda: read_available(port) == b"" and not port.filenos)
+
+
+def plug_in_adapter(path):
+    """Link a path to a new pseudo-terminal, and return the descriptor of its far end."""
     master, slave = os.openpty()
     tty.setraw(slave)
     path.unlink(missing_ok=True)
@@ -24,52 +35,55 @@ def plug_in(path):
     return master
 
 
-def test_a_port_may_be_missing_then_appear_then_be_unplugged_and_come_back(tmp_path):
-    path, said = tmp_path / "ttyUSB0", []
-    with SerialPort(str(path), 9600, said.append) as port:
-        eventually(lambda: said)
-        assert "No such file" in said[0]
+def test_a_port_opens_when_it_appears_and_again_after_it_was_unplugged(tmp_path):
+    path = tmp_path / "ttyUSB0"
+    log = []
+    with SerialPort(str(path), 9600, log.append) as port:
+        eventually(lambda: log)
+        assert "No such file" in log[0]
         port.write(b"lost")
         for message in (b"first", b"second"):
-            master = plug_in(path)
-            eventually(lambda: port.filenos)
+            far_end = plug_in_adapter(path)
+            wait_until_open(port)
             port.write(message)
-            assert os.read(master, 99) == message
-            os.write(master, b"back")
-            assert eventually(lambda: read(port)) == b"back"
+            assert os.read(far_end, 99) == message
+            os.write(far_end, b"back")
+            assert eventually(lambda: read_available(port)) == b"back"
             path.unlink()
-            os.close(master)
-            eventually(lambda: read(port) == b"" and not port.filenos)
-    assert sum("is open" in line for line in said) == 2
+            os.close(far_end)
+            read_until_down(port)
+    assert len([line for line in log if "is open" in line]) == 2
 
 
 def test_a_port_that_nobody_reads_never_blocks_a_write(tmp_path):
-    master = plug_in(tmp_path / "tty")
+    far_end = plug_in_adapter(tmp_path / "tty")
     with SerialPort(str(tmp_path / "tty"), 9600, print) as port:
-        eventually(lambda: port.filenos)
+        wait_until_open(port)
         for _ in range(1000):
             port.write(bytes(1000))  # far more than the kernel holds
         assert port.filenos
-    os.close(master)
+    os.close(far_end)
 
 
 def test_a_socket_url_reconnects():
     with socket.create_server(("127.0.0.1", 0)) as server:
-        url = f"socket://127.0.0.1:{server.getsockname()[1]}"
-        with SerialPort(url, 9600, print) as port:
+        host, tcp_port = server.getsockname()
+        with SerialPort(f"socket://{host}:{tcp_port}", 9600, print) as port:
             for _ in range(2):
-                with server.accept()[0] as peer:
-                    eventually(lambda: port.filenos)
+                peer, _address = server.accept()
+                with peer:
+                    wait_until_open(port)
                     port.write(b"poll")
                     assert peer.recv(9) == b"poll"
-                eventually(lambda: read(port) == b"" and not port.filenos)
+                read_until_down(port)
 
 
-def test_a_file_that_is_no_port_is_reported(tmp_path):
+def test_a_file_that_is_not_a_port_is_logged_as_down(tmp_path):
     (tmp_path / "file").touch()
-    said = []
-    with SerialPort(str(tmp_path / "file"), 9600, said.append):
-        assert "is down" in eventually(lambda: said)[0]
+    log = []
+    with SerialPort(str(tmp_path / "file"), 9600, log.append):
+        eventually(lambda: log)
+    assert "is down" in log[0]
 
 
 @pytest.mark.parametrize(
