@@ -86,7 +86,7 @@ def _as_own_process(argv):
         # Otherwise, under `python -m pytest`, typer takes pytest's name for the command's.
         stack.enter_context(patch.object(sys.modules["__main__"], "__package__", None))
         # A file never stalls, and the writers' threads would outlive the command.
-        stack.enter_context(patch("splaut.cli.common.never_wait_for"))
+        stack.enter_context(patch("splaut.cli.program.never_wait_for"))
         try:
             yield
         finally:
@@ -123,7 +123,7 @@ def eventually(condition):
 
 
 class Running:
-    """A command running in the background, with its standard output and error as one stream of lines."""
+    """A command running in the background, with its output and errors as one stream of lines."""
 
     def __init__(self, command, *args, **options):
         self.process = subprocess.Popen(

@@ -1,4 +1,4 @@
-"""`splaut-bench new` and `splaut-bench list`."""
+"""`splaut-bench new` and `splaut-bench list`, which create and list scenario files."""
 
 import json
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from splaut.cli.common import JsonOption
 from splaut.cli.output import write_output
 from splaut.models import bundled
 from splaut_bench.scenarios.parts import TITLES
@@ -16,25 +17,29 @@ def new(
     file: Annotated[Path, typer.Argument(help="The file to write. It must not exist yet.")],
 ) -> None:
     """Write a commented starter scenario."""
-    write_output(file, (BUNDLED.parent / "starter.toml").read_text("utf-8"), replace=False)
+    starter = BUNDLED.parent / "starter.toml"
+    write_output(file, starter.read_text("utf-8"), replace=False)
 
 
-def list_bundled(
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-) -> None:
-    """List the bundled scenarios by theme, and say where to copy them from."""
+def list_bundled(as_json: JsonOption = False) -> None:
+    """List the bundled scenarios by theme, and show where to copy them from."""
     paths = {name: BUNDLED / f"{name}.toml" for name in bundled.names_in(BUNDLED)}
     plays = [load_play(path) for path in paths.values()]
     if as_json:
         files = [
-            {"name": name, "description": s.description, "path": str(paths[name]), "theme": s.theme}
-            for name, s, *_ in plays
+            {
+                "name": play.name,
+                "description": play.scenario.description,
+                "path": str(paths[play.name]),
+                "theme": play.scenario.theme,
+            }
+            for play in plays
         ]
         print(json.dumps({"scenarios": files}))
         return
-    width = 2 + max(map(len, paths))
+    name_width = 2 + max(len(name) for name in paths)
     print(f"Scenarios, in {BUNDLED}")
-    for theme, group in by_theme(plays).items():
+    for theme, themed_plays in by_theme(plays).items():
         print(f"\n{TITLES[theme]}")
-        for play in group:
-            print(f"  {play.name:{width}}{play.scenario.description}")
+        for play in themed_plays:
+            print(f"  {play.name:{name_width}}{play.scenario.description}")

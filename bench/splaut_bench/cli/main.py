@@ -1,20 +1,24 @@
-"""The commands of `splaut-bench`."""
+"""The entry point of `splaut-bench`, and the table of its commands."""
 
-from splaut.cli.common import add_version, new_app, run_app
-from splaut_bench.cli import compare, demo, files, panel, pedal, simulate, sketch, verify
+from splaut.cli.program import Command, NeverBlocks, Program
 
-app = new_app("Try the splaut firmware against simulated trains and faults, and test real pedals.")
-add_version(app, "splaut-bench")
-app.command()(demo.demo)
-app.command()(panel.panel)
-app.command()(simulate.simulate)
-app.command()(verify.verify)
-app.command()(sketch.sketch)
-app.command()(pedal.pedal)
-app.command()(compare.compare)
-app.command()(files.new)
-app.command("list")(files.list_bundled)
+PROGRAM = Program(
+    "splaut-bench",
+    "Try the splaut firmware against simulated trains and faults, and test real pedals.",
+    {
+        "demo": Command("splaut_bench.cli.demo", "demo", NeverBlocks.BOTH),
+        "panel": Command("splaut_bench.cli.panel", "panel"),
+        "simulate": Command("splaut_bench.cli.simulate", "simulate"),
+        "verify": Command("splaut_bench.cli.verify", "verify"),
+        "sketch": Command("splaut_bench.cli.sketch", "sketch"),
+        "pedal": Command("splaut_bench.cli.pedal", "pedal", NeverBlocks.STDERR),
+        "compare": Command("splaut_bench.cli.compare", "compare"),
+        "new": Command("splaut_bench.cli.files", "new"),
+        "list": Command("splaut_bench.cli.files", "list_bundled"),
+    },
+)
+app = PROGRAM.app
 
 
 def main() -> None:
-    run_app(app, on_pins=("demo", "pedal"), with_report=("pedal",))
+    PROGRAM.run()

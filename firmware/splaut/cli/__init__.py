@@ -1,1 +1,1 @@
-"""The splaut command."""
+"""The `splaut` command line. `main.py` lists the commands."""

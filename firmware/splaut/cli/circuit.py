@@ -1,4 +1,4 @@
-"""`splaut circuit`."""
+"""`splaut circuit`, which prints or draws a site's relay circuits."""
 
 import json
 from pathlib import Path
@@ -6,23 +6,24 @@ from typing import Annotated
 
 import typer
 
-from splaut.cli.common import SiteArgument
+from splaut.cli.common import JsonOption, SiteArgument
 from splaut.cli.output import check_suffix, write_output
 from splaut.crossing.relays import circuits_of
-from splaut.design.design import design_of
+from splaut.design.design import Design, design_of
 from splaut.loading import load_site
-from splaut.logic.network import Network
+from splaut.logic.network import Circuits, Network
 from splaut.post.lamps import circuits_of_post
 from splaut.report.sheets import sheets_html, sheets_svg
 
 
 def circuit(
     site_name: SiteArgument,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: JsonOption = False,
     svg: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="Draw the sheets. A FILE ending in .html prints one to a page."
+            metavar="FILE",
+            help="Draw the circuit sheets. A FILE ending in .html has one to a page.",
         ),
     ] = None,
 ) -> None:
@@ -30,28 +31,49 @@ def circuit(
     site = load_site(site_name)
     design = design_of(site)
     if svg:
-        if suffix := svg.suffix.lower():  # a device such as /dev/stdout has none
-            check_suffix(svg, ".svg", ".html")
-        draw = sheets_html if suffix == ".html" else sheets_svg
-        write_output(svg, draw(design), replace=bool(suffix))
+        _draw_sheets(design, svg)
         if not as_json:
             return
-    parts = {"circuits": circuits_of(design), "post": circuits_of_post(site.key)}
+    crossing_circuits = circuits_of(design)
+    post_circuits = circuits_of_post(site.key)
     if as_json:
-        data = {key: {n: each.as_data() for n, each in part.items()} for key, part in parts.items()}
+        data = {"circuits": _as_data(crossing_circuits), "post": _as_data(post_circuits)}
         print(json.dumps(data))
-        return
-    print("These circuits are our reconstruction. The circular's own drawings are lost.")
-    for title, circuits in zip(("The crossing", "The post"), parts.values(), strict=True):
-        print(f"\n{title}")
-        for each in circuits.values():
-            print(f"  {each.name} [{each.rule}] = {_in_words(each.network)}")
+    else:
+        print("These circuits are our reconstruction. The circular's own drawings are lost.")
+        _print_circuits("The crossing", crossing_circuits)
+        _print_circuits("The post", post_circuits)
 
 
-def _in_words(network: Network) -> str:
+def _draw_sheets(design: Design, path: Path) -> None:
+    """Write the circuit sheets as SVG or as HTML, according to the path's suffix."""
+    suffix = path.suffix.lower()
+    has_suffix = suffix != ""  # a device such as /dev/stdout has none
+    if has_suffix:
+        check_suffix(path, ".svg", ".html")
+    text = sheets_html(design) if suffix == ".html" else sheets_svg(design)
+    write_output(path, text, replace=has_suffix)
+
+
+def _as_data(circuits: Circuits) -> dict[str, object]:
+    return {name: relay_circuit.as_data() for name, relay_circuit in circuits.items()}
+
+
+def _print_circuits(title: str, circuits: Circuits) -> None:
+    print(f"\n{title}")
+    for relay_circuit in circuits.values():
+        expression = _as_boolean_expression(relay_circuit.network)
+        print(f"  {relay_circuit.name} [{relay_circuit.rule}] = {expression}")
+
+
+def _as_boolean_expression(network: Network) -> str:
+    """Write a contact network with "and" for series, "or" for parallel and "not" for back."""
     if network.name:
-        return ("not " if network.kind == "back" else "") + network.name
-    return (" and " if network.kind == "series" else " or ").join(
-        _in_words(part) if part.name or part.kind == network.kind else f"({_in_words(part)})"
-        for part in network.parts
-    )
+        return f"not {network.name}" if network.kind == "back" else network.name
+    terms = []
+    for part in network.parts:
+        term = _as_boolean_expression(part)
+        needs_brackets = not part.name and part.kind != network.kind
+        terms.append(f"({term})" if needs_brackets else term)
+    operator = " and " if network.kind == "series" else " or "
+    return operator.join(terms)

@@ -1,17 +1,14 @@
-"""`splaut design`, `splaut new` and `splaut list`.
-
-The list of bundled files, as `splaut list` prints it.
-"""
+"""`splaut design`, `new` and `list`, which report on, create and list the user's files."""
 
 import json
-from collections.abc import Callable
 from enum import StrEnum, auto
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import typer
 
-from splaut.cli.common import SiteArgument
+from splaut.cli.common import JsonOption, SiteArgument
 from splaut.cli.output import write_output
 from splaut.design import rules
 from splaut.design.design import design_of
@@ -22,45 +19,43 @@ from splaut.report.plan import site_plan
 from splaut.report.starters import starter_site, starter_station, starter_wiring
 
 
-class Shelf(NamedTuple):
-    kind: str
-    folder: Path
-    describe: Callable[[Path], str]
-
-
-def print_listing(*shelves: Shelf, as_json: bool) -> None:
-    listing: dict[str, list[dict[str, str]]] = {kind: [] for kind, _, _ in shelves}
-    for kind, folder, describe in shelves:
-        for name in bundled.names_in(folder):
-            path = folder / f"{name}.toml"
-            listing[kind].append({"name": name, "description": describe(path), "path": str(path)})
-    if as_json:
-        print(json.dumps(listing))
-        return
-    width = 2 + max(len(file["name"]) for files in listing.values() for file in files)
-    for kind, folder, _ in shelves:
-        print(f"{kind.capitalize()}, in {folder}")
-        for file in listing[kind]:
-            print(f"  {file['name']:{width}}{file['description']}")
-
-
 class FileKind(StrEnum):
+    """A kind of file that a user writes, and of which some examples are bundled."""
+
     SITE = auto()
     WIRING = auto()
     STATION = auto()
 
 
+class BundledFolder(NamedTuple):
+    """A folder of example files that are installed with splaut."""
+
+    title: str
+    kind: FileKind
+    path: Path
+
+
+BUNDLED_FOLDERS = (
+    BundledFolder("sites", FileKind.SITE, bundled.SITES),
+    BundledFolder("stations", FileKind.STATION, bundled.STATIONS),
+    BundledFolder("wirings", FileKind.WIRING, bundled.WIRINGS),
+)
+
+
 def design(
     site_name: SiteArgument,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: JsonOption = False,
     svg: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the site plan.")] = None,
 ) -> None:
     """Work out a site's distances, timers and devices. Exits 1 if a rule is broken."""
-    design = design_of(load_site(site_name))
+    site_design = design_of(load_site(site_name))
     if svg:
-        write_output(svg, site_plan(design), replace=svg.suffix.lower() == ".svg")
-    print(json.dumps(as_data(design)) if as_json else "\n".join(as_lines(design)))
-    if any(finding.result == "broken" for finding in rules.findings(design)):
+        write_output(svg, site_plan(site_design), replace=svg.suffix.lower() == ".svg")
+    if as_json:
+        print(json.dumps(as_data(site_design)))
+    else:
+        print("\n".join(as_lines(site_design)))
+    if any(finding.result == "broken" for finding in rules.findings(site_design)):
         raise typer.Exit(1)
 
 
@@ -76,20 +71,45 @@ def new(
     ] = "double-pedal",
 ) -> None:
     """Write a commented starter file."""
-    if kind is FileKind.WIRING:
-        text = starter_wiring(load_site_or_station(site))
-    else:
-        text = starter_site() if kind is FileKind.SITE else starter_station()
+    match kind:
+        case FileKind.SITE:
+            text = starter_site()
+        case FileKind.WIRING:
+            text = starter_wiring(load_site_or_station(site))
+        case FileKind.STATION:
+            text = starter_station()
     write_output(file, text, replace=False)
 
 
-def list_bundled(
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-) -> None:
-    """List the bundled sites, stations and wirings, and say where to copy them from."""
-    print_listing(
-        Shelf("sites", bundled.SITES, lambda path: load_site(path).name),
-        Shelf("stations", bundled.STATIONS, lambda path: load_station(path).name),
-        Shelf("wirings", bundled.WIRINGS, lambda path: load_wiring(path).description),
-        as_json=as_json,
-    )
+def list_bundled(as_json: JsonOption = False) -> None:
+    """List the bundled sites, stations and wirings, and show where to copy them from."""
+    listing = {folder.title: _list_folder(folder) for folder in BUNDLED_FOLDERS}
+    if as_json:
+        print(json.dumps(listing))
+        return
+    every_file = chain.from_iterable(listing.values())
+    name_width = 2 + max(len(file["name"]) for file in every_file)
+    for folder in BUNDLED_FOLDERS:
+        print(f"{folder.title.capitalize()}, in {folder.path}")
+        for file in listing[folder.title]:
+            print(f"  {file['name']:{name_width}}{file['description']}")
+
+
+def _list_folder(folder: BundledFolder) -> list[dict[str, str]]:
+    """Return the name, description and path of each file in a bundled folder."""
+    files = []
+    for name in bundled.names_in(folder.path):
+        path = folder.path / f"{name}.toml"
+        description = _read_description(folder.kind, path)
+        files.append({"name": name, "description": description, "path": str(path)})
+    return files
+
+
+def _read_description(kind: FileKind, path: Path) -> str:
+    match kind:
+        case FileKind.SITE:
+            return load_site(path).name
+        case FileKind.WIRING:
+            return load_wiring(path).description
+        case FileKind.STATION:
+            return load_station(path).name

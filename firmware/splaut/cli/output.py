@@ -1,4 +1,8 @@
-"""Writing a file that the user asked for: all of it, or none."""
+"""Writing a file that the user asked for: all of it, or none.
+
+The text goes to a draft first, so that an error or a Ctrl-C never leaves half a file. Where it can,
+the draft is then renamed over the path, which is atomic. Elsewhere it is copied.
+"""
 
 import errno
 import os
@@ -15,23 +19,31 @@ from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
 
 
-def check_suffix(out: Path, *suffixes: str) -> None:
-    if out.suffix.lower() not in suffixes:
-        raise InputError(f"{out}: the name must end in {' or '.join(suffixes)}")
+def check_suffix(path: Path, *suffixes: str) -> None:
+    """Raise `InputError` unless a file's name ends in one of these suffixes."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
 
 
 def write_output(path: Path, text: str, *, replace: bool) -> None:
+    """Write a whole text file, as `output_file` does."""
     with output_file(path, replace=replace) as file:
         file.write(text)
 
 
 @contextmanager
 def output_file(path: Path, *, replace: bool) -> Iterator[TextIO]:
-    """Nothing reaches the path unless the block ends well."""
+    """Open a text file whose contents reach the path only if the block ends without an error.
+
+    Raises `InputError` if it cannot be written, or if it exists and `replace` is false.
+    """
     try:
         if not replace and os.path.lexists(path):
             raise FileExistsError
-        with _renamed(path, replace) if _can_rename_to(path) else _copied(path) as file:
+        draft = (
+            _draft_then_rename(path, replace) if _can_rename_to(path) else _draft_then_copy(path)
+        )
+        with draft as file:
             yield file
     except FileExistsError:
         raise InputError(f"{path}: the file exists, and was left alone; give a new name") from None
@@ -41,6 +53,7 @@ def output_file(path: Path, *, replace: bool) -> Iterator[TextIO]:
 
 
 def _can_rename_to(path: Path) -> bool:
+    """Return whether the path is free, or is an ordinary file that a rename may replace."""
     try:
         path.stat()
     except FileNotFoundError:
@@ -53,14 +66,16 @@ def _can_rename_to(path: Path) -> bool:
 
 
 @contextmanager
-def _renamed(path: Path, replace: bool) -> Iterator[TextIO]:
+def _draft_then_rename(path: Path, replace: bool) -> Iterator[TextIO]:
+    """Yield a draft beside the path, and then rename it, keeping any old file's mode and owner."""
     target = path.resolve()
     draft = target.with_name(f".splaut-{secrets.token_hex(8)}.tmp")
     try:
         with draft.open("x", encoding="utf-8", newline="") as file:
             with suppress(OSError):  # there may be no old file, and FAT has no owners
                 shutil.copymode(target, draft)
-                os.chown(draft, target.stat().st_uid, target.stat().st_gid)
+                old_file = target.stat()
+                os.chown(draft, old_file.st_uid, old_file.st_gid)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -78,8 +93,11 @@ def _renamed(path: Path, replace: bool) -> Iterator[TextIO]:
 
 
 @contextmanager
-def _copied(path: Path) -> Iterator[TextIO]:
-    """For a device, a pipe, or a file in a folder that takes no new one."""
+def _draft_then_copy(path: Path) -> Iterator[TextIO]:
+    """Yield a temporary draft, and then copy it to the path.
+
+    This suits a device, a pipe, or a file in a folder where no new file may be made.
+    """
     with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as draft:
         yield draft
         draft.seek(0)

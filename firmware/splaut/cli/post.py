@@ -1,4 +1,4 @@
-"""`splaut post`."""
+"""`splaut post`, which runs the control post that shows the alarms of distant crossings."""
 
 import math
 import secrets
@@ -20,14 +20,16 @@ from splaut.models.site import KEYS
 from splaut.models.wiring import Wiring
 from splaut.nodes import PostNode
 from splaut.post.post import CUT_AFTER_MS
-from splaut.runtime.keyboard import Keyboard
-from splaut.runtime.non_blocking import NonBlockingWriter, log_writer
-from splaut.runtime.post_display import LampLines, Screen, as_json, as_words
+from splaut.runtime.keyboard import KeyboardFeed
+from splaut.runtime.non_blocking import STDOUT_FD, NonBlockingWriter, log_writer
+from splaut.runtime.post_display import LampLines, PostScreen, as_words, lamps_as_json
 from splaut.runtime.start_up import run_firmware
-from splaut.runtime.stop import stop_on_signals
+from splaut.runtime.stop import Stop, stop_on_signals
+
+DEFAULT_KEY = "A"
 
 # With no wiring the buttons are mock pins, so that `splaut press` can work them.
-NO_WIRING = Wiring.model_validate(
+MOCK_BUTTONS = Wiring.model_validate(
     {
         "factory": "mock",
         "inputs": {
@@ -50,7 +52,7 @@ def post(
     ] = None,
     more_keys: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="KEY")] = None,
     wiring_name: Annotated[str | None, WIRING_OPTION] = None,
-    as_json_lines: Annotated[
+    as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object for each change.")
     ] = False,
     baud: BaudOption = DEFAULT_BAUD,
@@ -66,47 +68,68 @@ def post(
     """Run the control post. Keys: a acknowledges, r resets, q quits."""
     if math.isnan(cut_after_s):
         raise InputError("--cut-after-s: found nan; allowed: a number from 1 to 60")
-    keys = _keys([*(key or []), *(more_keys or [])] or ["A"])
-    node = PostNode(keys, read_secret(secret_file), secrets.randbits(64), round(cut_after_s * 1000))
-    wiring = load_wiring(wiring_name, node.inputs) if wiring_name is not None else NO_WIRING
+    keys = _parse_keys([*(key or []), *(more_keys or [])])
+    secret = read_secret(secret_file)
+    node = PostNode(keys, secret, secrets.randbits(64), round(cut_after_s * 1000))
+    wiring = MOCK_BUTTONS if wiring_name is None else load_wiring(wiring_name, node.inputs)
 
     with (
         stop_on_signals() as stop,
-        log_writer() as log,
-        NonBlockingWriter(1) as out,
+        log_writer() as stderr,
+        NonBlockingWriter(STDOUT_FD) as stdout,
         ExitStack() as stack,
     ):
-        display: Watcher
-        if as_json_lines or not sys.stdout.isatty():
-            form = as_json if as_json_lines else as_words
-            display, say = LampLines(keys, form, lambda line: out.write(f"{line}\n")), log.log
+        watchers: list[Watcher] = []
+        if as_json or not sys.stdout.isatty():
+            format_lamps = lamps_as_json if as_json else as_words
+            watchers.append(LampLines(keys, format_lamps, stdout.write_line))
+            log = stderr.log
         else:
-            display = screen = Screen(node, out)
-            say = screen.log
-            stack.enter_context(screen.shown())
+            screen = PostScreen(node, stdout)
+            stack.enter_context(screen.taking_over_terminal())
+            watchers.append(screen)
+            log = screen.log
+        if wiring_name is None:
+            watchers.append(_StopWhenOutputCloses(stdout, stop))
 
-        def stop_if_unread(now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
-            if out.broken and wiring_name is None:
-                stop.reason = "the end of its output"
-
-        feed = Keyboard(wiring, stop)
-        stack.enter_context(feed.listening())
+        feed = KeyboardFeed(wiring, stop)
+        stack.enter_context(feed.reading_keys())
         run_firmware(
-            *(node, None, wiring, feed, stop, say),
-            port=SerialPort(url, baud, say),
+            node=node,
+            config=None,
+            wiring=wiring,
+            feed=feed,
+            stop=stop,
+            log=log,
+            port=SerialPort(url, baud, log),
             socket=socket,
-            watchers=[nullcontext(display), nullcontext(stop_if_unread)],
-            tells_of_wiring=wiring_name is not None,
+            extra_watchers=[nullcontext(watcher) for watcher in watchers],
+            log_wiring_notices=wiring_name is not None,
         )
 
 
-def _keys(words: list[str]) -> list[str]:
+class _StopWhenOutputCloses:
+    """A watcher that stops the post when its reader goes. A post with no pins has no other use."""
+
+    def __init__(self, output: NonBlockingWriter, stop: Stop) -> None:
+        self._output = output
+        self._stop = stop
+
+    def __call__(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
+        if self._output.broken:
+            self._stop.reason = "the end of its output"
+
+
+def _parse_keys(typed_keys: list[str]) -> list[str]:
+    """Return the keys of the crossings to watch. Raises `InputError` for a bad or repeated one."""
+    if not typed_keys:
+        return [DEFAULT_KEY]
     keys: list[str] = []
-    for word in words:
+    for typed_key in typed_keys:
         try:
-            key = choose(word, KEYS)
+            key = choose(typed_key, KEYS)
         except ValueError as error:
-            raise InputError(f"--key: found {word!r}; {error}") from None
+            raise InputError(f"--key: found {typed_key!r}; {error}") from None
         if key in keys:
             raise InputError(f"--key {key} is given twice. DES-12: each crossing has its own")
         keys.append(key)

@@ -1,4 +1,4 @@
-"""`splaut run` and `splaut lockstep`."""
+"""`splaut run`, which runs a crossing on pins, and `splaut lockstep`, which runs it on JSON."""
 
 import json
 import secrets
@@ -30,7 +30,7 @@ from splaut.models.station import Station
 from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode, LogicNode
 from splaut.recorder import DEFAULT_LIMIT_MB
-from splaut.runtime.lockstep import serve
+from splaut.runtime.lockstep import serve_lockstep
 from splaut.runtime.non_blocking import log_writer
 from splaut.runtime.notices import site_notices
 from splaut.runtime.start_up import run_firmware
@@ -40,14 +40,14 @@ from splaut.station.controller import StationCircuits
 
 RecordOption = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", readable=False, help="Add every change to this recording."),
+    typer.Option(metavar="FILE", readable=False, help="Append every change to this recording."),
 ]
 RecordLimitOption = Annotated[
     int,
     typer.Option(
         min=1,
         max=100_000,
-        help="The recording's largest size. Beyond it, the oldest changes are dropped.",
+        help="The recording's size limit, in MB. Beyond it, the oldest changes are dropped.",
     ),
 ]
 
@@ -64,21 +64,35 @@ def run(
 ) -> None:
     """Run the crossing firmware on GPIO."""
     site = load_site(site_name)
-    refuse_broken(site_name, findings := rules.findings(design_of(site)))
+    design = design_of(site)
+    findings = rules.findings(design)
+    refuse_broken_rules(site_name, findings)
     node = CrossingNode(site, read_secret(secret_file), secrets.randbits(32))
     wiring = load_wiring(wiring_name, node.inputs)
-    notices = [
-        *site_notices(site),
-        *(str(finding) for finding in findings if finding.result != "holds"),
-        *(f"{level}: {text}" for level, text in dead_ends(design_of(site), wiring)),
-        *(["no --port was given, so no control post is told of alarms"] if url is None else []),
-    ]
-    run_on_pins(node, site, wiring, notices, record, record_mb, url, baud, socket)
+
+    notices = list(site_notices(site))
+    notices += [str(finding) for finding in findings if finding.result != "holds"]
+    notices += [f"{level}: {text}" for level, text in dead_ends(design, wiring)]
+    if url is None:
+        notices.append("no --port was given, so no control post is told of alarms")
+    run_on_pins(
+        node,
+        site,
+        wiring,
+        notices,
+        record=record,
+        record_mb=record_mb,
+        url=url,
+        baud=baud,
+        socket=socket,
+    )
 
 
-def refuse_broken(name: str, findings: list[rules.Finding]) -> None:
-    if broken := [finding for finding in findings if finding.result == "broken"]:
-        raise InputError(*(f"{name}: {finding}" for finding in broken))
+def refuse_broken_rules(file_name: str, findings: list[rules.Finding]) -> None:
+    """Raise `InputError` if a site or a station breaks any design rule."""
+    mistakes = [f"{file_name}: {finding}" for finding in findings if finding.result == "broken"]
+    if mistakes:
+        raise InputError(*mistakes)
 
 
 def run_on_pins(
@@ -92,28 +106,31 @@ def run_on_pins(
     baud: int = DEFAULT_BAUD,
     socket: Path | None = None,
 ) -> None:
-    with stop_on_signals() as stop, log_writer() as output:
-        port = None if url is None else SerialPort(url, baud, output.log)
+    """Log the start-up notices, and run a crossing or a station until a signal stops it."""
+    with stop_on_signals() as stop, log_writer() as stderr:
+        log = stderr.log
+        port = None if url is None else SerialPort(url, baud, log)
         for notice in notices:
-            output.log(notice)
-        feed = InputFeed(wiring, node.inputs, config if isinstance(config, Site) else None)
+            log(notice)
+        site = config if isinstance(config, Site) else None
+        feed = InputFeed(wiring, node.inputs, site)
         recorders = []
         if record:
-            from splaut.recorder.writing.recorder import Recorder
+            from splaut.recorder.writing.recorder import Recorder  # only --record needs it
 
-            recorders.append(Recorder(record, config, output.log, limit_mb=record_mb))
+            recorders.append(Recorder(record, config, log, limit_mb=record_mb))
         run_firmware(
             node,
             config,
             wiring,
             feed,
             stop,
-            output.log,
+            log,
             port=port,
             socket=socket,
-            watchers=recorders,
+            extra_watchers=recorders,
         )
-        output.log(f"stopped by {stop.reason}; all outputs are de-energised")
+        log(f"stopped by {stop.reason}; all outputs are de-energised")
 
 
 def lockstep(
@@ -130,5 +147,5 @@ def lockstep(
     if contacts and not isinstance(config, Site):
         raise InputError(f"{name}: --contacts needs a site; a station has no circuits")
     logic = Crossing(config) if isinstance(config, Site) else StationCircuits(config)
-    for reply in serve(logic, sys.stdin.buffer, contacts):
+    for reply in serve_lockstep(logic, sys.stdin.buffer, contacts):
         print(json.dumps(reply), flush=True)

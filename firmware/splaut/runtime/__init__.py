@@ -1,1 +1,1 @@
-"""The scan loop and what it tells the operator."""
+"""The scan loop, and what surrounds it in a running firmware: its log, socket and start-up."""

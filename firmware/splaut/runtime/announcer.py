@@ -1,4 +1,4 @@
-"""The state and the alarms on MQTT, for whoever wants to watch."""
+"""Publishing the firmware's state and alarms on MQTT, with discovery for Home Assistant."""
 
 import json
 import re
@@ -11,31 +11,50 @@ from splaut.models.buses import MqttSettings
 
 
 @contextmanager
-def announcing(settings: MqttSettings, name: str, say: Callable[[str], None]) -> Iterator[Watcher]:
+def announce_on_mqtt(
+    settings: MqttSettings, device_name: str, log: Callable[[str], None]
+) -> Iterator[Watcher]:
+    """Connect to the broker, and yield a watcher that publishes the state and the alarms."""
     prefix = str(settings.prefix).rstrip("/")
-    availability = f"{prefix}/availability"
-    with Broker(settings, will=(availability, "offline")) as broker:
-        for topic, config in _discovery(prefix, name) if settings.home_assistant else ():
-            broker.publish(topic, json.dumps(config))
+    availability_topic = f"{prefix}/availability"
+    with Broker(settings, will=(availability_topic, "offline")) as broker:
+        if settings.home_assistant:
+            for topic, config in _home_assistant_configs(prefix, device_name).items():
+                broker.publish(topic, json.dumps(config))
 
-        def announce(now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
-            if news := broker.tend():
-                say(f"announcing the state: {news}")
+        def publish_scan(now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
+            if connection_change := broker.tend():
+                log(f"announcing the state: {connection_change}")
+            alarm_codes = [alarm.code for alarm in scan.alarms]
             broker.publish(f"{prefix}/state", scan.state)
-            broker.publish(f"{prefix}/alarms", json.dumps([alarm.code for alarm in scan.alarms]))
-            broker.publish(availability, "online")  # last, so that the others are then true
+            broker.publish(f"{prefix}/alarms", json.dumps(alarm_codes))
+            broker.publish(availability_topic, "online")  # last, so that the others are then true
 
         try:
-            yield announce
+            yield publish_scan
         finally:
-            broker.leave({availability: "offline"})  # a clean end sends no last will
+            broker.leave({availability_topic: "offline"})  # a clean end sends no last will
 
 
-def _discovery(prefix: str, name: str) -> Iterator[tuple[str, dict[str, object]]]:
-    device = re.sub(r"[^A-Za-z0-9_-]", "_", prefix)
-    sensors = {
-        ("sensor", "state"): {"state_topic": f"{prefix}/state"},
-        ("binary_sensor", "alarm"): {
+def _home_assistant_configs(prefix: str, device_name: str) -> dict[str, dict[str, object]]:
+    """Return, by topic, the messages that make Home Assistant discover the state and the alarm."""
+    device_id = re.sub(r"[^A-Za-z0-9_-]", "_", prefix)
+
+    def common_keys(entity: str) -> dict[str, object]:
+        return {
+            "name": entity.capitalize(),
+            "unique_id": f"{device_id}_{entity}",
+            "availability_topic": f"{prefix}/availability",
+            "device": {"identifiers": [device_id], "name": device_name, "manufacturer": "splaut"},
+        }
+
+    return {
+        f"homeassistant/sensor/{device_id}_state/config": {
+            **common_keys("state"),
+            "state_topic": f"{prefix}/state",
+        },
+        f"homeassistant/binary_sensor/{device_id}_alarm/config": {
+            **common_keys("alarm"),
             "state_topic": f"{prefix}/alarms",
             "device_class": "problem",
             "value_template": "{{ 'ON' if value_json else 'OFF' }}",
@@ -43,14 +62,3 @@ def _discovery(prefix: str, name: str) -> Iterator[tuple[str, dict[str, object]]
             "json_attributes_template": "{{ {'alarms': value_json} | tojson }}",
         },
     }
-    for (kind, what), keys in sensors.items():
-        yield (
-            f"homeassistant/{kind}/{device}_{what}/config",
-            {
-                "name": what.capitalize(),
-                "unique_id": f"{device}_{what}",
-                "availability_topic": f"{prefix}/availability",
-                "device": {"identifiers": [device], "name": name, "manufacturer": "splaut"},
-                **keys,
-            },
-        )

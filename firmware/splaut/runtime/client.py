@@ -1,68 +1,94 @@
-"""The other end of a running firmware's socket."""
+"""A client for a running firmware's control socket. docs/reference/programs.md has the protocol.
+
+The client sends one request as a line of JSON. The firmware answers with one line that describes
+itself, and then with one status or, for `watch` and `play`, a stream of them.
+
+`splaut status` and its kin must start quickly, so this module imports neither pydantic nor the
+logic.
+"""
 
 import json
 import socket
 from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from splaut.files.mistakes import InputError
-from splaut.runtime.socket_file import places_to_look
-from splaut.runtime.status import Message
+from splaut.runtime.socket_file import client_search_paths
 
-PATIENCE_S = 10
+TIMEOUT_S = 10
+
+Message = dict[str, Any]
+"""One JSON object sent over the control socket."""
 
 
 class NoFirmwareError(Exception):
-    pass
+    """No firmware can be reached on the socket, or it has stopped answering."""
+
+
+def encode_message(message: Message) -> bytes:
+    """Return a message as one line of JSON."""
+    return json.dumps(message).encode() + b"\n"
 
 
 def connect(path: Path | None) -> socket.socket:
-    troubles = []
-    for place in [path] if path else places_to_look():
-        line = socket.socket(socket.AF_UNIX)
-        line.settimeout(PATIENCE_S)
+    """Connect to the firmware at a path or, given none, at the first usual path that answers."""
+    failures = []
+    for candidate in [path] if path else client_search_paths():
+        connection = socket.socket(socket.AF_UNIX)
+        connection.settimeout(TIMEOUT_S)
         try:
-            line.connect(str(place))
+            connection.connect(str(candidate))
         except OSError as error:
-            line.close()
-            if isinstance(error, FileNotFoundError | ConnectionRefusedError):
-                troubles.append(f"no firmware is running at {place}")
-            else:
-                hint = "; join the socket's group" if isinstance(error, PermissionError) else ""
-                troubles.append(f"cannot reach {place}: {error.strerror or error}{hint}")
+            connection.close()
+            failures.append(_describe_connect_failure(candidate, error))
         else:
-            return line
-    raise NoFirmwareError(", and ".join(troubles))
+            return connection
+    raise NoFirmwareError(", and ".join(failures))
+
+
+def _describe_connect_failure(path: Path, error: OSError) -> str:
+    if isinstance(error, FileNotFoundError | ConnectionRefusedError):
+        return f"no firmware is running at {path}"
+    hint = "; join the socket's group" if isinstance(error, PermissionError) else ""
+    return f"cannot reach {path}: {error.strerror or error}{hint}"
+
+
+def ask(path: Path | None, **request: object) -> Message:
+    """Send one request to the firmware, and return its status once the request has taken effect."""
+    with closing(replies(path, **request)) as statuses:
+        return next(statuses)
 
 
 def replies(path: Path | None, **request: object) -> Generator[Message, None, None]:
-    """Each status, joined to the firmware's fixed facts. Raises InputError for a refusal."""
-    with connect(path) as line:
-        yield from replies_on(line, request)
+    """Connect to the firmware, send a request, and yield each status that it sends back."""
+    with connect(path) as connection:
+        yield from replies_on(connection, request)
 
 
-def replies_on(line: socket.socket, request: Message) -> Generator[Message, None, None]:
-    about: Message = {}
-    with line.makefile("rb") as lines:
+def replies_on(connection: socket.socket, request: Message) -> Generator[Message, None, None]:
+    """Send a request on an open connection, and yield each status that comes back.
+
+    Every status has the firmware's description merged into it. Raises `InputError` if the request
+    is refused, and `NoFirmwareError` when the statuses end.
+    """
+    description: Message = {}
+    with connection.makefile("rb") as reader:
         try:
-            line.sendall(json.dumps(request).encode() + b"\n")
-            while (text := lines.readline()).endswith(b"\n"):
-                if "error" in (message := json.loads(text)):
+            connection.sendall(encode_message(request))
+            while (line := reader.readline()).endswith(b"\n"):
+                message = json.loads(line)
+                if "error" in message:
                     raise InputError(message["error"])
-                if about:
-                    yield about | message
-                about = about or message
+                if description:
+                    yield description | message
+                else:
+                    description = message
         except TimeoutError:
-            raise NoFirmwareError(f"the firmware has not answered for {PATIENCE_S} s") from None
+            raise NoFirmwareError(f"the firmware has not answered for {TIMEOUT_S} s") from None
         except (ValueError, TypeError):
             raise NoFirmwareError("what answers on that socket is not a splaut firmware") from None
         except ConnectionError:
             pass
     raise NoFirmwareError("the firmware has stopped, or has hung up")
-
-
-def ask(path: Path | None, **request: object) -> Message:
-    """The status once the request is done."""
-    with closing(replies(path, **request)) as answers:
-        return next(answers)

@@ -1,7 +1,15 @@
-"""The firmware's end of its socket, whose protocol is in docs/reference/programs.md.
+"""The firmware's end of its control socket. docs/reference/programs.md has the protocol.
 
-No client can wake the loop or make it wait. Clients get a short turn after a scan, and only when
-no deadline is near. A thread would compete with the loop for the interpreter lock.
+The server has no thread, since one would compete with the loop for the interpreter lock. It is a
+watcher: the loop calls it after each scan, and it takes a short *turn* if no deadline is near. No
+client can wake the loop or make it wait, because every socket is non-blocking and the work done in
+one turn is capped.
+
+A client sends one request, which sets its `Job`, and is sent the firmware's description at once.
+Most jobs then get one status, as soon as the logic has seen the request, and are disconnected.
+`watch` and `play` get a status for every change instead. Changes that fall between two turns are
+queued, so that a short one is not missed. A `play` client is a bench that runs a scenario on this
+firmware, and it goes on sending the inputs' future levels.
 """
 
 import json
@@ -11,10 +19,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path
+from typing import NamedTuple
 
 from splaut.files.mistakes import InputError
-from splaut.logic.scan import Scan, Watcher
+from splaut.logic.scan import Scan
 from splaut.logic.snapshot import Snapshot
 from splaut.logic.timing import NEVER_MS
 from splaut.logic.when import OwnOutputs
@@ -22,30 +32,68 @@ from splaut.models.site import Settings, Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
 from splaut.nodes import LogicNode
-from splaut.runtime.socket_file import default_path, listening
-from splaut.runtime.status import Message, about, status
+from splaut.runtime.client import encode_message
+from splaut.runtime.socket_file import default_path, listen_at
+from splaut.runtime.status import description_message, status_message
 from splaut.stand_ins.feed import InputFeed
 
-MAX_CLIENTS, MAX_REQUEST_BYTES, MAX_NAME, MAX_CHANGES = 16, 512, 80, 32
-ACCEPTS_PER_TURN = CHANGES_PER_TURN = 4
-PLAYED_BYTES_PER_TURN, MAX_UNSENT_BYTES = 4096, 2**20
-SLACK_MS, TURN_GAP_MS, TICK_MS = 3, 10, 100
-FOLLOWING = "watch", "play"
+MAX_CLIENTS = 16
+MAX_REQUEST_BYTES = 512
+MAX_SIGNAL_NAME_LENGTH = 80
+MAX_QUEUED_CHANGES = 32
+MAX_UNSENT_BYTES = 2**20
 
-Moment = tuple[int, Mapping[str, bool], Scan]
+ACCEPTS_PER_TURN = 4
+CHANGES_PER_TURN = 4
+BENCH_BYTES_PER_TURN = 4096
+
+MIN_SLACK_MS = 3
+"""A turn is taken only if the logic's next deadline is at least this far off."""
+MIN_TURN_GAP_MS = 10
+REPEAT_STATUS_MS = 100
+"""How often a status is streamed when nothing changes, so that clients see the time pass."""
+
+
+class Job(Enum):
+    """What a client has asked for."""
+
+    NOT_YET_KNOWN = auto()
+    STATUS = auto()
+    SET = auto()
+    PRESS = auto()
+    RESET = auto()
+    WATCH = auto()
+    PLAY = auto()
+
+
+ONE_REPLY_JOBS = (Job.STATUS, Job.SET, Job.PRESS, Job.RESET)
+STREAMING_JOBS = (Job.WATCH, Job.PLAY)
+
+
+class _Moment(NamedTuple):
+    """One scan, with its time and its inputs."""
+
+    now_ms: int
+    inputs: Mapping[str, bool]
+    scan: Scan
 
 
 @dataclass(eq=False)
 class _Client:
-    line: socket.socket
-    request: bytes = b""
+    """One connection, with its buffers and its job."""
+
+    connection: socket.socket
+    received: bytes = b""
     unsent: bytes = b""
-    job: str = ""
-    wait_ms: int = 0
-    done_ms: int | None = None
+    job: Job = Job.NOT_YET_KNOWN
+    reply_delay_ms: int = 0
+    """How long the logic needs in order to see what the client asked for."""
+    reply_due_ms: int | None = None
 
 
 class ControlSocket:
+    """A watcher that serves the control socket's clients between scans."""
+
     def __init__(
         self,
         listener: socket.socket,
@@ -54,199 +102,257 @@ class ControlSocket:
         wiring: Wiring,
         feed: InputFeed,
     ) -> None:
-        self._listener, self._node, self._feed = listener, node, feed
-        self._own = OwnOutputs(wiring.whens, (*node.inputs, *node.outputs))
-        self._about = _encoded(about(config, wiring))
+        self._listener = listener
+        self._node = node
+        self._feed = feed
+        self._own_outputs = OwnOutputs(wiring.whens, (*node.inputs, *node.outputs))
+        self._description = encode_message(description_message(config, wiring))
         settings = config.settings if isinstance(config, Site) else Settings()
-        self._filter_ms = max(settings.input_drop_ms, settings.input_pick_ms)
+        self._input_filter_ms = max(settings.input_drop_ms, settings.input_pick_ms)
         self._clients: list[_Client] = []
-        self._changes: deque[Moment] = deque(maxlen=MAX_CHANGES)
-        self._seen: object = None
-        self._turn_ms = self._tick_ms = self._now_ms = 0
+        self._changes: deque[_Moment] = deque(maxlen=MAX_QUEUED_CHANGES)
+        self._last_queued_content: object = None
+        self._now_ms = 0
+        self._next_turn_ms = 0
+        self._next_repeat_ms = 0
         self._road_is_closed = False
 
     def __call__(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
-        self._now_ms, self._road_is_closed = now_ms, not scan.outputs.get("V", True)
+        self._now_ms = now_ms
+        self._road_is_closed = not scan.outputs.get("V", True)
         if self._clients:
-            seen = inputs, scan.outputs, scan.state, scan.why, scan.alarms, scan.contacts
-            if seen != self._seen or now_ms >= self._tick_ms:
-                self._seen, self._tick_ms = seen, now_ms + TICK_MS
-                self._changes.append((now_ms, inputs, scan))
-        if now_ms >= self._turn_ms and scan.next_ms - now_ms >= SLACK_MS:
-            self._turn_ms = now_ms + TURN_GAP_MS
-            if self._clients:
-                self._tell_watchers()
-                self._answer((now_ms, inputs, scan))
-                for client in [each for each in self._clients if each.job == "play"]:
-                    self._hear_bench(client)
-            self._listen()
+            self._queue_if_changed(_Moment(now_ms, inputs, scan))
+        if now_ms >= self._next_turn_ms and scan.next_ms - now_ms >= MIN_SLACK_MS:
+            self._next_turn_ms = now_ms + MIN_TURN_GAP_MS
+            self._take_turn(_Moment(now_ms, inputs, scan))
 
     def close(self) -> None:
+        """Disconnect every client."""
         for client in list(self._clients):
-            self._drop(client)
+            self._disconnect(client)
 
-    def _tell_watchers(self) -> None:
-        # They are taken first, since dropping the last client clears the rest.
-        moments = [
-            self._changes.popleft() for _ in range(min(len(self._changes), CHANGES_PER_TURN))
-        ]
+    def _queue_if_changed(self, moment: _Moment) -> None:
+        """Queue a scan for streaming, if it differs from the last or a repeat is due."""
+        scan = moment.scan
+        content = (moment.inputs, scan.outputs, scan.state, scan.why, scan.alarms, scan.contacts)
+        if content != self._last_queued_content or moment.now_ms >= self._next_repeat_ms:
+            self._last_queued_content = content
+            self._next_repeat_ms = moment.now_ms + REPEAT_STATUS_MS
+            self._changes.append(moment)
+
+    def _take_turn(self, moment: _Moment) -> None:
+        """Do one capped round of sending, receiving and accepting."""
+        if self._clients:
+            self._stream_changes()
+            self._send_one_due_reply(moment)
+            for bench in self._clients_with(Job.PLAY):
+                self._serve_bench(bench)
+        self._accept_clients()
+        self._read_one_request()
+
+    def _clients_with(self, *jobs: Job) -> list[_Client]:
+        return [client for client in self._clients if client.job in jobs]
+
+    def _stream_changes(self) -> None:
+        """Send the oldest queued changes to the clients that watch or play."""
+        # They are taken off the queue first, since disconnecting the last client clears it.
+        count = min(len(self._changes), CHANGES_PER_TURN)
+        moments = [self._changes.popleft() for _ in range(count)]
         for moment in moments:
-            if watchers := [client for client in self._clients if client.job in FOLLOWING]:
-                news = _encoded(self._status(moment))
-                for client in watchers:  # one that is behind misses this news, unless it judges
-                    self._send(client, b"" if client.unsent and client.job == "watch" else news)
+            clients = self._clients_with(*STREAMING_JOBS)
+            if not clients:
+                return
+            status = self._encode_status(moment)
+            for client in clients:
+                # A watcher that is behind misses this status. A bench judges, so it needs them all.
+                misses_status = client.job is Job.WATCH and client.unsent
+                self._send(client, b"" if misses_status else status)
 
-    def _answer(self, moment: Moment) -> None:
-        for client in [each for each in self._clients if each.job not in ("", *FOLLOWING)]:
-            if client.done_ms is None:  # this scan is the first to have seen its request
-                client.done_ms = moment[0] + client.wait_ms
-            if moment[0] >= client.done_ms and not (
-                client.job == "reset" and self._feed.attendant.is_resetting
-            ):
-                self._send(client, _encoded(self._status(moment)))
-                self._drop(client)
+    def _send_one_due_reply(self, moment: _Moment) -> None:
+        """Answer and disconnect the first client whose request has taken effect."""
+        for client in self._clients_with(*ONE_REPLY_JOBS):
+            if client.reply_due_ms is None:  # this scan is the first to have seen its request
+                client.reply_due_ms = moment.now_ms + client.reply_delay_ms
+            is_resetting = client.job is Job.RESET and self._feed.attendant.is_resetting
+            if moment.now_ms >= client.reply_due_ms and not is_resetting:
+                self._send(client, self._encode_status(moment))
+                self._disconnect(client)
                 return
 
-    def _hear_bench(self, client: _Client) -> None:
-        played = self._feed.played
+    def _encode_status(self, moment: _Moment) -> bytes:
+        snapshot = Snapshot.of(moment.now_ms, moment.inputs, moment.scan, self._node.logic)
+        return encode_message(status_message(snapshot, self._feed, self._own_outputs))
+
+    def _serve_bench(self, bench: _Client) -> None:
+        """Schedule the input changes that a bench has sent, and refuse one that falls behind."""
         try:
-            with suppress(BlockingIOError):
-                client.request += (received := client.line.recv(PLAYED_BYTES_PER_TURN))
-                if not received:
-                    raise InputError("the bench has gone")
-            *lines, client.request = client.request.split(b"\n")
-            for line in lines:
-                match _decoded(line):
+            for line in _receive_bench_lines(bench):
+                match _decode_or_none(line):
                     case {"t": int(at_ms), "in": dict(levels)}:
-                        played.add(self._now_ms, at_ms, levels)
+                        self._feed.played.add(self._now_ms, at_ms, levels)
                     case {"done": True}:
-                        self._drop(client, is_complete=True)
+                        self._disconnect(bench, is_scenario_complete=True)
                         return
                     case _:
                         raise InputError('allowed: "t" and "in", or "done"')
-            is_stalled = len(client.unsent) > MAX_UNSENT_BYTES
-            if is_stalled or self._now_ms > played.known_until_ms:
+            is_stalled = len(bench.unsent) > MAX_UNSENT_BYTES
+            if is_stalled or self._now_ms > self._feed.played.known_until_ms:
                 raise InputError("the bench fell behind the firmware's time")
-            if len(client.request) >= MAX_REQUEST_BYTES:
+            if len(bench.received) >= MAX_REQUEST_BYTES:
                 raise InputError(f"allowed: lines of under {MAX_REQUEST_BYTES} bytes")
         except (InputError, OSError) as error:
-            self._refuse(client, str(error))
+            self._refuse(bench, str(error))
 
-    def _status(self, moment: Moment) -> Message:
-        return status(Snapshot.of(*moment, self._node.logic), self._feed, self._own)
+    def _accept_clients(self) -> None:
+        readable, _, _ = select.select([self._listener], [], [], 0)
+        if not readable:
+            return
+        with suppress(OSError):  # nobody else is waiting
+            for _ in range(ACCEPTS_PER_TURN):
+                connection, _address = self._listener.accept()
+                connection.setblocking(False)
+                self._clients.append(_Client(connection))
+                if len(self._clients) > MAX_CLIENTS:
+                    self._refuse_surplus_client()
 
-    def _listen(self) -> None:
-        if select.select([self._listener], [], [], 0)[0]:
-            with suppress(OSError):  # nobody else is waiting
-                for _ in range(ACCEPTS_PER_TURN):
-                    self._admit(self._listener.accept()[0])
-        for client in [each for each in self._clients if not each.job]:
+    def _refuse_surplus_client(self) -> None:
+        """Refuse the oldest client that is silent or stalled, which may be the newcomer itself."""
+        for client in self._clients:
+            if client.unsent or client.job is Job.NOT_YET_KNOWN:
+                self._refuse(client, f"the firmware already has {MAX_CLIENTS} clients")
+                return
+
+    def _read_one_request(self) -> None:
+        """Read from the new clients, and act on the first whole request only."""
+        for client in self._clients_with(Job.NOT_YET_KNOWN):
             try:
-                client.request += (received := client.line.recv(MAX_REQUEST_BYTES))
+                data = client.connection.recv(MAX_REQUEST_BYTES)
             except BlockingIOError:
                 continue
             except OSError:
-                received = b""
-            if b"\n" in client.request or len(client.request) >= MAX_REQUEST_BYTES:
-                self._obey(client)
-                return  # one request in a turn
-            if not received:
-                self._drop(client)
+                data = b""
+            client.received += data
+            if b"\n" in client.received or len(client.received) >= MAX_REQUEST_BYTES:
+                self._handle_request(client)
+                return
+            if not data:
+                self._disconnect(client)
 
-    def _admit(self, line: socket.socket) -> None:
-        line.setblocking(False)
-        self._clients.append(_Client(line))
-        if len(self._clients) > MAX_CLIENTS:  # the newcomer goes, unless another is stalled
-            stalled = next(each for each in self._clients if each.unsent or not each.job)
-            self._refuse(stalled, f"the firmware already has {MAX_CLIENTS} clients")
-
-    def _obey(self, client: _Client) -> None:
-        request, _, client.request = client.request.partition(b"\n")
+    def _handle_request(self, client: _Client) -> None:
+        """Start the job that a client has asked for and send it the description, or refuse it."""
+        line, _, client.received = client.received.partition(b"\n")
         try:
-            client.job, client.wait_ms = self._begin(_decoded(request))
+            self._start_job(client, _decode_or_none(line))
         except InputError as error:
             self._refuse(client, str(error))
         else:
-            self._tick_ms = 0
-            self._send(client, self._about)
+            self._next_repeat_ms = 0
+            self._send(client, self._description)
 
-    def _begin(self, request: object) -> tuple[str, int]:
-        """Gives the job, and how long the logic needs to see it."""
+    def _start_job(self, client: _Client, request: object) -> None:
+        """Act on a request, and set the client's job. Raises `InputError` for a bad request."""
         match request:
-            case {"do": "status" | "watch" as job}:
-                return job, 0
+            case {"do": "status"}:
+                client.job = Job.STATUS
+            case {"do": "watch"}:
+                client.job = Job.WATCH
             case {"do": "play"}:
                 self._feed.played.begin(self._now_ms)
-                return "play", 0
+                client.job = Job.PLAY
             case {"do": "reset"}:
                 if self._feed.by_hand.played:
                     raise InputError("a bench is playing a scenario; wait for its end")
                 self._feed.attendant.ask()
-                return "reset", 0
+                client.job = Job.RESET
             case {"do": "press", "signal": str(name)}:
-                return "press", self._feed.by_hand.press(name[:MAX_NAME])
-            case {"do": "set", "signal": str(name), "level": bool() | None as level, **rest}:
-                for_ms = rest.get("for_ms", NEVER_MS)
+                client.reply_delay_ms = self._feed.by_hand.press(name[:MAX_SIGNAL_NAME_LENGTH])
+                client.job = Job.PRESS
+            case {"do": "set", "signal": str(name), "level": bool() | None as level, **options}:
+                for_ms = options.get("for_ms", NEVER_MS)
                 if type(for_ms) is not int or not 0 < for_ms <= NEVER_MS:
                     raise InputError('"for_ms" must be a whole number above 0')
-                self._feed.by_hand.set(name[:MAX_NAME], level, for_ms)
-                return "set", self._filter_ms
-        raise InputError(
-            "allowed: one line of JSON that asks for status, watch, set, press, reset or play"
-        )
+                self._feed.by_hand.set(name[:MAX_SIGNAL_NAME_LENGTH], level, for_ms)
+                client.reply_delay_ms = self._input_filter_ms
+                client.job = Job.SET
+            case _:
+                raise InputError(
+                    "allowed: one line of JSON that asks for status, watch, set, press, reset "
+                    "or play"
+                )
 
-    def _refuse(self, client: _Client, why: str) -> None:
-        self._send(client, _encoded({"error": why}))
-        self._drop(client)
+    def _refuse(self, client: _Client, reason: str) -> None:
+        """Send a client an error, and disconnect it."""
+        self._send(client, encode_message({"error": reason}))
+        self._disconnect(client)
 
     def _send(self, client: _Client, data: bytes) -> None:
+        """Send as much as the client's socket takes now, and keep the rest for later."""
         client.unsent += data
         try:
-            client.unsent = client.unsent[client.line.send(client.unsent) :]
+            sent_count = client.connection.send(client.unsent)
         except BlockingIOError:
             pass
         except OSError:
-            self._drop(client)
+            self._disconnect(client)
+        else:
+            client.unsent = client.unsent[sent_count:]
 
-    def _drop(self, client: _Client, is_complete: bool = False) -> None:
-        if client.job == "play" and client in self._clients:
-            self._feed.played.end(is_complete, self._road_is_closed)
-        client.line.close()
-        self._clients = [each for each in self._clients if each is not client]
+    def _disconnect(self, client: _Client, is_scenario_complete: bool = False) -> None:
+        """Close a client's connection, and end its scenario if it is a bench."""
+        if client not in self._clients:  # a failed send has disconnected it already
+            return
+        if client.job is Job.PLAY:
+            self._feed.played.end(is_scenario_complete, self._road_is_closed)
+        client.connection.close()
+        self._clients.remove(client)
         if not self._clients:
             self._changes.clear()
 
 
-def _decoded(line: bytes) -> object:
-    with suppress(ValueError, RecursionError):
+def _receive_bench_lines(bench: _Client) -> list[bytes]:
+    """Return the whole lines that have arrived. Raises `InputError` if the bench has hung up."""
+    with suppress(BlockingIOError):
+        data = bench.connection.recv(BENCH_BYTES_PER_TURN)
+        if not data:
+            raise InputError("the bench has gone")
+        bench.received += data
+    *lines, bench.received = bench.received.split(b"\n")
+    return lines
+
+
+def _decode_or_none(line: bytes) -> object:
+    """Parse a line of JSON. Return None if it is not JSON."""
+    try:
         return json.loads(line)
-    return None
-
-
-def _encoded(message: Message) -> bytes:
-    return json.dumps(message).encode() + b"\n"
+    except (ValueError, RecursionError):
+        return None
 
 
 @contextmanager
-def control_socket(
+def open_control_socket(
     path: Path | None,
     node: LogicNode,
     config: Site | Station | None,
     wiring: Wiring,
     feed: InputFeed,
-    say: Callable[[str], None],
-) -> Iterator[list[Watcher]]:
-    """Gives its watcher, or none if the default path cannot be had."""
+    log: Callable[[str], None],
+) -> Iterator[ControlSocket | None]:
+    """Listen for clients at a path, or at the default one, and yield the watcher that serves them.
+
+    If the default path cannot be had, log that and yield None. For a path that the user gave, raise
+    `InputError` instead.
+    """
     with ExitStack() as stack:
-        watchers: list[Watcher] = []
+        server = None
+        path_to_try = path or default_path()
         try:
-            listener = stack.enter_context(listening(path or default_path()))
+            listener = stack.enter_context(listen_at(path_to_try))
         except OSError as error:
-            trouble = f"cannot listen on {path or default_path()}: {error.strerror or error}"
+            failure = f"cannot listen on {path_to_try}: {error.strerror or error}"
             if path:
-                raise InputError(f"--socket: {trouble}") from None
-            say(f"{trouble}. This one runs on with no socket; give it one with --socket")
+                raise InputError(f"--socket: {failure}") from None
+            log(f"{failure}. This one runs on with no socket; give it one with --socket")
         else:
-            watchers.append(server := ControlSocket(listener, node, config, wiring, feed))
+            server = ControlSocket(listener, node, config, wiring, feed)
             stack.callback(server.close)
-        yield watchers
+        yield server

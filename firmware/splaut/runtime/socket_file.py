@@ -1,4 +1,4 @@
-"""Where a running firmware's socket is, and who may take that place."""
+"""The control socket's file: where it lives, and how a firmware claims it and removes it."""
 
 import errno
 import os
@@ -8,53 +8,61 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-VARIABLE = "SPLAUT_SOCKET"
-OF_THE_SERVICES = Path("/run/splaut/splaut.sock")
+PATH_VARIABLE = "SPLAUT_SOCKET"
+SERVICE_PATH = Path("/run/splaut/splaut.sock")
+"""Where a firmware that systemd started listens."""
 OWNER_AND_GROUP_UMASK = 0o117
 
 
 def default_path() -> Path:
-    if named := os.environ.get(VARIABLE):
-        return Path(named)
-    folder = os.environ.get("XDG_RUNTIME_DIR")
-    if folder and os.access(folder, os.W_OK):
-        return Path(folder, "splaut.sock")
-    return Path(os.environ.get("TMPDIR") or "/tmp", f"splaut-{os.getuid()}.sock")
+    """Return where a firmware listens when it is given no `--socket`."""
+    if configured_path := os.environ.get(PATH_VARIABLE):
+        return Path(configured_path)
+    runtime_folder = os.environ.get("XDG_RUNTIME_DIR")
+    if runtime_folder and os.access(runtime_folder, os.W_OK):
+        return Path(runtime_folder, "splaut.sock")
+    temporary_folder = os.environ.get("TMPDIR") or "/tmp"
+    return Path(temporary_folder, f"splaut-{os.getuid()}.sock")
 
 
-def places_to_look() -> list[Path]:
-    """The user's own firmware comes before a service."""
-    own = default_path()
-    if os.environ.get(VARIABLE):
-        return [own]
+def client_search_paths() -> list[Path]:
+    """Return the paths that a client tries in turn: the user's own firmware, then a service."""
+    user_path = default_path()
+    if os.environ.get(PATH_VARIABLE):
+        return [user_path]
     with suppress(OSError):
-        if own.lstat().st_uid != os.getuid():  # anybody may put a file in /tmp
-            return [OF_THE_SERVICES]
-    return [own, OF_THE_SERVICES]
+        if user_path.lstat().st_uid != os.getuid():  # anybody may put a file in /tmp
+            return [SERVICE_PATH]
+    return [user_path, SERVICE_PATH]
 
 
 @contextmanager
-def listening(path: Path) -> Iterator[socket.socket]:
-    """Raises OSError if the place is taken."""
-    _remove_if_stale(path)
+def listen_at(path: Path) -> Iterator[socket.socket]:
+    """Open a non-blocking listening socket, and remove its file afterwards.
+
+    Raises `OSError` if another firmware, or a file of another kind, has the path.
+    """
+    _remove_stale_socket(path)
     with socket.socket(socket.AF_UNIX) as listener:
-        umask = os.umask(OWNER_AND_GROUP_UMASK)  # a chmod afterwards would leave it open briefly
+        # A chmod after the bind would leave the socket briefly open to everyone.
+        previous_umask = os.umask(OWNER_AND_GROUP_UMASK)
         try:
             listener.bind(str(path))
         finally:
-            os.umask(umask)
+            os.umask(previous_umask)
         listener.listen()
         listener.setblocking(False)
-        ours = path.lstat()
+        our_file = path.lstat()
         try:
             yield listener
         finally:
             with suppress(OSError):
-                if os.path.samestat(ours, path.lstat()):
+                if os.path.samestat(our_file, path.lstat()):
                     path.unlink()
 
 
-def _remove_if_stale(path: Path) -> None:
+def _remove_stale_socket(path: Path) -> None:
+    """Remove a socket that nothing listens on. Raises `OSError` if anything else is at the path."""
     try:
         mode = path.lstat().st_mode
     except FileNotFoundError:

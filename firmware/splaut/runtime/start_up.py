@@ -1,4 +1,8 @@
-"""One run of a crossing, a station or a post, from claiming its pins to leaving them safe."""
+"""One run of a crossing, a station or a post, from claiming its pins to leaving them safe.
+
+The order of the `with` blocks matters. At the end, the pins are made safe first, before closing the
+port, the servos, the recorder or the socket can delay that.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -14,12 +18,12 @@ from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
 from splaut.nodes import LogicNode, Node
-from splaut.runtime.control_socket import control_socket
+from splaut.runtime.control_socket import open_control_socket
 from splaut.runtime.loop import LoopClock, WiredNode, run_loop
 from splaut.runtime.notices import wiring_notices, wiring_warnings
-from splaut.runtime.status import about
+from splaut.runtime.status import firmware_name
 from splaut.runtime.stop import Stop
-from splaut.runtime.watchers import Journal, Systemd
+from splaut.runtime.watchers import Journal, SystemdNotifier
 from splaut.stand_ins.feed import InputFeed
 
 
@@ -29,49 +33,65 @@ def run_firmware(
     wiring: Wiring,
     feed: InputFeed,
     stop: Stop,
-    say: Callable[[str], None],
+    log: Callable[[str], None],
     *,
     port: SerialPort | None,
     socket: Path | None,
-    watchers: Sequence[AbstractContextManager[Watcher]],
-    tells_of_wiring: bool = True,
+    extra_watchers: Sequence[AbstractContextManager[Watcher]],
+    log_wiring_notices: bool = True,
 ) -> None:
-    """`config` is None for a post. The watchers end only once the pins are safe."""
-    with ExitStack() as stack:
-        own = OwnOutputs(wiring.whens, (*node.inputs, *node.outputs))
-        on_socket = stack.enter_context(control_socket(socket, node, config, wiring, feed, say))
-        watching: list[Watcher] = [Journal(say), *(stack.enter_context(each) for each in watchers)]
-        with claimed(node, wiring, port, say if tells_of_wiring else lambda _: None) as pins:
-            if isinstance(config, Site):  # after the pins, which a second firmware fails to claim
-                watching.append(stack.enter_context(servos_following(wiring, feed.parts.barriers)))
-            if wiring.mqtt and wiring.mqtt.prefix:
-                from splaut.runtime.announcer import announcing  # only such a wiring needs paho
+    """Open the socket, the pins and the watchers, and run the scan loop until `stop` is requested.
 
-                name = about(config, wiring)["name"]
-                watching.append(stack.enter_context(announcing(wiring.mqtt, name, say)))
-            watching += [*on_socket, stack.enter_context(Systemd())]
-            late_scan_ms = wiring.late_scan_ms if config else NEVER_MS
+    `config` is None for a post. Every watcher is closed only once the pins are safe.
+    """
+    own_outputs = OwnOutputs(wiring.whens, (*node.inputs, *node.outputs))
+    late_scan_ms = wiring.late_scan_ms if config else NEVER_MS
+    log_wiring = log if log_wiring_notices else _log_nothing
+    with ExitStack() as stack:
+        server = stack.enter_context(open_control_socket(socket, node, config, wiring, feed, log))
+        watchers: list[Watcher] = [Journal(log)]
+        for extra_watcher in extra_watchers:
+            watchers.append(stack.enter_context(extra_watcher))
+
+        with claimed(node, wiring, port, log_wiring) as pins:
+            # The servos come after the pins, which a second firmware fails to claim.
+            if isinstance(config, Site):
+                watchers.append(stack.enter_context(servos_following(wiring, feed.parts.barriers)))
+            if wiring.mqtt and wiring.mqtt.prefix:
+                from splaut.runtime.announcer import announce_on_mqtt  # only this needs paho
+
+                announcer = announce_on_mqtt(wiring.mqtt, firmware_name(config), log)
+                watchers.append(stack.enter_context(announcer))
+            if server:
+                watchers.append(server)
+            watchers.append(stack.enter_context(SystemdNotifier()))
+
             run_loop(
-                WiredNode(node, feed, own),
+                WiredNode(node, feed, own_outputs),
                 pins,
                 stop,
                 port=port,
-                watchers=watching,
+                watchers=watchers,
                 clock=LoopClock(late_scan_ms=late_scan_ms),
             )
 
 
 @contextmanager
 def claimed(
-    node: Node, wiring: Wiring, port: SerialPort | None, say: Callable[[str], None]
+    node: Node, wiring: Wiring, port: SerialPort | None, log: Callable[[str], None]
 ) -> Iterator[Pins]:
+    """Open a node's port and pins, log the wiring's notices, and leave the pins safe afterwards."""
     with ExitStack() as stack:
         # The pins go on the stack last, so that they are made safe first.
         if port:
             stack.enter_context(port)
-        pins = stack.enter_context(Pins(wiring, wiring.sensors_for(node.inputs), say=say))
+        pins = stack.enter_context(Pins(wiring, wiring.sensors_for(node.inputs), say=log))
         for notice in wiring_notices(wiring, node.inputs, node.outputs):
-            say(notice)
+            log(notice)
         for warning in wiring_warnings(wiring, node.inputs, node.outputs):
-            say(f"warning: {warning}")
+            log(f"warning: {warning}")
         yield pins
+
+
+def _log_nothing(_message: str) -> None:
+    pass

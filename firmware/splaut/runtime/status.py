@@ -1,52 +1,56 @@
-"""A running firmware as plain data: what is fixed, and one moment."""
+"""The two messages that a firmware sends on its control socket: its description and its status.
 
-from typing import Any
+The description holds what never changes, and is sent once to each client. A status is one moment.
+"""
 
-from splaut.crossing.relays import circuits_of
-from splaut.design.design import design_of
-from splaut.logic.network import Circuits
 from splaut.logic.snapshot import Snapshot
 from splaut.logic.when import OwnOutputs
-from splaut.models.site import KEYS, Site
+from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
-from splaut.post.lamps import circuits_of_post
+from splaut.runtime.client import Message as Message
 from splaut.stand_ins.feed import InputFeed
 
-Message = dict[str, Any]
+
+def firmware_name(config: Site | Station | None) -> str:
+    """Return the name of the site or the station. `config` is None for a post."""
+    return config.name if config else "Control post"
 
 
-def about(config: Site | Station | None, wiring: Wiring) -> Message:
-    """`config` is None for a post."""
-    kind = "crossing" if isinstance(config, Site) else "station" if config else "post"
+def description_message(config: Site | Station | None, wiring: Wiring) -> Message:
+    """Return the facts about a firmware that never change. `config` is None for a post."""
     return {
-        "kind": kind,
-        "name": config.name if config else "Control post",
+        "kind": _firmware_kind(config),
+        "name": firmware_name(config),
         "mock": wiring.is_mock,
         "when": wiring.whens,
-        "config": config and config.model_dump(mode="json", exclude_unset=True),
+        "config": config.model_dump(mode="json", exclude_unset=True) if config else None,
     }
 
 
-def status(snapshot: Snapshot, feed: InputFeed, own: OwnOutputs) -> Message:
+def _firmware_kind(config: Site | Station | None) -> str:
+    if config is None:
+        return "post"
+    return "crossing" if isinstance(config, Site) else "station"
+
+
+def status_message(snapshot: Snapshot, feed: InputFeed, own_outputs: OwnOutputs) -> Message:
+    """Return a snapshot as data, with the wiring's `when` outputs and stand-ins added."""
+    own_levels = own_outputs.levels(snapshot.inputs, snapshot.outputs)
     return snapshot.as_data() | {
-        "out": {**snapshot.outputs, **own.levels(snapshot.inputs, snapshot.outputs)},
+        "out": {**snapshot.outputs, **own_levels},
         "stand_ins": feed.stand_ins,
         "workable": feed.by_hand.workable,
         "playing": bool(feed.by_hand.played),
         "by_hand": list(feed.by_hand.held),
-        # A real barrier's angle is not known.
-        "angles_deg": {
-            name: round(barrier.angle_deg, 1)
-            for name, barrier in feed.parts.barriers.items()
-            if f"{name}.up" in feed.stand_ins and f"{name}.down" in feed.stand_ins
-        },
+        "angles_deg": _simulated_barrier_angles_deg(feed),
     }
 
 
-def circuits_for(status: Message) -> Circuits | None:
-    """Those that the firmware which sent this status is running. A station has none."""
-    if status["kind"] == "crossing":
-        return circuits_of(design_of(Site.model_validate(status["config"])))
-    keys = [key for key in KEYS if f"{key}.link" in status["out"]]
-    return circuits_of_post(keys) if keys else None
+def _simulated_barrier_angles_deg(feed: InputFeed) -> dict[str, float]:
+    """Return the angle of each barrier that is a stand-in. A real barrier's angle is not known."""
+    return {
+        name: round(barrier.angle_deg, 1)
+        for name, barrier in feed.parts.barriers.items()
+        if f"{name}.up" in feed.stand_ins and f"{name}.down" in feed.stand_ins
+    }

@@ -1,48 +1,61 @@
+"""`new`, `design` and `list`, and what any command does with closed or full streams."""
+
 import json
 import subprocess
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
-from splaut.cli import main
-from splaut_bench.cli import main as bench
-from tests.support.commands import BIN, run
+from tests.support.commands import BIN, call
 
 
-def test_a_starter_site_is_written_once_and_can_be_designed_and_drawn(tmp_path):
-    assert run("splaut", "new", "site", "mine.toml", cwd=tmp_path).returncode == 0
-    again = run("splaut", "new", "wiring", "mine.toml", cwd=tmp_path)
-    assert (again.returncode, "left alone" in again.stderr) == (2, True)
-    assert run("splaut", "design", "mine.toml", "--svg", "mine.toml", cwd=tmp_path).returncode == 2
+@pytest.fixture
+def folder_with_starter(tmp_path):
+    assert call("splaut", "new", "site", "mine.toml", cwd=tmp_path).returncode == 0
+    return tmp_path
 
-    result = run("splaut", "design", "mine.toml", "--json", "--svg", "plan.svg", cwd=tmp_path)
+
+def test_new_never_replaces_a_file(folder_with_starter):
+    result = call("splaut", "new", "wiring", "mine.toml", cwd=folder_with_starter)
+    assert result.returncode == 2
+    assert "left alone" in result.stderr
+
+
+def test_design_never_draws_over_a_file_that_is_not_an_svg(folder_with_starter):
+    result = call("splaut", "design", "mine.toml", "--svg", "mine.toml", cwd=folder_with_starter)
+    assert result.returncode == 2
+
+
+def test_the_starter_site_can_be_designed_and_drawn(folder_with_starter):
+    options = ["--json", "--svg", "plan.svg"]
+    result = call("splaut", "design", "mine.toml", *options, cwd=folder_with_starter)
     assert json.loads(result.stdout)["command_distance_m"] == 1100
-    assert (tmp_path / "plan.svg").read_text().startswith("<svg")
+    assert (folder_with_starter / "plan.svg").read_text().startswith("<svg")
 
 
 def test_bad_input_is_status_2_with_no_traceback(tmp_path):
     (tmp_path / "bad.toml").write_text("tracks = 3")
-    result = run("splaut", "lockstep", "bad.toml", cwd=tmp_path)
-    assert (result.returncode, result.stdout) == (2, "")
+    result = call("splaut", "lockstep", "bad.toml", cwd=tmp_path)
+    assert result.returncode == 2
+    assert result.stdout == ""
     assert all(line.startswith("bad.toml: ") for line in result.stderr.splitlines())
 
 
 def test_the_bundled_files_are_listed():
-    listing = run("splaut", "list").stdout
+    listing = call("splaut", "list").stdout
     assert all(name in listing for name in ("single-pedal", "double-circuit", "mock"))
 
 
 @pytest.mark.parametrize(
-    ("app", "examples"),
+    ("program", "examples"),
     [
-        (main.app, {"sites": "near-signal", "stations": "junction", "wirings": "mock"}),
-        (bench.app, {"scenarios": "one-train"}),
+        ("splaut", {"sites": "near-signal", "stations": "junction", "wirings": "mock"}),
+        ("splaut-bench", {"scenarios": "one-train"}),
     ],
 )
-def test_the_list_as_json_says_what_the_text_says(app, examples):
-    listing = json.loads(CliRunner().invoke(app, ["list", "--json"]).stdout)
-    rows = [line.split(maxsplit=1) for line in CliRunner().invoke(app, ["list"]).stdout.split("\n")]
+def test_list_gives_the_same_files_as_json_and_as_text(program, examples):
+    listing = json.loads(call(program, "list", "--json").stdout)
+    rows = [line.split(maxsplit=1) for line in call(program, "list").stdout.split("\n")]
     assert listing.keys() == examples.keys()
     for kind, files in listing.items():
         assert examples[kind] in [file["name"] for file in files]
@@ -66,4 +79,5 @@ def test_closed_and_full_streams_give_no_traceback_and_no_false_failure(command,
     result = subprocess.run(
         ["bash", "-o", "pipefail", "-c", f"{BIN}/{command}"], capture_output=True, text=True
     )
-    assert (result.returncode, "Traceback" in result.stderr) == (status, False)
+    assert result.returncode == status
+    assert "Traceback" not in result.stderr

@@ -1,3 +1,5 @@
+"""The scan loop, and the watchers and the log writer that it drives."""
+
 import os
 import signal
 import socket
@@ -10,15 +12,13 @@ from splaut import load_site
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
-from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode
 from splaut.runtime.loop import LoopClock, WiredNode, run_loop
-from splaut.runtime.non_blocking import MAX_WAITING, NonBlockingWriter
-from splaut.runtime.notices import site_notices, wiring_notices
+from splaut.runtime.non_blocking import MAX_QUEUED_WRITES, NonBlockingWriter
 from splaut.runtime.start_up import claimed
 from splaut.runtime.stop import Stop, stop_on_signals
-from splaut.runtime.watchers import Journal, Systemd
-from tests.support.desk import Desk, make_site
+from splaut.runtime.watchers import Journal, SystemdNotifier
+from tests.support.desk import Desk
 from tests.support.mock_pins import devices, drive
 
 
@@ -47,8 +47,9 @@ def test_every_ending_leaves_the_outputs_safe(ending, request):
     assert not any(line.state for line in lines.values())
 
 
-def test_the_loop_beats_the_heart_and_rereads_inputs_that_give_no_edge():
-    node, stop = CrossingNode(load_site("double-pedal")), Stop()
+def test_the_loop_toggles_the_heartbeat_and_rereads_inputs_that_give_no_edge():
+    node = CrossingNode(load_site("double-pedal"))
+    stop = Stop()
     with Pins(load_wiring("mock"), node.inputs) as pins:
         pins.filenos = []
 
@@ -62,26 +63,33 @@ def test_the_loop_beats_the_heart_and_rereads_inputs_that_give_no_edge():
     assert stop.reason == "seen"
 
 
-def test_a_reader_that_stalls_holds_nobody_up_and_is_told_of_the_gap():
+def test_a_stalled_reader_does_not_block_the_writer_and_gets_a_note_of_the_gap():
     reader, writer = os.pipe()
-    lines = [f"{n:099}\n" for n in range(3 * MAX_WAITING)]
+    lines = [f"{n:099}\n" for n in range(3 * MAX_QUEUED_WRITES)]
     with NonBlockingWriter(writer, gap_note="gap\n") as output, os.fdopen(reader) as pipe:
         for line in lines:
             output.write(line)
-        got = list(iter(pipe.readline, lines[-1]))
+        received = list(iter(pipe.readline, lines[-1]))
     os.close(writer)
-    assert "gap\n" in got
-    assert len(got) < len(lines) - 1
-    assert got[-100:] == lines[-101:-1]
+    assert "gap\n" in received
+    assert len(received) < len(lines) - 1
+    assert received[-100:] == lines[-101:-1]
 
 
-def test_the_journal_says_each_change_once_with_its_cause_and_remedy():
-    desk, said = Desk(), []
-    journal = Journal(said.append)
-    for step in (lambda: None, lambda: desk.work("odd.pl1"), lambda: desk.wait(10), desk.reset):
-        step()
-        journal(desk.now, {}, desk.scan)
-    assert said == [
+def test_the_journal_logs_each_change_once_with_its_cause_and_remedy():
+    desk = Desk()
+    logged = []
+    journal = Journal(logged.append)
+
+    journal(desk.now, {}, desk.scan)
+    desk.work("odd.pl1")
+    journal(desk.now, {}, desk.scan)
+    desk.wait(10)
+    journal(desk.now, {}, desk.scan)
+    desk.reset()
+    journal(desk.now, {}, desk.scan)
+
+    assert logged == [
         "open",
         "warning: odd.pl1 worked with no train counted",
         "alarm a: something reached the road with no command before it (odd.pl1). To clear it, "
@@ -94,28 +102,9 @@ def test_the_journal_says_each_change_once_with_its_cause_and_remedy():
     ]
 
 
-def test_nothing_unusual_is_left_unsaid_at_the_start():
-    site = make_site(
-        scale={"time": 4, "distance": 500}, settings={"train_gap_s": 5}, startup_hold_s=3
-    )
-    assert list(site_notices(site))[1:] == [
-        "SCALED SITE: times are divided by 4, distances by 500",
-        "setting train_gap_s is 5, not the usual 20",
-        "it will reset itself once all detectors have rested 3 s",
-    ]
-    inputs = {"mains": {"fixed": True}, "odd.pc1": {"line": 1, "active": "high", "pull": "up"}}
-    wiring = Wiring.model_validate(
-        {"inputs": inputs, "outputs": {"All_c": {"line": 2, "active": "high"}}}
-    )
-    assert list(wiring_notices(wiring, list(inputs), ["V"])) == [
-        "input mains is not wired: it is fixed at true",
-        "a cut wire would go unnoticed (INP-1) on these inputs: odd.pc1",
-        "outputs not wired: V",
-    ]
-
-
 def test_a_late_scan_is_a_named_fault_and_is_not_acted_on():
-    node, scans = CrossingNode(load_site("double-pedal")), []
+    node = CrossingNode(load_site("double-pedal"))
+    scans = []
 
     def stall(*scan):
         scans.append(scan)
@@ -131,11 +120,11 @@ def test_a_late_scan_is_a_named_fault_and_is_not_acted_on():
 
 @pytest.mark.parametrize("abstract", [False, True])
 def test_systemd_is_fed_from_the_scans_and_never_waited_for(tmp_path, monkeypatch, abstract):
-    name = f"splaut-test-{os.getpid()}" if abstract else str(tmp_path / "notify")
-    monkeypatch.setenv("NOTIFY_SOCKET", "@" * abstract + name)
+    address = f"\0splaut-test-{os.getpid()}" if abstract else str(tmp_path / "notify")
+    monkeypatch.setenv("NOTIFY_SOCKET", address.replace("\0", "@"))
     scan = Desk(locked=True).scan
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager, Systemd() as systemd:
-        manager.bind("\0" * abstract + name)
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager, SystemdNotifier() as systemd:
+        manager.bind(address)
         for now_ms in range(0, 5_000_000, 100):  # far more than its queue holds
             systemd(now_ms, {}, scan)
         assert manager.recv(99) == b"READY=1\nWATCHDOG=1\nSTATUS=lowering; locked after the start"

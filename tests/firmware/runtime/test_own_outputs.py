@@ -1,3 +1,5 @@
+"""Outputs that a wiring file defines with a `when` expression."""
+
 import json
 from itertools import product
 
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 from splaut.logic import network
 from splaut.logic.when import OwnOutputs, parse
 from splaut.runtime.client import ask
-from tests.support.commands import Running, eventually, run
+from tests.support.commands import Running, call, eventually
 
 NAMES = "a", "b", "c"
 EXPRESSIONS = st.recursive(
@@ -23,22 +25,21 @@ EXPRESSIONS = st.recursive(
 
 
 @given(EXPRESSIONS)
-def test_a_when_means_what_python_would_make_of_it(text):
+def test_a_when_expression_has_the_same_value_as_in_python(text):
     own = OwnOutputs({"mine": text}, NAMES)
-    for levels in (
-        dict(zip(NAMES, each, strict=True)) for each in product((False, True), repeat=3)
-    ):
+    for values in product((False, True), repeat=len(NAMES)):
+        levels = dict(zip(NAMES, values, strict=True))
         assert own.levels(levels, {}) == {"mine": eval(text, {}, levels)}
 
 
-def test_nothing_of_it_is_compiled(monkeypatch):
+def test_a_when_expression_is_never_compiled_to_python(monkeypatch):
     monkeypatch.setattr(network, "_compiled", None)
     own = OwnOutputs({"one": "A AND NOT b", "two": "not one"}, NAMES)
     assert own.levels({"a": True}, {"b": False}) == {"one": True, "two": False}
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "message"),
     [
         ("a and", "it ends where a signal"),
         ("a b", 'found "b" where "and" or "or"'),
@@ -49,13 +50,15 @@ def test_nothing_of_it_is_compiled(monkeypatch):
         ("(" * 200 + "a" + ")" * 200, "up to 20 deep"),
     ],
 )
-def test_each_mistake_is_named(text, said):
-    with pytest.raises(ValueError, match=said):
+def test_a_bad_when_expression_is_refused_with_its_mistake(text, message):
+    with pytest.raises(ValueError, match=message):
         parse(text, NAMES)
 
 
-def test_it_is_published_and_explained_and_the_recording_still_replays(tmp_path):
-    (wiring := tmp_path / "wiring.toml").write_text("""
+@pytest.mark.slow
+def test_a_when_output_is_published_and_explained_and_the_recording_still_replays(tmp_path):
+    wiring = tmp_path / "wiring.toml"
+    wiring.write_text("""
         factory = "mock"
         late_scan_ms = 60000
         stand_ins = ["barriers", "lamp-sensors", "handles", "supplies", "detectors"]
@@ -70,8 +73,9 @@ def test_it_is_published_and_explained_and_the_recording_still_replays(tmp_path)
         firmware.until('other stays de-energised, because there is no signal "even.pc1"')
         eventually(lambda: firmware.until("closed") and ask(None, do="status")["out"]["lamp"])
         assert not ask(None, do="set", signal="mains", level=False)["out"]["lamp"]
-        why = json.loads(run("splaut", "status", "--why", "LAMP", "--json").stdout)
-        assert (why["up"], why["why"]) == (False, "lamp is false because mains is false.")
+        why = json.loads(call("splaut", "status", "--why", "LAMP", "--json").stdout)
+        assert why["up"] is False
+        assert why["why"] == "lamp is false because mains is false."
         firmware.process.terminate()
         firmware.process.wait()
-    assert run("splaut", "record", "replay", tmp_path / "r.db").returncode == 0
+    assert call("splaut", "record", "replay", tmp_path / "r.db").returncode == 0
