@@ -1,19 +1,31 @@
-"""Loading a site, station or wiring, with the checks that need its design or another file."""
+"""Load a site, station or wiring by its path or bundled name.
+
+`files.loader` checks a file against its model. The functions here add the checks that need the
+site's design, the hardware's back ends or another file. All raise InputError for a bad file.
+"""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from splaut.design.conditions import resting_inputs, station_outputs
 from splaut.design.design import design_of
-from splaut.files.loader import load, load_any
+from splaut.files.loader import load, load_choosing_model
 from splaut.files.mistakes import InputError, advice
 from splaut.hardware.back_ends import mistakes_in
 from splaut.logic.when import OwnOutputs
 from splaut.models import bundled
-from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, ST, group_of, is_optional
+from splaut.models.names import (
+    EVERY_INPUT,
+    EVERY_OUTPUT,
+    ST,
+    group_of,
+    is_optional,
+    is_station_signal,
+)
 from splaut.models.site import DAY_MARK, Site
 from splaut.models.station import Station
 from splaut.models.wires import Input, Output
@@ -21,7 +33,7 @@ from splaut.models.wiring import StationSignals, Wiring, entries_of
 
 
 class Joined(NamedTuple):
-    """A station and its crossing. One of them may be absent."""
+    """A station and the site of its crossing. Either may be absent, but not both."""
 
     station: Station | None
     site: Site | None
@@ -33,60 +45,80 @@ def load_site(site: str | Path) -> Site:
 
 
 def load_site_beside(name: str, folder: Path) -> Site:
-    """For a site that another file names."""
+    """Load a site that another file names. A relative path starts from that file's folder."""
     path = bundled.find(name, bundled.SITES, folder)
-    return _with_known_pens(path, load(path, Site))
-
-
-def load_station(station: str | Path) -> Station:
-    return load(bundled.find(str(station), bundled.STATIONS), Station)
-
-
-def load_site_or_station(name: str) -> Site | Station:
-    """For the commands that serve both."""
-    return _site_or_station(name)[1]
-
-
-def load_joined(name: str, folder: Path = Path()) -> Joined:
-    """A station, with its crossing if it has one."""
-    path = bundled.find(name, bundled.STATIONS, folder)
-    return _joined(path, load(path, Station))
-
-
-def load_site_or_joined(name: str) -> Joined:
-    path, config = _site_or_station(name)
-    return _joined(path, config) if isinstance(config, Station) else Joined(None, config)
-
-
-def _site_or_station(name: str) -> tuple[Path, Site | Station]:
-    def model_for(tables: dict[str, Any]) -> type[Site | Station]:
-        return Station if "levers" in tables or "lines" in tables else Site
-
-    is_bundled_station = name.strip().casefold() in bundled.names_in(bundled.STATIONS)
-    path = bundled.find(name, bundled.STATIONS if is_bundled_station else bundled.SITES)
-    config: Site | Station = load_any(path, model_for)
-    return path, _with_known_pens(path, config) if isinstance(config, Site) else config
-
-
-def _with_known_pens(path: Path, site: Site) -> Site:
-    design = design_of(site)
-    known = (*design.outputs, *design.inputs, DAY_MARK)
-    if mistakes := [
-        f'{path}: pens: this site has no signal "{pen[:80]}"; {advice(pen, known)}'
-        for pen in site.pens or ()
-        if pen not in known
-    ]:
-        raise InputError(*mistakes)
+    site = load(path, Site)
+    _check_pens(path, site)
     return site
 
 
-def _joined(path: Path, station: Station) -> Joined:
-    if not (joint := station.crossing):
-        return Joined(station, None)
-    site = load_site_beside(joint.site, path.parent)
-    if joint.waits != (site.protecting_signal_m is not None) or (joint.waits and joint.side != 1):
+def load_station(station: str | Path) -> Station:
+    """Load a station from a path or a bundled name, without its crossing's site."""
+    return load(bundled.find(str(station), bundled.STATIONS), Station)
+
+
+def load_joined(name: str, folder: Path = Path()) -> Joined:
+    """Load a station, and the site of its crossing if it has one."""
+    path = bundled.find(name, bundled.STATIONS, folder)
+    return _join_crossing(path, load(path, Station))
+
+
+def load_site_or_station(name: str) -> Site | Station:
+    """Load a file that may be either a site or a station."""
+    return _load_site_or_station_file(_find_site_or_station(name))
+
+
+def load_site_or_joined(name: str) -> Joined:
+    """Load a site alone, or else a station with the site of any crossing that it has."""
+    path = _find_site_or_station(name)
+    config = _load_site_or_station_file(path)
+    if isinstance(config, Station):
+        return _join_crossing(path, config)
+    return Joined(station=None, site=config)
+
+
+def _find_site_or_station(name: str) -> Path:
+    is_bundled_station = name.strip().casefold() in bundled.names_in(bundled.STATIONS)
+    return bundled.find(name, bundled.STATIONS if is_bundled_station else bundled.SITES)
+
+
+def _load_site_or_station_file(path: Path) -> Site | Station:
+    """Load a file as a station if it has a station's tables, or else as a site."""
+
+    def choose_model(tables: dict[str, Any]) -> type[Site | Station]:
+        return Station if "levers" in tables or "lines" in tables else Site
+
+    config: Site | Station = load_choosing_model(path, choose_model)
+    if isinstance(config, Site):
+        _check_pens(path, config)
+    return config
+
+
+def _check_pens(path: Path, site: Site) -> None:
+    """Raise InputError if the chart's `pens` name a signal that the site does not have."""
+    if site.pens is None:
+        return
+    design = design_of(site)
+    known = (*design.outputs, *design.inputs, DAY_MARK)
+    mistakes = [
+        f'{path}: pens: this site has no signal "{pen[:80]}"; {advice(pen, known)}'
+        for pen in site.pens
+        if pen not in known
+    ]
+    if mistakes:
+        raise InputError(*mistakes)
+
+
+def _join_crossing(station_path: Path, station: Station) -> Joined:
+    """Load the site of a station's crossing, and check that the two agree about JOI-2."""
+    crossing = station.crossing
+    if crossing is None:
+        return Joined(station, site=None)
+    site = load_site_beside(crossing.site, station_path.parent)
+    has_protecting_signal = site.protecting_signal_m is not None
+    if crossing.waits != has_protecting_signal or (crossing.waits and crossing.side != 1):
         raise InputError(
-            f"{path}: crossing: JOI-2 needs waits = true and side = 1 here, and "
+            f"{station_path}: crossing: JOI-2 needs waits = true and side = 1 here, and "
             "protecting_signal_m in the site; give all of these or none"
         )
     return Joined(station, site)
@@ -95,63 +127,108 @@ def _joined(path: Path, station: Station) -> Joined:
 def load_wiring(
     name: str | Path, needed_inputs: Collection[str] = (), station: Station | None = None
 ) -> Wiring:
-    def missing(tables: dict[str, Any]) -> list[str]:
-        if needed_inputs and "tester" in tables:
-            return ["this is a tester's wiring, which names its own site, and runs no firmware"]
-        inputs = tables.get("inputs")
-        entries = entries_of(inputs) if isinstance(inputs, dict) else []
-        given = {signal.strip().casefold() for signal, _ in entries}
-        asked = tables.get("stand_ins")
-        groups = [str(each).strip().casefold() for each in asked] if isinstance(asked, list) else []
-        return [
-            f"inputs.{signal}: missing; wire it, or declare it with fixed = true or false"
-            + (f', or add "{group}" to stand_ins' if (group := group_of(signal)) else "")
-            for signal in needed_inputs
-            if signal.casefold() not in given
-            and not is_optional(signal)
-            and group_of(signal) not in groups
-            and not (signal.startswith(ST) and tables.get("any_station"))
-        ]
+    """Load a wiring from a path or a bundled name.
 
-    signals = StationSignals(resting_inputs(station), station_outputs(station)) if station else None
+    Each of `needed_inputs` must be wired, fixed or given a stand-in. Signals that begin with `st.`
+    are checked against `station`, and go unchecked if there is none.
+    """
+    station_signals = None
+    if station:
+        station_signals = StationSignals(resting_inputs(station), station_outputs(station))
     path = bundled.find(str(name), bundled.WIRINGS)
-    wiring = with_paths_from(path.parent, load(path, Wiring, signals, missing))
-    if mistakes := [*mistakes_in(wiring), *_mistakes_of_when(wiring, signals)]:
+    wiring = load(path, Wiring, station_signals, _NeededInputs(needed_inputs).find_missing)
+    wiring = with_paths_from(path.parent, wiring)
+    if mistakes := [*mistakes_in(wiring), *_when_mistakes(wiring, station_signals)]:
         raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))
-    wiring = _with_station(wiring, station) if station and wiring.any_station else wiring
-    unused = {
-        n: Input(fixed=False) for n in needed_inputs if is_optional(n) and n not in wiring.inputs
-    }
-    return wiring.model_copy(update={"inputs": wiring.inputs | unused})
+    if station and wiring.any_station:
+        wiring = _with_mock_pins_for_station(wiring, station)
+    return _with_optional_inputs(wiring, needed_inputs)
+
+
+@dataclass(frozen=True)
+class _NeededInputs:
+    """The inputs that a firmware reads, and that its wiring must therefore supply."""
+
+    names: Collection[str]
+
+    def find_missing(self, tables: dict[str, Any]) -> list[str]:
+        """Return a message for each input that a wiring's raw, unvalidated tables do not supply."""
+        if self.names and "tester" in tables:
+            return ["this is a tester's wiring, which names its own site, and runs no firmware"]
+        wired = set(_raw_input_names(tables))
+        stand_in_groups = set(_raw_stand_in_groups(tables))
+        mistakes = []
+        for name in self.names:
+            group = group_of(name)
+            if name.casefold() in wired or group in stand_in_groups or is_optional(name):
+                continue
+            if is_station_signal(name) and tables.get("any_station"):
+                continue
+            mistake = f"inputs.{name}: missing; wire it, or declare it with fixed = true or false"
+            if group:
+                mistake += f', or add "{group}" to stand_ins'
+            mistakes.append(mistake)
+        return mistakes
+
+
+def _raw_input_names(tables: dict[str, Any]) -> Iterator[str]:
+    """Yield the names under `[inputs]` of an unvalidated wiring, in lower case."""
+    inputs = tables.get("inputs")
+    if isinstance(inputs, dict):
+        for name, _ in entries_of(inputs):
+            yield name.strip().casefold()
+
+
+def _raw_stand_in_groups(tables: dict[str, Any]) -> Iterator[str]:
+    """Yield the names in `stand_ins` of an unvalidated wiring, in lower case."""
+    groups = tables.get("stand_ins")
+    if isinstance(groups, list):
+        for group in groups:
+            yield str(group).strip().casefold()
 
 
 def with_paths_from(folder: Path, wiring: Wiring) -> Wiring:
-    if not (mqtt := wiring.mqtt):
+    """Return a wiring whose MQTT password and certificate paths start from this folder."""
+    mqtt = wiring.mqtt
+    if mqtt is None:
         return wiring
     files = {"password_file": mqtt.password_file, "ca_file": mqtt.ca_file}
     paths = {key: str(folder / name) for key, name in files.items() if name}
     return wiring.model_copy(update={"mqtt": mqtt.model_copy(update=paths)})
 
 
-def _mistakes_of_when(wiring: Wiring, station: StationSignals | None) -> list[str]:
-    """Only a station can tell its own signals."""
-    of_station = re.findall(r"(?i)\bst\.[\w.-]+", " ".join(wiring.whens.values()))
-    of_station = [*station.inputs, *station.outputs] if station else of_station
-    own = OwnOutputs(wiring.whens, (*EVERY_INPUT, *EVERY_OUTPUT, *of_station))
-    return [f"outputs.{name}.when: {mistake}" for name, mistake in own.mistakes.items()]
+def _when_mistakes(wiring: Wiring, station: StationSignals | None) -> list[str]:
+    """Return a message for each `when` expression that is malformed or names an unknown signal."""
+    if station:
+        station_names = [*station.inputs, *station.outputs]
+    else:  # a station's signals cannot be checked without the station, so accept any
+        station_names = re.findall(r"(?i)\bst\.[\w.-]+", " ".join(wiring.whens.values()))
+    outputs = OwnOutputs(wiring.whens, (*EVERY_INPUT, *EVERY_OUTPUT, *station_names))
+    return [f"outputs.{name}.when: {mistake}" for name, mistake in outputs.mistakes.items()]
 
 
-def _with_station(wiring: Wiring, station: Station) -> Wiring:
-    lines = count()
+def _with_mock_pins_for_station(wiring: Wiring, station: Station) -> Wiring:
+    """Return a wiring with a mock pin added for each of a station's signals that it lacks."""
+    line_numbers = count()
     inputs = {
         name: Input.model_construct(
-            chip=ST, line=next(lines), active="high", pull="down", start=level
+            chip=ST, line=next(line_numbers), active="high", pull="down", start=level
         )
         for name, level in resting_inputs(station).items()
     }
     outputs = {
-        name: Output.model_construct(chip=ST, line=next(lines), active="high")
+        name: Output.model_construct(chip=ST, line=next(line_numbers), active="high")
         for name in station_outputs(station)
     }
     merged = {"inputs": inputs | wiring.inputs, "outputs": outputs | wiring.outputs}
     return wiring.model_copy(update=merged)
+
+
+def _with_optional_inputs(wiring: Wiring, needed_inputs: Collection[str]) -> Wiring:
+    """Return a wiring in which each optional input that was left out is fixed at false."""
+    left_out = {
+        name: Input(fixed=False)
+        for name in needed_inputs
+        if is_optional(name) and name not in wiring.inputs
+    }
+    return wiring.model_copy(update={"inputs": wiring.inputs | left_out})

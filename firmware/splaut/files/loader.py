@@ -1,4 +1,12 @@
-"""The one loader for every kind of file. It reports all of a file's mistakes at once."""
+"""Load any kind of TOML file into its pydantic model, and report all its mistakes at once.
+
+A file goes through three steps. `decoding` turns its bytes into text, `toml_text` parses the text
+into tables, and pydantic validates the tables. A line with bad syntax does not stop the third
+step: its value is replaced by UNREADABLE, so that the rest of the file is still checked.
+
+Each of pydantic's errors is then reworded as "key: found X; allowed: Y". What is allowed comes
+from the model's JSON schema (see `schema.Shape`), so it cannot disagree with the validation.
+"""
 
 import re
 from collections.abc import Callable
@@ -9,107 +17,134 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from splaut.files.ambiguities import ambiguities
+from splaut.files.ambiguities import ambiguity_warnings
 from splaut.files.decoding import read_text
 from splaut.files.mistakes import InputError, advice
 from splaut.files.model import Model
-from splaut.files.schema import Place, Shape, as_toml, place_name
+from splaut.files.schema import KeyPath, Shape, as_toml, format_key_path
 from splaut.files.syntax_advice import NUMBER_WITH_COMMA, comma_advice
 from splaut.files.toml_text import UNREADABLE, parse
 from splaut.files.visible import Lines
-from splaut.files.warn import warn
+from splaut.files.warn import warn_once
 
 MAX_MISTAKES = 50
 
-M = TypeVar("M", bound=Model)
+ModelT = TypeVar("ModelT", bound=Model)
+TablesCheck = Callable[[dict[str, Any]], list[str]]
+"""A function that returns the mistakes in a file's raw tables."""
 
 
 def load(
     path: Path,
-    model: type[M],
+    model: type[ModelT],
     context: object = None,
-    also_check: Callable[[dict[str, Any]], list[str]] = lambda tables: [],
-) -> M:
-    """`also_check` sees the raw tables, so its mistakes are found whatever else is wrong."""
-    return load_any(path, lambda tables: model, context, also_check)
+    extra_check: TablesCheck | None = None,
+) -> ModelT:
+    """Load a TOML file as this model. Raise InputError with one line for each mistake.
+
+    `context` is handed to the model's validators. `extra_check` is given the raw tables, so the
+    mistakes that it finds are reported even if the model rejects the file.
+    """
+    return load_choosing_model(path, lambda tables: model, context, extra_check)
 
 
-def load_any(
+def load_choosing_model(
     path: Path,
-    model_for: Callable[[dict[str, Any]], type[M]],
+    choose_model: Callable[[dict[str, Any]], type[ModelT]],
     context: object = None,
-    also_check: Callable[[dict[str, Any]], list[str]] = lambda tables: [],
-) -> M:
-    """For a file whose kind shows only in its keys."""
+    extra_check: TablesCheck | None = None,
+) -> ModelT:
+    """Load a file whose kind shows only in its keys, as the model that `choose_model` picks."""
     text, guessed_encoding = read_text(path)
     tables, mistakes = parse(text)
-    if tables is not None:
-        model, more = model_for(tables), also_check(tables)
-        ambiguous = list(islice(ambiguities(tables, guessed_encoding), MAX_MISTAKES))
-        try:
-            loaded = model.model_validate(tables, context=context)
-            if not mistakes and not more:
-                for warning in ambiguous:
-                    warn(path, warning)
-                return loaded
-        except ValidationError as invalid:
-            mistakes += mistakes_of(invalid, model)
-        mistakes += more + ambiguous  # a misread value may be the cause of any mistake
+    if tables is None:
+        raise _input_error(path, mistakes)
+
+    model = choose_model(tables)
+    extra_mistakes = extra_check(tables) if extra_check else []
+    warnings = list(islice(ambiguity_warnings(tables, guessed_encoding), MAX_MISTAKES))
+    try:
+        loaded = model.model_validate(tables, context=context)
+    except ValidationError as invalid:
+        mistakes += mistakes_of(invalid, model)
+    else:
+        if not mistakes and not extra_mistakes:
+            for warning in warnings:
+                warn_once(path, warning)
+            return loaded
+    # The warnings are listed too, because a misread value may be the cause of any mistake.
+    raise _input_error(path, [*mistakes, *extra_mistakes, *warnings])
+
+
+def _input_error(path: Path, mistakes: list[str]) -> InputError:
+    """Build the error that lists a file's mistakes, cut short at MAX_MISTAKES."""
     if len(mistakes) > MAX_MISTAKES:
-        mistakes[MAX_MISTAKES:] = ["and more mistakes after these"]
-    raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))
+        mistakes = [*mistakes[:MAX_MISTAKES], "and more mistakes after these"]
+    return InputError(*(f"{path}: {mistake}" for mistake in mistakes))
 
 
 def mistakes_of(invalid: ValidationError, model: type[Model]) -> list[str]:
-    shape, errors = Shape.of(model), invalid.errors()[: MAX_MISTAKES + 1]
-    return [line for error in errors for line in _explain(error, shape)]
+    """Reword pydantic's validation errors as messages for the file's writer."""
+    shape = Shape.of(model)
+    errors = invalid.errors()[: MAX_MISTAKES + 1]
+    return [message for error in errors for message in _explain_error(error, shape)]
 
 
-def _explain(error: ErrorDetails, shape: Shape) -> list[str]:
-    place, found, kind = error["loc"], error["input"], error["type"]
-    if kind == "extra_forbidden":
-        return [f"{place_name(place)}: unknown key; {_key_advice(place, shape)}"]
-    if place[-1:] == ("[key]",):
-        return [f"{place_name(place[:-1])}: {error['ctx']['error']}"]
-    if found == UNREADABLE:
+def _explain_error(error: ErrorDetails, shape: Shape) -> list[str]:
+    """Return the messages for one pydantic error. `shape` describes the whole file."""
+    key_path = error["loc"]
+    found = error["input"]
+    error_type = error["type"]
+    key = format_key_path(key_path)
+
+    if error_type == "extra_forbidden":
+        return [f"{key}: unknown key; {_unknown_key_advice(key_path, shape)}"]
+    if key_path[-1:] == ("[key]",):  # pydantic's mark for a bad key in a table with free keys
+        return [f"{format_key_path(key_path[:-1])}: {error['ctx']['error']}"]
+    if found == UNREADABLE:  # already reported as a syntax mistake
         return []
-    if kind == "missing":
-        return [f"{place_name(place)}: missing; allowed: {shape.at(place).allowed}"]
-    if kind == "too_long":
-        return [
-            f"{place_name(place)}: found {len(found)} entries; allowed: {shape.at(place).allowed}"
-        ]
+    if error_type == "missing":
+        return [f"{key}: missing; allowed: {shape.at(key_path).allowed}"]
+    if error_type == "too_long":
+        return [f"{key}: found {len(found)} entries; allowed: {shape.at(key_path).allowed}"]
 
-    if kind == "value_error":
-        reasons = Lines.of(str(error["ctx"]["error"])).split("\n")
-    elif isinstance(found, str) and re.fullmatch(NUMBER_WITH_COMMA, found.strip()):
-        reasons = [f"{comma_advice(found.strip())}; leave out the quotes"]
-    else:
-        reasons = [f"allowed: {shape.at(place).allowed}{_how_to_write(kind, found)}"]
-    prefix = f"{place_name(place)}: " if place else ""
-    if kind != "value_error" or not isinstance(found, dict | list):
+    prefix = f"{key}: " if key_path else ""
+    if error_type != "value_error" or not isinstance(found, dict | list):
         prefix += f"found {as_toml(found)}; "
-    return [prefix + reason for reason in reasons]
+    return [prefix + reason for reason in _reasons_for_bad_value(error, shape)]
 
 
-def _how_to_write(kind: str, found: object) -> str:
-    if kind in ("int_type", "float_type", "bool_type") and isinstance(found, str):
-        only_quoted = re.fullmatch(r"[-+]?[\d.]+|true|false", found.strip().lower())
-        return ", with no quotes" if only_quoted else ""
-    if kind == "string_type" and not isinstance(found, dict | list):
+def _reasons_for_bad_value(error: ErrorDetails, shape: Shape) -> list[str]:
+    """Return why a value was rejected: a validator's own words, or else what is allowed."""
+    found = error["input"]
+    if error["type"] == "value_error":
+        return Lines.of(str(error["ctx"]["error"])).split("\n")
+    if isinstance(found, str) and re.fullmatch(NUMBER_WITH_COMMA, found.strip()):
+        return [f"{comma_advice(found.strip())}; leave out the quotes"]
+    return [f"allowed: {shape.at(error['loc']).allowed}{_notation_hint(error['type'], found)}"]
+
+
+def _notation_hint(error_type: str, found: object) -> str:
+    """Return a hint about quotes or brackets for a value of the wrong type, or an empty string."""
+    if error_type in ("int_type", "float_type", "bool_type") and isinstance(found, str):
+        is_right_but_quoted = re.fullmatch(r"[-+]?[\d.]+|true|false", found.strip().lower())
+        return ", with no quotes" if is_right_but_quoted else ""
+    if error_type == "string_type" and not isinstance(found, dict | list):
         return ", in quotes"
-    if kind in ("list_type", "tuple_type"):
+    if error_type in ("list_type", "tuple_type"):
         return ", in square brackets"
-    if kind in ("model_type", "dict_type") and isinstance(found, list):
+    if error_type in ("model_type", "dict_type") and isinstance(found, list):
         return ", written as [name] and not as [[name]]"
     return ""
 
 
-def _key_advice(place: Place, shape: Shape) -> str:
-    key, siblings = str(place[-1]), shape.at(place[:-1]).keys
-    if len(place) > 1 and key in shape.keys and key not in siblings:
+def _unknown_key_advice(key_path: KeyPath, shape: Shape) -> str:
+    """Name the table that a misplaced key belongs in, or else suggest the nearest known key."""
+    key = str(key_path[-1])
+    siblings = shape.at(key_path[:-1]).keys
+    if len(key_path) > 1 and key in shape.keys and key not in siblings:
         return "it belongs at the top of the file, above the first [table]"
-    for table, inner in siblings.items():
-        if key in inner.keys:
-            return f"it belongs under [{table}]"
+    for table_name, table_shape in siblings.items():
+        if key in table_shape.keys:
+            return f"it belongs under [{table_name}]"
     return advice(key, siblings)

@@ -1,6 +1,6 @@
-"""Bad input, and advice on what to write in its place."""
+"""The error for bad input, and "did you mean" advice for a name that is not known."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from difflib import SequenceMatcher
 from heapq import nlargest
 from typing import Literal, NamedTuple
@@ -8,58 +8,85 @@ from typing import Literal, NamedTuple
 from splaut.files.visible import Lines
 
 MOST_LISTED = 12
-MOST_SUGGESTED = 3
-# On difflib's scale, where 1 is the same word.
-ALIKE, AS_GOOD = 0.6, 0.05
+MAX_SUGGESTIONS = 3
+# Similarity is on difflib's scale, where 1 is the same word.
+MIN_SIMILARITY = 0.6
+SIMILARITY_MARGIN = 0.05
+"""An option that is this close to the best match is suggested along with it."""
 
 
 class InputError(Exception):
-    """Bad input from a user, with one line for each mistake. It is safe to print."""
+    """Bad input from a user, with one line for each mistake. The message is safe to print."""
 
     def __init__(self, *mistakes: str) -> None:
         super().__init__(Lines.of(*mistakes))
 
 
 class Problem(NamedTuple):
+    """An error, warning or note that a check reports to the user."""
+
     level: Literal["error", "warning", "note"]
     text: str
 
 
-def advice(word: str, options: Iterable[str]) -> str:
-    """What to write in place of a word that is none of the options."""
-    options = list(dict.fromkeys(options))
-    nearest = _nearest(word, options)
-    close = [name for name, score in nearest if score >= max(ALIKE, nearest[0][1] - AS_GOOD)]
-    guess = f"did you mean {_either(close)}?" if close else ""
-    if len(options) > MOST_LISTED:
-        few = _either([name for name, _ in nearest])
-        return guess or f"allowed: one of {len(options)} names, such as {few}"
-    allowed = f"allowed: {', '.join(options)}" if options else "there is none to choose from"
-    return f"{allowed}; {guess}" if guess else allowed
+class _Match(NamedTuple):
+    """An option, and how similar it is to the word that the user wrote."""
 
-
-def _nearest(word: str, options: list[str]) -> list[tuple[str, float]]:
-    matcher = SequenceMatcher(b=word.strip().casefold()[:100])
-
-    def score(option: str, measure: Callable[[], float]) -> float:
-        matcher.set_seq1(option.casefold())
-        return measure()
-
-    # The true ratio is slow, and one file can hold thousands of unknown names.
-    likely = nlargest(MOST_LISTED, options, key=lambda option: score(option, matcher.quick_ratio))
-    scores = [(option, score(option, matcher.ratio)) for option in likely]
-    return sorted(scores, key=lambda scored: -scored[1])[:MOST_SUGGESTED]
-
-
-def _either(names: list[str]) -> str:
-    *others, last = (f'"{name}"' for name in names)
-    return f"{', '.join(others)} or {last}" if others else last
+    option: str
+    similarity: float
 
 
 def choose(word: str, options: Iterable[str]) -> str:
-    """The option that the word means, whatever its letter case and stray spaces."""
-    options, folded = list(options), word.strip().casefold()
+    """Return the option that matches the word, ignoring letter case and stray spaces.
+
+    Raise ValueError, with advice on what to write, if there is none.
+    """
+    options = list(options)
+    folded = word.strip().casefold()
     for option in options:
         if option.casefold() == folded:
             return option
     raise ValueError(advice(word, options))
+
+
+def advice(word: str, options: Iterable[str]) -> str:
+    """Return the "allowed: ...; did you mean ...?" text for a word that is none of the options."""
+    options = list(dict.fromkeys(options))
+    if not options:
+        return "there is none to choose from"
+
+    matches = _best_matches(word, options)
+    threshold = max(MIN_SIMILARITY, matches[0].similarity - SIMILARITY_MARGIN)
+    close_options = [match.option for match in matches if match.similarity >= threshold]
+    parts = []
+    if len(options) <= MOST_LISTED:
+        parts.append(f"allowed: {', '.join(options)}")
+    elif not close_options:
+        examples = _quote_alternatives([match.option for match in matches])
+        parts.append(f"allowed: one of {len(options)} names, such as {examples}")
+    if close_options:
+        parts.append(f"did you mean {_quote_alternatives(close_options)}?")
+    return "; ".join(parts)
+
+
+def _best_matches(word: str, options: list[str]) -> list[_Match]:
+    """Return the few options that are most like the word, best first."""
+    matcher = SequenceMatcher(b=word.strip().casefold()[:100])
+
+    def rough_similarity(option: str) -> float:
+        matcher.set_seq1(option.casefold())
+        return matcher.quick_ratio()
+
+    # The true ratio is slow, and one file can hold thousands of unknown names.
+    shortlist = nlargest(MOST_LISTED, options, key=rough_similarity)
+    matches = []
+    for option in shortlist:
+        matcher.set_seq1(option.casefold())
+        matches.append(_Match(option, matcher.ratio()))
+    return sorted(matches, key=lambda match: -match.similarity)[:MAX_SUGGESTIONS]
+
+
+def _quote_alternatives(names: list[str]) -> str:
+    """Join names as `"a", "b" or "c"`."""
+    *others, last = (f'"{name}"' for name in names)
+    return f"{', '.join(others)} or {last}" if others else last

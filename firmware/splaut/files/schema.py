@@ -1,4 +1,4 @@
-"""What a file model allows, in words. Errors, starter files and the manual all use these."""
+"""Describe in words what a file's model allows, for errors, starter files and the manual."""
 
 import json
 from collections.abc import Iterable
@@ -7,73 +7,95 @@ from typing import Any
 
 from splaut.files.model import Model
 
-Place = tuple[str | int, ...]
+MAX_SHOWN_CHARS = 80
+
+KeyPath = tuple[str | int, ...]
+"""The keys and list indexes that lead from the top of a file to one value."""
 
 
 def as_toml(value: object) -> str:
+    """Format a value briefly, as a user would write it in TOML."""
     if isinstance(value, dict):
         return "a table"
     if isinstance(value, list):
         return "a list"
     if isinstance(value, str):
-        short = f"{value[:80]}…" if len(value) > 80 else value
-        return json.dumps(short, ensure_ascii=not value.isprintable())
-    return str(value).lower()[:80].removesuffix(".0")
+        shortened = f"{value[:MAX_SHOWN_CHARS]}…" if len(value) > MAX_SHOWN_CHARS else value
+        return json.dumps(shortened, ensure_ascii=not value.isprintable())
+    return str(value).lower()[:MAX_SHOWN_CHARS].removesuffix(".0")
 
 
-def place_name(place: Place) -> str:
-    """Such as `train[2].speed_kmh`. People count from 1."""
-    steps = (f"[{s + 1}]" if isinstance(s, int) else f".{as_toml(s)[1:-1]}" for s in place)
-    return "".join(steps).removeprefix(".")
+def format_key_path(key_path: KeyPath) -> str:
+    """Format a key path as `train[2].speed_kmh`, counting from 1 as people do."""
+    text = ""
+    for step in key_path:
+        if isinstance(step, int):
+            text += f"[{step + 1}]"
+        else:
+            without_quotes = as_toml(step)[1:-1]
+            text += f".{without_quotes}"
+    return text.removeprefix(".")
 
 
 @dataclass(frozen=True)
 class Shape:
-    """One place in a model's JSON schema."""
+    """A node of a model's JSON schema: what one key, table or whole file may hold."""
 
     node: dict[str, Any]
     definitions: dict[str, Any]
+    """The schema's named models, which a node may refer to."""
 
     @staticmethod
     def of(model: type[Model]) -> "Shape":
+        """Return the root of a model's schema."""
         schema = model.model_json_schema()
         return Shape(schema, schema.get("$defs", {}))
 
     @property
     def keys(self) -> dict[str, "Shape"]:
-        return {key: self._inner(node) for key, node in self.node.get("properties", {}).items()}
+        """The shape of each key of this table. Empty for anything but a table with fixed keys."""
+        return {key: self._child(node) for key, node in self.node.get("properties", {}).items()}
 
     @property
     def item(self) -> "Shape | None":
         """The shape of a list's items, or of the values of a table with free keys."""
-        node = self.node.get("items") or self.node.get("additionalProperties")
-        return self._inner(node) if isinstance(node, dict) else None
+        node = self.node.get("items", self.node.get("additionalProperties"))
+        return self._child(node) if isinstance(node, dict) else None
 
-    def at(self, place: Iterable[str | int]) -> "Shape":
+    def at(self, key_path: Iterable[str | int]) -> "Shape":
+        """Return the shape that a key path leads to. A step that leads nowhere is skipped."""
         shape = self
-        for step in place:
-            shape = shape.keys.get(str(step)) or shape.item or shape
+        for step in key_path:
+            if named_key := shape.keys.get(str(step)):
+                shape = named_key
+            elif item := shape.item:
+                shape = item
         return shape
 
     @property
     def allowed(self) -> str:
+        """The allowed values in words, such as "a whole number from 1 to 4"."""
         node = self.node
         if "enum" in node:
             return ", ".join(map(as_toml, node["enum"]))
         match node.get("type"):
             case "boolean":
                 return "true or false"
-            case "integer" | "number" as kind:
-                number = "a whole number" if kind == "integer" else "a number"
-                return f"{number} from {as_toml(node['minimum'])} to {as_toml(node['maximum'])}"
+            case "integer" | "number" as json_type:
+                noun = "a whole number" if json_type == "integer" else "a number"
+                return f"{noun} from {as_toml(node['minimum'])} to {as_toml(node['maximum'])}"
+            case "string" if "maxLength" in node:
+                return f"text of {node.get('minLength', 0)} to {node['maxLength']} characters"
             case "string":
-                length = f"{node.get('minLength', 0)} to {node.get('maxLength')} characters"
-                return f"text of {length}" if "maxLength" in node else "text"
+                return "text"
             case "array":
                 return f"a list of up to {node['maxItems']}"
         return "a table"
 
-    def _inner(self, node: dict[str, Any]) -> "Shape":
-        kind = node.get("anyOf", [node])[0]  # an optional key is its first kind, or absent
-        named = self.definitions.get(kind.get("$ref", "").rpartition("/")[2], {})
-        return Shape({**named, **kind, **node}, self.definitions)
+    def _child(self, node: dict[str, Any]) -> "Shape":
+        """Return the shape of a child node, merged with the named model that it refers to."""
+        # An optional key is "any of" its real type and null.
+        real_type = node.get("anyOf", [node])[0]
+        model_name = real_type.get("$ref", "").rpartition("/")[2]
+        definition = self.definitions.get(model_name, {})
+        return Shape({**definition, **real_type, **node}, self.definitions)

@@ -1,4 +1,4 @@
-"""Showing a user's text, so that a terminal prints all of it and obeys none of it."""
+"""Escape a user's text, so that a terminal prints all of it and obeys none of it."""
 
 import json
 import re
@@ -8,7 +8,7 @@ _BLANK = re.compile("[\u034f\u115f\u1160\u2800\u3164\ufe00-\ufe0f\uffa0\U000e010
 
 
 def visible(text: str) -> str:
-    """One line, with an escape in place of each control or invisible character."""
+    """Return the text on one line, with each control or invisible character escaped."""
     return "".join(
         char if char.isprintable() and not _BLANK.match(char) else json.dumps(char)[1:-1]
         for char in text
@@ -16,11 +16,16 @@ def visible(text: str) -> str:
 
 
 class Lines(str):
-    """Visible messages, one a line. Its line ends survive when one error is made from another."""
+    """A string of messages, one on each line, that have already been escaped.
+
+    The type marks the line ends as ours, so they survive when one error is made from another.
+    """
 
     @staticmethod
     def of(*messages: str) -> "Lines":
-        return Lines("\n".join(m if isinstance(m, Lines) else visible(m) for m in messages))
+        """Escape each message that is not escaped yet, and join them with line ends."""
+        escaped = [text if isinstance(text, Lines) else visible(text) for text in messages]
+        return Lines("\n".join(escaped))
 
     def __str__(self) -> str:
-        return self
+        return self  # so that str(error) keeps the type

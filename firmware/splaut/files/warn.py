@@ -1,4 +1,4 @@
-"""Warnings about a file that loads all the same."""
+"""Log warnings about a file that loads all the same."""
 
 import logging
 from functools import lru_cache
@@ -8,7 +8,7 @@ from splaut.files.visible import visible
 
 
 @lru_cache(maxsize=1024)
-def warn(path: Path, warning: str) -> None:
-    """Each is given once, however often the file is loaded."""
+def warn_once(path: Path, warning: str) -> None:
+    """Log a warning about a file. The cache keeps it from repeating if the file is reloaded."""
     # Not the warnings module: a program that runs under -W error must still load its files.
     logging.getLogger("splaut.files").warning("%s", visible(f"{path}: {warning}"))

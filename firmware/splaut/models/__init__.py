@@ -1,1 +1,4 @@
-"""What a site, station or wiring file may hold."""
+"""The pydantic models of site, station and wiring files, and the names of all signals.
+
+Each field's `description` is shown to users, in starter files and in docs/reference/keys.md.
+"""

@@ -1,4 +1,4 @@
-"""Finding the file that a user means: a path, or the name of one that ships with splaut."""
+"""Find the file that a user means: a path, or the name of a file that ships with splaut."""
 
 import re
 from pathlib import Path
@@ -12,16 +12,25 @@ HW_CONFIG = _IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parent.parent / "hw_co
 SITES = HW_CONFIG / "sites"
 STATIONS = HW_CONFIG / "stations"
 WIRINGS = HW_CONFIG / "wiring"
+_FOLDER_BY_KIND = {"site": SITES, "station": STATIONS, "wiring": WIRINGS}
 
 
 def names_in(folder: Path) -> list[str]:
-    """In order, with limit-10 after limit-9."""
-    names = (path.stem for path in folder.glob("*.toml"))
-    return sorted(names, key=lambda name: re.sub(r"\d+", lambda number: number[0].zfill(3), name))
+    """Return the names of a folder's TOML files, sorted so that limit-10 follows limit-9."""
+    return sorted((path.stem for path in folder.glob("*.toml")), key=_pad_numbers)
+
+
+def _pad_numbers(name: str) -> str:
+    """Pad each number in a name with zeros, to make a key for natural sorting."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(3), name)
 
 
 def find(name: str, folder: Path, beside: Path = Path()) -> Path:
-    """The user's own file if there is one, else the bundled file of that name."""
+    """Return the path of the user's own file, or else of the bundled file of that name.
+
+    `folder` holds the bundled files of the wanted kind, and a relative path starts from `beside`.
+    Raise InputError if there is neither.
+    """
     path = beside / name
     try:
         is_folder = path.is_dir()
@@ -29,11 +38,13 @@ def find(name: str, folder: Path, beside: Path = Path()) -> Path:
             return path
     except OSError as error:
         raise InputError(f"{name[:200]}: {error.strerror}") from None
+
     names = names_in(folder)
-    if (stem := name.strip().casefold()) in names:
+    stem = name.strip().casefold()
+    if stem in names:
         return folder / f"{stem}.toml"
-    for kind, others in (("site", SITES), ("station", STATIONS), ("wiring", WIRINGS)):
-        if stem in names_in(others):
+    for kind, other_folder in _FOLDER_BY_KIND.items():
+        if stem in names_in(other_folder):
             raise InputError(f"{name}: that is a bundled {kind}; allowed here: {', '.join(names)}")
     if is_folder:
         raise InputError(f"{name}: this is a folder, not a file")

@@ -7,32 +7,42 @@ from pydantic import AfterValidator, Field, model_validator
 
 from splaut.files.model import Model, Text
 
-
-def host_and_port(address: str, usual_port: int) -> tuple[str, int]:
-    found = re.fullmatch(
-        r"(?a)(?:\[([\da-fA-F:]+)\]|([\w-]{1,63}(?:\.[\w-]{1,63})*\.?))(?::(\d{1,5}))?", address
-    )
-    if not found or not 0 < int(found[3] or usual_port) < 2**16:
-        raise ValueError("allowed: HOST or HOST:PORT, with a port from 1 to 65535")
-    return found[1] or found[2], int(found[3] or usual_port)
+_HOST_AND_PORT = re.compile(
+    r"(?:\[(?P<ipv6>[\da-fA-F:]+)\]|(?P<host>[\w-]{1,63}(?:\.[\w-]{1,63})*\.?))"
+    r"(?::(?P<port>\d{1,5}))?",
+    re.ASCII,
+)
+_PARITY_BY_LETTER = {"N": "none", "E": "even", "O": "odd"}
 
 
-def _address(address: str) -> str:
-    host_and_port(address, 1)
+def host_and_port(address: str, default_port: int) -> tuple[str, int]:
+    """Split HOST or HOST:PORT into its host and port. Raise ValueError if it is neither."""
+    if found := _HOST_AND_PORT.fullmatch(address):
+        host = found["ipv6"] if found["ipv6"] else found["host"]
+        port = int(found["port"]) if found["port"] else default_port
+        if 0 < port < 2**16:
+            return host, port
+    raise ValueError("allowed: HOST or HOST:PORT, with a port from 1 to 65535")
+
+
+def _validate_network_address(address: str) -> str:
+    host_and_port(address, default_port=1)
     return address
 
 
-def _topic(topic: str) -> str:
-    if {"+", "#"} & set(topic):
+def _reject_mqtt_wildcards(topic: str) -> str:
+    if "+" in topic or "#" in topic:
         raise ValueError("allowed: one topic, with no + or #")
     return topic
 
 
-NetworkAddress = Annotated[Text, Field(max_length=260), AfterValidator(_address)]
-Topic = Annotated[Text, Field(min_length=1, max_length=200), AfterValidator(_topic)]
+NetworkAddress = Annotated[Text, Field(max_length=260), AfterValidator(_validate_network_address)]
+Topic = Annotated[Text, Field(min_length=1, max_length=200), AfterValidator(_reject_mqtt_wildcards)]
 
 
 class ModbusModule(Model):
+    """A `[modbus.NAME]` table: how to reach one Modbus I/O module, by RTU or by TCP."""
+
     port: Text | None = Field(
         None,
         min_length=1,
@@ -51,13 +61,17 @@ class ModbusModule(Model):
 
     @model_validator(mode="before")
     @classmethod
-    def _parity_by_its_letter(cls, keys: object) -> object:
-        if not isinstance(keys, dict) or not isinstance(letter := keys.get("parity"), str):
-            return keys
-        return keys | {"parity": {"N": "none", "E": "even", "O": "odd"}.get(letter.upper(), letter)}
+    def _expand_parity_letter(cls, table: object) -> object:
+        """Accept N, E and O for the parities none, even and odd."""
+        if not isinstance(table, dict):
+            return table
+        parity = table.get("parity")
+        if not isinstance(parity, str):
+            return table
+        return table | {"parity": _PARITY_BY_LETTER.get(parity.upper(), parity)}
 
     @model_validator(mode="after")
-    def _rtu_or_tcp(self) -> Self:
+    def _require_either_rtu_or_tcp(self) -> Self:
         if (self.port is None) == (self.address is None):
             raise ValueError("give either port, for RTU, or address, for TCP")
         if self.address and self.model_fields_set & {"baud", "parity"}:
@@ -70,10 +84,13 @@ class ModbusModule(Model):
 
     @property
     def bus(self) -> str:
-        return str(self.port or self.address)
+        """The serial device or network address through which the module is reached."""
+        return str(self.address) if self.port is None else self.port
 
 
 class MqttSettings(Model):
+    """The `[mqtt]` table: how to reach the broker, and what to publish there."""
+
     broker: NetworkAddress = Field(
         description="The broker's host, with `:PORT` if that is not 1883, or 8883 for TLS"
     )
@@ -101,12 +118,12 @@ class MqttSettings(Model):
     )
 
     @model_validator(mode="after")
-    def _keys_go_together(self) -> Self:
-        for key, other in (
-            ("password_file", "user"),
-            ("ca_file", "tls"),
-            ("home_assistant", "prefix"),
-        ):
-            if getattr(self, key) and not getattr(self, other):
-                raise ValueError(f"{key} needs {other}")
+    def _require_companion_keys(self) -> Self:
+        """Reject a key that is useless without another, such as a password with no user."""
+        if self.password_file and not self.user:
+            raise ValueError("password_file needs user")
+        if self.ca_file and not self.tls:
+            raise ValueError("ca_file needs tls")
+        if self.home_assistant and not self.prefix:
+            raise ValueError("home_assistant needs prefix")
         return self

@@ -11,9 +11,10 @@ from typing import NamedTuple
 from splaut.models.site import KEYS, PROVABLE_RELAYS, SIDES, TRACKS
 
 ST = "st."
-"""Every signal of a station begins so, which lets one wiring or scenario hold a crossing's too."""
+"""The prefix of a station's signals, which lets one wiring or scenario hold a crossing's too."""
 
 BARRIERS = ("a", "b")
+# The contacts of the J/P and A/M handles. The first of each is the handle's resting position.
 JP_CONTACTS = ("jp.unattended", "jp.attended", "jp.out_of_service")
 AM_CONTACTS = ("am.auto", "am.closed", "am.open")
 SUPPLIES = ("mains", "supply_ac", "supply_dc")
@@ -21,29 +22,32 @@ RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn", "All_a", "All_b", "All_c", "
 LAMP_OUTPUTS = ("lamp_left", "lamp_right", "boom_lamps")
 LOADS = (*LAMP_OUTPUTS, "bell")
 HEARTBEAT = "heartbeat"
-LIGHTS, LOWER = "lights", "lower"
-"""Another's controller may have these in place of the two red lamps, and of MA and MC."""
+# An external controller may drive these two in place of the two red lamps, and of MA and MC.
+LIGHTS = "lights"
+LOWER = "lower"
 PROVING_CONTACTS = {relay: f"{relay}.dropped" for relay in PROVABLE_RELAYS}
+"""The input that shows whether a relay has really dropped, by the relay's name (ALM-9)."""
 
-# On a demo box: send a train from that end of the scene.
+# The buttons of a demo box, each of which sends a train from that end of the scene.
 TRAIN_BUTTONS = ("train.left", "train.right")
 
-# On a pedal tester. The second of each pair is for a Forfex pedal.
+# The signals of a pedal tester. The second of each pair is for a Forfex pedal.
 ACTUATORS = ("actuator", "actuator2")
 REFERENCES = ("reference", "reference2")
 PEDAL_CONTACTS = ("contact", "check")
 
+# The buttons of the control post, and the lamps and bell that it has for each crossing.
 POST_INPUTS = ("acknowledge", "reset")
 POST_LAMPS = ("link", "All_a", "All_b", "All_c", "Pr", "bell")
 
-# Each contact, and the pedal or circuit that works it.
+# The pedal or circuit that works each contact. Neither name includes the track.
 DETECTOR_OF = {
     **{name: name for name in ("pa", "pc1", "pc2", "pl1", "pl2", "cba", "cb2")},
     **{f"pc{side}_check": f"pc{side}" for side in SIDES},
     **{f"{circuit}_{relay}": circuit for circuit in ("cb1", "cb3") for relay in ("i", "ii")},
 }
-_TRACKS = (*TRACKS, "main")
-_SIGNAL_CONTACTS = (
+_ALL_TRACKS = (*TRACKS, "main")
+_RAILWAY_SIGNAL_CONTACTS = (
     "approach_at_danger",
     "departure1_at_danger",
     "departure2_at_danger",
@@ -53,31 +57,52 @@ LAMP_SENSORS = ("a.lamps", "b.lamps", "a.rear_lamps", "b.rear_lamps")
 LIMIT_SWITCHES = tuple(f"{barrier}.{end}" for barrier in BARRIERS for end in ("up", "down"))
 COMMON_INPUTS = (
     *LIMIT_SWITCHES,
-    *("barriers_intact", "cranks_out", *JP_CONTACTS, *AM_CONTACTS, "reset", *SUPPLIES),
+    "barriers_intact",
+    "cranks_out",
+    *JP_CONTACTS,
+    *AM_CONTACTS,
+    "reset",
+    *SUPPLIES,
 )
+"""The inputs that every crossing has, whatever its site."""
 
 
 def post_outputs(keys: Iterable[str]) -> tuple[str, ...]:
+    """Return the outputs of a control post that watches the crossings with these keys, A to H."""
     return (*(f"{key}.{lamp}" for key in keys for lamp in POST_LAMPS), "bell")
 
 
-_TRACKSIDE = tuple(f"{t}.{name}" for t in _TRACKS for name in (*DETECTOR_OF, *_SIGNAL_CONTACTS))
+_TRACKSIDE_INPUTS = tuple(
+    f"{track}.{contact}"
+    for track in _ALL_TRACKS
+    for contact in (*DETECTOR_OF, *_RAILWAY_SIGNAL_CONTACTS)
+)
+# The inputs that the firmware simulates for each name in a wiring's `stand_ins`.
 STAND_IN_GROUPS = {
     "barriers": (*LIMIT_SWITCHES, "barriers_intact", "cranks_out"),
     "lamp-sensors": LAMP_SENSORS,
     "handles": (*JP_CONTACTS, *AM_CONTACTS, "reset"),
     "supplies": SUPPLIES,
-    "detectors": _TRACKSIDE,
+    "detectors": _TRACKSIDE_INPUTS,
     "relay-contacts": tuple(PROVING_CONTACTS.values()),
 }
 EVERY_INPUT = (
-    *_TRACKSIDE,
-    *(*LAMP_SENSORS, *COMMON_INPUTS, *PROVING_CONTACTS.values(), *POST_INPUTS, *TRAIN_BUTTONS),
-    *(*REFERENCES, *PEDAL_CONTACTS),
+    *_TRACKSIDE_INPUTS,
+    *LAMP_SENSORS,
+    *COMMON_INPUTS,
+    *PROVING_CONTACTS.values(),
+    *POST_INPUTS,
+    *TRAIN_BUTTONS,
+    *REFERENCES,
+    *PEDAL_CONTACTS,
 )
 EVERY_OUTPUT = (
-    *(f"{track}.{relay}" for track in _TRACKS for relay in ("s", "d", "signal_consent")),
-    *(*RELAYS, *LOADS, HEARTBEAT, *post_outputs(KEYS), *ACTUATORS),
+    *(f"{track}.{relay}" for track in _ALL_TRACKS for relay in ("s", "d", "signal_consent")),
+    *RELAYS,
+    *LOADS,
+    HEARTBEAT,
+    *post_outputs(KEYS),
+    *ACTUATORS,
 )
 
 
@@ -136,11 +161,12 @@ class TrackSignal(NamedTuple):
 
 
 def _list_track_signals() -> dict[str, TrackSignal]:
+    """Return the parts of every name that belongs to a track, by that name."""
     # A device is listed under its own name too, since reasons and alarms name `odd.cb1`.
     device_by_contact = {device: device for device in KIND_OF_DEVICE} | DETECTOR_OF
     return {
         f"{track}.{contact}": TrackSignal(track, device, contact, KIND_OF_DEVICE[device])
-        for track in _TRACKS
+        for track in _ALL_TRACKS
         for contact, device in device_by_contact.items()
     }
 
@@ -178,15 +204,21 @@ def without_station_prefix(name: str) -> str:
 
 
 def contacts_of(detector: str, inputs: Iterable[str]) -> list[str]:
-    """Its main contact comes first."""
+    """Return the inputs that a pedal or circuit works, with its main contact first."""
     return [name for name in inputs if detector_of(name) == detector]
 
 
 def group_of(name: str) -> str | None:
-    """The group of stand-ins that can supply this input."""
-    return next((group for group, names in STAND_IN_GROUPS.items() if name in names), None)
+    """Return the group of stand-ins that can simulate this input, or None if none can."""
+    for group, inputs in STAND_IN_GROUPS.items():
+        if name in inputs:
+            return group
+    return None
 
 
 def is_optional(name: str) -> bool:
-    """An input that older wirings and recordings lack. It then reads false, which is not in use."""
+    """Return whether a wiring or recording may lack this input, as older ones do.
+
+    A missing input reads false, which means that it is not in use.
+    """
     return name.endswith(".block_release")

@@ -1,4 +1,4 @@
-"""The site file: one crossing, as its designer describes it."""
+"""The model of a site file, which describes one crossing: its line, road and equipment."""
 
 from typing import Annotated, Literal, Self, get_args
 
@@ -9,21 +9,26 @@ from splaut.files.model import Model, Text
 
 Key = Literal["A", "B", "C", "D", "E", "F", "G", "H"]
 KEYS: tuple[str, ...] = get_args(Key)
+"""The key types of the J/P handle, which also tell the crossings of one post apart."""
 SIDES = (1, 2)
 DAY_MARK = "day"
+"""The one name in `pens` that is not a signal."""
 TRACKS = ("odd", "even", "odd2", "even2")
 PROVABLE_RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn")
 
-Relay = Annotated[str, AfterValidator(lambda name: choose(name, PROVABLE_RELAYS))]
+ProvableRelay = Annotated[str, AfterValidator(lambda name: choose(name, PROVABLE_RELAYS))]
 
 
 def is_even(track: str) -> bool:
-    """Its legal trains run the other way, so its side 1 is side 2 of the others."""
+    """Return whether a track is `even` or `even2`.
+
+    Legal trains run the other way on these, so their side 1 is side 2 of the other tracks.
+    """
     return track.startswith("even")
 
 
 class Settings(Model):
-    """The numbers that the circular does not give."""
+    """The `[settings]` table: the times and sizes that the circular does not give."""
 
     input_drop_ms: int = Field(
         10,
@@ -126,7 +131,10 @@ class Settings(Model):
 
 
 class Scale(Model):
-    """For a desk or a model railway. The rest of the file stays at full size."""
+    """The `[scale]` table: how much to shrink a site for a desk or a model railway.
+
+    The rest of the file stays at full size.
+    """
 
     time: float = Field(
         1, ge=1, le=20, description="Every time that depends on the trains is divided by this"
@@ -135,7 +143,7 @@ class Scale(Model):
 
 
 class NearbyStation(Model):
-    """The station from which an opposing train would start (DES-6)."""
+    """A `[station_N]` table: the station from which an opposing train would start (DES-6)."""
 
     points_distance_m: float | None = Field(
         None,
@@ -164,7 +172,7 @@ class NearbyStation(Model):
     )
 
     @model_validator(mode="after")
-    def _all_figures_or_none(self) -> Self:
+    def _require_all_figures_or_none(self) -> Self:
         figures = self.model_dump(exclude={"departure_cut"})
         missing = [key for key, value in figures.items() if value is None]
         if 0 < len(missing) < len(figures):
@@ -173,6 +181,8 @@ class NearbyStation(Model):
 
 
 class Site(Model):
+    """A site file: one level crossing, as its designer describes it."""
+
     name: Text = Field(
         min_length=1, max_length=80, description="The name that is shown in logs and reports"
     )
@@ -276,7 +286,7 @@ class Site(Model):
         description="The signals that the recorder's chart draws. Each is an input, an output "
         'or "day"',
     )
-    proved_relays: tuple[Relay, ...] | None = Field(
+    proved_relays: tuple[ProvableRelay, ...] | None = Field(
         None,
         strict=False,
         max_length=len(PROVABLE_RELAYS),
@@ -311,34 +321,39 @@ class Site(Model):
 
     @field_validator("approach_signal")
     @classmethod
-    def _signal_needs_approach(cls, wanted: bool, info: ValidationInfo) -> bool:
+    def _approach_signal_needs_approach(cls, wanted: bool, info: ValidationInfo) -> bool:
         if wanted and info.data.get("approach") is False:
             raise ValueError("allowed only with approach = true")
         return wanted
 
     @field_validator("protecting_signal_m")
     @classmethod
-    def _signal_replaces_approach(cls, at_m: float | None, info: ValidationInfo) -> float | None:
-        if at_m is not None and info.data.get("signal_before_m") is not None:
+    def _protecting_signal_excludes_others(
+        cls, distance_m: float | None, info: ValidationInfo
+    ) -> float | None:
+        """Reject a protecting signal together with `signal_before_m` or an approach device."""
+        if distance_m is not None and info.data.get("signal_before_m") is not None:
             raise ValueError(
                 "not allowed with signal_before_m, on which the command does not depend"
             )
-        if at_m is not None and info.data.get("approach"):
+        if distance_m is not None and info.data.get("approach"):
             raise ValueError(
                 "not allowed with approach = true: a waiting train would hold the road"
             )
-        return at_m
+        return distance_m
 
     @field_validator("pedal_check")
     @classmethod
-    def _check_needs_pedals(cls, wanted: bool | None, info: ValidationInfo) -> bool | None:
+    def _pedal_check_needs_pedals(cls, wanted: bool | None, info: ValidationInfo) -> bool | None:
         if wanted and info.data.get("command") == "track-circuits":
             raise ValueError('allowed only with command = "pedals"')
         return wanted
 
     @field_validator("station_1", "station_2")
     @classmethod
-    def _station_needs_circuits(cls, station: NearbyStation, info: ValidationInfo) -> NearbyStation:
+    def _nearby_station_needs_track_circuits(
+        cls, station: NearbyStation, info: ValidationInfo
+    ) -> NearbyStation:
         if station != NearbyStation() and info.data.get("command") == "pedals":
             raise ValueError('allowed only with command = "track-circuits"')
         return station
@@ -352,8 +367,11 @@ class Site(Model):
         return ("main",) if self.tracks == 1 else TRACKS[: self.tracks]
 
     def station(self, side: int, track: str = "main") -> NearbyStation:
-        """The station on that side of a track. Side 1 of `even` is side 2 of `odd`."""
-        return self.station_1 if (side == 1) != is_even(track) else self.station_2
+        """Return the nearby station on one side of a track. Side 1 of `even` is side 2 of `odd`."""
+        if is_even(track):
+            return self.station_2 if side == 1 else self.station_1
+        return self.station_1 if side == 1 else self.station_2
 
     def scaled_ms(self, full_size_s: float) -> int:
+        """Convert a full-size time in seconds to milliseconds on the site's time scale."""
         return round(full_size_s * 1000 / self.scale.time)

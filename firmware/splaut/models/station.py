@@ -1,8 +1,8 @@
-"""The station file: its lines, tracks, points, zones and levers."""
+"""The model of a station file: its lines, tracks, points, catenary zones and levers."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
@@ -13,30 +13,33 @@ from splaut.files.visible import Lines
 
 MAX_OF_A_KIND = 64
 MAX_NAME_CHARS = 16
-RESERVED = ("crossing", "left", "right")
+RESERVED_NAMES = ("crossing", "left", "right")
 
 
-def _name(name: str) -> str:
-    if other := re.search(r"[^A-Za-z0-9-]", name):
+def _validate_name(name: str) -> str:
+    """Reject a name that cannot be made part of signal names."""
+    if bad_char := re.search(r"[^A-Za-z0-9-]", name):
         raise ValueError(
-            f'bad name: "{other[0]}" cannot be part of the signal names that are made from it; '
+            f'bad name: "{bad_char[0]}" cannot be part of the signal names that are made from it; '
             "allowed: the letters A to Z with no accents, digits and -"
         )
     if not 1 <= len(name) <= MAX_NAME_CHARS:
         raise ValueError(f"bad name: it has {len(name)} characters; allowed: 1 to {MAX_NAME_CHARS}")
-    if name.lower() in RESERVED:
-        raise ValueError(f"bad name: {', '.join(RESERVED)} are reserved; choose another")
+    if name.lower() in RESERVED_NAMES:
+        raise ValueError(f"bad name: {', '.join(RESERVED_NAMES)} are reserved; choose another")
     return name
 
 
-Name = Annotated[str, AfterValidator(_name)]
+Name = Annotated[str, AfterValidator(_validate_name)]
 Position = Annotated[str, AfterValidator(lambda word: choose(word, ("normal", "reverse")))]
-_ZONES: Any = Field(
+_ZONES_FIELD: Any = Field(
     [], max_length=MAX_OF_A_KIND, description="The catenary zones that it runs through"
 )
 
 
 class Line(Model):
+    """A `[lines.NAME]` table: a railway line that leaves the station."""
+
     end: Literal["left", "right"] = Field(
         description="The end of the station at which the line leaves"
     )
@@ -52,6 +55,8 @@ class Line(Model):
 
 
 class Track(Model):
+    """A `[tracks.NAME]` table: a platform track."""
+
     through: bool = Field(
         False, description="Whether trains run through it without stopping (KEY-5)"
     )
@@ -61,6 +66,8 @@ class Track(Model):
 
 
 class Points(Model):
+    """A `[points.NAME]` table: a set of points, and how their position is detected."""
+
     scheme: Literal["S.96", "S.97", "S.97A", "S.97B", "none"] = Field(
         description="How the points are detected. S.97 is for one locked position, and S.97A "
         "and S.97B are for two (PNT-3 to PNT-6)"
@@ -80,13 +87,16 @@ class Points(Model):
     )
 
     @model_validator(mode="after")
-    def _form_suits_the_positions(self) -> Self:
-        if self.scheme.startswith("S.97") and (self.scheme == "S.97") != (self.positions == 1):
+    def _scheme_must_suit_positions(self) -> Self:
+        needed_positions = {"S.97": 1, "S.97A": 2, "S.97B": 2}
+        if self.scheme in needed_positions and self.positions != needed_positions[self.scheme]:
             raise ValueError('PNT-6: write "S.97" for one position, "S.97A" or "S.97B" for two')
         return self
 
 
 class Route(Model):
+    """A `[levers.NAME]` table: the route of the train that one signal lever lets in or out."""
+
     line: Text = Field(description="The line that the train comes from or leaves by")
     move: Literal["arrival", "departure"] = Field(
         description="An arrival works the home signal, and a departure works the departure signal"
@@ -95,24 +105,28 @@ class Route(Model):
     points: dict[Text, Position] = Field(
         {}, description='The points in the route, each with its position, "normal" or "reverse"'
     )
-    zones: list[Text] = _ZONES
+    zones: list[Text] = _ZONES_FIELD
     cabin_consent: bool = Field(
         False, description="Whether the route also needs the consent of the other cabin (KEY-10)"
     )
 
 
 class Shunt(Model):
+    """A `[shunts.NAME]` table: a shunting move."""
+
     track: Text = Field(description="The platform track that it uses")
     direction: Literal["left", "right"] = Field(
         description="The direction of the move, which decides the relay Te that it needs (CAT-4)"
     )
-    zones: list[Text] = _ZONES
+    zones: list[Text] = _ZONES_FIELD
     area: Name = Field(
         "yard", description="The shunting area that it is in. Each area has one F/Te lever (CAT-4)"
     )
 
 
-class Joint(Model):
+class JoinedCrossing(Model):
+    """The `[crossing]` table: the level crossing on one of the station's lines."""
+
     site: str = Field(
         description="The crossing's site, for simulations. Give a bundled name, or a path "
         "from this file"
@@ -127,6 +141,8 @@ class Joint(Model):
 
 
 class Station(Model):
+    """A station file: the layout of one station, and the routes that its levers set."""
+
     name: Text = Field(
         min_length=1, max_length=80, description="The name that is shown in logs and reports"
     )
@@ -158,73 +174,103 @@ class Station(Model):
     points: dict[Name, Points] = Field({}, description="One table for each set of points")
     levers: dict[Name, Route] = Field(description="One table for each signal lever and its route")
     shunts: dict[Name, Shunt] = Field({}, description="One table for each shunting move")
-    crossing: Joint | None = Field(None, description="The level crossing that it is joined to")
+    crossing: JoinedCrossing | None = Field(
+        None, description="The level crossing that it is joined to"
+    )
 
     @field_validator("lines", "tracks", "points", "levers", "shunts", mode="before")
     @classmethod
-    def _not_too_many(cls, tables: Any) -> Any:
+    def _limit_number_of_tables(cls, tables: Any) -> Any:
         if isinstance(tables, dict) and len(tables) > MAX_OF_A_KIND:
             raise ValueError(f"found {len(tables)}; allowed: {MAX_OF_A_KIND}")
         return tables
 
     @field_validator("levers", "shunts")
     @classmethod
-    def _moves_name_what_exists(cls, moves: dict[str, Model], info: ValidationInfo) -> Any:
-        return _resolved(moves, info.data)
+    def _resolve_names_in_moves(cls, moves: dict[str, Model], info: ValidationInfo) -> Any:
+        """Check that the lines, tracks, points and zones that each move names are defined."""
+        resolver = _NameResolver(info.data)
+        resolved = {name: resolver.resolve_table(move, f"{name}.") for name, move in moves.items()}
+        resolver.raise_mistakes()
+        return resolved
 
     @field_validator("crossing")
     @classmethod
-    def _crossing_is_on_a_line(cls, joint: Joint | None, info: ValidationInfo) -> Any:
-        return joint and _resolved({"": joint}, info.data)[""]
+    def _resolve_line_of_crossing(cls, crossing: Model | None, info: ValidationInfo) -> Any:
+        """Check that the line that the crossing lies on is defined."""
+        if crossing is None:
+            return None
+        resolver = _NameResolver(info.data)
+        resolved = resolver.resolve_table(crossing)
+        resolver.raise_mistakes()
+        return resolved
 
     @model_validator(mode="after")
-    def _fits_together(self) -> Self:
-        kinds = (self.zones, self.lines, self.tracks, self.points, self.levers, self.shunts)
-        times = Counter(name.casefold() for names in kinds for name in names)
-        mistakes = [f'the name "{name}" is used twice' for name, n in times.items() if n > 1]
-        if not self.levers:
-            mistakes.append("levers: there is none")
-        mistakes += [
-            f"levers.{lever}.points.{name}: these points are locked in normal only"
-            for lever, route in self.levers.items()
-            for name, position in route.points.items()
-            if position == "reverse" and self.points[name].positions == 1
-        ]
-        mistakes += [
-            f'levers.{lever}.cabin_consent: allowed only with cabins = "separate"'
-            for lever, route in self.levers.items()
-            if route.cabin_consent and self.cabins == "one"
-        ]
-        if mistakes:
+    def _check_tables_against_each_other(self) -> Self:
+        if mistakes := [*self._duplicate_name_mistakes(), *self._lever_mistakes()]:
             raise ValueError(Lines.of(*mistakes))
         return self
 
+    def _duplicate_name_mistakes(self) -> Iterator[str]:
+        """Yield a message for each name that two parts of the station share, in any letter case."""
+        names = [*self.zones, *self.lines, *self.tracks, *self.points, *self.levers, *self.shunts]
+        for name, count in Counter(map(str.casefold, names)).items():
+            if count > 1:
+                yield f'the name "{name}" is used twice'
 
-def _resolved(tables: Mapping[str, Model], station: dict[str, Any]) -> dict[str, Model]:
-    """The tables, with each name that they use spelt as it is defined."""
-    mistakes = []
+    def _lever_mistakes(self) -> Iterator[str]:
+        """Yield a message if there is no lever, and for each that needs what the station lacks."""
+        if not self.levers:
+            yield "levers: there is none"
+        for lever, route in self.levers.items():
+            for name, position in route.points.items():
+                if position == "reverse" and self.points[name].positions == 1:
+                    yield f"levers.{lever}.points.{name}: these points are locked in normal only"
+        for lever, route in self.levers.items():
+            if route.cabin_consent and self.cabins == "one":
+                yield f'levers.{lever}.cabin_consent: allowed only with cabins = "separate"'
 
-    def resolve(word: str, options: Iterable[str] | None, place: str) -> str:
-        try:
-            return word if options is None else choose(word, options)  # None: already reported
-        except ValueError as error:
-            mistakes.append(f'{place}: found "{word[:80]}"; {error}')
-            return word
 
-    resolved = {}
-    for name, table in tables.items():
-        update: dict[str, Any] = {}
+class _NameResolver:
+    """Looks up the names that a station's tables refer to, and collects the unknown ones."""
+
+    def __init__(self, station_fields: Mapping[str, Any]) -> None:
+        """`station_fields` are the fields of the station that have been validated so far."""
+        self._station_fields = station_fields
+        self._mistakes: list[str] = []
+
+    def resolve_table(self, table: Model, key_prefix: str = "") -> Model:
+        """Return a copy of a table, with each name that it uses spelt as it is defined."""
+        resolved: dict[str, Any] = {}
         for key, value in table:
-            options, place = station.get(f"{key.removesuffix('s')}s"), f"{name}.{key}".lstrip(".")
-            if key in ("line", "track"):
-                update[key] = resolve(value, options, place)
+            key_path = key_prefix + key
+            if key == "line":
+                resolved[key] = self._resolve_name(value, "lines", key_path)
+            elif key == "track":
+                resolved[key] = self._resolve_name(value, "tracks", key_path)
             elif key == "zones":
-                update[key] = list(dict.fromkeys(resolve(zone, options, place) for zone in value))
+                zones = [self._resolve_name(zone, "zones", key_path) for zone in value]
+                resolved[key] = list(dict.fromkeys(zones))
             elif key == "points":
-                update[key] = {resolve(each, options, place): at for each, at in value.items()}
-                if len(update[key]) < len(value):
-                    mistakes.append(f"{place}: one is given twice")
-        resolved[name] = table.model_copy(update=update)
-    if mistakes:
-        raise ValueError(Lines.of(*mistakes))
-    return resolved
+                resolved[key] = {
+                    self._resolve_name(points, "points", key_path): position
+                    for points, position in value.items()
+                }
+                if len(resolved[key]) < len(value):
+                    self._mistakes.append(f"{key_path}: one is given twice")
+        return table.model_copy(update=resolved)
+
+    def raise_mistakes(self) -> None:
+        """Raise ValueError with a line for each mistake, if any was found."""
+        if self._mistakes:
+            raise ValueError(Lines.of(*self._mistakes))
+
+    def _resolve_name(self, name: str, field: str, key_path: str) -> str:
+        """Return a name as that field of the station spells it. Note a mistake if it is unknown."""
+        if field not in self._station_fields:  # the field is invalid, and has been reported
+            return name
+        try:
+            return choose(name, self._station_fields[field])
+        except ValueError as error:
+            self._mistakes.append(f'{key_path}: found "{name[:80]}"; {error}')
+            return name

@@ -1,4 +1,4 @@
-"""One entry of a wiring: where an input, an output or a servo is."""
+"""The entries of a wiring file, each of which says where one input, output or servo is."""
 
 import re
 from collections.abc import Collection
@@ -7,28 +7,33 @@ from typing import Any, Literal, NamedTuple, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from splaut.files.model import Model, Text
-from splaut.files.syntax_advice import LINE_ADVICE
+from splaut.files.syntax_advice import GPIO_LINE_ADVICE
 from splaut.models.buses import Topic
 
 HEADER = "header"
+"""The name that a wiring uses for the GPIO chip behind the Pi's 40-pin header."""
 HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
-MAX_LINE, MAX_MODBUS_LINE = 511, 65_535
+"""The kernel's labels for that chip, on the various models of Pi."""
+MAX_GPIO_LINE = 511
+MAX_MODBUS_LINE = 65_535
 
 Level = Literal["high", "low"]
 
 
-def _line_number(line: Any) -> Any:
-    """The number in a name such as "GPIO17". Anything else is left for its field to judge."""
+def _parse_gpio_name(line: Any) -> Any:
+    """Return the number in a name such as "GPIO17". Leave other values for the field to check."""
     if not isinstance(line, str):
         return line
     if pin := re.fullmatch(r"(?i)(?:GPIO|BCM)[ _]?(\d{1,9})", line.strip()):
         return int(pin[1])
     if line[:1].isalpha():
-        raise ValueError(LINE_ADVICE)
+        raise ValueError(GPIO_LINE_ADVICE)
     return line
 
 
 class _Wire(Model):
+    """The keys that inputs and outputs share: a line of a chip or module, or an MQTT topic."""
+
     chip: Text = Field(
         HEADER,
         min_length=1,
@@ -46,14 +51,18 @@ class _Wire(Model):
 
     @field_validator("line", "inner_line", mode="before", check_fields=False)
     @classmethod
-    def _number_of_header_pin(cls, line: Any, info: ValidationInfo) -> Any:
-        number = _line_number(line)
-        if number is not line and info.data.get("chip", HEADER) not in (HEADER, *HEADER_LABELS):
+    def _accept_gpio_name(cls, line: Any, info: ValidationInfo) -> Any:
+        """Turn a name such as "GPIO17" into its number, for a line of the header only."""
+        number = _parse_gpio_name(line)
+        was_a_name = number is not line
+        if was_a_name and info.data.get("chip", HEADER) not in (HEADER, *HEADER_LABELS):
             raise ValueError("that names a pin of the header; write this chip's own line number")
         return number
 
 
 class Output(_Wire):
+    """An entry of `[outputs]`: where one output is, and how it is driven."""
+
     active: Level | None = Field(None, description="The level that energises the output")
     true_as: Text = Field(
         "ON", min_length=1, max_length=200, description="What is published for true"
@@ -71,6 +80,8 @@ class Output(_Wire):
 
 
 class Input(_Wire):
+    """An entry of `[inputs]`: where one input is read, or else its fixed value."""
+
     active: Level | None = Field(None, description="The level that reads as true")
     pull: Literal["up", "down", "none"] | None = Field(
         None, description="Which of the chip's own resistors is switched on"
@@ -100,7 +111,7 @@ class Input(_Wire):
     )
 
     @model_validator(mode="after")
-    def _wired_or_fixed(self) -> Self:
+    def _reject_conflicting_keys(self) -> Self:
         if self.fixed is not None and self.model_fields_set != {"fixed"}:
             raise ValueError("a fixed input takes no other key")
         if self.same_as is not None:
@@ -115,60 +126,81 @@ class Input(_Wire):
 
     @property
     def has_address(self) -> bool:
+        """Whether the input has a line or topic of its own, and is not fixed or a copy."""
         return self.fixed is None and self.same_as is None
 
     @property
     def true_when_cut(self) -> bool:
-        """An open input of a Modbus module reads low."""
+        """Whether the input would read true if its wire were cut.
+
+        An input with no pull is on a Modbus module, where an open input reads low.
+        """
         return (self.active, self.pull) in (("high", "up"), ("low", "down"), ("low", None))
 
 
-class Address(NamedTuple):
-    """The keys that say where a signal is, for one way of reaching it."""
+class AddressKeys(NamedTuple):
+    """The keys that an entry must and may have, for one way of reaching a signal."""
 
-    words: str
-    needs: tuple[str, ...]
-    may_have: tuple[str, ...]
-    last_line: int = 0
+    noun: str
+    """What a message calls this kind of address."""
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    max_line: int = 0
 
 
 ADDRESSES = {
-    "pin": Address("a pin", ("line", "active", "pull"), ("chip", "inner_line"), MAX_LINE),
-    "modbus": Address(
+    "pin": AddressKeys("a pin", ("line", "active", "pull"), ("chip", "inner_line"), MAX_GPIO_LINE),
+    "modbus": AddressKeys(
         "a Modbus module", ("line", "active"), ("chip", "inner_line"), MAX_MODBUS_LINE
     ),
-    "mqtt": Address("a topic", ("topic", "true_when"), ("true_as", "false_as")),
+    "mqtt": AddressKeys("a topic", ("topic", "true_when"), ("true_as", "false_as")),
 }
-ADDRESS_KEYS = {key for each in ADDRESSES.values() for key in (*each.needs, *each.may_have)}
+_ALL_ADDRESS_KEYS = {key for keys in ADDRESSES.values() for key in keys.required + keys.optional}
 
 
 def address_kind(wire: Input | Output, modules: Collection[str]) -> str:
-    """Its key in ADDRESSES."""
-    return "mqtt" if wire.topic is not None else "modbus" if wire.chip in modules else "pin"
+    """Return how a signal is reached, as a key of ADDRESSES. `modules` are the Modbus modules."""
+    if wire.topic is not None:
+        return "mqtt"
+    if wire.chip in modules:
+        return "modbus"
+    return "pin"
 
 
 def place_of(wire: Input | Output) -> str:
+    """Describe a signal's address for a message, such as "line 17 of header"."""
     return f"topic {wire.topic}" if wire.topic else f"line {wire.line} of {wire.chip}"
 
 
-def check_address(wire: Input | Output, modules: Collection[str]) -> None:
-    address, keys = ADDRESSES[address_kind(wire, modules)], type(wire).model_fields
-    given = wire.model_fields_set & ADDRESS_KEYS
-    if missing := [key for key in address.needs if key in keys and key not in given]:
-        other_way = ", or declare it with fixed = true or false" if "fixed" in keys else ""
-        levels = '; active is "high" or "low"' if "active" in missing else ""
-        raise ValueError(f"add {' and '.join(missing)}{other_way}{levels}")
-    if extra := sorted(given.difference(address.needs, address.may_have)):
-        raise ValueError(f"{address.words} takes no {' or '.join(extra)}")
-    if (line := max(wire.line or 0, getattr(wire, "inner_line", 0) or 0)) > address.last_line:
-        raise ValueError(f"found line {line}; allowed: 0 to {address.last_line}")
+def validate_address_keys(wire: Input | Output, modules: Collection[str]) -> None:
+    """Raise ValueError unless an entry has just the keys that its kind of address takes."""
+    keys = ADDRESSES[address_kind(wire, modules)]
+    fields = type(wire).model_fields
+    given = wire.model_fields_set & _ALL_ADDRESS_KEYS
+
+    if missing := [key for key in keys.required if key in fields and key not in given]:
+        message = f"add {' and '.join(missing)}"
+        if isinstance(wire, Input):
+            message += ", or declare it with fixed = true or false"
+        if "active" in missing:
+            message += '; active is "high" or "low"'
+        raise ValueError(message)
+    if extra := sorted(given.difference(keys.required, keys.optional)):
+        raise ValueError(f"{keys.noun} takes no {' or '.join(extra)}")
+
+    lines = [wire.line, wire.inner_line] if isinstance(wire, Input) else [wire.line]
+    highest_line = max((line for line in lines if line is not None), default=0)
+    if highest_line > keys.max_line:
+        raise ValueError(f"found line {highest_line}; allowed: 0 to {keys.max_line}")
 
 
 class Servo(Model):
+    """An entry of `[servos]`: the PWM channel and pulse widths of a servo that moves a barrier."""
+
     gpio: int | None = Field(
         None,
         ge=0,
-        le=MAX_LINE,
+        le=MAX_GPIO_LINE,
         description="The servo's pin, which must be BCM GPIO 12, 13, 18 or 19",
     )
     pwm: Text = Field(
@@ -184,11 +216,12 @@ class Servo(Model):
 
     @field_validator("gpio", mode="before")
     @classmethod
-    def _number_of_header_pin(cls, gpio: Any) -> Any:
-        return _line_number(gpio)
+    def _accept_gpio_name(cls, gpio: Any) -> Any:
+        """Turn a name such as "GPIO18" into its number."""
+        return _parse_gpio_name(gpio)
 
     @model_validator(mode="after")
-    def _gpio_or_channel(self) -> Self:
+    def _require_either_gpio_or_channel(self) -> Self:
         if self.gpio is None and self.channel is None:
             raise ValueError("add gpio, such as gpio = 18")
         if self.gpio is not None and self.model_fields_set & {"pwm", "channel"}:

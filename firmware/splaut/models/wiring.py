@@ -1,4 +1,11 @@
-"""The wiring file: which line carries each signal."""
+"""The model of a wiring file, which says which pin, Modbus line or topic carries each signal.
+
+`wires` has the models of single entries, and `buses` those of the Modbus and MQTT tables.
+
+The order of `Wiring`'s fields matters. The validators of `inputs` and `outputs` read `tester`,
+`modbus` and `mqtt` from pydantic's `info.data`, which holds the valid fields that came before. A
+field that is absent from there was invalid and has been reported, so the checks on it are skipped.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -26,9 +33,9 @@ from splaut.models.names import (
     EVERY_OUTPUT,
     LIGHTS,
     LOWER,
-    ST,
     STAND_IN_GROUPS,
     group_of,
+    is_station_signal,
 )
 from splaut.models.wires import (
     HEADER,
@@ -37,92 +44,113 @@ from splaut.models.wires import (
     Output,
     Servo,
     address_kind,
-    check_address,
     place_of,
+    validate_address_keys,
 )
 
 INNER = ".inner"
-"""Added to an input's name, for the line of its second sensor."""
+"""The suffix that turns an input's name into the name of its second, inner sensor."""
 
 
 class StationSignals(NamedTuple):
-    """The context of a wiring that is read for a station."""
+    """A station's signal names. They are the validation context of a wiring for that station."""
 
     inputs: Collection[str]
     outputs: Collection[str]
 
 
-def _key(name: str, options: Iterable[str], what: str, hint: str = "") -> str:
+class _CustomOutputName(str):
+    """A key marked as the name of a user's own output, because its entry has `when`."""
+
+
+def _match_key(key: str, options: Iterable[str], noun: str, hint: str = "") -> str:
+    """Return the option that a key matches, or raise ValueError with "unknown <noun>; ..."."""
     try:
-        return choose(name, options)
+        return choose(key, options)
     except ValueError as error:
-        end = "." if hint and not str(error).endswith("?") else ""
-        raise ValueError(f"unknown {what}; {error}{end}{hint}") from None
+        message = f"unknown {noun}; {error}"
+    if hint:
+        full_stop = "" if message.endswith("?") else "."
+        message += f"{full_stop} {hint}"
+    raise ValueError(message)
 
 
-class _OwnName(str):
-    """The name of an output that has `when`."""
-
-
-def _own_name(name: str, is_tester: bool) -> str:
-    if not re.fullmatch(r"(?a)[A-Za-z][\w.]{0,39}", name) or name.casefold() in (
-        "and",
-        "or",
-        "not",
-    ):
+def _validate_custom_output_name(name: str, is_tester: bool) -> str:
+    """Reject a name for a `when` output that is malformed, or is one of splaut's own signals."""
+    is_operator = name.casefold() in ("and", "or", "not")
+    if is_operator or not re.fullmatch(r"(?a)[A-Za-z][\w.]{0,39}", name):
         raise ValueError("allowed: a letter, and then up to 39 letters, digits, _ and .")
-    try:
-        taken = name if name.casefold().startswith(ST) else choose(name, EVERY_INPUT + EVERY_OUTPUT)
-    except ValueError:
-        return name
-    if is_tester and taken in EVERY_INPUT:
-        return taken
+    if not is_station_signal(name.casefold()):
+        try:
+            known_signal = choose(name, EVERY_INPUT + EVERY_OUTPUT)
+        except ValueError:
+            return name
+        if is_tester and known_signal in EVERY_INPUT:
+            return known_signal
     raise ValueError("when cannot change one of splaut's signals; give this output a new name")
 
 
-def _signal(key: object, as_text: ValidatorFunctionWrapHandler, info: ValidationInfo) -> str:
-    """A tester faces the firmware, so it reads outputs and drives inputs."""
-    name: str = as_text(key)
-    if "tester" not in info.data:  # its table is wrong, and has been reported
+def _validate_signal_name(
+    key: object, validate_text: ValidatorFunctionWrapHandler, info: ValidationInfo
+) -> str:
+    """Return the signal that a key of `[inputs]` or `[outputs]` names, in its proper spelling."""
+    name: str = validate_text(key)
+    if "tester" not in info.data:
         return name
-    if isinstance(key, _OwnName) and info.field_name == "outputs":
-        return _own_name(name, info.data["tester"] is not None)
-    is_input = (info.field_name == "inputs") != (info.data["tester"] is not None)
-    if not name.casefold().startswith(ST):
-        outputs = (*EVERY_OUTPUT, LIGHTS, LOWER) if info.data["tester"] else EVERY_OUTPUT
-        hint = " An output of your own needs when" if info.field_name == "outputs" else ""
-        return _key(name, EVERY_INPUT if is_input else outputs, "signal", hint)
-    if (station := info.context) is None:  # only a station can tell its own signals
-        return visible(name)
-    return _key(name, station.inputs if is_input else station.outputs, "signal")
+    is_tester = info.data["tester"] is not None
+    is_in_outputs = info.field_name == "outputs"
+    if isinstance(key, _CustomOutputName) and is_in_outputs:
+        return _validate_custom_output_name(name, is_tester)
+
+    # A tester faces the firmware, so it reads the firmware's outputs and drives its inputs.
+    is_firmware_input = is_in_outputs if is_tester else not is_in_outputs
+    if is_station_signal(name.casefold()):
+        station: StationSignals | None = info.context
+        if station is None:  # a station's signals cannot be checked without the station
+            return visible(name)
+        return _match_key(name, station.inputs if is_firmware_input else station.outputs, "signal")
+
+    if is_firmware_input:
+        known_signals = EVERY_INPUT
+    elif is_tester:
+        known_signals = (*EVERY_OUTPUT, LIGHTS, LOWER)
+    else:
+        known_signals = EVERY_OUTPUT
+    hint = "An output of your own needs when" if is_in_outputs else ""
+    return _match_key(name, known_signals, "signal", hint)
 
 
-Signal = Annotated[str, WrapValidator(_signal)]
-BarrierName = Annotated[str, AfterValidator(lambda name: _key(name, BARRIERS, "barrier"))]
-Group = Annotated[str, AfterValidator(lambda name: choose(name, STAND_IN_GROUPS))]
-
-
-def _addressed(wire: Input | Output, info: ValidationInfo) -> Input | Output:
-    # If the table of modules or of the broker is wrong, that has been reported.
-    if isinstance(wire, Output) or wire.has_address:
-        modules = info.data.get("modbus")
-        near = get_close_matches(wire.chip.casefold(), modules or (), 1)
-        if near and wire.chip not in (HEADER, *(modules or ())):
-            raise ValueError(f'there is no module "{wire.chip}"; did you mean "{near[0]}"?')
-        if wire.topic and info.data.get("mqtt", True) is None:
-            raise ValueError("a topic needs an [mqtt] table that names the broker")
-        if modules is not None:
-            check_address(wire, modules)
+def _validate_address(wire: Input | Output, info: ValidationInfo) -> Input | Output:
+    """Check an entry's address against the wiring's Modbus modules and MQTT broker."""
+    if isinstance(wire, Input) and not wire.has_address:
+        return wire
+    modules = info.data.get("modbus")
+    if modules and wire.chip != HEADER and wire.chip not in modules:
+        similar = get_close_matches(wire.chip.casefold(), modules, n=1)
+        if similar:
+            raise ValueError(f'there is no module "{wire.chip}"; did you mean "{similar[0]}"?')
+    if wire.topic and "mqtt" in info.data and info.data["mqtt"] is None:
+        raise ValueError("a topic needs an [mqtt] table that names the broker")
+    if modules is not None:
+        validate_address_keys(wire, modules)
     return wire
 
 
-def _module_name(name: str) -> str:
+def _validate_module_name(name: str) -> str:
     if not re.fullmatch(r"(?a)[\w-]{1,64}", name) or name in (HEADER, *HEADER_LABELS):
         raise ValueError("allowed: up to 64 letters, digits, - and _, and not the header's name")
     return name
 
 
+SignalName = Annotated[str, WrapValidator(_validate_signal_name)]
+ModuleName = Annotated[str, AfterValidator(_validate_module_name)]
+BarrierName = Annotated[str, AfterValidator(lambda name: _match_key(name, BARRIERS, "barrier"))]
+StandInGroup = Annotated[str, AfterValidator(lambda name: choose(name, STAND_IN_GROUPS))]
+
+
 class TesterSettings(Model):
+    """The `[tester]` table, in the wiring of a computer that tests a controller from outside."""
+
     site: str = Field(description="The site that the controller under test is made for")
     port: Annotated[str, AfterValidator(visible)] | None = Field(
         None, description="The serial port that is joined to a splaut firmware's, if there is one"
@@ -133,6 +161,8 @@ class TesterSettings(Model):
 
 
 class Wiring(Model):
+    """A wiring file: where each input and output of one rig is, and which parts are simulated."""
+
     description: Text = Field("", max_length=200, description="The words that `splaut list` shows")
     factory: Literal["gpiod", "mock", "lgpio", "rpigpio", "pigpio", "native"] = Field(
         "gpiod",
@@ -153,7 +183,7 @@ class Wiring(Model):
         description="Whether the file serves several sites or posts, so that a wire which one "
         "of them does not use is no mistake",
     )
-    stand_ins: list[Group] = Field(
+    stand_ins: list[StandInGroup] = Field(
         [],
         max_length=2 * len(STAND_IN_GROUPS),
         description=f"The parts to simulate, from {', '.join(STAND_IN_GROUPS)}",
@@ -169,14 +199,14 @@ class Wiring(Model):
         None,
         description="This table makes the file the wiring of a computer that tests a controller",
     )
-    modbus: dict[Annotated[str, AfterValidator(_module_name)], ModbusModule] = Field(
+    modbus: dict[ModuleName, ModbusModule] = Field(
         {}, description="One table for each Modbus module, whose name is then a chip's"
     )
     mqtt: MqttSettings | None = Field(None, description="The broker that has the wiring's topics")
-    inputs: dict[Signal, Annotated[Input, AfterValidator(_addressed)]] = Field(
+    inputs: dict[SignalName, Annotated[Input, AfterValidator(_validate_address)]] = Field(
         {}, description="One entry for each input signal"
     )
-    outputs: dict[Signal, Annotated[Output, AfterValidator(_addressed)]] = Field(
+    outputs: dict[SignalName, Annotated[Output, AfterValidator(_validate_address)]] = Field(
         {}, description="One entry for each wired output"
     )
     servos: dict[BarrierName, Servo] = Field(
@@ -185,105 +215,133 @@ class Wiring(Model):
 
     @field_validator("inputs", "outputs", mode="before")
     @classmethod
-    def _flatten(cls, signals: Any) -> Any:
-        if not isinstance(signals, dict):
-            return signals
-        entries = entries_of(signals)
-        times = Counter(name.strip().casefold() for name, _ in entries)
-        if twice := [name for name, count in times.items() if count > 1]:
-            raise ValueError(f"given twice: {', '.join(twice)}")
-        return {
-            _OwnName(name) if isinstance(entry, dict) and "when" in entry else name: entry
-            for name, entry in entries
-        }
+    def _flatten_dotted_names(cls, table: Any) -> Any:
+        """Key each entry by its signal's full name, and reject a signal that is given twice."""
+        if not isinstance(table, dict):
+            return table
+        entries = entries_of(table)
+        counts = Counter(name.strip().casefold() for name, _ in entries)
+        if duplicates := [name for name, count in counts.items() if count > 1]:
+            raise ValueError(f"given twice: {', '.join(duplicates)}")
+        flattened: dict[str, Any] = {}
+        for name, entry in entries:
+            has_when = isinstance(entry, dict) and "when" in entry
+            key = _CustomOutputName(name) if has_when else name
+            flattened[key] = entry
+        return flattened
 
     @model_validator(mode="after")
-    def _fits_together(self) -> Self:
-        mistakes = [*self._shared_addresses(), *self._mistakes_of_same_as()]
+    def _check_entries_against_each_other(self) -> Self:
+        mistakes = [*self._shared_address_mistakes(), *self._same_as_mistakes()]
         if self.any_station and self.factory != "mock":
             mistakes.append('any_station is allowed only with factory = "mock"')
         if mistakes:
             raise ValueError(Lines.of(*mistakes))
         return self
 
-    def _shared_addresses(self) -> Iterator[str]:
-        names_at = defaultdict(list)
+    def _shared_address_mistakes(self) -> Iterator[str]:
+        """Yield a message for each line or topic that more than one signal claims."""
+        names_by_address = defaultdict(list)
         for name, wire in self.wires:
+            is_input = isinstance(wire, Input)
+            if is_input and wire.topic:  # many inputs can listen to one topic
+                continue
+            # A module numbers its discrete inputs apart from its coils.
             module = self.modbus.get(wire.chip)
-            # A module numbers its inputs apart from its coils, and many can listen to one topic.
-            is_apart = isinstance(wire, Input) and module is not None and module.read == "inputs"
-            if not (wire.topic and isinstance(wire, Input)):
-                names_at[place_of(wire), is_apart].append(name)
-        for (place, _), names in names_at.items():
+            is_discrete_input = is_input and module is not None and module.read == "inputs"
+            names_by_address[place_of(wire), is_discrete_input].append(name)
+        for (address, _), names in names_by_address.items():
             if len(names) > 1:
-                are_inputs = set(names) <= self.inputs.keys()
-                other_way = ", or make one follow another with same_as" if are_inputs else ""
-                yield f"{' and '.join(names)}: all on {place}; give each its own{other_way}"
+                message = f"{' and '.join(names)}: all on {address}; give each its own"
+                if all(name in self.inputs for name in names):
+                    message += ", or make one follow another with same_as"
+                yield message
 
-    def _mistakes_of_same_as(self) -> Iterator[str]:
-        for name, wire in self.inputs.items():
+    def _same_as_mistakes(self) -> Iterator[str]:
+        """Yield a message for each `same_as` that does not name an input with an address."""
+        for name in self.inputs:
             try:
-                if wire.same_as is not None:
-                    self.source_of(name)
+                self.source_of(name)
             except ValueError as error:
                 yield f"inputs.{name}.same_as: it must name an input with a line; {error}"
 
     def source_of(self, name: str) -> str:
-        """The input whose line gives this one's level."""
-        other = self.inputs[name].same_as
-        if other is None:
+        """Return the input that gives this one its level: its `same_as`, or else itself."""
+        same_as = self.inputs[name].same_as
+        if same_as is None:
             return name
-        return choose(other, (n for n, wire in self.inputs.items() if wire.has_address))
+        return choose(same_as, (other for other, wire in self.inputs.items() if wire.has_address))
 
     @property
     def is_mock(self) -> bool:
-        """No real line is read or driven."""
-        return {self.factory, *(self.back_end_of(wire) for _, wire in self.wires)} == {"mock"}
+        """Whether every signal is on a mock pin, so that no real line is read or driven."""
+        if self.factory != "mock":
+            return False
+        return all(self.back_end_of(wire) == "mock" for _, wire in self.wires)
 
     def back_end_of(self, wire: Input | Output) -> str:
-        """Its key in `splaut.hardware.back_ends`."""
+        """Return the name of the back end in `splaut.hardware.back_ends` that serves a wire."""
         kind = address_kind(wire, self.modbus)
         return self.factory if kind == "pin" else kind
 
     def mock_pins_for(self, inputs: Iterable[str]) -> tuple[str, ...]:
-        wired = ((n, wire) for n, wire in self.sensors_for(inputs).items() if wire.fixed is None)
-        return tuple(name for name, wire in wired if self.back_end_of(wire) == "mock")
+        """Return the names of the sensors on mock pins that these inputs are read from."""
+        return tuple(
+            name
+            for name, wire in self.sensors_for(inputs).items()
+            if wire.fixed is None and self.back_end_of(wire) == "mock"
+        )
 
     @property
     def whens(self) -> dict[str, str]:
+        """The `when` expression of each output that has one, by the output's name."""
         return {name: wire.when for name, wire in self.outputs.items() if wire.when}
 
     def stands_in(self, name: str) -> bool:
+        """Return whether an input is simulated: it is not wired, and its group is a stand-in."""
         return name not in self.inputs and group_of(name) in self.stand_ins
 
     @property
     def sensors(self) -> dict[str, Input]:
-        """What pins give: each input that is fixed or has a line, and each inner sensor."""
-        sensors = {name: wire for name, wire in self.inputs.items() if wire.same_as is None}
-        return sensors | {
+        """All that the pins report, by name: each fixed or wired input, and each inner sensor."""
+        main_sensors = {name: wire for name, wire in self.inputs.items() if wire.same_as is None}
+        inner_sensors = {
             name + INNER: wire.model_copy(update={"line": wire.inner_line, "inner_line": None})
-            for name, wire in sensors.items()
+            for name, wire in main_sensors.items()
             if wire.inner_line is not None
         }
+        return main_sensors | inner_sensors
 
     def sensors_for(self, inputs: Iterable[str]) -> dict[str, Input]:
-        """Those of the sensors that these inputs need."""
-        sources = dict.fromkeys(self.source_of(name) for name in inputs if name in self.inputs)
-        return {n: wire for n, wire in self.sensors.items() if n.removesuffix(INNER) in sources}
+        """Return the sensors that these inputs are read from, by name."""
+        sources = {self.source_of(name) for name in inputs if name in self.inputs}
+        return {
+            name: wire for name, wire in self.sensors.items() if name.removesuffix(INNER) in sources
+        }
 
     @property
     def wires(self) -> list[tuple[str, Input | Output]]:
-        """Every signal that is on a line."""
+        """The name and entry of every sensor and output that has a line or a topic."""
         inputs = [(name, wire) for name, wire in self.sensors.items() if wire.fixed is None]
         return [*inputs, *self.outputs.items()]
 
 
-def entries_of(signals: dict[str, Any]) -> list[tuple[str, Any]]:
-    """TOML reads an unquoted `odd.pc1` as a table within a table."""
+def entries_of(table: dict[str, Any]) -> list[tuple[str, Any]]:
+    """Return the full name and raw entry of each signal in an `[inputs]` or `[outputs]` table.
+
+    TOML reads an unquoted `odd.pc1` as a table within a table, so such names are joined again.
+    """
     entries: list[tuple[str, Any]] = []
-    for name, entry in signals.items():
-        if isinstance(entry, dict) and entry and all(type(v) is dict for v in entry.values()):
-            entries += entries_of({f"{name}.{inner}": value for inner, value in entry.items()})
+    for name, entry in table.items():
+        if _holds_only_tables(entry):
+            entries += entries_of({f"{name}.{key}": inner for key, inner in entry.items()})
         else:
             entries.append((name, entry))
     return entries
+
+
+def _holds_only_tables(value: object) -> bool:
+    """Return whether a value is a table of one or more tables, and so is no signal's entry."""
+    if not isinstance(value, dict) or not value:
+        return False
+    return all(type(inner) is dict for inner in value.values())

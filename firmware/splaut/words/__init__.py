@@ -1,4 +1,4 @@
-"""The words for each alarm, reason and contact. The panel's page is served the same."""
+"""The English and Italian text for each alarm, reason and contact. The panel shows it too."""
 
 import re
 from enum import StrEnum
@@ -8,12 +8,24 @@ from splaut.words import en, it
 LANGUAGES = {"en": en, "it": it}
 Language = StrEnum("Language", ["en", "it"])
 
+_NAME_PART = re.compile(r"[^.:]+")
+_WORD = re.compile(r"[^\W\d_]+")
+
 
 def label_of(name: str, lang: str) -> str:
-    """Each part is translated whole, or else word by word. A user's own words stay as they are."""
-    parts = LANGUAGES[lang].NAME_PARTS
+    """Translate a signal's or a line's name into a label in that language.
 
-    def word_by_word(part: str) -> str:
-        return re.sub(r"[^\W\d_]+", lambda word: parts.get(word[0], word[0]), part)
+    Each part between dots or colons is translated whole if it can be, or else word by word.
+    A user's own words stay as they are.
+    """
+    translations: dict[str, str] = LANGUAGES[lang].NAME_PARTS
 
-    return re.sub(r"[^.:]+", lambda part: parts.get(part[0]) or word_by_word(part[0]), name)
+    def translate_word(word: re.Match[str]) -> str:
+        return translations.get(word[0], word[0])
+
+    def translate_part(part: re.Match[str]) -> str:
+        if translation := translations.get(part[0]):
+            return translation
+        return _WORD.sub(translate_word, part[0])
+
+    return _NAME_PART.sub(translate_part, name)

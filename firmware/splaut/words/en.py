@@ -1,8 +1,8 @@
-"""English. Logs, recordings and JSON use it too."""
+"""The English text for alarms, reasons and contacts. Logs, recordings and JSON use it too."""
 
 HOW_TO_RESET = "make sure that no train is near, turn J/P to attended, press reset, turn J/P back"
 
-# Each alarm, and how to clear it.
+# For each alarm's code: what it means, and how to clear it.
 CAUSES = {
     "start_lock": ("locked after a start, as trains may be anywhere", HOW_TO_RESET),
     "attended": ("the crossing is attended", "turn J/P to unattended before leaving"),
@@ -48,7 +48,7 @@ CAUSES = {
     "not_reset": ("the cause has gone, but the alarm holds", "press reset at the post"),
 }
 
-# Why the road is closed, and what it is waiting for.
+# For each reason's code: why the road is closed, and what the crossing is waiting for.
 REASONS = {
     "locked": (
         "the firmware has just started and cannot know where trains are",
@@ -83,7 +83,7 @@ REASONS = {
     "counted_many": ("{trains} trains have passed pedal {where}", ""),
 }
 
-# What a station's lever lacks. The lever's name goes in front.
+# Why a station's lever is locked. The lever's name goes in front.
 MISSING = {
     "found_reversed": "was not normal at the start",
     "pull_again": "was pulled while it was locked",
@@ -114,7 +114,7 @@ MISSING = {
     "spent": "must be put back before its signal can clear again",
 }
 
-# A log has the same reasons in fewer words.
+# The shorter form of each reason, for logs.
 LOGGED_REASONS = {
     "locked": "locked after the start",
     "counted": "{trains} counted at {where}",
@@ -130,7 +130,7 @@ LOGGED_REASONS = {
     "am_closed": "A/M is at closed",
     "am_open": "A/M is at open, whatever the trains do",
     "handles_invalid": CAUSES["handles_invalid"][0],
-    **{name: "{about} " + words for name, words in MISSING.items()},
+    **{code: "{about} " + text for code, text in MISSING.items()},
 }
 LOGGED_REASONS["found_reversed"] += ": put it back"
 LOGGED_REASONS["pull_again"] += ": put it back and pull it again"
@@ -218,7 +218,7 @@ CONTACTS: dict[str, tuple[str, ...]] = {
     "ring_a": ("an alarm a awaits acknowledgement", "no alarm a awaits acknowledgement"),
     "ring_b": ("an alarm b awaits acknowledgement", "no alarm b awaits acknowledgement"),
     "ring_c": ("an alarm c awaits acknowledgement", "no alarm c awaits acknowledgement"),
-    # The outputs themselves, and the sentence
+    # The outputs themselves, and the pieces that join an explanation into a sentence
     "relay": ("{} is up", "{} is down"),
     "lamp": ("{} is lit", "{} is dark"),
     "bell": ("{} is ringing", "{} is silent"),
@@ -227,7 +227,8 @@ CONTACTS: dict[str, tuple[str, ...]] = {
     "and": (", and ",),
 }
 
-# For the key of a sheet, where "V is up" would explain nothing.
+# What each relay stands for. A circuit drawing's legend uses this, where "V is up" would
+# explain nothing.
 RELAY_IS_UP_WHILE = {
     "V": "nothing asks for closure",
     "s": "a train is leaving towards side 1",

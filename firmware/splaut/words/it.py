@@ -1,4 +1,4 @@
-"""Italian, with the names and gaps of en.py."""
+"""The Italian text. Each table has the same keys and {placeholders} as its twin in en.py."""
 
 HOW_TO_RESET = (
     "accertare che non vi siano treni vicini, portare J/P su presenziato, "

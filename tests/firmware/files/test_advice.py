@@ -1,7 +1,7 @@
 import pytest
 
 from splaut import load_site
-from splaut.files.decoding import with_plain_line_ends
+from splaut.files.decoding import normalise_line_ends
 from splaut.files.mistakes import advice
 from splaut.files.toml_text import parse
 from splaut.loading import load_station, load_wiring
@@ -108,7 +108,7 @@ def test_an_unknown_name_gets_the_nearest_few():
 
 # These inputs are far past the limit on a file, so that quadratic work would take hours.
 def test_carriage_returns_are_read_in_linear_time():
-    assert with_plain_line_ends("\r" * 5_000_000) == "\n" * 5_000_000
+    assert normalise_line_ends("\r" * 5_000_000) == "\n" * 5_000_000
 
 
 @pytest.mark.parametrize("piece", ['\\"', '\\"""', "= ", "'"])
