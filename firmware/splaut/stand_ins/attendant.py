@@ -1,6 +1,6 @@
-"""HAN-6 in one go: J/P to attended, a press of reset, and J/P back."""
+"""A simulated attendant, who turns J/P to attended, presses reset, and turns J/P back (HAN-6)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from splaut.files.mistakes import InputError
@@ -8,55 +8,67 @@ from splaut.logic.timing import Clock, Edge, Timer
 from splaut.models.names import JP_CONTACTS
 
 ATTENDED = {name: name == "jp.attended" for name in JP_CONTACTS}
-STEPS = (
+"""The levels of the J/P handle's contacts while it is at attended."""
+RESET_STEPS = (
     ATTENDED | {"reset": False},
     ATTENDED | {"reset": True},
     ATTENDED | {"reset": False},
     {"reset": False},
 )
+"""The inputs that the attendant overrides in each step of a reset."""
 
 
 @dataclass
 class Attendant:
+    """Carries out the whole reset procedure, on a command or on one press of a real button."""
+
     step_ms: int
-    press_ms: int
-    has_button: bool
-    """The rig has a real reset button but no J/P, so the button does the whole procedure."""
+    min_press_ms: int
+    """How long the button must be down, so that a spike is not taken for a press."""
+    button_starts_reset: bool
+    """Whether the rig has a real reset button but no J/P, so that the button does it all."""
     refusal: str | None
-    """Why a command cannot ask for the procedure here."""
-    tell: Callable[[str], None]
-    steps_left: int = 0
-    step: Timer = field(default_factory=Timer)
-    press: Timer = field(default_factory=Timer)
+    """Why a command cannot ask for a reset on this rig, or None if it can."""
+    events: list[str]
+    """The feed's list of events for the log, to which each reset is added."""
+    _steps_left: int = 0
+    _step_timer: Timer = field(default_factory=Timer)
+    _press_timer: Timer = field(default_factory=Timer)
+    _press_edge: Edge = field(default_factory=Edge)
     # A button found pressed at the start may be stuck, and must not undo the start lock.
-    armed: bool = False
-    pressed: Edge = field(default_factory=Edge)
+    _button_was_released: bool = False
 
     @property
     def is_resetting(self) -> bool:
-        return self.steps_left > 0
+        return self._steps_left > 0
 
     def ask(self) -> None:
+        """Start a reset for a command. Raise InputError if this rig does not allow that."""
         if self.refusal:
             raise InputError(self.refusal)
-        self._begin("a command asked for the attendant's reset")
+        self._start_reset("a command asked for the attendant's reset")
 
-    def _begin(self, event: str) -> None:
-        self.steps_left = self.steps_left or len(STEPS)
-        self.tell(event)
+    def step(self, clock: Clock, inputs: Mapping[str, bool]) -> dict[str, bool]:
+        """Advance any reset, and return the inputs that the attendant overrides in this scan."""
+        if self.button_starts_reset and self._detect_press(clock, inputs["reset"]):
+            self._start_reset("the reset button does the attendant's procedure")
+        while self._step_timer.run(clock, self.is_resetting, self.step_ms):
+            self._steps_left -= 1
+            self._step_timer.restart()
+        if self.is_resetting:
+            return RESET_STEPS[-self._steps_left]
+        return {"reset": False} if self.button_starts_reset else {}
 
-    def levels(self, clock: Clock, inputs: Mapping[str, bool]) -> dict[str, bool]:
-        """The contacts that the attendant now has a hand on."""
-        if self.has_button:
-            self.armed |= not inputs["reset"]
-            # The press must last longer than a spike does.
-            if self.pressed.rises(
-                self.press.run(clock, inputs["reset"] and self.armed, self.press_ms)
-            ):
-                self._begin("the reset button does the attendant's procedure")
-        while self.step.run(clock, self.steps_left > 0, self.step_ms):
-            self.steps_left -= 1
-            self.step.restart()
-        if self.steps_left:
-            return STEPS[-self.steps_left]
-        return {"reset": False} if self.has_button else {}
+    def _detect_press(self, clock: Clock, is_down: bool) -> bool:
+        """Return True once for each proper press of the real reset button."""
+        if not is_down:
+            self._button_was_released = True
+        is_pressed = is_down and self._button_was_released
+        has_lasted = self._press_timer.run(clock, is_pressed, self.min_press_ms)
+        return self._press_edge.rises(has_lasted)
+
+    def _start_reset(self, event: str) -> None:
+        """Log the event, and begin the procedure unless it is already under way."""
+        if not self.is_resetting:
+            self._steps_left = len(RESET_STEPS)
+        self.events.append(event)

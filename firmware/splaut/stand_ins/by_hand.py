@@ -1,73 +1,125 @@
-"""The inputs that `splaut set` and `splaut press` may change. No wired input is among them."""
+"""Manual overrides of inputs, for `splaut set` and `splaut press`.
 
-from collections.abc import Callable, Mapping
+Only stand-ins and mock pins can be overridden, and never an input that is really wired.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from splaut.files.mistakes import InputError, choose
 from splaut.logic.timing import NEVER_MS, Clock
 from splaut.models.names import contacts_of, detector_of
 
 
-class ByHand:
+class Override(NamedTuple):
+    """A level at which an input is held, and when the hold ends."""
+
+    level: bool
+    until_ms: int = NEVER_MS
+
+
+class _Request(NamedTuple):
+    """An override that will start at the next scan. A level of None ends the present one."""
+
+    name: str
+    level: bool | None
+    duration_ms: int
+
+
+class InputOverrides:
+    """Keeps the levels at which a user, or a bench's scenario, is holding inputs."""
+
     def __init__(
         self,
         inputs: tuple[str, ...],
         stand_ins: tuple[str, ...],
         mock_pins: tuple[str, ...],
         press_ms: int,
-        tell: Callable[[str], None],
+        events: list[str],
     ) -> None:
-        self.workable, self.mock_pins = (*stand_ins, *mock_pins), mock_pins
-        self.held: dict[str, tuple[bool, int]] = {}
-        """The level that each is held at, and until when."""
-        self.played = set[str]()
-        """Those that a bench's scenario is working."""
-        self.seen: Mapping[str, bool] = {}
+        """`press_ms` is how long a press lasts. Each command is logged by adding to `events`."""
+        self.workable = (*stand_ins, *mock_pins)
+        """The names that may be overridden."""
+        self.mock_pins = mock_pins
+        self.held: dict[str, Override] = {}
+        self.played: set[str] = set()
+        """The names that a bench's scenario is driving, which a user may not touch meanwhile."""
+        self.last_levels: Mapping[str, bool] = {}
         """The level of each pin and input at the last scan."""
-        self._inputs, self._press_ms, self._tell = inputs, press_ms, tell
-        self._asked: list[tuple[str, bool | None, int]] = []
+        self._inputs = inputs
+        self._press_ms = press_ms
+        self._events = events
+        self._requests: list[_Request] = []
 
-    def set(self, word: str, level: bool | None, for_ms: int = NEVER_MS) -> None:
-        """From the next scan on. A level of None lets go. Raises InputError, as `press` does."""
-        name = self._free(word)
-        self._asked.append((name, level, for_ms))
-        how_long = "" if for_ms == NEVER_MS else f" for {for_ms / 1000:g} s"
-        how = "let go" if level is None else f"set to {str(level).lower()}{how_long}"
-        self._tell(f"{name} {how} by hand")
+    def set(self, typed_name: str, level: bool | None, for_ms: int = NEVER_MS) -> None:
+        """Hold an input at a level from the next scan on, or release it if the level is None.
 
-    def press(self, word: str) -> int:
-        """Gives the milliseconds until the logic has seen the press and its end."""
-        name = self._free(word)
-        first, *others = contacts_of(detector_of(name), self._inputs) or [name]
-        worked = not self.seen.get(name, True)
-        if name in self.held and self.held[name][1] != NEVER_MS:
-            worked = self.held[name][0]  # a press during a press only makes it longer
-        # A wheel works every contact of its pedal.
-        names = [name, *(n for n in others if n in self.mock_pins)] if name == first else [name]
-        self._asked += [(each, worked, self._press_ms) for each in names]
-        self._tell(f"{name} pressed by hand")
+        Raise InputError if the input cannot be overridden.
+        """
+        name = self._resolve_free_name(typed_name)
+        self._requests.append(_Request(name, level, for_ms))
+        if level is None:
+            self._events.append(f"{name} let go by hand")
+        else:
+            duration = "" if for_ms == NEVER_MS else f" for {for_ms / 1000:g} s"
+            self._events.append(f"{name} set to {str(level).lower()}{duration} by hand")
+
+    def press(self, typed_name: str) -> int:
+        """Invert an input briefly. Return the milliseconds until the logic has seen it come back.
+
+        Raise InputError if the input cannot be overridden.
+        """
+        name = self._resolve_free_name(typed_name)
+        override = self.held.get(name)
+        if override and override.until_ms != NEVER_MS:
+            level = override.level  # a press during a press only makes it longer
+        else:
+            level = not self.last_levels.get(name, True)
+        for contact in self._contacts_pressed_with(name):
+            self._requests.append(_Request(contact, level, self._press_ms))
+        self._events.append(f"{name} pressed by hand")
         return 2 * self._press_ms
 
-    def levels(self, clock: Clock) -> dict[str, bool]:
-        while self._asked:
-            name, level, for_ms = self._asked.pop(0)
-            self.held.pop(name, None)
-            if level is not None:
-                self.held[name] = level, min(NEVER_MS, clock.now_ms + for_ms)
-        self.held = {name: held for name, held in self.held.items() if not clock.reached(held[1])}
-        return {name: level for name, (level, _) in self.held.items()}
+    def step(self, clock: Clock) -> dict[str, bool]:
+        """Start the requested overrides, end the expired ones, and return the levels now held."""
+        while self._requests:
+            request = self._requests.pop(0)
+            self.held.pop(request.name, None)
+            if request.level is not None:
+                until_ms = min(NEVER_MS, clock.now_ms + request.duration_ms)
+                self.held[request.name] = Override(request.level, until_ms)
+        self.held = {
+            name: override
+            for name, override in self.held.items()
+            if not clock.reached(override.until_ms)
+        }
+        return {name: override.level for name, override in self.held.items()}
 
-    def _free(self, word: str) -> str:
-        if (name := self.named(word)) in self.played:
-            raise InputError(f"{name} is being worked by a bench's scenario; wait for its end")
-        return name
-
-    def named(self, word: str) -> str:
+    def resolve_name(self, typed_name: str) -> str:
+        """Return the input that a user means. Raise InputError if it is unknown or wired."""
         try:
-            name = choose(word, dict.fromkeys((*self.workable, *self._inputs)))
+            name = choose(typed_name, dict.fromkeys((*self.workable, *self._inputs)))
         except ValueError as error:
-            raise InputError(f'"{word[:80]}" is not an input here; {error}') from None
+            raise InputError(f'"{typed_name[:80]}" is not an input here; {error}') from None
         if name not in self.workable:
             raise InputError(
                 f"{name} is given by the wiring; only stand-ins and mock pins can be worked"
             )
         return name
+
+    def _resolve_free_name(self, typed_name: str) -> str:
+        """Return the input that a user means, unless a bench's scenario is driving it."""
+        name = self.resolve_name(typed_name)
+        if name in self.played:
+            raise InputError(f"{name} is being worked by a bench's scenario; wait for its end")
+        return name
+
+    def _contacts_pressed_with(self, name: str) -> list[str]:
+        """Return an input and, if it is a detector's main contact, that one's other mock pins.
+
+        A wheel works every contact of its pedal.
+        """
+        contacts = contacts_of(detector_of(name), self._inputs)
+        if not contacts or name != contacts[0]:
+            return [name]
+        return [name, *(contact for contact in contacts[1:] if contact in self.mock_pins)]

@@ -1,71 +1,126 @@
-"""Inputs that a bench works through the socket. It sends each change ahead, with its time."""
+"""Play a bench's scenario on the inputs of a running firmware.
+
+The bench sends each change of input through the control socket ahead of time, with the moment at
+which it is due. The changes wait in a queue here, and become overrides when that moment comes, so
+delays on the socket do not disturb the scenario's timing.
+
+If the bench is lost in the middle of a scenario, no one knows where its train is. The train then
+stays on the detectors that it last worked, which keeps the road closed until a reset.
+"""
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from splaut.files.mistakes import InputError
 from splaut.logic.timing import NEVER_MS, Clock
-from splaut.models.names import DETECTOR_OF
-from splaut.stand_ins.by_hand import ByHand
+from splaut.models.names import DETECTOR_KINDS, is_of_kind
+from splaut.stand_ins.by_hand import InputOverrides, Override
 
-FIRST_CHANGE_WITHIN_MS, MOST_AHEAD = 2000, 10_000
+FIRST_CHANGE_WITHIN_MS = 2000
+MAX_QUEUED_CHANGES = 10_000
+
+
+class _Change(NamedTuple):
+    """New levels for some inputs, and the time at which they take effect."""
+
+    at_ms: int
+    levels: Mapping[str, bool]
 
 
 class PlayedInputs:
-    def __init__(self, by_hand: ByHand, tell: Callable[[str], None]) -> None:
+    """The queue of input changes from a bench's scenario, each applied at its own time."""
+
+    def __init__(self, overrides: InputOverrides, events: list[str]) -> None:
+        """The start and end of each scenario are logged by adding to `events`."""
         self.known_until_ms = NEVER_MS
-        """The bench has sent every change up to then. It is NEVER_MS while none is playing."""
-        self._by_hand, self._tell = by_hand, tell
-        self._ahead: deque[tuple[int, Mapping[str, bool]]] = deque()
-        self._last_worked: list[str] = []
-        self._abandoned: list[str] = []
+        """The time up to which the bench has sent every change, or NEVER_MS if none is playing."""
+        self._overrides = overrides
+        self._events = events
+        self._queue: deque[_Change] = deque()
+        self._last_worked_detectors: list[str] = []
+        self._abandoned_inputs: list[str] = []
+
+    @property
+    def is_playing(self) -> bool:
+        return self.known_until_ms != NEVER_MS
 
     def begin(self, now_ms: int) -> None:
-        if self.known_until_ms != NEVER_MS:
+        """Start a scenario. Raise InputError if one is already playing."""
+        if self.is_playing:
             raise InputError("another scenario is being played on this firmware")
-        self.known_until_ms, self._last_worked = now_ms + FIRST_CHANGE_WITHIN_MS, []
-        self._tell("a bench began to play a scenario")
+        self.known_until_ms = now_ms + FIRST_CHANGE_WITHIN_MS
+        self._last_worked_detectors = []
+        self._events.append("a bench began to play a scenario")
 
     def add(self, now_ms: int, at_ms: int, levels: Mapping[str, object]) -> None:
-        if not max(now_ms, self._ahead[-1][0] if self._ahead else 0) <= at_ms < NEVER_MS:
+        """Queue a change of inputs for `at_ms`. Raise InputError if it is late or invalid."""
+        last_queued_ms = self._queue[-1].at_ms if self._queue else 0
+        if not max(now_ms, last_queued_ms) <= at_ms < NEVER_MS:
             raise InputError(f"the change for {at_ms} ms came too late")
-        if len(self._ahead) >= MOST_AHEAD:
-            raise InputError(f"allowed: {MOST_AHEAD} changes ahead")
+        if len(self._queue) >= MAX_QUEUED_CHANGES:
+            raise InputError(f"allowed: {MAX_QUEUED_CHANGES} changes ahead")
         if not all(isinstance(level, bool) for level in levels.values()):
             raise InputError("each level must be true or false")
-        named = {self._by_hand.named(word): bool(level) for word, level in levels.items()}
-        self._ahead.append((at_ms, named))
-        self._by_hand.played.update(named)
+        resolved = {
+            self._overrides.resolve_name(name): bool(level) for name, level in levels.items()
+        }
+        self._queue.append(_Change(at_ms, resolved))
+        self._overrides.played.update(resolved)
         self.known_until_ms = at_ms
 
-    def work(self, clock: Clock) -> None:
+    def apply_due_changes(self, clock: Clock) -> None:
+        """Turn the changes that are due into overrides, changing no input twice in one scan."""
         changed: set[str] = set()
-        while self._ahead and clock.reached(self._ahead[0][0]):
-            if not changed.isdisjoint(levels := self._ahead[0][1]):
+        while self._queue and clock.reached(self._queue[0].at_ms):
+            levels = self._queue[0].levels
+            if not changed.isdisjoint(levels):
                 clock.reached(clock.now_ms + 1)  # so that a late scan loses no pulse
                 return
-            changed.update(self._ahead.popleft()[1])
-            self._by_hand.held |= {name: (level, NEVER_MS) for name, level in levels.items()}
-            worked = [n for n in levels if not levels[n] and n.partition(".")[2] in DETECTOR_OF]
-            self._last_worked = worked or self._last_worked
+            self._queue.popleft()
+            changed.update(levels)
+            self._overrides.held |= {name: Override(level) for name, level in levels.items()}
+            if worked := _worked_detectors(levels):
+                self._last_worked_detectors = worked
 
     def end(self, is_complete: bool, road_is_closed: bool) -> None:
-        """If the bench is lost, no one knows where its train is, so that train never leaves."""
-        by_hand = self._by_hand
-        false = [name for name, (level, _) in by_hand.held.items() if not level]
-        kept = [n for n in false if n in by_hand.played and n.partition(".")[2] in DETECTOR_OF]
-        kept = [] if is_complete else [*kept, *(self._last_worked if road_is_closed else ())]
-        by_hand.held = {n: held for n, held in by_hand.held.items() if n not in by_hand.played}
-        by_hand.held |= dict.fromkeys(kept, (False, NEVER_MS))
-        self._abandoned += kept
+        """End the scenario and release its inputs. If it was broken off, its train stays put."""
+        overrides = self._overrides
+        stranded = [] if is_complete else self._detectors_under_lost_train(road_is_closed)
+        overrides.held = {
+            name: held for name, held in overrides.held.items() if name not in overrides.played
+        }
+        overrides.held |= dict.fromkeys(stranded, Override(level=False))
+        overrides.played.clear()
+        self._abandoned_inputs += stranded
+        self._queue.clear()
         self.known_until_ms = NEVER_MS
-        self._ahead.clear()
-        by_hand.played.clear()
-        stays = f"; its train stays on {', '.join(dict.fromkeys(kept))} until a reset"
-        how = "ended" if is_complete else "was broken off"
-        self._tell(f"the bench's scenario {how}{stays if kept else ''}")
 
-    def let_go(self) -> None:
-        """Of what a lost bench left behind."""
-        while self._abandoned:
-            self._by_hand.held.pop(self._abandoned.pop(), None)
+        event = f"the bench's scenario {'ended' if is_complete else 'was broken off'}"
+        if stranded:
+            event += f"; its train stays on {', '.join(stranded)} until a reset"
+        self._events.append(event)
+
+    def release_abandoned_inputs(self) -> None:
+        """Release the inputs that a disconnected bench was holding."""
+        while self._abandoned_inputs:
+            self._overrides.held.pop(self._abandoned_inputs.pop(), None)
+
+    def _detectors_under_lost_train(self, road_is_closed: bool) -> list[str]:
+        """Return the contacts that the scenario is working, and on a closed road its last ones."""
+        played_levels = {
+            name: override.level
+            for name, override in self._overrides.held.items()
+            if name in self._overrides.played
+        }
+        contacts = _worked_detectors(played_levels)
+        if road_is_closed:  # the train may be between two detectors, or two axles
+            contacts += self._last_worked_detectors
+        return list(dict.fromkeys(contacts))
+
+
+def _worked_detectors(levels: Mapping[str, bool]) -> list[str]:
+    """Return the pedal and track circuit contacts that are false, as they are under a train."""
+    return [
+        name for name, level in levels.items() if not level and is_of_kind(name, *DETECTOR_KINDS)
+    ]

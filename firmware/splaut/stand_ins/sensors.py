@@ -1,4 +1,14 @@
-"""Plain sensors, such as reed switches, made to behave as pedals and circuits."""
+"""Make plain sensors, such as reed switches, behave as pedals and track circuits.
+
+A real pedal has a damper, which keeps it worked from one wheel to the next, and a command pedal
+feels only the trains that are coming towards the road. A wiring gets the same from plain sensors
+with two keys. `hold_s` keeps an input false for a while after its sensor lets go. `inner_line`
+adds a second sensor nearer the road: a train that reaches that one first is leaving, and is hidden.
+
+A sensor that sticks would look like a leaving train for ever, and would hide every train that
+came. So after SUSPECT_AFTER_MS a leaving train is believed only while both sensors still see it,
+and then only for as long as the longest train takes to pass at the lowest speed.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -9,55 +19,71 @@ from splaut.models.site import Site
 from splaut.models.wiring import INNER, Wiring
 
 SUSPECT_AFTER_MS = 120_000
-"""A stuck sensor looks like a leaving train, and would hide every train that came."""
 
 
 @dataclass
-class Sensor:
+class _EmulatedPedal:
+    """One input that has `hold_s`, made from an outer sensor and perhaps an inner one."""
+
     hold_ms: int
-    gap_ms: int
+    max_wheel_gap_ms: int
     """Under one train, neither sensor rests for this long."""
     longest_train_ms: int
-    train: SlowDrop = field(default_factory=SlowDrop)
-    leaving: bool = False
-    seen: tuple[SlowDrop, SlowDrop] = field(default_factory=lambda: (SlowDrop(), SlowDrop()))
-    suspect: Timer = field(default_factory=Timer)
-    overdue: Timer = field(default_factory=Timer)
+    is_leaving: bool = False
+    train_present: SlowDrop = field(default_factory=SlowDrop)
+    outer_recently_worked: SlowDrop = field(default_factory=SlowDrop)
+    inner_recently_worked: SlowDrop = field(default_factory=SlowDrop)
+    suspect_timer: Timer = field(default_factory=Timer)
+    overdue_timer: Timer = field(default_factory=Timer)
 
-    def at_rest(self, clock: Clock, outer: bool, inner: bool) -> bool:
-        """A train's direction is decided by its first wheel. In doubt, it is coming."""
-        if not self.train.up:
-            self.leaving = outer and not inner
-        worked = self.train.follow(clock, not (outer and inner), self.hold_ms)
-        leaves = worked and self.leaving
-        outer_seen = self.seen[0].follow(clock, not outer, self.gap_ms)
-        inner_seen = self.seen[1].follow(clock, not inner, self.gap_ms)
-        one_alone = not (outer or inner_seen) or not (inner or outer_seen)
-        suspect = self.suspect.run(clock, leaves, SUSPECT_AFTER_MS)
-        if self.overdue.run(clock, suspect, self.longest_train_ms) or (suspect and one_alone):
-            self.leaving = False
-        return not worked or self.leaving
+    def read(self, clock: Clock, outer_at_rest: bool, inner_at_rest: bool) -> bool:
+        """Return the input's level, which is false while a train is coming towards the road."""
+        outer_worked = not outer_at_rest
+        inner_worked = not inner_at_rest
+        # A train's direction is decided by its first wheel. In doubt, it is coming.
+        if not self.train_present.up:
+            self.is_leaving = inner_worked and not outer_worked
+        has_train = self.train_present.follow(clock, outer_worked or inner_worked, self.hold_ms)
+        if self._seems_stuck(clock, outer_worked, inner_worked, has_train and self.is_leaving):
+            self.is_leaving = False
+        return not has_train or self.is_leaving
+
+    def _seems_stuck(
+        self, clock: Clock, outer_worked: bool, inner_worked: bool, has_leaving_train: bool
+    ) -> bool:
+        """Return whether what looks like a leaving train is more likely a stuck sensor."""
+        outer_recent = self.outer_recently_worked.follow(clock, outer_worked, self.max_wheel_gap_ms)
+        inner_recent = self.inner_recently_worked.follow(clock, inner_worked, self.max_wheel_gap_ms)
+        one_alone = (outer_worked and not inner_recent) or (inner_worked and not outer_recent)
+        suspect = self.suspect_timer.run(clock, has_leaving_train, SUSPECT_AFTER_MS)
+        overdue = self.overdue_timer.run(clock, suspect, self.longest_train_ms)
+        return overdue or (suspect and one_alone)
 
 
 class Sensors:
-    """Gives the inputs that a wiring has, from the levels of its sensors."""
+    """Turns the levels of a wiring's sensors into its inputs, with their holds and directions."""
 
     def __init__(self, wiring: Wiring, inputs: Iterable[str], site: Site | None) -> None:
-        """`site` is None for a post or a station."""
-        gap_ms = site.scaled_ms(site.settings.train_gap_s) if site else 0
-        train_ms = site.scaled_ms(site.train_length_m / SLOWEST_KMH * 3.6) if site else 0
-        self._source_of = {name: wiring.source_of(name) for name in inputs if name in wiring.inputs}
-        holds_ms = {n: round(1000 * wiring.inputs[n].hold_s) for n in self._source_of.values()}
-        self._held = {
-            name: Sensor(hold_ms, max(hold_ms, gap_ms), train_ms)
-            for name, hold_ms in holds_ms.items()
-            if hold_ms
+        """`inputs` are the names that are wanted. `site` is None for a post or a station."""
+        train_gap_ms = site.scaled_ms(site.settings.train_gap_s) if site else 0
+        longest_train_ms = site.scaled_ms(site.train_length_m / SLOWEST_KMH * 3.6) if site else 0
+        self._source_by_input = {
+            name: wiring.source_of(name) for name in inputs if name in wiring.inputs
         }
+        self._pedals: dict[str, _EmulatedPedal] = {}
+        for source in self._source_by_input.values():
+            hold_ms = round(1000 * wiring.inputs[source].hold_s)
+            if hold_ms:
+                self._pedals[source] = _EmulatedPedal(
+                    hold_ms=hold_ms,
+                    max_wheel_gap_ms=max(hold_ms, train_gap_ms),
+                    longest_train_ms=longest_train_ms,
+                )
 
-    def read(self, clock: Clock, levels: Mapping[str, bool]) -> dict[str, bool]:
-        held = {
-            name: sensor.at_rest(clock, levels[name], levels.get(name + INNER, True))
-            for name, sensor in self._held.items()
-        }
-        levels = {**levels, **held} if held else levels
-        return {name: levels[source] for name, source in self._source_of.items()}
+    def read(self, clock: Clock, sensor_levels: Mapping[str, bool]) -> dict[str, bool]:
+        """Return the level of each wanted input that the wiring has."""
+        levels = dict(sensor_levels)
+        for name, pedal in self._pedals.items():
+            inner_level = sensor_levels.get(name + INNER, True)
+            levels[name] = pedal.read(clock, sensor_levels[name], inner_level)
+        return {name: levels[source] for name, source in self._source_by_input.items()}
