@@ -8,9 +8,7 @@ from random import Random
 import pytest
 
 from splaut import load_site
-from splaut.crossing import command as closure
-from splaut.crossing import command as signal
-from splaut.crossing import controller
+from splaut.crossing import command, controller
 from splaut.crossing.road import relay_proving
 from splaut.design import envelope
 from splaut.design.design import design_of
@@ -42,9 +40,10 @@ def failed_checks(site):
 
 
 def writes_nothing_wrong(monkeypatch, unit):
-    def step(self, clock, levels, *_):
-        levels.update(dict.fromkeys(self.writes, False))
+    def step(self, *arguments):
+        return dict.fromkeys(real(self, *arguments), False)
 
+    real = unit.step
     monkeypatch.setattr(unit, "step", step)
 
 
@@ -93,7 +92,7 @@ def test_a_train_stops_at_a_signal_that_never_clears():
 
 
 def test_an_unheard_train_is_found_and_shrunk(monkeypatch, tmp_path):
-    writes_nothing_wrong(monkeypatch, closure.ClosureWatch)
+    writes_nothing_wrong(monkeypatch, command.ClosureWatch)
     monkeypatch.setattr(rule_watch.RuleWatch, "look", lambda _: ())  # which would see it first
     failure = first_failure(load_site("single-circuit"), tmp_path)
     assert failure.check == "P6"
@@ -102,11 +101,10 @@ def test_an_unheard_train_is_found_and_shrunk(monkeypatch, tmp_path):
 
 def test_a_false_alarm_is_found(monkeypatch, tmp_path):
     def nervous(self, clock, levels, at_road):
-        real(self, clock, levels, at_road)
-        levels["short_warning"] = bool(at_road)
+        return real(self, clock, levels, at_road) | {"short_warning": bool(at_road)}
 
-    real = closure.ClosureWatch.step
-    monkeypatch.setattr(closure.ClosureWatch, "step", nervous)
+    real = command.ClosureWatch.step
+    monkeypatch.setattr(command.ClosureWatch, "step", nervous)
     assert first_failure(CIRCUITS, tmp_path).check == "false alarm"
 
 
@@ -122,13 +120,10 @@ def test_an_acknowledge_that_also_resets_is_found_by_both(monkeypatch, tmp_path)
 def test_an_early_consent_is_found(monkeypatch, tmp_path):
     def consent(self, clock, levels):
         proved = {"Ch": True, "a.down": True, "b.down": True, "a.up": False, "b.up": False}
-        read = {name: levels[name] for name in proved}
-        levels.update(proved)
-        real(self, clock, levels)
-        levels.update(read)
+        return real(self, clock, levels | proved)
 
-    real = signal.ProtectingSignal.consent
-    monkeypatch.setattr(signal.ProtectingSignal, "consent", consent)
+    real = command.ProtectingSignal.work_consent
+    monkeypatch.setattr(command.ProtectingSignal, "work_consent", consent)
     assert "JOI-2" in failed_checks(BEHIND_A_SIGNAL)
     assert first_failure(BEHIND_A_SIGNAL, tmp_path).check == "consent"
 

@@ -3,18 +3,15 @@
 import pytest
 
 from splaut import load_site
-from splaut.crossing import command
-from splaut.crossing import controller as scheme
+from splaut.crossing import command, controller
 from splaut.crossing.detection import direction, pedals
 from splaut.crossing.road import sequence
-from splaut.crossing.road import sequence as protection
 from splaut.loading import load_site_or_joined, load_station
 from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
 from splaut.logic.network import Network, back, front, parallel
 from splaut.post import lamps
 from splaut.station import block, keys, lever, points, route, zones
-from splaut.station import route as route_lock
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 from splaut_bench.verify import report
@@ -68,12 +65,13 @@ def test_a_skipped_prewarning_is_found_with_its_shortest_trace(monkeypatch):
 def test_ma_with_mc_is_found(monkeypatch):
     def drive(self, clock, levels):
         was_lowering = levels["MC"]
-        real(self, clock, levels)
+        contacts = real(self, clock, levels)
         if was_lowering and levels["V"] and levels["cranks_out"]:
-            levels["MA"] = levels["MC"] = True
+            contacts.update(MA=True, MC=True)
+        return contacts
 
-    real = protection.Protection.step
-    monkeypatch.setattr(protection.Protection, "step", drive)
+    real = sequence.RoadProtection.step
+    monkeypatch.setattr(sequence.RoadProtection, "step", drive)
     assert explored("sequence").broken == "MA and MC are never up together"
 
 
@@ -98,7 +96,7 @@ def test_a_start_lock_that_times_out_unasked_is_found(monkeypatch):
     real = command.Command.step
 
     def reset(self, clock, inputs):
-        self.locked &= not self.startup_hold.run(clock, self.locked, 1000)
+        self.is_locked &= not self.startup_hold.run(clock, self.is_locked, 1000)
         return real(self, clock, inputs)
 
     monkeypatch.setattr(command.Command, "step", reset)
@@ -116,13 +114,13 @@ def test_a_direction_relay_that_picks_with_no_train_is_found(monkeypatch):
 def without_alarm(monkeypatch, *causes):
     """Take their contacts out of the circuits."""
 
-    def or_else(self, meaning):
+    def when_open(self, meaning):
         gone = getattr(meaning, "cause", None) in causes
         return real(parallel(front("V"), back("V")) if gone else self, meaning)
 
-    real = Network.or_else
-    monkeypatch.setattr(Network, "or_else", or_else)
-    monkeypatch.setattr(scheme, "_networks", scheme._networks.__wrapped__)
+    real = Network.when_open
+    monkeypatch.setattr(Network, "when_open", when_open)
+    monkeypatch.setattr(controller, "_build_networks", controller._build_networks.__wrapped__)
 
 
 def test_a_missing_alarm_and_a_missing_latch_are_found(monkeypatch):
@@ -179,7 +177,7 @@ def unopposed_consent(self, inputs, points, opposing, real=route.SignalRoute.ste
         (route.SignalRoute, "step_consent", unopposed_consent, "locking", "junction", "opposing"),
         (zones.Zones, "for_signal", lambda *_: [], "zones", "junction", "even with Tb"),
         (
-            route_lock.RouteLock,
+            route.RouteLock,
             "step",
             lambda *_, **__: False,
             "route locking",
@@ -228,7 +226,7 @@ def test_the_search_of_a_station_finds_a_route_that_unlocks_and_writes_its_scena
     batch = StationBatch(1, range(4), "single-line", load_station("single-line"))
     sound = search_station(batch)
     assert (sound.failure, sound.counts["trains"] > 0) == (None, True)
-    monkeypatch.setattr(route_lock.RouteLock, "step", lambda *_, **__: False)
+    monkeypatch.setattr(route.RouteLock, "step", lambda *_, **__: False)
     failure = search_station(batch).failure
     (path := tmp_path / "failure.toml").write_text(as_file(failure.scenario))
     assert ("stays locked" in failure.text, VirtualRig(load_play(path)).run().passed) == (
@@ -241,7 +239,11 @@ def test_the_search_lets_the_time_run_under_a_refused_pull_but_finds_an_early_re
     path = str(HERE / RELEASES[0] / "stations/every-key.toml")
     batch = StationBatch(1, range(321, 322), path, load_station(path))
     assert search_station(batch).failure is None
-    monkeypatch.setattr(route, "RouteLock", lambda ms: route_lock.RouteLock(ms - 1000))
+    monkeypatch.setattr(
+        route,
+        "RouteLock",
+        lambda release_ms, real=route.RouteLock, **timers: real(release_ms - 1000, **timers),
+    )
     assert "stays locked" in search_station(batch).failure.text
 
 

@@ -21,8 +21,7 @@ from splaut_bench.demo.world_view import ACTIONS
 from splaut_bench.panel.words import page_words
 from splaut_bench.rewind.player import ChangeNote, NoCircuits
 from splaut_bench.scenarios.scenario import BUNDLED
-from tests.firmware.crossing.test_relays import KINDS
-from tests.support.desk import make_site
+from tests.support.desk import SITE_KINDS, make_site
 
 BENCH = Path(splaut_bench.__file__).parent
 
@@ -103,7 +102,10 @@ def test_no_reason_lacks_its_line_in_a_log_and_no_words_are_left_over():
 
 
 def test_every_contact_has_an_italian_label_of_its_own():
-    sheets = [*(circuits_of(design_of(make_site(**keys))) for keys in KINDS), circuits_of_post("A")]
+    sheets = [
+        *(circuits_of(design_of(make_site(**keys))) for keys in SITE_KINDS),
+        circuits_of_post("A"),
+    ]
     names = {n for sheet in sheets for each in sheet.values() for n in each.network.names}
     assert len({label_of(name, "it") for name in names}) == len(names)
     assert all(label_of(name, "en") == name for name in names)

@@ -49,10 +49,11 @@ def _can_kill(item):
 
 
 def _traced(item):
-    from splaut.crossing import scheme  # only now is the copied tree on the path
+    from splaut.crossing import controller  # only now is the copied tree on the path
 
     arguments = item.callspec.params if hasattr(item, "callspec") else {}
-    scheme._networks.cache_clear()  # or only the first test of a site would reach its circuits
+    # Otherwise only the first test of a site would reach its circuits.
+    controller._build_networks.cache_clear()
     reaches, started_s = set(), time.process_time()
     sys.settrace(
         lambda frame, *_: reaches.add((frame.f_globals.get("__name__"), frame.f_code.co_qualname))

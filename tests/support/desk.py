@@ -8,6 +8,15 @@ from splaut.stand_ins.barrier import Barrier
 DROP_MS, PICK_MS, WARNING_MS = 10, 50, 30_000
 FALSE_AT_REST = {"jp.attended", "jp.out_of_service", "am.closed", "am.open", "reset"}
 
+CIRCUITS = {"command": "track-circuits"}
+BEHIND_SIGNAL = {"tracks": 1, "protecting_signal_m": 400}
+SITE_KINDS = [
+    {"approach": True, "pedal_check": True, "signal_distance_m": 300, "proved_relays": ["MS"]},
+    {**CIRCUITS, "approach": True, "road_signals": "rear-signals", "bells": "whole-closure"},
+    BEHIND_SIGNAL,
+]
+"""Keys for `make_site`, which between them give every kind of unit."""
+
 
 def make_site(**keys):
     usual = {"tracks": 2, "command": "pedals", "line_speed_kmh": 100, "train_length_m": 600}

@@ -1,166 +1,233 @@
-"""Circolare IE.89, section III: relay V, on which detection and the handles both act.
+"""Relay V, which commands the road to close (Circolare IE.89, section III).
 
-Whether a closure began too late for its train, or has lasted too long (ALM-4, ALM-7, ALM-8).
-
-JOI-2: a signal on side 1 that clears only once the road is closed.
+V is up while the road may be open. The trains on each track, the handles and the start lock each
+have contacts in its circuit, which `relays.py` draws, and any of them can drop it. `Command`
+gathers those contacts and works V. It also carries out the attendant's reset.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from splaut.crossing.detection.pedals import PedalTrack
-from splaut.crossing.detection.track import Detected, SkipWhenIdle
+from splaut.crossing.detection.track import Detected, TrackDetection
 from splaut.crossing.detection.track_circuits import CircuitTrack
 from splaut.crossing.handles import Handles, trestles_protect
-from splaut.crossing.reasons import Why, worth_telling
+from splaut.crossing.reasons import Why, reasons_to_display
 from splaut.crossing.road.barriers import BOTH_UP
 from splaut.design.design import Design
 from splaut.design.timers import Timers
+from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.network import Circuits, Levels
 from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, Edge, Timer
+from splaut.logic.timing import Clock, Edge, Timer, Unit
+from splaut.models.names import DeviceKind
 
 
-@dataclass
-class ClosureWatch:
-    writes = "short_warning", "TemA", "TemA_x3"
+class Commanded(NamedTuple):
+    """The result of one step of `Command`."""
 
-    timers: Timers
-    near_signal: bool
-    at_road: list[str] = field(default_factory=list)
-    short_warning: bool = False
-    warning: Timer = field(default_factory=Timer)
-    tem_a: Timer = field(default_factory=Timer)
-    longest: Timer = field(default_factory=Timer)
-
-    def step(self, clock: Clock, levels: Levels, at_road: list[str]) -> None:
-        """`at_road` has the detectors at the road that are now worked or occupied."""
-        arrives = at_road != self.at_road and any(name not in self.at_road for name in at_road)
-        self.at_road, v = at_road, levels["V"]
-
-        dark = trestles_protect(levels)
-        warned = self.warning.run(clock, not (v or dark), self.timers.least_warning_ms)
-        if self.short_warning or (arrives and not warned) or (dark and at_road):
-            self.short_warning = not (v and BOTH_UP.closed(levels))
-        # Trestles owe no warning, but the crank may come out before this train has gone.
-        levels["short_warning"] = self.short_warning and not dark
-
-        if arrives and not self.near_signal:
-            self.tem_a.restart()
-        levels["TemA"] = self.tem_a.run(clock, not v, self.timers.tem_a_ms)
-        levels["TemA_x3"] = self.longest.run(clock, not v, self.timers.longest_closure_ms)
+    contacts: Levels
+    """V, and the contacts of the handles, the tracks and the alarms that go with it."""
+    reset_message: str | None
+    """A message for the log, if the crossing was reset in this step."""
 
 
-@dataclass
-class ProtectingSignal:
-    circuits: Circuits
-    track: str
-    delay_ms: int
-    train_expected: bool = False
-    """The signal may have been seen clear, so taking the request back must not open the road."""
-    passed_at_danger: bool = False
-    warning: Timer = field(default_factory=Timer)
-    consenting: Edge = field(default_factory=Edge)
+class Command(Unit):
+    """Works relay V from the train detection, the handles and the start lock."""
 
-    @property
-    def writes(self) -> tuple[str, ...]:
-        own = f"{self.track}.train_expected", f"{self.track}.signal_consent"
-        return *own, f"unannounced:{self.track}.signal", "signal_delay"
-
-    def sense(self, levels: Levels, train_enters: bool) -> None:
-        if train_enters:  # from here on, the train's own command holds
-            self.passed_at_danger |= not self.train_expected
-            self.train_expected = False
-        levels[f"{self.track}.train_expected"] = self.train_expected
-        levels[f"unannounced:{self.track}.signal"] = self.passed_at_danger
-
-    def consent(self, clock: Clock, levels: Levels) -> None:
-        warning = levels["boom_lamps"] and not levels["V"]
-        levels["signal_delay"] = self.warning.run(clock, warning, self.delay_ms)
-        self.circuits.work(levels, relay := f"{self.track}.signal_consent")
-        self.train_expected |= self.consenting.rises(levels[relay])
-        levels[f"{self.track}.train_expected"] = self.train_expected
-
-
-class Command:
     def __init__(self, circuits: Circuits, design: Design) -> None:
-        site, timers = design.site, design.timers
-        self.circuits, self.timers = circuits, timers
-        self.approach_signal = site.approach_signal
-        self.signal = None
-        if design.signal_track:
-            self.signal = ProtectingSignal(circuits, design.signal_track, timers.signal_delay_ms)
+        site = design.site
+        self.circuits = circuits
+        self.durations = design.timers
         self.detectors = design.detectors
-        kind = PedalTrack if site.has_pedals else CircuitTrack
-        self.tracks = {
-            track: SkipWhenIdle(
-                kind(design, track), tuple(n for n in design.detectors if n.startswith(f"{track}."))
-            )
-            for track in site.track_names
+        self.direction_relays = design.signals(DeviceKind.DIRECTION_RELAY)
+        self.has_approach_signal = site.approach_signal
+
+        self.is_locked = True
+        """The start lock: the road stays closed from power-on until a reset (SEQ-9)."""
+        self.startup_hold = Timer("startup_hold", contact="start_lock")
+        self.handles = Handles(design.timers.handle_grace_ms)
+        # A button found pressed at the start may be stuck, and must not undo the start lock.
+        self.reset_button = Edge(was=True)
+        self.closure = ClosureWatch(design.timers, design.near_signal)
+        self.signal: ProtectingSignal | None = None
+        if design.signal_track:
+            delay_ms = design.timers.signal_delay_ms
+            self.signal = ProtectingSignal(circuits, design.signal_track, delay_ms)
+        detection_class = PedalTrack if site.has_pedals else CircuitTrack
+        self.tracks: dict[str, TrackDetection] = {
+            track: detection_class(design, track) for track in site.track_names
         }
-        self.direction_relays = [name for name in circuits if name.endswith((".s", ".d"))]
-        self.handles = Handles(timers.handle_grace_ms)
-        self.locked = True  # SEQ-9
-        self.startup_hold = Timer()
-        self.closure = ClosureWatch(timers, design.near_signal)
-        self.approach_holds: tuple[str, ...] = ()
-        """The tracks on which an approaching train keeps a closed road closed."""
-        self.latched: set[str] = set()
-        self.why: tuple[Reason, ...] = (Reason(Why.LOCKED),)
 
-    @property
-    def writes(self) -> tuple[str, ...]:
-        approaches = (f"{track}.approach" for track in self.tracks)
-        return "V", "JP", "start_lock", *self.direction_relays, *approaches
+        self.approach_holds = dict.fromkeys(self.tracks, False)
+        """Whether an approaching train keeps a closed road closed, by track."""
+        self.latched_faults: set[str] = set()
+        self.reasons: tuple[Reason, ...] = (Reason(Why.LOCKED),)
+        """Why V is down, or is held up by hand."""
 
-    def step(self, clock: Clock, levels: Levels) -> str | None:
-        """Work V from the inputs. If this was a reset, say whose."""
-        reset = self._reset(clock, levels)
-        levels["start_lock"] = self.locked
-        at_road: list[str] = []
-        trains: dict[str, int] = {}
-        for name, track in self.tracks.items():
-            detected = track.step(clock, levels)
-            self._take(name, detected, levels)
-            at_road += detected.at_road
-            trains |= detected.trains
-        self.approach_holds = tuple(name for name in self.tracks if levels[f"{name}.approach"])
-        self.circuits.work(levels, *self.direction_relays, "V")
-        self.closure.step(clock, levels, at_road)
+    def step(self, clock: Clock, levels: Mapping[str, bool]) -> Commanded:
+        """Work V from the inputs in `levels`."""
+        contacts = self.handles.step(clock, levels)
+        contacts |= self.circuits.work(contacts, "JP")
+        reset_message = self._reset_if_asked(clock, levels, is_attended=contacts["JP"])
+        contacts["start_lock"] = self.is_locked
+        contacts["started"] = True  # the inputs have now been read
 
-        if levels["V"]:
-            self.why = (Reason(Why.AM_OPEN),) if levels["at_open"] else ()
-        else:
-            self.why = worth_telling(self.circuits["V"].network.meanings(levels), trains)
-        return reset
+        detectors_at_road: list[str] = []
+        trains_by_pedal: dict[str, int] = {}
+        for track, detection in self.tracks.items():
+            detected = detection.step(clock, levels)
+            contacts |= self._track_contacts(track, detected, levels)
+            detectors_at_road += detected.at_road
+            trains_by_pedal |= detected.trains
 
-    def _take(self, track: str, detected: Detected, levels: Levels) -> None:
-        levels.update(detected.contacts)
+        contacts |= self.circuits.work({**levels, **contacts}, *self.direction_relays, "V")
+        new_levels = {**levels, **contacts}
+        self.reasons = self._find_reasons(new_levels, trains_by_pedal)
+        contacts |= self.closure.step(clock, new_levels, detectors_at_road)
+        return Commanded(contacts, reset_message)
+
+    def _track_contacts(self, track: str, detected: Detected, inputs: Mapping[str, bool]) -> Levels:
+        """Return one track's contacts, with its faults latched and its approach hold."""
+        contacts = dict(detected.contacts)
         for code, is_found in detected.faults.items():
             if is_found:
-                self.latched.add(code)
-            levels[code] = code in self.latched
-        if self.signal and self.signal.track == track:
-            self.signal.sense(levels, detected.enters_side_1)
-        # PED-6 and TRK-7. The train itself puts the signal back, so that ends no hold.
-        may_begin = not (self.approach_signal and levels[f"{track}.approach_at_danger"])
-        levels[f"{track}.approach"] = detected.approaching and (
-            track in self.approach_holds or may_begin
-        )
+                self.latched_faults.add(code)
+            contacts[code] = code in self.latched_faults
 
-    def _reset(self, clock: Clock, levels: Levels) -> str | None:
-        """HAN-6, and the one exception of SEQ-9."""
-        pressed = self.handles.step(clock, levels)
-        self.circuits.work(levels, "JP")
-        by_hand, hold_ms = pressed and levels["JP"], self.timers.startup_hold_ms
-        by_itself = hold_ms is not None and self.startup_hold.run(
-            clock, self.locked and all(levels[name] for name in self.detectors), hold_ms
-        )
-        if not (by_hand or by_itself):
-            return None
-        self.locked, self.latched, self.approach_holds = False, set(), ()
-        self.closure.short_warning = False
+        if self.signal and self.signal.track == track:
+            contacts |= self.signal.follow_trains(detected.enters_side_1)
+
+        # PED-6 and TRK-7. The train itself puts the signal back, so that ends no hold.
+        may_begin = not (self.has_approach_signal and inputs[f"{track}.approach_at_danger"])
+        may_hold = self.approach_holds[track] or may_begin
+        self.approach_holds[track] = detected.approaching and may_hold
+        contacts[f"{track}.approach"] = self.approach_holds[track]
+        return contacts
+
+    def _find_reasons(
+        self, levels: Mapping[str, bool], trains_by_pedal: Mapping[str, int]
+    ) -> tuple[Reason, ...]:
+        """Return why V is down, or is held up by hand."""
+        if levels["V"]:
+            return (Reason(Why.AM_OPEN),) if levels["at_open"] else ()
+        breaks = self.circuits["V"].network.open_meanings(levels)
+        return reasons_to_display(breaks, trains_by_pedal)
+
+    def _reset_if_asked(
+        self, clock: Clock, inputs: Mapping[str, bool], is_attended: bool
+    ) -> str | None:
+        """Reset if the attendant or `startup_hold_s` asks for it, and return a log message."""
+        is_pressed = self.reset_button.rises(inputs["reset"])
+        is_hold_over = self._is_startup_hold_over(clock, inputs)
+        if is_pressed and is_attended:
+            self._reset()
+            return "reset by the attendant"
+        if is_hold_over:
+            self._reset()
+            return "reset by itself, as startup_hold_s asks"
+        return None
+
+    def _is_startup_hold_over(self, clock: Clock, inputs: Mapping[str, bool]) -> bool:
+        """Return whether every detector has rested for long enough to end the lock (SEQ-9)."""
+        hold_ms = self.durations.startup_hold_ms
+        if hold_ms is None:
+            return False
+        is_waiting = self.is_locked and all(inputs[name] for name in self.detectors)
+        return self.startup_hold.run(clock, is_waiting, hold_ms)
+
+    def _reset(self) -> None:
+        """Clear the start lock, the trains and the latched faults (HAN-6)."""
+        self.is_locked = False
+        self.latched_faults = set()
+        self.approach_holds = dict.fromkeys(self.tracks, False)
+        self.closure.reset()
         if self.signal:
-            self.signal = ProtectingSignal(self.circuits, self.signal.track, self.signal.delay_ms)
-        for track in self.tracks.values():
-            track.reset()
-        return "reset by the attendant" if by_hand else "reset by itself, as startup_hold_s asks"
+            self.signal.reset()
+        for detection in self.tracks.values():
+            detection.reset()
+
+
+class ClosureWatch(Unit):
+    """Finds a closure that began too late (ALM-7), or lasts too long (ALM-4 and ALM-8)."""
+
+    def __init__(self, durations: Timers, is_near_signal: bool) -> None:
+        self.durations = durations
+        self.is_near_signal = is_near_signal
+        self.detectors_at_road: list[str] = []
+        self.had_short_warning = False
+        self.warning = Timer("closure.warning")
+        self.tem_a = Timer("closure.tem_a", contact="TemA")
+        self.longest = Timer("closure.longest", contact="TemA_x3")
+
+    def reset(self) -> None:
+        """Clear the short-warning alarm."""
+        self.had_short_warning = False
+
+    def step(
+        self, clock: Clock, levels: Mapping[str, bool], detectors_at_road: list[str]
+    ) -> Levels:
+        """Return the three alarm contacts. `detectors_at_road` are those worked or occupied now."""
+        train_arrives = any(name not in self.detectors_at_road for name in detectors_at_road)
+        self.detectors_at_road = detectors_at_road
+        is_commanded = not levels["V"]
+        is_dark = trestles_protect(levels)
+
+        is_warning = is_commanded and not is_dark
+        has_warned = self.warning.run(clock, is_warning, self.durations.least_warning_ms)
+        if (train_arrives and not has_warned) or (is_dark and detectors_at_road):
+            self.had_short_warning = True
+        if not is_commanded and BOTH_UP.closed(levels):  # the road has reopened
+            self.had_short_warning = False
+
+        if train_arrives and not self.is_near_signal:
+            self.tem_a.restart()
+        return {
+            # No warning is required while trestles protect the road. It is remembered all the same,
+            # because the crank may come out before this train has gone.
+            "short_warning": self.had_short_warning and not is_dark,
+            "TemA": self.tem_a.run(clock, is_commanded, self.durations.tem_a_ms),
+            "TemA_x3": self.longest.run(clock, is_commanded, self.durations.longest_closure_ms),
+        }
+
+
+class ProtectingSignal(Unit):
+    """The consent to a railway signal on side 1, which may clear only once the road is closed.
+
+    See JOI-2.
+    """
+
+    def __init__(self, circuits: Circuits, track: str, delay_ms: int) -> None:
+        self.circuits = circuits
+        self.track = track
+        self.delay_ms = delay_ms
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the expected train and the latched fault."""
+        self.is_train_expected = False
+        """A driver may have seen the signal clear, so the road stays closed until a train comes."""
+        self.was_passed_at_danger = False
+        self.warning = Timer("signal.warning", contact="signal_delay")
+        self.consent = Edge()
+
+    def follow_trains(self, train_enters: bool) -> Levels:
+        """Note a train that passes the signal, and return the contacts for V and the alarm."""
+        if train_enters:  # from here on, the train's own command holds the road closed
+            self.was_passed_at_danger |= not self.is_train_expected
+            self.is_train_expected = False
+        return {
+            f"{self.track}.train_expected": self.is_train_expected,
+            Alarm(Cause.UNANNOUNCED, f"{self.track}.signal").code: self.was_passed_at_danger,
+        }
+
+    def work_consent(self, clock: Clock, levels: Mapping[str, bool]) -> Levels:
+        """Work the relay that lets the signal clear, and return it with its contacts."""
+        relay = f"{self.track}.signal_consent"
+        is_warning = levels["boom_lamps"] and not levels["V"]
+        contacts = {"signal_delay": self.warning.run(clock, is_warning, self.delay_ms)}
+        contacts |= self.circuits.work({**levels, **contacts}, relay)
+        if self.consent.rises(contacts[relay]):
+            self.is_train_expected = True
+        contacts[f"{self.track}.train_expected"] = self.is_train_expected
+        return contacts

@@ -1,189 +1,174 @@
-"""One scan of the crossing: the input filter, then the scheme.
+"""The crossing's controller. `Crossing.scan` takes the time and the inputs, and gives the outputs.
 
-The whole scheme, on filtered inputs: detection, handles, V, sequence, road signals, alarms.
+The controller is a row of units, each of which stands for a few relays of the 1966 scheme. A unit
+reads the levels that it needs, and returns the levels of its own contacts and relays. Only `Scheme`
+stores them, so a unit cannot change a contact of another. The units run in three stages:
 
-Each unit reads the levels that it needs, and sets those of its own states, timers and relays.
+1. Sense: the detectors and the handles work relay V, which is down while the road must be closed.
+2. Drive: V runs the barrier sequence, and works the barrier motors and the bells.
+3. Show: the red lamps flash, and the alarm relays report to the post.
+
+A scan may come late, and the stages treat that differently. Sense is replayed at each input change
+and deadline since the last scan, so trains are timed as they really passed. Drive and show run at
+most once in a scan, at the present time, so lateness can never shorten a warning.
 """
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from splaut.crossing.command import Command
-from splaut.crossing.relays import bars_a_signal, circuits_of, proofs_of_inputs, proofs_of_outputs
+from splaut.crossing.relays import (
+    ALARM_RELAYS,
+    blocks_signal,
+    circuits_of,
+    input_alarm_contacts,
+    output_alarm_contacts,
+)
 from splaut.crossing.road.relay_proving import RelayProving
-from splaut.crossing.road.sequence import FOLLOWERS, Protection
+from splaut.crossing.road.sequence import RoadProtection
 from splaut.crossing.road.signals import RoadSignals
 from splaut.design.design import Design, design_of
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.input_filter import Sensing
 from splaut.logic.network import Circuits, Levels, Network, series
 from splaut.logic.scan import Scan
-from splaut.logic.timing import NEVER_MS, Clock, Timer, within
-from splaut.logic.writers import Unwritten, check_order, check_outputs, check_writers
+from splaut.logic.timing import NEVER_MS, Clock, Unit
 from splaut.models.site import Site
 
-NOTHING_BRIEF = dict.fromkeys(
-    ("brief_alarm_a", "brief_alarm_b", "brief_alarm_c", "brief_fault"), False
-)
 
-
-@lru_cache
-def _networks(site: Site) -> tuple[Circuits, Network, Network]:
-    """They never change, and `verify` starts thousands of crossings on one site."""
-    design = design_of(site)
-    return (
-        circuits_of(design),
-        series(*proofs_of_inputs(design)),
-        series(*proofs_of_outputs(design)),
-    )
-
-
-@lru_cache
-def check_how_it_is_built(site: Site) -> None:
-    """One scan of a spare scheme shows what its units really write."""
-    design = design_of(site)
-    scheme, levels = Scheme(design), Unwritten.fromkeys(design.inputs, False)
-    check_outputs(scheme.circuits, design.outputs, FOLLOWERS)
-    for stage in (scheme.sense, scheme.drive, scheme.show):
-        stage(Clock(0), levels)
-    check_writers(scheme.circuits, (*design.inputs, *scheme.writes), levels)
-    check_order(scheme.circuits, FOLLOWERS, list(levels))
-
-
-class Scheme:
-    """Its three stages go in this order. Each need run only if the one before it has, or is due."""
-
-    def __init__(self, design: Design) -> None:
-        circuits, self._of_inputs, self._of_outputs = _networks(design.site)
-        self.circuits = circuits
-        self._outputs = design.outputs
-        self._alarm_relays = [name for name in circuits if name.startswith("All_")]
-        self._command = Command(circuits, design)
-        self._protection = Protection(circuits, design.timers)
-        self._reds = RoadSignals(circuits, design)
-        self._relays = RelayProving(design)
-        self.alarms: tuple[Alarm, ...] = (Alarm(Cause.START_LOCK),)
-        """Those that the inputs alone give. Until they have been read, they tell of no fault."""
-
-    @property
-    def writes(self) -> list[str]:
-        command, protection = self._command, self._protection
-        tracks = (each.track for each in command.tracks.values())
-        units = *tracks, command.handles, command.signal, command, command.closure
-        later = protection.sequence, protection, self._reds, self._relays
-        names = [name for unit in (*units, *later) if unit for name in unit.writes]
-        return [*names, "started", *NOTHING_BRIEF, *self._alarm_relays]
-
-    def first_levels(self) -> Levels:
-        return self.circuits.all_down | {"start_lock": True}
-
-    def sense(self, clock: Clock, levels: Levels) -> str | None:
-        """From the inputs to V. If this was a reset, say whose."""
-        levels["started"] = True
-        if reset := self._command.step(clock, levels):
-            self._reds.reset()
-            self._relays.reset()
-        self.alarms = self._of_inputs.meanings(levels)
-        return reset
-
-    def drive(self, clock: Clock, levels: Levels) -> None:
-        """From V to the barriers and the bells."""
-        self._protection.step(clock, levels)
-        self._relays.step(clock, levels)
-
-    def show(self, clock: Clock, levels: Levels, arisen: Sequence[Alarm] = ()) -> Scan:
-        """The reds and the alarms. `arisen` has the alarms that began since the last time."""
-        self._reds.step(clock, levels)
-        alarms = self.alarms + self._of_outputs.meanings(levels)
-        levels.update(NOTHING_BRIEF)
-        for alarm in arisen:
-            if alarm not in alarms:  # PST-3: it came and went, but is still shown for this scan
-                alarms += (alarm,)
-                levels[f"brief_alarm_{alarm.cause.line}"] = True
-                levels["brief_fault"] |= bars_a_signal(alarm)
-                clock.reached(clock.now_ms + 1)
-        self.circuits.work(levels, *self._alarm_relays)
-        if signal := self._command.signal:
-            signal.consent(clock, levels)
-        outputs = {name: levels[name] for name in self._outputs}
-        state, next_ms = str(self._protection.sequence.state), min(clock.next_ms, clock.beat_ms)
-        why = self._command.why
-        return Scan(outputs, state, alarms, next_ms, why, (), clock.next_ms, levels.copy())
-
-    def named_timers(self) -> dict[str, Timer]:
-        command, protection = self._command, self._protection
-        timers = {
-            "startup_hold": command.startup_hold,
-            "handles.in_transit": command.handles.in_transit,
-            "closure.warning": command.closure.warning,
-            "closure.tem_a": command.closure.tem_a,
-            "closure.longest": command.closure.longest,
-            "sequence.prewarning": protection.sequence.prewarning,
-            "drive_gap": protection.drive_gap,
-            "lowering_limit": protection.lowering_limit,
-            "raising_limit": protection.raising_limit,
-            "reds.flash": self._reds.flash,
-            **within("reds.dark_timers", self._reds.dark_timers),
-            **within("relays.disagreeing", self._relays.disagreeing),
-        }
-        if command.signal:
-            timers["signal.warning"] = command.signal.warning
-        for each in command.tracks.values():
-            timers |= each.track.named_timers()
-        return timers
-
-    def contact_timers(self) -> dict[str, Timer]:
-        command, protection = self._command, self._protection
-        timers = {
-            "start_lock": command.startup_hold,
-            "TemA": command.closure.tem_a,
-            "TemA_x3": command.closure.longest,
-            "warning": protection.sequence.prewarning,
-            "drive_gap": protection.drive_gap,
-            "lowering_limit": protection.lowering_limit,
-            "raising_limit": protection.raising_limit,
-            "flasher": self._reds.flash,
-        }
-        if command.signal:
-            timers["signal_delay"] = command.signal.warning
-        for each in command.tracks.values():
-            timers |= each.track.contact_timers()
-        return timers
-
-
-class Crossing:
-    """The controller of one site. It does no I/O and reads no clock."""
+class Crossing(Unit):
+    """The controller of one site's level crossing. It does no I/O and reads no clock."""
 
     def __init__(self, site: Site) -> None:
-        check_how_it_is_built(site)
         design = design_of(site)
-        self.inputs, self.outputs = design.inputs, design.outputs
+        self.inputs = design.inputs
+        self.outputs = design.outputs
         self._sensing = Sensing(self.inputs, site.settings)
         self._scheme = Scheme(design)
-        self._levels = dict.fromkeys(self.inputs, False) | self._scheme.first_levels()
+        self._levels = dict.fromkeys(self.inputs, False) | self._scheme.initial_levels()
         self._drive_due_ms = -NEVER_MS
 
     def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan:
-        """Run one scan. `raw` holds at least the inputs that changed; all start false."""
-        scheme, levels = self._scheme, self._levels
-        # Trains are timed as they really passed, however late this scan is. The outputs are
-        # not: a late scan must never shorten the pre-warning.
-        known, resets, arisen = scheme.alarms, [], []
+        """Run one scan. `raw` holds at least the inputs that have changed. All start false."""
+        scheme = self._scheme
+        alarms_before = scheme.input_alarms
+        new_alarms: list[Alarm] = []
+        events = []
         for moment in self._sensing.moments(now_ms, raw):
-            levels.update(self._sensing.values)
-            if reset := scheme.sense(moment, levels):
-                resets.append(reset)
-            arisen += [alarm for alarm in scheme.alarms if alarm not in known]
+            self._levels.update(self._sensing.values)
+            if reset_message := scheme.sense(moment, self._levels):
+                events.append(reset_message)
+            new_alarms += [alarm for alarm in scheme.input_alarms if alarm not in alarms_before]
             self._drive_due_ms = now_ms
+
         if now_ms >= self._drive_due_ms:
-            scheme.drive(clock := Clock(now_ms), levels)
+            clock = Clock(now_ms)
+            scheme.drive(clock, self._levels)
             self._drive_due_ms = clock.next_ms
+
         clock = Clock(now_ms, min(self._sensing.next_ms, self._drive_due_ms))
-        scan = scheme.show(clock, levels, arisen)
-        return scan._replace(events=tuple(resets)) if resets else scan
+        scan = scheme.show(clock, self._levels, new_alarms)
+        return scan._replace(events=tuple(events)) if events else scan
 
-    def named_timers(self) -> dict[str, Timer]:
-        return self._scheme.named_timers()
 
-    def contact_timers(self) -> dict[str, Timer]:
-        return self._scheme.contact_timers()
+class Scheme(Unit):
+    """The crossing's logic on filtered inputs, in three stages: sense, drive and show.
+
+    Each stage updates `levels`. A stage may be skipped unless the previous one ran or one of its
+    own timers expired.
+    """
+
+    def __init__(self, design: Design) -> None:
+        networks = _build_networks(design.site)
+        self._circuits = networks.circuits
+        self._input_alarm_network = networks.input_alarms
+        self._output_alarm_network = networks.output_alarms
+        self._outputs = design.outputs
+        self._alarm_relays = [relay for relay in ALARM_RELAYS if relay in self._circuits]
+        self._command = Command(self._circuits, design)
+        self._protection = RoadProtection(self._circuits, design.timers)
+        self._relay_proving = RelayProving(design)
+        self._road_signals = RoadSignals(self._circuits, design)
+        self.input_alarms: tuple[Alarm, ...] = (Alarm(Cause.START_LOCK),)
+        """The alarms that the inputs alone give. Until they are read, only the start lock shows."""
+
+    def initial_levels(self) -> Levels:
+        """Return the levels at power-on: every relay is down, and the start lock is set."""
+        return self._circuits.all_down | {"start_lock": True}
+
+    def sense(self, clock: Clock, levels: Levels) -> str | None:
+        """Update relay V from the inputs. Return a log message if a reset happened."""
+        command = self._command.step(clock, levels)
+        levels.update(command.contacts)
+        if command.reset_message:
+            self._road_signals.reset()
+            self._relay_proving.reset()
+        self.input_alarms = self._input_alarm_network.open_meanings(levels)
+        return command.reset_message
+
+    def drive(self, clock: Clock, levels: Levels) -> None:
+        """Update the barrier sequence, the barrier motors and the bells from relay V."""
+        levels.update(self._protection.step(clock, levels))
+        levels.update(self._relay_proving.step(clock, levels))
+
+    def show(self, clock: Clock, levels: Levels, new_alarms: Sequence[Alarm] = ()) -> Scan:
+        """Update the red lamps and the alarm relays, and return the result of the scan.
+
+        `new_alarms` holds the alarms that have begun since the last call.
+        """
+        levels.update(self._road_signals.step(clock, levels))
+
+        alarms = self.input_alarms + self._output_alarm_network.open_meanings(levels)
+        # PST-3: an alarm that came and went within one scan is still shown for that scan.
+        brief_alarms = [alarm for alarm in dict.fromkeys(new_alarms) if alarm not in alarms]
+        if brief_alarms:
+            clock.reached(clock.now_ms + 1)  # asks for the scan that ends them
+        levels.update(_brief_alarm_contacts(brief_alarms))
+        levels.update(self._circuits.work(levels, *self._alarm_relays))
+
+        if self._command.signal:
+            levels.update(self._command.signal.work_consent(clock, levels))
+
+        return Scan(
+            outputs={name: levels[name] for name in self._outputs},
+            state=str(self._protection.sequence.state),
+            alarms=(*alarms, *brief_alarms),
+            next_ms=min(clock.next_ms, clock.next_tick_ms),
+            why=self._command.reasons,
+            steady_ms=clock.next_ms,
+            contacts=levels.copy(),
+        )
+
+
+def _brief_alarm_contacts(brief_alarms: Sequence[Alarm]) -> Levels:
+    """Return the contacts by which alarms that have already ended drop their relays."""
+    contacts = {
+        "brief_alarm_a": False,
+        "brief_alarm_b": False,
+        "brief_alarm_c": False,
+        "brief_fault": False,
+    }
+    for alarm in brief_alarms:
+        contacts[f"brief_alarm_{alarm.cause.line}"] = True
+        contacts["brief_fault"] |= blocks_signal(alarm)
+    return contacts
+
+
+class _Networks(NamedTuple):
+    """A site's relay circuits, and the two halves of its alarm circuits."""
+
+    circuits: Circuits
+    input_alarms: Network
+    output_alarms: Network
+
+
+@lru_cache
+def _build_networks(site: Site) -> _Networks:
+    """Build a site's relay circuits. Cached, because `verify` creates thousands of crossings."""
+    design = design_of(site)
+    return _Networks(
+        circuits=circuits_of(design),
+        input_alarms=series(*input_alarm_contacts(design)),
+        output_alarms=series(*output_alarm_contacts(design)),
+    )

@@ -1,9 +1,13 @@
-"""Circolare IE.89, section V: the J/P and A/M handles, and the reset (HAN-1, HAN-3, HAN-6)."""
+"""The attendant's two handles (Circolare IE.89, section V; HAN-1, HAN-3 and HAN-5).
 
-from dataclasses import dataclass, field
+J/P says whether the crossing is unattended, attended or out of service. A/M leaves the barriers on
+automatic, or closes or opens them by hand.
+"""
+
+from collections.abc import Mapping
 
 from splaut.logic.network import Levels
-from splaut.logic.timing import Clock, Edge, Timer
+from splaut.logic.timing import Clock, Timer, Unit
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS
 
 VALID_POSITIONS = (
@@ -13,41 +17,38 @@ VALID_POSITIONS = (
     ("jp.attended", "am.open"),
     ("jp.out_of_service", "am.auto"),
 )
-# The positions that have contacts in the circuits.
-CONTACTS = {
-    "at_attended": "jp.attended",
-    "at_out_of_service": "jp.out_of_service",
-    "at_closed": "am.closed",
-    "at_open": "am.open",
-}
-LEVELS_AT: dict[tuple[str, ...], Levels] = {
-    made: {"handles_valid": bool(made)} | {name: at in made for name, at in CONTACTS.items()}
-    for made in (*VALID_POSITIONS, ())
-}
+"""The pairs of positions that the mechanical lock between the handles allows."""
 
 
-def trestles_protect(levels: Levels) -> bool:
-    """HAN-5: out of service with a crank in, so the lights are off."""
-    return levels["at_out_of_service"] and not levels["cranks_out"]
+class Handles(Unit):
+    """Reads the positions of the two handles, and gives a handle time to move between them."""
 
+    def __init__(self, grace_ms: int) -> None:
+        self.grace_ms = grace_ms
+        self.positions: tuple[str, ...] = ()
+        """The last valid pair of positions. It is empty once the handles count as invalid."""
+        self.in_transit = Timer("handles.in_transit")
 
-@dataclass
-class Handles:
-    writes = tuple(LEVELS_AT[()])
-
-    grace_ms: int
-    positions: tuple[str, ...] = ()
-    """The two contacts last validly made; none when the handles are invalid."""
-    in_transit: Timer = field(default_factory=Timer)
-    # A button found pressed at the start may be stuck, and must not undo the start lock.
-    button: Edge = field(default_factory=lambda: Edge(was=True))
-
-    def step(self, clock: Clock, levels: Levels) -> bool:
-        """True when the reset button has just been pressed."""
-        made = tuple(filter(levels.__getitem__, JP_CONTACTS + AM_CONTACTS))
-        if made in VALID_POSITIONS:
-            self.positions = made
-        if self.in_transit.run(clock, made not in VALID_POSITIONS, self.grace_ms):
+    def step(self, clock: Clock, inputs: Mapping[str, bool]) -> Levels:
+        """Return the contacts that the handles have in the circuits."""
+        read_positions = tuple(name for name in JP_CONTACTS + AM_CONTACTS if inputs[name])
+        is_valid = read_positions in VALID_POSITIONS
+        if is_valid:
+            self.positions = read_positions
+        if self.in_transit.run(clock, not is_valid, self.grace_ms):
             self.positions = ()
-        levels.update(LEVELS_AT[self.positions])
-        return self.button.rises(levels["reset"])
+        return {
+            "handles_valid": bool(self.positions),
+            "at_attended": "jp.attended" in self.positions,
+            "at_out_of_service": "jp.out_of_service" in self.positions,
+            "at_closed": "am.closed" in self.positions,
+            "at_open": "am.open" in self.positions,
+        }
+
+
+def trestles_protect(levels: Mapping[str, bool]) -> bool:
+    """Return whether trestles protect the road, so that the lights are off (HAN-5).
+
+    That is so while the crossing is out of service with a hand crank in.
+    """
+    return levels["at_out_of_service"] and not levels["cranks_out"]

@@ -1,12 +1,15 @@
-"""Why V is where it is."""
+"""The reasons why relay V is down, or is held up by hand."""
 
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 
 from splaut.logic.scan import Reason
+from splaut.models.names import track_of
 
 
 class Why(Enum):
+    """The kinds of reason. `splaut/words/` has a sentence for each."""
+
     LOCKED = auto()
     COUNTED = auto()
     UNANNOUNCED = auto()
@@ -21,16 +24,22 @@ class Why(Enum):
     HANDLES_INVALID = auto()
 
 
-def worth_telling(reasons: Sequence[Reason], trains: Mapping[str, int]) -> tuple[Reason, ...]:
-    """Of the breaks in V's circuit: the first for each place, and a precaution only if alone."""
-    reasons = [reason for reason in reasons if reason.why is not Why.APPROACHING] or reasons
-    first: dict[object, Reason] = {}
-    for reason in reasons:
+def reasons_to_display(
+    reasons: Sequence[Reason], trains_by_pedal: Mapping[str, int]
+) -> tuple[Reason, ...]:
+    """Choose which breaks in V's circuit to report: the first one for each place.
+
+    Two kinds are only precautions. An approaching train is reported only if nothing else holds the
+    road closed, and a train in transit only if no detector of its track has been reported.
+    """
+    firm_reasons = [reason for reason in reasons if reason.why is not Why.APPROACHING]
+    first_by_place: dict[object, Reason] = {}
+    for reason in firm_reasons or reasons:
         if reason.why is Why.COUNTED:
-            reason = Reason(reason.why, reason.where, trains[reason.where])
+            reason = reason._replace(trains=trains_by_pedal[reason.where])
         if reason.why is Why.IN_TRANSIT:
-            track = reason.where.partition(".")[0]
-            if any(each.where.startswith(f"{track}.") for each in first.values()):
+            reported_tracks = {track_of(reported.where) for reported in first_by_place.values()}
+            if track_of(reason.where) in reported_tracks:
                 continue
-        first.setdefault(reason.where or reason.why, reason)
-    return tuple(first.values())
+        first_by_place.setdefault(reason.where or reason.why, reason)
+    return tuple(first_by_place.values())

@@ -1,4 +1,4 @@
-"""The named causes of alarms."""
+"""Alarms, and the causes that they can have."""
 
 from enum import Enum
 from typing import NamedTuple
@@ -9,7 +9,7 @@ FIRST_BIT_OF_THE_POST = 28
 
 
 class Cause(Enum):
-    """Each has its bit on the link, which must never change, and the alarm that it raises."""
+    """The cause of an alarm. Each has a bit on the link, which must never change, and a line."""
 
     START_LOCK = 0, "a"
     ATTENDED = 1, "a"
@@ -41,21 +41,37 @@ class Cause(Enum):
     NOT_RESET = 31, "a"
 
     def __init__(self, bit: int, line: str) -> None:
-        taken = any(other.value[0] == bit for other in type(self).__members__.values())
-        if taken or bit not in range(32) or self.name.lower() not in CAUSES:
+        is_taken = any(other.value[0] == bit for other in type(self).__members__.values())
+        if is_taken or bit not in range(32) or self.name.lower() not in CAUSES:
             raise ValueError(f"{self.name} needs a free bit from 0 to 31, and its words in CAUSES")
-        self.bit, self.line, self.code = bit, line, self.name.lower()
+        self.bit = bit
+        self.line = line
+        """The alarm line, a, b or c, that this cause drops."""
+        self.code = self.name.lower()
         self.words, self.remedy = CAUSES[self.code]
 
 
 class Alarm(NamedTuple):
+    """An alarm: its cause, and the device or track where it arose."""
+
     cause: Cause
     where: str = ""
 
     @property
     def code(self) -> str:
-        """For programs, such as `pedal_check:odd.pc1`."""
-        return self.cause.code + (f":{self.where}" if self.where else "")
+        """The alarm's name for programs, such as `pedal_check:odd.pc1`."""
+        return alarm_code(self.cause.code, self.where)
 
     def __str__(self) -> str:
-        return self.cause.words + (f" ({self.where})" if self.where else "")
+        return f"{self.cause.words} ({self.where})" if self.where else self.cause.words
+
+
+def alarm_code(cause_code: str, where: str) -> str:
+    """Join a cause's code and a place into an alarm's code, such as `pedal_check:odd.pc1`."""
+    return f"{cause_code}:{where}" if where else cause_code
+
+
+def split_alarm_code(code: str) -> tuple[str, str]:
+    """Return the cause's code and the place from an alarm's code. The place may be empty."""
+    cause_code, _, where = code.partition(":")
+    return cause_code, where

@@ -1,4 +1,9 @@
-"""State machines written as tables and run by transitions."""
+"""State machines, written as tables and run by the `transitions` library.
+
+Each row of a table says: from this state, when this fact holds, go to that state. A unit works out
+its facts at every scan and passes them to `Table.step`. The manual's state diagrams are drawn from
+the same tables.
+"""
 
 from collections.abc import Callable, Mapping
 from enum import Enum
@@ -8,36 +13,47 @@ from transitions import Machine
 
 
 class Row(NamedTuple):
+    """One transition of a state machine."""
+
     source: Enum
     when: str
-    """The fact that must hold."""
+    """The name of the fact that must hold."""
     dest: Enum
 
 
 class Table:
-    """One table drives any number of units, each a plain object with a `state`.
+    """A state machine's transitions. One table drives any number of objects that have a `state`.
 
-    No unit is added to the Machine as a model, so a unit can be copied and compared as data.
+    No such object is added to the `Machine` as a model, so it can be copied and compared as data.
     """
 
     def __init__(self, *rows: Row, on_enter: Mapping[Any, str] = {}) -> None:
-        """`on_enter` names the unit's method to call as it enters a state."""
-        self.rows, self.on_enter = rows, on_enter
+        """`on_enter` gives, by state, the name of the unit's method to call as it enters."""
+        self.rows = rows
+        self.on_enter = on_enter
         states = type(rows[0].source)
         machine = Machine(model=None, states=states, initial=None, auto_transitions=False)
         for state, method in on_enter.items():
             machine.get_state(state).add_callback("enter", method)
         for row in rows:
-            machine.add_transition("step", row.source, row.dest, conditions=_holds(row.when))
-        self._facts_out_of = {s: [row.when for row in rows if row.source is s] for s in states}
+            machine.add_transition("step", row.source, row.dest, conditions=_condition(row.when))
         self._event = machine.events["step"]
+        self._facts_by_source = {
+            state: [row.when for row in rows if row.source is state] for state in states
+        }
 
-    def step(self, unit: Any, *for_callbacks: object, **facts: bool) -> bool:
-        """Take the first row out of the unit's state whose fact holds. False if none does."""
+    def step(self, unit: Any, *callback_arguments: object, **facts: bool) -> bool:
+        """Take the first row out of the unit's state whose fact holds. Return false if none does.
+
+        An `on_enter` method is called with the facts, followed by `callback_arguments`.
+        """
         # A trigger is slow, and nearly always has nothing to do.
-        can_move = any(map(facts.__getitem__, self._facts_out_of[unit.state]))
-        return can_move and self._event.trigger(unit, facts, *for_callbacks)
+        for fact in self._facts_by_source[unit.state]:
+            if facts[fact]:
+                return self._event.trigger(unit, facts, *callback_arguments)
+        return False
 
 
-def _holds(fact: str) -> Callable[..., bool]:
+def _condition(fact: str) -> Callable[..., bool]:
+    """Return a condition, in the form that `transitions` calls, that tests one fact."""
     return lambda facts, *_: bool(facts[fact])

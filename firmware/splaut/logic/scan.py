@@ -1,6 +1,6 @@
-"""What one scan gives, for the crossing, the post and the station alike.
+"""The interface of a logic, and the result of one scan of the crossing, the post or the station.
 
-What a crossing tells its post: the circular's alarm lines, and their causes.
+`Status` is here too, because the crossing, the link and the post all need it.
 """
 
 from collections.abc import Callable, Mapping
@@ -12,63 +12,45 @@ from splaut.logic.timing import Timer
 from splaut.words.en import LOGGED_REASONS
 
 
-class LineB(IntEnum):
-    """ALM-6: line b is polarised."""
-
-    DEAD = 0
-    SUPPLY_GOOD = 1
-    ATTENDED = 2
-
-
-class Status(NamedTuple):
-    line_a: bool
-    line_b: LineB
-    line_c: bool | None
-    """None away from a signal."""
-    drops: int
-    """Changes each time All_a drops, so that the post learns of a drop between two polls."""
-    causes: tuple[Cause, ...] = ()
-    drop_cause: Cause | None = None
-    """Why All_a last dropped."""
-
-
-News = Status | Cause
-"""What a post learns of a crossing: its status, or why its answers cannot be believed."""
-
-
 class Reason(NamedTuple):
-    """Kept apart from its English words, so that the panel can give it in Italian too."""
+    """One reason for a logic's state, such as a train that keeps the road closed.
+
+    A reason is kept apart from its English words, so that the panel can give it in Italian too.
+    """
 
     why: Enum
     where: str = ""
     trains: int = 1
     about: str = ""
-    """The lever that it concerns."""
+    """The lever that the reason concerns."""
 
     def __str__(self) -> str:
         trains = "1 train" if self.trains == 1 else f"{self.trains} trains"
-        words = LOGGED_REASONS[self.why.name.lower()]
-        return words.format(where=self.where, trains=trains, about=self.about)
+        template = LOGGED_REASONS[self.why.name.lower()]
+        return template.format(where=self.where, trains=trains, about=self.about)
 
 
 class Scan(NamedTuple):
+    """The result of one scan."""
+
     outputs: dict[str, bool]
     state: str
     alarms: tuple[Alarm, ...]
     next_ms: int
     """When the logic needs its next scan, if no input changes first."""
     why: tuple[Reason, ...] = ()
-    """Why it is in this state."""
+    """The reasons for this state."""
     events: tuple[str, ...] = ()
-    """What happened once, in this scan, such as a reset."""
+    """Log messages for what happened once, in this scan, such as a reset."""
     steady_ms: int = 0
-    """Until then, the only deadlines are the flashes of the reds."""
+    """Until this time, the only deadlines are the flashes of the red lamps."""
     contacts: Mapping[str, bool] = {}
     """The level of every name in the circuits. A station has none."""
 
     @property
     def reasons(self) -> tuple[str, ...]:
-        return tuple(map(str, self.why))
+        """The reasons for this state, in English."""
+        return tuple(str(reason) for reason in self.why)
 
 
 Watcher = Callable[[int, Mapping[str, bool], Scan], None]
@@ -76,14 +58,45 @@ Watcher = Callable[[int, Mapping[str, bool], Scan], None]
 
 
 class Timed(Protocol):
-    def named_timers(self) -> dict[str, Timer]: ...
+    """Anything whose timers a snapshot can show. `timing.Unit` implements this."""
+
+    def named_timers(self) -> dict[str, Timer]:
+        """Return every timer, by its name."""
 
     def contact_timers(self) -> dict[str, Timer]:
-        """The timer that will next move each contact."""
+        """Return the timer that will next move each contact, by the contact's name."""
 
 
 class Logic(Timed, Protocol):
+    """A controller that turns the time and its inputs into outputs, with no I/O of its own."""
+
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
 
     def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan: ...
+
+
+class LineB(IntEnum):
+    """The three states of alarm line b, which is polarised (ALM-6)."""
+
+    DEAD = 0
+    SUPPLY_GOOD = 1
+    ATTENDED = 2
+
+
+class Status(NamedTuple):
+    """What a crossing reports to its post: the circular's alarm lines, and the alarms' causes."""
+
+    line_a: bool
+    line_b: LineB
+    line_c: bool | None
+    """None at a crossing that is not near a signal."""
+    drops: int
+    """A count of All_a's drops, so that the post learns of a drop between two polls."""
+    causes: tuple[Cause, ...] = ()
+    drop_cause: Cause | None = None
+    """Why All_a last dropped."""
+
+
+News = Status | Cause
+"""What a post learns of a crossing: its status, or why its answers cannot be believed."""

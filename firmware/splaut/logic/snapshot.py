@@ -1,17 +1,20 @@
 """One moment of a crossing, a post or a station. Every view and published form comes from this."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, NotRequired, Self, TypedDict
 
-from splaut.logic.alarms import Alarm
+from splaut.logic.alarms import Alarm, alarm_code
 from splaut.logic.scan import Reason, Scan, Timed
 from splaut.logic.timing import Timer
 
-PUBLISHED_AS = {"t_ms": "t", "inputs": "in", "outputs": "out"}
+JSON_KEY_BY_FIELD = {"t_ms": "t", "inputs": "in", "outputs": "out"}
+"""The fields whose published key differs from their name."""
 
 
 class AlarmData(TypedDict):
+    """An alarm, as it is published."""
+
     code: str
     line: str
     where: str
@@ -19,6 +22,8 @@ class AlarmData(TypedDict):
 
 
 class ReasonData(TypedDict):
+    """A reason for the present state, as it is published."""
+
     code: str
     where: str
     trains: int
@@ -27,6 +32,8 @@ class ReasonData(TypedDict):
 
 @dataclass(frozen=True)
 class Snapshot:
+    """The inputs, outputs, state, alarms, contacts and timers of a logic at one time."""
+
     t_ms: int
     state: str
     inputs: Mapping[str, bool] = field(default_factory=dict)
@@ -34,36 +41,44 @@ class Snapshot:
     alarms: Sequence[AlarmData] = ()
     reasons: Sequence[str] = ()
     why: Sequence[ReasonData] = ()
-    """The same reasons, for a page that has them in other words. A recording lacks these."""
+    """The same reasons as codes, for a page with its own words. A recording lacks these."""
     contacts: Mapping[str, bool] = field(default_factory=dict)
     timers_s: Mapping[str, float] = field(default_factory=dict)
-    """The time left on each that is running."""
+    """The time left on each running timer, by the timer's name."""
     contact_timers_s: Mapping[str, float] = field(default_factory=dict)
+    """The time left until a timer moves each contact, by the contact's name."""
 
     @classmethod
     def of(cls, t_ms: int, inputs: Mapping[str, bool], scan: Scan, logic: Timed | None) -> Self:
-        """With no logic, it has no timers."""
+        """Build the snapshot of one scan. The timers come from `logic`, if there is one."""
         return cls(
-            *(t_ms, scan.state, inputs, scan.outputs),
-            alarms=list(map(_alarm_data, scan.alarms)),
+            t_ms=t_ms,
+            state=scan.state,
+            inputs=inputs,
+            outputs=scan.outputs,
+            alarms=[_alarm_data(alarm) for alarm in scan.alarms],
             reasons=scan.reasons,
-            why=list(map(_reason_data, scan.why)),
+            why=[_reason_data(reason) for reason in scan.why],
             contacts=scan.contacts,
-            timers_s=_left_s(logic.named_timers(), t_ms) if logic else {},
-            contact_timers_s=_left_s(logic.contact_timers(), t_ms) if logic else {},
+            timers_s=_seconds_left(logic.named_timers(), t_ms) if logic else {},
+            contact_timers_s=_seconds_left(logic.contact_timers(), t_ms) if logic else {},
         )
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
-        """A firmware that was started before an upgrade may leave some keys out."""
-        keys = {name: PUBLISHED_AS.get(name, name) for name in cls.__dataclass_fields__}
-        return cls(**{name: data[key] for name, key in keys.items() if key in data})
+        """Read the published form. A firmware started before an upgrade may leave keys out."""
+        values = {}
+        for snapshot_field in fields(cls):
+            key = JSON_KEY_BY_FIELD.get(snapshot_field.name, snapshot_field.name)
+            if key in data:
+                values[snapshot_field.name] = data[key]
+        return cls(**values)
 
     def as_data(self) -> dict[str, Any]:
-        """As in docs/reference/programs.md."""
-        data = {PUBLISHED_AS.get(name, name): value for name, value in vars(self).items()}
-        faults = (f"{alarm['code']}:{alarm['where']}".removesuffix(":") for alarm in self.alarms)
-        return data | {"faults": list(faults)}
+        """Return the published form, which docs/reference/programs.md describes."""
+        data = {JSON_KEY_BY_FIELD.get(name, name): value for name, value in vars(self).items()}
+        data["faults"] = [alarm_code(alarm["code"], alarm["where"]) for alarm in self.alarms]
+        return data
 
 
 def _alarm_data(alarm: Alarm) -> AlarmData:
@@ -79,8 +94,10 @@ def _reason_data(reason: Reason) -> ReasonData:
     return data
 
 
-def _left_s(timers: Mapping[str, Timer], now_ms: int) -> dict[str, float]:
-    due_ms = {name: timer.due_ms for name, timer in timers.items()}
+def _seconds_left(timers: Mapping[str, Timer], now_ms: int) -> dict[str, float]:
+    """Return the time left on each timer that is running."""
     return {
-        name: (ms - now_ms) / 1000 for name, ms in due_ms.items() if ms is not None and ms > now_ms
+        name: (timer.due_ms - now_ms) / 1000
+        for name, timer in timers.items()
+        if timer.due_ms is not None and timer.due_ms > now_ms
     }

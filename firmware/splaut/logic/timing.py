@@ -1,6 +1,11 @@
-"""Timers that keep a deadline and are told the time."""
+"""Timers for logic that reads no clock.
 
-from collections.abc import Mapping
+A scan is given a `Clock`, which holds the time of that scan. A `Timer` only stores a deadline, and
+asks the clock whether it has been reached. The clock remembers the earliest deadline that has not,
+and that becomes the time of the next scan. No unit has to report its deadlines, so none can forget.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 NEVER_MS = 2**62
@@ -8,14 +13,15 @@ NEVER_MS = 2**62
 
 @dataclass(slots=True)
 class Clock:
-    """The time of one scan. It notes each deadline still ahead, so no wake-up can be forgotten."""
+    """The time of one scan, and the earliest deadline that the scan found to be still ahead."""
 
     now_ms: int
     next_ms: int = NEVER_MS
-    beat_ms: int = NEVER_MS
-    """The next beat, which is noted apart because it only repeats."""
+    next_tick_ms: int = NEVER_MS
+    """The next flash of the lamps. It is kept apart so that the simulator can jump over flashes."""
 
     def reached(self, due_ms: int) -> bool:
+        """Return whether a deadline has come. If not, ask for a scan at that time."""
         if due_ms <= self.now_ms:
             return True
         if due_ms < self.next_ms:
@@ -25,12 +31,16 @@ class Clock:
 
 @dataclass(slots=True)
 class Timer:
-    """A slow-to-pick relay."""
+    """An on-delay timer, like a relay that is slow to pick."""
 
+    name: str = ""
+    """The name under which the status shows the time that is left."""
+    contact: str = ""
+    """The contact that moves when this timer runs out, if the circuits have one."""
     due_ms: int | None = None
 
     def run(self, clock: Clock, condition: bool, delay_ms: int) -> bool:
-        """True once the condition has held without a break for the delay."""
+        """Return true once the condition has held without a break for the delay."""
         if not condition:
             self.due_ms = None
             return False
@@ -38,52 +48,99 @@ class Timer:
             self.due_ms = clock.now_ms + delay_ms
         return clock.reached(self.due_ms)
 
-    def run_on(self, clock: Clock, start: bool, delay_ms: int) -> bool:
-        """True from the delay after it was first started, until it is restarted."""
-        return self.run(clock, start or self.due_ms is not None, delay_ms)
+    def run_latched(self, clock: Clock, start: bool, delay_ms: int) -> bool:
+        """Return true from the delay after `start` was first true, until `restart` is called."""
+        has_started = start or self.due_ms is not None
+        return self.run(clock, has_started, delay_ms)
 
-    def beat(self, clock: Clock, period_ms: int) -> bool:
-        """True once in each period.
+    def tick(self, clock: Clock, period_ms: int) -> bool:
+        """Return true once in each period.
 
-        Periods count from when they were due, so lateness never adds up. After a stall of a
-        whole period they start afresh.
+        Each period counts from when the last was due, so lateness never adds up. After a stall of
+        a whole period, the count starts afresh.
         """
-        due_ms = clock.now_ms + period_ms if self.due_ms is None else self.due_ms
-        if beats := due_ms <= clock.now_ms:
-            stalled = clock.now_ms - due_ms >= period_ms
-            due_ms = (clock.now_ms if stalled else due_ms) + period_ms
-        self.due_ms = due_ms
-        clock.beat_ms = due_ms
-        return beats
+        if self.due_ms is None:
+            self.due_ms = clock.now_ms + period_ms
+        is_due = self.due_ms <= clock.now_ms
+        if is_due:
+            has_stalled = clock.now_ms - self.due_ms >= period_ms
+            period_start_ms = clock.now_ms if has_stalled else self.due_ms
+            self.due_ms = period_start_ms + period_ms
+        clock.next_tick_ms = self.due_ms
+        return is_due
 
     def restart(self) -> None:
+        """Stop the timer, so that its next run counts the whole delay."""
         self.due_ms = None
 
 
-def within(unit: str, timers: Mapping[str, Timer]) -> dict[str, Timer]:
-    """A unit's timers, with its name in front of theirs."""
-    return {f"{unit}.{name}": timer for name, timer in timers.items()}
+class Unit:
+    """A part of the logic whose timers can be listed, for the status and the circuit drawings.
+
+    The timers are found among the unit's attributes, so each is named only where it is created.
+    An attribute may be a timer, another unit, or a dictionary, list or tuple of those.
+    """
+
+    def named_timers(self) -> dict[str, Timer]:
+        """Return every timer in this unit, by its name."""
+        timers = {}
+        for part in self._timers_and_units():
+            if isinstance(part, Unit):
+                timers.update(part.named_timers())
+            else:
+                timers[part.name] = part
+        return timers
+
+    def contact_timers(self) -> dict[str, Timer]:
+        """Return the timer that will next move each contact, by the contact's name."""
+        timers = {}
+        for part in self._timers_and_units():
+            if isinstance(part, Unit):
+                timers.update(part.contact_timers())
+            elif part.contact:
+                timers[part.contact] = part
+        return timers
+
+    def _timers_and_units(self) -> Iterator["Timer | Unit"]:
+        for attribute in vars(self).values():
+            members: Iterable[object] = [attribute]
+            if isinstance(attribute, dict):
+                members = attribute.values()
+            elif isinstance(attribute, list | tuple):
+                members = attribute
+            yield from (member for member in members if isinstance(member, _TIMER_OR_UNIT))
 
 
-@dataclass(slots=True)
-class SlowDrop:
-    """A slow-to-drop relay."""
+_TIMER_OR_UNIT = (Timer, Unit)
 
-    up: bool = False
+
+@dataclass
+class SlowDrop(Unit):
+    """An off-delay timer, like a relay that is slow to drop."""
+
     timer: Timer = field(default_factory=Timer)
+    up: bool = False
 
     def follow(self, clock: Clock, condition: bool, delay_ms: int) -> bool:
-        """True while the condition holds, and for the delay after it."""
-        if condition or (self.up and self.timer.run(clock, True, delay_ms)):
-            self.up = condition
+        """Return true while the condition holds, and for the delay after it."""
+        if condition:
+            self.up = True
+            self.timer.restart()
+        elif self.up and self.timer.run(clock, True, delay_ms):
+            self.up = False
             self.timer.restart()
         return self.up
 
 
 @dataclass(slots=True)
 class Edge:
+    """A detector of rising edges."""
+
     was: bool = False
+    """The level at the last call."""
 
     def rises(self, level: bool) -> bool:
-        rose, self.was = level and not self.was, level
-        return rose
+        """Return whether the level is true now and was false at the last call."""
+        has_risen = level and not self.was
+        self.was = level
+        return has_risen

@@ -11,7 +11,7 @@ from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
 from splaut.logic.network import Circuit, Circuits, Levels, back, front, parallel, series
 from splaut.logic.scan import LineB, News, Status
-from splaut.logic.timing import Clock, SlowDrop, Timer
+from splaut.logic.timing import Clock, SlowDrop, Timer, Unit
 from splaut.models.names import POST_LAMPS
 
 RINGS_FOR = ("line", "key", "a", "b", "c")
@@ -58,7 +58,7 @@ ALARM_A = Table(
 
 
 @dataclass
-class Lamps:
+class Lamps(Unit):
     circuits: Circuits
     key: str
     cut_after_ms: int
@@ -66,13 +66,18 @@ class Lamps:
     status: Status | None = None
     """The last valid one."""
     cut: bool = False
-    silence: Timer = field(default_factory=Timer)
-    key_shared: SlowDrop = field(default_factory=SlowDrop)
+    silence: Timer = field(init=False)
+    key_shared: SlowDrop = field(init=False)
     secrets_differ: bool = False
     alarms: set[str] = field(default_factory=set)
     unacknowledged: set[str] = field(default_factory=set)
     levels: Levels = field(default_factory=dict)
     """Of its lamps and their contacts, by their full names."""
+
+    def __post_init__(self) -> None:
+        self.silence = Timer(f"{self.key}.silence", contact=f"{self.key}.line_cut")
+        key_shared = f"{self.key}.key_shared"
+        self.key_shared = SlowDrop(Timer(key_shared, contact=key_shared))
 
     @property
     def fresh(self) -> Status | None:
@@ -120,7 +125,7 @@ class Lamps:
 
     def _work(self, *lamps: str, **contacts: bool) -> None:
         self.levels |= {f"{self.key}.{name}": level for name, level in contacts.items()}
-        self.circuits.work(self.levels, *(f"{self.key}.{lamp}" for lamp in lamps))
+        self.levels |= self.circuits.work(self.levels, *(f"{self.key}.{lamp}" for lamp in lamps))
 
     def _ring(self, dropped_again: bool, acknowledge: bool) -> None:
         """PST-4."""

@@ -1,14 +1,12 @@
 """One scan of the control post, for all the crossings that it watches."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 
 from splaut.logic.alarms import Alarm
 from splaut.logic.input_filter import InputFilter
 from splaut.logic.network import Levels
 from splaut.logic.scan import News, Scan
-from splaut.logic.timing import Clock, Edge, Timer, within
-from splaut.logic.writers import Unwritten, check_writers
+from splaut.logic.timing import Clock, Edge, Unit
 from splaut.models.names import POST_INPUTS, post_outputs
 from splaut.models.site import Settings
 from splaut.post.lamps import LampA, Lamps, circuits_of_post
@@ -16,9 +14,8 @@ from splaut.post.lamps import LampA, Lamps, circuits_of_post
 CUT_AFTER_MS = 1500
 
 
-class Post:
+class Post(Unit):
     def __init__(self, keys: Sequence[str], cut_after_ms: int = CUT_AFTER_MS) -> None:
-        _check_how_it_is_built("A")
         self.inputs: tuple[str, ...] = POST_INPUTS
         self.outputs = post_outputs(keys)
         self._circuits = circuits_of_post(keys)
@@ -45,7 +42,7 @@ class Post:
             unseen = before and status and status.line_a and status.drops != before.drops
             if unseen and status and status.drop_cause and lamps.state is LampA.OUT:
                 events.append(f"All_a dropped for a moment: {Alarm(status.drop_cause, key)}")
-        self._circuits.work(contacts, "bell")
+        contacts |= self._circuits.work(contacts, "bell")
         outputs = {name: contacts[name] for name in self.outputs}
 
         alarms = [Alarm(cause, key) for key, lamps in self.lamps.items() for cause in lamps.causes]
@@ -53,23 +50,3 @@ class Post:
         return Scan(
             outputs, state, tuple(alarms), clock.next_ms, (), tuple(events), contacts=contacts
         )
-
-    def named_timers(self) -> dict[str, Timer]:
-        return self._timers("silence")
-
-    def contact_timers(self) -> dict[str, Timer]:
-        return self._timers("line_cut")
-
-    def _timers(self, silence: str) -> dict[str, Timer]:
-        timers: dict[str, Timer] = {}
-        for key, lamps in self.lamps.items():
-            timers |= within(key, {silence: lamps.silence, "key_shared": lamps.key_shared.timer})
-        return timers
-
-
-@lru_cache
-def _check_how_it_is_built(key: str) -> None:
-    """One unit writes all of a crossing's contacts, so what it writes is its declaration."""
-    lamps = Lamps(circuits_of_post(key), key, CUT_AFTER_MS, levels=Unwritten())
-    lamps.step(Clock(0), None, False, False)
-    check_writers(lamps.circuits, (*lamps.levels, "bell"), (*lamps.levels, "bell"))

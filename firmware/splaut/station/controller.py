@@ -9,7 +9,7 @@ from splaut.design import conditions
 from splaut.design.conditions import resting_inputs, station_outputs
 from splaut.logic.input_filter import Sensing
 from splaut.logic.scan import Reason, Scan
-from splaut.logic.timing import Clock, Timer, within
+from splaut.logic.timing import Clock, Unit
 from splaut.models.names import ST
 from splaut.models.site import Settings
 from splaut.models.station import Station
@@ -22,7 +22,7 @@ from splaut.station.route import SignalRoute
 from splaut.station.zones import Zones
 
 
-class LeverFrame:
+class LeverFrame(Unit):
     def __init__(self, station: Station) -> None:
         self.routes = [SignalRoute(station, name) for name in station.levers]
         self.shunts = {name: Lever(f"{name}.lever") for name in station.shunts}
@@ -157,7 +157,7 @@ class LeverFrame:
         return all(route.lever.normal for route in self.routes if route.pedal_relay == pedal_relay)
 
 
-class StationCircuits:
+class StationCircuits(Unit):
     def __init__(self, station: Station) -> None:
         self.inputs = tuple(resting_inputs(station))
         self.outputs = station_outputs(station)
@@ -177,15 +177,3 @@ class StationCircuits:
         clear = [route.signal for route in self._frame.routes if route.clear]
         state = f"clear {' '.join(clear)}" if clear else "at danger"
         return Scan(dict(self._levels), state, (), self._sensing.next_ms, self._why, tuple(events))
-
-    def named_timers(self) -> dict[str, Timer]:
-        timers = within("zones.in_transit", self._frame.zones.in_transit)
-        for name, points in self._frame.points.items():
-            timers |= within(f"points.{name}.keys", points.keys)
-        for route in self._frame.routes:
-            lock = {"gone": route.lock.gone, "release": route.lock.release}
-            timers |= within(f"routes.{route.name}.lock", lock)
-        return timers
-
-    def contact_timers(self) -> dict[str, Timer]:
-        return {}

@@ -2,7 +2,7 @@
 
 from splaut.design import conditions
 from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, Timer
+from splaut.logic.timing import Clock, Timer, Unit
 from splaut.models.station import Station
 from splaut.station.keys import Inputs
 from splaut.station.reasons import Missing
@@ -13,14 +13,18 @@ KEY_TRAVEL_MS = 500
 MISSING = {"normal": Missing.POINTS_NORMAL, "reverse": Missing.POINTS_REVERSE}
 
 
-class PointsDetection:
+class PointsDetection(Unit):
     """One set of points. Forms A and B of S.97 differ only in their wires (PNT-6)."""
 
     def __init__(self, station: Station, name: str) -> None:
         points = station.points[name]
         self.name, self.central = name, station.central_interlocking
         self.positions = conditions.positions(points)
-        self.keys = {at: Timer() for at in self.positions if points.scheme != "S.96"}
+        self.keys = {
+            at: Timer(f"points.{name}.keys.{at}")
+            for at in self.positions
+            if points.scheme != "S.96"
+        }
         self.detected: str | None = None
 
     def step(self, clock: Clock, inputs: Inputs) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from splaut.design import conditions
 from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, Edge, Timer
+from splaut.logic.timing import Clock, Edge, Timer, Unit
 from splaut.models.station import Station
 from splaut.station.keys import Inputs, RouteKeys
 from splaut.station.lever import Lever, Lock
@@ -17,16 +17,16 @@ THROAT_CLEAR_MS = 2000  # as in TRK-2: a circuit can lose its train for a moment
 
 
 @dataclass
-class RouteLock:
+class RouteLock(Unit):
     release_ms: int
+    gone: Timer
+    release: Timer
     locked: bool = False
     pedal_worked: bool = False
     throat_occupied: bool = False
     tb_left_on: bool = False
     """A Tb that let the train in says nothing of whether that train has gone."""
-    gone: Timer = field(default_factory=Timer)
     given: Edge = field(default_factory=Edge)
-    release: Timer = field(default_factory=Timer)
 
     def step(
         self,
@@ -58,7 +58,7 @@ class RouteLock:
         return timed_out
 
 
-class SignalRoute:
+class SignalRoute(Unit):
     def __init__(self, station: Station, name: str) -> None:
         route, joint = station.levers[name], station.crossing
         self.name, self.points = name, route.points
@@ -70,7 +70,11 @@ class SignalRoute:
         self.lever = Lever(f"{name}.lever")
         self.consent = Lever(f"{name}.consent") if station.cabins == "separate" else None
         self.cabin = Lever(f"{name}.cabin_consent") if route.cabin_consent else None
-        self.lock = RouteLock(round(station.route_release_s * 1000))
+        self.lock = RouteLock(
+            release_ms=round(station.route_release_s * 1000),
+            gone=Timer(f"routes.{name}.lock.gone"),
+            release=Timer(f"routes.{name}.lock.release"),
+        )
         self.line, self.throat = route.line, conditions.throat_circuit(station, route)
         self.is_arrival = route.move == "arrival"
         self.consent_given = self.clear = self.spent = False

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from splaut.design import conditions
 from splaut.logic.scan import Reason
-from splaut.logic.timing import Clock, Edge, Timer
+from splaut.logic.timing import Clock, Edge, Timer, Unit
 from splaut.models.station import Station
 from splaut.station.keys import Inputs
 from splaut.station.reasons import Missing
@@ -12,10 +12,10 @@ from splaut.station.reasons import Missing
 KEY_TRANSIT_MS = 5000
 
 
-class Zones:
+class Zones(Unit):
     def __init__(self, station: Station) -> None:
         self.live = dict.fromkeys(station.zones, False)
-        self.in_transit = {zone: Timer() for zone in station.zones}
+        self.in_transit = {zone: Timer(f"zones.in_transit.{zone}") for zone in station.zones}
         self.lost = {zone: Edge() for zone in station.zones}
         moves = station.levers | station.shunts
         self.needed = {name: conditions.zones_needed(move) for name, move in moves.items()}

@@ -1,131 +1,105 @@
-"""A mistake in joining the logic together stops the crossing from being built."""
+"""The units of the logic fit together: each contact has one writer, and each timer one name."""
 
-import os
-import shutil
-import subprocess
-import sys
-import traceback
-from pathlib import Path
-from unittest.mock import patch
+from collections import Counter
 
 import pytest
 
-import splaut
 from splaut import Crossing
 from splaut.crossing.command import ClosureWatch
 from splaut.crossing.controller import Scheme
+from splaut.crossing.relays import circuits_of
+from splaut.crossing.road import sequence
 from splaut.design.design import design_of
 from splaut.loading import load_station
+from splaut.logic.alarms import Cause
 from splaut.logic.timing import Clock, Timer
-from splaut.logic.writers import Unwritten
-from splaut.post import post
+from splaut.post.lamps import circuits_of_post
 from splaut.post.post import Post
 from splaut.station.controller import StationCircuits
-from tests.firmware.crossing.test_relays import KINDS
-from tests.support.desk import Desk, make_site
-
-# The two changes that docs/development/code.md shows.
-NEW_RELAY = [
-    ("models/names.py", '"All_c", "JP")', '"All_c", "JP", "Rx")'),
-    (
-        "crossing/relays.py",
-        "    arrived =",
-        '    yield Circuit("Rx", "SEQ-3 A", front("MA"))\n    arrived =',
-    ),
-    ("crossing/road/sequence.py", '"Sn", "bell"', '"Sn", "bell", "Rx"'),
-]
-NEW_ALARM = [
-    ("logic/alarms.py", "    # These arise", '    HELD_OPEN = 23, "a"\n    # These arise'),
-    (
-        "crossing/relays.py",
-        '    yield back("JP")',
-        '    yield _no(Cause.HELD_OPEN)\n    yield back("JP")',
-    ),
-    ("crossing/command.py", '"TemA", "TemA_x3"', '"TemA", "TemA_x3", "held_open"'),
-    (
-        "crossing/command.py",
-        '        levels["TemA"]',
-        '        levels["held_open"] = levels["at_open"]\n        levels["TemA"]',
-    ),
-    ("words/en.py", "CAUSES = {", 'CAUSES = {"held_open": ("A/M is at open", "turn it back"),'),
-]
-MISSPELT = {
-    "short_warnin is written, but not declared": (
-        "crossing/command.py",
-        'levels["short_warning"]',
-        'levels["short_warnin"]',
-    ),
-    "Ch has two writers": ("crossing/command.py", '"TemA", "TemA_x3"', '"TemA", "TemA_x3", "Ch"'),
-    "CRANK_IN needs a free bit": ("logic/alarms.py", 'CRANK_IN = 3, "a"', 'CRANK_IN = 2, "b"'),
-    "NOT_UP needs a free bit": ("logic/alarms.py", "NOT_UP = 6", "NOT_UP = 32"),
-    "bel must be both": ("crossing/road/sequence.py", '"Sn", "bell"', '"Sn", "bel"'),
-    "MCh reads All_b, which is worked after it": (
-        "crossing/relays.py",
-        'back("MC")',
-        'back("All_b")',
-    ),
-    "A.key_shared has no writer": ("post/lamps.py", "key_shared=self", "key_share=self"),
-}
-BUILD = """
-import splaut, splaut.post.post
-splaut.Crossing(splaut.load_site(SITE)), splaut.post.post.Post("A")
-"""
+from tests.support.desk import SITE_KINDS, Desk, make_site
 
 
-def error_with(tmp_path, edits):
-    source = Path(splaut.__file__).parent
-    shutil.copytree(source, tmp_path / "splaut", dirs_exist_ok=True)
-    for name, old, new in edits:
-        text = (tmp_path / "splaut" / name).read_text()
-        assert text.count(old) == 1, old
-        (tmp_path / "splaut" / name).write_text(text.replace(old, new))
-    site = source.parents[1] / "hw_config/sites/single-pedal.toml"
-    command = sys.executable, "-c", BUILD.replace("SITE", repr(str(site)))
-    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-    return subprocess.run(command, env=environment, capture_output=True, text=True).stderr
+class LoggedLevels(dict):
+    """Levels that log the name of each level that is stored, in order."""
+
+    def __init__(self, levels):
+        super().__init__(levels)
+        self.log = []
+
+    def update(self, levels):
+        self.log += levels
+        super().update(levels)
 
 
-@pytest.mark.parametrize("edits", [NEW_RELAY, NEW_ALARM], ids=["relay", "alarm"])
-def test_a_change_needs_three_files_and_fails_at_once_without_any_of_its_edits(tmp_path, edits):
-    assert len({name for name, _, _ in edits if not name.startswith("words")}) == 3
-    assert error_with(tmp_path, edits) == ""
-    for left_out in edits:
-        error = error_with(tmp_path, [edit for edit in edits if edit is not left_out])
-        assert "Rx" in error or "held_open" in error.lower(), left_out
-
-
-@pytest.mark.parametrize("words", MISSPELT)
-def test_a_contact_has_one_writer(tmp_path, words):
-    assert words in error_with(tmp_path, [MISSPELT[words]])
-
-
-class OwnWrites(Unwritten):
-    def __setitem__(self, name, level):
-        frames = (frame for frame, _ in traceback.walk_stack(None))
-        units = (frame.f_locals.get("self") for frame in frames)
-        unit = next(unit for unit in units if hasattr(unit, "writes"))
-        # Command copies in what each track has found.
-        tracks = [each.track for each in getattr(unit, "tracks", {}).values()]
-        assert any(name in each.writes for each in (unit, *tracks)), (type(unit), name)
-        super().__setitem__(name, level)
-
-
-def scan_with_own_writes(site):
-    scheme, levels = Scheme(design_of(site)), OwnWrites()
+def wiring_mistakes(site):
+    """Run one scan, and list each contact that has no writer or two, or is read too early."""
+    design = design_of(site)
+    circuits = circuits_of(design)
+    scheme = Scheme(design)
+    levels = LoggedLevels(dict.fromkeys(design.inputs, False) | scheme.initial_levels())
     for stage in (scheme.sense, scheme.drive, scheme.show):
         stage(Clock(0), levels)
 
+    written = [*design.inputs, *levels.log]
+    # The protecting signal gives this contact when a train passes, and again with its consent.
+    if design.signal_track:
+        written.reverse()
+        written.remove(f"{design.signal_track}.train_expected")
+        written.reverse()
+    mistakes = [f"{name} has no writer" for name in circuits.all_down if name not in written]
+    mistakes += [f"{name} has two writers" for name, count in Counter(written).items() if count > 1]
+    alarm_codes = {cause.code for cause in Cause}
+    for name in levels.log:
+        if name.partition(":")[0] in alarm_codes and name not in circuits.all_down:
+            mistakes.append(f"{name} is an alarm that breaks no circuit")
+    for relay in set(circuits) & set(written):
+        later = written[written.index(relay) + 1 :]
+        # The gap is worked together with the two relays that read it.
+        too_late = [n for n in circuits[relay].network.names if n in later and n != "drive_gap"]
+        mistakes += [f"{relay} reads {name}, which is worked after it" for name in too_late]
+    return mistakes
 
-def test_no_unit_writes_the_name_of_another(monkeypatch):
-    for keys in KINDS:
-        scan_with_own_writes(make_site(**keys))
 
-    def step(self, clock, levels, at_road):
-        levels["start_lock"] = False
+@pytest.mark.parametrize("keys", SITE_KINDS)
+def test_each_contact_of_a_crossing_has_one_writer_that_comes_before_its_readers(keys):
+    assert wiring_mistakes(make_site(**keys)) == []
 
-    monkeypatch.setattr(ClosureWatch, "step", step)
-    with pytest.raises(AssertionError, match="start_lock"):
-        scan_with_own_writes(make_site())
+
+@pytest.mark.parametrize("keys", SITE_KINDS)
+def test_each_output_of_a_crossing_has_a_circuit_and_each_circuit_is_an_output(keys):
+    design = design_of(make_site(**keys))
+    assert set(circuits_of(design)) == set(design.outputs)
+
+
+@pytest.mark.parametrize(
+    ("contacts", "mistake"),
+    [
+        ({"TemA": False, "TemA_x3": False}, "short_warning has no writer"),
+        ({"Ch": False}, "Ch has two writers"),
+        ({"no_mains": False}, "no_mains is an alarm that breaks no circuit"),
+    ],
+)
+def test_a_unit_that_returns_the_wrong_contacts_is_found(monkeypatch, contacts, mistake):
+    monkeypatch.setattr(ClosureWatch, "step", lambda *_: contacts)
+    assert mistake in wiring_mistakes(make_site())
+
+
+def test_a_relay_that_is_worked_too_early_is_found(monkeypatch):
+    monkeypatch.setattr(sequence, "FOLLOWER_RELAYS", sequence.FOLLOWER_RELAYS[::-1])
+    assert "bell reads Sn, which is worked after it" in wiring_mistakes(make_site())
+
+
+def test_the_post_writes_each_contact_of_its_circuits_and_no_other():
+    scan = Post("AB").scan(0, {}, {})
+    assert set(scan.contacts) == set(circuits_of_post("AB").all_down)
+
+
+@pytest.mark.parametrize("bit", [Cause.HANDLES_INVALID.bit, 32])
+def test_a_cause_of_alarm_needs_a_free_bit_of_the_link(bit):
+    cause = object.__new__(Cause)
+    cause._name_ = "CRANK_IN"
+    with pytest.raises(ValueError, match="CRANK_IN needs a free bit"):
+        cause.__init__(bit, "b")
 
 
 def timers_in(part, seen):
@@ -140,13 +114,16 @@ def timers_in(part, seen):
 
 
 def test_the_logic_names_every_timer_that_it_has():
-    desks = [Desk(**keys) for keys in KINDS if "proved_relays" not in keys]
+    desks = [Desk(**keys) for keys in SITE_KINDS if "proved_relays" not in keys]
     for desk in desks:
         for name in desk.crossing.inputs:  # so that those which come and go are there too
             if ".cb" in name or name == "a.lamps":
                 desk.set(False, name)
                 desk.wait(500)
-    crossings = [*(desk.crossing for desk in desks), *(Crossing(make_site(**k)) for k in KINDS)]
+    crossings = [
+        *(desk.crossing for desk in desks),
+        *(Crossing(make_site(**k)) for k in SITE_KINDS),
+    ]
     for logic in (*crossings, Post("AB"), StationCircuits(load_station("junction"))):
         assert set(map(id, logic.named_timers().values())) == set(timers_in(logic, {}))
 
@@ -162,9 +139,9 @@ TIMER_NAMES = """
 
 def test_the_timers_have_the_names_that_the_status_shows():
     names = {*Post("A").named_timers()}
-    for keys in KINDS:
+    for keys in SITE_KINDS:
         names |= Crossing(make_site(**keys)).named_timers().keys()
-    desk = Desk(**KINDS[1])
+    desk = Desk(**SITE_KINDS[1])
     desk.stick("a.lamps", True)
     desk.wait(100)
     names |= desk.crossing.named_timers().keys()
@@ -173,16 +150,3 @@ def test_the_timers_have_the_names_that_the_status_shows():
         desk.wait(500)
         names |= desk.crossing.named_timers().keys()
     assert {*TIMER_NAMES.split()} - names == set()
-
-
-@pytest.mark.parametrize("check", ["check_outputs", "check_writers", "check_order"])
-def test_a_new_crossing_is_given_each_check(check):
-    wrong = patch(f"splaut.crossing.controller.{check}", side_effect=ValueError)
-    with wrong, pytest.raises(ValueError):
-        Crossing(make_site(name=check))  # a site is checked only once
-
-
-def test_a_new_post_is_checked():
-    post._check_how_it_is_built.cache_clear()
-    with patch.object(post, "check_writers", side_effect=ValueError), pytest.raises(ValueError):
-        Post("A")

@@ -5,23 +5,15 @@ from random import Random
 
 import pytest
 
-from splaut.crossing.reasons import Why, worth_telling
+from splaut.crossing.reasons import Why, reasons_to_display
 from splaut.crossing.relays import circuits_of
 from splaut.design.design import design_of
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
 from splaut.logic.snapshot import Snapshot
 from splaut.logic.timing import Clock
-from tests.support.desk import Desk, make_site
+from tests.support.desk import BEHIND_SIGNAL, CIRCUITS, SITE_KINDS, Desk, make_site
 from tests.support.networks import assert_rules_and_marks_are_the_manuals, is_closed, rules_in
-
-CIRCUITS = {"command": "track-circuits"}
-BEHIND_SIGNAL = {"tracks": 1, "protecting_signal_m": 400}
-KINDS = [
-    {"approach": True, "pedal_check": True, "signal_distance_m": 300, "proved_relays": ["MS"]},
-    {**CIRCUITS, "approach": True, "road_signals": "rear-signals", "bells": "whole-closure"},
-    BEHIND_SIGNAL,
-]
 
 
 def circuits(**keys):
@@ -32,7 +24,7 @@ def left_s(desk):
     return Snapshot.of(desk.now, {}, desk.scan, desk.crossing).contact_timers_s
 
 
-@pytest.mark.parametrize("keys", KINDS)
+@pytest.mark.parametrize("keys", SITE_KINDS)
 def test_each_circuit_carries_rules_and_marks_of_the_manual(keys):
     assert_rules_and_marks_are_the_manuals(all_of := circuits(**keys))
     loads = {name: each.device for name, each in all_of.items() if each.device != "relay"}
@@ -51,7 +43,7 @@ def test_v_has_the_start_lock_each_track_and_the_handles(keys, rules):
     assert by_hand == {"front": "at_open", "rule": "HAN-2", "mark": "C"}
 
 
-@pytest.mark.parametrize("keys", KINDS)
+@pytest.mark.parametrize("keys", SITE_KINDS)
 def test_outputs_equal_their_networks_under_any_inputs_and_no_alarm_lacks_a_contact(keys):
     desk, random, all_of = Desk(locked=True, **keys), Random(1), circuits(**keys)
     networks = {name: each.as_data() for name, each in all_of.items()}
@@ -156,13 +148,13 @@ FAULTS = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2 ALM-10"
     ("keys", "name", "rules"),
     [
         (
-            KINDS[0],
+            SITE_KINDS[0],
             "All_a",
             "ALM-1 SEQ-9 PED-4 PED-9 PED-7 HAN-3 ALM-7 ALM-2 ALM-10 ALM-9 ALM-3 PST-3",
         ),
-        (KINDS[1], "All_a", f"ALM-1 SEQ-9 TRK-1 TRK-8 TRK-10 {FAULTS} ALM-3 PST-3"),
-        (KINDS[2], "All_a", f"ALM-1 SEQ-9 PED-4 PED-9 JOI-2 {FAULTS} ALM-3 PST-3"),
-        (KINDS[2], "V", "SEQ-1 SEQ-9 PED-1 JOI-2 HAN-2 HAN-3"),
+        (SITE_KINDS[1], "All_a", f"ALM-1 SEQ-9 TRK-1 TRK-8 TRK-10 {FAULTS} ALM-3 PST-3"),
+        (SITE_KINDS[2], "All_a", f"ALM-1 SEQ-9 PED-4 PED-9 JOI-2 {FAULTS} ALM-3 PST-3"),
+        (SITE_KINDS[2], "V", "SEQ-1 SEQ-9 PED-1 JOI-2 HAN-2 HAN-3"),
         ({"signal_distance_m": 300}, "V", "SEQ-1 SEQ-9 PED-1 PED-5 HAN-2 HAN-3"),
         ({}, "MA", "SEQ-3 HAN-4 SEQ-2"),
         ({}, "MC", "SEQ-3 HAN-4"),
@@ -221,7 +213,7 @@ def test_pst_3_an_alarm_that_came_and_went_breaks_its_circuits_for_one_scan(caus
 def test_a_precaution_is_told_unless_its_own_track_has_a_better_reason():
     odd, even = (Reason(Why.IN_TRANSIT, f"{track}.cb3") for track in ("odd", "even"))
     occupied = Reason(Why.OCCUPIED, "odd.cb2")
-    assert worth_telling([occupied, odd, even], {}) == (occupied, even)
+    assert reasons_to_display([occupied, odd, even], {}) == (occupied, even)
 
 
 def test_a_crossing_can_be_pickled_and_goes_on_as_before():

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from splaut.crossing.command import Command
 from splaut.crossing.controller import Scheme
 from splaut.crossing.handles import Handles
-from splaut.crossing.relays import circuits_of, proofs_of_inputs, proofs_of_outputs
-from splaut.crossing.road.sequence import Protection
+from splaut.crossing.relays import circuits_of, input_alarm_contacts, output_alarm_contacts
+from splaut.crossing.road.sequence import RoadProtection
 from splaut.crossing.road.signals import RoadSignals
 from splaut.design.design import Design, design_of
 from splaut.logic.network import Levels, series
@@ -80,7 +80,7 @@ class RelayV(Subject):
     def __init__(self, design: Design, contact: str) -> None:
         self.relays, self.contact = Relays(design), contact
         self.unit = Command(self.relays.circuits, design)
-        self.proofs, self.alarmed = series(*proofs_of_inputs(design)), True
+        self.proofs, self.alarmed = series(*input_alarm_contacts(design)), True
         self.hold_ms = design.timers.startup_hold_ms
         self.must_stay_closed = self.locked = True
         self.on_contact, self.workings = False, 0
@@ -88,7 +88,10 @@ class RelayV(Subject):
     def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
         unit, train = self.unit, not inputs.get(self.contact, True)
         by_itself = self.locked and self.hold_ms is not None and self.hold_ms in (ran_out_ms, 0)
-        was_reset = bool(unit.step(now(), levels := self.relays.levels({**UPRIGHT, **inputs})))
+        levels = self.relays.levels({**UPRIGHT, **inputs})
+        commanded = unit.step(now(), levels)
+        levels |= commanded.contacts
+        was_reset = commanded.reset_message is not None
         self.relays.keep(levels)
         self.alarmed = not self.proofs.closed(levels)
         positions = unit.handles.positions
@@ -119,8 +122,8 @@ class RelayV(Subject):
 
 class TheSequence(Subject):
     def __init__(self, design: Design) -> None:
-        self.relays, self.proofs = Relays(design), series(*proofs_of_outputs(design))
-        self.unit = Protection(self.relays.circuits, design.timers)
+        self.relays, self.proofs = Relays(design), series(*output_alarm_contacts(design))
+        self.unit = RoadProtection(self.relays.circuits, design.timers)
         self.reds = RoadSignals(self.relays.circuits, design)
         self.sensors = design.lamp_sensors
         self.prewarning_ms = design.timers.prewarning_ms
@@ -134,8 +137,8 @@ class TheSequence(Subject):
         self.warned |= not v and (crank_in or not self.ma)  # nothing holds them up (SEQ-6)
         sensors = {sensor: inputs.get(sensor, self.lit) for sensor in self.sensors}
         out = self.relays.levels({**inputs, **sensors})
-        self.unit.step(now(), out)
-        self.reds.step(now(), out)
+        out |= self.unit.step(now(), out)
+        out |= self.reds.step(now(), out)
         self.relays.keep({**out, "V": False})
         lit = out["lamp_left"] or out["lamp_right"]
         if out["MA"] and out["MC"]:
@@ -204,7 +207,7 @@ class TheAlarms(Subject):
 
 
 def crossing_studies(site: Site) -> Iterator[Study]:
-    yield Study("handles", TheHandles(site), every_level(*CONTACTS, "reset"), "nothing")
+    yield Study("handles", TheHandles(site), every_level(*CONTACTS), "nothing")
 
     single = {"tracks": 1, "approach": False, "approach_signal": False, "pedal_check": False}
     plain = studied(

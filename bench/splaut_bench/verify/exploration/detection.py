@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from splaut.crossing.detection.pedals import PedalTrack
 from splaut.crossing.detection.track import Detected, PairCheck
 from splaut.crossing.detection.track_circuits import CircuitTrack
-from splaut.crossing.reasons import Why, worth_telling
-from splaut.crossing.relays import circuits_of, no_command
+from splaut.crossing.reasons import Why, reasons_to_display
+from splaut.crossing.relays import circuits_of, track_is_free
 from splaut.design.design import Design, design_of
 from splaut.logic.network import Levels
 from splaut.logic.scan import Reason
@@ -30,14 +30,14 @@ class TracksPartOfV:
     """A track's part of V's circuit, with its direction relays."""
 
     def __init__(self, design: Design, track: str) -> None:
-        self.circuits, self.network = circuits_of(design), no_command(design, track)
+        self.circuits, self.network = circuits_of(design), track_is_free(design, track)
         self.relays = [name for name in (f"{track}.s", f"{track}.d") if name in self.circuits]
 
     def work(self, detected: Detected) -> tuple[tuple[Reason, ...], Levels]:
         """Why it is open, and the levels."""
         levels = dict(detected.contacts)
-        self.circuits.work(levels, *self.relays)
-        return worth_telling(self.network.meanings(levels), detected.trains), levels
+        levels |= self.circuits.work(levels, *self.relays)
+        return reasons_to_display(self.network.open_meanings(levels), detected.trains), levels
 
 
 class Pedals(Subject):
@@ -196,7 +196,7 @@ def detection_studies(site: Site) -> Iterator[Study]:
                 if len(extras) > 1:
                     left_out += "; cba and the departure signals one at a time"
                 subject = TrackCircuits(studied(site), track)
-                subject.unit.relays_a = dict.fromkeys(subject.unit.relays_a, Agreeing())
+                subject.unit.relay_checks = dict.fromkeys(subject.unit.relay_checks, Agreeing())
                 choices = varying("cb1", "cb2", "cb3", *extra)
                 yield Study(f"circuits {track}", subject, choices, left_out)
             for name in ("cb1", "cb3"):

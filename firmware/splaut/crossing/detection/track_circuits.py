@@ -1,141 +1,188 @@
-"""Circolare IE.89, section II and note 6: command by track circuits (TRK-1 to TRK-10)."""
+"""Train detection by track circuits (Circolare IE.89, section II and note 6; TRK-1 to TRK-10).
 
-from splaut.crossing.detection.direction import OPPOSITE, Direction, Transit, Way
-from splaut.crossing.detection.track import Detected, Inputs, PairCheck, head_time_from, together_ms
+From side 1 to side 2, a track has these circuits:
+
+    |---cba---|-------cb1-------|--cb2--|-------cb3-------|
+     approach      command        road        command
+
+A train on a command circuit closes the road. Its command is held until that circuit is clear while
+cb2 is occupied, so a train that vanishes on the approach keeps the road closed. `direction.py`
+follows the train from cb2 until it has gone.
+"""
+
+from collections.abc import Mapping, Set
+
+from splaut.crossing.detection.direction import OPPOSITE_CIRCUIT, Direction, Transit, Way
+from splaut.crossing.detection.track import KMH_PER_M_S, Detected, HeadTimeEstimator, PairCheck
 from splaut.design.design import Design
+from splaut.logic.alarms import Cause, alarm_code
 from splaut.logic.network import Levels
-from splaut.logic.timing import NEVER_MS, Clock, SlowDrop, Timer, within
+from splaut.logic.timing import Clock, SlowDrop, Timer, Unit
 from splaut.models.site import SIDES
 
+COMMAND_CIRCUITS = ("cb1", "cb3")
 
-class CircuitTrack:
+
+class CircuitTrack(Unit):
+    """Follows the trains on one track, from its track circuits."""
+
     def __init__(self, design: Design, track: str) -> None:
-        self.track, self.timers = track, design.timers
         layout = design.layouts[track]
-        self.tem_ld_ms = None if layout.signal_m is None else self.timers.tem_ld_ms
-        self.cut_sides = [side for side in SIDES if design.site.station(side, track).departure_cut]
-        self.circuits = {name: SlowDrop() for name in layout.circuits_m}
-        self.paces = {
-            "cb1": head_time_from(design, track, 1),
-            "cb3": head_time_from(design, track, 2),
+        self.track = track
+        self.durations = design.timers
+        self.tem_ld_ms = None if layout.signal_m is None else design.timers.tem_ld_ms
+        self.departure_cut_sides = [
+            side for side in SIDES if design.site.station(side, track).departure_cut
+        ]
+        self.circuits = {
+            name: SlowDrop(Timer(f"{track}.circuits.{name}", contact=f"{track}.{name}_occupied"))
+            for name in layout.circuits_m
         }
-        self.together_ms = {
-            "cb1": together_ms(design, track, "cb3"),
-            "cb3": together_ms(design, track, "cb1"),
+        """Each is up while its circuit counts as occupied (TRK-2)."""
+        self.head_estimators = {
+            "cb1": HeadTimeEstimator.for_side(design, track, 1),
+            "cb3": HeadTimeEstimator.for_side(design, track, 2),
+        }
+        self.exit_overlap_ms = {
+            name: _exit_overlap_ms(design, track, name) for name in COMMAND_CIRCUITS
         }
         self.reset()
 
     def reset(self) -> None:
-        self.held: dict[str, int] = {}
-        """The command circuits that hold a train, and since when."""
+        """Forget the trains (HAN-6)."""
+        self.held_since_ms: dict[str, int] = {}
+        """The command circuits that hold a train's command, and since when."""
         self.transit: Transit | None = None
-        self.relays_a = {name: PairCheck() for name in OPPOSITE}
-        self.direction = Direction(self.timers.tem_l_ms, self.tem_ld_ms)
-
-    def step(self, clock: Clock, inputs: Inputs) -> Detected:
-        was_on_cb2, was_held = self.circuits["cb2"].up, "cb1" in self.held
-        down, disagreeing = self._relays_down(clock, inputs)
-        occupied = {
-            name
-            for name, circuit in self.circuits.items()
-            if circuit.follow(clock, name in down, self.timers.circuit_clear_ms)  # TRK-2
+        self.relay_checks = {
+            name: PairCheck(f"{self.track}.relays_a.{name}") for name in COMMAND_CIRCUITS
         }
-        reaches_cb2 = "cb2" in occupied and not was_on_cb2
-        commanding = self._commanding(occupied) if reaches_cb2 else []
-        came_by = self._came_by(commanding, occupied)
-        cut = [n for n in self.cut_sides if not inputs[f"{self.track}.departure{n}_at_danger"]]
-        self.direction.step(clock, occupied, came_by, cut)
+        self.direction = Direction(self.track, self.durations.tem_l_ms, self.tem_ld_ms)
 
-        if came_by and not (self.transit and self.transit.vanished):
-            self.transit = self._transit_from(came_by, clock)
-        if self.transit and not self.transit.holds(clock, down, occupied):
-            self.transit = None
-        for name in OPPOSITE:  # TRK-3
-            if name in down and name not in self.direction.exits:
-                self.held.setdefault(name, clock.now_ms)
-            elif name not in occupied and "cb2" in occupied:
-                self.held.pop(name, None)
-
-        approaching = "cba" in occupied and "cba" not in self.direction.masked
-        enters = "cb1" in self.held and not was_held
-        at_road = [f"{self.track}.cb2"] if "cb2" in occupied else []
-        faults = self._faults(disagreeing, unannounced=reaches_cb2 and not commanding)
-        return Detected(self._contacts(occupied), approaching, at_road, enters, faults)
-
-    @property
-    def writes(self) -> tuple[str, ...]:
-        return *self._contacts(set()), *self._faults([], unannounced=False)
-
-    def named_timers(self) -> dict[str, Timer]:
-        timers = {f"circuits.{name}": each.timer for name, each in self.circuits.items()}
-        timers |= {
-            "direction.tem_l": self.direction.tem_l,
-            "direction.tem_ld": self.direction.tem_ld,
-        }
-        for name, check in self.relays_a.items():
-            timers |= within(f"relays_a.{name}", check.named_timers())
-        if self.transit:
-            timers["transit.off_cb2"] = self.transit.off_cb2
-        return within(self.track, timers)
-
-    def contact_timers(self) -> dict[str, Timer]:
-        track, direction = self.track, self.direction
-        last = max(direction.tem_l, direction.tem_ld, key=lambda timer: timer.due_ms or -NEVER_MS)
-        timers = {f"{track}.{name}_occupied": each.timer for name, each in self.circuits.items()}
-        return timers | {f"{track}.way_{'d' if direction.state is Way.D_UP else 's'}": last}
-
-    def _contacts(self, occupied: set[str]) -> Levels:
+    def step(self, clock: Clock, inputs: Mapping[str, bool]) -> Detected:
+        """Follow the trains, and return the track's contacts and faults."""
         track = self.track
-        levels = {
+        was_on_cb2 = self.circuits["cb2"].up
+        was_cb1_held = "cb1" in self.held_since_ms
+        down, disagreeing = self._read_relays(clock, inputs)
+        occupied = set()
+        for name, circuit in self.circuits.items():
+            if circuit.follow(clock, name in down, self.durations.circuit_clear_ms):
+                occupied.add(name)
+
+        reaches_cb2 = "cb2" in occupied and not was_on_cb2
+        commanding = self._commanding_circuits(occupied) if reaches_cb2 else []
+        entry = self._entry_circuit(commanding, occupied)
+        self.direction.step(clock, occupied, entry, self._departing_sides(inputs))
+        self._follow_transit(clock, entry, down, occupied)
+        self._hold_commands(clock, down, occupied)
+
+        return Detected(
+            contacts=self._state_contacts(occupied),
+            approaching="cba" in occupied and "cba" not in self.direction.masked_circuits,
+            at_road=[f"{track}.cb2"] if "cb2" in occupied else [],
+            enters_side_1="cb1" in self.held_since_ms and not was_cb1_held,
+            faults=self._faults(disagreeing, is_unannounced=reaches_cb2 and not commanding),
+        )
+
+    def _read_relays(self, clock: Clock, inputs: Mapping[str, bool]) -> tuple[set[str], set[str]]:
+        """Return the circuits with a relay down, and those whose two relays disagree (TRK-1)."""
+        down = set()
+        disagreeing = set()
+        for name in self.circuits:
+            signal = f"{self.track}.{name}"
+            if name in COMMAND_CIRCUITS:
+                twin_relays = (not inputs[f"{signal}_i"], not inputs[f"{signal}_ii"])
+                if self.relay_checks[name].step(clock, twin_relays, self.durations.relay_check_ms):
+                    disagreeing.add(name)
+                if any(twin_relays):
+                    down.add(name)
+            elif not inputs[signal]:
+                down.add(name)
+        return down, disagreeing
+
+    def _departing_sides(self, inputs: Mapping[str, bool]) -> list[int]:
+        """Return the sides whose station has cleared its departure signal (TRK-6)."""
+        return [
+            side
+            for side in self.departure_cut_sides
+            if not inputs[f"{self.track}.departure{side}_at_danger"]
+        ]
+
+    def _commanding_circuits(self, occupied: Set[str]) -> list[str]:
+        """Return the command circuits that may have announced the train now reaching cb2."""
+        if self.held_since_ms:
+            return list(self.held_since_ms)
+        masked = self.direction.masked_circuits
+        return [name for name in COMMAND_CIRCUITS if name in occupied and name not in masked]
+
+    def _entry_circuit(self, commanding: list[str], occupied: Set[str]) -> str | None:
+        """Return the circuit by which the train on cb2 came, if it may pick a relay (TRK-4)."""
+        with_exit_free = []
+        for name in commanding:
+            exit_circuit = OPPOSITE_CIRCUIT[name]
+            if exit_circuit not in occupied or exit_circuit in self.direction.exit_circuits:
+                with_exit_free.append(name)
+        return with_exit_free[0] if len(with_exit_free) == 1 else None
+
+    def _follow_transit(
+        self, clock: Clock, entry: str | None, down: Set[str], occupied: Set[str]
+    ) -> None:
+        """Begin a transit for a train that has reached cb2, and end one whose train has gone."""
+        if entry and not self._has_train_vanished():
+            approach_ms = clock.now_ms - self.held_since_ms.get(entry, clock.now_ms)
+            durations = self.durations
+            self.transit = Transit(
+                entry=entry,
+                began_ms=clock.now_ms,
+                head_ms=self.head_estimators[entry].head_ms(approach_ms),
+                longest_head_ms=max(durations.release_rest_max_ms, durations.slowest_head_ms),
+                exit_overlap_ms=self.exit_overlap_ms[OPPOSITE_CIRCUIT[entry]],
+                off_cb2=Timer(f"{self.track}.transit.off_cb2"),
+            )
+        if self.transit and not self.transit.may_be_on_road(clock, down, occupied):
+            self.transit = None
+
+    def _hold_commands(self, clock: Clock, down: Set[str], occupied: Set[str]) -> None:
+        """Hold each coming train's command until it has moved wholly on to cb2 (TRK-3)."""
+        for name in COMMAND_CIRCUITS:
+            if name in down and name not in self.direction.exit_circuits:
+                self.held_since_ms.setdefault(name, clock.now_ms)
+            elif name not in occupied and "cb2" in occupied:
+                self.held_since_ms.pop(name, None)
+
+    def _has_train_vanished(self) -> bool:
+        return self.transit is not None and self.transit.has_vanished
+
+    def _state_contacts(self, occupied: Set[str]) -> Levels:
+        track = self.track
+        awaited_exit = OPPOSITE_CIRCUIT[self.transit.entry] if self.transit else None
+        contacts = {
             f"{track}.cb2_occupied": "cb2" in occupied,
             f"{track}.way_s": self.direction.state is Way.S_UP,
             f"{track}.way_d": self.direction.state is Way.D_UP,
         }
-        for name in OPPOSITE:
-            levels[f"{track}.{name}_occupied"] = name in occupied
-            levels[f"{track}.{name}_held"] = name in self.held
-            levels[f"{track}.{name}_awaited"] = bool(self.transit and self.transit.entry != name)
-        return levels
+        for name in COMMAND_CIRCUITS:
+            contacts[f"{track}.{name}_occupied"] = name in occupied
+            contacts[f"{track}.{name}_held"] = name in self.held_since_ms
+            contacts[f"{track}.{name}_awaited"] = name == awaited_exit
+        return contacts
 
-    def _faults(self, disagreeing: list[str], unannounced: bool) -> Levels:
+    def _faults(self, disagreeing: Set[str], is_unannounced: bool) -> Levels:
+        """Return whether each of this track's faults is present (TRK-1, TRK-8 and TRK-10)."""
         track = self.track
-        return {
-            **{f"relay_check:{track}.{name}": name in disagreeing for name in OPPOSITE},
-            f"unannounced:{track}.cb2": unannounced,  # TRK-8
-            f"train_vanished:{track}": bool(self.transit and self.transit.vanished),
-        }
+        faults = {}
+        for name in COMMAND_CIRCUITS:
+            faults[alarm_code(Cause.RELAY_CHECK.code, f"{track}.{name}")] = name in disagreeing
+        faults[alarm_code(Cause.UNANNOUNCED.code, f"{track}.cb2")] = is_unannounced
+        faults[alarm_code(Cause.TRAIN_VANISHED.code, track)] = self._has_train_vanished()
+        return faults
 
-    def _transit_from(self, entry: str, clock: Clock) -> Transit:
-        approach_ms = clock.now_ms - self.held.get(entry, clock.now_ms)
-        longest_ms = max(self.timers.release_rest_max_ms, self.timers.slowest_head_ms)
-        head_ms = self.paces[entry].head_ms(approach_ms)
-        return Transit(entry, clock.now_ms, head_ms, longest_ms, self.together_ms[entry])
 
-    def _relays_down(self, clock: Clock, inputs: Inputs) -> tuple[set[str], list[str]]:
-        """TRK-1: the circuits with a relay down, and those whose relays disagree."""
-        down, disagreeing = set(), []
-        for name in self.circuits:
-            signal = f"{self.track}.{name}"
-            if name in self.relays_a:
-                pair = not inputs[f"{signal}_i"], not inputs[f"{signal}_ii"]
-                if self.relays_a[name].step(clock, pair, self.timers.relay_check_ms):
-                    disagreeing.append(name)
-            else:
-                pair = not inputs[signal], False
-            if any(pair):
-                down.add(name)
-        return down, disagreeing
+def _exit_overlap_ms(design: Design, track: str, exit_circuit: str) -> int:
+    """Return how long an exit circuit must see a train after cb2 has ceased to (TRK-10).
 
-    def _commanding(self, occupied: set[str]) -> list[str]:
-        return list(self.held) or [
-            name for name in OPPOSITE if name in occupied and name not in self.direction.masked
-        ]
-
-    def _came_by(self, commanding: list[str], occupied: set[str]) -> str | None:
-        """TRK-4: where the train now on cb2 came from, if it may pick a relay."""
-        with_exit_free = [
-            name
-            for name in commanding
-            if OPPOSITE[name] not in occupied or OPPOSITE[name] in self.direction.exits
-        ]
-        return with_exit_free[0] if len(with_exit_free) == 1 else None
+    A short circuit gets less time: that in which no train's tail could run its length.
+    """
+    first_m, last_m = design.layouts[track].circuits_m[exit_circuit]
+    too_fast_s = (last_m - first_m) / (3 * design.site.line_speed_kmh) * KMH_PER_M_S
+    return min(design.timers.circuit_clear_ms, design.site.scaled_ms(too_fast_s))

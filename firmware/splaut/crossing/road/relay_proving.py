@@ -1,24 +1,35 @@
-"""ALM-9: each proved relay must be seen to follow its coil."""
+"""Relay proving (ALM-9): each proved relay must be seen to follow its coil."""
+
+from collections.abc import Mapping
 
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.network import Levels
-from splaut.logic.timing import Clock, Timer
+from splaut.logic.timing import Clock, Timer, Unit
 
 
-class RelayProving:
+class RelayProving(Unit):
+    """Compares each proved relay's output with its spare back contact, and finds a stuck relay."""
+
     def __init__(self, design: Design) -> None:
-        self.contacts, self.within_ms = design.proving_contacts, design.timers.relay_check_ms
-        self.writes = tuple(Alarm(Cause.RELAY_STUCK, relay).code for relay in self.contacts)
+        self.back_contact_by_relay = design.proving_contacts
+        self.limit_ms = design.timers.relay_check_ms
         self.reset()
 
     def reset(self) -> None:
-        self.disagreeing = {relay: Timer() for relay in self.contacts}
-        self.latched: set[str] = set()
+        """Clear the latched alarms."""
+        self.disagreement_timers = {
+            relay: Timer(f"relays.disagreeing.{relay}") for relay in self.back_contact_by_relay
+        }
+        self.stuck_relays: set[str] = set()
 
-    def step(self, clock: Clock, levels: Levels) -> None:
-        """A welded relay looks sound whenever it should be up, so the alarm is latched."""
-        for relay, contact in self.contacts.items():
-            if self.disagreeing[relay].run(clock, levels[contact] == levels[relay], self.within_ms):
-                self.latched.add(relay)
-            levels[Alarm(Cause.RELAY_STUCK, relay).code] = relay in self.latched
+    def step(self, clock: Clock, levels: Mapping[str, bool]) -> Levels:
+        """Return each proved relay's alarm contact."""
+        contacts = {}
+        for relay, back_contact in self.back_contact_by_relay.items():
+            disagrees = levels[back_contact] == levels[relay]
+            if self.disagreement_timers[relay].run(clock, disagrees, self.limit_ms):
+                # A welded relay looks sound whenever it should be up, so the alarm is latched.
+                self.stuck_relays.add(relay)
+            contacts[Alarm(Cause.RELAY_STUCK, relay).code] = relay in self.stuck_relays
+        return contacts

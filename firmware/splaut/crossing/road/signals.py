@@ -1,75 +1,96 @@
-"""Circolare IE.89, section VII: the flashing reds and their proving (SEQ-8, ALM-3)."""
+"""The road's flashing red lamps and their proving (Circolare IE.89, section VII; SEQ-8, ALM-3).
 
-from splaut.crossing.detection.track import Inputs
+Each road signal has a left and a right lamp, which flash in turn, and one current sensor for both.
+A lamp is dead if the sensor sees no current during its flashes. Current in a dark signal is a fault
+too, since a sensor that is stuck on would hide a dead lamp.
+"""
+
+from collections.abc import Mapping
+
 from splaut.design.design import Design
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.network import Circuits, Levels
-from splaut.logic.timing import Clock, Timer
+from splaut.logic.timing import Clock, Timer, Unit
 
 FLASH_MS = 500
 OTHER_LAMP = {"left": "right", "right": "left"}
 
+Lamp = tuple[str, str]
+"""One red lamp: the name of its signal's current sensor, and "left" or "right"."""
 
-class RoadSignals:
+
+class RoadSignals(Unit):
+    """Flashes the red lamps, and finds dead lamps and stray current."""
+
     def __init__(self, circuits: Circuits, design: Design) -> None:
-        self.circuits, self.sensors = circuits, design.lamp_sensors
-        self.dead_contacts = {
-            (sensor, lamp): Alarm(Cause.LAMP_DEAD, f"{sensor}.{lamp}").code
-            for sensor in self.sensors
-            for lamp in OTHER_LAMP
-        }
-        self.leak_contacts = {s: Alarm(Cause.LAMP_CURRENT, s).code for s in self.sensors}
-        alarms = *self.dead_contacts.values(), *self.leak_contacts.values()
-        self.all_sound = dict.fromkeys(alarms, False)
+        self.circuits = circuits
+        self.sensors = design.lamp_sensors
         self.flashes_to_fail = design.site.settings.lamp_missed_flashes
-        self.dark_ms = design.timers.lamp_dark_ms
-        self.lit: str | None = None
-        self.flash = Timer()
+        self.dark_limit_ms = design.timers.lamp_dark_ms
+        self.dead_lamp_contacts: dict[Lamp, str] = {
+            (sensor, side): Alarm(Cause.LAMP_DEAD, f"{sensor}.{side}").code
+            for sensor in self.sensors
+            for side in OTHER_LAMP
+        }
+        self.stray_current_contacts = {
+            sensor: Alarm(Cause.LAMP_CURRENT, sensor).code for sensor in self.sensors
+        }
+        self.lit_side: str | None = None
+        self.flash = Timer("reds.flash", contact="flasher")
         self.reset()
 
-    @property
-    def writes(self) -> tuple[str, ...]:
-        return "flasher", "lamp_left", "lamp_right", *self.all_sound
-
     def reset(self) -> None:
-        self.missed: dict[tuple[str, str], int] = {}
-        """How many flashes in a row each lamp has missed, if any."""
+        """Clear the lamp alarms."""
+        self.missed_flashes: dict[Lamp, int] = {}
+        """How many flashes in a row a lamp has missed. A sound lamp has no entry."""
         self.dark_timers: dict[str, Timer] = {}
-        """One for each sensor that sees current in the dark."""
-        self.leaking: list[str] = []
+        """A timer for each sensor that sees current while its lamps should be dark."""
+        self.sensors_with_stray_current: list[str] = []
 
-    def step(self, clock: Clock, levels: Levels) -> None:
+    def step(self, clock: Clock, levels: Mapping[str, bool]) -> Levels:
+        """Return the two lamp outputs, the flasher and the lamps' alarm contacts."""
         if levels["boom_lamps"]:
             self.dark_timers = {}
-            self._flash(clock, levels)
+            self._flash_and_prove(clock, levels)
         else:
-            self.lit = None
+            self.lit_side = None
             self.flash.restart()
-            self._prove_dark(clock, levels)
-        levels["flasher"] = self.lit == "left"
-        self.circuits.work(levels, "lamp_left", "lamp_right")
-        levels.update(self.all_sound)
-        for lamp, flashes in self.missed.items():
-            levels[self.dead_contacts[lamp]] = flashes == self.flashes_to_fail
-        for sensor in self.leaking:
-            levels[self.leak_contacts[sensor]] = True
+            self._find_stray_current(clock, levels)
 
-    def _flash(self, clock: Clock, inputs: Inputs) -> None:
-        self.lit = self.lit or "left"
-        if self.flash.beat(clock, FLASH_MS):
-            # Early in a flash, the sensor still tells of the other lamp.
-            for sensor in self.sensors:
-                lamp = sensor, self.lit
-                if inputs[sensor]:
-                    self.missed.pop(lamp, None)
-                else:
-                    self.missed[lamp] = min(self.missed.get(lamp, 0) + 1, self.flashes_to_fail)
-            self.lit = OTHER_LAMP[self.lit]
+        contacts = {"flasher": self.lit_side == "left"}
+        contacts |= self.circuits.work({**levels, **contacts}, "lamp_left", "lamp_right")
+        for lamp, contact in self.dead_lamp_contacts.items():
+            contacts[contact] = self.missed_flashes.get(lamp) == self.flashes_to_fail
+        for sensor, contact in self.stray_current_contacts.items():
+            contacts[contact] = sensor in self.sensors_with_stray_current
+        return contacts
 
-    def _prove_dark(self, clock: Clock, inputs: Inputs) -> None:
-        self.dark_timers = {s: self.dark_timers.get(s, Timer()) for s in self.sensors if inputs[s]}
-        self.leaking = [
-            sensor
-            for sensor, timer in self.dark_timers.items()
-            if timer.run(clock, True, self.dark_ms) or sensor in self.leaking
-        ]
+    def _flash_and_prove(self, clock: Clock, inputs: Mapping[str, bool]) -> None:
+        """At the end of a flash, check that each lit lamp drew current, and light the other."""
+        if self.lit_side is None:
+            self.lit_side = "left"
+        if not self.flash.tick(clock, FLASH_MS):
+            return
+        # The current is read only now, because early in a flash it still shows the other lamp.
+        for sensor in self.sensors:
+            lamp = (sensor, self.lit_side)
+            if inputs[sensor]:
+                self.missed_flashes.pop(lamp, None)
+            else:
+                missed = self.missed_flashes.get(lamp, 0) + 1
+                self.missed_flashes[lamp] = min(missed, self.flashes_to_fail)
+        self.lit_side = OTHER_LAMP[self.lit_side]
+
+    def _find_stray_current(self, clock: Clock, inputs: Mapping[str, bool]) -> None:
+        """Note each sensor that has seen current in the dark for too long, until that stops."""
+        timers = {}
+        stray = []
+        for sensor in self.sensors:
+            if not inputs[sensor]:
+                continue
+            timers[sensor] = self.dark_timers.get(sensor) or Timer(f"reds.dark_timers.{sensor}")
+            has_lasted = timers[sensor].run(clock, True, self.dark_limit_ms)
+            if has_lasted or sensor in self.sensors_with_stray_current:
+                stray.append(sensor)
+        self.dark_timers = timers
+        self.sensors_with_stray_current = stray
