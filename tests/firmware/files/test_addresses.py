@@ -1,4 +1,4 @@
-"""Signals on modules and topics, and outputs of a wiring's own."""
+"""Wirings with signals on Modbus modules and MQTT topics, and with `when` outputs."""
 
 import subprocess
 import sys
@@ -32,15 +32,16 @@ bell2 = { line = 13, active = "high", when = "bell" }
 """
 
 
-def test_one_wiring_may_use_every_way_to_reach_a_signal(file):
-    wiring = load_wiring(file(WIRING))
+def test_one_wiring_may_use_every_way_to_reach_a_signal(write_file):
+    wiring = load_wiring(write_file(WIRING))
     kinds = [wiring.back_end_of(wire) for _, wire in wiring.wires]
     assert kinds == ["modbus", "modbus", "mqtt", "modbus", "mqtt", "mock"]
-    assert not wiring.is_mock and wiring.mock_pins_for(wiring.inputs) == ()
+    assert not wiring.is_mock
+    assert wiring.mock_pins_for(wiring.inputs) == ()
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "said"),
+    ("old", "new", "message"),
     [
         (
             'line = 0, active = "high" }\n"',
@@ -82,32 +83,39 @@ def test_one_wiring_may_use_every_way_to_reach_a_signal(file):
         ('"bell" }', '"bell2" }', 'there is no signal "bell2" here'),
     ],
 )
-def test_each_mistake_is_named(file, old, new, said):
+def test_a_mistake_in_a_module_topic_or_when_is_explained(write_file, old, new, message):
     assert old in WIRING
     with pytest.raises(InputError) as raised:
-        load_wiring(file(WIRING.replace(old, new, 1)))
-    assert said in str(raised.value)
+        load_wiring(write_file(WIRING.replace(old, new, 1)))
+    assert message in str(raised.value)
 
 
-def test_a_mistake_in_a_bus_or_a_when_keeps_no_pin_energised(file):
-    broken = (
-        WIRING.replace("port =", "prot =").replace("broker", "brokr").replace('"bell" }', "3 }")
-    )
-    results = dict(make_safe(file(broken)))
-    assert results["bell2"] is None and results["MS"] and results["bell"]
+def test_make_safe_releases_the_pins_despite_mistakes_in_a_bus_or_a_when(write_file):
+    broken = WIRING.replace("port =", "prot =")
+    broken = broken.replace("broker", "brokr")
+    broken = broken.replace('"bell" }', "3 }")
+    failures = dict(make_safe(write_file(broken)))
+    assert failures["bell2"] is None
+    assert failures["MS"]
+    assert failures["bell"]
 
 
-@pytest.mark.parametrize(("baud", "levels"), [(115_200, ""), (19_200, "w"), (4800, "eww")])
-def test_check_compares_the_cycle_with_the_heartbeat_and_the_flash(baud, levels):
+@pytest.mark.parametrize(
+    ("baud", "levels"),
+    [(115_200, []), (19_200, ["warning"]), (4800, ["error", "warning", "warning"])],
+)
+def test_check_compares_the_modbus_cycle_with_the_heartbeat_and_the_flash(baud, levels):
     wiring = load_wiring("modbus-rig")
-    modules = {name: m.model_copy(update={"baud": baud}) for name, m in wiring.modbus.items()}
-    note, *problems = cycle_problems(
-        modules_of(wiring.model_copy(update={"modbus": modules}), wiring.wires)
-    )
-    assert (note.level, "".join(level[0] for level, _ in problems)) == ("note", levels)
+    modules = {
+        name: module.model_copy(update={"baud": baud}) for name, module in wiring.modbus.items()
+    }
+    wiring = wiring.model_copy(update={"modbus": modules})
+    note, *problems = cycle_problems(modules_of(wiring, wiring.wires))
+    assert note.level == "note"
+    assert [problem.level for problem in problems] == levels
 
 
-def test_a_firmware_imports_neither_library_unless_its_wiring_needs_it():
+def test_run_imports_neither_pymodbus_nor_paho_unless_the_wiring_needs_them():
     script = """
 import sys
 from splaut.cli.main import main

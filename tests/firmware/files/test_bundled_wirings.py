@@ -1,3 +1,5 @@
+"""The wirings that ship with splaut suit their sites, their drawings and one another."""
+
 import json
 import shutil
 from pathlib import Path
@@ -20,7 +22,7 @@ from splaut_bench.rigs.choice import InProcess
 from splaut_bench.rigs.real_pins import RealPins
 from tests.support.mock_pins import devices
 
-REAL = [name for name in bundled.names_in(bundled.WIRINGS) if name not in ("mock", "desk")]
+REAL_WIRINGS = [name for name in bundled.names_in(bundled.WIRINGS) if name not in ("mock", "desk")]
 SITES = bundled.names_in(bundled.SITES)
 
 
@@ -28,8 +30,8 @@ def header_lines(wiring):
     return {wire.line for _, wire in wiring.wires if wire.chip == HEADER}
 
 
-@pytest.mark.parametrize("name", REAL)
-def test_no_error_or_warning_on_paper_with_the_uart_in_use(name):
+@pytest.mark.parametrize("name", REAL_WIRINGS)
+def test_a_real_wiring_passes_the_line_checks_with_the_uart_in_use(name):
     assert list(line_problems(load_wiring(name).wires, uses_header_uart=True)) == []
 
 
@@ -45,7 +47,7 @@ def test_the_rigs_with_stand_ins_suit_single_pedal(name):
     assert list(dead_ends(design, wiring)) == []
 
 
-def test_the_barrier_adds_to_the_bench_rig_and_moves_no_pin():
+def test_bench_barrier_adds_to_bench_rig_and_moves_no_pin():
     assert set(load_wiring("bench-rig").wires) < set(load_wiring("bench-barrier").wires)
 
 
@@ -59,8 +61,9 @@ def test_a_starter_built_with_jumpers_still_works():
 
 @pytest.mark.parametrize("site", SITES)
 def test_the_full_rig_wires_every_signal_of_every_bundled_site(site):
-    site, wired = load_site(site), dict(load_wiring("full-rig").wires)
-    assert {*design_of(site).inputs, *design_of(site).outputs} <= wired.keys()
+    design = design_of(load_site(site))
+    wired = dict(load_wiring("full-rig").wires)
+    assert {*design.inputs, *design.outputs} <= wired.keys()
 
 
 def test_the_full_rig_reads_false_when_cut_and_keeps_its_heartbeat_off_the_bus():
@@ -83,7 +86,8 @@ def test_the_post_has_its_buttons_its_bell_and_the_lamps_of_three_crossings():
 
 
 def test_the_demo_box_suits_double_pedal_and_leaves_the_servos_their_pins():
-    wiring, site = load_wiring("demo-box"), load_site("double-pedal")
+    wiring = load_wiring("demo-box")
+    site = load_site("double-pedal")
     assert wiring.inputs.keys() <= {*design_of(site).inputs, *TRAIN_BUTTONS}
     assert wiring.outputs.keys() <= {*design_of(site).outputs, *post_outputs("A")}
     assert {name: servo.gpio for name, servo in wiring.servos.items()} == {"a": 18, "b": 19}
@@ -91,26 +95,36 @@ def test_the_demo_box_suits_double_pedal_and_leaves_the_servos_their_pins():
 
 
 def test_the_forfex_tester_adds_to_the_pedal_tester_and_moves_no_pin():
-    plain, forfex = load_wiring("pedal-tester"), load_wiring("forfex-tester")
-    assert (list(plain.outputs), list(plain.inputs)) == (["actuator"], ["contact"])
-    assert (tuple(forfex.outputs), tuple(forfex.inputs)) == (ACTUATORS, PEDAL_CONTACTS)
+    plain = load_wiring("pedal-tester")
+    forfex = load_wiring("forfex-tester")
+    assert list(plain.outputs) == ["actuator"]
+    assert list(plain.inputs) == ["contact"]
+    assert tuple(forfex.outputs) == ACTUATORS
+    assert tuple(forfex.inputs) == PEDAL_CONTACTS
     assert dict(plain.wires).items() <= dict(forfex.wires).items()
 
 
 def test_the_pedal_testers_have_the_levels_of_their_drawings():
     wiring = load_wiring("forfex-tester")
     assert {wire.active for wire in wiring.outputs.values()} == {"high"}
-    assert {(wire.active, wire.pull) for wire in wiring.inputs.values()} == {("low", "up")}
+    assert {wire.active for wire in wiring.inputs.values()} == {"low"}
+    assert {wire.pull for wire in wiring.inputs.values()} == {"up"}
 
 
-def test_the_two_sides_of_the_loop_mirror_each_other():
-    def ends(wires):
-        return {n: (w.chip, w.line, w.active) for n, w in wires.items() if w.line is not None}
+def test_the_tester_and_under_test_wirings_mirror_each_other():
+    def addresses(wires):
+        return {
+            name: (wire.chip, wire.line, wire.active)
+            for name, wire in wires.items()
+            if wire.line is not None
+        }
 
-    tester, firmware = load_wiring("tester"), load_wiring("under-test")
-    assert ends(tester.outputs) == ends(firmware.inputs)
-    assert ends(tester.inputs) == ends(firmware.outputs)
-    assert not any(w.true_when_cut for w in (*tester.inputs.values(), *firmware.inputs.values()))
+    tester = load_wiring("tester")
+    firmware = load_wiring("under-test")
+    assert addresses(tester.outputs) == addresses(firmware.inputs)
+    assert addresses(tester.inputs) == addresses(firmware.outputs)
+    assert not any(wire.true_when_cut for wire in tester.inputs.values())
+    assert not any(wire.true_when_cut for wire in firmware.inputs.values())
 
 
 def test_the_tester_has_every_wire_that_the_pedal_suite_asks_for(tmp_path, monkeypatch):
@@ -124,30 +138,44 @@ def test_the_tester_has_every_wire_that_the_pedal_suite_asks_for(tmp_path, monke
 
 
 class Breadboard:
-    """The starter on mock pins, with the buttons of its drawing."""
+    """The `starter` wiring on mock pins, with the buttons and handle of its drawing."""
 
     def __init__(self, pins, crossing, feed):
-        self.pins, self.crossing, self.feed = pins, crossing, feed
-        self.now_ms, self.grounded = 0, {"jp.unattended"}
-        self.states, self.alarms = [], set()
+        self.pins = pins
+        self.crossing = crossing
+        self.feed = feed
+        self.now_ms = 0
+        self.grounded = {"jp.unattended"}
+        self.states = []
+        self.alarms = set()
 
     @property
     def lit(self):
+        """The outputs whose LEDs are on."""
         return {name for name in self.pins.chips[0].outputs if devices(self.pins)[name].pin.state}
 
-    def wait(self, ms):
-        for _ in range(ms // 10):
+    def wait(self, duration_ms):
+        """Scan every 10 ms for this long, and collect the states and alarms."""
+        for _ in range(duration_ms // 10):
             self.now_ms += 10
-            inputs = (name for chip in self.pins.chips for name in chip.inputs)
-            for name, device in ((name, devices(self.pins)[name]) for name in inputs):
-                high = device.pin.pull == "up" and name not in self.grounded
-                (device.pin.drive_high if high else device.pin.drive_low)()
+            self._drive_input_pins()
             inputs = self.feed.read(self.now_ms, self.pins.read())
             scan = self.feed.follow(self.crossing.scan(self.now_ms, inputs))
             self.pins.write(scan.outputs)
             self.alarms |= {alarm.code for alarm in scan.alarms}
-            if self.states[-1:] != [scan.state]:
+            if not self.states or self.states[-1] != scan.state:
                 self.states.append(scan.state)
+
+    def _drive_input_pins(self):
+        """Set each input pin to the level of its pull, unless a switch grounds it."""
+        device_by_name = devices(self.pins)
+        for chip in self.pins.chips:
+            for name in chip.inputs:
+                pin = device_by_name[name].pin
+                if pin.pull == "up" and name not in self.grounded:
+                    pin.drive_high()
+                else:
+                    pin.drive_low()
 
     def press(self, button):
         self.grounded.add(button)
@@ -155,26 +183,28 @@ class Breadboard:
         self.grounded.remove(button)
         self.wait(800)
 
-    def turn(self, position):
+    def turn_handle(self, position):
         self.grounded = {position}
         self.wait(500)
 
 
 @pytest.fixture
 def starter():
-    """Reset as its page says."""
+    """A Breadboard that has been reset as the starter's guide says, with the road open."""
     crossing = Crossing(load_site("single-pedal"))
     wiring = load_wiring("starter").model_copy(update={"factory": "mock"})
     feed = InputFeed(wiring, crossing.inputs, load_site("single-pedal"))
     with Pins(wiring, wiring.sensors_for(crossing.inputs)) as pins:
         board = Breadboard(pins, crossing, feed)
         board.wait(20_000)
-        assert (board.states[-1], board.alarms) == ("closed", {"start_lock"})
-        board.turn("jp.attended")
+        assert board.states[-1] == "closed"
+        assert board.alarms == {"start_lock"}
+        board.turn_handle("jp.attended")
         board.press("reset")
-        board.turn("jp.unattended")
+        board.turn_handle("jp.unattended")
         board.wait(11_000)
-        board.states, board.alarms = [], set()
+        board.states.clear()
+        board.alarms.clear()
         yield board
 
 
@@ -191,7 +221,8 @@ def test_the_starter_opens_after_a_reset_and_passes_a_train_with_no_alarm(starte
     starter.press(f"main.pl{far}")
     starter.wait(20_000)
     assert starter.states == ["open", "warning", "lowering", "closed", "raising", "open"]
-    assert (starter.lit, starter.alarms) == (at_rest, set())
+    assert starter.lit == at_rest
+    assert starter.alarms == set()
 
 
 def test_the_starter_raises_an_alarm_when_a_lamp_sensor_is_set_false(starter):

@@ -1,3 +1,5 @@
+"""The input feed: stand-ins, the simulated attendant, manual overrides and plain sensors."""
+
 import pytest
 
 from splaut import InputError
@@ -12,18 +14,20 @@ from splaut.recorder.reading.replay import replay
 from splaut.recorder.writing.recorder import Recorder
 from splaut.report.starters import starter_wiring
 from tests.support.desk import make_site
-from tests.support.stood_in import StoodIn
+from tests.support.stood_in import StandInRig
 
-PASSAGE = ["open", "warning", "lowering", "closed", "raising", "open"]
-GROUPS = list(STAND_IN_GROUPS)
-
-
-def on(line, **more):
-    return {"line": line, "active": "high", "pull": "up", **more}
+STATES_OF_A_PASSAGE = ["open", "warning", "lowering", "closed", "raising", "open"]
+ALL_GROUPS = list(STAND_IN_GROUPS)
 
 
-def wired(**inputs):
-    return {"stand_ins": GROUPS, "inputs": {n.replace("__", "."): w for n, w in inputs.items()}}
+def pin(line, **other_keys):
+    """Return a wiring's entry for an input on a header pin."""
+    return {"line": line, "active": "high", "pull": "up", **other_keys}
+
+
+def wiring_with(inputs):
+    """Return the tables of a wiring that has these inputs, and stand-ins for all the others."""
+    return {"stand_ins": ALL_GROUPS, "inputs": inputs}
 
 
 def pass_a_train(rig, track="main"):
@@ -33,63 +37,84 @@ def pass_a_train(rig, track="main"):
 
 
 @pytest.mark.parametrize("name", bundled.names_in(bundled.SITES))
-def test_desk_and_a_new_wiring_open_every_site_and_check_finds_nothing(name, tmp_path):
-    (path := tmp_path / "new.toml").write_text(starter_wiring(load_site(name)))
+def test_the_desk_and_starter_wirings_open_every_site_and_have_no_dead_ends(name, tmp_path):
+    path = tmp_path / "new.toml"
+    path.write_text(starter_wiring(load_site(name)))
     for wiring in ("desk", path):
-        rig = StoodIn(wiring, name).open()
-        assert (rig.scan.alarms, rig.feed.stand_ins) == ((), rig.crossing.inputs)
+        rig = StandInRig(wiring, name).reset_and_open()
+        assert rig.scan.alarms == ()
+        assert rig.feed.stand_ins == rig.crossing.inputs
         assert list(dead_ends(design_of(rig.site), load_wiring(wiring))) == []
 
 
 def test_a_reset_and_three_presses_pass_a_train_with_no_alarm_on_the_fullest_site():
     keys = {"line_speed_kmh": 120, "road_signals": "rear-signals", "proved_relays": ["MS", "MC"]}
-    rig = StoodIn(site=make_site(**keys, approach=True)).open()
+    rig = StandInRig(site=make_site(**keys, approach=True)).reset_and_open()
     pass_a_train(rig, "odd")
-    assert (rig.states, rig.alarms) == (PASSAGE, set())
+    assert rig.states == STATES_OF_A_PASSAGE
+    assert rig.alarms == set()
 
 
 @pytest.mark.parametrize(
     ("keys", "time", "up_ms"), [({}, 1, 10_000), ({"barrier_travel_s": 4}, 2, 2000)]
 )
 def test_barriers_take_the_time_that_the_file_gives_on_the_sites_scale(keys, time, up_ms):
-    rig, ma, up = StoodIn(wired() | keys, make_site(scale={"time": time})), [], []
-    rig.watchers.append(lambda now, inputs, scan: (ma if scan.outputs["MA"] else []).append(now))
-    rig.watchers.append(lambda now, inputs, scan: (up if inputs["a.up"] else []).append(now))
-    rig.open()
-    assert up[0] - ma[0] == up_ms
+    ma_times_ms = []
+    upright_times_ms = []
+
+    def note_times(now_ms, inputs, scan):
+        if scan.outputs["MA"]:
+            ma_times_ms.append(now_ms)
+        if inputs["a.up"]:
+            upright_times_ms.append(now_ms)
+
+    rig = StandInRig(wiring_with({}) | keys, make_site(scale={"time": time}))
+    rig.watchers.append(note_times)
+    rig.reset_and_open()
+    assert upright_times_ms[0] - ma_times_ms[0] == up_ms
 
 
-def test_four_buttons_are_a_whole_rig_and_the_check_contact_follows_its_pedal():
-    rig = StoodIn(wired(main__pc1=on(4), main__pl1=on(5), main__pl2=on(6), reset=on(7)))
-    rig.work("reset", True, then_ms=12_000)
+def test_a_rig_of_four_buttons_passes_a_train_with_its_check_contact_simulated():
+    rig = StandInRig(
+        wiring_with({"main.pc1": pin(4), "main.pl1": pin(5), "main.pl2": pin(6), "reset": pin(7)})
+    )
+    rig.pulse_pin("reset", True, then_wait_ms=12_000)
     assert rig.scan.state == "open"
-    rig.states, rig.alarms = ["open"], set()
-    for name, then_ms in (("main.pc1", 30_000), ("main.pl1", 1000), ("main.pl2", 15_000)):
-        rig.work(name, then_ms=then_ms)
-    assert (rig.states, rig.alarms) == (PASSAGE, set())
+    rig.forget_history()
+    for name, then_wait_ms in (("main.pc1", 30_000), ("main.pl1", 1000), ("main.pl2", 15_000)):
+        rig.pulse_pin(name, then_wait_ms=then_wait_ms)
+    assert rig.states == STATES_OF_A_PASSAGE
+    assert rig.alarms == set()
 
 
-def test_neither_a_spike_nor_a_button_stuck_from_the_start_resets():
-    spiked, stuck = StoodIn(wired(reset=on(7))), StoodIn(wired(reset=on(7)), reset=True)
-    spiked.work("reset", True, ms=49, then_ms=5000)
-    stuck.wait(5000)
-    assert not spiked.scan.outputs["V"] and not stuck.scan.outputs["V"]
+def test_a_spike_on_the_reset_button_does_not_reset():
+    rig = StandInRig(wiring_with({"reset": pin(7)}))
+    rig.pulse_pin("reset", True, duration_ms=49, then_wait_ms=5000)
+    assert not rig.scan.outputs["V"]
+
+
+def test_a_reset_button_that_is_stuck_from_the_start_does_not_reset():
+    rig = StandInRig(wiring_with({"reset": pin(7)}), pins={"reset": True})
+    rig.wait(5000)
+    assert not rig.scan.outputs["V"]
 
 
 def test_with_a_wired_handle_the_button_alone_does_not_reset_and_nor_does_the_command():
-    rig = StoodIn(wired(reset=on(7), jp__attended=on(8)), **{"jp.attended": False})
-    rig.work("reset", True)
+    rig = StandInRig(
+        wiring_with({"reset": pin(7), "jp.attended": pin(8)}), pins={"jp.attended": False}
+    )
+    rig.pulse_pin("reset", True)
     assert not rig.scan.outputs["V"]
     with pytest.raises(InputError, match="attended is not a stand-in"):
         rig.feed.attendant.ask()
     rig.pins["jp.attended"] = True
     rig.wait(200)
-    rig.work("reset", True)
+    rig.pulse_pin("reset", True)
     assert rig.scan.outputs["V"]
 
 
 @pytest.mark.parametrize(
-    ("name", "why"),
+    ("name", "message"),
     [
         ("main.pc1", "given by the wiring"),
         ("main.pc2", "given by the wiring"),
@@ -98,29 +123,36 @@ def test_with_a_wired_handle_the_button_alone_does_not_reset_and_nor_does_the_co
         ("main.pl3", "did you mean"),
     ],
 )
-def test_nothing_can_force_a_wired_input_or_an_output(name, why):
-    rig = StoodIn(wired(main__pc1=on(4), main__pc2={"same_as": "main.pc1"}, mains={"fixed": True}))
-    for act in (lambda: rig.feed.by_hand.press(name), lambda: rig.feed.by_hand.set(name, False)):
-        with pytest.raises(InputError, match=why):
-            act()
+def test_set_and_press_refuse_a_wired_input_or_an_output(name, message):
+    rig = StandInRig(
+        wiring_with(
+            {"main.pc1": pin(4), "main.pc2": {"same_as": "main.pc1"}, "mains": {"fixed": True}}
+        )
+    )
+    with pytest.raises(InputError, match=message):
+        rig.feed.by_hand.press(name)
+    with pytest.raises(InputError, match=message):
+        rig.feed.by_hand.set(name, False)
 
 
 def test_a_level_set_by_hand_lasts_its_time_or_until_it_is_let_go():
-    rig = StoodIn().open()
+    rig = StandInRig().reset_and_open()
     rig.feed.by_hand.set("mains", False, 1000)
     rig.feed.by_hand.set("a.up", False)
     rig.wait(999)
-    assert (rig.inputs["mains"], rig.inputs["a.up"]) == (False, False)
+    assert rig.inputs["mains"] is False
+    assert rig.inputs["a.up"] is False
     rig.wait(1)
-    assert (rig.inputs["mains"], rig.inputs["a.up"]) == (True, False)
+    assert rig.inputs["mains"] is True
+    assert rig.inputs["a.up"] is False
     rig.feed.by_hand.set("a.up", None)
     rig.wait(100)
     assert rig.scan.state == "open"
 
 
 def test_a_press_of_a_mock_pedal_works_its_check_contact_too():
-    false = ("jp.attended", "jp.out_of_service", "am.closed", "am.open")
-    rig = StoodIn("mock", **dict.fromkeys(false, False))
+    open_contacts = ("jp.attended", "jp.out_of_service", "am.closed", "am.open")
+    rig = StandInRig("mock", pins=dict.fromkeys(open_contacts, False))
     rig.feed.attendant.ask()
     rig.wait(2000)
     rig.press("main.pc1", 2000)
@@ -129,7 +161,9 @@ def test_a_press_of_a_mock_pedal_works_its_check_contact_too():
 
 
 def test_a_press_of_a_mock_sensor_during_its_hold_renews_the_hold():
-    rig = StoodIn(wired(main__pl1=on(4, hold_s=6)) | {"factory": "mock"}).open()
+    rig = StandInRig(
+        wiring_with({"main.pl1": pin(4, hold_s=6)}) | {"factory": "mock"}
+    ).reset_and_open()
     rig.press("main.pl1", 4000)
     rig.press("main.pl1", 4000)
     assert not rig.inputs["main.pl1"]
@@ -137,10 +171,10 @@ def test_a_press_of_a_mock_sensor_during_its_hold_renews_the_hold():
     assert rig.inputs["main.pl1"]
 
 
-def test_what_a_hand_does_is_recorded_and_replays(tmp_path):
+def test_manual_presses_are_recorded_and_replay_the_same(tmp_path):
     path = tmp_path / "run.db"
     with Recorder(path, load_site("single-pedal"), print, wait=True) as recorder:
-        pass_a_train(StoodIn(watchers=[recorder]).open())
+        pass_a_train(StandInRig(watchers=[recorder]).reset_and_open())
     events = [event for moment in Recording(path).moments() for event in moment.events]
     assert events[0].startswith("rig: stand-ins are in use for detectors, lamp-sensors")
     assert {"rig: main.pl2 pressed by hand", "reset by the attendant"} <= set(events)
@@ -148,7 +182,7 @@ def test_what_a_hand_does_is_recorded_and_replays(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("inputs", "level", "words"),
+    ("inputs", "level", "message"),
     [
         (
             {"a.up": False},
@@ -167,17 +201,18 @@ def test_what_a_hand_does_is_recorded_and_replays(tmp_path):
         ({"a.lamps": True}, "warning", "will raise an alarm whenever it works"),
     ],
 )
-def test_check_finds_a_rig_that_can_never_unlock_or_open(inputs, level, words):
-    fixed = {name: {"fixed": at} for name, at in inputs.items()}
-    wiring = Wiring.model_validate({"stand_ins": GROUPS, "inputs": fixed})
+def test_check_finds_a_rig_that_can_never_unlock_or_open(inputs, level, message):
+    fixed = {name: {"fixed": value} for name, value in inputs.items()}
+    wiring = Wiring.model_validate(wiring_with(fixed))
     [problem] = dead_ends(design_of(load_site("single-pedal")), wiring)
-    assert (problem.level, words in problem.text) == (level, True)
+    assert problem.level == level
+    assert message in problem.text
     assert problem.text.endswith(f'leave it out and add "{group_of(*inputs)}" to stand_ins')
 
 
 def test_an_inner_sensor_that_stays_worked_closes_the_road_after_two_minutes():
-    rig = StoodIn(wired(main__pc1=on(4, inner_line=5, hold_s=8))).open()
-    rig.work("main.pc1.inner", ms=100_000, then_ms=60_000)
+    rig = StandInRig(wiring_with({"main.pc1": pin(4, inner_line=5, hold_s=8)})).reset_and_open()
+    rig.pulse_pin("main.pc1.inner", duration_ms=100_000, then_wait_ms=60_000)
     rig.pins["main.pc1.inner"] = False
     rig.wait(120_000)
     assert rig.states == ["open"]
