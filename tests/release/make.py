@@ -1,199 +1,275 @@
-"""`python -m tests.release.make COMMIT` stores what that commit's own code writes and says.
+"""`python -m tests.release.make COMMIT` stores what that commit's own code writes and prints.
 
-Its folder must first hold the files that no command writes: see docs/development/code.md.
+The release's folder must first hold the files that no command writes: see
+docs/development/code.md. This needs c++, libmodbus, mosquitto and sigrok-cli.
 """
 
-import json
 import re
 import shutil
 import subprocess
 import sys
-import tempfile
 import tomllib
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import pytest
-
-from splaut import Crossing, InputError, load_site
-from splaut.hardware.fault import HardwareFault
-from splaut.nodes import PostNode
+from splaut import InputError, load_site
 from splaut.recorder.writing import recorder
-from splaut.station.controller import StationCircuits
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play, play_of
-from tests.release import captures, history, survey, talk
+from tests.release import (
+    captures,
+    controllers,
+    conversations,
+    files,
+    make_captures,
+    survey,
+    wirings,
+)
+from tests.release.cli import key_paths, stdout_of
+from tests.release.exit_statuses import store_statuses
+from tests.release.history import HERE, ROOT, unpack, write_facts
 
-NOON_MS = 1_772_366_400_000
+RECORDING_START_MS = 1_772_366_400_000  # noon on 1 March 2026
 HOUR_MS = 3_600_000
+GENERATED_FOLDERS = ("captures", "analyser-captures", "pedal-runs", "controllers/scenarios")
+# How many levels of each file's keys get lines of their own, where that is not two.
+JSON_DEPTHS = {"recording": 1, "captures": 1, "socket": 3, "when": 1, "modbus": 1, "seals": 1}
 
 
-def write_files(folder):
-    shutil.copytree(survey.bundled.HW_CONFIG, folder, dirs_exist_ok=True)
-    shutil.copytree(folder / "examples", folder / "scenarios", dirs_exist_ok=True)
-    shutil.rmtree(folder / "examples")
-    for old in [*folder.glob("*/new*.toml"), *folder.glob("recording.db")]:
-        old.unlink()
-    for path in [*folder.glob("sites/*.toml"), *folder.glob("stations/**/*.toml")]:
-        wiring = folder / f"wiring/new-{path.stem}.toml"
-        survey.command("splaut", "new", "wiring", wiring, "--site", path)
-    survey.command("splaut", "new", "site", folder / "sites/new.toml")
-    survey.command("splaut", "new", "station", folder / "stations/new.toml")
-    survey.command("splaut-bench", "new", folder / "scenarios/new.toml")
+def clear_generated_files(folder):
+    for path in [*folder.glob("*/new*.toml"), *folder.glob("recording.db")]:
+        path.unlink()
+    for name in GENERATED_FOLDERS:
+        shutil.rmtree(folder / name, ignore_errors=True)
+        (folder / name).mkdir(parents=True)
 
 
-def write_captures(folder, scratch):
-    """Each simulated defect, and each kind of run on a rig."""
-    from tests.bench.pedal.test_rig import Bench  # here, so that only making needs it
-
-    def keep(name):
-        shutil.move(scratch / "capture.vcd", folder / f"{name}.vcd")
-
-    def lose_an_edge():
-        if bench.now_ms > 15_000:
-            raise HardwareFault("an edge of contact was lost")
-
-    def stop():
-        if bench.now_ms > 15_000:
-            bench.stop.reason = "SIGINT"
-
-    folder.mkdir(exist_ok=True)
-    runs = {defect: [defect] for defect in survey.Defect}
-    for name, args in (runs | {"forfex": ["false-operations", "--forfex"]}).items():
-        presses = captures.FULL_RUN if name in ("sound", "erratic", "drift") else 4
-        flags = "--presses", 40 if name == "forfex" else presses, "--report", scratch
-        survey.command("splaut-bench", "pedal", "--simulate", *args, *flags, statuses=(0, 1))
-        keep(name)
-    for name in ("rig", "by-hand", "rig-error", "stopped"):
-        with pytest.MonkeyPatch.context() as patch:
-            bench = Bench(scratch, patch)
-            if name == "by-hand":
-                bench.work("contact", 3000, 3001, 3002, 9000, 15_000, 21_000, 21_001, 21_003)
-            elif name == "rig-error":
-                bench.each_read = lose_an_edge
-            elif name == "stopped":
-                bench.each_read = stop
-            bench.run(outputs="actuator" * (name != "by-hand"), presses=2 + (name != "by-hand"))
-        keep(name)
+def copy_bundled_files(folder):
+    """Copy the release's sites, stations and wirings, and sort its examples by kind."""
+    hw_config = Path(survey.bundled_files("wirings")["mock"]).parents[1]
+    for kind in ("sites", "stations", "wiring"):
+        shutil.copytree(hw_config / kind, folder / kind, dirs_exist_ok=True)
+    for example in hw_config.glob("examples/*.*"):
+        if example.name.endswith("-pins.toml"):
+            shutil.copy(example, folder / "pins" / example.name.replace("-pins", ""))
+        else:
+            kind = {".toml": "scenarios", ".ino": "sketches", ".py": "controllers"}[example.suffix]
+            shutil.copy(example, folder / kind)
 
 
-def keys_all_used(folder, kind):
-    files = [tomllib.loads(path.read_text("utf-8")) for path in folder.glob(f"**/{kind}/*.toml")]
-    used = "\n".join(path for file in files for path in survey.paths(file))
-    keys = survey.keys(survey.MODELS[kind])
-    unused = [key for key in keys if not re.search(f"(?m)^{key.replace('*', '.+')}$", used)]
-    assert not unused, f"no file in {folder / kind} uses {unused}"
-    return keys
+def site_and_station_names(folder):
+    """Return the path from `folder` of each site and station, leaving out the starters."""
+    paths = [*folder.glob("sites/*.toml"), *folder.glob("stations/**/*.toml")]
+    return sorted(str(path.relative_to(folder)) for path in paths if path.stem != "new")
 
 
-def logic_of(folder, name):
-    """With its station, if it is one. `post` is a post."""
-    if name == "post":
-        return PostNode(["A"]), None
-    if Path(name).parent.name == "sites":
-        return Crossing(load_site(folder / name)), None
-    return StationCircuits(station := survey.load_station(folder / name)), station
+def write_starter_files(folder):
+    for name in site_and_station_names(folder):
+        wiring = folder / f"wiring/new-{Path(name).stem}.toml"
+        stdout_of("splaut", "new", "wiring", wiring, "--site", folder / name)
+    stdout_of("splaut", "new", "site", folder / "sites/new.toml")
+    stdout_of("splaut", "new", "station", folder / "stations/new.toml")
+    stdout_of("splaut-bench", "new", folder / "scenarios/new.toml")
 
 
-def wirings_that_fit(folder, name):
-    logic, station = logic_of(folder, name)
+def require_every_key_used(folder, kind):
+    """Fail unless each key that a kind of file allows appears in one of the stored files."""
+    used = []
+    for path in folder.glob(f"**/{kind}/*.toml"):
+        used += key_paths(tomllib.loads(path.read_text("utf-8")))
+    for key in files.allowed_keys(kind):
+        pattern = re.compile(key.replace("*", ".+"))
+        assert any(map(pattern.fullmatch, used)), f"no file in {folder / kind} uses {key}"
+
+
+def fitting_wirings(folder, name):
+    """Return the names of the wirings that give every input of a site, a station or `post`."""
+    loaded_logic = files.load_logic(folder, name)
+    fitting = []
     for path in sorted(folder.glob("wiring/*.toml")):
-        if not path.stem.startswith("new-") or path.stem == f"new-{Path(name).stem}":
+        is_anothers_starter = path.stem.startswith("new-") and path.stem != f"new-{Path(name).stem}"
+        if not is_anothers_starter:
             with suppress(InputError):
-                survey.load_wiring(path, logic.inputs, station)
-                yield path.stem
+                files.load_wiring_for(loaded_logic, path)
+                fitting.append(path.stem)
+    return fitting
+
+
+def one_train_scenario(site):
+    train = {"at_s": 20, "speed_kmh": 0.9 * site.line_speed_kmh}
+    events = []
+    if site.protecting_signal_m:  # the signal is asked for until the train has passed it
+        run_up_m = 260
+        train["start_m"] = site.protecting_signal_m + run_up_m
+        for_s = 23 + run_up_m / (train["speed_kmh"] / 3.6)
+        events.append({"do": "ask-signal", "on": site.track_names[0], "for_s": for_s})
+    return play_of({"train": [train], "event": events}, site)
 
 
 def ordinary_traffic(folder, name):
-    """What a lockstep client sends, as the plant works a reset and one train."""
-    logic, station = logic_of(folder, name)
+    """Return the changes of inputs, by time, as the plant works a reset and one train."""
+    logic, station = files.load_logic(folder, name)
     if station:
-        play = load_play(folder / "scenarios" / Path(name).name)
+        scenario = load_play(folder / "scenarios" / Path(name).name)
     else:
-        site = load_site(folder / name)
-        train, events = {"at_s": 20, "speed_kmh": 0.9 * site.line_speed_kmh}, []
-        if site.protecting_signal_m:  # the signal is asked for until the train has passed it
-            train["start_m"] = site.protecting_signal_m + 260
-            for_s = 23 + 260 / (train["speed_kmh"] / 3.6)
-            events = [{"do": "ask-signal", "on": site.track_names[0], "for_s": for_s}]
-        play = play_of({"train": [train], "event": events}, site)
-    sent, known = {}, {}
+        scenario = one_train_scenario(load_site(folder / name))
+    input_changes = {}
+    last_seen = {}
 
-    def watch(now_ms, inputs, scan):
-        changes = {each: inputs[each] for each in logic.inputs if known.get(each) != inputs[each]}
-        if changes or scan.state != known["state"]:
-            sent.setdefault(now_ms - start_ms, {}).update(changes)
-            known.update(changes, state=scan.state)
+    def note_changes(now_ms, inputs, scan):
+        changes = {key: inputs[key] for key in logic.inputs if last_seen.get(key) != inputs[key]}
+        if changes or scan.state != last_seen["state"]:
+            input_changes.setdefault(now_ms - start_ms, {}).update(changes)
+            last_seen.update(changes, state=scan.state)
 
-    rig = VirtualRig(play, watchers=[watch])
+    rig = VirtualRig(scenario, watchers=[note_changes])
     start_ms = rig.world.now_ms
-    assert (verdict := rig.run()).passed, verdict
-    return sent | {max(sent) + 2000: {}}
+    verdict = rig.run()
+    assert verdict.passed, verdict
+    input_changes[max(input_changes) + 2000] = {}
+    return input_changes
 
 
-def record(folder, name, sent, start_ms):
-    logic, station = logic_of(folder, name)
-    config, path = station or load_site(folder / name), folder / "recording.db"
-    with recorder.Recorder(path, config, print, wait=True, wall_ms=lambda t: start_ms + t) as keep:
-        for at_ms, levels in talk.with_ticks(sent):
-            keep(at_ms, levels, logic.scan(at_ms, levels))
-
-
-def as_text(data, depth):
-    """JSON with a line for each key, down to that depth."""
-    if not (depth and isinstance(data, dict) and data):
-        return json.dumps(data, ensure_ascii=False)
-    lines = (f"{json.dumps(str(key))}: {as_text(value, depth - 1)}" for key, value in data.items())
-    return "{\n " + ",\n".join(lines).replace("\n", "\n ") + "\n}"
-
-
-def store(folder, scratch):
-    write_files(folder)
-    write_captures(folder / "captures", scratch)
-    files = [*folder.glob("sites/*.toml"), *folder.glob("stations/**/*.toml")]
-    names = sorted(str(path.relative_to(folder)) for path in files if path.stem != "new")
-    sent = {n: ordinary_traffic(folder, n) for n in names if n != "stations/every-key.toml"}
-
+def write_recording(folder, traffic, scratch):
+    """Record a crossing's run and a station's, with nothing of this machine's clock or boot."""
     recorder.BOOT_ID = scratch / "boot_id"
     recorder.BOOT_ID.write_text("00000000-0000-0000-0000-000000000000")
-    for run, name in enumerate(("sites/double-pedal.toml", "stations/junction.toml")):
-        record(folder, name, sent[name], NOON_MS + run * HOUR_MS)
+    for number, name in enumerate(("sites/double-pedal.toml", "stations/junction.toml")):
+        _record_run(folder, name, traffic[name], RECORDING_START_MS + number * HOUR_MS)
     (folder / "recording.db-lock").unlink()
 
-    facts = {
-        "names": survey.names(folder),
-        "slow-names": survey.slow_names(folder, scratch),
-        "keys": {kind: keys_all_used(folder, kind) for kind in survey.MODELS},
-        "wirings": {name: list(wirings_that_fit(folder, name)) for name in [*names, "post"]},
+
+def _record_run(folder, name, input_changes, start_ms):
+    logic, station = files.load_logic(folder, name)
+    config = station or load_site(folder / name)
+    with recorder.Recorder(
+        folder / "recording.db", config, print, wait=True, wall_ms=lambda at_ms: start_ms + at_ms
+    ) as record_scan:
+        for at_ms, levels in conversations.with_idle_scans(input_changes):
+            record_scan(at_ms, levels, logic.scan(at_ms, levels))
+
+
+def name_facts(folder, scratch):
+    names = [*site_and_station_names(folder), "post"]
+    return {
+        "names": survey.public_names(folder),
+        "slow-names": survey.slow_json_keys(folder, scratch),
+        "keys": {kind: files.allowed_keys(kind) for kind in files.MODELS},
+        "wirings": {name: fitting_wirings(folder, name) for name in names},
+    }
+
+
+def conversation_facts(folder, traffic):
+    link_site = conversations.LINK_SITE
+    return {
         "lockstep": {
-            name: {"sent": each, "seen": talk.lockstep(folder / name, each)}
-            for name, each in sent.items()
+            name: {"sent": sent, "seen": conversations.lockstep_replies(folder / name, sent)}
+            for name, sent in traffic.items()
         },
         "link": {
-            form: talk.link(folder / talk.LINKED_SITE, sent[talk.LINKED_SITE], secret)
-            for form, secret in talk.SECRETS.items()
+            form: conversations.link_exchanges(folder / link_site, traffic[link_site], secret)
+            for form, secret in conversations.LINK_SECRETS.items()
         },
-        "recording": dict(enumerate(talk.recorded(folder / "recording.db"))),
-        "sensors": talk.sensed(folder),
+        "recording": conversations.recording_entries(folder / "recording.db"),
+        "sensors": conversations.sensor_inputs(folder),
         "socket": {
-            kind: {"sent": requests, "seen": talk.on_socket(folder, kind, requests)}
-            for kind, requests in talk.REQUESTS.items()
+            kind: {"sent": sent, "seen": conversations.socket_replies(folder, kind, sent)}
+            for kind, sent in conversations.SOCKET_REQUESTS.items()
         },
-        "captures": {
-            path.name: captures.promised(path) for path in sorted(folder.glob("captures/*"))
-        },
-        "pedal-report": captures.reported(folder, scratch / "report"),
     }
+
+
+def pedal_facts(folder, scratch):
+    analysers = {}
+    for name, flags in make_captures.ANALYSER_FLAGS.items():
+        figures = captures.promised_figures(folder / "analyser-captures" / name, *flags)
+        analysers[name] = {"flags": flags, "figures": figures}
+    runs = folder / "pedal-runs"
+    return {
+        "captures": {
+            path.name: captures.promised_figures(path) for path in sorted(folder.glob("captures/*"))
+        },
+        "analyser-captures": analysers,
+        "seals": captures.seal_verdicts(folder, scratch),
+        "pedal-report": captures.forfex_report(folder, scratch / "report"),
+        "pedal-reread": {
+            name: captures.reread_folder(runs / name) for name in ("passed", "failed")
+        },
+        "pedal-resume": {
+            name: captures.resume_folder(runs / name, scratch) for name in ("power-cut", "passed")
+        },
+        "pedal-compare": captures.compare_folders(folder, scratch / "compared"),
+    }
+
+
+def controller_facts(folder, scratch):
+    """Return the controllers' facts, and store the failing scenarios that `verify` saves."""
+    failures_folder = folder / "controllers/scenarios"
+    facts = {"controller-verify": controllers.verify_summary(folder, failures_folder)}
+    facts["controllers"] = controllers.program_verdicts(folder)
+    facts["sketches"] = {}
+    for name in controllers.SKETCHES:
+        program = controllers.build_sketch(folder, name, scratch)
+        facts["sketches"][name] = controllers.sketch_behaviour(folder, program)
+    return facts
+
+
+def wiring_facts(folder, scratch):
+    copy = shutil.copytree(folder, scratch / "copy")  # the probes write wirings beside the others
+    return {
+        "bus-checks": wirings.bus_check_statuses(copy, scratch),
+        "when": wirings.when_truth_table(copy),
+        "modbus": wirings.modbus_passage(copy, scratch),
+        "mqtt": wirings.mqtt_passage(copy, scratch),
+    }
+
+
+def require_no_local_paths(folder, local_folders):
+    for path in filter(Path.is_file, folder.rglob("*")):
+        for local_folder in local_folders:
+            assert bytes(local_folder) not in path.read_bytes(), f"{path} names {local_folder}"
+
+
+def store_release(commit, scratch):
+    """Fill a release's folder, using the imported splaut, which must be that commit's."""
+    folder = HERE / commit
+    clear_generated_files(folder)
+    copy_bundled_files(folder)
+    write_starter_files(folder)
+    for kind in files.MODELS:
+        require_every_key_used(folder, kind)
+
+    make_captures.write_simulated_captures(folder / "captures", scratch)
+    make_captures.write_analyser_captures(folder / "analyser-captures", scratch)
+    make_captures.write_simulated_runs(folder)
+    make_captures.write_rig_runs(folder, scratch)
+
+    names = site_and_station_names(folder)
+    names.remove("stations/every-key.toml")  # it has no scenario
+    traffic = {name: ordinary_traffic(folder, name) for name in names}
+    write_recording(folder, traffic, scratch)
+
+    facts = name_facts(folder, scratch)
+    facts |= conversation_facts(folder, traffic)
+    facts |= pedal_facts(folder, scratch)
+    facts |= controller_facts(folder, scratch)
+    facts |= wiring_facts(folder, scratch)
     for name, data in facts.items():
-        depth = {"recording": 1, "captures": 1, "socket": 3}.get(name, 2)
-        (folder / f"{name}.json").write_text(as_text(data, depth) + "\n", "utf-8")
+        write_facts(folder / f"{name}.json", data, JSON_DEPTHS.get(name, 2))
+    store_statuses(commit, scratch)
+    require_no_local_paths(folder, [ROOT, scratch.parent])
+
+
+def main(commit, stage="outer"):
+    """Unpack the commit, and run this module again on its code."""
+    with TemporaryDirectory() as scratch:
+        if stage == "inner":
+            store_release(commit, Path(scratch))
+        else:
+            python = unpack(commit, Path(scratch))
+            sys.exit(subprocess.call([*python, "-m", __spec__.name, commit, "inner"]))
 
 
 if __name__ == "__main__":
-    commit, *unpacked = sys.argv[1:]
-    with tempfile.TemporaryDirectory() as scratch:
-        if unpacked:
-            store(history.HERE / commit, Path(scratch))
-        else:
-            python = history.unpack(commit, Path(scratch))
-            sys.exit(subprocess.call([*python, "-m", __spec__.name, commit, "unpacked"]))
+    main(*sys.argv[1:])

@@ -1,4 +1,4 @@
-"""The names that users rely on, read from whichever splaut is imported: a release's or today's."""
+"""Probes for the names that users rely on: commands, flags, signals, JSON keys and the API."""
 
 import inspect
 import json
@@ -7,61 +7,32 @@ import subprocess
 import sys
 from unittest.mock import Mock
 
-from pydantic import TypeAdapter
+import typer
 from typer.main import get_command
-from typer.testing import CliRunner
 
 import splaut
-from splaut.cli.main import app
 from splaut.design.design import design_of
-from splaut.files.loader import load
-from splaut.loading import load_station, load_wiring
 from splaut.logic.alarms import Cause
-from splaut.models import bundled
-from splaut.models import names as signals
-from splaut.models.site import Site
-from splaut.models.station import Station
-from splaut.models.wiring import Wiring
-from splaut_bench.cli.main import app as bench_app
+from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT
 from splaut_bench.hil import plugin
 from splaut_bench.hil.pedal import Pedal
 from splaut_bench.hil.rig import Played, Rig
 from splaut_bench.panel import commands as panel_commands
 from splaut_bench.panel import server
-from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.simulated import Defect
 from splaut_bench.scenarios import names as scenario_names
-from splaut_bench.scenarios import scenario
+from tests.release.cli import APPS, BENCH_MAIN, json_lines, key_paths, stdout_of
 
-APPS = {"splaut": app, "splaut-bench": bench_app}
-LOADERS = {
-    "sites": splaut.load_site,
-    "stations": load_station,
-    "wiring": load_wiring,
-    "scenarios": lambda path: scenario.load_play(path).scenario,
-    "limits": lambda path: load(path, Limits),
-}
-MODELS = {
-    "sites": Site,
-    "stations": Station,
-    "wiring": Wiring,
-    "scenarios": scenario.Scenario,
-    "limits": Limits,
-}
-SHELVES = {
-    "sites": bundled.SITES,
-    "stations": bundled.STATIONS,
-    "wiring": bundled.WIRINGS,
-    "scenarios": scenario.BUNDLED,
-}
-LIMITS = ("default", "enum", "minimum", "maximum", "minLength", "maxLength", "maxItems")
-RIG_TEST = """
+SCAN_ATTRIBUTES = ("state", "outputs", "alarms", "reasons", "next_ms")
+
+# Tests as a user of the pytest fixtures would write them.
+RIG_FIXTURE_TESTS = """
 def test(rig):
     played = rig.play(train=[{"speed_kmh": rig.site.line_speed_kmh}])
     assert played.closures == len(played.times_ms("bell", True)) == 1
     rig.measure("resolution", rig.resolution_ms, 3, 3)
 """
-PEDAL_TEST = """
+PEDAL_FIXTURE_TESTS = """
 import pytest
 
 def test_a_bundled_scenario(rig):
@@ -72,171 +43,205 @@ def test_a_bundled_scenario(rig):
 def test_the_options(pedal):
     assert pedal.source.endswith("dropouts.vcd")
     report = pedal.run(must_pass=False)
-    assert (report["dropouts"], report["limits"]["dropouts_max"]) == (1, 3)
+    assert report["dropouts"] == 1
+    assert report["limits"]["dropouts_max"] == 3
     assert pedal.measurements
 
 def test_the_arguments(pedal):
     report = pedal.run(
         20, source="sound", site="single-pedal", delay_max_ms=30, bounce_max_ms=5, hold_min_ms=5000
     )
-    assert (report["passed"], report["presses"]) == (True, 20) and report["site"]
+    assert report["passed"]
+    assert report["presses"] == 20
+    assert report["site"]
     with pytest.raises(pytest.fail.Exception):
         pedal.run(presses=20, source="slow")
 """
+ANALYSER_FIXTURE_TESTS = """
+def test_an_oscilloscopes_file(pedal):
+    report = pedal.run(
+        source={source!r},
+        wires=dict(actuator="CH1", contact="CH2"),
+        invert=["contact"],
+        time_unit="ms",
+        threshold_v=12,
+        must_pass=False,
+    )
+    assert report["presses"] == 4
+    assert report["delay_ms"]["max"] == 15
+"""
 
 
-def invoke(name, *args, **options):
-    """Runs a command in this process."""
-    return CliRunner().invoke(APPS[name], [*map(str, args)], catch_exceptions=False, **options)
-
-
-def command(name, *args, statuses=(0,), **options):
-    """Gives its standard output."""
-    result = invoke(name, *args, **options)
-    assert result.exit_code in statuses, result.output
-    return result.stdout
-
-
-def objects(text):
-    return [json.loads(line) for line in text.splitlines()]
-
-
-def commands():
-    """The flags and arguments of each command, as `{"splaut run": {"--wiring": {...}}}`."""
-    found, waiting = {}, [(name, get_command(each)) for name, each in APPS.items()]
-    for name, each in waiting:
-        waiting += [(f"{name} {sub}", c) for sub, c in getattr(each, "commands", {}).items()]
-        arguments = [p for p in each.params if p.param_type_name == "argument"]
-        found[name] = {flag: {} for flag in each.context_settings.get("help_option_names", [])}
-        for p in each.params:
-            traits = {
-                "required": p.required,
-                "switch": getattr(p, "is_flag", False),
-                "repeats": p.multiple or p.nargs == -1,
-                "variable": p.envvar,
-            }
-            for flag in [f"argument {arguments.index(p) + 1}"] if p in arguments else p.opts:
-                found[name][flag] = {trait: value for trait, value in traits.items() if value}
-    return found
-
-
-def keys(model):
-    """Each key, such as `levers.*.line`, with its default and its limits."""
-    schema = TypeAdapter(model).json_schema()
-    defined = schema.get("$defs", {})
-
-    def walk(node, place):
-        for kind in node.get("anyOf", [{}]):
-            named = defined.get({**kind, **node}.get("$ref", "").split("/")[-1], {})
-            whole = {**named, **kind, **node}
-            if whole.get("type") == "null":
-                continue
-            if "properties" not in whole and not place.endswith("*"):
-                yield place[1:], {limit: whole[limit] for limit in LIMITS if limit in whole}
-            for key, inner in whole.get("properties", {}).items():
-                yield from walk(inner, f"{place}.{key}")
-            if inner := whole.get("items") or whole.get("additionalProperties"):
-                yield from walk(inner, f"{place}.*")
-
-    return dict(walk(schema, ""))
-
-
-def paths(data, place=""):
-    """Every key of some JSON or TOML, such as `rules.*.result`."""
-    if isinstance(data, list):
-        return sorted({path for item in data for path in paths(item, f"{place}*.")})
-    items = data.items() if isinstance(data, dict) else ()
-    return [path for key, value in items for path in (place + key, *paths(value, f"{place}{key}."))]
-
-
-def fixtures():
-    """The plug-in's options with their defaults, and each public method with its arguments."""
-    plugin.pytest_addoption(parser := Mock())
-    options = parser.getgroup().addoption.call_args_list
+def public_names(folder):
+    """Return every name that can be found in this process, given a release's folder."""
+    sites = [*folder.glob("sites/*.toml"), *folder.glob("stations/sites/*.toml")]
+    site = splaut.load_site(sites[0])
     return {
-        "options": {flag: each.kwargs.get("default") for each in options for flag in each.args},
-        **{
-            f"{kind.__name__}.{name}": list(inspect.signature(method).parameters)
-            for kind in (Rig, Played, Pedal)
-            for name, method in inspect.getmembers(kind, inspect.isfunction)
-            if not name.startswith("_")
+        "commands": command_parameters(),
+        "JSON keys": _json_keys(folder, sites),
+        "bundled": {
+            "sites": list(bundled_files("sites")),
+            "stations": list(bundled_files("stations")),
+            "wiring": list(bundled_files("wirings")),
+            "scenarios": list(bundled_files("scenarios")),
         },
+        "signals": {"inputs": list(EVERY_INPUT), "outputs": list(EVERY_OUTPUT)},
+        "defects": list(Defect),
+        "fixtures": _fixture_names(),
+        "needs": list(scenario_names.features(design_of(site))),
+        "alarms": {cause.name.lower(): f"bit {cause.bit}, line {cause.line}" for cause in Cause},
+        "routes": _panel_routes(),
+        "panel commands": _panel_command_keys(),
+        "API": _python_api(site),
     }
 
 
-def names(folder):
-    """`folder` holds a release's stored files."""
-    sites = [*folder.glob("sites/*.toml"), *folder.glob("stations/sites/*.toml")]
-    reports = {
+def bundled_files(kind):
+    """Return the path of each bundled file by its name. `kind` is a key of `list --json`."""
+    program = "splaut-bench" if kind == "scenarios" else "splaut"
+    listed = json.loads(stdout_of(program, "list", "--json"))
+    return {entry["name"]: entry["path"] for entry in listed[kind]}
+
+
+def command_parameters():
+    """Return the flags and arguments of each command, as `{"splaut run": {"--wiring": {...}}}`."""
+    found = {}
+    for program, app in APPS.items():
+        for name, command in _with_subcommands(program, get_command(app)):
+            found[name] = _parameter_traits(command)
+    return found
+
+
+def _with_subcommands(name, command):
+    yield name, command
+    if hasattr(command, "list_commands"):
+        context = typer.Context(command)
+        for word in command.list_commands(context):
+            yield from _with_subcommands(f"{name} {word}", command.get_command(context, word))
+
+
+def _parameter_traits(command):
+    found = {flag: {} for flag in command.context_settings.get("help_option_names", [])}
+    argument_count = 0
+    for parameter in command.params:
+        traits = {
+            "required": parameter.required,
+            "switch": getattr(parameter, "is_flag", False),
+            "repeats": parameter.multiple or parameter.nargs == -1,
+            "variable": parameter.envvar,
+        }
+        names = parameter.opts
+        if parameter.param_type_name == "argument":
+            argument_count += 1
+            names = [f"argument {argument_count}"]
+        for name in names:
+            found[name] = {trait: value for trait, value in traits.items() if value}
+    return found
+
+
+def _json_keys(folder, sites):
+    """Return the keys that each quick command prints with `--json`."""
+    command_lines = {
         "design": [("splaut", "design", site) for site in sites],
         "station": [("splaut", "station", folder / "stations/junction.toml")],
         "record list": [("splaut", "record", "list", folder / "recording.db")],
         "simulate": [("splaut-bench", "simulate", folder / "scenarios/every-key.toml")],
         "check": [("splaut", "check", "single-pedal", "--wiring", "mock")],
-        "list": [(name, "list") for name in APPS],
+        "list": [(program, "list") for program in APPS],
     }
-    crossing = splaut.Crossing(site := splaut.load_site(sites[0]))
-    calls = (splaut.load_site, splaut.Crossing, splaut.Crossing.scan)
+    keys = {}
+    for name, lines in command_lines.items():
+        printed = "".join(stdout_of(*line, "--json", statuses=(0, 1)) for line in lines)
+        keys[name] = key_paths(json_lines(printed))
+    return keys
+
+
+def _fixture_names():
+    """Return the pytest plug-in's options with their defaults, and each method's arguments."""
+    parser = Mock()
+    plugin.pytest_addoption(parser)
+    options = {}
+    for call in parser.getgroup().addoption.call_args_list:
+        options |= dict.fromkeys(call.args, call.kwargs.get("default"))
+
+    names = {"options": options}
+    for owner in (Rig, Played, Pedal):
+        for name, method in inspect.getmembers(owner, inspect.isfunction):
+            if not name.startswith("_"):
+                names[f"{owner.__name__}.{name}"] = list(inspect.signature(method).parameters)
+    return names
+
+
+def _panel_routes():
     routes = server.panel_app(None, None)._app.routes
-    return {
-        "commands": commands(),
-        "JSON keys": {
-            name: paths(
-                [o for args in runs for o in objects(command(*args, "--json", statuses=(0, 1)))]
-            )
-            for name, runs in reports.items()
-        },
-        "bundled": {kind: bundled.names_in(shelf) for kind, shelf in SHELVES.items()},
-        "signals": {"inputs": list(signals.EVERY_INPUT), "outputs": list(signals.EVERY_OUTPUT)},
-        "defects": list(Defect),
-        "fixtures": fixtures(),
-        "needs": list(scenario_names.features(design_of(site))),
-        "alarms": {cause.name.lower(): f"bit {cause.bit}, line {cause.line}" for cause in Cause},
-        "routes": {r.path or "/": sorted(getattr(r, "methods", ["GET"])) for r in routes},
-        "panel commands": {
-            name: list(model["properties"])
-            for model in panel_commands.COMMAND.json_schema()["$defs"].values()
-            for kind in [model.get("properties", {}).get("command", {})]
-            for name in kind.get("enum", [kind.get("const")])
-            if name
-        },
-        "API": {
-            "splaut": [name for name in splaut.__all__ if hasattr(splaut, name)],
-            "scan": [
-                name
-                for name in ("state", "outputs", "alarms", "reasons", "next_ms")
-                if hasattr(crossing.scan(0, {}), name)
-            ],
-            **{
-                call.__qualname__: [
-                    f"{n}: {name}" for n, name in enumerate(inspect.signature(call).parameters)
-                ]
-                for call in (*calls, Rig.play, Rig.measure, Played.times_ms)
-            },
-        },
+    return {route.path or "/": sorted(getattr(route, "methods", ["GET"])) for route in routes}
+
+
+def _panel_command_keys():
+    keys = {}
+    for model in panel_commands.COMMAND.json_schema()["$defs"].values():
+        command = model.get("properties", {}).get("command", {})
+        for name in command.get("enum", [command.get("const")]):
+            if name:
+                keys[name] = list(model["properties"])
+    return keys
+
+
+def _python_api(site):
+    """Return the package's exports, a scan's attributes, and each call's arguments in order."""
+    scan = splaut.Crossing(site).scan(0, {})
+    api = {
+        "splaut": [name for name in splaut.__all__ if hasattr(splaut, name)],
+        "scan": [name for name in SCAN_ATTRIBUTES if hasattr(scan, name)],
     }
+    firmware_calls = (splaut.load_site, splaut.Crossing, splaut.Crossing.scan)
+    for call in (*firmware_calls, Rig.play, Rig.measure, Played.times_ms):
+        parameters = enumerate(inspect.signature(call).parameters)
+        api[call.__qualname__] = [f"{position}: {name}" for position, name in parameters]
+    return api
 
 
-def slow_names(folder, scratch):
-    """The JSON keys of the commands that need processes of their own."""
-    bench = [sys.executable, "-c", "from splaut_bench.cli.main import main; main()"]
-    verify = [*bench, "verify", folder / "stations/every-key.toml", "--json"]
-    verified = subprocess.run(verify, cwd=scratch, stdout=subprocess.PIPE).stdout
+def slow_json_keys(folder, scratch):
+    """Return the JSON keys of the commands that need processes of their own."""
+    reports = {
+        "verify": _verify_report(folder, scratch),
+        "pedal": _stopped_pedal_report(scratch),
+        "rig": _fixtures_report(folder, scratch),
+    }
+    return {name: key_paths(json.loads(text)) for name, text in reports.items()}
 
-    pedal = [*bench, "pedal", "odd.pc1", "--wiring", "mock", "--json"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(pedal, cwd=scratch, **pipes) as process:
-        any(b"at rest" in line for line in process.stderr)
+
+def _verify_report(folder, scratch):
+    verify = [sys.executable, *BENCH_MAIN, "verify", folder / "stations/every-key.toml", "--json"]
+    return subprocess.run(verify, cwd=scratch, stdout=subprocess.PIPE).stdout
+
+
+def _stopped_pedal_report(scratch):
+    """Start a pedal test on mock pins, stop it once it is waiting, and return its report."""
+    pedal = [sys.executable, *BENCH_MAIN, "pedal", "odd.pc1", "--wiring", "mock", "--json"]
+    with subprocess.Popen(
+        pedal, cwd=scratch, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        for line in process.stderr:
+            if b"at rest" in line:
+                break
         process.send_signal(signal.SIGTERM)
-        pressed, _ = process.communicate()
+        report, _ = process.communicate()
+    return report
 
-    (scratch / "test_rig.py").write_text(RIG_TEST)
+
+def _fixtures_report(folder, scratch):
+    """Run a user's tests of each fixture that the release had, and return their `--rig-report`."""
+    (scratch / "test_rig.py").write_text(RIG_FIXTURE_TESTS)
     options = "--rig virtual --rig-site near-signal --rig-resolution-ms 3 --rig-report rig.json"
     pytest = [sys.executable, "-m", "pytest", "-q", *options.split()]
-    if (folder / "captures").exists():  # the first release had no `pedal` fixture
-        (scratch / "test_pedal.py").write_text(PEDAL_TEST)
-        pytest += [f"--pedal={folder}/captures/dropouts.vcd"]
-        pytest += [f"--pedal-limits={folder}/limits/every-key.toml"]
+    if (folder / "captures").exists():
+        (scratch / "test_pedal.py").write_text(PEDAL_FIXTURE_TESTS)
+        pytest.append(f"--pedal={folder}/captures/dropouts.vcd")
+        pytest.append(f"--pedal-limits={folder}/limits/every-key.toml")
+    oscilloscope = folder / "analyser-captures/oscilloscope.csv"
+    if oscilloscope.exists():
+        tests = ANALYSER_FIXTURE_TESTS.format(source=str(oscilloscope))
+        (scratch / "test_analyser.py").write_text(tests)
     subprocess.run(pytest, cwd=scratch, check=True)
-    reports = {"verify": verified, "pedal": pressed, "rig": (scratch / "rig.json").read_text()}
-    return {name: paths(json.loads(text)) for name, text in reports.items()}
+    return (scratch / "rig.json").read_text()
