@@ -1,4 +1,8 @@
-"""Copies of the logic, as bytes. What never changes is shared, so they are small and quick."""
+"""Saves the state of the logic or of a simulation as bytes, to be restored later or compared.
+
+Objects that never change, such as the circuits and the site, are pickled as references to the
+originals. That keeps the copies small and quick.
+"""
 
 import io
 import pickle
@@ -10,36 +14,49 @@ from splaut.design.timers import Timers
 from splaut.files.model import Model
 from splaut.logic.network import Circuits, Network
 
-NEVER_CHANGE = Circuits, Network, Design, Timers, Model
-_SAVERS = WeakValueDictionary[int, "Saver"]()
+NEVER_CHANGE = (Circuits, Network, Design, Timers, Model)
+"""The immutable types, whose instances are shared between copies."""
+_SAVERS_BY_ID = WeakValueDictionary[int, "Saver"]()
 
 
 class Saver:
-    """`pickle.loads` restores what it saved, in this process and for as long as it is kept."""
+    """A pickler that saves immutable objects by reference.
+
+    `pickle.loads` restores what it saved, but only in this process, and while the Saver is alive.
+    `also_shared` adds to the types in NEVER_CHANGE. If `comparable`, equal states give equal
+    bytes, but no mutable object may appear twice in a state.
+    """
 
     def __init__(self, *also_shared: type, comparable: bool = False) -> None:
-        """If `comparable`, equal states give equal bytes, but no part may be held twice."""
-        self.shared: dict[int, object] = {}
-        _SAVERS[id(self)] = self
+        self.shared_by_id: dict[int, object] = {}
         self._comparable = comparable
-        kinds = _with_subclasses(*NEVER_CHANGE, *also_shared)
-        self._table = dict.fromkeys(kinds, self._by_reference)
+        shared_types = _with_subclasses(*NEVER_CHANGE, *also_shared)
+        self._dispatch_table = dict.fromkeys(shared_types, self._reduce_to_reference)
+        _SAVERS_BY_ID[id(self)] = self
 
     def save(self, state: object) -> bytes:
-        pickler = pickle.Pickler(buffer := io.BytesIO())
-        pickler.dispatch_table, pickler.fast = self._table, self._comparable
+        """Return a copy of the state, for `pickle.loads`."""
+        buffer = io.BytesIO()
+        pickler = pickle.Pickler(buffer)
+        pickler.dispatch_table = self._dispatch_table
+        pickler.fast = self._comparable  # no memo, so the bytes do not depend on objects' identity
         pickler.dump(state)
         return buffer.getvalue()
 
-    def _by_reference(self, part: object) -> tuple[Callable[[int, int], object], tuple[int, int]]:
-        self.shared[id(part)] = part
-        return _shared, (id(self), id(part))
+    def _reduce_to_reference(
+        self, shared: object
+    ) -> tuple[Callable[[int, int], object], tuple[int, int]]:
+        """Keep an object, and tell pickle to restore it by looking it up."""
+        self.shared_by_id[id(shared)] = shared
+        return _look_up_shared, (id(self), id(shared))
 
 
-def _shared(saver: int, part: int) -> object:
-    return _SAVERS[saver].shared[part]
+def _look_up_shared(saver_id: int, object_id: int) -> object:
+    return _SAVERS_BY_ID[saver_id].shared_by_id[object_id]
 
 
-def _with_subclasses(*kinds: type) -> Iterator[type]:
-    for kind in kinds:
-        yield from (kind, *_with_subclasses(*kind.__subclasses__()))
+def _with_subclasses(*classes: type) -> Iterator[type]:
+    """Yield these classes and all their descendants: a dispatch table matches exact types only."""
+    for cls in classes:
+        yield cls
+        yield from _with_subclasses(*cls.__subclasses__())

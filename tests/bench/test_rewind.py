@@ -12,8 +12,8 @@ from splaut import Crossing, load_site
 from splaut.files.mistakes import InputError
 from splaut.logic.snapshot import Snapshot
 from splaut.recorder.reading.recording import LATEST_MS, Recording
-from splaut.recorder.reading.time_axis import lay_out, stretches
-from splaut.recorder.reading.traces import traces_of
+from splaut.recorder.reading.time_axis import find_stretches, place_stretches
+from splaut.recorder.reading.traces import trace_pens
 from splaut_bench.rewind import checkpoints, seeking
 from splaut_bench.rewind.rewind import Rewind
 from tests.firmware.recorder.recordings import moments, record_every_flash, sql
@@ -28,8 +28,8 @@ DEAD_LAMP = "lamp_dead:a.lamps.left"
 @pytest.fixture(autouse=True)
 def _many_checkpoints(monkeypatch):
     monkeypatch.setattr(checkpoints, "SPACING_SCANS", 10)
-    monkeypatch.setattr(checkpoints, "MOST_CHECKPOINTS", 16)
-    monkeypatch.setattr(seeking, "NEAR_SCANS", 50)
+    monkeypatch.setattr(checkpoints, "MAX_CHECKPOINTS", 16)
+    monkeypatch.setattr(seeking, "MAX_SCANS_PAST_INDEX", 50)
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +53,7 @@ def rewind(path):
 
 @pytest.fixture
 def unindexed(path, monkeypatch):
-    monkeypatch.setattr(Rewind, "_index_later", lambda *_: None)
+    monkeypatch.setattr(Rewind, "_queue_indexing", lambda *_: None)
     with Rewind(path) as rewind:
         yield rewind
 
@@ -247,9 +247,9 @@ def test_a_recording_that_is_moved_is_not_made_anew(original, tmp_path):
 def test_the_pens_are_those_of_the_chart(path, unindexed, times_ms):
     recording, [(run, first, _)] = Recording(path), unindexed.runs
     ahead_ms = first.wall_ms - first.monotonic_ms
-    paper = stretches(recording.moments(), *(ms + ahead_ms for ms in times_ms))
-    lay_out(paper, 0, 500)
-    drawn = traces_of(recording, paper, run.pens, 500)
+    paper = find_stretches(recording.moments(), *(ms + ahead_ms for ms in times_ms))
+    place_stretches(paper, 0, 500)
+    drawn = trace_pens(recording, paper, run.pens, 500)
     pens = unindexed.pens(1, *times_ms, 500)
     assert {p.name: p.parts for p in pens} == {n: list(t.parts()) for n, t in drawn.items()}
 

@@ -1,1 +1,1 @@
-"""Seeking in a recording, with every relay and contact as it stood."""
+"""Seeking to any moment of a recording, with every relay and contact as it stood then."""

@@ -1,4 +1,8 @@
-"""Plays a run moment by moment, with its contacts for as long as the replay can be trusted."""
+"""Plays a recorded run moment by moment, and says what changed at each.
+
+A recording has the inputs and outputs, but not the contacts inside the logic. The player recovers
+those by replaying the inputs through the logic, for as long as the replay matches the recording.
+"""
 
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
@@ -10,116 +14,174 @@ from splaut.logic.network import Circuits
 from splaut.logic.scan import Scan
 from splaut.models.names import LAMP_SENSORS
 from splaut.models.site import Site
-from splaut.recorder.reading.recording import Moment, StoredAlarm
-from splaut.recorder.reading.replay import CannotReplay, logic_before, replay_scan
+from splaut.recorder.reading.moment import Moment, StoredAlarm
+from splaut.recorder.reading.replay import CannotReplay, build_initial_logic, replay_scan
 
 FLASHING = frozenset(("flasher", "lamp_left", "lamp_right"))
 FLASHING_WHILE_LIT = FLASHING | set(LAMP_SENSORS)  # with one lamp dead, a sensor flashes too
 
 
 class NoCircuits(NamedTuple):
+    """The reason why a moment cannot be replayed, and so has no contacts to show."""
+
     code: Literal["indexing", "station", "start", "config", "gap", "damage", "different"]
     words: str
+    """The reason as an English sentence."""
 
 
 class ChangeNote(NamedTuple):
-    """The panel has words for each code. `stored` gives the recording's own, in English."""
+    """A change that is not of a level: a run's start or end, a gap, a new state or an event."""
 
     code: Literal["started", "stopped", "state", "stored"]
+    """The panel has a phrase for each code, except that "stored" is shown as it is, in English."""
     about: str
+    """The run's number, the new state, or the recording's own text."""
 
 
 class Changes(NamedTuple):
     """How a moment differs from the one before it. Each dict holds the new levels."""
 
     inputs: dict[str, bool]
-    """Raw. An input's contact follows it once the filter has accepted the change."""
+    """Raw levels. An input's contact follows it once the filter has accepted the change."""
     outputs: dict[str, bool]
     contacts: dict[str, bool]
     raised: tuple[StoredAlarm, ...]
     cleared: tuple[StoredAlarm, ...]
     notes: tuple[ChangeNote, ...]
-    """The start or end of the run, a gap, a new state, or an event such as a reset."""
     notable: bool
-    """Whether it is more than the flashing of the reds."""
+    """Whether anything happened besides the flashing of the red lamps."""
 
-    @property
-    def levels(self) -> dict[str, bool]:
-        return self.inputs | self.contacts | self.outputs
+    def has_change(self, name: str | None) -> bool:
+        """Return whether the named signal changed or, with no name, anything notable did."""
+        if not name:
+            return self.notable
+        return name in self.inputs or name in self.contacts or name in self.outputs
 
 
 class Player:
-    """It stands at `moment`. Either `scan` is that moment's, or `no_circuits` says why not."""
+    """A cursor that moves forward through one run, and replays each moment through the logic.
+
+    It stands at `moment`. Either `scan` is that moment's, or `no_circuits` says why there is none.
+    """
 
     def __init__(self, first: Moment, no_circuits: NoCircuits | None = None) -> None:
-        """It starts just before `first`. Given `no_circuits`, it replays nothing."""
+        """Start just before `first`. Given `no_circuits`, only compare the stored moments."""
         self.moment: Moment | None = None
         self.scan: Scan | None = None
         self.crossing: Crossing | None = None
         self.circuits: Circuits | None = None
-        self.no_circuits = no_circuits or self._start(first)
-        self._contacts: frozenset[str] = frozenset(self.circuits.all_down if self.circuits else ())
+        self.no_circuits = no_circuits
+        if no_circuits is None:
+            self.no_circuits = self._build_logic(first)
+        self._contact_names: frozenset[str] = frozenset()
+        if self.circuits:
+            self._contact_names = frozenset(self.circuits.all_down)
 
     def play(self, moment: Moment) -> Changes:
-        before, scan_before, self.moment = self.moment, self.scan, moment
-        if self.crossing and (trouble := self._replay(self.crossing, before, moment)):
-            self.crossing, self.scan, self.no_circuits = None, None, trouble
+        """Advance to the next moment, and return what changed."""
+        previous = self.moment
+        previous_scan = self.scan
+        self.moment = moment
+        if self.crossing:
+            self.no_circuits = self._replay(self.crossing, previous, moment)
+            if self.no_circuits:
+                self.crossing = None
+                self.scan = None
         contacts = {}
-        if scan_before and self.scan:
-            moved = _moved(scan_before.contacts, self.scan.contacts)
-            contacts = {name: up for name, up in moved.items() if name in self._contacts}
-        return _changes(before, moment, contacts)
+        if previous_scan and self.scan:
+            changed = _changed_levels(previous_scan.contacts, self.scan.contacts)
+            contacts = {name: up for name, up in changed.items() if name in self._contact_names}
+        return _compare_moments(previous, moment, contacts)
 
-    def _start(self, first: Moment) -> NoCircuits | None:
+    def _build_logic(self, first: Moment) -> NoCircuits | None:
+        """Set up the run's crossing and circuits, or return why that is impossible."""
         if first.run.kind == "station":
             return NoCircuits("station", "This run is a station's, which has no relay circuits.")
         try:
-            logic = logic_before(first)
-        except CannotReplay as why:
-            words = f"This run cannot be replayed: {why}."
-            return NoCircuits("start" if first.sequence else "config", words)
+            logic = build_initial_logic(first)
+        except CannotReplay as error:
+            message = f"This run cannot be replayed: {error}."
+            return NoCircuits("start" if first.sequence else "config", message)
         assert isinstance(logic, Crossing)
         self.crossing = logic
         self.circuits = circuits_of(design_of(Site.model_validate_json(first.run.config)))
         return None
 
-    def _replay(self, logic: Crossing, before: Moment | None, moment: Moment) -> NoCircuits | None:
-        if (gap := moment.gap_since(before)) is not None:
-            words = f"The run cannot be replayed from scan {moment.sequence} on, because {gap}"
-            if before and moment.id > before.id + 1:
-                return NoCircuits("damage", f"{words}: the file is damaged there.")
-            return NoCircuits("gap", f"{words}.")
-        scan, differences = replay_scan(logic, before or moment, moment)
+    def _replay(
+        self, crossing: Crossing, previous: Moment | None, moment: Moment
+    ) -> NoCircuits | None:
+        """Replay one moment into `self.scan`, or return why the replay must stop here."""
+        gap = moment.describe_gap_since(previous)
+        if gap is not None:
+            message = f"The run cannot be replayed from scan {moment.sequence} on, because {gap}"
+            if previous and moment.id > previous.id + 1:
+                return NoCircuits("damage", f"{message}: the file is damaged there.")
+            return NoCircuits("gap", f"{message}.")
+        scan, differences = replay_scan(crossing, previous if previous else moment, moment)
         if differences:
-            words = f"The replay differs from the recording at scan {moment.sequence}"
-            return NoCircuits("different", f"{words} ({'; '.join(differences)}).")
-        self.scan = scan or self.scan  # the end of a run is no scan, and keeps the last one's
-        return None if self.scan else NoCircuits("start", "The run ended before its first scan.")
+            message = f"The replay differs from the recording at scan {moment.sequence}"
+            return NoCircuits("different", f"{message} ({'; '.join(differences)}).")
+        if scan:  # the end of a run is no scan, and keeps the last one's
+            self.scan = scan
+        if self.scan is None:
+            return NoCircuits("start", "The run ended before its first scan.")
+        return None
 
 
-def _changes(before: Moment | None, now: Moment, contacts: dict[str, bool]) -> Changes:
-    notes = [ChangeNote("started", str(now.run.number))] if now.sequence == 0 else []
-    if gap := now.gap_since(before):
+def _compare_moments(
+    previous: Moment | None, moment: Moment, changed_contacts: dict[str, bool]
+) -> Changes:
+    """Return the changes at a moment. With no previous one, only its alarms and notes are new."""
+    notes = _list_notes(previous, moment)
+    if previous is None:
+        previous = moment._replace(alarms=())
+    inputs = _changed_levels(previous.inputs, moment.inputs)
+    outputs = _changed_levels(previous.outputs, moment.outputs)
+    flashing = FLASHING_WHILE_LIT if moment.outputs.get("boom_lamps") else FLASHING
+    raised = tuple(alarm for alarm in moment.alarms if alarm not in previous.alarms)
+    cleared = tuple(alarm for alarm in previous.alarms if alarm not in moment.alarms)
+    notable = (
+        bool(notes or raised or cleared)
+        or not flashing.issuperset([*inputs, *outputs, *changed_contacts])
+        or moment.reasons != previous.reasons
+        or _has_unreported_missed_flash(inputs, moment.alarms)
+    )
+    return Changes(inputs, outputs, changed_contacts, raised, cleared, notes, notable)
+
+
+def _list_notes(previous: Moment | None, moment: Moment) -> tuple[ChangeNote, ...]:
+    notes = []
+    if moment.sequence == 0:
+        notes.append(ChangeNote("started", str(moment.run.number)))
+    if gap := moment.describe_gap_since(previous):
         notes.append(ChangeNote("stored", gap))
-    was = before or now._replace(alarms=())
-    if now.state != was.state:
-        notes.append(ChangeNote("state", now.state))
-    notes += [ChangeNote("stored", event) for event in now.events]
-    if now.is_end:
-        notes.append(ChangeNote("stopped", str(now.run.number)))
-    if now.fault:
-        notes.append(ChangeNote("stored", f"fault: {now.fault}"))
-    inputs, outputs = _moved(was.inputs, now.inputs), _moved(was.outputs, now.outputs)
-    raised = tuple(alarm for alarm in now.alarms if alarm not in was.alarms)
-    cleared = tuple(alarm for alarm in was.alarms if alarm not in now.alarms)
-    flashing = FLASHING_WHILE_LIT if now.outputs.get("boom_lamps") else FLASHING
-    notable = bool(notes or raised or cleared or {*inputs, *outputs, *contacts} - flashing)
-    # A missed flash is what leads to a lamp's alarm, and is news until that alarm is raised.
-    known = " ".join(alarm.code for alarm in now.alarms)
-    notable |= any(inputs.get(each) is False and f":{each}." not in known for each in LAMP_SENSORS)
-    notable |= now.reasons != was.reasons
-    return Changes(inputs, outputs, contacts, raised, cleared, tuple(notes), notable)
+    if previous and moment.state != previous.state:
+        notes.append(ChangeNote("state", moment.state))
+    notes += [ChangeNote("stored", event) for event in moment.events]
+    if moment.is_end:
+        notes.append(ChangeNote("stopped", str(moment.run.number)))
+    if moment.fault:
+        notes.append(ChangeNote("stored", f"fault: {moment.fault}"))
+    return tuple(notes)
 
 
-def _moved(was: Mapping[str, bool], now: Mapping[str, bool]) -> dict[str, bool]:
-    return {} if was == now else {name: up for name, up in now.items() if was.get(name) is not up}
+def _has_unreported_missed_flash(
+    changed_inputs: Mapping[str, bool], alarms: tuple[StoredAlarm, ...]
+) -> bool:
+    """Return whether a lamp sensor has just gone dark, with no alarm yet for any of its lamps.
+
+    A missed flash is what leads to a lamp's alarm, so it is notable until that alarm is raised.
+    """
+    for sensor in LAMP_SENSORS:
+        went_dark = changed_inputs.get(sensor) is False
+        # The alarm's code names the sensor and the side, as in `lamp_dead:a.lamps.left`.
+        if went_dark and not any(f":{sensor}." in alarm.code for alarm in alarms):
+            return True
+    return False
+
+
+def _changed_levels(old: Mapping[str, bool], new: Mapping[str, bool]) -> dict[str, bool]:
+    """Return the levels in `new` that differ from those in `old`."""
+    if old == new:
+        return {}
+    return {name: level for name, level in new.items() if old.get(name) is not level}

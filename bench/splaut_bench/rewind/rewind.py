@@ -1,4 +1,14 @@
-"""Go to any moment of a recording, and see every relay and contact as it stood."""
+"""Goes to any moment of a recording, and shows every relay and contact as it stood then.
+
+A recording stores only inputs and outputs. The contacts and timers inside the logic are recovered
+by replaying the run (player.py). Replaying from the start at each seek would be too slow, so the
+first look at a run starts to index it: the run is replayed once, and a copy of the logic is saved
+every few hundred scans (checkpoints.py). A seek restores the nearest copy and replays from there
+(seeking.py).
+
+One worker thread does both the indexing and the seeking, so nothing needs a lock. Indexing is
+queued one checkpoint at a time, so a request waits for at most one checkpoint to be built.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -9,20 +19,21 @@ from typing import Concatenate, NamedTuple, ParamSpec, Self, TypeVar
 
 from splaut.files.mistakes import InputError
 from splaut.logic.network import Circuits
-from splaut.recorder.reading.chart import MEANINGS
-from splaut.recorder.reading.recording import LATEST_MS, Moment, Recording, Run
+from splaut.recorder.reading.chart import NO_SHADING, PEN_SHADING
+from splaut.recorder.reading.moment import Moment, Run
+from splaut.recorder.reading.recording import LATEST_MS, Recording
 from splaut.recorder.reading.time_axis import Stretch
-from splaut.recorder.reading.traces import traces_of
-from splaut_bench.rewind.seeking import Seeker, View
+from splaut.recorder.reading.traces import TracePart, trace_pens
+from splaut_bench.rewind.seeking import RunSeeker, View
 
-MOST_INDEXED_RUNS = 4
-MOST_COLUMNS = 10_000
+MAX_INDEXED_RUNS = 4
+MAX_COLUMNS = 10_000
 P = ParamSpec("P")
 T = TypeVar("T")
 
 
-class Span(NamedTuple):
-    """What is stored of one run. Its ends have `sequence`, `monotonic_ms` and `wall_ms`."""
+class StoredRun(NamedTuple):
+    """A run, with the first and the last of its moments that the file holds."""
 
     run: Run
     first: Moment
@@ -30,25 +41,26 @@ class Span(NamedTuple):
 
 
 class Pen(NamedTuple):
+    """One signal's trace on the panel's chart. The page reads these fields by name."""
+
     name: str
-    parts: list[tuple[float, float, bool, bool]]
-    """From x, to x, and whether the pen was down there, up, or both. A gap has no part."""
-    shaded: bool | None = None
+    parts: list[TracePart]
+    shaded: bool | None
     """The level that the chart shades, if any."""
-    meaning: str = ""
-    """What that level tells."""
+    meaning: str
+    """What the shaded level means."""
 
 
-def _in_turn(
+def _on_worker_thread(
     method: Callable[Concatenate["Rewind", P], T],
 ) -> Callable[Concatenate["Rewind", P], T]:
-    """One worker does everything, so a caller waits for at most one checkpoint to be built."""
+    """Make a method of Rewind run on its worker thread, after catching up with the file."""
 
     @wraps(method)
-    def queued(self: "Rewind", /, *args: P.args, **options: P.kwargs) -> T:
+    def submit_and_wait(self: "Rewind", /, *args: P.args, **kwargs: P.kwargs) -> T:
         def job() -> T:
-            self._refresh()
-            return method(self, *args, **options)
+            self._sync_with_file()
+            return method(self, *args, **kwargs)
 
         try:
             future = self._worker.submit(job)
@@ -58,27 +70,27 @@ def _in_turn(
             return future.result()
         raise InputError(f"{self.path}: it has been closed")
 
-    return queued
+    return submit_and_wait
 
 
 class Rewind:
-    """Use it in a `with`. Any thread may call it, and it follows a recording that is growing.
+    """Random access to a recording, which may still be growing. Use it in a `with`.
 
-    A run is given by its number, and times are that run's monotonic milliseconds. The first look
-    at a run starts to index it in the background. Until that reaches a moment, its view has only
-    what was stored, and `no_circuits.code` is "indexing". Bad files and requests raise InputError.
+    Any thread may call it. A run is given by its number, and times are that run's monotonic
+    milliseconds. Until the indexing reaches a moment, its view has only what was stored, and
+    `no_circuits.code` is "indexing". Bad files and requests raise InputError.
     """
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self._recording = Recording(path)
         self._inode = path.stat().st_ino
-        self._spans: dict[int, Span] = {}
-        self._seekers: dict[int, Seeker] = {}
-        self._indexing: set[Seeker] = set()
-        self._last_id = 0
-        self._refresh()
-        self._worker = ThreadPoolExecutor(1, "rewind")
+        self._stored_runs: dict[int, StoredRun] = {}
+        self._seekers: dict[int, RunSeeker] = {}  # by run, least recently used first
+        self._queued_for_indexing: set[RunSeeker] = set()
+        self._last_seen_id = 0
+        self._sync_with_file()
+        self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="rewind")
 
     def __enter__(self) -> Self:
         return self
@@ -87,128 +99,163 @@ class Rewind:
         self._worker.shutdown(cancel_futures=True)
 
     @property
-    @_in_turn
-    def runs(self) -> list[Span]:
-        """Oldest first."""
-        return list(self._spans.values())
+    @_on_worker_thread
+    def runs(self) -> list[StoredRun]:
+        """The runs in the file, oldest first."""
+        return list(self._stored_runs.values())
 
     @property
-    @_in_turn
+    @_on_worker_thread
     def damage(self) -> str:
-        """What has been found so far, in words, or ""."""
+        """A description of the damage found in the file so far, or ""."""
         return self._recording.damage
 
-    @_in_turn
+    @_on_worker_thread
     def circuits(self, run: int) -> Circuits | None:
-        """Those of the run's site, or None if none of the run can be replayed."""
-        return self._seeker(run).checkpoints.circuits
+        """Return the circuits of the run's site, or None if none of the run can be replayed."""
+        return self._seeker_for(run).checkpoints.circuits
 
-    @_in_turn
+    @_on_worker_thread
     def progress(self, run: int) -> float:
-        """How much of the run is indexed, from 0 to 1."""
-        return self._seeker(run).progress
+        """Return how much of the run is indexed, from 0 to 1."""
+        return self._seeker_for(run).indexed_fraction
 
     def index(self, run: int) -> None:
-        """Wait until all of the run is indexed."""
-        while self._index_more(run):
+        """Index the whole run, and return only when that is done."""
+        while self._index_one_segment(run):
             pass
 
-    @_in_turn
+    @_on_worker_thread
     def at(self, run: int, t_ms: int | None = None, *, sequence: int | None = None) -> View:
-        """The view at a time or at a stored scan. Beyond the run's ends, it is the nearer end."""
-        seeker = self._seeker(run)
+        """Return the view at a time or at a stored scan. Outside the run, it is the nearer end."""
+        seeker = self._seeker_for(run)
         if t_ms is not None and sequence is None:
-            return seeker.view(seeker.find("monotonic_ms", t_ms), t_ms)
+            return seeker.view(seeker.moment_at_time(t_ms), t_ms)
         if sequence is not None and t_ms is None:
-            return seeker.view(seeker.find("sequence", sequence))
+            return seeker.view(seeker.moment_at_sequence(sequence))
         raise InputError("give either a time or a sequence number")
 
-    @_in_turn
+    @_on_worker_thread
     def step(self, run: int, sequence: int, direction: int, name: str | None = None) -> View | None:
-        """The next change after that scan (direction 1), or the last before it (-1), or None.
+        """Return the next change after a scan (direction 1), the last before it (-1), or None.
 
         It is a change of the named relay, input or contact; or else of anything but the flashing.
         """
         if direction not in (-1, 1):
             raise InputError(f"the direction must be 1 or -1, but it is {direction}")
-        seeker = self._seeker(run)
-        here = seeker.find("sequence", sequence)
-        beyond = (here.sequence - sequence) * direction > 0  # that scan is not stored
-        return seeker.change(here, here.id + (0 if beyond else direction), direction < 0, name)
+        backwards = direction == -1
+        seeker = self._seeker_for(run)
+        current = seeker.moment_at_sequence(sequence)
+        # If that scan is not stored, the nearest one may already lie in the right direction.
+        is_past_scan = current.sequence < sequence if backwards else current.sequence > sequence
+        from_id = current.id if is_past_scan else current.id + direction
+        return seeker.find_change(current, from_id, name, backwards=backwards)
 
-    @_in_turn
+    @_on_worker_thread
     def last_change(self, run: int, sequence: int, name: str) -> View | None:
-        """Where it took the level that it has at that scan, which may be that very scan."""
-        seeker = self._seeker(run)
-        here = seeker.find("sequence", sequence)
-        return seeker.change(here, here.id, True, name)
+        """Return the view where a signal last changed, at this scan or before it, or None."""
+        seeker = self._seeker_for(run)
+        current = seeker.moment_at_sequence(sequence)
+        return seeker.find_change(current, current.id, name, backwards=True)
 
-    @_in_turn
+    @_on_worker_thread
     def pens(self, run: int, from_ms: int, to_ms: int, columns: int) -> list[Pen]:
-        """The run's pens over that time, with x from 0 to `columns`. They need no index."""
+        """Return the run's pens over a time, with x from 0 to `columns`. This needs no index."""
         if not -LATEST_MS < from_ms < to_ms < LATEST_MS:
             raise InputError(f"the pens cannot be drawn from {from_ms} ms to {to_ms} ms")
-        if not 0 < columns <= MOST_COLUMNS:
-            raise InputError(f"the pens need from 1 to {MOST_COLUMNS} columns, not {columns}")
-        seeker = self._seeker(run)
-        first, last = seeker.find("monotonic_ms", from_ms - 1), seeker.find("monotonic_ms", to_ms)
-        last_id, ahead_ms = (seeker.after(last) or last).id, first.wall_ms - first.monotonic_ms
-        window = Stretch(first.run, first.id, last_id, from_ms, to_ms, ahead_ms, None)
-        window.px_per_ms = columns / (to_ms - from_ms)
-        traces = traces_of(self._recording, [window], first.run.pens, columns)
-        return [
-            Pen(name, list(trace.parts()), *MEANINGS.get(name, ()))
-            for name, trace in traces.items()
-        ]
+        if not 0 < columns <= MAX_COLUMNS:
+            raise InputError(f"the pens need from 1 to {MAX_COLUMNS} columns, not {columns}")
+        seeker = self._seeker_for(run)
+        # The moments just outside the range give the levels at its two edges.
+        first = seeker.moment_at_time(from_ms - 1)
+        last = seeker.moment_at_time(to_ms)
+        following = seeker.moment_after(last)
+        stretch = Stretch(
+            run=first.run,
+            first_id=first.id,
+            last_id=following.id if following else last.id,
+            from_ms=from_ms,
+            to_ms=to_ms,
+            wall_offset_ms=first.wall_ms - first.monotonic_ms,
+            gap_before_ms=None,
+            px_per_ms=columns / (to_ms - from_ms),
+        )
+        pens = []
+        for name, trace in trace_pens(self._recording, [stretch], first.run.pens, columns).items():
+            shading = PEN_SHADING.get(name, NO_SHADING)
+            pens.append(Pen(name, list(trace.parts()), shading.level, shading.meaning))
+        return pens
 
-    @_in_turn
-    def _index_more(self, run: int) -> bool:
-        return self._seeker(run).index_more()
+    @_on_worker_thread
+    def _index_one_segment(self, run: int) -> bool:
+        return self._seeker_for(run).index_one_segment()
 
-    def _seeker(self, run: int) -> Seeker:
-        if run not in self._spans:
+    def _seeker_for(self, run: int) -> RunSeeker:
+        """Return a run's seeker, cached or new, and see that the run is being indexed."""
+        if run not in self._stored_runs:
             raise InputError(f"{self.path}: it holds no run {run}")
-        _, first, last = self._spans[run]
+        stored = self._stored_runs[run]
         seeker = self._seekers.pop(run, None)
-        if seeker and first.sequence and not seeker.first.sequence:  # the cap has dropped its start
-            self._indexing.discard(seeker)
+        if seeker and seeker.first.sequence == 0 and stored.first.sequence != 0:
+            # The size limit has dropped the start of the run since it was indexed.
+            self._queued_for_indexing.discard(seeker)
             seeker = None
-        seeker = seeker or Seeker(self._recording, first, last)
-        seeker.first, seeker.last = first, last
+        if seeker is None:
+            seeker = RunSeeker(self._recording, stored.first, stored.last)
+        seeker.first = stored.first
+        seeker.last = stored.last
         self._seekers[run] = seeker
-        if len(self._seekers) > MOST_INDEXED_RUNS:
-            self._indexing.discard(self._seekers.pop(next(iter(self._seekers))))
-        if seeker not in self._indexing:
-            self._index_later(seeker)
+        if len(self._seekers) > MAX_INDEXED_RUNS:
+            least_recent_run = next(iter(self._seekers))
+            self._queued_for_indexing.discard(self._seekers.pop(least_recent_run))
+        if seeker not in self._queued_for_indexing:
+            self._queue_indexing(seeker)
         return seeker
 
-    def _index_later(self, seeker: Seeker) -> None:
-        def job() -> None:
-            if seeker in self._indexing:
-                self._indexing.remove(seeker)
-                if seeker.index_more():
-                    self._index_later(seeker)
+    def _queue_indexing(self, seeker: RunSeeker) -> None:
+        self._queued_for_indexing.add(seeker)
+        with suppress(RuntimeError):  # the worker is being shut down
+            self._worker.submit(self._index_and_requeue, seeker)
 
-        self._indexing.add(seeker)
-        with suppress(RuntimeError):  # it is being closed
-            self._worker.submit(job)
+    def _index_and_requeue(self, seeker: RunSeeker) -> None:
+        """Build one checkpoint, then go to the back of the worker's queue to build the next."""
+        if seeker not in self._queued_for_indexing:  # it was discarded while it waited
+            return
+        self._queued_for_indexing.remove(seeker)
+        if seeker.index_one_segment():
+            self._queue_indexing(seeker)
 
-    def _refresh(self) -> None:
-        """Take in the scans that have been added, and forget those that the cap has dropped."""
+    def _sync_with_file(self) -> None:
+        """Catch up with a file that the firmware may still be adding to and pruning."""
         if not self.path.exists():
             raise InputError(f"{self.path}: it has been moved or deleted; open it again")
-        with suppress(OSError):  # reading it will name the trouble
+        with suppress(OSError):  # reading the file will report the cause
             if self.path.stat().st_ino != self._inode:
                 raise InputError(f"{self.path}: another file has taken its place; open it again")
-        page = self._recording.page
-        for number, first_id, last_id in self._recording.ids_of_runs(self._last_id):
-            self._last_id = max(self._last_id, last_id)
-            for last in page(number, first_id, last_id, 1, backwards=True):
-                known = self._spans.get(number)
-                [first] = [known.first] if known else page(number, first_id, last_id, 1) or [last]
-                self._spans[number] = Span(last.run, first, last)
-        for number, span in list(self._spans.items()):
-            if kept := page(number, span.first.id, span.last.id, 1):
-                self._spans[number] = span._replace(first=kept[0])
-                break
-            del self._spans[number]
+        self._take_in_new_scans()
+        self._forget_pruned_scans()
+
+    def _take_in_new_scans(self) -> None:
+        for number, first_id, last_id in self._recording.run_id_ranges(self._last_seen_id):
+            self._last_seen_id = max(self._last_seen_id, last_id)
+            last = self._read_one(number, first_id, last_id, backwards=True)
+            if last is None:
+                continue
+            known = self._stored_runs.get(number)
+            first = known.first if known else self._read_one(number, first_id, last_id)
+            self._stored_runs[number] = StoredRun(last.run, first if first else last, last)
+
+    def _forget_pruned_scans(self) -> None:
+        """Move on the start of the oldest run, and forget any run with no scans left."""
+        for number, stored in list(self._stored_runs.items()):
+            if first := self._read_one(number, stored.first.id, stored.last.id):
+                self._stored_runs[number] = stored._replace(first=first)
+                return  # the oldest scans go first, so the later runs are whole
+            del self._stored_runs[number]
+
+    def _read_one(
+        self, run: int, first_id: int, last_id: int, backwards: bool = False
+    ) -> Moment | None:
+        """Return a run's first readable moment between two ids, or with `backwards` its last."""
+        found = self._recording.read_moments(run, first_id, last_id, limit=1, backwards=backwards)
+        return found[0] if found else None

@@ -1,4 +1,7 @@
-"""`splaut record`. Each command imports its own module, so that `splaut run` starts no slower."""
+"""The `splaut record` commands, which list, chart, export and replay a recording.
+
+Each command imports its own modules, so that they do not slow the start of `splaut run`.
+"""
 
 import json
 import re
@@ -26,6 +29,7 @@ FileArgument = Annotated[
     Path, typer.Argument(metavar="FILE", help="A recording, from `splaut run --record`.")
 ]
 TIME_HELP = 'A local time, such as 14:30 or "2026-03-01 14:30".'
+TIME_WITHOUT_DATE = re.compile(r"\d\d?:[\d:.]+")
 
 
 @app.command("list")
@@ -34,13 +38,17 @@ def list_passages(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
 ) -> None:
     """List the passages, with their warning and closure times."""
-    from splaut.recorder.reading.passages import HEADING, entries
+    from splaut.recorder.reading.passages import LIST_HEADING, list_passages_and_notes
 
-    with _reading(file) as recording:
+    with _open_recording(file) as recording:
         if not as_json:
-            print(HEADING)
-        for entry in entries(recording.moments()):
-            print(json.dumps({"kind": "passage", **asdict(entry)}) if as_json else entry)
+            print(LIST_HEADING)
+        for entry in list_passages_and_notes(recording.moments()):
+            if as_json:
+                # A note has a kind of its own, which replaces this one.
+                print(json.dumps({"kind": "passage"} | asdict(entry)))
+            else:
+                print(entry)
 
 
 @app.command()
@@ -59,16 +67,17 @@ def chart(
     ] = None,
 ) -> None:
     """Draw the ten-pen chart."""
-    from splaut.recorder.reading.chart import chart
+    from splaut.recorder.reading.chart import chart_svg
     from splaut.recorder.reading.recording import LATEST_MS
 
-    _check_output(out, file, ".svg")
-    with _reading(file) as recording:
-        from_ms = _wall_ms("--from", start, recording) if start else 0
-        to_ms = _wall_ms("--to", end, recording, from_ms) if end else LATEST_MS
+    _check_output_path(out, file, ".svg")
+    with _open_recording(file) as recording:
+        from_ms = _parse_wall_ms("--from", start, recording) if start else 0
+        to_ms = _parse_wall_ms("--to", end, recording, after_ms=from_ms) if end else LATEST_MS
         if from_ms >= to_ms:
             raise InputError("--from must be before --to")
-        write_output(out, chart(recording, pens or (), from_ms, to_ms), replace=True)
+        svg = chart_svg(recording, pens or (), from_ms, to_ms)
+        write_output(out, svg, replace=True)
 
 
 @app.command()
@@ -79,9 +88,9 @@ def export(
     """Export every change, as CSV for a spreadsheet or VCD for a waveform viewer."""
     from splaut.recorder.reading.export import write_csv, write_vcd
 
-    _check_output(out, file, ".csv", ".vcd")
+    _check_output_path(out, file, ".csv", ".vcd")
     write = write_csv if out.suffix.lower() == ".csv" else write_vcd
-    with _reading(file) as recording, output_file(out, replace=True) as output:
+    with _open_recording(file) as recording, output_file(out, replace=True) as output:
         write(recording, output)
 
 
@@ -97,21 +106,28 @@ def replay(
     from splaut.recorder.reading.replay import replay
 
     results = set()
-    with _reading(file) as recording:
-        for outcome in replay(m for m in recording.moments() if run in (None, m.run.number)):
-            print(f"run {outcome.run}: {outcome.words}", flush=True)
-            results.add(outcome.result)
+    with _open_recording(file) as recording:
+        moments = recording.moments()
+        if run is not None:
+            moments = (moment for moment in moments if moment.run.number == run)
+        for verdict in replay(moments):
+            print(f"run {verdict.run}: {verdict.words}", flush=True)
+            results.add(verdict.result)
         if "different" in results:
             raise typer.Exit(1)
         if not results:
-            raise InputError(f"{file}: it holds no {'scans' if run is None else f'run {run}'}")
+            missing = "scans" if run is None else f"run {run}"
+            raise InputError(f"{file}: it holds no {missing}")
         if "incomplete" in results:
             raise InputError(f"{file}: not all of it could be replayed")
 
 
 @contextmanager
-def _reading(file: Path) -> Iterator["Recording"]:
-    """Damage is named however the command ends, and makes a success status 2."""
+def _open_recording(file: Path) -> Iterator["Recording"]:
+    """Open a recording for a command, and report any damage however the command ends.
+
+    Damage turns what would have been a success into exit status 2.
+    """
     from splaut.recorder.reading.recording import Recording
 
     recording = Recording(file)
@@ -120,33 +136,63 @@ def _reading(file: Path) -> Iterator["Recording"]:
     finally:
         if recording.damage:
             sys.stdout.flush()
-            words = f"{file}: damaged: {recording.damage}. The rest was read"
-            print(visible(words), file=sys.stderr)
+            message = f"{file}: damaged: {recording.damage}. The rest was read"
+            print(visible(message), file=sys.stderr)
     if recording.damage:
         raise typer.Exit(2)
 
 
-def _wall_ms(flag: str, text: str, recording: "Recording", after_ms: int = 0) -> int:
-    """A time alone is the first such time after `after_ms`, or else the latest one recorded."""
-    from splaut.recorder.reading.recording import local_time
+def _parse_wall_ms(flag: str, text: str, recording: "Recording", after_ms: int = 0) -> int:
+    """Parse the value of --from or --to into milliseconds since 1970.
 
+    A time with no date means the first such time after `after_ms` if that is given, and otherwise
+    the latest such time in the recording.
+    """
     try:
-        if not re.fullmatch(r"\d\d?:[\d:.]+", text):
-            return round(datetime.fromisoformat(text).timestamp() * 1000)
-        of_day = time.fromisoformat(text if text[2] == ":" else f"0{text}")
+        if not TIME_WITHOUT_DATE.fullmatch(text):
+            return _to_wall_ms(datetime.fromisoformat(text))
+        has_two_digit_hour = text[2] == ":"
+        time_of_day = time.fromisoformat(text if has_two_digit_hour else f"0{text}")
     except (ValueError, OverflowError):
         raise InputError(f"{flag}: found {text!r}. {TIME_HELP}") from None
-    first_ms = last_ms = after_ms
-    for moment in () if after_ms else recording.moments():
-        first_ms, last_ms = first_ms or moment.wall_ms, moment.wall_ms
-    today = datetime.combine(local_time(last_ms).date(), of_day)
-    before, same, after = (round((today + timedelta(n)).timestamp() * 1000) for n in (-1, 0, 1))
     if after_ms:
-        return same if same > after_ms else after
-    return before if same > last_ms and local_time(first_ms).date() < today.date() else same
+        return _next_occurrence_ms(time_of_day, after_ms)
+    return _latest_recorded_occurrence_ms(time_of_day, recording)
 
 
-def _check_output(out: Path, recording: Path, *suffixes: str) -> None:
+def _next_occurrence_ms(time_of_day: time, after_ms: int) -> int:
+    """Return the first wall time after `after_ms` at which the clock shows this time of day."""
+    from splaut.recorder.reading.recording import local_time
+
+    same_day = datetime.combine(local_time(after_ms).date(), time_of_day)
+    if _to_wall_ms(same_day) > after_ms:
+        return _to_wall_ms(same_day)
+    return _to_wall_ms(same_day + timedelta(days=1))
+
+
+def _latest_recorded_occurrence_ms(time_of_day: time, recording: "Recording") -> int:
+    """Return this time of day on the recording's last day, or the day before if it ends sooner."""
+    from splaut.recorder.reading.recording import local_time
+
+    first_ms = 0
+    last_ms = 0
+    for moment in recording.moments():
+        if not first_ms:
+            first_ms = moment.wall_ms
+        last_ms = moment.wall_ms
+    on_last_day = datetime.combine(local_time(last_ms).date(), time_of_day)
+    began_on_earlier_day = local_time(first_ms).date() < on_last_day.date()
+    if began_on_earlier_day and _to_wall_ms(on_last_day) > last_ms:
+        return _to_wall_ms(on_last_day - timedelta(days=1))
+    return _to_wall_ms(on_last_day)
+
+
+def _to_wall_ms(when: datetime) -> int:
+    return round(when.timestamp() * 1000)
+
+
+def _check_output_path(out: Path, recording: Path, *suffixes: str) -> None:
+    """Raise InputError if the output has the wrong suffix, or would overwrite the recording."""
     check_suffix(out, *suffixes)
     with suppress(OSError):
         if out.samefile(recording):

@@ -1,3 +1,3 @@
-"""Circolare IE.89, section VIII: the recorder."""
+"""The event recorder of Circolare IE.89, section VIII: stores every change, and reads it back."""
 
 DEFAULT_LIMIT_MB = 64

@@ -1,6 +1,7 @@
-"""What can be recorded. The keys of KINDS are stored in recordings, so they never change.
+"""The kinds of logic that can be recorded, and the ten signals that each kind's chart draws.
 
-The ten pens. The circular's list, in its schema 12, is lost: this one is our reconstruction.
+A signal on the chart is called a pen, after the circular's ten-pen paper recorder. The circular's
+list of pens, in its schema 12, is lost: the one here is our reconstruction.
 """
 
 from collections.abc import Callable
@@ -15,34 +16,46 @@ from splaut.models.site import DAY_MARK, Site
 from splaut.models.station import Station
 from splaut.station.controller import StationCircuits
 
-_FIRST_NINE = ("V", "MS", "MA", "MC", "Ch", "Sn", "All_a", "All_b", "JP")
+_FIRST_NINE_CROSSING_PENS = ("V", "MS", "MA", "MC", "Ch", "Sn", "All_a", "All_b", "JP")
+_STATION_PEN_SUFFIXES = (".live", ".home", ".departure", ".St")
 
 
 def pens_of(site: Site) -> tuple[str, ...]:
-    """Each is an input, an output, or DAY_MARK, which is no signal: it follows the wall clock."""
-    return site.pens or (*_FIRST_NINE, "All_c" if design_of(site).near_signal else DAY_MARK)
+    """Return the pens of a crossing's chart: the site's own choice, or else the default ten.
+
+    Each is an input, an output, or DAY_MARK, which is no signal but follows the wall clock.
+    """
+    if site.pens:
+        return site.pens
+    tenth_pen = "All_c" if design_of(site).near_signal else DAY_MARK
+    return (*_FIRST_NINE_CROSSING_PENS, tenth_pen)
 
 
 def station_pens(station: Station) -> tuple[str, ...]:
-    """The zones' repeaters (CAT-1), then as many signals as fit."""
+    """Return a station's pens: the zones' repeaters (CAT-1), then as many signals as fit."""
     outputs = station_outputs(station)
-    kinds = (".live", ".home", ".departure", ".St")
-    pens = [name for kind in kinds for name in outputs if name.endswith(kind)]
+    pens: list[str] = []
+    for suffix in _STATION_PEN_SUFFIXES:
+        pens += [name for name in outputs if name.endswith(suffix)]
     return (*pens[:9], DAY_MARK)
 
 
 class RecordedKind(NamedTuple):
-    model: type[Model]
-    """Its file, which has a `name`."""
-    logic: Callable[[Any], Logic]
-    pens: Callable[[Any], tuple[str, ...]]
+    """What the recorder needs in order to record and replay one kind of logic."""
+
+    config_model: type[Model]
+    """The model of its configuration file, which must have a `name`."""
+    make_logic: Callable[[Any], Logic]
+    choose_pens: Callable[[Any], tuple[str, ...]]
 
 
+# These keys are stored in recordings, so they must never change.
 KINDS = {
     "crossing": RecordedKind(Site, Crossing, pens_of),
     "station": RecordedKind(Station, StationCircuits, station_pens),
 }
 
 
-def kind_of(config: Model) -> str:
-    return next(name for name, kind in KINDS.items() if isinstance(config, kind.model))
+def recorded_kind_name(config: Model) -> str:
+    """Return the key of KINDS that suits a site's or a station's configuration."""
+    return next(name for name, kind in KINDS.items() if isinstance(config, kind.config_model))

@@ -1,6 +1,8 @@
-"""Format 1 of a recording. Each row holds every level, so it can be read without those before it.
+"""The SQLite schema of a recording (format 1), and the helpers that reader and writer share.
 
-The writer imports this module, so it uses the standard library alone.
+Each row holds every level, so it can be read without the rows before it.
+
+The writer process imports this module, so it uses the standard library alone.
 """
 
 import sqlite3
@@ -43,8 +45,18 @@ CREATE TABLE scans (
 PRAGMA journal_mode = WAL;
 """
 
+# The header of an SQLite file: see https://www.sqlite.org/fileformat2.html
+SQLITE_MAGIC = b"SQLite format 3\0"
+_USER_VERSION_FIELD = slice(60, 64)
+_APPLICATION_ID_FIELD = slice(68, 72)
+
+# SQLITE_ERROR is a missing table or column.
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+
 
 class StoredRow(NamedTuple):
+    """One row of the `scans` table, without its `id` and `run`. SCHEMA explains the fields."""
+
     sequence: int
     monotonic_ms: int
     wall_ms: int
@@ -57,46 +69,50 @@ class StoredRow(NamedTuple):
     is_end: bool
 
 
-class Unusable(Exception):
-    """The file cannot be used, and must stay as and where it is."""
+class UnusableFile(Exception):
+    """The file cannot be used, and must be neither changed nor moved."""
 
 
 class NotARecording(Exception):
-    """The file is no recording, or a damaged one."""
+    """The file is not a recording, or is a damaged one."""
 
 
-def is_damage(error: Exception) -> bool:
-    # SQLITE_ERROR is a missing table or column.
-    damage = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
-    return (
-        isinstance(error, NotARecording) or getattr(error, "sqlite_errorcode", 0) & 0xFF in damage
-    )
+def indicates_damage(error: Exception) -> bool:
+    """Return whether an error blames the file's contents, as opposed to a full disk or a lock."""
+    if isinstance(error, NotARecording):
+        return True
+    primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    return primary_code in _DAMAGE_CODES
 
 
-def pack(levels: Sequence[bool]) -> str:
-    return f"{sum(1 << n for n, level in enumerate(levels) if level):x}"
+def pack_levels(levels: Sequence[bool]) -> str:
+    """Encode levels as a hexadecimal number, in which bit n is level n."""
+    bits = sum(1 << position for position, level in enumerate(levels) if level)
+    return f"{bits:x}"
 
 
-def unpack(packed: str, names: Iterable[str]) -> dict[str, bool]:
+def unpack_levels(packed: str, names: Iterable[str]) -> dict[str, bool]:
+    """Decode the result of `pack_levels` into a level for each name."""
     bits = int(packed, 16)
-    return {name: bool(bits >> n & 1) for n, name in enumerate(names)}
+    return {name: bool(bits >> position & 1) for position, name in enumerate(names)}
 
 
-def beside(path: Path, suffix: str) -> Path:
+def sibling_path(path: Path, suffix: str) -> Path:
+    """Return the path with a suffix added to its whole name, such as `x.db-wal` for `x.db`."""
     return path.with_name(path.name + suffix)
 
 
-def query(path: Path, sql: str, *values: object) -> list[Any]:
-    """Read, changing nothing, and holding nothing afterwards that could hinder the writer."""
-    # With no log beside it the file is at rest, and a plain reader would leave one behind.
-    mode = "mode=ro" if beside(path, "-wal").exists() else "mode=ro&immutable=1"
+def read_only_query(path: Path, sql: str, *parameters: object) -> list[Any]:
+    """Run one query on a read-only connection, which is closed so as not to hinder the writer."""
+    # With no log beside it the file is at rest, and a plain reader would leave a log behind.
+    mode = "mode=ro" if sibling_path(path, "-wal").exists() else "mode=ro&immutable=1"
     with closing(sqlite3.connect(f"{path.as_uri()}?{mode}", uri=True)) as database:
-        database.text_factory = _text
-        return database.execute(sql, values).fetchall()
+        database.text_factory = _decode_if_valid
+        return database.execute(sql, parameters).fetchall()
 
 
-def _text(stored: bytes) -> str | bytes:
-    """Garbled text stays bytes, and so spoils its own row alone."""
+def _decode_if_valid(stored: bytes) -> str | bytes:
+    """Decode UTF-8 text. Garbled text stays as bytes, so that it spoils only its own row."""
     try:
         return stored.decode()
     except UnicodeDecodeError:
@@ -104,12 +120,14 @@ def _text(stored: bytes) -> str | bytes:
 
 
 def check_format(path: Path) -> None:
+    """Raise NotARecording for a foreign file, and UnusableFile for one in a newer format."""
     with path.open("rb") as file:
-        header = file.read(72)
-    if not header.startswith(b"SQLite format 3\0") or header[68:] != APPLICATION_ID:
+        header = file.read(_APPLICATION_ID_FIELD.stop)
+    if not header.startswith(SQLITE_MAGIC) or header[_APPLICATION_ID_FIELD] != APPLICATION_ID:
         raise NotARecording("it is not a splaut recording")
-    version = int.from_bytes(header[60:64])
+    version = int.from_bytes(header[_USER_VERSION_FIELD])
     if version <= FORMAT:
-        [(version,)] = query(path, "PRAGMA user_version")  # the log may know better
+        # The write-ahead log may hold a newer header.
+        [(version,)] = read_only_query(path, "PRAGMA user_version")
     if version > FORMAT:
-        raise Unusable(f"it has format {version}, from a newer splaut; this one knows {FORMAT}")
+        raise UnusableFile(f"it has format {version}, from a newer splaut; this one knows {FORMAT}")

@@ -1,1 +1,1 @@
-"""The design reports, the site plan and the circuit sheets."""
+"""Documents made from a site or a station: design reports, drawings and starter files."""

@@ -1,74 +1,95 @@
-"""A circuit drawn between its supply rails, with every relay down."""
+"""Draws a relay circuit as an SVG ladder diagram, between its supply rails, with every relay down.
+
+ladder_layout.py decides where things go, and ladder_symbols.py draws each symbol. The elements
+carry classes and `data-part` numbers, by which the panel moves the blades and lights the wires.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from splaut.logic.network import Circuits, Network
+from splaut.logic.network import Circuit, Circuits, Network
 from splaut.report import ladder_symbols as symbols
 from splaut.report.ladder_layout import (
-    ABOVE,
-    BELOW,
     CONTACT_SPAN,
-    NAME_PX,
-    RULE_LINE,
-    RULE_PX,
+    MIN_LABEL_WIDTH,
+    NAME_FONT_PX,
+    ROOM_ABOVE,
+    ROOM_BELOW,
+    RULE_FONT_PX,
+    RULE_LINE_HEIGHT,
+    WHOLE_NETWORK,
     LadderBlock,
+    LadderShape,
     bus_number,
-    laid_out,
-    numbered,
+    lay_out_circuit,
+    numbered_children,
     text_width,
 )
 from splaut.report.svg import FAINT, INK, Drawing
 from splaut.report.why import meaning_of
 from splaut.words import label_of
 
-MARGIN, RAIL_HEAD = 8, 18
-"""The room beside a rail, and above it for its sign."""
+MARGIN = 8  # beside a rail
+RAIL_SIGN_HEIGHT = 18  # above a rail
+_DRAWING_ORDER = ("band", "wire", "dot", "contact", "load")
 
 
 def circuit_svg(circuits: Circuits, name: str, width_px: int = 900, lang: str = "en") -> str:
-    """One circuit. CSS closes a `.blade` with `transform: rotate(0deg)`.
+    """Return one circuit as an SVG document.
 
-    A front contact's blade opens by falling to 28deg, and a back contact's by rising to -28deg.
+    CSS closes a `.blade` with `transform: rotate(0deg)`. A front contact's blade opens by falling
+    to 28deg, and a back contact's by rising to -28deg.
     """
-    network = _labelled(circuits[name].network, lang)
-    labelled = circuits[name]._replace(name=label_of(name, lang), network=network)
-    block = laid_out(labelled, width_px - 2 * MARGIN)
-    height = block.bottom - block.top
-    drawing = Drawing(block.width + 2 * MARGIN, RAIL_HEAD + height + MARGIN, name)
-    with drawing.group(transform=f"translate({MARGIN} {RAIL_HEAD})"):
-        draw_rails(drawing, block.width, height)
-        draw_circuit(drawing, circuits, name, block, 0, lang)
+    circuit = circuits[name]
+    # The layout must make room for the labels, which differ from the names in some languages.
+    labelled = circuit._replace(
+        name=label_of(name, lang), network=_with_labels_for_names(circuit.network, lang)
+    )
+    block = lay_out_circuit(labelled, width_px - 2 * MARGIN)
+    drawing = Drawing(block.width + 2 * MARGIN, RAIL_SIGN_HEIGHT + block.height + MARGIN, name)
+    with drawing.group(transform=f"translate({MARGIN} {RAIL_SIGN_HEIGHT})"):
+        draw_rails(drawing, block.width, block.height)
+        draw_circuit(drawing, circuits, name, block, top=0, lang=lang)
     return str(drawing)
 
 
-def _labelled(network: Network, lang: str) -> Network:
-    parts = tuple(_labelled(part, lang) for part in network.parts)
+def _with_labels_for_names(network: Network, lang: str) -> Network:
+    parts = tuple(_with_labels_for_names(part, lang) for part in network.parts)
     return replace(network, name=label_of(network.name, lang), parts=parts)
 
 
 def carrying(network: Network, levels: Mapping[str, bool]) -> set[int]:
-    """The parts through which current now flows, by their places in `network.walk()`.
+    """Return the numbers of the parts that carry current: their indices in `network.walk()`.
 
     A wire that several parallel branches share has a higher number of its own (`bus_number`).
     """
+    if not network.closed(levels):
+        return set()
+    return set(_follow_current(network, network, WHOLE_NETWORK, levels))
 
-    def flow(part: Network, number: int) -> Iterator[int]:
-        yield number
-        inner = list(numbered(part, number))
-        for place, (own, each) in enumerate(inner):
-            if each.closed(levels):
-                yield from flow(each, own)
-                if part.kind == "parallel":
-                    yield from (bus_number(network, n) for n, _ in inner[1:-1][:place])
 
-    return set(flow(network, 0)) if network.closed(levels) else set()
+def _follow_current(
+    whole_network: Network, part: Network, part_number: int, levels: Mapping[str, bool]
+) -> Iterator[int]:
+    """Yield the number of a closed part, and of all within it that carries current."""
+    yield part_number
+    children = list(numbered_children(part, part_number))
+    # The first branch needs no bus wire, and the last length of the bus belongs to the last branch.
+    branches_with_bus = [number for number, _ in children[1:-1]]
+    for index, (child_number, child) in enumerate(children):
+        if not child.closed(levels):
+            continue
+        yield from _follow_current(whole_network, child, child_number, levels)
+        if part.kind == "parallel":
+            for branch_number in branches_with_bus[:index]:
+                yield bus_number(whole_network, branch_number)
 
 
 def draw_rails(drawing: Drawing, width: float, height: float) -> None:
+    """Draw the positive supply rail at x = 0, and the negative one at x = `width`."""
     for x, sign in ((0, "+"), (width, "\N{MINUS SIGN}")):
         drawing.add("path", class_="rail", d=f"M{x:g} 0V{height:g}", stroke=INK, stroke_width=3)
-        symbols.label(drawing, x, -5, sign, 14, "sign", font_weight="bold")
+        symbols.draw_label(drawing, x, -5, sign, 14, "sign", font_weight="bold")
 
 
 def draw_circuit(
@@ -79,51 +100,70 @@ def draw_circuit(
     top: float,
     lang: str = "en",
 ) -> None:
+    """Draw the named circuit from its layout, `block`, with its upper edge at y = `top`."""
     parts = list(circuits[name].network.walk())
-    at = f"translate(0 {top - block.top:g})"
-    with drawing.group(class_="circuit", data_circuit=name, transform=at):
-        for kind, points, number in sorted(block.shapes, key=lambda s: _LAYERS.index(s.kind)):
-            x, y = points[0]
-            if kind == "band":
-                symbols.band(drawing, x, y, points[1][0] - x, points[1][1] - y, parts[number].rule)
-            elif kind == "wire":
-                symbols.wire(drawing, *points, class_="wire", data_part=str(number))
-            elif kind == "dot":
-                symbols.dot(drawing, x, y)
-            elif kind == "contact":
-                meaning = meaning_of(circuits, parts[number].name, lang=lang)
-                _contact(drawing, x, y, parts[number], number, meaning, lang)
+    shapes = sorted(block.shapes, key=lambda shape: _DRAWING_ORDER.index(shape.kind))
+    transform = f"translate(0 {top - block.top:g})"
+    with drawing.group(class_="circuit", data_circuit=name, transform=transform):
+        for shape in shapes:
+            number = shape.part_number
+            if shape.kind == "band":
+                top_left, bottom_right = shape.points
+                symbols.draw_rule_band(drawing, top_left, bottom_right, parts[number].rule)
+            elif shape.kind == "wire":
+                symbols.draw_wire(drawing, *shape.points, class_="wire", data_part=str(number))
+            elif shape.kind == "dot":
+                x, y = shape.points[0]
+                symbols.draw_junction_dot(drawing, x, y)
+            elif shape.kind == "contact":
+                tooltip = meaning_of(circuits, parts[number].name, lang=lang)
+                _draw_labelled_contact(drawing, shape, parts[number], tooltip, lang)
             else:
-                with drawing.group(class_="load", transform=f"translate({x:g} {y:g})"):
-                    symbols.load(drawing, circuits[name].device)
-                    label = label_of(name, lang)
-                    _caption(drawing, 0, label, circuits[name].rule, font_weight="bold")
+                _draw_labelled_load(drawing, shape, circuits[name], lang)
 
 
-_LAYERS = ("band", "wire", "dot", "contact", "load")
-
-
-def _contact(
-    drawing: Drawing, x: float, y: float, part: Network, number: int, means: str, lang: str
+def _draw_labelled_contact(
+    drawing: Drawing, shape: LadderShape, contact: Network, tooltip: str, lang: str
 ) -> None:
-    label = label_of(part.name, lang)
-    middle, width = CONTACT_SPAN / 2, max(text_width(label, NAME_PX), 48) + 8
+    """Draw a contact with its name, an area to click on, and an empty label for its timer."""
+    x, y = shape.points[0]
+    label = label_of(contact.name, lang)
+    middle_x = CONTACT_SPAN / 2
+    hit_width = max(text_width(label, NAME_FONT_PX), MIN_LABEL_WIDTH) + 8
     with drawing.group(
-        class_=f"contact {part.kind}",
-        data_contact=part.name,
-        data_part=str(number),
-        transform=f"translate({x - middle:g} {y:g})",  # so that the blade turns about the origin
+        class_=f"contact {contact.kind}",
+        data_contact=contact.name,
+        data_part=str(shape.part_number),
+        transform=f"translate({x - middle_x:g} {y:g})",  # so that the blade turns about the origin
     ):
-        drawing.add("title", means)
-        area = {"x": middle - width / 2, "y": -ABOVE, "width": width, "height": ABOVE + BELOW}
-        drawing.add("rect", None, class_="hit", fill="none", pointer_events="all", **area)
-        symbols.contact(drawing, part.kind)
-        _caption(drawing, middle, label, part.rule)
-        symbols.label(drawing, middle, BELOW - 3, "", 11, "time")
+        drawing.add("title", tooltip)
+        drawing.add(
+            "rect",
+            class_="hit",
+            fill="none",
+            pointer_events="all",
+            x=middle_x - hit_width / 2,
+            y=-ROOM_ABOVE,
+            width=hit_width,
+            height=ROOM_ABOVE + ROOM_BELOW,
+        )
+        symbols.draw_contact(drawing, contact.kind)
+        _draw_name_and_rule(drawing, middle_x, label, contact.rule)
+        symbols.draw_label(drawing, middle_x, ROOM_BELOW - 3, "", 11, "time")
 
 
-def _caption(drawing: Drawing, x: float, name: str, rule: str, **style: str) -> None:
-    y = NAME_PX - ABOVE - 1
-    symbols.label(drawing, x, y, name, NAME_PX, "name", **style)
+def _draw_labelled_load(drawing: Drawing, shape: LadderShape, circuit: Circuit, lang: str) -> None:
+    x, y = shape.points[0]
+    label = label_of(circuit.name, lang)
+    with drawing.group(class_="load", transform=f"translate({x:g} {y:g})"):
+        symbols.draw_load(drawing, circuit.device)
+        _draw_name_and_rule(drawing, 0, label, circuit.rule, font_weight="bold")
+
+
+def _draw_name_and_rule(drawing: Drawing, x: float, name: str, rule: str, **style: str) -> None:
+    """Draw a symbol's name above it, and its rule, if it has one, above that."""
+    name_y = NAME_FONT_PX - ROOM_ABOVE - 1
+    symbols.draw_label(drawing, x, name_y, name, NAME_FONT_PX, "name", **style)
     if rule:
-        symbols.label(drawing, x, y - RULE_LINE - 2, rule, RULE_PX, "rule", fill=FAINT)
+        rule_y = name_y - RULE_LINE_HEIGHT - 2
+        symbols.draw_label(drawing, x, rule_y, rule, RULE_FONT_PX, "rule", fill=FAINT)

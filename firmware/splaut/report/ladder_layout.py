@@ -1,4 +1,16 @@
-"""Where each contact and wire of a circuit goes. Lengths are in pixels, and y grows downwards."""
+"""Lays out a relay circuit as a ladder diagram: where each contact and wire goes.
+
+A circuit's network is a tree of series and parallel groups, with contacts at the leaves. Each part
+becomes a `LadderBlock`, a rectangle that current enters on the left and leaves on the right.
+Series blocks are set side by side, and wrap on to further rows if they are too wide. Parallel
+blocks are stacked between two vertical bus wires. Last, the whole network and the load (the coil,
+lamp or bell) are wired between the supply rails.
+
+Every shape carries a part number, which is its part's index in `Network.walk()`. The panel uses
+those numbers to light the wires that carry current.
+
+Lengths are in pixels, and y grows downwards. ladder.py turns the shapes into SVG.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,28 +20,34 @@ from typing import Literal, NamedTuple
 
 from splaut.logic.network import Circuit, Network
 
-NAME_PX, RULE_PX = 12, 9
-"""Sizes of type."""
-GAP, PHONE = 10, 600
-CONTACT_SPAN, LOAD_SPAN = 24, 28
-"""Between a symbol's two terminals."""
-ABOVE, BELOW, RULE_LINE = 30, 28, 12
-"""The room for a symbol's name, for its timer, and for a rule over the name."""
+NAME_FONT_PX = 12
+RULE_FONT_PX = 9
+GAP = 10
+PHONE_WIDTH = 600  # a drawing narrower than this is taken to be for a phone
+CONTACT_SPAN = 24  # between a contact's two terminals
+LOAD_SPAN = 28  # between a load's two terminals
+MIN_LABEL_WIDTH = 48
+ROOM_ABOVE = 30  # for a symbol's name
+ROOM_BELOW = 28  # for a symbol's timer
+RULE_LINE_HEIGHT = 12  # for a rule over the name
+ROW_NARROWING_STEP = 30
+WHOLE_NETWORK = 0  # the part number of a network's root
 
 Point = tuple[float, float]
 
 
 class LadderShape(NamedTuple):
+    """One thing to draw. A band is the shading behind contacts that share a rule."""
+
     kind: Literal["band", "wire", "dot", "contact", "load"]
-    """A band lies behind the contacts that share a rule."""
     points: tuple[Point, ...]
     """A wire's corners, a band's opposite corners, or the middle of anything else."""
-    part: int = 0
+    part_number: int = WHOLE_NETWORK
 
 
 @dataclass
 class LadderBlock:
-    """The current enters at (0, 0) and leaves at (width, exit_y)."""
+    """The shapes of a part of a circuit. Current enters at (0, 0) and leaves at (width, exit_y)."""
 
     width: float = 0
     top: float = 0
@@ -37,164 +55,252 @@ class LadderBlock:
     exit_y: float = 0
     shapes: list[LadderShape] = field(default_factory=list)
 
-    def wire(self, part: int, *points: Point) -> None:
-        if len(set(points)) > 1:
-            self.shapes.append(LadderShape("wire", tuple(dict.fromkeys(points)), part))
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
 
-    def place(self, other: "LadderBlock", x: float, y: float) -> Point:
-        """Returns where the current leaves the other."""
-        for kind, points, part in other.shapes:
-            self.shapes.append(LadderShape(kind, tuple((x + a, y + b) for a, b in points), part))
-        self.width = max(self.width, x + other.width)
-        self.top, self.bottom = min(self.top, y + other.top), max(self.bottom, y + other.bottom)
-        return x + other.width, y + other.exit_y
+    def add_wire(self, part_number: int, *corners: Point) -> None:
+        """Add a wire through these points, unless it would have no length."""
+        distinct_corners = tuple(dict.fromkeys(corners))
+        if len(distinct_corners) > 1:
+            self.shapes.append(LadderShape("wire", distinct_corners, part_number))
+
+    def add_dot(self, part_number: int, at: Point) -> None:
+        self.shapes.append(LadderShape("dot", (at,), part_number))
+
+    def add_block(self, inner: "LadderBlock", x: float, y: float) -> Point:
+        """Copy in another block with its entry at (x, y), and return where current leaves it."""
+        for shape in inner.shapes:
+            moved_points = tuple((x + dx, y + dy) for dx, dy in shape.points)
+            self.shapes.append(shape._replace(points=moved_points))
+        self.width = max(self.width, x + inner.width)
+        self.top = min(self.top, y + inner.top)
+        self.bottom = max(self.bottom, y + inner.bottom)
+        return x + inner.width, y + inner.exit_y
+
+
+class _BranchTaps(NamedTuple):
+    """Where one parallel branch joins the bus wires on its left and right."""
+
+    left: Point
+    right: Point
 
 
 def text_width(text: str, size_px: float) -> int:
-    """In a monospaced face. None of the usual ones is wider than this."""
+    """Return the width of text in a monospaced face. None of the usual faces is wider."""
     return ceil(len(text) * size_px * 0.61)
 
 
-def numbered(network: Network, number: int) -> Iterator[tuple[int, Network]]:
-    """The parts of the network that has this number, with theirs. They count as `walk` does."""
-    for part in network.parts:
-        yield number + 1, part
-        number += sum(1 for _ in part.walk())
+def numbered_children(network: Network, part_number: int) -> Iterator[tuple[int, Network]]:
+    """Yield each direct part of a group with its part number, given the group's own number."""
+    child_number = part_number + 1
+    for child in network.parts:
+        yield child_number, child
+        child_number += _count_parts(child)
 
 
-def bus_number(whole: Network, branch: int) -> int:
-    """The number of a wire that feeds both a parallel branch and those beneath it."""
-    return sum(1 for _ in whole.walk()) + branch
+def bus_number(whole_network: Network, branch_number: int) -> int:
+    """Return the part number of the wire that feeds a parallel branch and those beneath it."""
+    return _count_parts(whole_network) + branch_number
 
 
-def laid_out(circuit: Circuit, width: float) -> LadderBlock:
-    """From one supply rail to the other. It is wider than asked only if a name cannot fit."""
-    load = _symbol("load", 0, circuit.name, circuit.rule, LOAD_SPAN)
-    whole, room = circuit.network, width - 2 * GAP
-    # On a phone, the load gets a row of its own if that makes the drawing shorter.
-    ways = (_block(whole, whole, 0, room - kept) for kept in (load.width, GAP))
-    beside, beneath = (_between_rails(contacts, load, width) for contacts in ways)
-    better = (beneath.width, beneath.bottom) < (beside.width, beside.bottom)
-    return beneath if better and width < PHONE else beside
+def _count_parts(network: Network) -> int:
+    return len(list(network.walk()))
 
 
-def _between_rails(contacts: LadderBlock, load: LadderBlock, width: float) -> LadderBlock:
+def lay_out_circuit(circuit: Circuit, width: float) -> LadderBlock:
+    """Lay out a circuit from rail to rail. It is wider than asked only if a name cannot fit."""
+    load = _lay_out_symbol("load", WHOLE_NETWORK, circuit.name, circuit.rule)
+    load_beside = _lay_out_between_rails(circuit.network, load, width, reserved_width=load.width)
+    if width >= PHONE_WIDTH:
+        return load_beside
+    # On a phone, the load gets a row of its own if that makes the drawing narrower or shorter.
+    load_beneath = _lay_out_between_rails(circuit.network, load, width, reserved_width=GAP)
+    return min(load_beside, load_beneath, key=lambda block: (block.width, block.bottom))
+
+
+def _lay_out_between_rails(
+    network: Network, load: LadderBlock, width: float, reserved_width: float
+) -> LadderBlock:
+    """Wire the contacts and then the load from rail to rail.
+
+    The contacts keep `reserved_width` clear on their right. The load goes there if it fits, and
+    otherwise on a row beneath them.
+    """
+    contacts = _lay_out_part(network, network, WHOLE_NETWORK, width - 2 * GAP - reserved_width)
     block = LadderBlock()
-    block.wire(0, (0, 0), (GAP, 0))
-    x, y = block.place(contacts, GAP, 0)
+    block.add_wire(WHOLE_NETWORK, (0, 0), (GAP, 0))
+    x, y = block.add_block(contacts, GAP, 0)
     load_x = max(width - GAP - load.width, 2 * GAP)
     if x <= load_x:
-        block.wire(0, (x, y), (load_x, y))
+        block.add_wire(WHOLE_NETWORK, (x, y), (load_x, y))
     else:
-        y = _fold(block, 0, (x, y), load_x, load)
-    x, y = block.place(load, load_x, y)
-    block.width, block.exit_y = max(block.width + GAP, width), y
-    block.wire(0, (x, y), (block.width, y))
-    block.shapes += [LadderShape("dot", ((0, 0),)), LadderShape("dot", ((block.width, y),))]
+        y = _wire_to_next_row(block, WHOLE_NETWORK, (x, y), load_x, load)
+    x, y = block.add_block(load, load_x, y)
+    block.width = max(block.width + GAP, width)
+    block.exit_y = y
+    block.add_wire(WHOLE_NETWORK, (x, y), (block.width, y))
+    block.add_dot(WHOLE_NETWORK, (0, 0))
+    block.add_dot(WHOLE_NETWORK, (block.width, y))
     return block
 
 
-def _block(network: Network, whole: Network, part: int, room: float) -> LadderBlock:
-    if network.name:
-        return _symbol("contact", part, network.name, network.rule, CONTACT_SPAN)
-    inner = {n: _block(each, whole, n, room - 2 * GAP) for n, each in numbered(network, part)}
-    if network.kind == "series":
-        block = _series(part, network, list(inner.values()), room)
-    else:
-        block = _parallel(part, whole, inner)
-    if network.rule:
-        block.top -= RULE_LINE + 4
-        corners = (2, block.top + 2), (block.width - 2, block.bottom)
-        block.shapes.insert(0, LadderShape("band", corners, part))
-    return block
-
-
-def _symbol(
-    kind: Literal["contact", "load"], part: int, name: str, rule: str, span: int
+def _lay_out_part(
+    part: Network, whole_network: Network, part_number: int, max_width: float
 ) -> LadderBlock:
-    half = ceil(max(text_width(name, NAME_PX), text_width(rule, RULE_PX), 48) / 2) + 7
-    block = LadderBlock(2 * half, -ABOVE - (RULE_LINE if rule else 0), BELOW)
-    block.wire(part, (0, 0), (half - span / 2, 0))
-    block.wire(part, (half + span / 2, 0), (2 * half, 0))
-    block.shapes.append(LadderShape(kind, ((half, 0),), part))
+    """Lay out a contact, or a series or parallel group with all that it contains."""
+    if part.name:
+        return _lay_out_symbol("contact", part_number, part.name, part.rule)
+    children = {
+        number: _lay_out_part(child, whole_network, number, max_width - 2 * GAP)
+        for number, child in numbered_children(part, part_number)
+    }
+    if part.kind == "series":
+        block = _lay_out_series(part_number, part, list(children.values()), max_width)
+    else:
+        block = _lay_out_parallel(part_number, whole_network, children)
+    if part.rule:
+        block.top -= RULE_LINE_HEIGHT + 4
+        top_left = (2, block.top + 2)
+        bottom_right = (block.width - 2, block.bottom)
+        block.shapes.insert(0, LadderShape("band", (top_left, bottom_right), part_number))
     return block
 
 
-def _series(part: int, network: Network, blocks: list[LadderBlock], room: float) -> LadderBlock:
-    if sum(each.width for each in blocks) <= room:
-        return _row(part, blocks, 0)
-    limit = room - 2 * GAP
-    rows = _rows(network, blocks, limit)
-    # Narrower rows are more even, so long as they are no more.
-    while limit > 0 and len(evener := _rows(network, blocks, limit := limit - 30)) == len(rows):
-        rows = evener
-    width = max(sum(each.width for each in row) for row in rows)
-    first, *others = (_row(part, row, width) for row in rows)
-
-    folded = LadderBlock()
-    folded.wire(part, (0, 0), (GAP, 0))
-    end = folded.place(first, GAP, 0)
-    for row in others:
-        end = folded.place(row, GAP, _fold(folded, part, end, GAP, row))
-    folded.width, folded.exit_y = width + 2 * GAP, end[1]
-    folded.wire(part, end, (folded.width, end[1]))
-    return folded
+def _lay_out_symbol(
+    kind: Literal["contact", "load"], part_number: int, name: str, rule: str
+) -> LadderBlock:
+    """Lay out one contact or load, with leads long enough to make room for its labels."""
+    span = CONTACT_SPAN if kind == "contact" else LOAD_SPAN
+    name_width = text_width(name, NAME_FONT_PX)
+    rule_width = text_width(rule, RULE_FONT_PX)
+    middle_x = ceil(max(name_width, rule_width, MIN_LABEL_WIDTH) / 2) + 7
+    block = LadderBlock(width=2 * middle_x, top=-ROOM_ABOVE, bottom=ROOM_BELOW)
+    if rule:
+        block.top -= RULE_LINE_HEIGHT
+    block.add_wire(part_number, (0, 0), (middle_x - span / 2, 0))
+    block.add_wire(part_number, (middle_x + span / 2, 0), (block.width, 0))
+    block.shapes.append(LadderShape(kind, ((middle_x, 0),), part_number))
+    return block
 
 
-def _rows(network: Network, blocks: list[LadderBlock], limit: float) -> list[list[LadderBlock]]:
-    rows: list[list[LadderBlock]] = []
-    alone_before = True
-    for part, block in zip(network.parts, blocks, strict=True):
-        # A run of contacts under one rule, such as a track's, keeps its rows to itself.
-        alone = part.kind == "series" and len(part.parts) > 2
-        if alone or alone_before or sum(each.width for each in rows[-1]) + block.width > limit:
-            rows.append([])
-        rows[-1].append(block)
-        alone_before = alone
+def _lay_out_series(
+    part_number: int, group: Network, blocks: list[LadderBlock], max_width: float
+) -> LadderBlock:
+    """Join blocks end to end, on as many rows as they need."""
+    if _total_width(blocks) <= max_width:
+        return _lay_out_row(part_number, blocks, min_width=0)
+    rows = _split_into_even_rows(group, blocks, max_width - 2 * GAP)
+    row_width = max(_total_width(row) for row in rows)
+    first_row, *later_rows = [_lay_out_row(part_number, row, row_width) for row in rows]
+
+    series = LadderBlock()
+    series.add_wire(part_number, (0, 0), (GAP, 0))
+    x, y = series.add_block(first_row, GAP, 0)
+    for row in later_rows:
+        row_y = _wire_to_next_row(series, part_number, (x, y), GAP, row)
+        x, y = series.add_block(row, GAP, row_y)
+    series.width = row_width + 2 * GAP
+    series.exit_y = y
+    series.add_wire(part_number, (x, y), (series.width, y))
+    return series
+
+
+def _total_width(blocks: list[LadderBlock]) -> float:
+    return sum(block.width for block in blocks)
+
+
+def _split_into_even_rows(
+    group: Network, blocks: list[LadderBlock], max_width: float
+) -> list[list[LadderBlock]]:
+    """Split a series into rows, then narrow the rows for as long as that adds no row."""
+    rows = _split_into_rows(group, blocks, max_width)
+    while max_width > 0:
+        max_width -= ROW_NARROWING_STEP
+        narrower_rows = _split_into_rows(group, blocks, max_width)
+        if len(narrower_rows) != len(rows):
+            break
+        rows = narrower_rows
     return rows
 
 
-def _row(part: int, blocks: list[LadderBlock], width: float) -> LadderBlock:
-    """Spreads the blocks over this width, if they are narrower."""
-    space = max(width - sum(each.width for each in blocks), 0) // len(blocks)
-    row, end = LadderBlock(), (0.0, 0.0)
-    for place, block in enumerate(blocks):
-        start = end[0] + (space if place else 0), end[1]
-        row.wire(part, end, start)
-        end = row.place(block, *start)
-    row.width, row.exit_y = max(row.width, width), end[1]
-    row.wire(part, end, (row.width, end[1]))
+def _split_into_rows(
+    group: Network, blocks: list[LadderBlock], max_width: float
+) -> list[list[LadderBlock]]:
+    """Fill each row with as many of a series' blocks as will fit."""
+    rows: list[list[LadderBlock]] = []
+    must_start_row = True
+    for part, block in zip(group.parts, blocks, strict=True):
+        # A run of contacts under one rule, such as a track's, keeps its rows to itself.
+        needs_own_row = part.kind == "series" and len(part.parts) > 2
+        if needs_own_row or must_start_row or _total_width(rows[-1]) + block.width > max_width:
+            rows.append([])
+        rows[-1].append(block)
+        must_start_row = needs_own_row
+    return rows
+
+
+def _lay_out_row(part_number: int, blocks: list[LadderBlock], min_width: float) -> LadderBlock:
+    """Join blocks side by side, spreading them out if they are narrower than `min_width`."""
+    spacing = max(min_width - _total_width(blocks), 0) // len(blocks)
+    row = LadderBlock()
+    x, y = row.add_block(blocks[0], 0, 0)
+    for block in blocks[1:]:
+        row.add_wire(part_number, (x, y), (x + spacing, y))
+        x, y = row.add_block(block, x + spacing, y)
+    row.width = max(row.width, min_width)
+    row.exit_y = y
+    row.add_wire(part_number, (x, y), (row.width, y))
     return row
 
 
-def _fold(
-    block: LadderBlock, part: int, end: Point, next_x: float, following: LadderBlock
+def _wire_to_next_row(
+    block: LadderBlock, part_number: int, row_end: Point, next_x: float, next_row: LadderBlock
 ) -> float:
-    """Leads the current back beneath all that the block holds. Returns the next row's y."""
-    right, left, between = end[0] + GAP / 2, next_x - GAP / 2, block.bottom + 4
-    y = between + 4 - following.top
-    block.wire(
-        part, end, (right, end[1]), (right, between), (left, between), (left, y), (next_x, y)
+    """Wire a row's end back to the left, beneath the whole block. Return the next row's y."""
+    end_x, end_y = row_end
+    right_x = end_x + GAP / 2
+    left_x = next_x - GAP / 2
+    return_y = block.bottom + 4
+    next_y = return_y + 4 - next_row.top
+    block.add_wire(
+        part_number,
+        row_end,
+        (right_x, end_y),
+        (right_x, return_y),
+        (left_x, return_y),
+        (left_x, next_y),
+        (next_x, next_y),
     )
-    return y
+    return next_y
 
 
-def _parallel(part: int, whole: Network, branches: dict[int, LadderBlock]) -> LadderBlock:
+def _lay_out_parallel(
+    part_number: int, whole_network: Network, branches: dict[int, LadderBlock]
+) -> LadderBlock:
+    """Stack branches, given by part number, between two vertical bus wires."""
     block = LadderBlock()
-    left, right = GAP / 2, max(each.width for each in branches.values()) + GAP * 1.5
-    taps: list[tuple[Point, Point]] = []
+    left_x = GAP / 2
+    right_x = max(branch.width for branch in branches.values()) + GAP * 1.5
+    taps: dict[int, _BranchTaps] = {}
     for number, branch in branches.items():
-        y = block.bottom + 2 - branch.top if taps else 0
-        x, exit_y = block.place(branch, GAP, y)
-        block.wire(number, (left, y), (GAP, y))
-        block.wire(number, (x, exit_y), (right, exit_y))
-        taps.append(((left, y), (right, exit_y)))
-    for number, (upper, lower) in zip(list(branches)[1:], pairwise(taps), strict=True):
-        carries = number if lower == taps[-1] else bus_number(whole, number)
-        for start, end in zip(upper, lower, strict=True):
-            block.wire(carries, start, end)
-            block.shapes.append(LadderShape("dot", (start,), part))
-    block.width, block.exit_y = right + GAP / 2, taps[0][1][1]
-    block.wire(part, (0, 0), (left, 0))
-    block.wire(part, taps[0][1], (block.width, block.exit_y))
+        entry_y = block.bottom + 2 - branch.top if taps else 0
+        exit_x, exit_y = block.add_block(branch, GAP, entry_y)
+        block.add_wire(number, (left_x, entry_y), (GAP, entry_y))
+        block.add_wire(number, (exit_x, exit_y), (right_x, exit_y))
+        taps[number] = _BranchTaps(left=(left_x, entry_y), right=(right_x, exit_y))
+
+    numbers = list(branches)
+    for upper, lower in pairwise(numbers):
+        # The lowest length of the bus feeds only the last branch.
+        wire_number = lower if lower == numbers[-1] else bus_number(whole_network, lower)
+        for upper_tap, lower_tap in zip(taps[upper], taps[lower], strict=True):
+            block.add_wire(wire_number, upper_tap, lower_tap)
+            block.add_dot(part_number, upper_tap)
+
+    top_taps = taps[numbers[0]]
+    block.width = right_x + GAP / 2
+    _, block.exit_y = top_taps.right
+    block.add_wire(part_number, (0, 0), top_taps.left)
+    block.add_wire(part_number, top_taps.right, (block.width, block.exit_y))
     return block

@@ -1,9 +1,9 @@
-"""Commented files for a user to start from."""
+"""Commented site, station and wiring files for a user to start from."""
 
 from collections.abc import Iterator
 
 from splaut.design.conditions import resting_inputs, station_outputs
-from splaut.design.design import design_of
+from splaut.design.design import Design, design_of
 from splaut.files.schema import Shape, as_toml
 from splaut.models.names import HEARTBEAT, group_of
 from splaut.models.site import Site
@@ -19,15 +19,17 @@ _EXAMPLE_SITE = {
 
 
 def starter_site() -> str:
+    """Return a site file that lists every key, with the optional ones commented out."""
     heading = "# A splaut site. To change an optional key, remove the # in front of it.\n"
-    return "\n".join((heading, *_keys(Shape.of(Site))))
+    return "\n".join([heading, *_commented_keys(Shape.of(Site))])
 
 
-def _keys(table: Shape) -> Iterator[str]:
+def _commented_keys(table: Shape) -> Iterator[str]:
+    """Yield the TOML for each key of a table, beneath its description and its allowed values."""
     for key, shape in table.keys.items():
         if shape.keys:
             yield f"# {shape.node['description']}.\n[{key}]\n"
-            yield from _keys(shape)
+            yield from _commented_keys(shape)
             continue
         yield f"# {shape.node['description']}.\n# Allowed: {shape.allowed}."
         if key in _EXAMPLE_SITE:
@@ -39,6 +41,7 @@ def _keys(table: Shape) -> Iterator[str]:
 
 
 def starter_station() -> str:
+    """Return the station file of a small halt."""
     return """# A splaut station: a halt with one line and one platform.
 name = "My station"
 cabins = "one"  # or "separate", where the dispatcher gives consents
@@ -66,41 +69,56 @@ zones = []
 """
 
 
-def starter_wiring(site: Site | Station) -> str:
+def starter_wiring(config: Site | Station) -> str:
+    """Return a wiring file that lists every signal of a site or station, with none yet wired."""
     lines = [
-        f"# A splaut wiring for {site.name}. It works as it stands, with nothing wired.",
+        f"# A splaut wiring for {config.name}. It works as it stands, with nothing wired.",
         '# A line is a BCM GPIO number on the header. For an expander, add chip = "its label".',
         "",
     ]
-    if isinstance(site, Station):
-        outputs = station_outputs(site)
-        lines += [
-            "# Every input must be wired or fixed. To wire one, replace its { fixed = ... } with",
-            '#   { line = 17, active = "low", pull = "up" }',
-            "# which suits a contact to ground that is closed while the signal is true.",
-            "[inputs]",
-            *(f'"{n}" = {{ fixed = {as_toml(at)} }}' for n, at in resting_inputs(site).items()),
-        ]
+    if isinstance(config, Station):
+        lines += _station_input_lines(config)
+        outputs = station_outputs(config)
     else:
-        design = design_of(site)
+        design = design_of(config)
+        lines += _crossing_input_lines(design)
         outputs = design.outputs
-        groups = dict.fromkeys(group_of(name) for name in design.inputs)
-        lines += [
-            "# Stand-ins simulate every input that is not wired below. They hide faults, so",
-            "# take a group off this list once you have wired all of it.",
-            f"stand_ins = [{', '.join(map(as_toml, groups))}]",
-            "",
-            "# To wire an input, remove its # and give its line. Each example suits a push button",
-            "# or switch to ground. A pedal or circuit reads true at rest, and false when worked.",
-            "[inputs]",
-        ]
-        for name in design.inputs:
-            active = "high" if name in design.detectors else "low"
-            lines.append(f'# "{name}" = {{ line = 17, active = "{active}", pull = "up" }}')
     lines += [
         "",
         "# Wire the outputs that you have. Active is the level that energises.",
         "[outputs]",
-        *(f'# "{name}" = {{ line = 22, active = "high" }}' for name in (*outputs, HEARTBEAT)),
     ]
+    for name in (*outputs, HEARTBEAT):
+        lines.append(f'# "{name}" = {{ line = 22, active = "high" }}')
     return "\n".join(lines) + "\n"
+
+
+def _station_input_lines(station: Station) -> list[str]:
+    """Return an `[inputs]` table that fixes each input at its resting level."""
+    lines = [
+        "# Every input must be wired or fixed. To wire one, replace its { fixed = ... } with",
+        '#   { line = 17, active = "low", pull = "up" }',
+        "# which suits a contact to ground that is closed while the signal is true.",
+        "[inputs]",
+    ]
+    for name, level in resting_inputs(station).items():
+        lines.append(f'"{name}" = {{ fixed = {as_toml(level)} }}')
+    return lines
+
+
+def _crossing_input_lines(design: Design) -> list[str]:
+    """Return a `stand_ins` list that simulates every input, and a commented `[inputs]` table."""
+    groups = dict.fromkeys(group_of(name) for name in design.inputs)
+    lines = [
+        "# Stand-ins simulate every input that is not wired below. They hide faults, so",
+        "# take a group off this list once you have wired all of it.",
+        f"stand_ins = [{', '.join(as_toml(group) for group in groups)}]",
+        "",
+        "# To wire an input, remove its # and give its line. Each example suits a push button",
+        "# or switch to ground. A pedal or circuit reads true at rest, and false when worked.",
+        "[inputs]",
+    ]
+    for name in design.inputs:
+        active = "high" if name in design.detectors else "low"
+        lines.append(f'# "{name}" = {{ line = 17, active = "{active}", pull = "up" }}')
+    return lines

@@ -1,13 +1,18 @@
-"""SVG built as a tree, so that users' text stays text."""
+"""A small SVG builder. It builds an XML tree, so a user's text is always escaped."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from xml.etree import ElementTree
 
-INK, FAINT, PAPER = "#1d2630", "#66717d", "#fff"
+# The colours that all drawings share.
+INK = "#1d2630"
+FAINT = "#66717d"
+PAPER = "#fff"
 
 
 class Drawing:
+    """An SVG document with a title and a white background. `str` gives its text."""
+
     def __init__(self, width: float, height: float, title: str) -> None:
         self._root = ElementTree.Element(
             "svg",
@@ -18,30 +23,32 @@ class Drawing:
                 "font-size": "13",
             },
         )
-        self._parent = self._root
+        self._current_group = self._root
         self.add("title", title)
         self.rect(0, 0, width, height, PAPER)
 
-    def fix_size(self) -> None:
-        """Or a browser shrinks a long drawing until the whole of it fits the window."""
+    def use_natural_size(self) -> None:
+        """Set the width and height, so that a browser does not shrink a long drawing to fit."""
         _, _, width, height = self._root.attrib["viewBox"].split()
         self._root.attrib |= {"width": width, "height": height}
 
     def add(self, tag: str, text: str | None = None, **attributes: str | float) -> None:
-        """Write `stroke_width` for the attribute `stroke-width`, and `class_` for `class`."""
-        named = {
-            name.rstrip("_").replace("_", "-"): value if isinstance(value, str) else f"{value:.2f}"
-            for name, value in attributes.items()
-        }
-        ElementTree.SubElement(self._parent, tag, named).text = text
+        """Add any element. Write `stroke_width` for `stroke-width`, and `class_` for `class`."""
+        svg_attributes = {}
+        for keyword, value in attributes.items():
+            name = keyword.rstrip("_").replace("_", "-")
+            svg_attributes[name] = value if isinstance(value, str) else f"{value:.2f}"
+        element = ElementTree.SubElement(self._current_group, tag, svg_attributes)
+        element.text = text
 
     @contextmanager
     def group(self, **attributes: str | float) -> Iterator[None]:
-        outer = self._parent
+        """Put all that is added inside the `with` into a new `<g>` element."""
+        outer_group = self._current_group
         self.add("g", None, **attributes)
-        self._parent = outer[-1]
+        self._current_group = outer_group[-1]
         yield
-        self._parent = outer
+        self._current_group = outer_group
 
     def line(
         self, x1: float, y1: float, x2: float, y2: float, colour: str = INK, width: float = 1

@@ -1,4 +1,8 @@
-"""Why a relay is up or down, read from its circuit."""
+"""Explains in a sentence why a relay is up or down, by reading its circuit.
+
+The phrases come from `splaut.words`. Its CONTACTS table holds a pair for each kind of contact:
+one for up and one for down, with `{}` where the contact's place goes.
+"""
 
 import re
 from collections.abc import Mapping
@@ -7,54 +11,80 @@ from splaut.logic.network import Circuit, Circuits, Network
 from splaut.words import LANGUAGES, label_of
 from splaut.words.en import RELAY_IS_UP_WHILE
 
-# A state of one detector, such as odd.pc1_count; or of a track, a barrier or a post's key.
-PLACE_AND_KIND = re.compile(r"(?:(\w+\.(?:p[cl][12]|cb[123]))_|(\w+)\.)?(\w+)")
+# Contacts include the logic's own states, which `TRACK_SIGNALS` does not list. Such a state belongs
+# to one detector, as `odd.pc1_count` does; or to a track, a barrier or a post's key; or to nothing.
+CONTACT_NAME = re.compile(
+    r"(?:(?P<detector>\w+\.(?:p[cl][12]|cb[123]))_|(?P<owner>\w+)\.)?(?P<kind>\w+)"
+)
 
 
 def meaning_of(circuits: Circuits, name: str, up: bool = True, lang: str = "en") -> str:
-    """What it means for any name in these circuits to be up, or to be down."""
-    words, (cause, _, where) = LANGUAGES[lang], name.partition(":")
+    """Describe what it means that a relay or contact in the circuits is up, or down."""
     if name in circuits:
-        kind, where = str(circuits[name].device), name
-    elif cause in words.CAUSES and name not in words.CONTACTS:
-        return str(words.CAUSES[cause][0]) + (f" ({label_of(where, lang)})" if where else "")
-    else:
-        found = PLACE_AND_KIND.fullmatch(name)
-        assert found, name
-        kind, where = found[3], found[1] or found[2]
-    return str(words.CONTACTS[kind][not up].format(label_of(where or "", lang)))
+        return _phrase(circuits[name].device, up, lang).format(label_of(name, lang))
+    language = LANGUAGES[lang]
+    cause, _, place = name.partition(":")  # an alarm's code, such as `not_down:b`
+    if cause in language.CAUSES and name not in language.CONTACTS:
+        meaning = str(language.CAUSES[cause][0])
+        if place:
+            meaning += f" ({label_of(place, lang)})"
+        return meaning
+    match = CONTACT_NAME.fullmatch(name)
+    assert match, name
+    groups = match.groupdict(default="")
+    place = groups["detector"] if groups["detector"] else groups["owner"]
+    return _phrase(groups["kind"], up, lang).format(label_of(place, lang))
 
 
 def key_entry(circuits: Circuits, name: str) -> str:
-    """For a sheet's key: what it means for this name to be up."""
-    return RELAY_IS_UP_WHILE.get(name.rpartition(".")[2]) or meaning_of(circuits, name)
+    """Return the text beside a name in a sheet's key: what it means for that name to be up."""
+    _, _, relay = name.rpartition(".")  # without its track, or its key on the post
+    if relay in RELAY_IS_UP_WHILE:
+        return RELAY_IS_UP_WHILE[relay]
+    return meaning_of(circuits, name)
 
 
 def why(circuits: Circuits, name: str, levels: Mapping[str, bool], lang: str = "en") -> str:
-    """One sentence, which names the contacts that now hold it down."""
-    up = levels[name]
-    holding = (contact.name for contact in circuits[name].holding_down(levels))
-    causes = [
-        meaning_of(circuits, each.partition(":")[0], levels[each], lang)
-        + ("" if each in circuits else f" ({label_of(each, lang)})")
-        for each in dict.fromkeys(holding)
-    ]
-    subject = meaning_of(circuits, name, up, lang)
-    subject = (
-        subject if subject.startswith(label_of(name, lang)) else subject[0].upper() + subject[1:]
-    )
-    return _because(subject, up, causes, lang)
+    """Return a sentence that explains a relay's level, naming the contacts that hold it down."""
+    causes = []
+    for contact in _contacts_holding_down(circuits[name], levels):
+        # An alarm's place is left out of the phrase, since the label after it has the place.
+        without_place, _, _ = contact.partition(":")
+        cause = meaning_of(circuits, without_place, levels[contact], lang)
+        if contact not in circuits:
+            cause += f" ({label_of(contact, lang)})"
+        causes.append(cause)
+    subject = meaning_of(circuits, name, levels[name], lang)
+    if not subject.startswith(label_of(name, lang)):  # a relay's name keeps its own case
+        subject = subject[0].upper() + subject[1:]
+    return _because_sentence(subject, levels[name], causes, lang)
 
 
 def why_own_output(name: str, network: Network, levels: Mapping[str, bool], lang: str) -> str:
-    """The same for an output that a wiring adds, in the names that its `when` uses."""
-    words, up = LANGUAGES[lang].CONTACTS, levels[name]
-    holding = dict.fromkeys(each.name for each in Circuit(name, "", network).holding_down(levels))
-    causes = [words["signal"][not levels[each]].format(each) for each in holding]
-    return _because(words["signal"][not up].format(name), up, causes, lang)
+    """Return a sentence that explains an output that a wiring adds, in the names of its `when`."""
+    causes = [
+        _phrase("signal", levels[signal], lang).format(signal)
+        for signal in _contacts_holding_down(Circuit(name, "", network), levels)
+    ]
+    subject = _phrase("signal", levels[name], lang).format(name)
+    return _because_sentence(subject, levels[name], causes, lang)
 
 
-def _because(subject: str, up: bool, causes: list[str], lang: str) -> str:
-    words = LANGUAGES[lang].CONTACTS
-    listed = words["and"][0].join(filter(None, (", ".join(causes[:-1]), *causes[-1:])))
-    return str(words["because"][not up].format(subject, listed))
+def _contacts_holding_down(circuit: Circuit, levels: Mapping[str, bool]) -> list[str]:
+    """Return the names of the open contacts that keep a relay from picking, each only once."""
+    return list(dict.fromkeys(contact.name for contact in circuit.holding_down(levels)))
+
+
+def _phrase(kind: str, up: bool, lang: str) -> str:
+    """Return the format string that describes one kind of contact at one level."""
+    phrases = LANGUAGES[lang].CONTACTS[kind]
+    return str(phrases[0] if up else phrases[1])
+
+
+def _because_sentence(subject: str, up: bool, causes: list[str], lang: str) -> str:
+    """Return a sentence such as "V is down because A, B, and C."."""
+    listed = ", ".join(causes)
+    if len(causes) > 1:
+        conjunction = LANGUAGES[lang].CONTACTS["and"][0]
+        listed = ", ".join(causes[:-1]) + conjunction + causes[-1]
+    return _phrase("because", up, lang).format(subject, listed)

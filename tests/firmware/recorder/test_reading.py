@@ -17,7 +17,7 @@ from splaut import Crossing, load_site
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.recorder.kinds import pens_of
-from splaut.recorder.reading.passages import entries
+from splaut.recorder.reading.passages import list_passages_and_notes
 from splaut.recorder.writing.recorder import Recorder
 from tests.firmware.recorder.recordings import NOON_MS, moments, record, sql
 from tests.support.desk import make_site
@@ -286,7 +286,7 @@ def test_format_1_opens_whole_and_reading_changes_nothing(tmp_path, made):
 def test_a_run_that_ended_normally_is_no_gap(tmp_path):
     for _ in range(2):
         record(path := tmp_path / "two.db")
-    kinds = [getattr(each, "kind", "") for each in entries(moments(path))]
+    kinds = [getattr(each, "kind", "") for each in list_passages_and_notes(moments(path))]
     assert list(filter(None, kinds)) == ["start", "end", "start", "end"]
 
 

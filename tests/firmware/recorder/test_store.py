@@ -119,7 +119,7 @@ def test_a_killed_writer_is_reported_once_and_replaced(path, monkeypatch):
 
 def test_a_stalled_writer_never_blocks_a_scan_and_leaves_a_gap(path, monkeypatch):
     monkeypatch.setattr(supervisor, "STALLED_AFTER_S", 0.1)
-    monkeypatch.setattr(recorder_module, "MOST_UNSENT_BYTES", 1000)
+    monkeypatch.setattr(recorder_module, "MAX_UNSENT_BYTES", 1000)
     with Chatter(path) as chatter:
         chatter.scan()
         eventually(lambda: stored(path))
@@ -131,7 +131,7 @@ def test_a_stalled_writer_never_blocks_a_scan_and_leaves_a_gap(path, monkeypatch
         finally:
             os.kill(writer, signal.SIGCONT)
     *kept, end = moments(path)
-    assert end.gap_since(kept[-1]) == f"{1001 - len(kept)} scans of run 1 are missing"
+    assert end.describe_gap_since(kept[-1]) == f"{1001 - len(kept)} scans of run 1 are missing"
     assert results(path) == ["incomplete"]
 
 

@@ -1,1 +1,1 @@
-"""Listing, charting, exporting and replaying what was stored."""
+"""Reading a recording, to list, chart, export or replay it."""

@@ -1,119 +1,204 @@
-"""The ten-pen chart, as SVG."""
+"""Draws a recording as an SVG chart, in the style of the circular's ten-pen paper recorder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
+from typing import NamedTuple
 
 from splaut.files.mistakes import InputError, advice
 from splaut.models.site import DAY_MARK
 from splaut.recorder.reading.recording import LATEST_MS, Recording, local_time
-from splaut.recorder.reading.time_axis import Stretch, lay_out, stretches
-from splaut.recorder.reading.traces import PenTrace, traces_of
+from splaut.recorder.reading.time_axis import Stretch, find_stretches, place_stretches
+from splaut.recorder.reading.traces import PenTrace, trace_pens
 from splaut.report.svg import FAINT, INK, Drawing
 
-WIDTH, LEFT, RIGHT, TOP = 1200, 190, 1160, 84
-ROW, SWING, LABEL_WIDTH = 38, 18, 85
-GRID, GAP, SHADE, NOTICE = "#dde2e7", "#e4e0d6", "#f6d9c9", "#a4420f"
+# Lengths are in pixels.
+CHART_WIDTH = 1200
+PLOT_LEFT = 190
+PLOT_RIGHT = 1160
+PLOT_TOP = 84
+PEN_ROW_HEIGHT = 38
+PEN_SWING = 18  # from a pen's high line to its low line
+TIME_LABEL_WIDTH = 85
+BREAK_LABEL_WIDTH = 55
+
+GRID_COLOUR = "#dde2e7"
+GAP_COLOUR = "#e4e0d6"
+SHADING_COLOUR = "#f6d9c9"
+NOTICE_COLOUR = "#a4420f"
+
 DAY_S = 86_400
-TICKS_S = (0.1, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600)
-MEANINGS = {  # the level that is shaded, and what it tells
-    "V": (False, "train command"),
-    "MS": (False, "lights on"),
-    "MA": (False, "barriers released"),
-    "MC": (True, "driven down"),
-    "Ch": (True, "proved closed"),
-    "Sn": (False, "bells ring"),
-    "All_a": (False, "alarm a"),
-    "All_b": (False, "alarm b"),
-    "All_c": (False, "alarm c"),
-    "JP": (True, "attended"),
-    DAY_MARK: (False, "00:00 to 01:00"),
+_TICK_SECONDS = (0.1, 0.5, 1, 2, 5, 10, 15, 30)
+_TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360)
+TICK_STEPS_S = _TICK_SECONDS + tuple(60 * minutes for minutes in _TICK_MINUTES)
+FOOTNOTE = (
+    "A high line is energised or true. Shading shows when the grey words hold. "
+    "Gaps are not always to scale."
+)
+
+
+class Shading(NamedTuple):
+    """The level at which a pen's trace is shaded, if any, and what that level means."""
+
+    level: bool | None
+    meaning: str
+
+
+NO_SHADING = Shading(None, "")
+PEN_SHADING = {
+    "V": Shading(False, "train command"),
+    "MS": Shading(False, "lights on"),
+    "MA": Shading(False, "barriers released"),
+    "MC": Shading(True, "driven down"),
+    "Ch": Shading(True, "proved closed"),
+    "Sn": Shading(False, "bells ring"),
+    "All_a": Shading(False, "alarm a"),
+    "All_b": Shading(False, "alarm b"),
+    "All_c": Shading(False, "alarm c"),
+    "JP": Shading(True, "attended"),
+    DAY_MARK: Shading(False, "00:00 to 01:00"),
 }
 
 
-def chart(
-    recording: Recording, pens: Sequence[str] = (), from_ms: int = 0, to_ms: int = LATEST_MS
+def chart_svg(
+    recording: Recording,
+    pens: Sequence[str] = (),
+    from_wall_ms: int = 0,
+    to_wall_ms: int = LATEST_MS,
 ) -> str:
-    """The range is in wall time. With no pens named, it takes those of its latest run."""
-    axis = stretches(recording.moments(), from_ms, to_ms)
+    """Return the chart of a range of wall time. By default it has the pens of its latest run."""
+    axis = find_stretches(recording.moments(), from_wall_ms, to_wall_ms)
     if not axis:
         raise InputError(f"{recording.path}: nothing was recorded in that time")
-    known = dict.fromkeys(name for each in axis for name in (*each.run.outputs, *each.run.inputs))
-    if unknown := [pen for pen in pens if pen not in (*known, DAY_MARK)]:
-        raise InputError(*(f'no signal "{p}" was recorded; {advice(p, known)}' for p in unknown))
-    pens = list(dict.fromkeys((*(pens or axis[-1].run.pens), DAY_MARK)))
-    lay_out(axis, LEFT, RIGHT - LEFT)
+    pens = _choose_pens(pens, axis)
+    place_stretches(axis, PLOT_LEFT, PLOT_RIGHT - PLOT_LEFT)
 
-    bottom, name = TOP + ROW * len(pens), axis[-1].run.name
-    drawing = Drawing(WIDTH, bottom + 76, f"Recorder chart of {name}")
-    start, end = _time(axis[0], axis[0].from_ms), _time(axis[-1], axis[-1].to_ms)
-    drawing.text(20, 30, name, "start", size=18)
-    period = f"{start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S %Z}"
-    drawing.text(20, 52, period, "start", FAINT)
-    if recording.damage:
-        drawing.text(RIGHT, 52, f"The recording is damaged: {recording.damage}", "end", NOTICE)
-    _draw_times(drawing, axis, bottom)
-    _draw_breaks(drawing, axis, bottom)
-    for row, (pen, trace) in enumerate(traces_of(recording, axis, pens, WIDTH).items()):
-        _draw_pen(drawing, pen, trace, TOP + ROW * row + (ROW - SWING) / 2)
-    key = "A high line is energised or true. Shading shows when the grey words hold."
-    drawing.text(LEFT, bottom + 62, f"{key} Gaps are not always to scale.", "start", FAINT, 12)
+    plot_bottom = PLOT_TOP + PEN_ROW_HEIGHT * len(pens)
+    drawing = Drawing(CHART_WIDTH, plot_bottom + 76, f"Recorder chart of {axis[-1].run.name}")
+    _draw_heading(drawing, axis, recording.damage)
+    _draw_time_grid(drawing, axis, plot_bottom)
+    _draw_gaps_and_clock_jumps(drawing, axis, plot_bottom)
+    traces = trace_pens(recording, axis, pens, CHART_WIDTH)
+    for row, pen in enumerate(pens):
+        high_y = PLOT_TOP + PEN_ROW_HEIGHT * row + (PEN_ROW_HEIGHT - PEN_SWING) / 2
+        _draw_pen(drawing, pen, traces[pen], high_y)
+    drawing.text(PLOT_LEFT, plot_bottom + 62, FOOTNOTE, "start", FAINT, size=12)
     return str(drawing)
 
 
-def _draw_pen(drawing: Drawing, pen: str, trace: PenTrace, high: float) -> None:
-    low = high + SWING
-    shaded, meaning = MEANINGS.get(pen, (None, ""))
-    drawing.text(20, low - 4, pen, "start", size=14)
-    if meaning:
-        drawing.text(70, low - 4, meaning, "start", FAINT, 12)
-    shade, line = "", ""
-    for from_x, to_x, down, up in trace.parts():
-        box = f"M{from_x:g} {high:g}H{to_x:g}V{low:g}H{from_x:g}Z"
-        shade += box if meaning and (up if shaded else down) else ""
-        line += box if down and up else f"M{from_x:g} {high if up else low:g}H{to_x:g}"
-    drawing.add("path", d=shade, fill=SHADE)
-    drawing.add("path", d=line, fill=INK, stroke=INK, aria_label=pen)
-
-
-def _draw_breaks(drawing: Drawing, axis: Sequence[Stretch], bottom: float) -> None:
-    free_x = 0.0
-    for before, after in pairwise(axis):
-        x = before.x_at(before.to_ms)
-        if after.gap_ms is None:
-            drawing.add("path", d=f"M{x:.1f} {TOP}V{bottom}", stroke=NOTICE, stroke_dasharray="4")
-        else:
-            drawing.rect(x, TOP, after.x - x, bottom - TOP, GAP)
-        if (middle := (x + after.x) / 2) >= free_x:
-            words = "clock set" if after.gap_ms is None else "gap"
-            drawing.text(middle, TOP - 7, words, fill=NOTICE, size=12)
-            free_x = middle + 55
-
-
-def _draw_times(drawing: Drawing, axis: Sequence[Stretch], bottom: float) -> None:
-    least_s = LABEL_WIDTH / axis[0].px_per_ms / 1000
-    step_s = next((s for s in TICKS_S if s >= least_s), (least_s // DAY_S + 1) * DAY_S)
-    free_x, day = 0.0, None
+def _choose_pens(requested: Sequence[str], axis: Sequence[Stretch]) -> list[str]:
+    """Return the pens to draw, with the day mark. Raise InputError for any never recorded."""
+    recorded: dict[str, None] = {}
     for stretch in axis:
-        for at_ms in _ticks_ms(stretch, round(step_s * 1000)):
-            if (x := stretch.x_at(at_ms)) < free_x:
+        recorded |= dict.fromkeys(stretch.run.outputs + stretch.run.inputs)
+    mistakes = [
+        f'no signal "{pen}" was recorded; {advice(pen, recorded)}'
+        for pen in requested
+        if pen not in recorded and pen != DAY_MARK
+    ]
+    if mistakes:
+        raise InputError(*mistakes)
+    pens = requested if requested else axis[-1].run.pens
+    return list(dict.fromkeys([*pens, DAY_MARK]))
+
+
+def _draw_heading(drawing: Drawing, axis: Sequence[Stretch], damage: str) -> None:
+    start = _local_time_at(axis[0], axis[0].from_ms)
+    end = _local_time_at(axis[-1], axis[-1].to_ms)
+    drawing.text(20, 30, axis[-1].run.name, "start", size=18)
+    period = f"{start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S %Z}"
+    drawing.text(20, 52, period, "start", FAINT)
+    if damage:
+        drawing.text(PLOT_RIGHT, 52, f"The recording is damaged: {damage}", "end", NOTICE_COLOUR)
+
+
+def _draw_pen(drawing: Drawing, pen: str, trace: PenTrace, high_y: float) -> None:
+    """Draw one row of the chart: the pen's name, its shading and its line."""
+    low_y = high_y + PEN_SWING
+    shading = PEN_SHADING.get(pen, NO_SHADING)
+    drawing.text(20, low_y - 4, pen, "start", size=14)
+    if shading.meaning:
+        drawing.text(70, low_y - 4, shading.meaning, "start", FAINT, size=12)
+    shading_path = ""
+    line_path = ""
+    for part in trace.parts():
+        box = f"M{part.from_x:g} {high_y:g}H{part.to_x:g}V{low_y:g}H{part.from_x:g}Z"
+        had_shaded_level = part.was_high if shading.level else part.was_low
+        if shading.level is not None and had_shaded_level:
+            shading_path += box
+        if part.was_low and part.was_high:
+            line_path += box
+        else:
+            y = high_y if part.was_high else low_y
+            line_path += f"M{part.from_x:g} {y:g}H{part.to_x:g}"
+    drawing.add("path", d=shading_path, fill=SHADING_COLOUR)
+    drawing.add("path", d=line_path, fill=INK, stroke=INK, aria_label=pen)
+
+
+def _draw_gaps_and_clock_jumps(drawing: Drawing, axis: Sequence[Stretch], bottom: float) -> None:
+    next_free_x = 0.0  # a label further left would overlap the one before it
+    for earlier, later in pairwise(axis):
+        x = earlier.x_at(earlier.to_ms)
+        if later.gap_before_ms is None:
+            label = "clock set"
+            path = f"M{x:.1f} {PLOT_TOP}V{bottom}"
+            drawing.add("path", d=path, stroke=NOTICE_COLOUR, stroke_dasharray="4")
+        else:
+            label = "gap"
+            drawing.rect(x, PLOT_TOP, later.left_x - x, bottom - PLOT_TOP, GAP_COLOUR)
+        middle_x = (x + later.left_x) / 2
+        if middle_x >= next_free_x:
+            drawing.text(middle_x, PLOT_TOP - 7, label, fill=NOTICE_COLOUR, size=12)
+            next_free_x = middle_x + BREAK_LABEL_WIDTH
+
+
+def _draw_time_grid(drawing: Drawing, axis: Sequence[Stretch], bottom: float) -> None:
+    """Draw the vertical grid lines, each with its time, and the date wherever that changes."""
+    step_s = _tick_step_s(axis[0].px_per_ms)
+    next_free_x = 0.0  # a label further left would overlap the one before it
+    labelled_date = None
+    for stretch in axis:
+        for tick_ms in _tick_times_ms(stretch, round(step_s * 1000)):
+            x = stretch.x_at(tick_ms)
+            if x < next_free_x:
                 continue
-            when, free_x = _time(stretch, at_ms), x + LABEL_WIDTH - 10
-            digits = 10 if step_s < 1 else 8 if step_s < 60 else 5
-            drawing.line(x, TOP, x, bottom + 4, GRID)
-            drawing.text(x, bottom + 19, f"{when:%H:%M:%S.%f}"[:digits], size=12)
-            if when.date() != day:
-                day = when.date()
-                drawing.text(x, bottom + 35, day.isoformat(), fill=FAINT, size=12)
+            next_free_x = x + TIME_LABEL_WIDTH - 10
+            tick_time = _local_time_at(stretch, tick_ms)
+            drawing.line(x, PLOT_TOP, x, bottom + 4, GRID_COLOUR)
+            drawing.text(x, bottom + 19, _format_tick(tick_time, step_s), size=12)
+            if tick_time.date() != labelled_date:
+                labelled_date = tick_time.date()
+                drawing.text(x, bottom + 35, labelled_date.isoformat(), fill=FAINT, size=12)
 
 
-def _ticks_ms(stretch: Stretch, step_ms: int) -> Iterator[int]:
-    """Round local times; or its start, in a stretch too short to have any."""
-    zone = _time(stretch, stretch.from_ms).utcoffset()
-    local_ms = stretch.from_ms + stretch.wall_ahead_ms + (zone.seconds * 1000 if zone else 0)
-    first_ms = stretch.from_ms + -local_ms % step_ms
-    yield from range(first_ms, stretch.to_ms + 1, step_ms) or [stretch.from_ms]
+def _tick_step_s(px_per_ms: float) -> float:
+    """Return the shortest round interval that leaves room for a label at each tick."""
+    min_step_s = TIME_LABEL_WIDTH / px_per_ms / 1000
+    for step_s in TICK_STEPS_S:
+        if step_s >= min_step_s:
+            return step_s
+    return (min_step_s // DAY_S + 1) * DAY_S
 
 
-def _time(stretch: Stretch, monotonic_ms: int) -> datetime:
-    return local_time(monotonic_ms + stretch.wall_ahead_ms)
+def _tick_times_ms(stretch: Stretch, step_ms: int) -> Sequence[int]:
+    """Return the monotonic times of a stretch's round local times, or its start if it has none."""
+    utc_offset = _local_time_at(stretch, stretch.from_ms).utcoffset()
+    utc_offset_ms = utc_offset.seconds * 1000 if utc_offset else 0
+    local_start_ms = stretch.from_ms + stretch.wall_offset_ms + utc_offset_ms
+    until_round_ms = -local_start_ms % step_ms
+    ticks_ms = range(stretch.from_ms + until_round_ms, stretch.to_ms + 1, step_ms)
+    return ticks_ms if ticks_ms else [stretch.from_ms]
+
+
+def _format_tick(tick_time: datetime, step_s: float) -> str:
+    """Format a time of day as precisely as the interval between ticks needs."""
+    if step_s < 1:
+        tenths = tick_time.microsecond // 100_000
+        return f"{tick_time:%H:%M:%S}.{tenths}"
+    if step_s < 60:
+        return f"{tick_time:%H:%M:%S}"
+    return f"{tick_time:%H:%M}"
+
+
+def _local_time_at(stretch: Stretch, monotonic_ms: int) -> datetime:
+    return local_time(monotonic_ms + stretch.wall_offset_ms)

@@ -1,18 +1,25 @@
-"""A recording as a list: each closure of the road, and the starts, gaps and alarms between."""
+"""Summarises a recording as a list: each closure of the road, and the starts, gaps and alarms."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Literal
 
 from splaut.crossing.road.sequence import State
-from splaut.recorder.reading.recording import Moment, local_time
+from splaut.recorder.reading.moment import Moment
+from splaut.recorder.reading.recording import local_time
 
-LIGHTS_ON = {State.WARNING, State.LOWERING, State.CLOSED, State.RAISING}
-HEADING = "Lights on            Pre-warning     Down  Reopened  Why, and alarms"
+LIGHTS_ON_STATES = {State.WARNING, State.LOWERING, State.CLOSED, State.RAISING}
+LIST_HEADING = "Lights on            Pre-warning     Down  Reopened  Why, and alarms"
+
+NoteKind = Literal["start", "gap", "alarm", "fault", "end"]
 
 
 @dataclass
 class RecordedPassage:
-    """From lights on to lights out. Trains that share a closure share a passage."""
+    """One closure of the road, from lights on to lights out. Several trains may share it.
+
+    Times are counted from lights on. The field names are the keys of `splaut record list --json`.
+    """
 
     run: int
     wall_ms: int
@@ -24,97 +31,114 @@ class RecordedPassage:
     reopened_s: float | None = None
     alarms: list[str] = field(default_factory=list)
 
+    def update(self, moment: Moment, elapsed_s: float) -> None:
+        """Take in the alarms and the state of a moment, `elapsed_s` after the lights came on."""
+        self.alarms += [alarm.code for alarm in moment.alarms if alarm.code not in self.alarms]
+        if not self.whole:
+            return
+        if self.prewarning_s is None and moment.state in (State.LOWERING, State.CLOSED):
+            self.prewarning_s = elapsed_s
+        if self.down_s is None and moment.state == State.CLOSED:
+            self.down_s = elapsed_s
+        if moment.state not in LIGHTS_ON_STATES:
+            self.reopened_s = elapsed_s
+
     def __str__(self) -> str:
-        times_s = (self.prewarning_s, self.down_s, self.reopened_s)
-        prewarning, down, reopened = ("-" if s is None else f"{s:.1f} s" for s in times_s)
-        words = [*self.reasons, *(f"ALARM {code}" for code in self.alarms)]
-        words += [] if self.whole else ["not wholly recorded"]
-        return (
-            f"{_stamp(self.wall_ms)}  {prewarning:>11} {down:>8} {reopened:>9}  {'; '.join(words)}"
-        )
+        prewarning = _format_seconds(self.prewarning_s)
+        down = _format_seconds(self.down_s)
+        reopened = _format_seconds(self.reopened_s)
+        remarks = list(self.reasons)
+        remarks += [f"ALARM {code}" for code in self.alarms]
+        if not self.whole:
+            remarks.append("not wholly recorded")
+        started = _format_wall_time(self.wall_ms)
+        return f"{started}  {prewarning:>11} {down:>8} {reopened:>9}  {'; '.join(remarks)}"
 
 
 @dataclass
 class Note:
+    """A line of the list that is not a passage, such as a gap or the start of a run.
+
+    The field names are the keys of `splaut record list --json`.
+    """
+
     run: int
     wall_ms: int
-    kind: str
-    """start, gap, alarm, fault or end"""
+    kind: NoteKind
     words: str
 
     def __str__(self) -> str:
-        return f"{_stamp(self.wall_ms)}  [{self.kind}] {self.words}"
+        return f"{_format_wall_time(self.wall_ms)}  [{self.kind}] {self.words}"
 
 
-def entries(moments: Iterable[Moment]) -> Iterator[RecordedPassage | Note]:
-    before: Moment | None = None
+def list_passages_and_notes(moments: Iterable[Moment]) -> Iterator[RecordedPassage | Note]:
+    """Yield the lines of `splaut record list`, in order. A passage comes out when it ends."""
+    previous: Moment | None = None
     passage: RecordedPassage | None = None
     lights_on_ms = 0
     for moment in moments:
-        joined = moment.follows(before)
-        if passage and not joined:
-            passage.whole = False
-            yield passage
-            passage = None
-        if not joined:
-            yield from _notes_of_a_break(before, moment)
-        if passage is None and moment.state in LIGHTS_ON:
-            seen_to_start = joined or moment.sequence == 0
+        is_continuous = moment.follows(previous)
+        if not is_continuous:
+            if passage:
+                passage.whole = False
+                yield passage
+                passage = None
+            yield from _notes_at_break(previous, moment)
+        if passage is None and moment.state in LIGHTS_ON_STATES:
             passage = RecordedPassage(
-                moment.run.number, moment.wall_ms, seen_to_start, moment.reasons
+                run=moment.run.number,
+                wall_ms=moment.wall_ms,
+                whole=is_continuous or moment.sequence == 0,
+                reasons=moment.reasons,
             )
             lights_on_ms = moment.monotonic_ms
         if passage:
-            _follow(passage, moment, (moment.monotonic_ms - lights_on_ms) / 1000)
-            if moment.state not in LIGHTS_ON:
+            passage.update(moment, (moment.monotonic_ms - lights_on_ms) / 1000)
+            if moment.state not in LIGHTS_ON_STATES:
                 yield passage
                 passage = None
         else:
-            for alarm in moment.alarms:
-                if not (joined and before and alarm in before.alarms):
-                    yield _note(moment, "alarm", f"{alarm.code}: {alarm.words}")
-        before = moment
+            yield from _notes_for_new_alarms(previous if is_continuous else None, moment)
+        previous = moment
+
     if passage:
         passage.whole = False
         yield passage
-    if before:
-        yield from _note_of_a_fault(before)
-        yield _note(before, "end", before.ending(is_latest=True))
+    if previous:
+        if previous.fault:
+            yield _note_at(previous, "fault", previous.fault)
+        yield _note_at(previous, "end", previous.describe_run_end(is_latest=True))
 
 
-def _follow(passage: RecordedPassage, moment: Moment, after_s: float) -> None:
-    passage.alarms += [alarm.code for alarm in moment.alarms if alarm.code not in passage.alarms]
-    if not passage.whole:
-        return
-    if passage.prewarning_s is None and moment.state in (State.LOWERING, State.CLOSED):
-        passage.prewarning_s = after_s
-    if passage.down_s is None and moment.state == State.CLOSED:
-        passage.down_s = after_s
-    if moment.state not in LIGHTS_ON:
-        passage.reopened_s = after_s
+def _notes_for_new_alarms(previous: Moment | None, moment: Moment) -> Iterator[Note]:
+    known_alarms = previous.alarms if previous else ()
+    for alarm in moment.alarms:
+        if alarm not in known_alarms:
+            yield _note_at(moment, "alarm", f"{alarm.code}: {alarm.message}")
 
 
-def _notes_of_a_break(before: Moment | None, moment: Moment) -> Iterator[Note]:
-    yield from _note_of_a_fault(before)
-    if before and before.is_end and before.run.number != moment.run.number:
-        yield _note(before, "end", before.ending())
-        if gap := moment.gap_since(None):
-            yield _note(moment, "gap", gap)
-    elif gap := moment.gap_since(before):
-        yield _note(before or moment, "gap", gap)
-    if before is None or before.run.number != moment.run.number:
-        run = moment.run
-        yield _note(moment, "start", f"run {run.number}: {run.name}, boot {run.boot_id}")
+def _notes_at_break(previous: Moment | None, moment: Moment) -> Iterator[Note]:
+    """Yield the fault, end, gap and start that lie between two moments that do not join up."""
+    run = moment.run
+    is_new_run = previous is None or previous.run.number != run.number
+    if previous and previous.fault:
+        yield _note_at(previous, "fault", previous.fault)
+    if previous and previous.is_end and is_new_run:
+        yield _note_at(previous, "end", previous.describe_run_end())
+        previous = None  # the time between two runs is no gap
+    if gap := moment.describe_gap_since(previous):
+        yield _note_at(previous if previous else moment, "gap", gap)
+    if is_new_run:
+        yield _note_at(moment, "start", f"run {run.number}: {run.name}, boot {run.boot_id}")
 
 
-def _note_of_a_fault(last: Moment | None) -> Iterator[Note]:
-    if last and last.fault:
-        yield _note(last, "fault", last.fault)
+def _note_at(moment: Moment, kind: NoteKind, message: str) -> Note:
+    return Note(moment.run.number, moment.wall_ms, kind, message)
 
 
-def _note(moment: Moment, kind: str, words: str) -> Note:
-    return Note(moment.run.number, moment.wall_ms, kind, words)
+def _format_seconds(seconds: float | None) -> str:
+    return "-" if seconds is None else f"{seconds:.1f} s"
 
 
-def _stamp(wall_ms: int) -> str:
+def _format_wall_time(wall_ms: int) -> str:
     return f"{local_time(wall_ms):%Y-%m-%d %H:%M:%S}"

@@ -1,4 +1,12 @@
-"""A recording, read a page at a time: in flat memory, and never in the writer's way."""
+"""Opens a recording, and decodes its rows into moments.
+
+Rows are fetched in batches, each on a connection of its own. Memory therefore does not grow with
+the file, and a reader is never in the way of a firmware that is still recording.
+
+The file is not trusted. If SQLite finds it damaged, what is left is salvaged into a temporary
+copy, which is read in its place. A row that cannot be decoded is skipped. `Recording.damage`
+describes all that was found.
+"""
 
 import json
 import re
@@ -13,290 +21,291 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from splaut.files.mistakes import InputError
-from splaut.recorder.reading.salvage import numbered, salvage
+from splaut.recorder.reading.moment import Moment, Run, StoredAlarm
+from splaut.recorder.reading.salvage import format_numbered, salvage
 from splaut.recorder.schema import (
     NotARecording,
     StoredRow,
-    Unusable,
+    UnusableFile,
     check_format,
-    is_damage,
-    query,
-    unpack,
+    indicates_damage,
+    read_only_query,
+    unpack_levels,
 )
 
-PAGE_ROWS = 2000
-SCANS = f"SELECT id, run, {', '.join(StoredRow._fields)} FROM scans"
-OF_RUN = "WHERE run = ? AND id BETWEEN ? AND ?"
-RUNS = "SELECT boot_id, kind, name, config, inputs, outputs, pens FROM runs"
-SENSELESS = (ValueError, TypeError, AttributeError)
-LATEST_MS = 200_000_000_000_000  # in the year 8307, so that any date can be printed
-UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+BATCH_ROWS = 2000
+LATEST_MS = 200_000_000_000_000
+"""A bound on every time in a recording. It is in the year 8307, so any date can be printed."""
+INVALID_ROW_ERRORS = (ValueError, TypeError, AttributeError)
+"""What decoding a row raises if the row holds nonsense."""
+
+_SELECT_SCANS = f"SELECT id, run, {', '.join(StoredRow._fields)} FROM scans"
+_SELECT_RUNS = "SELECT boot_id, kind, name, config, inputs, outputs, pens FROM runs"
+_WHERE_RUN_AND_IDS = "WHERE run = ? AND id BETWEEN ? AND ?"
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
-class Run(NamedTuple):
-    """One start of the firmware."""
+class RunIdRange(NamedTuple):
+    """The first and last row ids of one run."""
 
-    number: int
-    boot_id: str
-    kind: str
-    name: str
-    config: str
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
-    pens: tuple[str, ...]
-
-
-class StoredAlarm(NamedTuple):
-    code: str
-    line: str
-    words: str
-
-
-class Moment(NamedTuple):
-    """One stored scan, with every level. Moments share their dicts: do not change them."""
-
-    id: int
-    run: Run
-    sequence: int
-    monotonic_ms: int
-    wall_ms: int
-    inputs: dict[str, bool]
-    outputs: dict[str, bool]
-    state: str
-    alarms: tuple[StoredAlarm, ...]
-    reasons: tuple[str, ...]
-    events: tuple[str, ...]
-    is_end: bool
-    fault: str
-    """At the end of a run: what ended it, or "" for an orderly stop."""
-    before_damage: bool = False
-    """What came next may be lost."""
-
-    def ending(self, *, is_latest: bool = False) -> str:
-        """How its run ended, if this is the last that is known of it."""
-        if self.is_end:
-            how = "was stopped by a fault" if self.fault else "stopped"
-        elif self.before_damage:
-            how = "has no readable end"
-        else:
-            how = ("is still going, or " if is_latest else "") + "broke off with no orderly stop"
-        return f"run {self.run.number} {how}"
-
-    def follows(self, before: "Moment | None") -> bool:
-        """Whether nothing is missing between the two."""
-        if before is None:
-            return False
-        return (self.run.number, self.sequence) == (before.run.number, before.sequence + 1)
-
-    def ms_since(self, before: "Moment") -> int:
-        """Between two runs only the wall clock can tell; 0 if it went back."""
-        if before.run.number == self.run.number:
-            return max(0, self.monotonic_ms - before.monotonic_ms)
-        return max(0, self.wall_ms - before.wall_ms)
-
-    def gap_since(self, before: "Moment | None") -> str | None:
-        """What is missing between the two, in words."""
-        if before and before.run.number == self.run.number:
-            missing = self.sequence - before.sequence - 1
-            if missing < 0:
-                return f"the scans of run {self.run.number} are out of order"
-            return f"{missing} scans of run {self.run.number} are missing" if missing else None
-        gaps = [before.ending()] if before else []
-        if self.sequence:
-            gaps.append(f"the first {self.sequence} scans of run {self.run.number} are missing")
-        return "; ".join(gaps) or None
+    run_number: int
+    first_id: int
+    last_id: int
 
 
 class Recording:
-    """The file as it stood when opened. Raises InputError if none of it can be read."""
+    """A recording opened for reading. Raises InputError if none of it can be read."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._damage: list[str] = []
-        self._senseless_rows: set[int] = set()
-        self._lost_runs: set[int] = set()
+        self._file_damage: list[str] = []
+        self._invalid_row_ids: set[int] = set()
+        self._lost_run_numbers: set[int] = set()
         try:
-            self._file = path.resolve(strict=True)
-            if not self._file.is_file():
-                raise Unusable("it is not a regular file")
+            self._database_path = path.resolve(strict=True)
+            if not self._database_path.is_file():
+                raise UnusableFile("it is not a regular file")
             self._check_or_salvage()
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
-        except (NotARecording, Unusable, RuntimeError) as error:  # RuntimeError: a loop of links
+        except (NotARecording, UnusableFile, RuntimeError) as error:  # the last is a loop of links
             raise InputError(f"{path}: {error}") from None
         except (sqlite3.Error, UnicodeDecodeError) as error:
-            raise self._unreadable(error) from None
-        self._last_id: int = self._query("SELECT coalesce(max(id), 0) FROM scans")[0][0]
-        self._run = lru_cache(16)(self._read_run)
+            raise self._unreadable_error(error) from None
+        self._last_id_at_open: int = self._query("SELECT coalesce(max(id), 0) FROM scans")[0][0]
+        self._cached_run = lru_cache(16)(self._read_run)
 
     @property
     def damage(self) -> str:
-        """In words, or "". It is complete only once all the moments have been read."""
-        found = list(self._damage)
-        if self._senseless_rows:
-            found.append(f"senseless {numbered('row', sorted(self._senseless_rows))}")
-        if self._lost_runs:
-            runs = numbered("run", sorted(self._lost_runs))
-            found.append(f"the site and signal names of {runs} are lost")
-        return "; ".join(found)
+        """A description of the damage found, or "". Complete only once every moment is read."""
+        findings = list(self._file_damage)
+        if self._invalid_row_ids:
+            rows = format_numbered("row", sorted(self._invalid_row_ids))
+            findings.append(f"senseless {rows}")
+        if self._lost_run_numbers:
+            runs = format_numbered("run", sorted(self._lost_run_numbers))
+            findings.append(f"the site and signal names of {runs} are lost")
+        return "; ".join(findings)
 
     def moments(self, first_id: int = 0, last_id: int | None = None) -> Iterator[Moment]:
-        """All that can be read, in their true order whatever the wall clock did."""
-        held = None
-        for moment in self._readable(first_id, last_id or self._last_id):
-            if held:
-                yield held if moment.id == held.id + 1 else held._replace(before_damage=True)
-            held = moment
-        if held:
-            yield held._replace(
-                before_damage=bool(self._damage) or held.id + 1 in self._senseless_rows
-            )
+        """Yield every readable moment in its true order, whatever the wall clock did.
 
-    def page(
-        self, run: int, first_id: int, last_id: int, count: int, *, backwards: bool = False
+        By default this ends with the last row that the file had when it was opened.
+        """
+        if not last_id:
+            last_id = self._last_id_at_open
+        # Each moment is held back until the next shows whether any rows between them are lost.
+        previous = None
+        for moment in self._read_range(first_id, last_id):
+            if previous:
+                if moment.id != previous.id + 1:
+                    previous = previous._replace(before_damage=True)
+                yield previous
+            previous = moment
+        if previous:
+            before_damage = bool(self._file_damage) or previous.id + 1 in self._invalid_row_ids
+            yield previous._replace(before_damage=before_damage)
+
+    def read_moments(
+        self, run_number: int, first_id: int, last_id: int, limit: int, *, backwards: bool = False
     ) -> list[Moment]:
-        """The first moments of one run between two ids, or the last ones, latest first."""
-        page = f"{SCANS} {OF_RUN} ORDER BY id {'DESC' if backwards else ''} LIMIT ?"
-        found: list[Moment] = []
-        while len(found) < count and (
-            rows := self._query(page, run, first_id, last_id, count - len(found))
-        ):
-            found += self._sensible(rows)
-            beyond = rows[-1][0] + (-1 if backwards else 1)
-            first_id, last_id = (first_id, beyond) if backwards else (beyond, last_id)
-        return found
+        """Return up to `limit` moments of one run, between two row ids inclusive.
 
-    def packed_levels(self, run: int, first_id: int, last_id: int) -> Iterator[Any]:
-        """Each row's id, sequence, both times, inputs and outputs: unchecked, and so quick."""
-        columns = ", ".join(StoredRow._fields[:5])
-        page = f"SELECT id, {columns} FROM scans {OF_RUN} ORDER BY id LIMIT {PAGE_ROWS}"
-        while rows := self._query(page, run, first_id, last_id):
+        They are the earliest ones, or with `backwards` the latest ones, latest first.
+        """
+        order = "DESC" if backwards else "ASC"
+        sql = f"{_SELECT_SCANS} {_WHERE_RUN_AND_IDS} ORDER BY id {order} LIMIT ?"
+        moments: list[Moment] = []
+        while len(moments) < limit:
+            rows = self._query(sql, run_number, first_id, last_id, limit - len(moments))
+            if not rows:
+                break
+            moments += self._decode_valid_rows(rows)
+            reached_id = rows[-1][0]
+            if backwards:
+                last_id = reached_id - 1
+            else:
+                first_id = reached_id + 1
+        return moments
+
+    def read_packed_levels(self, run_number: int, first_id: int, last_id: int) -> Iterator[Any]:
+        """Yield raw rows of (id, sequence, monotonic_ms, wall_ms, inputs, outputs).
+
+        They are neither checked nor decoded, which makes this quick enough to chart a whole file.
+        """
+        sql = (
+            "SELECT id, sequence, monotonic_ms, wall_ms, inputs, outputs FROM scans "
+            f"{_WHERE_RUN_AND_IDS} ORDER BY id LIMIT {BATCH_ROWS}"
+        )
+        while rows := self._query(sql, run_number, first_id, last_id):
             first_id = rows[-1][0] + 1
             yield from rows
 
-    def ids_of_runs(self, after_id: int) -> list[tuple[int, int, int]]:
-        """Each run with its first and last id after this one, as the file stands now."""
-        spans = "SELECT run, min(id), max(id) FROM scans WHERE id > ? GROUP BY run ORDER BY 2"
-        return self._query(spans, after_id)
+    def run_id_ranges(self, after_id: int) -> list[RunIdRange]:
+        """Return the rows after this id, as a range for each run, as the file stands now."""
+        sql = "SELECT run, min(id), max(id) FROM scans WHERE id > ? GROUP BY run ORDER BY min(id)"
+        return [RunIdRange(*row) for row in self._query(sql, after_id)]
 
-    def _readable(self, first_id: int, last_id: int) -> Iterator[Moment]:
-        page = f"{SCANS} WHERE id > ? AND id <= ? ORDER BY id LIMIT {PAGE_ROWS}"
-        row_id = first_id - 1
-        while rows := self._query(page, row_id, last_id):
-            row_id = rows[-1][0]
-            yield from self._sensible(rows)
+    def _read_range(self, first_id: int, last_id: int) -> Iterator[Moment]:
+        """Yield the valid moments of every run, between two row ids inclusive."""
+        sql = f"{_SELECT_SCANS} WHERE id > ? AND id <= ? ORDER BY id LIMIT {BATCH_ROWS}"
+        reached_id = first_id - 1
+        while rows := self._query(sql, reached_id, last_id):
+            reached_id = rows[-1][0]
+            yield from self._decode_valid_rows(rows)
 
-    def _sensible(self, rows: list[Any]) -> Iterator[Moment]:
-        for row_id, number, *row in rows:
+    def _decode_valid_rows(self, rows: list[Any]) -> Iterator[Moment]:
+        """Yield a moment for each valid row, and note the other rows as damage."""
+        for row_id, run_number, *columns in rows:
             try:
-                moment = _moment(row_id, self._run(number), StoredRow(*row))
-            except SENSELESS:
-                self._senseless_rows.add(row_id)
+                moment = _decode_row(row_id, self._cached_run(run_number), StoredRow(*columns))
+            except INVALID_ROW_ERRORS:
+                self._invalid_row_ids.add(row_id)
             else:
                 yield moment
 
     def _check_or_salvage(self) -> None:
+        """Check the file's integrity. If it is damaged, go on with a salvaged copy."""
         try:
-            check_format(self._file)
-            for columns in (SCANS, RUNS):
-                query(self._file, f"{columns} LIMIT 0")
-            if query(self._file, "PRAGMA quick_check(1)") != [("ok",)]:
-                raise NotARecording("damaged: it fails SQLite's check, and no scan can be read")
+            _check_integrity(self._database_path)
         except (NotARecording, sqlite3.Error, UnicodeDecodeError) as error:
             # SQLite's message cannot be decoded if it quotes a garbled schema.
-            if not (is_damage(error) or isinstance(error, UnicodeDecodeError)):
+            if not (indicates_damage(error) or isinstance(error, UnicodeDecodeError)):
                 raise
-            folder = Path(tempfile.mkdtemp(prefix="splaut-"))
-            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-            damaged, self._file = self._file, folder / "salvaged.db"
-            try:
-                self._damage = salvage(damaged, self._file) or ["it fails SQLite's check"]
-            except (OSError, sqlite3.Error) as trouble:
-                raise Unusable(
-                    f"damaged, and cannot be salvaged in {folder.parent}: {trouble}"
-                ) from None
-            if not query(self._file, f"{SCANS} LIMIT 1"):
+            self._switch_to_salvaged_copy()
+            if not read_only_query(self._database_path, f"{_SELECT_SCANS} LIMIT 1"):
                 if isinstance(error, NotARecording):
                     raise
-                raise Unusable(f"damaged: {self.damage}, and no scan can be read") from None
+                raise UnusableFile(f"damaged: {self.damage}, and no scan can be read") from None
+
+    def _switch_to_salvaged_copy(self) -> None:
+        """Salvage the file into a temporary folder, which lasts as long as this object."""
+        folder = Path(tempfile.mkdtemp(prefix="splaut-"))
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        damaged_path = self._database_path
+        self._database_path = folder / "salvaged.db"
+        try:
+            self._file_damage = salvage(damaged_path, self._database_path)
+        except (OSError, sqlite3.Error) as error:
+            message = f"damaged, and cannot be salvaged in {folder.parent}: {error}"
+            raise UnusableFile(message) from None
+        if not self._file_damage:
+            self._file_damage = ["it fails SQLite's check"]
 
     def _read_run(self, number: int) -> Run:
+        """Return a run from the `runs` table, or a placeholder if its row is lost or invalid."""
         try:
-            [(boot_id, kind, name, config, *lists)] = self._query(
-                f"{RUNS} WHERE number = ?", number
+            [row] = self._query(f"{_SELECT_RUNS} WHERE number = ?", number)
+            boot_id, kind, name, config, inputs, outputs, pens = row
+            return Run(
+                number=number,
+                boot_id=_printable(boot_id),
+                kind=_printable(kind),
+                name=_printable(name),
+                config=config,
+                inputs=_decode_names(inputs),
+                outputs=_decode_names(outputs),
+                pens=_decode_names(pens),
             )
-            inputs, outputs, pens = (tuple(map(_plain, json.loads(names))) for names in lists)
-            words = _plain(boot_id), _plain(kind), _plain(name)
-        except SENSELESS:
-            return self._lost_run(number)
-        return Run(number, *words, config, inputs, outputs, pens)
+        except INVALID_ROW_ERRORS:
+            return self._placeholder_run(number)
 
-    def _lost_run(self, number: int) -> Run:
-        """Its scans still tell their story, with numbers for the names of the signals."""
-        [(scans, *digits)] = self._query(
+    def _placeholder_run(self, number: int) -> Run:
+        """Make up a run with numbered signals, so that the scans of a lost run can still be read.
+
+        Raises ValueError if it is more likely that one scan has the wrong run number.
+        """
+        [(scan_count, input_digits, output_digits)] = self._query(
             "SELECT count(*), max(length(inputs)), max(length(outputs)) FROM scans WHERE run = ?",
             number,
         )
-        if scans < 2 or type(number) is not int:  # more likely it is the row that is wrong
+        if scan_count < 2 or type(number) is not int:
             raise ValueError
-        self._lost_runs.add(number)
-        inputs, outputs = (
-            tuple(f"{side}.{bit}" for bit in range(4 * count))
-            for side, count in zip(("input", "output"), digits, strict=True)
+        self._lost_run_numbers.add(number)
+        inputs = tuple(f"input.{bit}" for bit in range(4 * input_digits))
+        outputs = tuple(f"output.{bit}" for bit in range(4 * output_digits))
+        return Run(
+            number=number,
+            boot_id="unknown",
+            kind="",
+            name="unknown site",
+            config="",
+            inputs=inputs,
+            outputs=outputs,
+            pens=outputs[:9],
         )
-        return Run(number, "unknown", "", "unknown site", "", inputs, outputs, outputs[:9])
 
-    def _query(self, sql: str, *values: object) -> list[Any]:
+    def _query(self, sql: str, *parameters: object) -> list[Any]:
         try:
-            return query(self._file, sql, *values)
+            return read_only_query(self._database_path, sql, *parameters)
         except sqlite3.Error as error:
-            raise self._unreadable(error) from None
+            raise self._unreadable_error(error) from None
 
-    def _unreadable(self, why: object) -> InputError:
-        return InputError(f"{self.path}: damaged or unreadable: {_plain(str(why))}")
+    def _unreadable_error(self, cause: Exception) -> InputError:
+        return InputError(f"{self.path}: damaged or unreadable: {_printable(str(cause))}")
 
 
 def local_time(wall_ms: int) -> datetime:
+    """Convert milliseconds since 1970 to a time in this machine's zone."""
     return datetime.fromtimestamp(wall_ms / 1000).astimezone()
 
 
-def _moment(row_id: int, run: Run, row: StoredRow) -> Moment:
-    if not all(type(number) is int and abs(number) < LATEST_MS for number in row[:3]):
-        raise ValueError
+def _check_integrity(path: Path) -> None:
+    """Raise unless the file is a recording that has every column and passes SQLite's check."""
+    check_format(path)
+    for select in (_SELECT_SCANS, _SELECT_RUNS):
+        read_only_query(path, f"{select} LIMIT 0")
+    if read_only_query(path, "PRAGMA quick_check(1)") != [("ok",)]:
+        raise NotARecording("damaged: it fails SQLite's check, and no scan can be read")
+
+
+def _decode_row(row_id: int, run: Run, row: StoredRow) -> Moment:
+    """Decode a row of the `scans` table. Raises one of INVALID_ROW_ERRORS if it is nonsense."""
+    for number in (row.sequence, row.monotonic_ms, row.wall_ms):
+        if type(number) is not int or abs(number) >= LATEST_MS:
+            raise ValueError
     if row.is_end not in (0, 1):
         raise ValueError
     has_levels = not (row.is_end and row.sequence == 0)  # a fault came before the first scan
     return Moment(
-        row_id,
-        run,
-        row.sequence,
-        row.monotonic_ms,
-        max(row.wall_ms, 0),
-        _levels(row.inputs, run.inputs) if has_levels else {},
-        _levels(row.outputs, run.outputs) if has_levels else {},
-        _plain(row.state),
-        _alarms(row.alarms),
-        _lines(row.reasons),
-        () if row.is_end else _lines(row.events),
-        bool(row.is_end),
-        "; then ".join(_lines(row.events)) if row.is_end else "",
+        id=row_id,
+        run=run,
+        sequence=row.sequence,
+        monotonic_ms=row.monotonic_ms,
+        wall_ms=max(row.wall_ms, 0),
+        inputs=_cached_unpack_levels(row.inputs, run.inputs) if has_levels else {},
+        outputs=_cached_unpack_levels(row.outputs, run.outputs) if has_levels else {},
+        state=_printable(row.state),
+        alarms=_decode_alarms(row.alarms),
+        reasons=_printable_lines(row.reasons),
+        events=() if row.is_end else _printable_lines(row.events),
+        is_end=bool(row.is_end),
+        fault="; then ".join(_printable_lines(row.events)) if row.is_end else "",
     )
 
 
-_levels = lru_cache(1024)(unpack)
+_cached_unpack_levels = lru_cache(1024)(unpack_levels)
 
 
 @lru_cache(256)
-def _plain(text: str) -> str:
-    """A file may come from anywhere, and its text reaches terminals and SVG."""
-    return UNPRINTABLE.sub("\ufffd", text)
+def _printable(text: str) -> str:
+    """Replace control characters: a file may come from anywhere, and reaches terminals and SVG."""
+    return _UNPRINTABLE.sub("\ufffd", text)
 
 
 @lru_cache(256)
-def _lines(text: str) -> tuple[str, ...]:
-    return tuple(map(_plain, text.splitlines()))
+def _printable_lines(text: str) -> tuple[str, ...]:
+    return tuple(_printable(line) for line in text.splitlines())
+
+
+def _decode_names(json_list: str) -> tuple[str, ...]:
+    return tuple(_printable(name) for name in json.loads(json_list))
 
 
 @lru_cache(256)
-def _alarms(text: str) -> tuple[StoredAlarm, ...]:
-    return tuple(StoredAlarm(*map(_plain, line.split("\t"))) for line in text.splitlines())
+def _decode_alarms(text: str) -> tuple[StoredAlarm, ...]:
+    alarms = []
+    for line in text.splitlines():
+        code, alarm_line, message = map(_printable, line.split("\t"))
+        alarms.append(StoredAlarm(code, alarm_line, message))
+    return tuple(alarms)

@@ -1,86 +1,125 @@
-"""Feed a run's stored inputs to the logic again, and find the first scan that differs."""
+"""Feeds a run's stored inputs to the logic again, and finds the first scan that differs."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from pydantic import ValidationError
 
 from splaut.logic.scan import Logic, Scan
 from splaut.models.names import is_optional
 from splaut.recorder.kinds import KINDS
-from splaut.recorder.reading.recording import Moment, local_time
+from splaut.recorder.reading.moment import Moment
+from splaut.recorder.reading.recording import local_time
 from splaut.stand_ins.feed import ANOTHERS_CONTROLLER, OF_THE_RIG
 
 
 class ReplayResult(NamedTuple):
+    """The verdict on the replay of one run."""
+
     run: int
     result: Literal["same", "different", "incomplete"]
     words: str
+    """The verdict as a sentence for the user."""
+
+
+class ReplayedScan(NamedTuple):
+    """The logic's answer to one stored moment, and how it differs from the recording."""
+
+    scan: Scan | None
+    """None if the logic was not run: at the end of a run, or where time goes back."""
+    differences: list[str]
 
 
 class CannotReplay(Exception):
-    pass
+    """A run cannot be replayed at all. The message gives the reason."""
+
+
+class _FaultWatcher:
+    """An iterator that passes moments through, and remembers the fault of the latest one."""
+
+    def __init__(self, moments: Iterator[Moment]) -> None:
+        self._moments = moments
+        self._fault = ""
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Moment:
+        moment = next(self._moments)
+        self._fault = moment.fault
+        return moment
+
+    def read_final_fault(self) -> str:
+        """Skip the remaining moments, and return the fault that ended the run, or ""."""
+        for _ in self:
+            pass
+        return self._fault
 
 
 def replay(moments: Iterable[Moment]) -> Iterator[ReplayResult]:
-    for number, of_run in groupby(moments, lambda moment: moment.run.number):
-        latest: deque[Moment] = deque(maxlen=1)
-        noted = _noting(of_run, latest)
+    """Replay each run among these moments, and yield a verdict for each."""
+    for run_number, run_moments in groupby(moments, lambda moment: moment.run.number):
+        watcher = _FaultWatcher(run_moments)
         try:
-            outcome = _replay_run(noted)
-        except CannotReplay as why:
-            outcome = ReplayResult(number, "incomplete", f"cannot be replayed: {why}")
-        latest.extend(noted)  # the run's end matters even if the replay did not reach it
-        if fault := latest[0].fault:
-            outcome = outcome._replace(words=f"{outcome.words}; a fault ended the run: {fault}")
-        yield outcome
-
-
-def _noting(moments: Iterable[Moment], latest: deque[Moment]) -> Iterator[Moment]:
-    for moment in moments:
-        latest.append(moment)
-        yield moment
+            verdict = _replay_run(watcher)
+        except CannotReplay as error:
+            verdict = ReplayResult(run_number, "incomplete", f"cannot be replayed: {error}")
+        # The run's end matters even if the replay did not reach it.
+        if fault := watcher.read_final_fault():
+            verdict = verdict._replace(words=f"{verdict.words}; a fault ended the run: {fault}")
+        yield verdict
 
 
 def _replay_run(moments: Iterator[Moment]) -> ReplayResult:
-    first = last = next(moments)
-    logic, number, scans = logic_before(first), first.run.number, 0
+    """Replay one run up to its first difference, its first gap, or its end."""
+    first = next(moments)
+    logic = build_initial_logic(first)
+    run_number = first.run.number
+    previous = first
+    scan_count = 0
     for moment in chain([first], moments):
-        if moment is not first and not moment.follows(last):
-            words = f"no difference in {scans} scans; the rest cannot be replayed: "
-            return ReplayResult(number, "incomplete", f"{words}{moment.gap_since(last)}")
-        scan, differences = replay_scan(logic, last, moment)
-        scans += scan is not None
+        if moment is not first and not moment.follows(previous):
+            gap = moment.describe_gap_since(previous)
+            message = f"no difference in {scan_count} scans; the rest cannot be replayed: {gap}"
+            return ReplayResult(run_number, "incomplete", message)
+        scan, differences = replay_scan(logic, previous, moment)
         if differences:
-            when = f"{moment.monotonic_ms} ms, {local_time(moment.wall_ms):%Y-%m-%d %H:%M:%S}"
-            heading = f"first difference at sequence {moment.sequence} ({when})"
-            return ReplayResult(number, "different", "\n  ".join((heading, *differences)))
-        last = moment
-    if last.before_damage and not last.is_end:
-        return ReplayResult(
-            number, "incomplete", f"no difference in {scans} scans; {last.ending()}"
-        )
-    ending = "" if last.is_end else "; the run is still going, or broke off there"
-    return ReplayResult(number, "same", f"no difference in {scans} scans{ending}")
+            return ReplayResult(run_number, "different", _describe_mismatch(moment, differences))
+        if scan is not None:
+            scan_count += 1
+        previous = moment
+
+    message = f"no difference in {scan_count} scans"
+    if previous.is_end:
+        return ReplayResult(run_number, "same", message)
+    if previous.before_damage:
+        return ReplayResult(run_number, "incomplete", f"{message}; {previous.describe_run_end()}")
+    message += "; the run is still going, or broke off there"
+    return ReplayResult(run_number, "same", message)
 
 
-def replay_scan(logic: Logic, last: Moment, moment: Moment) -> tuple[Scan | None, list[str]]:
-    """The scan, if this moment has one, and how it differs from what was stored."""
-    if moment.monotonic_ms < last.monotonic_ms:
-        return None, [f"time goes back from {last.monotonic_ms} ms"]
+def _describe_mismatch(moment: Moment, differences: list[str]) -> str:
+    when = f"{moment.monotonic_ms} ms, {local_time(moment.wall_ms):%Y-%m-%d %H:%M:%S}"
+    heading = f"first difference at sequence {moment.sequence} ({when})"
+    return "\n  ".join([heading, *differences])
+
+
+def replay_scan(logic: Logic, previous: Moment, moment: Moment) -> ReplayedScan:
+    """Run the logic on one moment's stored inputs, and compare the result with what was stored."""
+    if moment.monotonic_ms < previous.monotonic_ms:
+        return ReplayedScan(None, [f"time goes back from {previous.monotonic_ms} ms"])
     if moment.is_end:
-        return None, []
+        return ReplayedScan(None, [])
     scan = logic.scan(moment.monotonic_ms, moment.inputs)
-    return scan, _differences(moment, scan)
+    return ReplayedScan(scan, _list_differences(moment, scan))
 
 
-def logic_before(first: Moment) -> Logic:
-    """The logic as it stood before the first stored moment of a run."""
+def build_initial_logic(first: Moment) -> Logic:
+    """Build the logic as it stood before a run's first stored moment, or raise CannotReplay."""
     if first.sequence:
-        lost = f"its first {first.sequence} scans are missing"
-        raise CannotReplay(f"{lost}, and the logic's memory depends on them")
+        missing = f"its first {first.sequence} scans are missing"
+        raise CannotReplay(f"{missing}, and the logic's memory depends on them")
     if ANOTHERS_CONTROLLER in first.events:
         raise CannotReplay("another controller ran in the place of splaut's logic")
     run = first.run
@@ -90,22 +129,32 @@ def logic_before(first: Moment) -> Logic:
         raise CannotReplay(f'this splaut has no logic of the kind "{run.kind}"')
     kind = KINDS[run.kind]
     try:
-        logic = kind.logic(kind.model.model_validate_json(run.config))
-    except ValidationError as invalid:
-        mistake = invalid.errors()[0]
-        raise CannotReplay(f"its stored configuration is refused at {mistake['loc']}") from None
-    needed = {name for name in logic.inputs if name in run.inputs or not is_optional(name)}
-    if needed != set(run.inputs) or not set(run.outputs) <= set(logic.outputs):
+        logic = kind.make_logic(kind.config_model.model_validate_json(run.config))
+    except ValidationError as error:
+        location = error.errors()[0]["loc"]
+        raise CannotReplay(f"its stored configuration is refused at {location}") from None
+    needed_inputs = {name for name in logic.inputs if name in run.inputs or not is_optional(name)}
+    if needed_inputs != set(run.inputs) or not set(run.outputs) <= set(logic.outputs):
         raise CannotReplay("its signals are not those of its stored configuration")
     return logic
 
 
-def _differences(stored: Moment, scan: Scan) -> list[str]:
-    """Wording may change between releases, so alarms go by their codes and events by number."""
-    pairs = [
+def _list_differences(stored: Moment, scan: Scan) -> list[str]:
+    """Describe each way in which a replayed scan differs from the stored one.
+
+    Wording may change between releases, so alarms are compared by code, and events by count.
+    """
+    stored_alarms = sorted(alarm.code for alarm in stored.alarms)
+    replayed_alarms = sorted(alarm.code for alarm in scan.alarms)
+    logic_events = [event for event in stored.events if not event.startswith(OF_THE_RIG)]
+    comparisons: list[tuple[str, object, object]] = [
         ("state", stored.state, scan.state),
-        ("alarms", sorted(a.code for a in stored.alarms), sorted(a.code for a in scan.alarms)),
-        ("events", sum(not e.startswith(OF_THE_RIG) for e in stored.events), len(scan.events)),
-        *((name, level, scan.outputs[name]) for name, level in stored.outputs.items()),
+        ("alarms", stored_alarms, replayed_alarms),
+        ("events", len(logic_events), len(scan.events)),
     ]
-    return [f"{name}: recorded {was}, replayed {now}" for name, was, now in pairs if was != now]
+    comparisons += [(name, level, scan.outputs[name]) for name, level in stored.outputs.items()]
+    return [
+        f"{name}: recorded {recorded}, replayed {replayed}"
+        for name, recorded, replayed in comparisons
+        if recorded != replayed
+    ]

@@ -1,1 +1,1 @@
-"""Storing each change, in a process of its own."""
+"""Writing a recording. The disk work is done in a separate process, off the scan loop."""
