@@ -81,7 +81,7 @@ def _as_own_process(argv):
     with ExitStack() as stack:
         stack.enter_context(patch.object(sys, "argv", argv))
         stack.enter_context(patch.object(sys, "excepthook", sys.excepthook))  # typer replaces it
-        stack.enter_context(patch.object(logger, "handlers", list(logger.handlers)))
+        stack.enter_context(patch.object(logger, "handlers", []))
         stack.enter_context(patch.object(gc, "freeze"))
         # Otherwise, under `python -m pytest`, typer takes pytest's name for the command's.
         stack.enter_context(patch.object(sys.modules["__main__"], "__package__", None))
