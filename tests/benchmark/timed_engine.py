@@ -65,13 +65,13 @@ class TimedRig(MockRig):
             self._edges_json = json.dumps(edges)
         if self.world.now_ms >= 0 and not edges:
             for signal in TIMED_SIGNALS:
-                devices(self._pins)[signal].pin.edges = edges[signal]
+                devices(self._pins)[signal].pin.timed_edges = edges[signal]
 
 
 def timed_change_state(line, level):
-    """Replaces `MockLine._change_state`, to note each edge of a line that has an `edges` list."""
-    if level != line._state and hasattr(line, "edges"):
-        line.edges.append((time.monotonic_ns(), level))
+    """Change a mock line, and note the edge if the line has a `timed_edges` list."""
+    if level != line._state and hasattr(line, "timed_edges"):
+        line.timed_edges.append((time.monotonic_ns(), level))
     return untimed_change_state(line, level)
 
 
