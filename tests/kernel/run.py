@@ -32,13 +32,14 @@ LIMIT_S = os.environ.get("KERNEL_TESTS_LIMIT_S", "3000")
 TIMEOUT_STATUS = 124
 NUDGE_EVERY_S = 0.1
 # Each of these takes as long as all the rest, and so has a guest to itself.
-SLOW = "tests/kernel/guest/test_real_pin_rig.py", "tests/kernel/guest/test_services.py"
+SLOW_MODULES = "tests/kernel/guest/test_real_pin_rig.py", "tests/kernel/guest/test_services.py"
 TUTORIALS = "tests/kernel/guest/test_tutorials.py"
 # QEMU exits with 0 whatever happened, so the guest prints pytest's status after these words.
-RESULT = "pytest in the guest exited with "
+RESULT_PREFIX = "pytest in the guest exited with "
 
 
 def job_script(pytest_args: list[str]) -> str:
+    """Return the shell script that runs pytest inside the guest."""
     # Services run as other users, and Python or the checkout may lie in a private home folder.
     folders = {*CHECKOUT.parents, CHECKOUT, *Path(sys.executable).resolve().parents}
     pytest = [sys.executable, "-m", "pytest", "-o", "testpaths=tests/kernel/guest", *pytest_args]
@@ -46,21 +47,24 @@ def job_script(pytest_args: list[str]) -> str:
         chmod o+x {shlex.join(map(str, folders))}
         cd {shlex.quote(str(CHECKOUT))} || exit
         # Through a pipe, pytest prints plain lines.
-        ({shlex.join(pytest)}; echo "{RESULT}$?") 2>&1 | cat
+        ({shlex.join(pytest)}; echo "{RESULT_PREFIX}$?") 2>&1 | cat
         sleep 5  # lets the console drain before the guest powers off
     """
 
 
 def make_null_modem(folder: Path) -> None:
-    """QEMU's pipe device reads NAME.in and writes NAME.out."""
+    """Join the guest's two UARTs. QEMU's pipe device reads NAME.in and writes NAME.out."""
     for sender, receiver in ("ab", "ba"):
         os.mkfifo(folder / f"{receiver}.in")
         (folder / f"{sender}.out").symlink_to(f"{receiver}.in")
 
 
 @contextmanager
-def nudging(folder: Path) -> Iterator[None]:
-    """With -icount, QEMU 7.2 can miss a wake-up and sleep for ever. Any input rouses it."""
+def keeping_qemu_awake(folder: Path) -> Iterator[None]:
+    """Keep sending blank lines to QEMU's monitor.
+
+    With -icount, QEMU 7.2 can miss a wake-up and sleep for ever. Any input rouses it.
+    """
     os.mkfifo(folder / "monitor.in")
     (folder / "monitor.out").symlink_to(os.devnull)
     done = threading.Event()
@@ -96,11 +100,12 @@ def qemu_command(job: Path) -> list[str]:
 
 
 def run_guest(pytest_args: list[str], scratch: Path) -> int:
+    """Boot a guest, echo its console, and return the exit status of its pytest."""
     job = scratch / "job.sh"
     job.write_text(job_script(pytest_args))
     make_null_modem(scratch)
     with (
-        nudging(scratch),
+        keeping_qemu_awake(scratch),
         subprocess.Popen(
             qemu_command(job),
             cwd=scratch,
@@ -112,7 +117,7 @@ def run_guest(pytest_args: list[str], scratch: Path) -> int:
     ):
         try:
             for line in qemu.stdout:
-                if result := re.search(rf"{RESULT}(\d+)$", line):
+                if result := re.search(rf"{RESULT_PREFIX}(\d+)$", line):
                     return int(result[1])
                 print(line, end="", flush=True)
             if qemu.wait() == TIMEOUT_STATUS:
@@ -127,10 +132,14 @@ def main() -> int:
         sys.exit(f"Missing {', '.join(missing)}: run tests/kernel/packages.sh as root")
     if subprocess.call([HERE / "build.sh"]):
         sys.exit("The guest kernel did not build: has tests/kernel/packages.sh been run?")
-    the_rest = [f"--ignore={path}" for path in (*SLOW, TUTORIALS)]
-    jobs = [sys.argv[1:]] if sys.argv[1:] else [*([path] for path in SLOW), the_rest]
+    if pytest_args := sys.argv[1:]:
+        jobs = [pytest_args]
+    else:
+        jobs = [[path] for path in SLOW_MODULES]
+        jobs.append([f"--ignore={path}" for path in (*SLOW_MODULES, TUTORIALS)])
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as guests:
-        return max(guests.map(run_guest, jobs, [Path(tempfile.mkdtemp(dir=scratch)) for _ in jobs]))
+        folders = [Path(tempfile.mkdtemp(dir=scratch)) for _ in jobs]
+        return max(guests.map(run_guest, jobs, folders))
 
 
 if __name__ == "__main__":

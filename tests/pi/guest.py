@@ -19,12 +19,13 @@ READY = "the guest is ready"
 
 
 def build_initramfs(folder, files):
-    """The cached system, and over it the working tree's wheel and these files."""
+    """Build an initramfs of the cached system, the working tree's wheel and these files."""
     if missing := [tool for tool in TOOLS if not shutil.which(tool)]:
         raise RuntimeError(f"Missing {', '.join(missing)}: run tests/pi/packages.sh as root")
     subprocess.run([HERE / "build.sh", sys.executable], check=True)
 
-    root, python = folder / "root", [sys.executable, "-m"]
+    root = folder / "root"
+    python = [sys.executable, "-m"]
     build = ["hatchling", "build", "--target", "wheel", "--directory", folder]
     subprocess.run([*python, *build], cwd=CHECKOUT, check=True)
     install = ["pip", "install", "--quiet", "--no-deps", "--no-index", "--target", root / "product"]
@@ -41,13 +42,16 @@ def build_initramfs(folder, files):
 
 
 class Guest:
+    """A booted guest, reached through its console and through QEMU's qtest protocol."""
+
     def __init__(self, console, qtest, uart):
-        self._console, self._qtest = console, qtest
+        self._console = console
+        self._qtest = qtest
         self.uart = uart
         """The host's end of the PL011, as a serial device."""
 
     def read_until(self, pattern):
-        """What the guest printed before the line that matches, and the match."""
+        """Wait for a console line that matches. Return what came before it, and the match."""
         printed = ""
         for line in self._console:
             if match := re.search(pattern, line):
@@ -57,18 +61,18 @@ class Guest:
         raise RuntimeError("The guest has stopped")
 
     def shell(self, command):
-        """Gives the command's exit status and all that it printed."""
+        """Run a command in the guest, and return its exit status and all that it printed."""
         print(command, file=self._console, flush=True)
         printed, match = self.read_until(r"exit status (\d+)$")
         return int(match[1]), printed
 
     def read_register(self, address):
-        return int(self._ask(f"readl {address:#x}"), 16)
+        return int(self._qtest_request(f"readl {address:#x}"), 16)
 
     def write_register(self, address, value):
-        self._ask(f"writel {address:#x} {value:#x}")
+        self._qtest_request(f"writel {address:#x} {value:#x}")
 
-    def _ask(self, request):
+    def _qtest_request(self, request):
         print(request, file=self._qtest, flush=True)
         answer = self._qtest.readline()
         if not answer.startswith("OK"):
@@ -78,8 +82,10 @@ class Guest:
 
 @contextmanager
 def booted(folder):
+    """Start QEMU on the initramfs in a folder, and yield the `Guest` once its shell is ready."""
     with ExitStack() as stack:
-        files, qemu_ends = {}, {}
+        files = {}
+        qemu_ends = {}
         for name in ("console", "qtest"):
             ours, theirs = map(stack.enter_context, socket.socketpair())
             ours.settimeout(SILENCE_LIMIT_S)

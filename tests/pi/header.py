@@ -3,28 +3,34 @@
 from splaut.runtime.loop import RealTime
 
 # Registers of the BCM2835, at their addresses on a Pi 3.
-GPFSEL0, GPSET0, GPCLR0, GPLEV0 = 0x3F200000, 0x3F20001C, 0x3F200028, 0x3F200034
+GPFSEL0 = 0x3F200000
+GPSET0 = 0x3F20001C
+GPCLR0 = 0x3F200028
+GPLEV0 = 0x3F200034
 SYSTEM_TIMER_US = 0x3F003004
 FUNCTION_OUTPUT = 0b001
-LOOK_EVERY_S = 0.01
+POLL_INTERVAL_S = 0.01
 
 
 class Header:
-    """The far end of each wire. A tester's wiring says which line carries which signal."""
+    """The Pi's header from outside, as pins for the scan loop. A tester's wiring names them."""
 
     def __init__(self, guest, wiring):
         self.filenos = []
-        self._guest, self._wiring = guest, wiring
+        self._guest = guest
+        self._wiring = wiring
 
     def read(self):
-        """A line that the Pi does not drive is de-energised, as a rig's resistors would have it."""
+        """Return the Pi's outputs. An undriven line is off, as a rig's resistors would make it."""
         functions = [self._guest.read_register(GPFSEL0 + 4 * n) for n in range(3)]
-        levels = self._guest.read_register(GPLEV0)
-        return {
-            name: functions[wire.line // 10] >> wire.line % 10 * 3 & 0b111 == FUNCTION_OUTPUT
-            and bool(levels >> wire.line & 1) == (wire.active == "high")
-            for name, wire in self._wiring.inputs.items()
-        }
+        high_lines = self._guest.read_register(GPLEV0)
+        levels = {}
+        for name, wire in self._wiring.inputs.items():
+            register, position = divmod(wire.line, 10)  # each has three bits for ten lines
+            function = (functions[register] >> (3 * position)) & 0b111
+            is_high = bool((high_lines >> wire.line) & 1)
+            levels[name] = function == FUNCTION_OUTPUT and is_high == (wire.active == "high")
+        return levels
 
     def write(self, levels):
         masks = {GPSET0: 0, GPCLR0: 0}
@@ -39,7 +45,7 @@ class Header:
 
 
 class GuestTime(RealTime):
-    """When the host starves the guest, the trains and the post slow down with it."""
+    """The guest's clock, so that the trains and the post slow down if the host starves it."""
 
     def __init__(self, guest):
         self._guest = guest
@@ -48,5 +54,5 @@ class GuestTime(RealTime):
         return self._guest.read_register(SYSTEM_TIMER_US) * 1000  # it wraps after 71 minutes
 
     def wait_s(self, until_ns):
-        """Nothing tells the host of an edge, so it looks often."""
-        return min(super().wait_s(until_ns), LOOK_EVERY_S)
+        """Return a short wait, because nothing tells the host of an edge and it must poll."""
+        return min(super().wait_s(until_ns), POLL_INTERVAL_S)

@@ -1,4 +1,4 @@
-"""A crossing wired to two chips, and the hands that work its contacts."""
+"""A crossing wired to two simulated chips, with helpers that work its contacts."""
 
 import time
 from pathlib import Path
@@ -26,11 +26,16 @@ lamp_dark_s = 10
 """
 TRAVEL_S = 1.5  # longer than the input filter, or a barrier would read both up and down
 PEDALS = [f"main.{name}" for name in ("pc1", "pc1_check", "pc2", "pc2_check", "pl1", "pl2")]
-BARRIERS_UP, BARRIERS_DOWN, LAMPS = ["a.up", "b.up"], ["a.down", "b.down"], ["a.lamps", "b.lamps"]
+BARRIERS_UP = ["a.up", "b.up"]
+BARRIERS_DOWN = ["a.down", "b.down"]
+LAMPS = ["a.lamps", "b.lamps"]
 RELAYS = ["MS", "MA", "MC", "boom_lamps", "bell"]
 FIXED = {
     **dict.fromkeys(["mains", "supply_ac", "supply_dc", "barriers_intact", "cranks_out"], "true"),
-    **{"am.auto": "true", "am.closed": "false", "am.open": "false", "jp.out_of_service": "false"},
+    "am.auto": "true",
+    "am.closed": "false",
+    "am.open": "false",
+    "jp.out_of_service": "false",
 }
 
 
@@ -40,46 +45,52 @@ class Wire(NamedTuple):
     active: str
 
 
-def wires(names, chip, first_line, active):
+def consecutive_wires(names, chip, first_line, active):
     return {name: Wire(chip, line, active) for line, name in enumerate(names, first_line)}
 
 
 INPUTS = {
-    **wires([*PEDALS, "jp.unattended", "jp.attended"], "header", 4, "high"),
-    **wires(["reset"], "header", 12, "low"),
-    **wires([*BARRIERS_UP, *BARRIERS_DOWN, *LAMPS], "mcp23017", 0, "high"),
+    **consecutive_wires([*PEDALS, "jp.unattended", "jp.attended"], "header", 4, "high"),
+    **consecutive_wires(["reset"], "header", 12, "low"),
+    **consecutive_wires([*BARRIERS_UP, *BARRIERS_DOWN, *LAMPS], "mcp23017", 0, "high"),
 }
 OUTPUTS = {
-    **wires(["lamp_left", "lamp_right", "heartbeat"], "header", 22, "high"),
-    **wires(RELAYS, "mcp23017", 8, "low"),
+    **consecutive_wires(["lamp_left", "lamp_right", "heartbeat"], "header", 22, "high"),
+    **consecutive_wires(RELAYS, "mcp23017", 8, "low"),
 }
 
 
-def tables(inputs, outputs):
-    """Inputs have no pull, because gpio-sim would take one for a change of the contact."""
+def wiring_tables(inputs, outputs):
+    """Return the TOML tables of a wiring with these inputs and outputs.
 
-    def entry(name, wire, more=""):
+    Inputs have no pull, because gpio-sim would take one for a change of the contact.
+    """
+
+    def entry(name, wire, extra_keys=""):
         chip, line, active = wire
-        return f'"{name}" = {{ chip = "{chip}", line = {line}, active = "{active}"{more} }}\n'
+        return f'"{name}" = {{ chip = "{chip}", line = {line}, active = "{active}"{extra_keys} }}\n'
 
     return (
         "[outputs]\n"
-        + "".join(entry(*each) for each in outputs.items())
+        + "".join(entry(name, wire) for name, wire in outputs.items())
         + "[inputs]\n"
-        + "".join(entry(*each, ', pull = "none"') for each in inputs.items())
+        + "".join(entry(name, wire, ', pull = "none"') for name, wire in inputs.items())
     )
 
 
 class Desk:
+    """A site, its wiring and its two chips, with the barriers down and no train."""
+
     def __init__(self, make_chip, folder: Path):
         self.chips = {
             "header": make_chip("pinctrl-bcm2711", 58),
             "mcp23017": make_chip("mcp23017", 16),
         }
-        self.site, self.wiring = folder / "site.toml", folder / "wiring.toml"
+        self.site = folder / "site.toml"
+        self.wiring = folder / "wiring.toml"
         self.site.write_text(SITE)
         fixed = "".join(f'"{name}" = {{ fixed = {level} }}\n' for name, level in FIXED.items())
-        self.wiring.write_text("late_scan_ms = 60000\n" + tables(INPUTS, OUTPUTS) + fixed)
+        self.wiring.write_text("late_scan_ms = 60000\n" + wiring_tables(INPUTS, OUTPUTS) + fixed)
         self.set(False, "reset")
         self.set(True, *PEDALS, "jp.unattended", *BARRIERS_DOWN, *LAMPS)
 
@@ -87,11 +98,13 @@ class Desk:
         return Running("splaut", "run", self.site, "--wiring", self.wiring, *options)
 
     def set(self, level, *names):
+        """Give these inputs a logical level."""
         for name in names:
             chip, line, active = INPUTS[name]
             self.chips[chip].drive(line, level == (active == "high"))
 
     def energised(self):
+        """Return the names of the outputs that are energised."""
         return {
             name
             for name, (chip, line, active) in OUTPUTS.items()
@@ -99,12 +112,12 @@ class Desk:
         }
 
     def history(self, name):
-        """Whether each write so far energised this output."""
+        """Return whether each write so far energised this output."""
         chip, line, active = OUTPUTS[name]
         return [level == (active == "high") for level in self.chips[chip].driven_levels(line)]
 
     def open_the_road(self, until):
-        """An attendant resets the crossing. `until` waits for words in the firmware's log."""
+        """Reset the crossing as an attendant would. `until` waits for text in its log."""
         self.set(True, "jp.attended")
         self.set(False, "jp.unattended")
         until("the crossing is attended")

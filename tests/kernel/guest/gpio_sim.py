@@ -15,7 +15,7 @@ PERSIST_OUTPUTS = Path("/sys/module/gpio_sim/parameters/persist_outputs")
 
 @dataclass(frozen=True)
 class SimChip:
-    """Levels are electrical, 0 or 1, whatever a line's active-low setting."""
+    """A simulated GPIO chip. Levels are electrical, 0 or 1, even on an active-low line."""
 
     path: str
     configfs: Path
@@ -24,7 +24,7 @@ class SimChip:
     first_gpio: int  # the kernel's trace numbers lines across all chips
 
     def drive(self, line: int, level: int) -> None:
-        """Sets an input. Requesting the line with a bias overwrites this, so drive it after."""
+        """Set an input. Requesting the line with a bias overwrites this, so drive it after."""
         (self.sysfs / f"sim_gpio{line}/pull").write_text("pull-up" if level else "pull-down")
 
     def level(self, line: int) -> int:
@@ -33,12 +33,12 @@ class SimChip:
     def unplug(self) -> None:
         (self.configfs / "live").write_text("0")
 
-    def mark(self) -> None:
-        """Forgets the levels driven so far, on every line."""
+    def clear_trace(self) -> None:
+        """Forget the levels driven so far, on every line."""
         (self.tracer / "trace").write_text("")
 
     def driven_levels(self, line: int) -> list[int]:
-        """Every level written to an output since the mark, however briefly, with repeats."""
+        """Return every level written to an output since `clear_trace`, however briefly."""
         trace = (self.tracer / "trace").read_text()
         kept, written = re.search(r"entries-written: (\d+)/(\d+)", trace).groups()
         if kept != written:
@@ -47,15 +47,18 @@ class SimChip:
         return [int(level) for level in levels]
 
 
-def _remove(device: Path) -> None:
+def _unplug_if_live(device: Path) -> None:
     if int((device / "live").read_text()):
         (device / "live").write_text("0")
 
 
 @contextmanager
 def sim_chip(label: str, line_count: int) -> Iterator[SimChip]:
+    """Create a simulated chip whose writes are traced, and remove it on exit."""
     name = uuid4().hex
-    device, bank, tracer = CONFIGFS / name, CONFIGFS / name / "bank", TRACERS / name
+    device = CONFIGFS / name
+    bank = device / "bank"
+    tracer = TRACERS / name
     with ExitStack() as undo:
         for folder in (device, bank, tracer):
             folder.mkdir()
@@ -63,7 +66,7 @@ def sim_chip(label: str, line_count: int) -> Iterator[SimChip]:
         (bank / "label").write_text(label)
         (bank / "num_lines").write_text(str(line_count))
         (device / "live").write_text("1")
-        undo.callback(_remove, device)
+        undo.callback(_unplug_if_live, device)
         subprocess.run(["udevadm", "settle"], check=True)  # until the node has its group
 
         chip_name = (bank / "chip_name").read_text().strip()

@@ -3,7 +3,7 @@
 import gpiod
 from gpiod.line import Direction
 
-from tests.kernel.guest.desk import OUTPUTS, Wire, tables
+from tests.kernel.guest.desk import OUTPUTS, Wire, wiring_tables
 from tests.support.commands import Running, eventually, run
 
 NOBODY = 65534
@@ -26,7 +26,8 @@ def test_check_names_every_fault_of_a_bad_rig_at_once(make_chip, tmp_path):
         "Ch": Wire(f"mcp23017@{second}", 16, "low"),
         "Sn": Wire("absent", 0, "low"),
     }
-    (wiring := tmp_path / "wiring.toml").write_text(tables({}, outputs))
+    wiring = tmp_path / "wiring.toml"
+    wiring.write_text(wiring_tables({}, outputs))
     with gpiod.request_lines(header.path, {17: gpiod.LineSettings(Direction.INPUT)}, "other"):
         check = run("splaut", "check", "--wiring", wiring, "--port", "/dev/ttyS0")
     assert check.returncode == 1
@@ -72,7 +73,8 @@ def test_pins_shows_an_input_and_switches_one_output_at_a_time(desk):
 def test_a_pull_in_the_wiring_reaches_the_chip(make_chip, tmp_path):
     header = make_chip("pinctrl-bcm2711", 58)
     header.drive(5, 1)
-    (wiring := tmp_path / "wiring.toml").write_text(
+    wiring = tmp_path / "wiring.toml"
+    wiring.write_text(
         '[inputs]\nreset = { line = 4, active = "low", pull = "up" }\n'
         'mains = { line = 5, active = "high", pull = "down" }'
     )

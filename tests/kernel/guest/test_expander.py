@@ -5,15 +5,16 @@ from pathlib import Path
 
 import pytest
 
-from tests.kernel.guest.desk import SITE, Wire, tables
+from tests.kernel.guest.desk import SITE, Wire, wiring_tables
 from tests.kernel.run import CACHE
 from tests.support.commands import Running, eventually, run
 
-CHIP = Path("/sys/module/fake_expander/parameters")
+CHIP_PARAMETERS = Path("/sys/module/fake_expander/parameters")
 DRIVER = Path("/sys/bus/i2c/drivers/mcp230xx")
 FOR_EVER = 2**32 - 1
+HEARTBEAT_LINE = 26
 OUTPUTS = {
-    "heartbeat": Wire("header", 26, "high"),
+    "heartbeat": Wire("header", HEARTBEAT_LINE, "high"),
     "MS": Wire("mcp23017", 0, "low"),
     "MA": Wire("mcp23017", 1, "low"),
     "MC": Wire("mcp23017", 2, "low"),
@@ -22,22 +23,24 @@ ROAD_OPEN = 0b100  # MS and MA are low
 RESET = Wire("mcp23017", 8, "high")
 
 
-def set_chip(**parameters):
+def set_chip_parameters(**parameters):
     for name, value in parameters.items():
-        (CHIP / name).write_text(str(value))
+        (CHIP_PARAMETERS / name).write_text(str(value))
 
 
-def latch():
-    return int((CHIP / "latch").read_text())
+def read_latch():
+    """Return the expander's output register."""
+    return int((CHIP_PARAMETERS / "latch").read_text())
 
 
 @pytest.fixture
 def wiring(tmp_path):
     subprocess.run(["busybox", "insmod", CACHE / "fake_expander.ko", "outside=0"], check=True)
-    (path := tmp_path / "wiring.toml").write_text(
+    path = tmp_path / "wiring.toml"
+    path.write_text(
         "late_scan_ms = 60000\nbarrier_travel_s = 1\n"
         'stand_ins = ["barriers", "lamp-sensors", "handles", "supplies", "detectors"]\n'
-        + tables({"reset": RESET}, OUTPUTS)
+        + wiring_tables({"reset": RESET}, OUTPUTS)
     )
     yield path
     (device,) = DRIVER.glob("*-0020")
@@ -55,31 +58,32 @@ def wiring(tmp_path):
 )
 def test_an_expander_that_falls_off_the_bus_stops_the_heartbeat(make_chip, wiring, silent, cause):
     header = make_chip("pinctrl-bcm2711", 58)
-    (site := wiring.with_name("site.toml")).write_text(SITE)
+    site = wiring.with_name("site.toml")
+    site.write_text(SITE)
     with Running("splaut", "run", site, "--wiring", wiring) as crossing:
         crossing.until("locked")
-        set_chip(outside=1 << RESET.line)
-        eventually(lambda: latch() == ROAD_OPEN)
-        set_chip(outside=0, silent=silent, failures=1)
-        eventually(lambda: (CHIP / "failures").read_text() == "0\n")
-        header.mark()
-        eventually(lambda: header.driven_levels(26).count(1) > 3)  # one failure is forgiven
+        set_chip_parameters(outside=1 << RESET.line)
+        eventually(lambda: read_latch() == ROAD_OPEN)
+        set_chip_parameters(outside=0, silent=silent, failures=1)
+        eventually(lambda: (CHIP_PARAMETERS / "failures").read_text() == "0\n")
+        header.clear_trace()
+        # One failure is forgiven, so the heartbeat goes on.
+        eventually(lambda: header.driven_levels(HEARTBEAT_LINE).count(1) > 3)
 
-        set_chip(failures=FOR_EVER)
+        set_chip_parameters(failures=FOR_EVER)
         assert crossing.until("FAULT") == (
             f"FAULT: {cause}. Stopped. NOT SAFE: MS, MA, MC did not read back as de-energised\n"
         )
         assert crossing.process.wait() == 1
-    assert (header.level(26), latch()) == (0, ROAD_OPEN)
+    assert header.level(HEARTBEAT_LINE) == 0
+    assert read_latch() == ROAD_OPEN
 
     # Back on the bus, MS and MA stay up: the driver believes that it has already dropped them.
     for failures, safe_count in ((FOR_EVER, 1), (0, 2)):
-        set_chip(failures=failures)
+        set_chip_parameters(failures=failures)
         safe = run("splaut", "safe", "--wiring", wiring)
-        assert (safe.returncode, safe.stdout) == (
-            1,
-            f"{safe_count} of 4 outputs are de-energised\n",
-        )
+        assert safe.returncode == 1
+        assert safe.stdout == f"{safe_count} of 4 outputs are de-energised\n"
         assert "NOT SAFE: 'MS'" in safe.stderr
 
 
@@ -88,7 +92,7 @@ def test_inputs_that_change_with_no_interrupt_are_read_and_reported(make_chip, w
     with Running("splaut", "pins", "--wiring", wiring) as pins:
         pins.until("input  reset")
         for level in (1, 0, 1, 0):
-            set_chip(outside=level << RESET.line)
+            set_chip_parameters(outside=level << RESET.line)
             pins.until(f"line 8 of mcp23017 is {'high' if level else 'low'}")
         pins.process.stdin.close()
         assert pins.process.wait() == 0

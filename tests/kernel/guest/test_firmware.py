@@ -11,7 +11,8 @@ from tests.support.commands import Running, eventually, run
 PC1 = ("main.pc1", "main.pc1_check")
 
 
-def lamps(*lit):
+def post_line(*lit):
+    """Return the line that `splaut post --json` prints when only these lamps are lit."""
     names = ("link", "All_a", "All_b", "All_c", "Pr", "bell")
     return json.dumps({"key": "A", **{name: name in lit for name in names}})
 
@@ -22,10 +23,10 @@ def test_a_train_passes_and_the_post_watches_over_the_uart(desk, uarts):
         Running("splaut", "post", "--json", "--cut-after-s", 60, "--port", uarts[1]) as post,
     ):
         crossing.until("closed: locked")
-        post.until(lamps("link", "All_b", "bell"))
+        post.until(post_line("link", "All_b", "bell"))
         desk.open_the_road(crossing.until)
-        post.until(lamps("link", "Pr"))
-        post.until(lamps("link", "All_a", "All_b"))
+        post.until(post_line("link", "Pr"))
+        post.until(post_line("link", "All_a", "All_b"))
 
         desk.set(False, *PC1)
         eventually(lambda: "MS" not in desk.energised())
@@ -47,7 +48,7 @@ def test_a_train_passes_and_the_post_watches_over_the_uart(desk, uarts):
 
         # The train gave no alarm, but a wheel that comes unannounced does.
         desk.set(False, "main.pl2")
-        assert post.until('"key"').strip() == lamps("link", "All_b", "bell")
+        assert post.until('"key"').strip() == post_line("link", "All_b", "bell")
         assert "no command before it (main.pl2)" in crossing.until("alarm"), crossing.seen
 
 
@@ -64,7 +65,7 @@ def test_no_output_glitches_at_the_start_and_sigterm_leaves_all_safe(desk):
     assert desk.energised() == set()
 
 
-def test_sigkill_stops_the_heartbeat_and_safe_drops_what_it_left_up(desk):
+def test_sigkill_stops_the_heartbeat_and_safe_de_energises_what_was_left_on(desk):
     with desk.firmware() as crossing:
         crossing.until("closed: locked")
         desk.open_the_road(crossing.until)
@@ -76,18 +77,21 @@ def test_sigkill_stops_the_heartbeat_and_safe_drops_what_it_left_up(desk):
     assert {"MS", "MA"} <= desk.energised()
 
     desk.site.write_text("not a site")
-    desk.chips["mcp23017"].mark()
+    desk.chips["mcp23017"].clear_trace()
     safe = run("splaut", "safe", desk.site, "--wiring", desk.wiring)
-    assert (safe.returncode, safe.stdout) == (0, "8 of 8 outputs are de-energised\n")
+    assert safe.returncode == 0
+    assert safe.stdout == "8 of 8 outputs are de-energised\n"
     assert desk.energised() == set()
     assert not any(level for name in RELAYS for level in desk.history(name))
 
 
 @pytest.mark.parametrize("lost", ["inputs and outputs", "an output at rest"])
-def test_a_lost_chip_is_a_named_fault_that_leaves_the_other_safe(desk, make_chip, lost):
-    chip, label = desk.chips["mcp23017"], "mcp23017"
+def test_a_lost_chip_is_a_named_fault_that_leaves_the_other_chip_safe(desk, make_chip, lost):
+    label = "mcp23017"
+    chip = desk.chips[label]
     if lost == "an output at rest":
-        chip, label = make_chip("relays", 8), "relays"
+        label = "relays"
+        chip = make_chip(label, 8)
         entry = '[outputs]\nV = { chip = "relays", line = 0, active = "low" }'
         desk.wiring.write_text(desk.wiring.read_text().replace("[outputs]", entry))
     with desk.firmware() as crossing:

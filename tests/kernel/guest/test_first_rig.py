@@ -23,7 +23,7 @@ PRESS_S = 2
 COMMAND_TIME_S = 30 / SITE_KEYS["time"]
 
 
-def edit(path, pattern, replacement):
+def replace_once(path, pattern, replacement):
     text, count = re.subn(pattern, replacement, path.read_text(), count=1, flags=re.MULTILINE)
     assert count == 1, pattern
     path.write_text(text)
@@ -32,18 +32,19 @@ def edit(path, pattern, replacement):
 def write_files(site, wiring):
     assert run("splaut", "new", "site", site).returncode == 0
     for key, value in SITE_KEYS.items():
-        edit(site, rf"^(# )?{key} =.*", f"{key} = {value}")
+        replace_once(site, rf"^(# )?{key} =.*", f"{key} = {value}")
     assert run("splaut", "new", "wiring", wiring, "--site", site).returncode == 0
     for name, line in (BUTTONS | RELAYS).items():
-        edit(wiring, rf'^# ("{name}" = . line =) \d+', rf"\1 {line}")
+        replace_once(wiring, rf'^# ("{name}" = . line =) \d+', rf"\1 {line}")
     for name in RELAYS:
-        edit(wiring, rf'^("{name}" .*)"high"', r'\1"low"')
-    edit(wiring, "^stand_ins", "late_scan_ms = 60000\nstand_ins")
+        replace_once(wiring, rf'^("{name}" .*)"high"', r'\1"low"')
+    replace_once(wiring, "^stand_ins", "late_scan_ms = 60000\nstand_ins")
 
 
-def test_from_splaut_new_to_a_train_that_passes_with_no_alarm(make_chip, tmp_path):
+def test_a_rig_made_with_splaut_new_passes_a_train_with_no_alarm(make_chip, tmp_path):
     header = make_chip("pinctrl-bcm2711", 58)
-    site, wiring = tmp_path / "site.toml", tmp_path / "wiring.toml"
+    site = tmp_path / "site.toml"
+    wiring = tmp_path / "wiring.toml"
     write_files(site, wiring)
     check = run("splaut", "check", site, "--wiring", wiring)
     assert check.returncode == 0, check.stdout + check.stderr
@@ -52,7 +53,7 @@ def test_from_splaut_new_to_a_train_that_passes_with_no_alarm(make_chip, tmp_pat
         return {name for name, line in RELAYS.items() if header.level(line) == 0}
 
     def press(*names):
-        """Each goes down in turn and stays down, as under a train. Then all are let go."""
+        """Press these buttons in turn and hold them, as a train would, and then let all go."""
         for name in names:
             header.drive(BUTTONS[name], 0)
             time.sleep(PRESS_S)
@@ -68,7 +69,7 @@ def test_from_splaut_new_to_a_train_that_passes_with_no_alarm(make_chip, tmp_pat
         assert energised() == set()
         before_the_train = len(crossing.seen)
 
-        header.mark()
+        header.clear_trace()
         press("odd.pc1")
         crossing.until("closed: 1 train")
         eventually(lambda: all(0 in header.driven_levels(line) for line in RELAYS.values()))

@@ -1,4 +1,4 @@
-"""The guest gives the other tests what they rely on."""
+"""Checks of the guest itself: the chips, UARTs and systemd that the other tests rely on."""
 
 import signal
 import socket
@@ -48,7 +48,8 @@ def run_service(properties, *command):
 def test_a_chip_has_its_label_and_lines_until_it_is_removed():
     with sim_chip("expander", 16) as chip, gpiod.Chip(chip.path) as opened:
         info = opened.get_info()
-    assert (info.label, info.num_lines) == ("expander", 16)
+    assert info.label == "expander"
+    assert info.num_lines == 16
     assert not Path(chip.path).exists()
 
 
@@ -63,7 +64,7 @@ def test_a_driven_input_gives_edges_and_levels(chip):
             assert request.get_value(LINE) == Value(level)
 
 
-def test_an_output_is_read(chip):
+def test_the_level_of_an_output_can_be_read(chip):
     with request_output(chip, 1) as request:
         assert chip.level(LINE) == 1
         request.set_value(LINE, Value.INACTIVE)
@@ -79,22 +80,22 @@ def test_an_output_outlives_its_killed_process_only_as_on_a_pi(chip, as_on_a_pi,
     assert chip.level(LINE) == level
 
 
-def test_a_glitch_at_start_is_caught(chip):
+def test_the_trace_catches_a_glitch_when_an_output_is_claimed(chip):
     with request_output(chip, 0) as request:
         request.set_value(LINE, Value.ACTIVE)
     assert chip.driven_levels(LINE) == [0, 1]
 
 
-def test_a_clean_start_shows_one_electrical_level(chip):
+def test_the_trace_of_a_clean_claim_shows_one_electrical_level(chip):
     with request_output(chip, 0, active_low=True) as request:
         request.get_value(LINE)
     assert chip.driven_levels(LINE) == [1]
 
 
-def test_driven_levels_are_those_of_one_line_of_one_chip_since_the_mark(chip, make_chip):
+def test_driven_levels_cover_one_line_of_one_chip_since_the_trace_was_cleared(chip, make_chip):
     other = make_chip("expander", 32)
     with request_output(chip, 0) as request:
-        chip.mark()
+        chip.clear_trace()
         with request_output(other, 0):
             request.set_value(LINE, Value.ACTIVE)
     assert chip.driven_levels(LINE) == [1]
@@ -136,7 +137,7 @@ def test_only_the_base_services_run():
     assert services - {"dbus"} == {"kernel-tests", "systemd-journald", "systemd-udevd"}
 
 
-def test_a_notify_service_gets_ready_and_its_watchdog_bites():
+def test_a_notify_service_gets_ready_and_its_watchdog_stops_it():
     # The watchdog starts only once the service has said that it is ready.
     properties = [
         "Type=notify",
@@ -163,7 +164,11 @@ def test_a_hardened_service_needs_the_group_and_the_device_rule(chip, uarts, pro
     try:
         opened = run_service(
             ["User=hardened", "ProtectSystem=strict", "DeviceAllow=char-ttyS", *properties],
-            *(sys.executable, "-c", OPEN_EACH_PATH, *uarts, chip.path),
+            sys.executable,
+            "-c",
+            OPEN_EACH_PATH,
+            *uarts,
+            chip.path,
         )
     finally:
         run("userdel", "hardened")

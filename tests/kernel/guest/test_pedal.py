@@ -15,8 +15,10 @@ from splaut_bench.pedal.run import LONGEST_PRESS_MS
 from tests.support.commands import Running, eventually, run
 
 WIRING = load_wiring("pedal-tester")
-ACTUATOR, CONTACT = WIRING.outputs["actuator"].line, WIRING.inputs["contact"].line
-AT_REST, WORKED = 0, 1
+ACTUATOR = WIRING.outputs["actuator"].line
+CONTACT = WIRING.inputs["contact"].line
+AT_REST = 0
+WORKED = 1
 COUNTS = ("presses", "missed", "false_operations", "dropouts")
 KERNEL_BUFFER_EDGES = 1024
 DAMPER_S = 0.1
@@ -28,36 +30,40 @@ class Rig:
     """The bundled pedal-tester, with a pedal at rest."""
 
     def __init__(self, chip, folder):
-        self.chip, self.wiring = chip, folder / "wiring.toml"
+        self.chip = chip
+        self.wiring = folder / "wiring.toml"
         # gpio-sim would take a pull for a change of the contact.
         text = (bundled.WIRINGS / "pedal-tester.toml").read_text()
         self.wiring.write_text(text.replace('pull = "up"', 'pull = "none"'))
         chip.drive(CONTACT, AT_REST)
-        (limits := folder / "limits.toml").write_text(LIMITS + "missed_max = 1")
-        self.tester = "splaut-bench", "pedal", "--json", "--limits", limits
+        limits = folder / "limits.toml"
+        limits.write_text(LIMITS + "missed_max = 1")
+        self.base_command = "splaut-bench", "pedal", "--json", "--limits", limits
 
     def command(self, press_ms, duty_percent, *options):
         pace = "--presses", 2, "--press-ms", press_ms, "--duty-percent", duty_percent
-        return *self.tester, "--wiring", self.wiring, *pace, *options
+        return *self.base_command, "--wiring", self.wiring, *pace, *options
 
-    def pressing(self):
+    def is_pressing(self):
         return self.chip.level(ACTUATOR) == 1
 
     @contextmanager
-    def pedal(self, ignoring):
-        """Follows the actuator with the contact, except on the press of that number."""
+    def pedal(self, missed_press):
+        """Imitate a pedal whose contact follows the actuator, except on one numbered press."""
         done = threading.Event()
 
         def follow():
-            presses, pressed = 0, False
+            presses = 0
+            pressed = False
             while not done.wait(0.01):
-                if self.pressing() == pressed:
+                if self.is_pressing() == pressed:
                     continue
                 pressed = not pressed
-                presses += pressed
-                if not pressed:
+                if pressed:
+                    presses += 1
+                else:
                     time.sleep(DAMPER_S)
-                self.chip.drive(CONTACT, WORKED if pressed and presses != ignoring else AT_REST)
+                self.chip.drive(CONTACT, WORKED if pressed and presses != missed_press else AT_REST)
 
         thread = threading.Thread(target=follow)
         thread.start()
@@ -75,18 +81,20 @@ def rig(make_chip, tmp_path, monkeypatch):
 
 
 def counts_in(result):
-    return [result[name] for name in COUNTS]
+    return {name: result[name] for name in COUNTS}
 
 
 def test_a_run_passes_with_its_one_allowed_miss_and_its_capture_gives_the_same_counts(rig):
-    with rig.pedal(ignoring=1):
+    with rig.pedal(missed_press=1):
         tool = run(*rig.command(500, 50, "--report", "report"))
     assert tool.returncode == 0, tool.stdout + tool.stderr
     live = json.loads(tool.stdout)
-    assert (live["passed"], counts_in(live)) == (True, [2, 1, 0, 0])
-    assert (rig.chip.driven_levels(ACTUATOR).count(1), rig.pressing()) == (2, False)
+    assert live["passed"]
+    assert counts_in(live) == {"presses": 2, "missed": 1, "false_operations": 0, "dropouts": 0}
+    assert rig.chip.driven_levels(ACTUATOR).count(1) == 2
+    assert not rig.is_pressing()
 
-    tool = run(*rig.tester, "--from", "report/capture.vcd")
+    tool = run(*rig.base_command, "--from", "report/capture.vcd")
     assert tool.returncode == 0, tool.stdout + tool.stderr
     saved = json.loads(tool.stdout)
     assert counts_in(saved) == counts_in(live)
@@ -96,17 +104,17 @@ def test_a_run_passes_with_its_one_allowed_miss_and_its_capture_gives_the_same_c
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL], ids=lambda stop: stop.name)
 def test_the_actuator_ends_off_when_the_tool_is_stopped_in_mid_press(rig, stop):
     with Running(*rig.command(LONGEST_PRESS_MS, 10)) as tool:
-        eventually(rig.pressing)
-        hold_still(tool.process)
-        assert rig.pressing()
+        eventually(rig.is_pressing)
+        freeze(tool.process)
+        assert rig.is_pressing()
         tool.process.send_signal(stop)
         tool.process.send_signal(signal.SIGCONT)
         assert tool.process.wait() == (-stop if stop == signal.SIGKILL else 1)
-        eventually(lambda: not rig.pressing())
+        eventually(lambda: not rig.is_pressing())
     assert rig.chip.driven_levels(ACTUATOR).count(1) == 1
 
 
-def hold_still(process):
+def freeze(process):
     process.send_signal(signal.SIGSTOP)
     eventually(lambda: "(stopped)" in Path(f"/proc/{process.pid}/status").read_text())
 
@@ -114,8 +122,8 @@ def hold_still(process):
 def test_edges_that_the_kernel_drops_are_a_rig_error(rig):
     with Running(*rig.command(200, 1)) as tool:
         eventually(lambda: rig.chip.driven_levels(ACTUATOR)[-2:] == [1, 0])
-        hold_still(tool.process)
-        assert not rig.pressing()
+        freeze(tool.process)
+        assert not rig.is_pressing()
         for _ in range((KERNEL_BUFFER_EDGES + 100) // 2):
             rig.chip.drive(CONTACT, WORKED)
             rig.chip.drive(CONTACT, AT_REST)
@@ -124,7 +132,7 @@ def test_edges_that_the_kernel_drops_are_a_rig_error(rig):
         assert tool.process.wait() == 1
     assert not result["passed"]
     assert result["rig_error"].startswith("100 edges of contact were lost")
-    assert not rig.pressing()
+    assert not rig.is_pressing()
 
 
 def test_the_guided_test_times_a_press_and_fails_a_short_damper(desk):
@@ -137,6 +145,9 @@ def test_the_guided_test_times_a_press_and_fails_a_short_damper(desk):
         desk.set(True, "main.pl1")
         down, damper, up = json.loads(tool.until('"measurements"'))["measurements"]
         assert tool.process.wait() == 1
-    assert (down["value_ms"], up["value_ms"]) == (0, 0)
+    assert down["value_ms"] == 0
+    assert up["value_ms"] == 0
     assert 1000 < damper["value_ms"] < 50_000
-    assert (down["passed"], damper["passed"], up["passed"]) == (True, False, True)
+    assert down["passed"]
+    assert not damper["passed"]
+    assert up["passed"]

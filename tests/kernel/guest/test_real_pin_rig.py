@@ -7,26 +7,30 @@ from pathlib import Path
 
 import pytest
 
-from tests.kernel.guest.desk import INPUTS, OUTPUTS, Wire, tables
+from tests.kernel.guest.desk import INPUTS, OUTPUTS, Wire, wiring_tables
 from tests.support.commands import run
 
 RESOLUTION_MS = 200
-STALLS_FORGIVEN = 8
+MAX_RERUNS = 8
 WIRES = INPUTS | OUTPUTS
-FACING = {name: Wire("tester", line, WIRES[name].active) for line, name in enumerate(WIRES)}
+TESTER_WIRES = {name: Wire("tester", line, WIRES[name].active) for line, name in enumerate(WIRES)}
 
 
 @pytest.fixture
 def tester(desk, make_chip, uarts, tmp_path):
     """The tester's wiring, with the jumpers in place."""
-    chip = make_chip("tester", len(FACING))
-    (wiring := tmp_path / "tester.toml").write_text(
+    chip = make_chip("tester", len(TESTER_WIRES))
+    wiring = tmp_path / "tester.toml"
+    wiring.write_text(
         f'[tester]\nsite = "site.toml"\nport = "{uarts[1]}"\nresolution_ms = {RESOLUTION_MS}\n'
-        + tables({name: FACING[name] for name in OUTPUTS}, {name: FACING[name] for name in INPUTS})
+        + wiring_tables(
+            {name: TESTER_WIRES[name] for name in OUTPUTS},
+            {name: TESTER_WIRES[name] for name in INPUTS},
+        )
     )
     ends = []
     for name, wire in WIRES.items():
-        near = chip.sysfs / f"sim_gpio{FACING[name].line}"
+        near = chip.sysfs / f"sim_gpio{TESTER_WIRES[name].line}"
         far = desk.chips[wire.chip].sysfs / f"sim_gpio{wire.line}"
         ends += [near, far] if name in INPUTS else [far, near]
     with subprocess.Popen([sys.executable, Path(__file__).with_name("jumpers.py"), *ends]) as wires:
@@ -34,11 +38,18 @@ def tester(desk, make_chip, uarts, tmp_path):
         wires.kill()
 
 
-def pedal_suite(wiring, *options):
+def run_pedal_suite(wiring, *options):
+    """Run the acceptance suite on a rig, and return the report of each test by name."""
     report = wiring.with_name("report.json")
     suite = run(
-        *("pytest", "-p", "splaut_bench.hil.plugin", "--pyargs", "splaut_bench.acceptance"),
-        *(f"--rig={wiring}", f"--rig-report={report}", *options),
+        "pytest",
+        "-p",
+        "splaut_bench.hil.plugin",
+        "--pyargs",
+        "splaut_bench.acceptance",
+        f"--rig={wiring}",
+        f"--rig-report={report}",
+        *options,
         cwd=wiring.parent,
         timeout=1800,
     )
@@ -49,12 +60,12 @@ def pedal_suite(wiring, *options):
 def test_the_pedal_suite_passes(desk, tester, uarts):
     with desk.firmware("--port", uarts[0]) as crossing:
         crossing.until("alarm a: locked")
-        tests = pedal_suite(tester)
+        tests = run_pedal_suite(tester)
         # If the host stalls the guest, the tester gives a rig error in place of a verdict.
-        for _ in range(STALLS_FORGIVEN):
+        for _ in range(MAX_RERUNS):
             reasons = [test["reason"] for test in tests.values() if test["reason"]]
             if reasons and all("the tester: late scan" in reason for reason in reasons):
-                tests |= pedal_suite(tester, "--last-failed")
+                tests |= run_pedal_suite(tester, "--last-failed")
         crossing.process.terminate()
         crossing.until("stopped by SIGTERM")
     print(*crossing.seen, *(test["measurements"] for test in tests.values()), sep="")
@@ -62,6 +73,6 @@ def test_the_pedal_suite_passes(desk, tester, uarts):
 
 
 def test_a_firmware_that_is_not_running_is_a_rig_error(tester):
-    (test,) = pedal_suite(tester, "-k", "fast_train and 1").values()
+    (test,) = run_pedal_suite(tester, "-k", "fast_train and 1").values()
     assert test["outcome"] == "error"
     assert "the firmware does not answer polls" in test["reason"]

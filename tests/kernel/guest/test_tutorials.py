@@ -7,26 +7,31 @@ import time
 
 import pytest
 
-from tests.kernel.guest import test_services as services
-from tests.kernel.guest.test_services import boot_files, servo  # noqa: F401
+from tests.kernel.guest import systemd
 from tests.support.commands import BIN
 from tests.support.tutorials import NAMES, Reader, halves
 
 # The guest has no network, and ends when it is rebooted.
 IMITATIONS = {
-    "python3": services.PYTHON_WITHOUT_INDEX,
+    "python3": systemd.PYTHON_WITHOUT_INDEX,
     "sudo": '#!/bin/sh\nexec env -u SPLAUT_SOCKET "$@"\n',
     "apt": "#!/bin/sh\n",
     "reboot": "#!/bin/sh\nsystemctl daemon-reload && systemctl start splaut-demo\n",
 }
-PRESS_S, DAMPER_S = 1, 6
+PRESS_S = 1
+DAMPER_S = 6
 
 
 class Hands:
-    """Every button and switch joins its line to ground."""
+    """Performs the actions of a tutorial's `test:` comments, each by the method of its name.
+
+    Every button and switch joins its line to ground.
+    """
 
     def __init__(self, header):
-        self.header, self.done, self.threads = header, threading.Event(), []
+        self.header = header
+        self.done = threading.Event()
+        self.threads = []
 
     def close(self, line):
         self.header.drive(line, 0)
@@ -43,7 +48,10 @@ class Hands:
         time.sleep(seconds)
 
     def pedal(self, actuator, contact):
-        """Claiming the line pulls it up, so the contact is closed again and again at rest."""
+        """Start imitating a damped pedal that the actuator presses.
+
+        Claiming the line pulls it up, so the contact is closed again and again at rest.
+        """
 
         def follow():
             until_s = 0
@@ -52,27 +60,27 @@ class Hands:
                     until_s = time.monotonic() + DAMPER_S
                 self.header.drive(contact, time.monotonic() < until_s)
 
-        self.threads.append(threading.Thread(target=follow))
-        self.threads[-1].start()
+        thread = threading.Thread(target=follow)
+        thread.start()
+        self.threads.append(thread)
 
 
 @pytest.fixture
-def reader(make_chip, tmp_path, servo, boot_files):  # noqa: F811
+def reader(make_chip, tmp_path, pwm_channel, boot_files):
     hands = Hands(make_chip("pinctrl-bcm2711", 58))
     (tmp_path / "bin").mkdir()
     for name, script in IMITATIONS.items():
         (tmp_path / "bin" / name).write_text(script)
         (tmp_path / "bin" / name).chmod(0o755)
-    (tmp_path / "splaut").symlink_to(services.INSTALLER.parents[1])
-    services.DROP_IN.parent.mkdir(parents=True, exist_ok=True)
-    services.DROP_IN.write_text(services.GUEST_SETTINGS)
+    (tmp_path / "splaut").symlink_to(systemd.INSTALLER.parents[1])
+    systemd.let_services_see_checkout()
     with Reader(tmp_path, f"{tmp_path}/bin:{BIN}:/usr/bin:/usr/sbin", hands) as reader:
         yield reader
     hands.done.set()
     for thread in hands.threads:
         thread.join()
-    subprocess.run([services.INSTALLER, "--uninstall"], check=True)
-    for folder in (services.ETC, services.RECORDINGS):
+    subprocess.run([systemd.INSTALLER, "--uninstall"], check=True)
+    for folder in (systemd.ETC, systemd.RECORDINGS):
         shutil.rmtree(folder, ignore_errors=True)
 
 
