@@ -28,6 +28,12 @@ def since(first_commit):
     return pytest.mark.parametrize("commit", releases_since(first_commit))
 
 
+def slow_for_older_releases(test):
+    """Run a test for every release, but keep only the newest in `make test`."""
+    older = [pytest.param(commit, marks=pytest.mark.slow) for commit in RELEASES[:-1]]
+    return pytest.mark.parametrize("commit", [*older, RELEASES[-1]])(test)
+
+
 def stored_facts(commit, name):
     return json.loads((HERE / commit / f"{name}.json").read_text("utf-8"))
 

@@ -7,9 +7,16 @@ import pytest
 
 from tests.release import controllers, conversations, wirings
 from tests.release.cli import stdout_of
-from tests.release.history import regressions, releases_since, since, stored_facts
+from tests.release.history import (
+    regressions,
+    releases_since,
+    since,
+    slow_for_older_releases,
+    stored_facts,
+)
 
 
+@slow_for_older_releases
 def test_a_lockstep_client_sees_the_same_passage(commit, folder):
     for name, old in stored_facts(commit, "lockstep").items():
         assert old["seen"]["faults"].endswith("none"), "the traffic must be ordinary"

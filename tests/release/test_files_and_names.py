@@ -9,7 +9,7 @@ import pytest
 from tests.release import files, survey
 from tests.release.cli import invoke, stdout_of
 from tests.release.exit_statuses import exit_statuses, stored_statuses
-from tests.release.history import HERE, RELEASES, regressions, stored_facts
+from tests.release.history import HERE, RELEASES, regressions, slow_for_older_releases, stored_facts
 
 for_each_kind_of_file = pytest.mark.parametrize(
     ("commit", "kind"),
@@ -71,6 +71,7 @@ def test_file_keys_keep_their_defaults_and_allow_all_that_they_did(commit, kind)
                 assert regressions(old, new, f"{key}: {name}") == []
 
 
+@slow_for_older_releases
 def test_every_public_name_still_exists(commit, folder):
     old = stored_facts(commit, "names")
     for flags in old["commands"].values():
@@ -93,6 +94,7 @@ def test_new_still_writes_each_kind_of_starter_file(tmp_path, kind):
     assert tomllib.loads((tmp_path / "mine.toml").read_text("utf-8"))
 
 
+@slow_for_older_releases
 def test_stored_wirings_give_every_input_that_is_needed_today(commit, folder):
     for name, wirings in stored_facts(commit, "wirings").items():
         assert len(wirings) > 1, "the mock wiring alone proves little"
