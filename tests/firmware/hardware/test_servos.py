@@ -171,7 +171,7 @@ def run_crossing_with_servo(gpio, is_done):
 
     watchers = [nullcontext(stop_when_done)]
     run_firmware(
-        node, site, wiring, feed, stop, log.append, port=None, socket=None, watchers=watchers
+        node, site, wiring, feed, stop, log.append, port=None, socket=None, extra_watchers=watchers
     )
     return log
 
