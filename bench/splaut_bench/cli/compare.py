@@ -1,4 +1,4 @@
-"""`splaut-bench compare`."""
+"""`splaut-bench compare`: sets the reports of several pedal tests side by side."""
 
 import json
 from pathlib import Path
@@ -9,7 +9,7 @@ import typer
 from splaut.cli.output import write_output
 from splaut.files.mistakes import InputError
 
-MOST_FOLDERS = 50
+MAX_FOLDERS = 50
 
 
 def compare(
@@ -18,18 +18,19 @@ def compare(
         typer.Argument(metavar="FOLDER...", help="The folders that `pedal --report` wrote."),
     ],
     report: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Write the page compare.html here.")
+        Path | None, typer.Option(metavar="FOLDER", help="Write compare.html in this folder.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Set the reports of several pedals or runs side by side, whatever their verdicts."""
-    from splaut_bench.pedal.report.comparison import HEADS, KEY, Comparison  # slow to import
+    # This is slow to import.
+    from splaut_bench.pedal.report.comparison import HEADINGS, LEGEND, Comparison
 
-    if len(folders) > MOST_FOLDERS:
-        raise InputError(f"at most {MOST_FOLDERS} reports can be compared, and not {len(folders)}")
+    if len(folders) > MAX_FOLDERS:
+        raise InputError(f"at most {MAX_FOLDERS} reports can be compared, and not {len(folders)}")
     comparison = Comparison(folders)
     if report:
-        page = comparison.page()
+        page = comparison.render_page()
         if report.is_file():
             raise InputError(f"{report}: this is a file, and --report needs a folder")
         report.mkdir(parents=True, exist_ok=True)
@@ -37,8 +38,17 @@ def compare(
     if as_json:
         print(json.dumps(comparison.as_data()))
         return
-    rows = [list(HEADS), *comparison.rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    _print_aligned([list(HEADINGS), *comparison.rows])
+    print(LEGEND)
+    for note in comparison.notes:
+        print(note)
+
+
+def _print_aligned(rows: list[list[str]]) -> None:
+    """Print a table, with each column as wide as its widest cell."""
+    widths = []
+    for column in zip(*rows, strict=True):
+        widths.append(max(len(cell) for cell in column))
     for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
-    print(KEY, *comparison.notes, sep="\n")
+        padded_cells = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
+        print("  ".join(padded_cells).rstrip())

@@ -1,10 +1,8 @@
-"""`splaut-bench pedal`."""
+"""`splaut-bench pedal`: checks the flags, runs a `PedalSession` and prints its result."""
 
 import json
 import sys
-import time
 from collections.abc import Mapping
-from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -14,38 +12,37 @@ from splaut.cli.common import WIRING_OPTION
 from splaut.files.loader import load
 from splaut.files.mistakes import InputError
 from splaut.files.visible import visible
-from splaut.runtime.non_blocking import log_writer
-from splaut.runtime.stop import stop_on_signals
-from splaut_bench.pedal.capture import Capture, Origin
-from splaut_bench.pedal.limits import Limits, limits_from
+from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.run import (
-    HIGHEST_DUTY_PERCENT,
+    DEFAULT_PRESSES,
+    DEFAULT_PRESSES_BY_HAND,
     LONGEST_PRESS_MS,
-    MOST_LETTERS,
-    MOST_PRESSES,
-    PRESSES,
-    PRESSES_BY_HAND,
+    MAX_DUTY_PERCENT,
+    MAX_IDENTITY_LENGTH,
+    MAX_PRESSES,
     Pace,
 )
-from splaut_bench.pedal.simulated import Defect, SimulatedPedal
+from splaut_bench.pedal.simulated import Defect
 
 if TYPE_CHECKING:
     from splaut_bench.pedal.result import Result
 
-PACE, LIMITS = Pace(), Limits()
-ONLY_WITH = {
+DEFAULT_PACE = Pace()
+DEFAULT_LIMITS = Limits()
+PARAMETERS_BY_SOURCE_FLAG = {
     "--wiring": ("signal", "press_ms", "rest_ms", "duty_percent", "lead_ms"),
     "--from": ("wire", "invert", "time_unit", "threshold_v"),
     "--simulate": ("forfex", "seed"),
 }
-
+"""The parameters of `pedal` that make sense with only one source."""
 
 T = TypeVar("T")
 
 
-def _limit(words: str, default_ms: float, *flags: str) -> Any:
+def _limit_option(description: str, default_ms: float, *flags: str) -> Any:
+    """Return the typer option for a flag that overrides one limit."""
     return typer.Option(
-        *flags, min=0, max=10**15, help=f"The {words} allowed. [default: {default_ms:g}]"
+        *flags, min=0, max=10**15, help=f"The {description} allowed. [default: {default_ms:g}]"
     )
 
 
@@ -66,7 +63,7 @@ def pedal(
     ] = None,
     resume: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Go on with the run here, with its own settings."),
+        typer.Option(metavar="FOLDER", help="Resume the run in this folder, with its settings."),
     ] = None,
     simulate: Annotated[
         Defect | None,
@@ -78,9 +75,9 @@ def pedal(
         int | None,
         typer.Option(
             min=1,
-            max=MOST_PRESSES,
-            help=f"How many presses to test. [default: {PRESSES}, or {PRESSES_BY_HAND} by hand, "
-            "or all that a file holds]",
+            max=MAX_PRESSES,
+            help=f"How many presses to test. [default: {DEFAULT_PRESSES}, "
+            f"or {DEFAULT_PRESSES_BY_HAND} by hand, or all that a file holds]",
         ),
     ] = None,
     site_names: Annotated[
@@ -88,36 +85,45 @@ def pedal(
         typer.Option("--site", metavar="SITE", help="Replay each press through this site's logic."),
     ] = None,
     report: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Write the capture and the reports here.")
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write the capture and the reports in this folder."),
     ] = None,
     serial: Annotated[str, typer.Option(help="The pedal's serial number, for the report.")] = "",
     model: Annotated[str, typer.Option(help="The pedal's make and model, for the report.")] = "",
-    operator: Annotated[str, typer.Option(help="Who made the test, for the report.")] = "",
+    operator: Annotated[str, typer.Option(help="Who ran the test, for the report.")] = "",
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     limits_files: Annotated[
         list[Path] | None, typer.Option("--limits", metavar="FILE", help="A TOML file of limits.")
     ] = None,
-    bounce_max_ms: Annotated[int | None, _limit("longest bounce", LIMITS.bounce_max_ms)] = None,
+    bounce_max_ms: Annotated[
+        int | None, _limit_option("longest bounce", DEFAULT_LIMITS.bounce_max_ms)
+    ] = None,
     hold_min_ms: Annotated[
-        int | None, _limit("shortest hold", LIMITS.hold_min_ms, "--hold-min-ms", "--damper-min-ms")
+        int | None,
+        _limit_option(
+            "shortest hold", DEFAULT_LIMITS.hold_min_ms, "--hold-min-ms", "--damper-min-ms"
+        ),
     ] = None,
     hold_max_ms: Annotated[
-        int | None, _limit("longest hold", LIMITS.hold_max_ms, "--hold-max-ms", "--damper-max-ms")
+        int | None,
+        _limit_option(
+            "longest hold", DEFAULT_LIMITS.hold_max_ms, "--hold-max-ms", "--damper-max-ms"
+        ),
     ] = None,
     press_ms: Annotated[
         int, typer.Option(min=1, max=LONGEST_PRESS_MS, help="How long an actuator stays on.")
-    ] = PACE.press_ms,
+    ] = DEFAULT_PACE.press_ms,
     rest_ms: Annotated[
         int, typer.Option(min=50, max=3_600_000, help="How long the pedal rests between presses.")
-    ] = PACE.rest_ms,
+    ] = DEFAULT_PACE.rest_ms,
     duty_percent: Annotated[
         int,
         typer.Option(
             min=1,
-            max=HIGHEST_DUTY_PERCENT,
+            max=MAX_DUTY_PERCENT,
             help="The largest share of the time for which an actuator may be on.",
         ),
-    ] = PACE.duty_percent,
+    ] = DEFAULT_PACE.duty_percent,
     lead_ms: Annotated[
         int,
         typer.Option(
@@ -125,7 +131,7 @@ def pedal(
             help="How long a Forfex pedal's second actuator waits after the first. With 0, "
             "each presses alone.",
         ),
-    ] = PACE.lead_ms,
+    ] = DEFAULT_PACE.lead_ms,
     wire: Annotated[
         list[str] | None,
         typer.Option(metavar="WIRE=NAME", help="The file's name for a wire, such as contact=D1."),
@@ -154,109 +160,115 @@ def pedal(
 ) -> None:
     """Test a pedal on a rig, from a capture, or in simulation. Exits 1 unless it passes."""
     # These are slow to import.
-    from splaut_bench.pedal.analysis import analyse
-    from splaut_bench.pedal.progress import progress_of
-    from splaut_bench.pedal.readers.any_file import open_capture
+    from splaut_bench.pedal import session
     from splaut_bench.pedal.readers.file import FileOptions
-    from splaut_bench.pedal.report.folder import filling, finish, locked
-    from splaut_bench.pedal.report.stored import CAPTURE
-    from splaut_bench.pedal.resume import resumed
-    from splaut_bench.pedal.rig import open_pedal_rig
     from splaut_bench.pedal.site_fit import load_pedal_site
-    from splaut_bench.pedal.vcd_writer import saved
 
-    file, folder = _only("--from", files), resume or report
-    sources = {"--wiring": wiring_name, "--from": file, "--simulate": simulate, "--resume": resume}
-    _check_source(context, sources)
-    options = FileOptions.of(wire or (), invert or (), time_unit, threshold_v)
-    flags = {"bounce_max_ms": bounce_max_ms, "hold_min_ms": hold_min_ms, "hold_max_ms": hold_max_ms}
-    limits_file, site_name = _only("--limits", limits_files), _only("--site", site_names)
-    from_file = load(limits_file, Limits).model_dump() if limits_file else {}
-    given = from_file | {key: ms for key, ms in flags.items() if ms is not None}
+    file = _at_most_one("--from", files)
+    value_by_source_flag = {
+        "--wiring": wiring_name,
+        "--from": file,
+        "--simulate": simulate,
+        "--resume": resume,
+    }
+    _check_flags_suit_source(context, value_by_source_flag)
+    source: session.Source
+    if file:
+        options = FileOptions.parse(wire or [], invert or [], time_unit, threshold_v)
+        source = session.FileSource(file, options)
+    elif resume:
+        source = session.UnfinishedRun(resume)
+    elif wiring_name:
+        pace = Pace(press_ms, rest_ms, duty_percent, lead_ms)
+        source = session.RigSource(wiring_name, signal, pace)
+    else:
+        assert simulate
+        source = session.SimulatedSource(simulate, seed, forfex)
+
+    limits_file = _at_most_one("--limits", limits_files)
+    site_name = _at_most_one("--site", site_names)
+    limit_flags = {
+        "bounce_max_ms": bounce_max_ms,
+        "hold_min_ms": hold_min_ms,
+        "hold_max_ms": hold_max_ms,
+    }
+    given_limits = _merge_limits(limits_file, limit_flags)
     site = load_pedal_site(site_name) if site_name else None
     identity = {"serial": serial, "model": model, "operator": operator}
-    if too_long := [key for key, text in identity.items() if len(text) > MOST_LETTERS]:
-        raise InputError(f"--{too_long[0]} has over {MOST_LETTERS:,} letters")
+    _check_identity_lengths(identity)
 
-    with locked(folder) if folder else nullcontext():
-        with ExitStack() as stack:
-            if file:  # before signals are caught, since opening a pipe can take for ever
-                capture = stack.enter_context(open_capture(file, options))
-                capture.presses, capture.ends_at_presses = presses or capture.presses, bool(presses)
-            stop, followers = stack.enter_context(stop_on_signals()), []
-            say = stack.enter_context(log_writer()).log
-            if resume:
-                capture, count = stack.enter_context(resumed(resume, stop, say))
-                file, followers = resume / CAPTURE, [count]
-            elif wiring_name:
-                pace, limits = Pace(press_ms, rest_ms, duty_percent, lead_ms), limits_from(given)
-                capture = stack.enter_context(
-                    open_pedal_rig(wiring_name, signal, presses, pace, limits, stop, say)
-                )
-            elif simulate:
-                capture = SimulatedPedal(simulate, presses or PRESSES, seed, forfex).capture
-            limits, run = _limits_for(capture, given), capture.run
-            run.limits, run.site = limits.model_dump(), site or run.site
-            for key, text in identity.items():
-                setattr(run, key, visible(text) or getattr(run, key))
-            if folder:
-                capture, add_row = stack.enter_context(filling(folder, capture, file))
-                followers.append(add_row)
-            elif capture.origin is Origin.RIG:
-                path = Path(time.strftime("pedal-%Y%m%d-%H%M%S.vcd"))
-                capture = stack.enter_context(saved(capture, path))
-                print(f"saving the capture in {path}", file=sys.stderr)
-            with progress_of(capture) as show:
-                result = analyse(capture, limits, run.site, stop, show, *followers)
-        if folder:
-            finish(folder, result)
-    _print(result, as_json)
-    raise typer.Exit(int(not result.passed))
+    result = session.PedalSession(
+        source=source,
+        presses=presses,
+        given_limits=given_limits,
+        site=site,
+        identity=identity,
+        report_folder=resume or report,
+    ).run()
+    _print_result(result, as_json)
+    raise typer.Exit(0 if result.passed else 1)
 
 
-def _only(flag: str, values: list[T] | None) -> T | None:
-    if values and len(values) > 1:
+def _at_most_one(flag: str, values: list[T] | None) -> T | None:
+    """Return a flag's value. Refuse a repeated flag, where typer would keep only the last."""
+    if not values:
+        return None
+    if len(values) > 1:
         raise InputError(f"{flag} is given more than once; give one, and test the others in turn")
-    return values[0] if values else None
+    return values[0]
 
 
-def _limits_for(capture: Capture, given: dict[str, float]) -> Limits:
-    """A saved capture has its own, wherever no others are given."""
-    limits = limits_from(capture.run.limits | given)
-    if capture.origin is Origin.FILE and limits != limits_from(given):
-        capture.notes.append("The limits are those that were saved with the capture.")
-    if limits.hold_min_ms > limits.hold_max_ms:
-        print(
-            "warning: the shortest hold is above the longest, so no pedal can pass", file=sys.stderr
-        )
-    return limits
-
-
-def _check_source(context: typer.Context, sources: Mapping[str, object]) -> None:
-    if sum(map(bool, sources.values())) != 1:
+def _check_flags_suit_source(
+    context: typer.Context, value_by_source_flag: Mapping[str, object]
+) -> None:
+    """Raise InputError unless exactly one source is given, with no flag that it would ignore."""
+    source_flags = [flag for flag, value in value_by_source_flag.items() if value]
+    if len(source_flags) != 1:
         raise InputError(
             "give one of --wiring WIRING, --from FILE, --simulate DEFECT and --resume FOLDER; "
             "to try it with no hardware, use --simulate dropouts"
         )
+    source_flag = source_flags[0]
     for parameter in context.command.params:
-        name, source = parameter.name, context.get_parameter_source(str(parameter.name))
-        if not source or source.name != "COMMANDLINE":
+        name = str(parameter.name)
+        origin = context.get_parameter_source(name)
+        if not origin or origin.name != "COMMANDLINE":
             continue
         flag = "SIGNAL" if name == "signal" else parameter.opts[0]
-        if sources["--resume"] and name not in ("resume", "as_json"):
+        if source_flag == "--resume" and name not in ("resume", "as_json"):
             raise InputError(f"a run goes on with its own settings, so leave out {flag}")
-        for option, names in ONLY_WITH.items():
-            if name in names and not sources[option]:
-                raise InputError(f"{flag} is used only with {option}")
+        for required_flag, names in PARAMETERS_BY_SOURCE_FLAG.items():
+            if name in names and source_flag != required_flag:
+                raise InputError(f"{flag} is used only with {required_flag}")
 
 
-def _print(result: "Result", as_json: bool) -> None:
-    if why := (result.rig_error and f"rig error: {result.rig_error}") or result.problem:
-        print(visible(why), file=sys.stderr)
+def _merge_limits(path: Path | None, flags: Mapping[str, int | None]) -> dict[str, float]:
+    """Return the limits in a file, if there is one, overridden by the flags that were given."""
+    limits = load(path, Limits).model_dump() if path else {}
+    for name, value_ms in flags.items():
+        if value_ms is not None:
+            limits[name] = value_ms
+    return limits
+
+
+def _check_identity_lengths(identity: Mapping[str, str]) -> None:
+    for name, text in identity.items():
+        if len(text) > MAX_IDENTITY_LENGTH:
+            raise InputError(f"--{name} has over {MAX_IDENTITY_LENGTH:,} letters")
+
+
+def _print_result(result: "Result", as_json: bool) -> None:
+    if result.rig_error:
+        print(visible(f"rig error: {result.rig_error}"), file=sys.stderr)
+    elif result.problem:
+        print(visible(result.problem), file=sys.stderr)
     if as_json:
         print(json.dumps(result.as_data()))
         return
     print(f"    presses: {result.counts['presses']:,}")
-    for each in (*result.by_hand, *result.checks):
-        print(f"{'ok ' if each.passed else 'OUT'} {each}")
-    print(*result.notes, f"{result.verdict} {result.capture.title}", sep="\n")
+    for measurement in result.hand_measurements + result.checks:
+        outcome = "ok " if measurement.passed else "OUT"
+        print(f"{outcome} {measurement}")
+    for note in result.notes:
+        print(note)
+    print(f"{result.verdict} {result.capture.title}")

@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 
 class Measurement(NamedTuple):
+    """A named value with the range that it must be in. Both ends of the range are allowed."""
+
     name: str
     value: float
     least: float
@@ -16,17 +18,29 @@ class Measurement(NamedTuple):
 
     @property
     def reading(self) -> str:
-        return f"{self.value:.10g}" + (" ms" if self.unit == "ms" else "")
+        """The value as text, such as `12.5 ms`."""
+        return f"{self.value:.10g}{self._unit_suffix}"
 
     @property
     def limits(self) -> str:
-        return f"{self.least:.10g} to {self.most:.10g}" + (" ms" if self.unit == "ms" else "")
+        """The range as text, such as `0 to 10 ms`."""
+        return f"{self.least:.10g} to {self.most:.10g}{self._unit_suffix}"
+
+    @property
+    def _unit_suffix(self) -> str:
+        """The unit to print after a time. A count needs none, since its name says what it is."""
+        return " ms" if self.unit == "ms" else ""
 
     def as_data(self) -> dict[str, Any]:
-        """The keys carry the unit, as in `value_ms` and `value_presses`."""
-        figures = {"value": self.value, "min": self.least, "max": self.most}
-        named = {f"{key}_{self.unit}": figure for key, figure in figures.items()}
-        return {"name": self.name, "unit": self.unit, **named, "passed": self.passed}
+        """Return the published JSON form. Its keys carry the unit, as in `value_ms`."""
+        return {
+            "name": self.name,
+            "unit": self.unit,
+            f"value_{self.unit}": self.value,
+            f"min_{self.unit}": self.least,
+            f"max_{self.unit}": self.most,
+            "passed": self.passed,
+        }
 
     def __str__(self) -> str:
         return f"{self.name}: {self.reading}, limits {self.limits}"

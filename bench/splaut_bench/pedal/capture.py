@@ -1,67 +1,89 @@
-"""What every source gives: the edges of a few wires, in the order of time."""
+"""The capture that every source produces: the edges of a few wires, in time order."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import NamedTuple
 
 from splaut.files.visible import visible
 from splaut.models.names import ACTUATORS, PEDAL_CONTACTS
 from splaut_bench.pedal.run import RunSettings
 
 WIRES = (*ACTUATORS, *PEDAL_CONTACTS)
-"""An actuator is true while it presses the pedal. A contact is true at rest."""
-BURST_US = 20_000
+"""The wires that a capture may have. An actuator is true while it presses, a contact at rest."""
+BURST_GAP_US = 20_000
 """Edges that are closer together than this belong to one burst."""
 TICK = ""
-"""In place of a wire: nothing changed until now, and this is a safe moment to save."""
-WATCHING = "watching"
-"""In place of a wire: false where a run broke off, and true where it was resumed."""
+"""A marker in place of a wire: nothing changed until this time, and it is safe to save."""
+RECORDING = "recording"
+"""A marker in place of a wire: false where a run broke off, and true where it was resumed."""
 
-Edge = tuple[int, str, bool]
-"""Microseconds from the start, the wire, and its new level."""
+
+class Edge(NamedTuple):
+    """One change of a wire's level, or one of the markers `TICK` and `RECORDING`."""
+
+    at_us: int
+    """The time since the start of the capture."""
+    wire: str
+    level: bool
 
 
 class Origin(Enum):
+    """Where a capture came from. The value is written in the header of a saved capture."""
+
     FILE = "copied from another file"
     SIMULATED = "simulated"
     RIG = "recorded on a rig"
     HAND = "pressed by hand"
 
 
-class GaveUp(Exception):
-    """The pedal does not answer, so there is no point in going on."""
+class Resumption(NamedTuple):
+    """A point at which an interrupted run was resumed."""
+
+    after_presses: int
+    date: str
+
+
+class RunAbandoned(Exception):
+    """A rig ended the run because the pedal or its reference switch does not respond."""
 
 
 @dataclass
 class Capture:
+    """A stream of edges from one pedal, with all that is known about its run.
+
+    The edges can be read only once. The three lists grow as the edges are read.
+    """
+
     name: str
     origin: Origin
-    start: dict[str, bool]
-    """Each wire that it has, with its level at time zero."""
+    initial_levels: dict[str, bool]
+    """Each wire of the capture, with its level at time zero."""
     edges: Iterator[Edge]
-    presses: int | None = None
-    """How many were asked for."""
-    ends_at_presses: bool = False
-    """Any presses beyond those are left out."""
-    run: RunSettings = field(default_factory=RunSettings)
-    share_read: Callable[[], float] | None = None
-    """How far a file has been read, since its number of presses is unknown."""
-    # These grow as the edges are read.
-    gaps: list[str] = field(default_factory=list)
-    """Why a part of the run is missing. With any, it cannot pass."""
+    requested_presses: int | None = None
+    ignores_extra_presses: bool = False
+    """Whether presses beyond `requested_presses` are left out of the result."""
+    settings: RunSettings = field(default_factory=RunSettings)
+    fraction_read: Callable[[], float] | None = None
+    """Returns how much of a file has been read, since its number of presses is unknown."""
+    incomplete_reasons: list[str] = field(default_factory=list)
+    """Why a part of the run is missing. A run with any such reason cannot pass."""
     notes: list[str] = field(default_factory=list)
-    breaks: list[tuple[int, str]] = field(default_factory=list)
-    """For each time that it was resumed: the presses before then, and the date."""
+    resumptions: list[Resumption] = field(default_factory=list)
     resolution_us: Callable[[], float] = lambda: 1
+    """Returns how finely the source keeps time. A CSV file shows that only as it is read."""
 
     @property
     def title(self) -> str:
-        return self.run.serial or visible(self.name)
+        """The pedal's serial number, or else the capture's name."""
+        return self.settings.serial or visible(self.name)
 
     @property
     def contacts(self) -> list[str]:
-        return [wire for wire in PEDAL_CONTACTS if wire in self.start]
+        """The contact wires that the capture has, with the main contact first."""
+        return [wire for wire in PEDAL_CONTACTS if wire in self.initial_levels]
 
     @property
     def is_live(self) -> bool:
+        """Whether the edges come from a real pedal, as they happen."""
         return self.origin in (Origin.RIG, Origin.HAND)

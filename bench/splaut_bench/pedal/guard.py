@@ -1,45 +1,61 @@
 """A second process, which releases the actuators if the tester is killed outright.
 
-A Pi keeps a line at its last level when its owner dies, and a solenoid left on burns out.
+A Pi keeps a line at its last level when its owner dies, and a solenoid left on burns out. The guard
+waits on a pipe from the tester, which closes however the tester ends.
 """
 
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 from splaut.commissioning.safe import make_safe
 from splaut.files.mistakes import InputError
 
-TRIES, PAUSE_S = 50, 0.02
+RELEASE_ATTEMPTS = 50
+RETRY_PAUSE_S = 0.02
+
+
+class Guard:
+    """The tester's handle on a guard process that is running."""
+
+    def __init__(self, pipe_descriptor: int) -> None:
+        self._pipe_descriptor = pipe_descriptor
+
+    def arm(self) -> None:
+        """Tell the guard that the lines are claimed. Before that there is nothing to release."""
+        os.write(self._pipe_descriptor, b"armed")
 
 
 @contextmanager
-def guarded(wiring: Path) -> Iterator[Callable[[], object]]:
-    """Call what this gives once the lines are claimed. Before that there is nothing to release."""
-    command = [sys.executable, "-P", "-m", __name__, str(wiring.resolve())]
-    pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as guard:
-        assert guard.stdin and guard.stdout
-        if not guard.stdout.readline():
+def start_guard(wiring_path: Path) -> Iterator[Guard]:
+    """Start a guard process for a wiring's outputs, and wait until it is ready."""
+    command = [sys.executable, "-P", "-m", __name__, str(wiring_path.resolve())]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+    ) as process:
+        assert process.stdin and process.stdout
+        if not process.stdout.readline():
             raise InputError("the process that guards the actuator did not start")
-        yield partial(os.write, guard.stdin.fileno(), b"armed")
+        yield Guard(process.stdin.fileno())
 
 
-def _guard(wiring: Path) -> None:
+def _release_outputs_when_tester_ends(wiring_path: Path) -> None:
+    """The main function of the guard process."""
     print("ready", flush=True)
-    if not sys.stdin.read():  # this ends when the run does, or when the tester dies
+    was_armed = bool(sys.stdin.read())  # this returns when the run ends, or when the tester dies
+    if not was_armed:
         return
-    for _ in range(TRIES):  # the kernel may free its lines a moment later
-        if not any(failure for _, failure in list(make_safe(wiring))):
+    for _ in range(RELEASE_ATTEMPTS):  # the kernel may free its lines a moment later
+        failures = [failure for _, failure in make_safe(wiring_path) if failure]
+        if not failures:
             return
-        time.sleep(PAUSE_S)
+        time.sleep(RETRY_PAUSE_S)
     sys.exit("NOT SAFE: the pedal tester's actuator could not be released")
 
 
 if __name__ == "__main__":
-    _guard(Path(sys.argv[1]))
+    _release_outputs_when_tester_ends(Path(sys.argv[1]))

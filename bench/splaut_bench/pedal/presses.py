@@ -1,133 +1,223 @@
-"""Each press of a capture, with its times and its faults."""
+"""Turns each cycle of a capture into a press, with its measured times and its faults."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import permutations
+from typing import NamedTuple
 
 from splaut_bench.pedal.capture import Capture
-from splaut_bench.pedal.cycles import Cycle, cycles_of
+from splaut_bench.pedal.cycles import Cycle, split_into_cycles
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.pedal.response import Expected, Response, response_of
+from splaut_bench.pedal.response import ExpectedTimes, Response, find_response
 
-HOLD_MARGIN = 1.1
-"""A contact that outlasts its longest hold by this much, until the next press, has stuck."""
+STUCK_HOLD_FACTOR = 1.1
+"""A contact that outlasts its longest hold by this factor, until the next press, has stuck."""
+
+
+class FaultKind(NamedTuple):
+    """How a report describes the count of one kind of fault."""
+
+    label: str
+    unit: str
+
+
+class TimeKind(NamedTuple):
+    """How a report describes one of the measured times, and which limits apply to it."""
+
+    label: str
+    limit_group: str
+    """`delay`, `bounce` or `hold`."""
+
+
 FAULTS = {
-    "missed": ("missed presses", "presses"),
-    "false_operations": ("false operations", "times"),
-    "dropouts": ("dropouts", "times"),
-    "stuck": ("presses that left the contact stuck", "presses"),
-    "wrong_way": ("presses answered in the wrong direction", "presses"),
-    "disagreements": ("presses where the contacts disagreed", "presses"),
+    "missed": FaultKind("missed presses", "presses"),
+    "false_operations": FaultKind("false operations", "times"),
+    "dropouts": FaultKind("dropouts", "times"),
+    "stuck": FaultKind("presses that left the contact stuck", "presses"),
+    "wrong_way": FaultKind("presses answered in the wrong direction", "presses"),
+    "disagreements": FaultKind("presses where the contacts disagreed", "presses"),
 }
-"""Each count's words and unit."""
-TIMES = {
-    "delay": ("delay", "delay"),
-    "press_bounce": ("bounce going down", "bounce"),
-    "release_bounce": ("bounce coming up", "bounce"),
-    "hold": ("hold", "hold"),
+MAIN_CONTACT_TIMES = {
+    "delay": TimeKind("delay", "delay"),
+    "press_bounce": TimeKind("bounce going down", "bounce"),
+    "release_bounce": TimeKind("bounce coming up", "bounce"),
+    "hold": TimeKind("hold", "hold"),
 }
-TIMES |= {f"check_{name}": (f"check contact's {words}", of) for name, (words, of) in TIMES.items()}
-"""Each time's words, and the name of its limits."""
+TIMES = MAIN_CONTACT_TIMES | {
+    f"check_{name}": TimeKind(f"check contact's {kind.label}", kind.limit_group)
+    for name, kind in MAIN_CONTACT_TIMES.items()
+}
+TIME_PREFIX_BY_CONTACT = {"contact": "", "check": "check_"}
 
 
 @dataclass(slots=True)
 class Press:
+    """One cycle, with each contact's response and the times and faults that follow from them."""
+
     cycle: Cycle
     responses: dict[str, Response]
-    counted: bool = False
+    is_counted: bool = False
     """False for the time before the first press, and for a press that the capture cut short."""
     times_us: dict[str, int] = field(default_factory=dict)
+    """The times that could be measured, by their names in `TIMES`."""
     faults: dict[str, int] = field(default_factory=dict)
+    """The count of each fault that happened, by its name in `FAULTS`."""
 
 
-def times_of(capture: Capture) -> list[str]:
-    return [name for name in TIMES if "check" in capture.start or "check" not in name]
+def measurable_times(capture: Capture) -> list[str]:
+    """Return the names of the times that belong to the contacts that a capture has."""
+    if "check" in capture.initial_levels:
+        return list(TIMES)
+    return list(MAIN_CONTACT_TIMES)
 
 
-def presses_of(capture: Capture, limits: Limits, check_time_ms: int) -> Iterator[Press]:
-    limits_us = 1000 * limits.delay_max_ms, 1000 * limits.hold_min_ms, 1000 * limits.hold_max_ms
-    watches: dict[str, _Watch] = {}
-    for cycle in cycles_of(capture):
-        if not (watches and cycle.number):
-            watches = {name: _Watch(Expected(*limits_us), cycle.on_us) for name in capture.contacts}
-        responses = {
-            name: response_of(cycle, name, each.expected) for name, each in watches.items()
-        }
-        # While one contact is held, the other is late for the same press, and not a false one.
-        for one, other in permutations(watches, 2):
-            if responses[one].worked and not responses[other].worked and cycle.off_us is not None:
-                held_us = cycle.off_us + responses[one].times_us.get("hold", 0)
-                responses[other] = response_of(cycle, other, watches[other].expected, held_us)
-        sticks = [each.sticks(cycle, name, responses[name]) for name, each in watches.items()]
-        held = any(responses[name].still_worked and not w.stuck for name, w in watches.items())
-        whole = cycle.off_us is not None and not (cycle.is_last and held)
-        press = Press(cycle, responses, counted=whole and cycle.number > 0)
-        _assess(press, any(sticks), check_time_ms)
-        if capture.run.by_hand:  # nothing tells when the hand came down
+def find_presses(capture: Capture, limits: Limits, pedal_check_ms: int) -> Iterator[Press]:
+    """Yield each press of a capture as it ends.
+
+    `pedal_check_ms` is the time within which a pedal's two contacts must agree.
+    """
+    trackers: dict[str, _ContactTracker] = {}
+    for cycle in split_into_cycles(capture):
+        if not trackers or not cycle.is_press:  # the run starts, or is resumed
+            trackers = {
+                contact: _ContactTracker(contact, limits, cycle.start_us)
+                for contact in capture.contacts
+            }
+        responses = _find_responses(cycle, trackers)
+        has_just_stuck = False
+        is_in_hold = False
+        for contact, tracker in trackers.items():
+            if tracker.detect_sticking(cycle, responses[contact]):
+                has_just_stuck = True
+            if responses[contact].still_worked and not tracker.is_stuck:
+                is_in_hold = True
+
+        is_cut_short = cycle.released_us is None or (cycle.is_last and is_in_hold)
+        press = Press(cycle, responses, is_counted=cycle.is_press and not is_cut_short)
+        press.faults = _count_faults(press, has_just_stuck, pedal_check_ms)
+        press.times_us = _collect_times_us(press)
+        if capture.settings.by_hand:  # nothing shows when the hand came down
             press.times_us.pop("delay", None)
             press.times_us.pop("check_delay", None)
         yield press
 
 
-@dataclass
-class _Watch:
-    """One contact, from press to press."""
+class _ContactTracker:
+    """Remembers one contact's holds from press to press, to tell when the contact has stuck."""
 
-    expected: Expected
-    worked_since_us: int
-    stuck: bool = False
-    longest_hold_us: int | None = None
+    def __init__(self, contact: str, limits: Limits, start_us: int) -> None:
+        self.expected = ExpectedTimes(
+            delay_max_us=1000 * limits.delay_max_ms,
+            hold_min_us=1000 * limits.hold_min_ms,
+            hold_max_us=1000 * limits.hold_max_ms,
+        )
+        self.is_stuck = False
+        self._contact = contact
+        self._worked_since_us = start_us
+        self._longest_hold_us: int | None = None
 
-    def sticks(self, cycle: Cycle, contact: str, response: Response) -> bool:
-        """Whether it has just stuck. While it stays so, no press has worked it."""
-        if cycle.start[contact]:
-            self.worked_since_us = cycle.on_us
-        if cycle.number and (hold_us := response.times_us.get("hold")) is not None:
-            self.expected.last_hold_us = hold_us
-            self.longest_hold_us = max(hold_us, self.longest_hold_us or 0)
-        was_stuck = self.stuck
+    def detect_sticking(self, cycle: Cycle, response: Response) -> bool:
+        """Take in one cycle, and return whether the contact became stuck in it.
+
+        A contact that was stuck already has not answered this press, so `response.worked` is
+        cleared.
+        """
+        if cycle.initial_levels[self._contact]:
+            self._worked_since_us = cycle.start_us
+        hold_us = response.times_us.get("hold")
+        if cycle.is_press and hold_us is not None:
+            self.expected.previous_hold_us = hold_us
+            self._longest_hold_us = max(hold_us, self._longest_hold_us or 0)
+
+        was_stuck = self.is_stuck
         if was_stuck and response.still_worked and not response.dropouts:
             response.worked = False
         else:
-            self.stuck = response.still_worked and self._overdue(cycle, contact)
-        return self.stuck and not was_stuck
+            self.is_stuck = response.still_worked and self._is_release_overdue(cycle)
+        return self.is_stuck and not was_stuck
 
-    def _overdue(self, cycle: Cycle, contact: str) -> bool:
-        most_us = self.expected.hold_max_us
-        if cycle.is_last and not cycle.start[contact]:
+    def _is_release_overdue(self, cycle: Cycle) -> bool:
+        """Return whether the contact should have been back at rest by the end of the cycle."""
+        allowed_us = self.expected.hold_max_us
+        if cycle.is_last and not cycle.initial_levels[self._contact]:
             # Presses that came faster than the damper would hide a contact that never lets go.
-            return cycle.end_us - self.worked_since_us > most_us
-        if self.longest_hold_us is not None and not cycle.is_last:
-            usual_us = HOLD_MARGIN * self.longest_hold_us
-            most_us = min(most_us, max(usual_us, self.expected.hold_min_us))
-        return not cycle.number or (
-            cycle.off_us is not None and cycle.end_us - cycle.off_us > most_us
-        )
+            return cycle.end_us - self._worked_since_us > allowed_us
+        if not cycle.is_press:
+            return True
+        if self._longest_hold_us is not None and not cycle.is_last:
+            usual_us = STUCK_HOLD_FACTOR * self._longest_hold_us
+            allowed_us = min(allowed_us, max(usual_us, self.expected.hold_min_us))
+        return cycle.released_us is not None and cycle.end_us - cycle.released_us > allowed_us
 
 
-def _assess(press: Press, sticks: bool, check_time_ms: int) -> None:
-    """A press that was cut short still has the faults and times that were seen before the cut."""
+def _find_responses(cycle: Cycle, trackers: dict[str, _ContactTracker]) -> dict[str, Response]:
+    responses = {
+        contact: find_response(cycle, contact, tracker.expected)
+        for contact, tracker in trackers.items()
+    }
+    # While one contact is held, the other is late for the same press, and not a false operation.
+    for early, late in permutations(trackers, 2):
+        if responses[early].worked and not responses[late].worked and cycle.released_us is not None:
+            hold_end_us = cycle.released_us + responses[early].times_us.get("hold", 0)
+            responses[late] = find_response(cycle, late, trackers[late].expected, hold_end_us)
+    return responses
+
+
+def _count_faults(press: Press, has_just_stuck: bool, pedal_check_ms: int) -> dict[str, int]:
+    """Return the faults of a press. One that was cut short keeps those seen before the cut."""
+    cycle = press.cycle
     responses = press.responses.values()
-    faults = {"false_operations": max(len(each.false_operations) for each in responses)}
-    worked = [each.worked for each in responses]
-    if press.cycle.reverse:
-        # A contact that the press before still holds says nothing of this one.
-        faults["wrong_way"] = any("delay" in each.times_us for each in responses)
-    elif press.cycle.number:
-        faults["missed"], faults["stuck"] = press.counted and not any(worked), sticks
-        faults["dropouts"] = max(each.dropouts for each in responses)
-        delays_us = [each.times_us["delay"] for each in responses if "delay" in each.times_us]
-        late = bool(delays_us) and max(delays_us) - min(delays_us) >= check_time_ms * 1000
-        faults["disagreements"] = late or (press.counted and any(worked) != all(worked))
-        for prefix, each in zip(("", "check_"), responses, strict=False):
-            for name, value_us in each.times_us.items():
-                if press.counted or name in ("delay", "press_bounce"):
-                    press.times_us[prefix + name] = value_us
-    elif press.cycle.on_us and press.cycle.is_last:  # it never let go after a break
-        faults["stuck"] = sticks
-    if not press.cycle.number:  # a press that began before the capture did
-        faults["dropouts"] = max(each.dropouts for each in responses)
-        for prefix, each in zip(("", "check_"), responses, strict=False):
-            if "hold" in each.times_us and (press.cycle.off_us or 0) > press.cycle.on_us:
-                press.times_us |= {prefix + n: each.times_us[n] for n in ("hold", "release_bounce")}
-    press.faults = {name: int(count) for name, count in faults.items() if count}
+    dropouts = max(response.dropouts for response in responses)
+    faults = {"false_operations": max(len(response.false_operations) for response in responses)}
+    if cycle.is_reverse:
+        # A contact that the previous press still holds has no delay, and says nothing of this one.
+        if any("delay" in response.times_us for response in responses):
+            faults["wrong_way"] = 1
+    elif cycle.is_press:
+        if press.is_counted and not any(response.worked for response in responses):
+            faults["missed"] = 1
+        if has_just_stuck:
+            faults["stuck"] = 1
+        faults["dropouts"] = dropouts
+        if _contacts_disagree(press, pedal_check_ms):
+            faults["disagreements"] = 1
+    else:
+        is_after_break = cycle.start_us != 0
+        if has_just_stuck and is_after_break and cycle.is_last:  # it never let go after the break
+            faults["stuck"] = 1
+        faults["dropouts"] = dropouts  # in a press that began before the capture did
+    return {name: count for name, count in faults.items() if count}
+
+
+def _contacts_disagree(press: Press, pedal_check_ms: int) -> bool:
+    """Return whether only one of two contacts answered, or one came too long after the other."""
+    responses = press.responses.values()
+    delays_us = [
+        response.times_us["delay"] for response in responses if "delay" in response.times_us
+    ]
+    if delays_us and max(delays_us) - min(delays_us) >= pedal_check_ms * 1000:
+        return True
+    worked = [response.worked for response in responses]
+    return press.is_counted and any(worked) and not all(worked)
+
+
+def _collect_times_us(press: Press) -> dict[str, int]:
+    """Return the times of both contacts that can be trusted, by their names in `TIMES`."""
+    cycle = press.cycle
+    if cycle.is_reverse:
+        return {}
+    if press.is_counted:
+        trusted = ["delay", "press_bounce", "release_bounce", "hold"]
+    elif cycle.is_press:  # the capture ends during it
+        trusted = ["delay", "press_bounce"]
+    elif (cycle.released_us or 0) > cycle.start_us:  # a press that began before the capture did
+        trusted = ["hold", "release_bounce"]
+    else:
+        return {}
+
+    times_us = {}
+    for contact, response in press.responses.items():
+        for name in trusted:
+            if name in response.times_us:
+                times_us[TIME_PREFIX_BY_CONTACT[contact] + name] = response.times_us[name]
+    return times_us

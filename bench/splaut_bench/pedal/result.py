@@ -1,134 +1,213 @@
-"""The one record of a run, which feeds every report."""
+"""The result of a run: the one record that feeds every report."""
 
 from collections import Counter, defaultdict
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from splaut.models.site import Site
 from splaut_bench.judge.measurement import Measurement
 from splaut_bench.pedal.capture import Capture, Origin
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.pedal.presses import FAULTS, HOLD_MARGIN, TIMES, Press, times_of
+from splaut_bench.pedal.presses import FAULTS, STUCK_HOLD_FACTOR, TIMES, Press, measurable_times
 from splaut_bench.pedal.series import Series
-from splaut_bench.pedal.site_fit import TROUBLES, SiteFit
+from splaut_bench.pedal.site_fit import SITE_PROBLEMS, SiteFit
 
-EXAMPLES_OF_A_FAULT = 2
-MOST_LISTED_BY_HAND = 100
-MOST_HELD_THROUGH = 5
+EXAMPLES_PER_FAULT = 2
+MAX_HAND_PRESSES_LISTED = 100
+MAX_PRESSES_WITHIN_ONE_HOLD = 5
 """Presses that come during a hold test nothing, and more could hide a contact that sticks."""
-OF_A_SIMULATION = "The capture is of a simulated pedal."
+SIMULATION_NOTE = "The capture is of a simulated pedal."
+
+
+class NotablePress(NamedTuple):
+    """A press that the report draws, with the reasons why it was picked."""
+
+    press: Press
+    reasons: list[str]
 
 
 class Result:
+    """The counts, statistics and verdict of a run, built up one press at a time."""
+
     def __init__(self, capture: Capture, limits: Limits, site: Site | None) -> None:
-        self.capture, self.limits, self.run = capture, limits, capture.run
-        self.possible_times = times_of(capture)
-        self.fit = site and SiteFit(site, capture.contacts)
+        self.capture = capture
+        self.limits = limits
+        self.settings = capture.settings
+        self.site_fit = SiteFit(site, capture.contacts) if site else None
         self.counts: Counter[str] = Counter()
+        """Each of `FAULTS`, and `presses`, `reverse_presses`, `bad_presses` and `unmeasured`."""
         self.series: defaultdict[str, Series] = defaultdict(Series)
+        """Each of `TIMES`, and `bounce`, which holds both bounces of the main contact."""
+        self.hand_measurements: list[Measurement] = []
+        """The times of each single press, in a run by hand."""
         self.failure: str | None = None
         """Why the run fails, whatever its figures."""
         self.rig_error: str | None = None
-        self.cut_short = self._may_have_stuck = False
-        self._held_through = self._most_held_through = 0
-        self.by_hand: list[Measurement] = []
-        self._examples: defaultdict[str, list[Press]] = defaultdict(list)
-        self._extremes: dict[tuple[str, str], Press] = {}
-        self._ranges_us = {
-            name: [1000 * ms for ms in limits.range_ms(of)] for name, (_, of) in TIMES.items()
+        self.ends_during_press = False
+        self._may_have_stuck = False
+        self._presses_within_hold = 0
+        self._most_presses_within_hold = 0
+        self._fault_examples: defaultdict[str, list[Press]] = defaultdict(list)
+        self._extreme_presses: dict[tuple[str, str], Press] = {}
+        """The press with each extreme, by `longest` or `shortest` and the name of the time."""
+        self._allowed_ranges = {
+            name: limits.allowed_range(kind.limit_group) for name, kind in TIMES.items()
         }
 
     def add(self, press: Press) -> list[str]:
-        """Take in a press, and name all that is wrong with it."""
-        number = press.cycle.number
-        self.counts["presses"] += press.counted
-        self.counts["reverse_presses"] += press.counted and press.cycle.reverse
-        self._note_what_is_untested(press)
-        wrong = list(press.faults)
+        """Add a press, and return the names of its faults and of its times out of limits."""
+        if press.is_counted:
+            self.counts["presses"] += 1
+            if press.cycle.is_reverse:
+                self.counts["reverse_presses"] += 1
+        self._track_unmeasured_holds(press)
+        findings = self._add_faults(press) + self._add_times(press)
+        if findings and press.is_counted:
+            self.counts["bad_presses"] += 1
+        if self.settings.by_hand and 0 < press.cycle.number <= MAX_HAND_PRESSES_LISTED:
+            self._add_hand_measurements(press)
+        return findings
+
+    def _add_faults(self, press: Press) -> list[str]:
+        """Count the faults of a press and its problems on the site, and return their names."""
+        names = list(press.faults)
         for name, count in press.faults.items():
             self.counts[name] += count
-        if self.fit:
-            wrong += [f"site_{name}" for name in self.fit.add(press)]
-        for name in wrong:
-            if len(self._examples[name]) < EXAMPLES_OF_A_FAULT:
-                self._examples[name].append(press)
+        if self.site_fit:
+            names += [f"site_{name}" for name in self.site_fit.add(press)]
+        for name in names:
+            if len(self._fault_examples[name]) < EXAMPLES_PER_FAULT:
+                self._fault_examples[name].append(press)
+        return names
+
+    def _add_times(self, press: Press) -> list[str]:
+        """Add the times of a press to their series, and return the names of those out of limits."""
+        out_of_limits = []
         for name, value_us in press.times_us.items():
-            self.series[name].add(number, value_us)
+            self.series[name].add(press.cycle.number, value_us)
             if name in ("press_bounce", "release_bounce"):
-                self.series["bounce"].add(number, value_us)
-            if value_us > self._extremes.setdefault(("longest", name), press).times_us[name]:
-                self._extremes["longest", name] = press
-            if name.endswith("hold") and (
-                value_us < self._extremes.setdefault(("shortest", name), press).times_us[name]
-            ):
-                self._extremes["shortest", name] = press
-            least_us, most_us = self._ranges_us[name]
-            if not least_us <= value_us <= most_us:
-                wrong.append(name)
-        self.counts["bad_presses"] += bool(wrong) and press.counted
-        if self.run.by_hand and 0 < number <= MOST_LISTED_BY_HAND:
-            self._list_by_hand(press)
-        return wrong
+                self.series["bounce"].add(press.cycle.number, value_us)
+            self._track_extremes(press, name)
+            min_ms, max_ms = self._allowed_ranges[name]
+            if not 1000 * min_ms <= value_us <= 1000 * max_ms:
+                out_of_limits.append(name)
+        return out_of_limits
 
-    def _note_what_is_untested(self, press: Press) -> None:
-        cycle, responses = press.cycle, press.responses.values()
-        is_held = any(each.still_worked and each.worked for each in responses)
-        if press.counted and not cycle.reverse:
-            is_unmeasured = is_held and not press.faults
-            self.counts["unmeasured"] += is_unmeasured
-            self._held_through = self._held_through + 1 if is_unmeasured else 0
-            self._most_held_through = max(self._most_held_through, self._held_through)
-        self.cut_short = cycle.number > 0 and not press.counted
-        # A rig knows why it stopped, but a log of changes simply ends when a contact sticks.
-        self._may_have_stuck = False
-        if self.cut_short and is_held and cycle.off_us is not None and not self.capture.is_live:
-            usual_ms = self.series.get("hold", Series()).figures_ms()["max"] or inf
-            is_late = cycle.end_us - cycle.off_us > 1000 * HOLD_MARGIN * usual_ms
-            self._may_have_stuck = is_late or cycle.end_us == cycle.edges[-1][0]
+    def _track_extremes(self, press: Press, time_name: str) -> None:
+        """Remember the press if this time is the longest so far, or is the shortest hold."""
+        value_us = press.times_us[time_name]
+        longest = self._extreme_presses.get(("longest", time_name))
+        if longest is None or value_us > longest.times_us[time_name]:
+            self._extreme_presses["longest", time_name] = press
+        if TIMES[time_name].limit_group == "hold":
+            shortest = self._extreme_presses.get(("shortest", time_name))
+            if shortest is None or value_us < shortest.times_us[time_name]:
+                self._extreme_presses["shortest", time_name] = press
 
-    def _list_by_hand(self, press: Press) -> None:
+    def _track_unmeasured_holds(self, press: Press) -> None:
+        """Note a hold that the next press, or the end of the capture, kept from being measured."""
+        cycle = press.cycle
+        is_held = any(
+            response.still_worked and response.worked for response in press.responses.values()
+        )
+        if press.is_counted and not cycle.is_reverse:
+            if is_held and not press.faults:
+                self.counts["unmeasured"] += 1
+                self._presses_within_hold += 1
+                self._most_presses_within_hold = max(
+                    self._most_presses_within_hold, self._presses_within_hold
+                )
+            else:
+                self._presses_within_hold = 0
+        self.ends_during_press = cycle.is_press and not press.is_counted
+        self._may_have_stuck = self.ends_during_press and is_held and self._looks_stuck(press)
+
+    def _looks_stuck(self, last_press: Press) -> bool:
+        """Return whether a file that ends during a hold may have ended because the contact stuck.
+
+        A rig knows why it stopped, but a log of changes simply ends when a contact sticks.
+        """
+        cycle = last_press.cycle
+        if cycle.released_us is None or self.capture.is_live:
+            return False
+        longest_hold_ms = self.statistics_ms("hold")["max"] or inf
+        is_overdue = cycle.end_us - cycle.released_us > 1000 * STUCK_HOLD_FACTOR * longest_hold_ms
+        return is_overdue or cycle.end_us == cycle.edges[-1].at_us
+
+    def _add_hand_measurements(self, press: Press) -> None:
         times_us = press.times_us
-        if {"press_bounce", "hold"} <= times_us.keys():
-            down_us, up_us = times_us["press_bounce"], times_us["release_bounce"]
-            for words, value_us, of in (
-                ("bounce going down", down_us, "bounce"),
-                ("damper", max(0, times_us["hold"] - down_us - up_us), "hold"),
-                ("bounce coming up", up_us, "bounce"),
-            ):
-                name = f"press {press.cycle.number}, {words}"
-                self.by_hand.append(Measurement(name, value_us / 1000, *self.limits.range_ms(of)))
+        if "press_bounce" not in times_us or "hold" not in times_us:
+            return
+        press_bounce_us = times_us["press_bounce"]
+        release_bounce_us = times_us["release_bounce"]
+        damper_us = max(0, times_us["hold"] - press_bounce_us - release_bounce_us)
+        for label, value_us, limit_group in (
+            ("bounce going down", press_bounce_us, "bounce"),
+            ("damper", damper_us, "hold"),
+            ("bounce coming up", release_bounce_us, "bounce"),
+        ):
+            name = f"press {press.cycle.number}, {label}"
+            min_ms, max_ms = self.limits.allowed_range(limit_group)
+            self.hand_measurements.append(Measurement(name, value_us / 1000, min_ms, max_ms))
+
+    def statistics_ms(self, time_name: str) -> dict[str, float | None]:
+        """Return the statistics of one time. All are None if it was never measured."""
+        return self.series.get(time_name, Series()).statistics_ms()
 
     @property
-    def times(self) -> list[str]:
-        """Those that were measured at least once."""
+    def measured_times(self) -> list[str]:
+        """The names of the times that were measured at least once."""
         return [name for name in TIMES if name in self.series]
 
     @property
     def checks(self) -> list[Measurement]:
-        wires, limits = self.capture.start, self.limits
-        absent = {"wrong_way": "actuator2" not in wires, "disagreements": "check" not in wires}
-        absent["missed"] = self.run.by_hand
-        checks = [
-            Measurement(words, self.counts[name], 0, getattr(limits, f"{name}_max"), unit)
-            for name, (words, unit) in FAULTS.items()
-            if not absent.get(name)
-        ]
-        for name in self.times:
-            (words, of), figures = TIMES[name], self.series[name].figures_ms()
-            spread_ms, drift_ms = (getattr(limits, f"{of}_{f}_max_ms") for f in ("spread", "drift"))
-            wanted = ([("shortest", "min", limits.range_ms(of))] if of == "hold" else []) + [
-                ("longest", "max", limits.range_ms(of)),
-                ("spread", "spread", (0, spread_ms)),
-                ("drift", "drift", (-drift_ms, drift_ms)),
-            ]
-            checks += [
-                Measurement(f"{words}, {label}", value_ms, *allowed_ms)
-                for label, figure, allowed_ms in wanted
-                if (value_ms := figures[figure]) is not None
-            ]
-        for name, trouble in self.fit.troubles.items() if self.fit else ():
-            words = f"on the site, presses that {TROUBLES[name][0]}"
-            checks.append(Measurement(words, trouble.count, 0, 0, "presses"))
+        """Each figure of the whole run, beside its limits."""
+        checks = self._fault_checks()
+        for name in self.measured_times:
+            checks += self._time_checks(name)
+        if self.site_fit:
+            for name, tally in self.site_fit.tallies.items():
+                label = f"on the site, presses that {SITE_PROBLEMS[name].label}"
+                checks.append(Measurement(label, tally.count, 0, 0, "presses"))
+        return checks
+
+    @property
+    def all_measurements(self) -> list[Measurement]:
+        """The checks of the whole run, followed by the times of each press by hand."""
+        return self.checks + self.hand_measurements
+
+    def _fault_checks(self) -> list[Measurement]:
+        """Return a check for each kind of fault that this capture is able to show."""
+        is_observable = {
+            "missed": not self.settings.by_hand,
+            "wrong_way": "actuator2" in self.capture.initial_levels,
+            "disagreements": "check" in self.capture.initial_levels,
+        }
+        checks = []
+        for name, kind in FAULTS.items():
+            if is_observable.get(name, True):
+                allowed = getattr(self.limits, f"{name}_max")
+                checks.append(Measurement(kind.label, self.counts[name], 0, allowed, kind.unit))
+        return checks
+
+    def _time_checks(self, time_name: str) -> list[Measurement]:
+        """Return a check for each statistic of one time that the run was long enough to give."""
+        kind = TIMES[time_name]
+        min_ms, max_ms = self._allowed_ranges[time_name]
+        spread_max_ms = getattr(self.limits, f"{kind.limit_group}_spread_max_ms")
+        drift_max_ms = getattr(self.limits, f"{kind.limit_group}_drift_max_ms")
+        statistics_ms = self.statistics_ms(time_name)
+        checks = []
+
+        def add_check(label: str, value_ms: float | None, least_ms: float, most_ms: float) -> None:
+            if value_ms is not None:
+                checks.append(Measurement(f"{kind.label}, {label}", value_ms, least_ms, most_ms))
+
+        if kind.limit_group == "hold":
+            add_check("shortest", statistics_ms["min"], min_ms, max_ms)
+        add_check("longest", statistics_ms["max"], min_ms, max_ms)
+        add_check("spread", statistics_ms["spread"], 0, spread_max_ms)
+        add_check("drift", statistics_ms["drift"], -drift_max_ms, drift_max_ms)
         return checks
 
     @property
@@ -136,27 +215,32 @@ class Result:
         """Why the run cannot pass, whatever its figures."""
         if self.failure or self.rig_error:
             return self.failure
-        return "; ".join(dict.fromkeys(self.capture.gaps) or self._untested()) or None
+        reasons = list(dict.fromkeys(self.capture.incomplete_reasons))
+        if not reasons:
+            reasons = self._describe_what_was_not_tested()
+        return "; ".join(reasons) if reasons else None
 
-    def _untested(self) -> list[str]:
-        untested = [
-            f"no press had its {TIMES[name][0]} measured"
-            for name in self.possible_times
-            if name not in self.series and not (self.run.by_hand and name.endswith("delay"))
-        ]
-        if "actuator2" in self.capture.start and not self.counts["reverse_presses"]:
-            untested.append("no press was in the wrong direction")
-        if (count := self._most_held_through) > MOST_HELD_THROUGH:
-            untested.append(f"the contact stayed worked through {count:,} presses in a row")
+    def _describe_what_was_not_tested(self) -> list[str]:
+        reasons = []
+        for name in measurable_times(self.capture):
+            is_delay_by_hand = self.settings.by_hand and TIMES[name].limit_group == "delay"
+            if name not in self.series and not is_delay_by_hand:
+                reasons.append(f"no press had its {TIMES[name].label} measured")
+        if "actuator2" in self.capture.initial_levels and not self.counts["reverse_presses"]:
+            reasons.append("no press was in the wrong direction")
+        press_count = self._most_presses_within_hold
+        if press_count > MAX_PRESSES_WITHIN_ONE_HOLD:
+            reasons.append(f"the contact stayed worked through {press_count:,} presses in a row")
         if self._may_have_stuck:
-            untested.append("the capture ends with the contact still worked, so it may have stuck")
-        return untested
+            reasons.append("the capture ends with the contact still worked, so it may have stuck")
+        return reasons
 
     @property
     def verdict(self) -> str:
+        """`PASS`, `FAIL`, `INCOMPLETE` or `RIG ERROR`."""
         if self.rig_error:
             return "RIG ERROR"
-        if self.failure or not all(each.passed for each in (*self.checks, *self.by_hand)):
+        if self.failure or not all(measurement.passed for measurement in self.all_measurements):
             return "FAIL"
         return "INCOMPLETE" if self.problem else "PASS"
 
@@ -166,55 +250,72 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
-        counts, asked, notes = self.counts, self.capture.presses or 0, [*self.capture.notes]
-        if self.run.simulation and self.capture.origin is Origin.FILE:
-            notes.append(OF_A_SIMULATION)
-        if self.run.by_hand and self.capture.origin is Origin.FILE:
+        """Remarks for the reader of the report, which do not affect the verdict."""
+        notes = list(self.capture.notes)
+        is_from_file = self.capture.origin is Origin.FILE
+        if is_from_file and self.settings.simulation:
+            notes.append(SIMULATION_NOTE)
+        if is_from_file and self.settings.by_hand:
             notes.append(
                 "Only the contact was recorded, so a missed press cannot be seen, and a long "
                 "dropout looks like two presses."
             )
-        for presses, date in self.capture.breaks:
+        for presses, date in self.capture.resumptions:
             notes.append(f"The run broke off after {presses:,} presses, and was resumed at {date}.")
-        if self.cut_short:
+        if self.ends_during_press:
             notes.append("The capture ends during a press, which is not counted.")
-        if counts["presses"] < asked:
-            notes.append(f"The run has {counts['presses']:,} of the {asked:,} presses asked for.")
-        if counts["unmeasured"]:
+        counted = self.counts["presses"]
+        requested = self.capture.requested_presses or 0
+        if counted < requested:
+            notes.append(f"The run has {counted:,} of the {requested:,} presses asked for.")
+        if self.counts["unmeasured"]:
             notes.append(
-                f"The hold of {counts['unmeasured']:,} presses was not measured, because the next "
-                "press came first. Leave longer between presses."
+                f"The hold of {self.counts['unmeasured']:,} presses was not measured, because the "
+                "next press came first. Leave longer between presses."
             )
-        return notes + (self.fit.advice() if self.fit else [])
+        if self.site_fit:
+            notes += self.site_fit.advice()
+        return notes
 
     @property
-    def worst(self) -> list[tuple[Press, list[str]]]:
-        """The first presses with each fault, then the extremes of each time, with their titles."""
-        words = {name: name.replace("_", " ") for name in FAULTS}
-        words |= {f"site_{name}": f"on the site, it {each[0]}" for name, each in TROUBLES.items()}
-        titled = [(p, words[name]) for name, presses in self._examples.items() for p in presses]
-        titled += [(p, f"{end} {TIMES[name][0]}") for (end, name), p in self._extremes.items()]
-        worst: dict[int, tuple[Press, list[str]]] = {}
-        for press, title in titled:
-            worst.setdefault(id(press), (press, []))[1].append(title)
-        return list(worst.values())
+    def worst_presses(self) -> list[NotablePress]:
+        """The first presses with each fault, and then those with the extremes of each time."""
+        reason_by_fault = {name: name.replace("_", " ") for name in FAULTS}
+        for name, problem in SITE_PROBLEMS.items():
+            reason_by_fault[f"site_{name}"] = f"on the site, it {problem.label}"
+        notable_by_id: dict[int, NotablePress] = {}
+
+        def add_reason(press: Press, reason: str) -> None:
+            notable = notable_by_id.setdefault(id(press), NotablePress(press, []))
+            notable.reasons.append(reason)
+
+        for name, presses in self._fault_examples.items():
+            for press in presses:
+                add_reason(press, reason_by_fault[name])
+        for (extreme, name), press in self._extreme_presses.items():
+            add_reason(press, f"{extreme} {TIMES[name].label}")
+        return list(notable_by_id.values())
 
     def as_data(self) -> dict[str, Any]:
-        times = "bounce", *self.possible_times
+        """Return the published JSON form of the result."""
+        time_names = ["bounce", *measurable_times(self.capture)]
         return {
             "pedal": self.capture.name,
-            **self.run.model_dump(include={"serial", "model", "operator", "began"}),
+            **self.settings.model_dump(include={"serial", "model", "operator", "began"}),
             "source": self.capture.origin.name.lower(),
-            "breaks": [{"after_presses": n, "resumed": date} for n, date in self.capture.breaks],
+            "breaks": [
+                {"after_presses": resumption.after_presses, "resumed": resumption.date}
+                for resumption in self.capture.resumptions
+            ],
             "verdict": self.verdict,
             "passed": self.passed,
             "problem": self.problem,
             "rig_error": self.rig_error,
             **{name: self.counts[name] for name in ("presses", "reverse_presses", *FAULTS)},
-            **{f"{name}_ms": self.series.get(name, Series()).figures_ms() for name in times},
+            **{f"{name}_ms": self.statistics_ms(name) for name in time_names},
             "limits": self.limits.model_dump(),
-            "checks": [each.as_data() for each in self.checks],
-            "measurements": [each.as_data() for each in self.by_hand],
-            "site": self.fit and self.fit.as_data(),
+            "checks": [check.as_data() for check in self.checks],
+            "measurements": [measurement.as_data() for measurement in self.hand_measurements],
+            "site": self.site_fit.as_data() if self.site_fit else None,
             "notes": self.notes,
         }

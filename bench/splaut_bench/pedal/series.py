@@ -1,19 +1,19 @@
-"""The statistics of one time over a run of any length, in bounded memory."""
+"""The statistics of one measured time over a run of any length, in bounded memory."""
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import accumulate
 from math import sqrt
 
-DIGITS = 5
-"""The median and the histogram keep this many significant digits of each value."""
-MOST_STRETCHES = 200
-LEAST_FOR_A_TREND = 20
+SIGNIFICANT_DIGITS = 5
+"""The median and the histogram keep this many digits of each value."""
+MAX_TREND_POINTS = 200
+MIN_PRESSES_FOR_TREND = 20
+"""The fewest presses that give a spread and a drift."""
 
 
 @dataclass(slots=True)
 class TrendPoint:
-    """Some neighbouring presses: one point of the trend."""
+    """A summary of some neighbouring presses, which is drawn as one point of the trend."""
 
     first_press: int
     count: int
@@ -21,72 +21,103 @@ class TrendPoint:
     min_us: int
     max_us: int
 
-    def join(self, other: "TrendPoint") -> "TrendPoint":
+    def add(self, value_us: int) -> None:
+        self.count += 1
+        self.sum_us += value_us
+        if value_us < self.min_us:
+            self.min_us = value_us
+        elif value_us > self.max_us:
+            self.max_us = value_us
+
+    def merged_with(self, following: "TrendPoint") -> "TrendPoint":
         return TrendPoint(
             self.first_press,
-            self.count + other.count,
-            self.sum_us + other.sum_us,
-            min(self.min_us, other.min_us),
-            max(self.max_us, other.max_us),
+            self.count + following.count,
+            self.sum_us + following.sum_us,
+            min(self.min_us, following.min_us),
+            max(self.max_us, following.max_us),
         )
 
 
 class Series:
+    """The values of one time, such as the hold, kept as a histogram and a trend."""
+
     def __init__(self) -> None:
         self.count = 0
-        self.rounded_us: Counter[int] = Counter()
+        self.histogram: Counter[int] = Counter()
+        """How often each value came up, in microseconds and rounded."""
         self.trend: list[TrendPoint] = []
-        self._stretch_count = 1
-        self._squares = 0
+        self._presses_per_point = 1
+        self._sum_of_squares = 0
 
-    def add(self, press: int, value_us: int) -> None:
+    def add(self, press_number: int, value_us: int) -> None:
         self.count += 1
-        self._squares += value_us * value_us
-        size = abs(value_us)
-        self.rounded_us[
-            value_us if size < 10**DIGITS else round(value_us, DIGITS - len(str(size)))
-        ] += 1
-        trend = self.trend
-        if len(trend) == MOST_STRETCHES and trend[-1].count == self._stretch_count:
-            trend[:] = map(TrendPoint.join, trend[::2], trend[1::2])
-            self._stretch_count *= 2
-        if trend and (last := trend[-1]).count < self._stretch_count:
-            last.count += 1
-            last.sum_us += value_us
-            if value_us < last.min_us:
-                last.min_us = value_us
-            elif value_us > last.max_us:
-                last.max_us = value_us
-        else:
-            trend.append(TrendPoint(press, 1, value_us, value_us, value_us))
+        self._sum_of_squares += value_us * value_us
+        self.histogram[_round_to_significant_digits(value_us)] += 1
 
-    def figures_ms(self) -> dict[str, float | None]:
-        """A figure is None where there are too few presses to give it."""
-        figures: dict[str, float | None] = dict.fromkeys(
-            ("min", "median", "max", "spread", "drift")
-        )
+        if len(self.trend) == MAX_TREND_POINTS and self.trend[-1].count == self._presses_per_point:
+            self._halve_trend()
+        if self.trend and self.trend[-1].count < self._presses_per_point:
+            self.trend[-1].add(value_us)
+        else:
+            self.trend.append(TrendPoint(press_number, 1, value_us, value_us, value_us))
+
+    def statistics_ms(self) -> dict[str, float | None]:
+        """Return the min, median, max, spread and drift. One with too few presses is None."""
+        statistics_us: dict[str, float] = {}
         if self.count:
-            least_us = min(each.min_us for each in self.trend)
-            most_us = max(each.max_us for each in self.trend)
-            median_us = min(max(self._median_us(), least_us), most_us)
-            figures |= {"min": least_us, "median": median_us, "max": most_us}
-        if self.count >= LEAST_FOR_A_TREND:
-            sum_us = sum(each.sum_us for each in self.trend)
-            figures["spread"] = sqrt(self._squares * self.count - sum_us**2) / self.count
-            figures["drift"] = self._mean_us(self.trend[::-1]) - self._mean_us(self.trend)
-        return {name: None if us is None else round(us / 1000, 3) for name, us in figures.items()}
+            min_us = min(point.min_us for point in self.trend)
+            max_us = max(point.max_us for point in self.trend)
+            statistics_us["min"] = min_us
+            statistics_us["max"] = max_us
+            # Rounding could put the median just outside the true range.
+            statistics_us["median"] = min(max(self._median_us(), min_us), max_us)
+        if self.count >= MIN_PRESSES_FOR_TREND:
+            sum_us = sum(point.sum_us for point in self.trend)
+            first_tenth_us = self._mean_of_leading_tenth_us(self.trend)
+            last_tenth_us = self._mean_of_leading_tenth_us(self.trend[::-1])
+            variance_times_count_squared = self._sum_of_squares * self.count - sum_us**2
+            statistics_us["spread"] = sqrt(variance_times_count_squared) / self.count
+            statistics_us["drift"] = last_tenth_us - first_tenth_us
+        return {
+            name: round(statistics_us[name] / 1000, 3) if name in statistics_us else None
+            for name in ("min", "median", "max", "spread", "drift")
+        }
+
+    def _halve_trend(self) -> None:
+        """Merge the trend's points in pairs, to make room for more."""
+        pairs = zip(self.trend[::2], self.trend[1::2], strict=True)
+        self.trend = [first.merged_with(second) for first, second in pairs]
+        self._presses_per_point *= 2
 
     def _median_us(self) -> float:
-        values = sorted(self.rounded_us)
-        ranked = list(zip(values, accumulate(self.rounded_us[v] for v in values), strict=True))
-        middles = (self.count + 1) // 2, self.count // 2 + 1
-        return sum(next(value for value, rank in ranked if rank >= n) for n in middles) / 2
+        lower_us = self._value_at_rank_us((self.count + 1) // 2)
+        upper_us = self._value_at_rank_us(self.count // 2 + 1)
+        return (lower_us + upper_us) / 2
 
-    def _mean_us(self, stretches: list[TrendPoint]) -> float:
-        """Of the first tenth of the presses, and of ten at least."""
-        count = sum_us = 0
-        for stretch in stretches:
-            count, sum_us = count + stretch.count, sum_us + stretch.sum_us
-            if count >= max(self.count / 10, LEAST_FOR_A_TREND / 2):
+    def _value_at_rank_us(self, rank: int) -> int:
+        """Return the value at this place in sorted order, counting from 1."""
+        seen = 0
+        for value_us in sorted(self.histogram):
+            seen += self.histogram[value_us]
+            if seen >= rank:
+                break
+        return value_us
+
+    def _mean_of_leading_tenth_us(self, points: list[TrendPoint]) -> float:
+        """Return the mean of the first points that hold a tenth of the presses, or ten at least."""
+        count = 0
+        sum_us = 0
+        for point in points:
+            count += point.count
+            sum_us += point.sum_us
+            if count >= max(self.count / 10, MIN_PRESSES_FOR_TREND / 2):
                 break
         return sum_us / count
+
+
+def _round_to_significant_digits(value: int) -> int:
+    magnitude = abs(value)
+    if magnitude < 10**SIGNIFICANT_DIGITS:
+        return value
+    return round(value, SIGNIFICANT_DIGITS - len(str(magnitude)))

@@ -1,17 +1,28 @@
-"""A simulated pedal, sound or with one defect. It needs no hardware and no waiting."""
+"""A simulated pedal, sound or with one defect. It needs no hardware and no waiting.
+
+A seed must always give the same edges, because a resumed run simulates its earlier presses again.
+The order in which random numbers are drawn therefore matters.
+"""
 
 from collections.abc import Iterator
 from enum import StrEnum
 from random import Random
 
+from splaut.models.names import ACTUATORS, PEDAL_CONTACTS
 from splaut_bench.pedal.capture import TICK, Capture, Edge, Origin
 from splaut_bench.pedal.run import Simulation
 
-PERIOD_US, PRESS_US, LEAD_US = 40_000_000, 200_000, 50_000
-SHARE_DEFECTIVE = 0.05
+FIRST_PRESS_US = 1_000_000
+PERIOD_US = 40_000_000
+PRESS_US = 200_000
+LEAD_US = 50_000
+"""The time from a Forfex pedal's first actuator to its second."""
+DEFECT_PROBABILITY = 0.05
 
 
 class Defect(StrEnum):
+    """What is wrong with a simulated pedal."""
+
     SOUND = "sound"
     MISSES = "misses"
     FALSE_OPERATIONS = "false-operations"
@@ -27,72 +38,104 @@ class Defect(StrEnum):
 
 
 class SimulatedPedal:
+    """Generates the capture of a pedal that shows a defect on some of its presses."""
+
     def __init__(self, defect: Defect, presses: int, seed: int = 1, forfex: bool = False) -> None:
-        self.planted: list[int] = []
-        """The presses that have been given the defect."""
-        self._defect, self._presses, self._random = defect, presses, Random(seed)
-        self._forfex = forfex or defect in (Defect.WRONG_WAY, Defect.DISAGREEMENT)
-        start = {"actuator": False, "contact": True}
-        start |= {"actuator2": False, "check": True} if self._forfex else {}
+        self.defective_presses: list[int] = []
+        """The numbers of the presses that have been given the defect so far."""
+        self._defect = defect
+        self._press_count = presses
+        self._random = Random(seed)
+        self._is_forfex = forfex or defect in (Defect.WRONG_WAY, Defect.DISAGREEMENT)
+        self._actuators = ACTUATORS if self._is_forfex else ACTUATORS[:1]
+        self._contacts = PEDAL_CONTACTS if self._is_forfex else PEDAL_CONTACTS[:1]
+
+        initial_levels = {"actuator": False, "contact": True}
+        if self._is_forfex:
+            initial_levels |= {"actuator2": False, "check": True}
         self.capture = Capture(
-            f"simulated pedal ({defect})", Origin.SIMULATED, start, self._edges(), presses
+            name=f"simulated pedal ({defect})",
+            origin=Origin.SIMULATED,
+            initial_levels=initial_levels,
+            edges=self._generate_edges(),
+            requested_presses=presses,
         )
-        self.capture.run.simulation = Simulation(defect=defect, seed=seed, forfex=forfex)
+        self.capture.settings.simulation = Simulation(defect=defect, seed=seed, forfex=forfex)
 
-    def _edges(self) -> Iterator[Edge]:
-        jammed = False
-        for number in range(self._presses):
-            reverse = self._forfex and number % 2 == 1
-            # At random, and once for certain, so that even a short run shows the defect.
-            overdue = not self.planted and number >= self._presses // 2 - 1
-            due = self._random.random() < SHARE_DEFECTIVE or overdue
-            can = reverse == (self._defect is Defect.WRONG_WAY) and not jammed
-            defect = self._defect if due and can else Defect.SOUND
+    def _generate_edges(self) -> Iterator[Edge]:
+        is_jammed = False
+        for index in range(self._press_count):
+            is_reverse = self._is_forfex and index % 2 == 1
+            defect = self._choose_defect(index, is_reverse, is_jammed)
             if defect is not Defect.SOUND:
-                self.planted.append(number + 1)
-            yield from sorted(self._press(number, reverse, defect, jammed))
-            jammed = defect is Defect.STICKS or (jammed and reverse)
-        yield 1_000_000 + self._presses * PERIOD_US, TICK, False
+                self.defective_presses.append(index + 1)
+            yield from sorted(self._press_edges(index, is_reverse, defect, is_jammed))
+            is_jammed = defect is Defect.STICKS or (is_jammed and is_reverse)
+        yield Edge(FIRST_PRESS_US + self._press_count * PERIOD_US, TICK, False)
 
-    def _press(self, number: int, reverse: bool, defect: Defect, jammed: bool) -> Iterator[Edge]:
-        """A contact that is jammed is worked already, and this press frees it."""
-        random = self._random
-        on_us = 1_000_000 + number * PERIOD_US
-        arms = ["actuator", "actuator2"][:: -1 if reverse else 1] if self._forfex else ["actuator"]
-        for n, arm in enumerate(arms):
-            off_us = on_us + n * LEAD_US + PRESS_US
-            yield from ((off_us - PRESS_US, arm, True), (off_us, arm, False))
-        if defect is Defect.MISSES or (reverse and defect is not Defect.WRONG_WAY):
+    def _choose_defect(self, index: int, is_reverse: bool, is_jammed: bool) -> Defect:
+        """Return the pedal's defect if this press is to show it, and otherwise `SOUND`."""
+        # At random, and once for certain, so that even a short run shows the defect.
+        is_overdue = not self.defective_presses and index >= self._press_count // 2 - 1
+        is_due = self._random.random() < DEFECT_PROBABILITY or is_overdue
+        needs_reverse = self._defect is Defect.WRONG_WAY
+        if is_due and is_reverse == needs_reverse and not is_jammed:
+            return self._defect
+        return Defect.SOUND
+
+    def _press_edges(
+        self, index: int, is_reverse: bool, defect: Defect, is_jammed: bool
+    ) -> Iterator[Edge]:
+        """Yield the edges of one press, unsorted. A press frees a contact that was jammed."""
+        start_us = FIRST_PRESS_US + index * PERIOD_US
+        actuators = self._actuators[::-1] if is_reverse else self._actuators
+        for position, actuator in enumerate(actuators):
+            on_us = start_us + position * LEAD_US
+            released_us = on_us + PRESS_US
+            yield Edge(on_us, actuator, True)
+            yield Edge(released_us, actuator, False)
+        if defect is Defect.MISSES or (is_reverse and defect is not Defect.WRONG_WAY):
             return
 
-        hold_ms = random.gauss(6000, 60)
-        if self._defect is Defect.DRIFT:  # the damper's oil warms up
-            hold_ms += 1500 - 3000 * number / self._presses
-        elif self._defect is Defect.ERRATIC:
-            hold_ms += 1400 if number // len(arms) % 2 else -1400
-        hold_ms = 2500 if defect is Defect.WEAK_DAMPER else hold_ms
-        down_us = on_us + (400_000 if defect is Defect.SLOW else round(random.gauss(18_000, 1000)))
-        for contact in ["contact", "check"][: len(arms)]:
-            late_us = 1_500_000 if defect is Defect.DISAGREEMENT and contact == "check" else 0
-            bounce_us = 15_000 if defect is Defect.BOUNCE else random.randint(500, 3000)
-            if not jammed:
-                yield from self._burst(contact, down_us + late_us, bounce_us, False)
+        rest_us = released_us + round(self._draw_hold_ms(index, defect) * 1000)
+        delay_us = 400_000 if defect is Defect.SLOW else round(self._random.gauss(18_000, 1000))
+        for contact in self._contacts:
+            worked_us = start_us + delay_us
+            if defect is Defect.DISAGREEMENT and contact == "check":
+                worked_us += 1_500_000
+            bounce_us = 15_000 if defect is Defect.BOUNCE else self._random.randint(500, 3000)
+            if not is_jammed:
+                yield from self._bounce_edges(contact, worked_us, bounce_us, final_level=False)
             if defect is not Defect.STICKS:
-                up_us = off_us + round(hold_ms * 1000)
-                yield from self._burst(contact, up_us, random.randint(500, 4000), True)
-        if defect is Defect.DROPOUTS:
-            at_us = off_us + random.randint(500_000, 3_500_000)
-            yield from ((at_us, "contact", True), (at_us + 30_000, "contact", False))
-        if defect is Defect.FALSE_OPERATIONS:
-            at_us = off_us + random.randint(10_000_000, 35_000_000)
-            yield from (
-                (at_us, "contact", False),
-                (at_us + random.randint(25_000, 60_000), "contact", True),
-            )
+                bounce_us = self._random.randint(500, 4000)
+                yield from self._bounce_edges(contact, rest_us, bounce_us, final_level=True)
 
-    def _burst(self, contact: str, at_us: int, length_us: int, level: bool) -> Iterator[Edge]:
-        between_us = sorted(
-            self._random.sample(range(1, length_us), self._random.choice((1, 3, 5)))
-        )
-        for n, after_us in enumerate((0, *between_us, length_us)):
-            yield at_us + after_us, contact, level != (n % 2 == 1)
+        if defect is Defect.DROPOUTS:
+            dropout_us = released_us + self._random.randint(500_000, 3_500_000)
+            yield Edge(dropout_us, "contact", True)
+            yield Edge(dropout_us + 30_000, "contact", False)
+        if defect is Defect.FALSE_OPERATIONS:
+            operation_us = released_us + self._random.randint(10_000_000, 35_000_000)
+            yield Edge(operation_us, "contact", False)
+            yield Edge(operation_us + self._random.randint(25_000, 60_000), "contact", True)
+
+    def _draw_hold_ms(self, index: int, defect: Defect) -> float:
+        """Return the hold of one press. A drifting or erratic damper affects every press."""
+        hold_ms = self._random.gauss(6000, 60)
+        if self._defect is Defect.DRIFT:  # the damper's oil warms up
+            hold_ms += 1500 - 3000 * index / self._press_count
+        elif self._defect is Defect.ERRATIC:
+            forward_index = index // len(self._actuators)
+            hold_ms += 1400 if forward_index % 2 else -1400
+        return 2500 if defect is Defect.WEAK_DAMPER else hold_ms
+
+    def _bounce_edges(
+        self, contact: str, start_us: int, length_us: int, final_level: bool
+    ) -> Iterator[Edge]:
+        """Yield a burst of three, five or seven edges that leaves a contact at `final_level`."""
+        inner_count = self._random.choice((1, 3, 5))
+        inner_offsets_us = sorted(self._random.sample(range(1, length_us), inner_count))
+        level = final_level
+        for offset_us in [0, *inner_offsets_us, length_us]:
+            yield Edge(start_us + offset_us, contact, level)
+            level = not level

@@ -1,11 +1,18 @@
-"""Whether a pedal would work on a site: its presses, replayed through the firmware's own logic."""
+"""Finds out whether a pedal would work on a site, by replaying it through the firmware's logic.
+
+The edges of each press go through the site's input filter and into a real `PedalTrack`, as if they
+came from a command pedal. A good press makes exactly one train and no alarm.
+
+Each kind of problem has one site setting that may fix it. When a press shows the problem, it is
+replayed with other values of that setting, and a binary search finds the nearest value that works.
+The value only ever moves away from the site's own, so the last one fixes all the earlier presses.
+"""
 
 from bisect import bisect_left
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from splaut.crossing.detection.pedals import PedalTrack
 from splaut.design.design import Design, design_of
@@ -18,153 +25,231 @@ from splaut.models.site import Settings, Site
 from splaut_bench.pedal.capture import Edge
 from splaut_bench.pedal.presses import Press
 
-LEAD_MS = 1000
-"""The inputs are at rest for this long first, so that the filter has accepted them."""
-MOST_LISTED = 20
-TROUBLES = {
-    "missed": ("would be missed", "input_drop_ms", -1),
-    "counted_twice": ("would be counted twice", "train_gap_s", 1),
-    "false_train": ("would send a train that is not there", "input_drop_ms", 1),
-    "pedal_check": ("would raise the pedal check", "pedal_check_s", 0.1),
+SETTLING_MS = 1000
+"""The inputs are at rest for this long before a replay, so that the filter has accepted them."""
+MAX_PRESSES_LISTED = 20
+
+
+class SiteProblem(NamedTuple):
+    """A way in which a press can go wrong on a site, and the setting that may fix it."""
+
+    label: str
+    setting: str
+    step: float
+    """The size and direction of the steps in which to change the setting."""
+
+
+SITE_PROBLEMS = {
+    "missed": SiteProblem("would be missed", "input_drop_ms", -1),
+    "counted_twice": SiteProblem("would be counted twice", "train_gap_s", 1),
+    "false_train": SiteProblem("would send a train that is not there", "input_drop_ms", 1),
+    "pedal_check": SiteProblem("would raise the pedal check", "pedal_check_s", 0.1),
 }
-"""Each one's words, the setting that may mend it, and the step in which to change that."""
 
 
 @dataclass
-class Trouble:
+class ProblemTally:
+    """The presses that had one kind of problem, and the value of the setting that fixes them."""
+
     count: int = 0
-    presses: list[int] = field(default_factory=list)
-    """The first few."""
-    value: float | None = None
-    """Of the setting: the nearest that mends every press that can be mended."""
-    unmendable: int = 0
+    first_presses: list[int] = field(default_factory=list)
+    fixing_value: float | None = None
+    """The nearest value of the setting that fixes every press that can be fixed."""
+    unfixable_count: int = 0
+
+
+class _ReplayOutcome(NamedTuple):
+    """What the firmware's logic made of some edges."""
+
+    train_count: int
+    raised_pedal_check: bool
 
 
 def load_pedal_site(name: str | Path) -> Site:
-    if not (site := load_site(name)).has_pedals:
+    """Load a site, and raise InputError unless it detects trains with pedals."""
+    site = load_site(name)
+    if not site.has_pedals:
         raise InputError(f"{name}: this site has track circuits, and no pedal")
     return site
 
 
 class SiteFit:
+    """Counts the problems that a pedal's presses would cause on a site, and suggests settings."""
+
     def __init__(self, site: Site, contacts: list[str]) -> None:
-        self.site, self._contacts = site, contacts
-        self.troubles = {name: Trouble() for name in TROUBLES}
+        self.site = site
+        self.tallies = {name: ProblemTally() for name in SITE_PROBLEMS}
+        self._contacts = contacts
         self._design = design_of(site)
-        self._designs = lru_cache(64)(self._design_with)
+        self._design_with_setting = lru_cache(64)(self._build_design_with_setting)
 
     def add(self, press: Press) -> list[str]:
-        found = self._troubles_of(press, self._design)
-        for name in found:
-            trouble, (_, key, step) = self.troubles[name], TROUBLES[name]
-            trouble.count += 1
-            if trouble.count <= MOST_LISTED:
-                trouble.presses.append(press.cycle.number)
-
-            def mends(value: float, name: str = name, key: str = key) -> bool:
-                return name not in self._troubles_of(press, self._designs(key, value))
-
-            values = _values_from(trouble.value or getattr(self.site.settings, key), key, step)
-            if not mends(values[-1]):
-                trouble.unmendable += 1
-            elif not mends(values[0]):
-                trouble.value = values[bisect_left(values, True, key=mends)]
-        return found
+        """Replay a press, and return the names of the problems that it would cause."""
+        problem_names = self._find_problems(press, self._design)
+        for name in problem_names:
+            tally = self.tallies[name]
+            tally.count += 1
+            if tally.count <= MAX_PRESSES_LISTED:
+                tally.first_presses.append(press.cycle.number)
+            self._search_for_fix(press, name)
+        return problem_names
 
     def as_data(self) -> dict[str, Any]:
-        data = {}
-        for name, trouble in self.troubles.items():
-            key, value, mend = TROUBLES[name][1], trouble.value, None
-            if value is not None:
-                known = set(unsafe_settings(self._design))
-                risks = [
-                    r
-                    for r in unsafe_settings(self._designs(key, value))
-                    if r.startswith(key) or r not in known
-                ]
-                mend = {"setting": key, "value": value, "safe": not risks, "risks": risks}
-            figures = {"count": trouble.count, "presses": trouble.presses}
-            data[name] = {**figures, "unmendable": trouble.unmendable, "mend": mend}
-        return {"name": self.site.name, **data}
+        """Return the `site` part of the published JSON."""
+        data: dict[str, Any] = {"name": self.site.name}
+        for name, tally in self.tallies.items():
+            fix = None
+            if tally.fixing_value is not None:
+                setting = SITE_PROBLEMS[name].setting
+                risks = self._risks_of_setting(setting, tally.fixing_value)
+                fix = {
+                    "setting": setting,
+                    "value": tally.fixing_value,
+                    "safe": not risks,
+                    "risks": risks,
+                }
+            data[name] = {
+                "count": tally.count,
+                "presses": tally.first_presses,
+                "unmendable": tally.unfixable_count,
+                "mend": fix,
+            }
+        return data
 
     def advice(self) -> list[str]:
-        lines, data = [], self.as_data()
-        for name, trouble in self.troubles.items():
-            if not trouble.count:
-                continue
-            numbers = ", ".join(map(str, trouble.presses))
-            more = trouble.count - len(trouble.presses)
-            which = f"Press {numbers}" if trouble.count == 1 else f"Presses {numbers}"
-            if more:
-                which += f" and {more} more"
-            line = f"{which} {TROUBLES[name][0]}."
-            if mend := data[name]["mend"]:
-                some = (
-                    f"{trouble.count - trouble.unmendable} of them"
-                    if trouble.unmendable
-                    else "that"
-                )
-                line += f" {mend['setting']} = {mend['value']:g} would mend {some}"
-                risks = ". ".join(mend["risks"])
-                line += f", but is not safe: {risks}." if risks else ", and is safe on this site."
-            if trouble.unmendable:
-                line += f" No setting would mend {'the rest' if mend else 'that'}."
-            lines.append(line)
-        if self.troubles["missed"].value and self.troubles["false_train"].value:
-            lines.append("No one value of input_drop_ms mends both, so the pedal must be mended.")
+        """Return notes that say which presses would go wrong, and which settings would help."""
+        notes = [self._advice_on(name) for name, tally in self.tallies.items() if tally.count]
+        if self.tallies["missed"].fixing_value and self.tallies["false_train"].fixing_value:
+            notes.append("No one value of input_drop_ms mends both, so the pedal must be mended.")
         if self._design.checked_sides and "check" not in self._contacts:
-            lines.append("The capture has one contact, so the site's pedal check was not tried.")
-        return lines
+            notes.append("The capture has one contact, so the site's pedal check was not tried.")
+        return notes
 
-    def _design_with(self, key: str, value: float) -> Design:
-        settings = self.site.settings.model_copy(update={key: value})
+    def _advice_on(self, problem_name: str) -> str:
+        problem = SITE_PROBLEMS[problem_name]
+        tally = self.tallies[problem_name]
+        sentences = [f"{_list_presses(tally)} {problem.label}."]
+        if tally.fixing_value is not None:
+            fixed = "that"
+            if tally.unfixable_count:
+                fixed = f"{tally.count - tally.unfixable_count} of them"
+            risks = ". ".join(self._risks_of_setting(problem.setting, tally.fixing_value))
+            safety = f"but is not safe: {risks}" if risks else "and is safe on this site"
+            sentences.append(
+                f"{problem.setting} = {tally.fixing_value:g} would mend {fixed}, {safety}."
+            )
+        if tally.unfixable_count:
+            unfixed = "that" if tally.fixing_value is None else "the rest"
+            sentences.append(f"No setting would mend {unfixed}.")
+        return " ".join(sentences)
+
+    def _risks_of_setting(self, setting: str, value: float) -> list[str]:
+        """Return the safety warnings that name this setting, or that its new value brings."""
+        existing_risks = set(unsafe_settings(self._design))
+        risks = unsafe_settings(self._design_with_setting(setting, value))
+        return [risk for risk in risks if risk.startswith(setting) or risk not in existing_risks]
+
+    def _search_for_fix(self, press: Press, problem_name: str) -> None:
+        """Move the suggested value of a setting just far enough to fix this press too."""
+        problem = SITE_PROBLEMS[problem_name]
+        tally = self.tallies[problem_name]
+
+        def fixes_press(value: float) -> bool:
+            design = self._design_with_setting(problem.setting, value)
+            return problem_name not in self._find_problems(press, design)
+
+        current_value = tally.fixing_value or getattr(self.site.settings, problem.setting)
+        values = _candidate_values(problem.setting, current_value, problem.step)
+        if not fixes_press(values[-1]):
+            tally.unfixable_count += 1
+        elif not fixes_press(values[0]):
+            tally.fixing_value = values[bisect_left(values, True, key=fixes_press)]
+
+    def _build_design_with_setting(self, setting: str, value: float) -> Design:
+        settings = self.site.settings.model_copy(update={setting: value})
         return design_of(self.site.model_copy(update={"settings": settings}))
 
-    def _troubles_of(self, press: Press, design: Design) -> list[str]:
-        cycle, found = press.cycle, []
+    def _find_problems(self, press: Press, design: Design) -> list[str]:
+        """Return the names of the problems that a press would cause on this design."""
+        cycle = press.cycle
         contacts = self._contacts if design.checked_sides else ["contact"]
-        held = [(cycle.on_us, wire, False) for wire in contacts if not cycle.start[wire]]
-        edges = held + [edge for edge in cycle.edges if edge[1] in contacts]
-        trains, disagreed = _replay(design, edges, len(contacts), cycle.end_us)
-        if press.counted and not cycle.reverse and trains != 1:
-            found.append("counted_twice" if trains else "missed")
-        # Alone, since a false operation may come at any time, with no train to hide behind.
-        false = [each for wire in contacts for each in press.responses[wire].false_operations]
-        if "wrong_way" in press.faults or false:
-            from_us = 0 if "wrong_way" in press.faults else min(each.start_us for each in false)
-            stray = [edge for edge in edges if edge[0] >= from_us]
-            if _replay(design, stray, len(contacts), cycle.end_us)[0] > 0:
-                found.append("false_train")
-        if disagreed and (press.counted or not cycle.number):
-            found.append("pedal_check")
-        return found
+        edges = [
+            Edge(cycle.start_us, contact, False)
+            for contact in contacts
+            if not cycle.initial_levels[contact]
+        ]
+        edges += [edge for edge in cycle.edges if edge.wire in contacts]
+        outcome = _replay(design, edges, contacts, cycle.end_us)
+
+        problems = []
+        if press.is_counted and not cycle.is_reverse and outcome.train_count != 1:
+            problems.append("counted_twice" if outcome.train_count else "missed")
+        # Stray edges are replayed alone, since they may come with no train to hide behind.
+        stray_start_us = _first_stray_edge_us(press, contacts)
+        if stray_start_us is not None:
+            stray_edges = [edge for edge in edges if edge.at_us >= stray_start_us]
+            if _replay(design, stray_edges, contacts, cycle.end_us).train_count > 0:
+                problems.append("false_train")
+        if outcome.raised_pedal_check and (press.is_counted or not cycle.is_press):
+            problems.append("pedal_check")
+        return problems
 
 
-def _replay(design: Design, edges: list[Edge], contacts: int, end_us: int) -> tuple[int, bool]:
-    """The trains that a command pedal would count, and whether its check would fail."""
-    name = design.site.track_names[0]
-    side = (design.checked_sides or (1,))[0]
-    pair = f"{name}.pc{side}", f"{name}.pc{side}_check"
-    wired = {"contact": pair[:1], "check": pair[1:]} if contacts == 2 else {"contact": pair}
-    track, sensing = PedalTrack(design, name), Sensing(pair, design.site.settings)
+def _list_presses(tally: ProblemTally) -> str:
+    """Return a phrase such as "Presses 3, 8 and 12 more"."""
+    noun = "Press" if tally.count == 1 else "Presses"
+    numbers = ", ".join(str(number) for number in tally.first_presses)
+    unlisted_count = tally.count - len(tally.first_presses)
+    if unlisted_count:
+        return f"{noun} {numbers} and {unlisted_count} more"
+    return f"{noun} {numbers}"
+
+
+def _first_stray_edge_us(press: Press, contacts: list[str]) -> int | None:
+    """Return the time from which a contact moved when it should not have, if one did."""
+    if "wrong_way" in press.faults:
+        return 0
+    starts_us = []
+    for contact in contacts:
+        starts_us += [operation.start_us for operation in press.responses[contact].false_operations]
+    return min(starts_us, default=None)
+
+
+def _replay(design: Design, edges: list[Edge], contacts: list[str], end_us: int) -> _ReplayOutcome:
+    """Feed edges to a command pedal of the site's first track, and return what the logic saw."""
+    track_name = design.site.track_names[0]
+    side = design.checked_sides[0] if design.checked_sides else 1
+    main_input = f"{track_name}.pc{side}"
+    check_input = f"{track_name}.pc{side}_check"
+    both_inputs = (main_input, check_input)
+    inputs_by_wire: dict[str, tuple[str, ...]] = {"contact": both_inputs}
+    if "check" in contacts:
+        inputs_by_wire = {"contact": (main_input,), "check": (check_input,)}
+
+    first_edge_us = edges[0].at_us if edges else end_us
+    start_ms = first_edge_us // 1000 - SETTLING_MS
+    last_scan_ms = end_us // 1000 - start_ms + design.timers.pedal_check_ms + SETTLING_MS
+    scans = [(0, dict.fromkeys(both_inputs, True))]
+    for at_us, wire, level in edges:
+        scans.append((at_us // 1000 - start_ms, dict.fromkeys(inputs_by_wire[wire], level)))
+    scans.append((last_scan_ms, {}))
+
+    track = PedalTrack(design, track_name)
+    sensing = Sensing(both_inputs, design.site.settings)
     inputs = dict.fromkeys(track.contacts, True)
-    start_ms = (edges[0][0] if edges else end_us) // 1000 - LEAD_MS
-    scans: Iterable[tuple[int, dict[str, bool]]] = (
-        (0, dict.fromkeys(pair, True)),
-        *((at_us // 1000 - start_ms, dict.fromkeys(wired[w], level)) for at_us, w, level in edges),
-        (end_us // 1000 - start_ms + design.timers.pedal_check_ms + LEAD_MS, {}),
-    )
-    disagreed = False
-    for now_ms, raw in scans:
-        for moment in sensing.moments(now_ms, raw):
+    raised_pedal_check = False
+    for scan_ms, raw_levels in scans:
+        for moment in sensing.moments(scan_ms, raw_levels):
             inputs |= sensing.values
-            disagreed |= track.step(moment, inputs).faults.get(f"pedal_check:{pair[0]}", False)
-    return len(track.trains[side]), disagreed
+            if track.step(moment, inputs).faults.get(f"pedal_check:{main_input}"):
+                raised_pedal_check = True
+    return _ReplayOutcome(len(track.trains[side]), raised_pedal_check)
 
 
 @lru_cache(64)
-def _values_from(value: float, key: str, step: float) -> list[float]:
-    """From this value to the end of what a site file allows."""
-    end = Shape.of(Settings).keys[key].node["maximum" if step > 0 else "minimum"]
-    steps = int(round((end - value) / step, 6))
-    return [round(value + n * step, 3) for n in range(steps + 1)]
+def _candidate_values(setting: str, start: float, step: float) -> list[float]:
+    """Return a setting's values in steps, from `start` to the end of what a site file allows."""
+    schema = Shape.of(Settings).keys[setting].node
+    end = schema["maximum"] if step > 0 else schema["minimum"]
+    step_count = int(round((end - start) / step, 6))
+    return [round(start + index * step, 3) for index in range(step_count + 1)]

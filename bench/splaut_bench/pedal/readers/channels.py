@@ -1,83 +1,106 @@
-"""Which of a file's channels is each of our wires."""
+"""Matches a file's channels to the tester's wires, by their names."""
 
 import re
 from collections.abc import Hashable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from splaut.files.mistakes import advice
+from splaut.models.names import PEDAL_CONTACTS
 from splaut_bench.pedal.capture import WIRES
 from splaut_bench.pedal.readers.file import CaptureFile
 
-MOST_NAME_LETTERS = 1000
-NONE = "none"
-"""As the name of `actuator`, it says that the presses were made by hand."""
+MAX_NAME_LENGTH = 1000
+NO_ACTUATOR = "none"
+"""Given as the name of `actuator`, this says that the presses were made by hand."""
+INDEX_OR_UNIT_SUFFIX = re.compile(r"(\[0(:0)?\]|[(\[]v[)\]])$")
 
 Key = TypeVar("Key", bound=Hashable)
 
 
 class Channel(NamedTuple, Generic[Key]):
+    """One signal in a file."""
+
     key: Key
+    """What the reader knows it by: a column, a bit or a VCD code."""
     name: str
-    """In a VCD file, this has its scopes in front, with dots between."""
+    """In a VCD file, the name has its scopes in front, with dots between."""
 
 
-def choose_wires(file: CaptureFile, channels: Sequence[Channel[Key]]) -> dict[Key, str]:
-    """Our wire for each channel that is used."""
-    if any(len(channel.name) > MOST_NAME_LETTERS for channel in channels):
-        raise file.mistake(f"a wire's name has over {MOST_NAME_LETTERS:,} letters. Shorten it")
-    names, wires = file.options.names, dict[Key, str]()
-    by_hand = names.get("actuator", "").casefold() == NONE
-    for wire in WIRES[(2 if by_hand else 0) :]:
-        found = _called(names.get(wire, wire), channels)
-        if len(found) > 1:
-            places = " and ".join(list(found.values())[:5])
-            raise file.mistake(
-                f'several wires are called "{names.get(wire, wire)}": {places}. {_how(wire)}'
-            )
-        if not found and wire in names:
-            raise file.mistake(_lacks(wire, names[wire], channels))
-        for key in found:
-            if key in wires:
-                raise file.mistake(f"{wires[key]} and {wire} are the same wire. {_how(wire)}")
-            wires[key] = wire
+def assign_wires(file: CaptureFile, channels: Sequence[Channel[Key]]) -> dict[Key, str]:
+    """Return the wire for each channel that is used. Raise InputError if a choice is unclear."""
+    if any(len(channel.name) > MAX_NAME_LENGTH for channel in channels):
+        raise file.error(f"a wire's name has over {MAX_NAME_LENGTH:,} letters. Shorten it")
+    is_by_hand = file.options.channel_names.get("actuator", "").casefold() == NO_ACTUATOR
+    wire_by_key: dict[Key, str] = {}
+    for wire in PEDAL_CONTACTS if is_by_hand else WIRES:
+        key = _find_channel_for_wire(file, wire, channels)
+        if key is None:
+            continue
+        if key in wire_by_key:
+            raise file.error(f"{wire_by_key[key]} and {wire} are the same wire. {_remedy(wire)}")
+        wire_by_key[key] = wire
 
-    others = {channel.key for channel in channels} - wires.keys()
-    if len(others) == 1 and not wires:
-        return {others.pop(): "contact"}
-    if "contact" not in wires.values():
-        raise file.mistake(_lacks("contact", "contact", channels))
-    # Taking it for presses by hand would hide every press that was missed.
-    if (
-        "actuator" not in wires.values()
-        and (others or "actuator2" in wires.values())
-        and not by_hand
-    ):
-        remedy = f", or give --wire actuator={NONE} for presses by hand"
-        raise file.mistake(_lacks("actuator", "actuator", channels) + remedy)
-    return wires
+    found_wires = set(wire_by_key.values())
+    unused_keys = {channel.key for channel in channels} - wire_by_key.keys()
+    if len(unused_keys) == 1 and not found_wires:
+        return {unused_keys.pop(): "contact"}
+    if "contact" not in found_wires:
+        raise file.error(_missing_channel_message("contact", "contact", channels))
+    # Taking such a file for presses by hand would hide every press that was missed.
+    may_have_actuator = bool(unused_keys) or "actuator2" in found_wires
+    if "actuator" not in found_wires and may_have_actuator and not is_by_hand:
+        message = _missing_channel_message("actuator", "actuator", channels)
+        raise file.error(f"{message}, or give --wire actuator={NO_ACTUATOR} for presses by hand")
+    return wire_by_key
 
 
-def _called(name: str, channels: Sequence[Channel[Key]]) -> dict[Key, str]:
-    """A whole name wins over its last parts, and either over one with an index or a unit."""
-    wanted = _plain(name)
-    exact = [(channel, _plain(channel.name)) for channel in channels]
-    bare = [(channel, re.sub(r"(\[0(:0)?\]|[(\[]v[)\]])$", "", text)) for channel, text in exact]
-    for texts in (exact, bare):
-        whole = {channel.key: channel.name for channel, text in texts if text == wanted}
-        last = {channel.key: channel.name for channel, text in texts if text.endswith(f".{wanted}")}
-        if whole or last:
-            return whole or last
+def _find_channel_for_wire(
+    file: CaptureFile, wire: str, channels: Sequence[Channel[Key]]
+) -> Key | None:
+    """Return the key of the channel with a wire's name, or with the name that the user gave."""
+    name = file.options.channel_names.get(wire, wire)
+    matches = _match_name(name, channels)
+    if len(matches) > 1:
+        full_names = " and ".join(list(matches.values())[:5])
+        raise file.error(f'several wires are called "{name}": {full_names}. {_remedy(wire)}')
+    if not matches and wire in file.options.channel_names:
+        raise file.error(_missing_channel_message(wire, name, channels))
+    return next(iter(matches), None)
+
+
+def _match_name(name: str, channels: Sequence[Channel[Key]]) -> dict[Key, str]:
+    """Return the full name of each channel that best matches a name, by its key.
+
+    A whole name wins over one inside a scope, and either wins over one with an index or a unit.
+    """
+    wanted = _normalise(name)
+    for ignore_suffix in (False, True):
+        whole_matches = {}
+        scoped_matches = {}
+        for channel in channels:
+            candidate = _normalise(channel.name)
+            if ignore_suffix:
+                candidate = INDEX_OR_UNIT_SUFFIX.sub("", candidate)
+            if candidate == wanted:
+                whole_matches[channel.key] = channel.name
+            elif candidate.endswith(f".{wanted}"):
+                scoped_matches[channel.key] = channel.name
+        if whole_matches:
+            return whole_matches
+        if scoped_matches:
+            return scoped_matches
     return {}
 
 
-def _plain(name: str) -> str:
+def _normalise(name: str) -> str:
+    """Return a name in lower case, with single spaces and none before a bracket."""
     return " ".join(name.casefold().split()).replace(" [", "[").replace(" (", "(")
 
 
-def _lacks(wire: str, name: str, channels: Sequence[Channel[Key]]) -> str:
-    others = advice(name, (channel.name.rpartition(".")[2] for channel in channels[:1000]))
-    return f'it has no wire called "{name}" ({others}). {_how(wire)}'
+def _missing_channel_message(wire: str, name: str, channels: Sequence[Channel[Key]]) -> str:
+    unscoped_names = [channel.name.rpartition(".")[2] for channel in channels[:1000]]
+    return f'it has no wire called "{name}" ({advice(name, unscoped_names)}). {_remedy(wire)}'
 
 
-def _how(wire: str) -> str:
+def _remedy(wire: str) -> str:
     return f"Name the right one with --wire {wire}=NAME"

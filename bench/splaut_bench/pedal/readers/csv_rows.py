@@ -1,193 +1,254 @@
-"""A CSV file, with the time in its first column and a row for each change or for each sample."""
+"""Reads a CSV file that has the time in its first column, and a row for each change or sample."""
 
 from collections.abc import Iterator
 from itertools import chain, islice
 from math import gcd
 
 from splaut_bench.pedal.capture import TICK
-from splaut_bench.pedal.readers.channels import Channel, choose_wires
-from splaut_bench.pedal.readers.csv_head import (
-    LEVEL_WORDS,
-    Head,
-    cells_of,
-    date_us,
-    number_of,
-    read_head,
-    us_per_unit,
+from splaut_bench.pedal.readers.channels import Channel, assign_wires
+from splaut_bench.pedal.readers.csv_header import (
+    LEVEL_BY_WORD,
+    find_us_per_time_unit,
+    parse_number,
+    parse_timestamp_us,
+    read_header,
+    split_cells,
 )
 from splaut_bench.pedal.readers.file import (
     CHUNK_BYTES,
-    CUT_SHORT,
+    LAST_LINE_CUT_REASON,
+    TICK_INTERVAL,
     CaptureFile,
-    FileEdge,
-    decoded,
+    FileContents,
+    LevelRecord,
+    decode_text,
 )
 
-THRESHOLD_V, HYSTERESIS = 1.5, 0.1
-ROWS_LOOKED_AT, NO_CHANCE_US = 20, 100_000
-MOST_SPREADSHEET_ROWS = 1_048_576
-RIGOLS = ("Start", "Increment")  # headings with no column beneath them
+DEFAULT_THRESHOLD_V = 1.5
+HYSTERESIS_FRACTION = 0.1
+PREVIEW_ROWS = 20
+"""How many of the first rows are used to infer the unit and the spacing of the times."""
+ROUNDING_EVIDENCE_US = 100_000
+"""Times that are all multiples of a step this long have been rounded, as chance cannot do that."""
+SPREADSHEET_ROW_LIMIT = 1_048_576
+RIGOL_EXTRA_HEADINGS = ("Start", "Increment")
+"""Headings that have no column beneath them."""
 
 
-class _Lines:
-    def __init__(self, file: CaptureFile, chunks: Iterator[bytes]) -> None:
-        self._file = file
-        self.unfinished: str | None = None
-        """The last line, if it has no line end."""
-        self.each = chain.from_iterable(self._split(chunks))
-
-    def _split(self, chunks: Iterator[bytes]) -> Iterator[list[str]]:
-        rest = b""
-        for chunk in chunks:
-            text = rest + chunk
-            end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
-            whole, rest = text[:end], text[end:]
-            if len(rest) > CHUNK_BYTES:
-                raise self._file.mistake("it has no line ends, so it is not a capture")
-            yield list(map(decoded, whole.splitlines()))
-        if rest and not self._file.is_cut:
-            self.unfinished = decoded(rest.rstrip(b"\r"))
-            yield [self.unfinished]
+def read_csv(file: CaptureFile, chunks: Iterator[bytes]) -> FileContents:
+    """Read a CSV file's header now, and return its rows as a lazy stream."""
+    reader = _CsvReader(file, chunks)
+    return FileContents(reader.wires, reader.records())
 
 
 class _Column:
-    """It holds levels, or volts once it has shown a fraction."""
+    """Turns the cells of one column into levels. They are volts once one has a fraction."""
 
     def __init__(self, file: CaptureFile, wire: str, unit: str) -> None:
-        self._file, self.wire = file, wire
-        self._threshold_v = THRESHOLD_V if (v := file.options.threshold_v) is None else v
-        self._in_volts = False
-        self.cell, self.level, self.changed_us = "", False, -1
-        if file.options.threshold_v is not None or unit.strip("()").lower() in ("v", "volt"):
-            self._take_as_volts()
+        self.wire = wire
+        self.last_cell = ""
+        self.level = False
+        self.last_change_us = -1
+        self._file = file
+        self._is_in_volts = False
+        given_threshold_v = file.options.threshold_v
+        self._threshold_v = DEFAULT_THRESHOLD_V if given_threshold_v is None else given_threshold_v
+        if given_threshold_v is not None or unit.strip("()").lower() in ("v", "volt"):
+            self._switch_to_volts()
 
-    def take(self, cell: str, at_us: int) -> None:
-        """Raises ValueError if it is no level."""
-        value = number_of(cell)
-        if value is not None and not value.is_integer() and not self._in_volts:
-            self._take_as_volts()
-        if value is not None and self._in_volts:
-            margin_v = (abs(self._threshold_v) * HYSTERESIS) if self.cell else 0
-            self.level = value > self._threshold_v + (-margin_v if self.level else margin_v)
+    def update(self, cell: str, at_us: int) -> None:
+        """Set `level` from a cell. Raise ValueError if the cell holds no level."""
+        value = parse_number(cell)
+        if value is not None and not value.is_integer() and not self._is_in_volts:
+            self._switch_to_volts()
+        if value is not None and self._is_in_volts:
+            self.level = value > self._threshold_with_hysteresis_v()
         elif value in (0, 1):
             self.level = value == 1
-        elif (word := cell.strip().lower()) in LEVEL_WORDS:
-            self.level = LEVEL_WORDS[word]
+        elif (word := cell.strip().lower()) in LEVEL_BY_WORD:
+            self.level = LEVEL_BY_WORD[word]
         else:
-            remedy = ". For volts, give --threshold-v" if value is not None else ". Mend that line"
-            raise ValueError(f'{self.wire} is "{cell[:40]}", and neither 0 nor 1{remedy}')
-        self.cell, self.changed_us = cell, at_us
+            remedy = "Mend that line" if value is None else "For volts, give --threshold-v"
+            raise ValueError(f'{self.wire} is "{cell[:40]}", and neither 0 nor 1. {remedy}')
+        self.last_cell = cell
+        self.last_change_us = at_us
 
-    def _take_as_volts(self) -> None:
-        self._in_volts = True
+    def _threshold_with_hysteresis_v(self) -> float:
+        if not self.last_cell:
+            return self._threshold_v
+        margin_v = abs(self._threshold_v) * HYSTERESIS_FRACTION
+        return self._threshold_v - margin_v if self.level else self._threshold_v + margin_v
+
+    def _switch_to_volts(self) -> None:
+        self._is_in_volts = True
         note = f"{self.wire} is in volts, and was taken as 1 above {self._threshold_v:g} V."
         self._file.capture.notes.append(note)
 
 
-class _Spacing:
-    """A CSV does not say how finely it keeps time, but its times show that."""
+class _ResolutionEstimator:
+    """Infers how finely a CSV file keeps time from the steps between its rows."""
 
     def __init__(self) -> None:
-        self.has_ties = False
-        """A wire changed twice at one time, so the times were rounded."""
+        self.has_simultaneous_changes = False
+        """Whether a wire changed twice at one time, which shows that the times were rounded."""
         self._first_steps_us: list[int] = []
-        self._at_us = self._longest_step_us = self._common_step_us = 0
+        self._previous_us = 0
+        self._longest_step_us = 0
+        self._common_divisor_us = 0
 
-    def add(self, at_us: int) -> None:
-        step_us, self._at_us = at_us - self._at_us, at_us
+    def add_row_time(self, at_us: int) -> None:
+        step_us = at_us - self._previous_us
+        self._previous_us = at_us
         self._longest_step_us = max(self._longest_step_us, step_us)
-        self._common_step_us = gcd(self._common_step_us, step_us)
-        if at_us and len(self._first_steps_us) < ROWS_LOOKED_AT:
+        self._common_divisor_us = gcd(self._common_divisor_us, step_us)
+        if at_us and len(self._first_steps_us) < PREVIEW_ROWS:
             self._first_steps_us.append(step_us)
 
     def resolution_us(self) -> int:
-        steps_us, is_long = (
-            sorted(self._first_steps_us),
-            len(self._first_steps_us) == ROWS_LOOKED_AT,
-        )
-        if (
-            is_long and steps_us[2] and steps_us[-3] <= 1.5 * steps_us[2] + 1
-        ):  # a row for each sample
+        has_enough_rows = len(self._first_steps_us) == PREVIEW_ROWS
+        if has_enough_rows and self._has_row_for_each_sample():
             return self._longest_step_us
-        is_rounded = self.has_ties or (is_long and self._common_step_us >= NO_CHANCE_US)
-        return self._common_step_us if is_rounded else 1
+        has_round_times = has_enough_rows and self._common_divisor_us >= ROUNDING_EVIDENCE_US
+        if self.has_simultaneous_changes or has_round_times:
+            return self._common_divisor_us
+        return 1
+
+    def _has_row_for_each_sample(self) -> bool:
+        """Return whether the first steps are about equal, apart from two at either extreme."""
+        steps_us = sorted(self._first_steps_us)[2:-2]
+        return steps_us[0] > 0 and steps_us[-1] <= 1.5 * steps_us[0] + 1
 
 
-def read_csv(file: CaptureFile, chunks: Iterator[bytes]) -> tuple[list[str], Iterator[FileEdge]]:
-    lines = _Lines(file, chunks)
-    head = read_head(file, lines.each)
-    first = [head.first_line, *islice(lines.each, ROWS_LOOKED_AT)]
-    cells = [row for line in first if "".join(row := cells_of(line, head.separator)).strip()]
-    width = max(n for n, cell in enumerate(cells[0], start=1) if cell.strip())
-    wires = _wires(file, head, width)
-    widest = max(width, len(head.names))
-    units = [*head.units, *[""] * widest]
-    columns = {n: _Column(file, wire, units[n]) for n, wire in wires.items()}
-    scale = us_per_unit(file, head, [row[0] for row in cells])
-    rows = enumerate(chain(first, lines.each), start=head.lines_above + 1)
-    return list(wires.values()), _changes(file, lines, rows, head, columns, widest, scale)
+class _CsvReader:
+    """Reads the header of a CSV file when it is created, and the rows in `records`."""
 
+    def __init__(self, file: CaptureFile, chunks: Iterator[bytes]) -> None:
+        self._file = file
+        self._unterminated_line: str | None = None
+        """The last line, if it has no line end."""
+        self._estimator = _ResolutionEstimator()
+        lines = chain.from_iterable(self._lines_by_chunk(chunks))
+        self._header = read_header(file, lines)
 
-def _wires(file: CaptureFile, head: Head, width: int) -> dict[int, str]:
-    if head.names and width > len(head.names):
-        raise file.mistake(
-            "its rows have more cells than its header. If its numbers have decimal commas, save it "
-            "with semicolons between the cells"
-        )
-    if head.names:
-        named = [(n, name) for n, name in enumerate(head.names) if n and (n < width or name)]
-        return choose_wires(file, [Channel(n, name) for n, name in named if name not in RIGOLS])
-    if width == 3 and not file.options.names:
-        file.capture.notes.append("The columns were taken as time, actuator and contact.")
-        return {1: "actuator", 2: "contact"}
-    return choose_wires(file, [Channel(n, str(n + 1)) for n in range(1, width)])
+        preview_lines = [self._header.first_data_line, *islice(lines, PREVIEW_ROWS)]
+        self._data_lines = chain(preview_lines, lines)
+        preview_rows = [split_cells(line, self._header.separator) for line in preview_lines]
+        preview_rows = [row for row in preview_rows if not _is_blank(row)]
+        data_width = _count_up_to_last_filled_cell(preview_rows[0])
+        self._column_count = max(data_width, len(self._header.names))
 
+        wire_by_column = self._assign_columns(data_width)
+        unit_by_column = dict(enumerate(self._header.units))
+        self.wires = list(wire_by_column.values())
+        self._columns = {
+            index: _Column(file, wire, unit_by_column.get(index, ""))
+            for index, wire in wire_by_column.items()
+        }
+        first_times = [row[0] for row in preview_rows]
+        self._us_per_time_unit = find_us_per_time_unit(file, self._header, first_times)
+        file.capture.resolution_us = self._resolution_us
 
-def _changes(
-    file: CaptureFile,
-    lines: _Lines,
-    rows: Iterator[tuple[int, str]],
-    head: Head,
-    columns: dict[int, _Column],
-    widest: int,
-    us_per_unit: float,
-) -> Iterator[FileEdge]:
-    number, spacing = 0, _Spacing()
-    file.capture.resolution_us = lambda: head.sample_us or spacing.resolution_us()
-    for number, line in rows:
-        cells = cells_of(line, head.separator)
-        try:
-            time_us = _time_us(cells, us_per_unit, widest)
-            if time_us is None:
+    def records(self) -> Iterator[LevelRecord]:
+        """Yield the level in each cell that differs from the cell above it."""
+        file = self._file
+        line_number = self._header.line_count
+        for line in self._data_lines:
+            line_number += 1
+            is_unterminated = line is self._unterminated_line
+            cells = split_cells(line, self._header.separator)
+            try:
+                file_time_us = self._parse_time_us(cells)
+                if file_time_us is None:
+                    continue
+                if is_unterminated and file.is_before_latest_time(file_time_us):
+                    raise ValueError("the time is cut short")
+                at_us = file.advance_clock(file_time_us)
+                yield from self._changes_in_row(cells, at_us)
+            except ValueError as error:
+                if not is_unterminated:
+                    raise file.error(f"on line {line_number:,}, {error}") from None
+                file.mark_truncated(LAST_LINE_CUT_REASON)
+                break
+            self._estimator.add_row_time(at_us)
+            if line_number % TICK_INTERVAL == 0:
+                yield at_us, TICK, False
+        if line_number == SPREADSHEET_ROW_LIMIT:
+            file.capture.incomplete_reasons.append(
+                "the file has just as many rows as a spreadsheet cuts one to"
+            )
+
+    def _changes_in_row(self, cells: list[str], at_us: int) -> Iterator[LevelRecord]:
+        for index, column in self._columns.items():
+            cell = cells[index] if index < len(cells) else ""
+            if cell and cell == column.last_cell:
                 continue
-            if line is lines.unfinished and file.goes_back(time_us):
-                raise ValueError
-            at_us = file.move_to(time_us)
-            for n, column in columns.items():
-                if (cell := cells[n] if n < len(cells) else "") != column.cell or not cell:
-                    spacing.has_ties |= column.changed_us == at_us
-                    column.take(cell, at_us)
-                    yield at_us, column.wire, column.level
-        except ValueError as error:
-            if line is not lines.unfinished:
-                raise file.mistake(f"on line {number:,}, {error}") from None
-            file.cut_off(CUT_SHORT)
-            break
-        spacing.add(at_us)
-        if not number % CHUNK_BYTES:  # so that a stop is heeded
-            yield at_us, TICK, False
-    if number == MOST_SPREADSHEET_ROWS:
-        file.capture.gaps.append("the file has just as many rows as a spreadsheet cuts one to")
+            if column.last_change_us == at_us:
+                self._estimator.has_simultaneous_changes = True
+            column.update(cell, at_us)
+            yield at_us, column.wire, column.level
+
+    def _resolution_us(self) -> float:
+        return self._header.sample_period_us or self._estimator.resolution_us()
+
+    def _lines_by_chunk(self, chunks: Iterator[bytes]) -> Iterator[list[str]]:
+        """Yield the whole lines in each chunk, and carry the rest over to the next."""
+        remainder = b""
+        for chunk in chunks:
+            data = remainder + chunk
+            # A CR at the very end may be the first half of a CR LF.
+            end = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
+            remainder = data[end:]
+            if len(remainder) > CHUNK_BYTES:
+                raise self._file.error("it has no line ends, so it is not a capture")
+            yield [decode_text(line) for line in data[:end].splitlines()]
+        if remainder and not self._file.is_truncated:
+            self._unterminated_line = decode_text(remainder.rstrip(b"\r"))
+            yield [self._unterminated_line]
+
+    def _assign_columns(self, data_width: int) -> dict[int, str]:
+        """Return the wire of each column that is used. Unnamed columns go by their numbers."""
+        file = self._file
+        names = self._header.names
+        if not names:
+            if data_width == 3 and not file.options.channel_names:
+                file.capture.notes.append("The columns were taken as time, actuator and contact.")
+                return {1: "actuator", 2: "contact"}
+            channels = [Channel(index, str(index + 1)) for index in range(1, data_width)]
+            return assign_wires(file, channels)
+
+        if data_width > len(names):
+            raise file.error(
+                "its rows have more cells than its header. If its numbers have decimal commas, "
+                "save it with semicolons between the cells"
+            )
+        channels = []
+        for index, name in enumerate(names[1:], start=1):
+            is_padding = index >= data_width and not name
+            if not is_padding and name not in RIGOL_EXTRA_HEADINGS:
+                channels.append(Channel(index, name))
+        return assign_wires(file, channels)
+
+    def _parse_time_us(self, cells: list[str]) -> int | None:
+        """Return a row's time, or None if the row is blank. Raise ValueError for a bad row."""
+        if not cells:
+            return None
+        if len(cells) > self._column_count and not _is_blank(cells[self._column_count :]):
+            raise ValueError("there are more cells than columns. Mend that line")
+        value = parse_number(cells[0])
+        if value is not None:
+            # The product could be infinite, which cannot be rounded.
+            return round(min(max(value * self._us_per_time_unit, -1e30), 1e30))
+        if _is_blank(cells):
+            return None
+        time_us = parse_timestamp_us(cells[0])
+        if time_us is None:
+            raise ValueError(f'"{cells[0][:40]}" is not a time. Mend that line, or take it out')
+        return time_us
 
 
-def _time_us(cells: list[str], us_per_unit: float, widest: int) -> int | None:
-    """None for an empty row."""
-    if len(cells) > widest and "".join(cells[widest:]).strip():
-        raise ValueError("there are more cells than columns. Mend that line")
-    if (value := number_of(cells[0]) if cells else None) is not None:
-        return round(min(max(value * us_per_unit, -1e30), 1e30))
-    if not "".join(cells).strip():
-        return None
-    if (time_us := date_us(cells[0])) is None:
-        raise ValueError(f'"{cells[0][:40]}" is not a time. Mend that line, or take it out')
-    return time_us
+def _is_blank(cells: list[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def _count_up_to_last_filled_cell(cells: list[str]) -> int:
+    return max(number for number, cell in enumerate(cells, start=1) if cell.strip())

@@ -1,4 +1,4 @@
-"""A capture's bytes, however they are packed or encoded, and what its reader finds beside edges."""
+"""What all the readers share: a file's options, its unpacked bytes, its clock and its errors."""
 
 import codecs
 import gzip
@@ -15,145 +15,205 @@ from splaut.files.mistakes import InputError, choose
 from splaut_bench.pedal.capture import WIRES, Capture, Origin
 
 CHUNK_BYTES = 1 << 16
-MOST_UNPACKED_GB, MOST_GZIP_RATIO, ALWAYS_UNPACKED_BYTES = 8, 200, 1 << 24
-MOST_YEARS = 10
-MOST_US = MOST_YEARS * 365 * 86_400 * 10**6
-WRAP_US, LONGEST_PAUSE_AT_A_WRAP_US = 2**32, 600 * 10**6
-US_PER = {"s": 1e6, "ms": 1e3, "us": 1, "ns": 1e-3}
-CUT_SHORT = "the file's last line is cut short"
+TICK_INTERVAL = 1 << 16
+"""A reader yields a tick after this many rows or words, so that a request to stop is noticed."""
+GZIP_SIGNATURE = b"\x1f\x8b"
+MAX_UNPACKED_GB = 8
+MAX_GZIP_RATIO = 200
+ALWAYS_UNPACKED_BYTES = 1 << 24
+"""A gzipped file may unpack to this size, whatever its ratio."""
+MAX_DURATION_YEARS = 10
+MAX_DURATION_US = MAX_DURATION_YEARS * 365 * 86_400 * 10**6
+CLOCK_WRAP_US = 2**32
+MAX_PAUSE_ACROSS_WRAP_US = 600 * 10**6
+US_PER_UNIT = {"s": 1e6, "ms": 1e3, "us": 1, "ns": 1e-3}
+LAST_LINE_CUT_REASON = "the file's last line is cut short"
 
-FileEdge = tuple[int, str, bool | None]
-"""An edge as a file gives it. It may repeat a level, and None is a level that is unknown."""
+LevelRecord = tuple[int, str, bool | None]
+"""A time in microseconds, a wire and its level, as a file gives them.
+
+Unlike an `Edge`, it may repeat the wire's level, or have None for a level that is unknown. It is a
+plain tuple, because a file may hold a hundred million of them.
+"""
+
+
+class FileContents(NamedTuple):
+    """What a reader returns: the wires that it found, and a lazy stream of their levels."""
+
+    wires: list[str]
+    records: Iterator[LevelRecord]
 
 
 class FileOptions(NamedTuple):
-    names: Mapping[str, str] = {}
+    """The user's instructions on how to read a file."""
+
+    channel_names: Mapping[str, str] = {}
     """The file's own name for any of our wires."""
     inverted: tuple[str, ...] = ()
     time_unit: str | None = None
     threshold_v: float | None = None
 
     @staticmethod
-    def of(
+    def parse(
         wires: Iterable[str],
         invert: Iterable[str],
         time_unit: str | None,
         threshold_v: float | None,
     ) -> "FileOptions":
-        """From a user's words, in which each of `wires` is like contact=D1."""
-        names: dict[str, str] = {}
-        for ours, _, theirs in (each.partition("=") for each in wires):
-            if not theirs:
-                raise InputError(
-                    f'"{ours}" needs the name that it has in the file, as in contact=D1'
-                )
-            if names.setdefault(wire := _one_of(ours, WIRES, "wire"), theirs) != theirs:
-                raise InputError(f'{wire} is named twice, as "{names[wire]}" and "{theirs}"')
+        """Check and convert the values of flags. Each of `wires` is like `contact=D1`."""
+        channel_names = _parse_channel_names(wires)
         if threshold_v is not None and not isfinite(threshold_v):
             raise InputError("the threshold must be a number of volts")
-        inverted = tuple(_one_of(wire, WIRES, "wire") for wire in invert)
-        unit = time_unit and _one_of(time_unit, US_PER, "time unit")
-        return FileOptions(names, inverted, unit, threshold_v)
+        inverted = tuple(_require_one_of(wire, WIRES, "wire") for wire in invert)
+        if time_unit:
+            time_unit = _require_one_of(time_unit, US_PER_UNIT, "time unit")
+        return FileOptions(channel_names, inverted, time_unit, threshold_v)
 
 
-def _one_of(word: str, options: Iterable[str], kind: str) -> str:
+def _parse_channel_names(assignments: Iterable[str]) -> dict[str, str]:
+    channel_names: dict[str, str] = {}
+    for assignment in assignments:
+        wire, _, name = assignment.partition("=")
+        if not name:
+            raise InputError(f'"{wire}" needs the name that it has in the file, as in contact=D1')
+        wire = _require_one_of(wire, WIRES, "wire")
+        earlier_name = channel_names.setdefault(wire, name)
+        if earlier_name != name:
+            raise InputError(f'{wire} is named twice, as "{earlier_name}" and "{name}"')
+    return channel_names
+
+
+def _require_one_of(word: str, choices: Iterable[str], kind: str) -> str:
     try:
-        return choose(word, options)
+        return choose(word, choices)
     except ValueError as error:
         raise InputError(f'there is no {kind} called "{word}"; {error}') from None
 
 
 class CaptureFile:
+    """A file that is being read, with the `Capture` that its reader fills in."""
+
     def __init__(self, path: Path, stream: BufferedReader, options: FileOptions) -> None:
-        self.path, self.options, self._stream = path, options, stream
-        self.capture = Capture(path.name, Origin.FILE, {}, iter(()))
-        self.is_cut = False
-        """Its bytes broke off, so whatever came last may be only a part of itself."""
-        self.at_us = 0
-        """The latest time, from the first."""
-        self._zero_us: int | None = None
-        self._latest_us = 0
+        self.path = path
+        self.options = options
+        self.capture = Capture(path.name, Origin.FILE, initial_levels={}, edges=iter(()))
+        self.is_truncated = False
+        """Whether the bytes broke off, so that the last word or line may be incomplete."""
+        self.elapsed_us = 0
+        """The latest time that was read, counted from the file's first time."""
+        self._stream = stream
+        self._first_time_us: int | None = None
+        self._latest_time_us = 0
 
-    def mistake(self, text: str) -> InputError:
-        return InputError(f"{self.path}: {text}")
+    def error(self, message: str) -> InputError:
+        """Return an error that names the file."""
+        return InputError(f"{self.path}: {message}")
 
-    def mistake_here(self, text: str) -> InputError:
-        return self.mistake(f"after {self.at_us / 1e6:.6f} s, {text}")
+    def error_at_current_time(self, message: str) -> InputError:
+        """Return an error that names the file and the time that the reading has reached."""
+        return self.error(f"after {self.elapsed_us / 1e6:.6f} s, {message}")
 
-    def cut_off(self, why: str) -> None:
-        self.is_cut = True
-        self.capture.gaps.append(why)
+    def mark_truncated(self, reason: str) -> None:
+        self.is_truncated = True
+        self.capture.incomplete_reasons.append(reason)
 
-    def goes_back(self, time_us: int) -> bool:
-        return self._zero_us is not None and time_us < self._latest_us
+    def is_before_latest_time(self, file_time_us: int) -> bool:
+        return self._first_time_us is not None and file_time_us < self._latest_time_us
 
-    def move_to(self, time_us: int) -> int:
-        """Takes a time as the file gives it, and gives it from the first."""
-        if self._zero_us is None:
-            self._zero_us = self._latest_us = time_us
-        if time_us < self._latest_us:
-            pause_us = time_us + WRAP_US - self._latest_us
-            if time_us < 0 or not 0 < pause_us <= LONGEST_PAUSE_AT_A_WRAP_US:
-                raise self.mistake_here(
-                    "time goes back. Give one capture to a file, with its rows in the order of time"
-                )
-            self._zero_us -= WRAP_US
-            if (note := "The file's 32-bit clock wrapped round.") not in self.capture.notes:
-                self.capture.notes.append(note)
-        if time_us - self._zero_us > MOST_US:
-            raise self.mistake_here(
-                f"a time is over {MOST_YEARS} years from the first. Check it, and the file's unit"
+    def advance_clock(self, file_time_us: int) -> int:
+        """Move on to a time as the file gives it, and return the time since the file's first."""
+        if self._first_time_us is None:
+            self._first_time_us = file_time_us
+        elif file_time_us < self._latest_time_us:
+            self._accept_only_if_clock_wrapped(file_time_us)
+            self._first_time_us -= CLOCK_WRAP_US
+        elapsed_us = file_time_us - self._first_time_us
+        if elapsed_us > MAX_DURATION_US:
+            raise self.error_at_current_time(
+                f"a time is over {MAX_DURATION_YEARS} years from the first. Check it, and the "
+                "file's unit"
             )
-        self._latest_us, self.at_us = time_us, time_us - self._zero_us
-        return self.at_us
+        self._latest_time_us = file_time_us
+        self.elapsed_us = elapsed_us
+        return elapsed_us
 
-    def unpacked(self) -> Iterator[bytes]:
+    def _accept_only_if_clock_wrapped(self, file_time_us: int) -> None:
+        """Refuse a time that goes back, unless a 32-bit microsecond clock explains it."""
+        pause_us = file_time_us + CLOCK_WRAP_US - self._latest_time_us
+        if file_time_us < 0 or not 0 < pause_us <= MAX_PAUSE_ACROSS_WRAP_US:
+            raise self.error_at_current_time(
+                "time goes back. Give one capture to a file, with its rows in the order of time"
+            )
+        note = "The file's 32-bit clock wrapped round."
+        if note not in self.capture.notes:
+            self.capture.notes.append(note)
+
+    def read_chunks(self) -> Iterator[bytes]:
+        """Yield the file's bytes, unpacked if it is gzipped."""
         try:
-            if self._stream.peek(2).startswith(b"\x1f\x8b"):
-                yield from self._gunzipped()
+            if self._stream.peek(2).startswith(GZIP_SIGNATURE):
+                yield from self._read_gzipped_chunks()
             else:
-                yield from iter(lambda: self._stream.read(CHUNK_BYTES), b"")
+                while chunk := self._stream.read(CHUNK_BYTES):
+                    yield chunk
         except OSError as error:
-            raise self.mistake(str(error.strerror)) from None
+            raise self.error(str(error.strerror)) from None
 
-    def _gunzipped(self) -> Iterator[bytes]:
-        unpacked_bytes, seekable = 0, self._stream.seekable()
+    def _read_gzipped_chunks(self) -> Iterator[bytes]:
+        unpacked_bytes = 0
         try:
-            with gzip.open(self._stream) as file:
-                while chunk := file.read1(CHUNK_BYTES):
+            with gzip.open(self._stream) as unpacker:
+                while chunk := unpacker.read1(CHUNK_BYTES):
                     unpacked_bytes += len(chunk)
-                    most_bytes = MOST_UNPACKED_GB * 10**9
-                    if seekable:
-                        most_bytes = min(most_bytes, MOST_GZIP_RATIO * self._stream.tell())
-                    if unpacked_bytes > max(most_bytes, ALWAYS_UNPACKED_BYTES):
-                        raise self.mistake(
-                            f"it unpacks to over {MOST_GZIP_RATIO} times its size, or over "
-                            f"{MOST_UNPACKED_GB} GB. If it really is a capture, unpack it first"
+                    if unpacked_bytes > self._max_unpacked_bytes():
+                        raise self.error(
+                            f"it unpacks to over {MAX_GZIP_RATIO} times its size, or over "
+                            f"{MAX_UNPACKED_GB} GB. If it really is a capture, unpack it first"
                         )
                     yield chunk
         except EOFError:
-            self.cut_off("the gzipped file is cut short")
+            self.mark_truncated("the gzipped file is cut short")
         except (gzip.BadGzipFile, zlib.error) as error:
-            raise self.mistake(f"the gzipped file is damaged ({error}). Copy it again") from None
+            raise self.error(f"the gzipped file is damaged ({error}). Copy it again") from None
 
-    def text(self, first: bytes, rest: Iterator[bytes]) -> Iterator[bytes]:
-        """In UTF-8 or a one-byte encoding, up to any zeros, such as a power cut leaves."""
-        encoding = marked_encoding(first)
-        if not encoding and first[:4].count(0) == 2 and b"\0\0" not in first[:4]:
-            encoding = "utf-16-le" if first[0] else "utf-16-be"
-        chunks = chain([first.removeprefix("\ufeff".encode(encoding or "utf-8"))], rest)
-        if encoding not in (None, "utf-8"):
-            chunks = chain(map(str.encode, codecs.iterdecode(chunks, str(encoding), "replace")))
+    def _max_unpacked_bytes(self) -> int:
+        """Return the most that the bytes read so far may unpack to. This stops a gzip bomb."""
+        max_bytes = MAX_UNPACKED_GB * 10**9
+        if self._stream.seekable():
+            max_bytes = min(max_bytes, MAX_GZIP_RATIO * self._stream.tell())
+        return max(max_bytes, ALWAYS_UNPACKED_BYTES)
+
+    def text_chunks(self, first_chunk: bytes, other_chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """Yield a text file in UTF-8 or its own one-byte encoding, with no byte order mark.
+
+        Reading stops at any zeros, such as a power cut leaves.
+        """
+        encoding = _detect_encoding(first_chunk)
+        byte_order_mark = "\ufeff".encode(encoding)
+        chunks: Iterator[bytes] = chain([first_chunk.removeprefix(byte_order_mark)], other_chunks)
+        if encoding != "utf-8":
+            chunks = (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
         for chunk in chunks:
-            text, zero, _ = chunk.partition(b"\0")
-            yield text
+            before_zero, zero, _ = chunk.partition(b"\0")
+            yield before_zero
             if zero:
-                self.cut_off("the file has a block of zeros, and nothing after it was read")
+                self.mark_truncated("the file has a block of zeros, and nothing after it was read")
                 return
 
 
-def decoded(text: bytes) -> str:
+def _detect_encoding(first_chunk: bytes) -> str:
+    """Return the encoding that a byte order mark or UTF-16's zeros show, or else UTF-8."""
+    if encoding := marked_encoding(first_chunk):
+        return encoding
+    first_bytes = first_chunk[:4]
+    if first_bytes.count(0) == 2 and b"\0\0" not in first_bytes:
+        return "utf-16-le" if first_bytes[0] else "utf-16-be"
+    return "utf-8"
+
+
+def decode_text(data: bytes) -> str:
+    """Decode UTF-8, or else the encoding that Windows uses in western Europe."""
     try:
-        return text.decode()
+        return data.decode()
     except UnicodeDecodeError:
-        return text.decode("cp1252", errors="replace")
+        return data.decode("cp1252", errors="replace")

@@ -1,1 +1,1 @@
-"""The folder that `--report` writes."""
+"""The reports of a pedal test: the folder that `--report` writes, and comparisons of several."""

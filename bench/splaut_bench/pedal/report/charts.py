@@ -1,198 +1,212 @@
-"""The report's histograms, trends and waveforms."""
+"""Draws the report's histograms and trends as SVG, on axes that the waveforms use too."""
 
 from collections import Counter
 from math import floor, log10
+from typing import NamedTuple
 
-from splaut.report.svg import FAINT, INK, Drawing
-from splaut_bench.pedal.capture import BURST_US, WIRES
-from splaut_bench.pedal.cycles import Cycle
-from splaut_bench.pedal.presses import Press
+from splaut.report.svg import FAINT, Drawing
+from splaut_bench.pedal.limits import AllowedRange
 from splaut_bench.pedal.series import Series
 
-GOOD, BAND, BAD, GRID = "#2563a8", "#c3d7ee", "#b3261e", "#e3e7eb"
-WIDTH, HEIGHT = 460, 190
-LEFT, RIGHT, TOP, BOTTOM = 64, 440, 26, 150
-BARS = 40
-LANE = 30
+DATA_COLOUR = "#2563a8"
+RANGE_COLOUR = "#c3d7ee"
+FAIL_COLOUR = "#b3261e"
+GRID_COLOUR = "#e3e7eb"
 
-Range = tuple[float, float]
+# Sizes and positions are in pixels, from the top left corner.
+WIDTH = 460
+HEIGHT = 190
+PLOT_LEFT = 64
+PLOT_RIGHT = 440
+PLOT_TOP = 26
+PLOT_BOTTOM = 150
+LANE_HEIGHT = 30
+LABEL_SIZE = 11
+MIN_BAR_HEIGHT = 3
+"""One bad press in a million must still show."""
+
+BIN_COUNT = 40
+MAX_LANE_LABEL_LENGTH = 16
+
+
+class HistogramLane(NamedTuple):
+    """One pedal's histogram in a stack of several."""
+
+    label: str
+    series: Series | None
+    allowed: AllowedRange
 
 
 class Axis:
-    def __init__(self, least: float, most: float, start: float, end: float) -> None:
-        if least == most:
-            least, most = least - 1, most + 1
-        self.least, self.most, self._start, self._end = least, most, start, end
+    """A linear scale from a range of values to a range of pixels."""
 
-    def at(self, value: float) -> float:
-        share = (value - self.least) / (self.most - self.least)
-        return self._start + share * (self._end - self._start)
+    def __init__(self, low: float, high: float, low_px: float, high_px: float) -> None:
+        if low == high:
+            low -= 1
+            high += 1
+        self.low = low
+        self.high = high
+        self._low_px = low_px
+        self._high_px = high_px
 
-    def bar(self, value: float) -> int:
-        return min(max(int(BARS * (value - self.least) / (self.most - self.least)), 0), BARS - 1)
+    def to_px(self, value: float) -> float:
+        fraction = (value - self.low) / (self.high - self.low)
+        return self._low_px + fraction * (self._high_px - self._low_px)
 
-    def ticks(self, least_step: float = 0) -> list[float]:
-        """About four round values."""
-        rough = max((self.most - self.least) / 5, least_step)
-        power = 10.0 ** floor(log10(rough))
-        step = next(n * power for n in (1, 2, 5, 10) if n * power >= rough)
-        return [n * step for n in range(-floor(-self.least / step), floor(self.most / step) + 1)]
+    def shows(self, value: float) -> bool:
+        """Return whether a value is inside the axis, and not on either end."""
+        return self.low < value < self.high
+
+    def bin_index(self, value: float) -> int:
+        """Return the bar of a histogram that a value belongs to."""
+        index = int(BIN_COUNT * (value - self.low) / (self.high - self.low))
+        return min(max(index, 0), BIN_COUNT - 1)
+
+    def ticks(self, min_step: float = 0) -> list[float]:
+        """Return about four round values to label."""
+        rough_step = max((self.high - self.low) / 5, min_step)
+        power_of_ten = 10.0 ** floor(log10(rough_step))
+        round_steps = [factor * power_of_ten for factor in (1, 2, 5, 10)]
+        step = min(candidate for candidate in round_steps if candidate >= rough_step)
+        first_index = -floor(-self.low / step)
+        last_index = floor(self.high / step)
+        return [index * step for index in range(first_index, last_index + 1)]
 
 
-def _frame(title: str, x: Axis, y: Axis, x_label: str, y_label: str) -> Drawing:
+def draw_histogram(time_label: str, series: Series, allowed: AllowedRange) -> str:
+    """Return the SVG of one time's histogram, with any limit that is within its range."""
+    x_axis = _value_axis([series], PLOT_LEFT, PLOT_RIGHT)
+    y_axis = _count_axis(series, x_axis, PLOT_BOTTOM, PLOT_TOP)
+    drawing = _draw_axes(f"Histogram of the {time_label}", x_axis, y_axis, "ms", "presses")
+    _draw_bars(drawing, series, allowed, x_axis, y_axis)
+    for limit_ms in allowed:
+        if x_axis.shows(limit_ms):
+            x = x_axis.to_px(limit_ms)
+            _draw_limit_line(drawing, x, PLOT_BOTTOM, x, PLOT_TOP - 6)
+            drawing.text(x, PLOT_TOP - 10, "limit", "middle", FAIL_COLOUR, LABEL_SIZE)
+    return str(drawing)
+
+
+def draw_stacked_histograms(time_label: str, lanes: list[HistogramLane]) -> str:
+    """Return the SVG of several histograms, one above another on a shared axis."""
+    all_series = [lane.series for lane in lanes if lane.series]
+    x_axis = _value_axis(all_series, 2 * PLOT_LEFT, PLOT_RIGHT)
+    left = x_axis.to_px(x_axis.low)
+    bottom = 4 + LANE_HEIGHT * len(lanes)
+    drawing = Drawing(WIDTH, bottom + 36, f"Histograms of the {time_label}")
+    draw_time_grid(drawing, x_axis, bottom, "ms")
+    for number, lane in enumerate(lanes, start=1):
+        baseline = 4 + LANE_HEIGHT * number
+        drawing.line(left, baseline, PLOT_RIGHT, baseline, FAINT)
+        drawing.text(left - 6, baseline - 8, _shorten(lane.label), "end")
+        if lane.series:
+            y_axis = _count_axis(lane.series, x_axis, baseline, baseline - LANE_HEIGHT + 5)
+            _draw_bars(drawing, lane.series, lane.allowed, x_axis, y_axis)
+        for limit_ms in lane.allowed:
+            if x_axis.shows(limit_ms):
+                x = x_axis.to_px(limit_ms)
+                _draw_limit_line(drawing, x, baseline, x, baseline - LANE_HEIGHT)
+    return str(drawing)
+
+
+def draw_trend(time_label: str, series: Series, allowed: AllowedRange) -> str:
+    """Return the SVG of one time over the run, with a dot for each mean and a band for a range."""
+    points = series.trend
+    x_axis = Axis(points[0].first_press, points[-1].first_press, PLOT_LEFT + 4, PLOT_RIGHT - 4)
+    y_axis = _value_axis([series], PLOT_BOTTOM, PLOT_TOP)
+    drawing = _draw_axes(f"Trend of the {time_label}", x_axis, y_axis, "press", "ms")
+    for point in points:
+        x = x_axis.to_px(point.first_press)
+        min_y = y_axis.to_px(point.min_us / 1000)
+        max_y = y_axis.to_px(point.max_us / 1000)
+        drawing.line(x, min_y, x, max_y, RANGE_COLOUR, width=3)
+    for point in points:
+        x = x_axis.to_px(point.first_press)
+        mean_y = y_axis.to_px(point.sum_us / point.count / 1000)
+        drawing.add("circle", cx=x, cy=mean_y, r=1.8, fill=DATA_COLOUR)
+    for limit_ms in allowed:
+        if y_axis.shows(limit_ms):
+            y = y_axis.to_px(limit_ms)
+            _draw_limit_line(drawing, PLOT_LEFT, y, PLOT_RIGHT, y)
+            drawing.text(PLOT_RIGHT, y - 4, "limit", "end", FAIL_COLOUR, LABEL_SIZE)
+    return str(drawing)
+
+
+def draw_time_grid(drawing: Drawing, x_axis: Axis, bottom: float, caption: str) -> None:
+    """Draw labelled vertical grid lines down to `bottom`, with a caption beneath them."""
+    for value in x_axis.ticks():
+        x = x_axis.to_px(value)
+        drawing.line(x, 4, x, bottom, GRID_COLOUR)
+        drawing.text(x, bottom + 14, _format_tick(value), "middle", FAINT, LABEL_SIZE)
+    middle_x = x_axis.to_px((x_axis.low + x_axis.high) / 2)
+    drawing.text(middle_x, bottom + 30, caption, "middle", FAINT, LABEL_SIZE)
+
+
+def _draw_axes(title: str, x_axis: Axis, y_axis: Axis, x_label: str, y_label: str) -> Drawing:
+    """Return a new drawing with two labelled axes. Presses get only whole numbers as ticks."""
     drawing = Drawing(WIDTH, HEIGHT, title)
-    for value in y.ticks(y_label == "presses"):
-        drawing.line(LEFT, y.at(value), RIGHT, y.at(value), GRID)
-        drawing.text(LEFT - 6, y.at(value) + 4, f"{value:,.8g}", "end", FAINT, 11)
-    for value in x.ticks(x_label == "press"):
-        drawing.line(x.at(value), BOTTOM, x.at(value), BOTTOM + 4, FAINT)
-        drawing.text(x.at(value), BOTTOM + 17, f"{value:,.8g}", "middle", FAINT, 11)
-    drawing.line(LEFT, BOTTOM, RIGHT, BOTTOM, FAINT)
-    drawing.text((LEFT + RIGHT) / 2, HEIGHT - 6, x_label, "middle", FAINT, 11)
-    drawing.text(LEFT - 6, 12, y_label, "end", FAINT, 11)
+    for value in y_axis.ticks(min_step=1 if y_label == "presses" else 0):
+        y = y_axis.to_px(value)
+        drawing.line(PLOT_LEFT, y, PLOT_RIGHT, y, GRID_COLOUR)
+        drawing.text(PLOT_LEFT - 6, y + 4, _format_tick(value), "end", FAINT, LABEL_SIZE)
+    for value in x_axis.ticks(min_step=1 if x_label == "press" else 0):
+        x = x_axis.to_px(value)
+        drawing.line(x, PLOT_BOTTOM, x, PLOT_BOTTOM + 4, FAINT)
+        drawing.text(x, PLOT_BOTTOM + 17, _format_tick(value), "middle", FAINT, LABEL_SIZE)
+    drawing.line(PLOT_LEFT, PLOT_BOTTOM, PLOT_RIGHT, PLOT_BOTTOM, FAINT)
+    drawing.text((PLOT_LEFT + PLOT_RIGHT) / 2, HEIGHT - 6, x_label, "middle", FAINT, LABEL_SIZE)
+    drawing.text(PLOT_LEFT - 6, 12, y_label, "end", FAINT, LABEL_SIZE)
     return drawing
 
 
-def _span_ms(*series: Series) -> tuple[float, float]:
-    least_ms = min(stretch.min_us for each in series for stretch in each.trend) / 1000
-    most_ms = max(stretch.max_us for each in series for stretch in each.trend) / 1000
-    margin_ms = (most_ms - least_ms) / 20 or 1
-    return max(least_ms - margin_ms, min(least_ms, 0)), most_ms + margin_ms
+def _value_axis(all_series: list[Series], low_px: float, high_px: float) -> Axis:
+    """Return an axis in ms that covers every value with a margin. Only a value takes it below 0."""
+    points = []
+    for series in all_series:
+        points += series.trend
+    min_ms = min(point.min_us for point in points) / 1000
+    max_ms = max(point.max_us for point in points) / 1000
+    margin_ms = (max_ms - min_ms) / 20 if max_ms > min_ms else 1
+    low_ms = max(min_ms - margin_ms, min(min_ms, 0))
+    return Axis(low_ms, max_ms + margin_ms, low_px, high_px)
 
 
-def _dashed(drawing: Drawing, x1: float, y1: float, x2: float, y2: float) -> None:
-    drawing.add("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=BAD, stroke_dasharray="4 3")
+def _count_axis(series: Series, x_axis: Axis, bottom_px: float, top_px: float) -> Axis:
+    """Return an axis from zero to a histogram's tallest bar."""
+    return Axis(0, max(_count_by_bin(series, x_axis).values()), bottom_px, top_px)
 
 
-def _limit(drawing: Drawing, x1: float, y1: float, x2: float, y2: float) -> None:
-    _dashed(drawing, x1, y1, x2, y2)
-    drawing.text(x2, y2 - 4, "limit", "middle" if x1 == x2 else "end", BAD, 11)
-
-
-def _counts(series: Series, x: Axis) -> Counter[int]:
+def _count_by_bin(series: Series, x_axis: Axis) -> Counter[int]:
     counts: Counter[int] = Counter()
-    for value_us, count in series.rounded_us.items():
-        counts[x.bar(value_us / 1000)] += count
+    for value_us, count in series.histogram.items():
+        counts[x_axis.bin_index(value_us / 1000)] += count
     return counts
 
 
-def _bars(drawing: Drawing, series: Series, allowed_ms: Range, x: Axis, y: Axis) -> None:
-    values_ms = (value_us / 1000 for value_us in series.rounded_us)
-    outside = {x.bar(ms) for ms in values_ms if not allowed_ms[0] <= ms <= allowed_ms[1]}
-    left, bottom = x.at(x.least), y.at(0)
-    width = (x.at(x.most) - left) / BARS
-    for bar, count in _counts(series, x).items():
-        height = max(bottom - y.at(count), 3)  # one bad press in a million must still show
-        colour = BAD if bar in outside else GOOD
-        drawing.rect(left + bar * width, bottom - height, width - 1, height, colour)
+def _draw_bars(
+    drawing: Drawing, series: Series, allowed: AllowedRange, x_axis: Axis, y_axis: Axis
+) -> None:
+    """Draw a histogram's bars. A bar is red if any of its values is out of limits."""
+    values_ms = [value_us / 1000 for value_us in series.histogram]
+    failing_bins = {x_axis.bin_index(value) for value in values_ms if not allowed.includes(value)}
+    left = x_axis.to_px(x_axis.low)
+    bottom = y_axis.to_px(0)
+    bin_width = (x_axis.to_px(x_axis.high) - left) / BIN_COUNT
+    for index, count in _count_by_bin(series, x_axis).items():
+        height = max(bottom - y_axis.to_px(count), MIN_BAR_HEIGHT)
+        colour = FAIL_COLOUR if index in failing_bins else DATA_COLOUR
+        drawing.rect(left + index * bin_width, bottom - height, bin_width - 1, height, colour)
 
 
-def histogram(words: str, series: Series, allowed_ms: Range) -> str:
-    x = Axis(*_span_ms(series), LEFT, RIGHT)
-    y = Axis(0, max(_counts(series, x).values()), BOTTOM, TOP)
-    drawing = _frame(f"Histogram of the {words}", x, y, "ms", "presses")
-    _bars(drawing, series, allowed_ms, x, y)
-    for limit_ms in allowed_ms:
-        if x.least < limit_ms < x.most:
-            _limit(drawing, x.at(limit_ms), BOTTOM, x.at(limit_ms), TOP - 6)
-    return str(drawing)
+def _draw_limit_line(drawing: Drawing, x1: float, y1: float, x2: float, y2: float) -> None:
+    drawing.add("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=FAIL_COLOUR, stroke_dasharray="4 3")
 
 
-def histograms(words: str, lanes: list[tuple[str, Series | None, Range]]) -> str:
-    """One above another, on one axis. Each has its label, its values and its own limits."""
-    x = Axis(*_span_ms(*(series for _, series, _ in lanes if series)), 2 * LEFT, RIGHT)
-    bottom = 4 + LANE * len(lanes)
-    drawing = Drawing(WIDTH, bottom + 36, f"Histograms of the {words}")
-    _time_axis(drawing, x, bottom, "ms")
-    for n, (label, series, allowed_ms) in enumerate(lanes, start=1):
-        base, left = 4 + LANE * n, x.at(x.least)
-        drawing.line(left, base, RIGHT, base, FAINT)
-        drawing.text(left - 6, base - 8, label if len(label) < 17 else f"{label[:15]}…", "end")
-        if series:
-            y = Axis(0, max(_counts(series, x).values()), base, base - LANE + 5)
-            _bars(drawing, series, allowed_ms, x, y)
-        for at in (x.at(ms) for ms in allowed_ms if x.least < ms < x.most):
-            _dashed(drawing, at, base, at, base - LANE)
-    return str(drawing)
+def _format_tick(value: float) -> str:
+    return f"{value:,.8g}"
 
 
-def _time_axis(drawing: Drawing, x: Axis, bottom: float, label: str) -> None:
-    for value in x.ticks():
-        drawing.line(x.at(value), 4, x.at(value), bottom, GRID)
-        drawing.text(x.at(value), bottom + 14, f"{value:,.8g}", "middle", FAINT, 11)
-    drawing.text(x.at((x.least + x.most) / 2), bottom + 30, label, fill=FAINT, size=11)
-
-
-def trend(words: str, series: Series, allowed_ms: Range) -> str:
-    stretches = series.trend
-    x = Axis(stretches[0].first_press, stretches[-1].first_press, LEFT + 4, RIGHT - 4)
-    y = Axis(*_span_ms(series), BOTTOM, TOP)
-    drawing = _frame(f"Trend of the {words}", x, y, "press", "ms")
-    for each in stretches:
-        at = x.at(each.first_press)
-        drawing.line(at, y.at(each.min_us / 1000), at, y.at(each.max_us / 1000), BAND, 3)
-    for each in stretches:
-        mean_ms = each.sum_us / each.count / 1000
-        drawing.add("circle", cx=x.at(each.first_press), cy=y.at(mean_ms), r=1.8, fill=GOOD)
-    for limit_ms in allowed_ms:
-        if y.least < limit_ms < y.most:
-            _limit(drawing, LEFT, y.at(limit_ms), RIGHT, y.at(limit_ms))
-    return str(drawing)
-
-
-def waveforms(press: Press) -> list[str]:
-    """The whole press, then close-ups of its bounces and of its longest other burst."""
-    cycle, spans = press.cycle, {}
-    for contact, response in press.responses.items():
-        times_us = response.times_us
-        if "delay" in times_us:
-            down_us = cycle.on_us + times_us["delay"]
-            spans[f"{contact} going down"] = down_us, down_us + times_us["press_bounce"]
-        if "hold" in times_us:
-            up_us = (cycle.end_us if cycle.off_us is None else cycle.off_us) + times_us["hold"]
-            spans[f"{contact} coming up"] = up_us - times_us["release_bounce"], up_us
-    contact_us = [at_us for at_us, wire, _ in cycle.edges if wire in press.responses]
-    others: list[tuple[int, int]] = []
-    for at_us in contact_us:
-        if not any(first_us <= at_us <= last_us for first_us, last_us in spans.values()):
-            joins = others and at_us - others[-1][1] < 3 * BURST_US  # enough to take in a dropout
-            others.append((others.pop()[0] if joins else at_us, at_us))
-    spans["other edges"] = max(others, key=lambda span: span[1] - span[0], default=(0, 0))
-    last_us = cycle.edges[-1][0] if cycle.edges else cycle.end_us
-    whole = cycle.on_us, last_us if contact_us else min(cycle.end_us, last_us + 10**6)
-    close_ups = [(title, span) for title, span in spans.items() if span[1] > span[0]]
-    return [
-        _waveform(cycle, *whole),
-        *(_waveform(cycle, *span, title) for title, span in close_ups),
-    ]
-
-
-def _waveform(cycle: Cycle, first_us: int, last_us: int, close_up: str = "") -> str:
-    wires = [wire for wire in WIRES if wire in cycle.start]
-    width, bottom = WIDTH if close_up else 2 * WIDTH, 8 + LANE * len(wires)
-    margin_ms = max(last_us - first_us, 100) / (8000 if close_up else 40_000)
-    span_ms = (
-        (first_us - cycle.on_us) / 1000 - margin_ms,
-        (last_us - cycle.on_us) / 1000 + margin_ms,
-    )
-    x = Axis(*span_ms, LEFT + 10, width - 20)
-    drawing = Drawing(width, bottom + 36, "A close-up" if close_up else "The whole press")
-    label = f"ms from the start of the {'press' if cycle.number else 'run'}"
-    _time_axis(drawing, x, bottom, f"{close_up}, in {label}" if close_up else label)
-    for lane, wire in enumerate(wires):
-        y_of = {True: 8 + lane * LANE, False: 26 + lane * LANE}
-        level, steps = cycle.start[wire], {}
-        for at_us, _, to in (edge for edge in cycle.edges if edge[1] == wire):
-            at_ms = (at_us - cycle.on_us) / 1000
-            if at_ms < x.least:
-                level = to
-            elif at_ms <= x.most:
-                steps[round(x.at(at_ms) * 2) / 2] = to  # at most two for each pixel
-        path = f"M{x.at(x.least):g} {y_of[level]}"
-        path += "".join(f"H{at:g}V{y_of[not to]}V{y_of[to]}" for at, to in steps.items())
-        colour = FAINT if wire.startswith("actuator") else GOOD
-        drawing.add(
-            "path", d=f"{path}H{x.at(x.most):g}", fill="none", stroke=colour, stroke_width=1.5
-        )
-        drawing.text(LEFT + 4, y_of[False] - 4, wire, "end", INK, 12)
-    return str(drawing)
+def _shorten(label: str) -> str:
+    if len(label) <= MAX_LANE_LABEL_LENGTH:
+        return label
+    return label[: MAX_LANE_LABEL_LENGTH - 1] + "…"

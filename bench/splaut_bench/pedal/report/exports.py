@@ -1,64 +1,88 @@
-"""The table of presses, which is written as the run goes.
-
-The report as JUnit XML, with a test case for each check.
-"""
+"""The reports that are meant for other programs: a CSV table of presses, and JUnit XML."""
 
 import csv
-from typing import TextIO
+from typing import Literal, NamedTuple, TextIO
 from xml.etree import ElementTree
 
-from splaut_bench.pedal.analysis import Follower
 from splaut_bench.pedal.capture import Capture
-from splaut_bench.pedal.presses import FAULTS, Press, times_of
+from splaut_bench.pedal.presses import FAULTS, Press, measurable_times
 from splaut_bench.pedal.result import Result
 
 
-def junit_of(result: Result) -> str:
-    ending = "error" if result.rig_error else "failure" if result.problem else None
-    cases = [("the run finished", ending, result.rig_error or result.problem or "")]
-    cases += [
-        (c.name, None if c.passed else "failure", str(c)) for c in (*result.checks, *result.by_hand)
-    ]
-    outcomes = [outcome for _, outcome, _ in cases]
+class PressTableWriter:
+    """Writes `presses.csv`, with a row for each press as the run goes."""
+
+    def __init__(self, file: TextIO, capture: Capture) -> None:
+        self._writer = csv.writer(file)
+        self._time_names = measurable_times(capture)
+        time_headings = [f"{name}_ms" for name in self._time_names]
+        self._writer.writerow(["press", "at_s", "direction", *time_headings, *FAULTS, "wrong"])
+
+    def on_press(self, _result: Result, press: Press, findings: list[str]) -> None:
+        """Write a row, unless the press is neither counted nor has anything wrong with it."""
+        if not press.is_counted and not findings:
+            return
+        cycle = press.cycle
+        direction = "reverse" if cycle.is_reverse else "forward"
+        row = [cycle.number, cycle.start_us / 1e6, direction]
+        for name in self._time_names:
+            row.append(press.times_us[name] / 1000 if name in press.times_us else "")
+        row += [press.faults.get(name, 0) for name in FAULTS]
+        row.append(" ".join(findings))
+        self._writer.writerow(row)
+
+
+class _JunitCase(NamedTuple):
+    """One `testcase` element."""
+
+    name: str
+    outcome: Literal["error", "failure"] | None
+    """The element that marks it as not passed, if any."""
+    text: str
+
+
+def render_junit(result: Result) -> str:
+    """Return a result as JUnit XML, with a test case for each measurement."""
+    cases = _list_junit_cases(result)
+    outcomes = [case.outcome for case in cases]
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(
         root,
         "testsuite",
         name=result.capture.title,
-        timestamp=result.run.began,
+        timestamp=result.settings.began,
         tests=str(len(cases)),
         failures=str(outcomes.count("failure")),
         errors=str(outcomes.count("error")),
         skipped="0",
     )
+
+    facts = result.settings.model_dump(include={"serial", "model", "operator"})
+    facts["presses"] = str(result.counts["presses"])
     properties = ElementTree.SubElement(suite, "properties")
-    facts = result.run.model_dump(include={"serial", "model", "operator"})
-    for name, value in (facts | {"presses": str(result.counts["presses"])}).items():
+    for name, value in facts.items():
         ElementTree.SubElement(properties, "property", name=name, value=value)
-    for name, outcome, text in cases:
-        case = ElementTree.SubElement(suite, "testcase", classname="pedal", name=name)
-        if outcome:
-            ElementTree.SubElement(case, outcome, message=text)
-        ElementTree.SubElement(case, "system-out").text = text
+
+    for case in cases:
+        element = ElementTree.SubElement(suite, "testcase", classname="pedal", name=case.name)
+        if case.outcome:
+            ElementTree.SubElement(element, case.outcome, message=case.text)
+        ElementTree.SubElement(element, "system-out").text = case.text
     ElementTree.SubElement(suite, "system-out").text = "\n".join(result.notes)
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def row_writer(file: TextIO, capture: Capture) -> Follower:
-    rows, times = csv.writer(file), times_of(capture)
-    rows.writerow(["press", "at_s", "direction", *(f"{t}_ms" for t in times), *FAULTS, "wrong"])
-
-    def add_row(_: Result, press: Press, wrong: list[str]) -> None:
-        cycle, times_us = press.cycle, press.times_us
-        if press.counted or wrong:
-            rows.writerow(
-                [
-                    *(cycle.number, cycle.on_us / 1e6, "reverse" if cycle.reverse else "forward"),
-                    *(times_us[name] / 1000 if name in times_us else "" for name in times),
-                    *(press.faults.get(name, 0) for name in FAULTS),
-                    " ".join(wrong),
-                ]
-            )
-
-    return add_row
+def _list_junit_cases(result: Result) -> list[_JunitCase]:
+    """Return a case for how the run ended, followed by one for each measurement."""
+    name = "the run finished"
+    if result.rig_error:
+        cases = [_JunitCase(name, "error", result.rig_error)]
+    elif result.problem:
+        cases = [_JunitCase(name, "failure", result.problem)]
+    else:
+        cases = [_JunitCase(name, None, "")]
+    for measurement in result.all_measurements:
+        outcome: Literal["failure"] | None = None if measurement.passed else "failure"
+        cases.append(_JunitCase(measurement.name, outcome, str(measurement)))
+    return cases
