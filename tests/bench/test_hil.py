@@ -1,3 +1,5 @@
+"""The pytest plug-in and the acceptance suite, on rigs that need no hardware."""
+
 import json
 from xml.etree import ElementTree
 
@@ -10,11 +12,12 @@ from splaut_bench.scenarios.scenario import UnsuitedError, load_play
 from tests.support.commands import run
 
 SUITE = ["--pyargs", "splaut_bench.acceptance"]
-DRIVEN = "jp.unattended jp.attended reset main.pc1 main.pc1_check main.pl1 main.pl2"
-DRIVEN += " a.up a.down b.up b.down a.lamps b.lamps"
+TESTER_OUTPUTS = "jp.unattended jp.attended reset main.pc1 main.pc1_check main.pl1 main.pl2"
+TESTER_OUTPUTS += " a.up a.down b.up b.down a.lamps b.lamps"
 
 
 def pytest_with_reports(folder, *args):
+    """Run pytest, and return its process, its JUnit counts and the tests in its rig report."""
     result = run("pytest", "--junitxml=junit.xml", "--rig-report=report.json", *args, cwd=folder)
     suite = ElementTree.parse(folder / "junit.xml").find("testsuite")
     counts = {name: int(suite.get(name)) for name in ("tests", "failures", "errors", "skipped")}
@@ -22,8 +25,8 @@ def pytest_with_reports(folder, *args):
 
 
 @pytest.fixture
-def loose_tester(tmp_path):
-    """A tester whose wires and port lead nowhere."""
+def unconnected_tester(tmp_path):
+    """The path of a tester's wiring whose wires and port lead nowhere."""
     lines = [
         'factory = "mock"',
         "[tester]",
@@ -31,25 +34,25 @@ def loose_tester(tmp_path):
         f'port = "{tmp_path}/tty"',
         "[inputs]",
     ]
-    for n, name in enumerate(["MA", "lamp_left", "lamp_right", "bell", "Ch"]):
-        lines.append(f'{name} = {{ line = {n}, active = "high", pull = "down" }}')
+    for line, name in enumerate(["MA", "lamp_left", "lamp_right", "bell", "Ch"]):
+        lines.append(f'{name} = {{ line = {line}, active = "high", pull = "down" }}')
     lines.append("[outputs]")
-    for n, name in enumerate(DRIVEN.split(), start=10):
-        lines.append(f'{name} = {{ line = {n}, active = "high" }}')
+    for line, name in enumerate(TESTER_OUTPUTS.split(), start=10):
+        lines.append(f'{name} = {{ line = {line}, active = "high" }}')
     (tmp_path / "tester.toml").write_text("\n".join(lines))
     return str(tmp_path / "tester.toml")
 
 
+@pytest.mark.slow
 def test_the_pedal_suite_passes_in_virtual_time_and_reports_each_time_with_its_limits(tmp_path):
     result, counts, tests = pytest_with_reports(tmp_path, *SUITE)
-    assert (result.returncode, counts) == (
-        0,
-        {"tests": 17, "failures": 0, "errors": 0, "skipped": 0},
-    )
+    assert result.returncode == 0
+    assert counts == {"tests": 17, "failures": 0, "errors": 0, "skipped": 0}
     limits = {"name": "pedal to lamp", "value_ms": 10, "min_ms": 10, "max_ms": 10, "passed": True}
     assert tests[-1]["measurements"] == [{**limits, "unit": "ms"}]
 
 
+@pytest.mark.slow
 def test_the_pedal_suite_fails_a_firmware_with_no_input_filter(tmp_path):
     (tmp_path / "no_filter.py").write_text(
         "from splaut.logic.input_filter import InputFilter\n"
@@ -61,31 +64,41 @@ def test_the_pedal_suite_fails_a_firmware_with_no_input_filter(tmp_path):
         assert f"::{name}" in result.stdout.partition("short test summary")[2]
 
 
-def test_failures_skips_and_rig_errors_are_kept_apart(tmp_path, loose_tester):
+@pytest.mark.slow
+def test_failures_skips_and_rig_errors_are_kept_apart(tmp_path, unconnected_tester):
     (tmp_path / "test_mine.py").write_text(
         "def test_rig_error(rig): rig.play('one-train')\n"
         "def test_skip(rig): rig.play('restart')\n"
         "def test_failure(rig): rig.measure('slow', 30, 10, 20)\n"
         "def test_no_rig(): assert True\n"
     )
-    result, counts, tests = pytest_with_reports(tmp_path, "--rig", loose_tester)
+    result, counts, tests = pytest_with_reports(tmp_path, "--rig", unconnected_tester)
     assert counts == {"tests": 4, "failures": 1, "errors": 1, "skipped": 1}
     assert [test["outcome"] for test in tests] == ["error", "skipped", "failed"]
     assert "1 failed, 1 passed, 1 skipped, 1 error" in result.stdout
     assert tests[2]["reason"] == "slow: 30 ms, limits 10 to 20 ms"
 
 
-def test_a_rig_is_locked_and_knows_what_it_cannot_do(loose_tester):
-    with open_rig(loose_tester) as rig:
-        with pytest.raises(RigError, match="locked"), open_rig(loose_tester):
-            pass
-        with pytest.raises(UnsuitedError, match=r"no wire for main\.pc2, main\.pc2_check"):
-            rig.check_can_run(load_play("wrong-line", rig.fixed_site))
-    with open_rig(loose_tester) as again:
+def test_a_rig_is_locked_only_while_it_is_open(unconnected_tester):
+    with (
+        open_rig(unconnected_tester),
+        pytest.raises(RigError, match="locked"),
+        open_rig(unconnected_tester),
+    ):
+        pass
+    with open_rig(unconnected_tester) as again:
         assert again.resolution_ms == 5
 
 
-def test_a_firmwares_wiring_is_no_testers(tmp_path):
+def test_a_rig_refuses_a_scenario_for_which_it_has_no_wires(unconnected_tester):
+    with (
+        open_rig(unconnected_tester) as rig,
+        pytest.raises(UnsuitedError, match=r"no wire for main\.pc2, main\.pc2_check"),
+    ):
+        rig.check_can_run(load_play("wrong-line", rig.fixed_site))
+
+
+def test_a_firmwares_wiring_is_refused_as_a_testers(tmp_path):
     (tmp_path / "rig.toml").write_text("[outputs]")
     with (
         pytest.raises(InputError, match="not a tester's wiring"),

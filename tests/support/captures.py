@@ -1,10 +1,11 @@
-"""Captures written by hand for the pedal tester's tests. Times are in milliseconds."""
+"""Builds small captures for the pedal tester's tests, and analyses them. Times are in ms."""
 
 from typer.testing import CliRunner
 
+from splaut.models.names import ACTUATORS
 from splaut_bench.cli.main import app
 from splaut_bench.pedal.analysis import analyse
-from splaut_bench.pedal.capture import TICK, Capture, Origin
+from splaut_bench.pedal.capture import TICK, Capture, Edge, Origin
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.readers.any_file import open_capture
 from splaut_bench.pedal.readers.file import FileOptions
@@ -12,50 +13,62 @@ from splaut_bench.pedal.readers.file import FileOptions
 PERIOD_MS = 60_000
 
 
-def edges(wire, level, *times_ms):
-    """The wire goes to the level at the first time, and changes at each of the others."""
-    return [(round(ms * 1000), wire, level == (n % 2 == 0)) for n, ms in enumerate(times_ms)]
+def edges(wire, first_level, *times_ms):
+    """Return edges that take a wire to a level at the first time, and flip it at each other."""
+    result = []
+    level = first_level
+    for time_ms in times_ms:
+        result.append(Edge(round(time_ms * 1000), wire, level))
+        level = not level
+    return result
 
 
-def press(*contact_ms, check_ms=(), actuator_ms=(0, 200), second_ms=()):
+def press(*contact_ms, check_ms=(), actuator_ms=(0, 200), actuator2_ms=()):
+    """Return the edges of one press, given the times at which each wire changes."""
     return (
         edges("actuator", True, *actuator_ms)
-        + edges("actuator2", True, *second_ms)
+        + edges("actuator2", True, *actuator2_ms)
         + edges("contact", False, *contact_ms)
         + edges("check", False, *check_ms)
     )
 
 
-SOUND = press(20, 21, 23, 6200, 6201, 6204)
+SOUND_PRESS = press(20, 21, 23, 6200, 6201, 6204)
 
 
-def capture_of(*presses, period_ms=PERIOD_MS, end_ms=None, **start):
-    placed = [
-        (at_us + (n + 1) * period_ms * 1000, wire, level)
-        for n, each in enumerate(presses)
-        for at_us, wire, level in each
-    ]
-    end_us = 1000 * (len(presses) * period_ms + (PERIOD_MS if end_ms is None else end_ms))
-    placed = sorted((edge for edge in placed if edge[0] <= end_us), key=lambda edge: edge[0])
-    wires = {"actuator", "contact", *(wire for _, wire, _ in placed)}
-    levels = {wire: not wire.startswith("actuator") for wire in sorted(wires)} | start
-    return Capture("test", Origin.FILE, levels, iter([*placed, (end_us, TICK, False)]))
+def build_capture(*presses, period_ms=PERIOD_MS, end_ms=PERIOD_MS, **initial_levels):
+    """Return a capture of evenly spaced presses, which ends `end_ms` after the last one begins."""
+    end_us = 1000 * (len(presses) * period_ms + end_ms)
+    all_edges = []
+    for number, press_edges in enumerate(presses, start=1):
+        for offset_us, wire, level in press_edges:
+            at_us = number * period_ms * 1000 + offset_us
+            if at_us <= end_us:
+                all_edges.append(Edge(at_us, wire, level))
+    all_edges.sort(key=lambda edge: edge.at_us)
+    wires = {"actuator", "contact"} | {edge.wire for edge in all_edges}
+    levels = {wire: wire not in ACTUATORS for wire in sorted(wires)} | initial_levels
+    all_edges.append(Edge(end_us, TICK, False))
+    return Capture("test", Origin.FILE, levels, iter(all_edges))
 
 
-def result_of(*presses, site=None, limits=None, **options):
-    return analyse(capture_of(*presses, **options), limits or Limits(), site)
+def analyse_presses(*presses, site=None, limits=None, **capture_options):
+    """Return the `Result` of a capture of these presses."""
+    return analyse(build_capture(*presses, **capture_options), limits or Limits(), site)
 
 
-def data_of(folder, text, *options, **named):
-    """The report on a file with this in it."""
-    (path := folder / "capture").write_bytes(text if isinstance(text, bytes) else text.encode())
-    with open_capture(path, FileOptions(*options, **named)) as capture:
+def analyse_file(folder, contents, channel_names=None, **file_options):
+    """Write text or bytes to a file, and return the JSON report on it."""
+    path = folder / "capture"
+    path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
+    with open_capture(path, FileOptions(channel_names or {}, **file_options)) as capture:
         return analyse(capture, Limits()).as_data()
 
 
-def pedal(*args):
+def pedal_command(*args):
+    """Run `splaut-bench pedal` in this process. An InputError is raised in the test."""
     return CliRunner().invoke(app, ["pedal", *map(str, args)], catch_exceptions=False)
 
 
-def failed(result):
+def failed_checks(result):
     return {check.name for check in result.checks if not check.passed}

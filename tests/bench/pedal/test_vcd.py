@@ -1,3 +1,5 @@
+"""Reading VCD files, whoever wrote them and however they are damaged."""
+
 import gzip
 from functools import partial
 
@@ -7,8 +9,8 @@ from splaut import InputError
 from splaut_bench.pedal.analysis import analyse
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.simulated import Defect, SimulatedPedal
-from splaut_bench.pedal.vcd_writer import saved
-from tests.support.captures import data_of
+from splaut_bench.pedal.vcd_writer import save_while_reading
+from tests.support.captures import analyse_file
 
 HEADER = """$timescale 1 ms $end $scope module top $end
 $var wire 1 ! actuator $end $var wire 1 " contact $end $upscope $end $enddefinitions $end
@@ -17,8 +19,9 @@ BODY = '#0 0! 1"\n#1000 1!\n#1020 0"\n#1200 0!\n#7200 1"\n#9000\n'
 
 
 @pytest.fixture
-def analysed(tmp_path):
-    return partial(data_of, tmp_path)
+def analyse_text(tmp_path):
+    """A function from a file's contents to the JSON report on it."""
+    return partial(analyse_file, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -41,49 +44,58 @@ def analysed(tmp_path):
         HEADER + BODY.replace('#0 0! 1"\n#1000 1!', '#1000 1! 1"'),
     ],
 )
-def test_any_timescale_scope_and_layout_gives_the_same_press(analysed, text):
-    data = analysed(text)
-    assert (data["presses"], data["delay_ms"]["max"], data["hold_ms"]["max"]) == (1, 20, 6000)
+def test_any_timescale_scope_and_layout_gives_the_same_press(analyse_text, text):
+    data = analyse_text(text)
+    assert data["presses"] == 1
+    assert data["delay_ms"]["max"] == 20
+    assert data["hold_ms"]["max"] == 6000
 
 
-def test_a_wire_with_no_first_level_hides_no_press(analysed):
-    data = analysed(HEADER + '#10 1! #20 0! #9000 1! #9012 0" #9200 0! #15200 1" #20000\n')
-    assert (data["presses"], data["missed"], data["verdict"]) == (2, 1, "FAIL")
+def test_a_wire_with_no_first_level_hides_no_press(analyse_text):
+    data = analyse_text(HEADER + '#10 1! #20 0! #9000 1! #9012 0" #9200 0! #15200 1" #20000\n')
+    assert data["presses"] == 2
+    assert data["missed"] == 1
+    assert data["verdict"] == "FAIL"
 
 
-def test_a_capture_that_the_contact_triggered_keeps_the_faults_of_that_press(analysed):
-    data = analysed(
+def test_a_capture_that_the_contact_triggered_keeps_the_faults_of_that_press(analyse_text):
+    data = analyse_text(
         HEADER
         + '#0 1! 0" #1 1" #2 0" #180 0! #980 1" #1080 0" #2180 1" '
         + '#9000 1! #9020 0" #9200 0! #15200 1"\n'
     )
-    assert (data["dropouts"], data["hold_ms"]["min"], data["presses"]) == (1, 2000, 1)
+    assert data["dropouts"] == 1
+    assert data["hold_ms"]["min"] == 2000
+    assert data["presses"] == 1
 
 
-def test_a_32_bit_clock_may_wrap(analysed):
+def test_a_32_bit_clock_may_wrap(analyse_text):
     ticks = (2**32 - 3_000_000 + 1000 * ms for ms in (0, 1000, 1020, 1200, 7200))
     body = '#{} 0! 1" #{} 1! #{} 0" #{} 0! #{} 1"\n'.format(*(tick % 2**32 for tick in ticks))
-    data = analysed(HEADER.replace("1 ms", "1 us") + body)
-    assert (data["hold_ms"]["max"], "clock wrapped" in data["notes"][0]) == (6000, True)
+    data = analyse_text(HEADER.replace("1 ms", "1 us") + body)
+    assert data["hold_ms"]["max"] == 6000
+    assert "clock wrapped" in data["notes"][0]
 
 
-def test_a_whole_name_wins_and_a_bit_keeps_its_index(analysed):
+def test_a_whole_name_with_its_index_wins_over_the_same_name_in_a_scope(analyse_text):
     inner = "$scope module inner $end $var wire 1 % D[0] $end $upscope $end "
     header = inner + HEADER.replace("actuator", "D[0]").replace("contact", "D[1]")
     header = header.replace("$scope module top $end", "")
-    assert analysed(header + BODY, {"actuator": "D[0]", "contact": "D[1]"})["passed"]
+    assert analyse_text(header + BODY, {"actuator": "D[0]", "contact": "D[1]"})["passed"]
 
 
-def test_a_contact_alone_is_taken_as_presses_by_hand(analysed):
+def test_a_contact_alone_is_taken_as_presses_by_hand(analyse_text):
     header = HEADER.replace("$var wire 1 ! actuator $end", "").replace("contact", "D0")
-    data = analysed(header + '#0 1" #1000 0" #1001 1" #1002 0" #7000 1" #9000\n')
-    assert (data["presses"], data["bounce_ms"]["max"], data["passed"]) == (1, 2, True)
+    data = analyse_text(header + '#0 1" #1000 0" #1001 1" #1002 0" #7000 1" #9000\n')
+    assert data["presses"] == 1
+    assert data["bounce_ms"]["max"] == 2
+    assert data["passed"]
     assert "missed presses" not in [check["name"] for check in data["checks"]]
 
 
-def test_an_actuator_under_another_name_is_not_taken_for_presses_by_hand(analysed):
+def test_an_actuator_under_another_name_is_not_taken_for_presses_by_hand(analyse_text):
     with pytest.raises(InputError, match="--wire actuator=NAME, or give --wire actuator=none"):
-        analysed(HEADER.replace("actuator", "D0") + BODY)
+        analyse_text(HEADER.replace("actuator", "D0") + BODY)
 
 
 @pytest.mark.parametrize(
@@ -108,20 +120,24 @@ def test_an_actuator_under_another_name_is_not_taken_for_presses_by_hand(analyse
     ],
     ids=lambda value: repr(value)[-30:],
 )
-def test_what_was_not_read_or_not_tried_leaves_no_pass(analysed, text, why):
-    data = analysed(text)
-    assert (data["verdict"], data["passed"]) == ("INCOMPLETE", False)
+def test_a_part_that_was_not_read_or_not_tested_makes_the_run_incomplete(analyse_text, text, why):
+    data = analyse_text(text)
+    assert data["verdict"] == "INCOMPLETE"
+    assert not data["passed"]
     assert why in data["problem"]
 
 
-def test_a_wire_can_be_chosen_by_scope_and_inverted(analysed):
+def test_a_wire_can_be_chosen_by_scope(analyse_text):
     header = "$scope module other $end $var wire 1 % contact $end $upscope $end " + HEADER
-    text = header + BODY + ""
+    text = header + BODY
     with pytest.raises(InputError, match=r"other\.contact and top\.contact.*--wire contact=NAME"):
-        analysed(text)
-    assert analysed(text, {"contact": "top.contact"})["passed"]
+        analyse_text(text)
+    assert analyse_text(text, {"contact": "top.contact"})["passed"]
+
+
+def test_a_wire_can_be_inverted(analyse_text):
     upside_down = BODY.replace('0"', "X").replace('1"', '0"').replace("X", '1"')
-    assert analysed(HEADER + upside_down, {}, ["contact"])["passed"]
+    assert analyse_text(HEADER + upside_down, inverted=["contact"])["passed"]
 
 
 @pytest.mark.parametrize(
@@ -157,18 +173,20 @@ def test_a_wire_can_be_chosen_by_scope_and_inverted(analysed):
     ],
     ids=lambda value: repr(value)[-30:],
 )
-def test_a_malformed_capture_is_refused_with_its_cause(analysed, text, cause):
+def test_a_malformed_capture_is_refused_with_its_cause(analyse_text, text, cause):
     with pytest.raises(InputError, match=cause):
-        analysed(text)
+        analyse_text(text)
 
 
-def test_a_capture_cut_at_any_byte_loses_at_most_its_last_press(analysed, tmp_path):
-    with saved(SimulatedPedal(Defect.SOUND, 3).capture, path := tmp_path / "whole.vcd") as capture:
+def test_a_capture_cut_at_any_byte_loses_at_most_its_last_press(analyse_text, tmp_path):
+    path = tmp_path / "whole.vcd"
+    with save_while_reading(SimulatedPedal(Defect.SOUND, 3).capture, path) as capture:
         whole = analyse(capture, Limits()).as_data()
     text = path.read_bytes()
-    assert analysed(text)["checks"] == whole["checks"]
+    assert analyse_text(text)["checks"] == whole["checks"]
     for size in range(text.index(b"#81000000"), len(text)):
-        data = analysed(text[:size] + bytes(size % 2 * 100))
+        data = analyse_text(text[:size] + bytes(size % 2 * 100))
         assert data["presses"] in (2, 3)
         assert data["verdict"] == "INCOMPLETE" or size == len(text) - 1
-        assert data["dropouts"] == data["false_operations"] == 0
+        assert data["dropouts"] == 0
+        assert data["false_operations"] == 0
