@@ -1,18 +1,38 @@
-import sys
+import shutil
+from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
-from splaut.cli.main import main
+from tests.firmware.recorder.recordings import TimedScan, record
+from tests.support.commands import call
+
+
+class RecordedScenario(NamedTuple):
+    path: Path
+    scans: list[TimedScan]
+
+
+@pytest.fixture(scope="session")
+def brief_fault(tmp_path_factory):
+    """A recording of the scenario brief-fault. Tests that change it take a copy, `path`."""
+    path = tmp_path_factory.mktemp("recording") / "x.db"
+    activity = record(path, "brief-fault")
+    assert activity.log == []
+    return RecordedScenario(path, activity.scans)
 
 
 @pytest.fixture
-def splaut(capsys, monkeypatch):
-    """The command, in this process. Gives its status and all that it printed."""
+def path(brief_fault, tmp_path):
+    """A copy of `brief_fault`, under a name that needs escaping in SQLite's URIs."""
+    return Path(shutil.copy(brief_fault.path, tmp_path / "a ?#%.db"))
 
-    def command(*args):
-        monkeypatch.setattr(sys, "argv", ["splaut", *map(str, args)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, "".join(capsys.readouterr())
 
-    return command
+@pytest.fixture
+def splaut_record():
+    """A function that runs `splaut record` in this process, and returns a `CompletedProcess`."""
+
+    def run_command(*args):
+        return call("splaut", "record", *args)
+
+    return run_command

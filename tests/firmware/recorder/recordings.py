@@ -1,10 +1,13 @@
-"""Recordings of scenarios, made in virtual time."""
+"""Helpers that make recordings of scenarios in virtual time, and read or edit them."""
 
 import sqlite3
 from contextlib import closing
 from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
 
 from splaut import Crossing
+from splaut.logic.scan import Scan
 from splaut.recorder.reading.recording import Recording
 from splaut.recorder.writing.recorder import Recorder
 from splaut_bench.controllers.own import OwnController
@@ -12,39 +15,59 @@ from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 
 NOON_MS = round(datetime(2026, 3, 1, 12).timestamp() * 1000)
+FORMAT_1 = Path(__file__).with_name("format-1.db")
+"""Never remake this file: it stands for the recordings that users have kept."""
 
 
-def record(path, play="one-train", wall_ms=lambda now_ms: NOON_MS + now_ms, **options):
-    """Gives what the recorder said, and every scan that it was shown."""
-    play = load_play(play) if isinstance(play, str) else play
-    said, scans = [], []
+class TimedScan(NamedTuple):
+    time_ms: int
+    scan: Scan
 
-    class Watched(Crossing):
+
+class RecorderActivity(NamedTuple):
+    """The messages that a recorder logged, and every scan that it was shown."""
+
+    log: list[str]
+    scans: list[TimedScan]
+
+
+def _wall_ms_from_noon(now_ms):
+    return NOON_MS + now_ms
+
+
+def record(path, play="one-train", wall_ms=_wall_ms_from_noon, **options):
+    """Run a scenario, given by name or as an object, and add it to the recording at `path`."""
+    if isinstance(play, str):
+        play = load_play(play)
+    activity = RecorderActivity(log=[], scans=[])
+    recorder = Recorder(path, play.site, activity.log.append, wait=True, wall_ms=wall_ms, **options)
+
+    class RecordedCrossing(Crossing):
         def scan(self, now_ms, raw):
             scan = super().scan(now_ms, raw)
             recorder(now_ms, raw, scan)
-            scans.append((now_ms, dict(raw), scan))
+            activity.scans.append(TimedScan(now_ms, scan))
             return scan
 
-    with Recorder(path, play.site, said.append, wait=True, wall_ms=wall_ms, **options) as recorder:
-        VirtualRig(play, controller=OwnController(play, make_crossing=Watched)).run()
-    return said, scans
+    with recorder:
+        VirtualRig(play, controller=OwnController(play, make_crossing=RecordedCrossing)).run()
+    return activity
 
 
 def record_every_flash(path, play):
-    """As the firmware would: `record` lets the rig pass over the flashes of sound reds."""
-    said = []
-    with Recorder(
-        path, play.site, said.append, wait=True, wall_ms=lambda now_ms: NOON_MS + now_ms
-    ) as recorder:
+    """Record a scenario as the firmware would. `record` lets the rig skip healthy reds' flashes."""
+    log = []
+    with Recorder(path, play.site, log.append, wait=True, wall_ms=_wall_ms_from_noon) as recorder:
         VirtualRig(play, watchers=[recorder]).run()
-    assert said == []
+    assert log == []
 
 
 def moments(path):
+    """Return every moment in a recording."""
     return list(Recording(path).moments())
 
 
-def sql(path, statement, *values):
+def sql(path, statement, *parameters):
+    """Run and commit one SQL statement on a recording, and return its rows."""
     with closing(sqlite3.connect(path)) as database, database:
-        return database.execute(statement, values).fetchall()
+        return database.execute(statement, parameters).fetchall()

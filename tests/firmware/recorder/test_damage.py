@@ -1,4 +1,4 @@
-"""A damaged recording shows all that is left of it."""
+"""Reading a damaged recording gives all that is left of it, and names the damage."""
 
 import random
 import shutil
@@ -9,14 +9,21 @@ from pathlib import Path
 import pytest
 
 from splaut.recorder.reading.recording import Recording
-from tests.firmware.recorder.recordings import moments, sql
+from tests.firmware.recorder.recordings import FORMAT_1, moments, sql
 
-FORMAT_1 = Path(__file__).with_name("format-1.db")
-WHOLE = FORMAT_1.read_bytes()
-PAGE = 4096
-PAGES = [WHOLE[at : at + PAGE] for at in range(0, len(WHOLE), PAGE)]
-RUNS_ROOT, SCANS_ROOT = 3, 5
-SCAN_LEAVES = [n for n, page in enumerate(PAGES, 1) if page[0] == 13 and b"tracks" not in page][1:]
+INTACT_BYTES = FORMAT_1.read_bytes()
+PAGE_BYTES = 4096
+PAGES = [INTACT_BYTES[at : at + PAGE_BYTES] for at in range(0, len(INTACT_BYTES), PAGE_BYTES)]
+RUNS_ROOT_PAGE = 3
+SCANS_ROOT_PAGE = 5
+LEAF_PAGE_TYPE = 13
+# Leave out the runs' leaves, which hold the site's keys, and the first leaf, which is SQLite's own.
+SCAN_LEAF_PAGES = [
+    number
+    for number, page in enumerate(PAGES, start=1)
+    if page[0] == LEAF_PAGE_TYPE and b"tracks" not in page
+][1:]
+SAMPLE_PAGES = [1, RUNS_ROOT_PAGE, SCANS_ROOT_PAGE, SCAN_LEAF_PAGES[1], SCAN_LEAF_PAGES[-1]]
 
 
 @pytest.fixture
@@ -24,85 +31,118 @@ def path(tmp_path):
     return Path(shutil.copy(FORMAT_1, tmp_path / "x.db"))
 
 
-def overwrite(path, page, data=bytes(PAGE), at=0):
+def overwrite_page(path, page, data=bytes(PAGE_BYTES), offset=0):
     with path.open("r+b") as file:
-        file.seek((page - 1) * PAGE + at)
+        file.seek((page - 1) * PAGE_BYTES + offset)
         file.write(data)
 
 
-def story(path):
-    return [(m.id, m.wall_ms, m.state, m.alarms, m.reasons, m.events) for m in moments(path)]
+def moment_summaries(path):
+    """Return the parts of each moment that survive the loss of its run's signal names."""
+    return [
+        (moment.id, moment.wall_ms, moment.state, moment.alarms, moment.reasons, moment.events)
+        for moment in moments(path)
+    ]
 
 
-def rows_on(page):
-    return int.from_bytes(PAGES[page - 1][3:5]) if page in SCAN_LEAVES else 0
+def scan_count_on(page):
+    return int.from_bytes(PAGES[page - 1][3:5]) if page in SCAN_LEAF_PAGES else 0
 
 
-@pytest.mark.parametrize("data", [bytes(PAGE), random.Random(1).randbytes(PAGE)], ids=["0", "junk"])
-def test_any_page_takes_only_its_own_rows_with_it(path, data):
-    whole = story(path)
+@pytest.mark.parametrize(
+    "data", [bytes(PAGE_BYTES), random.Random(1).randbytes(PAGE_BYTES)], ids=["zeros", "junk"]
+)
+def test_an_overwritten_page_loses_only_its_own_rows(path, data):
+    intact = moment_summaries(path)
     for page in range(1, len(PAGES) + 1):
-        path.write_bytes(WHOLE)
-        overwrite(path, page, data)
-        left = story(path)
-        assert set(left) <= set(whole) and len(left) == len(whole) - rows_on(page), page
+        path.write_bytes(INTACT_BYTES)
+        overwrite_page(path, page, data)
+        salvaged = moment_summaries(path)
+        assert set(salvaged) <= set(intact), page
+        assert len(salvaged) == len(intact) - scan_count_on(page), page
         assert Recording(path).damage, page
 
 
-@pytest.mark.parametrize("page", [1, RUNS_ROOT, SCANS_ROOT, SCAN_LEAVES[1], SCAN_LEAVES[-1]])
-def test_every_command_does_its_work_names_the_page_and_exits_2(path, splaut, page):
-    overwrite(path, page)
-    spoilt, named = path.read_bytes(), f"unreadable page {page}"
-    for command in ("list", "replay"):
-        status, said = splaut("record", command, path)
-        assert status in ((2,) if command == "list" else (1, 2))
-        assert named in said and "run 1" in said and "run 2" in said and "broke off" not in said
-    for command, suffix in (("export", ".csv"), ("export", ".vcd"), ("chart", ".svg")):
-        status, said = splaut("record", command, path, out := path.with_suffix(suffix))
-        assert status == 2 and named in said and named in out.read_text()
-        assert out.stat().st_size > 3000
-    assert path.read_bytes() == spoilt
+@pytest.mark.parametrize("page", SAMPLE_PAGES)
+@pytest.mark.parametrize(("command", "statuses"), [("list", {2}), ("replay", {1, 2})])
+def test_list_and_replay_cover_both_runs_and_name_the_bad_page(
+    path, splaut_record, page, command, statuses
+):
+    overwrite_page(path, page)
+    damaged_bytes = path.read_bytes()
+    result = splaut_record(command, path)
+    assert result.returncode in statuses
+    assert f"unreadable page {page}" in result.stderr
+    assert "run 1" in result.stdout
+    assert "run 2" in result.stdout
+    assert "broke off" not in result.stdout + result.stderr
+    assert path.read_bytes() == damaged_bytes
 
 
-def test_without_its_runs_the_levels_go_by_number(path):
-    first = moments(path)[0]
+@pytest.mark.parametrize("page", SAMPLE_PAGES)
+@pytest.mark.parametrize(
+    ("command", "suffix"), [("export", ".csv"), ("export", ".vcd"), ("chart", ".svg")]
+)
+def test_export_and_chart_write_their_file_name_the_bad_page_and_exit_2(
+    path, splaut_record, page, command, suffix
+):
+    overwrite_page(path, page)
+    damaged_bytes = path.read_bytes()
+    output = path.with_suffix(suffix)
+    result = splaut_record(command, path, output)
+    assert result.returncode == 2
+    assert f"unreadable page {page}" in result.stderr
+    assert f"unreadable page {page}" in output.read_text()
+    assert output.stat().st_size > 3000
+    assert path.read_bytes() == damaged_bytes
+
+
+def test_signals_are_numbered_when_the_runs_table_is_lost(path):
+    original_levels = moments(path)[0].inputs.values()
+    expected_high = [f"input.{bit}" for bit, level in enumerate(original_levels) if level]
+    assert expected_high
     sql(path, "DELETE FROM runs")
     recording = Recording(path)
-    numbered, *_ = recording.moments()
+    first, *_ = recording.moments()
     assert "signal names of runs 1, 2 are lost" in recording.damage
-    high = [f"input.{n}" for n, level in enumerate(first.inputs.values()) if level]
-    assert [name for name, level in numbered.inputs.items() if level] == high != []
+    assert [name for name, level in first.inputs.items() if level] == expected_high
 
 
-@pytest.mark.parametrize("extra", [0, 2000])
-def test_a_file_cut_short_keeps_its_whole_pages(path, extra):
-    kept = SCAN_LEAVES[-3]
-    path.write_bytes(WHOLE[: kept * PAGE + extra])
-    assert len(moments(path)) >= sum(map(rows_on, range(kept + 1))) > 100
+@pytest.mark.parametrize("extra_bytes", [0, 2000])
+def test_a_truncated_file_keeps_the_scans_on_its_whole_pages(path, extra_bytes):
+    last_whole_page = SCAN_LEAF_PAGES[-3]
+    expected_count = sum(scan_count_on(page) for page in range(last_whole_page + 1))
+    assert expected_count > 100
+    path.write_bytes(INTACT_BYTES[: last_whole_page * PAGE_BYTES + extra_bytes])
+    assert len(moments(path)) >= expected_count
     assert "cut short" in Recording(path).damage
 
 
-@pytest.mark.parametrize("size", [100, PAGE, 3 * PAGE, 20_000])
-def test_a_file_cut_before_its_first_scan_says_that_it_is_cut_short(path, splaut, size):
-    path.write_bytes(WHOLE[:size])
-    status, said = splaut("record", "list", path)
-    assert status == 2
-    assert f"cut short, at {size} of {len(WHOLE)} bytes" in said and "no scan can be read" in said
+@pytest.mark.parametrize("size", [100, PAGE_BYTES, 3 * PAGE_BYTES, 20_000])
+def test_a_file_truncated_before_its_first_scan_is_reported_as_cut_short(path, splaut_record, size):
+    path.write_bytes(INTACT_BYTES[:size])
+    result = splaut_record("list", path)
+    assert result.returncode == 2
+    assert f"cut short, at {size} of {len(INTACT_BYTES)} bytes" in result.stderr
+    assert "no scan can be read" in result.stderr
 
 
-def test_one_bad_row_does_not_take_its_page_with_it(path):
-    whole = story(path)
-    overwrite(path, SCAN_LEAVES[1], b"\x00\x0c", at=12)  # the third row's place
-    assert len(set(whole) & set(story(path))) == len(whole) - 1
+def test_one_bad_row_does_not_lose_the_rest_of_its_page(path):
+    intact = moment_summaries(path)
+    overwrite_page(path, SCAN_LEAF_PAGES[1], b"\x00\x0c", offset=12)  # the third row's pointer
+    assert len(set(intact) & set(moment_summaries(path))) == len(intact) - 1
 
 
-@pytest.mark.parametrize("page", [1, SCANS_ROOT])
-def test_scans_that_are_still_in_the_log_are_salvaged_too(path, tmp_path, page):
-    count, killed = len(moments(path)), tmp_path / "killed.db"
+@pytest.mark.parametrize("page", [1, SCANS_ROOT_PAGE])
+def test_scans_still_in_the_write_ahead_log_are_salvaged(path, tmp_path, page):
+    moment_count = len(moments(path))
+    after_kill = tmp_path / "killed.db"
     with closing(sqlite3.connect(path)) as database:
         with database:
             database.execute("UPDATE scans SET state = 'logged' WHERE id = 9")
-        for part in ("", "-wal"):
-            shutil.copy(f"{path}{part}", f"{killed}{part}")
-    overwrite(killed, page)
-    assert len(moments(killed)) == count and moments(killed)[8].state == "logged"
+        for suffix in ("", "-wal"):
+            shutil.copy(f"{path}{suffix}", f"{after_kill}{suffix}")
+    overwrite_page(after_kill, page)
+    salvaged = moments(after_kill)
+    assert len(salvaged) == moment_count
+    assert salvaged[8].state == "logged"

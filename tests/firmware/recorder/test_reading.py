@@ -1,8 +1,7 @@
-"""List, chart, export and replay."""
+"""`splaut record list`, `chart` and `export` show what was recorded."""
 
 import csv
 import json
-import random
 import re
 import shutil
 from datetime import datetime
@@ -13,196 +12,219 @@ import pytest
 from vcd.reader import TokenKind, tokenize
 from vcdvcd import VCDVCD
 
-from splaut import Crossing, load_site
+from splaut import load_site
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.recorder.kinds import pens_of
-from splaut.recorder.reading.passages import list_passages_and_notes
-from splaut.recorder.writing.recorder import Recorder
-from tests.firmware.recorder.recordings import NOON_MS, moments, record, sql
+from tests.firmware.recorder.recordings import FORMAT_1, NOON_MS, moments, record, sql
+from tests.support.commands import call
 from tests.support.desk import make_site
 from tests.support.plays import ONE_TRAIN, make_play
 
-FORMAT_1 = Path(__file__).with_name("format-1.db")
 HOUR_MS = 3_600_000
+FAULT_TIMES_MS = [20_000, 140_000, 260_000]  # in the scenario brief-fault
 
 
-@pytest.fixture(scope="module")
-def brief_fault(tmp_path_factory):
-    said, scans = record(path := tmp_path_factory.mktemp("recording") / "x.db", "brief-fault")
-    assert said == []
-    return path, scans
+class Reports:
+    """Runs the reading commands, and parses what they write."""
+
+    def __init__(self, output_folder):
+        self._output_folder = output_folder
+
+    def entries(self, path):
+        listing = call("splaut", "record", "list", path, "--json").stdout
+        return [json.loads(line) for line in listing.splitlines()]
+
+    def passages(self, path):
+        return [entry for entry in self.entries(path) if entry["kind"] == "passage"]
+
+    def csv_rows(self, path):
+        text = self._write("export", path, "out.csv").read_text("utf-8-sig")
+        return list(csv.DictReader(text.splitlines()))
+
+    def vcd(self, path):
+        return VCDVCD(str(self._write("export", path, "out.vcd")))
+
+    def vcd_tokens(self, path, kind):
+        """Return the tokens of one kind, as read by pyvcd, which is stricter than vcdvcd."""
+        with self._write("export", path, "out.vcd").open("rb") as file:
+            return [token.data for token in tokenize(file) if token.kind is kind]
+
+    def chart_text(self, path, *options):
+        return self._write("chart", path, "out.svg", *options).read_text()
+
+    def chart(self, path, *options):
+        return ElementTree.fromstring(self.chart_text(path, *options))
+
+    def _write(self, command, path, output_name, *options):
+        output = self._output_folder / output_name
+        result = call("splaut", "record", command, path, output, *options)
+        assert result.returncode == 0
+        assert result.stdout + result.stderr == f"wrote {output}\n"
+        return output
 
 
 @pytest.fixture
-def path(brief_fault, tmp_path):
-    return Path(shutil.copy(brief_fault[0], tmp_path / "a ?#%.db"))
+def reports(tmp_path):
+    return Reports(tmp_path)
 
 
-@pytest.fixture
-def made(splaut, tmp_path):
-    """What each reading command makes of a recording."""
-
-    def make(what, path, *options):
-        if what == "list":
-            return list(map(json.loads, splaut("record", "list", path, "--json")[1].splitlines()))
-        out, command = tmp_path / f"out.{what}", "chart" if what == "svg" else "export"
-        assert splaut("record", command, path, out, *options) == (0, f"wrote {out}\n")
-        if what == "csv":
-            return list(csv.DictReader(out.read_text("utf-8-sig").splitlines()))
-        return VCDVCD(str(out)) if what == "vcd" else ElementTree.parse(out).getroot()
-
-    return make
+def pen_paths(chart):
+    """Return the SVG path data of each pen's line, by the pen's name."""
+    return {node.get("aria-label"): node.get("d") for node in chart if node.get("aria-label")}
 
 
-def pens(svg):
-    return {each.get("aria-label"): each.get("d") for each in svg if each.get("aria-label")}
+def edge_xs(chart, pen):
+    """Return the x of each change of level in a pen's line."""
+    return [float(x) for x in re.findall(r"M([\d.]+)[^M]*Z", pen_paths(chart)[pen])]
 
 
-def edges_x(svg, pen):
-    return [float(x) for x in re.findall(r"M([\d.]+)[^M]*Z", pens(svg)[pen])]
+def chart_texts(chart):
+    return [node.text for node in chart]
 
 
-def passages(entries):
-    return [entry for entry in entries if entry["kind"] == "passage"]
+def csv_changes(rows, name):
+    """Return the time and the new value of each change of one signal or alarm."""
+    return [(int(row["monotonic_ms"]), row["value"]) for row in rows if row["name"] == name]
 
 
-def test_every_change_is_stored(brief_fault):
-    path, scans = brief_fault
-    shown = {(now_ms, *scan.outputs.values(), scan.state, scan.events) for now_ms, _, scan in scans}
-    kept = {(m.monotonic_ms, *m.outputs.values(), m.state, m.events) for m in moments(path)}
-    assert kept <= shown
-    assert {each[1:] for each in kept} == {each[1:] for each in shown}
+def vcd_levels(vcd, wire):
+    """Return the successive levels of a wire as a string, such as "01x1"."""
+    return "".join(level for _, level in vcd[wire].tv)
 
 
-def test_each_20_ms_fault_is_in_the_csv_the_vcd_and_the_chart(path, made):
-    rows = made("csv", path)
-    changes = {
-        name: [(int(row["monotonic_ms"]), row["value"]) for row in rows if row["name"] == name]
-        for name in ("barriers_intact", "run_through")
+def test_every_change_that_the_recorder_is_shown_is_stored(brief_fault):
+    shown = {
+        (time_ms, (*scan.outputs.values(), scan.state, scan.events))
+        for time_ms, scan in brief_fault.scans
     }
-    starts_ms = (20_000, 140_000, 260_000)
-    faults = [change for ms in starts_ms for change in ((ms, "0"), (ms + 20, "1"))]
-    assert changes["barriers_intact"][1:] == faults
-    assert [ms - 10 for ms, level in changes["run_through"] if level == "1"] == list(starts_ms)
+    stored = {
+        (moment.monotonic_ms, (*moment.outputs.values(), moment.state, moment.events))
+        for moment in moments(brief_fault.path)
+    }
+    assert stored <= shown
+    assert {contents for _, contents in stored} == {contents for _, contents in shown}
+
+
+def test_each_20_ms_fault_is_in_the_csv_the_vcd_and_the_chart(path, reports):
+    expected_changes = []
+    for start_ms in FAULT_TIMES_MS:
+        expected_changes += [(start_ms, "0"), (start_ms + 20, "1")]
+
+    rows = reports.csv_rows(path)
+    assert csv_changes(rows, "barriers_intact")[1:] == expected_changes
+    raised_ms = [ms for ms, level in csv_changes(rows, "run_through") if level == "1"]
+    assert raised_ms == [start_ms + 10 for start_ms in FAULT_TIMES_MS]
     assert [row["words"] for row in rows if row["kind"] == "event"] == ["reset by the attendant"]
 
-    vcd, first_ms = made("vcd", path), int(rows[0]["monotonic_ms"])
-    assert vcd["inputs.barriers_intact"].tv[1:] == [(ms - first_ms, to) for ms, to in faults]
-    assert [level for _, level in vcd["alarms.run_through"].tv] == list("0101010")
-    assert len([x for x in edges_x(made("svg", path), "All_a") if x > 220]) == 3
+    vcd = reports.vcd(path)
+    first_ms = int(rows[0]["monotonic_ms"])
+    expected_in_vcd = [(ms - first_ms, level) for ms, level in expected_changes]
+    assert vcd["inputs.barriers_intact"].tv[1:] == expected_in_vcd
+    assert vcd_levels(vcd, "alarms.run_through") == "0101010"
+
+    edges_after_start_up = [x for x in edge_xs(reports.chart(path), "All_a") if x > 220]
+    assert len(edges_after_start_up) == 3
 
 
-def test_passages_have_the_times_of_the_logic(brief_fault, path, made, splaut):
-    on_ms, lowering_ms, down_ms = (
-        next(ms for ms, _, scan in brief_fault[1] if ms > 120_000 and scan.state == state)
-        for state in ("warning", "lowering", "closed")
-    )
-    open_ms = next(ms for ms, _, scan in brief_fault[1] if ms > down_ms and scan.state == "open")
-    _, _, second, _ = passages(made("list", path))
-    assert second["wall_ms"] == NOON_MS + on_ms
-    assert [second[key] for key in ("prewarning_s", "down_s", "reopened_s")] == [
-        (ms - on_ms) / 1000 for ms in (lowering_ms, down_ms, open_ms)
-    ]
-    assert splaut("record", "list", path)[1].count("odd.pc1; ALARM run_through") == 3
+def test_a_listed_passage_has_the_times_of_the_logics_states(brief_fault, path, reports):
+    def first_ms_in(state, after_ms):
+        return next(ms for ms, scan in brief_fault.scans if ms > after_ms and scan.state == state)
+
+    lights_on_ms = first_ms_in("warning", after_ms=120_000)
+    lowering_ms = first_ms_in("lowering", after_ms=120_000)
+    down_ms = first_ms_in("closed", after_ms=120_000)
+    open_ms = first_ms_in("open", after_ms=down_ms)
+    _start_up, _first_train, second_train, _third_train = reports.passages(path)
+    assert second_train["wall_ms"] == NOON_MS + lights_on_ms
+    assert second_train["prewarning_s"] == (lowering_ms - lights_on_ms) / 1000
+    assert second_train["down_s"] == (down_ms - lights_on_ms) / 1000
+    assert second_train["reopened_s"] == (open_ms - lights_on_ms) / 1000
 
 
-def test_a_gap_is_a_gap_everywhere_and_levels_are_known_after_it(path, made, splaut):
+def test_a_listed_passage_names_its_cause_and_its_alarms(path, splaut_record):
+    assert splaut_record("list", path).stdout.count("odd.pc1; ALARM run_through") == 3
+
+
+def test_every_command_shows_a_gap_and_the_levels_after_it(path, reports, splaut_record):
     sql(path, "DELETE FROM scans WHERE monotonic_ms BETWEEN 100000 AND 150000")
-    entries, rows = made("list", path), made("csv", path)
-    assert [entry["kind"] for entry in entries].count("gap") == 1
-    assert [(p["whole"], p["reopened_s"]) for p in passages(entries)][2] == (False, None)
-    after_gap = rows[[row["kind"] for row in rows].index("gap") :]
-    assert ("mains", "1") in [(row["name"], row["value"]) for row in after_gap]
-    assert [level for _, level in made("vcd", path)["inputs.mains"].tv] == ["1", "x", "1"]
-    svg = made("svg", path)
-    assert "gap" in [each.text for each in svg]
-    assert len(re.findall(r"M[^MZ]*(?=M|$)", pens(svg)["All_b"])) == 2
-    status, said = splaut("record", "replay", path)
-    assert status == 2 and "the rest cannot be replayed" in said
+
+    assert [entry["kind"] for entry in reports.entries(path)].count("gap") == 1
+    interrupted = reports.passages(path)[2]
+    assert interrupted["whole"] is False
+    assert interrupted["reopened_s"] is None
+
+    rows = reports.csv_rows(path)
+    gap_index = [row["kind"] for row in rows].index("gap")
+    assert "1" in [level for _, level in csv_changes(rows[gap_index:], "mains")]
+
+    assert vcd_levels(reports.vcd(path), "inputs.mains") == "1x1"
+
+    chart = reports.chart(path)
+    assert "gap" in chart_texts(chart)
+    level_lines = re.findall(r"M[^MZ]*(?=M|$)", pen_paths(chart)["All_b"])
+    assert len(level_lines) == 2
+
+    replayed = splaut_record("replay", path)
+    assert replayed.returncode == 2
+    assert "the rest cannot be replayed" in replayed.stdout
 
 
 @pytest.mark.parametrize("jump_ms", [-HOUR_MS, 20_000 * 24 * HOUR_MS])
-def test_setting_the_wall_clock_moves_nothing(path, made, jump_ms):
-    before = edges_x(made("svg", path), "V"), made("vcd", path)["outputs.V"].tv
+def test_a_jump_of_the_wall_clock_moves_nothing_in_the_chart_or_the_vcd(path, reports, jump_ms):
+    original_edges = edge_xs(reports.chart(path), "V")
+    original_changes = reports.vcd(path)["outputs.V"].tv
     sql(path, "UPDATE scans SET wall_ms = wall_ms + ? WHERE monotonic_ms > 150000", jump_ms)
-    svg = made("svg", path)
-    assert (edges_x(svg, "V"), made("vcd", path)["outputs.V"].tv) == before
-    assert "clock set" in [each.text for each in svg]
+    chart = reports.chart(path)
+    assert edge_xs(chart, "V") == original_edges
+    assert reports.vcd(path)["outputs.V"].tv == original_changes
+    assert "clock set" in chart_texts(chart)
 
 
-def test_the_day_mark_breaks_for_the_hour_after_midnight(path, made):
+def test_the_day_mark_is_low_for_the_hour_after_midnight(path, reports):
     sql(path, "UPDATE scans SET monotonic_ms = monotonic_ms * 200")
     sql(path, "UPDATE scans SET wall_ms = ? + monotonic_ms", NOON_MS)
-    svg = made("svg", path, "--from", "2026-03-01 23:00", "--to", "2026-03-02 03:00")
-    assert edges_x(svg, "day") == pytest.approx([190 + 970 / 4, 190 + 970 / 2], abs=1)
+    chart = reports.chart(path, "--from", "2026-03-01 23:00", "--to", "2026-03-02 03:00")
+    plot_left_x = 190
+    px_per_hour = 970 / 4
+    expected_xs = [plot_left_x + px_per_hour, plot_left_x + 2 * px_per_hour]
+    assert edge_xs(chart, "day") == pytest.approx(expected_xs, abs=1)
 
 
-def test_a_site_chooses_its_pens_and_its_name_stays_text(tmp_path, made):
-    site = make_site(name='=1+1;@x <b>&" $end', pens=["odd.pc1", "V"])
-    record(path := tmp_path / "x.db", make_play(site, train=ONE_TRAIN))
-    svg = made("svg", path)
-    assert list(pens(svg)) == ["odd.pc1", "V", "day"] and site.name in [each.text for each in svg]
-    assert list(pens(made("svg", path, "--pen", "mains"))) == ["mains", "day"]
-    assert {row["site"] for row in made("csv", path)} == {"'=1+1;'@x <b>&\" $end"}
-    assert made("vcd", path)["outputs.V"].tv
+def test_the_chart_has_the_sites_own_pens_unless_others_are_asked_for(tmp_path, reports):
+    path = tmp_path / "x.db"
+    record(path, make_play(make_site(pens=["odd.pc1", "V"]), train=ONE_TRAIN))
+    assert list(pen_paths(reports.chart(path))) == ["odd.pc1", "V", "day"]
+    assert list(pen_paths(reports.chart(path, "--pen", "mains"))) == ["mains", "day"]
 
 
-def test_the_default_pens_are_ten_and_a_misspelt_one_gets_advice(tmp_path, splaut):
-    assert [pens_of(load_site(name))[9:] for name in ("double-pedal", "near-signal")] == [
-        ("day",),
-        ("All_c",),
-    ]
+def test_a_site_name_with_markup_is_escaped_in_every_format(tmp_path, reports):
+    path = tmp_path / "x.db"
+    site = make_site(name='=1+1;@x <b>&" $end')
+    record(path, make_play(site, train=ONE_TRAIN))
+    assert site.name in chart_texts(reports.chart(path))
+    assert {row["site"] for row in reports.csv_rows(path)} == {"'=1+1;'@x <b>&\" $end"}
+    assert reports.vcd(path)["outputs.V"].tv
+
+
+@pytest.mark.parametrize(("site", "tenth_pen"), [("double-pedal", "day"), ("near-signal", "All_c")])
+def test_the_last_of_ten_default_pens_is_alarm_c_only_near_a_signal(site, tenth_pen):
+    pens = pens_of(load_site(site))
+    assert len(pens) == 10
+    assert pens[-1] == tenth_pen
+
+
+def test_a_misspelt_pen_in_a_site_file_gets_a_suggestion(tmp_path):
+    site_file = tmp_path / "site.toml"
     text = (bundled.SITES / "double-pedal.toml").read_text()
-    (site := tmp_path / "site.toml").write_text(f'{text}\npens = ["V", "Al_a"]')
-    status, said = splaut("design", site)
-    assert status == 2 and 'no signal "Al_a"; did you mean "All_a"?' in said
-
-
-@pytest.mark.parametrize("site", bundled.names_in(bundled.SITES))
-def test_replay_is_exact_whenever_the_scans_fall(tmp_path, splaut, site):
-    """Idle scans, late scans and chattering inputs."""
-    site, chance = load_site(site).model_copy(update={"startup_hold_s": 0.0}), random.Random(site)
-    crossing, now_ms = Crossing(site), 0
-    rest = {n: not re.search("attended|out_of|am.closed|am.open|reset", n) for n in crossing.inputs}
-    raw = rest = rest | {"jp.unattended": True}
-    with Recorder(path := tmp_path / "x.db", site, pytest.fail, wait=True) as recorder:
-        for _ in range(2000):
-            recorder(now_ms, raw, crossing.scan(now_ms, raw))
-            now_ms += chance.choice((0, 1, 7, 50, 50, 50, 400))
-            if chance.random() < 0.1:
-                name = chance.choice(crossing.inputs)
-                raw = chance.choice((rest, raw | {name: not raw[name]}))
-    assert 200 < len(moments(path)) < 1500
-    assert splaut("record", "replay", path)[0] == 0
+    site_file.write_text(f'{text}\npens = ["V", "Al_a"]')
+    result = call("splaut", "design", site_file)
+    assert result.returncode == 2
+    assert 'no signal "Al_a"; did you mean "All_a"?' in result.stderr
 
 
 @pytest.mark.parametrize(
-    ("change", "difference"),
-    [
-        ("state = 'open'", "state: recorded open, replayed closed"),
-        ("outputs = 'ffff'", "V: recorded True, replayed False"),
-        ("alarms = 'no_dc\tb\twords'", "alarms: recorded ['no_dc'], replayed []"),
-        ("monotonic_ms = 0", "time goes back"),
-    ],
-)
-def test_replay_gives_the_first_difference(path, splaut, change, difference):
-    sql(path, f"UPDATE scans SET {change} WHERE sequence IN (100, 110)")
-    status, said = splaut("record", "replay", path)
-    assert status == 1 and "at sequence 100 " in said and difference in said
-
-
-@pytest.mark.parametrize("change", ["kind = 'tram'", "config = '{}'", "inputs = '[\"x\"]'"])
-def test_a_run_that_cannot_be_replayed_is_no_success(path, splaut, change):
-    record(path)
-    sql(path, f"UPDATE runs SET {change} WHERE number = 1")
-    status, said = splaut("record", "replay", path)
-    assert status == 2 and "run 1: cannot be replayed" in said and "run 2: no difference" in said
-    assert splaut("record", "replay", path, "--run", 2)[0] == 0
-
-
-@pytest.mark.parametrize(
-    ("args", "words"),
+    ("args", "message"),
     [
         (["list", "nothing.db"], "No such file"),
         (["list", "."], "not a regular file"),
@@ -215,15 +237,16 @@ def test_a_run_that_cannot_be_replayed_is_no_success(path, splaut, change):
         (["chart", "x.csv", "out.svg", "--pen", "main"], 'did you mean "mains"'),
     ],
 )
-def test_bad_input_is_named(path, splaut, monkeypatch, args, words):
+def test_a_bad_argument_exits_2_with_its_cause(path, splaut_record, monkeypatch, args, message):
     monkeypatch.chdir(path.parent)
     path.rename("x.csv")
-    status, said = splaut("record", *args)
-    assert status == 2 and words in said
+    result = splaut_record(*args)
+    assert result.returncode == 2
+    assert message in result.stderr
 
 
 @pytest.mark.parametrize(
-    "change",
+    "assignment",
     [
         "inputs = 'zz'",
         "wall_ms = 1e300",
@@ -233,73 +256,83 @@ def test_bad_input_is_named(path, splaut, monkeypatch, args, words):
         "state = CAST(x'ff' AS TEXT)",
     ],
 )
-def test_a_senseless_row_is_named_and_the_rest_is_read(path, splaut, change):
-    others = [moment.id for moment in moments(path) if moment.id != 50]
-    sql(path, f"UPDATE scans SET {change} WHERE id = 50")
-    status, said = splaut("record", "list", path)
-    assert status == 2 and "senseless row 50." in said and "run 1 stopped" in said
-    assert [moment.id for moment in moments(path)] == others
-
-
-def vcd_tokens(splaut, path, kind):
-    out = path.with_suffix(".vcd")
-    assert splaut("record", "export", path, out)[0] == 0
-    with out.open("rb") as file:
-        return [token.data for token in tokenize(file) if token.kind is kind]
+def test_an_invalid_row_is_reported_and_the_rest_are_read(path, splaut_record, assignment):
+    other_ids = [moment.id for moment in moments(path) if moment.id != 50]
+    sql(path, f"UPDATE scans SET {assignment} WHERE id = 50")
+    result = splaut_record("list", path)
+    assert result.returncode == 2
+    assert "senseless row 50." in result.stderr
+    assert "run 1 stopped" in result.stdout
+    assert [moment.id for moment in moments(path)] == other_ids
 
 
 @pytest.mark.parametrize(
     "name", ["Forlì", "踏切 🚂", "$end", "a $end $var", "\\xec\\", "x", "\u2028"]
 )
-def test_pyvcd_reads_any_site_name_and_nothing_of_it_is_lost(path, splaut, name):
+def test_any_site_name_can_be_recovered_from_the_vcd_comment(path, reports, name):
     sql(path, "UPDATE runs SET name = ?", name)
-    [comment] = vcd_tokens(splaut, path, TokenKind.COMMENT)
+    [comment] = reports.vcd_tokens(path, TokenKind.COMMENT)
     assert comment.encode().decode("unicode_escape") == name
 
 
-def test_awkward_signal_names_get_a_wire_each(path, splaut):
+def test_signal_names_that_are_not_identifiers_each_get_their_own_vcd_wire(path, reports):
     sql(path, "UPDATE runs SET inputs = ?", json.dumps(["1.a", "a-b.c", "a.b-c", "ì", "", "$end"]))
-    wires = [var.reference for var in vcd_tokens(splaut, path, TokenKind.VAR)]
-    assert {"_1_a", "a_b_c", "a_b_c_", "_", "__", "_end"} <= set(wires)
+    wires = {variable.reference for variable in reports.vcd_tokens(path, TokenKind.VAR)}
+    assert {"_1_a", "a_b_c", "a_b_c_", "_", "__", "_end"} <= wires
 
 
-def test_format_1_opens_whole_and_reading_changes_nothing(tmp_path, made):
-    """Never remake this file: it stands for the recordings that users have kept."""
-    (folder := tmp_path / "kept").mkdir()
+def test_a_format_1_file_is_read_in_full_and_left_unchanged(tmp_path, reports):
+    folder = tmp_path / "kept"
+    folder.mkdir()
     path = Path(shutil.copy(FORMAT_1, folder))
-    kept = moments(path)
-    assert len(kept) == sql(shutil.copy(path, tmp_path), "SELECT count(*) FROM scans")[0][0] > 300
-    assert Site.model_validate_json(kept[0].run.config).tracks == 2
-    assert [(p["run"], p["prewarning_s"], p["alarms"]) for p in passages(made("list", path))] == [
-        (1, 0, ["start_lock", "attended"]),
-        (1, 5, []),
-        (2, 0, ["start_lock", "attended"]),
-        (2, 5, ["not_down:b"]),
-    ]
-    kinds = {"input", "output", "state", "alarm", "event", "gap", "end"}
-    assert {row["kind"] for row in made("csv", path)} == kinds
-    assert "".join(level for _, level in made("vcd", path)["outputs.V"].tv) == "0101x0101"
-    assert len(pens(made("svg", path))) == 10
-    assert list(folder.iterdir()) == [path] and path.read_bytes() == FORMAT_1.read_bytes()
+    [(row_count,)] = sql(shutil.copy(path, tmp_path), "SELECT count(*) FROM scans")
+    assert row_count > 300
+
+    stored = moments(path)
+    assert len(stored) == row_count
+    assert Site.model_validate_json(stored[0].run.config).tracks == 2
+    passages = reports.passages(path)
+    start_up_alarms = ["start_lock", "attended"]
+    assert [passage["run"] for passage in passages] == [1, 1, 2, 2]
+    assert [passage["prewarning_s"] for passage in passages] == [0, 5, 0, 5]
+    alarms = [passage["alarms"] for passage in passages]
+    assert alarms == [start_up_alarms, [], start_up_alarms, ["not_down:b"]]
+    kinds = {row["kind"] for row in reports.csv_rows(path)}
+    assert kinds == {"input", "output", "state", "alarm", "event", "gap", "end"}
+    assert vcd_levels(reports.vcd(path), "outputs.V") == "0101x0101"
+    assert len(pen_paths(reports.chart(path))) == 10
+
+    assert list(folder.iterdir()) == [path]
+    assert path.read_bytes() == FORMAT_1.read_bytes()
 
 
-def test_a_run_that_ended_normally_is_no_gap(tmp_path):
-    for _ in range(2):
-        record(path := tmp_path / "two.db")
-    kinds = [getattr(each, "kind", "") for each in list_passages_and_notes(moments(path))]
-    assert list(filter(None, kinds)) == ["start", "end", "start", "end"]
+def test_the_list_shows_no_gap_after_a_run_that_ended_normally(tmp_path, reports):
+    path = tmp_path / "two.db"
+    record(path)
+    record(path)
+    note_kinds = [entry["kind"] for entry in reports.entries(path) if entry["kind"] != "passage"]
+    assert note_kinds == ["start", "end", "start", "end"]
 
 
 @pytest.mark.parametrize(
-    ("began", "alone", "in_full"),
+    ("began", "times", "dated_times"),
     [
-        ("09:33:50", ("9:34", "09:34:30"), ("2026-03-01 09:34", "2026-03-01 09:34:30")),
-        ("23:59:30", ("23:59:40", "00:00:10"), ("2026-03-01 23:59:40", "2026-03-02 00:00:10")),
+        (
+            "09:33:50",
+            ["--from", "9:34", "--to", "09:34:30"],
+            ["--from", "2026-03-01 09:34", "--to", "2026-03-01 09:34:30"],
+        ),
+        (
+            "23:59:30",
+            ["--from", "23:59:40", "--to", "00:00:10"],
+            ["--from", "2026-03-01 23:59:40", "--to", "2026-03-02 00:00:10"],
+        ),
     ],
 )
-def test_a_chart_takes_a_time_with_no_date(tmp_path, splaut, began, alone, in_full):
+def test_a_chart_time_with_no_date_takes_the_recordings_date(
+    tmp_path, reports, began, times, dated_times
+):
+    path = tmp_path / "x.db"
     began_ms = round(datetime.fromisoformat(f"2026-03-01 {began}").timestamp() * 1000)
-    record(path := tmp_path / "r.db", wall_ms=lambda now_ms: began_ms + now_ms)
-    for name, (start, end) in (("a.svg", alone), ("b.svg", in_full)):
-        splaut("record", "chart", path, tmp_path / name, "--from", start, "--to", end)
-    assert (tmp_path / "a.svg").read_text() == (tmp_path / "b.svg").read_text()
+    record(path, wall_ms=lambda now_ms: began_ms + now_ms)
+    assert reports.chart_text(path, *times) == reports.chart_text(path, *dated_times)

@@ -1,4 +1,4 @@
-"""The writer and its file, through every trouble."""
+"""The writer and its file survive signals, stalls, a full disk, damage and a second firmware."""
 
 import os
 import random
@@ -6,7 +6,7 @@ import resource
 import signal
 import subprocess
 import time
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -17,54 +17,80 @@ from splaut.recorder.writing import recorder as recorder_module
 from splaut.recorder.writing import supervisor
 from splaut.recorder.writing.recorder import Recorder
 from tests.firmware.recorder.recordings import moments, record, sql
-from tests.support.commands import BIN, Running, eventually, run
+from tests.support.commands import BIN, Running, eventually
 
 SITE = load_site("double-pedal")
-FIRMWARE = ["run", "double-pedal", "--wiring", "mock", "--record"]
+RUN_AND_RECORD = ["run", "double-pedal", "--wiring", "mock", "--record"]
 
 
-class Chatter:
-    """A crossing whose mains changes at every scan."""
+class BusyCrossing:
+    """A recorded crossing whose mains input changes at every scan, so that each one is stored."""
 
-    def __init__(self, path, **options):
-        self.said, self.scans, self.crossing = [], 0, Crossing(SITE)
-        self.recorder = Recorder(path, SITE, self.said.append, **options)
+    def __init__(self, path, **recorder_options):
+        self._log = []
+        self._scan_count = 0
+        self._crossing = Crossing(SITE)
+        self._recorder = Recorder(path, SITE, self._log.append, **recorder_options)
 
     def __enter__(self):
-        self.recorder.__enter__()
+        self._recorder.__enter__()
         return self
 
     def __exit__(self, *error):
-        self.recorder.__exit__(*error)
+        self._recorder.__exit__(*error)
 
     def scan(self, count=1):
         for _ in range(count):
-            self.scans += 1
-            now_ms, raw = self.scans * 100, {"mains": self.scans % 2 == 1}
-            self.recorder(now_ms, raw, self.crossing.scan(now_ms, raw))
+            self._scan_count += 1
+            now_ms = self._scan_count * 100
+            raw = {"mains": self._scan_count % 2 == 1}
+            self._recorder(now_ms, raw, self._crossing.scan(now_ms, raw))
 
-    def told(self, words):
-        return sum(words in line for line in self.said)
+    def times_logged(self, text):
+        return len([line for line in self._log if text in line])
 
 
-def stored(path):
+def moments_so_far(path):
+    """Return a recording's moments, or none if the writer has not yet made the file."""
     with suppress(InputError):
         return moments(path)
     return []
 
 
-def writer_of(path, parent="self"):
-    """The id of the child that holds this recording open."""
-    for children in Path(f"/proc/{parent}/task").glob("*/children"):
+def wait_for_moments(path, count):
+    eventually(lambda: len(moments_so_far(path)) == count)
+
+
+def stored_sequences(path):
+    return [moment.sequence for moment in moments(path)]
+
+
+def replay_results(path):
+    return [verdict.result for verdict in replay(moments(path))]
+
+
+def open_files(pid):
+    return list(Path(f"/proc/{pid}/fd").glob("*"))
+
+
+def writer_pid(path, parent_pid="self"):
+    """Return the id of the child process that holds this recording open, or None."""
+    for children in Path(f"/proc/{parent_pid}/task").glob("*/children"):
         with suppress(OSError):
-            for child in children.read_text().split():
-                if any(fd.readlink() == path for fd in Path(f"/proc/{child}/fd").iterdir()):
-                    return int(child)
+            for child_pid in children.read_text().split():
+                if any(fd.readlink() == path for fd in open_files(child_pid)):
+                    return int(child_pid)
     return None
 
 
-def results(path):
-    return [outcome.result for outcome in replay(moments(path))]
+@contextmanager
+def recording_firmware(path, kill, stop_signal):
+    """Run the firmware in a process group of its own, and end it with `kill(pid, stop_signal)`."""
+    with subprocess.Popen([BIN / "splaut", *RUN_AND_RECORD, path], process_group=0) as firmware:
+        try:
+            yield firmware
+        finally:
+            kill(firmware.pid, stop_signal)
 
 
 @pytest.fixture
@@ -72,171 +98,199 @@ def path(tmp_path):
     return tmp_path / "crossing.db"
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_a_real_run_stopped_with_its_whole_group_is_whole_and_replays(path, stop):
-    with subprocess.Popen([BIN / "splaut", *FIRMWARE, path], process_group=0) as firmware:
-        try:
-            eventually(lambda: len(stored(path)) > 3)
-            libraries = Path(f"/proc/{writer_of(path, firmware.pid)}/maps").read_text()
-        finally:
-            os.killpg(firmware.pid, stop)
+@pytest.mark.slow
+@pytest.mark.parametrize("stop_signal", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_to_the_whole_process_group_leaves_a_complete_recording(path, stop_signal):
+    with recording_firmware(path, os.killpg, stop_signal) as firmware:
+        eventually(lambda: len(moments_so_far(path)) > 3)
+        writer_libraries = Path(f"/proc/{writer_pid(path, firmware.pid)}/maps").read_text()
     assert firmware.returncode == 0
-    assert "sqlite" in libraries and "pydantic" not in libraries
+    assert "sqlite" in writer_libraries
+    assert "pydantic" not in writer_libraries
     assert moments(path)[-1].is_end
     assert moments(path)[0].run.boot_id == recorder_module.BOOT_ID.read_text().strip()
-    assert results(path) == ["same"]
+    assert replay_results(path) == ["same"]
 
 
+def kill_firmware_while_recording(path, run_number, kill, delay_s):
+    """Start a run, SIGKILL it after a delay, and return the moments stored before the kill."""
+    with recording_firmware(path, kill, signal.SIGKILL) as firmware:
+        eventually(lambda: any(moment.run.number == run_number for moment in moments_so_far(path)))
+        writer = eventually(lambda: writer_pid(path, firmware.pid))
+        time.sleep(delay_s)
+        stored_before_kill = moments(path)
+    eventually(lambda: not open_files(writer))
+    return stored_before_kill
+
+
+@pytest.mark.slow
 def test_sigkill_at_random_moments_keeps_the_file_and_all_that_was_stored(path):
-    chance = random.Random(1966)
-    for number, kill in enumerate((os.kill, os.killpg, os.killpg), start=1):
-        with subprocess.Popen([BIN / "splaut", *FIRMWARE, path], process_group=0) as firmware:
-            try:
-                eventually(lambda n=number: any(m.run.number == n for m in stored(path)))
-                writer = eventually(lambda: writer_of(path, firmware.pid))
-                time.sleep(chance.uniform(0, 0.6))
-                before = moments(path)
-            finally:
-                kill(firmware.pid, signal.SIGKILL)
-        eventually(lambda pid=writer: not any(Path(f"/proc/{pid}/fd").glob("*")))
-        assert moments(path)[: len(before)] == before
+    rng = random.Random(1966)
+    for run_number, kill in enumerate((os.kill, os.killpg, os.killpg), start=1):
+        before_kill = kill_firmware_while_recording(path, run_number, kill, rng.uniform(0, 0.6))
+        assert moments(path)[: len(before_kill)] == before_kill
         assert not moments(path)[-1].is_end
-    assert results(path) == ["same"] * 3
+    assert replay_results(path) == ["same"] * 3
     assert sql(path, "PRAGMA integrity_check") == [("ok",)]
 
 
 def test_a_killed_writer_is_reported_once_and_replaced(path, monkeypatch):
     monkeypatch.setattr(supervisor, "RESTART_AFTER_S", 0.01)
-    with Chatter(path) as chatter:
-        chatter.scan(5)
-        eventually(lambda: len(stored(path)) == 5)
-        os.kill(writer_of(path), signal.SIGKILL)
-        eventually(lambda: chatter.told("writer died"))
-        chatter.scan(5)
-    assert chatter.told("writer died") == chatter.told("recording again") == 1
-    assert [(m.run.number, m.sequence) for m in moments(path)] == [(1, n) for n in range(11)]
+    with BusyCrossing(path) as crossing:
+        crossing.scan(5)
+        wait_for_moments(path, 5)
+        os.kill(writer_pid(path), signal.SIGKILL)
+        eventually(lambda: crossing.times_logged("writer died"))
+        crossing.scan(5)
+    assert crossing.times_logged("writer died") == 1
+    assert crossing.times_logged("recording again") == 1
+    assert {moment.run.number for moment in moments(path)} == {1}
+    assert stored_sequences(path) == list(range(11))
 
 
 def test_a_stalled_writer_never_blocks_a_scan_and_leaves_a_gap(path, monkeypatch):
     monkeypatch.setattr(supervisor, "STALLED_AFTER_S", 0.1)
     monkeypatch.setattr(recorder_module, "MAX_UNSENT_BYTES", 1000)
-    with Chatter(path) as chatter:
-        chatter.scan()
-        eventually(lambda: stored(path))
-        os.kill(writer := writer_of(path), signal.SIGSTOP)
+    with BusyCrossing(path) as crossing:
+        crossing.scan()
+        wait_for_moments(path, 1)
+        writer = writer_pid(path)
+        os.kill(writer, signal.SIGSTOP)
         try:
-            chatter.scan(1000)
-            eventually(lambda: chatter.told("stalled"))
-            assert chatter.told("will have a gap") == 1
+            crossing.scan(1000)
+            eventually(lambda: crossing.times_logged("stalled"))
+            assert crossing.times_logged("will have a gap") == 1
         finally:
             os.kill(writer, signal.SIGCONT)
     *kept, end = moments(path)
     assert end.describe_gap_since(kept[-1]) == f"{1001 - len(kept)} scans of run 1 are missing"
-    assert results(path) == ["incomplete"]
+    assert replay_results(path) == ["incomplete"]
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_reported_once_and_recording_resumes_after_a_gap(path):
-    with Chatter(path, wait=True) as chatter:
-        chatter.scan(5)
-        eventually(lambda: len(stored(path)) == 5)
-        writer = writer_of(path)
-        _, hard = roomy = resource.prlimit(writer, resource.RLIMIT_FSIZE)
-        resource.prlimit(writer, resource.RLIMIT_FSIZE, (1, hard))
-        chatter.scan(6000)  # more than the writer holds
-        eventually(lambda: chatter.told("not recording"))
-        resource.prlimit(writer, resource.RLIMIT_FSIZE, roomy)
-    assert (chatter.told("not recording"), chatter.told("recording again")) == (1, 1)
-    sequences = [moment.sequence for moment in moments(path)]
-    assert sequences == [*range(5), *range(sequences[5], 6006)]
-    assert sequences[5] > 5
+    with BusyCrossing(path, wait=True) as crossing:
+        crossing.scan(5)
+        wait_for_moments(path, 5)
+        writer = writer_pid(path)
+        soft_limit, hard_limit = resource.prlimit(writer, resource.RLIMIT_FSIZE)
+        resource.prlimit(writer, resource.RLIMIT_FSIZE, (1, hard_limit))
+        crossing.scan(6000)  # more than the writer holds
+        eventually(lambda: crossing.times_logged("not recording"))
+        resource.prlimit(writer, resource.RLIMIT_FSIZE, (soft_limit, hard_limit))
+    assert crossing.times_logged("not recording") == 1
+    assert crossing.times_logged("recording again") == 1
+    sequences = stored_sequences(path)
+    first_after_gap = sequences[5]
+    assert first_after_gap > 5
+    assert sequences == [*range(5), *range(first_after_gap, 6006)]
 
 
+@pytest.mark.slow
 def test_an_unwritable_path_does_not_stop_the_crossing_and_is_retried(tmp_path):
-    with Running("splaut", *FIRMWARE, path := tmp_path / "later/crossing.db") as firmware:
+    path = tmp_path / "later/crossing.db"
+    with Running("splaut", *RUN_AND_RECORD, path) as firmware:
         firmware.until("not recording: No such file or directory")
         path.parent.mkdir()
         firmware.until("recording again")
         firmware.process.terminate()
         assert firmware.process.wait() == 0
-    assert results(path) == ["same"]
+    assert replay_results(path) == ["same"]
 
 
-def scribble(path):
+def make_overwritten_recording(path):
     record(path)
     with path.open("r+b") as file:
         file.seek(-8192, os.SEEK_END)
         file.write(b"\xff" * 4096)
 
 
-def cut_short(path):
+def make_truncated_recording(path):
     record(path)
     os.truncate(path, 9000)
 
 
-SPOILERS = {
-    "scribbled": scribble,
-    "cut short": cut_short,
-    "text": lambda path: path.write_text("tracks = 2\n"),
-    "another database": lambda path: sql(path, "CREATE TABLE scans (x)"),
-}
+def make_text_file(path):
+    path.write_text("tracks = 2\n")
 
 
-@pytest.mark.parametrize("spoil", SPOILERS.values(), ids=SPOILERS)
-def test_a_damaged_or_foreign_file_is_set_aside_unchanged(path, spoil, splaut):
-    spoil(path)
-    spoilt = path.read_bytes()
-    status, said = splaut("record", "list", path)
-    assert status == 2 and (": damaged" in said or "not a splaut recording" in said)
-    (earlier := Path(f"{path}.aside-1")).write_text("earlier")
-    said, _ = record(path)
-    assert len(said) == 1 and "set aside as crossing.db.aside-2" in said[0]
-    assert (earlier.read_text(), Path(f"{path}.aside-2").read_bytes()) == ("earlier", spoilt)
-    assert results(path) == ["same"]
+def make_foreign_database(path):
+    sql(path, "CREATE TABLE scans (x)")
 
 
-def test_a_newer_format_is_left_untouched(path):
+@pytest.mark.parametrize(
+    ("make_bad_file", "complaint"),
+    [
+        (make_overwritten_recording, ": damaged"),
+        (make_truncated_recording, ": damaged"),
+        (make_text_file, "not a splaut recording"),
+        (make_foreign_database, "not a splaut recording"),
+    ],
+)
+def test_a_damaged_or_foreign_file_is_set_aside_unchanged(
+    path, splaut_record, make_bad_file, complaint
+):
+    make_bad_file(path)
+    bad_bytes = path.read_bytes()
+    listed = splaut_record("list", path)
+    assert listed.returncode == 2
+    assert complaint in listed.stderr
+
+    earlier_aside = Path(f"{path}.aside-1")
+    earlier_aside.write_text("earlier")
+    [message] = record(path).log
+    assert "set aside as crossing.db.aside-2" in message
+    assert earlier_aside.read_text() == "earlier"
+    assert Path(f"{path}.aside-2").read_bytes() == bad_bytes
+    assert replay_results(path) == ["same"]
+
+
+def test_a_file_in_a_newer_format_is_refused_and_left_untouched(path, splaut_record):
     record(path)
     sql(path, "PRAGMA user_version = 2")
-    newer = path.read_bytes()
-    assert "format 2, from a newer splaut" in record(path)[0][0]
-    listed = run("splaut", "record", "list", path)
-    assert listed.returncode == 2 and "from a newer splaut" in listed.stderr
-    assert path.read_bytes() == newer
+    newer_bytes = path.read_bytes()
+    assert "format 2, from a newer splaut" in record(path).log[0]
+    listed = splaut_record("list", path)
+    assert listed.returncode == 2
+    assert "from a newer splaut" in listed.stderr
+    assert path.read_bytes() == newer_bytes
 
 
-def test_what_is_no_regular_file_stays_where_it_is(path):
+def test_a_path_that_is_not_a_regular_file_is_refused_and_left_in_place(path):
     os.mkfifo(path)
-    assert "not a regular file" in record(path)[0][0]
-    assert list(path.parent.iterdir()) == [path] and path.is_fifo()
+    assert "not a regular file" in record(path).log[0]
+    assert list(path.parent.iterdir()) == [path]
+    assert path.is_fifo()
 
 
-def test_a_file_deleted_while_recording_is_made_again(path):
-    with Chatter(path) as chatter:
-        chatter.scan(5)
-        eventually(lambda: len(stored(path)) == 5)
+def test_a_file_deleted_while_recording_is_created_again(path):
+    with BusyCrossing(path) as crossing:
+        crossing.scan(5)
+        wait_for_moments(path, 5)
         path.unlink()
-        chatter.scan(2)
-    assert [moment.sequence for moment in moments(path)] == [5, 6, 7]
+        crossing.scan(2)
+    assert stored_sequences(path) == [5, 6, 7]
 
 
-def test_a_second_firmware_waits_its_turn(path):
-    first = Chatter(path).__enter__()
-    first.scan(3)
-    eventually(lambda: stored(path))
-    with Chatter(path) as second:
-        second.scan(3)
-        eventually(lambda: second.told("another splaut is recording"))
-        first.__exit__(None, None, None)
-    assert results(path) == ["same", "same"]
+def test_a_second_recorder_stores_its_run_once_the_first_has_finished(path):
+    with ExitStack() as first_run:
+        first = first_run.enter_context(BusyCrossing(path))
+        first.scan(3)
+        eventually(lambda: moments_so_far(path))
+        with BusyCrossing(path) as second:
+            second.scan(3)
+            eventually(lambda: second.times_logged("another splaut is recording"))
+            first_run.close()
+    assert replay_results(path) == ["same", "same"]
 
 
-def test_the_cap_drops_the_oldest_first(path):
+def test_the_size_limit_drops_the_oldest_scans_and_runs(path):
     record(path)
-    with Chatter(path, wait=True, limit_mb=0.2) as chatter:
-        chatter.scan(3000)
+    with BusyCrossing(path, wait=True, limit_mb=0.2) as crossing:
+        crossing.scan(3000)
     kept = moments(path)
     assert 100_000 < path.stat().st_size <= 200_000
-    assert [m.sequence for m in kept] == list(range(3001 - len(kept), 3001))
+    assert stored_sequences(path) == list(range(3001 - len(kept), 3001))
     assert sql(path, "SELECT number FROM runs") == [(2,)]
     assert kept[0].inputs["mains"] is (kept[0].sequence % 2 == 0)
-    assert results(path) == ["incomplete"]
+    assert replay_results(path) == ["incomplete"]

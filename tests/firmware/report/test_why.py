@@ -1,3 +1,5 @@
+"""The sentences that explain why a relay is up or down."""
+
 import pytest
 
 from splaut.crossing.relays import circuits_of
@@ -5,24 +7,28 @@ from splaut.design.design import design_of
 from splaut.post.lamps import circuits_of_post
 from splaut.report.why import meaning_of, why
 from splaut.words import LANGUAGES
-from tests.firmware.crossing.test_relays import KINDS
-from tests.support.desk import Desk, make_site
+from tests.support.desk import SITE_KINDS, Desk, make_site
 
 CIRCUITS = circuits_of(design_of(make_site()))
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)
-def test_every_contact_has_words_for_the_level_that_opens_it(lang):
-    for circuits in (
-        *(circuits_of(design_of(make_site(**k))) for k in KINDS),
-        circuits_of_post("A"),
-    ):
-        for part in (
-            part for each in circuits.values() for part in each.network.walk() if part.name
-        ):
-            words = meaning_of(circuits, part.name, part.kind == "back", lang)
-            assert "None" not in words
-            assert (words == meaning_of(circuits, part.name, True, lang)) == (part.kind == "back")
+def test_every_contact_has_a_phrase_for_the_level_that_opens_it(lang):
+    all_circuits = [circuits_of(design_of(make_site(**keys))) for keys in SITE_KINDS]
+    all_circuits.append(circuits_of_post("A"))
+    for circuits in all_circuits:
+        for circuit in circuits.values():
+            for contact in circuit.network.walk():
+                if contact.name:
+                    assert_has_phrase_for_open(circuits, contact, lang)
+
+
+def assert_has_phrase_for_open(circuits, contact, lang):
+    is_up_when_open = contact.kind == "back"
+    open_phrase = meaning_of(circuits, contact.name, up=is_up_when_open, lang=lang)
+    assert "None" not in open_phrase
+    if not is_up_when_open:
+        assert open_phrase != meaning_of(circuits, contact.name, up=True, lang=lang)
 
 
 def test_the_sentence_names_the_open_contacts_and_no_others():
@@ -32,20 +38,23 @@ def test_the_sentence_names_the_open_contacts_and_no_others():
     desk.work("even.pc2")
     desk.dead_lamps.add("b.lamps.left")
     desk.wait(3000)
-    said = {name: why(CIRCUITS, name, desk.scan.contacts) for name in CIRCUITS}
-    assert said["V"] == (
+    sentences = {name: why(CIRCUITS, name, desk.scan.contacts) for name in CIRCUITS}
+    assert sentences["V"] == (
         "V is down because a train is counted at odd.pc1 (odd.pc1_count), and a train is "
         "counted at even.pc2 (even.pc2_count)."
     )
-    assert said["All_a"] == (
+    assert sentences["All_a"] == (
         "All_a is down because a red lamp draws no current (lamp_dead:b.lamps.left)."
     )
+
+
+def test_the_sentence_can_be_in_italian():
     assert why(CIRCUITS, "MCh", {"MCh": False, "MC": True}, "it") == (
         "MCh è diseccitato perché MC è eccitato."
     )
 
 
-def test_a_relays_own_holding_branch_is_no_reason():
+def test_a_relays_own_holding_branch_is_not_given_as_a_reason():
     desk = Desk()
     desk.work("odd.pc1")
     desk.wait(9000)
