@@ -17,10 +17,12 @@ if TYPE_CHECKING:
     from splaut_bench.judge.measurement import Measurement
     from splaut_bench.rigs.choice import AnyRig
 
-RESULTS = pytest.StashKey[dict[str, dict[str, Any]]]()
+REPORT_ENTRIES = pytest.StashKey[dict[str, dict[str, Any]]]()
+"""Where each test's entry for `--rig-report` is kept, by its node id."""
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
+    """Add the options that choose the rig and the pedal."""
     add = parser.getgroup("splaut").addoption
     add("--rig", default="virtual", help="virtual, mock, running, or a tester's wiring")
     add("--rig-socket", type=Path, help="the running firmware's socket, if not the usual one")
@@ -35,18 +37,19 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @pytest.fixture(scope="session")
 def _opened_rig(pytestconfig: pytest.Config) -> Iterator["AnyRig"]:
+    """The rig that --rig names, opened once for the whole session."""
     from splaut.files.mistakes import InputError
     from splaut_bench.rigs.choice import open_rig
     from splaut_bench.rigs.tester import RigError
 
+    option = pytestconfig.option
     with ExitStack() as stack:
         try:
-            option = pytestconfig.option
             opened = stack.enter_context(open_rig(option.rig, socket=option.rig_socket))
         except (InputError, RigError) as error:
             raise pytest.fail.Exception(f"rig error: {error}", pytrace=False) from None
-        if pytestconfig.option.rig_resolution_ms is not None:
-            opened.resolution_ms = pytestconfig.option.rig_resolution_ms
+        if option.rig_resolution_ms is not None:
+            opened.resolution_ms = option.rig_resolution_ms
         yield opened
 
 
@@ -56,9 +59,10 @@ def rig(_opened_rig: "AnyRig", request: pytest.FixtureRequest) -> Iterator["Rig"
     from splaut.loading import load_site
     from splaut_bench.hil.rig import Rig
 
-    mine = Rig(_opened_rig, _opened_rig.fixed_site or load_site(request.config.option.rig_site))
-    yield mine
-    _report(request.node, mine.measurements)
+    site = _opened_rig.fixed_site or load_site(request.config.option.rig_site)
+    test_rig = Rig(_opened_rig, site)
+    yield test_rig
+    _record_measurements(request.node, test_rig.measurements)
 
 
 @pytest.fixture
@@ -74,49 +78,62 @@ def pedal(request: pytest.FixtureRequest) -> Iterator["Pedal"]:
         limits = load(option.pedal_limits, Limits) if option.pedal_limits else Limits()
     except InputError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
-    yield (mine := Pedal(option.pedal, limits, option.pedal_wire or (), option.pedal_invert or ()))
-    _report(request.node, mine.measurements)
+    test_pedal = Pedal(option.pedal, limits, option.pedal_wire or (), option.pedal_invert or ())
+    yield test_pedal
+    _record_measurements(request.node, test_pedal.measurements)
 
 
-def _report(item: pytest.Item, measurements: list["Measurement"]) -> None:
-    item.user_properties += [(each.name, str(each)) for each in measurements]
-    _result(item)["measurements"] += [each.as_data() for each in measurements]
+def _record_measurements(item: pytest.Item, measurements: list["Measurement"]) -> None:
+    """Add a test's measurements to its JUnit properties and to its entry in the rig report."""
+    for measurement in measurements:
+        item.user_properties.append((measurement.name, str(measurement)))
+        _report_entry(item)["measurements"].append(measurement.as_data())
 
 
-def _result(item: pytest.Item) -> dict[str, Any]:
-    blank: dict[str, Any] = {
-        "test": item.nodeid,
-        "outcome": "passed",
-        "reason": None,
-        "measurements": [],
-    }
-    return item.config.stash.setdefault(RESULTS, {}).setdefault(item.nodeid, blank)
+def _report_entry(item: pytest.Item) -> dict[str, Any]:
+    """Return a test's entry in the rig report. A new entry starts as passed."""
+    entries = item.config.stash.setdefault(REPORT_ENTRIES, {})
+    if item.nodeid not in entries:
+        entries[item.nodeid] = {
+            "test": item.nodeid,
+            "outcome": "passed",
+            "reason": None,
+            "measurements": [],
+        }
+    return entries[item.nodeid]
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(
     item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    """Record the outcome of a test that uses a rig or a pedal. A rig error is not a failure."""
     report = yield
-    if {"_opened_rig", "pedal"}.intersection(getattr(item, "fixturenames", ())):
-        from splaut_bench.rigs.tester import RigError
+    fixture_names = getattr(item, "fixturenames", ())
+    if "_opened_rig" not in fixture_names and "pedal" not in fixture_names:
+        return report
+    from splaut_bench.rigs.tester import RigError
 
-        result = _result(item)
-        if call.excinfo and call.excinfo.errisinstance(RigError):
-            # Outside the call phase, pytest and JUnit count a failure as an error.
-            report.when, report.longrepr = "setup", f"rig error: {call.excinfo.value}"
-        if call.excinfo and not report.passed:
-            errored = report.failed and report.when != "call"
-            result["outcome"] = "error" if errored else report.outcome
-            result["reason"] = str(call.excinfo.value)
+    entry = _report_entry(item)
+    if call.excinfo and call.excinfo.errisinstance(RigError):
+        # Outside the call phase, pytest and JUnit count a failure as an error.
+        report.when = "setup"
+        report.longrepr = f"rig error: {call.excinfo.value}"
+    if call.excinfo and not report.passed:
+        is_error = report.failed and report.when != "call"
+        entry["outcome"] = "error" if is_error else report.outcome
+        entry["reason"] = str(call.excinfo.value)
     return report
 
 
 def pytest_sessionfinish(session: pytest.Session) -> None:
-    if path := session.config.option.rig_report:
-        from splaut.cli.output import write_output
+    """Write the JSON file that --rig-report names."""
+    path = session.config.option.rig_report
+    if not path:
+        return
+    from splaut.cli.output import write_output
 
-        tests = list(session.config.stash.get(RESULTS, {}).values())
-        path.parent.mkdir(parents=True, exist_ok=True)
-        report = {"rig": session.config.option.rig, "tests": tests}
-        write_output(path, json.dumps(report, indent=2), replace=True)
+    tests = list(session.config.stash.get(REPORT_ENTRIES, {}).values())
+    report = {"rig": session.config.option.rig, "tests": tests}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_output(path, json.dumps(report, indent=2), replace=True)

@@ -1,4 +1,4 @@
-"""What a test gets from the `rig` fixture."""
+"""The object that a test gets from the `rig` fixture, and the record of a scenario it played."""
 
 from pathlib import Path
 from typing import Any
@@ -16,24 +16,34 @@ from splaut_bench.scenarios.scenario import UnsuitedError, load_play, play_of
 
 
 class Played:
+    """The record of a scenario that passed: its closures, and when each signal changed."""
+
     def __init__(self, verdict: Verdict, trace: Trace, site: Site) -> None:
         self.closures = verdict.closures
-        self._trace, self._site = trace, site
+        self._trace = trace
+        self._site = site
 
     def times_ms(self, signal: str, level: bool) -> list[int]:
-        """When an input, an output, `lights` or a lamp of the post went to that level."""
+        """Return the times at which an input, an output, `lights` or a post lamp took a level."""
         name = names.resolve(signal, list(self._trace.levels), self._site)
-        return [at_ms for at_ms, to in self._trace.edges[name] if to == level]
+        return [at_ms for at_ms, new_level in self._trace.edges[name] if new_level == level]
 
 
 class Rig:
+    """A crossing under test in pytest, which plays scenarios and reports measured times."""
+
     def __init__(self, rig: AnyRig, site: Site) -> None:
-        self.site, self.resolution_ms = site, rig.resolution_ms
+        self.site = site
+        self.resolution_ms = rig.resolution_ms
         self.measurements: list[Measurement] = []
         self._rig = rig
 
     def play(self, scenario: str | Path | None = None, /, **keys: Any) -> Played:
-        """Play a scenario file, or the keys of one. The test fails if the judge's verdict does."""
+        """Play a scenario, given as a file or as the keys of one.
+
+        The test fails if the judge's verdict does. It is skipped if this rig cannot play the
+        scenario, or cannot judge one of its expectations.
+        """
         __tracebackhide__ = True
         if scenario is not None and keys:
             raise TypeError("give a scenario or its keys, not both")
@@ -50,14 +60,20 @@ class Rig:
         finally:
             print(*lines, sep="\n")
         if not verdict.passed:
-            pytest.fail("\n".join(f"{r.check} at {r.at_s:g} s: {r.text}" for r in verdict.failures))
-        if unjudged := [why for name, why in verdict.not_judged.items() if "expect" in name]:
-            pytest.skip(unjudged[0])
+            messages = [
+                f"{failure.check} at {failure.at_s:g} s: {failure.text}"
+                for failure in verdict.failures
+            ]
+            pytest.fail("\n".join(messages))
+        for check_name, reason in verdict.not_judged.items():
+            if "expect" in check_name:
+                pytest.skip(reason)
         return Played(verdict, trace, self.site)
 
     def measure(self, name: str, value_ms: float, min_ms: float, max_ms: float) -> None:
         """Put a time in the report beside its limits. The test fails if it is outside them."""
         __tracebackhide__ = True
-        self.measurements.append(measurement := Measurement(name, value_ms, min_ms, max_ms))
+        measurement = Measurement(name, value_ms, min_ms, max_ms)
+        self.measurements.append(measurement)
         if not measurement.passed:
             pytest.fail(str(measurement))
