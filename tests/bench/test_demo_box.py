@@ -16,6 +16,7 @@ from splaut_bench.demo.pacing import LONGEST_STEP_NS, DemoClock
 from splaut_bench.demo.programme import Programme
 from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
+from splaut_bench.rigs.observers import Timeline
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
 from tests.support.commands import eventually, run
@@ -211,7 +212,8 @@ def test_a_fault_that_is_mended_and_made_again_outlasts_the_scenarios_own():
 @pytest.mark.parametrize("command", ["pedals", "track-circuits"])
 def test_a_train_that_is_sent_gets_its_protecting_signal(command, speed_kmh):
     site, lines = make_site(command=command, protecting_signal_m=400), []
-    rig = VirtualRig(play_of(QUIET | {"duration_s": 900}, site), lambda *line: lines.append(line))
+    rig = VirtualRig(play_of(QUIET | {"duration_s": 900}, site))
+    rig.world.set_observers([Timeline(site.key, lambda *line: lines.append(line))])
     advance(rig, 3000)
     order = SendTrain(command="train", track="odd", from_side=1, speed_kmh=speed_kmh, length_m=200)
     (signal := SignalWithoutStation(rig.world)).send(order)

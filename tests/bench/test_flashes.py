@@ -8,6 +8,7 @@ from splaut import load_site
 from splaut.design.design import design_of
 from splaut.logic.timing import NEVER_MS
 from splaut_bench.controllers.own import OwnController
+from splaut_bench.rigs.observers import Timeline
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
 from splaut_bench.verify.random_search.crossing import random_scenario
@@ -45,8 +46,9 @@ def test_every_timeline_and_verdict_is_as_with_each_flash_played(name):
                 return result if may_skip else result._replace(steady_ms=-NEVER_MS), reply
 
         play = play_of(keys, site)
-        rig = VirtualRig(play, lambda *line: lines.append(line), Counted(play))
-        return rig.run(), lines, rig.world.plant.outputs
+        rig = VirtualRig(play, Counted(play))
+        verdict = rig.run([Timeline(site.key, lambda *line: lines.append(line))])
+        return verdict, lines, rig.world.plant.outputs
 
     at_random = (random_scenario(Random(n), design_of(site)) for n in range(15))
     for keys in (*LAMP_FAULTS, *FROZEN, *at_random):

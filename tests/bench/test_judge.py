@@ -10,6 +10,7 @@ from splaut.crossing.detection import pedals, release
 from splaut.link.polling import POLL_PERIOD_MS
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.known_limits import KNOWN_LIMITS
+from splaut_bench.rigs.observers import Timeline
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 from tests.support.desk import make_site
@@ -220,10 +221,9 @@ def test_pausing_the_post_changes_no_lamp_and_no_time_by_more_than_a_poll():
         ]
         rig = VirtualRig(
             make_play(load_site("near-signal"), event=events),
-            lambda *line: lines.append(line),
             short_cuts=may_pause,
         )
-        rig.run()
+        rig.run([Timeline(rig.world.play.site.key, lambda *line: lines.append(line))])
         return [(at_ms, words) for at_ms, who, words in lines if who == "post"]
 
     paused, polled = post_lines(True), post_lines(False)

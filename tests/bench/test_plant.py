@@ -3,14 +3,14 @@ from itertools import pairwise
 import pytest
 
 from splaut.stand_ins.barrier import Barrier
-from splaut_bench.plant.plant import Plant
+from splaut_bench.plant.plant import Plant, PlantSetup
 from splaut_bench.scenarios.journey import axles_m
 from splaut_bench.scenarios.parts import HandleLock
 from tests.support.plays import ONE_TRAIN, make_play, simulate
 
 
 def plant_of(play):
-    return Plant(play, (play.design.inputs, play.design.outputs))
+    return Plant(play, (play.design.inputs, play.design.outputs), PlantSetup())
 
 
 def journey(site="double-pedal", **train):

@@ -50,7 +50,7 @@ def verdict(program):
         out = ", ".join(f"{name!r}: {level}" for name, level in outputs.items())
         text = BLOCK_CONTROLLER.format(inputs=inputs, blocks=BLOCKS, outputs=[*outputs], out=out)
         with open_rig("virtual", program(text)) as rig:
-            return rig.run(play_of(keys, load_site("single-circuit")), None)
+            return rig.run(play_of(keys, load_site("single-circuit")))
 
     return of
 

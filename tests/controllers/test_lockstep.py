@@ -16,7 +16,7 @@ PLAYS = [play for name in bundled.names_in(BUNDLED) if not (play := load_play(na
 @pytest.mark.parametrize("play", PLAYS, ids=lambda play: play.name)
 def test_it_gets_the_verdict_of_the_built_in_logic(play):
     with open_rig("virtual", f"{BIN / 'splaut'} lockstep {play.scenario.site}") as rig:
-        assert rig.run(play, None) == VirtualRig(play).run()
+        assert rig.run(play) == VirtualRig(play).run()
 
 
 def test_the_search_finds_nothing_that_beats_it(tmp_path):

@@ -18,8 +18,8 @@ from splaut.models.site import Site
 from splaut_bench.controllers.process import end_cleanly_on_signals
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.choice import IN_PROCESS, RUNNING, AnyRig, BeginRecording, open_rig
+from splaut_bench.rigs.observers import Timeline, clock_time, moment_line
 from splaut_bench.rigs.tester import RigError
-from splaut_bench.rigs.world import clock_time, moment_line
 from splaut_bench.scenarios.scenario import BUNDLED, Play, UnsuitedError, load_play
 
 MOST_REMARKS = 10
@@ -112,7 +112,7 @@ def _run(play: Play, rig: AnyRig, quiet: bool, as_json: bool) -> bool:
     with_timeline = not (quiet or as_json)
     if with_timeline:
         print(f"{visible(play.name)}, on {play.site.name}\n{play.scenario.description}".rstrip())
-    verdict = rig.run(play, print_moment if with_timeline else None)
+    verdict = rig.run(play, [Timeline(play.site.key, print_moment)] if with_timeline else [])
     print(json.dumps(verdict.as_data()) if as_json else "\n".join(verdict_lines(verdict)))
     print(end="\n" if with_timeline else "", flush=True)
     return verdict.passed

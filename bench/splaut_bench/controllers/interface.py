@@ -8,17 +8,21 @@ from splaut.logic.snapshot import Snapshot
 from splaut.models.names import LIGHTS, LOWER
 from splaut.nodes import Node
 from splaut_bench.plant.fail_safe import WIRED_OUTPUTS
+from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.names import signals_of
 from splaut_bench.scenarios.scenario import Play
 
-Say = Callable[[str, str], None]
-"""Told who acted, and what they did."""
+Narrator = Callable[[str, str], None]
+"""A function that takes a line for the timeline: who acted, and what they did."""
 
 
 class Controller(Node, Protocol):
     """It declares its inputs and outputs, and is scanned."""
 
-    def start(self, seed: int, say: Say | None) -> None:
+    abilities: Abilities | None
+    """Which signals an external controller really has. It is None for splaut's own."""
+
+    def start(self, seed: int, say: Narrator | None) -> None:
         """As at power-on. This comes before its first scan, and again after each restart."""
 
     @property

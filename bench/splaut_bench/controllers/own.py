@@ -12,7 +12,8 @@ from splaut.models.site import Site
 from splaut.nodes import CrossingNode
 from splaut.runtime.watchers import Journal
 from splaut.station.controller import StationCircuits
-from splaut_bench.controllers.interface import Say
+from splaut_bench.controllers.interface import Narrator
+from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.names import signals_of
 from splaut_bench.scenarios.scenario import Play
 
@@ -25,7 +26,9 @@ class OwnController:
         play: Play,
         begin_recording: Callable[[Site], Watcher] | None = None,
         make_crossing: Callable[[Site], Logic] = Crossing,
+        abilities: Abilities | None = None,
     ) -> None:
+        self.abilities = abilities
         self.inputs, self.outputs = signals_of(play.design, play.station)
         self._play, self._begin_recording, self._make_crossing = (
             play,
@@ -34,7 +37,7 @@ class OwnController:
         )
         self._scans: dict[str, Scan] = {}
 
-    def start(self, seed: int, say: Say | None) -> None:
+    def start(self, seed: int, say: Narrator | None) -> None:
         site, station = self._play.site, self._play.station
         self._crossing = CrossingNode(site, None, seed, self._make_crossing(site))
         self._station = StationCircuits(station) if station else None

@@ -11,7 +11,7 @@ from splaut.design.design import Design, lacking_in_a_controller
 from splaut.files.mistakes import advice
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Scan, Watcher
-from splaut.logic.timing import NEVER_MS, Timer
+from splaut.logic.timing import NEVER_MS, Unit
 from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LOWER
 from splaut.models.site import Site
 from splaut.stand_ins.feed import ANOTHERS_CONTROLLER
@@ -19,6 +19,7 @@ from splaut_bench.controllers.interface import completed
 from splaut_bench.controllers.lockstep import LockstepClient, Reply
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.controllers.process import ControllerError
+from splaut_bench.plant.plant import Plant
 from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.scenario import Play, UnsuitedError
 
@@ -77,32 +78,32 @@ class Program:
             detectors = (name for name in design.detectors if name in reads)
             pens = ("lamp_left", "MA", "a.down", *alarms, *detectors)[:10]
             design = replace(design, site=play.site.model_copy(update={"pens": pens}))
-        return play._replace(design=design).played_on(self.abilities)
+        self.abilities.check_can_play(play)
+        return play._replace(design=design)
 
     def controller(
         self,
         play: Play,
         begin_recording: Callable[[Site], Watcher] | None = None,
-        quiet_until_ms: Callable[[], int] = lambda: -NEVER_MS,
+        plant: Plant | None = None,
     ) -> OwnController:
-        """Until `quiet_until_ms`, an input changes only if it follows an output."""
+        """Return the program as a controller. Given the plant, it can be scanned ahead."""
 
         def start(_: Site) -> _ProgramLogic:
             self.__exit__()
             self._client = client = LockstepClient(self.command)
             if (frozenset(client.inputs), frozenset(client.outputs)) != self.abilities[:2]:
                 raise client.process.error("declared other signals than at its first start")
-            return _ProgramLogic(client, play.design, quiet_until_ms)
+            return _ProgramLogic(client, play.design, plant)
 
-        return OwnController(play, begin_recording, start)
+        return OwnController(play, begin_recording, start, self.abilities)
 
 
-class _ProgramLogic:
-    def __init__(
-        self, client: LockstepClient, design: Design, quiet_until_ms: Callable[[], int]
-    ) -> None:
+class _ProgramLogic(Unit):
+    def __init__(self, client: LockstepClient, design: Design, plant: Plant | None) -> None:
         self.inputs, self.outputs = design.inputs, design.outputs
-        self._client, self._quiet_until_ms = client, quiet_until_ms
+        self._client = client
+        self._plant = plant
         self._may_run_ahead = not set(design.feedback_inputs).intersection(client.inputs)
         self._absent = dict.fromkeys(design.outputs, False) | {"All_c": True}
         self._levels = dict.fromkeys(design.inputs, False)
@@ -122,7 +123,8 @@ class _ProgramLogic:
             self._reply = self._ahead.popleft()
         changes = {n: levels[n] for n in self._client.inputs if levels[n] != self._sent.get(n)}
         if changes or t_ms >= self._due_ms:
-            self._ask(t_ms, changes, self._quiet_until_ms() - self._zero_ms)
+            quiet_until_ms = self._plant.next_outside_ms if self._plant else -NEVER_MS
+            self._ask(t_ms, changes, quiet_until_ms - self._zero_ms)
         reply, outputs = self._reply, self._absent | completed(self._reply.outputs)
         faults = (fault.partition(":") for fault in reply.faults or ())
         alarms = tuple(Alarm(CAUSES[code], where) for code, _, where in faults if code in CAUSES)
@@ -130,11 +132,6 @@ class _ProgramLogic:
         next_ms = self._zero_ms + (self._ahead[0].t_ms if self._ahead else self._due_ms)
         outputs = {name: outputs[name] for name in self.outputs}
         return Scan(outputs, state, alarms, min(next_ms, NEVER_MS), (), events, -NEVER_MS)
-
-    def named_timers(self) -> dict[str, Timer]:
-        return {}
-
-    contact_timers = named_timers
 
     def _ask(self, t_ms: int, changes: dict[str, bool], quiet_until_ms: int) -> None:
         self._scans_at_once = self._scans_at_once + 1 if t_ms == self._reply.t_ms else 0

@@ -9,7 +9,7 @@ from contextlib import suppress
 from splaut.crossing.reasons import Why
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason, Scan
-from splaut.logic.timing import NEVER_MS, Timer
+from splaut.logic.timing import NEVER_MS, Unit
 from splaut.runtime.client import replies_on
 from splaut.runtime.status import Message
 
@@ -19,7 +19,7 @@ CAUSES = {cause.code: cause for cause in Cause}
 Edge = tuple[int, str, bool]
 
 
-class ReportedLogic:
+class ReportedLogic(Unit):
     """Trains do not depend on the outputs, so their edges go ahead, and the firmware times them.
 
     The run is then judged by the firmware's clock, however slow this process may be.
@@ -47,11 +47,6 @@ class ReportedLogic:
         with suppress(OSError):
             while self._line.recv(2**16):  # until the firmware has let go of the inputs
                 pass
-
-    def named_timers(self) -> dict[str, Timer]:
-        return {}
-
-    contact_timers = named_timers
 
     def _send_until(self, until_ms: int) -> None:
         while self._edges and self._edges[0][0] <= until_ms:

@@ -37,6 +37,7 @@ from splaut_bench.demo.world_view import setup, world_view
 from splaut_bench.panel import commands
 from splaut_bench.panel.commands import COMMAND, Command, RefusedError
 from splaut_bench.rigs.mock import MockRig
+from splaut_bench.rigs.observers import Timeline
 from splaut_bench.rigs.recordings import Recordings
 from splaut_bench.scenarios.scenario import Play, load_play
 
@@ -75,7 +76,6 @@ class Engine:
             play, self._chosen = self._chosen or self._programme.next_on_tour(), None
             self._rig = MockRig(
                 play,
-                lambda *moment: self._send(moment=moment),
                 self._controller_for(play),
                 clock=self._clock,
                 stops_at_end=False,
@@ -86,9 +86,10 @@ class Engine:
             self._signal = SignalWithoutStation(self._rig.world)
             self._exhibit = Exhibit(self._rig.world)
             self._guide = self._programme.guide_to(play)
-            self._send(setup=setup(play, self._programme) | {"afresh": self._afresh})
+            self._send(setup=setup(self._rig.world, self._programme) | {"afresh": self._afresh})
             self._afresh = False
-            self._rig.run([self._watch])
+            timeline = Timeline(play.site.key, lambda *moment: self._send(moment=moment))
+            self._rig.run([timeline], [self._watch])
 
     def _send(self, **message: Any) -> None:
         self._output.write(json.dumps(message) + "\n")

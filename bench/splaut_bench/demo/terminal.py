@@ -9,7 +9,7 @@ from rich.text import Text
 from splaut.design.design import Design, design_of
 from splaut.models.names import LOADS, ST
 from splaut.models.site import Site, is_even
-from splaut_bench.rigs.world import moment_line
+from splaut_bench.rigs.observers import moment_line
 
 COLUMNS, MOMENTS = 67, 7
 DANGER = "a train is very near, and the road is not protected"

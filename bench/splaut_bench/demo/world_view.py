@@ -17,7 +17,7 @@ from splaut_bench.plant.schedule import TrainRun
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios import names
 from splaut_bench.scenarios.parts import TAKE_NO_TARGET, Action
-from splaut_bench.scenarios.scenario import Play, by_theme
+from splaut_bench.scenarios.scenario import by_theme
 
 NEAR_S = 8
 """A sound crossing has been down for longer than this when the fastest train arrives."""
@@ -53,7 +53,8 @@ def _protected(world: World) -> bool:
 ACTIONS = get_args(Action)
 
 
-def setup(play: Play, programme: Programme) -> dict[str, Any]:
+def setup(world: World, programme: Programme) -> dict[str, Any]:
+    play = world.play
     site, design = play.site, play.design
     targets = {
         do: [""] if do in TAKE_NO_TARGET else names.targets(design, play.station, do)
@@ -64,7 +65,7 @@ def setup(play: Play, programme: Programme) -> dict[str, Any]:
         "description": play.scenario.description,
         **site_setup(site),
         **station_setup(play.station),
-        "simple_controller": play.has_simple_controller,
+        "simple_controller": world.profile.simple_post_lines is not None,
         "post_keys": [site.key],
         "site_id": next((name for name, each in programme.sites.items() if each == site), None),
         "actions": {do: on for do, on in targets.items() if on},

@@ -12,7 +12,7 @@ from splaut.design.envelope import HEADWAY_S
 from splaut.logic.timing import NEVER_MS
 from splaut.models.site import Settings
 from splaut_bench.judge.passage import Fault, Passage
-from splaut_bench.judge.properties import least_times, reopening_ms
+from splaut_bench.judge.profile import Profile, least_times
 from splaut_bench.judge.road import Road
 from splaut_bench.plant.plant import Plant
 from splaut_bench.plant.schedule import Change, TrainRun
@@ -93,11 +93,14 @@ class PostShows(NamedTuple):
 
 
 class Circumstances:
-    def __init__(self, play: Play, slack_ms: int) -> None:
+    def __init__(self, play: Play, profile: Profile) -> None:
         self.faults: dict[tuple[str, str], Fault] = {}
         """The latest of each."""
-        self._play, self._slack_ms, self._least = play, slack_ms, least_times(play, 0)
-        self._lifts = LiftWatch(play.site.settings, self._least.prewarning_ms, slack_ms)
+        self._play = play
+        self._profile = profile
+        self._slack_ms = profile.slack_ms
+        self._least = least_times(play)
+        self._lifts = LiftWatch(play.site.settings, self._least.prewarning_ms, profile.slack_ms)
         self._awaiting_alarm: list[Passage] = []
         self._last_passage: dict[tuple[str, int], Passage] = {}
         """By its track, and the side that it came from."""
@@ -130,7 +133,7 @@ class Circumstances:
         passage = Passage(run, play.design, now_ms, self._commanded_ms, in_time)
         if ahead := self._last_passage.get(way := (train.track, train.from_side)):
             damper_s = play.scenario.plant.damper_of_s(f"pc{train.from_side}")
-            reopens_ms = reopening_ms(play, ahead.run.journey, self._slack_ms)
+            reopens_ms = self._profile.reopening_ms(play, ahead.run.journey)
             faults = self.faults.values()
             passage.uncounted = short_of_a_count(passage, ahead, faults, damper_s, reopens_ms)
         self._last_passage[way] = passage

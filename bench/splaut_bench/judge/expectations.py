@@ -7,31 +7,17 @@ from splaut.logic.timing import NEVER_MS
 from splaut.models.names import LIGHTS
 from splaut.models.site import Site
 from splaut_bench.plant.plant import Plant
-from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.parts import Expect
 
 
 class Expectations:
-    def __init__(self, expects: list[Expect], site: Site, abilities: Abilities | None) -> None:
-        self.not_judged: dict[str, str] = {}
-        if abilities:
-            expects = [self._seen_of(n, each, abilities) for n, each in enumerate(expects, start=1)]
+    def __init__(self, expects: list[Expect], site: Site) -> None:
         self.failures: list[tuple[int, str]] = []
         self.next_ms = min((site.scaled_ms(each.at_s) for each in expects), default=NEVER_MS)
         self.watching = False
         """One must hold from now until later, so every moment matters."""
         self._site = site
         self._open = dict(enumerate(expects, start=1))
-
-    def _seen_of(self, number: int, expect: Expect, abilities: Abilities) -> Expect:
-        """Without what this controller lacks."""
-        cause = expect.cause if abilities.tells_causes else None
-        lacks = [name for name in expect.on + expect.off if not abilities.shows(name)]
-        lacks += ["cause of alarm"] if cause != expect.cause else []
-        if lacks:
-            self.not_judged[f"expect[{number}]"] = f"the controller has no {' or '.join(lacks)}"
-        on, off = (list(filter(abilities.shows, names)) for names in (expect.on, expect.off))
-        return expect.model_copy(update={"on": on, "off": off, "cause": cause})
 
     def see(self, now_ms: int, plant: Plant, lights: bool, post: Scan) -> None:
         if not self._open:

@@ -1,114 +1,185 @@
-"""Watches a run, and notes each breach of a property that is owed."""
+"""The judge, which watches a run and notes each breach of a safety property.
 
-from splaut.design.envelope import REOPENING_HEADWAY_S, SLOWEST_KMH
-from splaut.models.names import ST
+The judge never asks the controller. It sees only what a bystander and the post's operator could:
+the trains, the barriers, the lights and the post's lamps. It only collects the breaches, and
+`verdict.py` decides afterwards which of them an alarm or a known limit excuses.
+"""
+
+from splaut.design.envelope import SLOWEST_KMH
+from splaut.models.names import JP_CONTACTS, is_station_signal
 from splaut_bench.judge import properties
 from splaut_bench.judge.circumstances import Circumstances, PostShows
-from splaut_bench.judge.passage import Breach, Passage
+from splaut_bench.judge.expectations import Expectations
+from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.judge.passage import Breach, Passage, Property
+from splaut_bench.judge.profile import Profile, least_times
 from splaut_bench.judge.road import Road
-from splaut_bench.plant.plant import Plant
+from splaut_bench.plant.plant import STUCK_AT, Plant
 from splaut_bench.plant.schedule import Change, TrainRun
-from splaut_bench.scenarios.journey import closest_trains
+from splaut_bench.scenarios.abilities import POST_PREFIX
 from splaut_bench.scenarios.scenario import Play
 
-# The road is owed every property in spite of these.
-HARMLESS = ("mains-off", "cut-line")
+HARMLESS_FAULTS = ("mains-off", "cut-line")
+"""The road is owed every property in spite of these."""
 
 
-class Judge:
-    """`slack_ms` allows for a real-time rig's own lateness; in virtual time it is 0."""
+class Judge(Observer):
+    """Checks P1 to P5 and the scenario's [[expect]] tables at each moment of a run."""
 
-    def __init__(self, play: Play, slack_ms: int = 0) -> None:
+    def __init__(self, play: Play, profile: Profile) -> None:
+        self.play = play
+        self.profile = profile
         self.breaches: list[Breach] = []
         self.not_judged: dict[str, str] = {}
+        """The properties that have ceased to be owed, each with the reason."""
         self.trains = 0
+        self.starts_open = True
+        """Whether the road was open at the latest moment before time 0."""
+        self.saw_false_alarm = False
+        """After a false alarm from a simple controller, alarms no longer excuse a failure."""
         self.road = Road(starts_open=play.scenario.start == "reset")
-        self.circumstances = Circumstances(play, slack_ms)
-        self._least, self._must_hold = (
-            properties.least_times(play, slack_ms),
-            play.scenario.must_hold,
-        )
-        self._reopening = properties.P5Reopening(play, slack_ms)
+        self.circumstances = Circumstances(play, profile)
+        self.expectations = Expectations(profile.expects, play.site)
+        self._least = least_times(play, profile.slack_ms)
+        self._reopening = properties.P5Reopening(play, profile)
         self._on_road: dict[TrainRun, Passage] = {}
-        self._is_simple = play.has_simple_controller
-
-        if not play.site.approach:
-            self._stop_judging("there is no approach device", "P4")
-        elif play.abilities and not any(n.endswith((".pa", ".cba")) for n in play.abilities.reads):
-            self._stop_judging("the controller does not read the approach device", "P4")
-        if play.scenario.start == "locked":
-            self._stop_judging("it starts locked", "P5")
-        if closest_trains(play.journeys)[0] < REOPENING_HEADWAY_S:
-            self._stop_judging(f"trains are less than {REOPENING_HEADWAY_S} s apart", "P5")
+        self._last_seen: object = None
+        self._due_ms = 0
+        for name, reason in profile.not_owed.items():
+            self._stop_judging(reason, name)
 
     @property
     def next_ms(self) -> int:
-        return self._reopening.due_ms(self.road)
+        return self._due_ms
 
-    def see(
-        self, now_ms: int, plant: Plant, lights: bool, changes: list[Change], post: PostShows
-    ) -> None:
+    @property
+    def needs_every_flash(self) -> bool:
+        return self.expectations.watching
+
+    def observe(self, moment: Moment) -> None:
+        if moment.now_ms < 0:
+            self._see_prelude(moment)
+            return
+        is_news = self._is_news(moment)
+        if is_news:
+            self._check_properties(moment)
+        if is_news or self.expectations.watching:
+            self.expectations.see(moment.now_ms, moment.plant, moment.lights, moment.post)
+            self._due_ms = min(self._reopening.due_ms(self.road), self.expectations.next_ms)
+
+    def _see_prelude(self, moment: Moment) -> None:
+        self.starts_open = moment.plant.barriers.up and not moment.lights
+        if self.profile.simple_post_lines is not None:
+            self.saw_false_alarm = moment.post.outputs[f"{self.play.site.key}.bell"]
+
+    def _is_news(self, moment: Moment) -> bool:
+        """Return whether a moment could matter. Most are only a flash or a wheel, which do not."""
+        plant = moment.plant
+        post = moment.post
+        seen_before = self._last_seen
+        self._last_seen = (
+            moment.lights,
+            plant.barriers.movements,
+            plant.is_commanded,
+            post.outputs,
+            post.alarms,
+        )
+        if self._last_seen != seen_before or moment.now_ms >= self._due_ms:
+            return True
+        return any(change.what != "on" for change in moment.changes)
+
+    def _check_properties(self, moment: Moment) -> None:
         road = self.road
-        road.see(now_ms, lights, plant.barriers)
-        self.circumstances.see(now_ms, plant, post, self._on_road.values())
-        for change in changes:
+        plant = moment.plant
+        shown = self._read_post(moment)
+        post = shown._replace(alarm=False) if self.saw_false_alarm else shown
+        road.see(moment.now_ms, moment.lights, plant.barriers)
+        self.circumstances.see(moment.now_ms, plant, post, self._on_road.values())
+        for change in moment.changes:
             if change.run:
                 self._see_train(change, change.run, plant)
             else:
                 self._see_event(change, plant)
-        self._note("P3", properties.p3_prewarning(road, self._least))
-        self._note("P4", properties.p4_time_open(road, self._least))
+
+        self._note(Property.P3, properties.p3_prewarning(road, self._least))
+        self._note(Property.P4, properties.p4_time_open(road, self._least))
         for run, passage in self._on_road.items():
             passage.released |= not (plant.is_commanded or passage.broken)
-            if "P1" not in passage.broken:
-                self._note("P1", properties.p1_barriers_down(road, run), passage)
-            if self._is_simple and "P2" not in passage.broken:
-                self._note("P2", properties.p2_stays_lit(road, run), passage)
+            if Property.P1 not in passage.broken:
+                self._note(Property.P1, properties.p1_barriers_down(road, run), passage)
+            if self.profile.must_stay_lit and Property.P2 not in passage.broken:
+                self._note(Property.P2, properties.p2_stays_lit(road, run), passage)
         self.circumstances.await_alarms(road, post)
-        self._note("P5", self._reopening.broken(road))
+        self._note(Property.P5, self._reopening.broken(road))
+
+        has_simple_post = self.profile.simple_post_lines is not None
+        if has_simple_post and shown.alarm and not self.circumstances.faults:
+            self.saw_false_alarm = True
+
+    def _read_post(self, moment: Moment) -> PostShows:
+        """Return what the post's lamps tell its operator."""
+        lamps = moment.post.outputs
+        key = self.play.site.key
+        has_alarm_a = not lamps[f"{key}.All_a"]
+        has_alarm_c = "All_c" in moment.plant.outputs and not lamps[f"{key}.All_c"]
+        is_attended = lamps[f"{key}.Pr"]
+        return PostShows((has_alarm_a or has_alarm_c) and not is_attended, is_attended)
 
     def _see_train(self, change: Change, run: TrainRun, plant: Plant) -> None:
+        """Follow a train as it enters or leaves the site, or the road."""
         if change.what == "near" and change.begins:
             self.trains += 1
             self.road.near.add(run)
             train = run.journey.train
             if train.moves or train.speed_kmh < SLOWEST_KMH:
-                self._stop_judging(f"a train is not steady at {SLOWEST_KMH} km/h or more", "P5")
+                reason = f"a train is not steady at {SLOWEST_KMH} km/h or more"
+                self._stop_judging(reason, Property.P5)
         elif change.what == "near":
             self.road.near.discard(run)
             self._reopening.train_has_gone(self.road.now_ms, run)
         elif change.what == "road" and not change.begins:
             self._on_road.pop(run, None)
-        # Out of service, trestles protect the road (HAN-5).
-        elif change.what == "road" and not (
-            plant.handles.jp == "jp.out_of_service" and plant.has("crank")
-        ):
-            self._on_road[run] = passage = self.circumstances.arrival(self.road.now_ms, run)
-            self._note("P2", properties.p2_warning(self.road, run, self._least), passage)
+        elif change.what == "road" and not _trestles_protect(plant):
+            passage = self.circumstances.arrival(self.road.now_ms, run)
+            self._on_road[run] = passage
+            self._note(Property.P2, properties.p2_warning(self.road, run, self._least), passage)
 
     def _see_event(self, change: Change, plant: Plant) -> None:
-        what, on = change.what, change.on
-        if on.startswith(ST) and not what.startswith("stick"):
+        """Note a fault or an action, and stop judging the properties that it voids."""
+        action = change.what
+        if is_station_signal(change.on) and action not in STUCK_AT:
             return  # the station's everyday work
-        if what == "ask-signal":
-            has_consent = plant.outputs.get(f"{on}.signal_consent", False)
-            self._reopening.signal_asked(change.at_ms, plant.has(what, on), has_consent)
-        elif what in ("turn", "press"):
-            if not on.startswith(("post.", "jp.")):
-                self._stop_judging("the attendant stepped in", "P4", "P5")
-        elif what not in HARMLESS:
+        if action == "ask-signal":
+            is_asked = plant.has(action, change.on)
+            has_consent = plant.outputs.get(f"{change.on}.signal_consent", False)
+            self._reopening.signal_asked(change.at_ms, is_asked, has_consent)
+        elif action in ("turn", "press"):
+            moves_the_road = not (change.on.startswith(POST_PREFIX) or change.on in JP_CONTACTS)
+            if moves_the_road:
+                self._stop_judging("the attendant stepped in", Property.P4, Property.P5)
+        elif action not in HARMLESS_FAULTS:
             self.circumstances.see_fault(change)
             if change.begins:
-                self._stop_judging("there was a fault", "P3", "P4", "P5")
+                self._stop_judging("there was a fault", Property.P3, Property.P4, Property.P5)
 
-    def _stop_judging(self, why: str, *names: str) -> None:
-        for name in set(names).difference(self._must_hold):
-            self.not_judged.setdefault(name, why)
+    def _stop_judging(self, reason: str, *names: Property) -> None:
+        """Cease to judge these properties, unless the scenario says that they must hold."""
+        for name in names:
+            if name not in self.play.scenario.must_hold:
+                self.not_judged.setdefault(name.value, reason)
 
-    def _note(self, name: str, breach: str | None, passage: Passage | None = None) -> None:
-        if breach and passage:
+    def _note(self, name: Property, how_broken: str | None, passage: Passage | None = None) -> None:
+        """Record a breach, if the property was broken and is still owed."""
+        if how_broken is None:
+            return
+        if passage:
             self.circumstances.note_breach(passage)
             passage.broken.add(name)
-        if breach and name not in self.not_judged:
+        if name not in self.not_judged:
             after_fault = bool(self.circumstances.faults)
-            self.breaches.append(Breach(name, self.road.now_ms, breach, passage, after_fault))
+            self.breaches.append(Breach(name, self.road.now_ms, how_broken, passage, after_fault))
+
+
+def _trestles_protect(plant: Plant) -> bool:
+    """Return whether the crossing is out of service, with trestles across the road (HAN-5)."""
+    return plant.handles.jp == "jp.out_of_service" and plant.has("crank")

@@ -1,6 +1,7 @@
 """One train's time on the road, with all that the judge saw around it."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from splaut.design.design import Design
 from splaut.logic.timing import NEVER_MS
@@ -8,6 +9,21 @@ from splaut.models.names import LAMP_OUTPUTS
 from splaut_bench.plant.schedule import TrainRun
 
 DARKENS_A_RED = (("stick-true", "MS"), ("stick-false", "lamp_left"), ("stick-false", "lamp_right"))
+
+
+class Property(StrEnum):
+    """The safety properties that the judge watches, which docs/background/safety.md states."""
+
+    P1 = "P1"
+    """Both barriers are down while a train is on the road."""
+    P2 = "P2"
+    """The lights have flashed for the whole warning time when a train arrives."""
+    P3 = "P3"
+    """No barrier starts down before the pre-warning is over."""
+    P4 = "P4"
+    """The road stays open for long enough between two closures."""
+    P5 = "P5"
+    """The road reopens in time once the trains have gone."""
 
 
 @dataclass
@@ -41,7 +57,7 @@ class Passage:
     commanded_ms: int
     """When V last dropped."""
     commanded_in_time: bool
-    broken: set[str] = field(default_factory=set)
+    broken: set[Property] = field(default_factory=set)
     alarmed: bool = False
     """The post had an alarm within 2 s of the arrival."""
     alarmed_later: bool = False
@@ -79,7 +95,9 @@ class Passage:
 
 @dataclass
 class Breach:
-    property: str
+    """One breach of a property, with the passage of the train that it put in danger, if any."""
+
+    property: Property
     at_ms: int
     text: str
     passage: Passage | None

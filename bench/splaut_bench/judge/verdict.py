@@ -1,24 +1,29 @@
-"""From the breaches of one run to pass or fail."""
+"""The verdict on a run: which of the judge's breaches are excused, and which fail it."""
 
 from collections.abc import Container
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from splaut_bench.judge.expectations import Expectations
 from splaut_bench.judge.judge import Judge
 from splaut_bench.judge.known_limits import KNOWN_LIMITS, limits_of
 from splaut_bench.judge.passage import Breach
+from splaut_bench.judge.profile import Profile
 from splaut_bench.scenarios.scenario import Play
 
 
 class Remark(NamedTuple):
+    """One line of a verdict."""
+
     at_s: float
     check: str
+    """The property or other check that the line is about, such as "P1" or "expect"."""
     text: str
 
 
 @dataclass
 class Verdict:
+    """The result of one run. It has passed if it has no failures."""
+
     scenario: str
     site: str
     trains: int
@@ -36,6 +41,7 @@ class Verdict:
         return not self.failures
 
     def as_data(self) -> dict[str, Any]:
+        """Return the verdict as `simulate --json` prints it."""
         return {
             **asdict(self),
             "passed": self.passed,
@@ -44,77 +50,128 @@ class Verdict:
         }
 
 
-def excuse_of(breach: Breach, limits: Container[int]) -> int | None:
-    """Which of these known limits describes the breach, and kept its promise."""
+class Ruling(NamedTuple):
+    """The decision on one breach."""
+
+    breach: Breach
+    remark: Remark
+    is_failure: bool
+    known_limit: int | None = None
+    """The number of the known limit that excuses the breach, if one does."""
+
+
+def verdict_of(judge: Judge, end_ms: int, any_limit: bool = False) -> Verdict:
+    """Return the verdict on all that the judge has seen. See `rule_on_breaches` for `any_limit`."""
+    play = judge.play
+    rulings = rule_on_breaches(judge, any_limit)
+    failures = [ruling.remark for ruling in rulings if ruling.is_failure]
+    if failures and _passes_an_unasked_signal(play):
+        text = "a train passes the protecting signal, and no ask-signal event asks for it"
+        failures.append(Remark(0, "signal", text))
+    failures += _unmet_demands(judge, rulings, end_ms)
+    failures.sort()
+    if judge.profile.must_start_open and not judge.starts_open:
+        waited_s = judge.profile.plant.prelude_ms / 1000
+        text = f"the road was not open {waited_s:g} s after power-on, with no train"
+        failures.insert(0, Remark(0, "start", text))
+
+    not_judged = {**judge.not_judged, **judge.profile.expects_not_judged}
+    verdict = Verdict(
+        scenario=play.name,
+        site=play.site.name,
+        trains=judge.trains,
+        closures=judge.road.closures,
+        known_limit=play.scenario.known_limit,
+        not_judged=dict(sorted(not_judged.items())),
+        failures=failures,
+        tolerated=[ruling.remark for ruling in rulings if not ruling.is_failure],
+    )
+    if judge.saw_false_alarm:
+        verdict.assumed.append("the alarm tells of nothing, since it came with no fault")
+    return verdict
+
+
+def rule_on_breaches(judge: Judge, any_limit: bool) -> list[Ruling]:
+    """Decide for each breach whether it fails the run.
+
+    Without `any_limit`, the only known limit that can excuse one is that which the scenario names.
+    """
+    scenario = judge.play.scenario
+    limits = KNOWN_LIMITS if any_limit else [scenario.known_limit]
+    rulings = []
+    for breach in judge.breaches:
+        if breach.property in scenario.must_hold:
+            ruling = Ruling(breach, _remark(breach, breach.text), is_failure=True)
+        elif number := excusing_limit(breach, limits):
+            remark = _remark(breach, f"{breach.text} (known limit {number})")
+            ruling = Ruling(breach, remark, is_failure=False, known_limit=number)
+        elif _is_allowed_by_p6(breach):
+            remark = _remark(breach, f"{breach.text}, but the post had an alarm (P6)")
+            ruling = Ruling(breach, remark, is_failure=False)
+        else:
+            ruling = Ruling(breach, _explain_failure(breach, judge.profile), is_failure=True)
+        rulings.append(ruling)
+    return rulings
+
+
+def excusing_limit(breach: Breach, limits: Container[int | None]) -> int | None:
+    """Return the first of these known limits that describes a breach and has kept its promise."""
     for number in limits_of(breach):
         if number in limits and breach.passage and KNOWN_LIMITS[number].is_kept(breach.passage):
             return number
     return None
 
 
-def _allowed_by_p6(breach: Breach) -> bool:
-    """No alarm makes up for what a broken wire does (P7)."""
-    if (passage := breach.passage) is None or passage.after_one_broken_wire:
+def _is_allowed_by_p6(breach: Breach) -> bool:
+    """Return whether a fault was reported in time. No alarm makes up for a broken wire (P7)."""
+    if breach.passage is None or breach.passage.after_one_broken_wire:
         return False
-    return breach.after_fault and passage.alarmed
+    return breach.after_fault and breach.passage.alarmed
 
 
-def _failure(breach: Breach, play: Play) -> Remark:
-    check, text = breach.property, breach.text
-    if breach.passage is None:
-        return Remark(breach.at_ms / 1000, check, text)
-    if breach.passage.after_one_broken_wire:
-        check, text = "P7", f"{text}, with no fault but a break in {breach.passage.faults[0].on}"
-    elif breach.after_fault and play.abilities and not play.abilities.has_alarm:
-        text = f"{text}, and the controller has no alarm to report the fault"
+def _explain_failure(breach: Breach, profile: Profile) -> Remark:
+    """Describe a breach that nothing excuses, and say which excuses it just missed."""
+    passage = breach.passage
+    check = breach.property.value
+    text = breach.text
+    if passage is None:
+        return _remark(breach, text)
+    if passage.after_one_broken_wire:
+        check = "P7"
+        text += f", with no fault but a break in {passage.faults[0].on}"
+    elif breach.after_fault and not profile.has_alarm:
+        text += ", and the controller has no alarm to report the fault"
     elif breach.after_fault:
-        check, text = "P6", f"{text}, and the post had no alarm in time"
-    for number in () if play.has_simple_controller else limits_of(breach):
-        limit = KNOWN_LIMITS[number]
-        broken = "" if limit.is_kept(breach.passage) else f", which promises {limit.promise}"
-        text += f" (see known limit {number}{broken})"
+        check = "P6"
+        text += ", and the post had no alarm in time"
+    if profile.has_known_limits:
+        for number in limits_of(breach):
+            limit = KNOWN_LIMITS[number]
+            broken_promise = "" if limit.is_kept(passage) else f", which promises {limit.promise}"
+            text += f" (see known limit {number}{broken_promise})"
     return Remark(breach.at_ms / 1000, check, text)
 
 
+def _remark(breach: Breach, text: str) -> Remark:
+    return Remark(breach.at_ms / 1000, breach.property.value, text)
+
+
+def _unmet_demands(judge: Judge, rulings: list[Ruling], end_ms: int) -> list[Remark]:
+    """Return a failure for each thing that the scenario itself demands and did not get."""
+    scenario = judge.play.scenario
+    failures = [Remark(at_ms / 1000, "expect", text) for at_ms, text in judge.expectations.failures]
+    limit = scenario.known_limit
+    if limit and not any(ruling.known_limit for ruling in rulings):
+        text = f"known limit {limit} did not occur: {KNOWN_LIMITS[limit].text}"
+        failures.append(Remark(end_ms / 1000, "limit", text))
+    if scenario.closures not in (None, judge.road.closures):
+        text = f"{judge.road.closures} closures, not {scenario.closures}"
+        failures.append(Remark(end_ms / 1000, "closures", text))
+    return failures
+
+
 def _passes_an_unasked_signal(play: Play) -> bool:
+    """Return whether a train runs past a protecting signal that nobody has asked to clear."""
     ways = {(journey.train.track, journey.train.from_side) for journey in play.journeys}
     is_asked = play.station or any(event.do == "ask-signal" for event in play.scenario.event)
     return (play.design.signal_track, 1) in ways and not is_asked
-
-
-def verdict_of(
-    play: Play, judge: Judge, expectations: Expectations, end_ms: int, any_limit: bool = False
-) -> Verdict:
-    """Without `any_limit`, only the known limit that the scenario declares is an excuse."""
-    scenario, limit = play.scenario, play.scenario.known_limit
-    not_judged = dict(sorted((judge.not_judged | expectations.not_judged).items()))
-    verdict = Verdict(
-        play.name, play.site.name, judge.trains, judge.road.closures, limit, not_judged
-    )
-    limit_occurred = False
-    for breach in judge.breaches:
-        at_s, name, text = breach.at_ms / 1000, breach.property, breach.text
-        if name in scenario.must_hold:
-            verdict.failures.append(Remark(at_s, name, text))
-        elif number := excuse_of(breach, KNOWN_LIMITS if any_limit else [limit or 0]):
-            limit_occurred = True
-            verdict.tolerated.append(Remark(at_s, name, f"{text} (known limit {number})"))
-        elif _allowed_by_p6(breach):
-            verdict.tolerated.append(Remark(at_s, name, f"{text}, but the post had an alarm (P6)"))
-        else:
-            verdict.failures.append(_failure(breach, play))
-
-    if verdict.failures and _passes_an_unasked_signal(play):
-        text = "a train passes the protecting signal, and no ask-signal event asks for it"
-        verdict.failures.append(Remark(0, "signal", text))
-    verdict.failures += [
-        Remark(at_ms / 1000, "expect", text) for at_ms, text in expectations.failures
-    ]
-    if limit and not limit_occurred:
-        text = f"known limit {limit} did not occur: {KNOWN_LIMITS[limit].text}"
-        verdict.failures.append(Remark(end_ms / 1000, "limit", text))
-    if scenario.closures not in (None, judge.road.closures):
-        text = f"{judge.road.closures} closures, not {scenario.closures}"
-        verdict.failures.append(Remark(end_ms / 1000, "closures", text))
-    verdict.failures.sort()
-    return verdict

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from splaut.models.names import AM_CONTACTS, BARRIERS, JP_CONTACTS
 from splaut_bench.plant.detectors import Detectors
@@ -32,14 +33,25 @@ def reset_by_attendant(prelude_ms: int) -> Iterator[Change]:
         yield Change(leave_ms, "lift", barrier, False)
 
 
+class PlantSetup(NamedTuple):
+    """The parts of the plant that depend on the rig and on the controller under test."""
+
+    prelude_ms: int = PRELUDE_MS
+    """How long the plant runs before time 0, so that the road can open."""
+    has_reset: bool = True
+    """Whether an attendant resets the controller in the prelude."""
+    has_heartbeat_relay: bool = True
+
+
 class Plant:
-    def __init__(self, play: Play, signals: Signals, prelude_ms: int = PRELUDE_MS) -> None:
+    def __init__(self, play: Play, signals: Signals, setup: PlantSetup) -> None:
         scenario, (inputs, outputs) = play.scenario, signals
-        self.start_ms = self._now_ms = -prelude_ms if scenario.start == "reset" else 0
+        self.site = play.site
+        self.start_ms = self._now_ms = -setup.prelude_ms if scenario.start == "reset" else 0
         self.schedule = Schedule(play.site, scenario.plant)
-        has_reset = play.abilities is None or "reset" in play.abilities.reads
-        for change in reset_by_attendant(prelude_ms) if self.start_ms and has_reset else ():
-            self.schedule.add(change)
+        if self.start_ms and setup.has_reset:
+            for change in reset_by_attendant(setup.prelude_ms):
+                self.schedule.add(change)
         for journey in play.journeys:
             self.schedule.add_series(journey)
         for event in scenario.event:
@@ -57,7 +69,7 @@ class Plant:
         self.handles = HandleLock()
         self._station = play.station and StationPlant(play.station, play.site)
         self._detectors, self._circuit = Detectors(play, self.active), FailSafe(outputs)
-        self._design, self._has_hb = play.design, not play.has_simple_controller
+        self._design, self._has_hb = play.design, setup.has_heartbeat_relay
         self._driven: Mapping[str, bool] = {}
         self._sense_conditions()
 

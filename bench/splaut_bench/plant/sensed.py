@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from splaut.logic.timing import NEVER_MS
 from splaut.stand_ins.barrier import UPRIGHT_DEG, heading_of
-from splaut_bench.plant.plant import Plant, Signals
+from splaut_bench.plant.plant import Plant, PlantSetup, Signals
 from splaut_bench.scenarios.scenario import Play
 
 SETTLES_MS = 250
@@ -17,11 +17,11 @@ class SensedPlant(Plant):
         sensed: Callable[[], Mapping[str, bool]],
         play: Play,
         signals: Signals,
-        prelude_ms: int,
+        setup: PlantSetup,
     ) -> None:
         self._sensed, self._drive = sensed, 1
         self._up_since_ms = {"a": -NEVER_MS, "b": -NEVER_MS}
-        super().__init__(play, signals, prelude_ms)
+        super().__init__(play, signals, setup)
 
     def drive(self, outputs: Mapping[str, bool]) -> None:
         super().drive(outputs)

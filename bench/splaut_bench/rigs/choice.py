@@ -1,6 +1,6 @@
 """The rigs behind one name each: `virtual`, `mock`, `running`, or a tester's wiring."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
@@ -11,11 +11,13 @@ from splaut.models import bundled
 from splaut.models.site import Site
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.controllers.program import Program, abilities_of
+from splaut_bench.judge.observer import Observer
+from splaut_bench.judge.profile import make_profile
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.running import RunningFirmware
-from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.rigs.world import Timeline
+from splaut_bench.rigs.world import World
+from splaut_bench.scenarios.names import signals_of
 from splaut_bench.scenarios.scenario import Play
 
 IN_PROCESS, RUNNING = ("virtual", "mock"), "running"
@@ -34,7 +36,7 @@ class AnyRig(Protocol):
     def check_can_run(self, play: Play) -> None:
         """Raises UnsuitedError."""
 
-    def run(self, play: Play, timeline: Timeline | None, trace: Trace | None = None) -> Verdict: ...
+    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict: ...
 
 
 class InProcess:
@@ -55,30 +57,30 @@ class InProcess:
         if self._program:
             self._program.adapted(play)
 
-    def run(self, play: Play, timeline: Timeline | None, trace: Trace | None = None) -> Verdict:
-        program, begin_recording = self._program, self._begin_recording
+    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
+        program = self._program
         if program and not self._real_time:
-            return rig_of_program(program, play, timeline, trace, begin_recording).run()
-        play = program.adapted(play) if program else play
-        controller = (program.controller if program else OwnController)(play, begin_recording)
+            return rig_of_program(program, play, self._begin_recording).run(observers)
+        if program:
+            play = program.adapted(play)
+            controller = program.controller(play, self._begin_recording)
+        else:
+            controller = OwnController(play, self._begin_recording)
         if self._real_time:
             from splaut_bench.rigs.mock import MockRig  # gpiozero is slow to import
 
-            return MockRig(play, timeline, controller, trace, self.resolution_ms).run()
-        return VirtualRig(play, timeline, controller, trace).run()
+            return MockRig(play, controller, resolution_ms=self.resolution_ms).run(observers)
+        return VirtualRig(play, controller).run(observers)
 
 
 def rig_of_program(
-    program: Program,
-    play: Play,
-    timeline: Timeline | None = None,
-    trace: Trace | None = None,
-    begin_recording: BeginRecording = None,
+    program: Program, play: Play, begin_recording: BeginRecording = None
 ) -> VirtualRig:
+    """Build a virtual rig around an external controller."""
     play = program.adapted(play)
-    controller = program.controller(play, begin_recording, lambda: rig.world.plant.next_outside_ms)
-    rig: VirtualRig = VirtualRig(play, timeline, controller, trace)
-    return rig
+    profile = make_profile(play, program.abilities)
+    world = World.simulated(play, profile, signals_of(play.design, play.station))
+    return VirtualRig(play, program.controller(play, begin_recording, world.plant), world=world)
 
 
 @contextmanager

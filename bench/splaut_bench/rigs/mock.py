@@ -25,10 +25,11 @@ from splaut.runtime.loop import LoopClock, RealTime, WiredNode, run_loop
 from splaut.runtime.stop import Stop
 from splaut_bench.controllers.interface import Controller
 from splaut_bench.controllers.own import OwnController
+from splaut_bench.judge.observer import Observer
+from splaut_bench.judge.profile import SLACK_MS, make_profile
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.tester import Tester
-from splaut_bench.rigs.trace import Trace
-from splaut_bench.rigs.world import SLACK_MS, Timeline, World
+from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.scenario import Play
 
 
@@ -97,17 +98,16 @@ class MockRig:
     def __init__(
         self,
         play: Play,
-        timeline: Timeline | None = None,
         controller: Controller | None = None,
-        trace: Trace | None = None,
-        resolution_ms: int = 0,
         *,
+        resolution_ms: int = 0,
         clock: RealTime | None = None,
         stops_at_end: bool = True,
     ) -> None:
         self._controller = controller = controller or OwnController(play)
         signals = controller.inputs, controller.outputs
-        self.world = World(play, signals, timeline, trace, max(SLACK_MS, resolution_ms))
+        profile = make_profile(play, controller.abilities, slack_ms=max(SLACK_MS, resolution_ms))
+        self.world = World.simulated(play, profile, signals)
         self.stop, self._clock = Stop(), clock or RealTime()
         self.tester = Tester(self.world, self.stop if stops_at_end else None)
         self._error: Exception | None = None
@@ -117,7 +117,8 @@ class MockRig:
         running = self._controller.snapshots() if self._firmware else {}
         return running | {"post": self.tester.post_snapshot()}
 
-    def run(self, watchers: Sequence[Watcher] = ()) -> Verdict:
+    def run(self, observers: Sequence[Observer] = (), watchers: Sequence[Watcher] = ()) -> Verdict:
+        self.world.set_observers(observers)
         with ExitStack() as stack:
             wiring = load_wiring(bundled.WIRINGS / "mock.toml", station=self.world.play.station)
             self._pins = stack.enter_context(Pins(wiring, self.tester.outputs))
@@ -145,7 +146,7 @@ class MockRig:
         if self.world.plant.controller_dead:
             self._kill_firmware()
         elif self._firmware is None:
-            self._controller.start(secrets.randbits(32), self.world.say)
+            self._controller.start(secrets.randbits(32), self.world.narrator)
             thread = threading.Thread(target=self._run_firmware, args=[stop := Stop()])
             self._firmware = thread, stop
             thread.start()

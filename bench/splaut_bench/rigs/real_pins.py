@@ -1,7 +1,7 @@
 """A scenario on real wires: this machine's outputs go to a controller's inputs, and back."""
 
 import fcntl
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,12 +17,14 @@ from splaut.logic.timing import Clock, Timer
 from splaut.logic.when import OwnOutputs
 from splaut.runtime.loop import LoopClock, WiredNode, run_loop
 from splaut.runtime.stop import Stop
+from splaut_bench.judge.observer import Observer
+from splaut_bench.judge.profile import SLACK_MS, make_profile
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.plant.plant import PRELUDE_MS
+from splaut_bench.rigs.observers import Trace
 from splaut_bench.rigs.tester import RigError, Tester
-from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.rigs.world import SLACK_MS, Timeline, World
+from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.names import signals_of
 from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
@@ -60,10 +62,11 @@ class RealPins:
         if scenario.start == "locked" or any(e.do in STOP_THE_FIRMWARE for e in scenario.event):
             raise UnsuitedError("this rig cannot stop or restart the firmware")
         if self._port is None:
-            play.played_on(self._abilities)
+            self._abilities.check_can_play(play)
             return
         # A rehearsal in virtual time shows which inputs the scenario really moves.
-        VirtualRig(play, trace=(trace := Trace())).run()
+        trace = Trace()
+        VirtualRig(play).run([trace])
         inputs, outputs = signals_of(play.design, play.station)
         needed = {name for name in inputs if name in trace.edges}
         needed |= {event.on for event in scenario.event} & trace.levels.keys()
@@ -72,9 +75,9 @@ class RealPins:
         if unwired := sorted(needed - self._abilities.reads - self._abilities.drives):
             raise UnsuitedError(f"this rig has no wire for {', '.join(unwired)}")
 
-    def run(self, play: Play, timeline: Timeline | None, trace: Trace | None = None) -> Verdict:
-        if self._port is None or "reset" not in self._abilities.reads:
-            play = play._replace(abilities=self._abilities)
+    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
+        is_splaut = self._port is not None and "reset" in self._abilities.reads
+        abilities = None if is_splaut else self._abilities
         slack_ms = max(SLACK_MS, self.resolution_ms)
         # Between runs every wire is dead, so the firmware needs time to see its circuits clear.
         clear_ms = play.site.scaled_ms(play.site.settings.circuit_clear_s)
@@ -105,9 +108,12 @@ class RealPins:
                     )
                 pins = stack.enter_context(Pins(self._wiring, self._abilities.drives))
                 if "reset" not in self._abilities.reads:
-                    at_rest = World(play, signals, slack_ms=slack_ms)
+                    profile = make_profile(play, abilities, slack_ms=slack_ms)
+                    at_rest = World.simulated(play, profile, signals)
                     face(at_rest, _OpenRoad(at_rest).has_lasted)
-                world = World(play, signals, timeline, trace, slack_ms, prelude_ms)
+                profile = make_profile(play, abilities, slack_ms=slack_ms, prelude_ms=prelude_ms)
+                world = World.simulated(play, profile, signals)
+                world.set_observers(observers)
                 face(world, _Start(world, port_says if port else None, slack_ms).check)
         except (InputError, HardwareFault) as error:
             raise RigError(f"the tester: {error}") from None
@@ -123,9 +129,9 @@ class _OpenRoad:
 
     def has_lasted(self) -> bool:
         world = self.world
-        if world.now_ms >= -OPEN_FOR_MS and not world.starts_open:
+        if world.now_ms >= -OPEN_FOR_MS and not world.judge.starts_open:
             raise RigError("the controller did not open the road in a minute, so check the wires")
-        return self.timer.run(Clock(world.now_ms), world.starts_open, OPEN_FOR_MS - 100)
+        return self.timer.run(Clock(world.now_ms), world.judge.starts_open, OPEN_FOR_MS - 100)
 
 
 @dataclass

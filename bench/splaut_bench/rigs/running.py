@@ -1,27 +1,28 @@
 """A scenario on a running firmware. Trains work its stand-ins, and all that is wired stays real."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 from splaut.design.design import design_of
 from splaut.files.mistakes import InputError
 from splaut.logic.alarms import Alarm, Cause
-from splaut.logic.scan import Scan
+from splaut.logic.scan import Scan, Watcher
 from splaut.models.names import BARRIERS, LAMP_SENSORS, LIMIT_SWITCHES, SUPPLIES
 from splaut.models.site import Site
 from splaut.runtime.client import NoFirmwareError, ask, connect, replies
 from splaut.runtime.status import Message
 from splaut_bench.controllers.own import OwnController
 from splaut_bench.controllers.reported import Edge, ReportedLogic
+from splaut_bench.judge.observer import Observer
+from splaut_bench.judge.profile import SLACK_MS, make_profile
 from splaut_bench.judge.verdict import Remark, Verdict
 from splaut_bench.plant.sensed import SensedPlant
+from splaut_bench.rigs.observers import Trace
 from splaut_bench.rigs.tester import RigError
-from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.rigs.world import SLACK_MS, Timeline, World
+from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
 from splaut_bench.scenarios.scenario import Play, UnsuitedError
 
@@ -48,7 +49,7 @@ class RunningFirmware:
     def check_can_run(self, play: Play) -> None:
         self._edges(play)
 
-    def run(self, play: Play, timeline: Timeline | None, trace: Trace | None = None) -> Verdict:
+    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
         edges = self._edges(play)
         with _as_rig_errors():
             self.wait_until_open()
@@ -60,13 +61,7 @@ class RunningFirmware:
                 watch = _RigWatch(
                     firmware, set(self._of_the_world) - {name for _, name, _ in edges}
                 )
-                # The limit switches and lamp sensors are taken after the input filter.
-                make_plant = partial(SensedPlant, lambda: firmware.status["contacts"])
-                verdict = VirtualRig(
-                    *(play, timeline, OwnController(play, make_crossing=lambda _: firmware), trace),
-                    watchers=[watch],
-                    make_world=partial(World, slack_ms=SLACK_MS, make_plant=make_plant),
-                ).run()
+                verdict = _rig_that_follows(firmware, play, watch).run(observers)
                 firmware.finish()
         verdict.failures = sorted([*verdict.failures, *watch.failures.values()])
         verdict.assumed = list(_assumptions(first))
@@ -103,7 +98,8 @@ class RunningFirmware:
                 action = f"{event.do} {event.on}".strip()
                 raise UnsuitedError(f"the bench cannot do `{action}` to a running rig")
         # A rehearsal in virtual time shows how the scenario moves each input.
-        VirtualRig(play, trace=(trace := Trace())).run()
+        trace = Trace()
+        VirtualRig(play).run([trace])
         now, workable = self._first["in"], self._first["workable"]
         moved = {event.on for event in scenario.event} | trace.edges.keys()
         needed = [n for n in self._of_the_world if n in moved or trace.first_level(n) != now[n]]
@@ -113,6 +109,16 @@ class RunningFirmware:
         names = {*needed, *(name for name in design.detectors if name in workable)}
         changes = [(at_ms, name, level) for name in names for at_ms, level in trace.edges[name]]
         return [*((0, name, trace.first_level(name)) for name in names), *changes]
+
+
+def _rig_that_follows(firmware: ReportedLogic, play: Play, watcher: Watcher) -> VirtualRig:
+    """Build a rig whose time, barriers and lamps are those that a running firmware reports."""
+    controller = OwnController(play, make_crossing=lambda _: firmware)
+    profile = make_profile(play, slack_ms=SLACK_MS)
+    signals = (controller.inputs, controller.outputs)
+    # The limit switches and lamp sensors are taken after the input filter.
+    plant = SensedPlant(lambda: firmware.status["contacts"], play, signals, profile.plant)
+    return VirtualRig(play, controller, world=World(play, profile, plant), watchers=[watcher])
 
 
 class _RigWatch:

@@ -35,7 +35,7 @@ class Tester:
         post, poll = self._post.step(now_ms, world.post_buttons, b"" if cut else received)
         unanswered = bool(poll) or (self.answer_is_due and not received)
         self.answer_is_due = unanswered and not (cut or plant.controller_dead)
-        world.observe(post)
+        world.show_observers(post)
         if world.now_ms >= world.end_ms and self._stop:
             self._stop.reason = "the end of the scenario"
         next_ms = min(world.next_ms - plant.start_ms, post.next_ms)

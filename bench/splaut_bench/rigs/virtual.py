@@ -1,4 +1,19 @@
-"""A scenario in virtual time, jumping from one event to the next."""
+"""The simulator: a scenario in virtual time, which jumps from one event to the next.
+
+There is no fixed time step. The plant, the controller, the serial line and the observers each know
+when they next have something to do. The rig moves the clock straight to the earliest of those
+times, and gives each of them its turn. A day with no train takes only a handful of steps.
+
+Two things repeat all the time and would spoil that, so the rig jumps over them too:
+
+- The red lamps flash twice a second. Once the controller has seen both of them burn, a whole cycle
+  of flashes leaves everything as it found it. The rig therefore skips whole cycles, up to the next
+  event of any other kind.
+- The post polls ten times a second. `VirtualLine` stops the post's clock while each poll would end
+  as the last one did.
+
+Tests compare both jumps with a run that plays everything.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -7,104 +22,130 @@ from splaut.logic.scan import Scan, Watcher
 from splaut.logic.snapshot import Snapshot
 from splaut_bench.controllers.interface import Controller, check_signals
 from splaut_bench.controllers.own import OwnController
+from splaut_bench.judge.observer import Observer
+from splaut_bench.judge.profile import make_profile
 from splaut_bench.judge.verdict import Verdict
-from splaut_bench.plant.plant import Signals
-from splaut_bench.rigs.trace import Trace
 from splaut_bench.rigs.virtual_line import VirtualLine
-from splaut_bench.rigs.world import Timeline, World
-from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE, Event
+from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.scenario import Play
 
-CYCLE_MS = 2 * FLASH_MS
-PROVED_AFTER_MS = 3 * FLASH_MS
-"""By then the controller has seen each red burn through a whole flash."""
+FLASH_CYCLE_MS = 2 * FLASH_MS
+LAMPS_PROVED_AFTER_MS = 3 * FLASH_MS
+"""By then the controller has seen each red lamp burn through a whole flash."""
 
 
 class VirtualRig:
+    """Runs a controller, the real post and a simulated plant together, in virtual time."""
+
     def __init__(
         self,
         play: Play,
-        timeline: Timeline | None = None,
         controller: Controller | None = None,
-        trace: Trace | None = None,
         *,
+        world: World | None = None,
         watchers: Sequence[Watcher] = (),
         short_cuts: bool = True,
-        make_world: Callable[[Play, Signals, Timeline | None, Trace | None], World] = World,
     ) -> None:
-        """With no short cuts, it plays every flash and every poll."""
-        self._controller = controller = controller or OwnController(play)
-        check_signals(play, controller)
-        self.world = make_world(play, (controller.inputs, controller.outputs), timeline, trace)
-        self.line = VirtualLine(play.site.key, self.world.now_ms, may_pause=short_cuts)
-        self._watchers, self._skips_flashes = watchers, short_cuts and not watchers
+        """By default the controller is splaut's own, in a world that is wholly simulated.
+
+        `watchers` are told of every scan of the controller. Without `short_cuts`, the rig plays
+        every flash and every poll.
+        """
+        self._controller = controller or OwnController(play)
+        check_signals(play, self._controller)
+        if world is None:
+            profile = make_profile(play, self._controller.abilities)
+            signals = (self._controller.inputs, self._controller.outputs)
+            world = World.simulated(play, profile, signals)
+        self.world = world
+        self.line = VirtualLine(play.site.key, world.now_ms, may_pause=short_cuts)
         self.scan: Scan | None = None
-        """The controller's latest, while it runs, with every event of that instant."""
-        self._firmware_stops = any(each.do in STOP_THE_FIRMWARE for each in play.scenario.event)
-        """Its pins then stay as they were, so it matters which red was lit."""
+        """The controller's latest scan, with every event of that instant. None while it is dead."""
+        self._watchers = watchers
+        self._may_skip_flashes = short_cuts and not watchers
+        self._has_begun = False
 
-    def add(self, event: Event) -> None:
-        """One that the scenario lacks. It must not lie in the past."""
-        self.world.add(event)
-        self._firmware_stops |= event.do in STOP_THE_FIRMWARE
+    def run(
+        self, observers: Sequence[Observer] = (), until: Callable[[], bool] | None = None
+    ) -> Verdict:
+        """Step to the scenario's end, or else until `until` returns true. Return the verdict.
 
-    def run(self) -> Verdict:
-        now_ms = self.world.now_ms
-        while True:
-            self.step(now_ms)
-            if now_ms >= self.world.end_ms:
-                return self.world.verdict()
-            now_ms = self.next_ms
+        A later call goes on from where this one stopped.
+        """
+        self.world.set_observers(observers)
+        is_over = until or self._is_at_end
+        if not self._has_begun:
+            self.step(self.world.now_ms)
+        while not is_over():
+            self.step(self.next_ms)
+        return self.world.verdict()
+
+    def step(self, now_ms: int) -> None:
+        """Play one moment: the plant, the controller, the post, and then the observers."""
+        self._has_begun = True
+        world = self.world
+        world.advance(now_ms)
+        is_line_cut = world.plant.has("cut-line")
+        poll = self.line.for_crossing(now_ms)
+        reply = b""
+        status = None
+        if world.plant.controller_dead:
+            self.scan = None
+        elif is_line_cut:
+            reply = self._run_controller(now_ms, poll=b"")
+        else:
+            reply = self._run_controller(now_ms, poll)
+            status = self._controller.status
+        self.line.step(now_ms, reply, status, world.post_buttons)
+        world.show_observers(self.line.scan)
 
     @property
     def next_ms(self) -> int:
-        """Whole cycles of sound reds are passed over, since each leaves all as it found it."""
-        world, scan = self.world, self.scan
-        event_ms = min(world.next_ms, self.line.next_ms)
-        if scan is None or event_ms <= (due_ms := scan.next_ms):
-            return event_ms
-        proved = world.now_ms >= world.plant.reds.sound_since_ms + PROVED_AFTER_MS
-        if not (proved and self._skips_flashes) or world.watches_each_flash:
-            return due_ms
-        quiet_ms = min(event_ms, scan.steady_ms) - due_ms
-        if 0 < quiet_ms < FLASH_MS and not self._firmware_stops:
-            return due_ms + quiet_ms  # the event's own scan gives this flash, and keeps the beat
-        return due_ms + max(0, quiet_ms - 1) // CYCLE_MS * CYCLE_MS
-
-    def step(self, now_ms: int) -> None:
-        world, plant, line = self.world, self.world.plant, self.line
-        world.advance(now_ms)
-        cut = plant.has("cut-line")
-        poll, reply, status = line.for_crossing(now_ms), b"", None
-        if plant.controller_dead:
-            self.scan = None
-        else:
-            reply = self._scan(now_ms, b"" if cut else poll)
-            status = None if cut else self._controller.status
-        line.step(now_ms, reply, status, world.post_buttons)
-        world.observe(line.scan)
+        """The time of the next moment that has to be played."""
+        outside_ms = min(self.world.next_ms, self.line.next_ms)
+        if self.scan is None or outside_ms <= self.scan.next_ms:
+            return outside_ms
+        if not self._can_skip_flashes():
+            return self.scan.next_ms
+        only_flashes_until_ms = min(outside_ms, self.scan.steady_ms)
+        cycles = max(0, only_flashes_until_ms - self.scan.next_ms - 1) // FLASH_CYCLE_MS
+        return self.scan.next_ms + cycles * FLASH_CYCLE_MS
 
     def snapshots(self) -> dict[str, Snapshot]:
+        """Return a snapshot of the post, and of the crossing and station while they run."""
         running = self._controller.snapshots() if self.scan else {}
         return running | {"post": self.line.snapshot()}
 
-    def _scan(self, now_ms: int, poll: bytes) -> bytes:
-        events: tuple[str, ...] = ()
-        plant, replies = self.world.plant, b""
+    def _is_at_end(self) -> bool:
+        return self.world.now_ms >= self.world.end_ms
+
+    def _can_skip_flashes(self) -> bool:
+        world = self.world
+        are_proved = world.now_ms >= world.plant.reds.sound_since_ms + LAMPS_PROVED_AFTER_MS
+        return self._may_skip_flashes and are_proved and not world.needs_every_flash
+
+    def _run_controller(self, now_ms: int, poll: bytes) -> bytes:
+        """Scan the controller until this instant has settled. Return its reply to the poll.
+
+        One scan may not do, because an output can change an input at once, as a lamp does its
+        current sensor.
+        """
+        plant = self.world.plant
         if self.scan is None:
             self._controller.start(now_ms, self.world.narrator)
             plant.wires.mark_all_changed()
-        # An output can change an input in the same instant, as a lamp does its current.
-        while (
-            (changes := plant.wires.take_changes())
-            or poll
-            or not self.scan
-            or now_ms >= self.scan.next_ms
-        ):
-            scan, reply = self._controller.step(now_ms, changes, poll)
+        events: tuple[str, ...] = ()
+        replies = b""
+        while True:
+            changed_inputs = plant.wires.take_changes()
+            is_due = self.scan is None or now_ms >= self.scan.next_ms
+            if not (changed_inputs or poll or is_due):
+                return replies
+            scan, reply = self._controller.step(now_ms, changed_inputs, poll)
+            poll = b""
+            replies += reply
             self.scan = scan._replace(events=events + scan.events) if events else scan
-            poll, replies, events = b"", replies + reply, self.scan.events
+            events = self.scan.events
             for watcher in self._watchers:
                 watcher(now_ms, plant.inputs, scan)
             plant.drive(scan.outputs)
-        return replies

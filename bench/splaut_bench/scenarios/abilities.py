@@ -1,38 +1,73 @@
-"""What another's controller has of splaut's signals, and so what can be asked of it."""
+"""Which of splaut's signals an external controller has, and so which scenarios can test it."""
 
 from typing import NamedTuple
 
 from splaut.models.names import HEARTBEAT, LIGHTS, detector_of
-from splaut_bench.scenarios.parts import Event
+from splaut_bench.scenarios.parts import Event, Expect
+from splaut_bench.scenarios.scenario import Play, UnsuitedError
 
-SENSED_BY = {"mains-off": "mains", "run-through": "barriers_intact", "crank": "cranks_out"}
-FELT_BY_ANY = "jam", "lift", "lamp-out", "power-off", "kill", "freeze"
+INPUT_THAT_SENSES = {"mains-off": "mains", "run-through": "barriers_intact", "crank": "cranks_out"}
+FAULTS_AFFECTING_ANY_CONTROLLER = ("jam", "lift", "lamp-out", "power-off", "kill", "freeze")
+SIMPLE_ALARM_LINES = frozenset(("All_a", "All_c"))
+POST_PREFIX = "post."
+"""A scenario names the post's lamps and buttons with this in front."""
 
 
 class Abilities(NamedTuple):
+    """The inputs that an external controller reads, and the outputs that it drives."""
+
     reads: frozenset[str]
     drives: frozenset[str]
     is_whole_scheme: bool = False
-    """It gets splaut's post and heartbeat relay, and is allowed its known limits."""
+    """Whether it gets splaut's post and heartbeat relay, and is allowed splaut's known limits."""
     tells_causes: bool = False
+    """Whether it reports the cause of each alarm."""
+
+    @property
+    def alarm_lines(self) -> frozenset[str]:
+        """The alarm relays that it drives, of those that a simple post can show."""
+        return self.drives & SIMPLE_ALARM_LINES
 
     @property
     def has_alarm(self) -> bool:
-        return self.is_whole_scheme or not self.drives.isdisjoint(("All_a", "All_c"))
+        return self.is_whole_scheme or bool(self.alarm_lines)
 
     def shows(self, name: str) -> bool:
-        """Whether an expectation can look at this."""
-        if name.startswith("post."):
-            return self.is_whole_scheme or name[5:] in self.drives & {"All_a", "All_c"}
+        """Return whether an expectation can look at this output or lamp."""
+        if name.startswith(POST_PREFIX):
+            return self.is_whole_scheme or name.removeprefix(POST_PREFIX) in self.alarm_lines
         return name == LIGHTS or name in self.drives
 
-    def lack_for(self, event: Event) -> str | None:
-        """What it would need for this event to mean anything."""
-        if event.do in FELT_BY_ANY:
+    def missing_for(self, event: Event) -> str | None:
+        """Return the name of what the controller would need for this event to affect it."""
+        if event.do in FAULTS_AFFECTING_ANY_CONTROLLER:
             return None
-        if event.do == "cut-line" or event.on.startswith("post.") or event.on == HEARTBEAT:
-            what = "heartbeat relay" if event.on == HEARTBEAT else "line to a post"
-            return None if self.is_whole_scheme else what
+        if event.on == HEARTBEAT:
+            return None if self.is_whole_scheme else "heartbeat relay"
+        if event.do == "cut-line" or event.on.startswith(POST_PREFIX):
+            return None if self.is_whole_scheme else "line to a post"
         name = f"{event.on}.signal_not_asked" if event.do == "ask-signal" else event.on
-        name = SENSED_BY.get(event.do, name)
-        return None if detector_of(name) in map(detector_of, self.reads | self.drives) else name
+        name = INPUT_THAT_SENSES.get(event.do, name)
+        devices = {detector_of(signal) for signal in self.reads | self.drives}
+        return None if detector_of(name) in devices else name
+
+    def check_can_play(self, play: Play) -> None:
+        """Raise `UnsuitedError` if a scenario would say nothing about this controller."""
+        scenario = play.scenario
+        missing = [name for event in scenario.event if (name := self.missing_for(event))]
+        if play.station:
+            missing.append("station")
+        if scenario.start == "locked" and "reset" not in self.reads:
+            missing.append("reset")
+        if missing:
+            raise UnsuitedError(f"the controller has no {' or '.join(dict.fromkeys(missing))}")
+        if scenario.known_limit and not self.is_whole_scheme:
+            raise UnsuitedError("it shows a limit of splaut's own logic")
+        shows_any = any(self._shows_part_of(expect) for expect in scenario.expect)
+        if scenario.expect and not (scenario.train or shows_any):
+            raise UnsuitedError("it has no train, and the controller has nothing that it expects")
+
+    def _shows_part_of(self, expect: Expect) -> bool:
+        if expect.barriers or (expect.cause and self.tells_causes):
+            return True
+        return any(self.shows(name) for name in expect.on + expect.off)

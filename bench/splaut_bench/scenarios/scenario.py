@@ -18,7 +18,6 @@ from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
 from splaut_bench.scenarios import names
-from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.journey import Journey, closest_trains
 from splaut_bench.scenarios.parts import (
     MAX_DURATION_S,
@@ -289,38 +288,10 @@ class Play(NamedTuple):
     """One for each of the scenario's train tables."""
     wiring: Wiring | None = None
     """What reads the plant's plain sensors."""
-    abilities: Abilities | None = None
-    """Those of the controller under test, unless it is splaut's own."""
 
     @property
     def site(self) -> Site:
         return self.design.site
-
-    @property
-    def has_simple_controller(self) -> bool:
-        """It has less than the whole scheme: no post, and no heartbeat relay."""
-        return self.abilities is not None and not self.abilities.is_whole_scheme
-
-    def played_on(self, abilities: Abilities) -> "Play":
-        """Raises UnsuitedError if the scenario would say nothing of such a controller."""
-        scenario = self.scenario
-        lacks = [abilities.lack_for(event) for event in scenario.event]
-        lacks += ["station"] if self.station else []
-        lacks += ["reset"] if scenario.start == "locked" and "reset" not in abilities.reads else []
-        if any(lacks):
-            lacking = " or ".join(dict.fromkeys(filter(None, lacks)))
-            raise UnsuitedError(f"the controller has no {lacking}")
-        if scenario.known_limit and not abilities.is_whole_scheme:
-            raise UnsuitedError("it shows a limit of splaut's own logic")
-        can_be_seen = (
-            each.barriers
-            or (each.cause and abilities.tells_causes)
-            or any(map(abilities.shows, each.on + each.off))
-            for each in scenario.expect
-        )
-        if scenario.expect and not (scenario.train or any(can_be_seen)):
-            raise UnsuitedError("it has no train, and the controller has nothing that it expects")
-        return self._replace(abilities=abilities)
 
 
 class UnsuitedError(InputError):

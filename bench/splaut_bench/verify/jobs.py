@@ -1,11 +1,8 @@
 """All of a verification's work, spread over several processes."""
 
-import gc
-import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from multiprocessing import get_context
 from typing import NamedTuple
 
 from splaut.design.design import design_of
@@ -20,6 +17,7 @@ from splaut_bench.verify.fault_campaign.cases import CASES_IN_A_SWEEP, Sweep, sw
 from splaut_bench.verify.fault_campaign.dormant import Dormant, Suspect, if_dormant, suspects
 from splaut_bench.verify.fault_campaign.outcome import Outcome, run_sweep
 from splaut_bench.verify.fault_campaign.traffic import faultless_traffic
+from splaut_bench.verify.pool import results_in_parallel
 from splaut_bench.verify.random_search.crossing import Batch, Searched, batches, search
 from splaut_bench.verify.random_search.station import StationBatch, search_station, station_batches
 from splaut_bench.verify.rule_checks.design import design_failures
@@ -122,19 +120,13 @@ def do(job: Job) -> Sequence[Result]:
     return [Checked(failure) for failure in job()]
 
 
-def _prepare_a_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends the pool
-    gc.freeze()
-    gc.set_threshold(100_000)  # each run makes many short-lived objects
-
-
 def do_all(
     jobs: list[Job], processes: int | None, progress: Callable[[float], None], fail_fast: bool
 ) -> Results:
     """`progress` is told the fraction done."""
     results, done, weights = Results(), 0, [WEIGHTS.get(type(job), 1) for job in jobs]
-    with get_context("spawn").Pool(processes, _prepare_a_worker) as pool:
-        for job, weight, found in zip(jobs, weights, pool.imap(do, jobs), strict=True):
+    with results_in_parallel(do, jobs, processes) as results_by_job:
+        for job, weight, found in zip(jobs, weights, results_by_job, strict=True):
             for result in found:
                 results.add(job, result)
             progress((done := done + weight) / sum(weights))

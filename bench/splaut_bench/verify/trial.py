@@ -1,13 +1,15 @@
 """One closed-loop run of `verify`, whoever thought of it, and what became of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 from splaut.design.design import Design
 from splaut.design.envelope import BARRIER_S, DAMPER_S
 from splaut.models.site import Site
 from splaut_bench.judge.known_limits import KNOWN_LIMITS
-from splaut_bench.judge.verdict import excuse_of
+from splaut_bench.judge.observer import Observer
+from splaut_bench.judge.verdict import excusing_limit
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.parts import Event
 from splaut_bench.scenarios.scenario import play_of
@@ -38,27 +40,22 @@ class Trial:
         self.keys, self.rig = keys, VirtualRig(play_of(keys, site))
         self.monitor = InvariantMonitor(self.rig, faultless)
         self._crash: Failure | None = None
-        self._has_begun = False
 
     def add(self, events: list[Keys]) -> None:
         self.keys = self.keys | {"event": [*self.keys.get("event", ()), *events]}
         for event in map(Event.model_validate, events):
-            self.rig.add(event)
+            self.rig.world.add_event(event)
             self.monitor.expect(event)
 
-    def run(self, goes_on: Callable[[Self], bool] | None = None) -> Self:
-        """To the scenario's end, or else for as long as `goes_on` says."""
-        rig, world = self.rig, self.rig.world
-        try:
-            if not self._has_begun:
-                self._has_begun = True
-                rig.step(world.now_ms)
-                self.monitor.look()
-            while not self._crash and (goes_on(self) if goes_on else world.now_ms < world.end_ms):
-                rig.step(rig.next_ms)
-                self.monitor.look()
-        except Exception as error:  # the logic must cope with any input
-            self._crash = Failure("crash", repr(error), self.keys)
+    def run(
+        self, observers: Sequence[Observer] = (), until: Callable[[Self], bool] | None = None
+    ) -> Self:
+        """Step to the scenario's end, or else until `until` returns true. A crash ends the run."""
+        if not self._crash:
+            try:
+                self.rig.run([self.monitor, *observers], partial(until, self) if until else None)
+            except Exception as error:  # the logic must cope with any input
+                self._crash = Failure("crash", repr(error), self.keys)
         return self
 
     @property
@@ -78,7 +75,7 @@ class Trial:
 
     @property
     def known_limits(self) -> set[int]:
-        excuses = (excuse_of(breach, KNOWN_LIMITS) for breach in self.rig.world.judge.breaches)
+        excuses = (excusing_limit(breach, KNOWN_LIMITS) for breach in self.rig.world.judge.breaches)
         return set(filter(None, excuses))
 
 

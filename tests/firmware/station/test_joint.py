@@ -5,7 +5,7 @@ import pytest
 from splaut.design import rules
 from splaut.design.design import design_of
 from splaut.models import bundled
-from splaut_bench.rigs.trace import Trace
+from splaut_bench.rigs.observers import Trace
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import load_play
 from tests.support.desk import DROP_MS, make_site
@@ -13,9 +13,9 @@ from tests.support.desk import DROP_MS, make_site
 
 def play(tmp_path, text):
     (tmp_path / "mine.toml").write_text(text)
-    return VirtualRig(
-        load_play(tmp_path / "mine.toml"), trace=(trace := Trace())
-    ).run(), trace.edges
+    trace = Trace()
+    verdict = VirtualRig(load_play(tmp_path / "mine.toml")).run([trace])
+    return verdict, trace.edges
 
 
 def test_joi_1_the_departure_signal_feeds_the_approach_and_cuts_the_direction_relay(tmp_path):

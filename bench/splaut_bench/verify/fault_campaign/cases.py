@@ -12,6 +12,8 @@ from typing import NamedTuple, TypeVar
 from splaut.design.design import design_of
 from splaut.models.names import LAMP_SENSORS
 from splaut.models.site import Site
+from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.verify.fault_campaign.faults import (
     OUT_OF_SERVICE,
     SingleFault,
@@ -35,24 +37,34 @@ class Instant(NamedTuple):
     """All that is then up or running."""
 
 
+class _InstantFinder(Observer):
+    """Notes each moment of a run at which a contact, a timer or a train's place changes."""
+
+    def __init__(self, rig: VirtualRig) -> None:
+        self.instants: list[Instant] = []
+        self._rig = rig
+        self._situation: frozenset[str] = frozenset()
+
+    def observe(self, moment: Moment) -> None:
+        crossing = self._rig.snapshots().get("crossing")
+        if moment.now_ms < 0 or crossing is None:
+            return
+        up = {name for name, level in crossing.contacts.items() if level}
+        timers = {f"timer {name}" for name in crossing.timers_s if name not in FLASHING}
+        on_road = {what for what, _ in moment.plant.active if what == "road"}
+        trains = {f"train {run.number}" for run in moment.plant.runs}
+        situation = frozenset((up - FLASHING) | timers | on_road | trains)
+        if change := situation ^ self._situation:
+            self.instants.append(Instant(moment.now_ms, crossing.contacts, change, situation))
+        self._situation = situation
+
+
 def instants_of(keys: Keys, site: Site) -> list[Instant]:
-    instants: list[Instant] = []
-
-    def note(trial: Trial) -> bool:
-        world, before = trial.rig.world, instants[-1].situation if instants else frozenset()
-        if world.now_ms >= 0 and (crossing := trial.rig.snapshots().get("crossing")):
-            up = {name for name, level in crossing.contacts.items() if level}
-            timers = {f"timer {name}" for name in crossing.timers_s if name not in FLASHING}
-            on_road = {what for what, _ in world.plant.active if what == "road"}
-            trains = {f"train {run.number}" for run in world.plant.runs}
-            if (situation := frozenset(up - FLASHING | timers | on_road | trains)) != before:
-                instants.append(
-                    Instant(world.now_ms, crossing.contacts, situation ^ before, situation)
-                )
-        return world.now_ms < world.end_ms
-
-    Trial(keys, site).run(note)
-    return instants
+    """Run a scenario, and return the instants at which something happens in it."""
+    trial = Trial(keys, site)
+    finder = _InstantFinder(trial.rig)
+    trial.run([finder])
+    return finder.instants
 
 
 BESIDE_MS, BRIEF_MS, RESTART_MS = 2, 200, 2000

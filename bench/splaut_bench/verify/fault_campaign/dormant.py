@@ -46,7 +46,7 @@ def if_dormant(suspect: Suspect) -> Iterator[Dormant | Checked]:
         traffic = engines(design_of(site), sides)
         events = [*traffic.keys["event"], *Case(fault, 0).events(site)]
         latent = traffic._replace(keys=traffic.keys | {"event": events})
-        alone = Trial(latent.keys, site).run(_until_heard)
+        alone = Trial(latent.keys, site).run(until=_is_heard_or_over)
         world = alone.rig.world
         if alone.monitor.first_alarm or world.judge.breaches or not world.plant.barriers.up:
             return  # the campaign judges this run
@@ -79,13 +79,15 @@ def _lasting_faults(site: Site) -> list[SingleFault]:
 
 
 def _leaves_a_train_unheard(trial: Trial) -> bool:
-    passages = (breach.passage for breach in trial.run(_until_heard).rig.world.judge.breaches)
+    passages = (
+        breach.passage for breach in trial.run(until=_is_heard_or_over).rig.world.judge.breaches
+    )
     return (
         any(each and not each.alarmed for each in passages) and not trial.monitor.passed_at_danger
     )
 
 
-def _until_heard(trial: Trial) -> bool:
+def _is_heard_or_over(trial: Trial) -> bool:
     """Alarm a latches, so that it is there for every later train."""
     world, first = trial.rig.world, trial.monitor.first_alarm
-    return world.now_ms < world.end_ms and not (first and first[1].cause.line == "a")
+    return world.now_ms >= world.end_ms or bool(first and first[1].cause.line == "a")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from splaut.models.site import Site
+from splaut_bench.judge.passage import Property
 from splaut_bench.saved_states import Saver
 from splaut_bench.scenarios.journey import Journey
 from splaut_bench.scenarios.scenario import Play
@@ -35,7 +36,7 @@ def trials_of(sweep: Sweep) -> Iterator[tuple[Case, Trial]]:
     )
     for case in sweep.cases:
         before_ms = sound.rig.world.now_ms
-        sound.run(lambda trial, at_ms=case.at_ms: trial.rig.next_ms < at_ms)  # type: ignore[misc]
+        sound.run(until=lambda trial, at_ms=case.at_ms: trial.rig.next_ms >= at_ms)  # type: ignore[misc]
         if not saved or sound.rig.world.now_ms != before_ms:
             saved = saver.save(sound)
         trial: Trial = pickle.loads(saved)
@@ -45,16 +46,16 @@ def trials_of(sweep: Sweep) -> Iterator[tuple[Case, Trial]]:
 
 
 def run_sweep(sweep: Sweep) -> list[Outcome]:
-    return [_outcome(case, trial.run(_goes_on)) for case, trial in trials_of(sweep)]
+    return [_outcome(case, trial.run(until=_is_over)) for case, trial in trials_of(sweep)]
 
 
-def _goes_on(trial: Trial) -> bool:
+def _is_over(trial: Trial) -> bool:
     """A road that stays closed in silence is given the time for TemA to speak."""
     world = trial.rig.world
     if world.now_ms < world.end_ms:
-        return True
+        return False
     in_time = trial.rig.next_ms <= world.end_ms + world.play.site.scaled_ms(TEM_A_S + 5)
-    return in_time and world.plant.reds.both_show and not trial.monitor.first_alarm
+    return not (in_time and world.plant.reds.both_show and not trial.monitor.first_alarm)
 
 
 def _released(case: Case, trial: Trial) -> Failure | None:
@@ -66,7 +67,7 @@ def _released(case: Case, trial: Trial) -> Failure | None:
         and all(".pl" in on or ".cb2" in on for _, on in case.fault.acts)
     ):
         for breach in trial.rig.world.judge.breaches:
-            if breach.property == "P1" and not trial.known_limits:
+            if breach.property is Property.P1 and not trial.known_limits:
                 text = f"{breach.text} ({breach.at_ms / 1000:g} s)"
                 return Failure("PED-8 and TRK-9", text, trial.keys | {"must_hold": ["P1"]})
     return None
@@ -76,7 +77,7 @@ def _outcome(case: Case, trial: Trial) -> Outcome:
     world, limits = trial.rig.world, trial.known_limits
     broken = {breach.property for breach in world.judge.breaches}
     closed = not world.plant.barriers.up or world.plant.reds.both_show
-    effect = EFFECTS[3 if "P1" in broken else 2 if "P2" in broken else int(closed)]
+    effect = EFFECTS[3 if Property.P1 in broken else 2 if Property.P2 in broken else int(closed)]
     # A driver would have stopped at the signal, so that train's fate says nothing.
     trial.is_in_the_envelope = not trial.monitor.passed_at_danger
     failure = trial.failure or _released(case, trial)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.timing import NEVER_MS
+from splaut_bench.judge.observer import Moment, Observer
 from splaut_bench.plant.plant import STUCK_AT
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.parts import Event, Train
@@ -22,7 +23,7 @@ class Violation(NamedTuple):
     """The same, as a scenario's [[expect]], if it concerns a level that a scenario can see."""
 
 
-class InvariantMonitor:
+class InvariantMonitor(Observer):
     def __init__(self, rig: VirtualRig, faultless: bool) -> None:
         self.first_violation: Violation | None = None
         self.first_alarm: tuple[int, Alarm] | None = None
@@ -51,8 +52,8 @@ class InvariantMonitor:
         if event.do in STUCK_AT:
             self._stuck.add(event.on)
 
-    def look(self) -> None:
-        now_ms, out = self._world.now_ms, self._plant.outputs
+    def observe(self, moment: Moment) -> None:
+        now_ms, out = moment.now_ms, moment.plant.outputs
         for at_ms, rule in self._rules.look():
             self._broken(at_ms, rule)
         if now_ms < 0:

@@ -86,7 +86,7 @@ def _faults_it_feels(events: list[Keys], abilities: Abilities, options: Options)
         keys
         for keys in events
         if options.with_faults and keys["do"] in FAULTS
-        if not abilities.lack_for(event := Event.model_validate(keys))
+        if not abilities.missing_for(event := Event.model_validate(keys))
         if event.on in signals or not (event.do.startswith("stick") or event.do == "false-feed")
         if abilities.is_whole_scheme or not _is_beyond_any_program(event, events)
     ]

@@ -1,19 +1,18 @@
 """Trying every scenario on another's controller, and shortening each kind that beats it."""
 
-import signal
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
-from multiprocessing import get_context
 from typing import NamedTuple
 
 from splaut.models.site import Site
-from splaut_bench.controllers.process import ControllerError, end_cleanly_on_signals
+from splaut_bench.controllers.process import ControllerError
 from splaut_bench.controllers.program import Program
 from splaut_bench.rigs.choice import rig_of_program
 from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.scenario import play_of
 from splaut_bench.verify.failure_files import as_file
+from splaut_bench.verify.pool import results_in_parallel
 from splaut_bench.verify.program.stopwatch import BLOCKS, DANGER, DIFFERS, Times, timed
 from splaut_bench.verify.program.words import fault_in_words, train_in_words
 from splaut_bench.verify.random_search.shrink import shrunk
@@ -67,8 +66,8 @@ def search(
 ) -> Examined:
     tried: list[Tried] = []
     groups = defaultdict(list)
-    with get_context("spawn").Pool(processes, _prepare_a_worker) as pool:
-        for each in pool.imap(partial(_tried, under_test), scenarios):
+    with results_in_parallel(partial(_tried, under_test), scenarios, processes) as results:
+        for each in results:
             tried.append(each)
             for finding in each.findings:
                 groups[finding.group].append(finding)
@@ -77,19 +76,14 @@ def search(
                 break
         firsts = [min(each, key=_length)._replace(runs=len(each)) for each in groups.values()]
     findings = []
-    with get_context("spawn").Pool(processes, _prepare_a_worker) as pool:
-        for finding in pool.imap(partial(_shortened, under_test), firsts):
+    with results_in_parallel(partial(_shortened, under_test), firsts, processes) as shortened:
+        for finding in shortened:
             findings.append(finding)
             progress(SEARCHING_SHARE + (1 - SEARCHING_SHARE) * len(findings) / len(firsts))
     findings.sort(
         key=lambda each: (bool(each.fault), LEVELS.index(each.level), each.fault, -each.runs)
     )
     return Examined(tried, findings)
-
-
-def _prepare_a_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends the pool
-    end_cleanly_on_signals()
 
 
 def _tried(under_test: UnderTest, keys: Keys) -> Tried:

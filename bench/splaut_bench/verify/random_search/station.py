@@ -9,6 +9,7 @@ from splaut.design import conditions
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import ST
 from splaut.models.station import Station
+from splaut_bench.judge.observer import Moment, Observer
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
@@ -94,7 +95,7 @@ def _fault(rng: Random, station: Station) -> Keys:
     return _lasting(rng.choice(("stick-true", "stick-false")), rng.choice(wires), at_s, for_s)
 
 
-class _Run:
+class _Run(Observer):
     def __init__(self, keys: Keys, station: Station, rng: Random) -> None:
         self._keys, self._station, self._rng = keys, station, rng
         self._rig = VirtualRig(play_of(keys, None))
@@ -105,26 +106,32 @@ class _Run:
         self._back_ms: dict[str, int] = {}
         """When each lever was last seen over."""
         self._read_by_ms = NEVER_MS
+        self._failure: Failure | None = None
 
     def play(self) -> Failure | None:
-        rig, world = self._rig, self._rig.world
-        rig.step(world.now_ms)
-        while world.now_ms < world.end_ms:
-            rig.step(rig.next_ms)
-            up = {name.removeprefix(ST): on for name, on in self._plant.outputs.items()}
-            self._follow(world.now_ms, up)
-            if self._plant.controller_dead:
-                self._read_by_ms = NEVER_MS
-                continue
-            # After a start, the outputs mean nothing until the inputs have been read.
-            self._read_by_ms = min(self._read_by_ms, world.now_ms + FILTER_MS)
-            if world.now_ms < self._read_by_ms:
-                continue
-            for words, on, off in broken_rules(self._station, up, self._passed_ms):
-                levels = {"on": [ST + name for name in on], "off": [ST + name for name in off]}
-                expect = [{"at_s": self._full_size_s(world.now_ms + 1), **levels}]
-                return Failure("station", words, self._keys | {"expect": expect})
-        return None
+        """Run the scenario, and return the first broken rule."""
+        world = self._rig.world
+        self._rig.run([self], until=lambda: bool(self._failure) or world.now_ms >= world.end_ms)
+        return self._failure
+
+    def observe(self, moment: Moment) -> None:
+        now_ms = moment.now_ms
+        if now_ms == moment.plant.start_ms:
+            return
+        up = {name.removeprefix(ST): on for name, on in self._plant.outputs.items()}
+        self._follow(now_ms, up)
+        if self._plant.controller_dead:
+            self._read_by_ms = NEVER_MS
+            return
+        # After a start, the outputs mean nothing until the inputs have been read.
+        self._read_by_ms = min(self._read_by_ms, now_ms + FILTER_MS)
+        if now_ms < self._read_by_ms:
+            return
+        for words, on, off in broken_rules(self._station, up, self._passed_ms):
+            levels = {"on": [ST + name for name in on], "off": [ST + name for name in off]}
+            expect = [{"at_s": self._full_size_s(now_ms + 1), **levels}]
+            self._failure = Failure("station", words, self._keys | {"expect": expect})
+            return
 
     def _full_size_s(self, at_ms: int) -> float:
         return at_ms / 1000 * self._rig.world.play.site.scale.time
