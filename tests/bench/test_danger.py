@@ -2,7 +2,7 @@
 
 import pytest
 
-from splaut_bench.demo.world_view import in_danger
+from splaut_bench.demo.scene import is_train_in_danger
 from splaut_bench.rigs.virtual import VirtualRig
 from tests.support.plays import make_play
 
@@ -31,5 +31,5 @@ def test_the_warning(events, warned, side):
     rig.step(rig.world.now_ms)
     while (now_ms := rig.world.now_ms) < rig.world.end_ms:
         rig.step(min(rig.next_ms, now_ms + 1000))
-        seen.add(in_danger(rig.world))
+        seen.add(is_train_in_danger(rig.world))
     assert seen == {False, warned}

@@ -5,48 +5,15 @@ import re
 import pytest
 
 from splaut import load_site
-from splaut.loading import Joined
 from splaut.models import bundled
 from splaut_bench.demo import visitor_actions
-from splaut_bench.demo.engine import QUIET_RATE
 from splaut_bench.demo.exhibit import advice
-from splaut_bench.demo.exhibit.challenges import CHALLENGES
-from splaut_bench.demo.exhibit.exhibit import Exhibit
+from splaut_bench.demo.exhibit.advice import CHALLENGES
 from splaut_bench.demo.lessons.course import lessons_for
-from splaut_bench.demo.programme import quiet
-from splaut_bench.demo.world_view import world_view
-from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, VisitorsTrain
-from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.panel.commands import HoldTrains, RefusedError, VisitorsTrain
+from tests.support.visit import Visit
 
-LOOK_MS = 100
 TOUCHES = [("jam", "a"), ("lamp-out", "a.left"), ("cut-line", ""), ("mains-off", "")]
-
-
-class Visit:
-    def __init__(self, site="double-pedal"):
-        self.rig = VirtualRig(quiet(Joined(None, load_site(site))), watchers=[lambda *_: None])
-        self.world, self.exhibit = self.rig.world, Exhibit(self.rig.world)
-        self.rig.step(self.world.now_ms)
-        self.until(lambda now: now["now_ms"] > 1000)
-
-    def touch(self, do, on="", active=True):
-        visitor_actions.act(self.world, Act(command="act", do=do, on=on, active=active))
-
-    def until(self, condition):
-        """Gives the seconds that the visitor waited."""
-        waited_ms = 0
-        while waited_ms < 200_000:
-            waited_ms += LOOK_MS / (QUIET_RATE if self.exhibit.is_quiet else 1)
-            look_ms = self.world.now_ms + LOOK_MS
-            while self.world.now_ms < look_ms:
-                self.rig.step(min(self.rig.next_ms, look_ms))
-            now = world_view(self.world, self.rig.snapshots()) | {"lesson": None}
-            self.shown = self.exhibit.follow(now)
-            self.words = self.shown["caption"]["en"]
-            assert not (now["danger"] and self.exhibit.is_quiet)
-            if condition(now):
-                return waited_ms / 1000
-        raise AssertionError(f"it never happened; the caption is {self.words!r}")
 
 
 @pytest.mark.parametrize("site", bundled.names_in(bundled.SITES))
@@ -119,12 +86,12 @@ def test_each_challenge_is_explained_once_it_has_been_tried(number, touch):
     for _ in range(number + 1):
         visit.exhibit.ask_the_next_challenge()
     visit.until(lambda now: now["now_ms"] > 9000)
-    assert visit.words == challenge.question.en
+    assert visit.words == challenge.question.text("en")
     visit.touch(*touch)
     visit.exhibit.send_train()
     visit.until(lambda now: now["trains"])
-    assert visit.words != challenge.question.en
-    visit.until(lambda now: visit.words == f"{challenge.answers[0].en} Now put it right.")
+    assert visit.words != challenge.question.text("en")
+    visit.until(lambda now: visit.words == f"{challenge.answers[0].text('en')} Now put it right.")
 
 
 def test_a_fault_that_is_made_while_the_attendant_waits_is_not_called_mended():
@@ -156,10 +123,15 @@ def test_a_phone_is_told_the_cause_and_the_danger_and_never_to_touch(site, word)
 
 
 def test_no_caption_has_a_signals_name():
-    steps = [step for lesson in lessons_for(load_site("double-pedal")) for step in lesson.steps]
+    steps = [step for lesson in lessons_for(load_site("double-pedal")) for step in lesson.captions]
     steps += [*advice.DANGER, *advice.ADVICE, *(step for c in CHALLENGES for step in c.answers)]
     names = r"_|\b(V|MS|MA|MC|J/P|A/M|[Pp][acl][12]|cb\d)\b"
-    assert [step.en for step in steps if re.search(names, f"{step.en} {step.it}")] == []
+    assert [
+        text
+        for step in steps
+        for text in step.as_data()["caption"].values()
+        if re.search(names, text)
+    ] == []
 
 
 def test_a_phone_cannot_send_a_train_down_the_wrong_line():

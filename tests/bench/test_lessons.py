@@ -10,8 +10,8 @@ from splaut.models import bundled
 from splaut_bench.demo.lessons.course import lessons_for
 from splaut_bench.demo.lessons.guide import Guide
 from splaut_bench.demo.programme import Programme
+from splaut_bench.demo.scene import Scene
 from splaut_bench.demo.terminal import TerminalView
-from splaut_bench.demo.world_view import world_view
 from splaut_bench.rigs.virtual import VirtualRig
 from tests.support.desk import make_site
 
@@ -77,13 +77,14 @@ def given(site):
 def give(lesson):
     rig, guide, seen = VirtualRig(lesson.play, watchers=[lambda *_: None]), Guide(lesson), []
     world, now_ms, look_ms = rig.world, rig.world.now_ms, LOOK_MS // 2
-    while not guide.finished:
+    while not guide.is_finished:
         assert now_ms <= world.end_ms, f"{lesson.play.name} is over before its last caption"
         rig.step(now_ms)
         if now_ms == look_ms:
             look_ms += LOOK_MS
-            now = world_view(world, rig.snapshots())
-            seen.append(now | {"lesson": guide.follow(now)})
+            scene = Scene.capture(world, rig.snapshots())
+            step = guide.follow(scene)
+            seen.append(scene.as_data() | {"lesson": step and step.as_data()})
         now_ms = min(rig.next_ms, look_ms)
     return seen, world.verdict()
 
@@ -94,7 +95,7 @@ def test_every_step_shows_in_turn_for_long_enough_and_the_judge_passes_it(site):
         shown = groupby(now["lesson"] and now["lesson"]["step"] for now in seen)
         times_s = [(step, len(list(looks)) * LOOK_MS / 1000) for step, looks in shown]
         name = lesson.play.name, times_s
-        assert [step for step, _ in times_s if step] == [*range(1, len(lesson.steps) + 1)], name
+        assert [step for step, _ in times_s if step] == [*range(1, len(lesson.captions) + 1)], name
         assert all(4.5 <= s <= 15 if step else s <= 1 for step, s in times_s), name
         assert verdict.passed, name
 
@@ -121,15 +122,16 @@ def test_no_lessons_train_passes_a_protecting_signal_at_danger(command, tracks):
 
 
 def test_every_truth_is_about_a_caption():
-    steps = [step for lesson in lessons_for(load_site("double-pedal")) for step in lesson.steps]
-    assert [words for words in TRUTHS if not any(words in step.en for step in steps)] == []
+    steps = [step for lesson in lessons_for(load_site("double-pedal")) for step in lesson.captions]
+    assert [words for words in TRUTHS if not any(words in step.text("en") for step in steps)] == []
 
 
 def test_the_tour_goes_round_from_a_chosen_lesson_and_leaves_out_what_the_site_lacks():
     programme = Programme(load_site("double-pedal"))
     assert len(programme.lessons) == 6
-    programme.change_site("single-circuit")
-    plays = [programme.tour_from("lesson-attendant"), *(programme.next_on_tour() for _ in "1234")]
+    programme.choose_site("single-circuit")
+    programme.choose_lesson("lesson-attendant")
+    plays = [programme.take_next() for _ in range(5)]
     names = [play.name.removeprefix("lesson-") for play in plays]
     assert names == ["attendant", "power", "train", "lamp", "attendant"]
 
@@ -139,4 +141,4 @@ def test_the_terminal_prints_each_caption_once():
     picture = TerminalView(lesson.play.design)
     lines = [line for now in seen for line in picture.take({"snapshot": now})]
     captions = [line.split("lesson", 1)[1].strip() for line in lines if " lesson " in line]
-    assert captions == [step.en for step in lesson.steps]
+    assert captions == [step.text("en") for step in lesson.captions]

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from splaut_bench.demo.pacing import SnapshotPace
-from splaut_bench.demo.world_view import world_view
-from tests.bench.test_exhibit import Visit
+from splaut_bench.demo.scene import Scene
+from tests.support.visit import Visit
 
 WAKE_MS = 50
 
@@ -17,11 +17,14 @@ def snapshots_by_state(is_sparing):
     for wake_ms in range(world.now_ms + WAKE_MS, world.now_ms + 60_000, WAKE_MS):
         while world.now_ms < wake_ms:
             rig.step(min(rig.next_ms, wake_ms))
-        now = world_view(world, rig.snapshots()) | {"rate": 1}
+        scene = Scene.capture(world, rig.snapshots())
+        now = scene.as_data()
         spent_s[now["state"]] += WAKE_MS / 1000
-        if pace.is_due(wake_ms / 1000) and pace.is_worth_sending(now, wake_ms / 1000):
-            sent[now["state"]] += 1
-            shown = dict(now["outputs"])
+        if pace.is_due(wake_ms / 1000):
+            pace.note_taken(scene, rate=1, now_s=wake_ms / 1000)
+            if pace.is_worth_sending(now, wake_ms / 1000):
+                sent[now["state"]] += 1
+                shown = dict(now["outputs"])
         assert shown == now["outputs"]
     return {state: sent[state] / spent_s[state] for state in sent}
 

@@ -7,6 +7,7 @@ from typing import get_args, get_type_hints
 import pytest
 
 import splaut_bench
+from splaut import load_site
 from splaut.crossing.reasons import Why
 from splaut.crossing.relays import circuits_of
 from splaut.crossing.road.sequence import State
@@ -17,8 +18,10 @@ from splaut.models.names import AM_CONTACTS, JP_CONTACTS, POST_LAMPS, RELAYS
 from splaut.post.lamps import circuits_of_post
 from splaut.station.reasons import Missing
 from splaut.words import LANGUAGES, en, it, label_of
-from splaut_bench.demo.world_view import ACTIONS
-from splaut_bench.panel.words import page_words
+from splaut_bench.demo.exhibit import advice
+from splaut_bench.demo.lessons.course import lessons_for
+from splaut_bench.demo.scene import ACTIONS
+from splaut_bench.panel.words import caption_words, page_words
 from splaut_bench.rewind.player import ChangeNote, NoCircuits
 from splaut_bench.scenarios.scenario import BUNDLED
 from tests.support.desk import SITE_KINDS, make_site
@@ -113,3 +116,15 @@ def test_every_contact_has_an_italian_label_of_its_own():
     italian = " ".join(label_of(name, "it") for name in names)
     assert [word for word in english if re.search(f"{word}(?![a-z])", italian)] == []
     assert label_of("my_own.home_pedal", "it") == "my_own.pedale_arrivi"
+
+
+@pytest.mark.parametrize("lang", LANGUAGES)
+def test_each_caption_has_its_words_and_no_words_lack_a_caption(lang):
+    captions = [*advice.DANGER, *advice.ADVICE, advice.ATTENDANT_WAITS, advice.ATTENDANT_WORKS]
+    for lesson in lessons_for(load_site("double-pedal")):
+        captions += lesson.captions
+    for challenge in advice.CHALLENGES:
+        captions += [challenge.question, *challenge.answers]
+    words = caption_words(lang)
+    assert set(words["caption"]) == {caption.name for caption in captions}
+    assert set(words["next_step"]) == set(caption_words("en")["next_step"])

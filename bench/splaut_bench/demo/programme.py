@@ -10,29 +10,34 @@ from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut_bench.demo.lessons.course import lessons_for
 from splaut_bench.demo.lessons.guide import Guide
+from splaut_bench.panel.commands import RefusedError
 from splaut_bench.scenarios.parts import MAX_DURATION_S
 from splaut_bench.scenarios.scenario import BUNDLED, Play, Scenario, load_play
 
 
 def crossing_of(files: Joined) -> Site:
-    """A station with no crossing of its own is shown beside the usual one."""
+    """Return the site to show. A station with no crossing of its own gets the usual one."""
     return files.site or load_site(bundled.SITES / "double-pedal.toml")
 
 
 def quiet(files: Joined) -> Play:
-    """Nothing happens until a visitor acts."""
-    site, station = crossing_of(files), files.station
+    """Return a scenario in which nothing happens until a visitor acts."""
+    site = crossing_of(files)
+    station = files.station
     idle = Scenario.model_construct(description=(station or site).name, duration_s=MAX_DURATION_S)
     return Play("station" if station else "quiet", idle, design_of(site), station, [])
 
 
 class Programme:
-    """Everything is loaded at the start, so that no file is read while the rig runs."""
+    """The scenarios that the demo can play, and the choice of the next one.
+
+    Everything is loaded at the start, so that no file is read while the rig runs.
+    """
 
     def __init__(
         self, site: Site, station: Station | None = None, only: Play | None = None
     ) -> None:
-        """`only` is a scenario to repeat in place of the tour."""
+        """`only` is a scenario to repeat in place of the tour of lessons."""
         self.sites = {
             name: load_site(bundled.SITES / f"{name}.toml")
             for name in bundled.names_in(bundled.SITES)
@@ -47,36 +52,69 @@ class Programme:
             for name in bundled.names_in(bundled.STATIONS)
         }
         self._first_site = self.sites["double-pedal"] if station else site
-        self._only = only or (station and quiet(Joined(station, site)))
+        self._only = only
+        if station and not only:
+            self._only = quiet(Joined(station, site))
         self.start_again()
 
     def start_again(self) -> None:
-        self._teach_on(self._first_site)
+        """Go back to the operator's site, and to the start of its tour."""
+        self._tour_lessons_of(self._first_site)
         if self._only:
             self._tour: Iterator[Play] = repeat(self._only)
+        self.is_touring = True
+        """Whether the next scenario follows by itself when this one ends."""
+        self.chosen: Play | None = next(self._tour)
+        """The scenario that is to replace the running one at once, if there is one."""
 
-    def next_on_tour(self) -> Play:
-        return next(self._tour)
+    def take_next(self) -> Play:
+        """Return the scenario to play now: the chosen one, or else the next of the tour."""
+        play = self.chosen or next(self._tour)
+        self.chosen = None
+        return play
 
-    def change_site(self, name: str) -> Play:
+    def resume_tour(self) -> None:
+        self.is_touring = True
+        self.chosen = next(self._tour)
+
+    def choose_site(self, name: str) -> None:
+        """Move the tour to a site or a station. Raises `RefusedError`."""
         if name in self.stations:
             self._tour = repeat(self.stations[name])
+        elif name in self.sites:
+            self._tour_lessons_of(self.sites[name])
         else:
-            self._teach_on(self.sites[name])
-        return self.next_on_tour()
+            raise _unknown(name)
+        self.chosen = next(self._tour)
 
-    def tour_from(self, name: str) -> Play:
-        """This lesson, after which the tour goes on with the next."""
+    def choose_lesson(self, name: str) -> None:
+        """Play this lesson, after which the tour goes on with the next."""
         plays = [lesson.play for lesson in self.lessons.values()]
         first = list(self.lessons).index(name)
         self._tour = cycle(plays[first:] + plays[:first])
-        return self.next_on_tour()
+        self.resume_tour()
+
+    def choose_scenario(self, name: str) -> None:
+        """Play a bundled scenario. Raises `RefusedError`."""
+        if name not in self.scenarios:
+            raise _unknown(name)
+        self.chosen = self.scenarios[name]
+
+    def choose_quiet(self, site: Site) -> None:
+        """End the tour, and leave this site at rest for a visitor."""
+        self.is_touring = False
+        self.chosen = quiet(Joined(None, site))
 
     def guide_to(self, play: Play) -> Guide | None:
+        """Return a new guide for a scenario that is one of the lessons."""
         lesson = self.lessons.get(play.name)
         return Guide(lesson) if lesson and lesson.play is play else None
 
-    def _teach_on(self, site: Site) -> None:
+    def _tour_lessons_of(self, site: Site) -> None:
         self.site = site
         self.lessons = {lesson.play.name: lesson for lesson in lessons_for(site)}
         self._tour = cycle([lesson.play for lesson in self.lessons.values()])
+
+
+def _unknown(name: str) -> RefusedError:
+    return RefusedError("unknown", f"nothing bundled is called {name!r}")

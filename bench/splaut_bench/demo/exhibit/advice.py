@@ -1,198 +1,115 @@
-"""The caption once a visitor has taken over. The first that holds is shown."""
+"""The exhibit's captions once a visitor has taken over, and its challenges.
 
-from splaut_bench.demo.lessons.claims import (
-    both,
-    coming,
-    crossing,
-    fault,
-    handle,
+In each list, the first caption whose claim holds is the one that is shown.
+"""
+
+from typing import NamedTuple
+
+from splaut.models.names import DeviceKind, is_of_kind
+from splaut_bench.demo.captions import (
+    Caption,
+    all_of,
+    always,
+    handle_at,
+    has_fault,
     has_pedals,
     in_danger,
-    no,
-    road,
+    negated,
+    post_has_alarm,
+    post_lamp_lit,
+    road_is,
+    train_on_road,
+    trains_coming,
 )
-from splaut_bench.demo.lessons.guide import Step, WorldView
+from splaut_bench.demo.scene import Scene
 from splaut_bench.scenarios.parts import FAULTS
 
-
-def is_broken(now: WorldView) -> bool:
-    return any(each["do"] in FAULTS for each in now["active"])
-
-
-def needs_putting_right(now: WorldView) -> bool:
-    handles = now["handles"]["jp"], now["handles"]["am"]
-    stays_closed = now["state"] == "closed" and not now["trains"]
-    is_alarmed = not (now["post"]["All_a"] and now["post"]["All_b"]) and now["now_ms"] > 500
-    return is_broken(now) or stays_closed or is_alarmed or handles != ("jp.unattended", "am.auto")
+POST_READY_AFTER_MS = 500
+"""The post's lamps mean nothing until it has had its first answers."""
 
 
-def _is_alarmed(now: WorldView) -> bool:
-    return not now["post"]["All_a"]
+class Challenge(NamedTuple):
+    """A question for a visitor, which stays until one of its answers has come true."""
 
+    question: Caption
+    answers: list[Caption]
+    """The answers speak of the past, so that they stay true while they are read."""
+
+
+def has_any_fault(scene: Scene) -> bool:
+    return any(action.do in FAULTS for action in scene.actions)
+
+
+def needs_putting_right(scene: Scene) -> bool:
+    """Return whether the crossing needs a repair or an attendant to work normally again."""
+    stays_closed = scene.state == "closed" and not scene.trains
+    post_is_quiet = scene.post_lamps["All_a"] and scene.post_lamps["All_b"]
+    has_alarm = not post_is_quiet and scene.now_ms > POST_READY_AFTER_MS
+    is_handle_turned = (scene.handles.jp, scene.handles.am) != ("jp.unattended", "am.auto")
+    return has_any_fault(scene) or stays_closed or has_alarm or is_handle_turned
+
+
+def _is_command_pedal_faulty(scene: Scene) -> bool:
+    return any(is_of_kind(action.on, DeviceKind.COMMAND_PEDAL) for action in scene.actions)
+
+
+def _is_at_rest(scene: Scene) -> bool:
+    """Return whether no train is near and the barriers are not rising."""
+    return not scene.trains and scene.state != "raising"
+
+
+_ALARM_A = negated(post_lamp_lit("All_a"))
 
 DANGER = [
-    Step(
-        both(in_danger, fault("jam")),
-        "barrier",
-        "Danger! A train is very near, and this barrier is stuck. | Touch it to mend it.",
-        "Pericolo! Il treno è vicinissimo e questa barriera è bloccata. | Toccala per ripararla.",
-    ),
-    Step(
-        in_danger,
-        "road",
-        "Danger! A train is very near, and the road is not protected.",
-        "Pericolo! Il treno è vicinissimo e la strada non è protetta.",
-    ),
+    Caption("danger_barrier_stuck", "barrier", all_of(in_danger, has_fault("jam"))),
+    Caption("danger", "road", in_danger),
 ]
-ATTENDANT_WAITS = Step(
-    lambda now: bool(now["trains"]),
-    "train",
-    "All is mended. The attendant waits until the train has gone.",
-    "È tutto riparato. L'agente aspetta che il treno si allontani.",
-)
-ATTENDANT_WORKS = Step(
-    lambda now: True,
-    "relay",
-    "All is mended. Now the attendant comes to reset the crossing.",
-    "È tutto riparato. Ora arriva l'agente a ripristinare l'impianto.",
-)
+ATTENDANT_WAITS = Caption("attendant_waits", "train", lambda scene: bool(scene.trains))
+ATTENDANT_WORKS = Caption("attendant_works", "relay", always)
 ADVICE = [
-    Step(
-        fault("power-off"),
-        "supply",
-        "There is no power at all, not even from the battery. | Press “Put it right”.",
-        "Non c'è corrente, nemmeno dalla batteria. | Premi «Rimetti a posto».",
+    Caption("no_power", "supply", has_fault("power-off")),
+    Caption("crossing_dead", "relay", road_is("dead")),
+    Caption("attendant_in_charge", "relay", negated(handle_at("jp.unattended"))),
+    Caption("barrier_stuck_alarm", "barrier", all_of(has_fault("jam"), _ALARM_A)),
+    Caption("barrier_stuck_watch", "barrier", all_of(has_fault("jam"), negated(road_is("open")))),
+    Caption("barrier_stuck", "barrier", has_fault("jam")),
+    Caption("lamp_broken_alarm", "lamp", all_of(has_fault("lamp-out"), _ALARM_A)),
+    Caption("lamp_broken_watch", "lamp", all_of(has_fault("lamp-out"), negated(road_is("open")))),
+    Caption("lamp_broken", "lamp", has_fault("lamp-out")),
+    Caption("cable_cut", "cable", has_fault("cut-line")),
+    Caption("on_battery", "supply", has_fault("mains-off")),
+    Caption("pedal_broken", "pedal", _is_command_pedal_faulty),
+    Caption("something_broken", "relay", has_any_fault),
+    Caption("post_waits", "post", all_of(needs_putting_right, road_is("open"))),
+    Caption("closed_until_attendant", "barrier", all_of(needs_putting_right, _is_at_rest)),
+    Caption("train_coming", "train", all_of(road_is("open"), negated(trains_coming(0)))),
+    Caption("pedal_pressed", "pedal", all_of(road_is("warning"), has_pedals)),
+    Caption("circuit_occupied", "pedal", road_is("warning")),
+    Caption("barriers_come_down", "barrier", road_is("lowering")),
+    Caption("train_goes_by", "train", all_of(road_is("closed"), train_on_road)),
+    Caption("relay_holds_closed", "relay", road_is("closed")),
+    Caption("barriers_rise", "barrier", road_is("raising")),
+    Caption("invitation", "road", always),
+]
+
+CHALLENGES = [
+    Challenge(
+        Caption("ask_open_road", "barrier", always),
+        [
+            Caption("answer_barrier_jammed", "post", all_of(in_danger, post_has_alarm("not_down"))),
+            Caption("answer_closed_in_time", "barrier", all_of(train_on_road, negated(in_danger))),
+        ],
     ),
-    Step(
-        road("dead"),
-        "relay",
-        "The crossing has stopped working, so its relays have let go. | Press “Put it right”.",
-        "L'impianto si è fermato, e i suoi relè si sono spenti. | Premi «Rimetti a posto».",
+    Challenge(
+        Caption("ask_break_lamp", "lamp", always),
+        [Caption("answer_lamp_found", "post", post_has_alarm("lamp_dead"))],
     ),
-    Step(
-        no(handle("jp.unattended")),
-        "relay",
-        "An attendant has taken charge, with a handle in this box. | Press “Put it right”.",
-        "Un agente ha preso il comando, con una maniglia nell'armadio. | Premi «Rimetti a posto».",
+    Challenge(
+        Caption("ask_cut_cable", "cable", always),
+        [Caption("answer_silence_alarms", "post", post_has_alarm("line_cut"))],
     ),
-    Step(
-        both(fault("jam"), _is_alarmed),
-        "barrier",
-        "This barrier is stuck, and the control post has an alarm. | Touch it to mend it.",
-        "La barriera è bloccata e il posto di controllo ha un allarme. | Toccala per ripararla.",
-    ),
-    Step(
-        both(fault("jam"), no(road("open"))),
-        "barrier",
-        "This barrier is stuck. Will the crossing notice? Watch the control post.",
-        "Questa barriera è bloccata. L'impianto se ne accorgerà? Guarda il posto di controllo.",
-    ),
-    Step(
-        fault("jam"),
-        "barrier",
-        "This barrier is stuck. Send a train to see what happens. | Or touch it to mend it.",
-        "Questa barriera è bloccata. Invia un treno e guarda. | Oppure toccala per ripararla.",
-    ),
-    Step(
-        both(fault("lamp-out"), _is_alarmed),
-        "lamp",
-        "This lamp is broken, and the control post has an alarm. | Touch it to fit a new one.",
-        "Questa lampada è rotta e il posto di controllo ha un allarme. | Toccala per cambiarla.",
-    ),
-    Step(
-        both(fault("lamp-out"), no(road("open"))),
-        "lamp",
-        "This lamp is broken. Will the crossing notice? Watch the control post.",
-        "Questa lampada è rotta. L'impianto se ne accorgerà? Guarda il posto di controllo.",
-    ),
-    Step(
-        fault("lamp-out"),
-        "lamp",
-        "This lamp is broken, but nobody knows until it has to shine. Send a train!",
-        "Questa lampada è rotta, ma nessuno lo sa finché non deve accendersi. Invia un treno!",
-    ),
-    Step(
-        fault("cut-line"),
-        "cable",
-        "The cable is cut, so the control post cannot hear the crossing. | Touch it to mend it.",
-        "Il cavo è tagliato, e il posto di controllo non sente nulla. | Toccalo per ripararlo.",
-    ),
-    Step(
-        fault("mains-off"),
-        "supply",
-        "The power is cut, and the battery has taken over. | Send a train, or touch it again.",
-        "Manca la corrente, ed è subentrata la batteria. | Invia un treno, o tocca di nuovo.",
-    ),
-    Step(
-        lambda now: any(".pc" in each["on"] for each in now["active"]),
-        "pedal",
-        "This pedal is broken. | Press “Put it right”.",
-        "Questo pedale è guasto. | Premi «Rimetti a posto».",
-    ),
-    Step(
-        is_broken,
-        "relay",
-        "Something has broken. | Press “Put it right”.",
-        "Qualcosa si è guastato. | Premi «Rimetti a posto».",
-    ),
-    Step(
-        both(needs_putting_right, road("open")),
-        "post",
-        "Nothing is broken now, but the control post is waiting to hear. | Press “Put it right”.",
-        "Ora non c'è nulla di rotto, ma il posto di controllo aspetta. | Premi «Rimetti a posto».",
-    ),
-    Step(
-        both(needs_putting_right, lambda now: not now["trains"] and now["state"] != "raising"),
-        "barrier",
-        "The road stays closed until an attendant comes. | Press “Put it right”.",
-        "La strada resta chiusa finché non arriva un agente. | Premi «Rimetti a posto».",
-    ),
-    Step(
-        both(road("open"), no(coming(0))),
-        "train",
-        "Here comes a train. Watch what it does to the lights.",
-        "Ecco un treno. Guarda che cosa succede alle luci.",
-    ),
-    Step(
-        both(road("warning"), has_pedals),
-        "pedal",
-        "The train has pressed a pedal on the track, so the lights flash. Watch the barriers!",
-        "Il treno ha premuto un pedale sul binario e le luci lampeggiano. Guarda le barriere!",
-    ),
-    Step(
-        road("warning"),
-        "pedal",
-        "The rails have felt the train's wheels, so the lights flash. Watch the barriers!",
-        "Le rotaie hanno sentito le ruote del treno e le luci lampeggiano. Guarda le barriere!",
-    ),
-    Step(
-        road("lowering"),
-        "barrier",
-        "The cars have had time to stop. Now the barriers come down.",
-        "Le auto hanno avuto il tempo di fermarsi. Ora scendono le barriere.",
-    ),
-    Step(
-        both(road("closed"), crossing),
-        "train",
-        "The train goes by, and the road is safe.",
-        "Il treno passa, e la strada è protetta.",
-    ),
-    Step(
-        road("closed"),
-        "relay",
-        "A relay in this box keeps the road closed. | Touch a link below to see its wires.",
-        "Un relè in questo armadio tiene chiusa la strada. | Tocca un riquadro per vedere i fili.",
-    ),
-    Step(
-        road("raising"),
-        "barrier",
-        "The barriers rise. | Now try to break something: touch a white ring.",
-        "Le barriere si alzano. | Ora prova a guastare qualcosa: tocca un cerchio bianco.",
-    ),
-    Step(
-        lambda now: True,
-        "road",
-        "Send a train, and see what closes the road. | Or touch a white ring to break something.",
-        "Invia un treno e guarda come si chiude la strada. | O guasta qualcosa: tocca un cerchio.",
+    Challenge(
+        Caption("ask_cut_power", "supply", always),
+        [Caption("answer_battery", "supply", all_of(has_fault("mains-off"), road_is("closed")))],
     ),
 ]

@@ -1,12 +1,16 @@
-"""The six lessons: what happens in each on a given site, and its captions."""
+"""The six lessons, and the scenario that each plays on a given site."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from splaut.design.design import design_of
 from splaut.models.site import Site
-from splaut_bench.demo.lessons import captions
-from splaut_bench.demo.lessons.guide import Lesson, Step
+from splaut.words import LANGUAGES
+from splaut_bench.demo.captions import Caption
+from splaut_bench.demo.lessons import scripts
+from splaut_bench.demo.lessons.guide import Lesson
+from splaut_bench.demo.scene import KMH_PER_M_S
+from splaut_bench.panel.words import caption_words
 from splaut_bench.scenarios.scenario import play_of
 
 OPENING_S = 7
@@ -14,59 +18,68 @@ OPENING_S = 7
 
 
 def lessons_for(site: Site) -> Iterator[Lesson]:
-    """Leaves out those that the site cannot give."""
-    design, speed_m_s = design_of(site), site.line_speed_kmh / 3.6
+    """Yield the lessons that this site can give."""
     # The captions tell of trains that close the road themselves, so none meets a protecting signal.
+    design = design_of(site)
     tracks = [track for track in site.track_names if track != design.signal_track]
-    tracks, side = (tracks, 1) if tracks else ([*site.track_names], 2)
+    side = 1
+    if not tracks:
+        tracks = list(site.track_names)
+        side = 2
 
-    def train(commands_s: float, track: str = tracks[0], lead_s: float = 2) -> Any:
-        return {
-            "at_s": commands_s - lead_s,
-            "track": track,
-            "from_side": side,
-            "speed_kmh": site.line_speed_kmh,
-            "length_m": min(200, site.train_length_m),
-            "start_m": design.layouts[track].command_m(side) + lead_s * speed_m_s,
-        }
+    first_train = _train(site, tracks[0], side, commands_at_s=OPENING_S, lead_s=OPENING_S)
+    yield _lesson(site, "train", scripts.TRAIN, train=[first_train], closures=1)
 
-    def event(at_s: float, do: str, on: str | None = None, for_s: float | None = None) -> Any:
-        keys = {"at_s": at_s, "do": do, "on": on, "for_s": for_s}
-        return {key: value for key, value in keys.items() if value is not None}
-
-    def lesson(name: str, en: str, it: str, steps: list[Step], **keys: Any) -> Lesson:
-        play = play_of({"description": en, **keys}, site)._replace(name=f"lesson-{name}")
-        return Lesson(play, {"en": en, "it": it}, steps)
-
-    first = train(OPENING_S, lead_s=OPENING_S)
-    yield lesson(
-        "train", "A train passes", "Passa un treno", captions.TRAIN, train=[first], closures=1
-    )
     if len(tracks) > 1:
-        trains = [first, train(30, tracks[1])]
-        yield lesson(
-            "two-trains", "Two trains", "Due treni", captions.TWO_TRAINS, train=trains, closures=1
-        )
-    events = [event(0, "lamp-out", "a.left", for_s=27), event(70, "press", "post.reset")]
-    yield lesson(
-        "lamp", "A lamp fails", "Lampada guasta", captions.LAMP, train=[first], event=events
-    )
-    turns = {7: "jp.attended", 14: "am.closed", 34: "am.auto", 51: "jp.unattended"}
-    events = [event(at_s, "turn", position) for at_s, position in turns.items()]
-    yield lesson(
-        "attendant", "The attendant", "L'agente", captions.ATTENDANT, event=events, duration_s=60
-    )
-    if side in design.checked_sides:
-        bridged = event(OPENING_S, "stick-true", f"{tracks[0]}.pc{side}")
-        keys = {"train": [train(14)], "event": [bridged]}
-        yield lesson(
-            "pedal", "The pedal check", "Controllo del pedale", captions.PEDAL_CHECK, **keys
-        )
+        trains = [first_train, _train(site, tracks[1], side, commands_at_s=30)]
+        yield _lesson(site, "two-trains", scripts.TWO_TRAINS, train=trains, closures=1)
+
     events = [
-        event(OPENING_S, "mains-off", for_s=32),
-        event(22, "power-off", for_s=17),
-        event(46, "turn", "jp.attended"),
-        event(52, "press", "reset"),
-        event(66, "turn", "jp.unattended"),
+        {"at_s": 0, "do": "lamp-out", "on": "a.left", "for_s": 27},
+        {"at_s": 70, "do": "press", "on": "post.reset"},
     ]
-    yield lesson("power", "The power fails", "Manca la corrente", captions.POWER, event=events)
+    yield _lesson(site, "lamp", scripts.LAMP, train=[first_train], event=events)
+
+    events = [
+        {"at_s": 7, "do": "turn", "on": "jp.attended"},
+        {"at_s": 14, "do": "turn", "on": "am.closed"},
+        {"at_s": 34, "do": "turn", "on": "am.auto"},
+        {"at_s": 51, "do": "turn", "on": "jp.unattended"},
+    ]
+    yield _lesson(site, "attendant", scripts.ATTENDANT, event=events, duration_s=60)
+
+    if side in design.checked_sides:
+        trains = [_train(site, tracks[0], side, commands_at_s=14)]
+        events = [{"at_s": OPENING_S, "do": "stick-true", "on": f"{tracks[0]}.pc{side}"}]
+        yield _lesson(site, "pedal", scripts.PEDAL_CHECK, train=trains, event=events)
+
+    events = [
+        {"at_s": OPENING_S, "do": "mains-off", "for_s": 32},
+        {"at_s": 22, "do": "power-off", "for_s": 17},
+        {"at_s": 46, "do": "turn", "on": "jp.attended"},
+        {"at_s": 52, "do": "press", "on": "reset"},
+        {"at_s": 66, "do": "turn", "on": "jp.unattended"},
+    ]
+    yield _lesson(site, "power", scripts.POWER, event=events)
+
+
+def _lesson(site: Site, name: str, captions: list[Caption], **scenario_keys: Any) -> Lesson:
+    """Build one lesson, from its captions and the keys of its scenario."""
+    title = {lang: caption_words(lang)["lesson_title"][name] for lang in LANGUAGES}
+    play = play_of({"description": title["en"], **scenario_keys}, site)
+    return Lesson(play._replace(name=f"lesson-{name}"), title, captions)
+
+
+def _train(
+    site: Site, track: str, side: int, commands_at_s: float, lead_s: float = 2
+) -> dict[str, Any]:
+    """Return a [[train]] table for a train that appears `lead_s` before it closes the road."""
+    command_m = design_of(site).layouts[track].command_m(side)
+    return {
+        "at_s": commands_at_s - lead_s,
+        "track": track,
+        "from_side": side,
+        "speed_kmh": site.line_speed_kmh,
+        "length_m": min(200, site.train_length_m),
+        "start_m": command_m + lead_s * (site.line_speed_kmh / KMH_PER_M_S),
+    }

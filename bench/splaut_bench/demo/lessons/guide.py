@@ -1,64 +1,74 @@
-"""Which caption a lesson shows. It follows what the rig does, and never a timetable."""
+"""Choosing which of a lesson's captions to show. This follows the rig, and never a timetable."""
 
-from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
+from splaut_bench.demo.captions import Caption
+from splaut_bench.demo.scene import Scene
 from splaut_bench.scenarios.scenario import Play
 
 READING_MS = 7000
-
-WorldView = dict[str, Any]
-Claim = Callable[[WorldView], bool]
-
-
-Subject = Literal[
-    "road", "train", "pedal", "relay", "lights", "lamp", "barrier", "cable", "post", "supply"
-]
-
-
-class Step(NamedTuple):
-    """A caption, which is shown only while its claim holds."""
-
-    claim: Claim
-    subject: Subject
-    """What is marked in the picture."""
-    en: str
-    it: str
-    """In both, what follows a | is a next step that only the box's own screen can take."""
-
-    def as_data(self, for_a_phone: bool = False) -> dict[str, Any]:
-        caption = {
-            lang: text.partition(" | ")[0] if for_a_phone else text.replace(" | ", " ")
-            for lang, text in (("en", self.en), ("it", self.it))
-        }
-        return {"subject": self.subject, "caption": caption}
+"""How long a caption stays, if it remains true."""
 
 
 class Lesson(NamedTuple):
+    """A scenario, with the captions that explain it."""
+
     play: Play
     title: dict[str, str]
-    steps: list[Step]
+    """The title in each language."""
+    captions: list[Caption]
+
+
+class LessonStep(NamedTuple):
+    """The caption that a lesson is showing."""
+
+    lesson: Lesson
+    number: int
+    """The caption's place in the lesson, from 1."""
+
+    @property
+    def caption(self) -> Caption:
+        return self.lesson.captions[self.number - 1]
+
+    def as_data(self) -> dict[str, Any]:
+        return {
+            "name": self.lesson.play.name,
+            "step": self.number,
+            "steps": len(self.lesson.captions),
+            **self.caption.as_data(),
+        }
 
 
 class Guide:
-    def __init__(self, lesson: Lesson) -> None:
-        self.finished = False
-        self._lesson, self._index, self._since_ms = lesson, 0, 0
+    """Steps through one lesson's captions while its scenario runs."""
 
-    def follow(self, now: WorldView) -> dict[str, Any] | None:
-        """The snapshot's `lesson`. A caption gives way once it has been read, or is untrue."""
-        steps, now_ms = self._lesson.steps, now["now_ms"]
-        if now_ms < 0 or self.finished:
+    def __init__(self, lesson: Lesson) -> None:
+        self.is_finished = False
+        self._lesson = lesson
+        self._index = 0
+        self._shown_since_ms = 0
+
+    def follow(self, scene: Scene) -> LessonStep | None:
+        """Return the step to show. A caption gives way once it has been read, or is untrue."""
+        if scene.now_ms < 0 or self.is_finished:
             return None
-        holds, read = steps[self._index].claim(now), now_ms - self._since_ms >= READING_MS
-        later = range(self._index + 1, len(steps))
-        self.finished = read and not later
-        # An unusual site may never give one of the steps, which is then passed over.
-        for index in later[: int(read)] if holds else later:
-            if steps[index].claim(now):
-                self._index, self._since_ms, holds = index, now_ms, True
+        captions = self._lesson.captions
+        is_true = captions[self._index].claim(scene)
+        has_been_read = scene.now_ms - self._shown_since_ms >= READING_MS
+        later = list(range(self._index + 1, len(captions)))
+        self.is_finished = has_been_read and not later
+
+        if not is_true:
+            # An unusual site may never give one of the steps, which is then passed over.
+            candidates = later
+        elif has_been_read:
+            candidates = later[:1]
+        else:
+            candidates = []
+        for index in candidates:
+            if captions[index].claim(scene):
+                self._index = index
+                self._shown_since_ms = scene.now_ms
+                is_true = True
                 break
-        if not holds:
-            return None
-        where = {"name": self._lesson.play.name, "step": self._index + 1, "steps": len(steps)}
-        return where | steps[self._index].as_data()
+        return LessonStep(self._lesson, self._index + 1) if is_true else None
