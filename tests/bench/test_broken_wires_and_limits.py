@@ -149,6 +149,6 @@ def test_limit_5_is_for_each_circuit_that_keeps_a_direction_relay_up(site, side,
 
 
 def test_limit_11_is_not_for_a_train_that_trk_10_should_hold(monkeypatch):
-    monkeypatch.setattr(Transit, "holds", lambda *_: False)
+    monkeypatch.setattr(Transit, "may_be_on_road", lambda *_: False)
     verdict = simulate("single-circuit", train=[STOPS_ON_ROAD], event=SHORT, known_limit=11)
     assert failed(verdict) == {"P6", "limit"}

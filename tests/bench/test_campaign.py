@@ -62,7 +62,7 @@ def test_a_restored_run_ends_as_one_played_from_the_start(campaign):
         for _, restored in trials_of(sweep._replace(cases=sweep.cases[::50])):
             played = Trial(restored.keys, PEDALS).run()
             restored.run(
-                lambda trial, end_ms=played.rig.world.now_ms: trial.rig.world.now_ms < end_ms
+                until=lambda trial, end_ms=played.rig.world.now_ms: trial.rig.world.now_ms >= end_ms
             )
             assert restored.rig.world.verdict() == played.rig.world.verdict()
             assert restored.rig.world.plant.outputs["V"] == played.rig.world.plant.outputs["V"]

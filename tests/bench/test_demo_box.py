@@ -151,7 +151,7 @@ def test_a_train_stopped_again_and_again_still_arrives_and_leaves_nothing_behind
 @pytest.mark.parametrize("name", bundled.names_in(bundled.SITES))
 def test_the_tour_goes_round_and_every_stop_on_it_passes(name):
     programme = Programme(load_site(name))
-    plays = list(islice(iter(programme.next_on_tour, None), 8))
+    plays = list(islice(iter(programme.take_next, None), 8))
     assert [play.name for play in plays].count("lesson-train") >= 2
     assert len({play.name for play in plays}) >= 4
     assert all(VirtualRig(play).run().passed for play in plays)

@@ -46,8 +46,9 @@ def test_the_true_controller_passes_the_same_way():
 
 
 def test_p1_fails_a_controller_that_opens_between_the_axles_of_a_slow_train(monkeypatch):
-    def hasty(timers, *others):
-        return release.Release(replace(timers, release_rest_max_ms=1000), *others)
+    def hasty(design, track):
+        timers = replace(design.timers, release_rest_max_ms=1000)
+        return release.Release(replace(design, timers=timers), track)
 
     monkeypatch.setattr(pedals, "Release", hasty)
     monkeypatch.setattr(release, "LEAST_REST", 0)

@@ -49,13 +49,13 @@ def pressing_scenario(site):
 class TimedRig(MockRig):
     """A mock rig that records its run, writes the pins' edges to a file and ends the process."""
 
-    def __init__(self, play, timeline, _, clock, stops_at_end):
+    def __init__(self, play, _, clock, stops_at_end):
         self._recordings = Recordings(OUTPUT_FOLDER / "run.db", print, real_time=True)
-        super().__init__(play, timeline, OwnController(play, self._recordings.begin), clock=clock)
+        super().__init__(play, OwnController(play, self._recordings.begin), clock=clock)
 
-    def run(self, watchers=()):
+    def run(self, observers=(), watchers=()):
         with self._recordings:
-            super().run([self._collect_edges, *watchers])
+            super().run(observers, [self._collect_edges, *watchers])
         (OUTPUT_FOLDER / "edges.json").write_text(self._edges_json)
         os._exit(0)
 
@@ -75,8 +75,14 @@ def timed_change_state(line, level):
     return untimed_change_state(line, level)
 
 
+def take_pressing_scenario(programme):
+    """Replaces `Programme.take_next`, so that the demo plays nothing else."""
+    programme.chosen = None
+    return pressing_scenario(programme.site)
+
+
 if __name__ == "__main__":
     MockLine._change_state = timed_change_state
     engine.MockRig = TimedRig
-    engine.Programme.next_on_tour = lambda self: pressing_scenario(self.site)
+    engine.Programme.take_next = take_pressing_scenario
     engine.main()

@@ -13,6 +13,7 @@ from splaut.nodes import PostNode
 from splaut.recorder.reading.recording import Recording
 from splaut.recorder.reading.replay import replay
 from splaut.recorder.writing.recorder import Recorder
+from splaut_bench.rigs.observers import Timeline
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.virtual_line import BYTE_MS
 from tests.benchmark.measuring import Result
@@ -146,9 +147,9 @@ def measure_soak():
         path = Path(folder, "soak.db")
         recorder = Recorder(path, play.site, recorder_warnings.append, limit_mb=1000, wait=True)
         with recorder:
-            rig = VirtualRig(play, monitor.on_timeline_line, watchers=[recorder])
+            rig = VirtualRig(play, watchers=[recorder])
             noise.attach(rig.line)
-            verdict = rig.run()
+            verdict = rig.run([Timeline(play.site.key, monitor.on_timeline_line)])
         [replayed] = replay(Recording(path).moments())
 
     # Each run-through and each cut must put lamp a out, whatever the noise.

@@ -11,8 +11,10 @@ from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.loading import load_site
 from splaut.runtime.loop import LoopClock, WiredNode, run_loop
 from splaut.runtime.stop import Stop
+from splaut_bench.judge.profile import make_profile
 from splaut_bench.rigs import tester
-from splaut_bench.rigs.world import World, moment_line
+from splaut_bench.rigs.observers import Timeline, moment_line
+from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.scenario import play_of
 from tests.pi.header import GuestTime
 
@@ -41,14 +43,9 @@ def firmware(guest):
 def play(guest, header, **scenario):
     """Plays a scenario to its end, and gives the judge's verdict."""
     chosen = play_of(scenario, load_site(SITE))
-    world = World(
-        chosen,
-        (chosen.design.inputs, chosen.design.outputs),
-        lambda *moment: print(moment_line(*moment)),
-        None,
-        SLACK_MS,
-        PRELUDE_MS,
-    )
+    profile = make_profile(chosen, slack_ms=SLACK_MS, prelude_ms=PRELUDE_MS)
+    world = World.simulated(chosen, profile, (chosen.design.inputs, chosen.design.outputs))
+    world.set_observers([Timeline(chosen.site.key, lambda *line: print(moment_line(*line)))])
     stop = Stop()
     with SerialPort(guest.uart, DEFAULT_BAUD, print) as port:
         run_loop(

@@ -12,7 +12,7 @@ from splaut_bench.demo.programme import Programme
 from splaut_bench.demo.protecting_signal import SignalWithoutStation
 from splaut_bench.demo.railway import TRAIN_ACTIONS, Railway
 from splaut_bench.demo.scene import ACTIONS, Scene
-from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.panel import commands
 from splaut_bench.panel.commands import Command, RefusedError
 from splaut_bench.panel.view_models import site_setup, station_setup
@@ -33,7 +33,7 @@ class Pens(Observer):
         self._levels: dict[str, bool | None] = dict.fromkeys(pens)
         self._send = send
 
-    def observe(self, moment: Moment) -> None:
+    def observe(self, moment: WorldMoment) -> None:
         plant = moment.plant
         for name, last_level in self._levels.items():
             level = plant.outputs.get(name, plant.inputs.get(name))

@@ -9,8 +9,7 @@ from splaut.models.site import Site
 from splaut_bench.judge.measurement import Measurement
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.choice import AnyRig
-from splaut_bench.rigs.trace import Trace
-from splaut_bench.rigs.world import moment_line
+from splaut_bench.rigs.observers import Timeline, Trace, moment_line
 from splaut_bench.scenarios import names
 from splaut_bench.scenarios.scenario import UnsuitedError, load_play, play_of
 
@@ -54,9 +53,10 @@ class Rig:
             pytest.skip(str(error))
         # Printed afterwards, so that the terminal never holds up a real-time run.
         lines: list[str] = []
+        timeline = Timeline(play.site.key, lambda *line: lines.append(moment_line(*line)))
         trace = Trace()
         try:
-            verdict = self._rig.run(play, lambda *each: lines.append(moment_line(*each)), trace)
+            verdict = self._rig.run(play, [timeline, trace])
         finally:
             print(*lines, sep="\n")
         if not verdict.passed:

@@ -10,7 +10,7 @@ from splaut.models.names import JP_CONTACTS, is_station_signal
 from splaut_bench.judge import properties
 from splaut_bench.judge.circumstances import Circumstances, PostShows
 from splaut_bench.judge.expectations import Expectations
-from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.judge.passage import Breach, Passage, Property
 from splaut_bench.judge.profile import Profile, least_times
 from splaut_bench.judge.road import Road
@@ -56,7 +56,7 @@ class Judge(Observer):
     def needs_every_flash(self) -> bool:
         return self.expectations.watching
 
-    def observe(self, moment: Moment) -> None:
+    def observe(self, moment: WorldMoment) -> None:
         if moment.now_ms < 0:
             self._see_prelude(moment)
             return
@@ -67,12 +67,12 @@ class Judge(Observer):
             self.expectations.see(moment.now_ms, moment.plant, moment.lights, moment.post)
             self._due_ms = min(self._reopening.due_ms(self.road), self.expectations.next_ms)
 
-    def _see_prelude(self, moment: Moment) -> None:
+    def _see_prelude(self, moment: WorldMoment) -> None:
         self.starts_open = moment.plant.barriers.up and not moment.lights
         if self.profile.simple_post_lines is not None:
             self.saw_false_alarm = moment.post.outputs[f"{self.play.site.key}.bell"]
 
-    def _is_news(self, moment: Moment) -> bool:
+    def _is_news(self, moment: WorldMoment) -> bool:
         """Return whether a moment could matter. Most are only a flash or a wheel, which do not."""
         plant = moment.plant
         post = moment.post
@@ -88,7 +88,7 @@ class Judge(Observer):
             return True
         return any(change.what != "on" for change in moment.changes)
 
-    def _check_properties(self, moment: Moment) -> None:
+    def _check_properties(self, moment: WorldMoment) -> None:
         road = self.road
         plant = moment.plant
         shown = self._read_post(moment)
@@ -116,7 +116,7 @@ class Judge(Observer):
         if has_simple_post and shown.alarm and not self.circumstances.faults:
             self.saw_false_alarm = True
 
-    def _read_post(self, moment: Moment) -> PostShows:
+    def _read_post(self, moment: WorldMoment) -> PostShows:
         """Return what the post's lamps tell its operator."""
         lamps = moment.post.outputs
         key = self.play.site.key

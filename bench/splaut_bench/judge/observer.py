@@ -8,7 +8,7 @@ from splaut_bench.plant.plant import Plant
 from splaut_bench.plant.schedule import Change
 
 
-class Moment(NamedTuple):
+class WorldMoment(NamedTuple):
     """What can be seen from outside the controller, once it and the post have had their turn."""
 
     now_ms: int
@@ -37,7 +37,7 @@ class Observer:
         """Whether the simulator must now play each flash of the lamps, and not jump over them."""
         return False
 
-    def observe(self, moment: Moment) -> None:
+    def observe(self, moment: WorldMoment) -> None:
         """Look at one moment."""
 
     def hear(self, now_ms: int, who: str, text: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from splaut.models.names import LIGHTS, POST_LAMPS
 from splaut.runtime.post_display import as_words
-from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.judge.observer import Observer, WorldMoment
 
 TimelineWriter = Callable[[int, str, str], None]
 """A function that takes one line of a timeline: the time in ms, who acted, and what they did."""
@@ -25,7 +25,7 @@ class Timeline(Observer):
     def hear(self, now_ms: int, who: str, text: str) -> None:
         self._write(now_ms, who, text)
 
-    def observe(self, moment: Moment) -> None:
+    def observe(self, moment: WorldMoment) -> None:
         if moment.now_ms < 0:
             return
         lamps = {lamp: moment.post.outputs[f"{self._post_key}.{lamp}"] for lamp in POST_LAMPS}
@@ -63,7 +63,7 @@ class Trace(Observer):
         _, level_after_first_edge = self.edges[name][0]
         return not level_after_first_edge
 
-    def observe(self, moment: Moment) -> None:
+    def observe(self, moment: WorldMoment) -> None:
         if moment.now_ms < 0:
             return
         plant = moment.plant

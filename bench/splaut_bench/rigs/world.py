@@ -13,12 +13,11 @@ from splaut.logic.timing import NEVER_MS, Clock, SlowDrop
 from splaut.models.names import POST_INPUTS
 from splaut_bench.controllers.interface import Narrator
 from splaut_bench.judge.judge import Judge
-from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.judge.profile import SETTLE_MS, Profile
 from splaut_bench.judge.verdict import Verdict, verdict_of
 from splaut_bench.plant.plant import Plant, Signals
 from splaut_bench.plant.schedule import Change
-from splaut_bench.rigs.observers import moment_line as moment_line
 from splaut_bench.scenarios.parts import Event
 from splaut_bench.scenarios.scenario import Play
 
@@ -102,7 +101,7 @@ class World:
         if alarm_lines is not None:
             post = _simple_post(self.play.site.key, alarm_lines, self.plant.outputs)
         self.post = post
-        moment = Moment(self.now_ms, self.plant, self.changes, self._see_lights(), post)
+        moment = WorldMoment(self.now_ms, self.plant, self.changes, self._see_lights(), post)
         for observer in self._observers:
             observer.observe(moment)
 

@@ -81,7 +81,7 @@ def heartbeat_level(now_ms: int) -> bool:
     return now_ms // HEARTBEAT_HALF_PERIOD_MS % 2 == 1
 
 
-class Step(NamedTuple):
+class LoopStep(NamedTuple):
     """The result of one pass of the loop."""
 
     inputs: Mapping[str, bool]
@@ -104,9 +104,9 @@ class WiredNode:
         self._feed = feed
         self._own_outputs = own_outputs or OwnOutputs({}, ())
         self._last_pins: Mapping[str, bool] = {}
-        self._last_step = Step({}, Scan({}, "", (), next_ms=0), {}, b"")
+        self._last_step = LoopStep({}, Scan({}, "", (), next_ms=0), {}, b"")
 
-    def step(self, now_ms: int, pins: Mapping[str, bool], received: bytes) -> Step:
+    def step(self, now_ms: int, pins: Mapping[str, bool], received: bytes) -> LoopStep:
         # A crossing is idle for most of the day, and can answer a poll from its last scan.
         if isinstance(self._node, CrossingNode) and self._is_idle(now_ms, pins):
             reply = self._node.answer_poll(received) if received else b""
@@ -118,7 +118,7 @@ class WiredNode:
         if self._feed:
             scan = self._feed.follow(scan)
         self._last_pins = pins
-        self._last_step = Step(inputs, scan, {**scan.outputs, **own_levels}, to_send)
+        self._last_step = LoopStep(inputs, scan, {**scan.outputs, **own_levels}, to_send)
         return self._last_step
 
     def _is_idle(self, now_ms: int, pins: Mapping[str, bool]) -> bool:

@@ -50,7 +50,7 @@ class ExhibitView(NamedTuple):
         }
 
 
-class Attendant:
+class VisitingAttendant:
     """A simulated attendant, who comes to reset the crossing once it has been mended."""
 
     def __init__(self, world: World) -> None:
@@ -94,7 +94,7 @@ class Exhibit:
 
     def __init__(self, world: World) -> None:
         self._world = world
-        self._attendant = Attendant(world)
+        self._attendant = VisitingAttendant(world)
         self._challenges = cycle(CHALLENGES)
         self._challenge: Challenge | None = None
         self._answer: Caption | None = None

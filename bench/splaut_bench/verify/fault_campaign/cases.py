@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 from splaut.design.design import design_of
 from splaut.models.names import LAMP_SENSORS
 from splaut.models.site import Site
-from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.verify.fault_campaign.faults import (
     OUT_OF_SERVICE,
@@ -45,7 +45,7 @@ class _InstantFinder(Observer):
         self._rig = rig
         self._situation: frozenset[str] = frozenset()
 
-    def observe(self, moment: Moment) -> None:
+    def observe(self, moment: WorldMoment) -> None:
         crossing = self._rig.snapshots().get("crossing")
         if moment.now_ms < 0 or crossing is None:
             return

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.timing import NEVER_MS
-from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.plant.plant import STUCK_AT
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.parts import Event, Train
@@ -52,7 +52,7 @@ class InvariantMonitor(Observer):
         if event.do in STUCK_AT:
             self._stuck.add(event.on)
 
-    def observe(self, moment: Moment) -> None:
+    def observe(self, moment: WorldMoment) -> None:
         now_ms, out = moment.now_ms, moment.plant.outputs
         for at_ms, rule in self._rules.look():
             self._broken(at_ms, rule)

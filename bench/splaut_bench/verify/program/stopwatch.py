@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from splaut.logic.timing import NEVER_MS
-from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.judge.passage import Breach, Property
 from splaut_bench.judge.profile import least_times
 from splaut_bench.judge.verdict import rule_on_breaches
@@ -79,7 +79,7 @@ class _Stopwatch(Observer):
         is_late = any(breach.property is Property.P5 for breach in judge.breaches)
         return is_closed and is_late and not self._world.play.scenario.event
 
-    def observe(self, moment: Moment) -> None:
+    def observe(self, moment: WorldMoment) -> None:
         world, times = self._world, self.times
         road, now_ms = world.judge.road, world.now_ms
         if road.now_ms != now_ms:  # nothing has happened that the judge cares about

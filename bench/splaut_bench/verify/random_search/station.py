@@ -9,7 +9,7 @@ from splaut.design import conditions
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import ST
 from splaut.models.station import Station
-from splaut_bench.judge.observer import Moment, Observer
+from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
@@ -114,7 +114,7 @@ class _Run(Observer):
         self._rig.run([self], until=lambda: bool(self._failure) or world.now_ms >= world.end_ms)
         return self._failure
 
-    def observe(self, moment: Moment) -> None:
+    def observe(self, moment: WorldMoment) -> None:
         now_ms = moment.now_ms
         if now_ms == moment.plant.start_ms:
             return

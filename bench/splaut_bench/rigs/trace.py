@@ -1,3 +1,0 @@
-"""The trace of a run."""
-
-from splaut_bench.rigs.observers import Trace as Trace
