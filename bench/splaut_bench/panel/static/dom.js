@@ -1,58 +1,84 @@
-// Making and changing elements. Strings only ever become text nodes and attribute values.
+// Helpers that create and update elements.
+// Strings only ever become text nodes and attribute values, so no name from a file can be markup.
+
+const SVG_NAMESPACE = "http://www.w3.org/2000/svg";
+
+/** The items that each parent last showed through `renderList`, as JSON. */
+const renderedItems = new WeakMap();
 
 export const byId = (id) => document.getElementById(id);
 
-function filled(node, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
+/** Give an element its attributes and children, and return it. */
+function populate(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
 }
 
-export const html = (tag, attributes = {}, ...children) =>
-  filled(document.createElement(tag), attributes, children);
-
-export const svg = (tag, attributes = {}, ...children) =>
-  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-
-export const icon = (name) => svg("svg", { class: "icon" }, svg("use", { href: `#icon-${name}` }));
-
-// The rest are called for every snapshot, so they touch the page only when something differs.
-
-export function set(node, name, value) {
-  if (node.getAttribute(name) !== String(value)) node.setAttribute(name, value);
+/** Create an HTML element. A child is a node or a string, and "" stands for no child. */
+export function html(tag, attributes = {}, ...children) {
+  return populate(document.createElement(tag), attributes, children);
 }
 
-export function say(node, words) {
-  if (node.textContent !== words) node.textContent = words;
+/** Create an SVG element. A child is a node or a string, and "" stands for no child. */
+export function svg(tag, attributes = {}, ...children) {
+  return populate(document.createElementNS(SVG_NAMESPACE, tag), attributes, children);
 }
 
-export const setIcon = (parent, name) => set(parent.querySelector("use"), "href", `#icon-${name}`);
-
-const listed = new WeakMap();
-
-/** One child for each item, which must be plain data. */
-export function list(parent, items, make) {
-  const key = JSON.stringify(items);
-  if (listed.get(parent) === key) return;
-  listed.set(parent, key);
-  parent.replaceChildren(...items.map(make));
+/** Create an icon from one of the symbols at the foot of the HTML page. */
+export function icon(name) {
+  return svg("svg", { class: "icon" }, svg("use", { href: `#icon-${name}` }));
 }
 
-/** Options from [value, words] pairs. What was chosen stays chosen. */
-export function offer(select, pairs) {
-  const chosen = select.value;
-  list(select, pairs, ([value, words]) => html("option", { value }, words));
-  if (select.value !== chosen && pairs.some(([value]) => value === chosen)) select.value = chosen;
-}
-
-/** A list of [kind, words, detail]. */
-export const notes = (parent, items) =>
-  list(parent, items, ([kind, words, detail]) =>
-    html("li", { class: kind }, words, detail ? html("small", {}, detail) : ""));
-
-export function onSubmit(form, act) {
+/** Call `handler` when a form is submitted, instead of loading a page. */
+export function onSubmit(form, handler) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    act();
+    handler();
   });
+}
+
+// The functions below are called for every snapshot, so they touch the page only on a change.
+
+/** Set an element's attribute, unless it already has that value. */
+export function setAttribute(element, name, value) {
+  if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
+}
+
+/** Set an element's text, unless it already has that text. */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/** Change the icon inside an element. */
+export function setIcon(parent, name) {
+  setAttribute(parent.querySelector("use"), "href", `#icon-${name}`);
+}
+
+/** Give `parent` one child for each item. Items are compared as JSON, so must be plain data. */
+export function renderList(parent, items, createChild) {
+  const json = JSON.stringify(items);
+  if (renderedItems.get(parent) === json) return;
+  renderedItems.set(parent, json);
+  parent.replaceChildren(...items.map((item) => createChild(item)));
+}
+
+/** Create an `<option>` from `{value, label}`. */
+export function createOption({ value, label }) {
+  return html("option", { value }, label);
+}
+
+/** Fill a `<select>` from a list of `{value, label}`, keeping the selection if it can. */
+export function setOptions(select, options) {
+  const selected = select.value;
+  renderList(select, options, createOption);
+  const isStillOffered = options.some(({ value }) => value === selected);
+  if (select.value !== selected && isStillOffered) select.value = selected;
+}
+
+/** Fill a list with notes, each `{text, kind, detail}`. A kind is "alarm", "calm" or absent. */
+export function renderNotes(parent, notes) {
+  renderList(parent, notes, ({ text, kind = "", detail }) =>
+    html("li", { class: kind }, text, detail ? html("small", {}, detail) : ""),
+  );
 }

@@ -1,14 +1,19 @@
-// Joins the feed to the views. A view is a module with any of:
-//   setup(setup)         a run has begun, or the language has changed
-//   draw(snapshot, run)  about 20 times a second
-//   blank(why)           the feed is lost, or the firmware gone; whatever has the class `live` is hidden anyway
-// The server forbids inline scripts and styles. Make elements with dom.js, so that names from files stay text.
-// Markup names its words in `data-text` and `data-label`, and ../words/ has them in each language.
+// The live page's entry point. It passes each update from the server's feed to the views.
+//
+// A view is a module that exports any of these hooks:
+//   setup(runSetup)      a run has begun, or the language has changed
+//   draw(snapshot, run)  called about 20 times a second; feed.js describes `run`
+//   showLost(reason)     the feed is "lost", or the firmware is "gone". The style sheet hides
+//                        whatever has the class `live`, so most views need no such hook.
+//
+// The server forbids inline scripts and styles. Make elements with dom.js, so that names from files
+// stay text. Markup names its texts in `data-text` and `data-label`, and ../words/ has them in each
+// language.
 
 import * as circuits from "./circuits/circuits.js";
 import * as exhibit from "./exhibit/exhibit.js";
-import { follow } from "./feed.js";
-import { followLanguage, openIn } from "./i18n.js";
+import { followFeed } from "./feed.js";
+import { adoptDemoLanguage, startTranslating } from "./i18n.js";
 import * as kiosk from "./kiosk/kiosk.js";
 import * as scene from "./scene/scene.js";
 import * as station from "./station/station.js";
@@ -24,8 +29,24 @@ import * as rack from "./views/rack.js";
 import * as status from "./views/status.js";
 import * as trains from "./views/trains.js";
 
-const VIEWS = {
-  demo: [station, status, scene, bell, rack, handles, chart, post, faults, trains, programme, caption, circuits, kiosk],
+/** The views of the demo, of its public display, and of each kind of running firmware. */
+const VIEWS_BY_MODE = {
+  demo: [
+    station,
+    status,
+    scene,
+    bell,
+    rack,
+    handles,
+    chart,
+    post,
+    faults,
+    trains,
+    programme,
+    caption,
+    circuits,
+    kiosk,
+  ],
   public: [exhibit, scene, bell],
   crossing: [station, status, scene, bell, rack, handles, chart, firmware, circuits],
   station: [station, bell, firmware, circuits],
@@ -33,42 +54,60 @@ const VIEWS = {
   none: [station, firmware],
   connecting: [status],
 };
-const page = document.body.dataset;
-let run, snapshot, whyLost;
+/** The body's `data-` attributes, by which the style sheets show and hide the cards. */
+const pageFlags = document.body.dataset;
 
-function tell(hook, ...news) {
-  for (const view of VIEWS[page.view ?? page.mode]) view[hook]?.(...news);
+let currentRun;
+let latestSnapshot; // null while the feed is lost
+let lostReason;
+
+function activeViews() {
+  return VIEWS_BY_MODE[pageFlags.view ?? pageFlags.mode];
 }
 
-function update(newSnapshot, newRun) {
-  if (!run) openIn(newRun.setup);
-  if (newRun !== run) {
-    page.mode = newRun.setup.firmware?.kind ?? "demo";
-    if (!run && exhibit.suits(newRun.setup)) page.view = "public";
-    page.simple = Boolean(newRun.setup.simple_controller);
-    tell("setup", newRun.setup);
-  }
-  [snapshot, run] = [newSnapshot, newRun];
-  tell("draw", snapshot, run);
+function setUpViews(runSetup) {
+  for (const view of activeViews()) view.setup?.(runSetup);
+}
+
+/** Choose the views that suit a new run, and set them up. */
+function beginRun(runSetup) {
+  const isFirstRun = !currentRun;
+  if (isFirstRun) adoptDemoLanguage(runSetup);
+  pageFlags.mode = runSetup.firmware?.kind ?? "demo";
+  if (isFirstRun && exhibit.wantsPublicView(runSetup)) pageFlags.view = "public";
+  pageFlags.simple = Boolean(runSetup.simple_controller);
+  setUpViews(runSetup);
+}
+
+/** Draw a snapshot in every view, after setting them up if it belongs to a new run. */
+function showSnapshot(snapshot, run) {
+  if (run !== currentRun) beginRun(run.setup);
+  latestSnapshot = snapshot;
+  currentRun = run;
+  for (const view of activeViews()) view.draw?.(snapshot, run);
+  // Unlike `remove`, this does not touch the attribute when the class is absent.
   document.body.classList.toggle("lost", false);
 }
 
-function lose(why = "lost") {
-  [snapshot, whyLost] = [null, why];
-  if (why === "gone" && !run) page.mode = "none";
+/** Stop showing anything as live, because the feed is "lost" or the firmware is "gone". */
+function showLost(reason) {
+  latestSnapshot = null;
+  lostReason = reason;
+  if (reason === "gone" && !currentRun) pageFlags.mode = "none";
   document.body.classList.add("lost");
   for (const button of document.querySelectorAll("main [aria-pressed], #rates button")) {
     button.ariaPressed = null;
   }
-  tell("blank", why);
+  for (const view of activeViews()) view.showLost?.(reason);
 }
 
-function translate() {
-  if (run) tell("setup", run.setup);
-  if (snapshot) update(snapshot, run);
-  else if (snapshot === null) lose(whyLost);
-  else status.connecting();
+/** Draw again whatever the views now show, in the page's language. */
+function translateViews() {
+  if (currentRun) setUpViews(currentRun.setup);
+  if (latestSnapshot) showSnapshot(latestSnapshot, currentRun);
+  else if (lostReason) showLost(lostReason);
+  else status.showConnecting();
 }
 
-followLanguage(translate);
-follow(update, lose);
+startTranslating(translateViews);
+followFeed(showSnapshot, showLost);

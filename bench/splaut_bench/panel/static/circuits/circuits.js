@@ -1,168 +1,308 @@
-// The circuits: a view that fills the section #circuits, and needs nothing else of the page.
+// The circuit viewer: a view that fills the section #circuits, and needs nothing else of the page.
+//
+// It shows one circuit at a time, from a unit ("crossing" or "post"), with a sentence on why its
+// relay is up or down. A click on a contact opens the circuit that works that contact, and the back
+// button retraces those steps. A contact with no circuit of its own is selected and explained.
 // The section sends the event "choose", with a name, when a circuit or a contact is chosen.
 
-import { byId, html, icon, say, set } from "../dom.js";
-import { labelOf, language, t } from "../i18n.js";
-import { fetchDrawing, light, seconds } from "./drawing.js";
+import { byId, createOption, html, icon, setAttribute, setText } from "../dom.js";
+import { language, t, translateName } from "../i18n.js";
+import { clamp } from "../numbers.js";
+import { fetchDrawing, findContact, formatSeconds, scaleDrawing, showCurrent } from "./drawing.js";
 
+const MIN_WIDTH_PX = 200;
+const MAX_WIDTH_PX = 4000;
 const WIDTH_STEP_PX = 20;
-const USUAL_TEXT_PX = 16;
+const NORMAL_FONT_PX = 16;
+const SCROLL_HINT_MARGIN_PX = 30;
 const RETRY_MS = 2000;
-const root = byId("circuits");
-const [title, hint, backWords] = ["span", "small", "span"].map((tag) => html(tag));
-const back = html("button", { id: "circuit-back" }, icon("left"), backWords);
-const choice = html("select", { id: "circuit-choice" });
-const [sentence, legend] = [html("p", { id: "circuit-why" }), html("p", { class: "hint" })];
-const note = html("p", { id: "contact-note" });
+
+const section = byId("circuits");
+const title = html("span");
+const hint = html("small");
+const backLabel = html("span");
+const backButton = html("button", { id: "circuit-back" }, icon("left"), backLabel);
+const circuitSelect = html("select", { id: "circuit-choice" });
+const whySentence = html("p", { id: "circuit-why" });
 const sheet = html("div", { id: "circuit-sheet" });
-root.append(html("h2", {}, title, hint), html("div", { id: "circuit-bar" }, back, choice, sentence), sheet, note, legend);
+const contactNote = html("p", { id: "contact-note" });
+const legend = html("p", { class: "hint" });
+section.append(
+  html("h2", {}, title, hint),
+  html("div", { id: "circuit-bar" }, backButton, circuitSelect, whySentence),
+  sheet,
+  contactNote,
+  legend,
+);
 
-let units = {}, query = {}, drawnFor, drawings = new Map(), drawing;
-let shown, picked, chosen, trail = [];
-let currents = {}, timersS = {}, excuse, failed = false;
+// What the run has.
+let circuitsByUnit = {}; // for each unit, the kind of device that each of its circuits works
+let runQuery = {}; // added to every request for a drawing
+let builtForKey; // the language and site for which the list and the cache were made
+let drawingCache = new Map(); // promises of drawings, by circuit and width
 
-function paint() {
-  if (!shown) return;
-  const current = currents[shown.unit]?.[shown.name] ?? null;
-  const timers = timersS[shown.unit] ?? {};
-  say(sentence, current?.why[language] ?? excuse?.() ?? t("circuit", "unknown"));
-  set(sentence, "data-up", current?.up ?? "unknown");
-  if (drawing) light(drawing, current, timers);
-  say(note, picked ? explain(picked, current, timers) : t("circuit", failed ? "no_drawing" : "invitation"));
-  note.classList.toggle("picked", Boolean(picked));
+// What the visitor is looking at.
+let shownCircuit; // {unit, name}
+let wantedDrawingKey;
+let drawing;
+let hasFetchFailed = false;
+let selectedContact;
+let announcedName;
+let backStack = []; // each entry is {unit, name, part}, or {opener} for a button elsewhere
+
+// What the latest snapshot says.
+let currents = {};
+let contactTimersS = {};
+let whyNothingIsLit;
+
+/** Show the latest snapshot in the drawing, in its sentence and in the selected contact's note. */
+function showState() {
+  if (!shownCircuit) return;
+  const current = currents[shownCircuit.unit]?.[shownCircuit.name] ?? null;
+  const timersS = contactTimersS[shownCircuit.unit] ?? {};
+  setText(whySentence, current?.why[language] ?? whyNothingIsLit?.() ?? t("circuit", "unknown"));
+  setAttribute(whySentence, "data-up", current?.up ?? "unknown");
+  if (drawing) showCurrent(drawing, current, timersS);
+  if (selectedContact) setText(contactNote, describeContact(selectedContact, current, timersS));
+  else if (hasFetchFailed) setText(contactNote, t("circuit", "no_drawing"));
+  else setText(contactNote, t("circuit", "invitation"));
+  contactNote.classList.toggle("picked", Boolean(selectedContact));
 }
 
-function explain({ dataset: { contact: name }, classList }, current, timers) {
-  const kind = name === shown.name ? "own" : classList.contains("front") ? "front" : "back_contact";
-  return [
-    t("circuit", kind, { name: labelOf(name), meaning: drawing.meanings[name] }),
-    current && t("circuit", classList.contains("closed") ? "now_closed" : "now_open"),
-    current && timers[name] && t("circuit", "left", { time: seconds(timers[name]) }),
-  ].filter(Boolean).join(" ");
+/** Return sentences on what a contact means, whether it is closed, and how long it has left. */
+function describeContact(contact, current, timersS) {
+  const name = contact.dataset.contact;
+  let kind = contact.matches(".front") ? "front" : "back_contact";
+  if (name === shownCircuit.name) kind = "own";
+  const meaning = drawing.meanings[name];
+  const sentences = [t("circuit", kind, { name: translateName(name), meaning })];
+  if (current) {
+    sentences.push(t("circuit", contact.matches(".closed") ? "now_closed" : "now_open"));
+    if (timersS[name]) sentences.push(t("circuit", "left", { time: formatSeconds(timersS[name]) }));
+  }
+  return sentences.join(" ");
 }
 
-function pick(contact) {
-  picked?.classList.remove("picked");
-  picked = contact;
-  picked?.classList.add("picked");
-  paint();
-  const name = picked?.dataset.contact ?? shown.name;
-  if (name !== chosen) root.dispatchEvent(new CustomEvent("choose", { detail: (chosen = name) }));
+/** Select a contact, or none, and send the event "choose" if the chosen name has changed. */
+function selectContact(contact) {
+  selectedContact?.classList.remove("picked");
+  selectedContact = contact;
+  selectedContact?.classList.add("picked");
+  showState();
+  const name = selectedContact?.dataset.contact ?? shownCircuit.name;
+  if (name === announcedName) return;
+  announcedName = name;
+  section.dispatchEvent(new CustomEvent("choose", { detail: name }));
 }
 
-/** Each drawing is fetched once for each width. The old one stays until the new one has come. */
-async function place() {
-  if (!shown || !sheet.clientWidth) return;
-  // It grows with the page's text, as that does on a kiosk's large screen.
-  const scale = Math.max(1, parseFloat(getComputedStyle(sheet).fontSize) / USUAL_TEXT_PX), roomPx = Math.floor(sheet.clientWidth / scale);
-  const width_px = Math.min(4000, Math.max(200, roomPx - (roomPx % WIDTH_STEP_PX)));
-  const key = `${shown.unit} ${shown.name} ${width_px}`, [wanted, kept] = [shown, drawings];
-  if (!kept.has(key)) kept.set(key, fetchDrawing({ ...query, unit: shown.unit, name: shown.name, lang: language, width_px }));
-  wanted.key = key;
-  const fetched = await kept.get(key).catch(() => void kept.delete(key));
-  if (wanted !== shown || key !== wanted.key || kept !== drawings) return;
-  for (const side of fetched ? ["width", "height"] : []) fetched.node.style[side] = `${scale * parseFloat(fetched.node.getAttribute(side))}px`;
-  if ((failed = !fetched)) setTimeout(place, RETRY_MS);
-  else if (fetched === drawing) return;
-  const same = (contact) => fetched?.contacts.find((each) => each.dataset.part === contact?.dataset.part);
-  const focused = sheet.contains(document.activeElement) && same(document.activeElement);
-  drawing = fetched;
+/** Return how much to enlarge drawings. They grow with the text, as on a kiosk's large screen. */
+function drawingScale() {
+  return Math.max(1, parseFloat(getComputedStyle(sheet).fontSize) / NORMAL_FONT_PX);
+}
+
+/** Return the width to ask the server for, rounded down so that a resize seldom needs a fetch. */
+function drawingWidthPx(scale) {
+  const roomPx = Math.floor(sheet.clientWidth / scale);
+  return clamp(roomPx - (roomPx % WIDTH_STEP_PX), MIN_WIDTH_PX, MAX_WIDTH_PX);
+}
+
+/** Return the drawing that is cached under `key`, fetching it if need be, or null on a failure. */
+async function cachedDrawing(cache, key, query) {
+  if (!cache.has(key)) cache.set(key, fetchDrawing(query));
+  try {
+    return await cache.get(key);
+  } catch {
+    cache.delete(key);
+    return null;
+  }
+}
+
+/** Load the shown circuit's drawing at the sheet's width. The old one stays until it has come. */
+async function loadDrawing() {
+  if (!shownCircuit || !sheet.clientWidth) return;
+  const circuit = shownCircuit;
+  const cache = drawingCache;
+  const scale = drawingScale();
+  const widthPx = drawingWidthPx(scale);
+  const key = `${circuit.unit} ${circuit.name} ${widthPx}`;
+  wantedDrawingKey = key;
+
+  const query = { ...runQuery, ...circuit, lang: language, width_px: widthPx };
+  const loaded = await cachedDrawing(cache, key, query);
+  const isOutOfDate =
+    circuit !== shownCircuit || key !== wantedDrawingKey || cache !== drawingCache;
+  if (isOutOfDate) return;
+
+  hasFetchFailed = !loaded;
+  if (hasFetchFailed) {
+    setTimeout(loadDrawing, RETRY_MS);
+    replaceDrawing(null);
+    return;
+  }
+  scaleDrawing(loaded, scale);
+  if (loaded !== drawing) replaceDrawing(loaded);
+}
+
+/** Put a drawing, or none, on the sheet. The focus and the selection stay on the same contacts. */
+function replaceDrawing(newDrawing) {
+  const focused = document.activeElement;
+  const focusedPart = sheet.contains(focused) ? focused.dataset.part : null;
+  drawing = newDrawing;
   sheet.replaceChildren(drawing?.node ?? "");
-  if (focused) focused.focus({ preventScroll: true });
-  pick(same(picked));
-  showIfThereIsMore();
+  findContact(drawing, focusedPart)?.focus({ preventScroll: true });
+  selectContact(findContact(drawing, selectedContact?.dataset.part));
+  updateScrollHint();
 }
 
-const showIfThereIsMore = () => set(sheet, "data-more", sheet.scrollTop + sheet.clientHeight < sheet.scrollHeight - 30);
-
-function showWayBack() {
-  const last = trail.at(-1);
-  back.disabled = !last;
-  say(backWords, last?.name ? labelOf(last.name) : t("circuit", "back"));
-  back.ariaLabel = last?.name ? t("circuit", "back_to", last) : null;
+/** Flag the sheet if more of the drawing lies below its edge. */
+function updateScrollHint() {
+  const hiddenBelowPx = sheet.scrollHeight - sheet.scrollTop - sheet.clientHeight;
+  setAttribute(sheet, "data-more", hiddenBelowPx > SCROLL_HINT_MARGIN_PX);
 }
 
-function show(unit, name) {
-  [shown, drawing] = [{ unit, name }, null];
-  choice.value = `${unit} ${name}`;
+/** Label the back button with the circuit that it leads to, or disable it. */
+function updateBackButton() {
+  const previous = backStack.at(-1);
+  backButton.disabled = !previous;
+  if (previous?.name) {
+    setText(backLabel, translateName(previous.name));
+    backButton.ariaLabel = t("circuit", "back_to", previous);
+  } else {
+    setText(backLabel, t("circuit", "back"));
+    backButton.ariaLabel = null;
+  }
+}
+
+/** Switch to a circuit. The promise is settled once its drawing has been loaded. */
+async function showCircuit(unit, name) {
+  shownCircuit = { unit, name };
+  drawing = null;
+  circuitSelect.value = `${unit} ${name}`;
   sheet.firstElementChild?.classList.add("leaving");
-  showWayBack();
-  pick(null);
-  return place().then(() => drawing?.node.classList.remove("leaving"));
+  updateBackButton();
+  selectContact(null);
+  await loadDrawing();
+  drawing?.node.classList.remove("leaving");
 }
 
-async function goTo(unit, name) {
-  choice.focus({ preventScroll: true });
-  await show(unit, name);
-  root.scrollIntoView({ block: root.offsetHeight > innerHeight ? "start" : "nearest" });
+/** Switch to the circuit that an option of the drop-down list stands for. */
+function showCircuitOfOption(option) {
+  const [unit, name] = option.value.split(" ");
+  showCircuit(unit, name);
+}
+
+/** Switch to a circuit, and scroll to it and to the contact that holds its relay down. */
+async function showAndScrollToCircuit(unit, name) {
+  circuitSelect.focus({ preventScroll: true });
+  await showCircuit(unit, name);
+  section.scrollIntoView({ block: section.offsetHeight > innerHeight ? "start" : "nearest" });
   sheet.querySelector(".holding")?.scrollIntoView({ block: "nearest" });
 }
 
-/** Opens a circuit of the crossing, or else of the post. The way back leads to `opener`, if there is one. */
+/** Open a circuit of the crossing, or else of the post. Back leads to `opener`, if there is one. */
 export function openCircuit(name, opener) {
-  const unit = Object.keys(units).find((each) => units[each][name]);
+  const unit = Object.keys(circuitsByUnit).find((candidate) => circuitsByUnit[candidate][name]);
   if (!unit) return;
-  [trail, chosen] = [opener ? [{ opener }] : [], null];
-  goTo(unit, name);
+  backStack = opener ? [{ opener }] : [];
+  announcedName = null;
+  showAndScrollToCircuit(unit, name);
 }
 
-function follow({ target }) {
+/** Open the circuit that works a clicked contact or, if it has no other, toggle its selection. */
+function activateContact({ target }) {
   const contact = target.closest(".contact");
   if (!contact || !drawing) return;
   const { contact: name, part } = contact.dataset;
-  if (name === shown.name || !units[shown.unit][name]) return pick(contact === picked ? null : contact);
-  trail.push({ ...shown, part });
-  goTo(shown.unit, name);
+  const leadsElsewhere = name !== shownCircuit.name && circuitsByUnit[shownCircuit.unit][name];
+  if (leadsElsewhere) {
+    backStack.push({ ...shownCircuit, part });
+    showAndScrollToCircuit(shownCircuit.unit, name);
+  } else {
+    selectContact(contact === selectedContact ? null : contact);
+  }
 }
 
-sheet.addEventListener("scroll", showIfThereIsMore);
-sheet.addEventListener("click", follow);
+/** Go back one step, and return the focus to the contact or button that led here. */
+async function goBack() {
+  const { opener, unit, name, part } = backStack.pop();
+  updateBackButton();
+  if (!opener) await showCircuit(unit, name);
+  const origin = opener ?? findContact(drawing, part);
+  if (origin?.isConnected) origin.focus();
+  else circuitSelect.focus();
+}
+
+sheet.addEventListener("scroll", updateScrollHint);
+sheet.addEventListener("click", activateContact);
 sheet.addEventListener("keydown", (event) => {
   if (!["Enter", " "].includes(event.key)) return;
   event.preventDefault();
-  follow(event);
+  activateContact(event);
 });
-choice.addEventListener("change", () => {
-  trail = [];
-  show(...choice.value.split(" "));
+circuitSelect.addEventListener("change", () => {
+  backStack = [];
+  showCircuitOfOption(circuitSelect.selectedOptions[0]);
 });
-back.addEventListener("click", async () => {
-  const { opener, unit, name, part } = trail.pop();
-  showWayBack();
-  if (!opener) await show(unit, name);
-  const origin = opener ?? drawing?.contacts.find((each) => each.dataset.part === part);
-  (origin?.isConnected ? origin : choice).focus();
-});
+backButton.addEventListener("click", goBack);
 // Not at once, since a new drawing changes the size that is being observed.
-new ResizeObserver(() => setTimeout(place)).observe(sheet);
+new ResizeObserver(() => setTimeout(loadDrawing)).observe(sheet);
 
-/** A recording gives `run`, since each of its runs may be of another site. */
+/** Create the drop-down list's group of one unit's circuits. */
+function createUnitOptions(unit) {
+  const options = Object.entries(circuitsByUnit[unit]).map(([name, device]) => {
+    const kind = t("circuit", unit === "post" ? unit : device);
+    return createOption({ value: `${unit} ${name}`, label: `${translateName(name)} · ${kind}` });
+  });
+  return html("optgroup", { label: t("circuit", unit) }, ...options);
+}
+
+/** Return whether the present run has a circuit. */
+function hasCircuit({ unit, name }) {
+  return Boolean(circuitsByUnit[unit]?.[name]);
+}
+
+/** List a run's circuits. A recording gives `run`, since its runs may be of different sites. */
 export function setup({ circuits, site, run }) {
-  [units, query, currents] = [circuits, run === undefined ? {} : { run }, {}];
-  const all = Object.entries(units);
-  root.hidden = !all.length;
-  for (const [node, name] of [[title, "title"], [hint, "hint"], [legend, "legend"]]) say(node, t("circuit", name));
-  choice.ariaLabel = t("circuit", "choose");
+  circuitsByUnit = circuits;
+  runQuery = run === undefined ? {} : { run };
+  currents = {};
+  const units = Object.keys(circuits);
+  section.hidden = !units.length;
+  setText(title, t("circuit", "title"));
+  setText(hint, t("circuit", "hint"));
+  setText(legend, t("circuit", "legend"));
+  circuitSelect.ariaLabel = t("circuit", "choose");
+
   // A new run at the same site leaves the drawing, and the focus, alone.
-  const wanted = JSON.stringify([language, units, site]);
-  if (wanted === drawnFor) return;
-  [drawnFor, drawings] = [wanted, new Map()];
-  choice.replaceChildren(...all.map(([unit, devices]) =>
-    html("optgroup", { label: t("circuit", unit) }, ...Object.entries(devices).map(([name, device]) =>
-      html("option", { value: `${unit} ${name}` }, `${labelOf(name)} · ${t("circuit", unit === "post" ? unit : device)}`)))));
-  trail = trail.filter(({ opener, unit, name }) => (opener ? units.crossing : units[unit]?.[name]));
-  if (units[shown?.unit]?.[shown.name]) show(shown.unit, shown.name);
-  else if (all.length) show(...choice.options[0].value.split(" "));
-  else shown = null;
+  const key = JSON.stringify([language, circuits, site]);
+  if (key === builtForKey) return;
+  builtForKey = key;
+  drawingCache = new Map();
+  circuitSelect.replaceChildren(...units.map(createUnitOptions));
+  backStack = backStack.filter((entry) => (entry.opener ? circuits.crossing : hasCircuit(entry)));
+  if (shownCircuit && hasCircuit(shownCircuit)) showCircuit(shownCircuit.unit, shownCircuit.name);
+  else if (units.length) showCircuitOfOption(circuitSelect.options[0]);
+  else shownCircuit = null;
 }
 
-export function draw({ state, contact_timers_s, no_circuits, indexed_percent }, run) {
-  [currents, timersS] = [run.currents, contact_timers_s];
-  excuse = () => (state === "dead" ? t("sentence", state) : no_circuits && t("no_circuits", no_circuits.code, { indexed_percent }));
-  paint();
+/** Return why a snapshot's contacts are unknown, or undefined if it gives no reason. */
+function explainUnknownContacts({ state, no_circuits, indexed_percent }) {
+  if (state === "dead") return t("sentence", state);
+  if (no_circuits) return t("no_circuits", no_circuits.code, { indexed_percent });
+  return undefined;
 }
 
-export function blank(why) {
-  [currents, excuse] = [{}, () => t("sentence", why)];
-  paint();
+/** Light the shown circuit as it is in a snapshot. */
+export function draw(snapshot, run) {
+  currents = run.currents;
+  contactTimersS = snapshot.contact_timers_s;
+  whyNothingIsLit = () => explainUnknownContacts(snapshot); // called later, in that time's language
+  showState();
+}
+
+/** Light nothing, and say that the feed or the firmware is lost. */
+export function showLost(reason) {
+  currents = {};
+  whyNothingIsLit = () => t("sentence", reason);
+  showState();
 }

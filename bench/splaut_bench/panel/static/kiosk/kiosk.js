@@ -1,84 +1,138 @@
-// The kiosk's expert view: the cards move into tabs beside the scene, and what does not fit goes on a further page.
+// The kiosk's expert view. The page's cards move into tabs beside the scene, and nothing scrolls:
+// the pane's content flows into columns of the pane's own width, and each column is a page.
 
-import { send } from "../commands.js";
-import { byId, html, say, set } from "../dom.js";
+import { sendCommand } from "../commands.js";
+import { byId, html, setAttribute, setText } from "../dom.js";
 import { t } from "../i18n.js";
-import { arrow, drawSteppers } from "./steppers.js";
-import { goesOn } from "./visit.js";
+import { createArrowButton, drawSteppers } from "./steppers.js";
+import { reloadIfDemoWasReset } from "./visit.js";
 
-const CARDS = {
-  lessons: ["programme"], trains: ["trains"], faults: ["faults"], handles: ["handles"],
-  post: ["post", "report"], relays: ["rack", "circuits"], route: ["route"], station: ["station"],
+const CARD_IDS_BY_TAB = {
+  lessons: ["programme"],
+  trains: ["trains"],
+  faults: ["faults"],
+  handles: ["handles"],
+  post: ["post", "report"],
+  relays: ["rack", "circuits"],
+  route: ["route"],
+  station: ["station"],
 };
-const AT_A_STATION = ["route", "station"];
-const tabs = Object.keys(CARDS).map((value) => html("button", { value, class: "choice" }));
+const STATION_TABS = ["route", "station"];
+
+const tabButtons = Object.keys(CARD_IDS_BY_TAB).map((tab) =>
+  html("button", { value: tab, class: "choice" }),
+);
 const pane = html("div", { id: "pane" });
-const [title, count] = [html("b"), html("span")];
-const pager = html("div", { id: "pager" }, arrow(-1, turn), html("p", {}, title, count), arrow(1, turn));
-const again = html("button", { id: "again" });
-const controls = html("div", { id: "controls" }, html("nav", { id: "tabs" }, ...tabs), pane, html("div", { id: "foot" }, again, pager));
-let isBuilt, tab, anchor, page = 0;
+const pageTitle = html("b");
+const pageNumber = html("span");
+const pager = html(
+  "div",
+  { id: "pager" },
+  createArrowButton(-1, turnPage),
+  html("p", {}, pageTitle, pageNumber),
+  createArrowButton(1, turnPage),
+);
+const startAgainButton = html("button", { id: "again" });
+const controls = html(
+  "div",
+  { id: "controls" },
+  html("nav", { id: "tabs" }, ...tabButtons),
+  pane,
+  html("div", { id: "foot" }, startAgainButton, pager),
+);
 
-// The pane's content flows into columns of its own width, and each is a page.
-const pages = () => Math.max(1, Math.round(pane.scrollWidth / pane.clientWidth));
+let isBuilt = false;
+let currentTab;
+let pageIndex = 0;
+let followedButton; // the pane turns to whichever page this is on
 
-function turn(by) {
-  [page, anchor] = [(page + by + pages()) % pages(), null];
+function pageCount() {
+  return Math.max(1, Math.round(pane.scrollWidth / pane.clientWidth));
+}
+
+/** Return the index of the page on which an element of the pane begins. */
+function pageIndexOf(element) {
+  const paneBox = pane.getBoundingClientRect();
+  const offsetPx = element.getBoundingClientRect().left - paneBox.left + pane.scrollLeft;
+  return Math.floor((offsetPx + 1) / paneBox.width);
+}
+
+function showPage(index) {
+  pageIndex = index;
+  followedButton = null;
   draw();
 }
 
-function pageOf(node) {
-  const frame = pane.getBoundingClientRect();
-  return Math.floor((node.getBoundingClientRect().left - frame.left + pane.scrollLeft + 1) / frame.width);
+/** Show the previous (-1) or the next (1) page, wrapping round. */
+function turnPage(direction) {
+  showPage((pageIndex + direction + pageCount()) % pageCount());
 }
 
-function turnTo(node) {
-  [page, anchor] = [pageOf(node), null];
-  draw();
+/** Show a tab's cards, from their first page. */
+function openTab(tab) {
+  currentTab = tab;
+  document.body.dataset.stage = STATION_TABS.includes(tab) ? "station" : "crossing";
+  for (const button of tabButtons) setAttribute(button, "aria-current", button.value === tab);
+  for (const card of pane.children) {
+    card.classList.toggle("away", !CARD_IDS_BY_TAB[tab].includes(card.id));
+  }
+  showPage(0);
 }
 
-function open(name) {
-  [tab, page, anchor] = [name, 0, null];
-  document.body.dataset.stage = AT_A_STATION.includes(name) ? "station" : "crossing";
-  for (const button of tabs) set(button, "aria-current", button.value === name);
-  for (const card of pane.children) card.classList.toggle("away", !CARDS[name].includes(card.id));
-  draw();
-}
-
-function build() {
+/** Rearrange the ordinary page into the expert view, and connect its controls. */
+function buildLayout() {
   isBuilt = true;
   document.documentElement.classList.add("kiosk");
-  pane.append(...Object.values(CARDS).flat().map(byId));
+  const cardIds = Object.values(CARD_IDS_BY_TAB).flat();
+  pane.append(...cardIds.map(byId));
   document.querySelector("main").append(controls);
-  byId("status").before(byId("station-status"), byId("yard")); // so that they stay in view while levers are worked
-  for (const button of tabs) button.addEventListener("click", () => open(button.value));
-  again.addEventListener("click", () => send("start-again"));
-  byId("relays").addEventListener("click", () => turnTo(byId("circuit-bar")));
+  // The station's status and diagram leave the pane, to stay in view while levers are worked.
+  byId("status").before(byId("station-status"), byId("yard"));
+
+  for (const button of tabButtons) button.addEventListener("click", () => openTab(button.value));
+  startAgainButton.addEventListener("click", () => sendCommand("start-again"));
+  byId("relays").addEventListener("click", () => showPage(pageIndexOf(byId("circuit-bar"))));
   // A lever's reasons can push it on to another page, and the page then follows it.
-  byId("station").addEventListener("click", ({ target }) => (anchor = target.closest("button")));
-  pane.addEventListener("keyup", () => pane.contains(document.activeElement) && turnTo(document.activeElement));
+  byId("station").addEventListener("click", ({ target }) => {
+    followedButton = target.closest("button");
+  });
+  pane.addEventListener("keyup", () => {
+    if (pane.contains(document.activeElement)) showPage(pageIndexOf(document.activeElement));
+  });
 }
 
-export function setup(given) {
-  if (!given.kiosk || !goesOn(given)) return;
-  if (!isBuilt) build();
-  const offered = (name) => !AT_A_STATION.includes(name) || Boolean(given.station);
-  for (const button of tabs) {
-    button.hidden = !offered(button.value);
-    say(button, t("kiosk", button.value));
+/** In a kiosk, build the expert view if this is the first run, and offer the tabs that suit it. */
+export function setup(runSetup) {
+  if (!runSetup.kiosk) return;
+  if (reloadIfDemoWasReset(runSetup)) return;
+  if (!isBuilt) buildLayout();
+  const hasStation = Boolean(runSetup.station);
+  const isOffered = (tab) => hasStation || !STATION_TABS.includes(tab);
+  for (const button of tabButtons) {
+    button.hidden = !isOffered(button.value);
+    setText(button, t("kiosk", button.value));
   }
-  say(again, t("kiosk", "again"));
-  if (!tab || !offered(tab)) open(given.station ? "route" : "lessons");
+  setText(startAgainButton, t("kiosk", "again"));
+  if (!currentTab || !isOffered(currentTab)) openTab(hasStation ? "route" : "lessons");
 }
 
+/** Return the heading of the last visible card that begins on or before the present page. */
+function currentCardTitle() {
+  const cards = [...pane.querySelectorAll(".card")];
+  const card = cards.findLast(
+    (candidate) => candidate.offsetParent && pageIndexOf(candidate) <= pageIndex,
+  );
+  return card?.querySelector("h2")?.firstChild.textContent ?? "";
+}
+
+/** Keep the pane on its page, and the pager and steppers up to date, as the cards change. */
 export function draw() {
   if (!isBuilt) return;
   drawSteppers(controls);
-  if (anchor?.offsetParent) page = pageOf(anchor);
-  page = Math.min(page, pages() - 1);
-  pane.scrollLeft = page * pane.getBoundingClientRect().width;
-  const cards = [...pane.querySelectorAll(".card")].filter((card) => card.offsetParent && pageOf(card) <= page);
-  say(title, cards.at(-1)?.querySelector("h2")?.firstChild.textContent ?? "");
-  say(count, `${page + 1}/${pages()}`);
-  set(pager, "data-pages", pages());
+  if (followedButton?.offsetParent) pageIndex = pageIndexOf(followedButton);
+  pageIndex = Math.min(pageIndex, pageCount() - 1);
+  pane.scrollLeft = pageIndex * pane.getBoundingClientRect().width;
+  setText(pageTitle, currentCardTitle());
+  setText(pageNumber, `${pageIndex + 1}/${pageCount()}`);
+  setAttribute(pager, "data-pages", pageCount());
 }

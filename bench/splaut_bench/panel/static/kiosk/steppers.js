@@ -1,31 +1,57 @@
-// Two buttons in place of each list and number field, which would open a pop-up or a keyboard.
+// Steppers: two arrow buttons in place of each list and number field, which on a touch screen would
+// open a pop-up or a keyboard.
 
-import { html, icon, say, set } from "../dom.js";
+import { html, icon, setAttribute, setText } from "../dom.js";
 import { t } from "../i18n.js";
+import { clamp } from "../numbers.js";
 
-const STEPS = { speed: 10, length: 50 };
-const steppers = new Map();
+const STEP_BY_FIELD_ID = { speed: 10, length: 50 };
+/** For each field that has a stepper, the element that shows its value. */
+const valueLabels = new Map();
 
-function step(field, by) {
-  if (field.options) field.selectedIndex = (field.selectedIndex + by + field.length) % field.length;
-  else field.value = Math.min(field.max, Math.max(field.min, Number(field.value) + by * STEPS[field.id]));
+/** Move a list or a number field one step down (-1) or up (1). A list wraps round. */
+function stepField(field, direction) {
+  if (field.options) {
+    field.selectedIndex = (field.selectedIndex + direction + field.length) % field.length;
+  } else {
+    const stepped = Number(field.value) + direction * STEP_BY_FIELD_ID[field.id];
+    field.value = clamp(stepped, Number(field.min), Number(field.max));
+  }
   field.dispatchEvent(new Event("change"));
 }
 
-export function arrow(by, act) {
-  const button = html("button", { type: "button", "data-arrow": by < 0 ? "previous" : "next" }, icon(by < 0 ? "left" : "right"));
-  button.addEventListener("click", () => act(by));
+/** Create a button that points left (-1) or right (1), and calls `onStep(direction)`. */
+export function createArrowButton(direction, onStep) {
+  const name = direction < 0 ? "previous" : "next";
+  const arrow = icon(direction < 0 ? "left" : "right");
+  const button = html("button", { type: "button", "data-arrow": name }, arrow);
+  button.addEventListener("click", () => onStep(direction));
   return button;
 }
 
+/** Put a stepper after a field. The style sheet hides the field itself. */
+function addStepper(field) {
+  const onStep = (direction) => stepField(field, direction);
+  const valueLabel = html("b");
+  valueLabels.set(field, valueLabel);
+  field.after(
+    html(
+      "div",
+      { class: "stepper" },
+      createArrowButton(-1, onStep),
+      valueLabel,
+      createArrowButton(1, onStep),
+    ),
+  );
+}
+
+/** Give every field inside `parent` a stepper that shows its value, and label all the arrows. */
 export function drawSteppers(parent) {
   for (const field of parent.querySelectorAll("select, input")) {
-    if (!steppers.has(field)) {
-      const [back, on] = [-1, 1].map((by) => arrow(by, () => step(field, by)));
-      steppers.set(field, html("b"));
-      field.after(html("div", { class: "stepper" }, back, steppers.get(field), on));
-    }
-    say(steppers.get(field), field.selectedOptions?.[0]?.text ?? field.value);
+    if (!valueLabels.has(field)) addStepper(field);
+    setText(valueLabels.get(field), field.selectedOptions?.[0]?.text ?? field.value);
   }
-  for (const button of parent.querySelectorAll("[data-arrow]")) set(button, "aria-label", t("kiosk", button.dataset.arrow));
+  for (const button of parent.querySelectorAll("[data-arrow]")) {
+    setAttribute(button, "aria-label", t("kiosk", button.dataset.arrow));
+  }
 }

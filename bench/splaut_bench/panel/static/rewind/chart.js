@@ -1,116 +1,212 @@
-// The ten-pen chart of a recording: the part of the run in sight, and the cursor on it.
+// The ten-pen chart of a recording: a window on the run, which pans and zooms, and a cursor.
 
-import { question } from "../commands.js";
-import { byId, say, set } from "../dom.js";
+import { fetchJson } from "../commands.js";
+import { byId, setAttribute, setText } from "../dom.js";
 import { language, t } from "../i18n.js";
-import { ROW, drawPens } from "../pens.js";
-import { inTurn } from "./turns.js";
+import { clamp } from "../numbers.js";
+import { PEN_ROW_HEIGHT, drawPens } from "../pens.js";
+import { RequestQueue } from "./queue.js";
 
-const NARROWEST_MS = 2000, ZOOM = 4, KEY_STEPS = 100;
-const UNITS_MS = { day: 86_400_000, hour: 3_600_000, minute: 60_000, second: 1000 };
-const [paper, cursor] = ["paper", "cursor"].map(byId);
+const MIN_SPAN_MS = 2000;
+const ZOOM_FACTOR = 4;
+const KEY_PRESSES_PER_WINDOW = 100;
+const MIN_COLUMNS = 50;
+const MAX_COLUMNS = 2000;
+const MS_PER_UNIT = { day: 86_400_000, hour: 3_600_000, minute: 60_000, second: 1000 };
+
+const paper = byId("paper");
+const cursor = byId("cursor");
 const sheet = paper.querySelector("svg");
-const [fromLabel, spanLabel, toLabel] = document.querySelector(".times").children;
-const askPens = inTurn();
-const wholeRuns = new Map(); // the slowest pens to draw, and the most often wanted
-let run, fromMs, spanMs, cursorMs, drawn;
+const [startLabel, spanLabel, endLabel] = document.querySelector(".times").children;
+const penRequests = new RequestQueue();
+/** The pens of whole runs, which are the slowest to work out and the most often wanted. */
+const wholeRunCache = new Map();
 
-const within = (low, value, high) => Math.max(low, Math.min(high, Math.round(value)));
-const wholeMs = () => Math.max(1, run.to_ms - run.from_ms);
-const inSight = (atMs) => atMs >= fromMs && atMs <= fromMs + spanMs;
+let run; // an entry of the server's list of runs: {run, from_ms, to_ms}
+let windowStartMs;
+let windowSpanMs;
+let cursorMs;
+let drawnWindow; // the query whose pens are on the sheet, with their number of rows
+let onCursorMoved;
+let onStepRequested;
 
-function spanWords() {
-  const [unit, ms] = Object.entries(UNITS_MS).find(([, each]) => spanMs >= 2 * each) ?? ["second", 1000];
-  return (spanMs / ms).toLocaleString(language, { style: "unit", unit, maximumFractionDigits: 1 });
+const roundAndClamp = (value, min, max) => clamp(Math.round(value), min, max);
+const runSpanMs = () => Math.max(1, run.to_ms - run.from_ms);
+const isInWindow = (atMs) => atMs >= windowStartMs && atMs <= windowStartMs + windowSpanMs;
+
+/** Format a duration in the largest unit of which it holds at least two. */
+function formatDuration(durationMs) {
+  const units = Object.keys(MS_PER_UNIT);
+  const unit = units.find((name) => durationMs >= 2 * MS_PER_UNIT[name]) ?? "second";
+  const count = durationMs / MS_PER_UNIT[unit];
+  return count.toLocaleString(language, { style: "unit", unit, maximumFractionDigits: 1 });
 }
 
-/** Stretches what is already drawn, so that a zoom shows at once. */
-function frame() {
-  if (drawn) {
-    const perMs = drawn.columns / (drawn.to_ms - drawn.from_ms);
-    set(sheet, "viewBox", `${(fromMs - drawn.from_ms) * perMs} 0 ${spanMs * perMs} ${drawn.rows * ROW}`);
-  }
-  cursor.hidden = !inSight(cursorMs);
-  cursor.style.left = `${(100 * (cursorMs - fromMs)) / spanMs}%`;
+/** Stretch the pens that are already drawn to fit the window, so that a zoom shows at once. */
+function stretchSheetToWindow() {
+  if (!drawnWindow) return;
+  const columnsPerMs = drawnWindow.columns / (drawnWindow.to_ms - drawnWindow.from_ms);
+  const x = (windowStartMs - drawnWindow.from_ms) * columnsPerMs;
+  const width = windowSpanMs * columnsPerMs;
+  setAttribute(sheet, "viewBox", `${x} 0 ${width} ${drawnWindow.rows * PEN_ROW_HEIGHT}`);
 }
 
-async function fetchPens() {
-  const query = { run: run.run, from_ms: fromMs, to_ms: fromMs + spanMs, columns: within(50, paper.clientWidth / 2, 2000) };
-  const key = JSON.stringify(query), whole = spanMs === wholeMs();
-  const { pens, times } = wholeRuns.get(key) ?? (await question("pens", query));
-  if (whole) wholeRuns.set(key, { pens, times });
-  if (query.run !== run.run) return;
-  drawn = { ...query, rows: pens.length };
-  drawPens(sheet, document.querySelector(".pens"), pens, query.columns);
-  say(fromLabel, times[0]);
-  say(toLabel, times[1]);
-  frame();
+function drawCursor() {
+  cursor.hidden = !isInWindow(cursorMs);
+  cursor.style.left = `${(100 * (cursorMs - windowStartMs)) / windowSpanMs}%`;
 }
 
-function look(wantedFromMs, wantedSpanMs = spanMs) {
-  spanMs = within(Math.min(NARROWEST_MS, wholeMs()), wantedSpanMs, wholeMs());
-  fromMs = within(run.from_ms, wantedFromMs, run.to_ms - spanMs);
-  const whole = spanMs === wholeMs();
-  const spent = {
-    earlier: fromMs === run.from_ms, later: fromMs + spanMs >= run.to_ms, "zoom-in": spanMs <= NARROWEST_MS, "zoom-out": whole, whole,
+/** Fetch and draw the pens for the present window. */
+async function loadPens() {
+  const query = {
+    run: run.run,
+    from_ms: windowStartMs,
+    to_ms: windowStartMs + windowSpanMs,
+    columns: roundAndClamp(paper.clientWidth / 2, MIN_COLUMNS, MAX_COLUMNS),
   };
-  for (const [id, is] of Object.entries(spent)) byId(id).ariaDisabled = is; // `disabled` would drop the focus
-  say(spanLabel, t("rewind", "shown", { span: spanWords() }));
-  frame();
-  askPens(fetchPens);
+  const cacheKey = JSON.stringify(query);
+  const isWholeRun = windowSpanMs === runSpanMs();
+  const answer = wholeRunCache.get(cacheKey) ?? (await fetchJson("pens", query));
+  if (isWholeRun) wholeRunCache.set(cacheKey, answer);
+  if (query.run !== run.run) return; // another run was opened meanwhile
+
+  drawnWindow = { ...query, rows: answer.pens.length };
+  drawPens(sheet, document.querySelector(".pens"), answer.pens, query.columns);
+  const [startTime, endTime] = answer.times;
+  setText(startLabel, startTime);
+  setText(endLabel, endTime);
+  stretchSheetToWindow();
 }
 
+/** Mark the pan and zoom buttons that can go no further. `disabled` would drop the focus. */
+function updateWindowButtons() {
+  const isWholeRun = windowSpanMs === runSpanMs();
+  byId("earlier").ariaDisabled = windowStartMs === run.from_ms;
+  byId("later").ariaDisabled = windowStartMs + windowSpanMs >= run.to_ms;
+  byId("zoom-in").ariaDisabled = windowSpanMs <= MIN_SPAN_MS;
+  byId("zoom-out").ariaDisabled = isWholeRun;
+  byId("whole").ariaDisabled = isWholeRun;
+}
+
+/** Show a stretch of the run, moved or shortened as need be to lie within it. */
+function setWindow(startMs, spanMs = windowSpanMs) {
+  windowSpanMs = roundAndClamp(spanMs, Math.min(MIN_SPAN_MS, runSpanMs()), runSpanMs());
+  windowStartMs = roundAndClamp(startMs, run.from_ms, run.to_ms - windowSpanMs);
+  updateWindowButtons();
+  setText(spanLabel, t("rewind", "shown", { span: formatDuration(windowSpanMs) }));
+  stretchSheetToWindow();
+  drawCursor();
+  penRequests.replaceWaiting(loadPens);
+}
+
+/** Magnify by a factor, about the cursor if it is in sight or else about the window's middle. */
 function zoom(factor) {
-  const toMs = within(NARROWEST_MS, spanMs / factor, wholeMs());
-  look((inSight(cursorMs) ? cursorMs : fromMs + spanMs / 2) - toMs / 2, toMs);
+  const spanMs = roundAndClamp(windowSpanMs / factor, MIN_SPAN_MS, runSpanMs());
+  const centreMs = isInWindow(cursorMs) ? cursorMs : windowStartMs + windowSpanMs / 2;
+  setWindow(centreMs - spanMs / 2, spanMs);
 }
 
+const zoomIn = () => zoom(ZOOM_FACTOR);
+const zoomOut = () => zoom(1 / ZOOM_FACTOR);
+const showWholeRun = () => setWindow(run.from_ms, runSpanMs());
+
+/** Put the cursor at a time within the run, and pan to it if it is out of sight. */
 export function placeCursor(atMs) {
-  cursorMs = within(run.from_ms, atMs, run.to_ms);
-  set(paper, "aria-valuenow", cursorMs);
-  if (inSight(cursorMs)) frame();
-  else look(cursorMs - spanMs / 2);
-  return cursorMs;
+  cursorMs = roundAndClamp(atMs, run.from_ms, run.to_ms);
+  setAttribute(paper, "aria-valuenow", cursorMs);
+  if (isInWindow(cursorMs)) drawCursor();
+  else setWindow(cursorMs - windowSpanMs / 2);
 }
 
-export function showRun(given) {
-  [run, drawn, cursorMs] = [given, null, given.from_ms];
+/** Show the whole of another run, with the cursor at its start. */
+export function showRun(newRun) {
+  run = newRun;
+  drawnWindow = null;
+  cursorMs = run.from_ms;
   sheet.replaceChildren();
-  set(paper, "aria-valuemin", run.from_ms);
-  set(paper, "aria-valuemax", run.to_ms);
-  look(run.from_ms, wholeMs());
+  setAttribute(paper, "aria-valuemin", run.from_ms);
+  setAttribute(paper, "aria-valuemax", run.to_ms);
+  showWholeRun();
 }
 
-export const redraw = () => run && look(fromMs);
+/** Draw the same window again, for a new language or a new width. */
+export function redraw() {
+  if (run) setWindow(windowStartMs);
+}
 
-/** Calls onMove(ms) when the visitor moves the cursor, and onStep(to) when they ask for a change. */
-export function listen(onMove, onStep) {
-  const move = (atMs) => onMove(placeCursor(atMs));
-  function drag({ clientX, pointerId }) {
-    const { left, width } = paper.getBoundingClientRect();
-    if (paper.hasPointerCapture(pointerId)) move(fromMs + within(0, ((clientX - left) / width) * spanMs, spanMs));
+/** Move the cursor at the visitor's request, and report where it has gone. */
+function moveCursor(atMs) {
+  placeCursor(atMs);
+  onCursorMoved(cursorMs);
+}
+
+/** Move the cursor to the pointer, if that is being dragged on the chart. */
+function dragCursor({ clientX, pointerId }) {
+  if (!paper.hasPointerCapture(pointerId)) return;
+  const { left, width } = paper.getBoundingClientRect();
+  const offsetMs = ((clientX - left) / width) * windowSpanMs;
+  moveCursor(windowStartMs + roundAndClamp(offsetMs, 0, windowSpanMs));
+}
+
+function beginDrag(event) {
+  paper.setPointerCapture(event.pointerId);
+  if (event.pointerType !== "touch") dragCursor(event); // a finger may be about to scroll the page
+}
+
+/** Move the cursor or zoom for a key. With Shift, an arrow goes to the nearest change. */
+function handleKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  const nudgeMs = Math.ceil(windowSpanMs / KEY_PRESSES_PER_WINDOW);
+  switch (event.key) {
+    case "ArrowLeft":
+      if (event.shiftKey) onStepRequested("previous");
+      else moveCursor(cursorMs - nudgeMs);
+      break;
+    case "ArrowRight":
+      if (event.shiftKey) onStepRequested("next");
+      else moveCursor(cursorMs + nudgeMs);
+      break;
+    case "PageUp":
+      moveCursor(cursorMs - windowSpanMs);
+      break;
+    case "PageDown":
+      moveCursor(cursorMs + windowSpanMs);
+      break;
+    case "Home":
+      moveCursor(run.from_ms);
+      break;
+    case "End":
+      moveCursor(run.to_ms);
+      break;
+    case "+":
+    case "=":
+      zoomIn();
+      break;
+    case "-":
+      zoomOut();
+      break;
+    default:
+      return;
   }
-  paper.addEventListener("pointerdown", (event) => {
-    paper.setPointerCapture(event.pointerId);
-    if (event.pointerType !== "touch") drag(event); // a finger may be about to scroll the page
-  });
-  for (const name of ["pointermove", "pointerup"]) paper.addEventListener(name, drag);
-  paper.addEventListener("keydown", (event) => {
-    const nudge = (to, sign) => () => (event.shiftKey ? onStep(to) : move(cursorMs + sign * Math.ceil(spanMs / KEY_STEPS)));
-    const action = {
-      ArrowLeft: nudge("previous", -1), ArrowRight: nudge("next", 1),
-      PageUp: () => move(cursorMs - spanMs), PageDown: () => move(cursorMs + spanMs),
-      Home: () => move(run.from_ms), End: () => move(run.to_ms),
-      "+": () => zoom(ZOOM), "=": () => zoom(ZOOM), "-": () => zoom(1 / ZOOM),
-    }[event.key];
-    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    action();
-  });
-  const buttons = {
-    earlier: () => look(fromMs - spanMs / 2), later: () => look(fromMs + spanMs / 2),
-    "zoom-in": () => zoom(ZOOM), "zoom-out": () => zoom(1 / ZOOM), whole: () => look(run.from_ms, wholeMs()),
-  };
-  for (const [id, click] of Object.entries(buttons)) byId(id).addEventListener("click", click);
+  event.preventDefault();
+}
+
+/**
+ * Connect the chart's pointer, keys and buttons.
+ * Calls `onMove(atMs)` when the visitor moves the cursor, and `onStep("previous" or "next")` when
+ * they ask for the nearest change.
+ */
+export function connectControls(onMove, onStep) {
+  onCursorMoved = onMove;
+  onStepRequested = onStep;
+  paper.addEventListener("pointerdown", beginDrag);
+  paper.addEventListener("pointermove", dragCursor);
+  paper.addEventListener("pointerup", dragCursor);
+  paper.addEventListener("keydown", handleKey);
+  byId("earlier").addEventListener("click", () => setWindow(windowStartMs - windowSpanMs / 2));
+  byId("later").addEventListener("click", () => setWindow(windowStartMs + windowSpanMs / 2));
+  byId("zoom-in").addEventListener("click", zoomIn);
+  byId("zoom-out").addEventListener("click", zoomOut);
+  byId("whole").addEventListener("click", showWholeRun);
   addEventListener("resize", redraw);
 }

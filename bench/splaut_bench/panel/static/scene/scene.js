@@ -1,136 +1,222 @@
-// The drawn crossing. Lamps follow each snapshot at once; trains and booms glide between them.
+// The picture of the crossing, put together from the other modules of this folder.
+//
+// The scene is an SVG of fixed height, as wide as the screen allows, and is built again for each
+// run and each resize. Lamps follow each snapshot at once. Trains and booms glide towards their
+// places in the latest snapshot, in animation frames between one snapshot and the next.
 
-import { byId, say, set, svg } from "../dom.js";
+import { byId, setAttribute, setText } from "../dom.js";
 import { t } from "../i18n.js";
-import { drawCars } from "./cars.js";
-import { drawLineside } from "./lineside.js";
-import { drawMark } from "./mark.js";
-import { drawRoadside } from "./roadside.js";
-import { HEIGHT, mirror, scaleOf } from "./scale.js";
-import { drawSpots, placeSpots } from "./touch.js";
-import { drawRuler, drawTrack } from "./track.js";
-import { drawTrain } from "./train.js";
+import { Traffic } from "./cars.js";
+import { Lineside } from "./lineside.js";
+import { SubjectMark } from "./mark.js";
+import { Roadside } from "./roadside.js";
+import { SCENE_HEIGHT, createScale } from "./scale.js";
+import { drawSpots, setUpSpots } from "./touch.js";
+import { Track, createRuler } from "./track.js";
+import { Train } from "./train.js";
 
-const ROWS_Y = [[222], [184, 258], [168, 228, 288], [158, 207, 256, 305]]; // for each number of tracks
-const RULER_BELOW = 52;
-const GLIDE_MS = 45;
-const UNSEEN_STEP = 0.6; // units or degrees; a slower thing needs no frames between snapshots
-const stillness = matchMedia("(prefers-reduced-motion: reduce)");
+/** The y of each track, for each number of tracks. */
+const TRACK_YS = { 1: [222], 2: [184, 258], 3: [168, 228, 288], 4: [158, 207, 256, 305] };
+const RULER_BELOW_TRACKS = 52;
+const EXPERT_FRAMING = { minHalfWidth: 330, extent: 1.06 };
+const PUBLIC_FRAMING = { minHalfWidth: 400, extent: 1.35 };
+const GLIDE_TIME_CONSTANT_MS = 45;
+const MIN_GLIDE = 0.6; // units or degrees; a slower thing needs no frames between snapshots
+const BOOM_END_ANGLES_DEG = { up: 90, down: 0 };
+
+const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 const scene = byId("scene");
-const cars = drawCars();
-let isPublic, touchable, timeScale, lineside, mark, simulated, layouts, scale, tracks, sides, trains, shown, latest, frame, movedAtMs;
+const traffic = new Traffic();
 
-function trackY(track) {
-  const names = Object.keys(layouts);
-  return ROWS_Y[names.length - 1][names.indexOf(track)];
+// Fixed for a run.
+let layouts;
+let yByTrack;
+let timeScale;
+let isSimulated; // false for a running firmware
+let isPublic;
+let isTouchable;
+
+// Made by `buildScene`.
+let scale;
+let tracksByName;
+let trainsByNumber;
+let roadsides;
+let lineside;
+let subjectMark;
+
+// The state of the animation.
+let latestSnapshot;
+let drawnPositions = new Map(); // of each boom, and of each end of each train
+let lastFrameMs;
+let frameRequest;
+
+/** Return the y of each track, by name. */
+function placeTracks(trackNames) {
+  const ys = TRACK_YS[trackNames.length];
+  return Object.fromEntries(trackNames.map((name, index) => [name, ys[index]]));
 }
 
-function build() {
-  const { width, height } = scene.getBoundingClientRect();
-  const halfWidth = Math.max(isPublic ? 400 : 330, (HEIGHT * width) / (height || 1) / 2);
-  set(scene, "viewBox", `${-halfWidth} 0 ${2 * halfWidth} ${HEIGHT}`);
-  scale = scaleOf(layouts, halfWidth, isPublic ? 1.35 : 1.06);
-  const trackCount = Object.keys(layouts).length;
-  sides = { a: drawRoadside("a", trackCount), b: drawRoadside("b", trackCount) };
-  lineside = drawLineside(halfWidth, isPublic);
-  mark = isPublic ? drawMark({ layouts, scale, trackY, lineside }) : null;
-  const [far, between, near] = simulated ? cars.layers : ["", "", ""];
-  tracks = Object.fromEntries(Object.entries(layouts).map(([name, layout]) =>
-    [name, { ...drawTrack(name, layout, trackY(name), scale), lane: svg("g") }]));
-  [trains, shown] = [new Map(), new Map()];
-  scene.replaceChildren(
-    far,
-    sides.b.node,
-    ...Object.values(tracks).flatMap(({ node, lane }) => [node, lane]),
-    isPublic ? "" : drawRuler(trackY(Object.keys(layouts).at(-1)) + RULER_BELOW, scale),
-    simulated ? lineside.node : "",
-    between,
-    sides.a.node,
-    near,
-    mark?.node ?? "",
-    ...lineside.labels);
-  placeSpots(scene, touchable, { trackCount, supplyAt: lineside.supplyAt });
+/** Return the scene's parts in the order in which they are painted, from the back to the front. */
+function partsFromBackToFront() {
+  const parts = [];
+  if (isSimulated) parts.push(traffic.farLayer);
+  parts.push(roadsides.b.node);
+  for (const track of tracksByName.values()) parts.push(track.node, track.trainLayer);
+  if (!isPublic) {
+    const nearestTrackY = Math.max(...Object.values(yByTrack));
+    parts.push(createRuler(nearestTrackY + RULER_BELOW_TRACKS, scale));
+  }
+  if (isSimulated) parts.push(lineside.node, traffic.middleLayer);
+  parts.push(roadsides.a.node);
+  if (isSimulated) parts.push(traffic.nearLayer);
+  if (subjectMark) parts.push(subjectMark.node);
+  parts.push(...lineside.labels);
+  return parts;
+}
+
+/** Build the whole scene, with no trains, to fit the room that it now has. */
+function buildScene() {
+  const { minHalfWidth, extent } = isPublic ? PUBLIC_FRAMING : EXPERT_FRAMING;
+  const box = scene.getBoundingClientRect();
+  const heightPx = box.height > 0 ? box.height : 1;
+  const halfWidth = Math.max(minHalfWidth, (SCENE_HEIGHT * box.width) / heightPx / 2);
+  setAttribute(scene, "viewBox", `${-halfWidth} 0 ${2 * halfWidth} ${SCENE_HEIGHT}`);
+  scale = createScale(layouts, halfWidth, extent);
+
+  tracksByName = new Map();
+  for (const [name, layout] of Object.entries(layouts)) {
+    tracksByName.set(name, new Track(name, layout, yByTrack[name], scale));
+  }
+  const trackCount = tracksByName.size;
+  roadsides = { a: new Roadside("a", trackCount), b: new Roadside("b", trackCount) };
+  lineside = new Lineside(halfWidth, isPublic);
+  subjectMark = isPublic ? new SubjectMark(layouts, scale, yByTrack, lineside) : null;
+  trainsByNumber = new Map();
+  drawnPositions = new Map();
+  scene.replaceChildren(...partsFromBackToFront());
+  setUpSpots(scene, isTouchable, { trackCount, supplyCentre: lineside.supplyCentre });
 }
 
 new ResizeObserver(() => {
   if (!layouts) return;
-  build();
-  if (latest) draw(latest);
+  buildScene();
+  if (latestSnapshot) draw(latestSnapshot);
 }).observe(byId("view"));
 
-/** All that is known of a real barrier: what its limit switches say. */
-function end(name) {
-  const [up, down] = [latest.inputs[`${name}.up`], latest.inputs[`${name}.down`]];
-  return up === down ? "unknown" : up ? "up" : "down";
+/** Return a real barrier's position, known only by its limit switches: up, down or unknown. */
+function limitSwitchPosition({ inputs }, side) {
+  const isUp = inputs[`${side}.up`];
+  const isDown = inputs[`${side}.down`];
+  if (isUp === isDown) return "unknown";
+  return isUp ? "up" : "down";
 }
 
-function move(atMs) {
-  const share = 1 - Math.exp(-Math.max(0, atMs - movedAtMs) / GLIDE_MS);
-  const before = shown;
-  let arrived = true;
-  [shown, movedAtMs] = [new Map(), atMs];
+/** Move the booms and trains one frame towards the latest snapshot, and go on until they arrive. */
+function animateFrame(frameMs) {
+  const elapsedMs = Math.max(0, frameMs - lastFrameMs);
+  const fraction = 1 - Math.exp(-elapsedMs / GLIDE_TIME_CONSTANT_MS);
+  const previousPositions = drawnPositions;
+  drawnPositions = new Map();
+  lastFrameMs = frameMs;
+  let haveAllArrived = true;
 
+  /** Return where to draw the thing called `key` in this frame, on its way to `target`. */
   function glide(key, target) {
-    const from = before.get(key) ?? target;
-    // A Pi cannot draw frames between the snapshots as well.
-    const jumps = isPublic || stillness.matches || Math.abs(target - from) < UNSEEN_STEP;
-    const value = jumps ? target : from + (target - from) * share;
-    arrived &&= value === target;
-    shown.set(key, value);
-    return value;
+    const from = previousPositions.get(key) ?? target;
+    // The public view never glides: a Pi cannot draw frames between the snapshots as well.
+    const jumps = isPublic || reducedMotion.matches || Math.abs(target - from) < MIN_GLIDE;
+    const position = jumps ? target : from + (target - from) * fraction;
+    if (position !== target) haveAllArrived = false;
+    drawnPositions.set(key, position);
+    return position;
   }
 
-  for (const [name, side] of Object.entries(sides)) {
-    const angleDeg = latest.angles_deg[name];
-    side.swing(angleDeg === undefined ? { up: 90, down: 0 }[end(name)] : glide(name, angleDeg));
+  for (const [side, roadside] of Object.entries(roadsides)) {
+    const angleDeg = latestSnapshot.angles_deg[side];
+    if (angleDeg === undefined) {
+      roadside.setBoomAngle(BOOM_END_ANGLES_DEG[limitSwitchPosition(latestSnapshot, side)]);
+    } else {
+      roadside.setBoomAngle(glide(side, angleDeg));
+    }
   }
-  for (const { number, track, nose_m, tail_m } of latest.trains) {
-    const x = (part, m) => glide(`${part}${number}`, scale.x(m * mirror(track)));
-    trains.get(number).place(x("nose", nose_m), x("tail", tail_m));
+  for (const { number, track, nose_m, tail_m } of latestSnapshot.trains) {
+    const noseX = glide(`nose${number}`, scale.trackX(track, nose_m));
+    const tailX = glide(`tail${number}`, scale.trackX(track, tail_m));
+    trainsByNumber.get(number).place(noseX, tailX);
   }
-  cancelAnimationFrame(frame);
-  if (!arrived) frame = requestAnimationFrame(move);
+  cancelAnimationFrame(frameRequest);
+  if (!haveAllArrived) frameRequest = requestAnimationFrame(animateFrame);
 }
 
-function muster(running) {
-  for (const [number, { node }] of trains) {
-    if (running.some((train) => train.number === number)) continue;
-    node.remove();
-    trains.delete(number);
+/** Remove the drawings of trains that have left, and add drawings for those that have entered. */
+function addAndRemoveTrains(runningTrains) {
+  for (const [number, train] of trainsByNumber) {
+    if (runningTrains.some((running) => running.number === number)) continue;
+    train.node.remove();
+    trainsByNumber.delete(number);
   }
-  for (const { number, track } of running.filter((train) => !trains.has(train.number))) {
-    trains.set(number, drawTrain(number, trackY(track), isPublic));
-    tracks[track].lane.append(trains.get(number).node);
+  for (const { number, track } of runningTrains) {
+    if (trainsByNumber.has(number)) continue;
+    const train = new Train(number, yByTrack[track], isPublic);
+    trainsByNumber.set(number, train);
+    tracksByName.get(track).trainLayer.append(train.node);
   }
 }
 
-export function setup(given) {
-  blank();
-  [layouts, simulated, isPublic] = [given.tracks, !given.firmware, document.body.dataset.view === "public"];
-  [touchable, timeScale] = [simulated && given.role !== "visitor", given.site.scale.time];
-  say(byId("detectors"), t("page", given.site.command === "pedals" ? "pedals" : "circuits"));
-  build();
+function stopAnimation() {
+  cancelAnimationFrame(frameRequest);
+  latestSnapshot = null;
+  drawnPositions = new Map();
 }
 
-export function draw(snapshot) {
-  latest = snapshot;
-  for (const track of Object.values(tracks)) track.draw(snapshot);
-  for (const side of Object.values(sides)) side.draw(snapshot);
-  muster(snapshot.trains);
-  move(performance.now());
-  if (!simulated) {
-    set(scene, "aria-label", t("page", "real_scene", { a: t("barrier", end("a")), b: t("barrier", end("b")) }));
-    return;
-  }
-  cars.draw(snapshot, timeScale);
+/** Draw what only a simulation knows: the cars, the lineside, the caption's subject and faults. */
+function drawSimulatedParts(snapshot) {
+  traffic.draw(snapshot, timeScale);
   lineside.draw(snapshot);
-  mark?.draw(snapshot, touchable ? snapshot.exhibit : snapshot.exhibit.on_a_phone);
+  if (subjectMark) {
+    const advice = isTouchable ? snapshot.exhibit : snapshot.exhibit.on_a_phone;
+    subjectMark.draw(snapshot, advice.subject);
+  }
   drawSpots(snapshot);
-  const [a, b] = [snapshot.angles_deg.a, snapshot.angles_deg.b].map(Math.round);
-  set(scene, "aria-label", t("page", "scene", { a, b, trains: snapshot.trains.length }));
 }
 
-export function blank() {
-  cancelAnimationFrame(frame);
-  [latest, shown] = [null, new Map()];
+/** Describe the scene for a screen reader. */
+function describeScene(snapshot) {
+  if (isSimulated) {
+    const a = Math.round(snapshot.angles_deg.a);
+    const b = Math.round(snapshot.angles_deg.b);
+    return t("page", "scene", { a, b, trains: snapshot.trains.length });
+  }
+  const a = t("barrier", limitSwitchPosition(snapshot, "a"));
+  const b = t("barrier", limitSwitchPosition(snapshot, "b"));
+  return t("page", "real_scene", { a, b });
+}
+
+/** Build the scene for a run's site. */
+export function setup({ tracks, site, firmware, role }) {
+  stopAnimation();
+  layouts = tracks;
+  yByTrack = placeTracks(Object.keys(tracks));
+  timeScale = site.scale.time;
+  isSimulated = !firmware;
+  isPublic = document.body.dataset.view === "public";
+  isTouchable = isSimulated && role !== "visitor";
+  setText(byId("detectors"), t("page", site.command === "pedals" ? "pedals" : "circuits"));
+  buildScene();
+}
+
+/** Show a snapshot in the scene. */
+export function draw(snapshot) {
+  latestSnapshot = snapshot;
+  for (const track of tracksByName.values()) track.draw(snapshot);
+  for (const roadside of Object.values(roadsides)) roadside.draw(snapshot);
+  addAndRemoveTrains(snapshot.trains);
+  animateFrame(performance.now());
+  if (isSimulated) drawSimulatedParts(snapshot);
+  setAttribute(scene, "aria-label", describeScene(snapshot));
+}
+
+/** Stop the trains and booms, since there is no snapshot for them to move towards. */
+export function showLost() {
+  stopAnimation();
 }

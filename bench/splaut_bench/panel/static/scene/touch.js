@@ -1,44 +1,88 @@
-// The things in the scene that a visitor can break with a touch, and mend with another.
+// Touch spots: buttons over the things in the scene that a visitor can break with a touch, and mend
+// with another.
 
-import { inForce, toggles } from "../commands.js";
-import { byId, html, set } from "../dom.js";
+import { bindActionToggle, isActionActive } from "../commands.js";
+import { byId, html, setAttribute } from "../dom.js";
 import { t } from "../i18n.js";
-import { CABLE_Y, CUT_X } from "./lineside.js";
-import { boomAt, lampAt } from "./roadside.js";
+import { CABLE_CUT_CENTRE } from "./lineside.js";
+import { boomCentre, leftLampCentre } from "./roadside.js";
 
-// The fault, where it is, and the middle of its button in the scene's units.
-const SPOTS = [
-  ...["a", "b"].flatMap((name) => [
-    ["lamp-out", `${name}.left`, (_, { trackCount }) => lampAt(name, trackCount)],
-    ["jam", name, ({ angles_deg }) => boomAt(name, angles_deg[name])],
-  ]),
-  ["cut-line", "", () => [CUT_X, CABLE_Y]],
-  ["mains-off", "", (_, { supplyAt }) => supplyAt],
-].map(([what, on, at]) => {
-  const button = html("button", { class: "spot live", value: `${what} ${on}`.trim() });
-  toggles(button, what, on);
+const EDGE_MARGIN_PX = 24;
+
+const spots = [
+  addSpot("lamp-out", "a", "a.left"),
+  addSpot("jam", "a", "a"),
+  addSpot("lamp-out", "b", "b.left"),
+  addSpot("jam", "b", "b"),
+  addSpot("cut-line"),
+  addSpot("mains-off"),
+];
+
+let sceneLayout; // {trackCount, supplyCentre}
+let sceneToPixels;
+
+/** Add a button that toggles a fault, perhaps on one side of the road, and return its spot. */
+function addSpot(action, side = "", target = "") {
+  const button = html("button", { class: "spot live", value: `${action} ${target}`.trim() });
+  bindActionToggle(button, action, target);
   byId("view").append(button);
-  return { what, on, at, button };
-});
-let places, toPixels;
+  return { action, side, target, button };
+}
 
-/** `given` has the number of tracks, and the supply's place if it is drawn. */
-export function placeSpots(scene, offered, given) {
-  const frame = byId("view").getBoundingClientRect();
-  [places, toPixels] = [given, new DOMMatrix().translate(-frame.left, -frame.top).multiply(scene.getScreenCTM() ?? undefined)];
-  for (const { what, on, button } of SPOTS) {
-    button.hidden = !offered || (what === "mains-off" && !given.supplyAt);
-    button.title = button.ariaLabel = t("page", "spot", { what: on ? t("place", on) : t("page", what === "cut-line" ? "cable" : "supply") });
+/** Return the name of the thing that a spot breaks. */
+function describeSpot({ action, target }) {
+  if (target) return t("place", target);
+  return t("page", action === "cut-line" ? "cable" : "supply");
+}
+
+/** Return the middle of a spot, as `{x, y}` in the scene's units. */
+function spotCentre({ action, side }, snapshot) {
+  if (action === "lamp-out") return leftLampCentre(side, sceneLayout.trackCount);
+  if (action === "jam") return boomCentre(side, snapshot.angles_deg[side]);
+  return action === "cut-line" ? CABLE_CUT_CENTRE : sceneLayout.supplyCentre;
+}
+
+/** Return the CSS for a position in pixels, kept clear of the view's edges. */
+function cssPositionInView(px) {
+  return `clamp(${EDGE_MARGIN_PX}px, ${Math.round(px)}px, 100% - ${EDGE_MARGIN_PX}px)`;
+}
+
+/** Move a spot's button to a point of the scene, unless it is already there. */
+function moveButton(button, centre) {
+  const { x, y } = new DOMPoint(centre.x, centre.y).matrixTransform(sceneToPixels);
+  const left = cssPositionInView(x);
+  const top = cssPositionInView(y);
+  const position = `${left},${top}`;
+  if (button.dataset.at === position) return;
+  button.dataset.at = position;
+  button.style.left = left;
+  button.style.top = top;
+}
+
+/**
+ * Label the spots for a newly built scene, and hide those that are not offered.
+ * `layout` has the `trackCount`, and the `supplyCentre` if the supply is drawn.
+ */
+export function setUpSpots(scene, areOffered, layout) {
+  const viewBox = byId("view").getBoundingClientRect();
+  const sceneToScreen = scene.getScreenCTM() ?? undefined;
+  sceneToPixels = new DOMMatrix().translate(-viewBox.left, -viewBox.top).multiply(sceneToScreen);
+  sceneLayout = layout;
+  for (const spot of spots) {
+    const { action, button } = spot;
+    const isDrawn = action !== "mains-off" || Boolean(layout.supplyCentre);
+    button.hidden = !areOffered || !isDrawn;
+    button.ariaLabel = t("page", "spot", { what: describeSpot(spot) });
+    button.title = button.ariaLabel;
   }
 }
 
+/** Keep each spot over its thing, and show whether its fault is in force. */
 export function drawSpots(snapshot) {
-  for (const { what, on, at, button } of SPOTS.filter((each) => !each.button.hidden)) {
-    set(button, "aria-pressed", inForce(snapshot, what, on));
-    const { x, y } = new DOMPoint(...at(snapshot, places)).matrixTransform(toPixels);
-    const where = [x, y].map((px) => `clamp(24px, ${Math.round(px)}px, 100% - 24px)`);
-    if (button.dataset.at === String(where)) continue;
-    button.dataset.at = where;
-    [button.style.left, button.style.top] = where;
+  for (const spot of spots) {
+    const { action, target, button } = spot;
+    if (button.hidden) continue;
+    setAttribute(button, "aria-pressed", isActionActive(snapshot, action, target));
+    moveButton(button, spotCentre(spot, snapshot));
   }
 }

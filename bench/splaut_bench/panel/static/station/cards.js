@@ -1,142 +1,277 @@
-// The controls, grouped as the staff had them. Any lever can be pulled: it is the rig that refuses.
+// The station's controls, on cards that group them as the staff had them.
+// Any lever can be pulled: it is the rig that refuses. A card that a station lacks is "".
 
-import { act } from "../commands.js";
-import { html, icon, set, setIcon } from "../dom.js";
-import { capital, labelOf, t } from "../i18n.js";
-import { ST, bell, caption, card, control, flagged, key, lamp, leverDrawing, painted, relay, row } from "./parts.js";
-import { leverState, missing } from "./reasons.js";
+import { sendAction } from "../commands.js";
+import { html, icon, setAttribute, setIcon } from "../dom.js";
+import { capitalise, t, translateName } from "../i18n.js";
+import {
+  STATION_PREFIX,
+  actionTargets,
+  bindData,
+  bindText,
+  bindUpdater,
+  createBellLamp,
+  createCard,
+  createKey,
+  createLamp,
+  createLatchButton,
+  createLeverPicture,
+  createRelayLamp,
+  createRow,
+  createStateLabel,
+} from "./parts.js";
+import { createPointsCard } from "./points.js";
+import { describeLever, describeMissing, leverState } from "./reasons.js";
 
-const tiles = (items) => html("div", { class: "tiles" }, ...items);
-const tile = (...children) => html("div", { class: "tile" }, ...children);
-const heading = (...children) => html("h3", {}, ...children);
+const createTile = (...children) => html("div", { class: "tile" }, ...children);
+const createTileGrid = (tiles) => html("div", { class: "tiles" }, ...tiles);
+const createExplanation = (textKey) => html("p", { class: "hint" }, t("explained", textKey));
 
-function lock(free) {
-  const node = html("span", { class: "bolt live" }, icon("locked"));
-  return painted(node, (now) => setIcon(node, now.output(free) ? "unlocked" : "locked"));
+/** Create a padlock that is open while the output `freeOutput` says that a lever is free. */
+function createPadlock(freeOutput) {
+  const padlock = html("span", { class: "bolt live" }, icon("locked"));
+  return bindUpdater(padlock, (reading) =>
+    setIcon(padlock, reading.output(freeOutput) ? "unlocked" : "locked"),
+  );
 }
 
-/** A lever, what goes with it, and what it is missing. */
-function leverTile(about, purpose, free, ...extras) {
-  const [name, kind] = [labelOf(about.split(".")[0]), about.split(".")[1]];
-  const state = caption((now) => t("lever_state", leverState(about, now)));
-  const button = control("hold", about, `${capital(t("station_lever", kind, { name }))}, ${purpose}`,
-    leverDrawing(), html("span", {}, html("b", {}, name, free ? lock(free) : ""), state), html("span", { class: "purpose" }, purpose));
-  const why = caption((now) => capital(missing(about, now)), html("p", { class: "why live", id: `why-${about}` }));
-  set(button, "aria-describedby", why.id);
-  const node = tile(button, ...extras, why);
-  set(node, "data-lever", about);
-  return flagged(node, "state", (now) => leverState(about, now));
+/**
+ * Create a lever's tile: its button, the `extras` that go with it, and what it is missing.
+ * `lever` is an input such as `1.consent`. `freeOutput`, if it has one, works its padlock.
+ */
+function createLeverTile({ lever, purpose, freeOutput, extras = [] }) {
+  const [name] = lever.split(".");
+  const title = html("b", {}, translateName(name), freeOutput ? createPadlock(freeOutput) : "");
+  const stateLabel = createStateLabel((reading) => t("lever_state", leverState(lever, reading)));
+  const ariaLabel = `${capitalise(describeLever(lever))}, ${purpose}`;
+  const button = createLatchButton(
+    "hold",
+    lever,
+    ariaLabel,
+    createLeverPicture(),
+    html("span", {}, title, stateLabel),
+    html("span", { class: "purpose" }, purpose),
+  );
+
+  const missingNote = html("p", { class: "why live", id: `why-${lever}` });
+  bindText(missingNote, (reading) => capitalise(describeMissing(lever, reading)));
+  setAttribute(button, "aria-describedby", missingNote.id);
+
+  const tile = createTile(button, ...extras, missingNote);
+  setAttribute(tile, "data-lever", lever);
+  return bindData(tile, "state", (reading) => leverState(lever, reading));
 }
 
-export const routeOf = ({ line, move, track }) => (move === "arrival" ? [line, track] : [track, line]).map(labelOf).join(" → ");
+/** Return a route as "from → to". */
+export function describeRoute({ line, move, track }) {
+  const ends = move === "arrival" ? [line, track] : [track, line];
+  return ends.map(translateName).join(" → ");
+}
 
-export function trainButton(name) {
-  const label = t("station", "pass", { name });
-  const button = html("button", { "data-do": "pass", value: name, "aria-label": label, title: label }, t("station", "train"));
-  button.addEventListener("click", () => act("pass", ST + name));
+/** Create the button that sends a train over a route. */
+export function createTrainButton(routeName) {
+  const label = t("station", "pass", { name: routeName });
+  const attributes = { "data-do": "pass", value: routeName, "aria-label": label, title: label };
+  const button = html("button", attributes, t("station", "train"));
+  button.addEventListener("click", () => sendAction("pass", STATION_PREFIX + routeName));
   return button;
 }
 
-/** It is there only while a train waits at the lever's signal. */
-export function dangerButton(name, signal) {
-  const button = html("button", { class: "at-danger", "data-do": "pass-at-danger", value: name }, t("station", "pass_at_danger"));
-  button.addEventListener("click", () => act("pass-at-danger", ST + name));
-  return painted(button, (now) => button.toggleAttribute("hidden", !now.railway?.waiting.includes(signal)));
+/** Create the button that has a train pass a route's signal at danger, shown while one waits. */
+export function createPassAtDangerButton(routeName, signal) {
+  const attributes = { class: "at-danger", "data-do": "pass-at-danger", value: routeName };
+  const button = html("button", attributes, t("station", "pass_at_danger"));
+  button.addEventListener("click", () => sendAction("pass-at-danger", STATION_PREFIX + routeName));
+  return bindUpdater(button, (reading) =>
+    button.toggleAttribute("hidden", !reading.isTrainWaitingAt(signal)),
+  );
 }
 
-const explained = (...names) => html("p", { class: "hint" }, names.map((name) => t("explained", name)).join(" "));
-
-const tdKeys = ({ report }) => report.td_keys.map((way) => key("hold", `${way}.Td`, "", `Td ${labelOf(way)}`));
-
-const frame = ({ levers, report }) =>
-  card("frame",
-    tiles(Object.entries(levers).map(([name, route]) => {
-      const node = leverTile(`${name}.lever`, routeOf(route), `${name}.free`, row(key("hold", `${name}.Tb`, name, "Tb"), trainButton(name)));
-      node.append(dangerButton(name, report.conditions[name].signal));
-      return node;
-    })),
-    explained("tb"));
-
-function otherCabin({ levers, report }) {
-  const consents = report.cabin_tb_keys.map((name) =>
-    leverTile(`${name}.cabin_consent`, routeOf(levers[name]), `${name}.cabin_free`,
-      key("hold", `${name}.cabin_Tb`, t("station_lever", "cabin_consent", { name }), "Tb"), lamp(`${name}.cabin_given`, "", "not_given", "given")));
-  return consents.length ? card("cabin", tiles(consents)) : "";
+/** Create the emergency key Tb of a route's lever. */
+export function createRouteTbKey(routeName) {
+  return createKey({ target: `${routeName}.Tb`, label: "Tb", owner: routeName });
 }
 
-function dispatcher(station) {
-  const { cabins, levers, report } = station;
-  if (cabins === "one") return report.td_keys.length ? card("dispatcher", row(...tdKeys(station)), explained("td")) : "";
-  const consents = Object.entries(levers).map(([name, route]) =>
-    leverTile(`${name}.consent`, routeOf(route), `${name}.consent_free`, lamp(`${name}.consent_given`, "", "not_given", "given")));
-  const tb = report.track_tb_keys.map((track) => tile(key("hold", `${track}.Tb`, "", `Tb ${track}`), relay(`${track}.CBT`, "CBT")));
-  const td = tdKeys(station).map((each, n) => tile(each, relay(`${report.td_keys[n]}.Td_relay`, "Td")));
-  return card("dispatcher", tiles(consents), tiles([...tb, ...td]), explained("td"));
+/** Create the key Td of one way into or out of the station. */
+function createTdKey(way) {
+  return createKey({ target: `${way}.Td`, label: `Td ${translateName(way)}` });
 }
 
-function blocks({ lines }) {
-  const instruments = Object.entries(lines).filter(([, { block }]) => block).map(([line, { block }]) =>
-    leverTile(`${line}.block_handle`, t("block_form", block), null,
-      key("hold", `${line}.bell_key`, line, t("station", "bell_key")),
-      key("hold", `${line}.block_release`, line, t("station", "block_release")),
-      html("div", { class: "pilots" }, relay(`${line}.K`, "K"), relay(`${line}.P`, "P"),
-        lamp(`${line}.block_free`, t("station", "free")), lamp(`${line}.block_consent`, t("page", "consent")),
-        bell(`${line}.block_bell`, t("lamp", "bell")))));
-  return instruments.length ? card("blocks", tiles(instruments), explained("k")) : "";
+/** Create the lamp that says whether a consent has been given. */
+function createConsentLamp(output) {
+  return createLamp(output, "", "not_given", "given");
 }
 
-function zones({ zones: names, shunts }) {
-  if (!names.length && !Object.keys(shunts).length) return "";
-  const keys = names.map((zone) =>
-    tile(control("take-key", zone, t("station", "zone_key", { zone }), html("span", {}, icon("key"), zone),
-      html("small", { class: "state" }, t("station", "key_out"))), lamp(`${zone}.lamp`, "")));
-  const moves = Object.entries(shunts).map(([name, { track, direction, area }]) =>
-    leverTile(`${name}.lever`, `${direction === "left" ? `← ${track}` : `${track} →`}\n${labelOf(area)}`, `${name}.free`));
-  const areas = [...new Set(Object.values(shunts).map(({ area }) => area))];
-  const te = areas.length ? html("div", {}, relay("left.Te", "Te ←"), relay("right.Te", "Te →")) : "";
-  return card("zones", row(...keys), tiles(moves), row(...areas.map((area) => key("hold", `${area}.F_Te`, "", `F/Te ${labelOf(area)}`)), te));
-}
-
-/** "normal", "reverse", "lost", or "none" for points that have no detection. */
-export function detection(name, now) {
-  if (!Object.hasOwn(now.outputs, `${ST}${name}.lamp`)) return "none";
-  return ["normal", "reverse"].find((at) => now.output(`${name}.D_${at}`)) ?? "lost";
-}
-
-/** What a set of points shows, and the keys that it has. `holds` is all that a hand can hold. A route has a `wanted` position. */
-export function pointsParts(name, holds, wanted) {
-  const keyed = ["normal", "reverse"].filter((at) => holds.includes(`${name}.key_${at}`));
-  const wants = (at, now) => now.input(`${name}.${at}`) && !now.input(`${name}.key_${at}`);
-  const keys = keyed.map((at) =>
-    flagged(row(key("hold", `${name}.key_${at}`, name, t("station", `key_${at}`), t("station", "turned"))), "wanted", (now) => wants(at, now) && at === (wanted ?? at)));
-  const state = caption((now) =>
-    t("detection", keyed.some((at) => wants(at, now)) ? "no_key" : detection(name, now)) +
-    (now.output(`${name}.locked`) ? t("station", "locked") : ""), html("span"));
-  const pilot = flagged(html("span", { class: "pilot live" }, html("i"), state), "lit", (now) => now.output(`${name}.lamp`));
-  const thrown = flagged(row(key("throw", name, name, t("station", "throw"), "✓")), "wanted", (now) => Boolean(wanted) && now.inputs[`${ST}${name}.${wanted}`] === false);
-  return { pilot, keys: [...keys, thrown] };
-}
-
-function points(station, holds) {
-  const sets = Object.entries(station.points).map(([name, { scheme }]) => {
-    const { pilot, keys } = pointsParts(name, holds);
-    return html("div", { class: "tile", "data-points": name },
-      heading(name, html("small", {}, scheme === "none" ? "" : scheme), pilot),
-      row(...keys, ...["unlock", "trail"].map((what) => key(what, name, name, t("station", what), "✓"))));
+/** Create the card of the lever frame, with a lever, a Tb key and a train for each route. */
+function createLeverFrameCard({ levers, report }) {
+  const tiles = Object.entries(levers).map(([name, route]) => {
+    const tile = createLeverTile({
+      lever: `${name}.lever`,
+      purpose: describeRoute(route),
+      freeOutput: `${name}.free`,
+      extras: [createRow(createRouteTbKey(name), createTrainButton(name))],
+    });
+    tile.append(createPassAtDangerButton(name, report.conditions[name].signal));
+    return tile;
   });
-  const ts = holds.includes("Ts") ? key("hold", "Ts", "", t("station", "ts")) : "";
-  const detected = Object.values(station.points).some(({ scheme }) => scheme !== "none");
-  const keyed = Object.values(station.points).some(({ scheme }) => scheme.startsWith("S.97"));
-  return sets.length ? card("points", ...sets, row(detected ? bell("St", t("station", "st")) : "", ts), keyed ? explained("s97") : "") : "";
+  return createCard("frame", createTileGrid(tiles), createExplanation("tb"));
 }
 
-const vehicles = (detectors) =>
-  card("vehicles", tiles(detectors.map((name) => key("occupy", name, "", labelOf(name), t("station", "occupied")))));
+/** Create the card of the consents that the second cabin gives. */
+function createOtherCabinCard({ levers, report }) {
+  const tiles = report.cabin_tb_keys.map((name) => {
+    const owner = t("station_lever", "cabin_consent", { name });
+    const tbKey = createKey({ target: `${name}.cabin_Tb`, label: "Tb", owner });
+    return createLeverTile({
+      lever: `${name}.cabin_consent`,
+      purpose: describeRoute(levers[name]),
+      freeOutput: `${name}.cabin_free`,
+      extras: [tbKey, createConsentLamp(`${name}.cabin_given`)],
+    });
+  });
+  return tiles.length ? createCard("cabin", createTileGrid(tiles)) : "";
+}
 
-export function cards(station, actions) {
-  const targets = (what) => actions[what].map((name) => name.slice(ST.length));
+/** Create the dispatcher's card: consents, and Tb and Td keys. With one cabin it has only Td. */
+function createDispatcherCard({ cabins, levers, report }) {
+  if (cabins === "one") {
+    if (!report.td_keys.length) return "";
+    const tdKeys = report.td_keys.map(createTdKey);
+    return createCard("dispatcher", createRow(...tdKeys), createExplanation("td"));
+  }
+  const consentTiles = Object.entries(levers).map(([name, route]) =>
+    createLeverTile({
+      lever: `${name}.consent`,
+      purpose: describeRoute(route),
+      freeOutput: `${name}.consent_free`,
+      extras: [createConsentLamp(`${name}.consent_given`)],
+    }),
+  );
+  const tbTiles = report.track_tb_keys.map((track) =>
+    createTile(
+      createKey({ target: `${track}.Tb`, label: `Tb ${track}` }),
+      createRelayLamp(`${track}.CBT`, "CBT"),
+    ),
+  );
+  const tdTiles = report.td_keys.map((way) =>
+    createTile(createTdKey(way), createRelayLamp(`${way}.Td_relay`, "Td")),
+  );
+  return createCard(
+    "dispatcher",
+    createTileGrid(consentTiles),
+    createTileGrid([...tbTiles, ...tdTiles]),
+    createExplanation("td"),
+  );
+}
+
+/** Create the tile of a line's block instrument: its handle, keys, relays, lamps and bell. */
+function createBlockInstrumentTile(line, blockForm) {
+  const lamps = html(
+    "div",
+    { class: "pilots" },
+    createRelayLamp(`${line}.K`, "K"),
+    createRelayLamp(`${line}.P`, "P"),
+    createLamp(`${line}.block_free`, t("station", "free")),
+    createLamp(`${line}.block_consent`, t("page", "consent")),
+    createBellLamp(`${line}.block_bell`, t("lamp", "bell")),
+  );
+  const bellKey = createKey({
+    target: `${line}.bell_key`,
+    label: t("station", "bell_key"),
+    owner: line,
+  });
+  const releaseKey = createKey({
+    target: `${line}.block_release`,
+    label: t("station", "block_release"),
+    owner: line,
+  });
+  return createLeverTile({
+    lever: `${line}.block_handle`,
+    purpose: t("block_form", blockForm),
+    extras: [bellKey, releaseKey, lamps],
+  });
+}
+
+/** Create the card of the block instruments. */
+function createBlocksCard({ lines }) {
+  const tiles = [];
+  for (const [line, { block }] of Object.entries(lines)) {
+    if (block) tiles.push(createBlockInstrumentTile(line, block));
+  }
+  return tiles.length ? createCard("blocks", createTileGrid(tiles), createExplanation("k")) : "";
+}
+
+/** Create the tile of the key that isolates a zone of the overhead line, with the zone's lamp. */
+function createZoneKeyTile(zone) {
+  const button = createLatchButton(
+    "take-key",
+    zone,
+    t("station", "zone_key", { zone }),
+    html("span", {}, icon("key"), zone),
+    html("small", { class: "state" }, t("station", "key_out")),
+  );
+  return createTile(button, createLamp(`${zone}.lamp`, ""));
+}
+
+/** Create the tile of a shunting move's lever. */
+function createShuntTile(name, { track, direction, area }) {
+  const movement = direction === "left" ? `← ${track}` : `${track} →`;
+  return createLeverTile({
+    lever: `${name}.lever`,
+    purpose: `${movement}\n${translateName(area)}`,
+    freeOutput: `${name}.free`,
+  });
+}
+
+/** Create the row of each shunting area's F/Te key, and the relays Te. */
+function createShuntingAreasRow(shunts) {
+  const areas = new Set(Object.values(shunts).map(({ area }) => area));
+  const row = createRow();
+  for (const area of areas) {
+    row.append(createKey({ target: `${area}.F_Te`, label: `F/Te ${translateName(area)}` }));
+  }
+  if (areas.size) {
+    row.append(
+      html("div", {}, createRelayLamp("left.Te", "Te ←"), createRelayLamp("right.Te", "Te →")),
+    );
+  }
+  return row;
+}
+
+/** Create the card of the overhead line's zones, and of shunting. */
+function createZonesCard({ zones, shunts }) {
+  const shuntTiles = Object.entries(shunts).map(([name, shunt]) => createShuntTile(name, shunt));
+  if (!zones.length && !shuntTiles.length) return "";
+  return createCard(
+    "zones",
+    createRow(...zones.map(createZoneKeyTile)),
+    createTileGrid(shuntTiles),
+    createShuntingAreasRow(shunts),
+  );
+}
+
+/** Create the card whose keys stand a vehicle on each detector. */
+function createVehiclesCard(detectors) {
+  const keys = detectors.map((name) =>
+    createKey({
+      action: "occupy",
+      target: name,
+      label: translateName(name),
+      latchedText: t("station", "occupied"),
+    }),
+  );
+  return createCard("vehicles", createTileGrid(keys));
+}
+
+/** Create all of a station's cards, in order. `actions` has the targets of each action. */
+export function createCards(station, actions) {
   return [
-    points(station, targets("hold")), frame(station), dispatcher(station), otherCabin(station),
-    blocks(station), zones(station), vehicles(targets("occupy")),
+    createPointsCard(station, actionTargets(actions, "hold")),
+    createLeverFrameCard(station),
+    createDispatcherCard(station),
+    createOtherCabinCard(station),
+    createBlocksCard(station),
+    createZonesCard(station),
+    createVehiclesCard(actionTargets(actions, "occupy")),
   ];
 }

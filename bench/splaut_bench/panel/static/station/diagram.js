@@ -1,149 +1,270 @@
-// The illuminated track diagram.
+// The illuminated track diagram. plan.js gives everything a row and a side, this module turns those
+// into coordinates, and symbols.js draws each thing. x is 0 at the middle of the platforms.
 
-import { set, svg } from "../dom.js";
-import { capital, labelOf, t } from "../i18n.js";
-import { detection } from "./cards.js";
-import { caption, flagged, painted } from "./parts.js";
-import { planOf } from "./plan.js";
+import { setAttribute, svg } from "../dom.js";
+import { capitalise, t, translateName } from "../i18n.js";
+import { bindData, bindText } from "./parts.js";
+import { planStation } from "./plan.js";
+import {
+  createLineBreak,
+  createPath,
+  createPoints,
+  createRoad,
+  createSidings,
+  createSignal,
+  createTrackCircuit,
+  createZone,
+} from "./symbols.js";
 
-const [TOP, ROW, BOTTOM, WIRE, SIDINGS_ROW] = [64, 96, 54, 18, 44];
-// Shares of the half width, from the middle outwards.
-const [PLATFORM, INNER_FORK, OUTER_FORK, THROAT, HOME] = [0.22, 0.35, 0.54, 0.74, 0.87];
-// The crossing lies beyond the diagram's end, clear of a train that waits at the home signal.
-const [GAP_BEYOND, ROAD_BEYOND, ROAD_ROOM] = [8, 44, 66];
-const [LETTER, SIGNAL_LENGTH] = [11, 44];
-const MARKS = { normal: "N", reverse: "R", lost: "?", none: "" };
-const y = (row) => TOP + row * ROW;
-const path = (kind, d) => svg("path", { class: kind, d });
-const group = (attributes, x, atY, ...children) => svg("g", { ...attributes, transform: `translate(${x} ${atY})` }, ...children);
-const pill = (width) => svg("rect", { x: -width / 2, y: -10, width, height: 20, rx: 10 });
+const TOP_MARGIN = 64;
+const BOTTOM_MARGIN = 54;
+const ROW_HEIGHT = 96;
+const SIDINGS_HEIGHT = 44;
+const WIRE_HEIGHT = 18;
+const STACKED_POINTS_SPACING = 23;
 
-function circuit(name, from, to, row) {
-  const width = Math.abs(to - from) - 4;
-  const node = group({ class: "circuit", "data-circuit": name }, (from + to) / 2, y(row),
-    svg("rect", { x: -width / 2, y: -9, width, height: 18, rx: 3 }), svg("text", {}, name.split(".")[1].split("_")[0]));
-  return flagged(node, "occupied", (now) => !now.input(name));
+// Distances from the middle, as fractions of the half width.
+const PLATFORM_END = 0.22;
+const LADDER_INNER_END = 0.35;
+const LADDER_OUTER_END = 0.54;
+const DEPARTURE_SIGNAL = 0.74;
+const HOME_SIGNAL = 0.87;
+
+// The crossing lies beyond the half width, clear of a train that waits at the home signal.
+const LINE_BREAK_OVERHANG = 8;
+const ROAD_OVERHANG = 44;
+const CROSSED_LINE_OVERHANG = 66;
+
+const LETTER_WIDTH = 11;
+const SIGNAL_LENGTH = 44;
+
+const rowY = (row) => TOP_MARGIN + row * ROW_HEIGHT;
+const wireY = (row) => rowY(row) - WIRE_HEIGHT;
+
+/** Return the SVG path of a horizontal line. */
+const horizontalPath = (fromX, toX, y) => `M${fromX} ${y}H${toX}`;
+
+/** Return one item for each value that `keyOf` gives. */
+function uniqueBy(items, keyOf) {
+  const itemsByKey = new Map(items.map((item) => [keyOf(item), item]));
+  return [...itemsByKey.values()];
 }
 
-/** It lies along the track, to the left of the trains that it faces. `way` is 1 if they run right. */
-function signal(name, levers, x, row, way) {
-  const node = group({ class: "signal", "data-signal": name }, x, y(row) - way * 33,
-    svg("g", { transform: `scale(${way} 1)` },
-      path("post", "M0-7v14M0 0h14"), svg("circle", { cx: 24, r: 10 }),
-      path("stop", "M24-6v12"), path("go", "M19 0h10M25-4.5l4.5 4.5-4.5 4.5")),
-    svg("text", { class: `number end${way}`, x: -way * 4 }, levers),
-    svg("path", { class: "waiting", transform: `translate(0 ${way * 33}) scale(${way} 1)`, d: "M-34-8h24l8 8-8 8h-24z" }));
-  return painted(node, (now) => {
-    set(node, "data-clear", now.output(name));
-    set(node, "data-waiting", Boolean(now.railway?.waiting.includes(name)));
-  });
+/** Divide the stretch from -halfLength to halfLength equally, giving each `{name, fromX, toX}`. */
+function divideAmong(names, halfLength) {
+  const boundaryX = (index) => halfLength * ((2 * index) / names.length - 1);
+  return names.map((name, index) => ({ name, fromX: boundaryX(index), toX: boundaryX(index + 1) }));
 }
 
-/** Where a line's ladder meets a row, as a distance from the middle. */
-const forkAt = ({ row: lineRow, span }, row, half) => half * (OUTER_FORK - ((OUTER_FORK - INNER_FORK) * Math.abs(row - lineRow)) / span);
+/** Works out the coordinates of a station's diagram at one width, and creates its elements. */
+class DiagramBuilder {
+  #station;
+  #plan;
+  #halfWidth;
+  #crossedTracks; // the tracks of the line that has the level crossing
+  #bottomY;
 
-/** `way` is the side on which a siding leaves it, or 0. */
-function points(name, x, atY, way) {
-  const words = caption((now) => `${name} ${MARKS[detection(name, now)]}`.trim(), svg("text"));
-  const siding = way ? path("rail siding", `M0 0l${way * 16} 23h${way * 18}m0-6v12`) : "";
-  const node = group({ class: "points", "data-name": name }, x, atY, siding, pill(32 + 10 * name.length), words);
-  return flagged(node, "detection", (now) => detection(name, now));
+  constructor(station, width) {
+    this.#station = station;
+    this.#plan = planStation(station);
+    this.#halfWidth = width / 2;
+    this.#crossedTracks = this.#plan.lineTracks.filter(
+      ({ name }) => name === station.crossing?.line,
+    );
+    this.#bottomY = rowY(this.#plan.rowCount - 1) + BOTTOM_MARGIN;
+  }
+
+  /** Return the SVG `viewBox` that holds the whole diagram. */
+  viewBox() {
+    const leftX = this.#edgeX(-1);
+    const sidingsHeight = this.#plan.sidingPoints.length ? SIDINGS_HEIGHT : 0;
+    return `${leftX} 0 ${this.#edgeX(1) - leftX} ${this.#bottomY + sidingsHeight}`;
+  }
+
+  /** Create all of the diagram's elements, from the back to the front. */
+  createElements() {
+    const { platforms, lineTracks, routes, points, sidingPoints } = this.#plan;
+    const wiredStraightRoutes = routes.filter(
+      ({ lineTrack, row }) => lineTrack.electrified && lineTrack.row === row,
+    );
+    const routePerCircuit = uniqueBy(routes, ({ circuits }) => circuits[0]);
+    const routePerSignal = uniqueBy(routes, ({ signal }) => signal);
+    return [
+      this.#crossedTracks.length ? this.#createRoad() : "",
+      ...platforms.map((_, row) => createPath("rail", this.#platformPath(rowY(row)))),
+      ...lineTracks.flatMap((lineTrack) => this.#createLineTrack(lineTrack)),
+      ...wiredStraightRoutes.map((route) => this.#createLadderWire(route)),
+      ...routes.map((route) => createPath("rail", this.#routePath(route))),
+      ...routes.map((route) => this.#createRouteLight(route)),
+      ...this.#crossedTracks.map((lineTrack) => this.#createLineBreak(lineTrack)),
+      ...platforms.flatMap((name, row) => this.#createPlatformSymbols(name, row)),
+      ...routePerCircuit.map((route) => this.#createEntryCircuit(route)),
+      ...routePerSignal.map((route) => this.#createSignal(route)),
+      ...points.map((placedPoints) => this.#createPoints(placedPoints)),
+      ...(sidingPoints.length ? createSidings(sidingPoints, this.#bottomY + 8) : []),
+    ];
+  }
+
+  /** Return the x that lies a fraction of the half width out from the middle, on one side. */
+  #x(side, fraction) {
+    return side * fraction * this.#halfWidth;
+  }
+
+  /** Return the x at which a line's ladder meets a row. */
+  #forkX(lineTrack, row) {
+    const ladderWidth = LADDER_OUTER_END - LADDER_INNER_END;
+    const inwards = (ladderWidth * Math.abs(row - lineTrack.row)) / lineTrack.ladderRows;
+    return this.#x(lineTrack.side, LADDER_OUTER_END - inwards);
+  }
+
+  /** Return the numbers of the levers that work a signal, such as "1/2". */
+  #leverNumbers(signal) {
+    const routes = this.#plan.routes.filter((route) => route.signal === signal);
+    return routes.map(({ name }) => name).join("/");
+  }
+
+  /** Return how far a line must run beyond the half width, to fit its road and its labels. */
+  #overhang(lineTrack) {
+    const forRoad = this.#crossedTracks.includes(lineTrack) ? CROSSED_LINE_OVERHANG : 0;
+    const nameWidth = LETTER_WIDTH * translateName(lineTrack.name).length;
+    const forName = nameWidth + SIGNAL_LENGTH - (1 - DEPARTURE_SIGNAL) * this.#halfWidth;
+    const numbersWidth = LETTER_WIDTH * this.#leverNumbers(`${lineTrack.name}.home`).length;
+    const forNumbers = numbersWidth - (1 - HOME_SIGNAL) * this.#halfWidth;
+    return Math.max(forRoad, forName, forNumbers);
+  }
+
+  /** Return the x of the diagram's left (-1) or right (1) edge. */
+  #edgeX(side) {
+    const lineTracks = this.#plan.lineTracks.filter((lineTrack) => lineTrack.side === side);
+    const overhangs = lineTracks.map((lineTrack) => this.#overhang(lineTrack));
+    return side * (this.#halfWidth + Math.max(0, ...overhangs));
+  }
+
+  /** Return the SVG path of a platform's track or wire, between the ladders. */
+  #platformPath(y) {
+    return horizontalPath(this.#x(-1, LADDER_INNER_END), this.#x(1, LADDER_INNER_END), y);
+  }
+
+  /** Return the SVG path of a route, from the middle of its platform to the diagram's edge. */
+  #routePath({ lineTrack, row }) {
+    const alongPlatform = `M0 ${rowY(row)}H${this.#forkX(lineTrack, row)}`;
+    const alongLadder = `L${this.#x(lineTrack.side, LADDER_OUTER_END)} ${rowY(lineTrack.row)}`;
+    return `${alongPlatform}${alongLadder}H${this.#edgeX(lineTrack.side)}`;
+  }
+
+  #createRoad() {
+    const topTrack = this.#crossedTracks[0];
+    const bottomTrack = this.#crossedTracks.at(-1);
+    const x = topTrack.side * (this.#halfWidth + ROAD_OVERHANG);
+    return createRoad(x, rowY(topTrack.row), rowY(bottomTrack.row));
+  }
+
+  #createLineBreak({ side, row }) {
+    return createLineBreak(side * (this.#halfWidth + LINE_BREAK_OVERHANG), rowY(row));
+  }
+
+  /** Create the elements of a line's track beyond its ladder: its rail, its wire and its name. */
+  #createLineTrack(lineTrack) {
+    const { name, side, row, electrified, bearsName } = lineTrack;
+    const fromX = this.#x(side, LADDER_OUTER_END);
+    const edgeX = this.#edgeX(side);
+    const elements = [createPath("rail", horizontalPath(fromX, edgeX, rowY(row)))];
+    if (electrified) {
+      const d = horizontalPath(fromX, edgeX, wireY(row));
+      elements.push(svg("path", { class: "catenary", "data-line": name, d }));
+    }
+    if (bearsName) {
+      // The name goes on the side of the track that has no home signal.
+      const clearance = this.#crossedTracks.includes(lineTrack) ? 46 : 31;
+      const x = edgeX - side * 4;
+      const y = rowY(row) - side * clearance;
+      elements.push(svg("text", { class: `label end${side}`, x, y }, translateName(name)));
+    }
+    return elements;
+  }
+
+  /** Create the overhead wire past the ladder, for a route that runs straight to its platform. */
+  #createLadderWire({ lineTrack, row }) {
+    const fromX = this.#x(lineTrack.side, LADDER_INNER_END);
+    const toX = this.#x(lineTrack.side, LADDER_OUTER_END);
+    return createPath("catenary", horizontalPath(fromX, toX, wireY(row)));
+  }
+
+  /** Create the band of light that shows a route while it is set. */
+  #createRouteLight(route) {
+    const { name } = route;
+    const light = svg("path", { class: "route", "data-route": name, d: this.#routePath(route) });
+    return bindData(
+      light,
+      "set",
+      (reading) => reading.output(`${name}.route_locked`) || reading.output(`${name}.reversed`),
+    );
+  }
+
+  /** Create the elements of a platform's zones, or else of its plain wire if it has one. */
+  #createPlatformWire(row) {
+    const zoneNames = this.#plan.zones.filter((zone) => zone.row === row).map(({ name }) => name);
+    if (zoneNames.length) {
+      const zones = divideAmong(zoneNames, this.#x(1, LADDER_INNER_END));
+      return zones.map(({ name, fromX, toX }) => createZone(name, fromX, toX, wireY(row)));
+    }
+    const isWired = this.#plan.routes.some(
+      (route) => route.row === row && route.lineTrack.electrified,
+    );
+    return isWired ? [createPath("catenary", this.#platformPath(wireY(row)))] : [];
+  }
+
+  /** Create a platform's name, followed by the names of the shunting moves that are set on it. */
+  #createPlatformLabel(platform, row) {
+    const { shunts } = this.#station;
+    const shuntNames = Object.keys(shunts).filter((name) => shunts[name].track === platform);
+    return bindText(svg("text", { class: "label", y: rowY(row) + 24 }), (reading) => {
+      const title = capitalise(t("station", "track", { name: platform }));
+      const setShunts = shuntNames.filter((name) => reading.output(`${name}.reversed`));
+      return [title, ...setShunts].join(" ⇄ ");
+    });
+  }
+
+  /** Create the elements of a platform's wire, track circuits and label. */
+  #createPlatformSymbols(platform, row) {
+    const hasOneCircuit = this.#station.tracks[platform].circuits === 1;
+    const circuitNames = hasOneCircuit
+      ? [`${platform}.cb`]
+      : [`${platform}.cb1`, `${platform}.cb2`];
+    const circuits = divideAmong(circuitNames, this.#x(1, PLATFORM_END));
+    return [
+      ...this.#createPlatformWire(row),
+      ...circuits.map(({ name, fromX, toX }) => createTrackCircuit(name, fromX, toX, rowY(row))),
+      this.#createPlatformLabel(platform, row),
+    ];
+  }
+
+  /** Create a route's first track circuit, between the departure signal and the home signal. */
+  #createEntryCircuit({ circuits, lineTrack: { side, row } }) {
+    const fromX = this.#x(side, DEPARTURE_SIGNAL);
+    const toX = this.#x(side, HOME_SIGNAL);
+    return createTrackCircuit(circuits[0], fromX, toX, rowY(row));
+  }
+
+  /** Create a route's home or departure signal. */
+  #createSignal({ signal, move, lineTrack: { side, row } }) {
+    const isArrival = move === "arrival";
+    const x = this.#x(side, isArrival ? HOME_SIGNAL : DEPARTURE_SIGNAL);
+    const direction = isArrival ? -side : side;
+    return createSignal(signal, this.#leverNumbers(signal), x, rowY(row), direction);
+  }
+
+  /** Create a set of points that lies on a route. */
+  #createPoints({ name, side, row, ladder, stackIndex, hasSiding }) {
+    const x = ladder ? this.#forkX(ladder, row) : this.#x(side, LADDER_INNER_END);
+    const y = rowY(row) + STACKED_POINTS_SPACING * stackIndex;
+    return createPoints(name, x, y, hasSiding ? -side : 0);
+  }
 }
 
-const pointsOnARoute = ({ name, side, row, line, before, hasSiding }, half) =>
-  points(name, side * (line ? forkAt(line, row, half) : INNER_FORK * half), y(row) + 23 * before, hasSiding && -side);
-
-/** Points that no route passes over. */
-function sidings(names, atY) {
-  const x = (n) => 90 * (n + 1 - names.length / 2);
-  return [
-    svg("text", { class: "label end1", x: x(-1) + 30, y: atY }, t("station", "sidings")),
-    path("rail", `M${x(-1) + 40} ${atY}H${x(names.length - 1) + 50}`),
-    ...names.map((name, n) => points(name, x(n), atY, 1)),
-  ];
-}
-
-function zone(name, from, to, row) {
-  const words = caption((now) => (now.output(`${name}.live`) ? name : `✕ ${name}`), svg("text", { y: -14 }));
-  const reach = (to - from) / 2 - 4;
-  const node = group({ class: "zone", "data-zone": name }, (from + to) / 2, y(row) - WIRE,
-    path("", `M${-reach} 0H${reach}`), path("ends", `M${-reach} -4v8M${reach} -4v8`), words);
-  return flagged(node, "dead", (now) => !now.output(`${name}.live`));
-}
-
-function road(rows, x) {
-  const [top, bottom] = [y(rows[0]) - 32, y(rows.at(-1)) + 32];
-  const boom = (name, atY, way) => {
-    const arm = svg("g", {}, path("pole", `M0 0h${-way * 22}`), path("bands", `M0 0h${-way * 22}`));
-    return group({}, way * 14, atY, painted(arm, ({ angles_deg }) => {
-      set(arm, "data-unknown", !(name in angles_deg));
-      set(arm, "transform", `rotate(${angles_deg[name] ?? 0})`);
-    }));
-  };
-  return group({ class: "road" }, x, 0,
-    path("tarmac", `M0 ${top}V${bottom}`), boom("b", top + 5, -1), boom("a", bottom - 5, 1));
-}
-
-/** On the side of the line that has no home signal. */
-const lineName = ({ name, side, row }, crossed, edge) =>
-  svg("text", { class: `label end${side}`, x: edge - side * 4, y: y(row) - side * (crossed ? 46 : 31) }, labelOf(name));
-
-/** It says that a length of line is left out. */
-const gap = (row, x) => group({}, x, y(row), path("gap", "M-2 12l4-24"), path("rail", "M-6 9l3-18M3 9l3-18"));
-
-function platform(station, plan, name, half) {
-  const row = plan.platforms.indexOf(name);
-  const shares = (items, reach, draw) => items.map((item, n) =>
-    draw(item, ...[n, n + 1].map((edge) => reach * half * ((2 * edge) / items.length - 1)), row));
-  const circuits = station.tracks[name].circuits === 1 ? [`${name}.cb`] : [`${name}.cb1`, `${name}.cb2`];
-  const zones = plan.zones.filter((each) => each.row === row).map((each) => each.name);
-  const wired = !zones.length && plan.routes.some((route) => route.row === row && route.line.electrified);
-  const shunts = Object.keys(station.shunts).filter((move) => station.shunts[move].track === name);
-  const label = (now) => [capital(t("station", "track", { name })), ...shunts.filter((move) => now.output(`${move}.reversed`))];
-  return [
-    wired ? path("catenary", `M${-INNER_FORK * half} ${y(row) - WIRE}H${INNER_FORK * half}`) : "",
-    ...shares(zones, INNER_FORK, zone), ...shares(circuits, PLATFORM, circuit),
-    caption((now) => label(now).join(" ⇄ "), svg("text", { class: "label", y: y(row) + 24 })),
-  ];
-}
-
-export function drawDiagram(node, station, width) {
-  const plan = planOf(station), half = width / 2;
-  const crossed = plan.lines.filter(({ name }) => name === station.crossing?.line);
-  const leversAt = (name) => plan.routes.filter((route) => route.signal === name).map((route) => route.name).join("/");
-  const roomFor = (line) => Math.max(
-    crossed.includes(line) ? ROAD_ROOM : 0,
-    LETTER * labelOf(line.name).length + SIGNAL_LENGTH - (1 - THROAT) * half,
-    LETTER * leversAt(`${line.name}.home`).length - (1 - HOME) * half);
-  const edge = (side) => side * (half + Math.max(0, ...plan.lines.filter((line) => line.side === side).map(roomFor)));
-  const way = ({ line, row }) =>
-    `M0 ${y(row)}H${line.side * forkAt(line, row, half)}L${line.side * OUTER_FORK * half} ${y(line.row)}H${edge(line.side)}`;
-  const outwards = ({ side, row }, above = 0) => `M${side * OUTER_FORK * half} ${y(row) - above}H${edge(side)}`;
-  const once = (key) => [...new Map(plan.routes.map((route) => [key(route), route])).values()];
-  const bottom = y(plan.rows - 1) + BOTTOM, hasSidings = plan.sidingPoints.length > 0;
-
-  set(node, "viewBox", `${edge(-1)} 0 ${edge(1) - edge(-1)} ${bottom + (hasSidings ? SIDINGS_ROW : 0)}`);
-  node.replaceChildren(
-    crossed.length ? road(crossed.map(({ row }) => row), crossed[0].side * (half + ROAD_BEYOND)) : "",
-    ...plan.platforms.map((_, row) => path("rail", `M${-INNER_FORK * half} ${y(row)}H${INNER_FORK * half}`)),
-    ...plan.lines.flatMap((line) => [
-      path("rail", outwards(line)),
-      line.electrified ? svg("path", { class: "catenary", "data-line": line.name, d: outwards(line, WIRE) }) : "",
-      line.named ? lineName(line, crossed.includes(line), edge(line.side)) : "",
-    ]),
-    ...plan.routes.filter(({ line, row }) => line.electrified && line.row === row).map(({ line: { side }, row }) =>
-      path("catenary", `M${side * INNER_FORK * half} ${y(row) - WIRE}H${side * OUTER_FORK * half}`)),
-    ...plan.routes.map((route) => path("rail", way(route))),
-    ...plan.routes.map((route) =>
-      flagged(svg("path", { class: "route", "data-route": route.name, d: way(route) }), "set", (now) => now.output(`${route.name}.route_locked`) || now.output(`${route.name}.reversed`))),
-    ...crossed.map(({ side, row }) => gap(row, side * (half + GAP_BEYOND))),
-    ...plan.platforms.flatMap((name) => platform(station, plan, name, half)),
-    ...once(({ circuits }) => circuits[0]).map(({ circuits, line }) =>
-      circuit(circuits[0], line.side * THROAT * half, line.side * HOME * half, line.row)),
-    ...once((route) => route.signal).map(({ signal: name, move, line: { side, row } }) => {
-      const levers = leversAt(name);
-      return move === "arrival" ? signal(name, levers, side * HOME * half, row, -side) : signal(name, levers, side * THROAT * half, row, side);
-    }),
-    ...plan.points.map((each) => pointsOnARoute(each, half)),
-    ...(hasSidings ? sidings(plan.sidingPoints, bottom + 8) : []));
+/** Fill an SVG element with a station's diagram, laid out for a width. */
+export function buildDiagram(element, station, width) {
+  const builder = new DiagramBuilder(station, width);
+  setAttribute(element, "viewBox", builder.viewBox());
+  element.replaceChildren(...builder.createElements());
 }

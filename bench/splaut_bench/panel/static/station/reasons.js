@@ -1,67 +1,143 @@
-// Wording what the station says is missing, and the one line that sums it up.
+// Puts into words what the station says a lever is missing, and fills the station's status bar.
+// A `lever` is any input that is pulled, such as `1.lever`, `1.consent` or `west.block_handle`.
 
-import { byId, say, set, setIcon } from "../dom.js";
-import { capital, labelOf, t } from "../i18n.js";
+import { byId, setAttribute, setIcon, setText } from "../dom.js";
+import { capitalise, t, translateName } from "../i18n.js";
 
-const ICONS = { locked: "locked", at_danger: "warning", refused: "locked", held: "locked", ringing: "bell", clear: "right", dead: "warning", lost: "warning" };
-const HOLDS = ["not_at_rest", "route_in_use"], LOCKS = ["route_locked", "route_occupied"];
-let troubled = [];
+const ICON_BY_STATE = {
+  locked: "locked",
+  at_danger: "warning",
+  refused: "locked",
+  held: "locked",
+  ringing: "bell",
+  clear: "right",
+  dead: "warning",
+  lost: "warning",
+};
+// The reasons that keep a lever's circuit from going back to normal after the lever has.
+const HOLDING_CODES = ["not_at_rest", "route_in_use"];
+const LOCKING_CODES = ["route_locked", "route_occupied"];
 
-export const signalName = (line, kind) => t("station", kind, { line: labelOf(line) });
+/** The levers that are missing something. The newest is first: it is in the visitor's hand. */
+let troubledLevers = [];
 
-function leverName(about) {
-  const [name, kind] = about.split(".");
-  return t("station_lever", kind, { name: labelOf(name) });
+/** Return a signal's name in words, such as "home signal from west" for `west.home`. */
+function describeSignal(signal) {
+  const [line, kind] = signal.split(".");
+  return t("station", kind, { line: translateName(line) });
 }
 
-const phrase = ({ code, where }) => t("missing", code, { where: labelOf(where) });
+/** Return a lever's name in words, such as "lever 1" for `1.lever`. */
+export function describeLever(lever) {
+  const [name, kind] = lever.split(".");
+  return t("station_lever", kind, { name: translateName(name) });
+}
 
-/** Points that want only their key are the easiest thing to miss. */
-function phraseWithHint({ code, where }, now) {
+/** Return the reasons, each `{code, where}`, that the station gives about a lever. */
+function reasonsAbout(lever, reading) {
+  return reading.station_why.filter(({ about }) => about === lever);
+}
+
+function describeReason({ code, where }) {
+  return t("missing", code, { where: translateName(where) });
+}
+
+/** Return a hint to turn a key if a reason is about points that lack it, or else "". */
+function turnKeyHint({ code, where }, reading) {
   const position = code.match(/^points_(\w+)/)?.[1];
-  const keyIsOut = now.inputs[`st.${where}.key_${position}`] === false;
-  const hint = keyIsOut ? t("station", "turn_key", { key: t("station", `key_${position}`) }) : "";
-  return phrase({ code, where }) + hint;
+  if (!position || !reading.isInputOff(`${where}.key_${position}`)) return "";
+  return t("station", "turn_key", { key: t("station", `key_${position}`) });
 }
 
-export const missing = (about, now, word = phrase) =>
-  now.station_why.filter((why) => why.about === about).map((why) => word(why, now)).join("; ");
-
-/** Where a lever is. A refusal outlasts its handle by the input filter, and is then no news. */
-export function leverState(about, now) {
-  const reasons = now.station_why.filter((why) => why.about === about);
-  if (!now.input(about)) return reasons.some(({ code }) => HOLDS.includes(code)) ? "held" : reasons.some(({ code }) => LOCKS.includes(code)) ? "locked" : "normal";
-  if (!reasons.length) return "reversed";
-  return about.endsWith(".lever") && now.output(about.replace(/lever$/, "reversed")) ? "waiting" : "refused";
+/** Return all that a lever is missing, as one phrase. */
+export function describeMissing(lever, reading) {
+  return reasonsAbout(lever, reading).map(describeReason).join("; ");
 }
 
-export function show(state, sentence) {
-  set(byId("station-status"), "data-state", state);
-  setIcon(byId("station-state"), ICONS[state] ?? "pause");
-  say(byId("station-state").lastChild, t("station_state", state));
-  say(byId("station-sentence"), sentence);
+/** Return all that a lever is missing, with hints: the key of some points is easily missed. */
+function describeMissingWithHints(lever, reading) {
+  const phrases = reasonsAbout(lever, reading).map(
+    (reason) => describeReason(reason) + turnKeyHint(reason, reading),
+  );
+  return phrases.join("; ");
 }
 
-export function sumUp({ cabins, report }, now) {
-  // The newest first, since that is the lever in the visitor's hand.
-  const named = new Set(now.station_why.map((why) => why.about).filter((about) => leverState(about, now) !== "normal"));
-  troubled = [...named].filter((about) => !troubled.includes(about))
-    .concat(troubled.filter((about) => named.has(about)));
-  const tell = (about, state = leverState(about, now)) =>
-    show(state, capital(t("station_sentence", state, { lever: leverName(about), why: missing(about, now, phraseWithHint) })));
+/**
+ * Return a lever's state. Put back, it is "normal", "held" or "locked". Pulled, it is "reversed",
+ * "waiting" for its signal, or "refused".
+ */
+export function leverState(lever, reading) {
+  const codes = reasonsAbout(lever, reading).map(({ code }) => code);
+  if (!reading.input(lever)) {
+    if (codes.some((code) => HOLDING_CODES.includes(code))) return "held";
+    if (codes.some((code) => LOCKING_CODES.includes(code))) return "locked";
+    return "normal"; // a refusal outlasts its handle by the input filter, and is then no news
+  }
+  if (!codes.length) return "reversed";
+  const [name, kind] = lever.split(".");
+  return kind === "lever" && reading.output(`${name}.reversed`) ? "waiting" : "refused";
+}
+
+/** Fill the station's status bar. */
+export function showStationStatus(state, sentence) {
+  setAttribute(byId("station-status"), "data-state", state);
+  setIcon(byId("station-state"), ICON_BY_STATE[state] ?? "pause");
+  setText(byId("station-state").lastChild, t("station_state", state));
+  setText(byId("station-sentence"), sentence);
+}
+
+/** Put newly troubled levers at the head of `troubledLevers`, and drop those now in order. */
+function updateTroubledLevers(reading) {
+  const mentioned = new Set(reading.station_why.map(({ about }) => about));
+  const troubled = [...mentioned].filter((lever) => leverState(lever, reading) !== "normal");
+  const newlyTroubled = troubled.filter((lever) => !troubledLevers.includes(lever));
+  const stillTroubled = troubledLevers.filter((lever) => troubled.includes(lever));
+  troubledLevers = [...newlyTroubled, ...stillTroubled];
+}
+
+/** Return the `{state, sentence}` that says what a lever is missing. */
+function leverStatus(lever, reading) {
+  const state = leverState(lever, reading);
+  const values = { lever: describeLever(lever), why: describeMissingWithHints(lever, reading) };
+  return { state, sentence: capitalise(t("station_sentence", state, values)) };
+}
+
+/** Return the signals that are clear. */
+function clearSignals({ report }, reading) {
   const signals = new Set(Object.values(report.conditions).map(({ signal }) => signal));
-  const clear = [...signals].filter(now.output).map((signal) => signalName(...signal.split(".")));
-  const stopped = troubled.find((about) => !["waiting", "locked"].includes(leverState(about, now)));
-  const { waiting = [], passed_at_danger } = now.railway ?? {};
-  const at = (name) => ({ signal: signalName(...name.split(".")) });
+  return [...signals].filter((signal) => reading.output(signal));
+}
 
-  if (now.now_ms < 0) return show("resetting", t("sentence", "resetting"));
-  if (now.state === "dead") return show("dead", t("station_sentence", "dead"));
-  if (passed_at_danger) return show("at_danger", t("station_sentence", "at_danger", at(passed_at_danger)));
-  if (stopped) return tell(stopped);
-  if (now.output("St")) return show("ringing", t("station_sentence", "ringing"));
-  if (troubled.length) return tell(troubled[0]);
-  if (clear.length) return show("clear", t("station_sentence", "clear", { signals: clear.join(", ") }));
-  if (waiting.length) return show("quiet", t("station_sentence", "train_waits", at(waiting[0])));
-  return show("quiet", t("station_sentence", `quiet_${cabins}`));
+/** Return the `{state, sentence}` for the most pressing thing that is happening at the station. */
+function mostPressingStatus(station, reading) {
+  if (reading.now_ms < 0) return { state: "resetting", sentence: t("sentence", "resetting") };
+  if (reading.state === "dead") return { state: "dead", sentence: t("station_sentence", "dead") };
+
+  const { waiting = [], passed_at_danger } = reading.railway ?? {};
+  if (passed_at_danger) {
+    const signal = describeSignal(passed_at_danger);
+    return { state: "at_danger", sentence: t("station_sentence", "at_danger", { signal }) };
+  }
+
+  const stoppedLever = troubledLevers.find(
+    (lever) => !["waiting", "locked"].includes(leverState(lever, reading)),
+  );
+  if (stoppedLever) return leverStatus(stoppedLever, reading);
+  if (reading.output("St")) return { state: "ringing", sentence: t("station_sentence", "ringing") };
+  if (troubledLevers.length) return leverStatus(troubledLevers[0], reading);
+
+  const signals = clearSignals(station, reading).map(describeSignal).join(", ");
+  if (signals) return { state: "clear", sentence: t("station_sentence", "clear", { signals }) };
+  if (waiting.length) {
+    const signal = describeSignal(waiting[0]);
+    return { state: "quiet", sentence: t("station_sentence", "train_waits", { signal }) };
+  }
+  return { state: "quiet", sentence: t("station_sentence", `quiet_${station.cabins}`) };
+}
+
+/** Sum up a reading in the station's status bar. */
+export function drawStationStatus(station, reading) {
+  updateTroubledLevers(reading);
+  const { state, sentence } = mostPressingStatus(station, reading);
+  showStationStatus(state, sentence);
 }

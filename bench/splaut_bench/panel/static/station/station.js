@@ -1,55 +1,83 @@
-// The station, which stands above the crossing whenever the run has one.
+// The station's view: its status bar, its track diagram and its desk of controls.
+// It stands above the crossing whenever the run has a station.
 
-import { byId, say, set } from "../dom.js";
+import { byId, setAttribute, setText } from "../dom.js";
 import { language, t } from "../i18n.js";
-import { cards } from "./cards.js";
-import { drawDiagram } from "./diagram.js";
-import { ST, reading, repaint } from "./parts.js";
-import { show, sumUp } from "./reasons.js";
+import { createCards } from "./cards.js";
+import { buildDiagram } from "./diagram.js";
+import { STATION_PREFIX, readStation, updateWidgets } from "./parts.js";
+import { drawStationStatus, showStationStatus } from "./reasons.js";
 import * as route from "./route.js";
 
-const NARROWEST = 600; // below this the diagram shrinks, rather than crowds
-const [root, diagram, desk] = ["station", "diagram", "desk"].map(byId);
-let station, builtFor, now;
+const MIN_DIAGRAM_WIDTH = 600; // below this the diagram shrinks, rather than crowds
 
-function fit() {
+const diagram = byId("diagram");
+const diagramCard = byId("yard");
+const desk = byId("desk");
+const toCrossingButton = byId("to-crossing");
+const toStationButton = byId("to-station");
+
+let station;
+let builtForKey;
+let latestReading;
+
+/** Build the diagram again, at its card's present width. */
+function fitDiagram() {
   if (!station) return;
-  drawDiagram(diagram, station, Math.max(NARROWEST, byId("yard").clientWidth));
-  if (now) repaint(diagram, now);
+  buildDiagram(diagram, station, Math.max(MIN_DIAGRAM_WIDTH, diagramCard.clientWidth));
+  if (latestReading) updateWidgets(diagram, latestReading);
 }
 
-new ResizeObserver(() => setTimeout(fit)).observe(byId("yard"));
-
-for (const [from, to, top] of [["to-crossing", "to-station", "stage"], ["to-station", "to-crossing", "top"]]) {
-  byId(from).addEventListener("click", () => {
-    byId(top).scrollIntoView();
-    byId(to).focus({ preventScroll: true });
-  });
+/** Scroll to a part of the page, and give the focus to the button that leads back. */
+function jumpTo(destination, returnButton) {
+  destination.scrollIntoView();
+  returnButton.focus({ preventScroll: true });
 }
 
-export function setup(given) {
-  [station, now] = [given.station, null];
-  root.hidden = byId("to-station").hidden = !station;
-  // A new run at the same station leaves the controls, and the focus, alone.
-  const wanted = JSON.stringify([language, station, given.firmware]);
-  if (wanted === builtFor) return;
-  builtFor = wanted;
-  desk.replaceChildren(...(station ? cards(station, given.actions) : []));
-  for (const button of given.firmware ? desk.querySelectorAll("[data-do]") : []) {
-    button.disabled = !given.firmware.workable.includes(ST + button.value);
+new ResizeObserver(() => setTimeout(fitDiagram)).observe(diagramCard);
+toCrossingButton.addEventListener("click", () => jumpTo(byId("stage"), toStationButton));
+toStationButton.addEventListener("click", () => jumpTo(byId("top"), toCrossingButton));
+
+/** Disable the controls whose inputs a running firmware does not let the page work. */
+function disableUnworkableControls({ workable }) {
+  for (const button of desk.querySelectorAll("[data-do]")) {
+    button.disabled = !workable.includes(STATION_PREFIX + button.value);
   }
-  route.setup(given);
-  fit();
 }
 
+/** Build the run's station, or hide the view if it has none. */
+export function setup(runSetup) {
+  const { firmware, actions } = runSetup;
+  station = runSetup.station;
+  latestReading = null;
+  byId("station").hidden = !station;
+  toStationButton.hidden = !station;
+
+  // A new run at the same station leaves the controls, and the focus, alone.
+  const key = JSON.stringify([language, station, firmware]);
+  if (key === builtForKey) return;
+  builtForKey = key;
+  const cards = station ? createCards(station, actions) : [];
+  desk.replaceChildren(...cards);
+  if (firmware) disableUnworkableControls(firmware);
+  route.setup(runSetup);
+  fitDiagram();
+}
+
+/** Show a snapshot on the desk, the diagram and the status bar. */
 export function draw(snapshot) {
   if (!station) return;
-  now = reading(snapshot);
-  for (const part of [desk, diagram]) repaint(part, now); // a kiosk moves the diagram elsewhere
-  route.draw(now);
-  sumUp(station, now);
-  set(byId("to-crossing"), "data-road", now.state);
-  say(byId("road-state"), t("state", now.state));
+  latestReading = readStation(snapshot);
+  updateWidgets(desk, latestReading);
+  updateWidgets(diagram, latestReading); // by itself, since a kiosk moves it out of #station
+  route.draw(latestReading);
+  drawStationStatus(station, latestReading);
+  setAttribute(toCrossingButton, "data-road", snapshot.state);
+  setText(byId("road-state"), t("state", snapshot.state));
 }
 
-export const blank = (why) => show("lost", t(why === "gone" ? "sentence" : "station_sentence", why));
+/** Say in the status bar that the feed is lost, or that no firmware is running. */
+export function showLost(reason) {
+  const textGroup = reason === "gone" ? "sentence" : "station_sentence";
+  showStationStatus("lost", t(textGroup, reason));
+}

@@ -1,54 +1,83 @@
-// The bells of the crossing and the station. A kiosk sounds them from the start.
+// Synthesises the bells of the crossing and the station. A kiosk sounds them from the start.
 
 import { byId, setIcon } from "../dom.js";
 
-const STROKE_S = 0.4;
-const PARTIALS = [[880, 0.16], [1790, 0.07], [2430, 0.05], [3960, 0.02]]; // hertz and loudness
-const BLOCK_PITCH = 0.6;
-const button = byId("sound");
-let audio, wanted = false, beating = [];
-// Each bell that rings for as long as its output is on, and its pitch.
-const ringers = [["bell", 1], ["st.St", 1.5]].map(([output, pitch]) => ({ output, pitch, nextStrokeS: 0 }));
+const STROKE_INTERVAL_S = 0.4;
+const STROKE_DECAY_S = 2 * STROKE_INTERVAL_S;
+/** The tones that together make one stroke of a bell whose pitch is 1. */
+const PARTIALS = [
+  { frequencyHz: 880, gain: 0.16 },
+  { frequencyHz: 1790, gain: 0.07 },
+  { frequencyHz: 2430, gain: 0.05 },
+  { frequencyHz: 3960, gain: 0.02 },
+];
+const BLOCK_BELL_PITCH = 0.6;
 
-function sound(isWanted) {
-  wanted = isWanted;
+const soundButton = byId("sound");
+/** The bells that ring for as long as their output is on. */
+const continuousBells = [
+  { output: "bell", pitch: 1, nextStrokeS: 0 },
+  { output: "st.St", pitch: 1.5, nextStrokeS: 0 },
+];
+
+let audio;
+let isSoundOn = false;
+let energisedBlockBells = [];
+
+/** Turn the sound on or off. */
+function setSound(isOn) {
+  isSoundOn = isOn;
   audio ??= new AudioContext();
-  if (wanted) audio.resume();
+  if (isOn) audio.resume();
   else audio.suspend();
-  button.ariaPressed = wanted;
-  setIcon(button, wanted ? "sound" : "muted");
+  soundButton.ariaPressed = isOn;
+  setIcon(soundButton, isOn ? "sound" : "muted");
 }
 
-button.addEventListener("click", () => sound(!wanted));
+soundButton.addEventListener("click", () => setSound(!isSoundOn));
 // A browser that has not been told otherwise stays silent until the first touch.
-addEventListener("pointerup", () => wanted && audio.resume());
+addEventListener("pointerup", () => {
+  if (isSoundOn) audio.resume();
+});
 
-export function setup(given) {
-  if (given.sound && !audio) sound(true);
+/** Turn the sound on if the server asks for that, and the visitor has not yet chosen. */
+export function setup(runSetup) {
+  if (runSetup.sound && !audio) setSound(true);
 }
 
-function strike(atS, pitch) {
-  for (const [frequency, loudness] of PARTIALS) {
-    const tone = new OscillatorNode(audio, { frequency: frequency * pitch });
+/** Schedule one stroke of a bell, at a time on the audio clock. */
+function scheduleStroke(atS, pitch) {
+  for (const { frequencyHz, gain } of PARTIALS) {
+    const tone = new OscillatorNode(audio, { frequency: frequencyHz * pitch });
     const fade = new GainNode(audio, { gain: 0 });
-    fade.gain.setValueAtTime(loudness, atS).exponentialRampToValueAtTime(0.001, atS + 2 * STROKE_S);
+    fade.gain.setValueAtTime(gain, atS);
+    fade.gain.exponentialRampToValueAtTime(0.001, atS + STROKE_DECAY_S);
     tone.connect(fade).connect(audio.destination);
     tone.start(atS);
-    tone.stop(atS + 2 * STROKE_S);
+    tone.stop(atS + STROKE_DECAY_S);
   }
 }
 
-// Only a snapshot can order a stroke, so a lost feed is silent.
+/** Schedule a continuous bell's next stroke, if that is nearly due. */
+function keepRinging(bell) {
+  if (bell.nextStrokeS > audio.currentTime + STROKE_INTERVAL_S / 2) return;
+  const atS = Math.max(bell.nextStrokeS, audio.currentTime);
+  scheduleStroke(atS, bell.pitch);
+  bell.nextStrokeS = atS + STROKE_INTERVAL_S;
+}
+
+/** Sound the bells that are on. Only a snapshot can order a stroke, so a lost feed is silent. */
 export function draw({ outputs, rate, now_ms }) {
-  const before = beating;
-  beating = Object.keys(outputs).filter((name) => name.endsWith(".block_bell") && outputs[name]);
-  if (!wanted || audio.state !== "running" || !rate || now_ms < 0) return;
+  const energisedBefore = energisedBlockBells;
+  energisedBlockBells = Object.keys(outputs).filter(
+    (name) => name.endsWith(".block_bell") && outputs[name],
+  );
+  if (!isSoundOn || audio.state !== "running" || !rate || now_ms < 0) return;
   // A block bell gives one beat for each press of its key.
-  if (beating.some((name) => !before.includes(name))) strike(audio.currentTime, BLOCK_PITCH);
-  for (const ringer of ringers) {
-    if (!outputs[ringer.output] || ringer.nextStrokeS > audio.currentTime + STROKE_S / 2) continue;
-    const atS = Math.max(ringer.nextStrokeS, audio.currentTime);
-    strike(atS, ringer.pitch);
-    ringer.nextStrokeS = atS + STROKE_S;
+  if (energisedBlockBells.some((name) => !energisedBefore.includes(name))) {
+    scheduleStroke(audio.currentTime, BLOCK_BELL_PITCH);
+  }
+  for (const bell of continuousBells) {
+    if (outputs[bell.output]) keepRinging(bell);
   }
 }

@@ -1,39 +1,89 @@
 // The live ten-pen chart. It moves left, and the pens write at its right edge.
 
 import { byId, html, svg } from "../dom.js";
-import { CHART_MS } from "../feed.js";
+import { CHART_SPAN_MS } from "../feed.js";
 import { t } from "../i18n.js";
-import { ROW, drawPens } from "../pens.js";
+import { PEN_ROW_HEIGHT, drawPens } from "../pens.js";
 
-const WIDTH = 600, RULE_MS = 10_000;
-const STEP_MS = CHART_MS / WIDTH;
-let names, labels, sheet, drawnStep;
+const WIDTH = 600;
+const MS_PER_COLUMN = CHART_SPAN_MS / WIDTH;
+const GRID_INTERVAL_MS = 10_000;
 
-/** As on the recorder: its contact is made, except in the hour after midnight. */
-const dayMark = () => new Date().getHours() > 0;
+let penNames;
+let labelColumn;
+let sheet;
+let drawnColumn;
 
-export function setup({ pens }) {
-  [names, labels, drawnStep] = [pens, html("div", { class: "pens" }), null];
-  sheet = svg("svg", { viewBox: `0 0 ${WIDTH} ${pens.length * ROW}`, preserveAspectRatio: "none" });
-  const times = [`−${CHART_MS / 1000} s`, `−${CHART_MS / 2000} s`, t("page", "now")];
-  byId("chart").replaceChildren(labels, sheet, html("div", { class: "times" }, ...times.map((words) => html("span", {}, words))));
-  drawPens(sheet, labels, pens.map((name) => ({ name, parts: [] })), WIDTH);
+/** Return the day pen's level. As on the real recorder, it is down in the hour after midnight. */
+function dayPenLevel() {
+  return new Date().getHours() > 0;
 }
 
-export function draw({ now_ms, inputs, outputs }, { pens }) {
-  const step = Math.floor(now_ms / STEP_MS);
-  if (step === drawnStep) return;
-  drawnStep = step;
-  const x = (atMs) => Math.round(Math.max(0, WIDTH - (now_ms - atMs) / STEP_MS) * 10) / 10;
-  drawPens(sheet, labels, names.map((name) => {
-    // A page opened late may have missed a quiet pen's only entry.
-    const changes = name === "day" ? [[now_ms - CHART_MS, dayMark()]] : (pens[name] ??= [[now_ms, outputs[name] ?? inputs[name]]]);
-    return { name, parts: changes.map(([atMs, up], n) => [x(atMs), x(changes[n + 1]?.[0] ?? now_ms), !up, up]) };
-  }), WIDTH);
+/** Return where a past time lies on the chart, to a tenth of a column. */
+function timeToX(atMs, nowMs) {
+  const x = Math.max(0, WIDTH - (nowMs - atMs) / MS_PER_COLUMN);
+  return Math.round(x * 10) / 10;
+}
 
-  let rules = "";
-  for (let atMs = now_ms - (now_ms % RULE_MS); atMs > now_ms - CHART_MS; atMs -= RULE_MS) {
-    rules += `M${x(atMs)} 0v${names.length * ROW}`;
+/** Return a pen's changes of level, each as `{atMs, level}`. */
+function penChanges(name, { now_ms, inputs, outputs }, run) {
+  if (name === "day") return [{ atMs: now_ms - CHART_SPAN_MS, level: dayPenLevel() }];
+  // A page opened late may have missed a quiet pen's only entry.
+  run.pens[name] ??= [{ atMs: now_ms, level: outputs[name] ?? inputs[name] }];
+  return run.pens[name];
+}
+
+/** Turn a pen's changes into the stretches of trace that `drawPens` takes. */
+function changesToParts(changes, nowMs) {
+  return changes.map(({ atMs, level }, index) => {
+    const untilMs = changes[index + 1]?.atMs ?? nowMs;
+    return [timeToX(atMs, nowMs), timeToX(untilMs, nowMs), !level, level];
+  });
+}
+
+/** Return the SVG path of the vertical grid lines, which move with the paper. */
+function gridPath(nowMs) {
+  const latestLineMs = nowMs - (nowMs % GRID_INTERVAL_MS);
+  let path = "";
+  for (let atMs = latestLineMs; atMs > nowMs - CHART_SPAN_MS; atMs -= GRID_INTERVAL_MS) {
+    path += `M${timeToX(atMs, nowMs)} 0v${penNames.length * PEN_ROW_HEIGHT}`;
   }
-  sheet.firstChild.after(svg("path", { class: "rules", d: rules }));
+  return path;
+}
+
+/** Build an empty chart with a row for each of the site's pens. */
+export function setup({ pens }) {
+  penNames = pens;
+  drawnColumn = null;
+  labelColumn = html("div", { class: "pens" });
+  sheet = svg("svg", {
+    viewBox: `0 0 ${WIDTH} ${pens.length * PEN_ROW_HEIGHT}`,
+    preserveAspectRatio: "none",
+  });
+  const spanS = CHART_SPAN_MS / 1000;
+  const timeAxis = html(
+    "div",
+    { class: "times" },
+    html("span", {}, `−${spanS} s`),
+    html("span", {}, `−${spanS / 2} s`),
+    html("span", {}, t("page", "now")),
+  );
+  byId("chart").replaceChildren(labelColumn, sheet, timeAxis);
+  const emptyPens = pens.map((name) => ({ name, parts: [] }));
+  drawPens(sheet, labelColumn, emptyPens, WIDTH);
+}
+
+/** Draw the chart again whenever time has moved on by a column. */
+export function draw(snapshot, run) {
+  const nowMs = snapshot.now_ms;
+  const column = Math.floor(nowMs / MS_PER_COLUMN);
+  if (column === drawnColumn) return;
+  drawnColumn = column;
+  const pens = penNames.map((name) => ({
+    name,
+    parts: changesToParts(penChanges(name, snapshot, run), nowMs),
+  }));
+  drawPens(sheet, labelColumn, pens, WIDTH);
+  const bands = sheet.firstChild;
+  bands.after(svg("path", { class: "rules", d: gridPath(nowMs) }));
 }

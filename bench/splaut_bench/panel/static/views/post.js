@@ -1,47 +1,74 @@
-// The control post: its lamps, its bell, its two buttons and the causes that it shows.
+// The control post's card: its lamps, its bell, its two buttons and the causes of its alarms.
 
-import { act } from "../commands.js";
-import { byId, html, icon, notes, say, set } from "../dom.js";
-import { capital, known, t } from "../i18n.js";
+import { sendAction } from "../commands.js";
+import { byId, html, icon, renderNotes, setAttribute, setText } from "../dom.js";
+import { capitalise, findText, t } from "../i18n.js";
 
-const FACES = { link: "⇄", All_a: "a", All_b: "b", All_c: "c", Pr: "Pr", bell: "" };
+/** The symbol on each lamp's lens. The bell has an icon instead. */
+const LENS_SYMBOLS = { link: "⇄", All_a: "a", All_b: "b", All_c: "c", Pr: "Pr", bell: "" };
+
 let lamps;
 
-byId("acknowledge").addEventListener("click", () => act("press", "post.acknowledge"));
-byId("post-reset").addEventListener("click", () => act("press", "post.reset"));
+byId("acknowledge").addEventListener("click", () => sendAction("press", "post.acknowledge"));
+byId("post-reset").addEventListener("click", () => sendAction("press", "post.reset"));
 
-/** A running post's lamps are named with their crossing's key, as in `A.link`. */
-function lamp(output) {
-  const [name, key] = output.split(".").reverse();
-  const level = html("small");
-  const lens = html("span", { class: "lens" }, FACES[name] || icon("bell"));
-  const node = html("li", { "data-lamp": name }, lens, (key ? `${key}: ` : "") + t("lamp", name), level);
-  return { output, name, node, level };
+/** Create an output's lamp. A running post's outputs have a crossing's key, as in `A.link`. */
+function createLamp(output) {
+  const [name, crossingKey] = output.split(".").reverse();
+  const symbol = LENS_SYMBOLS[name];
+  const lens = html("span", { class: "lens" }, symbol ? symbol : icon("bell"));
+  const label = crossingKey ? `${crossingKey}: ${t("lamp", name)}` : t("lamp", name);
+  const stateLabel = html("small");
+  const node = html("li", { "data-lamp": name }, lens, label, stateLabel);
+  return { output, name, node, stateLabel };
 }
 
+/** Return the word for a lamp's or the bell's state. */
+function describeLampState(name, isOn) {
+  if (name === "bell") return t("page", isOn ? "ringing" : "silent");
+  return t("page", isOn ? "lit" : "dark");
+}
+
+/** Return the note that gives an alarm's cause, with its remedy as the detail. */
+export function alarmNote({ code, line }) {
+  return {
+    kind: "alarm",
+    text: t("page", "alarm", { line, cause: t("alarm", code) }),
+    detail: capitalise(findText("remedy", code) ?? ""),
+  };
+}
+
+/** List the causes of the post's alarms. */
+function drawCauses(alarms) {
+  const notes = alarms.map(alarmNote);
+  if (!notes.length) notes.push({ kind: "calm", text: t("page", "no_alarm") });
+  renderNotes(byId("causes"), notes);
+}
+
+/** Flag the first alarm on the scene, since the post may be out of sight on a small screen. */
+function drawAlarmFlag(alarms, nowMs) {
+  // An attendant's presence is no failure, and must not hide one.
+  const failure = alarms.find(({ code }) => code !== "attended");
+  const flag = byId("alarm-flag");
+  flag.toggleAttribute("hidden", !failure || nowMs < 0);
+  setText(flag.lastChild, failure ? alarmNote(failure).text : "");
+}
+
+/** Build a running post's lamps, or the demo's. Only a crossing near a signal has alarm c. */
 export function setup({ near_signal, post_lamps }) {
-  lamps = (post_lamps ?? Object.keys(FACES).filter((name) => name !== "All_c" || near_signal)).map(lamp);
+  const demoLamps = Object.keys(LENS_SYMBOLS).filter((name) => name !== "All_c" || near_signal);
+  lamps = (post_lamps ?? demoLamps).map(createLamp);
   byId("post-lamps").replaceChildren(...lamps.map(({ node }) => node));
 }
 
-export function draw({ now_ms, outputs, post = outputs, post_alarms }) {
-  for (const { output, name, node, level } of lamps) {
-    const [on, off] = name === "bell" ? ["ringing", "silent"] : ["lit", "dark"];
-    set(node, "data-lit", post[output]);
-    say(level, t("page", post[output] ? on : off));
+/** Light the lamps and, in the demo, show the alarms. */
+export function draw({ now_ms, outputs, post, post_alarms }) {
+  const levels = post ?? outputs; // a running post's lamps are its own outputs
+  for (const { output, name, node, stateLabel } of lamps) {
+    setAttribute(node, "data-lit", levels[output]);
+    setText(stateLabel, describeLampState(name, levels[output]));
   }
   if (!post_alarms) return;
-  const causes = post_alarms.map(({ code, line }) => [
-    "alarm",
-    t("page", "alarm", { line, cause: t("alarm", code) }),
-    capital(known("remedy", code) ?? ""),
-  ]);
-  notes(byId("causes"), causes.length ? causes : [["calm", t("page", "no_alarm")]]);
-
-  // The post may be out of sight on a small screen, so the scene carries its first alarm.
-  // An attendant's presence is no failure, and must not hide one.
-  const failure = causes[post_alarms.findIndex(({ code }) => code !== "attended")];
-  const flag = byId("alarm-flag");
-  flag.toggleAttribute("hidden", !failure || now_ms < 0);
-  say(flag.lastChild, failure?.[1] ?? "");
+  drawCauses(post_alarms);
+  drawAlarmFlag(post_alarms, now_ms);
 }

@@ -1,91 +1,182 @@
-// What is playing and how fast, and the choice of lesson, scenario and site.
+// The demo's programme: what is playing and how fast, and the choice of lesson, scenario and site.
 
-import { send } from "../commands.js";
-import { byId, html, list, offer, onSubmit, say, set } from "../dom.js";
-import { known, language, t } from "../i18n.js";
+import { sendCommand } from "../commands.js";
+import {
+  byId,
+  createOption,
+  html,
+  onSubmit,
+  renderList,
+  setAttribute,
+  setOptions,
+  setText,
+} from "../dom.js";
+import { findText, language, t } from "../i18n.js";
 
-const rates = byId("rates").querySelectorAll("button");
-const [scenario, site, tour] = ["scenario", "site", "tour"].map(byId);
+const PAUSED = 0;
+
+const rateButtons = byId("rates").querySelectorAll("button");
+const scenarioSelect = byId("scenario");
+const siteSelect = byId("site");
+const tourButton = byId("tour");
 const lessonButtons = html("div", { id: "lessons" });
-scenario.form.before(lessonButtons);
-let descriptions = {}, rate, resumedRate = 1, shownSite, placeName;
+scenarioSelect.form.before(lessonButtons);
 
-export const story = (name, description) => known("story", name) ?? description;
-const siteName = (id, name) => known("site", id) ?? name;
+let scenarioDescriptions = {};
+let currentRate;
+let rateAfterPause = 1;
+let shownSiteId;
+let shownSiteName;
 
-// The kiosk shows one option at a time, without its group, so the story names the theme.
-function tellStory() {
-  const theme = scenario.selectedOptions[0].parentNode.label;
-  say(byId("story"), `${theme} · ${story(scenario.value, descriptions[scenario.value])}`);
+/** Return a scenario's story in the page's language, or else the description from its file. */
+export function describeScenario(name, fileDescription) {
+  return findText("story", name) ?? fileDescription;
 }
 
-for (const button of rates) {
-  button.addEventListener("click", () =>
-    send("speed", { rate: Number(button.value) || (rate === 0 ? resumedRate : 0) }));
-}
-scenario.addEventListener("change", tellStory);
-tour.addEventListener("click", () => send("tour", { on: tour.ariaPressed !== "true" }));
-for (const [select, command] of [[scenario, "play"], [site, "site"]]) {
-  onSubmit(select.form, () => choose(command, select.value));
-}
-
-function choose(command, name) {
-  send(command, { name });
-  if (rate === 0) send("speed", { rate: resumedRate }); // or it would never begin
-  scrollTo(0, 0);
-}
-
-function lessonButton([name, title]) {
-  const button = html("button", { value: name }, title);
-  button.addEventListener("click", () => choose("play", name));
-  return button;
-}
-
-function offerScenarios(themes) {
-  const chosen = scenario.value;
-  const groups = Object.entries(themes).map(([theme, names]) =>
-    [t("theme", theme), names.map((name) => [name, known("scenario", name) ?? (descriptions[name] || name)])]);
-  list(scenario, groups, ([label, pairs]) =>
-    html("optgroup", { label }, ...pairs.map(([value, words]) => html("option", { value }, words))));
-  if (scenario.value !== chosen && Object.hasOwn(descriptions, chosen)) scenario.value = chosen;
-}
-
-export function setup({ lessons, themes, scenarios, sites, stations, station, site_id, site: played }) {
-  const id = station ? Object.keys(stations).find((name) => stations[name] === station.name) : site_id;
-  placeName = siteName(id, (station ?? played).name);
-  descriptions = scenarios;
-  list(lessonButtons, Object.entries(lessons).map(([name, title]) => [name, title[language]]), lessonButton);
-  offerScenarios(themes);
-  offer(site, Object.entries({ ...sites, ...stations }).map(([value, name]) => [value, siteName(value, name)]));
-  if (id && id !== shownSite && document.activeElement !== site) site.value = id;
-  shownSite = id;
-  tellStory();
-}
-
-export function showClock(nowMs) {
-  const seconds = Math.floor(Math.max(0, nowMs) / 1000);
-  say(byId("clock"), `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`);
-}
-
-export function verdictWords({ passed, known_limit }) {
+/** Return a verdict in a few words: passed, failed, or a known limit shown. */
+export function describeVerdict({ passed, known_limit }) {
   if (!passed) return t("page", "failed");
   return known_limit ? t("page", "limit_shown", { limit: known_limit }) : t("page", "passed");
 }
 
-export function draw(snapshot, { setup: played, verdict }) {
-  rate = snapshot.rate;
-  resumedRate = rate || resumedRate;
-  for (const button of rates) set(button, "aria-pressed", Number(button.value) === rate);
-  set(tour, "aria-pressed", snapshot.tour);
-  for (const button of lessonButtons.children) set(button, "aria-current", snapshot.tour && button.value === played.scenario);
+/** Return a site's or a station's name in the page's language, or else the name from its file. */
+function siteLabel(id, fileName) {
+  return findText("site", id) ?? fileName;
+}
+
+/** Show the run's time in the header, as minutes and seconds. */
+export function showClock(nowMs) {
+  const totalSeconds = Math.floor(Math.max(0, nowMs) / 1000);
+  const minutes = Math.floor(totalSeconds / 60);
+  const seconds = String(totalSeconds % 60).padStart(2, "0");
+  setText(byId("clock"), `${minutes}:${seconds}`);
+}
+
+/** Show the story of the scenario that is selected in the list. */
+function showSelectedStory() {
+  // The kiosk shows one option at a time, without its group, so the story names the theme.
+  const theme = scenarioSelect.selectedOptions[0].parentNode.label;
+  const name = scenarioSelect.value;
+  setText(byId("story"), `${theme} · ${describeScenario(name, scenarioDescriptions[name])}`);
+}
+
+/** Ask for a rate of time. To ask for a pause during a pause resumes. */
+function requestRate(rate) {
+  const resumes = rate === PAUSED && currentRate === PAUSED;
+  sendCommand("speed", { rate: resumes ? rateAfterPause : rate });
+}
+
+/** Start a new run, with the command "play" and a scenario or "site" and a site. */
+function startRun(command, name) {
+  sendCommand(command, { name });
+  if (currentRate === PAUSED) requestRate(rateAfterPause); // or it would never begin
+  scrollTo(0, 0);
+}
+
+for (const button of rateButtons) {
+  button.addEventListener("click", () => requestRate(Number(button.value)));
+}
+scenarioSelect.addEventListener("change", showSelectedStory);
+tourButton.addEventListener("click", () =>
+  sendCommand("tour", { on: tourButton.ariaPressed !== "true" }),
+);
+onSubmit(scenarioSelect.form, () => startRun("play", scenarioSelect.value));
+onSubmit(siteSelect.form, () => startRun("site", siteSelect.value));
+
+function createLessonButton({ name, title }) {
+  const button = html("button", { value: name }, title);
+  button.addEventListener("click", () => startRun("play", name));
+  return button;
+}
+
+/** Offer a button for each lesson. */
+function listLessons(titlesByLesson) {
+  const lessons = Object.entries(titlesByLesson).map(([name, titles]) => ({
+    name,
+    title: titles[language],
+  }));
+  renderList(lessonButtons, lessons, createLessonButton);
+}
+
+/** Return a scenario's option, labelled with its title, its description or at least its name. */
+function scenarioOption(name) {
+  const label = findText("scenario", name) ?? scenarioDescriptions[name];
+  return { value: name, label: label ? label : name };
+}
+
+/** Fill the list of scenarios, grouped by theme, and keep the selection if it is still there. */
+function listScenarios(scenariosByTheme) {
+  const selected = scenarioSelect.value;
+  const groups = Object.entries(scenariosByTheme).map(([theme, names]) => ({
+    label: t("theme", theme),
+    options: names.map(scenarioOption),
+  }));
+  renderList(scenarioSelect, groups, ({ label, options }) =>
+    html("optgroup", { label }, ...options.map(createOption)),
+  );
+  if (scenarioSelect.value !== selected && Object.hasOwn(scenarioDescriptions, selected)) {
+    scenarioSelect.value = selected;
+  }
+}
+
+/** Fill the list of sites and stations, and select the run's own unless the visitor is choosing. */
+function listSites({ sites, stations, site, site_id, station }) {
+  const options = Object.entries({ ...sites, ...stations }).map(([id, name]) => ({
+    value: id,
+    label: siteLabel(id, name),
+  }));
+  setOptions(siteSelect, options);
+
+  let runSiteId = site_id;
+  if (station) runSiteId = Object.keys(stations).find((id) => stations[id] === station.name);
+  const isVisitorChoosing = document.activeElement === siteSelect;
+  if (runSiteId && runSiteId !== shownSiteId && !isVisitorChoosing) siteSelect.value = runSiteId;
+  shownSiteId = runSiteId;
+  shownSiteName = siteLabel(runSiteId, (station ?? site).name);
+}
+
+/** Offer the lessons, scenarios and sites that the demo has. */
+export function setup(runSetup) {
+  scenarioDescriptions = runSetup.scenarios;
+  listLessons(runSetup.lessons);
+  listScenarios(runSetup.themes);
+  listSites(runSetup);
+  showSelectedStory();
+}
+
+/** Return the heading of "now playing": any pause or tour, any verdict, and the site. */
+function nowPlayingHeading({ rate, tour }, verdict) {
+  const phrases = [];
+  if (rate === PAUSED) phrases.push(t("page", "paused"));
+  else if (tour) phrases.push(t("page", "touring"));
+  if (verdict) phrases.push(describeVerdict(verdict));
+  if (shownSiteName) phrases.push(shownSiteName);
+  return phrases.join(" · ");
+}
+
+/** Return the text of "now playing": the story of the run's scenario or lesson. */
+function nowPlayingText({ scenario, lessons, description }) {
+  if (scenario === "station") return t("page", "your_turn");
+  return describeScenario(scenario, lessons[scenario]?.[language] ?? description);
+}
+
+/** Show the clock, the rate, the tour, and what is now playing. */
+export function draw(snapshot, run) {
+  currentRate = snapshot.rate;
+  if (currentRate !== PAUSED) rateAfterPause = currentRate;
+  for (const button of rateButtons) {
+    setAttribute(button, "aria-pressed", Number(button.value) === currentRate);
+  }
+  setAttribute(tourButton, "aria-pressed", snapshot.tour);
+  for (const button of lessonButtons.children) {
+    setAttribute(button, "aria-current", snapshot.tour && button.value === run.setup.scenario);
+  }
   showClock(snapshot.now_ms);
 
-  const mode = rate === 0 ? t("page", "paused") : snapshot.tour && t("page", "touring");
-  const heading = [mode, verdict && verdictWords(verdict), placeName];
-  const description = played.lessons[played.scenario]?.[language] ?? played.description;
-  const tale = played.scenario === "station" ? t("page", "your_turn") : story(played.scenario, description);
-  for (const playing of ["playing", "station-playing"].map(byId)) {
-    say(playing.firstChild, heading.filter(Boolean).join(" · "));
-    say(playing.lastChild, tale);
+  const heading = nowPlayingHeading(snapshot, run.verdict);
+  const text = nowPlayingText(run.setup);
+  for (const nowPlaying of [byId("playing"), byId("station-playing")]) {
+    setText(nowPlaying.firstChild, heading);
+    setText(nowPlaying.lastChild, text);
   }
 }

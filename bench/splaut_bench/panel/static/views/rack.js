@@ -1,54 +1,91 @@
-// The relays, and all that the crossing itself reports.
+// The relay rack, and the card that lists all that the crossing itself reports.
 
 import { openCircuit } from "../circuits/circuits.js";
-import { byId, html, notes, say, set, svg } from "../dom.js";
-import { known, language, place, t } from "../i18n.js";
-import { reason } from "./status.js";
+import { byId, html, renderNotes, setAttribute, setText, svg } from "../dom.js";
+import { describePlace, findText, language, t } from "../i18n.js";
+import { STATION_PREFIX } from "../station/parts.js";
+import { describeReason } from "./status.js";
 
-const LOADS = ["lamp_left", "lamp_right", "boom_lamps", "bell"];
-const isRelay = (output) => !LOADS.includes(output) && !output.startsWith("st."); // the station's
-let relays, builtFor;
+const LAMPS_AND_BELL = ["lamp_left", "lamp_right", "boom_lamps", "bell"];
 
-export const alarmWords = ({ code, line, where }) => `All_${line}: ${t("alarm", code)}${where && ` (${place(where)})`}`;
+let relays;
+let builtForKey;
 
-const drawing = () =>
-  svg("svg", { viewBox: "0 0 60 40", "aria-hidden": true },
+function isCrossingRelay(output) {
+  return !LAMPS_AND_BELL.includes(output) && !output.startsWith(STATION_PREFIX);
+}
+
+/** Return an alarm's line, its cause and, if it has one, its place. */
+export function describeAlarm({ code, line, where }) {
+  const text = `All_${line}: ${t("alarm", code)}`;
+  return where ? `${text} (${describePlace(where)})` : text;
+}
+
+/** Create the picture of a relay, whose armature the style sheet moves. */
+function createRelayPicture() {
+  return svg(
+    "svg",
+    { viewBox: "0 0 60 40", "aria-hidden": true },
     svg("path", { class: "yoke", d: "M8 27V3h24v4M52 3v16" }),
     svg("rect", { class: "coil", x: 21, y: 6, width: 22, height: 16, rx: 2 }),
     svg("path", { class: "turns", d: "M21 10h22M21 14h22M21 18h22" }),
     svg("path", { class: "armature", d: "M8 25h44v-3" }),
-    svg("circle", { class: "hinge", cx: 8, cy: 25, r: 3 }));
-
-function relay(name) {
-  const [kind, track] = name.split(".").reverse();
-  const position = html("span", { class: "position" });
-  const meaning = html("small");
-  const opener = html("button", { "aria-label": t("circuit", "open", { name }) });
-  opener.addEventListener("click", () => openCircuit(name, opener));
-  const node = html("li", { "data-relay": name }, opener,
-    html("b", {}, kind === "signal_consent" ? t("page", "consent") : kind), drawing(), position, meaning, track ? html("em", {}, t("track", track)) : "");
-  return { name, kind, node, position, meaning };
+    svg("circle", { class: "hinge", cx: 8, cy: 25, r: 3 }),
+  );
 }
 
-export function draw({ state, outputs, why, alarms }) {
-  // A new run with the same relays leaves the focus alone.
-  const names = Object.keys(outputs).filter(isRelay);
-  if (builtFor !== `${language} ${names}`) {
-    builtFor = `${language} ${names}`;
-    relays = names.map(relay);
-    byId("relays").replaceChildren(...relays.map(({ node }) => node));
-  }
-  for (const { name, kind, node, position, meaning } of relays) {
-    const level = outputs[name] ? "up" : "down";
-    set(node, "data-up", outputs[name]);
-    say(position, t("page", level));
+/** Create a relay's tile, which opens its circuit. A track's relay has a name such as `odd.s`. */
+function createRelay(name) {
+  const [kind, track] = name.split(".").reverse();
+  const title = html("b", {}, kind === "signal_consent" ? t("page", "consent") : kind);
+  const positionLabel = html("span", { class: "position" });
+  const meaningLabel = html("small");
+  const trackLabel = track ? html("em", {}, t("track", track)) : "";
+  const button = html("button", { "aria-label": t("circuit", "open", { name }) });
+  button.addEventListener("click", () => openCircuit(name, button));
+  const node = html(
+    "li",
+    { "data-relay": name },
+    button,
+    title,
+    createRelayPicture(),
+    positionLabel,
+    meaningLabel,
+    trackLabel,
+  );
+  return { name, kind, node, positionLabel, meaningLabel };
+}
+
+/** Build a tile for each relay, unless they are the same as before: that leaves the focus alone. */
+function buildRackIfChanged(relayNames) {
+  const key = `${language} ${relayNames}`;
+  if (key === builtForKey) return;
+  builtForKey = key;
+  relays = relayNames.map(createRelay);
+  byId("relays").replaceChildren(...relays.map(({ node }) => node));
+}
+
+/** Return a note for each reason why relay V is down, and for each alarm. */
+function findingNotes({ state, why, alarms }) {
+  const notes = [];
+  if (state === "dead") notes.push({ kind: "alarm", text: t("page", "no_firmware_findings") });
+  for (const reason of why) notes.push({ text: reason.words ?? `V: ${describeReason(reason)}` });
+  for (const alarm of alarms) notes.push({ kind: "alarm", text: describeAlarm(alarm) });
+  if (!notes.length) notes.push({ kind: "calm", text: t("page", "no_findings") });
+  return notes;
+}
+
+/** Show each relay's position and what that means, and list what the crossing reports. */
+export function draw(snapshot) {
+  const { state, outputs } = snapshot;
+  buildRackIfChanged(Object.keys(outputs).filter(isCrossingRelay));
+  for (const { name, kind, node, positionLabel, meaningLabel } of relays) {
+    const position = outputs[name] ? "up" : "down";
+    setAttribute(node, "data-up", outputs[name]);
+    setText(positionLabel, t("page", position));
     // With no firmware, a relay's position says nothing of trains or barriers.
-    say(meaning, state === "dead" ? t("page", "not_driven") : known(`relay_${level}`, kind) ?? "");
+    if (state === "dead") setText(meaningLabel, t("page", "not_driven"));
+    else setText(meaningLabel, findText(`relay_${position}`, kind) ?? "");
   }
-  const findings = [
-    ...(state === "dead" ? [["alarm", t("page", "no_firmware_findings")]] : []),
-    ...why.map((each) => ["", each.words ?? `V: ${reason(each)}`]),
-    ...alarms.map((each) => ["alarm", alarmWords(each)]),
-  ];
-  notes(byId("findings"), findings.length ? findings : [["calm", t("page", "no_findings")]]);
+  renderNotes(byId("findings"), findingNotes(snapshot));
 }
