@@ -14,7 +14,10 @@ from splaut.files.secret import read_secret
 from splaut.files.visible import visible
 from splaut.runtime.non_blocking import log_writer
 
-LOOPBACK, EVERY_ADDRESS = "127.0.0.1", ("0.0.0.0", "::")
+LOOPBACK = "127.0.0.1"
+EVERY_ADDRESS = ("0.0.0.0", "::")
+"""The hosts that mean all of this machine's addresses, in IPv4 and in IPv6."""
+
 HttpPortOption = Annotated[
     int | None,
     typer.Option(
@@ -37,7 +40,7 @@ TokenOption = Annotated[
 
 
 def panel(
-    path: SocketOption = None,
+    socket_path: SocketOption = None,
     http_port: HttpPortOption = None,
     http_host: HttpHostOption = LOOPBACK,
     token_file: TokenOption = None,
@@ -54,61 +57,84 @@ def panel(
 
     With --recording, go back to any moment of a recording instead.
     """
-    # The web server is slow to import, and most commands do not need it.
-    import asyncio
-
-    from splaut_bench.panel.firmware import serve
-    from splaut_bench.panel.server import listen
-
     token = token_for(http_host, token_file)
-    if recording and path:
+    if recording and socket_path:
         raise InputError("give --recording or --socket, but not both")
     if recording:
         _show_recording(recording, http_host, http_port, token)
-        return
+    else:
+        _show_firmware(socket_path, http_host, http_port, token)
+
+
+def _show_firmware(
+    socket_path: Path | None, http_host: str, http_port: int | None, token: str | None
+) -> None:
+    """Serve the page of a running firmware, until interrupted."""
+    # The web server is slow to import, and most commands do not need it.
+    import asyncio
+
+    from splaut_bench.panel.firmware import serve_firmware_panel
+    from splaut_bench.panel.server import listen
+
     with listen(http_host, http_port) as listener, log_writer() as output:
         announce(http_host, listener, token)
-        asyncio.run(serve(path, listener, token, output.log))
+        asyncio.run(serve_firmware_panel(socket_path, listener, token, output.log))
 
 
 def _show_recording(file: Path, http_host: str, http_port: int | None, token: str | None) -> None:
+    """Serve the page of a recording, until interrupted. Of a damaged one, show what is left."""
     import asyncio
 
-    from splaut_bench.panel.recording import serve
+    from splaut_bench.panel.recording import serve_recording_panel
     from splaut_bench.panel.server import listen
     from splaut_bench.rewind.rewind import Rewind
 
     with Rewind(file) as rewind:
-        runs, damage = rewind.runs, rewind.damage
+        runs = rewind.runs
+        damage = rewind.damage
         if not runs:
-            raise InputError(
-                f"{file}: it holds no scans" + (f"; damaged: {damage}" if damage else "")
-            )
+            damage_note = f"; damaged: {damage}" if damage else ""
+            raise InputError(f"{file}: it holds no scans{damage_note}")
         if damage:
             print(visible(f"{file}: damaged: {damage}. The rest is shown"), file=sys.stderr)
         rewind.progress(runs[-1].run.number)  # begins the replay while the browser is being opened
         with listen(http_host, http_port) as listener:
             announce(http_host, listener, token)
-            asyncio.run(serve(rewind, listener, token))
+            asyncio.run(serve_recording_panel(rewind, listener, token))
 
 
 def token_for(http_host: str, token_file: Path | None) -> str | None:
+    """Read the operator's token, or return None if there is none and the host is loopback.
+
+    Raises InputError for a token that cannot go in a URL, or any other host without a token.
+    """
     from splaut_bench.panel.guard import is_loopback
 
-    token = (read_secret(token_file) or b"").decode("latin-1") or None
-    if token and not re.fullmatch(r"[\w-]+", token, re.ASCII):
-        raise InputError(f"{token_file}: a token may have only letters, digits, - and _")
-    if not (token or is_loopback(http_host)):
-        how = "make one with `openssl rand -hex 16 > token`, and add --token-file token"
-        raise InputError(f"--http-host {http_host} is not loopback, so it needs a token: {how}")
-    return token
+    secret = read_secret(token_file)
+    if secret:
+        token = secret.decode("latin-1")
+        if not re.fullmatch(r"[\w-]+", token, re.ASCII):
+            raise InputError(f"{token_file}: a token may have only letters, digits, - and _")
+        return token
+    if not is_loopback(http_host):
+        remedy = "make one with `openssl rand -hex 16 > token`, and add --token-file token"
+        raise InputError(f"--http-host {http_host} is not loopback, so it needs a token: {remedy}")
+    return None
 
 
 def address_of(host: str, listener: socket.socket) -> str:
-    host = socket.gethostname() if host in EVERY_ADDRESS else host
-    return f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+    """Return the panel's URL. If it listens on every address, use this machine's name."""
+    if host in EVERY_ADDRESS:
+        host = socket.gethostname()
+    if ":" in host:
+        host = f"[{host}]"  # an IPv6 address
+    port = listener.getsockname()[1]
+    return f"http://{host}:{port}/"
 
 
 def announce(http_host: str, listener: socket.socket, token: str | None) -> None:
-    address = address_of(http_host, listener)
-    print(f"The panel is at {address}" + ("?token=YOUR_TOKEN" if token else ""), flush=True)
+    """Print the panel's URL, with a placeholder for any token."""
+    url = address_of(http_host, listener)
+    if token:
+        url += "?token=YOUR_TOKEN"
+    print(f"The panel is at {url}", flush=True)

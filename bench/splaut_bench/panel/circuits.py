@@ -1,4 +1,4 @@
-"""The circuits in the form that the page shows: each one's drawing, and what is lit in it."""
+"""The relay circuits in the form that the page shows: each one's drawing, and what is lit in it."""
 
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -15,61 +15,73 @@ from splaut.report.why import meaning_of, why
 from splaut.words import LANGUAGES
 from splaut_bench.panel.commands import Name, RefusedError
 
-Units = dict[str, Circuits]
-"""The circuits of "crossing" and "post". They are kept apart because each has a `bell`."""
+CircuitsByUnit = dict[str, Circuits]
+"""The circuits of the units "crossing" and "post", kept apart because each has a `bell`."""
 
 
 class CircuitQuery(BaseModel):
-    """A request for one circuit."""
+    """A request for the drawing of one circuit."""
 
     unit: Name
     name: Name
     lang: Literal["en", "it"] = "en"
     width_px: int = Field(900, ge=200, le=4000)
 
-    def drawn(self, units: Units) -> dict[str, Any]:
-        if self.name not in units.get(self.unit, ()):
-            raise RefusedError("unknown", f"{self.unit!r} has no circuit called {self.name!r}")
-        circuits = units[self.unit]
-        names = circuits[self.name].network.names
-        return {
-            "svg": circuit_svg(circuits, self.name, self.width_px, self.lang),
-            "meanings": {name: meaning_of(circuits, name, lang=self.lang) for name in names},
-        }
 
-
-def units_in(setup: Mapping[str, Any]) -> Units:
-    units = {}
-    if "site" in setup:
-        units["crossing"] = circuits_of(design_of(Site.model_validate(setup["site"])))
-    if setup.get("post_keys"):
-        units["post"] = circuits_of_post(setup["post_keys"])
-    return units
-
-
-def listing(units: Units) -> dict[str, dict[str, str]]:
-    """The device that each circuit works."""
-    return {unit: {name: each.device for name, each in of.items()} for unit, of in units.items()}
-
-
-def currents(units: Units, contacts: Mapping[str, Mapping[str, bool]]) -> dict[str, Any]:
-    """A unit whose contacts are not known, such as a dead firmware, is left out."""
+def draw_circuit(circuits_by_unit: CircuitsByUnit, query: CircuitQuery) -> dict[str, Any]:
+    """Return a circuit's SVG and the meaning of each of its contacts, or raise RefusedError."""
+    if query.name not in circuits_by_unit.get(query.unit, ()):
+        raise RefusedError("unknown", f"{query.unit!r} has no circuit called {query.name!r}")
+    circuits = circuits_by_unit[query.unit]
+    contact_names = circuits[query.name].network.names
     return {
-        unit: {name: _current(circuits, name, contacts[unit]) for name in circuits}
-        for unit, circuits in units.items()
-        if contacts.get(unit)
+        "svg": circuit_svg(circuits, query.name, query.width_px, query.lang),
+        "meanings": {name: meaning_of(circuits, name, lang=query.lang) for name in contact_names},
     }
 
 
-def _current(circuits: Circuits, name: str, levels: Mapping[str, bool]) -> dict[str, Any]:
-    """Parts are numbered as in the drawing."""
+def circuits_in_setup(setup: Mapping[str, Any]) -> CircuitsByUnit:
+    """Build the circuits of the crossing and of the post, for those that a run's setup has."""
+    circuits_by_unit = {}
+    if "site" in setup:
+        site = Site.model_validate(setup["site"])
+        circuits_by_unit["crossing"] = circuits_of(design_of(site))
+    if setup.get("post_keys"):
+        circuits_by_unit["post"] = circuits_of_post(setup["post_keys"])
+    return circuits_by_unit
+
+
+def list_circuits(circuits_by_unit: CircuitsByUnit) -> dict[str, dict[str, str]]:
+    """Return, for each unit, the kind of device that each of its circuits works."""
+    devices_by_unit = {}
+    for unit, circuits in circuits_by_unit.items():
+        devices_by_unit[unit] = {name: circuit.device for name, circuit in circuits.items()}
+    return devices_by_unit
+
+
+def trace_currents(
+    circuits_by_unit: CircuitsByUnit, contacts_by_unit: Mapping[str, Mapping[str, bool]]
+) -> dict[str, Any]:
+    """Return, for each unit, where the current flows in each of its circuits.
+
+    A unit whose contacts are not known, such as a dead firmware, is left out.
+    """
+    currents = {}
+    for unit, circuits in circuits_by_unit.items():
+        if levels := contacts_by_unit.get(unit):
+            currents[unit] = {name: _trace_current(circuits, name, levels) for name in circuits}
+    return currents
+
+
+def _trace_current(circuits: Circuits, name: str, levels: Mapping[str, bool]) -> dict[str, Any]:
+    """Return whether a relay is up, why, and the state of its parts, numbered as in the drawing."""
     network = circuits[name].network
     contacts = {number: part for number, part in enumerate(network.walk()) if part.name}
-    holding = set(circuits[name].holding_down(levels))
+    holding_down = set(circuits[name].holding_down(levels))
     return {
         "up": levels[name],
-        "closed": [number for number, part in contacts.items() if part.closed(levels)],
-        "holding": [number for number, part in contacts.items() if part in holding],
+        "closed": [number for number, contact in contacts.items() if contact.closed(levels)],
+        "holding": [number for number, contact in contacts.items() if contact in holding_down],
         "carrying": sorted(carrying(network, levels)),
         "why": {lang: why(circuits, name, levels, lang) for lang in LANGUAGES},
     }

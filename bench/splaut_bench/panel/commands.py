@@ -1,6 +1,10 @@
-"""What the panel and the demo box may ask of the demo, and the panel of a running firmware."""
+"""The commands that the page can send as JSON, and the refusals that it can get.
 
-from typing import Annotated, Literal
+`Command` is what the demo takes, from the page or from the demo box's own controls.
+`FirmwareCommand` is what the panel of a running firmware takes.
+"""
+
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
@@ -8,10 +12,14 @@ Name = Annotated[str, Field(max_length=80)]
 
 
 class CommandModel(BaseModel):
+    """The base of every command. It refuses unknown keys, wrong types and infinite numbers."""
+
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
 class SendTrain(CommandModel):
+    """Send a train along a track, from side 1 or side 2."""
+
     command: Literal["train"]
     track: Name
     from_side: int = Field(ge=1, le=2)
@@ -20,20 +28,20 @@ class SendTrain(CommandModel):
 
 
 class VisitorsTrain(SendTrain):
-    """What the server makes of a train that a visitor's phone has sent."""
+    """Send a train for a visitor's phone. The server makes this of the phone's `SendTrain`."""
 
     command: Literal["visitors-train"]  # type: ignore[assignment]
 
 
 class HoldTrains(CommandModel):
-    """Every train on the track, so that none runs into another."""
+    """Stop or restart the trains on a track: all of them, so that none runs into another."""
 
     command: Literal["stop", "go"]
     track: Name
 
 
 class Act(CommandModel):
-    """An event of a scenario, begun or ended now."""
+    """Begin or end a scenario's action now, such as `jam` on barrier `a`."""
 
     command: Literal["act"]
     do: Name
@@ -42,28 +50,34 @@ class Act(CommandModel):
 
 
 class Choose(CommandModel):
+    """Start a new run, with another scenario (`play`) or another site or station (`site`)."""
+
     command: Literal["play", "site"]
     name: Name
 
 
 class SetSpeed(CommandModel):
+    """Set how many times faster than real time the demo runs. A rate of 0 pauses it."""
+
     command: Literal["speed"]
     rate: int = Field(ge=0, le=10)
 
 
 class SetTour(CommandModel):
+    """Turn the automatic tour on or off."""
+
     command: Literal["tour"]
     on: bool
 
 
 class Attend(CommandModel):
-    """`touch` only says that somebody is at the box's screen."""
+    """Reset the demo (`start-again`), or just report that somebody is at its screen (`touch`)."""
 
     command: Literal["start-again", "touch"]
 
 
 class Visit(CommandModel):
-    """One of the public view's buttons."""
+    """Do what one of the public view's three buttons asks."""
 
     command: Literal["visit"]
     do: Literal["train", "put-right", "challenge"]
@@ -77,7 +91,7 @@ COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminat
 
 
 class SetInput(CommandModel):
-    """A level of None lets go."""
+    """Hold a running firmware's input at a level, or let it go if the level is None."""
 
     command: Literal["set"]
     signal: Name
@@ -85,15 +99,21 @@ class SetInput(CommandModel):
 
 
 class PressInput(CommandModel):
+    """Work a running firmware's input briefly, as a button or a pedal is worked."""
+
     command: Literal["press"]
     signal: Name
 
 
 class Reset(CommandModel):
+    """Reset a running firmware's crossing, as an attendant would."""
+
     command: Literal["reset"]
 
 
 class PlayTrain(CommandModel):
+    """Play one train over a running firmware's detectors, and judge its passage."""
+
     command: Literal["train"]
 
 
@@ -103,5 +123,14 @@ FIRMWARE_COMMAND: TypeAdapter[FirmwareCommand] = TypeAdapter(
 )
 
 
+class Refusal(NamedTuple):
+    """The reason why a request was not carried out."""
+
+    code: str
+    """The key of the page's own text for it, in each language."""
+    message: str
+    """The reason in English, for a code that the page has no text for."""
+
+
 class RefusedError(Exception):
-    """The first argument is a code that the panel has words for, the second is English."""
+    """A command or query cannot be carried out. The arguments are a `Refusal`'s two fields."""

@@ -1,4 +1,13 @@
-"""The latest news from whatever runs the crossing, kept for any number of readers."""
+"""The feed: the latest state of whatever runs the crossing, kept for any number of pages.
+
+A source publishes three kinds of message. A `setup` begins a run, and describes its site. A
+`snapshot` is the whole state at one moment, and replaces the one before. Anything else is an entry
+in the run's timeline, such as a pen's change or a verdict.
+
+Each page reads at its own pace, and nothing is queued for it. When it is ready it gets the latest
+snapshot, with the entries that it has not seen, and the setup and the circuits' currents if those
+have changed. `static/feed.js` is the other end.
+"""
 
 import asyncio
 import json
@@ -10,109 +19,154 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from splaut_bench.panel.circuits import Units, currents, listing, units_in
-from splaut_bench.panel.commands import COMMAND, CommandModel
+from splaut_bench.panel.circuits import (
+    CircuitsByUnit,
+    circuits_in_setup,
+    list_circuits,
+    trace_currents,
+)
+from splaut_bench.panel.commands import COMMAND, CommandModel, Refusal
 
-KEPT_ENTRIES = 2000
-REPLY_PATIENCE_S = 10
+MAX_ENTRIES_KEPT = 2000
+REPLY_TIMEOUT_S = 10
 
 Message = dict[str, Any]
 
 
-class SnapshotHub(ABC):
-    commands: TypeAdapter[Any]
-    """What `ask` may be given."""
+class Feed(ABC):
+    """Passes a source's messages to every open page, and the pages' commands to the source."""
+
+    command_parser: TypeAdapter[Any]
+    """Parses the commands that `send_command` takes."""
 
     def __init__(self) -> None:
+        self.circuits: CircuitsByUnit = {}
         self._setup: Message | None = None
         self._snapshot: Message | None = None
-        self._entries: deque[Message] = deque(maxlen=KEPT_ENTRIES)
-        self._entry_count = 0
-        self._changed = asyncio.Event()
-        self.units: Units = {}
-        self._contacts: Message | None = None
+        self._snapshot_arrived = asyncio.Event()
+        self._entries: deque[Message] = deque(maxlen=MAX_ENTRIES_KEPT)
+        self._total_entries = 0
+        self._traced_contacts: Message | None = None
         self._currents: Message = {}
 
-    def take(self, message: Message) -> None:
+    def publish(self, message: Message) -> None:
+        """Store a setup, a snapshot or an entry. A snapshot wakes the readers."""
         if "setup" in message:
-            self.units = units_in(message["setup"])
-            self._setup = message["setup"] | {"circuits": listing(self.units)}
-            self._snapshot = self._contacts = None
-            self._entries.clear()
+            self._begin_run(message["setup"])
         elif "snapshot" in message:
             self._snapshot = message["snapshot"]
-            self._changed.set()
-            self._changed = asyncio.Event()
+            self._snapshot_arrived.set()
+            self._snapshot_arrived = asyncio.Event()
         else:
             self._entries.append(message)
-            self._entry_count += 1
+            self._total_entries += 1
 
     async def updates(self) -> AsyncIterator[Message]:
-        """A slow reader skips snapshots, and is owed nothing but the entries still kept."""
-        setup, lit, entry_count = None, None, 0
+        """Yield one reader's updates, for ever.
+
+        A slow reader skips snapshots, and is owed nothing but the entries that are still kept.
+        """
+        sent_setup = None
+        sent_currents = None
+        sent_entries = 0
         while True:
-            await self._changed.wait()
+            await self._snapshot_arrived.wait()
             if self._snapshot is None:
                 continue
-            unseen = min(len(self._entries), self._entry_count - entry_count)
-            entries = list(islice(self._entries, len(self._entries) - unseen, None))
+            entries = self._entries_after(sent_entries)
             update: Message = {"snapshot": self._snapshot, "entries": entries}
-            if setup is not self._setup:
-                setup = update["setup"] = self._setup
-            if lit is not (now := self._currents_in(self._snapshot)):
-                lit = update["currents"] = now
-            entry_count = self._entry_count
+            if self._setup is not sent_setup:
+                update["setup"] = self._setup
+            currents = self._currents_for(self._snapshot)
+            if currents is not sent_currents:
+                update["currents"] = currents
+            sent_setup = self._setup
+            sent_currents = currents
+            sent_entries = self._total_entries
             yield update
 
-    def _currents_in(self, snapshot: Message) -> Message:
-        """Worked out only while somebody reads, and only when a contact has moved."""
-        if (contacts := snapshot.get("contacts", {})) != self._contacts:
-            self._contacts, self._currents = contacts, currents(self.units, contacts)
+    @abstractmethod
+    async def send_command(self, command: CommandModel) -> Refusal | None:
+        """Pass a command to the source. Return its refusal, or None if it was carried out."""
+
+    def _begin_run(self, setup: Message) -> None:
+        """Build a new run's circuits, and forget the last run."""
+        self.circuits = circuits_in_setup(setup)
+        self._setup = setup | {"circuits": list_circuits(self.circuits)}
+        self._snapshot = None
+        self._traced_contacts = None
+        self._entries.clear()
+
+    def _entries_after(self, seen_count: int) -> list[Message]:
+        """Return the entries still kept that came after the first `seen_count` ever published."""
+        unseen_count = min(len(self._entries), self._total_entries - seen_count)
+        return list(islice(self._entries, len(self._entries) - unseen_count, None))
+
+    def _currents_for(self, snapshot: Message) -> Message:
+        """Return a snapshot's currents, which are the same object until a contact moves.
+
+        They are traced here, and not in `publish`, so that it is done only while somebody reads.
+        """
+        contacts = snapshot.get("contacts", {})
+        if contacts != self._traced_contacts:
+            self._currents = trace_currents(self.circuits, contacts)
+            self._traced_contacts = contacts
         return self._currents
 
-    @abstractmethod
-    async def ask(self, command: CommandModel) -> list[str] | None:
-        """The refusal, as a code and words, or None."""
 
+class DemoFeed(Feed):
+    """The demo's feed. It exchanges lines of JSON with the engine, which is another process."""
 
-class DemoFeed(SnapshotHub):
-    """Fed by the demo's engine."""
-
-    commands = COMMAND
+    command_parser = COMMAND
 
     def __init__(self) -> None:
         super().__init__()
         self.news = asyncio.StreamReader()
+        """The engine's standard output."""
         self.orders: asyncio.StreamWriter | None = None
-        self._resets = -1
-        self._numbers = count()
-        self._replies: dict[int, asyncio.Future[list[str] | None]] = {}
+        """The engine's standard input."""
+        self._reset_count = -1  # the first run also starts afresh, but is no reset
+        self._command_numbers = count()
+        self._awaited_replies: dict[int, asyncio.Future[Refusal | None]] = {}
 
-    async def pump(self, also_tell: Callable[[Message], None]) -> None:
-        """Runs until the news ends."""
+    async def pump(self, on_message: Callable[[Message], None]) -> None:
+        """Read the engine's messages until its output ends. Each also goes to `on_message`."""
         async for line in self.news:
             if not line.endswith(b"\n"):
-                return  # the sender was killed in the middle of it
-            also_tell(message := json.loads(line))
+                return  # the engine was killed in the middle of it
+            message = json.loads(line)
+            on_message(message)
             if "reply" in message:
-                number, refusal = message["reply"]
-                if (waiting := self._replies.get(number)) and not waiting.done():
-                    waiting.set_result(refusal)
+                command_number, refusal = message["reply"]
+                self._deliver_reply(command_number, Refusal(*refusal) if refusal else None)
                 continue
-            if setup := message.get("setup"):  # counted here, so that it outlives the engine
-                self._resets += setup["afresh"]
-                setup["resets"] = self._resets
-            self.take(message)
+            if setup := message.get("setup"):
+                self._add_reset_count(setup)
+            self.publish(message)
 
-    async def ask(self, command: CommandModel) -> list[str] | None:
+    async def send_command(self, command: CommandModel) -> Refusal | None:
         if self.orders is None or self.orders.is_closing():
-            return ["not_ready", "the rig is starting"]
-        number = next(self._numbers)
-        self._replies[number] = asyncio.get_running_loop().create_future()
-        self.orders.write(json.dumps([number, command.model_dump()]).encode() + b"\n")
+            return Refusal("not_ready", "the rig is starting")
+        command_number = next(self._command_numbers)
+        reply = asyncio.get_running_loop().create_future()
+        self._awaited_replies[command_number] = reply
+        line = json.dumps([command_number, command.model_dump()]) + "\n"
+        self.orders.write(line.encode())
         try:
-            return await asyncio.wait_for(self._replies[number], REPLY_PATIENCE_S)
+            return await asyncio.wait_for(self._awaited_replies[command_number], REPLY_TIMEOUT_S)
         except TimeoutError:
-            return ["not_ready", "the rig did not answer"]
+            return Refusal("not_ready", "the rig did not answer")
         finally:
-            del self._replies[number]
+            del self._awaited_replies[command_number]
+
+    def _deliver_reply(self, command_number: int, refusal: Refusal | None) -> None:
+        """Wake the request that sent a command, unless it has given up."""
+        reply = self._awaited_replies.get(command_number)
+        if reply and not reply.done():
+            reply.set_result(refusal)
+
+    def _add_reset_count(self, setup: Message) -> None:
+        """Put the number of resets in a setup. They are counted here, to outlive the engine."""
+        if setup["afresh"]:
+            self._reset_count += 1
+        setup["resets"] = self._reset_count

@@ -1,4 +1,4 @@
-"""The panel of a running firmware, fed from its socket."""
+"""The panel of a running firmware, fed from its control socket."""
 
 import asyncio
 import socket
@@ -8,73 +8,98 @@ from pathlib import Path
 from splaut.files.mistakes import InputError
 from splaut.runtime.client import NoFirmwareError, ask, replies
 from splaut.runtime.stop import Stop, stop_on_signals
-from splaut_bench.panel.commands import FIRMWARE_COMMAND, CommandModel, PlayTrain, RefusedError
-from splaut_bench.panel.feed import Message, SnapshotHub
-from splaut_bench.panel.sent_train import SentTrain
+from splaut_bench.panel.commands import (
+    FIRMWARE_COMMAND,
+    CommandModel,
+    PlayTrain,
+    Refusal,
+    RefusedError,
+)
+from splaut_bench.panel.feed import Feed, Message
+from splaut_bench.panel.sent_train import TrainSender
 from splaut_bench.panel.server import panel_app, serving
 from splaut_bench.panel.view_models import firmware_setup, firmware_view
 
-RETRY_S = 0.5
+RECONNECT_INTERVAL_S = 0.5
 
 
-class FirmwareFeed(SnapshotHub):
-    commands = FIRMWARE_COMMAND
+class FirmwareFeed(Feed):
+    """The feed of a running firmware, made from the statuses that its control socket sends."""
 
-    def __init__(self, path: Path | None, say: Callable[[str], None]) -> None:
+    command_parser = FIRMWARE_COMMAND
+
+    def __init__(self, socket_path: Path | None, log: Callable[[str], None]) -> None:
         super().__init__()
-        self._path, self._say, self._said = path, say, ""
-        self._train = SentTrain(path, say)
+        self._socket_path = socket_path
+        self._log = log
+        self._last_logged = ""
+        self._train_sender = TrainSender(socket_path, log)
+        self._pen_levels: dict[str, bool | None] = {}
 
     async def follow(self, stop: Stop) -> None:
+        """Publish the firmware's statuses until told to stop, reconnecting whenever it is gone."""
         while not stop.reason:
             try:
                 await self._follow_one_run(stop)
             except (NoFirmwareError, InputError) as error:
-                self._say_once(f"{error}; the panel keeps trying")
-                self.take({"snapshot": {"gone": True}})
-                await asyncio.sleep(RETRY_S)
+                self._log_unless_repeated(f"{error}; the panel keeps trying")
+                self.publish({"snapshot": {"gone": True}})
+                await asyncio.sleep(RECONNECT_INTERVAL_S)
 
-    async def _follow_one_run(self, stop: Stop) -> None:
-        news = replies(self._path, do="watch")
-        setup: Message = {}
-        pens: dict[str, bool | None] = {}
-        while not stop.reason:
-            status = await asyncio.to_thread(news.__next__)
-            if not setup:
-                self._say_once(f"showing {status['name']}")
-                self.take({"setup": (setup := firmware_setup(status))})
-            for name in setup["pens"]:
-                if (level := status["out"].get(name, status["in"].get(name))) != pens.get(name):
-                    pens[name] = level
-                    self.take({"pen": (status["t"], name, level)})
-            self.take({"snapshot": firmware_view(status, setup) | {"sent": self._train.result}})
-        news.close()
-
-    def _say_once(self, words: str) -> None:
-        if words != self._said:
-            self._said = words
-            self._say(words)
-
-    async def ask(self, command: CommandModel) -> list[str] | None:
-        request = command.model_dump()
+    async def send_command(self, command: CommandModel) -> Refusal | None:
         try:
             if isinstance(command, PlayTrain):
-                await asyncio.to_thread(self._train.send)
+                await asyncio.to_thread(self._train_sender.send)
             else:
-                await asyncio.to_thread(ask, self._path, do=request.pop("command"), **request)
-        except RefusedError as refusal:
-            return list(refusal.args)
+                arguments = command.model_dump()
+                verb = arguments.pop("command")
+                await asyncio.to_thread(ask, self._socket_path, do=verb, **arguments)
+        except RefusedError as error:
+            return Refusal(*error.args)
         except InputError as error:
-            return ["not_workable", str(error)]
+            return Refusal("not_workable", str(error))
         except NoFirmwareError as error:
-            return ["no_firmware", str(error)]
+            return Refusal("no_firmware", str(error))
         return None
 
+    async def _follow_one_run(self, stop: Stop) -> None:
+        """Publish a setup and then every status, until told to stop or the connection raises."""
+        statuses = replies(self._socket_path, do="watch")
+        setup: Message = {}
+        self._pen_levels.clear()
+        while not stop.reason:
+            status = await asyncio.to_thread(statuses.__next__)
+            if not setup:
+                self._log_unless_repeated(f"showing {status['name']}")
+                setup = firmware_setup(status)
+                self.publish({"setup": setup})
+            self._publish_pen_changes(status, setup)
+            snapshot = firmware_view(status, setup) | {"sent": self._train_sender.result}
+            self.publish({"snapshot": snapshot})
+        statuses.close()
 
-async def serve(
-    path: Path | None, listener: socket.socket, token: str | None, say: Callable[[str], None]
+    def _publish_pen_changes(self, status: Message, setup: Message) -> None:
+        """Publish an entry for each of the chart's pens that has moved since the last status."""
+        for name in setup["pens"]:
+            level = status["out"].get(name, status["in"].get(name))
+            if level != self._pen_levels.get(name):
+                self._pen_levels[name] = level
+                self.publish({"pen": (status["t"], name, level)})
+
+    def _log_unless_repeated(self, message: str) -> None:
+        if message != self._last_logged:
+            self._last_logged = message
+            self._log(message)
+
+
+async def serve_firmware_panel(
+    socket_path: Path | None,
+    listener: socket.socket,
+    token: str | None,
+    log: Callable[[str], None],
 ) -> None:
+    """Serve the page of the firmware at `socket_path`, until a signal asks us to stop."""
     with stop_on_signals() as stop:
-        feed = FirmwareFeed(path, say)
+        feed = FirmwareFeed(socket_path, log)
         async with serving(panel_app(feed, token), listener):
             await feed.follow(stop)

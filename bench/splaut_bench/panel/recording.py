@@ -3,175 +3,243 @@
 import asyncio
 import json
 import socket
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
-from starlette.responses import FileResponse
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
 from splaut.files.mistakes import InputError
 from splaut.recorder.reading.recording import LATEST_MS, local_time
 from splaut.runtime.stop import stop_on_signals
-from splaut_bench.panel.circuits import CircuitQuery, Units, currents, listing, units_in
+from splaut_bench.panel.circuits import (
+    CircuitQuery,
+    CircuitsByUnit,
+    circuits_in_setup,
+    draw_circuit,
+    list_circuits,
+    trace_currents,
+)
 from splaut_bench.panel.commands import Name, RefusedError
 from splaut_bench.panel.feed import Message
 from splaut_bench.panel.guard import Access, Guard
-from splaut_bench.panel.server import STATIC, Query, question, serving, with_files
+from splaut_bench.panel.server import STATIC_FOLDER, Query, guarded_app, query_route, serving
 from splaut_bench.panel.view_models import moment_view
 from splaut_bench.rewind.rewind import Rewind
 from splaut_bench.rewind.seeking import View, alarm_data
 
-Whole = Annotated[int, Field(gt=-LATEST_MS, lt=LATEST_MS)]
+STOP_POLL_INTERVAL_S = 0.1
+
+BoundedInt = Annotated[int, Field(gt=-LATEST_MS, lt=LATEST_MS)]
+"""A whole number that is small enough to look up in a recording."""
+
+
+class EmptyQuery(BaseModel):
+    """A request that has no parameters."""
 
 
 class RunQuery(BaseModel):
-    run: Whole
+    """A request about one run of the recording."""
+
+    run: BoundedInt
 
 
 class RunCircuitQuery(RunQuery, CircuitQuery):
-    pass
+    """A request for the drawing of one of a run's circuits."""
 
 
 class MomentQuery(RunQuery):
-    """Two scans may share a millisecond, so only a sequence number names one for certain."""
+    """A request for a run's state at a time, or at a scan.
 
-    t_ms: Whole | None = None
-    sequence: Whole | None = None
+    Two scans may share a millisecond, so only a sequence number names one for certain.
+    """
+
+    t_ms: BoundedInt | None = None
+    sequence: BoundedInt | None = None
 
 
 class StepQuery(RunQuery):
-    sequence: Whole
+    """A request for the nearest change to a scan, of the signal `name` or of anything."""
+
+    sequence: BoundedInt
     to: Literal["previous", "next", "last"]
     name: Name | None = None
 
 
 class PensQuery(RunQuery):
-    from_ms: Whole
-    to_ms: Whole
+    """A request for the chart's pens between two times, reduced to a number of columns."""
+
+    from_ms: BoundedInt
+    to_ms: BoundedInt
     columns: int
 
 
-class Runs(BaseModel):
-    pass
+class RecordingApi:
+    """Answers the page's queries about a recording. Each public method is one route."""
 
-
-class Answers:
     def __init__(self, rewind: Rewind) -> None:
         self._rewind = rewind
-        self._units: dict[int, Units] = {}
+        self._circuits_by_run: dict[int, CircuitsByUnit] = {}
 
-    def runs(self, _: Runs) -> Message:
+    def runs(self, _: EmptyQuery) -> Message:
+        """Return the file's name, and the name and times of each run in it."""
         runs = [
-            {"run": run.number, "name": run.name, "began": _clock(first.wall_ms)[:-4]}
-            | {"from_ms": first.monotonic_ms, "to_ms": last.monotonic_ms}
-            for run, first, last in self._rewind.runs
+            {
+                "run": run.number,
+                "name": run.name,
+                "began": _format_time(first_scan.wall_ms, "seconds"),
+                "from_ms": first_scan.monotonic_ms,
+                "to_ms": last_scan.monotonic_ms,
+            }
+            for run, first_scan, last_scan in self._rewind.runs
         ]
         return {"file": self._rewind.path.name, "runs": runs}
 
     def setup(self, query: RunQuery) -> Message:
+        """Return a run's site, its list of circuits, and the signals that can be traced in it."""
         run = self._rewind.at(query.run, sequence=0).stored.run
         circuits = self._rewind.circuits(query.run)
         contacts = circuits.all_down if circuits else ()
+        signal_names = dict.fromkeys((*run.outputs, *run.inputs, *contacts))
         return {
             "run": query.run,
             "site": run.config,
-            "circuits": listing(self._units_of(query.run)),
-            "names": list(dict.fromkeys((*run.outputs, *run.inputs, *contacts))),
+            "circuits": list_circuits(self._circuits(query.run)),
+            "names": list(signal_names),
         }
 
     def circuit(self, query: RunCircuitQuery) -> Message:
-        return query.drawn(self._units_of(query.run))
+        """Return the drawing of one of a run's circuits."""
+        return draw_circuit(self._circuits(query.run), query)
 
     def moment(self, query: MomentQuery) -> Message:
-        return self._picture(self._rewind.at(query.run, query.t_ms, sequence=query.sequence))
+        """Return all that the page shows of one moment."""
+        view = self._rewind.at(query.run, query.t_ms, sequence=query.sequence)
+        return self._describe_moment(view)
 
     def step(self, query: StepQuery) -> Message | None:
-        run, sequence, name = query.run, query.sequence, query.name
+        """Return the moment of the previous, next or last change, or None if there is none."""
         if query.to == "last":
-            view = self._rewind.last_change(run, sequence, name or "")
+            view = self._rewind.last_change(query.run, query.sequence, query.name or "")
         else:
-            view = self._rewind.step(run, sequence, 1 if query.to == "next" else -1, name)
-        return view and self._picture(view)
+            direction = 1 if query.to == "next" else -1
+            view = self._rewind.step(query.run, query.sequence, direction, query.name)
+        return self._describe_moment(view) if view else None
 
     def pens(self, query: PensQuery) -> Message:
+        """Return the chart's pens for a stretch of a run, and the times of day at its ends."""
         pens = self._rewind.pens(query.run, query.from_ms, query.to_ms, query.columns)
         ends = [self._rewind.at(query.run, t_ms) for t_ms in (query.from_ms, query.to_ms)]
         return {
             "pens": [pen._asdict() for pen in pens],
-            "times": [_clock(end.wall_ms)[:-4] for end in ends],
+            "times": [_format_time(end.wall_ms, "seconds") for end in ends],
         }
 
-    def _units_of(self, number: int) -> Units:
-        """A run that cannot be replayed still has its drawings, if its site can be read."""
-        if number not in self._units:
-            run, units = self._rewind.at(number, sequence=0).stored.run, {}
-            with suppress(ValueError, InputError):
-                units = units_in({"site": json.loads(run.config)} if run.kind == "crossing" else {})
-            self._units[number] = units
-        return self._units[number]
+    def _circuits(self, run_number: int) -> CircuitsByUnit:
+        """Return a run's circuits, which are built only once."""
+        if run_number not in self._circuits_by_run:
+            self._circuits_by_run[run_number] = self._build_circuits(run_number)
+        return self._circuits_by_run[run_number]
 
-    def _picture(self, view: View) -> Message:
-        stored, changes, number = view.stored, view.changes, view.stored.run.number
-        units = {"crossing": view.snapshot}
-        between = view.snapshot.t_ms > stored.monotonic_ms
-        in_gap = bool(between and view.no_circuits) and (
-            self._rewind.at(number, sequence=stored.sequence + 1).stored.id == stored.id
-        )
-        shown = moment_view(view.snapshot, units)
-        return shown | {
+    def _build_circuits(self, run_number: int) -> CircuitsByUnit:
+        """Build a crossing's circuits from its recorded site, or return none if that is unreadable.
+
+        A run that cannot be replayed therefore still has its drawings.
+        """
+        run = self._rewind.at(run_number, sequence=0).stored.run
+        if run.kind != "crossing":
+            return {}
+        try:
+            return circuits_in_setup({"site": json.loads(run.config)})
+        except (ValueError, InputError):
+            return {}
+
+    def _describe_moment(self, view: View) -> Message:
+        """Return a moment as the live page would get it, with its time and its changes added."""
+        run_number = view.stored.run.number
+        moment = moment_view(view.snapshot, {"crossing": view.snapshot})
+        return moment | {
             "t_ms": view.snapshot.t_ms,
-            "time": _clock(view.wall_ms),
-            "sequence": stored.sequence,
-            "between_scans": between,
-            "in_gap": in_gap,
-            "currents": currents(self._units_of(number), shown["contacts"]),
-            "no_circuits": view.no_circuits and view.no_circuits._asdict(),
-            "indexed_percent": int(100 * self._rewind.progress(number)),
+            "time": _format_time(view.wall_ms),
+            "sequence": view.stored.sequence,
+            "between_scans": _is_between_scans(view),
+            "in_gap": self._is_in_gap(view),
+            "currents": trace_currents(self._circuits(run_number), moment["contacts"]),
+            "no_circuits": view.no_circuits._asdict() if view.no_circuits else None,
+            "indexed_percent": int(100 * self._rewind.progress(run_number)),
             "damage": self._rewind.damage,
-            "changes": {
-                "time": _clock(stored.wall_ms),
-                "inputs": changes.inputs,
-                "levels": changes.contacts | changes.outputs,
-                "raised": list(map(alarm_data, changes.raised)),
-                "cleared": list(map(alarm_data, changes.cleared)),
-                "notes": changes.notes,
-            },
+            "changes": _describe_changes(view),
         }
 
+    def _is_in_gap(self, view: View) -> bool:
+        """Return whether a moment lies where scans are missing from the recording."""
+        if not (_is_between_scans(view) and view.no_circuits):
+            return False
+        scan = view.stored
+        following = self._rewind.at(scan.run.number, sequence=scan.sequence + 1).stored
+        return following.id == scan.id  # the next scan is missing, so we were given this one again
 
-def _clock(wall_ms: int) -> str:
-    """In the zone of `splaut record`, which need not be the browser's."""
-    return local_time(wall_ms).replace(tzinfo=None).isoformat(" ", "milliseconds")
+
+def _is_between_scans(view: View) -> bool:
+    """Return whether a moment is later than the last scan that was recorded before it."""
+    return view.snapshot.t_ms > view.stored.monotonic_ms
 
 
-def _in_a_thread(answer: Callable[[Query], object]) -> Callable[[Query], Awaitable[object]]:
-    async def waited_for(query: Query) -> object:
+def _describe_changes(view: View) -> Message:
+    """Return the inputs, relays and alarms that changed in a moment's latest scan."""
+    changes = view.changes
+    return {
+        "time": _format_time(view.stored.wall_ms),
+        "inputs": changes.inputs,
+        "levels": changes.contacts | changes.outputs,
+        "raised": [alarm_data(alarm) for alarm in changes.raised],
+        "cleared": [alarm_data(alarm) for alarm in changes.cleared],
+        "notes": changes.notes,
+    }
+
+
+def _format_time(wall_ms: int, precision: str = "milliseconds") -> str:
+    """Format a date and time in the zone of `splaut record`, which need not be the browser's."""
+    return local_time(wall_ms).replace(tzinfo=None).isoformat(" ", precision)
+
+
+def _threaded_route(path: str, model: type[Query], answer: Callable[[Query], object]) -> Route:
+    """Return a query route that reads the recording in a thread, and refuses on an InputError."""
+
+    async def answer_in_thread(query: Query) -> object:
         try:
             return await asyncio.to_thread(answer, query)
         except InputError as error:
             raise RefusedError("unknown", str(error)) from None
 
-    return waited_for
+    return query_route(path, model, answer_in_thread)
+
+
+def _recording_page(_: Request) -> Response:
+    return FileResponse(STATIC_FOLDER / "rewind.html")
 
 
 def recording_app(rewind: Rewind, token: str | None) -> Guard:
-    answers = Answers(rewind)
+    """Build the web application that shows a recording."""
+    api = RecordingApi(rewind)
     routes = [
-        *(Route(at, lambda _: FileResponse(STATIC / "rewind.html")) for at in ("/", "/index.html")),
-        question("/runs", Runs, _in_a_thread(answers.runs)),
-        question("/setup", RunQuery, _in_a_thread(answers.setup)),
-        question("/circuit", RunCircuitQuery, _in_a_thread(answers.circuit)),
-        question("/moment", MomentQuery, _in_a_thread(answers.moment)),
-        question("/step", StepQuery, _in_a_thread(answers.step)),
-        question("/pens", PensQuery, _in_a_thread(answers.pens)),
+        Route("/", _recording_page),
+        Route("/index.html", _recording_page),
+        _threaded_route("/runs", EmptyQuery, api.runs),
+        _threaded_route("/setup", RunQuery, api.setup),
+        _threaded_route("/circuit", RunCircuitQuery, api.circuit),
+        _threaded_route("/moment", MomentQuery, api.moment),
+        _threaded_route("/step", StepQuery, api.step),
+        _threaded_route("/pens", PensQuery, api.pens),
     ]
-    return with_files(routes, Access(token))
+    return guarded_app(routes, Access(token))
 
 
-async def serve(rewind: Rewind, listener: socket.socket, token: str | None) -> None:
+async def serve_recording_panel(rewind: Rewind, listener: socket.socket, token: str | None) -> None:
+    """Serve the page of a recording, until a signal asks us to stop or the server ends."""
     with stop_on_signals() as stop:
-        async with serving(recording_app(rewind, token), listener) as task:
-            while not (stop.reason or task.done()):
-                await asyncio.sleep(0.1)
+        async with serving(recording_app(rewind, token), listener) as server_task:
+            while not (stop.reason or server_task.done()):
+                await asyncio.sleep(STOP_POLL_INTERVAL_S)

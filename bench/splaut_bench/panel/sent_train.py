@@ -1,8 +1,9 @@
-"""The button "Send a train" of a running firmware's panel."""
+"""Plays a train on a running firmware, for its panel's button "Send a train"."""
 
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 from splaut.design.design import design_of
 from splaut_bench.panel.commands import RefusedError
@@ -10,51 +11,79 @@ from splaut_bench.rigs.running import RunningFirmware
 from splaut_bench.rigs.tester import RigError
 from splaut_bench.scenarios.scenario import Play, UnsuitedError, play_of
 
+TRAIN_LENGTH_M = 200
 
-class SentTrain:
-    def __init__(self, socket: Path | None, say: Callable[[str], None]) -> None:
-        self.result = "", ""
-        """One of running, passed, failed and not_judged, with any details in English."""
-        self._socket, self._say, self._is_running = socket, say, threading.Lock()
+
+class TrainResult(NamedTuple):
+    """How the latest train has fared. The outcome is empty until one has been sent."""
+
+    outcome: Literal["", "running", "passed", "failed", "not_judged"] = ""
+    details: str = ""
+    """Any failures, assumptions or error, in English."""
+
+
+class TrainSender:
+    """Plays one train at a time on a running firmware, in a thread, and keeps its result."""
+
+    def __init__(self, socket_path: Path | None, log: Callable[[str], None]) -> None:
+        self.result = TrainResult()
+        self._socket_path = socket_path
+        self._log = log
+        self._train_running = threading.Lock()
 
     def send(self) -> None:
-        """It returns once the train has set off. Raises RefusedError."""
-        if not self._is_running.acquire(blocking=False):
+        """Start a train and return once it has set off, or raise RefusedError."""
+        if not self._train_running.acquire(blocking=False):
             raise RefusedError("train_is_running", "the last train has not yet passed")
         try:
-            rig = RunningFirmware(self._socket, may_reset=False)
-            play = _first_that_suits(rig)
+            rig = RunningFirmware(self._socket_path, may_reset=False)
+            scenario = _one_train_scenario(rig)
             rig.wait_until_open()
         except (RigError, UnsuitedError) as error:
-            self._is_running.release()
+            self._train_running.release()
             code = "not_open" if isinstance(error, RigError) else "wired_detectors"
             raise RefusedError(code, str(error)) from None
-        self.result = "running", ""
-        threading.Thread(target=self._run, args=(rig, play), daemon=True).start()
+        self.result = TrainResult("running")
+        threading.Thread(target=self._play_and_report, args=(rig, scenario), daemon=True).start()
 
-    def _run(self, rig: RunningFirmware, play: Play) -> None:
+    def _play_and_report(self, rig: RunningFirmware, scenario: Play) -> None:
+        """Play the train to its end, then store and log its result."""
         try:
-            verdict = rig.run(play, None)
-            details = [each.text for each in verdict.failures]
-            details = details or [f"assumed: {words}" for words in verdict.assumed]
-            self.result = "passed" if verdict.passed else "failed", "; ".join(details)
-        except RigError as error:
-            self.result = "not_judged", str(error)
+            self.result = _play_and_judge(rig, scenario)
         finally:
-            self._is_running.release()
-        self._say(f"sent train: {': '.join(self.result).replace('not_judged', 'not judged')}")
+            self._train_running.release()
+        outcome = self.result.outcome.replace("_", " ")
+        self._log(f"sent train: {outcome}: {self.result.details}")
 
 
-def _first_that_suits(rig: RunningFirmware) -> Play:
-    """A train at the line speed, on the first track whose detectors are not wired."""
-    site, refusals = rig.fixed_site, []
+def _play_and_judge(rig: RunningFirmware, scenario: Play) -> TrainResult:
+    """Play a scenario, and return its outcome with its failures or else its assumptions."""
+    try:
+        verdict = rig.run(scenario, None)
+    except RigError as error:
+        return TrainResult("not_judged", str(error))
+    if verdict.failures:
+        details = [failure.text for failure in verdict.failures]
+    else:
+        details = [f"assumed: {assumption}" for assumption in verdict.assumed]
+    return TrainResult("passed" if verdict.passed else "failed", "; ".join(details))
+
+
+def _one_train_scenario(rig: RunningFirmware) -> Play:
+    """Return a train at the line speed, on the first track whose detectors are not wired.
+
+    Raises the first track's UnsuitedError if there is no such track.
+    """
+    site = rig.fixed_site
+    length_m = min(TRAIN_LENGTH_M, site.train_length_m)
+    errors = []
     for track in design_of(site).layouts:
-        length_m = min(200, site.train_length_m)
         train = {"track": track, "speed_kmh": site.line_speed_kmh, "length_m": length_m}
         try:
-            rig.check_can_run(play := play_of({"train": [train]}, site))
+            scenario = play_of({"train": [train]}, site)
+            rig.check_can_run(scenario)
         except UnsuitedError as error:
-            refusals.append(error)
+            errors.append(error)
         else:
-            return play
-    raise refusals[0]
+            return scenario
+    raise errors[0]

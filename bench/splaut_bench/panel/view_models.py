@@ -1,7 +1,11 @@
-"""A site and its moments, in the form that the page draws."""
+"""Turns sites, stations and snapshots into the JSON that the page draws.
+
+A *setup* is what stays the same for a whole run, and a *view* is one moment of it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from typing import NamedTuple
 
 from splaut.design import conditions
 from splaut.design.design import design_of
@@ -13,11 +17,27 @@ from splaut.recorder.kinds import pens_of
 from splaut.report.station import as_data
 from splaut.runtime.status import Message
 
-SHOWN_BY = {"hold": ("", True), "occupy": ("", False), "take-key": (".key_out", True)}
-"""For each action at a station, the ending and level of the input that shows it in force."""
+FIRMWARE_FACTS = ("kind", "name", "mock", "stand_ins", "workable")
+"""The keys of a firmware's status that go into its setup as they are."""
+
+
+class ActionInput(NamedTuple):
+    """The input that shows an action at a station to be in force."""
+
+    suffix: str
+    """What follows the target's name in the input's."""
+    active_level: bool
+
+
+INPUT_BY_STATION_ACTION = {
+    "hold": ActionInput(suffix="", active_level=True),
+    "occupy": ActionInput(suffix="", active_level=False),
+    "take-key": ActionInput(suffix=".key_out", active_level=True),
+}
 
 
 def site_setup(site: Site) -> Message:
+    """Return the part of a setup that describes a crossing: its site, tracks and pens."""
     design = design_of(site)
     return {
         "site": site.model_dump(),
@@ -29,33 +49,51 @@ def site_setup(site: Site) -> Message:
 
 
 def station_setup(station: Station | None) -> Message:
-    return {"station": station and station.model_dump() | {"report": as_data(station)}}
+    """Return the part of a setup that describes a station, with its table of conditions."""
+    if station is None:
+        return {"station": None}
+    return {"station": station.model_dump() | {"report": as_data(station)}}
 
 
 def firmware_setup(status: Message) -> Message:
-    facts = {key: status[key] for key in ("kind", "name", "mock", "stand_ins", "workable")}
-    setup = {"firmware": facts | {"inputs": sorted(status["in"])}, "station": None, "pens": ()}
+    """Return the setup of a running crossing, station or post, from its first status."""
+    firmware = {key: status[key] for key in FIRMWARE_FACTS}
+    firmware["inputs"] = sorted(status["in"])
+    setup = {"firmware": firmware, "station": None, "pens": ()}
     if status["kind"] == "crossing":
         return setup | site_setup(Site.model_validate(status["config"]))
     if status["kind"] == "station":
         station = Station.model_validate(status["config"])
-        actions = {
-            "hold": [ST + name for name in conditions.controls(station)],
-            "occupy": [ST + name for name in conditions.detectors(station)],
-            "take-key": [ST + zone for zone in station.zones],
-        }
-        return setup | station_setup(station) | {"actions": actions}
-    lamps = [name for name in status["out"] if "." in name]
-    keys = [name.removesuffix(".link") for name in lamps if name.endswith(".link")]
-    return setup | {"post_lamps": lamps, "post_keys": keys}
+        return setup | station_setup(station) | {"actions": _station_action_targets(station)}
+    return setup | _post_setup(list(status["out"]))
+
+
+def _station_action_targets(station: Station) -> dict[str, list[str]]:
+    """Return the targets of each action that the page offers for a running station."""
+    return {
+        "hold": [ST + name for name in conditions.controls(station)],
+        "occupy": [ST + name for name in conditions.detectors(station)],
+        "take-key": [ST + zone for zone in station.zones],
+    }
+
+
+def _post_setup(outputs: list[str]) -> Message:
+    """Return a running post's lamps and its crossings' keys, which only its outputs' names give."""
+    lamps = [name for name in outputs if name != "bell"]
+    crossing_keys = [name.removesuffix(".link") for name in lamps if name.endswith(".link")]
+    return {"post_lamps": lamps, "post_keys": crossing_keys}
 
 
 def moment_view(main: Snapshot, units: Mapping[str, Snapshot]) -> Message:
-    """What the demo's page, a firmware's and a recording's all show."""
+    """Return the part of a moment that the demo's page, a firmware's and a recording's all show.
+
+    `main` gives the state and the signals. `units` has the crossing, the station and the post.
+    """
+    why = main.why if main.why else [{"words": reason} for reason in main.reasons]
     return {
         "now_ms": main.t_ms,
         "state": main.state,
-        "why": main.why or [{"words": words} for words in main.reasons],
+        "why": why,
         "reasons": main.reasons,
         "alarms": main.alarms,
         "inputs": main.inputs,
@@ -67,22 +105,36 @@ def moment_view(main: Snapshot, units: Mapping[str, Snapshot]) -> Message:
 
 
 def firmware_view(status: Message, setup: Message) -> Message:
-    """It has no trains, since pins do not say where they are."""
-    snapshot, inputs = Snapshot.from_data(status), status["in"]
+    """Return one moment of a running firmware. It has no trains: pins do not say where they are."""
+    snapshot = Snapshot.from_data(status)
+    inputs = status["in"]
     return moment_view(snapshot, {status["kind"]: snapshot}) | {
-        **{key: status[key] for key in ("angles_deg", "by_hand")},
+        "angles_deg": status["angles_deg"],
+        "by_hand": status["by_hand"],
         "rate": 1,
         "trains": [],
-        "handles": {"jp": _position(JP_CONTACTS, inputs), "am": _position(AM_CONTACTS, inputs)},
-        "active": [
-            {"do": do, "on": name}
-            for do, names in setup.get("actions", {}).items()
-            for name in names
-            if inputs[name + SHOWN_BY[do][0]] == SHOWN_BY[do][1]
-        ],
+        "handles": {
+            "jp": _handle_position(JP_CONTACTS, inputs),
+            "am": _handle_position(AM_CONTACTS, inputs),
+        },
+        "active": _actions_in_force(setup.get("actions", {}), inputs),
     }
 
 
-def _position(contacts: tuple[str, ...], inputs: dict[str, bool]) -> str | None:
+def _actions_in_force(
+    targets_by_action: Mapping[str, list[str]], inputs: Mapping[str, bool]
+) -> list[Message]:
+    """Return each action and target that a running station's inputs show to be in force."""
+    in_force = []
+    for action, targets in targets_by_action.items():
+        suffix, active_level = INPUT_BY_STATION_ACTION[action]
+        for target in targets:
+            if inputs[target + suffix] == active_level:
+                in_force.append({"do": action, "on": target})
+    return in_force
+
+
+def _handle_position(contacts: tuple[str, ...], inputs: Mapping[str, bool]) -> str | None:
+    """Return the one contact of a handle that is made, or None if there is not just one."""
     made = [name for name in contacts if inputs.get(name)]
     return made[0] if len(made) == 1 else None
