@@ -53,7 +53,7 @@ def circuits_in_setup(setup: Mapping[str, Any]) -> CircuitsByUnit:
 
 def list_circuits(circuits_by_unit: CircuitsByUnit) -> dict[str, dict[str, str]]:
     """Return, for each unit, the kind of device that each of its circuits works."""
-    devices_by_unit = {}
+    devices_by_unit: dict[str, dict[str, str]] = {}
     for unit, circuits in circuits_by_unit.items():
         devices_by_unit[unit] = {name: circuit.device for name, circuit in circuits.items()}
     return devices_by_unit
