@@ -6,11 +6,9 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.browser import DESKTOP, QUIET_FLAGS
 from tests.support.commands import PATIENCE_S
 from tests.support.panel import running_demo
-
-QUIET = "background-networking", "component-update", "sync", "quic"
-QUIET_FLAGS = [f"--disable-{feature}" for feature in QUIET]
 
 expect.set_options(timeout=PATIENCE_S * 1000)
 
@@ -25,36 +23,51 @@ def browser():
 
 @pytest.fixture(scope="session")
 def demo():
+    """The one demo that the tests share, in whatever state the last test left it."""
     with running_demo() as panel:
         yield panel
 
 
-@pytest.fixture
-def visit(browser):
-    """Opens a page, after `prepare` has had it, and waits for the feed."""
-    errors = []
+def collect_errors(page, panel, errors):
+    """Append to `errors` a page's exceptions, its logged errors, and requests to any other site."""
 
-    def note(message):
+    def check_console_message(message):
         # A refused command or a lost feed is logged as a failed load, and is no error of ours.
-        expected = message.location["url"].endswith(("/command", "/feed"))
-        if message.type == "error" and not expected:
+        is_expected = message.location["url"].endswith(("/command", "/feed"))
+        if message.type == "error" and not is_expected:
             errors.append(message.text)
 
+    def check_request(request):
+        if not request.url.startswith(panel.url):
+            errors.append(request.url)
+
+    page.on("pageerror", errors.append)
+    page.on("console", check_console_message)
+    page.on("request", check_request)
+
+
+@pytest.fixture
+def open_page(browser):
+    """A function that opens a panel's page, and waits until the selector `wait_for` is visible.
+
+    `before_load` is called with the blank page first. Other options go to the browser's context.
+    """
+    errors = []
     with ExitStack() as contexts:
 
         def open_page(
-            panel, size=(1440, 900), prepare=lambda page: None, shows="#scene", at="", **options
+            panel, size=DESKTOP, before_load=None, wait_for="#scene", fragment="", **options
         ):
-            viewport = dict(zip(("width", "height"), size, strict=True))
-            options = {"viewport": viewport, "locale": "en-GB", **options}
-            page = contexts.enter_context(browser.new_context(**options)).new_page()
+            width, height = size
+            options = {"viewport": {"width": width, "height": height}, "locale": "en-GB", **options}
+            context = contexts.enter_context(browser.new_context(**options))
+            page = context.new_page()
             page.set_default_timeout(PATIENCE_S * 1000)
-            page.on("pageerror", errors.append)
-            page.on("console", note)
-            page.on("request", lambda r: r.url.startswith(panel.url) or errors.append(r.url))
-            prepare(page)
-            page.goto(panel.url + at)
-            expect(page.locator(shows)).to_be_visible()
+            collect_errors(page, panel, errors)
+            if before_load:
+                before_load(page)
+            page.goto(panel.url + fragment)
+            expect(page.locator(wait_for)).to_be_visible()
             return page
 
         yield open_page
@@ -66,12 +79,13 @@ def panel(demo):
     """The demo with its road open, no train and no tour, at ten times the speed."""
     demo.send("speed", rate=0)
     demo.send("play", name="first-start")  # the only scenario with no train
-    demo.until(lambda now: now["scenario"] == "first-start" and now["now_ms"] <= 0)
+    demo.until(lambda snapshot: snapshot["scenario"] == "first-start" and snapshot["now_ms"] <= 0)
     demo.send("speed", rate=10)
-    demo.until(lambda now: now["now_ms"] > 26_000 and now["state"] == "open")
+    demo.until(lambda snapshot: snapshot["now_ms"] > 26_000 and snapshot["state"] == "open")
     return demo
 
 
 @pytest.fixture
-def page(visit, panel):
-    return visit(panel)
+def page(open_page, panel):
+    """The page of the `panel` fixture, on a desktop's screen."""
+    return open_page(panel)

@@ -3,19 +3,31 @@
 import pytest
 from playwright.sync_api import expect
 
-CONTROLS = ":is(button, select, input):visible"
-SMALL_TARGETS = """all => all.filter(each => {
-    const box = each.getBoundingClientRect();
-    return box.width < 44 || box.height < 44;
-}).map(each => each.outerHTML)"""
-SPILLING = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent)"
+from tests.support.browser import (
+    BOX_SCREEN,
+    DESKTOP,
+    PHONE,
+    VISIBLE_CONTROLS,
+    content_width_px,
+    spilling_text,
+    too_small_to_touch,
+)
+
+COUNT_ANIMATION_FRAMES = """
+    window.framesRequested = 0;
+    const request = requestAnimationFrame;
+    window.requestAnimationFrame = (callback) => {
+        window.framesRequested++;
+        return request(callback);
+    };
+"""
 
 
-@pytest.mark.parametrize("size", [(800, 480), (390, 844), (1440, 900)], ids=str)
-def test_it_fits_and_works_by_touch(visit, panel, size):
-    page = visit(panel, size, has_touch=True)
+@pytest.mark.parametrize("size", [BOX_SCREEN, PHONE, DESKTOP], ids=str)
+def test_the_page_fits_the_screen_and_works_by_touch(open_page, panel, size):
+    page = open_page(panel, size, has_touch=True)
     page.locator("#from-right").tap()
-    panel.until(lambda now: now["trains"] and now["state"] != "open")
+    panel.until(lambda snapshot: snapshot["trains"] and snapshot["state"] != "open")
     panel.send("stop", track="even")
     panel.send("act", do="mains-off")
     expect(page.locator("#state")).to_have_text("Road closed")
@@ -23,23 +35,25 @@ def test_it_fits_and_works_by_touch(visit, panel, size):
         page.locator(f"#languages [value={language}]").tap()
         for part in ("#scene", "#sentence", "#from-left", "#from-right"):
             expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
-        assert page.evaluate("[scrollY, document.documentElement.scrollWidth]") == [0, size[0]]
-        assert page.locator(CONTROLS).evaluate_all(SMALL_TARGETS) == []
-        assert page.locator("button, #relays li, #state").evaluate_all(SPILLING) == []
+        assert page.evaluate("scrollY") == 0
+        assert content_width_px(page) == page.viewport_size["width"]
+        assert too_small_to_touch(page.locator(VISIBLE_CONTROLS)) == []
+        assert spilling_text(page.locator("button, #relays li, #state")) == []
 
 
 def test_the_keyboard_reaches_every_control_and_shows_where_it_is(page, panel):
     expect(page.locator(".contact").first).to_be_visible()
-    controls = page.locator(CONTROLS).and_(page.locator(":enabled")).or_(page.locator(".contact"))
+    enabled_controls = page.locator(VISIBLE_CONTROLS).and_(page.locator(":enabled"))
+    controls = enabled_controls.or_(page.locator(".contact"))
     for number in range(controls.count()):
         page.keyboard.press("Tab")
         expect(controls.nth(number)).to_be_focused()
         expect(controls.nth(number)).to_have_css("outline-style", "solid")
         expect(controls.nth(number)).not_to_have_accessible_name("")
     page.locator("#crank").press("Space")
-    panel.until(lambda now: not now["inputs"]["cranks_out"])
+    panel.until(lambda snapshot: not snapshot["inputs"]["cranks_out"])
     page.locator("#active button").press("Enter")
-    panel.until(lambda now: now["inputs"]["cranks_out"])
+    panel.until(lambda snapshot: snapshot["inputs"]["cranks_out"])
     expect(page.get_by_role("button", name="Inject")).to_be_focused()
 
 
@@ -57,15 +71,14 @@ def test_snapshots_and_new_runs_leave_the_controls_alone(page, panel):
 
 
 @pytest.mark.parametrize(("motion", "glides"), [("no-preference", True), ("reduce", False)])
-def test_things_glide_unless_motion_is_reduced(visit, panel, motion, glides):
-    count = """
-        window.framesAsked = 0;
-        const ask = requestAnimationFrame;
-        window.requestAnimationFrame = (draw) => (window.framesAsked++, ask(draw));
-    """
-    page = visit(panel, prepare=lambda page: page.add_init_script(count), reduced_motion=motion)
+def test_booms_and_relays_glide_unless_motion_is_reduced(open_page, panel, motion, glides):
+    page = open_page(
+        panel,
+        before_load=lambda page: page.add_init_script(COUNT_ANIMATION_FRAMES),
+        reduced_motion=motion,
+    )
     panel.send("act", do="kill")
     expect(page.locator('[data-boom="a"]')).to_have_attribute("transform", "rotate(0.0)")
-    assert (page.evaluate("framesAsked") > 0) == glides
+    assert (page.evaluate("framesRequested") > 0) == glides
     duration = "0.09s" if glides else "0s"
     expect(page.locator(".armature").first).to_have_css("transition-duration", duration)

@@ -1,12 +1,15 @@
+"""The caption under the scene."""
+
 from playwright.sync_api import expect
 
 
 def test_a_chosen_lesson_has_a_caption_in_each_language_until_a_visitor_takes_over(page, panel):
-    caption, choice = page.locator("#caption"), page.get_by_role("button", name="The power fails")
+    caption = page.locator("#caption")
+    lesson_button = page.get_by_role("button", name="The power fails")
     expect(caption).to_be_hidden()
-    assert choice.bounding_box()["height"] >= 44
-    choice.click()
-    panel.until(lambda now: now["lesson"])
+    assert lesson_button.bounding_box()["height"] >= 44
+    lesson_button.click()
+    panel.until(lambda snapshot: snapshot["lesson"])
     panel.send("speed", rate=0)
     expect(caption).to_contain_text("The power fails")
     page.get_by_role("button", name="Italiano").click()

@@ -4,17 +4,33 @@ import re
 
 from playwright.sync_api import expect
 
+LIT_REDS_ARE = """(expectedNames) => {
+    const lamps = document.querySelectorAll("[data-red][data-lit=true]:not([data-red$=boom])");
+    return [...lamps].map((lamp) => lamp.dataset.red).join() === expectedNames.join();
+}"""
+COUNT_TONES = """
+    window.tones = 0;
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (at) {
+        window.tones++;
+        start.call(this, at);
+    };
+"""
+
 
 def button(page, name):
+    """Return the button that has exactly this accessible name."""
     return page.get_by_role("button", name=name, exact=True)
 
 
-def expect_relay(page, name, words):
-    expect(page.locator(f'[data-relay="{name}"]')).to_contain_text(words)
+def expect_relay(page, name, text):
+    """Wait until a relay's tile has some text in it."""
+    expect(page.locator(f'[data-relay="{name}"]')).to_contain_text(text)
 
 
-def expect_lamp(page, name, words):
-    expect(page.locator(f'[data-lamp="{name}"] small')).to_have_text(words)
+def expect_lamp(page, name, text):
+    """Wait until one of the post's lamps has this word for its state."""
+    expect(page.locator(f'[data-lamp="{name}"] small')).to_have_text(text)
 
 
 def test_a_train_closes_the_road_and_the_page_says_why(page, panel):
@@ -23,7 +39,7 @@ def test_a_train_closes_the_road_and_the_page_says_why(page, panel):
     button(page, "3×").click()
     button(page, "Send a train from the left").click()
     expect(page.locator("#running")).to_contain_text("odd track · 200 m · 120 km/h →")
-    panel.until(lambda now: now["state"] != "open")
+    panel.until(lambda snapshot: snapshot["state"] != "open")
     panel.send("stop", track="odd")
     expect(page.locator("#running")).to_contain_text("standing")
     button(page, "10×").click()
@@ -43,28 +59,25 @@ def test_a_train_closes_the_road_and_the_page_says_why(page, panel):
 
 
 def test_the_reds_alternate_and_a_dead_one_stays_dark(page, panel):
-    def lit_together(*names):
-        lit = "[...document.querySelectorAll('[data-red][data-lit=true]:not([data-red$=boom])')]"
-        page.wait_for_function(
-            f"want => {lit}.map(e => e.dataset.red) == want", arg=",".join(names)
-        )
+    def wait_for_lit_reds(*names):
+        page.wait_for_function(LIT_REDS_ARE, arg=list(names))
 
     panel.send("speed", rate=1)
     button(page, "Attended").click()
     expect(button(page, "Attended")).to_have_attribute("aria-pressed", "true")
     button(page, "Closed").click()
-    lit_together("b.left", "a.left")
-    lit_together("b.right", "a.right")
+    wait_for_lit_reds("b.left", "a.left")
+    wait_for_lit_reds("b.right", "a.right")
     button(page, "Red lamp out").click()
-    lit_together("b.left")
+    wait_for_lit_reds("b.left")
 
 
 def test_a_barrier_is_drawn_at_its_true_angle(page, panel):
     panel.send("speed", rate=1)
     panel.send("act", do="kill")
-    panel.until(lambda now: now["angles_deg"]["a"] < 80)
+    panel.until(lambda snapshot: snapshot["angles_deg"]["a"] < 80)
     panel.send("act", do="jam", on="a")
-    angle_deg = panel.until(lambda now: len(now["active"]) == 2)["angles_deg"]["a"]
+    angle_deg = panel.until(lambda snapshot: len(snapshot["active"]) == 2)["angles_deg"]["a"]
     panel.send("speed", rate=10)
     assert 0 < angle_deg < 80
     expect(page.locator('[data-boom="b"]')).to_have_attribute("transform", "rotate(0.0)")
@@ -84,8 +97,9 @@ def test_the_form_sends_the_train_that_it_describes(page, panel):
     page.locator("#speed").fill("20")
     page.locator("#length").fill("450")
     button(page, "Send").click()
-    (train,) = panel.until(lambda now: now["trains"])["trains"]
-    assert (train["track"], train["velocity_kmh"]) == ("even", 20)  # side 1 of even is at the right
+    (train,) = panel.until(lambda snapshot: snapshot["trains"])["trains"]
+    assert train["track"] == "even"
+    assert train["velocity_kmh"] == 20  # side 1 of even is at the right
     assert round(train["nose_m"] - train["tail_m"]) == 450
     expect(page.locator(".train")).to_have_attribute("transform", re.compile(r"translate\(\d"))
 
@@ -95,7 +109,7 @@ def test_the_form_sends_the_train_that_it_describes(page, panel):
     expect(page.locator("#running")).to_contain_text("standing")
 
 
-def test_the_handles_have_their_lock_key_and_crank(page):
+def test_the_handles_obey_their_lock_and_show_the_key_and_crank(page):
     expect(page.locator("#key")).to_contain_text("free")
     button(page, "Closed").click()
     expect(page.get_by_role("alert")).to_contain_text("The lock holds it")
@@ -142,8 +156,10 @@ def test_a_cut_line_rings_the_post_until_it_is_mended_and_reset(page, panel):
 
 
 def test_any_fault_can_be_injected_and_cleared(page, panel):
-    offered = page.locator("#fault option").evaluate_all("all => all.map(o => o.value)")
-    assert {*offered, "turn", "press"} == set(panel.until(bool)["actions"])
+    offered = page.locator("#fault option").evaluate_all(
+        "options => options.map((option) => option.value)"
+    )
+    assert {*offered, "turn", "press"} == set(panel.next_snapshot()["actions"])
     pedal = page.locator('[data-detector="even.pc2"]')
     page.locator("#fault").select_option("stick-false")
     page.locator("#target").select_option("even.pc2")
@@ -159,36 +175,31 @@ def test_time_can_be_paused_and_resumed(page, panel):
     expect(button(page, "10×")).to_have_attribute("aria-pressed", "true")
     button(page, "Pause or resume").click()
     expect(page.locator("#playing")).to_contain_text("Paused")
-    panel.until(lambda now: now["rate"] == 0)
+    panel.until(lambda snapshot: snapshot["rate"] == 0)
     button(page, "Pause or resume").click()
-    panel.until(lambda now: now["rate"] == 10)
+    panel.until(lambda snapshot: snapshot["rate"] == 10)
 
 
-def test_scenarios_sites_and_the_tour(page):
+def test_a_scenario_a_site_and_the_tour_can_each_be_chosen(page):
     page.locator("#scenario").select_option("wrong-line")
     button(page, "Play").click()
     expect(page.locator("#playing")).to_contain_text("A train from side 2")
     expect(page.locator("#playing")).to_contain_text(re.compile("Passed|Failed"))
 
-    for site, drawn in [
+    for site, distinctive_parts in [
         ("near-signal", '.main-signal, [data-lamp="All_c"], [data-relay="All_c"]'),
         ("single-circuit", '[data-detector="main.cb1"], [data-relay^="main."]'),
         ("double-pedal", '[data-detector$=".pa"], [data-detector="even.pc2"]'),
     ]:
         page.locator("#site").select_option(site)
         button(page, "Change").click()
-        expect(page.locator(drawn)).to_have_count(3)
+        expect(page.locator(distinctive_parts)).to_have_count(3)
     button(page, "Automatic tour").click()
     expect(page.locator("#playing")).to_contain_text("Tour")
 
 
-def test_the_bell_is_heard_only_when_asked_for(visit, panel):
-    count = """
-        window.tones = 0;
-        const start = OscillatorNode.prototype.start;
-        OscillatorNode.prototype.start = function (at) { window.tones++; start.call(this, at); };
-    """
-    page = visit(panel, prepare=lambda page: page.add_init_script(count))
+def test_the_bell_is_heard_only_when_asked_for(open_page, panel):
+    page = open_page(panel, before_load=lambda page: page.add_init_script(COUNT_TONES))
     panel.send("act", do="stick-true", on="bell")
     expect(page.locator(".bell").first).to_have_attribute("data-ringing", "true")
     assert page.evaluate("tones") == 0

@@ -4,10 +4,10 @@ import pytest
 from playwright.sync_api import expect
 
 from splaut.models import bundled
-from tests.browser.test_station import begin, work
+from tests.support.browser import BOX_SCREEN, DESKTOP, resize, start_station, toggle_controls
 from tests.support.panel import running_demo
 
-LADDER = """
+LADDER_STATION = """
 name = "Three platforms"
 lines.a-long-line-name = { end = "left" }
 tracks = { I = {}, II = {}, III = {} }
@@ -30,84 +30,105 @@ move = "departure"
 track = "III"
 points = { p1 = "reverse", p2 = "reverse", p3 = "normal" }
 """
-# Labels that are cut off, or touch each other, a road sign, a signal or the cable.
-OVERLAPS = """(root) => {
-  const all = (query) =>
-    [...root.querySelectorAll(query)].filter((n) => n.getBoundingClientRect().width);
-  const labels = all("text, #legend span:not(:has(span))").filter((n) => n.textContent);
-  const things = all(".cross, .board, .signal circle, .tarmac, .cable path, .lineside > rect");
-  const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+# Returns the labels that are cut off, or touch each other, a road sign, a signal or the cable.
+FIND_COVERED_LABELS = """(root) => {
+  const boxOf = (node) => node.getBoundingClientRect();
+  const drawn = (query) => [...root.querySelectorAll(query)].filter((node) => boxOf(node).width);
+  const labels = drawn("text, #legend span:not(:has(span))").filter((node) => node.textContent);
+  const shapes = drawn(".cross, .board, .signal circle, .tarmac, .cable path, .lineside > rect");
+  const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
     && a.top + a.height / 5 < b.bottom && b.top < a.bottom - a.height / 5;
-  const frame = root.getBoundingClientRect();
-  const isCut = ({ left, right }) => left < frame.left || right > frame.right;
-  const cut = labels.filter((n) => isCut(n.getBoundingClientRect())).map((n) => n.textContent);
-  return [...cut, ...labels.flatMap((label) => [...labels, ...things]
-    .filter((n) => n !== label && meet(label.getBoundingClientRect(), n.getBoundingClientRect()))
-    .map((n) => `${label.textContent} / ${n.textContent || n.getAttribute("class")}`))];
+  const frame = boxOf(root);
+  const covered = [];
+  for (const label of labels) {
+    const box = boxOf(label);
+    if (box.left < frame.left || box.right > frame.right) covered.push(label.textContent);
+    for (const other of [...labels, ...shapes]) {
+      if (other === label || !overlap(box, boxOf(other))) continue;
+      covered.push(`${label.textContent} / ${other.textContent || other.getAttribute("class")}`);
+    }
+  }
+  return covered;
 }"""
-# How many tracks leave each set of points, counted on a circle around it.
-LEGS = """(sets) => Object.fromEntries(sets.map((set) => {
-  const rails = [...set.ownerSVGElement.querySelectorAll(".rail")];
-  const onARail = [...Array(360).keys()].map((deg) => (deg * Math.PI) / 180).map((angle) => {
-    const at = new DOMPoint(14 * Math.cos(angle), 14 * Math.sin(angle));
-    const seen = at.matrixTransform(set.getScreenCTM());
-    return rails.some((n) => n.isPointInStroke(seen.matrixTransform(n.getScreenCTM().inverse())));
-  });
-  return [set.dataset.name, onARail.filter((on, n) => on && !onARail.at(n - 1)).length];
-}))"""
+# Returns how many tracks leave each set of points, counted on a circle around it.
+COUNT_LEGS = """(allPoints) => {
+  function isOnARail(points, angleDeg) {
+    const angle = (angleDeg * Math.PI) / 180;
+    const onCircle = new DOMPoint(14 * Math.cos(angle), 14 * Math.sin(angle));
+    const onScreen = onCircle.matrixTransform(points.getScreenCTM());
+    return [...points.ownerSVGElement.querySelectorAll(".rail")].some((rail) =>
+      rail.isPointInStroke(onScreen.matrixTransform(rail.getScreenCTM().inverse())));
+  }
+  const legsByName = {};
+  for (const points of allPoints) {
+    const hits = [...Array(360).keys()].map((angleDeg) => isOnARail(points, angleDeg));
+    const firstHitOfEachLeg = hits.filter((hit, angleDeg) => hit && !hits.at(angleDeg - 1));
+    legsByName[points.dataset.name] = firstHitOfEachLeg.length;
+  }
+  return legsByName;
+}"""
 
 
-def overlaps(page, part):
-    found = []
-    for width, height in ((1440, 900), (800, 480)):
-        page.set_viewport_size({"width": width, "height": height})
+def covered_labels(page, selector):
+    """Return the labels of a drawing that cannot be read, at two sizes and in each language."""
+    covered = []
+    for size in (DESKTOP, BOX_SCREEN):
+        resize(page, size)
         for language in page.locator("#languages button").all():
             language.click()
             page.wait_for_timeout(100)  # it is drawn anew after a frame
-            found += page.locator(part).evaluate(OVERLAPS)
-    return found
+            covered += page.locator(selector).evaluate(FIND_COVERED_LABELS)
+    return covered
 
 
-def test_no_label_of_a_bundled_crossing_is_covered(visit, panel):
-    page = visit(panel)
+def test_no_label_of_a_bundled_crossing_is_covered(open_page, panel):
+    page = open_page(panel)
     for name in bundled.names_in(bundled.SITES):
         panel.send("site", name=name)
         expect(page.locator("#site")).to_have_value(name)
-        assert overlaps(page, "#view") == [], name
+        assert covered_labels(page, "#view") == [], name
 
 
 @pytest.mark.parametrize("name", [*bundled.names_in(bundled.STATIONS), "ladder"])
-def test_each_set_of_points_is_at_a_fork_and_no_label_is_covered(visit, tmp_path, name):
-    (file := tmp_path / "station.toml").write_text(LADDER)
+def test_each_set_of_points_is_at_a_fork_and_no_label_is_covered(open_page, tmp_path, name):
+    file = tmp_path / "station.toml"
+    file.write_text(LADDER_STATION)
     with running_demo(file if name == "ladder" else name) as demo:
-        page = visit(demo, shows="#diagram .points >> nth=0")
-        names = demo.until(bool)["station"]["points"]
-        assert page.locator("#diagram .points").evaluate_all(LEGS) == dict.fromkeys(names, 3)
-        assert overlaps(page, "#diagram") == []
+        page = open_page(demo, wait_for="#diagram .points >> nth=0")
+        names = demo.next_snapshot()["station"]["points"]
+        assert page.locator("#diagram .points").evaluate_all(COUNT_LEGS) == dict.fromkeys(names, 3)
+        assert covered_labels(page, "#diagram") == []
         page.close()
 
 
-def test_a_waiting_train_is_clear_of_the_road_and_a_green_signal_is_never_at_danger(visit, demo):
-    begin(demo, "single-line")
-    page = visit(demo)
+def test_a_waiting_train_is_clear_of_the_road_and_a_green_signal_is_never_at_danger(
+    open_page, demo
+):
+    start_station(demo, "single-line")
+    page = open_page(demo)
     train = page.locator("[data-signal='east.home'] .waiting")
     demo.send("act", do="pass", on="st.5")
     expect(train).to_be_visible()
-    tail, gap = train.bounding_box(), page.locator("#diagram .gap").bounding_box()
-    assert tail["x"] + tail["width"] < gap["x"] < page.locator(".tarmac").bounding_box()["x"]
+    train_box = train.bounding_box()
+    gap_box = page.locator("#diagram .gap").bounding_box()
+    road_box = page.locator(".tarmac").bounding_box()
+    assert train_box["x"] + train_box["width"] < gap_box["x"] < road_box["x"]
 
-    demo.until(lambda now: now["state"] == "open")
+    demo.until(lambda snapshot: snapshot["state"] == "open")
     demo.send("act", do="jam", on="a")
-    work(page, "1.lever", "7.lever")
+    toggle_controls(page, "1.lever", "7.lever")
     expect(page.locator("[data-signal='west.home']")).to_have_attribute("data-clear", "true")
     expect(page.locator("#station-state")).to_have_text("Lever waiting")
 
 
-def test_italian_names_the_lines_and_the_contacts(visit, demo):
-    begin(demo, "junction")
-    page = visit(demo, locale="it-IT")
+def test_italian_names_the_lines_and_the_contacts(open_page, demo):
+    start_station(demo, "junction")
+    page = open_page(demo, locale="it-IT")
     for part in ("#station", "#circuit-sheet .name >> nth=0"):
         expect(page.locator(part)).to_be_visible()
     shown = page.locator("#station, #circuit-sheet text").all_text_contents()
-    assert not [word for word in ("west", "east", "branch", "odd", "lock") if word in str(shown)]
-    assert "diramazione" in str(shown) and "dispari.cb1_occupato" in shown
+    all_text = str(shown)
+    for english in ("west", "east", "branch", "odd", "lock"):
+        assert english not in all_text
+    assert "diramazione" in all_text
+    assert "dispari.cb1_occupato" in shown

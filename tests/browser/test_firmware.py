@@ -22,22 +22,36 @@ mains = { fixed = true }
 
 
 @pytest.fixture
-def window(visit):
+def panel():
+    """`splaut-bench panel`, with no firmware running yet."""
     with serving("panel") as panel:
-        page = visit(panel, shows="#firmware-lost")
-        expect(page.locator("#firmware-lost")).to_contain_text("No firmware")
-        yield page, panel
-        page.close()
+        yield panel
 
 
-def work(page, signal, button):
-    page.get_by_role("button", name=f"{button}: {signal}", exact=True).click()
+@pytest.fixture
+def page(open_page, panel):
+    """The page of the `panel` fixture, once it has said that there is no firmware."""
+    page = open_page(panel, wait_for="#firmware-lost")
+    expect(page.locator("#firmware-lost")).to_contain_text("No firmware")
+    yield page
+    page.close()
 
 
-def test_a_reset_and_three_presses_pass_a_train_with_no_alarm(window, tmp_path):
-    page, _ = window
-    site = tmp_path / "site.toml"
-    site.write_text((bundled.SITES / "single-pedal.toml").read_text() + "[scale]\ntime = 5\n")
+def click_input_button(page, signal, label):
+    """Click one of the buttons in an input's row, such as "True" or "Press"."""
+    page.get_by_role("button", name=f"{label}: {signal}", exact=True).click()
+
+
+def write_fast_site(folder, time_scale):
+    """Write the site single-pedal with its times shortened, and return the file's path."""
+    path = folder / "site.toml"
+    original = (bundled.SITES / "single-pedal.toml").read_text()
+    path.write_text(f"{original}[scale]\ntime = {time_scale}\n")
+    return path
+
+
+def test_a_reset_and_three_presses_pass_a_train_with_no_alarm(page, tmp_path):
+    site = write_fast_site(tmp_path, time_scale=5)
     state = page.locator("#state")
     with Running("splaut", "run", site, "--wiring", "desk") as firmware:
         expect(page.locator("#alarm-flag")).to_contain_text("locked")
@@ -64,9 +78,9 @@ def test_a_reset_and_three_presses_pass_a_train_with_no_alarm(window, tmp_path):
     expect(page.locator(".carrying, .closed, .holding")).to_have_count(0)
 
 
-def test_it_marks_stand_ins_and_invents_nothing(window, tmp_path):
-    page, panel = window
-    (wiring := tmp_path / "wiring.toml").write_text(WIRED_BARRIER)
+def test_the_page_marks_stand_ins_and_shows_only_what_the_pins_say(page, panel, tmp_path):
+    wiring = tmp_path / "wiring.toml"
+    wiring.write_text(WIRED_BARRIER)
     with Running("splaut", "run", "single-pedal", "--wiring", wiring):
         expect(page.locator('[data-input="main.pc1"] small')).to_have_text("stand-in")
         for absent in ("#rates", "#quick", "#faults", "#trains", "#programme", "#post"):
@@ -75,11 +89,12 @@ def test_it_marks_stand_ins_and_invents_nothing(window, tmp_path):
         assert panel.send("set", signal="mains", level=False) == "not_workable"
         assert panel.send("speed", rate=3) == "invalid"
 
-        expect(boom := page.locator('[data-boom="a"]')).to_be_hidden()
-        work(page, "a.up", "True")
+        boom = page.locator('[data-boom="a"]')
+        expect(boom).to_be_hidden()
+        click_input_button(page, "a.up", "True")
         expect(boom).to_have_attribute("transform", "rotate(90.0)")
         expect(page.locator('[data-input="a.up"]')).to_contain_text("held by hand")
-        work(page, "a.up", "Let go")
+        click_input_button(page, "a.up", "Let go")
         expect(boom).to_be_hidden()
         page.locator("#attendant").click()
         expect(page.locator('[data-relay="V"]')).to_have_attribute("data-up", "true")
@@ -87,10 +102,10 @@ def test_it_marks_stand_ins_and_invents_nothing(window, tmp_path):
         expect(page.locator('[data-input="main.pc1"] small')).to_have_text("simulato")
 
 
-def test_it_follows_a_station_and_then_a_post(window):
-    page, _ = window
+def test_the_page_follows_a_station_and_then_a_post(page):
     with Running("splaut", "station", "junction", "--wiring", "desk"):
-        (lever := page.locator('[data-lever] [data-do="hold"]').first).click()
+        lever = page.locator('[data-lever] [data-do="hold"]').first
+        lever.click()
         expect(lever).to_have_attribute("aria-pressed", "true")
         assert ask(None, do="status")["by_hand"] == [f"st.{lever.get_attribute('value')}"]
         expect(page.locator("#stage")).to_be_hidden()
@@ -102,14 +117,12 @@ def test_it_follows_a_station_and_then_a_post(window):
         expect(page.locator("#station")).to_be_hidden()
         page.locator("#circuit-choice").select_option("post B.link")
         expect(page.locator('.holding[data-contact="B.heard"]')).to_be_visible()
-        work(page, "acknowledge", "Press")
+        click_input_button(page, "acknowledge", "Press")
         post.until("acknowledge pressed")
 
 
-def test_send_a_train_plays_one_and_shows_its_verdict(window, tmp_path):
-    page, _ = window
-    site = tmp_path / "site.toml"
-    site.write_text((bundled.SITES / "single-pedal.toml").read_text() + "[scale]\ntime = 8\n")
+def test_send_a_train_plays_one_and_shows_its_verdict(page, tmp_path):
+    site = write_fast_site(tmp_path, time_scale=8)
     with Running("splaut", "run", site, "--wiring", "desk") as firmware:
         page.locator("#play-train").click()
         expect(page.locator("#refusal")).to_contain_text("Reset the crossing first")

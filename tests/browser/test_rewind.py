@@ -3,13 +3,14 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_access import CONTROLS, SMALL_TARGETS
 from tests.firmware.recorder.recordings import record
+from tests.support.browser import PHONE, VISIBLE_CONTROLS, content_width_px, too_small_to_touch
 from tests.support.panel import serving
 
 
 @pytest.fixture(scope="module")
 def recording(tmp_path_factory):
+    """The panel of a recording that has two runs: a train, and then a brief fault."""
     path = tmp_path_factory.mktemp("rewind") / "crossing.db"
     record(path, "one-train")
     record(path, "brief-fault")
@@ -17,9 +18,10 @@ def recording(tmp_path_factory):
         yield panel
 
 
-def test_a_fault_of_20_ms_is_traced_to_its_input(visit, recording):
-    page = visit(recording, shows="[data-pen=V]")
-    changes, paper = page.locator("#changes"), page.locator("#paper")
+def test_a_fault_of_20_ms_is_traced_to_its_input(open_page, recording):
+    page = open_page(recording, wait_for="[data-pen=V]")
+    changes = page.locator("#changes")
+    paper = page.locator("#paper")
     paper.press("End")
     expect(changes).to_contain_text("Run 2 stopped")
     page.locator('[data-relay="All_a"] button').click()
@@ -40,16 +42,15 @@ def test_a_fault_of_20_ms_is_traced_to_its_input(visit, recording):
     expect(page.locator(".times span")).to_contain_text(["12:04:19", "12:04:21"])
 
 
-def test_it_fits_a_phone_and_follows_a_drag_in_another_run(visit, recording):
-    page = visit(recording, (390, 844), shows="[data-pen=V]", has_touch=True)
+def test_the_page_fits_a_phone_and_follows_a_drag_in_another_run(open_page, recording):
+    page = open_page(recording, PHONE, wait_for="[data-pen=V]", has_touch=True)
     page.locator("#run").select_option("1")
     expect(page.locator("#changes")).to_contain_text("Run 1 started")
     page.locator("#previous").tap()
     expect(page.get_by_role("alert")).to_have_text("This run has no earlier change.")
-    (paper := page.locator("#paper")).drag_to(
-        paper, source_position={"x": 1, "y": 50}, target_position={"x": 90, "y": 50}
-    )
+    paper = page.locator("#paper")
+    paper.drag_to(paper, source_position={"x": 1, "y": 50}, target_position={"x": 90, "y": 50})
     expect(page.locator("#then")).to_have_text("Road closed")
     expect(page.locator("#circuit-why")).to_contain_text("a train is counted")
-    assert page.evaluate("document.documentElement.scrollWidth") == 390
-    assert page.locator(CONTROLS).evaluate_all(SMALL_TARGETS) == []
+    assert content_width_px(page) == page.viewport_size["width"]
+    assert too_small_to_touch(page.locator(VISIBLE_CONTROLS)) == []

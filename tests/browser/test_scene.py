@@ -1,6 +1,9 @@
-"""The picture tells the truth, and can be touched."""
+"""The picture of the crossing matches the rig, and can be touched."""
 
+import pytest
 from playwright.sync_api import expect
+
+from tests.support.browser import BOX_SCREEN
 
 TRAIN = {"track": "odd", "from_side": 1, "speed_kmh": 120, "length_m": 600}
 
@@ -11,7 +14,7 @@ def test_a_train_on_a_road_that_is_held_open_gets_the_strongest_warning(page, pa
         panel.send("act", do="turn", on=position)
     expect(page.locator("#state")).to_have_text("Held open")
     panel.send("train", **TRAIN)
-    panel.until(lambda now: now["trains"] and now["trains"][0]["nose_m"] > 0)
+    panel.until(lambda snapshot: snapshot["trains"] and snapshot["trains"][0]["nose_m"] > 0)
     panel.send("stop", track="odd")
     expect(page.locator("#view")).not_to_have_css("box-shadow", "none")
     expect(page.locator("#state")).to_have_text("DANGER")
@@ -50,17 +53,18 @@ def test_a_run_through_breaks_a_boom_and_each_remedy_can_be_read_whole(page, pan
     assert page.locator("#causes").evaluate("list => list.scrollHeight <= list.clientHeight")
 
 
-def test_the_day_pen_is_high_but_for_the_hour_after_midnight(visit, panel):
-    for hour, height in ((12, 5), (0, 16)):
-        at = f"2026-03-01T{hour:02}:30:00"
-        page = visit(panel, prepare=lambda page, at=at: page.clock.set_fixed_time(at))
-        expect(page.locator("[data-pen=day]")).to_have_attribute("d", f"M0 {height}H600")
+@pytest.mark.parametrize(
+    ("time_of_day", "pen_y"), [("2026-03-01T12:30:00", 5), ("2026-03-01T00:30:00", 16)]
+)
+def test_the_day_pen_is_high_but_for_the_hour_after_midnight(open_page, panel, time_of_day, pen_y):
+    page = open_page(panel, before_load=lambda page: page.clock.set_fixed_time(time_of_day))
+    expect(page.locator("[data-pen=day]")).to_have_attribute("d", f"M0 {pen_y}H600")
 
 
-def test_a_touch_breaks_a_lamp_a_barrier_or_the_cable_and_another_mends_it(visit, panel):
-    page = visit(panel, (800, 480))
-    for fault, looks in (("lamp-out a.left", "dead"), ("jam b", "shown"), ("cut-line", "cut")):
+def test_a_touch_breaks_a_lamp_a_barrier_or_the_cable_and_another_mends_it(open_page, panel):
+    page = open_page(panel, BOX_SCREEN)
+    for fault, flag in (("lamp-out a.left", "dead"), ("jam b", "shown"), ("cut-line", "cut")):
         for count in (1, 0):
             page.click(f".spot[value='{fault}']")
             expect(page.locator(f".spot[aria-pressed=true][value='{fault}']")).to_have_count(count)
-            expect(page.locator(f"#scene [data-{looks}=true]")).to_have_count(count)
+            expect(page.locator(f"#scene [data-{flag}=true]")).to_have_count(count)
