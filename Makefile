@@ -43,7 +43,7 @@ verify-quick: $(INSTALLED)
 	for name in double-pedal single-circuit single-line; \
 	do $(BIN)/splaut-bench verify $$name --runs 100 --cases 1500 || exit; done
 
-# Tests a built wheel, the tutorials, the oldest allowed libraries and the installer.
+# Tests a built wheel, the tutorials, the oldest allowed libraries, the installer and earlier releases. It needs `c++`, libmodbus, and `mosquitto` with its clients.
 test-install: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto --dist loadfile tests/install $(ARGS)
 
