@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.benchmark.latency import FILTER_MS, bare_loop_lateness_ms, compare_with_bare_loop
 from tests.benchmark.timed_firmware import WIRING
-from tests.browser.conftest import QUIET_FLAGS
+from tests.support.browser import QUIET_FLAGS
 from tests.support.commands import BIN
 from tests.support.panel import serving
 
