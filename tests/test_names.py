@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter
+from pathlib import Path
 
-from docs.generate.pages import ROOT
+ROOT = Path(__file__).parents[1]
 
 
 def test_no_two_classes_share_a_name():
-    source = (
-        path.read_text() for part in ("firmware", "bench") for path in (ROOT / part).rglob("*.py")
-    )
-    names = Counter(name for text in source for name in re.findall(r"^class (\w+)", text, re.M))
-    assert (len(names) > 100, [name for name, count in names.items() if count > 1]) == (True, [])
+    class_names = Counter()
+    for folder in ("firmware", "bench"):
+        for path in (ROOT / folder).rglob("*.py"):
+            class_names.update(re.findall(r"^class (\w+)", path.read_text(), re.MULTILINE))
+    assert len(class_names) > 100
+    assert [name for name, count in class_names.items() if count > 1] == []

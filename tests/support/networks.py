@@ -1,38 +1,59 @@
-"""The exported circuits, read as an outside program would read them."""
+"""Helpers that read the exported circuits as an outside program would, from their JSON."""
 
 import re
 from pathlib import Path
 
-RULES = (Path(__file__).parents[2] / "docs/reference").glob("*rules.md")
-TEXT = "".join(page.read_text() for page in RULES)
-# A mark in brackets covers some words of a rule.
-MARKS = {
-    rule: {mark, *re.findall(r"\(([ACR])\)", words)}
-    for rule, mark, words in re.findall(r"^\| ([A-Z]{3}-\d+) \| (\w) (.*)", TEXT, re.M)
-}
+RULE_PAGES = (Path(__file__).parents[2] / "docs/reference").glob("*rules.md")
+RULE_ROW = re.compile(r"^\| ([A-Z]{3}-\d+) \| (\w) (.*)", re.MULTILINE)
+
+
+def _read_marks_by_rule():
+    """Return each rule's marks of authority: its own, and any in brackets after a few words."""
+    marks = {}
+    for page in RULE_PAGES:
+        for rule, mark, statement in RULE_ROW.findall(page.read_text()):
+            marks[rule] = {mark, *re.findall(r"\(([ACR])\)", statement)}
+    return marks
+
+
+MARKS_BY_RULE = _read_marks_by_rule()
 
 
 def is_closed(network, levels):
-    if "series" in network:
-        return all([is_closed(part, levels) for part in network["series"]])  # noqa: C419
-    if "parallel" in network:
-        return any([is_closed(part, levels) for part in network["parallel"]])  # noqa: C419
-    return levels[network["front"]] if "front" in network else not levels[network["back"]]
+    """Return whether current flows through an exported network.
 
-
-def parts_of(network):
-    yield network
-    for part in network.get("series", network.get("parallel", ())):
-        yield from parts_of(part)
+    Every contact is read, with no short cut, so that a missing level always raises KeyError.
+    """
+    if "front" in network:
+        return levels[network["front"]]
+    if "back" in network:
+        return not levels[network["back"]]
+    parts_closed = [is_closed(part, levels) for part in _direct_parts(network)]
+    return all(parts_closed) if "series" in network else any(parts_closed)
 
 
 def rules_in(circuit):
-    """Its own rule, then those of its parts, each once."""
-    return " ".join(dict.fromkeys(p["rule"] for p in parts_of(circuit.as_data()) if "rule" in p))
+    """Return a circuit's rule and then its parts' rules, each once, joined by spaces."""
+    rules = [part["rule"] for part in _walk(circuit.as_data()) if "rule" in part]
+    return " ".join(dict.fromkeys(rules))
 
 
 def assert_rules_and_marks_are_the_manuals(circuits):
+    """Check that each circuit cites a rule, and that every mark is one the manual gives it."""
     for circuit in circuits.values():
-        whole = circuit.as_data()
-        for part in (whole, *(each for each in parts_of(whole) if "rule" in each)):
-            assert part["mark"] in MARKS[part["rule"]], circuit.name
+        network = circuit.as_data()
+        assert "rule" in network, circuit.name
+        for part in _walk(network):
+            if "rule" in part:
+                assert part["mark"] in MARKS_BY_RULE[part["rule"]], circuit.name
+
+
+def _walk(network):
+    """Yield an exported network and every network within it, depth first."""
+    yield network
+    for part in _direct_parts(network):
+        yield from _walk(part)
+
+
+def _direct_parts(network):
+    return network.get("series", network.get("parallel", ()))

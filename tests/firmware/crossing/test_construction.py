@@ -1,4 +1,8 @@
-"""The units of the logic fit together: each contact has one writer, and each timer one name."""
+"""The units of the logic fit together: each contact has one writer, and each timer one name.
+
+A back contact with no writer would read as healthy. A relay that read a contact which is written
+after it would be left a scan behind.
+"""
 
 from collections import Counter
 
@@ -11,7 +15,7 @@ from splaut.crossing.relays import circuits_of
 from splaut.crossing.road import sequence
 from splaut.design.design import design_of
 from splaut.loading import load_station
-from splaut.logic.alarms import Cause
+from splaut.logic.alarms import Cause, split_alarm_code
 from splaut.logic.timing import Clock, Timer
 from splaut.post.lamps import circuits_of_post
 from splaut.post.post import Post
@@ -50,12 +54,15 @@ def wiring_mistakes(site):
     mistakes += [f"{name} has two writers" for name, count in Counter(written).items() if count > 1]
     alarm_codes = {cause.code for cause in Cause}
     for name in levels.log:
-        if name.partition(":")[0] in alarm_codes and name not in circuits.all_down:
+        cause_code, _ = split_alarm_code(name)
+        if cause_code in alarm_codes and name not in circuits.all_down:
             mistakes.append(f"{name} is an alarm that breaks no circuit")
     for relay in set(circuits) & set(written):
         later = written[written.index(relay) + 1 :]
         # The gap is worked together with the two relays that read it.
-        too_late = [n for n in circuits[relay].network.names if n in later and n != "drive_gap"]
+        too_late = [
+            name for name in circuits[relay].network.names if name in later and name != "drive_gap"
+        ]
         mistakes += [f"{relay} reads {name}, which is worked after it" for name in too_late]
     return mistakes
 
@@ -102,30 +109,49 @@ def test_a_cause_of_alarm_needs_a_free_bit_of_the_link(bit):
         cause.__init__(bit, "b")
 
 
-def timers_in(part, seen):
-    if isinstance(part, Timer):
-        yield id(part)
-    elif id(part) not in seen and not isinstance(part, type):
-        seen[id(part)] = part
-        inner = [getattr(part, name) for name in getattr(part, "__slots__", ())]
-        inner += part.values() if isinstance(part, dict) else getattr(part, "__dict__", {}).values()
-        for each in (*inner, *(part if isinstance(part, list | tuple) else ())):
-            yield from timers_in(each, seen)
+def reachable_timer_ids(root):
+    """Return the identity of every timer that can be reached from an object, by any way at all."""
+    timer_ids = set()
+    visited = {}  # it holds the objects too, so that no identity is used again
+    pending = [root]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Timer):
+            timer_ids.add(id(part))
+        elif id(part) not in visited and not isinstance(part, type):
+            visited[id(part)] = part
+            pending += members_of(part)
+    return timer_ids
 
 
-def test_the_logic_names_every_timer_that_it_has():
-    desks = [Desk(**keys) for keys in SITE_KINDS if "proved_relays" not in keys]
-    for desk in desks:
-        for name in desk.crossing.inputs:  # so that those which come and go are there too
-            if ".cb" in name or name == "a.lamps":
-                desk.set(False, name)
-                desk.wait(500)
-    crossings = [
-        *(desk.crossing for desk in desks),
-        *(Crossing(make_site(**k)) for k in SITE_KINDS),
-    ]
-    for logic in (*crossings, Post("AB"), StationCircuits(load_station("junction"))):
-        assert set(map(id, logic.named_timers().values())) == set(timers_in(logic, {}))
+def members_of(part):
+    """Return the values of an object's attributes, and its items if it is a container."""
+    members = [getattr(part, name) for name in getattr(part, "__slots__", ())]
+    if isinstance(part, dict):
+        members += part.values()
+    else:
+        members += getattr(part, "__dict__", {}).values()
+    if isinstance(part, list | tuple):
+        members += part
+    return members
+
+
+def crossing_with_a_train(keys):
+    """Return a crossing in mid-closure, which also has the timers that come and go."""
+    desk = Desk(**keys)
+    for name in desk.crossing.inputs:
+        if ".cb" in name or name == "a.lamps":
+            desk.set(False, name)
+            desk.wait(500)
+    return desk.crossing
+
+
+def test_named_timers_lists_every_timer_of_each_logic():
+    logics = [Post("AB"), StationCircuits(load_station("junction"))]
+    logics += [Crossing(make_site(**keys)) for keys in SITE_KINDS]
+    logics += [crossing_with_a_train(keys) for keys in SITE_KINDS if "proved_relays" not in keys]
+    for logic in logics:
+        assert {id(timer) for timer in logic.named_timers().values()} == reachable_timer_ids(logic)
 
 
 TIMER_NAMES = """
@@ -138,7 +164,7 @@ TIMER_NAMES = """
 
 
 def test_the_timers_have_the_names_that_the_status_shows():
-    names = {*Post("A").named_timers()}
+    names = set(Post("A").named_timers())
     for keys in SITE_KINDS:
         names |= Crossing(make_site(**keys)).named_timers().keys()
     desk = Desk(**SITE_KINDS[1])
@@ -149,4 +175,4 @@ def test_the_timers_have_the_names_that_the_status_shows():
         desk.set(False, name)
         desk.wait(500)
         names |= desk.crossing.named_timers().keys()
-    assert {*TIMER_NAMES.split()} - names == set()
+    assert set(TIMER_NAMES.split()) - names == set()

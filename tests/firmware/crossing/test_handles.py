@@ -1,3 +1,5 @@
+"""The attendant's handles, the hand cranks and the reset button (HAN-1 to HAN-6)."""
+
 from itertools import product
 
 import pytest
@@ -6,7 +8,7 @@ from splaut.models.names import AM_CONTACTS, JP_CONTACTS
 from tests.support.desk import DROP_MS, PICK_MS, Desk
 
 
-def attended(**keys):
+def attended_desk(**keys):
     desk = Desk(**keys)
     desk.turn("jp.attended")
     return desk
@@ -22,24 +24,27 @@ def test_han_1_am_leaves_automatic_only_while_attended_in_service(jp, am):
 
 
 def test_han_2_am_closed_commands_closure():
-    desk = attended()
+    desk = attended_desk()
     desk.turn("am.closed")
     desk.wait(8000)
-    assert (desk.state, desk.scan.reasons) == ("closed", ("A/M is at closed",))
+    assert desk.state == "closed"
+    assert desk.scan.reasons == ("A/M is at closed",)
     desk.turn("am.auto")
     assert desk.up("V")
 
 
 def test_han_2_am_open_overrides_trains_and_detection_runs_on():
-    desk = attended(approach=True)
+    desk = attended_desk(approach=True)
     desk.work("even.pc1")
     desk.work("odd.pa")
     desk.turn("am.open")
     desk.release("even")
     desk.work("odd.pc1")
-    assert (desk.state, desk.scan.reasons) == ("open", ("A/M is at open, whatever the trains do",))
+    assert desk.state == "open"
+    assert desk.scan.reasons == ("A/M is at open, whatever the trains do",)
     desk.turn("am.auto")
-    assert (desk.state, desk.scan.reasons) == ("warning", ("1 train counted at odd.pc1",))
+    assert desk.state == "warning"
+    assert desk.scan.reasons == ("1 train counted at odd.pc1",)
 
 
 @pytest.mark.parametrize(
@@ -47,11 +52,11 @@ def test_han_2_am_open_overrides_trains_and_detection_runs_on():
     [(False, "jp.attended"), (False, "am.open"), (True, "jp.unattended"), (True, "am.closed")],
 )
 def test_han_3_invalid_positions_hold_for_1_s_and_then_close_the_road(level, contact):
-    desk = attended()
+    desk = attended_desk()
     desk.turn("am.open")
-    invalid = desk.set(level, contact) + (PICK_MS if level else DROP_MS)
+    invalid_ms = desk.set(level, contact) + (PICK_MS if level else DROP_MS)
     desk.wait(2000)
-    assert desk.times("V", False) == desk.times("JP", False) == [invalid + 1000]
+    assert desk.times("V", False) == desk.times("JP", False) == [invalid_ms + 1000]
     assert desk.faults == ["handles_invalid"]
     assert desk.scan.reasons == ("the handles read no valid position",)
     desk.set(not level, contact)
@@ -70,9 +75,9 @@ def test_han_4_a_crank_drops_ma_and_mc_at_once(closed, relay):
     desk = Desk()
     desk.set(not closed, "odd.pc1")
     desk.wait(8000)
-    inserted = desk.work("cranks_out", ms=3000)
-    assert desk.times(relay, False) == [inserted + DROP_MS]
-    assert desk.times(relay, True)[-1] == inserted + 3000 + PICK_MS
+    inserted_ms = desk.work("cranks_out", ms=3000)
+    assert desk.times(relay, False) == [inserted_ms + DROP_MS]
+    assert desk.times(relay, True)[-1] == inserted_ms + 3000 + PICK_MS
 
 
 def test_han_5_out_of_service_with_a_crank_in_is_dark_and_silent():
@@ -87,7 +92,7 @@ def test_han_5_out_of_service_with_a_crank_in_is_dark_and_silent():
     assert desk.up("Sn", "JP")
 
 
-def test_han_5_without_the_crank_it_works_on_and_with_the_crank_alone_it_still_warns():
+def test_han_5_neither_out_of_service_alone_nor_a_crank_alone_puts_the_lights_out():
     desk = Desk()
     desk.turn("jp.out_of_service")
     desk.work("odd.pc1")
@@ -103,11 +108,11 @@ def test_han_5_coming_back_with_a_train_inside_reports_no_prewarning_as_the_barr
     desk.turn("jp.out_of_service")
     desk.set(False, "cranks_out")
     desk.work("odd.pc1")
-    back = desk.set(True, "cranks_out") + PICK_MS
+    back_ms = desk.set(True, "cranks_out") + PICK_MS
     desk.wait(PICK_MS)
     assert desk.state == "lowering"
     desk.wait(6000)
-    assert desk.times("boom_lamps", True) == desk.times("MC", True) == [back]
+    assert desk.times("boom_lamps", True) == desk.times("MC", True) == [back_ms]
     assert desk.times("MA", True) == []
 
 
@@ -120,21 +125,23 @@ def test_han_6_a_reset_clears_counts_and_faults_and_is_recorded(position):
     desk.turn(position)
     desk.press_reset()
     desk.turn("jp.unattended")
-    assert (desk.out["V"], desk.faults) == (True, [])
+    assert desk.up("V")
+    assert desk.faults == []
     assert desk.events == ["reset by the attendant"]
 
 
-def test_han_6_unattended_it_does_nothing():
+def test_han_6_the_reset_button_does_nothing_while_unattended():
     desk = Desk()
     desk.work("odd.pc1")
     desk.set(True, "reset")
     desk.wait(100)
     desk.turn("jp.attended")  # still held
-    assert (desk.out["V"], desk.events) == (False, [])
+    assert desk.down("V")
+    assert desk.events == []
 
 
-def test_han_6_it_acts_once_per_press():
-    desk = attended()
+def test_han_6_the_reset_button_acts_once_for_each_press():
+    desk = attended_desk()
     desk.set(True, "reset")
     desk.wait(100)
     desk.work("odd.pc1")
@@ -144,7 +151,7 @@ def test_han_6_it_acts_once_per_press():
 
 @pytest.mark.parametrize("detector", ["odd.pc1", "odd.pl2", "odd.cb2"])
 def test_han_6_a_detector_still_worked_goes_on_commanding(detector):
-    desk = attended(signal_distance_m=400)
+    desk = attended_desk(signal_distance_m=400)
     desk.set(False, detector)
     desk.press_reset()
     assert desk.times("V", True) == []

@@ -1,3 +1,5 @@
+"""The input filter (INP-1 and INP-2), late scans, and the signals that each site has."""
+
 import copy
 
 import pytest
@@ -8,30 +10,30 @@ from tests.support.desk import Desk, make_site
 
 def test_inp_1_dead_inputs_close_the_road_and_raise_the_alarms():
     desk = Desk()
-    desk.stuck = dict.fromkeys(desk.levels, False)
-    desk.set(False)
+    for name in desk.crossing.inputs:
+        desk.stick(name, False)
     desk.wait(6000)
     assert desk.down("V", "MS", "MA", "MC", "All_a", "All_b", "JP")  # they fall by their weight
     assert desk.up("boom_lamps", "bell")
 
 
-@pytest.mark.parametrize(("spike_ms", "counts"), [(1, False), (9, False), (10, True)])
-def test_inp_2_a_change_to_false_counts_after_10_ms(spike_ms, counts):
+@pytest.mark.parametrize(("spike_ms", "is_accepted"), [(1, False), (9, False), (10, True)])
+def test_inp_2_a_change_to_false_counts_after_10_ms(spike_ms, is_accepted):
     desk = Desk()
-    pressed = desk.work("odd.pc1", ms=spike_ms)
-    assert desk.times("V", False) == [pressed + 10] * counts
+    pressed_ms = desk.work("odd.pc1", ms=spike_ms)
+    assert desk.times("V", False) == ([pressed_ms + 10] if is_accepted else [])
 
 
-@pytest.mark.parametrize(("pulse_ms", "counts"), [(49, False), (50, True)])
-def test_inp_2_a_change_to_true_counts_after_50_ms(pulse_ms, counts):
+@pytest.mark.parametrize(("pulse_ms", "is_accepted"), [(49, False), (50, True)])
+def test_inp_2_a_change_to_true_counts_after_50_ms(pulse_ms, is_accepted):
     desk = Desk()
     desk.set(False, "mains")
     desk.wait(100)
-    back = desk.set(True, "mains")
+    restored_ms = desk.set(True, "mains")
     desk.wait(pulse_ms)
     desk.set(False, "mains")
     desk.wait(100)
-    assert desk.times("All_b", True) == [back + 50] * counts
+    assert desk.times("All_b", True) == ([restored_ms + 50] if is_accepted else [])
 
 
 def test_inp_2_contact_bounce_is_one_change():
@@ -39,14 +41,14 @@ def test_inp_2_contact_bounce_is_one_change():
     for level, ms in [(False, 2), (True, 1), (False, 20), (True, 30), (False, 20), (True, 200)]:
         desk.set(level, "mains")
         desk.wait(ms)
-    assert [level for _, name, level in desk.changes if name == "All_b"] == [False, True]
+    assert [change.level for change in desk.changes if change.name == "All_b"] == [False, True]
 
 
-def test_inp_2_the_delays_are_settings():
+def test_inp_2_the_filter_delays_follow_the_settings():
     desk = Desk(settings={"input_drop_ms": 30, "input_pick_ms": 70})
-    pressed = desk.work("mains")
-    assert desk.times("All_b", False) == [pressed + 30]
-    assert desk.times("All_b", True) == [pressed + 270]
+    pressed_ms = desk.work("mains")
+    assert desk.times("All_b", False) == [pressed_ms + 30]
+    assert desk.times("All_b", True) == [pressed_ms + 270]
 
 
 def test_the_first_50_ms_of_false_inputs_are_not_taken_for_trains_or_faults():
@@ -97,11 +99,11 @@ def test_a_copy_of_the_controller_runs_apart_from_the_original():
     assert desk.state == "open"
 
 
-COMMON = (
+COMMON_INPUTS = (
     "a.up a.down b.up b.down a.lamps b.lamps barriers_intact cranks_out jp.unattended jp.attended "
     "jp.out_of_service am.auto am.closed am.open reset mains supply_ac supply_dc"
 )
-OUTPUTS = "V MS MA MC MCh Ch Sn All_a All_b JP lamp_left lamp_right boom_lamps bell"
+COMMON_OUTPUTS = "V MS MA MC MCh Ch Sn All_a All_b JP lamp_left lamp_right boom_lamps bell"
 
 
 @pytest.mark.parametrize(
@@ -122,7 +124,7 @@ OUTPUTS = "V MS MA MC MCh Ch Sn All_a All_b JP lamp_left lamp_right boom_lamps b
 def test_a_site_has_only_the_signals_that_it_needs(site, tracks, detectors, more_outputs):
     crossing = Crossing(load_site(site))
     on_tracks = [f"{track}.{name}" for track in tracks.split() for name in detectors.split()]
-    assert sorted(crossing.inputs) == sorted(on_tracks + COMMON.split())
-    assert sorted(crossing.outputs) == sorted(OUTPUTS.split() + more_outputs.split())
+    assert sorted(crossing.inputs) == sorted(on_tracks + COMMON_INPUTS.split())
+    assert sorted(crossing.outputs) == sorted(COMMON_OUTPUTS.split() + more_outputs.split())
     for now_ms in (0, 100):
         assert list(crossing.scan(now_ms, {}).outputs) == list(crossing.outputs)

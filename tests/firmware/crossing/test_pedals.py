@@ -1,8 +1,10 @@
+"""Counting trains in by the command and approach pedals (PED-1, PED-2, and PED-5 to PED-7)."""
+
 import pytest
 
 from tests.support.desk import DROP_MS, PICK_MS, Desk
 
-EVERY_WAY = [
+EVERY_TRACK_AND_SIDE = [
     (2, "odd", 1),
     (2, "odd", 2),
     (2, "even", 1),
@@ -12,7 +14,7 @@ EVERY_WAY = [
 ]
 
 
-@pytest.mark.parametrize(("tracks", "track", "side"), EVERY_WAY)
+@pytest.mark.parametrize(("tracks", "track", "side"), EVERY_TRACK_AND_SIDE)
 def test_ped_1_the_command_holds_until_the_release(tracks, track, side):
     desk = Desk(tracks=tracks)
     desk.work(f"{track}.pc{side}")
@@ -75,10 +77,10 @@ def test_ped_2_with_no_train_counted_a_working_always_counts():
 
 def test_ped_5_cb2_occupied_commands_closure():
     desk = Desk(signal_distance_m=400)
-    cleared = desk.work("even.cb2", ms=5000) + 5000 + PICK_MS
+    cleared_ms = desk.work("even.cb2", ms=5000) + 5000 + PICK_MS
     assert desk.scan.reasons == ("even.cb2 occupied",)
     desk.wait(5000)
-    assert desk.times("V", True) == [cleared + 2000]
+    assert desk.times("V", True) == [cleared_ms + 2000]
 
 
 def test_ped_5_the_last_axle_releases():
@@ -90,9 +92,9 @@ def test_ped_5_the_last_axle_releases():
     desk.wait(4700)
     desk.work("odd.pl2")
     desk.wait(100_000)
-    cleared = desk.set(True, "odd.cb2") + PICK_MS
+    cleared_ms = desk.set(True, "odd.cb2") + PICK_MS
     desk.wait(10_000)
-    assert desk.times("V", True) == [cleared + 5000]
+    assert desk.times("V", True) == [cleared_ms + 5000]
     assert desk.faults == []
 
 
@@ -136,7 +138,7 @@ def test_ped_6_a_train_longer_than_y_counts_once():
     assert desk.up("V")
 
 
-def test_ped_6_each_approaching_train_is_held_for():
+def test_ped_6_the_road_stays_closed_for_each_approaching_train():
     desk = Desk(approach=True)
     desk.work("odd.pa")
     desk.wait(25_000)
@@ -151,7 +153,7 @@ def test_ped_6_each_approaching_train_is_held_for():
     assert desk.up("V")
 
 
-def test_ped_6_a_train_that_missed_pa_or_came_by_pc2_leaves_the_next_one_held_for():
+def test_ped_6_a_train_that_missed_pa_or_came_by_pc2_does_not_end_the_hold_for_the_next():
     desk = Desk(approach=True)
     desk.work("odd.pc1")
     desk.work("odd.pa")
@@ -161,7 +163,7 @@ def test_ped_6_a_train_that_missed_pa_or_came_by_pc2_leaves_the_next_one_held_fo
     assert desk.scan.reasons == ("a train is approaching on odd",)
 
 
-def test_ped_6_a_cut_pa_goes_on_holding():
+def test_ped_6_a_pa_with_a_cut_wire_keeps_a_closed_road_closed():
     desk = Desk(approach=True)
     desk.set(False, "odd.pa")
     desk.work("odd.pc1")
@@ -170,34 +172,38 @@ def test_ped_6_a_cut_pa_goes_on_holding():
 
 
 @pytest.mark.parametrize("at_danger", [True, False])
-def test_ped_6_the_device_may_depend_on_a_signal(at_danger):
+def test_ped_6_an_approach_signal_at_danger_keeps_a_hold_from_beginning(at_danger):
     desk = Desk(approach=True, approach_signal=True)
     desk.set(at_danger, "odd.approach_at_danger")
     desk.work("even.pc1")
     desk.work("odd.pa")
     desk.release("even")
-    assert desk.out["V"] == at_danger
+    assert desk.outputs["V"] == at_danger
 
 
-@pytest.mark.parametrize("contact", ["main.pc1", "main.pc1_check", "main.pc2", "main.pc2_check"])
-def test_ped_7_either_contact_commands_and_one_alone_latches_a_fault(contact):
+@pytest.mark.parametrize("side", [1, 2])
+@pytest.mark.parametrize("suffix", ["", "_check"])
+def test_ped_7_either_contact_commands_and_one_alone_latches_a_fault(side, suffix):
     desk = Desk(tracks=1, line_speed_kmh=120)
-    pressed = desk.work(contact) + DROP_MS
+    pedal = f"main.pc{side}"
+    pressed_ms = desk.work(pedal + suffix) + DROP_MS
     desk.wait(5000)
-    assert desk.times("V", False) == [pressed]
-    assert desk.times("All_a", False) == [pressed + 1000]
-    desk.work(contact[:8], f"{contact[:8]}_check")
-    desk.release("main", int(contact[7]))
+    assert desk.times("V", False) == [pressed_ms]
+    assert desk.times("All_a", False) == [pressed_ms + 1000]
+    desk.work(pedal, f"{pedal}_check")
+    desk.release("main", side)
     assert desk.up("V")
-    assert desk.faults == [f"pedal_check:{contact[:8]}"]
+    assert desk.faults == [f"pedal_check:{pedal}"]
 
 
-@pytest.mark.parametrize("order", [("odd.pc1", "odd.pc1_check"), ("odd.pc1_check", "odd.pc1")])
-def test_ped_7_contacts_within_1_s_agree_and_count_one_train(order):
+@pytest.mark.parametrize(
+    ("first", "second"), [("odd.pc1", "odd.pc1_check"), ("odd.pc1_check", "odd.pc1")]
+)
+def test_ped_7_contacts_within_1_s_agree_and_count_one_train(first, second):
     desk = Desk(line_speed_kmh=120)
-    desk.work(order[0])
+    desk.work(first)
     desk.wait(650)
-    desk.work(order[1], ms=4000)  # its damper is slower, too
+    desk.work(second, ms=4000)  # its damper is slower, too
     desk.release()
     desk.wait(5000)
     assert desk.up("V", "All_a")
@@ -236,9 +242,11 @@ def test_han_6_a_reset_ends_a_hold_that_a_signal_at_danger_would_not_begin():
 
 
 def test_ped_1_each_of_four_tracks_holds_the_road_by_itself():
-    desk, tracks = Desk(tracks=4), ("odd", "even", "odd2", "even2")
+    desk = Desk(tracks=4)
+    tracks = ("odd", "even", "odd2", "even2")
     desk.work(*(f"{track}.pc1" for track in tracks))
     for track in tracks:
         assert f"1 train counted at {track}.pc1" in desk.scan.reasons
         desk.release(track)
-    assert (desk.up("V"), desk.faults) == (True, [])
+    assert desk.up("V")
+    assert desk.faults == []

@@ -16,20 +16,30 @@ from tests.support.desk import BEHIND_SIGNAL, CIRCUITS, SITE_KINDS, Desk, make_s
 from tests.support.networks import assert_rules_and_marks_are_the_manuals, is_closed, rules_in
 
 
-def circuits(**keys):
+def build_circuits(**keys):
+    """Build the relay circuits of the site that has these keys."""
     return circuits_of(design_of(make_site(**keys)))
 
 
-def left_s(desk):
+def contact_timers_s(desk):
+    """Return the seconds left until a timer moves each contact, as a snapshot shows them."""
     return Snapshot.of(desk.now, {}, desk.scan, desk.crossing).contact_timers_s
 
 
 @pytest.mark.parametrize("keys", SITE_KINDS)
 def test_each_circuit_carries_rules_and_marks_of_the_manual(keys):
-    assert_rules_and_marks_are_the_manuals(all_of := circuits(**keys))
-    loads = {name: each.device for name, each in all_of.items() if each.device != "relay"}
-    assert loads == dict.fromkeys(("boom_lamps", "lamp_left", "lamp_right"), "lamp") | {
-        "bell": "bell"
+    assert_rules_and_marks_are_the_manuals(build_circuits(**keys))
+
+
+@pytest.mark.parametrize("keys", SITE_KINDS)
+def test_every_circuit_works_a_relay_except_those_of_the_lamps_and_the_bell(keys):
+    devices = {name: circuit.device for name, circuit in build_circuits(**keys).items()}
+    loads = {name: device for name, device in devices.items() if device != "relay"}
+    assert loads == {
+        "boom_lamps": "lamp",
+        "lamp_left": "lamp",
+        "lamp_right": "lamp",
+        "bell": "bell",
     }
 
 
@@ -38,20 +48,23 @@ def test_each_circuit_carries_rules_and_marks_of_the_manual(keys):
     [({}, "PED-1 PED-1 HAN-2 HAN-3 PED-6"), (CIRCUITS, "TRK-3 TRK-3 HAN-2 HAN-3 TRK-7")],
 )
 def test_v_has_the_start_lock_each_track_and_the_handles(keys, rules):
-    automatic, by_hand = circuits(approach=True, **keys)["V"].as_data()["parallel"]
+    automatic, by_hand = build_circuits(approach=True, **keys)["V"].as_data()["parallel"]
     assert [part["rule"] for part in automatic["series"]] == ["SEQ-9", *rules.split()]
     assert by_hand == {"front": "at_open", "rule": "HAN-2", "mark": "C"}
 
 
 @pytest.mark.parametrize("keys", SITE_KINDS)
 def test_outputs_equal_their_networks_under_any_inputs_and_no_alarm_lacks_a_contact(keys):
-    desk, random, all_of = Desk(locked=True, **keys), Random(1), circuits(**keys)
-    networks = {name: each.as_data() for name, each in all_of.items()}
-    names = set(all_of.all_down)
+    desk = Desk(locked=True, **keys)
+    random = Random(1)
+    networks = {name: circuit.as_data() for name, circuit in build_circuits(**keys).items()}
+    names_in_circuits = set(build_circuits(**keys).all_down)
     for _ in range(150):
         contacts = desk.scan.contacts
-        assert {name: is_closed(each, contacts) for name, each in networks.items()} == desk.out
-        assert {name for name in contacts if ":" in name} <= names
+        expected = {name: is_closed(network, contacts) for name, network in networks.items()}
+        assert desk.outputs == expected
+        alarm_contacts = {name for name in contacts if ":" in name}
+        assert alarm_contacts <= names_in_circuits
         assert {type(level) for level in contacts.values()} == {bool}
         desk.work(random.choice(desk.crossing.inputs), ms=random.choice((20, 1500)))
         if random.random() < 0.2:
@@ -67,62 +80,69 @@ def test_a_scans_contacts_are_not_changed_by_later_scans():
     desk = Desk()
     before = desk.scan.contacts
     desk.work("odd.pc1")
-    assert (before["odd.pc1_count"], desk.scan.contacts["odd.pc1_count"]) == (False, True)
+    assert not before["odd.pc1_count"]
+    assert desk.scan.contacts["odd.pc1_count"]
 
 
 def test_the_drive_gap_shows_only_while_both_drives_are_down():
     desk = Desk()
     desk.set(False, "odd.pc1")
     desk.wait(5050)
-    assert left_s(desk)["drive_gap"] == 0.06
+    assert contact_timers_s(desk)["drive_gap"] == 0.06
     desk.wait(60)
-    assert (desk.scan.contacts["MC"], desk.scan.contacts["drive_gap"]) == (True, False)
+    assert desk.scan.contacts["MC"]
+    assert not desk.scan.contacts["drive_gap"]
 
 
-def test_the_timers_of_a_closure_by_pedals():
+def test_each_timer_of_a_closure_by_pedals_is_shown_on_its_contact():
     desk = Desk(signal_distance_m=300)
-    assert left_s(desk) == {}
+    assert contact_timers_s(desk) == {}
     desk.work("odd.pc2")
-    assert left_s(desk) == {"TemA": 299.71, "TemA_x3": 899.71, "warning": 4.71, "flasher": 0.21}
+    assert contact_timers_s(desk) == {
+        "TemA": 299.71,
+        "TemA_x3": 899.71,
+        "warning": 4.71,
+        "flasher": 0.21,
+    }
     desk.wait(5710)
-    assert left_s(desk)["lowering_limit"] == 14
+    assert contact_timers_s(desk)["lowering_limit"] == 14
     desk.work("odd.cb2")
-    assert left_s(desk)["odd.cb2_occupied"] == 1.95
+    assert contact_timers_s(desk)["odd.cb2_occupied"] == 1.95
     desk.give_warning()
     for name in ("odd.pl2", "odd.cb2", "odd.pl1"):
         desk.work(name, ms=1000)
-    assert left_s(desk)["odd.pc2_count"] == 2.15
+    assert contact_timers_s(desk)["odd.pc2_count"] == 2.15
     desk.wait(2500)
-    assert left_s(desk)["raising_limit"] == 14.75
+    assert contact_timers_s(desk)["raising_limit"] == 14.75
 
 
 def test_the_rest_after_an_unannounced_train_is_shown_on_its_own_contact():
     desk = Desk()
     for name in ("odd.pl1", "odd.pl2"):
         desk.work(name, ms=1000)
-    assert left_s(desk)["odd.pl1_unannounced"] == 1.05
+    assert contact_timers_s(desk)["odd.pl1_unannounced"] == 1.05
 
 
-@pytest.mark.parametrize(("entry", "leaves", "way"), [("cb1", "cb3", "d"), ("cb3", "cb1", "s")])
-def test_a_direction_relay_shows_the_timer_that_will_drop_it(entry, leaves, way):
+@pytest.mark.parametrize(("entry", "exit_", "way"), [("cb1", "cb3", "d"), ("cb3", "cb1", "s")])
+def test_a_direction_relay_shows_the_timer_that_will_drop_it(entry, exit_, way):
     desk = Desk(signal_distance_m=100, train_length_m=3000, **CIRCUITS)
-    for names in ([f"{entry}_i", f"{entry}_ii"], ["cb2"], [f"{leaves}_i", f"{leaves}_ii"]):
+    for names in ([f"{entry}_i", f"{entry}_ii"], ["cb2"], [f"{exit_}_i", f"{exit_}_ii"]):
         desk.set(False, *(f"odd.{name}" for name in names))
         desk.wait(1010)
     timers = design_of(make_site(signal_distance_m=100, train_length_m=3000, **CIRCUITS)).timers
-    assert left_s(desk)[f"odd.way_{way}"] == timers.tem_l_ms / 1000 - 1
+    assert contact_timers_s(desk)[f"odd.way_{way}"] == timers.tem_l_ms / 1000 - 1
     desk.set(True, "odd.cb2")
     desk.wait(1050)
-    assert left_s(desk)["odd.cb2_occupied"] == 1
+    assert contact_timers_s(desk)["odd.cb2_occupied"] == 1
     desk.wait(1000)
     longest_ms = timers.tem_ld_ms if way == "d" else timers.tem_l_ms - 3050
-    assert left_s(desk)[f"odd.way_{way}"] == longest_ms / 1000
+    assert contact_timers_s(desk)[f"odd.way_{way}"] == longest_ms / 1000
 
 
 def test_the_start_lock_shows_its_hold():
     desk = Desk(locked=True, startup_hold_s=5)
     desk.wait(1050)
-    assert left_s(desk)["start_lock"] == 4
+    assert contact_timers_s(desk)["start_lock"] == 4
 
 
 def test_a_protecting_signal_shows_its_delay_and_then_its_train():
@@ -130,7 +150,7 @@ def test_a_protecting_signal_shows_its_delay_and_then_its_train():
     desk.set(False, "main.signal_not_asked")
     desk.wait(1010)
     delay_ms = design_of(make_site(**BEHIND_SIGNAL)).timers.signal_delay_ms
-    assert left_s(desk)["signal_delay"] == (delay_ms - 1000) / 1000
+    assert contact_timers_s(desk)["signal_delay"] == (delay_ms - 1000) / 1000
     assert not desk.scan.contacts["main.train_expected"]
     desk.wait(delay_ms)
     assert desk.scan.contacts["main.train_expected"]
@@ -141,7 +161,7 @@ def test_a_protecting_signal_shows_its_delay_and_then_its_train():
     )
 
 
-FAULTS = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2 ALM-10"
+SHARED_ALARM_RULES = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2 ALM-10"
 
 
 @pytest.mark.parametrize(
@@ -152,8 +172,12 @@ FAULTS = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2 ALM-10"
             "All_a",
             "ALM-1 SEQ-9 PED-4 PED-9 PED-7 HAN-3 ALM-7 ALM-2 ALM-10 ALM-9 ALM-3 PST-3",
         ),
-        (SITE_KINDS[1], "All_a", f"ALM-1 SEQ-9 TRK-1 TRK-8 TRK-10 {FAULTS} ALM-3 PST-3"),
-        (SITE_KINDS[2], "All_a", f"ALM-1 SEQ-9 PED-4 PED-9 JOI-2 {FAULTS} ALM-3 PST-3"),
+        (
+            SITE_KINDS[1],
+            "All_a",
+            f"ALM-1 SEQ-9 TRK-1 TRK-8 TRK-10 {SHARED_ALARM_RULES} ALM-3 PST-3",
+        ),
+        (SITE_KINDS[2], "All_a", f"ALM-1 SEQ-9 PED-4 PED-9 JOI-2 {SHARED_ALARM_RULES} ALM-3 PST-3"),
         (SITE_KINDS[2], "V", "SEQ-1 SEQ-9 PED-1 JOI-2 HAN-2 HAN-3"),
         ({"signal_distance_m": 300}, "V", "SEQ-1 SEQ-9 PED-1 PED-5 HAN-2 HAN-3"),
         ({}, "MA", "SEQ-3 HAN-4 SEQ-2"),
@@ -163,16 +187,13 @@ FAULTS = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2 ALM-10"
     ],
 )
 def test_the_parts_of_a_circuit_carry_their_own_rules(keys, name, rules):
-    assert rules_in(circuits(**keys)[name]) == rules
+    assert rules_in(build_circuits(**keys)[name]) == rules
 
 
 def test_every_proof_of_the_barriers_and_lamps_carries_its_rule():
-    parts = circuits()["All_a"].network.parts
-    assert {part.rule for part in parts if any(".up" in n or "lamp" in n for n in part.names)} == {
-        "ALM-2 A",
-        "ALM-3 A",
-        "ALM-10 A",
-    }
+    parts = build_circuits()["All_a"].network.parts
+    proofs = [part for part in parts if any(".up" in name or "lamp" in name for name in part.names)]
+    assert {proof.rule for proof in proofs} == {"ALM-2 A", "ALM-3 A", "ALM-10 A"}
 
 
 def test_all_c_is_down_until_the_inputs_have_been_read():
@@ -186,8 +207,10 @@ def test_a_consent_needs_ch_even_with_the_barriers_down():
     desk = Desk(**BEHIND_SIGNAL)
     desk.set(False, "main.signal_not_asked")
     desk.wait(30_000)
-    consent, levels = circuits(**BEHIND_SIGNAL)["main.signal_consent"].network, desk.scan.contacts
-    assert (consent.closed(levels), consent.closed({**levels, "Ch": False})) == (True, False)
+    consent = build_circuits(**BEHIND_SIGNAL)["main.signal_consent"].network
+    levels = desk.scan.contacts
+    assert consent.closed(levels)
+    assert not consent.closed({**levels, "Ch": False})
 
 
 @pytest.mark.parametrize(
@@ -204,14 +227,16 @@ def test_pst_3_an_alarm_that_came_and_went_breaks_its_circuits_for_one_scan(caus
     desk = Desk(**keys)
     desk.set(False, "main.signal_not_asked")
     desk.wait(30_000)
-    scheme, levels = desk.crossing._scheme, dict(desk.scan.contacts)
+    scheme = desk.crossing._scheme
+    levels = dict(desk.scan.contacts)
     during = scheme.show(Clock(desk.now), levels, [Alarm(cause) for cause in causes]).outputs
-    assert {name for name, up in desk.out.items() if up != during[name]} == dropped
-    assert scheme.show(Clock(desk.now), levels).outputs == desk.out
+    assert {name for name, up in desk.outputs.items() if up != during[name]} == dropped
+    assert scheme.show(Clock(desk.now), levels).outputs == desk.outputs
 
 
-def test_a_precaution_is_told_unless_its_own_track_has_a_better_reason():
-    odd, even = (Reason(Why.IN_TRANSIT, f"{track}.cb3") for track in ("odd", "even"))
+def test_a_train_in_transit_is_displayed_unless_its_own_track_has_a_better_reason():
+    odd = Reason(Why.IN_TRANSIT, "odd.cb3")
+    even = Reason(Why.IN_TRANSIT, "even.cb3")
     occupied = Reason(Why.OCCUPIED, "odd.cb2")
     assert reasons_to_display([occupied, odd, even], {}) == (occupied, even)
 

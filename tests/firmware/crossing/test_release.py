@@ -1,3 +1,5 @@
+"""Counting trains out by the release pedals (PED-3, PED-4, PED-8 and PED-9)."""
+
 import pytest
 
 from tests.support.desk import DROP_MS, PICK_MS, Desk
@@ -9,9 +11,9 @@ def test_ped_3_the_rest_is_as_long_as_the_head_took(head_ms, rest_ms):
     desk.work("odd.pc1")
     desk.work("odd.pl1")
     desk.wait(head_ms - 300)
-    at_rest = desk.work("odd.pl2") + 200 + PICK_MS
+    at_rest_ms = desk.work("odd.pl2") + 200 + PICK_MS
     desk.wait(70_000)
-    assert desk.times("V", True) == [at_rest + rest_ms]
+    assert desk.times("V", True) == [at_rest_ms + rest_ms]
 
 
 @pytest.mark.parametrize("pedal", ["odd.pl1", "odd.pl2"])
@@ -22,9 +24,9 @@ def test_ped_3_each_further_wheel_starts_the_rest_again(pedal):
     desk.wait(9700)
     desk.work("odd.pl2")
     desk.wait(9000)
-    at_rest = desk.work(pedal) + 200 + PICK_MS
+    at_rest_ms = desk.work(pedal) + 200 + PICK_MS
     desk.wait(20_000)
-    assert desk.times("V", True) == [at_rest + 10_000]
+    assert desk.times("V", True) == [at_rest_ms + 10_000]
 
 
 def test_ped_3_the_near_pedal_alone_releases_nothing():
@@ -45,19 +47,19 @@ def test_ped_3_both_pedals_in_one_instant_are_a_fault_and_no_release():
     assert desk.faults == ["unannounced:odd.pl1", "short_warning"]
 
 
-def test_ped_4_both_pedals_in_one_instant_tell_no_speed_and_get_the_longest_rest():
+def test_ped_4_both_pedals_in_one_instant_give_no_speed_and_get_the_longest_rest():
     desk = Desk()
-    at_rest = desk.work("odd.pl1", "odd.pl2") + 200 + PICK_MS
+    at_rest_ms = desk.work("odd.pl1", "odd.pl2") + 200 + PICK_MS
     desk.wait(70_000)
-    assert desk.times("V", True) == [at_rest + 60_000]
+    assert desk.times("V", True) == [at_rest_ms + 60_000]
 
 
 @pytest.mark.parametrize("side", [1, 2])
 def test_ped_4_an_unannounced_train_closes_the_road_and_latches_a_fault(side):
     desk = Desk()
-    pressed = desk.work(f"odd.pl{side}")
+    pressed_ms = desk.work(f"odd.pl{side}")
     desk.wait(100_000)
-    assert desk.times("V", False) == desk.times("All_a", False) == [pressed + DROP_MS]
+    assert desk.times("V", False) == desk.times("All_a", False) == [pressed_ms + DROP_MS]
     assert desk.scan.reasons == (f"odd.pl{side} worked with no train counted",)
     desk.work(f"odd.pl{3 - side}")
     desk.wait(59_000)
@@ -67,7 +69,7 @@ def test_ped_4_an_unannounced_train_closes_the_road_and_latches_a_fault(side):
     assert desk.faults == [f"unannounced:odd.pl{side}"]
 
 
-def test_ped_4_it_takes_no_train_off_a_count():
+def test_ped_4_an_unannounced_train_takes_no_train_off_a_count():
     desk = Desk()
     desk.work("odd.pc1")
     desk.release(side=2)
@@ -81,20 +83,20 @@ def test_ped_3_the_rest_can_be_given_a_floor():
     desk = Desk(settings={"release_rest_min_s": 14})
     desk.work("odd.pc1")
     desk.work("odd.pl1", ms=300)
-    at_rest = desk.work("odd.pl2") + 200 + PICK_MS
+    at_rest_ms = desk.work("odd.pl2") + 200 + PICK_MS
     desk.wait(20_000)
-    assert desk.times("V", True) == [at_rest + 14_000]
+    assert desk.times("V", True) == [at_rest_ms + 14_000]
 
 
-def rest_after(desk, side, approach_ms, head_ms=400):
-    """How long the road waits behind a light engine that took so long from its command pedal."""
+def measure_rest_ms(desk, side, approach_ms, head_ms=400):
+    """Pass a light engine with these running times, and return how long the release waits."""
     desk.work(f"odd.pc{side}")
     desk.wait(approach_ms - 300)
     desk.work(f"odd.pl{side}", ms=100)
     desk.wait(head_ms - 200)
-    at_rest = desk.work(f"odd.pl{3 - side}") + 200 + PICK_MS
+    at_rest_ms = desk.work(f"odd.pl{3 - side}") + 200 + PICK_MS
     desk.wait(70_000)
-    return desk.times("V", True)[-1] - at_rest
+    return desk.times("V", True)[-1] - at_rest_ms
 
 
 @pytest.mark.parametrize(
@@ -110,20 +112,20 @@ def test_ped_8_the_rest_is_at_least_nine_tenths_of_what_the_mean_speed_gives(
 ):
     settings = {"release_rest_max_s": 1}
     desk = Desk(line_speed_kmh=120, pedal_check=False, signal_distance_m=1200, settings=settings)
-    assert rest_after(desk, side, approach_ms) == rest_ms
+    assert measure_rest_ms(desk, side, approach_ms) == rest_ms
 
 
 def test_ped_8_each_train_is_timed_from_its_own_command():
     desk = Desk(line_speed_kmh=120, pedal_check=False)
     desk.work("odd.pc1")
     desk.wait(500_000)
-    second = desk.work("odd.pc1")
+    second_command_ms = desk.work("odd.pc1")
     desk.release()
-    desk.wait(second + 217_800 - desk.now)
+    desk.wait(second_command_ms + 217_800 - desk.now)
     desk.work("odd.pl1", ms=300)
-    at_rest = desk.work("odd.pl2") + 200 + PICK_MS
+    at_rest_ms = desk.work("odd.pl2") + 200 + PICK_MS
     desk.wait(30_000)
-    assert desk.times("V", True) == [at_rest + 5400]
+    assert desk.times("V", True) == [at_rest_ms + 5400]
 
 
 @pytest.mark.parametrize(("head_ms", "released"), [(359, False), (360, True)])
@@ -135,7 +137,8 @@ def test_ped_9_pedals_worked_faster_than_three_times_line_speed_release_nothing(
     desk.wait(head_ms - 300)
     desk.work("odd.pl2")
     desk.wait(100_000)
-    assert (desk.out["V"], desk.faults) == (released, [] if released else ["release_check:odd"])
+    assert desk.outputs["V"] == released
+    assert desk.faults == ([] if released else ["release_check:odd"])
 
 
 @pytest.mark.parametrize(("after_ms", "released"), [(59_000, False), (61_000, True)])
@@ -147,7 +150,7 @@ def test_ped_9_the_real_train_is_released_only_after_the_longest_rest(after_ms, 
     desk.wait(after_ms)
     desk.release()
     desk.wait(100_000)
-    assert desk.out["V"] == released
+    assert desk.outputs["V"] == released
 
 
 def test_ped_9_where_cb2_is_fitted_a_release_needs_it_to_have_been_occupied():
@@ -166,4 +169,4 @@ def test_ped_4_the_fault_of_each_pedal_stays_latched():
     desk = Desk()
     desk.release(side=1)
     desk.release(side=2)
-    assert desk.faults[:2] == ["unannounced:odd.pl1", "unannounced:odd.pl2"]
+    assert desk.faults == ["unannounced:odd.pl1", "unannounced:odd.pl2"]

@@ -1,10 +1,13 @@
+"""The barrier sequence, the lamps, the bell and the start lock (SEQ-1 to SEQ-9)."""
+
 import pytest
 
 from splaut.logic.timing import NEVER_MS
 from tests.support.desk import DROP_MS, PICK_MS, Desk
 
 
-def closed(**keys):
+def closed_desk(**keys):
+    """Return a crossing that a train on odd.pc1 has closed."""
     desk = Desk(**keys)
     desk.work("odd.pc1")
     desk.wait(10_000)
@@ -13,7 +16,7 @@ def closed(**keys):
 
 
 def test_seq_1_v_is_up_only_when_nothing_commands():
-    desk = closed()
+    desk = closed_desk()
     desk.turn("jp.attended")
     desk.turn("am.closed")
     assert desk.scan.reasons == ("1 train counted at odd.pc1", "A/M is at closed")
@@ -26,19 +29,19 @@ def test_seq_1_v_is_up_only_when_nothing_commands():
 @pytest.mark.parametrize(("heavy_traffic", "prewarning_ms"), [(False, 5000), (True, 7000)])
 def test_seq_2_lights_and_bells_start_with_v_and_the_barriers_wait(heavy_traffic, prewarning_ms):
     desk = Desk(heavy_traffic=heavy_traffic)
-    dropped = desk.work("odd.pc1") + DROP_MS
+    dropped_ms = desk.work("odd.pc1") + DROP_MS
     assert desk.state == "warning"
-    assert {(name, level) for at, name, level in desk.changes if at == dropped} == {
-        *((name, False) for name in ("V", "MS", "Sn")),
-        *((name, True) for name in ("lamp_left", "boom_lamps", "bell")),
-    }
+    first_changes = [change for change in desk.changes if change.at_ms == dropped_ms]
+    assert {change.name for change in first_changes if not change.level} == {"V", "MS", "Sn"}
+    switched_on = {change.name for change in first_changes if change.level}
+    assert switched_on == {"lamp_left", "boom_lamps", "bell"}
     desk.wait(prewarning_ms)
     assert desk.state == "lowering"
-    assert desk.times("MA", False) == [dropped + prewarning_ms]
+    assert desk.times("MA", False) == [dropped_ms + prewarning_ms]
 
 
 def test_seq_3_100_ms_lie_between_ma_and_mc_and_mch_repeats_mc():
-    desk = closed()
+    desk = closed_desk()
     assert desk.up("MC")
     desk.release()
     desk.wait(1000)
@@ -52,7 +55,9 @@ def test_seq_3_the_gap_holds_when_the_very_next_scan_reverses_the_drive():
     assert not crossing.scan(50, {"jp.unattended": False, "jp.attended": True}).outputs["MC"]
     assert crossing.scan(100, {"am.auto": False, "am.open": True}).outputs["MC"]
     outputs = crossing.scan(600, {}).outputs
-    assert (outputs["V"], outputs["MC"], outputs["MA"]) == (True, False, False)
+    assert outputs["V"]
+    assert not outputs["MC"]
+    assert not outputs["MA"]
 
 
 def test_seq_4_ch_needs_both_barriers_and_then_holds_until_v_picks():
@@ -61,18 +66,19 @@ def test_seq_4_ch_needs_both_barriers_and_then_holds_until_v_picks():
     desk.work("odd.pc1")
     desk.wait(10_000)
     assert desk.down("Ch")
-    freed = desk.stick("b.down", None)
+    freed_ms = desk.stick("b.down", None)
     desk.wait(1000)
     desk.stick("a.down", False)  # lifted by hand
     desk.wait(60_000)
-    assert (desk.state, desk.faults) == ("closed", [])
+    assert desk.state == "closed"
+    assert desk.faults == []
     desk.release()
-    assert desk.times("Ch", True) == [freed + PICK_MS]
+    assert desk.times("Ch", True) == [freed_ms + PICK_MS]
     assert desk.times("Ch", False) == desk.times("V", True)
 
 
 def test_seq_4_ch_does_not_pick_on_barriers_that_have_only_begun_to_rise():
-    desk = closed()
+    desk = closed_desk()
     desk.stuck |= {"a.down": True, "b.down": True}
     desk.release()
     desk.work("even.pc1")
@@ -81,31 +87,31 @@ def test_seq_4_ch_does_not_pick_on_barriers_that_have_only_begun_to_rise():
 
 
 def test_seq_5_the_lights_burn_until_both_barriers_are_up():
-    desk = closed()
+    desk = closed_desk()
     desk.stick("b.up", False)
     desk.release()
     desk.wait(5000)
     assert desk.state == "raising"
-    freed = desk.stick("b.up", None)
+    freed_ms = desk.stick("b.up", None)
     desk.wait(100)
-    assert desk.times("MS", True) == desk.times("boom_lamps", False) == [freed + PICK_MS]
+    assert desk.times("MS", True) == desk.times("boom_lamps", False) == [freed_ms + PICK_MS]
 
 
 def test_seq_5_the_lights_burn_whenever_a_barrier_leaves_its_upper_position():
     desk = Desk()
-    left = desk.stick("a.up", False)
+    left_ms = desk.stick("a.up", False)
     desk.wait(100)
-    assert desk.times("lamp_left", True) == [left + DROP_MS]
+    assert desk.times("lamp_left", True) == [left_ms + DROP_MS]
     assert desk.up("V", "MA")
 
 
 def test_seq_6_a_command_during_raising_gets_the_whole_prewarning():
-    desk = closed()
+    desk = closed_desk()
     desk.release()
     assert desk.state == "raising"
-    dropped = desk.work("even.pc1") + DROP_MS
+    dropped_ms = desk.work("even.pc1") + DROP_MS
     desk.wait(6000)
-    assert desk.times("MA", False)[1:] == [dropped + 5000]
+    assert desk.times("MA", False)[1:] == [dropped_ms + 5000]
 
 
 def test_seq_6_a_second_warning_is_timed_afresh():
@@ -113,13 +119,13 @@ def test_seq_6_a_second_warning_is_timed_afresh():
     desk.work("odd.pc1")
     desk.release(early=True)
     assert desk.state == "open"
-    dropped = desk.work("even.pc1") + DROP_MS
+    dropped_ms = desk.work("even.pc1") + DROP_MS
     desk.wait(6000)
-    assert desk.times("MA", False) == [dropped + 5000]
+    assert desk.times("MA", False) == [dropped_ms + 5000]
 
 
 def test_seq_6_ma_never_picks_while_v_is_down():
-    desk = closed()
+    desk = closed_desk()
     desk.work("odd.pl1", ms=300)
     desk.work("odd.pl2")
     desk.wait(360)  # V has just picked, and MA has not
@@ -136,12 +142,13 @@ def test_seq_6_a_crank_ends_the_prewarning_in_the_scan_that_drops_ma():
     desk.set(False, "cranks_out")
     desk.now += DROP_MS
     scan = desk.crossing.scan(desk.now, {})
-    assert (scan.state, scan.outputs["MA"]) == ("lowering", False)
+    assert scan.state == "lowering"
+    assert not scan.outputs["MA"]
 
 
 @pytest.mark.parametrize(("bells", "silenced_by"), [("until-down", "Ch"), ("whole-closure", "MS")])
-def test_seq_7_both_bell_rules(bells, silenced_by):
-    desk = closed(bells=bells)
+def test_seq_7_the_bell_rings_from_v_dropping_until_its_rule_silences_it(bells, silenced_by):
+    desk = closed_desk(bells=bells)
     desk.release()
     desk.wait(5000)
     assert desk.times("bell", True) == desk.times("V", False)
@@ -150,21 +157,19 @@ def test_seq_7_both_bell_rules(bells, silenced_by):
 
 def test_seq_8_the_reds_alternate_60_times_a_minute():
     desk = Desk()
-    start = desk.work("odd.pc1") + DROP_MS
+    start_ms = desk.work("odd.pc1") + DROP_MS
     desk.wait(59_600)
-    assert desk.times("lamp_left", True) == list(range(start, start + 60_000, 1000))
-    assert desk.times("lamp_right", True) == list(range(start + 500, start + 60_000, 1000))
+    assert desk.times("lamp_left", True) == list(range(start_ms, start_ms + 60_000, 1000))
+    assert desk.times("lamp_right", True) == list(range(start_ms + 500, start_ms + 60_000, 1000))
     assert desk.times("lamp_left", False) == desk.times("lamp_right", True)
     assert desk.times("boom_lamps", False) == []
 
 
 def test_seq_8_late_scans_do_not_add_up_and_a_stall_starts_the_flashes_afresh():
     desk = Desk()
-    start = desk.work("odd.pc1") + DROP_MS
-    dues = [
-        desk.crossing.scan(start + late, {}).next_ms - start for late in (999, 1100, 2000, 3001)
-    ]
-    assert dues == [1000, 1500, 2500, 3501]
+    start_ms = desk.work("odd.pc1") + DROP_MS
+    scans = [desk.crossing.scan(start_ms + after_ms, {}) for after_ms in (999, 1100, 2000, 3001)]
+    assert [scan.next_ms - start_ms for scan in scans] == [1000, 1500, 2500, 3501]
 
 
 def test_seq_9_a_start_is_locked_closed_and_no_timer_opens_it():
@@ -192,9 +197,9 @@ def test_seq_9_am_open_overrides_the_lock_only_while_it_is_there():
 def test_seq_9_startup_hold_resets_once_after_all_detectors_have_rested():
     desk = Desk(locked=True, startup_hold_s=10)
     desk.wait(8000)
-    rested = desk.work("even.pl2") + 200 + PICK_MS
+    rested_ms = desk.work("even.pl2") + 200 + PICK_MS
     desk.wait(20_000)
-    assert desk.times("V", True) == desk.times("All_a", True) == [rested + 10_000]
+    assert desk.times("V", True) == desk.times("All_a", True) == [rested_ms + 10_000]
     desk.work("odd.pc1")
     desk.wait(100_000)
     assert desk.down("V")
@@ -203,19 +208,20 @@ def test_seq_9_startup_hold_resets_once_after_all_detectors_have_rested():
 
 def test_a_scaled_site_scales_the_prewarning_but_not_the_flashes_or_the_drive_gap():
     desk = Desk(scale={"time": 2})
-    start = desk.work("odd.pc1") + DROP_MS
+    start_ms = desk.work("odd.pc1") + DROP_MS
     desk.wait(3000)
-    assert desk.times("MA", False) == [start + 2500]
-    assert desk.times("MC", True) == [start + 2600]
-    assert desk.times("lamp_right", True)[0] == start + 500
+    assert desk.times("MA", False) == [start_ms + 2500]
+    assert desk.times("MC", True) == [start_ms + 2600]
+    assert desk.times("lamp_right", True)[0] == start_ms + 500
 
 
 def test_seq_9_the_very_first_scan_warns_and_says_that_it_is_locked():
     desk = Desk(locked=True)
-    assert desk.out == {
+    assert desk.outputs == {
         name: name in ("MCh", "lamp_left", "boom_lamps", "bell") for name in desk.crossing.outputs
     }
-    assert (desk.faults, desk.scan.reasons) == (["start_lock"], ("locked after the start",))
+    assert desk.faults == ["start_lock"]
+    assert desk.scan.reasons == ("locked after the start",)
 
 
 def test_seq_5_v_picking_turns_back_barriers_that_are_not_yet_down():
@@ -225,19 +231,22 @@ def test_seq_5_v_picking_turns_back_barriers_that_are_not_yet_down():
     desk.wait(10_000)
     assert desk.state == "lowering"
     desk.release()
-    assert (desk.state, desk.out["MA"], desk.out["MC"]) == ("raising", True, False)
+    assert desk.state == "raising"
+    assert desk.up("MA")
+    assert desk.down("MC")
 
 
 def test_a_crossing_at_rest_has_no_deadline_and_a_closed_one_only_its_flashes():
     desk = Desk()
     assert desk.scan.next_ms == desk.scan.steady_ms == NEVER_MS
-    dropped = desk.work("odd.pc1") + DROP_MS
+    dropped_ms = desk.work("odd.pc1") + DROP_MS
     desk.wait(40_000)
-    assert (desk.scan.next_ms, desk.scan.steady_ms) == (dropped + 40_500, dropped + 300_000)
+    assert desk.scan.next_ms == dropped_ms + 40_500
+    assert desk.scan.steady_ms == dropped_ms + 300_000
 
 
 def test_seq_3_a_scan_just_before_the_drive_reverses_does_not_shorten_the_gap():
-    desk = closed()
+    desk = closed_desk()
     desk.turn("jp.attended")
     desk.wait(1000)
     desk.turn("am.open")  # its two contacts are believed 40 ms apart

@@ -4,39 +4,43 @@ import pytest
 
 from tests.support.desk import DROP_MS, PICK_MS, Desk
 
+CONSENT = "odd.signal_consent"
+
 
 @pytest.mark.parametrize(("signal_m", "delay_ms"), [(330, 21_000), (1045, 6_606)])
 def test_joi_2_consent_needs_ch_and_enough_warning(signal_m, delay_ms):
     """At 1.1 · 120 km/h, 330 m take 9 s of the 30. From 1045 m, only Ch is waited for."""
     desk = Desk(line_speed_kmh=120, protecting_signal_m=signal_m)
-    asked = desk.set(False, "odd.signal_not_asked") + DROP_MS
+    asked_ms = desk.set(False, "odd.signal_not_asked") + DROP_MS
     desk.wait(60_000)
     assert desk.scan.reasons == ("the station has asked for the signal on odd",)
-    assert desk.times("odd.signal_consent", True) == [asked + delay_ms]
+    assert desk.times(CONSENT, True) == [asked_ms + delay_ms]
     desk.set(True, "odd.signal_not_asked")
     desk.wait(100)
-    assert desk.down("V", "odd.signal_consent")
+    assert desk.down("V", CONSENT)
 
 
-def test_joi_2_a_closure_for_another_train_gives_no_consent_and_a_jammed_barrier_none():
+def test_joi_2_a_closure_for_another_train_gives_no_consent():
     desk = Desk(protecting_signal_m=300)
     desk.work("even.pc1")
     desk.wait(60_000)
-    jammed = Desk(protecting_signal_m=300)
-    jammed.stick("a.down", False)
-    jammed.set(False, "odd.signal_not_asked")
-    jammed.wait(60_000)
-    assert desk.times("odd.signal_consent", True) == jammed.times("odd.signal_consent", True) == []
+    assert desk.times(CONSENT, True) == []
+
+
+def test_joi_2_a_jammed_barrier_withholds_the_consent():
+    desk = Desk(protecting_signal_m=300)
+    desk.stick("a.down", False)
+    desk.set(False, "odd.signal_not_asked")
+    desk.wait(60_000)
+    assert desk.times(CONSENT, True) == []
 
 
 def test_joi_2_no_consent_is_given_at_the_start():
-    assert Desk(locked=True, protecting_signal_m=300).out["odd.signal_consent"] is False
+    assert Desk(locked=True, protecting_signal_m=300).outputs[CONSENT] is False
 
 
-CONSENT = "odd.signal_consent"
-
-
-def consenting(**keys):
+def desk_with_consent(**keys):
+    """Return a closed crossing that has given its consent to the protecting signal."""
     desk = Desk(protecting_signal_m=300, **keys)
     desk.set(False, "odd.signal_not_asked")
     desk.wait(30_000)
@@ -44,13 +48,13 @@ def consenting(**keys):
     return desk
 
 
-@pytest.mark.parametrize("passage", ["pedals", "track-circuits"])
-def test_joi_2_once_the_signal_may_have_cleared_only_its_train_opens_the_road(passage):
-    desk = consenting(command=passage)
+@pytest.mark.parametrize("detection", ["pedals", "track-circuits"])
+def test_joi_2_once_the_signal_may_have_cleared_only_its_train_opens_the_road(detection):
+    desk = desk_with_consent(command=detection)
     desk.set(True, "odd.signal_not_asked")
     desk.wait(100_000)
     assert desk.down("V", CONSENT)
-    if passage == "pedals":
+    if detection == "pedals":
         desk.work("odd.pc1")
         desk.release()
     else:
@@ -65,18 +69,22 @@ def test_joi_2_once_the_signal_may_have_cleared_only_its_train_opens_the_road(pa
     assert desk.up("V", "All_a")
 
 
-def test_joi_2_the_request_may_outlast_the_trains_entering_and_other_trains_end_nothing():
-    desk = consenting()
+def test_joi_2_the_request_may_outlast_the_trains_entering():
+    desk = desk_with_consent()
     desk.work("odd.pc1")
     desk.set(True, "odd.signal_not_asked")
     desk.release()
     assert desk.up("V", "All_a")
-    desk = consenting()
+
+
+def test_joi_2_other_trains_do_not_end_the_wait_for_the_expected_train():
+    desk = desk_with_consent()
     desk.set(True, "odd.signal_not_asked")
     for track, side in (("even", 1), ("odd", 2)):
         desk.work(f"{track}.pc{side}")
         desk.release(track, side)
-    assert (desk.out["V"], desk.faults) == (False, [])
+    assert desk.down("V")
+    assert desk.faults == []
     desk.reset()
     assert desk.up("V")
 
@@ -94,7 +102,8 @@ def test_joi_2_a_train_that_passes_at_danger_closes_the_road_and_latches_a_fault
     desk.release()
     desk.set(False, "odd.signal_not_asked")
     desk.wait(30_000)
-    assert (desk.faults, desk.out[CONSENT]) == (["unannounced:odd.signal"], False)
+    assert desk.faults == ["unannounced:odd.signal"]
+    assert desk.down(CONSENT)
     desk.reset()
     desk.wait(30_000)
     assert desk.up("All_a", CONSENT)
@@ -104,24 +113,26 @@ def test_joi_2_a_train_that_passes_at_danger_closes_the_road_and_latches_a_fault
     ("signal", "consent"), [("a.lamps", False), ("barriers_intact", False), ("mains", True)]
 )
 def test_joi_2_failed_protection_withholds_the_consent(signal, consent):
-    desk = consenting()
+    desk = desk_with_consent()
     desk.stick(signal, False)
     desk.wait(3000)
-    assert desk.out[CONSENT] == consent
+    assert desk.outputs[CONSENT] == consent
 
 
-def test_joi_2_an_attendant_or_a_long_wait_does_not():
-    desk = consenting()
+def test_joi_2_neither_an_attendant_nor_a_long_closure_withholds_the_consent():
+    desk = desk_with_consent()
     desk.turn("jp.attended")
     desk.wait(300_000)
-    assert (desk.faults, desk.out[CONSENT]) == (["attended", "long_closure"], True)
+    assert desk.faults == ["attended", "long_closure"]
+    assert desk.up(CONSENT)
 
 
 def test_joi_2_consent_needs_both_barriers_down_now_though_ch_holds():
-    desk = consenting()
-    lifted = desk.stick("b.down", False) + DROP_MS
+    desk = desk_with_consent()
+    lifted_ms = desk.stick("b.down", False) + DROP_MS
     desk.wait(1000)
-    assert (desk.times(CONSENT, False), desk.out["Ch"]) == ([lifted], True)
+    assert desk.times(CONSENT, False) == [lifted_ms]
+    assert desk.up("Ch")
 
 
 def test_joi_2_the_delay_counts_from_the_request_though_the_lights_were_still_on():
@@ -129,13 +140,16 @@ def test_joi_2_the_delay_counts_from_the_request_though_the_lights_were_still_on
     desk.work("even.pc1")
     desk.release("even")
     assert desk.state == "raising"
-    asked = desk.set(False, "odd.signal_not_asked") + DROP_MS
+    asked_ms = desk.set(False, "odd.signal_not_asked") + DROP_MS
     desk.wait(60_000)
-    assert desk.times(CONSENT, True) == [asked + 21_000]
+    assert desk.times(CONSENT, True) == [asked_ms + 21_000]
 
 
 def behind_a_close_signal(contact):
-    """A train has worked both release pedals, and that contact of Pc1 is still down."""
+    """Pass a train over both release pedals, with this contact of Pc1 still down.
+
+    Return the desk, and the time at which the release pedals came to rest.
+    """
     desk = Desk(tracks=1, line_speed_kmh=120, protecting_signal_m=91)
     desk.set(False, "main.signal_not_asked")
     desk.wait(30_000)
@@ -144,28 +158,30 @@ def behind_a_close_signal(contact):
     desk.set(True, "main.signal_not_asked", "main.pc1", "main.pc1_check")
     desk.set(False, contact)
     desk.work("main.pl1", ms=800)
-    return desk, desk.work("main.pl2") + 200 + PICK_MS
+    quiet_ms = desk.work("main.pl2") + 200 + PICK_MS
+    return desk, quiet_ms
 
 
 @pytest.mark.parametrize("contact", ["main.pc1", "main.pc1_check"])
 def test_ped_3_the_release_waits_for_a_command_pedal_with_a_longer_damper(contact):
     desk, _ = behind_a_close_signal(contact)
     desk.wait(8000)
-    rested = desk.set(True, contact) + PICK_MS
+    rested_ms = desk.set(True, contact) + PICK_MS
     desk.wait(100)
-    assert (desk.times("V", True), desk.faults) == ([rested], [])
+    assert desk.times("V", True) == [rested_ms]
+    assert desk.faults == []
 
 
 def test_ped_3_a_command_pedal_that_stays_down_for_longer_is_another_train():
-    desk, quiet = behind_a_close_signal("main.pc1")
+    desk, quiet_ms = behind_a_close_signal("main.pc1")
     desk.wait(30_000)
     # The tail needs 3 s of the 20 s to run the 110 m from Pc1 to Pl2.
-    assert desk.times("All_a", False) == [quiet + 17_000]
+    assert desk.times("All_a", False) == [quiet_ms + 17_000]
     assert desk.times("V", True) == []
 
 
 @pytest.mark.parametrize(("trains", "waits"), [(1, True), (2, False)])
-def test_ped_3_on_a_model_it_waits_for_a_hold_of_8_real_seconds_unless_a_train_follows(
+def test_ped_3_a_scaled_release_waits_8_real_seconds_for_the_damper_unless_a_train_follows(
     trains, waits
 ):
     desk = Desk(tracks=1, line_speed_kmh=120, pedal_check=False, scale={"time": 10})
@@ -175,11 +191,11 @@ def test_ped_3_on_a_model_it_waits_for_a_hold_of_8_real_seconds_unless_a_train_f
     desk.set(False, "main.pc1")
     desk.wait(3000)
     desk.work("main.pl1")
-    quiet = desk.work("main.pl2") + 200 + PICK_MS
+    quiet_ms = desk.work("main.pl2") + 200 + PICK_MS
     desk.wait(1000)
     assert desk.scan.reasons == ("1 train counted at main.pc1",)
     # The tail needs 3.052 s of the 8 s to run from Pc1 to Pl2.
-    desk.wait(quiet + 4948 - PICK_MS - 1 - desk.now)
+    desk.wait(quiet_ms + 4948 - PICK_MS - 1 - desk.now)
     desk.set(True, "main.pc1")
     desk.wait(100)
     assert desk.up("V") == waits

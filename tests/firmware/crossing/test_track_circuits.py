@@ -1,22 +1,26 @@
+"""Train detection by track circuits, and the direction relays (TRK-1 to TRK-8)."""
+
 import pytest
 
 from tests.support.desk import DROP_MS
-from tests.support.track import BOTH_WAYS, CLEAR_MS, Track
+from tests.support.track import BOTH_WAYS, CLEAR_MS, TrackCircuitDesk
 
 TEM_L_MS = 153_000
+OTHER_RELAY = {"s": "d", "d": "s"}
 
 
-@pytest.mark.parametrize("relay", ["cb1_i", "cb1_ii", "cb3_i", "cb3_ii"])
-def test_trk_1_either_relay_commands_and_one_alone_latches_a_fault(relay):
-    desk = Track()
-    dropped = desk.work(f"odd.{relay}", ms=3000) + DROP_MS
-    assert desk.times("V", False) == [dropped]
-    assert desk.times("All_a", False) == [dropped + 1000]
-    assert desk.faults == [f"relay_check:odd.{relay[:3]}"]
+@pytest.mark.parametrize("circuit", ["cb1", "cb3"])
+@pytest.mark.parametrize("relay", ["i", "ii"])
+def test_trk_1_either_relay_commands_and_one_alone_latches_a_fault(circuit, relay):
+    desk = TrackCircuitDesk()
+    dropped_ms = desk.work(f"odd.{circuit}_{relay}", ms=3000) + DROP_MS
+    assert desk.times("V", False) == [dropped_ms]
+    assert desk.times("All_a", False) == [dropped_ms + 1000]
+    assert desk.faults == [f"relay_check:odd.{circuit}"]
 
 
 def test_trk_1_the_second_relay_may_follow_within_1_s():
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.set(False, "odd.cb1_i")
     desk.wait(990)
     desk.move("+cb1")
@@ -24,19 +28,19 @@ def test_trk_1_the_second_relay_may_follow_within_1_s():
 
 
 def test_trk_2_a_circuit_is_clear_only_after_2_s():
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.move("+cb1", "+cb2", "+cb3", "-cb1")
     desk.set(True, "odd.cb2")
     desk.wait(1900)
-    cleared = desk.move("+cb2", "-cb2")
-    assert desk.times("V", True) == [cleared + CLEAR_MS]
+    cleared_ms = desk.move("+cb2", "-cb2")
+    assert desk.times("V", True) == [cleared_ms + CLEAR_MS]
     assert desk.faults == []
 
 
 @pytest.mark.parametrize(("tracks", "track"), [(1, "main"), (2, "odd"), (2, "even")])
 @BOTH_WAYS
 def test_trk_3_a_train_closes_the_road_until_it_has_left_cb2(tracks, track, entry, exit_, relay):
-    desk = Track(track, tracks=tracks)
+    desk = TrackCircuitDesk(track, tracks=tracks)
     desk.move(f"+{entry}")
     assert desk.scan.reasons == (f"{track}.{entry} occupied",)
     desk.move("+cb2", f"+{exit_}", f"-{entry}")
@@ -47,16 +51,18 @@ def test_trk_3_a_train_closes_the_road_until_it_has_left_cb2(tracks, track, entr
 
 @BOTH_WAYS
 def test_trk_3_lost_detection_on_the_approach_never_opens_the_road(entry, exit_, relay):
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.move(f"+{entry}", f"-{entry}")
     desk.wait(200_000)
     assert desk.scan.reasons == (f"odd.{entry} lost its train",)
     desk.move("+cb2", f"+{exit_}", "-cb2")
-    assert (desk.relay(), desk.faults, desk.out["V"]) == (relay, [], True)
+    assert desk.direction_relay() == relay
+    assert desk.faults == []
+    assert desk.up("V")
 
 
 def test_trk_3_a_light_engine_that_clears_cb2_within_2_s_of_cb1_is_released():
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.move("+cb1")
     desk.give_warning()
     desk.set(False, "odd.cb2")
@@ -69,7 +75,7 @@ def test_trk_3_a_light_engine_that_clears_cb2_within_2_s_of_cb1_is_released():
 
 
 def test_trk_3_a_moment_of_lost_shunt_behind_a_train_on_cb2_drops_no_command():
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.move("+cb1", "+cb2", "+cb3")
     desk.set(True, "odd.cb2")
     desk.wait(1000)
@@ -79,11 +85,11 @@ def test_trk_3_a_moment_of_lost_shunt_behind_a_train_on_cb2_drops_no_command():
 
 @BOTH_WAYS
 def test_trk_4_the_relay_picks_at_cb2_and_drops_when_the_exit_is_clear(entry, exit_, relay):
-    desk = Track()
-    reached = desk.move(f"+{entry}", "+cb2")
-    cleared = desk.move(f"+{exit_}", f"-{entry}", "-cb2", f"-{exit_}")
-    assert desk.times(f"odd.{relay}", True) == [reached + DROP_MS]
-    assert desk.times(f"odd.{relay}", False) == [cleared + CLEAR_MS]
+    desk = TrackCircuitDesk()
+    reached_ms = desk.move(f"+{entry}", "+cb2")
+    cleared_ms = desk.move(f"+{exit_}", f"-{entry}", "-cb2", f"-{exit_}")
+    assert desk.times(f"odd.{relay}", True) == [reached_ms + DROP_MS]
+    assert desk.times(f"odd.{relay}", False) == [cleared_ms + CLEAR_MS]
     assert len(desk.times("V", False)) == 1
     desk.move(f"+{exit_}")
     assert desk.down("V")
@@ -91,48 +97,51 @@ def test_trk_4_the_relay_picks_at_cb2_and_drops_when_the_exit_is_clear(entry, ex
 
 @BOTH_WAYS
 def test_trk_4_no_relay_picks_onto_an_exit_that_was_already_occupied(entry, exit_, relay):
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.move(f"+{exit_}", f"+{entry}", "+cb2")
-    assert desk.relay() == ""
+    assert desk.direction_relay() == ""
     desk.move(f"-{entry}", "-cb2")
     assert desk.down("V")
 
 
-def test_trk_4_neither_picks_when_both_sides_have_lost_a_train():
-    desk = Track()
+def test_trk_4_neither_relay_picks_when_both_sides_have_lost_a_train():
+    desk = TrackCircuitDesk()
     desk.move("+cb1", "-cb1", "+cb3", "-cb3", "+cb2")
-    assert desk.relay() == ""
+    assert desk.direction_relay() == ""
 
 
 @BOTH_WAYS
 def test_trk_4_a_following_train_commands_and_gets_the_whole_of_teml(entry, exit_, relay):
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.cross(entry, exit_)
     desk.move(f"+{entry}")
     assert desk.down("V")
-    reached = desk.move("+cb2") + DROP_MS
+    reached_ms = desk.move("+cb2") + DROP_MS
     desk.move(f"-{entry}", "-cb2")
     assert desk.up("V")
     desk.wait(TEM_L_MS)
-    assert desk.times(f"odd.{relay}", False) == [reached + TEM_L_MS]
+    assert desk.times(f"odd.{relay}", False) == [reached_ms + TEM_L_MS]
 
 
 @BOTH_WAYS
-def test_trk_4_it_picks_again_while_the_exit_holds_the_train_before(entry, exit_, relay):
-    desk = Track()
+def test_trk_4_the_relay_picks_again_while_the_exit_holds_the_train_before(entry, exit_, relay):
+    desk = TrackCircuitDesk()
     desk.cross(entry, exit_)
     desk.wait(TEM_L_MS)
-    assert desk.relay() == ""
+    assert desk.direction_relay() == ""
     desk.cross(entry, exit_)
-    assert (desk.relay(), desk.out["V"]) == (relay, True)
+    assert desk.direction_relay() == relay
+    assert desk.up("V")
 
 
 @BOTH_WAYS
 def test_trk_5_teml_closes_the_road_again_until_the_exit_clears(entry, exit_, relay):
-    desk = Track()
-    entered = desk.cross(entry, exit_)
+    desk = TrackCircuitDesk()
+    entered_ms = desk.cross(entry, exit_)
     desk.wait(TEM_L_MS)
-    assert desk.times(f"odd.{relay}", False) == desk.times("V", False)[1:] == [entered + TEM_L_MS]
+    assert (
+        desk.times(f"odd.{relay}", False) == desk.times("V", False)[1:] == [entered_ms + TEM_L_MS]
+    )
     desk.move(f"-{exit_}")
     assert desk.up("V", "All_a")
     desk.move(f"+{exit_}", f"-{exit_}")
@@ -141,41 +150,44 @@ def test_trk_5_teml_closes_the_road_again_until_the_exit_clears(entry, exit_, re
 
 @BOTH_WAYS
 def test_trk_5_a_train_that_comes_back_after_teml_picks_the_other_relay(entry, exit_, relay):
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.cross(entry, exit_)
     desk.wait(TEM_L_MS)
     desk.cross(exit_, entry)
-    assert desk.relay() == "sd".replace(relay, "")
+    assert desk.direction_relay() == OTHER_RELAY[relay]
     assert desk.up("V", "All_a")
 
 
 def test_trk_5_a_train_that_stands_on_cb2_does_not_pick_the_relay_again():
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.move("+cb1", "+cb2", "+cb3")
     desk.wait(TEM_L_MS)
     desk.move("-cb1", "-cb2")
-    assert (desk.relay(), desk.out["V"]) == ("", False)
+    assert desk.direction_relay() == ""
+    assert desk.down("V")
     desk.move("-cb3")
     assert desk.up("V", "All_a")
 
 
 def test_trk_5_towards_the_signal_temld_runs_from_cb2_clearing():
-    desk = Track(signal_distance_m=400)
+    desk = TrackCircuitDesk(signal_distance_m=400)
     desk.move("+cb1", "+cb2", "+cb3", "-cb1")
     desk.wait(200_000)
-    cleared = desk.move("-cb2") + CLEAR_MS
+    cleared_ms = desk.move("-cb2") + CLEAR_MS
     desk.wait(100_000)
-    assert desk.times("odd.d", False) == [cleared + 68_000]
+    assert desk.times("odd.d", False) == [cleared_ms + 68_000]
 
 
 @pytest.mark.parametrize(
-    ("track", "way"), [("odd", ("cb3", "cb1", "s")), ("even", ("cb1", "cb3", "d"))]
+    ("track", "entry", "exit_", "relay"), [("odd", "cb3", "cb1", "s"), ("even", "cb1", "cb3", "d")]
 )
-def test_trk_5_the_other_directions_keep_teml(track, way):
-    desk = Track(track, signal_distance_m=400)
-    entered = desk.cross(*way[:2])
+def test_trk_5_trains_that_do_not_run_towards_the_signal_are_timed_by_teml_alone(
+    track, entry, exit_, relay
+):
+    desk = TrackCircuitDesk(track, signal_distance_m=400)
+    entered_ms = desk.cross(entry, exit_)
     desk.wait(TEM_L_MS)
-    assert desk.times(f"{track}.{way[2]}", False) == [entered + TEM_L_MS]
+    assert desk.times(f"{track}.{relay}", False) == [entered_ms + TEM_L_MS]
 
 
 @pytest.mark.parametrize(
@@ -186,26 +198,27 @@ def test_trk_5_the_other_directions_keep_teml(track, way):
     ],
 )
 def test_trk_6_clearing_the_opposing_departure_signal_drops_the_relay(track, entry, exit_, signal):
-    desk = Track(track, station_2={"departure_cut": True})
+    desk = TrackCircuitDesk(track, station_2={"departure_cut": True})
     desk.cross(entry, exit_)
-    assert desk.relay()
-    cleared = desk.work(signal)
-    assert desk.times("V", False)[1:] == [cleared + DROP_MS]
-    assert desk.relay() == ""
+    assert desk.direction_relay()
+    cleared_ms = desk.work(signal)
+    assert desk.times("V", False)[1:] == [cleared_ms + DROP_MS]
+    assert desk.direction_relay() == ""
 
 
 def test_trk_6_a_signal_already_clear_keeps_the_relay_down_but_not_the_other():
-    desk = Track(station_2={"departure_cut": True})
+    desk = TrackCircuitDesk(station_2={"departure_cut": True})
     desk.set(False, "odd.departure2_at_danger")
     desk.cross("cb1", "cb3")
     desk.move("-cb3")
     assert desk.times("odd.d", True) == []
     desk.cross("cb3", "cb1")
-    assert (desk.relay(), desk.out["V"]) == ("s", True)
+    assert desk.direction_relay() == "s"
+    assert desk.up("V")
 
 
 def test_trk_7_cba_holds_a_closure_but_never_commands_one():
-    desk = Track("even", approach=True)
+    desk = TrackCircuitDesk("even", approach=True)
     desk.set(False, "odd.cba")
     desk.wait(5000)
     assert desk.up("V")
@@ -214,19 +227,20 @@ def test_trk_7_cba_holds_a_closure_but_never_commands_one():
 
 
 def test_trk_7_s_masks_cba_until_the_train_has_left_it():
-    desk = Track(approach=True)
+    desk = TrackCircuitDesk(approach=True)
     desk.cross("cb3", "cb1")
     desk.move("+cba", "-cb1")
     desk.turn("jp.attended")
     desk.turn("am.closed")
     desk.turn("am.auto")
-    assert (desk.relay(), desk.out["V"]) == ("s", True)
+    assert desk.direction_relay() == "s"
+    assert desk.up("V")
     desk.move("-cba")
-    assert desk.relay() == ""
+    assert desk.direction_relay() == ""
 
 
 def test_trk_7_a_cba_that_fails_behind_a_train_does_not_stop_the_next_command_from_holding():
-    desk = Track(approach=True)
+    desk = TrackCircuitDesk(approach=True)
     desk.cross("cb3", "cb1")
     desk.move("+cba", "-cb1")
     desk.wait(203_000)
@@ -235,9 +249,10 @@ def test_trk_7_a_cba_that_fails_behind_a_train_does_not_stop_the_next_command_fr
 
 
 def test_trk_8_cb2_with_no_command_latches_a_fault():
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.move("+cb2")
-    assert (desk.relay(), desk.out["V"]) == ("", False)
+    assert desk.direction_relay() == ""
+    assert desk.down("V")
     desk.move("-cb2")
     desk.cross("cb1", "cb3")
     desk.wait(3000)
@@ -246,59 +261,61 @@ def test_trk_8_cb2_with_no_command_latches_a_fault():
 
 
 def test_trk_8_a_masked_circuit_gives_no_command():
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.cross("cb1", "cb3")
     desk.move("+cb2")
     assert desk.faults == ["unannounced:odd.cb2", "short_warning"]
 
 
 def test_alm_4_each_new_occupation_of_cb2_restarts_tema():
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.move("+cb1")
     desk.wait(200_000)
-    reached = desk.move("+cb2") + DROP_MS
+    reached_ms = desk.move("+cb2") + DROP_MS
     desk.wait(400_000)
-    assert desk.times("All_a", False) == [reached + 300_000]
+    assert desk.times("All_a", False) == [reached_ms + 300_000]
 
 
 def test_han_6_a_reset_clears_held_commands_direction_relays_and_faults():
-    desk = Track()
+    desk = TrackCircuitDesk()
     desk.move("+cb2", "-cb2")
     desk.cross("cb1", "cb3")
     desk.work("even.cb1_i", ms=2000)
     desk.wait(3000)
     desk.reset()
-    assert (desk.relay(), desk.faults, desk.scan.reasons) == ("", [], ("odd.cb3 occupied",))
+    assert desk.direction_relay() == ""
+    assert desk.faults == []
+    assert desk.scan.reasons == ("odd.cb3 occupied",)
 
 
 @BOTH_WAYS
 def test_trk_5_once_started_teml_runs_on_though_the_exit_clears(entry, exit_, relay):
-    desk = Track()
-    entered = desk.move(f"+{entry}", "+cb2", f"+{exit_}") + DROP_MS
+    desk = TrackCircuitDesk()
+    entered_ms = desk.move(f"+{entry}", "+cb2", f"+{exit_}") + DROP_MS
     desk.move(f"-{entry}", f"-{exit_}")
     desk.wait(TEM_L_MS)
-    assert desk.times(f"odd.{relay}", False) == [entered + TEM_L_MS]
+    assert desk.times(f"odd.{relay}", False) == [entered_ms + TEM_L_MS]
 
 
 def test_trk_5_temld_alone_does_not_drop_the_relay():
-    desk = Track(signal_distance_m=400)
-    entered = desk.cross("cb1", "cb3")
+    desk = TrackCircuitDesk(signal_distance_m=400)
+    entered_ms = desk.cross("cb1", "cb3")
     desk.wait(TEM_L_MS)
-    assert desk.times("odd.d", False) == [entered + TEM_L_MS]
+    assert desk.times("odd.d", False) == [entered_ms + TEM_L_MS]
 
 
 def test_trk_5_each_train_gets_the_whole_of_temld():
-    desk = Track(signal_distance_m=400)
+    desk = TrackCircuitDesk(signal_distance_m=400)
     desk.cross("cb1", "cb3")
     desk.move("+cb1", "+cb2", "-cb1")
     desk.wait(200_000)
-    cleared = desk.move("-cb2") + CLEAR_MS
+    cleared_ms = desk.move("-cb2") + CLEAR_MS
     desk.wait(100_000)
-    assert desk.times("odd.d", False) == [cleared + 68_000]
+    assert desk.times("odd.d", False) == [cleared_ms + 68_000]
 
 
 def test_trk_5_only_the_signals_track_has_temld():
-    desk = Track("even", signal_distance_m=400, train_length_m=3000)
-    entered = desk.cross("cb1", "cb3")
+    desk = TrackCircuitDesk("even", signal_distance_m=400, train_length_m=3000)
+    entered_ms = desk.cross("cb1", "cb3")
     desk.wait(700_000)
-    assert desk.times("even.d", False) == [entered + 369_000]
+    assert desk.times("even.d", False) == [entered_ms + 369_000]
