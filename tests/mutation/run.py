@@ -14,9 +14,10 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from tests.mutation import suite
-from tests.mutation.mutants import Mutant, mutants_of
+from tests.mutation.mutants import Mutant, generate_mutants
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("crossing", "post", "link")
@@ -27,8 +28,19 @@ COPY = ROOT / ".cache/mutation/copy"
 HINTS = ROOT / ".cache/mutation/killers"
 
 
-def copy_the_tree():
-    """An edit made during the run could otherwise fail a test, and count as a kill."""
+class Trial(NamedTuple):
+    """The result of running the tests against one mutant."""
+
+    mutant: str
+    killer: str | None
+    """The test that failed, `suite.AT_IMPORT`, or None if the mutant survived."""
+
+
+def copy_project():
+    """Copy the project, and import from the copy.
+
+    An edit made during the run could otherwise fail a test, and count as a kill.
+    """
     shutil.rmtree(COPY, ignore_errors=True)
     for folder in ("docs", "firmware", "bench", "hw_config", "tests"):
         shutil.copytree(ROOT / folder, COPY / folder)
@@ -36,65 +48,87 @@ def copy_the_tree():
     sys.path[:0] = [str(COPY / folder) for folder in ("firmware", "bench", ".")]
 
 
+def find_modules(firmware):
+    """Return the path of each module to mutate, by its name. The largest come first."""
+    paths = []
+    for package in PACKAGES:
+        paths += (firmware / "splaut" / package).rglob("[!_]*.py")
+    paths.sort(key=lambda path: -path.stat().st_size)
+    return {".".join(path.relative_to(firmware).with_suffix("").parts): path for path in paths}
+
+
 @cache
-def tests():
+def collect_tests():
+    """Return the tests of the mutated packages. Cached, so that the workers inherit them."""
     return suite.collect(COPY / "tests/firmware" / package for package in PACKAGES)
 
 
-def killers_in(path):
-    """The name of each mutant of one file, with the test that killed it."""
-    module, source = f"splaut.{path.parent.name}.{path.stem}", path.read_text()
+def try_mutants(module, path):
+    """Run the tests against each mutant of one module, and return the trials."""
     if Path(sys.modules[module].__file__).resolve() != path.resolve():
         raise RuntimeError(f"the tests import {module} from somewhere other than {path}")
-    importers = suite.importers_of(module)
-    folder = f"/{path.parent.name}/"
-    order = sorted(tests(), key=lambda test: (folder not in test.name, test.processor_s))
-    related = [test for test in order if folder in test.name]
-    if failed := suite.first_failure(Mutant(module, None, source, module), importers, related):
+    source = path.read_text()
+    importers = suite.compile_importers(module)
+
+    # The tests of the module's own package go first, and the quickest first among them.
+    package_folder = f"/{module.split('.')[1]}/"
+    tests = sorted(
+        collect_tests(), key=lambda test: (package_folder not in test.name, test.processor_s)
+    )
+    package_tests = [test for test in tests if package_folder in test.name]
+    unchanged = Mutant(module, None, source, module)
+    if failed := suite.first_failure(unchanged, importers, package_tests):
         raise RuntimeError(f"{failed} fails when {module} is loaded again unchanged")
 
-    hint_file, killers = HINTS / f"{module}.json", []
-    hints = json.loads(hint_file.read_text()) if hint_file.exists() else {}
-    for mutant in mutants_of(module, source):
-        chosen = [t for t in order if not mutant.function or (module, mutant.function) in t.reaches]
-        chosen.sort(key=lambda test: test.name != hints.get(mutant.name))
-        killer = suite.first_failure(mutant, importers, chosen)
-        order.sort(key=lambda test: test.name != killer)  # it may well kill the next one too
-        killers.append((mutant.name, killer))
-    hint_file.write_text(json.dumps(dict(killers), indent=0))
-    print(f"{module}: {sum(bool(by) for _, by in killers)} of {len(killers)}", flush=True)
-    return killers
+    hint_file = HINTS / f"{module}.json"
+    last_killers = json.loads(hint_file.read_text()) if hint_file.exists() else {}
+    trials = []
+    for mutant in generate_mutants(module, source):
+        candidates = [test for test in tests if test.may_notice(mutant)]
+        candidates.sort(key=lambda test: test.name != last_killers.get(mutant.name))
+        killer = suite.first_failure(mutant, importers, candidates)
+        tests.sort(key=lambda test: test.name != killer)  # it may well kill the next one too
+        trials.append(Trial(mutant.name, killer))
+    hint_file.write_text(json.dumps(dict(trials), indent=0))
+
+    kills = [trial for trial in trials if trial.killer]
+    print(f"{module}: {len(kills)} of {len(trials)}", flush=True)
+    return trials
 
 
-def complaints(mutant_count, survivors, explained):
-    survivors, explained = Counter(survivors), Counter(explained)
-    found = [f"Survived, with no explanation: {name}" for name in survivors - explained]
-    found += [f"Explained, but is no survivor: {name}" for name in explained - survivors]
+def find_problems(mutant_count, survivors, explained):
+    """Return a message for each reason why the run fails. Both lists hold mutants' names."""
+    survivors = Counter(survivors)
+    explained = Counter(explained)
+    problems = [f"Survived, with no explanation: {name}" for name in survivors - explained]
+    problems += [f"Explained, but is no survivor: {name}" for name in explained - survivors]
     if 100 * (mutant_count - survivors.total()) < LEAST_KILLED_PERCENT * mutant_count:
-        found.append(f"Fewer than {LEAST_KILLED_PERCENT}% were killed.")
-    return found
+        problems.append(f"Fewer than {LEAST_KILLED_PERCENT}% were killed.")
+    return problems
 
 
 def main():
     groups = tomllib.loads(EXPLANATIONS.read_text())["survivors"]
-    copy_the_tree()
+    copy_project()
     HINTS.mkdir(exist_ok=True)
-    paths = [p for name in PACKAGES for p in (COPY / "firmware/splaut" / name).glob("[!_]*.py")]
-    paths.sort(key=lambda path: -path.stat().st_size)
-    print(f"{len(tests())} tests pass with no mutant. Mutants killed:", flush=True)
+    modules = find_modules(COPY / "firmware")
+    print(f"{len(collect_tests())} tests pass with no mutant. Mutants killed:", flush=True)
     gc.freeze()  # or each fork would copy the whole heap at its first collection
+    trials = []
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("fork")) as pool:
-        killers = [each for file in pool.map(killers_in, paths) for each in file]
+        for module_trials in pool.map(try_mutants, modules.keys(), modules.values()):
+            trials += module_trials
 
-    survivors = [name for name, killer in killers if not killer]
-    killed, at_import = len(killers) - len(survivors), sum(by == "import" for _, by in killers)
+    survivors = [trial.mutant for trial in trials if not trial.killer]
+    killed_count = len(trials) - len(survivors)
+    killed_at_import = [trial for trial in trials if trial.killer == suite.AT_IMPORT]
     print(
-        f"Killed {killed} of {len(killers)} ({killed / len(killers):.1%}), "
-        f"{at_import} of them at import. {len(survivors)} survived."
+        f"Killed {killed_count} of {len(trials)} ({killed_count / len(trials):.1%}), "
+        f"{len(killed_at_import)} of them at import. {len(survivors)} survived."
     )
     explained = [name for group in groups for name in group["mutants"]]
-    if found := complaints(len(killers), survivors, explained):
-        sys.exit("\n".join([*found, f"Add a test, or mend {EXPLANATIONS.relative_to(ROOT)}."]))
+    if problems := find_problems(len(trials), survivors, explained):
+        sys.exit("\n".join([*problems, f"Add a test, or mend {EXPLANATIONS.relative_to(ROOT)}."]))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The tests, collected once, and run against a mutant in a forked copy of this process."""
+"""Collects the tests once, and runs them against each mutant in a forked copy of this process."""
 
 import ast
 import inspect
@@ -12,52 +12,70 @@ from typing import NamedTuple
 
 import pytest
 
-# In processor time, which other load does not use up. Only an endless loop comes near it.
-SPARE_S, SLOWDOWN = 2, 20
+# A test's time limit is in processor time, which other load does not use up. Only an endless loop
+# comes near it.
+SPARE_S = 2
+SLOWDOWN = 20
+
+AT_IMPORT = "import"
+"""Stands for the killer of a mutant that cannot even be imported."""
 
 
-class Test(NamedTuple):
+class TracedTest(NamedTuple):
+    """One test case, with what it reached and how long it took when run with no mutant."""
+
     name: str
     module: str
     function: str
     arguments: dict
     reaches: set
-    """The module and name of each function that it calls."""
+    """The module and name of each function that the test calls."""
     processor_s: float
+
+    def may_notice(self, mutant):
+        """Return whether this test runs the code that a mutant changes."""
+        return mutant.function is None or (mutant.module, mutant.function) in self.reaches
 
 
 class _Collector:
+    """A pytest plugin that keeps the collected tests."""
+
     def pytest_collection_finish(self, session):
         self.items = session.items
 
 
 def collect(folders):
-    """Run each test once, to see that it passes and what it reaches."""
+    """Return the tests in these folders. Each is run once, to see that it passes."""
     collector = _Collector()
     options = ["--collect-only", "-qqq", "--assert=plain", "--disable-plugin-autoload"]
     if pytest.main([*options, *map(str, folders)], [collector]):
         sys.exit("The tests cannot be collected.")
     warnings.simplefilter("error")
-    return [_traced(item) for item in collector.items if _can_kill(item)]
+    return [_run_traced(item) for item in collector.items if _can_kill(item)]
 
 
 def _can_kill(item):
+    """Return whether a failure of this pytest item would reliably be due to the mutant."""
     # Hypothesis draws on the constants of all loaded code, so its kills could come and go.
     # The tests with these fixtures plant a change of their own, in a copy that has no mutant.
-    plants = {"tmp_path", "monkeypatch"} & {*inspect.signature(item.obj).parameters}
-    return not (plants or hasattr(item.obj, "hypothesis"))
+    planting_fixtures = {"tmp_path", "monkeypatch"} & set(inspect.signature(item.obj).parameters)
+    return not (planting_fixtures or hasattr(item.obj, "hypothesis"))
 
 
-def _traced(item):
+def _run_traced(item):
+    """Run one pytest item, and record which functions it calls."""
     from splaut.crossing import controller  # only now is the copied tree on the path
 
     arguments = item.callspec.params if hasattr(item, "callspec") else {}
     # Otherwise only the first test of a site would reach its circuits.
     controller._build_networks.cache_clear()
-    reaches, started_s = set(), time.process_time()
-    sys.settrace(
-        lambda frame, *_: reaches.add((frame.f_globals.get("__name__"), frame.f_code.co_qualname))
-    )
+    reaches = set()
+
+    def note_call(frame, *_):
+        reaches.add((frame.f_globals.get("__name__"), frame.f_code.co_qualname))
+
+    started_s = time.process_time()
+    sys.settrace(note_call)
     try:
         item.obj(**arguments)
     except BaseException as error:
@@ -66,15 +84,17 @@ def _traced(item):
     finally:
         sys.settrace(None)
     taken_s = time.process_time() - started_s
-    return Test(item.nodeid, item.module.__name__, item.originalname, arguments, reaches, taken_s)
+    return TracedTest(
+        item.nodeid, item.module.__name__, item.originalname, arguments, reaches, taken_s
+    )
 
 
-def importers_of(module):
-    """The code of each module that takes names from this one, however indirectly, in order."""
+def compile_importers(module):
+    """Compile each module that takes names from this one, however indirectly, in import order."""
     importers = {}
     # A module goes to the end of sys.modules when its import ends, so it follows all that it uses.
     # Only the test files, which pytest loads in its own way, have to be moved there.
-    for name, loaded in sorted(sys.modules.items(), key=lambda each: ".test_" in each[0]):
+    for name, loaded in sorted(sys.modules.items(), key=lambda entry: ".test_" in entry[0]):
         if name.startswith(("splaut", "tests.")) and getattr(loaded, "__file__", None):
             tree = ast.parse(Path(loaded.__file__).read_text())
             used = {node.module for node in tree.body if isinstance(node, ast.ImportFrom)}
@@ -84,29 +104,35 @@ def importers_of(module):
 
 
 def first_failure(mutant, importers, tests):
-    """The name of the test that kills the mutant, "import", or None if it survives."""
-    reading, writing = os.pipe()
-    if not (child := os.fork()):
+    """Return the name of the test that kills the mutant, `AT_IMPORT`, or None if it survives."""
+    read_fd, write_fd = os.pipe()
+    child_pid = os.fork()
+    if child_pid == 0:
         try:
-            _try(mutant, importers, tests, lambda name: os.write(writing, f"{name}\n".encode()))
+            _run_against_mutant(mutant, importers, tests, write_fd)
             os._exit(0)
         finally:
             os._exit(1)
-    os.close(writing)
-    with os.fdopen(reading) as pipe:
-        begun = pipe.read().splitlines()
-    ending = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    if ending not in (0, 1, -signal.SIGPROF):
-        raise RuntimeError(f"signal {-ending} ended the trial of {mutant.name}")
-    return begun[-1] if ending else None
+    os.close(write_fd)
+    with os.fdopen(read_fd) as pipe:
+        steps_begun = pipe.read().splitlines()
+    _, wait_status = os.waitpid(child_pid, 0)
+    exit_code = os.waitstatus_to_exitcode(wait_status)
+    if exit_code not in (0, 1, -signal.SIGPROF):
+        raise RuntimeError(f"signal {-exit_code} ended the trial of {mutant.name}")
+    return steps_begun[-1] if exit_code else None
 
 
-def _try(mutant, importers, tests, begin):
-    begin("import")
-    signal.setitimer(signal.ITIMER_PROF, SPARE_S * SLOWDOWN)
+def _run_against_mutant(mutant, importers, tests, progress_fd):
+    """Load a mutant and run the tests. Each step's name goes to `progress_fd` as it begins."""
+
+    def begin_step(name, limit_s):
+        os.write(progress_fd, f"{name}\n".encode())
+        signal.setitimer(signal.ITIMER_PROF, limit_s)
+
+    begin_step(AT_IMPORT, SPARE_S * SLOWDOWN)
     for name, code in {mutant.module: mutant.source, **importers}.items():
         exec(code, vars(sys.modules[name]))
     for test in tests:
-        begin(test.name)
-        signal.setitimer(signal.ITIMER_PROF, SPARE_S + SLOWDOWN * test.processor_s)
+        begin_step(test.name, SPARE_S + SLOWDOWN * test.processor_s)
         getattr(sys.modules[test.module], test.function)(**test.arguments)
