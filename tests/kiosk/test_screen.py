@@ -22,23 +22,26 @@ DEPLOY = Path(__file__).parents[2] / "deploy"
 UNIT = (DEPLOY / "systemd/splaut-kiosk.service").read_text()
 DEMO_CONF = (DEPLOY / "kiosk/demo.conf").read_text().replace("@LANG@", "it")
 RELEASE = "/opt/splaut/current"
-SCREEN = [1280, 720]  # what wlroots gives a display that is not there
+SCREEN_SIZE = [1280, 720]  # what wlroots gives a display that is not there
 USER = pwd.getpwuid(os.getuid()) if os.getuid() else pwd.getpwnam("nobody")
 AS_USER = {} if os.getuid() else {"user": USER.pw_uid, "group": USER.pw_gid, "extra_groups": []}
 
 
-def setting(unit, name):
+def unit_setting(unit, name):
+    """Return every value that a systemd unit's text gives one setting, joined by spaces."""
     return " ".join(re.findall(rf"^{name}=(.*)", unit, re.MULTILINE))
 
 
 @pytest.fixture(autouse=True)
-def tools():
+def require_tools():
     needed = ("cage", "Xwayland", "chromium", "curl", "grim", "pgrep", "systemd-analyze")
     missing = [tool for tool in needed if not shutil.which(tool)]
     assert not missing, "run tests/kiosk/packages.sh"
 
 
-class Box:
+class DemoBox:
+    """A demo box in a temporary folder, which runs the command lines of its two services."""
+
     def __init__(self, stack):
         self._stack = stack
         # Not pytest's folder, which another user cannot enter.
@@ -47,7 +50,9 @@ class Box:
         os.chown(self.folder, USER.pw_uid, USER.pw_gid)
         with socket.create_server(("127.0.0.1", 0)) as free:
             self.port = str(free.getsockname()[1])
-        self.env = dict(pair.split("=") for pair in setting(UNIT, "Environment").split()) | {
+        assignments = unit_setting(UNIT, "Environment").split()
+        self.env = dict(assignment.split("=") for assignment in assignments)
+        self.env |= {
             "PATH": os.defpath,
             "TMPDIR": str(self.folder),
             "XDG_RUNTIME_DIR": str(self.folder),
@@ -56,7 +61,10 @@ class Box:
         }
 
     def start_demo(self):
-        line = setting(DEMO_CONF, "ExecStart").replace(self.env["SPLAUT_KIOSK_PORT"], self.port)
+        """Start the demo on a free port, and wait until it listens."""
+        line = unit_setting(DEMO_CONF, "ExecStart").replace(
+            self.env["SPLAUT_KIOSK_PORT"], self.port
+        )
         # The operator's own port must lose to the screen's.
         line = Template(line).substitute(SPLAUT_WIRING="mock", SPLAUT_OPTIONS="--http-port 0")
         demo = self._stack.enter_context(Running("splaut-bench", *shlex.split(line)[1:]))
@@ -65,7 +73,8 @@ class Box:
         demo.until(f"http://127.0.0.1:{self.port}/")
 
     def start_screen(self, **env):
-        command = shlex.split(setting(UNIT, "ExecStart").replace(RELEASE, str(self.folder)))
+        """Start cage and Chromium with these extra variables, and wait for the first message."""
+        command = shlex.split(unit_setting(UNIT, "ExecStart").replace(RELEASE, str(self.folder)))
         self.screen = subprocess.Popen(
             [*command, "--remote-debugging-port=0"],
             env=self.env | {"SPLAUT_KIOSK_PORT": self.port} | env,
@@ -78,37 +87,40 @@ class Box:
         self._stack.callback(self.screen.terminate)
         assert "Waiting for the demo" in self.screen.stdout.readline()
 
-    def imitate(self, **scripts):
-        """Puts these shell scripts ahead of the real commands."""
+    def fake_commands(self, scripts):
+        """Put shell scripts, given by command name, ahead of the real commands on the PATH."""
         for name, script in scripts.items():
             (self.folder / name).write_text(f"#!/bin/sh\n{script}\n")
             (self.folder / name).chmod(0o755)
         self.env["PATH"] = f"{self.folder}:{os.defpath}"
 
-    def page(self, playwright):
-        note = eventually(lambda: next(self.folder.glob("*/profile/DevToolsActivePort"), None))
-        port = eventually(note.read_text).split()[0]
+    def connect_to_page(self, playwright):
+        """Return the page that the kiosk's Chromium shows, once the panel has loaded in it."""
+        port_file = eventually(lambda: next(self.folder.glob("*/profile/DevToolsActivePort"), None))
+        port = eventually(port_file.read_text).split()[0]
         (context,) = playwright.chromium.connect_over_cdp(f"http://127.0.0.1:{port}").contexts
         (page,) = context.pages or [context.wait_for_event("page")]
         expect(page.locator("html")).to_have_attribute("lang", "it", timeout=PATIENCE_S * 1000)
         return page
 
-    def grim(self, *args):
+    def screenshot(self, *args):
+        """Run grim on cage's display, and return what it prints."""
         env = self.env | {"WAYLAND_DISPLAY": "wayland-0"}
         return subprocess.check_output(["grim", *args], env=env, timeout=PATIENCE_S)
 
-    def blank_share(self):
-        """Of what cage really shows. Its own background is black, and the page's is not."""
-        rgb = self.grim("-t", "ppm", "-").split(b"\n", 3)[-1]
+    def black_fraction(self):
+        """Return how much of the screen is black. Cage's background is, and the page's is not."""
+        rgb = self.screenshot("-t", "ppm", "-").split(b"\n", 3)[-1]
         return rgb.count(bytes(3)) * 3 / len(rgb)
 
     def browser_pids(self, kind=""):
-        """Only those of this box's Chromium."""
+        """Return the process ids of this box's own Chromium, optionally of one `--type`."""
         pattern = f"^[^ ]*/chromium .*{kind}.*--user-data-dir={self.folder}"
         found = subprocess.run(["pgrep", "-f", pattern], capture_output=True, text=True)
         return [int(pid) for pid in found.stdout.split()]
 
-    def ends(self):
+    def assert_screen_ends(self):
+        """Check that the screen's service ends with a failure, and leaves no browser behind."""
         assert self.screen.wait(PATIENCE_S) != 0
         eventually(lambda: not self.browser_pids())
 
@@ -116,17 +128,17 @@ class Box:
 @pytest.fixture
 def box():
     with ExitStack() as stack:
-        yield Box(stack)
+        yield DemoBox(stack)
 
 
-def test_it_waits_for_the_demo_fills_the_screen_and_ends_with_the_browser(box, tmp_path):
+def test_the_kiosk_waits_for_the_demo_fills_the_screen_and_ends_with_the_browser(box, tmp_path):
     box.start_screen()
     box.start_demo()
     with sync_playwright() as playwright:
-        page = box.page(playwright)
-        eventually(lambda: page.evaluate("[innerWidth, innerHeight]") == SCREEN)
-        eventually(lambda: box.blank_share() < 0.01)
-        box.grim(tmp_path / "screen.png")  # for a person to look at
+        page = box.connect_to_page(playwright)
+        eventually(lambda: page.evaluate("[innerWidth, innerHeight]") == SCREEN_SIZE)
+        eventually(lambda: box.black_fraction() < 0.01)
+        box.screenshot(tmp_path / "screen.png")  # for a person to look at
         report = page.context.new_page()
         report.goto("chrome://sandbox")
         expect(report.locator("body")).to_contain_text("You are adequately sandboxed")
@@ -135,10 +147,11 @@ def test_it_waits_for_the_demo_fills_the_screen_and_ends_with_the_browser(box, t
         session = page.context.browser.new_browser_cdp_session()
         processes = session.send("SystemInfo.getProcessInfo")["processInfo"]
     (browser,) = [process["id"] for process in processes if process["type"] == "browser"]
-    assert Path(f"/proc/{browser}").stat().st_uid == USER.pw_uid != 0
+    assert Path(f"/proc/{browser}").stat().st_uid == USER.pw_uid
+    assert USER.pw_uid != 0
     assert box.screen.poll() is None
     os.kill(browser, signal.SIGKILL)
-    box.ends()
+    box.assert_screen_ends()
 
 
 def test_a_working_page_is_kept_and_a_crashed_tab_is_not(box, capfd):
@@ -146,13 +159,13 @@ def test_a_working_page_is_kept_and_a_crashed_tab_is_not(box, capfd):
     box.start_demo()
     box.start_screen(SPLAUT_KIOSK_PATIENCE_S=str(patience_s))
     with sync_playwright() as playwright:
-        box.page(playwright)
+        box.connect_to_page(playwright)
     with pytest.raises(subprocess.TimeoutExpired):
         box.screen.wait(patience_s + 5)
     for pid in box.browser_pids("--type=renderer"):
         with suppress(ProcessLookupError):
             os.kill(pid, signal.SIGKILL)
-    box.ends()
+    box.assert_screen_ends()
     assert "The page has not been connected" in capfd.readouterr().err
 
 
@@ -160,26 +173,26 @@ def test_a_rotated_screen_is_filled_too(box):
     box.start_demo()
     box.start_screen(SPLAUT_KIOSK_ROTATE="90")
     with sync_playwright() as playwright:
-        page = box.page(playwright)
-        eventually(lambda: page.evaluate("[innerHeight, innerWidth]") == SCREEN)
-        eventually(lambda: box.blank_share() < 0.01)
+        page = box.connect_to_page(playwright)
+        eventually(lambda: page.evaluate("[innerHeight, innerWidth]") == SCREEN_SIZE)
+        eventually(lambda: box.black_fraction() < 0.01)
 
 
 @pytest.mark.parametrize(("gpu_status", "renderer"), [(0, "gles2"), (1, "pixman")])
-def test_what_a_pi_with_trixie_is_told(box, gpu_status, renderer):
-    box.imitate(
-        curl="",
-        cage='[ "$1" = -h ] || { [ "$3" = -- ] && shift 3 && exec "$@"; }',
-        chromium='echo "$WLR_RENDERER $1"',
-        **{
+def test_a_pi_with_trixie_gets_its_renderer_rotation_and_browser_flag(box, gpu_status, renderer):
+    box.fake_commands(
+        {
+            "curl": "",
+            "cage": '[ "$1" = -h ] || { [ "$3" = -- ] && shift 3 && exec "$@"; }',
+            "chromium": 'echo "$WLR_RENDERER $1"',
             "raspi-config": f'[ "$*" = "nonint gpu_has_mmu" ] && exit {gpu_status}',
             "wlr-randr": 'printf "DSI-1 (a panel) %s\\n  Enabled: yes\\n" "$*"',
-        },
+        }
     )
     box.start_screen(SPLAUT_KIOSK_ROTATE="270", WLR_RENDERER="gles2")
-    turned, _, browser = box.screen.stdout.read().splitlines()
-    assert turned.endswith(" --output DSI-1 --transform 270")
-    assert browser == f"{renderer} --no-memcheck"
+    rotation_line, _, browser_line = box.screen.stdout.read().splitlines()
+    assert rotation_line.endswith(" --output DSI-1 --transform 270")
+    assert browser_line == f"{renderer} --no-memcheck"
 
 
 def test_stopping_the_service_ends_the_browser(box):
@@ -187,7 +200,7 @@ def test_stopping_the_service_ends_the_browser(box):
     box.start_screen()
     eventually(lambda: box.browser_pids("--type=renderer"))
     box.screen.terminate()
-    box.ends()
+    box.assert_screen_ends()
 
 
 def test_systemd_accepts_the_units_and_keeps_the_common_settings_off_the_screen(tmp_path):
@@ -198,14 +211,15 @@ def test_systemd_accepts_the_units_and_keeps_the_common_settings_off_the_screen(
         text = path.read_text().replace(f"{RELEASE}/bin", str(BIN))
         path.write_text(text.replace(RELEASE, str(DEPLOY)))
 
-    def verify(name, level):
+    def verify(name, log_level):
         return subprocess.check_output(
             ["systemd-analyze", "verify", tmp_path / f"splaut-{name}.service"],
-            env=os.environ | {"SYSTEMD_LOG_LEVEL": level},
+            env=os.environ | {"SYSTEMD_LOG_LEVEL": log_level},
             stderr=subprocess.STDOUT,
             text=True,
         )
 
-    assert verify("kiosk", "warning") == verify("demo", "warning") == ""
+    assert verify("kiosk", "warning") == ""
+    assert verify("demo", "warning") == ""
     assert "splaut safe" in verify("demo", "debug")
     assert "splaut safe" not in verify("kiosk", "debug")

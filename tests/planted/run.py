@@ -14,7 +14,6 @@ import shutil
 import subprocess
 import sys
 import tomllib
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -26,6 +25,7 @@ BUGS = tomllib.loads(Path(__file__).with_name("bugs.toml").read_text())["bug"]
 
 
 def plant(bug, firmware):
+    """Apply a bug's edits to the copy of the `splaut` package in the folder `firmware`."""
     for edit in bug["edits"]:
         path = firmware / edit["file"]
         source = path.read_text()
@@ -33,46 +33,48 @@ def plant(bug, firmware):
         path.write_text(source.replace(edit["old"], edit["new"]))
 
 
-def caught_by(bug):
-    """What failed first under the default `verify`, or None."""
-    with TemporaryDirectory() as folder:
+def run_bench(project, *arguments):
+    """Run `splaut-bench` on the firmware in a copy of the project."""
+    return subprocess.run(
+        [BIN / "splaut-bench", *arguments],
+        cwd=project,
+        env=os.environ | {"PYTHONPATH": f"{project}/firmware"},
+        capture_output=True,
+        text=True,
+    )
+
+
+def first_failed_check(bug):
+    """Plant a bug in a copy, and return the first check of `verify` that fails, or None."""
+    site = bug["verify"]
+    with TemporaryDirectory() as project:
         for name in ("firmware", "hw_config", "tests/planted/sites"):
-            shutil.copytree(ROOT / name, Path(folder, name))
-        plant(bug, Path(folder, "firmware/splaut"))
-        bench = partial(
-            subprocess.run,
-            cwd=folder,
-            env=os.environ | {"PYTHONPATH": f"{folder}/firmware"},
-            capture_output=True,
-            text=True,
-        )
+            shutil.copytree(ROOT / name, Path(project, name))
+        plant(bug, Path(project, "firmware/splaut"))
         if "scenario" in bug:
-            shown = bench(
-                [
-                    BIN / "splaut-bench",
-                    "simulate",
-                    SCENARIOS / bug["scenario"],
-                    "--site",
-                    bug["verify"],
-                ]
-            )
-            assert shown.returncode == 1, f"{bug['name']}: its scenario does not show it"
-        result = bench([BIN / "splaut-bench", "verify", bug["verify"], "--json", "--fail-fast"])
-    assert result.stdout, result.stderr  # a traceback is no catch
-    data = json.loads(result.stdout)
-    found = [f"exploring {each['unit']}" for each in data["exploration"] if each["broken"]]
-    return next(iter(found + [each["name"] for each in data["failures"]]), None)
+            simulated = run_bench(project, "simulate", SCENARIOS / bug["scenario"], "--site", site)
+            assert simulated.returncode == 1, f"{bug['name']}: its scenario does not show it"
+        verified = run_bench(project, "verify", site, "--json", "--fail-fast")
+    assert verified.stdout, verified.stderr  # a traceback is no catch
+    report = json.loads(verified.stdout)
+    failed = [f"exploring {result['unit']}" for result in report["exploration"] if result["broken"]]
+    failed += [failure["name"] for failure in report["failures"]]
+    return failed[0] if failed else None
 
 
 def main():
-    chosen = [bug for bug in BUGS if all(word in bug["name"] for word in sys.argv[1:])]
-    missed = 0
-    for bug in chosen:
-        by = caught_by(bug)
-        missed += by is None
-        print(f"{bug['name']}\n    {f'caught by {by}' if by else 'MISSED'}", flush=True)
-    print(f"verify caught {len(chosen) - missed} of {len(chosen)} planted bugs.")
-    sys.exit(bool(missed))
+    """Try each bug whose name holds every word on the command line."""
+    bugs = [bug for bug in BUGS if all(word in bug["name"] for word in sys.argv[1:])]
+    caught_count = 0
+    for bug in bugs:
+        check = first_failed_check(bug)
+        outcome = "MISSED"
+        if check is not None:
+            caught_count += 1
+            outcome = f"caught by {check}"
+        print(f"{bug['name']}\n    {outcome}", flush=True)
+    print(f"verify caught {caught_count} of {len(bugs)} planted bugs.")
+    sys.exit(0 if caught_count == len(bugs) else 1)
 
 
 if __name__ == "__main__":
