@@ -7,80 +7,109 @@ each with the simulator's plant.
 import re
 from collections import defaultdict
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import NamedTuple
 
-from docs.generate import heartbeat_faults as faults
+from docs.generate.heartbeat_faults import Check, checks_by_fault
 from docs.generate.netlists import NAMES, drawn_parts
-from docs.generate.pages import DOCS, table
+from docs.generate.pages import fill_blocks, markdown_table
 from docs.generate.parts import item_of, with_symbols
-from docs.generate.spice import changed, limits_of, whole, worst_cases
+from docs.generate.spice import Range, full_netlist, read_limits, with_values, worst_cases
+
+
+class Resistor(NamedTuple):
+    """A resistor's value, as a netlist writes it, and its power rating."""
+
+    value: str
+    rating_w: float
+
 
 BLOCK = re.compile(r"(<!-- simulated: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
-UNITS = {"s": "s", "us": "µs", "v": "V", "mv": "mV", "a": "A", "ma": "mA", "w": "W", "k": "K"}
-UNITS |= {"kohm": "kΩ", "percent": "%"}
-# R8 and its rating in watts, for each field voltage.
-FIELDS = {
-    12: (drawn_parts(whole("isolation"))["R8"].value, 0.25),
-    24: ("4.7k", 0.5),
-    48: ("10k", 1),
+UNIT_BY_SUFFIX = {
+    "s": "s",
+    "us": "µs",
+    "v": "V",
+    "mv": "mV",
+    "a": "A",
+    "ma": "mA",
+    "w": "W",
+    "k": "K",
+    "kohm": "kΩ",
+    "percent": "%",
 }
-STEPS = {
-    faults.SHOWS: "None is needed, because HB drops or chatters and the lamps light.",
-    faults.METER: "Step 1, with a meter",
-    faults.OUTPUTS: "Step 4, in which no relay picks",
-    faults.HIGH: "Step 5, with the pin held high",
-    faults.LOW: "step 6, with it held low",
+R8_BY_FIELD_VOLTS = {
+    12: Resistor(drawn_parts(full_netlist("isolation"))["R8"].value, 0.25),
+    24: Resistor("4.7k", 0.5),
+    48: Resistor("10k", 1),
+}
+CHECK_DESCRIPTIONS = {
+    Check.NONE_NEEDED: "None is needed, because HB drops or chatters and the lamps light.",
+    Check.METER: "Step 1, with a meter",
+    Check.OUTPUTS: "Step 4, in which no relay picks",
+    Check.PIN_HIGH: "Step 5, with the pin held high",
+    Check.PIN_LOW: "step 6, with it held low",
 }
 
 
-def rounded(least, most):
-    """To two digits and three places, and outwards, so that the range still holds every case."""
-    return tuple(
-        float(Context(2, way).create_decimal(f"{abs(value):.3f}"))
-        for value, way in ((least, ROUND_FLOOR), (most, ROUND_CEILING))
-    )
+def round_outwards(extremes):
+    """Round a range to two digits and three places, so that it still holds every case."""
+
+    def round_one(value, rounding):
+        return float(Context(2, rounding).create_decimal(f"{abs(value):.3f}"))
+
+    return Range(round_one(extremes.least, ROUND_FLOOR), round_one(extremes.most, ROUND_CEILING))
 
 
-def span(measure, least, most):
-    numbers = " to ".join(dict.fromkeys(f"{value:g}" for value in (least, most)))
-    return f"{numbers} {UNITS[measure.rpartition('_')[2]]}"
+def format_range(measure, extremes):
+    """Return text such as "2 to 5 mA". The end of the measure's name gives the unit."""
+    least = f"{extremes.least:g}"
+    most = f"{extremes.most:g}"
+    unit = UNIT_BY_SUFFIX[measure.rpartition("_")[2]]
+    return f"{least} {unit}" if least == most else f"{least} to {most} {unit}"
 
 
 def worst_case_table():
+    """Return the table of each circuit's measures, with their worst cases and their limits."""
     rows = []
     for circuit in NAMES:
-        found = worst_cases(text := whole(circuit))
-        for n, (name, (least, most, words)) in enumerate(limits_of(text).items()):
-            link = "" if n else f"[`{circuit}`](../../hw_config/circuits/{circuit}.cir)"
-            rows.append((link, words, span(name, *rounded(*found[name])), span(name, least, most)))
-    return table(["Circuit", "What is measured", "Worst cases", "Allowed"], rows)
+        text = full_netlist(circuit)
+        worst = worst_cases(text)
+        link = f"[`{circuit}`](../../hw_config/circuits/{circuit}.cir)"
+        for measure, limits in read_limits(text).items():
+            simulated = format_range(measure, round_outwards(worst[measure]))
+            rows.append((link, limits.description, simulated, format_range(measure, limits)))
+            link = ""  # only a circuit's first row names it
+    return markdown_table(["Circuit", "What is measured", "Worst cases", "Allowed"], rows)
 
 
-def isolation_at(volts):
-    return worst_cases(changed(whole("isolation"), field_v=volts, R8=FIELDS[volts][0]))
+def isolation_worst_cases(field_volts):
+    """Return the worst cases of the isolated input, with the R8 that suits this field supply."""
+    r8 = R8_BY_FIELD_VOLTS[field_volts]
+    return worst_cases(with_values(full_netlist("isolation"), field_v=field_volts, R8=r8.value))
 
 
 def isolation_table():
-    rows = (
-        (
-            f"{volts} V",
-            f"{with_symbols(item_of(ohms).value)}, {watts} W",
-            span("led_ma", *rounded(*isolation_at(volts)["led_ma"])),
-            f"{rounded(*isolation_at(volts)['leak_kohm'])[1]:g} kΩ",
-        )
-        for volts, (ohms, watts) in FIELDS.items()
-    )
-    return table(["Field supply, ±20%", "R8", "LED current", "Leakage that may read as true"], rows)
+    """Return the table of the isolated input's resistor and figures at each field voltage."""
+    rows = []
+    for volts, r8 in R8_BY_FIELD_VOLTS.items():
+        worst = isolation_worst_cases(volts)
+        resistor = f"{with_symbols(item_of(r8.value).value)}, {r8.rating_w} W"
+        led_current = format_range("led_ma", round_outwards(worst["led_ma"]))
+        leakage = f"{round_outwards(worst['leak_kohm']).most:g} kΩ"
+        rows.append((f"{volts} V", resistor, led_current, leakage))
+    headings = ["Field supply, ±20%", "R8", "LED current", "Leakage that may read as true"]
+    return markdown_table(headings, rows)
 
 
 def fault_table():
-    found_by = defaultdict(list)
-    for fault, steps in faults.outcomes().items():
-        found_by[steps].append(fault)
-    rows = (
-        (", ".join(names), ", or ".join(STEPS[step] for step in steps))
-        for steps, names in sorted(found_by.items())
-    )
-    return table(["Faults", "The commissioning step that finds them"], rows)
+    """Return the table of the heartbeat circuit's faults, grouped by the checks that find them."""
+    faults_by_checks = defaultdict(list)
+    for fault, checks in checks_by_fault().items():
+        faults_by_checks[checks].append(fault)
+    rows = []
+    for checks, faults in sorted(faults_by_checks.items()):
+        descriptions = [CHECK_DESCRIPTIONS[check] for check in checks]
+        rows.append((", ".join(faults), ", or ".join(descriptions)))
+    return markdown_table(["Faults", "The commissioning step that finds them"], rows)
 
 
 MAKERS = {
@@ -91,10 +120,8 @@ MAKERS = {
 
 
 def fresh_pages():
-    return {
-        page: BLOCK.sub(lambda found: found[1] + MAKERS[found[2]]() + found[3], page.read_text())
-        for page in DOCS.glob("*/*.md")
-    }
+    """Return the text of each page, by its path, with its simulated figures worked out anew."""
+    return fill_blocks(BLOCK, MAKERS)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,8 @@
-"""The parts of the manual that are made from the code. `make docs` rewrites them."""
+"""The parts of the manual that are made from the code. `make docs` rewrites them.
+
+A page marks such a part with `<!-- made: NAME -->` and `<!-- end -->`, and `MAKERS` has the
+function that writes it. The drawings and the parts lists are made here too.
+"""
 
 import ast
 import re
@@ -10,7 +14,7 @@ import typer
 
 from docs.generate.circuit_drawings import circuit_drawings
 from docs.generate.parts import parts_files, parts_rows
-from docs.generate.rigs import RIGS, overlays, pin_rows, rig_drawings
+from docs.generate.rigs import RIGS, overlay_lines, pin_rows, rig_drawings
 from splaut import load_site
 from splaut.cli.main import app as firmware_app
 from splaut.crossing.detection.direction import DIRECTION
@@ -39,145 +43,185 @@ DOCS = ROOT / "docs"
 BLOCK = re.compile(r"(<!-- made: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
-def table(heads, rows):
-    lines = [heads, ["---"] * len(heads), *rows]
-    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+def markdown_table(headings, rows):
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "".join(f"| {' | '.join(map(str, cells))} |\n" for cells in lines)
 
 
-def diagram(machine):
-    arrows = (f"    {r.source} --> {r.dest}: {r.when.replace('_', ' ')}\n" for r in machine.rows)
+def file_listing(language, path):
+    """Return a file's text as a Markdown code block."""
+    return f"```{language}\n{path.read_text()}```\n"
+
+
+def state_diagram(machine):
+    """Return a Mermaid diagram of a state machine's table."""
+    arrows = [
+        f"    {row.source} --> {row.dest}: {row.when.replace('_', ' ')}\n" for row in machine.rows
+    ]
     return f"```mermaid\nstateDiagram-v2\n{''.join(arrows)}```\n"
 
 
-def key_rows(shape, prefix=""):
+def keys_table(model):
+    """Return the table of every key of a file, from the file's pydantic model."""
+    return markdown_table(["Key", "Allowed", "Default", "Meaning"], _key_rows(Shape.of(model)))
+
+
+def _key_rows(shape, prefix=""):
+    """Yield a row for each key of a TOML table, and for each key nested under it."""
     for key, inner in shape.keys.items():
-        default = inner.node.get("default")
-        plain = not (default is None or isinstance(default, dict | list) or default == "")
-        needed = "required" if key in shape.node.get("required", ()) else ""
-        default = f"`{as_toml(default)}`" if plain else needed
+        default = _default_cell(shape, key)
         yield f"`{prefix}{key}`", inner.allowed, default, inner.node["description"]
         if inner.item:
-            each = "[]" if inner.node["type"] == "array" else ".NAME"
-            yield from key_rows(inner.item, f"{prefix}{key}{each}.")
-        yield from key_rows(inner, f"{prefix}{key}.")
+            any_item = "[]" if inner.node["type"] == "array" else ".NAME"
+            yield from _key_rows(inner.item, f"{prefix}{key}{any_item}.")
+        yield from _key_rows(inner, f"{prefix}{key}.")
 
 
-def keys(model):
-    return table(["Key", "Allowed", "Default", "Meaning"], key_rows(Shape.of(model)))
+def _default_cell(shape, key):
+    """Return a key's default if it is a plain value, "required", or nothing."""
+    default = shape.keys[key].node.get("default")
+    if default not in (None, "") and not isinstance(default, dict | list):
+        return f"`{as_toml(default)}`"
+    return "required" if key in shape.node.get("required", ()) else ""
 
 
-def causes():
-    rows = (
-        (f"`{c.name.lower()}`", c.line, c.bit, c.words, c.remedy.replace(HOW_TO_RESET, "reset"))
-        for c in Cause
-    )
-    return table(["Cause", "Alarm", "Bit", "Meaning", "To clear it"], rows)
-
-
-def scenarios():
-    groups = by_theme([load_play(name) for name in bundled.names_in(BUNDLED)])
-    return "\n".join(
-        f"### {TITLES[theme]}\n\n"
-        + table(["Name", "What it shows"], ((f"`{p.name}`", p.scenario.description) for p in plays))
-        for theme, plays in groups.items()
-    )
-
-
-def pins():
-    heads = ["Signal", "Direction", "Line", "Pin", "Active", "Wired to"]
-    return "\n".join(f"## {rig}\n\n{table(heads, pin_rows(rig))}" for rig in RIGS)
-
-
-def command_sections(name, command):
-    if hasattr(command, "commands"):
-        for word, each in command.commands.items():
-            yield from command_sections(f"{name} {word}", each)
-        return
-    rows = list(option_rows(command))
-    yield f"## {name}\n\n{command.help}\n\n" + table(["Argument", "Meaning"], rows)
-
-
-def option_rows(command):
-    for each in command.params:
-        if each.hidden:
-            continue
-        flags = ", ".join(flag for flag in each.opts if flag.startswith("-"))
-        words = " ".join(filter(None, (flags, each.metavar))) or each.name.upper()
-        meaning = each.help + f" [default: {each.default}]" * bool(each.default)
-        yield f"`{words}`".replace("|", r"\|"), meaning
-
-
-def commands():
-    apps = {"splaut": firmware_app, "splaut-bench": bench_app}
-    return "\n".join(
-        section
-        for name, app in apps.items()
-        for section in command_sections(name, typer.main.get_command(app))
-    )
-
-
-def layers():
-    """In the order that import-linter enforces, each with its own docstring."""
-    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
+def causes_table():
+    """Return the table of every cause of an alarm."""
     rows = []
-    for contract in (each for each in contracts["contracts"] if "containers" in each):
-        [package] = ROOT.glob(f"[bf]*/{contract['containers'][0]}")
+    for cause in Cause:
+        remedy = cause.remedy.replace(HOW_TO_RESET, "reset")
+        rows.append((f"`{cause.code}`", cause.line, cause.bit, cause.words, remedy))
+    return markdown_table(["Cause", "Alarm", "Bit", "Meaning", "To clear it"], rows)
+
+
+def scenario_tables():
+    """Return a table of the bundled scenarios for each theme."""
+    themes = by_theme([load_play(name) for name in bundled.names_in(BUNDLED)])
+    sections = []
+    for theme, plays in themes.items():
+        rows = [(f"`{play.name}`", play.scenario.description) for play in plays]
+        table = markdown_table(["Name", "What it shows"], rows)
+        sections.append(f"### {TITLES[theme]}\n\n{table}")
+    return "\n".join(sections)
+
+
+def pin_tables():
+    """Return a table of the pins of each rig."""
+    headings = ["Signal", "Direction", "Line", "Pin", "Active", "Wired to"]
+    return "\n".join(f"## {rig}\n\n{markdown_table(headings, pin_rows(rig))}" for rig in RIGS)
+
+
+def command_reference():
+    """Return a section for each command of both programs, from its `--help`."""
+    sections = []
+    for name, app in (("splaut", firmware_app), ("splaut-bench", bench_app)):
+        sections += _command_sections(name, typer.main.get_command(app))
+    return "\n".join(sections)
+
+
+def _command_sections(name, command):
+    """Yield the section of one command, or the sections of all the commands in a group."""
+    if hasattr(command, "commands"):
+        for subcommand_name, subcommand in command.commands.items():
+            yield from _command_sections(f"{name} {subcommand_name}", subcommand)
+        return
+    rows = [_argument_row(parameter) for parameter in command.params if not parameter.hidden]
+    yield f"## {name}\n\n{command.help}\n\n" + markdown_table(["Argument", "Meaning"], rows)
+
+
+def _argument_row(parameter):
+    """Return how one argument or option is written, and what it means."""
+    flags = ", ".join(flag for flag in parameter.opts if flag.startswith("-"))
+    usage = " ".join(part for part in (flags, parameter.metavar) if part)
+    if not usage:
+        usage = parameter.name.upper()
+    meaning = parameter.help
+    if parameter.default:
+        meaning += f" [default: {parameter.default}]"
+    return f"`{usage}`".replace("|", r"\|"), meaning
+
+
+def layers_table():
+    """Return the table of packages in the order that import-linter enforces, with their jobs."""
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
+    rows = []
+    for contract in settings["contracts"]:
+        if "containers" not in contract:
+            continue
+        [package] = ROOT.glob(f"[bf]*/{contract['containers'][0]}")  # under bench/ or firmware/
         for number, layer in enumerate(contract["layers"], start=1):
             for name in layer.split(" | "):
-                [source] = [*package.glob(f"{name}.py"), *package.glob(f"{name}/__init__.py")]
-                job = ast.get_docstring(ast.parse(source.read_text())).splitlines()[0]
-                rows.append((number, f"`{package.name}.{name}`", job))
-    return table(["Layer", "Package", "Job"], rows)
+                rows.append((number, f"`{package.name}.{name}`", _summary_line(package, name)))
+    return markdown_table(["Layer", "Package", "Job"], rows)
 
 
-def targets():
-    found = re.findall(r"^# (.*)\n([a-z-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
-    return table(["Target", "What it does"], ((f"`make {name}`", job) for job, name in found))
+def _summary_line(package, name):
+    """Return the first line of the docstring of a package's module or subpackage."""
+    [source] = [*package.glob(f"{name}.py"), *package.glob(f"{name}/__init__.py")]
+    return ast.get_docstring(ast.parse(source.read_text())).splitlines()[0]
 
 
-def parts(rig):
+def targets_table():
+    """Return the table of the Makefile's targets, each with the comment above it."""
+    targets = re.findall(r"^# (.*)\n([a-z-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    rows = [(f"`make {name}`", comment) for comment, name in targets]
+    return markdown_table(["Target", "What it does"], rows)
+
+
+def parts_section(rig):
+    """Return a rig's parts list, with a link to the same list as a CSV file."""
     link = f"[`{rig}.csv`](../../hw_config/parts/{rig}.csv)"
-    return f"Order these parts, which are also in {link}.\n\n{table(*parts_rows(rig))}"
+    headings, rows = parts_rows(rig)
+    return f"Order these parts, which are also in {link}.\n\n{markdown_table(headings, rows)}"
 
 
 EXAMPLES = bundled.HW_CONFIG / "examples"
 MAKERS = {
-    "sequence": lambda: diagram(SEQUENCE),
-    "release": lambda: diagram(RELEASE),
-    "direction": lambda: diagram(DIRECTION),
-    "alarm a": lambda: diagram(ALARM_A),
-    "site keys": lambda: keys(Site),
-    "wiring keys": lambda: keys(Wiring),
-    "lever": lambda: diagram(LEVER),
-    "station keys": lambda: keys(Station),
-    "scenario keys": lambda: keys(Scenario),
-    "pedal limits": lambda: keys(Limits),
-    "sketch pins": lambda: keys(SketchPins),
-    "example sketch": lambda: f"```cpp\n{(EXAMPLES / 'crossing.ino').read_text()}```\n",
-    "example pins": lambda: f"```toml\n{(EXAMPLES / 'crossing-pins.toml').read_text()}```\n",
-    "causes": causes,
-    "scenarios": scenarios,
-    **{f"{rig} parts": partial(parts, rig) for rig in (*RIGS, "modbus-rig")},
-    "expander overlays": lambda: f"```ini\ndtparam=i2c_arm=on\n{overlays('full-rig')}```\n",
-    "pins": pins,
-    "commands": commands,
-    "layers": layers,
-    "targets": targets,
-    "bench-rig file": lambda: f"```toml\n{(bundled.WIRINGS / 'bench-rig.toml').read_text()}```\n",
+    "sequence": lambda: state_diagram(SEQUENCE),
+    "release": lambda: state_diagram(RELEASE),
+    "direction": lambda: state_diagram(DIRECTION),
+    "alarm a": lambda: state_diagram(ALARM_A),
+    "site keys": lambda: keys_table(Site),
+    "wiring keys": lambda: keys_table(Wiring),
+    "lever": lambda: state_diagram(LEVER),
+    "station keys": lambda: keys_table(Station),
+    "scenario keys": lambda: keys_table(Scenario),
+    "pedal limits": lambda: keys_table(Limits),
+    "sketch pins": lambda: keys_table(SketchPins),
+    "example sketch": lambda: file_listing("cpp", EXAMPLES / "crossing.ino"),
+    "example pins": lambda: file_listing("toml", EXAMPLES / "crossing-pins.toml"),
+    "causes": causes_table,
+    "scenarios": scenario_tables,
+    **{f"{rig} parts": partial(parts_section, rig) for rig in (*RIGS, "modbus-rig")},
+    "expander overlays": lambda: f"```ini\ndtparam=i2c_arm=on\n{overlay_lines('full-rig')}```\n",
+    "pins": pin_tables,
+    "commands": command_reference,
+    "layers": layers_table,
+    "targets": targets_table,
+    "bench-rig file": lambda: file_listing("toml", bundled.WIRINGS / "bench-rig.toml"),
 }
 
 
+def fill_blocks(block_pattern, makers):
+    """Return the text of each page, by its path, with each marked block made anew.
+
+    The pattern's groups are a block's opening mark, its name in `makers`, and its closing mark.
+    """
+
+    def remake(block):
+        opening, name, closing = block.groups()
+        return opening + makers[name]() + closing
+
+    return {page: block_pattern.sub(remake, page.read_text()) for page in DOCS.glob("*/*.md")}
+
+
 def fresh_files():
-    """Each file of the manual, as it should be."""
-    pages = {
-        page: BLOCK.sub(lambda found: found[1] + MAKERS[found[2]]() + found[3], page.read_text())
-        for page in DOCS.glob("*/*.md")
-    }
+    """Return the text that each page, drawing and parts list should have, by its path."""
     drawings = rig_drawings() | circuit_drawings()
     drawings["circuit-sheets.svg"] = sheets_svg(design_of(load_site("double-pedal")))
-    pages |= {DOCS / "images" / name: svg for name, svg in drawings.items()}
-    pages |= parts_files()
-    return pages | {DOCS / "images/plan.svg": site_plan(design_of(load_site("near-signal")))}
+    drawings["plan.svg"] = site_plan(design_of(load_site("near-signal")))
+    images = {DOCS / "images" / name: svg for name, svg in drawings.items()}
+    return fill_blocks(BLOCK, MAKERS) | images | parts_files()
 
 
 if __name__ == "__main__":

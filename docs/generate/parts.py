@@ -5,8 +5,8 @@ import io
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from docs.generate.netlists import drawn_parts, netlist, number
-from docs.generate.rigs import branches
+from docs.generate.netlists import drawn_parts, netlist, parse_number
+from docs.generate.rigs import branches_by_chip
 from splaut import load_site
 from splaut.design.design import design_of
 from splaut.models import bundled
@@ -15,6 +15,8 @@ FOLDER = bundled.HW_CONFIG / "parts"
 
 
 class Item(NamedTuple):
+    """One thing to order, with an example of a product that fits."""
+
     part: str
     value: str
     rating: str
@@ -81,24 +83,36 @@ CATALOGUE = {
 
 
 def item_of(value):
-    """A value that is a number and is not listed is a resistor's."""
-    if value in CATALOGUE or not value[0].isdigit():
-        return CATALOGUE.get(value)
-    kilohms = number(value) / 1000
-    ohms = f"{kilohms:g} kohm" if kilohms >= 1 else f"{value} ohm"
-    whole, _, tenths = f"{kilohms:g}".partition(".")
-    code = f"{whole}K{tenths}" if kilohms >= 1 else f"{value}R"
-    return Item("Resistor", ohms, "5% or better, 0.25 W", f"Yageo MFR-25FBF52-{code}")
+    """Return the item to order for a part's value, or None if the part is not bought on its own.
+
+    A number that is not in the catalogue is a resistance.
+    """
+    if value in CATALOGUE:
+        return CATALOGUE[value]
+    return _resistor(value) if value[0].isdigit() else None
+
+
+def _resistor(value):
+    kilohms = parse_number(value) / 1000
+    if kilohms >= 1:
+        resistance = f"{kilohms:g} kohm"
+        whole, _, fraction = f"{kilohms:g}".partition(".")
+        code = f"{whole}K{fraction}"
+    else:
+        resistance = f"{value} ohm"
+        code = f"{value}R"
+    return Item("Resistor", resistance, "5% or better, 0.25 W", f"Yageo MFR-25FBF52-{code}")
 
 
 def with_symbols(text):
-    """The files keep to ASCII, which every spreadsheet opens."""
+    """Put symbols such as Ω in place of the ASCII that the CSV files keep to for spreadsheets."""
     for plain, symbol in (("kohm", "kΩ"), (" ohm", " Ω"), ("uF", "µF"), ("I2C", "I²C")):
         text = text.replace(plain, symbol)
     return text
 
 
-def _most_contacts():
+def _most_isolated_inputs():
+    """Return the most isolated inputs that any bundled site needs."""
     designs = (design_of(load_site(name)) for name in bundled.names_in(bundled.SITES))
     return max(len(design.inputs) - len(design.lamp_sensors) for design in designs)
 
@@ -120,7 +134,7 @@ RIGS = {
     ),
     "full-rig": (
         {"heartbeat": 1, "flasher": 2, "barrier": 2, "fail-safe": 1, "lamp-sensor": 2}
-        | {"isolation": _most_contacts()},
+        | {"isolation": _most_isolated_inputs()},
         BASE
         | TWO_SUPPLIES
         | {"expander": 4, "100n": 4, "8 relays": 3, "LED lamp": 6, "limit switch": 4}
@@ -141,36 +155,50 @@ RIGS = {
     "pedal-tester": ({"solenoid": 1, "pedal-contact": 1}, PEDAL_RIG),
     "forfex-tester": ({"solenoid": 2, "pedal-contact": 2}, PEDAL_RIG),
 }
-NO_HEADER = "bench-barrier", "modbus-rig"
-"""One is added to a rig that has its own list, and the other needs no Pi."""
+RIGS_WITHOUT_HEADER = ("bench-barrier", "modbus-rig")
+"""The first is added to a rig that has its own list, and the second needs no Pi."""
 
 
 def parts_csv(rig):
-    circuits, others = RIGS[rig]
-    counts, names = Counter(others), defaultdict(list)
-    # A part that two drawings show has one name, and the later drawing gives its count.
-    parts = {
-        name: (part.value, count)
-        for circuit, count in circuits.items()
-        for name, part in drawn_parts(netlist(circuit)).items()
-    }
-    for name, (value, count) in parts.items():
+    """Return a rig's parts list as CSV."""
+    circuits, other_parts = RIGS[rig]
+    counts = Counter(other_parts)
+    drawn_names = defaultdict(list)
+    for name, (value, count) in _circuit_parts(circuits).items():
         counts[value] += count
-        names[value].append(name)
-    for chip in () if rig in NO_HEADER else branches(rig).values():
-        counts.update(value for branch in chip.values() for value in branch.parts)
+        drawn_names[value].append(name)
+    if rig not in RIGS_WITHOUT_HEADER:
+        for branch_by_pin in branches_by_chip(rig).values():
+            for branch in branch_by_pin.values():
+                counts.update(branch.parts)
 
-    rows = sorted((item, value) for value in counts if (item := item_of(value)))
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["count", *Item._fields, "drawn as"])
-    writer.writerows([counts[value], *item, " ".join(names[value])] for item, value in rows)
+    values_to_order = [value for value in counts if item_of(value)]
+    for value in sorted(values_to_order, key=item_of):
+        writer.writerow([counts[value], *item_of(value), " ".join(drawn_names[value])])
     return text.getvalue()
 
 
+def _circuit_parts(count_by_circuit):
+    """Return the value and the count of each drawn part, by its name.
+
+    A part that two drawings show has one name, and the later drawing gives its count.
+    """
+    parts = {}
+    for circuit, count in count_by_circuit.items():
+        for name, part in drawn_parts(netlist(circuit)).items():
+            parts[name] = (part.value, count)
+    return parts
+
+
 def parts_files():
+    """Return the text of each rig's CSV file, by its path."""
     return {FOLDER / f"{rig}.csv": parts_csv(rig) for rig in RIGS}
 
 
 def parts_rows(rig):
-    heads, *rows = csv.reader(with_symbols(parts_csv(rig)).splitlines())
-    return [head.capitalize() for head in heads], rows
+    """Return the headings and the rows of a rig's parts list, for the manual."""
+    headings, *rows = csv.reader(with_symbols(parts_csv(rig)).splitlines())
+    return [heading.capitalize() for heading in headings], rows

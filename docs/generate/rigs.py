@@ -1,156 +1,222 @@
 """What hangs on each line of the bundled wirings. The lines themselves come from the files."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 from docs.generate.netlists import drawn_parts, netlist
-from docs.generate.pinouts import EXPANDER_PINS, Branch, pin_of, pinout
+from docs.generate.pinouts import EXPANDER_PINS, Branch, draw_pinout, pin_for_line
 from splaut.loading import load_wiring
 from splaut.models.wires import HEADER
 
-FIRST_ADDRESS, FIRST_INTERRUPT = 0x20, 4
+FIRST_ADDRESS = 0x20
+FIRST_INTERRUPT_GPIO = 4
 LED_OHMS = drawn_parts(netlist("led"))["R14"].value
 FLASHER = Branch(("wire",), "flasher, U1's pin 2")
 
 BUTTON = Branch(("button", "ground"), "button")
 
 
-def to(words, *symbols):
-    return Branch(symbols or ("wire",), words)
+class Rig(NamedTuple):
+    """What is wired to the pins of one rig."""
+
+    branch_for_signal: Callable
+    """Returns the branch on a signal's line, given the signal's name and the wiring."""
+    other_pins: dict[int, Branch]
+    """The branch on each header pin that carries no signal."""
 
 
-def led(name):
-    red = name in ("lamp_left", "lamp_right", "boom_lamps", "MC")
-    yellow = name in ("bell", "heartbeat") or name.endswith(".Pr")
-    colour = "red" if red else "yellow" if yellow else "green"
+class Expander(NamedTuple):
+    """An expander's I²C address, and the GPIO that takes its interrupt."""
+
+    address: int
+    interrupt_gpio: int
+
+
+def wire_to(label, resistor=None):
+    """Return a branch that leads to something else, directly or through a resistor."""
+    return Branch((resistor or "wire",), label)
+
+
+def led_branch(name):
+    """Return the branch of an LED that shows an output, in a colour that suits the output."""
+    if name in ("lamp_left", "lamp_right", "boom_lamps", "MC"):
+        colour = "red"
+    elif name in ("bell", "heartbeat") or name.endswith(".Pr"):
+        colour = "yellow"
+    else:
+        colour = "green"
     return Branch((f"{LED_OHMS} Ω", "led", "ground"), f"{colour} LED")
 
 
-def on_starter(name, wiring):
+def starter_branch(name, wiring):
+    """Return what a signal is wired to on the starter: a switch, an LED or a button."""
     if name.startswith("jp."):
         return Branch(("closed" if name == "jp.unattended" else "open", "ground"), "J/P switch")
-    return led(name) if name in wiring.outputs else BUTTON
+    return led_branch(name) if name in wiring.outputs else BUTTON
 
 
-def on_full_rig(name, wiring):
+def full_rig_branch(name, wiring):
+    """Return the circuit or relay channel that a signal is wired to on the full rig."""
     if name == "heartbeat":
-        return to("heartbeat circuit")
+        return wire_to("heartbeat circuit")
     if name in ("lamp_left", "lamp_right"):
         return FLASHER
     if name in wiring.inputs:
-        return to("lamp sensor" if name.endswith("lamps") else "isolated input")
+        return wire_to("lamp sensor" if name.endswith("lamps") else "isolated input")
     board, channel = divmod(list(wiring.outputs).index(name), 8)
-    return to(f"relay board {board + 1}, IN{channel + 1}")
+    return wire_to(f"relay board {board + 1}, IN{channel + 1}")
 
 
-def on_bench_rig(name, wiring):
+def bench_rig_branch(name, wiring):
+    """Return what a signal is wired to on the bench rig, where most inputs are buttons."""
     is_button = name in wiring.inputs and name not in ("a.up", "a.down")
-    return BUTTON if is_button else on_full_rig(name, wiring)
+    return BUTTON if is_button else full_rig_branch(name, wiring)
 
 
-def on_model_railway(name, wiring):
-    return to("sensor's output") if name.startswith("main.") else on_starter(name, wiring)
+def model_railway_branch(name, wiring):
+    """Return what a signal is wired to on a model railway, where sensors act as pedals."""
+    return wire_to("sensor's output") if name.startswith("main.") else starter_branch(name, wiring)
 
 
-def on_post(name, wiring):
+def post_branch(name, wiring):
+    """Return what a signal is wired to at the post: the buzzer, an LED or a button."""
     if name == "bell":
-        return to("buzzer driver")
-    return led(name) if name in wiring.outputs else BUTTON
+        return wire_to("buzzer driver")
+    return led_branch(name) if name in wiring.outputs else BUTTON
 
 
-def on_tester(name, wiring):
+def tester_branch(name, wiring):
+    """Return the lead that joins a signal of the tester to the Pi under test."""
     other = dict(load_wiring("under-test").wires)[name]
-    way = "to" if name in wiring.outputs else "from"
-    return to(f"{way} the other Pi's pin {pin_of(HEADER, other.line)[0]}", "1 kΩ")
-
-
-def on_demo_box(name, wiring):
-    relays = [each for each, wire in wiring.outputs.items() if wire.active == "low"]
-    return (
-        to(f"relay board, IN{relays.index(name) + 1}") if name in relays else on_post(name, wiring)
+    direction = "to" if name in wiring.outputs else "from"
+    return wire_to(
+        f"{direction} the other Pi's pin {pin_for_line(HEADER, other.line).number}", "1 kΩ"
     )
 
 
-def on_pedal_tester(name, wiring):
-    return to("solenoid driver, R19" if name in wiring.outputs else "contact input, R22")
+def demo_box_branch(name, wiring):
+    """Return what a signal is wired to in the demo box. Active-low outputs work relays."""
+    relays = [output for output, wire in wiring.outputs.items() if wire.active == "low"]
+    if name in relays:
+        return wire_to(f"relay board, IN{relays.index(name) + 1}")
+    return post_branch(name, wiring)
+
+
+def pedal_tester_branch(name, wiring):
+    """Return the circuit that a signal is wired to on a pedal tester."""
+    return wire_to("solenoid driver, R19" if name in wiring.outputs else "contact input, R22")
 
 
 RS_485 = {
-    pin: to(f"RS-485 module, {terminal}")
+    pin: wire_to(f"RS-485 module, {terminal}")
     for pin, terminal in {8: "data in", 10: "data out", 14: "GND", 17: "VCC"}.items()
 }
-GROUND = {39: to("ground rail")}
-PEDAL_POWER = {9: to("solenoid driver, Q5's source"), 17: to("contact input, R21")}
-PEDAL_POWER |= {20: to("contact input, ground")}
-# Each rig's parts, and the pins of its header that carry no signal.
+GROUND = {39: wire_to("ground rail")}
+PEDAL_POWER = {9: wire_to("solenoid driver, Q5's source"), 17: wire_to("contact input, R21")}
+PEDAL_POWER |= {20: wire_to("contact input, ground")}
 RIGS = {
-    "starter": (on_starter, GROUND),
-    "full-rig": (
-        on_full_rig,
-        {1: to("3.3 V rail"), 3: to("every expander's SDA"), 5: to("every expander's SCL")}
+    "starter": Rig(starter_branch, GROUND),
+    "full-rig": Rig(
+        full_rig_branch,
+        {
+            1: wire_to("3.3 V rail"),
+            3: wire_to("every expander's SDA"),
+            5: wire_to("every expander's SCL"),
+        }
         | RS_485
         | GROUND,
     ),
-    "bench-rig": (on_bench_rig, {1: to("3.3 V rail")} | GROUND),
-    "bench-barrier": (on_bench_rig, {1: to("3.3 V rail")} | GROUND),
-    "model-railway": (on_model_railway, {1: to("every sensor's VCC")} | GROUND),
-    "post": (on_post, {2: to("buzzer driver, 5 V")} | RS_485 | GROUND),
-    "tester": (
-        on_tester,
-        {8: to("to the other Pi's pin 10", "1 kΩ"), 10: to("from the other Pi's pin 8", "1 kΩ")}
-        | {pin: to(f"the other Pi's pin {pin}") for pin in (6, 39)},
+    "bench-rig": Rig(bench_rig_branch, {1: wire_to("3.3 V rail")} | GROUND),
+    "bench-barrier": Rig(bench_rig_branch, {1: wire_to("3.3 V rail")} | GROUND),
+    "model-railway": Rig(model_railway_branch, {1: wire_to("every sensor's VCC")} | GROUND),
+    "post": Rig(post_branch, {2: wire_to("buzzer driver, 5 V")} | RS_485 | GROUND),
+    "tester": Rig(
+        tester_branch,
+        {
+            8: wire_to("to the other Pi's pin 10", "1 kΩ"),
+            10: wire_to("from the other Pi's pin 8", "1 kΩ"),
+        }
+        | {pin: wire_to(f"the other Pi's pin {pin}") for pin in (6, 39)},
     ),
-    "demo-box": (on_demo_box, {1: to("relay board, VCC")} | GROUND),
-    "pedal-tester": (on_pedal_tester, PEDAL_POWER),
-    "forfex-tester": (on_pedal_tester, PEDAL_POWER),
+    "demo-box": Rig(demo_box_branch, {1: wire_to("relay board, VCC")} | GROUND),
+    "pedal-tester": Rig(pedal_tester_branch, PEDAL_POWER),
+    "forfex-tester": Rig(pedal_tester_branch, PEDAL_POWER),
 }
 
 
 def expanders(wiring):
-    """Each expander's I²C address, and the GPIO that takes its interrupt."""
-    chips = sorted({wire.chip for _, wire in wiring.wires} - {HEADER})
-    addresses = {chip: int(chip.rpartition("-")[2], 16) for chip in chips}
-    return {chip: (at, FIRST_INTERRUPT + at - FIRST_ADDRESS) for chip, at in addresses.items()}
+    """Return each expander that a wiring uses, by its chip's name."""
+    expander_by_chip = {}
+    for chip in sorted({wire.chip for _, wire in wiring.wires} - {HEADER}):
+        address = int(chip.rpartition("-")[2], 16)
+        expander_by_chip[chip] = Expander(address, FIRST_INTERRUPT_GPIO + address - FIRST_ADDRESS)
+    return expander_by_chip
 
 
-def overlays(rig):
+def overlay_lines(rig):
+    """Return the lines of the Pi's config.txt that enable a rig's expanders."""
     return "".join(
-        f"dtoverlay=mcp23017,addr={address:#x},gpiopin={gpio}\n"
-        for address, gpio in expanders(load_wiring(rig)).values()
+        f"dtoverlay=mcp23017,addr={expander.address:#x},gpiopin={expander.interrupt_gpio}\n"
+        for expander in expanders(load_wiring(rig)).values()
     )
 
 
-def branches(rig):
-    """For each chip, what is on each pin."""
-    wiring, (part_on, plain_pins) = load_wiring(rig), RIGS[rig]
-    found = [(HEADER, number, branch) for number, branch in plain_pins.items()]
-    for name, wire in wiring.wires:
-        branch = part_on(name, wiring)._replace(signal=name)
-        found.append((wire.chip, pin_of(wire.chip, wire.line)[0], branch))
-    for name, servo in wiring.servos.items():
-        branch = to("servo's signal lead", "1 kΩ")._replace(signal=f"servos.{name}")
-        found.append((HEADER, pin_of(HEADER, servo.gpio)[0], branch))
-    for chip, (address, gpio) in expanders(wiring).items():
-        interrupt = pin_of(HEADER, gpio)[0]
-        found.append((HEADER, interrupt, to(f"INTA of {address:#x}")))
-        ends = {
-            f"A{bit}": "3.3 V rail" if address >> bit & 1 else "ground rail" for bit in range(3)
-        }
-        ends |= {"VDD": "3.3 V rail; 100 nF to VSS", "VSS": "ground rail", "RESET": "3.3 V rail"}
-        ends |= {"SDA": "header pin 3", "SCL": "header pin 5", "INTA": f"header pin {interrupt}"}
-        found += [(chip, n, to(ends[pin])) for n, pin in EXPANDER_PINS.items() if pin in ends]
+def branches_by_chip(rig):
+    """Return the branch on each used pin of a rig, by chip and then by pin number."""
+    wiring = load_wiring(rig)
     chips = {}
-    for chip, number, branch in found:
-        assert number not in chips.setdefault(chip, {}), f"{rig}: two uses of {chip} pin {number}"
-        chips[chip][number] = branch
+
+    def attach(chip, number, branch):
+        branch_by_pin = chips.setdefault(chip, {})
+        assert number not in branch_by_pin, f"{rig}: two uses of {chip} pin {number}"
+        branch_by_pin[number] = branch
+
+    for number, branch in RIGS[rig].other_pins.items():
+        attach(HEADER, number, branch)
+    for name, wire in wiring.wires:
+        branch = RIGS[rig].branch_for_signal(name, wiring)._replace(signal=name)
+        attach(wire.chip, pin_for_line(wire.chip, wire.line).number, branch)
+    for name, servo in wiring.servos.items():
+        branch = wire_to("servo's signal lead", "1 kΩ")._replace(signal=f"servos.{name}")
+        attach(HEADER, pin_for_line(HEADER, servo.gpio).number, branch)
+    for chip, expander in expanders(wiring).items():
+        interrupt_pin = pin_for_line(HEADER, expander.interrupt_gpio).number
+        attach(HEADER, interrupt_pin, wire_to(f"INTA of {expander.address:#x}"))
+        labels = _control_pin_labels(expander.address, interrupt_pin)
+        for number, pin_name in EXPANDER_PINS.items():
+            if pin_name in labels:
+                attach(chip, number, wire_to(labels[pin_name]))
     return chips
 
 
+def _control_pin_labels(address, interrupt_pin):
+    """Return where each of an expander's supply, bus and address pins goes, by the pin's name."""
+    labels = {
+        "VDD": "3.3 V rail; 100 nF to VSS",
+        "VSS": "ground rail",
+        "RESET": "3.3 V rail",
+        "SDA": "header pin 3",
+        "SCL": "header pin 5",
+        "INTA": f"header pin {interrupt_pin}",
+    }
+    for bit in range(3):
+        labels[f"A{bit}"] = "3.3 V rail" if address & (1 << bit) else "ground rail"
+    return labels
+
+
 def pin_rows(rig):
-    wiring, part_on = load_wiring(rig), RIGS[rig][0]
+    """Yield a row of the manual's table of pins for each signal of a rig."""
+    wiring = load_wiring(rig)
     for name, wire in wiring.wires:
-        number, pin = pin_of(wire.chip, wire.line)
-        chip = "" if wire.chip == HEADER else f"{expanders(wiring)[wire.chip][0]:#x} "
-        way = "out" if name in wiring.outputs else "in"
-        yield f"`{name}`", way, chip + pin, number, wire.active, part_on(name, wiring).in_words
+        pin = pin_for_line(wire.chip, wire.line)
+        line = pin.name
+        if wire.chip != HEADER:
+            line = f"{expanders(wiring)[wire.chip].address:#x} {pin.name}"
+        direction = "out" if name in wiring.outputs else "in"
+        branch = RIGS[rig].branch_for_signal(name, wiring)
+        yield f"`{name}`", direction, line, pin.number, wire.active, branch.description
 
 
 def rig_drawings():
-    return {f"{rig}.svg": pinout(rig, branches(rig)) for rig in RIGS}
+    """Return the SVG pinout of each rig, by its file name."""
+    return {f"{rig}.svg": draw_pinout(rig, branches_by_chip(rig)) for rig in RIGS}

@@ -1,40 +1,57 @@
-"""A drawing of a netlist. It takes its values from the netlist, and must join what that joins."""
+"""A drawing of a netlist, which is checked against that netlist.
+
+The layout is written out in `circuit_drawings.py`, and the parts' values come from the netlist. As
+each part and wire is drawn, its points are noted. When the drawing is turned into text, the wires
+are traced, and they must join exactly the terminals that the netlist joins.
+"""
 
 import re
 from collections import Counter, defaultdict
 from itertools import pairwise
+from typing import NamedTuple
 
-from docs.generate.netlists import drawn_parts, netlist, title
+from docs.generate.netlists import circuit_title, drawn_parts, netlist
 from docs.generate.packages import PACKAGE_HEIGHT, PACKAGES
 from docs.generate.parts import item_of, with_symbols
-from docs.generate.sheet import LENGTH, Sheet
+from docs.generate.sheet import SYMBOL_LENGTH, Sheet
 
 WIDTH = 920
-SYMBOL_OF = {
-    **{"R": "resistor", "C": "capacitor", "D": "diode", "LED": "led", "SA5V0A": "suppressor"},
-    **{
-        "front": "open",
-        "photo": "open",
-        "back": "closed",
-        "fuse_3a": "fuse",
-        "fuse_5a": "fuse",
-        "MFR030": "fuse",
-    },
-    **{"TN0702": "mosfet", "IRLZ44N": "mosfet", "BC337": "npn", "PC817": "optocoupler"},
-    **{"TLP241A": "led", "P6KE18CA": "two-way", "motor_12v": "motor", "wire_link": "wire"},
-    **dict.fromkeys(
-        ("RT424005", "board_relay", "solenoid_12v", "machines", "holding_coils"), "coil"
-    ),
-    **dict.fromkeys(("lamp_5w", "two_led_lamps"), "lamp"),
-    **dict.fromkeys(("bell_12v", "buzzer_5v"), "bell"),
+SYMBOL_BY_ELEMENT_LETTER = {"R": "resistor", "C": "capacitor", "D": "diode"}
+SYMBOL_BY_MODEL = {
+    "LED": "led",
+    "TLP241A": "led",
+    "SA5V0A": "suppressor",
+    "P6KE18CA": "two-way",
+    "front": "open",
+    "photo": "open",
+    "back": "closed",
+    "fuse_3a": "fuse",
+    "fuse_5a": "fuse",
+    "MFR030": "fuse",
+    "TN0702": "mosfet",
+    "IRLZ44N": "mosfet",
+    "BC337": "npn",
+    "PC817": "optocoupler",
+    "motor_12v": "motor",
+    "wire_link": "wire",
+    "RT424005": "coil",
+    "board_relay": "coil",
+    "solenoid_12v": "coil",
+    "machines": "coil",
+    "holding_coils": "coil",
+    "lamp_5w": "lamp",
+    "two_led_lamps": "lamp",
+    "bell_12v": "bell",
+    "buzzer_5v": "bell",
 }
-# Along the symbol and across it, in the order of the model's terminals.
-TERMINALS = {
-    2: [(0, 0), (LENGTH, 0)],
-    3: [(0, 0), (LENGTH // 2, 40), (LENGTH, 0)],
-    4: [(0, 0), (LENGTH, 0), (LENGTH, -80), (0, -80)],
+# By terminal count: each one's offset along the symbol and across it, in the model's order.
+TERMINAL_OFFSETS = {
+    2: [(0, 0), (SYMBOL_LENGTH, 0)],
+    3: [(0, 0), (SYMBOL_LENGTH // 2, 40), (SYMBOL_LENGTH, 0)],
+    4: [(0, 0), (SYMBOL_LENGTH, 0), (SYMBOL_LENGTH, -80), (0, -80)],
 }
-PLACES = {
+# By a part's direction: turns an offset along and across its symbol into one in x and y.
+ROTATIONS = {
     "right": lambda along, across: (along, across),
     "left": lambda along, across: (-along, across),
     "down": lambda along, across: (-across, along),
@@ -43,67 +60,133 @@ PLACES = {
 }
 
 
-class Schematic(Sheet):
-    def __init__(self, circuit, height, remark="", pinouts=True):
-        self._circuit, self._unplaced = circuit, drawn_parts(netlist(circuit))
-        values = dict.fromkeys(part.value for part in self._unplaced.values())
-        packages = [value for value in values if value in PACKAGES and pinouts]
-        super().__init__(WIDTH, height + PACKAGE_HEIGHT * bool(packages), title(circuit))
-        self.heading(20, 28, title(circuit) + remark)
-        self._segments, self._terminals, self._named = [], [], []
-        for n, value in enumerate(packages):
-            PACKAGES[value](self, 20 + 330 * n, height)
+class NodePoint(NamedTuple):
+    """A point of the drawing that must be on a given node of the netlist."""
 
-    def place(self, name, x, y, towards="right", words="", **label):
-        """`words` go after its name, and stand in for a value that it lacks."""
+    point: tuple[int, int]
+    node: str
+
+
+class Schematic(Sheet):
+    """The drawing of one circuit. `str` checks it against the netlist, and gives the SVG."""
+
+    def __init__(self, circuit, height, remark="", pinouts=True):
+        """`remark` follows the title. `pinouts` adds the parts' packages beneath the circuit."""
+        self._circuit = circuit
+        self._unplaced = drawn_parts(netlist(circuit))
+        self._segments = []
+        self._terminals = []
+        self._labelled_points = []
+
+        values = dict.fromkeys(part.value for part in self._unplaced.values())
+        packages = [value for value in values if value in PACKAGES] if pinouts else []
+        title = circuit_title(circuit)
+        super().__init__(WIDTH, height + PACKAGE_HEIGHT if packages else height, title)
+        self.heading(20, 28, title + remark)
+        for index, value in enumerate(packages):
+            PACKAGES[value].draw(self, 20 + 330 * index, height)
+
+    def place(self, name, x, y, towards="right", remark="", label=None, on_left=False):
+        """Draw a part of the netlist, with its first terminal at (x, y).
+
+        Unless `label` is given, the part is labelled with its name, its value and `remark`.
+        """
         part = self._unplaced.pop(name)
-        value = item.value if (item := item_of(part.value)) else ""
-        text = " ".join(filter(None, (re.sub(r"_(?=front|back)", " ", name), value, words)))
-        symbol = SYMBOL_OF.get(part.value) or SYMBOL_OF[name[0]]
-        self.part(symbol, x, y, towards, label.pop("label", with_symbols(text)), **label)
-        for node, offset in zip(part.terminals, TERMINALS[len(part.terminals)], strict=True):
-            dx, dy = PLACES[towards](*offset)
-            self._terminals.append(((x + dx, y + dy), node))
+        if label is None:
+            label = _default_label(part, remark)
+        symbol = SYMBOL_BY_MODEL.get(part.value) or SYMBOL_BY_ELEMENT_LETTER[name[0]]
+        self.part(symbol, x, y, towards, label, on_left)
+        offsets = TERMINAL_OFFSETS[len(part.terminals)]
+        for node, (along, across) in zip(part.terminals, offsets, strict=True):
+            dx, dy = ROTATIONS[towards](along, across)
+            self._terminals.append(NodePoint((x + dx, y + dy), node))
 
     def wire(self, steps):
-        """An SVG path of M, H and V. Wires join where one ends or turns on another."""
+        """Draw an SVG path of M, H and V. Wires join where one ends or turns on another."""
         self.path(steps)
         for stroke in steps.split("M")[1:]:
-            start, *moves = re.findall(r"[HV]?[\d ]+", stroke)
-            corners = [tuple(map(int, start.split()))]
-            for move in moves:
-                (x, y), to = corners[-1], int(move[1:])
-                corners.append((to, y) if move[0] == "H" else (x, to))
-            self._segments += pairwise(corners)
+            self._segments += pairwise(_corners(stroke))
 
-    def name_wire(self, node, x, y, words, anchor="start", signal=False):
-        """Says what the wire at that point is."""
-        self._named.append(((x, y), node))
-        (self.signal if signal else self.text)(x, y - 8, words, anchor)
+    def name_wire(self, node, x, y, label, anchor="start", signal=False):
+        """Label the wire at a point, which must be on this node of the netlist."""
+        self._labelled_points.append(NodePoint((x, y), node))
+        if signal:
+            self.signal(x, y - 8, label, anchor)
+        else:
+            self.text(x, y - 8, label, anchor)
 
     def __str__(self):
         assert not self._unplaced, f"{self._circuit}: not drawn: {list(self._unplaced)}"
         self._check_against_netlist()
-        arms = Counter(point for point, _ in self._terminals)
-        for point in dict.fromkeys([*arms, *(end for each in self._segments for end in each)]):
-            arms[point] += sum(2 - (point in each) for each in self._segments if _on(point, each))
-        self.dots(*(point for point, count in arms.items() if count > 2))
+        self.dots(*self._junctions())
         return super().__str__()
 
-    def _check_against_netlist(self):
-        points = [point for point, _ in self._terminals + self._named]
-        net_of = {point: {point} for point in points + [e for each in self._segments for e in each]}
+    def _segment_ends(self):
+        return [end for segment in self._segments for end in segment]
+
+    def _junctions(self):
+        """Return each point at which three or more wires and terminals meet."""
+        arms = Counter(terminal.point for terminal in self._terminals)
+        for point in dict.fromkeys([*arms, *self._segment_ends()]):
+            for segment in self._segments:
+                if point in segment:  # it ends here
+                    arms[point] += 1
+                elif _lies_on(point, segment):
+                    arms[point] += 2
+        return [point for point, count in arms.items() if count > 2]
+
+    def _trace_nets(self, points):
+        """Return, for each of these points, the set of points that the wires join to it."""
+        net_by_point = {point: {point} for point in points + self._segment_ends()}
         for segment in self._segments:
-            joined = set().union(*(net for point, net in net_of.items() if _on(point, segment)))
-            net_of |= dict.fromkeys(joined, joined)
-        nodes_on, nets_of = defaultdict(set), defaultdict(set)
-        for point, node in self._terminals + self._named:
-            nodes_on[min(net_of[point])].add(node)
-            nets_of[node].add(min(net_of[point]))
-        wrong = [f"joins {' to '.join(sorted(n))}" for n in nodes_on.values() if len(n) > 1]
-        wrong += [f"breaks {node}" for node, nets in nets_of.items() if len(nets) > 1]
-        assert not wrong, f"the drawing of {self._circuit} {', and '.join(wrong)}"
+            joined = set()
+            for point, net in net_by_point.items():
+                if _lies_on(point, segment):
+                    joined |= net
+            net_by_point |= dict.fromkeys(joined, joined)
+        return net_by_point
+
+    def _check_against_netlist(self):
+        """Fail if the wires join two nodes of the netlist, or leave one node in pieces."""
+        node_points = self._terminals + self._labelled_points
+        net_by_point = self._trace_nets([point for point, _ in node_points])
+        nodes_by_net = defaultdict(set)
+        nets_by_node = defaultdict(set)
+        for point, node in node_points:
+            net = frozenset(net_by_point[point])
+            nodes_by_net[net].add(node)
+            nets_by_node[node].add(net)
+        shorts = [sorted(nodes) for nodes in nodes_by_net.values() if len(nodes) > 1]
+        mistakes = [f"joins {' to '.join(nodes)}" for nodes in shorts]
+        mistakes += [f"breaks {node}" for node, nets in nets_by_node.items() if len(nets) > 1]
+        assert not mistakes, f"the drawing of {self._circuit} {', and '.join(mistakes)}"
 
 
-def _on(point, segment):
-    return all(min(a, b) <= at <= max(a, b) for at, a, b in zip(point, *segment, strict=True))
+def _default_label(part, remark):
+    """Return a part's name, its value if it has one, and the remark."""
+    words = [re.sub(r"_(?=front|back)", " ", part.name)]
+    if item := item_of(part.value):
+        words.append(item.value)
+    words.append(remark)
+    return with_symbols(" ".join(word for word in words if word))
+
+
+def _corners(stroke):
+    """Return the points of one stroke of a path, such as `20 70H130V90`."""
+    start, *moves = re.findall(r"[HV]?[\d ]+", stroke)
+    x, y = map(int, start.split())
+    corners = [(x, y)]
+    for move in moves:
+        if move[0] == "H":
+            x = int(move[1:])
+        else:
+            y = int(move[1:])
+        corners.append((x, y))
+    return corners
+
+
+def _lies_on(point, segment):
+    """Return whether a point is on a horizontal or vertical segment."""
+    x, y = point
+    (x1, y1), (x2, y2) = segment
+    return min(x1, x2) <= x <= max(x1, x2) and min(y1, y2) <= y <= max(y1, y2)

@@ -2,13 +2,14 @@
 
 from splaut.report.svg import FAINT, INK, PAPER, Drawing
 
-LENGTH = 60
-BLUE, PANEL = "#1558a6", "#eef2f5"
+SYMBOL_LENGTH = 60
+SIGNAL_COLOUR = "#1558a6"
+BOX_COLOUR = "#eef2f5"
 
 _DIODE = "M0 0H22M22 -8V8L37 0ZM37 -8V8M37 0H60"
 _TERMINALS = "M0 0H14a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0 -5 0M60 0H46a2.5 2.5 0 1 0 -5 0"
 _TERMINALS += "a2.5 2.5 0 1 0 5 0"
-# Each runs from (0, 0) to (LENGTH, 0). A diode conducts that way.
+# Each symbol's SVG path runs from (0, 0) to (SYMBOL_LENGTH, 0). A diode conducts that way.
 SYMBOLS = {
     "wire": "M0 0H60",
     "resistor": "M0 0H14M14 -5H46V5H14ZM46 0H60",
@@ -28,49 +29,60 @@ SYMBOLS = {
     "ground": "M0 0H14M14 -9V9M19 -6V6M24 -2V2",
     # From collector or drain to emitter or source, with the base or gate at (30, 40).
     "npn": "M0 0H14L25 18M16 18H44M30 18V40M35 18L46 0H60M39 4L46 0L45.5 8",
-    # Its transistor runs beside its LED, from (0, -80) to (LENGTH, -80).
+    # Its transistor runs beside its LED, from (0, -80) to (SYMBOL_LENGTH, -80).
     "optocoupler": _DIODE + "M0 -80H14L25 -62M16 -62H44M35 -62L46 -80H60M39 -76L46 -80L45.5 -72"
     "M25 -18v-34m-4 7l4 -7l4 7M35 -18v-34m-4 7l4 -7l4 7",
     "mosfet": "M0 0H18V18M14 18H22M26 18H34M38 18H46M42 18V0H60M30 18V0H42M26 11L30 18L34 11"
     "M16 23H44M30 23V40",
 }
-TURNS = {"right": "", "left": "scale(-1 1)", "down": "rotate(90)", "up": "rotate(-90)"}
-TURNS["mirrored down"] = "matrix(0 1 1 0 0 0)"
+TRANSFORMS = {"right": "", "left": "scale(-1 1)", "down": "rotate(90)", "up": "rotate(-90)"}
+TRANSFORMS["mirrored down"] = "matrix(0 1 1 0 0 0)"
 # How far a label stands from the line of a part that runs up or down.
 LABEL_GAPS = {"coil": 22, "bell": 24, "open": 20, "optocoupler": 96}
 
 
 class Sheet(Drawing):
-    def path(self, steps, colour=INK, **more):
-        self.add("path", d=steps, fill="none", stroke=colour, stroke_width=1.5, **more)
+    """An SVG drawing with methods for electrical symbols and their labels."""
+
+    def path(self, steps, colour=INK, **attributes):
+        """Draw an SVG path as a line."""
+        self.add("path", d=steps, fill="none", stroke=colour, stroke_width=1.5, **attributes)
 
     def dots(self, *points):
+        """Draw a junction dot at each point."""
         for x, y in points:
             self.add("circle", cx=x, cy=y, r=3, fill=INK)
 
     def part(self, kind, x, y, towards="right", label="", on_left=False):
-        self.path(SYMBOLS[kind], transform=f"translate({x} {y}) {TURNS[towards]}".strip())
+        """Draw a symbol from (x, y). `on_left` puts an upright symbol's label on its left."""
+        self.path(SYMBOLS[kind], transform=f"translate({x} {y}) {TRANSFORMS[towards]}".strip())
         if label and towards in ("right", "left"):
-            middle = x + LENGTH / 2 * (1 if towards == "right" else -1)
+            middle = x + SYMBOL_LENGTH / 2 * (1 if towards == "right" else -1)
             self.text(middle, y - (9 if kind in ("resistor", "fuse") else 22), label, size=12)
         elif label:
-            middle = y + LENGTH / 2 * (-1 if towards == "up" else 1)
-            gap, anchor = (-15, "end") if on_left else (LABEL_GAPS.get(kind, 15), "start")
+            middle = y + SYMBOL_LENGTH / 2 * (-1 if towards == "up" else 1)
+            gap = -15 if on_left else LABEL_GAPS.get(kind, 15)
+            anchor = "end" if on_left else "start"
             self.text(x + gap, middle + 4, label, anchor, size=12)
 
     def box(self, x, y, width, height, *lines):
-        self.add("rect", x=x, y=y, width=width, height=height, rx=4, fill=PANEL, stroke=INK)
-        for n, line in enumerate(lines):
-            self.text(x + width / 2, y + height / 2 + 4 + 16 * n - 8 * (len(lines) - 1), line)
+        """Draw a box, with these lines of text in its middle."""
+        self.add("rect", x=x, y=y, width=width, height=height, rx=4, fill=BOX_COLOUR, stroke=INK)
+        first_line_y = y + height / 2 + 4 - 8 * (len(lines) - 1)
+        for index, line in enumerate(lines):
+            self.text(x + width / 2, first_line_y + 16 * index, line)
 
     def pin(self, x, y, number):
+        """Draw a numbered pin."""
         self.add("circle", cx=x, cy=y, r=11, fill=PAPER, stroke=INK)
         self.text(x, y + 4, str(number), size=11)
 
     def signal(self, x, y, name, anchor="start"):
-        self.text(x, y, name, anchor, BLUE)
+        """Write the name of a signal, in the colour for signals."""
+        self.text(x, y, name, anchor, SIGNAL_COLOUR)
 
     def note(self, x, y, text, anchor="start"):
+        """Write a small, faint remark."""
         self.text(x, y, text, anchor, FAINT, 12)
 
     def heading(self, x, y, text, anchor="start"):
