@@ -4,7 +4,7 @@ import pytest
 
 from splaut.stand_ins.barrier import Barrier
 from splaut_bench.plant.plant import Plant, PlantSetup
-from splaut_bench.scenarios.journey import axles_m
+from splaut_bench.scenarios.journey import axle_offsets_m
 from splaut_bench.scenarios.parts import HandleLock
 from tests.support.plays import ONE_TRAIN, make_play, simulate
 
@@ -20,7 +20,7 @@ def journey(site="double-pedal", **train):
 
 @pytest.mark.parametrize("length_m", [5, 25, 200, 600])
 def test_axles_span_the_train_in_bogies(length_m):
-    axles = axles_m(length_m, 19)
+    axles = axle_offsets_m(length_m, 19)
     gaps = [round(b - a, 6) for a, b in pairwise(axles)]
     assert (axles[0], axles[-1]) == (0, length_m)
     assert gaps[:-1] == ([2.5, 19, 2.5, 4.9] * 30)[: len(gaps) - 1]
@@ -29,15 +29,15 @@ def test_axles_span_the_train_in_bogies(length_m):
 
 def test_a_forfex_pedal_is_directional_and_a_cautor_pedal_is_not():
     worked = {
-        side: [p for p in ("pc1", "pl1", "pl2", "pc2") if journey(from_side=side).working(p, 6)]
+        side: [p for p in ("pc1", "pl1", "pl2", "pc2") if journey(from_side=side).pedal_spans(p, 6)]
         for side in (1, 2)
     }
     assert worked == {1: ["pc1", "pl1", "pl2"], 2: ["pl1", "pl2", "pc2"]}
 
 
 def test_the_damper_bridges_the_gaps_of_a_fast_train_but_not_of_a_slow_one():
-    assert journey(length_m=100).working("pc1", 6) == [pytest.approx((9.985, 26.015))]
-    assert len(journey(length_m=100, speed_kmh=5).working("pc1", 6)) == 5
+    assert journey(length_m=100).pedal_spans("pc1", 6) == [pytest.approx((9.985, 26.015))]
+    assert len(journey(length_m=100, speed_kmh=5).pedal_spans("pc1", 6)) == 5
 
 
 def test_a_train_stops_restarts_and_reverses():
@@ -45,11 +45,11 @@ def test_a_train_stops_restarts_and_reverses():
     train = journey(moves=moves)
     assert [train.nose_m(at_s) for at_s in (0, 100, 150, 180, 190)] == [-1204, -204, -204, 396, 196]
     assert train.over(-4, 4) == [pytest.approx((160, 170.4)), pytest.approx((189.6, 200))]
-    assert len(train.working("pc1", 6)) == 1
+    assert len(train.pedal_spans("pc1", 6)) == 1
 
 
 def test_a_wheel_that_stands_on_a_pedal_holds_it():
-    assert journey(moves=[{"at_m": -15, "wait_s": 100}]).working("pl1", 6)[0] == pytest.approx(
+    assert journey(moves=[{"at_m": -15, "wait_s": 100}]).pedal_spans("pl1", 6)[0] == pytest.approx(
         (118.885, 244.915)
     )
 

@@ -8,15 +8,15 @@ the trains, the barriers, the lights and the post's lamps. It only collects the 
 from splaut.design.envelope import SLOWEST_KMH
 from splaut.models.names import JP_CONTACTS, is_station_signal
 from splaut_bench.judge import properties
-from splaut_bench.judge.circumstances import Circumstances, PostShows
+from splaut_bench.judge.circumstances import Circumstances, PostIndications
 from splaut_bench.judge.expectations import Expectations
 from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.judge.passage import Breach, Passage, Property
 from splaut_bench.judge.profile import Profile, least_times
 from splaut_bench.judge.road import Road
 from splaut_bench.plant.plant import STUCK_AT, Plant
-from splaut_bench.plant.schedule import Change, TrainRun
-from splaut_bench.scenarios.abilities import POST_PREFIX
+from splaut_bench.plant.schedule import ON_ROAD, ON_SITE, WORKS_DETECTOR, Change, TrainRun
+from splaut_bench.scenarios.names import POST_PREFIX
 from splaut_bench.scenarios.scenario import Play
 
 HARMLESS_FAULTS = ("mains-off", "cut-line")
@@ -54,97 +54,101 @@ class Judge(Observer):
 
     @property
     def needs_every_flash(self) -> bool:
-        return self.expectations.watching
+        return self.expectations.is_watching
 
     def observe(self, moment: WorldMoment) -> None:
         if moment.now_ms < 0:
-            self._see_prelude(moment)
+            self._follow_prelude(moment)
             return
-        is_news = self._is_news(moment)
-        if is_news:
+        could_matter = self._could_matter(moment)
+        if could_matter:
             self._check_properties(moment)
-        if is_news or self.expectations.watching:
-            self.expectations.see(moment.now_ms, moment.plant, moment.lights, moment.post)
+        if could_matter or self.expectations.is_watching:
+            self.expectations.check(moment)
             self._due_ms = min(self._reopening.due_ms(self.road), self.expectations.next_ms)
 
-    def _see_prelude(self, moment: WorldMoment) -> None:
+    def _follow_prelude(self, moment: WorldMoment) -> None:
+        """Note how the road and the post stand before time 0, when nothing is judged yet."""
         self.starts_open = moment.plant.barriers.up and not moment.lights
         if self.profile.simple_post_lines is not None:
             self.saw_false_alarm = moment.post.outputs[f"{self.play.site.key}.bell"]
 
-    def _is_news(self, moment: WorldMoment) -> bool:
+    def _could_matter(self, moment: WorldMoment) -> bool:
         """Return whether a moment could matter. Most are only a flash or a wheel, which do not."""
         plant = moment.plant
         post = moment.post
         seen_before = self._last_seen
         self._last_seen = (
             moment.lights,
-            plant.barriers.movements,
+            plant.barriers.movement_count,
             plant.is_commanded,
             post.outputs,
             post.alarms,
         )
         if self._last_seen != seen_before or moment.now_ms >= self._due_ms:
             return True
-        return any(change.what != "on" for change in moment.changes)
+        return any(change.what != WORKS_DETECTOR for change in moment.changes)
 
     def _check_properties(self, moment: WorldMoment) -> None:
+        """Bring the road and the circumstances up to this moment, and check P1 to P5."""
         road = self.road
         plant = moment.plant
         shown = self._read_post(moment)
-        post = shown._replace(alarm=False) if self.saw_false_alarm else shown
-        road.see(moment.now_ms, moment.lights, plant.barriers)
-        self.circumstances.see(moment.now_ms, plant, post, self._on_road.values())
+        post = shown._replace(has_alarm=False) if self.saw_false_alarm else shown
+        road.update(moment.now_ms, moment.lights, plant.barriers)
+        self.circumstances.update(moment.now_ms, plant, post, self._on_road.values())
         for change in moment.changes:
             if change.run:
-                self._see_train(change, change.run, plant)
+                self._follow_train(change, change.run, plant)
             else:
-                self._see_event(change, plant)
+                self._follow_event(change, plant)
 
-        self._note(Property.P3, properties.p3_prewarning(road, self._least))
-        self._note(Property.P4, properties.p4_time_open(road, self._least))
+        self._record_breach(Property.P3, properties.p3_prewarning(road, self._least))
+        self._record_breach(Property.P4, properties.p4_time_open(road, self._least))
         for run, passage in self._on_road.items():
-            passage.released |= not (plant.is_commanded or passage.broken)
+            passage.released_on_road |= not (plant.is_commanded or passage.broken)
             if Property.P1 not in passage.broken:
-                self._note(Property.P1, properties.p1_barriers_down(road, run), passage)
+                self._record_breach(Property.P1, properties.p1_barriers_down(road, run), passage)
             if self.profile.must_stay_lit and Property.P2 not in passage.broken:
-                self._note(Property.P2, properties.p2_stays_lit(road, run), passage)
-        self.circumstances.await_alarms(road, post)
-        self._note(Property.P5, self._reopening.broken(road))
+                self._record_breach(Property.P2, properties.p2_stays_lit(road, run), passage)
+        self.circumstances.update_recent_passages(road, post)
+        self._record_breach(Property.P5, self._reopening.check(road))
 
         has_simple_post = self.profile.simple_post_lines is not None
-        if has_simple_post and shown.alarm and not self.circumstances.faults:
+        if has_simple_post and shown.has_alarm and not self.circumstances.faults:
             self.saw_false_alarm = True
 
-    def _read_post(self, moment: WorldMoment) -> PostShows:
+    def _read_post(self, moment: WorldMoment) -> PostIndications:
         """Return what the post's lamps tell its operator."""
         lamps = moment.post.outputs
         key = self.play.site.key
         has_alarm_a = not lamps[f"{key}.All_a"]
         has_alarm_c = "All_c" in moment.plant.outputs and not lamps[f"{key}.All_c"]
         is_attended = lamps[f"{key}.Pr"]
-        return PostShows((has_alarm_a or has_alarm_c) and not is_attended, is_attended)
+        return PostIndications((has_alarm_a or has_alarm_c) and not is_attended, is_attended)
 
-    def _see_train(self, change: Change, run: TrainRun, plant: Plant) -> None:
+    def _follow_train(self, change: Change, run: TrainRun, plant: Plant) -> None:
         """Follow a train as it enters or leaves the site, or the road."""
-        if change.what == "near" and change.begins:
+        if change.what == ON_SITE and change.begins:
             self.trains += 1
             self.road.near.add(run)
             train = run.journey.train
             if train.moves or train.speed_kmh < SLOWEST_KMH:
                 reason = f"a train is not steady at {SLOWEST_KMH} km/h or more"
                 self._stop_judging(reason, Property.P5)
-        elif change.what == "near":
+        elif change.what == ON_SITE:
             self.road.near.discard(run)
-            self._reopening.train_has_gone(self.road.now_ms, run)
-        elif change.what == "road" and not change.begins:
+            self._reopening.record_train_gone(self.road.now_ms, run)
+        elif change.what == ON_ROAD and not change.begins:
             self._on_road.pop(run, None)
-        elif change.what == "road" and not _trestles_protect(plant):
-            passage = self.circumstances.arrival(self.road.now_ms, run)
+        elif change.what == ON_ROAD and not _trestles_protect(plant):
+            passage = self.circumstances.begin_passage(self.road.now_ms, run)
             self._on_road[run] = passage
-            self._note(Property.P2, properties.p2_warning(self.road, run, self._least), passage)
+            self._record_breach(
+                Property.P2, properties.p2_warning(self.road, run, self._least), passage
+            )
 
-    def _see_event(self, change: Change, plant: Plant) -> None:
+    def _follow_event(self, change: Change, plant: Plant) -> None:
         """Note a fault or an action, and stop judging the properties that it voids."""
         action = change.what
         if is_station_signal(change.on) and action not in STUCK_AT:
@@ -152,13 +156,13 @@ class Judge(Observer):
         if action == "ask-signal":
             is_asked = plant.has(action, change.on)
             has_consent = plant.outputs.get(f"{change.on}.signal_consent", False)
-            self._reopening.signal_asked(change.at_ms, is_asked, has_consent)
+            self._reopening.record_signal_request(change.at_ms, is_asked, has_consent)
         elif action in ("turn", "press"):
             moves_the_road = not (change.on.startswith(POST_PREFIX) or change.on in JP_CONTACTS)
             if moves_the_road:
                 self._stop_judging("the attendant stepped in", Property.P4, Property.P5)
         elif action not in HARMLESS_FAULTS:
-            self.circumstances.see_fault(change)
+            self.circumstances.record_fault(change)
             if change.begins:
                 self._stop_judging("there was a fault", Property.P3, Property.P4, Property.P5)
 
@@ -168,12 +172,14 @@ class Judge(Observer):
             if name not in self.play.scenario.must_hold:
                 self.not_judged.setdefault(name.value, reason)
 
-    def _note(self, name: Property, how_broken: str | None, passage: Passage | None = None) -> None:
+    def _record_breach(
+        self, name: Property, how_broken: str | None, passage: Passage | None = None
+    ) -> None:
         """Record a breach, if the property was broken and is still owed."""
         if how_broken is None:
             return
         if passage:
-            self.circumstances.note_breach(passage)
+            self.circumstances.record_breach(passage)
             passage.broken.add(name)
         if name not in self.not_judged:
             after_fault = bool(self.circumstances.faults)

@@ -1,211 +1,280 @@
-"""The known limits of docs/background/safety.md. Each excuses only what it describes."""
+"""The known limits of docs/background/safety.md. Each excuses only what it describes.
+
+A known limit is a situation in which the scheme cannot protect a train. Each has a test that
+recognises the situation from the train's `Passage`. Most also make a promise, such as an alarm,
+and excuse a breach only if that promise was kept.
+"""
 
 from collections.abc import Callable
-from itertools import accumulate
 from typing import NamedTuple
 
 from splaut.design.envelope import LEAST_SPEED_KEPT, SLOWEST_KMH
-from splaut_bench.judge.passage import Breach, Fault, Passage
+from splaut_bench.judge.passage import Breach, Fault, Passage, Property
+from splaut_bench.scenarios.journey import KMH_PER_M_S
 
 # ALM-3 needs two missed flashes of one lamp, and the input filter may hide the start of the first.
-UNPROVED_DARK_MS, UNREPORTED_DARK_MS = 2100, 300
-ENTRY_OF = {1: "cb1", 2: "cb3"}
+UNPROVED_DARK_MS = 2100
+UNREPORTED_DARK_MS = 300
+COMMAND_CIRCUIT_BY_SIDE = {1: "cb1", 2: "cb3"}
+OPPOSITE_SIDE = {1: 2, 2: 1}
 
 
-class Limit(NamedTuple):
+class Promise(NamedTuple):
+    """What the crossing must still do when a known limit occurs."""
+
     text: str
-    excuses: tuple[str, ...]
+    is_kept: Callable[[Passage], bool]
+
+
+class KnownLimit(NamedTuple):
+    """A situation in which the scheme is known to break a property."""
+
+    text: str
+    excuses: tuple[Property, ...]
     applies: Callable[[Passage], bool]
-    promise: str = ""
-    is_kept: Callable[[Passage], bool] = lambda passage: True
+    """The test of whether a passage was in this situation."""
+    promise: Promise
 
 
-def _faults(passage: Passage, what: str, *names: str) -> list[Fault]:
-    """Those of this kind on these detectors of the train's own track."""
-    on = [f"{passage.run.journey.train.track}.{name}" for name in names]
-    return [fault for fault in passage.faults if fault.what == what and fault.on in on]
+def _faults_on(passage: Passage, action: str, *detectors: str) -> list[Fault]:
+    """Return the faults of one kind on these detectors of the train's own track."""
+    targets = [f"{passage.run.journey.train.track}.{detector}" for detector in detectors]
+    return [fault for fault in passage.faults if fault.action == action and fault.target in targets]
+
+
+def _had_fault_at(passage: Passage, action: str, detector: str, at_ms: int) -> bool:
+    """Return whether a detector of the train's own track had this fault at this time."""
+    return any(fault.is_active_at(at_ms) for fault in _faults_on(passage, action, detector))
 
 
 def _has_cb2(passage: Passage) -> bool:
+    """Return whether the train's track has cb2, the track circuit across the road."""
     return "cb2" in passage.run.journey.layout.circuits_m
 
 
-def _brakes_hard(passage: Passage, from_m: float) -> bool:
-    """Past that place it loses more speed than the envelope allows, and is released too soon."""
+def _released_after_hard_braking(passage: Passage, from_m: float) -> bool:
+    """Return whether a train was released too soon, having slowed more than the envelope allows.
+
+    Only its speeds from this place on count, until its tail has passed the far release point.
+    """
+    if not passage.released_on_road:
+        return False
     journey = passage.run.journey
-    until_m = passage.release_m + journey.train.length_m
-    speeds_m_s = [leg.speed_m_s for leg in journey.legs if leg.within(from_m, until_m)]
-    too_slow = any(
-        round(speed_m_s * 3.6, 6) < max(SLOWEST_KMH, round(LEAST_SPEED_KEPT * fastest_m_s * 3.6, 6))
-        for speed_m_s, fastest_m_s in zip(speeds_m_s, accumulate(speeds_m_s, max), strict=True)
+    until_m = passage.release_point_m + journey.train.length_m
+    fastest_m_s = 0.0
+    for leg in journey.legs:
+        if leg.span_within(from_m, until_m):
+            fastest_m_s = max(fastest_m_s, leg.speed_m_s)
+            speed_kmh = round(leg.speed_m_s * KMH_PER_M_S, 6)
+            must_keep_kmh = round(LEAST_SPEED_KEPT * fastest_m_s * KMH_PER_M_S, 6)
+            if speed_kmh < max(SLOWEST_KMH, must_keep_kmh):
+                return True
+    return False
+
+
+def _stopped_across_the_road(passage: Passage) -> bool:
+    """Return whether the train stopped or crawled on the road, with no cb2 to see it (limit 1)."""
+    return not _has_cb2(passage) and _released_after_hard_braking(passage, -passage.release_point_m)
+
+
+def _had_reversed(passage: Passage) -> bool:
+    """Return whether the train had run backwards by the time it reached the road (limit 2)."""
+    return any(
+        leg.heading < 0 and passage.scenario_time_ms(leg.start_s) <= passage.arrived_ms
+        for leg in passage.run.journey.legs
     )
-    return too_slow and passage.released
 
 
-def _stops_across_the_road(passage: Passage) -> bool:
-    return not _has_cb2(passage) and _brakes_hard(passage, -passage.release_m)
-
-
-def _has_reversed(passage: Passage) -> bool:
-    legs = passage.run.journey.legs
-    return any(leg.heading < 0 and passage.at_ms(leg.start_s) <= passage.arrived_ms for leg in legs)
-
-
-def _its_pedal_was_bridged(passage: Passage) -> bool:
+def _command_pedal_was_bridged(passage: Passage) -> bool:
+    """Return whether the train ran over a bridged command pedal that has no check (limit 3)."""
     journey = passage.run.journey
     pedal = f"pc{journey.train.from_side}"
     if f"{journey.train.track}.{pedal}_check" in passage.design.detectors:
         return False
     return any(
-        fault.lasts_over(passage.head_at_ms(journey.layout.pedals_m[pedal]))
-        for fault in _faults(passage, "stick-true", pedal)
+        bridge.is_active_at(passage.head_at_ms(journey.layout.pedals_m[pedal]))
+        for bridge in _faults_on(passage, "stick-true", pedal)
     )
 
 
-def _a_circuit_kept_its_entry_masked(passage: Passage) -> bool:
-    journey, site = passage.run.journey, passage.design.site
-    side = journey.train.from_side
-    entry = ENTRY_OF[side]
-    circuits = ["cb2", f"{entry}_i", f"{entry}_ii", *(["cba"] if side == 1 else [])]
-    first_m = min(journey.sign * mark_m for mark_m in journey.layout.marks_m)
-    comes_ms = passage.head_at_ms(journey.sign * first_m)
-    to_clear_ms = site.scaled_ms(site.settings.circuit_clear_s) + site.settings.input_pick_ms
-    return not site.has_pedals and any(
-        fault.from_ms <= comes_ms <= fault.to_ms + to_clear_ms + site.settings.input_drop_ms
-        for fault in _faults(passage, "stick-false", *circuits)
+def _hidden_by_a_failed_circuit(passage: Passage) -> bool:
+    """Return whether a circuit that had failed occupied masked the train's entry (limit 5)."""
+    journey = passage.run.journey
+    site = passage.design.site
+    if site.has_pedals:
+        return False
+    entry = COMMAND_CIRCUIT_BY_SIDE[journey.train.from_side]
+    contacts = ["cb2", f"{entry}_i", f"{entry}_ii"]
+    if journey.train.from_side == 1:
+        contacts.append("cba")
+    first_mark_m = min(journey.sign * mark_m for mark_m in journey.layout.marks_m)
+    entered_ms = passage.head_at_ms(journey.sign * first_mark_m)
+    filters_ms = site.settings.input_pick_ms + site.settings.input_drop_ms
+    time_to_clear_ms = site.scaled_ms(site.settings.circuit_clear_s) + filters_ms
+    return any(
+        fault.from_ms <= entered_ms <= fault.to_ms + time_to_clear_ms
+        for fault in _faults_on(passage, "stick-false", *contacts)
     )
 
 
-def _a_braked_train_was_timed_wrongly(passage: Passage) -> bool:
+def _braked_train_was_timed_wrongly(passage: Passage) -> bool:
+    """Return whether a faulty release pedal made a braked train look fast (limit 6).
+
+    Either the far pedal gave a stray pulse before the train reached it, or the near one was
+    bridged as the train came.
+    """
     journey = passage.run.journey
     side = journey.train.from_side
     command_m = journey.layout.command_m(side)
-    if _has_cb2(passage) or not _brakes_hard(passage, -command_m):
+    if _has_cb2(passage) or not _released_after_hard_braking(passage, -command_m):
         return False
-    commands_ms, near_ms, far_ms = (
-        passage.head_at_ms(journey.sign * past_m)
-        for past_m in (-command_m, -passage.release_m, passage.release_m)
+    at_command_ms = passage.head_at_ms(-journey.sign * command_m)
+    at_near_pedal_ms = passage.head_at_ms(-journey.sign * passage.release_point_m)
+    at_far_pedal_ms = passage.head_at_ms(journey.sign * passage.release_point_m)
+    far_pedal_pulsed = any(
+        at_command_ms <= pulse.to_ms and pulse.from_ms <= at_far_pedal_ms
+        for pulse in _faults_on(passage, "stick-false", f"pl{OPPOSITE_SIDE[side]}")
     )
-    pulses = _faults(passage, "stick-false", f"pl{3 - side}")
-    return any(commands_ms <= pulse.to_ms and pulse.from_ms <= far_ms for pulse in pulses) or any(
-        bridge.lasts_over(near_ms) for bridge in _faults(passage, "stick-true", f"pl{side}")
-    )
+    return far_pedal_pulsed or _had_fault_at(passage, "stick-true", f"pl{side}", at_near_pedal_ms)
 
 
-def _briefly_dark(passage: Passage) -> bool:
+def _red_was_briefly_dark(passage: Passage) -> bool:
+    """Return whether a red failed once, too briefly or too late to be reported (limit 8)."""
+    if not passage.commanded_in_time:
+        return False
     for fault in passage.faults:
-        only_once = fault.earlier_to_ms < passage.commanded_ms
-        if fault.darkens_a_red and only_once and passage.commanded_in_time:
-            dark_ms = max(fault.from_ms, passage.commanded_ms)
-            just_died = passage.arrived_ms - dark_ms <= UNREPORTED_DARK_MS and passage.alarmed_later
-            dark_for_ms = min(fault.to_ms, passage.reopened_ms) - dark_ms
-            if just_died or 0 <= dark_for_ms <= UNPROVED_DARK_MS:
+        once_in_this_closure = fault.previous_end_ms < passage.commanded_ms
+        if fault.darkens_a_red and once_in_this_closure:
+            dark_from_ms = max(fault.from_ms, passage.commanded_ms)
+            dark_for_ms = min(fault.to_ms, passage.reopened_ms) - dark_from_ms
+            if 0 <= dark_for_ms <= UNPROVED_DARK_MS:
+                return True
+            had_just_failed = passage.arrived_ms - dark_from_ms <= UNREPORTED_DARK_MS
+            if had_just_failed and passage.alarmed_before_leaving:
                 return True
     return False
 
 
-def _shunts_neither_circuit(passage: Passage) -> bool:
+def _shunted_neither_circuit(passage: Passage) -> bool:
+    """Return whether both its command circuit and cb2 missed the train's entry (limit 10)."""
     journey = passage.run.journey
     side = journey.train.from_side
-    begins_m = {ENTRY_OF[side]: journey.layout.command_m(side), "cb2": passage.release_m}
-    return all(
-        any(
-            fault.lasts_over(passage.head_at_ms(-journey.sign * before_road_m))
-            for fault in _faults(passage, "lose-shunt", circuit)
-        )
-        for circuit, before_road_m in begins_m.items()
-    )
+    at_command_ms = passage.head_at_ms(-journey.sign * journey.layout.command_m(side))
+    if not _had_fault_at(passage, "lose-shunt", COMMAND_CIRCUIT_BY_SIDE[side], at_command_ms):
+        return False
+    at_cb2_ms = passage.head_at_ms(-journey.sign * passage.release_point_m)
+    return _had_fault_at(passage, "lose-shunt", "cb2", at_cb2_ms)
 
 
-def _cb2_loses_a_stopped_train(passage: Passage) -> bool:
-    site, way_out = passage.design.site, ENTRY_OF[3 - passage.run.journey.train.from_side]
+def _cb2_lost_a_stopped_train(passage: Passage) -> bool:
+    """Return whether cb2 alone ceased to see a train that stopped across the road (limit 11)."""
+    site = passage.design.site
     blind_from_ms = [
         fault.from_ms
-        for do in ("lose-shunt", "false-feed", "stick-true")
-        for fault in _faults(passage, do, "cb2")
+        for action in ("lose-shunt", "false-feed", "stick-true")
+        for fault in _faults_on(passage, action, "cb2")
         if fault.to_ms >= passage.arrived_ms
     ]
     if not blind_from_ms:
         return False
-    together_ms = min(blind_from_ms) + site.scaled_ms(site.settings.circuit_clear_s)
-    vanished = any(f.lasts_over(together_ms) for f in _faults(passage, "lose-shunt", way_out))
-    return not vanished and _brakes_hard(passage, -passage.release_m)  # TRK-10 is for that
+    cb2_clears_ms = min(blind_from_ms) + site.scaled_ms(site.settings.circuit_clear_s)
+    exit_circuit = COMMAND_CIRCUIT_BY_SIDE[OPPOSITE_SIDE[passage.run.journey.train.from_side]]
+    if _had_fault_at(passage, "lose-shunt", exit_circuit, cb2_clears_ms):
+        return False  # TRK-10 must hold a train that vanishes from both circuits together
+    return _released_after_hard_braking(passage, -passage.release_point_m)
 
 
-IN_TIME = "an alarm as the train reaches the road", lambda passage: passage.alarmed
-BY_THE_NEXT_WHEEL = (
-    "an alarm when the train moves on",
-    lambda passage: passage.alarmed_later or passage.followed,
+NO_PROMISE = Promise("", lambda passage: True)
+ALARM_ON_ARRIVAL = Promise(
+    "an alarm as the train reaches the road",
+    lambda passage: passage.alarmed,
 )
+ALARM_ON_MOVING = Promise(
+    "an alarm when the train moves on",
+    lambda passage: passage.alarmed_before_leaving or passage.was_followed,
+)
+ALARM_IF_UPRIGHT = Promise(
+    "an alarm if it comes upright",
+    lambda passage: passage.alarmed_before_leaving or not passage.barrier_stood_upright,
+)
+SHOWN_AS_ATTENDED = Promise("Pr at the post", lambda passage: passage.shown_attended)
+
 KNOWN_LIMITS = {
-    1: Limit(
+    1: KnownLimit(
         "with pedals and no cb2, a train that stops across the road looks as if it had left",
-        ("P1",),
-        _stops_across_the_road,
-        *BY_THE_NEXT_WHEEL,
+        excuses=(Property.P1,),
+        applies=_stopped_across_the_road,
+        promise=ALARM_ON_MOVING,
     ),
-    2: Limit(
+    2: KnownLimit(
         "a train that reverses after its release comes back with no warning",
-        ("P1", "P2"),
-        _has_reversed,
-        *IN_TIME,
+        excuses=(Property.P1, Property.P2),
+        applies=_had_reversed,
+        promise=ALARM_ON_ARRIVAL,
     ),
-    3: Limit(
+    3: KnownLimit(
         "a bridged command pedal with no pedal check gives that train no warning",
-        ("P1", "P2"),
-        _its_pedal_was_bridged,
-        *IN_TIME,
+        excuses=(Property.P1, Property.P2),
+        applies=_command_pedal_was_bridged,
+        promise=ALARM_ON_ARRIVAL,
     ),
-    4: Limit(
+    4: KnownLimit(
         "with A/M at open, the road stays open for a train",
-        ("P1", "P2"),
-        lambda passage: passage.held_open,
-        "Pr at the post",
-        lambda passage: passage.shown_attended,
+        excuses=(Property.P1, Property.P2),
+        applies=lambda passage: passage.held_open,
+        promise=SHOWN_AS_ATTENDED,
     ),
-    5: Limit(
+    5: KnownLimit(
         "a circuit that fails occupied behind a train hides an opposing train until TemL",
-        ("P1", "P2"),
-        _a_circuit_kept_its_entry_masked,
-        *IN_TIME,
+        excuses=(Property.P1, Property.P2),
+        applies=_hidden_by_a_failed_circuit,
+        promise=ALARM_ON_ARRIVAL,
     ),
-    6: Limit(
+    6: KnownLimit(
         "with no cb2, a fault of one release pedal makes a braked train look fast",
-        ("P1",),
-        _a_braked_train_was_timed_wrongly,
-        *BY_THE_NEXT_WHEEL,
+        excuses=(Property.P1,),
+        applies=_braked_train_was_timed_wrongly,
+        promise=ALARM_ON_MOVING,
     ),
-    7: Limit(
+    7: KnownLimit(
         "a barrier that is raised once both are down, but left short of upright, raises no alarm",
-        ("P1",),
-        lambda passage: passage.lifted,
-        "an alarm if it comes upright",
-        lambda passage: passage.alarmed_later or not passage.stood_upright,
+        excuses=(Property.P1,),
+        applies=lambda passage: passage.barrier_lifted,
+        promise=ALARM_IF_UPRIGHT,
     ),
-    8: Limit("a red that is dark for under two flashes is not noticed", ("P2",), _briefly_dark),
-    9: Limit(
+    8: KnownLimit(
+        "a red that is dark for under two flashes is not noticed",
+        excuses=(Property.P2,),
+        applies=_red_was_briefly_dark,
+        promise=NO_PROMISE,
+    ),
+    9: KnownLimit(
         "two trains count as one if the command pedal does not rest between them",
-        ("P1", "P2"),
-        lambda passage: passage.uncounted,
-        *IN_TIME,
+        excuses=(Property.P1, Property.P2),
+        applies=lambda passage: passage.is_uncounted,
+        promise=ALARM_ON_ARRIVAL,
     ),
-    10: Limit(
+    10: KnownLimit(
         "a train that shunts neither its command circuit nor cb2 is not seen",
-        ("P1", "P2"),
-        _shunts_neither_circuit,
+        excuses=(Property.P1, Property.P2),
+        applies=_shunted_neither_circuit,
+        promise=NO_PROMISE,
     ),
-    11: Limit(
+    11: KnownLimit(
         "a train that stops across the road looks as if it had left, once cb2 loses it",
-        ("P1",),
-        _cb2_loses_a_stopped_train,
+        excuses=(Property.P1,),
+        applies=_cb2_lost_a_stopped_train,
+        promise=NO_PROMISE,
     ),
 }
 
 
-def limits_of(breach: Breach) -> list[int]:
-    """Those that describe this breach, whether or not they kept their promise."""
+def limits_describing(breach: Breach) -> list[int]:
+    """Return the numbers of the known limits that fit a breach, whatever they promised."""
+    if breach.passage is None:
+        return []
     return [
         number
         for number, limit in KNOWN_LIMITS.items()
-        if breach.passage and breach.property in limit.excuses and limit.applies(breach.passage)
+        if breach.property in limit.excuses and limit.applies(breach.passage)
     ]

@@ -1,4 +1,4 @@
-"""One train's time on the road, with all that the judge saw around it."""
+"""The judge's records: a fault, a train's passage over the road, and a breach of a property."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -8,7 +8,11 @@ from splaut.logic.timing import NEVER_MS
 from splaut.models.names import LAMP_OUTPUTS
 from splaut_bench.plant.schedule import TrainRun
 
-DARKENS_A_RED = (("stick-true", "MS"), ("stick-false", "lamp_left"), ("stick-false", "lamp_right"))
+STUCK_OUTPUTS_DARKENING_A_RED = (
+    ("stick-true", "MS"),
+    ("stick-false", "lamp_left"),
+    ("stick-false", "lamp_right"),
+)
 
 
 class Property(StrEnum):
@@ -28,69 +32,91 @@ class Property(StrEnum):
 
 @dataclass
 class Fault:
-    what: str
-    on: str
+    """One spell of a fault, such as a jam of barrier a."""
+
+    action: str
+    target: str
     from_ms: int
-    earlier_to_ms: int
-    """When it last ended before this, if it comes and goes."""
+    previous_end_ms: int
+    """When its previous spell ended, if it comes and goes. Otherwise it is -NEVER_MS."""
     to_ms: int = NEVER_MS
 
     @property
     def darkens_a_red(self) -> bool:
-        return self.what == "lamp-out" or (self.what, self.on) in DARKENS_A_RED
+        """Whether the fault puts out a red lamp of a road signal."""
+        if self.action == "lamp-out":
+            return True
+        return (self.action, self.target) in STUCK_OUTPUTS_DARKENING_A_RED
 
     @property
     def is_a_broken_wire(self) -> bool:
-        """P7: an input reads false or an output is dead, in one spell. A lamp needs its wire."""
-        once = self.earlier_to_ms == -NEVER_MS
-        return self.what == "stick-false" and once and self.on not in LAMP_OUTPUTS
+        """Whether P7 covers the fault: an input reads false or an output is dead, in one spell.
 
-    def lasts_over(self, at_ms: int) -> bool:
+        A lamp's output does not count, since a lamp needs its wire.
+        """
+        is_first_spell = self.previous_end_ms == -NEVER_MS
+        return self.action == "stick-false" and is_first_spell and self.target not in LAMP_OUTPUTS
+
+    def is_active_at(self, at_ms: int) -> bool:
         return self.from_ms <= at_ms <= self.to_ms
 
 
 @dataclass
 class Passage:
+    """One train's time on the road, with the evidence that decides whether a breach is excused."""
+
     run: TrainRun
     design: Design
     arrived_ms: int
+    """When the train reached the road."""
     commanded_ms: int
-    """When V last dropped."""
+    """When V dropped for this closure, or NEVER_MS if V was up as the train arrived."""
     commanded_in_time: bool
+    """Whether V dropped at least the warning time before the train arrived."""
     broken: set[Property] = field(default_factory=set)
+    """The properties that were broken for this train."""
     alarmed: bool = False
-    """The post had an alarm within 2 s of the arrival."""
-    alarmed_later: bool = False
-    """The post had one at some time before the train left the site."""
-    followed: bool = False
-    """A train came behind it meanwhile, and this one's wheels could pass for that one's."""
-    released: bool = False
-    """V picked while it was on the road."""
-    stood_upright: bool = False
-    """A barrier did so while it was on the road."""
-    uncounted: bool = False
-    """Its command pedal had too few trains counted to keep the road closed for it."""
+    """Whether the post had an alarm within 2 s of the arrival."""
+    alarmed_before_leaving: bool = False
+    """Whether the post had an alarm at any time from the arrival until the train left the site."""
+    was_followed: bool = False
+    """Whether a train came behind it meanwhile, so that its wheels could pass for that train's."""
+    released_on_road: bool = False
+    """Whether V picked while the train was on the road, before any breach."""
+    barrier_stood_upright: bool = False
+    """Whether a barrier stood upright while the train was on the road."""
+    is_uncounted: bool = False
+    """Whether its command pedal had too few trains counted to keep the road closed for it."""
     reopened_ms: int = NEVER_MS
-    """When both barriers were up behind it, so that no red was owed any longer."""
+    """When both barriers were up behind the train, so that no red was owed any longer."""
 
-    # These are noted when it breaks a property.
+    # The rest is filled in when a property is broken.
     faults: list[Fault] = field(default_factory=list)
     held_open: bool = False
+    """Whether A/M was at open at any time since the train's warning was due."""
     shown_attended: bool = False
-    lifted: bool = False
-    """Both barriers had come down, and one was raised but not upright."""
+    """Whether the post showed the crossing as attended at any time since then."""
+    barrier_lifted: bool = False
+    """Whether both barriers had come down, and one was raised but not upright."""
     after_one_broken_wire: bool = False
+    """Whether a single broken wire was the only fault, so that P7 is owed."""
 
     @property
-    def release_m(self) -> float:
+    def release_point_m(self) -> float:
+        """The distance from the middle of the road to each release pedal, or each end of cb2."""
         return self.design.site.settings.release_spacing_m / 2
 
-    def at_ms(self, journey_s: float) -> int:
+    def scenario_time_ms(self, journey_s: float) -> int:
+        """Convert a time in the train's journey to the scenario's clock."""
         return self.run.start_ms + self.design.site.scaled_ms(journey_s)
 
     def head_at_ms(self, place_m: float) -> int:
+        """Return when the train first reaches a place in the layout, or NEVER_MS."""
         spans = self.run.journey.over(place_m)
-        return self.at_ms(spans[0][0]) if spans else NEVER_MS
+        if not spans:
+            return NEVER_MS
+        first_s, _ = spans[0]
+        return self.scenario_time_ms(first_s)
 
 
 @dataclass
@@ -102,3 +128,4 @@ class Breach:
     text: str
     passage: Passage | None
     after_fault: bool
+    """Whether there had been any fault in the run by then."""

@@ -95,7 +95,7 @@ class Profile:
         """Return when a run ends, which is never before its last train has been judged by P5."""
         scenario = play.scenario
         site = play.site
-        ends_s = scenario.ends_s(play.journeys)
+        ends_s = scenario.end_s_by_table(play.journeys)
         if scenario.duration_s:
             end_ms = site.scaled_ms(scenario.duration_s)
         else:
@@ -199,7 +199,7 @@ def _properties_not_owed(play: Play, abilities: Abilities | None) -> dict[Proper
     elif abilities and not any(is_of_kind(n, *APPROACH_DETECTOR_KINDS) for n in abilities.reads):
         reasons[Property.P4] = "the controller does not read the approach device"
 
-    least_headway_s = closest_trains(play.journeys)[0]
+    least_headway_s = closest_trains(play.journeys).gap_s
     if play.scenario.start == "locked":
         reasons[Property.P5] = "it starts locked"
     elif least_headway_s < REOPENING_HEADWAY_S:

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 from splaut_bench.judge.judge import Judge
-from splaut_bench.judge.known_limits import KNOWN_LIMITS, limits_of
+from splaut_bench.judge.known_limits import KNOWN_LIMITS, limits_describing
 from splaut_bench.judge.passage import Breach
 from splaut_bench.judge.profile import Profile
 from splaut_bench.scenarios.scenario import Play
@@ -116,8 +116,9 @@ def rule_on_breaches(judge: Judge, any_limit: bool) -> list[Ruling]:
 
 def excusing_limit(breach: Breach, limits: Container[int | None]) -> int | None:
     """Return the first of these known limits that describes a breach and has kept its promise."""
-    for number in limits_of(breach):
-        if number in limits and breach.passage and KNOWN_LIMITS[number].is_kept(breach.passage):
+    for number in limits_describing(breach):
+        promise = KNOWN_LIMITS[number].promise
+        if number in limits and breach.passage and promise.is_kept(breach.passage):
             return number
     return None
 
@@ -138,16 +139,16 @@ def _explain_failure(breach: Breach, profile: Profile) -> Remark:
         return _remark(breach, text)
     if passage.after_one_broken_wire:
         check = "P7"
-        text += f", with no fault but a break in {passage.faults[0].on}"
+        text += f", with no fault but a break in {passage.faults[0].target}"
     elif breach.after_fault and not profile.has_alarm:
         text += ", and the controller has no alarm to report the fault"
     elif breach.after_fault:
         check = "P6"
         text += ", and the post had no alarm in time"
     if profile.has_known_limits:
-        for number in limits_of(breach):
-            limit = KNOWN_LIMITS[number]
-            broken_promise = "" if limit.is_kept(passage) else f", which promises {limit.promise}"
+        for number in limits_describing(breach):
+            promise = KNOWN_LIMITS[number].promise
+            broken_promise = "" if promise.is_kept(passage) else f", which promises {promise.text}"
             text += f" (see known limit {number}{broken_promise})"
     return Remark(breach.at_ms / 1000, check, text)
 

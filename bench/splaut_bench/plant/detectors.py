@@ -1,6 +1,6 @@
-"""The pedals and track circuits, or the plain sensors in their place.
+"""The simulated train detectors: pedals and track circuits, or plain sensors in their place.
 
-Plain sensors in place of the pedals, read through a wiring as the firmware reads them.
+A detector reads true at rest, and false while a train works it.
 """
 
 from collections.abc import Callable, Container
@@ -11,61 +11,72 @@ from splaut.models.names import detector_of
 from splaut.models.wiring import INNER, Wiring
 from splaut.stand_ins.parts import Parts
 from splaut.stand_ins.sensors import Sensors
+from splaut_bench.plant.schedule import WORKS_DETECTOR, Condition
 from splaut_bench.scenarios.scenario import Play
 
 
-def place_of(sensor: str) -> str:
-    """The pedal or circuit where a sensor lies, or the place of its inner sensor."""
-    return detector_of(sensor.removesuffix(INNER)) + (INNER if sensor.endswith(INNER) else "")
+class Detectors:
+    """Gives the level of each detector's contacts, from the plant's active conditions."""
+
+    def __init__(self, play: Play, conditions: Container[Condition]) -> None:
+        self.are_plain_sensors = play.scenario.plant.sensors != "pedals"
+        self.next_ms = NEVER_MS
+        """When a level next changes by itself, as a plain sensor's hold ends."""
+        self._plain_sensors: PlainSensors | None = None
+        if self.are_plain_sensors:
+            self._plain_sensors = PlainSensors(play.design, play.wiring)
+        self._detector_by_contact = {name: detector_of(name) for name in play.design.detectors}
+        self._conditions = conditions
+
+    def read(self, now_ms: int, changed: Container[str] | None = None) -> dict[str, bool]:
+        """Return the contacts' levels. Detectors that are not in `changed` may be left out."""
+        if self._plain_sensors:
+            levels = self._plain_sensors.read(now_ms, self._is_at_rest)
+            self.next_ms = self._plain_sensors.next_ms
+            return levels
+        return {
+            contact: self._is_at_rest(detector)
+            for contact, detector in self._detector_by_contact.items()
+            if changed is None or detector in changed
+        }
+
+    def _is_at_rest(self, detector: str) -> bool:
+        """Return whether a detector sees no train. A circuit that has lost its shunt sees none."""
+        has_train = (WORKS_DETECTOR, detector) in self._conditions
+        return not has_train or ("lose-shunt", detector) in self._conditions
 
 
 class PlainSensors:
+    """Reed, Hall or infrared sensors in place of pedals, read as the firmware reads them.
+
+    The wiring gives their holds and pairs. With no wiring, each contact is a bare sensor.
+    """
+
     def __init__(self, design: Design, wiring: Wiring | None) -> None:
-        """With no wiring, each contact is a bare sensor."""
         self.next_ms = NEVER_MS
         """When a hold next ends."""
         contacts = design.detectors
-        names = wiring.sensors_for(contacts) if wiring else contacts
-        self._places = {name: place_of(name) for name in names}
+        sensor_names = wiring.sensors_for(contacts) if wiring else contacts
+        self._place_by_sensor = {name: _sensor_place(name) for name in sensor_names}
         wires = wiring.sensors.items() if wiring else ()
-        self._fixed = {name: wire.fixed for name, wire in wires if wire.fixed is not None}
+        self._fixed_levels = {name: wire.fixed for name, wire in wires if wire.fixed is not None}
         self._sensors = Sensors(wiring, contacts, design.site) if wiring else None
-        self._parts = Parts(
-            tuple(n for n in contacts if wiring and wiring.stands_in(n)), contacts, 1
-        )
+        stand_ins = tuple(name for name in contacts if wiring and wiring.stands_in(name))
+        self._stand_in_contacts = Parts(stand_ins, contacts, travel_ms=1)
 
-    def read(self, now_ms: int, at_rest: Callable[[str], bool]) -> dict[str, bool]:
-        levels = {name: at_rest(place) for name, place in self._places.items()}
+    def read(self, now_ms: int, is_at_rest: Callable[[str], bool]) -> dict[str, bool]:
+        """Return each contact's level, given a test of whether a place is clear of trains."""
+        sensor_levels = {name: is_at_rest(place) for name, place in self._place_by_sensor.items()}
         if self._sensors is None:
-            return levels
+            return sensor_levels
         clock = Clock(now_ms)
-        given = self._sensors.read(clock, levels | self._fixed)
+        wired_levels = self._sensors.read(clock, sensor_levels | self._fixed_levels)
         self.next_ms = clock.next_ms
-        return self._parts.read(clock, given)
+        return self._stand_in_contacts.read(clock, wired_levels)
 
 
-class Detectors:
-    def __init__(self, play: Play, conditions: Container[tuple[str, str]]) -> None:
-        self.are_plain = play.scenario.plant.sensors != "pedals"
-        self._plain = PlainSensors(play.design, play.wiring) if self.are_plain else None
-        self._detector_of = {name: detector_of(name) for name in play.design.detectors}
-        self._conditions = conditions
-        self.next_ms = NEVER_MS
-
-    def read(self, now_ms: int, only: Container[str] | None = None) -> dict[str, bool]:
-        """`only` has the detectors that may have changed, where that is known."""
-        if self._plain:
-            levels = self._plain.read(now_ms, self._at_rest)
-            self.next_ms = self._plain.next_ms
-            return levels
-        return {
-            name: self._at_rest(detector)
-            for name, detector in self._detector_of.items()
-            if only is None or detector in only
-        }
-
-    def _at_rest(self, detector: str) -> bool:
-        return ("on", detector) not in self._conditions or (
-            "lose-shunt",
-            detector,
-        ) in self._conditions
+def _sensor_place(sensor: str) -> str:
+    """Return where a sensor lies: at a pedal or circuit, or at the inner place beside one."""
+    if sensor.endswith(INNER):
+        return detector_of(sensor.removesuffix(INNER)) + INNER
+    return detector_of(sensor)

@@ -1,13 +1,18 @@
-"""The fail-safe circuit of docs/guides/hardware.md, from the pins to the lamps and barriers."""
+"""The fail-safe circuit of docs/guides/hardware.md, from the pins to the lamps and barriers.
+
+The controller's heartbeat holds up relay HB, and the crossing's relays are fed through HB. If the
+heartbeat stops, HB drops: the barriers fall, the reds burn steadily and the bell rings.
+"""
 
 from collections.abc import Iterable, Mapping
 
 from splaut.logic.timing import NEVER_MS
-from splaut.models.names import HEARTBEAT, ST
-from splaut.stand_ins.barrier import heading_of
+from splaut.models.names import HEARTBEAT, LAMP_OUTPUTS, is_station_signal
+from splaut.stand_ins.barrier import FALLING, heading_of
+from splaut_bench.plant.schedule import Condition
 
 WIRED_OUTPUTS = "V", "MS", "MA", "MC", "Sn", "bell", "lamp_left", "lamp_right"
-"""A controller must drive these."""
+"""The outputs that the circuit needs a controller to drive."""
 
 # How long relay HB outlasts the heartbeat, as hw_config/circuits/heartbeat.cir gives it at its
 # worst tolerances. A kill and a freeze take the two ends of the range.
@@ -20,45 +25,53 @@ HB_DROP_MS = {
 
 
 class FailSafe:
-    def __init__(self, outputs: Iterable[str]) -> None:
-        self.dropped = dict.fromkeys(outputs, False)
-        self.hb_drops_ms = self.next_ms = NEVER_MS
-        self.hb = self.powered = True
-        self.stuck: dict[str, bool] = {}
-        """Contacts that are welded or dead."""
+    """The relay circuit that turns the controller's pins into what the equipment is fed."""
 
-    def follow(self, now_ms: int, conditions: Iterable[tuple[str, str]]) -> None:
-        delays_ms = [HB_DROP_MS[each] for each in conditions if each in HB_DROP_MS]
-        self.hb_drops_ms = min(self.hb_drops_ms, now_ms + min(delays_ms)) if delays_ms else NEVER_MS
-        self.hb = now_ms < self.hb_drops_ms
-        self.next_ms = self.hb_drops_ms if self.hb else NEVER_MS
+    def __init__(self, outputs: Iterable[str]) -> None:
+        self.hb = True
+        """Whether the heartbeat relay, HB, is picked."""
+        self.is_powered = True
+        self.stuck: dict[str, bool] = {}
+        """The level of each contact that is welded or dead."""
+        self.next_ms = NEVER_MS
+        """When HB will drop, if it is about to."""
+        self._hb_drop_time_ms = NEVER_MS
+        self._all_off = dict.fromkeys(outputs, False)
+
+    def update_heartbeat_relay(self, now_ms: int, conditions: Iterable[Condition]) -> None:
+        """Start, cancel or complete HB's drop, by whether a fault has stopped the heartbeat."""
+        delays_ms = [HB_DROP_MS[condition] for condition in conditions if condition in HB_DROP_MS]
+        if delays_ms:
+            self._hb_drop_time_ms = min(self._hb_drop_time_ms, now_ms + min(delays_ms))
+        else:
+            self._hb_drop_time_ms = NEVER_MS
+        self.hb = now_ms < self._hb_drop_time_ms
+        self.next_ms = self._hb_drop_time_ms if self.hb else NEVER_MS
 
     def energised(self, pins: Mapping[str, bool]) -> dict[str, bool]:
-        """Each relay's front contact, and each lamp and the bell. A pin left out is off."""
-        if not self.powered:
-            return dict(self.dropped)
-        hb, stuck = self.hb, self.stuck
-        fed = pins if hb else {name: on for name, on in pins.items() if name.startswith(ST)}
-        out = {**self.dropped, **fed, **stuck}
-        if out["MS"] or not hb:
-            out["lamp_left"] = out["lamp_right"] = out["boom_lamps"] = not hb
-        if "bell" not in stuck:
+        """Return the state of each relay's front contact, each lamp and the bell.
+
+        A pin that is left out is off.
+        """
+        if not self.is_powered:
+            return dict(self._all_off)
+        if not self.hb:  # only a station's relays are fed without HB
+            pins = {name: level for name, level in pins.items() if is_station_signal(name)}
+        outputs = {**self._all_off, **pins, **self.stuck}
+
+        # The lamps burn through a back contact of HB, and are cut off by MS.
+        if outputs["MS"] or not self.hb:
+            for lamp in LAMP_OUTPUTS:
+                outputs[lamp] = not self.hb
+        if "bell" not in self.stuck:
             # Simpler rigs ring it from its own pin, so with sound relays both must ask for it.
-            out["bell"] = not hb or (not out["Sn"] and (out["bell"] or "Sn" in stuck))
-        return out
+            is_asked_for = not outputs["Sn"] and (outputs["bell"] or "Sn" in self.stuck)
+            outputs["bell"] = is_asked_for or not self.hb
+        return outputs
 
     def heading(self, energised: Mapping[str, bool]) -> int:
-        """MA's contacts are fed through HB, so even a welded MA holds nothing up without it."""
-        return heading_of(energised) if self.hb else -1
+        """Return the way in which the circuit drives the barriers: RISING, HELD or FALLING.
 
-
-def barrier_drive(energised: Mapping[str, bool]) -> tuple[bool, ...]:
-    return energised["MA"], energised["MC"]
-
-
-def reds_fed(energised: Mapping[str, bool]) -> tuple[bool, bool]:
-    return energised["lamp_left"], energised["lamp_right"]
-
-
-def commands_closure(energised: Mapping[str, bool]) -> bool:
-    return not energised["V"]
+        MA's contacts are fed through HB, so even a welded MA holds nothing up without it.
+        """
+        return heading_of(energised) if self.hb else FALLING

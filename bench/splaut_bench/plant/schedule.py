@@ -1,8 +1,16 @@
-"""Everything that a scenario makes happen, in order of time."""
+"""Everything that a scenario makes happen, in order of time.
+
+Whatever happens is a `Change`: a condition, such as a jammed barrier or a wheel on a pedal, begins
+or ends. An event gives one or two changes. A train's whole journey is known in advance, so all of
+its changes are queued as it appears.
+
+A [[train]] or [[event]] table can repeat thousands of times. Only the next `Repeat` of each is
+queued, and it is expanded when it falls due, so memory does not grow with the duration.
+"""
 
 import heapq
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import copysign
 from typing import NamedTuple
@@ -10,166 +18,262 @@ from typing import NamedTuple
 from splaut.logic.timing import NEVER_MS
 from splaut.models.site import Site
 from splaut.models.wiring import INNER
-from splaut_bench.scenarios.journey import Journey, Span
+from splaut_bench.scenarios.journey import KMH_PER_M_S, Journey, Span
 from splaut_bench.scenarios.parts import Event
 from splaut_bench.scenarios.scenario import PlantSettings
 
 PRESS_MS = 300
+"""How long a button is pressed, unless its event says otherwise."""
+
+Condition = tuple[str, str]
+"""What is happening and what it is happening to, such as ("jam", "a")."""
+
+# What a train can be doing. Every other condition is named after an event's action.
+ON_SITE = "near"
+ON_ROAD = "road"
+WORKS_DETECTOR = "on"
+STARTS_LEG = "leg"
+TRAIN_CONDITIONS = {ON_SITE, ON_ROAD, WORKS_DETECTOR, STARTS_LEG}
 
 
 @dataclass(eq=False)
 class TrainRun:
-    """One train of a series."""
+    """One train in a simulation: the journey that it makes, and when it appears."""
 
     number: int
+    """The train's number in the timeline, counting from 1 in order of appearance."""
     journey: Journey
     start_ms: int
 
 
 class Change(NamedTuple):
-    """A condition, such as ("jam", "a"), begins or ends. Trains cause "near", "road" and "on"."""
+    """The beginning or end of a condition, such as ("jam", "a")."""
 
     at_ms: int
     what: str
+    """An event's action, or one of TRAIN_CONDITIONS."""
     on: str
+    """The signal, barrier, detector or track that it happens to, if any."""
     begins: bool
     words: str = ""
+    """The line for the timeline, if the change deserves one."""
     run: TrainRun | None = None
+    """The train that causes the change, if one does."""
     ends_an_event: bool = False
+    """Whether this is the end that an event's `for_s` asked for."""
 
 
 class Repeat(NamedTuple):
-    """The next of a series of trains or events."""
+    """The next train or event of a table, not yet expanded into changes."""
 
-    of: Journey | Event
+    series: Journey | Event
     number: int
+    """How many of the series came before it."""
 
 
-def _changes_of(journey: Journey, site: Site, plant: PlantSettings) -> list[Change]:
-    train, layout = journey.train, journey.layout
-    changes = []
+class _QueueEntry(NamedTuple):
+    """An item in the schedule's heap. Items that are due together keep their order of arrival."""
 
-    def add(what: str, on: str, spans: list[Span], first: str, last: str = "") -> None:
-        for n, (first_s, last_s) in enumerate(spans):
-            words = first if n == 0 or what == "road" else ""
-            changes.append(Change(site.scaled_ms(first_s), what, on, True, words))
-            changes.append(Change(site.scaled_ms(last_s), what, on, False, last))
-
-    coming = f"{train.length_m:g} m at {train.speed_kmh:g} km/h"
-    appears = f"appears on {train.track} from side {train.from_side}: {coming}"
-    add("near", train.track, [(0, journey.end_s)], appears, "has gone")
-    add("road", train.track, journey.over(*layout.road_m), "reaches the road", "clears the road")
-    for pedal, at_m in layout.pedals_m.items():
-        name = f"{train.track}.{pedal}"
-        if plant.sensors == "pedals":
-            add("on", name, journey.working(pedal, plant.damper_of_s(pedal)), f"works {pedal}")
-            continue
-        one_ms_s = site.scale.time / 1000  # so that no pulse is rounded away
-        add("on", name, journey.seen(at_m, plant.sensors, one_ms_s), f"works {pedal}")
-        inner_m = at_m - copysign(plant.inner_m, at_m)
-        add("on", name + INNER, journey.seen(inner_m, plant.sensors, one_ms_s), "")
-    for circuit, ends_m in layout.circuits_m.items():
-        add("on", f"{train.track}.{circuit}", journey.over(*ends_m), f"enters {circuit}")
-    for leg in journey.legs[1:]:
-        way = "goes on" if leg.heading > 0 else "runs back"
-        words = f"{way} at {leg.speed_m_s * 3.6:.4g} km/h" if leg.speed_m_s else "stops"
-        add("leg", train.track, [(leg.start_s, leg.start_s)], words)
-    return sorted(changes, key=lambda change: change.at_ms)
+    at_ms: int
+    sequence_number: int
+    item: Change | Repeat
 
 
 class Schedule:
-    """A series is unfolded one repeat at a time, so memory does not grow with the duration."""
+    """A priority queue of the changes that are still to come."""
 
-    def __init__(self, site: Site, plant: PlantSettings) -> None:
-        self._site, self._plant = site, plant
-        self._heap: list[tuple[int, int, Change | Repeat]] = []
-        self._added = self._trains = 0
-        self._latest: tuple[Journey | None, list[Change]] = None, []
+    def __init__(self, site: Site, settings: PlantSettings) -> None:
         self.next_ms = NEVER_MS
+        """When the first item in the queue is due."""
+        self._site = site
+        self._settings = settings
+        self._heap: list[_QueueEntry] = []
+        self._items_added = 0
+        self._trains_added = 0
+        # The trains of a series share one journey, so its changes are worked out only once.
+        self._cached_journey: Journey | None = None
+        self._cached_changes: list[Change] = []
 
     @property
     def runs(self) -> list[TrainRun]:
-        """The trains that have yet to go, and any that is about to appear."""
-        changes = (item for _, _, item in self._heap if isinstance(item, Change))
+        """The trains that have yet to leave the site, including any that is about to appear."""
         return [
-            each.run for each in changes if each.run and each.what == "near" and not each.begins
+            change.run
+            for change in self._queued_changes()
+            if change.run and change.what == ON_SITE and not change.begins
         ]
 
     def add(self, change: Change) -> None:
         self._push(change.at_ms, change)
 
     def add_series(self, series: Journey | Event, number: int = 0) -> None:
-        timing = series.train if isinstance(series, Journey) else series
-        if number < timing.count:
-            self._push(self._site.scaled_ms(timing.time_s(number)), Repeat(series, number))
+        """Queue the trains or events of one table, from this repeat on."""
+        table = series.train if isinstance(series, Journey) else series
+        if number < table.count:
+            self._push(self._site.scaled_ms(table.time_s(number)), Repeat(series, number))
 
     def add_train(self, journey: Journey, start_ms: int) -> None:
-        self._trains += 1
-        run = TrainRun(self._trains, journey, start_ms)
-        if self._latest[0] is not journey:  # a series has one journey
-            self._latest = journey, _changes_of(journey, self._site, self._plant)
-        for change in self._latest[1]:
-            self.add(Change(start_ms + change.at_ms, *change[1:5], run))
+        """Queue every change of one train, which appears at this time."""
+        self._trains_added += 1
+        run = TrainRun(self._trains_added, journey, start_ms)
+        if journey is not self._cached_journey:
+            self._cached_journey = journey
+            self._cached_changes = _journey_changes(journey, self._site, self._settings)
+        for change in self._cached_changes:
+            self.add(_assign_to_run(change, run))
 
-    def _push(self, at_ms: int, item: Change | Repeat) -> None:
-        self._added += 1
-        heapq.heappush(self._heap, (at_ms, self._added, item))
-        self.next_ms = self._heap[0][0]
+    def pop(self) -> Change | None:
+        """Take the item that is due at `next_ms`. A repeat is only expanded, and gives None."""
+        at_ms, _, item = heapq.heappop(self._heap)
+        self._update_next_ms()
+        if isinstance(item, Change):
+            return item
+        if isinstance(item.series, Journey):
+            self.add_train(item.series, at_ms)
+        else:
+            self._add_event(item.series, at_ms)
+        self.add_series(item.series, item.number + 1)
+        return None
 
     def reroute(self, run: TrainRun, journey: Journey, now_ms: int) -> None:
         """Give a train a new journey, which up to now is the same as its old one."""
         run.journey = journey
-        old = [item for _, _, item in self._heap if isinstance(item, Change) and item.run is run]
-        self._keep(lambda item: not isinstance(item, Change) or item.run is not run)
-        new = [
-            change._replace(at_ms=run.start_ms + change.at_ms, run=run)
-            for change in _changes_of(journey, self._site, self._plant)
+        old_changes = [change for change in self._queued_changes() if change.run is run]
+        self._remove(lambda item: isinstance(item, Change) and item.run is run)
+        new_changes = [
+            _assign_to_run(change, run)
+            for change in _journey_changes(journey, self._site, self._settings)
             if run.start_ms + change.at_ms > now_ms
         ]
-        # Rounding may put an edge of this very moment on the other side of now.
-        owed = Counter[tuple[str, str]]()
-        for sign, changes in ((1, old), (-1, new)):
-            for change in changes:
-                owed[change.what, change.on] += sign if change.begins else -sign
-        for (what, on), balance in owed.items():
-            if balance:
-                self.add(Change(now_ms, what, on, balance > 0, run=run))
-        for change in new:
+        # Rounding may put an edge of this very moment on the other side of now. Such an edge
+        # would be lost or repeated, so it is made up for.
+        imbalance = _net_beginnings(old_changes)
+        imbalance.subtract(_net_beginnings(new_changes))
+        for (what, on), lost_beginnings in imbalance.items():
+            if lost_beginnings:
+                self.add(Change(now_ms, what, on, begins=lost_beginnings > 0, run=run))
+        for change in new_changes:
             self.add(change)
 
     def cancel_series(self, keeps_trains: bool = False) -> None:
-        """Forget the trains and events that have not yet begun."""
-        kept = Journey if keeps_trains else ()
-        self._keep(lambda item: not isinstance(item, Repeat) or isinstance(item.of, kept))
+        """Forget the events that have not yet begun, and such trains too unless `keeps_trains`."""
+        if keeps_trains:
+            self._remove(lambda item: isinstance(item, Repeat) and isinstance(item.series, Event))
+        else:
+            self._remove(lambda item: isinstance(item, Repeat))
 
     def cancel_end(self, what: str, on: str) -> None:
-        """Forget when this event was to end."""
-        self._keep(
-            lambda c: not (isinstance(c, Change) and c.ends_an_event and c[1:3] == (what, on))
-        )
+        """Forget the scheduled end of an event that has begun."""
 
-    def _keep(self, wanted: Callable[[object], bool]) -> None:
-        self._heap = sorted(entry for entry in self._heap if wanted(entry[2]))
-        self.next_ms = self._heap[0][0] if self._heap else NEVER_MS
+        def is_its_end(item: Change | Repeat) -> bool:
+            if not isinstance(item, Change):
+                return False
+            return item.ends_an_event and item.what == what and item.on == on
 
-    def pop(self) -> Change | None:
-        """Take what is due at `next_ms`. None where that only unfolded a series."""
-        at_ms, _, item = heapq.heappop(self._heap)
-        self.next_ms = self._heap[0][0] if self._heap else NEVER_MS
-        if isinstance(item, Change):
-            return item
-        if isinstance(item.of, Journey):
-            self.add_train(item.of, at_ms)
-        else:
-            self._add_event(item.of, at_ms)
-        self.add_series(item.of, item.number + 1)
-        return None
+        self._remove(is_its_end)
 
     def _add_event(self, event: Event, start_ms: int) -> None:
-        words = f"{event.do} {event.on}".strip()
-        self.add(Change(start_ms, event.do, event.on, True, words))
+        """Queue the beginning of one event, and its end if it has one."""
+        text = f"{event.do} {event.on}".strip()
+        self.add(Change(start_ms, event.do, event.on, True, text))
         if event.for_s:
             end_ms = start_ms + self._site.scaled_ms(event.for_s)
-            self.add(Change(end_ms, event.do, event.on, False, f"{words} ends", ends_an_event=True))
+            self.add(Change(end_ms, event.do, event.on, False, f"{text} ends", ends_an_event=True))
         elif event.do == "press":
             self.add(Change(start_ms + PRESS_MS, event.do, event.on, False))
+
+    def _queued_changes(self) -> list[Change]:
+        """Return the changes in the queue, in no particular order."""
+        return [entry.item for entry in self._heap if isinstance(entry.item, Change)]
+
+    def _push(self, at_ms: int, item: Change | Repeat) -> None:
+        self._items_added += 1
+        heapq.heappush(self._heap, _QueueEntry(at_ms, self._items_added, item))
+        self._update_next_ms()
+
+    def _remove(self, is_unwanted: Callable[[Change | Repeat], bool]) -> None:
+        """Remove every matching item from the queue."""
+        # A sorted list is a valid heap.
+        self._heap = sorted(entry for entry in self._heap if not is_unwanted(entry.item))
+        self._update_next_ms()
+
+    def _update_next_ms(self) -> None:
+        self.next_ms = self._heap[0].at_ms if self._heap else NEVER_MS
+
+
+def _assign_to_run(change: Change, run: TrainRun) -> Change:
+    """Return a journey's change as one train makes it, timed from the start of the scenario."""
+    at_ms = run.start_ms + change.at_ms
+    return Change(at_ms, change.what, change.on, change.begins, change.words, run)
+
+
+def _net_beginnings(changes: list[Change]) -> Counter[Condition]:
+    """Count how many more times each condition begins than ends."""
+    counts = Counter[Condition]()
+    for change in changes:
+        counts[change.what, change.on] += 1 if change.begins else -1
+    return counts
+
+
+class _TrainActivity(NamedTuple):
+    """The spans of time in which a train causes one condition, with the timeline's words."""
+
+    what: str
+    on: str
+    spans: list[Span]
+    begin_text: str = ""
+    end_text: str = ""
+
+
+def _journey_changes(journey: Journey, site: Site, settings: PlantSettings) -> list[Change]:
+    """Return all that a train does on a journey, in order, timed from its appearance."""
+    changes = []
+    for what, on, spans, begin_text, end_text in _train_activities(journey, site, settings):
+        for index, (begin_s, end_s) in enumerate(spans):
+            # A slow train works a pedal many times, and the timeline tells only of the first.
+            text = begin_text if index == 0 or what == ON_ROAD else ""
+            changes.append(Change(site.scaled_ms(begin_s), what, on, True, text))
+            changes.append(Change(site.scaled_ms(end_s), what, on, False, end_text))
+    return sorted(changes, key=lambda change: change.at_ms)
+
+
+def _train_activities(
+    journey: Journey, site: Site, settings: PlantSettings
+) -> Iterator[_TrainActivity]:
+    """Yield when a train is on the site, the road and each detector, and when it changes speed."""
+    train = journey.train
+    track = train.track
+    size_and_speed = f"{train.length_m:g} m at {train.speed_kmh:g} km/h"
+    appears = f"appears on {track} from side {train.from_side}: {size_and_speed}"
+    yield _TrainActivity(ON_SITE, track, [(0, journey.end_s)], appears, "has gone")
+
+    on_road = journey.over(*journey.layout.road_m)
+    yield _TrainActivity(ON_ROAD, track, on_road, "reaches the road", "clears the road")
+
+    yield from _pedal_activities(journey, site, settings)
+    for circuit, ends_m in journey.layout.circuits_m.items():
+        spans = journey.over(*ends_m)
+        yield _TrainActivity(WORKS_DETECTOR, f"{track}.{circuit}", spans, f"enters {circuit}")
+
+    for leg in journey.legs[1:]:
+        way = "goes on" if leg.heading > 0 else "runs back"
+        text = f"{way} at {leg.speed_m_s * KMH_PER_M_S:.4g} km/h" if leg.speed_m_s else "stops"
+        yield _TrainActivity(STARTS_LEG, track, [(leg.start_s, leg.start_s)], text)
+
+
+def _pedal_activities(
+    journey: Journey, site: Site, settings: PlantSettings
+) -> Iterator[_TrainActivity]:
+    """Yield when a train works each pedal, or the pair of plain sensors in its place."""
+    min_pulse_s = site.scale.time / 1000  # 1 ms once scaled, so that no pulse is rounded away
+    for pedal, place_m in journey.layout.pedals_m.items():
+        name = f"{journey.train.track}.{pedal}"
+        if settings.sensors == "pedals":
+            spans = journey.pedal_spans(pedal, settings.pedal_damper_s(pedal))
+            yield _TrainActivity(WORKS_DETECTOR, name, spans, f"works {pedal}")
+        else:
+            spans = journey.sensor_spans(place_m, settings.sensors, min_pulse_s)
+            yield _TrainActivity(WORKS_DETECTOR, name, spans, f"works {pedal}")
+            inner_place_m = place_m - copysign(settings.inner_m, place_m)
+            spans = journey.sensor_spans(inner_place_m, settings.sensors, min_pulse_s)
+            yield _TrainActivity(WORKS_DETECTOR, name + INNER, spans)

@@ -3,69 +3,99 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from splaut.design import conditions
-from splaut.models.names import ST
+from splaut.models.names import ST, without_station_prefix
 from splaut.models.site import Site, is_even
 from splaut.models.station import Station
 from splaut_bench.plant.schedule import Change
 
 # PNT-1: the bolt's full 20 mm turn the drum of the control box by 120°.
-DRUM_DEG_PER_MM, CONTACT_BREAKS_DEG = 120 / 20, 21
+DRUM_DEG_PER_MM = 120 / 20
+CONTACT_BREAKS_DEG = 21
 BOLT_MM = {"unlock": 20, "trail": 60 / DRUM_DEG_PER_MM, "slip-bolt": 3.5}
+"""How far each action withdraws the bolt of a set of points."""
+
+ConditionTest = Callable[[str, str], bool]
+"""A function that says whether an action is in force on a target, as `Plant.has` does."""
 
 
 def secured(bolt_mm: float) -> bool:
+    """Return whether points still detect as locked, with their bolt withdrawn this far (PNT-1)."""
     return bolt_mm * DRUM_DEG_PER_MM < CONTACT_BREAKS_DEG
 
 
 class StationPlant:
-    def __init__(self, station: Station, site: Site) -> None:
-        self.station, self._site = station, site
-        self._reversed = dict.fromkeys(station.points, False)
+    """The simulated equipment of a station, which gives the inputs of the station's logic."""
 
-    def sense(
-        self, has: Callable[[str, str], bool], outputs: Mapping[str, bool]
-    ) -> dict[str, bool]:
-        station = self.station
-        levels = {ST + name: not has("occupy", ST + name) for name in conditions.detectors(station)}
-        levels |= {ST + name: has("hold", ST + name) for name in conditions.controls(station)}
-        for name, points in station.points.items():
-            if not outputs[f"{ST}{name}.locked"]:  # else its key is locked in the frame
-                self._reversed[name] = has("throw", ST + name)
-            bolt_mm = max((mm for do, mm in BOLT_MM.items() if has(do, ST + name)), default=0)
-            for at in conditions.positions(points):
-                there = self._reversed[name] == (at == "reverse")
-                levels[f"{ST}{name}.{at}"] = there and secured(bolt_mm)
-        for zone in station.zones:
-            out = has("take-key", ST + zone)
-            levels |= {f"{ST}{zone}.key_in": not out, f"{ST}{zone}.key_out": out}
+    def __init__(self, station: Station, site: Site) -> None:
+        self._station = station
+        self._site = site
+        self._is_reversed = dict.fromkeys(station.points, False)
+
+    def read_inputs(self, is_active: ConditionTest, outputs: Mapping[str, bool]) -> dict[str, bool]:
+        """Return the levels of the station's detectors, controls, points and keys."""
+        levels = {}
+        for detector in conditions.detectors(self._station):
+            levels[ST + detector] = not is_active("occupy", ST + detector)
+        for control in conditions.controls(self._station):
+            levels[ST + control] = is_active("hold", ST + control)
+        for points in self._station.points:
+            levels |= self._move_and_detect_points(points, is_active, outputs)
+        for zone in self._station.zones:
+            is_key_out = is_active("take-key", ST + zone)
+            levels[f"{ST}{zone}.key_in"] = not is_key_out
+            levels[f"{ST}{zone}.key_out"] = is_key_out
         return levels
 
-    def wires(self, outputs: Mapping[str, bool]) -> dict[str, bool]:
-        """JOI-1 and JOI-2: what each side's outputs give the other's inputs."""
-        if not (joint := self.station.crossing):
+    def _move_and_detect_points(
+        self, name: str, is_active: ConditionTest, outputs: Mapping[str, bool]
+    ) -> dict[str, bool]:
+        """Throw one set of points if it is free, and return the levels of its detection."""
+        if not outputs[f"{ST}{name}.locked"]:  # else its key is locked in the frame
+            self._is_reversed[name] = is_active("throw", ST + name)
+        withdrawals_mm = [mm for action, mm in BOLT_MM.items() if is_active(action, ST + name)]
+        is_secured = secured(max(withdrawals_mm, default=0))
+        levels = {}
+        for position in conditions.positions(self._station.points[name]):
+            lies_there = self._is_reversed[name] == (position == "reverse")
+            levels[f"{ST}{name}.{position}"] = lies_there and is_secured
+        return levels
+
+    def joint_inputs(self, outputs: Mapping[str, bool]) -> dict[str, bool]:
+        """Return the inputs that the station and the crossing give each other (JOI-1, JOI-2)."""
+        joint = self._station.crossing
+        if not joint:
             return {}
         levels = {}
+        other_side = 2 if joint.side == 1 else 1
+        is_at_danger = outputs[f"{ST}crossing.at_danger"]
         for track in self._site.track_names:
-            side = 3 - joint.side if is_even(track) else joint.side
-            at_danger = outputs[f"{ST}crossing.at_danger"]
-            levels[f"{track}.departure{side}_at_danger"] = at_danger
+            side = other_side if is_even(track) else joint.side
+            levels[f"{track}.departure{side}_at_danger"] = is_at_danger
             if side == 1:
-                levels[f"{track}.approach_at_danger"] = at_danger
+                levels[f"{track}.approach_at_danger"] = is_at_danger
         if joint.waits:
             track = self._site.track_names[0]
             levels[f"{track}.signal_not_asked"] = outputs[f"{ST}crossing.not_asked"]
             levels[f"{ST}crossing.consent"] = outputs[f"{track}.signal_consent"]
         return levels
 
-    def passage(self, lever: str, now_ms: int) -> Iterator[Change]:
-        """A train runs over a lever's route. One that arrives stays until one departs."""
-        station, route = self.station, self.station.levers[lever.removeprefix(ST)]
+    def changes_for_passing_train(self, lever: str, now_ms: int) -> Iterator[Change]:
+        """Yield what a train does to the detectors as it runs over a lever's route.
+
+        A train that arrives stays at the platform until one departs.
+        """
+
+        def occupation(after_s: float, detector: str, begins: bool) -> Change:
+            return Change(now_ms + self._site.scaled_ms(after_s), "occupy", ST + detector, begins)
+
+        route = self._station.levers[without_station_prefix(lever)]
         pedal = f"{route.line}.{conditions.SIGNAL_OF[route.move]}_pedal"
-        throat = conditions.throat_circuit(station, route)
-        steps = [(0, throat, True), (2, pedal, True), (4, pedal, False), (8, throat, False)]
-        for circuit in conditions.platform_circuits(station, route.track):
-            steps.append((5, circuit, False))
+        throat = conditions.throat_circuit(self._station, route)
+        yield occupation(0, throat, begins=True)
+        yield occupation(2, pedal, begins=True)
+        yield occupation(4, pedal, begins=False)
+        yield occupation(8, throat, begins=False)
+        for circuit in conditions.platform_circuits(self._station, route.track):
+            yield occupation(5, circuit, begins=False)
             if route.move == "arrival":
-                steps.append((5, circuit, True))
-        for after_s, name, begins in steps:
-            yield Change(now_ms + self._site.scaled_ms(after_s), "occupy", ST + name, begins)
+                yield occupation(5, circuit, begins=True)

@@ -3,14 +3,13 @@
 from typing import NamedTuple
 
 from splaut.models.names import HEARTBEAT, LIGHTS, detector_of
+from splaut_bench.scenarios.names import POST_PREFIX
 from splaut_bench.scenarios.parts import Event, Expect
 from splaut_bench.scenarios.scenario import Play, UnsuitedError
 
 INPUT_THAT_SENSES = {"mains-off": "mains", "run-through": "barriers_intact", "crank": "cranks_out"}
 FAULTS_AFFECTING_ANY_CONTROLLER = ("jam", "lift", "lamp-out", "power-off", "kill", "freeze")
 SIMPLE_ALARM_LINES = frozenset(("All_a", "All_c"))
-POST_PREFIX = "post."
-"""A scenario names the post's lamps and buttons with this in front."""
 
 
 class Abilities(NamedTuple):
@@ -30,6 +29,7 @@ class Abilities(NamedTuple):
 
     @property
     def has_alarm(self) -> bool:
+        """Whether it has any way to report a fault to the post."""
         return self.is_whole_scheme or bool(self.alarm_lines)
 
     def shows(self, name: str) -> bool:
@@ -68,6 +68,7 @@ class Abilities(NamedTuple):
             raise UnsuitedError("it has no train, and the controller has nothing that it expects")
 
     def _shows_part_of(self, expect: Expect) -> bool:
+        """Return whether at least one thing in an [[expect]] table can be seen."""
         if expect.barriers or (expect.cause and self.tells_causes):
             return True
         return any(self.shows(name) for name in expect.on + expect.off)

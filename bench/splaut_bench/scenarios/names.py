@@ -1,6 +1,6 @@
-"""What a scenario may name at a given site."""
+"""The names that a scenario may use at a given site: features, targets and observable_names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from math import inf
 
 from splaut.design import conditions
@@ -9,96 +9,111 @@ from splaut.files.mistakes import choose
 from splaut.models.names import (
     AM_CONTACTS,
     BARRIERS,
+    CIRCUIT_KINDS,
     HEARTBEAT,
     JP_CONTACTS,
     LIGHTS,
     POST_INPUTS,
     POST_LAMPS,
     ST,
+    is_of_kind,
 )
 from splaut.models.site import Site
 from splaut.models.station import Station
 
-POST_BUTTONS = tuple(f"post.{button}" for button in POST_INPUTS)
-LAMPS_AT_POST = tuple(f"post.{lamp}" for lamp in POST_LAMPS)
+POST_PREFIX = "post."
+"""A scenario names the post's lamps and buttons with this in front."""
+POST_BUTTON_NAMES = tuple(POST_PREFIX + button for button in POST_INPUTS)
+POST_LAMP_NAMES = tuple(POST_PREFIX + lamp for lamp in POST_LAMPS)
 
 
 def features(design: Design) -> dict[str, bool]:
-    """What a scenario's `needs` may ask of a site."""
-    site, near_signal = design.site, design.near_signal
+    """Return whether the site has each feature that a scenario's `needs` can ask for."""
+    site = design.site
+    signal_distance_m = site.signal_distance_m if site.signal_distance_m else inf
     return {
         "pedals": site.has_pedals,
         "track-circuits": not site.has_pedals,
         "one-track": site.tracks == 1,
         "two-tracks": site.tracks > 1,
         "approach": site.approach,
-        "near-signal": near_signal,
-        "far-from-signal": not near_signal,
-        "signal-beyond": site.train_length_m > (site.signal_distance_m or inf),
+        "near-signal": design.near_signal,
+        "far-from-signal": not design.near_signal,
+        "signal-beyond": site.train_length_m > signal_distance_m,
         "cb2": design.has_cb2,
         "pedal-check": bool(design.checked_sides),
     }
 
 
-def lamps_of(sensor: str) -> list[str]:
-    """The two lamps whose current a sensor sees, such as `a.left` and `a.right`."""
+def lamps_sensed_by(sensor: str) -> list[str]:
+    """Return the two lamps whose current a sensor sees, such as `a.left` and `a.right`."""
     return [sensor.replace("lamps", side) for side in ("left", "right")]
 
 
-def _station_targets(station: Station, action: str) -> list[str]:
-    names: dict[str, Sequence[str]] = {
-        "hold": conditions.controls(station),
-        "occupy": conditions.detectors(station),
-        "take-key": station.zones,
-        "pass": list(station.levers),
-        **dict.fromkeys(("throw", "unlock", "trail", "slip-bolt"), tuple(station.points)),
-    }
-    return [ST + name for name in names.get(action, ())]
-
-
 def signals_of(design: Design, station: Station | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The inputs and outputs of the crossing, and of the station if there is one."""
-    inputs, outputs = design.inputs, design.outputs
+    """Return the inputs and the outputs of the crossing, with those of the station if any."""
     if station is None:
-        return inputs, outputs
-    inputs += tuple(conditions.resting_inputs(station))
-    return inputs, outputs + conditions.station_outputs(station)
+        return design.inputs, design.outputs
+    inputs = design.inputs + tuple(conditions.resting_inputs(station))
+    outputs = design.outputs + conditions.station_outputs(station)
+    return inputs, outputs
 
 
 def targets(design: Design, station: Station | None, action: str) -> list[str]:
-    """What an event's `on` may be. Empty where the action takes none."""
+    """Return the names that an event's `on` may have. There are none if the action takes none."""
     match action:
         case "stick-true" | "stick-false":
             inputs, outputs = signals_of(design, station)
             return [*inputs, *outputs, HEARTBEAT]
         case "false-feed":
-            return [name for name in design.detectors if ".cb" in name]
+            return [name for name in design.detectors if is_of_kind(name, *CIRCUIT_KINDS)]
         case "lose-shunt":
             layouts = design.layouts.items()
             return [f"{track}.{name}" for track, layout in layouts for name in layout.circuits_m]
         case "jam" | "lift":
             return list(BARRIERS)
         case "lamp-out":
-            sensors = design.lamp_sensors
-            return [lamp for sensor in sensors for lamp in lamps_of(sensor)]
+            return [lamp for sensor in design.lamp_sensors for lamp in lamps_sensed_by(sensor)]
         case "ask-signal":
             return [design.site.track_names[0]] if design.site.protecting_signal_m else []
         case "turn":
             return [*JP_CONTACTS, *AM_CONTACTS]
         case "press":
-            return ["reset", *POST_BUTTONS]
-    return _station_targets(station, action) if station else []
+            return ["reset", *POST_BUTTON_NAMES]
+    if station is None:
+        return []
+    return [ST + name for name in _station_targets(station, action)]
 
 
-def observables(design: Design, station: Station | None) -> list[str]:
-    """What an expectation may find on or off: all of it can be seen from outside."""
-    return [LIGHTS, *signals_of(design, station)[1], *LAMPS_AT_POST]
+def _station_targets(station: Station, action: str) -> Iterable[str]:
+    """Return the parts of a station that an action can be done to, without the station's prefix."""
+    match action:
+        case "hold":
+            return conditions.controls(station)
+        case "occupy":
+            return conditions.detectors(station)
+        case "take-key":
+            return station.zones
+        case "pass":
+            return station.levers
+        case "throw" | "unlock" | "trail" | "slip-bolt":
+            return station.points
+    return ()
+
+
+def observable_names(design: Design, station: Station | None) -> list[str]:
+    """Return what an expectation may find on or off. All of it can be seen from outside."""
+    _, outputs = signals_of(design, station)
+    return [LIGHTS, *outputs, *POST_LAMP_NAMES]
 
 
 def resolve(name: str, options: list[str], site: Site) -> str:
-    """`T.` stands for the site's first track, so one scenario can suit several sites."""
+    """Return the option that a name in a scenario stands for, or raise ValueError.
+
+    `T.` stands for the site's first track, so that one scenario can suit several sites.
+    """
     if not options:
-        raise ValueError("this site has nothing of the kind")
+        raise ValueError("this site has nothing that the action can be done to")
     if name[:2].upper() == "T.":
-        name = site.track_names[0] + name[1:]
+        name = f"{site.track_names[0]}.{name[2:]}"
     return choose(name, options)

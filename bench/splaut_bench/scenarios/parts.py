@@ -1,8 +1,9 @@
-"""The tables of a scenario file: trains, events and expectations.
+"""The parts of a scenario file: its [[train]], [[event]] and [[expect]] tables, and its theme.
 
-The themes that scenarios are grouped by, in the order in which they are listed.
+The validators check names against the scenario's site, which they find in pydantic's validation
+context. With no site there, as when the site itself was refused, they let a name through.
 
-HAN-1: the J/P and A/M handles, with the mechanical lock between them.
+`HandleLock` is here because both a scenario's checks and the plant turn the handles.
 """
 
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from splaut.design.design import Design
 from splaut.files.mistakes import choose
 from splaut.files.model import Model
 from splaut.logic.alarms import Cause
+from splaut.models.names import JP_CONTACTS
 from splaut.models.station import Station
 from splaut_bench.scenarios import names
 
@@ -27,25 +29,7 @@ TITLES: dict[Theme | None, str] = {
     "limits": "Known limits",
     None: "Others",
 }
-
-
-@dataclass
-class HandleLock:
-    jp: str = "jp.unattended"
-    am: str = "am.auto"
-
-    @property
-    def key_is_free(self) -> bool:
-        return self.jp == "jp.unattended"
-
-    def turn(self, position: str) -> str | None:
-        """Turn a handle, or say why it will not go."""
-        jp, am = (position, self.am) if position.startswith("jp.") else (self.jp, position)
-        if am != "am.auto" and jp != "jp.attended":
-            return "HAN-1: A/M can be away from automatic only while J/P is at attended"
-        self.jp, self.am = jp, am
-        return None
-
+"""The heading of each theme, in the order in which scenarios are listed."""
 
 MAX_DURATION_S = 31 * 24 * 3600
 MAX_REPEATS = 20_000
@@ -60,27 +44,62 @@ Action = Literal[
 FAULTS: tuple[str, ...] = get_args(Action)[: get_args(Action).index("turn")]
 """The crossing's faults. The actions after them are people's, or the station's."""
 STOP_THE_FIRMWARE = ("power-off", "kill", "freeze")
+"""The faults during which the controller does not run."""
 TAKE_NO_TARGET = ("run-through", "crank", "mains-off", "cut-line", *STOP_THE_FIRMWARE)
+"""The actions that affect the whole crossing, and so take no `on`."""
 
 
-def design_in(info: ValidationInfo) -> Design | None:
+@dataclass
+class HandleLock:
+    """The positions of the J/P and A/M handles, with the mechanical lock between them (HAN-1)."""
+
+    jp: str = "jp.unattended"
+    am: str = "am.auto"
+
+    @property
+    def key_is_free(self) -> bool:
+        """Whether the attendant's key can be taken out."""
+        return self.jp == "jp.unattended"
+
+    def turn(self, position: str) -> str | None:
+        """Turn a handle to this position. If the lock prevents it, return the reason."""
+        jp = self.jp
+        am = self.am
+        if position in JP_CONTACTS:
+            jp = position
+        else:
+            am = position
+        if am != "am.auto" and jp != "jp.attended":
+            return "HAN-1: A/M can be away from automatic only while J/P is at attended"
+        self.jp = jp
+        self.am = am
+        return None
+
+
+def context_design(info: ValidationInfo) -> Design | None:
+    """Return the design of the site that a scenario is being validated against, if known."""
     return info.context.design if info.context else None
 
 
-def station_in(info: ValidationInfo) -> Station | None:
+def _context_station(info: ValidationInfo) -> Station | None:
+    """Return the station that a scenario is being validated against, if it has one."""
     return info.context.station if info.context else None
 
 
-def _observable(name: str, info: ValidationInfo) -> str:
-    if not (design := design_in(info)):
+def _resolve_observable(name: str, info: ValidationInfo) -> str:
+    """Return the output or lamp that a name in an [[expect]] table stands for."""
+    design = context_design(info)
+    if design is None:
         return name
-    return names.resolve(name, names.observables(design, station_in(info)), design.site)
+    return names.resolve(name, names.observable_names(design, _context_station(info)), design.site)
 
 
-Observable = Annotated[str, AfterValidator(_observable)]
+Observable = Annotated[str, AfterValidator(_resolve_observable)]
 
 
 class Repeated(Model):
+    """The timing of a table that can happen several times."""
+
     at_s: float = Field(0, ge=0, le=MAX_DURATION_S, description="When it first happens")
     count: int = Field(1, ge=1, le=MAX_REPEATS, description="How many times it happens")
     every_s: float | None = Field(
@@ -88,18 +107,23 @@ class Repeated(Model):
     )
 
     @model_validator(mode="after")
-    def _repeats_need_both(self) -> Self:
-        if (self.count > 1 and self.every_s is None) or (
-            self.every_s is not None and "count" not in self.model_fields_set
-        ):
+    def _check_count_and_every_s_go_together(self) -> Self:
+        lacks_every_s = self.count > 1 and self.every_s is None
+        lacks_count = self.every_s is not None and "count" not in self.model_fields_set
+        if lacks_every_s or lacks_count:
             raise ValueError("give both count and every_s, or neither")
         return self
 
     def time_s(self, repeat: int) -> float:
-        return self.at_s + repeat * (self.every_s or 0)
+        """Return when a repeat happens. The first is number 0."""
+        if self.every_s is None:
+            return self.at_s
+        return self.at_s + repeat * self.every_s
 
 
 class Move(Model):
+    """A place at which a train stops, changes speed or reverses."""
+
     at_m: float = Field(
         ge=-MAX_DISTANCE_M,
         le=MAX_DISTANCE_M,
@@ -115,6 +139,8 @@ class Move(Model):
 
 
 class Train(Repeated):
+    """A [[train]] table: one train, or a series of like trains."""
+
     track: str = Field(
         "",
         validate_default=True,
@@ -147,22 +173,30 @@ class Train(Repeated):
 
     @field_validator("track")
     @classmethod
-    def _known_track(cls, track: str, info: ValidationInfo) -> str:
-        design = design_in(info)
-        return choose(track or design.site.track_names[0], design.layouts) if design else track
+    def _resolve_track(cls, track: str, info: ValidationInfo) -> str:
+        """Return the site's track of this name, or its first if no name was given."""
+        design = context_design(info)
+        if design is None:
+            return track
+        if not track:
+            return design.site.track_names[0]
+        return choose(track, design.layouts)
 
     @field_validator("start_m")
     @classmethod
-    def _outside_the_command(cls, start_m: float, info: ValidationInfo) -> float:
-        design = design_in(info)
+    def _check_starts_before_command(cls, start_m: float, info: ValidationInfo) -> float:
+        """Refuse a train that would appear already past the detector that commands a closure."""
+        design = context_design(info)
         if design and {"track", "from_side"} <= info.data.keys():
-            least_m = design.layouts[info.data["track"]].command_m(info.data["from_side"])
-            if start_m <= least_m:
-                raise ValueError(f"allowed: more than {least_m:g}, where the command begins")
+            command_m = design.layouts[info.data["track"]].command_m(info.data["from_side"])
+            if start_m <= command_m:
+                raise ValueError(f"allowed: more than {command_m:g}, where the command begins")
         return start_m
 
 
 class Event(Repeated):
+    """An [[event]] table: a fault, or something that a person does."""
+
     do: Action = Field(description="What happens")
     on: str = Field(
         "", validate_default=True, description="The signal, barrier or lamp that it happens to"
@@ -176,23 +210,28 @@ class Event(Repeated):
 
     @field_validator("on")
     @classmethod
-    def _known_target(cls, on: str, info: ValidationInfo) -> str:
-        design, action = design_in(info), info.data.get("do")
+    def _resolve_target(cls, on: str, info: ValidationInfo) -> str:
+        """Return the signal, barrier or lamp that `on` names, if the action can affect it."""
+        design = context_design(info)
+        action = info.data.get("do")
         if action in TAKE_NO_TARGET and on:
             raise ValueError(f"{action} acts on the whole crossing; leave this key out")
         if design is None or action is None or action in TAKE_NO_TARGET:
             return on
-        return names.resolve(on, names.targets(design, station_in(info), action), design.site)
+        targets = names.targets(design, _context_station(info), action)
+        return names.resolve(on, targets, design.site)
 
     @field_validator("for_s")
     @classmethod
-    def _handles_stay(cls, for_s: float, info: ValidationInfo) -> float:
+    def _refuse_duration_for_turn(cls, for_s: float, info: ValidationInfo) -> float:
         if info.data.get("do") == "turn":
             raise ValueError("a handle stays where it is put; turn it back with another event")
         return for_s
 
 
 class Expect(Model):
+    """An [[expect]] table: what must be seen at a time, or throughout a period."""
+
     at_s: float = Field(ge=0, le=MAX_DURATION_S, description="When to look")
     until_s: float | None = Field(
         None,
@@ -216,11 +255,12 @@ class Expect(Model):
 
     @field_validator("cause")
     @classmethod
-    def _known_cause(cls, cause: str) -> str:
-        return choose(cause, (each.name.lower() for each in Cause))
+    def _resolve_cause(cls, cause: str) -> str:
+        return choose(cause, (known.name.lower() for known in Cause))
 
     @model_validator(mode="after")
-    def _can_fail(self) -> Self:
+    def _check_it_can_fail(self) -> Self:
+        """Refuse a table that expects nothing, or that ends before it begins."""
         if not (self.barriers or self.on or self.off or self.cause):
             raise ValueError("it expects nothing; add barriers, on, off or cause")
         if self.last_s < self.at_s:
@@ -229,4 +269,5 @@ class Expect(Model):
 
     @property
     def last_s(self) -> float:
+        """The last moment at which the expectation must hold."""
         return self.at_s if self.until_s is None else self.until_s

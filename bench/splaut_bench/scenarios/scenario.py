@@ -1,4 +1,11 @@
-"""The scenario file as a whole, and loading it together with its site."""
+"""The scenario file as a whole, and loading it together with its site.
+
+What a scenario may say depends on its site: the tracks, the signals and where the detectors lie.
+pydantic validates the keys in the order of `Scenario`'s fields, so `station` and `site` come early.
+Their validators load those files into a shared `LoadContext`, and the later validators check
+names and trains against it. Each mistake is then reported with its own key. What the context has
+gathered is returned with the scenario, as a `Play`.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -11,66 +18,74 @@ from splaut.design.design import Design, design_of
 from splaut.files.loader import load
 from splaut.files.mistakes import InputError, choose
 from splaut.files.model import Model, Text
-from splaut.files.visible import Lines, visible
+from splaut.files.visible import visible
 from splaut.loading import load_joined, load_site_beside, load_wiring
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
-from splaut_bench.scenarios import names
-from splaut_bench.scenarios.journey import Journey, closest_trains
+from splaut_bench.scenarios import checks, names
+from splaut_bench.scenarios.journey import Journey
 from splaut_bench.scenarios.parts import (
     MAX_DURATION_S,
-    MAX_REPEATS,
     TITLES,
     Event,
     Expect,
-    HandleLock,
     Theme,
     Train,
-    design_in,
+    context_design,
 )
 
 BUNDLED = Path(__file__).parent / "bundled"
 MAX_TABLES = 200
-PROPERTIES = ("P1", "P2", "P3", "P4", "P5")
+PROPERTY_NAMES = ("P1", "P2", "P3", "P4", "P5")
 PEDALS = ("pa", "pc1", "pc2", "pl1", "pl2")
 
-Property = Annotated[str, AfterValidator(lambda name: choose(name, PROPERTIES))]
+PropertyName = Annotated[str, AfterValidator(lambda name: choose(name, PROPERTY_NAMES))]
 
 
 @dataclass
-class Context:
-    """Shared by the validators of one file. The site is known once its key has been read."""
+class LoadContext:
+    """What the validators of one scenario share. Each fills in what its own key leads to."""
 
     folder: Path
+    """The folder from which the scenario's paths start."""
     other_site: Site | None = None
+    """The site that the caller wants in place of the scenario's own."""
     design: Design | None = None
+    """The site's design. It is None until `site` has been read, and if the site does not suit."""
     station: Station | None = None
     joined_site: Site | None = None
+    """The crossing that the station is joined to."""
     wiring: Wiring | None = None
-    unmet: tuple[str, ...] = ()
+    unmet_needs: tuple[str, ...] = ()
+    """What the scenario needs and `other_site` lacks."""
     journeys: list[Journey] = field(default_factory=list)
 
 
-def _known_feature(name: str, info: ValidationInfo) -> str:
-    design = design_in(info)
+def _resolve_feature(name: str, info: ValidationInfo) -> str:
+    """Return the feature of a site that an entry in `needs` names."""
+    design = context_design(info)
     return choose(name, names.features(design)) if design else name
 
 
-def _can_be_run(train: Train, info: ValidationInfo) -> Train:
-    if (design := design_in(info)) and info.context:
+def _plan_journey(train: Train, info: ValidationInfo) -> Train:
+    """Add a train's journey to the context, which refuses a train with impossible moves."""
+    design = context_design(info)
+    if design and info.context:
         info.context.journeys.append(Journey(train, design))
     return train
 
 
-Pedal = Annotated[str, AfterValidator(lambda name: choose(name, PEDALS))]
+PedalName = Annotated[str, AfterValidator(lambda name: choose(name, PEDALS))]
 DamperSeconds = Annotated[float, Field(ge=0.05, le=15)]
 
 
 class PlantSettings(Model):
+    """The [plant] table: how the simulated detectors and barriers behave."""
+
     damper_s: DamperSeconds = Field(6, description="How long a pedal stays down after each wheel")
-    dampers_s: dict[Pedal, DamperSeconds] = Field(
+    dampers_s: dict[PedalName, DamperSeconds] = Field(
         {},
         description="The same for single pedals on every track, as in `{ pc1 = 8, pl2 = 4 }`. "
         "The pedals are pa, pc1, pc2, pl1 and pl2",
@@ -93,22 +108,25 @@ class PlantSettings(Model):
     )
 
     @model_validator(mode="after")
-    def _pedals_or_plain_sensors(self) -> Self:
+    def _check_keys_suit_the_sensors(self) -> Self:
         if self.sensors == "pedals" and self.model_fields_set & {"wiring", "inner_m"}:
             raise ValueError('wiring and inner_m need sensors = "wheels", "body" or "magnet"')
         if self.sensors != "pedals" and self.model_fields_set & {"damper_s", "dampers_s"}:
             raise ValueError("plain sensors have no damper; give them hold_s in a wiring")
         return self
 
-    def damper_of_s(self, pedal: str) -> float:
+    def pedal_damper_s(self, pedal: str) -> float:
+        """Return how long this pedal stays down after each wheel."""
         return self.dampers_s.get(pedal, self.damper_s)
 
     @property
     def longest_damper_s(self) -> float:
-        return max(map(self.damper_of_s, PEDALS))
+        return max(self.pedal_damper_s(pedal) for pedal in PEDALS)
 
 
 class Scenario(Model):
+    """A scenario file: a site, the trains and events there, and what must be seen."""
+
     description: Text = Field(
         "", max_length=300, description="The words that are shown above the timeline"
     )
@@ -124,7 +142,7 @@ class Scenario(Model):
         description="The crossing's site. Give a bundled name, or a path from this file. "
         "Leave it out if there is a station, which names its own",
     )
-    needs: list[Annotated[str, AfterValidator(_known_feature)]] = Field(
+    needs: list[Annotated[str, AfterValidator(_resolve_feature)]] = Field(
         [],
         max_length=10,
         description="What another site must have for `--site` to use it, from pedals, "
@@ -143,7 +161,7 @@ class Scenario(Model):
     closures: int | None = Field(
         None, ge=0, le=1_000_000, description="How many times the barriers must come down"
     )
-    must_hold: list[Property] = Field(
+    must_hold: list[PropertyName] = Field(
         [],
         max_length=5,
         description="The properties, from P1 to P5, that must hold in spite of the faults",
@@ -157,7 +175,7 @@ class Scenario(Model):
     plant: PlantSettings = Field(
         PlantSettings(), description="How the simulated pedals and barriers behave"
     )
-    train: list[Annotated[Train, AfterValidator(_can_be_run)]] = Field(
+    train: list[Annotated[Train, AfterValidator(_plan_journey)]] = Field(
         [], max_length=MAX_TABLES, description="One table for each train, or series of trains"
     )
     event: list[Event] = Field(
@@ -170,6 +188,7 @@ class Scenario(Model):
     @field_validator("station")
     @classmethod
     def _load_station(cls, name: str, info: ValidationInfo) -> str:
+        """Load the station, and the site that it is joined to, into the context."""
         if context := info.context:
             try:
                 context.station, context.joined_site = load_joined(name, context.folder)
@@ -180,38 +199,55 @@ class Scenario(Model):
     @field_validator("site")
     @classmethod
     def _load_site(cls, name: str, info: ValidationInfo) -> str:
-        if (context := info.context) and "station" in info.data:
-            if context.joined_site and context.other_site not in (None, context.joined_site):
-                context.unmet = ("the site that its station is joined to",)
-                return name
-            try:
-                site = context.other_site or context.joined_site
-                context.design = design_of(site or load_site_beside(name, context.folder))
-            except InputError as error:
-                raise ValueError(str(error)) from None
+        """Put the design of the site on which the scenario will be played into the context."""
+        context = info.context
+        if not context or "station" not in info.data:  # the station was refused
+            return name
+        if context.joined_site and context.other_site not in (None, context.joined_site):
+            context.unmet_needs = ("the site that its station is joined to",)
+            return name
+        try:
+            if context.other_site:
+                site = context.other_site
+            elif context.joined_site:
+                site = context.joined_site
+            else:
+                site = load_site_beside(name, context.folder)
+            context.design = design_of(site)
+        except InputError as error:
+            raise ValueError(str(error)) from None
         return name
 
     @field_validator("needs")
     @classmethod
-    def _site_suits(cls, needs: list[str], info: ValidationInfo) -> list[str]:
-        design, context = design_in(info), info.context
-        if design and context and (unmet := [n for n in needs if not names.features(design)[n]]):
+    def _check_site_meets_needs(cls, needs: list[str], info: ValidationInfo) -> list[str]:
+        """Refuse needs that the scenario's own site lacks. Another site is only marked unsuited."""
+        context = info.context
+        design = context_design(info)
+        if not (design and context):
+            return needs
+        has_feature = names.features(design)
+        if unmet_needs := tuple(need for need in needs if not has_feature[need]):
             if not context.other_site:
-                raise ValueError(f"its own site lacks {', '.join(unmet)}")
-            context.design, context.unmet = None, tuple(unmet)
+                raise ValueError(f"its own site lacks {', '.join(unmet_needs)}")
+            context.design = None
+            context.unmet_needs = unmet_needs
         return needs
 
     @field_validator("plant")
     @classmethod
     def _load_wiring(cls, plant: PlantSettings, info: ValidationInfo) -> PlantSettings:
-        design, context = design_in(info), info.context
+        """Load the wiring of the plain sensors into the context, if the scenario names one."""
+        context = info.context
+        design = context_design(info)
         if plant.wiring is None or not (design and context):
             return plant
         try:
             path = bundled.find(plant.wiring, bundled.WIRINGS, context.folder)
-            context.wiring = wiring = load_wiring(path, design.detectors)
+            wiring = load_wiring(path, design.detectors)
         except InputError as error:
             raise ValueError(str(error)) from None
+        context.wiring = wiring
         # The judge gives the road a damper's time to reopen, and here a hold does that job.
         holds_s = [wiring.sensors[name].hold_s for name in wiring.sensors_for(design.detectors)]
         damper_s = max(holds_s, default=0) * design.site.scale.time
@@ -219,75 +255,60 @@ class Scenario(Model):
 
     @field_validator("train")
     @classmethod
-    def _trains_never_meet(cls, trains: list[Train], info: ValidationInfo) -> list[Train]:
-        _limit_repeats(trains, "trains")
+    def _check_trains(cls, trains: list[Train], info: ValidationInfo) -> list[Train]:
+        """Refuse too many trains, or trains that would collide."""
+        checks.check_total_repeats(trains, "trains")
         if info.context:
-            gap_s, ahead, behind = closest_trains(info.context.journeys)
-            if gap_s <= 0 and ahead == behind:
-                raise ValueError(
-                    f"the trains of train[{ahead}] would run into each other, "
-                    f"because every_s = {trains[ahead - 1].every_s:g} is too short"
-                )
-            if gap_s <= 0:
-                which = f"train[{ahead}] and train[{behind}]"
-                raise ValueError(f"{which} would collide; start one later, or on another track")
+            checks.check_no_collision(info.context.journeys)
         return trains
 
     @field_validator("event")
     @classmethod
-    def _handles_can_turn(cls, events: list[Event], info: ValidationInfo) -> list[Event]:
-        _limit_repeats(events, "events")
-        turns = [(e.time_s(n), e.on) for e in events if e.do == "turn" for n in range(e.count)]
-        lock = HandleLock()
-        for at_s, position in sorted(turns, key=lambda turn: turn[0]) if design_in(info) else ():
-            if refusal := lock.turn(position):
-                raise ValueError(f"at {at_s:g} s, {position}: {refusal}")
+    def _check_events(cls, events: list[Event], info: ValidationInfo) -> list[Event]:
+        """Refuse too many events, or a turn of a handle that is locked."""
+        checks.check_total_repeats(events, "events")
+        if context_design(info):
+            checks.check_handles_can_turn(events)
         return events
 
     @model_validator(mode="after")
-    def _all_in_time(self, info: ValidationInfo) -> Self:
-        if not (self.train or self.event or self.expect or (info.context and info.context.unmet)):
+    def _check_whole_scenario(self, info: ValidationInfo) -> Self:
+        """Refuse a scenario that is empty, names two sites, or goes on past its own end."""
+        context = info.context
+        is_unsuited = context and context.unmet_needs
+        if not (self.train or self.event or self.expect or is_unsuited):
             raise ValueError("nothing happens; add a [[train]], an [[event]] or an [[expect]]")
-        if info.context and info.context.joined_site and "site" in self.model_fields_set:
+        if context and context.joined_site and "site" in self.model_fields_set:
             raise ValueError("site: its station names its own crossing; leave this key out")
-        journeys = info.context.journeys if info.context and design_in(info) else None
-        # What lies past the end would never be run or judged.
-        limit_s = self.duration_s or MAX_DURATION_S
-        limit = "duration_s" if self.duration_s else "the longest scenario"
-        if late := [
-            f"{name}: goes on until {end_s:.0f} s; allowed: {limit_s:.0f} s, {limit}"
-            for name, end_s in (() if journeys is None else self.ends_s(journeys).items())
-            if end_s > limit_s
-        ]:
-            raise ValueError(Lines.of(*late))
+        if context and context.design:
+            checks.check_tables_end_in_time(self.end_s_by_table(context.journeys), self.duration_s)
         return self
 
-    def ends_s(self, journeys: list[Journey]) -> dict[str, float]:
-        """When the last of each table is over."""
+    def end_s_by_table(self, journeys: list[Journey]) -> dict[str, float]:
+        """Return when each table's last repeat is over, by a name such as `train[1]`."""
         ends_s = {}
-        for n, journey in enumerate(journeys, start=1):
-            ends_s[f"train[{n}]"] = journey.train.time_s(journey.train.count - 1) + journey.end_s
-        for n, event in enumerate(self.event, start=1):
-            ends_s[f"event[{n}]"] = event.time_s(event.count - 1) + (event.for_s or 0)
-        return ends_s | {f"expect[{n}]": e.last_s for n, e in enumerate(self.expect, start=1)}
-
-
-def _limit_repeats(tables: list[Train] | list[Event], what: str) -> None:
-    if (count := sum(table.count for table in tables)) > MAX_REPEATS:
-        raise ValueError(f"found {count} {what}; allowed: {MAX_REPEATS}")
+        for number, journey in enumerate(journeys, start=1):
+            last_start_s = journey.train.time_s(journey.train.count - 1)
+            ends_s[f"train[{number}]"] = last_start_s + journey.end_s
+        for number, event in enumerate(self.event, start=1):
+            lasts_s = 0 if event.for_s is None else event.for_s
+            ends_s[f"event[{number}]"] = event.time_s(event.count - 1) + lasts_s
+        for number, expect in enumerate(self.expect, start=1):
+            ends_s[f"expect[{number}]"] = expect.last_s
+        return ends_s
 
 
 class Play(NamedTuple):
-    """A scenario and the site that it is played on."""
+    """A scenario that is ready to run, with its site, station, journeys and wiring resolved."""
 
     name: str
     scenario: Scenario
     design: Design
     station: Station | None
     journeys: list[Journey]
-    """One for each of the scenario's train tables."""
+    """One journey for each of the scenario's [[train]] tables."""
     wiring: Wiring | None = None
-    """What reads the plant's plain sensors."""
+    """The wiring that reads the plant's plain sensors."""
 
     @property
     def site(self) -> Site:
@@ -295,27 +316,38 @@ class Play(NamedTuple):
 
 
 class UnsuitedError(InputError):
-    """The site lacks something that the scenario needs."""
+    """The site, rig or controller lacks something that the scenario needs."""
 
 
 def load_play(name: str | Path, other_site: Site | None = None) -> Play:
+    """Load a bundled scenario or a scenario file, for its own site or for `other_site`.
+
+    Raise InputError for a mistake in the file, or UnsuitedError if `other_site` does not suit it.
+    """
     path = bundled.find(str(name), BUNDLED)
-    context = Context(path.parent, other_site)
-    return _play(visible(path.stem), load(path, Scenario, context), context)
-
-
-def by_theme(plays: Collection[Play]) -> dict[Theme | None, list[Play]]:
-    groups = {theme: [play for play in plays if play.scenario.theme == theme] for theme in TITLES}
-    return {theme: group for theme, group in groups.items() if group}
+    context = LoadContext(path.parent, other_site)
+    scenario = load(path, Scenario, context)
+    return _build_play(visible(path.stem), scenario, context)
 
 
 def play_of(keys: dict[str, Any], site: Site | None) -> Play:
-    """A scenario that a program gives, in place of a file."""
-    context = Context(Path(), site)
-    return _play("scenario", Scenario.model_validate(keys, context=context), context)
+    """Resolve a scenario that is given as a dict of a file's keys, for this site or its own."""
+    context = LoadContext(Path(), site)
+    scenario = Scenario.model_validate(keys, context=context)
+    return _build_play("scenario", scenario, context)
 
 
-def _play(name: str, scenario: Scenario, context: Context) -> Play:
+def _build_play(name: str, scenario: Scenario, context: LoadContext) -> Play:
+    """Join a scenario to what its validators loaded. Raise UnsuitedError if it has no site."""
     if context.design is None:
-        raise UnsuitedError(f"it needs {', '.join(context.unmet)}")
+        raise UnsuitedError(f"it needs {', '.join(context.unmet_needs)}")
     return Play(name, scenario, context.design, context.station, context.journeys, context.wiring)
+
+
+def by_theme(plays: Collection[Play]) -> dict[Theme | None, list[Play]]:
+    """Group scenarios by their theme, in the themes' order. An empty group is left out."""
+    groups = {}
+    for theme in TITLES:
+        if group := [play for play in plays if play.scenario.theme == theme]:
+            groups[theme] = group
+    return groups
