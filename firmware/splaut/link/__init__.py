@@ -1,1 +1,1 @@
-"""The serial protocol of docs/reference/link.md, as bytes in and bytes out."""
+"""The serial protocol between crossings and their post (docs/reference/link.md), with no I/O."""

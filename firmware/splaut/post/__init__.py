@@ -1,1 +1,1 @@
-"""The control post of Circolare IE.89, section VI."""
+"""The logic of the control post, which shows crossings' alarms (Circolare IE.89, section VI)."""

@@ -1,1 +1,1 @@
-"""Four relay circuits of the supervising station, joined by just enough of a lever frame."""
+"""The logic of the supervising station: four relay circuits, joined by a minimal lever frame."""

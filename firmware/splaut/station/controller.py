@@ -1,20 +1,28 @@
-"""One scan of the station.
+"""The station's controller. `StationCircuits.scan` takes the time and inputs, and gives outputs.
 
-The lever frame, which gives each circuit its turn. Its signals have no `st.` in front.
+The station has four relay circuits, each from a circular of its own: track circuits and their keys
+(`keys`), the detection of points (`points`), catenary zones (`zones`) and block instruments
+(`block`). None of them moves a lever. Each only lists the conditions that a lever or a signal is
+missing. A lever may move, and a signal may clear, when its list is empty. The same lists tell the
+signalman what is wrong, so the explanation cannot disagree with the logic.
+
+`LeverFrame` joins the four, and adds the locking between levers. One step of it reads the zones and
+points, moves the levers, works the signals, and then updates the route locks and the block
+instruments. Within the frame, the names of inputs and outputs do not have the prefix `st.`.
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from splaut.design import conditions
-from splaut.design.conditions import resting_inputs, station_outputs
 from splaut.logic.input_filter import Sensing
 from splaut.logic.scan import Reason, Scan
 from splaut.logic.timing import Clock, Unit
-from splaut.models.names import ST
+from splaut.models.names import without_station_prefix
 from splaut.models.site import Settings
 from splaut.models.station import Station
 from splaut.station.block import Block, PedalRelay
-from splaut.station.keys import Inputs, TdRelay, repeaters
+from splaut.station.keys import Inputs, TdRelay, platform_repeaters
 from splaut.station.lever import Lever
 from splaut.station.points import PointsDetection
 from splaut.station.reasons import Missing
@@ -22,158 +30,288 @@ from splaut.station.route import SignalRoute
 from splaut.station.zones import Zones
 
 
+class StationCircuits(Unit):
+    """The controller of one station. It does no I/O and reads no clock."""
+
+    def __init__(self, station: Station) -> None:
+        self.inputs = tuple(conditions.resting_inputs(station))
+        self.outputs = conditions.station_outputs(station)
+        self._sensing = Sensing(self.inputs, Settings())
+        self._frame = LeverFrame(station)
+        self._output_levels = dict.fromkeys(self.outputs, False)
+        self._reasons: tuple[Reason, ...] = ()
+
+    def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan:
+        """Run one scan. `raw` holds at least the inputs that have changed. All start false."""
+        events: list[str] = []
+        for clock in self._sensing.moments(now_ms, raw):
+            inputs = {
+                without_station_prefix(name): level for name, level in self._sensing.values.items()
+            }
+            result = self._frame.step(clock, inputs)
+            self._output_levels = {
+                name: result.outputs[without_station_prefix(name)] for name in self.outputs
+            }
+            self._reasons = self._frame.why
+            events += result.events
+
+        clear_signals = [route.signal for route in self._frame.routes if route.signal_clear]
+        return Scan(
+            outputs=dict(self._output_levels),
+            state=f"clear {' '.join(clear_signals)}" if clear_signals else "at danger",
+            alarms=(),
+            next_ms=self._sensing.next_ms,
+            why=self._reasons,
+            events=tuple(events),
+        )
+
+
+class LeverFrameResult(NamedTuple):
+    """The output levels and the log messages from one step of the lever frame."""
+
+    outputs: dict[str, bool]
+    events: list[str]
+
+
 class LeverFrame(Unit):
+    """All of a station's levers and relay circuits, and the locking between them."""
+
     def __init__(self, station: Station) -> None:
         self.routes = [SignalRoute(station, name) for name in station.levers]
-        self.shunts = {name: Lever(f"{name}.lever") for name in station.shunts}
-        self.conflicts = {
-            n: conditions.conflicts(station, n) for n in station.levers | station.shunts
+        self.shunt_levers = {name: Lever(f"{name}.lever") for name in station.shunts}
+        self.conflicts_by_move = {
+            name: conditions.conflicts(station, name) for name in station.levers | station.shunts
         }
-        self.platforms = {
-            name: conditions.platform_circuits(station, name) for name in station.tracks
+        self.circuits_by_platform = {
+            track: conditions.platform_circuits(station, track) for track in station.tracks
         }
         self.zones = Zones(station)
         self.points = {name: PointsDetection(station, name) for name in station.points}
         self.blocks = {
-            name: Block(name, line.block, line.tracks == 1)
+            name: Block(name, line.block, is_single_track=line.tracks == 1)
             for name, line in station.lines.items()
             if line.block
         }
-        proved = [
-            f"{block.line}.P" for block in self.blocks.values() if block.form == "proved-pedal"
+        proved_relays = [
+            f"{line}.P" for line, block in self.blocks.items() if block.form == "proved-pedal"
         ]
         self.pedal_relays = {
-            r.pedal_relay: PedalRelay(r.pedal_relay in proved) for r in self.routes
+            route.pedal_relay: PedalRelay(is_proved=route.pedal_relay in proved_relays)
+            for route in self.routes
         }
-        directions = conditions.td_directions(station) if station.cabins == "separate" else []
-        self.td_relays = {direction: TdRelay() for direction in directions}
-
-    def step(self, clock: Clock, inputs: Inputs) -> tuple[dict[str, bool], list[str]]:
-        """The outputs, and what is to be recorded."""
-        events = list(self.zones.step(clock, inputs))
-        for points in self.points.values():
-            points.step(clock, inputs)
-        for line, block in self.blocks.items():
-            arrivals = (r for r in self.routes if r.line == line and r.is_arrival)
-            events += block.release(inputs, any(route.in_use for route in arrivals))
-        # Twice, so that each lock and relay ends up knowing what every lever has just done.
-        for _ in range(2):
-            self._move_levers(inputs)
-            outputs = self._work_signals(inputs)
-            for route in self.routes:
-                if route.step_lock(clock, inputs, bool(self.zones.for_signal(route.name))):
-                    events.append(f"the route of lever {route.name} is released by time")
-                outputs |= route.outputs()
-            for line, block in self.blocks.items():
-                leaving = [r.name for r in self.routes if r.line == line and not r.is_arrival]
-                p = f"{line}.P"
-                outputs |= block.step(
-                    inputs, outputs.get(p, False), self._levers_normal(p), self._in_use(leaving)
-                )
-        return outputs | self._repeat(inputs), events
+        td_directions = conditions.td_directions(station) if station.cabins == "separate" else []
+        self.td_relays = {direction: TdRelay() for direction in td_directions}
 
     @property
     def why(self) -> tuple[Reason, ...]:
-        levers = [*self.shunts.values(), *(block.handle for block in self.blocks.values())]
-        of_routes = [reason for route in self.routes for reason in route.why]
-        return (*of_routes, *(reason for lever in levers for reason in lever.why))
-
-    def _move_levers(self, inputs: Inputs) -> None:
-        for direction, relay in self.td_relays.items():
-            routes = [route for route in self.routes if route.keys.direction == direction]
-            consents = tuple(r.name for r in routes if r.consent and r.consent.reversed)
-            relay.step(inputs[f"{direction}.Td"], consents, all(r.lever.normal for r in routes))
+        """The reasons that hold up any lever, block handle or signal."""
+        reasons = []
         for route in self.routes:
-            way = route.keys.direction
-            td = bool(way and (self.td_relays[way].up if self.td_relays else inputs[f"{way}.Td"]))
-            points, block = self._undetected(route), self.blocks.get(route.line)
-            route.step_consent(inputs, points, self._opposing_consents(route.name))
-            others = points + self.zones.for_route(route.name, inputs)
-            others += block.for_departure() if block and not route.is_arrival else []
-            route.step_levers(inputs, td, self._in_use(self.conflicts[route.name]), others)
-        for name, lever in self.shunts.items():
-            missing = self._in_use(self.conflicts[name]) + self.zones.for_shunt(name, inputs)
-            lever.step(inputs[lever.name], missing, [])
+            reasons += route.reasons
+        for lever in self.shunt_levers.values():
+            reasons += lever.reasons
+        for block in self.blocks.values():
+            reasons += block.handle.reasons
+        return tuple(reasons)
 
-    def _work_signals(self, inputs: Inputs) -> dict[str, bool]:
+    def step(self, clock: Clock, inputs: Inputs) -> LeverFrameResult:
+        """Update every circuit and lever from the filtered inputs."""
+        events = self.zones.step(clock, inputs)
+        for points in self.points.values():
+            points.step(clock, inputs)
+        events += self._step_emergency_releases(inputs)
+
+        # Twice, so that each lock and relay ends up knowing what every lever has just done.
+        for _ in range(2):
+            self._step_td_relays(inputs)
+            self._move_route_levers(inputs)
+            self._move_shunt_levers(inputs)
+            self._work_signals(inputs)
+            events += self._step_route_locks(clock, inputs)
+            block_outputs = self._step_blocks(inputs)
+
+        outputs = self._signal_outputs() | self._crossing_outputs()
+        for route in self.routes:
+            outputs |= route.outputs()
+        outputs |= block_outputs
+        outputs |= self.zones.outputs(inputs)
+        outputs |= self._repeater_outputs(inputs)
+        outputs |= self._points_outputs(inputs)
+        return LeverFrameResult(outputs, events)
+
+    def _step_emergency_releases(self, inputs: Inputs) -> list[str]:
+        """Read each block instrument's release key. Return a log message for each press."""
+        events = []
+        for line, block in self.blocks.items():
+            arrival_in_use = any(
+                route.in_use for route in self.routes if route.line == line and route.is_arrival
+            )
+            if message := block.step_emergency_release(inputs, arrival_in_use):
+                events.append(message)
+        return events
+
+    def _step_td_relays(self, inputs: Inputs) -> None:
+        """Update each direction's relay Td from its key, its consents and its signal levers."""
+        for direction, relay in self.td_relays.items():
+            routes = [route for route in self.routes if route.keys.td_direction == direction]
+            consents = tuple(
+                route.name
+                for route in routes
+                if route.consent_lever and route.consent_lever.reversed
+            )
+            levers_normal = all(route.lever.normal for route in routes)
+            relay.step(inputs[f"{direction}.Td"], consents, levers_normal)
+
+    def _move_route_levers(self, inputs: Inputs) -> None:
+        """Let each route's consent levers and signal lever follow their handles, if they may."""
+        for route in self.routes:
+            undetected_points = self._undetected_points(route)
+            route.step_consent(inputs, undetected_points, self._opposing_consents(route))
+
+            missing_elsewhere = undetected_points + self.zones.for_route(route.name, inputs)
+            if not route.is_arrival and route.line in self.blocks:
+                missing_elsewhere += self.blocks[route.line].missing_for_departure()
+            conflicts = self._moves_in_use(self.conflicts_by_move[route.name])
+            route.step_levers(
+                inputs, self._is_td_given(route, inputs), conflicts, missing_elsewhere
+            )
+
+    def _move_shunt_levers(self, inputs: Inputs) -> None:
+        """Let each shunting lever follow its handle, if it may."""
+        for name, lever in self.shunt_levers.items():
+            conflicts = self._moves_in_use(self.conflicts_by_move[name])
+            missing_to_reverse = conflicts + self.zones.missing_for_shunt(name, inputs)
+            lever.step(inputs[lever.name], missing_to_reverse, missing_to_return=[])
+
+    def _work_signals(self, inputs: Inputs) -> None:
+        """Update each route's pedal relay, and then clear its signal or put it back."""
+        for route in self.routes:
+            pedal_relay = self.pedal_relays[route.pedal_relay]
+            pedal_relay.step(
+                pedal_worked=not inputs[route.pedal],
+                levers_normal=self._are_levers_normal(route.pedal_relay),
+            )
+            missing_elsewhere = self._undetected_points(route) + self.zones.for_signal(route.name)
+            if route.is_arrival and route.line in self.blocks:
+                missing_elsewhere += self.blocks[route.line].missing_for_home_signal()
+            route.step_signal(inputs, pedal_relay.up, missing_elsewhere)
+
+    def _step_route_locks(self, clock: Clock, inputs: Inputs) -> list[str]:
+        """Update each route's lock. Return a log message for each that time has released."""
+        events = []
+        for route in self.routes:
+            into_dead_zone = bool(self.zones.for_signal(route.name))
+            if route.step_lock(clock, inputs, into_dead_zone):
+                events.append(f"the route of lever {route.name} is released by time")
+        return events
+
+    def _step_blocks(self, inputs: Inputs) -> dict[str, bool]:
+        """Update each block instrument, and return the outputs of them all."""
+        outputs: dict[str, bool] = {}
+        for line, block in self.blocks.items():
+            relay_p = f"{line}.P"  # a line with no arrival has none
+            relay_p_up = relay_p in self.pedal_relays and self.pedal_relays[relay_p].up
+            departures = [
+                route.name for route in self.routes if route.line == line and not route.is_arrival
+            ]
+            outputs |= block.step(
+                inputs, relay_p_up, self._are_levers_normal(relay_p), self._moves_in_use(departures)
+            )
+        return outputs
+
+    def _signal_outputs(self) -> dict[str, bool]:
+        """Return the levels of each signal and its pedal relay. Routes may share a signal."""
         outputs: dict[str, bool] = {}
         for route in self.routes:
-            relay = self.pedal_relays[route.pedal_relay]
-            relay.step(not inputs[f"{route.signal}_pedal"], self._levers_normal(route.pedal_relay))
-            others = self._undetected(route) + self.zones.for_signal(route.name)
-            if route.is_arrival and (block := self.blocks.get(route.line)):
-                others += block.for_home_signal()
-            route.step_signal(inputs, relay.up, others)
-            outputs[route.pedal_relay] = relay.up
-            outputs[route.signal] = route.clear or outputs.get(route.signal, False)
-        # JOI-1 and JOI-2. The request lasts until the train is past the crossing's own pedal.
-        joined = [route for route in self.routes if route.joined]
-        outputs["crossing.at_danger"] = not any(route.clear for route in joined)
-        outputs["crossing.not_asked"] = not any(
-            route.lever.reversed and not outputs[route.pedal_relay] for route in joined
+            outputs[route.pedal_relay] = self.pedal_relays[route.pedal_relay].up
+            outputs[route.signal] = route.signal_clear or outputs.get(route.signal, False)
+        return outputs
+
+    def _crossing_outputs(self) -> dict[str, bool]:
+        """Return the two contacts that the station gives to its level crossing (JOI-1, JOI-2)."""
+        routes = [route for route in self.routes if route.leads_to_crossing]
+        is_clear = any(route.signal_clear for route in routes)
+        # The request lasts until the train is past the crossing's own pedal.
+        is_asked = any(
+            route.lever.reversed and not self.pedal_relays[route.pedal_relay].up for route in routes
         )
+        return {"crossing.at_danger": not is_clear, "crossing.not_asked": not is_asked}
+
+    def _repeater_outputs(self, inputs: Inputs) -> dict[str, bool]:
+        """Return the outputs that show the platforms, the Td relays and the shunting levers."""
+        outputs: dict[str, bool] = {}
+        for track, circuits in self.circuits_by_platform.items():
+            outputs |= platform_repeaters(track, circuits, inputs)
+        for direction, relay in self.td_relays.items():
+            outputs[f"{direction}.Td_relay"] = relay.up
+        for name, lever in self.shunt_levers.items():
+            outputs[f"{name}.free"] = lever.free
+            outputs[f"{name}.reversed"] = lever.reversed
         return outputs
 
-    def _repeat(self, inputs: Inputs) -> dict[str, bool]:
-        outputs = self.zones.outputs(inputs) | {"St": False}
-        for track, circuits in self.platforms.items():
-            outputs |= repeaters(track, circuits, inputs)
-        outputs |= {f"{way}.Td_relay": relay.up for way, relay in self.td_relays.items()}
-        for name, lever in self.shunts.items():
-            outputs |= {f"{name}.free": lever.free, f"{name}.reversed": lever.reversed}
-        locked = {n for r in self.routes if r.in_use for n in r.points}
-        needed = {n: at for r in self.routes if not r.lever.normal for n, at in r.points.items()}
-        consented = {n for r in self.routes if r.cabin and not r.cabin.normal for n in r.points}
-        for name, points in self.points.items():
-            outputs |= points.outputs() | {f"{name}.locked": name in locked or name in consented}
-            outputs["St"] |= points.rings(inputs, needed.get(name))
-        return outputs
-
-    def _undetected(self, route: SignalRoute) -> list[Reason]:
-        return [why for name, at in route.points.items() for why in self.points[name].for_route(at)]
-
-    def _in_use(self, names: list[str]) -> list[Reason]:
-        """FRA-1: those of these routes and shunting moves that now lock what they conflict with."""
-        missing = []
-        for route in (route for route in self.routes if route.name in names):
+    def _points_outputs(self, inputs: Inputs) -> dict[str, bool]:
+        """Return the detection and the lock of each set of points, and the level of bell St."""
+        locked_points: set[str] = set()
+        needed_positions: dict[str, str] = {}
+        for route in self.routes:
+            cabin_lever_over = route.cabin_lever is not None and not route.cabin_lever.normal
+            if route.in_use or cabin_lever_over:
+                locked_points.update(route.position_by_points)
             if not route.lever.normal:
-                missing.append(Reason(Missing.CONFLICT, route.name))
-            elif route.lock.locked:
-                missing.append(Reason(Missing.CONFLICT_ROUTE, route.name))
-            elif route.cabin and not route.cabin.normal:
-                missing.append(Reason(Missing.CONFLICT_CONSENT, route.cabin.name))
-        over = (name for name, lever in self.shunts.items() if name in names and not lever.normal)
-        return missing + [Reason(Missing.CONFLICT, name) for name in over]
+                needed_positions.update(route.position_by_points)
 
-    def _opposing_consents(self, name: str) -> list[Reason]:
-        """FRA-4."""
+        outputs = {"St": False}
+        for name, points in self.points.items():
+            outputs |= points.outputs()
+            outputs[f"{name}.locked"] = name in locked_points
+            if points.rings_bell(inputs, needed_positions.get(name)):
+                outputs["St"] = True
+        return outputs
+
+    def _is_td_given(self, route: SignalRoute, inputs: Inputs) -> bool:
+        """Return the level of a route's Td: the relay with separate cabins, or else the key."""
+        direction = route.keys.td_direction
+        if direction is None:
+            return False
+        if self.td_relays:
+            return self.td_relays[direction].up
+        return inputs[f"{direction}.Td"]
+
+    def _undetected_points(self, route: SignalRoute) -> list[Reason]:
+        """Return a reason for each set of points that is not detected as a route needs it."""
+        missing = []
+        for name, position in route.position_by_points.items():
+            missing += self.points[name].for_route(position)
+        return missing
+
+    def _moves_in_use(self, names: list[str]) -> list[Reason]:
+        """Return a reason for each named route or shunting move that now locks others (FRA-1)."""
+        reasons = []
+        for route in self.routes:
+            if route.name not in names:
+                continue
+            if not route.lever.normal:
+                reasons.append(Reason(Missing.CONFLICT, route.name))
+            elif route.lock.locked:
+                reasons.append(Reason(Missing.CONFLICT_ROUTE, route.name))
+            elif route.cabin_lever and not route.cabin_lever.normal:
+                reasons.append(Reason(Missing.CONFLICT_CONSENT, route.cabin_lever.name))
+        for name, lever in self.shunt_levers.items():
+            if name in names and not lever.normal:
+                reasons.append(Reason(Missing.CONFLICT, name))
+        return reasons
+
+    def _opposing_consents(self, route: SignalRoute) -> list[Reason]:
+        """Return a reason for each conflicting route whose consent lever is over (FRA-4)."""
+        conflicting_names = self.conflicts_by_move[route.name]
         return [
-            Reason(Missing.CONFLICT_CONSENT, route.name)
-            for route in self.routes
-            if route.name in self.conflicts[name] and route.consent and not route.consent.normal
+            Reason(Missing.CONFLICT_CONSENT, other.name)
+            for other in self.routes
+            if other.name in conflicting_names
+            and other.consent_lever
+            and not other.consent_lever.normal
         ]
 
-    def _levers_normal(self, pedal_relay: str) -> bool:
+    def _are_levers_normal(self, pedal_relay: str) -> bool:
+        """Return whether every lever is normal that works the signal of this pedal relay."""
         return all(route.lever.normal for route in self.routes if route.pedal_relay == pedal_relay)
-
-
-class StationCircuits(Unit):
-    def __init__(self, station: Station) -> None:
-        self.inputs = tuple(resting_inputs(station))
-        self.outputs = station_outputs(station)
-        self._sensing = Sensing(self.inputs, Settings())
-        self._frame = LeverFrame(station)
-        self._levels = dict.fromkeys(self.outputs, False)
-        self._why: tuple[Reason, ...] = ()
-
-    def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan:
-        events: list[str] = []
-        for clock in self._sensing.moments(now_ms, raw):
-            inputs = {name.removeprefix(ST): level for name, level in self._sensing.values.items()}
-            levels, recorded = self._frame.step(clock, inputs)
-            self._levels = {name: levels[name.removeprefix(ST)] for name in self.outputs}
-            self._why = self._frame.why
-            events += recorded
-        clear = [route.signal for route in self._frame.routes if route.clear]
-        state = f"clear {' '.join(clear)}" if clear else "at danger"
-        return Scan(dict(self._levels), state, (), self._sensing.next_ms, self._why, tuple(events))

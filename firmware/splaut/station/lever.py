@@ -1,5 +1,10 @@
-"""A lever and its electric lock."""
+"""A lever and its electric lock.
 
+A real lever cannot move while it is locked. A rig's switch has no bolt to stop it, so the input
+gives only the position of the handle, and a state machine remembers where the lever really is.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
@@ -8,60 +13,96 @@ from splaut.logic.scan import Reason
 from splaut.station.reasons import Missing
 
 
-class Lock(StrEnum):
+class LeverState(StrEnum):
+    """Where a lever really is, which may differ from where its handle is."""
+
     NORMAL = auto()
     REVERSED = auto()
-    # A rig's switch has no bolt to stop it, so the logic remembers where the lever really is.
     REFUSED = auto()
+    """The handle was pulled while the lever was locked, so the lever is still normal."""
     HELD = auto()
+    """The handle was put back while the lever was locked, so the lever is not yet normal."""
     FOUND = auto()
+    """The handle has been over since the start. It locks its route but clears nothing (FRA-3)."""
 
 
 LEVER = Table(
-    Row(Lock.FOUND, "handle_back", Lock.NORMAL),
-    Row(Lock.REFUSED, "handle_back", Lock.NORMAL),
-    Row(Lock.NORMAL, "pulled_and_free", Lock.REVERSED),
-    Row(Lock.NORMAL, "pulled", Lock.REFUSED),
-    Row(Lock.REVERSED, "handle_back", Lock.HELD),
-    Row(Lock.HELD, "handle_back_and_free", Lock.NORMAL),
+    Row(LeverState.FOUND, "handle_back", LeverState.NORMAL),
+    Row(LeverState.REFUSED, "handle_back", LeverState.NORMAL),
+    Row(LeverState.NORMAL, "pulled_and_free", LeverState.REVERSED),
+    Row(LeverState.NORMAL, "pulled", LeverState.REFUSED),
+    Row(LeverState.REVERSED, "handle_back", LeverState.HELD),
+    Row(LeverState.HELD, "handle_back_and_free", LeverState.NORMAL),
 )
 
 
 @dataclass
 class Lever:
+    """A lever or block handle that can move only while none of its conditions is missing.
+
+    While it is held or found over, it is neither `normal` nor `reversed`.
+    """
+
     name: str
-    state: Lock = Lock.FOUND  # FRA-3: if it is over at the start, it locks but clears nothing
-    # These are shown to the signalman and decide nothing, so they are no part of the state.
-    refusal: tuple[Reason, ...] = field(default=(), compare=False)
-    signal_needs: tuple[Reason, ...] = field(default=(), compare=False)
+    """The name of the input that gives its handle's position."""
+    state: LeverState = LeverState.FOUND
+
+    # The rest is shown to the signalman and decides nothing, so it is no part of the state.
+    refusal_reasons: tuple[Reason, ...] = field(default=(), compare=False)
+    """Why the lever has not followed its handle."""
+    route_reasons: tuple[Reason, ...] = field(default=(), compare=False)
+    """Why its signal stays at danger, or why its route stays locked."""
     free: bool = field(default=False, compare=False)
+    """Whether the lock would now let it move the other way."""
 
     @property
     def reversed(self) -> bool:
-        return self.state is Lock.REVERSED
+        """Whether the lever is fully over, and so may clear a signal or give a consent."""
+        return self.state is LeverState.REVERSED
 
     @property
     def normal(self) -> bool:
-        return self.state in (Lock.NORMAL, Lock.REFUSED)
+        """Whether the lever is fully back, and so locks nothing."""
+        return self.state in (LeverState.NORMAL, LeverState.REFUSED)
 
     @property
-    def why(self) -> list[Reason]:
-        return [reason._replace(about=self.name) for reason in self.refusal + self.signal_needs]
+    def reasons(self) -> list[Reason]:
+        """Everything that holds up this lever or its signal, labelled with the lever's name."""
+        reasons = self.refusal_reasons + self.route_reasons
+        return [reason._replace(about=self.name) for reason in reasons]
 
-    def step(self, pulled: bool, to_reverse: list[Reason], to_return: list[Reason]) -> None:
-        """Take the conditions that are missing for each way."""
-        while LEVER.step(
-            self,
-            pulled=pulled,
-            pulled_and_free=pulled and not to_reverse,
-            handle_back=not pulled,
-            handle_back_and_free=not pulled and not to_return,
-        ):
-            pass
-        refusals = {
-            Lock.FOUND: [Reason(Missing.FOUND_REVERSED)],
-            Lock.REFUSED: to_reverse or [Reason(Missing.PULL_AGAIN)],
-            Lock.HELD: to_return or [Reason(Missing.SPENT)],  # pulled again before it was home
+    def step(
+        self,
+        pulled: bool,
+        missing_to_reverse: Sequence[Reason],
+        missing_to_return: Sequence[Reason],
+    ) -> None:
+        """Make the lever follow its handle, unless a condition for that movement is missing."""
+        facts = {
+            "pulled": pulled,
+            "pulled_and_free": pulled and not missing_to_reverse,
+            "handle_back": not pulled,
+            "handle_back_and_free": not pulled and not missing_to_return,
         }
-        self.refusal = tuple(refusals.get(self.state, ()))
-        self.free = not (to_reverse if self.normal else to_return)
+        while LEVER.step(self, **facts):
+            pass
+
+        self.refusal_reasons = self._explain_refusal(missing_to_reverse, missing_to_return)
+        missing_to_move = missing_to_reverse if self.normal else missing_to_return
+        self.free = not missing_to_move
+
+    def _explain_refusal(
+        self, missing_to_reverse: Sequence[Reason], missing_to_return: Sequence[Reason]
+    ) -> tuple[Reason, ...]:
+        """Return why the lever has not followed its handle, or nothing if it has."""
+        if self.state is LeverState.FOUND:
+            return (Reason(Missing.FOUND_REVERSED),)
+        if self.state is LeverState.REFUSED:
+            if missing_to_reverse:
+                return tuple(missing_to_reverse)
+            return (Reason(Missing.PULL_AGAIN),)
+        if self.state is LeverState.HELD:
+            if missing_to_return:
+                return tuple(missing_to_return)
+            return (Reason(Missing.SPENT),)  # it was pulled again before it was home
+        return ()

@@ -1,9 +1,11 @@
-"""The conditions that a lever or its signal can be missing."""
+"""The reasons why a lever is locked, or why its signal stays at danger."""
 
 from enum import Enum, auto
 
 
 class Missing(Enum):
+    """A condition that a lever or its signal lacks. `splaut/words/` has a sentence for each."""
+
     FOUND_REVERSED = auto()
     PULL_AGAIN = auto()
     TRACK_OCCUPIED = auto()

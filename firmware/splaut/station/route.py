@@ -1,6 +1,11 @@
-"""One signal lever with its consent and its signal: where the four circuits act together.
+"""One route through the station: its levers, its signal, and the lock that holds it for a train.
 
-FRA-2: a route that has been given to a train stays locked, whatever its lever does.
+This is where the conditions of the station's four circuits act together. A route has up to three
+levers, which are reversed in this order: the dispatcher's consent, the other cabin's consent, and
+the signal lever. The signal clears while the last is reversed and no condition is missing.
+
+A route that has been given to a train stays locked, whatever its lever does, until the train has
+passed or a set time has gone by with no train (FRA-2).
 """
 
 from dataclasses import dataclass, field
@@ -10,148 +15,237 @@ from splaut.logic.scan import Reason
 from splaut.logic.timing import Clock, Edge, Timer, Unit
 from splaut.models.station import Station
 from splaut.station.keys import Inputs, RouteKeys
-from splaut.station.lever import Lever, Lock
+from splaut.station.lever import Lever, LeverState
 from splaut.station.reasons import Missing
 
-THROAT_CLEAR_MS = 2000  # as in TRK-2: a circuit can lose its train for a moment
+THROAT_CLEAR_MS = 2000
+"""How long the throat must stay clear. As in TRK-2, a circuit can lose its train for a moment."""
 
 
 @dataclass
 class RouteLock(Unit):
+    """Keeps a route locked until its train has passed, or until it is released by time (FRA-2)."""
+
     release_ms: int
-    gone: Timer
-    release: Timer
+    throat_clear_timer: Timer
+    release_timer: Timer
     locked: bool = False
-    pedal_worked: bool = False
-    throat_occupied: bool = False
+    pedal_saw_train: bool = False
+    throat_saw_train: bool = False
     tb_left_on: bool = False
-    """A Tb that let the train in says nothing of whether that train has gone."""
-    given: Edge = field(default_factory=Edge)
+    """Whether Tb has been on since it let the train in, and so does not show that it has gone."""
+    given_to_train: Edge = field(default_factory=Edge)
 
     def step(
         self,
         clock: Clock,
         *,
-        given: bool,
+        given_to_train: bool,
         lever_normal: bool,
         on_pedal: bool,
         on_throat: bool,
-        tb: bool,
+        tb_pressed: bool,
     ) -> bool:
-        """True when time, and not a train, has just released it."""
-        if self.given.rises(given) or (on_pedal and not lever_normal and not self.locked):
-            self.locked, self.pedal_worked, self.throat_occupied = True, False, False
-        self.pedal_worked |= on_pedal
-        self.throat_occupied |= on_throat and self.pedal_worked
-        empty = not (on_pedal or on_throat)
+        """Lock or release the route. Return true if time, not a train, has just released it."""
+        passing_at_danger = on_pedal and not lever_normal and not self.locked
+        if self.given_to_train.rises(given_to_train) or passing_at_danger:
+            self.locked = True
+            self._forget_train()
+
         # A train is in the throat as it works the pedal, or after. A pulse of either is no train.
+        if on_pedal:
+            self.pedal_saw_train = True
+        if on_throat and self.pedal_saw_train:
+            self.throat_saw_train = True
+        is_empty = not (on_pedal or on_throat)
         clear_ms = min(THROAT_CLEAR_MS, self.release_ms)
-        passed = self.gone.run(clock, self.throat_occupied and empty, clear_ms)
-        self.tb_left_on = tb and (self.tb_left_on or not lever_normal)
-        bypassed = tb and not self.tb_left_on
-        waiting = self.locked and not passed and lever_normal and (empty or bypassed)
-        timed_out = self.release.run(clock, waiting, self.release_ms)
-        if passed or timed_out or not self.locked:
-            self.locked = self.pedal_worked = self.throat_occupied = False
-            self.release.restart()
-            self.gone.restart()
+        has_passed = self.throat_clear_timer.run(
+            clock, self.throat_saw_train and is_empty, clear_ms
+        )
+
+        self.tb_left_on = tb_pressed and (self.tb_left_on or not lever_normal)
+        is_bypassed = tb_pressed and not self.tb_left_on
+        is_unused = self.locked and not has_passed and lever_normal and (is_empty or is_bypassed)
+        timed_out = self.release_timer.run(clock, is_unused, self.release_ms)
+
+        if has_passed or timed_out or not self.locked:
+            self.locked = False
+            self._forget_train()
+            self.release_timer.restart()
+            self.throat_clear_timer.restart()
         return timed_out
+
+    def _forget_train(self) -> None:
+        self.pedal_saw_train = False
+        self.throat_saw_train = False
 
 
 class SignalRoute(Unit):
+    """The route of one signal lever, with its consent levers, its signal and its route lock."""
+
     def __init__(self, station: Station, name: str) -> None:
-        route, joint = station.levers[name], station.crossing
-        self.name, self.points = name, route.points
+        route = station.levers[name]
+        self.name = name
+        self.line = route.line
+        self.is_arrival = route.move == "arrival"
+        self.position_by_points = route.points
+        self.throat_circuit = conditions.throat_circuit(station, route)
         self.signal = f"{route.line}.{conditions.SIGNAL_OF[route.move]}"
+        self.pedal = f"{self.signal}_pedal"
         self.pedal_relay = f"{route.line}.{conditions.PEDAL_RELAY_OF[route.move]}"
-        self.joined = bool(joint and joint.line == route.line and route.move == "departure")
-        self.waits_for_crossing = bool(joint and joint.waits and self.joined)
+
+        self.leads_to_crossing = False
+        self.waits_for_crossing = False
+        if station.crossing and station.crossing.line == route.line and not self.is_arrival:
+            self.leads_to_crossing = True
+            self.waits_for_crossing = station.crossing.waits
+
         self.keys = RouteKeys(station, name)
         self.lever = Lever(f"{name}.lever")
-        self.consent = Lever(f"{name}.consent") if station.cabins == "separate" else None
-        self.cabin = Lever(f"{name}.cabin_consent") if route.cabin_consent else None
+        self.consent_lever = Lever(f"{name}.consent") if station.cabins == "separate" else None
+        self.cabin_lever = Lever(f"{name}.cabin_consent") if route.cabin_consent else None
         self.lock = RouteLock(
             release_ms=round(station.route_release_s * 1000),
-            gone=Timer(f"routes.{name}.lock.gone"),
-            release=Timer(f"routes.{name}.lock.release"),
+            throat_clear_timer=Timer(f"routes.{name}.lock.gone"),
+            release_timer=Timer(f"routes.{name}.lock.release"),
         )
-        self.line, self.throat = route.line, conditions.throat_circuit(station, route)
-        self.is_arrival = route.move == "arrival"
-        self.consent_given = self.clear = self.spent = False
+        self.consent_given = False
+        self.signal_clear = False
+        self.pull_spent = False
+        """Whether the lever must be put back and pulled again before its signal can clear."""
 
     @property
     def in_use(self) -> bool:
+        """Whether the route is locked, by its lever or for a train."""
         return self.lock.locked or not self.lever.normal
 
-    def step_consent(self, inputs: Inputs, points: list[Reason], opposing: list[Reason]) -> None:
-        """The dispatcher's lever."""
-        if consent := self.consent:
-            to_reverse = self.keys.for_consent(inputs) + points + opposing
-            consent.step(inputs[consent.name], to_reverse, self.keys.for_consent_return(inputs))
-            # No track circuit acts on the consent relay (KEY-2).
-            self.consent_given = consent.reversed and not points
+    @property
+    def reasons(self) -> list[Reason]:
+        """Everything that holds up this route's levers or its signal."""
+        reasons = []
+        for lever in (self.consent_lever, self.cabin_lever, self.lever):
+            if lever:
+                reasons += lever.reasons
+        return reasons
+
+    def step_consent(
+        self, inputs: Inputs, undetected_points: list[Reason], opposing_consents: list[Reason]
+    ) -> None:
+        """Move the dispatcher's consent lever, if the route has one, and update its relay."""
+        lever = self.consent_lever
+        if lever is None:
+            return
+        occupied = self.keys.missing_to_give_consent(inputs)
+        lever.step(
+            pulled=inputs[lever.name],
+            missing_to_reverse=occupied + undetected_points + opposing_consents,
+            missing_to_return=self.keys.missing_to_return_consent(inputs),
+        )
+        # No track circuit acts on the consent relay (KEY-2).
+        self.consent_given = lever.reversed and not undetected_points
 
     def step_levers(
-        self, inputs: Inputs, td: bool, locked_by: list[Reason], others: list[Reason]
+        self,
+        inputs: Inputs,
+        td_given: bool,
+        conflicts: list[Reason],
+        missing_elsewhere: list[Reason],
     ) -> None:
-        """`locked_by` comes from other levers, and `others` from the points, zones and block."""
-        keys = self.keys
-        if cabin := self.cabin:  # KEY-10
-            to_reverse = self._no_consent() + keys.for_lever(inputs, td, "cabin_Tb") + locked_by
-            to_return = [Reason(Missing.ROUTE_IN_USE, self.name)] if self.in_use else []
-            cabin.step(inputs[cabin.name], to_reverse, to_return)
-        to_reverse = self._no_consents() + keys.for_lever(inputs, td) + others + locked_by
-        self.lever.step(inputs[self.lever.name], to_reverse, keys.for_lever_return(td))
+        """Move the other cabin's consent lever, if the route has one, and then the signal lever.
 
-    def step_signal(self, inputs: Inputs, train_passed: bool, others: list[Reason]) -> None:
+        `conflicts` comes from other levers, and `missing_elsewhere` from points, zones and block.
+        """
+        if self.cabin_lever:
+            self._step_cabin_lever(self.cabin_lever, inputs, td_given, conflicts)
+        missing_to_reverse = [
+            *self._missing_consents(),
+            *self.keys.for_lever(inputs, td_given),
+            *missing_elsewhere,
+            *conflicts,
+        ]
+        missing_to_return = self.keys.for_lever_return(td_given)
+        self.lever.step(inputs[self.lever.name], missing_to_reverse, missing_to_return)
+
+    def step_signal(
+        self, inputs: Inputs, train_passed: bool, missing_elsewhere: list[Reason]
+    ) -> None:
+        """Clear the signal, or put it back to danger.
+
+        `missing_elsewhere` comes from the points, zones and block.
+        """
         occupied = self.keys.for_signal(inputs)
-        missing = self._no_consents() + occupied + others
+        missing = self._missing_consents() + occupied + missing_elsewhere
         if self.waits_for_crossing and not inputs["crossing.consent"]:
             missing.append(Reason(Missing.CROSSING))  # JOI-2
+
         # A signal that has gone back stays back, so one movement of the lever serves one train.
         # An occupation spends it even before it clears, or Tb alone could clear it later (KEY-5).
-        went_back = train_passed or bool(occupied) or (self.clear and bool(missing))
-        self.spent = self.lever.reversed and (self.spent or went_back)
-        missing = [Reason(Missing.SPENT)] if self.spent else missing
-        self.clear = self.lever.reversed and not missing
-        self.lever.signal_needs = tuple(missing) if self.lever.reversed else ()
+        went_back = train_passed or bool(occupied) or (self.signal_clear and bool(missing))
+        self.pull_spent = self.lever.reversed and (self.pull_spent or went_back)
+        if self.pull_spent:
+            missing = [Reason(Missing.SPENT)]
+
+        self.signal_clear = self.lever.reversed and not missing
+        self.lever.route_reasons = tuple(missing) if self.lever.reversed else ()
 
     def step_lock(self, clock: Clock, inputs: Inputs, into_dead_zone: bool) -> bool:
-        """True when time has just released the route."""
-        lever, pedal = self.lever, f"{self.signal}_pedal"
+        """Update the route lock. Return true if time has just released the route."""
+        # A train may be on its way with the signal at danger, too (FRA-3 and CAT-3).
+        found_over = self.lever.state is LeverState.FOUND
+        set_for_diesel = self.lever.reversed and into_dead_zone
         timed_out = self.lock.step(
             clock,
-            given=self.clear or lever.state is Lock.FOUND or (lever.reversed and into_dead_zone),
-            lever_normal=lever.normal,
-            on_pedal=not inputs[pedal],
-            on_throat=not inputs[self.throat],
-            tb=inputs[f"{self.name}.Tb"],
+            given_to_train=self.signal_clear or found_over or set_for_diesel,
+            lever_normal=self.lever.normal,
+            on_pedal=not inputs[self.pedal],
+            on_throat=not inputs[self.throat_circuit],
+            tb_pressed=inputs[f"{self.name}.Tb"],
         )
-        if self.lock.locked and lever.normal:
-            occupied = [
-                Reason(Missing.ROUTE_OCCUPIED, n) for n in (self.throat, pedal) if not inputs[n]
-            ]
-            lever.signal_needs = tuple(occupied[:1] or [Reason(Missing.ROUTE_LOCKED)])
+        if self.lock.locked and self.lever.normal:
+            self.lever.route_reasons = (self._reason_still_locked(inputs),)
         return timed_out
 
-    def _no_consent(self) -> list[Reason]:
-        return [Reason(Missing.NO_CONSENT)] if self.consent and not self.consent_given else []
-
-    def _no_consents(self) -> list[Reason]:
-        withheld = self.cabin is not None and not self.cabin.reversed
-        return self._no_consent() + ([Reason(Missing.NO_CABIN_CONSENT)] if withheld else [])
-
-    @property
-    def why(self) -> list[Reason]:
-        return [why for each in (self.consent, self.cabin, self.lever) if each for why in each.why]
-
     def outputs(self) -> dict[str, bool]:
+        """Return the levels of the outputs that show the route's levers and its lock."""
+        consent_lever = self.consent_lever
+        cabin_lever = self.cabin_lever
         return {
             f"{self.name}.free": self.lever.free,
             f"{self.name}.reversed": not self.lever.normal,
-            f"{self.name}.consent_free": bool(self.consent and self.consent.free),
+            f"{self.name}.consent_free": consent_lever is not None and consent_lever.free,
             f"{self.name}.consent_given": self.consent_given,
-            f"{self.name}.cabin_free": bool(self.cabin and self.cabin.free),
-            f"{self.name}.cabin_given": bool(self.cabin and self.cabin.reversed),
+            f"{self.name}.cabin_free": cabin_lever is not None and cabin_lever.free,
+            f"{self.name}.cabin_given": cabin_lever is not None and cabin_lever.reversed,
             f"{self.name}.route_locked": self.in_use,
         }
+
+    def _step_cabin_lever(
+        self, lever: Lever, inputs: Inputs, td_given: bool, conflicts: list[Reason]
+    ) -> None:
+        """Move the lever by which the other cabin consents to this route (KEY-10)."""
+        missing_to_reverse = [
+            *self._missing_dispatchers_consent(),
+            *self.keys.for_lever(inputs, td_given, "cabin_Tb"),
+            *conflicts,
+        ]
+        missing_to_return = [Reason(Missing.ROUTE_IN_USE, self.name)] if self.in_use else []
+        lever.step(inputs[lever.name], missing_to_reverse, missing_to_return)
+
+    def _missing_dispatchers_consent(self) -> list[Reason]:
+        if self.consent_lever and not self.consent_given:
+            return [Reason(Missing.NO_CONSENT)]
+        return []
+
+    def _missing_consents(self) -> list[Reason]:
+        """Return a reason for each consent still needed: the dispatcher's and the other cabin's."""
+        missing = self._missing_dispatchers_consent()
+        if self.cabin_lever and not self.cabin_lever.reversed:
+            missing.append(Reason(Missing.NO_CABIN_CONSENT))
+        return missing
+
+    def _reason_still_locked(self, inputs: Inputs) -> Reason:
+        """Return why the route stays locked although its lever is back."""
+        for detector in (self.throat_circuit, self.pedal):
+            if not inputs[detector]:
+                return Reason(Missing.ROUTE_OCCUPIED, detector)
+        return Reason(Missing.ROUTE_LOCKED)
