@@ -1,3 +1,5 @@
+"""The encoding of frames, and the packing of a status into a frame's body."""
+
 import zlib
 
 import pytest
@@ -21,21 +23,29 @@ SECRET = b"0123456789abcdef"
 FRAME = Frame(
     FrameKind.STATUS, "C", 2**63 + 5, pack_status(Status(True, LineB.SUPPLY_GOOD, None, 3))
 )
-EITHER = pytest.mark.parametrize("secret", [None, SECRET])
+WITH_AND_WITHOUT_SECRET = pytest.mark.parametrize("secret", [None, SECRET])
 
-SENT = [cause for cause in Cause if cause.bit < FIRST_BIT_OF_THE_POST]
+CROSSING_CAUSES = [cause for cause in Cause if cause.bit < FIRST_BIT_OF_THE_POST]
+
+
+def in_bit_order(causes):
+    """Return causes in the order in which a receiver reads them."""
+    return tuple(cause for cause in Cause if cause in causes)
+
+
 statuses = st.builds(
     Status,
     st.booleans(),
     st.sampled_from(LineB),
     st.none() | st.booleans(),
     st.integers(0, 2**32 - 1),
-    st.sets(st.sampled_from(SENT)).map(lambda some: tuple(c for c in Cause if c in some)),
-    st.none() | st.sampled_from(SENT),
+    st.sets(st.sampled_from(CROSSING_CAUSES)).map(in_bit_order),
+    st.none() | st.sampled_from(CROSSING_CAUSES),
 )
 
 
-def framed(message):
+def on_the_wire(message):
+    """Return any bytes as a frame on the wire, with a correct CRC and no tag."""
     return b"\0" + cobs.encode(message + zlib.crc32(message).to_bytes(4)) + b"\0"
 
 
@@ -45,28 +55,36 @@ def test_a_status_survives_packing(status):
 
 
 @pytest.mark.parametrize("start", [b"\2\1\2", b"\1\3\2", b"\1\1\3", b"\1\1", b"\1\1\2\0"])
-def test_a_body_out_of_range_or_of_the_wrong_length_is_no_status(start):
+def test_a_body_out_of_range_or_of_the_wrong_length_is_not_unpacked(start):
     assert unpack_status(start + bytes(9)) is None
 
 
-def test_causes_from_a_later_release_are_passed_over():
-    status = unpack_status(
-        b"\0\1\2" + bytes(4) + (1 << 29 | 1 << 28 | 1 << 27 | 1 << 3).to_bytes(4) + b"\x1d"
-    )
-    assert (status.causes, status.drop_cause) == ((Cause.CRANK_IN,), None)
+def test_causes_from_a_later_release_are_ignored():
+    lines = b"\0\1\2"
+    drops = bytes(4)
+    unknown_bits = 1 << 29 | 1 << 28 | 1 << 27
+    cause_bits = (unknown_bits | 1 << 3).to_bytes(4)
+    unknown_drop_cause = bytes([29])
+    status = unpack_status(lines + drops + cause_bits + unknown_drop_cause)
+    assert status.causes == (Cause.CRANK_IN,)
+    assert status.drop_cause is None
 
 
-@EITHER
+@WITH_AND_WITHOUT_SECRET
 def test_a_frame_may_arrive_a_byte_at_a_time(secret):
     decoder = Decoder(secret)
-    assert [f for byte in encode(FRAME, secret) for f in decoder.feed(bytes([byte]))] == [FRAME]
+    frames = []
+    for byte in encode(FRAME, secret):
+        frames += decoder.feed(bytes([byte]))
+    assert frames == [FRAME]
 
 
-@EITHER
+@WITH_AND_WITHOUT_SECRET
 def test_every_single_flipped_bit_and_every_truncation_is_refused(secret):
     wire = encode(FRAME, secret)[1:-1]
     flips = [(int.from_bytes(wire) ^ 1 << bit).to_bytes(len(wire)) for bit in range(8 * len(wire))]
-    for damaged in flips + [wire[:length] for length in range(len(wire))]:
+    truncations = [wire[:length] for length in range(len(wire))]
+    for damaged in flips + truncations:
         assert Decoder(secret).feed(b"\0" + damaged + b"\0") == []
 
 
@@ -76,15 +94,16 @@ def test_a_frame_without_the_secret_is_refused(sender, receiver):
 
 
 def test_another_version_and_a_short_message_are_refused():
-    assert Decoder(None).feed(framed(b"\1\1\xc8" + bytes(8))) == [Frame(1, "\xc8", 0)]
-    assert Decoder(None).feed(framed(b"\2\1A" + bytes(8))) == []
-    assert Decoder(None).feed(framed(b"\1\1A" + bytes(7))) == []
+    assert Decoder(None).feed(on_the_wire(b"\1\1\xc8" + bytes(8))) == [Frame(1, "\xc8", 0)]
+    assert Decoder(None).feed(on_the_wire(b"\2\1A" + bytes(8))) == []
+    assert Decoder(None).feed(on_the_wire(b"\1\1A" + bytes(7))) == []
 
 
-@pytest.mark.parametrize(("body_bytes", "frames"), [(48, 1), (49, 0)])
-def test_a_frame_is_at_most_64_bytes_between_its_zeros(body_bytes, frames):
-    wire, decoder = encode(FRAME._replace(body=bytes(body_bytes)), None), Decoder(None)
-    assert len(decoder.feed(wire[:-1]) + decoder.feed(b"\0")) == frames
+@pytest.mark.parametrize(("body_bytes", "frame_count"), [(48, 1), (49, 0)])
+def test_a_frame_is_at_most_64_bytes_between_its_zeros(body_bytes, frame_count):
+    wire = encode(FRAME._replace(body=bytes(body_bytes)), None)
+    decoder = Decoder(None)
+    assert len(decoder.feed(wire[:-1]) + decoder.feed(b"\0")) == frame_count
 
 
 def test_junk_on_the_end_of_the_longest_frame_spoils_it():

@@ -1,3 +1,5 @@
+"""Station files and their wirings, and the commands that run a station."""
+
 import json
 
 import pytest
@@ -7,7 +9,7 @@ from splaut.design.conditions import resting_inputs
 from splaut.loading import load_joined, load_station, load_wiring
 from splaut.models import bundled
 from splaut.report.starters import starter_station, starter_wiring
-from tests.support.commands import Running, run
+from tests.support.commands import Running, call
 
 STARTER = starter_station()
 
@@ -36,18 +38,17 @@ STARTER = starter_station()
     ],
     ids=range(10),
 )
-def test_each_mistake_is_named(tmp_path, old, new, advice):
+def test_a_mistake_in_a_station_file_is_named_in_the_error(tmp_path, old, new, advice):
     (tmp_path / "mine.toml").write_text(STARTER.replace(old, new))
     with pytest.raises(InputError) as refused:
         load_joined(str(tmp_path / "mine.toml"))
     assert advice in str(refused.value)
 
 
-def test_names_are_found_in_any_letter_case(tmp_path):
+def test_names_in_a_station_file_match_in_any_letter_case(tmp_path):
     (tmp_path / "clean.toml").write_text(STARTER)
-    loose = STARTER.replace('line = "west"', 'line = " West"').replace(
-        '{ p1 = "normal"', '{ P1 = "NORMAL"'
-    )
+    loose = STARTER.replace('line = "west"', 'line = " West"')
+    loose = loose.replace('{ p1 = "normal"', '{ P1 = "NORMAL"')
     (tmp_path / "loose.toml").write_text(loose, encoding="utf-16")
     assert load_station(tmp_path / "loose.toml") == load_station(tmp_path / "clean.toml")
 
@@ -64,14 +65,17 @@ def test_a_wiring_is_checked_against_the_stations_own_signals(tmp_path):
 
 @pytest.mark.parametrize("name", bundled.names_in(bundled.STATIONS))
 def test_a_bundled_station_has_a_report_and_every_output_that_it_promises(name):
-    assert "Table of conditions" in run("splaut", "station", name).stdout
-    rest = json.dumps({"t": 0, "in": resting_inputs(load_station(name))})
-    hello, _, reply = map(
-        json.loads, run("splaut", "lockstep", name, input=rest + '\n{"t": 99}').stdout.splitlines()
-    )
-    assert (list(reply["out"]), reply["out"]["st.I.CB"]) == (hello["outputs"], True)
+    assert "Table of conditions" in call("splaut", "station", name).stdout
+
+    at_rest = json.dumps({"t": 0, "in": resting_inputs(load_station(name))})
+    later = json.dumps({"t": 99})
+    output = call("splaut", "lockstep", name, input=f"{at_rest}\n{later}").stdout
+    hello, _first_reply, reply = [json.loads(line) for line in output.splitlines()]
+    assert list(reply["out"]) == hello["outputs"]
+    assert reply["out"]["st.I.CB"] is True
 
 
+@pytest.mark.slow
 def test_a_station_runs_on_pins_and_its_recording_replays(tmp_path):
     with Running(
         "splaut", "station", "junction", "--wiring", "mock", "--record", tmp_path / "day.db"
@@ -79,13 +83,14 @@ def test_a_station_runs_on_pins_and_its_recording_replays(tmp_path):
         station.until("the key of zone Z5 is in")
         station.process.terminate()
         assert station.process.wait() == 0
-    assert run("splaut", "record", "replay", tmp_path / "day.db").returncode == 0
-    assert run("splaut", "check", "junction", "--wiring", "mock").returncode == 0
+    assert call("splaut", "record", "replay", tmp_path / "day.db").returncode == 0
+    assert call("splaut", "check", "junction", "--wiring", "mock").returncode == 0
 
 
 def test_blk_7_a_wiring_with_no_emergency_release_loads_and_reads_it_as_not_in_use(tmp_path):
     station = load_station("single-line")
     lines = [line for line in starter_wiring(station).splitlines() if "block_release" not in line]
-    (path := tmp_path / "old.toml").write_text("\n".join(lines))
+    path = tmp_path / "old.toml"
+    path.write_text("\n".join(lines))
     wiring = load_wiring(path, tuple(resting_inputs(station)), station)
     assert wiring.inputs["st.west.block_release"].fixed is False
