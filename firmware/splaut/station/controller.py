@@ -146,7 +146,7 @@ class LeverFrame(Unit):
             arrival_in_use = any(
                 route.in_use for route in self.routes if route.line == line and route.is_arrival
             )
-            if message := block.step_emergency_release(inputs, arrival_in_use):
+            if message := block.release(inputs, arrival_in_use):
                 events.append(message)
         return events
 
@@ -170,7 +170,7 @@ class LeverFrame(Unit):
 
             missing_elsewhere = undetected_points + self.zones.for_route(route.name, inputs)
             if not route.is_arrival and route.line in self.blocks:
-                missing_elsewhere += self.blocks[route.line].missing_for_departure()
+                missing_elsewhere += self.blocks[route.line].for_departure()
             conflicts = self._moves_in_use(self.conflicts_by_move[route.name])
             route.step_levers(
                 inputs, self._is_td_given(route, inputs), conflicts, missing_elsewhere
@@ -193,7 +193,7 @@ class LeverFrame(Unit):
             )
             missing_elsewhere = self._undetected_points(route) + self.zones.for_signal(route.name)
             if route.is_arrival and route.line in self.blocks:
-                missing_elsewhere += self.blocks[route.line].missing_for_home_signal()
+                missing_elsewhere += self.blocks[route.line].for_home_signal()
             route.step_signal(inputs, pedal_relay.up, missing_elsewhere)
 
     def _step_route_locks(self, clock: Clock, inputs: Inputs) -> list[str]:
