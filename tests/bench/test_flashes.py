@@ -1,6 +1,7 @@
-"""Passing over sound flashes must change nothing."""
+"""The simulator jumps over the flashes of sound lamps, and that must change nothing."""
 
 from random import Random
+from typing import NamedTuple
 
 import pytest
 
@@ -8,6 +9,7 @@ from splaut import load_site
 from splaut.design.design import design_of
 from splaut.logic.timing import NEVER_MS
 from splaut_bench.controllers.own import OwnController
+from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.observers import Timeline
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
@@ -20,7 +22,7 @@ LAMP_FAULTS = [
     for for_s in (0.7, 1.6, 30)
 ]
 # A frozen Pi leaves one red lit for a moment. Whether that one then fails depends on which it is.
-FROZEN = [
+FROZEN_THEN_LAMP_OUT = [
     {
         "train": ONE_TRAIN,
         "event": [
@@ -32,25 +34,51 @@ FROZEN = [
 ]
 
 
-@pytest.mark.parametrize("name", ["double-pedal", "single-circuit"])
-def test_every_timeline_and_verdict_is_as_with_each_flash_played(name):
-    site, scans = load_site(name), {True: 0, False: 0}
+class ScanCountingController(OwnController):
+    """splaut's own controller, which counts its scans and can forbid the jumps over flashes."""
 
-    def played(keys, may_skip):
-        lines = []
+    def __init__(self, play, may_skip_flashes):
+        super().__init__(play)
+        self.may_skip_flashes = may_skip_flashes
+        self.scan_count = 0
 
-        class Counted(OwnController):
-            def step(self, *scan):
-                scans[may_skip] += 1
-                result, reply = super().step(*scan)
-                return result if may_skip else result._replace(steady_ms=-NEVER_MS), reply
+    def step(self, *arguments):
+        self.scan_count += 1
+        scan, reply = super().step(*arguments)
+        if not self.may_skip_flashes:
+            scan = scan._replace(steady_ms=-NEVER_MS)
+        return scan, reply
 
-        play = play_of(keys, site)
-        rig = VirtualRig(play, Counted(play))
-        verdict = rig.run([Timeline(site.key, lambda *line: lines.append(line))])
-        return verdict, lines, rig.world.plant.outputs
 
-    at_random = (random_scenario(Random(n), design_of(site)) for n in range(15))
-    for keys in (*LAMP_FAULTS, *FROZEN, *at_random):
-        assert played(keys, True) == played(keys, False), keys
-    assert scans[True] < 0.7 * scans[False]
+class RunResult(NamedTuple):
+    verdict: Verdict
+    timeline: list
+    final_outputs: dict
+    scan_count: int
+
+
+def run_scenario(keys, site, may_skip_flashes):
+    play = play_of(keys, site)
+    controller = ScanCountingController(play, may_skip_flashes)
+    rig = VirtualRig(play, controller)
+    timeline = []
+    verdict = rig.run([Timeline(site.key, lambda *line: timeline.append(line))])
+    return RunResult(verdict, timeline, rig.world.plant.outputs, controller.scan_count)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("site_name", ["double-pedal", "single-circuit"])
+def test_skipping_flashes_saves_scans_and_changes_no_timeline_or_verdict(site_name):
+    site = load_site(site_name)
+    random_scenarios = [random_scenario(Random(seed), design_of(site)) for seed in range(15)]
+    scans_when_skipping = 0
+    scans_in_full = 0
+    for keys in (*LAMP_FAULTS, *FROZEN_THEN_LAMP_OUT, *random_scenarios):
+        skipping = run_scenario(keys, site, may_skip_flashes=True)
+        in_full = run_scenario(keys, site, may_skip_flashes=False)
+        assert skipping.verdict == in_full.verdict, keys
+        assert skipping.timeline == in_full.timeline, keys
+        assert skipping.final_outputs == in_full.final_outputs, keys
+        scans_when_skipping += skipping.scan_count
+        scans_in_full += in_full.scan_count
+    assert scans_when_skipping < 0.7 * scans_in_full

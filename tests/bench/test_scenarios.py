@@ -1,3 +1,5 @@
+"""Scenario files: the bundled ones, the mistakes in a user's, and the `simulate` command."""
+
 import json
 from contextlib import suppress
 
@@ -8,43 +10,44 @@ from splaut.models import bundled
 from splaut_bench.judge.known_limits import KNOWN_LIMITS
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import BUNDLED, UnsuitedError, load_play
-from tests.support.commands import run
+from tests.support.commands import call
 
-NAMES = bundled.names_in(BUNDLED)
+BUNDLED_NAMES = bundled.names_in(BUNDLED)
 TRAIN = "[[train]]\nspeed_kmh = 120\n"
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name != "day"])
+@pytest.mark.parametrize("name", [name for name in BUNDLED_NAMES if name != "day"])
 def test_a_bundled_scenario_passes_on_every_bundled_site_that_suits_it(name):
-    plays = [load_play(name)] if load_play(name).station else []
-    for site in map(load_site, bundled.names_in(bundled.SITES)):
+    on_own_site = load_play(name)
+    plays = [on_own_site] if on_own_site.station else []
+    for site_name in bundled.names_in(bundled.SITES):
         with suppress(UnsuitedError):
-            plays.append(load_play(name, site))
-    assert load_play(name)[:4] in [play[:4] for play in plays]
+            plays.append(load_play(name, load_site(site_name)))
+    # Journeys are compared by identity, so they are left out.
+    assert on_own_site._replace(journeys=[]) in [play._replace(journeys=[]) for play in plays]
     for play in plays:
         assert VirtualRig(play).run().failures == [], play.site.name
 
 
-def test_every_known_limit_is_bundled():
-    assert {load_play(name).scenario.known_limit for name in NAMES} == {None, *KNOWN_LIMITS}
+def test_every_known_limit_has_a_bundled_scenario():
+    assert {load_play(name).scenario.known_limit for name in BUNDLED_NAMES} == {None, *KNOWN_LIMITS}
 
 
-def test_the_day_has_144_closures():
-    result = run("splaut-bench", "simulate", "day", "--json")
+def test_the_bundled_day_passes_with_144_trains_and_closures():
+    result = call("splaut-bench", "simulate", "day", "--json")
     verdict = json.loads(result.stdout)
-    assert [verdict[key] for key in ("scenario", "passed", "trains", "closures")] == [
-        "day",
-        True,
-        144,
-        144,
-    ]
-    assert (result.returncode, verdict["not_judged"]) == (0, {})
+    assert result.returncode == 0
+    assert verdict["scenario"] == "day"
+    assert verdict["passed"] is True
+    assert verdict["trains"] == 144
+    assert verdict["closures"] == 144
+    assert verdict["not_judged"] == {}
 
 
 def test_the_starter_runs_with_a_timeline_and_a_failure_is_status_1(tmp_path):
-    run("splaut-bench", "new", "mine.toml", cwd=tmp_path)
+    call("splaut-bench", "new", "mine.toml", cwd=tmp_path)
     (tmp_path / "fast.toml").write_text(TRAIN.replace("120", "200"))
-    result = run("splaut-bench", "simulate", "mine.toml", "fast.toml", cwd=tmp_path)
+    result = call("splaut-bench", "simulate", "mine.toml", "fast.toml", cwd=tmp_path)
     assert result.returncode == 1
     for text in (
         "train 1   works pc1",
@@ -58,8 +61,9 @@ def test_the_starter_runs_with_a_timeline_and_a_failure_is_status_1(tmp_path):
 
 
 def test_a_scenario_that_suits_no_site_given_is_bad_usage():
-    result = run("splaut-bench", "simulate", "lost-shunt", "--site", "single-pedal")
-    assert (result.returncode, result.stdout) == (2, "")
+    result = call("splaut-bench", "simulate", "lost-shunt", "--site", "single-pedal")
+    assert result.returncode == 2
+    assert result.stdout == ""
     assert "it needs track-circuits" in result.stderr
 
 
@@ -91,7 +95,10 @@ def test_a_site_is_found_beside_the_scenario(tmp_path):
         ("duration_s = 10\n" + TRAIN, "train[1]: goes on until 89 s; allowed: 10 s"),
         ('[[event]]\ndo = "stick-true"\non = "odd.pc_1"', 'did you mean "odd.pc1"'),
         ('[[event]]\ndo = "jam"', "allowed: a, b"),
-        ('[[event]]\ndo = "lose-shunt"\non = "odd.cb1"', "this site has nothing that the action can be done to"),
+        (
+            '[[event]]\ndo = "lose-shunt"\non = "odd.cb1"',
+            "this site has nothing that the action can be done to",
+        ),
         ('[[event]]\ndo = "kill"\non = "a"', "leave this key out"),
         ('[[event]]\ndo = "turn"\non = "am.open"', "HAN-1"),
         ('[[event]]\ndo = "turn"\non = "jp.attended"\nfor_s = 5', "a handle stays where it is put"),
@@ -101,17 +108,24 @@ def test_a_site_is_found_beside_the_scenario(tmp_path):
     ],
     ids=lambda value: value[:30],
 )
-def test_each_mistake_is_named(tmp_path, text, advice):
+def test_a_mistake_in_a_scenario_is_refused_with_advice(tmp_path, text, advice):
     (tmp_path / "mine.toml").write_text(text)
-    with pytest.raises(InputError) as refused:
+    with pytest.raises(InputError) as refusal:
         load_play(tmp_path / "mine.toml")
-    assert advice in str(refused.value)
+    assert advice in str(refusal.value)
 
 
 def test_simulate_records_a_run_for_each_start_and_they_replay(tmp_path):
     path = tmp_path / "runs.db"
-    assert run("splaut-bench", "simulate", "restart", "-q", "--record", path).returncode == 0
-    replayed = run("splaut", "record", "replay", path)
-    assert (replayed.returncode, replayed.stdout.count("no difference")) == (0, 2)
-    refused = run("splaut-bench", "simulate", "one-train", "-q", "--record", path / "x.db")
-    assert (refused.returncode, "not recording" in refused.stderr) == (2, True)
+    assert call("splaut-bench", "simulate", "restart", "-q", "--record", path).returncode == 0
+    replayed = call("splaut", "record", "replay", path)
+    assert replayed.returncode == 0
+    assert replayed.stdout.count("no difference") == 2
+
+
+def test_simulate_refuses_to_record_where_it_cannot_write(tmp_path):
+    not_a_folder = tmp_path / "file"
+    not_a_folder.touch()
+    result = call("splaut-bench", "simulate", "one-train", "-q", "--record", not_a_folder / "x.db")
+    assert result.returncode == 2
+    assert "not recording" in result.stderr

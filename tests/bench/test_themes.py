@@ -1,20 +1,33 @@
+"""The themes by which scenarios are grouped."""
+
 import json
 
-from splaut_bench.cli.files import list_bundled
 from splaut_bench.scenarios.parts import TITLES
 from splaut_bench.scenarios.scenario import by_theme, load_play, play_of
+from tests.support.commands import call
 
 
-def test_every_bundled_scenario_is_listed_once_under_its_theme(capsys):
-    list_bundled(as_json=True)
-    files = json.loads(capsys.readouterr().out)["scenarios"]
-    list_bundled(as_json=False)
-    groups = [group.splitlines() for group in capsys.readouterr().out.split("\n\n")[1:]]
-    listed = [(row.split()[0], title) for title, *rows in groups for row in rows]
-    assert all(file["theme"] and file["path"] and file["description"] for file in files)
-    assert sorted(listed) == sorted((file["name"], TITLES[file["theme"]]) for file in files)
+def test_every_bundled_scenario_has_a_theme_a_path_and_a_description():
+    for scenario in json.loads(call("splaut-bench", "list", "--json").stdout)["scenarios"]:
+        assert scenario["theme"], scenario["name"]
+        assert scenario["path"], scenario["name"]
+        assert scenario["description"], scenario["name"]
+
+
+def test_every_bundled_scenario_is_listed_once_under_its_theme():
+    scenarios = json.loads(call("splaut-bench", "list", "--json").stdout)["scenarios"]
+    expected = [(scenario["name"], TITLES[scenario["theme"]]) for scenario in scenarios]
+
+    _, *theme_sections = call("splaut-bench", "list").stdout.split("\n\n")
+    listed = []
+    for section in theme_sections:
+        title, *rows = section.splitlines()
+        listed += [(row.split()[0], title) for row in rows]
+    assert sorted(listed) == sorted(expected)
 
 
 def test_a_scenario_with_no_theme_comes_last():
-    mine, bundled = play_of({"train": [{"speed_kmh": 80}]}, None), load_play("one-train")
-    assert list(by_theme([mine, bundled]).items()) == [("trains", [bundled]), (None, [mine])]
+    unthemed = play_of({"train": [{"speed_kmh": 80}]}, None)
+    themed = load_play("one-train")
+    groups = by_theme([unthemed, themed])
+    assert list(groups.items()) == [("trains", [themed]), (None, [unthemed])]
