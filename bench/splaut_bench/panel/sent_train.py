@@ -59,7 +59,7 @@ class TrainSender:
 def _play_and_judge(rig: RunningFirmware, scenario: Play) -> TrainResult:
     """Play a scenario, and return its outcome with its failures or else its assumptions."""
     try:
-        verdict = rig.run(scenario, None)
+        verdict = rig.run(scenario, observers=())
     except RigError as error:
         return TrainResult("not_judged", str(error))
     if verdict.failures:
