@@ -1,1 +1,1 @@
-"""What a rig tests: the interface of a controller, and splaut's own logic behind it."""
+"""The controllers that a rig can test: splaut's own logic, a program, or a running firmware."""

@@ -1,4 +1,4 @@
-"""All that a rig knows of the controller that it tests."""
+"""The interface between a rig and the controller that it tests."""
 
 from collections.abc import Callable, Mapping
 from typing import Protocol
@@ -17,41 +17,63 @@ Narrator = Callable[[str, str], None]
 
 
 class Controller(Node, Protocol):
-    """It declares its inputs and outputs, and is scanned."""
+    """A controller under test, which declares its inputs and outputs and is scanned by a rig."""
 
     abilities: Abilities | None
-    """Which signals an external controller really has. It is None for splaut's own."""
+    """The signals that an external controller really has, or None for splaut's own."""
 
-    def start(self, seed: int, say: Narrator | None) -> None:
-        """As at power-on. This comes before its first scan, and again after each restart."""
+    def start(self, seed: int, narrator: Narrator | None) -> None:
+        """Power the controller on. A rig calls this before the first scan, and at each restart."""
 
     @property
     def status(self) -> Status:
-        """What it would now tell the post."""
+        """The status with which the controller would now answer the post's poll."""
 
     def snapshots(self) -> dict[str, Snapshot]:
-        """Of its "crossing" and any "station". They are for display: the judge never sees them."""
+        """Return a snapshot of the "crossing" and of any "station".
+
+        Snapshots are only for display. The judge never sees them.
+        """
 
 
 def check_signals(play: Play, controller: Controller) -> None:
-    inputs, outputs = signals_of(play.design, play.station)
-    expected = (name for each in play.scenario.expect for name in (*each.on, *each.off))
-    needed = {*WIRED_OUTPUTS, *set(outputs).intersection(expected)}
-    wrong = {
-        "reads {}, which the site does not have": set(controller.inputs).difference(inputs),
-        "drives {}, which the site does not have": set(controller.outputs).difference(outputs),
-        "must drive {}": needed.difference(controller.outputs),
-    }
-    if said := [words.format(", ".join(sorted(names))) for words, names in wrong.items() if names]:
-        raise ValueError(f"the controller {', and '.join(said)}")
+    """Raise `ValueError` if a controller's signals do not fit a scenario and its site."""
+    site_inputs, site_outputs = signals_of(play.design, play.station)
+    required_outputs = set(WIRED_OUTPUTS)
+    for expect in play.scenario.expect:
+        required_outputs.update(name for name in expect.on + expect.off if name in site_outputs)
+
+    mistakes = []
+    if unknown_inputs := sorted(set(controller.inputs).difference(site_inputs)):
+        mistakes.append(f"reads {', '.join(unknown_inputs)}, which the site does not have")
+    if unknown_outputs := sorted(set(controller.outputs).difference(site_outputs)):
+        mistakes.append(f"drives {', '.join(unknown_outputs)}, which the site does not have")
+    if missing_outputs := sorted(required_outputs.difference(controller.outputs)):
+        mistakes.append(f"must drive {', '.join(missing_outputs)}")
+    if mistakes:
+        raise ValueError(f"the controller {', and '.join(mistakes)}")
 
 
 def completed(outputs: Mapping[str, bool]) -> dict[str, bool]:
-    """With whatever the plant is wired to and this controller lacks. A lacking alarm is quiet."""
-    lit, lower = outputs.get(LIGHTS, False), outputs.get(LOWER, False)
-    raises = outputs.get("MA", not lower)
-    return {
-        **{"lamp_left": lit, "lamp_right": lit, "MA": raises, "MC": lower, "V": raises},
-        **{"MS": False, "Sn": False, "bell": "Sn" in outputs, "All_a": True, "All_b": True},
-        **{name: level for name, level in outputs.items() if name not in (LIGHTS, LOWER)},
+    """Return a controller's outputs, with a default for each that the plant needs and it lacks.
+
+    A simple controller's `lights` and `lower` become the lamps and relays that they stand for. An
+    alarm relay that the controller lacks stays up, which means no alarm.
+    """
+    is_lit = outputs.get(LIGHTS, False)
+    is_lowering = outputs.get(LOWER, False)
+    is_raising = outputs.get("MA", not is_lowering)
+    defaults = {
+        "lamp_left": is_lit,
+        "lamp_right": is_lit,
+        "MA": is_raising,
+        "MC": is_lowering,
+        "V": is_raising,
+        "MS": False,
+        "Sn": False,
+        "bell": "Sn" in outputs,
+        "All_a": True,
+        "All_b": True,
     }
+    driven = {name: level for name, level in outputs.items() if name not in (LIGHTS, LOWER)}
+    return defaults | driven

@@ -1,7 +1,18 @@
-"""Another's controller, dressed as a crossing's logic so that every rig can run it."""
+"""Adapts an external controller program to the crossing's interface, so that any rig can run it.
+
+`abilities_of` starts the program once, to learn which signals it has. `Program` then starts it
+afresh for each run, and for each restart within a run. `_ProgramLogic` stands where splaut's logic
+would: it passes each scan on over the lockstep protocol, and fills in the outputs and the state
+that a simple program does not give.
+
+A program that never says when it next needs a scan is scanned every 10 ms, as a PLC would be. One
+exchange for each of those scans would be slow. So, while the plant knows that none of the program's
+inputs can change, the scans are sent ahead in a batch, and their replies are played back as the
+rig's time reaches them. The program cannot tell the difference.
+"""
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import Self
@@ -10,153 +21,253 @@ from splaut.crossing.road.sequence import State
 from splaut.design.design import Design, lacking_in_a_controller
 from splaut.files.mistakes import advice
 from splaut.logic.alarms import Alarm, Cause
-from splaut.logic.scan import Scan, Watcher
+from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS, Unit
 from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LOWER
 from splaut.models.site import Site
 from splaut.stand_ins.feed import ANOTHERS_CONTROLLER
 from splaut_bench.controllers.interface import completed
-from splaut_bench.controllers.lockstep import LockstepClient, Reply
-from splaut_bench.controllers.own import OwnController
+from splaut_bench.controllers.lockstep import MAX_SHOWN_NAME_LENGTH, LockstepClient, ScanReply
+from splaut_bench.controllers.own import NEVER_STEADY_MS, BeginRecording, OwnController
 from splaut_bench.controllers.process import ControllerError
 from splaut_bench.plant.plant import Plant
 from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.scenario import Play, UnsuitedError
 
-SCAN_EVERY_MS, MOST_AHEAD_MS, MOST_SCANS_AT_ONCE = 10, 10_000, 100
-WHOLE_SCHEME = {"All_a", "All_b", "JP"}
-CAUSES = {cause.code: cause for cause in Cause}
-STATES = [str(state) for state in State]
+DEFAULT_SCAN_PERIOD_MS = 10
+MAX_SCAN_AHEAD_MS = 10_000
+MAX_SCANS_PER_INSTANT = 100
+MAX_UNKNOWN_NAMES_LISTED = 10
+MAX_RECORDER_PENS = 10
+WHOLE_SCHEME_OUTPUTS = {"All_a", "All_b", "JP"}
+"""A program that drives all of these is taken for the whole scheme, and is judged as splaut is."""
+CAUSE_BY_CODE = {cause.code: cause for cause in Cause}
+STATE_NAMES = [str(state) for state in State]
 
 
 def abilities_of(command: str) -> Abilities:
-    """The program is started once, only to ask it. Raises ControllerError."""
-    with closing((client := LockstepClient(command)).process):
-        mistakes = list(lacking_in_a_controller(client.outputs))
-        for what, names, known in (
-            ("input", client.inputs, EVERY_INPUT),
-            ("output", client.outputs, (*EVERY_OUTPUT, LIGHTS, LOWER)),
-        ):
-            unknown = [name for name in names if name not in known][:10]
-            mistakes += [f"no site has the {what} {n[:80]!r}; {advice(n, known)}" for n in unknown]
+    """Start a controller program once, to learn which signals it has.
+
+    Raises `ControllerError` if it cannot be run, or if no site could use those signals.
+    """
+    with closing(LockstepClient(command)) as client:
+        mistakes = [
+            *lacking_in_a_controller(client.outputs),
+            *_unknown_signal_mistakes("input", client.inputs, EVERY_INPUT),
+            *_unknown_signal_mistakes("output", client.outputs, (*EVERY_OUTPUT, LIGHTS, LOWER)),
+        ]
         if mistakes:
             raise ControllerError(*(f"--controller: {mistake}" for mistake in mistakes))
-        tells_causes = client.scan(0, dict.fromkeys(client.inputs, True)).faults is not None
-    drives = frozenset(client.outputs)
-    is_whole = drives >= WHOLE_SCHEME
-    return Abilities(frozenset(client.inputs), drives, is_whole, is_whole and tells_causes)
+        first_reply = client.scan(0, dict.fromkeys(client.inputs, True))
+    is_whole_scheme = WHOLE_SCHEME_OUTPUTS.issubset(client.outputs)
+    return Abilities(
+        reads=frozenset(client.inputs),
+        drives=frozenset(client.outputs),
+        is_whole_scheme=is_whole_scheme,
+        tells_causes=is_whole_scheme and first_reply.faults is not None,
+    )
+
+
+def _unknown_signal_mistakes(
+    direction: str, declared_names: Iterable[str], known_names: Sequence[str]
+) -> Iterator[str]:
+    """Yield a message for each declared input or output that no site has."""
+    unknown_names = [name for name in declared_names if name not in known_names]
+    for name in unknown_names[:MAX_UNKNOWN_NAMES_LISTED]:
+        shown_name = name[:MAX_SHOWN_NAME_LENGTH]
+        yield f"no site has the {direction} {shown_name!r}; {advice(name, known_names)}"
 
 
 def check_suits_the_site(abilities: Abilities, design: Design) -> None:
-    if lacking := sorted(abilities.reads.difference(design.inputs)):
-        raise UnsuitedError(f'the controller reads {lacking[0]}, which "{design.site.name}" lacks')
+    """Raise `UnsuitedError` if a controller reads an input that a site does not have."""
+    if missing := sorted(abilities.reads.difference(design.inputs)):
+        raise UnsuitedError(f'the controller reads {missing[0]}, which "{design.site.name}" lacks')
 
 
 class Program:
-    """Use it in a `with`, which ends whichever of its runs is still going."""
+    """An external controller program, which is started afresh for each run.
+
+    Use it in a `with` statement, which ends the process if one is still running.
+    """
 
     def __init__(self, command: str, abilities: Abilities) -> None:
-        self.command, self.abilities = command, abilities
+        self.command = command
+        self.abilities = abilities
         self._client: LockstepClient | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._client:
-            self._client.process.close()
+        self._end_process()
 
     def adapted(self, play: Play) -> Play:
-        """Its pens are the program's signals, since the site's would show relays that it lacks.
+        """Return a scenario adapted to this program. Raise `UnsuitedError` if it cannot be.
 
-        Raises UnsuitedError.
+        For a simple program, the recorder's pens become the program's own signals, since the
+        site's pens would show relays that it lacks.
         """
-        check_suits_the_site(self.abilities, design := play.design)
-        if not self.abilities.is_whole_scheme:
-            reads, drives = self.abilities[:2]
-            alarms = (name for name in ("All_a", "All_c") if name in drives & {*design.outputs})
-            detectors = (name for name in design.detectors if name in reads)
-            pens = ("lamp_left", "MA", "a.down", *alarms, *detectors)[:10]
-            design = replace(design, site=play.site.model_copy(update={"pens": pens}))
+        design = play.design
+        check_suits_the_site(self.abilities, design)
         self.abilities.check_can_play(play)
+        if not self.abilities.is_whole_scheme:
+            site = play.site.model_copy(update={"pens": self._recorder_pens(design)})
+            design = replace(design, site=site)
         return play._replace(design=design)
 
     def controller(
         self,
         play: Play,
-        begin_recording: Callable[[Site], Watcher] | None = None,
+        begin_recording: BeginRecording | None = None,
         plant: Plant | None = None,
     ) -> OwnController:
-        """Return the program as a controller. Given the plant, it can be scanned ahead."""
+        """Return a controller that runs this program. Given the plant, it can be scanned ahead."""
 
-        def start(_: Site) -> _ProgramLogic:
-            self.__exit__()
-            self._client = client = LockstepClient(self.command)
-            if (frozenset(client.inputs), frozenset(client.outputs)) != self.abilities[:2]:
-                raise client.process.error("declared other signals than at its first start")
-            return _ProgramLogic(client, play.design, plant)
+        def start_logic(_site: Site) -> _ProgramLogic:
+            return _ProgramLogic(self._restart_process(), play.design, plant)
 
-        return OwnController(play, begin_recording, start, self.abilities)
+        return OwnController(play, begin_recording, start_logic, self.abilities)
+
+    def _recorder_pens(self, design: Design) -> tuple[str, ...]:
+        """Return the signals that a recording of a simple program should draw."""
+        site_outputs_driven = self.abilities.drives.intersection(design.outputs)
+        alarms = [name for name in ("All_a", "All_c") if name in site_outputs_driven]
+        detectors = [name for name in design.detectors if name in self.abilities.reads]
+        return ("lamp_left", "MA", "a.down", *alarms, *detectors)[:MAX_RECORDER_PENS]
+
+    def _restart_process(self) -> LockstepClient:
+        """Start the program, in place of any earlier process, and check its signals again."""
+        self._end_process()
+        client = LockstepClient(self.command)
+        self._client = client
+        has_same_inputs = frozenset(client.inputs) == self.abilities.reads
+        has_same_outputs = frozenset(client.outputs) == self.abilities.drives
+        if not (has_same_inputs and has_same_outputs):
+            raise client.process.abort("declared other signals than at its first start")
+        return client
+
+    def _end_process(self) -> None:
+        if self._client:
+            self._client.close()
 
 
 class _ProgramLogic(Unit):
+    """A crossing's logic whose scans are made by one running process of an external program.
+
+    The program's clock starts from 0 at its first scan. `program_ms` is a time on that clock.
+    """
+
     def __init__(self, client: LockstepClient, design: Design, plant: Plant | None) -> None:
-        self.inputs, self.outputs = design.inputs, design.outputs
+        self.inputs = design.inputs
+        self.outputs = design.outputs
         self._client = client
         self._plant = plant
-        self._may_run_ahead = not set(design.feedback_inputs).intersection(client.inputs)
-        self._absent = dict.fromkeys(design.outputs, False) | {"All_c": True}
-        self._levels = dict.fromkeys(design.inputs, False)
-        self._sent: dict[str, bool] = {}
-        self._ahead: deque[Reply] = deque()
-        self._zero_ms: int | None = None
-        self._due_ms = self._scans_at_once = 0
-        self._reply = Reply(-1, {}, None, None, None)
-        self._state = State.OPEN
+        # A limit switch or lamp sensor follows the program's outputs, so it cannot be foreseen.
+        self._may_scan_ahead = set(design.feedback_inputs).isdisjoint(client.inputs)
+        self._undriven_levels = dict.fromkeys(design.outputs, False) | {"All_c": True}
+        self._input_levels = dict.fromkeys(design.inputs, False)
+        self._sent_levels: dict[str, bool] = {}
+        self._started_ms: int | None = None
+        self._due_program_ms = 0
+        """When the program must next be sent a scan, if no input changes first."""
+        self._repeats_at_instant = 0
+        self._reply = ScanReply(at_ms=-1, outputs={}, next_ms=None, state=None, faults=None)
+        """The reply that is now in force."""
+        self._future_replies: deque[ScanReply] = deque()
+        self._inferred_state = State.OPEN
 
     def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan:
-        events = (ANOTHERS_CONTROLLER,) if self._zero_ms is None else ()
-        self._zero_ms = now_ms if self._zero_ms is None else self._zero_ms
-        t_ms, levels = now_ms - self._zero_ms, self._levels
-        levels.update(raw)
-        while self._ahead and self._ahead[0].t_ms <= t_ms:
-            self._reply = self._ahead.popleft()
-        changes = {n: levels[n] for n in self._client.inputs if levels[n] != self._sent.get(n)}
-        if changes or t_ms >= self._due_ms:
-            quiet_until_ms = self._plant.next_outside_ms if self._plant else -NEVER_MS
-            self._ask(t_ms, changes, quiet_until_ms - self._zero_ms)
-        reply, outputs = self._reply, self._absent | completed(self._reply.outputs)
-        faults = (fault.partition(":") for fault in reply.faults or ())
-        alarms = tuple(Alarm(CAUSES[code], where) for code, _, where in faults if code in CAUSES)
-        state = str(reply.state if reply.state in STATES else self._state_seen(outputs))
-        next_ms = self._zero_ms + (self._ahead[0].t_ms if self._ahead else self._due_ms)
-        outputs = {name: outputs[name] for name in self.outputs}
-        return Scan(outputs, state, alarms, min(next_ms, NEVER_MS), (), events, -NEVER_MS)
+        """Return the program's outputs at this time, and ask it for them only if that is needed."""
+        events: tuple[str, ...] = ()
+        if self._started_ms is None:
+            self._started_ms = now_ms
+            events = (ANOTHERS_CONTROLLER,)
+        program_ms = now_ms - self._started_ms
+        self._input_levels.update(raw)
 
-    def _ask(self, t_ms: int, changes: dict[str, bool], quiet_until_ms: int) -> None:
-        self._scans_at_once = self._scans_at_once + 1 if t_ms == self._reply.t_ms else 0
-        if self._scans_at_once > MOST_SCANS_AT_ONCE:
-            raise self._client.process.error(f"oscillates: its outputs never settle at {t_ms} ms")
-        self._sent |= changes
-        self._reply = self._client.scan(t_ms, changes)
-        self._due_ms = self._reply.next_ms or t_ms + SCAN_EVERY_MS
-        # One exchange for many scans is far quicker, and the program cannot tell the difference.
-        times_ms = range(self._due_ms, min(quiet_until_ms, t_ms + MOST_AHEAD_MS), SCAN_EVERY_MS)
-        if self._reply.next_ms is None and self._may_run_ahead and times_ms:
-            self._ahead += self._client.scan_quietly(times_ms)
-            self._due_ms = times_ms[-1] + SCAN_EVERY_MS
+        while self._future_replies and self._future_replies[0].at_ms <= program_ms:
+            self._reply = self._future_replies.popleft()
+        changed_inputs = self._unsent_changes()
+        if changed_inputs or program_ms >= self._due_program_ms:
+            self._scan_program(program_ms, changed_inputs)
+            if self._plant and self._may_scan_ahead and self._reply.next_ms is None:
+                next_change_ms = self._plant.next_outside_ms - self._started_ms
+                self._scan_ahead(min(next_change_ms, program_ms + MAX_SCAN_AHEAD_MS))
 
-    def _state_seen(self, outputs: Mapping[str, bool]) -> State:
-        """For the timeline and the recording, where the program names none."""
-        levels, state = self._levels, self._state
-        lit = outputs["lamp_left"] or outputs["lamp_right"]
-        if not outputs["MA"]:
-            state = State.CLOSED if levels["a.down"] and levels["b.down"] else State.LOWERING
-        elif not (levels["a.up"] and levels["b.up"]):
-            state = state if outputs["MC"] or state is State.OPEN else State.RAISING
-        elif not lit:
-            state = State.OPEN
-        elif state is State.OPEN:
-            state = State.WARNING
-        self._state = state
-        return state
+        next_program_ms = self._due_program_ms
+        if self._future_replies:
+            next_program_ms = self._future_replies[0].at_ms
+        levels = self._undriven_levels | completed(self._reply.outputs)
+        return Scan(
+            outputs={name: levels[name] for name in self.outputs},
+            state=self._state_name(levels),
+            alarms=_parse_alarms(self._reply.faults or ()),
+            next_ms=min(self._started_ms + next_program_ms, NEVER_MS),
+            events=events,
+            steady_ms=NEVER_STEADY_MS,
+        )
+
+    def _unsent_changes(self) -> dict[str, bool]:
+        """Return the program's inputs whose levels differ from those that it was last sent."""
+        return {
+            name: self._input_levels[name]
+            for name in self._client.inputs
+            if self._input_levels[name] != self._sent_levels.get(name)
+        }
+
+    def _scan_program(self, program_ms: int, changed_inputs: dict[str, bool]) -> None:
+        """Send the program one scan, and put its reply in force."""
+        if program_ms == self._reply.at_ms:
+            self._repeats_at_instant += 1
+        else:
+            self._repeats_at_instant = 0
+        if self._repeats_at_instant > MAX_SCANS_PER_INSTANT:
+            problem = f"oscillates: its outputs never settle at {program_ms} ms"
+            raise self._client.process.abort(problem)
+
+        self._sent_levels |= changed_inputs
+        self._reply = self._client.scan(program_ms, changed_inputs)
+        if self._reply.next_ms is None:
+            self._due_program_ms = program_ms + DEFAULT_SCAN_PERIOD_MS
+        else:
+            self._due_program_ms = self._reply.next_ms
+
+    def _scan_ahead(self, until_program_ms: int) -> None:
+        """Send every scan that is due before this time in one batch, and queue the replies."""
+        times_ms = range(self._due_program_ms, until_program_ms, DEFAULT_SCAN_PERIOD_MS)
+        if times_ms:
+            self._future_replies += self._client.scan_batch(times_ms)
+            self._due_program_ms = times_ms[-1] + DEFAULT_SCAN_PERIOD_MS
+
+    def _state_name(self, outputs: Mapping[str, bool]) -> str:
+        """Return the state for the timeline and the recording: the program's, if it names one."""
+        if self._reply.state in STATE_NAMES:
+            return str(self._reply.state)
+        self._inferred_state = _infer_state(self._inferred_state, self._input_levels, outputs)
+        return str(self._inferred_state)
+
+
+def _infer_state(previous: State, inputs: Mapping[str, bool], outputs: Mapping[str, bool]) -> State:
+    """Return the state of the sequence that the lamps, motors and limit switches suggest."""
+    if not outputs["MA"]:
+        are_down = inputs["a.down"] and inputs["b.down"]
+        return State.CLOSED if are_down else State.LOWERING
+    if not (inputs["a.up"] and inputs["b.up"]):
+        if outputs["MC"] or previous is State.OPEN:
+            return previous
+        return State.RAISING
+    if not (outputs["lamp_left"] or outputs["lamp_right"]):
+        return State.OPEN
+    if previous is State.OPEN:
+        return State.WARNING
+    return previous
+
+
+def _parse_alarms(faults: Iterable[str]) -> tuple[Alarm, ...]:
+    """Return the alarms for a program's `code:where` strings. An unknown code is ignored."""
+    alarms = []
+    for fault in faults:
+        code, _, where = fault.partition(":")
+        if code in CAUSE_BY_CODE:
+            alarms.append(Alarm(CAUSE_BY_CODE[code], where))
+    return tuple(alarms)

@@ -1,1 +1,1 @@
-"""Ways to run a scenario: in virtual time, on mock pins or on real pins."""
+"""The rigs that run a scenario: in virtual time, on mock or real pins, or on a running firmware."""

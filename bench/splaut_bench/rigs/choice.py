@@ -1,15 +1,14 @@
-"""The rigs behind one name each: `virtual`, `mock`, `running`, or a tester's wiring."""
+"""Opens the rig that `--rig` names: `virtual`, `mock`, `running`, or a tester's wiring."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
 from splaut.files.mistakes import InputError
-from splaut.logic.scan import Watcher
 from splaut.models import bundled
 from splaut.models.site import Site
-from splaut_bench.controllers.own import OwnController
+from splaut_bench.controllers.own import BeginRecording, OwnController
 from splaut_bench.controllers.program import Program, abilities_of
 from splaut_bench.judge.observer import Observer
 from splaut_bench.judge.profile import make_profile
@@ -20,27 +19,35 @@ from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.names import signals_of
 from splaut_bench.scenarios.scenario import Play
 
-IN_PROCESS, RUNNING = ("virtual", "mock"), "running"
+VIRTUAL_RIG = "virtual"
+MOCK_RIG = "mock"
+RUNNING_RIG = "running"
+IN_PROCESS_RIGS = (VIRTUAL_RIG, MOCK_RIG)
 MOCK_RESOLUTION_MS = 5
-
-BeginRecording = Callable[[Site], Watcher] | None
 
 
 class AnyRig(Protocol):
+    """The interface through which `simulate` and the pytest fixtures run scenarios on any rig."""
+
     resolution_ms: int
+    """How finely the rig can time a change. It is 0 in virtual time."""
 
     @property
     def fixed_site(self) -> Site | None:
-        """The only site that this rig can run, if there is one."""
+        """The only site that this rig can run, or None if it can run any."""
 
     def check_can_run(self, play: Play) -> None:
-        """Raises UnsuitedError."""
+        """Raise `UnsuitedError` if this rig cannot run a scenario."""
 
-    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict: ...
+    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
+        """Run a scenario to its end, and return the verdict."""
 
 
 class InProcess:
-    """The bench runs the controller itself, so it can do anything to it."""
+    """A rig on which the bench starts the controller itself, in virtual time or on mock pins.
+
+    The bench can do anything to such a controller, even cut its power, and can give it any site.
+    """
 
     fixed_site = None
 
@@ -48,60 +55,72 @@ class InProcess:
         self,
         real_time: bool,
         program: Program | None = None,
-        begin_recording: BeginRecording = None,
+        begin_recording: BeginRecording | None = None,
     ) -> None:
-        self._real_time, self._program, self._begin_recording = real_time, program, begin_recording
         self.resolution_ms = MOCK_RESOLUTION_MS if real_time else 0
+        self._real_time = real_time
+        self._program = program
+        self._begin_recording = begin_recording
 
     def check_can_run(self, play: Play) -> None:
+        """Raise `UnsuitedError` if an external program lacks something that a scenario needs."""
         if self._program:
             self._program.adapted(play)
 
     def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
-        program = self._program
-        if program and not self._real_time:
-            return rig_of_program(program, play, self._begin_recording).run(observers)
-        if program:
-            play = program.adapted(play)
-            controller = program.controller(play, self._begin_recording)
+        """Run a scenario on a newly started controller, and return the verdict."""
+        if self._real_time:
+            return self._run_on_mock_pins(play, observers)
+        if self._program:
+            return rig_of_program(self._program, play, self._begin_recording).run(observers)
+        return VirtualRig(play, OwnController(play, self._begin_recording)).run(observers)
+
+    def _run_on_mock_pins(self, play: Play, observers: Sequence[Observer]) -> Verdict:
+        from splaut_bench.rigs.mock import MockRig  # gpiozero is slow to import
+
+        if self._program:
+            play = self._program.adapted(play)
+            controller = self._program.controller(play, self._begin_recording)
         else:
             controller = OwnController(play, self._begin_recording)
-        if self._real_time:
-            from splaut_bench.rigs.mock import MockRig  # gpiozero is slow to import
-
-            return MockRig(play, controller, resolution_ms=self.resolution_ms).run(observers)
-        return VirtualRig(play, controller).run(observers)
+        return MockRig(play, controller, resolution_ms=self.resolution_ms).run(observers)
 
 
 def rig_of_program(
-    program: Program, play: Play, begin_recording: BeginRecording = None
+    program: Program, play: Play, begin_recording: BeginRecording | None = None
 ) -> VirtualRig:
     """Build a virtual rig around an external controller."""
     play = program.adapted(play)
     profile = make_profile(play, program.abilities)
     world = World.simulated(play, profile, signals_of(play.design, play.station))
-    return VirtualRig(play, program.controller(play, begin_recording, world.plant), world=world)
+    controller = program.controller(play, begin_recording, world.plant)
+    return VirtualRig(play, controller, world=world)
 
 
 @contextmanager
 def open_rig(
     name: str,
     command: str | None = None,
-    begin_recording: BeginRecording = None,
+    begin_recording: BeginRecording | None = None,
     socket: Path | None = None,
 ) -> Iterator[AnyRig]:
-    """`command` starts another's controller, in place of splaut's own."""
+    """Open the rig with this name, or else the tester whose wiring has this name or path.
+
+    `command` starts an external controller, to be tested in place of splaut's own. `socket` is the
+    running firmware's, if it is not in the usual place.
+    """
+    is_mock = name == MOCK_RIG
     if command is not None:
-        if name not in IN_PROCESS:
+        if name not in IN_PROCESS_RIGS:
             raise InputError("--controller is a program, so it needs the rig virtual or mock")
         with Program(command, abilities_of(command)) as program:
-            yield InProcess(name == "mock", program, begin_recording)
-    elif name in IN_PROCESS:
-        yield InProcess(name == "mock", None, begin_recording)
-    elif name == RUNNING:
+            yield InProcess(real_time=is_mock, program=program, begin_recording=begin_recording)
+    elif name in IN_PROCESS_RIGS:
+        yield InProcess(real_time=is_mock, begin_recording=begin_recording)
+    elif name == RUNNING_RIG:
         yield RunningFirmware(socket)
     else:
-        from splaut_bench.rigs.real_pins import RealPins
+        from splaut_bench.rigs.real_pins import RealPins  # only this rig needs the hardware
 
         rig = RealPins(bundled.find(name, bundled.WIRINGS))
         with rig.locked():

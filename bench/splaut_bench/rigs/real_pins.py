@@ -1,10 +1,18 @@
-"""A scenario on real wires: this machine's outputs go to a controller's inputs, and back."""
+"""The rig on real wires: this machine's outputs go to a controller's inputs, and back.
+
+This machine is the tester, and a wiring file with a `[tester]` table says which wire is which. The
+tester runs the same scan loop as the firmware, with the simulated plant and the post as its logic.
+
+The bench cannot restart the controller, so each run must first bring it to rest with the road open.
+A controller with a reset input is reset by the scenario's prelude. One without is shown an empty
+railway until it opens the road. Whatever goes wrong before time 0 is a `RigError`, not a verdict.
+"""
 
 import fcntl
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from splaut.commissioning.tester import signals_under_test, tester_mistakes
 from splaut.design.design import design_of
@@ -13,6 +21,7 @@ from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.loading import load_site_beside, load_wiring
+from splaut.logic.scan import Scan, Watcher
 from splaut.logic.timing import Clock, Timer
 from splaut.logic.when import OwnOutputs
 from splaut.runtime.loop import LoopClock, WiredNode, run_loop
@@ -30,125 +39,195 @@ from splaut_bench.scenarios.names import signals_of
 from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
 from splaut_bench.scenarios.scenario import Play, UnsuitedError
 
-OPEN_FOR_MS = 3000
+MIN_OPEN_MS = 3000
+"""How long a controller with no reset must keep the road open before a run begins."""
+
+
+class _TesterHardware(NamedTuple):
+    """The pins and serial port that the tester has opened for one run."""
+
+    pins: Pins
+    when_outputs: OwnOutputs
+    port: SerialPort | None
+    port_log: list[str]
+    """What the serial port has said about itself, with the latest last."""
 
 
 class RealPins:
-    def __init__(self, path: Path) -> None:
-        self._path, self._wiring = path, load_wiring(path)
-        if not (tester := self._wiring.tester):
+    """A rig that tests a controller over real wires, as a tester's wiring file describes them."""
+
+    def __init__(self, wiring_path: Path) -> None:
+        self._wiring_path = wiring_path
+        self._wiring = load_wiring(wiring_path)
+        settings = self._wiring.tester
+        if not settings:
             raise InputError(
-                f"{path}: this is not a tester's wiring, since it has no [tester] table"
+                f"{wiring_path}: this is not a tester's wiring, since it has no [tester] table"
             )
-        self.fixed_site = load_site_beside(tester.site, path.parent)
-        self.resolution_ms, self._port = tester.resolution_ms, tester.port
+        self.fixed_site = load_site_beside(settings.site, wiring_path.parent)
+        self.resolution_ms = settings.resolution_ms
+        self._slack_ms = max(SLACK_MS, self.resolution_ms)
+        self._port_url = settings.port
+
         design = design_of(self.fixed_site)
         if mistakes := list(tester_mistakes(self._wiring, design)):
-            raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))
-        has_port = tester.port is not None
-        self._abilities = Abilities(*signals_under_test(self._wiring, design), has_port, has_port)
+            raise InputError(*(f"{wiring_path}: {mistake}" for mistake in mistakes))
+        signals = signals_under_test(self._wiring, design)
+        answers_polls = self._port_url is not None
+        self._abilities = Abilities(
+            reads=signals.reads,
+            drives=signals.drives,
+            is_whole_scheme=answers_polls,
+            tells_causes=answers_polls,
+        )
+        self._has_reset = "reset" in signals.reads
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        with self._path.open("rb") as file:
+        """Lock the wiring file, so that no other run uses the same wires meanwhile."""
+        with self._wiring_path.open("rb") as file:
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise RigError(f"{self._path}: another run has locked this rig") from None
+                raise RigError(f"{self._wiring_path}: another run has locked this rig") from None
             yield
 
     def check_can_run(self, play: Play) -> None:
+        """Raise `UnsuitedError` if a scenario needs a restart, or a signal that has no wire."""
         scenario = play.scenario
-        if scenario.start == "locked" or any(e.do in STOP_THE_FIRMWARE for e in scenario.event):
+        stops_firmware = any(event.do in STOP_THE_FIRMWARE for event in scenario.event)
+        if stops_firmware or scenario.start == "locked":
             raise UnsuitedError("this rig cannot stop or restart the firmware")
-        if self._port is None:
+        if self._port_url is None:
             self._abilities.check_can_play(play)
             return
-        # A rehearsal in virtual time shows which inputs the scenario really moves.
-        trace = Trace()
-        VirtualRig(play).run([trace])
-        inputs, outputs = signals_of(play.design, play.station)
-        needed = {name for name in inputs if name in trace.edges}
-        needed |= {event.on for event in scenario.event} & trace.levels.keys()
-        watched = {name for expect in scenario.expect for name in expect.on + expect.off}
-        needed |= watched.intersection(outputs)
-        if unwired := sorted(needed - self._abilities.reads - self._abilities.drives):
+        wired = self._abilities.reads | self._abilities.drives
+        if unwired := sorted(_signals_used_by(play) - wired):
             raise UnsuitedError(f"this rig has no wire for {', '.join(unwired)}")
 
     def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
-        is_splaut = self._port is not None and "reset" in self._abilities.reads
-        abilities = None if is_splaut else self._abilities
-        slack_ms = max(SLACK_MS, self.resolution_ms)
-        # Between runs every wire is dead, so the firmware needs time to see its circuits clear.
-        clear_ms = play.site.scaled_ms(play.site.settings.circuit_clear_s)
-        prelude_ms = PRELUDE_MS + 2 * clear_ms + 8 * self.resolution_ms
-        signals, port_says = signals_of(play.design, play.station), ["nothing arrived on the port"]
-        own = OwnOutputs(self._wiring.whens, signals[0])
-
-        def face(world: World, is_over: Callable[[], bool]) -> None:
-            def stop_when_over(*_: object) -> None:
-                stop.reason = "it is over" if is_over() else stop.reason
-
-            tester = Tester(world, stop := Stop())
-            run_loop(
-                WiredNode(tester, own_outputs=own),
-                pins,
-                stop,
-                port=port,
-                watchers=[stop_when_over],
-                clock=LoopClock(late_scan_ms=slack_ms),
-            )
-
+        """Run a scenario in real time, and return the verdict. A faulty rig raises `RigError`."""
         try:
-            with ExitStack() as stack:
-                port = None
-                if self._port is not None:
-                    port = stack.enter_context(
-                        SerialPort(self._port, DEFAULT_BAUD, port_says.append)
-                    )
-                pins = stack.enter_context(Pins(self._wiring, self._abilities.drives))
-                if "reset" not in self._abilities.reads:
-                    profile = make_profile(play, abilities, slack_ms=slack_ms)
-                    at_rest = World.simulated(play, profile, signals)
-                    face(at_rest, _OpenRoad(at_rest).has_lasted)
-                profile = make_profile(play, abilities, slack_ms=slack_ms, prelude_ms=prelude_ms)
-                world = World.simulated(play, profile, signals)
+            with self._open_hardware(play) as hardware:
+                if not self._has_reset:
+                    self._wait_for_open_road(play, hardware)
+                world = self._make_world(play, self._prelude_ms(play))
                 world.set_observers(observers)
-                face(world, _Start(world, port_says if port else None, slack_ms).check)
+                port_log = hardware.port_log if hardware.port else None
+                start_check = _StartCheck(world, port_log, self._slack_ms)
+                self._run_tester(world, hardware, Stop(), start_check)
         except (InputError, HardwareFault) as error:
             raise RigError(f"the tester: {error}") from None
         return world.verdict()
 
+    @contextmanager
+    def _open_hardware(self, play: Play) -> Iterator[_TesterHardware]:
+        controller_inputs, _ = signals_of(play.design, play.station)
+        when_outputs = OwnOutputs(self._wiring.whens, controller_inputs)
+        port_log = ["nothing arrived on the port"]
+        with ExitStack() as stack:
+            port = None
+            if self._port_url is not None:
+                port = SerialPort(self._port_url, DEFAULT_BAUD, port_log.append)
+                stack.enter_context(port)
+            pins = stack.enter_context(Pins(self._wiring, self._abilities.drives))
+            yield _TesterHardware(pins, when_outputs, port, port_log)
 
-@dataclass
-class _OpenRoad:
-    """A controller with no reset has up to a minute to open the road."""
+    def _prelude_ms(self, play: Play) -> int:
+        """Return how long a run needs before its time 0.
 
-    world: World
-    timer: Timer = field(default_factory=Timer)
+        Between runs every wire is dead, so the firmware needs time to see its circuits clear.
+        """
+        circuit_clear_ms = play.site.scaled_ms(play.site.settings.circuit_clear_s)
+        return PRELUDE_MS + 2 * circuit_clear_ms + 8 * self.resolution_ms
 
-    def has_lasted(self) -> bool:
-        world = self.world
-        if world.now_ms >= -OPEN_FOR_MS and not world.judge.starts_open:
+    def _make_world(self, play: Play, prelude_ms: int | None = None) -> World:
+        """Build the simulated plant and the judge, for the controller that is on these wires."""
+        is_splaut = self._port_url is not None and self._has_reset
+        abilities = None if is_splaut else self._abilities
+        profile = make_profile(play, abilities, slack_ms=self._slack_ms, prelude_ms=prelude_ms)
+        return World.simulated(play, profile, signals_of(play.design, play.station))
+
+    def _wait_for_open_road(self, play: Play, hardware: _TesterHardware) -> None:
+        """Show an empty railway to a controller that has no reset, until it opens the road."""
+        world = self._make_world(play)
+        stop = Stop()
+        self._run_tester(world, hardware, stop, _OpenRoadWatcher(world, stop))
+
+    def _run_tester(
+        self, world: World, hardware: _TesterHardware, stop: Stop, watcher: Watcher
+    ) -> None:
+        """Play a world on the wires, until its scenario ends or `stop` is set."""
+        run_loop(
+            WiredNode(Tester(world, stop), own_outputs=hardware.when_outputs),
+            hardware.pins,
+            stop,
+            port=hardware.port,
+            watchers=[watcher],
+            clock=LoopClock(late_scan_ms=self._slack_ms),
+        )
+
+
+def _signals_used_by(play: Play) -> set[str]:
+    """Return the inputs that a scenario changes, and the outputs that it expects something of."""
+    # A rehearsal in virtual time shows which inputs the scenario really moves.
+    trace = Trace()
+    VirtualRig(play).run([trace])
+    inputs, outputs = signals_of(play.design, play.station)
+    used = {name for name in inputs if name in trace.edges}
+    used.update(event.on for event in play.scenario.event if event.on in trace.levels)
+    for expect in play.scenario.expect:
+        used.update(name for name in expect.on + expect.off if name in outputs)
+    return used
+
+
+class _OpenRoadWatcher:
+    """Stops the tester's loop once the road has stayed open for `MIN_OPEN_MS`.
+
+    A controller with no reset has up to a minute for that. After it, this raises `RigError`.
+    """
+
+    def __init__(self, world: World, stop: Stop) -> None:
+        self._world = world
+        self._stop = stop
+        self._open_timer = Timer()
+
+    def __call__(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
+        world_ms = self._world.now_ms
+        is_open = self._world.judge.starts_open
+        if world_ms >= -MIN_OPEN_MS and not is_open:
             raise RigError("the controller did not open the road in a minute, so check the wires")
-        return self.timer.run(Clock(world.now_ms), world.judge.starts_open, OPEN_FOR_MS - 100)
+        if self._open_timer.run(Clock(world_ms), is_open, MIN_OPEN_MS - 100):
+            self._stop.reason = "the road is open"
 
 
-@dataclass
-class _Start:
-    world: World
-    port_says: list[str] | None
-    slack_ms: int
-    is_checked: bool = False
+class _StartCheck:
+    """A watcher that raises `RigError` unless the controller is ready just before time 0.
 
-    def check(self) -> bool:
-        """Once, just before time 0. It never ends the run."""
-        world, key = self.world, self.world.play.site.key
-        if world.now_ms >= -self.slack_ms and not self.is_checked:
-            self.is_checked, lamps = True, world.post.outputs
-            if self.port_says and not lamps[f"{key}.link"]:
-                raise RigError(f"the firmware does not answer polls of {key}: {self.port_says[-1]}")
-            if not world.plant.outputs["MA"] or (self.port_says and not lamps[f"{key}.All_a"]):
-                why = "; ".join(map(str, world.post.alarms)) or "MA does not read up"
-                raise RigError(f"the firmware did not reset, so check the wires: {why}")
-        return False
+    Ready means that it has been reset and, if the tester has a serial port, that it answers polls.
+    """
+
+    def __init__(self, world: World, port_log: list[str] | None, slack_ms: int) -> None:
+        """`port_log` is None if the tester has no serial port."""
+        self._world = world
+        self._port_log = port_log
+        self._check_at_ms = -slack_ms
+        self._has_checked = False
+
+    def __call__(self, now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
+        if self._world.now_ms >= self._check_at_ms and not self._has_checked:
+            self._has_checked = True
+            self._check_is_ready()
+
+    def _check_is_ready(self) -> None:
+        key = self._world.play.site.key
+        post = self._world.post
+        is_reset = self._world.plant.outputs["MA"]
+        if self._port_log is not None:
+            if not post.outputs[f"{key}.link"]:
+                raise RigError(f"the firmware does not answer polls of {key}: {self._port_log[-1]}")
+            is_reset = is_reset and post.outputs[f"{key}.All_a"]
+        if not is_reset:
+            alarms = "; ".join(str(alarm) for alarm in post.alarms)
+            evidence = alarms or "MA does not read up"
+            raise RigError(f"the firmware did not reset, so check the wires: {evidence}")

@@ -1,4 +1,4 @@
-"""The world and the post as one node, which faces the firmware across its pins and its port."""
+"""The tester: the node that faces a controller across its pins and serial port, in real time."""
 
 import secrets
 from collections.abc import Mapping
@@ -16,27 +16,57 @@ class RigError(Exception):
 
 
 class Tester:
+    """The simulated world and the real post, as one node that the scan loop can run.
+
+    The tester's inputs are the controller's outputs, and its outputs are the controller's inputs.
+    """
+
     def __init__(self, world: World, stop: Stop | None) -> None:
-        """With no `stop`, it goes on past the end of the scenario."""
-        self.inputs, self.outputs = tuple(world.plant.outputs), tuple(world.plant.inputs)
-        self._post = PostNode([world.play.site.key], None, secrets.randbits(64))
+        """`stop` is set when the scenario ends. Give None to go on past the end."""
+        self.inputs = tuple(world.plant.outputs)
+        self.outputs = tuple(world.plant.inputs)
         self.answer_is_due = False
-        self._world, self._stop = world, stop
+        """Whether the post is waiting for a reply that the controller is able to send."""
+        self._world = world
+        self._stop = stop
+        self._post = PostNode([world.play.site.key], seed=secrets.randbits(64))
 
     def post_snapshot(self) -> Snapshot:
-        world = self._world
-        return Snapshot.of(world.now_ms - world.plant.start_ms, {}, world.post, self._post.logic)
+        """Return a snapshot of the post, on the scan loop's clock."""
+        loop_ms = self._world.now_ms - self._world.plant.start_ms
+        return Snapshot.of(loop_ms, {}, self._world.post, self._post.logic)
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
-        world, plant = self._world, self._world.plant
+        """Play one moment, given the controller's outputs and any bytes that it has sent.
+
+        Return a scan with the levels for the controller's inputs, and any poll to send to it.
+        """
+        world = self._world
+        plant = world.plant
+        # The loop's clock starts from 0. The world's starts below 0, with the prelude.
         world.advance(now_ms + plant.start_ms)
         plant.drive(completed(raw))
-        cut = plant.has("cut-line")
-        post, poll = self._post.step(now_ms, world.post_buttons, b"" if cut else received)
-        unanswered = bool(poll) or (self.answer_is_due and not received)
-        self.answer_is_due = unanswered and not (cut or plant.controller_dead)
-        world.show_observers(post)
-        if world.now_ms >= world.end_ms and self._stop:
+        post_scan, poll = self._step_post(now_ms, received)
+        world.show_observers(post_scan)
+        if self._stop and world.now_ms >= world.end_ms:
             self._stop.reason = "the end of the scenario"
-        next_ms = min(world.next_ms - plant.start_ms, post.next_ms)
-        return Scan(dict(plant.inputs), "testing", (), next_ms), b"" if cut else poll
+        next_ms = min(world.next_ms - plant.start_ms, post_scan.next_ms)
+        return Scan(outputs=dict(plant.inputs), state="testing", alarms=(), next_ms=next_ms), poll
+
+    def _step_post(self, now_ms: int, received: bytes) -> tuple[Scan, bytes]:
+        """Scan the post, and return its scan and any poll. A cut line carries no bytes."""
+        plant = self._world.plant
+        buttons = self._world.post_buttons
+        if plant.has("cut-line"):
+            scan, _lost_poll = self._post.step(now_ms, buttons, b"")
+            self.answer_is_due = False
+            return scan, b""
+
+        scan, poll = self._post.step(now_ms, buttons, received)
+        if plant.controller_dead:
+            self.answer_is_due = False
+        elif poll:
+            self.answer_is_due = True
+        elif received:
+            self.answer_is_due = False
+        return scan, poll
