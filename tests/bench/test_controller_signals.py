@@ -8,7 +8,7 @@ from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import play_of
 
 
-def test_a_missing_or_unknown_signal_is_named_as_the_rig_is_built():
+def test_a_rig_refuses_a_controller_and_names_its_unknown_and_missing_signals():
     play = play_of({"expect": [{"at_s": 1, "off": ["Ch"]}]}, load_site("single-pedal"))
     controller = OwnController(play)
     controller.inputs += ("main.pcl",)

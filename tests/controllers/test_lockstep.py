@@ -1,4 +1,4 @@
-"""`splaut lockstep` as the controller."""
+"""splaut's own logic, run by `splaut lockstep` as if it were an external controller."""
 
 import json
 
@@ -10,21 +10,26 @@ from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.scenario import BUNDLED, load_play
 from tests.support.commands import BIN, run
 
-PLAYS = [play for name in bundled.names_in(BUNDLED) if not (play := load_play(name)).station]
+BUNDLED_PLAYS = [load_play(name) for name in bundled.names_in(BUNDLED)]
+PLAYS_WITH_NO_STATION = [play for play in BUNDLED_PLAYS if not play.station]
 
 
-@pytest.mark.parametrize("play", PLAYS, ids=lambda play: play.name)
-def test_it_gets_the_verdict_of_the_built_in_logic(play):
-    with open_rig("virtual", f"{BIN / 'splaut'} lockstep {play.scenario.site}") as rig:
+def lockstep_command(site):
+    return f"{BIN / 'splaut'} lockstep {site}"
+
+
+@pytest.mark.parametrize("play", PLAYS_WITH_NO_STATION, ids=lambda play: play.name)
+def test_splaut_lockstep_gets_the_same_verdict_as_the_built_in_logic(play):
+    with open_rig("virtual", lockstep_command(play.scenario.site)) as rig:
         assert rig.run(play) == VirtualRig(play).run()
 
 
-def test_the_search_finds_nothing_that_beats_it(tmp_path):
-    options = "--runs", 4, "--cases", 0, "--json", "--failures", tmp_path
-    command = f"{BIN / 'splaut'} lockstep single-pedal"
-    done = run(
-        "splaut-bench", "verify", "single-pedal", "--controller", command, *options, timeout=600
-    )
-    report = json.loads(done.stdout)
-    assert (done.returncode, report["findings"]) == (0, [])
-    assert 29.9 <= report["least_warning_s"] <= 30.1 and report["least_prewarning_s"] == 5
+def test_verify_finds_no_failure_in_splaut_lockstep(tmp_path):
+    options = ["--runs", 4, "--cases", 0, "--json", "--failures", tmp_path]
+    options += ["--controller", lockstep_command("single-pedal")]
+    result = run("splaut-bench", "verify", "single-pedal", *options, timeout=600)
+    report = json.loads(result.stdout)
+    assert result.returncode == 0
+    assert report["findings"] == []
+    assert 29.9 <= report["least_warning_s"] <= 30.1
+    assert report["least_prewarning_s"] == 5

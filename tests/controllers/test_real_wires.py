@@ -1,59 +1,81 @@
-"""The guide's tester, facing an imitation PLC on libmodbus."""
+"""The tester's wiring from the controllers guide, facing an imitation PLC on libmodbus."""
 
 import re
 import threading
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from splaut.models import bundled
 from tests.buses.servers import Module, build_module
-from tests.support.commands import run
+from tests.support.commands import call, run
 
 GUIDE = (Path(__file__).parents[2] / "docs/guides/controllers.md").read_text()
-WIRING = re.search(r"(?s)```toml\n(\[tester\].*?)```", GUIDE)[1]
-SCALE, LIGHTS, LOWER, BLOCK = 4, 0, 1, 8
+GUIDE_WIRING = re.search(r"(?s)```toml\n(\[tester\].*?)```", GUIDE)[1]
+TIME_SCALE = 4
+LIGHTS_COIL = 0
+LOWER_COIL = 1
+TRAIN_COIL = 8
 
 
-def plc(module, longest_s, is_over):
-    came_s = went_s = -99
-    while not is_over.wait(0.005):
-        now_s, train = time.monotonic() * SCALE, BLOCK in module.coils
-        came_s, went_s = (came_s, now_s) if train else (now_s, went_s)
-        module.set("coil", LIGHTS, now_s - went_s < 10)
-        module.set("coil", LOWER, 6 < now_s - came_s < longest_s)
+def run_plc_program(module, raise_after_s, stop):
+    """Work the lights and barriers from one block, and raise them once a train has taken too long.
+
+    The times are the site's, which pass `TIME_SCALE` times as fast as real ones.
+    """
+    last_clear_s = -99
+    last_occupied_s = -99
+    while not stop.wait(0.005):
+        now_s = time.monotonic() * TIME_SCALE
+        if TRAIN_COIL in module.coils:
+            last_occupied_s = now_s
+        else:
+            last_clear_s = now_s
+        module.set("coil", LIGHTS_COIL, now_s - last_occupied_s < 10)
+        module.set("coil", LOWER_COIL, 6 < now_s - last_clear_s < raise_after_s)
 
 
-@pytest.mark.parametrize(("longest_s", "result"), [(999, "PASS"), (25, "failed P1")])
-def test_a_plc_with_no_port_handles_or_reset_is_judged(tmp_path, longest_s, result):
+@contextmanager
+def running_plc(module, raise_after_s):
+    stop = threading.Event()
+    thread = threading.Thread(target=run_plc_program, args=(module, raise_after_s, stop))
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+@pytest.mark.parametrize(("raise_after_s", "verdict_text"), [(999, "PASS"), (25, "failed P1")])
+def test_a_plc_with_no_port_handles_or_reset_is_judged(tmp_path, raise_after_s, verdict_text):
     site = (bundled.SITES / "single-circuit.toml").read_text()
-    (tmp_path / "site.toml").write_text(f"{site}[scale]\ntime = {SCALE}\n")
+    (tmp_path / "site.toml").write_text(f"{site}[scale]\ntime = {TIME_SCALE}\n")
     with Module(build_module(tmp_path)) as module:
-        text = WIRING.replace("plc.local:502", module.address).replace(
-            "single-circuit", "site.toml"
-        )
-        (tmp_path / "tester.toml").write_text(text)
-        assert (
-            "OK: errors 0" in run("splaut", "check", "--wiring", "tester.toml", cwd=tmp_path).stdout
-        )
-        (
-            thread := threading.Thread(
-                target=plc, args=(module, longest_s, is_over := threading.Event())
-            )
-        ).start()
-        try:
-            words = "simulate", "one-train", "back-to-automatic", "--rig", "tester.toml", "-q"
-            done = run("splaut-bench", *words, cwd=tmp_path, timeout=200)
-        finally:
-            is_over.set()
-            thread.join()
-    assert result in done.stdout, done.stdout + done.stderr
-    assert "skipped back-to-automatic" in done.stderr
+        wiring = GUIDE_WIRING.replace("plc.local:502", module.address)
+        wiring = wiring.replace("single-circuit", "site.toml")
+        (tmp_path / "tester.toml").write_text(wiring)
+        checked = run("splaut", "check", "--wiring", "tester.toml", cwd=tmp_path)
+        assert "OK: errors 0" in checked.stdout
+
+        arguments = ["simulate", "one-train", "back-to-automatic", "--rig", "tester.toml", "-q"]
+        with running_plc(module, raise_after_s):
+            result = run("splaut-bench", *arguments, cwd=tmp_path, timeout=200)
+    assert verdict_text in result.stdout, result.stdout + result.stderr
+    assert "skipped back-to-automatic" in result.stderr
+
+
+def on_mock_pins(wiring):
+    """Return a wiring with its Modbus module replaced by mock pins."""
+    wiring = re.sub(r'\[modbus.plc\][^[]*|chip = "plc", ', "", wiring)
+    wiring = re.sub(r'(line = [01], active = "high")', r'\1, pull = "down"', wiring)
+    return f'factory = "mock"\n{wiring}'
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "said"),
+    ("right_text", "wrong_text", "message"),
     [
         ("lower =", "bell =", "nothing works the barriers"),
         ("lights =", "lamp_left =", "nothing works the lights"),
@@ -63,11 +85,16 @@ def test_a_plc_with_no_port_handles_or_reset_is_judged(tmp_path, longest_s, resu
         ("resolution_ms = 50", 'port = "rfc2217://x"', "tester.port"),
     ],
 )
-def test_check_refuses_whatever_the_run_would(tmp_path, old, new, said):
-    text = re.sub(r'\[modbus.plc\][^[]*|chip = "plc", ', "", WIRING.replace(old, new))
-    text = re.sub(r'(line = [01], active = "high")', r'\1, pull = "down"', text)
-    (path := tmp_path / "tester.toml").write_text(f'factory = "mock"\n{text}')
-    checked = run("splaut", "check", "--wiring", path)
-    played = run("splaut-bench", "simulate", "one-train", "--rig", path)
-    assert checked.returncode and said in checked.stdout + checked.stderr
-    assert played.returncode == 2 and said in played.stderr
+def test_check_and_simulate_refuse_a_wrong_tester_wiring_alike(
+    tmp_path, right_text, wrong_text, message
+):
+    path = tmp_path / "tester.toml"
+    path.write_text(on_mock_pins(GUIDE_WIRING.replace(right_text, wrong_text)))
+
+    checked = call("splaut", "check", "--wiring", path)
+    assert checked.returncode != 0
+    assert message in checked.stdout + checked.stderr
+
+    simulated = call("splaut-bench", "simulate", "one-train", "--rig", path)
+    assert simulated.returncode == 2
+    assert message in simulated.stderr

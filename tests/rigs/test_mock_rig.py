@@ -1,4 +1,4 @@
-"""Real time. The site's filters are wide, so that a busy machine changes no result."""
+"""The mock rig, in real time. The runs mostly sleep, so several share the machine at once."""
 
 import json
 import re
@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from tests.support.commands import run
 
-SITE = """name = "Tolerant"
+# The input filters are wide, so that a busy machine changes no result.
+TOLERANT_SITE = """name = "Tolerant"
 tracks = 1
 command = "pedals"
 line_speed_kmh = 60
@@ -18,39 +19,35 @@ time = 4
 input_drop_ms = 300
 release_spacing_m = 50
 """
+ACCEPTANCE_TEST_COUNT = 17
 
 
-def test_the_pedal_suite_passes_on_mock_pins(tmp_path):
-    (tmp_path / "site.toml").write_text(SITE)
-    rig = [
-        "--rig=mock",
-        "--rig-site=site.toml",
-        "--rig-resolution-ms=200",
-        "-p",
-        "no:cacheprovider",
-    ]
+def test_the_acceptance_suite_passes_on_mock_pins(tmp_path):
+    (tmp_path / "site.toml").write_text(TOLERANT_SITE)
+    options = ["--pyargs", "splaut_bench.acceptance", "-pno:cacheprovider"]
+    options += ["--rig=mock", "--rig-site=site.toml", "--rig-resolution-ms=200"]
 
-    def passes(selection):
-        suite = ["--pyargs", "splaut_bench.acceptance", "-k", selection]
-        result = run("pytest", *suite, *rig, cwd=tmp_path, timeout=900)
+    def count_passes(selection):
+        result = run("pytest", *options, "-k", selection, cwd=tmp_path, timeout=900)
         assert result.returncode == 0, result.stdout
         return int(re.search(r"(\d+) passed", result.stdout)[1])
 
-    # The runs mostly sleep, so they can share the machine.
+    selections = ["train", "contact and not train", "not train and not contact"]
     with ThreadPoolExecutor() as pool:
-        assert (
-            sum(pool.map(passes, ["train", "contact and not train", "not train and not contact"]))
-            == 17
-        )
+        pass_counts = list(pool.map(count_passes, selections))
+    assert sum(pass_counts) == ACCEPTANCE_TEST_COUNT
 
 
-def test_bundled_scenarios_give_the_same_verdict_in_real_time():
-    def verdict(name, rig):
-        result = run("splaut-bench", "simulate", name, "--json", "--rig", rig, timeout=300)
-        return json.loads(result.stdout)
+def simulate(scenario, rig):
+    """Run a bundled scenario on a rig, and return its verdict."""
+    result = run("splaut-bench", "simulate", scenario, "--json", "--rig", rig, timeout=300)
+    return json.loads(result.stdout)
 
-    names = ["restart", "cut-line", "station-crossing"]
+
+def test_bundled_scenarios_get_the_same_verdict_on_mock_pins_as_in_virtual_time():
+    scenarios = ["restart", "cut-line", "station-crossing"]
     with ThreadPoolExecutor() as pool:
-        verdicts = list(pool.map(verdict, names, ["mock"] * len(names)))
-    assert verdicts == [verdict(name, "virtual") for name in names]
-    assert all(each["passed"] for each in verdicts)
+        mock_verdicts = list(pool.map(lambda scenario: simulate(scenario, "mock"), scenarios))
+    virtual_verdicts = [simulate(scenario, "virtual") for scenario in scenarios]
+    assert mock_verdicts == virtual_verdicts
+    assert all(verdict["passed"] for verdict in mock_verdicts)
