@@ -1,10 +1,11 @@
-"""`splaut-bench demo`."""
+"""`splaut-bench demo`: checks the options, opens the page's port and starts the live demo."""
 
 import os
 import re
 import secrets
 import socket
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -12,12 +13,9 @@ import typer
 
 from splaut.files.mistakes import InputError
 from splaut.hardware.pwm import overlay_warnings
-from splaut.loading import (
-    load_site_or_joined,
-    load_wiring,
-)
+from splaut.loading import load_site_or_joined, load_wiring
 from splaut.models.site import Site
-from splaut.models.station import Station
+from splaut.models.wiring import Wiring
 from splaut.runtime.notices import site_notices
 from splaut.words import Language
 from splaut_bench.cli.panel import (
@@ -32,10 +30,11 @@ from splaut_bench.cli.panel import (
 )
 from splaut_bench.cli.simulate import ControllerOption
 from splaut_bench.controllers.program import Program, abilities_of
-from splaut_bench.scenarios.scenario import UnsuitedError, load_play
+from splaut_bench.scenarios.scenario import Play, UnsuitedError, load_play
 
 DEFAULT_SITE = "double-pedal"
-IDLE_IN_A_BOX_S, IDLE_ON_A_DESK_S = 120, 600
+PUBLIC_IDLE_S = 120
+DESK_IDLE_S = 600
 
 
 def demo(
@@ -59,7 +58,7 @@ def demo(
             "unless you give SITE.",
         ),
     ] = None,
-    command: ControllerOption = None,
+    controller_command: ControllerOption = None,
     kiosk: Annotated[
         bool,
         typer.Option(
@@ -81,7 +80,7 @@ def demo(
             metavar="SECONDS",
             min=0,
             help="Start again this long after the last touch; 0 for never. "
-            f"[default: {IDLE_IN_A_BOX_S} with --kiosk or --wiring, else {IDLE_ON_A_DESK_S}]",
+            f"[default: {PUBLIC_IDLE_S} with --kiosk or --wiring, else {DESK_IDLE_S}]",
         ),
     ] = None,
     speed: Annotated[int, typer.Option(min=1, max=200, help="Run this many times faster.")] = 1,
@@ -95,7 +94,7 @@ def demo(
         str | None,
         typer.Option(metavar="ADDRESS", help="This machine's address, for the visitors' QR code."),
     ] = None,
-    for_s: Annotated[
+    duration_s: Annotated[
         float | None, typer.Option("--for", metavar="SECONDS", min=0, help="Stop after this long.")
     ] = None,
 ) -> None:
@@ -106,48 +105,88 @@ def demo(
     from splaut_bench.demo.launch import DemoOptions
     from splaut_bench.demo.programme import crossing_of
     from splaut_bench.demo.supervisor import DemoSupervisor
-    from splaut_bench.panel.server import listen, panel_app
+    from splaut_bench.panel.server import listen
     from splaut_bench.panel.visitors import PublicAccess
 
     files = load_site_or_joined(site_name or DEFAULT_SITE)
-    site, station = crossing_of(files), files.station
+    site = crossing_of(files)
+    station = files.station
     if scenario:
-        site, station = _stage_for(scenario, site if site_name else None)
-    if command is not None:
-        if not scenario:
-            raise InputError("--controller needs --scenario, since the lessons are about splaut")
-        Program(command, abilities_of(command)).adapted(load_play(scenario, site))
+        play = _load_scenario(scenario, site if site_name else None)
+        site = play.site
+        station = play.station
+    if controller_command is not None:
+        _validate_controller(controller_command, scenario, site)
     wiring = None if wiring_name is None else load_wiring(wiring_name, station=station)
     token = token_for(http_host, token_file)
-    if join_host and not (kiosk and token):
-        raise InputError("--join-host is for visitors' phones, which need --kiosk and --token-file")
-    if join_host and not re.fullmatch(r"[\w.:-]+", join_host, re.ASCII):
-        raise InputError(f"--join-host: {join_host!r} is not a host name or an IP address")
-    if record and (record.is_dir() or not os.access(record.absolute().parent, os.W_OK)):
-        raise InputError(f"--record: cannot write {record}; name a file in a folder you may write")
+    admits_phones = kiosk and bool(token)
+    if join_host:
+        _validate_join_host(join_host, admits_phones)
+    if record:
+        _validate_recording_path(record)
     if idle_s is None:
-        idle_s = IDLE_IN_A_BOX_S if kiosk or wiring else IDLE_ON_A_DESK_S
-    recording = str(record) if record else None
-    options = DemoOptions(site, station, wiring, scenario, recording, idle_s, speed, command, kiosk)
+        idle_s = PUBLIC_IDLE_S if kiosk or wiring else DESK_IDLE_S
+    options = DemoOptions(
+        site=site,
+        station=station,
+        wiring=wiring,
+        scenario=scenario,
+        recording_path=str(record) if record else None,
+        idle_s=idle_s,
+        rate=speed,
+        controller_command=controller_command,
+        is_kiosk=kiosk,
+    )
 
     with listen(http_host, http_port) as listener:
-        print(*site_notices(site), sep="\n", file=sys.stderr)
-        for warning in overlay_warnings(wiring) if wiring else ():
-            print(f"warning: {warning}", file=sys.stderr)
-        mdns_name = f"{socket.gethostname()}.local" if http_host in EVERY_ADDRESS else http_host
-        visitors_token = secrets.token_urlsafe(12) if kiosk and token else None
-        public = PublicAccess(
-            kiosk, lang, visitors_token, address_of(join_host or mdns_name, listener), silent
-        )
-        show = DemoSupervisor(options, for_s, lambda: announce(http_host, listener, token))
-        raise typer.Exit(
-            asyncio.run(show.run(lambda feed: panel_app(feed, token, public), listener))
-        )
+        _print_notices(site, wiring)
+        visitors_token = secrets.token_urlsafe(12) if admits_phones else None
+        join_address = address_of(join_host or _host_for_phones(http_host), listener)
+        public = PublicAccess(kiosk, lang, visitors_token, join_address, silent)
+        announce_address = partial(announce, http_host, listener, token)
+        supervisor = DemoSupervisor(options, duration_s, announce_address)
+        status = asyncio.run(supervisor.run(listener, token, public))
+    raise typer.Exit(status)
 
 
-def _stage_for(scenario: str, site: Site | None) -> tuple[Site, Station | None]:
+def _load_scenario(scenario: str, site: Site | None) -> Play:
+    """Load a scenario for this site, or for its own if `site` is None. Raises `InputError`."""
     try:
-        play = load_play(scenario, site)
+        return load_play(scenario, site)
     except UnsuitedError as error:
         raise InputError(f"{scenario}: it does not suit this site: {error}") from None
-    return play.site, play.station
+
+
+def _validate_controller(command: str, scenario: str | None, site: Site) -> None:
+    """Refuse an external controller that has no scenario to play, or cannot play this one."""
+    if not scenario:
+        raise InputError("--controller needs --scenario, since the lessons are about splaut")
+    program = Program(command, abilities_of(command))
+    program.adapted(load_play(scenario, site))
+
+
+def _validate_join_host(join_host: str, admits_phones: bool) -> None:
+    if not admits_phones:
+        raise InputError("--join-host is for visitors' phones, which need --kiosk and --token-file")
+    if not re.fullmatch(r"[\w.:-]+", join_host, re.ASCII):
+        raise InputError(f"--join-host: {join_host!r} is not a host name or an IP address")
+
+
+def _validate_recording_path(path: Path) -> None:
+    if path.is_dir() or not os.access(path.absolute().parent, os.W_OK):
+        raise InputError(f"--record: cannot write {path}; name a file in a folder you may write")
+
+
+def _print_notices(site: Site, wiring: Wiring | None) -> None:
+    """Print the site's notices, and any warning about the demo box's PWM overlay."""
+    print(*site_notices(site), sep="\n", file=sys.stderr)
+    if wiring:
+        for warning in overlay_warnings(wiring):
+            print(f"warning: {warning}", file=sys.stderr)
+
+
+def _host_for_phones(http_host: str) -> str:
+    """Return the host for the QR code: the address served, or the mDNS name if all are served."""
+    if http_host in EVERY_ADDRESS:
+        return f"{socket.gethostname()}.local"
+    return http_host

@@ -99,7 +99,7 @@ class Engine:
             play = self._programme.take_next()
             controller = self._make_controller(play)
             rig = MockRig(play, controller, clock=self._speed.clock, stops_at_end=False)
-            self._show = Show(rig, self._programme, self._speed, self._send, self._options.kiosk)
+            self._show = Show(rig, self._programme, self._speed, self._send, self._options.is_kiosk)
             self._show.send_setup(self._is_fresh_start)
             self._is_fresh_start = False
             rig.run(self._show.observers, watchers=[self._after_scan])
@@ -112,7 +112,7 @@ class Engine:
         show = self._show
         now_s = time.monotonic()
         self._speed.clock.is_held_back = show.rig.tester.answer_is_due
-        if self._options.controller:
+        if self._options.controller_command:
             self._speed.hurry_long_prelude(show.world)
         if self._box:
             self._step_box(self._box)
@@ -129,7 +129,7 @@ class Engine:
         """Drive the demo box's real outputs, and take its buttons."""
         for command in box.step(self._show.world):
             self.inbox.append(Request(None, command))
-        if box.touched:
+        if box.was_touched:
             self._idle_timer.note_touch()
             self._show.hand_over()
 
@@ -184,7 +184,7 @@ class Engine:
 
     def _choose(self, command: commands.Choose) -> None:
         """Change to the site, lesson or scenario that a visitor has chosen."""
-        if self._options.controller:
+        if self._options.controller_command:
             raise RefusedError("one_scenario", "another's controller plays only its scenario")
         if command.command == "site":
             self._programme.choose_site(command.name)
@@ -216,13 +216,15 @@ def main() -> int:
     with stop_on_signals() as stop, NonBlockingWriter(1) as output, ExitStack() as stack:
         box = stack.enter_context(Box(options.wiring)) if options.wiring else None
         begin_recording = None
-        if options.record:
+        if options.recording_path:
             log = stack.enter_context(log_writer()).log
-            recordings = stack.enter_context(Recordings(Path(options.record), log, real_time=True))
+            path = Path(options.recording_path)
+            recordings = stack.enter_context(Recordings(path, log, real_time=True))
             begin_recording = recordings.begin
         make_controller = partial(OwnController, begin_recording=begin_recording)
-        if only and options.controller:
-            program = Program(options.controller, abilities_of(options.controller))
+        if only and options.controller_command:
+            command = options.controller_command
+            program = Program(command, abilities_of(command))
             only = stack.enter_context(program).adapted(only)
             make_controller = partial(program.controller, begin_recording=begin_recording)
 

@@ -1,11 +1,20 @@
-"""One train works both the station and the crossing, and its driver obeys the signals."""
+"""Runs a visitor's trains through a station and its crossing. Their drivers obey the signals.
+
+The plant simulates the two apart. At the crossing a train has a position and a speed. At the
+station it is one `pass` action, which works the detectors along a lever's route. This module joins
+the two, so that a visitor sees one train:
+
+- An inbound train runs over the crossing, and then waits at the station's home signal.
+- An outbound train waits at the departure signal, and is sent over the crossing once that clears.
+- A train that has arrived at a platform goes on when a departure signal clears for it.
+"""
 
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from splaut.design.conditions import SIGNAL_OF
 from splaut.logic.timing import NEVER_MS
-from splaut.models.names import ST
+from splaut.models.names import ST, without_station_prefix
 from splaut.models.site import is_even
 from splaut_bench.demo import visitor_actions
 from splaut_bench.panel.commands import Act, RefusedError, SendTrain
@@ -13,135 +22,204 @@ from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.world import World
 
 TRAIN_ACTIONS = ("pass", "pass-at-danger")
-TOLD_FOR_MS = 30_000
+PASS_AT_DANGER_SHOWN_MS = 30_000
 ARRIVAL_S = 10
+"""The time from a train's passing the home signal until it is ready to leave its platform."""
+TRAIN_APPEARS_WITHIN_MS = 2
+"""A train that has just been sent is not among the plant's trains until this much later."""
 USUAL_LENGTH_M = 150
+SLOWEST_SPEED_KMH = 5
+
+
+class InboundTrain(NamedTuple):
+    """A train that is on its way over the crossing to the station."""
+
+    track: str
+    sent_ms: int
+
+
+class PassAtDanger(NamedTuple):
+    """A train's passing of a signal that was at danger."""
+
+    signal: str
+    at_ms: int
 
 
 class Railway:
+    """Holds trains at a station's signals, and passes them between station and crossing."""
+
     def __init__(self, world: World) -> None:
         assert world.play.station
-        self._world, self._station = world, world.play.station
-        self._joint = self._station.crossing
-        self._signal_of = {
-            name: f"{route.line}.{SIGNAL_OF[route.move]}"
-            for name, route in self._station.levers.items()
+        self._world = world
+        self._station = world.play.station
+        self._signal_by_lever = {
+            lever: f"{route.line}.{SIGNAL_OF[route.move]}"
+            for lever, route in self._station.levers.items()
         }
-        line = self._joint.line if self._joint else None
-        self._home, self._departure = f"{line}.home", f"{line}.departure"
-        self._waiting: dict[str, SendTrain | None] = {}
-        """The train at each signal and, if it is bound for the crossing, how it will run there."""
-        self._inbound: tuple[str, int] | None = None
-        """The track and start of the train that is on its way in over the crossing."""
-        self._standing: dict[str, int] = {}
-        """The platforms that have received a train, and when it is ready to go on."""
-        self._at_danger: tuple[str, int] | None = None
+        # The two signals of the line that has the crossing. Both are empty if no line has one.
+        crossing = self._station.crossing
+        self._home_signal = f"{crossing.line}.home" if crossing else ""
+        self._departure_signal = f"{crossing.line}.departure" if crossing else ""
 
-    def send(self, order: SendTrain) -> None:
-        """A train for the crossing. If it comes from the station, it must wait for its signal."""
-        visitor_actions.check_train(self._world, order)
-        if not self._joint:
-            visitor_actions.send_train(self._world, order)
-        elif order.from_side == self._station_side(order.track):
-            self._refuse_if_busy(self._departure)
-            self._waiting[self._departure] = order
-        else:
-            self._refuse_if_busy(self._home)
-            visitor_actions.send_train(self._world, order)
-            self._inbound = order.track, self._world.now_ms
-
-    def act(self, order: Act) -> None:
-        lever = order.on.removeprefix(ST)
-        if lever not in self._signal_of:
-            raise RefusedError("unknown", f"there is no lever {order.on!r}")
-        signal = self._signal_of[lever]
-        if order.do == "pass-at-danger":
-            if signal not in self._waiting:
-                raise RefusedError("nobody_waits", "no train is waiting at that signal")
-            self._go(signal, self._as_the_points_lie(lever), f"passes {signal} AT DANGER")
-            self._at_danger = signal, self._world.now_ms
-        elif signal in (self._home, self._departure):
-            self.send(self._ordinary_train(outward=signal == self._departure))
-        else:
-            self._refuse_if_busy(signal)
-            self._waiting[signal] = None
-
-    def step(self) -> None:
-        plant = self._world.plant
-        if self._inbound and self._world.now_ms > self._inbound[1] + 2:
-            track, sent_ms = self._inbound
-            if not any(
-                r.journey.train.track == track and r.start_ms >= sent_ms for r in plant.runs
-            ):
-                self._inbound, self._waiting[self._home] = None, None
-        for lever, signal in self._signal_of.items():
-            clear = plant.outputs[ST + signal] and plant.outputs[f"{ST}{lever}.reversed"]
-            if clear and signal not in self._waiting and self._is_ready_to_leave(lever):
-                onward = self._ordinary_train(outward=True) if signal == self._departure else None
-                self._waiting[signal] = onward
-            if clear and signal in self._waiting:
-                with suppress(RefusedError):  # it waits until the line ahead is free
-                    self._go(signal, lever, f"passes {signal}")
+        self._waiting_by_signal: dict[str, SendTrain | None] = {}
+        """Each signal at which a train waits, with its run over the crossing if it goes there."""
+        self._ready_ms_by_platform: dict[str, int] = {}
+        """Each platform that has received a train, with the time at which that can go on."""
+        self._inbound: InboundTrain | None = None
+        self._last_pass_at_danger: PassAtDanger | None = None
 
     @property
-    def held_on(self) -> str | None:
-        """The track on which a train stands at the crossing's protecting signal."""
-        order = self._waiting.get(self._departure)
+    def held_train_track(self) -> str | None:
+        """The track on which a train stands at the crossing's protecting signal, if one does."""
+        order = self._waiting_by_signal.get(self._departure_signal)
         return order.track if order else None
 
     def as_data(self) -> dict[str, Any]:
-        signal, at_ms = self._at_danger or (None, 0)
-        lately = self._world.now_ms < at_ms + TOLD_FOR_MS
-        return {"waiting": list(self._waiting), "passed_at_danger": signal if lately else None}
+        """Return, for the page, the signals that hold a train and any lately passed at danger."""
+        passed_at_danger = None
+        last_pass = self._last_pass_at_danger
+        if last_pass and self._world.now_ms < last_pass.at_ms + PASS_AT_DANGER_SHOWN_MS:
+            passed_at_danger = last_pass.signal
+        return {"waiting": list(self._waiting_by_signal), "passed_at_danger": passed_at_danger}
 
-    def _go(self, signal: str, lever: str, words: str) -> None:
-        if onward := self._waiting[signal]:
-            visitor_actions.send_train(self._world, onward)
-        del self._waiting[signal]
-        route, world = self._station.levers[lever], self._world
-        self._standing.pop(route.track, None)
-        if route.move == "arrival":
-            self._standing[route.track] = world.now_ms + world.play.site.scaled_ms(ARRIVAL_S)
-        change = Change(self._world.now_ms, "pass", ST + lever, True, f"a train {words}")
-        self._world.plant.schedule.add(change)
+    def send_train(self, order: SendTrain) -> None:
+        """Send a train over the crossing. Raises `RefusedError`.
 
-    def _is_ready_to_leave(self, lever: str) -> bool:
+        A train that comes from the station first waits for its departure signal.
+        """
+        visitor_actions.validate_train(self._world, order)
+        if not self._station.crossing:
+            visitor_actions.send_train(self._world, order)
+        elif order.from_side == self._station_side(order.track):
+            self._refuse_if_busy(self._departure_signal)
+            self._waiting_by_signal[self._departure_signal] = order
+        else:
+            self._refuse_if_busy(self._home_signal)
+            visitor_actions.send_train(self._world, order)
+            self._inbound = InboundTrain(order.track, self._world.now_ms)
+
+    def do_train_action(self, order: Act) -> None:
+        """Bring a train to a lever's signal, or make it pass at danger. Raises `RefusedError`."""
+        lever = without_station_prefix(order.on)
+        if lever not in self._signal_by_lever:
+            raise RefusedError("unknown", f"there is no lever {order.on!r}")
+        signal = self._signal_by_lever[lever]
+        if order.do == "pass-at-danger":
+            if signal not in self._waiting_by_signal:
+                raise RefusedError("nobody_waits", "no train is waiting at that signal")
+            route_lever = self._lever_matching_points(lever)
+            self._pass_signal(signal, route_lever, f"a train passes {signal} AT DANGER")
+            self._last_pass_at_danger = PassAtDanger(signal, self._world.now_ms)
+        elif self._is_on_crossings_line(signal):
+            self.send_train(self._ordinary_train(is_outbound=signal == self._departure_signal))
+        else:
+            self._refuse_if_busy(signal)
+            self._waiting_by_signal[signal] = None
+
+    def step(self) -> None:
+        """Bring the inbound train to its signal, and move on each train whose signal is clear."""
+        if self._inbound and self._has_left_crossing(self._inbound):
+            self._inbound = None
+            self._waiting_by_signal[self._home_signal] = None
+
+        outputs = self._world.plant.outputs
+        for lever, signal in self._signal_by_lever.items():
+            is_clear = outputs[ST + signal] and outputs[f"{ST}{lever}.reversed"]
+            if not is_clear:
+                continue
+            if signal not in self._waiting_by_signal and self._has_train_ready_to_leave(lever):
+                self._bring_from_platform(signal)
+            if signal in self._waiting_by_signal:
+                with suppress(RefusedError):  # it waits until the line ahead is free
+                    self._pass_signal(signal, lever, f"a train passes {signal}")
+
+    def _has_left_crossing(self, train: InboundTrain) -> bool:
+        """Return whether an inbound train has finished its run over the crossing."""
+        if self._world.now_ms <= train.sent_ms + TRAIN_APPEARS_WITHIN_MS:
+            return False
+        return not any(
+            run.journey.train.track == train.track and run.start_ms >= train.sent_ms
+            for run in self._world.plant.runs
+        )
+
+    def _has_train_ready_to_leave(self, lever: str) -> bool:
+        """Return whether this lever's route leaves a platform at which a train is ready."""
         route = self._station.levers[lever]
-        ready_ms = self._standing.get(route.track, NEVER_MS)
+        ready_ms = self._ready_ms_by_platform.get(route.track, NEVER_MS)
         return route.move == "departure" and self._world.now_ms >= ready_ms
 
-    def _as_the_points_lie(self, lever: str) -> str:
-        """A train with no route goes wherever the points send it."""
+    def _bring_from_platform(self, signal: str) -> None:
+        """Make the train at a platform wait at its departure signal."""
+        if signal == self._departure_signal:
+            self._waiting_by_signal[signal] = self._ordinary_train(is_outbound=True)
+        else:
+            self._waiting_by_signal[signal] = None
+
+    def _pass_signal(self, signal: str, lever: str, timeline_text: str) -> None:
+        """Run the train that waits at a signal along a lever's route. Raises `RefusedError`."""
+        world = self._world
+        if run_over_crossing := self._waiting_by_signal[signal]:
+            visitor_actions.send_train(world, run_over_crossing)
+        del self._waiting_by_signal[signal]
+
+        route = self._station.levers[lever]
+        self._ready_ms_by_platform.pop(route.track, None)
+        if route.move == "arrival":
+            ready_ms = world.now_ms + world.play.site.scaled_ms(ARRIVAL_S)
+            self._ready_ms_by_platform[route.track] = ready_ms
+        world.plant.schedule.add(Change(world.now_ms, "pass", ST + lever, True, timeline_text))
+
+    def _lever_matching_points(self, lever: str) -> str:
+        """Return the lever, of those for this lever's signal, whose route the points lie for.
+
+        A train that has no route goes wherever the points send it.
+        """
         inputs = self._world.plant.inputs
-        for other, route in self._station.levers.items():
-            set_for_it = all(inputs.get(f"{ST}{name}.{at}") for name, at in route.points.items())
-            if set_for_it and self._signal_of[other] == self._signal_of[lever]:
-                return other
+        for candidate, route in self._station.levers.items():
+            are_points_set = all(
+                inputs.get(f"{ST}{points}.{position}") for points, position in route.points.items()
+            )
+            if are_points_set and self._signal_by_lever[candidate] == self._signal_by_lever[lever]:
+                return candidate
         return lever
 
+    def _is_on_crossings_line(self, signal: str) -> bool:
+        return signal in (self._home_signal, self._departure_signal)
+
     def _refuse_if_busy(self, signal: str) -> None:
-        coming = {*self._waiting, *([self._home] if self._inbound else [])}
-        in_the_way = {signal}
-        if signal in (self._home, self._departure) and self._world.play.site.tracks == 1:
-            in_the_way = {self._home, self._departure}
-        if coming & in_the_way:
-            raise RefusedError("track_busy", "another train is in the way")
+        """Raise `RefusedError` if a train is bound for this signal, or for one that opposes it."""
+        busy_signals = set(self._waiting_by_signal)
+        if self._inbound:
+            busy_signals.add(self._home_signal)
+        needed_signals = {signal}
+        if self._is_on_crossings_line(signal) and self._world.play.site.tracks == 1:
+            needed_signals = {self._home_signal, self._departure_signal}
+        if busy_signals & needed_signals:
+            raise visitor_actions.track_busy_error()
 
     def _station_side(self, track: str) -> int:
-        assert self._joint
-        return 3 - self._joint.side if is_even(track) else self._joint.side
+        """Return the side of the crossing on which the station lies, as this track numbers them."""
+        assert self._station.crossing
+        side = self._station.crossing.side
+        return _other_side(side) if is_even(track) else side
 
-    def _ordinary_train(self, outward: bool) -> SendTrain:
+    def _ordinary_train(self, is_outbound: bool) -> SendTrain:
+        """Return a train that runs over the crossing at half the line's speed."""
         site = self._world.play.site
-        sides = {
-            track: self._station_side(track) if outward else 3 - self._station_side(track)
-            for track in site.track_names
-        }
-        track = min(sides, key=sides.__getitem__)  # the legal one, where there is a choice
+        side_by_track = {}
+        for track in site.track_names:
+            station_side = self._station_side(track)
+            side_by_track[track] = station_side if is_outbound else _other_side(station_side)
+        # The legal direction is from side 1, so that is taken where there is a choice.
+        track = min(side_by_track, key=side_by_track.__getitem__)
         return SendTrain(
             command="train",
             track=track,
-            from_side=sides[track],
-            speed_kmh=max(5, site.line_speed_kmh / 2),
+            from_side=side_by_track[track],
+            speed_kmh=max(SLOWEST_SPEED_KMH, site.line_speed_kmh / 2),
             length_m=min(USUAL_LENGTH_M, site.train_length_m),
         )
+
+
+def _other_side(side: int) -> int:
+    return 2 if side == 1 else 1

@@ -7,18 +7,18 @@ from typing import Any, NamedTuple, Self, get_args
 
 from splaut.logic.snapshot import AlarmData, Snapshot
 from splaut.models.names import BARRIERS, LAMP_OUTPUTS, POST_LAMPS
-from splaut_bench.demo.visitor_actions import elapsed_s, is_held
+from splaut_bench.demo.visitor_actions import is_held, journey_time_s
 from splaut_bench.panel.view_models import moment_view
 from splaut_bench.plant.plant import Plant
 from splaut_bench.plant.schedule import TrainRun
 from splaut_bench.rigs.world import World
+from splaut_bench.scenarios.journey import KMH_PER_M_S
 from splaut_bench.scenarios.parts import Action, HandleLock
 
 ACTIONS = get_args(Action)
 NEAR_S = 8
 """A sound crossing has been down for longer than this when the fastest train arrives."""
 ACROSS_THE_ROAD_DEG = 20
-KMH_PER_M_S = 3.6
 DEAD_CROSSING = Snapshot(0, "dead")
 
 
@@ -123,7 +123,7 @@ def is_train_in_danger(world: World) -> bool:
 
 def seconds_from_the_road(world: World, run: TrainRun) -> float:
     """Return the time until a train reaches the road: 0 while it is there, and infinity after."""
-    now_s = elapsed_s(world, run)
+    now_s = journey_time_s(world, run)
     spans_s = run.journey.over(*run.journey.layout.road_m)
     waits_s = [max(0, first_s - now_s) for first_s, last_s in spans_s if now_s <= last_s]
     return min(waits_s, default=inf)
@@ -143,7 +143,7 @@ def _is_road_protected(plant: Plant) -> bool:
 
 def _view_train(world: World, run: TrainRun) -> TrainView:
     journey = run.journey
-    now_s = elapsed_s(world, run)
+    now_s = journey_time_s(world, run)
     leg = journey.leg_at(now_s)
     nose_m = journey.nose_m(now_s)
     return TrainView(

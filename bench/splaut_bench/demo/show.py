@@ -108,9 +108,9 @@ class Show:
             case commands.Visit():
                 self._press_exhibit_button(command)
             case commands.SendTrain():
-                (self._railway or self._signal).send(command)
+                (self._railway or self._signal).send_train(command)
             case commands.HoldTrains():
-                visitor_actions.hold_trains(self.world, command)
+                visitor_actions.stop_or_restart_trains(self.world, command)
             case commands.Act():
                 self._act(command)
 
@@ -136,13 +136,13 @@ class Show:
     def _act(self, command: commands.Act) -> None:
         """Begin or end a fault, work a handle or a button, or send a train through the station."""
         if self._railway and command.do in TRAIN_ACTIONS:
-            self._railway.act(command)
+            self._railway.do_train_action(command)
             return
         if command.do == "press" and self._speed.clock.rate == 0:
             raise RefusedError("paused", "a button is not felt while time stands still")
         crossing = self.rig.snapshots().get("crossing")
-        visitor_actions.refuse_if_useless(self.world, command, crossing)
-        visitor_actions.act(self.world, command)
+        visitor_actions.refuse_if_ineffective(self.world, command, crossing)
+        visitor_actions.apply_action(self.world, command)
         self._exhibit.note_a_touch()
 
     def _send_timeline_line(self, at_ms: int, who: str, text: str) -> None:
@@ -155,7 +155,7 @@ class Show:
         rate = self._speed.clock.rate
         message = scene.as_data() | {
             "railway": self._railway.as_data() if self._railway else None,
-            "held_on": (self._railway or self._signal).held_on,
+            "held_on": (self._railway or self._signal).held_train_track,
             "untouched": self._awaits_verdict,
             "lesson": lesson_step.as_data() if lesson_step else None,
             "exhibit": exhibit_view.as_data(),

@@ -10,10 +10,11 @@ from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.captions import Caption
 from splaut_bench.demo.exhibit import advice
 from splaut_bench.demo.exhibit.advice import CHALLENGES, Challenge
-from splaut_bench.demo.scene import KMH_PER_M_S, NEAR_S, Scene, seconds_from_the_road
+from splaut_bench.demo.scene import NEAR_S, Scene, seconds_from_the_road
 from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, VisitorsTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change
 from splaut_bench.rigs.world import World
+from splaut_bench.scenarios.journey import KMH_PER_M_S
 from splaut_bench.scenarios.parts import FAULTS
 
 TRAIN_PASSES_IN_S = 4
@@ -108,7 +109,7 @@ class Exhibit:
             raise RefusedError("attendant_at_work", "the attendant is resetting the crossing")
         self._answer = None
         orders = self._possible_trains()
-        refusal = RefusedError("track_busy", "another train is in the way")
+        refusal = visitor_actions.track_busy_error()
         for way in range(self._next_way, self._next_way + len(orders)):
             try:
                 visitor_actions.send_train(self._world, orders[way % len(orders)])
@@ -128,12 +129,12 @@ class Exhibit:
         self._answer = None
         for do, on in list(plant.active):
             if do in FAULTS:
-                visitor_actions.act(world, Act(command="act", do=do, on=on, active=False))
+                visitor_actions.apply_action(world, Act(command="act", do=do, on=on, active=False))
         if plant.handles.am != "am.auto":
-            visitor_actions.act(world, Act(command="act", do="turn", on="am.auto"))
+            visitor_actions.apply_action(world, Act(command="act", do="turn", on="am.auto"))
         held_runs = [run for run in plant.runs if visitor_actions.is_held(run)]
         for track in {run.journey.train.track for run in held_runs}:
-            visitor_actions.hold_trains(world, HoldTrains(command="go", track=track))
+            visitor_actions.stop_or_restart_trains(world, HoldTrains(command="go", track=track))
         self._attendant.call()
 
     def ask_the_next_challenge(self) -> None:

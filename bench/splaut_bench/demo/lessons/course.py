@@ -9,8 +9,8 @@ from splaut.words import LANGUAGES
 from splaut_bench.demo.captions import Caption
 from splaut_bench.demo.lessons import scripts
 from splaut_bench.demo.lessons.guide import Lesson
-from splaut_bench.demo.scene import KMH_PER_M_S
 from splaut_bench.panel.words import caption_words
+from splaut_bench.scenarios.journey import KMH_PER_M_S
 from splaut_bench.scenarios.scenario import play_of
 
 OPENING_S = 7
