@@ -1,5 +1,8 @@
+"""The demo as a terminal shows it."""
+
 import asyncio
 
+import pytest
 from rich.console import Console
 
 from splaut import load_site
@@ -10,10 +13,11 @@ from splaut_bench.panel.feed import DemoFeed
 from tests.support.commands import Running
 
 
-def test_a_train_passes_the_real_loop_pins_and_post(tmp_path):
-    site = (bundled.SITES / "double-pedal.toml").read_text() + "[scale]\ntime = 10"
-    (tmp_path / "quick.toml").write_text(site)
-    with Running("splaut-bench", "demo", tmp_path / "quick.toml", "--http-port", 0) as demo:
+@pytest.mark.slow
+def test_the_demo_runs_a_train_past_the_real_loop_pins_and_post(tmp_path):
+    site_path = tmp_path / "quick.toml"
+    site_path.write_text((bundled.SITES / "double-pedal.toml").read_text() + "[scale]\ntime = 10")
+    with Running("splaut-bench", "demo", site_path, "--http-port", 0) as demo:
         demo.until("The panel is at http://127.0.0.1:")
         demo.until("post      A: line good")
         for text in ("works pc1", "lights    flashing", "both down", "clears the road", "both up"):
@@ -22,40 +26,47 @@ def test_a_train_passes_the_real_loop_pins_and_post(tmp_path):
         assert demo.process.wait() == 0
 
 
-def test_the_picture_shows_the_train_lights_barriers_relays_and_post():
-    picture = TerminalView(design_of(load_site("single-pedal")))
-    picture.snapshot = {
+def test_the_terminals_picture_shows_the_train_lights_barriers_relays_and_post():
+    scene = {
         "now_ms": 1,
         "state": "lowering",
         "reasons": ["[red]why"],
         "danger": True,
-        "outputs": {"V": False, "MC": True, "lamp_left": True, "lamp_right": False, "bell": True},
+        "outputs": {
+            "V": False,
+            "MC": True,
+            "lamp_left": True,
+            "lamp_right": False,
+            "boom_lamps": True,
+            "bell": True,
+        },
         "angles_deg": {"a": 45, "b": 90},
         "trains": [{"track": "main", "nose_m": -500, "tail_m": -700}],
         "post": {"All_a": True, "All_c": False, "Pr": False},
     }
+    view = TerminalView(design_of(load_site("single-pedal")))
+    view.update({"snapshot": scene})
     console = Console(width=80, record=True)
-    console.print(picture)
+    console.print(view)
     screen = console.export_text()
-    for text in (
-        "██▶",
-        "DANGER: a train is very near",
-        "LOWERING   [red]why",
-        "● ○   bell RINGING",
-        "45°",
-        "V↓ MC↑",
-        "● All_a   ○ Pr",
-    ):
-        assert text in screen
+    assert "██▶" in screen
+    assert "DANGER: a train is very near" in screen
+    assert "LOWERING   [red]why" in screen
+    assert "● ○   bell RINGING" in screen
+    assert "45°" in screen
+    assert "V↓ MC↑" in screen
+    assert "● All_a   ○ Pr" in screen
 
 
 def test_the_feed_ends_quietly_on_the_half_line_of_a_killed_engine():
-    async def pump():
-        news, told = asyncio.StreamReader(), []
-        news.feed_data(b'{"moment": 1}\n{"mom')
-        news.feed_eof()
-        (feed := DemoFeed()).news = news
-        await feed.pump(told.append)
-        return told
+    async def read_messages():
+        engine_output = asyncio.StreamReader()
+        engine_output.feed_data(b'{"moment": 1}\n{"mom')
+        engine_output.feed_eof()
+        feed = DemoFeed()
+        feed.news = engine_output
+        messages = []
+        await feed.pump(messages.append)
+        return messages
 
-    assert asyncio.run(pump()) == [{"moment": 1}]
+    assert asyncio.run(read_messages()) == [{"moment": 1}]

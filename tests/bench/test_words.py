@@ -29,15 +29,25 @@ from tests.support.desk import SITE_KINDS, make_site
 BENCH = Path(splaut_bench.__file__).parent
 
 
-def found_in(pattern, *globs):
-    files = [file for glob in globs for file in BENCH.glob(glob)]
-    return {name for file in files for name in re.findall(pattern, file.read_text())}
+def find_in_source(pattern, *globs):
+    """Return all that a pattern's group matches in these files of the bench."""
+    matches = set()
+    for glob in globs:
+        for path in BENCH.glob(glob):
+            matches.update(re.findall(pattern, path.read_text()))
+    return matches
+
+
+def lowercase_names(enum):
+    return [member.name.lower() for member in enum]
 
 
 def names_by_group():
-    scenarios = bundled.names_in(BUNDLED)
-    reasons, causes = ([each.name.lower() for each in enum] for enum in (Why, Cause))
-    states, relays = [*State, "dead"], [*RELAYS, "s", "d"]
+    """Return every name that the page may look up, by its group in the files of words."""
+    reasons = lowercase_names(Why)
+    causes = lowercase_names(Cause)
+    states = [*State, "dead"]
+    relays = [*RELAYS, "s", "d"]
     return {
         "state": states,
         "sentence": states,
@@ -45,7 +55,7 @@ def names_by_group():
         "wait": reasons,
         "alarm": causes,
         "remedy": causes,
-        "refusal": found_in(
+        "refusal": find_in_source(
             r'(?:RefusedError\(|_refusal\(\d+,)\s*"(\w+)"', "demo/*.py", "panel/*.py"
         ),
         "relay_up": relays,
@@ -54,67 +64,88 @@ def names_by_group():
         "position": [*JP_CONTACTS, *AM_CONTACTS],
         "action": ACTIONS,
         "site": [*bundled.names_in(bundled.SITES), *bundled.names_in(bundled.STATIONS)],
-        "missing": [each.name.lower() for each in Missing],
-        "station": found_in(r't\("station", "(\w+)"', "panel/static/station/*.js"),
-        "scenario": scenarios,
+        "missing": lowercase_names(Missing),
+        "station": find_in_source(r't\("station", "(\w+)"', "panel/static/station/*.js"),
+        "scenario": bundled.names_in(BUNDLED),
         "no_circuits": get_args(get_type_hints(NoCircuits)["code"]),
         "remark": get_args(get_type_hints(ChangeNote)["code"]),
-        "circuit": found_in(r't\("circuit", "(\w+)"', "panel/static/*/*.js"),
-        "rewind": found_in(r't\("rewind", "(\w+)"', "panel/static/rewind/*.js"),
-        "page": found_in(r'(?:data-text=|data-label=|t\("page", )"(\w+)"', "panel/static/**/*.*"),
+        "circuit": find_in_source(r't\("circuit", "(\w+)"', "panel/static/*/*.js"),
+        "rewind": find_in_source(r't\("rewind", "(\w+)"', "panel/static/rewind/*.js"),
+        "page": find_in_source(
+            r'(?:data-text=|data-label=|t\("page", )"(\w+)"', "panel/static/**/*.*"
+        ),
     }
 
 
-@pytest.fixture
-def words():
-    return {lang: page_words(lang) for lang in LANGUAGES}
+def placeholders_by_text(lang):
+    """Return the placeholders, such as `{track}`, of each of the page's texts in a language."""
+    placeholders = {}
+    for group, texts in page_words(lang).items():
+        # The English stories are in the scenario files, and an English name is its own label.
+        if group not in ("story", "name_part"):
+            for name, text in texts.items():
+                placeholders[group, name] = set(re.findall(r"\{\w+\}", text))
+    return placeholders
 
 
-def test_every_name_has_words_in_both_languages(words):
-    groups = names_by_group()
-    assert all(groups.values())
-    missing = [
-        (language, group, name)
-        for language in ("en", "it")
-        for group, names in groups.items()
-        for name in names
-        if not words[language][group].get(name)
-    ]
-    assert missing == []
-    assert {*groups["scenario"]} <= words["it"]["story"].keys()
+@pytest.fixture(scope="module")
+def contact_names():
+    """The name of every contact in the circuits of the post and of each kind of site."""
+    circuits = list(circuits_of_post("A").values())
+    for site_keys in SITE_KINDS:
+        circuits += circuits_of(design_of(make_site(**site_keys))).values()
+    return {name for circuit in circuits for name in circuit.network.names}
 
 
-def test_the_languages_have_the_same_names_and_gaps(words):
-    def gaps(language):
-        return {
-            (group, name): set(re.findall(r"\{\w+\}", text))
-            for group, texts in words[language].items()
-            for name, text in texts.items()
-            # The English stories are in the scenario files, and an English name is its own label.
-            if group not in ("story", "name_part")
-        }
-
-    assert gaps("en") == gaps("it")
+@pytest.mark.parametrize("lang", LANGUAGES)
+def test_every_name_that_the_page_looks_up_has_words(lang):
+    words = page_words(lang)
+    for group, names in names_by_group().items():
+        assert names, f"no names were found for {group}"
+        missing = [name for name in names if not words[group].get(name)]
+        assert missing == [], group
 
 
-def test_no_reason_lacks_its_line_in_a_log_and_no_words_are_left_over():
-    assert en.LOGGED_REASONS.keys() == {each.name.lower() for each in (*Why, *Missing)}
+def test_every_bundled_scenario_has_an_italian_story():
+    assert set(bundled.names_in(BUNDLED)) <= page_words("it")["story"].keys()
+
+
+def test_the_languages_have_the_same_names_and_placeholders():
+    assert placeholders_by_text("en") == placeholders_by_text("it")
+
+
+def test_the_log_has_words_for_exactly_the_reasons_that_exist():
+    assert en.LOGGED_REASONS.keys() == {*lowercase_names(Why), *lowercase_names(Missing)}
+
+
+def test_the_log_has_words_for_exactly_the_alarm_causes_that_exist():
     assert en.CAUSES.keys() == {cause.code for cause in Cause}
-    shapes = [{name: len(both) for name, both in each.CONTACTS.items()} for each in (en, it)]
-    assert shapes[0] == shapes[1]
 
 
-def test_every_contact_has_an_italian_label_of_its_own():
-    sheets = [
-        *(circuits_of(design_of(make_site(**keys))) for keys in SITE_KINDS),
-        circuits_of_post("A"),
-    ]
-    names = {n for sheet in sheets for each in sheet.values() for n in each.network.names}
-    assert len({label_of(name, "it") for name in names}) == len(names)
-    assert all(label_of(name, "en") == name for name in names)
-    english = {word for name in names for word in re.findall(r"\b[a-z]{3,}|_[a-z]{3,}", name)}
-    italian = " ".join(label_of(name, "it") for name in names)
-    assert [word for word in english if re.search(f"{word}(?![a-z])", italian)] == []
+def test_each_contact_has_as_many_texts_in_italian_as_in_english():
+    english_counts = {name: len(texts) for name, texts in en.CONTACTS.items()}
+    italian_counts = {name: len(texts) for name, texts in it.CONTACTS.items()}
+    assert italian_counts == english_counts
+
+
+def test_every_contact_has_an_italian_label_of_its_own(contact_names):
+    labels = {label_of(name, "it") for name in contact_names}
+    assert len(labels) == len(contact_names)
+
+
+def test_a_contacts_english_label_is_its_name(contact_names):
+    for name in contact_names:
+        assert label_of(name, "en") == name
+
+
+def test_no_italian_label_keeps_an_english_word(contact_names):
+    english_words = set(re.findall(r"\b[a-z]{3,}|_[a-z]{3,}", " ".join(contact_names)))
+    italian_labels = " ".join(label_of(name, "it") for name in contact_names)
+    kept_words = [word for word in english_words if re.search(f"{word}(?![a-z])", italian_labels)]
+    assert kept_words == []
+
+
+def test_an_italian_label_leaves_a_users_own_name_as_it_is():
     assert label_of("my_own.home_pedal", "it") == "my_own.pedale_arrivi"
 
 
