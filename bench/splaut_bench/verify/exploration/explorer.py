@@ -1,196 +1,203 @@
-"""Visits every state of a piece of the real logic, under every input and every order of timers.
+"""The explorer: a model checker that runs the real logic, and not a model of it.
 
-The clock stands still. A timer that runs has a deadline in the future, and any one of them may be
-made to run out, whatever its length: that covers every order that real durations could give.
+A `Study` has a subject and a list of choices. The subject is one unit of the firmware, wrapped in
+a class that checks its properties at each step (see `Subject`). A choice is one set of input
+levels. The explorer tries every choice in every state that it finds, until no new state appears.
 
-A study sees only what goes into a unit and what comes out, and knows a timer by its length.
+A state is the pickled subject. Unpickling gives a fresh copy to step, and equal states give equal
+bytes, so a dictionary tells which have been visited. The search is breadth first, which makes the
+trace of a broken property a shortest one.
+
+Time would make the states endless, so the clock stands still at 0. A running timer then has its
+length as its deadline, and never expires by itself. Instead, each choice is tried once with no
+timer expiring, and once for each running timer with that timer's deadline moved back to 0. Any
+timer may thus expire first, whatever its length, which covers every order that real durations
+could give.
+
+Besides the subject's own properties, the explorer checks two more. An attendant must be able to
+get from every state back to normal working. And some state must show the unit doing its work,
+since a unit that does nothing would break no other property.
 """
 
 import pickle
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields, is_dataclass, replace
-from enum import Enum
-from itertools import product
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import fields, is_dataclass
+from typing import NamedTuple
 
-from splaut.design.design import Design, design_of
-from splaut.logic.timing import NEVER_MS, Clock, Timer
-from splaut.models.site import Site
-from splaut_bench.saved_states import NEVER_CHANGE, Saver
+from splaut_bench.saved_states import Saver
+from splaut_bench.verify.exploration.subject import (
+    EXPIRED_MS,
+    ConstantLevels,
+    Inputs,
+    Subject,
+    running_timers,
+    stateful_objects,
+)
 
-Inputs = Mapping[str, Any]
-
-
-class Constant(dict[str, bool]):
-    """Levels that no step changes."""
-
-
-HOLD_NO_STATE = str, bytes, int, float, Enum, set, type(None), Constant, *NEVER_CHANGE
-RUN_OUT_MS = 0
-
-
-class Subject:
-    """A unit of the logic, with whatever its properties must remember. It is saved by pickling."""
-
-    def step(self, inputs: Inputs, ran_out_ms: int | None = None) -> Iterator[str]:
-        """One step at `Clock(0)`, perhaps as a timer of that length ends. Yields what it broke."""
-        raise NotImplementedError
-
-    def recovers(self) -> bool:
-        """Whether an attendant's procedure gets from this state back to normal working."""
-        raise NotImplementedError
-
-    @property
-    def beyond_bounds(self) -> bool:
-        return False
-
-    @property
-    def is_witness(self) -> bool:
-        """This state shows that the properties were not met merely because nothing happens."""
-        raise NotImplementedError
-
-    def settle(self, inputs: Inputs) -> None:
-        """Hold these inputs while time passes."""
-        for _ in range(4):
-            list(self.step(inputs))
-            for timer in running_timers(self).values():
-                timer.due_ms = RUN_OUT_MS
-
-
-class AtRest(dict[str, bool]):
-    """Inputs where every detector that is not named is at rest."""
-
-    def __missing__(self, name: str) -> bool:
-        return True
+_save_state = Saver(ConstantLevels, comparable=True).save
 
 
 class Study(NamedTuple):
+    """One job for the explorer: a unit of the logic, and the inputs to try on it."""
+
     unit: str
+    """The name under which the report lists this study."""
     subject: Subject
     choices: Sequence[Inputs]
     """Every set of inputs that a step may have."""
     abstracted: str
+    """What the study leaves out to keep the states few, in words for the report."""
 
 
 class Explored(NamedTuple):
+    """The result of one study. The fields' names are keys of `verify --json`."""
+
     unit: str
     abstracted: str
     states: int
     transitions: int
     broken: str | None
+    """The first property that was broken, if any was."""
     trace: list[str]
+    """The steps that lead from the initial state to the broken property."""
 
 
-def every_level(*names: str) -> list[Inputs]:
-    return [
-        dict(zip(names, levels, strict=True))
-        for levels in product((True, False), repeat=len(names))
-    ]
+def explore(study: Study) -> Explored:
+    """Visit every state of a study's subject, and stop at the first broken property."""
+    return _StateSearch(study).run()
 
 
-def combined(*alternatives: Sequence[Inputs]) -> list[Inputs]:
-    return [{k: v for part in parts for k, v in part.items()} for parts in product(*alternatives)]
+class _Transition(NamedTuple):
+    """One step out of a saved state."""
+
+    from_state: bytes
+    expired_timer: str | None
+    """The path to the timer that expired in this step, such as `unit.drive_gap`."""
+    inputs: Inputs
 
 
-def now() -> Clock:
-    return Clock(0)
+class _TimerChoice(NamedTuple):
+    """A saved state that is ready to be stepped, with one of its timers expired, or none."""
+
+    state: bytes
+    timer_path: str | None = None
+    timer_length_ms: int | None = None
 
 
-def studied(site: Site, **fixed_ms: int) -> Design:
-    """The site's design, with a length of its own for each timer.
+class _StateSearch:
+    """A breadth-first search through the states of one study."""
 
-    A study leaves a timer out by fixing it at 0, or at NEVER_MS so that it never runs out.
+    def __init__(self, study: Study) -> None:
+        initial_state = _save_state(study.subject)
+        self._study = study
+        self._unvisited = deque([initial_state])
+        self._reached_by: dict[bytes, _Transition | None] = {initial_state: None}
+        """Every state found so far, with the transition that first led to it."""
+        self._seen_with_display_fields: set[bytes] = set()
+        """The states as steps left them. Clearing display fields is slow, so it is done once."""
+        self._transition_count = 0
+
+    def run(self) -> Explored:
+        """Visit states until none is left, or a property is broken."""
+        has_done_its_work = False
+        while self._unvisited:
+            state = self._unvisited.popleft()
+            subject = pickle.loads(state)
+            has_done_its_work |= subject.is_doing_its_work
+            if not subject.try_recovery():
+                broken = "an attendant can get back to normal working"
+                return self._result(broken, self._reached_by[state])
+            if failure := self._try_every_transition(state):
+                return failure
+        if not has_done_its_work:
+            return self._result("the unit does its work at all")
+        return self._result(broken=None)
+
+    def _try_every_transition(self, state: bytes) -> Explored | None:
+        """Queue the new states that follow this one. Return a result if a property is broken."""
+        for ready_state, timer_path, timer_length_ms in _timer_choices(state):
+            for inputs in self._study.choices:
+                self._transition_count += 1
+                subject = pickle.loads(ready_state)
+                broken_properties = list(subject.step(inputs, timer_length_ms))
+                if broken_properties:
+                    transition = _Transition(state, timer_path, inputs)
+                    return self._result(broken_properties[0], transition)
+                if new_state := self._save_if_new(subject):
+                    self._reached_by[new_state] = _Transition(state, timer_path, inputs)
+                    self._unvisited.append(new_state)
+        return None
+
+    def _save_if_new(self, subject: Subject) -> bytes | None:
+        """Return the subject's state, or None if it is already known or is out of bounds."""
+        if subject.is_out_of_bounds:
+            return None
+        with_display_fields = _save_state(subject)
+        if with_display_fields in self._seen_with_display_fields:
+            return None
+        self._seen_with_display_fields.add(with_display_fields)
+
+        _clear_display_fields(subject)
+        state = _save_state(subject)
+        return None if state in self._reached_by else state
+
+    def _result(self, broken: str | None, last_transition: _Transition | None = None) -> Explored:
+        """Build the study's result, with the trace that ends in this transition."""
+        return Explored(
+            unit=self._study.unit,
+            abstracted=self._study.abstracted,
+            states=len(self._reached_by),
+            transitions=self._transition_count,
+            broken=broken,
+            trace=_describe_path(self._path_ending_in(last_transition)),
+        )
+
+    def _path_ending_in(self, transition: _Transition | None) -> list[_Transition]:
+        """Return the transitions from the initial state up to and including this one."""
+        path = []
+        while transition:
+            path.append(transition)
+            transition = self._reached_by[transition.from_state]
+        path.reverse()
+        return path
+
+
+def _timer_choices(state: bytes) -> Iterator[_TimerChoice]:
+    """Yield a state as it is, and then once with each of its running timers expired."""
+    yield _TimerChoice(state)
+    subject = pickle.loads(state)
+    for path, timer in running_timers(subject).items():
+        length_ms = timer.due_ms  # every timer starts at 0
+        timer.due_ms = EXPIRED_MS
+        yield _TimerChoice(_save_state(subject), path, length_ms)
+        timer.due_ms = length_ms
+
+
+def _clear_display_fields(subject: Subject) -> None:
+    """Reset the fields that are only shown to people, so that they do not multiply the states.
+
+    A unit marks such a field of a dataclass with `compare=False`.
     """
-    design = design_of(site)
-    lengths_ms = {
-        name: length_ms and 10_000 + n
-        for n, (name, length_ms) in enumerate(vars(design.timers).items())
-    }
-    return replace(design, timers=replace(design.timers, **lengths_ms | fixed_ms))
-
-
-def _parts(holder: object, path: str = "") -> Iterator[tuple[str, object]]:
-    """Every object within this one."""
-    if isinstance(holder, HOLD_NO_STATE):
-        return
-    yield path.lstrip("."), holder
-    if isinstance(holder, list | tuple):
-        holder = dict(enumerate(holder))
-    elif not isinstance(holder, dict):
-        names = getattr(holder, "__slots__", None) or vars(holder)
-        holder = {name: getattr(holder, name) for name in names}
-    for name, part in holder.items():
-        yield from _parts(part, f"{path}.{name}")
-
-
-def running_timers(subject: Subject) -> dict[str, Timer]:
-    return {
-        path: part
-        for path, part in _parts(subject)
-        if isinstance(part, Timer) and RUN_OUT_MS < (part.due_ms or 0) < NEVER_MS
-    }
-
-
-def _forget_what_is_only_shown(subject: Subject) -> None:
-    """A unit marks such a field with `compare=False`."""
-    for _, part in _parts(subject):
-        for field in fields(part) if is_dataclass(part) else ():
+    for _, part in stateful_objects(subject):
+        if not is_dataclass(part):
+            continue
+        for field in fields(part):
             if not field.compare:
                 setattr(part, field.name, field.default)
 
 
-_saved = Saver(Constant, comparable=True).save
-
-
-def _with_one_timer_run_out(state: bytes) -> Iterator[tuple[str, int | None, bytes]]:
-    yield "", None, state
-    subject = pickle.loads(state)
-    for name, timer in running_timers(subject).items():
-        due_ms, timer.due_ms = timer.due_ms, RUN_OUT_MS
-        yield name, due_ms, _saved(subject)
-        timer.due_ms = due_ms
-
-
-def explore(study: Study) -> Explored:
-    """Breadth first, so the trace of a broken property is a shortest one."""
-    start = _saved(study.subject)
-    came_by: dict[bytes, tuple[bytes, str, Inputs] | None] = {start: None}
-    waiting, transitions, witnessed = deque([start]), 0, False
-    seen: set[bytes] = set()
-
-    def result(broken: str | None, last: tuple[bytes, str, Inputs] | None) -> Explored:
-        steps = []
-        while last:
-            steps.append(last[1:])
-            last = came_by[last[0]]
-        trace = list(_in_words(steps[::-1]))
-        return Explored(study.unit, study.abstracted, len(came_by), transitions, broken, trace)
-
-    while waiting:
-        state = waiting.popleft()
-        subject = pickle.loads(state)
-        witnessed |= subject.is_witness
-        if not subject.recovers():
-            return result("an attendant can get back to normal working", came_by[state])
-        moments = _with_one_timer_run_out(state)
-        for (timer, length_ms, before), inputs in product(moments, study.choices):
-            subject, transitions = pickle.loads(before), transitions + 1
-            if broken := list(subject.step(inputs, length_ms)):
-                return result(broken[0], (state, timer, inputs))
-            if subject.beyond_bounds or (after := _saved(subject)) in seen:
-                continue
-            seen.add(after)
-            _forget_what_is_only_shown(subject)
-            if (after := _saved(subject)) not in came_by:
-                came_by[after] = state, timer, inputs
-                waiting.append(after)
-    return result(None if witnessed else "the unit does its work at all", None)
-
-
-def _in_words(steps: list[tuple[str, Inputs]]) -> Iterator[str]:
-    before: Inputs = {}
-    for timer, inputs in steps:
-        changes = [f"{n} = {str(v).lower()}" for n, v in inputs.items() if before.get(n, ...) != v]
-        yield ", ".join(([f"{timer} runs out"] if timer else []) + changes) or "another scan"
-        before = inputs
+def _describe_path(path: list[_Transition]) -> list[str]:
+    """Return a line for each transition, naming the timer that expired and the changed inputs."""
+    lines = []
+    previous_inputs: Inputs = {}
+    for transition in path:
+        changes = []
+        if transition.expired_timer:
+            changes.append(f"{transition.expired_timer} runs out")
+        for name, value in transition.inputs.items():
+            if name not in previous_inputs or previous_inputs[name] != value:
+                changes.append(f"{name} = {str(value).lower()}")
+        lines.append(", ".join(changes) if changes else "another scan")
+        previous_inputs = transition.inputs
+    return lines

@@ -1,1 +1,1 @@
-"""What `verify` holds every run to, worked out apart from the firmware."""
+"""The oracles: the rules and figures that `verify` checks, worked out apart from the firmware."""

@@ -1,6 +1,13 @@
-"""Rules that hold in every run, whatever the trains, the faults and the people do.
+"""The timed rules, which hold in every run, whatever the trains, the faults and the people do.
 
-Each is written over the levels that the logic sees. "!" means that a level is false.
+A rule joins a cause to an effect. Each is a pattern of the levels that the logic sees, such as
+"V !MA", in which "!" means that a level is false. There are two kinds of rule:
+
+- `within`: once the cause has lasted for the time given, the effect must be there.
+- `only_after`: the effect may not begin until the cause has lasted for the time given.
+
+`rule_watch` checks a run against them. It also explains the few levels that are not the logic's
+own, such as `arrival` and `line`.
 """
 
 from collections.abc import Iterator
@@ -10,25 +17,36 @@ from typing import NamedTuple
 
 from splaut.crossing.controller import Crossing
 from splaut.design.design import Design, design_of
+from splaut.logic.alarms import split_alarm_code
 from splaut.models.names import BARRIERS, contacts_of, detector_of
 from splaut.models.site import Site
 from splaut_bench.verify.oracles import reference_formulas as reference
 
 POST_WITHIN_MS = 700
-"""A poll that was lost, the next one, and its answer."""
+"""How soon the post must show a change: a poll that was lost, the next one, and its answer."""
 CUT_AFTER_MS = 1500
+"""How long the post may hear nothing before it must treat the line as cut."""
 ROUNDING_MS = 2
-LATCHED = (
-    *("start_lock", "unannounced", "release_check", "pedal_check", "relay_check"),
-    *("train_vanished", "relay_stuck"),
+"""The slack that every rule allows, since times are rounded to whole milliseconds."""
+LATCHED_FAULTS = (
+    "start_lock",
+    "unannounced",
+    "release_check",
+    "pedal_check",
+    "relay_check",
+    "train_vanished",
+    "relay_stuck",
 )
 
 
-class Levels:
-    """Such as "V !MA"."""
+class LevelPattern:
+    """Some named levels, each wanted up or down, parsed from text such as "V !MA".
+
+    The pattern matches when `read(levels) == values`. That is not a method, for speed.
+    """
 
     def __init__(self, text: str) -> None:
-        self.wanted = {word.lstrip("!"): word[0] != "!" for word in text.split()}
+        self.wanted = {word.removeprefix("!"): not word.startswith("!") for word in text.split()}
         self.read = itemgetter(*self.wanted)
         self.values = self.read(self.wanted)
 
@@ -37,160 +55,247 @@ class Levels:
 
 
 class Rule(NamedTuple):
+    """A limit on the time between a cause and its effect. Its text describes a breach."""
+
     name: str
-    cause: Levels
-    for_ms: int
-    effect: Levels
-    unless: Levels | None = None
+    """The rule's name in the manual, such as SEQ-2."""
+    cause: LevelPattern
+    delay_ms: int
+    effect: LevelPattern
+    unless: LevelPattern | None = None
+    """The levels that excuse an early effect."""
     is_a_least_time: bool = False
+    """Whether the delay is a minimum (`only_after`), and not a maximum (`within`)."""
+    needs_running_logic: bool = True
+    """False for the post's rules, which hold even while the crossing's logic is stopped."""
 
     def __str__(self) -> str:
-        time = f" for {self.for_ms / 1000:.2f} s" if self.for_ms > ROUNDING_MS else ""
+        duration = f" for {self.delay_ms / 1000:.2f} s" if self.delay_ms > ROUNDING_MS else ""
         if self.is_a_least_time:
-            return f"{self.effect} came without {self.cause}{time}"
-        return f"{self.cause}{time} did not give {self.effect}"
+            return f"{self.effect} came without {self.cause}{duration}"
+        return f"{self.cause}{duration} did not give {self.effect}"
 
 
-def after(name: str, cause: str, for_ms: float, effect: str) -> Rule:
-    """Once the cause has lasted that long, the effect must be there."""
-    return Rule(name, Levels(cause), round(for_ms) + ROUNDING_MS, Levels(effect))
+def within(name: str, cause: str, delay_ms: float, effect: str) -> Rule:
+    """Build a rule that the effect must be there once the cause has lasted for the delay."""
+    return Rule(name, LevelPattern(cause), round(delay_ms) + ROUNDING_MS, LevelPattern(effect))
 
 
-def only_after(name: str, cause: str, for_ms: float, effect: str, unless: str = "") -> Rule:
-    """The effect may not begin until the cause has lasted that long."""
-    least_ms, excuse = max(0, round(for_ms) - ROUNDING_MS), Levels(unless) if unless else None
-    return Rule(name, Levels(cause), least_ms, Levels(effect), excuse, is_a_least_time=True)
+def only_after(name: str, cause: str, delay_ms: float, effect: str, unless: str = "") -> Rule:
+    """Build a rule that the effect may not begin until the cause has lasted for the delay."""
+    return Rule(
+        name=name,
+        cause=LevelPattern(cause),
+        delay_ms=max(0, round(delay_ms) - ROUNDING_MS),
+        effect=LevelPattern(effect),
+        unless=LevelPattern(unless) if unless else None,
+        is_a_least_time=True,
+    )
+
+
+class PairedContact(NamedTuple):
+    """A detector's contact that has a twin, which must agree with it (PED-7 and TRK-1)."""
+
+    name: str
+    twin: str
+    agree_within_ms: int
+    alone_level: str
+    """The name of the level that is up once this contact has been worked without its twin."""
 
 
 class TimedRules:
+    """All the timed rules of one site, indexed by the levels that they read."""
+
     def __init__(self, design: Design) -> None:
-        tracks = (rule for track in design.layouts for rule in _of_a_track(design, track))
-        self.all = (
-            *_of_the_road(design),
-            *tracks,
-            *_of_latched_faults(design),
-            *_of_the_post(design),
-        )
-        self.reading: dict[str, list[int]] = {}
-        """The numbers of the rules that read each level."""
-        for number, rule in enumerate(self.all):
+        self.paired_contacts = _paired_contacts(design)
+        self.rules = tuple(_all_rules(design))
+        self.indexes_by_level: dict[str, list[int]] = {}
+        """The positions in `rules` of the rules whose cause or effect has each level."""
+        for index, rule in enumerate(self.rules):
             for name in (*rule.cause.wanted, *rule.effect.wanted):
-                self.reading.setdefault(name, []).append(number)
-        self.pairs = _paired_contacts(design)
+                self.indexes_by_level.setdefault(name, []).append(index)
 
 
-@lru_cache(4)
+@lru_cache(maxsize=4)
 def timed_rules(site: Site) -> TimedRules:
+    """Build a site's timed rules. Cached, because `verify` makes thousands of runs on one site."""
     return TimedRules(design_of(site))
 
 
-def _paired_contacts(design: Design) -> list[tuple[str, str, int]]:
-    """Each with its partner, and the time within which that must agree (PED-7 and TRK-1)."""
-    settings, detectors = design.site.settings, design.detectors
-    within_s = settings.pedal_check_s if design.site.has_pedals else settings.relay_check_s
-    return [
-        (name, partner, round(1000 * within_s))
-        for name in detectors
-        for partner in contacts_of(detector_of(name), detectors)
-        if partner != name
-    ]
+def _paired_contacts(design: Design) -> list[PairedContact]:
+    """Return each contact that has a twin. A pair appears twice, once from each side."""
+    settings = design.site.settings
+    agree_within_s = settings.pedal_check_s if design.site.has_pedals else settings.relay_check_s
+    agree_within_ms = round(1000 * agree_within_s)
+    pairs = []
+    for name in design.detectors:
+        for twin in contacts_of(detector_of(name), design.detectors):
+            if twin != name:
+                pairs.append(PairedContact(name, twin, agree_within_ms, f"{name}.alone"))
+    return pairs
 
 
-def _of_latched_faults(design: Design) -> Iterator[Rule]:
-    for name, _, within_ms in _paired_contacts(design):
-        yield after("PED-7 and TRK-1", f"{name}.alone", within_ms, "!All_a")
-    for code in Crossing(design.site).scan(0, {}).contacts:
-        if code.partition(":")[0] in LATCHED:
-            yield after("ALM-1", code, 0, "!All_a")
-            yield only_after("HAN-6", "reset JP", 0, f"!{code}")
+def _all_rules(design: Design) -> Iterator[Rule]:
+    """Yield every rule of a site. If several break at once, the first is the one reported."""
+    site = design.site
+    yield from _sequence_rules(site)
+    yield from _barrier_and_lamp_alarm_rules(design)
+    yield from _closure_time_rules(design)
+    for track in design.layouts:
+        yield from _command_rules(design, track)
+        if not site.has_pedals:
+            yield from _track_circuit_rules(site, track)
+        if track == design.signal_track:
+            yield from _protecting_signal_rules(site, track)
+        if site.approach:
+            yield from _approach_rules(site, track)
+    yield from _latched_fault_rules(design)
+    for rule in _post_rules(design):
+        yield rule._replace(needs_running_logic=False)
 
 
-def _of_the_road(design: Design) -> Iterator[Rule]:
-    site, settings, ms = design.site, design.site.settings, design.site.scaled_ms
-    warning_ms, gap_ms = ms(reference.prewarning_s(site)), settings.drive_gap_ms
-    yield after("SEQ-2", "!V", warning_ms, "!MA")
-    yield only_after("SEQ-2", "!V", warning_ms, "!MA", unless="!cranks_out")
-    yield after("SEQ-2", "!V !out_of_service", 0, "boom_lamps")
-    yield after("SEQ-3", "!V !MA cranks_out", gap_ms, "MC")
-    yield after("SEQ-3", "V cranks_out", gap_ms, "MA")
-    for relay, other in (("MA", "MC"), ("MC", "MA")):
-        yield only_after("SEQ-3", f"!{other}", gap_ms, relay)
+def _sequence_rules(site: Site) -> Iterator[Rule]:
+    """Yield the rules for closing and opening the road, and for the attendant's handles."""
+    prewarning_ms = site.scaled_ms(reference.prewarning_s(site))
+    gap_ms = site.settings.drive_gap_ms
+    clear_ms = site.scaled_ms(site.settings.circuit_clear_s)
+    yield within("SEQ-2", "!V", prewarning_ms, "!MA")
+    yield only_after("SEQ-2", "!V", prewarning_ms, "!MA", unless="!cranks_out")
+    yield within("SEQ-2", "!V !out_of_service", 0, "boom_lamps")
+    yield within("SEQ-3", "!V !MA cranks_out", gap_ms, "MC")
+    yield within("SEQ-3", "V cranks_out", gap_ms, "MA")
+    yield only_after("SEQ-3", "!MC", gap_ms, "MA")
+    yield only_after("SEQ-3", "!MA", gap_ms, "MC")
     yield only_after("SEQ-4", "!V !MA a.down b.down", 0, "Ch")
-    yield after("SEQ-7", "!V !Ch !out_of_service", 0, "bell")
-    yield after("HAN-5", "cranks_out", 0, "!out_of_service")
-    yield after("HAN-6", "undisturbed !at_closed handles_valid", ms(settings.circuit_clear_s), "V")
+    yield within("SEQ-7", "!V !Ch !out_of_service", 0, "bell")
+    yield within("HAN-5", "cranks_out", 0, "!out_of_service")
+    yield within("HAN-6", "undisturbed !at_closed handles_valid", clear_ms, "V")
 
-    lowering_ms, raising_ms = ms(settings.lowering_limit_s), ms(settings.raising_limit_s)
+
+def _barrier_and_lamp_alarm_rules(design: Design) -> Iterator[Rule]:
+    """Yield the rules for the alarms about a slow or displaced barrier, and a faulty lamp."""
+    site = design.site
+    lowering_ms = site.scaled_ms(site.settings.lowering_limit_s)
+    raising_ms = site.scaled_ms(site.settings.raising_limit_s)
     yield only_after("ALM-2", "!V !MA", lowering_ms, "lowering_limit")
     yield only_after("ALM-2", "MA", raising_ms, "raising_limit")
-    for name in BARRIERS:
-        yield after("ALM-2", f"!V !MA !Ch cranks_out !{name}.down", lowering_ms, "!All_a")
-        yield after("ALM-2", f"MA V !{name}.up", raising_ms, "!All_a")
-        yield after("ALM-10", f"Ch {name}.up", 0, "!All_a")
+    for barrier in BARRIERS:
+        yield within("ALM-2", f"!V !MA !Ch cranks_out !{barrier}.down", lowering_ms, "!All_a")
+        yield within("ALM-2", f"MA V !{barrier}.up", raising_ms, "!All_a")
+        yield within("ALM-10", f"Ch {barrier}.up", 0, "!All_a")
     for sensor in design.lamp_sensors:
-        yield after("ALM-3", f"!boom_lamps {sensor}", 1000 * settings.lamp_dark_s, "!All_a")
+        yield within("ALM-3", f"!boom_lamps {sensor}", 1000 * site.settings.lamp_dark_s, "!All_a")
         for lamp in ("left", "right"):
             yield only_after("ALM-3", "boom_lamps", 0, f"!lamp_dead:{sensor}.{lamp}")
 
-    waiting, relay = ("!V", "All_c") if design.near_signal else ("!V !arrival", "All_a")
-    yield after("ALM-4", waiting, ms(reference.TEM_A_S), f"TemA !{relay}")
-    yield only_after("ALM-4", waiting, ms(reference.TEM_A_S), "TemA")
-    yield after("ALM-8", "!V", ms(3 * reference.TEM_A_S), f"!{relay}")
-    least_ms = ms(reference.warning_at_release_s(site)) - 100
-    yield only_after("ALM-7", "!V !out_of_service", least_ms, "arrival", unless="!All_a")
+
+def _closure_time_rules(design: Design) -> Iterator[Rule]:
+    """Yield the rules for the alarms about a long closure, and a warning that was too short."""
+    site = design.site
+    if design.near_signal:
+        tem_a_runs = "!V"
+        alarm_relay = "All_c"
+    else:
+        tem_a_runs = "!V !arrival"
+        alarm_relay = "All_a"
+    tem_a_ms = site.scaled_ms(reference.TEM_A_S)
+    yield within("ALM-4", tem_a_runs, tem_a_ms, f"TemA !{alarm_relay}")
+    yield only_after("ALM-4", tem_a_runs, tem_a_ms, "TemA")
+    yield within("ALM-8", "!V", site.scaled_ms(3 * reference.TEM_A_S), f"!{alarm_relay}")
+    min_warning_ms = site.scaled_ms(reference.warning_at_release_s(site)) - 100
+    yield only_after("ALM-7", "!V !out_of_service", min_warning_ms, "arrival", unless="!All_a")
 
 
-def _of_a_track(design: Design, track: str) -> Iterator[Rule]:
-    site, settings = design.site, design.site.settings
-    own = [name for name in design.detectors if name.startswith(f"{track}.")]
-    commands = {"pc1": "", "pc2": ""} if site.has_pedals else {"cb1": "s", "cb3": "d"}
-    for detector, mask in commands.items():
-        for name in contacts_of(f"{track}.{detector}", own):
-            unmasked = f"!{track}.{mask}" if mask else ""
-            yield after("SEQ-1", f"!{name} {unmasked} !at_open", 0, "!V")
-    if (cb2 := f"{track}.cb2") in own:
-        clear_ms = site.scaled_ms(settings.circuit_clear_s)
-        yield after("TRK-2", f"{cb2}_occupied !at_open", 0, "!V")
-        yield after("TRK-2", cb2, clear_ms, f"!{cb2}_occupied")
+def _command_rules(design: Design, track: str) -> Iterator[Rule]:
+    """Yield the rules by which a track's command detectors and its cb2 drop relay V."""
+    site = design.site
+    if site.has_pedals:
+        unmasked_by_detector = {"pc1": "", "pc2": ""}
+    else:
+        unmasked_by_detector = {"cb1": f"!{track}.s", "cb3": f"!{track}.d"}
+    for detector, unmasked in unmasked_by_detector.items():
+        for contact in contacts_of(f"{track}.{detector}", design.detectors):
+            yield within("SEQ-1", f"!{contact} {unmasked} !at_open", 0, "!V")
+
+    cb2 = f"{track}.cb2"
+    if cb2 in design.detectors:
+        clear_ms = site.scaled_ms(site.settings.circuit_clear_s)
+        yield within("TRK-2", f"{cb2}_occupied !at_open", 0, "!V")
+        yield within("TRK-2", cb2, clear_ms, f"!{cb2}_occupied")
         yield only_after("TRK-2", cb2, clear_ms, f"!{cb2}_occupied")
-    for relay, way_out in () if site.has_pedals else (("d", "cb3"), ("s", "cb1")):
-        up, leaving = f"{track}.{relay}", f"{track}.{way_out}_occupied"
-        longest_s = max(reference.tem_l_s(site), reference.tem_ld_s(site) or 0)
-        yield only_after("TRK-3", f"{cb2}_occupied", 0, f"!{track}.{way_out}_held")
-        yield only_after("TRK-4", f"{cb2}_occupied", 0, up)
-        beyond = f"{track}.cba" if site.approach and relay == "s" else ""
-        clear = f"!{cb2}_occupied !{leaving} {beyond}"
-        yield after("TRK-4", clear, site.scaled_ms(settings.circuit_clear_s), f"!{up}")
-        yield after("TRK-5", f"!{cb2}_occupied {leaving}", site.scaled_ms(longest_s), f"!{up}")
-    if not site.has_pedals:
-        yield after("TRK-10", f"train_vanished:{track} !at_open", 0, "!V")
-    if track == design.signal_track:
-        yield only_after("JOI-2", f"{track}.train_expected", 0, f"{track}.signal_consent")
-        delay_ms = site.scaled_ms(reference.signal_delay_s(site))
-        yield only_after("JOI-2", "!V", delay_ms, f"{track}.signal_consent")
-        yield after("JOI-2", f"{track}.train_expected !at_open", 0, "!V")
-    if site.approach:
-        yield after(
-            "HAN-6", "undisturbed", site.scaled_ms(settings.circuit_clear_s), f"!{track}.approach"
-        )
-        at = f"!{track}.pa" if site.has_pedals else f"!{track}.cba !{track}.s"
-        signal = f"!{track}.approach_at_danger" if site.approach_signal else ""
-        yield after("PED-6 and TRK-7", f"{at} {signal}", 0, f"{track}.approach")
-        rested, masked = (f"{track}.pa", "") if site.has_pedals else (f"{track}.cba", f"{track}.s")
-        yield only_after("PED-6 and TRK-7", rested, 0, f"!{track}.approach", unless=masked)
-        yield only_after("PED-6 and TRK-7", f"!{track}.approach", 0, "V", unless="at_open")
 
 
-def _of_the_post(design: Design) -> Iterator[Rule]:
-    lines = ["All_b", *(["All_c"] if design.near_signal else [])]
-    yield after("PST-2", "line JP", POST_WITHIN_MS, "post.Pr !post.bell !post.All_a")
-    yield after("PST-2", "line !JP", POST_WITHIN_MS, "!post.Pr post.link")
-    yield after("PST-3", "!All_a", CUT_AFTER_MS + POST_WITHIN_MS, "!post.All_a")
-    yield after("PST-4", "line unrung", POST_WITHIN_MS, "post.bell")
-    dark = "!post.link !post.Pr !post.All_a !post.All_b"
-    yield after("PST-5", "!line", CUT_AFTER_MS + POST_WITHIN_MS, dark)
-    for lamp in lines:
-        yield after("PST-1", f"line !JP {lamp}", POST_WITHIN_MS, f"post.{lamp}")
-        yield after("PST-1", f"line !{lamp}", POST_WITHIN_MS, f"!post.{lamp}")
-    for lamp in ("link", "All_a", *lines):
+def _track_circuit_rules(site: Site, track: str) -> Iterator[Rule]:
+    """Yield the rules for a track's direction relays, and for a train that vanishes."""
+    on_cb2 = f"{track}.cb2_occupied"
+    clear_ms = site.scaled_ms(site.settings.circuit_clear_s)
+    longest_timer_s = max(reference.tem_l_s(site), reference.tem_ld_s(site) or 0)
+    for direction, exit_circuit in (("d", "cb3"), ("s", "cb1")):
+        relay = f"{track}.{direction}"
+        on_exit = f"{track}.{exit_circuit}_occupied"
+        has_left = f"!{on_cb2} !{on_exit}"
+        if site.approach and direction == "s":  # cba lies beyond cb1
+            has_left += f" {track}.cba"
+        yield only_after("TRK-3", on_cb2, 0, f"!{track}.{exit_circuit}_held")
+        yield only_after("TRK-4", on_cb2, 0, relay)
+        yield within("TRK-4", has_left, clear_ms, f"!{relay}")
+        yield within("TRK-5", f"!{on_cb2} {on_exit}", site.scaled_ms(longest_timer_s), f"!{relay}")
+    yield within("TRK-10", f"train_vanished:{track} !at_open", 0, "!V")
+
+
+def _protecting_signal_rules(site: Site, track: str) -> Iterator[Rule]:
+    """Yield the rules for the consent to the railway signal that protects the crossing."""
+    consent = f"{track}.signal_consent"
+    yield only_after("JOI-2", f"{track}.train_expected", 0, consent)
+    yield only_after("JOI-2", "!V", site.scaled_ms(reference.signal_delay_s(site)), consent)
+    yield within("JOI-2", f"{track}.train_expected !at_open", 0, "!V")
+
+
+def _approach_rules(site: Site, track: str) -> Iterator[Rule]:
+    """Yield the rules by which an approaching train keeps a closed road closed."""
+    approach = f"{track}.approach"
+    if site.has_pedals:
+        detector = f"{track}.pa"
+        masked = ""
+        train_approaches = f"!{detector}"
+    else:
+        detector = f"{track}.cba"
+        masked = f"{track}.s"
+        train_approaches = f"!{detector} !{masked}"
+    if site.approach_signal:
+        train_approaches += f" !{track}.approach_at_danger"
+
+    clear_ms = site.scaled_ms(site.settings.circuit_clear_s)
+    yield within("HAN-6", "undisturbed", clear_ms, f"!{approach}")
+    yield within("PED-6 and TRK-7", train_approaches, 0, approach)
+    yield only_after("PED-6 and TRK-7", detector, 0, f"!{approach}", unless=masked)
+    yield only_after("PED-6 and TRK-7", f"!{approach}", 0, "V", unless="at_open")
+
+
+def _latched_fault_rules(design: Design) -> Iterator[Rule]:
+    """Yield the rules that a latched fault drops All_a, and that only a reset clears it."""
+    for contact in _paired_contacts(design):
+        yield within("PED-7 and TRK-1", contact.alone_level, contact.agree_within_ms, "!All_a")
+    # One scan of a crossing lists all its contacts, among which are its faults' codes.
+    for code in Crossing(design.site).scan(0, {}).contacts:
+        cause_code, _ = split_alarm_code(code)
+        if cause_code in LATCHED_FAULTS:
+            yield within("ALM-1", code, 0, "!All_a")
+            yield only_after("HAN-6", "reset JP", 0, f"!{code}")
+
+
+def _post_rules(design: Design) -> Iterator[Rule]:
+    """Yield the rules for the control post's lamps and bell."""
+    unlatched_lamps = ["All_b", "All_c"] if design.near_signal else ["All_b"]
+    cut_shown_within_ms = CUT_AFTER_MS + POST_WITHIN_MS
+    all_dark = "!post.link !post.Pr !post.All_a !post.All_b"
+    yield within("PST-2", "line JP", POST_WITHIN_MS, "post.Pr !post.bell !post.All_a")
+    yield within("PST-2", "line !JP", POST_WITHIN_MS, "!post.Pr post.link")
+    yield within("PST-3", "!All_a", cut_shown_within_ms, "!post.All_a")
+    yield within("PST-4", "line unrung", POST_WITHIN_MS, "post.bell")
+    yield within("PST-5", "!line", cut_shown_within_ms, all_dark)
+    for lamp in unlatched_lamps:
+        yield within("PST-1", f"line !JP {lamp}", POST_WITHIN_MS, f"post.{lamp}")
+        yield within("PST-1", f"line !{lamp}", POST_WITHIN_MS, f"!post.{lamp}")
+    for lamp in ("link", "All_a", *unlatched_lamps):
         yield only_after("PST-1", "post.bell", 0, f"!post.{lamp}", unless="post.Pr")

@@ -1,0 +1,134 @@
+"""What a study is built from: the base class of its subject, its timers and its input choices."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from enum import Enum
+from itertools import product
+from typing import Any
+
+from splaut.design.design import Design, design_of
+from splaut.logic.timing import NEVER_MS, Clock, Timer
+from splaut.models.site import Site
+from splaut_bench.saved_states import NEVER_CHANGE
+
+Inputs = Mapping[str, Any]
+"""The inputs of one step, by name. All are levels, except the status that the post receives."""
+
+EXPIRED_MS = 0
+"""The deadline that makes a timer expire, since the clock stands at 0."""
+FIRST_TIMER_LENGTH_MS = 10_000
+SETTLING_STEPS = 4
+
+
+class ConstantLevels(dict[str, bool]):
+    """Levels that no step changes, which saved states share instead of copying."""
+
+
+STATELESS_TYPES = (str, bytes, int, float, Enum, set, type(None), ConstantLevels, *NEVER_CHANGE)
+"""The types that cannot contain a timer or a display field."""
+
+
+class Subject:
+    """A unit of the logic, with the properties that it must have.
+
+    A subject checks only what goes into its unit and what comes out. Its attributes remember as
+    much of the past as the properties need. They are pickled as part of each state, so every
+    value that they can take multiplies the states.
+    """
+
+    def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
+        """Step the unit once, and yield the wording of each property that the step broke.
+
+        `expired_length_ms` is the length of the timer that expires in this step, if one does.
+        """
+        raise NotImplementedError
+
+    def try_recovery(self) -> bool:
+        """Carry out an attendant's procedure, and return whether normal working is restored."""
+        raise NotImplementedError
+
+    @property
+    def is_out_of_bounds(self) -> bool:
+        """Whether a counter has passed the study's limit, so that this state is not explored."""
+        return False
+
+    @property
+    def is_doing_its_work(self) -> bool:
+        """Whether this state shows that the properties are not met merely by doing nothing."""
+        raise NotImplementedError
+
+    def settle(self, inputs: Inputs) -> None:
+        """Hold these inputs for a few steps, expiring every running timer after each."""
+        for _ in range(SETTLING_STEPS):
+            list(self.step(inputs))
+            for timer in running_timers(self).values():
+                timer.due_ms = EXPIRED_MS
+
+
+def stopped_clock() -> Clock:
+    """Return the clock for a step of exploration, which always reads 0."""
+    return Clock(0)
+
+
+def design_with_distinct_timers(site: Site, **fixed_lengths_ms: int) -> Design:
+    """Return the site's design with a different length for each timer.
+
+    A subject can then tell by its length which timer has expired. To leave a timer out of a
+    study, fix its length at 0, or at NEVER_MS so that it never expires.
+    """
+    design = design_of(site)
+    lengths_ms: dict[str, Any] = {}
+    for number, (name, length_ms) in enumerate(vars(design.timers).items()):
+        if length_ms:  # a timer that the site does not use stays at 0 or None
+            lengths_ms[name] = FIRST_TIMER_LENGTH_MS + number
+    lengths_ms.update(fixed_lengths_ms)
+    return replace(design, timers=replace(design.timers, **lengths_ms))
+
+
+def stateful_objects(root: object, path: str = "") -> Iterator[tuple[str, object]]:
+    """Yield an object and all that it contains, each after its dotted path from the root."""
+    if isinstance(root, STATELESS_TYPES):
+        return
+    yield path.lstrip("."), root
+
+    children: dict[Any, object]
+    if isinstance(root, dict):
+        children = root
+    elif isinstance(root, list | tuple):
+        children = dict(enumerate(root))
+    elif slots := getattr(root, "__slots__", None):
+        children = {name: getattr(root, name) for name in slots}
+    else:
+        children = vars(root)
+    for name, child in children.items():
+        yield from stateful_objects(child, f"{path}.{name}")
+
+
+def running_timers(subject: Subject) -> dict[str, Timer]:
+    """Return the timers in a subject that have started and can still expire, by their paths."""
+    timers = {}
+    for path, part in stateful_objects(subject):
+        if not isinstance(part, Timer) or part.due_ms is None:
+            continue
+        if EXPIRED_MS < part.due_ms < NEVER_MS:
+            timers[path] = part
+    return timers
+
+
+def all_level_combinations(*names: str) -> list[Inputs]:
+    """Return every way to set the named inputs true or false."""
+    return [
+        dict(zip(names, levels, strict=True))
+        for levels in product((True, False), repeat=len(names))
+    ]
+
+
+def combine_choices(*choice_lists: Sequence[Inputs]) -> list[Inputs]:
+    """Return every way to merge one choice from each list. A later list overrides an earlier."""
+    combinations: list[Inputs] = []
+    for choices in product(*choice_lists):
+        merged: dict[str, Any] = {}
+        for choice in choices:
+            merged.update(choice)
+        combinations.append(merged)
+    return combinations
