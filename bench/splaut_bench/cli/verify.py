@@ -1,4 +1,8 @@
-"""`splaut-bench verify`."""
+"""The `splaut-bench verify` command.
+
+The modules that do its work are slow to import, and no other command needs them. They are
+therefore imported inside the functions here.
+"""
 
 import json
 import sys
@@ -6,12 +10,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import typer
 
 from splaut.design import rules
-from splaut.design.design import design_of
+from splaut.design.design import Design, design_of
 from splaut.design.safe_ranges import unsafe_settings
 from splaut.files.mistakes import InputError
 from splaut.loading import Joined, load_site, load_site_or_joined
@@ -20,9 +24,24 @@ from splaut_bench.controllers.process import end_cleanly_on_signals
 from splaut_bench.controllers.program import abilities_of, check_suits_the_site
 from splaut_bench.scenarios.scenario import UnsuitedError
 
-USUAL_SITE = "double-pedal"
+DEFAULT_SITE = "double-pedal"
+DEFAULT_RUNS = 500
+DEFAULT_CASES = 3000
+DEFAULT_CONTROLLER_RUNS = 100
+DEFAULT_CONTROLLER_CASES = 300
 PROGRESS_EVERY_S = 5
-RUNS, CASES, PROGRAM_RUNS, PROGRAM_CASES = 500, 3000, 100, 300
+
+
+class _VerifyOptions(NamedTuple):
+    """The options that apply to splaut's own logic and to an external controller alike."""
+
+    cases: int
+    runs: int
+    seed: int
+    processes: int | None
+    fail_fast: bool
+    as_json: bool
+    failures_folder: Path
 
 
 def verify(
@@ -30,7 +49,7 @@ def verify(
         str | None,
         typer.Argument(
             metavar="[SITE]",
-            help=f"A site or station file, or a bundled one's name. [default: {USUAL_SITE}]",
+            help=f"A site or station file, or a bundled one's name. [default: {DEFAULT_SITE}]",
         ),
     ] = None,
     runs: Annotated[
@@ -38,8 +57,8 @@ def verify(
         typer.Option(
             min=0,
             max=10_000_000,
-            help=f"How many runs the random search makes. [default: {RUNS}, or {PROGRAM_RUNS} "
-            "with --controller]",
+            help=f"How many runs the random search makes. [default: {DEFAULT_RUNS}, or "
+            f"{DEFAULT_CONTROLLER_RUNS} with --controller]",
         ),
     ] = None,
     cases: Annotated[
@@ -48,7 +67,8 @@ def verify(
             min=0,
             max=10_000_000,
             help="How many cases the fault campaign tries. Each fault gets a few in any event, "
-            f"unless this is 0. [default: {CASES}, or {PROGRAM_CASES} with --controller]",
+            f"unless this is 0. [default: {DEFAULT_CASES}, or {DEFAULT_CONTROLLER_CASES} with "
+            "--controller]",
         ),
     ] = None,
     seed: Annotated[
@@ -89,108 +109,132 @@ def verify(
 
     Exits 1 on a failure, or if one of the site's settings is unsafe.
     """
+    if runs is None:
+        runs = DEFAULT_RUNS if command is None else DEFAULT_CONTROLLER_RUNS
+    if cases is None:
+        cases = DEFAULT_CASES if command is None else DEFAULT_CONTROLLER_CASES
+    options = _VerifyOptions(cases, runs, seed, processes, fail_fast, as_json, failures)
     if command is not None:
         if random_sites:
             raise InputError("--controller is made for one site, so leave out --random-sites")
-        effort = PROGRAM_CASES if cases is None else cases, PROGRAM_RUNS if runs is None else runs
-        options = *effort, seed, not no_faults, sensors
-        passed = _verify_program(
-            command, name or USUAL_SITE, options, processes, fail_fast, as_json, failures
+        passed = _verify_controller(
+            command, name or DEFAULT_SITE, options, with_faults=not no_faults, sensors=sensors
         )
-        raise typer.Exit(int(not passed))
-    if no_faults or sensors != "pedals":
-        raise InputError("--no-faults and --sensors need --controller")
-    runs, cases = RUNS if runs is None else runs, CASES if cases is None else cases
-    if random_sites and (name or not runs):
-        raise InputError("--random-sites takes no site, and needs at least one run")
-    name = name or USUAL_SITE
-    files = Joined(None, None) if random_sites else load_site_or_joined(name)
-    title = config.name if (config := files.station or files.site) else "Random sites"
-    name = str(Path(name).resolve()) if Path(name).is_file() else name
-    design = files.site and design_of(files.site)
+    else:
+        if no_faults or sensors != "pedals":
+            raise InputError("--no-faults and --sensors need --controller")
+        if random_sites and (name or not runs):
+            raise InputError("--random-sites takes no site, and needs at least one run")
+        name = name or DEFAULT_SITE
+        files = Joined(None, None) if random_sites else load_site_or_joined(name)
+        passed = _verify_own_logic(files, _name_for_scenarios(name), options)
+    raise typer.Exit(0 if passed else 1)
+
+
+def _verify_own_logic(files: Joined, name: str, options: _VerifyOptions) -> bool:
+    """Verify splaut's logic, print the report and save the failures. Return whether it passed."""
+    subject = files.station or files.site
+    title = subject.name if subject else "Random sites"
+    design = design_of(files.site) if files.site else None
     unsafe = list(unsafe_settings(design)) if design else []
-    with _progress(title) as progress:
-        # These are slow to import, and no other command needs them.
+    with _progress_display(title) as show_progress:  # which appears before the slow imports
         from splaut_bench.verify import report
         from splaut_bench.verify.failure_files import write_failures
-        from splaut_bench.verify.jobs import Effort, do_all, jobs_for
+        from splaut_bench.verify.jobs import Effort, jobs_for, run_jobs
 
-        jobs = () if unsafe and fail_fast else jobs_for(files, name, Effort(cases, runs, seed))
-        results = do_all(list(jobs), processes, progress, fail_fast)
+        effort = Effort(options.cases, options.runs, options.seed)
+        jobs = [] if unsafe and options.fail_fast else list(jobs_for(files, name, effort))
+        results = run_jobs(jobs, options.processes, show_progress, options.fail_fast)
 
-    findings = [
-        each for each in (rules.findings(design) if design else ()) if each.result != "holds"
-    ]
-    warnings = [str(each) for each in findings if each.text not in unsafe]
+    warnings = _design_warnings(design, unsafe) if design else []
     passed = results.passed and not unsafe
-    if as_json:
+    if options.as_json:
         data = {"name": title, "passed": passed, "unsafe_settings": unsafe, "warnings": warnings}
-        print(json.dumps(data | report.as_data(results, seed)))
+        print(json.dumps(data | report.report_data(results, options.seed)))
     else:
-        print(title, *report.lines(results, seed), sep="\n")
-        if notes := [*warnings, *(f"DES-13 UNSAFE: {text}" for text in unsafe)]:
+        print(title, *report.report_lines(results, options.seed), sep="\n")
+        notes = [*warnings, *(f"DES-13 UNSAFE: {text}" for text in unsafe)]
+        if notes:
             print("\nDesign", *notes, sep="\n  ")
         result = "PASS" if passed else "FAIL"
         print(f"\n{result}. This is about an emulator, and certifies nothing.")
-    write_failures(results, failures, name)
-    raise typer.Exit(int(not passed))
+    write_failures(results, options.failures_folder, name)
+    return passed
 
 
-def _verify_program(
-    command: str,
-    name: str,
-    options: tuple[int, int, int, bool, str],
-    processes: int | None,
-    fail_fast: bool,
-    as_json: bool,
-    folder: Path,
+def _design_warnings(design: Design, unsafe: list[str]) -> list[str]:
+    """Return the design rules that do not hold, apart from those already listed as unsafe."""
+    return [
+        str(finding)
+        for finding in rules.findings(design)
+        if finding.result != "holds" and finding.text not in unsafe
+    ]
+
+
+def _verify_controller(
+    command: str, site_name: str, options: _VerifyOptions, *, with_faults: bool, sensors: str
 ) -> bool:
-    from splaut_bench.verify.failure_files import save
+    """Verify an external controller, save what beats it and report. Return whether it passed."""
+    from splaut_bench.verify.failure_files import save_scenario
     from splaut_bench.verify.program import report
-    from splaut_bench.verify.program.runs import Options, scenarios_for
-    from splaut_bench.verify.program.search import UnderTest, search
+    from splaut_bench.verify.program.runs import SearchOptions, scenarios_to_try
+    from splaut_bench.verify.program.search import ControllerUnderTest, search_controller
+    from splaut_bench.verify.scenario_tools import replaced
 
     end_cleanly_on_signals()
-    design = design_of(site := load_site(name))
+    site = load_site(site_name)
+    design = design_of(site)
     if design.signal_track:
-        raise InputError(f"{name}: --controller cannot be verified with a protecting signal")
-    under_test = UnderTest(command, abilities_of(command), site)
+        raise InputError(f"{site_name}: --controller cannot be verified with a protecting signal")
+    controller = ControllerUnderTest(command, abilities_of(command), site)
     try:
-        check_suits_the_site(under_test.abilities, design)
+        check_suits_the_site(controller.abilities, design)
     except UnsuitedError as error:
         raise InputError(f"{error}; name the site that it is made for") from None
-    with _progress(site.name) as progress:
-        scenarios = scenarios_for(design, under_test.abilities, Options(*options))
-        searched = search(under_test, scenarios, processes, progress, fail_fast)
-    name = str(Path(name).resolve()) if Path(name).is_file() else name
-    for each in searched.findings:
-        what = ": ".join(filter(None, (each.level.capitalize(), each.fault, each.words)))
-        save(report.file_of(each, folder), what, {"site": name, **each.scenario})
-    if as_json:
-        print(json.dumps({"name": site.name, **report.as_data(searched, folder)}))
+
+    search_options = SearchOptions(options.cases, options.runs, options.seed, with_faults, sensors)
+    with _progress_display(site.name) as show_progress:
+        scenarios = scenarios_to_try(design, controller.abilities, search_options)
+        results = search_controller(
+            controller, scenarios, options.processes, show_progress, options.fail_fast
+        )
+
+    folder = options.failures_folder
+    for weakness in results.weaknesses:
+        parts = (weakness.level.capitalize(), weakness.fault, weakness.text)
+        comment = ": ".join(part for part in parts if part)
+        scenario = replaced(weakness.scenario, site=_name_for_scenarios(site_name))
+        save_scenario(report.scenario_path(weakness, folder), comment, scenario)
+    if options.as_json:
+        print(json.dumps({"name": site.name, **report.report_data(results, folder)}))
     else:
-        print(site.name, *report.lines(under_test, searched, folder), sep="\n")
-    return not searched.findings
+        print(site.name, *report.report_lines(controller, results, folder), sep="\n")
+    return not results.weaknesses
+
+
+def _name_for_scenarios(name: str) -> str:
+    """Return a name by which a scenario in any folder can find this site or station."""
+    return str(Path(name).resolve()) if Path(name).is_file() else name
 
 
 @contextmanager
-def _progress(title: str) -> Iterator[Callable[[float], None]]:
-    """A bar on a terminal, and otherwise a line now and then."""
+def _progress_display(title: str) -> Iterator[Callable[[float], None]]:
+    """Give a function that shows the fraction done: as a bar on a terminal, or else as lines."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import Progress
 
         with Progress(console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("Verifying", total=1)
-            yield lambda done: bar.update(task, completed=done)
+            yield lambda fraction_done: bar.update(task, completed=fraction_done)
         return
-    due_s = 0.0
+    next_line_s = 0.0
 
-    def tell(done: float) -> None:
-        nonlocal due_s
-        if time.monotonic() >= due_s:
-            due_s = time.monotonic() + PROGRESS_EVERY_S
-            print(f"Verifying {title}: {done:.0%}", file=sys.stderr, flush=True)
+    def print_progress(fraction_done: float) -> None:
+        nonlocal next_line_s
+        if time.monotonic() >= next_line_s:
+            next_line_s = time.monotonic() + PROGRESS_EVERY_S
+            print(f"Verifying {title}: {fraction_done:.0%}", file=sys.stderr, flush=True)
 
-    tell(0)
-    yield tell
+    print_progress(0)
+    yield print_progress

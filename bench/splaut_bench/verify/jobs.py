@@ -1,4 +1,4 @@
-"""All of a verification's work, spread over several processes."""
+"""Splits a verification into jobs, runs them in several processes, and collects the results."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -13,123 +13,171 @@ from splaut_bench.verify.exploration.detection import detection_studies
 from splaut_bench.verify.exploration.explorer import Explored, Study, explore
 from splaut_bench.verify.exploration.post import post_study
 from splaut_bench.verify.exploration.station import station_studies
-from splaut_bench.verify.fault_campaign.cases import CASES_IN_A_SWEEP, Sweep, sweeps
-from splaut_bench.verify.fault_campaign.dormant import Dormant, Suspect, if_dormant, suspects
+from splaut_bench.verify.fault_campaign.cases import CASES_PER_SWEEP, Sweep, plan_sweeps
+from splaut_bench.verify.fault_campaign.dormant import (
+    DormantFault,
+    Suspect,
+    examine_suspect,
+    list_suspects,
+)
 from splaut_bench.verify.fault_campaign.outcome import Outcome, run_sweep
 from splaut_bench.verify.fault_campaign.traffic import faultless_traffic
 from splaut_bench.verify.pool import results_in_parallel
-from splaut_bench.verify.random_search.crossing import Batch, Searched, batches, search
+from splaut_bench.verify.random_search.crossing import (
+    Batch,
+    BatchResult,
+    crossing_batches,
+    search_crossing,
+)
 from splaut_bench.verify.random_search.station import StationBatch, search_station, station_batches
-from splaut_bench.verify.rule_checks.design import design_failures
+from splaut_bench.verify.rule_checks.builder import Check, CheckBuilder
+from splaut_bench.verify.rule_checks.design import check_design_rules
 from splaut_bench.verify.rule_checks.detection import detection_checks
 from splaut_bench.verify.rule_checks.joint import joint_checks
-from splaut_bench.verify.rule_checks.post import post_failures
-from splaut_bench.verify.rule_checks.script import Check, Script
+from splaut_bench.verify.rule_checks.post import check_bad_answers
 from splaut_bench.verify.rule_checks.sequence import sequence_checks
-from splaut_bench.verify.trial import Checked, Failure, Trial
+from splaut_bench.verify.scenario_tools import replaced
+from splaut_bench.verify.trial import CalculationFailure, CheckResult, Failure, Trial
 
-Calculation = Callable[[], Iterator[Failure | None]]
-"""Rule checks that need no plant."""
+Calculation = Callable[[], Iterator[CheckResult]]
+"""A group of rule checks that need no simulated plant."""
 Job = Study | Check | Calculation | Sweep | Suspect | Batch | StationBatch
-WEIGHTS = {Study: 300, Sweep: CASES_IN_A_SWEEP, Suspect: 20, Batch: 60, StationBatch: 120}
-"""About how long each takes, where it is longer than one short run."""
+Result = Explored | CheckResult | Outcome | DormantFault | BatchResult
+
+JOB_WEIGHTS = {Study: 300, Sweep: CASES_PER_SWEEP, Suspect: 20, Batch: 60, StationBatch: 120}
+"""About how many short runs each kind of job is worth, for the progress bar. Others count 1."""
 
 
 class Effort(NamedTuple):
+    """The number of fault cases and of random runs to try, and the seed that chooses them."""
+
     cases: int
     runs: int
     seed: int
 
 
-Result = Explored | Checked | Outcome | Dormant | Searched
+class FoundFailure(NamedTuple):
+    """A failure, with its site if the search made that site up."""
+
+    failure: Failure | CalculationFailure
+    random_site: Site | None
 
 
 @dataclass
 class Results:
+    """Everything that the jobs of one verification have found."""
+
     explored: list[Explored] = field(default_factory=list)
-    checks: int = 0
+    rule_check_count: int = 0
     outcomes: list[Outcome] = field(default_factory=list)
-    dormant: list[Dormant] = field(default_factory=list)
-    searched: Counter[str] = field(default_factory=Counter)
-    failures: dict[str, tuple[Failure, Site | None]] = field(default_factory=dict)
-    """By a name for each, with the site if it was a random one."""
+    dormant_faults: list[DormantFault] = field(default_factory=list)
+    search_counts: Counter[str] = field(default_factory=Counter)
+    failures: dict[str, FoundFailure] = field(default_factory=dict)
+    """The first failure under each name, which is that of a fault, a check or a random run."""
 
     @property
     def passed(self) -> bool:
         return not self.failures and not any(result.broken for result in self.explored)
 
     def add(self, job: Job, result: Result) -> None:
+        """File one result of a job under its kind, and keep its failure if it has one."""
         match result:
             case Explored():
                 self.explored.append(result)
-            case Dormant():
-                self.dormant.append(result)
-            case Checked():
-                self.checks += 1
-                self._note(result.failure)
+            case DormantFault():
+                self.dormant_faults.append(result)
+            case CheckResult():
+                self.rule_check_count += 1
+                self._keep_failure(result.failure)
             case Outcome():
                 self.outcomes.append(result)
-                self._note(result.failure, result.case.name)
-            case Searched():
-                self.searched += result.counts
-                is_random = isinstance(job, Batch) and not job.site
-                self._note(result.failure, site=result.site if is_random else None)
+                self._keep_failure(result.failure, name=result.case.name)
+            case BatchResult():
+                self.search_counts += result.counts
+                is_random = isinstance(job, Batch) and job.site is None
+                self._keep_failure(result.failure, random_site=result.site if is_random else None)
 
-    def _note(self, failure: Failure | None, name: str = "", site: Site | None = None) -> None:
+    def _keep_failure(
+        self,
+        failure: Failure | CalculationFailure | None,
+        name: str = "",
+        random_site: Site | None = None,
+    ) -> None:
         if failure:
-            self.failures.setdefault(name or failure.scenario["description"], (failure, site))
+            found = FoundFailure(failure, random_site)
+            self.failures.setdefault(name or failure.description, found)
 
 
 def jobs_for(files: Joined, name: str, effort: Effort) -> Iterator[Job]:
-    """The quickest to find a fault come first. With no file, the search has random sites."""
-    (station, site), (cases, runs, seed) = files, effort
-    if station:
-        yield from joint_checks(Script(design_of(site)), station, name) if site else ()
-        yield from station_studies(station)
-        yield from station_batches(station, name, runs, seed)
-    elif site:
-        script = Script(design_of(site))
-        yield from (*sequence_checks(script), *detection_checks(script))
-        yield from (design_failures, post_failures)
-        for traffic in faultless_traffic(script.design):
-            keys = traffic.keys | {"description": f"No fault, with {traffic.words}"}
-            yield Check(keys, site, is_faultless=True)
-        yield from batches(site, runs, seed)
-        yield from detection_studies(site)  # the longest jobs, which must not come last
-        yield from sweeps(site, cases, seed)
-        yield from (*crossing_studies(site), post_study(site))
-        yield from suspects(site) if cases else ()
+    """Yield the jobs that verify a station or a site, with the quickest to find a bug first.
+
+    `name` is what a scenario calls the station. With neither file, the sites are random.
+    """
+    if files.station:
+        if files.site:
+            yield from joint_checks(CheckBuilder(design_of(files.site)), files.station, name)
+        yield from station_studies(files.station)
+        yield from station_batches(files.station, name, effort.runs, effort.seed)
+    elif files.site:
+        yield from _site_jobs(files.site, effort)
     else:
-        yield from batches(None, runs, seed)
+        yield from crossing_batches(None, effort.runs, effort.seed)
+
+
+def _site_jobs(site: Site, effort: Effort) -> Iterator[Job]:
+    builder = CheckBuilder(design_of(site))
+    yield from sequence_checks(builder)
+    yield from detection_checks(builder)
+    yield check_design_rules
+    yield check_bad_answers
+    for traffic in faultless_traffic(builder.design):
+        scenario = replaced(traffic.scenario, description=f"No fault, with {traffic.description}")
+        yield Check(scenario, site, is_faultless=True)
+    yield from crossing_batches(site, effort.runs, effort.seed)
+    yield from detection_studies(site)  # the longest jobs, which must not come last
+    yield from plan_sweeps(site, effort.cases, effort.seed)
+    yield from crossing_studies(site)
+    yield post_study(site)
+    if effort.cases:
+        yield from list_suspects(site)
 
 
 def do(job: Job) -> Sequence[Result]:
+    """Run one job of any kind in this process, and return its results."""
     match job:
         case Study():
             return [explore(job)]
         case Check():
-            return [Checked(Trial(job.keys, job.site, faultless=job.is_faultless).run().failure)]
+            trial = Trial(job.scenario, job.site, faultless=job.is_faultless).run()
+            return [CheckResult(trial.failure)]
         case Sweep():
             return run_sweep(job)
         case Suspect():
-            return list(if_dormant(job))
+            return list(examine_suspect(job))
         case Batch():
-            return [search(job)]
+            return [search_crossing(job)]
         case StationBatch():
             return [search_station(job)]
-    return [Checked(failure) for failure in job()]
+    return list(job())
 
 
-def do_all(
-    jobs: list[Job], processes: int | None, progress: Callable[[float], None], fail_fast: bool
+def run_jobs(
+    jobs: list[Job],
+    processes: int | None,
+    show_progress: Callable[[float], None],
+    fail_fast: bool,
 ) -> Results:
-    """`progress` is told the fraction done."""
-    results, done, weights = Results(), 0, [WEIGHTS.get(type(job), 1) for job in jobs]
+    """Run jobs in worker processes. `show_progress` is called with the fraction that is done."""
+    results = Results()
+    weights = [JOB_WEIGHTS.get(type(job), 1) for job in jobs]
+    total_weight = sum(weights)
+    weight_done = 0
     with results_in_parallel(do, jobs, processes) as results_by_job:
-        for job, weight, found in zip(jobs, weights, results_by_job, strict=True):
-            for result in found:
+        for job, weight, job_results in zip(jobs, weights, results_by_job, strict=True):
+            for result in job_results:
                 results.add(job, result)
-            progress((done := done + weight) / sum(weights))
+            weight_done += weight
+            show_progress(weight_done / total_weight)
             if fail_fast and not results.passed:
                 break
     return results

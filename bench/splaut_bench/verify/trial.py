@@ -1,8 +1,8 @@
-"""One closed-loop run of `verify`, whoever thought of it, and what became of it."""
+"""Running one scenario under `verify`'s monitors, and recording its first failure."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from splaut.design.design import Design
 from splaut.design.envelope import BARRIER_S, DAMPER_S
@@ -12,40 +12,64 @@ from splaut_bench.judge.observer import Observer
 from splaut_bench.judge.verdict import excusing_limit
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.parts import Event
-from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.scenarios.scenario import PlantSettings, Scenario
 from splaut_bench.verify.oracles.invariants import InvariantMonitor
+from splaut_bench.verify.scenario_tools import replaced, resolve_scenario
 
-Keys = dict[str, Any]
-PLAIN_SENSORS = "model-railway"
+PLAIN_SENSOR_WIRING = "model-railway"
+"""The bundled wiring that reads ordinary sensors in place of pedals."""
 
 
 class Failure(NamedTuple):
+    """A check that failed in a run, with a scenario that repeats the run."""
+
     check: str
     text: str
-    scenario: Keys
-    """It repeats the run. A check that is no run has only its description."""
+    scenario: Scenario
+
+    @property
+    def description(self) -> str:
+        return self.scenario.description
 
 
-class Checked(NamedTuple):
-    failure: Failure | None
+class CalculationFailure(NamedTuple):
+    """A failed check that needs no simulated plant, and so has no scenario."""
+
+    check: str
+    text: str
+    description: str
+
+
+class CheckResult(NamedTuple):
+    """The result of one rule check. `failure` is None if it passed."""
+
+    failure: Failure | CalculationFailure | None
 
 
 class Trial:
-    """It can be saved, so that many faults can be tried from one moment."""
+    """One run of a scenario, watched by the judge and by the invariant monitor.
 
-    def __init__(self, keys: Keys, site: Site | None, *, faultless: bool = False) -> None:
-        """A faultless run is owed no alarm."""
-        self.is_in_the_envelope = True
-        """Outside it, the road is owed no property, but the rules still hold."""
-        self.keys, self.rig = keys, VirtualRig(play_of(keys, site))
+    A trial can be pickled part-way, so that many faults can be tried from one moment.
+    """
+
+    def __init__(self, scenario: Scenario, site: Site | None, *, faultless: bool = False) -> None:
+        """In a `faultless` run, a false alarm is a failure too."""
+        self.scenario = scenario
+        self.rig = VirtualRig(resolve_scenario(scenario, site))
         self.monitor = InvariantMonitor(self.rig, faultless)
+        self.is_in_envelope = True
+        """Outside the envelope, the judge's properties are not owed, but the rules still hold."""
         self._crash: Failure | None = None
 
-    def add(self, events: list[Keys]) -> None:
-        self.keys = self.keys | {"event": [*self.keys.get("event", ()), *events]}
-        for event in map(Event.model_validate, events):
+    def add_events(self, events: list[Event]) -> None:
+        """Add events to the scenario, which may have begun. They must not lie in the past."""
+        self.scenario = replaced(self.scenario, event=[*self.scenario.event, *events])
+        for event in events:
             self.rig.world.add_event(event)
-            self.monitor.expect(event)
+            self.monitor.note_event(event)
+
+    def set_description(self, description: str) -> None:
+        self.scenario = replaced(self.scenario, description=description)
 
     def run(
         self, observers: Sequence[Observer] = (), until: Callable[[Self], bool] | None = None
@@ -55,44 +79,49 @@ class Trial:
             try:
                 self.rig.run([self.monitor, *observers], partial(until, self) if until else None)
             except Exception as error:  # the logic must cope with any input
-                self._crash = Failure("crash", repr(error), self.keys)
+                self._crash = Failure("crash", repr(error), self.scenario)
         return self
 
     @property
     def failure(self) -> Failure | None:
-        """The first."""
+        """The run's crash, or else the judge's first failure, or else the monitor's first."""
         if self._crash:
             return self._crash
-        if self.is_in_the_envelope and (
-            failures := self.rig.world.verdict(any_limit=True).failures
-        ):
-            at_s, check, text = failures[0]
-            return Failure(check, f"{text} ({at_s:g} s)", self.keys)
-        if seen := self.monitor.first_violation:
-            expects = [*self.keys.get("expect", ()), *seen.expects]
-            return Failure(seen.check, seen.text, self.keys | {"expect": expects})
-        return None
+        if self.is_in_envelope:
+            failures = self.rig.world.verdict(any_limit=True).failures
+            if failures:
+                at_s, check, text = failures[0]
+                return Failure(check, f"{text} ({at_s:g} s)", self.scenario)
+        violation = self.monitor.first_violation
+        if violation is None:
+            return None
+        # `simulate` has no monitor, so the saved scenario needs an expectation to fail by.
+        scenario = replaced(self.scenario, expect=[*self.scenario.expect, *violation.expects])
+        return Failure(violation.check, violation.text, scenario)
 
     @property
     def known_limits(self) -> set[int]:
-        excuses = (excusing_limit(breach, KNOWN_LIMITS) for breach in self.rig.world.judge.breaches)
-        return set(filter(None, excuses))
+        """The numbers of the known limits that explain this run's breaches."""
+        breaches = self.rig.world.judge.breaches
+        return {limit for breach in breaches if (limit := excusing_limit(breach, KNOWN_LIMITS))}
 
 
-def plant_for(site: Site) -> Keys:
-    """The envelope's slowest barriers, or quicker ones where the site's limits expect them."""
-    settings, filters_s = site.settings, 0.3 * site.scale.time
-    return {
-        "barrier_fall_s": max(1, min(BARRIER_S[1], settings.lowering_limit_s - filters_s)),
-        "barrier_rise_s": max(1, min(BARRIER_S[1], settings.raising_limit_s - filters_s)),
-    }
+def slowest_barriers(site: Site) -> PlantSettings:
+    """Return a plant with the slowest barriers that the envelope and the site's limits allow."""
+    filters_s = 0.3 * site.scale.time
+    fall_s = min(BARRIER_S[1], site.settings.lowering_limit_s - filters_s)
+    rise_s = min(BARRIER_S[1], site.settings.raising_limit_s - filters_s)
+    return PlantSettings(barrier_fall_s=max(1, fall_s), barrier_rise_s=max(1, rise_s))
 
 
-def least_damper_s(site: Site) -> float:
-    """A pedal must stay worked for longer than the input filter, which is no quicker on a desk."""
+def shortest_damper_s(site: Site) -> float:
+    """Return the shortest time that a pedal may stay worked after a wheel.
+
+    It must outlast the input filter, which is no quicker on a site that is scaled down.
+    """
     return max(DAMPER_S[0], (site.settings.input_drop_ms + 5) / 1000 * site.scale.time)
 
 
-def takes_plain_sensors(design: Design) -> bool:
-    """The bundled wiring has them for one track, with holds that suit trains at full size."""
-    return design.site.tracks == design.site.scale.time == 1 and not design.has_cb2
+def suits_plain_sensor_wiring(design: Design) -> bool:
+    """Return whether PLAIN_SENSOR_WIRING fits a site: it is made for one track, at full size."""
+    return design.site.tracks == 1 and design.site.scale.time == 1 and not design.has_cb2

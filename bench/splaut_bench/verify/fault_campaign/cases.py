@@ -1,208 +1,285 @@
-"""The cases of the fault campaign: each fault begins and ends just beside an instant.
+"""Plans the fault campaign: which fault begins when, how long it lasts, and under which trains.
 
-The instants at which something happens in a run with no fault.
+A fault can begin and end at any millisecond, but nearly all of those times give the same run. What
+matters is the order of events: whether a wire breaks just before a relay picks, or just after. So
+the campaign first plays each traffic (`traffic.py`) with no fault, and notes its instants, which
+are the moments at which a contact, a timer or a train's place changes (`instants.py`). A case then
+begins one fault (`faults.py`) 2 ms before or after an instant, as the logic sees it through its
+input filter.
+
+`FaultTimer` chooses the times. Each fault is first tried from the start of the run. Its other cases
+are brief, or last until just beside a later instant, or never end. About two thirds of them begin
+at an instant that concerns the fault's own signal. A case is left out if it would repeat another,
+as when a contact sticks at the level that it has anyway.
+
+There are far more cases than can be run. Each pair of a traffic and a fault therefore has a queue
+of cases, shuffled by the seed, and `plan_sweeps` takes from the queues in turn until it has enough.
+It groups the cases of each traffic into sweeps, in order of time. A sweep is one job: `outcome.py`
+plays its traffic once, and tries each case on a copy of that run.
 """
 
 from bisect import bisect
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, islice, repeat, zip_longest
+from collections.abc import Iterable, Iterator
+from itertools import islice, zip_longest
 from random import Random
 from typing import NamedTuple, TypeVar
 
-from splaut.design.design import design_of
-from splaut.models.names import LAMP_SENSORS
+from splaut.design.design import Design, design_of
+from splaut.models.names import ROAD_DETECTOR_KINDS, is_of_kind
 from splaut.models.site import Site
-from splaut_bench.judge.observer import Observer, WorldMoment
-from splaut_bench.rigs.virtual import VirtualRig
+from splaut_bench.scenarios.parts import Event
 from splaut_bench.verify.fault_campaign.faults import (
     OUT_OF_SERVICE,
     SingleFault,
+    attendant_visits,
     detection_faults,
     equipment_faults,
-    visits,
 )
-from splaut_bench.verify.fault_campaign.traffic import ChosenTraffic, chosen_traffic
-from splaut_bench.verify.trial import Keys, Trial
+from splaut_bench.verify.fault_campaign.instants import (
+    FLASHING,
+    TRAIN_ON_ROAD,
+    Instant,
+    find_instants,
+)
+from splaut_bench.verify.fault_campaign.traffic import CampaignTraffic, campaign_traffic
 
-FLASHING = frozenset(("flasher", "lamp_left", "lamp_right", "reds.flash", *LAMP_SENSORS))
+BESIDE_INSTANT_MS = 2
+BRIEF_FAULT_MS = 200
+RESTART_MS = 2000
+CASES_PER_SWEEP = 200
+SPELLS_PER_START = 4
+"""How many different ends are tried for a fault that begins at a given time."""
+TURNS_UNDER_HARD_TRAFFIC = 8
+"""A detector's fault gets this many turns to another's one. Most ways to hide a train need both."""
+ROAD_KEYWORDS = ("pl1", "pl2", "cb2", "release", TRAIN_ON_ROAD)
+"""An instant concerns the road if the label of something that changed contains one of these."""
 
-
-class Instant(NamedTuple):
-    at_ms: int
-    levels: Mapping[str, bool]
-    """Of every input, relay and contact, as the logic has them from then on."""
-    change: frozenset[str]
-    """What came up or down, or started or stopped running. "road" is a train's being on it."""
-    situation: frozenset[str]
-    """All that is then up or running."""
-
-
-class _InstantFinder(Observer):
-    """Notes each moment of a run at which a contact, a timer or a train's place changes."""
-
-    def __init__(self, rig: VirtualRig) -> None:
-        self.instants: list[Instant] = []
-        self._rig = rig
-        self._situation: frozenset[str] = frozenset()
-
-    def observe(self, moment: WorldMoment) -> None:
-        crossing = self._rig.snapshots().get("crossing")
-        if moment.now_ms < 0 or crossing is None:
-            return
-        up = {name for name, level in crossing.contacts.items() if level}
-        timers = {f"timer {name}" for name in crossing.timers_s if name not in FLASHING}
-        on_road = {what for what, _ in moment.plant.active if what == "road"}
-        trains = {f"train {run.number}" for run in moment.plant.runs}
-        situation = frozenset((up - FLASHING) | timers | on_road | trains)
-        if change := situation ^ self._situation:
-            self.instants.append(Instant(moment.now_ms, crossing.contacts, change, situation))
-        self._situation = situation
-
-
-def instants_of(keys: Keys, site: Site) -> list[Instant]:
-    """Run a scenario, and return the instants at which something happens in it."""
-    trial = Trial(keys, site)
-    finder = _InstantFinder(trial.rig)
-    trial.run([finder])
-    return finder.instants
-
-
-BESIDE_MS, BRIEF_MS, RESTART_MS = 2, 200, 2000
-CASES_IN_A_SWEEP = 200
-SPELLS_FROM_AN_INSTANT = 4
-TURNS_OF_A_DETECTOR = {True: 1, False: 8}
-"""By whether the traffic is basic. Most ways to hide a train need a detector and harder traffic."""
-AT_THE_ROAD = ".pl", ".cb2", "release", "road"
-
-T = TypeVar("T")
-Effect = tuple[int, int | None]
-"""When a fault first makes a difference, and its end. Cases that share them are the same run."""
+Item = TypeVar("Item")
 
 
 class Case(NamedTuple):
+    """One fault, with the time at which it begins and how long it lasts."""
+
     fault: SingleFault
     at_ms: int
     for_ms: int | None = None
-    """None for a fault that stays."""
+    """None for a fault that never ends."""
 
     @property
     def name(self) -> str:
-        return (self.for_ms and self.fault.passing_name) or self.fault.name
+        if self.for_ms and self.fault.temporary_name:
+            return self.fault.temporary_name
+        return self.fault.name
 
-    def events(self, site: Site) -> list[Keys]:
+    def events(self, site: Site) -> list[Event]:
+        """Return the case as a scenario's events, whose times are at full size."""
         scale = site.scale.time
-        for_s = self.for_ms and self.for_ms / 1000 * scale
+        for_s = self.for_ms / 1000 * scale if self.for_ms else None
         return self.fault.events(self.at_ms / 1000 * scale, for_s, scale)
 
 
 class Sweep(NamedTuple):
-    """Cases that share their traffic, in the order of time."""
+    """A job of the campaign: cases that share their traffic, in order of time."""
 
     site: Site
-    traffic: ChosenTraffic
+    traffic: CampaignTraffic
     cases: list[Case]
 
 
-def sweeps(site: Site, most_cases: int, seed: int) -> Iterator[Sweep]:
-    """Each fault is tried with each traffic, and they then take turns."""
-    design, rng = design_of(site), Random(f"campaign {seed}")
-    traffics, queues = list(chosen_traffic(design, seed)), []
+class _QueuedCase(NamedTuple):
+    traffic_number: int
+    case: Case
+
+
+class _ActiveSpan(NamedTuple):
+    """When a fault first makes a difference, and its end. Cases that share it are the same run."""
+
+    from_ms: int
+    until_ms: int | None
+
+
+class _CasesByLength(NamedTuple):
+    brief: Iterator[Case]
+    spells: Iterator[Case]
+    """The cases that end beside a later instant."""
+    permanent: Iterator[Case]
+
+
+def plan_sweeps(site: Site, case_count: int, seed: int) -> Iterator[Sweep]:
+    """Choose the campaign's cases, and yield them in sweeps.
+
+    Unless `case_count` is 0, it is raised until each fault is tried with each traffic.
+    """
+    design = design_of(site)
+    rng = Random(f"campaign {seed}")
+    traffics = list(campaign_traffic(design, seed))
+    queues = []
     for number, traffic in enumerate(traffics):
-        aim = Aim(site, instants_of(traffic.keys, site), rng)
-        for fault in detection_faults(design, traffic.track, each_contact=traffic.is_basic):
-            turns = TURNS_OF_A_DETECTOR[traffic.is_basic]
-            queues += turns * [zip(repeat(number), aim.cases(fault))]
-        for fault in (*equipment_faults(design), *visits()) if traffic.tries_equipment else ():
-            queues.append(zip(repeat(number), aim.cases(fault)))
-    chosen = list(islice(_in_turn(queues), most_cases and max(most_cases, len(queues))))
+        queues += _case_queues(design, traffic, number, rng)
+    if case_count:
+        case_count = max(case_count, len(queues))
+    chosen = list(islice(round_robin(queues), case_count))
     for number, traffic in enumerate(traffics):
-        cases = sorted((case for n, case in chosen if n == number), key=lambda case: case.at_ms)
-        for first in range(0, len(cases), CASES_IN_A_SWEEP):
-            yield Sweep(site, traffic, cases[first : first + CASES_IN_A_SWEEP])
+        cases = [queued.case for queued in chosen if queued.traffic_number == number]
+        cases.sort(key=lambda case: case.at_ms)
+        for first in range(0, len(cases), CASES_PER_SWEEP):
+            yield Sweep(site, traffic, cases[first : first + CASES_PER_SWEEP])
 
 
-def _in_turn(queues: Iterable[Iterable[T]]) -> Iterator[T]:
-    return filter(None, chain.from_iterable(zip_longest(*queues)))
+def round_robin(queues: Iterable[Iterable[Item]]) -> Iterator[Item]:
+    """Yield one item from each queue in turn. An iterator that is listed twice gets two turns."""
+    for one_round in zip_longest(*queues):
+        for item in one_round:
+            if item is not None:
+                yield item
 
 
-class Aim:
-    def __init__(self, site: Site, instants: list[Instant], rng: Random) -> None:
-        self._settings, self._inputs, self._rng = site.settings, design_of(site).inputs, rng
-        self._all, self._all_ms = instants, [each.at_ms for each in instants]
-        # One wheel after another makes the same change, so only the first and the last are kept.
-        kinds = [(each.change, each.situation) for each in instants]
-        last = {kind: n for n, kind in enumerate(kinds)}
-        first = {kind: n for n, kind in reversed(list(enumerate(kinds)))}
-        self._aimed = [instants[n] for n in sorted({*first.values(), *last.values()})]
+def _case_queues(
+    design: Design, traffic: CampaignTraffic, traffic_number: int, rng: Random
+) -> list[Iterator[_QueuedCase]]:
+    """Return a queue of cases for each fault that one traffic tries, listed once for each turn."""
+    timer = FaultTimer(design, find_instants(traffic.scenario, design.site), rng)
+
+    def queue_for(fault: SingleFault) -> Iterator[_QueuedCase]:
+        for case in timer.cases(fault):
+            yield _QueuedCase(traffic_number, case)
+
+    queues = []
+    turns = 1 if traffic.is_basic else TURNS_UNDER_HARD_TRAFFIC
+    for fault in detection_faults(design, traffic.track, every_signal=traffic.is_basic):
+        queues += turns * [queue_for(fault)]
+    if traffic.tries_equipment:
+        queues += [queue_for(fault) for fault in (*equipment_faults(design), *attendant_visits())]
+    return queues
+
+
+class FaultTimer:
+    """Chooses when faults begin and end under one traffic, from that traffic's instants."""
+
+    def __init__(self, design: Design, instants: list[Instant], rng: Random) -> None:
+        self._settings = design.site.settings
+        self._inputs = design.inputs
+        self._rng = rng
+        self._instants = instants
+        self._instant_times_ms = [instant.at_ms for instant in instants]
+        self._distinct_instants = _first_and_last_of_each_kind(instants)
 
     def cases(self, fault: SingleFault) -> Iterator[Case]:
-        """The fault that is there from the start comes first. Its other kinds take turns."""
-        ends_ms = self._beside(self._aimed, fault, begins=False)
+        """Yield a fault's cases: first from the start of the run, then each other kind in turn."""
+        ends_ms = self._times_beside(self._distinct_instants, fault, at_start=False)
         if fault.name == OUT_OF_SERVICE:  # no crank goes in with a train near
-            yield from (Case(fault, 0, end_ms) for end_ms in self._shuffled(ends_ms) if end_ms)
+            for end_ms in self._shuffled(ends_ms):
+                if end_ms:
+                    yield Case(fault, 0, end_ms)
             return
-        if not fault.is_a_visit:
-            yield Case(fault, 0)
-        tried = {None, self._effect_of(Case(fault, 0))}
-        brief, spells, lasting = self._kinds(fault, self._at_its_place(fault), ends_ms, tried)
-        elsewhere = _in_turn(self._kinds(fault, self._aimed, ends_ms, tried))
-        yield from _in_turn((brief, elsewhere, lasting, spells, brief, elsewhere))
+        from_the_start = Case(fault, 0)
+        if not fault.is_visit:
+            yield from_the_start
+        tried = {self._active_span(from_the_start)}
+        own = self._cases_by_length(fault, self._instants_concerning(fault), ends_ms, tried)
+        others = round_robin(self._cases_by_length(fault, self._distinct_instants, ends_ms, tried))
+        yield from round_robin((own.brief, others, own.permanent, own.spells, own.brief, others))
 
-    def _at_its_place(self, fault: SingleFault) -> list[Instant]:
-        """The instants that concern the fault's own signal, or the road if it lies there."""
-        on = " ".join(on for _, on in fault.acts)
-        words = AT_THE_ROAD if any(word in on for word in AT_THE_ROAD) else on.split()
-        return [i for i in self._aimed if any(w in name for w in words for name in i.change)]
+    def _instants_concerning(self, fault: SingleFault) -> list[Instant]:
+        """Return the instants that concern a fault's own signal, or the road if it lies there.
 
-    def _kinds(
+        The logic's inner contacts and timers are in no table, so a label is taken to concern a
+        signal if it contains that signal's name.
+        """
+        keywords = [action.on for action in fault.actions if action.on]
+        if any(is_of_kind(name, *ROAD_DETECTOR_KINDS) for name in keywords):
+            keywords = list(ROAD_KEYWORDS)
+        return [
+            instant
+            for instant in self._distinct_instants
+            if any(keyword in label for keyword in keywords for label in instant.changed)
+        ]
+
+    def _cases_by_length(
         self,
         fault: SingleFault,
-        aimed: list[Instant],
+        instants: list[Instant],
         ends_ms: list[int],
-        tried: set[Effect | None],
-    ) -> list[Iterator[Case]]:
-        starts_ms = self._beside(aimed, fault, begins=True)
-        brief_ms = RESTART_MS if fault.acts[0][0] == "kill" else BRIEF_MS
-        brief = (Case(fault, at_ms, brief_ms) for at_ms in self._shuffled(starts_ms))
-        spells = (
-            Case(fault, at_ms, self._rng.choice(later_ms) - at_ms)
-            for at_ms in SPELLS_FROM_AN_INSTANT * self._shuffled(starts_ms)
-            if (later_ms := ends_ms[bisect(ends_ms, at_ms + brief_ms) :])
+        tried: set[_ActiveSpan | None],
+    ) -> _CasesByLength:
+        """Return the cases that begin beside these instants, and whose runs are not in `tried`."""
+        starts_ms = self._times_beside(instants, fault, at_start=True)
+        brief_ms = RESTART_MS if fault.actions[0].do == "kill" else BRIEF_FAULT_MS
+        brief_starts_ms = self._shuffled(starts_ms)
+        spell_starts_ms = SPELLS_PER_START * self._shuffled(starts_ms)
+        permanent_starts_ms = self._shuffled(starts_ms)
+        brief = (Case(fault, at_ms, brief_ms) for at_ms in brief_starts_ms)
+        spells = self._spells(fault, spell_starts_ms, ends_ms, brief_ms)
+        permanent = (Case(fault, at_ms) for at_ms in permanent_starts_ms if not fault.is_visit)
+        return _CasesByLength(
+            self._skip_repeats(brief, tried),
+            self._skip_repeats(spells, tried),
+            self._skip_repeats(permanent, tried),
         )
-        lasting = (Case(fault, ms) for ms in self._shuffled(starts_ms) if not fault.is_a_visit)
-        return [self._new_among(kind, tried) for kind in (brief, spells, lasting)]
 
-    def _new_among(self, cases: Iterable[Case], tried: set[Effect | None]) -> Iterator[Case]:
+    def _spells(
+        self, fault: SingleFault, starts_ms: list[int], ends_ms: list[int], shortest_ms: int
+    ) -> Iterator[Case]:
+        """Yield a case for each start, which lasts until a random one of the later ends."""
+        for at_ms in starts_ms:
+            later_ends_ms = ends_ms[bisect(ends_ms, at_ms + shortest_ms) :]
+            if later_ends_ms:
+                yield Case(fault, at_ms, self._rng.choice(later_ends_ms) - at_ms)
+
+    def _skip_repeats(
+        self, cases: Iterable[Case], tried: set[_ActiveSpan | None]
+    ) -> Iterator[Case]:
+        """Yield the cases that make a difference and are not in `tried`, and add them to it."""
         for case in cases:
-            if (effect := self._effect_of(case)) not in tried:
-                tried.add(effect)
+            span = self._active_span(case)
+            if span is not None and span not in tried:
+                tried.add(span)
                 yield case
 
-    def _effect_of(self, case: Case) -> Effect | None:
-        """None if it never makes a difference."""
-        end_ms = case.for_ms and case.at_ms + case.for_ms
-        if not case.fault.stuck or not FLASHING.isdisjoint(case.fault.stuck[0]):
-            return case.at_ms, end_ms
-        (names, level), delay_ms = case.fault.stuck, self._delay_ms(case.fault, begins=True)
-        for each in self._all[max(0, bisect(self._all_ms, case.at_ms + delay_ms) - 1) :]:
-            bites_ms = max(case.at_ms, each.at_ms - delay_ms - BESIDE_MS)
-            if end_ms and bites_ms >= end_ms:
+    def _active_span(self, case: Case) -> _ActiveSpan | None:
+        """Return the span in which a case makes a difference, or None if it never does."""
+        end_ms = case.at_ms + case.for_ms if case.for_ms else None
+        stuck = case.fault.stuck
+        if stuck is None or not FLASHING.isdisjoint(stuck.names):
+            return _ActiveSpan(case.at_ms, end_ms)
+        delay_ms = self._filter_delay_ms(case.fault, at_start=True)
+        first = max(0, bisect(self._instant_times_ms, case.at_ms + delay_ms) - 1)
+        for instant in self._instants[first:]:
+            from_ms = max(case.at_ms, instant.at_ms - delay_ms - BESIDE_INSTANT_MS)
+            if end_ms and from_ms >= end_ms:
                 break
-            if any(each.levels[name] != level for name in names):
-                return bites_ms, end_ms
+            if any(instant.levels[name] != stuck.level for name in stuck.names):
+                return _ActiveSpan(from_ms, end_ms)
         return None
 
-    def _beside(self, aimed: list[Instant], fault: SingleFault, begins: bool) -> list[int]:
-        delay_ms = self._delay_ms(fault, begins)
-        sides_ms = -BESIDE_MS - delay_ms, BESIDE_MS - delay_ms
-        return sorted({max(0, each.at_ms + ms) for each in aimed for ms in sides_ms})
+    def _times_beside(
+        self, instants: list[Instant], fault: SingleFault, at_start: bool
+    ) -> list[int]:
+        """Return when a fault must start, or end, for the logic to see that beside each instant."""
+        delay_ms = self._filter_delay_ms(fault, at_start)
+        times_ms = set()
+        for instant in instants:
+            times_ms.add(max(0, instant.at_ms - delay_ms - BESIDE_INSTANT_MS))
+            times_ms.add(max(0, instant.at_ms - delay_ms + BESIDE_INSTANT_MS))
+        return sorted(times_ms)
 
-    def _delay_ms(self, fault: SingleFault, begins: bool) -> int:
-        """The logic sees an input only once its filter has."""
-        if not fault.stuck or fault.stuck[0][0] not in self._inputs:
+    def _filter_delay_ms(self, fault: SingleFault, at_start: bool) -> int:
+        """Return how long the input filter hides a fault's start, or its end, from the logic."""
+        if fault.stuck is None or fault.stuck.names[0] not in self._inputs:
             return 0
-        rises = fault.stuck[1] == begins
-        return self._settings.input_pick_ms if rises else self._settings.input_drop_ms
+        input_rises = fault.stuck.level == at_start
+        return self._settings.input_pick_ms if input_rises else self._settings.input_drop_ms
 
     def _shuffled(self, times_ms: list[int]) -> list[int]:
         return self._rng.sample(times_ms, len(times_ms))
+
+
+def _first_and_last_of_each_kind(instants: list[Instant]) -> list[Instant]:
+    """Drop the middle ones of instants that are alike, as those of one wheel after another are."""
+    first_index: dict[object, int] = {}
+    last_index: dict[object, int] = {}
+    for index, instant in enumerate(instants):
+        kind = (instant.changed, instant.active)
+        first_index.setdefault(kind, index)
+        last_index[kind] = index
+    return [instants[index] for index in sorted({*first_index.values(), *last_index.values()})]

@@ -1,93 +1,139 @@
-"""Faults that raise no alarm, and the second faults that then leave a train unprotected."""
+"""Finds dormant faults, and the second faults that then leave a train unprotected.
+
+A fault is dormant if trains pass as usual and no alarm is raised, so only an inspection finds it.
+Each dormant fault is tried together with every other fault. A pair is reported if it leaves a train
+unprotected with no alarm in time, and the second fault alone does not.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from splaut.design.design import design_of
-from splaut.models.names import BARRIERS, COMMON_INPUTS
+from splaut.models.names import COMMON_INPUTS, LIMIT_SWITCHES, DeviceKind, is_of_kind
 from splaut.models.site import Site
-from splaut_bench.verify.fault_campaign.cases import Case, Sweep, instants_of
+from splaut_bench.verify.fault_campaign.cases import Case, Sweep
 from splaut_bench.verify.fault_campaign.faults import (
     SingleFault,
     detection_faults,
     equipment_faults,
 )
-from splaut_bench.verify.fault_campaign.outcome import trials_of
-from splaut_bench.verify.fault_campaign.traffic import engines
-from splaut_bench.verify.trial import Checked, Trial
+from splaut_bench.verify.fault_campaign.instants import TRAIN_ON_ROAD, find_instants
+from splaut_bench.verify.fault_campaign.outcome import prepare_trials
+from splaut_bench.verify.fault_campaign.traffic import CampaignTraffic, engine_traffic
+from splaut_bench.verify.scenario_tools import replaced
+from splaut_bench.verify.trial import CheckResult, Trial
 
-INDICATORS = ("V", "MCh", "Ch", "JP", "All_a", "All_b", "All_c", "s", "d")
-"""Outputs that work nothing at the road."""
-NO_TRAIN_MOVES = [name for name in COMMON_INPUTS if name.partition(".")[0] not in BARRIERS]
-BEFORE_THE_ROAD_S = 3, 2
-"""A barrier then has time to leave the road, but not to come upright."""
+INDICATOR_OUTPUTS = ("V", "MCh", "Ch", "JP", "All_a", "All_b", "All_c")
+"""The outputs that work nothing at the road. Neither do those of the direction relays."""
+INPUTS_NO_TRAIN_MOVES = [name for name in COMMON_INPUTS if name not in LIMIT_SWITCHES]
+SECOND_FAULT_LEADS_S = (3, 2)
+"""How long before the train a second fault begins: a barrier can leave the road, but not rise."""
+SIDES_THAT_MAY_REVEAL = ((1, 2), (2, 1), (1,))
+"""A fault is dormant if engines from these sides, in these orders, all fail to reveal it."""
 
 
 class Suspect(NamedTuple):
+    """A job: find out whether one fault is dormant."""
+
     site: Site
     fault: SingleFault
 
 
-class Dormant(NamedTuple):
+class DormantFault(NamedTuple):
+    """A fault that raises no alarm. The fields are keys of the JSON report."""
+
     fault: str
     second_faults: list[str]
-    """With any of these, a train is unprotected and the post hears nothing in time."""
+    """The faults that, together with it, leave a train unprotected with no alarm in time."""
 
 
-def suspects(site: Site) -> Iterator[Suspect]:
-    """The other tracks run the same code as the first."""
-    return (Suspect(site, fault) for fault in _lasting_faults(site))
+def list_suspects(site: Site) -> list[Suspect]:
+    """Return a job for each fault that might be dormant."""
+    return [Suspect(site, fault) for fault in _faults_to_pair(site)]
 
 
-def if_dormant(suspect: Suspect) -> Iterator[Dormant | Checked]:
-    """A run that crashes or breaks a timed rule fails here as anywhere else."""
-    site, fault = suspect
-    for sides in ((1, 2), (2, 1), (1,)):  # the last is quick enough for every second fault
-        traffic = engines(design_of(site), sides)
-        events = [*traffic.keys["event"], *Case(fault, 0).events(site)]
-        latent = traffic._replace(keys=traffic.keys | {"event": events})
-        alone = Trial(latent.keys, site).run(until=_is_heard_or_over)
-        world = alone.rig.world
-        if alone.monitor.first_alarm or world.judge.breaches or not world.plant.barriers.up:
-            return  # the campaign judges this run
-    arrives_ms = next(i.at_ms for i in instants_of(traffic.keys, site) if "road" in i.change)
-    # No other signal's sticking can move a handle or a supply, and so show this one up.
-    on, is_unmoved = fault.acts[0][1], fault.acts[0][1] in NO_TRAIN_MOVES
-    cases = [
-        Case(second, at_ms)
-        for at_ms in (0, *(arrives_ms - site.scaled_ms(s) for s in BEFORE_THE_ROAD_S))
-        for second in _lasting_faults(site)
-        if not (second.stuck and (is_unmoved or second.acts[0][1] == on))
-    ]
-    unheard = []
-    for case, trial in trials_of(Sweep(site, latent, cases)):
-        trial.is_in_the_envelope = False
-        trial.keys["description"] = f"{fault.name}, and then {case.name}"
-        if _leaves_a_train_unheard(trial):
-            unheard.append(case)
+def examine_suspect(suspect: Suspect) -> Iterator[DormantFault | CheckResult]:
+    """Yield a `DormantFault` if the suspect is dormant, and otherwise nothing.
+
+    A pair of faults that crashes the logic or breaks a timed rule is yielded as a failed check.
+    """
+    if not _is_dormant(suspect):
+        return  # the campaign judges it
+    site = suspect.site
+    traffic = engine_traffic(design_of(site), (1,))  # quick enough to try every second fault
+    cases = _second_fault_cases(suspect, traffic)
+    dangerous = []
+    for case, trial in prepare_trials(Sweep(site, _with_fault(traffic, suspect), cases)):
+        trial.is_in_envelope = False
+        trial.set_description(f"{suspect.fault.name}, and then {case.name}")
+        if _endangers_train_without_alarm(trial):
+            dangerous.append(case)
         if trial.failure:
-            yield Checked(trial.failure)
-    without_the_first = trials_of(Sweep(site, traffic, unheard))
-    names = {case.name for case, trial in without_the_first if not _leaves_a_train_unheard(trial)}
-    yield Dormant(fault.name, sorted(names))
+            yield CheckResult(trial.failure)
+    second_faults = set()
+    for case, trial_alone in prepare_trials(Sweep(site, traffic, dangerous)):
+        if not _endangers_train_without_alarm(trial_alone):
+            second_faults.add(case.name)
+    yield DormantFault(suspect.fault.name, sorted(second_faults))
 
 
-def _lasting_faults(site: Site) -> list[SingleFault]:
+def _is_dormant(suspect: Suspect) -> bool:
+    for sides in SIDES_THAT_MAY_REVEAL:
+        traffic = _with_fault(engine_traffic(design_of(suspect.site), sides), suspect)
+        trial = Trial(traffic.scenario, suspect.site).run(until=_has_alarm_a_or_ended)
+        world = trial.rig.world
+        if trial.monitor.first_alarm or world.judge.breaches or not world.plant.barriers.up:
+            return False
+    return True
+
+
+def _with_fault(traffic: CampaignTraffic, suspect: Suspect) -> CampaignTraffic:
+    """Return the traffic with the suspect's fault there from the start."""
+    events = [*traffic.scenario.event, *Case(suspect.fault, 0).events(suspect.site)]
+    return traffic._replace(scenario=replaced(traffic.scenario, event=events))
+
+
+def _second_fault_cases(suspect: Suspect, traffic: CampaignTraffic) -> list[Case]:
+    """Return a case of each other fault from the start, and others just before the train."""
+    site = suspect.site
+    instants = find_instants(traffic.scenario, site)
+    arrival_ms = next(instant.at_ms for instant in instants if TRAIN_ON_ROAD in instant.changed)
+    starts_ms = [0, *(arrival_ms - site.scaled_ms(lead_s) for lead_s in SECOND_FAULT_LEADS_S)]
+    faults = [fault for fault in _faults_to_pair(site) if _is_worth_pairing(suspect.fault, fault)]
+    return [Case(fault, at_ms) for at_ms in starts_ms for fault in faults]
+
+
+def _is_worth_pairing(first: SingleFault, second: SingleFault) -> bool:
+    if second.stuck is None:
+        return True
+    # No other signal's sticking can move a handle or a supply, and so reveal a fault of theirs.
+    return first.target not in INPUTS_NO_TRAIN_MOVES and second.target != first.target
+
+
+def _faults_to_pair(site: Site) -> list[SingleFault]:
+    """Return the faults that can affect the road. The other tracks run the first one's code."""
     design = design_of(site)
-    faults = *detection_faults(design, site.track_names[0]), *equipment_faults(design)
-    return [each for each in faults if each.acts[0][1].rpartition(".")[2] not in INDICATORS]
+    faults = (*detection_faults(design, site.track_names[0]), *equipment_faults(design))
+    return [fault for fault in faults if not _is_indicator(fault.target)]
 
 
-def _leaves_a_train_unheard(trial: Trial) -> bool:
-    passages = (
-        breach.passage for breach in trial.run(until=_is_heard_or_over).rig.world.judge.breaches
-    )
-    return (
-        any(each and not each.alarmed for each in passages) and not trial.monitor.passed_at_danger
-    )
+def _is_indicator(name: str) -> bool:
+    return name in INDICATOR_OUTPUTS or is_of_kind(name, DeviceKind.DIRECTION_RELAY)
 
 
-def _is_heard_or_over(trial: Trial) -> bool:
-    """Alarm a latches, so that it is there for every later train."""
-    world, first = trial.rig.world, trial.monitor.first_alarm
-    return world.now_ms >= world.end_ms or bool(first and first[1].cause.line == "a")
+def _endangers_train_without_alarm(trial: Trial) -> bool:
+    """Run a trial, and return whether it left a train unprotected with no alarm in time."""
+    trial.run(until=_has_alarm_a_or_ended)
+    if trial.monitor.passed_at_danger:
+        return False
+    breaches = trial.rig.world.judge.breaches
+    return any(breach.passage and not breach.passage.alarmed for breach in breaches)
+
+
+def _has_alarm_a_or_ended(trial: Trial) -> bool:
+    """Return whether to stop. Alarm a latches, so it will be there for every later train."""
+    world = trial.rig.world
+    if world.now_ms >= world.end_ms:
+        return True
+    first_alarm = trial.monitor.first_alarm
+    return first_alarm is not None and first_alarm.alarm.cause.line == "a"

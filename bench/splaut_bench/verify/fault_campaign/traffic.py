@@ -1,4 +1,4 @@
-"""The campaign's traffic, chosen so that trains, timers and units meet."""
+"""The trains under which the campaign tries its faults, chosen so that trains and timers meet."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,164 +7,225 @@ from splaut.design import envelope
 from splaut.design.design import Design
 from splaut.models.site import SIDES
 from splaut_bench.scenarios.journey import Journey
-from splaut_bench.scenarios.parts import Train
+from splaut_bench.scenarios.parts import Event, Move, Train
+from splaut_bench.scenarios.scenario import Scenario
 from splaut_bench.verify.oracles.reference_formulas import TEM_A_S, command_time_s
+from splaut_bench.verify.scenario_tools import make_event, replaced
 from splaut_bench.verify.trial import (
-    PLAIN_SENSORS,
-    Keys,
-    least_damper_s,
-    plant_for,
-    takes_plain_sensors,
+    PLAIN_SENSOR_WIRING,
+    shortest_damper_s,
+    slowest_barriers,
+    suits_plain_sensor_wiring,
 )
 
 
-class ChosenTraffic(NamedTuple):
-    words: str
+class CampaignTraffic(NamedTuple):
+    """A scenario with trains and no fault, and which faults the campaign is to add to it."""
+
+    description: str
     track: str
-    keys: Keys
+    """The track whose detection faults are tried."""
+    scenario: Scenario
     tries_equipment: bool = False
-    """The barriers, lamps and handles behave alike for most trains, so few try their faults."""
+    """Whether the barriers, lamps and handles fail too. They behave alike for most trains."""
     is_basic: bool = False
-    """It tries each contact alone, and not only whole detectors."""
+    """Whether each contact fails alone, and not only whole detectors."""
 
 
-def chosen_traffic(design: Design, seed: int) -> Iterator[ChosenTraffic]:
-    """The harder traffic runs on one track, since all run the same code, and from either side."""
-    for number, track in enumerate(design.layouts):
+def campaign_traffic(design: Design, seed: int) -> Iterator[CampaignTraffic]:
+    """Yield the basic traffic for each track and side, and then the hard traffic.
+
+    The hard traffic runs only on the first track, since all tracks run the same code. Its sides
+    alternate, and an odd seed gives the opposite sides to an even one.
+    """
+    first_track = design.site.track_names[0]
+    for track in design.layouts:
         for side in SIDES:
-            basic = _Way(design, track, side).basic(tries_equipment=(number, side) == (0, 1))
-            yield from (each._replace(is_basic=True) for each in basic)
-    ways = (_Way(design, design.site.track_names[0], side).harder() for side in SIDES)
-    for number, both_sides in enumerate(zip(*ways, strict=True)):
+            builder = _TrafficBuilder(design, track, side)
+            for traffic in builder.basic(tries_equipment=track == first_track and side == 1):
+                yield traffic._replace(is_basic=True)
+    from_side_1 = _TrafficBuilder(design, first_track, 1).hard()
+    from_side_2 = _TrafficBuilder(design, first_track, 2).hard()
+    for number, both_sides in enumerate(zip(from_side_1, from_side_2, strict=True)):
         yield both_sides[(number + seed) % 2]
 
 
-def faultless_traffic(design: Design) -> Iterator[ChosenTraffic]:
-    yield from {
-        each.words: each for seed in (0, 1) for each in chosen_traffic(design, seed)
-    }.values()
-    for side in SIDES if takes_plain_sensors(design) else ():
-        way = _Way(design, design.site.track_names[0], side)
-        longest = way.train(envelope.SLOWEST_KMH, design.site.train_length_m)
-        traffic = way.traffic("the longest and slowest train, over plain sensors", [longest])
-        traffic.keys["plant"] |= {"sensors": "body", "wiring": PLAIN_SENSORS}
-        yield traffic
+def traffic_of_all_seeds(design: Design) -> list[CampaignTraffic]:
+    """Return every traffic that the campaign can use, each once."""
+    by_description = {}
+    for seed in (0, 1):
+        for traffic in campaign_traffic(design, seed):
+            by_description[traffic.description] = traffic
+    return list(by_description.values())
 
 
-def engines(design: Design, sides: tuple[int, ...]) -> ChosenTraffic:
-    way = _Way(design, design.site.track_names[0], sides[0])
-    trains = [way.train(design.site.line_speed_kmh, envelope.SHORTEST_TRAIN_M)]
+def faultless_traffic(design: Design) -> Iterator[CampaignTraffic]:
+    """Yield the traffic that must pass with no alarm: the campaign's, and some on plain sensors."""
+    yield from traffic_of_all_seeds(design)
+    if not suits_plain_sensor_wiring(design):
+        return
+    for side in SIDES:
+        builder = _TrafficBuilder(design, design.site.track_names[0], side)
+        longest = builder.train(envelope.SLOWEST_KMH, design.site.train_length_m)
+        traffic = builder.traffic("the longest and slowest train, over plain sensors", [longest])
+        plant = replaced(traffic.scenario.plant, sensors="body", wiring=PLAIN_SENSOR_WIRING)
+        yield traffic._replace(scenario=replaced(traffic.scenario, plant=plant))
+
+
+def engine_traffic(design: Design, sides: tuple[int, ...]) -> CampaignTraffic:
+    """Return lone engines at line speed on the first track, one from each of these sides."""
+    builder = _TrafficBuilder(design, design.site.track_names[0], sides[0])
+    trains = [builder.train(design.site.line_speed_kmh, envelope.SHORTEST_TRAIN_M)]
     for side in sides[1:]:
-        trains.append(way.behind(trains[-1], trains[-1] | {"from_side": side}))
-    return way.traffic("engines", trains)
+        trains.append(builder.behind(trains[-1], replaced(trains[-1], from_side=side)))
+    return builder.traffic("engines", trains)
 
 
-class _Way:
+class _TrafficBuilder:
+    """Builds traffic whose first train runs on one track, from one side."""
+
     def __init__(self, design: Design, track: str, side: int) -> None:
-        self._design, self._site, self._track, self._side = design, design.site, track, side
-        self._top_kmh = round(envelope.FASTEST * design.site.line_speed_kmh, 6)
+        site = design.site
+        self._design = design
+        self._site = site
+        self._track = track
+        self._side = side
+        self._other_side = 3 - side
+        self._top_kmh = round(envelope.FASTEST * site.line_speed_kmh, 6)
         self._command_m = design.layouts[track].command_m(side)
-        self._release_m = design.site.settings.release_spacing_m / 2
-        self._lead_s = command_time_s(design.site) + 2 if design.signal_track else 2
+        self._release_m = site.settings.release_spacing_m / 2
+        self._lead_s = command_time_s(site) + 2 if design.signal_track else 2
+        """The time before a train appears, in which a protecting signal can clear."""
+        # Any slower, and the alarm for a long closure would excuse everything.
+        without_alarm_kmh = 3.6 * self._command_m / (0.8 * TEM_A_S)
+        self._slow_kmh = min(self._top_kmh, max(envelope.SLOWEST_KMH, without_alarm_kmh))
 
-    def basic(self, tries_equipment: bool) -> Iterator[ChosenTraffic]:
+    def basic(self, tries_equipment: bool) -> Iterator[CampaignTraffic]:
+        """Yield the everyday traffic, under which every signal fails."""
         first = self.train(self._site.line_speed_kmh, 200)
-        opposing = self.behind(first, first | {"from_side": 3 - self._side})
+        opposing = self.behind(first, replaced(first, from_side=self._other_side))
         yield self.traffic(
             "two opposing trains", [first, opposing], tries_equipment=tries_equipment
         )
         engine = self.train(self._top_kmh, envelope.SHORTEST_TRAIN_M)
-        words = "the fastest engine, leaving as the next enters"
-        yield self.traffic(words, [engine, self.behind(engine, engine)], brief_dampers=True)
-
-    def harder(self) -> Iterator[ChosenTraffic]:
-        site, release_m = self._site, self._release_m
-        fast = self.train(self._top_kmh)
-        again = self.behind(fast, fast, self._until_rising_s(fast))
-        yield self.traffic("a train that comes as the barriers rise", [fast, again], False, True)
-
-        # Any slower, and the alarm for a long closure would excuse everything.
-        slow_kmh = min(
-            self._top_kmh, max(envelope.SLOWEST_KMH, 3.6 * self._command_m / (0.8 * TEM_A_S))
+        yield self.traffic(
+            "the fastest engine, leaving as the next enters",
+            [engine, self.behind(engine, engine)],
+            short_dampers=True,
         )
-        slow = self.train(round(slow_kmh, 2))
-        approach_s = 3.6 * (self._command_m - release_m) / slow_kmh
-        for words, gap_s in (("close together", 0), ("at its two ends", approach_s - 15)):
-            trains = [slow, self.behind(slow, slow, gap_s)]
-            yield self.traffic(f"two slow trains in the approach, {words}", trains, True)
+
+    def hard(self) -> Iterator[CampaignTraffic]:
+        """Yield the traffic at the edges of the envelope."""
+        site = self._site
+        fast = self.train(self._top_kmh)
+        until_rising_s = self._time_until_rising_s(fast)
+        yield self.traffic(
+            "a train that comes as the barriers rise",
+            [fast, self.behind(fast, fast, until_rising_s)],
+            tries_equipment=True,
+        )
+        yield from self._slow_trains(fast)
+        yield from self._trains_that_brake(fast)
+        longest = self.train(max(envelope.SLOWEST_KMH, min(40, self._top_kmh)), site.train_length_m)
+        opposing = self.behind(longest, replaced(fast, from_side=self._other_side))
+        yield self.traffic("the longest train, and a fast one the other way", [longest, opposing])
+        if site.tracks > 1:
+            at_s = fast.at_s + until_rising_s - 20
+            beside = replaced(fast, track=site.track_names[1], at_s=at_s)
+            yield self.traffic("trains on two tracks", [fast, beside])
+
+    def _slow_trains(self, fast: Train) -> Iterator[CampaignTraffic]:
+        slow = self.train(round(self._slow_kmh, 2))
+        approach_s = 3.6 * (self._command_m - self._release_m) / self._slow_kmh
+        for spacing, gap_s in (("close together", 0), ("at its two ends", approach_s - 15)):
+            yield self.traffic(
+                f"two slow trains in the approach, {spacing}",
+                [slow, self.behind(slow, slow, gap_s)],
+                short_dampers=True,
+            )
         yield self.traffic("a fast train behind a slow one", [slow, self.behind(slow, fast)])
         slowest = self.train(envelope.SLOWEST_KMH)
         yield self.traffic(
-            "two of the slowest trains", [slowest, self.behind(slowest, slowest, 120)], True
+            "two of the slowest trains",
+            [slowest, self.behind(slowest, slowest, 120)],
+            short_dampers=True,
         )
-        crawls = [
-            {"at_m": -release_m - 5, "speed_kmh": envelope.SLOWEST_KMH},
-            {"at_m": release_m + 65, "speed_kmh": self._top_kmh},
+
+    def _trains_that_brake(self, fast: Train) -> Iterator[CampaignTraffic]:
+        release_m = self._release_m
+        crawl = [
+            Move(at_m=-release_m - 5, speed_kmh=envelope.SLOWEST_KMH),
+            Move(at_m=release_m + 65, speed_kmh=self._top_kmh),
         ]
-        yield self.traffic("a train that crawls over the road", [fast | {"moves": crawls}])
-        stops = [{"at_m": -release_m - 5, "wait_s": 60, "speed_kmh": slow["speed_kmh"]}]
-        stops.append({"at_m": release_m, "speed_kmh": self._top_kmh})
-        yield self.traffic("a train that stops before the road", [fast | {"moves": stops}], True)
+        yield self.traffic("a train that crawls over the road", [replaced(fast, moves=crawl)])
+        stop = [
+            Move(at_m=-release_m - 5, wait_s=60, speed_kmh=round(self._slow_kmh, 2)),
+            Move(at_m=release_m, speed_kmh=self._top_kmh),
+        ]
+        yield self.traffic(
+            "a train that stops before the road", [replaced(fast, moves=stop)], short_dampers=True
+        )
         if self._design.has_cb2:
-            stops = [{"at_m": min(50, site.train_length_m) - 1, "wait_s": 60}]
-            yield self.traffic("a train that stops across the road", [fast | {"moves": stops}])
-        longest = self.train(max(envelope.SLOWEST_KMH, min(40, self._top_kmh)), site.train_length_m)
-        opposing = self.behind(longest, fast | {"from_side": 3 - self._side})
-        yield self.traffic("the longest train, and a fast one the other way", [longest, opposing])
-        if other := site.track_names[1:]:
-            beside = fast | {
-                "track": other[0],
-                "at_s": fast["at_s"] + self._until_rising_s(fast) - 20,
-            }
-            yield self.traffic("trains on two tracks", [fast, beside])
+            stop = [Move(at_m=fast.length_m - 1, wait_s=60)]
+            yield self.traffic("a train that stops across the road", [replaced(fast, moves=stop)])
 
-    def train(self, speed_kmh: float, length_m: float = 50) -> Keys:
-        where = {"at_s": self._lead_s, "track": self._track, "from_side": self._side}
-        return where | {
-            "speed_kmh": speed_kmh,
-            "length_m": min(length_m, self._site.train_length_m),
-        }
+    def train(self, speed_kmh: float, length_m: float = 50) -> Train:
+        """Return a first train, which is no longer than the site allows."""
+        return Train(
+            at_s=self._lead_s,
+            track=self._track,
+            from_side=self._side,
+            speed_kmh=speed_kmh,
+            length_m=min(length_m, self._site.train_length_m),
+        )
 
-    def behind(self, ahead: Keys, train: Keys, gap_s: float = 0) -> Keys:
-        """At this gap or the envelope's least, wherever the two come closest."""
-        first, second = self._journey(ahead), self._journey(train)
-        passed, spans = first.at_marks(()), second.at_marks(())
+    def behind(self, ahead: Train, train: Train, gap_s: float = 0) -> Train:
+        """Return `train`, timed to follow `ahead` at this gap where the two come closest.
+
+        The gap is never less than the envelope's headway.
+        """
+        journey_ahead = Journey(ahead, self._design)
+        spans_behind = Journey(train, self._design).at_marks(())
         gap_s = max(gap_s, envelope.HEADWAY_S + 1)
-        after_s = max(last_s + gap_s - spans[mark][0] for mark, (_, last_s) in passed.items())
-        if self._has_signal(train):  # which is asked for only once the last train has left
-            after_s = max(after_s, first.end_s + self._lead_s)
-        return train | {"at_s": round(ahead["at_s"] + after_s, 2)}
+        delay_s = max(
+            cleared_s + gap_s - spans_behind[mark_m][0]
+            for mark_m, (_, cleared_s) in journey_ahead.at_marks(()).items()
+        )
+        if self._meets_signal(train):  # which is asked for only once the last train has left
+            delay_s = max(delay_s, journey_ahead.end_s + self._lead_s)
+        return replaced(train, at_s=round(ahead.at_s + delay_s, 2))
 
     def traffic(
         self,
-        words: str,
-        trains: list[Keys],
-        brief_dampers: bool = False,
+        description: str,
+        trains: list[Train],
+        *,
+        short_dampers: bool = False,
         tries_equipment: bool = False,
-    ) -> ChosenTraffic:
-        plant = plant_for(self._site)
-        if brief_dampers:
-            plant["damper_s"] = max(0.5, least_damper_s(self._site))
-        requests = [self._request(train) for train in trains if self._has_signal(train)]
-        keys = {"plant": plant, "train": trains, "event": requests}
-        words = f"{words}, on {self._track} from side {self._side}"
-        return ChosenTraffic(words, self._track, keys, tries_equipment)
+    ) -> CampaignTraffic:
+        """Return these trains as a traffic, with the requests that their signals need."""
+        plant = slowest_barriers(self._site)
+        if short_dampers:
+            plant = replaced(plant, damper_s=max(0.5, shortest_damper_s(self._site)))
+        requests = [self._signal_request(train) for train in trains if self._meets_signal(train)]
+        return CampaignTraffic(
+            f"{description}, on {self._track} from side {self._side}",
+            self._track,
+            Scenario(plant=plant, train=trains, event=requests),
+            tries_equipment,
+        )
 
-    def _until_rising_s(self, train: Keys) -> float:
-        """From its tail's passing the command until the barriers are about half way up."""
-        return float(3.6 * (self._command_m + self._release_m) / train["speed_kmh"] + 11)
+    def _time_until_rising_s(self, train: Train) -> float:
+        """Return the time from a train's passing the command until the barriers are half way up."""
+        return 3.6 * (self._command_m + self._release_m) / train.speed_kmh + 11
 
-    def _journey(self, train: Keys) -> Journey:
-        return Journey(Train.model_validate(train), self._design)
+    def _meets_signal(self, train: Train) -> bool:
+        return train.from_side == 1 and train.track == self._design.signal_track
 
-    def _has_signal(self, train: Keys) -> bool:
-        return bool(train["from_side"] == 1 and train["track"] == self._design.signal_track)
-
-    def _request(self, train: Keys) -> Keys:
-        journey = self._journey(train)
-        passes_s = journey.over(journey.layout.protecting_signal_m or 0)[0][0]
-        when = {
-            "at_s": train["at_s"] - self._lead_s + 1,
-            "for_s": round(self._lead_s + passes_s, 2),
-        }
-        return when | {"do": "ask-signal", "on": train["track"]}
+    def _signal_request(self, train: Train) -> Event:
+        """Return a request for the protecting signal that lasts until the train has reached it."""
+        journey = Journey(train, self._design)
+        reaches_signal_s = journey.over(journey.layout.protecting_signal_m or 0)[0][0]
+        at_s = train.at_s - self._lead_s + 1
+        for_s = round(self._lead_s + reaches_signal_s, 2)
+        return make_event("ask-signal", train.track, at_s, for_s)

@@ -1,139 +1,204 @@
-"""The properties that join units, watched from outside in every closed-loop run."""
+"""Checks the rules that span several units, from outside, in every closed-loop run of `verify`."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.timing import NEVER_MS
+from splaut.models.names import DeviceKind
 from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.plant.plant import STUCK_AT
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.parts import Event, Train
+from splaut_bench.scenarios.names import POST_LAMP_NAMES
+from splaut_bench.scenarios.parts import Event, Expect, Train
 from splaut_bench.verify.oracles.reference_formulas import TEM_A_S, signal_delay_s
 from splaut_bench.verify.oracles.rule_watch import RuleWatch
 from splaut_bench.verify.oracles.timed_rules import POST_WITHIN_MS, Rule
 
 LONG_CLOSURES = (Cause.LONG_CLOSURE, Cause.LONG_CLOSURE_NEAR_SIGNAL)
-NO_NEWS_OF_A_FAULT = {*LONG_CLOSURES, Cause.ATTENDED, Cause.NOT_RESET}
+CAUSES_NOT_SHOWING_A_FAULT = {*LONG_CLOSURES, Cause.ATTENDED, Cause.NOT_RESET}
 
 
 class Violation(NamedTuple):
+    """A broken invariant or timed rule."""
+
     check: str
     text: str
-    expects: list[dict[str, Any]]
-    """The same, as a scenario's [[expect]], if it concerns a level that a scenario can see."""
+    expects: list[Expect]
+    """An expectation that fails in the same way, if a scenario can see the level concerned."""
+
+
+class FirstAlarm(NamedTuple):
+    """The first alarm that rang the post's bell in a run."""
+
+    at_ms: int
+    alarm: Alarm
 
 
 class InvariantMonitor(Observer):
+    """Checks the timed rules, the signal's consent and the post's latch, and notes the alarms.
+
+    In a `faultless` run, it also checks that there is no false alarm.
+    """
+
     def __init__(self, rig: VirtualRig, faultless: bool) -> None:
         self.first_violation: Violation | None = None
-        self.first_alarm: tuple[int, Alarm] | None = None
-        """The first that rang the post's bell."""
-        self.fault_told_ms = NEVER_MS
+        self.first_alarm: FirstAlarm | None = None
+        self.fault_reported_ms = NEVER_MS
         """When the post first heard of something other than a long closure or an attendant."""
         self.passed_at_danger: Train | None = None
         """The first train to pass the protecting signal without its consent."""
-        self._faultless = faultless
-        self._world, self._plant, self._line = rig.world, rig.world.plant, rig.line
         play = rig.world.play
-        self._site, self._key = play.site, play.site.key
-        self._stuck: set[str] = set()
-        self._rules = RuleWatch(rig)
+        self._faultless = faultless
+        self._world = rig.world
+        self._plant = rig.world.plant
+        self._line = rig.line
+        self._site = play.site
+        self._rule_watch = RuleWatch(rig)
+        self._stuck_signals: set[str] = set()
         for event in play.scenario.event:
-            self.expect(event)
-        self._consent = next((n for n in play.design.outputs if n.endswith("consent")), None)
-        self._past_signal = [f"{play.site.track_names[0]}.{name}" for name in ("pc1", "cb1")]
-        self._signalled: set[int] = set()
-        self._post: object = None
-        self._lamp_a = True
-        self._may_relight_ms = self._closed_ms = 0
-        self._unproved_ms = self._lit_ms = NEVER_MS
+            self.note_event(event)
 
-    def expect(self, event: Event) -> None:
+        # The protecting signal. Both names are "" on a site that has none.
+        self._consent = next(iter(play.design.signals(DeviceKind.SIGNAL_CONSENT)), "")
+        self._not_asked = next(iter(play.design.signals(DeviceKind.SIGNAL_REQUEST)), "")
+        track = play.site.track_names[0]
+        self._detectors_past_signal = (f"{track}.pc1", f"{track}.cb1")
+        self._trains_past_signal: set[int] = set()
+        self._consent_unjustified_since_ms = NEVER_MS
+        self._lights_on_since_ms = NEVER_MS
+
+        # The post.
+        self._last_post_scan: object = None
+        self._was_lamp_a_lit = True
+        self._may_relight_until_ms = 0
+        self._had_long_closure = False
+
+    def note_event(self, event: Event) -> None:
+        """Take account of a scenario's event: the controller is not blamed for a stuck signal."""
         if event.do in STUCK_AT:
-            self._stuck.add(event.on)
+            self._stuck_signals.add(event.on)
 
     def observe(self, moment: WorldMoment) -> None:
-        now_ms, out = moment.now_ms, moment.plant.outputs
-        for at_ms, rule in self._rules.look():
-            self._broken(at_ms, rule)
+        now_ms = moment.now_ms
+        for at_ms, rule in self._rule_watch.look():
+            self._note_broken_rule(at_ms, rule)
         if now_ms < 0:
             return
-        self._lit_ms = NEVER_MS if out["MS"] else min(self._lit_ms, now_ms)
+        if moment.plant.outputs["MS"]:
+            self._lights_on_since_ms = NEVER_MS
+        else:
+            self._lights_on_since_ms = min(self._lights_on_since_ms, now_ms)
         if self._consent:
-            self._look_at_consent(now_ms, self._consent)
-        if self._line.scan is not self._post:
-            self._post = self._line.scan
-            self._look_at_post(now_ms)
+            self._note_trains_passing_signal()
+            self._check_consent(now_ms)
+        if self._line.scan is not self._last_post_scan:
+            self._last_post_scan = self._line.scan
+            self._check_post(now_ms)
 
-    def _broken(self, at_ms: int, rule: Rule) -> None:
-        shown = {
-            name: level != rule.is_a_least_time
-            for name, level in rule.effect.wanted.items()
-            if name in self._plant.outputs or name.startswith("post.")
-        }
-        on, off = ([name for name in shown if shown[name] == level] for level in (True, False))
-        self._wrong(
-            rule.name,
-            str(rule),
-            max(0, at_ms),
-            **{key: names for key, names in (("on", on), ("off", off)) if names},
-        )
+    def _note_broken_rule(self, at_ms: int, rule: Rule) -> None:
+        """Record a broken timed rule, with the visible levels that it required at that time."""
+        on = []
+        off = []
+        for name, level in rule.effect.wanted.items():
+            if name not in self._plant.outputs and name not in POST_LAMP_NAMES:
+                continue
+            # A rule that sets a least time is broken by an effect that comes too soon.
+            must_be_on = not level if rule.is_a_least_time else level
+            if must_be_on:
+                on.append(name)
+            else:
+                off.append(name)
+        self._note_violation(rule.name, str(rule), max(0, at_ms), on=on, off=off)
 
-    def _look_at_consent(self, now_ms: int, consent: str) -> None:
-        """JOI-2."""
-        plant = self._plant
+    def _note_trains_passing_signal(self) -> None:
         for change in self._world.changes:
-            if change.run and change.begins and change.on in self._past_signal:
+            if change.run and change.begins and change.on in self._detectors_past_signal:
                 train = change.run.journey.train
-                new = train.from_side == 1 and change.run.number not in self._signalled
-                self._signalled.add(change.run.number)
-                if new and not plant.outputs[consent]:
-                    self.passed_at_danger = self.passed_at_danger or train
-        if plant.controller_dead or not self._stuck.isdisjoint((consent, "MS", "a.down", "b.down")):
+                is_new = change.run.number not in self._trains_past_signal
+                self._trains_past_signal.add(change.run.number)
+                at_danger = train.from_side == 1 and not self._plant.outputs[self._consent]
+                if is_new and at_danger and self.passed_at_danger is None:
+                    self.passed_at_danger = train
+
+    def _check_consent(self, now_ms: int) -> None:
+        """JOI-2: consent needs a request, both barriers down, and the whole signal delay."""
+        plant = self._plant
+        consent = self._consent
+        relied_on = (consent, "MS", "a.down", "b.down")
+        if plant.controller_dead or not self._stuck_signals.isdisjoint(relied_on):
             return
-        down = plant.barriers.down
-        asked = not plant.inputs[consent.replace("consent", "not_asked")]
-        self._unproved_ms = NEVER_MS if down and asked else min(self._unproved_ms, now_ms)
+        is_down = plant.barriers.down
+        if is_down and not plant.inputs[self._not_asked]:
+            self._consent_unjustified_since_ms = NEVER_MS
+        else:
+            self._consent_unjustified_since_ms = min(self._consent_unjustified_since_ms, now_ms)
         if not plant.outputs[consent]:
             return
-        settings = self._site.settings
-        if now_ms - self._unproved_ms > max(settings.input_drop_ms, settings.input_pick_ms):
-            why = "no request for the signal" if down else "a barrier not down"
-            self._wrong("consent", f"consent is given with {why}", off=[consent])
-        if now_ms - self._lit_ms < self._site.scaled_ms(signal_delay_s(self._site)) - 1:
-            self._wrong("consent", "consent is given before the signal delay", off=[consent])
+        filter_ms = max(self._site.settings.input_drop_ms, self._site.settings.input_pick_ms)
+        if now_ms - self._consent_unjustified_since_ms > filter_ms:
+            reason = "no request for the signal" if is_down else "a barrier not down"
+            self._note_violation("consent", f"consent is given with {reason}", off=[consent])
+        delay_ms = self._site.scaled_ms(signal_delay_s(self._site))
+        if now_ms - self._lights_on_since_ms < delay_ms - 1:
+            text = "consent is given before the signal delay"
+            self._note_violation("consent", text, off=[consent])
 
-    def _look_at_post(self, now_ms: int) -> None:
-        """PST-3 and PST-4."""
-        scan, key = self._line.scan, self._key
-        lamp_a, attended = scan.outputs[f"{key}.All_a"], scan.outputs[f"{key}.Pr"]
-        if lamp_a and not self._lamp_a and now_ms > self._may_relight_ms:
-            self._wrong("latch", "lamp a relit with no reset and no Pr", off=["post.All_a"])
-        if attended or self._world.post_buttons["reset"]:
-            self._may_relight_ms = NEVER_MS
+    def _check_post(self, now_ms: int) -> None:
+        is_attended = self._line.scan.outputs[f"{self._site.key}.Pr"]
+        self._check_latch(now_ms, is_attended)
+        self._note_alarms(now_ms)
+        if self._faultless and not is_attended:
+            self._check_no_false_alarm(now_ms)
+
+    def _check_latch(self, now_ms: int, is_attended: bool) -> None:
+        """PST-3 and PST-4: lamp a relights only after a reset, or after Pr."""
+        is_lamp_a_lit = self._line.scan.outputs[f"{self._site.key}.All_a"]
+        if is_lamp_a_lit and not self._was_lamp_a_lit and now_ms > self._may_relight_until_ms:
+            text = "lamp a relit with no reset and no Pr"
+            self._note_violation("latch", text, off=["post.All_a"])
+        if is_attended or self._world.post_buttons["reset"]:
+            self._may_relight_until_ms = NEVER_MS
         else:
-            self._may_relight_ms = min(self._may_relight_ms, now_ms + POST_WITHIN_MS)
-        self._lamp_a = lamp_a
-        causes = [alarm.cause for alarm in scan.alarms if alarm.cause.line != "b"]
-        if any("dropped" in event for event in scan.events) or set(causes) - NO_NEWS_OF_A_FAULT:
-            self.fault_told_ms = min(self.fault_told_ms, now_ms)
-        if scan.outputs["bell"] and scan.alarms:
-            self.first_alarm = self.first_alarm or (now_ms, scan.alarms[0])
-        if self._faultless and not attended:
-            self._look_for_false_alarms(now_ms)
+            self._may_relight_until_ms = min(self._may_relight_until_ms, now_ms + POST_WITHIN_MS)
+        self._was_lamp_a_lit = is_lamp_a_lit
 
-    def _look_for_false_alarms(self, now_ms: int) -> None:
-        causes = [alarm.cause for alarm in self._line.scan.alarms]
-        if now_ms - self._lit_ms >= self._site.scaled_ms(TEM_A_S):
-            self._closed_ms = now_ms
-        for cause in causes:
-            long_closure = cause in LONG_CLOSURES or cause is Cause.NOT_RESET
-            if not (long_closure and self._closed_ms):
+    def _note_alarms(self, now_ms: int) -> None:
+        """Record when the post first heard of a fault, and the first alarm that rang its bell."""
+        scan = self._line.scan
+        causes = {alarm.cause for alarm in scan.alarms if alarm.cause.line != "b"}
+        if causes - CAUSES_NOT_SHOWING_A_FAULT or any("dropped" in event for event in scan.events):
+            self.fault_reported_ms = min(self.fault_reported_ms, now_ms)
+        if self.first_alarm is None and scan.outputs["bell"] and scan.alarms:
+            self.first_alarm = FirstAlarm(now_ms, scan.alarms[0])
+
+    def _check_no_false_alarm(self, now_ms: int) -> None:
+        """With no fault, the only alarm allowed is that of a closure that really was long."""
+        if now_ms - self._lights_on_since_ms >= self._site.scaled_ms(TEM_A_S):
+            self._had_long_closure = True
+        for alarm in self._line.scan.alarms:
+            cause = alarm.cause
+            follows_long_closure = cause in LONG_CLOSURES or cause is Cause.NOT_RESET
+            if not (follows_long_closure and self._had_long_closure):
                 text = f"with no fault, the post has the alarm {cause.name.lower()}"
-                self._wrong("false alarm", text, on=[f"post.All_{cause.line}"])
+                self._note_violation("false alarm", text, on=[f"post.All_{cause.line}"])
 
-    def _wrong(self, check: str, text: str, at_ms: int = 0, **expected: list[str]) -> None:
+    def _note_violation(
+        self,
+        check: str,
+        text: str,
+        at_ms: int = 0,
+        on: Sequence[str] = (),
+        off: Sequence[str] = (),
+    ) -> None:
+        """Record a violation if it is the first. `on` and `off` are the levels that were owed.
+
+        An `at_ms` of 0 stands for the present moment.
+        """
+        if self.first_violation:
+            return
         at_s = (at_ms or self._world.now_ms) / 1000 * self._site.scale.time
-        expects = [{"at_s": at_s, **expected}] if expected else []
-        wrong = Violation(check, f"{text} ({at_s:g} s)", expects)
-        self.first_violation = self.first_violation or wrong
+        expects = []
+        if on or off:  # not validated, because a rule can be broken before time 0
+            expects.append(Expect.model_construct(at_s=at_s, on=list(on), off=list(off)))
+        self.first_violation = Violation(check, f"{text} ({at_s:g} s)", expects)

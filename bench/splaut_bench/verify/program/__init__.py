@@ -1,1 +1,1 @@
-"""`verify --controller`: the search for what beats another's controller."""
+"""`verify --controller`: the search for trains and faults that beat an external controller."""

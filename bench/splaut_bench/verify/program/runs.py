@@ -1,25 +1,31 @@
-"""The scenarios that are tried on another's controller."""
+"""Chooses the scenarios that are tried on an external controller."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, cycle, islice, product, zip_longest
+from itertools import cycle, islice, product
 from random import Random
 from typing import NamedTuple
 
 from splaut.design import envelope
 from splaut.design.design import Design
+from splaut_bench.plant.plant import STUCK_AT
 from splaut_bench.scenarios.abilities import Abilities
-from splaut_bench.scenarios.parts import FAULTS, Event
-from splaut_bench.verify.fault_campaign.cases import sweeps
-from splaut_bench.verify.fault_campaign.traffic import chosen_traffic
-from splaut_bench.verify.random_search.scenarios import random_scenario
-from splaut_bench.verify.trial import Keys, plant_for
+from splaut_bench.scenarios.parts import FAULTS, Event, Train
+from splaut_bench.scenarios.scenario import PlantSettings, Scenario
+from splaut_bench.verify.fault_campaign.cases import plan_sweeps, round_robin
+from splaut_bench.verify.fault_campaign.traffic import traffic_of_all_seeds
+from splaut_bench.verify.random_search.scenarios import orderly_scenario
+from splaut_bench.verify.scenario_tools import replaced, without
+from splaut_bench.verify.trial import slowest_barriers
 
-SPEEDS_KMH = 100, 60, 30, 15, envelope.SLOWEST_KMH
-MANY_TRAINS, MANY_TRAINS_APART_S = 12, 400
+SPEEDS_KMH = (100, 60, 30, 15, envelope.SLOWEST_KMH)
+LONG_SERIES_TRAINS = 12
+LONG_SERIES_APART_S = 400
 
 
-class Options(NamedTuple):
+class SearchOptions(NamedTuple):
+    """The options of `verify --controller` that decide which scenarios are tried."""
+
     cases: int
     runs: int
     seed: int
@@ -27,79 +33,120 @@ class Options(NamedTuple):
     sensors: str
 
 
-def scenarios_for(design: Design, abilities: Abilities, options: Options) -> list[Keys]:
-    every = [*_single_trains(design), _many_trains(design)]
-    every += {t.words: t.keys for seed in (0, 1) for t in chosen_traffic(design, seed)}.values()
+class _RankedScenario(NamedTuple):
+    """A scenario of one fault. The plain ones are tried first, and then those of lowest rank."""
+
+    is_plain: bool
+    rank: float
+    scenario: Scenario
+
+
+def scenarios_to_try(
+    design: Design, abilities: Abilities, options: SearchOptions
+) -> list[Scenario]:
+    """Return lone trains, the campaign's traffic, the random runs, and then the single faults."""
+    scenarios = [*_single_trains(design), _long_series(design)]
+    scenarios += [traffic.scenario for traffic in traffic_of_all_seeds(design)]
     for number in range(options.runs):
-        keys = random_scenario(Random(f"run {options.seed} {number}"), design)
-        every.append(keys | {"event": _faults_it_feels(keys["event"], abilities, options)})
+        scenario = orderly_scenario(Random(f"run {options.seed} {number}"), design)
+        faults = _applicable_faults(scenario.event, abilities) if options.with_faults else []
+        scenarios.append(replaced(scenario, event=faults))
     if options.with_faults and options.cases:
-        every += _campaign(design, abilities, options)
-    return [keys | {"plant": _plant(keys["plant"], options.sensors)} for keys in every]
+        scenarios += _single_faults(design, abilities, options)
+    return [
+        replaced(scenario, plant=_with_sensors(scenario.plant, options.sensors))
+        for scenario in scenarios
+    ]
 
 
-def _single_trains(design: Design) -> Iterator[Keys]:
+def _single_trains(design: Design) -> Iterator[Scenario]:
+    """Yield one train at each speed and length on the first track, and a few on the others."""
     site = design.site
     top_kmh = round(envelope.FASTEST * site.line_speed_kmh, 6)
     speeds_kmh = {top_kmh, site.line_speed_kmh, *(kmh for kmh in SPEEDS_KMH if kmh < top_kmh)}
     lengths_m = {envelope.SHORTEST_TRAIN_M, min(200, site.train_length_m), site.train_length_m}
-    first, *others = site.track_names
-    ways = [
-        *product([first], (1, 2), sorted(speeds_kmh), sorted(lengths_m)),
-        *product(others, (1, 2), (top_kmh, 30), [site.train_length_m]),
+    first_track, *other_tracks = site.track_names
+    combinations = [
+        *product([first_track], (1, 2), sorted(speeds_kmh), sorted(lengths_m)),
+        *product(other_tracks, (1, 2), (top_kmh, 30), [site.train_length_m]),
     ]
-    for way in ways:
-        train = dict(zip(("track", "from_side", "speed_kmh", "length_m"), way, strict=True))
-        yield {"plant": plant_for(site), "train": [{"at_s": 1, **train}], "event": []}
+    for track, side, speed_kmh, length_m in combinations:
+        train = Train(at_s=1, track=track, from_side=side, speed_kmh=speed_kmh, length_m=length_m)
+        yield Scenario(plant=slowest_barriers(site), train=[train])
 
 
-def _many_trains(design: Design) -> Keys:
-    """For a controller that wears out: a count that overflows, or a flag that is never cleared."""
+def _long_series(design: Design) -> Scenario:
+    """Return many trains in a row, to find a count that overflows or a flag that is left set."""
     site = design.site
-    ways = islice(cycle(product((1, 2), site.track_names)), MANY_TRAINS)
-    same = {"speed_kmh": site.line_speed_kmh, "length_m": min(200, site.train_length_m)}
+    ways = islice(cycle(product((1, 2), site.track_names)), LONG_SERIES_TRAINS)
     trains = [
-        {"at_s": 1 + n * MANY_TRAINS_APART_S, "track": track, "from_side": side, **same}
-        for n, (side, track) in enumerate(ways)
+        Train(
+            at_s=1 + number * LONG_SERIES_APART_S,
+            track=track,
+            from_side=side,
+            speed_kmh=site.line_speed_kmh,
+            length_m=min(200, site.train_length_m),
+        )
+        for number, (side, track) in enumerate(ways)
     ]
-    return {"plant": plant_for(site), "train": trains, "event": []}
+    return Scenario(plant=slowest_barriers(site), train=trains)
 
 
-def _campaign(design: Design, abilities: Abilities, options: Options) -> Iterator[Keys]:
-    """Each fault that it can feel is first there from the start, and they then take turns."""
-    of_fault, rng = defaultdict(list), Random(f"program {options.seed}")
-    for sweep in sweeps(design.site, 4 * options.cases, options.seed):
-        for case in (each for each in sweep.cases if not each.fault.is_a_visit):
-            if events := _faults_it_feels(case.events(design.site), abilities, options):
-                is_plain = sweep.traffic.is_basic and not (case.at_ms or case.for_ms)
-                keys = sweep.traffic.keys | {"event": events}
-                keys |= {"train": keys["train"][:1]} if is_plain else {}
-                of_fault[case.fault.name].append((not is_plain, rng.random(), keys))
-    queues = [[keys for *_, keys in sorted(cases)] for cases in of_fault.values()]
-    in_turn = filter(None, chain.from_iterable(zip_longest(*queues)))
-    return islice(in_turn, max(options.cases, len(queues)))
+def _single_faults(design: Design, abilities: Abilities, options: SearchOptions) -> list[Scenario]:
+    """Return cases of the fault campaign, taking the faults that apply in turn.
+
+    Each fault's first cases are plain: it is there from the start, under one everyday train.
+    """
+    rng = Random(f"program {options.seed}")
+    ranked_by_fault = defaultdict(list)
+    for sweep in plan_sweeps(design.site, 4 * options.cases, options.seed):
+        for case in sweep.cases:
+            if case.fault.is_visit:
+                continue
+            faults = _applicable_faults(case.events(design.site), abilities)
+            if not faults:
+                continue
+            scenario = replaced(sweep.traffic.scenario, event=faults)
+            is_plain = sweep.traffic.is_basic and case.at_ms == 0 and case.for_ms is None
+            if is_plain:
+                scenario = replaced(scenario, train=scenario.train[:1])
+            ranked = _RankedScenario(is_plain, rng.random(), scenario)
+            ranked_by_fault[case.fault.name].append(ranked)
+    queues = [
+        sorted(queue, key=lambda ranked: (not ranked.is_plain, ranked.rank))
+        for queue in ranked_by_fault.values()
+    ]
+    chosen = islice(round_robin(queues), max(options.cases, len(queues)))
+    return [ranked.scenario for ranked in chosen]
 
 
-def _faults_it_feels(events: list[Keys], abilities: Abilities, options: Options) -> list[Keys]:
+def _applicable_faults(events: list[Event], abilities: Abilities) -> list[Event]:
+    """Return the events that are faults which this controller can notice, and could answer."""
     signals = abilities.reads | abilities.drives
-    return [
-        keys
-        for keys in events
-        if options.with_faults and keys["do"] in FAULTS
-        if not abilities.missing_for(event := Event.model_validate(keys))
-        if event.on in signals or not (event.do.startswith("stick") or event.do == "false-feed")
-        if abilities.is_whole_scheme or not _is_beyond_any_program(event, events)
-    ]
+    faults = []
+    for event in events:
+        if event.do not in FAULTS or abilities.missing_for(event):
+            continue
+        if event.do in STUCK_AT and event.on not in signals:
+            continue
+        if abilities.is_whole_scheme or not _is_beyond_any_program(event, events):
+            faults.append(event)
+    return faults
 
 
-def _is_beyond_any_program(event: Event, events: list[Keys]) -> bool:
-    """Only hardware can answer these, or nothing can. The report says that they were left out."""
-    stays_dead = event.do == "kill" and not 0 < (event.for_s or 0) <= 2
-    is_never_seen = event.do == "lose-shunt" and [e["do"] for e in events].count(event.do) > 1
-    return stays_dead or is_never_seen or event.do in ("freeze", "power-off")
+def _is_beyond_any_program(event: Event, events: list[Event]) -> bool:
+    """Return whether only hardware, or nothing, can answer a fault. The report lists these."""
+    if event.do == "kill":
+        return event.for_s is None or event.for_s > 2  # the controller stays dead
+    if event.do == "lose-shunt":
+        lost_circuits = [other.on for other in events if other.do == "lose-shunt"]
+        return len(lost_circuits) > 1  # the train is never seen
+    return event.do in ("freeze", "power-off")
 
 
-def _plant(plant: Keys, sensors: str) -> Keys:
-    kept = ("barrier", "damper") if sensors == "pedals" else "barrier"
-    plant = {key: value for key, value in plant.items() if key.startswith(kept)}
-    return plant if sensors == "pedals" else plant | {"sensors": sensors}
+def _with_sensors(plant: PlantSettings, sensors: str) -> PlantSettings:
+    """Return the plant with these sensors, and no wiring between them and the controller."""
+    plant = without(plant, "sensors", "wiring")
+    if sensors == "pedals":
+        return plant
+    return replaced(without(plant, "damper_s", "dampers_s"), sensors=sensors)

@@ -1,4 +1,9 @@
-"""Trying every scenario on another's controller, and shortening each kind that beats it."""
+"""Tries every scenario on an external controller, and shrinks one for each way that beats it.
+
+Each mishap of a run becomes a `Weakness`. A weak controller has thousands, so they are grouped: by
+kind for ordinary trains, and by fault and level otherwise. The simplest scenario of each group is
+then shrunk, and is the only one that is reported.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -10,128 +15,156 @@ from splaut_bench.controllers.process import ControllerError
 from splaut_bench.controllers.program import Program
 from splaut_bench.rigs.choice import rig_of_program
 from splaut_bench.scenarios.abilities import Abilities
-from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.scenarios.scenario import Scenario
 from splaut_bench.verify.failure_files import as_file
 from splaut_bench.verify.pool import results_in_parallel
-from splaut_bench.verify.program.stopwatch import BLOCKS, DANGER, DIFFERS, Times, timed
-from splaut_bench.verify.program.words import fault_in_words, train_in_words
-from splaut_bench.verify.random_search.shrink import shrunk
-from splaut_bench.verify.trial import Failure, Keys
+from splaut_bench.verify.program.stopwatch import MishapKind, MishapLevel, RoadTimes, time_run
+from splaut_bench.verify.program.words import describe_fault, describe_train
+from splaut_bench.verify.random_search.shrink import shrink
+from splaut_bench.verify.scenario_tools import is_set, replaced, resolve_scenario
 
-LEVELS = DANGER, BLOCKS, DIFFERS
-SEARCHING_SHARE = 0.85
+SEARCH_SHARE_OF_PROGRESS = 0.85
+"""The rest of the progress bar is for shrinking."""
 
 
-class UnderTest(NamedTuple):
+class ControllerUnderTest(NamedTuple):
+    """An external controller's command line, its signals, and the site that it is tried on."""
+
     command: str
     abilities: Abilities
     site: Site
 
 
-class Weakness(NamedTuple):
+class WeaknessGroup(NamedTuple):
+    """What the weaknesses that are reported as one have in common."""
+
     fault: str
-    """In words, or "" for ordinary trains."""
-    kind: str
-    level: str
-    words: str
-    scenario: Keys
-    runs: int = 1
+    kind_or_level: MishapKind | MishapLevel
+
+
+class Weakness(NamedTuple):
+    """One way in which the controller was beaten, with a scenario that shows it."""
+
+    fault: str
+    """The fault in words, or "" for ordinary trains."""
+    kind: MishapKind
+    text: str
+    scenario: Scenario
+    run_count: int = 1
+    """How many runs showed a weakness of this group."""
 
     @property
-    def group(self) -> tuple[str, str]:
-        """Under one fault, only the worst is of interest."""
-        return self.fault, self.level if self.fault else self.kind
+    def level(self) -> MishapLevel:
+        return self.kind.level
+
+    @property
+    def group(self) -> WeaknessGroup:
+        """The group that it is reported in. Under a fault, only how bad it is matters."""
+        return WeaknessGroup(self.fault, self.level if self.fault else self.kind)
 
 
-class Tried(NamedTuple):
+class ControllerRun(NamedTuple):
+    """The result of trying one scenario on the controller."""
+
     has_fault: bool
-    times: Times
-    findings: list[Weakness]
+    times: RoadTimes
+    weaknesses: list[Weakness]
     is_masked: bool = False
-    """Its trains are in danger even without its fault, so it says nothing of that fault."""
+    """Whether its trains are in danger even without the fault, so it says nothing of the fault."""
 
 
-class Examined(NamedTuple):
-    tried: list[Tried]
-    findings: list[Weakness]
-    """The shortest of each group, worst first."""
+class ControllerResults(NamedTuple):
+    """Every run that was made, and what they found."""
+
+    runs: list[ControllerRun]
+    weaknesses: list[Weakness]
+    """One for each group, with those of ordinary trains first, and then the worst."""
 
 
-def search(
-    under_test: UnderTest,
-    scenarios: list[Keys],
+def search_controller(
+    controller: ControllerUnderTest,
+    scenarios: list[Scenario],
     processes: int | None,
-    progress: Callable[[float], None],
+    show_progress: Callable[[float], None],
     fail_fast: bool,
-) -> Examined:
-    tried: list[Tried] = []
-    groups = defaultdict(list)
-    with results_in_parallel(partial(_tried, under_test), scenarios, processes) as results:
-        for each in results:
-            tried.append(each)
-            for finding in each.findings:
-                groups[finding.group].append(finding)
-            progress(SEARCHING_SHARE * len(tried) / len(scenarios))
-            if ("", "never-opens") in groups or (fail_fast and groups):
+) -> ControllerResults:
+    """Try the scenarios in worker processes. `show_progress` is called with the fraction done."""
+    runs = []
+    groups: dict[WeaknessGroup, list[Weakness]] = defaultdict(list)
+    with results_in_parallel(partial(_try_scenario, controller), scenarios, processes) as results:
+        for run in results:
+            runs.append(run)
+            for weakness in run.weaknesses:
+                groups[weakness.group].append(weakness)
+            show_progress(SEARCH_SHARE_OF_PROGRESS * len(runs) / len(scenarios))
+            never_opens = WeaknessGroup("", MishapKind.NEVER_OPENS) in groups
+            if never_opens or (fail_fast and groups):
                 break
-        firsts = [min(each, key=_length)._replace(runs=len(each)) for each in groups.values()]
-    findings = []
-    with results_in_parallel(partial(_shortened, under_test), firsts, processes) as shortened:
-        for finding in shortened:
-            findings.append(finding)
-            progress(SEARCHING_SHARE + (1 - SEARCHING_SHARE) * len(findings) / len(firsts))
-    findings.sort(
-        key=lambda each: (bool(each.fault), LEVELS.index(each.level), each.fault, -each.runs)
-    )
-    return Examined(tried, findings)
+
+    simplest = [
+        min(group, key=_complexity)._replace(run_count=len(group)) for group in groups.values()
+    ]
+    weaknesses = []
+    with results_in_parallel(partial(_shrink_weakness, controller), simplest, processes) as shrunk:
+        for weakness in shrunk:
+            weaknesses.append(weakness)
+            share_shrunk = len(weaknesses) / len(simplest)
+            show_progress(SEARCH_SHARE_OF_PROGRESS + (1 - SEARCH_SHARE_OF_PROGRESS) * share_shrunk)
+    return ControllerResults(runs, sorted(weaknesses, key=_report_order))
 
 
-def _tried(under_test: UnderTest, keys: Keys) -> Tried:
-    times, findings = _run(under_test, keys)
-    if keys["event"] and findings:
-        anyway = {each.level for each in _run(under_test, keys | {"event": []})[1]}
-        if DANGER in anyway:
-            return Tried(True, times, [], is_masked=True)
-        findings = [each for each in findings if each.level not in anyway]
-    return Tried(bool(keys["event"]), times, findings)
+def _try_scenario(controller: ControllerUnderTest, scenario: Scenario) -> ControllerRun:
+    """Run a scenario. Its fault is blamed only for what does not also happen without it."""
+    run = _run_once(controller, scenario)
+    if not (run.has_fault and run.weaknesses):
+        return run
+    without_fault = _run_once(controller, replaced(scenario, event=[]))
+    levels_anyway = {weakness.level for weakness in without_fault.weaknesses}
+    if MishapLevel.DANGER in levels_anyway:
+        return run._replace(weaknesses=[], is_masked=True)
+    due_to_fault = [weakness for weakness in run.weaknesses if weakness.level not in levels_anyway]
+    return run._replace(weaknesses=due_to_fault)
 
 
-def _run(under_test: UnderTest, keys: Keys) -> tuple[Times, list[Weakness]]:
-    command, abilities, site = under_test
-    play = play_of(keys, site)
+def _run_once(controller: ControllerUnderTest, scenario: Scenario) -> ControllerRun:
+    """Start the controller afresh, run a scenario, and keep the first weakness of each group."""
+    play = resolve_scenario(scenario, controller.site)
     try:
-        with Program(command, abilities) as program:
-            times, troubles = timed(rig_of_program(program, play))
+        with Program(controller.command, controller.abilities) as program:
+            times, mishaps = time_run(rig_of_program(program, play))
     except ControllerError as error:
-        scenario = "That was in this scenario:", *as_file(keys).splitlines()
-        raise ControllerError(str(error), *scenario) from None
-    findings: dict[tuple[str, str], Weakness] = {}
-    for kind, level, words, run in troubles:
-        fault = fault_in_words(play.scenario.event) if play.scenario.event else ""
-        words = f"{train_in_words(run, play)}: {words}" if run else words
-        finding = Weakness(fault, kind, level, words, keys)
-        findings.setdefault(finding.group, finding)
-    return times, list(findings.values())
+        scenario_lines = as_file(scenario).splitlines()
+        raise ControllerError(str(error), "That was in this scenario:", *scenario_lines) from None
+    fault = describe_fault(play.scenario.event) if scenario.event else ""
+    first_by_group: dict[WeaknessGroup, Weakness] = {}
+    for mishap in mishaps:
+        text = f"{describe_train(mishap.run, play)}: {mishap.text}" if mishap.run else mishap.text
+        weakness = Weakness(fault, mishap.kind, text, scenario)
+        first_by_group.setdefault(weakness.group, weakness)
+    return ControllerRun(bool(scenario.event), times, list(first_by_group.values()))
 
 
-def _length(finding: Weakness) -> tuple[float, ...]:
-    trains, events = finding.scenario["train"], finding.scenario["event"]
-    tables = len(trains) + len(events) + sum(len(each.get("moves", ())) for each in trains)
-    timed_events = sum(each["at_s"] > 0 or "for_s" in each for each in events)
-    is_random = any("axle_gap_m" in each for each in trains)
-    return tables, timed_events, is_random, trains[0]["from_side"], -trains[0]["speed_kmh"]
-
-
-def _shortened(under_test: UnderTest, first: Weakness) -> Weakness:
-    latest = first
-
-    def failure_of(keys: Keys) -> Failure | None:
-        nonlocal latest
-        for each in _tried(under_test, keys).findings:
-            if each.group == first.group:
-                latest = each._replace(runs=first.runs)
-                return Failure("", "", keys)
+def _shrink_weakness(controller: ControllerUnderTest, original: Weakness) -> Weakness:
+    def reproduce(scenario: Scenario) -> Weakness | None:
+        for weakness in _try_scenario(controller, scenario).weaknesses:
+            if weakness.group == original.group:
+                return weakness._replace(run_count=original.run_count)
         return None
 
-    shrunk(Failure("", "", first.scenario), failure_of)
-    return latest
+    return shrink(original, reproduce)
+
+
+def _complexity(weakness: Weakness) -> tuple[float, ...]:
+    """Return a sort key that puts first the weakness whose scenario is easiest to follow."""
+    trains = weakness.scenario.train
+    events = weakness.scenario.event
+    table_count = len(trains) + len(events) + sum(len(train.moves) for train in trains)
+    timed_events = [event for event in events if event.at_s > 0 or event.for_s is not None]
+    is_random = any(is_set(train, "axle_gap_m") for train in trains)  # no other train sets it
+    return table_count, len(timed_events), is_random, trains[0].from_side, -trains[0].speed_kmh
+
+
+def _report_order(weakness: Weakness) -> tuple[bool, int, str, int]:
+    """Return a sort key: ordinary trains first, then the worst, by fault, and the commonest."""
+    level_rank = list(MishapLevel).index(weakness.level)
+    return bool(weakness.fault), level_rank, weakness.fault, -weakness.run_count

@@ -1,57 +1,111 @@
-"""Making a failing scenario as short and as plain as it can be while it still fails."""
+"""Shrinks a failing scenario: makes it as short and as plain as it can be while it still fails.
+
+A random scenario that fails has mostly trains and events that play no part in the failure.
+`shrink` goes through a list of simplifications, each of which takes away one thing: a train, an
+event, an optional key, or the idle time at the start. It runs each simpler scenario, keeps the
+first that still fails in the same way, and begins again from there. It stops when none does. The
+result cannot be made simpler in one step, but it need not be the simplest of all.
+
+A simplification must keep a scenario within the envelope, or its failure would mean nothing. So a
+train is removed together with its signal request, a request is never changed alone, and the
+handles' turns are removed all at once.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import Protocol, TypeVar
 
-from splaut_bench.verify.trial import Failure, Keys
+from splaut_bench.scenarios.parts import Event, Repeated, Train
+from splaut_bench.scenarios.scenario import Scenario
+from splaut_bench.verify.scenario_tools import is_set, replaced, without
 
-OPTIONAL = ("moves", "axle_gap_m", "for_s")
+
+class HasScenario(Protocol):
+    """Anything that can be shrunk: a failure of some kind, with the scenario that shows it."""
+
+    @property
+    def scenario(self) -> Scenario: ...
 
 
-def shrunk(failure: Failure, failure_of: Callable[[Keys], Failure | None]) -> Failure:
-    for keys in _simpler({k: v for k, v in failure.scenario.items() if k != "expect"}):
-        with suppress(ValueError):  # no scenario at all, such as one whose trains would collide
-            if (again := failure_of(keys)) and again.check == failure.check:
-                return shrunk(again, failure_of)
+Found = TypeVar("Found", bound=HasScenario)
+Table = TypeVar("Table", bound=Repeated)
+
+
+def shrink(failure: Found, reproduce: Callable[[Scenario], Found | None]) -> Found:
+    """Return the same failure with the simplest scenario that could be found for it.
+
+    `reproduce` runs a scenario, and returns its failure if that is of the same kind.
+    """
+    while simpler := _simplify_once(failure, reproduce):
+        failure = simpler
     return failure
 
 
-def _simpler(keys: Keys) -> Iterator[Keys]:
-    """Each stays in the envelope, so that what fails is still owed its properties."""
-    trains, events = keys["train"], keys["event"]
-    handles = [event for event in events if event["do"] == "turn"]
-    for n in range(len(trains)):
-        yield keys | {"train": trains[:n] + trains[n + 1 :], "event": _without_request(keys, n)}
-    if handles:
-        yield keys | {"event": [event for event in events if event not in handles]}
-    for event in events:
-        if event["do"] not in ("turn", "ask-signal"):
-            yield keys | {"event": [other for other in events if other is not event]}
-    for key in sorted(keys["plant"].keys() & {"damper_s", "dampers_s"}):
-        yield keys | {"plant": _without(keys["plant"], key)}
-    for kind in ("train", "event"):
-        for n, table in enumerate(keys[kind]):
-            for key in OPTIONAL if table.get("do") != "ask-signal" else ():
-                if key in table:
-                    yield keys | {
-                        kind: [*keys[kind][:n], _without(table, key), *keys[kind][n + 1 :]]
-                    }
-    if (idle_s := int(min((each["at_s"] for each in trains + events), default=0)) - 1) > 0:
-        yield keys | {
-            kind: [each | {"at_s": round(each["at_s"] - idle_s, 2)} for each in keys[kind]]
-            for kind in ("train", "event")
-        }
+def _simplify_once(failure: Found, reproduce: Callable[[Scenario], Found | None]) -> Found | None:
+    # An expectation was added by the failure itself, and holds only for that very run.
+    for scenario in _simplifications(without(failure.scenario, "expect")):
+        with suppress(ValueError):  # not a valid scenario, as when its trains would collide
+            if again := reproduce(scenario):
+                return again
+    return None
 
 
-def _without(table: Keys, key: str) -> Keys:
-    return {other: value for other, value in table.items() if other != key}
+def _simplifications(scenario: Scenario) -> Iterator[Scenario]:
+    """Yield each scenario that is one step simpler, with the biggest steps first."""
+    yield from _with_one_train_less(scenario)
+    yield from _with_fewer_events(scenario)
+    yield from _with_one_key_less(scenario)
+    yield from _with_earlier_start(scenario)
 
 
-def _without_request(keys: Keys, train_number: int) -> list[Keys]:
-    train = keys["train"][train_number]
-    return [
-        event
-        for event in keys["event"]
-        if (event["do"], event.get("on")) != ("ask-signal", train["track"])
-        or not event["at_s"] <= train["at_s"] <= event["at_s"] + event["for_s"]
-    ]
+def _with_one_train_less(scenario: Scenario) -> Iterator[Scenario]:
+    for removed in scenario.train:
+        trains = [train for train in scenario.train if train is not removed]
+        events = [event for event in scenario.event if not _is_request_for(event, removed)]
+        yield replaced(scenario, train=trains, event=events)
+
+
+def _is_request_for(event: Event, train: Train) -> bool:
+    if event.do != "ask-signal" or event.on != train.track:
+        return False
+    return event.at_s <= train.at_s <= event.at_s + (event.for_s or 0)
+
+
+def _with_fewer_events(scenario: Scenario) -> Iterator[Scenario]:
+    events = scenario.event
+    if any(event.do == "turn" for event in events):
+        yield replaced(scenario, event=[event for event in events if event.do != "turn"])
+    for removed in events:
+        if removed.do not in ("turn", "ask-signal"):
+            yield replaced(scenario, event=[event for event in events if event is not removed])
+
+
+def _with_one_key_less(scenario: Scenario) -> Iterator[Scenario]:
+    for field in ("damper_s", "dampers_s"):
+        if is_set(scenario.plant, field):
+            yield replaced(scenario, plant=without(scenario.plant, field))
+    for index, train in enumerate(scenario.train):
+        for field in ("moves", "axle_gap_m"):
+            if is_set(train, field):
+                yield replaced(scenario, train=_unset_in_one(scenario.train, index, field))
+    for index, event in enumerate(scenario.event):
+        if event.for_s is not None and event.do != "ask-signal":
+            yield replaced(scenario, event=_unset_in_one(scenario.event, index, "for_s"))
+
+
+def _unset_in_one(tables: list[Table], index: int, field: str) -> list[Table]:
+    """Return a copy of a list of tables, in which one table lacks one field."""
+    return [*tables[:index], without(tables[index], field), *tables[index + 1 :]]
+
+
+def _with_earlier_start(scenario: Scenario) -> Iterator[Scenario]:
+    first_s = min((table.at_s for table in (*scenario.train, *scenario.event)), default=0)
+    idle_s = int(first_s) - 1
+    if idle_s > 0:
+        trains = _moved_earlier(scenario.train, idle_s)
+        events = _moved_earlier(scenario.event, idle_s)
+        yield replaced(scenario, train=trains, event=events)
+
+
+def _moved_earlier(tables: list[Table], by_s: int) -> list[Table]:
+    return [replaced(table, at_s=round(table.at_s - by_s, 2)) for table in tables]

@@ -1,4 +1,9 @@
-"""The random search of a station: careless signalmen, obedient drivers, and no fault or one."""
+"""The random search of a station: careless signalmen, obedient drivers, and one fault at most.
+
+The signalmen's actions and the fault are drawn before the run. The trains are not, because a driver
+moves only on a clear signal. They are sent during the run, and added to the scenario, so that a
+failure can be played again. The station's rules are checked at every moment.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,161 +12,220 @@ from typing import NamedTuple
 
 from splaut.design import conditions
 from splaut.logic.timing import NEVER_MS
-from splaut.models.names import ST
+from splaut.models.names import ST, without_station_prefix
 from splaut.models.station import Station
 from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.scenarios.parts import Event, Expect
+from splaut_bench.scenarios.scenario import Scenario
 from splaut_bench.verify.oracles.station_rules import broken_rules, is_clear
-from splaut_bench.verify.random_search.crossing import RUNS_IN_A_BATCH, Searched
-from splaut_bench.verify.random_search.scenarios import FAULTLESS_SHARE
-from splaut_bench.verify.random_search.traffic import spread
-from splaut_bench.verify.rule_checks.script import event
-from splaut_bench.verify.trial import Failure, Keys
+from splaut_bench.verify.random_search.crossing import BatchResult, describe_run, split_runs
+from splaut_bench.verify.random_search.scenarios import FAULTLESS_SHARE, STICK_ACTIONS
+from splaut_bench.verify.random_search.traffic import log_uniform
+from splaut_bench.verify.scenario_tools import make_event, replaced, resolve_scenario
+from splaut_bench.verify.trial import Failure
 
-RUN_S, PASSAGE_S, FILTER_MS = 240, 8, 120
+RUN_S = 240
+PASSAGE_S = 8
+"""The time that a train takes to pass through its route."""
+INPUT_FILTER_MS = 120
+"""Time enough for the station to see an input."""
 
 
 class StationBatch(NamedTuple):
+    """A job: some of the random search's runs, by their numbers, on one station."""
+
     seed: int
     runs: range
     name: str
+    """What a scenario calls the station: a bundled name, or a path."""
     station: Station
 
 
-def station_batches(station: Station, name: str, runs: int, seed: int) -> Iterator[StationBatch]:
-    for first in range(0, runs, RUNS_IN_A_BATCH):
-        yield StationBatch(seed, range(first, min(runs, first + RUNS_IN_A_BATCH)), name, station)
+class _ControlAction(NamedTuple):
+    """Something that a signalman does, to a control that is named without the station's prefix."""
+
+    action: str
+    control: str
 
 
-def search_station(batch: StationBatch) -> Searched:
-    counts, first = Counter[str](), None
+def station_batches(station: Station, name: str, runs: int, seed: int) -> list[StationBatch]:
+    return [StationBatch(seed, numbers, name, station) for numbers in split_runs(runs)]
+
+
+def search_station(batch: StationBatch) -> BatchResult:
+    """Make a batch's random runs, count their kinds, and keep the first failure."""
+    counts = Counter[str]()
+    first_failure = None
     for number in batch.runs:
         rng = Random(f"station {batch.seed} {number}")
-        fault = [] if rng.random() < FAULTLESS_SHARE else [_fault(rng, batch.station)]
-        keys = {
-            "description": f"Run {number} of the random search with seed {batch.seed}",
-            "station": batch.name,
-            "duration_s": RUN_S,
-            "event": [*_signalmen(rng, batch.station), *fault],
-        }
-        failure = (run := _Run(keys, batch.station, rng)).play()
-        counts.update(
-            ["runs", "station", "with_a_fault" if fault else "faultless"], trains=run.trains
+        faults = [] if rng.random() < FAULTLESS_SHARE else [_random_fault(rng, batch.station)]
+        scenario = Scenario(
+            description=describe_run(number, batch.seed),
+            station=batch.name,
+            duration_s=RUN_S,
+            event=[*_signalmen_events(rng, batch.station), *faults],
         )
-        counts.update(failed=bool(failure), lost_shunt=run.lost_shunt)
-        first = first or failure
-    return Searched(None, counts, first)
+        run = _StationRun(scenario, batch.station, rng)
+        failure = run.play()
+        counts.update(["runs", "station", "with_a_fault" if faults else "faultless"])
+        counts["trains"] += run.train_count
+        counts["failed"] += 1 if failure else 0
+        counts["lost_shunt"] += 1 if run.has_lost_shunt else 0
+        first_failure = first_failure or failure
+    return BatchResult(None, counts, first_failure)
 
 
-def _lasting(do: str, on: str, at_s: float, for_s: float) -> Keys:
-    return event(do, on, at_s) | {"for_s": min(for_s, RUN_S - 1 - at_s)}
+def _event_within_run(action: str, target: str, at_s: float, for_s: float) -> Event:
+    """Return an event, cut short if need be so that it ends before the run does."""
+    return make_event(action, target, at_s, min(for_s, RUN_S - 1 - at_s))
 
 
-def _signalmen(rng: Random, station: Station) -> Iterator[Keys]:
-    """Each tries to set a route in the right order, but lets go of every control when he likes."""
+def _signalmen_events(rng: Random, station: Station) -> Iterator[Event]:
+    """Draw a few attempts to set a route, and some work on the zones' keys and the block."""
     for _ in range(rng.randint(3, 6)):
-        name = rng.choice(list(station.levers))
-        route, at_s = station.levers[name], round(rng.uniform(0, RUN_S - 60), 2)
-        steps = []
-        for points, at in route.points.items():
-            if at == "reverse":
-                steps.append(("throw", points))
-            if "97" in station.points[points].scheme:
-                steps.append(("hold", f"{points}.key_{at}"))
-        parts = (["consent"] if station.cabins == "separate" else []) + (
-            (["cabin_consent"]) if route.cabin_consent else []
-        )
-        steps += [
-            ("hold", f"{name}.{part}") for part in (*parts, *(["Tb"] if rng.random() < 0.2 else []))
-        ]
-        for n, (do, on) in enumerate(steps):
-            yield _lasting(do, ST + on, at_s + n, spread(rng, 8, 60))
-        yield _lasting("hold", f"{ST}{name}.lever", at_s + len(steps), spread(rng, 0.5, 60))
-    others = [("take-key", zone) for zone in station.zones]
-    for name in (name for name, line in station.lines.items() if line.block):
-        others += [("hold", f"{name}.block_handle")] * 2 + [("hold", f"{name}.block_release")]
-    for do, on in rng.sample(others, min(3, len(others))):
-        yield _lasting(do, ST + on, round(rng.uniform(0, RUN_S - 60), 2), spread(rng, 1, 60))
+        yield from _route_attempt(rng, station)
+    others = [_ControlAction("take-key", zone) for zone in station.zones]
+    for name, line in station.lines.items():
+        if line.block:
+            others += 2 * [_ControlAction("hold", f"{name}.block_handle")]
+            others.append(_ControlAction("hold", f"{name}.block_release"))
+    for action, control in rng.sample(others, min(3, len(others))):
+        at_s = round(rng.uniform(0, RUN_S - 60), 2)
+        yield _event_within_run(action, ST + control, at_s, log_uniform(rng, 1, 60))
 
 
-def _fault(rng: Random, station: Station) -> Keys:
-    at_s, for_s = round(rng.uniform(0, RUN_S - 20), 2), spread(rng, 0.1, 200)
+def _route_attempt(rng: Random, station: Station) -> Iterator[Event]:
+    """Draw a signalman who sets a route in the right order, but lets go of each control at will."""
+    lever = rng.choice(list(station.levers))
+    route = station.levers[lever]
+    at_s = round(rng.uniform(0, RUN_S - 60), 2)
+    steps = []
+    for points, position in route.points.items():
+        if position == "reverse":
+            steps.append(_ControlAction("throw", points))
+        if "97" in station.points[points].scheme:
+            steps.append(_ControlAction("hold", f"{points}.key_{position}"))
+    if station.cabins == "separate":
+        steps.append(_ControlAction("hold", f"{lever}.consent"))
+    if route.cabin_consent:
+        steps.append(_ControlAction("hold", f"{lever}.cabin_consent"))
+    if rng.random() < 0.2:
+        steps.append(_ControlAction("hold", f"{lever}.Tb"))
+    for delay_s, (action, control) in enumerate(steps):
+        yield _event_within_run(action, ST + control, at_s + delay_s, log_uniform(rng, 8, 60))
+    held_s = log_uniform(rng, 0.5, 60)
+    yield _event_within_run("hold", f"{ST}{lever}.lever", at_s + len(steps), held_s)
+
+
+def _random_fault(rng: Random, station: Station) -> Event:
+    """Draw a restart or a stuck input. The detectors are the likeliest to stick."""
+    at_s = round(rng.uniform(0, RUN_S - 20), 2)
+    for_s = log_uniform(rng, 0.1, 200)
     if rng.random() < 0.25:
-        return _lasting(rng.choice(("kill", "power-off")), "", at_s, spread(rng, 4, 10))
-    wires = [ST + name for name in conditions.detectors(station)] * 3
-    wires += conditions.resting_inputs(station)
-    return _lasting(rng.choice(("stick-true", "stick-false")), rng.choice(wires), at_s, for_s)
+        action = rng.choice(("kill", "power-off"))
+        return _event_within_run(action, "", at_s, log_uniform(rng, 4, 10))
+    inputs = 3 * [ST + name for name in conditions.detectors(station)]
+    inputs += conditions.resting_inputs(station)
+    return _event_within_run(rng.choice(STICK_ACTIONS), rng.choice(inputs), at_s, for_s)
 
 
-class _Run(Observer):
-    def __init__(self, keys: Keys, station: Station, rng: Random) -> None:
-        self._keys, self._station, self._rng = keys, station, rng
-        self._rig = VirtualRig(play_of(keys, None))
+class _StationRun(Observer):
+    """Runs one scenario, sends trains past the signals that clear, and checks the rules."""
+
+    def __init__(self, scenario: Scenario, station: Station, rng: Random) -> None:
+        self.train_count = 0
+        self.has_lost_shunt = False
+        """Whether a throat circuit read clear under a train, which frees that train's route."""
+        self._scenario = scenario
+        self._station = station
+        self._rng = rng
+        self._rig = VirtualRig(resolve_scenario(scenario, None))
         self._plant = self._rig.world.plant
-        self.trains, self.lost_shunt = 0, False
-        self._passed_ms: dict[str, int | None] = {}
-        """The routes that are owed, and when the train that was offered each will have passed."""
-        self._back_ms: dict[str, int] = {}
-        """When each lever was last seen over."""
-        self._read_by_ms = NEVER_MS
+        self._site = self._rig.world.play.site
+        self._owed_routes: dict[str, int | None] = {}
+        """The levers whose routes must stay locked, and when each one's train, if any, is past."""
+        self._last_reversed_ms: dict[str, int] = {}
+        self._inputs_read_ms = NEVER_MS
+        """After a start, the outputs mean nothing until this time."""
         self._failure: Failure | None = None
 
     def play(self) -> Failure | None:
         """Run the scenario, and return the first broken rule."""
-        world = self._rig.world
-        self._rig.run([self], until=lambda: bool(self._failure) or world.now_ms >= world.end_ms)
+        self._rig.run([self], until=self._is_over)
         return self._failure
 
     def observe(self, moment: WorldMoment) -> None:
         now_ms = moment.now_ms
         if now_ms == moment.plant.start_ms:
             return
-        up = {name.removeprefix(ST): on for name, on in self._plant.outputs.items()}
-        self._follow(now_ms, up)
+        outputs = {without_station_prefix(name): on for name, on in self._plant.outputs.items()}
+        self._track_owed_routes(now_ms, outputs)
         if self._plant.controller_dead:
-            self._read_by_ms = NEVER_MS
+            self._inputs_read_ms = NEVER_MS
             return
-        # After a start, the outputs mean nothing until the inputs have been read.
-        self._read_by_ms = min(self._read_by_ms, now_ms + FILTER_MS)
-        if now_ms < self._read_by_ms:
-            return
-        for words, on, off in broken_rules(self._station, up, self._passed_ms):
-            levels = {"on": [ST + name for name in on], "off": [ST + name for name in off]}
-            expect = [{"at_s": self._full_size_s(now_ms + 1), **levels}]
-            self._failure = Failure("station", words, self._keys | {"expect": expect})
-            return
+        self._inputs_read_ms = min(self._inputs_read_ms, now_ms + INPUT_FILTER_MS)
+        if now_ms >= self._inputs_read_ms:
+            self._check_rules(now_ms, outputs)
 
-    def _full_size_s(self, at_ms: int) -> float:
-        return at_ms / 1000 * self._rig.world.play.site.scale.time
+    def _is_over(self) -> bool:
+        return self._failure is not None or self._rig.world.now_ms >= self._rig.world.end_ms
 
-    def _follow(self, now_ms: int, up: dict[str, bool]) -> None:
-        plant, station = self._plant, self._station
-        for name, route in station.levers.items():
-            over = plant.inputs[f"{ST}{name}.lever"]
+    def _check_rules(self, now_ms: int, outputs: dict[str, bool]) -> None:
+        broken = next(broken_rules(self._station, outputs, self._owed_routes), None)
+        if broken is None:
+            return
+        text, must_be_on, must_be_off = broken
+        expect = Expect(
+            at_s=self._full_size_s(now_ms + 1),
+            on=[ST + name for name in must_be_on],
+            off=[ST + name for name in must_be_off],
+        )
+        self._failure = Failure("station", text, replaced(self._scenario, expect=[expect]))
+
+    def _track_owed_routes(self, now_ms: int, outputs: dict[str, bool]) -> None:
+        """Owe a route from when its signal clears, until no train can need it."""
+        is_dead = self._plant.controller_dead
+        is_starting = is_dead or now_ms < self._inputs_read_ms
+        for lever in self._station.levers:
+            is_pulled = self._plant.inputs[f"{ST}{lever}.lever"]
             # A pull that the lock refuses moves nothing, but a start believes the handle (FRA-3).
-            starting = plant.controller_dead or now_ms < self._read_by_ms
-            if up[f"{name}.reversed"] or (over and starting):
-                self._back_ms[name] = now_ms
-            if name not in self._passed_ms:
-                if not plant.controller_dead and is_clear(station, name, up):
-                    self._passed_ms[name] = self._send_train(name, now_ms)
-                continue
-            passed_ms = self._passed_ms[name]
-            throat = ST + conditions.throat_circuit(station, route)
-            blind = plant.has("stick-true", throat) and plant.has("occupy", throat)
-            self.lost_shunt |= blind
-            timed_out = now_ms >= self._back_ms[name] + station.route_release_s * 1000 - FILTER_MS
-            forgotten = plant.controller_dead and not over
-            if blind or timed_out or forgotten or (passed_ms is not None and now_ms >= passed_ms):
-                del self._passed_ms[name]
+            if outputs[f"{lever}.reversed"] or (is_pulled and is_starting):
+                self._last_reversed_ms[lever] = now_ms
+            if lever in self._owed_routes:
+                self._free_route_if_due(lever, now_ms, is_forgotten=is_dead and not is_pulled)
+            elif not is_dead and is_clear(self._station, lever, outputs):
+                self._owed_routes[lever] = self._maybe_send_train(lever, now_ms)
 
-    def _send_train(self, lever: str, now_ms: int) -> int | None:
-        """Most clear signals get a train, which may be too near to stop if the signal goes back."""
+    def _free_route_if_due(self, lever: str, now_ms: int, is_forgotten: bool) -> None:
+        """Cease to owe a route whose train has passed or been lost, or whose time has run out."""
+        station = self._station
+        throat = ST + conditions.throat_circuit(station, station.levers[lever])
+        is_train_lost = self._plant.has("stick-true", throat) and self._plant.has("occupy", throat)
+        if is_train_lost:
+            self.has_lost_shunt = True
+        release_ms = self._last_reversed_ms[lever] + station.route_release_s * 1000
+        is_timed_out = now_ms >= release_ms - INPUT_FILTER_MS
+        passed_ms = self._owed_routes[lever]
+        has_passed = passed_ms is not None and now_ms >= passed_ms
+        if is_train_lost or is_timed_out or is_forgotten or has_passed:
+            del self._owed_routes[lever]
+
+    def _maybe_send_train(self, lever: str, now_ms: int) -> int | None:
+        """Usually send a train past a clear signal. Return when it will be past, or None.
+
+        The train comes even if the signal goes back, as one that is too near to stop would.
+        """
         if self._rng.random() < 0.3:
             return None
-        at_ms, self.trains = now_ms + self._rng.randint(100, 5000), self.trains + 1
+        at_ms = now_ms + self._rng.randint(100, 5000)
+        self.train_count += 1
         self._plant.schedule.add(Change(at_ms, "pass", ST + lever, True))
-        self._keys["event"].append(event("pass", ST + lever, self._full_size_s(at_ms)))
-        return at_ms + self._rig.world.play.site.scaled_ms(PASSAGE_S)
+        event = make_event("pass", ST + lever, self._full_size_s(at_ms))
+        self._scenario = replaced(self._scenario, event=[*self._scenario.event, event])
+        return at_ms + self._site.scaled_ms(PASSAGE_S)
+
+    def _full_size_s(self, at_ms: int) -> float:
+        """Convert a time of the run to a scenario's time, which is at full size."""
+        return at_ms / 1000 * self._site.scale.time

@@ -1,114 +1,183 @@
-"""Random trains, anywhere in the envelope, with the requests for their signals."""
+"""Draws random trains from anywhere in the envelope, with the requests for their signals."""
 
 from dataclasses import dataclass, field
 from math import exp, log
-from operator import itemgetter
 from random import Random
-from typing import cast
+from typing import NamedTuple
 
 from splaut.design import envelope
 from splaut.design.design import Design
 from splaut_bench.scenarios.journey import Journey
-from splaut_bench.scenarios.parts import Train
+from splaut_bench.scenarios.parts import Event, Move, Train
 from splaut_bench.verify.oracles import reference_formulas
-from splaut_bench.verify.trial import Keys
+from splaut_bench.verify.scenario_tools import make_event, replaced
 
-MOST_TRAINS = 4
+MAX_TRAINS = 4
 
 
-def spread(rng: Random, least: float, most: float) -> float:
-    """Each factor of ten is as likely as any other, and one in five is an end of the range."""
+def log_uniform(rng: Random, low: float, high: float) -> float:
+    """Draw a number for which each factor of ten is as likely as any other.
+
+    One draw in five is an end of the range, since that is where bugs tend to be.
+    """
     if rng.random() < 0.2:
-        return rng.choice((least, most))
-    return min(most, max(least, round(exp(rng.uniform(log(least), log(most))), 2)))
+        return rng.choice((low, high))
+    return min(high, max(low, round(exp(rng.uniform(log(low), log(high))), 2)))
+
+
+class BusySpan(NamedTuple):
+    """The time during which a train is on the site, or its signal is asked for."""
+
+    from_s: float
+    until_s: float
 
 
 @dataclass
 class Traffic:
-    least_headway_s: float
-    trains: list[Keys] = field(default_factory=list)
-    requests: list[Keys] = field(default_factory=list)
-    busy_s: list[tuple[float, float]] = field(default_factory=list)
-    """When each train is on the site, or its signal is asked for."""
-    moments_s: list[list[float]] = field(default_factory=list)
-    """When each one's head or tail passes a detector, a joint or an edge of the road."""
+    """Some random trains, with the times around which faults and actions are placed."""
+
+    min_headway_s: float
+    trains: list[Train] = field(default_factory=list)
+    signal_requests: list[Event] = field(default_factory=list)
+    busy_spans: list[BusySpan] = field(default_factory=list)
+    passing_times_s: list[list[float]] = field(default_factory=list)
+    """For each train, when its head or tail passes a detector, a joint or an edge of the road."""
+
+    @property
+    def end_s(self) -> float:
+        return max(span.until_s for span in self.busy_spans)
 
 
 def random_traffic(rng: Random, design: Design) -> Traffic:
+    """Draw one to four trains, which keep the envelope's headway."""
     # P5 is judged only if every train is steady and keeps the longer headway.
-    traffic = Traffic(rng.choice((envelope.HEADWAY_S, envelope.REOPENING_HEADWAY_S)))
-    free_s: dict[str, dict[float, float]] = {track: {} for track in design.layouts}
-    gone_s = dict.fromkeys(design.layouts, 0.0)
-    some_brake = rng.random() < 0.35
-    for _ in range(rng.randint(1, MOST_TRAINS)):
-        train = _train(rng, design, brakes=some_brake and rng.random() < 0.7)
-        track, journey = train["track"], Journey(Train.model_validate(train), design)
+    min_headway_s = rng.choice((envelope.HEADWAY_S, envelope.REOPENING_HEADWAY_S))
+    timetable = _Timetable(rng, design, min_headway_s)
+    trains_may_brake = rng.random() < 0.35
+    for _ in range(rng.randint(1, MAX_TRAINS)):
+        brakes = trains_may_brake and rng.random() < 0.7
+        timetable.add(_random_train(rng, design, brakes))
+    return timetable.traffic
+
+
+class _Timetable:
+    """Gives each new train a random start time, at a safe distance behind the one before it."""
+
+    def __init__(self, rng: Random, design: Design, min_headway_s: float) -> None:
+        self.traffic = Traffic(min_headway_s)
+        self._rng = rng
+        self._design = design
+        self._mark_cleared_s: dict[str, dict[float, float]] = {}
+        """For each track, when its last train has passed each mark, by the mark's place."""
+        self._track_free_s = dict.fromkeys(design.layouts, 0.0)
+        """When each track has neither a train nor a request for its signal."""
+
+    def add(self, train: Train) -> None:
+        track = train.track
+        journey = Journey(train, self._design)
         spans = journey.at_marks(journey.layout.road_m)
-        headway_s = traffic.least_headway_s + spread(rng, 0.01, 400)
-        at_s = max((s + headway_s - spans[m][0] for m, s in free_s[track].items()), default=0)
-        if not free_s[track] or rng.random() < 0.2:  # in step with a train on the other track
-            at_s = max(
-                at_s, rng.choice(rng.choice(traffic.moments_s or [[0.0]])) - rng.uniform(-20, 60)
-            )
-        from_s = at_s = round(max(at_s, spread(rng, 1, 20)), 2)
-        if train["from_side"] == 1 and (signal_m := journey.layout.protecting_signal_m):
+        at_s = self._draw_start_s(track, spans)
+        busy_from_s = at_s
+        signal_m = journey.layout.protecting_signal_m
+        if train.from_side == 1 and signal_m:
             # The station asks once the line is clear, and the train passes a while after.
-            from_s, lead_s = round(max(at_s, gone_s[track] + 1), 2), _lead_s(rng, design)
-            at_s = round(max(from_s, from_s + lead_s - spans[signal_m][0]), 2)
-            for_s = (
-                at_s + spans[signal_m][0] - from_s + spread(rng, 0.2, 5) * design.site.scale.time
-            )
-            ask = {"at_s": from_s, "for_s": round(for_s, 2), "do": "ask-signal", "on": track}
-            traffic.requests.append(ask)
-            gone_s[track] = from_s + for_s + design.site.scale.time  # so that requests never merge
-        traffic.trains.append({"at_s": at_s, **train})
-        free_s[track] = {mark_m: at_s + last_s for mark_m, (_, last_s) in spans.items()}
-        gone_s[track] = max(gone_s[track], at_s + journey.end_s)
-        traffic.busy_s.append((from_s, at_s + journey.end_s))
-        traffic.moments_s.append([from_s, *(at_s + s for span in spans.values() for s in span)])
-    return traffic
+            busy_from_s = round(max(at_s, self._track_free_s[track] + 1), 2)
+            at_s = self._request_signal(track, busy_from_s, to_signal_s=spans[signal_m][0])
+
+        gone_s = at_s + journey.end_s
+        self._track_free_s[track] = max(self._track_free_s[track], gone_s)
+        self._mark_cleared_s[track] = {
+            mark_m: at_s + tail_s for mark_m, (_, tail_s) in spans.items()
+        }
+        passing_times_s = [at_s + time_s for span in spans.values() for time_s in span]
+        self.traffic.trains.append(replaced(train, at_s=at_s))
+        self.traffic.busy_spans.append(BusySpan(busy_from_s, gone_s))
+        self.traffic.passing_times_s.append([busy_from_s, *passing_times_s])
+
+    def _draw_start_s(self, track: str, spans: dict[float, tuple[float, float]]) -> float:
+        """Draw a start time for a train that would pass the marks in `spans` if it started at 0."""
+        rng = self._rng
+        cleared_s = self._mark_cleared_s.get(track, {})
+        headway_s = self.traffic.min_headway_s + log_uniform(rng, 0.01, 400)
+        at_s = max(
+            (time_s + headway_s - spans[mark_m][0] for mark_m, time_s in cleared_s.items()),
+            default=0,
+        )
+        if not cleared_s or rng.random() < 0.2:  # in step with a train on the other track
+            other_times_s = rng.choice(self.traffic.passing_times_s or [[0.0]])
+            at_s = max(at_s, rng.choice(other_times_s) - rng.uniform(-20, 60))
+        return round(max(at_s, log_uniform(rng, 1, 20)), 2)
+
+    def _request_signal(self, track: str, from_s: float, to_signal_s: float) -> float:
+        """Add a request for the protecting signal, and return when its train may start."""
+        site = self._design.site
+        closed_s = reference_formulas.prewarning_s(site) + envelope.BARRIER_S[1]
+        clears_s = max(closed_s, reference_formulas.signal_delay_s(site))
+        lead_s = clears_s + log_uniform(self._rng, 0.05, 30)
+        at_s = round(max(from_s, from_s + lead_s - to_signal_s), 2)
+        for_s = at_s + to_signal_s - from_s + log_uniform(self._rng, 0.2, 5) * site.scale.time
+        request = make_event("ask-signal", track, from_s, round(for_s, 2))
+        self.traffic.signal_requests.append(request)
+        self._track_free_s[track] = from_s + for_s + site.scale.time  # so requests never merge
+        return at_s
 
 
-def _train(rng: Random, design: Design, brakes: bool) -> Keys:
+class _SpeedRange(NamedTuple):
+    low_kmh: float
+    high_kmh: float
+
+
+def _random_train(rng: Random, design: Design, brakes: bool) -> Train:
+    """Draw a train, without its start time. One that `brakes` may stop or change its speed."""
     site = design.site
     top_kmh = round(envelope.FASTEST * site.line_speed_kmh, 6)
     slowest_kmh = envelope.SLOWEST_KMH if rng.random() < 0.4 else top_kmh / 2
-    train = {
-        "track": rng.choice(site.track_names),
-        "from_side": rng.choice((1, 1, 2)),
-        "speed_kmh": (speed_kmh := spread(rng, slowest_kmh, top_kmh)),
-        "length_m": (length_m := spread(rng, envelope.SHORTEST_TRAIN_M, site.train_length_m)),
-        "axle_gap_m": rng.choice((envelope.LONGEST_AXLE_GAP_M, spread(rng, 4, 19))),
-    }
+    train = Train(
+        track=rng.choice(site.track_names),
+        from_side=rng.choice((1, 1, 2)),
+        speed_kmh=log_uniform(rng, slowest_kmh, top_kmh),
+        length_m=log_uniform(rng, envelope.SHORTEST_TRAIN_M, site.train_length_m),
+        axle_gap_m=rng.choice((envelope.LONGEST_AXLE_GAP_M, log_uniform(rng, 4, 19))),
+    )
     if not brakes:
         return train
-    release_m, moves = site.settings.release_spacing_m / 2, []
-    at_road_m = -release_m - envelope.STEADY_BEFORE_M, release_m + length_m
+    speeds = _SpeedRange(slowest_kmh, top_kmh)
+    return replaced(train, moves=_random_moves(rng, design, train, speeds))
 
-    def halt(first_m: float, last_m: float) -> Keys:
-        """At a platform, a signal or a speed restriction."""
-        stop = {"wait_s": spread(rng, 1, 200)} if rng.random() < 0.6 else {}
-        at_m = round(rng.choice((first_m, last_m, *3 * [rng.uniform(first_m, last_m)])), 2)
-        return {"at_m": at_m, **stop, "speed_kmh": spread(rng, slowest_kmh, top_kmh)}
 
-    command_m = design.layouts[str(train["track"])].command_m(cast(int, train["from_side"]))
-    first_m = 1 - command_m
-    if train["from_side"] == 1 and train["track"] == design.signal_track:
-        first_m += length_m  # one that stands over the signal's pedal is counted again, and alarms
-    if rng.random() < 0.6 and first_m < at_road_m[0] - 1:
-        moves += [halt(first_m, at_road_m[0] - 0.02) for _ in range(rng.randint(1, 2))]
-        moves = sorted({each["at_m"]: each for each in moves}.values(), key=itemgetter("at_m"))
-        speed_kmh = moves[-1]["speed_kmh"]
+def _random_moves(rng: Random, design: Design, train: Train, speeds: _SpeedRange) -> list[Move]:
+    """Draw a train's moves before, at and beyond the road. At the road it never slows much."""
+    release_m = design.site.settings.release_spacing_m / 2
+    steady_from_m = -release_m - envelope.STEADY_BEFORE_M
+    steady_until_m = release_m + train.length_m
+    command_m = design.layouts[train.track].command_m(train.from_side)
+    earliest_m = 1 - command_m
+    if train.from_side == 1 and train.track == design.signal_track:
+        # A train that stands over the signal's pedal is counted again, and raises an alarm.
+        earliest_m += train.length_m
+
+    moves = []
+    speed_kmh = train.speed_kmh
+    if rng.random() < 0.6 and earliest_m < steady_from_m - 1:
+        halts_by_place = {}
+        for _ in range(rng.randint(1, 2)):
+            halt = _random_halt(rng, earliest_m, steady_from_m - 0.02, speeds)
+            halts_by_place[halt.at_m] = halt
+        moves = [halts_by_place[at_m] for at_m in sorted(halts_by_place)]
+        speed_kmh = moves[-1].speed_kmh or speed_kmh
     if rng.random() < 0.5:
-        least_kmh = max(envelope.SLOWEST_KMH, envelope.LEAST_SPEED_KEPT * speed_kmh + 0.001)
-        at_m = round(rng.uniform(at_road_m[0] + 0.1, at_road_m[1] - 0.1), 1)
-        moves.append({"at_m": at_m, "speed_kmh": spread(rng, least_kmh, top_kmh)})
+        low_kmh = max(envelope.SLOWEST_KMH, envelope.LEAST_SPEED_KEPT * speed_kmh + 0.001)
+        at_m = round(rng.uniform(steady_from_m + 0.1, steady_until_m - 0.1), 1)
+        moves.append(Move(at_m=at_m, speed_kmh=log_uniform(rng, low_kmh, speeds.high_kmh)))
     if rng.random() < 0.3:
-        moves.append(halt(at_road_m[1] + 0.02, command_m + length_m))
-    return train | {"moves": moves}
+        moves.append(_random_halt(rng, steady_until_m + 0.02, command_m + train.length_m, speeds))
+    return moves
 
 
-def _lead_s(rng: Random, design: Design) -> float:
-    site = design.site
-    closed_s = reference_formulas.prewarning_s(site) + envelope.BARRIER_S[1]
-    return max(closed_s, reference_formulas.signal_delay_s(site)) + spread(rng, 0.05, 30)
+def _random_halt(rng: Random, first_m: float, last_m: float, speeds: _SpeedRange) -> Move:
+    """Draw a stop or a change of speed, as at a platform, a signal or a speed restriction."""
+    wait_s = log_uniform(rng, 1, 200) if rng.random() < 0.6 else None
+    between_m = rng.uniform(first_m, last_m)
+    at_m = round(rng.choice((first_m, last_m, between_m, between_m, between_m)), 2)
+    move = Move(at_m=at_m, speed_kmh=log_uniform(rng, speeds.low_kmh, speeds.high_kmh))
+    return replaced(move, wait_s=wait_s) if wait_s else move

@@ -4,71 +4,103 @@ from collections.abc import Iterator
 
 from splaut.models.names import ST
 from splaut.models.station import Station
-from splaut_bench.verify.oracles import reference_formulas
-from splaut_bench.verify.rule_checks.script import Check, Script, event, events, train_of
-from splaut_bench.verify.trial import Keys
+from splaut_bench.scenarios.parts import Event, Expect
+from splaut_bench.verify.oracles.reference_formulas import prewarning_s, signal_delay_s
+from splaut_bench.verify.rule_checks.builder import (
+    Check,
+    CheckBuilder,
+    direction_relay,
+    events_on_each,
+    time_to_reach_s,
+)
+from splaut_bench.verify.scenario_tools import make_event, replaced
+
+ROUTE_READY_S = 3
+"""The real time by which the events of `_prepare_route` are done."""
 
 
-def joint_checks(s: Script, station: Station, station_name: str) -> Iterator[Check]:
+def joint_checks(build: CheckBuilder, station: Station, station_name: str) -> Iterator[Check]:
+    """Yield the checks of each lever that sends a train from the station towards its crossing."""
     assert station.crossing
     for lever, route in station.levers.items():
-        if (route.line, route.move) == (station.crossing.line, "departure"):
-            checks = _waiting if station.crossing.waits else _cutting
-            for check in checks(s, station, lever):
-                yield Check(check.keys | {"station": station_name}, None)
+        if route.line != station.crossing.line or route.move != "departure":
+            continue
+        if station.crossing.waits:
+            checks = list(_signal_waits_for_closure(build, station, lever))
+        else:
+            checks = [_crossing_sees_signal_clear(build, station, lever)]
+        for check in checks:
+            yield Check(replaced(check.scenario, station=station_name), site=None)
 
 
-def _set_route(s: Script, station: Station, lever: str) -> tuple[list[Keys], float]:
-    """All that comes before the lever, and when that is done."""
-    acts = []
-    for name, position in station.levers[lever].points.items():
+def _prepare_route(build: CheckBuilder, station: Station, lever: str) -> list[Event]:
+    """Return all that the signalmen must do before they can pull a lever."""
+    events = []
+    for points, position in station.levers[lever].points.items():
         if position == "reverse":
-            acts.append(event("throw", ST + name, 0))
-        if station.points[name].scheme.startswith("S.97"):
-            acts.append(event("hold", f"{ST}{name}.key_{position}", s.real_s(1)))
+            events.append(make_event("throw", ST + points, 0))
+        if station.points[points].scheme.startswith("S.97"):
+            events.append(make_event("hold", f"{ST}{points}.key_{position}", build.real_s(1)))
     if station.cabins == "separate":
-        acts.append(event("hold", f"{ST}{lever}.consent", s.real_s(2)))
-    return acts, s.real_s(3)
+        events.append(make_event("hold", f"{ST}{lever}.consent", build.real_s(2)))
+    return events
 
 
-def _waiting(s: Script, station: Station, lever: str) -> Iterator[Check]:
+def _signal_waits_for_closure(build: CheckBuilder, station: Station, lever: str) -> Iterator[Check]:
+    """Yield the checks of a departure signal that protects the crossing (JOI-2)."""
     signal = f"{ST}{station.levers[lever].line}.departure"
-    acts, at_s = _set_route(s, station, lever)
-    acts.append(event("hold", f"{ST}{lever}.lever", at_s))
-    least_s = at_s + max(
-        reference_formulas.prewarning_s(s.site), reference_formulas.signal_delay_s(s.site)
-    )
-    clear_s = at_s + max(s.down_s, reference_formulas.signal_delay_s(s.site)) + s.real_s(1)
-    expect = [
-        {"at_s": at_s + s.real_s(1), "on": ["lights"]},
-        {"at_s": 0, "until_s": least_s, "off": [signal]},
-        {"at_s": clear_s, "on": [signal], "barriers": "down"},
+    pulled_s = build.real_s(ROUTE_READY_S)
+    events = _prepare_route(build, station, lever)
+    events.append(make_event("hold", f"{ST}{lever}.lever", pulled_s))
+    delay_s = signal_delay_s(build.site)
+    earliest_s = pulled_s + max(prewarning_s(build.site), delay_s)
+    clear_s = pulled_s + max(build.closing_s, delay_s) + build.real_s(1)
+    later_s = clear_s + build.closing_s
+    clears_when_closed = [
+        Expect(at_s=pulled_s + build.real_s(1), on=["lights"]),
+        Expect(at_s=0, until_s=earliest_s, off=[signal]),
+        Expect(at_s=clear_s, on=[signal], barriers="down"),
     ]
     name = f"JOI-2: lever {lever} closes the road, and its signal"
-    yield s.check(f"{name} waits for that", event=acts, expect=expect)
-    lifted, later_s = [*acts, event("lift", "a", clear_s + 1)], clear_s + s.down_s
-    back = [*expect, {"at_s": later_s, "off": [signal]}]
-    yield s.check(f"{name} goes back if a barrier is lifted", event=lifted, expect=back)
-    never = [{"at_s": 0, "until_s": later_s, "off": [signal]}]
-    yield s.check(
-        f"{name} stays at danger if one jams", event=[*acts, event("jam", "b", 0)], expect=never
+    yield build.check(f"{name} waits for that", events=events, expects=clears_when_closed)
+    yield build.check(
+        f"{name} goes back if a barrier is lifted",
+        events=[*events, make_event("lift", "a", clear_s + 1)],
+        expects=[*clears_when_closed, Expect(at_s=later_s, off=[signal])],
+    )
+    yield build.check(
+        f"{name} stays at danger if one jams",
+        events=[*events, make_event("jam", "b", 0)],
+        expects=[Expect(at_s=0, until_s=later_s, off=[signal])],
     )
 
 
-def _cutting(s: Script, station: Station, lever: str) -> Iterator[Check]:
+def _crossing_sees_signal_clear(build: CheckBuilder, station: Station, lever: str) -> Check:
+    """Return the check of a departure signal that only reports to the crossing (JOI-1)."""
     assert station.crossing
-    signal, side = f"{ST}{station.levers[lever].line}.departure", station.crossing.side
-    acts, at_s = _set_route(s, station, lever)
-    trains, expect = [], []
-    if f"{s.track}.departure{side}_at_danger" in s.design.railway_signals:
-        journey = s.journey(from_side=3 - side, at_s=at_s)  # it leaves towards the station
-        trains, relay = train_of(journey), f"{s.track}.{'s' if side == 1 else 'd'}"
-        at_s += journey.over(journey.sign * s.settings.release_spacing_m / 2)[0][0]
-        acts += events("stick-false", s.command_contacts(side), at_s)
-        expect = [{"at_s": at_s, "on": [relay]}, {"at_s": at_s + s.real_s(1), "off": [relay]}]
-    acts.append(event("hold", f"{ST}{lever}.lever", at_s))
+    side = station.crossing.side
+    signal = f"{ST}{station.levers[lever].line}.departure"
     at_danger = f"{ST}crossing.at_danger"
-    expect.append({"at_s": at_s, "on": [at_danger], "off": [signal]})
-    expect.append({"at_s": at_s + s.real_s(1), "on": [signal], "off": [at_danger]})
-    name = f"JOI-1: the crossing learns that the signal of lever {lever} is clear"
-    yield s.check(name, train=trains, event=acts, expect=expect)
+    pulled_s = build.real_s(ROUTE_READY_S)
+    events = _prepare_route(build, station, lever)
+    trains = []
+    expects = []
+    if f"{build.first_track}.departure{side}_at_danger" in build.design.railway_signals:
+        # A train leaves towards the station, and its exit circuit fails. The signal must then drop
+        # the direction relay.
+        journey = build.journey(from_side=3 - side, at_s=pulled_s)
+        relay = direction_relay(build.first_track, journey.train.from_side)
+        pulled_s += time_to_reach_s(journey, build.settings.release_spacing_m / 2)
+        trains.append(journey.train)
+        events += events_on_each("stick-false", build.command_contacts(side), pulled_s)
+        expects.append(Expect(at_s=pulled_s, on=[relay]))
+        expects.append(Expect(at_s=pulled_s + build.real_s(1), off=[relay]))
+    events.append(make_event("hold", f"{ST}{lever}.lever", pulled_s))
+    expects.append(Expect(at_s=pulled_s, on=[at_danger], off=[signal]))
+    expects.append(Expect(at_s=pulled_s + build.real_s(1), on=[signal], off=[at_danger]))
+    return build.check(
+        f"JOI-1: the crossing learns that the signal of lever {lever} is clear",
+        trains=trains,
+        events=events,
+        expects=expects,
+    )

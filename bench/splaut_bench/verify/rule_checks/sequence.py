@@ -1,192 +1,342 @@
-"""Rule checks of the sequence, the handles, the alarms and the post."""
+"""Rule checks of the closing sequence, the alarms, the handles, the post and the consent."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from splaut_bench.scenarios import names
-from splaut_bench.verify.oracles import reference_formulas
-from splaut_bench.verify.rule_checks.script import Check, Script, event, events, train_of
-from splaut_bench.verify.trial import plant_for
+from splaut.models.names import BARRIERS
+from splaut_bench.scenarios.names import lamps_sensed_by
+from splaut_bench.scenarios.parts import Event, Expect
+from splaut_bench.verify.oracles.reference_formulas import TEM_A_S, prewarning_s, signal_delay_s
+from splaut_bench.verify.rule_checks.builder import (
+    Check,
+    CheckBuilder,
+    events_on_each,
+    time_to_reach_s,
+)
+from splaut_bench.verify.scenario_tools import make_event, replaced
 
-SUPPLY_CAUSES = {"mains": "no_mains", "supply_ac": "no_ac", "supply_dc": "no_dc"}
+ALARM_CAUSE_BY_SUPPLY = {"mains": "no_mains", "supply_ac": "no_ac", "supply_dc": "no_dc"}
 
 
-def sequence_checks(s: Script) -> Iterator[Check]:
-    for checks in (_closing, _long_closures, _barriers, _lamps, _handles, _post):
-        yield from checks(s)
-    if s.site.protecting_signal_m is not None:
-        yield from _consent(s)
+class _Levels(NamedTuple):
+    """The outputs that must be on, and those that must be off."""
+
+    on: Sequence[str] = ()
+    off: Sequence[str] = ()
 
 
-def _closing(s: Script) -> Iterator[Check]:
-    at_s, warning_s = s.real_s(1), reference_formulas.prewarning_s(s.site)
-    bell = "off" if s.site.bells == "until-down" else "on"
-    expect = [*s.switches(at_s, "off", "V"), *s.switches(at_s + warning_s, "off", "MA")]
-    expect.append(
-        {"at_s": at_s + s.moment_s, "until_s": at_s + warning_s, "on": ["lights", "bell"]}
+class _ScriptStep(NamedTuple):
+    """An action, and the levels that must be seen just before the next one."""
+
+    action: str
+    target: str
+    levels: list[_Levels]
+    for_s: float | None = None
+
+    def event(self, at_s: float) -> Event:
+        return make_event(self.action, self.target, at_s, self.for_s)
+
+    def expects(self, at_s: float) -> list[Expect]:
+        return [Expect(at_s=at_s, on=list(on), off=list(off)) for on, off in self.levels]
+
+
+def sequence_checks(build: CheckBuilder) -> Iterator[Check]:
+    """Yield the checks of everything but the detection of trains."""
+    yield _prewarning_and_bells(build)
+    yield _reds_flash_in_turn(build)
+    if build.settings.input_drop_ms > 2:
+        yield _spike_is_ignored(build)
+    yield _start_stays_locked(build)
+    yield from _long_closure_checks(build)
+    for barrier in BARRIERS:
+        yield from _barrier_checks(build, barrier)
+    yield from _equipment_alarm_checks(build)
+    yield from _lamp_checks(build)
+    yield from _handle_checks(build)
+    yield _post_latch_and_bell(build)
+    if build.design.signal_track:
+        yield from _consent_checks(build)
+        yield from _unannounced_past_signal_checks(build)
+
+
+def _prewarning_and_bells(build: CheckBuilder) -> Check:
+    at_s = build.real_s(1)
+    lowering_s = at_s + prewarning_s(build.site)
+    down_s = at_s + build.closing_s + build.real_s(3)
+    if build.site.bells == "until-down":
+        bell_when_down = Expect(at_s=down_s, off=["bell"])
+    else:
+        bell_when_down = Expect(at_s=down_s, on=["bell"])
+    return build.check(
+        "SEQ-2 and SEQ-7: the pre-warning and the bells",
+        events=build.command_closure(at_s),
+        expects=[
+            *build.expect_drop("V", at_s),
+            *build.expect_drop("MA", lowering_s),
+            Expect(at_s=at_s + build.reaction_s, until_s=lowering_s, on=["lights", "bell"]),
+            Expect(at_s=down_s, barriers="down", on=["Ch", "MC"]),
+            bell_when_down,
+        ],
     )
-    expect.append({"at_s": at_s + s.down_s + s.real_s(3), "barriers": "down", "on": ["Ch", "MC"]})
-    expect.append({"at_s": at_s + s.down_s + s.real_s(3), bell: ["bell"]})
-    yield s.check(
-        "SEQ-2 and SEQ-7: the pre-warning and the bells", event=s.command(at_s), expect=expect
+
+
+def _reds_flash_in_turn(build: CheckBuilder) -> Check:
+    at_s = build.real_s(1)
+    return build.check(
+        "SEQ-8: the reds flash in turn",
+        events=build.command_closure(at_s),
+        expects=[
+            Expect(at_s=at_s + build.real_s(0.3), on=["lamp_left"], off=["lamp_right"]),
+            Expect(at_s=at_s + build.real_s(0.8), on=["lamp_right"], off=["lamp_left"]),
+            Expect(at_s=at_s + build.real_s(10.3), on=["lamp_left"], off=["lamp_right"]),
+        ],
     )
 
-    expect = [
-        {"at_s": at_s + s.real_s(after_s + 0.3), "on": [f"lamp_{lit}"], "off": [f"lamp_{dark}"]}
-        for after_s, lit, dark in (
-            (0, "left", "right"),
-            (0.5, "right", "left"),
-            (10, "left", "right"),
+
+def _spike_is_ignored(build: CheckBuilder) -> Check:
+    at_s = build.real_s(1)
+    spike_s = build.real_s((build.settings.input_drop_ms - 2) / 1000)
+    return build.check(
+        "INP-2: a spike is ignored",
+        events=build.command_closure(at_s, for_s=spike_s),
+        expects=[Expect(at_s=0, until_s=at_s + build.real_s(2), on=["V"])],
+    )
+
+
+def _start_stays_locked(build: CheckBuilder) -> Check:
+    hold_s = build.site.startup_hold_s
+    locked_s = 2 * TEM_A_S if hold_s is None else build.real_s(hold_s)
+    return build.check(
+        "SEQ-9: time alone does not unlock a start",
+        starts_locked=True,
+        expects=[Expect(at_s=0, until_s=locked_s, off=["V", "MA", "All_a"])],
+    )
+
+
+def _long_closure_checks(build: CheckBuilder) -> Iterator[Check]:
+    near_signal = build.design.near_signal
+    cause = "long_closure_near_signal" if near_signal else "long_closure"
+    line = "c" if near_signal else "a"
+    yield build.check(
+        "ALM-4: TemA",
+        events=build.command_closure(1),
+        expects=build.expect_alarm(cause, 1 + TEM_A_S, line),
+    )
+    journey = build.journey(at_s=2)
+    if not near_signal and time_to_reach_s(journey, 0) < 200:
+        yield build.check(
+            "ALM-8: three times TemA, with trains passing",
+            trains=[replaced(journey.train, count=5, every_s=200)],
+            events=build.command_closure(1),
+            expects=build.expect_alarm(cause, 1 + 3 * TEM_A_S, line),
         )
-    ]
-    yield s.check("SEQ-8: the reds flash in turn", event=s.command(at_s), expect=expect)
-
-    if s.settings.input_drop_ms > 2:
-        spike = s.command(at_s, for_s=s.real_s((s.settings.input_drop_ms - 2) / 1000))
-        expect = [{"at_s": 0, "until_s": at_s + s.real_s(2), "on": ["V"]}]
-        yield s.check("INP-2: a spike is ignored", event=spike, expect=expect)
-
-    hold_s = s.site.startup_hold_s
-    locked_s = 2 * reference_formulas.TEM_A_S if hold_s is None else s.real_s(hold_s)
-    expect = [{"at_s": 0, "until_s": locked_s, "off": ["V", "MA", "All_a"]}]
-    yield s.check("SEQ-9: time alone does not unlock a start", start="locked", expect=expect)
 
 
-def _long_closures(s: Script) -> Iterator[Check]:
-    cause = ("long_closure_near_signal", "c") if s.design.near_signal else ("long_closure", "a")
-    expect = s.alarm(1 + reference_formulas.TEM_A_S, *cause)
-    yield s.check("ALM-4: TemA", event=s.command(1), expect=expect)
+def _barrier_checks(build: CheckBuilder, barrier: str) -> Iterator[Check]:
+    at_s = build.real_s(1)
+    late_s = at_s + prewarning_s(build.site) + build.settings.lowering_limit_s
+    yield build.check(
+        f"ALM-2: barrier {barrier} is late down",
+        events=[make_event("jam", barrier, 0), *build.command_closure(at_s)],
+        expects=build.expect_alarm("not_down", late_s),
+    )
+    yield build.check(
+        f"ALM-2 and SEQ-5: barrier {barrier} is not up",
+        events=[make_event("stick-false", f"{barrier}.up", at_s)],
+        expects=[
+            *build.expect_alarm("not_up", at_s + build.settings.raising_limit_s),
+            Expect(at_s=at_s + build.reaction_s, on=["lights"]),
+        ],
+    )
+    yield build.check(
+        f"ALM-2: barrier {barrier} reads both ways",
+        events=[make_event("stick-true", f"{barrier}.down", at_s)],
+        expects=build.expect_alarm("up_and_down", at_s),
+    )
+    lifted_s = at_s + build.closing_s + build.reaction_s
+    yield build.check(
+        f"ALM-10: barrier {barrier} is lifted upright",
+        events=[*build.command_closure(at_s), make_event("lift", barrier, lifted_s)],
+        expects=[build.expect_cause("barrier_raised", lifted_s + build.plant.barrier_rise_s)],
+    )
 
-    journey = s.journey(at_s=2)
-    if not s.design.near_signal and journey.over(0)[0][0] < 200:
-        trains, expect = (
-            train_of(journey, count=5, every_s=200),
-            s.alarm(1 + 3 * reference_formulas.TEM_A_S, *cause),
+
+def _equipment_alarm_checks(build: CheckBuilder) -> Iterator[Check]:
+    """Yield checks of the alarms for a crank, a broken barrier, a stuck relay and a lost supply."""
+    at_s = build.real_s(1)
+    for action, cause in (("crank", "crank_in"), ("run-through", "run_through")):
+        yield build.check(
+            f"ALM-1: {action}",
+            events=[make_event(action, "", at_s)],
+            expects=build.expect_alarm(cause, at_s),
         )
-        name = "ALM-8: three times TemA, with trains passing"
-        yield s.check(name, train=trains, event=s.command(1), expect=expect)
-
-
-def _barriers(s: Script) -> Iterator[Check]:
-    at_s = s.real_s(1)
-    for name in "ab":
-        late_s = at_s + reference_formulas.prewarning_s(s.site) + s.settings.lowering_limit_s
-        jam, expect = [event("jam", name, 0), *s.command(at_s)], s.alarm(late_s, "not_down")
-        yield s.check(f"ALM-2: barrier {name} is late down", event=jam, expect=expect)
-        cut = [event("stick-false", f"{name}.up", at_s)]
-        expect = s.alarm(at_s + s.settings.raising_limit_s, "not_up")
-        expect.append({"at_s": at_s + s.moment_s, "on": ["lights"]})
-        yield s.check(f"ALM-2 and SEQ-5: barrier {name} is not up", event=cut, expect=expect)
-        both = [event("stick-true", f"{name}.down", at_s)]
-        expect = s.alarm(at_s, "up_and_down")
-        yield s.check(f"ALM-2: barrier {name} reads both ways", event=both, expect=expect)
-        lifted_s = at_s + s.down_s + s.moment_s
-        upright_s = lifted_s + plant_for(s.site)["barrier_rise_s"]
-        lift = [*s.command(at_s), event("lift", name, lifted_s)]
-        expect = [{"at_s": upright_s + s.post_s, "cause": "barrier_raised"}]
-        yield s.check(f"ALM-10: barrier {name} is lifted upright", event=lift, expect=expect)
-    for do, cause in (("crank", "crank_in"), ("run-through", "run_through")):
-        yield s.check(f"ALM-1: {do}", event=[event(do, "", at_s)], expect=s.alarm(at_s, cause))
-    for relay, contact in s.design.proving_contacts.items():
+    proved_s = at_s + build.real_s(build.settings.relay_check_s)
+    for relay, contact in build.design.proving_contacts.items():
         # At rest MC and Ch are down, so only a weld can show; the others show when dead.
-        do = "stick-true" if relay in ("MC", "Ch") else "stick-false"
-        expect = s.alarm(at_s + s.real_s(s.settings.relay_check_s), "relay_stuck")
-        name = f"ALM-9: {contact} shows a relay that does not follow its coil"
-        yield s.check(name, event=[event(do, relay, at_s)], expect=expect)
-    for feed, cause in SUPPLY_CAUSES.items():
-        lost = [event("stick-false", feed, at_s)]
-        yield s.check(f"ALM-5: {feed}", event=lost, expect=s.alarm(at_s, cause, "b"))
-
-
-def _lamps(s: Script) -> Iterator[Check]:
-    at_s = s.real_s(1)
-    for lamp in names.targets(s.design, None, "lamp-out"):
-        proved_s = at_s + s.real_s(
-            s.settings.lamp_missed_flashes - (0.5 if lamp.endswith("left") else 0)
+        action = "stick-true" if relay in ("MC", "Ch") else "stick-false"
+        yield build.check(
+            f"ALM-9: {contact} shows a relay that does not follow its coil",
+            events=[make_event(action, relay, at_s)],
+            expects=build.expect_alarm("relay_stuck", proved_s),
         )
-        dead = [event("lamp-out", lamp, 0), *s.command(at_s)]
-        yield s.check(f"ALM-3: {lamp} is dead", event=dead, expect=s.alarm(proved_s, "lamp_dead"))
-    for sensor in s.design.lamp_sensors:
-        expect = s.alarm(at_s + s.real_s(s.settings.lamp_dark_s), "lamp_current")
-        leak = [event("stick-true", sensor, at_s)]
-        yield s.check(f"ALM-3: {sensor} reads current in the dark", event=leak, expect=expect)
+    for supply, cause in ALARM_CAUSE_BY_SUPPLY.items():
+        yield build.check(
+            f"ALM-5: {supply}",
+            events=[make_event("stick-false", supply, at_s)],
+            expects=build.expect_alarm(cause, at_s, line="b"),
+        )
 
 
-def _handles(s: Script) -> Iterator[Check]:
-    step_s = s.real_s(2)
+def _lamp_checks(build: CheckBuilder) -> Iterator[Check]:
+    at_s = build.real_s(1)
+    for sensor in build.design.lamp_sensors:
+        left, right = lamps_sensed_by(sensor)
+        # A flash cycle takes a second, and the left lamp burns in its first half.
+        for lamp, sooner_s in ((left, 0.5), (right, 0)):
+            proved_s = at_s + build.real_s(build.settings.lamp_missed_flashes - sooner_s)
+            yield build.check(
+                f"ALM-3: {lamp} is dead",
+                events=[make_event("lamp-out", lamp, 0), *build.command_closure(at_s)],
+                expects=build.expect_alarm("lamp_dead", proved_s),
+            )
+    alarm_s = at_s + build.real_s(build.settings.lamp_dark_s)
+    for sensor in build.design.lamp_sensors:
+        yield build.check(
+            f"ALM-3: {sensor} reads current in the dark",
+            events=[make_event("stick-true", sensor, at_s)],
+            expects=build.expect_alarm("lamp_current", alarm_s),
+        )
+
+
+def _handle_checks(build: CheckBuilder) -> Iterator[Check]:
+    step_s = build.real_s(2)
+    first_s = 2 * step_s + build.settings.circuit_clear_s
+    stray_command = build.command_closure(0, for_s=step_s)
+    v_up = _Levels(on=["V"])
+    v_down = _Levels(off=["V"])
+    attended = _Levels(on=["JP", "post.Pr"], off=["V", "All_a", "post.bell"])
+    unattended = _Levels(on=["V", "post.All_a"], off=["JP", "post.Pr"])
     steps = (
-        ("press", "reset", {"off": ["V"]}),
-        ("turn", "jp.attended", {"off": ["V", "All_a", "post.bell"], "on": ["JP", "post.Pr"]}),
-        ("turn", "am.open", {"on": ["V"]}),
-        ("turn", "am.auto", {"off": ["V"]}),
-        ("press", "reset", {"on": ["V"]}),
-        ("turn", "am.closed", {"off": ["V"]}),
-        ("turn", "am.auto", {"on": ["V"]}),
-        ("turn", "jp.unattended", {"on": ["V", "post.All_a"], "off": ["JP", "post.Pr"]}),
+        _ScriptStep("press", "reset", [v_down]),
+        _ScriptStep("turn", "jp.attended", [attended]),
+        _ScriptStep("turn", "am.open", [v_up]),
+        _ScriptStep("turn", "am.auto", [v_down]),
+        _ScriptStep("press", "reset", [v_up]),
+        _ScriptStep("turn", "am.closed", [v_down]),
+        _ScriptStep("turn", "am.auto", [v_up]),
+        _ScriptStep("turn", "jp.unattended", [unattended]),
     )
-    first_s = 2 * step_s + s.settings.circuit_clear_s
-    acts = [event(do, on, first_s + n * step_s) for n, (do, on, _) in enumerate(steps)]
-    expect = [{"at_s": first_s + (n + 0.9) * step_s, **seen} for n, (*_, seen) in enumerate(steps)]
-    stray = s.command(0, for_s=step_s)
-    yield s.check("HAN-2 and HAN-6: the handles and the reset", event=stray + acts, expect=expect)
+    events = list(stray_command)
+    expects = []
+    for number, step in enumerate(steps):
+        events.append(step.event(first_s + number * step_s))
+        expects += step.expects(first_s + (number + 0.9) * step_s)
+    yield build.check("HAN-2 and HAN-6: the handles and the reset", events=events, expects=expects)
 
-    acts = [event("stick-true", "reset", 0), event("turn", "jp.attended", first_s)]
-    expect = [{"at_s": first_s + step_s, "off": ["V"]}]
-    yield s.check("HAN-6: a stuck button resets nothing", event=stray + acts, expect=expect)
+    yield build.check(
+        "HAN-6: a stuck button resets nothing",
+        events=[
+            *stray_command,
+            make_event("stick-true", "reset", 0),
+            make_event("turn", "jp.attended", first_s),
+        ],
+        expects=[Expect(at_s=first_s + step_s, off=["V"])],
+    )
+    yield build.check(
+        "ALM-6: attended outranks a lost supply",
+        events=[make_event("mains-off", "", 0), make_event("turn", "jp.attended", step_s)],
+        expects=[Expect(at_s=2 * step_s, on=["post.Pr"], off=["post.bell"])],
+    )
+    invalid_s = step_s + build.real_s(build.settings.handle_grace_s)
+    yield build.check(
+        "HAN-3: handles that read no position",
+        events=[make_event("stick-true", "am.open", step_s)],
+        expects=[
+            *build.expect_alarm("handles_invalid", invalid_s),
+            *build.expect_drop("V", invalid_s),
+        ],
+    )
 
-    acts = [event("mains-off", "", 0), event("turn", "jp.attended", step_s)]
-    expect = [{"at_s": 2 * step_s, "on": ["post.Pr"], "off": ["post.bell"]}]
-    yield s.check("ALM-6: attended outranks a lost supply", event=acts, expect=expect)
 
-    invalid_s = step_s + s.real_s(s.settings.handle_grace_s)
-    expect = [*s.alarm(invalid_s, "handles_invalid"), *s.switches(invalid_s, "off", "V")]
-    both = [event("stick-true", "am.open", step_s)]
-    yield s.check("HAN-3: handles that read no position", event=both, expect=expect)
-
-
-def _post(s: Script) -> Iterator[Check]:
-    step_s = s.real_s(2)
-    out, rings, quiet = {"off": ["post.All_a"]}, {"on": ["post.bell"]}, {"off": ["post.bell"]}
+def _post_latch_and_bell(build: CheckBuilder) -> Check:
+    step_s = build.real_s(2)
+    latched = _Levels(off=["post.All_a"])
+    relit = _Levels(on=["post.All_a", "post.link"])
+    ringing = _Levels(on=["post.bell"])
+    quiet = _Levels(off=["post.bell"])
+    link_up = _Levels(on=["post.link"])
+    link_down = _Levels(off=["post.link"])
     steps = (
-        (event("run-through", "", 0, for_s=s.moment_s), [out, rings]),
-        (event("press", "post.acknowledge", 0), [out, quiet]),
-        (event("run-through", "", 0, for_s=1.5 * step_s), [out, rings]),
-        (event("press", "post.reset", 0), [out]),
-        (event("press", "post.reset", 0), [{"on": ["post.All_a", "post.link"]}, quiet]),
-        (event("cut-line", "", 0, for_s=0.95 * step_s), [{"off": ["post.link"]}, out, rings]),
-        (event("press", "post.acknowledge", 0), [{"on": ["post.link"]}, out, quiet]),
+        _ScriptStep("run-through", "", [latched, ringing], for_s=build.reaction_s),
+        _ScriptStep("press", "post.acknowledge", [latched, quiet]),
+        _ScriptStep("run-through", "", [latched, ringing], for_s=1.5 * step_s),
+        _ScriptStep("press", "post.reset", [latched]),  # the fault is still there
+        _ScriptStep("press", "post.reset", [relit, quiet]),
+        _ScriptStep("cut-line", "", [link_down, latched, ringing], for_s=0.95 * step_s),
+        _ScriptStep("press", "post.acknowledge", [link_up, latched, quiet]),
     )
-    acts = [act | {"at_s": (n + 1) * step_s} for n, (act, _) in enumerate(steps)]
-    expect = [
-        {"at_s": (n + 1.9) * step_s, **seen} for n, (_, seens) in enumerate(steps) for seen in seens
+    events = []
+    expects = []
+    for number, step in enumerate(steps):
+        events.append(step.event((number + 1) * step_s))
+        expects += step.expects((number + 1.9) * step_s)
+    return build.check("PST-3 to PST-5: the post's latch and bell", events=events, expects=expects)
+
+
+def _consent_given_s(build: CheckBuilder) -> float:
+    """Return when the consent is surely given, if the signal is asked for at 1 s."""
+    return 1 + max(build.closing_s, signal_delay_s(build.site)) + build.reaction_s
+
+
+def _consent_checks(build: CheckBuilder) -> Iterator[Check]:
+    consent = f"{build.first_track}.signal_consent"
+    request = make_event("ask-signal", build.first_track, 1)
+    given_s = _consent_given_s(build)
+    given_then_withdrawn = [
+        Expect(at_s=given_s, on=[consent]),
+        Expect(at_s=given_s + build.real_s(3) + build.closing_s, off=[consent, "V"]),
     ]
-    yield s.check("PST-3 to PST-5: the post's latch and bell", event=acts, expect=expect)
-
-
-def _consent(s: Script) -> Iterator[Check]:
-    consent, ask = f"{s.track}.signal_consent", event("ask-signal", s.track, 1)
-    given_s = 1 + max(s.down_s, reference_formulas.signal_delay_s(s.site)) + s.moment_s
-    given = {"at_s": given_s, "on": [consent]}
-    gone = {"at_s": given_s + s.real_s(3) + s.down_s, "off": [consent, "V"]}
-    for do, on in (("lift", "a"), ("lift", "b"), ("lamp-out", "a.left"), ("run-through", "")):
-        acts = [ask, event(do, on, given_s + s.moment_s)]
-        yield s.check(
-            f"JOI-2: consent ends with {do} {on}".strip(), event=acts, expect=[given, gone]
+    faults = (("lift", "a"), ("lift", "b"), ("lamp-out", "a.left"), ("run-through", ""))
+    for action, target in faults:
+        yield build.check(
+            f"JOI-2: consent ends with {action} {target}".strip(),
+            events=[request, make_event(action, target, given_s + build.reaction_s)],
+            expects=given_then_withdrawn,
         )
-    name = "JOI-2: a request taken back after the consent opens nothing"
-    yield s.check(name, event=[ask | {"for_s": given_s}], expect=[given, gone])
-    again_s = 1 + 0.8 * s.down_s  # the first request ends too early for a consent
-    acts = [ask | {"for_s": again_s - 1 - s.moment_s}, ask | {"at_s": again_s}]
-    name = "JOI-2: a request while the barriers rise has the whole delay"
-    yield s.check(name, event=acts, expect=[given | {"at_s": again_s + given_s}])
-    journey = s.journey(from_side=1)
-    told = {"at_s": journey.over(0)[0][0] + s.post_s, "cause": "unannounced"}
-    acts = [event("stick-true", consent, 0)]
-    name = "JOI-2: a train passes the signal with no consent"
-    yield s.check(name, train=train_of(journey), event=acts, expect=[told])
-    if s.site.has_pedals:
-        second_s = given_s + s.settings.train_gap_s + s.real_s(5)
-        acts = [ask | {"for_s": given_s + s.real_s(1)}]
-        for at_s in (given_s + s.moment_s, second_s):
-            acts += events("stick-false", s.command_contacts(1), at_s, for_s=s.moment_s)
-        told = {"at_s": second_s + s.post_s, "cause": "unannounced"}
-        yield s.check("JOI-2: a second train follows past the signal", event=acts, expect=[told])
+    yield build.check(
+        "JOI-2: a request taken back after the consent opens nothing",
+        events=[replaced(request, for_s=given_s)],
+        expects=given_then_withdrawn,
+    )
+    again_s = 1 + 0.8 * build.closing_s  # the first request ends too early for a consent
+    yield build.check(
+        "JOI-2: a request while the barriers rise has the whole delay",
+        events=[
+            replaced(request, for_s=again_s - 1 - build.reaction_s),
+            replaced(request, at_s=again_s),
+        ],
+        expects=[Expect(at_s=again_s + given_s, on=[consent])],
+    )
+
+
+def _unannounced_past_signal_checks(build: CheckBuilder) -> Iterator[Check]:
+    """Yield checks that a train which passes the signal without its own consent raises an alarm."""
+    journey = build.journey(from_side=1)
+    yield build.check(
+        "JOI-2: a train passes the signal with no consent",
+        trains=[journey.train],
+        events=[make_event("stick-true", f"{build.first_track}.signal_consent", 0)],
+        expects=[build.expect_cause("unannounced", time_to_reach_s(journey, 0))],
+    )
+    if not build.site.has_pedals:
+        return
+    given_s = _consent_given_s(build)
+    second_s = given_s + build.settings.train_gap_s + build.real_s(5)
+    events = [make_event("ask-signal", build.first_track, 1, for_s=given_s + build.real_s(1))]
+    for at_s in (given_s + build.reaction_s, second_s):
+        events += events_on_each("stick-false", build.command_contacts(1), at_s, build.reaction_s)
+    yield build.check(
+        "JOI-2: a second train follows past the signal",
+        events=events,
+        expects=[build.expect_cause("unannounced", second_s)],
+    )
