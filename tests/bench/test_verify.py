@@ -9,13 +9,12 @@ from typing import NamedTuple
 import pytest
 
 from splaut import load_site
-from splaut.crossing import command, controller
+from splaut.crossing import command
 from splaut.crossing.detection import direction, pedals
 from splaut.crossing.road import sequence
 from splaut.loading import load_site_or_joined, load_station
 from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
-from splaut.logic.network import Network, back, front, parallel
 from splaut.post import lamps
 from splaut.station import block, keys, lever, points, route, zones
 from splaut_bench.rigs.virtual import VirtualRig
@@ -31,6 +30,7 @@ from splaut_bench.verify.jobs import Effort, do, jobs_for
 from splaut_bench.verify.random_search.station import StationBatch, search_station
 from tests.release.history import HERE, RELEASES
 from tests.support.desk import make_site
+from tests.support.firmware_bugs import without_alarm
 
 PEDAL_SITE = load_site("single-pedal")
 
@@ -52,20 +52,6 @@ def first_broken_station_property(unit, station_name="single-line"):
 def without_rows(table, when):
     """Return a state machine's table without the rows that have this condition."""
     return Table(*(row for row in table.rows if row.when != when))
-
-
-def without_alarm(monkeypatch, *causes):
-    """Take the contacts of these alarms out of the circuits."""
-    real_when_open = Network.when_open
-
-    def when_open(self, meaning):
-        if getattr(meaning, "cause", None) in causes:
-            always_closed = parallel(front("V"), back("V"))
-            return real_when_open(always_closed, meaning)
-        return real_when_open(self, meaning)
-
-    monkeypatch.setattr(Network, "when_open", when_open)
-    monkeypatch.setattr(controller, "_build_networks", controller._build_networks.__wrapped__)
 
 
 def test_the_explorer_visits_a_sound_unit_to_the_end():
