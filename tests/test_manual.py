@@ -1,5 +1,6 @@
 """The manual: its rules, links, pictures, generated parts and worked examples."""
 
+import ast
 import hmac
 import re
 import zlib
@@ -179,3 +180,23 @@ def test_every_code_fence_has_a_line_to_itself():
     fences = [line for line in MANUAL.splitlines() if "```" in line]
     assert fences
     assert [line for line in fences if not re.fullmatch(r" *```\w*", line)] == []
+
+
+def names_defined_in(path):
+    """Return each top-level name of a module, and each method as `Class.method`."""
+    names = set()
+    for node in ast.parse(path.read_text()).body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            names.add(node.name)
+        if isinstance(node, ast.ClassDef):
+            methods = (part for part in node.body if isinstance(part, ast.FunctionDef))
+            names.update(f"{node.name}.{method.name}" for method in methods)
+    return names
+
+
+def test_each_function_that_the_guide_to_the_code_names_is_in_the_file_that_it_links_to():
+    guide = DOCS / "development/code.md"
+    places = re.findall(r"`([\w.]+)`\s+in\s+\[`[^`]+`\]\(([^)]+)\)", guide.read_text())
+    assert len(places) >= 20
+    missing = [name for name, path in places if name not in names_defined_in(guide.parent / path)]
+    assert missing == []
