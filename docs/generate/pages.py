@@ -19,7 +19,7 @@ from splaut import load_site
 from splaut.cli.main import app as firmware_app
 from splaut.crossing.detection.direction import DIRECTION
 from splaut.crossing.detection.release import RELEASE
-from splaut.crossing.road.sequence import SEQUENCE
+from splaut.crossing.road.sequence import SEQUENCE, State
 from splaut.design.design import design_of
 from splaut.files.schema import Shape, as_toml
 from splaut.logic.alarms import Cause
@@ -53,11 +53,10 @@ def file_listing(language, path):
     return f"```{language}\n{path.read_text()}```\n"
 
 
-def state_diagram(machine):
-    """Return a Mermaid diagram of a state machine's table."""
-    arrows = [
-        f"    {row.source} --> {row.dest}: {row.when.replace('_', ' ')}\n" for row in machine.rows
-    ]
+def state_diagram(machine, without=None):
+    """Return a Mermaid diagram of a state machine's table, perhaps without one of its states."""
+    rows = [row for row in machine.rows if without not in (row.source, row.dest)]
+    arrows = [f"    {row.source} --> {row.dest}: {row.when.replace('_', ' ')}\n" for row in rows]
     return f"```mermaid\nstateDiagram-v2\n{''.join(arrows)}```\n"
 
 
@@ -178,6 +177,7 @@ def parts_section(rig):
 EXAMPLES = bundled.HW_CONFIG / "examples"
 MAKERS = {
     "sequence": lambda: state_diagram(SEQUENCE),
+    "sequence in service": lambda: state_diagram(SEQUENCE, without=State.OUT_OF_SERVICE),
     "release": lambda: state_diagram(RELEASE),
     "direction": lambda: state_diagram(DIRECTION),
     "alarm a": lambda: state_diagram(ALARM_A),
@@ -212,7 +212,8 @@ def fill_blocks(block_pattern, makers):
         opening, name, closing = block.groups()
         return opening + makers[name]() + closing
 
-    return {page: block_pattern.sub(remake, page.read_text()) for page in DOCS.glob("*/*.md")}
+    pages = [ROOT / "README.md", *DOCS.glob("*/*.md")]
+    return {page: block_pattern.sub(remake, page.read_text()) for page in pages}
 
 
 def fresh_files():

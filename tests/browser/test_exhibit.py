@@ -5,10 +5,10 @@ from typing import get_args
 
 import pytest
 from playwright.sync_api import expect
+from splaut_bench.demo.exhibit.challenges import CHALLENGES, PUT_IT_RIGHT
 
 from splaut import load_site
 from splaut_bench.demo.exhibit import advice
-from splaut_bench.demo.exhibit.challenges import CHALLENGES, PUT_IT_RIGHT
 from splaut_bench.demo.lessons.course import lessons_for
 from splaut_bench.demo.lessons.guide import Subject
 from tests.support.browser import BOX_SCREEN, FULL_HD, PHONE, resize

@@ -206,7 +206,7 @@ class ProtectingSignal(Unit):
     def reset(self) -> None:
         """Forget the expected train and the latched fault."""
         self.is_train_expected = False
-        """A driver may have seen the signal clear, so the road stays closed until a train comes."""
+        """A driver may have seen the signal clear, so withdrawing the request opens no road."""
         self.was_passed_at_danger = False
         self.warning = Timer("signal.warning", contact="signal_delay")
         self.consent = Edge()

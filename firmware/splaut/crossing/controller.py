@@ -2,7 +2,7 @@
 
 The controller is a row of units, each of which stands for a few relays of the 1966 scheme. A unit
 reads the levels that it needs, and returns the levels of its own contacts and relays. Only `Scheme`
-stores them, so a unit cannot change a contact of another. The units run in three stages:
+stores them, and a test checks that no two units return the same one. They run in three stages:
 
 1. Sense: the detectors and the handles work relay V, which is down while the road must be closed.
 2. Drive: V runs the barrier sequence, and works the barrier motors and the bells.

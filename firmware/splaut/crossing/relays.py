@@ -4,8 +4,8 @@ This module only builds the networks, and the units work them. A contact is name
 relay, timer or state that moves it. A label such as "SEQ-4 C" gives the rule of the manual, and
 says whether the circular states it (C), the road code does (R), or we reconstructed it (A).
 
-Every circuit is closed when all is well, so that a break closes the road or raises an alarm. Each
-`when_open` names the reason or the alarm that such a break stands for.
+The circuits of V and of the alarm relays are closed when all is well, so that any break closes the
+road or raises an alarm. Each `when_open` names what such a break stands for.
 """
 
 from collections.abc import Iterator
@@ -98,7 +98,10 @@ def _direction_circuits(design: Design) -> Iterator[Circuit]:
 
 
 def _barrier_circuits() -> Iterator[Circuit]:
-    """Yield MA, which raises the barriers, MC, which lowers them, and their two repeaters."""
+    """Yield the barriers' relays.
+
+    MA raises the barriers, MC lowers them, and MCh is the inverse of MC. Ch says they are down.
+    """
     cranks_out = front("cranks_out")
     picks = series(front("V"), front("drive_gap"))
     holds = series(front("MA"), parallel(front("V"), front("warning").by("SEQ-2 A")))

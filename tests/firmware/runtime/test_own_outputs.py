@@ -32,8 +32,8 @@ def test_a_when_expression_has_the_same_value_as_in_python(text):
         assert own.levels(levels, {}) == {"mine": eval(text, {}, levels)}
 
 
-def test_a_when_expression_is_never_compiled_to_python(monkeypatch):
-    monkeypatch.setattr(network, "_compiled", None)
+def test_a_when_expression_is_never_compile_to_python(monkeypatch):
+    monkeypatch.setattr(network, "_compile", None)
     own = OwnOutputs({"one": "A AND NOT b", "two": "not one"}, NAMES)
     assert own.levels({"a": True}, {"b": False}) == {"one": True, "two": False}
 

@@ -8,7 +8,8 @@ gap can take longer than the head took from the near pedal to the far one.
 A train therefore goes through three states (PED-3):
 
 1. It is `ENTERING` from its first wheel on the near pedal.
-2. It is `LEAVING` from its first wheel on the far pedal. The time between the two is the rest time.
+2. It is `LEAVING` from its first wheel on the far pedal. The time between the two is the rest time,
+   up to the site's limit of 60 s by default.
 3. It is released once both pedals have rested that long, and the state is `IDLE` again.
 
 The remaining states and timers guard against faults:
@@ -16,7 +17,7 @@ The remaining states and timers guard against faults:
 - A stray pulse of the far pedal would make a slow train look fast. The rest time therefore has a
   least value, which comes from the train's speed since its command pedal (PED-8).
 - Two workings that are too close for any train release none, and raise an alarm (PED-9).
-- Where the circuit cb2 is fitted, it must have seen the train, and must be clear again (PED-9).
+- Where the circuit cb2 is fitted, it must have seen the train (PED-9) and be clear again (PED-5).
 - A working with no train counted is unannounced. It closes the road and raises an alarm, and then
   runs through the same states without counting anything out (PED-4).
 """
