@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from playwright.sync_api import sync_playwright
 
-from tests.support.panel import engine_of, running_demo
+from tests.support.panel import engine_pid, running_demo
 
 SPEED = 200
 IDLE_S = 2
@@ -55,7 +55,7 @@ def sample_memory(panel, devtools):
     server = panel.demo.process
     return {
         "server MB": resident_mb(server.pid),
-        "engine MB": resident_mb(engine_of(server)),
+        "engine MB": resident_mb(engine_pid(server)),
         "page MB": page_metrics["JSHeapUsedSize"] / 1e6,
         "page nodes": page_metrics["Nodes"],
     }

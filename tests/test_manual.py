@@ -8,8 +8,8 @@ import zlib
 import pytest
 
 from docs.generate import circuit_drawings, parts, schematic
-from docs.generate.netlists import NAMES, drawn_parts, netlist
-from docs.generate.pages import BLOCK, DOCS, MAKERS, ROOT, fresh_files
+from docs.generate.netlists import CIRCUIT_NAMES, drawn_parts, netlist
+from docs.generate.pages import BLOCK, BLOCK_GENERATORS, DOCS, ROOT, generate_files
 from splaut.link.frames import Frame, FrameKind, encode, pack_status
 from splaut.logic.alarms import Cause
 from splaut.logic.scan import LineB, Status
@@ -55,11 +55,11 @@ def test_each_rule_has_a_test_named_after_it(rule):
 
 
 def test_the_manual_has_a_block_for_every_generator_and_no_other():
-    assert {block[2] for block in BLOCK.finditer(MANUAL)} == set(MAKERS)
+    assert {block[2] for block in BLOCK.finditer(MANUAL)} == set(BLOCK_GENERATORS)
 
 
 def test_the_generated_parts_are_up_to_date():
-    stale = [path.name for path, text in fresh_files().items() if path.read_text() != text]
+    stale = [path.name for path, text in generate_files().items() if path.read_text() != text]
     assert stale == []
 
 
@@ -96,7 +96,7 @@ def test_each_wiring_for_real_hardware_has_a_parts_list():
 
 def test_each_drawn_circuit_belongs_to_a_rig():
     not_built = {"led", "relay-board"}  # a header's drawing and a bought board
-    assert drawn_circuits_of_all_rigs() == set(NAMES) - not_built
+    assert drawn_circuits_of_all_rigs() == set(CIRCUIT_NAMES) - not_built
 
 
 def test_every_drawn_part_can_be_ordered_except_contacts_and_loads():
@@ -104,7 +104,7 @@ def test_every_drawn_part_can_be_ordered_except_contacts_and_loads():
     for circuit in drawn_circuits_of_all_rigs():
         values |= {part.value for part in drawn_parts(netlist(circuit)).values()}
     contacts_and_loads = {"front", "back", "photo", "two_led_lamps", "machines", "holding_coils"}
-    assert {value for value in values if not parts.item_of(value)} == contacts_and_loads
+    assert {value for value in values if not parts.item_to_order(value)} == contacts_and_loads
 
 
 def heading_anchors(page):

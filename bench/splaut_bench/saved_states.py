@@ -14,23 +14,23 @@ from splaut.design.timers import Timers
 from splaut.files.model import Model
 from splaut.logic.network import Circuits, Network
 
-NEVER_CHANGE = (Circuits, Network, Design, Timers, Model)
+IMMUTABLE_TYPES = (Circuits, Network, Design, Timers, Model)
 """The immutable types, whose instances are shared between copies."""
-_SAVERS_BY_ID = WeakValueDictionary[int, "Saver"]()
+_SAVERS_BY_ID = WeakValueDictionary[int, "StateSaver"]()
 
 
-class Saver:
+class StateSaver:
     """A pickler that saves immutable objects by reference.
 
-    `pickle.loads` restores what it saved, but only in this process, and while the Saver is alive.
-    `also_shared` adds to the types in NEVER_CHANGE. If `comparable`, equal states give equal
-    bytes, but no mutable object may appear twice in a state.
+    `pickle.loads` restores what it saved, but only in this process, and while the saver is alive.
+    `also_shared` adds to the types in IMMUTABLE_TYPES. If `comparable`, equal states give
+    equal bytes, but no mutable object may appear twice in a state.
     """
 
     def __init__(self, *also_shared: type, comparable: bool = False) -> None:
         self.shared_by_id: dict[int, object] = {}
         self._comparable = comparable
-        shared_types = _with_subclasses(*NEVER_CHANGE, *also_shared)
+        shared_types = _with_subclasses(*IMMUTABLE_TYPES, *also_shared)
         self._dispatch_table = dict.fromkeys(shared_types, self._reduce_to_reference)
         _SAVERS_BY_ID[id(self)] = self
 

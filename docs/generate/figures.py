@@ -10,9 +10,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import NamedTuple
 
 from docs.generate.heartbeat_faults import Check, checks_by_fault
-from docs.generate.netlists import NAMES, drawn_parts
+from docs.generate.netlists import CIRCUIT_NAMES, drawn_parts
 from docs.generate.pages import fill_blocks, markdown_table
-from docs.generate.parts import item_of, with_symbols
+from docs.generate.parts import item_to_order, with_symbols
 from docs.generate.spice import Range, full_netlist, read_limits, with_values, worst_cases
 
 
@@ -70,7 +70,7 @@ def format_range(measure, extremes):
 def worst_case_table():
     """Return the table of each circuit's measures, with their worst cases and their limits."""
     rows = []
-    for circuit in NAMES:
+    for circuit in CIRCUIT_NAMES:
         text = full_netlist(circuit)
         worst = worst_cases(text)
         link = f"[`{circuit}`](../../hw_config/circuits/{circuit}.cir)"
@@ -92,7 +92,7 @@ def isolation_table():
     rows = []
     for volts, r8 in R8_BY_FIELD_VOLTS.items():
         worst = isolation_worst_cases(volts)
-        resistor = f"{with_symbols(item_of(r8.value).value)}, {r8.rating_w} W"
+        resistor = f"{with_symbols(item_to_order(r8.value).value)}, {r8.rating_w} W"
         led_current = format_range("led_ma", round_outwards(worst["led_ma"]))
         leakage = f"{round_outwards(worst['leak_kohm']).most:g} kΩ"
         rows.append((f"{volts} V", resistor, led_current, leakage))

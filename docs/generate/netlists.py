@@ -6,7 +6,7 @@ from typing import NamedTuple
 from splaut.models.bundled import HW_CONFIG
 
 FOLDER = HW_CONFIG / "circuits"
-NAMES = sorted(path.stem for path in FOLDER.glob("*.cir"))
+CIRCUIT_NAMES = sorted(path.stem for path in FOLDER.glob("*.cir"))
 MULTIPLIERS = {"meg": 1e6, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "": 1}
 # The last node of each is no terminal: it is a relay's position, or something that is measured.
 MODELS_WITH_STATE_NODE = ("front", "back", "photo", "RT424005", "motor_12v", "solenoid_12v")

@@ -1,7 +1,7 @@
 """The parts of the manual that are made from the code. `make docs` rewrites them.
 
-A page marks such a part with `<!-- made: NAME -->` and `<!-- end -->`, and `MAKERS` has the
-function that writes it. The drawings and the parts lists are made here too.
+A page marks such a part with `<!-- made: NAME -->` and `<!-- end -->`, and `BLOCK_GENERATORS` has
+the function that writes it. The drawings and the parts lists are made here too.
 """
 
 import ast
@@ -21,21 +21,26 @@ from splaut.crossing.detection.direction import DIRECTION
 from splaut.crossing.detection.release import RELEASE
 from splaut.crossing.road.sequence import SEQUENCE, State
 from splaut.design.design import design_of
-from splaut.files.schema import Shape, as_toml
+from splaut.files.schema import SchemaNode, as_toml
 from splaut.logic.alarms import Cause
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
 from splaut.post.lamps import ALARM_A
-from splaut.report.plan import site_plan
+from splaut.report.plan import site_plan_svg
 from splaut.report.sheets import sheets_svg
 from splaut.station.lever import LEVER
 from splaut.words.en import HOW_TO_RESET
 from splaut_bench.cli.main import app as bench_app
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.scenarios.parts import TITLES
-from splaut_bench.scenarios.scenario import BUNDLED, Scenario, by_theme, load_play
+from splaut_bench.scenarios.parts import THEME_TITLES
+from splaut_bench.scenarios.scenario import (
+    BUNDLED_SCENARIOS,
+    Scenario,
+    group_by_theme,
+    load_scenario,
+)
 from splaut_bench.sketch.pins import SketchPins
 
 ROOT = Path(__file__).parents[2]
@@ -62,7 +67,7 @@ def state_diagram(machine, without=None):
 
 def keys_table(model):
     """Return the table of every key of a file, from the file's pydantic model."""
-    return markdown_table(["Key", "Allowed", "Default", "Meaning"], _key_rows(Shape.of(model)))
+    return markdown_table(["Key", "Allowed", "Default", "Meaning"], _key_rows(SchemaNode.of(model)))
 
 
 def _key_rows(shape, prefix=""):
@@ -95,12 +100,12 @@ def causes_table():
 
 def scenario_tables():
     """Return a table of the bundled scenarios for each theme."""
-    themes = by_theme([load_play(name) for name in bundled.names_in(BUNDLED)])
+    themes = group_by_theme([load_scenario(name) for name in bundled.names_in(BUNDLED_SCENARIOS)])
     sections = []
     for theme, plays in themes.items():
         rows = [(f"`{play.name}`", play.scenario.description) for play in plays]
         table = markdown_table(["Name", "What it shows"], rows)
-        sections.append(f"### {TITLES[theme]}\n\n{table}")
+        sections.append(f"### {THEME_TITLES[theme]}\n\n{table}")
     return "\n".join(sections)
 
 
@@ -175,7 +180,7 @@ def parts_section(rig):
 
 
 EXAMPLES = bundled.HW_CONFIG / "examples"
-MAKERS = {
+BLOCK_GENERATORS = {
     "sequence": lambda: state_diagram(SEQUENCE),
     "sequence in service": lambda: state_diagram(SEQUENCE, without=State.OUT_OF_SERVICE),
     "release": lambda: state_diagram(RELEASE),
@@ -216,15 +221,15 @@ def fill_blocks(block_pattern, makers):
     return {page: block_pattern.sub(remake, page.read_text()) for page in pages}
 
 
-def fresh_files():
+def generate_files():
     """Return the text that each page, drawing and parts list should have, by its path."""
     drawings = rig_drawings() | circuit_drawings()
     drawings["circuit-sheets.svg"] = sheets_svg(design_of(load_site("double-pedal")))
-    drawings["plan.svg"] = site_plan(design_of(load_site("near-signal")))
+    drawings["plan.svg"] = site_plan_svg(design_of(load_site("near-signal")))
     images = {DOCS / "images" / name: svg for name, svg in drawings.items()}
-    return fill_blocks(BLOCK, MAKERS) | images | parts_files()
+    return fill_blocks(BLOCK, BLOCK_GENERATORS) | images | parts_files()
 
 
 if __name__ == "__main__":
-    for path, text in fresh_files().items():
+    for path, text in generate_files().items():
         path.write_text(text)

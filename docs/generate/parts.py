@@ -82,7 +82,7 @@ CATALOGUE = {
 }  # fmt: skip
 
 
-def item_of(value):
+def item_to_order(value):
     """Return the item to order for a part's value, or None if the part is not bought on its own.
 
     A number that is not in the catalogue is a resistance.
@@ -175,9 +175,9 @@ def parts_csv(rig):
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["count", *Item._fields, "drawn as"])
-    values_to_order = [value for value in counts if item_of(value)]
-    for value in sorted(values_to_order, key=item_of):
-        writer.writerow([counts[value], *item_of(value), " ".join(drawn_names[value])])
+    values_to_order = [value for value in counts if item_to_order(value)]
+    for value in sorted(values_to_order, key=item_to_order):
+        writer.writerow([counts[value], *item_to_order(value), " ".join(drawn_names[value])])
     return text.getvalue()
 
 

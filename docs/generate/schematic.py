@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from docs.generate.netlists import circuit_title, drawn_parts, netlist
 from docs.generate.packages import PACKAGE_HEIGHT, PACKAGES
-from docs.generate.parts import item_of, with_symbols
+from docs.generate.parts import item_to_order, with_symbols
 from docs.generate.sheet import SYMBOL_LENGTH, Sheet
 
 WIDTH = 920
@@ -165,7 +165,7 @@ class Schematic(Sheet):
 def _default_label(part, remark):
     """Return a part's name, its value if it has one, and the remark."""
     words = [re.sub(r"_(?=front|back)", " ", part.name)]
-    if item := item_of(part.value):
+    if item := item_to_order(part.value):
         words.append(item.value)
     words.append(remark)
     return with_symbols(" ".join(word for word in words if word))

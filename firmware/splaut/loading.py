@@ -14,25 +14,25 @@ from typing import Any, NamedTuple
 from splaut.design.conditions import resting_inputs, station_outputs
 from splaut.design.design import design_of
 from splaut.files.loader import load, load_choosing_model
-from splaut.files.mistakes import InputError, advice
-from splaut.hardware.back_ends import mistakes_in
+from splaut.files.mistakes import InputError, unknown_name_advice
+from splaut.hardware.back_ends import back_end_mistakes
 from splaut.logic.when import OwnOutputs
 from splaut.models import bundled
 from splaut.models.names import (
     EVERY_INPUT,
     EVERY_OUTPUT,
-    ST,
-    group_of,
-    is_optional,
+    STATION_PREFIX,
+    is_optional_input,
     is_station_signal,
+    stand_in_group_of,
 )
 from splaut.models.site import DAY_MARK, Site
 from splaut.models.station import Station
 from splaut.models.wires import Input, Output
-from splaut.models.wiring import StationSignals, Wiring, entries_of
+from splaut.models.wiring import StationSignals, Wiring, flatten_signal_entries
 
 
-class Joined(NamedTuple):
+class StationAndSite(NamedTuple):
     """A station and the site of its crossing. Either may be absent, but not both."""
 
     station: Station | None
@@ -57,7 +57,7 @@ def load_station(station: str | Path) -> Station:
     return load(bundled.find(str(station), bundled.STATIONS), Station)
 
 
-def load_joined(name: str, folder: Path = Path()) -> Joined:
+def load_station_with_site(name: str, folder: Path = Path()) -> StationAndSite:
     """Load a station, and the site of its crossing if it has one."""
     path = bundled.find(name, bundled.STATIONS, folder)
     return _join_crossing(path, load(path, Station))
@@ -68,13 +68,13 @@ def load_site_or_station(name: str) -> Site | Station:
     return _load_site_or_station_file(_find_site_or_station(name))
 
 
-def load_site_or_joined(name: str) -> Joined:
+def load_station_and_or_site(name: str) -> StationAndSite:
     """Load a site alone, or else a station with the site of any crossing that it has."""
     path = _find_site_or_station(name)
     config = _load_site_or_station_file(path)
     if isinstance(config, Station):
         return _join_crossing(path, config)
-    return Joined(station=None, site=config)
+    return StationAndSite(station=None, site=config)
 
 
 def _find_site_or_station(name: str) -> Path:
@@ -101,7 +101,7 @@ def _check_pens(path: Path, site: Site) -> None:
     design = design_of(site)
     known = (*design.outputs, *design.inputs, DAY_MARK)
     mistakes = [
-        f'{path}: pens: this site has no signal "{pen[:80]}"; {advice(pen, known)}'
+        f'{path}: pens: this site has no signal "{pen[:80]}"; {unknown_name_advice(pen, known)}'
         for pen in site.pens
         if pen not in known
     ]
@@ -109,11 +109,11 @@ def _check_pens(path: Path, site: Site) -> None:
         raise InputError(*mistakes)
 
 
-def _join_crossing(station_path: Path, station: Station) -> Joined:
+def _join_crossing(station_path: Path, station: Station) -> StationAndSite:
     """Load the site of a station's crossing, and check that the two agree about JOI-2."""
     crossing = station.crossing
     if crossing is None:
-        return Joined(station, site=None)
+        return StationAndSite(station, site=None)
     site = load_site_beside(crossing.site, station_path.parent)
     has_protecting_signal = site.protecting_signal_m is not None
     if crossing.waits != has_protecting_signal or (crossing.waits and crossing.side != 1):
@@ -121,7 +121,7 @@ def _join_crossing(station_path: Path, station: Station) -> Joined:
             f"{station_path}: crossing: JOI-2 needs waits = true and side = 1 here, and "
             "protecting_signal_m in the site; give all of these or none"
         )
-    return Joined(station, site)
+    return StationAndSite(station, site)
 
 
 def load_wiring(
@@ -137,8 +137,8 @@ def load_wiring(
         station_signals = StationSignals(resting_inputs(station), station_outputs(station))
     path = bundled.find(str(name), bundled.WIRINGS)
     wiring = load(path, Wiring, station_signals, _NeededInputs(needed_inputs).find_missing)
-    wiring = with_paths_from(path.parent, wiring)
-    if mistakes := [*mistakes_in(wiring), *_when_mistakes(wiring, station_signals)]:
+    wiring = resolve_mqtt_paths(path.parent, wiring)
+    if mistakes := [*back_end_mistakes(wiring), *_when_mistakes(wiring, station_signals)]:
         raise InputError(*(f"{path}: {mistake}" for mistake in mistakes))
     if station and wiring.any_station:
         wiring = _with_mock_pins_for_station(wiring, station)
@@ -159,8 +159,8 @@ class _NeededInputs:
         stand_in_groups = set(_raw_stand_in_groups(tables))
         mistakes = []
         for name in self.names:
-            group = group_of(name)
-            if name.casefold() in wired or group in stand_in_groups or is_optional(name):
+            group = stand_in_group_of(name)
+            if name.casefold() in wired or group in stand_in_groups or is_optional_input(name):
                 continue
             if is_station_signal(name) and tables.get("any_station"):
                 continue
@@ -175,7 +175,7 @@ def _raw_input_names(tables: dict[str, Any]) -> Iterator[str]:
     """Yield the names under `[inputs]` of an unvalidated wiring, in lower case."""
     inputs = tables.get("inputs")
     if isinstance(inputs, dict):
-        for name, _ in entries_of(inputs):
+        for name, _ in flatten_signal_entries(inputs):
             yield name.strip().casefold()
 
 
@@ -187,7 +187,7 @@ def _raw_stand_in_groups(tables: dict[str, Any]) -> Iterator[str]:
             yield str(group).strip().casefold()
 
 
-def with_paths_from(folder: Path, wiring: Wiring) -> Wiring:
+def resolve_mqtt_paths(folder: Path, wiring: Wiring) -> Wiring:
     """Return a wiring whose MQTT password and certificate paths start from this folder."""
     mqtt = wiring.mqtt
     if mqtt is None:
@@ -202,8 +202,8 @@ def _when_mistakes(wiring: Wiring, station: StationSignals | None) -> list[str]:
     if station:
         station_names = [*station.inputs, *station.outputs]
     else:  # a station's signals cannot be checked without the station, so accept any
-        station_names = re.findall(r"(?i)\bst\.[\w.-]+", " ".join(wiring.whens.values()))
-    outputs = OwnOutputs(wiring.whens, (*EVERY_INPUT, *EVERY_OUTPUT, *station_names))
+        station_names = re.findall(r"(?i)\bst\.[\w.-]+", " ".join(wiring.when_expressions.values()))
+    outputs = OwnOutputs(wiring.when_expressions, (*EVERY_INPUT, *EVERY_OUTPUT, *station_names))
     return [f"outputs.{name}.when: {mistake}" for name, mistake in outputs.mistakes.items()]
 
 
@@ -212,12 +212,12 @@ def _with_mock_pins_for_station(wiring: Wiring, station: Station) -> Wiring:
     line_numbers = count()
     inputs = {
         name: Input.model_construct(
-            chip=ST, line=next(line_numbers), active="high", pull="down", start=level
+            chip=STATION_PREFIX, line=next(line_numbers), active="high", pull="down", start=level
         )
         for name, level in resting_inputs(station).items()
     }
     outputs = {
-        name: Output.model_construct(chip=ST, line=next(line_numbers), active="high")
+        name: Output.model_construct(chip=STATION_PREFIX, line=next(line_numbers), active="high")
         for name in station_outputs(station)
     }
     merged = {"inputs": inputs | wiring.inputs, "outputs": outputs | wiring.outputs}
@@ -229,6 +229,6 @@ def _with_optional_inputs(wiring: Wiring, needed_inputs: Collection[str]) -> Wir
     left_out = {
         name: Input(fixed=False)
         for name in needed_inputs
-        if is_optional(name) and name not in wiring.inputs
+        if is_optional_input(name) and name not in wiring.inputs
     }
     return wiring.model_copy(update={"inputs": wiring.inputs | left_out})

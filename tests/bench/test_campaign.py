@@ -11,14 +11,14 @@ from splaut.design.design import design_of
 from splaut.logic.alarms import Cause
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.parts import Event
-from splaut_bench.scenarios.scenario import Scenario, load_play
+from splaut_bench.scenarios.scenario import Scenario, load_scenario
 from splaut_bench.verify import report
-from splaut_bench.verify.failure_files import as_file
+from splaut_bench.verify.failure_files import scenario_as_toml
 from splaut_bench.verify.fault_campaign.cases import plan_sweeps
 from splaut_bench.verify.fault_campaign.dormant import DormantFault, list_suspects
 from splaut_bench.verify.fault_campaign.instants import find_instants
 from splaut_bench.verify.fault_campaign.outcome import prepare_trials
-from splaut_bench.verify.jobs import do
+from splaut_bench.verify.jobs import run_job
 from splaut_bench.verify.rule_checks.builder import Check
 from splaut_bench.verify.rule_checks.design import check_design_rules
 from splaut_bench.verify.rule_checks.post import check_bad_answers
@@ -46,24 +46,24 @@ def sweeps_of_fault(sweeps, fault_name, traffic=""):
 def outcome_of_permanent_jam(sweeps):
     sweep = next(sweeps_of_fault(sweeps, "a jammed"))
     case = next(case for case in sweep.cases if case.for_ms is None)
-    [outcome] = do(sweep._replace(cases=[case]))
+    [outcome] = run_job(sweep._replace(cases=[case]))
     return outcome
 
 
 def failures_of(job):
-    return [result.failure for result in do(job) if result.failure]
+    return [result.failure for result in run_job(job) if result.failure]
 
 
 def verdict_from_file(failure, folder):
     """Save a failure's scenario, and play the file as `simulate` would."""
     path = folder / "failure.toml"
-    path.write_text(as_file(replaced(failure.scenario, site="single-pedal")))
-    return VirtualRig(load_play(path)).run()
+    path.write_text(scenario_as_toml(replaced(failure.scenario, site="single-pedal")))
+    return VirtualRig(load_scenario(path)).run()
 
 
 def examine(fault_name):
     suspects = {suspect.fault.name: suspect for suspect in list_suspects(SINGLE_PEDAL)}
-    return do(suspects[fault_name])
+    return run_job(suspects[fault_name])
 
 
 def test_the_campaign_tries_every_fault_of_every_signal(sweeps):
@@ -121,7 +121,7 @@ def test_the_campaign_meets_known_limit_6_unless_the_rest_is_long(rest_s, limits
         "main.pl2 briefly wrong",
         traffic="crawls over the road, on main from side 1",
     )
-    outcomes = [outcome for sweep in chosen for outcome in do(sweep)]
+    outcomes = [outcome for sweep in chosen for outcome in run_job(sweep)]
     assert {number for outcome in outcomes for number in outcome.known_limits} == limits
     assert [outcome.failure for outcome in outcomes if outcome.failure] == []
 

@@ -11,8 +11,9 @@ from splaut.design.design import design_of
 from splaut.models import bundled
 from splaut.post.post import Post
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import play_of
-from splaut_bench.verify.random_search.crossing import random_scenario
+from splaut_bench.scenarios.scenario import resolve_scenario
+from splaut_bench.verify.random_search.scenarios import orderly_scenario
+from splaut_bench.verify.scenario_tools import scenario_keys
 from tests.support.commands import call
 from tests.support.networks import is_closed
 
@@ -55,7 +56,9 @@ def test_each_output_equals_its_exported_network(path, monkeypatch):
 
     monkeypatch.setattr(Post, "scan", checked_post_scan)
     for seed in range(RANDOM_RUNS):
-        play = play_of(random_scenario(Random(seed), design_of(site)), site)
+        play = resolve_scenario(
+            scenario_keys(orderly_scenario(Random(seed), design_of(site))), site
+        )
         VirtualRig(play, watchers=[lambda _, __, scan: crossing_checker.check(scan)]).run()
 
     for name in exported["circuits"]:

@@ -64,9 +64,9 @@ def test_the_feed_ends_quietly_on_the_half_line_of_a_killed_engine():
         engine_output.feed_data(b'{"moment": 1}\n{"mom')
         engine_output.feed_eof()
         feed = DemoFeed()
-        feed.news = engine_output
+        feed.engine_stdout = engine_output
         messages = []
-        await feed.pump(messages.append)
+        await feed.read_engine_messages(messages.append)
         return messages
 
     assert asyncio.run(read_messages()) == [{"moment": 1}]

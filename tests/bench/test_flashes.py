@@ -8,12 +8,13 @@ import pytest
 from splaut import load_site
 from splaut.design.design import design_of
 from splaut.logic.timing import NEVER_MS
-from splaut_bench.controllers.own import OwnController
+from splaut_bench.controllers.host import LogicHost
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.observers import Timeline
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import play_of
-from splaut_bench.verify.random_search.crossing import random_scenario
+from splaut_bench.scenarios.scenario import resolve_scenario
+from splaut_bench.verify.random_search.scenarios import orderly_scenario
+from splaut_bench.verify.scenario_tools import scenario_keys
 from tests.support.plays import ONE_TRAIN
 
 LAMP_FAULTS = [
@@ -34,7 +35,7 @@ FROZEN_THEN_LAMP_OUT = [
 ]
 
 
-class ScanCountingController(OwnController):
+class ScanCountingController(LogicHost):
     """splaut's own controller, which counts its scans and can forbid the jumps over flashes."""
 
     def __init__(self, play, may_skip_flashes):
@@ -58,7 +59,7 @@ class RunResult(NamedTuple):
 
 
 def run_scenario(keys, site, may_skip_flashes):
-    play = play_of(keys, site)
+    play = resolve_scenario(keys, site)
     controller = ScanCountingController(play, may_skip_flashes)
     rig = VirtualRig(play, controller)
     timeline = []
@@ -70,7 +71,9 @@ def run_scenario(keys, site, may_skip_flashes):
 @pytest.mark.parametrize("site_name", ["double-pedal", "single-circuit"])
 def test_skipping_flashes_saves_scans_and_changes_no_timeline_or_verdict(site_name):
     site = load_site(site_name)
-    random_scenarios = [random_scenario(Random(seed), design_of(site)) for seed in range(15)]
+    random_scenarios = [
+        scenario_keys(orderly_scenario(Random(seed), design_of(site))) for seed in range(15)
+    ]
     scans_when_skipping = 0
     scans_in_full = 0
     for keys in (*LAMP_FAULTS, *FROZEN_THEN_LAMP_OUT, *random_scenarios):

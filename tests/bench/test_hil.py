@@ -8,7 +8,7 @@ import pytest
 from splaut import InputError
 from splaut_bench.rigs.choice import open_rig
 from splaut_bench.rigs.tester import RigError
-from splaut_bench.scenarios.scenario import UnsuitedError, load_play
+from splaut_bench.scenarios.scenario import UnsuitedError, load_scenario
 from tests.support.commands import run
 
 SUITE = ["--pyargs", "splaut_bench.acceptance"]
@@ -95,7 +95,7 @@ def test_a_rig_refuses_a_scenario_for_which_it_has_no_wires(unconnected_tester):
         open_rig(unconnected_tester) as rig,
         pytest.raises(UnsuitedError, match=r"no wire for main\.pc2, main\.pc2_check"),
     ):
-        rig.check_can_run(load_play("wrong-line", rig.fixed_site))
+        rig.check_can_run(load_scenario("wrong-line", rig.fixed_site))
 
 
 def test_a_firmwares_wiring_is_refused_as_a_testers(tmp_path):

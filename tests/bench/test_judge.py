@@ -10,7 +10,7 @@ from splaut.link.polling import POLL_PERIOD_MS
 from splaut_bench.judge.known_limits import KNOWN_LIMITS
 from splaut_bench.rigs.observers import Timeline
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.scenarios.scenario import load_scenario
 from tests.support.desk import make_site
 from tests.support.plays import (
     ONE_TRAIN,
@@ -61,7 +61,7 @@ def test_p1_fails_a_controller_that_opens_between_the_axles_of_a_slow_train(monk
         return release.Release(replace(design, timers=timers), track)
 
     monkeypatch.setattr(pedals, "Release", release_after_1_s)
-    monkeypatch.setattr(release, "LEAST_REST", 0)
+    monkeypatch.setattr(release, "MIN_REST_SHARE", 0)
     assert "P1" in failed_checks(simulate(train=[{"speed_kmh": 5}]))
 
 
@@ -138,7 +138,7 @@ def test_a_declared_limit_must_really_occur_and_excuses_nothing_else(limit):
     ],
 )
 def test_a_limit_excuses_nothing_unless_its_promised_alarm_comes(limit, name):
-    verdict = run_with_crossing(load_play(f"limit-{limit}-{name}"), CrossingWithoutAlarmA)
+    verdict = run_with_crossing(load_scenario(f"limit-{limit}-{name}"), CrossingWithoutAlarmA)
     broken_promise = f"known limit {limit}, which promises an alarm"
     assert any(broken_promise in remark.text for remark in verdict.failures)
 

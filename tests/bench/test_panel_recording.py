@@ -7,21 +7,21 @@ from splaut_bench.cli.panel import panel
 from splaut_bench.panel.commands import RefusedError
 from splaut_bench.panel.recording import MomentQuery, RecordingApi, RunCircuitQuery, RunQuery
 from splaut_bench.rewind.rewind import Rewind
-from tests.firmware.recorder.recordings import moments, record, sql
+from tests.support.recordings import all_moments, record_scenario, run_sql
 
 
 @pytest.fixture
 def recording(tmp_path):
     """The path of a recording of one train."""
     path = tmp_path / "crossing.db"
-    record(path)
+    record_scenario(path)
     return path
 
 
 def test_a_bad_file_is_refused_before_any_address_is_printed(recording, tmp_path, capsys):
     text_file = tmp_path / "text.db"
     text_file.write_text("not a recording")
-    sql(recording, "DELETE FROM scans")
+    run_sql(recording, "DELETE FROM scans")
     for bad_file in (tmp_path / "missing.db", tmp_path, text_file, recording):
         with pytest.raises(InputError, match=bad_file.name):
             panel(http_port=0, recording=bad_file)
@@ -36,11 +36,13 @@ def test_a_recording_and_a_socket_together_are_refused(tmp_path, capsys):
 
 def test_no_circuit_is_lit_in_a_gap_or_after_it(recording):
     lost_scans = [
-        scan for scan in moments(recording) if scan.state == "lowering" and scan.monotonic_ms > 0
+        scan
+        for scan in all_moments(recording)
+        if scan.state == "lowering" and scan.monotonic_ms > 0
     ]
     first_lost = lost_scans[0]
     last_lost = lost_scans[-1]
-    sql(recording, "DELETE FROM scans WHERE id BETWEEN ? AND ?", first_lost.id, last_lost.id)
+    run_sql(recording, "DELETE FROM scans WHERE id BETWEEN ? AND ?", first_lost.id, last_lost.id)
     with Rewind(recording) as rewind:
         api = RecordingApi(rewind)
         before = api.moment(MomentQuery(run=1, t_ms=1000))
@@ -57,7 +59,7 @@ def test_no_circuit_is_lit_in_a_gap_or_after_it(recording):
 
 
 def test_a_run_that_has_lost_its_start_keeps_its_drawings(recording):
-    sql(recording, "DELETE FROM scans WHERE sequence < 3")
+    run_sql(recording, "DELETE FROM scans WHERE sequence < 3")
     with Rewind(recording) as rewind:
         api = RecordingApi(rewind)
         assert api.setup(RunQuery(run=1))["circuits"]["crossing"]["V"] == "relay"

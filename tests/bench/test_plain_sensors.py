@@ -10,7 +10,7 @@ from splaut.logic.timing import Clock
 from splaut.models import bundled
 from splaut.stand_ins.sensors import Sensors
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import load_play, play_of
+from splaut_bench.scenarios.scenario import load_scenario, resolve_scenario
 from tests.support.mock_pins import drive
 
 EXAMPLES = bundled.HW_CONFIG / "examples"
@@ -113,7 +113,7 @@ def failed_checks_in_order(play):
 def recipe_play(sensors, *trains, site="single-pedal", wiring="model-railway"):
     """Return a scenario in which plain sensors of this kind must give one closure per train."""
     keys = {"plant": {"sensors": sensors, "wiring": wiring}, "train": list(trains)}
-    return play_of(keys | {"closures": len(trains)}, load_site(site))
+    return resolve_scenario(keys | {"closures": len(trains)}, load_site(site))
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def recipe_play(sensors, *trains, site="single-pedal", wiring="model-railway"):
     [("bare-sensors", ["P5", "expect"]), ("paired-sensors", []), ("one-magnet", ["P1"])],
 )
 def test_each_example_scenario_fails_only_the_checks_that_it_says(name, checks):
-    assert failed_checks_in_order(load_play(EXAMPLES / f"{name}.toml")) == checks
+    assert failed_checks_in_order(load_scenario(EXAMPLES / f"{name}.toml")) == checks
 
 
 @pytest.mark.parametrize("sensors", ["wheels", "body"])
@@ -178,4 +178,4 @@ def test_a_long_hold_and_a_stand_in_check_contact_work_in_a_scenario(tmp_path, s
 def test_a_mistake_in_the_plants_sensors_is_named(tmp_path, plant, message):
     (tmp_path / "s.toml").write_text(f"plant = {{ {plant} }}\n[[train]]\nspeed_kmh = 80")
     with pytest.raises(InputError, match=message):
-        load_play(tmp_path / "s.toml")
+        load_scenario(tmp_path / "s.toml")

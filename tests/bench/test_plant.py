@@ -51,7 +51,7 @@ def test_a_train_stops_restarts_and_reverses():
     moves = [{"at_m": -204, "wait_s": 50, "speed_kmh": 72}, {"at_m": 396, "reverse": True}]
     train = make_journey(moves=moves)
     assert [train.nose_m(at_s) for at_s in (0, 100, 150, 180, 190)] == [-1204, -204, -204, 396, 196]
-    assert train.over(-4, 4) == [pytest.approx((160, 170.4)), pytest.approx((189.6, 200))]
+    assert train.spans_over(-4, 4) == [pytest.approx((160, 170.4)), pytest.approx((189.6, 200))]
     assert len(train.pedal_spans("pc1", 6)) == 1
 
 

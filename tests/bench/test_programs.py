@@ -11,7 +11,7 @@ from splaut.models import bundled
 from splaut.recorder.reading.recording import Recording
 from splaut_bench.controllers import process
 from splaut_bench.rigs.choice import open_rig
-from splaut_bench.scenarios.scenario import UnsuitedError, play_of
+from splaut_bench.scenarios.scenario import UnsuitedError, resolve_scenario
 from tests.support.commands import call, eventually
 
 EXAMPLE_COMMAND = f"{sys.executable} {bundled.HW_CONFIG}/examples/timer_controller.py"
@@ -66,7 +66,7 @@ def judge_controller(program_path):
             expressions=", ".join(f"{name!r}: {level}" for name, level in outputs.items()),
         )
         with open_rig("virtual", write_program(program_path, source)) as rig:
-            return rig.run(play_of(scenario, load_site("single-circuit")))
+            return rig.run(resolve_scenario(scenario, load_site("single-circuit")))
 
     return judge
 

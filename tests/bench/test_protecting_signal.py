@@ -4,10 +4,10 @@ import pytest
 
 from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.protecting_signal import SignalWithoutStation
-from splaut_bench.panel.commands import Act, RefusedError, SendTrain
+from splaut_bench.panel.commands import ApplyAction, RefusedError, SendTrain
 from splaut_bench.rigs.observers import Timeline
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.scenarios.scenario import resolve_scenario
 from tests.support.desk import make_site
 from tests.support.visit import NOTHING_HAPPENS, advance
 
@@ -15,7 +15,7 @@ from tests.support.visit import NOTHING_HAPPENS, advance
 def single_track_rig(**scenario_keys):
     """Return a rig for a scenario on a single track that has a protecting signal on side 1."""
     site = make_site(tracks=1, protecting_signal_m=300)
-    return VirtualRig(play_of(scenario_keys, site))
+    return VirtualRig(resolve_scenario(scenario_keys, site))
 
 
 def train_from(side):
@@ -26,7 +26,7 @@ def train_from(side):
 @pytest.mark.parametrize("command", ["pedals", "track-circuits"])
 def test_a_sent_train_waits_for_its_protecting_signal_and_passes_with_no_alarm(command, speed_kmh):
     site = make_site(command=command, protecting_signal_m=400)
-    rig = VirtualRig(play_of(NOTHING_HAPPENS | {"duration_s": 900}, site))
+    rig = VirtualRig(resolve_scenario(NOTHING_HAPPENS | {"duration_s": 900}, site))
     timeline = []
     rig.world.set_observers([Timeline(site.key, lambda *line: timeline.append(line))])
     advance(rig, 3000)
@@ -61,7 +61,7 @@ def test_a_held_train_is_dropped_if_its_request_is_withdrawn_and_the_next_one_ru
     run_until(3000)
     assert signal.held_train_track == "main"
 
-    withdrawal = Act(command="act", do="ask-signal", on="main", active=False)
+    withdrawal = ApplyAction(command="act", do="ask-signal", on="main", active=False)
     visitor_actions.apply_action(world, withdrawal)
     run_until(30_000)
     assert world.judge.trains == 0

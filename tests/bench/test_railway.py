@@ -2,12 +2,12 @@
 
 import pytest
 
-from splaut.loading import load_joined
-from splaut.models.names import ST
+from splaut.loading import load_station_with_site
+from splaut.models.names import STATION_PREFIX
 from splaut_bench.demo import visitor_actions
-from splaut_bench.demo.programme import quiet
+from splaut_bench.demo.programme import quiet_scenario
 from splaut_bench.demo.railway import Railway
-from splaut_bench.panel.commands import Act, RefusedError, SendTrain
+from splaut_bench.panel.commands import ApplyAction, RefusedError, SendTrain
 from splaut_bench.rigs.virtual import VirtualRig
 
 
@@ -15,7 +15,7 @@ class StationVisit:
     """A visitor who works a bundled station, in virtual time."""
 
     def __init__(self, station):
-        self.rig = VirtualRig(quiet(load_joined(station)))
+        self.rig = VirtualRig(quiet_scenario(load_station_with_site(station)))
         self.world = self.rig.world
         self.railway = Railway(self.world)
         self.rig.step(self.world.now_ms)
@@ -29,16 +29,22 @@ class StationVisit:
 
     def hold(self, control):
         """Work one of the station's levers, keys or consents, and leave it so."""
-        visitor_actions.apply_action(self.world, Act(command="act", do="hold", on=ST + control))
+        visitor_actions.apply_action(
+            self.world, ApplyAction(command="act", do="hold", on=STATION_PREFIX + control)
+        )
         self.wait(1)
 
     def bring_train(self, lever):
         """Send a train towards this lever's signal."""
-        self.railway.do_train_action(Act(command="act", do="pass", on=ST + lever))
+        self.railway.do_train_action(
+            ApplyAction(command="act", do="pass", on=STATION_PREFIX + lever)
+        )
         self.wait(1)
 
     def pass_at_danger(self, lever):
-        self.railway.do_train_action(Act(command="act", do="pass-at-danger", on=ST + lever))
+        self.railway.do_train_action(
+            ApplyAction(command="act", do="pass-at-danger", on=STATION_PREFIX + lever)
+        )
         self.wait(1)
 
     @property
@@ -53,7 +59,7 @@ class StationVisit:
     def occupied_platforms(self):
         """The station's tracks whose track circuit relay, CB, has dropped."""
         return [
-            name.removeprefix(ST).removesuffix(".CB")
+            name.removeprefix(STATION_PREFIX).removesuffix(".CB")
             for name, is_up in self.world.plant.outputs.items()
             if name.endswith(".CB") and not is_up
         ]

@@ -19,8 +19,8 @@ from splaut.recorder.reading.time_axis import find_stretches, place_stretches
 from splaut.recorder.reading.traces import trace_pens
 from splaut_bench.rewind import checkpoints, seeking
 from splaut_bench.rewind.rewind import Rewind
-from tests.firmware.recorder.recordings import moments, record_every_flash, sql
 from tests.support.plays import make_play
+from tests.support.recordings import all_moments, record_every_flash, run_sql
 
 RELEASED_RECORDING = Path(__file__).parents[1] / "release/52c0ff0/recording.db"
 TRAINS = [{"speed_kmh": 120, "start_m": 1204, "count": 2, "every_s": 120}]
@@ -76,23 +76,25 @@ def unindexed(path, monkeypatch):
 def replay_from_start(path):
     """Replay every scan with no checkpoints, as the reference for what Rewind should show."""
     crossing = Crossing(load_site("double-pedal"))
-    *scan_moments, _end = moments(path)
+    *scan_moments, _end = all_moments(path)
     replayed = []
     for moment in scan_moments:
         scan = crossing.scan(moment.monotonic_ms, moment.inputs)
-        snapshot = Snapshot.of(moment.monotonic_ms, moment.inputs, scan, crossing)
+        snapshot = Snapshot.from_scan(moment.monotonic_ms, moment.inputs, scan, crossing)
         replayed.append(Replayed(moment, scan, snapshot))
     return replayed
 
 
 def sequence_at(rewind, t_ms):
-    return rewind.at(RUN, t_ms).stored.sequence
+    return rewind.view_at(RUN, t_ms).stored.sequence
 
 
 def test_a_seek_from_any_thread_equals_a_replay_from_the_start(path, rewind):
     samples = random.Random(1).sample(replay_from_start(path), 24)
     with ThreadPoolExecutor(4) as pool:
-        views = pool.map(lambda sample: rewind.at(RUN, sequence=sample.moment.sequence), samples)
+        views = pool.map(
+            lambda sample: rewind.view_at(RUN, sequence=sample.moment.sequence), samples
+        )
         for view, sample in zip(views, samples, strict=True):
             assert view.stored == sample.moment
             assert view.snapshot.as_data() == sample.snapshot.as_data()
@@ -101,7 +103,7 @@ def test_a_seek_from_any_thread_equals_a_replay_from_the_start(path, rewind):
 
 def test_a_time_between_scans_has_the_earlier_scan_and_its_own_timers(rewind):
     lights_on = rewind.last_change(RUN, sequence_at(rewind, 20_000), "MS")
-    view = rewind.at(RUN, lights_on.snapshot.t_ms + 1234)
+    view = rewind.view_at(RUN, lights_on.snapshot.t_ms + 1234)
     assert view.stored.monotonic_ms == lights_on.snapshot.t_ms + 1000
     assert view.wall_ms == lights_on.wall_ms + 1234
     assert view.snapshot.contact_timers_s["warning"] == 3.766
@@ -109,9 +111,9 @@ def test_a_time_between_scans_has_the_earlier_scan_and_its_own_timers(rewind):
 
 def test_a_time_outside_the_run_gives_its_nearer_end(rewind):
     [stored_run] = rewind.runs
-    assert rewind.at(RUN, -(10**30)).stored == stored_run.first
-    assert rewind.at(RUN, 10**30).stored == stored_run.last
-    assert rewind.at(RUN, 10**30).snapshot.contacts
+    assert rewind.view_at(RUN, -(10**30)).stored == stored_run.first
+    assert rewind.view_at(RUN, 10**30).stored == stored_run.last
+    assert rewind.view_at(RUN, 10**30).snapshot.contacts
 
 
 def test_an_alarm_can_be_traced_to_its_contact_and_its_input(rewind):
@@ -119,9 +121,9 @@ def test_an_alarm_can_be_traced_to_its_contact_and_its_input(rewind):
     assert [raised.code for raised in alarm.changes.raised] == [DEAD_LAMP]
     assert alarm.changes.contacts[DEAD_LAMP]
     assert rewind.last_change(RUN, alarm.stored.sequence, DEAD_LAMP).stored == alarm.stored
-    assert rewind.step(RUN, alarm.stored.sequence, BACKWARDS, DEAD_LAMP) is None
-    assert rewind.step(RUN, 0, FORWARDS, DEAD_LAMP).stored == alarm.stored
-    missed_flash = rewind.step(RUN, sequence_at(rewind, 134_000), FORWARDS, "a.lamps")
+    assert rewind.step_to_change(RUN, alarm.stored.sequence, BACKWARDS, DEAD_LAMP) is None
+    assert rewind.step_to_change(RUN, 0, FORWARDS, DEAD_LAMP).stored == alarm.stored
+    missed_flash = rewind.step_to_change(RUN, sequence_at(rewind, 134_000), FORWARDS, "a.lamps")
     assert missed_flash.snapshot.t_ms == 135_005  # the first flash after the lamp failed
     assert missed_flash.changes.inputs["a.lamps"] is False
 
@@ -156,19 +158,21 @@ def test_steps_visit_every_change_but_the_flashes(path, rewind):
     stops = notable[-20:]  # the dead lamp makes its sensor flash here
     for direction, sequence in ((FORWARDS, stops[0] - 1), (BACKWARDS, 10**6)):
         for expected in stops[::direction]:
-            sequence = rewind.step(RUN, sequence, direction).stored.sequence
+            sequence = rewind.step_to_change(RUN, sequence, direction).stored.sequence
             assert sequence == expected
-    assert rewind.step(RUN, end_sequence, FORWARDS) is None
-    assert rewind.step(RUN, 0, BACKWARDS) is None
+    assert rewind.step_to_change(RUN, end_sequence, FORWARDS) is None
+    assert rewind.step_to_change(RUN, 0, BACKWARDS) is None
 
 
 def test_a_step_back_from_a_lamp_alarm_reaches_the_missed_flash(rewind):
-    alarm = rewind.step(RUN, sequence_at(rewind, 134_000), FORWARDS, DEAD_LAMP)
-    assert rewind.step(RUN, alarm.stored.sequence, BACKWARDS).changes.inputs == {"a.lamps": False}
+    alarm = rewind.step_to_change(RUN, sequence_at(rewind, 134_000), FORWARDS, DEAD_LAMP)
+    assert rewind.step_to_change(RUN, alarm.stored.sequence, BACKWARDS).changes.inputs == {
+        "a.lamps": False
+    }
 
 
 def test_the_last_change_of_each_relay_is_found_among_thinned_checkpoints(path, rewind):
-    stored = moments(path)
+    stored = all_moments(path)
     last_changes = {}
     for previous, moment in pairwise(stored):
         for name, level in moment.outputs.items():
@@ -179,7 +183,7 @@ def test_the_last_change_of_each_relay_is_found_among_thinned_checkpoints(path, 
 
 
 def test_stored_signals_are_available_before_indexing_and_contacts_after_it(unindexed):
-    view = unindexed.at(RUN, 150_000)
+    view = unindexed.view_at(RUN, 150_000)
     assert view.snapshot.contacts == {}
     assert view.no_circuits.code == "indexing"
     assert unindexed.progress(RUN) == 0
@@ -187,9 +191,9 @@ def test_stored_signals_are_available_before_indexing_and_contacts_after_it(unin
     with pytest.raises(InputError, match="has not reached this moment"):
         unindexed.last_change(RUN, view.stored.sequence, DEAD_LAMP)
     with pytest.raises(InputError, match="can be followed no further"):
-        unindexed.step(RUN, 0, FORWARDS, DEAD_LAMP)
+        unindexed.step_to_change(RUN, 0, FORWARDS, DEAD_LAMP)
     unindexed.index(RUN)
-    assert unindexed.at(RUN, 150_000).snapshot.contacts[DEAD_LAMP] is True
+    assert unindexed.view_at(RUN, 150_000).snapshot.contacts[DEAD_LAMP] is True
     assert unindexed.progress(RUN) == 1
 
 
@@ -218,33 +222,33 @@ def test_the_index_is_built_in_the_background(path):
 def test_where_replay_fails_a_view_has_the_stored_outputs_and_a_reason(
     path, statement, code, message, replays_at_first
 ):
-    stored = moments(path)
-    sql(path, statement)
+    stored = all_moments(path)
+    run_sql(path, statement)
     sequence_shift = 3 if code == "gap" else 0
     with Rewind(path) as rewind:
         rewind.index(RUN)
         for moment in (stored[60], stored[-2]):
-            view = rewind.at(RUN, sequence=moment.sequence + sequence_shift)
+            view = rewind.view_at(RUN, sequence=moment.sequence + sequence_shift)
             assert view.snapshot.contacts == {}
             assert view.snapshot.contact_timers_s == {}
             assert view.no_circuits.code == code
             assert message in view.no_circuits.words
             # Only count them: the names of the outputs may be lost.
             assert sum(view.stored.outputs.values()) == sum(moment.outputs.values())
-        assert bool(rewind.at(RUN, sequence=58).snapshot.contacts) == replays_at_first
-        assert rewind.step(RUN, view.stored.sequence, BACKWARDS).changes.notable
+        assert bool(rewind.view_at(RUN, sequence=58).snapshot.contacts) == replays_at_first
+        assert rewind.step_to_change(RUN, view.stored.sequence, BACKWARDS).changes.notable
         assert all(pen.parts for pen in rewind.pens(RUN, 0, 200_000, 100))
         with pytest.raises(InputError, match=message):
             rewind.last_change(RUN, view.stored.sequence, DEAD_LAMP)
 
 
 def test_a_time_within_a_gap_has_no_contacts_and_no_pens(path):
-    sql(path, "DELETE FROM scans WHERE monotonic_ms BETWEEN 10000 AND 20000")
+    run_sql(path, "DELETE FROM scans WHERE monotonic_ms BETWEEN 10000 AND 20000")
     with Rewind(path) as rewind:
-        view = rewind.at(RUN, 15_000)
+        view = rewind.view_at(RUN, 15_000)
         assert view.snapshot.contacts == {}
         assert view.no_circuits.code == "gap"
-        after_gap = rewind.step(RUN, view.stored.sequence, FORWARDS)
+        after_gap = rewind.step_to_change(RUN, view.stored.sequence, FORWARDS)
         assert "are missing" in after_gap.changes.notes[0].about
         assert [pen.parts for pen in rewind.pens(RUN, 11_000, 19_000, 100)] == [[]] * 10
 
@@ -253,8 +257,8 @@ def test_an_old_releases_recording_shows_a_crossings_contacts_and_a_stations_out
     with Rewind(RELEASED_RECORDING) as rewind:
         crossing, station = rewind.runs
         rewind.index(1)
-        assert rewind.at(1, crossing.last.monotonic_ms).snapshot.contacts
-        view = rewind.at(2, station.last.monotonic_ms)
+        assert rewind.view_at(1, crossing.last.monotonic_ms).snapshot.contacts
+        view = rewind.view_at(2, station.last.monotonic_ms)
         assert view.no_circuits.code == "station"
         assert rewind.circuits(2) is None
         assert "st.west.home" in view.stored.outputs
@@ -263,25 +267,28 @@ def test_an_old_releases_recording_shows_a_crossings_contacts_and_a_stations_out
 def test_rewind_follows_a_file_that_grows_and_is_pruned_but_not_one_that_is_replaced(
     path, original
 ):
-    sql(path, "CREATE TABLE later AS SELECT * FROM scans WHERE id > 55")
-    sql(path, "DELETE FROM scans WHERE id > 55")
+    run_sql(path, "CREATE TABLE later AS SELECT * FROM scans WHERE id > 55")
+    run_sql(path, "DELETE FROM scans WHERE id > 55")
     last = replay_from_start(original)[-1]
     with Rewind(path) as rewind:
         rewind.index(RUN)
         assert rewind.runs[0].last.id == 55
 
-        sql(path, "INSERT INTO scans SELECT * FROM later")
+        run_sql(path, "INSERT INTO scans SELECT * FROM later")
         rewind.index(RUN)
-        assert rewind.at(RUN, sequence=last.moment.sequence).snapshot.contacts == last.scan.contacts
+        assert (
+            rewind.view_at(RUN, sequence=last.moment.sequence).snapshot.contacts
+            == last.scan.contacts
+        )
 
-        sql(path, "DELETE FROM scans WHERE id < 25")
-        view = rewind.at(RUN, 0)
+        run_sql(path, "DELETE FROM scans WHERE id < 25")
+        view = rewind.view_at(RUN, 0)
         assert view.stored.id == 25
         assert view.no_circuits.code == "start"
 
         Path(shutil.copy(original, path.with_name("new"))).replace(path)
         with pytest.raises(InputError, match="another file has taken its place"):
-            rewind.at(RUN, 0)
+            rewind.view_at(RUN, 0)
 
 
 def test_reading_a_recording_that_was_moved_is_an_error_and_creates_no_file(original, tmp_path):
@@ -290,7 +297,7 @@ def test_reading_a_recording_that_was_moved_is_an_error_and_creates_no_file(orig
     with Rewind(path) as rewind:
         path.rename(tmp_path / "moved.db")
         with pytest.raises(InputError, match="it has been moved"):
-            rewind.at(RUN, 0)
+            rewind.view_at(RUN, 0)
     with pytest.raises(InputError):
         list(recording.moments())
     assert not path.exists()
@@ -313,10 +320,13 @@ def test_the_pens_equal_those_of_the_chart(path, unindexed, from_ms, to_ms):
 @pytest.mark.parametrize(
     ("make_request", "message"),
     [
-        (lambda rewind: rewind.at(9, 0), "holds no run 9"),
-        (lambda rewind: rewind.at(RUN), "either a time or a sequence"),
-        (lambda rewind: rewind.step(RUN, 0, direction=0), "must be 1 or -1"),
-        (lambda rewind: rewind.step(RUN, 0, 1, "All_z"), 'no relay, input or contact "All_z"'),
+        (lambda rewind: rewind.view_at(9, 0), "holds no run 9"),
+        (lambda rewind: rewind.view_at(RUN), "either a time or a sequence"),
+        (lambda rewind: rewind.step_to_change(RUN, 0, direction=0), "must be 1 or -1"),
+        (
+            lambda rewind: rewind.step_to_change(RUN, 0, 1, "All_z"),
+            'no relay, input or contact "All_z"',
+        ),
         (lambda rewind: rewind.pens(RUN, 5, 5, 100), "cannot be drawn"),
         (lambda rewind: rewind.pens(RUN, 0, LATEST_MS, 100), "cannot be drawn"),
         (lambda rewind: rewind.pens(RUN, 0, 5, 10**9), "columns"),
@@ -347,4 +357,4 @@ def test_a_truncated_file_is_read_up_to_the_cut(path):
     path.write_bytes(path.read_bytes()[:-8192])
     with Rewind(path) as rewind:
         assert rewind.damage
-        assert rewind.at(RUN, 6000).snapshot.contacts
+        assert rewind.view_at(RUN, 6000).snapshot.contacts

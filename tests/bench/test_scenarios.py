@@ -9,20 +9,20 @@ from splaut import InputError, load_site
 from splaut.models import bundled
 from splaut_bench.judge.known_limits import KNOWN_LIMITS
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import BUNDLED, UnsuitedError, load_play
+from splaut_bench.scenarios.scenario import BUNDLED_SCENARIOS, UnsuitedError, load_scenario
 from tests.support.commands import call
 
-BUNDLED_NAMES = bundled.names_in(BUNDLED)
+BUNDLED_NAMES = bundled.names_in(BUNDLED_SCENARIOS)
 TRAIN = "[[train]]\nspeed_kmh = 120\n"
 
 
 @pytest.mark.parametrize("name", [name for name in BUNDLED_NAMES if name != "day"])
 def test_a_bundled_scenario_passes_on_every_bundled_site_that_suits_it(name):
-    on_own_site = load_play(name)
+    on_own_site = load_scenario(name)
     plays = [on_own_site] if on_own_site.station else []
     for site_name in bundled.names_in(bundled.SITES):
         with suppress(UnsuitedError):
-            plays.append(load_play(name, load_site(site_name)))
+            plays.append(load_scenario(name, load_site(site_name)))
     # Journeys are compared by identity, so they are left out.
     assert on_own_site._replace(journeys=[]) in [play._replace(journeys=[]) for play in plays]
     for play in plays:
@@ -30,7 +30,10 @@ def test_a_bundled_scenario_passes_on_every_bundled_site_that_suits_it(name):
 
 
 def test_every_known_limit_has_a_bundled_scenario():
-    assert {load_play(name).scenario.known_limit for name in BUNDLED_NAMES} == {None, *KNOWN_LIMITS}
+    assert {load_scenario(name).scenario.known_limit for name in BUNDLED_NAMES} == {
+        None,
+        *KNOWN_LIMITS,
+    }
 
 
 def test_the_bundled_day_passes_with_144_trains_and_closures():
@@ -70,7 +73,7 @@ def test_a_scenario_that_suits_no_site_given_is_bad_usage():
 def test_a_site_is_found_beside_the_scenario(tmp_path):
     (tmp_path / "site.toml").write_bytes((bundled.SITES / "single-pedal.toml").read_bytes())
     (tmp_path / "mine.toml").write_text('site = "site.toml"\n' + TRAIN, encoding="utf-16")
-    assert load_play(tmp_path / "mine.toml").scenario.train[0].track == "main"
+    assert load_scenario(tmp_path / "mine.toml").scenario.train[0].track == "main"
 
 
 @pytest.mark.parametrize(
@@ -111,7 +114,7 @@ def test_a_site_is_found_beside_the_scenario(tmp_path):
 def test_a_mistake_in_a_scenario_is_refused_with_advice(tmp_path, text, advice):
     (tmp_path / "mine.toml").write_text(text)
     with pytest.raises(InputError) as refusal:
-        load_play(tmp_path / "mine.toml")
+        load_scenario(tmp_path / "mine.toml")
     assert advice in str(refusal.value)
 
 

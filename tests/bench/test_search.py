@@ -16,14 +16,14 @@ from splaut.crossing import command
 from splaut.crossing.road import relay_proving
 from splaut.design import envelope
 from splaut.design.design import design_of
-from splaut.loading import Joined
+from splaut.loading import StationAndSite
 from splaut.models.site import PROVABLE_RELAYS
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.journey import closest_trains
+from splaut_bench.scenarios.journey import shortest_headway
 from splaut_bench.scenarios.parts import FAULTS, Event, Train
-from splaut_bench.scenarios.scenario import Scenario, load_play
+from splaut_bench.scenarios.scenario import Scenario, load_scenario
 from splaut_bench.verify.failure_files import write_failures
-from splaut_bench.verify.jobs import Effort, Results, do, jobs_for
+from splaut_bench.verify.jobs import Effort, Results, plan_jobs, run_job
 from splaut_bench.verify.random_search.crossing import Batch, run_obeying_signals
 from splaut_bench.verify.random_search.scenarios import orderly_scenario
 from splaut_bench.verify.rule_checks.builder import Check
@@ -40,14 +40,14 @@ PROVED_RELAYS = make_site(tracks=1, proved_relays=PROVABLE_RELAYS)
 
 def failed_rules(site):
     """Run a site's scripted rule checks, which are its first jobs. Return the rules that fail."""
-    jobs = jobs_for(Joined(None, site), site.name, Effort(cases=0, runs=0, seed=1))
+    jobs = plan_jobs(StationAndSite(None, site), site.name, Effort(cases=0, runs=0, seed=1))
     checks = takewhile(lambda job: isinstance(job, Check), jobs)
-    failures = [result.failure for check in checks for result in do(check) if result.failure]
+    failures = [result.failure for check in checks for result in run_job(check) if result.failure]
     return {failure.description.partition(":")[0] for failure in failures}
 
 
 def search(site, runs, seed=1):
-    [result] = do(Batch(seed, runs, site))
+    [result] = run_job(Batch(seed, runs, site))
     return result
 
 
@@ -60,7 +60,7 @@ def replayable_failure(site, run_number, folder):
     results.add(Batch(1, runs, site=None), result)  # as for a random site, which is saved too
     write_failures(results, folder, "unused")
     [path] = folder.glob("*.toml")
-    assert not VirtualRig(load_play(path)).run().passed
+    assert not VirtualRig(load_scenario(path)).run().passed
     return result.failure
 
 
@@ -72,7 +72,7 @@ def random_plays():
 
 
 def test_random_trains_keep_the_headway(random_plays):
-    assert min(closest_trains(play.journeys)[0] for play in random_plays) >= envelope.HEADWAY_S
+    assert min(shortest_headway(play.journeys)[0] for play in random_plays) >= envelope.HEADWAY_S
 
 
 def test_random_trains_fill_the_envelope_and_stay_within_its_speeds(random_plays):

@@ -2,8 +2,8 @@
 
 import json
 
-from splaut_bench.scenarios.parts import TITLES
-from splaut_bench.scenarios.scenario import by_theme, load_play, play_of
+from splaut_bench.scenarios.parts import THEME_TITLES
+from splaut_bench.scenarios.scenario import group_by_theme, load_scenario, resolve_scenario
 from tests.support.commands import call
 
 
@@ -16,7 +16,7 @@ def test_every_bundled_scenario_has_a_theme_a_path_and_a_description():
 
 def test_every_bundled_scenario_is_listed_once_under_its_theme():
     scenarios = json.loads(call("splaut-bench", "list", "--json").stdout)["scenarios"]
-    expected = [(scenario["name"], TITLES[scenario["theme"]]) for scenario in scenarios]
+    expected = [(scenario["name"], THEME_TITLES[scenario["theme"]]) for scenario in scenarios]
 
     _, *theme_sections = call("splaut-bench", "list").stdout.split("\n\n")
     listed = []
@@ -27,7 +27,7 @@ def test_every_bundled_scenario_is_listed_once_under_its_theme():
 
 
 def test_a_scenario_with_no_theme_comes_last():
-    unthemed = play_of({"train": [{"speed_kmh": 80}]}, None)
-    themed = load_play("one-train")
-    groups = by_theme([unthemed, themed])
+    unthemed = resolve_scenario({"train": [{"speed_kmh": 80}]}, None)
+    themed = load_scenario("one-train")
+    groups = group_by_theme([unthemed, themed])
     assert list(groups.items()) == [("trains", [themed]), (None, [unthemed])]

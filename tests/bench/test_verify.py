@@ -12,21 +12,21 @@ from splaut import load_site
 from splaut.crossing import command
 from splaut.crossing.detection import direction, pedals
 from splaut.crossing.road import sequence
-from splaut.loading import load_site_or_joined, load_station
+from splaut.loading import load_station, load_station_and_or_site
 from splaut.logic.alarms import Cause
 from splaut.logic.machine import Row, Table
 from splaut.post import lamps
 from splaut.station import block, keys, lever, points, route, zones
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.scenarios.scenario import load_scenario
 from splaut_bench.verify import report
 from splaut_bench.verify.exploration.crossing import crossing_studies
 from splaut_bench.verify.exploration.detection import detection_studies
 from splaut_bench.verify.exploration.explorer import explore
 from splaut_bench.verify.exploration.post import post_study
 from splaut_bench.verify.exploration.station import station_studies
-from splaut_bench.verify.failure_files import as_file
-from splaut_bench.verify.jobs import Effort, do, jobs_for
+from splaut_bench.verify.failure_files import scenario_as_toml
+from splaut_bench.verify.jobs import Effort, plan_jobs, run_job
 from splaut_bench.verify.random_search.station import StationBatch, search_station
 from tests.release.history import HERE, RELEASES
 from tests.support.desk import make_site
@@ -149,7 +149,7 @@ def never_lock(*_, **__):
 
 
 def ignore_td(self, inputs, td):
-    return self.for_signal(inputs)
+    return self.missing_for_signal(inputs)
 
 
 def ignore_locking(self, inputs, td, locked_by, others, real_step=route.SignalRoute.step_levers):
@@ -171,14 +171,22 @@ class StationBug(NamedTuple):
 
 STATION_BUGS = {
     "a lever reverses without Td": StationBug(
-        keys.RouteKeys, "for_lever", ignore_td, unit="Tb and Td", broken="press of Td"
+        keys.RouteKeys,
+        "missing_to_reverse_lever",
+        ignore_td,
+        unit="Tb and Td",
+        broken="press of Td",
     ),
     "a lever returns with Td held": StationBug(
-        keys.RouteKeys, "for_lever_return", nothing_missing, unit="Tb and Td", broken="press of Td"
+        keys.RouteKeys,
+        "missing_to_return_lever",
+        nothing_missing,
+        unit="Tb and Td",
+        broken="press of Td",
     ),
     "a cabin consents without its keys": StationBug(
         keys.RouteKeys,
-        "for_lever",
+        "missing_to_reverse_lever",
         nothing_missing,
         unit="cabin consent",
         broken="between cabins",
@@ -186,14 +194,14 @@ STATION_BUGS = {
     ),
     "points are not detected": StationBug(
         points.PointsDetection,
-        "for_route",
+        "missing_for_route",
         nothing_missing,
         unit="points",
         broken="undetected points",
     ),
     "a route ignores a dead zone": StationBug(
         zones.Zones,
-        "for_route",
+        "missing_for_route",
         nothing_missing,
         unit="zones",
         broken="dead zone",
@@ -201,7 +209,7 @@ STATION_BUGS = {
     ),
     "a signal ignores a dead zone": StationBug(
         zones.Zones,
-        "for_signal",
+        "missing_for_signal",
         nothing_missing,
         unit="zones",
         broken="even with Tb",
@@ -225,18 +233,18 @@ STATION_BUGS = {
         broken="stays locked",
     ),
     "a departure ignores the block": StationBug(
-        block.Block, "for_departure", nothing_missing, unit="block", broken="single line"
+        block.Block, "missing_for_departure", nothing_missing, unit="block", broken="single line"
     ),
     "a home signal ignores the block": StationBug(
         block.Block,
-        "for_home_signal",
+        "missing_for_home_signal",
         nothing_missing,
         unit="block",
         broken="short section",
     ),
     "the emergency release does nothing": StationBug(
         block.Block,
-        "release",
+        "step_emergency_release",
         lambda *_: None,
         unit="block",
         broken="normal working",
@@ -288,9 +296,9 @@ def test_the_explorer_finds_a_signal_that_ignores_the_crossing(signal_ignores_th
 
 
 def test_the_first_rule_check_finds_a_signal_that_ignores_the_crossing(signal_ignores_the_crossing):
-    files = load_site_or_joined("single-line")
-    first_check = next(jobs_for(files, "single-line", Effort(cases=0, runs=0, seed=0)))
-    assert "st.east.departure is on" in do(first_check)[0].failure.text
+    files = load_station_and_or_site("single-line")
+    first_check = next(plan_jobs(files, "single-line", Effort(cases=0, runs=0, seed=0)))
+    assert "st.east.departure is on" in run_job(first_check)[0].failure.text
 
 
 def search_runs(station_name, run_numbers):
@@ -312,8 +320,8 @@ def test_the_search_finds_a_route_that_never_locks_and_writes_a_scenario_that_fa
     assert "stays locked" in failure.text
 
     path = tmp_path / "failure.toml"
-    path.write_text(as_file(failure.scenario))
-    assert not VirtualRig(load_play(path)).run().passed
+    path.write_text(scenario_as_toml(failure.scenario))
+    assert not VirtualRig(load_scenario(path)).run().passed
 
 
 EVERY_KEY_STATION = str(HERE / RELEASES[0] / "stations/every-key.toml")

@@ -3,7 +3,13 @@
 import pytest
 
 from splaut_bench.demo.visitor_actions import apply_action, send_train, stop_or_restart_trains
-from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
+from splaut_bench.panel.commands import (
+    ApplyAction,
+    HoldTrains,
+    RefusedError,
+    SendTrain,
+    VisitorsTrain,
+)
 from splaut_bench.rigs.virtual import VirtualRig
 from tests.support.plays import make_play
 from tests.support.visit import NOTHING_HAPPENS, advance
@@ -88,9 +94,9 @@ def test_a_fault_that_is_mended_and_made_again_outlasts_the_scenarios_own():
     rig = VirtualRig(make_play(event=[{"do": "mains-off", "for_s": 5}]))
     advance(rig, 3000)
     assert rig.world.plant.has("mains-off")
-    apply_action(rig.world, Act(command="act", do="mains-off", active=False))
+    apply_action(rig.world, ApplyAction(command="act", do="mains-off", active=False))
     advance(rig, 100)
     assert not rig.world.plant.has("mains-off")
-    apply_action(rig.world, Act(command="act", do="mains-off", active=True))
+    apply_action(rig.world, ApplyAction(command="act", do="mains-off", active=True))
     advance(rig, 10_100)
     assert rig.world.plant.has("mains-off")

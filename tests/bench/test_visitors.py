@@ -7,10 +7,10 @@ import pytest
 from starlette.responses import PlainTextResponse
 
 from splaut_bench.panel import visitors
-from splaut_bench.panel.commands import COMMAND, Refusal
+from splaut_bench.panel.commands import COMMAND_PARSER, Refusal
 from splaut_bench.panel.guard import MAX_BURST_REQUESTS, Access, Guard
 
-TRAIN = COMMAND.validate_python(
+TRAIN = COMMAND_PARSER.validate_python(
     {"command": "train", "track": "odd", "from_side": 1, "speed_kmh": 100, "length_m": 100}
 )
 BOX = Access("operators-token", "visitors-token", trusts_own_screen=True)

@@ -9,21 +9,21 @@ import pytest
 import splaut_bench
 from splaut import load_site
 from splaut.crossing.reasons import Why
-from splaut.crossing.relays import circuits_of
+from splaut.crossing.relays import crossing_circuits
 from splaut.crossing.road.sequence import State
 from splaut.design.design import design_of
 from splaut.logic.alarms import Cause
 from splaut.models import bundled
 from splaut.models.names import AM_CONTACTS, JP_CONTACTS, POST_LAMPS, RELAYS
-from splaut.post.lamps import circuits_of_post
+from splaut.post.lamps import post_circuits
 from splaut.station.reasons import Missing
-from splaut.words import LANGUAGES, en, it, label_of
+from splaut.words import LANGUAGES, en, it, translate_name
 from splaut_bench.demo.exhibit import advice
 from splaut_bench.demo.lessons.course import lessons_for
 from splaut_bench.demo.scene import ACTIONS
 from splaut_bench.panel.words import caption_words, page_words
-from splaut_bench.rewind.player import ChangeNote, NoCircuits
-from splaut_bench.scenarios.scenario import BUNDLED
+from splaut_bench.rewind.player import ChangeNote, NoCircuitsReason
+from splaut_bench.scenarios.scenario import BUNDLED_SCENARIOS
 from tests.support.desk import SITE_KINDS, make_site
 
 BENCH = Path(splaut_bench.__file__).parent
@@ -56,7 +56,7 @@ def names_by_group():
         "alarm": causes,
         "remedy": causes,
         "refusal": find_in_source(
-            r'(?:RefusedError\(|_refusal\(\d+,)\s*"(\w+)"', "demo/*.py", "panel/*.py"
+            r'(?:RefusedError\(|Refusal\(|_refusal\(\d+,)\s*"(\w+)"', "demo/*.py", "panel/*.py"
         ),
         "relay_up": relays,
         "relay_down": relays,
@@ -66,8 +66,8 @@ def names_by_group():
         "site": [*bundled.names_in(bundled.SITES), *bundled.names_in(bundled.STATIONS)],
         "missing": lowercase_names(Missing),
         "station": find_in_source(r't\("station", "(\w+)"', "panel/static/station/*.js"),
-        "scenario": bundled.names_in(BUNDLED),
-        "no_circuits": get_args(get_type_hints(NoCircuits)["code"]),
+        "scenario": bundled.names_in(BUNDLED_SCENARIOS),
+        "no_circuits": get_args(get_type_hints(NoCircuitsReason)["code"]),
         "remark": get_args(get_type_hints(ChangeNote)["code"]),
         "circuit": find_in_source(r't\("circuit", "(\w+)"', "panel/static/*/*.js"),
         "rewind": find_in_source(r't\("rewind", "(\w+)"', "panel/static/rewind/*.js"),
@@ -91,9 +91,9 @@ def placeholders_by_text(lang):
 @pytest.fixture(scope="module")
 def contact_names():
     """The name of every contact in the circuits of the post and of each kind of site."""
-    circuits = list(circuits_of_post("A").values())
+    circuits = list(post_circuits("A").values())
     for site_keys in SITE_KINDS:
-        circuits += circuits_of(design_of(make_site(**site_keys))).values()
+        circuits += crossing_circuits(design_of(make_site(**site_keys))).values()
     return {name for circuit in circuits for name in circuit.network.names}
 
 
@@ -107,7 +107,7 @@ def test_every_name_that_the_page_looks_up_has_words(lang):
 
 
 def test_every_bundled_scenario_has_an_italian_story():
-    assert set(bundled.names_in(BUNDLED)) <= page_words("it")["story"].keys()
+    assert set(bundled.names_in(BUNDLED_SCENARIOS)) <= page_words("it")["story"].keys()
 
 
 def test_the_languages_have_the_same_names_and_placeholders():
@@ -129,24 +129,24 @@ def test_each_contact_has_as_many_texts_in_italian_as_in_english():
 
 
 def test_every_contact_has_an_italian_label_of_its_own(contact_names):
-    labels = {label_of(name, "it") for name in contact_names}
+    labels = {translate_name(name, "it") for name in contact_names}
     assert len(labels) == len(contact_names)
 
 
 def test_a_contacts_english_label_is_its_name(contact_names):
     for name in contact_names:
-        assert label_of(name, "en") == name
+        assert translate_name(name, "en") == name
 
 
 def test_no_italian_label_keeps_an_english_word(contact_names):
     english_words = set(re.findall(r"\b[a-z]{3,}|_[a-z]{3,}", " ".join(contact_names)))
-    italian_labels = " ".join(label_of(name, "it") for name in contact_names)
+    italian_labels = " ".join(translate_name(name, "it") for name in contact_names)
     kept_words = [word for word in english_words if re.search(f"{word}(?![a-z])", italian_labels)]
     assert kept_words == []
 
 
 def test_an_italian_label_leaves_a_users_own_name_as_it_is():
-    assert label_of("my_own.home_pedal", "it") == "my_own.pedale_arrivi"
+    assert translate_name("my_own.home_pedal", "it") == "my_own.pedale_arrivi"
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from splaut.runtime.client import ask
+from splaut.runtime.client import request_status
 from tests.benchmark.latency import FILTER_MS
 from tests.benchmark.measuring import Result
 from tests.buses.servers import SerialBus, build_module
@@ -48,7 +48,7 @@ def _measure_bus(bus, baud, wiring):
     alarm_module = bus.modules[UNITS[0]]
     with Running("splaut", "run", "single-pedal", "--wiring", wiring) as firmware:
         firmware.until("locked after the start")
-        ask(None, do="reset")
+        request_status(None, do="reset")
         eventually(lambda: alarm_module.coils)
         cycle_ms = _measure_cycle_ms(bus)
         delays_ms = [_mains_to_alarm_ms(mains_module, alarm_module) for _ in range(TRIALS)]

@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 
 from splaut_bench.rewind.rewind import Rewind
 from tests.benchmark.measuring import Result
-from tests.firmware.recorder.recordings import record_every_flash
 from tests.support.plays import make_play
+from tests.support.recordings import record_every_flash
 
 DAY_MS = 86_400_000
 SEEKS = 200
@@ -73,10 +73,10 @@ def _time_indexing_one_day(stopwatch, path):
 
 def _time_seek_and_step(stopwatch, rewind, length, at_ms):
     with stopwatch.timing(f"seek {length}"):
-        view = rewind.at(RUN, at_ms)
+        view = rewind.view_at(RUN, at_ms)
     assert view.snapshot.contacts, view.no_circuits
     with stopwatch.timing(f"step {length}"):
-        rewind.step(RUN, view.stored.sequence, -1)
+        rewind.step_to_change(RUN, view.stored.sequence, -1)
 
 
 def _results(samples_ms, scan_count):

@@ -7,11 +7,11 @@ from collections import defaultdict
 from pathlib import Path
 
 from splaut.hardware.back_ends.mock import MockLine
-from splaut_bench.controllers.own import OwnController
+from splaut_bench.controllers.host import LogicHost
 from splaut_bench.demo import engine
 from splaut_bench.rigs.mock import MockRig
-from splaut_bench.rigs.recordings import Recordings
-from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.rigs.recordings import RigRecorder
+from splaut_bench.scenarios.scenario import resolve_scenario
 from tests.support.mock_pins import devices
 
 SHORT_PRESSES = 300
@@ -43,15 +43,15 @@ def pressing_scenario(site):
         pedal | closures | {"at_s": closures_start_s},
         reset | closures | {"at_s": closures_start_s + CLOSURE_S},
     ]
-    return play_of({"event": events, "plant": {"barrier_rise_s": 2}}, site)
+    return resolve_scenario({"event": events, "plant": {"barrier_rise_s": 2}}, site)
 
 
 class TimedRig(MockRig):
     """A mock rig that records its run, writes the pins' edges to a file and ends the process."""
 
     def __init__(self, play, _, clock, stops_at_end):
-        self._recordings = Recordings(OUTPUT_FOLDER / "run.db", print, real_time=True)
-        super().__init__(play, OwnController(play, self._recordings.begin), clock=clock)
+        self._recordings = RigRecorder(OUTPUT_FOLDER / "run.db", print, real_time=True)
+        super().__init__(play, LogicHost(play, self._recordings.begin), clock=clock)
 
     def run(self, observers=(), watchers=()):
         with self._recordings:

@@ -34,9 +34,11 @@ def measure_drift():
     desk = Desk()
     start_ms = desk.work("odd.pc1") + DROP_MS
     desk.wait(3_600_000)
-    flashes_ms = sorted(desk.times("lamp_left", True) + desk.times("lamp_right", True))
+    flashes_ms = sorted(
+        desk.change_times_ms("lamp_left", True) + desk.change_times_ms("lamp_right", True)
+    )
     errors_ms = [at_ms - start_ms - number * FLASH_MS for number, at_ms in enumerate(flashes_ms)]
-    lowering_ms = desk.times("MA", False)[0]
+    lowering_ms = desk.change_times_ms("MA", False)[0]
     errors_ms.append(lowering_ms - start_ms - PRE_WARNING_MS)
     worst_ms = max(abs(error_ms) for error_ms in errors_ms)
     figures = f"{worst_ms} ms in {len(flashes_ms)} flashes"
@@ -85,9 +87,9 @@ class LineNoise:
 
     def attach(self, line):
         clean_step = line.step
-        clean_for_crossing = line.for_crossing
+        clean_for_crossing = line.take_arrived_poll
         line.step = lambda now_ms, reply, *rest: clean_step(now_ms, self._damage(reply), *rest)
-        line.for_crossing = lambda now_ms: self._damage(clean_for_crossing(now_ms))
+        line.take_arrived_poll = lambda now_ms: self._damage(clean_for_crossing(now_ms))
 
     def _damage(self, frame):
         if not frame or self._rng.random() >= 0.05:
@@ -158,7 +160,7 @@ def measure_soak():
     figures = (
         f"{verdict.trains} trains, {len(verdict.failures)} breaches, "
         f"{noise.damaged_frames} damaged frames, "
-        f"{monitor.alarms} alarms a for {alarms_due} due; replay: {replayed.words}; "
+        f"{monitor.alarms} alarms a for {alarms_due} due; replay: {replayed.message}; "
         f"{early_mb:.0f} MB after a tenth, {final_mb:.0f} MB at the end"
     )
     meets_target = (

@@ -5,12 +5,12 @@ from typing import get_args
 
 import pytest
 from playwright.sync_api import expect
-from splaut_bench.demo.exhibit.challenges import CHALLENGES, PUT_IT_RIGHT
 
 from splaut import load_site
+from splaut_bench.demo.captions import Subject
 from splaut_bench.demo.exhibit import advice
+from splaut_bench.demo.exhibit.advice import CHALLENGES
 from splaut_bench.demo.lessons.course import lessons_for
-from splaut_bench.demo.lessons.guide import Subject
 from tests.support.browser import BOX_SCREEN, FULL_HD, PHONE, resize
 from tests.support.panel import running_demo
 
@@ -76,13 +76,11 @@ def every_caption_step():
     """Return every step that the public view can show: of lessons, challenges and advice."""
     steps = []
     for lesson in lessons_for(load_site("double-pedal")):
-        steps += lesson.steps
+        steps += lesson.captions
     for challenge in CHALLENGES:
         steps.append(challenge.question)
         for step in challenge.answers:
-            english = f"{step.en} {PUT_IT_RIGHT[0]}"
-            italian = f"{step.it} {PUT_IT_RIGHT[1]}"
-            steps.append(step._replace(en=english, it=italian))
+            steps.append(step._replace(next_step="put_it_right"))
     steps += [*advice.DANGER, *advice.ADVICE, advice.ATTENDANT_WAITS, advice.ATTENDANT_WORKS]
     return steps
 

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from splaut.models import bundled
-from splaut.runtime.client import ask
+from splaut.runtime.client import request_status
 from splaut_bench.rigs.mock import NullModem
 from tests.support.commands import Running, eventually, run
 from tests.support.panel import serving
@@ -62,7 +62,7 @@ def test_a_reset_and_three_presses_pass_a_train_with_no_alarm(page, tmp_path):
         expect(state).to_have_text("Road closed")
         expect(page.locator('[data-relay="V"]')).to_have_attribute("data-up", "false")
         expect(page.locator('.holding[data-contact="main.pc1_count"]')).to_be_visible()
-        eventually(lambda: "closure.warning" not in ask(None, do="status")["timers_s"])
+        eventually(lambda: "closure.warning" not in request_status(None, do="status")["timers_s"])
         run("splaut", "press", "main.pl1")
         run("splaut", "press", "main.pl2")
         expect(state).to_have_text("Road open")
@@ -107,7 +107,9 @@ def test_the_page_follows_a_station_and_then_a_post(page):
         lever = page.locator('[data-lever] [data-do="hold"]').first
         lever.click()
         expect(lever).to_have_attribute("aria-pressed", "true")
-        assert ask(None, do="status")["by_hand"] == [f"st.{lever.get_attribute('value')}"]
+        assert request_status(None, do="status")["by_hand"] == [
+            f"st.{lever.get_attribute('value')}"
+        ]
         expect(page.locator("#stage")).to_be_hidden()
     with (
         NullModem() as line,

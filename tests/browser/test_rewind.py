@@ -3,17 +3,17 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.firmware.recorder.recordings import record
 from tests.support.browser import PHONE, VISIBLE_CONTROLS, content_width_px, too_small_to_touch
 from tests.support.panel import serving
+from tests.support.recordings import record_scenario
 
 
 @pytest.fixture(scope="module")
 def recording(tmp_path_factory):
     """The panel of a recording that has two runs: a train, and then a brief fault."""
     path = tmp_path_factory.mktemp("rewind") / "crossing.db"
-    record(path, "one-train")
-    record(path, "brief-fault")
+    record_scenario(path, "one-train")
+    record_scenario(path, "brief-fault")
     with serving("panel", "--recording", path) as panel:
         yield panel
 

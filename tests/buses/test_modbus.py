@@ -17,7 +17,7 @@ from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from splaut.models import bundled
-from splaut.runtime.client import ask
+from splaut.runtime.client import request_status
 from tests.buses.servers import Module, SerialBus
 from tests.support.commands import Running, call, eventually, run
 
@@ -84,7 +84,7 @@ def firmware_with_open_road(wiring, ma_module):
     """Run the firmware, reset it, and wait until MA's coil is on."""
     with Running("splaut", "run", "single-pedal", "--wiring", wiring) as firmware:
         firmware.until("locked after the start")
-        ask(None, do="reset")
+        request_status(None, do="reset")
         eventually(lambda: MA_COIL in ma_module.coils)
         yield firmware
 
@@ -92,7 +92,7 @@ def firmware_with_open_road(wiring, ma_module):
 def test_a_pedal_closes_the_road_and_a_stop_leaves_only_unwired_coils_on(rig):
     rig.module.set("coil", UNWIRED_COIL, True)
     with firmware_with_open_road(rig.wiring, rig.module) as firmware:
-        assert ask(None, do="status")["in"]["mains"]
+        assert request_status(None, do="status")["in"]["mains"]
         rig.module.set("input", PEDAL_INPUT, False)
         eventually(lambda: rig.module.coils == {UNWIRED_COIL, BELL2_COIL})
         firmware.process.terminate()
@@ -175,7 +175,7 @@ def test_one_damaged_reply_is_logged_and_is_no_fault(bus, two_module_wiring):
         return unsent_damaged_replies.pop() if unsent_damaged_replies else reply
 
     log = []
-    with Pins(load_wiring(two_module_wiring), ["main.pc1"], say=log.append) as pins:
+    with Pins(load_wiring(two_module_wiring), ["main.pc1"], log=log.append) as pins:
         bus.alter_reply = damage_one_reply
         eventually(lambda: not unsent_damaged_replies)
         bus.modules[1].set("input", PEDAL_INPUT, True)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 
 from splaut.hardware.broker import SILENCE_LIMIT_S
-from splaut.runtime.client import ask
+from splaut.runtime.client import request_status
 from tests.buses.servers import Mosquitto
 from tests.support.commands import Running, eventually, run
 
@@ -28,7 +28,7 @@ gates = {{ topic = "{GATES}", true_as = "CLOSED", false_as = "THROWN", when = "M
 
 
 def status():
-    return ask(None, do="status")
+    return request_status(None, do="status")
 
 
 def sensor_reads_clear():
@@ -43,7 +43,7 @@ def firmware_with_open_road(broker, write_wiring, mqtt_keys=""):
     wiring = write_wiring(f"barrier_travel_s = 1\n{mqtt_table}\n{SIGNALS}")
     with Running("splaut", "run", "single-circuit", "--wiring", wiring) as firmware:
         firmware.until("locked after the start")
-        eventually(lambda: ask(None, do="reset")["out"]["V"])
+        eventually(lambda: request_status(None, do="reset")["out"]["V"])
         broker.wait_for_retained(LIGHT, "ON")
         yield firmware
 
@@ -59,7 +59,7 @@ def test_a_sensor_closes_the_road_and_outputs_state_and_alarms_are_published(bro
         broker.wait_for_retained(GATES, "THROWN")
         assert broker.retained(LIGHT) == "OFF"
 
-        ask(None, do="set", signal="mains", level=False)
+        request_status(None, do="set", signal="mains", level=False)
         eventually(lambda: "no_mains" in json.loads(broker.retained("splaut/A/alarms")))
         firmware.process.terminate()
         assert firmware.process.wait() == 0

@@ -9,7 +9,7 @@ import pytest
 
 from docs.generate import figures
 from docs.generate.heartbeat_faults import Check, checks_by_fault
-from docs.generate.netlists import FOLDER, NAMES
+from docs.generate.netlists import CIRCUIT_NAMES, FOLDER
 from docs.generate.pages import DOCS
 from docs.generate.spice import (
     full_netlist,
@@ -27,13 +27,13 @@ from splaut_bench.plant.fail_safe import HB_DROP_MS, FailSafe
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 
-@pytest.mark.parametrize("circuit", NAMES)
+@pytest.mark.parametrize("circuit", CIRCUIT_NAMES)
 def test_each_circuit_keeps_its_limits_at_its_worst_tolerances(circuit):
     assert read_limits(full_netlist(circuit))
     assert out_of_limits(full_netlist(circuit)) == {}
 
 
-@pytest.mark.parametrize("circuit", NAMES)
+@pytest.mark.parametrize("circuit", CIRCUIT_NAMES)
 def test_a_user_can_run_each_netlist_from_any_folder(circuit, tmp_path):
     command = ["ngspice", "-b", FOLDER / f"{circuit}.cir"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
@@ -116,9 +116,9 @@ def probe_name(node, is_hb_up):
 def assert_plant_agrees(state, is_hb_up, fed):
     """Check the loads that ngspice found fed against the plant, in one state of the relays."""
     plant = FailSafe([*fed, "MA", "MC"])
-    plant.hb = is_hb_up
+    plant.is_hb_picked = is_hb_up
     plant.stuck = {relay: bool(up) for relay, up in state.items()}
-    energised = plant.energised({})
+    energised = plant.energised_outputs({})
     case = (state, is_hb_up)
 
     for load in fed.keys() - BARRIER_DRIVES:

@@ -7,10 +7,10 @@ import pytest
 from splaut.models import bundled
 from splaut_bench.rigs.choice import open_rig
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import BUNDLED, load_play
+from splaut_bench.scenarios.scenario import BUNDLED_SCENARIOS, load_scenario
 from tests.support.commands import BIN, run
 
-BUNDLED_PLAYS = [load_play(name) for name in bundled.names_in(BUNDLED)]
+BUNDLED_PLAYS = [load_scenario(name) for name in bundled.names_in(BUNDLED_SCENARIOS)]
 PLAYS_WITH_NO_STATION = [play for play in BUNDLED_PLAYS if not play.station]
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pytest
 
 from splaut_bench.rigs.mock import NullModem
-from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.scenarios.scenario import load_scenario
 from tests.release import controllers, modbus_pedal, survey, wirings
 from tests.release.cli import BENCH_MAIN, SPLAUT_MAIN
 from tests.release.history import HERE, RELEASES, regressions, since, stored_facts, unpack
@@ -95,7 +95,7 @@ def test_a_released_end_of_the_link_talks_to_todays(release, folder, released_en
 def test_every_scenario_that_a_release_bundled_still_loads(release, commit):
     bundled = release.source / "bench/splaut_bench/scenarios/bundled"
     for name in stored_facts(commit, "names")["bundled"]["scenarios"]:
-        assert load_play(bundled / f"{name}.toml").name == name
+        assert load_scenario(bundled / f"{name}.toml").name == name
 
 
 @every_release

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.tutorials import NAMES, Reader, halves
+from tests.support.tutorials import TUTORIAL_NAMES, Reader, split_at_pi_steps
 
 ROOT = Path(__file__).parents[2]
-INSTALL_STEPS, FIRST_CROSSING_STEPS = halves("first-crossing")[0].split("## Start the firmware")
+INSTALL_STEPS, FIRST_CROSSING_STEPS = split_at_pi_steps("first-crossing")[0].split(
+    "## Start the firmware"
+)
 
 
 def reader_in(home):
@@ -31,9 +33,11 @@ def home(tmp_path_factory):
     return home
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", TUTORIAL_NAMES)
 def test_each_command_prints_what_the_tutorial_says(home, name):
-    steps_without_a_pi = FIRST_CROSSING_STEPS if name == "first-crossing" else halves(name)[0]
+    steps_without_a_pi = (
+        FIRST_CROSSING_STEPS if name == "first-crossing" else split_at_pi_steps(name)[0]
+    )
     with reader_in(home) as reader:
         commands_run = reader.follow(steps_without_a_pi)
     assert commands_run > 0

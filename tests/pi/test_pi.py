@@ -13,9 +13,9 @@ from splaut.runtime.loop import LoopClock, WiredNode, run_loop
 from splaut.runtime.stop import Stop
 from splaut_bench.judge.profile import make_profile
 from splaut_bench.rigs import tester
-from splaut_bench.rigs.observers import Timeline, moment_line
+from splaut_bench.rigs.observers import Timeline, timeline_line
 from splaut_bench.rigs.world import World
-from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.scenarios.scenario import resolve_scenario
 from tests.pi.header import GuestTime
 
 SITE = "single-pedal"
@@ -42,10 +42,10 @@ def firmware(guest):
 
 def play(guest, header, **scenario):
     """Plays a scenario to its end, and gives the judge's verdict."""
-    chosen = play_of(scenario, load_site(SITE))
+    chosen = resolve_scenario(scenario, load_site(SITE))
     profile = make_profile(chosen, slack_ms=SLACK_MS, prelude_ms=PRELUDE_MS)
     world = World.simulated(chosen, profile, (chosen.design.inputs, chosen.design.outputs))
-    world.set_observers([Timeline(chosen.site.key, lambda *line: print(moment_line(*line)))])
+    world.set_observers([Timeline(chosen.site.key, lambda *line: print(timeline_line(*line)))])
     stop = Stop()
     with SerialPort(guest.uart, DEFAULT_BAUD, print) as port:
         run_loop(

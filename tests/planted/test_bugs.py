@@ -4,7 +4,7 @@ import shutil
 
 from splaut import load_site
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.scenarios.scenario import load_scenario
 from tests.planted.run import BUGS, ROOT, SCENARIOS, plant
 
 
@@ -23,6 +23,6 @@ def test_the_true_logic_passes_the_scenario_that_shows_each_bug(monkeypatch):
     monkeypatch.chdir(ROOT)
     bugs_with_scenarios = [bug for bug in BUGS if "scenario" in bug]
     for bug in bugs_with_scenarios:
-        play = load_play(SCENARIOS / bug["scenario"], load_site(bug["verify"]))
+        play = load_scenario(SCENARIOS / bug["scenario"], load_site(bug["verify"]))
         assert VirtualRig(play).run().passed, bug["name"]
     assert len(bugs_with_scenarios) >= 20

@@ -123,7 +123,7 @@ def sensor_inputs(folder):
     site = load_site(folder / SENSOR_SITE)
     crossing = Crossing(site)
     feed = InputFeed(load_wiring(folder / SENSOR_WIRING, crossing.inputs), crossing.inputs, site)
-    feed.attendant.ask()
+    feed.attendant.request_reset()
     inputs_at = {}
     for at_ms in range(0, 130_000, 50):
         pins = {f"main.{name}": at_ms // 1000 != at_s for name, at_s in WORKED_AT_S.items()}

@@ -14,7 +14,7 @@ from splaut.models.wiring import Wiring
 from splaut.nodes import PostNode
 from splaut.station.controller import StationCircuits
 from splaut_bench.pedal.limits import Limits
-from splaut_bench.scenarios.scenario import Scenario, load_play
+from splaut_bench.scenarios.scenario import Scenario, load_scenario
 from splaut_bench.sketch.pins import SketchPins
 
 # Both tables are keyed by the name of the folder that holds that kind of file.
@@ -22,7 +22,7 @@ LOADERS = {
     "sites": load_site,
     "stations": load_station,
     "wiring": load_wiring,
-    "scenarios": lambda path: load_play(path).scenario,
+    "scenarios": lambda path: load_scenario(path).scenario,
     "limits": lambda path: load(path, Limits),
     "pins": lambda path: load(path, SketchPins),
 }

@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 from splaut import InputError, load_site
 from splaut.recorder.writing import recorder
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import load_play, play_of
+from splaut_bench.scenarios.scenario import load_scenario, resolve_scenario
 from tests.release import (
     captures,
     controllers,
@@ -104,14 +104,14 @@ def one_train_scenario(site):
         train["start_m"] = site.protecting_signal_m + run_up_m
         for_s = 23 + run_up_m / (train["speed_kmh"] / 3.6)
         events.append({"do": "ask-signal", "on": site.track_names[0], "for_s": for_s})
-    return play_of({"train": [train], "event": events}, site)
+    return resolve_scenario({"train": [train], "event": events}, site)
 
 
 def ordinary_traffic(folder, name):
     """Return the changes of inputs, by time, as the plant works a reset and one train."""
     logic, station = files.load_logic(folder, name)
     if station:
-        scenario = load_play(folder / "scenarios" / Path(name).name)
+        scenario = load_scenario(folder / "scenarios" / Path(name).name)
     else:
         scenario = one_train_scenario(load_site(folder / name))
     input_changes = {}
@@ -133,8 +133,8 @@ def ordinary_traffic(folder, name):
 
 def write_recording(folder, traffic, scratch):
     """Record a crossing's run and a station's, with nothing of this machine's clock or boot."""
-    recorder.BOOT_ID = scratch / "boot_id"
-    recorder.BOOT_ID.write_text("00000000-0000-0000-0000-000000000000")
+    recorder.BOOT_ID_PATH = scratch / "boot_id"
+    recorder.BOOT_ID_PATH.write_text("00000000-0000-0000-0000-000000000000")
     for number, name in enumerate(("sites/double-pedal.toml", "stations/junction.toml")):
         _record_run(folder, name, traffic[name], RECORDING_START_MS + number * HOUR_MS)
     (folder / "recording.db-lock").unlink()

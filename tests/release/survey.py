@@ -88,7 +88,7 @@ def public_names(folder):
         "signals": {"inputs": list(EVERY_INPUT), "outputs": list(EVERY_OUTPUT)},
         "defects": list(Defect),
         "fixtures": _fixture_names(),
-        "needs": list(scenario_names.features(design_of(site))),
+        "needs": list(scenario_names.site_features(design_of(site))),
         "alarms": {cause.name.lower(): f"bit {cause.bit}, line {cause.line}" for cause in Cause},
         "routes": _panel_routes(),
         "panel commands": _panel_command_keys(),
@@ -179,7 +179,7 @@ def _panel_routes():
 
 def _panel_command_keys():
     keys = {}
-    for model in panel_commands.COMMAND.json_schema()["$defs"].values():
+    for model in panel_commands.COMMAND_PARSER.json_schema()["$defs"].values():
         command = model.get("properties", {}).get("command", {})
         for name in command.get("enum", [command.get("const")]):
             if name:

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 import pytest
 
 from tests.support.commands import BIN, PATIENCE_S, run
-from tests.support.panel import engine_of
+from tests.support.panel import engine_pid
 
 # The real `splaut`, with some code in place of each read of the pins and of the work of `safe`.
 SABOTAGED_SPLAUT = """
@@ -105,14 +105,14 @@ def test_a_report_waits_for_a_slow_reader_and_loses_nothing():
 @pytest.mark.parametrize("sent_signal", [signal.SIGKILL, signal.SIGTERM])
 def test_the_demo_names_the_signal_that_ended_its_engine(sent_signal):
     with start_on_full_pipe(DEMO_COMMAND, ["stdout"], stderr=subprocess.PIPE) as demo:
-        os.kill(engine_of(demo), sent_signal)
+        os.kill(engine_pid(demo), sent_signal)
         assert demo.wait(PATIENCE_S) == 1
         assert demo.stderr.read().decode().endswith(f"engine was ended by {sent_signal.name}\n")
 
 
 def test_the_demo_stops_on_sigterm_with_stdout_and_stderr_full():
     with start_on_full_pipe(DEMO_COMMAND) as demo:
-        engine_of(demo)  # wait until it has started
+        engine_pid(demo)  # wait until it has started
         demo.terminate()
         assert demo.wait(PATIENCE_S) == 0
 

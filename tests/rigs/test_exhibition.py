@@ -15,7 +15,7 @@ from splaut_bench.demo.launch import DemoOptions
 from splaut_bench.demo.programme import Programme
 from splaut_bench.rigs import mock
 from tests.support.commands import call, run
-from tests.support.panel import engine_of, opening_state, running_demo
+from tests.support.panel import engine_pid, opening_state, running_demo
 
 TRAIN = {"track": "odd", "from_side": 1, "speed_kmh": 100, "length_m": 200}
 TOKEN = "0123456789abcdef-token"
@@ -62,7 +62,7 @@ def test_a_kiosk_outlives_its_engine_and_goes_on_recording(tmp_path):
     recording = tmp_path / "day.db"
     with running_demo("--kiosk", "--record", recording) as panel:
         opening = opening_state(wait_for_start(panel, resets=0))
-        os.kill(engine_of(panel.demo.process), signal.SIGKILL)
+        os.kill(engine_pid(panel.demo.process), signal.SIGKILL)
         panel.demo.until("It restarts")
         assert opening_state(wait_for_start(panel, resets=1)) == opening
         assert panel.send("start-again") is None

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from splaut.runtime.client import ask
-from splaut.stand_ins.barrier import Barrier, heading_of
+from splaut.runtime.client import request_status
+from splaut.stand_ins.barrier import Barrier, heading_from_relays
 from tests.buses.servers import Module, build_module
 from tests.support.commands import Running, eventually, run
 
@@ -60,7 +60,7 @@ class Equipment(threading.Thread):
             live_coils = self._module.coils
             outputs = {name: coil in live_coils for name, coil in COILS.items()}
             self.barrier.advance(round(1000 * (time.monotonic() - started_s)))
-            self.barrier.heading = heading_of(outputs)
+            self.barrier.heading = heading_from_relays(outputs)
             self._set_input("a.up", self.barrier.up)
             self._set_input("a.down", self.barrier.down)
             self._set_input("a.lamps", self.lamps_work and outputs["reds"])
@@ -99,7 +99,7 @@ def failed_checks(verdict):
 
 
 def firmware_status():
-    return ask(None, do="status")
+    return request_status(None, do="status")
 
 
 def wait_on_firmware_clock(duration_ms):

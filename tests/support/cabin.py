@@ -5,7 +5,7 @@ The names of inputs and outputs here do not have the prefix `st.`.
 
 from splaut.design.conditions import resting_inputs
 from splaut.loading import load_station
-from splaut.models.names import ST
+from splaut.models.names import STATION_PREFIX
 from splaut.models.station import Station
 from splaut.station.controller import StationCircuits
 
@@ -35,7 +35,7 @@ class Cabin:
         self.events = []
         inputs = resting_inputs(station)
         for input_name in on_at_start:
-            inputs[ST + input_name] = True
+            inputs[STATION_PREFIX + input_name] = True
         self.circuits.scan(self.now_ms, inputs)
         self.wait(1000)
 
@@ -46,11 +46,11 @@ class Cabin:
 
     def up(self, *outputs):
         """Return whether all these outputs are energised."""
-        return all(self.scan.outputs[ST + name] for name in outputs)
+        return all(self.scan.outputs[STATION_PREFIX + name] for name in outputs)
 
     def down(self, *outputs):
         """Return whether all these outputs are de-energised."""
-        return not any(self.scan.outputs[ST + name] for name in outputs)
+        return not any(self.scan.outputs[STATION_PREFIX + name] for name in outputs)
 
     def wait(self, duration_ms):
         self.now_ms += duration_ms
@@ -60,7 +60,7 @@ class Cabin:
     def set(self, level, *inputs):
         """Set each input to this level, one after another."""
         for name in inputs:
-            self.circuits.scan(self.now_ms, {ST + name: level})
+            self.circuits.scan(self.now_ms, {STATION_PREFIX + name: level})
             self.wait(SETTLE_MS)
 
     def turn_on(self, *inputs):

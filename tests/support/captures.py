@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 from splaut.models.names import ACTUATORS
 from splaut_bench.cli.main import app
 from splaut_bench.pedal.analysis import analyse
-from splaut_bench.pedal.capture import TICK, Capture, Edge, Origin
+from splaut_bench.pedal.capture import TICK, Capture, CapturedEdge, Origin
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.readers.any_file import open_capture
 from splaut_bench.pedal.readers.file import FileOptions
@@ -18,7 +18,7 @@ def edges(wire, first_level, *times_ms):
     result = []
     level = first_level
     for time_ms in times_ms:
-        result.append(Edge(round(time_ms * 1000), wire, level))
+        result.append(CapturedEdge(round(time_ms * 1000), wire, level))
         level = not level
     return result
 
@@ -44,11 +44,11 @@ def build_capture(*presses, period_ms=PERIOD_MS, end_ms=PERIOD_MS, **initial_lev
         for offset_us, wire, level in press_edges:
             at_us = number * period_ms * 1000 + offset_us
             if at_us <= end_us:
-                all_edges.append(Edge(at_us, wire, level))
+                all_edges.append(CapturedEdge(at_us, wire, level))
     all_edges.sort(key=lambda edge: edge.at_us)
     wires = {"actuator", "contact"} | {edge.wire for edge in all_edges}
     levels = {wire: wire not in ACTUATORS for wire in sorted(wires)} | initial_levels
-    all_edges.append(Edge(end_us, TICK, False))
+    all_edges.append(CapturedEdge(end_us, TICK, False))
     return Capture("test", Origin.FILE, levels, iter(all_edges))
 
 

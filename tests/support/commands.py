@@ -86,7 +86,7 @@ def _as_own_process(argv):
         # Otherwise, under `python -m pytest`, typer takes pytest's name for the command's.
         stack.enter_context(patch.object(sys.modules["__main__"], "__package__", None))
         # A file never stalls, and the writers' threads would outlive the command.
-        stack.enter_context(patch("splaut.cli.program.never_wait_for"))
+        stack.enter_context(patch("splaut.cli.program.make_streams_non_blocking"))
         try:
             yield
         finally:

@@ -49,7 +49,7 @@ class Desk:
     def __init__(self, locked=False, **site_keys):
         """Start the controller. Unless `locked`, reset it and wait until the road is open."""
         self.crossing = Crossing(make_site(**site_keys))
-        self.now = 0
+        self.now_ms = 0
         """The virtual time, in ms."""
         self.levels = {name: name not in FALSE_AT_REST for name in self.crossing.inputs}
         """The raw level of each input."""
@@ -86,7 +86,7 @@ class Desk:
         """Return whether none of these outputs is energised."""
         return not any(self.outputs[name] for name in names)
 
-    def times(self, name, level):
+    def change_times_ms(self, name, level):
         """Return each time, in ms, at which an output went to this level."""
         return [
             change.at_ms for change in self.changes if change.name == name and change.level == level
@@ -96,20 +96,20 @@ class Desk:
         """Set these inputs to one level, and return the time."""
         self.levels |= dict.fromkeys(names, level)
         self._scan()
-        return self.now
+        return self.now_ms
 
     def stick(self, name, level):
         """Hold a barrier contact or a sensor at a level, or free it with None. Return the time."""
         self.stuck[name] = level
         self._scan()
-        return self.now
+        return self.now_ms
 
     def wait(self, ms):
         """Let time pass, with a scan at each deadline of the controller and the barriers."""
-        end_ms = self.now + ms
-        while self.now < end_ms:
+        end_ms = self.now_ms + ms
+        while self.now_ms < end_ms:
             barrier_deadlines_ms = [barrier.next_ms for barrier in self.barriers.values()]
-            self.now = min(end_ms, self.scan.next_ms, *barrier_deadlines_ms)
+            self.now_ms = min(end_ms, self.scan.next_ms, *barrier_deadlines_ms)
             self._scan()
 
     def work(self, *names, ms=PRESS_MS):
@@ -123,8 +123,8 @@ class Desk:
     def give_warning(self):
         """Wait until V has been down for the command time, as it has when a real train arrives."""
         if self.down("V"):
-            dropped_ms = max(self.times("V", False), default=0)
-            self.wait(dropped_ms + WARNING_MS - self.now)
+            dropped_ms = max(self.change_times_ms("V", False), default=0)
+            self.wait(dropped_ms + WARNING_MS - self.now_ms)
 
     def release(self, track="odd", side=1, early=False):
         """Pass a light engine over the release pedals. An early one cuts the warning short."""
@@ -168,11 +168,11 @@ class Desk:
             self._move_barriers()
             self._sense_lamps_and_relays()
             stuck = {name: level for name, level in self.stuck.items() if level is not None}
-            self.scan = self.crossing.scan(self.now, self.levels | stuck)
+            self.scan = self.crossing.scan(self.now_ms, self.levels | stuck)
             self.events += self.scan.events
             for name, level in self.scan.outputs.items():
                 if level != self.outputs[name]:
-                    self.changes.append(OutputChange(self.now, name, level))
+                    self.changes.append(OutputChange(self.now_ms, name, level))
             self.outputs = self.scan.outputs
 
     def _move_barriers(self):
@@ -183,7 +183,7 @@ class Desk:
         else:
             heading = FALLING
         for name, barrier in self.barriers.items():
-            barrier.advance(self.now)
+            barrier.advance(self.now_ms)
             barrier.heading = heading
             self.levels[f"{name}.up"] = barrier.up
             self.levels[f"{name}.down"] = barrier.down

@@ -83,7 +83,7 @@ def with_post_that_trusts_any_answer(monkeypatch):
 
     def step(self, clock, news, *buttons):
         if news:
-            self.silence.restart()
+            self.silence_timer.restart()
         real_step(self, clock, news, *buttons)
 
     monkeypatch.setattr(lamps.Lamps, "step", step)

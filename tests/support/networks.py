@@ -32,7 +32,7 @@ def is_closed(network, levels):
     return all(parts_closed) if "series" in network else any(parts_closed)
 
 
-def rules_in(circuit):
+def cited_rules(circuit):
     """Return a circuit's rule and then its parts' rules, each once, joined by spaces."""
     rules = [part["rule"] for part in _walk(circuit.as_data()) if "rule" in part]
     return " ".join(dict.fromkeys(rules))

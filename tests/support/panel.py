@@ -95,7 +95,7 @@ def opening_state(snapshot):
     return state
 
 
-def engine_of(process):
+def engine_pid(process):
     """Return the process id of a demo's engine, once that is ready for signals."""
 
     def find_ready_engine():

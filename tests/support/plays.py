@@ -2,9 +2,9 @@
 
 from splaut import load_site
 from splaut.crossing.controller import Crossing
-from splaut_bench.controllers.own import OwnController
+from splaut_bench.controllers.host import LogicHost
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.scenarios.scenario import resolve_scenario
 
 ONE_TRAIN = [{"speed_kmh": 120, "start_m": 1204}]
 """On the bundled sites, this train commands the closure at 3 s and reaches the road at 36 s."""
@@ -12,7 +12,7 @@ ONE_TRAIN = [{"speed_kmh": 120, "start_m": 1204}]
 
 def make_play(site="double-pedal", **keys):
     """Return a scenario with these keys, on a `Site` or on the bundled site of that name."""
-    return play_of(keys, load_site(site) if isinstance(site, str) else site)
+    return resolve_scenario(keys, load_site(site) if isinstance(site, str) else site)
 
 
 def simulate(site="double-pedal", **keys):
@@ -27,7 +27,7 @@ def failed_checks(verdict):
 
 def run_with_crossing(play, crossing_class):
     """Run a scenario against a subclass of `Crossing` that has a bug, and return the verdict."""
-    return VirtualRig(play, controller=OwnController(play, make_crossing=crossing_class)).run()
+    return VirtualRig(play, controller=LogicHost(play, make_crossing=crossing_class)).run()
 
 
 def with_outputs(scan, outputs):

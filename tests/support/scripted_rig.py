@@ -30,7 +30,7 @@ class Write(NamedTuple):
 class ScriptedRig:
     """Stands in for `Pins` and the clock. A test scripts it with `on_press` and `on_read`."""
 
-    times_edges = True
+    has_edge_timestamps = True
 
     def __init__(self, folder, monkeypatch):
         self.folder = folder

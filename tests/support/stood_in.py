@@ -51,7 +51,7 @@ class StandInRig:
 
     def reset_and_open(self):
         """Reset the crossing, wait for the road to open, forget the history, and return self."""
-        self.feed.attendant.ask()
+        self.feed.attendant.request_reset()
         self.wait(12_000)
         assert self.scan.state == "open"
         self.forget_history()

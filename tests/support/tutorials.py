@@ -14,7 +14,7 @@ from pathlib import Path
 from tests.support.commands import PATIENCE_S, Running
 
 FOLDER = Path(__file__).parents[2] / "docs/tutorials"
-NAMES = sorted(path.stem for path in FOLDER.glob("*.md"))
+TUTORIAL_NAMES = sorted(path.stem for path in FOLDER.glob("*.md"))
 NEEDS_A_PI = "<!-- test: pi -->"
 LEFT_RUNNING = "# leave this running"
 STEP = re.compile(
@@ -27,7 +27,7 @@ STEP = re.compile(
 TIME = re.compile(r"(\d{4}-\d\d-\d\d )?\d\d:\d\d:\d\d")
 
 
-def halves(name):
+def split_at_pi_steps(name):
     """Split a tutorial's text into what any computer can do, and what needs a Pi."""
     anywhere, _, on_a_pi = (FOLDER / f"{name}.md").read_text().partition(NEEDS_A_PI)
     return anywhere, on_a_pi

@@ -1,13 +1,13 @@
 """Helpers that use the demo's parts in virtual time, with no engine and no page."""
 
 from splaut import load_site
-from splaut.loading import Joined
+from splaut.loading import StationAndSite
 from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.exhibit.exhibit import Exhibit
 from splaut_bench.demo.pacing import QUIET_RATE
-from splaut_bench.demo.programme import quiet
+from splaut_bench.demo.programme import quiet_scenario
 from splaut_bench.demo.scene import Scene
-from splaut_bench.panel.commands import Act
+from splaut_bench.panel.commands import ApplyAction
 from splaut_bench.rigs.virtual import VirtualRig
 
 NOTHING_HAPPENS = {"expect": [{"at_s": 0, "barriers": "up"}]}
@@ -35,7 +35,7 @@ class Visit:
     """
 
     def __init__(self, site="double-pedal"):
-        play = quiet(Joined(None, load_site(site)))
+        play = quiet_scenario(StationAndSite(None, load_site(site)))
         self.rig = VirtualRig(play, watchers=[lambda *_: None])
         self.world = self.rig.world
         self.exhibit = Exhibit(self.world)
@@ -44,7 +44,7 @@ class Visit:
 
     def touch(self, do, on="", active=True):
         """Begin or end a fault, or work a control."""
-        order = Act(command="act", do=do, on=on, active=active)
+        order = ApplyAction(command="act", do=do, on=on, active=active)
         visitor_actions.apply_action(self.world, order)
 
     def until(self, condition):

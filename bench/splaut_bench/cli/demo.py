@@ -13,7 +13,7 @@ import typer
 
 from splaut.files.mistakes import InputError
 from splaut.hardware.pwm import overlay_warnings
-from splaut.loading import load_site_or_joined, load_wiring
+from splaut.loading import load_station_and_or_site, load_wiring
 from splaut.models.site import Site
 from splaut.models.wiring import Wiring
 from splaut.runtime.notices import site_notices
@@ -24,13 +24,13 @@ from splaut_bench.cli.panel import (
     HttpHostOption,
     HttpPortOption,
     TokenOption,
-    address_of,
-    announce,
-    token_for,
+    load_operators_token,
+    panel_url,
+    print_panel_url,
 )
 from splaut_bench.cli.simulate import ControllerOption
-from splaut_bench.controllers.program import Program, abilities_of
-from splaut_bench.scenarios.scenario import Play, UnsuitedError, load_play
+from splaut_bench.controllers.program import ExternalProgram, probe_abilities
+from splaut_bench.scenarios.scenario import ResolvedScenario, UnsuitedError, load_scenario
 
 DEFAULT_SITE = "double-pedal"
 PUBLIC_IDLE_S = 120
@@ -103,13 +103,13 @@ def demo(
     import asyncio
 
     from splaut_bench.demo.launch import DemoOptions
-    from splaut_bench.demo.programme import crossing_of
+    from splaut_bench.demo.programme import site_to_show
     from splaut_bench.demo.supervisor import DemoSupervisor
     from splaut_bench.panel.server import listen
     from splaut_bench.panel.visitors import PublicAccess
 
-    files = load_site_or_joined(site_name or DEFAULT_SITE)
-    site = crossing_of(files)
+    files = load_station_and_or_site(site_name or DEFAULT_SITE)
+    site = site_to_show(files)
     station = files.station
     if scenario:
         play = _load_scenario(scenario, site if site_name else None)
@@ -118,7 +118,7 @@ def demo(
     if controller_command is not None:
         _validate_controller(controller_command, scenario, site)
     wiring = None if wiring_name is None else load_wiring(wiring_name, station=station)
-    token = token_for(http_host, token_file)
+    token = load_operators_token(http_host, token_file)
     admits_phones = kiosk and bool(token)
     if join_host:
         _validate_join_host(join_host, admits_phones)
@@ -141,18 +141,18 @@ def demo(
     with listen(http_host, http_port) as listener:
         _print_notices(site, wiring)
         visitors_token = secrets.token_urlsafe(12) if admits_phones else None
-        join_address = address_of(join_host or _host_for_phones(http_host), listener)
+        join_address = panel_url(join_host or _host_for_phones(http_host), listener)
         public = PublicAccess(kiosk, lang, visitors_token, join_address, silent)
-        announce_address = partial(announce, http_host, listener, token)
+        announce_address = partial(print_panel_url, http_host, listener, token)
         supervisor = DemoSupervisor(options, duration_s, announce_address)
         status = asyncio.run(supervisor.run(listener, token, public))
     raise typer.Exit(status)
 
 
-def _load_scenario(scenario: str, site: Site | None) -> Play:
+def _load_scenario(scenario: str, site: Site | None) -> ResolvedScenario:
     """Load a scenario for this site, or for its own if `site` is None. Raises `InputError`."""
     try:
-        return load_play(scenario, site)
+        return load_scenario(scenario, site)
     except UnsuitedError as error:
         raise InputError(f"{scenario}: it does not suit this site: {error}") from None
 
@@ -161,8 +161,8 @@ def _validate_controller(command: str, scenario: str | None, site: Site) -> None
     """Refuse an external controller that has no scenario to play, or cannot play this one."""
     if not scenario:
         raise InputError("--controller needs --scenario, since the lessons are about splaut")
-    program = Program(command, abilities_of(command))
-    program.adapted(load_play(scenario, site))
+    program = ExternalProgram(command, probe_abilities(command))
+    program.adapt_scenario(load_scenario(scenario, site))
 
 
 def _validate_join_host(join_host: str, admits_phones: bool) -> None:

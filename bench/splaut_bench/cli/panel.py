@@ -11,7 +11,7 @@ import typer
 from splaut.cli.common import SocketOption
 from splaut.files.mistakes import InputError
 from splaut.files.secret import read_secret
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut.runtime.non_blocking import log_writer
 
 LOOPBACK = "127.0.0.1"
@@ -57,7 +57,7 @@ def panel(
 
     With --recording, go back to any moment of a recording instead.
     """
-    token = token_for(http_host, token_file)
+    token = load_operators_token(http_host, token_file)
     if recording and socket_path:
         raise InputError("give --recording or --socket, but not both")
     if recording:
@@ -77,7 +77,7 @@ def _show_firmware(
     from splaut_bench.panel.server import listen
 
     with listen(http_host, http_port) as listener, log_writer() as output:
-        announce(http_host, listener, token)
+        print_panel_url(http_host, listener, token)
         asyncio.run(serve_firmware_panel(socket_path, listener, token, output.log))
 
 
@@ -96,14 +96,16 @@ def _show_recording(file: Path, http_host: str, http_port: int | None, token: st
             damage_note = f"; damaged: {damage}" if damage else ""
             raise InputError(f"{file}: it holds no scans{damage_note}")
         if damage:
-            print(visible(f"{file}: damaged: {damage}. The rest is shown"), file=sys.stderr)
+            print(
+                escape_unprintable(f"{file}: damaged: {damage}. The rest is shown"), file=sys.stderr
+            )
         rewind.progress(runs[-1].run.number)  # begins the replay while the browser is being opened
         with listen(http_host, http_port) as listener:
-            announce(http_host, listener, token)
+            print_panel_url(http_host, listener, token)
             asyncio.run(serve_recording_panel(rewind, listener, token))
 
 
-def token_for(http_host: str, token_file: Path | None) -> str | None:
+def load_operators_token(http_host: str, token_file: Path | None) -> str | None:
     """Read the operator's token, or return None if there is none and the host is loopback.
 
     Raises InputError for a token that cannot go in a URL, or any other host without a token.
@@ -122,7 +124,7 @@ def token_for(http_host: str, token_file: Path | None) -> str | None:
     return None
 
 
-def address_of(host: str, listener: socket.socket) -> str:
+def panel_url(host: str, listener: socket.socket) -> str:
     """Return the panel's URL. If it listens on every address, use this machine's name."""
     if host in EVERY_ADDRESS:
         host = socket.gethostname()
@@ -132,9 +134,9 @@ def address_of(host: str, listener: socket.socket) -> str:
     return f"http://{host}:{port}/"
 
 
-def announce(http_host: str, listener: socket.socket, token: str | None) -> None:
+def print_panel_url(http_host: str, listener: socket.socket, token: str | None) -> None:
     """Print the panel's URL, with a placeholder for any token."""
-    url = address_of(http_host, listener)
+    url = panel_url(http_host, listener)
     if token:
         url += "?token=YOUR_TOKEN"
     print(f"The panel is at {url}", flush=True)

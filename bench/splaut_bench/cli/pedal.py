@@ -11,7 +11,7 @@ import typer
 from splaut.cli.common import WIRING_OPTION
 from splaut.files.loader import load
 from splaut.files.mistakes import InputError
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.run import (
     DEFAULT_PRESSES,
@@ -259,9 +259,9 @@ def _check_identity_lengths(identity: Mapping[str, str]) -> None:
 
 def _print_result(result: "Result", as_json: bool) -> None:
     if result.rig_error:
-        print(visible(f"rig error: {result.rig_error}"), file=sys.stderr)
+        print(escape_unprintable(f"rig error: {result.rig_error}"), file=sys.stderr)
     elif result.problem:
-        print(visible(result.problem), file=sys.stderr)
+        print(escape_unprintable(result.problem), file=sys.stderr)
     if as_json:
         print(json.dumps(result.as_data()))
         return

@@ -12,12 +12,12 @@ import typer
 
 from splaut.cli.common import SocketOption
 from splaut.files.mistakes import InputError
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut.loading import load_site
 from splaut.models import bundled
 from splaut.models.site import Site
-from splaut_bench.controllers.own import BeginRecording
-from splaut_bench.controllers.process import end_cleanly_on_signals
+from splaut_bench.controllers.host import BeginRecording
+from splaut_bench.controllers.process import kill_programs_on_signals
 from splaut_bench.judge.verdict import Remark, Verdict
 from splaut_bench.rigs.choice import (
     IN_PROCESS_RIGS,
@@ -27,9 +27,14 @@ from splaut_bench.rigs.choice import (
     AnyRig,
     open_rig,
 )
-from splaut_bench.rigs.observers import Timeline, clock_time, moment_line
+from splaut_bench.rigs.observers import Timeline, clock_time, timeline_line
 from splaut_bench.rigs.tester import RigError
-from splaut_bench.scenarios.scenario import BUNDLED, Play, UnsuitedError, load_play
+from splaut_bench.scenarios.scenario import (
+    BUNDLED_SCENARIOS,
+    ResolvedScenario,
+    UnsuitedError,
+    load_scenario,
+)
 
 MAX_REMARKS_SHOWN = 10
 ControllerOption = Annotated[
@@ -80,13 +85,13 @@ def simulate(
     """Run scenarios, in virtual time by default, and judge them. Exits 1 if one fails."""
     scenario_names = list(scenario_names or [])
     if run_all:
-        scenario_names += bundled.names_in(BUNDLED)
+        scenario_names += bundled.names_in(BUNDLED_SCENARIOS)
     if not scenario_names:
         raise InputError(
             "name a scenario, or use --all; `splaut-bench list` shows the bundled ones"
         )
     if controller_command is not None:
-        end_cleanly_on_signals()
+        kill_programs_on_signals()
     if socket and rig_name != RUNNING_RIG:
         raise InputError("--socket needs --rig running")
     try:
@@ -113,15 +118,15 @@ def _open_recording(rig_name: str, path: Path | None) -> Iterator[BeginRecording
         return
     if rig_name not in IN_PROCESS_RIGS:
         raise InputError("--record: for this rig, give it to the firmware's own `splaut run`")
-    from splaut_bench.rigs.recordings import Recordings  # most runs need no recorder
+    from splaut_bench.rigs.recordings import RigRecorder  # most runs need no recorder
 
     messages: list[str] = []
-    with Recordings(path, messages.append, real_time=rig_name == MOCK_RIG) as recordings:
+    with RigRecorder(path, messages.append, real_time=rig_name == MOCK_RIG) as recordings:
         yield recordings.begin
     if any("not recording" in message for message in messages):
         raise InputError(*dict.fromkeys(messages))
     for message in [*messages, f"wrote {path}"]:
-        print(visible(message), file=sys.stderr)
+        print(escape_unprintable(message), file=sys.stderr)
 
 
 def _choose_sites(rig: AnyRig, site_names: list[str]) -> Sequence[Site | None]:
@@ -137,7 +142,9 @@ def _choose_sites(rig: AnyRig, site_names: list[str]) -> Sequence[Site | None]:
     return [load_site(name) for name in site_names]
 
 
-def _load_scenarios(names: list[str], sites: Sequence[Site | None], rig: AnyRig) -> list[Play]:
+def _load_scenarios(
+    names: list[str], sites: Sequence[Site | None], rig: AnyRig
+) -> list[ResolvedScenario]:
     """Load each scenario on each site, and skip with a message those that the rig cannot run.
 
     All are loaded before any is run, so that the mistakes of every file are reported at once.
@@ -147,11 +154,11 @@ def _load_scenarios(names: list[str], sites: Sequence[Site | None], rig: AnyRig)
     for name in names:
         for site in sites:
             try:
-                play = load_play(name, site)
+                play = load_scenario(name, site)
                 rig.check_can_run(play)
             except UnsuitedError as error:
                 on_site = f" on {site.name}" if site else ""
-                print(visible(f"skipped {name}{on_site}: {error}"), file=sys.stderr)
+                print(escape_unprintable(f"skipped {name}{on_site}: {error}"), file=sys.stderr)
             except InputError as error:
                 mistakes.append(str(error))
             else:
@@ -163,7 +170,7 @@ def _load_scenarios(names: list[str], sites: Sequence[Site | None], rig: AnyRig)
     return plays
 
 
-def _run_and_print(play: Play, rig: AnyRig, *, quiet: bool, as_json: bool) -> bool:
+def _run_and_print(play: ResolvedScenario, rig: AnyRig, *, quiet: bool, as_json: bool) -> bool:
     """Run one scenario, print its timeline and verdict, and return whether it passed."""
     if as_json:
         verdict = rig.run(play)
@@ -172,7 +179,8 @@ def _run_and_print(play: Play, rig: AnyRig, *, quiet: bool, as_json: bool) -> bo
         verdict = rig.run(play)
         print("\n".join(_verdict_lines(verdict)))
     else:
-        print(f"{visible(play.name)}, on {play.site.name}\n{play.scenario.description}".rstrip())
+        heading = f"{escape_unprintable(play.name)}, on {play.site.name}"
+        print(f"{heading}\n{play.scenario.description}".rstrip())
         verdict = rig.run(play, [Timeline(play.site.key, _print_timeline_line)])
         print("\n".join(_verdict_lines(verdict)))
         print()
@@ -181,14 +189,14 @@ def _run_and_print(play: Play, rig: AnyRig, *, quiet: bool, as_json: bool) -> bo
 
 
 def _print_timeline_line(at_ms: int, who: str, text: str) -> None:
-    print(moment_line(at_ms, who, text))
+    print(timeline_line(at_ms, who, text))
 
 
 def _verdict_lines(verdict: Verdict) -> Iterator[str]:
     """Yield a verdict as text: PASS or FAIL, and then its details, indented."""
     result = "PASS" if verdict.passed else "FAIL"
     counts = f"trains {verdict.trains}, closures {verdict.closures}"
-    yield f"{result} {visible(verdict.scenario)}, on {verdict.site}: {counts}"
+    yield f"{result} {escape_unprintable(verdict.scenario)}, on {verdict.site}: {counts}"
     yield from _remark_lines("failed", verdict.failures)
     yield from _remark_lines("tolerated", verdict.tolerated)
     yield from _not_judged_lines(verdict.not_judged)

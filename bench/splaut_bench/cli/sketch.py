@@ -8,7 +8,7 @@ import typer
 
 from splaut.files.loader import load
 from splaut.files.mistakes import InputError
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut_bench.sketch.build import compile_sketch
 from splaut_bench.sketch.pins import SketchPins
 
@@ -27,7 +27,7 @@ def sketch(
     """Compile an unchanged Arduino sketch into a controller that the bench can judge."""
     _refuse_to_overwrite_non_executable(program)
     compile_sketch(source, load(pins, SketchPins), program)
-    print(visible(f"wrote {program}"), file=sys.stderr)
+    print(escape_unprintable(f"wrote {program}"), file=sys.stderr)
 
 
 def _refuse_to_overwrite_non_executable(program: Path) -> None:

@@ -18,10 +18,10 @@ from splaut.design import rules
 from splaut.design.design import Design, design_of
 from splaut.design.safe_ranges import unsafe_settings
 from splaut.files.mistakes import InputError
-from splaut.loading import Joined, load_site, load_site_or_joined
+from splaut.loading import StationAndSite, load_site, load_station_and_or_site
 from splaut_bench.cli.simulate import ControllerOption
-from splaut_bench.controllers.process import end_cleanly_on_signals
-from splaut_bench.controllers.program import abilities_of, check_suits_the_site
+from splaut_bench.controllers.process import kill_programs_on_signals
+from splaut_bench.controllers.program import check_site_has_inputs, probe_abilities
 from splaut_bench.scenarios.scenario import UnsuitedError
 
 DEFAULT_SITE = "double-pedal"
@@ -126,12 +126,12 @@ def verify(
         if random_sites and (name or not runs):
             raise InputError("--random-sites takes no site, and needs at least one run")
         name = name or DEFAULT_SITE
-        files = Joined(None, None) if random_sites else load_site_or_joined(name)
+        files = StationAndSite(None, None) if random_sites else load_station_and_or_site(name)
         passed = _verify_own_logic(files, _name_for_scenarios(name), options)
     raise typer.Exit(0 if passed else 1)
 
 
-def _verify_own_logic(files: Joined, name: str, options: _VerifyOptions) -> bool:
+def _verify_own_logic(files: StationAndSite, name: str, options: _VerifyOptions) -> bool:
     """Verify splaut's logic, print the report and save the failures. Return whether it passed."""
     subject = files.station or files.site
     title = subject.name if subject else "Random sites"
@@ -140,10 +140,10 @@ def _verify_own_logic(files: Joined, name: str, options: _VerifyOptions) -> bool
     with _progress_display(title) as show_progress:  # which appears before the slow imports
         from splaut_bench.verify import report
         from splaut_bench.verify.failure_files import write_failures
-        from splaut_bench.verify.jobs import Effort, jobs_for, run_jobs
+        from splaut_bench.verify.jobs import Effort, plan_jobs, run_jobs
 
         effort = Effort(options.cases, options.runs, options.seed)
-        jobs = [] if unsafe and options.fail_fast else list(jobs_for(files, name, effort))
+        jobs = [] if unsafe and options.fail_fast else list(plan_jobs(files, name, effort))
         results = run_jobs(jobs, options.processes, show_progress, options.fail_fast)
 
     warnings = _design_warnings(design, unsafe) if design else []
@@ -181,14 +181,14 @@ def _verify_controller(
     from splaut_bench.verify.program.search import ControllerUnderTest, search_controller
     from splaut_bench.verify.scenario_tools import replaced
 
-    end_cleanly_on_signals()
+    kill_programs_on_signals()
     site = load_site(site_name)
     design = design_of(site)
     if design.signal_track:
         raise InputError(f"{site_name}: --controller cannot be verified with a protecting signal")
-    controller = ControllerUnderTest(command, abilities_of(command), site)
+    controller = ControllerUnderTest(command, probe_abilities(command), site)
     try:
-        check_suits_the_site(controller.abilities, design)
+        check_site_has_inputs(controller.abilities, design)
     except UnsuitedError as error:
         raise InputError(f"{error}; name the site that it is made for") from None
 

@@ -9,8 +9,8 @@ from splaut.models.names import LIGHTS, LOWER
 from splaut.nodes import Node
 from splaut_bench.plant.fail_safe import WIRED_OUTPUTS
 from splaut_bench.scenarios.abilities import Abilities
-from splaut_bench.scenarios.names import signals_of
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.names import input_and_output_names
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 Narrator = Callable[[str, str], None]
 """A function that takes a line for the timeline: who acted, and what they did."""
@@ -36,9 +36,9 @@ class Controller(Node, Protocol):
         """
 
 
-def check_signals(play: Play, controller: Controller) -> None:
+def check_signals(play: ResolvedScenario, controller: Controller) -> None:
     """Raise `ValueError` if a controller's signals do not fit a scenario and its site."""
-    site_inputs, site_outputs = signals_of(play.design, play.station)
+    site_inputs, site_outputs = input_and_output_names(play.design, play.station)
     required_outputs = set(WIRED_OUTPUTS)
     for expect in play.scenario.expect:
         required_outputs.update(name for name in expect.on + expect.off if name in site_outputs)
@@ -54,7 +54,7 @@ def check_signals(play: Play, controller: Controller) -> None:
         raise ValueError(f"the controller {', and '.join(mistakes)}")
 
 
-def completed(outputs: Mapping[str, bool]) -> dict[str, bool]:
+def with_default_outputs(outputs: Mapping[str, bool]) -> dict[str, bool]:
     """Return a controller's outputs, with a default for each that the plant needs and it lacks.
 
     A simple controller's `lights` and `lower` become the lamps and relays that they stand for. An

@@ -9,7 +9,7 @@ import json
 import math
 from typing import Any, NamedTuple
 
-from splaut.files.mistakes import advice
+from splaut.files.mistakes import unknown_name_advice
 from splaut.logic.timing import NEVER_MS
 from splaut_bench.controllers.process import Process
 
@@ -108,7 +108,9 @@ class LockstepClient:
         for name, level in levels.items():
             if name not in self._output_levels:
                 shown_name = name[:MAX_SHOWN_NAME_LENGTH]
-                return f"it did not declare {shown_name!r}; {advice(name, self.outputs)}"
+                return (
+                    f"it did not declare {shown_name!r}; {unknown_name_advice(name, self.outputs)}"
+                )
             if level not in (True, False):
                 return f"{name} must be true or false"
         next_ms = message.get("next_ms")

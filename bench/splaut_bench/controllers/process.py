@@ -4,7 +4,7 @@ Nothing that the program does can hang the bench or fill its memory. Every wait 
 writes never block, a line has a greatest length, and only the tail of standard error is kept.
 
 Nor can the program outlive the bench. It runs in a process group of its own, which `close` kills
-whole. `end_cleanly_on_signals` does the same if the bench is told to stop. If the bench is killed
+whole. `kill_programs_on_signals` does the same if the bench is told to stop. If the bench is killed
 outright, Linux kills the program for it.
 """
 
@@ -162,7 +162,7 @@ class Process:
                 self._read_stderr()
 
 
-def end_cleanly_on_signals() -> None:
+def kill_programs_on_signals() -> None:
     """Make SIGTERM and SIGHUP kill every controller program, and its children, before the bench."""
     for signal_number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(signal_number) is signal.SIG_DFL:

@@ -1,9 +1,9 @@
 """Adapts an external controller program to the crossing's interface, so that any rig can run it.
 
-`abilities_of` starts the program once, to learn which signals it has. `Program` then starts it
-afresh for each run, and for each restart within a run. `_ProgramLogic` stands where splaut's logic
-would: it passes each scan on over the lockstep protocol, and fills in the outputs and the state
-that a simple program does not give.
+`probe_abilities` starts the program once, to learn which signals it has. `ExternalProgram` then
+starts it afresh for each run, and for each restart within a run. `_ProgramLogic` stands where
+splaut's logic would: it passes each scan on over the lockstep protocol, and fills in the outputs
+and the state that a simple program does not give.
 
 A program that never says when it next needs a scan is scanned every 10 ms, as a PLC would be. One
 exchange for each of those scans would be slow. So, while the plant knows that none of the program's
@@ -18,21 +18,21 @@ from dataclasses import replace
 from typing import Self
 
 from splaut.crossing.road.sequence import State
-from splaut.design.design import Design, lacking_in_a_controller
-from splaut.files.mistakes import advice
+from splaut.design.design import Design, controller_output_mistakes
+from splaut.files.mistakes import unknown_name_advice
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS, Unit
 from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LOWER
 from splaut.models.site import Site
-from splaut.stand_ins.feed import ANOTHERS_CONTROLLER
-from splaut_bench.controllers.interface import completed
+from splaut.stand_ins.feed import EXTERNAL_CONTROLLER_EVENT
+from splaut_bench.controllers.host import NEVER_STEADY_MS, BeginRecording, LogicHost
+from splaut_bench.controllers.interface import with_default_outputs
 from splaut_bench.controllers.lockstep import MAX_SHOWN_NAME_LENGTH, LockstepClient, ScanReply
-from splaut_bench.controllers.own import NEVER_STEADY_MS, BeginRecording, OwnController
 from splaut_bench.controllers.process import ControllerError
 from splaut_bench.plant.plant import Plant
 from splaut_bench.scenarios.abilities import Abilities
-from splaut_bench.scenarios.scenario import Play, UnsuitedError
+from splaut_bench.scenarios.scenario import ResolvedScenario, UnsuitedError
 
 DEFAULT_SCAN_PERIOD_MS = 10
 MAX_SCAN_AHEAD_MS = 10_000
@@ -45,14 +45,14 @@ CAUSE_BY_CODE = {cause.code: cause for cause in Cause}
 STATE_NAMES = [str(state) for state in State]
 
 
-def abilities_of(command: str) -> Abilities:
+def probe_abilities(command: str) -> Abilities:
     """Start a controller program once, to learn which signals it has.
 
     Raises `ControllerError` if it cannot be run, or if no site could use those signals.
     """
     with closing(LockstepClient(command)) as client:
         mistakes = [
-            *lacking_in_a_controller(client.outputs),
+            *controller_output_mistakes(client.outputs),
             *_unknown_signal_mistakes("input", client.inputs, EVERY_INPUT),
             *_unknown_signal_mistakes("output", client.outputs, (*EVERY_OUTPUT, LIGHTS, LOWER)),
         ]
@@ -75,16 +75,17 @@ def _unknown_signal_mistakes(
     unknown_names = [name for name in declared_names if name not in known_names]
     for name in unknown_names[:MAX_UNKNOWN_NAMES_LISTED]:
         shown_name = name[:MAX_SHOWN_NAME_LENGTH]
-        yield f"no site has the {direction} {shown_name!r}; {advice(name, known_names)}"
+        advice = unknown_name_advice(name, known_names)
+        yield f"no site has the {direction} {shown_name!r}; {advice}"
 
 
-def check_suits_the_site(abilities: Abilities, design: Design) -> None:
+def check_site_has_inputs(abilities: Abilities, design: Design) -> None:
     """Raise `UnsuitedError` if a controller reads an input that a site does not have."""
     if missing := sorted(abilities.reads.difference(design.inputs)):
         raise UnsuitedError(f'the controller reads {missing[0]}, which "{design.site.name}" lacks')
 
 
-class Program:
+class ExternalProgram:
     """An external controller program, which is started afresh for each run.
 
     Use it in a `with` statement, which ends the process if one is still running.
@@ -101,14 +102,14 @@ class Program:
     def __exit__(self, *_: object) -> None:
         self._end_process()
 
-    def adapted(self, play: Play) -> Play:
+    def adapt_scenario(self, play: ResolvedScenario) -> ResolvedScenario:
         """Return a scenario adapted to this program. Raise `UnsuitedError` if it cannot be.
 
         For a simple program, the recorder's pens become the program's own signals, since the
         site's pens would show relays that it lacks.
         """
         design = play.design
-        check_suits_the_site(self.abilities, design)
+        check_site_has_inputs(self.abilities, design)
         self.abilities.check_can_play(play)
         if not self.abilities.is_whole_scheme:
             site = play.site.model_copy(update={"pens": self._recorder_pens(design)})
@@ -117,16 +118,16 @@ class Program:
 
     def controller(
         self,
-        play: Play,
+        play: ResolvedScenario,
         begin_recording: BeginRecording | None = None,
         plant: Plant | None = None,
-    ) -> OwnController:
+    ) -> LogicHost:
         """Return a controller that runs this program. Given the plant, it can be scanned ahead."""
 
         def start_logic(_site: Site) -> _ProgramLogic:
             return _ProgramLogic(self._restart_process(), play.design, plant)
 
-        return OwnController(play, begin_recording, start_logic, self.abilities)
+        return LogicHost(play, begin_recording, start_logic, self.abilities)
 
     def _recorder_pens(self, design: Design) -> tuple[str, ...]:
         """Return the signals that a recording of a simple program should draw."""
@@ -181,7 +182,7 @@ class _ProgramLogic(Unit):
         events: tuple[str, ...] = ()
         if self._started_ms is None:
             self._started_ms = now_ms
-            events = (ANOTHERS_CONTROLLER,)
+            events = (EXTERNAL_CONTROLLER_EVENT,)
         program_ms = now_ms - self._started_ms
         self._input_levels.update(raw)
 
@@ -191,13 +192,13 @@ class _ProgramLogic(Unit):
         if changed_inputs or program_ms >= self._due_program_ms:
             self._scan_program(program_ms, changed_inputs)
             if self._plant and self._may_scan_ahead and self._reply.next_ms is None:
-                next_change_ms = self._plant.next_outside_ms - self._started_ms
+                next_change_ms = self._plant.next_stimulus_ms - self._started_ms
                 self._scan_ahead(min(next_change_ms, program_ms + MAX_SCAN_AHEAD_MS))
 
         next_program_ms = self._due_program_ms
         if self._future_replies:
             next_program_ms = self._future_replies[0].at_ms
-        levels = self._undriven_levels | completed(self._reply.outputs)
+        levels = self._undriven_levels | with_default_outputs(self._reply.outputs)
         return Scan(
             outputs={name: levels[name] for name in self.outputs},
             state=self._state_name(levels),

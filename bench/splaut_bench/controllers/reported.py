@@ -16,8 +16,8 @@ from splaut.crossing.reasons import Why
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason, Scan
 from splaut.logic.timing import NEVER_MS, Unit
-from splaut.runtime.client import Message, encode_message, replies_on
-from splaut_bench.controllers.own import NEVER_STEADY_MS
+from splaut.runtime.client import Message, encode_message, stream_statuses_on
+from splaut_bench.controllers.host import NEVER_STEADY_MS
 
 SEND_AHEAD_MS = 2000
 KEEPALIVE_MS = 200
@@ -40,7 +40,7 @@ class ReportedLogic(Unit):
     def __init__(self, connection: socket.socket, edges: Iterable[InputEdge]) -> None:
         self._connection = connection
         self._unsent_edges = deque(sorted(edges))
-        self._statuses = replies_on(connection, {"do": "play"})
+        self._statuses = stream_statuses_on(connection, {"do": "play"})
         self.status = next(self._statuses)
         """The firmware's report of the latest moment that the rig has reached."""
         self._next_status = self.status

@@ -12,7 +12,7 @@ from splaut.models.site import Site
 from splaut.models.wiring import Wiring
 from splaut.runtime.loop import heartbeat_level
 from splaut.stand_ins.sensors import Sensors
-from splaut_bench.panel.commands import Act, Command, SendTrain
+from splaut_bench.panel.commands import ApplyAction, Command, SendTrain
 from splaut_bench.plant.plant import Plant
 from splaut_bench.rigs.world import World
 
@@ -57,8 +57,8 @@ class Box:
 
         real_inputs = self._real_inputs_for(world.plant)
         # The attendant's reset before time 0 needs the plant's own handles.
-        if real_inputs != world.plant.wires.real and world.now_ms >= 0:
-            world.plant.set_real(real_inputs)
+        if real_inputs != world.plant.wires.real_levels and world.now_ms >= 0:
+            world.plant.set_real_inputs(real_inputs)
 
         pressed = [name for name in BUTTONS if levels.get(name) and last_levels.get(name) is False]
         return [_command_for(button, world.play.site) for button in pressed]
@@ -68,7 +68,7 @@ class Box:
         self._world = world
         self._sensors = Sensors(self._wiring, self._wiring.inputs, world.play.site)
         signal_names = (*world.plant.inputs, *_outputs_with_post(world))
-        self._own_outputs = OwnOutputs(self._wiring.whens, signal_names)
+        self._own_outputs = OwnOutputs(self._wiring.when_expressions, signal_names)
 
     def _write_outputs(self, world: World) -> None:
         """Drive the real lamps, relays and servos."""
@@ -76,7 +76,7 @@ class Box:
         own_outputs = self._own_outputs.levels(world.plant.inputs, outputs)
         self.pins.write(outputs | own_outputs | {HEARTBEAT: heartbeat_level(world.now_ms)})
         for name, servo in self._servos.items():
-            servo.follow(world.plant.barriers[name].angle_deg)
+            servo.move_to_angle(world.plant.barriers[name].angle_deg)
 
     def _real_inputs_for(self, plant: Plant) -> dict[str, bool]:
         """Return the levels of the real inputs that replace the plant's simulated ones."""
@@ -103,7 +103,7 @@ def _outputs_with_post(world: World) -> dict[str, bool]:
 def _command_for(button: str, site: Site) -> Command:
     """Return the command that one of the box's buttons gives."""
     if button == "acknowledge":
-        return Act(command="act", do="press", on="post.acknowledge")
+        return ApplyAction(command="act", do="press", on="post.acknowledge")
     if button == "train.left":
         track = site.track_names[0]
         from_side = 1

@@ -20,23 +20,28 @@ from typing import Any, NamedTuple
 
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
-from splaut.runtime.non_blocking import NonBlockingWriter, log_writer, never_wait_for
+from splaut.runtime.non_blocking import NonBlockingWriter, log_writer, make_streams_non_blocking
 from splaut.runtime.stop import Stop, stop_on_signals
+from splaut_bench.controllers.host import LogicHost
 from splaut_bench.controllers.interface import Controller
-from splaut_bench.controllers.own import OwnController
-from splaut_bench.controllers.program import Program, abilities_of
+from splaut_bench.controllers.program import ExternalProgram, probe_abilities
 from splaut_bench.demo.box import Box
 from splaut_bench.demo.launch import DemoOptions
 from splaut_bench.demo.pacing import Speed
 from splaut_bench.demo.programme import Programme
 from splaut_bench.demo.show import Show
 from splaut_bench.panel import commands
-from splaut_bench.panel.commands import COMMAND, Command, RefusedError
+from splaut_bench.panel.commands import COMMAND_PARSER, Command, RefusedError
 from splaut_bench.rigs.mock import MockRig
-from splaut_bench.rigs.recordings import Recordings
-from splaut_bench.scenarios.scenario import Play, load_play
+from splaut_bench.rigs.recordings import RigRecorder
+from splaut_bench.scenarios.scenario import ResolvedScenario, load_scenario
 
-COMMANDS_ON_THE_WORLD = (commands.SendTrain, commands.HoldTrains, commands.Act, commands.Visit)
+COMMANDS_ON_THE_WORLD = (
+    commands.SendTrain,
+    commands.HoldTrains,
+    commands.ApplyAction,
+    commands.PublicViewCommand,
+)
 
 
 class Request(NamedTuple):
@@ -79,7 +84,7 @@ class Engine:
         box: Box | None,
         output: NonBlockingWriter,
         stop: Stop,
-        make_controller: Callable[[Play], Controller] = OwnController,
+        make_controller: Callable[[ResolvedScenario], Controller] = LogicHost,
     ) -> None:
         self.inbox: deque[Request] = deque()
         self._programme = programme
@@ -146,7 +151,7 @@ class Engine:
             return
         show = self._show
         number, command = self.inbox[0]
-        if isinstance(command, commands.Visit) and show.guide:
+        if isinstance(command, commands.PublicViewCommand) and show.guide:
             # A visitor must not inherit a lesson's faults or trains, so this waits for a new world.
             self._programme.choose_quiet(show.world.play.site)
             self._speed.skips_quiet_spells = True
@@ -168,21 +173,21 @@ class Engine:
     def _obey(self, command: Command) -> None:
         """Carry out a command. Raises `RefusedError`."""
         match command:
-            case commands.Attend(command="start-again"):
+            case commands.KioskCommand(command="start-again"):
                 self._start_again()
-            case commands.Attend():
+            case commands.KioskCommand():
                 pass  # a touch only puts off the idle reset
             case commands.SetSpeed(rate=rate):
                 self._speed.choose(rate)
             case commands.SetTour(on=True):
                 self._programme.resume_tour()
-            case commands.Choose():
+            case commands.StartRun():
                 self._choose(command)
             case _:
                 self._show.obey(command)
                 self._show.hand_over()
 
-    def _choose(self, command: commands.Choose) -> None:
+    def _choose(self, command: commands.StartRun) -> None:
         """Change to the site, lesson or scenario that a visitor has chosen."""
         if self._options.controller_command:
             raise RefusedError("one_scenario", "another's controller plays only its scenario")
@@ -196,7 +201,7 @@ class Engine:
 
 
 def _is_from_a_phone(command: Command) -> bool:
-    if isinstance(command, commands.Visit):
+    if isinstance(command, commands.PublicViewCommand):
         return command.from_a_phone
     return isinstance(command, commands.VisitorsTrain)
 
@@ -211,7 +216,7 @@ def main() -> int:
     only = None
     if options.scenario:
         # A station's scenario has the station's own crossing.
-        only = load_play(options.scenario, None if options.station else options.site)
+        only = load_scenario(options.scenario, None if options.station else options.site)
 
     with stop_on_signals() as stop, NonBlockingWriter(1) as output, ExitStack() as stack:
         box = stack.enter_context(Box(options.wiring)) if options.wiring else None
@@ -219,13 +224,13 @@ def main() -> int:
         if options.recording_path:
             log = stack.enter_context(log_writer()).log
             path = Path(options.recording_path)
-            recordings = stack.enter_context(Recordings(path, log, real_time=True))
+            recordings = stack.enter_context(RigRecorder(path, log, real_time=True))
             begin_recording = recordings.begin
-        make_controller = partial(OwnController, begin_recording=begin_recording)
+        make_controller = partial(LogicHost, begin_recording=begin_recording)
         if only and options.controller_command:
             command = options.controller_command
-            program = Program(command, abilities_of(command))
-            only = stack.enter_context(program).adapted(only)
+            program = ExternalProgram(command, probe_abilities(command))
+            only = stack.enter_context(program).adapt_scenario(only)
             make_controller = partial(program.controller, begin_recording=begin_recording)
 
         programme = Programme(options.site, options.station, only)
@@ -240,12 +245,12 @@ def _read_requests(lines: Iterable[bytes], engine: Engine, stop: Stop) -> None:
     """Put each line of the input in the engine's inbox, and stop the engine at the end."""
     for line in lines:
         number, command = json.loads(line)
-        engine.inbox.append(Request(number, COMMAND.validate_python(command)))
+        engine.inbox.append(Request(number, COMMAND_PARSER.validate_python(command)))
     stop.reason = "the end of its input"
 
 
 if __name__ == "__main__":
-    never_wait_for("stderr")
+    make_streams_non_blocking("stderr")
     try:
         sys.exit(main())
     except (InputError, HardwareFault) as error:

@@ -71,8 +71,8 @@ async def running_engine(
     )
     assert engine.stdin and engine.stdout
     engine.stdin.write(options.as_json().encode() + b"\n")
-    feed.news = engine.stdout
-    feed.orders = engine.stdin
+    feed.engine_stdout = engine.stdout
+    feed.engine_stdin = engine.stdin
     try:
         yield engine
     finally:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import cycle, repeat
 
 from splaut.design.design import design_of
-from splaut.loading import Joined, load_joined, load_site
+from splaut.loading import StationAndSite, load_site, load_station_with_site
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
@@ -12,20 +12,25 @@ from splaut_bench.demo.lessons.course import lessons_for
 from splaut_bench.demo.lessons.guide import Guide
 from splaut_bench.panel.commands import RefusedError
 from splaut_bench.scenarios.parts import MAX_DURATION_S
-from splaut_bench.scenarios.scenario import BUNDLED, Play, Scenario, load_play
+from splaut_bench.scenarios.scenario import (
+    BUNDLED_SCENARIOS,
+    ResolvedScenario,
+    Scenario,
+    load_scenario,
+)
 
 
-def crossing_of(files: Joined) -> Site:
+def site_to_show(files: StationAndSite) -> Site:
     """Return the site to show. A station with no crossing of its own gets the usual one."""
     return files.site or load_site(bundled.SITES / "double-pedal.toml")
 
 
-def quiet(files: Joined) -> Play:
+def quiet_scenario(files: StationAndSite) -> ResolvedScenario:
     """Return a scenario in which nothing happens until a visitor acts."""
-    site = crossing_of(files)
+    site = site_to_show(files)
     station = files.station
     idle = Scenario.model_construct(description=(station or site).name, duration_s=MAX_DURATION_S)
-    return Play("station" if station else "quiet", idle, design_of(site), station, [])
+    return ResolvedScenario("station" if station else "quiet", idle, design_of(site), station, [])
 
 
 class Programme:
@@ -35,7 +40,7 @@ class Programme:
     """
 
     def __init__(
-        self, site: Site, station: Station | None = None, only: Play | None = None
+        self, site: Site, station: Station | None = None, only: ResolvedScenario | None = None
     ) -> None:
         """`only` is a scenario to repeat in place of the tour of lessons."""
         self.sites = {
@@ -45,29 +50,30 @@ class Programme:
         if site not in self.sites.values() and not station:
             self.sites = {"yours": site} | self.sites
         self.scenarios = {
-            name: load_play(BUNDLED / f"{name}.toml") for name in bundled.names_in(BUNDLED)
+            name: load_scenario(BUNDLED_SCENARIOS / f"{name}.toml")
+            for name in bundled.names_in(BUNDLED_SCENARIOS)
         }
         self.stations = {
-            name: quiet(load_joined(str(bundled.STATIONS / f"{name}.toml")))
+            name: quiet_scenario(load_station_with_site(str(bundled.STATIONS / f"{name}.toml")))
             for name in bundled.names_in(bundled.STATIONS)
         }
         self._first_site = self.sites["double-pedal"] if station else site
         self._only = only
         if station and not only:
-            self._only = quiet(Joined(station, site))
+            self._only = quiet_scenario(StationAndSite(station, site))
         self.start_again()
 
     def start_again(self) -> None:
         """Go back to the operator's site, and to the start of its tour."""
         self._tour_lessons_of(self._first_site)
         if self._only:
-            self._tour: Iterator[Play] = repeat(self._only)
+            self._tour: Iterator[ResolvedScenario] = repeat(self._only)
         self.is_touring = True
         """Whether the next scenario follows by itself when this one ends."""
-        self.chosen: Play | None = next(self._tour)
+        self.chosen: ResolvedScenario | None = next(self._tour)
         """The scenario that is to replace the running one at once, if there is one."""
 
-    def take_next(self) -> Play:
+    def take_next(self) -> ResolvedScenario:
         """Return the scenario to play now: the chosen one, or else the next of the tour."""
         play = self.chosen or next(self._tour)
         self.chosen = None
@@ -103,9 +109,9 @@ class Programme:
     def choose_quiet(self, site: Site) -> None:
         """End the tour, and leave this site at rest for a visitor."""
         self.is_touring = False
-        self.chosen = quiet(Joined(None, site))
+        self.chosen = quiet_scenario(StationAndSite(None, site))
 
-    def guide_to(self, play: Play) -> Guide | None:
+    def guide_to(self, play: ResolvedScenario) -> Guide | None:
         """Return a new guide for a scenario that is one of the lessons."""
         lesson = self.lessons.get(play.name)
         return Guide(lesson) if lesson and lesson.play is play else None

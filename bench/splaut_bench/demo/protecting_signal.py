@@ -57,7 +57,7 @@ class SignalWithoutStation:
         """Send the held train, and schedule the end of its request. Raises `RefusedError`."""
         world = self._world
         journey = visitor_actions.send_train(world, order)
-        at_signal_s, _ = journey.over(journey.layout.protecting_signal_m or 0)[0]
+        at_signal_s, _ = journey.spans_over(journey.layout.protecting_signal_m or 0)[0]
         end_ms = world.now_ms + world.play.site.scaled_ms(at_signal_s + REQUEST_OUTLASTS_TRAIN_S)
         timeline_text = f"ask-signal {order.track} ends"
         world.plant.schedule.add(Change(end_ms, "ask-signal", order.track, False, timeline_text))

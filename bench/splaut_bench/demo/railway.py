@@ -12,12 +12,12 @@ the two, so that a visitor sees one train:
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from splaut.design.conditions import SIGNAL_OF
+from splaut.design.conditions import SIGNAL_BY_MOVE
 from splaut.logic.timing import NEVER_MS
-from splaut.models.names import ST, without_station_prefix
-from splaut.models.site import is_even
+from splaut.models.names import STATION_PREFIX, without_station_prefix
+from splaut.models.site import is_even_track
 from splaut_bench.demo import visitor_actions
-from splaut_bench.panel.commands import Act, RefusedError, SendTrain
+from splaut_bench.panel.commands import ApplyAction, RefusedError, SendTrain
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.world import World
 
@@ -53,7 +53,7 @@ class Railway:
         self._world = world
         self._station = world.play.station
         self._signal_by_lever = {
-            lever: f"{route.line}.{SIGNAL_OF[route.move]}"
+            lever: f"{route.line}.{SIGNAL_BY_MOVE[route.move]}"
             for lever, route in self._station.levers.items()
         }
         # The two signals of the line that has the crossing. Both are empty if no line has one.
@@ -98,7 +98,7 @@ class Railway:
             visitor_actions.send_train(self._world, order)
             self._inbound = InboundTrain(order.track, self._world.now_ms)
 
-    def do_train_action(self, order: Act) -> None:
+    def do_train_action(self, order: ApplyAction) -> None:
         """Bring a train to a lever's signal, or make it pass at danger. Raises `RefusedError`."""
         lever = without_station_prefix(order.on)
         if lever not in self._signal_by_lever:
@@ -124,7 +124,9 @@ class Railway:
 
         outputs = self._world.plant.outputs
         for lever, signal in self._signal_by_lever.items():
-            is_clear = outputs[ST + signal] and outputs[f"{ST}{lever}.reversed"]
+            is_clear = (
+                outputs[STATION_PREFIX + signal] and outputs[f"{STATION_PREFIX}{lever}.reversed"]
+            )
             if not is_clear:
                 continue
             if signal not in self._waiting_by_signal and self._has_train_ready_to_leave(lever):
@@ -167,7 +169,9 @@ class Railway:
         if route.move == "arrival":
             ready_ms = world.now_ms + world.play.site.scaled_ms(ARRIVAL_S)
             self._ready_ms_by_platform[route.track] = ready_ms
-        world.plant.schedule.add(Change(world.now_ms, "pass", ST + lever, True, timeline_text))
+        world.plant.schedule.add(
+            Change(world.now_ms, "pass", STATION_PREFIX + lever, True, timeline_text)
+        )
 
     def _lever_matching_points(self, lever: str) -> str:
         """Return the lever, of those for this lever's signal, whose route the points lie for.
@@ -177,7 +181,8 @@ class Railway:
         inputs = self._world.plant.inputs
         for candidate, route in self._station.levers.items():
             are_points_set = all(
-                inputs.get(f"{ST}{points}.{position}") for points, position in route.points.items()
+                inputs.get(f"{STATION_PREFIX}{points}.{position}")
+                for points, position in route.points.items()
             )
             if are_points_set and self._signal_by_lever[candidate] == self._signal_by_lever[lever]:
                 return candidate
@@ -201,7 +206,7 @@ class Railway:
         """Return the side of the crossing on which the station lies, as this track numbers them."""
         assert self._station.crossing
         side = self._station.crossing.side
-        return _other_side(side) if is_even(track) else side
+        return _other_side(side) if is_even_track(track) else side
 
     def _ordinary_train(self, is_outbound: bool) -> SendTrain:
         """Return a train that runs over the crossing at half the line's speed."""

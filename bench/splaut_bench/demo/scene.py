@@ -124,7 +124,7 @@ def is_train_in_danger(world: World) -> bool:
 def seconds_from_the_road(world: World, run: TrainRun) -> float:
     """Return the time until a train reaches the road: 0 while it is there, and infinity after."""
     now_s = journey_time_s(world, run)
-    spans_s = run.journey.over(*run.journey.layout.road_m)
+    spans_s = run.journey.spans_over(*run.journey.layout.road_m)
     waits_s = [max(0, first_s - now_s) for first_s, last_s in spans_s if now_s <= last_s]
     return min(waits_s, default=inf)
 

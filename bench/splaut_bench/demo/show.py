@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from splaut.recorder.kinds import pens_of
+from splaut.recorder.kinds import crossing_pens
 from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.exhibit.exhibit import Exhibit
 from splaut_bench.demo.lessons.guide import Guide
@@ -19,8 +19,8 @@ from splaut_bench.panel.view_models import site_setup, station_setup
 from splaut_bench.rigs.mock import MockRig
 from splaut_bench.rigs.observers import Timeline
 from splaut_bench.scenarios import names
-from splaut_bench.scenarios.parts import TAKE_NO_TARGET
-from splaut_bench.scenarios.scenario import by_theme
+from splaut_bench.scenarios.parts import ACTIONS_WITHOUT_TARGET
+from splaut_bench.scenarios.scenario import group_by_theme
 
 Send = Callable[[str, Any], None]
 """A function that sends the views one message, given its kind and its content."""
@@ -55,7 +55,7 @@ class Show:
         self.pace = SnapshotPace(self.world, is_sparing=is_kiosk)
         self.observers = [
             Timeline(play.site.key, self._send_timeline_line),
-            Pens(tuple(pens_of(play.site)), send),
+            Pens(tuple(crossing_pens(play.site)), send),
         ]
         self._programme = programme
         self._speed = speed
@@ -105,13 +105,13 @@ class Show:
         if self.world.now_ms < 0:
             raise RefusedError("not_ready", "the attendant is still resetting the crossing")
         match command:
-            case commands.Visit():
+            case commands.PublicViewCommand():
                 self._press_exhibit_button(command)
             case commands.SendTrain():
                 (self._railway or self._signal).send_train(command)
             case commands.HoldTrains():
                 visitor_actions.stop_or_restart_trains(self.world, command)
-            case commands.Act():
+            case commands.ApplyAction():
                 self._act(command)
 
     def hand_over(self) -> None:
@@ -122,7 +122,7 @@ class Show:
         self._awaits_verdict = False
         self._programme.is_touring = False
 
-    def _press_exhibit_button(self, command: commands.Visit) -> None:
+    def _press_exhibit_button(self, command: commands.PublicViewCommand) -> None:
         if self._railway:
             raise RefusedError("operator_only", "a station is worked from the expert view")
         self._speed.skips_quiet_spells = True
@@ -133,7 +133,7 @@ class Show:
         else:
             self._exhibit.ask_the_next_challenge()
 
-    def _act(self, command: commands.Act) -> None:
+    def _act(self, command: commands.ApplyAction) -> None:
         """Begin or end a fault, work a handle or a button, or send a train through the station."""
         if self._railway and command.do in TRAIN_ACTIONS:
             self._railway.do_train_action(command)
@@ -172,9 +172,9 @@ class Show:
         play = self.world.play
         targets_by_action = {}
         for action in ACTIONS:
-            if action in TAKE_NO_TARGET:
+            if action in ACTIONS_WITHOUT_TARGET:
                 targets_by_action[action] = [""]
-            elif targets := names.targets(play.design, play.station, action):
+            elif targets := names.action_targets(play.design, play.station, action):
                 targets_by_action[action] = targets
         return targets_by_action
 
@@ -192,7 +192,7 @@ class Show:
             "lessons": {name: lesson.title for name, lesson in programme.lessons.items()},
             "themes": {
                 theme or "others": [play.name for play in plays]
-                for theme, plays in by_theme(scenarios.values()).items()
+                for theme, plays in group_by_theme(scenarios.values()).items()
             },
             "station_scenarios": [name for name, play in scenarios.items() if play.station],
             "scenarios": {name: play.scenario.description for name, play in scenarios.items()},

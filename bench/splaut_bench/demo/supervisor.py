@@ -100,7 +100,7 @@ class DemoSupervisor:
         """Run one engine until it or the demo ends, and return the engine's return code."""
         async with running_engine(self._options, feed) as engine:
             self._silent_since_s = time.monotonic()
-            reading = asyncio.create_task(feed.pump(self._on_engine_message))
+            reading = asyncio.create_task(feed.read_engine_messages(self._on_engine_message))
             while not (self._is_over or reading.done()):
                 await asyncio.wait([reading], timeout=0.2)
                 silence_s = time.monotonic() - self._silent_since_s

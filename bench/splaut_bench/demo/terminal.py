@@ -8,9 +8,9 @@ from rich.text import Text
 
 from splaut.design.design import Design, design_of
 from splaut.models.names import KIND_OF_DEVICE, LOADS, ROAD_DETECTOR_KINDS, is_station_signal
-from splaut.models.site import Site, is_even
+from splaut.models.site import Site, is_even_track
 from splaut_bench.panel.feed import Message
-from splaut_bench.rigs.observers import moment_line
+from splaut_bench.rigs.observers import timeline_line
 
 TRACK_COLUMNS = 67
 TRACK_MARGIN = 1.06
@@ -76,7 +76,7 @@ class TerminalView:
             lines = [f"{setup['scenario']}: {setup['description']}"]
         elif moment := message.get("moment"):
             at_ms, who, text = moment
-            lines = [moment_line(at_ms, who, text)]
+            lines = [timeline_line(at_ms, who, text)]
         elif verdict := message.get("verdict"):
             outcome = "PASS" if verdict["passed"] else "FAIL"
             lines = [f"{outcome} {verdict['scenario']}"]
@@ -156,7 +156,7 @@ class TrackPicture:
 
     def _column(self, at_m: float) -> int:
         """Return the column of a place on the track. An even track's side 1 is on the right."""
-        rightwards_m = -at_m if is_even(self._track) else at_m
+        rightwards_m = -at_m if is_even_track(self._track) else at_m
         return round((1 + rightwards_m / self._reach_m) * (TRACK_COLUMNS - 1) / 2)
 
 
@@ -229,7 +229,7 @@ def _lines_for_changes(last_scene: SceneData | None, scene: SceneData) -> list[s
     if last_scene and last_scene["now_ms"] >= 0:
         last_texts = _describe_by_topic(last_scene)
     return [
-        moment_line(scene["now_ms"], topic, text)
+        timeline_line(scene["now_ms"], topic, text)
         for topic, text in _describe_by_topic(scene).items()
         if text and text != last_texts.get(topic)
     ]

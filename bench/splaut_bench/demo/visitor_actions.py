@@ -9,12 +9,18 @@ from typing import get_args
 from splaut.design.envelope import HEADWAY_S
 from splaut.logic.alarms import Cause
 from splaut.logic.snapshot import Snapshot
-from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, SendTrain, VisitorsTrain
+from splaut_bench.panel.commands import (
+    ApplyAction,
+    HoldTrains,
+    RefusedError,
+    SendTrain,
+    VisitorsTrain,
+)
 from splaut_bench.plant.schedule import PRESS_MS, Change, TrainRun
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios import names
-from splaut_bench.scenarios.journey import KMH_PER_M_S, Journey, closest_trains
-from splaut_bench.scenarios.parts import MAX_DURATION_S, TAKE_NO_TARGET, Action, Move, Train
+from splaut_bench.scenarios.journey import KMH_PER_M_S, Journey, shortest_headway
+from splaut_bench.scenarios.parts import ACTIONS_WITHOUT_TARGET, MAX_DURATION_S, Action, Move, Train
 
 MAX_TRAINS = 8
 SLOWEST_VISITORS_TRAIN_KMH = 30
@@ -83,7 +89,7 @@ def _refuse_if_track_busy(world: World, journey: Journey) -> None:
     other_journeys = [_journey_of_single_run(world, run) for run in world.plant.schedule.runs]
     # The headway is measured here too, since a train may be standing before the first detector.
     start_m = journey.sign * journey.nose_m(0)
-    headway = closest_trains([*other_journeys, journey], [start_m])
+    headway = shortest_headway([*other_journeys, journey], [start_m])
     # The crossing would count two trains with less headway as one.
     if len(other_journeys) >= MAX_TRAINS or headway.gap_s <= HEADWAY_S:
         raise track_busy_error()
@@ -140,7 +146,7 @@ def _moves_with_restart(journey: Journey, now_s: float) -> list[Move]:
     return [*earlier_moves, stop.model_copy(update={"wait_s": wait_s})]
 
 
-def refuse_if_ineffective(world: World, order: Act, crossing: Snapshot | None) -> None:
+def refuse_if_ineffective(world: World, order: ApplyAction, crossing: Snapshot | None) -> None:
     """Raise `RefusedError`, with the reason, if working this control would have no effect.
 
     A real button would do nothing in silence, which a visitor takes for a broken page.
@@ -181,7 +187,7 @@ def _refuse_ineffective_post_reset(world: World) -> None:
         raise RefusedError("cause_stands", "the alarm's cause must be mended first")
 
 
-def apply_action(world: World, order: Act) -> None:
+def apply_action(world: World, order: ApplyAction) -> None:
     """Begin or end a fault, or work a handle, lever or button. Raises `RefusedError`."""
     plant = world.plant
     if not _is_known_action(world, order):
@@ -197,16 +203,16 @@ def apply_action(world: World, order: Act) -> None:
         _begin_action(world, order)
 
 
-def _is_known_action(world: World, order: Act) -> bool:
+def _is_known_action(world: World, order: ApplyAction) -> bool:
     """Return whether the action exists, and this site or station has its target."""
     if order.do not in get_args(Action):
         return False
-    if order.do in TAKE_NO_TARGET:
+    if order.do in ACTIONS_WITHOUT_TARGET:
         return order.on == ""
-    return order.on in names.targets(world.play.design, world.play.station, order.do)
+    return order.on in names.action_targets(world.play.design, world.play.station, order.do)
 
 
-def _begin_action(world: World, order: Act) -> None:
+def _begin_action(world: World, order: ApplyAction) -> None:
     """Schedule an action for now. A pressed button is also let go again."""
     schedule = world.plant.schedule
     schedule.add(Change(world.now_ms, order.do, order.on, True, _timeline_text(order)))
@@ -214,7 +220,7 @@ def _begin_action(world: World, order: Act) -> None:
         schedule.add(Change(world.now_ms + PRESS_MS, order.do, order.on, False))
 
 
-def _end_action(world: World, order: Act) -> None:
+def _end_action(world: World, order: ApplyAction) -> None:
     """End an action now, however many times it has been begun."""
     plant = world.plant
     plant.schedule.cancel_end(order.do, order.on)  # or it would mend the same fault made anew
@@ -223,5 +229,5 @@ def _end_action(world: World, order: Act) -> None:
         plant.schedule.add(Change(world.now_ms, order.do, order.on, False, timeline_text))
 
 
-def _timeline_text(order: Act) -> str:
+def _timeline_text(order: ApplyAction) -> str:
     return f"{order.do} {order.on}".strip()

@@ -8,7 +8,7 @@ from typing import Any
 import pytest
 from pydantic import ValidationError
 
-from splaut.files.loader import mistakes_of
+from splaut.files.loader import explain_validation_errors
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 from splaut.models.site import Site
@@ -94,7 +94,7 @@ class Pedal:
         try:
             return Limits.model_validate(defaults | resolve_aliases(overrides))
         except ValidationError as error:
-            advice = "\n".join(mistakes_of(error, Limits))
+            advice = "\n".join(explain_validation_errors(error, Limits))
             if "wire" in overrides:
                 advice = 'give wires, as in wires={"contact": "D1"}'
             raise ValueError(f"pedal.run: {advice}") from None

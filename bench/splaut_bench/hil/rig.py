@@ -9,9 +9,9 @@ from splaut.models.site import Site
 from splaut_bench.judge.measurement import Measurement
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.choice import AnyRig
-from splaut_bench.rigs.observers import Timeline, Trace, moment_line
+from splaut_bench.rigs.observers import Timeline, Trace, timeline_line
 from splaut_bench.scenarios import names
-from splaut_bench.scenarios.scenario import UnsuitedError, load_play, play_of
+from splaut_bench.scenarios.scenario import UnsuitedError, load_scenario, resolve_scenario
 
 
 class Played:
@@ -47,13 +47,17 @@ class Rig:
         if scenario is not None and keys:
             raise TypeError("give a scenario or its keys, not both")
         try:
-            play = play_of(keys, self.site) if scenario is None else load_play(scenario, self.site)
+            play = (
+                resolve_scenario(keys, self.site)
+                if scenario is None
+                else load_scenario(scenario, self.site)
+            )
             self._rig.check_can_run(play)
         except UnsuitedError as error:
             pytest.skip(str(error))
         # Printed afterwards, so that the terminal never holds up a real-time run.
         lines: list[str] = []
-        timeline = Timeline(play.site.key, lambda *line: lines.append(moment_line(*line)))
+        timeline = Timeline(play.site.key, lambda *line: lines.append(timeline_line(*line)))
         trace = Trace()
         try:
             verdict = self._rig.run(play, [timeline, trace])

@@ -17,7 +17,7 @@ from splaut_bench.judge.profile import Profile, least_times
 from splaut_bench.judge.road import Road
 from splaut_bench.plant.plant import Plant
 from splaut_bench.plant.schedule import Change, Condition, TrainRun
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 ALARM_WITHIN_MS = 2000
 """How soon after a train reaches the road the post must have an alarm, for P6."""
@@ -34,7 +34,7 @@ class PostIndications(NamedTuple):
 class Circumstances:
     """Follows the faults, handles and alarms of a run, and records them in each passage."""
 
-    def __init__(self, play: Play, profile: Profile) -> None:
+    def __init__(self, play: ResolvedScenario, profile: Profile) -> None:
         self.faults: dict[Condition, Fault] = {}
         """The latest spell of every fault so far, whether or not it has ended."""
         self._play = play
@@ -57,7 +57,7 @@ class Circumstances:
         self, now_ms: int, plant: Plant, post: PostIndications, on_road: Iterable[Passage]
     ) -> None:
         """Follow the closure command, the A/M handle, the post and the barriers at one moment."""
-        if plant.is_commanded:
+        if plant.is_closure_commanded:
             self._commanded_since_ms = min(self._commanded_since_ms, now_ms)
         else:
             self._commanded_since_ms = NEVER_MS
@@ -118,16 +118,18 @@ class Circumstances:
         self._awaiting_alarm = [
             passage
             for passage in self._awaiting_alarm
-            if passage.arrived_ms >= earliest_arrival_ms or passage.run in road.near
+            if passage.arrived_ms >= earliest_arrival_ms or passage.run in road.trains_on_site
         ]
         for passage in self._awaiting_alarm:
             if post.has_alarm:
                 passage.alarmed_before_leaving = True
-                passage.alarmed |= passage.arrived_ms >= earliest_arrival_ms
+                passage.alarmed_on_arrival |= passage.arrived_ms >= earliest_arrival_ms
             if road.up:
                 passage.reopened_ms = min(passage.reopened_ms, road.now_ms)
-            if passage.broken:
-                passage.was_followed |= any(_is_following(run, passage.run) for run in road.near)
+            if passage.broken_properties:
+                passage.was_followed |= any(
+                    _is_following(run, passage.run) for run in road.trains_on_site
+                )
 
 
 def _true_until_ms(previous_ms: int, is_true: bool, now_ms: int) -> int:

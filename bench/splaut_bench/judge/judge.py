@@ -17,7 +17,7 @@ from splaut_bench.judge.road import Road
 from splaut_bench.plant.plant import STUCK_AT, Plant
 from splaut_bench.plant.schedule import ON_ROAD, ON_SITE, WORKS_DETECTOR, Change, TrainRun
 from splaut_bench.scenarios.names import POST_PREFIX
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 HARMLESS_FAULTS = ("mains-off", "cut-line")
 """The road is owed every property in spite of these."""
@@ -26,7 +26,7 @@ HARMLESS_FAULTS = ("mains-off", "cut-line")
 class Judge(Observer):
     """Checks P1 to P5 and the scenario's [[expect]] tables at each moment of a run."""
 
-    def __init__(self, play: Play, profile: Profile) -> None:
+    def __init__(self, play: ResolvedScenario, profile: Profile) -> None:
         self.play = play
         self.profile = profile
         self.breaches: list[Breach] = []
@@ -81,7 +81,7 @@ class Judge(Observer):
         self._last_seen = (
             moment.lights,
             plant.barriers.movement_count,
-            plant.is_commanded,
+            plant.is_closure_commanded,
             post.outputs,
             post.alarms,
         )
@@ -106,10 +106,12 @@ class Judge(Observer):
         self._record_breach(Property.P3, properties.p3_prewarning(road, self._least))
         self._record_breach(Property.P4, properties.p4_time_open(road, self._least))
         for run, passage in self._on_road.items():
-            passage.released_on_road |= not (plant.is_commanded or passage.broken)
-            if Property.P1 not in passage.broken:
+            passage.released_on_road |= not (
+                plant.is_closure_commanded or passage.broken_properties
+            )
+            if Property.P1 not in passage.broken_properties:
                 self._record_breach(Property.P1, properties.p1_barriers_down(road, run), passage)
-            if self.profile.must_stay_lit and Property.P2 not in passage.broken:
+            if self.profile.must_stay_lit and Property.P2 not in passage.broken_properties:
                 self._record_breach(Property.P2, properties.p2_stays_lit(road, run), passage)
         self.circumstances.update_recent_passages(road, post)
         self._record_breach(Property.P5, self._reopening.check(road))
@@ -131,13 +133,13 @@ class Judge(Observer):
         """Follow a train as it enters or leaves the site, or the road."""
         if change.what == ON_SITE and change.begins:
             self.trains += 1
-            self.road.near.add(run)
+            self.road.trains_on_site.add(run)
             train = run.journey.train
             if train.moves or train.speed_kmh < SLOWEST_KMH:
                 reason = f"a train is not steady at {SLOWEST_KMH} km/h or more"
                 self._stop_judging(reason, Property.P5)
         elif change.what == ON_SITE:
-            self.road.near.discard(run)
+            self.road.trains_on_site.discard(run)
             self._reopening.record_train_gone(self.road.now_ms, run)
         elif change.what == ON_ROAD and not change.begins:
             self._on_road.pop(run, None)
@@ -180,7 +182,7 @@ class Judge(Observer):
             return
         if passage:
             self.circumstances.record_breach(passage)
-            passage.broken.add(name)
+            passage.broken_properties.add(name)
         if name not in self.not_judged:
             after_fault = bool(self.circumstances.faults)
             self.breaches.append(Breach(name, self.road.now_ms, how_broken, passage, after_fault))

@@ -8,7 +8,7 @@ and excuse a breach only if that promise was kept.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from splaut.design.envelope import LEAST_SPEED_KEPT, SLOWEST_KMH
+from splaut.design.envelope import MIN_SPEED_SHARE, SLOWEST_KMH
 from splaut_bench.judge.passage import Breach, Fault, Passage, Property
 from splaut_bench.scenarios.journey import KMH_PER_M_S
 
@@ -66,7 +66,7 @@ def _released_after_hard_braking(passage: Passage, from_m: float) -> bool:
         if leg.span_within(from_m, until_m):
             fastest_m_s = max(fastest_m_s, leg.speed_m_s)
             speed_kmh = round(leg.speed_m_s * KMH_PER_M_S, 6)
-            must_keep_kmh = round(LEAST_SPEED_KEPT * fastest_m_s * KMH_PER_M_S, 6)
+            must_keep_kmh = round(MIN_SPEED_SHARE * fastest_m_s * KMH_PER_M_S, 6)
             if speed_kmh < max(SLOWEST_KMH, must_keep_kmh):
                 return True
     return False
@@ -187,7 +187,7 @@ def _cb2_lost_a_stopped_train(passage: Passage) -> bool:
 NO_PROMISE = Promise("", lambda passage: True)
 ALARM_ON_ARRIVAL = Promise(
     "an alarm as the train reaches the road",
-    lambda passage: passage.alarmed,
+    lambda passage: passage.alarmed_on_arrival,
 )
 ALARM_ON_MOVING = Promise(
     "an alarm when the train moves on",

@@ -25,7 +25,7 @@ class LiftWatch:
     def update(self, now_ms: int, plant: Plant) -> None:
         """Look at the barriers and the closure command at one moment."""
         self._track_upright(now_ms, plant.barriers["a"].up or plant.barriers["b"].up)
-        self._track_command(now_ms, plant.is_commanded)
+        self._track_command(now_ms, plant.is_closure_commanded)
         self._track_down(now_ms, plant.barriers.down)
 
     def _track_upright(self, now_ms: int, one_is_upright: bool) -> None:

@@ -28,7 +28,7 @@ def is_uncounted(
     if ahead.is_uncounted and head_ms < ahead_gone_ms + reopening_ms:
         return True
 
-    _, tail_s = ahead.run.journey.over(pedal_m)[0]
+    _, tail_s = ahead.run.journey.spans_over(pedal_m)[0]
     tail_ms = ahead.scenario_time_ms(tail_s)
     breaks = _wire_breaks(faults, f"{journey.train.track}.{pedal}", tail_ms, head_ms)
     if not breaks and head_ms - tail_ms >= site.scaled_ms(HEADWAY_S):

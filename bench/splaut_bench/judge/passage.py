@@ -73,9 +73,9 @@ class Passage:
     """When V dropped for this closure, or NEVER_MS if V was up as the train arrived."""
     commanded_in_time: bool
     """Whether V dropped at least the warning time before the train arrived."""
-    broken: set[Property] = field(default_factory=set)
+    broken_properties: set[Property] = field(default_factory=set)
     """The properties that were broken for this train."""
-    alarmed: bool = False
+    alarmed_on_arrival: bool = False
     """Whether the post had an alarm within 2 s of the arrival."""
     alarmed_before_leaving: bool = False
     """Whether the post had an alarm at any time from the arrival until the train left the site."""
@@ -112,7 +112,7 @@ class Passage:
 
     def head_at_ms(self, place_m: float) -> int:
         """Return when the train first reaches a place in the layout, or NEVER_MS."""
-        spans = self.run.journey.over(place_m)
+        spans = self.run.journey.spans_over(place_m)
         if not spans:
             return NEVER_MS
         first_s, _ = spans[0]

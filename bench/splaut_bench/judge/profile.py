@@ -14,9 +14,9 @@ from splaut.models.names import APPROACH_DETECTOR_KINDS, is_of_kind, track_of
 from splaut_bench.judge.passage import Property
 from splaut_bench.plant.plant import PRELUDE_MS, PlantSetup
 from splaut_bench.scenarios.abilities import Abilities
-from splaut_bench.scenarios.journey import Journey, closest_trains
+from splaut_bench.scenarios.journey import Journey, shortest_headway
 from splaut_bench.scenarios.parts import Expect
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 SLACK_MS = 250
 """What the judge allows for an output that is seen late, or for a lamp that fades in."""
@@ -36,7 +36,7 @@ class LeastTimes(NamedTuple):
     open_ms: int
 
 
-def least_times(play: Play, slack_ms: int = 0) -> LeastTimes:
+def least_times(play: ResolvedScenario, slack_ms: int = 0) -> LeastTimes:
     """Return the shortest times that a scenario's site allows, less a rig's slack."""
     site = play.site
     figures = play.design.figures
@@ -82,7 +82,7 @@ class Profile:
     simple_post_lines: frozenset[str] | None = None
     """The alarm outputs that stand in for the post. It is None if splaut's own post is used."""
 
-    def reopening_ms(self, play: Play, journey: Journey) -> int:
+    def reopening_ms(self, play: ResolvedScenario, journey: Journey) -> int:
         """Return the longest time from a train's leaving the site until the road is open (P5)."""
         settings = play.site.settings
         slowest_m_s = min(leg.speed_m_s for leg in journey.legs if leg.speed_m_s)
@@ -91,7 +91,7 @@ class Profile:
         rest_s += settings.circuit_clear_s
         return play.site.scaled_ms(play.scenario.plant.longest_damper_s + rest_s) + self.rising_ms
 
-    def end_ms(self, play: Play) -> int:
+    def end_ms(self, play: ResolvedScenario) -> int:
         """Return when a run ends, which is never before its last train has been judged by P5."""
         scenario = play.scenario
         site = play.site
@@ -107,7 +107,7 @@ class Profile:
 
 
 def make_profile(
-    play: Play,
+    play: ResolvedScenario,
     abilities: Abilities | None = None,
     *,
     slack_ms: int = 0,
@@ -166,7 +166,9 @@ def _for_external_controller(profile: Profile, abilities: Abilities) -> Profile:
     )
 
 
-def _for_simple_controller(profile: Profile, play: Play, abilities: Abilities) -> Profile:
+def _for_simple_controller(
+    profile: Profile, play: ResolvedScenario, abilities: Abilities
+) -> Profile:
     """Adapt a profile to a controller that has less than the whole scheme, such as a sketch."""
     # On a site that is scaled down, the full allowances would swallow what is judged.
     least = least_times(play)
@@ -186,12 +188,14 @@ def _for_simple_controller(profile: Profile, play: Play, abilities: Abilities) -
     )
 
 
-def _rising_ms(play: Play, rise_s: float, slack_ms: int) -> int:
+def _rising_ms(play: ResolvedScenario, rise_s: float, slack_ms: int) -> int:
     """Return the time that the barriers are given to rise, with a second to spare."""
     return play.site.scaled_ms(rise_s) + play.site.settings.drive_gap_ms + 1000 + slack_ms
 
 
-def _properties_not_owed(play: Play, abilities: Abilities | None) -> dict[Property, str]:
+def _properties_not_owed(
+    play: ResolvedScenario, abilities: Abilities | None
+) -> dict[Property, str]:
     """Return the properties that are known before the run not to apply, each with the reason."""
     reasons = {}
     if not play.site.approach:
@@ -199,7 +203,7 @@ def _properties_not_owed(play: Play, abilities: Abilities | None) -> dict[Proper
     elif abilities and not any(is_of_kind(n, *APPROACH_DETECTOR_KINDS) for n in abilities.reads):
         reasons[Property.P4] = "the controller does not read the approach device"
 
-    least_headway_s = closest_trains(play.journeys).gap_s
+    least_headway_s = shortest_headway(play.journeys).gap_s
     if play.scenario.start == "locked":
         reasons[Property.P5] = "it starts locked"
     elif least_headway_s < REOPENING_HEADWAY_S:

@@ -7,7 +7,7 @@ from splaut.logic.timing import NEVER_MS
 from splaut_bench.judge.profile import LeastTimes, Profile
 from splaut_bench.judge.road import Road
 from splaut_bench.plant.schedule import TrainRun
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 SLOWEST_ANNOUNCED_KMH = 40
 """The least speed of a train for which the approach device must keep the road closed (P4)."""
@@ -47,7 +47,7 @@ def p3_prewarning(road: Road, least: LeastTimes) -> str | None:
 def p4_time_open(road: Road, least: LeastTimes) -> str | None:
     """Check that the road was open for long enough, if a barrier is starting down again."""
     closes_too_soon = road.starts_down and road.open_ms < least.open_ms
-    if closes_too_soon and all(_suits_approach_device(run) for run in road.near):
+    if closes_too_soon and all(_suits_approach_device(run) for run in road.trains_on_site):
         return f"the road was open for only {road.open_ms / 1000:g} s"
     return None
 
@@ -61,7 +61,7 @@ def _suits_approach_device(run: TrainRun) -> bool:
 class P5Reopening:
     """Keeps the deadline by which the road must reopen once the trains have gone, and checks it."""
 
-    def __init__(self, play: Play, profile: Profile) -> None:
+    def __init__(self, play: ResolvedScenario, profile: Profile) -> None:
         self._play = play
         self._profile = profile
         self._deadline_ms = NEVER_MS
@@ -75,7 +75,7 @@ class P5Reopening:
         """Return when the road must be open, or NEVER_MS while a train or signal holds it."""
         # JOI-2: a signal that has cleared keeps the road closed until a train passes it.
         awaits_train = self._granted_request_ms > self._signal_passed_ms
-        if road.near or self._signal_is_asked or awaits_train:
+        if road.trains_on_site or self._signal_is_asked or awaits_train:
             return NEVER_MS
         return self._deadline_ms
 
@@ -83,7 +83,7 @@ class P5Reopening:
         """Set or extend the deadline for a train that has just left the site."""
         journey = run.journey
         signal_m = journey.layout.protecting_signal_m
-        if signal_m is not None and journey.sign > 0 and (spans := journey.over(signal_m)):
+        if signal_m is not None and journey.sign > 0 and (spans := journey.spans_over(signal_m)):
             head_s, _ = spans[0]
             self._signal_passed_ms = run.start_ms + self._play.site.scaled_ms(head_s)
         previous_deadline_ms = 0 if self._deadline_ms == NEVER_MS else self._deadline_ms

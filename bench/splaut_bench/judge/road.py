@@ -12,7 +12,7 @@ class Road:
         self.now_ms = 0
         self.closures = 0
         """How many times both barriers have come down."""
-        self.near: set[TrainRun] = set()
+        self.trains_on_site: set[TrainRun] = set()
         """The trains on the site."""
         self.up = starts_open
         """Whether both barriers are upright."""

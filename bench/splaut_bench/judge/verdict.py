@@ -8,7 +8,7 @@ from splaut_bench.judge.judge import Judge
 from splaut_bench.judge.known_limits import KNOWN_LIMITS, limits_describing
 from splaut_bench.judge.passage import Breach
 from splaut_bench.judge.profile import Profile
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 
 class Remark(NamedTuple):
@@ -60,7 +60,7 @@ class Ruling(NamedTuple):
     """The number of the known limit that excuses the breach, if one does."""
 
 
-def verdict_of(judge: Judge, end_ms: int, any_limit: bool = False) -> Verdict:
+def reach_verdict(judge: Judge, end_ms: int, any_limit: bool = False) -> Verdict:
     """Return the verdict on all that the judge has seen. See `rule_on_breaches` for `any_limit`."""
     play = judge.play
     rulings = rule_on_breaches(judge, any_limit)
@@ -127,7 +127,7 @@ def _is_allowed_by_p6(breach: Breach) -> bool:
     """Return whether a fault was reported in time. No alarm makes up for a broken wire (P7)."""
     if breach.passage is None or breach.passage.after_one_broken_wire:
         return False
-    return breach.after_fault and breach.passage.alarmed
+    return breach.after_fault and breach.passage.alarmed_on_arrival
 
 
 def _explain_failure(breach: Breach, profile: Profile) -> Remark:
@@ -171,7 +171,7 @@ def _unmet_demands(judge: Judge, rulings: list[Ruling], end_ms: int) -> list[Rem
     return failures
 
 
-def _passes_an_unasked_signal(play: Play) -> bool:
+def _passes_an_unasked_signal(play: ResolvedScenario) -> bool:
     """Return whether a train runs past a protecting signal that nobody has asked to clear."""
     ways = {(journey.train.track, journey.train.from_side) for journey in play.journeys}
     is_asked = play.station or any(event.do == "ask-signal" for event in play.scenario.event)

@@ -5,13 +5,13 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from splaut.crossing.relays import circuits_of
+from splaut.crossing.relays import crossing_circuits
 from splaut.design.design import design_of
 from splaut.logic.network import Circuits
 from splaut.models.site import Site
-from splaut.post.lamps import circuits_of_post
-from splaut.report.ladder import carrying, circuit_svg
-from splaut.report.why import meaning_of, why
+from splaut.post.lamps import post_circuits
+from splaut.report.ladder import circuit_svg, parts_carrying_current
+from splaut.report.why import describe_contact, explain_relay
 from splaut.words import LANGUAGES
 from splaut_bench.panel.commands import Name, RefusedError
 
@@ -36,7 +36,9 @@ def draw_circuit(circuits_by_unit: CircuitsByUnit, query: CircuitQuery) -> dict[
     contact_names = circuits[query.name].network.names
     return {
         "svg": circuit_svg(circuits, query.name, query.width_px, query.lang),
-        "meanings": {name: meaning_of(circuits, name, lang=query.lang) for name in contact_names},
+        "meanings": {
+            name: describe_contact(circuits, name, lang=query.lang) for name in contact_names
+        },
     }
 
 
@@ -45,9 +47,9 @@ def circuits_in_setup(setup: Mapping[str, Any]) -> CircuitsByUnit:
     circuits_by_unit = {}
     if "site" in setup:
         site = Site.model_validate(setup["site"])
-        circuits_by_unit["crossing"] = circuits_of(design_of(site))
+        circuits_by_unit["crossing"] = crossing_circuits(design_of(site))
     if setup.get("post_keys"):
-        circuits_by_unit["post"] = circuits_of_post(setup["post_keys"])
+        circuits_by_unit["post"] = post_circuits(setup["post_keys"])
     return circuits_by_unit
 
 
@@ -77,11 +79,11 @@ def _trace_current(circuits: Circuits, name: str, levels: Mapping[str, bool]) ->
     """Return whether a relay is up, why, and the state of its parts, numbered as in the drawing."""
     network = circuits[name].network
     contacts = {number: part for number, part in enumerate(network.walk()) if part.name}
-    holding_down = set(circuits[name].holding_down(levels))
+    holding_down = set(circuits[name].blocking_contacts(levels))
     return {
         "up": levels[name],
         "closed": [number for number, contact in contacts.items() if contact.closed(levels)],
         "holding": [number for number, contact in contacts.items() if contact in holding_down],
-        "carrying": sorted(carrying(network, levels)),
-        "why": {lang: why(circuits, name, levels, lang) for lang in LANGUAGES},
+        "carrying": sorted(parts_carrying_current(network, levels)),
+        "why": {lang: explain_relay(circuits, name, levels, lang) for lang in LANGUAGES},
     }

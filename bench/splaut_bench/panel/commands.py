@@ -40,7 +40,7 @@ class HoldTrains(CommandModel):
     track: Name
 
 
-class Act(CommandModel):
+class ApplyAction(CommandModel):
     """Begin or end a scenario's action now, such as `jam` on barrier `a`."""
 
     command: Literal["act"]
@@ -49,7 +49,7 @@ class Act(CommandModel):
     active: bool = True
 
 
-class Choose(CommandModel):
+class StartRun(CommandModel):
     """Start a new run, with another scenario (`play`) or another site or station (`site`)."""
 
     command: Literal["play", "site"]
@@ -70,13 +70,13 @@ class SetTour(CommandModel):
     on: bool
 
 
-class Attend(CommandModel):
+class KioskCommand(CommandModel):
     """Reset the demo (`start-again`), or just report that somebody is at its screen (`touch`)."""
 
     command: Literal["start-again", "touch"]
 
 
-class Visit(CommandModel):
+class PublicViewCommand(CommandModel):
     """Do what one of the public view's three buttons asks."""
 
     command: Literal["visit"]
@@ -85,9 +85,19 @@ class Visit(CommandModel):
 
 
 Command = (
-    SendTrain | VisitorsTrain | Visit | Attend | HoldTrains | Act | Choose | SetSpeed | SetTour
+    SendTrain
+    | VisitorsTrain
+    | PublicViewCommand
+    | KioskCommand
+    | HoldTrains
+    | ApplyAction
+    | StartRun
+    | SetSpeed
+    | SetTour
 )
-COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="command")])
+COMMAND_PARSER: TypeAdapter[Command] = TypeAdapter(
+    Annotated[Command, Field(discriminator="command")]
+)
 
 
 class SetInput(CommandModel):
@@ -118,7 +128,7 @@ class PlayTrain(CommandModel):
 
 
 FirmwareCommand = SetInput | PressInput | Reset | PlayTrain
-FIRMWARE_COMMAND: TypeAdapter[FirmwareCommand] = TypeAdapter(
+FIRMWARE_COMMAND_PARSER: TypeAdapter[FirmwareCommand] = TypeAdapter(
     Annotated[FirmwareCommand, Field(discriminator="command")]
 )
 

@@ -25,7 +25,7 @@ from splaut_bench.panel.circuits import (
     list_circuits,
     trace_currents,
 )
-from splaut_bench.panel.commands import COMMAND, CommandModel, Refusal
+from splaut_bench.panel.commands import COMMAND_PARSER, CommandModel, Refusal
 
 MAX_ENTRIES_KEPT = 2000
 REPLY_TIMEOUT_S = 10
@@ -117,21 +117,21 @@ class Feed(ABC):
 class DemoFeed(Feed):
     """The demo's feed. It exchanges lines of JSON with the engine, which is another process."""
 
-    command_parser = COMMAND
+    command_parser = COMMAND_PARSER
 
     def __init__(self) -> None:
         super().__init__()
-        self.news = asyncio.StreamReader()
+        self.engine_stdout = asyncio.StreamReader()
         """The engine's standard output."""
-        self.orders: asyncio.StreamWriter | None = None
+        self.engine_stdin: asyncio.StreamWriter | None = None
         """The engine's standard input."""
         self._reset_count = -1  # the first run also starts afresh, but is no reset
         self._command_numbers = count()
         self._awaited_replies: dict[int, asyncio.Future[Refusal | None]] = {}
 
-    async def pump(self, on_message: Callable[[Message], None]) -> None:
+    async def read_engine_messages(self, on_message: Callable[[Message], None]) -> None:
         """Read the engine's messages until its output ends. Each also goes to `on_message`."""
-        async for line in self.news:
+        async for line in self.engine_stdout:
             if not line.endswith(b"\n"):
                 return  # the engine was killed in the middle of it
             message = json.loads(line)
@@ -145,13 +145,13 @@ class DemoFeed(Feed):
             self.publish(message)
 
     async def send_command(self, command: CommandModel) -> Refusal | None:
-        if self.orders is None or self.orders.is_closing():
+        if self.engine_stdin is None or self.engine_stdin.is_closing():
             return Refusal("not_ready", "the rig is starting")
         command_number = next(self._command_numbers)
         reply = asyncio.get_running_loop().create_future()
         self._awaited_replies[command_number] = reply
         line = json.dumps([command_number, command.model_dump()]) + "\n"
-        self.orders.write(line.encode())
+        self.engine_stdin.write(line.encode())
         try:
             return await asyncio.wait_for(self._awaited_replies[command_number], REPLY_TIMEOUT_S)
         except TimeoutError:

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from splaut.files.mistakes import InputError
-from splaut.runtime.client import NoFirmwareError, ask, replies
+from splaut.runtime.client import NoFirmwareError, request_status, stream_statuses
 from splaut.runtime.stop import Stop, stop_on_signals
 from splaut_bench.panel.commands import (
-    FIRMWARE_COMMAND,
+    FIRMWARE_COMMAND_PARSER,
     CommandModel,
     PlayTrain,
     Refusal,
@@ -26,7 +26,7 @@ RECONNECT_INTERVAL_S = 0.5
 class FirmwareFeed(Feed):
     """The feed of a running firmware, made from the statuses that its control socket sends."""
 
-    command_parser = FIRMWARE_COMMAND
+    command_parser = FIRMWARE_COMMAND_PARSER
 
     def __init__(self, socket_path: Path | None, log: Callable[[str], None]) -> None:
         super().__init__()
@@ -53,7 +53,7 @@ class FirmwareFeed(Feed):
             else:
                 arguments = command.model_dump()
                 verb = arguments.pop("command")
-                await asyncio.to_thread(ask, self._socket_path, do=verb, **arguments)
+                await asyncio.to_thread(request_status, self._socket_path, do=verb, **arguments)
         except RefusedError as error:
             return Refusal(*error.args)
         except InputError as error:
@@ -64,7 +64,7 @@ class FirmwareFeed(Feed):
 
     async def _follow_one_run(self, stop: Stop) -> None:
         """Publish a setup and then every status, until told to stop or the connection raises."""
-        statuses = replies(self._socket_path, do="watch")
+        statuses = stream_statuses(self._socket_path, do="watch")
         setup: Message = {}
         self._pen_levels.clear()
         while not stop.reason:

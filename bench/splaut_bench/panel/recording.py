@@ -28,7 +28,7 @@ from splaut_bench.panel.guard import Access, Guard
 from splaut_bench.panel.server import STATIC_FOLDER, Query, guarded_app, query_route, serving
 from splaut_bench.panel.view_models import moment_view
 from splaut_bench.rewind.rewind import Rewind
-from splaut_bench.rewind.seeking import View, alarm_data
+from splaut_bench.rewind.seeking import RewindView, alarm_data
 
 STOP_POLL_INTERVAL_S = 0.1
 
@@ -99,7 +99,7 @@ class RecordingApi:
 
     def setup(self, query: RunQuery) -> Message:
         """Return a run's site, its list of circuits, and the signals that can be traced in it."""
-        run = self._rewind.at(query.run, sequence=0).stored.run
+        run = self._rewind.view_at(query.run, sequence=0).stored.run
         circuits = self._rewind.circuits(query.run)
         contacts = circuits.all_down if circuits else ()
         signal_names = dict.fromkeys((*run.outputs, *run.inputs, *contacts))
@@ -116,7 +116,7 @@ class RecordingApi:
 
     def moment(self, query: MomentQuery) -> Message:
         """Return all that the page shows of one moment."""
-        view = self._rewind.at(query.run, query.t_ms, sequence=query.sequence)
+        view = self._rewind.view_at(query.run, query.t_ms, sequence=query.sequence)
         return self._describe_moment(view)
 
     def step(self, query: StepQuery) -> Message | None:
@@ -125,13 +125,13 @@ class RecordingApi:
             view = self._rewind.last_change(query.run, query.sequence, query.name or "")
         else:
             direction = 1 if query.to == "next" else -1
-            view = self._rewind.step(query.run, query.sequence, direction, query.name)
+            view = self._rewind.step_to_change(query.run, query.sequence, direction, query.name)
         return self._describe_moment(view) if view else None
 
     def pens(self, query: PensQuery) -> Message:
         """Return the chart's pens for a stretch of a run, and the times of day at its ends."""
         pens = self._rewind.pens(query.run, query.from_ms, query.to_ms, query.columns)
-        ends = [self._rewind.at(query.run, t_ms) for t_ms in (query.from_ms, query.to_ms)]
+        ends = [self._rewind.view_at(query.run, t_ms) for t_ms in (query.from_ms, query.to_ms)]
         return {
             "pens": [pen._asdict() for pen in pens],
             "times": [_format_time(end.wall_ms, "seconds") for end in ends],
@@ -148,7 +148,7 @@ class RecordingApi:
 
         A run that cannot be replayed therefore still has its drawings.
         """
-        run = self._rewind.at(run_number, sequence=0).stored.run
+        run = self._rewind.view_at(run_number, sequence=0).stored.run
         if run.kind != "crossing":
             return {}
         try:
@@ -156,7 +156,7 @@ class RecordingApi:
         except (ValueError, InputError):
             return {}
 
-    def _describe_moment(self, view: View) -> Message:
+    def _describe_moment(self, view: RewindView) -> Message:
         """Return a moment as the live page would get it, with its time and its changes added."""
         run_number = view.stored.run.number
         moment = moment_view(view.snapshot, {"crossing": view.snapshot})
@@ -173,21 +173,21 @@ class RecordingApi:
             "changes": _describe_changes(view),
         }
 
-    def _is_in_gap(self, view: View) -> bool:
+    def _is_in_gap(self, view: RewindView) -> bool:
         """Return whether a moment lies where scans are missing from the recording."""
         if not (_is_between_scans(view) and view.no_circuits):
             return False
         scan = view.stored
-        following = self._rewind.at(scan.run.number, sequence=scan.sequence + 1).stored
+        following = self._rewind.view_at(scan.run.number, sequence=scan.sequence + 1).stored
         return following.id == scan.id  # the next scan is missing, so we were given this one again
 
 
-def _is_between_scans(view: View) -> bool:
+def _is_between_scans(view: RewindView) -> bool:
     """Return whether a moment is later than the last scan that was recorded before it."""
     return view.snapshot.t_ms > view.stored.monotonic_ms
 
 
-def _describe_changes(view: View) -> Message:
+def _describe_changes(view: RewindView) -> Message:
     """Return the inputs, relays and alarms that changed in a moment's latest scan."""
     changes = view.changes
     return {

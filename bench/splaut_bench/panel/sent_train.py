@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 from splaut.design.design import design_of
 from splaut_bench.panel.commands import RefusedError
-from splaut_bench.rigs.running import RunningFirmware
+from splaut_bench.rigs.running import RunningFirmwareRig
 from splaut_bench.rigs.tester import RigError
-from splaut_bench.scenarios.scenario import Play, UnsuitedError, play_of
+from splaut_bench.scenarios.scenario import ResolvedScenario, UnsuitedError, resolve_scenario
 
 TRAIN_LENGTH_M = 200
 
@@ -36,7 +36,7 @@ class TrainSender:
         if not self._train_running.acquire(blocking=False):
             raise RefusedError("train_is_running", "the last train has not yet passed")
         try:
-            rig = RunningFirmware(self._socket_path, may_reset=False)
+            rig = RunningFirmwareRig(self._socket_path, may_reset=False)
             scenario = _one_train_scenario(rig)
             rig.wait_until_open()
         except (RigError, UnsuitedError) as error:
@@ -46,7 +46,7 @@ class TrainSender:
         self.result = TrainResult("running")
         threading.Thread(target=self._play_and_report, args=(rig, scenario), daemon=True).start()
 
-    def _play_and_report(self, rig: RunningFirmware, scenario: Play) -> None:
+    def _play_and_report(self, rig: RunningFirmwareRig, scenario: ResolvedScenario) -> None:
         """Play the train to its end, then store and log its result."""
         try:
             self.result = _play_and_judge(rig, scenario)
@@ -56,7 +56,7 @@ class TrainSender:
         self._log(f"sent train: {outcome}: {self.result.details}")
 
 
-def _play_and_judge(rig: RunningFirmware, scenario: Play) -> TrainResult:
+def _play_and_judge(rig: RunningFirmwareRig, scenario: ResolvedScenario) -> TrainResult:
     """Play a scenario, and return its outcome with its failures or else its assumptions."""
     try:
         verdict = rig.run(scenario, observers=())
@@ -69,7 +69,7 @@ def _play_and_judge(rig: RunningFirmware, scenario: Play) -> TrainResult:
     return TrainResult("passed" if verdict.passed else "failed", "; ".join(details))
 
 
-def _one_train_scenario(rig: RunningFirmware) -> Play:
+def _one_train_scenario(rig: RunningFirmwareRig) -> ResolvedScenario:
     """Return a train at the line speed, on the first track whose detectors are not wired.
 
     Raises the first track's UnsuitedError if there is no such track.
@@ -80,7 +80,7 @@ def _one_train_scenario(rig: RunningFirmware) -> Play:
     for track in design_of(site).layouts:
         train = {"track": track, "speed_kmh": site.line_speed_kmh, "length_m": length_m}
         try:
-            scenario = play_of({"train": [train]}, site)
+            scenario = resolve_scenario({"train": [train]}, site)
             rig.check_can_run(scenario)
         except UnsuitedError as error:
             errors.append(error)

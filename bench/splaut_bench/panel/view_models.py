@@ -10,12 +10,12 @@ from typing import NamedTuple
 from splaut.design import conditions
 from splaut.design.design import design_of
 from splaut.logic.snapshot import Snapshot
-from splaut.models.names import AM_CONTACTS, JP_CONTACTS, ST
+from splaut.models.names import AM_CONTACTS, JP_CONTACTS, STATION_PREFIX
 from splaut.models.site import Site
 from splaut.models.station import Station
-from splaut.recorder.kinds import pens_of
-from splaut.report.station import as_data
-from splaut.runtime.status import Message
+from splaut.recorder.kinds import crossing_pens
+from splaut.report.station import station_report_data
+from splaut.runtime.client import Message
 
 FIRMWARE_FACTS = ("kind", "name", "mock", "stand_ins", "workable")
 """The keys of a firmware's status that go into its setup as they are."""
@@ -44,7 +44,7 @@ def site_setup(site: Site) -> Message:
         "near_signal": design.near_signal,
         "prewarning_s": design.figures.prewarning.value,
         "tracks": {track: asdict(design.layouts[track]) for track in site.track_names},
-        "pens": pens_of(site),
+        "pens": crossing_pens(site),
     }
 
 
@@ -52,7 +52,7 @@ def station_setup(station: Station | None) -> Message:
     """Return the part of a setup that describes a station, with its table of conditions."""
     if station is None:
         return {"station": None}
-    return {"station": station.model_dump() | {"report": as_data(station)}}
+    return {"station": station.model_dump() | {"report": station_report_data(station)}}
 
 
 def firmware_setup(status: Message) -> Message:
@@ -71,9 +71,9 @@ def firmware_setup(status: Message) -> Message:
 def _station_action_targets(station: Station) -> dict[str, list[str]]:
     """Return the targets of each action that the page offers for a running station."""
     return {
-        "hold": [ST + name for name in conditions.controls(station)],
-        "occupy": [ST + name for name in conditions.detectors(station)],
-        "take-key": [ST + zone for zone in station.zones],
+        "hold": [STATION_PREFIX + name for name in conditions.controls(station)],
+        "occupy": [STATION_PREFIX + name for name in conditions.detectors(station)],
+        "take-key": [STATION_PREFIX + zone for zone in station.zones],
     }
 
 

@@ -6,7 +6,13 @@ from typing import NamedTuple
 
 import segno
 
-from splaut_bench.panel.commands import CommandModel, Refusal, SendTrain, Visit, VisitorsTrain
+from splaut_bench.panel.commands import (
+    CommandModel,
+    PublicViewCommand,
+    Refusal,
+    SendTrain,
+    VisitorsTrain,
+)
 from splaut_bench.panel.feed import Feed, Message
 from splaut_bench.panel.guard import Role
 
@@ -94,7 +100,7 @@ class PhoneGate:
 
 def _as_visitors_train(command: CommandModel) -> CommandModel | None:
     """Return a request for a train, marked as a phone's, or None for any other command."""
-    if isinstance(command, Visit) and command.do == "train":
+    if isinstance(command, PublicViewCommand) and command.do == "train":
         return command.model_copy(update={"from_a_phone": True})
     if isinstance(command, SendTrain):
         return VisitorsTrain(command="visitors-train", **command.model_dump(exclude={"command"}))

@@ -7,7 +7,7 @@ from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 from splaut.models.site import Settings, Site
 from splaut.runtime.stop import Stop
-from splaut_bench.pedal.capture import Capture, Edge, RunAbandoned
+from splaut_bench.pedal.capture import Capture, CapturedEdge, RunAbandoned
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.presses import TIME_PREFIX_BY_CONTACT, Press, find_presses
 from splaut_bench.pedal.result import Result
@@ -48,7 +48,7 @@ class _Analysis:
         self._check_resolution()
         return self._result
 
-    def _read_edges(self) -> Iterator[Edge]:
+    def _read_edges(self) -> Iterator[CapturedEdge]:
         """Yield the capture's edges. If the source fails, record why and end normally.
 
         All that the source gave is therefore still analysed.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut.models.names import ACTUATORS, PEDAL_CONTACTS
 from splaut_bench.pedal.run import RunSettings
 
@@ -19,7 +19,7 @@ RECORDING = "recording"
 """A marker in place of a wire: false where a run broke off, and true where it was resumed."""
 
 
-class Edge(NamedTuple):
+class CapturedEdge(NamedTuple):
     """One change of a wire's level, or one of the markers `TICK` and `RECORDING`."""
 
     at_us: int
@@ -59,7 +59,7 @@ class Capture:
     origin: Origin
     initial_levels: dict[str, bool]
     """Each wire of the capture, with its level at time zero."""
-    edges: Iterator[Edge]
+    edges: Iterator[CapturedEdge]
     requested_presses: int | None = None
     ignores_extra_presses: bool = False
     """Whether presses beyond `requested_presses` are left out of the result."""
@@ -76,7 +76,7 @@ class Capture:
     @property
     def title(self) -> str:
         """The pedal's serial number, or else the capture's name."""
-        return self.settings.serial or visible(self.name)
+        return self.settings.serial or escape_unprintable(self.name)
 
     @property
     def contacts(self) -> list[str]:

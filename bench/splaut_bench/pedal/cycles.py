@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from splaut.files.mistakes import InputError
 from splaut.models.names import ACTUATORS
-from splaut_bench.pedal.capture import BURST_GAP_US, RECORDING, TICK, Capture, Edge
+from splaut_bench.pedal.capture import BURST_GAP_US, RECORDING, TICK, Capture, CapturedEdge
 
 MAX_EDGES_PER_CYCLE = 100_000
 
@@ -25,7 +25,7 @@ class Cycle:
     end_us: int = 0
     is_last: bool = False
     """Whether the capture ends or breaks off in this cycle."""
-    edges: list[Edge] = field(default_factory=list)
+    edges: list[CapturedEdge] = field(default_factory=list)
 
     @property
     def is_press(self) -> bool:
@@ -99,7 +99,7 @@ def _starts_new_press(cycle: Cycle, at_us: int) -> bool:
 
 
 def _end_cycle_and_start_next(
-    cycle: Cycle, number: int, actuator_edge: Edge, levels: dict[str, bool]
+    cycle: Cycle, number: int, actuator_edge: CapturedEdge, levels: dict[str, bool]
 ) -> Cycle:
     at_us = actuator_edge.at_us
     cycle.end_us = at_us

@@ -19,7 +19,7 @@ RELEASE_ATTEMPTS = 50
 RETRY_PAUSE_S = 0.02
 
 
-class Guard:
+class ActuatorGuard:
     """The tester's handle on a guard process that is running."""
 
     def __init__(self, pipe_descriptor: int) -> None:
@@ -31,7 +31,7 @@ class Guard:
 
 
 @contextmanager
-def start_guard(wiring_path: Path) -> Iterator[Guard]:
+def start_guard(wiring_path: Path) -> Iterator[ActuatorGuard]:
     """Start a guard process for a wiring's outputs, and wait until it is ready."""
     command = [sys.executable, "-P", "-m", __name__, str(wiring_path.resolve())]
     with subprocess.Popen(
@@ -40,7 +40,7 @@ def start_guard(wiring_path: Path) -> Iterator[Guard]:
         assert process.stdin and process.stdout
         if not process.stdout.readline():
             raise InputError("the process that guards the actuator did not start")
-        yield Guard(process.stdin.fileno())
+        yield ActuatorGuard(process.stdin.fileno())
 
 
 def _release_outputs_when_tester_ends(wiring_path: Path) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from splaut.hardware.fault import HardwareFault
 from splaut.hardware.pins import Pins
-from splaut_bench.pedal.capture import TICK, Edge
+from splaut_bench.pedal.capture import TICK, CapturedEdge
 
 POLL_INTERVAL_US = 50_000
 EDGE_OVERDUE_US = 500_000
@@ -20,7 +20,7 @@ class Probe:
     def __init__(self, pins: Pins, wire_by_input: Mapping[str, str]) -> None:
         self._pins = pins
         self._wire_by_input = wire_by_input
-        self._has_kernel_times = pins.times_edges
+        self._has_kernel_times = pins.has_edge_timestamps
         self.levels = {wire_by_input[name]: level for name, level in pins.read().items()}
         self.last_change_us = dict.fromkeys(self.levels, 0)
         self._start_ns = time.monotonic_ns()
@@ -28,7 +28,7 @@ class Probe:
         for kernel_edge in pins.take_edges():
             self._last_edge_numbers[kernel_edge.name] = kernel_edge.number
         self._edge_missing_since_us: dict[str, int] = {}
-        self.pending_edges: list[Edge] = []
+        self.pending_edges: list[CapturedEdge] = []
         """The edges that `take_edges` has not yet returned."""
         self.polled_until_us = 0
         """The time up to which every edge has been seen."""
@@ -66,16 +66,16 @@ class Probe:
                 self._record(now_us, wire, level)
         self.polled_until_us = now_us
 
-    def take_edges(self) -> list[Edge]:
+    def take_edges(self) -> list[CapturedEdge]:
         """Return the edges since the last call in time order, followed by a tick."""
         edges = []
         for at_us, wire, level in sorted(self.pending_edges, key=lambda edge: edge.at_us):
             # Time must never go back, even for an edge that the kernel reported late.
             self._taken_until_us = max(at_us, self._taken_until_us)
-            edges.append(Edge(self._taken_until_us, wire, level))
+            edges.append(CapturedEdge(self._taken_until_us, wire, level))
         self.pending_edges = []
         self._taken_until_us = max(self.polled_until_us, self._taken_until_us)
-        edges.append(Edge(self._taken_until_us, TICK, False))
+        edges.append(CapturedEdge(self._taken_until_us, TICK, False))
         return edges
 
     def _check_edge_is_not_overdue(self, input_name: str, now_us: int) -> None:
@@ -104,4 +104,4 @@ class Probe:
     def _record(self, at_us: int, wire: str, level: bool) -> None:
         self.levels[wire] = level
         self.last_change_us[wire] = at_us
-        self.pending_edges.append(Edge(at_us, wire, level))
+        self.pending_edges.append(CapturedEdge(at_us, wire, level))

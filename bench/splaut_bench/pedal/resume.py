@@ -14,7 +14,7 @@ from pathlib import Path
 
 from splaut.files.mistakes import InputError
 from splaut.runtime.stop import Stop
-from splaut_bench.pedal.capture import RECORDING, TICK, Capture, Edge, Origin, Resumption
+from splaut_bench.pedal.capture import RECORDING, TICK, Capture, CapturedEdge, Origin, Resumption
 from splaut_bench.pedal.limits import unvalidated_limits
 from splaut_bench.pedal.presses import Press
 from splaut_bench.pedal.readers.any_file import open_capture
@@ -107,7 +107,7 @@ class ResumedRun:
     def on_press(self, result: Result, _press: Press, _findings: list[str]) -> None:
         self._presses_done = result.counts["presses"]
 
-    def _all_edges(self) -> Iterator[Edge]:
+    def _all_edges(self) -> Iterator[CapturedEdge]:
         """Yield the saved edges, and then the new ones if the run was unfinished."""
         for edge in self._saved.edges:
             self._last_saved_us = edge.at_us
@@ -128,7 +128,7 @@ class ResumedRun:
             new_edges = self._remaining_simulated_edges(self._simulated_capture)
         elif self._saved.settings.rig:
             # This ends the last saved press, so that it is counted before the rig is opened.
-            yield Edge(self._last_saved_us, RECORDING, False)
+            yield CapturedEdge(self._last_saved_us, RECORDING, False)
             new_edges = self._edges_after_break(self._reopen_rig(self._saved.settings.rig))
         remove_report(self._path.parent)
         appending = save_while_reading(
@@ -136,12 +136,12 @@ class ResumedRun:
         )
         yield from self._stack.enter_context(appending).edges
 
-    def _record_resumption(self, at_us: int) -> Edge:
+    def _record_resumption(self, at_us: int) -> CapturedEdge:
         """Add a resumption to the capture, and return the marker that goes with it."""
         self._saved.resumptions.append(Resumption(self._presses_done, current_timestamp()))
-        return Edge(at_us, RECORDING, True)
+        return CapturedEdge(at_us, RECORDING, True)
 
-    def _remaining_simulated_edges(self, simulated_capture: Capture) -> Iterator[Edge]:
+    def _remaining_simulated_edges(self, simulated_capture: Capture) -> Iterator[CapturedEdge]:
         """Simulate the run again, and yield it from the very next edge after the saved ones."""
         saved_us = self._last_saved_us
         yield self._record_resumption(saved_us)
@@ -151,7 +151,7 @@ class ResumedRun:
             if is_later or (is_simultaneous and self._last_saved_levels[edge.wire] != edge.level):
                 yield edge
             elif self._stop.reason:
-                yield Edge(saved_us, TICK, False)
+                yield CapturedEdge(saved_us, TICK, False)
 
     def _reopen_rig(self, settings: RigSettings) -> Capture | None:
         """Open the rig for the presses that are left. Return None if there are none."""
@@ -177,14 +177,14 @@ class ResumedRun:
         self._log(f"Going on after {self._presses_done:,} presses, with {presses_left:,} to do.")
         return live
 
-    def _edges_after_break(self, live: Capture | None) -> Iterator[Edge]:
+    def _edges_after_break(self, live: Capture | None) -> Iterator[CapturedEdge]:
         """Yield the break, and then the rig's levels and edges on the saved capture's clock."""
-        yield Edge(self._last_saved_us, RECORDING, False)
+        yield CapturedEdge(self._last_saved_us, RECORDING, False)
         if live is None:
             return
         resumed_us = self._last_saved_us + BREAK_US
         for wire, level in live.initial_levels.items():
-            yield Edge(resumed_us, wire, level)
+            yield CapturedEdge(resumed_us, wire, level)
         yield self._record_resumption(resumed_us)
         for at_us, wire, level in live.edges:
-            yield Edge(resumed_us + at_us, wire, level)
+            yield CapturedEdge(resumed_us + at_us, wire, level)

@@ -17,14 +17,14 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from splaut.files.mistakes import InputError, choose
+from splaut.files.mistakes import InputError, match_option
 from splaut.hardware.pins import Pins
 from splaut.loading import load_wiring
 from splaut.models import bundled
 from splaut.models.names import ACTUATORS, PEDAL_CONTACTS, REFERENCES
 from splaut.models.wiring import Wiring
 from splaut.runtime.stop import Stop
-from splaut_bench.pedal.capture import BURST_GAP_US, Capture, Edge, Origin, RunAbandoned
+from splaut_bench.pedal.capture import BURST_GAP_US, Capture, CapturedEdge, Origin, RunAbandoned
 from splaut_bench.pedal.guard import start_guard
 from splaut_bench.pedal.limits import Limits
 from splaut_bench.pedal.probe import Probe
@@ -94,7 +94,9 @@ def _select_wires(wiring: Wiring, wiring_name: str, contact_input: str) -> _RigW
     """Find the pedal's pins in a wiring. Raise InputError if they do not make a rig."""
     inputs = [name for name, _ in wiring.wires if name in wiring.inputs]
     try:
-        contact_input = choose(contact_input, (name for name in inputs if name not in REFERENCES))
+        contact_input = match_option(
+            contact_input, (name for name in inputs if name not in REFERENCES)
+        )
     except ValueError as error:
         raise InputError(f"{wiring_name}: no wired input {contact_input!r}; {error}") from None
 
@@ -152,7 +154,7 @@ class _ReferenceCounter:
         self.pressing = {wire for wire in ACTUATORS if levels.get(wire)}
         self.last_edge_us = -BURST_GAP_US
 
-    def add(self, edge: Edge) -> None:
+    def add(self, edge: CapturedEdge) -> None:
         if edge.wire not in ACTUATORS:
             return
         if edge.level:
@@ -189,7 +191,7 @@ class _RigRun:
         self._shortest_hold_us = round(min(limits.hold_min_ms, limits.hold_max_ms) * 1000)
         self._longest_hold_and_rest_us = round(limits.hold_max_ms * 1000) + self._rest_us
 
-    def edges(self) -> Iterator[Edge]:
+    def edges(self) -> Iterator[CapturedEdge]:
         """Yield the edges of the whole run, with the last ones even if it is stopped or fails."""
         try:
             if self._wires.is_by_hand:
@@ -205,7 +207,7 @@ class _RigRun:
             raise
         yield from self._probe.take_edges()
 
-    def _drive_actuators(self, actuators: list[str]) -> Iterator[Edge]:
+    def _drive_actuators(self, actuators: list[str]) -> Iterator[CapturedEdge]:
         """Press the pedal with the actuators. A Forfex pedal gets each direction in turn."""
         probe = self._probe
         self._log_expected_duration(actuators)
@@ -246,7 +248,7 @@ class _RigRun:
                 if probe.levels.get(actuator):
                     probe.drive(actuator, False)
 
-    def _watch_references(self) -> Iterator[Edge]:
+    def _watch_references(self) -> Iterator[CapturedEdge]:
         """Record presses made by something else, until there are enough and the pedal rests."""
         probe = self._probe
         counter = _ReferenceCounter(probe.levels)
@@ -264,7 +266,7 @@ class _RigRun:
                 yield from probe.take_edges()
             self._abandon_if_reference_or_contact_is_dead(counter)
 
-    def _prompt_for_presses(self) -> Iterator[Edge]:
+    def _prompt_for_presses(self) -> Iterator[CapturedEdge]:
         """Ask a person for each press, and wait for the pedal to rest after it."""
         probe = self._probe
         self._log(f"Leave {self._wires.contact_input} at rest.")
@@ -276,7 +278,10 @@ class _RigRun:
                 "at once."
             )
             at_us = self._wait_for_first_edge_us()  # which stands for the press
-            press_edges = [Edge(at_us, "actuator", True), Edge(at_us, "actuator", False)]
+            press_edges = [
+                CapturedEdge(at_us, "actuator", True),
+                CapturedEdge(at_us, "actuator", False),
+            ]
             probe.pending_edges = press_edges + probe.pending_edges
             yield from self._wait_for_rest(not_before_us=0, timeout_us=TIMEOUT_US)
 
@@ -306,7 +311,7 @@ class _RigRun:
         is_at_rest = all(probe.levels[contact] for contact in self._contacts)
         return is_at_rest and quiet_us >= self._rest_us and probe.polled_until_us >= not_before_us
 
-    def _wait_for_initial_rest(self) -> Iterator[Edge]:
+    def _wait_for_initial_rest(self) -> Iterator[CapturedEdge]:
         try:
             yield from self._wait_for_rest(not_before_us=0, timeout_us=0)
         except RunAbandoned:
@@ -315,7 +320,7 @@ class _RigRun:
                 "or has the wrong active level in the wiring"
             ) from None
 
-    def _wait_for_rest(self, not_before_us: int, timeout_us: int) -> Iterator[Edge]:
+    def _wait_for_rest(self, not_before_us: int, timeout_us: int) -> Iterator[CapturedEdge]:
         """Wait until the pedal has rested. Abandon the run once that is `timeout_us` overdue.
 
         While the pedal is overdue, its edges are yielded to be saved, since somebody may now pull

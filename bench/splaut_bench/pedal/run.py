@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut.models.site import Site
 
 DEFAULT_PRESSES = 100
@@ -20,7 +20,7 @@ MAX_DUTY_PERCENT = 50
 MAX_IDENTITY_LENGTH = 1000
 """The most characters in a serial number, a model or an operator's name."""
 
-PrintableText = Annotated[str, AfterValidator(visible)]
+PrintableText = Annotated[str, AfterValidator(escape_unprintable)]
 """Text from a file, with its control characters escaped."""
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut.models.site import Site
 from splaut.runtime.non_blocking import log_writer
 from splaut.runtime.stop import Stop, stop_on_signals
@@ -164,4 +164,4 @@ class PedalSession:
             settings.site = self.site
         for field_name, text in self.identity.items():
             if text:
-                setattr(settings, field_name, visible(text))
+                setattr(settings, field_name, escape_unprintable(text))

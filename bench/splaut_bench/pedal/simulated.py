@@ -9,7 +9,7 @@ from enum import StrEnum
 from random import Random
 
 from splaut.models.names import ACTUATORS, PEDAL_CONTACTS
-from splaut_bench.pedal.capture import TICK, Capture, Edge, Origin
+from splaut_bench.pedal.capture import TICK, Capture, CapturedEdge, Origin
 from splaut_bench.pedal.run import Simulation
 
 FIRST_PRESS_US = 1_000_000
@@ -62,7 +62,7 @@ class SimulatedPedal:
         )
         self.capture.settings.simulation = Simulation(defect=defect, seed=seed, forfex=forfex)
 
-    def _generate_edges(self) -> Iterator[Edge]:
+    def _generate_edges(self) -> Iterator[CapturedEdge]:
         is_jammed = False
         for index in range(self._press_count):
             is_reverse = self._is_forfex and index % 2 == 1
@@ -71,7 +71,7 @@ class SimulatedPedal:
                 self.defective_presses.append(index + 1)
             yield from sorted(self._press_edges(index, is_reverse, defect, is_jammed))
             is_jammed = defect is Defect.STICKS or (is_jammed and is_reverse)
-        yield Edge(FIRST_PRESS_US + self._press_count * PERIOD_US, TICK, False)
+        yield CapturedEdge(FIRST_PRESS_US + self._press_count * PERIOD_US, TICK, False)
 
     def _choose_defect(self, index: int, is_reverse: bool, is_jammed: bool) -> Defect:
         """Return the pedal's defect if this press is to show it, and otherwise `SOUND`."""
@@ -85,15 +85,15 @@ class SimulatedPedal:
 
     def _press_edges(
         self, index: int, is_reverse: bool, defect: Defect, is_jammed: bool
-    ) -> Iterator[Edge]:
+    ) -> Iterator[CapturedEdge]:
         """Yield the edges of one press, unsorted. A press frees a contact that was jammed."""
         start_us = FIRST_PRESS_US + index * PERIOD_US
         actuators = self._actuators[::-1] if is_reverse else self._actuators
         for position, actuator in enumerate(actuators):
             on_us = start_us + position * LEAD_US
             released_us = on_us + PRESS_US
-            yield Edge(on_us, actuator, True)
-            yield Edge(released_us, actuator, False)
+            yield CapturedEdge(on_us, actuator, True)
+            yield CapturedEdge(released_us, actuator, False)
         if defect is Defect.MISSES or (is_reverse and defect is not Defect.WRONG_WAY):
             return
 
@@ -112,12 +112,12 @@ class SimulatedPedal:
 
         if defect is Defect.DROPOUTS:
             dropout_us = released_us + self._random.randint(500_000, 3_500_000)
-            yield Edge(dropout_us, "contact", True)
-            yield Edge(dropout_us + 30_000, "contact", False)
+            yield CapturedEdge(dropout_us, "contact", True)
+            yield CapturedEdge(dropout_us + 30_000, "contact", False)
         if defect is Defect.FALSE_OPERATIONS:
             operation_us = released_us + self._random.randint(10_000_000, 35_000_000)
-            yield Edge(operation_us, "contact", False)
-            yield Edge(operation_us + self._random.randint(25_000, 60_000), "contact", True)
+            yield CapturedEdge(operation_us, "contact", False)
+            yield CapturedEdge(operation_us + self._random.randint(25_000, 60_000), "contact", True)
 
     def _draw_hold_ms(self, index: int, defect: Defect) -> float:
         """Return the hold of one press. A drifting or erratic damper affects every press."""
@@ -131,11 +131,11 @@ class SimulatedPedal:
 
     def _bounce_edges(
         self, contact: str, start_us: int, length_us: int, final_level: bool
-    ) -> Iterator[Edge]:
+    ) -> Iterator[CapturedEdge]:
         """Yield a burst of three, five or seven edges that leaves a contact at `final_level`."""
         inner_count = self._random.choice((1, 3, 5))
         inner_offsets_us = sorted(self._random.sample(range(1, length_us), inner_count))
         level = final_level
         for offset_us in [0, *inner_offsets_us, length_us]:
-            yield Edge(start_us + offset_us, contact, level)
+            yield CapturedEdge(start_us + offset_us, contact, level)
             level = not level

@@ -18,11 +18,11 @@ from splaut.crossing.detection.pedals import PedalTrack
 from splaut.design.design import Design, design_of
 from splaut.design.safe_ranges import unsafe_settings
 from splaut.files.mistakes import InputError
-from splaut.files.schema import Shape
+from splaut.files.schema import SchemaNode
 from splaut.loading import load_site
-from splaut.logic.input_filter import Sensing
+from splaut.logic.input_filter import InputReplay
 from splaut.models.site import Settings, Site
-from splaut_bench.pedal.capture import Edge
+from splaut_bench.pedal.capture import CapturedEdge
 from splaut_bench.pedal.presses import Press
 
 SETTLING_MS = 1000
@@ -174,7 +174,7 @@ class SiteFit:
         cycle = press.cycle
         contacts = self._contacts if design.checked_sides else ["contact"]
         edges = [
-            Edge(cycle.start_us, contact, False)
+            CapturedEdge(cycle.start_us, contact, False)
             for contact in contacts
             if not cycle.initial_levels[contact]
         ]
@@ -215,7 +215,9 @@ def _first_stray_edge_us(press: Press, contacts: list[str]) -> int | None:
     return min(starts_us, default=None)
 
 
-def _replay(design: Design, edges: list[Edge], contacts: list[str], end_us: int) -> _ReplayOutcome:
+def _replay(
+    design: Design, edges: list[CapturedEdge], contacts: list[str], end_us: int
+) -> _ReplayOutcome:
     """Feed edges to a command pedal of the site's first track, and return what the logic saw."""
     track_name = design.site.track_names[0]
     side = design.checked_sides[0] if design.checked_sides else 1
@@ -235,7 +237,7 @@ def _replay(design: Design, edges: list[Edge], contacts: list[str], end_us: int)
     scans.append((last_scan_ms, {}))
 
     track = PedalTrack(design, track_name)
-    sensing = Sensing(both_inputs, design.site.settings)
+    sensing = InputReplay(both_inputs, design.site.settings)
     inputs = dict.fromkeys(track.contacts, True)
     raised_pedal_check = False
     for scan_ms, raw_levels in scans:
@@ -249,7 +251,7 @@ def _replay(design: Design, edges: list[Edge], contacts: list[str], end_us: int)
 @lru_cache(64)
 def _candidate_values(setting: str, start: float, step: float) -> list[float]:
     """Return a setting's values in steps, from `start` to the end of what a site file allows."""
-    schema = Shape.of(Settings).keys[setting].node
+    schema = SchemaNode.of(Settings).keys[setting].node
     end = schema["maximum"] if step > 0 else schema["minimum"]
     step_count = int(round((end - start) / step, 6))
     return [round(start + index * step, 3) for index in range(step_count + 1)]

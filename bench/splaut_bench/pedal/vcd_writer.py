@@ -15,7 +15,15 @@ from pathlib import Path
 from splaut.files.mistakes import InputError
 from splaut.hardware.fault import HardwareFault
 from splaut_bench.pedal import vcd_format
-from splaut_bench.pedal.capture import RECORDING, TICK, WIRES, Capture, Edge, Origin, RunAbandoned
+from splaut_bench.pedal.capture import (
+    RECORDING,
+    TICK,
+    WIRES,
+    Capture,
+    CapturedEdge,
+    Origin,
+    RunAbandoned,
+)
 
 VCD_CODE_BY_WIRE = dict(zip(WIRES, "abcd", strict=True))
 MAX_BUFFERED_LINES = 1000
@@ -89,10 +97,10 @@ class _VcdWriter:
             lines.append(f"$var wire 1 {VCD_CODE_BY_WIRE[wire]} {wire} $end")
         lines.append("$upscope $end\n$enddefinitions $end")
         for wire, level in capture.initial_levels.items():
-            self._write_edge(Edge(0, wire, level))
+            self._write_edge(CapturedEdge(0, wire, level))
         self.flush(sync=True)
 
-    def write_and_pass_on(self, edges: Iterator[Edge]) -> Iterator[Edge]:
+    def write_and_pass_on(self, edges: Iterator[CapturedEdge]) -> Iterator[CapturedEdge]:
         """Write each edge and then yield it. A rig error is written too, and raised again."""
         try:
             for edge in edges:
@@ -131,7 +139,7 @@ class _VcdWriter:
         text = json.dumps(settings, separators=(",", ":"))
         return text.replace(" ", r"\u0020").replace("$", r"\u0024")
 
-    def _write_edge(self, edge: Edge) -> None:
+    def _write_edge(self, edge: CapturedEdge) -> None:
         at_us, wire, level = edge
         lines = self._buffered_lines
         if at_us != self._last_time_us:

@@ -8,17 +8,17 @@ from collections.abc import Callable, Container
 from splaut.design.design import Design
 from splaut.logic.timing import NEVER_MS, Clock
 from splaut.models.names import detector_of
-from splaut.models.wiring import INNER, Wiring
-from splaut.stand_ins.parts import Parts
+from splaut.models.wiring import INNER_SENSOR_SUFFIX, Wiring
+from splaut.stand_ins.parts import SimulatedParts
 from splaut.stand_ins.sensors import Sensors
 from splaut_bench.plant.schedule import WORKS_DETECTOR, Condition
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 
 class Detectors:
     """Gives the level of each detector's contacts, from the plant's active conditions."""
 
-    def __init__(self, play: Play, conditions: Container[Condition]) -> None:
+    def __init__(self, play: ResolvedScenario, conditions: Container[Condition]) -> None:
         self.are_plain_sensors = play.scenario.plant.sensors != "pedals"
         self.next_ms = NEVER_MS
         """When a level next changes by itself, as a plain sensor's hold ends."""
@@ -61,8 +61,8 @@ class PlainSensors:
         wires = wiring.sensors.items() if wiring else ()
         self._fixed_levels = {name: wire.fixed for name, wire in wires if wire.fixed is not None}
         self._sensors = Sensors(wiring, contacts, design.site) if wiring else None
-        stand_ins = tuple(name for name in contacts if wiring and wiring.stands_in(name))
-        self._stand_in_contacts = Parts(stand_ins, contacts, travel_ms=1)
+        stand_ins = tuple(name for name in contacts if wiring and wiring.is_stand_in(name))
+        self._stand_in_contacts = SimulatedParts(stand_ins, contacts, travel_ms=1)
 
     def read(self, now_ms: int, is_at_rest: Callable[[str], bool]) -> dict[str, bool]:
         """Return each contact's level, given a test of whether a place is clear of trains."""
@@ -77,6 +77,6 @@ class PlainSensors:
 
 def _sensor_place(sensor: str) -> str:
     """Return where a sensor lies: at a pedal or circuit, or at the inner place beside one."""
-    if sensor.endswith(INNER):
-        return detector_of(sensor.removesuffix(INNER)) + INNER
+    if sensor.endswith(INNER_SENSOR_SUFFIX):
+        return detector_of(sensor.removesuffix(INNER_SENSOR_SUFFIX)) + INNER_SENSOR_SUFFIX
     return detector_of(sensor)

@@ -8,7 +8,7 @@ from splaut.models.names import BARRIERS
 from splaut.stand_ins.barrier import UPRIGHT_DEG, Barrier
 from splaut_bench.plant.schedule import Condition
 from splaut_bench.scenarios.names import lamps_sensed_by
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 
 class InputWires:
@@ -19,7 +19,7 @@ class InputWires:
         """Each input's level. The dict is replaced on a change, so that a reader may keep it."""
         self.stuck: dict[str, bool] = {}
         """The level at which a fault holds each stuck wire."""
-        self.real: dict[str, bool] = {}
+        self.real_levels: dict[str, bool] = {}
         """The levels that a demo box's own switches give."""
         self._detector_contacts = detector_contacts
         self._changes: dict[str, bool] = {}
@@ -29,7 +29,7 @@ class InputWires:
         for name, level in simulated_levels.items():
             if name in self.stuck:
                 level = self.stuck[name]
-            elif name in self.real:
+            elif name in self.real_levels:
                 level = self._merge_with_real_switch(name, level)
             if self.levels.get(name, level) != level:
                 self.levels = {**self.levels, name: level}
@@ -38,8 +38,8 @@ class InputWires:
     def _merge_with_real_switch(self, name: str, simulated_level: bool) -> bool:
         """Return the level of an input that a demo box has a real switch for."""
         if name in self._detector_contacts:  # a real pedal and a simulated train can each work it
-            return self.real[name] and simulated_level
-        return self.real[name]
+            return self.real_levels[name] and simulated_level
+        return self.real_levels[name]
 
     def mark_all_changed(self) -> None:
         """Make `take_changes` give every input, for a controller that has just started."""
@@ -55,7 +55,7 @@ class InputWires:
 class Barriers(dict[str, Barrier]):
     """The two barriers by name, `a` and `b`, with their limit switches."""
 
-    def __init__(self, play: Play, start_ms: int) -> None:
+    def __init__(self, play: ResolvedScenario, start_ms: int) -> None:
         rise_ms = play.site.scaled_ms(play.scenario.plant.barrier_rise_s)
         fall_ms = play.site.scaled_ms(play.scenario.plant.barrier_fall_s)
         angle_deg = UPRIGHT_DEG if play.scenario.start == "reset" else 0
@@ -108,7 +108,7 @@ class RedLamps:
     """The red lamps of the road signals, and the sensors of their current."""
 
     def __init__(self, sensors: Iterable[str]) -> None:
-        self.both_show = False
+        self.both_signals_lit = False
         """Whether each of the two road signals shows a red."""
         self.sound_since_ms = NEVER_MS
         """Since when every sensor has read true, with no fault beginning or ending."""
@@ -137,7 +137,7 @@ class RedLamps:
         if levels == self._sensor_levels:
             return
         self._sensor_levels = levels
-        self.both_show = levels["a.lamps"] and levels["b.lamps"]
+        self.both_signals_lit = levels["a.lamps"] and levels["b.lamps"]
         wires.set(levels)
         all_read_true = all(wires.levels.get(sensor, level) for sensor, level in levels.items())
         self.sound_since_ms = now_ms if all_read_true else NEVER_MS

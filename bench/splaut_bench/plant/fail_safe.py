@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import HEARTBEAT, LAMP_OUTPUTS, is_station_signal
-from splaut.stand_ins.barrier import FALLING, heading_of
+from splaut.stand_ins.barrier import FALLING, heading_from_relays
 from splaut_bench.plant.schedule import Condition
 
 WIRED_OUTPUTS = "V", "MS", "MA", "MC", "Sn", "bell", "lamp_left", "lamp_right"
@@ -28,7 +28,7 @@ class FailSafe:
     """The relay circuit that turns the controller's pins into what the equipment is fed."""
 
     def __init__(self, outputs: Iterable[str]) -> None:
-        self.hb = True
+        self.is_hb_picked = True
         """Whether the heartbeat relay, HB, is picked."""
         self.is_powered = True
         self.stuck: dict[str, bool] = {}
@@ -45,28 +45,28 @@ class FailSafe:
             self._hb_drop_time_ms = min(self._hb_drop_time_ms, now_ms + min(delays_ms))
         else:
             self._hb_drop_time_ms = NEVER_MS
-        self.hb = now_ms < self._hb_drop_time_ms
-        self.next_ms = self._hb_drop_time_ms if self.hb else NEVER_MS
+        self.is_hb_picked = now_ms < self._hb_drop_time_ms
+        self.next_ms = self._hb_drop_time_ms if self.is_hb_picked else NEVER_MS
 
-    def energised(self, pins: Mapping[str, bool]) -> dict[str, bool]:
+    def energised_outputs(self, pins: Mapping[str, bool]) -> dict[str, bool]:
         """Return the state of each relay's front contact, each lamp and the bell.
 
         A pin that is left out is off.
         """
         if not self.is_powered:
             return dict(self._all_off)
-        if not self.hb:  # only a station's relays are fed without HB
+        if not self.is_hb_picked:  # only a station's relays are fed without HB
             pins = {name: level for name, level in pins.items() if is_station_signal(name)}
         outputs = {**self._all_off, **pins, **self.stuck}
 
         # The lamps burn through a back contact of HB, and are cut off by MS.
-        if outputs["MS"] or not self.hb:
+        if outputs["MS"] or not self.is_hb_picked:
             for lamp in LAMP_OUTPUTS:
-                outputs[lamp] = not self.hb
+                outputs[lamp] = not self.is_hb_picked
         if "bell" not in self.stuck:
             # Simpler rigs ring it from its own pin, so with sound relays both must ask for it.
             is_asked_for = not outputs["Sn"] and (outputs["bell"] or "Sn" in self.stuck)
-            outputs["bell"] = is_asked_for or not self.hb
+            outputs["bell"] = is_asked_for or not self.is_hb_picked
         return outputs
 
     def heading(self, energised: Mapping[str, bool]) -> int:
@@ -74,4 +74,4 @@ class FailSafe:
 
         MA's contacts are fed through HB, so even a welded MA holds nothing up without it.
         """
-        return heading_of(energised) if self.hb else FALLING
+        return heading_from_relays(energised) if self.is_hb_picked else FALLING

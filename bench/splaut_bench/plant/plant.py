@@ -28,8 +28,8 @@ from splaut_bench.plant.schedule import (
     TrainRun,
 )
 from splaut_bench.plant.station import StationPlant
-from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE, HandleLock
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.parts import FAULTS_STOPPING_CONTROLLER, HandleLock
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 PRELUDE_MS = 2000
 """How long the plant usually runs before time 0."""
@@ -53,7 +53,7 @@ class PlantSetup(NamedTuple):
 class Plant:
     """The simulated equipment and trains of one crossing, and of its station if it has one."""
 
-    def __init__(self, play: Play, signals: Signals, setup: PlantSetup) -> None:
+    def __init__(self, play: ResolvedScenario, signals: Signals, setup: PlantSetup) -> None:
         inputs, outputs = signals
         self.site = play.site
         self.start_ms = -setup.prelude_ms if play.scenario.start == "reset" else 0
@@ -98,7 +98,7 @@ class Plant:
         return self.wires.levels
 
     @property
-    def is_commanded(self) -> bool:
+    def is_closure_commanded(self) -> bool:
         """Whether the controller commands a closure, which it does by dropping V."""
         return not self.outputs["V"]
 
@@ -113,7 +113,7 @@ class Plant:
         )
 
     @property
-    def next_outside_ms(self) -> int:
+    def next_stimulus_ms(self) -> int:
         """When a train or an event next acts. Until then, inputs only respond to outputs."""
         return min(self.schedule.next_ms, self._detectors.next_ms)
 
@@ -141,9 +141,9 @@ class Plant:
             self._pin_levels = outputs
             self._feed_equipment()
 
-    def set_real(self, levels: dict[str, bool]) -> None:
+    def set_real_inputs(self, levels: dict[str, bool]) -> None:
         """Give these inputs the levels of a demo box's real switches."""
-        self.wires.real = levels
+        self.wires.real_levels = levels
         self._refresh_everything()
 
     def _apply_change(self, change: Change) -> None:
@@ -212,21 +212,21 @@ class Plant:
     def _apply_faults(self) -> None:
         """Pass the active faults on to the wires, the fail-safe circuit and the lamps."""
         fail_safe = self._fail_safe
-        self.controller_dead = any(self.has(fault) for fault in STOP_THE_FIRMWARE)
+        self.controller_dead = any(self.has(fault) for fault in FAULTS_STOPPING_CONTROLLER)
         stuck = {name: STUCK_AT[fault] for fault, name in self.active if fault in STUCK_AT}
         self.wires.stuck = stuck
         fail_safe.stuck = {name: level for name, level in stuck.items() if name in self.outputs}
         fail_safe.is_powered = not self.has("power-off")
         if self._has_heartbeat_relay:
             fail_safe.update_heartbeat_relay(self._now_ms, self.active)
-        if self.controller_dead and not (fail_safe.hb and fail_safe.is_powered):
+        if self.controller_dead and not (fail_safe.is_hb_picked and fail_safe.is_powered):
             self._pin_levels = {}
         self.reds.apply_faults(self.active)
 
     def _feed_equipment(self) -> None:
         """Pass the pins through the fail-safe circuit, and update the inputs that respond."""
         before = self.outputs
-        outputs = self._fail_safe.energised(self._pin_levels)
+        outputs = self._fail_safe.energised_outputs(self._pin_levels)
         self.outputs = outputs
         if outputs["MA"] != before["MA"] or outputs["MC"] != before["MC"]:
             self._move_barriers()

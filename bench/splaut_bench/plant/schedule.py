@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from splaut.logic.timing import NEVER_MS
 from splaut.models.site import Site
-from splaut.models.wiring import INNER
+from splaut.models.wiring import INNER_SENSOR_SUFFIX
 from splaut_bench.scenarios.journey import KMH_PER_M_S, Journey, Span
 from splaut_bench.scenarios.parts import Event
 from splaut_bench.scenarios.scenario import PlantSettings
@@ -55,7 +55,7 @@ class Change(NamedTuple):
     on: str
     """The signal, barrier, detector or track that it happens to, if any."""
     begins: bool
-    words: str = ""
+    timeline_text: str = ""
     """The line for the timeline, if the change deserves one."""
     run: TrainRun | None = None
     """The train that causes the change, if one does."""
@@ -204,7 +204,7 @@ class Schedule:
 def _assign_to_run(change: Change, run: TrainRun) -> Change:
     """Return a journey's change as one train makes it, timed from the start of the scenario."""
     at_ms = run.start_ms + change.at_ms
-    return Change(at_ms, change.what, change.on, change.begins, change.words, run)
+    return Change(at_ms, change.what, change.on, change.begins, change.timeline_text, run)
 
 
 def _net_beginnings(changes: list[Change]) -> Counter[Condition]:
@@ -247,12 +247,12 @@ def _train_activities(
     appears = f"appears on {track} from side {train.from_side}: {size_and_speed}"
     yield _TrainActivity(ON_SITE, track, [(0, journey.end_s)], appears, "has gone")
 
-    on_road = journey.over(*journey.layout.road_m)
+    on_road = journey.spans_over(*journey.layout.road_m)
     yield _TrainActivity(ON_ROAD, track, on_road, "reaches the road", "clears the road")
 
     yield from _pedal_activities(journey, site, settings)
     for circuit, ends_m in journey.layout.circuits_m.items():
-        spans = journey.over(*ends_m)
+        spans = journey.spans_over(*ends_m)
         yield _TrainActivity(WORKS_DETECTOR, f"{track}.{circuit}", spans, f"enters {circuit}")
 
     for leg in journey.legs[1:]:
@@ -276,4 +276,4 @@ def _pedal_activities(
             yield _TrainActivity(WORKS_DETECTOR, name, spans, f"works {pedal}")
             inner_place_m = place_m - copysign(settings.inner_m, place_m)
             spans = journey.sensor_spans(inner_place_m, settings.sensors, min_pulse_s)
-            yield _TrainActivity(WORKS_DETECTOR, name + INNER, spans)
+            yield _TrainActivity(WORKS_DETECTOR, name + INNER_SENSOR_SUFFIX, spans)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 
 from splaut.logic.timing import NEVER_MS
 from splaut.models.names import BARRIERS
-from splaut.stand_ins.barrier import FALLING, HELD, RISING, UPRIGHT_DEG, heading_of
+from splaut.stand_ins.barrier import FALLING, HELD, RISING, UPRIGHT_DEG, heading_from_relays
 from splaut_bench.plant.plant import Plant, PlantSetup, Signals
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 REBOUND_MS = 250
 """How long a boom may rebound from its upper switch."""
@@ -21,7 +21,7 @@ class SensedPlant(Plant):
     def __init__(
         self,
         read_contacts: Callable[[], Mapping[str, bool]],
-        play: Play,
+        play: ResolvedScenario,
         signals: Signals,
         setup: PlantSetup,
     ) -> None:
@@ -39,7 +39,7 @@ class SensedPlant(Plant):
         """Set the barriers and the reds to what the rig's switches and sensors show."""
         levels = self._read_contacts()
         previous_heading = self._motor_heading
-        self._motor_heading = heading_of(self.outputs)
+        self._motor_heading = heading_from_relays(self.outputs)
         for name in self.barriers:
             is_up = levels[f"{name}.up"]
             is_down = levels[f"{name}.down"]
@@ -48,7 +48,7 @@ class SensedPlant(Plant):
             else:
                 self._place_midway(name, motor_changed=self._motor_heading != previous_heading)
         self.barriers.movement_count += 1
-        self.reds.both_show = levels["a.lamps"] and levels["b.lamps"]
+        self.reds.both_signals_lit = levels["a.lamps"] and levels["b.lamps"]
 
     def _place_at_switch(self, name: str, is_up: bool) -> None:
         """Put a barrier at rest, upright or flat."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from splaut.recorder.reading.moment import Moment, Run
 from splaut_bench.rewind.player import Player
-from splaut_bench.saved_states import Saver
+from splaut_bench.saved_states import StateSaver
 
 SPACING_SCANS = 200
 MAX_CHECKPOINTS = 4096
@@ -57,7 +57,7 @@ class Checkpoints:
         self.circuits = player.circuits
         self.no_circuits = player.no_circuits
         """Why no scan beyond the segments can be replayed, if none can."""
-        self._saver = Saver(Run)
+        self._saver = StateSaver(Run)
         self._latest_checkpoint = self._saver.save(player)
 
     def add_segment(self, moments: Sequence[Moment]) -> None:

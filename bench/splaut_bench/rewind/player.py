@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from splaut.crossing.controller import Crossing
-from splaut.crossing.relays import circuits_of
+from splaut.crossing.relays import crossing_circuits
 from splaut.design.design import design_of
 from splaut.logic.network import Circuits
 from splaut.logic.scan import Scan
@@ -21,7 +21,7 @@ FLASHING = frozenset(("flasher", "lamp_left", "lamp_right"))
 FLASHING_WHILE_LIT = FLASHING | set(LAMP_SENSORS)  # with one lamp dead, a sensor flashes too
 
 
-class NoCircuits(NamedTuple):
+class NoCircuitsReason(NamedTuple):
     """The reason why a moment cannot be replayed, and so has no contacts to show."""
 
     code: Literal["indexing", "station", "start", "config", "gap", "damage", "different"]
@@ -64,7 +64,7 @@ class Player:
     It stands at `moment`. Either `scan` is that moment's, or `no_circuits` says why there is none.
     """
 
-    def __init__(self, first: Moment, no_circuits: NoCircuits | None = None) -> None:
+    def __init__(self, first: Moment, no_circuits: NoCircuitsReason | None = None) -> None:
         """Start just before `first`. Given `no_circuits`, only compare the stored moments."""
         self.moment: Moment | None = None
         self.scan: Scan | None = None
@@ -93,38 +93,40 @@ class Player:
             contacts = {name: up for name, up in changed.items() if name in self._contact_names}
         return _compare_moments(previous, moment, contacts)
 
-    def _build_logic(self, first: Moment) -> NoCircuits | None:
+    def _build_logic(self, first: Moment) -> NoCircuitsReason | None:
         """Set up the run's crossing and circuits, or return why that is impossible."""
         if first.run.kind == "station":
-            return NoCircuits("station", "This run is a station's, which has no relay circuits.")
+            return NoCircuitsReason(
+                "station", "This run is a station's, which has no relay circuits."
+            )
         try:
             logic = build_initial_logic(first)
         except CannotReplay as error:
             message = f"This run cannot be replayed: {error}."
-            return NoCircuits("start" if first.sequence else "config", message)
+            return NoCircuitsReason("start" if first.sequence else "config", message)
         assert isinstance(logic, Crossing)
         self.crossing = logic
-        self.circuits = circuits_of(design_of(Site.model_validate_json(first.run.config)))
+        self.circuits = crossing_circuits(design_of(Site.model_validate_json(first.run.config)))
         return None
 
     def _replay(
         self, crossing: Crossing, previous: Moment | None, moment: Moment
-    ) -> NoCircuits | None:
+    ) -> NoCircuitsReason | None:
         """Replay one moment into `self.scan`, or return why the replay must stop here."""
         gap = moment.describe_gap_since(previous)
         if gap is not None:
             message = f"The run cannot be replayed from scan {moment.sequence} on, because {gap}"
             if previous and moment.id > previous.id + 1:
-                return NoCircuits("damage", f"{message}: the file is damaged there.")
-            return NoCircuits("gap", f"{message}.")
+                return NoCircuitsReason("damage", f"{message}: the file is damaged there.")
+            return NoCircuitsReason("gap", f"{message}.")
         scan, differences = replay_scan(crossing, previous if previous else moment, moment)
         if differences:
             message = f"The replay differs from the recording at scan {moment.sequence}"
-            return NoCircuits("different", f"{message} ({'; '.join(differences)}).")
+            return NoCircuitsReason("different", f"{message} ({'; '.join(differences)}).")
         if scan:  # the end of a run is no scan, and keeps the last one's
             self.scan = scan
         if self.scan is None:
-            return NoCircuits("start", "The run ended before its first scan.")
+            return NoCircuitsReason("start", "The run ended before its first scan.")
         return None
 
 

@@ -24,7 +24,7 @@ from splaut.recorder.reading.moment import Moment, Run
 from splaut.recorder.reading.recording import LATEST_MS, Recording
 from splaut.recorder.reading.time_axis import Stretch
 from splaut.recorder.reading.traces import TracePart, trace_pens
-from splaut_bench.rewind.seeking import RunSeeker, View
+from splaut_bench.rewind.seeking import RewindView, RunSeeker
 
 MAX_INDEXED_RUNS = 4
 MAX_COLUMNS = 10_000
@@ -126,7 +126,9 @@ class Rewind:
             pass
 
     @_on_worker_thread
-    def at(self, run: int, t_ms: int | None = None, *, sequence: int | None = None) -> View:
+    def view_at(
+        self, run: int, t_ms: int | None = None, *, sequence: int | None = None
+    ) -> RewindView:
         """Return the view at a time or at a stored scan. Outside the run, it is the nearer end."""
         seeker = self._seeker_for(run)
         if t_ms is not None and sequence is None:
@@ -136,7 +138,9 @@ class Rewind:
         raise InputError("give either a time or a sequence number")
 
     @_on_worker_thread
-    def step(self, run: int, sequence: int, direction: int, name: str | None = None) -> View | None:
+    def step_to_change(
+        self, run: int, sequence: int, direction: int, name: str | None = None
+    ) -> RewindView | None:
         """Return the next change after a scan (direction 1), the last before it (-1), or None.
 
         It is a change of the named relay, input or contact; or else of anything but the flashing.
@@ -152,7 +156,7 @@ class Rewind:
         return seeker.find_change(current, from_id, name, backwards=backwards)
 
     @_on_worker_thread
-    def last_change(self, run: int, sequence: int, name: str) -> View | None:
+    def last_change(self, run: int, sequence: int, name: str) -> RewindView | None:
         """Return the view where a signal last changed, at this scan or before it, or None."""
         seeker = self._seeker_for(run)
         current = seeker.moment_at_sequence(sequence)

@@ -4,19 +4,19 @@ from bisect import bisect_right
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from splaut.files.mistakes import InputError, advice
+from splaut.files.mistakes import InputError, unknown_name_advice
 from splaut.logic.snapshot import AlarmData, Snapshot
 from splaut.recorder.reading.moment import Moment, StoredAlarm
 from splaut.recorder.reading.recording import Recording
 from splaut_bench.rewind.checkpoints import Checkpoints, ResumePoint
-from splaut_bench.rewind.player import Changes, NoCircuits, Player
+from splaut_bench.rewind.player import Changes, NoCircuitsReason, Player
 
 MAX_SCANS_PAST_INDEX = 1000
 """A seek replays this far past the last checkpoint. Beyond that it shows only what was stored."""
-STILL_INDEXING = NoCircuits("indexing", "The replay has not reached this moment yet.")
+STILL_INDEXING = NoCircuitsReason("indexing", "The replay has not reached this moment yet.")
 
 
-class View(NamedTuple):
+class RewindView(NamedTuple):
     """The crossing at one time in a recording. Views share their dicts: do not change them."""
 
     snapshot: Snapshot
@@ -26,7 +26,7 @@ class View(NamedTuple):
     """The last stored moment at or before that time."""
     changes: Changes
     """What changed at the stored moment."""
-    no_circuits: NoCircuits | None
+    no_circuits: NoCircuitsReason | None
     """Why the snapshot has only what was stored, and so no contacts."""
 
 
@@ -86,7 +86,7 @@ class RunSeeker:
         following = self._read(moment.id + 1, self.last.id, limit=1)
         return following[0] if following else None
 
-    def view(self, moment: Moment, t_ms: int | None = None) -> View:
+    def view(self, moment: Moment, t_ms: int | None = None) -> RewindView:
         """Replay up to a moment and return its view. A later `t_ms` runs its timers on to then."""
         next_id, player = self._resume_before(moment.id)
         for earlier in self._read_all(next_id, moment.id - 1):
@@ -99,9 +99,9 @@ class RunSeeker:
             view_ms = t_ms
             if gap := following.describe_gap_since(moment):
                 scan = None
-                no_circuits = NoCircuits("gap", f"Nothing is known here: {gap}.")
+                no_circuits = NoCircuitsReason("gap", f"Nothing is known here: {gap}.")
         if scan:
-            replayed = Snapshot.of(view_ms, {}, scan, player.crossing)
+            replayed = Snapshot.from_scan(view_ms, {}, scan, player.crossing)
         else:
             replayed = Snapshot(view_ms, "")
         snapshot = replace(
@@ -113,11 +113,11 @@ class RunSeeker:
             reasons=moment.reasons,
         )
         wall_ms = moment.wall_ms + view_ms - moment.monotonic_ms
-        return View(snapshot, wall_ms, moment, changes, no_circuits)
+        return RewindView(snapshot, wall_ms, moment, changes, no_circuits)
 
     def find_change(
         self, current: Moment, from_id: int, name: str | None, *, backwards: bool
-    ) -> View | None:
+    ) -> RewindView | None:
         """Return the view of the nearest change at row `from_id` or beyond it, or None.
 
         It is a change of the named signal or, with no name, any notable change. `current` is the
@@ -155,7 +155,9 @@ class RunSeeker:
         if circuits := self.checkpoints.circuits:
             known |= dict.fromkeys(circuits.all_down)
         if name not in known:
-            raise InputError(f'there is no relay, input or contact "{name}"; {advice(name, known)}')
+            raise InputError(
+                f'there is no relay, input or contact "{name}"; {unknown_name_advice(name, known)}'
+            )
         return True
 
     def _next_range_to_search(

@@ -8,16 +8,16 @@ from typing import Protocol
 from splaut.files.mistakes import InputError
 from splaut.models import bundled
 from splaut.models.site import Site
-from splaut_bench.controllers.own import BeginRecording, OwnController
-from splaut_bench.controllers.program import Program, abilities_of
+from splaut_bench.controllers.host import BeginRecording, LogicHost
+from splaut_bench.controllers.program import ExternalProgram, probe_abilities
 from splaut_bench.judge.observer import Observer
 from splaut_bench.judge.profile import make_profile
 from splaut_bench.judge.verdict import Verdict
-from splaut_bench.rigs.running import RunningFirmware
+from splaut_bench.rigs.running import RunningFirmwareRig
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.world import World
-from splaut_bench.scenarios.names import signals_of
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.names import input_and_output_names
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 VIRTUAL_RIG = "virtual"
 MOCK_RIG = "mock"
@@ -36,14 +36,14 @@ class AnyRig(Protocol):
     def fixed_site(self) -> Site | None:
         """The only site that this rig can run, or None if it can run any."""
 
-    def check_can_run(self, play: Play) -> None:
+    def check_can_run(self, play: ResolvedScenario) -> None:
         """Raise `UnsuitedError` if this rig cannot run a scenario."""
 
-    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
+    def run(self, play: ResolvedScenario, observers: Sequence[Observer] = ()) -> Verdict:
         """Run a scenario to its end, and return the verdict."""
 
 
-class InProcess:
+class InProcessRig:
     """A rig on which the bench starts the controller itself, in virtual time or on mock pins.
 
     The bench can do anything to such a controller, even cut its power, and can give it any site.
@@ -54,7 +54,7 @@ class InProcess:
     def __init__(
         self,
         real_time: bool,
-        program: Program | None = None,
+        program: ExternalProgram | None = None,
         begin_recording: BeginRecording | None = None,
     ) -> None:
         self.resolution_ms = MOCK_RESOLUTION_MS if real_time else 0
@@ -62,37 +62,37 @@ class InProcess:
         self._program = program
         self._begin_recording = begin_recording
 
-    def check_can_run(self, play: Play) -> None:
+    def check_can_run(self, play: ResolvedScenario) -> None:
         """Raise `UnsuitedError` if an external program lacks something that a scenario needs."""
         if self._program:
-            self._program.adapted(play)
+            self._program.adapt_scenario(play)
 
-    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
+    def run(self, play: ResolvedScenario, observers: Sequence[Observer] = ()) -> Verdict:
         """Run a scenario on a newly started controller, and return the verdict."""
         if self._real_time:
             return self._run_on_mock_pins(play, observers)
         if self._program:
-            return rig_of_program(self._program, play, self._begin_recording).run(observers)
-        return VirtualRig(play, OwnController(play, self._begin_recording)).run(observers)
+            return make_program_rig(self._program, play, self._begin_recording).run(observers)
+        return VirtualRig(play, LogicHost(play, self._begin_recording)).run(observers)
 
-    def _run_on_mock_pins(self, play: Play, observers: Sequence[Observer]) -> Verdict:
+    def _run_on_mock_pins(self, play: ResolvedScenario, observers: Sequence[Observer]) -> Verdict:
         from splaut_bench.rigs.mock import MockRig  # gpiozero is slow to import
 
         if self._program:
-            play = self._program.adapted(play)
+            play = self._program.adapt_scenario(play)
             controller = self._program.controller(play, self._begin_recording)
         else:
-            controller = OwnController(play, self._begin_recording)
+            controller = LogicHost(play, self._begin_recording)
         return MockRig(play, controller, resolution_ms=self.resolution_ms).run(observers)
 
 
-def rig_of_program(
-    program: Program, play: Play, begin_recording: BeginRecording | None = None
+def make_program_rig(
+    program: ExternalProgram, play: ResolvedScenario, begin_recording: BeginRecording | None = None
 ) -> VirtualRig:
     """Build a virtual rig around an external controller."""
-    play = program.adapted(play)
+    play = program.adapt_scenario(play)
     profile = make_profile(play, program.abilities)
-    world = World.simulated(play, profile, signals_of(play.design, play.station))
+    world = World.simulated(play, profile, input_and_output_names(play.design, play.station))
     controller = program.controller(play, begin_recording, world.plant)
     return VirtualRig(play, controller, world=world)
 
@@ -113,15 +113,15 @@ def open_rig(
     if command is not None:
         if name not in IN_PROCESS_RIGS:
             raise InputError("--controller is a program, so it needs the rig virtual or mock")
-        with Program(command, abilities_of(command)) as program:
-            yield InProcess(real_time=is_mock, program=program, begin_recording=begin_recording)
+        with ExternalProgram(command, probe_abilities(command)) as program:
+            yield InProcessRig(real_time=is_mock, program=program, begin_recording=begin_recording)
     elif name in IN_PROCESS_RIGS:
-        yield InProcess(real_time=is_mock, begin_recording=begin_recording)
+        yield InProcessRig(real_time=is_mock, begin_recording=begin_recording)
     elif name == RUNNING_RIG:
-        yield RunningFirmware(socket)
+        yield RunningFirmwareRig(socket)
     else:
-        from splaut_bench.rigs.real_pins import RealPins  # only this rig needs the hardware
+        from splaut_bench.rigs.real_pins import RealPinsRig  # only this rig needs the hardware
 
-        rig = RealPins(bundled.find(name, bundled.WIRINGS))
+        rig = RealPinsRig(bundled.find(name, bundled.WIRINGS))
         with rig.locked():
             yield rig

@@ -27,14 +27,14 @@ from splaut.models import bundled
 from splaut.models.names import HEARTBEAT
 from splaut.runtime.loop import LoopClock, RealTime, WiredNode, run_loop
 from splaut.runtime.stop import Stop
+from splaut_bench.controllers.host import LogicHost
 from splaut_bench.controllers.interface import Controller
-from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.observer import Observer
 from splaut_bench.judge.profile import SLACK_MS, make_profile
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.tester import Tester
 from splaut_bench.rigs.world import World
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 
 class _FirmwareThread(NamedTuple):
@@ -49,7 +49,7 @@ class MockRig:
 
     def __init__(
         self,
-        play: Play,
+        play: ResolvedScenario,
         controller: Controller | None = None,
         *,
         resolution_ms: int = 0,
@@ -60,7 +60,7 @@ class MockRig:
 
         Unless `stops_at_end`, a run goes on past the end of its scenario, until `stop` is set.
         """
-        self._controller = controller or OwnController(play)
+        self._controller = controller or LogicHost(play)
         slack_ms = max(SLACK_MS, resolution_ms)
         profile = make_profile(play, self._controller.abilities, slack_ms=slack_ms)
         signals = (self._controller.inputs, self._controller.outputs)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from splaut.models.names import LIGHTS, POST_LAMPS
-from splaut.runtime.post_display import as_words
+from splaut.runtime.post_display import lamps_as_text
 from splaut_bench.judge.observer import Observer, WorldMoment
 
 TimelineWriter = Callable[[int, str, str], None]
@@ -30,7 +30,7 @@ class Timeline(Observer):
             return
         lamps = {lamp: moment.post.outputs[f"{self._post_key}.{lamp}"] for lamp in POST_LAMPS}
         if lamps != self._last_lamps:
-            self._write(moment.now_ms, "post", as_words(self._post_key, lamps))
+            self._write(moment.now_ms, "post", lamps_as_text(self._post_key, lamps))
         self._last_lamps = lamps
 
         barriers = ""
@@ -82,6 +82,6 @@ def clock_time(at_ms: int) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{ms / 1000:06.3f}"
 
 
-def moment_line(at_ms: int, who: str, text: str) -> str:
+def timeline_line(at_ms: int, who: str, text: str) -> str:
     """Format one line of a timeline."""
     return f"  {clock_time(at_ms)}  {who:9} {text}"

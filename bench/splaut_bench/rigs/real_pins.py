@@ -35,9 +35,9 @@ from splaut_bench.rigs.tester import RigError, Tester
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.abilities import Abilities
-from splaut_bench.scenarios.names import signals_of
-from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
-from splaut_bench.scenarios.scenario import Play, UnsuitedError
+from splaut_bench.scenarios.names import input_and_output_names
+from splaut_bench.scenarios.parts import FAULTS_STOPPING_CONTROLLER
+from splaut_bench.scenarios.scenario import ResolvedScenario, UnsuitedError
 
 MIN_OPEN_MS = 3000
 """How long a controller with no reset must keep the road open before a run begins."""
@@ -53,7 +53,7 @@ class _TesterHardware(NamedTuple):
     """What the serial port has said about itself, with the latest last."""
 
 
-class RealPins:
+class RealPinsRig:
     """A rig that tests a controller over real wires, as a tester's wiring file describes them."""
 
     def __init__(self, wiring_path: Path) -> None:
@@ -92,10 +92,10 @@ class RealPins:
                 raise RigError(f"{self._wiring_path}: another run has locked this rig") from None
             yield
 
-    def check_can_run(self, play: Play) -> None:
+    def check_can_run(self, play: ResolvedScenario) -> None:
         """Raise `UnsuitedError` if a scenario needs a restart, or a signal that has no wire."""
         scenario = play.scenario
-        stops_firmware = any(event.do in STOP_THE_FIRMWARE for event in scenario.event)
+        stops_firmware = any(event.do in FAULTS_STOPPING_CONTROLLER for event in scenario.event)
         if stops_firmware or scenario.start == "locked":
             raise UnsuitedError("this rig cannot stop or restart the firmware")
         if self._port_url is None:
@@ -105,7 +105,7 @@ class RealPins:
         if unwired := sorted(_signals_used_by(play) - wired):
             raise UnsuitedError(f"this rig has no wire for {', '.join(unwired)}")
 
-    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
+    def run(self, play: ResolvedScenario, observers: Sequence[Observer] = ()) -> Verdict:
         """Run a scenario in real time, and return the verdict. A faulty rig raises `RigError`."""
         try:
             with self._open_hardware(play) as hardware:
@@ -121,9 +121,9 @@ class RealPins:
         return world.verdict()
 
     @contextmanager
-    def _open_hardware(self, play: Play) -> Iterator[_TesterHardware]:
-        controller_inputs, _ = signals_of(play.design, play.station)
-        when_outputs = OwnOutputs(self._wiring.whens, controller_inputs)
+    def _open_hardware(self, play: ResolvedScenario) -> Iterator[_TesterHardware]:
+        controller_inputs, _ = input_and_output_names(play.design, play.station)
+        when_outputs = OwnOutputs(self._wiring.when_expressions, controller_inputs)
         port_log = ["nothing arrived on the port"]
         with ExitStack() as stack:
             port = None
@@ -133,7 +133,7 @@ class RealPins:
             pins = stack.enter_context(Pins(self._wiring, self._abilities.drives))
             yield _TesterHardware(pins, when_outputs, port, port_log)
 
-    def _prelude_ms(self, play: Play) -> int:
+    def _prelude_ms(self, play: ResolvedScenario) -> int:
         """Return how long a run needs before its time 0.
 
         Between runs every wire is dead, so the firmware needs time to see its circuits clear.
@@ -141,14 +141,14 @@ class RealPins:
         circuit_clear_ms = play.site.scaled_ms(play.site.settings.circuit_clear_s)
         return PRELUDE_MS + 2 * circuit_clear_ms + 8 * self.resolution_ms
 
-    def _make_world(self, play: Play, prelude_ms: int | None = None) -> World:
+    def _make_world(self, play: ResolvedScenario, prelude_ms: int | None = None) -> World:
         """Build the simulated plant and the judge, for the controller that is on these wires."""
         is_splaut = self._port_url is not None and self._has_reset
         abilities = None if is_splaut else self._abilities
         profile = make_profile(play, abilities, slack_ms=self._slack_ms, prelude_ms=prelude_ms)
-        return World.simulated(play, profile, signals_of(play.design, play.station))
+        return World.simulated(play, profile, input_and_output_names(play.design, play.station))
 
-    def _wait_for_open_road(self, play: Play, hardware: _TesterHardware) -> None:
+    def _wait_for_open_road(self, play: ResolvedScenario, hardware: _TesterHardware) -> None:
         """Show an empty railway to a controller that has no reset, until it opens the road."""
         world = self._make_world(play)
         stop = Stop()
@@ -168,12 +168,12 @@ class RealPins:
         )
 
 
-def _signals_used_by(play: Play) -> set[str]:
+def _signals_used_by(play: ResolvedScenario) -> set[str]:
     """Return the inputs that a scenario changes, and the outputs that it expects something of."""
     # A rehearsal in virtual time shows which inputs the scenario really moves.
     trace = Trace()
     VirtualRig(play).run([trace])
-    inputs, outputs = signals_of(play.design, play.station)
+    inputs, outputs = input_and_output_names(play.design, play.station)
     used = {name for name in inputs if name in trace.edges}
     used.update(event.on for event in play.scenario.event if event.on in trace.levels)
     for expect in play.scenario.expect:

@@ -10,7 +10,7 @@ from splaut.models.site import Site
 from splaut.recorder.writing.recorder import Recorder
 
 
-class Recordings:
+class RigRecorder:
     """Adds one run after another to a recording. Use it in a `with`, which closes the last run."""
 
     def __init__(self, path: Path, log: Callable[[str], None], real_time: bool) -> None:

@@ -20,8 +20,8 @@ from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Scan, Watcher
 from splaut.models.names import BARRIERS, LAMP_SENSORS, LIMIT_SWITCHES, SUPPLIES
 from splaut.models.site import Site
-from splaut.runtime.client import Message, NoFirmwareError, ask, connect, replies
-from splaut_bench.controllers.own import OwnController
+from splaut.runtime.client import Message, NoFirmwareError, connect, request_status, stream_statuses
+from splaut_bench.controllers.host import LogicHost
 from splaut_bench.controllers.reported import InputEdge, ReportedLogic
 from splaut_bench.judge.observer import Observer
 from splaut_bench.judge.profile import SLACK_MS, make_profile
@@ -32,10 +32,10 @@ from splaut_bench.rigs.tester import RigError
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.names import POST_PREFIX
-from splaut_bench.scenarios.parts import STOP_THE_FIRMWARE
-from splaut_bench.scenarios.scenario import Play, UnsuitedError
+from splaut_bench.scenarios.parts import FAULTS_STOPPING_CONTROLLER
+from splaut_bench.scenarios.scenario import ResolvedScenario, UnsuitedError
 
-UNPLAYABLE_ACTIONS = ("jam", "lift", "crank", "lamp-out", "cut-line", *STOP_THE_FIRMWARE)
+UNPLAYABLE_ACTIONS = ("jam", "lift", "crank", "lamp-out", "cut-line", *FAULTS_STOPPING_CONTROLLER)
 """The actions of a scenario that cannot be done by setting an input."""
 EQUIPMENT_ALARM_CAUSES = (
     Cause.NOT_DOWN,
@@ -51,7 +51,7 @@ OPENING_MARGIN_MS = 2000
 """How long the rig waits for the road to open, beyond the site's limit for raising the barriers."""
 
 
-class RunningFirmware:
+class RunningFirmwareRig:
     """A rig that plays scenarios on a running firmware, through its control socket."""
 
     resolution_ms = 5
@@ -61,7 +61,7 @@ class RunningFirmware:
         self._socket = socket
         self._may_reset = may_reset
         with _as_rig_errors():
-            self._initial_status = ask(socket, do="status")
+            self._initial_status = request_status(socket, do="status")
         kind = self._initial_status["kind"]
         if kind != "crossing":
             raise RigError(f"what runs on that socket is a {kind}, not a crossing")
@@ -72,11 +72,11 @@ class RunningFirmware:
         ]
         """The inputs that do not follow the outputs, such as pedals, handles and supplies."""
 
-    def check_can_run(self, play: Play) -> None:
+    def check_can_run(self, play: ResolvedScenario) -> None:
         """Raise `UnsuitedError` if a scenario needs more than the inputs that can be worked."""
         self._plan_input_edges(play)
 
-    def run(self, play: Play, observers: Sequence[Observer] = ()) -> Verdict:
+    def run(self, play: ResolvedScenario, observers: Sequence[Observer] = ()) -> Verdict:
         """Run a scenario in real time, and return the verdict. A faulty rig raises `RigError`."""
         edges = self._plan_input_edges(play)
         unplayed_inputs = set(self._independent_inputs) - {edge.name for edge in edges}
@@ -97,13 +97,13 @@ class RunningFirmware:
     def wait_until_open(self) -> None:
         """Wait until the road is open, after a reset if one is needed. Raises `RigError`."""
         with _as_rig_errors():
-            status = ask(self._socket, do="status")
+            status = request_status(self._socket, do="status")
             if status.get("playing"):
                 raise RigError("another scenario is being played on this firmware")
             if _needs_reset(status):
                 status = self._reset(status)
             deadline_ms = status["t"] + self._design.timers.raising_limit_ms + OPENING_MARGIN_MS
-            for status in replies(self._socket, do="watch"):
+            for status in stream_statuses(self._socket, do="watch"):
                 if _is_ready(status):
                     return
                 if status["t"] > deadline_ms:
@@ -118,11 +118,11 @@ class RunningFirmware:
         if not (self._may_reset and are_detectors_simulated):
             raise RigError(f"reset the crossing first, since it is {_describe_state(status)}")
         # The first reset takes away any train that a disconnected bench left behind.
-        ask(self._socket, do="reset")
+        request_status(self._socket, do="reset")
         time.sleep(self._design.timers.circuit_clear_ms / 1000)
-        return ask(self._socket, do="reset")
+        return request_status(self._socket, do="reset")
 
-    def _plan_input_edges(self, play: Play) -> list[InputEdge]:
+    def _plan_input_edges(self, play: ResolvedScenario) -> list[InputEdge]:
         """Return each level that a scenario gives an input, from time 0. Raises `UnsuitedError`."""
         self._check_actions_are_playable(play)
         # A rehearsal in virtual time shows how the scenario moves each input.
@@ -142,7 +142,7 @@ class RunningFirmware:
             edges += [InputEdge(at_ms, name, level) for at_ms, level in trace.edges[name]]
         return edges
 
-    def _check_actions_are_playable(self, play: Play) -> None:
+    def _check_actions_are_playable(self, play: ResolvedScenario) -> None:
         """Raise `UnsuitedError` if a scenario does something that setting inputs cannot do."""
         if play.station:
             raise UnsuitedError("it needs a station")
@@ -156,7 +156,7 @@ class RunningFirmware:
                 action = f"{event.do} {event.on}".strip()
                 raise UnsuitedError(f"the bench cannot do `{action}` to a running rig")
 
-    def _inputs_to_work(self, play: Play, rehearsal: Trace) -> list[str]:
+    def _inputs_to_work(self, play: ResolvedScenario, rehearsal: Trace) -> list[str]:
         """Return the inputs that a scenario moves, or that must start at another level."""
         moved = {event.on for event in play.scenario.event} | rehearsal.edges.keys()
         present_levels = self._initial_status["in"]
@@ -167,9 +167,11 @@ class RunningFirmware:
         ]
 
 
-def _rig_that_follows(firmware: ReportedLogic, play: Play, watcher: Watcher) -> VirtualRig:
+def _rig_that_follows(
+    firmware: ReportedLogic, play: ResolvedScenario, watcher: Watcher
+) -> VirtualRig:
     """Build a rig whose time, barriers and lamps are those that a running firmware reports."""
-    controller = OwnController(play, make_crossing=lambda _site: firmware)
+    controller = LogicHost(play, make_crossing=lambda _site: firmware)
     profile = make_profile(play, slack_ms=SLACK_MS)
     signals = (controller.inputs, controller.outputs)
     # The limit switches and lamp sensors are taken after the input filter.

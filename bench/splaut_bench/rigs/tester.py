@@ -7,7 +7,7 @@ from splaut.logic.scan import Scan
 from splaut.logic.snapshot import Snapshot
 from splaut.nodes import PostNode
 from splaut.runtime.stop import Stop
-from splaut_bench.controllers.interface import completed
+from splaut_bench.controllers.interface import with_default_outputs
 from splaut_bench.rigs.world import World
 
 
@@ -34,7 +34,7 @@ class Tester:
     def post_snapshot(self) -> Snapshot:
         """Return a snapshot of the post, on the scan loop's clock."""
         loop_ms = self._world.now_ms - self._world.plant.start_ms
-        return Snapshot.of(loop_ms, {}, self._world.post, self._post.logic)
+        return Snapshot.from_scan(loop_ms, {}, self._world.post, self._post.logic)
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
         """Play one moment, given the controller's outputs and any bytes that it has sent.
@@ -45,7 +45,7 @@ class Tester:
         plant = world.plant
         # The loop's clock starts from 0. The world's starts below 0, with the prelude.
         world.advance(now_ms + plant.start_ms)
-        plant.drive(completed(raw))
+        plant.drive(with_default_outputs(raw))
         post_scan, poll = self._step_post(now_ms, received)
         world.show_observers(post_scan)
         if self._stop and world.now_ms >= world.end_ms:

@@ -20,14 +20,14 @@ from collections.abc import Callable, Sequence
 from splaut.crossing.road.signals import FLASH_MS
 from splaut.logic.scan import Scan, Watcher
 from splaut.logic.snapshot import Snapshot
+from splaut_bench.controllers.host import LogicHost
 from splaut_bench.controllers.interface import Controller, check_signals
-from splaut_bench.controllers.own import OwnController
 from splaut_bench.judge.observer import Observer
 from splaut_bench.judge.profile import make_profile
 from splaut_bench.judge.verdict import Verdict
 from splaut_bench.rigs.virtual_line import VirtualLine
 from splaut_bench.rigs.world import World
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 FLASH_CYCLE_MS = 2 * FLASH_MS
 LAMPS_PROVED_AFTER_MS = 3 * FLASH_MS
@@ -39,7 +39,7 @@ class VirtualRig:
 
     def __init__(
         self,
-        play: Play,
+        play: ResolvedScenario,
         controller: Controller | None = None,
         *,
         world: World | None = None,
@@ -51,7 +51,7 @@ class VirtualRig:
         `watchers` are told of every scan of the controller. Without `short_cuts`, the rig plays
         every flash and every poll.
         """
-        self._controller = controller or OwnController(play)
+        self._controller = controller or LogicHost(play)
         check_signals(play, self._controller)
         if world is None:
             profile = make_profile(play, self._controller.abilities)
@@ -86,7 +86,7 @@ class VirtualRig:
         world = self.world
         world.advance(now_ms)
         is_line_cut = world.plant.has("cut-line")
-        poll = self.line.for_crossing(now_ms)
+        poll = self.line.take_arrived_poll(now_ms)
         reply = b""
         status = None
         if world.plant.controller_dead:

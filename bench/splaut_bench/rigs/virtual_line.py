@@ -75,9 +75,9 @@ class VirtualLine:
 
     def snapshot(self) -> Snapshot:
         """Return a snapshot of the post, on the post's own clock."""
-        return Snapshot.of(self._post_ms, {}, self.scan, self._post.logic)
+        return Snapshot.from_scan(self._post_ms, {}, self.scan, self._post.logic)
 
-    def for_crossing(self, now_ms: int) -> bytes:
+    def take_arrived_poll(self, now_ms: int) -> bytes:
         """Take the poll that has reached the crossing by now. Return no bytes if none has."""
         poll = self._poll_in_flight
         if poll.arrives_ms > now_ms:
@@ -139,8 +139,8 @@ class VirtualLine:
         """Return whether the post shows the crossing's status, or a cut line if there is none."""
         lamps = self._post.logic.lamps[self._key]
         if self._stimulus.status is None:
-            return lamps.cut
-        return lamps.fresh == self._stimulus.status
+            return lamps.is_line_cut
+        return lamps.trusted_status == self._stimulus.status
 
 
 def _send_frame(now_ms: int, data: bytes) -> _FrameInFlight:

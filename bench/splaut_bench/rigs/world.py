@@ -15,17 +15,17 @@ from splaut_bench.controllers.interface import Narrator
 from splaut_bench.judge.judge import Judge
 from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.judge.profile import SETTLE_MS, Profile
-from splaut_bench.judge.verdict import Verdict, verdict_of
+from splaut_bench.judge.verdict import Verdict, reach_verdict
 from splaut_bench.plant.plant import Plant, Signals
 from splaut_bench.plant.schedule import Change
 from splaut_bench.scenarios.parts import Event
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 
 class World:
     """One scenario's plant and time, with the judge and the other observers of the run."""
 
-    def __init__(self, play: Play, profile: Profile, plant: Plant) -> None:
+    def __init__(self, play: ResolvedScenario, profile: Profile, plant: Plant) -> None:
         self.play = play
         self.profile = profile
         self.plant = plant
@@ -42,7 +42,7 @@ class World:
         self._lights_due_ms = NEVER_MS
 
     @classmethod
-    def simulated(cls, play: Play, profile: Profile, signals: Signals) -> Self:
+    def simulated(cls, play: ResolvedScenario, profile: Profile, signals: Signals) -> Self:
         """Build a world whose equipment is all simulated, for a controller with these signals."""
         return cls(play, profile, Plant(play, signals, profile.plant))
 
@@ -87,9 +87,9 @@ class World:
         self.now_ms = now_ms
         self.changes = self.plant.advance(now_ms)
         for change in self.changes:
-            if change.words:
+            if change.timeline_text:
                 who = f"train {change.run.number}" if change.run else "scenario"
-                self.narrate(who, change.words)
+                self.narrate(who, change.timeline_text)
             if change.what == "press":
                 self.post_buttons = {
                     name: self.plant.has("press", f"post.{name}") for name in POST_INPUTS
@@ -107,11 +107,11 @@ class World:
 
     def verdict(self, any_limit: bool = False) -> Verdict:
         """Return the verdict on the run so far. With `any_limit`, every known limit can excuse."""
-        return verdict_of(self.judge, self.now_ms, any_limit)
+        return reach_verdict(self.judge, self.now_ms, any_limit)
 
     def _see_lights(self) -> bool:
         """Return whether both road signals are flashing, with the gaps between flashes bridged."""
-        is_lit = self.plant.reds.both_show
+        is_lit = self.plant.reds.both_signals_lit
         if self.profile.longest_dark_ms:
             clock = Clock(self.now_ms)
             is_lit = self._lights.follow(clock, is_lit, self.profile.longest_dark_ms)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from splaut.models.names import HEARTBEAT, LIGHTS, detector_of
 from splaut_bench.scenarios.names import POST_PREFIX
 from splaut_bench.scenarios.parts import Event, Expect
-from splaut_bench.scenarios.scenario import Play, UnsuitedError
+from splaut_bench.scenarios.scenario import ResolvedScenario, UnsuitedError
 
 INPUT_THAT_SENSES = {"mains-off": "mains", "run-through": "barriers_intact", "crank": "cranks_out"}
 FAULTS_AFFECTING_ANY_CONTROLLER = ("jam", "lift", "lamp-out", "power-off", "kill", "freeze")
@@ -51,7 +51,7 @@ class Abilities(NamedTuple):
         devices = {detector_of(signal) for signal in self.reads | self.drives}
         return None if detector_of(name) in devices else name
 
-    def check_can_play(self, play: Play) -> None:
+    def check_can_play(self, play: ResolvedScenario) -> None:
         """Raise `UnsuitedError` if a scenario would say nothing about this controller."""
         scenario = play.scenario
         missing = [name for event in scenario.event if (name := self.missing_for(event))]

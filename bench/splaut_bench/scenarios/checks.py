@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from splaut.files.visible import Lines
-from splaut_bench.scenarios.journey import Journey, closest_trains
+from splaut.files.visible import EscapedLines
+from splaut_bench.scenarios.journey import Journey, shortest_headway
 from splaut_bench.scenarios.parts import MAX_DURATION_S, MAX_REPEATS, Event, HandleLock, Repeated
 
 
@@ -16,7 +16,7 @@ def check_total_repeats(tables: Sequence[Repeated], plural_noun: str) -> None:
 
 def check_no_collision(journeys: list[Journey]) -> None:
     """Refuse trains that would be at the same place on a track at the same time."""
-    gap_s, ahead, behind = closest_trains(journeys)
+    gap_s, ahead, behind = shortest_headway(journeys)
     if gap_s > 0:
         return
     if ahead == behind:
@@ -54,4 +54,4 @@ def check_tables_end_in_time(end_s_by_table: Mapping[str, float], duration_s: fl
         if end_s > limit_s
     ]
     if mistakes:
-        raise ValueError(Lines.of(*mistakes))
+        raise ValueError(EscapedLines.of(*mistakes))

@@ -118,7 +118,7 @@ class Journey:
         """Return where the train's nose is at this time. It is negative before the road."""
         return self.leg_at(at_s).nose_m(at_s)
 
-    def over(self, *ends_m: float) -> list[Span]:
+    def spans_over(self, *ends_m: float) -> list[Span]:
         """Return when any part of the train is over one place in the layout, or between two."""
         places_m = [self.sign * end_m for end_m in ends_m]
         low_m = min(places_m)
@@ -143,20 +143,20 @@ class Journey:
             return _spans_near(self.legs, nose_places_m, HALF_TREAD_M, min_pulse_s)
         if sensor_kind == "magnet":
             return _spans_near(self.legs, [place_m], MAGNET_REACH_M, min_pulse_s)
-        return self.over(layout_m)
+        return self.spans_over(layout_m)
 
     def _nose_places_as_axles_pass(self, place_m: float) -> list[float]:
         offsets_m = axle_offsets_m(self.train.length_m, self.train.axle_gap_m)
         return [place_m + offset_m for offset_m in offsets_m]
 
-    def at_marks(self, more_m: Iterable[float]) -> dict[float, Span]:
+    def spans_at_marks(self, more_m: Iterable[float]) -> dict[float, Span]:
         """Return when the train first and last covers each pedal, each joint and these places.
 
         A place that the train never reaches is left out.
         """
         span_by_mark = {}
         for mark_m in (*self.layout.marks_m, *more_m):
-            if spans := self.over(mark_m):
+            if spans := self.spans_over(mark_m):
                 first_s, _ = spans[0]
                 _, last_s = spans[-1]
                 span_by_mark[mark_m] = first_s, last_s
@@ -228,7 +228,7 @@ class _MarkVisit(NamedTuple):
         return self.table, self.repeat
 
 
-def closest_trains(journeys: list[Journey], also_at_m: Sequence[float] = ()) -> Headway:
+def shortest_headway(journeys: list[Journey], also_at_m: Sequence[float] = ()) -> Headway:
     """Return the shortest headway on any track, measured at each detector and at these places."""
     closest = Headway(inf, 0, 0)
     orders_seen = set()
@@ -248,7 +248,7 @@ def _mark_visits(journeys: list[Journey], also_at_m: Sequence[float]) -> Iterato
     """Yield the visit of every train to every mark, timed from the start of the scenario."""
     for table, journey in enumerate(journeys, start=1):
         train = journey.train
-        span_by_mark = journey.at_marks(also_at_m)
+        span_by_mark = journey.spans_at_marks(also_at_m)
         for repeat in range(train.count):
             start_s = train.time_s(repeat)
             for mark_m, (head_s, tail_s) in span_by_mark.items():

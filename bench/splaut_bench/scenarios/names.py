@@ -5,7 +5,7 @@ from math import inf
 
 from splaut.design import conditions
 from splaut.design.design import Design
-from splaut.files.mistakes import choose
+from splaut.files.mistakes import match_option
 from splaut.models.names import (
     AM_CONTACTS,
     BARRIERS,
@@ -15,7 +15,7 @@ from splaut.models.names import (
     LIGHTS,
     POST_INPUTS,
     POST_LAMPS,
-    ST,
+    STATION_PREFIX,
     is_of_kind,
 )
 from splaut.models.site import Site
@@ -27,7 +27,7 @@ POST_BUTTON_NAMES = tuple(POST_PREFIX + button for button in POST_INPUTS)
 POST_LAMP_NAMES = tuple(POST_PREFIX + lamp for lamp in POST_LAMPS)
 
 
-def features(design: Design) -> dict[str, bool]:
+def site_features(design: Design) -> dict[str, bool]:
     """Return whether the site has each feature that a scenario's `needs` can ask for."""
     site = design.site
     signal_distance_m = site.signal_distance_m if site.signal_distance_m else inf
@@ -50,7 +50,9 @@ def lamps_sensed_by(sensor: str) -> list[str]:
     return [sensor.replace("lamps", side) for side in ("left", "right")]
 
 
-def signals_of(design: Design, station: Station | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def input_and_output_names(
+    design: Design, station: Station | None
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the inputs and the outputs of the crossing, with those of the station if any."""
     if station is None:
         return design.inputs, design.outputs
@@ -59,11 +61,11 @@ def signals_of(design: Design, station: Station | None) -> tuple[tuple[str, ...]
     return inputs, outputs
 
 
-def targets(design: Design, station: Station | None, action: str) -> list[str]:
+def action_targets(design: Design, station: Station | None, action: str) -> list[str]:
     """Return the names that an event's `on` may have. There are none if the action takes none."""
     match action:
         case "stick-true" | "stick-false":
-            inputs, outputs = signals_of(design, station)
+            inputs, outputs = input_and_output_names(design, station)
             return [*inputs, *outputs, HEARTBEAT]
         case "false-feed":
             return [name for name in design.detectors if is_of_kind(name, *CIRCUIT_KINDS)]
@@ -82,7 +84,7 @@ def targets(design: Design, station: Station | None, action: str) -> list[str]:
             return ["reset", *POST_BUTTON_NAMES]
     if station is None:
         return []
-    return [ST + name for name in _station_targets(station, action)]
+    return [STATION_PREFIX + name for name in _station_targets(station, action)]
 
 
 def _station_targets(station: Station, action: str) -> Iterable[str]:
@@ -103,7 +105,7 @@ def _station_targets(station: Station, action: str) -> Iterable[str]:
 
 def observable_names(design: Design, station: Station | None) -> list[str]:
     """Return what an expectation may find on or off. All of it can be seen from outside."""
-    _, outputs = signals_of(design, station)
+    _, outputs = input_and_output_names(design, station)
     return [LIGHTS, *outputs, *POST_LAMP_NAMES]
 
 
@@ -116,4 +118,4 @@ def resolve(name: str, options: list[str], site: Site) -> str:
         raise ValueError("this site has nothing that the action can be done to")
     if name[:2].upper() == "T.":
         name = f"{site.track_names[0]}.{name[2:]}"
-    return choose(name, options)
+    return match_option(name, options)

@@ -12,7 +12,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from splaut.design.design import Design
-from splaut.files.mistakes import choose
+from splaut.files.mistakes import match_option
 from splaut.files.model import Model
 from splaut.logic.alarms import Cause
 from splaut.models.names import JP_CONTACTS
@@ -20,7 +20,7 @@ from splaut.models.station import Station
 from splaut_bench.scenarios import names
 
 Theme = Literal["trains", "detection", "equipment", "attendant", "station", "limits"]
-TITLES: dict[Theme | None, str] = {
+THEME_TITLES: dict[Theme | None, str] = {
     "trains": "Trains",
     "detection": "Detection faults",
     "equipment": "Equipment faults",
@@ -43,9 +43,15 @@ Action = Literal[
 ]  # fmt: skip
 FAULTS: tuple[str, ...] = get_args(Action)[: get_args(Action).index("turn")]
 """The crossing's faults. The actions after them are people's, or the station's."""
-STOP_THE_FIRMWARE = ("power-off", "kill", "freeze")
+FAULTS_STOPPING_CONTROLLER = ("power-off", "kill", "freeze")
 """The faults during which the controller does not run."""
-TAKE_NO_TARGET = ("run-through", "crank", "mains-off", "cut-line", *STOP_THE_FIRMWARE)
+ACTIONS_WITHOUT_TARGET = (
+    "run-through",
+    "crank",
+    "mains-off",
+    "cut-line",
+    *FAULTS_STOPPING_CONTROLLER,
+)
 """The actions that affect the whole crossing, and so take no `on`."""
 
 
@@ -180,7 +186,7 @@ class Train(Repeated):
             return track
         if not track:
             return design.site.track_names[0]
-        return choose(track, design.layouts)
+        return match_option(track, design.layouts)
 
     @field_validator("start_m")
     @classmethod
@@ -214,11 +220,11 @@ class Event(Repeated):
         """Return the signal, barrier or lamp that `on` names, if the action can affect it."""
         design = context_design(info)
         action = info.data.get("do")
-        if action in TAKE_NO_TARGET and on:
+        if action in ACTIONS_WITHOUT_TARGET and on:
             raise ValueError(f"{action} acts on the whole crossing; leave this key out")
-        if design is None or action is None or action in TAKE_NO_TARGET:
+        if design is None or action is None or action in ACTIONS_WITHOUT_TARGET:
             return on
-        targets = names.targets(design, _context_station(info), action)
+        targets = names.action_targets(design, _context_station(info), action)
         return names.resolve(on, targets, design.site)
 
     @field_validator("for_s")
@@ -256,7 +262,7 @@ class Expect(Model):
     @field_validator("cause")
     @classmethod
     def _resolve_cause(cls, cause: str) -> str:
-        return choose(cause, (known.name.lower() for known in Cause))
+        return match_option(cause, (known.name.lower() for known in Cause))
 
     @model_validator(mode="after")
     def _check_it_can_fail(self) -> Self:

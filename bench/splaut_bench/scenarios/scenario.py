@@ -4,7 +4,7 @@ What a scenario may say depends on its site: the tracks, the signals and where t
 pydantic validates the keys in the order of `Scenario`'s fields, so `station` and `site` come early.
 Their validators load those files into a shared `LoadContext`, and the later validators check
 names and trains against it. Each mistake is then reported with its own key. What the context has
-gathered is returned with the scenario, as a `Play`.
+gathered is returned with the scenario, as a `ResolvedScenario`.
 """
 
 from collections.abc import Collection
@@ -16,10 +16,10 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from splaut.design.design import Design, design_of
 from splaut.files.loader import load
-from splaut.files.mistakes import InputError, choose
+from splaut.files.mistakes import InputError, match_option
 from splaut.files.model import Model, Text
-from splaut.files.visible import visible
-from splaut.loading import load_joined, load_site_beside, load_wiring
+from splaut.files.visible import escape_unprintable
+from splaut.loading import load_site_beside, load_station_with_site, load_wiring
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
@@ -28,7 +28,7 @@ from splaut_bench.scenarios import checks, names
 from splaut_bench.scenarios.journey import Journey
 from splaut_bench.scenarios.parts import (
     MAX_DURATION_S,
-    TITLES,
+    THEME_TITLES,
     Event,
     Expect,
     Theme,
@@ -36,12 +36,12 @@ from splaut_bench.scenarios.parts import (
     context_design,
 )
 
-BUNDLED = Path(__file__).parent / "bundled"
+BUNDLED_SCENARIOS = Path(__file__).parent / "bundled"
 MAX_TABLES = 200
 PROPERTY_NAMES = ("P1", "P2", "P3", "P4", "P5")
 PEDALS = ("pa", "pc1", "pc2", "pl1", "pl2")
 
-PropertyName = Annotated[str, AfterValidator(lambda name: choose(name, PROPERTY_NAMES))]
+PropertyName = Annotated[str, AfterValidator(lambda name: match_option(name, PROPERTY_NAMES))]
 
 
 @dataclass
@@ -66,7 +66,7 @@ class LoadContext:
 def _resolve_feature(name: str, info: ValidationInfo) -> str:
     """Return the feature of a site that an entry in `needs` names."""
     design = context_design(info)
-    return choose(name, names.features(design)) if design else name
+    return match_option(name, names.site_features(design)) if design else name
 
 
 def _plan_journey(train: Train, info: ValidationInfo) -> Train:
@@ -77,7 +77,7 @@ def _plan_journey(train: Train, info: ValidationInfo) -> Train:
     return train
 
 
-PedalName = Annotated[str, AfterValidator(lambda name: choose(name, PEDALS))]
+PedalName = Annotated[str, AfterValidator(lambda name: match_option(name, PEDALS))]
 DamperSeconds = Annotated[float, Field(ge=0.05, le=15)]
 
 
@@ -191,7 +191,7 @@ class Scenario(Model):
         """Load the station, and the site that it is joined to, into the context."""
         if context := info.context:
             try:
-                context.station, context.joined_site = load_joined(name, context.folder)
+                context.station, context.joined_site = load_station_with_site(name, context.folder)
             except InputError as error:
                 raise ValueError(str(error)) from None
         return name
@@ -226,7 +226,7 @@ class Scenario(Model):
         design = context_design(info)
         if not (design and context):
             return needs
-        has_feature = names.features(design)
+        has_feature = names.site_features(design)
         if unmet_needs := tuple(need for need in needs if not has_feature[need]):
             if not context.other_site:
                 raise ValueError(f"its own site lacks {', '.join(unmet_needs)}")
@@ -298,7 +298,7 @@ class Scenario(Model):
         return ends_s
 
 
-class Play(NamedTuple):
+class ResolvedScenario(NamedTuple):
     """A scenario that is ready to run, with its site, station, journeys and wiring resolved."""
 
     name: str
@@ -319,35 +319,41 @@ class UnsuitedError(InputError):
     """The site, rig or controller lacks something that the scenario needs."""
 
 
-def load_play(name: str | Path, other_site: Site | None = None) -> Play:
+def load_scenario(name: str | Path, other_site: Site | None = None) -> ResolvedScenario:
     """Load a bundled scenario or a scenario file, for its own site or for `other_site`.
 
     Raise InputError for a mistake in the file, or UnsuitedError if `other_site` does not suit it.
     """
-    path = bundled.find(str(name), BUNDLED)
+    path = bundled.find(str(name), BUNDLED_SCENARIOS)
     context = LoadContext(path.parent, other_site)
     scenario = load(path, Scenario, context)
-    return _build_play(visible(path.stem), scenario, context)
+    return _build_resolved_scenario(escape_unprintable(path.stem), scenario, context)
 
 
-def play_of(keys: dict[str, Any], site: Site | None) -> Play:
+def resolve_scenario(keys: dict[str, Any], site: Site | None) -> ResolvedScenario:
     """Resolve a scenario that is given as a dict of a file's keys, for this site or its own."""
     context = LoadContext(Path(), site)
     scenario = Scenario.model_validate(keys, context=context)
-    return _build_play("scenario", scenario, context)
+    return _build_resolved_scenario("scenario", scenario, context)
 
 
-def _build_play(name: str, scenario: Scenario, context: LoadContext) -> Play:
+def _build_resolved_scenario(
+    name: str, scenario: Scenario, context: LoadContext
+) -> ResolvedScenario:
     """Join a scenario to what its validators loaded. Raise UnsuitedError if it has no site."""
     if context.design is None:
         raise UnsuitedError(f"it needs {', '.join(context.unmet_needs)}")
-    return Play(name, scenario, context.design, context.station, context.journeys, context.wiring)
+    return ResolvedScenario(
+        name, scenario, context.design, context.station, context.journeys, context.wiring
+    )
 
 
-def by_theme(plays: Collection[Play]) -> dict[Theme | None, list[Play]]:
+def group_by_theme(
+    plays: Collection[ResolvedScenario],
+) -> dict[Theme | None, list[ResolvedScenario]]:
     """Group scenarios by their theme, in the themes' order. An empty group is left out."""
     groups = {}
-    for theme in TITLES:
+    for theme in THEME_TITLES:
         if group := [play for play in plays if play.scenario.theme == theme]:
             groups[theme] = group
     return groups

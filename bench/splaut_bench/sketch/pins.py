@@ -8,12 +8,12 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from splaut.design.design import lacking_in_a_controller
-from splaut.files.mistakes import choose
+from splaut.design.design import controller_output_mistakes
+from splaut.files.mistakes import match_option
 from splaut.files.model import Model, Text
-from splaut.files.visible import Lines
+from splaut.files.visible import EscapedLines
 from splaut.logic.network import Network
-from splaut.logic.when import parse
+from splaut.logic.when import parse_when
 from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LOWER
 
 A0_PIN_NUMBER = 14  # as on an Uno
@@ -35,12 +35,12 @@ def _resolve_analogue_pin(pin: Any) -> Any:
 
 
 def _validate_when(expression: str) -> str:
-    parse(expression, EVERY_INPUT)
+    parse_when(expression, EVERY_INPUT)
     return expression
 
 
 def _validate_output_name(name: str) -> str:
-    return choose(name, (*EVERY_OUTPUT, LIGHTS, LOWER))
+    return match_option(name, (*EVERY_OUTPUT, LIGHTS, LOWER))
 
 
 Pin = Annotated[
@@ -67,7 +67,7 @@ class SketchInput(Model):
     @property
     def condition(self) -> Network:
         """The parsed `when` expression."""
-        return parse(self.when, EVERY_INPUT)
+        return parse_when(self.when, EVERY_INPUT)
 
     def to_cpp(self) -> str:
         """Return the initialiser of a `Sensor` in adaptor.cpp."""
@@ -132,11 +132,11 @@ class SketchPins(Model):
         pins += [servo.pin for servo in self.servos]
         mistakes = [f"pin {pin} is given twice" for pin in _duplicates(pins)]
         mistakes += [f"{signal} is driven twice" for signal in _duplicates(self.output_signals)]
-        mistakes += lacking_in_a_controller(self.output_signals)
+        mistakes += controller_output_mistakes(self.output_signals)
         if any(servo.up_deg == servo.down_deg for servo in self.servos):
             mistakes.append("a servo's up_deg equals its down_deg")
         if mistakes:
-            raise ValueError(Lines.of(*mistakes))
+            raise ValueError(EscapedLines.of(*mistakes))
         return self
 
     def to_cpp_header(self) -> str:

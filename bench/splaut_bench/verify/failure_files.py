@@ -34,10 +34,10 @@ def write_failures(results: Results, folder: Path, site_name: str) -> None:
 
 def save_scenario(path: Path, comment: str, scenario: Scenario) -> None:
     """Write a scenario file, with a comment at its top that says what was found."""
-    _save(path, comment, as_file(scenario))
+    _save(path, comment, scenario_as_toml(scenario))
 
 
-def as_file(scenario: Scenario) -> str:
+def scenario_as_toml(scenario: Scenario) -> str:
     """Return a scenario as the text of a TOML file."""
     return _keys_as_toml(scenario_keys(scenario))
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from splaut.design.design import design_of
-from splaut.loading import Joined
+from splaut.loading import StationAndSite
 from splaut.models.site import Site
 from splaut_bench.verify.exploration.crossing import crossing_studies
 from splaut_bench.verify.exploration.detection import detection_studies
-from splaut_bench.verify.exploration.explorer import Explored, Study, explore
+from splaut_bench.verify.exploration.explorer import Study, StudyResult, explore
 from splaut_bench.verify.exploration.post import post_study
 from splaut_bench.verify.exploration.station import station_studies
 from splaut_bench.verify.fault_campaign.cases import CASES_PER_SWEEP, Sweep, plan_sweeps
@@ -42,7 +42,7 @@ from splaut_bench.verify.trial import CalculationFailure, CheckResult, Failure, 
 Calculation = Callable[[], Iterator[CheckResult]]
 """A group of rule checks that need no simulated plant."""
 Job = Study | Check | Calculation | Sweep | Suspect | Batch | StationBatch
-Result = Explored | CheckResult | Outcome | DormantFault | BatchResult
+Result = StudyResult | CheckResult | Outcome | DormantFault | BatchResult
 
 JOB_WEIGHTS = {Study: 300, Sweep: CASES_PER_SWEEP, Suspect: 20, Batch: 60, StationBatch: 120}
 """About how many short runs each kind of job is worth, for the progress bar. Others count 1."""
@@ -67,7 +67,7 @@ class FoundFailure(NamedTuple):
 class Results:
     """Everything that the jobs of one verification have found."""
 
-    explored: list[Explored] = field(default_factory=list)
+    explored: list[StudyResult] = field(default_factory=list)
     rule_check_count: int = 0
     outcomes: list[Outcome] = field(default_factory=list)
     dormant_faults: list[DormantFault] = field(default_factory=list)
@@ -82,7 +82,7 @@ class Results:
     def add(self, job: Job, result: Result) -> None:
         """File one result of a job under its kind, and keep its failure if it has one."""
         match result:
-            case Explored():
+            case StudyResult():
                 self.explored.append(result)
             case DormantFault():
                 self.dormant_faults.append(result)
@@ -108,7 +108,7 @@ class Results:
             self.failures.setdefault(name or failure.description, found)
 
 
-def jobs_for(files: Joined, name: str, effort: Effort) -> Iterator[Job]:
+def plan_jobs(files: StationAndSite, name: str, effort: Effort) -> Iterator[Job]:
     """Yield the jobs that verify a station or a site, with the quickest to find a bug first.
 
     `name` is what a scenario calls the station. With neither file, the sites are random.
@@ -142,7 +142,7 @@ def _site_jobs(site: Site, effort: Effort) -> Iterator[Job]:
         yield from list_suspects(site)
 
 
-def do(job: Job) -> Sequence[Result]:
+def run_job(job: Job) -> Sequence[Result]:
     """Run one job of any kind in this process, and return its results."""
     match job:
         case Study():
@@ -172,7 +172,7 @@ def run_jobs(
     weights = [JOB_WEIGHTS.get(type(job), 1) for job in jobs]
     total_weight = sum(weights)
     weight_done = 0
-    with results_in_parallel(do, jobs, processes) as results_by_job:
+    with results_in_parallel(run_job, jobs, processes) as results_by_job:
         for job, weight, job_results in zip(jobs, weights, results_by_job, strict=True):
             for result in job_results:
                 results.add(job, result)

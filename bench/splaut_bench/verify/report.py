@@ -7,7 +7,7 @@ from textwrap import wrap
 from typing import Any, NamedTuple
 
 from splaut_bench.judge.known_limits import KNOWN_LIMITS
-from splaut_bench.verify.exploration.explorer import Explored
+from splaut_bench.verify.exploration.explorer import StudyResult
 from splaut_bench.verify.fault_campaign.dormant import DormantFault
 from splaut_bench.verify.fault_campaign.outcome import Outcome, RoadEffect
 from splaut_bench.verify.jobs import Results
@@ -79,7 +79,7 @@ def report_data(results: Results, seed: int) -> dict[str, Any]:
     }
 
 
-def exploration_lines(results: list[Explored]) -> Iterator[str]:
+def exploration_lines(results: list[StudyResult]) -> Iterator[str]:
     """Yield a table of the states explored in each unit, and the trace of each violation."""
     yield f"  {'unit':18}{'states':>8}{'transitions':>13}  abstracted"
     results_by_unit = defaultdict(list)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 from splaut.files.model import Model
 from splaut.models.site import Site
 from splaut_bench.scenarios.parts import Event
-from splaut_bench.scenarios.scenario import Play, Scenario, play_of
+from splaut_bench.scenarios.scenario import ResolvedScenario, Scenario, resolve_scenario
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 
@@ -46,6 +46,6 @@ def scenario_keys(scenario: Scenario) -> dict[str, Any]:
     return scenario.model_dump(exclude_unset=True, exclude_none=True)
 
 
-def resolve_scenario(scenario: Scenario, site: Site | None) -> Play:
-    """Validate a scenario against a site, or against its station's site if `site` is None."""
-    return play_of(scenario_keys(scenario), site)
+def resolve_model(scenario: Scenario, site: Site | None) -> ResolvedScenario:
+    """Resolve a scenario's model on a site, or on its station's site if `site` is None."""
+    return resolve_scenario(scenario_keys(scenario), site)

@@ -14,7 +14,7 @@ from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.parts import Event
 from splaut_bench.scenarios.scenario import PlantSettings, Scenario
 from splaut_bench.verify.oracles.invariants import InvariantMonitor
-from splaut_bench.verify.scenario_tools import replaced, resolve_scenario
+from splaut_bench.verify.scenario_tools import replaced, resolve_model
 
 PLAIN_SENSOR_WIRING = "model-railway"
 """The bundled wiring that reads ordinary sensors in place of pedals."""
@@ -55,7 +55,7 @@ class Trial:
     def __init__(self, scenario: Scenario, site: Site | None, *, faultless: bool = False) -> None:
         """In a `faultless` run, a false alarm is a failure too."""
         self.scenario = scenario
-        self.rig = VirtualRig(resolve_scenario(scenario, site))
+        self.rig = VirtualRig(resolve_model(scenario, site))
         self.monitor = InvariantMonitor(self.rig, faultless)
         self.is_in_envelope = True
         """Outside the envelope, the judge's properties are not owed, but the rules still hold."""

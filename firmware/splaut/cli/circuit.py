@@ -8,11 +8,11 @@ import typer
 
 from splaut.cli.common import JsonOption, SiteArgument
 from splaut.cli.output import check_suffix, write_output
-from splaut.crossing.relays import circuits_of
+from splaut.crossing.relays import crossing_circuits
 from splaut.design.design import Design, design_of
 from splaut.loading import load_site
 from splaut.logic.network import Circuits, Network
-from splaut.post.lamps import circuits_of_post
+from splaut.post.lamps import post_circuits
 from splaut.report.sheets import sheets_html, sheets_svg
 
 
@@ -34,15 +34,15 @@ def circuit(
         _draw_sheets(design, svg)
         if not as_json:
             return
-    crossing_circuits = circuits_of(design)
-    post_circuits = circuits_of_post(site.key)
+    crossing = crossing_circuits(design)
+    post = post_circuits(site.key)
     if as_json:
-        data = {"circuits": _as_data(crossing_circuits), "post": _as_data(post_circuits)}
+        data = {"circuits": _as_data(crossing), "post": _as_data(post)}
         print(json.dumps(data))
     else:
         print("These circuits are our reconstruction. The circular's own drawings are lost.")
-        _print_circuits("The crossing", crossing_circuits)
-        _print_circuits("The post", post_circuits)
+        _print_circuits("The crossing", crossing)
+        _print_circuits("The post", post)
 
 
 def _draw_sheets(design: Design, path: Path) -> None:

@@ -12,7 +12,7 @@ from typing import Annotated, NamedTuple
 import typer
 
 from splaut.cli.common import PORT_OPTION, WIRING_OPTION
-from splaut.commissioning.dead_ends import dead_ends
+from splaut.commissioning.dead_ends import dead_end_problems
 from splaut.commissioning.pin_console import OFF, PinConsole
 from splaut.commissioning.port_checks import is_header_uart, port_problems
 from splaut.commissioning.safe import make_safe
@@ -20,12 +20,12 @@ from splaut.commissioning.tester import tester_mistakes
 from splaut.design import conditions, rules
 from splaut.design.design import design_of
 from splaut.files.mistakes import InputError, Problem
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut.hardware.back_ends import group_wires_by_back_end
 from splaut.hardware.pins import Pins
 from splaut.hardware.pwm import servo_problems
 from splaut.hardware.serial_port import check_url
-from splaut.loading import load_site_beside, load_site_or_joined, load_wiring
+from splaut.loading import load_site_beside, load_station_and_or_site, load_wiring
 from splaut.models import bundled
 from splaut.models.site import Site
 from splaut.models.station import Station
@@ -76,7 +76,7 @@ def _find_problems(wiring_name: str, site_name: str | None, url: str | None) -> 
         station = None
         site = None
         if site_name is not None:
-            station, site = load_site_or_joined(site_name)
+            station, site = load_station_and_or_site(site_name)
         config = station if station is not None else site
         requirements = _requirements(config)
         wiring = load_wiring(wiring_name, requirements.inputs, station)
@@ -90,7 +90,7 @@ def _find_problems(wiring_name: str, site_name: str | None, url: str | None) -> 
     problems += tester_problems
     problems += _design_rule_problems(requirements.findings)
     if isinstance(config, Site):
-        problems += dead_ends(design_of(config), wiring)
+        problems += dead_end_problems(design_of(config), wiring)
     for warning in wiring_warnings(wiring, requirements.inputs, requirements.outputs):
         problems.append(Problem("warning", warning))
     if config is not None:
@@ -194,7 +194,7 @@ def _print_text_report(problems: list[Problem]) -> None:
     """Print the notes, then the errors and warnings in the order found, then the verdict."""
     notes_first = sorted(problems, key=lambda problem: problem.level != "note")
     for problem in notes_first:
-        print(visible(f"{problem.level}: {problem.text}"))
+        print(escape_unprintable(f"{problem.level}: {problem.text}"))
     errors = _texts_at_level("error", problems)
     warnings = _texts_at_level("warning", problems)
     print(f"{'FAIL' if errors else 'OK'}: errors {len(errors)}, warnings {len(warnings)}")

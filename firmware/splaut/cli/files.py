@@ -14,8 +14,8 @@ from splaut.design import rules
 from splaut.design.design import design_of
 from splaut.loading import load_site, load_site_or_station, load_station, load_wiring
 from splaut.models import bundled
-from splaut.report.design import as_data, as_lines
-from splaut.report.plan import site_plan
+from splaut.report.design import design_report_data, design_report_lines
+from splaut.report.plan import site_plan_svg
 from splaut.report.starters import starter_site, starter_station, starter_wiring
 
 
@@ -50,11 +50,11 @@ def design(
     """Work out a site's distances, timers and devices. Exits 1 if a rule is broken."""
     site_design = design_of(load_site(site_name))
     if svg:
-        write_output(svg, site_plan(site_design), replace=svg.suffix.lower() == ".svg")
+        write_output(svg, site_plan_svg(site_design), replace=svg.suffix.lower() == ".svg")
     if as_json:
-        print(json.dumps(as_data(site_design)))
+        print(json.dumps(design_report_data(site_design)))
     else:
-        print("\n".join(as_lines(site_design)))
+        print("\n".join(design_report_lines(site_design)))
     if any(finding.result == "broken" for finding in rules.findings(site_design)):
         raise typer.Exit(1)
 

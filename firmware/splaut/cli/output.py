@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TextIO
 
 from splaut.files.mistakes import InputError
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 
 
 def check_suffix(path: Path, *suffixes: str) -> None:
@@ -49,7 +49,7 @@ def output_file(path: Path, *, replace: bool) -> Iterator[TextIO]:
         raise InputError(f"{path}: the file exists, and was left alone; give a new name") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    print(visible(f"wrote {path}"), file=sys.stderr)
+    print(escape_unprintable(f"wrote {path}"), file=sys.stderr)
 
 
 def _can_rename_to(path: Path) -> bool:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import PORT_OPTION, WIRING_OPTION, BaudOption, SecretOption, SocketOption
-from splaut.files.mistakes import InputError, choose
+from splaut.files.mistakes import InputError, match_option
 from splaut.files.secret import read_secret
 from splaut.hardware.serial_port import DEFAULT_BAUD, SerialPort
 from splaut.loading import load_wiring
@@ -22,7 +22,7 @@ from splaut.nodes import PostNode
 from splaut.post.post import CUT_AFTER_MS
 from splaut.runtime.keyboard import KeyboardFeed
 from splaut.runtime.non_blocking import STDOUT_FD, NonBlockingWriter, log_writer
-from splaut.runtime.post_display import LampLines, PostScreen, as_words, lamps_as_json
+from splaut.runtime.post_display import LampChangeWriter, PostScreen, lamps_as_json, lamps_as_text
 from splaut.runtime.start_up import run_firmware
 from splaut.runtime.stop import Stop, stop_on_signals
 
@@ -81,8 +81,8 @@ def post(
     ):
         watchers: list[Watcher] = []
         if as_json or not sys.stdout.isatty():
-            format_lamps = lamps_as_json if as_json else as_words
-            watchers.append(LampLines(keys, format_lamps, stdout.write_line))
+            format_lamps = lamps_as_json if as_json else lamps_as_text
+            watchers.append(LampChangeWriter(keys, format_lamps, stdout.write_line))
             log = stderr.log
         else:
             screen = PostScreen(node, stdout)
@@ -127,7 +127,7 @@ def _parse_keys(typed_keys: list[str]) -> list[str]:
     keys: list[str] = []
     for typed_key in typed_keys:
         try:
-            key = choose(typed_key, KEYS)
+            key = match_option(typed_key, KEYS)
         except ValueError as error:
             raise InputError(f"--key: found {typed_key!r}; {error}") from None
         if key in keys:

@@ -27,10 +27,10 @@ from typer.core import TyperGroup
 from splaut.cli.common import new_app
 from splaut.cli.quick_syntax import QuickSyntax
 from splaut.files.mistakes import InputError
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut.hardware.fault import HardwareFault
 from splaut.runtime.client import NoFirmwareError
-from splaut.runtime.non_blocking import STDOUT_FD, never_wait_for
+from splaut.runtime.non_blocking import STDOUT_FD, make_streams_non_blocking
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -47,7 +47,7 @@ class NeverBlocks(Enum):
     BOTH = ("stderr", "stdout")
 
 
-class Command(NamedTuple):
+class LazyCommand(NamedTuple):
     """Where to find a command: a function, or a `typer.Typer` that has commands of its own."""
 
     module: str
@@ -63,7 +63,7 @@ class Command(NamedTuple):
 class Program:
     """A command-line program whose commands are imported on demand."""
 
-    def __init__(self, name: str, summary: str, commands: Mapping[str, Command]) -> None:
+    def __init__(self, name: str, summary: str, commands: Mapping[str, LazyCommand]) -> None:
         self._commands = commands
         self.app = new_app(summary, _lazy_group_class(commands))
         _add_version_option(self.app, name)
@@ -73,7 +73,7 @@ class Program:
         _prepare_standard_streams()
         if command := self._named_command():
             command.load()
-            never_wait_for(*command.never_blocks.value)
+            make_streams_non_blocking(*command.never_blocks.value)
         logging.getLogger("splaut").addHandler(_WarningPrinter())
         gc.freeze()  # what was imported stays for good, so no collection need pause to look at it
         with _errors_as_exit_statuses():
@@ -100,7 +100,7 @@ class Program:
             sys.exit(EXIT_INTERRUPTED)
         sys.exit(0)
 
-    def _named_command(self) -> Command | None:
+    def _named_command(self) -> LazyCommand | None:
         """Return the command named by the first argument that is not an option."""
         for argument in sys.argv[1:]:
             if not argument.startswith("-"):
@@ -111,7 +111,7 @@ class Program:
 class _LazyCommands(Mapping[str, Any]):
     """Typer's commands by name. Looking one up imports it, but listing the names does not."""
 
-    def __init__(self, commands: Mapping[str, Command]) -> None:
+    def __init__(self, commands: Mapping[str, LazyCommand]) -> None:
         self._commands = commands
 
     def __getitem__(self, name: str) -> Any:
@@ -130,7 +130,7 @@ class _LazyCommands(Mapping[str, Any]):
         return len(self._commands)
 
 
-def _lazy_group_class(commands: Mapping[str, Command]) -> type[TyperGroup]:
+def _lazy_group_class(commands: Mapping[str, LazyCommand]) -> type[TyperGroup]:
     """Return a group class that holds these commands. Typer takes a class, not an instance."""
 
     class LazyGroup(TyperGroup):
@@ -190,9 +190,9 @@ def _errors_as_exit_statuses() -> Iterator[None]:
     except InputError as error:
         _exit(EXIT_BAD_INPUT, str(error))
     except NoFirmwareError as error:
-        _exit(EXIT_FAILED, visible(str(error)))
+        _exit(EXIT_FAILED, escape_unprintable(str(error)))
     except HardwareFault as fault:
-        _exit(EXIT_FAILED, f"FAULT: {fault.last_words}")
+        _exit(EXIT_FAILED, f"FAULT: {fault.exit_message}")
     except (SystemExit, OSError) as ending:
         # The reader has had enough, as `head` does. typer makes that status 1, a failed check.
         if isinstance(ending, BrokenPipeError) or isinstance(ending.__context__, BrokenPipeError):
@@ -201,7 +201,7 @@ def _errors_as_exit_statuses() -> Iterator[None]:
         if isinstance(ending, OSError):
             _discard_stdout()
             subject = ending.filename or "cannot write the output"
-            _exit(EXIT_BAD_INPUT, visible(f"{subject}: {ending.strerror}"))
+            _exit(EXIT_BAD_INPUT, escape_unprintable(f"{subject}: {ending.strerror}"))
         raise
 
 

@@ -18,7 +18,7 @@ import typer
 from splaut.cli.common import new_app
 from splaut.cli.output import check_suffix, output_file, write_output
 from splaut.files.mistakes import InputError
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 
 if TYPE_CHECKING:
     from splaut.recorder.reading.recording import Recording
@@ -111,7 +111,7 @@ def replay(
         if run is not None:
             moments = (moment for moment in moments if moment.run.number == run)
         for verdict in replay(moments):
-            print(f"run {verdict.run}: {verdict.words}", flush=True)
+            print(f"run {verdict.run}: {verdict.message}", flush=True)
             results.add(verdict.result)
         if "different" in results:
             raise typer.Exit(1)
@@ -137,7 +137,7 @@ def _open_recording(file: Path) -> Iterator["Recording"]:
         if recording.damage:
             sys.stdout.flush()
             message = f"{file}: damaged: {recording.damage}. The rest was read"
-            print(visible(message), file=sys.stderr)
+            print(escape_unprintable(message), file=sys.stderr)
     if recording.damage:
         raise typer.Exit(2)
 

@@ -17,7 +17,7 @@ from splaut.cli.common import (
     SiteOrStationArgument,
     SocketOption,
 )
-from splaut.commissioning.dead_ends import dead_ends
+from splaut.commissioning.dead_ends import dead_end_problems
 from splaut.crossing.controller import Crossing
 from splaut.design import rules
 from splaut.design.design import design_of
@@ -72,7 +72,7 @@ def run(
 
     notices = list(site_notices(site))
     notices += [str(finding) for finding in findings if finding.result != "holds"]
-    notices += [f"{level}: {text}" for level, text in dead_ends(design, wiring)]
+    notices += [f"{level}: {text}" for level, text in dead_end_problems(design, wiring)]
     if url is None:
         notices.append("no --port was given, so no control post is told of alarms")
     run_on_pins(

@@ -16,8 +16,8 @@ import typer
 
 from splaut.cli.common import JsonOption, SocketOption
 from splaut.cli.status_view import alarm_lines, format_status, headline
-from splaut.files.mistakes import InputError, choose
-from splaut.runtime.client import Message, ask, replies
+from splaut.files.mistakes import InputError, match_option
+from splaut.runtime.client import Message, request_status, stream_statuses
 from splaut.words import Language
 
 LEVELS = {"true": True, "false": False, "auto": None}
@@ -47,7 +47,9 @@ def status(
     """Show the inputs, relays, timers, state and alarms of the running firmware."""
     with suppress(KeyboardInterrupt):
         statuses: Iterable[Message]
-        statuses = replies(socket, do="watch") if watch else [ask(socket, do="status")]
+        statuses = (
+            stream_statuses(socket, do="watch") if watch else [request_status(socket, do="status")]
+        )
         if relay is not None:
             from splaut.cli.status_why import print_explanations
 
@@ -106,7 +108,7 @@ def set_input(
 ) -> None:
     """Hold an input of the running firmware at a level."""
     try:
-        level = LEVELS[choose(level_name, LEVELS)]
+        level = LEVELS[match_option(level_name, LEVELS)]
     except ValueError as error:
         raise InputError(f"the level: found {level_name!r}; {error}") from None
 
@@ -119,17 +121,17 @@ def set_input(
                 f"--for: found {for_s:g}; allowed: {MIN_HOLD_S} to {MAX_HOLD_S} seconds"
             )
         request["for_ms"] = round(1000 * for_s)
-    _print_state_and_alarms(ask(socket, **request))
+    _print_state_and_alarms(request_status(socket, **request))
 
 
 def press(signal: SignalArgument, socket: SocketOption = None) -> None:
     """Work an input of the running firmware briefly, as a wheel or a finger would."""
-    _print_state_and_alarms(ask(socket, do="press", signal=signal))
+    _print_state_and_alarms(request_status(socket, do="press", signal=signal))
 
 
 def reset(socket: SocketOption = None) -> None:
     """Reset the running crossing as an attendant would. Its handles must be stand-ins."""
-    after_reset = ask(socket, do="reset")
+    after_reset = request_status(socket, do="reset")
     _print_state_and_alarms(after_reset)
     if START_LOCK_CODE in after_reset["faults"]:
         advice = "The handles must read a valid position; `splaut status` shows them"

@@ -13,7 +13,7 @@ from splaut.loading import load_station, load_wiring
 from splaut.models.station import Station
 from splaut.nodes import UnlinkedNode
 from splaut.recorder import DEFAULT_LIMIT_MB
-from splaut.report.station import as_data, as_lines
+from splaut.report.station import station_report_data, station_report_lines
 from splaut.station.controller import StationCircuits
 
 
@@ -50,8 +50,8 @@ def station(
 def _print_report(config: Station, as_json: bool) -> None:
     """Print a station's design report, and exit with 1 if it breaks a rule."""
     if as_json:
-        print(json.dumps(as_data(config)))
+        print(json.dumps(station_report_data(config)))
     else:
-        print("\n".join(as_lines(config)))
+        print("\n".join(station_report_lines(config)))
     if any(finding.result == "broken" for finding in rules.station_findings(config)):
         raise typer.Exit(1)

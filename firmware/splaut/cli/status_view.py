@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut.runtime.client import Message
 
 # The number of spaces between two columns.
@@ -42,12 +42,14 @@ class Cell(NamedTuple):
 def headline(status: Message) -> str:
     """Return the state and the reasons for it, as one line."""
     if not status["reasons"]:
-        return visible(status["state"])
-    return visible(f"{status['state']}: {'; '.join(status['reasons'])}")
+        return escape_unprintable(status["state"])
+    return escape_unprintable(f"{status['state']}: {'; '.join(status['reasons'])}")
 
 
 def alarm_lines(status: Message) -> list[str]:
-    return [visible(f"alarm {alarm['line']}: {alarm['words']}") for alarm in status["alarms"]]
+    return [
+        escape_unprintable(f"alarm {alarm['line']}: {alarm['words']}") for alarm in status["alarms"]
+    ]
 
 
 def format_status(status: Message, width: int) -> str:
@@ -64,7 +66,7 @@ def format_status(status: Message, width: int) -> str:
 def _summary_lines(status: Message, width: int) -> list[str]:
     mock_note = ", on MOCK PINS" if status["mock"] else ""
     title = f"{status['name']}{mock_note}, running for {status['t'] // 1000} s"
-    lines = _wrap(visible(title), width)
+    lines = _wrap(escape_unprintable(title), width)
     lines += _wrap(headline(status), width, Style.BOLD)
     for alarm in alarm_lines(status):
         lines += _wrap(alarm, width, Style.BOLD_RED)
@@ -74,7 +76,10 @@ def _summary_lines(status: Message, width: int) -> list[str]:
 
 
 def _timer_lines(status: Message, width: int) -> list[str]:
-    cells = [Cell(visible(f"{name} {left_s:.1f} s")) for name, left_s in status["timers_s"].items()]
+    cells = [
+        Cell(escape_unprintable(f"{name} {left_s:.1f} s"))
+        for name, left_s in status["timers_s"].items()
+    ]
     if not cells:
         return _wrap("No timer is running.", width)
     legend = "Timers, with the time left"
@@ -102,8 +107,8 @@ def _output_lines(status: Message, width: int) -> list[str]:
 
 def _level_cell(label: str, level: bool) -> Cell:
     if level:
-        return Cell(f"● {visible(label)}", Style.GREEN)
-    return Cell(f"○ {visible(label)}", Style.DIM)
+        return Cell(f"● {escape_unprintable(label)}", Style.GREEN)
+    return Cell(f"○ {escape_unprintable(label)}", Style.DIM)
 
 
 def _in_columns(cells: Sequence[Cell], width: int, gap: int, *, downwards: bool) -> list[str]:

@@ -8,14 +8,14 @@ import json
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from splaut.crossing.relays import circuits_of
+from splaut.crossing.relays import crossing_circuits
 from splaut.design.design import design_of
-from splaut.files.mistakes import InputError, choose
+from splaut.files.mistakes import InputError, match_option
 from splaut.logic.network import Circuits
 from splaut.logic.when import OwnOutputs
 from splaut.models.site import KEYS, Site
-from splaut.post.lamps import circuits_of_post
-from splaut.report.why import why, why_own_output
+from splaut.post.lamps import post_circuits
+from splaut.report.why import explain_relay, explain_wiring_output
 from splaut.runtime.client import Message
 
 
@@ -57,10 +57,10 @@ class RelayExplainer:
         if self.name in self._whens:
             levels = status["in"] | status["out"]
             network = self._own_outputs.networks[self.name]
-            sentence = why_own_output(self.name, network, levels, self._lang)
+            sentence = explain_wiring_output(self.name, network, levels, self._lang)
         else:
             levels = status["contacts"]
-            sentence = why(self._circuits, self.name, levels, self._lang)
+            sentence = explain_relay(self._circuits, self.name, levels, self._lang)
         return Explanation(levels[self.name], sentence)
 
     def _resolve_name(self, typed_name: str, contacts: Iterable[str]) -> str:
@@ -74,7 +74,7 @@ class RelayExplainer:
                 f"choose one of {', '.join(explainable)}"
             )
         try:
-            name = choose(typed_name, [*self._whens, *self._circuits])
+            name = match_option(typed_name, [*self._whens, *self._circuits])
         except ValueError as error:
             raise InputError(f"--why: there is no relay or load {typed_name!r}; {error}") from None
         if name in self._own_outputs.mistakes:
@@ -87,6 +87,6 @@ def _running_circuits(status: Message) -> Circuits:
     """Rebuild the relay circuits of the firmware that sent this status. A station has none."""
     if status["kind"] == "crossing":
         site = Site.model_validate(status["config"])
-        return circuits_of(design_of(site))
+        return crossing_circuits(design_of(site))
     watched_keys = [key for key in KEYS if f"{key}.link" in status["out"]]
-    return circuits_of_post(watched_keys) if watched_keys else Circuits()
+    return post_circuits(watched_keys) if watched_keys else Circuits()

@@ -18,8 +18,8 @@ from splaut.models.names import (
     ROAD_DETECTOR_KINDS,
     DeviceKind,
     detector_of,
-    group_of,
     is_of_kind,
+    stand_in_group_of,
     track_of,
 )
 from splaut.models.wiring import Wiring
@@ -27,7 +27,7 @@ from splaut.models.wiring import Wiring
 HANDLE_CONTACTS = JP_CONTACTS + AM_CONTACTS
 
 
-def dead_ends(design: Design, wiring: Wiring) -> Iterator[Problem]:
+def dead_end_problems(design: Design, wiring: Wiring) -> Iterator[Problem]:
     """Yield a problem for each way in which a wiring's inputs keep the crossing from working."""
     fixed = _FixedInputs(design, wiring)
     if design.site.startup_hold_s is None:
@@ -112,7 +112,7 @@ def _problem_if_any(
     """Yield a problem that blames these fixed inputs, unless there are none."""
     if not fixed_names:
         return
-    groups = ", ".join(dict.fromkeys(f'"{group_of(name)}"' for name in fixed_names))
+    groups = ", ".join(dict.fromkeys(f'"{stand_in_group_of(name)}"' for name in fixed_names))
     if len(fixed_names) == 1:
         cause = f"{fixed_names[0]} is fixed"
         remedy = f"Wire it, or leave it out and add {groups} to stand_ins"

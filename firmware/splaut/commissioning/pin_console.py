@@ -8,11 +8,11 @@ drops, the user can hold the heartbeat high or low.
 from collections import deque
 from collections.abc import Callable, Mapping
 
-from splaut.files.mistakes import choose
+from splaut.files.mistakes import match_option
 from splaut.logic.scan import Scan
 from splaut.logic.timing import Clock, Timer
 from splaut.models.names import HEARTBEAT
-from splaut.models.wires import place_of
+from splaut.models.wires import describe_address
 from splaut.models.wiring import Wiring
 
 SWITCH_GAP_MS = 250
@@ -75,7 +75,7 @@ class PinConsole:
             if level == self._shown_levels.get(name):
                 continue
             wire = self._wiring.sensors[name]
-            place = place_of(wire)
+            place = describe_address(wire)
             if not wire.topic:
                 is_high = level == (wire.active == "high")
                 place += " is high" if is_high else " is low"
@@ -86,7 +86,7 @@ class PinConsole:
         """Record the output or the hold that a typed line asks for. An empty line means off."""
         typed = " ".join(line.split())
         try:
-            command = choose(typed or OFF, (*self.outputs, *self.heartbeat_commands, OFF))
+            command = match_option(typed or OFF, (*self.outputs, *self.heartbeat_commands, OFF))
         except ValueError as error:
             self._print_line(f"no output {typed[:MAX_ECHOED_CHARACTERS]!r}; {error}")
             return

@@ -13,12 +13,12 @@ from pydantic import ValidationError
 
 from splaut.files.decoding import read_text
 from splaut.files.mistakes import InputError
-from splaut.files.toml_text import parse
-from splaut.files.visible import visible
+from splaut.files.toml_text import parse_toml
+from splaut.files.visible import escape_unprintable
 from splaut.hardware.fault import HardwareFault, UnreachableError, UnreachableFault
 from splaut.hardware.pins import Pins
-from splaut.loading import with_paths_from
-from splaut.models.wiring import Wiring, entries_of
+from splaut.loading import resolve_mqtt_paths
+from splaut.models.wiring import Wiring, flatten_signal_entries
 
 
 class OutputResult(NamedTuple):
@@ -31,18 +31,20 @@ class OutputResult(NamedTuple):
 
 def make_safe(path: Path) -> Iterator[OutputResult]:
     """De-energise each output of a wiring file in turn. One that fails never stops the next."""
-    tables = parse(read_text(path).text)[0] or {}
+    tables = parse_toml(read_text(path).text)[0] or {}
     outputs = tables.get("outputs")
     if not isinstance(outputs, dict):
         return
     unreachable: dict[object, str] = {}
-    for name, entry in entries_of(outputs):
+    for name, entry in flatten_signal_entries(outputs):
         try:
-            wiring = with_paths_from(path.parent, _single_output_wiring(tables, name, entry))
+            wiring = resolve_mqtt_paths(path.parent, _single_output_wiring(tables, name, entry))
         except ValidationError:
-            yield OutputResult(visible(name), "the wiring does not say clearly where it is")
+            yield OutputResult(
+                escape_unprintable(name), "the wiring does not say clearly where it is"
+            )
         else:
-            yield OutputResult(visible(name), _de_energise(name, wiring, unreachable))
+            yield OutputResult(escape_unprintable(name), _de_energise(name, wiring, unreachable))
 
 
 def _de_energise(name: str, wiring: Wiring, unreachable: dict[object, str]) -> str | None:

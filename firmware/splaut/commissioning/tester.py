@@ -6,7 +6,7 @@ A tester faces the controller: its outputs are the controller's inputs, and the 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from splaut.design.design import Design, lacking_in_a_controller
+from splaut.design.design import Design, controller_output_mistakes
 from splaut.files.mistakes import InputError
 from splaut.hardware.serial_port import check_url
 from splaut.logic.when import OwnOutputs
@@ -22,8 +22,8 @@ class ControllerSignals(NamedTuple):
 
 def signals_under_test(wiring: Wiring, design: Design) -> ControllerSignals:
     """Return the controller's signals that a tester's wiring reaches."""
-    reads = {name for name in wiring.outputs if name not in wiring.whens}
-    for network in OwnOutputs(wiring.whens, design.inputs).networks.values():
+    reads = {name for name in wiring.outputs if name not in wiring.when_expressions}
+    for network in OwnOutputs(wiring.when_expressions, design.inputs).networks.values():
         reads.update(network.names)
     return ControllerSignals(
         reads=frozenset(reads.intersection(design.inputs)),
@@ -37,9 +37,9 @@ def tester_mistakes(wiring: Wiring, design: Design) -> Iterator[str]:
     `splaut check` and the bench both call this.
     """
     signals = signals_under_test(wiring, design)
-    for missing in lacking_in_a_controller(signals.drives):
+    for missing in controller_output_mistakes(signals.drives):
         yield f"inputs: {missing}"
-    for name, mistake in OwnOutputs(wiring.whens, design.inputs).mistakes.items():
+    for name, mistake in OwnOutputs(wiring.when_expressions, design.inputs).mistakes.items():
         yield f"outputs.{name}.when: {mistake}"
 
     port = wiring.tester.port if wiring.tester else None

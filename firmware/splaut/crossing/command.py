@@ -174,7 +174,7 @@ class ClosureWatch(Unit):
         is_dark = trestles_protect(levels)
 
         is_warning = is_commanded and not is_dark
-        has_warned = self.warning.run(clock, is_warning, self.durations.least_warning_ms)
+        has_warned = self.warning.run(clock, is_warning, self.durations.min_warning_ms)
         if (train_arrives and not has_warned) or (is_dark and detectors_at_road):
             self.had_short_warning = True
         if not is_commanded and BOTH_UP.closed(levels):  # the road has reopened

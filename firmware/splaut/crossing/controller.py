@@ -21,7 +21,7 @@ from splaut.crossing.command import Command
 from splaut.crossing.relays import (
     ALARM_RELAYS,
     blocks_signal,
-    circuits_of,
+    crossing_circuits,
     input_alarm_contacts,
     output_alarm_contacts,
 )
@@ -30,7 +30,7 @@ from splaut.crossing.road.sequence import RoadProtection
 from splaut.crossing.road.signals import RoadSignals
 from splaut.design.design import Design, design_of
 from splaut.logic.alarms import Alarm, Cause
-from splaut.logic.input_filter import Sensing
+from splaut.logic.input_filter import InputReplay
 from splaut.logic.network import Circuits, Levels, Network, series
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS, Clock, Unit
@@ -44,7 +44,7 @@ class Crossing(Unit):
         design = design_of(site)
         self.inputs = design.inputs
         self.outputs = design.outputs
-        self._sensing = Sensing(self.inputs, site.settings)
+        self._input_replay = InputReplay(self.inputs, site.settings)
         self._scheme = Scheme(design)
         self._levels = dict.fromkeys(self.inputs, False) | self._scheme.initial_levels()
         self._drive_due_ms = -NEVER_MS
@@ -55,8 +55,8 @@ class Crossing(Unit):
         alarms_before = scheme.input_alarms
         new_alarms: list[Alarm] = []
         events = []
-        for moment in self._sensing.moments(now_ms, raw):
-            self._levels.update(self._sensing.values)
+        for moment in self._input_replay.moments(now_ms, raw):
+            self._levels.update(self._input_replay.values)
             if reset_message := scheme.sense(moment, self._levels):
                 events.append(reset_message)
             new_alarms += [alarm for alarm in scheme.input_alarms if alarm not in alarms_before]
@@ -67,7 +67,7 @@ class Crossing(Unit):
             scheme.drive(clock, self._levels)
             self._drive_due_ms = clock.next_ms
 
-        clock = Clock(now_ms, min(self._sensing.next_ms, self._drive_due_ms))
+        clock = Clock(now_ms, min(self._input_replay.next_ms, self._drive_due_ms))
         scan = scheme.show(clock, self._levels, new_alarms)
         return scan._replace(events=tuple(events)) if events else scan
 
@@ -168,7 +168,7 @@ def _build_networks(site: Site) -> _Networks:
     """Build a site's relay circuits. Cached, because `verify` creates thousands of crossings."""
     design = design_of(site)
     return _Networks(
-        circuits=circuits_of(design),
+        circuits=crossing_circuits(design),
         input_alarms=series(*input_alarm_contacts(design)),
         output_alarms=series(*output_alarm_contacts(design)),
     )

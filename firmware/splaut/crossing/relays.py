@@ -23,7 +23,7 @@ ALARM_RELAYS = ("All_a", "All_b", "All_c")
 CAUSES_NOT_BLOCKING_SIGNAL = (Cause.ATTENDED, Cause.LONG_CLOSURE)
 
 
-def circuits_of(design: Design) -> Circuits:
+def crossing_circuits(design: Design) -> Circuits:
     """Build every relay circuit of a site's crossing."""
     return Circuits(
         _command_circuit(design),
@@ -38,15 +38,15 @@ def circuits_of(design: Design) -> Circuits:
 def _command_circuit(design: Design) -> Circuit:
     """Build the circuit of relay V, which is up while the road may be open."""
     site = design.site
-    automatic = [back("start_lock").when_open(Reason(Why.LOCKED)).by("SEQ-9 A")]
+    automatic = [back("start_lock").when_open(Reason(Why.LOCKED)).with_rule("SEQ-9 A")]
     automatic += [track_is_free(design, track) for track in site.track_names]
     if track := design.signal_track:
         not_asked = front(f"{track}.signal_not_asked").when_open(Reason(Why.SIGNAL_ASKED, track))
         not_expected = back(f"{track}.train_expected").when_open(Reason(Why.TRAIN_EXPECTED, track))
-        automatic.append(series(not_asked, not_expected).by("JOI-2 A"))
+        automatic.append(series(not_asked, not_expected).with_rule("JOI-2 A"))
     automatic += [
-        back("at_closed").when_open(Reason(Why.AM_CLOSED)).by("HAN-2 C"),
-        front("handles_valid").when_open(Reason(Why.HANDLES_INVALID)).by("HAN-3 A"),
+        back("at_closed").when_open(Reason(Why.AM_CLOSED)).with_rule("HAN-2 C"),
+        front("handles_valid").when_open(Reason(Why.HANDLES_INVALID)).with_rule("HAN-3 A"),
     ]
     if site.approach:
         none_approaching = [
@@ -55,8 +55,8 @@ def _command_circuit(design: Design) -> Circuit:
         ]
         rule = "PED-6 C" if site.has_pedals else "TRK-7 C"
         # V's own contact bridges these, so they keep it down but never drop it.
-        automatic.append(parallel(series(*none_approaching), front("V")).by(rule))
-    opened_by_hand = front("at_open").by("HAN-2 C").as_override()
+        automatic.append(parallel(series(*none_approaching), front("V")).with_rule(rule))
+    opened_by_hand = front("at_open").with_rule("HAN-2 C").as_override()
     return Circuit("V", "SEQ-1 A", parallel(series(*automatic), opened_by_hand))
 
 
@@ -75,8 +75,8 @@ def track_is_free(design: Design, track: str) -> Network:
         contacts = [not_in_state("count", f"pc{side}", Why.COUNTED) for side in SIDES]
         contacts += [not_in_state("unannounced", f"pl{side}", Why.UNANNOUNCED) for side in SIDES]
         if design.has_cb2:
-            contacts.append(cb2_clear.by("PED-5 A"))
-        return series(*contacts).by("PED-1 A")
+            contacts.append(cb2_clear.with_rule("PED-5 A"))
+        return series(*contacts).with_rule("PED-1 A")
     return series(
         clear_or_masked("cb1", "s"),
         not_in_state("held", "cb1", Why.LOST_TRAIN),
@@ -85,7 +85,7 @@ def track_is_free(design: Design, track: str) -> Network:
         not_in_state("held", "cb3", Why.LOST_TRAIN),
         not_in_state("awaited", "cb1", Why.IN_TRANSIT),
         not_in_state("awaited", "cb3", Why.IN_TRANSIT),
-    ).by("TRK-3 A")
+    ).with_rule("TRK-3 A")
 
 
 def _direction_circuits(design: Design) -> Iterator[Circuit]:
@@ -104,12 +104,12 @@ def _barrier_circuits() -> Iterator[Circuit]:
     """
     cranks_out = front("cranks_out")
     picks = series(front("V"), front("drive_gap"))
-    holds = series(front("MA"), parallel(front("V"), front("warning").by("SEQ-2 A")))
-    yield Circuit("MA", "SEQ-3 A", series(cranks_out.by("HAN-4 C"), parallel(picks, holds)))
+    holds = series(front("MA"), parallel(front("V"), front("warning").with_rule("SEQ-2 A")))
+    yield Circuit("MA", "SEQ-3 A", series(cranks_out.with_rule("HAN-4 C"), parallel(picks, holds)))
 
     after_the_warning = parallel(front("lowering"), front("closed"))
     picks_or_holds = parallel(front("drive_gap"), front("MC"))
-    lowers = series(cranks_out.by("HAN-4 A"), after_the_warning, picks_or_holds)
+    lowers = series(cranks_out.with_rule("HAN-4 A"), after_the_warning, picks_or_holds)
     yield Circuit("MC", "SEQ-3 A", lowers)
     yield Circuit("MCh", "SEQ-3 C", back("MC"))
 
@@ -120,14 +120,14 @@ def _barrier_circuits() -> Iterator[Circuit]:
 def _lamp_and_bell_circuits(design: Design) -> Iterator[Circuit]:
     """Yield MS, which puts the lights out, Sn, which silences the bell, and their loads."""
     yield Circuit("MS", "SEQ-5 A", series(front("V"), BOTH_UP))
-    lights = series(back("MS"), back("out_of_service").by("HAN-5 A"))
+    lights = series(back("MS"), back("out_of_service").with_rule("HAN-5 A"))
     yield Circuit("boom_lamps", "SEQ-8 R", lights, "lamp")
     yield Circuit("lamp_left", "SEQ-8 R", series(lights, front("flasher")), "lamp")
     yield Circuit("lamp_right", "SEQ-8 R", series(lights, back("flasher")), "lamp")
 
     rings_until_down = design.site.bells == "until-down"
     silent = parallel(front("V"), front("Ch")) if rings_until_down else front("MS")
-    out_of_service = front("out_of_service").by("HAN-5 A").as_override()
+    out_of_service = front("out_of_service").with_rule("HAN-5 A").as_override()
     yield Circuit("Sn", "SEQ-7 A", parallel(silent, out_of_service))
     yield Circuit("bell", "SEQ-7 C", back("Sn"), "bell")
 
@@ -153,7 +153,7 @@ def _alarm_circuits(design: Design) -> Iterator[Circuit]:
 
     def no_alarm_on(line: str) -> Network:
         contacts = [part for part in _alarm_contacts(design) if part.meaning.cause.line == line]
-        return series(*contacts, back(f"brief_alarm_{line}").by("PST-3 A"))
+        return series(*contacts, back(f"brief_alarm_{line}").with_rule("PST-3 A"))
 
     yield Circuit("All_a", "ALM-1 C", no_alarm_on("a"))
     yield Circuit("All_b", "ALM-5 C", no_alarm_on("b"))
@@ -175,16 +175,18 @@ def _alarm_contact(cause: Cause, where: str = "") -> Network:
 
 def input_alarm_contacts(design: Design) -> Iterator[Network]:
     """Yield a network for each alarm that is known as soon as V is."""
-    yield _alarm_contact(Cause.START_LOCK).by("SEQ-9 A")
+    yield _alarm_contact(Cause.START_LOCK).with_rule("SEQ-9 A")
     for track in design.site.track_names:
         yield from _detection_alarm_contacts(design, track)
     if design.signal_track:
-        yield _alarm_contact(Cause.UNANNOUNCED, f"{design.signal_track}.signal").by("JOI-2 A")
-    yield front("handles_valid").when_open(Alarm(Cause.HANDLES_INVALID)).by("HAN-3 A")
+        yield _alarm_contact(Cause.UNANNOUNCED, f"{design.signal_track}.signal").with_rule(
+            "JOI-2 A"
+        )
+    yield front("handles_valid").when_open(Alarm(Cause.HANDLES_INVALID)).with_rule("HAN-3 A")
     yield back("JP").when_open(Alarm(Cause.ATTENDED))
-    yield _alarm_contact(Cause.SHORT_WARNING).by("ALM-7 A")
+    yield _alarm_contact(Cause.SHORT_WARNING).with_rule("ALM-7 A")
     too_long = Cause.LONG_CLOSURE_NEAR_SIGNAL if design.near_signal else Cause.LONG_CLOSURE
-    within_time = series(back("TemA").by("ALM-4 C"), back("TemA_x3").by("ALM-8 A"))
+    within_time = series(back("TemA").with_rule("ALM-4 C"), back("TemA_x3").with_rule("ALM-8 A"))
     yield within_time.when_open(Alarm(too_long))
     yield front("cranks_out").when_open(Alarm(Cause.CRANK_IN))
     yield front("barriers_intact").when_open(Alarm(Cause.RUN_THROUGH))
@@ -197,15 +199,15 @@ def _detection_alarm_contacts(design: Design, track: str) -> Iterator[Network]:
     """Yield a contact for each fault that one track's detection can find."""
     if design.site.has_pedals:
         for side in SIDES:
-            yield _alarm_contact(Cause.UNANNOUNCED, f"{track}.pl{side}").by("PED-4 A")
-        yield _alarm_contact(Cause.RELEASE_CHECK, track).by("PED-9 A")
+            yield _alarm_contact(Cause.UNANNOUNCED, f"{track}.pl{side}").with_rule("PED-4 A")
+        yield _alarm_contact(Cause.RELEASE_CHECK, track).with_rule("PED-9 A")
         for side in design.checked_sides:
-            yield _alarm_contact(Cause.PEDAL_CHECK, f"{track}.pc{side}").by("PED-7 A")
+            yield _alarm_contact(Cause.PEDAL_CHECK, f"{track}.pc{side}").with_rule("PED-7 A")
     else:
         for circuit in ("cb1", "cb3"):
-            yield _alarm_contact(Cause.RELAY_CHECK, f"{track}.{circuit}").by("TRK-1 C")
-        yield _alarm_contact(Cause.UNANNOUNCED, f"{track}.cb2").by("TRK-8 A")
-        yield _alarm_contact(Cause.TRAIN_VANISHED, track).by("TRK-10 A")
+            yield _alarm_contact(Cause.RELAY_CHECK, f"{track}.{circuit}").with_rule("TRK-1 C")
+        yield _alarm_contact(Cause.UNANNOUNCED, f"{track}.cb2").with_rule("TRK-8 A")
+        yield _alarm_contact(Cause.TRAIN_VANISHED, track).with_rule("TRK-10 A")
 
 
 def output_alarm_contacts(design: Design) -> Iterator[Network]:
@@ -213,20 +215,20 @@ def output_alarm_contacts(design: Design) -> Iterator[Network]:
     # The alarms are reported in this order, so each kind has a loop of its own.
     for barrier in BARRIERS:
         at_one_end = parallel(back(f"{barrier}.up"), back(f"{barrier}.down"))
-        yield at_one_end.when_open(Alarm(Cause.UP_AND_DOWN, barrier)).by("ALM-2 A")
+        yield at_one_end.when_open(Alarm(Cause.UP_AND_DOWN, barrier)).with_rule("ALM-2 A")
     for barrier in BARRIERS:
         down_in_time = parallel(back("lowering_limit"), barrier_down(barrier))
-        yield down_in_time.when_open(Alarm(Cause.NOT_DOWN, barrier)).by("ALM-2 A")
+        yield down_in_time.when_open(Alarm(Cause.NOT_DOWN, barrier)).with_rule("ALM-2 A")
     for barrier in BARRIERS:
         up_in_time = parallel(back("raising_limit"), barrier_up(barrier))
-        yield up_in_time.when_open(Alarm(Cause.NOT_UP, barrier)).by("ALM-2 A")
+        yield up_in_time.when_open(Alarm(Cause.NOT_UP, barrier)).with_rule("ALM-2 A")
     for barrier in BARRIERS:
         not_lifted = parallel(back("Ch"), back(f"{barrier}.up"), front(f"{barrier}.down"))
-        yield not_lifted.when_open(Alarm(Cause.BARRIER_RAISED, barrier)).by("ALM-10 A")
+        yield not_lifted.when_open(Alarm(Cause.BARRIER_RAISED, barrier)).with_rule("ALM-10 A")
     for relay in design.proving_contacts:
-        yield _alarm_contact(Cause.RELAY_STUCK, relay).by("ALM-9 A")
+        yield _alarm_contact(Cause.RELAY_STUCK, relay).with_rule("ALM-9 A")
     for sensor in design.lamp_sensors:
         for lamp in ("left", "right"):
-            yield _alarm_contact(Cause.LAMP_DEAD, f"{sensor}.{lamp}").by("ALM-3 A")
+            yield _alarm_contact(Cause.LAMP_DEAD, f"{sensor}.{lamp}").with_rule("ALM-3 A")
     for sensor in design.lamp_sensors:
-        yield _alarm_contact(Cause.LAMP_CURRENT, sensor).by("ALM-3 A")
+        yield _alarm_contact(Cause.LAMP_CURRENT, sensor).with_rule("ALM-3 A")

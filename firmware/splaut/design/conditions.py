@@ -5,12 +5,12 @@ Only `resting_inputs` and `station_outputs` put the prefix `st.` on the names th
 
 from collections.abc import Iterator
 
-from splaut.models.names import ST
+from splaut.models.names import STATION_PREFIX
 from splaut.models.station import Points, Route, Shunt, Station
 
 # The railway signal that each kind of move works, and that signal's pedal relay.
-SIGNAL_OF = {"arrival": "home", "departure": "departure"}
-PEDAL_RELAY_OF = {"arrival": "P", "departure": "L"}
+SIGNAL_BY_MOVE = {"arrival": "home", "departure": "departure"}
+PEDAL_RELAY_BY_MOVE = {"arrival": "P", "departure": "L"}
 DIRECTIONS = ("left", "right")
 
 
@@ -73,7 +73,7 @@ def detection_required(points: Points) -> bool:
     return points.facing and not points.goods_only
 
 
-def positions(points: Points) -> tuple[str, ...]:
+def detected_positions(points: Points) -> tuple[str, ...]:
     """Return the positions in which these points are detected."""
     if points.scheme == "none":
         return ()
@@ -104,7 +104,7 @@ def detectors(station: Station) -> list[str]:
         names += platform_circuits(station, track)
     for route in station.levers.values():
         names.append(throat_circuit(station, route))
-        names.append(f"{route.line}.{SIGNAL_OF[route.move]}_pedal")
+        names.append(f"{route.line}.{SIGNAL_BY_MOVE[route.move]}_pedal")
     return list(dict.fromkeys(names))
 
 
@@ -127,7 +127,7 @@ def controls(station: Station) -> list[str]:
             names += _signal_names(name, "block_handle", "bell_key", "block_release")
     for name, points in station.points.items():
         if points.scheme != "S.96":
-            names += [f"{name}.key_{position}" for position in positions(points)]
+            names += [f"{name}.key_{position}" for position in detected_positions(points)]
     has_s96_points = any(points.scheme == "S.96" for points in station.points.values())
     if has_s96_points and not station.central_interlocking:
         names.append("Ts")
@@ -138,14 +138,14 @@ def resting_inputs(station: Station) -> dict[str, bool]:
     """Return every input of a station, with its level at rest: points normal, and keys in."""
     levels = dict.fromkeys(detectors(station), True) | dict.fromkeys(controls(station), False)
     for name, points in station.points.items():
-        for position in positions(points):
+        for position in detected_positions(points):
             levels[f"{name}.{position}"] = position == "normal"
     for zone in station.zones:
         levels[f"{zone}.key_in"] = True
         levels[f"{zone}.key_out"] = False
     if station.crossing and station.crossing.waits:
         levels["crossing.consent"] = False
-    return {ST + name: level for name, level in levels.items()}
+    return {STATION_PREFIX + name: level for name, level in levels.items()}
 
 
 def station_outputs(station: Station) -> tuple[str, ...]:
@@ -158,7 +158,7 @@ def station_outputs(station: Station) -> tuple[str, ...]:
         *_points_outputs(station),
         *_crossing_outputs(station),
     ]
-    return tuple(ST + name for name in dict.fromkeys(names))
+    return tuple(STATION_PREFIX + name for name in dict.fromkeys(names))
 
 
 def _lever_outputs(station: Station) -> Iterator[str]:
@@ -168,7 +168,9 @@ def _lever_outputs(station: Station) -> Iterator[str]:
             yield from _signal_names(lever, "cabin_free", "cabin_given")
         if station.cabins == "separate":
             yield from _signal_names(lever, "consent_free", "consent_given")
-        yield from _signal_names(route.line, SIGNAL_OF[route.move], PEDAL_RELAY_OF[route.move])
+        yield from _signal_names(
+            route.line, SIGNAL_BY_MOVE[route.move], PEDAL_RELAY_BY_MOVE[route.move]
+        )
 
 
 def _platform_outputs(station: Station) -> Iterator[str]:
@@ -199,12 +201,12 @@ def _block_outputs(station: Station) -> Iterator[str]:
 
 def _points_outputs(station: Station) -> Iterator[str]:
     for name, points in station.points.items():
-        for position in positions(points):
+        for position in detected_positions(points):
             yield f"{name}.D_{position}"
-        if positions(points):
+        if detected_positions(points):
             yield f"{name}.lamp"
         yield f"{name}.locked"
-    if any(positions(points) for points in station.points.values()):
+    if any(detected_positions(points) for points in station.points.values()):
         yield "St"
 
 

@@ -16,7 +16,7 @@ from splaut.design.layout import Layout, lay_out_track
 from splaut.design.timers import Timers, calculate_timers
 from splaut.models.names import (
     COMMON_INPUTS,
-    DETECTOR_OF,
+    DETECTOR_BY_CONTACT,
     LAMP_SENSORS,
     LIGHTS,
     LIMIT_SWITCHES,
@@ -93,7 +93,7 @@ class Design:
 def design_of(site: Site) -> Design:
     """Work out a site's design. Cached, because many parts ask for the same one."""
     figures = formulas.calculate_figures(site)
-    near_signal = bool(formulas.near_signal_because(site))
+    near_signal = bool(formulas.near_signal_reasons(site))
     layouts = {track: lay_out_track(site, track, figures) for track in site.track_names}
     checked_sides = formulas.checked_sides(site)
     proved_relays = () if site.proved_relays is None else site.proved_relays
@@ -121,7 +121,7 @@ def _detector_inputs(
     names = []
     for track, layout in layouts.items():
         for detector in (*layout.pedals_m, *layout.circuits_m):
-            for contact, worked_by in DETECTOR_OF.items():
+            for contact, worked_by in DETECTOR_BY_CONTACT.items():
                 if worked_by == detector and contact not in not_fitted:
                     names.append(f"{track}.{contact}")
     return tuple(names)
@@ -173,7 +173,7 @@ _OUTPUT_CHOICES = (
 )
 
 
-def lacking_in_a_controller(outputs: Collection[str]) -> Iterator[str]:
+def controller_output_mistakes(outputs: Collection[str]) -> Iterator[str]:
     """Yield each reason why the bench could not judge an external controller with these outputs."""
     for choice in _OUTPUT_CHOICES:
         ways = f"{' and '.join(choice.usual_outputs)}, or the single output {choice.single_output}"

@@ -4,11 +4,11 @@ docs/background/safety.md states the same bounds in words.
 """
 
 SLOWEST_KMH = 5
-FASTEST = 1.1
+TOP_SPEED_FACTOR = 1.1
 """The speed of the fastest train, as a multiple of the line speed."""
 SHORTEST_TRAIN_M = 10
 LONGEST_AXLE_GAP_M = 19
-LEAST_SPEED_KEPT = 0.75
+MIN_SPEED_SHARE = 0.75
 """The share of its speed that a train must keep if it brakes at the road."""
 STEADY_BEFORE_M = 5
 """A train may stop or brake as it likes until it is this far from the near release pedal."""
@@ -20,5 +20,5 @@ DAMPER_S = (0.1, 8)
 """The shortest and longest time for which a pedal's damper holds it down after a wheel."""
 BARRIER_S = (6, 10)
 """The shortest and longest time that a barrier takes to rise or fall."""
-LEAST_REST = 0.9
+MIN_REST_SHARE = 0.9
 """The release pedals' shortest rest, as a share of a train's time between them (PED-8)."""

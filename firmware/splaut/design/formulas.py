@@ -217,7 +217,7 @@ def train_can_wait_on_road(site: Site) -> bool:
     return site.signal_distance_m is not None and site.train_length_m > site.signal_distance_m
 
 
-def near_signal_because(site: Site) -> list[str]:
+def near_signal_reasons(site: Site) -> list[str]:
     """Return each reason why the crossing counts as near a main signal (DES-8), if it does."""
     command_m = command_distance(site).value
     beyond_m = site.signal_distance_m

@@ -139,7 +139,7 @@ def _bounds_for_pedals(design: Design) -> Iterator[Bound]:
     yield _upper_bound("release_rest_min_s", until_next_train_s - between_pedals_s, STAYS_CLOSED)
     yield _upper_bound("release_spacing_m", until_next_train_s / 2 * SLOWEST_M_S, STAYS_CLOSED)
 
-    min_spacing_m = envelope.LONGEST_AXLE_GAP_M / envelope.LEAST_SPEED_KEPT / envelope.LEAST_REST
+    min_spacing_m = envelope.LONGEST_AXLE_GAP_M / envelope.MIN_SPEED_SHARE / envelope.MIN_REST_SHARE
     yield _lower_bound("release_spacing_m", min_spacing_m, OPENS_UNDER_A_TRAIN)
 
     if site.startup_hold_s is not None and not design.has_cb2:
@@ -154,7 +154,7 @@ def _bounds_for_track_circuits(design: Design) -> Iterator[Bound]:
     """Yield the bounds for any site that has cb2, which some sites with pedals do."""
     site = design.site
     settings = site.settings
-    fastest_m_s = envelope.FASTEST * site.line_speed_kmh / 3.6 * site.scale.time
+    fastest_m_s = envelope.TOP_SPEED_FACTOR * site.line_speed_kmh / 3.6 * site.scale.time
     on_cb2_ms = 1000 * (settings.release_spacing_m + envelope.SHORTEST_TRAIN_M) / fastest_m_s
     yield _upper_bound(
         "input_drop_ms", floor(on_cb2_ms) - 1, "cb2 can miss a fast light engine (P5)"

@@ -20,7 +20,7 @@ class Timers:
     tem_a_ms: int
     longest_closure_ms: int
     """The longest closure that raises no alarm, however many trains pass (ALM-8)."""
-    least_warning_ms: int
+    min_warning_ms: int
     """The shortest warning that a train at Pl or cb2 may have given without an alarm (ALM-7)."""
     fastest_head_ms: int
     """The shortest time in which a real train could go between the release pedals (PED-9)."""
@@ -57,7 +57,7 @@ def calculate_timers(site: Site, figures: Figures) -> Timers:
         prewarning_ms=scaled_ms(figures.prewarning.value),
         tem_a_ms=scaled_ms(TEM_A_S),
         longest_closure_ms=scaled_ms(3 * TEM_A_S),
-        least_warning_ms=scaled_ms(warning_at_release_s(site)) - slack_ms,
+        min_warning_ms=scaled_ms(warning_at_release_s(site)) - slack_ms,
         fastest_head_ms=scaled_ms(head_time_s(site, 3 * site.line_speed_kmh)),
         slowest_head_ms=scaled_ms(head_time_s(site, SLOWEST_KMH)),
         tem_l_ms=scaled_ms(tem_l.value) if tem_l else 0,

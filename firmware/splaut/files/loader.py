@@ -5,7 +5,7 @@ into tables, and pydantic validates the tables. A line with bad syntax does not 
 step: its value is replaced by UNREADABLE, so that the rest of the file is still checked.
 
 Each of pydantic's errors is then reworded as "key: found X; allowed: Y". What is allowed comes
-from the model's JSON schema (see `schema.Shape`), so it cannot disagree with the validation.
+from the model's JSON schema (see `schema.SchemaNode`), so it cannot disagree with the validation.
 """
 
 import re
@@ -19,12 +19,12 @@ from pydantic_core import ErrorDetails
 
 from splaut.files.ambiguities import ambiguity_warnings
 from splaut.files.decoding import read_text
-from splaut.files.mistakes import InputError, advice
+from splaut.files.mistakes import InputError, unknown_name_advice
 from splaut.files.model import Model
-from splaut.files.schema import KeyPath, Shape, as_toml, format_key_path
+from splaut.files.schema import KeyPath, SchemaNode, as_toml, format_key_path
 from splaut.files.syntax_advice import NUMBER_WITH_COMMA, comma_advice
-from splaut.files.toml_text import UNREADABLE, parse
-from splaut.files.visible import Lines
+from splaut.files.toml_text import UNREADABLE, parse_toml
+from splaut.files.visible import EscapedLines
 from splaut.files.warn import warn_once
 
 MAX_MISTAKES = 50
@@ -56,7 +56,7 @@ def load_choosing_model(
 ) -> ModelT:
     """Load a file whose kind shows only in its keys, as the model that `choose_model` picks."""
     text, guessed_encoding = read_text(path)
-    tables, mistakes = parse(text)
+    tables, mistakes = parse_toml(text)
     if tables is None:
         raise _input_error(path, mistakes)
 
@@ -66,7 +66,7 @@ def load_choosing_model(
     try:
         loaded = model.model_validate(tables, context=context)
     except ValidationError as invalid:
-        mistakes += mistakes_of(invalid, model)
+        mistakes += explain_validation_errors(invalid, model)
     else:
         if not mistakes and not extra_mistakes:
             for warning in warnings:
@@ -83,14 +83,14 @@ def _input_error(path: Path, mistakes: list[str]) -> InputError:
     return InputError(*(f"{path}: {mistake}" for mistake in mistakes))
 
 
-def mistakes_of(invalid: ValidationError, model: type[Model]) -> list[str]:
+def explain_validation_errors(invalid: ValidationError, model: type[Model]) -> list[str]:
     """Reword pydantic's validation errors as messages for the file's writer."""
-    shape = Shape.of(model)
+    shape = SchemaNode.of(model)
     errors = invalid.errors()[: MAX_MISTAKES + 1]
     return [message for error in errors for message in _explain_error(error, shape)]
 
 
-def _explain_error(error: ErrorDetails, shape: Shape) -> list[str]:
+def _explain_error(error: ErrorDetails, shape: SchemaNode) -> list[str]:
     """Return the messages for one pydantic error. `shape` describes the whole file."""
     key_path = error["loc"]
     found = error["input"]
@@ -114,11 +114,11 @@ def _explain_error(error: ErrorDetails, shape: Shape) -> list[str]:
     return [prefix + reason for reason in _reasons_for_bad_value(error, shape)]
 
 
-def _reasons_for_bad_value(error: ErrorDetails, shape: Shape) -> list[str]:
+def _reasons_for_bad_value(error: ErrorDetails, shape: SchemaNode) -> list[str]:
     """Return why a value was rejected: a validator's own words, or else what is allowed."""
     found = error["input"]
     if error["type"] == "value_error":
-        return Lines.of(str(error["ctx"]["error"])).split("\n")
+        return EscapedLines.of(str(error["ctx"]["error"])).split("\n")
     if isinstance(found, str) and re.fullmatch(NUMBER_WITH_COMMA, found.strip()):
         return [f"{comma_advice(found.strip())}; leave out the quotes"]
     return [f"allowed: {shape.at(error['loc']).allowed}{_notation_hint(error['type'], found)}"]
@@ -138,7 +138,7 @@ def _notation_hint(error_type: str, found: object) -> str:
     return ""
 
 
-def _unknown_key_advice(key_path: KeyPath, shape: Shape) -> str:
+def _unknown_key_advice(key_path: KeyPath, shape: SchemaNode) -> str:
     """Name the table that a misplaced key belongs in, or else suggest the nearest known key."""
     key = str(key_path[-1])
     siblings = shape.at(key_path[:-1]).keys
@@ -147,4 +147,4 @@ def _unknown_key_advice(key_path: KeyPath, shape: Shape) -> str:
     for table_name, table_shape in siblings.items():
         if key in table_shape.keys:
             return f"it belongs under [{table_name}]"
-    return advice(key, siblings)
+    return unknown_name_advice(key, siblings)

@@ -5,9 +5,9 @@ from difflib import SequenceMatcher
 from heapq import nlargest
 from typing import Literal, NamedTuple
 
-from splaut.files.visible import Lines
+from splaut.files.visible import EscapedLines
 
-MOST_LISTED = 12
+MAX_NAMES_LISTED = 12
 MAX_SUGGESTIONS = 3
 # Similarity is on difflib's scale, where 1 is the same word.
 MIN_SIMILARITY = 0.6
@@ -19,7 +19,7 @@ class InputError(Exception):
     """Bad input from a user, with one line for each mistake. The message is safe to print."""
 
     def __init__(self, *mistakes: str) -> None:
-        super().__init__(Lines.of(*mistakes))
+        super().__init__(EscapedLines.of(*mistakes))
 
 
 class Problem(NamedTuple):
@@ -36,7 +36,7 @@ class _Match(NamedTuple):
     similarity: float
 
 
-def choose(word: str, options: Iterable[str]) -> str:
+def match_option(word: str, options: Iterable[str]) -> str:
     """Return the option that matches the word, ignoring letter case and stray spaces.
 
     Raise ValueError, with advice on what to write, if there is none.
@@ -46,10 +46,10 @@ def choose(word: str, options: Iterable[str]) -> str:
     for option in options:
         if option.casefold() == folded:
             return option
-    raise ValueError(advice(word, options))
+    raise ValueError(unknown_name_advice(word, options))
 
 
-def advice(word: str, options: Iterable[str]) -> str:
+def unknown_name_advice(word: str, options: Iterable[str]) -> str:
     """Return the "allowed: ...; did you mean ...?" text for a word that is none of the options."""
     options = list(dict.fromkeys(options))
     if not options:
@@ -59,7 +59,7 @@ def advice(word: str, options: Iterable[str]) -> str:
     threshold = max(MIN_SIMILARITY, matches[0].similarity - SIMILARITY_MARGIN)
     close_options = [match.option for match in matches if match.similarity >= threshold]
     parts = []
-    if len(options) <= MOST_LISTED:
+    if len(options) <= MAX_NAMES_LISTED:
         parts.append(f"allowed: {', '.join(options)}")
     elif not close_options:
         examples = _quote_alternatives([match.option for match in matches])
@@ -78,7 +78,7 @@ def _best_matches(word: str, options: list[str]) -> list[_Match]:
         return matcher.quick_ratio()
 
     # The true ratio is slow, and one file can hold thousands of unknown names.
-    shortlist = nlargest(MOST_LISTED, options, key=rough_similarity)
+    shortlist = nlargest(MAX_NAMES_LISTED, options, key=rough_similarity)
     matches = []
     for option in shortlist:
         matcher.set_seq1(option.casefold())

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, field_validator
 
-from splaut.files.mistakes import choose
+from splaut.files.mistakes import match_option
 
 
 def _validate_one_line_text(text: str) -> str:
@@ -42,7 +42,7 @@ class Model(BaseModel):
         annotation = cls.model_fields[str(info.field_name)].annotation
         for allowed_type in (annotation, *get_args(annotation)):
             if get_origin(allowed_type) is Literal and isinstance(value, str):
-                return choose(value, get_args(allowed_type))
+                return match_option(value, get_args(allowed_type))
             if allowed_type is int and _is_whole_float(value):
                 return int(value)
         if get_origin(annotation) is list and isinstance(value, dict):

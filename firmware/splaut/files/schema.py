@@ -38,7 +38,7 @@ def format_key_path(key_path: KeyPath) -> str:
 
 
 @dataclass(frozen=True)
-class Shape:
+class SchemaNode:
     """A node of a model's JSON schema: what one key, table or whole file may hold."""
 
     node: dict[str, Any]
@@ -46,23 +46,23 @@ class Shape:
     """The schema's named models, which a node may refer to."""
 
     @staticmethod
-    def of(model: type[Model]) -> "Shape":
+    def of(model: type[Model]) -> "SchemaNode":
         """Return the root of a model's schema."""
         schema = model.model_json_schema()
-        return Shape(schema, schema.get("$defs", {}))
+        return SchemaNode(schema, schema.get("$defs", {}))
 
     @property
-    def keys(self) -> dict[str, "Shape"]:
+    def keys(self) -> dict[str, "SchemaNode"]:
         """The shape of each key of this table. Empty for anything but a table with fixed keys."""
         return {key: self._child(node) for key, node in self.node.get("properties", {}).items()}
 
     @property
-    def item(self) -> "Shape | None":
+    def item(self) -> "SchemaNode | None":
         """The shape of a list's items, or of the values of a table with free keys."""
         node = self.node.get("items", self.node.get("additionalProperties"))
         return self._child(node) if isinstance(node, dict) else None
 
-    def at(self, key_path: Iterable[str | int]) -> "Shape":
+    def at(self, key_path: Iterable[str | int]) -> "SchemaNode":
         """Return the shape that a key path leads to. A step that leads nowhere is skipped."""
         shape = self
         for step in key_path:
@@ -92,10 +92,10 @@ class Shape:
                 return f"a list of up to {node['maxItems']}"
         return "a table"
 
-    def _child(self, node: dict[str, Any]) -> "Shape":
+    def _child(self, node: dict[str, Any]) -> "SchemaNode":
         """Return the shape of a child node, merged with the named model that it refers to."""
         # An optional key is "any of" its real type and null.
         real_type = node.get("anyOf", [node])[0]
         model_name = real_type.get("$ref", "").rpartition("/")[2]
         definition = self.definitions.get(model_name, {})
-        return Shape({**definition, **real_type, **node}, self.definitions)
+        return SchemaNode({**definition, **real_type, **node}, self.definitions)

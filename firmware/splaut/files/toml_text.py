@@ -44,7 +44,7 @@ class ParsedToml(NamedTuple):
     mistakes: list[str]
 
 
-def parse(text: str) -> ParsedToml:
+def parse_toml(text: str) -> ParsedToml:
     """Parse TOML, carrying on past each line with a syntax mistake where that is possible."""
     if mistake := _find_exceeded_limit(text):
         return ParsedToml(None, [mistake])

@@ -102,7 +102,7 @@ class Broker:
             self._published[topic] = payload
             self._client.publish(topic, payload, retain=True)
 
-    def tend(self) -> str | None:
+    def maintain_connection(self) -> str | None:
         """Republish after a reconnection, and ping when it is due. Call this at every scan.
 
         Return a log message if the broker has gone down or come back.
@@ -117,7 +117,7 @@ class Broker:
             self._ping()
         return self._status_change_message()
 
-    def leave(self, last_payloads: dict[str, str]) -> bool:
+    def publish_final_payloads(self, last_payloads: dict[str, str]) -> bool:
         """Publish the final payloads, wait, and return whether the broker acknowledged them all."""
         self._published |= last_payloads
         deadline_s = time.monotonic() + TIMEOUT_S

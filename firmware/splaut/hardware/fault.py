@@ -14,7 +14,7 @@ class HardwareFault(Exception):
     """The outputs that did not read back as de-energised afterwards. None until they are read."""
 
     @property
-    def last_words(self) -> str:
+    def exit_message(self) -> str:
         """The message to exit with: the fault, and whether the outputs were left safe."""
         if self.unsafe_outputs is None:
             return f"{self}. Stopped"
@@ -33,7 +33,7 @@ class UnreachableFault(HardwareFault):
 
 
 @contextmanager
-def using(action: str) -> Iterator[None]:
+def raising_hardware_fault(action: str) -> Iterator[None]:
     """Turn an `OSError` raised inside the block into a `HardwareFault` that names the action."""
     try:
         yield

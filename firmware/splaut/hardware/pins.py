@@ -16,7 +16,7 @@ from contextlib import ExitStack, suppress
 from typing import Self
 
 from splaut.files.mistakes import InputError
-from splaut.hardware.back_ends import load_back_end, mistakes_in
+from splaut.hardware.back_ends import back_end_mistakes, load_back_end
 from splaut.hardware.back_ends.chip import Chip, KernelEdge, NamedWire, Wires
 from splaut.hardware.fault import HardwareFault
 from splaut.models.wiring import Wiring
@@ -27,7 +27,7 @@ _LOG = logging.getLogger(__name__)
 class Pins:
     """A context manager that claims every output of a wiring, and the inputs that are named.
 
-    With `keep_edges`, chips that timestamp their edges keep them for `take_edges`. `say` is given
+    With `keep_edges`, chips that timestamp their edges keep them for `take_edges`. `log` is given
     log messages, such as that a module missed a reply.
     """
 
@@ -36,9 +36,9 @@ class Pins:
         wiring: Wiring,
         inputs: Iterable[str],
         keep_edges: bool = False,
-        say: Callable[[str], None] = _LOG.warning,
+        log: Callable[[str], None] = _LOG.warning,
     ) -> None:
-        if mistakes := mistakes_in(wiring):
+        if mistakes := back_end_mistakes(wiring):
             raise InputError(*mistakes)
 
         sensors = wiring.sensors
@@ -51,8 +51,8 @@ class Pins:
             else:
                 self._fixed_inputs[name] = sensor.fixed
 
-        self.chips = _create_chips(wiring, wires, say)
-        self.times_edges = all(chip.times_edges for chip in self.chips)
+        self.chips = _create_chips(wiring, wires, log)
+        self.has_edge_timestamps = all(chip.has_edge_timestamps for chip in self.chips)
         """Whether the kernel timestamps the edges of every input."""
         self.filenos: list[int] = []
         """File descriptors that become readable when an input changes."""

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from splaut.files.mistakes import InputError, Problem
-from splaut.hardware.fault import using
+from splaut.hardware.fault import raising_hardware_fault
 from splaut.models.wires import HEADER, HEADER_LABELS, Servo
 from splaut.models.wiring import Wiring
 
@@ -69,12 +69,12 @@ class PwmServo:
         with suppress(OSError):
             self._write_attribute("enable", 0)
 
-    def follow(self, angle_deg: float) -> None:
+    def move_to_angle(self, angle_deg: float) -> None:
         """Move the servo to a barrier's angle, from 0 for flat to 90 for upright."""
         travel_us = self._servo.up_us - self._servo.down_us
         pulse_us = round(self._servo.down_us + travel_us * angle_deg / FULL_TRAVEL_DEG)
         if pulse_us != self._pulse_us:
-            with using(f"move servo {self._name}"):
+            with raising_hardware_fault(f"move servo {self._name}"):
                 self._write_attribute("duty_cycle", pulse_us * NS_PER_US)
             self._pulse_us = pulse_us
 

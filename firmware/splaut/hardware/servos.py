@@ -124,7 +124,7 @@ class _ServoMover:
     def _move_servos(self, barriers: Mapping[str, Barrier]) -> None:
         for name in self._working_servos.keys() & barriers.keys():
             try:
-                self._working_servos[name].follow(barriers[name].angle_deg)
+                self._working_servos[name].move_to_angle(barriers[name].angle_deg)
             except HardwareFault as fault:  # carry on, since the other servo must still come down
                 if self.fault is None:
                     self.fault = fault

@@ -1,6 +1,6 @@
 """The input filter (INP-1 and INP-2): inputs start false, and a change counts once it has lasted.
 
-`InputFilter` debounces the inputs. `Sensing` adds what the crossing and the station need when a
+`InputFilter` debounces the inputs. `InputReplay` adds what the crossing and the station need when a
 scan comes late: it goes through every filtered change and every deadline since the last scan, each
 at its own time, so that trains are timed as they really passed.
 """
@@ -41,7 +41,7 @@ class InputFilter:
             del self._change_due_ms[name]
 
 
-class Sensing:
+class InputReplay:
     """Replays filtered input changes and deadlines to the logic, each at the time it happened."""
 
     def __init__(self, inputs: tuple[str, ...], settings: Settings) -> None:

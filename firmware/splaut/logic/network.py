@@ -43,7 +43,7 @@ class Network:
         """Pickle the fields alone, since the compiled functions cannot be pickled."""
         return Network, (self.kind, self.name, self.parts, self.rule, self.meaning, self.overrides)
 
-    def by(self, rule: str) -> "Network":
+    def with_rule(self, rule: str) -> "Network":
         """Return a copy that is labelled with a rule of the manual."""
         return replace(self, rule=rule)
 
@@ -161,7 +161,7 @@ class Circuit(NamedTuple):
     network: Network
     device: Literal["relay", "lamp", "bell"] = "relay"
 
-    def holding_down(self, levels: Mapping[str, bool]) -> Iterator[Network]:
+    def blocking_contacts(self, levels: Mapping[str, bool]) -> Iterator[Network]:
         """Yield the open contacts that keep this relay from picking."""
         return self._open_contacts(self.network, levels)
 
@@ -170,7 +170,7 @@ class Circuit(NamedTuple):
         network = self.network
         if network.rule:  # wrapped, so that the circuit's rule does not replace the network's
             network = Network("series", parts=(network,))
-        return network.by(self.rule).as_data() | {"device": self.device}
+        return network.with_rule(self.rule).as_data() | {"device": self.device}
 
     def _open_contacts(self, network: Network, levels: Mapping[str, bool]) -> Iterator[Network]:
         if self._is_holding_branch(network) or network.overrides or network.is_closed(levels):

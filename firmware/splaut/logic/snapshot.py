@@ -49,7 +49,9 @@ class Snapshot:
     """The time left until a timer moves each contact, by the contact's name."""
 
     @classmethod
-    def of(cls, t_ms: int, inputs: Mapping[str, bool], scan: Scan, logic: Timed | None) -> Self:
+    def from_scan(
+        cls, t_ms: int, inputs: Mapping[str, bool], scan: Scan, logic: Timed | None
+    ) -> Self:
         """Build the snapshot of one scan. The timers come from `logic`, if there is one."""
         return cls(
             t_ms=t_ms,

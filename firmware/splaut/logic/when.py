@@ -14,7 +14,7 @@ import re
 from collections import deque
 from collections.abc import Collection, Iterable, Mapping
 
-from splaut.files.mistakes import choose
+from splaut.files.mistakes import match_option
 from splaut.logic.network import Network, back, front, parallel, series
 
 MAX_BRACKET_DEPTH = 20
@@ -34,7 +34,7 @@ class OwnOutputs:
         signals = list(signals)
         for name, expression in whens.items():
             try:
-                self.networks[name] = parse(expression, [*signals, *self.networks])
+                self.networks[name] = parse_when(expression, [*signals, *self.networks])
             except ValueError as error:
                 self.mistakes[name] = str(error)
 
@@ -48,7 +48,7 @@ class OwnOutputs:
         return {name: levels[name] for name in self.networks}
 
 
-def parse(text: str, signals: Collection[str]) -> Network:
+def parse_when(text: str, signals: Collection[str]) -> Network:
     """Parse a `when` expression over these signals into a contact network, or raise ValueError.
 
     `not` binds more tightly than `and`, and that more tightly than `or`.
@@ -106,7 +106,7 @@ class _WhenParser:
             raise self._syntax_error('a signal, "not" or "("')
         self._tokens.popleft()
         try:
-            return choose(token, self._signals)
+            return match_option(token, self._signals)
         except ValueError as error:
             quoted = token[:_MAX_QUOTED_CHARS]
             raise ValueError(f'there is no signal "{quoted}" here; {error}') from None

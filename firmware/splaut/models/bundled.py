@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from splaut.files.mistakes import InputError, advice
+from splaut.files.mistakes import InputError, unknown_name_advice
 
 _PACKAGE = Path(__file__).parent.parent
 # A wheel carries hw_config inside the package; a clone has it at the top.
@@ -48,4 +48,6 @@ def find(name: str, folder: Path, beside: Path = Path()) -> Path:
             raise InputError(f"{name}: that is a bundled {kind}; allowed here: {', '.join(names)}")
     if is_folder:
         raise InputError(f"{name}: this is a folder, not a file")
-    raise InputError(f"{name}: no such file, nor a bundled name; {advice(path.stem, names)}")
+    raise InputError(
+        f"{name}: no such file, nor a bundled name; {unknown_name_advice(path.stem, names)}"
+    )

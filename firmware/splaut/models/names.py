@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from splaut.models.site import KEYS, PROVABLE_RELAYS, SIDES, TRACKS
 
-ST = "st."
+STATION_PREFIX = "st."
 """The prefix of a station's signals, which lets one wiring or scenario hold a crossing's too."""
 
 BARRIERS = ("a", "b")
@@ -41,7 +41,7 @@ POST_INPUTS = ("acknowledge", "reset")
 POST_LAMPS = ("link", "All_a", "All_b", "All_c", "Pr", "bell")
 
 # The pedal or circuit that works each contact. Neither name includes the track.
-DETECTOR_OF = {
+DETECTOR_BY_CONTACT = {
     **{name: name for name in ("pa", "pc1", "pc2", "pl1", "pl2", "cba", "cb2")},
     **{f"pc{side}_check": f"pc{side}" for side in SIDES},
     **{f"{circuit}_{relay}": circuit for circuit in ("cb1", "cb3") for relay in ("i", "ii")},
@@ -75,7 +75,7 @@ def post_outputs(keys: Iterable[str]) -> tuple[str, ...]:
 _TRACKSIDE_INPUTS = tuple(
     f"{track}.{contact}"
     for track in _ALL_TRACKS
-    for contact in (*DETECTOR_OF, *_RAILWAY_SIGNAL_CONTACTS)
+    for contact in (*DETECTOR_BY_CONTACT, *_RAILWAY_SIGNAL_CONTACTS)
 )
 # The inputs that the firmware simulates for each name in a wiring's `stand_ins`.
 STAND_IN_GROUPS = {
@@ -163,7 +163,7 @@ class TrackSignal(NamedTuple):
 def _list_track_signals() -> dict[str, TrackSignal]:
     """Return the parts of every name that belongs to a track, by that name."""
     # A device is listed under its own name too, since reasons and alarms name `odd.cb1`.
-    device_by_contact = {device: device for device in KIND_OF_DEVICE} | DETECTOR_OF
+    device_by_contact = {device: device for device in KIND_OF_DEVICE} | DETECTOR_BY_CONTACT
     return {
         f"{track}.{contact}": TrackSignal(track, device, contact, KIND_OF_DEVICE[device])
         for track in _ALL_TRACKS
@@ -196,11 +196,11 @@ def detector_of(contact: str) -> str:
 
 
 def is_station_signal(name: str) -> bool:
-    return name.startswith(ST)
+    return name.startswith(STATION_PREFIX)
 
 
 def without_station_prefix(name: str) -> str:
-    return name.removeprefix(ST)
+    return name.removeprefix(STATION_PREFIX)
 
 
 def contacts_of(detector: str, inputs: Iterable[str]) -> list[str]:
@@ -208,7 +208,7 @@ def contacts_of(detector: str, inputs: Iterable[str]) -> list[str]:
     return [name for name in inputs if detector_of(name) == detector]
 
 
-def group_of(name: str) -> str | None:
+def stand_in_group_of(name: str) -> str | None:
     """Return the group of stand-ins that can simulate this input, or None if none can."""
     for group, inputs in STAND_IN_GROUPS.items():
         if name in inputs:
@@ -216,7 +216,7 @@ def group_of(name: str) -> str | None:
     return None
 
 
-def is_optional(name: str) -> bool:
+def is_optional_input(name: str) -> bool:
     """Return whether a wiring or recording may lack this input, as older ones do.
 
     A missing input reads false, which means that it is not in use.

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from splaut.files.mistakes import choose
+from splaut.files.mistakes import match_option
 from splaut.files.model import Model, Text
 
 Key = Literal["A", "B", "C", "D", "E", "F", "G", "H"]
@@ -16,10 +16,10 @@ DAY_MARK = "day"
 TRACKS = ("odd", "even", "odd2", "even2")
 PROVABLE_RELAYS = ("V", "MS", "MA", "MC", "MCh", "Ch", "Sn")
 
-ProvableRelay = Annotated[str, AfterValidator(lambda name: choose(name, PROVABLE_RELAYS))]
+ProvableRelay = Annotated[str, AfterValidator(lambda name: match_option(name, PROVABLE_RELAYS))]
 
 
-def is_even(track: str) -> bool:
+def is_even_track(track: str) -> bool:
     """Return whether a track is `even` or `even2`.
 
     Legal trains run the other way on these, so their side 1 is side 2 of the other tracks.
@@ -368,7 +368,7 @@ class Site(Model):
 
     def station(self, side: int, track: str = "main") -> NearbyStation:
         """Return the nearby station on one side of a track. Side 1 of `even` is side 2 of `odd`."""
-        if is_even(track):
+        if is_even_track(track):
             return self.station_2 if side == 1 else self.station_1
         return self.station_1 if side == 1 else self.station_2
 

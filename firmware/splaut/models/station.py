@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from splaut.files.mistakes import choose
+from splaut.files.mistakes import match_option
 from splaut.files.model import Model, Text
-from splaut.files.visible import Lines
+from splaut.files.visible import EscapedLines
 
 MAX_OF_A_KIND = 64
 MAX_NAME_CHARS = 16
@@ -31,7 +31,7 @@ def _validate_name(name: str) -> str:
 
 
 Name = Annotated[str, AfterValidator(_validate_name)]
-Position = Annotated[str, AfterValidator(lambda word: choose(word, ("normal", "reverse")))]
+Position = Annotated[str, AfterValidator(lambda word: match_option(word, ("normal", "reverse")))]
 _ZONES_FIELD: Any = Field(
     [], max_length=MAX_OF_A_KIND, description="The catenary zones that it runs through"
 )
@@ -208,7 +208,7 @@ class Station(Model):
     @model_validator(mode="after")
     def _check_tables_against_each_other(self) -> Self:
         if mistakes := [*self._duplicate_name_mistakes(), *self._lever_mistakes()]:
-            raise ValueError(Lines.of(*mistakes))
+            raise ValueError(EscapedLines.of(*mistakes))
         return self
 
     def _duplicate_name_mistakes(self) -> Iterator[str]:
@@ -263,14 +263,14 @@ class _NameResolver:
     def raise_mistakes(self) -> None:
         """Raise ValueError with a line for each mistake, if any was found."""
         if self._mistakes:
-            raise ValueError(Lines.of(*self._mistakes))
+            raise ValueError(EscapedLines.of(*self._mistakes))
 
     def _resolve_name(self, name: str, field: str, key_path: str) -> str:
         """Return a name as that field of the station spells it. Note a mistake if it is unknown."""
         if field not in self._station_fields:  # the field is invalid, and has been reported
             return name
         try:
-            return choose(name, self._station_fields[field])
+            return match_option(name, self._station_fields[field])
         except ValueError as error:
             self._mistakes.append(f'{key_path}: found "{name[:80]}"; {error}')
             return name

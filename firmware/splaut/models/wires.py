@@ -167,7 +167,7 @@ def address_kind(wire: Input | Output, modules: Collection[str]) -> str:
     return "pin"
 
 
-def place_of(wire: Input | Output) -> str:
+def describe_address(wire: Input | Output) -> str:
     """Describe a signal's address for a message, such as "line 17 of header"."""
     return f"topic {wire.topic}" if wire.topic else f"line {wire.line} of {wire.chip}"
 

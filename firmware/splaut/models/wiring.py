@@ -23,9 +23,9 @@ from pydantic import (
     model_validator,
 )
 
-from splaut.files.mistakes import choose
+from splaut.files.mistakes import match_option
 from splaut.files.model import Model, Text
-from splaut.files.visible import Lines, visible
+from splaut.files.visible import EscapedLines, escape_unprintable
 from splaut.models.buses import ModbusModule, MqttSettings
 from splaut.models.names import (
     BARRIERS,
@@ -34,8 +34,8 @@ from splaut.models.names import (
     LIGHTS,
     LOWER,
     STAND_IN_GROUPS,
-    group_of,
     is_station_signal,
+    stand_in_group_of,
 )
 from splaut.models.wires import (
     HEADER,
@@ -44,11 +44,11 @@ from splaut.models.wires import (
     Output,
     Servo,
     address_kind,
-    place_of,
+    describe_address,
     validate_address_keys,
 )
 
-INNER = ".inner"
+INNER_SENSOR_SUFFIX = ".inner"
 """The suffix that turns an input's name into the name of its second, inner sensor."""
 
 
@@ -66,7 +66,7 @@ class _CustomOutputName(str):
 def _match_key(key: str, options: Iterable[str], noun: str, hint: str = "") -> str:
     """Return the option that a key matches, or raise ValueError with "unknown <noun>; ..."."""
     try:
-        return choose(key, options)
+        return match_option(key, options)
     except ValueError as error:
         message = f"unknown {noun}; {error}"
     if hint:
@@ -82,7 +82,7 @@ def _validate_custom_output_name(name: str, is_tester: bool) -> str:
         raise ValueError("allowed: a letter, and then up to 39 letters, digits, _ and .")
     if not is_station_signal(name.casefold()):
         try:
-            known_signal = choose(name, EVERY_INPUT + EVERY_OUTPUT)
+            known_signal = match_option(name, EVERY_INPUT + EVERY_OUTPUT)
         except ValueError:
             return name
         if is_tester and known_signal in EVERY_INPUT:
@@ -107,7 +107,7 @@ def _validate_signal_name(
     if is_station_signal(name.casefold()):
         station: StationSignals | None = info.context
         if station is None:  # a station's signals cannot be checked without the station
-            return visible(name)
+            return escape_unprintable(name)
         return _match_key(name, station.inputs if is_firmware_input else station.outputs, "signal")
 
     if is_firmware_input:
@@ -145,14 +145,14 @@ def _validate_module_name(name: str) -> str:
 SignalName = Annotated[str, WrapValidator(_validate_signal_name)]
 ModuleName = Annotated[str, AfterValidator(_validate_module_name)]
 BarrierName = Annotated[str, AfterValidator(lambda name: _match_key(name, BARRIERS, "barrier"))]
-StandInGroup = Annotated[str, AfterValidator(lambda name: choose(name, STAND_IN_GROUPS))]
+StandInGroup = Annotated[str, AfterValidator(lambda name: match_option(name, STAND_IN_GROUPS))]
 
 
 class TesterSettings(Model):
     """The `[tester]` table, in the wiring of a computer that tests a controller from outside."""
 
     site: str = Field(description="The site that the controller under test is made for")
-    port: Annotated[str, AfterValidator(visible)] | None = Field(
+    port: Annotated[str, AfterValidator(escape_unprintable)] | None = Field(
         None, description="The serial port that is joined to a splaut firmware's, if there is one"
     )
     resolution_ms: int = Field(
@@ -219,7 +219,7 @@ class Wiring(Model):
         """Key each entry by its signal's full name, and reject a signal that is given twice."""
         if not isinstance(table, dict):
             return table
-        entries = entries_of(table)
+        entries = flatten_signal_entries(table)
         counts = Counter(name.strip().casefold() for name, _ in entries)
         if duplicates := [name for name, count in counts.items() if count > 1]:
             raise ValueError(f"given twice: {', '.join(duplicates)}")
@@ -236,7 +236,7 @@ class Wiring(Model):
         if self.any_station and self.factory != "mock":
             mistakes.append('any_station is allowed only with factory = "mock"')
         if mistakes:
-            raise ValueError(Lines.of(*mistakes))
+            raise ValueError(EscapedLines.of(*mistakes))
         return self
 
     def _shared_address_mistakes(self) -> Iterator[str]:
@@ -249,7 +249,7 @@ class Wiring(Model):
             # A module numbers its discrete inputs apart from its coils.
             module = self.modbus.get(wire.chip)
             is_discrete_input = is_input and module is not None and module.read == "inputs"
-            names_by_address[place_of(wire), is_discrete_input].append(name)
+            names_by_address[describe_address(wire), is_discrete_input].append(name)
         for (address, _), names in names_by_address.items():
             if len(names) > 1:
                 message = f"{' and '.join(names)}: all on {address}; give each its own"
@@ -270,7 +270,9 @@ class Wiring(Model):
         same_as = self.inputs[name].same_as
         if same_as is None:
             return name
-        return choose(same_as, (other for other, wire in self.inputs.items() if wire.has_address))
+        return match_option(
+            same_as, (other for other, wire in self.inputs.items() if wire.has_address)
+        )
 
     @property
     def is_mock(self) -> bool:
@@ -293,20 +295,22 @@ class Wiring(Model):
         )
 
     @property
-    def whens(self) -> dict[str, str]:
+    def when_expressions(self) -> dict[str, str]:
         """The `when` expression of each output that has one, by the output's name."""
         return {name: wire.when for name, wire in self.outputs.items() if wire.when}
 
-    def stands_in(self, name: str) -> bool:
+    def is_stand_in(self, name: str) -> bool:
         """Return whether an input is simulated: it is not wired, and its group is a stand-in."""
-        return name not in self.inputs and group_of(name) in self.stand_ins
+        return name not in self.inputs and stand_in_group_of(name) in self.stand_ins
 
     @property
     def sensors(self) -> dict[str, Input]:
         """All that the pins report, by name: each fixed or wired input, and each inner sensor."""
         main_sensors = {name: wire for name, wire in self.inputs.items() if wire.same_as is None}
         inner_sensors = {
-            name + INNER: wire.model_copy(update={"line": wire.inner_line, "inner_line": None})
+            name + INNER_SENSOR_SUFFIX: wire.model_copy(
+                update={"line": wire.inner_line, "inner_line": None}
+            )
             for name, wire in main_sensors.items()
             if wire.inner_line is not None
         }
@@ -316,7 +320,9 @@ class Wiring(Model):
         """Return the sensors that these inputs are read from, by name."""
         sources = {self.source_of(name) for name in inputs if name in self.inputs}
         return {
-            name: wire for name, wire in self.sensors.items() if name.removesuffix(INNER) in sources
+            name: wire
+            for name, wire in self.sensors.items()
+            if name.removesuffix(INNER_SENSOR_SUFFIX) in sources
         }
 
     @property
@@ -326,7 +332,7 @@ class Wiring(Model):
         return [*inputs, *self.outputs.items()]
 
 
-def entries_of(table: dict[str, Any]) -> list[tuple[str, Any]]:
+def flatten_signal_entries(table: dict[str, Any]) -> list[tuple[str, Any]]:
     """Return the full name and raw entry of each signal in an `[inputs]` or `[outputs]` table.
 
     TOML reads an unquoted `odd.pc1` as a table within a table, so such names are joined again.
@@ -334,7 +340,9 @@ def entries_of(table: dict[str, Any]) -> list[tuple[str, Any]]:
     entries: list[tuple[str, Any]] = []
     for name, entry in table.items():
         if _holds_only_tables(entry):
-            entries += entries_of({f"{name}.{key}": inner for key, inner in entry.items()})
+            entries += flatten_signal_entries(
+                {f"{name}.{key}": inner for key, inner in entry.items()}
+            )
         else:
             entries.append((name, entry))
     return entries

@@ -6,7 +6,7 @@ arriving. Lamps b and c simply follow the status. Lamp a is latched by the state
 once it is out, it stays out until it is reset. The bell rings for each new alarm, until that alarm
 ends or is acknowledged.
 
-`Lamps.step` works out the contacts, and the circuits of `circuits_of_post` then light the lamps.
+`Lamps.step` works out the contacts, and the circuits of `post_circuits` then light the lamps.
 Those circuits are of our own drawing.
 """
 
@@ -25,7 +25,7 @@ BELL_ALARMS = ("line", "key", "a", "b", "c")
 """What rings the bell: a cut line, a shared key, and the crossing's three alarms."""
 
 
-def circuits_of_post(keys: Iterable[str]) -> Circuits:
+def post_circuits(keys: Iterable[str]) -> Circuits:
     """Build the circuits of each crossing's lamps and bell, and of the bell that they all share."""
     circuits: list[Circuit] = []
     for key in keys:
@@ -37,7 +37,7 @@ def circuits_of_post(keys: Iterable[str]) -> Circuits:
 
 def _lamp_and_bell_circuits(key: str) -> Iterator[Circuit]:
     """Yield the circuits of the crossing that has this key."""
-    one_answer = back(f"{key}.key_shared").by("PST-7 A")
+    one_answer = back(f"{key}.key_shared").with_rule("PST-7 A")
     heard = series(front(f"{key}.heard"), back(f"{key}.line_cut"), one_answer)
     yield Circuit(f"{key}.link", "PST-5 A", heard, "lamp")
 
@@ -45,7 +45,7 @@ def _lamp_and_bell_circuits(key: str) -> Iterator[Circuit]:
     yield Circuit(f"{key}.Pr", "PST-2 C", series(link, front(f"{key}.line_b_attended")), "lamp")
     yield Circuit(f"{key}.All_a", "PST-3 A", front(f"{key}.a_latch"), "lamp")
     yield Circuit(f"{key}.All_b", "PST-1 C", series(link, front(f"{key}.line_b_supply")), "lamp")
-    unattended = back(f"{key}.Pr").by("PST-2 C")
+    unattended = back(f"{key}.Pr").with_rule("PST-2 C")
     line_c = series(link, front(f"{key}.line_c"), unattended)
     yield Circuit(f"{key}.All_c", "PST-1 C", line_c, "lamp")
 
@@ -84,9 +84,9 @@ class Lamps(Unit):
     state: LampAState = LampAState.WAITING
     status: Status | None = None
     """The last valid status, however old."""
-    cut: bool = False
+    is_line_cut: bool = False
     """Whether the line counts as cut, because no status has come for too long (PST-5)."""
-    silence: Timer = field(init=False)
+    silence_timer: Timer = field(init=False)
     """Runs from the last valid status."""
     key_shared: SlowDrop = field(init=False)
     """Up while two crossings have lately answered to this key (PST-7)."""
@@ -97,17 +97,17 @@ class Lamps(Unit):
     """The levels of the lamps and their contacts, by names that begin with the key."""
 
     def __post_init__(self) -> None:
-        self.silence = Timer(f"{self.key}.silence", contact=f"{self.key}.line_cut")
+        self.silence_timer = Timer(f"{self.key}.silence", contact=f"{self.key}.line_cut")
         key_shared = f"{self.key}.key_shared"
         self.key_shared = SlowDrop(Timer(key_shared, contact=key_shared))
 
     @property
-    def fresh(self) -> Status | None:
+    def trusted_status(self) -> Status | None:
         """The last status, or None while the link lamp is out and so it cannot be believed."""
         return self.status if self.levels.get(f"{self.key}.link") else None
 
     @property
-    def shown(self) -> dict[str, bool]:
+    def lamp_levels(self) -> dict[str, bool]:
         """The level of each lamp and of the bell, by its name without the key."""
         return {lamp: self.levels.get(f"{self.key}.{lamp}", False) for lamp in POST_LAMPS}
 
@@ -116,9 +116,9 @@ class Lamps(Unit):
         """The causes of alarm to display. A fault of the link hides the crossing's own."""
         if self.key_shared.up:
             return (Cause.KEY_SHARED,)
-        if self.cut and self.secrets_differ:
+        if self.is_line_cut and self.secrets_differ:
             return (Cause.LINE_CUT, Cause.SECRETS_DIFFER)
-        if self.cut:
+        if self.is_line_cut:
             return (Cause.LINE_CUT,)
         if self.status is None:
             return ()
@@ -152,8 +152,8 @@ class Lamps(Unit):
         if isinstance(news, Status):
             self.status = news
             self.secrets_differ = False
-            self.silence.restart()
-        self.cut = self.silence.run(clock, True, self.cut_after_ms)
+            self.silence_timer.restart()
+        self.is_line_cut = self.silence_timer.run(clock, True, self.cut_after_ms)
 
     def _work_unlatched_lamps(self) -> None:
         """Update the lamps that simply follow the status: link, Pr, b and c."""
@@ -161,7 +161,7 @@ class Lamps(Unit):
         line_c = self.status.line_c if self.status else None
         contacts = {
             "heard": self.status is not None,
-            "line_cut": self.cut,
+            "line_cut": self.is_line_cut,
             "key_shared": self.key_shared.up,
             "line_b_supply": line_b is LineB.SUPPLY_GOOD,
             "line_b_attended": line_b is LineB.ATTENDED,
@@ -171,7 +171,7 @@ class Lamps(Unit):
 
     def _step_latch(self, has_new_drop: bool, reset: bool) -> None:
         """Run the state machine of lamp a until it settles (PST-3)."""
-        status = self.fresh
+        status = self.trusted_status
         is_attended = self.levels[f"{self.key}.Pr"]
         is_line_a_good = status is not None and status.line_a and not has_new_drop
         facts = {
@@ -188,7 +188,7 @@ class Lamps(Unit):
         """Update which alarms are present, and which of them still ring the bell (PST-4)."""
         alarms = self._find_alarms()
         new_alarms = alarms - self.present_alarms
-        if has_new_drop and self.fresh is not None:
+        if has_new_drop and self.trusted_status is not None:
             new_alarms.add("a")  # it rings again, even if lamp a was already out
         if acknowledge:
             self.unacknowledged_alarms = set()
@@ -198,13 +198,13 @@ class Lamps(Unit):
     def _find_alarms(self) -> set[str]:
         """Return those of `BELL_ALARMS` that are present now."""
         alarms = set()
-        if self.cut:
+        if self.is_line_cut:
             alarms.add("line")
         if self.key_shared.up:
             alarms.add("key")
         if self.state is LampAState.OUT:
             alarms.add("a")
-        status = self.fresh
+        status = self.trusted_status
         if status is not None and self.state is not LampAState.ATTENDED:
             if status.line_b is LineB.DEAD:
                 alarms.add("b")

@@ -9,7 +9,7 @@ from splaut.logic.scan import News, Scan, Status
 from splaut.logic.timing import Clock, Edge, Unit
 from splaut.models.names import POST_INPUTS, post_outputs
 from splaut.models.site import Settings
-from splaut.post.lamps import LampAState, Lamps, circuits_of_post
+from splaut.post.lamps import LampAState, Lamps, post_circuits
 
 CUT_AFTER_MS = 1500
 """How long a crossing may give no valid status, before its line counts as cut (PST-5)."""
@@ -21,7 +21,7 @@ class Post(Unit):
     def __init__(self, keys: Sequence[str], cut_after_ms: int = CUT_AFTER_MS) -> None:
         self.inputs: tuple[str, ...] = POST_INPUTS
         self.outputs = post_outputs(keys)
-        self._circuits = circuits_of_post(keys)
+        self._circuits = post_circuits(keys)
         self.lamps = {key: Lamps(self._circuits, key, cut_after_ms) for key in keys}
         defaults = Settings()
         self._filter = InputFilter(POST_INPUTS, defaults.input_drop_ms, defaults.input_pick_ms)
@@ -66,7 +66,7 @@ class Post(Unit):
 
 def _alarm_between_polls(lamps: Lamps, previous_status: Status | None) -> Alarm | None:
     """Return the alarm that has put lamp a out, if it came and went between two statuses."""
-    status = lamps.fresh
+    status = lamps.trusted_status
     if previous_status is None or status is None:
         return None
     came_and_went = status.line_a and status.drops != previous_status.drops

@@ -20,7 +20,7 @@ _FIRST_NINE_CROSSING_PENS = ("V", "MS", "MA", "MC", "Ch", "Sn", "All_a", "All_b"
 _STATION_PEN_SUFFIXES = (".live", ".home", ".departure", ".St")
 
 
-def pens_of(site: Site) -> tuple[str, ...]:
+def crossing_pens(site: Site) -> tuple[str, ...]:
     """Return the pens of a crossing's chart: the site's own choice, or else the default ten.
 
     Each is an input, an output, or DAY_MARK, which is no signal but follows the wall clock.
@@ -51,7 +51,7 @@ class RecordedKind(NamedTuple):
 
 # These keys are stored in recordings, so they must never change.
 KINDS = {
-    "crossing": RecordedKind(Site, Crossing, pens_of),
+    "crossing": RecordedKind(Site, Crossing, crossing_pens),
     "station": RecordedKind(Station, StationCircuits, station_pens),
 }
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from splaut.design import rules
 from splaut.design.design import Design
-from splaut.design.formulas import Figure, near_signal_because
+from splaut.design.formulas import Figure, near_signal_reasons
 from splaut.design.layout import PAST_SIGNAL_M
 from splaut.models.site import Site
 
@@ -36,7 +36,7 @@ class DeviceNote(NamedTuple):
     text: str
 
 
-def as_data(design: Design) -> dict[str, Any]:
+def design_report_data(design: Design) -> dict[str, Any]:
     """Return the report as data for JSON."""
     site = design.site
     figures = design.figures
@@ -53,12 +53,12 @@ def as_data(design: Design) -> dict[str, Any]:
         "scale": site.scale.model_dump(),
         "figures": [asdict(figure) for figure in _applicable_figures(design)],
         "places_m": {track: _detector_positions_m(design, track) for track in site.track_names},
-        "devices": [note._asdict() for note in devices(design)],
+        "devices": [note._asdict() for note in device_notes(design)],
         "checks": [finding._asdict() for finding in rules.findings(design)],
     }
 
 
-def as_lines(design: Design) -> Iterator[str]:
+def design_report_lines(design: Design) -> Iterator[str]:
     """Yield the report as lines of text."""
     yield from _heading_lines(design.site)
     yield "\nFigures"
@@ -67,7 +67,7 @@ def as_lines(design: Design) -> Iterator[str]:
     for track in design.site.track_names:
         yield from _track_lines(design, track)
     yield "\nDevices"
-    for note in devices(design):
+    for note in device_notes(design):
         yield f"  {note.rule:7}{note.text}"
     if findings := rules.findings(design):
         yield "\nChecks"
@@ -76,7 +76,7 @@ def as_lines(design: Design) -> Iterator[str]:
     yield "\nFor an emulator only: never use this design for a real road."
 
 
-def devices(design: Design) -> Iterator[DeviceNote]:
+def device_notes(design: Design) -> Iterator[DeviceNote]:
     """Yield a note on each device that the site needs or may leave out."""
     site = design.site
     if site.approach:
@@ -144,7 +144,7 @@ def _roadside_advice(site: Site) -> Iterator[str]:
 def _describe_nearness_to_signal(design: Design) -> str:
     """Say whether the crossing counts as near a signal (DES-8), and on which distances."""
     site = design.site
-    if reasons := near_signal_because(site):
+    if reasons := near_signal_reasons(site):
         added = "cb2 and alarm c are" if site.has_pedals and design.has_cb2 else "alarm c is"
         return f"Near a signal ({'; '.join(reasons)}): {added} added"
     distances = []

@@ -26,8 +26,8 @@ from splaut.report.ladder_layout import (
     text_width,
 )
 from splaut.report.svg import FAINT, INK, Drawing
-from splaut.report.why import meaning_of
-from splaut.words import label_of
+from splaut.report.why import describe_contact
+from splaut.words import translate_name
 
 MARGIN = 8  # beside a rail
 RAIL_SIGN_HEIGHT = 18  # above a rail
@@ -43,7 +43,7 @@ def circuit_svg(circuits: Circuits, name: str, width_px: int = 900, lang: str = 
     circuit = circuits[name]
     # The layout must make room for the labels, which differ from the names in some languages.
     labelled = circuit._replace(
-        name=label_of(name, lang), network=_with_labels_for_names(circuit.network, lang)
+        name=translate_name(name, lang), network=_with_labels_for_names(circuit.network, lang)
     )
     block = lay_out_circuit(labelled, width_px - 2 * MARGIN)
     drawing = Drawing(block.width + 2 * MARGIN, RAIL_SIGN_HEIGHT + block.height + MARGIN, name)
@@ -55,10 +55,10 @@ def circuit_svg(circuits: Circuits, name: str, width_px: int = 900, lang: str = 
 
 def _with_labels_for_names(network: Network, lang: str) -> Network:
     parts = tuple(_with_labels_for_names(part, lang) for part in network.parts)
-    return replace(network, name=label_of(network.name, lang), parts=parts)
+    return replace(network, name=translate_name(network.name, lang), parts=parts)
 
 
-def carrying(network: Network, levels: Mapping[str, bool]) -> set[int]:
+def parts_carrying_current(network: Network, levels: Mapping[str, bool]) -> set[int]:
     """Return the numbers of the parts that carry current: their indices in `network.walk()`.
 
     A wire that several parallel branches share has a higher number of its own (`bus_number`).
@@ -116,7 +116,7 @@ def draw_circuit(
                 x, y = shape.points[0]
                 symbols.draw_junction_dot(drawing, x, y)
             elif shape.kind == "contact":
-                tooltip = meaning_of(circuits, parts[number].name, lang=lang)
+                tooltip = describe_contact(circuits, parts[number].name, lang=lang)
                 _draw_labelled_contact(drawing, shape, parts[number], tooltip, lang)
             else:
                 _draw_labelled_load(drawing, shape, circuits[name], lang)
@@ -127,7 +127,7 @@ def _draw_labelled_contact(
 ) -> None:
     """Draw a contact with its name, an area to click on, and an empty label for its timer."""
     x, y = shape.points[0]
-    label = label_of(contact.name, lang)
+    label = translate_name(contact.name, lang)
     middle_x = CONTACT_SPAN / 2
     hit_width = max(text_width(label, NAME_FONT_PX), MIN_LABEL_WIDTH) + 8
     with drawing.group(
@@ -154,7 +154,7 @@ def _draw_labelled_contact(
 
 def _draw_labelled_load(drawing: Drawing, shape: LadderShape, circuit: Circuit, lang: str) -> None:
     x, y = shape.points[0]
-    label = label_of(circuit.name, lang)
+    label = translate_name(circuit.name, lang)
     with drawing.group(class_="load", transform=f"translate({x:g} {y:g})"):
         symbols.draw_load(drawing, circuit.device)
         _draw_name_and_rule(drawing, 0, label, circuit.rule, font_weight="bold")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from splaut.design.design import Design
-from splaut.models.site import is_even
+from splaut.models.site import is_even_track
 from splaut.report.svg import FAINT, INK, Drawing
 
 # Lengths with no unit in their names are in pixels.
@@ -68,7 +68,7 @@ class PlanView:
     def _draw_track(self, track: str, y: float) -> None:
         """Draw one track, with its circuits, pedals, joints and signals."""
         layout = self.design.layouts[track]
-        mirror = -1 if is_even(track) else 1  # an even track's side 1 is on the right
+        mirror = -1 if is_even_track(track) else 1  # an even track's side 1 is on the right
         self.drawing.text(20, y + 4, f"{track} {_legal_direction_arrow(track)}", "start")
         self.drawing.line(MARGIN, y, PLAN_WIDTH - MARGIN, y, INK, width=2)
         for name, ends_m in layout.circuits_m.items():
@@ -120,10 +120,10 @@ class PlanView:
 def _legal_direction_arrow(track: str) -> str:
     if track == "main":
         return "↔"
-    return "←" if is_even(track) else "→"
+    return "←" if is_even_track(track) else "→"
 
 
-def site_plan(design: Design) -> str:
+def site_plan_svg(design: Design) -> str:
     """Return the site plan as an SVG document."""
     site = design.site
     view_height = TRACK_PITCH * site.tracks + 110

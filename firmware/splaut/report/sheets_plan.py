@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from textwrap import wrap
 from typing import NamedTuple
 
-from splaut.crossing.relays import circuits_of
+from splaut.crossing.relays import crossing_circuits
 from splaut.design.design import Design
 from splaut.logic.network import Circuits
 from splaut.models.names import TRACK_SIGNALS
-from splaut.post.lamps import circuits_of_post
+from splaut.post.lamps import post_circuits
 from splaut.report.ladder_layout import LadderBlock, lay_out_circuit
 from splaut.report.why import key_entry
 
@@ -123,8 +123,8 @@ def _build_key_column(circuits: Circuits, names: list[str]) -> list[KeyLine]:
 
 def _list_subjects(design: Design) -> Iterator[SheetSubject]:
     """Yield a site's drawings, with the numbers in sections III, IV, VI and VII of the circular."""
-    crossing = circuits_of(design)
-    post = circuits_of_post(design.site.key)
+    crossing = crossing_circuits(design)
+    post = post_circuits(design.site.key)
     command = _select_circuits(crossing, COMMAND_CIRCUITS)
     barriers = _select_circuits(crossing, BARRIER_CIRCUITS)
     alarms = _select_circuits(crossing, ALARM_CIRCUITS)

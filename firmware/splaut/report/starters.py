@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from splaut.design.conditions import resting_inputs, station_outputs
 from splaut.design.design import Design, design_of
-from splaut.files.schema import Shape, as_toml
-from splaut.models.names import HEARTBEAT, group_of
+from splaut.files.schema import SchemaNode, as_toml
+from splaut.models.names import HEARTBEAT, stand_in_group_of
 from splaut.models.site import Site
 from splaut.models.station import Station
 
@@ -21,10 +21,10 @@ _EXAMPLE_SITE = {
 def starter_site() -> str:
     """Return a site file that lists every key, with the optional ones commented out."""
     heading = "# A splaut site. To change an optional key, remove the # in front of it.\n"
-    return "\n".join([heading, *_commented_keys(Shape.of(Site))])
+    return "\n".join([heading, *_commented_keys(SchemaNode.of(Site))])
 
 
-def _commented_keys(table: Shape) -> Iterator[str]:
+def _commented_keys(table: SchemaNode) -> Iterator[str]:
     """Yield the TOML for each key of a table, beneath its description and its allowed values."""
     for key, shape in table.keys.items():
         if shape.keys:
@@ -108,7 +108,7 @@ def _station_input_lines(station: Station) -> list[str]:
 
 def _crossing_input_lines(design: Design) -> list[str]:
     """Return a `stand_ins` list that simulates every input, and a commented `[inputs]` table."""
-    groups = dict.fromkeys(group_of(name) for name in design.inputs)
+    groups = dict.fromkeys(stand_in_group_of(name) for name in design.inputs)
     lines = [
         "# Stand-ins simulate every input that is not wired below. They hide faults, so",
         "# take a group off this list once you have wired all of it.",

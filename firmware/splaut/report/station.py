@@ -27,7 +27,7 @@ EQUIPMENT = {
 }
 
 
-def as_data(station: Station) -> dict[str, Any]:
+def station_report_data(station: Station) -> dict[str, Any]:
     """Return the report as data for JSON."""
     return {
         "name": station.name,
@@ -48,7 +48,7 @@ def _route_row(station: Station, lever: str) -> dict[str, Any]:
     route = station.levers[lever]
     platform_circuits = conditions.platform_ahead(station, route)
     return {
-        "signal": f"{route.line}.{conditions.SIGNAL_OF[route.move]}",
+        "signal": f"{route.line}.{conditions.SIGNAL_BY_MOVE[route.move]}",
         "track": route.track,
         "circuits": [conditions.throat_circuit(station, route), *platform_circuits],
         "points": route.points,
@@ -82,9 +82,9 @@ def _points_row(points: Points) -> dict[str, Any]:
     }
 
 
-def as_lines(station: Station) -> Iterator[str]:
+def station_report_lines(station: Station) -> Iterator[str]:
     """Yield the report as lines of text."""
-    data = as_data(station)
+    data = station_report_data(station)
     yield station.name
     yield "One cabin" if station.cabins == "one" else "Separate cabins, with consents"
     yield f"A route with no train outlasts its lever by {station.route_release_s:g} s"

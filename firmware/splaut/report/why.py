@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 
 from splaut.logic.network import Circuit, Circuits, Network
-from splaut.words import LANGUAGES, label_of
+from splaut.words import LANGUAGES, translate_name
 from splaut.words.en import RELAY_IS_UP_WHILE
 
 # Contacts include the logic's own states, which `TRACK_SIGNALS` does not list. Such a state belongs
@@ -18,22 +18,22 @@ CONTACT_NAME = re.compile(
 )
 
 
-def meaning_of(circuits: Circuits, name: str, up: bool = True, lang: str = "en") -> str:
+def describe_contact(circuits: Circuits, name: str, up: bool = True, lang: str = "en") -> str:
     """Describe what it means that a relay or contact in the circuits is up, or down."""
     if name in circuits:
-        return _phrase(circuits[name].device, up, lang).format(label_of(name, lang))
+        return _phrase(circuits[name].device, up, lang).format(translate_name(name, lang))
     language = LANGUAGES[lang]
     cause, _, place = name.partition(":")  # an alarm's code, such as `not_down:b`
     if cause in language.CAUSES and name not in language.CONTACTS:
         meaning = str(language.CAUSES[cause][0])
         if place:
-            meaning += f" ({label_of(place, lang)})"
+            meaning += f" ({translate_name(place, lang)})"
         return meaning
     match = CONTACT_NAME.fullmatch(name)
     assert match, name
     groups = match.groupdict(default="")
     place = groups["detector"] if groups["detector"] else groups["owner"]
-    return _phrase(groups["kind"], up, lang).format(label_of(place, lang))
+    return _phrase(groups["kind"], up, lang).format(translate_name(place, lang))
 
 
 def key_entry(circuits: Circuits, name: str) -> str:
@@ -41,26 +41,30 @@ def key_entry(circuits: Circuits, name: str) -> str:
     _, _, relay = name.rpartition(".")  # without its track, or its key on the post
     if relay in RELAY_IS_UP_WHILE:
         return RELAY_IS_UP_WHILE[relay]
-    return meaning_of(circuits, name)
+    return describe_contact(circuits, name)
 
 
-def why(circuits: Circuits, name: str, levels: Mapping[str, bool], lang: str = "en") -> str:
+def explain_relay(
+    circuits: Circuits, name: str, levels: Mapping[str, bool], lang: str = "en"
+) -> str:
     """Return a sentence that explains a relay's level, naming the contacts that hold it down."""
     causes = []
     for contact in _contacts_holding_down(circuits[name], levels):
         # An alarm's place is left out of the phrase, since the label after it has the place.
         without_place, _, _ = contact.partition(":")
-        cause = meaning_of(circuits, without_place, levels[contact], lang)
+        cause = describe_contact(circuits, without_place, levels[contact], lang)
         if contact not in circuits:
-            cause += f" ({label_of(contact, lang)})"
+            cause += f" ({translate_name(contact, lang)})"
         causes.append(cause)
-    subject = meaning_of(circuits, name, levels[name], lang)
-    if not subject.startswith(label_of(name, lang)):  # a relay's name keeps its own case
+    subject = describe_contact(circuits, name, levels[name], lang)
+    if not subject.startswith(translate_name(name, lang)):  # a relay's name keeps its own case
         subject = subject[0].upper() + subject[1:]
     return _because_sentence(subject, levels[name], causes, lang)
 
 
-def why_own_output(name: str, network: Network, levels: Mapping[str, bool], lang: str) -> str:
+def explain_wiring_output(
+    name: str, network: Network, levels: Mapping[str, bool], lang: str
+) -> str:
     """Return a sentence that explains an output that a wiring adds, in the names of its `when`."""
     causes = [
         _phrase("signal", levels[signal], lang).format(signal)
@@ -72,7 +76,7 @@ def why_own_output(name: str, network: Network, levels: Mapping[str, bool], lang
 
 def _contacts_holding_down(circuit: Circuit, levels: Mapping[str, bool]) -> list[str]:
     """Return the names of the open contacts that keep a relay from picking, each only once."""
-    return list(dict.fromkeys(contact.name for contact in circuit.holding_down(levels)))
+    return list(dict.fromkeys(contact.name for contact in circuit.blocking_contacts(levels)))
 
 
 def _phrase(kind: str, up: bool, lang: str) -> str:

@@ -23,7 +23,7 @@ def announce_on_mqtt(
                 broker.publish(topic, json.dumps(config))
 
         def publish_scan(now_ms: int, inputs: Mapping[str, bool], scan: Scan) -> None:
-            if connection_change := broker.tend():
+            if connection_change := broker.maintain_connection():
                 log(f"announcing the state: {connection_change}")
             alarm_codes = [alarm.code for alarm in scan.alarms]
             broker.publish(f"{prefix}/state", scan.state)
@@ -33,7 +33,9 @@ def announce_on_mqtt(
         try:
             yield publish_scan
         finally:
-            broker.leave({availability_topic: "offline"})  # a clean end sends no last will
+            broker.publish_final_payloads(
+                {availability_topic: "offline"}
+            )  # a clean end sends no last will
 
 
 def _home_assistant_configs(prefix: str, device_name: str) -> dict[str, dict[str, object]]:

@@ -55,19 +55,21 @@ def _describe_connect_failure(path: Path, error: OSError) -> str:
     return f"cannot reach {path}: {error.strerror or error}{hint}"
 
 
-def ask(path: Path | None, **request: object) -> Message:
+def request_status(path: Path | None, **request: object) -> Message:
     """Send one request to the firmware, and return its status once the request has taken effect."""
-    with closing(replies(path, **request)) as statuses:
+    with closing(stream_statuses(path, **request)) as statuses:
         return next(statuses)
 
 
-def replies(path: Path | None, **request: object) -> Generator[Message, None, None]:
+def stream_statuses(path: Path | None, **request: object) -> Generator[Message, None, None]:
     """Connect to the firmware, send a request, and yield each status that it sends back."""
     with connect(path) as connection:
-        yield from replies_on(connection, request)
+        yield from stream_statuses_on(connection, request)
 
 
-def replies_on(connection: socket.socket, request: Message) -> Generator[Message, None, None]:
+def stream_statuses_on(
+    connection: socket.socket, request: Message
+) -> Generator[Message, None, None]:
     """Send a request on an open connection, and yield each status that comes back.
 
     Every status has the firmware's description merged into it. Raises `InputError` if the request

@@ -105,7 +105,7 @@ class ControlSocket:
         self._listener = listener
         self._node = node
         self._feed = feed
-        self._own_outputs = OwnOutputs(wiring.whens, (*node.inputs, *node.outputs))
+        self._own_outputs = OwnOutputs(wiring.when_expressions, (*node.inputs, *node.outputs))
         self._description = encode_message(description_message(config, wiring))
         settings = config.settings if isinstance(config, Site) else Settings()
         self._input_filter_ms = max(settings.input_drop_ms, settings.input_pick_ms)
@@ -180,7 +180,7 @@ class ControlSocket:
                 return
 
     def _encode_status(self, moment: _Moment) -> bytes:
-        snapshot = Snapshot.of(moment.now_ms, moment.inputs, moment.scan, self._node.logic)
+        snapshot = Snapshot.from_scan(moment.now_ms, moment.inputs, moment.scan, self._node.logic)
         return encode_message(status_message(snapshot, self._feed, self._own_outputs))
 
     def _serve_bench(self, bench: _Client) -> None:
@@ -262,7 +262,7 @@ class ControlSocket:
             case {"do": "reset"}:
                 if self._feed.by_hand.played:
                     raise InputError("a bench is playing a scenario; wait for its end")
-                self._feed.attendant.ask()
+                self._feed.attendant.request_reset()
                 client.job = Job.RESET
             case {"do": "press", "signal": str(name)}:
                 client.reply_delay_ms = self._feed.by_hand.press(name[:MAX_SIGNAL_NAME_LENGTH])

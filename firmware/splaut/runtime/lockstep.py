@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterator
 from typing import Any, BinaryIO, NamedTuple
 
-from splaut.files.mistakes import advice
+from splaut.files.mistakes import unknown_name_advice
 from splaut.logic.scan import Logic
 from splaut.logic.snapshot import Snapshot
 
@@ -37,7 +37,7 @@ def serve_lockstep(
         except ValueError as error:
             yield {"error": str(error)}
         else:
-            snapshot = Snapshot.of(now_ms, changed_inputs, scan, None).as_data()
+            snapshot = Snapshot.from_scan(now_ms, changed_inputs, scan, None).as_data()
             reply = {key: snapshot[key] for key in reply_keys}
             reply["next_ms"] = min(scan.next_ms, MAX_TIME_MS)
             yield reply
@@ -81,7 +81,9 @@ def _parse_levels(levels: object, input_names: tuple[str, ...]) -> dict[str, boo
     for name, level in levels.items():
         if name not in input_names:
             quoted_name = repr(name[:MAX_QUOTED_NAME_LENGTH])
-            raise ValueError(f"no input {quoted_name} at this site; {advice(name, input_names)}")
+            raise ValueError(
+                f"no input {quoted_name} at this site; {unknown_name_advice(name, input_names)}"
+            )
         if not isinstance(level, bool):
             raise ValueError(f"{name} must be true or false")
     return levels

@@ -15,7 +15,7 @@ import time
 from contextlib import suppress
 from typing import Any, Self
 
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 
 STDOUT_FD = 1
 STDERR_FD = 2
@@ -90,7 +90,7 @@ class NonBlockingWriter:
 
 def with_timestamp(line: str) -> str:
     """Return a log line with the time of day before it, and its control characters escaped."""
-    return f"{time.strftime('%H:%M:%S')} {visible(line)}"
+    return f"{time.strftime('%H:%M:%S')} {escape_unprintable(line)}"
 
 
 def log_writer() -> NonBlockingWriter:
@@ -116,7 +116,7 @@ class _NonBlockingFile(io.FileIO):
         return len(data)
 
 
-def never_wait_for(*stream_names: str) -> None:
+def make_streams_non_blocking(*stream_names: str) -> None:
     """Make `sys.stdout` or `sys.stderr` non-blocking, so that no print or traceback can hang."""
     for name in stream_names:
         original = getattr(sys, name)

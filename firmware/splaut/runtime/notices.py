@@ -7,7 +7,7 @@ A notice states something unusual that the operator chose. A warning points to a
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from splaut.files.mistakes import MOST_LISTED
+from splaut.files.mistakes import MAX_NAMES_LISTED
 from splaut.hardware.pwm import overlay_warnings
 from splaut.logic.when import OwnOutputs
 from splaut.models.names import HEARTBEAT, RELAYS, is_station_signal
@@ -41,7 +41,7 @@ def wiring_notices(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]
     if wiring.is_mock:
         yield "MOCK PINS: no real line is read or driven"
 
-    stand_ins = [name for name in inputs if wiring.stands_in(name)]
+    stand_ins = [name for name in inputs if wiring.is_stand_in(name)]
     if stand_ins:
         yield f"STAND-INS simulate these inputs, and hide their faults: {', '.join(stand_ins)}"
 
@@ -81,7 +81,9 @@ def wiring_warnings(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str
         yield from _missing_heartbeat_warnings(wiring)
     yield from _inverted_when_warnings(wiring, outputs)
     if inputs and not wiring.several_sites:
-        for name, mistake in OwnOutputs(wiring.whens, (*inputs, *outputs)).mistakes.items():
+        for name, mistake in OwnOutputs(
+            wiring.when_expressions, (*inputs, *outputs)
+        ).mistakes.items():
             yield f"{name} stays de-energised, because {mistake}"
         if unused := _unused_signals(wiring, inputs, outputs):
             yield (
@@ -113,7 +115,7 @@ def _missing_heartbeat_warnings(wiring: Wiring) -> Iterator[str]:
 
 def _inverted_when_warnings(wiring: Wiring, outputs: Sequence[str]) -> Iterator[str]:
     """Warn of each `when` output that is on in the safe state, as a stopped Pi cannot hold it."""
-    own_outputs = OwnOutputs(wiring.whens, () if wiring.tester else outputs)
+    own_outputs = OwnOutputs(wiring.when_expressions, () if wiring.tester else outputs)
     every_relay_down = dict.fromkeys(outputs, False)
     for name, is_on in own_outputs.levels({}, every_relay_down).items():
         if is_on:
@@ -128,7 +130,7 @@ def _unused_signals(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str
     # A crossing and its station may share one file, so each ignores the other's signals.
     is_station = is_station_signal(inputs[0])
     wired = [name for name, _ in wiring.wires if is_station_signal(name) == is_station]
-    used = {*wiring.sensors_for(inputs), *outputs, *wiring.whens, HEARTBEAT}
+    used = {*wiring.sensors_for(inputs), *outputs, *wiring.when_expressions, HEARTBEAT}
     unused = [name for name in wired if name not in used]
     unused += [name for name, wire in wiring.inputs.items() if wire.same_as and name not in inputs]
     return unused
@@ -136,7 +138,7 @@ def _unused_signals(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str
 
 def _shortened_list(names: Sequence[str]) -> str:
     """Join the first few names with commas, and say how many more there are."""
-    listed = ", ".join(names[:MOST_LISTED])
-    if len(names) <= MOST_LISTED:
+    listed = ", ".join(names[:MAX_NAMES_LISTED])
+    if len(names) <= MAX_NAMES_LISTED:
         return listed
-    return f"{listed} and {len(names) - MOST_LISTED} more"
+    return f"{listed} and {len(names) - MAX_NAMES_LISTED} more"

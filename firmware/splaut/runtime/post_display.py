@@ -40,7 +40,7 @@ def lamps_as_json(key: str, lamps: dict[str, bool]) -> str:
     return json.dumps({"key": key, **lamps})
 
 
-def as_words(key: str, lamps: dict[str, bool]) -> str:
+def lamps_as_text(key: str, lamps: dict[str, bool]) -> str:
     """Return one crossing's lamps and bell as a line of text."""
     link = "line good" if lamps["link"] else "no line"
     lit = [name for name in ("All_a", "All_b", "All_c", "Pr") if lamps[name]]
@@ -49,7 +49,7 @@ def as_words(key: str, lamps: dict[str, bool]) -> str:
     return f"{key}: {link}, lit: {lit_names}{bell}"
 
 
-class LampLines:
+class LampChangeWriter:
     """A watcher that writes one line each time a crossing's lamps change at the post."""
 
     def __init__(
@@ -123,7 +123,7 @@ class PostScreen:
 
 def _lamp_row(lamps: Lamps) -> str:
     """Return one crossing's row of the screen: its line, three alarm lamps, Pr and bell."""
-    levels = lamps.shown
+    levels = lamps.lamp_levels
     has_line_c = lamps.status is not None and lamps.status.line_c is not None
     cells = [
         _link_cell(lamps),
@@ -138,11 +138,11 @@ def _lamp_row(lamps: Lamps) -> str:
 
 def _link_cell(lamps: Lamps) -> str:
     """Return the cell that says whether the line to a crossing is good, or what is wrong."""
-    if lamps.shown["link"]:
+    if lamps.lamp_levels["link"]:
         return _cell("good", Colour.GREEN)
     if lamps.key_shared.up:
         return _cell("SHARED", Colour.RED)
-    if lamps.cut:
+    if lamps.is_line_cut:
         return _cell("CUT", Colour.RED)
     return _cell("waiting", Colour.RED)
 

@@ -44,7 +44,7 @@ def run_firmware(
 
     `config` is None for a post. Every watcher is closed only once the pins are safe.
     """
-    own_outputs = OwnOutputs(wiring.whens, (*node.inputs, *node.outputs))
+    own_outputs = OwnOutputs(wiring.when_expressions, (*node.inputs, *node.outputs))
     late_scan_ms = wiring.late_scan_ms if config else NEVER_MS
     log_wiring = log if log_wiring_notices else _log_nothing
     with ExitStack() as stack:
@@ -53,7 +53,7 @@ def run_firmware(
         for extra_watcher in extra_watchers:
             watchers.append(stack.enter_context(extra_watcher))
 
-        with claimed(node, wiring, port, log_wiring) as pins:
+        with claim_pins_and_port(node, wiring, port, log_wiring) as pins:
             # The servos come after the pins, which a second firmware fails to claim.
             if isinstance(config, Site):
                 watchers.append(stack.enter_context(servos_following(wiring, feed.parts.barriers)))
@@ -77,7 +77,7 @@ def run_firmware(
 
 
 @contextmanager
-def claimed(
+def claim_pins_and_port(
     node: Node, wiring: Wiring, port: SerialPort | None, log: Callable[[str], None]
 ) -> Iterator[Pins]:
     """Open a node's port and pins, log the wiring's notices, and leave the pins safe afterwards."""
@@ -85,7 +85,7 @@ def claimed(
         # The pins go on the stack last, so that they are made safe first.
         if port:
             stack.enter_context(port)
-        pins = stack.enter_context(Pins(wiring, wiring.sensors_for(node.inputs), say=log))
+        pins = stack.enter_context(Pins(wiring, wiring.sensors_for(node.inputs), log=log))
         for notice in wiring_notices(wiring, node.inputs, node.outputs):
             log(notice)
         for warning in wiring_warnings(wiring, node.inputs, node.outputs):

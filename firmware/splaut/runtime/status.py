@@ -8,7 +8,7 @@ from splaut.logic.when import OwnOutputs
 from splaut.models.site import Site
 from splaut.models.station import Station
 from splaut.models.wiring import Wiring
-from splaut.runtime.client import Message as Message
+from splaut.runtime.client import Message
 from splaut.stand_ins.feed import InputFeed
 
 
@@ -23,7 +23,7 @@ def description_message(config: Site | Station | None, wiring: Wiring) -> Messag
         "kind": _firmware_kind(config),
         "name": firmware_name(config),
         "mock": wiring.is_mock,
-        "when": wiring.whens,
+        "when": wiring.when_expressions,
         "config": config.model_dump(mode="json", exclude_unset=True) if config else None,
     }
 
@@ -40,7 +40,7 @@ def status_message(snapshot: Snapshot, feed: InputFeed, own_outputs: OwnOutputs)
     return snapshot.as_data() | {
         "out": {**snapshot.outputs, **own_levels},
         "stand_ins": feed.stand_ins,
-        "workable": feed.by_hand.workable,
+        "workable": feed.by_hand.overridable,
         "playing": bool(feed.by_hand.played),
         "by_hand": list(feed.by_hand.held),
         "angles_deg": _simulated_barrier_angles_deg(feed),

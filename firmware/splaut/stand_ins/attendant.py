@@ -42,7 +42,7 @@ class Attendant:
     def is_resetting(self) -> bool:
         return self._steps_left > 0
 
-    def ask(self) -> None:
+    def request_reset(self) -> None:
         """Start a reset for a command. Raise InputError if this rig does not allow that."""
         if self.refusal:
             raise InputError(self.refusal)

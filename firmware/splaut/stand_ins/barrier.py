@@ -78,7 +78,7 @@ class Barrier:
         return self.heading * UPRIGHT_DEG / travel_ms
 
 
-def heading_of(outputs: Mapping[str, bool]) -> int:
+def heading_from_relays(outputs: Mapping[str, bool]) -> int:
     """Return the way in which relays MA and MC drive a barrier: RISING, HELD or FALLING."""
     if not outputs["MA"]:
         return FALLING

@@ -6,7 +6,7 @@ Only stand-ins and mock pins can be overridden, and never an input that is reall
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from splaut.files.mistakes import InputError, choose
+from splaut.files.mistakes import InputError, match_option
 from splaut.logic.timing import NEVER_MS, Clock
 from splaut.models.names import contacts_of, detector_of
 
@@ -18,7 +18,7 @@ class Override(NamedTuple):
     until_ms: int = NEVER_MS
 
 
-class _Request(NamedTuple):
+class _Override(NamedTuple):
     """An override that will start at the next scan. A level of None ends the present one."""
 
     name: str
@@ -38,7 +38,7 @@ class InputOverrides:
         events: list[str],
     ) -> None:
         """`press_ms` is how long a press lasts. Each command is logged by adding to `events`."""
-        self.workable = (*stand_ins, *mock_pins)
+        self.overridable = (*stand_ins, *mock_pins)
         """The names that may be overridden."""
         self.mock_pins = mock_pins
         self.held: dict[str, Override] = {}
@@ -49,7 +49,7 @@ class InputOverrides:
         self._inputs = inputs
         self._press_ms = press_ms
         self._events = events
-        self._requests: list[_Request] = []
+        self._requests: list[_Override] = []
 
     def set(self, typed_name: str, level: bool | None, for_ms: int = NEVER_MS) -> None:
         """Hold an input at a level from the next scan on, or release it if the level is None.
@@ -57,7 +57,7 @@ class InputOverrides:
         Raise InputError if the input cannot be overridden.
         """
         name = self._resolve_free_name(typed_name)
-        self._requests.append(_Request(name, level, for_ms))
+        self._requests.append(_Override(name, level, for_ms))
         if level is None:
             self._events.append(f"{name} let go by hand")
         else:
@@ -76,7 +76,7 @@ class InputOverrides:
         else:
             level = not self.last_levels.get(name, True)
         for contact in self._contacts_pressed_with(name):
-            self._requests.append(_Request(contact, level, self._press_ms))
+            self._requests.append(_Override(contact, level, self._press_ms))
         self._events.append(f"{name} pressed by hand")
         return 2 * self._press_ms
 
@@ -98,10 +98,10 @@ class InputOverrides:
     def resolve_name(self, typed_name: str) -> str:
         """Return the input that a user means. Raise InputError if it is unknown or wired."""
         try:
-            name = choose(typed_name, dict.fromkeys((*self.workable, *self._inputs)))
+            name = match_option(typed_name, dict.fromkeys((*self.overridable, *self._inputs)))
         except ValueError as error:
             raise InputError(f'"{typed_name[:80]}" is not an input here; {error}') from None
-        if name not in self.workable:
+        if name not in self.overridable:
             raise InputError(
                 f"{name} is given by the wiring; only stand-ins and mock pins can be worked"
             )

@@ -15,18 +15,20 @@ from collections.abc import Mapping
 
 from splaut.logic.scan import Scan
 from splaut.logic.timing import Clock
-from splaut.models.names import JP_CONTACTS, group_of
+from splaut.models.names import JP_CONTACTS, stand_in_group_of
 from splaut.models.site import Settings, Site
 from splaut.models.wiring import Wiring
 from splaut.stand_ins.attendant import Attendant
 from splaut.stand_ins.by_hand import InputOverrides
-from splaut.stand_ins.parts import Parts
+from splaut.stand_ins.parts import SimulatedParts
 from splaut.stand_ins.played import PlayedInputs
 from splaut.stand_ins.sensors import Sensors
 
-OF_THE_RIG = "rig: "
+RIG_EVENT_PREFIX = "rig: "
 """The prefix of the feed's events, by which a replay tells them from the logic's."""
-ANOTHERS_CONTROLLER = OF_THE_RIG + "another controller runs in the place of splaut's logic"
+EXTERNAL_CONTROLLER_EVENT = (
+    RIG_EVENT_PREFIX + "another controller runs in the place of splaut's logic"
+)
 PRESS_MARGIN_MS = 150  # on top of the input filter, so that a busy machine misses no press
 
 
@@ -35,10 +37,10 @@ class InputFeed:
 
     def __init__(self, wiring: Wiring, inputs: tuple[str, ...], site: Site | None = None) -> None:
         """`inputs` are the names that the logic reads. `site` is None for a post or a station."""
-        self.stand_ins = tuple(name for name in inputs if wiring.stands_in(name))
+        self.stand_ins = tuple(name for name in inputs if wiring.is_stand_in(name))
         self._events: list[str] = []
         if self.stand_ins:
-            groups = dict.fromkeys(str(group_of(name)) for name in self.stand_ins)
+            groups = dict.fromkeys(str(stand_in_group_of(name)) for name in self.stand_ins)
             self._events.append(f"stand-ins are in use for {', '.join(groups)}")
 
         settings = site.settings if site else Settings()
@@ -56,11 +58,11 @@ class InputFeed:
             step_ms=press_ms,
             min_press_ms=settings.input_pick_ms,
             button_starts_reset=jp_is_simulated and "reset" not in self.stand_ins,
-            refusal=_reason_to_refuse_reset(wiring, site, self.by_hand.workable),
+            refusal=_reason_to_refuse_reset(wiring, site, self.by_hand.overridable),
             events=self._events,
         )
         travel_ms = site.scaled_ms(wiring.barrier_travel_s) if site else 1
-        self.parts = Parts(self.stand_ins, inputs, travel_ms)
+        self.parts = SimulatedParts(self.stand_ins, inputs, travel_ms)
         self._sensors = Sensors(wiring, inputs, site)
 
         self._is_crossing = site is not None
@@ -107,7 +109,7 @@ class InputFeed:
             self._barrier_is_moving = any(barrier.moving for barrier in barriers)
         if not self._events and clock.next_ms >= scan.next_ms:
             return scan
-        rig_events = [OF_THE_RIG + event for event in self._events]
+        rig_events = [RIG_EVENT_PREFIX + event for event in self._events]
         self._events.clear()
         return scan._replace(
             next_ms=min(scan.next_ms, clock.next_ms), events=(*rig_events, *scan.events)

@@ -13,14 +13,14 @@ from splaut.models.names import (
     contacts_of,
     detector_of,
 )
-from splaut.stand_ins.barrier import HELD, Barrier, heading_of
+from splaut.stand_ins.barrier import HELD, Barrier, heading_from_relays
 
 HANDLES = (JP_CONTACTS, AM_CONTACTS)
 """The contacts of each handle, with that of its resting position first."""
 FALSE_AT_REST = (*JP_CONTACTS[1:], *AM_CONTACTS[1:], "reset")
 
 
-class Parts:
+class SimulatedParts:
     """Simulates the inputs from barriers, lamp sensors, relay contacts, handles and detectors."""
 
     def __init__(self, stand_ins: tuple[str, ...], inputs: tuple[str, ...], travel_ms: int) -> None:
@@ -66,7 +66,7 @@ class Parts:
         for barrier in self.barriers.values():
             was_up = barrier.up
             was_down = barrier.down
-            barrier.heading = heading_of(outputs) if cranks_out else HELD
+            barrier.heading = heading_from_relays(outputs) if cranks_out else HELD
             if barrier.up != was_up or barrier.down != was_down:
                 has_changed = True
             clock.reached(barrier.next_ms)

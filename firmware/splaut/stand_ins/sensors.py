@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from splaut.design.envelope import SLOWEST_KMH
 from splaut.logic.timing import Clock, SlowDrop, Timer
 from splaut.models.site import Site
-from splaut.models.wiring import INNER, Wiring
+from splaut.models.wiring import INNER_SENSOR_SUFFIX, Wiring
 
 SUSPECT_AFTER_MS = 120_000
 
@@ -84,6 +84,6 @@ class Sensors:
         """Return the level of each wanted input that the wiring has."""
         levels = dict(sensor_levels)
         for name, pedal in self._pedals.items():
-            inner_level = sensor_levels.get(name + INNER, True)
+            inner_level = sensor_levels.get(name + INNER_SENSOR_SUFFIX, True)
             levels[name] = pedal.read(clock, sensor_levels[name], inner_level)
         return {name: levels[source] for name, source in self._source_by_input.items()}

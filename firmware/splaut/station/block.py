@@ -45,13 +45,13 @@ class Block:
         self.pedal = Edge(was=True)
         self.release_key = Edge(was=True)
 
-    def for_departure(self) -> list[Reason]:
+    def missing_for_departure(self) -> list[Reason]:
         """Return a reason if a train may be coming the other way on a single line (BLK-5)."""
         if self.is_single_track and not (self.free and self.handle.normal):
             return [Reason(Missing.BLOCK_EXPECTS_TRAIN, self.line)]
         return []
 
-    def for_home_signal(self) -> list[Reason]:
+    def missing_for_home_signal(self) -> list[Reason]:
         """Return a reason if the home signal must wait for the handle to go back (BLK-2).
 
         Only a short section may have its home signal clear with the handle at consent.
@@ -84,7 +84,7 @@ class Block:
             f"{self.line}.block_bell": inputs[f"{self.line}.bell_key"] and bell_connected,
         }
 
-    def release(self, inputs: Inputs, arrival_in_use: bool) -> str | None:
+    def step_emergency_release(self, inputs: Inputs, arrival_in_use: bool) -> str | None:
         """Free the instrument with no train, if its release key has just been pressed (BLK-7).
 
         Return a log message for every press, whether or not it is allowed.

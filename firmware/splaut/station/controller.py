@@ -15,7 +15,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from splaut.design import conditions
-from splaut.logic.input_filter import Sensing
+from splaut.logic.input_filter import InputReplay
 from splaut.logic.scan import Reason, Scan
 from splaut.logic.timing import Clock, Unit
 from splaut.models.names import without_station_prefix
@@ -36,7 +36,7 @@ class StationCircuits(Unit):
     def __init__(self, station: Station) -> None:
         self.inputs = tuple(conditions.resting_inputs(station))
         self.outputs = conditions.station_outputs(station)
-        self._sensing = Sensing(self.inputs, Settings())
+        self._sensing = InputReplay(self.inputs, Settings())
         self._frame = LeverFrame(station)
         self._output_levels = dict.fromkeys(self.outputs, False)
         self._reasons: tuple[Reason, ...] = ()
@@ -52,7 +52,7 @@ class StationCircuits(Unit):
             self._output_levels = {
                 name: result.outputs[without_station_prefix(name)] for name in self.outputs
             }
-            self._reasons = self._frame.why
+            self._reasons = self._frame.reasons
             events += result.events
 
         clear_signals = [route.signal for route in self._frame.routes if route.signal_clear]
@@ -103,7 +103,7 @@ class LeverFrame(Unit):
         self.td_relays = {direction: TdRelay() for direction in td_directions}
 
     @property
-    def why(self) -> tuple[Reason, ...]:
+    def reasons(self) -> tuple[Reason, ...]:
         """The reasons that hold up any lever, block handle or signal."""
         reasons = []
         for route in self.routes:
@@ -146,7 +146,7 @@ class LeverFrame(Unit):
             arrival_in_use = any(
                 route.in_use for route in self.routes if route.line == line and route.is_arrival
             )
-            if message := block.release(inputs, arrival_in_use):
+            if message := block.step_emergency_release(inputs, arrival_in_use):
                 events.append(message)
         return events
 
@@ -168,9 +168,9 @@ class LeverFrame(Unit):
             undetected_points = self._undetected_points(route)
             route.step_consent(inputs, undetected_points, self._opposing_consents(route))
 
-            missing_elsewhere = undetected_points + self.zones.for_route(route.name, inputs)
+            missing_elsewhere = undetected_points + self.zones.missing_for_route(route.name, inputs)
             if not route.is_arrival and route.line in self.blocks:
-                missing_elsewhere += self.blocks[route.line].for_departure()
+                missing_elsewhere += self.blocks[route.line].missing_for_departure()
             conflicts = self._moves_in_use(self.conflicts_by_move[route.name])
             route.step_levers(
                 inputs, self._is_td_given(route, inputs), conflicts, missing_elsewhere
@@ -191,16 +191,18 @@ class LeverFrame(Unit):
                 pedal_worked=not inputs[route.pedal],
                 levers_normal=self._are_levers_normal(route.pedal_relay),
             )
-            missing_elsewhere = self._undetected_points(route) + self.zones.for_signal(route.name)
+            missing_elsewhere = self._undetected_points(route) + self.zones.missing_for_signal(
+                route.name
+            )
             if route.is_arrival and route.line in self.blocks:
-                missing_elsewhere += self.blocks[route.line].for_home_signal()
+                missing_elsewhere += self.blocks[route.line].missing_for_home_signal()
             route.step_signal(inputs, pedal_relay.up, missing_elsewhere)
 
     def _step_route_locks(self, clock: Clock, inputs: Inputs) -> list[str]:
         """Update each route's lock. Return a log message for each that time has released."""
         events = []
         for route in self.routes:
-            into_dead_zone = bool(self.zones.for_signal(route.name))
+            into_dead_zone = bool(self.zones.missing_for_signal(route.name))
             if route.step_lock(clock, inputs, into_dead_zone):
                 events.append(f"the route of lever {route.name} is released by time")
         return events
@@ -281,7 +283,7 @@ class LeverFrame(Unit):
         """Return a reason for each set of points that is not detected as a route needs it."""
         missing = []
         for name, position in route.position_by_points.items():
-            missing += self.points[name].for_route(position)
+            missing += self.points[name].missing_for_route(position)
         return missing
 
     def _moves_in_use(self, names: list[str]) -> list[Reason]:

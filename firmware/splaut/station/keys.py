@@ -54,7 +54,7 @@ class RouteKeys:
         self.route_circuits = [conditions.throat_circuit(station, route), *self.platform_circuits]
         self.platform_tb_keys = [f"{track}.Tb" for track in station.tracks]
 
-    def for_signal(self, inputs: Inputs, tb_key: str = "Tb") -> list[Reason]:
+    def missing_for_signal(self, inputs: Inputs, tb_key: str = "Tb") -> list[Reason]:
         """Return the occupied circuits that hold the signal at danger (KEY-1 and KEY-3).
 
         Td has no part in this (KEY-5).
@@ -63,7 +63,9 @@ class RouteKeys:
             return []
         return _occupied_circuit_reasons(self.route_circuits, inputs)
 
-    def for_lever(self, inputs: Inputs, td_given: bool, tb_key: str = "Tb") -> list[Reason]:
+    def missing_to_reverse_lever(
+        self, inputs: Inputs, td_given: bool, tb_key: str = "Tb"
+    ) -> list[Reason]:
         """Return what keeps a lever from being reversed: an occupied circuit, or no Td (KEY-5).
 
         The lever is the signal lever or the other cabin's, each of which has its own `tb_key`.
@@ -72,9 +74,9 @@ class RouteKeys:
         is_bypassing = inputs[f"{self.lever}.{tb_key}"] and is_occupied
         if self.td_direction and is_bypassing and not td_given:
             return [Reason(Missing.NEEDS_TD, self.td_direction)]
-        return self.for_signal(inputs, tb_key)
+        return self.missing_for_signal(inputs, tb_key)
 
-    def for_lever_return(self, td_given: bool) -> list[Reason]:
+    def missing_to_return_lever(self, td_given: bool) -> list[Reason]:
         """Return what keeps the signal lever from going back: Td not at rest (KEY-6 and KEY-7).
 
         `td_given` is the key with one cabin, and the relay with separate ones.

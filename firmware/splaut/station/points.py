@@ -24,7 +24,7 @@ class PointsDetection(Unit):
         points = station.points[name]
         self.name = name
         self.has_central_interlocking = station.central_interlocking
-        self.detectable_positions = conditions.positions(points)
+        self.detectable_positions = conditions.detected_positions(points)
         self.key_travel_timers: dict[str, Timer] = {}
         """A timer for the key of each position. Scheme S.96 has none."""
         if points.scheme != "S.96":
@@ -49,7 +49,7 @@ class PointsDetection(Unit):
             if not self.key_travel_timers or position in positions_with_key_home:  # PNT-5
                 self.detected_position = position
 
-    def for_route(self, position: str) -> list[Reason]:
+    def missing_for_route(self, position: str) -> list[Reason]:
         """Return a reason if a route needs these points in a position that is not detected."""
         if self.detected_position == position or not self.detectable_positions:
             return []

@@ -90,9 +90,9 @@ class SignalRoute(Unit):
         self.is_arrival = route.move == "arrival"
         self.position_by_points = route.points
         self.throat_circuit = conditions.throat_circuit(station, route)
-        self.signal = f"{route.line}.{conditions.SIGNAL_OF[route.move]}"
+        self.signal = f"{route.line}.{conditions.SIGNAL_BY_MOVE[route.move]}"
         self.pedal = f"{self.signal}_pedal"
-        self.pedal_relay = f"{route.line}.{conditions.PEDAL_RELAY_OF[route.move]}"
+        self.pedal_relay = f"{route.line}.{conditions.PEDAL_RELAY_BY_MOVE[route.move]}"
 
         self.leads_to_crossing = False
         self.waits_for_crossing = False
@@ -159,11 +159,11 @@ class SignalRoute(Unit):
             self._step_cabin_lever(self.cabin_lever, inputs, td_given, conflicts)
         missing_to_reverse = [
             *self._missing_consents(),
-            *self.keys.for_lever(inputs, td_given),
+            *self.keys.missing_to_reverse_lever(inputs, td_given),
             *missing_elsewhere,
             *conflicts,
         ]
-        missing_to_return = self.keys.for_lever_return(td_given)
+        missing_to_return = self.keys.missing_to_return_lever(td_given)
         self.lever.step(inputs[self.lever.name], missing_to_reverse, missing_to_return)
 
     def step_signal(
@@ -173,7 +173,7 @@ class SignalRoute(Unit):
 
         `missing_elsewhere` comes from the points, zones and block.
         """
-        occupied = self.keys.for_signal(inputs)
+        occupied = self.keys.missing_for_signal(inputs)
         missing = self._missing_consents() + occupied + missing_elsewhere
         if self.waits_for_crossing and not inputs["crossing.consent"]:
             missing.append(Reason(Missing.CROSSING))  # JOI-2
@@ -225,7 +225,7 @@ class SignalRoute(Unit):
         """Move the lever by which the other cabin consents to this route (KEY-10)."""
         missing_to_reverse = [
             *self._missing_dispatchers_consent(),
-            *self.keys.for_lever(inputs, td_given, "cabin_Tb"),
+            *self.keys.missing_to_reverse_lever(inputs, td_given, "cabin_Tb"),
             *conflicts,
         ]
         missing_to_return = [Reason(Missing.ROUTE_IN_USE, self.name)] if self.in_use else []

@@ -57,13 +57,13 @@ class Zones(Unit):
                 events.append(f"the key of zone {zone} is {'out' if was_live else 'in'}")
         return events
 
-    def for_route(self, lever: str, inputs: Inputs) -> list[Reason]:
+    def missing_for_route(self, lever: str, inputs: Inputs) -> list[Reason]:
         """Return the dead zones that lock a signal lever. Tb bypasses them (CAT-2 and CAT-3)."""
         if inputs[f"{lever}.Tb"]:
             return []
         return [Reason(Missing.ZONE_DEAD, zone) for zone in self._dead_zones(lever)]
 
-    def for_signal(self, lever: str) -> list[Reason]:
+    def missing_for_signal(self, lever: str) -> list[Reason]:
         """Return the dead zones that hold a lever's signal at danger, even under Tb (CAT-3)."""
         return [Reason(Missing.ZONE_DEAD_SIGNAL, zone) for zone in self._dead_zones(lever)]
 

@@ -12,7 +12,7 @@ _NAME_PART = re.compile(r"[^.:]+")
 _WORD = re.compile(r"[^\W\d_]+")
 
 
-def label_of(name: str, lang: str) -> str:
+def translate_name(name: str, lang: str) -> str:
     """Translate a signal's or a line's name into a label in that language.
 
     Each part between dots or colons is translated whole if it can be, or else word by word.

@@ -78,5 +78,5 @@ def test_ctrl_c_ends_a_quick_command_with_status_130(monkeypatch):
     def interrupted(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(running, "ask", interrupted)
+    monkeypatch.setattr(running, "request_status", interrupted)
     assert call("splaut", "reset").returncode == 130

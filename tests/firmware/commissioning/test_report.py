@@ -8,7 +8,7 @@ from splaut import load_site
 from splaut.loading import load_wiring
 from splaut.models import bundled
 from splaut.nodes import CrossingNode
-from splaut.runtime.start_up import claimed
+from splaut.runtime.start_up import claim_pins_and_port
 from tests.support.commands import call, run
 
 
@@ -156,5 +156,5 @@ def test_run_warns_of_a_missing_heartbeat_too(tmp_path):
     wiring.write_text(desk_text.replace('"heartbeat"', "# heartbeat"))
     node = CrossingNode(load_site("single-pedal"))
     log = []
-    with claimed(node, load_wiring(wiring), None, log.append):
+    with claim_pins_and_port(node, load_wiring(wiring), None, log.append):
         assert log[-1].startswith("warning: there is no heartbeat output")

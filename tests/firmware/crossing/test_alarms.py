@@ -35,7 +35,7 @@ def test_alm_2_ch_must_pick_within_15_s_of_the_prewarning(barrier):
     desk.stick(f"{barrier}.down", False)
     desk.work("odd.pc1")
     desk.wait(30_000)
-    assert desk.times("All_a", False) == [desk.times("MA", False)[0] + 15_000]
+    assert desk.change_times_ms("All_a", False) == [desk.change_times_ms("MA", False)[0] + 15_000]
     assert desk.faults == [f"not_down:{barrier}"]
 
 
@@ -46,7 +46,7 @@ def test_alm_2_the_barriers_must_be_up_within_15_s_of_ma_picking():
     desk.stick("b.up", False)
     desk.release()
     desk.wait(30_000)
-    assert desk.times("All_a", False) == [desk.times("MA", True)[0] + 15_000]
+    assert desk.change_times_ms("All_a", False) == [desk.change_times_ms("MA", True)[0] + 15_000]
     assert desk.faults == ["not_up:b"]
 
 
@@ -54,7 +54,7 @@ def test_alm_2_a_barrier_that_leaves_its_upper_position_must_be_back_within_15_s
     desk = Desk()
     left_ms = desk.stick("a.up", False) + DROP_MS
     desk.wait(30_000)
-    assert desk.times("All_a", False) == [left_ms + 15_000]
+    assert desk.change_times_ms("All_a", False) == [left_ms + 15_000]
 
 
 def test_alm_2_a_barrier_that_reads_both_up_and_down_is_neither():
@@ -77,7 +77,7 @@ def test_alm_3_a_lamp_dead_on_two_flashes_is_a_fault_until_it_lights_again(lamp,
     desk.wait(10_000)
     desk.release()
     desk.wait(10_000)
-    assert desk.times("All_a", False) == [start_ms + after_ms]
+    assert desk.change_times_ms("All_a", False) == [start_ms + after_ms]
     assert desk.state == "open"
     assert desk.faults == [f"lamp_dead:{lamp}"]
     desk.dead_lamps.clear()
@@ -94,7 +94,7 @@ def test_alm_3_single_missed_flashes_are_no_fault():
         desk.wait(1000)
         desk.stick("a.lamps", None)
         desk.wait(1000)
-    assert desk.times("All_a", False) == []
+    assert desk.change_times_ms("All_a", False) == []
 
 
 def test_alm_3_a_reset_clears_a_lamp_fault():
@@ -117,8 +117,8 @@ def test_alm_3_current_for_1_s_while_dark_is_a_fault_until_it_is_seen_dark():
     desk.stick("b.lamps", True)
     desk.release()
     desk.wait(2000)
-    assert desk.times("All_a", False) == [leaks_ms + 1000]
-    assert desk.times("All_a", True) == []
+    assert desk.change_times_ms("All_a", False) == [leaks_ms + 1000]
+    assert desk.change_times_ms("All_a", True) == []
     assert desk.faults == ["lamp_current:b.lamps"]
     desk.stick("b.lamps", None)
     desk.wait(100)
@@ -138,7 +138,7 @@ def test_alm_4_tema_drops_all_a_after_300_s_and_opens_nothing():
     desk = Desk()
     dropped_ms = desk.work("odd.pc1") + DROP_MS
     desk.wait(400_000)
-    assert desk.times("All_a", False) == [dropped_ms + 300_000]
+    assert desk.change_times_ms("All_a", False) == [dropped_ms + 300_000]
     assert desk.state == "closed"
     assert desk.faults == ["long_closure"]
 
@@ -152,7 +152,7 @@ def test_alm_4_each_new_working_of_a_release_pedal_restarts_tema(side):
     desk.wait(100_000)
     desk.work("mains")
     desk.wait(300_000)
-    assert desk.times("All_a", False) == [worked_ms + 300_000]
+    assert desk.change_times_ms("All_a", False) == [worked_ms + 300_000]
 
 
 def test_alm_4_near_a_signal_tema_drops_all_c_and_nothing_restarts_it():
@@ -161,7 +161,7 @@ def test_alm_4_near_a_signal_tema_drops_all_c_and_nothing_restarts_it():
     desk.wait(200_000)
     desk.work("odd.pl1")
     desk.wait(200_000)
-    assert desk.times("All_c", False) == [dropped_ms + 300_000]
+    assert desk.change_times_ms("All_c", False) == [dropped_ms + 300_000]
     assert desk.up("All_a")
     assert desk.faults == ["long_closure_near_signal"]
 
@@ -182,9 +182,9 @@ def test_alm_5_all_b_needs_every_feed_and_the_crossing_works_on(feed, cause):
 
 def test_pst_3_an_alarm_that_came_and_went_hides_none_that_lasts():
     desk = Desk()
-    desk.crossing.scan(desk.now, {"am.auto": False, "mains": False})
-    desk.crossing.scan(desk.now + 1000, {"am.auto": True})
-    scan = desk.crossing.scan(desk.now + 1100, {})
+    desk.crossing.scan(desk.now_ms, {"am.auto": False, "mains": False})
+    desk.crossing.scan(desk.now_ms + 1000, {"am.auto": True})
+    scan = desk.crossing.scan(desk.now_ms + 1100, {})
     assert [alarm.code for alarm in scan.alarms] == ["no_mains", "handles_invalid"]
 
 
@@ -208,12 +208,12 @@ def test_alm_3_after_a_reset_a_lamp_fault_still_needs_two_missed_flashes():
 
 def test_pst_3_an_alarm_that_came_and_went_between_two_scans_is_shown_once():
     desk = Desk()
-    desk.crossing.scan(desk.now, {"am.auto": False})
-    desk.crossing.scan(desk.now + 1000, {"am.auto": True})
-    scan = desk.crossing.scan(desk.now + 1100, {})
+    desk.crossing.scan(desk.now_ms, {"am.auto": False})
+    desk.crossing.scan(desk.now_ms + 1000, {"am.auto": True})
+    scan = desk.crossing.scan(desk.now_ms + 1100, {})
     assert [alarm.code for alarm in scan.alarms] == ["handles_invalid"]
     assert not scan.outputs["All_a"]
-    assert scan.next_ms == desk.now + 1101
+    assert scan.next_ms == desk.now_ms + 1101
     assert desk.crossing.scan(scan.next_ms, {}).outputs["All_a"]
 
 
@@ -239,7 +239,7 @@ def test_alm_8_three_times_tema_is_a_long_closure_however_many_trains_pass():
         desk.work("odd.pc1")
         desk.wait(240_000)
         desk.release()
-    assert desk.times("All_a", False) == [dropped_ms + 900_000]
+    assert desk.change_times_ms("All_a", False) == [dropped_ms + 900_000]
     assert desk.faults == ["long_closure"]
 
 
@@ -267,7 +267,7 @@ def test_alm_9_a_dead_relay_is_found_with_no_train_and_a_reset_clears_it_once_me
     desk.wait(2000)
     desk.stick("Sn.dropped", None)
     desk.wait(2000)
-    assert desk.times("All_a", False) == [died_ms + 1000]
+    assert desk.change_times_ms("All_a", False) == [died_ms + 1000]
     assert desk.faults == ["relay_stuck:Sn"]
     desk.reset()
     assert desk.faults == []
@@ -278,7 +278,7 @@ def test_alm_9_a_welded_relay_is_found_as_soon_as_it_should_drop():
     desk.stick("MS.dropped", False)
     commanded_ms = desk.work("odd.pc1") + DROP_MS
     desk.wait(5000)
-    assert desk.times("All_a", False) == [commanded_ms + 1000]
+    assert desk.change_times_ms("All_a", False) == [commanded_ms + 1000]
     assert desk.faults == ["relay_stuck:MS"]
 
 

@@ -11,13 +11,13 @@ import pytest
 from splaut import Crossing
 from splaut.crossing.command import ClosureWatch
 from splaut.crossing.controller import Scheme
-from splaut.crossing.relays import circuits_of
+from splaut.crossing.relays import crossing_circuits
 from splaut.crossing.road import sequence
 from splaut.design.design import design_of
 from splaut.loading import load_station
 from splaut.logic.alarms import Cause, split_alarm_code
 from splaut.logic.timing import Clock, Timer
-from splaut.post.lamps import circuits_of_post
+from splaut.post.lamps import post_circuits
 from splaut.post.post import Post
 from splaut.station.controller import StationCircuits
 from tests.support.desk import SITE_KINDS, Desk, make_site
@@ -38,7 +38,7 @@ class LoggedLevels(dict):
 def wiring_mistakes(site):
     """Run one scan, and list each contact that has no writer or two, or is read too early."""
     design = design_of(site)
-    circuits = circuits_of(design)
+    circuits = crossing_circuits(design)
     scheme = Scheme(design)
     levels = LoggedLevels(dict.fromkeys(design.inputs, False) | scheme.initial_levels())
     for stage in (scheme.sense, scheme.drive, scheme.show):
@@ -75,7 +75,7 @@ def test_each_contact_of_a_crossing_has_one_writer_that_comes_before_its_readers
 @pytest.mark.parametrize("keys", SITE_KINDS)
 def test_each_output_of_a_crossing_has_a_circuit_and_each_circuit_is_an_output(keys):
     design = design_of(make_site(**keys))
-    assert set(circuits_of(design)) == set(design.outputs)
+    assert set(crossing_circuits(design)) == set(design.outputs)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_a_relay_that_is_worked_too_early_is_found(monkeypatch):
 
 def test_the_post_writes_each_contact_of_its_circuits_and_no_other():
     scan = Post("AB").scan(0, {}, {})
-    assert set(scan.contacts) == set(circuits_of_post("AB").all_down)
+    assert set(scan.contacts) == set(post_circuits("AB").all_down)
 
 
 @pytest.mark.parametrize("bit", [Cause.HANDLES_INVALID.bit, 32])

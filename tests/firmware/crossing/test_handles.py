@@ -56,7 +56,9 @@ def test_han_3_invalid_positions_hold_for_1_s_and_then_close_the_road(level, con
     desk.turn("am.open")
     invalid_ms = desk.set(level, contact) + (PICK_MS if level else DROP_MS)
     desk.wait(2000)
-    assert desk.times("V", False) == desk.times("JP", False) == [invalid_ms + 1000]
+    assert (
+        desk.change_times_ms("V", False) == desk.change_times_ms("JP", False) == [invalid_ms + 1000]
+    )
     assert desk.faults == ["handles_invalid"]
     assert desk.scan.reasons == ("the handles read no valid position",)
     desk.set(not level, contact)
@@ -76,8 +78,8 @@ def test_han_4_a_crank_drops_ma_and_mc_at_once(closed, relay):
     desk.set(not closed, "odd.pc1")
     desk.wait(8000)
     inserted_ms = desk.work("cranks_out", ms=3000)
-    assert desk.times(relay, False) == [inserted_ms + DROP_MS]
-    assert desk.times(relay, True)[-1] == inserted_ms + 3000 + PICK_MS
+    assert desk.change_times_ms(relay, False) == [inserted_ms + DROP_MS]
+    assert desk.change_times_ms(relay, True)[-1] == inserted_ms + 3000 + PICK_MS
 
 
 def test_han_5_out_of_service_with_a_crank_in_is_dark_and_silent():
@@ -100,7 +102,7 @@ def test_han_5_neither_out_of_service_alone_nor_a_crank_alone_puts_the_lights_ou
     assert desk.state == "closed"
     desk.turn("jp.attended")
     desk.work("cranks_out")
-    assert desk.times("boom_lamps", False) == []
+    assert desk.change_times_ms("boom_lamps", False) == []
 
 
 def test_han_5_coming_back_with_a_train_inside_reports_no_prewarning_as_the_barriers_fall():
@@ -112,8 +114,8 @@ def test_han_5_coming_back_with_a_train_inside_reports_no_prewarning_as_the_barr
     desk.wait(PICK_MS)
     assert desk.state == "lowering"
     desk.wait(6000)
-    assert desk.times("boom_lamps", True) == desk.times("MC", True) == [back_ms]
-    assert desk.times("MA", True) == []
+    assert desk.change_times_ms("boom_lamps", True) == desk.change_times_ms("MC", True) == [back_ms]
+    assert desk.change_times_ms("MA", True) == []
 
 
 @pytest.mark.parametrize("position", ["jp.attended", "jp.out_of_service"])
@@ -154,7 +156,7 @@ def test_han_6_a_detector_still_worked_goes_on_commanding(detector):
     desk = attended_desk(signal_distance_m=400)
     desk.set(False, detector)
     desk.press_reset()
-    assert desk.times("V", True) == []
+    assert desk.change_times_ms("V", True) == []
     assert desk.down("V")
 
 

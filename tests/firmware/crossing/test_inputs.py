@@ -21,7 +21,7 @@ def test_inp_1_dead_inputs_close_the_road_and_raise_the_alarms():
 def test_inp_2_a_change_to_false_counts_after_10_ms(spike_ms, is_accepted):
     desk = Desk()
     pressed_ms = desk.work("odd.pc1", ms=spike_ms)
-    assert desk.times("V", False) == ([pressed_ms + 10] if is_accepted else [])
+    assert desk.change_times_ms("V", False) == ([pressed_ms + 10] if is_accepted else [])
 
 
 @pytest.mark.parametrize(("pulse_ms", "is_accepted"), [(49, False), (50, True)])
@@ -33,7 +33,7 @@ def test_inp_2_a_change_to_true_counts_after_50_ms(pulse_ms, is_accepted):
     desk.wait(pulse_ms)
     desk.set(False, "mains")
     desk.wait(100)
-    assert desk.times("All_b", True) == ([restored_ms + 50] if is_accepted else [])
+    assert desk.change_times_ms("All_b", True) == ([restored_ms + 50] if is_accepted else [])
 
 
 def test_inp_2_contact_bounce_is_one_change():
@@ -47,8 +47,8 @@ def test_inp_2_contact_bounce_is_one_change():
 def test_inp_2_the_filter_delays_follow_the_settings():
     desk = Desk(settings={"input_drop_ms": 30, "input_pick_ms": 70})
     pressed_ms = desk.work("mains")
-    assert desk.times("All_b", False) == [pressed_ms + 30]
-    assert desk.times("All_b", True) == [pressed_ms + 270]
+    assert desk.change_times_ms("All_b", False) == [pressed_ms + 30]
+    assert desk.change_times_ms("All_b", True) == [pressed_ms + 270]
 
 
 def test_the_first_50_ms_of_false_inputs_are_not_taken_for_trains_or_faults():
@@ -64,16 +64,16 @@ def test_the_first_50_ms_of_false_inputs_are_not_taken_for_trains_or_faults():
 def test_trains_are_counted_as_they_passed_however_far_apart_the_scans_are():
     desk = Desk()
     for after_ms, level in [(0, False), (500, True), (40_000, False), (40_500, True)]:
-        scan = desk.crossing.scan(desk.now + after_ms, {"odd.pc1": level})
+        scan = desk.crossing.scan(desk.now_ms + after_ms, {"odd.pc1": level})
     assert scan.reasons == ("2 trains counted at odd.pc1",)
 
 
 def test_a_late_scan_never_shortens_the_prewarning():
     desk = Desk()
-    desk.crossing.scan(desk.now, {"odd.pc1": False})
-    assert desk.crossing.scan(desk.now + 60_000, {}).state == "warning"
-    assert desk.crossing.scan(desk.now + 64_999, {}).outputs["MA"]
-    assert not desk.crossing.scan(desk.now + 65_000, {}).outputs["MA"]
+    desk.crossing.scan(desk.now_ms, {"odd.pc1": False})
+    assert desk.crossing.scan(desk.now_ms + 60_000, {}).state == "warning"
+    assert desk.crossing.scan(desk.now_ms + 64_999, {}).outputs["MA"]
+    assert not desk.crossing.scan(desk.now_ms + 65_000, {}).outputs["MA"]
 
 
 def test_an_idle_crossing_asks_for_no_scan():
@@ -93,8 +93,8 @@ def test_a_bad_scan_is_refused_and_changes_nothing():
 def test_a_copy_of_the_controller_runs_apart_from_the_original():
     desk = Desk()
     twin = copy.deepcopy(desk.crossing)
-    twin.scan(desk.now, {"odd.pc1": False})
-    assert twin.scan(desk.now + 10, {}).state == "warning"
+    twin.scan(desk.now_ms, {"odd.pc1": False})
+    assert twin.scan(desk.now_ms + 10, {}).state == "warning"
     desk.wait(10)
     assert desk.state == "open"
 

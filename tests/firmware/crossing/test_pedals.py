@@ -32,7 +32,7 @@ def test_ped_1_a_pedal_that_stays_worked_goes_on_commanding():
     desk.set(False, "odd.pc1")
     desk.wait(100)
     desk.release()
-    assert desk.times("V", True) == []
+    assert desk.change_times_ms("V", True) == []
 
 
 @pytest.mark.parametrize(("rest_ms", "trains"), [(19_900, 1), (20_100, 2)])
@@ -80,7 +80,7 @@ def test_ped_5_cb2_occupied_commands_closure():
     cleared_ms = desk.work("even.cb2", ms=5000) + 5000 + PICK_MS
     assert desk.scan.reasons == ("even.cb2 occupied",)
     desk.wait(5000)
-    assert desk.times("V", True) == [cleared_ms + 2000]
+    assert desk.change_times_ms("V", True) == [cleared_ms + 2000]
 
 
 def test_ped_5_the_last_axle_releases():
@@ -94,7 +94,7 @@ def test_ped_5_the_last_axle_releases():
     desk.wait(100_000)
     cleared_ms = desk.set(True, "odd.cb2") + PICK_MS
     desk.wait(10_000)
-    assert desk.times("V", True) == [cleared_ms + 5000]
+    assert desk.change_times_ms("V", True) == [cleared_ms + 5000]
     assert desk.faults == []
 
 
@@ -125,7 +125,7 @@ def test_ped_6_a_closure_does_not_end_between_pa_and_pc1():
     assert desk.scan.reasons == ("a train is approaching on odd",)
     desk.work("odd.pc1")
     desk.release("odd")
-    assert len(desk.times("V", True)) == 1
+    assert len(desk.change_times_ms("V", True)) == 1
     assert desk.up("V")
 
 
@@ -188,8 +188,8 @@ def test_ped_7_either_contact_commands_and_one_alone_latches_a_fault(side, suffi
     pedal = f"main.pc{side}"
     pressed_ms = desk.work(pedal + suffix) + DROP_MS
     desk.wait(5000)
-    assert desk.times("V", False) == [pressed_ms]
-    assert desk.times("All_a", False) == [pressed_ms + 1000]
+    assert desk.change_times_ms("V", False) == [pressed_ms]
+    assert desk.change_times_ms("All_a", False) == [pressed_ms + 1000]
     desk.work(pedal, f"{pedal}_check")
     desk.release("main", side)
     assert desk.up("V")

@@ -6,24 +6,24 @@ from random import Random
 import pytest
 
 from splaut.crossing.reasons import Why, reasons_to_display
-from splaut.crossing.relays import circuits_of
+from splaut.crossing.relays import crossing_circuits
 from splaut.design.design import design_of
 from splaut.logic.alarms import Alarm, Cause
 from splaut.logic.scan import Reason
 from splaut.logic.snapshot import Snapshot
 from splaut.logic.timing import Clock
 from tests.support.desk import BEHIND_SIGNAL, CIRCUITS, SITE_KINDS, Desk, make_site
-from tests.support.networks import assert_rules_and_marks_are_the_manuals, is_closed, rules_in
+from tests.support.networks import assert_rules_and_marks_are_the_manuals, cited_rules, is_closed
 
 
 def build_circuits(**keys):
     """Build the relay circuits of the site that has these keys."""
-    return circuits_of(design_of(make_site(**keys)))
+    return crossing_circuits(design_of(make_site(**keys)))
 
 
 def contact_timers_s(desk):
     """Return the seconds left until a timer moves each contact, as a snapshot shows them."""
-    return Snapshot.of(desk.now, {}, desk.scan, desk.crossing).contact_timers_s
+    return Snapshot.from_scan(desk.now_ms, {}, desk.scan, desk.crossing).contact_timers_s
 
 
 @pytest.mark.parametrize("keys", SITE_KINDS)
@@ -187,7 +187,7 @@ SHARED_ALARM_RULES = "HAN-3 ALM-7 ALM-4 ALM-8 ALM-2 ALM-10"
     ],
 )
 def test_the_parts_of_a_circuit_carry_their_own_rules(keys, name, rules):
-    assert rules_in(build_circuits(**keys)[name]) == rules
+    assert cited_rules(build_circuits(**keys)[name]) == rules
 
 
 def test_every_proof_of_the_barriers_and_lamps_carries_its_rule():
@@ -229,9 +229,9 @@ def test_pst_3_an_alarm_that_came_and_went_breaks_its_circuits_for_one_scan(caus
     desk.wait(30_000)
     scheme = desk.crossing._scheme
     levels = dict(desk.scan.contacts)
-    during = scheme.show(Clock(desk.now), levels, [Alarm(cause) for cause in causes]).outputs
+    during = scheme.show(Clock(desk.now_ms), levels, [Alarm(cause) for cause in causes]).outputs
     assert {name for name, up in desk.outputs.items() if up != during[name]} == dropped
-    assert scheme.show(Clock(desk.now), levels).outputs == desk.outputs
+    assert scheme.show(Clock(desk.now_ms), levels).outputs == desk.outputs
 
 
 def test_a_train_in_transit_is_displayed_unless_its_own_track_has_a_better_reason():
@@ -245,9 +245,9 @@ def test_a_crossing_can_be_pickled_and_goes_on_as_before():
     desk = Desk()
     desk.work("odd.pc1")
     copy = pickle.loads(pickle.dumps(desk.crossing))
-    assert copy.scan(desk.now + 9000, {}) == desk.crossing.scan(desk.now + 9000, {})
+    assert copy.scan(desk.now_ms + 9000, {}) == desk.crossing.scan(desk.now_ms + 9000, {})
 
 
 def test_no_idle_timer_runs_before_time_zero():
     desk = Desk()
-    assert Snapshot.of(-2000, {}, desk.scan, desk.crossing).contact_timers_s == {}
+    assert Snapshot.from_scan(-2000, {}, desk.scan, desk.crossing).contact_timers_s == {}

@@ -13,7 +13,7 @@ def test_ped_3_the_rest_is_as_long_as_the_head_took(head_ms, rest_ms):
     desk.wait(head_ms - 300)
     at_rest_ms = desk.work("odd.pl2") + 200 + PICK_MS
     desk.wait(70_000)
-    assert desk.times("V", True) == [at_rest_ms + rest_ms]
+    assert desk.change_times_ms("V", True) == [at_rest_ms + rest_ms]
 
 
 @pytest.mark.parametrize("pedal", ["odd.pl1", "odd.pl2"])
@@ -26,7 +26,7 @@ def test_ped_3_each_further_wheel_starts_the_rest_again(pedal):
     desk.wait(9000)
     at_rest_ms = desk.work(pedal) + 200 + PICK_MS
     desk.wait(20_000)
-    assert desk.times("V", True) == [at_rest_ms + 10_000]
+    assert desk.change_times_ms("V", True) == [at_rest_ms + 10_000]
 
 
 def test_ped_3_the_near_pedal_alone_releases_nothing():
@@ -51,7 +51,7 @@ def test_ped_4_both_pedals_in_one_instant_give_no_speed_and_get_the_longest_rest
     desk = Desk()
     at_rest_ms = desk.work("odd.pl1", "odd.pl2") + 200 + PICK_MS
     desk.wait(70_000)
-    assert desk.times("V", True) == [at_rest_ms + 60_000]
+    assert desk.change_times_ms("V", True) == [at_rest_ms + 60_000]
 
 
 @pytest.mark.parametrize("side", [1, 2])
@@ -59,7 +59,11 @@ def test_ped_4_an_unannounced_train_closes_the_road_and_latches_a_fault(side):
     desk = Desk()
     pressed_ms = desk.work(f"odd.pl{side}")
     desk.wait(100_000)
-    assert desk.times("V", False) == desk.times("All_a", False) == [pressed_ms + DROP_MS]
+    assert (
+        desk.change_times_ms("V", False)
+        == desk.change_times_ms("All_a", False)
+        == [pressed_ms + DROP_MS]
+    )
     assert desk.scan.reasons == (f"odd.pl{side} worked with no train counted",)
     desk.work(f"odd.pl{3 - side}")
     desk.wait(59_000)
@@ -85,7 +89,7 @@ def test_ped_3_the_rest_can_be_given_a_floor():
     desk.work("odd.pl1", ms=300)
     at_rest_ms = desk.work("odd.pl2") + 200 + PICK_MS
     desk.wait(20_000)
-    assert desk.times("V", True) == [at_rest_ms + 14_000]
+    assert desk.change_times_ms("V", True) == [at_rest_ms + 14_000]
 
 
 def measure_rest_ms(desk, side, approach_ms, head_ms=400):
@@ -96,7 +100,7 @@ def measure_rest_ms(desk, side, approach_ms, head_ms=400):
     desk.wait(head_ms - 200)
     at_rest_ms = desk.work(f"odd.pl{3 - side}") + 200 + PICK_MS
     desk.wait(70_000)
-    return desk.times("V", True)[-1] - at_rest_ms
+    return desk.change_times_ms("V", True)[-1] - at_rest_ms
 
 
 @pytest.mark.parametrize(
@@ -121,11 +125,11 @@ def test_ped_8_each_train_is_timed_from_its_own_command():
     desk.wait(500_000)
     second_command_ms = desk.work("odd.pc1")
     desk.release()
-    desk.wait(second_command_ms + 217_800 - desk.now)
+    desk.wait(second_command_ms + 217_800 - desk.now_ms)
     desk.work("odd.pl1", ms=300)
     at_rest_ms = desk.work("odd.pl2") + 200 + PICK_MS
     desk.wait(30_000)
-    assert desk.times("V", True) == [at_rest_ms + 5400]
+    assert desk.change_times_ms("V", True) == [at_rest_ms + 5400]
 
 
 @pytest.mark.parametrize(("head_ms", "released"), [(359, False), (360, True)])

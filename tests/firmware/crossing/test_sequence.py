@@ -37,7 +37,7 @@ def test_seq_2_lights_and_bells_start_with_v_and_the_barriers_wait(heavy_traffic
     assert switched_on == {"lamp_left", "boom_lamps", "bell"}
     desk.wait(prewarning_ms)
     assert desk.state == "lowering"
-    assert desk.times("MA", False) == [dropped_ms + prewarning_ms]
+    assert desk.change_times_ms("MA", False) == [dropped_ms + prewarning_ms]
 
 
 def test_seq_3_100_ms_lie_between_ma_and_mc_and_mch_repeats_mc():
@@ -45,9 +45,17 @@ def test_seq_3_100_ms_lie_between_ma_and_mc_and_mch_repeats_mc():
     assert desk.up("MC")
     desk.release()
     desk.wait(1000)
-    assert desk.times("MC", True) == desk.times("MCh", False) == [desk.times("MA", False)[0] + 100]
-    assert desk.times("MC", False) == desk.times("MCh", True) == desk.times("V", True)
-    assert desk.times("MA", True) == [desk.times("MC", False)[0] + 100]
+    assert (
+        desk.change_times_ms("MC", True)
+        == desk.change_times_ms("MCh", False)
+        == [desk.change_times_ms("MA", False)[0] + 100]
+    )
+    assert (
+        desk.change_times_ms("MC", False)
+        == desk.change_times_ms("MCh", True)
+        == desk.change_times_ms("V", True)
+    )
+    assert desk.change_times_ms("MA", True) == [desk.change_times_ms("MC", False)[0] + 100]
 
 
 def test_seq_3_the_gap_holds_when_the_very_next_scan_reverses_the_drive():
@@ -73,8 +81,8 @@ def test_seq_4_ch_needs_both_barriers_and_then_holds_until_v_picks():
     assert desk.state == "closed"
     assert desk.faults == []
     desk.release()
-    assert desk.times("Ch", True) == [freed_ms + PICK_MS]
-    assert desk.times("Ch", False) == desk.times("V", True)
+    assert desk.change_times_ms("Ch", True) == [freed_ms + PICK_MS]
+    assert desk.change_times_ms("Ch", False) == desk.change_times_ms("V", True)
 
 
 def test_seq_4_ch_does_not_pick_on_barriers_that_have_only_begun_to_rise():
@@ -94,14 +102,18 @@ def test_seq_5_the_lights_burn_until_both_barriers_are_up():
     assert desk.state == "raising"
     freed_ms = desk.stick("b.up", None)
     desk.wait(100)
-    assert desk.times("MS", True) == desk.times("boom_lamps", False) == [freed_ms + PICK_MS]
+    assert (
+        desk.change_times_ms("MS", True)
+        == desk.change_times_ms("boom_lamps", False)
+        == [freed_ms + PICK_MS]
+    )
 
 
 def test_seq_5_the_lights_burn_whenever_a_barrier_leaves_its_upper_position():
     desk = Desk()
     left_ms = desk.stick("a.up", False)
     desk.wait(100)
-    assert desk.times("lamp_left", True) == [left_ms + DROP_MS]
+    assert desk.change_times_ms("lamp_left", True) == [left_ms + DROP_MS]
     assert desk.up("V", "MA")
 
 
@@ -111,7 +123,7 @@ def test_seq_6_a_command_during_raising_gets_the_whole_prewarning():
     assert desk.state == "raising"
     dropped_ms = desk.work("even.pc1") + DROP_MS
     desk.wait(6000)
-    assert desk.times("MA", False)[1:] == [dropped_ms + 5000]
+    assert desk.change_times_ms("MA", False)[1:] == [dropped_ms + 5000]
 
 
 def test_seq_6_a_second_warning_is_timed_afresh():
@@ -121,7 +133,7 @@ def test_seq_6_a_second_warning_is_timed_afresh():
     assert desk.state == "open"
     dropped_ms = desk.work("even.pc1") + DROP_MS
     desk.wait(6000)
-    assert desk.times("MA", False) == [dropped_ms + 5000]
+    assert desk.change_times_ms("MA", False) == [dropped_ms + 5000]
 
 
 def test_seq_6_ma_never_picks_while_v_is_down():
@@ -131,17 +143,17 @@ def test_seq_6_ma_never_picks_while_v_is_down():
     desk.wait(360)  # V has just picked, and MA has not
     desk.work("even.pc1")
     desk.wait(6000)
-    assert len(desk.times("V", True)) == 1
-    assert desk.times("MA", True) == []
-    assert desk.times("MC", True)[1:] == [desk.times("V", True)[0] + 100]
+    assert len(desk.change_times_ms("V", True)) == 1
+    assert desk.change_times_ms("MA", True) == []
+    assert desk.change_times_ms("MC", True)[1:] == [desk.change_times_ms("V", True)[0] + 100]
 
 
 def test_seq_6_a_crank_ends_the_prewarning_in_the_scan_that_drops_ma():
     desk = Desk()
     desk.work("odd.pc1")
     desk.set(False, "cranks_out")
-    desk.now += DROP_MS
-    scan = desk.crossing.scan(desk.now, {})
+    desk.now_ms += DROP_MS
+    scan = desk.crossing.scan(desk.now_ms, {})
     assert scan.state == "lowering"
     assert not scan.outputs["MA"]
 
@@ -151,18 +163,24 @@ def test_seq_7_the_bell_rings_from_v_dropping_until_its_rule_silences_it(bells, 
     desk = closed_desk(bells=bells)
     desk.release()
     desk.wait(5000)
-    assert desk.times("bell", True) == desk.times("V", False)
-    assert desk.times("bell", False) == desk.times("Sn", True) == desk.times(silenced_by, True)
+    assert desk.change_times_ms("bell", True) == desk.change_times_ms("V", False)
+    assert (
+        desk.change_times_ms("bell", False)
+        == desk.change_times_ms("Sn", True)
+        == desk.change_times_ms(silenced_by, True)
+    )
 
 
 def test_seq_8_the_reds_alternate_60_times_a_minute():
     desk = Desk()
     start_ms = desk.work("odd.pc1") + DROP_MS
     desk.wait(59_600)
-    assert desk.times("lamp_left", True) == list(range(start_ms, start_ms + 60_000, 1000))
-    assert desk.times("lamp_right", True) == list(range(start_ms + 500, start_ms + 60_000, 1000))
-    assert desk.times("lamp_left", False) == desk.times("lamp_right", True)
-    assert desk.times("boom_lamps", False) == []
+    assert desk.change_times_ms("lamp_left", True) == list(range(start_ms, start_ms + 60_000, 1000))
+    assert desk.change_times_ms("lamp_right", True) == list(
+        range(start_ms + 500, start_ms + 60_000, 1000)
+    )
+    assert desk.change_times_ms("lamp_left", False) == desk.change_times_ms("lamp_right", True)
+    assert desk.change_times_ms("boom_lamps", False) == []
 
 
 def test_seq_8_late_scans_do_not_add_up_and_a_stall_starts_the_flashes_afresh():
@@ -179,7 +197,12 @@ def test_seq_9_a_start_is_locked_closed_and_no_timer_opens_it():
     desk.work("odd.pc1")
     desk.release()
     desk.wait(1_000_000)
-    assert desk.times("V", True) == desk.times("All_a", True) == desk.times("MA", True) == []
+    assert (
+        desk.change_times_ms("V", True)
+        == desk.change_times_ms("All_a", True)
+        == desk.change_times_ms("MA", True)
+        == []
+    )
     desk.reset()
     assert desk.up("V", "All_a")
 
@@ -199,7 +222,11 @@ def test_seq_9_startup_hold_resets_once_after_all_detectors_have_rested():
     desk.wait(8000)
     rested_ms = desk.work("even.pl2") + 200 + PICK_MS
     desk.wait(20_000)
-    assert desk.times("V", True) == desk.times("All_a", True) == [rested_ms + 10_000]
+    assert (
+        desk.change_times_ms("V", True)
+        == desk.change_times_ms("All_a", True)
+        == [rested_ms + 10_000]
+    )
     desk.work("odd.pc1")
     desk.wait(100_000)
     assert desk.down("V")
@@ -210,9 +237,9 @@ def test_a_scaled_site_scales_the_prewarning_but_not_the_flashes_or_the_drive_ga
     desk = Desk(scale={"time": 2})
     start_ms = desk.work("odd.pc1") + DROP_MS
     desk.wait(3000)
-    assert desk.times("MA", False) == [start_ms + 2500]
-    assert desk.times("MC", True) == [start_ms + 2600]
-    assert desk.times("lamp_right", True)[0] == start_ms + 500
+    assert desk.change_times_ms("MA", False) == [start_ms + 2500]
+    assert desk.change_times_ms("MC", True) == [start_ms + 2600]
+    assert desk.change_times_ms("lamp_right", True)[0] == start_ms + 500
 
 
 def test_seq_9_the_very_first_scan_warns_and_says_that_it_is_locked():
@@ -251,4 +278,4 @@ def test_seq_3_a_scan_just_before_the_drive_reverses_does_not_shorten_the_gap():
     desk.wait(1000)
     desk.turn("am.open")  # its two contacts are believed 40 ms apart
     desk.wait(1000)
-    assert desk.times("MA", True) == [desk.times("MC", False)[0] + 100]
+    assert desk.change_times_ms("MA", True) == [desk.change_times_ms("MC", False)[0] + 100]

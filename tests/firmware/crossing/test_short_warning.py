@@ -36,8 +36,8 @@ def test_alm_7_a_short_warning_alarm_ends_without_a_reset_when_the_road_reopens(
     assert desk.state == "raising"
     assert desk.faults == ["short_warning"]
     desk.wait(5000)
-    assert desk.times("MS", True) != []
-    assert desk.times("All_a", True) == desk.times("MS", True)
+    assert desk.change_times_ms("MS", True) != []
+    assert desk.change_times_ms("All_a", True) == desk.change_times_ms("MS", True)
 
 
 def test_alm_7_a_reset_clears_a_short_warning_and_wheels_that_leave_do_not_raise_it_again():

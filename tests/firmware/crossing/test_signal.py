@@ -14,7 +14,7 @@ def test_joi_2_consent_needs_ch_and_enough_warning(signal_m, delay_ms):
     asked_ms = desk.set(False, "odd.signal_not_asked") + DROP_MS
     desk.wait(60_000)
     assert desk.scan.reasons == ("the station has asked for the signal on odd",)
-    assert desk.times(CONSENT, True) == [asked_ms + delay_ms]
+    assert desk.change_times_ms(CONSENT, True) == [asked_ms + delay_ms]
     desk.set(True, "odd.signal_not_asked")
     desk.wait(100)
     assert desk.down("V", CONSENT)
@@ -24,7 +24,7 @@ def test_joi_2_a_closure_for_another_train_gives_no_consent():
     desk = Desk(protecting_signal_m=300)
     desk.work("even.pc1")
     desk.wait(60_000)
-    assert desk.times(CONSENT, True) == []
+    assert desk.change_times_ms(CONSENT, True) == []
 
 
 def test_joi_2_a_jammed_barrier_withholds_the_consent():
@@ -32,7 +32,7 @@ def test_joi_2_a_jammed_barrier_withholds_the_consent():
     desk.stick("a.down", False)
     desk.set(False, "odd.signal_not_asked")
     desk.wait(60_000)
-    assert desk.times(CONSENT, True) == []
+    assert desk.change_times_ms(CONSENT, True) == []
 
 
 def test_joi_2_no_consent_is_given_at_the_start():
@@ -131,7 +131,7 @@ def test_joi_2_consent_needs_both_barriers_down_now_though_ch_holds():
     desk = desk_with_consent()
     lifted_ms = desk.stick("b.down", False) + DROP_MS
     desk.wait(1000)
-    assert desk.times(CONSENT, False) == [lifted_ms]
+    assert desk.change_times_ms(CONSENT, False) == [lifted_ms]
     assert desk.up("Ch")
 
 
@@ -142,7 +142,7 @@ def test_joi_2_the_delay_counts_from_the_request_though_the_lights_were_still_on
     assert desk.state == "raising"
     asked_ms = desk.set(False, "odd.signal_not_asked") + DROP_MS
     desk.wait(60_000)
-    assert desk.times(CONSENT, True) == [asked_ms + 21_000]
+    assert desk.change_times_ms(CONSENT, True) == [asked_ms + 21_000]
 
 
 def behind_a_close_signal(contact):
@@ -168,7 +168,7 @@ def test_ped_3_the_release_waits_for_a_command_pedal_with_a_longer_damper(contac
     desk.wait(8000)
     rested_ms = desk.set(True, contact) + PICK_MS
     desk.wait(100)
-    assert desk.times("V", True) == [rested_ms]
+    assert desk.change_times_ms("V", True) == [rested_ms]
     assert desk.faults == []
 
 
@@ -176,8 +176,8 @@ def test_ped_3_a_command_pedal_that_stays_down_for_longer_is_another_train():
     desk, quiet_ms = behind_a_close_signal("main.pc1")
     desk.wait(30_000)
     # The tail needs 3 s of the 20 s to run the 110 m from Pc1 to Pl2.
-    assert desk.times("All_a", False) == [quiet_ms + 17_000]
-    assert desk.times("V", True) == []
+    assert desk.change_times_ms("All_a", False) == [quiet_ms + 17_000]
+    assert desk.change_times_ms("V", True) == []
 
 
 @pytest.mark.parametrize(("trains", "waits"), [(1, True), (2, False)])
@@ -195,7 +195,7 @@ def test_ped_3_a_scaled_release_waits_8_real_seconds_for_the_damper_unless_a_tra
     desk.wait(1000)
     assert desk.scan.reasons == ("1 train counted at main.pc1",)
     # The tail needs 3.052 s of the 8 s to run from Pc1 to Pl2.
-    desk.wait(quiet_ms + 4948 - PICK_MS - 1 - desk.now)
+    desk.wait(quiet_ms + 4948 - PICK_MS - 1 - desk.now_ms)
     desk.set(True, "main.pc1")
     desk.wait(100)
     assert desk.up("V") == waits

@@ -14,8 +14,8 @@ OTHER_RELAY = {"s": "d", "d": "s"}
 def test_trk_1_either_relay_commands_and_one_alone_latches_a_fault(circuit, relay):
     desk = TrackCircuitDesk()
     dropped_ms = desk.work(f"odd.{circuit}_{relay}", ms=3000) + DROP_MS
-    assert desk.times("V", False) == [dropped_ms]
-    assert desk.times("All_a", False) == [dropped_ms + 1000]
+    assert desk.change_times_ms("V", False) == [dropped_ms]
+    assert desk.change_times_ms("All_a", False) == [dropped_ms + 1000]
     assert desk.faults == [f"relay_check:odd.{circuit}"]
 
 
@@ -33,7 +33,7 @@ def test_trk_2_a_circuit_is_clear_only_after_2_s():
     desk.set(True, "odd.cb2")
     desk.wait(1900)
     cleared_ms = desk.move("+cb2", "-cb2")
-    assert desk.times("V", True) == [cleared_ms + CLEAR_MS]
+    assert desk.change_times_ms("V", True) == [cleared_ms + CLEAR_MS]
     assert desk.faults == []
 
 
@@ -88,9 +88,9 @@ def test_trk_4_the_relay_picks_at_cb2_and_drops_when_the_exit_is_clear(entry, ex
     desk = TrackCircuitDesk()
     reached_ms = desk.move(f"+{entry}", "+cb2")
     cleared_ms = desk.move(f"+{exit_}", f"-{entry}", "-cb2", f"-{exit_}")
-    assert desk.times(f"odd.{relay}", True) == [reached_ms + DROP_MS]
-    assert desk.times(f"odd.{relay}", False) == [cleared_ms + CLEAR_MS]
-    assert len(desk.times("V", False)) == 1
+    assert desk.change_times_ms(f"odd.{relay}", True) == [reached_ms + DROP_MS]
+    assert desk.change_times_ms(f"odd.{relay}", False) == [cleared_ms + CLEAR_MS]
+    assert len(desk.change_times_ms("V", False)) == 1
     desk.move(f"+{exit_}")
     assert desk.down("V")
 
@@ -120,7 +120,7 @@ def test_trk_4_a_following_train_commands_and_gets_the_whole_of_teml(entry, exit
     desk.move(f"-{entry}", "-cb2")
     assert desk.up("V")
     desk.wait(TEM_L_MS)
-    assert desk.times(f"odd.{relay}", False) == [reached_ms + TEM_L_MS]
+    assert desk.change_times_ms(f"odd.{relay}", False) == [reached_ms + TEM_L_MS]
 
 
 @BOTH_WAYS
@@ -140,7 +140,9 @@ def test_trk_5_teml_closes_the_road_again_until_the_exit_clears(entry, exit_, re
     entered_ms = desk.cross(entry, exit_)
     desk.wait(TEM_L_MS)
     assert (
-        desk.times(f"odd.{relay}", False) == desk.times("V", False)[1:] == [entered_ms + TEM_L_MS]
+        desk.change_times_ms(f"odd.{relay}", False)
+        == desk.change_times_ms("V", False)[1:]
+        == [entered_ms + TEM_L_MS]
     )
     desk.move(f"-{exit_}")
     assert desk.up("V", "All_a")
@@ -175,7 +177,7 @@ def test_trk_5_towards_the_signal_temld_runs_from_cb2_clearing():
     desk.wait(200_000)
     cleared_ms = desk.move("-cb2") + CLEAR_MS
     desk.wait(100_000)
-    assert desk.times("odd.d", False) == [cleared_ms + 68_000]
+    assert desk.change_times_ms("odd.d", False) == [cleared_ms + 68_000]
 
 
 @pytest.mark.parametrize(
@@ -187,7 +189,7 @@ def test_trk_5_trains_that_do_not_run_towards_the_signal_are_timed_by_teml_alone
     desk = TrackCircuitDesk(track, signal_distance_m=400)
     entered_ms = desk.cross(entry, exit_)
     desk.wait(TEM_L_MS)
-    assert desk.times(f"{track}.{relay}", False) == [entered_ms + TEM_L_MS]
+    assert desk.change_times_ms(f"{track}.{relay}", False) == [entered_ms + TEM_L_MS]
 
 
 @pytest.mark.parametrize(
@@ -202,7 +204,7 @@ def test_trk_6_clearing_the_opposing_departure_signal_drops_the_relay(track, ent
     desk.cross(entry, exit_)
     assert desk.direction_relay()
     cleared_ms = desk.work(signal)
-    assert desk.times("V", False)[1:] == [cleared_ms + DROP_MS]
+    assert desk.change_times_ms("V", False)[1:] == [cleared_ms + DROP_MS]
     assert desk.direction_relay() == ""
 
 
@@ -211,7 +213,7 @@ def test_trk_6_a_signal_already_clear_keeps_the_relay_down_but_not_the_other():
     desk.set(False, "odd.departure2_at_danger")
     desk.cross("cb1", "cb3")
     desk.move("-cb3")
-    assert desk.times("odd.d", True) == []
+    assert desk.change_times_ms("odd.d", True) == []
     desk.cross("cb3", "cb1")
     assert desk.direction_relay() == "s"
     assert desk.up("V")
@@ -273,7 +275,7 @@ def test_alm_4_each_new_occupation_of_cb2_restarts_tema():
     desk.wait(200_000)
     reached_ms = desk.move("+cb2") + DROP_MS
     desk.wait(400_000)
-    assert desk.times("All_a", False) == [reached_ms + 300_000]
+    assert desk.change_times_ms("All_a", False) == [reached_ms + 300_000]
 
 
 def test_han_6_a_reset_clears_held_commands_direction_relays_and_faults():
@@ -294,14 +296,14 @@ def test_trk_5_once_started_teml_runs_on_though_the_exit_clears(entry, exit_, re
     entered_ms = desk.move(f"+{entry}", "+cb2", f"+{exit_}") + DROP_MS
     desk.move(f"-{entry}", f"-{exit_}")
     desk.wait(TEM_L_MS)
-    assert desk.times(f"odd.{relay}", False) == [entered_ms + TEM_L_MS]
+    assert desk.change_times_ms(f"odd.{relay}", False) == [entered_ms + TEM_L_MS]
 
 
 def test_trk_5_temld_alone_does_not_drop_the_relay():
     desk = TrackCircuitDesk(signal_distance_m=400)
     entered_ms = desk.cross("cb1", "cb3")
     desk.wait(TEM_L_MS)
-    assert desk.times("odd.d", False) == [entered_ms + TEM_L_MS]
+    assert desk.change_times_ms("odd.d", False) == [entered_ms + TEM_L_MS]
 
 
 def test_trk_5_each_train_gets_the_whole_of_temld():
@@ -311,11 +313,11 @@ def test_trk_5_each_train_gets_the_whole_of_temld():
     desk.wait(200_000)
     cleared_ms = desk.move("-cb2") + CLEAR_MS
     desk.wait(100_000)
-    assert desk.times("odd.d", False) == [cleared_ms + 68_000]
+    assert desk.change_times_ms("odd.d", False) == [cleared_ms + 68_000]
 
 
 def test_trk_5_only_the_signals_track_has_temld():
     desk = TrackCircuitDesk("even", signal_distance_m=400, train_length_m=3000)
     entered_ms = desk.cross("cb1", "cb3")
     desk.wait(700_000)
-    assert desk.times("even.d", False) == [entered_ms + 369_000]
+    assert desk.change_times_ms("even.d", False) == [entered_ms + 369_000]

@@ -30,7 +30,7 @@ def test_trk_9_the_command_outlasts_the_entry_by_the_time_that_the_head_took(
     cleared_ms = desk.move(f"+{exit_}", f"-{entry}") + CLEAR_MS
     desk.move("-cb2")  # as if it were bridged
     desk.wait(70_000)
-    assert desk.times("V", True) == [cleared_ms + hold_ms]
+    assert desk.change_times_ms("V", True) == [cleared_ms + hold_ms]
 
 
 def test_trk_9_a_short_train_clears_its_entry_first_and_waits_no_longer_for_that():
@@ -40,7 +40,7 @@ def test_trk_9_a_short_train_clears_its_entry_first_and_waits_no_longer_for_that
     desk.wait(10_000)
     desk.move("+cb3", "-cb2")
     desk.wait(20_000)
-    assert desk.times("V", True) == [cleared_ms + 16_000]
+    assert desk.change_times_ms("V", True) == [cleared_ms + 16_000]
 
 
 def test_trk_9_a_lost_shunt_on_the_entry_starts_the_hold_again():
@@ -50,7 +50,7 @@ def test_trk_9_a_lost_shunt_on_the_entry_starts_the_hold_again():
     cleared_ms = desk.move("+cb3", "-cb1", "+cb1", "-cb1") + CLEAR_MS
     desk.move("-cb2")
     desk.wait(30_000)
-    assert desk.times("V", True) == [cleared_ms + 20_000]
+    assert desk.change_times_ms("V", True) == [cleared_ms + 20_000]
 
 
 @BOTH_WAYS
@@ -62,7 +62,7 @@ def test_trk_9_behind_another_train_the_head_is_timed_by_its_approach(entry, exi
     cleared_ms = desk.move("+cb2", f"-{entry}") + CLEAR_MS
     desk.move("-cb2")
     desk.wait(30_000)
-    assert desk.times("V", True)[1:] == [cleared_ms + 10_000]
+    assert desk.change_times_ms("V", True)[1:] == [cleared_ms + 10_000]
 
 
 def test_trk_9_the_approach_from_a_protecting_signal_is_shorter():
@@ -73,7 +73,7 @@ def test_trk_9_the_approach_from_a_protecting_signal_is_shorter():
     cleared_ms = desk.move("+cb2", "-cb1") + CLEAR_MS
     desk.move("-cb2")
     desk.wait(30_000)
-    assert desk.times("V", True)[1:] == [cleared_ms + 10_000]
+    assert desk.change_times_ms("V", True)[1:] == [cleared_ms + 10_000]
 
 
 def clear_in_turn(desk, first, second, apart_ms):
@@ -91,7 +91,7 @@ def test_trk_10_the_exit_must_outlast_cb2(entry, exit_, relay, apart_ms, vanishe
     desk.move(f"+{entry}", "+cb2", f"+{exit_}", f"-{entry}")
     clear_in_turn(desk, "cb2", exit_, apart_ms)
     assert desk.faults == (["train_vanished:odd"] if vanished else [])
-    assert len(desk.times("V", True)) == (0 if vanished else 1)
+    assert len(desk.change_times_ms("V", True)) == (0 if vanished else 1)
 
 
 def test_trk_10_an_exit_that_clears_first_has_lost_its_train_too():
@@ -100,7 +100,7 @@ def test_trk_10_an_exit_that_clears_first_has_lost_its_train_too():
     assert desk.faults == []
     desk.move("-cb2")
     assert desk.faults == ["train_vanished:odd"]
-    assert desk.times("V", True) == []
+    assert desk.change_times_ms("V", True) == []
 
 
 def test_trk_10_a_moment_of_lost_shunt_on_the_exit_only_delays_the_release():
@@ -112,7 +112,7 @@ def test_trk_10_a_moment_of_lost_shunt_on_the_exit_only_delays_the_release():
     desk.wait(1000)
     seen_ms = desk.move("+cb3") + 10
     assert desk.faults == []
-    assert desk.times("V", True) == [seen_ms]
+    assert desk.change_times_ms("V", True) == [seen_ms]
 
 
 def test_trk_10_a_train_that_has_left_cb2_may_leave_its_exit_before_trk_9_has_run():
@@ -132,7 +132,7 @@ def test_trk_10_only_a_reset_reopens_the_road_though_other_trains_pass():
     desk.cross("cb1", "cb3")
     desk.wait(100_000)
     desk.move("-cb3")
-    assert desk.times("V", True) == []
+    assert desk.change_times_ms("V", True) == []
     desk.reset()
     assert desk.faults == []
     assert desk.up("V")

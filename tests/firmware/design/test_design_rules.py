@@ -4,7 +4,7 @@ import pytest
 
 from splaut.design import rules
 from splaut.design.design import design_of
-from splaut.report.design import as_data, devices
+from splaut.report.design import design_report_data, device_notes
 from tests.support.desk import make_site
 
 CIRCUITS = {"command": "track-circuits"}
@@ -19,7 +19,7 @@ def make_design(**keys):
 
 def report_data(**keys):
     """Return that site's design report as JSON data."""
-    return as_data(make_design(**keys))
+    return design_report_data(make_design(**keys))
 
 
 def rule_findings(rule, **keys):
@@ -36,7 +36,9 @@ def des_13_warnings(**keys):
 
 def report_text(rule, **keys):
     """Return what the design report's list of devices says under one rule."""
-    return " ".join(text for text_rule, text in devices(make_design(**keys)) if text_rule == rule)
+    return " ".join(
+        text for text_rule, text in device_notes(make_design(**keys)) if text_rule == rule
+    )
 
 
 def test_des_1_the_prewarning_is_5_s_or_7_s_with_heavy_traffic():
@@ -255,7 +257,7 @@ def test_a_scale_shortens_the_timers_and_leaves_the_design_at_full_size():
     assert timers.tem_l_ms == 38_250
     assert timers.tem_a_ms == 75_000
     assert timers.relay_check_ms == 1000
-    assert as_data(scaled)["command_distance_m"] == 1100
+    assert design_report_data(scaled)["command_distance_m"] == 1100
 
 
 @pytest.mark.parametrize(

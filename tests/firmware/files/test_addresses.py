@@ -8,7 +8,7 @@ import pytest
 from splaut.commissioning.safe import make_safe
 from splaut.files.mistakes import InputError
 from splaut.hardware.back_ends.modbus import cycle_problems
-from splaut.hardware.back_ends.modbus_bus import modules_of
+from splaut.hardware.back_ends.modbus_module import create_modules
 from splaut.loading import load_wiring
 
 WIRING = """
@@ -110,7 +110,7 @@ def test_check_compares_the_modbus_cycle_with_the_heartbeat_and_the_flash(baud, 
         name: module.model_copy(update={"baud": baud}) for name, module in wiring.modbus.items()
     }
     wiring = wiring.model_copy(update={"modbus": modules})
-    note, *problems = cycle_problems(modules_of(wiring, wiring.wires))
+    note, *problems = cycle_problems(create_modules(wiring, wiring.wires))
     assert note.level == "note"
     assert [problem.level for problem in problems] == levels
 

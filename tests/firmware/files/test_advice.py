@@ -4,12 +4,12 @@ import pytest
 
 from splaut import load_site
 from splaut.files.decoding import normalise_line_ends
-from splaut.files.mistakes import advice
-from splaut.files.toml_text import parse
+from splaut.files.mistakes import unknown_name_advice
+from splaut.files.toml_text import parse_toml
 from splaut.loading import load_station, load_wiring
 from splaut.models.names import EVERY_INPUT
 from splaut.report.starters import starter_station
-from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.scenarios.scenario import load_scenario
 from tests.support.user_files import SCENARIO, SITE, WIRING, load_mistakes
 
 
@@ -19,7 +19,7 @@ from tests.support.user_files import SCENARIO, SITE, WIRING, load_mistakes
         (SITE, "= 2", "= 2.0", load_site),
         (SITE, " = true", "\xa0=\xa0True", load_site),
         (SITE, " = 600", "\u202f=\u200b600", load_site),
-        (SCENARIO, "[[train]]", "[train]", lambda path: load_play(path).scenario),
+        (SCENARIO, "[[train]]", "[train]", lambda path: load_scenario(path).scenario),
         *[
             (WIRING, "{ line = 17", f"{{ line = {line}", load_wiring)
             for line in ("GPIO17", '"GPIO17"', "gpio 17", "BCM17", "17.0")
@@ -32,7 +32,7 @@ def test_a_slip_with_only_one_meaning_loads_as_the_clean_file(write_file, clean,
 
 
 def test_a_multi_line_string_is_left_as_it_was_typed():
-    parsed = parse('a = """\nb = GPIO17 = TRUE"""')
+    parsed = parse_toml('a = """\nb = GPIO17 = TRUE"""')
     assert parsed.tables == {"a": "b = GPIO17 = TRUE"}
     assert parsed.mistakes == []
 
@@ -55,11 +55,11 @@ def test_a_multi_line_string_is_left_as_it_was_typed():
         (WIRING.replace('"up" }', '"up"'), load_wiring, "must end with }"),
         (WIRING.replace(", line = 17", ", line = GPIO17"), load_wiring, "this chip's own line"),
         (f"```toml\n{SITE}```", load_site, "Markdown fence"),
-        (r'site = "sites\mine.toml"', load_play, "write / in a path"),
-        (r'site = "C:\Users\mine.toml"', load_play, "write / in a path"),
-        (SCENARIO * 201, load_play, "train: found 201 entries; allowed: a list of up to 200"),
-        ("[train]\n[train]", load_play, "write each as [[name]]"),
-        ("[train]\n[[train]]", load_play, "write each as [[name]]"),
+        (r'site = "sites\mine.toml"', load_scenario, "write / in a path"),
+        (r'site = "C:\Users\mine.toml"', load_scenario, "write / in a path"),
+        (SCENARIO * 201, load_scenario, "train: found 201 entries; allowed: a list of up to 200"),
+        ("[train]\n[train]", load_scenario, "write each as [[name]]"),
+        ("[train]\n[[train]]", load_scenario, "write each as [[name]]"),
         (starter_station().replace("lines.west", 'lines."forlì"'), load_station, '"ì" cannot be'),
         (starter_station().replace("lines.west", "lines.forlì"), load_station, "no accents"),
         (starter_station().replace("lines.west", "lines.left"), load_station, "reserved"),
@@ -102,16 +102,18 @@ def test_an_unquoted_railway_line_is_not_taken_for_a_pin(write_file):
 def test_a_number_with_a_comma_is_refused_with_each_possible_reading(
     write_file, form, number, cause
 ):
-    assert cause in load_mistakes(write_file(f"{SCENARIO}\n{form.format(number)}"), load_play)[0]
+    assert (
+        cause in load_mistakes(write_file(f"{SCENARIO}\n{form.format(number)}"), load_scenario)[0]
+    )
 
 
 def test_advice_for_an_unknown_name_suggests_the_nearest_few():
-    assert advice("odd.pc", EVERY_INPUT) == 'did you mean "odd.pc1" or "odd.pc2"?'
-    unlike_any = advice("power supply", EVERY_INPUT)
+    assert unknown_name_advice("odd.pc", EVERY_INPUT) == 'did you mean "odd.pc1" or "odd.pc2"?'
+    unlike_any = unknown_name_advice("power supply", EVERY_INPUT)
     assert unlike_any.startswith(f"allowed: one of {len(set(EVERY_INPUT))} names, such as ")
     assert '"supply_ac"' in unlike_any
     assert unlike_any.count('"') == 6
-    assert advice("z", ["a", "b"]) == "allowed: a, b"
+    assert unknown_name_advice("z", ["a", "b"]) == "allowed: a, b"
 
 
 # These inputs are unlike_any past the limit on a file, so that quadratic work would take hours.
@@ -121,5 +123,5 @@ def test_carriage_returns_are_read_in_linear_time():
 
 @pytest.mark.parametrize("piece", ['\\"', '\\"""', "= ", "'"])
 def test_unclosed_quotes_are_read_in_linear_time(piece):
-    [mistake] = parse('"' + piece * 300_000).mistakes
+    [mistake] = parse_toml('"' + piece * 300_000).mistakes
     assert "allowed: 2000" in mistake

@@ -7,7 +7,7 @@ import pytest
 
 from splaut import load_site
 from splaut.loading import load_wiring
-from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.scenarios.scenario import load_scenario
 from tests.support.user_files import SCENARIO, SITE, WIRING, load_mistakes
 
 
@@ -33,12 +33,12 @@ def test_a_point_that_may_mark_thousands_warns_once_with_both_readings(
 
 @pytest.mark.parametrize("value", ["0.200", "1.20", "12.3450", "1200.000", "1.200e1", "1 # 1.200"])
 def test_a_number_with_one_reading_gives_no_warning(write_file, caplog, value):
-    load_play(write_file(f'description = "at = 1.200"\n{SCENARIO}at_s = {value}'))
+    load_scenario(write_file(f'description = "at = 1.200"\n{SCENARIO}at_s = {value}'))
     assert not caplog.messages
 
 
 def test_an_ambiguous_number_is_found_in_nested_tables(write_file, caplog):
-    load_play(write_file(SCENARIO + "moves = [{ at_m = -1.100, wait_s = 5 }]"))
+    load_scenario(write_file(SCENARIO + "moves = [{ at_m = -1.100, wait_s = 5 }]"))
     assert "train[1].moves[1].at_m: -1.100 is read as -1.1, not as -1100" in caplog.text
 
 
@@ -46,8 +46,8 @@ def test_an_ambiguous_number_is_found_in_nested_tables(write_file, caplog):
     ("text", "load"),
     [
         (SITE.replace("600", "1.000"), load_site),
-        (SCENARIO + "count = 1.000\nevery_s = 600", load_play),
-        ("duration_s = 1.000\n" + SCENARIO, load_play),
+        (SCENARIO + "count = 1.000\nevery_s = 600", load_scenario),
+        ("duration_s = 1.000\n" + SCENARIO, load_scenario),
         (WIRING.replace("17", "1.000", 1), load_wiring),
     ],
 )

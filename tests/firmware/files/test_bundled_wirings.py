@@ -8,7 +8,7 @@ import pytest
 
 from docs.generate.rigs import expanders
 from splaut import load_site
-from splaut.commissioning.dead_ends import dead_ends
+from splaut.commissioning.dead_ends import dead_end_problems
 from splaut.crossing.controller import Crossing
 from splaut.design.design import design_of
 from splaut.hardware.back_ends.line_checks import line_problems
@@ -18,8 +18,8 @@ from splaut.models import bundled
 from splaut.models.names import ACTUATORS, PEDAL_CONTACTS, POST_INPUTS, TRAIN_BUTTONS, post_outputs
 from splaut.models.wires import HEADER
 from splaut.stand_ins.feed import InputFeed
-from splaut_bench.rigs.choice import InProcess
-from splaut_bench.rigs.real_pins import RealPins
+from splaut_bench.rigs.choice import InProcessRig
+from splaut_bench.rigs.real_pins import RealPinsRig
 from tests.support.mock_pins import devices
 
 REAL_WIRINGS = [name for name in bundled.names_in(bundled.WIRINGS) if name not in ("mock", "desk")]
@@ -44,7 +44,7 @@ def test_the_rigs_with_stand_ins_suit_single_pedal(name):
     design = design_of(load_site("single-pedal"))
     wiring = load_wiring(name, design.inputs)
     assert wiring.inputs.keys() <= set(design.inputs)
-    assert list(dead_ends(design, wiring)) == []
+    assert list(dead_end_problems(design, wiring)) == []
 
 
 def test_bench_barrier_adds_to_bench_rig_and_moves_no_pin():
@@ -129,7 +129,7 @@ def test_the_tester_and_under_test_wirings_mirror_each_other():
 
 def test_the_tester_has_every_wire_that_the_pedal_suite_asks_for(tmp_path, monkeypatch):
     """The real-pin rig decides what to skip; only the playing is in virtual time."""
-    monkeypatch.setattr(RealPins, "run", InProcess(real_time=False).run)
+    monkeypatch.setattr(RealPinsRig, "run", InProcessRig(real_time=False).run)
     wiring = shutil.copy(bundled.WIRINGS / "tester.toml", tmp_path)  # a copy has its own lock
     report = tmp_path / "report.json"
     suite = ["--pyargs", "splaut_bench.acceptance", "-p", "no:cacheprovider"]

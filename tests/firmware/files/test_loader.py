@@ -212,7 +212,7 @@ def test_the_mock_and_starter_wirings_suit_every_bundled_site(write_file, name):
     inputs = design_of(site).inputs
     assert load_wiring("mock", inputs).inputs.keys() >= set(inputs)
     starter = load_wiring(write_file(starter_wiring(site)), inputs)
-    assert all(starter.stands_in(signal) for signal in inputs)
+    assert all(starter.is_stand_in(signal) for signal in inputs)
 
 
 def test_the_defaults_in_the_starter_site_are_the_real_ones(write_file):

@@ -8,7 +8,7 @@ import pytest
 from splaut import InputError, load_site
 from splaut.commissioning.safe import make_safe
 from splaut.loading import load_wiring
-from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.scenarios.scenario import load_scenario
 from tests.support.user_files import SCENARIO, SITE, load_mistakes
 
 UNPRINTABLE = ["\x1b[31m", "\n", "\r", "\x9b", "\u202e", "\u200b", "\u2028", "\u3164"]
@@ -18,8 +18,8 @@ UNPRINTABLE = ["\x1b[31m", "\n", "\r", "\x9b", "\u202e", "\u200b", "\u2028", "\u
 @pytest.mark.parametrize(
     ("text", "load"),
     [
-        ("site = @\n" + SCENARIO, load_play),
-        ("station = @\n" + SCENARIO, load_play),
+        ("site = @\n" + SCENARIO, load_scenario),
+        ("station = @\n" + SCENARIO, load_scenario),
         (SITE + "@ = 1", load_site),
         (SITE + "pens = [@]", load_site),
         ("[inputs]\n@ = { fixed = true }", load_wiring),
@@ -42,7 +42,7 @@ def test_control_characters_in_a_file_name_are_escaped(write_file, caplog):
     with pytest.raises(InputError) as refused:
         load_site(write_file(SITE + "bells = 1", name))
     assert f"{shown}.toml: bells" in str(refused.value)
-    assert load_play(write_file(SCENARIO + "at_s = 1.200", name)).name == shown
+    assert load_scenario(write_file(SCENARIO + "at_s = 1.200", name)).name == shown
     assert f"{shown}.toml: train[1].at_s" in caplog.text
 
 
@@ -54,7 +54,7 @@ def test_an_error_made_from_another_keeps_its_lines(write_file):
 
 def test_each_mistake_in_a_scenarios_site_gets_its_own_line(write_file):
     write_file(SITE + "bells = 1\nother = 1", "site.toml")
-    assert len(load_mistakes(write_file('site = "site.toml"\n' + SCENARIO), load_play)) == 2
+    assert len(load_mistakes(write_file('site = "site.toml"\n' + SCENARIO), load_scenario)) == 2
 
 
 def test_names_in_a_loaded_file_hold_no_control_characters(write_file):

@@ -124,7 +124,7 @@ def test_two_bad_reads_are_a_fault_that_calls_outputs_safe_only_if_they_read_bac
     with pytest.raises(HardwareFault) as raised, open_pins() as pins:
         spoil_next_reads(devices(pins)["MC"].pin, [bad_read] * count)
         pins.read()
-    assert raised.value.last_words == f"{cause}. {ending}"
+    assert raised.value.exit_message == f"{cause}. {ending}"
 
 
 def test_an_output_that_stays_energised_at_an_ordinary_stop_is_a_fault():

@@ -125,7 +125,7 @@ def test_a_write_that_hangs_holds_up_no_scan_and_is_a_fault_at_the_stop(controll
         write_began.set()
         write_may_end.wait()
 
-    monkeypatch.setattr(PwmServo, "follow", hang)
+    monkeypatch.setattr(PwmServo, "move_to_angle", hang)
     monkeypatch.setattr(servos, "STOP_TIMEOUT_S", 0)
     barrier = rising_barrier()
     with (
@@ -161,7 +161,7 @@ def run_crossing_with_servo(gpio, is_done):
     wiring = load_wiring("desk").model_copy(update=changes)
     node = CrossingNode(site, b"", 1)
     feed = InputFeed(wiring, node.inputs, site)
-    feed.attendant.ask()
+    feed.attendant.request_reset()
     stop = Stop()
     log = []
 

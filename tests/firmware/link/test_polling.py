@@ -126,8 +126,8 @@ def crossing_at_rest(seed=0, **site_keys):
     """Return the node of a crossing that has been reset, and the time that it has reached."""
     desk = Desk(**site_keys)
     node = CrossingNode(make_site(**site_keys), seed=seed, logic=desk.crossing)
-    node.step(desk.now, {}, b"")
-    return node, desk.now
+    node.step(desk.now_ms, {}, b"")
+    return node, desk.now_ms
 
 
 def test_pst_3_a_10_ms_drop_reaches_the_post_with_its_cause():

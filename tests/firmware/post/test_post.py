@@ -6,9 +6,9 @@ from splaut.logic.alarms import Cause
 from splaut.logic.scan import LineB, Status
 from splaut.logic.snapshot import Snapshot
 from splaut.models.names import POST_LAMPS
-from splaut.post.lamps import circuits_of_post
+from splaut.post.lamps import post_circuits
 from splaut.post.post import Post
-from tests.support.networks import assert_rules_and_marks_are_the_manuals, rules_in
+from tests.support.networks import assert_rules_and_marks_are_the_manuals, cited_rules
 
 GOOD = Status(True, LineB.SUPPLY_GOOD, True, 7)
 ALARM_A = GOOD._replace(line_a=False, drops=8, causes=(Cause.CRANK_IN,), drop_cause=Cause.CRANK_IN)
@@ -204,20 +204,20 @@ def test_the_post_has_two_buttons_and_gives_no_reasons():
 
 
 def test_each_circuit_carries_rules_and_marks_of_the_manual():
-    circuits = circuits_of_post("AB")
+    circuits = post_circuits("AB")
     assert_rules_and_marks_are_the_manuals(circuits)
-    assert rules_in(circuits["A.link"]) == "PST-5 PST-7"
-    assert rules_in(circuits["A.All_c"]) == "PST-1 PST-2"
+    assert cited_rules(circuits["A.link"]) == "PST-5 PST-7"
+    assert cited_rules(circuits["A.All_c"]) == "PST-1 PST-2"
 
 
 def test_every_circuit_but_the_bells_is_drawn_as_a_lamp():
-    for name, circuit in circuits_of_post("AB").items():
+    for name, circuit in post_circuits("AB").items():
         assert circuit.device == ("bell" if "bell" in name else "lamp")
 
 
 def test_the_lamps_are_dark_before_the_first_scan_and_then_follow_their_circuits():
-    assert Post("A").lamps["A"].shown == dict.fromkeys(POST_LAMPS, False)
-    shown = Operator(GOOD).post.lamps["A"].shown
+    assert Post("A").lamps["A"].lamp_levels == dict.fromkeys(POST_LAMPS, False)
+    shown = Operator(GOOD).post.lamps["A"].lamp_levels
     assert " ".join(lamp for lamp, lit in shown.items() if lit) == ALL_WELL
 
 
@@ -225,5 +225,5 @@ def test_a_scan_shows_each_contact_and_the_time_left_on_its_timer():
     operator = Operator(Cause.KEY_SHARED, ALARM_B, keys="AB")
     up = {name for name, level in operator.scan.contacts.items() if level}
     assert up - {"bell"} == {"A.heard", "A.key_shared", "A.line_c", "A.ring_key", "A.bell"}
-    left_s = Snapshot.of(operator.now_ms, {}, operator.scan, operator.post).contact_timers_s
+    left_s = Snapshot.from_scan(operator.now_ms, {}, operator.scan, operator.post).contact_timers_s
     assert left_s == {"A.line_cut": 1.5, "B.line_cut": 1.3, "A.key_shared": 1.4}

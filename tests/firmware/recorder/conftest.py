@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.firmware.recorder.recordings import TimedScan, record
 from tests.support.commands import call
+from tests.support.recordings import TimedScan, record_scenario
 
 
 class RecordedScenario(NamedTuple):
@@ -17,7 +17,7 @@ class RecordedScenario(NamedTuple):
 def brief_fault(tmp_path_factory):
     """A recording of the scenario brief-fault. Tests that change it take a copy, `path`."""
     path = tmp_path_factory.mktemp("recording") / "x.db"
-    activity = record(path, "brief-fault")
+    activity = record_scenario(path, "brief-fault")
     assert activity.log == []
     return RecordedScenario(path, activity.scans)
 

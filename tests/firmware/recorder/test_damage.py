@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from splaut.recorder.reading.recording import Recording
-from tests.firmware.recorder.recordings import FORMAT_1, moments, sql
+from tests.support.recordings import FORMAT_1, all_moments, run_sql
 
 INTACT_BYTES = FORMAT_1.read_bytes()
 PAGE_BYTES = 4096
@@ -41,7 +41,7 @@ def moment_summaries(path):
     """Return the parts of each moment that survive the loss of its run's signal names."""
     return [
         (moment.id, moment.wall_ms, moment.state, moment.alarms, moment.reasons, moment.events)
-        for moment in moments(path)
+        for moment in all_moments(path)
     ]
 
 
@@ -98,10 +98,10 @@ def test_export_and_chart_write_their_file_name_the_bad_page_and_exit_2(
 
 
 def test_signals_are_numbered_when_the_runs_table_is_lost(path):
-    original_levels = moments(path)[0].inputs.values()
+    original_levels = all_moments(path)[0].inputs.values()
     expected_high = [f"input.{bit}" for bit, level in enumerate(original_levels) if level]
     assert expected_high
-    sql(path, "DELETE FROM runs")
+    run_sql(path, "DELETE FROM runs")
     recording = Recording(path)
     first, *_ = recording.moments()
     assert "signal names of runs 1, 2 are lost" in recording.damage
@@ -114,7 +114,7 @@ def test_a_truncated_file_keeps_the_scans_on_its_whole_pages(path, extra_bytes):
     expected_count = sum(scan_count_on(page) for page in range(last_whole_page + 1))
     assert expected_count > 100
     path.write_bytes(INTACT_BYTES[: last_whole_page * PAGE_BYTES + extra_bytes])
-    assert len(moments(path)) >= expected_count
+    assert len(all_moments(path)) >= expected_count
     assert "cut short" in Recording(path).damage
 
 
@@ -135,7 +135,7 @@ def test_one_bad_row_does_not_lose_the_rest_of_its_page(path):
 
 @pytest.mark.parametrize("page", [1, SCANS_ROOT_PAGE])
 def test_scans_still_in_the_write_ahead_log_are_salvaged(path, tmp_path, page):
-    moment_count = len(moments(path))
+    moment_count = len(all_moments(path))
     after_kill = tmp_path / "killed.db"
     with closing(sqlite3.connect(path)) as database:
         with database:
@@ -143,6 +143,6 @@ def test_scans_still_in_the_write_ahead_log_are_salvaged(path, tmp_path, page):
         for suffix in ("", "-wal"):
             shutil.copy(f"{path}{suffix}", f"{after_kill}{suffix}")
     overwrite_page(after_kill, page)
-    salvaged = moments(after_kill)
+    salvaged = all_moments(after_kill)
     assert len(salvaged) == moment_count
     assert salvaged[8].state == "logged"

@@ -8,13 +8,13 @@ import pytest
 from splaut import Crossing, load_site
 from splaut.cli.main import app
 from splaut.hardware.back_ends.mock import MockChip
-from splaut.hardware.fault import HardwareFault, using
+from splaut.hardware.fault import HardwareFault, raising_hardware_fault
 from splaut.hardware.pins import Pins
 from splaut.models import bundled
 from splaut.recorder.writing.recorder import Recorder
 from splaut.runtime import start_up
 from splaut.runtime.loop import RealTime
-from tests.firmware.recorder.recordings import NOON_MS, moments, sql
+from tests.support.recordings import NOON_MS, all_moments, run_sql
 
 SITE = load_site("double-pedal")
 RUN_CROSSING = ["run", "double-pedal", "--wiring", "mock"]
@@ -22,7 +22,7 @@ RUN_STATION = ["station", bundled.names_in(bundled.STATIONS)[0], "--wiring", "mo
 
 
 def raise_lost_chip(*_):
-    with using("reach the pins"):
+    with raising_hardware_fault("reach the pins"):
         raise OSError(19, "No such device")
 
 
@@ -95,14 +95,17 @@ def test_chained_exceptions_are_stored_in_order_as_printable_text(tmp_path):
     fault = HardwareFault("cannot write V")
     fault.__context__ = ValueError("two\nlines \x1b[2J \udcff")
     record_run_ended_by(path, fault)
-    assert moments(path)[-1].fault == "ValueError: two lines \ufffd[2J \\udcff; then cannot write V"
+    assert (
+        all_moments(path)[-1].fault
+        == "ValueError: two lines \ufffd[2J \\udcff; then cannot write V"
+    )
 
 
 def test_a_fault_is_shown_after_a_gap_and_before_the_next_run(tmp_path, splaut_record):
     path = tmp_path / "x.db"
     record_run_ended_by(path, HardwareFault("first"))
     record_run_ended_by(path, HardwareFault("second"))
-    sql(path, "DELETE FROM scans WHERE id = 2")
+    run_sql(path, "DELETE FROM scans WHERE id = 2")
     assert "missing; a fault ended the run: first" in splaut_record("replay", path).stdout
     listing = splaut_record("list", path).stdout
     assert listing.index("[fault] first") < listing.index("[start] run 2")

@@ -10,7 +10,7 @@ import pytest
 from splaut import InputError
 from splaut.cli.output import output_file, write_output
 from splaut.recorder.reading.recording import Recording
-from tests.firmware.recorder.recordings import FORMAT_1
+from tests.support.recordings import FORMAT_1
 
 
 def contents_of_files_in(folder):

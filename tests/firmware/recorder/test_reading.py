@@ -15,11 +15,11 @@ from vcdvcd import VCDVCD
 from splaut import load_site
 from splaut.models import bundled
 from splaut.models.site import Site
-from splaut.recorder.kinds import pens_of
-from tests.firmware.recorder.recordings import FORMAT_1, NOON_MS, moments, record, sql
+from splaut.recorder.kinds import crossing_pens
 from tests.support.commands import call
 from tests.support.desk import make_site
 from tests.support.plays import ONE_TRAIN, make_play
+from tests.support.recordings import FORMAT_1, NOON_MS, all_moments, record_scenario, run_sql
 
 HOUR_MS = 3_600_000
 FAULT_TIMES_MS = [20_000, 140_000, 260_000]  # in the scenario brief-fault
@@ -100,7 +100,7 @@ def test_every_change_that_the_recorder_is_shown_is_stored(brief_fault):
     }
     stored = {
         (moment.monotonic_ms, (*moment.outputs.values(), moment.state, moment.events))
-        for moment in moments(brief_fault.path)
+        for moment in all_moments(brief_fault.path)
     }
     assert stored <= shown
     assert {contents for _, contents in stored} == {contents for _, contents in shown}
@@ -147,7 +147,7 @@ def test_a_listed_passage_names_its_cause_and_its_alarms(path, splaut_record):
 
 
 def test_every_command_shows_a_gap_and_the_levels_after_it(path, reports, splaut_record):
-    sql(path, "DELETE FROM scans WHERE monotonic_ms BETWEEN 100000 AND 150000")
+    run_sql(path, "DELETE FROM scans WHERE monotonic_ms BETWEEN 100000 AND 150000")
 
     assert [entry["kind"] for entry in reports.entries(path)].count("gap") == 1
     interrupted = reports.passages(path)[2]
@@ -174,7 +174,7 @@ def test_every_command_shows_a_gap_and_the_levels_after_it(path, reports, splaut
 def test_a_jump_of_the_wall_clock_moves_nothing_in_the_chart_or_the_vcd(path, reports, jump_ms):
     original_edges = edge_xs(reports.chart(path), "V")
     original_changes = reports.vcd(path)["outputs.V"].tv
-    sql(path, "UPDATE scans SET wall_ms = wall_ms + ? WHERE monotonic_ms > 150000", jump_ms)
+    run_sql(path, "UPDATE scans SET wall_ms = wall_ms + ? WHERE monotonic_ms > 150000", jump_ms)
     chart = reports.chart(path)
     assert edge_xs(chart, "V") == original_edges
     assert reports.vcd(path)["outputs.V"].tv == original_changes
@@ -182,8 +182,8 @@ def test_a_jump_of_the_wall_clock_moves_nothing_in_the_chart_or_the_vcd(path, re
 
 
 def test_the_day_mark_is_low_for_the_hour_after_midnight(path, reports):
-    sql(path, "UPDATE scans SET monotonic_ms = monotonic_ms * 200")
-    sql(path, "UPDATE scans SET wall_ms = ? + monotonic_ms", NOON_MS)
+    run_sql(path, "UPDATE scans SET monotonic_ms = monotonic_ms * 200")
+    run_sql(path, "UPDATE scans SET wall_ms = ? + monotonic_ms", NOON_MS)
     chart = reports.chart(path, "--from", "2026-03-01 23:00", "--to", "2026-03-02 03:00")
     plot_left_x = 190
     px_per_hour = 970 / 4
@@ -193,7 +193,7 @@ def test_the_day_mark_is_low_for_the_hour_after_midnight(path, reports):
 
 def test_the_chart_has_the_sites_own_pens_unless_others_are_asked_for(tmp_path, reports):
     path = tmp_path / "x.db"
-    record(path, make_play(make_site(pens=["odd.pc1", "V"]), train=ONE_TRAIN))
+    record_scenario(path, make_play(make_site(pens=["odd.pc1", "V"]), train=ONE_TRAIN))
     assert list(pen_paths(reports.chart(path))) == ["odd.pc1", "V", "day"]
     assert list(pen_paths(reports.chart(path, "--pen", "mains"))) == ["mains", "day"]
 
@@ -201,7 +201,7 @@ def test_the_chart_has_the_sites_own_pens_unless_others_are_asked_for(tmp_path, 
 def test_a_site_name_with_markup_is_escaped_in_every_format(tmp_path, reports):
     path = tmp_path / "x.db"
     site = make_site(name='=1+1;@x <b>&" $end')
-    record(path, make_play(site, train=ONE_TRAIN))
+    record_scenario(path, make_play(site, train=ONE_TRAIN))
     assert site.name in chart_texts(reports.chart(path))
     assert {row["site"] for row in reports.csv_rows(path)} == {"'=1+1;'@x <b>&\" $end"}
     assert reports.vcd(path)["outputs.V"].tv
@@ -209,7 +209,7 @@ def test_a_site_name_with_markup_is_escaped_in_every_format(tmp_path, reports):
 
 @pytest.mark.parametrize(("site", "tenth_pen"), [("double-pedal", "day"), ("near-signal", "All_c")])
 def test_the_last_of_ten_default_pens_is_alarm_c_only_near_a_signal(site, tenth_pen):
-    pens = pens_of(load_site(site))
+    pens = crossing_pens(load_site(site))
     assert len(pens) == 10
     assert pens[-1] == tenth_pen
 
@@ -257,26 +257,28 @@ def test_a_bad_argument_exits_2_with_its_cause(path, splaut_record, monkeypatch,
     ],
 )
 def test_an_invalid_row_is_reported_and_the_rest_are_read(path, splaut_record, assignment):
-    other_ids = [moment.id for moment in moments(path) if moment.id != 50]
-    sql(path, f"UPDATE scans SET {assignment} WHERE id = 50")
+    other_ids = [moment.id for moment in all_moments(path) if moment.id != 50]
+    run_sql(path, f"UPDATE scans SET {assignment} WHERE id = 50")
     result = splaut_record("list", path)
     assert result.returncode == 2
     assert "senseless row 50." in result.stderr
     assert "run 1 stopped" in result.stdout
-    assert [moment.id for moment in moments(path)] == other_ids
+    assert [moment.id for moment in all_moments(path)] == other_ids
 
 
 @pytest.mark.parametrize(
     "name", ["Forlì", "踏切 🚂", "$end", "a $end $var", "\\xec\\", "x", "\u2028"]
 )
 def test_any_site_name_can_be_recovered_from_the_vcd_comment(path, reports, name):
-    sql(path, "UPDATE runs SET name = ?", name)
+    run_sql(path, "UPDATE runs SET name = ?", name)
     [comment] = reports.vcd_tokens(path, TokenKind.COMMENT)
     assert comment.encode().decode("unicode_escape") == name
 
 
 def test_signal_names_that_are_not_identifiers_each_get_their_own_vcd_wire(path, reports):
-    sql(path, "UPDATE runs SET inputs = ?", json.dumps(["1.a", "a-b.c", "a.b-c", "ì", "", "$end"]))
+    run_sql(
+        path, "UPDATE runs SET inputs = ?", json.dumps(["1.a", "a-b.c", "a.b-c", "ì", "", "$end"])
+    )
     wires = {variable.reference for variable in reports.vcd_tokens(path, TokenKind.VAR)}
     assert {"_1_a", "a_b_c", "a_b_c_", "_", "__", "_end"} <= wires
 
@@ -285,10 +287,10 @@ def test_a_format_1_file_is_read_in_full_and_left_unchanged(tmp_path, reports):
     folder = tmp_path / "kept"
     folder.mkdir()
     path = Path(shutil.copy(FORMAT_1, folder))
-    [(row_count,)] = sql(shutil.copy(path, tmp_path), "SELECT count(*) FROM scans")
+    [(row_count,)] = run_sql(shutil.copy(path, tmp_path), "SELECT count(*) FROM scans")
     assert row_count > 300
 
-    stored = moments(path)
+    stored = all_moments(path)
     assert len(stored) == row_count
     assert Site.model_validate_json(stored[0].run.config).tracks == 2
     passages = reports.passages(path)
@@ -308,8 +310,8 @@ def test_a_format_1_file_is_read_in_full_and_left_unchanged(tmp_path, reports):
 
 def test_the_list_shows_no_gap_after_a_run_that_ended_normally(tmp_path, reports):
     path = tmp_path / "two.db"
-    record(path)
-    record(path)
+    record_scenario(path)
+    record_scenario(path)
     note_kinds = [entry["kind"] for entry in reports.entries(path) if entry["kind"] != "passage"]
     assert note_kinds == ["start", "end", "start", "end"]
 
@@ -334,5 +336,5 @@ def test_a_chart_time_with_no_date_takes_the_recordings_date(
 ):
     path = tmp_path / "x.db"
     began_ms = round(datetime.fromisoformat(f"2026-03-01 {began}").timestamp() * 1000)
-    record(path, wall_ms=lambda now_ms: began_ms + now_ms)
+    record_scenario(path, wall_ms=lambda now_ms: began_ms + now_ms)
     assert reports.chart_text(path, *times) == reports.chart_text(path, *dated_times)

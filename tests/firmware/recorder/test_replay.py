@@ -8,7 +8,7 @@ import pytest
 from splaut import Crossing, load_site
 from splaut.models import bundled
 from splaut.recorder.writing.recorder import Recorder
-from tests.firmware.recorder.recordings import moments, record, sql
+from tests.support.recordings import all_moments, record_scenario, run_sql
 
 FALSE_AT_REST = re.compile("attended|out_of|am.closed|am.open|reset")
 
@@ -33,7 +33,7 @@ def test_replay_is_exact_with_idle_scans_late_scans_and_chattering_inputs(
                 name = rng.choice(crossing.inputs)
                 one_input_flipped = raw | {name: not raw[name]}
                 raw = rng.choice((at_rest, one_input_flipped))
-    assert 200 < len(moments(path)) < 1500
+    assert 200 < len(all_moments(path)) < 1500
     assert splaut_record("replay", path).returncode == 0
 
 
@@ -47,7 +47,7 @@ def test_replay_is_exact_with_idle_scans_late_scans_and_chattering_inputs(
     ],
 )
 def test_replay_exits_1_with_the_first_difference(path, splaut_record, assignment, difference):
-    sql(path, f"UPDATE scans SET {assignment} WHERE sequence IN (100, 110)")
+    run_sql(path, f"UPDATE scans SET {assignment} WHERE sequence IN (100, 110)")
     result = splaut_record("replay", path)
     assert result.returncode == 1
     assert "at sequence 100 " in result.stdout
@@ -56,8 +56,8 @@ def test_replay_exits_1_with_the_first_difference(path, splaut_record, assignmen
 
 @pytest.mark.parametrize("assignment", ["kind = 'tram'", "config = '{}'", "inputs = '[\"x\"]'"])
 def test_replay_exits_2_if_a_chosen_run_cannot_be_replayed(path, splaut_record, assignment):
-    record(path)
-    sql(path, f"UPDATE runs SET {assignment} WHERE number = 1")
+    record_scenario(path)
+    run_sql(path, f"UPDATE runs SET {assignment} WHERE number = 1")
     result = splaut_record("replay", path)
     assert result.returncode == 2
     assert "run 1: cannot be replayed" in result.stdout

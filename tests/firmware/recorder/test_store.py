@@ -16,8 +16,8 @@ from splaut.recorder.reading.replay import replay
 from splaut.recorder.writing import recorder as recorder_module
 from splaut.recorder.writing import supervisor
 from splaut.recorder.writing.recorder import Recorder
-from tests.firmware.recorder.recordings import moments, record, sql
 from tests.support.commands import BIN, Running, eventually
+from tests.support.recordings import all_moments, record_scenario, run_sql
 
 SITE = load_site("double-pedal")
 RUN_AND_RECORD = ["run", "double-pedal", "--wiring", "mock", "--record"]
@@ -53,7 +53,7 @@ class BusyCrossing:
 def moments_so_far(path):
     """Return a recording's moments, or none if the writer has not yet made the file."""
     with suppress(InputError):
-        return moments(path)
+        return all_moments(path)
     return []
 
 
@@ -62,11 +62,11 @@ def wait_for_moments(path, count):
 
 
 def stored_sequences(path):
-    return [moment.sequence for moment in moments(path)]
+    return [moment.sequence for moment in all_moments(path)]
 
 
 def replay_results(path):
-    return [verdict.result for verdict in replay(moments(path))]
+    return [verdict.result for verdict in replay(all_moments(path))]
 
 
 def open_files(pid):
@@ -107,8 +107,8 @@ def test_a_signal_to_the_whole_process_group_leaves_a_complete_recording(path, s
     assert firmware.returncode == 0
     assert "sqlite" in writer_libraries
     assert "pydantic" not in writer_libraries
-    assert moments(path)[-1].is_end
-    assert moments(path)[0].run.boot_id == recorder_module.BOOT_ID.read_text().strip()
+    assert all_moments(path)[-1].is_end
+    assert all_moments(path)[0].run.boot_id == recorder_module.BOOT_ID_PATH.read_text().strip()
     assert replay_results(path) == ["same"]
 
 
@@ -118,7 +118,7 @@ def kill_firmware_while_recording(path, run_number, kill, delay_s):
         eventually(lambda: any(moment.run.number == run_number for moment in moments_so_far(path)))
         writer = eventually(lambda: writer_pid(path, firmware.pid))
         time.sleep(delay_s)
-        stored_before_kill = moments(path)
+        stored_before_kill = all_moments(path)
     eventually(lambda: not open_files(writer))
     return stored_before_kill
 
@@ -128,10 +128,10 @@ def test_sigkill_at_random_moments_keeps_the_file_and_all_that_was_stored(path):
     rng = random.Random(1966)
     for run_number, kill in enumerate((os.kill, os.killpg, os.killpg), start=1):
         before_kill = kill_firmware_while_recording(path, run_number, kill, rng.uniform(0, 0.6))
-        assert moments(path)[: len(before_kill)] == before_kill
-        assert not moments(path)[-1].is_end
+        assert all_moments(path)[: len(before_kill)] == before_kill
+        assert not all_moments(path)[-1].is_end
     assert replay_results(path) == ["same"] * 3
-    assert sql(path, "PRAGMA integrity_check") == [("ok",)]
+    assert run_sql(path, "PRAGMA integrity_check") == [("ok",)]
 
 
 def test_a_killed_writer_is_reported_once_and_replaced(path, monkeypatch):
@@ -144,7 +144,7 @@ def test_a_killed_writer_is_reported_once_and_replaced(path, monkeypatch):
         crossing.scan(5)
     assert crossing.times_logged("writer died") == 1
     assert crossing.times_logged("recording again") == 1
-    assert {moment.run.number for moment in moments(path)} == {1}
+    assert {moment.run.number for moment in all_moments(path)} == {1}
     assert stored_sequences(path) == list(range(11))
 
 
@@ -162,7 +162,7 @@ def test_a_stalled_writer_never_blocks_a_scan_and_leaves_a_gap(path, monkeypatch
             assert crossing.times_logged("will have a gap") == 1
         finally:
             os.kill(writer, signal.SIGCONT)
-    *kept, end = moments(path)
+    *kept, end = all_moments(path)
     assert end.describe_gap_since(kept[-1]) == f"{1001 - len(kept)} scans of run 1 are missing"
     assert replay_results(path) == ["incomplete"]
 
@@ -199,14 +199,14 @@ def test_an_unwritable_path_does_not_stop_the_crossing_and_is_retried(tmp_path):
 
 
 def make_overwritten_recording(path):
-    record(path)
+    record_scenario(path)
     with path.open("r+b") as file:
         file.seek(-8192, os.SEEK_END)
         file.write(b"\xff" * 4096)
 
 
 def make_truncated_recording(path):
-    record(path)
+    record_scenario(path)
     os.truncate(path, 9000)
 
 
@@ -215,7 +215,7 @@ def make_text_file(path):
 
 
 def make_foreign_database(path):
-    sql(path, "CREATE TABLE scans (x)")
+    run_sql(path, "CREATE TABLE scans (x)")
 
 
 @pytest.mark.parametrize(
@@ -238,7 +238,7 @@ def test_a_damaged_or_foreign_file_is_set_aside_unchanged(
 
     earlier_aside = Path(f"{path}.aside-1")
     earlier_aside.write_text("earlier")
-    [message] = record(path).log
+    [message] = record_scenario(path).log
     assert "set aside as crossing.db.aside-2" in message
     assert earlier_aside.read_text() == "earlier"
     assert Path(f"{path}.aside-2").read_bytes() == bad_bytes
@@ -246,10 +246,10 @@ def test_a_damaged_or_foreign_file_is_set_aside_unchanged(
 
 
 def test_a_file_in_a_newer_format_is_refused_and_left_untouched(path, splaut_record):
-    record(path)
-    sql(path, "PRAGMA user_version = 2")
+    record_scenario(path)
+    run_sql(path, "PRAGMA user_version = 2")
     newer_bytes = path.read_bytes()
-    assert "format 2, from a newer splaut" in record(path).log[0]
+    assert "format 2, from a newer splaut" in record_scenario(path).log[0]
     listed = splaut_record("list", path)
     assert listed.returncode == 2
     assert "from a newer splaut" in listed.stderr
@@ -258,7 +258,7 @@ def test_a_file_in_a_newer_format_is_refused_and_left_untouched(path, splaut_rec
 
 def test_a_path_that_is_not_a_regular_file_is_refused_and_left_in_place(path):
     os.mkfifo(path)
-    assert "not a regular file" in record(path).log[0]
+    assert "not a regular file" in record_scenario(path).log[0]
     assert list(path.parent.iterdir()) == [path]
     assert path.is_fifo()
 
@@ -285,12 +285,12 @@ def test_a_second_recorder_stores_its_run_once_the_first_has_finished(path):
 
 
 def test_the_size_limit_drops_the_oldest_scans_and_runs(path):
-    record(path)
+    record_scenario(path)
     with BusyCrossing(path, wait=True, limit_mb=0.2) as crossing:
         crossing.scan(3000)
-    kept = moments(path)
+    kept = all_moments(path)
     assert 100_000 < path.stat().st_size <= 200_000
     assert stored_sequences(path) == list(range(3001 - len(kept), 3001))
-    assert sql(path, "SELECT number FROM runs") == [(2,)]
+    assert run_sql(path, "SELECT number FROM runs") == [(2,)]
     assert kept[0].inputs["mains"] is (kept[0].sequence % 2 == 0)
     assert replay_results(path) == ["incomplete"]

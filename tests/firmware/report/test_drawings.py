@@ -8,10 +8,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from splaut.crossing.relays import circuits_of
+from splaut.crossing.relays import crossing_circuits
 from splaut.logic.network import Circuit, Circuits, back, front, parallel, series
-from splaut.post.lamps import circuits_of_post
-from splaut.report.ladder import carrying, circuit_svg
+from splaut.post.lamps import post_circuits
+from splaut.report.ladder import circuit_svg, parts_carrying_current
 from splaut.report.sheets import sheets_svg
 from splaut.report.why import key_entry
 from tests.support.commands import call
@@ -70,7 +70,7 @@ def assert_drawing_matches_network(page, drawn, network):
 @pytest.mark.parametrize("kind", SITES)
 def test_the_sheets_draw_every_circuit_once_as_it_is_wired_and_with_its_key(kind):
     design = design_for(kind)
-    circuits_by_unit = {"crossing": circuits_of(design), "post": circuits_of_post("A")}
+    circuits_by_unit = {"crossing": crossing_circuits(design), "post": post_circuits("A")}
     undrawn = {unit: dict(circuits) for unit, circuits in circuits_by_unit.items()}
     for sheet in sheets_for(kind):
         texts = texts_in(sheet)
@@ -110,7 +110,7 @@ def test_the_sheets_have_the_circulars_drawing_numbers(kind, drawing_numbers, va
 
 
 def test_every_circuit_fits_the_width_of_a_phone():
-    circuits = circuits_of(design_for("largest behind a signal"))
+    circuits = crossing_circuits(design_for("largest behind a signal"))
     for name, circuit in circuits.items():
         page = ElementTree.fromstring(circuit_svg(circuits, name, 360, "it"))
         _, _, width, _ = numbers_in(page.get("viewBox"))
@@ -125,7 +125,7 @@ def test_each_of_four_tracks_is_drawn_on_its_own_row():
     for track in "abcd":
         names = [f"{track}.{pedal}_count" for pedal in ("pc1", "pc2", "pl1")]
         track_by_contact |= dict.fromkeys(names, track)
-        track_groups.append(series(*map(back, names)).by("PED-1 C"))
+        track_groups.append(series(*map(back, names)).with_rule("PED-1 C"))
     tracks_and_rows = set()
     for contact in find_by_class(draw_as_relay_v(series(*track_groups)), "contact"):
         (_, row_y), _ = terminals(contact)
@@ -143,7 +143,7 @@ def random_network(rng, depth):
         make_group = rng.choice((series, parallel))
         parts = [random_network(rng, depth - 1) for _ in range(part_count)]
         network = make_group(*parts)
-    return network.by("SEQ-1 A") if rng.random() < 0.3 else network
+    return network.with_rule("SEQ-1 A") if rng.random() < 0.3 else network
 
 
 def count_loose_ends(page, lit_parts):
@@ -168,7 +168,7 @@ def test_a_random_network_is_drawn_as_wired_and_its_lit_wires_run_from_rail_to_r
 
     for bits in range(8):
         levels = {name: bool(bits >> bit & 1) for bit, name in enumerate(network.names)}
-        lit_parts = carrying(network, levels)
+        lit_parts = parts_carrying_current(network, levels)
         assert bool(lit_parts) == network.closed(levels)
         for number, part in enumerate(network.walk()):
             if number in lit_parts:
@@ -183,9 +183,16 @@ def test_current_takes_every_closed_branch_and_only_the_wires_that_lead_to_them(
     part_count = 7
     bus_to_b = part_count + 2
     bus_to_c = part_count + 3
-    assert carrying(network, all_down | {"a": True, "d": True}) == {0, 1}
-    assert carrying(network, all_down | {"a": True, "b": True}) == {0, 1, 2, bus_to_b}
-    assert carrying(network, all_down | {"d": True}) == {0, 4, 5, 6, bus_to_b, bus_to_c}
+    assert parts_carrying_current(network, all_down | {"a": True, "d": True}) == {0, 1}
+    assert parts_carrying_current(network, all_down | {"a": True, "b": True}) == {0, 1, 2, bus_to_b}
+    assert parts_carrying_current(network, all_down | {"d": True}) == {
+        0,
+        4,
+        5,
+        6,
+        bus_to_b,
+        bus_to_c,
+    }
 
 
 def write_sheets(path, *options):

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 from splaut.design.design import design_of
-from splaut.report.design import as_lines
-from splaut.report.plan import site_plan
+from splaut.report.design import design_report_lines
+from splaut.report.plan import site_plan_svg
 from tests.support.desk import make_site
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -19,11 +19,11 @@ STATION = {
 
 
 def report_text(site):
-    return "\n".join(as_lines(design_of(site)))
+    return "\n".join(design_report_lines(design_of(site)))
 
 
 def parsed_plan(site):
-    return ElementTree.fromstring(site_plan(design_of(site)))
+    return ElementTree.fromstring(site_plan_svg(design_of(site)))
 
 
 def test_the_report_shows_each_figures_working_and_the_remedy_for_a_broken_rule():

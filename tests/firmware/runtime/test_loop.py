@@ -15,7 +15,7 @@ from splaut.loading import load_wiring
 from splaut.nodes import CrossingNode
 from splaut.runtime.loop import LoopClock, WiredNode, run_loop
 from splaut.runtime.non_blocking import MAX_QUEUED_WRITES, NonBlockingWriter
-from splaut.runtime.start_up import claimed
+from splaut.runtime.start_up import claim_pins_and_port
 from splaut.runtime.stop import Stop, stop_on_signals
 from splaut.runtime.watchers import Journal, SystemdNotifier
 from tests.support.desk import Desk
@@ -38,7 +38,7 @@ def test_every_ending_leaves_the_outputs_safe(ending, request):
     with (
         pytest.raises(ZeroDivisionError) if ending == "exception" else nullcontext(),
         stop_on_signals() as stop,
-        claimed(node, load_wiring("mock"), None, print) as pins,
+        claim_pins_and_port(node, load_wiring("mock"), None, print) as pins,
     ):
         lines = {name: device.pin for name, device in devices(pins).items()}
         run_loop(WiredNode(node), pins, stop, watchers=[end_once_driving])
@@ -81,13 +81,13 @@ def test_the_journal_logs_each_change_once_with_its_cause_and_remedy():
     logged = []
     journal = Journal(logged.append)
 
-    journal(desk.now, {}, desk.scan)
+    journal(desk.now_ms, {}, desk.scan)
     desk.work("odd.pl1")
-    journal(desk.now, {}, desk.scan)
+    journal(desk.now_ms, {}, desk.scan)
     desk.wait(10)
-    journal(desk.now, {}, desk.scan)
+    journal(desk.now_ms, {}, desk.scan)
     desk.reset()
-    journal(desk.now, {}, desk.scan)
+    journal(desk.now_ms, {}, desk.scan)
 
     assert logged == [
         "open",

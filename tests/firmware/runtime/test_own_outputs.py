@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from splaut.logic import network
-from splaut.logic.when import OwnOutputs, parse
-from splaut.runtime.client import ask
+from splaut.logic.when import OwnOutputs, parse_when
+from splaut.runtime.client import request_status
 from tests.support.commands import Running, call, eventually
 
 NAMES = "a", "b", "c"
@@ -52,7 +52,7 @@ def test_a_when_expression_is_never_compile_to_python(monkeypatch):
 )
 def test_a_bad_when_expression_is_refused_with_its_mistake(text, message):
     with pytest.raises(ValueError, match=message):
-        parse(text, NAMES)
+        parse_when(text, NAMES)
 
 
 @pytest.mark.slow
@@ -71,8 +71,10 @@ def test_a_when_output_is_published_and_explained_and_the_recording_still_replay
     with Running("splaut", "run", "single-pedal", *options) as firmware:
         firmware.until("gates is on while every relay is down, but goes off")
         firmware.until('other stays de-energised, because there is no signal "even.pc1"')
-        eventually(lambda: firmware.until("closed") and ask(None, do="status")["out"]["lamp"])
-        assert not ask(None, do="set", signal="mains", level=False)["out"]["lamp"]
+        eventually(
+            lambda: firmware.until("closed") and request_status(None, do="status")["out"]["lamp"]
+        )
+        assert not request_status(None, do="set", signal="mains", level=False)["out"]["lamp"]
         why = json.loads(call("splaut", "status", "--why", "LAMP", "--json").stdout)
         assert why["up"] is False
         assert why["why"] == "lamp is false because mains is false."

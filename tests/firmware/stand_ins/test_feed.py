@@ -3,11 +3,11 @@
 import pytest
 
 from splaut import InputError
-from splaut.commissioning.dead_ends import dead_ends
+from splaut.commissioning.dead_ends import dead_end_problems
 from splaut.design.design import design_of
 from splaut.loading import load_site, load_wiring
 from splaut.models import bundled
-from splaut.models.names import STAND_IN_GROUPS, group_of
+from splaut.models.names import STAND_IN_GROUPS, stand_in_group_of
 from splaut.models.wiring import Wiring
 from splaut.recorder.reading.recording import Recording
 from splaut.recorder.reading.replay import replay
@@ -44,7 +44,7 @@ def test_the_desk_and_starter_wirings_open_every_site_and_have_no_dead_ends(name
         rig = StandInRig(wiring, name).reset_and_open()
         assert rig.scan.alarms == ()
         assert rig.feed.stand_ins == rig.crossing.inputs
-        assert list(dead_ends(design_of(rig.site), load_wiring(wiring))) == []
+        assert list(dead_end_problems(design_of(rig.site), load_wiring(wiring))) == []
 
 
 def test_a_reset_and_three_presses_pass_a_train_with_no_alarm_on_the_fullest_site():
@@ -106,7 +106,7 @@ def test_with_a_wired_handle_the_button_alone_does_not_reset_and_nor_does_the_co
     rig.pulse_pin("reset", True)
     assert not rig.scan.outputs["V"]
     with pytest.raises(InputError, match="attended is not a stand-in"):
-        rig.feed.attendant.ask()
+        rig.feed.attendant.request_reset()
     rig.pins["jp.attended"] = True
     rig.wait(200)
     rig.pulse_pin("reset", True)
@@ -153,7 +153,7 @@ def test_a_level_set_by_hand_lasts_its_time_or_until_it_is_let_go():
 def test_a_press_of_a_mock_pedal_works_its_check_contact_too():
     open_contacts = ("jp.attended", "jp.out_of_service", "am.closed", "am.open")
     rig = StandInRig("mock", pins=dict.fromkeys(open_contacts, False))
-    rig.feed.attendant.ask()
+    rig.feed.attendant.request_reset()
     rig.wait(2000)
     rig.press("main.pc1", 2000)
     assert rig.scan.reasons == ("1 train counted at main.pc1",)
@@ -204,10 +204,12 @@ def test_manual_presses_are_recorded_and_replay_the_same(tmp_path):
 def test_check_finds_a_rig_that_can_never_unlock_or_open(inputs, level, message):
     fixed = {name: {"fixed": value} for name, value in inputs.items()}
     wiring = Wiring.model_validate(wiring_with(fixed))
-    [problem] = dead_ends(design_of(load_site("single-pedal")), wiring)
+    [problem] = dead_end_problems(design_of(load_site("single-pedal")), wiring)
     assert problem.level == level
     assert message in problem.text
-    assert problem.text.endswith(f'leave it out and add "{group_of(*inputs)}" to stand_ins')
+    assert problem.text.endswith(
+        f'leave it out and add "{stand_in_group_of(*inputs)}" to stand_ins'
+    )
 
 
 def test_an_inner_sensor_that_stays_worked_closes_the_road_after_two_minutes():

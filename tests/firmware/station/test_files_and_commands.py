@@ -6,7 +6,7 @@ import pytest
 
 from splaut import InputError
 from splaut.design.conditions import resting_inputs
-from splaut.loading import load_joined, load_station, load_wiring
+from splaut.loading import load_station, load_station_with_site, load_wiring
 from splaut.models import bundled
 from splaut.report.starters import starter_station, starter_wiring
 from tests.support.commands import Running, call
@@ -41,7 +41,7 @@ STARTER = starter_station()
 def test_a_mistake_in_a_station_file_is_named_in_the_error(tmp_path, old, new, advice):
     (tmp_path / "mine.toml").write_text(STARTER.replace(old, new))
     with pytest.raises(InputError) as refused:
-        load_joined(str(tmp_path / "mine.toml"))
+        load_station_with_site(str(tmp_path / "mine.toml"))
     assert advice in str(refused.value)
 
 

@@ -8,7 +8,7 @@ from splaut.models import bundled
 from splaut.models.names import DeviceKind, is_of_kind
 from splaut_bench.rigs.observers import Trace
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.scenarios.scenario import load_scenario
 from tests.support.desk import DROP_MS, make_site
 
 
@@ -16,7 +16,7 @@ def run_scenario(tmp_path, text):
     """Run a scenario file with this text. Return its verdict, and each signal's edges."""
     (tmp_path / "mine.toml").write_text(text)
     trace = Trace()
-    verdict = VirtualRig(load_play(tmp_path / "mine.toml")).run([trace])
+    verdict = VirtualRig(load_scenario(tmp_path / "mine.toml")).run([trace])
     return verdict, trace.edges
 
 

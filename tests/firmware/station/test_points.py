@@ -4,8 +4,8 @@ import pytest
 
 from splaut.design import rules
 from splaut.loading import load_station
-from splaut.report.station import as_data
-from splaut_bench.plant.station import BOLT_MM, secured
+from splaut.report.station import station_report_data
+from splaut_bench.plant.station import BOLT_MM, is_bolt_secured
 from tests.support.cabin import Cabin, junction, single_line, station_with
 
 
@@ -14,7 +14,7 @@ from tests.support.cabin import Cabin, junction, single_line, station_with
     [(0, True), (3.4, True), (3.5, False), (BOLT_MM["trail"], False), (20, False)],
 )
 def test_pnt_1_points_are_unsecured_by_3_5_mm_of_the_bolt_or_by_trailing(withdrawn_mm, is_secured):
-    assert secured(withdrawn_mm) == is_secured
+    assert is_bolt_secured(withdrawn_mm) == is_secured
 
 
 def test_pnt_1_unsecured_points_lose_their_detection_and_their_lamp():
@@ -96,7 +96,7 @@ def test_pnt_5_with_both_keys_turned_only_the_secured_position_picks_its_relay_d
 
 
 def test_pnt_6_the_report_gives_the_wires_and_relays_of_each_form():
-    points = as_data(load_station("junction"))["points"]
+    points = station_report_data(load_station("junction"))["points"]
     form_a = points["p1"]
     assert form_a["line_wires"] == 4
     assert form_a["polarised_relays"] == 0

@@ -3,7 +3,7 @@
 import pytest
 
 from splaut.loading import load_station
-from splaut.report.station import as_data
+from splaut.report.station import station_report_data
 from tests.support.cabin import Cabin, junction, single_line
 
 
@@ -33,7 +33,7 @@ def test_cat_1_a_zones_relay_latches_works_its_lamp_and_logs_each_change():
 
 
 def test_cat_2_a_route_needs_the_keys_in_its_row_of_the_table():
-    table = as_data(load_station("junction"))["conditions"]
+    table = station_report_data(load_station("junction"))["conditions"]
     assert [" ".join(row["zone_keys"]) for row in table.values()] == [
         "Z1 Z2",
         "",

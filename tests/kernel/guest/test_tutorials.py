@@ -9,7 +9,7 @@ import pytest
 
 from tests.kernel.guest import systemd
 from tests.support.commands import BIN
-from tests.support.tutorials import NAMES, Reader, halves
+from tests.support.tutorials import TUTORIAL_NAMES, Reader, split_at_pi_steps
 
 # The guest has no network, and ends when it is rebooted.
 IMITATIONS = {
@@ -84,8 +84,8 @@ def reader(make_chip, tmp_path, pwm_channel, boot_files):
         shutil.rmtree(folder, ignore_errors=True)
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if halves(name)[1]])
+@pytest.mark.parametrize("name", [name for name in TUTORIAL_NAMES if split_at_pi_steps(name)[1]])
 def test_each_command_prints_what_the_tutorial_says(reader, name):
-    anywhere, on_a_pi = halves(name)
+    anywhere, on_a_pi = split_at_pi_steps(name)
     reader.save_files(anywhere)
     assert reader.follow(on_a_pi)

@@ -11,7 +11,7 @@ from splaut_bench.demo.captions import Caption
 from splaut_bench.demo.exhibit import advice
 from splaut_bench.demo.exhibit.advice import CHALLENGES, Challenge
 from splaut_bench.demo.scene import NEAR_S, Scene, seconds_from_the_road
-from splaut_bench.panel.commands import Act, HoldTrains, RefusedError, VisitorsTrain
+from splaut_bench.panel.commands import ApplyAction, HoldTrains, RefusedError, VisitorsTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios.journey import KMH_PER_M_S
@@ -129,9 +129,11 @@ class Exhibit:
         self._answer = None
         for do, on in list(plant.active):
             if do in FAULTS:
-                visitor_actions.apply_action(world, Act(command="act", do=do, on=on, active=False))
+                visitor_actions.apply_action(
+                    world, ApplyAction(command="act", do=do, on=on, active=False)
+                )
         if plant.handles.am != "am.auto":
-            visitor_actions.apply_action(world, Act(command="act", do="turn", on="am.auto"))
+            visitor_actions.apply_action(world, ApplyAction(command="act", do="turn", on="am.auto"))
         held_runs = [run for run in plant.runs if visitor_actions.is_held(run)]
         for track in {run.journey.train.track for run in held_runs}:
             visitor_actions.stop_or_restart_trains(world, HoldTrains(command="go", track=track))
@@ -189,7 +191,7 @@ class Exhibit:
         if is_swinging or not plant.runs:
             return False
         nearest_s = min(seconds_from_the_road(self._world, run) for run in plant.runs)
-        if plant.is_commanded and not plant.outputs["MA"]:
+        if plant.is_closure_commanded and not plant.outputs["MA"]:
             return nearest_s > (WATCHED_FOR_S if plant.barriers.down else NEAR_S + 1)
         return self._attendant.state is AttendantState.WAITING and nearest_s == inf
 

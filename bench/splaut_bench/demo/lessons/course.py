@@ -11,7 +11,7 @@ from splaut_bench.demo.lessons import scripts
 from splaut_bench.demo.lessons.guide import Lesson
 from splaut_bench.panel.words import caption_words
 from splaut_bench.scenarios.journey import KMH_PER_M_S
-from splaut_bench.scenarios.scenario import play_of
+from splaut_bench.scenarios.scenario import resolve_scenario
 
 OPENING_S = 7
 """The time for the first caption, before anything happens."""
@@ -66,7 +66,7 @@ def lessons_for(site: Site) -> Iterator[Lesson]:
 def _lesson(site: Site, name: str, captions: list[Caption], **scenario_keys: Any) -> Lesson:
     """Build one lesson, from its captions and the keys of its scenario."""
     title = {lang: caption_words(lang)["lesson_title"][name] for lang in LANGUAGES}
-    play = play_of({"description": title["en"], **scenario_keys}, site)
+    play = resolve_scenario({"description": title["en"], **scenario_keys}, site)
     return Lesson(play._replace(name=f"lesson-{name}"), title, captions)
 
 

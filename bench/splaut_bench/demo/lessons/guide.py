@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from splaut_bench.demo.captions import Caption
 from splaut_bench.demo.scene import Scene
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 READING_MS = 7000
 """How long a caption stays, if it remains true."""
@@ -13,7 +13,7 @@ READING_MS = 7000
 class Lesson(NamedTuple):
     """A scenario, with the captions that explain it."""
 
-    play: Play
+    play: ResolvedScenario
     title: dict[str, str]
     """The title in each language."""
     captions: list[Caption]

@@ -71,7 +71,7 @@ function translateNamePart(part) {
   return findText("name_part", part) ?? part.replace(/\p{L}+/gu, (word) => t("name_part", word));
 }
 
-/** Translate a signal's or a line's name, as `label_of` does for the server's drawings. */
+/** Translate a signal's or a line's name, as `translate_name` does for the server. */
 export function translateName(name) {
   return name.replace(/[^.:]+/g, translateNamePart);
 }

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from splaut.files.mistakes import InputError
 from splaut.models.names import ACTUATORS
-from splaut_bench.pedal.capture import RECORDING, TICK, Capture, Edge
+from splaut_bench.pedal.capture import RECORDING, TICK, Capture, CapturedEdge
 from splaut_bench.pedal.cycles import MAX_EDGES_PER_CYCLE
 from splaut_bench.pedal.readers.csv_rows import read_csv
 from splaut_bench.pedal.readers.file import (
@@ -135,7 +135,7 @@ def _read_initial_levels(
 
 def _records_to_edges(
     file: CaptureFile, levels: dict[str, bool], records: Iterator[LevelRecord]
-) -> Iterator[Edge]:
+) -> Iterator[CapturedEdge]:
     """Apply `--invert`, drop repeated levels, and end with a tick at the file's last time."""
     inverted = file.options.inverted
     for at_us, wire, level in records:
@@ -145,8 +145,8 @@ def _records_to_edges(
             level = not level
         if levels.get(wire) is not level or wire in (TICK, RECORDING):
             levels[wire] = level
-            yield Edge(at_us, wire, level)
-    yield Edge(file.elapsed_us, TICK, False)
+            yield CapturedEdge(at_us, wire, level)
+    yield CapturedEdge(file.elapsed_us, TICK, False)
 
 
 def _treat_as_pressed_by_hand(capture: Capture) -> None:
@@ -163,7 +163,9 @@ def _treat_as_pressed_by_hand(capture: Capture) -> None:
     capture.edges = _insert_presses(capture.edges, capture.contacts, worked)
 
 
-def _insert_presses(edges: Iterator[Edge], contacts: list[str], worked: set[str]) -> Iterator[Edge]:
+def _insert_presses(
+    edges: Iterator[CapturedEdge], contacts: list[str], worked: set[str]
+) -> Iterator[CapturedEdge]:
     """Put an instant press before each contact edge that ends a rest, as a rig does by hand."""
     rest_us = 1000 * Pace().rest_ms
     earliest_press_us = 0
@@ -173,8 +175,8 @@ def _insert_presses(edges: Iterator[Edge], contacts: list[str], worked: set[str]
                 worked.discard(edge.wire)
             else:
                 if not worked and edge.at_us >= earliest_press_us:
-                    yield Edge(edge.at_us, "actuator", True)
-                    yield Edge(edge.at_us, "actuator", False)
+                    yield CapturedEdge(edge.at_us, "actuator", True)
+                    yield CapturedEdge(edge.at_us, "actuator", False)
                 worked.add(edge.wire)
             earliest_press_us = edge.at_us + rest_us
         yield edge

@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from splaut.files.mistakes import advice
+from splaut.files.mistakes import unknown_name_advice
 from splaut.models.names import PEDAL_CONTACTS
 from splaut_bench.pedal.capture import WIRES
 from splaut_bench.pedal.readers.file import CaptureFile
@@ -99,7 +99,8 @@ def _normalise(name: str) -> str:
 
 def _missing_channel_message(wire: str, name: str, channels: Sequence[Channel[Key]]) -> str:
     unscoped_names = [channel.name.rpartition(".")[2] for channel in channels[:1000]]
-    return f'it has no wire called "{name}" ({advice(name, unscoped_names)}). {_remedy(wire)}'
+    advice = unknown_name_advice(name, unscoped_names)
+    return f'it has no wire called "{name}" ({advice}). {_remedy(wire)}'
 
 
 def _remedy(wire: str) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from splaut.files.decoding import marked_encoding
-from splaut.files.mistakes import InputError, choose
+from splaut.files.mistakes import InputError, match_option
 from splaut_bench.pedal.capture import WIRES, Capture, Origin
 
 CHUNK_BYTES = 1 << 16
@@ -85,7 +85,7 @@ def _parse_channel_names(assignments: Iterable[str]) -> dict[str, str]:
 
 def _require_one_of(word: str, choices: Iterable[str], kind: str) -> str:
     try:
-        return choose(word, choices)
+        return match_option(word, choices)
     except ValueError as error:
         raise InputError(f'there is no {kind} called "{word}"; {error}') from None
 

@@ -17,7 +17,7 @@ from itertools import chain, islice
 from pydantic import ValidationError
 
 from splaut.files.mistakes import InputError
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut.hardware.fault import HardwareFault
 from splaut_bench.pedal import vcd_format
 from splaut_bench.pedal.capture import RECORDING, TICK, Origin, Resumption
@@ -300,7 +300,9 @@ class _Body:
             raise self._stream.unclosed_section_error(b"$comment")
 
         if text.startswith(vcd_format.RIG_ERROR_PREFIX):
-            raise HardwareFault(visible(text.removeprefix(vcd_format.RIG_ERROR_PREFIX).strip()))
+            raise HardwareFault(
+                escape_unprintable(text.removeprefix(vcd_format.RIG_ERROR_PREFIX).strip())
+            )
         if text == vcd_format.BREAK_COMMENT:
             yield file.elapsed_us, RECORDING, False
         elif resumed := vcd_format.RESUMPTION_PATTERN.fullmatch(text):

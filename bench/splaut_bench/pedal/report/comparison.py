@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut_bench.pedal.limits import unvalidated_limits
 from splaut_bench.pedal.presses import FAULTS, TIMES
 from splaut_bench.pedal.report.charts import HistogramLane, draw_stacked_histograms
@@ -89,7 +89,7 @@ def _choose_label(folder: Path, serial: str, all_serials: list[str]) -> str:
     """Return a run's serial number if no other run shares it, or else use its folder's name."""
     if serial and all_serials.count(serial) == 1:
         return serial
-    folder_name = visible(folder.resolve().name)
+    folder_name = escape_unprintable(folder.resolve().name)
     return f"{folder_name} ({serial})" if serial else folder_name
 
 

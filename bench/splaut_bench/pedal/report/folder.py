@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from splaut.cli.output import output_file, write_output
 from splaut.files.mistakes import InputError
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut_bench.pedal.capture import Capture, Origin
 from splaut_bench.pedal.report.exports import PressTableWriter, render_junit
 from splaut_bench.pedal.report.page import render_page
@@ -178,4 +178,4 @@ def _read_earlier_report(folder: Path) -> StoredReport | None:
 
 
 def _warn(message: str) -> None:
-    print(visible(f"warning: {message}"), file=sys.stderr)
+    print(escape_unprintable(f"warning: {message}"), file=sys.stderr)

@@ -8,7 +8,7 @@ from html import escape
 from importlib.metadata import version
 from typing import NamedTuple
 
-from splaut.files.visible import visible
+from splaut.files.visible import escape_unprintable
 from splaut_bench.pedal.capture import Origin
 from splaut_bench.pedal.cycles import Cycle
 from splaut_bench.pedal.presses import TIMES
@@ -113,7 +113,9 @@ def _facts_about_run(result: Result) -> dict[str, str]:
         "Serial number": settings.serial or "not given",
         "Model": settings.model,
         "Operator": settings.operator,
-        "Source": SOURCE_TEMPLATES[result.capture.origin].format(visible(result.capture.name)),
+        "Source": SOURCE_TEMPLATES[result.capture.origin].format(
+            escape_unprintable(result.capture.name)
+        ),
         "Date": settings.began.replace("T", " "),
         "Presses": presses,
         "Site": result.site_fit.site.name if result.site_fit else "",

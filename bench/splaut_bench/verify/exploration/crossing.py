@@ -24,7 +24,7 @@ from splaut_bench.verify.exploration.subject import (
 )
 
 # The rule checks time these two alarms. Here their timers would only multiply the states.
-WITHOUT_ALM_7_OR_8 = {"least_warning_ms": 0, "longest_closure_ms": NEVER_MS}
+WITHOUT_ALM_7_OR_8 = {"min_warning_ms": 0, "longest_closure_ms": NEVER_MS}
 
 
 def crossing_studies(site: Site) -> Iterator[Study]:

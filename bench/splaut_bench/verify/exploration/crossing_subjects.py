@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from splaut.crossing.command import Command
 from splaut.crossing.controller import Scheme
 from splaut.crossing.handles import Handles
-from splaut.crossing.relays import circuits_of, input_alarm_contacts, output_alarm_contacts
+from splaut.crossing.relays import crossing_circuits, input_alarm_contacts, output_alarm_contacts
 from splaut.crossing.road.sequence import RoadProtection
 from splaut.crossing.road.signals import RoadSignals
 from splaut.design.design import Design, design_of
@@ -37,7 +37,7 @@ class RelayMemory:
     """
 
     def __init__(self, design: Design) -> None:
-        self.circuits = circuits_of(design)
+        self.circuits = crossing_circuits(design)
         self.defaults = ConstantLevels(self.circuits.all_down | dict.fromkeys(design.inputs, True))
         self.held = dict.fromkeys(("V", "MA", "MC"), False)
 

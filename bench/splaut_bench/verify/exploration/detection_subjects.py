@@ -7,7 +7,7 @@ from splaut.crossing.detection.pedals import PedalTrack
 from splaut.crossing.detection.track import Detected
 from splaut.crossing.detection.track_circuits import CircuitTrack
 from splaut.crossing.reasons import Why, reasons_to_display
-from splaut.crossing.relays import circuits_of, track_is_free
+from splaut.crossing.relays import crossing_circuits, track_is_free
 from splaut.design.design import Design
 from splaut.logic.network import Levels
 from splaut.logic.scan import Reason
@@ -40,7 +40,7 @@ class TrackCommandCircuit:
     """One track's part of relay V's circuit, with the track's direction relays."""
 
     def __init__(self, design: Design, track: str) -> None:
-        self.circuits = circuits_of(design)
+        self.circuits = crossing_circuits(design)
         self.network = track_is_free(design, track)
         self.relays = [name for name in (f"{track}.s", f"{track}.d") if name in self.circuits]
 

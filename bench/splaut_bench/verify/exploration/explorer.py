@@ -25,7 +25,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from typing import NamedTuple
 
-from splaut_bench.saved_states import Saver
+from splaut_bench.saved_states import StateSaver
 from splaut_bench.verify.exploration.subject import (
     EXPIRED_MS,
     ConstantLevels,
@@ -35,7 +35,7 @@ from splaut_bench.verify.exploration.subject import (
     stateful_objects,
 )
 
-_save_state = Saver(ConstantLevels, comparable=True).save
+_save_state = StateSaver(ConstantLevels, comparable=True).save
 
 
 class Study(NamedTuple):
@@ -50,7 +50,7 @@ class Study(NamedTuple):
     """What the study leaves out to keep the states few, in words for the report."""
 
 
-class Explored(NamedTuple):
+class StudyResult(NamedTuple):
     """The result of one study. The fields' names are keys of `verify --json`."""
 
     unit: str
@@ -63,7 +63,7 @@ class Explored(NamedTuple):
     """The steps that lead from the initial state to the broken property."""
 
 
-def explore(study: Study) -> Explored:
+def explore(study: Study) -> StudyResult:
     """Visit every state of a study's subject, and stop at the first broken property."""
     return _StateSearch(study).run()
 
@@ -98,7 +98,7 @@ class _StateSearch:
         """The states as steps left them. Clearing display fields is slow, so it is done once."""
         self._transition_count = 0
 
-    def run(self) -> Explored:
+    def run(self) -> StudyResult:
         """Visit states until none is left, or a property is broken."""
         has_done_its_work = False
         while self._unvisited:
@@ -114,7 +114,7 @@ class _StateSearch:
             return self._result("the unit does its work at all")
         return self._result(broken=None)
 
-    def _try_every_transition(self, state: bytes) -> Explored | None:
+    def _try_every_transition(self, state: bytes) -> StudyResult | None:
         """Queue the new states that follow this one. Return a result if a property is broken."""
         for ready_state, timer_path, timer_length_ms in _timer_choices(state):
             for inputs in self._study.choices:
@@ -142,9 +142,11 @@ class _StateSearch:
         state = _save_state(subject)
         return None if state in self._reached_by else state
 
-    def _result(self, broken: str | None, last_transition: _Transition | None = None) -> Explored:
+    def _result(
+        self, broken: str | None, last_transition: _Transition | None = None
+    ) -> StudyResult:
         """Build the study's result, with the trace that ends in this transition."""
-        return Explored(
+        return StudyResult(
             unit=self._study.unit,
             abstracted=self._study.abstracted,
             states=len(self._reached_by),

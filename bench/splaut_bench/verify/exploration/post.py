@@ -6,7 +6,7 @@ from itertools import product
 from splaut.design.design import design_of
 from splaut.logic.scan import LineB, Status
 from splaut.models.site import Site
-from splaut.post.lamps import Lamps, circuits_of_post
+from splaut.post.lamps import Lamps, post_circuits
 from splaut.post.post import CUT_AFTER_MS
 from splaut_bench.verify.exploration.explorer import Study
 from splaut_bench.verify.exploration.subject import (
@@ -31,7 +31,7 @@ class PostSubject(Subject):
     """
 
     def __init__(self) -> None:
-        self.unit = Lamps(circuits_of_post("A"), "A", CUT_AFTER_MS)
+        self.unit = Lamps(post_circuits("A"), "A", CUT_AFTER_MS)
         self.last_status: Status | None = None
         self.is_latched = False
         """Whether lamp a should be out, until it is reset."""
@@ -39,9 +39,9 @@ class PostSubject(Subject):
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
         new_status = inputs["status"]
-        lamps_before = self.unit.shown
+        lamps_before = self.unit.lamp_levels
         self.unit.step(stopped_clock(), new_status, inputs["acknowledge"], inputs["reset"])
-        lamps = self.unit.shown
+        lamps = self.unit.lamp_levels
 
         dropped_between_polls = False
         if new_status is not None:
@@ -100,7 +100,7 @@ class PostSubject(Subject):
     def try_recovery(self) -> bool:
         list(self.step(HEALTHY_INPUTS))
         list(self.step(HEALTHY_INPUTS | {"reset": True}))
-        return self.unit.shown["All_a"] and not self.unit.shown["bell"]
+        return self.unit.lamp_levels["All_a"] and not self.unit.lamp_levels["bell"]
 
 
 def post_study(site: Site) -> Study:

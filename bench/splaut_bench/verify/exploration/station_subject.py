@@ -11,12 +11,12 @@ from functools import cache
 from typing import NamedTuple
 
 from splaut.design import conditions
-from splaut.design.conditions import SIGNAL_OF
+from splaut.design.conditions import SIGNAL_BY_MOVE
 from splaut.models.names import without_station_prefix
 from splaut.models.station import Route, Station
 from splaut.station.controller import LeverFrame
 from splaut_bench.verify.exploration.subject import Inputs, Subject, stopped_clock
-from splaut_bench.verify.oracles.station_rules import broken_rules, is_clear, signal_output
+from splaut_bench.verify.oracles.station_rules import broken_rules, is_signal_clear, signal_output
 
 
 class TrainProgress(Enum):
@@ -100,7 +100,7 @@ class LeverFrameSubject(Subject):
         """Update whether a train may still need this lever's route."""
         tb_is_on = inputs[f"{lever}.Tb"]
         self.tb_left_on = tb_is_on and (self.tb_left_on or outputs[f"{lever}.reversed"])
-        if station.route_release_s and is_clear(station, lever, outputs):
+        if station.route_release_s and is_signal_clear(station, lever, outputs):
             self.needed_routes[lever] = TrainProgress.AWAITED
         progress = self.needed_routes.pop(lever, None)
         if progress is None:
@@ -131,7 +131,7 @@ class LeverFrameSubject(Subject):
         """Yield each property that a lever or its signal breaks. `picked` have just gone up."""
         route = station.levers[lever]
         has_just_reversed = f"{lever}.reversed" in picked
-        signal_is_clear = is_clear(station, lever, outputs)
+        signal_is_clear = is_signal_clear(station, lever, outputs)
         is_occupied = not all(inputs[circuit] for circuit in route_circuits(station, route))
 
         if (has_just_reversed or signal_is_clear) and not inputs[f"{lever}.Tb"]:
@@ -218,12 +218,12 @@ class LeverFrameSubject(Subject):
                 return False
         if any(f"{lever}.reversed" in self.outputs_up for lever in station.levers):
             return False
-        return not self.frame.why
+        return not self.frame.reasons
 
 
 def pedal_input(route: Route) -> str:
     """Return the input from the pedal at a route's signal."""
-    return f"{route.line}.{SIGNAL_OF[route.move]}_pedal"
+    return f"{route.line}.{SIGNAL_BY_MOVE[route.move]}_pedal"
 
 
 def route_circuits(station: Station, route: Route) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 from splaut.design.design import Design, design_of
 from splaut.logic.timing import NEVER_MS, Clock, Timer
 from splaut.models.site import Site
-from splaut_bench.saved_states import NEVER_CHANGE
+from splaut_bench.saved_states import IMMUTABLE_TYPES
 
 Inputs = Mapping[str, Any]
 """The inputs of one step, by name. All are levels, except the status that the post receives."""
@@ -24,7 +24,7 @@ class ConstantLevels(dict[str, bool]):
     """Levels that no step changes, which saved states share instead of copying."""
 
 
-STATELESS_TYPES = (str, bytes, int, float, Enum, set, type(None), ConstantLevels, *NEVER_CHANGE)
+STATELESS_TYPES = (str, bytes, int, float, Enum, set, type(None), ConstantLevels, *IMMUTABLE_TYPES)
 """The types that cannot contain a timer or a display field."""
 
 

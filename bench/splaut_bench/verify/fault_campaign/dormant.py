@@ -127,7 +127,7 @@ def _endangers_train_without_alarm(trial: Trial) -> bool:
     if trial.monitor.passed_at_danger:
         return False
     breaches = trial.rig.world.judge.breaches
-    return any(breach.passage and not breach.passage.alarmed for breach in breaches)
+    return any(breach.passage and not breach.passage.alarmed_on_arrival for breach in breaches)
 
 
 def _has_alarm_a_or_ended(trial: Trial) -> bool:

@@ -104,7 +104,7 @@ def equipment_faults(design: Design) -> Iterator[SingleFault]:
     signals = (*design.inputs, *design.outputs)
     yield from _stuck_faults(design, [name for name in signals if track_of(name) is None])
     for action, result in (("jam", "jammed"), ("lift", "lifted"), ("lamp-out", "lamp dead")):
-        for target in names.targets(design, None, action):
+        for target in names.action_targets(design, None, action):
             yield _simple_fault(f"{target} {result}", action, target)
     yield _simple_fault("run through", "run-through")
     yield _simple_fault("crank in", "crank")

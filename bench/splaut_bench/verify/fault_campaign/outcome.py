@@ -10,9 +10,9 @@ from splaut.models.site import Site
 from splaut_bench.judge.passage import Property
 from splaut_bench.judge.profile import Profile
 from splaut_bench.rigs.world import World
-from splaut_bench.saved_states import Saver
+from splaut_bench.saved_states import StateSaver
 from splaut_bench.scenarios.journey import Journey
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 from splaut_bench.verify.fault_campaign.cases import Case, Sweep
 from splaut_bench.verify.oracles.reference_formulas import TEM_A_S
 from splaut_bench.verify.oracles.timed_rules import TimedRules
@@ -53,7 +53,7 @@ def prepare_trials(sweep: Sweep) -> Iterator[tuple[Case, Trial]]:
     The traffic is played only once, with no fault, and each trial is a copy of that run.
     """
     faultless = Trial(sweep.traffic.scenario, sweep.site)
-    saver = Saver(Play, Profile, Journey, Site, TimedRules)
+    saver = StateSaver(ResolvedScenario, Profile, Journey, Site, TimedRules)
     saved = b""
     for case in sweep.cases:
         previous_ms = faultless.rig.world.now_ms
@@ -75,7 +75,7 @@ def _is_over(trial: Trial) -> bool:
     world = trial.rig.world
     if world.now_ms < world.end_ms:
         return False
-    awaits_alarm = world.plant.reds.both_show and not trial.monitor.first_alarm
+    awaits_alarm = world.plant.reds.both_signals_lit and not trial.monitor.first_alarm
     give_up_ms = world.end_ms + world.play.site.scaled_ms(TEM_A_S + 5)
     return not awaits_alarm or trial.rig.next_ms > give_up_ms
 
@@ -101,7 +101,7 @@ def _road_effect(world: World) -> RoadEffect:
         return RoadEffect.OPEN_TO_A_TRAIN
     if Property.P2 in broken:
         return RoadEffect.SHORT_WARNING
-    if not world.plant.barriers.up or world.plant.reds.both_show:
+    if not world.plant.barriers.up or world.plant.reds.both_signals_lit:
         return RoadEffect.STAYS_CLOSED
     return RoadEffect.NONE
 

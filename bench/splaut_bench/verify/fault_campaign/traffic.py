@@ -91,7 +91,7 @@ class _TrafficBuilder:
         self._track = track
         self._side = side
         self._other_side = 3 - side
-        self._top_kmh = round(envelope.FASTEST * site.line_speed_kmh, 6)
+        self._top_kmh = round(envelope.TOP_SPEED_FACTOR * site.line_speed_kmh, 6)
         self._command_m = design.layouts[track].command_m(side)
         self._release_m = site.settings.release_spacing_m / 2
         self._lead_s = command_time_s(site) + 2 if design.signal_track else 2
@@ -185,11 +185,11 @@ class _TrafficBuilder:
         The gap is never less than the envelope's headway.
         """
         journey_ahead = Journey(ahead, self._design)
-        spans_behind = Journey(train, self._design).at_marks(())
+        spans_behind = Journey(train, self._design).spans_at_marks(())
         gap_s = max(gap_s, envelope.HEADWAY_S + 1)
         delay_s = max(
             cleared_s + gap_s - spans_behind[mark_m][0]
-            for mark_m, (_, cleared_s) in journey_ahead.at_marks(()).items()
+            for mark_m, (_, cleared_s) in journey_ahead.spans_at_marks(()).items()
         )
         if self._meets_signal(train):  # which is asked for only once the last train has left
             delay_s = max(delay_s, journey_ahead.end_s + self._lead_s)
@@ -225,7 +225,7 @@ class _TrafficBuilder:
     def _signal_request(self, train: Train) -> Event:
         """Return a request for the protecting signal that lasts until the train has reached it."""
         journey = Journey(train, self._design)
-        reaches_signal_s = journey.over(journey.layout.protecting_signal_m or 0)[0][0]
+        reaches_signal_s = journey.spans_over(journey.layout.protecting_signal_m or 0)[0][0]
         at_s = train.at_s - self._lead_s + 1
         for_s = round(self._lead_s + reaches_signal_s, 2)
         return make_event("ask-signal", train.track, at_s, for_s)

@@ -81,7 +81,7 @@ class InvariantMonitor(Observer):
 
     def observe(self, moment: WorldMoment) -> None:
         now_ms = moment.now_ms
-        for at_ms, rule in self._rule_watch.look():
+        for at_ms, rule in self._rule_watch.check_step():
             self._note_broken_rule(at_ms, rule)
         if now_ms < 0:
             return
@@ -104,7 +104,7 @@ class InvariantMonitor(Observer):
             if name not in self._plant.outputs and name not in POST_LAMP_NAMES:
                 continue
             # A rule that sets a least time is broken by an effect that comes too soon.
-            must_be_on = not level if rule.is_a_least_time else level
+            must_be_on = not level if rule.is_minimum_delay else level
             if must_be_on:
                 on.append(name)
             else:

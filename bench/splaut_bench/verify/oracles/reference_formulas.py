@@ -24,26 +24,26 @@ def command_time_s(site: Site) -> float:
     return base_s + ceil(extra_length_m / 3)
 
 
-def fastest_m_s(site: Site) -> float:
+def top_speed_m_s(site: Site) -> float:
     """Return the speed of the fastest train allowed for, which is a tenth over the line speed."""
     return 1.1 * site.line_speed_kmh / KMH_PER_M_S
 
 
 def command_distance_m(site: Site) -> float:
     """Return X, the distance from the command point to the road."""
-    return round(command_time_s(site) * fastest_m_s(site), 6)
+    return round(command_time_s(site) * top_speed_m_s(site), 6)
 
 
 def warning_at_release_s(site: Site) -> float:
     """Return the time from the command until the fastest train reaches the release detector."""
     detector_to_road_m = (site.settings.release_spacing_m - site.settings.road_width_m) / 2
-    return command_time_s(site) - detector_to_road_m / fastest_m_s(site)
+    return command_time_s(site) - detector_to_road_m / top_speed_m_s(site)
 
 
 def tem_l_s(site: Site) -> float:
     """Return TemL, the time that the longest train takes to clear the exit circuits at 40 km/h."""
     approach_s = 15 if site.approach else 0
-    exit_length_m = (command_time_s(site) + approach_s) * fastest_m_s(site)
+    exit_length_m = (command_time_s(site) + approach_s) * top_speed_m_s(site)
     return (exit_length_m + site.train_length_m) / (40 / KMH_PER_M_S)
 
 
@@ -63,4 +63,4 @@ def tem_ld_s(site: Site) -> float | None:
 def signal_delay_s(site: Site) -> float:
     """Return how long the protecting signal must wait after the command, to give the full t."""
     signal_to_road_m = site.protecting_signal_m or 0
-    return max(0, command_time_s(site) - signal_to_road_m / fastest_m_s(site))
+    return max(0, command_time_s(site) - signal_to_road_m / top_speed_m_s(site))

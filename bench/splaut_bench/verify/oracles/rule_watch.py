@@ -60,7 +60,7 @@ class RuleWatch:
         self._deadlines_ms: dict[int, int] = {}
         """When each missing effect falls due, by the index of its rule."""
 
-    def look(self) -> Iterator[BrokenRule]:
+    def check_step(self) -> Iterator[BrokenRule]:
         """Check the rig after a step, and yield each rule that is now broken."""
         rig = self._rig
         now_ms = rig.world.now_ms
@@ -126,7 +126,7 @@ class RuleWatch:
             effect = rule.effect
             has_effect = effect.read(levels) == effect.values
 
-            if rule.is_a_least_time:
+            if rule.is_minimum_delay:
                 effect_began = has_effect and effect.read(before) != effect.values
                 is_early = now_ms < since_ms + rule.delay_ms
                 if effect_began and is_early and not _is_excused(rule, levels):
@@ -144,7 +144,7 @@ class RuleWatch:
         applies = levels["running"] or not rule.needs_running_logic
         if not applies or rule.cause.read(levels) != rule.cause.values:
             since_ms = NEVER_MS
-        elif is_restart and not rule.is_a_least_time:
+        elif is_restart and not rule.is_minimum_delay:
             since_ms = now_ms
         elif since_ms == NEVER_MS:
             # At a start, the outputs' timers run while the inputs are first being read.

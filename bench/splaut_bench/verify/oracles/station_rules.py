@@ -6,7 +6,7 @@ Both the explorer and the random search check them. Names here lack the prefix `
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from splaut.design.conditions import SIGNAL_OF, conflicts
+from splaut.design.conditions import SIGNAL_BY_MOVE, conflicts
 from splaut.models.station import Route, Station
 
 
@@ -20,10 +20,10 @@ class BrokenStationRule(NamedTuple):
 
 def signal_output(route: Route) -> str:
     """Return the output that clears a route's signal. Several routes may share one."""
-    return f"{route.line}.{SIGNAL_OF[route.move]}"
+    return f"{route.line}.{SIGNAL_BY_MOVE[route.move]}"
 
 
-def is_clear(station: Station, lever: str, outputs: Mapping[str, bool]) -> bool:
+def is_signal_clear(station: Station, lever: str, outputs: Mapping[str, bool]) -> bool:
     """Return whether a signal is clear for this lever's route."""
     return outputs[f"{lever}.reversed"] and outputs[signal_output(station.levers[lever])]
 
@@ -40,7 +40,7 @@ def broken_rules(
             yield from _check_route_is_locked(lever, route, outputs)
         if station.cabins == "separate" and outputs[f"{lever}.consent_given"]:
             yield from _check_opposing_consents(station, lever, outputs)
-        if is_clear(station, lever, outputs):
+        if is_signal_clear(station, lever, outputs):
             for text in _rules_against_signal(station, lever, outputs, needed_routes):
                 yield BrokenStationRule(text, expected_on=[], expected_off=[signal_output(route)])
 

@@ -64,14 +64,14 @@ class Rule(NamedTuple):
     effect: LevelPattern
     unless: LevelPattern | None = None
     """The levels that excuse an early effect."""
-    is_a_least_time: bool = False
+    is_minimum_delay: bool = False
     """Whether the delay is a minimum (`only_after`), and not a maximum (`within`)."""
     needs_running_logic: bool = True
     """False for the post's rules, which hold even while the crossing's logic is stopped."""
 
     def __str__(self) -> str:
         duration = f" for {self.delay_ms / 1000:.2f} s" if self.delay_ms > ROUNDING_MS else ""
-        if self.is_a_least_time:
+        if self.is_minimum_delay:
             return f"{self.effect} came without {self.cause}{duration}"
         return f"{self.cause}{duration} did not give {self.effect}"
 
@@ -89,7 +89,7 @@ def only_after(name: str, cause: str, delay_ms: float, effect: str, unless: str 
         delay_ms=max(0, round(delay_ms) - ROUNDING_MS),
         effect=LevelPattern(effect),
         unless=LevelPattern(unless) if unless else None,
-        is_a_least_time=True,
+        is_minimum_delay=True,
     )
 
 

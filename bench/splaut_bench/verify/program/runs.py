@@ -62,7 +62,7 @@ def scenarios_to_try(
 def _single_trains(design: Design) -> Iterator[Scenario]:
     """Yield one train at each speed and length on the first track, and a few on the others."""
     site = design.site
-    top_kmh = round(envelope.FASTEST * site.line_speed_kmh, 6)
+    top_kmh = round(envelope.TOP_SPEED_FACTOR * site.line_speed_kmh, 6)
     speeds_kmh = {top_kmh, site.line_speed_kmh, *(kmh for kmh in SPEEDS_KMH if kmh < top_kmh)}
     lengths_m = {envelope.SHORTEST_TRAIN_M, min(200, site.train_length_m), site.train_length_m}
     first_track, *other_tracks = site.track_names

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 from splaut.models.site import Site
 from splaut_bench.controllers.process import ControllerError
-from splaut_bench.controllers.program import Program
-from splaut_bench.rigs.choice import rig_of_program
+from splaut_bench.controllers.program import ExternalProgram
+from splaut_bench.rigs.choice import make_program_rig
 from splaut_bench.scenarios.abilities import Abilities
 from splaut_bench.scenarios.scenario import Scenario
-from splaut_bench.verify.failure_files import as_file
+from splaut_bench.verify.failure_files import scenario_as_toml
 from splaut_bench.verify.pool import results_in_parallel
 from splaut_bench.verify.program.stopwatch import MishapKind, MishapLevel, RoadTimes, time_run
 from splaut_bench.verify.program.words import describe_fault, describe_train
 from splaut_bench.verify.random_search.shrink import shrink
-from splaut_bench.verify.scenario_tools import is_set, replaced, resolve_scenario
+from splaut_bench.verify.scenario_tools import is_set, replaced, resolve_model
 
 SEARCH_SHARE_OF_PROGRESS = 0.85
 """The rest of the progress bar is for shrinking."""
@@ -128,12 +128,12 @@ def _try_scenario(controller: ControllerUnderTest, scenario: Scenario) -> Contro
 
 def _run_once(controller: ControllerUnderTest, scenario: Scenario) -> ControllerRun:
     """Start the controller afresh, run a scenario, and keep the first weakness of each group."""
-    play = resolve_scenario(scenario, controller.site)
+    play = resolve_model(scenario, controller.site)
     try:
-        with Program(controller.command, controller.abilities) as program:
-            times, mishaps = time_run(rig_of_program(program, play))
+        with ExternalProgram(controller.command, controller.abilities) as program:
+            times, mishaps = time_run(make_program_rig(program, play))
     except ControllerError as error:
-        scenario_lines = as_file(scenario).splitlines()
+        scenario_lines = scenario_as_toml(scenario).splitlines()
         raise ControllerError(str(error), "That was in this scenario:", *scenario_lines) from None
     fault = describe_fault(play.scenario.event) if scenario.event else ""
     first_by_group: dict[WeaknessGroup, Weakness] = {}

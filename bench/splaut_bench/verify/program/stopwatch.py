@@ -102,7 +102,11 @@ def time_run(rig: VirtualRig) -> tuple[RoadTimes, list[Mishap]]:
 def _is_overshadowed(breach: Breach) -> bool:
     """Return whether this is a short warning of a train whose barriers were not even down."""
     passage = breach.passage
-    return breach.property is Property.P2 and passage is not None and Property.P1 in passage.broken
+    return (
+        breach.property is Property.P2
+        and passage is not None
+        and Property.P1 in passage.broken_properties
+    )
 
 
 class _Stopwatch(Observer):
@@ -215,7 +219,7 @@ class _Stopwatch(Observer):
     def _explain(self, breach: Breach) -> Mishap:
         """Return a breach that has just happened as a mishap."""
         road = self._road
-        coming = max(road.near, key=lambda run: run.number, default=None)
+        coming = max(road.trains_on_site, key=lambda run: run.number, default=None)
         match breach.property:
             case Property.P1 if breach.passage:
                 return self._explain_barriers_not_down(breach.passage)

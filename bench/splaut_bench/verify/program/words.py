@@ -3,7 +3,7 @@
 from splaut.models.names import DETECTOR_KINDS, EVERY_INPUT, is_of_kind
 from splaut_bench.plant.schedule import TrainRun
 from splaut_bench.scenarios.parts import Event
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 FAULT_DESCRIPTIONS = {
     "lose-shunt": "the train is not seen by {}",
@@ -26,7 +26,7 @@ def format_seconds(ms: float) -> str:
     return f"{ms / 1000:.1f}".removesuffix(".0") + " s"
 
 
-def describe_train(run: TrainRun, play: Play) -> str:
+def describe_train(run: TrainRun, play: ResolvedScenario) -> str:
     """Return a phrase such as `a 60 km/h train, 200 m long, from side 1`."""
     train = run.journey.train
     whole_kmh = str(int(train.speed_kmh))

@@ -27,7 +27,6 @@ from splaut_bench.judge.circumstances import ALARM_WITHIN_MS
 from splaut_bench.scenarios.parts import FAULTS, Event, Train
 from splaut_bench.scenarios.scenario import Scenario
 from splaut_bench.verify.random_search.scenarios import disorderly_scenario, orderly_scenario
-from splaut_bench.verify.random_search.scenarios import random_scenario as random_scenario
 from splaut_bench.verify.random_search.shrink import shrink
 from splaut_bench.verify.random_search.sites import random_site
 from splaut_bench.verify.scenario_tools import make_event, replaced
@@ -154,7 +153,7 @@ def _excuse_categories(trial: Trial) -> Iterator[str]:
     judge = trial.rig.world.judge
     passages = [breach.passage for breach in judge.breaches if breach.passage]
     alarm_excuses = not judge.circumstances.one_wire_broke  # P7
-    if alarm_excuses and passages and all(passage.alarmed for passage in passages):
+    if alarm_excuses and passages and all(passage.alarmed_on_arrival for passage in passages):
         yield "unprotected_with_an_alarm"
         if trial.monitor.fault_reported_ms > passages[0].arrived_ms + ALARM_WITHIN_MS:
             yield "only_a_long_closure"

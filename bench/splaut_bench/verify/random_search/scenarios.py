@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from random import Random
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from splaut.design import envelope
 from splaut.design.design import Design
@@ -17,11 +17,11 @@ from splaut.models.names import (
 )
 from splaut.models.site import Site
 from splaut_bench.scenarios import names
-from splaut_bench.scenarios.parts import FAULTS, TAKE_NO_TARGET, Event
+from splaut_bench.scenarios.parts import ACTIONS_WITHOUT_TARGET, FAULTS, Event
 from splaut_bench.scenarios.scenario import PEDALS, PlantSettings, Scenario
 from splaut_bench.verify.fault_campaign.faults import FaultAction
 from splaut_bench.verify.random_search.traffic import Traffic, log_uniform, random_traffic
-from splaut_bench.verify.scenario_tools import is_set, make_event, replaced, scenario_keys, without
+from splaut_bench.verify.scenario_tools import is_set, make_event, replaced, without
 from splaut_bench.verify.trial import (
     PLAIN_SENSOR_WIRING,
     shortest_damper_s,
@@ -62,11 +62,6 @@ def orderly_scenario(rng: Random, design: Design) -> Scenario:
         plant = without(plant, "damper_s", "dampers_s")
         plant = replaced(plant, sensors=rng.choice(PLAIN_SENSORS), wiring=PLAIN_SENSOR_WIRING)
     return _assemble(plant, traffic, [*fault, *actions])
-
-
-def random_scenario(rng: Random, design: Design) -> dict[str, Any]:
-    """Draw an `orderly_scenario`, and return it as the keys that `play_of` takes."""
-    return scenario_keys(orderly_scenario(rng, design))
 
 
 def disorderly_scenario(rng: Random, design: Design) -> Scenario:
@@ -168,8 +163,8 @@ def _random_detector_fault(rng: Random, design: Design, track: str) -> list[Faul
 
 
 def _random_fault_of_any_kind(rng: Random, design: Design) -> FaultAction:
-    targets = {action: names.targets(design, None, action) for action in FAULTS}
-    possible = [action for action in FAULTS if targets[action] or action in TAKE_NO_TARGET]
+    targets = {action: names.action_targets(design, None, action) for action in FAULTS}
+    possible = [action for action in FAULTS if targets[action] or action in ACTIONS_WITHOUT_TARGET]
     action = rng.choice([*possible, *STICK_ACTIONS * 4])  # sticking has by far the most targets
     if not targets[action]:
         return FaultAction(action)

@@ -12,18 +12,18 @@ from typing import NamedTuple
 
 from splaut.design import conditions
 from splaut.logic.timing import NEVER_MS
-from splaut.models.names import ST, without_station_prefix
+from splaut.models.names import STATION_PREFIX, without_station_prefix
 from splaut.models.station import Station
 from splaut_bench.judge.observer import Observer, WorldMoment
 from splaut_bench.plant.schedule import Change
 from splaut_bench.rigs.virtual import VirtualRig
 from splaut_bench.scenarios.parts import Event, Expect
 from splaut_bench.scenarios.scenario import Scenario
-from splaut_bench.verify.oracles.station_rules import broken_rules, is_clear
+from splaut_bench.verify.oracles.station_rules import broken_rules, is_signal_clear
 from splaut_bench.verify.random_search.crossing import BatchResult, describe_run, split_runs
 from splaut_bench.verify.random_search.scenarios import FAULTLESS_SHARE, STICK_ACTIONS
 from splaut_bench.verify.random_search.traffic import log_uniform
-from splaut_bench.verify.scenario_tools import make_event, replaced, resolve_scenario
+from splaut_bench.verify.scenario_tools import make_event, replaced, resolve_model
 from splaut_bench.verify.trial import Failure
 
 RUN_S = 240
@@ -93,7 +93,7 @@ def _signalmen_events(rng: Random, station: Station) -> Iterator[Event]:
             others.append(_ControlAction("hold", f"{name}.block_release"))
     for action, control in rng.sample(others, min(3, len(others))):
         at_s = round(rng.uniform(0, RUN_S - 60), 2)
-        yield _event_within_run(action, ST + control, at_s, log_uniform(rng, 1, 60))
+        yield _event_within_run(action, STATION_PREFIX + control, at_s, log_uniform(rng, 1, 60))
 
 
 def _route_attempt(rng: Random, station: Station) -> Iterator[Event]:
@@ -114,9 +114,11 @@ def _route_attempt(rng: Random, station: Station) -> Iterator[Event]:
     if rng.random() < 0.2:
         steps.append(_ControlAction("hold", f"{lever}.Tb"))
     for delay_s, (action, control) in enumerate(steps):
-        yield _event_within_run(action, ST + control, at_s + delay_s, log_uniform(rng, 8, 60))
+        yield _event_within_run(
+            action, STATION_PREFIX + control, at_s + delay_s, log_uniform(rng, 8, 60)
+        )
     held_s = log_uniform(rng, 0.5, 60)
-    yield _event_within_run("hold", f"{ST}{lever}.lever", at_s + len(steps), held_s)
+    yield _event_within_run("hold", f"{STATION_PREFIX}{lever}.lever", at_s + len(steps), held_s)
 
 
 def _random_fault(rng: Random, station: Station) -> Event:
@@ -126,7 +128,7 @@ def _random_fault(rng: Random, station: Station) -> Event:
     if rng.random() < 0.25:
         action = rng.choice(("kill", "power-off"))
         return _event_within_run(action, "", at_s, log_uniform(rng, 4, 10))
-    inputs = 3 * [ST + name for name in conditions.detectors(station)]
+    inputs = 3 * [STATION_PREFIX + name for name in conditions.detectors(station)]
     inputs += conditions.resting_inputs(station)
     return _event_within_run(rng.choice(STICK_ACTIONS), rng.choice(inputs), at_s, for_s)
 
@@ -141,7 +143,7 @@ class _StationRun(Observer):
         self._scenario = scenario
         self._station = station
         self._rng = rng
-        self._rig = VirtualRig(resolve_scenario(scenario, None))
+        self._rig = VirtualRig(resolve_model(scenario, None))
         self._plant = self._rig.world.plant
         self._site = self._rig.world.play.site
         self._owed_routes: dict[str, int | None] = {}
@@ -179,8 +181,8 @@ class _StationRun(Observer):
         text, must_be_on, must_be_off = broken
         expect = Expect(
             at_s=self._full_size_s(now_ms + 1),
-            on=[ST + name for name in must_be_on],
-            off=[ST + name for name in must_be_off],
+            on=[STATION_PREFIX + name for name in must_be_on],
+            off=[STATION_PREFIX + name for name in must_be_off],
         )
         self._failure = Failure("station", text, replaced(self._scenario, expect=[expect]))
 
@@ -189,19 +191,19 @@ class _StationRun(Observer):
         is_dead = self._plant.controller_dead
         is_starting = is_dead or now_ms < self._inputs_read_ms
         for lever in self._station.levers:
-            is_pulled = self._plant.inputs[f"{ST}{lever}.lever"]
+            is_pulled = self._plant.inputs[f"{STATION_PREFIX}{lever}.lever"]
             # A pull that the lock refuses moves nothing, but a start believes the handle (FRA-3).
             if outputs[f"{lever}.reversed"] or (is_pulled and is_starting):
                 self._last_reversed_ms[lever] = now_ms
             if lever in self._owed_routes:
                 self._free_route_if_due(lever, now_ms, is_forgotten=is_dead and not is_pulled)
-            elif not is_dead and is_clear(self._station, lever, outputs):
+            elif not is_dead and is_signal_clear(self._station, lever, outputs):
                 self._owed_routes[lever] = self._maybe_send_train(lever, now_ms)
 
     def _free_route_if_due(self, lever: str, now_ms: int, is_forgotten: bool) -> None:
         """Cease to owe a route whose train has passed or been lost, or whose time has run out."""
         station = self._station
-        throat = ST + conditions.throat_circuit(station, station.levers[lever])
+        throat = STATION_PREFIX + conditions.throat_circuit(station, station.levers[lever])
         is_train_lost = self._plant.has("stick-true", throat) and self._plant.has("occupy", throat)
         if is_train_lost:
             self.has_lost_shunt = True
@@ -221,8 +223,8 @@ class _StationRun(Observer):
             return None
         at_ms = now_ms + self._rng.randint(100, 5000)
         self.train_count += 1
-        self._plant.schedule.add(Change(at_ms, "pass", ST + lever, True))
-        event = make_event("pass", ST + lever, self._full_size_s(at_ms))
+        self._plant.schedule.add(Change(at_ms, "pass", STATION_PREFIX + lever, True))
+        event = make_event("pass", STATION_PREFIX + lever, self._full_size_s(at_ms))
         self._scenario = replaced(self._scenario, event=[*self._scenario.event, event])
         return at_ms + self._site.scaled_ms(PASSAGE_S)
 

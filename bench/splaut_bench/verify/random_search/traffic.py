@@ -75,7 +75,7 @@ class _Timetable:
     def add(self, train: Train) -> None:
         track = train.track
         journey = Journey(train, self._design)
-        spans = journey.at_marks(journey.layout.road_m)
+        spans = journey.spans_at_marks(journey.layout.road_m)
         at_s = self._draw_start_s(track, spans)
         busy_from_s = at_s
         signal_m = journey.layout.protecting_signal_m
@@ -130,7 +130,7 @@ class _SpeedRange(NamedTuple):
 def _random_train(rng: Random, design: Design, brakes: bool) -> Train:
     """Draw a train, without its start time. One that `brakes` may stop or change its speed."""
     site = design.site
-    top_kmh = round(envelope.FASTEST * site.line_speed_kmh, 6)
+    top_kmh = round(envelope.TOP_SPEED_FACTOR * site.line_speed_kmh, 6)
     slowest_kmh = envelope.SLOWEST_KMH if rng.random() < 0.4 else top_kmh / 2
     train = Train(
         track=rng.choice(site.track_names),
@@ -166,7 +166,7 @@ def _random_moves(rng: Random, design: Design, train: Train, speeds: _SpeedRange
         moves = [halts_by_place[at_m] for at_m in sorted(halts_by_place)]
         speed_kmh = moves[-1].speed_kmh or speed_kmh
     if rng.random() < 0.5:
-        low_kmh = max(envelope.SLOWEST_KMH, envelope.LEAST_SPEED_KEPT * speed_kmh + 0.001)
+        low_kmh = max(envelope.SLOWEST_KMH, envelope.MIN_SPEED_SHARE * speed_kmh + 0.001)
         at_m = round(rng.uniform(steady_from_m + 0.1, steady_until_m - 0.1), 1)
         moves.append(Move(at_m=at_m, speed_kmh=log_uniform(rng, low_kmh, speeds.high_kmh)))
     if rng.random() < 0.3:

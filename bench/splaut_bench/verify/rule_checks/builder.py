@@ -144,7 +144,7 @@ def events_on_each(
 
 def time_to_reach_s(journey: Journey, past_middle_m: float) -> float:
     """Return how long a train's head takes to get this far past the middle of the road."""
-    return journey.over(journey.sign * past_middle_m)[0][0]
+    return journey.spans_over(journey.sign * past_middle_m)[0][0]
 
 
 def direction_relay(track: str, from_side: int) -> str:

@@ -75,7 +75,7 @@ def _compare_figures(design: Design) -> Iterator[_Comparison]:
     """Yield a comparison of each time and distance of a design."""
     site = design.site
     figures = design.figures
-    approach_m = 15 * reference.fastest_m_s(site) if site.approach else None
+    approach_m = 15 * reference.top_speed_m_s(site) if site.approach else None
     delay_s = reference.signal_delay_s(site) if site.protecting_signal_m else None
     for rule, figure, expected in (
         ("DES-1", figures.prewarning, reference.prewarning_s(site)),

@@ -225,7 +225,7 @@ class _CircuitChecks(_OneWayChecks):
         self._tem_ld_s = reference_formulas.tem_ld_s(build.site) if has_tem_ld else None
 
         # The times of the ordinary train.
-        over_cb2_s = self._journey.over(-self._release_m, self._release_m)[0]
+        over_cb2_s = self._journey.spans_over(-self._release_m, self._release_m)[0]
         self._enters_cb2_s, self._leaves_cb2_s = over_cb2_s
         self._enters_exit_s = time_to_reach_s(self._journey, self._release_m)
         self._tem_l_ends_s = self._enters_exit_s + self._tem_l_s

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from splaut.models.names import ST
+from splaut.models.names import STATION_PREFIX
 from splaut.models.station import Station
 from splaut_bench.scenarios.parts import Event, Expect
 from splaut_bench.verify.oracles.reference_formulas import prewarning_s, signal_delay_s
@@ -38,20 +38,22 @@ def _prepare_route(build: CheckBuilder, station: Station, lever: str) -> list[Ev
     events = []
     for points, position in station.levers[lever].points.items():
         if position == "reverse":
-            events.append(make_event("throw", ST + points, 0))
+            events.append(make_event("throw", STATION_PREFIX + points, 0))
         if station.points[points].scheme.startswith("S.97"):
-            events.append(make_event("hold", f"{ST}{points}.key_{position}", build.real_s(1)))
+            events.append(
+                make_event("hold", f"{STATION_PREFIX}{points}.key_{position}", build.real_s(1))
+            )
     if station.cabins == "separate":
-        events.append(make_event("hold", f"{ST}{lever}.consent", build.real_s(2)))
+        events.append(make_event("hold", f"{STATION_PREFIX}{lever}.consent", build.real_s(2)))
     return events
 
 
 def _signal_waits_for_closure(build: CheckBuilder, station: Station, lever: str) -> Iterator[Check]:
     """Yield the checks of a departure signal that protects the crossing (JOI-2)."""
-    signal = f"{ST}{station.levers[lever].line}.departure"
+    signal = f"{STATION_PREFIX}{station.levers[lever].line}.departure"
     pulled_s = build.real_s(ROUTE_READY_S)
     events = _prepare_route(build, station, lever)
-    events.append(make_event("hold", f"{ST}{lever}.lever", pulled_s))
+    events.append(make_event("hold", f"{STATION_PREFIX}{lever}.lever", pulled_s))
     delay_s = signal_delay_s(build.site)
     earliest_s = pulled_s + max(prewarning_s(build.site), delay_s)
     clear_s = pulled_s + max(build.closing_s, delay_s) + build.real_s(1)
@@ -79,8 +81,8 @@ def _crossing_sees_signal_clear(build: CheckBuilder, station: Station, lever: st
     """Return the check of a departure signal that only reports to the crossing (JOI-1)."""
     assert station.crossing
     side = station.crossing.side
-    signal = f"{ST}{station.levers[lever].line}.departure"
-    at_danger = f"{ST}crossing.at_danger"
+    signal = f"{STATION_PREFIX}{station.levers[lever].line}.departure"
+    at_danger = f"{STATION_PREFIX}crossing.at_danger"
     pulled_s = build.real_s(ROUTE_READY_S)
     events = _prepare_route(build, station, lever)
     trains = []
@@ -95,7 +97,7 @@ def _crossing_sees_signal_clear(build: CheckBuilder, station: Station, lever: st
         events += events_on_each("stick-false", build.command_contacts(side), pulled_s)
         expects.append(Expect(at_s=pulled_s, on=[relay]))
         expects.append(Expect(at_s=pulled_s + build.real_s(1), off=[relay]))
-    events.append(make_event("hold", f"{ST}{lever}.lever", pulled_s))
+    events.append(make_event("hold", f"{STATION_PREFIX}{lever}.lever", pulled_s))
     expects.append(Expect(at_s=pulled_s, on=[at_danger], off=[signal]))
     expects.append(Expect(at_s=pulled_s + build.real_s(1), on=[signal], off=[at_danger]))
     return build.check(

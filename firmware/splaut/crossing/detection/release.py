@@ -29,7 +29,7 @@ from typing import NamedTuple
 
 from splaut.crossing.detection.track import KMH_PER_M_S
 from splaut.design.design import Design
-from splaut.design.envelope import DAMPER_S, FASTEST, LEAST_REST
+from splaut.design.envelope import DAMPER_S, MIN_REST_SHARE, TOP_SPEED_FACTOR
 from splaut.logic.machine import Row, Table
 from splaut.logic.timing import NEVER_MS, Clock, Timer, Unit
 from splaut.models.site import SIDES
@@ -155,7 +155,7 @@ class Release(Unit):
         self.side = inputs.worked_sides[0]
         self.entered_ms = clock.now_ms
         self.awaits_cb2 = self.has_cb2
-        least_ms = ceil(LEAST_REST * inputs.expected_head_ms.get(self.side, 0))
+        least_ms = ceil(MIN_REST_SHARE * inputs.expected_head_ms.get(self.side, 0))
         self.rest_ms = max(self.durations.release_rest_min_ms, least_ms)
 
     def _measure_head_time(
@@ -175,7 +175,7 @@ def _damper_lag_ms(design: Design, track: str, side: int) -> int:
     """
     site = design.site
     to_far_pedal_m = design.layouts[track].command_m(side) + site.settings.release_spacing_m / 2
-    tail_s = to_far_pedal_m / (FASTEST * site.line_speed_kmh) * KMH_PER_M_S
+    tail_s = to_far_pedal_m / (TOP_SPEED_FACTOR * site.line_speed_kmh) * KMH_PER_M_S
     # A real damper is no quicker on a scaled site.
     slowest_damper_ms = round(1000 * DAMPER_S[1])
     hold_ms = max(design.timers.train_gap_ms, slowest_damper_ms)

@@ -37,7 +37,7 @@ def group_wires_by_back_end(wiring: Wiring) -> dict[type[Chip], list[NamedWire]]
     return groups
 
 
-def mistakes_in(wiring: Wiring) -> list[str]:
+def back_end_mistakes(wiring: Wiring) -> list[str]:
     """Return the reasons why the back ends could not use this wiring on any machine."""
     mistakes: list[str] = []
     for back_end, wires in group_wires_by_back_end(wiring).items():

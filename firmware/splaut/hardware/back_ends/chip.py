@@ -31,7 +31,7 @@ class Chip(ABC):
     Levels here are logical: true is energised, or active. A failure in use is a `HardwareFault`.
     """
 
-    times_edges = False
+    has_edge_timestamps = False
     """Whether the kernel timestamps this chip's edges, for `take_edges`."""
 
     def __init__(

@@ -13,14 +13,14 @@ from splaut.files.mistakes import InputError, Problem
 from splaut.hardware.back_ends.chip import KernelEdge, Wires
 from splaut.hardware.back_ends.gpiozero_chip import GpiozeroChip, explaining_claim_errors
 from splaut.hardware.back_ends.line_checks import line_problems
-from splaut.hardware.fault import using
+from splaut.hardware.fault import raising_hardware_fault
 from splaut.models.wiring import Wiring
 
 
 class GpiodChip(GpiozeroChip):
     """One of the kernel's GPIO chips, such as the Pi's header or an I²C expander."""
 
-    times_edges = True
+    has_edge_timestamps = True
 
     @classmethod
     def find_problems(
@@ -44,7 +44,7 @@ class GpiodChip(GpiozeroChip):
             return list(self.factory.claim_lines())
 
     def read_outputs(self) -> dict[str, bool]:
-        with using(f'read chip "{self.label}"'):
+        with raising_hardware_fault(f'read chip "{self.label}"'):
             self.factory.read_lines()
         return super().read_outputs()
 

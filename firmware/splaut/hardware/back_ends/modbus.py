@@ -21,13 +21,13 @@ from contextlib import ExitStack, closing, suppress
 
 from splaut.files.mistakes import InputError, Problem
 from splaut.hardware.back_ends.chip import Chip, Waker, Wires
-from splaut.hardware.back_ends.modbus_bus import Module, modules_of
 from splaut.hardware.back_ends.modbus_link import (
     FRAME_GAP_CHARACTERS,
     MIN_FRAME_GAP_MS,
     ModbusLink,
     RequestFailedError,
 )
+from splaut.hardware.back_ends.modbus_module import Module, create_modules
 from splaut.hardware.fault import HardwareFault, UnreachableError
 from splaut.models.names import HEARTBEAT, LAMP_OUTPUTS, LAMP_SENSORS
 from splaut.models.wires import Input, Output
@@ -57,7 +57,7 @@ class ModbusBus(Chip):
 
     @classmethod
     def find_wiring_mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
-        modules = modules_of(wiring, wires)
+        modules = create_modules(wiring, wires)
         yield from _line_span_mistakes(modules)
         yield from _shared_bus_mistakes(modules)
         yield from super().find_wiring_mistakes(wiring, wires)
@@ -67,7 +67,7 @@ class ModbusBus(Chip):
         cls, wiring: Wiring, wires: Wires, uses_header_uart: bool
     ) -> Iterator[Problem]:
         """Report slow buses, active-low outputs, and modules that cannot be read."""
-        modules = modules_of(wiring, wires)
+        modules = create_modules(wiring, wires)
         yield from cycle_problems(modules)
         for name, wire in wires:
             if isinstance(wire, Output) and wire.active == "low" and not wiring.tester:
@@ -79,7 +79,7 @@ class ModbusBus(Chip):
                     yield Problem("error", module.describe_failure())
 
     def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
-        self._modules = modules_of(self.wiring, self.wires)
+        self._modules = create_modules(self.wiring, self.wires)
         self._link = stack.enter_context(closing(ModbusLink(self._modules[0].settings)))
         self._waker = stack.enter_context(closing(Waker()))
         self._wanted_levels = dict.fromkeys(self.outputs, False)

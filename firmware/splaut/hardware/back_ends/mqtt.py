@@ -70,7 +70,7 @@ class MqttTopics(Chip):
 
     def read_inputs(self) -> dict[str, bool]:
         self._waker.clear()
-        if status_message := self._broker.tend():
+        if status_message := self._broker.maintain_connection():
             self.log(status_message)
         payloads = self._broker.payloads if self._broker.is_up else {}
         return {
@@ -86,7 +86,7 @@ class MqttTopics(Chip):
     def make_safe(self) -> None:
         """Publish every output as false, wait for the broker, and read the topics back."""
         off_payloads = {str(wire.topic): wire.false_as for wire in self.outputs.values()}
-        is_acknowledged = self._broker.leave(off_payloads)
+        is_acknowledged = self._broker.publish_final_payloads(off_payloads)
         self._is_shutdown_unacknowledged = not is_acknowledged
         if is_acknowledged and off_payloads:  # a broker acknowledges even what its rules forbid
             self._output_levels = self._fetch_retained_levels()

@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
 
-from splaut.files.mistakes import InputError, advice
+from splaut.files.mistakes import InputError, unknown_name_advice
 from splaut.models.site import DAY_MARK
 from splaut.recorder.reading.recording import LATEST_MS, Recording, local_time
 from splaut.recorder.reading.time_axis import Stretch, find_stretches, place_stretches
@@ -92,7 +92,7 @@ def _choose_pens(requested: Sequence[str], axis: Sequence[Stretch]) -> list[str]
     for stretch in axis:
         recorded |= dict.fromkeys(stretch.run.outputs + stretch.run.inputs)
     mistakes = [
-        f'no signal "{pen}" was recorded; {advice(pen, recorded)}'
+        f'no signal "{pen}" was recorded; {unknown_name_advice(pen, recorded)}'
         for pen in requested
         if pen not in recorded and pen != DAY_MARK
     ]

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple, Self
 from pydantic import ValidationError
 
 from splaut.logic.scan import Logic, Scan
-from splaut.models.names import is_optional
+from splaut.models.names import is_optional_input
 from splaut.recorder.kinds import KINDS
 from splaut.recorder.reading.moment import Moment
 from splaut.recorder.reading.recording import local_time
-from splaut.stand_ins.feed import ANOTHERS_CONTROLLER, OF_THE_RIG
+from splaut.stand_ins.feed import EXTERNAL_CONTROLLER_EVENT, RIG_EVENT_PREFIX
 
 
 class ReplayResult(NamedTuple):
@@ -19,7 +19,7 @@ class ReplayResult(NamedTuple):
 
     run: int
     result: Literal["same", "different", "incomplete"]
-    words: str
+    message: str
     """The verdict as a sentence for the user."""
 
 
@@ -67,7 +67,7 @@ def replay(moments: Iterable[Moment]) -> Iterator[ReplayResult]:
             verdict = ReplayResult(run_number, "incomplete", f"cannot be replayed: {error}")
         # The run's end matters even if the replay did not reach it.
         if fault := watcher.read_final_fault():
-            verdict = verdict._replace(words=f"{verdict.words}; a fault ended the run: {fault}")
+            verdict = verdict._replace(message=f"{verdict.message}; a fault ended the run: {fault}")
         yield verdict
 
 
@@ -120,7 +120,7 @@ def build_initial_logic(first: Moment) -> Logic:
     if first.sequence:
         missing = f"its first {first.sequence} scans are missing"
         raise CannotReplay(f"{missing}, and the logic's memory depends on them")
-    if ANOTHERS_CONTROLLER in first.events:
+    if EXTERNAL_CONTROLLER_EVENT in first.events:
         raise CannotReplay("another controller ran in the place of splaut's logic")
     run = first.run
     if not run.config:
@@ -133,7 +133,9 @@ def build_initial_logic(first: Moment) -> Logic:
     except ValidationError as error:
         location = error.errors()[0]["loc"]
         raise CannotReplay(f"its stored configuration is refused at {location}") from None
-    needed_inputs = {name for name in logic.inputs if name in run.inputs or not is_optional(name)}
+    needed_inputs = {
+        name for name in logic.inputs if name in run.inputs or not is_optional_input(name)
+    }
     if needed_inputs != set(run.inputs) or not set(run.outputs) <= set(logic.outputs):
         raise CannotReplay("its signals are not those of its stored configuration")
     return logic
@@ -146,7 +148,7 @@ def _list_differences(stored: Moment, scan: Scan) -> list[str]:
     """
     stored_alarms = sorted(alarm.code for alarm in stored.alarms)
     replayed_alarms = sorted(alarm.code for alarm in scan.alarms)
-    logic_events = [event for event in stored.events if not event.startswith(OF_THE_RIG)]
+    logic_events = [event for event in stored.events if not event.startswith(RIG_EVENT_PREFIX)]
     comparisons: list[tuple[str, object, object]] = [
         ("state", stored.state, scan.state),
         ("alarms", stored_alarms, replayed_alarms),

@@ -35,7 +35,7 @@ KEEPALIVE_MS = 60_000  # so that a quiet hour can be told from one in which the 
 MAX_UNSENT_BYTES = 1_000_000
 CLOSE_TIMEOUT_S = 3.0
 MAX_FAULT_CHARS = 500
-BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
+BOOT_ID_PATH = Path("/proc/sys/kernel/random/boot_id")
 
 
 class _Sample(NamedTuple):
@@ -187,7 +187,7 @@ def _new_run_row(config: Model, logic: Logic) -> dict[str, str]:
     kind = recorded_kind_name(config)
     return {
         "token": secrets.token_hex(8),
-        "boot_id": BOOT_ID.read_text().strip() if BOOT_ID.exists() else "",
+        "boot_id": BOOT_ID_PATH.read_text().strip() if BOOT_ID_PATH.exists() else "",
         "kind": kind,
         "name": config.model_dump()["name"],
         "config": config.model_dump_json(),

@@ -14,8 +14,8 @@ from splaut.runtime.watchers import Journal
 from splaut.station.controller import StationCircuits
 from splaut_bench.controllers.interface import Narrator
 from splaut_bench.scenarios.abilities import Abilities
-from splaut_bench.scenarios.names import signals_of
-from splaut_bench.scenarios.scenario import Play
+from splaut_bench.scenarios.names import input_and_output_names
+from splaut_bench.scenarios.scenario import ResolvedScenario
 
 BeginRecording = Callable[[Site], Watcher]
 """A function that starts a new run in a recording, and returns the watcher that records it."""
@@ -24,7 +24,7 @@ NEVER_STEADY_MS = -NEVER_MS
 """The `Scan.steady_ms` that forbids the simulator to skip any flashes of the red lamps."""
 
 
-class OwnController:
+class LogicHost:
     """Hosts a crossing's logic for a rig, with its link to the post, its log and its recorder.
 
     The logic is whatever `make_crossing` returns: splaut's own by default, or else an external
@@ -35,13 +35,13 @@ class OwnController:
 
     def __init__(
         self,
-        play: Play,
+        play: ResolvedScenario,
         begin_recording: BeginRecording | None = None,
         make_crossing: Callable[[Site], Logic] = Crossing,
         abilities: Abilities | None = None,
     ) -> None:
         self.abilities = abilities
-        self.inputs, self.outputs = signals_of(play.design, play.station)
+        self.inputs, self.outputs = input_and_output_names(play.design, play.station)
         self._play = play
         self._begin_recording = begin_recording
         self._make_crossing = make_crossing
@@ -92,7 +92,7 @@ class OwnController:
             "station": self._station,
         }
         return {
-            part: Snapshot.of(self._last_scan_ms, {}, scan, logic_by_part[part])
+            part: Snapshot.from_scan(self._last_scan_ms, {}, scan, logic_by_part[part])
             for part, scan in self._last_scans.items()
         }
 

@@ -10,9 +10,9 @@ from splaut import Crossing
 from splaut.logic.scan import Scan
 from splaut.recorder.reading.recording import Recording
 from splaut.recorder.writing.recorder import Recorder
-from splaut_bench.controllers.own import OwnController
+from splaut_bench.controllers.host import LogicHost
 from splaut_bench.rigs.virtual import VirtualRig
-from splaut_bench.scenarios.scenario import load_play
+from splaut_bench.scenarios.scenario import load_scenario
 
 NOON_MS = round(datetime(2026, 3, 1, 12).timestamp() * 1000)
 FORMAT_1 = Path(__file__).with_name("format-1.db")
@@ -35,10 +35,10 @@ def _wall_ms_from_noon(now_ms):
     return NOON_MS + now_ms
 
 
-def record(path, play="one-train", wall_ms=_wall_ms_from_noon, **options):
+def record_scenario(path, play="one-train", wall_ms=_wall_ms_from_noon, **options):
     """Run a scenario, given by name or as an object, and add it to the recording at `path`."""
     if isinstance(play, str):
-        play = load_play(play)
+        play = load_scenario(play)
     activity = RecorderActivity(log=[], scans=[])
     recorder = Recorder(path, play.site, activity.log.append, wait=True, wall_ms=wall_ms, **options)
 
@@ -50,24 +50,24 @@ def record(path, play="one-train", wall_ms=_wall_ms_from_noon, **options):
             return scan
 
     with recorder:
-        VirtualRig(play, controller=OwnController(play, make_crossing=RecordedCrossing)).run()
+        VirtualRig(play, controller=LogicHost(play, make_crossing=RecordedCrossing)).run()
     return activity
 
 
 def record_every_flash(path, play):
-    """Record a scenario as the firmware would. `record` lets the rig skip healthy reds' flashes."""
+    """Record a scenario as the firmware would. `record_scenario` may skip flashes."""
     log = []
     with Recorder(path, play.site, log.append, wait=True, wall_ms=_wall_ms_from_noon) as recorder:
         VirtualRig(play, watchers=[recorder]).run()
     assert log == []
 
 
-def moments(path):
+def all_moments(path):
     """Return every moment in a recording."""
     return list(Recording(path).moments())
 
 
-def sql(path, statement, *parameters):
+def run_sql(path, statement, *parameters):
     """Run and commit one SQL statement on a recording, and return its rows."""
     with closing(sqlite3.connect(path)) as database, database:
         return database.execute(statement, parameters).fetchall()

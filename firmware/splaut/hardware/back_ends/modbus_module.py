@@ -118,7 +118,7 @@ class Module:
             raise
 
 
-def modules_of(wiring: Wiring, wires: Wires) -> list[Module]:
+def create_modules(wiring: Wiring, wires: Wires) -> list[Module]:
     """Create a `Module` for each Modbus module that these wires are on."""
     modules = []
     for module_name in dict.fromkeys(wire.chip for _, wire in wires):
