@@ -62,13 +62,14 @@ def traffic(draw, site, headway_s, slowest_kmh, sides):
     return trains
 
 
+@pytest.mark.slow
 @EVERY_SITE
 @pytest.mark.parametrize(
     ("headway_s", "slowest_kmh", "sides", "judged"),
     [
-        pytest.param(30, 5, [1, 2], {"P3"}, id="close", marks=pytest.mark.slow),
+        pytest.param(30, 5, [1, 2], {"P3"}, id="close"),
         pytest.param(60, 5, [1, 2], {"P3", "P5"}, id="spaced"),
-        pytest.param(30, 40, [1], {"P3"}, id="legal", marks=pytest.mark.slow),
+        pytest.param(30, 40, [1], {"P3"}, id="legal"),
     ],
 )
 @settings(max_examples=8)
@@ -85,6 +86,7 @@ def test_p1_to_p5_hold_in_random_traffic(site, headway_s, slowest_kmh, sides, ju
     assert is_p4_judged == site.approach
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", bundled.names_in(bundled.SITES))
 def test_p6_holds_with_any_signal_stuck_before_a_train(name):
     site = SITES[name]

@@ -27,7 +27,7 @@ from splaut_bench.verify.jobs import Effort, Results, plan_jobs, run_job
 from splaut_bench.verify.random_search.crossing import Batch, run_obeying_signals
 from splaut_bench.verify.random_search.scenarios import orderly_scenario
 from splaut_bench.verify.rule_checks.builder import Check
-from splaut_bench.verify.scenario_tools import resolve_scenario
+from splaut_bench.verify.scenario_tools import resolve_model
 from tests.support import firmware_bugs
 from tests.support.commands import run
 from tests.support.desk import make_site
@@ -68,7 +68,7 @@ def replayable_failure(site, run_number, folder):
 def random_plays():
     design = design_of(DOUBLE_CIRCUIT)
     scenarios = [orderly_scenario(Random(seed), design) for seed in range(400)]
-    return [resolve_scenario(scenario, DOUBLE_CIRCUIT) for scenario in scenarios]
+    return [resolve_model(scenario, DOUBLE_CIRCUIT) for scenario in scenarios]
 
 
 def test_random_trains_keep_the_headway(random_plays):

@@ -106,7 +106,7 @@ class TerminalView:
         return Group(*lines)
 
 
-class Cell(NamedTuple):
+class TrackCell(NamedTuple):
     """One character of a track's picture."""
 
     character: str
@@ -125,11 +125,11 @@ class TrackPicture:
 
     def draw_rails(self, scene: SceneData) -> Text:
         """Return the line that has the track's name, its detectors, the road and the trains."""
-        cells = [Cell("─")] * TRACK_COLUMNS
+        cells = [TrackCell("─")] * TRACK_COLUMNS
         for mark_m in self._layout.marks_m:
-            cells[self._column(mark_m)] = Cell("┬")
+            cells[self._column(mark_m)] = TrackCell("┬")
         is_safe_to_cross = scene["state"] == "open" and not (scene["danger"] or scene["why"])
-        cells[self._column(0)] = Cell("╫", "bold green" if is_safe_to_cross else "bold red")
+        cells[self._column(0)] = TrackCell("╫", "bold green" if is_safe_to_cross else "bold red")
         for train in scene["trains"]:
             if train["track"] == self._track:
                 self._draw_train(train, cells)
@@ -145,14 +145,14 @@ class TrackPicture:
                 characters[column : column + len(name)] = name
         return Text(" " * LABEL_COLUMNS + "".join(characters), "dim")
 
-    def _draw_train(self, train: TrainData, cells: list[Cell]) -> None:
+    def _draw_train(self, train: TrainData, cells: list[TrackCell]) -> None:
         """Draw over `cells` as much of a train as is in the picture."""
         nose_column = self._column(train["nose_m"])
         tail_column = self._column(train["tail_m"])
         arrow = "▶" if nose_column >= tail_column else "◀"
         left_column, right_column = sorted((nose_column, tail_column))
         for column in range(max(0, left_column), min(TRACK_COLUMNS, right_column + 1)):
-            cells[column] = Cell(arrow if column == nose_column else "█", "yellow")
+            cells[column] = TrackCell(arrow if column == nose_column else "█", "yellow")
 
     def _column(self, at_m: float) -> int:
         """Return the column of a place on the track. An even track's side 1 is on the right."""

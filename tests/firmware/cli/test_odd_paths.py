@@ -1,17 +1,15 @@
 """A path from the command line reaches the terminal with its control characters escaped."""
 
-from pathlib import Path
-
 from splaut.runtime.non_blocking import NonBlockingWriter
 from tests.support.commands import call
+from tests.support.recordings import FORMAT_1
 
 ODD_NAME = "a\x1b[31m\nb"
 ESCAPED_NAME = "a\\u001b[31m\\nb"
-RECORDING = Path(__file__).parents[1] / "recorder" / "format-1.db"
 
 
 def test_record_escapes_the_name_of_a_damaged_recording(tmp_path):
-    (tmp_path / ODD_NAME).write_bytes(RECORDING.read_bytes()[:-4096])
+    (tmp_path / ODD_NAME).write_bytes(FORMAT_1.read_bytes()[:-4096])
     result = call("splaut", "record", "list", tmp_path / ODD_NAME)
     assert f"{ESCAPED_NAME}: damaged" in result.stderr
 
