@@ -20,7 +20,7 @@ from typing import Self
 from splaut.crossing.road.sequence import State
 from splaut.design.design import Design, controller_output_mistakes
 from splaut.files.mistakes import unknown_name_advice
-from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.alarms import Alarm, Cause, split_alarm_code
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS, Unit
 from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LOWER
@@ -268,7 +268,7 @@ def _parse_alarms(faults: Iterable[str]) -> tuple[Alarm, ...]:
     """Return the alarms for a program's `code:where` strings. An unknown code is ignored."""
     alarms = []
     for fault in faults:
-        code, _, where = fault.partition(":")
+        code, where = split_alarm_code(fault)
         if code in CAUSE_BY_CODE:
             alarms.append(Alarm(CAUSE_BY_CODE[code], where))
     return tuple(alarms)

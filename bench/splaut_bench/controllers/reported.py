@@ -22,7 +22,7 @@ from splaut_bench.controllers.host import NEVER_STEADY_MS
 SEND_AHEAD_MS = 2000
 KEEPALIVE_MS = 200
 MAX_LEVELS_PER_MESSAGE = 10
-"""This keeps each line to the firmware short."""
+"""The limit that keeps each line to the firmware short."""
 CAUSE_BY_CODE = {cause.code: cause for cause in Cause}
 
 

@@ -56,7 +56,7 @@ class IdleTimer:
     """Says when the demo has been left alone for long enough to start again."""
 
     def __init__(self, idle_s: float) -> None:
-        """With an `idle_s` of 0, it never runs out."""
+        """An `idle_s` of 0 means that the timer never runs out."""
         self._idle_s = idle_s
         self._touched_s: float | None = None
 

@@ -5,10 +5,10 @@ import time
 from math import inf
 from typing import Any
 
+from splaut.design.envelope import KMH_PER_M_S
 from splaut.runtime.loop import NS_PER_MS, REREAD_MS, RealTime
 from splaut_bench.demo.scene import Scene
 from splaut_bench.rigs.world import World
-from splaut_bench.scenarios.journey import KMH_PER_M_S
 
 LONGEST_STEP_NS = 2 * REREAD_MS * NS_PER_MS
 """Time runs no further than this ahead of the slowest loop.

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from math import inf
 from typing import Any, NamedTuple, Self, get_args
 
+from splaut.design.envelope import KMH_PER_M_S
 from splaut.logic.snapshot import AlarmData, Snapshot
 from splaut.models.names import BARRIERS, LAMP_OUTPUTS, POST_LAMPS
 from splaut_bench.demo.visitor_actions import is_held, journey_time_s
@@ -12,7 +13,6 @@ from splaut_bench.panel.view_models import moment_view
 from splaut_bench.plant.plant import Plant
 from splaut_bench.plant.schedule import TrainRun
 from splaut_bench.rigs.world import World
-from splaut_bench.scenarios.journey import KMH_PER_M_S
 from splaut_bench.scenarios.parts import Action, HandleLock
 
 ACTIONS = get_args(Action)

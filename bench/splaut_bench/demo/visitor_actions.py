@@ -6,7 +6,7 @@ An order that cannot be carried out raises `RefusedError`, whose code the page p
 from dataclasses import replace
 from typing import get_args
 
-from splaut.design.envelope import HEADWAY_S
+from splaut.design.envelope import HEADWAY_S, KMH_PER_M_S
 from splaut.logic.alarms import Cause
 from splaut.logic.snapshot import Snapshot
 from splaut_bench.panel.commands import (
@@ -19,7 +19,7 @@ from splaut_bench.panel.commands import (
 from splaut_bench.plant.schedule import PRESS_MS, Change, TrainRun
 from splaut_bench.rigs.world import World
 from splaut_bench.scenarios import names
-from splaut_bench.scenarios.journey import KMH_PER_M_S, Journey, shortest_headway
+from splaut_bench.scenarios.journey import Journey, shortest_headway
 from splaut_bench.scenarios.parts import ACTIONS_WITHOUT_TARGET, MAX_DURATION_S, Action, Move, Train
 
 MAX_TRAINS = 8

@@ -8,9 +8,8 @@ and excuse a breach only if that promise was kept.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from splaut.design.envelope import MIN_SPEED_SHARE, SLOWEST_KMH
+from splaut.design.envelope import KMH_PER_M_S, MIN_SPEED_SHARE, SLOWEST_KMH
 from splaut_bench.judge.passage import Breach, Fault, Passage, Property
-from splaut_bench.scenarios.journey import KMH_PER_M_S
 
 # ALM-3 needs two missed flashes of one lamp, and the input filter may hide the start of the first.
 UNPROVED_DARK_MS = 2100

@@ -15,10 +15,11 @@ from dataclasses import dataclass
 from math import copysign
 from typing import NamedTuple
 
+from splaut.design.envelope import KMH_PER_M_S
 from splaut.logic.timing import NEVER_MS
 from splaut.models.site import Site
 from splaut.models.wiring import INNER_SENSOR_SUFFIX
-from splaut_bench.scenarios.journey import KMH_PER_M_S, Journey, Span
+from splaut_bench.scenarios.journey import Journey, Span
 from splaut_bench.scenarios.parts import Event
 from splaut_bench.scenarios.scenario import PlantSettings
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from splaut.files.mistakes import InputError, unknown_name_advice
+from splaut.logic.alarms import split_alarm_code
 from splaut.logic.snapshot import AlarmData, Snapshot
 from splaut.recorder.reading.moment import Moment, StoredAlarm
 from splaut.recorder.reading.recording import Recording
@@ -20,7 +21,7 @@ class RewindView(NamedTuple):
     """The crossing at one time in a recording. Views share their dicts: do not change them."""
 
     snapshot: Snapshot
-    """Its time is monotonic, and may lie between the stored moment and the next."""
+    """The snapshot's time is monotonic, and may lie between the stored moment and the next."""
     wall_ms: int
     stored: Moment
     """The last stored moment at or before that time."""
@@ -39,7 +40,7 @@ class IdRange(NamedTuple):
 
 def alarm_data(alarm: StoredAlarm) -> AlarmData:
     """Convert a recorded alarm to the form that a snapshot has."""
-    code, _, where = alarm.code.partition(":")
+    code, where = split_alarm_code(alarm.code)
     return AlarmData(code=code, line=alarm.line, where=where, words=alarm.message)
 
 

@@ -16,10 +16,10 @@ from math import inf
 from typing import NamedTuple
 
 from splaut.design.design import Design
+from splaut.design.envelope import KMH_PER_M_S
 from splaut.models.names import KIND_OF_DEVICE, DeviceKind
 from splaut_bench.scenarios.parts import Train
 
-KMH_PER_M_S = 3.6
 RUN_IN_M = 20
 """How far before the first detector a train appears, unless the scenario says otherwise."""
 BOGIE_M = 2.5

@@ -3,6 +3,8 @@
 docs/background/safety.md states the same bounds in words.
 """
 
+KMH_PER_M_S = 3.6
+
 SLOWEST_KMH = 5
 TOP_SPEED_FACTOR = 1.1
 """The speed of the fastest train, as a multiple of the line speed."""

@@ -14,7 +14,7 @@ from splaut.design.design import Design
 from splaut.design.formulas import head_time_s
 from splaut.models.site import Site
 
-SLOWEST_M_S = envelope.SLOWEST_KMH / 3.6
+SLOWEST_M_S = envelope.SLOWEST_KMH / envelope.KMH_PER_M_S
 LONGEST_DAMPER_S = envelope.DAMPER_S[1]
 FASTEST_BARRIER_S = envelope.BARRIER_S[0]
 DOWN_SHARE = 20 / 90
@@ -154,7 +154,9 @@ def _bounds_for_track_circuits(design: Design) -> Iterator[Bound]:
     """Yield the bounds for any site that has cb2, which some sites with pedals do."""
     site = design.site
     settings = site.settings
-    fastest_m_s = envelope.TOP_SPEED_FACTOR * site.line_speed_kmh / 3.6 * site.scale.time
+    fastest_m_s = (
+        envelope.TOP_SPEED_FACTOR * site.line_speed_kmh / envelope.KMH_PER_M_S * site.scale.time
+    )
     on_cb2_ms = 1000 * (settings.release_spacing_m + envelope.SHORTEST_TRAIN_M) / fastest_m_s
     yield _upper_bound(
         "input_drop_ms", floor(on_cb2_ms) - 1, "cb2 can miss a fast light engine (P5)"

@@ -59,7 +59,7 @@ class Frame(NamedTuple):
 
     @property
     def header(self) -> "Frame":
-        """This frame without its body."""
+        """The frame without its body."""
         return Frame(self.kind, self.key, self.number)
 
 

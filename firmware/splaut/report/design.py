@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from splaut.design import rules
 from splaut.design.design import Design
+from splaut.design.envelope import KMH_PER_M_S
 from splaut.design.formulas import Figure, near_signal_reasons
 from splaut.design.layout import PAST_SIGNAL_M
 from splaut.models.site import Site
@@ -200,7 +201,7 @@ def _heading_lines(site: Site) -> Iterator[str]:
     )
     if _is_scaled(site):
         scale = site.scale
-        speed_m_s = site.line_speed_kmh / 3.6 * scale.time / scale.distance
+        speed_m_s = site.line_speed_kmh / KMH_PER_M_S * scale.time / scale.distance
         yield f"SCALED: times ÷ {scale.time:g}, distances ÷ {scale.distance:g}, shown in [ ]"
         yield f"V is [{speed_m_s:.3g} m/s] and L is [{site.train_length_m / scale.distance:.3g} m]"
 

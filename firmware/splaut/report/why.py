@@ -7,6 +7,7 @@ one for up and one for down, with `{}` where the contact's place goes.
 import re
 from collections.abc import Mapping
 
+from splaut.logic.alarms import split_alarm_code
 from splaut.logic.network import Circuit, Circuits, Network
 from splaut.words import LANGUAGES, translate_name
 from splaut.words.en import RELAY_IS_UP_WHILE
@@ -23,7 +24,7 @@ def describe_contact(circuits: Circuits, name: str, up: bool = True, lang: str =
     if name in circuits:
         return _phrase(circuits[name].device, up, lang).format(translate_name(name, lang))
     language = LANGUAGES[lang]
-    cause, _, place = name.partition(":")  # an alarm's code, such as `not_down:b`
+    cause, place = split_alarm_code(name)  # an alarm's code, such as `not_down:b`
     if cause in language.CAUSES and name not in language.CONTACTS:
         meaning = str(language.CAUSES[cause][0])
         if place:
@@ -51,7 +52,7 @@ def explain_relay(
     causes = []
     for contact in _contacts_holding_down(circuits[name], levels):
         # An alarm's place is left out of the phrase, since the label after it has the place.
-        without_place, _, _ = contact.partition(":")
+        without_place, _ = split_alarm_code(contact)
         cause = describe_contact(circuits, without_place, levels[contact], lang)
         if contact not in circuits:
             cause += f" ({translate_name(contact, lang)})"

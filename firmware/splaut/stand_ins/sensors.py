@@ -13,7 +13,7 @@ and then only for as long as the longest train takes to pass at the lowest speed
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from splaut.design.envelope import SLOWEST_KMH
+from splaut.design.envelope import KMH_PER_M_S, SLOWEST_KMH
 from splaut.logic.timing import Clock, SlowDrop, Timer
 from splaut.models.site import Site
 from splaut.models.wiring import INNER_SENSOR_SUFFIX, Wiring
@@ -66,7 +66,9 @@ class Sensors:
     def __init__(self, wiring: Wiring, inputs: Iterable[str], site: Site | None) -> None:
         """`inputs` are the names that are wanted. `site` is None for a post or a station."""
         train_gap_ms = site.scaled_ms(site.settings.train_gap_s) if site else 0
-        longest_train_ms = site.scaled_ms(site.train_length_m / SLOWEST_KMH * 3.6) if site else 0
+        longest_train_ms = (
+            site.scaled_ms(site.train_length_m / SLOWEST_KMH * KMH_PER_M_S) if site else 0
+        )
         self._source_by_input = {
             name: wiring.source_of(name) for name in inputs if name in wiring.inputs
         }

@@ -6,6 +6,7 @@ from itertools import cycle
 from math import inf
 from typing import Any, NamedTuple
 
+from splaut.design.envelope import KMH_PER_M_S
 from splaut_bench.demo import visitor_actions
 from splaut_bench.demo.captions import Caption
 from splaut_bench.demo.exhibit import advice
@@ -14,7 +15,6 @@ from splaut_bench.demo.scene import NEAR_S, Scene, seconds_from_the_road
 from splaut_bench.panel.commands import ApplyAction, HoldTrains, RefusedError, VisitorsTrain
 from splaut_bench.plant.schedule import PRESS_MS, Change
 from splaut_bench.rigs.world import World
-from splaut_bench.scenarios.journey import KMH_PER_M_S
 from splaut_bench.scenarios.parts import FAULTS
 
 TRAIN_PASSES_IN_S = 4

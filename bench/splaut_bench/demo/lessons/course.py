@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from splaut.design.design import design_of
+from splaut.design.envelope import KMH_PER_M_S
 from splaut.models.site import Site
 from splaut.words import LANGUAGES
 from splaut_bench.demo.captions import Caption
 from splaut_bench.demo.lessons import scripts
 from splaut_bench.demo.lessons.guide import Lesson
 from splaut_bench.panel.words import caption_words
-from splaut_bench.scenarios.journey import KMH_PER_M_S
 from splaut_bench.scenarios.scenario import resolve_scenario
 
 OPENING_S = 7

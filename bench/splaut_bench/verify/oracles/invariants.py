@@ -173,7 +173,7 @@ class InvariantMonitor(Observer):
             self.first_alarm = FirstAlarm(now_ms, scan.alarms[0])
 
     def _check_no_false_alarm(self, now_ms: int) -> None:
-        """With no fault, the only alarm allowed is that of a closure that really was long."""
+        """Check that a run with no fault has no alarm, except for a truly long closure."""
         if now_ms - self._lights_on_since_ms >= self._site.scaled_ms(TEM_A_S):
             self._had_long_closure = True
         for alarm in self._line.scan.alarms:

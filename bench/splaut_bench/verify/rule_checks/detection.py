@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from splaut.design.envelope import SLOWEST_KMH
+from splaut.design.envelope import KMH_PER_M_S, SLOWEST_KMH
 from splaut.models.site import SIDES
 from splaut_bench.scenarios.parts import Event, Expect, Move
 from splaut_bench.verify.oracles import reference_formulas
@@ -137,7 +137,7 @@ class _PedalChecks(_OneWayChecks):
         super().__init__(build, track, side)
         self._near_pedal = f"{track}.pl{side}"
         self._far_pedal = f"{track}.pl{self._other_side}"
-        self._min_head_s = self._spacing_m / (3 * build.site.line_speed_kmh / 3.6)
+        self._min_head_s = self._spacing_m / (3 * build.site.line_speed_kmh / KMH_PER_M_S)
         """The shortest time from one release pedal to the other that can be taken for a train."""
 
     def all(self) -> Iterator[Check]:
@@ -185,7 +185,7 @@ class _PedalChecks(_OneWayChecks):
         """Release two trains by quick pulses, so that the second's own pace sets the last rest."""
         build = self._build
         settings = build.settings
-        head_s = self._spacing_m / (2 * build.site.line_speed_kmh / 3.6) + build.reaction_s
+        head_s = self._spacing_m / (2 * build.site.line_speed_kmh / KMH_PER_M_S) + build.reaction_s
         approach_m = build.design.layouts[self._track].command_m(self._side) - self._release_m
         second_command_s = 1000.0
         second_release_s = second_command_s + max(200, 10 * approach_m / self._spacing_m)
@@ -198,7 +198,9 @@ class _PedalChecks(_OneWayChecks):
             for contact in (self._far_pedal, *build.contacts("cb2", self._track)):
                 pulses.append(self._pulse(contact, at_s + head_s))
 
-        pace_m_s = max(SLOWEST_KMH / 3.6, approach_m / (second_release_s - second_command_s))
+        pace_m_s = max(
+            SLOWEST_KMH / KMH_PER_M_S, approach_m / (second_release_s - second_command_s)
+        )
         rest_s = max(
             0.9 * (self._spacing_m / pace_m_s),
             settings.release_rest_min_s,

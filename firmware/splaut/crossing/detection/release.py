@@ -27,9 +27,8 @@ from enum import StrEnum, auto
 from math import ceil
 from typing import NamedTuple
 
-from splaut.crossing.detection.track import KMH_PER_M_S
 from splaut.design.design import Design
-from splaut.design.envelope import DAMPER_S, MIN_REST_SHARE, TOP_SPEED_FACTOR
+from splaut.design.envelope import DAMPER_S, KMH_PER_M_S, MIN_REST_SHARE, TOP_SPEED_FACTOR
 from splaut.logic.machine import Row, Table
 from splaut.logic.timing import NEVER_MS, Clock, Timer, Unit
 from splaut.models.site import SIDES

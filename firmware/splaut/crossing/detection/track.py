@@ -7,8 +7,6 @@ from splaut.design.design import Design
 from splaut.logic.network import Levels
 from splaut.logic.timing import Clock, Edge, SlowDrop, Timer, Unit
 
-KMH_PER_M_S = 3.6
-
 
 class Detected(NamedTuple):
     """What one track's detection found in one step."""

@@ -13,8 +13,9 @@ follows the train from cb2 until it has gone.
 from collections.abc import Mapping, Set
 
 from splaut.crossing.detection.direction import OPPOSITE_CIRCUIT, Direction, Transit, Way
-from splaut.crossing.detection.track import KMH_PER_M_S, Detected, HeadTimeEstimator, PairCheck
+from splaut.crossing.detection.track import Detected, HeadTimeEstimator, PairCheck
 from splaut.design.design import Design
+from splaut.design.envelope import KMH_PER_M_S
 from splaut.logic.alarms import Cause, alarm_code
 from splaut.logic.network import Levels
 from splaut.logic.timing import Clock, SlowDrop, Timer, Unit

@@ -23,7 +23,7 @@ class StoredAlarm(NamedTuple):
     """An alarm as it was recorded."""
 
     code: str
-    """Its cause and any place, such as `not_down:b`."""
+    """The alarm's cause and any place, such as `not_down:b`."""
     line: str
     """The alarm line that it drops, such as `a`."""
     message: str
