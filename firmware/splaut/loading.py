@@ -78,6 +78,7 @@ def load_station_and_or_site(name: str) -> StationAndSite:
 
 
 def _find_site_or_station(name: str) -> Path:
+    """Return the path of the user's own file, or else of the bundled station or site so named."""
     is_bundled_station = name.strip().casefold() in bundled.names_in(bundled.STATIONS)
     return bundled.find(name, bundled.STATIONS if is_bundled_station else bundled.SITES)
 
@@ -110,7 +111,10 @@ def _check_pens(path: Path, site: Site) -> None:
 
 
 def _join_crossing(station_path: Path, station: Station) -> StationAndSite:
-    """Load the site of a station's crossing, and check that the two agree about JOI-2."""
+    """Load the site of a station's crossing, and check that the two files agree.
+
+    Either both have the signal that waits for the road to close (JOI-2), or neither does.
+    """
     crossing = station.crossing
     if crossing is None:
         return StationAndSite(station, site=None)

@@ -27,7 +27,7 @@ class Node(Protocol):
 
 
 class LogicNode(Node, Protocol):
-    """A node whose logic is at hand, so that a snapshot can show its timers."""
+    """A node that exposes its logic, so that a snapshot can show the logic's timers."""
 
     @property
     def logic(self) -> Timed: ...
@@ -90,7 +90,7 @@ class CrossingNode:
 
 
 def _next_status(previous: Status, scan: Scan) -> Status:
-    """Return a crossing's status after a scan, counting a drop of All_a if there was one."""
+    """Return a crossing's status after a scan, counting any drop of alarm relay All_a."""
     relays = scan.outputs
     present_causes = [alarm.cause for alarm in scan.alarms]
     drops = previous.drops
@@ -110,7 +110,7 @@ def _next_status(previous: Status, scan: Scan) -> Status:
 
 
 def _line_b_state(relays: Mapping[str, bool]) -> LineB:
-    """Return the state of polarised line b, on which an attendant overrides the supply (ALM-6)."""
+    """Return what alarm line b tells the post: attended, or else supply good or dead (ALM-6)."""
     if relays["JP"]:
         return LineB.ATTENDED
     return LineB.SUPPLY_GOOD if relays["All_b"] else LineB.DEAD

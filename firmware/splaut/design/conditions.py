@@ -30,7 +30,7 @@ def _line_track_suffix(station: Station, route: Route) -> str:
 
 
 def td_direction(station: Station, route: Route) -> str | None:
-    """Return the direction whose key Td serves a route, or None off a through track (KEY-8).
+    """Return the direction whose key Td serves a route, if it is on a through track (KEY-8).
 
     A single line is one direction, and a double line is two.
     """
@@ -162,6 +162,7 @@ def station_outputs(station: Station) -> tuple[str, ...]:
 
 
 def _lever_outputs(station: Station) -> Iterator[str]:
+    """Yield the output names of each route's levers, lock, signal and pedal relay."""
     for lever, route in station.levers.items():
         yield from _signal_names(lever, "free", "reversed", "route_locked")
         if route.cabin_consent:
@@ -174,6 +175,7 @@ def _lever_outputs(station: Station) -> Iterator[str]:
 
 
 def _platform_outputs(station: Station) -> Iterator[str]:
+    """Yield the output names of the platform repeater relays, and of any Td relays."""
     for track in station.tracks:
         yield f"{track}.CB"
         if station.cabins == "separate":
@@ -194,12 +196,14 @@ def _catenary_and_shunting_outputs(station: Station) -> Iterator[str]:
 
 
 def _block_outputs(station: Station) -> Iterator[str]:
+    """Yield the output names of each line's block instrument."""
     for name, line in station.lines.items():
         if line.block:
             yield from _signal_names(name, "K", "block_free", "block_consent", "block_bell")
 
 
 def _points_outputs(station: Station) -> Iterator[str]:
+    """Yield the output names of each set of points' detection and lock, and of bell St."""
     for name, points in station.points.items():
         for position in detected_positions(points):
             yield f"{name}.D_{position}"
@@ -211,6 +215,7 @@ def _points_outputs(station: Station) -> Iterator[str]:
 
 
 def _crossing_outputs(station: Station) -> Iterator[str]:
+    """Yield the names of the contacts that a station gives to its level crossing, if it has one."""
     if station.crossing:
         yield "crossing.at_danger"
         if station.crossing.waits:

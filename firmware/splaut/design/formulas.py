@@ -34,7 +34,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Figures:
-    """All the calculated figures of one site. One that the site has no use for is None."""
+    """All the calculated times and distances of one site. Any that it does not need is None."""
 
     prewarning: Figure
     command_time: Figure
@@ -48,6 +48,7 @@ class Figures:
 
 
 def calculate_figures(site: Site) -> Figures:
+    """Calculate all of a site's design times and distances from the circular's formulas."""
     return Figures(
         prewarning=prewarning(site),
         command_time=command_time(site),
@@ -213,7 +214,10 @@ def warning_at_release_s(site: Site) -> float:
 
 
 def train_can_wait_on_road(site: Site) -> bool:
-    """Return whether L > D, so that a train held at the signal may be on the road (DES-8)."""
+    """Return whether a train held at the signal beyond the road may still be on it (DES-8).
+
+    That is so when the longest train is longer than the distance to the signal: L > D.
+    """
     return site.signal_distance_m is not None and site.train_length_m > site.signal_distance_m
 
 

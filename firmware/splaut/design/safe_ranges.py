@@ -26,7 +26,7 @@ DEAD_LAMP_REPORTED_LATE = "a train can meet a dead lamp before the post hears of
 
 
 class Bound(NamedTuple):
-    """One limit on one key of the site file."""
+    """A safe minimum or maximum for one key of the site file, and the hazard of passing it."""
 
     key: str
     minimum: float
@@ -79,11 +79,12 @@ def _upper_bound(key: str, maximum: float, hazard: str) -> Bound:
 
 
 def _full_size_s(site: Site, unscaled_ms: int) -> float:
-    """Return what a delay that is never scaled, such as an input filter, is worth at full size."""
+    """Convert a delay that is never scaled, such as an input filter, to full-size seconds."""
     return unscaled_ms / 1000 * site.scale.time
 
 
 def _bounds_for_every_site(design: Design) -> Iterator[Bound]:
+    """Yield the safe limits on settings that apply however a site detects its trains."""
     site = design.site
     settings = site.settings
     yield _upper_bound("input_drop_ms", 95, "the lights start late (P2)")
@@ -116,6 +117,7 @@ def _bounds_for_every_site(design: Design) -> Iterator[Bound]:
 
 
 def _bounds_for_pedals(design: Design) -> Iterator[Bound]:
+    """Yield the safe limits on settings that apply to a site with pedals."""
     site = design.site
     settings = site.settings
     between_axles_s = envelope.LONGEST_AXLE_GAP_M / SLOWEST_M_S
@@ -151,7 +153,7 @@ def _bounds_for_pedals(design: Design) -> Iterator[Bound]:
 
 
 def _bounds_for_track_circuits(design: Design) -> Iterator[Bound]:
-    """Yield the bounds for any site that has cb2, which some sites with pedals do."""
+    """Yield the safe limits for a site with track circuit cb2. Some sites with pedals have it."""
     site = design.site
     settings = site.settings
     fastest_m_s = (

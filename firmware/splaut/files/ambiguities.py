@@ -14,12 +14,12 @@ class AmbiguousNumber(float):
 
     @property
     def as_thousands(self) -> str:
-        """The number if its point separates thousands: 1200 for 1.200."""
+        """The number as read with a thousands separator: 1200 for 1.200."""
         return str(self).replace(".", "")
 
     @property
     def as_decimals(self) -> str:
-        """The number if its point is decimal, written unambiguously: 1.2, or 1.2340 for 1.234."""
+        """The number as read with a decimal point, in a clear form: 1.2, or 1.2340 for 1.234."""
         shortest = f"{self:g}"
         if shortest == str(self):
             return shortest + "0"

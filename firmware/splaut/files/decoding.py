@@ -55,6 +55,7 @@ def normalise_line_ends(text: str) -> str:
     """Replace CR, CR LF and CR CR LF with LF."""
 
     def line_feeds_for(run: re.Match[str]) -> str:
+        """Return one LF for a run of CRs that ends in LF, or else one LF for each CR."""
         if run["line_feed"]:
             return "\n"
         return "\n" * len(run[0])

@@ -74,6 +74,7 @@ def _best_matches(word: str, options: list[str]) -> list[_Match]:
     matcher = SequenceMatcher(b=word.strip().casefold()[:100])
 
     def rough_similarity(option: str) -> float:
+        """Return a quick upper bound on how like the word an option is, from 0 to 1."""
         matcher.set_seq1(option.casefold())
         return matcher.quick_ratio()
 

@@ -53,17 +53,17 @@ class SchemaNode:
 
     @property
     def keys(self) -> dict[str, "SchemaNode"]:
-        """The shape of each key of this table. Empty for anything but a table with fixed keys."""
+        """The schema of each key of this table. Empty for anything but a table with fixed keys."""
         return {key: self._child(node) for key, node in self.node.get("properties", {}).items()}
 
     @property
     def item(self) -> "SchemaNode | None":
-        """The shape of a list's items, or of the values of a table with free keys."""
+        """The schema of a list's items, or of the values of a table with free keys."""
         node = self.node.get("items", self.node.get("additionalProperties"))
         return self._child(node) if isinstance(node, dict) else None
 
     def at(self, key_path: Iterable[str | int]) -> "SchemaNode":
-        """Return the shape that a key path leads to. A step that leads nowhere is skipped."""
+        """Return the schema node at a key path. A step that leads nowhere is skipped."""
         shape = self
         for step in key_path:
             if named_key := shape.keys.get(str(step)):
@@ -93,7 +93,7 @@ class SchemaNode:
         return "a table"
 
     def _child(self, node: dict[str, Any]) -> "SchemaNode":
-        """Return the shape of a child node, merged with the named model that it refers to."""
+        """Wrap a child's raw schema as a node, merged with the named model that it refers to."""
         # An optional key is "any of" its real type and null.
         real_type = node.get("anyOf", [node])[0]
         model_name = real_type.get("$ref", "").rpartition("/")[2]

@@ -43,6 +43,7 @@ def read_secret(path: Path | None) -> bytes | None:
 
 
 def _has_allowed_length(secret: bytes) -> bool:
+    """Return whether a secret is neither too short nor too long to accept."""
     return MIN_SECRET_BYTES <= len(secret) <= MAX_SECRET_BYTES
 
 

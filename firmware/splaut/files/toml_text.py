@@ -95,7 +95,7 @@ def _patch_bad_line(line: str, reason: str) -> str | None:
 
 
 def _correct_slip(slip: re.Match[str]) -> str:
-    """Return valid TOML for True or FALSE, a bare GPIO17, or a Unicode space."""
+    """Return valid TOML for a common typing mistake: True, a bare GPIO17 or a Unicode space."""
     if slip["boolean"]:
         return f"= {slip['boolean'].lower()}"
     if slip["pin"]:

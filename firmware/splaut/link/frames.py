@@ -106,7 +106,7 @@ class Decoder:
 
 
 def _sign(message: bytes, secret: bytes | None) -> bytes:
-    """Return a message followed by its tag, or the message alone if there is no secret."""
+    """Return a message followed by its HMAC tag, or the message alone if there is no secret."""
     if not secret:
         return message
     return message + hmac.digest(secret, message, "sha256")[:TAG_BYTES]

@@ -103,7 +103,7 @@ class Poller:
         self.next_ms = self._poll_sent_ms + POLL_PERIOD_MS
 
     def _keys_with_another_secret(self, decoded_frames: list[Frame]) -> list[str]:
-        """Return the keys of crossings that the last feed shows not to have the post's secret."""
+        """Return the keys of crossings whose latest frames show a secret other than the post's."""
         frames = list(self._decoder.wrongly_signed)
         for frame in decoded_frames:
             # With no secret here, the tag of a status reads as more body.

@@ -56,7 +56,8 @@ class ModbusModule(Model):
     )
     unit: int = Field(1, ge=0, le=255, description="The module's number on its bus")
     read: Literal["inputs", "coils"] = Field(
-        "inputs", description="What its input lines are. The outputs of a PLC are coils"
+        "inputs",
+        description="Whether input lines are read as inputs or as coils. A PLC's outputs are coils",
     )
 
     @model_validator(mode="before")
@@ -75,7 +76,7 @@ class ModbusModule(Model):
         if (self.port is None) == (self.address is None):
             raise ValueError("give either port, for RTU, or address, for TCP")
         if self.address and self.model_fields_set & {"baud", "parity"}:
-            raise ValueError("baud and parity are for a port; leave them out")
+            raise ValueError("baud and parity apply only to a serial port; leave them out")
         if self.port and "://" in self.port:
             raise ValueError("port must be a serial device; for TCP, give address")
         if self.port and not 1 <= self.unit <= 247:
@@ -114,7 +115,8 @@ class MqttSettings(Model):
         None, description="The topic under which the state, alarms and availability are published"
     )
     home_assistant: bool = Field(
-        False, description="Whether to announce those three to Home Assistant"
+        False,
+        description="Whether to announce the state, alarms and availability to Home Assistant",
     )
 
     @model_validator(mode="after")

@@ -196,6 +196,7 @@ def detector_of(contact: str) -> str:
 
 
 def is_station_signal(name: str) -> bool:
+    """Return whether an input's or output's name has the prefix that marks it as a station's."""
     return name.startswith(STATION_PREFIX)
 
 
@@ -209,7 +210,7 @@ def contacts_of(detector: str, inputs: Iterable[str]) -> list[str]:
 
 
 def stand_in_group_of(name: str) -> str | None:
-    """Return the group of stand-ins that can simulate this input, or None if none can."""
+    """Return the `stand_ins` group that can simulate this input, or None if none can."""
     for group, inputs in STAND_IN_GROUPS.items():
         if name in inputs:
             return group

@@ -173,6 +173,7 @@ class NearbyStation(Model):
 
     @model_validator(mode="after")
     def _require_all_figures_or_none(self) -> Self:
+        """Reject a table that gives only some of the four figures that DES-6 needs."""
         figures = self.model_dump(exclude={"departure_cut"})
         missing = [key for key, value in figures.items() if value is None]
         if 0 < len(missing) < len(figures):
@@ -313,6 +314,7 @@ class Site(Model):
     @field_validator("approach")
     @classmethod
     def _approach_needs_two_tracks(cls, approach: bool, info: ValidationInfo) -> bool:
+        """Reject an approach device on a site with a single track (DES-4)."""
         if approach and info.data.get("tracks") == 1:
             raise ValueError(
                 "DES-4: an approach device needs two or more tracks; set approach = false"
@@ -322,6 +324,7 @@ class Site(Model):
     @field_validator("approach_signal")
     @classmethod
     def _approach_signal_needs_approach(cls, wanted: bool, info: ValidationInfo) -> bool:
+        """Reject `approach_signal` on a site that has no approach device."""
         if wanted and info.data.get("approach") is False:
             raise ValueError("allowed only with approach = true")
         return wanted
@@ -334,7 +337,8 @@ class Site(Model):
         """Reject a protecting signal together with `signal_before_m` or an approach device."""
         if distance_m is not None and info.data.get("signal_before_m") is not None:
             raise ValueError(
-                "not allowed with signal_before_m, on which the command does not depend"
+                "not allowed with signal_before_m, which is for a signal that does not wait "
+                "for the road to close"
             )
         if distance_m is not None and info.data.get("approach"):
             raise ValueError(
@@ -345,6 +349,7 @@ class Site(Model):
     @field_validator("pedal_check")
     @classmethod
     def _pedal_check_needs_pedals(cls, wanted: bool | None, info: ValidationInfo) -> bool | None:
+        """Reject `pedal_check` on a site that is commanded by track circuits."""
         if wanted and info.data.get("command") == "track-circuits":
             raise ValueError('allowed only with command = "pedals"')
         return wanted
@@ -354,6 +359,7 @@ class Site(Model):
     def _nearby_station_needs_track_circuits(
         cls, station: NearbyStation, info: ValidationInfo
     ) -> NearbyStation:
+        """Reject a `[station_N]` table on a site that is commanded by pedals."""
         if station != NearbyStation() and info.data.get("command") == "pedals":
             raise ValueError('allowed only with command = "track-circuits"')
         return station

@@ -33,7 +33,7 @@ def _validate_name(name: str) -> str:
 Name = Annotated[str, AfterValidator(_validate_name)]
 Position = Annotated[str, AfterValidator(lambda word: match_option(word, ("normal", "reverse")))]
 _ZONES_FIELD: Any = Field(
-    [], max_length=MAX_OF_A_KIND, description="The catenary zones that it runs through"
+    [], max_length=MAX_OF_A_KIND, description="The catenary zones that the train runs through"
 )
 
 
@@ -58,7 +58,7 @@ class Track(Model):
     """A `[tracks.NAME]` table: a platform track."""
 
     through: bool = Field(
-        False, description="Whether trains run through it without stopping (KEY-5)"
+        False, description="Whether trains run through this track without stopping (KEY-5)"
     )
     circuits: int = Field(
         1, ge=1, le=2, description="The number of track circuits along the platform (KEY-9)"
@@ -83,11 +83,12 @@ class Points(Model):
     )
     goods_only: bool = Field(
         False,
-        description="Whether they lead only to goods sidings that are entered at 30 km/h (PNT-7)",
+        description="Whether the points lead only to goods sidings, entered at 30 km/h (PNT-7)",
     )
 
     @model_validator(mode="after")
     def _scheme_must_suit_positions(self) -> Self:
+        """Reject a detection scheme that is made for another number of positions (PNT-6)."""
         needed_positions = {"S.97": 1, "S.97A": 2, "S.97B": 2}
         if self.scheme in needed_positions and self.positions != needed_positions[self.scheme]:
             raise ValueError('PNT-6: write "S.97" for one position, "S.97A" or "S.97B" for two')
@@ -114,13 +115,13 @@ class Route(Model):
 class Shunt(Model):
     """A `[shunts.NAME]` table: a shunting move."""
 
-    track: Text = Field(description="The platform track that it uses")
+    track: Text = Field(description="The platform track that the move uses")
     direction: Literal["left", "right"] = Field(
         description="The direction of the move, which decides the relay Te that it needs (CAT-4)"
     )
     zones: list[Text] = _ZONES_FIELD
     area: Name = Field(
-        "yard", description="The shunting area that it is in. Each area has one F/Te lever (CAT-4)"
+        "yard", description="The move's shunting area. Each area has one F/Te lever (CAT-4)"
     )
 
 
@@ -131,7 +132,7 @@ class JoinedCrossing(Model):
         description="The crossing's site, for simulations. Give a bundled name, or a path "
         "from this file"
     )
-    line: Text = Field(description="The line that it lies on")
+    line: Text = Field(description="The line that the crossing lies on")
     side: int = Field(
         1, ge=1, le=2, description="The side of track odd or main that the station is on"
     )
@@ -175,14 +176,14 @@ class Station(Model):
     levers: dict[Name, Route] = Field(description="One table for each signal lever and its route")
     shunts: dict[Name, Shunt] = Field({}, description="One table for each shunting move")
     crossing: JoinedCrossing | None = Field(
-        None, description="The level crossing that it is joined to"
+        None, description="The level crossing that the station is joined to"
     )
 
     @field_validator("lines", "tracks", "points", "levers", "shunts", mode="before")
     @classmethod
     def _limit_number_of_tables(cls, tables: Any) -> Any:
         if isinstance(tables, dict) and len(tables) > MAX_OF_A_KIND:
-            raise ValueError(f"found {len(tables)}; allowed: {MAX_OF_A_KIND}")
+            raise ValueError(f"found {len(tables)} tables; allowed: {MAX_OF_A_KIND}")
         return tables
 
     @field_validator("levers", "shunts")
@@ -207,6 +208,7 @@ class Station(Model):
 
     @model_validator(mode="after")
     def _check_tables_against_each_other(self) -> Self:
+        """Reject duplicate names, a station with no lever, and levers that cannot work."""
         if mistakes := [*self._duplicate_name_mistakes(), *self._lever_mistakes()]:
             raise ValueError(EscapedLines.of(*mistakes))
         return self
@@ -219,9 +221,9 @@ class Station(Model):
                 yield f'the name "{name}" is used twice'
 
     def _lever_mistakes(self) -> Iterator[str]:
-        """Yield a message if there is no lever, and for each that needs what the station lacks."""
+        """Yield a message if there is no lever, or a route needs what the station lacks."""
         if not self.levers:
-            yield "levers: there is none"
+            yield "levers: a station needs at least one lever"
         for lever, route in self.levers.items():
             for name, position in route.points.items():
                 if position == "reverse" and self.points[name].positions == 1:
@@ -235,7 +237,7 @@ class _NameResolver:
     """Looks up the names that a station's tables refer to, and collects the unknown ones."""
 
     def __init__(self, station_fields: Mapping[str, Any]) -> None:
-        """`station_fields` are the fields of the station that have been validated so far."""
+        """Look names up in `station_fields`, the station's fields that are validated so far."""
         self._station_fields = station_fields
         self._mistakes: list[str] = []
 
@@ -257,7 +259,7 @@ class _NameResolver:
                     for points, position in value.items()
                 }
                 if len(resolved[key]) < len(value):
-                    self._mistakes.append(f"{key_path}: one is given twice")
+                    self._mistakes.append(f"{key_path}: the same points are given twice")
         return table.model_copy(update=resolved)
 
     def raise_mistakes(self) -> None:

@@ -112,6 +112,7 @@ class Input(_Wire):
 
     @model_validator(mode="after")
     def _reject_conflicting_keys(self) -> Self:
+        """Reject other keys beside `fixed` or `same_as`, and `inner_line` without `hold_s`."""
         if self.fixed is not None and self.model_fields_set != {"fixed"}:
             raise ValueError("a fixed input takes no other key")
         if self.same_as is not None:
@@ -120,7 +121,8 @@ class Input(_Wire):
             return self
         if self.inner_line is not None and not self.hold_s:
             raise ValueError(
-                "add hold_s, which must outlast a train's time between the two sensors"
+                "inner_line is given, so add hold_s, which must outlast a train's time "
+                "between the two sensors"
             )
         return self
 
@@ -139,7 +141,7 @@ class Input(_Wire):
 
 
 class AddressKeys(NamedTuple):
-    """The keys that an entry must and may have, for one way of reaching a signal."""
+    """The keys that a wiring entry must and may have, for one kind of address."""
 
     noun: str
     """What a message calls this kind of address."""
@@ -225,5 +227,5 @@ class Servo(Model):
         if self.gpio is None and self.channel is None:
             raise ValueError("add gpio, such as gpio = 18")
         if self.gpio is not None and self.model_fields_set & {"pwm", "channel"}:
-            raise ValueError("gpio finds the controller and channel; leave out pwm and channel")
+            raise ValueError("gpio already selects the PWM channel; leave out pwm and channel")
         return self

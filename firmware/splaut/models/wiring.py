@@ -87,7 +87,9 @@ def _validate_custom_output_name(name: str, is_tester: bool) -> str:
             return name
         if is_tester and known_signal in EVERY_INPUT:
             return known_signal
-    raise ValueError("when cannot change one of splaut's signals; give this output a new name")
+    raise ValueError(
+        "a when key cannot change one of splaut's signals; give this output a new name"
+    )
 
 
 def _validate_signal_name(
@@ -116,7 +118,7 @@ def _validate_signal_name(
         known_signals = (*EVERY_OUTPUT, LIGHTS, LOWER)
     else:
         known_signals = EVERY_OUTPUT
-    hint = "An output of your own needs when" if is_in_outputs else ""
+    hint = "An output of your own needs a when key" if is_in_outputs else ""
     return _match_key(name, known_signals, "signal", hint)
 
 
@@ -137,6 +139,7 @@ def _validate_address(wire: Input | Output, info: ValidationInfo) -> Input | Out
 
 
 def _validate_module_name(name: str) -> str:
+    """Reject a Modbus module's name that is malformed, or is a name of the Pi's header."""
     if not re.fullmatch(r"(?a)[\w-]{1,64}", name) or name in (HEADER, *HEADER_LABELS):
         raise ValueError("allowed: up to 64 letters, digits, - and _, and not the header's name")
     return name
@@ -163,7 +166,9 @@ class TesterSettings(Model):
 class Wiring(Model):
     """A wiring file: where each input and output of one rig is, and which parts are simulated."""
 
-    description: Text = Field("", max_length=200, description="The words that `splaut list` shows")
+    description: Text = Field(
+        "", max_length=200, description="The summary that `splaut list` shows"
+    )
     factory: Literal["gpiod", "mock", "lgpio", "rpigpio", "pigpio", "native"] = Field(
         "gpiod",
         description="How gpiozero reaches the pins. The last four reach only the header, and "
@@ -200,7 +205,7 @@ class Wiring(Model):
         description="This table makes the file the wiring of a computer that tests a controller",
     )
     modbus: dict[ModuleName, ModbusModule] = Field(
-        {}, description="One table for each Modbus module, whose name is then a chip's"
+        {}, description="One table for each Modbus module, whose name can be given as a chip"
     )
     mqtt: MqttSettings | None = Field(None, description="The broker that has the wiring's topics")
     inputs: dict[SignalName, Annotated[Input, AfterValidator(_validate_address)]] = Field(
@@ -232,6 +237,7 @@ class Wiring(Model):
 
     @model_validator(mode="after")
     def _check_entries_against_each_other(self) -> Self:
+        """Reject shared addresses, a bad `same_as`, and `any_station` on real pins."""
         mistakes = [*self._shared_address_mistakes(), *self._same_as_mistakes()]
         if self.any_station and self.factory != "mock":
             mistakes.append('any_station is allowed only with factory = "mock"')
@@ -305,7 +311,7 @@ class Wiring(Model):
 
     @property
     def sensors(self) -> dict[str, Input]:
-        """All that the pins report, by name: each fixed or wired input, and each inner sensor."""
+        """Every sensor's entry, by name: each fixed or wired input, and each inner sensor."""
         main_sensors = {name: wire for name, wire in self.inputs.items() if wire.same_as is None}
         inner_sensors = {
             name + INNER_SENSOR_SUFFIX: wire.model_copy(

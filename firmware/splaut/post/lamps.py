@@ -36,7 +36,7 @@ def post_circuits(keys: Iterable[str]) -> Circuits:
 
 
 def _lamp_and_bell_circuits(key: str) -> Iterator[Circuit]:
-    """Yield the circuits of the crossing that has this key."""
+    """Yield the post's lamp and bell circuits for the crossing that has this key letter."""
     one_answer = back(f"{key}.key_shared").with_rule("PST-7 A")
     heard = series(front(f"{key}.heard"), back(f"{key}.line_cut"), one_answer)
     yield Circuit(f"{key}.link", "PST-5 A", heard, "lamp")
@@ -54,7 +54,7 @@ def _lamp_and_bell_circuits(key: str) -> Iterator[Circuit]:
 
 
 class LampAState(StrEnum):
-    """The state of the latch behind lamp a (PST-3)."""
+    """The state of the latch that keeps lamp a out after a crossing's alarm (PST-3)."""
 
     WAITING = auto()
     """No status has arrived yet."""
@@ -127,7 +127,7 @@ class Lamps(Unit):
         return self.status.causes
 
     def step(self, clock: Clock, news: News | None, acknowledge: bool, reset: bool) -> None:
-        """Update the lamps and bell from what the link has brought, and any new button presses."""
+        """Update the lamps and bell from any status or link fault received, and new presses."""
         has_new_drop = self._reports_new_drop(news)
         self._take_news(clock, news)
         self._work_unlatched_lamps()
@@ -136,7 +136,7 @@ class Lamps(Unit):
         self._work_lamp_a_and_bell()
 
     def _reports_new_drop(self, news: News | None) -> bool:
-        """Return whether the news shows that the crossing's All_a dropped since the last status."""
+        """Return whether a new status shows that alarm relay All_a dropped since the last one."""
         if not isinstance(news, Status) or self.status is None:
             return False
         return news.drops != self.status.drops
@@ -196,7 +196,7 @@ class Lamps(Unit):
         self.present_alarms = alarms
 
     def _find_alarms(self) -> set[str]:
-        """Return those of `BELL_ALARMS` that are present now."""
+        """Return the names of the bell-ringing alarms that are present now."""
         alarms = set()
         if self.is_line_cut:
             alarms.add("line")
@@ -220,7 +220,10 @@ class Lamps(Unit):
         self._work_circuits(["All_a", "bell"], contacts)
 
     def _work_circuits(self, circuit_names: list[str], contacts: Levels) -> None:
-        """Store the contacts in `levels`, and then the circuits they feed. No name has the key."""
+        """Store these contact levels, then evaluate the named circuits and store their levels.
+
+        Names are given without the crossing's key as a prefix.
+        """
         for name, level in contacts.items():
             self.levels[f"{self.key}.{name}"] = level
         full_names = [f"{self.key}.{name}" for name in circuit_names]

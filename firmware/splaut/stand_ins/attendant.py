@@ -20,7 +20,7 @@ RESET_STEPS = (
 
 @dataclass
 class Attendant:
-    """Carries out the whole reset procedure, on a command or on one press of a real button."""
+    """A simulated attendant, who does the whole reset procedure on a command or button press."""
 
     step_ms: int
     min_press_ms: int
@@ -60,7 +60,7 @@ class Attendant:
         return {"reset": False} if self.button_starts_reset else {}
 
     def _detect_press(self, clock: Clock, is_down: bool) -> bool:
-        """Return True once for each proper press of the real reset button."""
+        """Return True once for each press of the real reset button that lasts `min_press_ms`."""
         if not is_down:
             self._button_was_released = True
         is_pressed = is_down and self._button_was_released

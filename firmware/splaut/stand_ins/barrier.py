@@ -19,7 +19,7 @@ FALLING = -1
 
 @dataclass
 class Barrier:
-    """A boom that moves at a steady speed between flat, at 0°, and upright."""
+    """A simulated barrier, whose boom moves at a steady speed between flat (0°) and upright."""
 
     rise_ms: int
     fall_ms: int
@@ -48,7 +48,7 @@ class Barrier:
         return self.falling or (self.heading == RISING and self.angle_deg < UPRIGHT_DEG)
 
     def advance(self, now_ms: int) -> None:
-        """Move the boom to where its heading has taken it by this time."""
+        """Update the boom's angle for the time that has passed since the last call."""
         end_of_travel_deg = UPRIGHT_DEG if self.heading == RISING else 0
         if self.angle_deg != end_of_travel_deg:
             angle_deg = self.angle_deg + self._deg_per_ms * (now_ms - self.at_ms)

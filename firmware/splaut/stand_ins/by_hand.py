@@ -37,7 +37,10 @@ class InputOverrides:
         press_ms: int,
         events: list[str],
     ) -> None:
-        """`press_ms` is how long a press lasts. Each command is logged by adding to `events`."""
+        """Start with no input held.
+
+        `press_ms` is how long a press lasts. Each command is logged by adding to `events`.
+        """
         self.overridable = (*stand_ins, *mock_pins)
         """The names that may be overridden."""
         self.mock_pins = mock_pins
@@ -108,16 +111,17 @@ class InputOverrides:
         return name
 
     def _resolve_free_name(self, typed_name: str) -> str:
-        """Return the input that a user means, unless a bench's scenario is driving it."""
+        """Return the input that a user means. Raise InputError if a scenario is driving it."""
         name = self.resolve_name(typed_name)
         if name in self.played:
             raise InputError(f"{name} is being worked by a bench's scenario; wait for its end")
         return name
 
     def _contacts_pressed_with(self, name: str) -> list[str]:
-        """Return an input and, if it is a detector's main contact, that one's other mock pins.
+        """Return the inputs that one press inverts: this one, and any contacts that go with it.
 
-        A wheel works every contact of its pedal.
+        A detector's main contact takes the detector's other mock pins with it, because a wheel
+        works every contact of its pedal.
         """
         contacts = contacts_of(detector_of(name), self._inputs)
         if not contacts or name != contacts[0]:

@@ -36,7 +36,10 @@ class InputFeed:
     """Supplies every input of the logic, from real pins, stand-ins and manual overrides."""
 
     def __init__(self, wiring: Wiring, inputs: tuple[str, ...], site: Site | None = None) -> None:
-        """`inputs` are the names that the logic reads. `site` is None for a post or a station."""
+        """Set up a source for each of `inputs`, the names that the logic reads.
+
+        `site` is None for a post or a station.
+        """
         self.stand_ins = tuple(name for name in inputs if wiring.is_stand_in(name))
         self._events: list[str] = []
         if self.stand_ins:

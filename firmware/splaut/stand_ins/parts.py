@@ -24,7 +24,10 @@ class SimulatedParts:
     """Simulates the inputs from barriers, lamp sensors, relay contacts, handles and detectors."""
 
     def __init__(self, stand_ins: tuple[str, ...], inputs: tuple[str, ...], travel_ms: int) -> None:
-        """`stand_ins` are the inputs to simulate. A barrier takes `travel_ms` to rise or fall."""
+        """Set up the parts that simulate the inputs named in `stand_ins`.
+
+        A barrier takes `travel_ms` to rise or fall.
+        """
         # The barriers move even if their contacts are wired, so that servos can follow them.
         self.barriers = {
             name: Barrier(rise_ms=travel_ms, fall_ms=travel_ms, angle_deg=0, at_ms=0)
@@ -83,7 +86,7 @@ class SimulatedParts:
 
 
 def _find_leading_contacts(stand_ins: tuple[str, ...], inputs: tuple[str, ...]) -> dict[str, str]:
-    """Return, for each simulated contact that copies another of its detector, the one it copies.
+    """Map each simulated contact to the contact of the same detector whose level it copies.
 
     The leader is the detector's first wired contact, or its main contact if none is wired.
     """

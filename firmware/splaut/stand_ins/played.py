@@ -32,7 +32,7 @@ class PlayedInputs:
     """The queue of input changes from a bench's scenario, each applied at its own time."""
 
     def __init__(self, overrides: InputOverrides, events: list[str]) -> None:
-        """The start and end of each scenario are logged by adding to `events`."""
+        """Start with no scenario. Each one's start and end are logged by adding to `events`."""
         self.known_until_ms = NEVER_MS
         """The time up to which the bench has sent every change, or NEVER_MS if none is playing."""
         self._overrides = overrides
@@ -84,7 +84,7 @@ class PlayedInputs:
                 self._last_worked_detectors = worked
 
     def end(self, is_complete: bool, road_is_closed: bool) -> None:
-        """End the scenario and release its inputs. If it was broken off, its train stays put."""
+        """End the scenario and release its inputs. If broken off, its train's inputs stay held."""
         overrides = self._overrides
         stranded = [] if is_complete else self._detectors_under_lost_train(road_is_closed)
         overrides.held = {
@@ -107,7 +107,10 @@ class PlayedInputs:
             self._overrides.held.pop(self._abandoned_inputs.pop(), None)
 
     def _detectors_under_lost_train(self, road_is_closed: bool) -> list[str]:
-        """Return the contacts that the scenario is working, and on a closed road its last ones."""
+        """Return the detector contacts that a broken-off scenario's train may still be on.
+
+        They are those being worked now and, if the road is closed, the last ones worked.
+        """
         played_levels = {
             name: override.level
             for name, override in self._overrides.held.items()

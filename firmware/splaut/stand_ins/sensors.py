@@ -23,7 +23,10 @@ SUSPECT_AFTER_MS = 120_000
 
 @dataclass
 class _EmulatedPedal:
-    """One input that has `hold_s`, made from an outer sensor and perhaps an inner one."""
+    """A pedal emulated by one or two plain sensors, for an input that has `hold_s`.
+
+    The outer sensor detects a train. An inner one, nearer the road, gives its direction.
+    """
 
     hold_ms: int
     max_wheel_gap_ms: int
@@ -61,10 +64,10 @@ class _EmulatedPedal:
 
 
 class Sensors:
-    """Turns the levels of a wiring's sensors into its inputs, with their holds and directions."""
+    """Converts raw sensor levels to inputs, applying `hold_s`, `inner_line` and `same_as`."""
 
     def __init__(self, wiring: Wiring, inputs: Iterable[str], site: Site | None) -> None:
-        """`inputs` are the names that are wanted. `site` is None for a post or a station."""
+        """Set up the conversion for the named inputs. `site` is None for a post or a station."""
         train_gap_ms = site.scaled_ms(site.settings.train_gap_s) if site else 0
         longest_train_ms = (
             site.scaled_ms(site.train_length_m / SLOWEST_KMH * KMH_PER_M_S) if site else 0

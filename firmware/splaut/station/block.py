@@ -99,7 +99,7 @@ class Block:
         return f"emergency release of the block of {self.line} {outcome}"
 
     def _is_condition_k_met(self, relay_p_up: bool, levers_normal: bool) -> bool:
-        """Return condition K, which a consent needs, in the form that this instrument has."""
+        """Return whether the home signal's levers or relay P allow a consent: condition K."""
         k_by_form = {
             "usual": levers_normal,  # BLK-2
             "short-section": not relay_p_up,  # BLK-3
@@ -119,7 +119,7 @@ class Block:
         return missing
 
     def _move_handle(self, inputs: Inputs, missing_for_consent: list[Reason]) -> None:
-        """Follow the handle. When it leaves normal, the instrument stops being free."""
+        """Make the handle follow its input. When it leaves normal, the block stops being free."""
         # A handle that is found over at a start counts too, since a train may then be coming.
         was_normal = self.handle.normal or not self.has_started
         self.handle.step(inputs[self.handle.name], missing_for_consent, missing_to_return=[])

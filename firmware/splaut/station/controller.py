@@ -271,7 +271,10 @@ class LeverFrame(Unit):
         return outputs
 
     def _is_td_given(self, route: SignalRoute, inputs: Inputs) -> bool:
-        """Return the level of a route's Td: the relay with separate cabins, or else the key."""
+        """Return whether the dispatcher has given Td for a route.
+
+        With separate cabins Td is read from its relay, and otherwise from the key itself.
+        """
         direction = route.keys.td_direction
         if direction is None:
             return False
@@ -315,5 +318,5 @@ class LeverFrame(Unit):
         ]
 
     def _are_levers_normal(self, pedal_relay: str) -> bool:
-        """Return whether every lever is normal that works the signal of this pedal relay."""
+        """Return whether all the signal levers that share this pedal relay are normal."""
         return all(route.lever.normal for route in self.routes if route.pedal_relay == pedal_relay)

@@ -76,6 +76,7 @@ class RouteLock(Unit):
         return timed_out
 
     def _forget_train(self) -> None:
+        """Clear the record that the pedal and the throat circuit have seen a train."""
         self.pedal_saw_train = False
         self.throat_saw_train = False
 
@@ -232,6 +233,7 @@ class SignalRoute(Unit):
         lever.step(inputs[lever.name], missing_to_reverse, missing_to_return)
 
     def _missing_dispatchers_consent(self) -> list[Reason]:
+        """Return a reason if the route needs the dispatcher's consent and does not have it."""
         if self.consent_lever and not self.consent_given:
             return [Reason(Missing.NO_CONSENT)]
         return []

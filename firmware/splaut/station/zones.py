@@ -68,7 +68,10 @@ class Zones(Unit):
         return [Reason(Missing.ZONE_DEAD_SIGNAL, zone) for zone in self._dead_zones(lever)]
 
     def missing_for_shunt(self, name: str, inputs: Inputs) -> list[Reason]:
-        """Return a reason if a move between zones has neither relay Te nor its F/Te (CAT-4)."""
+        """Return a reason if a shunting move between catenary zones is not permitted (CAT-4).
+
+        Relay Te permits it while the zones are live, and lever F/Te permits it regardless.
+        """
         shunt = self.shunts[name]
         crosses_boundary = bool(self.zones_by_move[name])
         has_te = self._is_te_up(shunt.direction, inputs) and not self._dead_zones(name)
@@ -87,7 +90,10 @@ class Zones(Unit):
         return levels
 
     def _is_te_up(self, direction: str, inputs: Inputs) -> bool:
-        """Return true unless a shunting move this way is asked for over a dead boundary (CAT-4)."""
+        """Return the level of a direction's relay Te, which permits shunting (CAT-4).
+
+        Te drops while a move in that direction is asked for over a dead zone's boundary.
+        """
         return not any(
             shunt.direction == direction and inputs[f"{name}.lever"] and self._dead_zones(name)
             for name, shunt in self.shunts.items()

@@ -24,6 +24,7 @@ def translate_name(name: str, lang: str) -> str:
         return translations.get(word[0], word[0])
 
     def translate_part(part: re.Match[str]) -> str:
+        """Translate one part of the name whole if it can be, or else word by word."""
         if translation := translations.get(part[0]):
             return translation
         return _WORD.sub(translate_word, part[0])

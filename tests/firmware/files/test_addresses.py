@@ -71,10 +71,10 @@ def test_one_wiring_may_use_every_way_to_reach_a_signal(write_file):
         (', true_when = "INACTIVE"', "", "add true_when"),
         ('"a/c"', '"a/c", active = "low"', "a topic takes no active"),
         ('"a/c"', '"a/c", true_as = "OFF"', "true_as and false_as are the same"),
-        ("bell2 =", "ma =", "when cannot change one of splaut's signals"),
-        ("bell2 =", "heartbeat =", "when cannot change one of splaut's signals"),
+        ("bell2 =", "ma =", "a when key cannot change one of splaut's signals"),
+        ("bell2 =", "heartbeat =", "a when key cannot change one of splaut's signals"),
         ("bell2 =", '"<b>" =', "allowed: a letter"),
-        (', when = "bell"', "", "An output of your own needs when"),
+        (', when = "bell"', "", "An output of your own needs a when key"),
         (
             '"bell" }',
             '"bel" }',
