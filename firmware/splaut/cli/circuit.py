@@ -23,7 +23,7 @@ def circuit(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="Draw the circuit sheets. A FILE ending in .html has one to a page.",
+            help="Draw the circuit sheets. A FILE ending in .html has one sheet per page.",
         ),
     ] = None,
 ) -> None:
@@ -37,7 +37,7 @@ def circuit(
     crossing = crossing_circuits(design)
     post = post_circuits(site.key)
     if as_json:
-        data = {"circuits": _as_data(crossing), "post": _as_data(post)}
+        data = {"circuits": _circuits_as_json_data(crossing), "post": _circuits_as_json_data(post)}
         print(json.dumps(data))
     else:
         print("These circuits are our reconstruction. The circular's own drawings are lost.")
@@ -55,7 +55,7 @@ def _draw_sheets(design: Design, path: Path) -> None:
     write_output(path, text, replace=has_suffix)
 
 
-def _as_data(circuits: Circuits) -> dict[str, object]:
+def _circuits_as_json_data(circuits: Circuits) -> dict[str, object]:
     return {name: relay_circuit.as_data() for name, relay_circuit in circuits.items()}
 
 

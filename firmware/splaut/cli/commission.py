@@ -67,7 +67,7 @@ def check(
         _print_json_report(problems)
     else:
         _print_text_report(problems)
-    raise typer.Exit(1 if _texts_at_level("error", problems) else 0)
+    raise typer.Exit(1 if _messages_with_severity("error", problems) else 0)
 
 
 def _find_problems(wiring_name: str, site_name: str | None, url: str | None) -> list[Problem]:
@@ -133,6 +133,7 @@ def _tester_problems(wiring_name: str, wiring: Wiring) -> list[Problem]:
 
 
 def _design_rule_problems(findings: Sequence[rules.Finding]) -> Iterator[Problem]:
+    """Yield an error for each broken design rule, and a warning for others that do not hold."""
     for finding in findings:
         if finding.result == "broken":
             yield Problem("error", str(finding))
@@ -180,12 +181,12 @@ def _capturing_file_warnings() -> Iterator[list[logging.LogRecord]]:
 
 
 def _print_json_report(problems: list[Problem]) -> None:
-    errors = _texts_at_level("error", problems)
+    errors = _messages_with_severity("error", problems)
     report = {
         "passed": not errors,
         "errors": errors,
-        "warnings": _texts_at_level("warning", problems),
-        "notes": _texts_at_level("note", problems),
+        "warnings": _messages_with_severity("warning", problems),
+        "notes": _messages_with_severity("note", problems),
     }
     print(json.dumps(report))
 
@@ -195,12 +196,12 @@ def _print_text_report(problems: list[Problem]) -> None:
     notes_first = sorted(problems, key=lambda problem: problem.level != "note")
     for problem in notes_first:
         print(escape_unprintable(f"{problem.level}: {problem.text}"))
-    errors = _texts_at_level("error", problems)
-    warnings = _texts_at_level("warning", problems)
+    errors = _messages_with_severity("error", problems)
+    warnings = _messages_with_severity("warning", problems)
     print(f"{'FAIL' if errors else 'OK'}: errors {len(errors)}, warnings {len(warnings)}")
 
 
-def _texts_at_level(level: str, problems: list[Problem]) -> list[str]:
+def _messages_with_severity(level: str, problems: list[Problem]) -> list[str]:
     return [problem.text for problem in problems if problem.level == level]
 
 
@@ -221,7 +222,10 @@ def pins(wiring_name: Annotated[str, WIRING_OPTION], site_name: IgnoredSiteArgum
 
 def _print_console_help(console: PinConsole) -> None:
     print(f"Outputs: {' '.join(console.outputs)}", file=sys.stderr)
-    print("Type one to switch it on; Enter alone is off; Ctrl-D ends.", file=sys.stderr)
+    print(
+        "Type an output's name to switch it on. Enter alone switches it off. Ctrl-D quits.",
+        file=sys.stderr,
+    )
     if console.heartbeat_commands:
         print("To test HB, type heartbeat high, and then heartbeat low.", file=sys.stderr)
 

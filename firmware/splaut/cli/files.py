@@ -106,6 +106,7 @@ def _list_folder(folder: BundledFolder) -> list[dict[str, str]]:
 
 
 def _read_description(kind: FileKind, path: Path) -> str:
+    """Return a site's or a station's name, or a wiring's description, from its file."""
     match kind:
         case FileKind.SITE:
             return load_site(path).name

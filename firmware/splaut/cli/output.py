@@ -67,7 +67,7 @@ def _can_rename_to(path: Path) -> bool:
 
 @contextmanager
 def _draft_then_rename(path: Path, replace: bool) -> Iterator[TextIO]:
-    """Yield a draft beside the path, and then rename it, keeping any old file's mode and owner."""
+    """Yield a temporary file, and then rename it to the path, keeping any old mode and owner."""
     target = path.resolve()
     draft = target.with_name(f".splaut-{secrets.token_hex(8)}.tmp")
     try:
@@ -94,7 +94,7 @@ def _draft_then_rename(path: Path, replace: bool) -> Iterator[TextIO]:
 
 @contextmanager
 def _draft_then_copy(path: Path) -> Iterator[TextIO]:
-    """Yield a temporary draft, and then copy it to the path.
+    """Yield a temporary file, and then copy its contents to the path.
 
     This suits a device, a pipe, or a file in a folder where no new file may be made.
     """

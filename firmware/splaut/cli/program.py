@@ -39,7 +39,7 @@ EXIT_BROKEN_PIPE = 128 + signal.SIGPIPE
 
 
 class NeverBlocks(Enum):
-    """The streams on which a stalled reader must not hold up a command, because it drives pins."""
+    """Which standard streams are made non-blocking, so that no slow reader stalls a command."""
 
     NEITHER = ()
     STDERR = ("stderr",)
@@ -134,6 +134,8 @@ def _lazy_group_class(commands: Mapping[str, LazyCommand]) -> type[TyperGroup]:
     """Return a group class that holds these commands. Typer takes a class, not an instance."""
 
     class LazyGroup(TyperGroup):
+        """A typer group that imports each command only when it is looked up."""
+
         def __init__(self, **options: Any) -> None:
             options["commands"] = _LazyCommands(commands)
             super().__init__(**options)

@@ -36,6 +36,7 @@ class QuickSyntax(NamedTuple):
             return None
 
     def _parse_or_raise(self, words: Sequence[str]) -> dict[str, object]:
+        """Return the command's keyword arguments. Raises `ValueError` if typer must parse them."""
         keywords: dict[str, object] = {}
         arguments = []
         remaining = iter(words)
@@ -54,7 +55,7 @@ class QuickSyntax(NamedTuple):
 
 
 def _plain_word(word: str) -> str:
-    """Return the word. Raises `ValueError` if it is empty, unprintable or like an option."""
+    """Return an argument. Raises `ValueError` if it is empty, unprintable or like an option."""
     if not word or word.startswith("-") or not word.isprintable():
         raise ValueError(word)
     return word

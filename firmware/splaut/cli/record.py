@@ -188,6 +188,7 @@ def _latest_recorded_occurrence_ms(time_of_day: time, recording: "Recording") ->
 
 
 def _to_wall_ms(when: datetime) -> int:
+    """Convert a date and time to milliseconds since 1970."""
     return round(when.timestamp() * 1000)
 
 

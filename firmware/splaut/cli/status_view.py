@@ -64,6 +64,7 @@ def format_status(status: Message, width: int) -> str:
 
 
 def _summary_lines(status: Message, width: int) -> list[str]:
+    """Return the lines at the top of a status: the name and uptime, the state, and the alarms."""
     mock_note = ", on MOCK PINS" if status["mock"] else ""
     title = f"{status['name']}{mock_note}, running for {status['t'] // 1000} s"
     lines = _wrap(escape_unprintable(title), width)
@@ -106,6 +107,7 @@ def _output_lines(status: Message, width: int) -> list[str]:
 
 
 def _level_cell(label: str, level: bool) -> Cell:
+    """Return a signal's label after a green ● if it is true, or a dim ○ if it is false."""
     if level:
         return Cell(f"● {escape_unprintable(label)}", Style.GREEN)
     return Cell(f"○ {escape_unprintable(label)}", Style.DIM)
@@ -117,7 +119,7 @@ def _in_columns(cells: Sequence[Cell], width: int, gap: int, *, downwards: bool)
         return []
     for column_count in range(len(cells), 0, -1):
         columns = _split_into_columns(cells, column_count, downwards=downwards)
-        column_widths = [_widest(column) for column in columns]
+        column_widths = [_max_cell_width(column) for column in columns]
         if sum(column_widths) + gap * (column_count - 1) <= width:
             break
 
@@ -145,7 +147,7 @@ def _split_into_columns(
     return columns
 
 
-def _widest(cells: Sequence[Cell]) -> int:
+def _max_cell_width(cells: Sequence[Cell]) -> int:
     return max(len(cell.text) for cell in cells)
 
 

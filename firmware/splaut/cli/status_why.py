@@ -25,7 +25,7 @@ def print_explanations(statuses: Iterable[Message], relay: str, lang: str, as_js
     previous_sentence = None
     for status in statuses:
         if "contacts" not in status:
-            raise InputError("--why: the running firmware is too old to tell; restart it")
+            raise InputError("--why needs a newer firmware than the one running; restart it")
         if explainer is None:
             explainer = RelayExplainer(status, relay, lang)
         is_up, sentence = explainer.explain(status)

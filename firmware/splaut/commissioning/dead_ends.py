@@ -100,9 +100,11 @@ class _FixedInputs:
         return positions
 
     def _fixed_among(self, names: Iterable[str]) -> list[str]:
+        """Return those of the named inputs that the wiring fixes, at either level."""
         return [name for name in names if name in self._levels]
 
     def _fixed_at(self, level: bool, names: Iterable[str]) -> list[str]:
+        """Return those of the named inputs that the wiring fixes at this level."""
         return [name for name in names if self._levels.get(name) is level]
 
 

@@ -26,7 +26,7 @@ MAX_ECHOED_CHARACTERS = 40
 
 
 class PinConsole:
-    """A node for the scan loop that prints the inputs, and obeys the lines in `typed_lines`."""
+    """The logic of `splaut pins`: prints the inputs, and obeys the commands in `typed_lines`."""
 
     def __init__(self, wiring: Wiring, print_line: Callable[[str], None]) -> None:
         self.inputs = tuple(name for name, wire in wiring.sensors.items() if wire.fixed is None)
@@ -83,7 +83,7 @@ class PinConsole:
         self._shown_levels = dict(levels)
 
     def _start_command(self, line: str) -> None:
-        """Record the output or the hold that a typed line asks for. An empty line means off."""
+        """Note the output, or the heartbeat level, that a typed line asks for. Empty means off."""
         typed = " ".join(line.split())
         try:
             command = match_option(typed or OFF, (*self.outputs, *self.heartbeat_commands, OFF))
@@ -99,7 +99,7 @@ class PinConsole:
             self._requested_output = command
 
     def _advance_switch(self, clock: Clock) -> None:
-        """Drop the old output at once, and energise the requested one after the gap."""
+        """Drop the old output at once, and energise the requested one after `SWITCH_GAP_MS`."""
         if self._energised_output not in (OFF, self._requested_output):
             self._print_output(self._energised_output, "off")
             self._energised_output = OFF
@@ -110,12 +110,14 @@ class PinConsole:
             self._switch_timer.restart()
 
     def _advance_hold(self, clock: Clock) -> None:
-        """Begin the requested hold, once the heartbeat has beaten for long enough."""
+        """Hold the heartbeat at the requested level, once it has beaten for long enough."""
         is_waiting = self._held_level != self._requested_hold
         if self._hold_timer.run(clock, is_waiting, BEAT_BEFORE_HOLD_MS):
             self._held_level = self._requested_hold
             self._hold_timer.restart()
-            self._print_output(HEARTBEAT, f"held {self._held_level}: time HB's drop from now")
+            self._print_output(
+                HEARTBEAT, f"held {self._held_level}: measure how long relay HB takes to drop"
+            )
 
     def _output_levels(self) -> dict[str, bool]:
         """Return each output's level. The heartbeat is left to the loop unless it is held."""

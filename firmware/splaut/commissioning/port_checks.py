@@ -44,6 +44,7 @@ def _find_problems(url: str, procfs: Path) -> Iterator[Problem]:
 
 
 def _in_use_problems(device: Path, procfs: Path) -> Iterator[Problem]:
+    """Yield an error if a login console has the port, or a warning if another process has."""
     holders = ", ".join(_processes_holding(device, procfs))
     if device.name in _kernel_consoles(procfs) or "getty" in holders:
         remedy = "remove its console= from cmdline.txt, disable its serial-getty, and reboot"

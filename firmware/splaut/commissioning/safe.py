@@ -40,9 +40,7 @@ def make_safe(path: Path) -> Iterator[OutputResult]:
         try:
             wiring = resolve_mqtt_paths(path.parent, _single_output_wiring(tables, name, entry))
         except ValidationError:
-            yield OutputResult(
-                escape_unprintable(name), "the wiring does not say clearly where it is"
-            )
+            yield OutputResult(escape_unprintable(name), "its settings in the wiring are not valid")
         else:
             yield OutputResult(escape_unprintable(name), _de_energise(name, wiring, unreachable))
 

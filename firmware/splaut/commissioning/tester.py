@@ -21,7 +21,7 @@ class ControllerSignals(NamedTuple):
 
 
 def signals_under_test(wiring: Wiring, design: Design) -> ControllerSignals:
-    """Return the controller's signals that a tester's wiring reaches."""
+    """Return the signals of the controller under test that a tester's wiring is connected to."""
     reads = {name for name in wiring.outputs if name not in wiring.when_expressions}
     for network in OwnOutputs(wiring.when_expressions, design.inputs).networks.values():
         reads.update(network.names)

@@ -148,9 +148,11 @@ class Pins:
         return [name for name, level in chip.read_outputs().items() if level != written[name]]
 
     def _de_energised_levels(self) -> dict[Chip, dict[str, bool]]:
+        """Return a false level for every output, grouped by chip."""
         return {chip: dict.fromkeys(chip.outputs, False) for chip in self.chips}
 
     def _mismatch_fault(self, chip: Chip, mismatched: list[str]) -> HardwareFault:
+        """Return a fault that names the outputs which did not read back as they were written."""
         written = self._written_levels[chip]
         readings = [f"{name} reads {'off' if written[name] else 'on'}" for name in mismatched]
         return HardwareFault(f'output mismatch on chip "{chip.label}": {", ".join(readings)}')

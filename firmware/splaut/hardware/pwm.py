@@ -88,11 +88,13 @@ class PwmServo:
         self._enable()
 
     def _enable(self) -> None:
+        """Set the channel's period and pulse width, and start its pulses."""
         self._write_attribute("period", PERIOD_NS)
         self._write_attribute("duty_cycle", self._pulse_us * NS_PER_US)
         self._write_attribute("enable", 1)
 
     def _write_attribute(self, name: str, value: int) -> None:
+        """Write a number to one of the channel's sysfs files."""
         (self._channel.folder / name).write_text(str(value))
 
 
@@ -122,7 +124,7 @@ def find_channel(name: str, servo: Servo) -> PwmChannel:
             "Pi's own pins, add the PWM overlay. Then reboot, and look for its controller in "
             f"{CONTROLLERS}"
         )
-    raise InputError(f"{missing}; {_add_overlay_advice(servo.gpio)}")
+    raise InputError(f"{missing}; {_missing_overlay_advice(servo.gpio)}")
 
 
 def _find_channel_by_gpio(name: str, gpio: int | None) -> PwmChannel:
@@ -134,10 +136,10 @@ def _find_channel_by_gpio(name: str, gpio: int | None) -> PwmChannel:
             if device_name.endswith(device_suffix):
                 return PwmChannel(controller, channel_by_gpio[gpio])
     missing = f"{CONTROLLERS} has no controller for GPIO {gpio}"
-    raise InputError(f"servo {name}: {missing}; {_add_overlay_advice(gpio)}")
+    raise InputError(f"servo {name}: {missing}; {_missing_overlay_advice(gpio)}")
 
 
-def _add_overlay_advice(gpio: int | None) -> str:
+def _missing_overlay_advice(gpio: int | None) -> str:
     return f"add the PWM overlay to config.txt, as {_overlay_setting(gpio)}, and reboot"
 
 

@@ -99,6 +99,7 @@ class _ServoMover:
             time.sleep(PULSE_INTERVAL_S)
 
     def _barriers_changed(self) -> bool:
+        """Return whether any barrier's angle or heading differs from the last snapshot."""
         copies = self._snapshot.barriers
         for name, barrier in self._barriers.items():
             copy = copies.get(name)
@@ -109,6 +110,7 @@ class _ServoMover:
         return False
 
     def _hand_over(self, copies: dict[str, Barrier]) -> None:
+        """Store copies of the barriers as the new snapshot, and wake the servo thread."""
         self._snapshot = _BarrierSnapshot(time.monotonic(), copies)
         self._has_work.set()
 

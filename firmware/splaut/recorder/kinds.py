@@ -21,7 +21,7 @@ _STATION_PEN_SUFFIXES = (".live", ".home", ".departure", ".St")
 
 
 def crossing_pens(site: Site) -> tuple[str, ...]:
-    """Return the pens of a crossing's chart: the site's own choice, or else the default ten.
+    """Return the signals that a crossing's chart draws: the site's choice, or the default ten.
 
     Each is an input, an output, or DAY_MARK, which is no signal but follows the wall clock.
     """
@@ -32,7 +32,7 @@ def crossing_pens(site: Site) -> tuple[str, ...]:
 
 
 def station_pens(station: Station) -> tuple[str, ...]:
-    """Return a station's pens: the zones' repeaters (CAT-1), then as many signals as fit."""
+    """Return the signals to chart for a station: zone repeaters (CAT-1), then railway signals."""
     outputs = station_outputs(station)
     pens: list[str] = []
     for suffix in _STATION_PEN_SUFFIXES:

@@ -190,10 +190,12 @@ def _detector_positions_m(design: Design, track: str) -> dict[str, tuple[float, 
 
 
 def _is_scaled(site: Site) -> bool:
+    """Return whether the site's times or distances are scaled, as for a model railway."""
     return site.scale.time != 1 or site.scale.distance != 1
 
 
 def _heading_lines(site: Site) -> Iterator[str]:
+    """Yield the report's heading: the site's name, its main parameters, and any scale."""
     yield site.name
     yield (
         f"{TRACK_COUNT_NAMES[site.tracks - 1]}, command by {site.command.replace('-', ' ')}, "

@@ -43,7 +43,7 @@ def circuit_svg(circuits: Circuits, name: str, width_px: int = 900, lang: str = 
     circuit = circuits[name]
     # The layout must make room for the labels, which differ from the names in some languages.
     labelled = circuit._replace(
-        name=translate_name(name, lang), network=_with_labels_for_names(circuit.network, lang)
+        name=translate_name(name, lang), network=_with_translated_names(circuit.network, lang)
     )
     block = lay_out_circuit(labelled, width_px - 2 * MARGIN)
     drawing = Drawing(block.width + 2 * MARGIN, RAIL_SIGN_HEIGHT + block.height + MARGIN, name)
@@ -53,8 +53,9 @@ def circuit_svg(circuits: Circuits, name: str, width_px: int = 900, lang: str = 
     return str(drawing)
 
 
-def _with_labels_for_names(network: Network, lang: str) -> Network:
-    parts = tuple(_with_labels_for_names(part, lang) for part in network.parts)
+def _with_translated_names(network: Network, lang: str) -> Network:
+    """Return a copy of a contact network, with each name translated into a language."""
+    parts = tuple(_with_translated_names(part, lang) for part in network.parts)
     return replace(network, name=translate_name(network.name, lang), parts=parts)
 
 
@@ -71,7 +72,7 @@ def parts_carrying_current(network: Network, levels: Mapping[str, bool]) -> set[
 def _follow_current(
     whole_network: Network, part: Network, part_number: int, levels: Mapping[str, bool]
 ) -> Iterator[int]:
-    """Yield the number of a closed part, and of all within it that carries current."""
+    """Yield the number of a conducting part, and of each part within it that carries current."""
     yield part_number
     children = list(numbered_children(part, part_number))
     # The first branch needs no bus wire, and the last length of the bus belongs to the last branch.

@@ -66,6 +66,7 @@ class LadderBlock:
             self.shapes.append(LadderShape("wire", distinct_corners, part_number))
 
     def add_dot(self, part_number: int, at: Point) -> None:
+        """Add the dot that marks a junction of wires."""
         self.shapes.append(LadderShape("dot", (at,), part_number))
 
     def add_block(self, inner: "LadderBlock", x: float, y: float) -> Point:
@@ -105,6 +106,7 @@ def bus_number(whole_network: Network, branch_number: int) -> int:
 
 
 def _count_parts(network: Network) -> int:
+    """Count a network's contacts and groups at every depth, including the network itself."""
     return len(list(network.walk()))
 
 

@@ -36,6 +36,7 @@ class PlanView:
         return self.top + TRACK_PITCH * self.design.site.tracks + 30
 
     def x_at(self, position_m: float) -> float:
+        """Return the page's x for a position along the line."""
         fraction = (position_m - self.left_m) / (self.right_m - self.left_m)
         return MARGIN + fraction * (PLAN_WIDTH - 2 * MARGIN)
 
@@ -118,6 +119,7 @@ class PlanView:
 
 
 def _legal_direction_arrow(track: str) -> str:
+    """Return an arrow for the direction in which trains normally run on a track."""
     if track == "main":
         return "↔"
     return "←" if is_even_track(track) else "→"
@@ -151,6 +153,7 @@ def _draw_whole_site(drawing: Drawing, design: Design, top: float) -> None:
 
 
 def _draw_road_enlarged(drawing: Drawing, design: Design, top: float) -> None:
+    """Draw the close-up view of the road, with the spacing of the release detectors."""
     site = design.site
     spacing_m = site.settings.release_spacing_m
     view = PlanView(drawing, design, -spacing_m, spacing_m, top)

@@ -37,6 +37,8 @@ TITLE_BLOCK_Y = PAGE_HEIGHT - FRAME_MARGIN - 84
 
 
 class LegendEntry(NamedTuple):
+    """One symbol in a sheet's legend, with its name and what it means."""
+
     symbol: str
     name: str
     meaning: str

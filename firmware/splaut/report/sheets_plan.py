@@ -67,6 +67,7 @@ class Sheet(NamedTuple):
 
     @property
     def key_height(self) -> float:
+        """The height of the key, which explains the names on the sheet."""
         line_count = max(len(column) for column in self.key_columns)
         return KEY_HEADING_HEIGHT + KEY_LINE_HEIGHT * line_count
 
@@ -111,6 +112,7 @@ def _build_key(circuits: Circuits, drawn_circuits: list[str]) -> list[list[KeyLi
 
 
 def _build_key_column(circuits: Circuits, names: list[str]) -> list[KeyLine]:
+    """Return one column of a sheet's key: each name, with its meaning wrapped beside it."""
     name_chars = max((len(name) for name in names), default=0) + 2
     lines = []
     for name in names:
@@ -162,6 +164,7 @@ def _select_circuits(circuits: Circuits, relays: tuple[str, ...]) -> list[str]:
 
 
 def _command_note(design: Design) -> str:
+    """Return the command sheet's note on the circular's variant drawing for this site, or ""."""
     if not design.site.has_pedals:
         return "The circular's variant for track circuits is its drawing 26"
     if design.site.tracks == 1:
@@ -170,6 +173,7 @@ def _command_note(design: Design) -> str:
 
 
 def _alarms_note(design: Design) -> str:
+    """Return the alarm sheet's note on the circular's variant drawing for this site, or ""."""
     if design.site.has_pedals:
         return ""
     drawing_number = 29 if design.near_signal else 28
@@ -177,6 +181,7 @@ def _alarms_note(design: Design) -> str:
 
 
 def _road_signals_note(design: Design) -> str:
+    """Return the road signal sheet's note on the circular's variant drawing, or ""."""
     if design.site.road_signals == "tell-tale":
         return "The circular's variant for rear tell-tales is its drawing 21"
     return ""

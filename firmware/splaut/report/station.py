@@ -127,6 +127,7 @@ def _table_lines(title: str, name_heading: str, rows: dict[str, dict[str, Any]])
 
 
 def _format_cell(value: object) -> str:
+    """Format a value for a text table: yes or no, a dash if empty, or items joined by spaces."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not value:

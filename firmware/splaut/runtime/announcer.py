@@ -43,6 +43,7 @@ def _home_assistant_configs(prefix: str, device_name: str) -> dict[str, dict[str
     device_id = re.sub(r"[^A-Za-z0-9_-]", "_", prefix)
 
     def common_keys(entity: str) -> dict[str, object]:
+        """Return the discovery settings that every Home Assistant entity needs."""
         return {
             "name": entity.capitalize(),
             "unique_id": f"{device_id}_{entity}",

@@ -141,25 +141,25 @@ class ControlSocket:
             self._changes.append(moment)
 
     def _take_turn(self, moment: _Moment) -> None:
-        """Do one capped round of sending, receiving and accepting."""
+        """Serve the clients once: send, receive and accept, with a limit on the work done."""
         if self._clients:
             self._stream_changes()
             self._send_one_due_reply(moment)
-            for bench in self._clients_with(Job.PLAY):
+            for bench in self._clients_with_job(Job.PLAY):
                 self._serve_bench(bench)
         self._accept_clients()
         self._read_one_request()
 
-    def _clients_with(self, *jobs: Job) -> list[_Client]:
+    def _clients_with_job(self, *jobs: Job) -> list[_Client]:
         return [client for client in self._clients if client.job in jobs]
 
     def _stream_changes(self) -> None:
-        """Send the oldest queued changes to the clients that watch or play."""
+        """Send the oldest queued scans, as statuses, to each watching client and any bench."""
         # They are taken off the queue first, since disconnecting the last client clears it.
         count = min(len(self._changes), CHANGES_PER_TURN)
         moments = [self._changes.popleft() for _ in range(count)]
         for moment in moments:
-            clients = self._clients_with(*STREAMING_JOBS)
+            clients = self._clients_with_job(*STREAMING_JOBS)
             if not clients:
                 return
             status = self._encode_status(moment)
@@ -170,7 +170,7 @@ class ControlSocket:
 
     def _send_one_due_reply(self, moment: _Moment) -> None:
         """Answer and disconnect the first client whose request has taken effect."""
-        for client in self._clients_with(*ONE_REPLY_JOBS):
+        for client in self._clients_with_job(*ONE_REPLY_JOBS):
             if client.reply_due_ms is None:  # this scan is the first to have seen its request
                 client.reply_due_ms = moment.now_ms + client.reply_delay_ms
             is_resetting = client.job is Job.RESET and self._feed.attendant.is_resetting
@@ -224,7 +224,7 @@ class ControlSocket:
 
     def _read_one_request(self) -> None:
         """Read from the new clients, and act on the first whole request only."""
-        for client in self._clients_with(Job.NOT_YET_KNOWN):
+        for client in self._clients_with_job(Job.NOT_YET_KNOWN):
             try:
                 data = client.connection.recv(MAX_REQUEST_BYTES)
             except BlockingIOError:
@@ -239,7 +239,7 @@ class ControlSocket:
                 self._disconnect(client)
 
     def _handle_request(self, client: _Client) -> None:
-        """Start the job that a client has asked for and send it the description, or refuse it."""
+        """Start a client's job and send it the firmware's description, or refuse its request."""
         line, _, client.received = client.received.partition(b"\n")
         try:
             self._start_job(client, _decode_or_none(line))

@@ -35,6 +35,7 @@ class KeyboardFeed(InputFeed):
         self._pressed_at_s = 0.0
 
     def read(self, now_ms: int, pins: Mapping[str, bool]) -> dict[str, bool]:
+        """Return the inputs, with each button whose key was typed pressed briefly in its turn."""
         now_s = time.monotonic()
         if self._queued_buttons and now_s - self._pressed_at_s > PRESS_AND_GAP_S:
             self._pressed_button = self._queued_buttons.popleft()

@@ -92,7 +92,7 @@ class LoopStep(NamedTuple):
 
 
 class WiredNode:
-    """A node, with what a wiring file puts around it: its input feed and its `when` outputs."""
+    """A crossing, post or station, with its wiring's input feed and `when` outputs around it."""
 
     def __init__(
         self,
@@ -107,6 +107,7 @@ class WiredNode:
         self._last_step = LoopStep({}, Scan({}, "", (), next_ms=0), {}, b"")
 
     def step(self, now_ms: int, pins: Mapping[str, bool], received: bytes) -> LoopStep:
+        """Run one scan on these pins and received bytes, and return what to write and send."""
         # A crossing is idle for most of the day, and can answer a poll from its last scan.
         if isinstance(self._node, CrossingNode) and self._is_idle(now_ms, pins):
             reply = self._node.answer_poll(received) if received else b""
@@ -157,6 +158,7 @@ class LoopClock:
         self._last_pins: Mapping[str, bool] = {}
 
     def start(self) -> None:
+        """Make the present moment the loop's time zero."""
         self._started_ns = self._time_source.now_ns()
 
     def read_ms(self, pins: Mapping[str, bool]) -> int:
@@ -178,7 +180,7 @@ class LoopClock:
         return self._now_ms
 
     def wait(self, deadline_ms: int, filenos: Sequence[int]) -> list[int]:
-        """Sleep until the deadline, the next reread or a readable file. Return the readable."""
+        """Sleep until the deadline, the next pin read, or input. Return the readable fds."""
         self._is_timer_running = deadline_ms != NEVER_MS
         next_reread_ms = (self._now_ms // REREAD_MS + 1) * REREAD_MS
         self._wake_ms = min(deadline_ms, next_reread_ms)

@@ -37,6 +37,7 @@ class Colour(StrEnum):
 
 
 def lamps_as_json(key: str, lamps: dict[str, bool]) -> str:
+    """Return one crossing's key, lamps and bell as a line of JSON."""
     return json.dumps({"key": key, **lamps})
 
 
@@ -157,6 +158,7 @@ def _alarm_cell(lamp: str, levels: Mapping[str, bool]) -> str:
 
 
 def _cell(text: str, colour: Colour) -> str:
+    """Return text in a colour, padded to the width of one column of the screen."""
     return _coloured(text.ljust(COLUMN_WIDTH), colour)
 
 

@@ -29,6 +29,7 @@ def description_message(config: Site | Station | None, wiring: Wiring) -> Messag
 
 
 def _firmware_kind(config: Site | Station | None) -> str:
+    """Return "crossing", "station" or, if there is no configuration, "post"."""
     if config is None:
         return "post"
     return "crossing" if isinstance(config, Site) else "station"

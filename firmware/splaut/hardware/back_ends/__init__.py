@@ -24,7 +24,7 @@ BACK_ENDS = {
 
 
 def load_back_end(wiring: Wiring, wire: Input | Output) -> type[Chip]:
-    """Import and return the `Chip` subclass that reaches a wire."""
+    """Import and return the `Chip` subclass that reads or drives a wire."""
     module_name, class_name = BACK_ENDS[wiring.back_end_of(wire)].split(".")
     back_end: type[Chip] = getattr(import_module(f"{__name__}.{module_name}"), class_name)
     return back_end

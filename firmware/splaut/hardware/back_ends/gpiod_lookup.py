@@ -22,6 +22,7 @@ class FoundChip(NamedTuple):
 
     @property
     def full_name(self) -> str:
+        """The chip's name as LABEL@DEVICE, which tells apart chips that share a label."""
         return f"{self.label}@{self.device}"
 
     def matches(self, name: str) -> bool:

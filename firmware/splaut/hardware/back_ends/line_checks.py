@@ -52,6 +52,7 @@ def _reserved_gpios(wires: Wires, uses_header_uart: bool) -> dict[int, str]:
 def _header_problems(
     name: str, wire: Input | Output, reserved_gpios: dict[int, str]
 ) -> Iterator[Problem]:
+    """Yield a problem if a wire's GPIO on the Pi's header is missing, reserved or badly pulled."""
     gpio = wire.line
     if gpio is None:
         return
@@ -81,6 +82,7 @@ def _boot_pull_problems(name: str, gpio: int, is_active_high: bool) -> Iterator[
 
 
 def _expander_input_problems(name: str, wire: Input) -> Iterator[Problem]:
+    """Yield a problem for each setting of an input that an MCP23017 cannot safely support."""
     if wire.line in EXPANDER_OUTPUT_ONLY_LINES:
         yield Problem("error", f"{name}: line {wire.line} of an MCP23017 is reserved for outputs")
     if wire.pull == "down":

@@ -100,7 +100,7 @@ class ModbusBus(Chip):
         return [self._waker.fileno()]
 
     def read_outputs(self) -> dict[str, bool]:
-        """Return the wanted levels, or raise `HardwareFault` if a module has failed.
+        """Return the levels last given to `write`, or raise `HardwareFault` if a module has failed.
 
         The coils may lag behind those levels, so the thread compares them with its own writes.
         """
@@ -254,6 +254,7 @@ def cycle_problems(modules: list[Module]) -> Iterator[Problem]:
 
 
 def _serial_cycle_problems(bus: str, modules: list[Module]) -> Iterator[Problem]:
+    """Yield a serial bus's polling time as a note, and a problem wherever that is too long."""
     cycle_ms = _estimate_cycle_ms(modules)
     signals = {name for module in modules for name in (*module.inputs, *module.outputs)}
     has_lamps = not signals.isdisjoint((*LAMP_OUTPUTS, *LAMP_SENSORS))

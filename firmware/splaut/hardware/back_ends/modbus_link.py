@@ -170,6 +170,7 @@ def _frame_gap_s(baud: int) -> float:
 
 
 def _bits_by_line(bits: Sequence[bool], lines: range) -> dict[int, bool]:
+    """Pair a reply's bits with the line numbers that were read. Raise if there are too few."""
     if len(bits) < len(lines):
         raise RequestFailedError("gave a reply that is too short")
     return dict(zip(lines, bits, strict=False))  # the bits are padded to whole bytes

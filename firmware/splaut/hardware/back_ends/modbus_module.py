@@ -52,9 +52,10 @@ class Module:
         return f'Modbus module "{self.name}" ({address}) {self.failure or "answers too slowly"}'
 
     def write_changes(self, link: ModbusLink, levels: Mapping[str, bool]) -> None:
-        """Write the coils that are not known to have these levels, in as few requests as can be."""
+        """Write the coils that are not known to have these levels, in the fewest requests."""
         bits = {
-            _line(wire): levels[name] == _active_bit(wire) for name, wire in self.outputs.items()
+            _line_number(wire): levels[name] == _active_bit(wire)
+            for name, wire in self.outputs.items()
         }
         changed = [line for line, bit in bits.items() if bit != self._acknowledged_bits.get(line)]
         for run in _consecutive_runs(changed, wired_lines=bits):
@@ -91,7 +92,10 @@ class Module:
             bits = link.read_coils(self.settings.unit, self.input_lines)
         else:
             bits = link.read_inputs(self.settings.unit, self.input_lines)
-        return {name: bits[_line(wire)] == _active_bit(wire) for name, wire in self.inputs.items()}
+        return {
+            name: bits[_line_number(wire)] == _active_bit(wire)
+            for name, wire in self.inputs.items()
+        }
 
     def _read_mismatched_outputs(self, link: ModbusLink) -> dict[str, bool]:
         """Return the real level of each output whose coil differs from its acknowledged write."""
@@ -100,8 +104,8 @@ class Module:
         bits = link.read_coils(self.settings.unit, self.coil_lines)
         mismatches = {}
         for name, wire in self.outputs.items():
-            bit = bits[_line(wire)]
-            acknowledged_bit = self._acknowledged_bits.get(_line(wire))
+            bit = bits[_line_number(wire)]
+            acknowledged_bit = self._acknowledged_bits.get(_line_number(wire))
             if acknowledged_bit is not None and bit != acknowledged_bit:
                 mismatches[name] = bit == _active_bit(wire)
         return mismatches
@@ -143,6 +147,7 @@ def _consecutive_runs(changed_lines: Collection[int], wired_lines: Collection[in
 
 
 def _describe_mismatches(real_levels: Mapping[str, bool]) -> str:
+    """Describe the outputs that read back wrong, in words that follow the module's name."""
     readings = [f"{name} reads {'on' if level else 'off'}" for name, level in real_levels.items()]
     return f"does not read back as it was written: {', '.join(readings)}"
 
@@ -151,11 +156,11 @@ def _line_span(wires: Collection[Input | Output]) -> range:
     """Return the range from the lowest of these wires' lines to the highest."""
     if not wires:
         return range(0)
-    lines = [_line(wire) for wire in wires]
+    lines = [_line_number(wire) for wire in wires]
     return range(min(lines), max(lines) + 1)
 
 
-def _line(wire: Input | Output) -> int:
+def _line_number(wire: Input | Output) -> int:
     assert wire.line is not None, "a wire on a module has a line"
     return wire.line
 

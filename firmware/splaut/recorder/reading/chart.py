@@ -87,7 +87,7 @@ def chart_svg(
 
 
 def _choose_pens(requested: Sequence[str], axis: Sequence[Stretch]) -> list[str]:
-    """Return the pens to draw, with the day mark. Raise InputError for any never recorded."""
+    """Return the signals to draw, plus the day mark. Raise InputError for any never recorded."""
     recorded: dict[str, None] = {}
     for stretch in axis:
         recorded |= dict.fromkeys(stretch.run.outputs + stretch.run.inputs)

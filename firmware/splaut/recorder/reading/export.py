@@ -79,6 +79,7 @@ def write_csv(recording: Recording, file: TextIO) -> None:
 
 
 def _change_cells(change: CsvChange) -> list[int | str]:
+    """Return a change as CSV cells, with its text escaped for a spreadsheet."""
     return [change.kind, _escape_cell(change.name), change.value, _escape_cell(change.message)]
 
 
@@ -120,6 +121,7 @@ def _list_changes(previous: Moment | None, moment: Moment) -> Iterator[CsvChange
 def _level_changes(
     kind: str, old_levels: Mapping[str, bool], new_levels: Mapping[str, bool]
 ) -> Iterator[CsvChange]:
+    """Yield a change for each signal whose level is new. `kind` is "input" or "output"."""
     if new_levels == old_levels:
         return
     for name, level in new_levels.items():
@@ -197,6 +199,7 @@ def _vcd_samples(moments: Iterable[Moment]) -> Iterator[VcdSample]:
 
 
 def _wire_levels(moment: Moment) -> dict[Wire, bool]:
+    """Return a moment as VCD wires: every input and output, and true for its state and alarms."""
     levels = {_wire("inputs", name): level for name, level in moment.inputs.items()}
     levels |= {_wire("outputs", name): level for name, level in moment.outputs.items()}
     if moment.state:

@@ -70,7 +70,7 @@ class Moment(NamedTuple):
         return f"run {self.run.number} {ending}"
 
     def follows(self, previous: "Moment | None") -> bool:
-        """Return whether this comes straight after `previous` in the same run, with no gap."""
+        """Return whether this moment comes straight after `previous` in one run, with no gap."""
         if previous is None:
             return False
         return self.run.number == previous.run.number and self.sequence == previous.sequence + 1

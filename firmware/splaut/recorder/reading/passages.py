@@ -32,7 +32,7 @@ class RecordedPassage:
     alarms: list[str] = field(default_factory=list)
 
     def update(self, moment: Moment, elapsed_s: float) -> None:
-        """Take in the alarms and the state of a moment, `elapsed_s` after the lights came on."""
+        """Add a moment's alarms to the passage, and note the time of any stage that it reaches."""
         self.alarms += [alarm.code for alarm in moment.alarms if alarm.code not in self.alarms]
         if not self.whole:
             return

@@ -236,6 +236,7 @@ class Recording:
         )
 
     def _query(self, sql: str, *parameters: object) -> list[Any]:
+        """Run a read-only query and return its rows. Raises InputError if SQLite fails."""
         try:
             return read_only_query(self._database_path, sql, *parameters)
         except sqlite3.Error as error:
@@ -295,10 +296,12 @@ def _printable(text: str) -> str:
 
 @lru_cache(256)
 def _printable_lines(text: str) -> tuple[str, ...]:
+    """Split stored text into lines, with any control characters replaced."""
     return tuple(_printable(line) for line in text.splitlines())
 
 
 def _decode_names(json_list: str) -> tuple[str, ...]:
+    """Decode a stored JSON list of signal names, with any control characters replaced."""
     return tuple(_printable(name) for name in json.loads(json_list))
 
 

@@ -100,6 +100,7 @@ def _replay_run(moments: Iterator[Moment]) -> ReplayResult:
 
 
 def _describe_mismatch(moment: Moment, differences: list[str]) -> str:
+    """Return a message that says when the replay first differed, and lists the differences."""
     when = f"{moment.monotonic_ms} ms, {local_time(moment.wall_ms):%Y-%m-%d %H:%M:%S}"
     heading = f"first difference at sequence {moment.sequence} ({when})"
     return "\n  ".join([heading, *differences])

@@ -59,7 +59,7 @@ def salvage(damaged: Path, destination: Path) -> list[str]:
 
 
 def _copy_readable_rows(scratch: Path, database: sqlite3.Connection) -> list[int]:
-    """Insert the rows of every leaf into the database, and return the numbers of the bad pages."""
+    """Copy every readable row into the new database, and return the numbers of the bad pages."""
     bad_pages = []
     for number, page in enumerate(_read_pages(scratch), start=1):
         if number <= SCRATCH_TABLE_PAGE:
@@ -87,6 +87,7 @@ def _insert_into_matching_table(database: sqlite3.Connection, row: LeafRow) -> N
 
 
 def _is_leaf(page: bytes) -> bool:
+    """Return whether a page of a SQLite file is a table leaf, the kind that holds rows."""
     return LEAF_HEADER.match(page) is not None
 
 
@@ -154,6 +155,7 @@ def _describe_truncation(damaged: Path) -> list[str]:
 
 
 def _describe_damage(damaged: Path, bad_pages: list[int]) -> list[str]:
+    """Return a phrase for each kind of damage: a file cut short, and pages that cannot be read."""
     findings = _describe_truncation(damaged)
     if not next(_read_pages(damaged)).startswith(SQLITE_MAGIC):
         bad_pages = [1, *bad_pages]

@@ -62,6 +62,7 @@ def _split_at_breaks(moments: Iterable[Moment]) -> list[Stretch]:
 
 
 def _start_stretch(moment: Moment, gap_before_ms: int | None) -> Stretch:
+    """Return a new stretch that holds only this moment."""
     return Stretch(
         run=moment.run,
         first_id=moment.id,

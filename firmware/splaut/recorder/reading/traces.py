@@ -20,7 +20,7 @@ PenLevels = tuple[bool | None, ...]
 
 
 class TracePart(NamedTuple):
-    """A run of like columns in a trace. Where the signal changed, it was both low and high."""
+    """A span of a trace that is low, high, or both where the signal changed within a column."""
 
     from_x: float
     to_x: float
@@ -37,7 +37,7 @@ class PenTrace:
         self._high_columns = bytearray(column_count)
 
     def draw(self, from_x: float, to_x: float, level: bool) -> None:
-        """Mark the columns from one x to another with a level. The briefest still marks one."""
+        """Mark the columns from one x to another with a level. At least one is always marked."""
         first = int(from_x * COLUMNS_PER_PX)
         last = int(to_x * COLUMNS_PER_PX)
         columns = self._high_columns if level else self._low_columns
@@ -108,6 +108,7 @@ class _StretchPlotter:
         self._move_pens(self._all_lifted, previous_ms)
 
     def _decode_levels(self, packed_inputs: str, packed_outputs: str) -> PenLevels:
+        """Return each pen's level in a stored row, or None for a pen that this run lacks."""
         run = self._stretch.run
         levels = unpack_levels(packed_inputs, run.inputs)
         levels |= unpack_levels(packed_outputs, run.outputs)
@@ -126,6 +127,7 @@ class _StretchPlotter:
         self._levels = new_levels
 
     def _draw_line(self, pen: str, level: bool, from_ms: int, to_ms: int) -> None:
+        """Draw one pen at a level between two times. The day mark follows the wall clock."""
         stretch = self._stretch
         if pen != DAY_MARK:
             self._traces[pen].draw(stretch.x_at(from_ms), stretch.x_at(to_ms), level)

@@ -46,6 +46,7 @@ class _Sample(NamedTuple):
 
 
 def _system_wall_ms(_scan_ms: int) -> int:
+    """Return the system's time in milliseconds since 1970, whatever the scan's own time."""
     return time.time_ns() // 1_000_000
 
 
@@ -139,6 +140,7 @@ class Recorder:
         )
 
     def _queue_end_of_run(self, error: BaseException | None) -> None:
+        """Queue the row that marks the end of the run, with the error that ended it, if any."""
         faults = "\n".join(dict.fromkeys(_describe_exception_chain(error)))
         if self._last_sample:
             last_row = self._make_row(self._last_sample)
@@ -160,6 +162,7 @@ class Recorder:
             self._queue_row(row)
 
     def _queue_row(self, row: StoredRow) -> None:
+        """Add a row to the bytes that are waiting to be sent to the writer process."""
         self._next_sequence += 1
         self._unsent += json.dumps(row).encode() + b"\n"
 

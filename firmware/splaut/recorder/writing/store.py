@@ -64,7 +64,7 @@ class RecordingStore:
         self._checked_inode: int | None = None
 
     def append(self, rows: Sequence[StoredRow]) -> None:
-        """Store all of the rows or none. After an error it can be called again with the same."""
+        """Store all of the rows or none. After an error, the same rows may be appended again."""
         try:
             self._commit_rows(rows)
         except (NotARecording, sqlite3.Error) as error:
@@ -81,6 +81,7 @@ class RecordingStore:
         self._database = None
 
     def _commit_rows(self, rows: Sequence[StoredRow]) -> None:
+        """Insert rows and prune the file in one transaction, opening the file first if need be."""
         if self._current_inode() != self._checked_inode:  # the file was moved or deleted
             self.close()
         database = self._database
@@ -156,6 +157,7 @@ class RecordingStore:
         self._notify(f"{reason}; set aside as {aside_path.name}")
 
     def _current_inode(self) -> int | None:
+        """Return the inode of the file that is now at the path, or None if there is none."""
         return self._path.stat().st_ino if self._path.exists() else None
 
 

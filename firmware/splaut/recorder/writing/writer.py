@@ -63,6 +63,7 @@ class BatchWriter:
         return bool(readable)
 
     def _read_rows(self) -> None:
+        """Read from standard input, and add each complete row to those waiting to be committed."""
         data = os.read(STDIN_FD, 65536)
         self._input_closed = not data
         *lines, self._partial_line = (self._partial_line + data).split(b"\n")
@@ -98,6 +99,7 @@ def main() -> None:
 
 
 def _send_news(message: str) -> None:
+    """Send the supervisor a message for the firmware's log."""
     _send_to_supervisor({"news": message})
 
 
