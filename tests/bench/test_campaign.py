@@ -153,6 +153,15 @@ def test_a_timed_rule_is_checked_after_a_fault_too(monkeypatch, tmp_path):
     assert not verdict_from_file(failure, tmp_path).passed
 
 
+def test_a_rule_broken_before_time_0_is_saved_as_a_scenario_that_loads(monkeypatch, tmp_path):
+    check = Check(Scenario(event=[Event(at_s=1, do="jam", on="a")]), SINGLE_PEDAL)
+    with monkeypatch.context() as patch:
+        firmware_bugs.with_post_that_never_shows_attendant(patch)
+        [failure] = failures_of(check)  # found during the attendant's reset, before time 0
+    assert failure.check == "PST-2"
+    assert verdict_from_file(failure, tmp_path).passed, "sound firmware must not be blamed"
+
+
 def test_the_post_checks_find_a_post_that_takes_any_answer_for_a_sign_of_life(monkeypatch):
     firmware_bugs.with_post_that_trusts_any_answer(monkeypatch)
     first_failure = next(result.failure for result in check_bad_answers() if result.failure)

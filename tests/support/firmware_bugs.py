@@ -8,6 +8,7 @@ from dataclasses import replace
 from splaut.crossing import command, controller
 from splaut.design.design import design_of
 from splaut.logic.network import Network, back, front, parallel
+from splaut.nodes import PostNode
 from splaut.post import lamps
 
 
@@ -87,3 +88,15 @@ def with_post_that_trusts_any_answer(monkeypatch):
         real_step(self, clock, news, *buttons)
 
     monkeypatch.setattr(lamps.Lamps, "step", step)
+
+
+def with_post_that_never_shows_attendant(monkeypatch):
+    """Keep the post's Pr lamp dark, even while an attendant is at the crossing."""
+    real_step = PostNode.step
+
+    def step(self, *arguments):
+        scan, sent = real_step(self, *arguments)
+        dark = {name: False for name in scan.outputs if name.endswith(".Pr")}
+        return scan._replace(outputs={**scan.outputs, **dark}), sent
+
+    monkeypatch.setattr(PostNode, "step", step)

@@ -75,7 +75,7 @@ class InvariantMonitor(Observer):
         self._had_long_closure = False
 
     def note_event(self, event: Event) -> None:
-        """Take account of a scenario's event: the controller is not blamed for a stuck signal."""
+        """Note any signal that an event sticks, so that the controller is not blamed for it."""
         if event.do in STUCK_AT:
             self._stuck_signals.add(event.on)
 
@@ -109,9 +109,10 @@ class InvariantMonitor(Observer):
                 on.append(name)
             else:
                 off.append(name)
-        self._note_violation(rule.name, str(rule), max(0, at_ms), on=on, off=off)
+        self._note_violation(rule.name, str(rule), at_ms, on=on, off=off)
 
     def _note_trains_passing_signal(self) -> None:
+        """Record the first train that passes the protecting signal without its consent."""
         for change in self._world.changes:
             if change.run and change.begins and change.on in self._detectors_past_signal:
                 train = change.run.journey.train
@@ -122,7 +123,7 @@ class InvariantMonitor(Observer):
                     self.passed_at_danger = train
 
     def _check_consent(self, now_ms: int) -> None:
-        """JOI-2: consent needs a request, both barriers down, and the whole signal delay."""
+        """Check that consent has a request, both barriers down and the whole delay (JOI-2)."""
         plant = self._plant
         consent = self._consent
         relied_on = (consent, "MS", "a.down", "b.down")
@@ -152,7 +153,7 @@ class InvariantMonitor(Observer):
             self._check_no_false_alarm(now_ms)
 
     def _check_latch(self, now_ms: int, is_attended: bool) -> None:
-        """PST-3 and PST-4: lamp a relights only after a reset, or after Pr."""
+        """Check that the post's lamp a relights only after a reset or Pr (PST-3 and PST-4)."""
         is_lamp_a_lit = self._line.scan.outputs[f"{self._site.key}.All_a"]
         if is_lamp_a_lit and not self._was_lamp_a_lit and now_ms > self._may_relight_until_ms:
             text = "lamp a relit with no reset and no Pr"
@@ -173,7 +174,10 @@ class InvariantMonitor(Observer):
             self.first_alarm = FirstAlarm(now_ms, scan.alarms[0])
 
     def _check_no_false_alarm(self, now_ms: int) -> None:
-        """Check that a run with no fault has no alarm, except for a truly long closure."""
+        """Record a violation if the post shows an alarm, in a run that has no fault.
+
+        The alarms for a long closure are allowed once the road has truly been closed for TemA.
+        """
         if now_ms - self._lights_on_since_ms >= self._site.scaled_ms(TEM_A_S):
             self._had_long_closure = True
         for alarm in self._line.scan.alarms:
@@ -187,18 +191,21 @@ class InvariantMonitor(Observer):
         self,
         check: str,
         text: str,
-        at_ms: int = 0,
+        at_ms: int | None = None,
         on: Sequence[str] = (),
         off: Sequence[str] = (),
     ) -> None:
         """Record a violation if it is the first. `on` and `off` are the levels that were owed.
 
-        An `at_ms` of 0 stands for the present moment.
+        Without `at_ms`, the violation is at the present moment.
         """
         if self.first_violation:
             return
-        at_s = (at_ms or self._world.now_ms) / 1000 * self._site.scale.time
+        if at_ms is None:
+            at_ms = self._world.now_ms
+        at_s = at_ms / 1000 * self._site.scale.time
         expects = []
-        if on or off:  # not validated, because a rule can be broken before time 0
+        # A scenario cannot look before time 0, and by then a sound controller's levels may differ.
+        if (on or off) and at_ms >= 0:
             expects.append(Expect.model_construct(at_s=at_s, on=list(on), off=list(off)))
         self.first_violation = Violation(check, f"{text} ({at_s:g} s)", expects)
