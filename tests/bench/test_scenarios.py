@@ -81,7 +81,7 @@ def test_a_site_is_found_beside_the_scenario(tmp_path):
     [
         ('site = "duble-pedal"', 'did you mean "double-pedal"'),
         ("", "nothing happens"),
-        ('needs = ["cb2"]', "its own site lacks cb2"),
+        ('needs = ["cb2"]', "the scenario's own site lacks cb2"),
         (TRAIN + 'track = "main"', 'train[1].track: found "main"; allowed: odd, even'),
         (TRAIN + "start_m = 500", "allowed: more than 1104"),
         (TRAIN + "count = 5", "give both count and every_s, or neither"),
@@ -105,7 +105,7 @@ def test_a_site_is_found_beside_the_scenario(tmp_path):
         ('[[event]]\ndo = "kill"\non = "a"', "leave this key out"),
         ('[[event]]\ndo = "turn"\non = "am.open"', "HAN-1"),
         ('[[event]]\ndo = "turn"\non = "jp.attended"\nfor_s = 5', "a handle stays where it is put"),
-        ("[[expect]]\nat_s = 5", "it expects nothing"),
+        ("[[expect]]\nat_s = 5", "this table expects nothing"),
         ('[[expect]]\nat_s = 5\nuntil_s = 4\non = ["V"]', "is before at_s"),
         ('[[expect]]\nat_s = 5\non = ["post.Al_a"]', 'did you mean "post.All_a"'),
     ],

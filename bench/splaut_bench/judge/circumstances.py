@@ -49,7 +49,7 @@ class Circumstances:
 
     @property
     def one_wire_broke(self) -> bool:
-        """Whether a single broken wire is the only fault so far, so that P7 is owed."""
+        """Whether a single broken wire is the only fault so far, in which case P7 must hold."""
         faults = list(self.faults.values())
         return len(faults) == 1 and faults[0].is_a_broken_wire
 

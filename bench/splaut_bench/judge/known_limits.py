@@ -155,7 +155,7 @@ def _red_was_briefly_dark(passage: Passage) -> bool:
 
 
 def _shunted_neither_circuit(passage: Passage) -> bool:
-    """Return whether both its command circuit and cb2 missed the train's entry (limit 10)."""
+    """Return whether the command circuit and cb2 both missed a train's entry (limit 10)."""
     journey = passage.run.journey
     side = journey.train.from_side
     at_command_ms = passage.head_at_ms(-journey.sign * journey.layout.command_m(side))

@@ -41,4 +41,4 @@ class Observer:
         """Look at one moment."""
 
     def hear(self, now_ms: int, who: str, text: str) -> None:
-        """Take a line that says what a train, the scenario or the controller has done."""
+        """Receive a line of narration about what a train, the scenario or the controller did."""

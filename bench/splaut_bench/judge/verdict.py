@@ -154,6 +154,7 @@ def _explain_failure(breach: Breach, profile: Profile) -> Remark:
 
 
 def _remark(breach: Breach, text: str) -> Remark:
+    """Return a line of the verdict with this text, and the breach's time and property."""
     return Remark(breach.at_ms / 1000, breach.property.value, text)
 
 

@@ -24,12 +24,12 @@ class Abilities(NamedTuple):
 
     @property
     def alarm_lines(self) -> frozenset[str]:
-        """The alarm relays that it drives, of those that a simple post can show."""
+        """The alarm relays that the controller drives and a simple post can show."""
         return self.drives & SIMPLE_ALARM_LINES
 
     @property
     def has_alarm(self) -> bool:
-        """Whether it has any way to report a fault to the post."""
+        """Whether the controller has any way to report a fault to the post."""
         return self.is_whole_scheme or bool(self.alarm_lines)
 
     def shows(self, name: str) -> bool:
@@ -52,7 +52,7 @@ class Abilities(NamedTuple):
         return None if detector_of(name) in devices else name
 
     def check_can_play(self, play: ResolvedScenario) -> None:
-        """Raise `UnsuitedError` if a scenario would say nothing about this controller."""
+        """Raise `UnsuitedError` if the controller lacks something that the scenario tests."""
         scenario = play.scenario
         missing = [name for event in scenario.event if (name := self.missing_for(event))]
         if play.station:
@@ -65,7 +65,9 @@ class Abilities(NamedTuple):
             raise UnsuitedError("it shows a limit of splaut's own logic")
         shows_any = any(self._shows_part_of(expect) for expect in scenario.expect)
         if scenario.expect and not (scenario.train or shows_any):
-            raise UnsuitedError("it has no train, and the controller has nothing that it expects")
+            raise UnsuitedError(
+                "it has no train, and checks only outputs that the controller lacks"
+            )
 
     def _shows_part_of(self, expect: Expect) -> bool:
         """Return whether at least one thing in an [[expect]] table can be seen."""

@@ -146,6 +146,7 @@ class Journey:
         return self.spans_over(layout_m)
 
     def _nose_places_as_axles_pass(self, place_m: float) -> list[float]:
+        """Return where the train's nose is as each of its axles passes this place."""
         offsets_m = axle_offsets_m(self.train.length_m, self.train.axle_gap_m)
         return [place_m + offset_m for offset_m in offsets_m]
 
@@ -213,8 +214,11 @@ class Headway(NamedTuple):
     table_behind: int
 
 
-class _MarkVisit(NamedTuple):
-    """One train's time over one mark. Visits sort by track, then by mark, then by time."""
+class _TrainAtPlace(NamedTuple):
+    """When one train's head reaches a place on a track, and when its tail leaves it.
+
+    These sort by track, then by place, then by time.
+    """
 
     track: str
     mark_m: float
@@ -232,7 +236,7 @@ def shortest_headway(journeys: list[Journey], also_at_m: Sequence[float] = ()) -
     """Return the shortest headway on any track, measured at each detector and at these places."""
     closest = Headway(inf, 0, 0)
     orders_seen = set()
-    for ahead, behind in pairwise(sorted(_mark_visits(journeys, also_at_m))):
+    for ahead, behind in pairwise(sorted(_trains_at_places(journeys, also_at_m))):
         if ahead.track != behind.track or ahead.mark_m != behind.mark_m:
             continue
         orders_seen.add((ahead.train_id, behind.train_id))
@@ -244,14 +248,19 @@ def shortest_headway(journeys: list[Journey], also_at_m: Sequence[float] = ()) -
     return closest
 
 
-def _mark_visits(journeys: list[Journey], also_at_m: Sequence[float]) -> Iterator[_MarkVisit]:
-    """Yield the visit of every train to every mark, timed from the start of the scenario."""
+def _trains_at_places(
+    journeys: list[Journey], also_at_m: Sequence[float]
+) -> Iterator[_TrainAtPlace]:
+    """Yield when each train passes each pedal, each rail joint and each place in `also_at_m`.
+
+    The times are from the start of the scenario.
+    """
     for table, journey in enumerate(journeys, start=1):
         train = journey.train
         span_by_mark = journey.spans_at_marks(also_at_m)
         for repeat in range(train.count):
             start_s = train.time_s(repeat)
             for mark_m, (head_s, tail_s) in span_by_mark.items():
-                yield _MarkVisit(
+                yield _TrainAtPlace(
                     train.track, mark_m, start_s + head_s, start_s + tail_s, table, repeat
                 )

@@ -1,4 +1,4 @@
-"""The names that a scenario may use at a given site: features, targets and observable_names."""
+"""The names that a scenario may use at a given site: features, targets and observable names."""
 
 from collections.abc import Iterable
 from math import inf
@@ -25,6 +25,12 @@ POST_PREFIX = "post."
 """A scenario names the post's lamps and buttons with this in front."""
 POST_BUTTON_NAMES = tuple(POST_PREFIX + button for button in POST_INPUTS)
 POST_LAMP_NAMES = tuple(POST_PREFIX + lamp for lamp in POST_LAMPS)
+LAMPS_BY_SENSOR = {
+    "a.lamps": ("a.left", "a.right"),
+    "b.lamps": ("b.left", "b.right"),
+    "a.rear_lamps": ("a.rear_left", "a.rear_right"),
+    "b.rear_lamps": ("b.rear_left", "b.rear_right"),
+}
 
 
 def site_features(design: Design) -> dict[str, bool]:
@@ -47,7 +53,7 @@ def site_features(design: Design) -> dict[str, bool]:
 
 def lamps_sensed_by(sensor: str) -> list[str]:
     """Return the two lamps whose current a sensor sees, such as `a.left` and `a.right`."""
-    return [sensor.replace("lamps", side) for side in ("left", "right")]
+    return list(LAMPS_BY_SENSOR[sensor])
 
 
 def input_and_output_names(

@@ -268,7 +268,7 @@ class Expect(Model):
     def _check_it_can_fail(self) -> Self:
         """Refuse a table that expects nothing, or that ends before it begins."""
         if not (self.barriers or self.on or self.off or self.cause):
-            raise ValueError("it expects nothing; add barriers, on, off or cause")
+            raise ValueError("this table expects nothing; add barriers, on, off or cause")
         if self.last_s < self.at_s:
             raise ValueError(f"until_s ({self.last_s:g}) is before at_s ({self.at_s:g})")
         return self

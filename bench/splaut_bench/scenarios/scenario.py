@@ -46,7 +46,7 @@ PropertyName = Annotated[str, AfterValidator(lambda name: match_option(name, PRO
 
 @dataclass
 class LoadContext:
-    """What the validators of one scenario share. Each fills in what its own key leads to."""
+    """The site, station and wiring that a scenario's validators load and share."""
 
     folder: Path
     """The folder from which the scenario's paths start."""
@@ -229,7 +229,7 @@ class Scenario(Model):
         has_feature = names.site_features(design)
         if unmet_needs := tuple(need for need in needs if not has_feature[need]):
             if not context.other_site:
-                raise ValueError(f"its own site lacks {', '.join(unmet_needs)}")
+                raise ValueError(f"the scenario's own site lacks {', '.join(unmet_needs)}")
             context.design = None
             context.unmet_needs = unmet_needs
         return needs
@@ -279,7 +279,9 @@ class Scenario(Model):
         if not (self.train or self.event or self.expect or is_unsuited):
             raise ValueError("nothing happens; add a [[train]], an [[event]] or an [[expect]]")
         if context and context.joined_site and "site" in self.model_fields_set:
-            raise ValueError("site: its station names its own crossing; leave this key out")
+            raise ValueError(
+                "site: the station already names the crossing's site; leave this key out"
+            )
         if context and context.design:
             checks.check_tables_end_in_time(self.end_s_by_table(context.journeys), self.duration_s)
         return self

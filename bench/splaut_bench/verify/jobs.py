@@ -103,6 +103,7 @@ class Results:
         name: str = "",
         random_site: Site | None = None,
     ) -> None:
+        """Store a failure under `name`, or under its description, unless one is already there."""
         if failure:
             found = FoundFailure(failure, random_site)
             self.failures.setdefault(name or failure.description, found)

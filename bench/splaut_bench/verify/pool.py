@@ -22,15 +22,16 @@ REPEAT_SIGNAL_EVERY_S = 0.1
 def results_in_parallel(
     work: Callable[[Job], Result], jobs: Iterable[Job], processes: int | None
 ) -> Iterator[Iterator[Result]]:
-    """Give the result of each job, in the jobs' order. Leaving the block ends the workers.
+    """Run `work` on each job in worker processes, and give the results in the jobs' order.
 
-    With `processes` None, there is one worker for each core.
+    Leaving the block ends the workers. With `processes` None, there is one for each core.
     """
     with get_context("spawn").Pool(processes, _prepare_worker) as pool:
         yield pool.imap(work, jobs)
 
 
 def _prepare_worker() -> None:
+    """Set up a new worker process's signal handling and garbage collection."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends the pool
     kill_programs_on_signals()  # so that no external controller outlives its worker
     repeat_signals_until_handled()

@@ -100,14 +100,14 @@ def exploration_lines(results: list[StudyResult]) -> Iterator[str]:
 
 def campaign_lines(outcomes: list[Outcome]) -> Iterator[str]:
     """Yield a table of the worst that each fault did, and then list the faults with no effect."""
-    yield f"  {'fault':32}{'at worst':17}{'hidden':>8}{'unheard':>9}  first alarm"
+    yield f"  {'fault':32}{'at worst':17}{'hidden':>8}{'no alarm':>10}  first alarm"
     without_effect = []
     for mode in _failure_modes(outcomes):
         if mode.effect is RoadEffect.NONE and not mode.alarms:
             without_effect.append(mode.fault)
         else:
             yield _failure_mode_row(mode)
-    yield "  Hidden is the longest wait for an alarm. Unheard counts the cases with no alarm."
+    yield "  Hidden is the longest wait for an alarm. No alarm counts the cases that raised none."
     yield "\n  No effect on the barriers or the reds, and never an alarm:"
     yield from _wrap_indented(", ".join(without_effect))
 
@@ -137,12 +137,12 @@ def _failure_mode(fault: str, outcomes: list[Outcome]) -> FailureMode:
 
 def _failure_mode_row(mode: FailureMode) -> str:
     hidden = f"{mode.longest_hidden_s:.1f} s" if mode.alarms else "-"
-    unheard = f"{mode.cases_with_no_alarm}/{mode.cases}"
+    no_alarm = f"{mode.cases_with_no_alarm}/{mode.cases}"
     notes = [", ".join(mode.alarms) or "none"]
     notes += [f"known limit {number}" for number in mode.known_limits]
     if not mode.passed:
         notes.append("FAILS")
-    return f"  {mode.fault:32}{mode.effect:17}{hidden:>8}{unheard:>9}  {'; '.join(notes)}"
+    return f"  {mode.fault:32}{mode.effect:17}{hidden:>8}{no_alarm:>10}  {'; '.join(notes)}"
 
 
 def _dormant_fault_lines(dormant_faults: list[DormantFault]) -> Iterator[str]:
@@ -158,6 +158,7 @@ def _dormant_fault_lines(dormant_faults: list[DormantFault]) -> Iterator[str]:
 
 
 def _search_lines(counts: Counter[str]) -> Iterator[str]:
+    """Yield a line for each of the random search's counts of runs."""
     labels = dict(SEARCH_COUNT_LABELS)
     if counts["station"]:
         labels = {key: label for key, label in labels.items() if counts[key]}

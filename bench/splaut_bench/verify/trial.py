@@ -53,7 +53,7 @@ class Trial:
     """
 
     def __init__(self, scenario: Scenario, site: Site | None, *, faultless: bool = False) -> None:
-        """In a `faultless` run, a false alarm is a failure too."""
+        """Set up the run on a virtual rig. With `faultless`, a false alarm also fails it."""
         self.scenario = scenario
         self.rig = VirtualRig(resolve_model(scenario, site))
         self.monitor = InvariantMonitor(self.rig, faultless)

@@ -37,6 +37,7 @@ def crossing_studies(site: Site) -> Iterator[Study]:
 
 
 def _handles_study(site: Site) -> Study:
+    """Build the study of the two handles, under every combination of their contacts."""
     return Study(
         unit="handles",
         subject=HandlesSubject(site),

@@ -30,7 +30,7 @@ BARRIERS_UP = {"a.up": True, "b.up": True, "a.down": False, "b.down": False, "cr
 
 
 class RelayMemory:
-    """Supplies the levels that each step starts from.
+    """Remembers relays V, MA and MC between steps, and builds each step's starting levels.
 
     Only the relays that hold themselves up are remembered between steps. The others would add
     states without changing what happens next.
@@ -71,7 +71,7 @@ class HandlesSubject(Subject):
             yield "A/M counts as away from automatic only while J/P is at attended"
 
     @property
-    def is_doing_its_work(self) -> bool:
+    def is_in_goal_state(self) -> bool:
         return "am.open" in self.unit.positions
 
     def try_recovery(self) -> bool:
@@ -138,7 +138,7 @@ class RelayVSubject(Subject):
         return self.trains_since_reset > 1
 
     @property
-    def is_doing_its_work(self) -> bool:
+    def is_in_goal_state(self) -> bool:
         return self.relays.held["V"] and "am.auto" in self.unit.handles.positions
 
     def try_recovery(self) -> bool:
@@ -221,7 +221,7 @@ class SequenceSubject(Subject):
         return both_up and bool(inputs["V"])
 
     @property
-    def is_doing_its_work(self) -> bool:
+    def is_in_goal_state(self) -> bool:
         return self.has_alarm
 
     def try_recovery(self) -> bool:
@@ -272,7 +272,7 @@ class AlarmsSubject(Subject):
             yield "every alarm has a named cause"
 
     @property
-    def is_doing_its_work(self) -> bool:
+    def is_in_goal_state(self) -> bool:
         return self.all_a_up
 
     def try_recovery(self) -> bool:

@@ -23,9 +23,9 @@ COUNT_LIMIT_NOTE = f"counts stop at {MAX_TRAINS}"
 
 
 class AlwaysAgreeingPair(PairCheck):
-    """Replaces the check of two relays in a study that moves them together.
+    """A stub for `PairCheck` that never finds that a circuit's two relays disagree.
 
-    The replacement holds no state, which makes the study far quicker.
+    It suits a study that moves both relays together. It holds no state, which is far quicker.
     """
 
     def __init__(self) -> None:

@@ -28,7 +28,7 @@ class InputsAtRest(dict[str, bool]):
 
 
 class TrackCommand(NamedTuple):
-    """What one track asks of relay V."""
+    """Whether and why one track commands closure, with the levels that decided it."""
 
     reasons: tuple[Reason, ...]
     """Why the track commands closure. Empty if it does not."""
@@ -53,7 +53,7 @@ class TrackCommandCircuit:
 
 
 class DetectionSubject(Subject):
-    """What the subjects of both kinds of detection share."""
+    """The base class of the subjects that check one track's pedals or track circuits."""
 
     unit: PedalTrack | CircuitTrack
     circuit: TrackCommandCircuit
@@ -125,7 +125,7 @@ class PedalsSubject(DetectionSubject):
         return max(self.trains) > MAX_TRAINS or self.trains_approaching > MAX_TRAINS
 
     @property
-    def is_doing_its_work(self) -> bool:
+    def is_in_goal_state(self) -> bool:
         return MAX_TRAINS in self.trains
 
 
@@ -196,7 +196,7 @@ class TrackCircuitsSubject(DetectionSubject):
             self.entries = tuple(sorted(entered.union(self.entries)))
 
     @property
-    def is_doing_its_work(self) -> bool:
+    def is_in_goal_state(self) -> bool:
         return self.direction_was_up
 
 

@@ -100,17 +100,17 @@ class _StateSearch:
 
     def run(self) -> StudyResult:
         """Visit states until none is left, or a property is broken."""
-        has_done_its_work = False
+        has_reached_goal = False
         while self._unvisited:
             state = self._unvisited.popleft()
             subject = pickle.loads(state)
-            has_done_its_work |= subject.is_doing_its_work
+            has_reached_goal |= subject.is_in_goal_state
             if not subject.try_recovery():
                 broken = "an attendant can get back to normal working"
                 return self._result(broken, self._reached_by[state])
             if failure := self._try_every_transition(state):
                 return failure
-        if not has_done_its_work:
+        if not has_reached_goal:
             return self._result("the unit does its work at all")
         return self._result(broken=None)
 

@@ -94,7 +94,7 @@ class PostSubject(Subject):
                 yield "lamp a is latched, and lamps b and c follow their lines"
 
     @property
-    def is_doing_its_work(self) -> bool:
+    def is_in_goal_state(self) -> bool:
         return self.is_latched
 
     def try_recovery(self) -> bool:

@@ -65,6 +65,7 @@ class LeverFrameSubject(Subject):
 
     @property
     def tables(self) -> StationTables:
+        """The station under study, with the lookup tables that are worked out from it."""
         return _load_tables(self.pickled_station)
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
@@ -128,7 +129,10 @@ class LeverFrameSubject(Subject):
     def _check_lever(
         self, station: Station, lever: str, inputs: Inputs, outputs: Inputs, picked: set[str]
     ) -> Iterator[str]:
-        """Yield each property that a lever or its signal breaks. `picked` have just gone up."""
+        """Yield each property that a lever or its signal breaks in this step.
+
+        `picked` names the outputs that have just come on.
+        """
         route = station.levers[lever]
         has_just_reversed = f"{lever}.reversed" in picked
         signal_is_clear = is_signal_clear(station, lever, outputs)
@@ -204,7 +208,7 @@ class LeverFrameSubject(Subject):
         self.train_has_arrived = False
 
     @property
-    def is_doing_its_work(self) -> bool:
+    def is_in_goal_state(self) -> bool:
         routes = self.tables.station.levers.values()
         return any(signal_output(route) in self.outputs_up for route in routes)
 

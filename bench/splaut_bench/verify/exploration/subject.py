@@ -53,8 +53,11 @@ class Subject:
         return False
 
     @property
-    def is_doing_its_work(self) -> bool:
-        """Whether this state shows that the properties are not met merely by doing nothing."""
+    def is_in_goal_state(self) -> bool:
+        """Whether the unit is in a state that the study must reach, such as a signal at clear.
+
+        A unit that did nothing would break no property, so a study fails without such a state.
+        """
         raise NotImplementedError
 
     def settle(self, inputs: Inputs) -> None:

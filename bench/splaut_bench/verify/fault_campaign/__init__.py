@@ -1,1 +1,4 @@
-"""The fault campaign: every single fault, begun and ended at every instant that matters."""
+"""The fault campaign: every single fault, begun and ended at every instant that matters.
+
+Start with `cases.py`, which explains the method.
+"""

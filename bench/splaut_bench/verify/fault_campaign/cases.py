@@ -67,6 +67,7 @@ class Case(NamedTuple):
 
     @property
     def name(self) -> str:
+        """The fault's name in the report, which may differ if the fault is temporary."""
         if self.for_ms and self.fault.temporary_name:
             return self.fault.temporary_name
         return self.fault.name
@@ -87,18 +88,22 @@ class Sweep(NamedTuple):
 
 
 class _QueuedCase(NamedTuple):
+    """A case, with the number of the traffic that it is to run under."""
+
     traffic_number: int
     case: Case
 
 
 class _ActiveSpan(NamedTuple):
-    """When a fault first makes a difference, and its end. Cases that share it are the same run."""
+    """The period in which a fault changes anything. Two cases with the same period run alike."""
 
     from_ms: int
     until_ms: int | None
 
 
 class _CasesByLength(NamedTuple):
+    """One fault's cases, grouped by how long the fault lasts."""
+
     brief: Iterator[Case]
     spells: Iterator[Case]
     """The cases that end beside a later instant."""
@@ -220,7 +225,7 @@ class FaultTimer:
     def _spells(
         self, fault: SingleFault, starts_ms: list[int], ends_ms: list[int], shortest_ms: int
     ) -> Iterator[Case]:
-        """Yield a case for each start, which lasts until a random one of the later ends."""
+        """Yield a case for each start time, ending at a random one of the later end times."""
         for at_ms in starts_ms:
             later_ends_ms = ends_ms[bisect(ends_ms, at_ms + shortest_ms) :]
             if later_ends_ms:
@@ -255,7 +260,10 @@ class FaultTimer:
     def _times_beside(
         self, instants: list[Instant], fault: SingleFault, at_start: bool
     ) -> list[int]:
-        """Return when a fault must start, or end, for the logic to see that beside each instant."""
+        """Return times for a fault to start, or to end, just before and just after each instant.
+
+        Each is brought forward by the input filter's delay, since the logic sees the fault late.
+        """
         delay_ms = self._filter_delay_ms(fault, at_start)
         times_ms = set()
         for instant in instants:

@@ -33,7 +33,7 @@ SIDES_THAT_MAY_REVEAL = ((1, 2), (2, 1), (1,))
 
 
 class Suspect(NamedTuple):
-    """A job: find out whether one fault is dormant."""
+    """A job: find out whether one fault is dormant, which means that nothing reveals it."""
 
     site: Site
     fault: SingleFault
@@ -78,6 +78,7 @@ def examine_suspect(suspect: Suspect) -> Iterator[DormantFault | CheckResult]:
 
 
 def _is_dormant(suspect: Suspect) -> bool:
+    """Return whether trains pass with this fault and cause no alarm, breach or stuck closure."""
     for sides in SIDES_THAT_MAY_REVEAL:
         traffic = _with_fault(engine_traffic(design_of(suspect.site), sides), suspect)
         trial = Trial(traffic.scenario, suspect.site).run(until=_has_alarm_a_or_ended)
@@ -104,6 +105,7 @@ def _second_fault_cases(suspect: Suspect, traffic: CampaignTraffic) -> list[Case
 
 
 def _is_worth_pairing(first: SingleFault, second: SingleFault) -> bool:
+    """Return whether to try `second` on top of the dormant fault `first`."""
     if second.stuck is None:
         return True
     # No other signal's sticking can move a handle or a supply, and so reveal a fault of theirs.
@@ -118,6 +120,7 @@ def _faults_to_pair(site: Site) -> list[SingleFault]:
 
 
 def _is_indicator(name: str) -> bool:
+    """Return whether an output only shows a state, and drives nothing at the road."""
     return name in INDICATOR_OUTPUTS or is_of_kind(name, DeviceKind.DIRECTION_RELAY)
 
 
@@ -131,7 +134,10 @@ def _endangers_train_without_alarm(trial: Trial) -> bool:
 
 
 def _has_alarm_a_or_ended(trial: Trial) -> bool:
-    """Return whether to stop. Alarm a latches, so it will be there for every later train."""
+    """Return whether the run has ended, or its first alarm was on line a.
+
+    Alarm a latches, so it will be there for every later train.
+    """
     world = trial.rig.world
     if world.now_ms >= world.end_ms:
         return True

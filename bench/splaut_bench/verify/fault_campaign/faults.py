@@ -49,6 +49,7 @@ class SingleFault(NamedTuple):
 
     @property
     def is_visit(self) -> bool:
+        """Whether this is the attendant turning handles, and not a failure of equipment."""
         return self.actions[0].do == "turn"
 
     @property
@@ -69,6 +70,7 @@ class SingleFault(NamedTuple):
         return events
 
     def _turn_handles_back(self, at_s: float, time_scale: float) -> Iterator[Event]:
+        """Yield the events that end a visit, by returning each handle to rest in reverse order."""
         positions = [action.on for action in reversed(self.actions) if action.do == "turn"]
         for number, position in enumerate(positions):
             at_rest = AM_CONTACTS[0] if position in AM_CONTACTS else JP_CONTACTS[0]
@@ -123,6 +125,7 @@ def attendant_visits() -> Iterator[SingleFault]:
 
 
 def _simple_fault(name: str, action: str, target: str = "") -> SingleFault:
+    """Build a fault that consists of one action."""
     return SingleFault(name, (FaultAction(action, target),))
 
 

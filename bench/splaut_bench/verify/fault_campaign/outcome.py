@@ -71,7 +71,10 @@ def _run_until_just_before(trial: Trial, at_ms: int) -> None:
 
 
 def _is_over(trial: Trial) -> bool:
-    """Return whether to stop. A road that stays closed with no alarm is given time for TemA."""
+    """Return whether a case has run for long enough.
+
+    A road that stays closed with no alarm is given extra time, so that TemA can run out.
+    """
     world = trial.rig.world
     if world.now_ms < world.end_ms:
         return False
@@ -81,6 +84,7 @@ def _is_over(trial: Trial) -> bool:
 
 
 def _outcome(case: Case, trial: Trial) -> Outcome:
+    """Summarise a finished trial: the effect at the road, the first alarm and any failure."""
     # A driver would have stopped at the signal, so that train's fate says nothing.
     trial.is_in_envelope = not trial.monitor.passed_at_danger
     failure = trial.failure or _release_under_train(case, trial)
@@ -96,6 +100,7 @@ def _outcome(case: Case, trial: Trial) -> Outcome:
 
 
 def _road_effect(world: World) -> RoadEffect:
+    """Return the worst thing that happened at the road in a finished run."""
     broken = {breach.property for breach in world.judge.breaches}
     if Property.P1 in broken:
         return RoadEffect.OPEN_TO_A_TRAIN

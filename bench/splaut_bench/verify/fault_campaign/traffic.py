@@ -135,6 +135,7 @@ class _TrafficBuilder:
             yield self.traffic("trains on two tracks", [fast, beside])
 
     def _slow_trains(self, fast: Train) -> Iterator[CampaignTraffic]:
+        """Yield pairs of trains in which the first is slow."""
         slow = self.train(round(self._slow_kmh, 2))
         approach_s = 3.6 * (self._command_m - self._release_m) / self._slow_kmh
         for spacing, gap_s in (("close together", 0), ("at its two ends", approach_s - 15)):
@@ -152,6 +153,7 @@ class _TrafficBuilder:
         )
 
     def _trains_that_brake(self, fast: Train) -> Iterator[CampaignTraffic]:
+        """Yield trains that crawl over the road, or stop before or across it."""
         release_m = self._release_m
         crawl = [
             Move(at_m=-release_m - 5, speed_kmh=envelope.SLOWEST_KMH),
@@ -220,6 +222,7 @@ class _TrafficBuilder:
         return 3.6 * (self._command_m + self._release_m) / train.speed_kmh + 11
 
     def _meets_signal(self, train: Train) -> bool:
+        """Return whether the train has to pass the protecting signal."""
         return train.from_side == 1 and train.track == self._design.signal_track
 
     def _signal_request(self, train: Train) -> Event:

@@ -159,7 +159,7 @@ def _is_excused(rule: Rule, levels: Levels) -> bool:
 
 
 class WatchedLevelReader:
-    """Gathers the levels that the rules read, from a rig's crossing and post, and derives more."""
+    """Collects the levels that the timed rules read, both those of a rig and derived ones."""
 
     def __init__(self, rig: VirtualRig) -> None:
         design = rig.world.play.design
@@ -207,7 +207,10 @@ class WatchedLevelReader:
         return all(levels[name] for name in self._true_at_rest)
 
     def _derive_alone_levels(self, before: Levels, levels: Levels, is_restart: bool) -> None:
-        """Set `CONTACT.alone` in `levels` for each paired contact. A worked contact is false."""
+        """Set `CONTACT.alone` in `levels` for each contact that was worked without its twin.
+
+        A worked contact reads false.
+        """
         now_ms = self._rig.world.now_ms
         for name, twin, agree_within_ms, alone_level in self._timed_rules.paired_contacts:
             if not levels[twin] or not before[twin]:

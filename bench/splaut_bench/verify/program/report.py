@@ -93,6 +93,7 @@ def _count_runs_with_fault(results: ControllerResults) -> int:
 
 
 def _count_masked_runs(results: ControllerResults) -> int:
+    """Count the runs whose trains were in danger even without their fault."""
     return len([run for run in results.runs if run.is_masked])
 
 
@@ -107,6 +108,7 @@ def _worst_times(results: ControllerResults) -> _WorstTimes:
 
 
 def _time_lines(worst: _WorstTimes, site: Site) -> Iterator[str]:
+    """Yield the report's rows for the least warning, pre-warning, margin and longest closure."""
     figures = design_of(site).figures
     usual_warning = format_seconds(site.scaled_ms(figures.command_time.value))
     usual_prewarning = format_seconds(site.scaled_ms(figures.prewarning.value))

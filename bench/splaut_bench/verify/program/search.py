@@ -59,7 +59,10 @@ class Weakness(NamedTuple):
 
     @property
     def group(self) -> WeaknessGroup:
-        """The group that it is reported in. Under a fault, only how bad it is matters."""
+        """The group under which the report lists this weakness.
+
+        Weaknesses under a fault are grouped by seriousness, and the others by kind.
+        """
         return WeaknessGroup(self.fault, self.level if self.fault else self.kind)
 
 
@@ -145,6 +148,8 @@ def _run_once(controller: ControllerUnderTest, scenario: Scenario) -> Controller
 
 
 def _shrink_weakness(controller: ControllerUnderTest, original: Weakness) -> Weakness:
+    """Return the weakness with the simplest scenario that still shows one of its group."""
+
     def reproduce(scenario: Scenario) -> Weakness | None:
         for weakness in _try_scenario(controller, scenario).weaknesses:
             if weakness.group == original.group:

@@ -135,7 +135,7 @@ class _Stopwatch(Observer):
         return self._give_up_ms
 
     def is_run_over(self) -> bool:
-        """Return whether to stop. A road that reopens late is given some more minutes to do so."""
+        """Return whether the run may stop. A road that reopens late is given extra minutes."""
         end_ms = self._give_up_ms if self._awaits_reopening() else self._world.end_ms
         return self._world.now_ms >= end_ms
 
@@ -183,11 +183,13 @@ class _Stopwatch(Observer):
         return mishaps
 
     def _awaits_reopening(self) -> bool:
+        """Return whether the road is still closed after its deadline, in a run with no fault."""
         is_closed = self._road.lit or not self._road.up
         is_late = any(breach.property is Property.P5 for breach in self._world.judge.breaches)
         return is_closed and is_late and not self._has_fault
 
     def _note_heading(self, now_ms: int) -> None:
+        """Record when the barriers last began to rise or to fall."""
         barriers = self._world.plant.barriers.values()
         headings = [barrier.heading for barrier in barriers if barrier.moving]
         heading = max(headings, default=self._heading)
@@ -199,6 +201,7 @@ class _Stopwatch(Observer):
         self._heading = heading
 
     def _time_barriers(self, now_ms: int) -> None:
+        """Measure each pre-warning and each closure, and note when the barriers came down."""
         road = self._road
         if road.starts_down and road.open_ms:
             self.times.prewarning_ms.append(road.lit_ms)
@@ -208,6 +211,7 @@ class _Stopwatch(Observer):
         self._down_since_ms = min(self._down_since_ms, now_ms) if road.down else NEVER_MS
 
     def _time_trains(self, now_ms: int) -> None:
+        """Measure each arriving train's warning and margin, and note each train that leaves."""
         for change in self._world.changes:
             if change.what == "road" and change.begins:
                 self.times.warning_ms.append(self._road.lit_ms)

@@ -62,10 +62,12 @@ def split_runs(runs: int) -> Iterator[range]:
 
 
 def describe_run(number: int, seed: int) -> str:
+    """Return the description of a random run's scenario, which gives its number and seed."""
     return f"Run {number} of the random search with seed {seed}"
 
 
 def crossing_batches(site: Site | None, runs: int, seed: int) -> list[Batch]:
+    """Split the random runs into jobs. With `site` None, the runs use random sites."""
     return [Batch(seed, numbers, site) for numbers in split_runs(runs)]
 
 

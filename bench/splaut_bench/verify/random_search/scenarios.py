@@ -48,6 +48,8 @@ CLOSING_BY_HAND = ("jp.attended", "am.closed", "am.auto", "jp.unattended")
 
 
 class _FaultTiming(NamedTuple):
+    """When a fault begins, and how long it lasts. `for_s` is None if it never ends."""
+
     at_s: float
     for_s: float | None
 
@@ -88,11 +90,13 @@ def disorderly_scenario(rng: Random, design: Design) -> Scenario:
 
 
 def _assemble(plant: PlantSettings, traffic: Traffic, events: list[Event]) -> Scenario:
+    """Build a scenario from its plant, its trains and its events, in order of time."""
     in_order = sorted([*traffic.signal_requests, *events], key=lambda event: event.at_s)
     return Scenario(plant=plant, train=traffic.trains, event=in_order)
 
 
 def _suits_plain_sensors(design: Design, traffic: Traffic) -> bool:
+    """Return whether this site and traffic can be run with plain sensors in place of pedals."""
     return (
         suits_plain_sensor_wiring(design)
         and traffic.min_headway_s == envelope.REOPENING_HEADWAY_S

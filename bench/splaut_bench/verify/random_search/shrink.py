@@ -42,6 +42,7 @@ def shrink(failure: Found, reproduce: Callable[[Scenario], Found | None]) -> Fou
 
 
 def _simplify_once(failure: Found, reproduce: Callable[[Scenario], Found | None]) -> Found | None:
+    """Return the failure with a scenario that is one step simpler, or None if none fails."""
     # An expectation was added by the failure itself, and holds only for that very run.
     for scenario in _simplifications(without(failure.scenario, "expect")):
         with suppress(ValueError):  # not a valid scenario, as when its trains would collide
@@ -66,6 +67,7 @@ def _with_one_train_less(scenario: Scenario) -> Iterator[Scenario]:
 
 
 def _is_request_for(event: Event, train: Train) -> bool:
+    """Return whether an event asks for the protecting signal on behalf of this train."""
     if event.do != "ask-signal" or event.on != train.track:
         return False
     return event.at_s <= train.at_s <= event.at_s + (event.for_s or 0)
@@ -81,6 +83,7 @@ def _with_fewer_events(scenario: Scenario) -> Iterator[Scenario]:
 
 
 def _with_one_key_less(scenario: Scenario) -> Iterator[Scenario]:
+    """Yield copies of a scenario, each with one optional key put back to its default."""
     for field in ("damper_s", "dampers_s"):
         if is_set(scenario.plant, field):
             yield replaced(scenario, plant=without(scenario.plant, field))

@@ -51,6 +51,7 @@ class _ControlAction(NamedTuple):
 
 
 def station_batches(station: Station, name: str, runs: int, seed: int) -> list[StationBatch]:
+    """Split a station's random runs into jobs."""
     return [StationBatch(seed, numbers, name, station) for numbers in split_runs(runs)]
 
 
@@ -146,7 +147,7 @@ class _StationRun(Observer):
         self._rig = VirtualRig(resolve_model(scenario, None))
         self._plant = self._rig.world.plant
         self._site = self._rig.world.play.site
-        self._owed_routes: dict[str, int | None] = {}
+        self._needed_routes: dict[str, int | None] = {}
         """The levers whose routes must stay locked, and when each one's train, if any, is past."""
         self._last_reversed_ms: dict[str, int] = {}
         self._inputs_read_ms = NEVER_MS
@@ -163,7 +164,7 @@ class _StationRun(Observer):
         if now_ms == moment.plant.start_ms:
             return
         outputs = {without_station_prefix(name): on for name, on in self._plant.outputs.items()}
-        self._track_owed_routes(now_ms, outputs)
+        self._update_needed_routes(now_ms, outputs)
         if self._plant.controller_dead:
             self._inputs_read_ms = NEVER_MS
             return
@@ -175,7 +176,7 @@ class _StationRun(Observer):
         return self._failure is not None or self._rig.world.now_ms >= self._rig.world.end_ms
 
     def _check_rules(self, now_ms: int, outputs: dict[str, bool]) -> None:
-        broken = next(broken_rules(self._station, outputs, self._owed_routes), None)
+        broken = next(broken_rules(self._station, outputs, self._needed_routes), None)
         if broken is None:
             return
         text, must_be_on, must_be_off = broken
@@ -186,8 +187,8 @@ class _StationRun(Observer):
         )
         self._failure = Failure("station", text, replaced(self._scenario, expect=[expect]))
 
-    def _track_owed_routes(self, now_ms: int, outputs: dict[str, bool]) -> None:
-        """Owe a route from when its signal clears, until no train can need it."""
+    def _update_needed_routes(self, now_ms: int, outputs: dict[str, bool]) -> None:
+        """Update which routes must stay locked, from a signal's clearing until its release."""
         is_dead = self._plant.controller_dead
         is_starting = is_dead or now_ms < self._inputs_read_ms
         for lever in self._station.levers:
@@ -195,13 +196,13 @@ class _StationRun(Observer):
             # A pull that the lock refuses moves nothing, but a start believes the handle (FRA-3).
             if outputs[f"{lever}.reversed"] or (is_pulled and is_starting):
                 self._last_reversed_ms[lever] = now_ms
-            if lever in self._owed_routes:
+            if lever in self._needed_routes:
                 self._free_route_if_due(lever, now_ms, is_forgotten=is_dead and not is_pulled)
             elif not is_dead and is_signal_clear(self._station, lever, outputs):
-                self._owed_routes[lever] = self._maybe_send_train(lever, now_ms)
+                self._needed_routes[lever] = self._maybe_send_train(lever, now_ms)
 
     def _free_route_if_due(self, lever: str, now_ms: int, is_forgotten: bool) -> None:
-        """Cease to owe a route whose train has passed or been lost, or whose time has run out."""
+        """Allow a route to be unlocked once its train has passed or is lost, or its time is up."""
         station = self._station
         throat = STATION_PREFIX + conditions.throat_circuit(station, station.levers[lever])
         is_train_lost = self._plant.has("stick-true", throat) and self._plant.has("occupy", throat)
@@ -209,10 +210,10 @@ class _StationRun(Observer):
             self.has_lost_shunt = True
         release_ms = self._last_reversed_ms[lever] + station.route_release_s * 1000
         is_timed_out = now_ms >= release_ms - INPUT_FILTER_MS
-        passed_ms = self._owed_routes[lever]
+        passed_ms = self._needed_routes[lever]
         has_passed = passed_ms is not None and now_ms >= passed_ms
         if is_train_lost or is_timed_out or is_forgotten or has_passed:
-            del self._owed_routes[lever]
+            del self._needed_routes[lever]
 
     def _maybe_send_train(self, lever: str, now_ms: int) -> int | None:
         """Usually send a train past a clear signal. Return when it will be past, or None.

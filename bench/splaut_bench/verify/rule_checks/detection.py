@@ -31,12 +31,13 @@ def detection_checks(build: CheckBuilder) -> Iterator[Check]:
             yield command.unannounced_train()
             yield command.short_warning()
             if build.site.has_pedals:
-                yield from _PedalChecks(build, track, side).all()
+                yield from _PedalChecks(build, track, side).all_checks()
             else:
-                yield from _CircuitChecks(build, track, side).all()
+                yield from _CircuitChecks(build, track, side).all_checks()
 
 
 def _approach_holds_closure(build: CheckBuilder, track: str) -> Check:
+    """Build the check that the approach detector keeps a closure going, but begins none."""
     step_s = build.real_s(2)
     device = "pa" if build.site.has_pedals else "cba"
     events = events_on_each("stick-false", build.contacts(device, track), 0)
@@ -52,6 +53,7 @@ def _approach_holds_closure(build: CheckBuilder, track: str) -> Check:
 
 
 def _cb2_is_slow_to_clear(build: CheckBuilder, track: str) -> Check:
+    """Build the check that V picks only once cb2 has been clear for its set time."""
     occupied_s = build.real_s(1)
     return build.check(
         f"TRK-2: {track}.cb2 is slow to clear",
@@ -98,6 +100,7 @@ class _CommandChecks(_OneWayChecks):
             )
 
     def unannounced_train(self) -> Check:
+        """Build the check that a train which the command missed raises an alarm and the lights."""
         build = self._build
         arrives_s = time_to_reach_s(self._journey, -self._release_m)
         return build.check(
@@ -111,7 +114,7 @@ class _CommandChecks(_OneWayChecks):
         )
 
     def short_warning(self) -> Check:
-        """Hide a train's command until just too late, even for a train at the greatest speed."""
+        """Build the check that a command which comes just too late raises an alarm."""
         build = self._build
         journey = build.journey(
             track=self._track, from_side=self._side, length_m=build.site.train_length_m
@@ -140,7 +143,7 @@ class _PedalChecks(_OneWayChecks):
         self._min_head_s = self._spacing_m / (3 * build.site.line_speed_kmh / KMH_PER_M_S)
         """The shortest time from one release pedal to the other that can be taken for a train."""
 
-    def all(self) -> Iterator[Check]:
+    def all_checks(self) -> Iterator[Check]:
         yield self._stray_pulse_under_crawling_train()
         yield from self._pulses_ahead_of_train()
         yield self._rest_behind_second_train()
@@ -150,6 +153,7 @@ class _PedalChecks(_OneWayChecks):
         return make_event("stick-false", contact, at_s, for_s=self._build.reaction_s)
 
     def _stray_pulse_under_crawling_train(self) -> Check:
+        """Build the check that a pulse on the far pedal does not open the road under a train."""
         crawler = self._build.journey(
             track=self._track, from_side=self._side, speed_kmh=SLOWEST_KMH, length_m=100
         )
@@ -182,7 +186,10 @@ class _PedalChecks(_OneWayChecks):
             )
 
     def _rest_behind_second_train(self) -> Check:
-        """Release two trains by quick pulses, so that the second's own pace sets the last rest."""
+        """Build the check of how long the release pedals must rest after a second train.
+
+        Both trains are released by quick pulses, so the second's own pace sets the last rest.
+        """
         build = self._build
         settings = build.settings
         head_s = self._spacing_m / (2 * build.site.line_speed_kmh / KMH_PER_M_S) + build.reaction_s
@@ -237,7 +244,7 @@ class _CircuitChecks(_OneWayChecks):
         self._failed_exit = events_on_each("stick-false", exit_contacts, self._enters_exit_s)
         """The events that keep the exit circuit occupied for ever, once the train is on it."""
 
-    def all(self) -> Iterator[Check]:
+    def all_checks(self) -> Iterator[Check]:
         yield self._cb2_bridged_under_crawling_train(length_m=10)
         yield self._cb2_bridged_under_crawling_train(length_m=60)
         yield self._standing_train_is_lost()
@@ -249,6 +256,7 @@ class _CircuitChecks(_OneWayChecks):
         yield self._following_train_gets_tem_l()
 
     def _cb2_bridged_under_crawling_train(self, length_m: int) -> Check:
+        """Build the check that the road stays closed if cb2 reads clear under a slow train."""
         build = self._build
         crawler = build.journey(
             track=self._track, from_side=self._side, speed_kmh=SLOWEST_KMH, length_m=length_m
@@ -262,6 +270,7 @@ class _CircuitChecks(_OneWayChecks):
         )
 
     def _standing_train_is_lost(self) -> Check:
+        """Build the check that the road stays closed, with an alarm, if a train on it vanishes."""
         build = self._build
         stop = Move(at_m=60, wait_s=60)  # with its tail on the road
         journey = build.journey(track=self._track, from_side=self._side, moves=[stop])
@@ -276,7 +285,10 @@ class _CircuitChecks(_OneWayChecks):
         )
 
     def _relay_drops_in_time(self, wet_s: float) -> Check:
-        """Check TemL and TemLd, with cb2 still reading occupied for `wet_s` behind the train."""
+        """Build the check that the direction relay drops when TemL or TemLd runs out.
+
+        cb2 goes on reading occupied for `wet_s` behind the train.
+        """
         build = self._build
         cb2_clear_s = self._leaves_cb2_s + wet_s + self._clear_s
         drops_s = self._tem_l_ends_s
@@ -294,6 +306,7 @@ class _CircuitChecks(_OneWayChecks):
         )
 
     def _reset_drops_relay(self) -> Check:
+        """Build the check that an attendant's reset drops the direction relay."""
         step_s = self._build.real_s(1)
         return self._build.check(
             f"HAN-6: a reset drops the direction relay {self._where}",
@@ -307,6 +320,7 @@ class _CircuitChecks(_OneWayChecks):
         )
 
     def _relay_picks_again(self) -> Check:
+        """Build the check that the direction relay picks for a second train, after TemL ran out."""
         build = self._build
         apart_s = max(self._tem_l_ends_s, self._gone_s + (self._tem_ld_s or 0)) + build.real_s(1)
         picked_s = apart_s + self._enters_exit_s + build.reaction_s
@@ -318,7 +332,10 @@ class _CircuitChecks(_OneWayChecks):
         )
 
     def _departure_signal_drops_relay(self) -> Iterator[Check]:
-        """Yield the check, if the site has such a signal and it can clear before TemL ends."""
+        """Yield the check that clearing the departure signal drops the direction relay.
+
+        There is none unless the site has such a signal, and it can clear before TemL ends.
+        """
         build = self._build
         signal = f"{self._track}.departure{self._other_side}_at_danger"
         clears_s = self._enters_exit_s + build.real_s(1)
@@ -331,7 +348,7 @@ class _CircuitChecks(_OneWayChecks):
             )
 
     def _following_train_gets_tem_l(self) -> Check:
-        """Fail the exit, so that the relay stays up until the second train's TemL has run out."""
+        """Build the check that the direction relay stays up for all of a second train's TemL."""
         build = self._build
         apart_s = self._leaves_cb2_s - self._enters_cb2_s + self._clear_s + build.real_s(1)
         still_up_s = self._enters_cb2_s + apart_s + self._tem_l_s - build.reaction_s

@@ -34,6 +34,7 @@ class GoodAnswer(NamedTuple):
 
 
 def _with_changed_bit(good: GoodAnswer) -> bytes:
+    """Return a good answer's bytes, corrupted by flipping one bit."""
     data = good.encoded()
     return data[:-2] + bytes([data[-2] ^ 1, 0])
 
@@ -101,6 +102,7 @@ def _run_post(spoil: Spoiler, secret: bytes | None) -> Iterator[str]:
 
 
 def _lamp_problems(now_ms: int, lamps: Mapping[str, bool]) -> Iterator[str]:
+    """Yield whatever is wrong with the post's lamps and bell at this time of the run."""
     if POST_WITHIN_MS < now_ms <= BAD_FROM_MS and not lamps["A.All_a"]:
         yield "lamp a is out while the answers are good"
     if now_ms > POST_WITHIN_MS and not lamps["B.All_a"]:

@@ -60,6 +60,7 @@ def sequence_checks(build: CheckBuilder) -> Iterator[Check]:
 
 
 def _prewarning_and_bells(build: CheckBuilder) -> Check:
+    """Build the check of how long the pre-warning lasts, and when the bells ring."""
     at_s = build.real_s(1)
     lowering_s = at_s + prewarning_s(build.site)
     down_s = at_s + build.closing_s + build.real_s(3)
@@ -81,6 +82,7 @@ def _prewarning_and_bells(build: CheckBuilder) -> Check:
 
 
 def _reds_flash_in_turn(build: CheckBuilder) -> Check:
+    """Build the check that the left and right reds flash alternately."""
     at_s = build.real_s(1)
     return build.check(
         "SEQ-8: the reds flash in turn",
@@ -94,6 +96,7 @@ def _reds_flash_in_turn(build: CheckBuilder) -> Check:
 
 
 def _spike_is_ignored(build: CheckBuilder) -> Check:
+    """Build the check that the input filter hides a very short pulse."""
     at_s = build.real_s(1)
     spike_s = build.real_s((build.settings.input_drop_ms - 2) / 1000)
     return build.check(
@@ -104,6 +107,7 @@ def _spike_is_ignored(build: CheckBuilder) -> Check:
 
 
 def _start_stays_locked(build: CheckBuilder) -> Check:
+    """Build the check that time alone does not unlock a crossing after a start."""
     hold_s = build.site.startup_hold_s
     locked_s = 2 * TEM_A_S if hold_s is None else build.real_s(hold_s)
     return build.check(
@@ -259,6 +263,7 @@ def _handle_checks(build: CheckBuilder) -> Iterator[Check]:
 
 
 def _post_latch_and_bell(build: CheckBuilder) -> Check:
+    """Build the check of how the post latches an alarm and rings its bell."""
     step_s = build.real_s(2)
     latched = _Levels(off=["post.All_a"])
     relit = _Levels(on=["post.All_a", "post.link"])
