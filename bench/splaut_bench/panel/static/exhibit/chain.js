@@ -4,16 +4,15 @@
 import { isActionActive } from "../commands.js";
 import { html, icon, setAttribute, setText } from "../dom.js";
 import { t } from "../i18n.js";
+import { isClosingDetectorInput } from "../names.js";
 
 /** For this long after a run begins, every link is shown at rest. */
 const SETTLING_MS = 300;
-/** Matches the inputs of the pedals and track circuits that call for a closure. */
-const CLOSING_DETECTOR = /\.(pc|cb[123])/;
 
 /** Return what the track's detectors are doing: "waiting", "worked", "passed" or "leaving". */
 function trackState({ inputs, why, trains }) {
   const isWorked = Object.entries(inputs).some(
-    ([name, atRest]) => !atRest && CLOSING_DETECTOR.test(name),
+    ([name, atRest]) => !atRest && isClosingDetectorInput(name),
   );
   const isCounted = why.some(({ code }) => code === "counted" || code === "occupied");
   if (!isWorked) return isCounted ? "passed" : "waiting";

@@ -3,6 +3,7 @@
 
 import { isActionActive } from "../commands.js";
 import { setAttribute, setText, svg } from "../dom.js";
+import { ownerOf } from "../names.js";
 
 /**
  * Where each barrier stands, how large it is drawn, and which way along x leads off the road.
@@ -197,7 +198,7 @@ export class Roadside {
     const isRunThrough = this.side === "a" && isActionActive(snapshot, "run-through");
     setAttribute(this.node, "data-run-through", isRunThrough);
     setAttribute(this.#bell, "data-ringing", outputs.bell);
-    const hasFault = active.some(({ on }) => on.split(".")[0] === this.side);
+    const hasFault = active.some(({ on }) => ownerOf(on) === this.side);
     setAttribute(this.#faultSign, "data-shown", now_ms >= 0 && hasFault);
   }
 

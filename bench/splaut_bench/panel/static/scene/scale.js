@@ -1,6 +1,8 @@
 // Converts metres along a track to the scene's units, in which x is 0 at the middle of the road.
 // The scale is even far away, with a lens over the road: 8 m and 3 km must share one picture.
 
+import { isEvenTrack } from "../names.js";
+
 export const SCENE_HEIGHT = 460;
 /** How many of the scene's units the lens adds on each side of the road. */
 export const LENS_HALF_WIDTH = 200;
@@ -9,7 +11,7 @@ const MARGIN = 24;
 
 /** Return 1 if a track's metres grow to the right, or -1 for an even track: its side 1 is right. */
 export function trackDirection(track) {
-  return track.startsWith("even") ? -1 : 1;
+  return isEvenTrack(track) ? -1 : 1;
 }
 
 /** Return the positions of a track's pedals, circuit ends and signal. */

@@ -4,8 +4,8 @@
 import { sendAction } from "../commands.js";
 import { html, icon, setAttribute, setIcon } from "../dom.js";
 import { capitalise, t, translateName } from "../i18n.js";
+import { STATION_PREFIX, ownerOf } from "../names.js";
 import {
-  STATION_PREFIX,
   actionTargets,
   bindData,
   bindText,
@@ -40,7 +40,7 @@ function createPadlock(freeOutput) {
  * `lever` is an input such as `1.consent`. `freeOutput`, if it has one, works its padlock.
  */
 function createLeverTile({ lever, purpose, freeOutput, extras = [] }) {
-  const [name] = lever.split(".");
+  const name = ownerOf(lever);
   const title = html("b", {}, translateName(name), freeOutput ? createPadlock(freeOutput) : "");
   const stateLabel = createStateLabel((reading) => t("lever_state", leverState(lever, reading)));
   const ariaLabel = `${capitalise(describeLever(lever))}, ${purpose}`;

@@ -6,14 +6,13 @@
 import { bindActionToggle, isActionActive } from "../commands.js";
 import { html, icon, setAttribute, setText, svg } from "../dom.js";
 import { t } from "../i18n.js";
-
-export const STATION_PREFIX = "st.";
+import { STATION_PREFIX, withoutStationPrefix } from "../names.js";
 
 const updatersByElement = new WeakMap();
 
 /** Return the targets that the run offers for an action, such as "hold", without their prefix. */
 export function actionTargets(actions, action) {
-  return actions[action].map((name) => name.slice(STATION_PREFIX.length));
+  return actions[action].map(withoutStationPrefix);
 }
 
 /** Return a reading: the snapshot, with methods that look up station signals by short name. */

@@ -3,6 +3,7 @@
 
 import { byId, setAttribute, setIcon, setText } from "../dom.js";
 import { capitalise, t, translateName } from "../i18n.js";
+import { kindOf, ownerOf } from "../names.js";
 
 const ICON_BY_STATE = {
   locked: "locked",
@@ -23,14 +24,12 @@ let troubledLevers = [];
 
 /** Return a signal's name in words, such as "home signal from west" for `west.home`. */
 function describeSignal(signal) {
-  const [line, kind] = signal.split(".");
-  return t("station", kind, { line: translateName(line) });
+  return t("station", kindOf(signal), { line: translateName(ownerOf(signal)) });
 }
 
 /** Return a lever's name in words, such as "lever 1" for `1.lever`. */
 export function describeLever(lever) {
-  const [name, kind] = lever.split(".");
-  return t("station_lever", kind, { name: translateName(name) });
+  return t("station_lever", kindOf(lever), { name: translateName(ownerOf(lever)) });
 }
 
 /** Return the reasons, each `{code, where}`, that the station gives about a lever. */
@@ -74,8 +73,8 @@ export function leverState(lever, reading) {
     return "normal"; // a refusal outlasts its handle by the input filter, and is then no news
   }
   if (!codes.length) return "reversed";
-  const [name, kind] = lever.split(".");
-  return kind === "lever" && reading.output(`${name}.reversed`) ? "waiting" : "refused";
+  const isWaiting = kindOf(lever) === "lever" && reading.output(`${ownerOf(lever)}.reversed`);
+  return isWaiting ? "waiting" : "refused";
 }
 
 /** Fill the station's status bar. */

@@ -3,9 +3,10 @@
 
 import { byId, setAttribute, setText } from "../dom.js";
 import { language, t } from "../i18n.js";
+import { STATION_PREFIX } from "../names.js";
 import { createCards } from "./cards.js";
 import { buildDiagram } from "./diagram.js";
-import { STATION_PREFIX, readStation, updateWidgets } from "./parts.js";
+import { readStation, updateWidgets } from "./parts.js";
 import { drawStationStatus, showStationStatus } from "./reasons.js";
 import * as route from "./route.js";
 

@@ -2,6 +2,7 @@
 
 import { setAttribute, svg } from "../dom.js";
 import { t } from "../i18n.js";
+import { trackCircuitLabel } from "../names.js";
 import { bindData, bindText, bindUpdater } from "./parts.js";
 import { pointsDetection } from "./points.js";
 
@@ -22,8 +23,7 @@ function createGroupAt(x, y, attributes, ...children) {
 /** Create a track circuit, which lights when it is occupied. `I.cb1` is labelled "cb1". */
 export function createTrackCircuit(name, fromX, toX, y) {
   const width = Math.abs(toX - fromX) - 4;
-  const [, device] = name.split(".");
-  const [label] = device.split("_");
+  const label = trackCircuitLabel(name);
   const circuit = createGroupAt(
     (fromX + toX) / 2,
     y,

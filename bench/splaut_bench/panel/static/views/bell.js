@@ -1,6 +1,7 @@
 // Synthesises the bells of the crossing and the station. A kiosk sounds them from the start.
 
 import { byId, setIcon } from "../dom.js";
+import { isBlockBell } from "../names.js";
 
 const STROKE_INTERVAL_S = 0.4;
 const STROKE_DECAY_S = 2 * STROKE_INTERVAL_S;
@@ -69,9 +70,7 @@ function keepRinging(bell) {
 /** Sound the bells that are on. Only a snapshot can order a stroke, so a lost feed is silent. */
 export function draw({ outputs, rate, now_ms }) {
   const energisedBefore = energisedBlockBells;
-  energisedBlockBells = Object.keys(outputs).filter(
-    (name) => name.endsWith(".block_bell") && outputs[name],
-  );
+  energisedBlockBells = Object.keys(outputs).filter((name) => isBlockBell(name) && outputs[name]);
   if (!isSoundOn || audio.state !== "running" || !rate || now_ms < 0) return;
   // A block bell gives one beat for each press of its key.
   if (energisedBlockBells.some((name) => !energisedBefore.includes(name))) {

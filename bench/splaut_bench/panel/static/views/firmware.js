@@ -4,13 +4,12 @@
 import { sendCommand } from "../commands.js";
 import { byId, html, renderNotes, setAttribute, setText } from "../dom.js";
 import { describePlace, t } from "../i18n.js";
+import { isDetectorMainInput } from "../names.js";
 import { alarmNote } from "./post.js";
 import { showClock } from "./programme.js";
 
 /** The level at which each button holds an input. Null lets it go. */
 const LEVEL_BY_BUTTON = { true: true, false: false, auto: null };
-/** Matches the main input of a pedal or a track circuit. */
-const DETECTOR_INPUT = /\.(p[acl]\d?|cb\w+)$/;
 
 let inputRows;
 let firmwareKind;
@@ -79,8 +78,8 @@ export function setup({ firmware }) {
   const { kind, name, workable, inputs } = firmware;
   firmwareKind = kind;
   // The detectors come first, since they are what a visitor works to pass a train.
-  const detectors = inputs.filter((signal) => DETECTOR_INPUT.test(signal));
-  const others = inputs.filter((signal) => !DETECTOR_INPUT.test(signal));
+  const detectors = inputs.filter(isDetectorMainInput);
+  const others = inputs.filter((signal) => !isDetectorMainInput(signal));
   inputRows = [...detectors, ...others].map((signal) => createInputRow(signal, firmware));
   byId("input-rows").replaceChildren(...inputRows.map(({ node }) => node));
   byId("attendant").hidden = !workable.includes("jp.attended");

@@ -3,6 +3,7 @@
 import { sendAction } from "../commands.js";
 import { byId, html, icon, renderNotes, setAttribute, setText } from "../dom.js";
 import { capitalise, findText, t } from "../i18n.js";
+import { splitOutputName } from "../names.js";
 
 /** The symbol on each lamp's lens. The bell has an icon instead. */
 const LENS_SYMBOLS = { link: "⇄", All_a: "a", All_b: "b", All_c: "c", Pr: "Pr", bell: "" };
@@ -14,7 +15,7 @@ byId("post-reset").addEventListener("click", () => sendAction("press", "post.res
 
 /** Create an output's lamp. A running post's outputs have a crossing's key, as in `A.link`. */
 function createLamp(output) {
-  const [name, crossingKey] = output.split(".").reverse();
+  const { kind: name, owner: crossingKey } = splitOutputName(output);
   const symbol = LENS_SYMBOLS[name];
   const lens = html("span", { class: "lens" }, symbol ? symbol : icon("bell"));
   const label = crossingKey ? `${crossingKey}: ${t("lamp", name)}` : t("lamp", name);

@@ -3,7 +3,7 @@
 import { openCircuit } from "../circuits/circuits.js";
 import { byId, html, renderNotes, setAttribute, setText, svg } from "../dom.js";
 import { describePlace, findText, language, t } from "../i18n.js";
-import { STATION_PREFIX } from "../station/parts.js";
+import { isStationSignal, splitOutputName } from "../names.js";
 import { describeReason } from "./status.js";
 
 const LAMPS_AND_BELL = ["lamp_left", "lamp_right", "boom_lamps", "bell"];
@@ -12,7 +12,7 @@ let relays;
 let builtForKey;
 
 function isCrossingRelay(output) {
-  return !LAMPS_AND_BELL.includes(output) && !output.startsWith(STATION_PREFIX);
+  return !LAMPS_AND_BELL.includes(output) && !isStationSignal(output);
 }
 
 /** Return an alarm's line, its cause and, if it has one, its place. */
@@ -36,7 +36,7 @@ function createRelayPicture() {
 
 /** Create a relay's tile, which opens its circuit. A track's relay has a name such as `odd.s`. */
 function createRelay(name) {
-  const [kind, track] = name.split(".").reverse();
+  const { kind, owner: track } = splitOutputName(name);
   const title = html("b", {}, kind === "signal_consent" ? t("page", "consent") : kind);
   const positionLabel = html("span", { class: "position" });
   const meaningLabel = html("small");
