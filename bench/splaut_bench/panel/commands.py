@@ -28,7 +28,7 @@ class SendTrain(CommandModel):
 
 
 class VisitorsTrain(SendTrain):
-    """Send a train for a visitor's phone. The server makes this of the phone's `SendTrain`."""
+    """Send a train for a visitor's phone. The server converts the phone's `SendTrain` to this."""
 
     command: Literal["visitors-train"]  # type: ignore[assignment]
 
@@ -77,7 +77,7 @@ class KioskCommand(CommandModel):
 
 
 class PublicViewCommand(CommandModel):
-    """Do what one of the public view's three buttons asks."""
+    """Carry out a button of the public view: send a train, mend faults, or set a challenge."""
 
     command: Literal["visit"]
     do: Literal["train", "put-right", "challenge"]

@@ -22,9 +22,9 @@ RESET_ON_CLOSE = struct.pack("ii", 1, 0)  # SO_LINGER: on, for no time
 
 
 class _Progress(NamedTuple):
-    """How far a connection has got.
+    """A connection's current request and unsent bytes. While neither changes, it is stalled.
 
-    Bytes that arrive are no part of it, or a request could trickle in for ever.
+    Bytes that arrive do not count as progress, or a request could trickle in for ever.
     """
 
     request_cycle: object

@@ -62,7 +62,7 @@ class Feed(ABC):
             self._total_entries += 1
 
     async def updates(self) -> AsyncIterator[Message]:
-        """Yield one reader's updates, for ever.
+        """Yield the updates for one open page, for ever.
 
         A slow reader skips snapshots, and is owed nothing but the entries that are still kept.
         """
@@ -103,9 +103,10 @@ class Feed(ABC):
         return list(islice(self._entries, len(self._entries) - unseen_count, None))
 
     def _currents_for(self, snapshot: Message) -> Message:
-        """Return a snapshot's currents, which are the same object until a contact moves.
+        """Return where the current flows in each circuit, for a snapshot's contacts.
 
-        They are traced here, and not in `publish`, so that it is done only while somebody reads.
+        The result is the same object until a contact moves.
+        It is traced here, and not in `publish`, so that it is done only while somebody reads.
         """
         contacts = snapshot.get("contacts", {})
         if contacts != self._traced_contacts:

@@ -54,7 +54,7 @@ Query = TypeVar("Query", bound=BaseModel)
 
 
 def _json_refusal(status: int, code: str, message: str) -> Response:
-    """Return a refusal: an HTTP status, a code that the page has a text for, and the English."""
+    """Return an error response, with a code for the page to translate and an English message."""
     return JSONResponse({"code": code, "error": message}, status)
 
 

@@ -22,10 +22,10 @@ FIRMWARE_FACTS = ("kind", "name", "mock", "stand_ins", "workable")
 
 
 class ActionInput(NamedTuple):
-    """The input that shows an action at a station to be in force."""
+    """Which input shows that an action at a station is in force, and at which level."""
 
     suffix: str
-    """What follows the target's name in the input's."""
+    """The input's name is the target's name with this suffix."""
     active_level: bool
 
 
@@ -78,14 +78,14 @@ def _station_action_targets(station: Station) -> dict[str, list[str]]:
 
 
 def _post_setup(outputs: list[str]) -> Message:
-    """Return a running post's lamps and its crossings' keys, which only its outputs' names give."""
+    """Return a running post's lamps and its crossings' keys, read from its outputs' names."""
     lamps = [name for name in outputs if name != "bell"]
     crossing_keys = [name.removesuffix(".link") for name in lamps if name.endswith(".link")]
     return {"post_lamps": lamps, "post_keys": crossing_keys}
 
 
 def moment_view(main: Snapshot, units: Mapping[str, Snapshot]) -> Message:
-    """Return the part of a moment that the demo's page, a firmware's and a recording's all show.
+    """Return the state, signals and contacts that the demo, firmware and recording pages share.
 
     `main` gives the state and the signals. `units` has the crossing, the station and the post.
     """

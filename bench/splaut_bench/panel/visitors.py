@@ -41,7 +41,7 @@ class PublicAccess(NamedTuple):
         return f"{self.address}?token={self.visitors_token}"
 
     def page_settings(self, role: Role) -> Message:
-        """Return the keys that are added to each run's setup, for a page that has a role."""
+        """Return the settings that a page with this role gets, as extra keys of each setup."""
         is_operator = role == Role.OPERATOR
         return {
             "kiosk": self.kiosk,

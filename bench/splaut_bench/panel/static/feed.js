@@ -36,17 +36,22 @@ export function followFeed(onUpdate, onLost) {
   let silenceTimer;
   let reconnectTimer;
 
+  /** Start afresh the time after which a silent feed is reported as lost. */
   function restartSilenceTimer() {
     clearTimeout(silenceTimer);
     silenceTimer = setTimeout(() => onLost("lost"), LOST_AFTER_SILENCE_MS);
   }
 
-  // EventSource gives up after an HTTP error and never notices a hung line, so we do the retrying.
+  /**
+   * Connect again after a delay, in place of any reconnection that is already due.
+   * EventSource gives up after an HTTP error and never notices a hung line, so we do the retrying.
+   */
   function scheduleReconnect(delayMs) {
     clearTimeout(reconnectTimer);
     reconnectTimer = setTimeout(connect, delayMs);
   }
 
+  /** Add one of the server's updates to the run, and pass on its snapshot. */
   function handleMessage({ data }) {
     restartSilenceTimer();
     scheduleReconnect(RECONNECT_AFTER_SILENCE_MS);
@@ -61,12 +66,14 @@ export function followFeed(onUpdate, onLost) {
     onUpdate(snapshot, run);
   }
 
+  /** Report that the feed is lost, and connect again shortly. */
   function handleError() {
     eventSource.close();
     onLost("lost");
     scheduleReconnect(RECONNECT_AFTER_ERROR_MS);
   }
 
+  /** Open the server's stream of events, closing any earlier one. */
   function connect() {
     eventSource?.close();
     eventSource = new EventSource("feed");

@@ -61,10 +61,12 @@ let currentRun;
 let latestSnapshot; // null while the feed is lost
 let lostReason;
 
+/** Return the views of the page's present mode, such as the demo or the public view. */
 function activeViews() {
   return VIEWS_BY_MODE[pageFlags.view ?? pageFlags.mode];
 }
 
+/** Give a run's setup to each active view that takes one. */
 function setUpViews(runSetup) {
   for (const view of activeViews()) view.setup?.(runSetup);
 }

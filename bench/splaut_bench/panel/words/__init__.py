@@ -43,5 +43,6 @@ def words_module() -> str:
 
 
 def _read_groups(file_name: str) -> WordGroups:
+    """Read the groups of texts from one of this package's JSON files."""
     groups: WordGroups = json.loads(Path(__file__).with_name(file_name).read_bytes())
     return groups

@@ -111,6 +111,7 @@ function buildLayout(role) {
   if (role !== "visitor") enableExpertViewGesture();
 }
 
+/** Put the public view's titles and buttons into the page's language. */
 function translateLabels() {
   setText(title, t("exhibit", "title"));
   setText(subtitle, t("exhibit", "subtitle"));

@@ -46,6 +46,7 @@ let currentTab;
 let pageIndex = 0;
 let followedButton; // the pane turns to whichever page this is on
 
+/** Return how many pages the cards of the open tab fill. */
 function pageCount() {
   return Math.max(1, Math.round(pane.scrollWidth / pane.clientWidth));
 }
@@ -57,6 +58,7 @@ function pageIndexOf(element) {
   return Math.floor((offsetPx + 1) / paneBox.width);
 }
 
+/** Turn the pane to one page of the open tab's cards, and stop following any button. */
 function showPage(index) {
   pageIndex = index;
   followedButton = null;

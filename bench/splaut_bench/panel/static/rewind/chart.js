@@ -32,6 +32,7 @@ let onStepRequested;
 
 const roundAndClamp = (value, min, max) => clamp(Math.round(value), min, max);
 const runSpanMs = () => Math.max(1, run.to_ms - run.from_ms);
+/** Return whether a time lies in the window: the stretch of the run that the chart shows. */
 const isInWindow = (atMs) => atMs >= windowStartMs && atMs <= windowStartMs + windowSpanMs;
 
 /** Format a duration in the largest unit of which it holds at least two. */
@@ -51,6 +52,7 @@ function stretchSheetToWindow() {
   setAttribute(sheet, "viewBox", `${x} 0 ${width} ${drawnWindow.rows * PEN_ROW_HEIGHT}`);
 }
 
+/** Draw the chart's cursor at its time, or hide it if that is outside the window. */
 function drawCursor() {
   cursor.hidden = !isInWindow(cursorMs);
   cursor.style.left = `${(100 * (cursorMs - windowStartMs)) / windowSpanMs}%`;
@@ -148,6 +150,7 @@ function dragCursor({ clientX, pointerId }) {
   moveCursor(windowStartMs + roundAndClamp(offsetMs, 0, windowSpanMs));
 }
 
+/** Begin to drag the chart's cursor with a pointer that has just been pressed. */
 function beginDrag(event) {
   paper.setPointerCapture(event.pointerId);
   if (event.pointerType !== "touch") dragCursor(event); // a finger may be about to scroll the page

@@ -16,6 +16,7 @@ const BUILDING_EDGE_MARGIN = 92;
 /** For this long after a run begins, the hut shows no alarm. */
 const SETTLING_MS = 300;
 
+/** Create the label that names a piece of equipment, below the cable. */
 function createLabel(textKey, x) {
   return svg("text", { class: "label", x, y: CABLE_Y + 44 }, t("link", textKey));
 }
@@ -77,6 +78,7 @@ export class Lineside {
   postCentre = null; // null unless the hut is drawn
   supplyCentre = null; // null unless the supply is drawn
 
+  /** Draw the equipment to fit a scene, for the public view or the ordinary one. */
   constructor(sceneHalfWidth, isPublic) {
     const buildingX = Math.min(MAX_BUILDING_X, sceneHalfWidth - BUILDING_EDGE_MARGIN);
     const cable = createCable(isPublic ? -buildingX : -sceneHalfWidth);

@@ -44,6 +44,7 @@ export class SubjectMark {
   #yByTrack;
   #lineside;
 
+  /** Create the frame, given the parts of the scene that say where each subject is. */
   constructor(layouts, scale, yByTrack, lineside) {
     this.#layouts = layouts;
     this.#scale = scale;
@@ -59,6 +60,7 @@ export class SubjectMark {
     for (const path of this.node.children) setAttribute(path, "d", cornersPath(halfSize));
   }
 
+  /** Return where to draw the frame round a caption's subject, such as "road". */
   #frameOfSubject(snapshot, subject) {
     const trackCount = Object.keys(this.#layouts).length;
     switch (subject) {

@@ -145,6 +145,7 @@ export class Roadside {
   #bell = createBell();
   #questionMark = svg("text", { class: "name", y: -54 });
 
+  /** Draw side "a" or "b" of a road that crosses `trackCount` tracks. */
   constructor(side, trackCount) {
     this.side = side;
     this.#redLamps = {

@@ -29,7 +29,7 @@ function addSpot(action, side = "", target = "") {
   return { action, side, target, button };
 }
 
-/** Return the name of the thing that a spot breaks. */
+/** Return the name of the equipment that a touch spot breaks, such as the cable. */
 function describeSpot({ action, target }) {
   if (target) return t("place", target);
   return t("page", action === "cut-line" ? "cable" : "supply");
@@ -77,7 +77,7 @@ export function setUpSpots(scene, areOffered, layout) {
   }
 }
 
-/** Keep each spot over its thing, and show whether its fault is in force. */
+/** Keep each spot over its equipment, and show whether its fault is in force. */
 export function drawSpots(snapshot) {
   for (const spot of spots) {
     const { action, target, button } = spot;

@@ -126,6 +126,7 @@ export class Track {
   #protectingSignal = null;
   #heldTrain = null;
 
+  /** Draw a track at height `y`, with the detectors and signals of its `layout`. */
   constructor(name, layout, y, scale) {
     this.#name = name;
     this.node = svg(

@@ -42,6 +42,7 @@ export class Train {
   #y;
   #isPublic;
 
+  /** Create the drawing of the train with this number, which `place` then positions. */
   constructor(number, y, isPublic) {
     this.#y = y;
     this.#isPublic = isPublic;

@@ -38,7 +38,9 @@ const CROSSED_LINE_OVERHANG = 66;
 const LETTER_WIDTH = 11;
 const SIGNAL_LENGTH = 44;
 
+/** Return the y of a row's track. */
 const rowY = (row) => TOP_MARGIN + row * ROW_HEIGHT;
+/** Return the y of a row's overhead wire. */
 const wireY = (row) => rowY(row) - WIRE_HEIGHT;
 
 /** Return the SVG path of a horizontal line. */
@@ -64,6 +66,7 @@ class DiagramBuilder {
   #crossedTracks; // the tracks of the line that has the level crossing
   #bottomY;
 
+  /** Lay out a station for a diagram of this width. */
   constructor(station, width) {
     this.#station = station;
     this.#plan = planStation(station);
@@ -152,6 +155,7 @@ class DiagramBuilder {
     return `${alongPlatform}${alongLadder}H${this.#edgeX(lineTrack.side)}`;
   }
 
+  /** Create the level crossing's road, across the tracks of its line. */
   #createRoad() {
     const topTrack = this.#crossedTracks[0];
     const bottomTrack = this.#crossedTracks.at(-1);
@@ -159,6 +163,7 @@ class DiagramBuilder {
     return createRoad(x, rowY(topTrack.row), rowY(bottomTrack.row));
   }
 
+  /** Create the break in a line's track which says that a length of it is left out. */
   #createLineBreak({ side, row }) {
     return createLineBreak(side * (this.#halfWidth + LINE_BREAK_OVERHANG), rowY(row));
   }

@@ -64,6 +64,7 @@ function rowsCrossed(route) {
   return Math.abs(rowsBelowLine(route));
 }
 
+/** Return the routes that pass over a set of points. */
 function routesOverPoints(pointsName, routes) {
   return routes.filter(({ points }) => Object.hasOwn(points, pointsName));
 }

@@ -37,6 +37,7 @@ function reasonsAbout(lever, reading) {
   return reading.station_why.filter(({ about }) => about === lever);
 }
 
+/** Return one thing that a lever is missing, as a phrase. */
 function describeReason({ code, where }) {
   return t("missing", code, { where: translateName(where) });
 }

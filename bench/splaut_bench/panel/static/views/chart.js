@@ -14,7 +14,10 @@ let labelColumn;
 let sheet;
 let drawnColumn;
 
-/** Return the day pen's level. As on the real recorder, it is down in the hour after midnight. */
+/**
+ * Return the level of the pen that marks each new day.
+ * As on the real recorder, that pen is down in the hour after midnight.
+ */
 function dayPenLevel() {
   return new Date().getHours() > 0;
 }

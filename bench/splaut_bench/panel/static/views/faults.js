@@ -22,6 +22,7 @@ const switches = COMMON_FAULTS.map(addFaultSwitch);
 
 let targetsByAction = {};
 
+/** Return whether an action injects a fault, and is not part of ordinary working. */
 const isFault = (action) => !ORDINARY_ACTIONS.includes(action);
 
 /** Add a switch for a common fault to the card, and return the fault with its button. */
@@ -50,7 +51,7 @@ function updateTargetOptions() {
 faultSelect.addEventListener("change", updateTargetOptions);
 onSubmit(faultForm, () => sendAction(faultSelect.value, targetSelect.value));
 
-/** Return a fault in force with the texts of its button, so that a new language renews that. */
+/** Return a fault in force with its button's texts, so that a new language rebuilds the button. */
 function labelActiveFault({ do: action, on: target }) {
   let label = t("action", action);
   if (target) label += `: ${targetLabel(target)}`;

@@ -11,6 +11,7 @@ const LAMPS_AND_BELL = ["lamp_left", "lamp_right", "boom_lamps", "bell"];
 let relays;
 let builtForKey;
 
+/** Return whether an output is one of the crossing's relays: no lamp, bell or station signal. */
 function isCrossingRelay(output) {
   return !LAMPS_AND_BELL.includes(output) && !isStationSignal(output);
 }
