@@ -51,6 +51,7 @@ def test_two_sensors_make_a_directional_pedal(outer_ms, inner_ms, expected_ms):
 
 
 ALWAYS_MS = range(0, 10**6)
+FROM_1_S_ON_MS = range(1000, 10**6)
 
 
 @pytest.mark.parametrize(
@@ -59,8 +60,8 @@ ALWAYS_MS = range(0, 10**6)
         ([], ALWAYS_MS, 120_000),
         (range(60_000, 70_000), ALWAYS_MS, 120_000),
         (range(110_000, 130_000), ALWAYS_MS, 150_000),
-        (ALWAYS_MS[1000:], range(5000), 120_000),
-        (ALWAYS_MS[1000:], ALWAYS_MS, 120_000 + 432_000),  # 600 m at 5 km/h
+        (FROM_1_S_ON_MS, range(5000), 120_000),
+        (FROM_1_S_ON_MS, ALWAYS_MS, 120_000 + 432_000),  # 600 m at 5 km/h
     ],
     ids=["inner", "inner, with a train", "inner, with a later train", "outer", "both"],
 )

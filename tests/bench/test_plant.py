@@ -1,6 +1,6 @@
 """The simulated trains, barriers, handles and fail-safe circuit."""
 
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import pytest
 
@@ -29,7 +29,8 @@ def test_axles_span_the_train_in_bogies(length_m):
     *whole_gaps_m, last_gap_m = (round(behind - ahead, 6) for ahead, behind in pairwise(axles_m))
     assert axles_m[0] == 0
     assert axles_m[-1] == length_m
-    assert whole_gaps_m == ([2.5, 19, 2.5, 4.9] * 30)[: len(whole_gaps_m)]
+    gaps_of_endless_train_m = cycle([2.5, 19, 2.5, 4.9])
+    assert whole_gaps_m == [next(gaps_of_endless_train_m) for _ in whole_gaps_m]
     assert 0 < last_gap_m <= 19
 
 

@@ -42,7 +42,9 @@ def test_a_sent_train_waits_for_its_protecting_signal_and_passes_with_no_alarm(c
         signal.step()
     states = [text.split(":")[0] for _, who, text in timeline if who == "crossing"]
     assert states[0] == "warning"
-    assert states[-2:] == ["raising", "open"]
+    *_while_closed, last_but_one, last = states
+    assert last_but_one == "raising"
+    assert last == "open"
     assert [state for state in states if "alarm" in state] == []
 
 

@@ -41,12 +41,17 @@ def test_the_console_shows_inputs_at_the_start_and_as_they_change():
     ]
 
 
+def words_after_time_and_kind(line):
+    _time, _kind, *words = line.split()
+    return words
+
+
 def test_pins_switches_everything_off_and_exits_when_its_input_ends():
     result = run("splaut", "pins", "--wiring", "mock", input="bell\n")
     assert result.returncode == 0
     *_, switched_on, switched_off = result.stdout.splitlines()
-    assert switched_on.split()[2:] == ["bell", "ON"]
-    assert switched_off.split()[2:] == ["bell", "off"]
+    assert words_after_time_and_kind(switched_on) == ["bell", "ON"]
+    assert words_after_time_and_kind(switched_off) == ["bell", "off"]
 
 
 class Phase(NamedTuple):

@@ -123,7 +123,8 @@ def test_seq_6_a_command_during_raising_gets_the_whole_prewarning():
     assert desk.state == "raising"
     dropped_ms = desk.work("even.pc1") + DROP_MS
     desk.wait(6000)
-    assert desk.change_times_ms("MA", False)[1:] == [dropped_ms + 5000]
+    _first_closure_ms, second_closure_ms = desk.change_times_ms("MA", False)
+    assert second_closure_ms == dropped_ms + 5000
 
 
 def test_seq_6_a_second_warning_is_timed_afresh():
@@ -145,7 +146,8 @@ def test_seq_6_ma_never_picks_while_v_is_down():
     desk.wait(6000)
     assert len(desk.change_times_ms("V", True)) == 1
     assert desk.change_times_ms("MA", True) == []
-    assert desk.change_times_ms("MC", True)[1:] == [desk.change_times_ms("V", True)[0] + 100]
+    _picked_for_first_train_ms, picked_again_ms = desk.change_times_ms("MC", True)
+    assert picked_again_ms == desk.change_times_ms("V", True)[0] + 100
 
 
 def test_seq_6_a_crank_ends_the_prewarning_in_the_scan_that_drops_ma():

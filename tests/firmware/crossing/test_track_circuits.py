@@ -139,11 +139,9 @@ def test_trk_5_teml_closes_the_road_again_until_the_exit_clears(entry, exit_, re
     desk = TrackCircuitDesk()
     entered_ms = desk.cross(entry, exit_)
     desk.wait(TEM_L_MS)
-    assert (
-        desk.change_times_ms(f"odd.{relay}", False)
-        == desk.change_times_ms("V", False)[1:]
-        == [entered_ms + TEM_L_MS]
-    )
+    assert desk.change_times_ms(f"odd.{relay}", False) == [entered_ms + TEM_L_MS]
+    _closed_for_train_ms, closed_again_ms = desk.change_times_ms("V", False)
+    assert closed_again_ms == entered_ms + TEM_L_MS
     desk.move(f"-{exit_}")
     assert desk.up("V", "All_a")
     desk.move(f"+{exit_}", f"-{exit_}")
@@ -204,7 +202,8 @@ def test_trk_6_clearing_the_opposing_departure_signal_drops_the_relay(track, ent
     desk.cross(entry, exit_)
     assert desk.direction_relay()
     cleared_ms = desk.work(signal)
-    assert desk.change_times_ms("V", False)[1:] == [cleared_ms + DROP_MS]
+    _closed_for_train_ms, closed_again_ms = desk.change_times_ms("V", False)
+    assert closed_again_ms == cleared_ms + DROP_MS
     assert desk.direction_relay() == ""
 
 

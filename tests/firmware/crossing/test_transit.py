@@ -62,7 +62,8 @@ def test_trk_9_behind_another_train_the_head_is_timed_by_its_approach(entry, exi
     cleared_ms = desk.move("+cb2", f"-{entry}") + CLEAR_MS
     desk.move("-cb2")
     desk.wait(30_000)
-    assert desk.change_times_ms("V", True)[1:] == [cleared_ms + 10_000]
+    _after_first_train_ms, after_second_train_ms = desk.change_times_ms("V", True)
+    assert after_second_train_ms == cleared_ms + 10_000
 
 
 def test_trk_9_the_approach_from_a_protecting_signal_is_shorter():
@@ -73,7 +74,8 @@ def test_trk_9_the_approach_from_a_protecting_signal_is_shorter():
     cleared_ms = desk.move("+cb2", "-cb1") + CLEAR_MS
     desk.move("-cb2")
     desk.wait(30_000)
-    assert desk.change_times_ms("V", True)[1:] == [cleared_ms + 10_000]
+    _after_first_train_ms, after_second_train_ms = desk.change_times_ms("V", True)
+    assert after_second_train_ms == cleared_ms + 10_000
 
 
 def clear_in_turn(desk, first, second, apart_ms):

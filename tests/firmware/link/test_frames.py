@@ -81,7 +81,7 @@ def test_a_frame_may_arrive_a_byte_at_a_time(secret):
 
 @WITH_AND_WITHOUT_SECRET
 def test_every_single_flipped_bit_and_every_truncation_is_refused(secret):
-    wire = encode(FRAME, secret)[1:-1]
+    wire = encode(FRAME, secret)[1:-1]  # without the zero at each end
     flips = [(int.from_bytes(wire) ^ 1 << bit).to_bytes(len(wire)) for bit in range(8 * len(wire))]
     truncations = [wire[:length] for length in range(len(wire))]
     for damaged in flips + truncations:
@@ -103,12 +103,14 @@ def test_another_version_and_a_short_message_are_refused():
 def test_a_frame_is_at_most_64_bytes_between_its_zeros(body_bytes, frame_count):
     wire = encode(FRAME._replace(body=bytes(body_bytes)), None)
     decoder = Decoder(None)
-    assert len(decoder.feed(wire[:-1]) + decoder.feed(b"\0")) == frame_count
+    without_closing_zero = wire[:-1]
+    assert len(decoder.feed(without_closing_zero) + decoder.feed(b"\0")) == frame_count
 
 
 def test_junk_on_the_end_of_the_longest_frame_spoils_it():
     decoder = Decoder(None)
-    decoder.feed(encode(FRAME._replace(body=bytes(48)), None)[:-1] + b"junk")
+    without_closing_zero = encode(FRAME._replace(body=bytes(48)), None)[:-1]
+    decoder.feed(without_closing_zero + b"junk")
     assert len(decoder.unfinished) == MAX_FRAME_BYTES + 1
     assert decoder.feed(b"\0") == []
 

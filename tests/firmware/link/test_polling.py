@@ -237,7 +237,8 @@ def test_pst_7_two_answers_to_one_poll_raise_alarm_a_whichever_comes_first(first
     second = Status(False, LineB.SUPPLY_GOOD, None, 9)
     one = CrossingOnLine(Responder("A", None), first)
     other = CrossingOnLine(Responder("A", None), second, delay_ms)
-    for scan in run_on_one_line(post, one, other)[140:]:
+    scans_once_both_have_answered = run_on_one_line(post, one, other)[140:]
+    for scan in scans_once_both_have_answered:
         assert alarm_codes(scan) == ["key_shared:A"]
         assert [name for name, on in scan.outputs.items() if on] == ["A.bell", "bell"]
 

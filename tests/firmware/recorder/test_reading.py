@@ -112,7 +112,8 @@ def test_each_20_ms_fault_is_in_the_csv_the_vcd_and_the_chart(path, reports):
         expected_changes += [(start_ms, "0"), (start_ms + 20, "1")]
 
     rows = reports.csv_rows(path)
-    assert csv_changes(rows, "barriers_intact")[1:] == expected_changes
+    _initial_level, *changes_in_csv = csv_changes(rows, "barriers_intact")
+    assert changes_in_csv == expected_changes
     raised_ms = [ms for ms, level in csv_changes(rows, "run_through") if level == "1"]
     assert raised_ms == [start_ms + 10 for start_ms in FAULT_TIMES_MS]
     assert [row["words"] for row in rows if row["kind"] == "event"] == ["reset by the attendant"]
@@ -120,7 +121,8 @@ def test_each_20_ms_fault_is_in_the_csv_the_vcd_and_the_chart(path, reports):
     vcd = reports.vcd(path)
     first_ms = int(rows[0]["monotonic_ms"])
     expected_in_vcd = [(ms - first_ms, level) for ms, level in expected_changes]
-    assert vcd["inputs.barriers_intact"].tv[1:] == expected_in_vcd
+    _initial_level, *changes_in_vcd = vcd["inputs.barriers_intact"].tv
+    assert changes_in_vcd == expected_in_vcd
     assert vcd_levels(vcd, "alarms.run_through") == "0101010"
 
     edges_after_start_up = [x for x in edge_xs(reports.chart(path), "All_a") if x > 220]
@@ -156,7 +158,8 @@ def test_every_command_shows_a_gap_and_the_levels_after_it(path, reports, splaut
 
     rows = reports.csv_rows(path)
     gap_index = [row["kind"] for row in rows].index("gap")
-    assert "1" in [level for _, level in csv_changes(rows[gap_index:], "mains")]
+    rows_from_gap_on = rows[gap_index:]
+    assert "1" in [level for _, level in csv_changes(rows_from_gap_on, "mains")]
 
     assert vcd_levels(reports.vcd(path), "inputs.mains") == "1x1"
 

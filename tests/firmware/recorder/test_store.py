@@ -128,7 +128,8 @@ def test_sigkill_at_random_moments_keeps_the_file_and_all_that_was_stored(path):
     rng = random.Random(1966)
     for run_number, kill in enumerate((os.kill, os.killpg, os.killpg), start=1):
         before_kill = kill_firmware_while_recording(path, run_number, kill, rng.uniform(0, 0.6))
-        assert all_moments(path)[: len(before_kill)] == before_kill
+        oldest_after_kill = all_moments(path)[: len(before_kill)]  # more may have been stored since
+        assert oldest_after_kill == before_kill
         assert not all_moments(path)[-1].is_end
     assert replay_results(path) == ["same"] * 3
     assert run_sql(path, "PRAGMA integrity_check") == [("ok",)]

@@ -73,7 +73,9 @@ def test_a_stalled_reader_does_not_block_the_writer_and_gets_a_note_of_the_gap()
     os.close(writer)
     assert "gap\n" in received
     assert len(received) < len(lines) - 1
-    assert received[-100:] == lines[-101:-1]
+    lines_before_last = lines[:-1]  # the last line ends the reading, and is not in `received`
+    newest_100 = slice(-100, None)
+    assert received[newest_100] == lines_before_last[newest_100]
 
 
 def test_the_journal_logs_each_change_once_with_its_cause_and_remedy():

@@ -28,7 +28,8 @@ def test_a_long_list_of_unwired_outputs_is_not_shortened():
 def test_changed_settings_take_one_line():
     settings = Settings(train_gap_s=5, road_width_m=6.5)
     site = load_site("single-pedal").model_copy(update={"settings": settings})
-    assert list(site_notices(site))[1:] == [
+    _site_name, *differences = site_notices(site)
+    assert differences == [
         "setting train_gap_s is 5, not the usual 20; road_width_m is 6.5, not the usual 8"
     ]
 
@@ -37,7 +38,8 @@ def test_site_notices_name_the_scale_the_changed_settings_and_the_automatic_rese
     site = make_site(
         scale={"time": 4, "distance": 500}, settings={"train_gap_s": 5}, startup_hold_s=3
     )
-    assert list(site_notices(site))[1:] == [
+    _site_name, *differences = site_notices(site)
+    assert differences == [
         "SCALED SITE: times are divided by 4, distances by 500",
         "setting train_gap_s is 5, not the usual 20",
         "it will reset itself once all detectors have rested 3 s",
