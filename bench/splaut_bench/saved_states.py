@@ -52,6 +52,7 @@ class StateSaver:
 
 
 def _look_up_shared(saver_id: int, object_id: int) -> object:
+    """Return an object that a saver kept by reference. Pickle calls this when it loads."""
     return _SAVERS_BY_ID[saver_id].shared_by_id[object_id]
 
 

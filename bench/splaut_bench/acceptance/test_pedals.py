@@ -31,7 +31,7 @@ def play_with_pedals(rig: Rig, *other_needs: str, **keys: Any) -> Played:
 
 
 def scenario_seconds(rig: Rig, real_ms: float) -> float:
-    """Return the scenario time that lasts this long. A contact is no quicker on a scaled site."""
+    """Convert real ms to scenario seconds, since a contact is no quicker on a scaled site."""
     return real_ms / 1000 * rig.site.scale.time
 
 
@@ -156,12 +156,13 @@ def test_bouncing_contacts_make_one_closure_and_no_alarm(rig: Rig) -> None:
 
 @BOTH_SIDES
 def test_fast_train_in_each_direction(rig: Rig, side: int) -> None:
+    """A short train at line speed must close the road once, with no alarm a."""
     played = play_with_pedals(rig, train=[short_train(rig, side)], closures=1)
     assert alarm_a_times_ms(played) == []
 
 
 def test_slow_train_is_one_train_and_is_not_released_between_its_axles(rig: Rig) -> None:
-    """The train crawls over each pedal, and hurries in between to save the tester's time."""
+    """Run a train that crawls over each pedal, and hurries in between to save time."""
     line_speed_kmh = rig.site.line_speed_kmh
     release_m = rig.site.settings.release_spacing_m / 2
     moves = [
@@ -205,6 +206,7 @@ def test_forfex_disagreement(rig: Rig, contact: str) -> None:
 
 @BOTH_SIDES
 def test_time_from_pedal_to_lamp(rig: Rig, side: int) -> None:
+    """Measure the delay from working a command pedal to the lighting of the lamps."""
     seen_ms = surely_seen_width_ms(rig)
     events = pulse_events(rig, f"pc{side}", [Pulse(500, seen_ms + 200)])
     played = play_with_pedals(rig, event=events)

@@ -166,6 +166,7 @@ def _validate_controller(command: str, scenario: str | None, site: Site) -> None
 
 
 def _validate_join_host(join_host: str, admits_phones: bool) -> None:
+    """Raise InputError if `--join-host` is no host name or address, or no phone may join."""
     if not admits_phones:
         raise InputError("--join-host is for visitors' phones, which need --kiosk and --token-file")
     if not re.fullmatch(r"[\w.:-]+", join_host, re.ASCII):

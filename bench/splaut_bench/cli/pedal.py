@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 DEFAULT_PACE = Pace()
 DEFAULT_LIMITS = Limits()
+MAX_LIMIT_MS = 10**15
 PARAMETERS_BY_SOURCE_FLAG = {
     "--wiring": ("signal", "press_ms", "rest_ms", "duty_percent", "lead_ms"),
     "--from": ("wire", "invert", "time_unit", "threshold_v"),
@@ -39,10 +40,20 @@ PARAMETERS_BY_SOURCE_FLAG = {
 T = TypeVar("T")
 
 
+def _refuse_huge_limit(value_ms: int | None) -> int | None:
+    """Refuse a limit over `MAX_LIMIT_MS`. Typer's own `max` would print that number in the help."""
+    if value_ms is not None and value_ms > MAX_LIMIT_MS:
+        raise typer.BadParameter(f"it must be at most {MAX_LIMIT_MS:,} ms.")
+    return value_ms
+
+
 def _limit_option(description: str, default_ms: float, *flags: str) -> Any:
     """Return the typer option for a flag that overrides one limit."""
     return typer.Option(
-        *flags, min=0, max=10**15, help=f"The {description} allowed. [default: {default_ms:g}]"
+        *flags,
+        min=0,
+        callback=_refuse_huge_limit,
+        help=f"The {description} allowed. [default: {default_ms:g}]",
     )
 
 
@@ -236,7 +247,7 @@ def _check_flags_suit_source(
             continue
         flag = "SIGNAL" if name == "signal" else parameter.opts[0]
         if source_flag == "--resume" and name not in ("resume", "as_json"):
-            raise InputError(f"a run goes on with its own settings, so leave out {flag}")
+            raise InputError(f"--resume reuses the run's saved settings, so leave out {flag}")
         for required_flag, names in PARAMETERS_BY_SOURCE_FLAG.items():
             if name in names and source_flag != required_flag:
                 raise InputError(f"{flag} is used only with {required_flag}")
@@ -252,9 +263,10 @@ def _merge_limits(path: Path | None, flags: Mapping[str, int | None]) -> dict[st
 
 
 def _check_identity_lengths(identity: Mapping[str, str]) -> None:
+    """Raise InputError if `--serial`, `--model` or `--operator` is too long."""
     for name, text in identity.items():
         if len(text) > MAX_IDENTITY_LENGTH:
-            raise InputError(f"--{name} has over {MAX_IDENTITY_LENGTH:,} letters")
+            raise InputError(f"--{name} has over {MAX_IDENTITY_LENGTH:,} characters")
 
 
 def _print_result(result: "Result", as_json: bool) -> None:

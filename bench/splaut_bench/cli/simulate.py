@@ -117,7 +117,9 @@ def _open_recording(rig_name: str, path: Path | None) -> Iterator[BeginRecording
         yield None
         return
     if rig_name not in IN_PROCESS_RIGS:
-        raise InputError("--record: for this rig, give it to the firmware's own `splaut run`")
+        raise InputError(
+            "--record: this rig cannot record; give --record to the firmware's `splaut run`"
+        )
     from splaut_bench.rigs.recordings import RigRecorder  # most runs need no recorder
 
     messages: list[str] = []

@@ -144,7 +144,7 @@ class ExternalProgram:
         has_same_inputs = frozenset(client.inputs) == self.abilities.reads
         has_same_outputs = frozenset(client.outputs) == self.abilities.drives
         if not (has_same_inputs and has_same_outputs):
-            raise client.process.abort("declared other signals than at its first start")
+            raise client.process.abort("declared different signals when it was restarted")
         return client
 
     def _end_process(self) -> None:

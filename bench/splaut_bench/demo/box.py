@@ -64,7 +64,10 @@ class Box:
         return [_command_for(button, world.play.site) for button in pressed]
 
     def _begin_world(self, world: World) -> None:
-        """Start afresh for a new world. Its time starts again, so no hold may be carried over."""
+        """Rebuild the sensors and outputs for a new world, whose time starts again.
+
+        No hold may be carried over from the last world.
+        """
         self._world = world
         self._sensors = Sensors(self._wiring, self._wiring.inputs, world.play.site)
         signal_names = (*world.plant.inputs, *_outputs_with_post(world))

@@ -58,12 +58,12 @@ def road_is(*states: str) -> Claim:
 
 
 def has_fault(do: str) -> Claim:
-    """Return the claim that a fault of this kind is in force."""
+    """Return the claim that a fault, named by its action such as `jam`, is in force."""
     return lambda scene: any(action.do == do for action in scene.actions)
 
 
 def handle_at(position: str) -> Claim:
-    """Return the claim that J/P or A/M stands at this position."""
+    """Return the claim that the J/P handle or the A/M handle stands at this position."""
     return lambda scene: position in (scene.handles.jp, scene.handles.am)
 
 

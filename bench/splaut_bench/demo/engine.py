@@ -45,7 +45,7 @@ COMMANDS_ON_THE_WORLD = (
 
 
 class Request(NamedTuple):
-    """A command that waits its turn."""
+    """A command in the engine's inbox, with the number for its reply."""
 
     number: int | None
     """The number that the reply will carry. A button of the demo box has none."""
@@ -56,11 +56,12 @@ class IdleTimer:
     """Says when the demo has been left alone for long enough to start again."""
 
     def __init__(self, idle_s: float) -> None:
-        """An `idle_s` of 0 means that the timer never runs out."""
+        """Create a timer that runs out `idle_s` after the last touch, or never if that is 0."""
         self._idle_s = idle_s
         self._touched_s: float | None = None
 
     def note_touch(self, from_a_phone: bool = False) -> None:
+        """Restart the timer. A touch from a phone only starts a timer that is stopped."""
         # Phones cannot put off the idle reset, or the public could keep it away all day.
         if self._touched_s is None or not from_a_phone:
             self._touched_s = time.monotonic()
@@ -110,10 +111,11 @@ class Engine:
             rig.run(self._show.observers, watchers=[self._after_scan])
 
     def _send(self, kind: str, content: Any) -> None:
+        """Write one message on the engine's output, as a line of JSON."""
         self._output.write(json.dumps({kind: content}) + "\n")
 
     def _after_scan(self, *_: object) -> None:
-        """Do the demo's own work, after each pass of the world's loop."""
+        """Step the box, one request, the show and the idle timer, after each pass of the loop."""
         show = self._show
         now_s = time.monotonic()
         self._speed.clock.is_held_back = show.rig.tester.answer_is_due

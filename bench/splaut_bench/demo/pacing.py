@@ -43,6 +43,7 @@ class DemoClock(RealTime):
         """The time that each loop's thread was last given."""
 
     def now_ns(self) -> int:
+        """Advance the demo's time and return it, never far ahead of the slowest loop."""
         with self._lock:
             real_ns = time.monotonic_ns()
             rate = min(self.rate, 1) if self.is_held_back else self.rate
@@ -56,6 +57,7 @@ class DemoClock(RealTime):
             return self._now_ns
 
     def wait_s(self, until_ns: int) -> float:
+        """Return the real seconds to wait for a demo time, or a short wait while paused."""
         rate = self.rate  # read once, since another thread may change it
         return super().wait_s(until_ns) / rate if rate else REREAD_MS / 1000
 
@@ -129,7 +131,7 @@ class SnapshotPace:
         self._last_signals = None
 
     def _read_signals(self) -> object:
-        """Return all that a viewer must see at once when it changes."""
+        """Return the outputs, faults, train count and handles, whose changes must show at once."""
         plant = self._world.plant
         return (
             dict(plant.outputs),

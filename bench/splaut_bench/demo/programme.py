@@ -42,7 +42,7 @@ class Programme:
     def __init__(
         self, site: Site, station: Station | None = None, only: ResolvedScenario | None = None
     ) -> None:
-        """`only` is a scenario to repeat in place of the tour of lessons."""
+        """Set up the tour of lessons or, given `only`, repeat that one scenario in its place."""
         self.sites = {
             name: load_site(bundled.SITES / f"{name}.toml")
             for name in bundled.names_in(bundled.SITES)
@@ -117,10 +117,12 @@ class Programme:
         return Guide(lesson) if lesson and lesson.play is play else None
 
     def _tour_lessons_of(self, site: Site) -> None:
+        """Change to a site, and build its lessons and a tour that cycles through them."""
         self.site = site
         self.lessons = {lesson.play.name: lesson for lesson in lessons_for(site)}
         self._tour = cycle([lesson.play for lesson in self.lessons.values()])
 
 
 def _unknown(name: str) -> RefusedError:
+    """Return the refusal for a name that is no bundled site, station or scenario."""
     return RefusedError("unknown", f"nothing bundled is called {name!r}")

@@ -174,7 +174,7 @@ class Railway:
         )
 
     def _lever_matching_points(self, lever: str) -> str:
-        """Return the lever, of those for this lever's signal, whose route the points lie for.
+        """Return the lever whose route the points are set for, among those of the same signal.
 
         A train that has no route goes wherever the points send it.
         """
@@ -189,6 +189,7 @@ class Railway:
         return lever
 
     def _is_on_crossings_line(self, signal: str) -> bool:
+        """Return whether this is the home or the departure signal of the line to the crossing."""
         return signal in (self._home_signal, self._departure_signal)
 
     def _refuse_if_busy(self, signal: str) -> None:

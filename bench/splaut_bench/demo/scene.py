@@ -70,7 +70,7 @@ class Scene:
 
     @classmethod
     def capture(cls, world: World, snapshots: Mapping[str, Snapshot]) -> Self:
-        """Take the present moment of a world, and of the rig that runs in it."""
+        """Return the scene of a world as it is now, with the snapshots of its rig."""
         plant = world.plant
         key = world.play.site.key
         return cls(
@@ -88,6 +88,7 @@ class Scene:
 
     @property
     def crossing(self) -> Snapshot:
+        """The crossing's snapshot, or a dead one while the firmware is not running."""
         return self.snapshots.get("crossing", DEAD_CROSSING)
 
     @property

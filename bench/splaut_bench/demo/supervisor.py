@@ -40,7 +40,10 @@ class DemoSupervisor:
     def __init__(
         self, options: DemoOptions, duration_s: float | None, announce: Callable[[], None]
     ) -> None:
-        """`announce` is called once the engine has its hardware, and `duration_s` starts then."""
+        """Prepare a demo, which `run` then starts.
+
+        `announce` is called once the engine has its hardware, and `duration_s` starts then.
+        """
         self._options = options
         self._duration_s = duration_s
         self._announce = announce

@@ -230,4 +230,5 @@ def _end_action(world: World, order: ApplyAction) -> None:
 
 
 def _timeline_text(order: ApplyAction) -> str:
+    """Return an action and its target as the timeline shows them, such as `jam a`."""
     return f"{order.do} {order.on}".strip()

@@ -66,6 +66,7 @@ class _Analysis:
             self._result.rig_error = str(fault)
 
     def _add_presses(self, observers: Sequence[PressObserver]) -> None:
+        """Add each requested press to the result, and pass it on to the observers."""
         capture = self._capture
         site_settings = self._site.settings if self._site else Settings()
         pedal_check_ms = round(site_settings.pedal_check_s * 1000)
@@ -97,7 +98,7 @@ class _Analysis:
             )
 
     def _explain_how_the_run_ended(self) -> None:
-        """Record a stop, a dead wire or a shortage of presses as the reason it cannot pass."""
+        """Record a stop, a dead wire or too few presses as the reason why the run cannot pass."""
         result = self._result
         reasons = self._capture.incomplete_reasons
         stop_reason = self._stop.reason

@@ -29,6 +29,7 @@ class Cycle:
 
     @property
     def is_press(self) -> bool:
+        """False only for cycle 0, which is the time before the first press."""
         return self.number > 0
 
     @property

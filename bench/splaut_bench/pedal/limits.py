@@ -30,10 +30,12 @@ def resolve_aliases(limits: dict[str, Any]) -> dict[str, Any]:
 
 
 def _time_field(default_ms: float, description: str) -> Any:
+    """Return the pydantic field for a limit on a time."""
     return Field(default_ms, ge=0, le=HOUR_MS, description=description)
 
 
 def _count_field(faults: str) -> Any:
+    """Return the pydantic field for how many faults of one kind are allowed."""
     return Field(0, ge=0, le=1_000_000, description=f"How many {faults} are allowed")
 
 

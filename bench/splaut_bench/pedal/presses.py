@@ -151,6 +151,7 @@ class _ContactTracker:
 
 
 def _find_responses(cycle: Cycle, trackers: dict[str, _ContactTracker]) -> dict[str, Response]:
+    """Return what each contact did in a cycle, by the contact's name."""
     responses = {
         contact: find_response(cycle, contact, tracker.expected)
         for contact, tracker in trackers.items()

@@ -79,6 +79,7 @@ class Probe:
         return edges
 
     def _check_edge_is_not_overdue(self, input_name: str, now_us: int) -> None:
+        """Raise HardwareFault if an input changed, and the kernel's edge for it never came."""
         missing_since_us = self._edge_missing_since_us.setdefault(input_name, now_us)
         if now_us - missing_since_us > EDGE_OVERDUE_US:
             raise HardwareFault(

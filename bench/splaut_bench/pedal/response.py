@@ -142,6 +142,7 @@ def _find_bursts(cycle: Cycle, contact: str) -> list[_Burst]:
 
 
 def _find_operations(cycle: Cycle, contact: str) -> list[Operation]:
+    """Return each trip of a contact away from rest in a cycle. The last may be unfinished."""
     operations = []
     if not cycle.initial_levels[contact]:
         operations.append(Operation(cycle.start_us, press_bounce_us=0))

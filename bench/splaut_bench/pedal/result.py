@@ -135,6 +135,7 @@ class Result:
         return is_overdue or cycle.end_us == cycle.edges[-1].at_us
 
     def _add_hand_measurements(self, press: Press) -> None:
+        """Keep the two bounces and the damper time of a press by hand, each with its limits."""
         times_us = press.times_us
         if "press_bounce" not in times_us or "hold" not in times_us:
             return
@@ -221,6 +222,7 @@ class Result:
         return "; ".join(reasons) if reasons else None
 
     def _describe_what_was_not_tested(self) -> list[str]:
+        """Return a phrase for each thing that the run should have tested, but did not."""
         reasons = []
         for name in measurable_times(self.capture):
             is_delay_by_hand = self.settings.by_hand and TIMES[name].limit_group == "delay"

@@ -63,6 +63,7 @@ def resume_run(folder: Path, stop: Stop, log: Callable[[str], None]) -> Iterator
 
 
 def _unknown_source_error(path: Path) -> InputError:
+    """Return the error for a capture that names no rig or simulation to resume."""
     return InputError(
         f"{path}: this capture does not say how its run was made, so the run cannot go on; "
         f"make its report with --from {path}"
@@ -105,6 +106,7 @@ class ResumedRun:
         self.capture = replace(saved, edges=self._all_edges())
 
     def on_press(self, result: Result, _press: Press, _findings: list[str]) -> None:
+        """Keep count of the presses made so far."""
         self._presses_done = result.counts["presses"]
 
     def _all_edges(self) -> Iterator[CapturedEdge]:

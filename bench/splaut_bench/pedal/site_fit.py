@@ -126,6 +126,7 @@ class SiteFit:
         return notes
 
     def _advice_on(self, problem_name: str) -> str:
+        """Return a note of the presses that had a problem, and of any setting that mends it."""
         problem = SITE_PROBLEMS[problem_name]
         tally = self.tallies[problem_name]
         sentences = [f"{_list_presses(tally)} {problem.label}."]

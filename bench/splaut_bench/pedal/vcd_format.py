@@ -25,4 +25,5 @@ def checksum_trailer(checksum: int) -> str:
 
 
 def resumption_comment(resumption: Resumption) -> str:
+    """Return the text of the VCD comment that marks where a run was resumed."""
     return f"resumed after {resumption.after_presses} presses at {resumption.date}"

@@ -168,4 +168,5 @@ def _escape(text: str) -> str:
 
 
 def _comment(text: str) -> str:
+    """Return text as a VCD `$comment` section."""
     return f"$comment {_escape(text)} $end"

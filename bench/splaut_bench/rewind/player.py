@@ -65,7 +65,7 @@ class Player:
     """
 
     def __init__(self, first: Moment, no_circuits: NoCircuitsReason | None = None) -> None:
-        """Start just before `first`. Given `no_circuits`, only compare the stored moments."""
+        """Place the cursor before `first`. Given `no_circuits`, it compares and never replays."""
         self.moment: Moment | None = None
         self.scan: Scan | None = None
         self.crossing: Crossing | None = None

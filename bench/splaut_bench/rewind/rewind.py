@@ -192,6 +192,7 @@ class Rewind:
 
     @_on_worker_thread
     def _index_one_segment(self, run: int) -> bool:
+        """Add one checkpoint to a run's index if one is due, and return whether one was."""
         return self._seeker_for(run).index_one_segment()
 
     def _seeker_for(self, run: int) -> RunSeeker:
@@ -240,6 +241,7 @@ class Rewind:
         self._forget_pruned_scans()
 
     def _take_in_new_scans(self) -> None:
+        """Add or extend the stored runs, from the scans written since the last look at the file."""
         for number, first_id, last_id in self._recording.run_id_ranges(self._last_seen_id):
             self._last_seen_id = max(self._last_seen_id, last_id)
             last = self._read_one(number, first_id, last_id, backwards=True)

@@ -218,6 +218,7 @@ class RunSeeker:
         return found[0] if found else self.first
 
     def _read_all(self, first_id: int, last_id: int) -> list[Moment]:
+        """Return all of this run's moments between two row ids, with both ends included."""
         return self._read(first_id, last_id, limit=last_id + 1 - first_id)
 
     def _read(

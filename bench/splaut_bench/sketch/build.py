@@ -59,6 +59,7 @@ class FunctionDefinition(NamedTuple):
 
     @property
     def can_return_default_value(self) -> bool:
+        """Whether the return type has a default value: it is not void, auto or a reference."""
         return not VOID_AUTO_OR_REFERENCE.search(self.return_type_and_name)
 
     @property

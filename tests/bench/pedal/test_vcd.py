@@ -163,7 +163,7 @@ def test_a_wire_can_be_inverted(analyse_text):
         (HEADER + '#0 0! z" #5 1! #9 0! #20 1" #30 1!', "contact has no level until 0.02 s"),
         (HEADER + BODY + "#" + "5" * 22 + "\n", "over 10 years"),
         (HEADER + BODY + "#" + "5" * 5000 + "\n", "neither a time"),
-        (f"$var wire 1 % {'.' * 60_000} $end " + HEADER + BODY, "over 1,000 letters"),
+        (f"$var wire 1 % {'.' * 60_000} $end " + HEADER + BODY, "over 1,000 characters"),
         ("$scope module a $end " * 65 + HEADER + BODY, "over 64 nested scopes"),
         (gzip.compress(b"$date " + b" " * 20_000_000, mtime=0), "unpacks to over 200 times"),
         (

@@ -30,6 +30,8 @@ RESET_STEPS = (
 
 
 class AttendantState(Enum):
+    """How far the simulated attendant has got with a call to reset the crossing."""
+
     AWAY = auto()
     WAITING = auto()
     """The attendant has been called, and waits until the trains and the barriers are still."""

@@ -82,6 +82,7 @@ def _read_any_format(file: CaptureFile, stack: ExitStack) -> FileContents:
 
 
 def _refuse_csv_options(file: CaptureFile) -> None:
+    """Raise InputError if a flag that is only for CSV was given for this other kind of file."""
     if file.options.time_unit or file.options.threshold_v is not None:
         raise file.error("--time-unit and --threshold-v are only for CSV. Leave them out")
 

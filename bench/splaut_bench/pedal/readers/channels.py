@@ -29,7 +29,7 @@ class Channel(NamedTuple, Generic[Key]):
 def assign_wires(file: CaptureFile, channels: Sequence[Channel[Key]]) -> dict[Key, str]:
     """Return the wire for each channel that is used. Raise InputError if a choice is unclear."""
     if any(len(channel.name) > MAX_NAME_LENGTH for channel in channels):
-        raise file.error(f"a wire's name has over {MAX_NAME_LENGTH:,} letters. Shorten it")
+        raise file.error(f"a wire's name has over {MAX_NAME_LENGTH:,} characters. Shorten it")
     is_by_hand = file.options.channel_names.get("actuator", "").casefold() == NO_ACTUATOR
     wire_by_key: dict[Key, str] = {}
     for wire in PEDAL_CONTACTS if is_by_hand else WIRES:
@@ -104,4 +104,5 @@ def _missing_channel_message(wire: str, name: str, channels: Sequence[Channel[Ke
 
 
 def _remedy(wire: str) -> str:
+    """Return the end of an error message, which says how to choose a wire's channel."""
     return f"Name the right one with --wire {wire}=NAME"

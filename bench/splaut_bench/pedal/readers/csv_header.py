@@ -151,26 +151,30 @@ def _refuse_unusable_headings(file: CaptureFile, previous: list[str], last: list
     if first_cell in ("logic", "samples") and "logic" in last:
         raise file.error("sigrok wrote this CSV with no times. Give the .sr file itself")
     follows_full_heading = len(previous) == len(last) and all(previous)
-    if follows_full_heading and any(_is_level(cell) for cell in other_cells):
+    if follows_full_heading and any(_could_be_level(cell) for cell in other_cells):
         raise file.error(f'its first row has "{first_cell[:40]}" for its time. Mend that line')
     if any(TIME_HEADING.match(cell) for cell in other_cells) and not TIME_HEADING.match(first_cell):
         raise file.error("its times are not in the first column. Move them there")
 
 
 def _is_time(cell: str) -> bool:
+    """Return whether a cell could be a time: any number, or a timestamp."""
     return parse_number(cell) is not None or parse_timestamp_us(cell) is not None
 
 
-def _is_level(cell: str) -> bool:
+def _could_be_level(cell: str) -> bool:
+    """Return whether a cell is a word such as `high`, or any number, which may be in volts."""
     text = cell.strip()
     return text.lower() in LEVEL_BY_WORD or NUMBER.fullmatch(text) is not None
 
 
 def _is_data_row(cells: list[str]) -> bool:
-    return bool(cells) and _is_time(cells[0]) and any(_is_level(cell) for cell in cells[1:])
+    """Return whether a row has a time first, and at least one level after it."""
+    return bool(cells) and _is_time(cells[0]) and any(_could_be_level(cell) for cell in cells[1:])
 
 
 def _is_heading_row(cells: list[str]) -> bool:
+    """Return whether a row has no time first, and has something in a later cell."""
     return any(cells[1:]) and not _is_time(cells[0])
 
 

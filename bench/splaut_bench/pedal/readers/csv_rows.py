@@ -80,6 +80,7 @@ class _Column:
         return self._threshold_v - margin_v if self.level else self._threshold_v + margin_v
 
     def _switch_to_volts(self) -> None:
+        """Read this column as volts from now on, and say so in the capture's notes."""
         self._is_in_volts = True
         note = f"{self.wire} is in volts, and was taken as 1 above {self._threshold_v:g} V."
         self._file.capture.notes.append(note)

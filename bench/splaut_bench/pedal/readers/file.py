@@ -84,6 +84,7 @@ def _parse_channel_names(assignments: Iterable[str]) -> dict[str, str]:
 
 
 def _require_one_of(word: str, choices: Iterable[str], kind: str) -> str:
+    """Return the choice that a word matches. Raise InputError if it matches none."""
     try:
         return match_option(word, choices)
     except ValueError as error:
@@ -118,6 +119,7 @@ class CaptureFile:
         self.capture.incomplete_reasons.append(reason)
 
     def is_before_latest_time(self, file_time_us: int) -> bool:
+        """Return whether a time in the file is earlier than the latest one read so far."""
         return self._first_time_us is not None and file_time_us < self._latest_time_us
 
     def advance_clock(self, file_time_us: int) -> int:

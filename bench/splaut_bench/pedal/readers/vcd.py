@@ -160,6 +160,7 @@ class _Header:
         )
 
     def _apply_section(self, keyword: bytes, section: list[bytes]) -> None:
+        """Take the timescale, a scope, a variable or free text from one section of the header."""
         words = [decode_text(word) for word in section]
         if keyword == b"$timescale":
             self._apply_timescale("".join(words))
@@ -185,7 +186,7 @@ class _Header:
         self._limit_resolution(float(self.us_per_step))
 
     def _limit_resolution(self, step_us: float) -> None:
-        """Record that the capture's times are no finer than this."""
+        """Record that the capture's times are no finer than `step_us`."""
         capture = self._file.capture
         resolution_us = max(step_us, capture.resolution_us())
         capture.resolution_us = lambda: resolution_us

@@ -160,7 +160,10 @@ def _draw_axes(title: str, x_axis: Axis, y_axis: Axis, x_label: str, y_label: st
 
 
 def _value_axis(all_series: list[Series], low_px: float, high_px: float) -> Axis:
-    """Return an axis in ms that covers every value with a margin. Only a value takes it below 0."""
+    """Return an axis in ms that covers every value, with a margin.
+
+    The axis goes below 0 only if a value does.
+    """
     points = []
     for series in all_series:
         points += series.trend
@@ -207,6 +210,7 @@ def _format_tick(value: float) -> str:
 
 
 def _shorten(label: str) -> str:
+    """Cut a lane's label to the length that fits, with an ellipsis."""
     if len(label) <= MAX_LANE_LABEL_LENGTH:
         return label
     return label[: MAX_LANE_LABEL_LENGTH - 1] + "…"

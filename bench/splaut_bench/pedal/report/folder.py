@@ -37,7 +37,7 @@ REPORT_FILES = (PAGE_FILE, JUNIT_FILE, JSON_FILE, PRESSES_FILE)
 
 
 class FolderRecording(NamedTuple):
-    """What the analysis must be given for its run to be recorded in a folder."""
+    """The capture and the table writer that save a run in a folder while it is analysed."""
 
     capture: Capture
     """The capture, which is now saved as it is read."""
