@@ -26,6 +26,7 @@ class Timeline(Observer):
         self._write(now_ms, who, text)
 
     def observe(self, moment: WorldMoment) -> None:
+        """Write a line if the post's lamps have changed, or both barriers have reached an end."""
         if moment.now_ms < 0:
             return
         lamps = {lamp: moment.post.outputs[f"{self._post_key}.{lamp}"] for lamp in POST_LAMPS}
@@ -64,6 +65,7 @@ class Trace(Observer):
         return not level_after_first_edge
 
     def observe(self, moment: WorldMoment) -> None:
+        """Record the edge of each signal that has changed."""
         if moment.now_ms < 0:
             return
         plant = moment.plant

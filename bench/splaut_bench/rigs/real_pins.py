@@ -220,6 +220,7 @@ class _StartCheck:
             self._check_is_ready()
 
     def _check_is_ready(self) -> None:
+        """Raise `RigError` unless the firmware answers its polls and has opened the road."""
         key = self._world.play.site.key
         post = self._world.post
         is_reset = self._world.plant.outputs["MA"]

@@ -32,6 +32,7 @@ class RigRecorder:
         started_wall_ms = time.time_ns() // 1_000_000
 
         def wall_ms(rig_ms: int) -> int:
+            """Convert the rig's time to milliseconds since 1970."""
             # The dates follow the rig's own clock, which may be paused or sped up.
             return started_wall_ms + rig_ms
 

@@ -57,7 +57,7 @@ class RunningFirmwareRig:
     resolution_ms = 5
 
     def __init__(self, socket: Path | None, may_reset: bool = True) -> None:
-        """Unless it `may_reset`, the rig refuses a crossing that needs a reset."""
+        """Connect to a firmware. Unless it `may_reset`, the rig refuses one that needs a reset."""
         self._socket = socket
         self._may_reset = may_reset
         with _as_rig_errors():
@@ -132,7 +132,9 @@ class RunningFirmwareRig:
         workable = self._initial_status["workable"]
         needed = self._inputs_to_work(play, trace)
         if wired := [name for name in needed if name not in workable]:
-            raise UnsuitedError(f"it needs to work {', '.join(wired)}, which the wiring gives")
+            raise UnsuitedError(
+                f"it must drive {', '.join(wired)}, which this rig has on real wires"
+            )
         # Every detector is held, so that a second contact does not follow its partner.
         held_detectors = [name for name in self._design.detectors if name in workable]
 

@@ -120,6 +120,7 @@ class VirtualRig:
         return self.world.now_ms >= self.world.end_ms
 
     def _can_skip_flashes(self) -> bool:
+        """Return whether the lamps are proved sound, and nobody needs to see each flash."""
         world = self.world
         are_proved = world.now_ms >= world.plant.reds.sound_since_ms + LAMPS_PROVED_AFTER_MS
         return self._may_skip_flashes and are_proved and not world.needs_every_flash

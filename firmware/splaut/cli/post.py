@@ -23,7 +23,7 @@ from splaut.post.post import CUT_AFTER_MS
 from splaut.runtime.keyboard import KeyboardFeed
 from splaut.runtime.non_blocking import STDOUT_FD, NonBlockingWriter, log_writer
 from splaut.runtime.post_display import LampChangeWriter, PostScreen, lamps_as_json, lamps_as_text
-from splaut.runtime.start_up import run_firmware
+from splaut.runtime.start_up import Connections, Firmware, run_firmware
 from splaut.runtime.stop import Stop, stop_on_signals
 
 DEFAULT_KEY = "A"
@@ -94,18 +94,13 @@ def post(
 
         feed = KeyboardFeed(wiring, stop)
         stack.enter_context(feed.reading_keys())
-        run_firmware(
-            node=node,
-            config=None,
-            wiring=wiring,
-            feed=feed,
-            stop=stop,
-            log=log,
+        connections = Connections(
             port=SerialPort(url, baud, log),
             socket=socket,
             extra_watchers=[nullcontext(watcher) for watcher in watchers],
-            log_wiring_notices=wiring_name is not None,
         )
+        firmware = Firmware(node, config=None, wiring=wiring, feed=feed)
+        run_firmware(firmware, connections, stop, log, log_wiring_notices=wiring_name is not None)
 
 
 class _StopWhenOutputCloses:

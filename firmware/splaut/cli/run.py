@@ -33,7 +33,7 @@ from splaut.recorder import DEFAULT_LIMIT_MB
 from splaut.runtime.lockstep import serve_lockstep
 from splaut.runtime.non_blocking import log_writer
 from splaut.runtime.notices import site_notices
-from splaut.runtime.start_up import run_firmware
+from splaut.runtime.start_up import Connections, Firmware, run_firmware
 from splaut.runtime.stop import stop_on_signals
 from splaut.stand_ins.feed import InputFeed
 from splaut.station.controller import StationCircuits
@@ -119,17 +119,8 @@ def run_on_pins(
             from splaut.recorder.writing.recorder import Recorder  # only --record needs it
 
             recorders.append(Recorder(record, config, log, limit_mb=record_mb))
-        run_firmware(
-            node,
-            config,
-            wiring,
-            feed,
-            stop,
-            log,
-            port=port,
-            socket=socket,
-            extra_watchers=recorders,
-        )
+        firmware = Firmware(node, config, wiring, feed)
+        run_firmware(firmware, Connections(port, socket, recorders), stop, log)
         log(f"stopped by {stop.reason}; all outputs are de-energised")
 
 

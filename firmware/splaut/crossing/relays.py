@@ -64,9 +64,11 @@ def track_is_free(design: Design, track: str) -> Network:
     """Build one track's part of V's circuit, which is closed while no train commands there."""
 
     def not_in_state(state: str, detector: str, why: Why) -> Network:
+        """Return a contact that opens while a detector is in this state, such as occupied."""
         return back(f"{track}.{detector}_{state}").when_open(Reason(why, f"{track}.{detector}"))
 
     def clear_or_masked(circuit: str, direction_relay: str) -> Network:
+        """Return a network that opens while a circuit is occupied and its relay does not mask it."""
         either = parallel(back(f"{track}.{circuit}_occupied"), front(f"{track}.{direction_relay}"))
         return either.when_open(Reason(Why.OCCUPIED, f"{track}.{circuit}"))
 
@@ -152,6 +154,7 @@ def _alarm_circuits(design: Design) -> Iterator[Circuit]:
     """Yield the relays that report to the post (Circolare IE.89, section VI a)."""
 
     def no_alarm_on(line: str) -> Network:
+        """Return a network that is closed while line a, b or c has no alarm."""
         contacts = [part for part in _alarm_contacts(design) if part.meaning.cause.line == line]
         return series(*contacts, back(f"brief_alarm_{line}").with_rule("PST-3 A"))
 

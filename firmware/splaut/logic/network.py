@@ -95,10 +95,12 @@ class Network:
 
     @cached_property
     def _parts_with_meaning(self) -> list["Network"]:
+        """The parts of this network that stand for a reason or an alarm."""
         return [part for part in self.walk() if part.meaning is not None]
 
     @cached_property
     def _parts_with_meaning_in_series(self) -> "Network":
+        """A network that is closed while no part has its reason or alarm standing."""
         return series(*self._parts_with_meaning)
 
     @property
@@ -173,6 +175,7 @@ class Circuit(NamedTuple):
         return network.with_rule(self.rule).as_data() | {"device": self.device}
 
     def _open_contacts(self, network: Network, levels: Mapping[str, bool]) -> Iterator[Network]:
+        """Yield the open contacts in one branch of this circuit that keep it from picking."""
         if self._is_holding_branch(network) or network.overrides or network.is_closed(levels):
             return
         if network.name:

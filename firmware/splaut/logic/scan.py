@@ -73,7 +73,8 @@ class Logic(Timed, Protocol):
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
 
-    def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan: ...
+    def scan(self, now_ms: int, raw: Mapping[str, bool]) -> Scan:
+        """Run one scan. `raw` holds at least the inputs that have changed."""
 
 
 class LineB(IntEnum):

@@ -102,6 +102,7 @@ class Unit:
         return timers
 
     def _timers_and_units(self) -> Iterator["Timer | Unit"]:
+        """Yield each timer and unit that this unit holds directly in an attribute."""
         for attribute in vars(self).values():
             members: Iterable[object] = [attribute]
             if isinstance(attribute, dict):

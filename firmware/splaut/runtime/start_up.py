@@ -7,6 +7,7 @@ port, the servos, the recorder or the socket can delay that.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from splaut.hardware.pins import Pins
 from splaut.hardware.serial_port import SerialPort
@@ -27,23 +28,36 @@ from splaut.runtime.watchers import Journal, SystemdNotifier
 from splaut.stand_ins.feed import InputFeed
 
 
+class Firmware(NamedTuple):
+    """The logic to run, with the files that it was built from."""
+
+    node: LogicNode
+    config: Site | Station | None
+    """The site or the station. It is None for a post."""
+    wiring: Wiring
+    feed: InputFeed
+
+
+class Connections(NamedTuple):
+    """The ways in which a firmware is joined to the outside, apart from its pins."""
+
+    port: SerialPort | None = None
+    socket: Path | None = None
+    extra_watchers: Sequence[AbstractContextManager[Watcher]] = ()
+    """Watchers such as the recorder, which are closed only once the pins are safe."""
+
+
 def run_firmware(
-    node: LogicNode,
-    config: Site | Station | None,
-    wiring: Wiring,
-    feed: InputFeed,
+    firmware: Firmware,
+    connections: Connections,
     stop: Stop,
     log: Callable[[str], None],
     *,
-    port: SerialPort | None,
-    socket: Path | None,
-    extra_watchers: Sequence[AbstractContextManager[Watcher]],
     log_wiring_notices: bool = True,
 ) -> None:
-    """Open the socket, the pins and the watchers, and run the scan loop until `stop` is requested.
-
-    `config` is None for a post. Every watcher is closed only once the pins are safe.
-    """
+    """Open the pins and the connections, and run the scan loop until `stop` is requested."""
+    node, config, wiring, feed = firmware
+    port, socket, extra_watchers = connections
     own_outputs = OwnOutputs(wiring.when_expressions, (*node.inputs, *node.outputs))
     late_scan_ms = wiring.late_scan_ms if config else NEVER_MS
     log_wiring = log if log_wiring_notices else _log_nothing

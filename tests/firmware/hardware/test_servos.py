@@ -16,7 +16,7 @@ from splaut.hardware.servos import servos_following
 from splaut.loading import load_wiring
 from splaut.models.wiring import Wiring
 from splaut.nodes import CrossingNode
-from splaut.runtime.start_up import run_firmware
+from splaut.runtime.start_up import Connections, Firmware, run_firmware
 from splaut.runtime.stop import Stop
 from splaut.stand_ins.barrier import Barrier
 from splaut.stand_ins.feed import InputFeed
@@ -171,7 +171,7 @@ def run_crossing_with_servo(gpio, is_done):
 
     watchers = [nullcontext(stop_when_done)]
     run_firmware(
-        node, site, wiring, feed, stop, log.append, port=None, socket=None, extra_watchers=watchers
+        Firmware(node, site, wiring, feed), Connections(extra_watchers=watchers), stop, log.append
     )
     return log
 

@@ -119,6 +119,7 @@ class Direction(Unit):
         return is_tem_l_over and is_tem_ld_over
 
     def _restart_timers(self, *_: object) -> None:
+        """Stop TemL and TemLd. The arguments are those that the table passes to a callback."""
         self.tem_l.restart()
         self.tem_ld.restart()
 

@@ -136,6 +136,7 @@ class PedalTrack(Unit):
         return faults
 
     def _state_contacts(self, cb2_occupied: bool) -> Levels:
+        """Return the contacts that this track has in the relay circuits."""
         contacts = {f"{self.track}.cb2_occupied": cb2_occupied}
         for side in SIDES:
             contacts[f"{self.track}.pc{side}_count"] = bool(self.trains[side])

@@ -12,7 +12,7 @@ A train therefore goes through three states (PED-3):
    up to the site's limit of 60 s by default.
 3. It is released once both pedals have rested that long, and the state is `IDLE` again.
 
-The remaining states and timers guard against faults:
+The remaining states and timers guard against faults. A *working* is one press of a pedal.
 
 - A stray pulse of the far pedal would make a slow train look fast. The rest time therefore has a
   least value, which comes from the train's speed since its command pedal (PED-8).

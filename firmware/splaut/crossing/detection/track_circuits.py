@@ -155,6 +155,7 @@ class CircuitTrack(Unit):
         return self.transit is not None and self.transit.has_vanished
 
     def _state_contacts(self, occupied: Set[str]) -> Levels:
+        """Return the contacts that this track has in the relay circuits."""
         track = self.track
         awaited_exit = OPPOSITE_CIRCUIT[self.transit.entry] if self.transit else None
         contacts = {

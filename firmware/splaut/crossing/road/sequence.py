@@ -87,6 +87,7 @@ class Sequence(Unit):
                 return contacts
 
     def _state_contacts(self) -> Levels:
+        """Return the contacts by which the circuits know the present state."""
         return {
             "warning": self.state is State.WARNING,
             "lowering": self.state is State.LOWERING,
@@ -126,7 +127,9 @@ class RoadProtection(Unit):
     def _work_motor_relays(self, clock: Clock, levels: Mapping[str, bool]) -> Levels:
         """Return MA, which raises the barriers, MC, which lowers them, and the gap between the two.
 
-        Either relay drops at once, but picks only after both have been down for a while (SEQ-3).
+        This is where the barriers are told to come down: once the state is lowering, the circuits
+        of `relays._barrier_circuits` drop MA and pick MC. Either relay drops at once, but picks
+        only after both have been down for a while (SEQ-3).
         """
         relays = self.circuits.work({**levels, "drive_gap": False}, "MA", "MC")
         both_down = not any(relays.values())
