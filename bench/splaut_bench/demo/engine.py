@@ -192,7 +192,9 @@ class Engine:
     def _choose(self, command: commands.StartRun) -> None:
         """Change to the site, lesson or scenario that a visitor has chosen."""
         if self._options.controller_command:
-            raise RefusedError("one_scenario", "another's controller plays only its scenario")
+            raise RefusedError(
+                "one_scenario", "with --controller, the demo plays only one scenario"
+            )
         if command.command == "site":
             self._programme.choose_site(command.name)
         elif command.name in self._programme.lessons:

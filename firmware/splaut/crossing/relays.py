@@ -68,7 +68,7 @@ def track_is_free(design: Design, track: str) -> Network:
         return back(f"{track}.{detector}_{state}").when_open(Reason(why, f"{track}.{detector}"))
 
     def clear_or_masked(circuit: str, direction_relay: str) -> Network:
-        """Return a network that opens while a circuit is occupied and its relay does not mask it."""
+        """Return a network that opens while a circuit is occupied, unless its relay masks it."""
         either = parallel(back(f"{track}.{circuit}_occupied"), front(f"{track}.{direction_relay}"))
         return either.when_open(Reason(Why.OCCUPIED, f"{track}.{circuit}"))
 

@@ -18,7 +18,7 @@ class Override(NamedTuple):
     until_ms: int = NEVER_MS
 
 
-class _Override(NamedTuple):
+class _OverrideRequest(NamedTuple):
     """An override that will start at the next scan. A level of None ends the present one."""
 
     name: str
@@ -52,7 +52,7 @@ class InputOverrides:
         self._inputs = inputs
         self._press_ms = press_ms
         self._events = events
-        self._requests: list[_Override] = []
+        self._requests: list[_OverrideRequest] = []
 
     def set(self, typed_name: str, level: bool | None, for_ms: int = NEVER_MS) -> None:
         """Hold an input at a level from the next scan on, or release it if the level is None.
@@ -60,7 +60,7 @@ class InputOverrides:
         Raise InputError if the input cannot be overridden.
         """
         name = self._resolve_free_name(typed_name)
-        self._requests.append(_Override(name, level, for_ms))
+        self._requests.append(_OverrideRequest(name, level, for_ms))
         if level is None:
             self._events.append(f"{name} let go by hand")
         else:
@@ -79,7 +79,7 @@ class InputOverrides:
         else:
             level = not self.last_levels.get(name, True)
         for contact in self._contacts_pressed_with(name):
-            self._requests.append(_Override(contact, level, self._press_ms))
+            self._requests.append(_OverrideRequest(contact, level, self._press_ms))
         self._events.append(f"{name} pressed by hand")
         return 2 * self._press_ms
 
