@@ -6,7 +6,6 @@ rich. The options that need one of them import it when they are used.
 
 import json
 import os
-import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -15,7 +14,13 @@ from typing import Annotated
 import typer
 
 from splaut.cli.common import JsonOption, SocketOption
-from splaut.cli.status_view import alarm_lines, format_status, headline
+from splaut.cli.status_view import (
+    alarm_lines,
+    format_status,
+    headline,
+    terminal_width,
+    without_styles,
+)
 from splaut.files.mistakes import InputError, match_option
 from splaut.runtime.client import Message, request_status, stream_statuses
 from splaut.words import Language
@@ -79,8 +84,9 @@ def _without_repeats(statuses: Iterable[Message]) -> Iterator[Message]:
 
 def _print_status(message: Message) -> None:
     """Print a status, with colours only if the output is a terminal or `FORCE_COLOR` is set."""
-    text = format_status(message, shutil.get_terminal_size().columns)
-    typer.echo(text, color=sys.stdout.isatty() or bool(os.environ.get("FORCE_COLOR")))
+    text = format_status(message, terminal_width())
+    wants_colour = sys.stdout.isatty() or os.environ.get("FORCE_COLOR")
+    print(text if wants_colour else without_styles(text))
 
 
 def _show_full_screen(statuses: Iterable[Message]) -> None:

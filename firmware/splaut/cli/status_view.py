@@ -6,8 +6,11 @@ half as slow again.
 
 import math
 import os
+import re
+import shutil
 import textwrap
 from collections.abc import Sequence
+from contextlib import suppress
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -17,6 +20,9 @@ from splaut.runtime.client import Message
 # The number of spaces between two columns.
 TIMER_GAP = 3
 LEVEL_GAP = 2
+
+USUAL_WIDTH = 80
+STANDARD_STREAM_FDS = (0, 1, 2)
 
 
 class Style(StrEnum):
@@ -37,6 +43,17 @@ class Cell(NamedTuple):
 
     text: str
     style: Style = Style.PLAIN
+
+
+def terminal_width() -> int:
+    """Return the width of the user's terminal, even if the output is piped to `less` or `tee`."""
+    width = USUAL_WIDTH
+    for stream_fd in STANDARD_STREAM_FDS:
+        with suppress(OSError):
+            width = os.get_terminal_size(stream_fd).columns or USUAL_WIDTH
+            break
+    # `COLUMNS` has the last word.
+    return shutil.get_terminal_size(fallback=(width, 0)).columns
 
 
 def headline(status: Message) -> str:
@@ -61,6 +78,11 @@ def format_status(status: Message, width: int) -> str:
         _output_lines(status, width),
     ]
     return "\n\n".join("\n".join(lines) for lines in sections)
+
+
+def without_styles(text: str) -> str:
+    """Remove the escape codes for styles from a formatted status."""
+    return re.sub(r"\x1b\[[0-9;]*m", "", text)
 
 
 def _summary_lines(status: Message, width: int) -> list[str]:

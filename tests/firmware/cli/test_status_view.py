@@ -1,6 +1,10 @@
 """The layout of `splaut status`."""
 
+import os
 import re
+import subprocess
+import sys
+import termios
 
 import pytest
 
@@ -68,3 +72,19 @@ def test_an_energised_relay_is_green_unless_no_color_is_set(monkeypatch):
     assert "\x1b[32m● MS" in format_status(STATUS, 80)
     monkeypatch.setenv("NO_COLOR", "1")
     assert "\x1b[32m" not in format_status(STATUS, 80)
+
+
+def test_piped_output_fits_the_terminal_and_the_encoding_of_the_user(monkeypatch):
+    monkeypatch.delenv("COLUMNS", raising=False)
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii:backslashreplace")
+    script = f"from splaut.cli.running import _print_status; _print_status({STATUS!r})"
+    keyboard, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 20))
+    command = [sys.executable, "-c", script]
+    output = subprocess.check_output(command, stdin=terminal, env=os.environ)
+    os.close(keyboard)
+    os.close(terminal)
+    assert output.isascii()
+    lines = output.decode("unicode_escape").splitlines()
+    assert max(len(line) for line in lines) <= 20
