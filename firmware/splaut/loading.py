@@ -96,7 +96,7 @@ def _load_site_or_station_file(path: Path) -> Site | Station:
 
 
 def _check_pens(path: Path, site: Site) -> None:
-    """Raise InputError if the chart's `pens` name a signal that the site does not have."""
+    """Raise InputError if `pens`, the list of signals to chart, names one that the site lacks."""
     if site.pens is None:
         return
     design = design_of(site)

@@ -17,7 +17,7 @@ from splaut.post.post import CUT_AFTER_MS, Post
 
 
 class Node(Protocol):
-    """A controller with its end of the serial link, as a loop or a rig runs it."""
+    """A controller together with its end of the serial link between crossing and post."""
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
@@ -27,14 +27,14 @@ class Node(Protocol):
 
 
 class LogicNode(Node, Protocol):
-    """A node that exposes its logic, so that a snapshot can show the logic's timers."""
+    """A `Node` (a controller and its serial link) that exposes the controller's timers."""
 
     @property
     def logic(self) -> Timed: ...
 
 
 class UnlinkedNode:
-    """A node for a logic that has no serial link, such as a station's."""
+    """Gives a controller with no serial link, such as a station's, the interface of one with it."""
 
     def __init__(self, logic: Logic) -> None:
         self.logic = logic
@@ -47,7 +47,7 @@ class UnlinkedNode:
 
 
 class _AlarmState(NamedTuple):
-    """The parts of a scan that show whether a crossing's status must be built again."""
+    """The alarms and alarm relays, kept to tell when the status for the post must be rebuilt."""
 
     alarms: tuple[Alarm, ...]
     all_a_up: bool

@@ -24,7 +24,7 @@ from splaut.models.names import DeviceKind
 
 
 class Commanded(NamedTuple):
-    """The result of one step of `Command`."""
+    """The relay and contact levels after relay V has been updated, and any reset's log message."""
 
     contacts: Levels
     """V, and the contacts of the handles, the tracks and the alarms that go with it."""
@@ -33,7 +33,10 @@ class Commanded(NamedTuple):
 
 
 class Command(Unit):
-    """Works relay V from the train detection, the handles and the start lock."""
+    """Decides whether the road must close, by updating relay V from the trains and the handles.
+
+    V also stays down from power-on until the first reset, which is called the start lock.
+    """
 
     def __init__(self, circuits: Circuits, design: Design) -> None:
         site = design.site
@@ -66,7 +69,7 @@ class Command(Unit):
         """Why V is down, or is held up by hand."""
 
     def step(self, clock: Clock, levels: Mapping[str, bool]) -> Commanded:
-        """Work V from the inputs in `levels`."""
+        """Update relay V from the inputs in `levels`, and return it with the contacts it used."""
         contacts = self.handles.step(clock, levels)
         contacts |= self.circuits.work(contacts, "JP")
         reset_message = self._reset_if_asked(clock, levels, is_attended=contacts["JP"])
@@ -88,7 +91,10 @@ class Command(Unit):
         return Commanded(contacts, reset_message)
 
     def _track_contacts(self, track: str, detected: Detected, inputs: Mapping[str, bool]) -> Levels:
-        """Return one track's contacts, with its faults latched and its approach hold."""
+        """Latch one track's faults, and return its contact levels for V's circuit and the alarms.
+
+        One of them is true while an approaching train must keep a closed road from reopening.
+        """
         contacts = dict(detected.contacts)
         for code, is_found in detected.faults.items():
             if is_found:
@@ -129,7 +135,10 @@ class Command(Unit):
         return None
 
     def _is_startup_hold_over(self, clock: Clock, inputs: Mapping[str, bool]) -> bool:
-        """Return whether every detector has rested for long enough to end the lock (SEQ-9)."""
+        """Return whether all detectors have been clear long enough to reset unaided (SEQ-9).
+
+        That happens only after power-on, and only on a site that sets `startup_hold_s`.
+        """
         hold_ms = self.durations.startup_hold_ms
         if hold_ms is None:
             return False
@@ -137,7 +146,7 @@ class Command(Unit):
         return self.startup_hold.run(clock, is_waiting, hold_ms)
 
     def _reset(self) -> None:
-        """Clear the start lock, the trains and the latched faults (HAN-6)."""
+        """Clear the power-on lock, the record of trains and the latched faults (HAN-6)."""
         self.is_locked = False
         self.latched_faults = set()
         self.approach_holds = dict.fromkeys(self.tracks, False)
@@ -167,7 +176,10 @@ class ClosureWatch(Unit):
     def step(
         self, clock: Clock, levels: Mapping[str, bool], detectors_at_road: list[str]
     ) -> Levels:
-        """Return the three alarm contacts. `detectors_at_road` are those worked or occupied now."""
+        """Time the closure, and return the levels of its short-warning and two overtime alarms.
+
+        `detectors_at_road` are the release pedals and road circuits that now detect a train.
+        """
         train_arrives = any(name not in self.detectors_at_road for name in detectors_at_road)
         self.detectors_at_road = detectors_at_road
         is_commanded = not levels["V"]
@@ -222,7 +234,7 @@ class ProtectingSignal(Unit):
         }
 
     def work_consent(self, clock: Clock, levels: Mapping[str, bool]) -> Levels:
-        """Work the relay that lets the signal clear, and return it with its contacts."""
+        """Update the relay that lets the railway signal clear. Return it and its two contacts."""
         relay = f"{self.track}.signal_consent"
         is_warning = levels["boom_lamps"] and not levels["V"]
         contacts = {"signal_delay": self.warning.run(clock, is_warning, self.delay_ms)}

@@ -94,7 +94,7 @@ class Scheme(Unit):
         """The alarms that the inputs alone give. Until they are read, only the start lock shows."""
 
     def initial_levels(self) -> Levels:
-        """Return the levels at power-on: every relay is down, and the start lock is set."""
+        """Return the levels at power-on: every relay is down, and the road is locked closed."""
         return self._circuits.all_down | {"start_lock": True}
 
     def sense(self, clock: Clock, levels: Levels) -> str | None:
@@ -156,7 +156,7 @@ def _brief_alarm_contacts(brief_alarms: Sequence[Alarm]) -> Levels:
 
 
 class _Networks(NamedTuple):
-    """A site's relay circuits, and the two halves of its alarm circuits."""
+    """A site's relay circuits, and its alarm contacts for the inputs and for the outputs."""
 
     circuits: Circuits
     input_alarms: Network

@@ -30,7 +30,7 @@ class Handles(Unit):
         self.in_transit = Timer("handles.in_transit")
 
     def step(self, clock: Clock, inputs: Mapping[str, bool]) -> Levels:
-        """Return the contacts that the handles have in the circuits."""
+        """Read both handles, and return contact levels for their positions and validity."""
         read_positions = tuple(name for name in JP_CONTACTS + AM_CONTACTS if inputs[name])
         is_valid = read_positions in VALID_POSITIONS
         if is_valid:

@@ -8,7 +8,10 @@ from splaut.models.names import track_of
 
 
 class Why(Enum):
-    """The kinds of reason. `splaut/words/` has a sentence for each."""
+    """The reasons why the road is closed, or is held open by hand.
+
+    `splaut/words/` has a sentence for each.
+    """
 
     LOCKED = auto()
     COUNTED = auto()
@@ -27,7 +30,7 @@ class Why(Enum):
 def reasons_to_display(
     reasons: Sequence[Reason], trains_by_pedal: Mapping[str, int]
 ) -> tuple[Reason, ...]:
-    """Choose which breaks in V's circuit to report: the first one for each place.
+    """Choose which reasons for a closed road to display: the first one for each place.
 
     Two kinds are only precautions. An approaching train is reported only if nothing else holds the
     road closed, and a train in transit only if no detector of its track has been reported.

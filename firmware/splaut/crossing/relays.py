@@ -68,7 +68,7 @@ def track_is_free(design: Design, track: str) -> Network:
         return back(f"{track}.{detector}_{state}").when_open(Reason(why, f"{track}.{detector}"))
 
     def clear_or_masked(circuit: str, direction_relay: str) -> Network:
-        """Return a network that opens while a circuit is occupied, unless its relay masks it."""
+        """Return a network that opens while a circuit is occupied and its direction relay down."""
         either = parallel(back(f"{track}.{circuit}_occupied"), front(f"{track}.{direction_relay}"))
         return either.when_open(Reason(Why.OCCUPIED, f"{track}.{circuit}"))
 
@@ -171,13 +171,16 @@ def _alarm_contacts(design: Design) -> list[Network]:
 
 
 def _alarm_contact(cause: Cause, where: str = "") -> Network:
-    """Return the back contact of an alarm that a unit remembers under the alarm's code."""
+    """Return a contact that opens while the level named by this alarm's code is true."""
     alarm = Alarm(cause, where)
     return back(alarm.code).when_open(alarm)
 
 
 def input_alarm_contacts(design: Design) -> Iterator[Network]:
-    """Yield a network for each alarm that is known as soon as V is."""
+    """Yield a network for each alarm that depends on the inputs, and not on the outputs.
+
+    Each network opens to raise its alarm.
+    """
     yield _alarm_contact(Cause.START_LOCK).with_rule("SEQ-9 A")
     for track in design.site.track_names:
         yield from _detection_alarm_contacts(design, track)

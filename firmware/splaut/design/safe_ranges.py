@@ -79,7 +79,10 @@ def _upper_bound(key: str, maximum: float, hazard: str) -> Bound:
 
 
 def _full_size_s(site: Site, unscaled_ms: int) -> float:
-    """Convert a delay that is never scaled, such as an input filter, to full-size seconds."""
+    """Return the seconds on the real railway that a fixed delay stands for on a sped-up site.
+
+    This is for delays that the site's time scale does not shorten, such as an input filter.
+    """
     return unscaled_ms / 1000 * site.scale.time
 
 

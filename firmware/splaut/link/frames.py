@@ -38,7 +38,7 @@ _CAUSE_BY_BIT = {cause.bit: cause for cause in Cause if cause.bit < FIRST_BIT_OF
 
 
 class FrameKind(IntEnum):
-    """What a frame is: the post's question, or one of a crossing's two answers."""
+    """The type of a serial message: the post's poll, or a crossing's status or refusal."""
 
     POLL = 1
     STATUS = 2

@@ -97,7 +97,7 @@ class Poller:
         return news
 
     def _close_poll(self, answer: Frame) -> None:
-        """Remember the answer to the open poll, and bring the next poll forward."""
+        """Record a crossing's answer, stop waiting for it, and bring the next poll forward."""
         self._awaited_header = None
         self._recent_answers.append(answer)
         self.next_ms = self._poll_sent_ms + POLL_PERIOD_MS

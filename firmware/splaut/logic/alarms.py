@@ -9,7 +9,10 @@ FIRST_BIT_OF_THE_POST = 28
 
 
 class Cause(Enum):
-    """The cause of an alarm. Each has a bit on the link, which must never change, and a line."""
+    """The cause of an alarm, with its bit number on the serial link and its alarm line.
+
+    The bit must never change. The line is a, b or c, and says which relay reports to the post.
+    """
 
     START_LOCK = 0, "a"
     ATTENDED = 1, "a"

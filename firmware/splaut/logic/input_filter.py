@@ -26,7 +26,10 @@ class InputFilter:
         return min(self._change_due_ms.values()) if self._change_due_ms else NEVER_MS
 
     def offer(self, now_ms: int, raw: Mapping[str, bool]) -> None:
-        """Take in raw levels. Call `settle` first, or a change that has lasted could be lost."""
+        """Start the debounce delay of each changed input, and cancel it for any that changed back.
+
+        Call `settle` first, or a change that has lasted could be lost.
+        """
         for name, level in raw.items():
             if level == self.values[name]:
                 self._change_due_ms.pop(name, None)
@@ -34,7 +37,7 @@ class InputFilter:
                 self._change_due_ms.setdefault(name, now_ms + self._delay_ms_by_level[level])
 
     def settle(self, now_ms: int) -> None:
-        """Apply to `values` each change that has lasted until now."""
+        """Apply to `values` each input change whose debounce delay has ended by `now_ms`."""
         lasted = [name for name, due_ms in self._change_due_ms.items() if due_ms <= now_ms]
         for name in lasted:
             self.values[name] = not self.values[name]

@@ -43,7 +43,9 @@ class Table:
         }
 
     def step(self, unit: Any, *callback_arguments: object, **facts: bool) -> bool:
-        """Take the first row out of the unit's state whose fact holds. Return false if none does.
+        """Move `unit` by its state's first transition whose condition is true in `facts`.
+
+        Return whether there was such a transition.
 
         An `on_enter` method is called with the facts, followed by `callback_arguments`.
         """
@@ -55,5 +57,5 @@ class Table:
 
 
 def _condition(fact: str) -> Callable[..., bool]:
-    """Return a condition, in the form that `transitions` calls, that tests one fact."""
+    """Return a `transitions` guard that is true when the condition of this name is true."""
     return lambda facts, *_: bool(facts[fact])

@@ -48,11 +48,11 @@ class Network:
         return replace(self, rule=rule)
 
     def when_open(self, meaning: object) -> "Network":
-        """Return a copy that stands for this reason or alarm while it is open."""
+        """Return a copy tagged with the reason or alarm to report while this network is open."""
         return replace(self, meaning=meaning)
 
     def as_override(self) -> "Network":
-        """Return a copy that is marked as a branch which is open in normal working."""
+        """Return a copy marked as a bypass: a branch that is open in normal working."""
         return replace(self, overrides=True)
 
     def walk(self) -> Iterator["Network"]:
@@ -81,7 +81,10 @@ class Network:
         return _compile(self._expression)
 
     def open_meanings(self, levels: Mapping[str, bool]) -> tuple[Any, ...]:
-        """Return the meanings of the parts that are open. Some part must have a meaning."""
+        """Return the reason or alarm that is attached to each open part of this network.
+
+        At least one part must have been given one by `when_open`.
+        """
         if self._parts_with_meaning_in_series.closed(levels):  # as they nearly always are
             return ()
         return tuple(part.meaning for part in self._parts_with_meaning if not part.closed(levels))
@@ -100,7 +103,7 @@ class Network:
 
     @cached_property
     def _parts_with_meaning_in_series(self) -> "Network":
-        """A network that is closed while no part has its reason or alarm standing."""
+        """A network that is closed while every part tagged with a reason or alarm is closed."""
         return series(*self._parts_with_meaning)
 
     @property
@@ -141,7 +144,7 @@ def parallel(*parts: Network) -> Network:
 
 
 def _join(kind: Literal["series", "parallel"], parts: tuple[Network, ...]) -> Network:
-    """Join networks, and flatten any part of the same kind that has no label to lose."""
+    """Join networks in series or parallel, flattening untagged parts of the same kind."""
     flattened: list[Network] = []
     for part in parts:
         if part.kind == kind and not (part.rule or part.meaning):
@@ -199,7 +202,10 @@ class Circuits(dict[str, Circuit]):
         return Circuits, tuple(self.values())
 
     def work(self, levels: Mapping[str, bool], *relays: str) -> Levels:
-        """Return the new level of each of these relays. Each sees those listed before it."""
+        """Evaluate these relays' circuits in order, and return each relay's new level.
+
+        Each circuit sees the new levels of the relays listed before it.
+        """
         known = dict(levels)
         worked = {}
         for relay in relays:

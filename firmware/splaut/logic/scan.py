@@ -31,7 +31,7 @@ class Reason(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """The result of one scan."""
+    """The result of one run of a controller: its outputs, state, alarms and next deadline."""
 
     outputs: dict[str, bool]
     state: str
@@ -58,7 +58,7 @@ Watcher = Callable[[int, Mapping[str, bool], Scan], None]
 
 
 class Timed(Protocol):
-    """Anything whose timers a snapshot can show. `timing.Unit` implements this."""
+    """An object that can list its timers, for display. `timing.Unit` implements this."""
 
     def named_timers(self) -> dict[str, Timer]:
         """Return every timer, by its name."""
@@ -78,7 +78,7 @@ class Logic(Timed, Protocol):
 
 
 class LineB(IntEnum):
-    """The three states of alarm line b, which is polarised (ALM-6)."""
+    """What alarm line b tells the post by its polarity: dead, supply good or attended (ALM-6)."""
 
     DEAD = 0
     SUPPLY_GOOD = 1

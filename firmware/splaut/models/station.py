@@ -268,7 +268,7 @@ class _NameResolver:
             raise ValueError(EscapedLines.of(*self._mistakes))
 
     def _resolve_name(self, name: str, field: str, key_path: str) -> str:
-        """Return a name as that field of the station spells it. Note a mistake if it is unknown."""
+        """Return a name as it is spelt where `field` defines it. Record a mistake if undefined."""
         if field not in self._station_fields:  # the field is invalid, and has been reported
             return name
         try:

@@ -161,7 +161,10 @@ _ALL_ADDRESS_KEYS = {key for keys in ADDRESSES.values() for key in keys.required
 
 
 def address_kind(wire: Input | Output, modules: Collection[str]) -> str:
-    """Return how a signal is reached, as a key of ADDRESSES. `modules` are the Modbus modules."""
+    """Return how a signal is reached: "mqtt", "modbus" or "pin".
+
+    `modules` holds the names of the wiring's Modbus modules.
+    """
     if wire.topic is not None:
         return "mqtt"
     if wire.chip in modules:

@@ -311,7 +311,10 @@ class Wiring(Model):
 
     @property
     def sensors(self) -> dict[str, Input]:
-        """Every sensor's entry, by name: each fixed or wired input, and each inner sensor."""
+        """The wiring entry of every input that is not a `same_as` copy, by name.
+
+        An input with an `inner_line` gets a second entry, for the sensor on that line.
+        """
         main_sensors = {name: wire for name, wire in self.inputs.items() if wire.same_as is None}
         inner_sensors = {
             name + INNER_SENSOR_SUFFIX: wire.model_copy(

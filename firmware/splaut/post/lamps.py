@@ -54,7 +54,7 @@ def _lamp_and_bell_circuits(key: str) -> Iterator[Circuit]:
 
 
 class LampAState(StrEnum):
-    """The state of the latch that keeps lamp a out after a crossing's alarm (PST-3)."""
+    """The state of the post's main alarm lamp, a, which stays out after an alarm (PST-3)."""
 
     WAITING = auto()
     """No status has arrived yet."""
@@ -170,7 +170,7 @@ class Lamps(Unit):
         self._work_circuits(["link", "Pr", "All_b", "All_c"], contacts)
 
     def _step_latch(self, has_new_drop: bool, reset: bool) -> None:
-        """Run the state machine of lamp a until it settles (PST-3)."""
+        """Update the latch that keeps alarm lamp a out until the post resets it (PST-3)."""
         status = self.trusted_status
         is_attended = self.levels[f"{self.key}.Pr"]
         is_line_a_good = status is not None and status.line_a and not has_new_drop

@@ -28,7 +28,11 @@ class Post(Unit):
         self._button_edges = {name: Edge() for name in POST_INPUTS}
 
     def scan(self, now_ms: int, raw: Mapping[str, bool], news: Mapping[str, News]) -> Scan:
-        """Run one scan. `raw` holds the buttons, and `news` what the link has brought, by key."""
+        """Update the post's lamps and bell, and return the result of the scan.
+
+        `raw` holds the buttons. `news` holds any status or link fault just received, by the key
+        letter of its crossing.
+        """
         presses = self._new_button_presses(now_ms, raw)
         events = [f"{button} pressed" for button in presses]
         clock = Clock(now_ms, self._filter.next_ms)

@@ -43,7 +43,7 @@ class Attendant:
         return self._steps_left > 0
 
     def request_reset(self) -> None:
-        """Start a reset for a command. Raise InputError if this rig does not allow that."""
+        """Start the simulated attendant's reset at a user's request. Raise InputError if barred."""
         if self.refusal:
             raise InputError(self.refusal)
         self._start_reset("a command asked for the attendant's reset")

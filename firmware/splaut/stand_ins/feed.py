@@ -75,7 +75,7 @@ class InputFeed:
 
     @property
     def is_busy(self) -> bool:
-        """Whether the feed needs scanning even if no pin changes and no deadline is due."""
+        """Whether to keep scanning: a command waits, a barrier moves or a scenario plays."""
         # Every manual command logs an event, so a waiting event also means a waiting command.
         return bool(self._events) or self._barrier_is_moving or self.played.is_playing
 
@@ -101,7 +101,9 @@ class InputFeed:
         return inputs
 
     def follow(self, scan: Scan) -> Scan:
-        """Drive the stand-ins from a scan's outputs, and add the feed's deadline and events to it.
+        """Drive the simulated parts from a scan's outputs.
+
+        Return the scan with the log messages and next deadline of the simulated inputs merged in.
 
         Call this once after each `read`, and use the scan that it returns.
         """

@@ -43,7 +43,7 @@ class SimulatedParts:
         self._leader_by_contact = _find_leading_contacts(stand_ins, inputs)
 
     def read(self, clock: Clock, known: Mapping[str, bool]) -> dict[str, bool]:
-        """Return the known inputs, with a simulated level for each stand-in that is not known."""
+        """Return the `known` input levels, plus a level for each simulated input not among them."""
         levels = self._resting_levels | self._feedback_levels
         for name, barrier in self.barriers.items():
             barrier.advance(clock.now_ms)
@@ -77,7 +77,7 @@ class SimulatedParts:
             clock.reached(clock.now_ms + 1)  # scan again at once, so that the logic sees it
 
     def _instant_feedback(self, outputs: Mapping[str, bool]) -> dict[str, bool]:
-        """Return the stand-ins that follow an output at once: lamp sensors and relay contacts."""
+        """Return the simulated lamp sensors and relay contacts, which follow outputs at once."""
         is_lit = outputs["lamp_left"] or outputs["lamp_right"]
         levels = dict.fromkeys(self._lamp_sensors, is_lit)
         for contact, relay in self._relay_by_contact.items():

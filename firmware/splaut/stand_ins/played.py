@@ -84,7 +84,10 @@ class PlayedInputs:
                 self._last_worked_detectors = worked
 
     def end(self, is_complete: bool, road_is_closed: bool) -> None:
-        """End the scenario and release its inputs. If broken off, its train's inputs stay held."""
+        """End the scenario, and release the inputs that it was overriding.
+
+        If it was interrupted, the detectors that its train may be on stay occupied until a reset.
+        """
         overrides = self._overrides
         stranded = [] if is_complete else self._detectors_under_lost_train(road_is_closed)
         overrides.held = {

@@ -86,7 +86,7 @@ class Sensors:
                 )
 
     def read(self, clock: Clock, sensor_levels: Mapping[str, bool]) -> dict[str, bool]:
-        """Return the level of each wanted input that the wiring has."""
+        """Convert raw sensor levels to the levels of the logic's wired inputs."""
         levels = dict(sensor_levels)
         for name, pedal in self._pedals.items():
             inner_level = sensor_levels.get(name + INNER_SENSOR_SUFFIX, True)

@@ -119,7 +119,10 @@ class Block:
         return missing
 
     def _move_handle(self, inputs: Inputs, missing_for_consent: list[Reason]) -> None:
-        """Make the handle follow its input. When it leaves normal, the block stops being free."""
+        """Move the block handle as its input asks, if allowed.
+
+        When the handle leaves normal, the line stops counting as free.
+        """
         # A handle that is found over at a start counts too, since a train may then be coming.
         was_normal = self.handle.normal or not self.has_started
         self.handle.step(inputs[self.handle.name], missing_for_consent, missing_to_return=[])

@@ -104,7 +104,7 @@ class LeverFrame(Unit):
 
     @property
     def reasons(self) -> tuple[Reason, ...]:
-        """The reasons that hold up any lever, block handle or signal."""
+        """The reasons why any lever or block handle cannot move, or any signal cannot clear."""
         reasons = []
         for route in self.routes:
             reasons += route.reasons

@@ -38,7 +38,7 @@ LEVER = Table(
 
 @dataclass
 class Lever:
-    """A lever or block handle that can move only while none of its conditions is missing.
+    """A lever or block handle that is locked until the conditions for moving it are met.
 
     While it is held or found over, it is neither `normal` nor `reversed`.
     """
@@ -67,7 +67,7 @@ class Lever:
 
     @property
     def reasons(self) -> list[Reason]:
-        """Everything that holds up this lever or its signal, labelled with the lever's name."""
+        """The reasons why this lever cannot move, or its signal clear, labelled with its name."""
         reasons = self.refusal_reasons + self.route_reasons
         return [reason._replace(about=self.name) for reason in reasons]
 

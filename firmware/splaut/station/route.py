@@ -122,7 +122,7 @@ class SignalRoute(Unit):
 
     @property
     def reasons(self) -> list[Reason]:
-        """Everything that holds up this route's levers or its signal."""
+        """The reasons why this route's levers cannot move, or its signal cannot clear."""
         reasons = []
         for lever in (self.consent_lever, self.cabin_lever, self.lever):
             if lever:

@@ -74,11 +74,11 @@ class Direction(Unit):
 
     @property
     def masked_circuits(self) -> tuple[str, ...]:
-        """The circuits that a direction relay now keeps from closing the road."""
+        """The track circuits that are now ignored, because a train is leaving over them."""
         return self.exit_circuits if self.state in (Way.D_UP, Way.S_UP) else ()
 
     def contact_timers(self) -> dict[str, Timer]:
-        """Return the later of TemL and TemLd, under the contact of the relay that it will drop."""
+        """Return whichever of TemL and TemLd expires later, keyed by its relay's contact name."""
         contact = "way_d" if self.state is Way.D_UP else "way_s"
         later = max(self.tem_l, self.tem_ld, key=lambda timer: timer.due_ms or -NEVER_MS)
         return {f"{self.track}.{contact}": later}
@@ -119,7 +119,7 @@ class Direction(Unit):
         return is_tem_l_over and is_tem_ld_over
 
     def _restart_timers(self, *_: object) -> None:
-        """Stop TemL and TemLd. The arguments are those that the table passes to a callback."""
+        """Stop timers TemL and TemLd. The state machine's callback arguments are ignored."""
         self.tem_l.restart()
         self.tem_ld.restart()
 

@@ -40,7 +40,7 @@ class PedalTrack(Unit):
         self.reset()
 
     def reset(self) -> None:
-        """Forget the trains (HAN-6)."""
+        """Clear this track's train counts, pedal checks and timers (HAN-6)."""
         track = self.track
         self.trains: dict[int, list[int]] = {side: [] for side in SIDES}
         """By side, the time in ms at which each counted train worked its command pedal."""
@@ -98,7 +98,7 @@ class PedalTrack(Unit):
     def _count_out(
         self, clock: Clock, worked_sides: list[int], down: Collection[str], cb2_occupied: bool
     ) -> None:
-        """Step the release, and take a released train off its side's count (PED-3)."""
+        """Take a train off its side's count once the release pedals show it has left (PED-3)."""
         expected_head_ms = {}
         for side in worked_sides:
             if self.trains[side]:
@@ -136,7 +136,7 @@ class PedalTrack(Unit):
         return faults
 
     def _state_contacts(self, cb2_occupied: bool) -> Levels:
-        """Return the contacts that this track has in the relay circuits."""
+        """Return contact levels for cb2, and for a counted or unannounced train on each side."""
         contacts = {f"{self.track}.cb2_occupied": cb2_occupied}
         for side in SIDES:
             contacts[f"{self.track}.pc{side}_count"] = bool(self.trains[side])

@@ -67,7 +67,7 @@ RELEASE = Table(
 
 
 class ReleaseInputs(NamedTuple):
-    """What the release needs to know of its track, in one step."""
+    """One track's pedal and cb2 readings, from which `Release` decides that a train has left."""
 
     worked_sides: list[int]
     """The sides whose release pedal is down."""
@@ -106,13 +106,13 @@ class Release(Unit):
         return self.side if self.state in UNANNOUNCED_STATES else None
 
     def contact_timers(self) -> dict[str, Timer]:
-        """Return the rest timer, under the contact that keeps the road closed for this passage."""
+        """Return the timer for reopening, keyed by the contact that now keeps the road closed."""
         if self.unannounced_side:
             return {f"{self.track}.pl{self.side}_unannounced": self.rest}
         return {f"{self.track}.pc{self.side}_count": self.rest}
 
     def step(self, clock: Clock, inputs: ReleaseInputs) -> int | None:
-        """Take every transition that is due. Return the side of a train that was released."""
+        """Follow the train over the release pedals. If it has just left, return its entry side."""
         released_side = None
         while True:
             was_leaving = self.state is ReleaseState.LEAVING
@@ -124,7 +124,7 @@ class Release(Unit):
                 released_side = self.side
 
     def _facts(self, clock: Clock, inputs: ReleaseInputs) -> dict[str, bool]:
-        """Run the timers, and return the facts on which the table's rows depend."""
+        """Run the timers, and return the truth of each transition's condition, by its name."""
         worked_sides = inputs.worked_sides
         is_entering = self.state in ENTERING_STATES
         is_speed_possible = self.head.run(clock, is_entering, self.durations.fastest_head_ms)
@@ -150,7 +150,10 @@ class Release(Unit):
     def _begin_passage(
         self, _facts: Mapping[str, bool], clock: Clock, inputs: ReleaseInputs
     ) -> None:
-        """Note where and when a train reached the road, and set its least rest time (PED-8)."""
+        """Note where and when a train reached the road, and set its minimum rest time (PED-8).
+
+        The rest time is how long both release pedals must stay up before the train counts as gone.
+        """
         self.side = inputs.worked_sides[0]
         self.entered_ms = clock.now_ms
         self.awaits_cb2 = self.has_cb2
@@ -160,7 +163,10 @@ class Release(Unit):
     def _measure_head_time(
         self, facts: Mapping[str, bool], clock: Clock, _inputs: ReleaseInputs
     ) -> None:
-        """Lengthen the rest time to the head's time between the pedals, up to its limit."""
+        """Lengthen the wait before release to the time the train took from pedal to pedal.
+
+        The wait is capped by the site's limit, which also applies if the speed was impossible.
+        """
         head_ms = clock.now_ms - self.entered_ms
         if facts["far_pedal_worked_too_soon"]:  # the speed is unknown, so assume the slowest
             head_ms = NEVER_MS

@@ -29,10 +29,13 @@ class TrackDetection(Protocol):
     """The train detection of one track."""
 
     def step(self, clock: Clock, inputs: Mapping[str, bool]) -> Detected:
-        """Follow the trains. A detector's input is true at rest, and false under a train."""
+        """Update the trains on this track from its detectors, and return what was found.
+
+        A detector's input is true at rest, and false under a train.
+        """
 
     def reset(self) -> None:
-        """Forget the trains (HAN-6)."""
+        """Forget every train detected on this track, when the crossing is reset (HAN-6)."""
 
 
 class PairCheck(Unit):
@@ -85,5 +88,8 @@ class HeadTimeEstimator(NamedTuple):
         return cls(spacing_m / approach_m, design.timers.slowest_head_ms)
 
     def head_ms(self, approach_ms: int) -> int:
-        """Return the time over the road of a train that took this long since it commanded."""
+        """Estimate how long a train's head takes to cross the road.
+
+        `approach_ms` is the time that it took to reach the road after commanding the closure.
+        """
         return min(round(approach_ms * self.distance_ratio), self.slowest_ms)

@@ -50,7 +50,7 @@ class CircuitTrack(Unit):
         self.reset()
 
     def reset(self) -> None:
-        """Forget the trains (HAN-6)."""
+        """Forget every train detected on this track, and drop its direction relays (HAN-6)."""
         self.held_since_ms: dict[str, int] = {}
         """The command circuits that hold a train's command, and since when."""
         self.transit: Transit | None = None
@@ -117,7 +117,10 @@ class CircuitTrack(Unit):
         return [name for name in COMMAND_CIRCUITS if name in occupied and name not in masked]
 
     def _entry_circuit(self, commanding: list[str], occupied: Set[str]) -> str | None:
-        """Return the circuit by which the train on cb2 came, if it may pick a relay (TRK-4)."""
+        """Return the command circuit by which the train now on cb2 came (TRK-4).
+
+        Return None unless exactly one of `commanding` has its way out free.
+        """
         with_exit_free = []
         for name in commanding:
             exit_circuit = OPPOSITE_CIRCUIT[name]
@@ -128,7 +131,7 @@ class CircuitTrack(Unit):
     def _follow_transit(
         self, clock: Clock, entry: str | None, down: Set[str], occupied: Set[str]
     ) -> None:
-        """Begin a transit for a train that has reached cb2, and end one whose train has gone."""
+        """Start tracking a train that has reached cb2, and stop once it has left the road."""
         if entry and not self._has_train_vanished():
             approach_ms = clock.now_ms - self.held_since_ms.get(entry, clock.now_ms)
             durations = self.durations
@@ -144,7 +147,10 @@ class CircuitTrack(Unit):
             self.transit = None
 
     def _hold_commands(self, clock: Clock, down: Set[str], occupied: Set[str]) -> None:
-        """Hold each coming train's command until it has moved wholly on to cb2 (TRK-3)."""
+        """Latch each command circuit that a coming train occupies, to keep the road closed.
+
+        The latch is released once that circuit is clear while cb2 is occupied (TRK-3).
+        """
         for name in COMMAND_CIRCUITS:
             if name in down and name not in self.direction.exit_circuits:
                 self.held_since_ms.setdefault(name, clock.now_ms)
@@ -152,10 +158,11 @@ class CircuitTrack(Unit):
                 self.held_since_ms.pop(name, None)
 
     def _has_train_vanished(self) -> bool:
+        """Return whether a train crossing the road was lost by both cb2 and its exit circuit."""
         return self.transit is not None and self.transit.has_vanished
 
     def _state_contacts(self, occupied: Set[str]) -> Levels:
-        """Return the contacts that this track has in the relay circuits."""
+        """Return contact levels for the occupied circuits, the direction and the tracked trains."""
         track = self.track
         awaited_exit = OPPOSITE_CIRCUIT[self.transit.entry] if self.transit else None
         contacts = {

@@ -9,7 +9,7 @@ from splaut.logic.timing import Clock, Timer, Unit
 
 
 class RelayProving(Unit):
-    """Compares each proved relay's output with its spare back contact, and finds a stuck relay."""
+    """Finds stuck output relays, by comparing each one's drive with its spare back contact."""
 
     def __init__(self, design: Design) -> None:
         self.back_contact_by_relay = design.proving_contacts
@@ -24,7 +24,7 @@ class RelayProving(Unit):
         self.stuck_relays: set[str] = set()
 
     def step(self, clock: Clock, levels: Mapping[str, bool]) -> Levels:
-        """Return each proved relay's alarm contact."""
+        """Check each monitored relay, and return whether it has stuck, by its alarm's code."""
         contacts = {}
         for relay, back_contact in self.back_contact_by_relay.items():
             disagrees = levels[back_contact] == levels[relay]

@@ -53,7 +53,7 @@ FOLLOWER_RELAYS = ("MCh", "MS", "boom_lamps", "Sn", "bell")
 
 
 class Sequence(Unit):
-    """The state of the road, which moves through the table `SEQUENCE`."""
+    """The state machine that takes the road from open through warning to closed, and back."""
 
     def __init__(self, circuits: Circuits, prewarning_ms: int) -> None:
         self.circuits = circuits
@@ -62,7 +62,7 @@ class Sequence(Unit):
         self.prewarning = Timer("sequence.prewarning", contact="warning")
 
     def step(self, clock: Clock, levels: Mapping[str, bool]) -> Levels:
-        """Take every transition that is due. Return the state's contacts, and relay Ch."""
+        """Advance the road's state. Return a contact level for each state used, and relay Ch."""
         both_up = BOTH_UP.closed(levels)
         out_of_service = trestles_protect(levels)
         # With a crank in, MA is about to drop.
@@ -87,7 +87,7 @@ class Sequence(Unit):
                 return contacts
 
     def _state_contacts(self) -> Levels:
-        """Return the contacts by which the circuits know the present state."""
+        """Return a contact level for each state that the circuits use, true for the present one."""
         return {
             "warning": self.state is State.WARNING,
             "lowering": self.state is State.LOWERING,
@@ -125,7 +125,9 @@ class RoadProtection(Unit):
         return contacts
 
     def _work_motor_relays(self, clock: Clock, levels: Mapping[str, bool]) -> Levels:
-        """Return MA, which raises the barriers, MC, which lowers them, and the gap between the two.
+        """Return the levels of MA, which raises the barriers, and MC, which lowers them.
+
+        The result also has `drive_gap`, which is true once the pause between the two is over.
 
         This is where the barriers are told to come down: once the state is lowering, the circuits
         of `relays._barrier_circuits` drop MA and pick MC. Either relay drops at once, but picks

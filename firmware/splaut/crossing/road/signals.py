@@ -82,7 +82,10 @@ class RoadSignals(Unit):
         self.lit_side = OTHER_LAMP[self.lit_side]
 
     def _find_stray_current(self, clock: Clock, inputs: Mapping[str, bool]) -> None:
-        """Note each sensor that has seen current in the dark for too long, until that stops."""
+        """Record each lamp sensor that has seen current for too long while the lamps are off.
+
+        A sensor stays on record until its current stops.
+        """
         timers = {}
         stray = []
         for sensor in self.sensors:
