@@ -122,7 +122,10 @@ class ExternalProgram:
         begin_recording: BeginRecording | None = None,
         plant: Plant | None = None,
     ) -> LogicHost:
-        """Return a controller that runs this program. Given the plant, it can be scanned ahead."""
+        """Return a controller, for a rig, that runs this external program.
+
+        Given `plant`, scans can be sent in batches up to the next train or event, which is faster.
+        """
 
         def start_logic(_site: Site) -> _ProgramLogic:
             return _ProgramLogic(self._restart_process(), play.design, plant)
@@ -130,7 +133,7 @@ class ExternalProgram:
         return LogicHost(play, begin_recording, start_logic, self.abilities)
 
     def _recorder_pens(self, design: Design) -> tuple[str, ...]:
-        """Return the signals that a recording of a simple program should draw."""
+        """Return the signals to chart in a recording of a program with only part of the scheme."""
         site_outputs_driven = self.abilities.drives.intersection(design.outputs)
         alarms = [name for name in ("All_a", "All_c") if name in site_outputs_driven]
         detectors = [name for name in design.detectors if name in self.abilities.reads]

@@ -35,7 +35,7 @@ class InputEdge(NamedTuple):
 
 
 class ReportedLogic(Unit):
-    """A logic that plays a scenario's inputs to a running firmware, and returns its scans."""
+    """Adapts a running firmware to the logic's interface: sends it inputs, and reads its scans."""
 
     def __init__(self, connection: socket.socket, edges: Iterable[InputEdge]) -> None:
         self._connection = connection
@@ -74,7 +74,7 @@ class ReportedLogic(Unit):
 
     @property
     def _next_report_ms(self) -> int:
-        """The scenario's time of the report that has been read but not yet reached."""
+        """When the firmware's next status, already read ahead, applies on the scenario's clock."""
         return int(self._next_status["t"] - self._origin_ms)
 
     def _send_edges_until(self, until_ms: int) -> None:

@@ -42,7 +42,7 @@ class Box:
         self._stack.close()
 
     def step(self, world: World) -> list[Command]:
-        """Show the world on the real outputs, and give it the real inputs.
+        """Copy the simulation's outputs to the real pins, and the real inputs to the simulation.
 
         Return a command for each button that has been pressed since the last step.
         """
@@ -64,9 +64,9 @@ class Box:
         return [_command_for(button, world.play.site) for button in pressed]
 
     def _begin_world(self, world: World) -> None:
-        """Rebuild the sensors and outputs for a new world, whose time starts again.
+        """Rebuild the sensors and outputs for a new scenario, whose time starts again.
 
-        No hold may be carried over from the last world.
+        No sensor's hold time may be carried over from the last one.
         """
         self._world = world
         self._sensors = Sensors(self._wiring, self._wiring.inputs, world.play.site)

@@ -28,7 +28,10 @@ class Caption(NamedTuple):
     """The name of a hint at what to touch next, in place of the caption's own."""
 
     def text(self, lang: str, for_a_phone: bool = False) -> str:
-        """Return the caption's words. A phone gets no hint, since only the box can follow one."""
+        """Return the caption in this language, followed by any hint at what to touch next.
+
+        A phone gets no hint, since only the demo box's own screen can follow one.
+        """
         words = caption_words(lang)
         statement = words["caption"][self.name]
         hint = words["next_step"].get(self.next_step or self.name)
@@ -43,65 +46,65 @@ class Caption(NamedTuple):
 
 
 def all_of(*claims: Claim) -> Claim:
-    """Return the claim that all of these hold."""
+    """Return a predicate that is true of a scene when all of these predicates are."""
     return lambda scene: all(claim(scene) for claim in claims)
 
 
 def negated(claim: Claim) -> Claim:
-    """Return the claim that this one does not hold."""
+    """Return a predicate that is true of a scene when this predicate is false."""
     return lambda scene: not claim(scene)
 
 
 def road_is(*states: str) -> Claim:
-    """Return the claim that the road is in one of these states."""
+    """Return a predicate that tests whether the road is in one of these states."""
     return lambda scene: scene.state in states
 
 
 def has_fault(do: str) -> Claim:
-    """Return the claim that a fault, named by its action such as `jam`, is in force."""
+    """Return a predicate that tests whether a fault, such as `jam`, is active."""
     return lambda scene: any(action.do == do for action in scene.actions)
 
 
 def handle_at(position: str) -> Claim:
-    """Return the claim that the J/P handle or the A/M handle stands at this position."""
+    """Return a predicate that tests whether the J/P or A/M handle is at this position."""
     return lambda scene: position in (scene.handles.jp, scene.handles.am)
 
 
 def post_lamp_lit(lamp: str) -> Claim:
-    """Return the claim that this lamp of the post is lit."""
+    """Return a predicate that tests whether this lamp of the post is lit."""
     return lambda scene: scene.post_lamps[lamp]
 
 
 def post_has_alarm(cause: str) -> Claim:
-    """Return the claim that the post shows an alarm with this cause."""
+    """Return a predicate that tests whether the post shows an alarm with this cause."""
     return lambda scene: any(alarm["code"] == cause for alarm in scene.post_alarms)
 
 
 def trains_coming(count: int) -> Claim:
-    """Return the claim that exactly this many trains have yet to reach the road."""
+    """Return a predicate that tests whether exactly this many trains have yet to reach the road."""
     return lambda scene: sum(train.is_coming for train in scene.trains) == count
 
 
 def always(scene: Scene) -> bool:
-    """The claim that holds of every scene."""
+    """Return True. This is the condition for a caption that fits every scene."""
     return True
 
 
 def train_on_road(scene: Scene) -> bool:
-    """The claim that a train is crossing the road."""
+    """Return whether a train is crossing the road."""
     return any(train.is_on_road for train in scene.trains)
 
 
 def has_pedals(scene: Scene) -> bool:
-    """The claim that the site detects its trains by pedals."""
+    """Return whether the site detects its trains by pedals."""
     return any(is_of_kind(name, DeviceKind.COMMAND_PEDAL) for name in scene.inputs)
 
 
 def barriers_flat(scene: Scene) -> bool:
-    """The claim that both barriers are right down."""
+    """Return whether both barriers are fully down."""
     return not any(scene.angles_deg.values())
 
 
 def in_danger(scene: Scene) -> bool:
-    """The claim that a train is about to meet an unprotected road."""
+    """Return whether a train is about to meet an unprotected road."""
     return scene.is_dangerous

@@ -45,7 +45,7 @@ COMMANDS_ON_THE_WORLD = (
 
 
 class Request(NamedTuple):
-    """A command in the engine's inbox, with the number for its reply."""
+    """A visitor's command that waits to be carried out, with an id for the reply."""
 
     number: int | None
     """The number that the reply will carry. A button of the demo box has none."""
@@ -76,7 +76,7 @@ class IdleTimer:
 
 
 class Engine:
-    """Runs the programme's scenarios in turn, and passes each command to whatever it concerns."""
+    """The demo's main loop, which plays scenarios in turn and dispatches visitors' commands."""
 
     def __init__(
         self,
@@ -115,7 +115,7 @@ class Engine:
         self._output.write(json.dumps({kind: content}) + "\n")
 
     def _after_scan(self, *_: object) -> None:
-        """Step the box, one request, the show and the idle timer, after each pass of the loop."""
+        """Do the demo's work between scans: real pins, one command, the display, the idle timer."""
         show = self._show
         now_s = time.monotonic()
         self._speed.clock.is_held_back = show.rig.tester.answer_is_due
@@ -141,7 +141,7 @@ class Engine:
             self._show.hand_over()
 
     def _start_again(self) -> None:
-        """Go back to the operator's settings, and to the start of the tour."""
+        """Restore the demo's start-up speed and site, and restart its automatic playlist."""
         self._programme.start_again()
         self._speed.choose(self._options.rate)
         self._idle_timer.stop()

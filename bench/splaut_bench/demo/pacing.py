@@ -30,7 +30,7 @@ FAST_WITHIN_S = 1.2
 
 
 class DemoClock(RealTime):
-    """A clock that can be paused and sped up, which the firmware's loop and the world's share."""
+    """A clock that can be paused and sped up, shared by the firmware and simulation threads."""
 
     def __init__(self) -> None:
         self.rate = 1
@@ -73,7 +73,7 @@ class Speed:
 
     @property
     def is_hurried(self) -> bool:
-        """Whether a quiet spell is being skipped at this moment."""
+        """Whether the clock is now fast-forwarding through a time with nothing to watch."""
         return self.skips_quiet_spells and self.clock.rate > self._usual_rate
 
     def choose(self, rate: int) -> None:
@@ -82,11 +82,11 @@ class Speed:
         self.skips_quiet_spells = False
 
     def follow_exhibit(self, is_quiet: bool) -> None:
-        """Run faster while the exhibit is quiet."""
+        """Speed the clock up while there is nothing to watch, and otherwise use the usual rate."""
         self.clock.rate = self._usual_rate * QUIET_RATE if is_quiet else self._usual_rate
 
     def hurry_long_prelude(self, world: World) -> None:
-        """Hurry through the minute at rest that a controller with no reset gets before time 0."""
+        """Fast-forward the idle minute before time 0 that a controller with no reset is given."""
         if world.plant.start_ms < PRELUDE_HURRIED_UNTIL_MS and world.now_ms < 0:
             is_early = world.now_ms < PRELUDE_HURRIED_UNTIL_MS
             self.clock.rate = PRELUDE_RATE if is_early else self._usual_rate

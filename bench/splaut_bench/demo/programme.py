@@ -21,7 +21,7 @@ from splaut_bench.scenarios.scenario import (
 
 
 def site_to_show(files: StationAndSite) -> Site:
-    """Return the site to show. A station with no crossing of its own gets the usual one."""
+    """Return the loaded crossing site, or `double-pedal` for a station that has none."""
     return files.site or load_site(bundled.SITES / "double-pedal.toml")
 
 
@@ -64,7 +64,7 @@ class Programme:
         self.start_again()
 
     def start_again(self) -> None:
-        """Go back to the operator's site, and to the start of its tour."""
+        """Go back to the site that the demo was started with, and restart its playlist."""
         self._tour_lessons_of(self._first_site)
         if self._only:
             self._tour: Iterator[ResolvedScenario] = repeat(self._only)
@@ -74,17 +74,18 @@ class Programme:
         """The scenario that is to replace the running one at once, if there is one."""
 
     def take_next(self) -> ResolvedScenario:
-        """Return the scenario to play now: the chosen one, or else the next of the tour."""
+        """Return the scenario to play now: the visitor's choice, or else the playlist's next."""
         play = self.chosen or next(self._tour)
         self.chosen = None
         return play
 
     def resume_tour(self) -> None:
+        """Go back to playing scenarios automatically, starting with the playlist's next."""
         self.is_touring = True
         self.chosen = next(self._tour)
 
     def choose_site(self, name: str) -> None:
-        """Move the tour to a site or a station. Raises `RefusedError`."""
+        """Switch the playlist to a site's lessons, or to a station. Raises `RefusedError`."""
         if name in self.stations:
             self._tour = repeat(self.stations[name])
         elif name in self.sites:
@@ -94,7 +95,7 @@ class Programme:
         self.chosen = next(self._tour)
 
     def choose_lesson(self, name: str) -> None:
-        """Play this lesson, after which the tour goes on with the next."""
+        """Play this lesson next, and then go on automatically through the other lessons."""
         plays = [lesson.play for lesson in self.lessons.values()]
         first = list(self.lessons).index(name)
         self._tour = cycle(plays[first:] + plays[:first])
@@ -107,17 +108,17 @@ class Programme:
         self.chosen = self.scenarios[name]
 
     def choose_quiet(self, site: Site) -> None:
-        """End the tour, and leave this site at rest for a visitor."""
+        """Stop playing scenarios automatically, and show this site with no trains for a visitor."""
         self.is_touring = False
         self.chosen = quiet_scenario(StationAndSite(None, site))
 
     def guide_to(self, play: ResolvedScenario) -> Guide | None:
-        """Return a new guide for a scenario that is one of the lessons."""
+        """Return a `Guide` that steps through a lesson's captions, or None for other scenarios."""
         lesson = self.lessons.get(play.name)
         return Guide(lesson) if lesson and lesson.play is play else None
 
     def _tour_lessons_of(self, site: Site) -> None:
-        """Change to a site, and build its lessons and a tour that cycles through them."""
+        """Change to a site, and build its lessons and a playlist that cycles through them."""
         self.site = site
         self.lessons = {lesson.play.name: lesson for lesson in lessons_for(site)}
         self._tour = cycle([lesson.play for lesson in self.lessons.values()])

@@ -70,7 +70,7 @@ class Scene:
 
     @classmethod
     def capture(cls, world: World, snapshots: Mapping[str, Snapshot]) -> Self:
-        """Return the scene of a world as it is now, with the snapshots of its rig."""
+        """Copy the simulation's present state, and the firmware's snapshots, into a `Scene`."""
         plant = world.plant
         key = world.play.site.key
         return cls(
@@ -88,7 +88,7 @@ class Scene:
 
     @property
     def crossing(self) -> Snapshot:
-        """The crossing's snapshot, or a dead one while the firmware is not running."""
+        """The crossing firmware's state, or a placeholder while the firmware is not running."""
         return self.snapshots.get("crossing", DEAD_CROSSING)
 
     @property

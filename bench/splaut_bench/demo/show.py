@@ -27,7 +27,7 @@ Send = Callable[[str, Any], None]
 
 
 class Pens(Observer):
-    """Sends each change of the recorder's pens, for the page's strip chart."""
+    """Sends each change of the charted signals to the web page, for its strip chart."""
 
     def __init__(self, pens: tuple[str, ...], send: Send) -> None:
         self._levels: dict[str, bool | None] = dict.fromkeys(pens)
@@ -43,7 +43,7 @@ class Pens(Observer):
 
 
 class Show:
-    """One scenario on a real-time rig, with its lesson, its exhibit and its visitors' trains."""
+    """One scenario as the demo plays it: takes visitors' commands and sends the page its state."""
 
     def __init__(
         self, rig: MockRig, programme: Programme, speed: Speed, send: Send, is_kiosk: bool
@@ -115,7 +115,7 @@ class Show:
                 self._act(command)
 
     def hand_over(self) -> None:
-        """Give the world to a visitor. The tour ends, and the scenario gets no verdict."""
+        """Let a visitor take control: cancel scripted events, the playlist and the verdict."""
         # Its further faults would seem to be the visitor's doing, and so would a lesson's trains.
         self.world.plant.schedule.cancel_series(keeps_trains=self.guide is None)
         self.guide = None

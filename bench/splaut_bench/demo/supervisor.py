@@ -35,7 +35,7 @@ SIGNAL_STATUS_BASE = 128
 
 
 class DemoSupervisor:
-    """Runs the demo until it is stopped, and restarts a kiosk's engine whenever that fails."""
+    """Serves the demo's page and runs its simulation process, restarting that in kiosk mode."""
 
     def __init__(
         self, options: DemoOptions, duration_s: float | None, announce: Callable[[], None]

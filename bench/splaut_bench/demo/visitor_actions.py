@@ -36,7 +36,7 @@ def track_busy_error() -> RefusedError:
 
 
 def journey_time_s(world: World, run: TrainRun) -> float:
-    """Return the time since a train set off, in the full-size seconds that its journey uses."""
+    """Return the seconds since a train set off, multiplied by the site's time scale."""
     return (world.now_ms - run.start_ms) / 1000 * world.play.site.scale.time
 
 
@@ -73,7 +73,7 @@ def send_train(world: World, order: SendTrain) -> Journey:
 
 
 def _plan_journey(world: World, order: SendTrain) -> Journey:
-    """Return the journey of an ordered train that sets off in the next millisecond."""
+    """Return the journey of a requested train that sets off in the next millisecond."""
     design = world.play.design
     at_s = (world.now_ms + 1) / 1000 * design.site.scale.time
     train_keys = order.model_dump(exclude={"command"})

@@ -32,7 +32,7 @@ class PostIndications(NamedTuple):
 
 
 class Circumstances:
-    """Follows the faults, handles and alarms of a run, and records them in each passage."""
+    """Tracks a run's faults, handles and alarms, as evidence that may excuse a safety failure."""
 
     def __init__(self, play: ResolvedScenario, profile: Profile) -> None:
         self.faults: dict[Condition, Fault] = {}
@@ -49,7 +49,10 @@ class Circumstances:
 
     @property
     def one_wire_broke(self) -> bool:
-        """Whether a single broken wire is the only fault so far, in which case P7 must hold."""
+        """Whether a single broken wire is the only fault so far.
+
+        If so, no train may be left unprotected, even with an alarm (P7).
+        """
         faults = list(self.faults.values())
         return len(faults) == 1 and faults[0].is_a_broken_wire
 
@@ -79,7 +82,10 @@ class Circumstances:
             latest.to_ms = change.at_ms
 
     def begin_passage(self, now_ms: int, run: TrainRun) -> Passage:
-        """Return a new passage for a train that has just reached the road, and keep it updated."""
+        """Start the record of a train that has just reached the road, and return it.
+
+        Later calls of `update_recent_passages` add to the record.
+        """
         play = self._play
         train = run.journey.train
         commanded_for_ms = now_ms - self._commanded_since_ms
@@ -104,7 +110,7 @@ class Circumstances:
         return passage
 
     def record_breach(self, passage: Passage) -> None:
-        """Copy the present circumstances into a passage that has just broken a property."""
+        """Save the state of the faults, barriers and handles in an endangered train's record."""
         warning_due_ms = passage.arrived_ms - self._least.warning_ms
         passage.faults = list(self.faults.values())
         passage.after_one_broken_wire = self.one_wire_broke
@@ -113,7 +119,7 @@ class Circumstances:
         passage.shown_attended = self._attended_until_ms >= warning_due_ms
 
     def update_recent_passages(self, road: Road, post: PostIndications) -> None:
-        """Record any alarm (P6), reopening or following train in the passages not yet over."""
+        """Add any alarm (P6), reopening or following train to the records of recent trains."""
         earliest_arrival_ms = road.now_ms - ALARM_WITHIN_MS - self._profile.slack_ms
         self._awaiting_alarm = [
             passage

@@ -29,7 +29,7 @@ class Expectations:
         self._pending_by_number = dict(enumerate(expects, start=1))
 
     def check(self, moment: WorldMoment) -> None:
-        """Check the tables that apply at this moment, and record those that fail."""
+        """Check the scenario's [[expect]] tables that apply now, and record those that fail."""
         if not self._pending_by_number:
             return
         self.next_ms = NEVER_MS

@@ -24,7 +24,7 @@ HARMLESS_FAULTS = ("mains-off", "cut-line")
 
 
 class Judge(Observer):
-    """Checks P1 to P5 and the scenario's [[expect]] tables at each moment of a run."""
+    """Watches a run, and records where it breaks a safety property or a scenario's expectation."""
 
     def __init__(self, play: ResolvedScenario, profile: Profile) -> None:
         self.play = play
@@ -54,6 +54,7 @@ class Judge(Observer):
 
     @property
     def needs_every_flash(self) -> bool:
+        """Whether each lamp flash must be simulated, because an expectation is being checked."""
         return self.expectations.is_watching
 
     def observe(self, moment: WorldMoment) -> None:
@@ -74,7 +75,10 @@ class Judge(Observer):
             self.saw_false_alarm = moment.post.outputs[f"{self.play.site.key}.bell"]
 
     def _could_matter(self, moment: WorldMoment) -> bool:
-        """Return whether a moment could matter. Most are only a flash or a wheel, which do not."""
+        """Return whether the safety properties need checking again at this step of the run.
+
+        Most steps are only a lamp's flash or a wheel on a detector, which change nothing judged.
+        """
         plant = moment.plant
         post = moment.post
         seen_before = self._last_seen
@@ -90,7 +94,7 @@ class Judge(Observer):
         return any(change.what != WORKS_DETECTOR for change in moment.changes)
 
     def _check_properties(self, moment: WorldMoment) -> None:
-        """Bring the road and the circumstances up to this moment, and check P1 to P5."""
+        """Update the road's state and the evidence, and check safety properties P1 to P5."""
         road = self.road
         plant = moment.plant
         shown = self._read_post(moment)
@@ -177,7 +181,10 @@ class Judge(Observer):
     def _record_breach(
         self, name: Property, how_broken: str | None, passage: Passage | None = None
     ) -> None:
-        """Record a breach, if the property was broken and is still owed."""
+        """Record that a safety property was broken, unless it is no longer being judged.
+
+        Nothing is recorded if `how_broken` is None.
+        """
         if how_broken is None:
             return
         if passage:

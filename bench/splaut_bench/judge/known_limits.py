@@ -52,9 +52,9 @@ def _has_cb2(passage: Passage) -> bool:
 
 
 def _released_after_hard_braking(passage: Passage, from_m: float) -> bool:
-    """Return whether a train was released too soon, having slowed more than the envelope allows.
+    """Return whether the closure ended under a train that had slowed more than the scheme allows.
 
-    Only its speeds from this place on count, until its tail has passed the far release point.
+    Only its speeds from `from_m` on count, until its tail has passed the far release point.
     """
     if not passage.released_on_road:
         return False
@@ -269,7 +269,10 @@ KNOWN_LIMITS = {
 
 
 def limits_describing(breach: Breach) -> list[int]:
-    """Return the numbers of the known limits that fit a breach, whatever they promised."""
+    """Return the numbers of the known limits that cover this breach's property and train.
+
+    Whether the crossing still did what each limit guarantees is not checked.
+    """
     if breach.passage is None:
         return []
     return [

@@ -23,7 +23,7 @@ class LiftWatch:
         self._are_down = False
 
     def update(self, now_ms: int, plant: Plant) -> None:
-        """Look at the barriers and the closure command at one moment."""
+        """Update the record of whether both barriers came down, and whether one is up again."""
         self._track_upright(now_ms, plant.barriers["a"].up or plant.barriers["b"].up)
         self._track_command(now_ms, plant.is_closure_commanded)
         self._track_down(now_ms, plant.barriers.down)

@@ -13,7 +13,7 @@ TREAD_S = 0.25
 def is_uncounted(
     passage: Passage, ahead: Passage, faults: Iterable[Fault], damper_s: float, reopening_ms: int
 ) -> bool:
-    """Return whether the command pedal left a train without a count of its own.
+    """Return whether the crossing's count of trains is one short because of this train.
 
     Either it was counted as one with the train ahead, or it gave its own count to that train.
     `reopening_ms` is how long the road may stay closed after the train ahead has left the site.

@@ -22,7 +22,7 @@ class WorldMoment(NamedTuple):
 
 
 class Observer:
-    """Something that is shown every moment of a run. Override only what you need."""
+    """The base class for watchers that are called at each step of a run. Every hook is optional."""
 
     wants_narration = False
     """Whether `hear` should be told what the controller logs, which takes time to put in words."""
@@ -38,7 +38,7 @@ class Observer:
         return False
 
     def observe(self, moment: WorldMoment) -> None:
-        """Look at one moment."""
+        """Receive the state of the trains, the equipment and the post after one step of a run."""
 
     def hear(self, now_ms: int, who: str, text: str) -> None:
         """Receive a line of narration about what a train, the scenario or the controller did."""

@@ -29,7 +29,7 @@ SETTLE_MS = 5000
 
 
 class LeastTimes(NamedTuple):
-    """The shortest times that P2, P3 and P4 allow."""
+    """The shortest safe warning (P2), pre-warning (P3) and time open between closures (P4)."""
 
     warning_ms: int
     prewarning_ms: int
@@ -37,7 +37,7 @@ class LeastTimes(NamedTuple):
 
 
 def least_times(play: ResolvedScenario, slack_ms: int = 0) -> LeastTimes:
-    """Return the shortest times that a scenario's site allows, less a rig's slack."""
+    """Return a site's shortest safe warning, pre-warning and open times, less `slack_ms`."""
     site = play.site
     figures = play.design.figures
     return LeastTimes(
@@ -113,7 +113,7 @@ def make_profile(
     slack_ms: int = 0,
     prelude_ms: int | None = None,
 ) -> Profile:
-    """Work out the profile of a run.
+    """Return the set-up and the timing tolerances with which a scenario is run and judged.
 
     `abilities` describes an external controller, and is None for splaut's own. `slack_ms` is the
     rig's lateness, and `prelude_ms` the time that the rig needs before time 0, if that is unusual.
@@ -169,7 +169,10 @@ def _for_external_controller(profile: Profile, abilities: Abilities) -> Profile:
 def _for_simple_controller(
     profile: Profile, play: ResolvedScenario, abilities: Abilities
 ) -> Profile:
-    """Adapt a profile to a controller that has less than the whole scheme, such as a sketch."""
+    """Adapt a run's set-up and tolerances to a controller that implements part of the scheme.
+
+    An Arduino sketch is the usual example.
+    """
     # On a site that is scaled down, the full allowances would swallow what is judged.
     least = least_times(play)
     longest_dark_ms = min(LONGEST_DARK_MS, least.warning_ms // 5)

@@ -53,7 +53,10 @@ def p4_time_open(road: Road, least: LeastTimes) -> str | None:
 
 
 def _suits_approach_device(run: TrainRun) -> bool:
-    """Return whether the approach device is meant for this train: steady, and from side 1."""
+    """Return whether a train comes from side 1, fast enough and at one speed.
+
+    The minimum time for which the road stays open (P4) is guaranteed only for such trains.
+    """
     train = run.journey.train
     return train.from_side == 1 and train.speed_kmh >= SLOWEST_ANNOUNCED_KMH and not train.moves
 

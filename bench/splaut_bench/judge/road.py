@@ -38,7 +38,7 @@ class Road:
         return max(0, self.now_ms - self._lit_since_ms)
 
     def update(self, now_ms: int, lights: bool, barriers: Barriers) -> None:
-        """Look at the lights and the barriers at one moment."""
+        """Store the present state of the lights and barriers, and update the times and counts."""
         was_up = self.up
         was_down = self.down
         was_falling = self.falling

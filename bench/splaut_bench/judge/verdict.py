@@ -51,7 +51,7 @@ class Verdict:
 
 
 class Ruling(NamedTuple):
-    """The decision on one breach."""
+    """The decision whether one breach of a safety property fails the run or is excused."""
 
     breach: Breach
     remark: Remark
@@ -61,7 +61,10 @@ class Ruling(NamedTuple):
 
 
 def reach_verdict(judge: Judge, end_ms: int, any_limit: bool = False) -> Verdict:
-    """Return the verdict on all that the judge has seen. See `rule_on_breaches` for `any_limit`."""
+    """Return whether a run passed, with its failures and its excused breaches.
+
+    With `any_limit`, every known limit can excuse a breach, not only the one the scenario names.
+    """
     play = judge.play
     rulings = rule_on_breaches(judge, any_limit)
     failures = [ruling.remark for ruling in rulings if ruling.is_failure]
@@ -115,7 +118,10 @@ def rule_on_breaches(judge: Judge, any_limit: bool) -> list[Ruling]:
 
 
 def excusing_limit(breach: Breach, limits: Container[int | None]) -> int | None:
-    """Return the first of these known limits that describes a breach and has kept its promise."""
+    """Return the number of the first of these known limits that excuses a breach, or None.
+
+    A limit excuses it if it covers the situation, and the crossing still did what it guarantees.
+    """
     for number in limits_describing(breach):
         promise = KNOWN_LIMITS[number].promise
         if number in limits and breach.passage and promise.is_kept(breach.passage):
@@ -124,7 +130,10 @@ def excusing_limit(breach: Breach, limits: Container[int | None]) -> int | None:
 
 
 def _is_allowed_by_p6(breach: Breach) -> bool:
-    """Return whether a fault was reported in time. No alarm makes up for a broken wire (P7)."""
+    """Return whether a breach is excused because it followed a fault and the post had an alarm.
+
+    The alarm must have come in time (P6). No alarm makes up for a single broken wire (P7).
+    """
     if breach.passage is None or breach.passage.after_one_broken_wire:
         return False
     return breach.after_fault and breach.passage.alarmed_on_arrival
@@ -159,7 +168,7 @@ def _remark(breach: Breach, text: str) -> Remark:
 
 
 def _unmet_demands(judge: Judge, rulings: list[Ruling], end_ms: int) -> list[Remark]:
-    """Return a failure for each thing that the scenario itself demands and did not get."""
+    """Return failures for a scenario's unmet expectations, known limit and count of closures."""
     scenario = judge.play.scenario
     failures = [Remark(at_ms / 1000, "expect", text) for at_ms, text in judge.expectations.failures]
     limit = scenario.known_limit

@@ -16,7 +16,7 @@ from splaut_bench.scenarios.scenario import ResolvedScenario
 
 
 class Detectors:
-    """Gives the level of each detector's contacts, from the plant's active conditions."""
+    """Computes the contacts of the pedals and track circuits, from the trains and faults."""
 
     def __init__(self, play: ResolvedScenario, conditions: Container[Condition]) -> None:
         self.are_plain_sensors = play.scenario.plant.sensors != "pedals"
@@ -76,7 +76,7 @@ class PlainSensors:
 
 
 def _sensor_place(sensor: str) -> str:
-    """Return where a sensor lies: at a pedal or circuit, or at the inner place beside one."""
+    """Return the name of the detector that a sensor replaces, keeping any `.inner` suffix."""
     if sensor.endswith(INNER_SENSOR_SUFFIX):
         return detector_of(sensor.removesuffix(INNER_SENSOR_SUFFIX)) + INNER_SENSOR_SUFFIX
     return detector_of(sensor)

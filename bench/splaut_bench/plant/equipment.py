@@ -91,7 +91,7 @@ class Barriers(dict[str, Barrier]):
             self._moving = [barrier for barrier in self._moving if barrier.moving]
 
     def drive(self, now_ms: int, heading_for: Callable[[str], int]) -> dict[str, bool]:
-        """Give each barrier its heading, and return the levels of the limit switches."""
+        """Set each barrier rising, falling or still, and return the limit switches' levels."""
         switches = {}
         for name, barrier in self.items():
             barrier.advance(now_ms)

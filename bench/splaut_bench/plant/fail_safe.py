@@ -25,7 +25,7 @@ HB_DROP_MS = {
 
 
 class FailSafe:
-    """The relay circuit that turns the controller's pins into what the equipment is fed."""
+    """Simulates the fail-safe relays between the controller and the lamps, bell and barriers."""
 
     def __init__(self, outputs: Iterable[str]) -> None:
         self.is_hb_picked = True
@@ -39,7 +39,7 @@ class FailSafe:
         self._all_off = dict.fromkeys(outputs, False)
 
     def update_heartbeat_relay(self, now_ms: int, conditions: Iterable[Condition]) -> None:
-        """Start, cancel or complete HB's drop, by whether a fault has stopped the heartbeat."""
+        """Drop the heartbeat relay some time after a fault stops the heartbeat, or else pick it."""
         delays_ms = [HB_DROP_MS[condition] for condition in conditions if condition in HB_DROP_MS]
         if delays_ms:
             self._hb_drop_time_ms = min(self._hb_drop_time_ms, now_ms + min(delays_ms))

@@ -41,7 +41,7 @@ Signals = tuple[Iterable[str], Iterable[str]]
 
 
 class PlantSetup(NamedTuple):
-    """The parts of the plant that depend on the rig and on the controller under test."""
+    """Options for the simulated equipment, which depend on the rig and the controller."""
 
     prelude_ms: int = PRELUDE_MS
     """How long the plant runs before time 0, so that the road can open."""
@@ -89,7 +89,7 @@ class Plant:
         self._refresh_everything()
 
     def has(self, what: str, on: str = "") -> bool:
-        """Return whether a condition is in force, as in `has("jam", "a")`."""
+        """Return whether a fault, action or train's effect is active, as in `has("jam", "a")`."""
         return (what, on) in self.active
 
     @property
@@ -176,7 +176,7 @@ class Plant:
             self.wires.set(self._detectors.read(self._now_ms, changed))
 
     def _refresh_everything(self) -> None:
-        """Work out every input and output afresh from the active conditions."""
+        """Recompute every input and output from the present faults, handles and trains."""
         self._apply_faults()
         handle_positions = self.handles.jp, self.handles.am
         self.wires.set(

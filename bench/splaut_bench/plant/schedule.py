@@ -48,7 +48,7 @@ class TrainRun:
 
 
 class Change(NamedTuple):
-    """The beginning or end of a condition, such as ("jam", "a")."""
+    """The timed beginning or end of a fault, an action or a train's effect, such as a jam."""
 
     at_ms: int
     what: str
@@ -65,7 +65,7 @@ class Change(NamedTuple):
 
 
 class Repeat(NamedTuple):
-    """The next train or event of a table, not yet expanded into changes."""
+    """A placeholder in the queue for the next repeat of a scenario's [[train]] or [[event]]."""
 
     series: Journey | Event
     number: int
@@ -108,7 +108,7 @@ class Schedule:
         self._push(change.at_ms, change)
 
     def add_series(self, series: Journey | Event, number: int = 0) -> None:
-        """Queue the trains or events of one table, from this repeat on."""
+        """Queue a scenario's repeating train or event, starting at repeat `number` (from 0)."""
         table = series.train if isinstance(series, Journey) else series
         if number < table.count:
             self._push(self._site.scaled_ms(table.time_s(number)), Repeat(series, number))
@@ -124,7 +124,10 @@ class Schedule:
             self.add(_assign_to_run(change, run))
 
     def pop(self) -> Change | None:
-        """Take the item that is due at `next_ms`. A repeat is only expanded, and gives None."""
+        """Remove the earliest item from the queue, and return it if it is a `Change`.
+
+        If it is a placeholder for a train or event, queue that one's changes and return None.
+        """
         at_ms, _, item = heapq.heappop(self._heap)
         self._update_next_ms()
         if isinstance(item, Change):
@@ -203,13 +206,13 @@ class Schedule:
 
 
 def _assign_to_run(change: Change, run: TrainRun) -> Change:
-    """Return a journey's change as one train makes it, timed from the start of the scenario."""
+    """Return a copy of a change that names this train, and is shifted by its start time."""
     at_ms = run.start_ms + change.at_ms
     return Change(at_ms, change.what, change.on, change.begins, change.timeline_text, run)
 
 
 def _net_beginnings(changes: list[Change]) -> Counter[Condition]:
-    """Count how many more times each condition begins than ends."""
+    """Count the beginnings minus the ends in these changes, for each `(what, on)` pair."""
     counts = Counter[Condition]()
     for change in changes:
         counts[change.what, change.on] += 1 if change.begins else -1
@@ -217,7 +220,7 @@ def _net_beginnings(changes: list[Change]) -> Counter[Condition]:
 
 
 class _TrainActivity(NamedTuple):
-    """The spans of time in which a train causes one condition, with the timeline's words."""
+    """When a train does one thing, such as work a pedal, with log text for its start and end."""
 
     what: str
     on: str

@@ -104,7 +104,7 @@ def open_rig(
     begin_recording: BeginRecording | None = None,
     socket: Path | None = None,
 ) -> Iterator[AnyRig]:
-    """Open the rig with this name, or else the tester whose wiring has this name or path.
+    """Open a test rig by its name, or a real-pin rig by the name or path of its wiring file.
 
     `command` starts an external controller, to be tested in place of splaut's own. `socket` is the
     running firmware's, if it is not in the usual place.

@@ -23,6 +23,7 @@ class Timeline(Observer):
         self._last_barriers = ""
 
     def hear(self, now_ms: int, who: str, text: str) -> None:
+        """Write a timeline line for something that a train, the scenario or the controller did."""
         self._write(now_ms, who, text)
 
     def observe(self, moment: WorldMoment) -> None:
@@ -55,6 +56,7 @@ class Trace(Observer):
 
     @property
     def needs_every_flash(self) -> bool:
+        """Always true: no lamp flash may be skipped, since every edge is recorded."""
         return True
 
     def first_level(self, name: str) -> bool:

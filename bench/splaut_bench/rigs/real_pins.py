@@ -157,7 +157,7 @@ class RealPinsRig:
     def _run_tester(
         self, world: World, hardware: _TesterHardware, stop: Stop, watcher: Watcher
     ) -> None:
-        """Play a world on the wires, until its scenario ends or `stop` is set."""
+        """Run the simulation against the real pins, until its scenario ends or `stop` is set."""
         run_loop(
             WiredNode(Tester(world, stop), own_outputs=hardware.when_outputs),
             hardware.pins,

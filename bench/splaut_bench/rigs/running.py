@@ -73,7 +73,7 @@ class RunningFirmwareRig:
         """The inputs that do not follow the outputs, such as pedals, handles and supplies."""
 
     def check_can_run(self, play: ResolvedScenario) -> None:
-        """Raise `UnsuitedError` if a scenario needs more than the inputs that can be worked."""
+        """Raise `UnsuitedError` if a scenario cannot be played just by setting firmware inputs."""
         self._plan_input_edges(play)
 
     def run(self, play: ResolvedScenario, observers: Sequence[Observer] = ()) -> Verdict:
@@ -159,7 +159,10 @@ class RunningFirmwareRig:
                 raise UnsuitedError(f"the bench cannot do `{action}` to a running rig")
 
     def _inputs_to_work(self, play: ResolvedScenario, rehearsal: Trace) -> list[str]:
-        """Return the inputs that a scenario moves, or that must start at another level."""
+        """Return the firmware inputs that the rig must override to play a scenario.
+
+        Those are the ones that it changes, and the ones that must start at another level.
+        """
         moved = {event.on for event in play.scenario.event} | rehearsal.edges.keys()
         present_levels = self._initial_status["in"]
         return [
@@ -182,7 +185,7 @@ def _rig_that_follows(
 
 
 class _DisturbanceWatcher:
-    """Watches each scan for what the scenario did not cause.
+    """Checks each scan of a running firmware for changes that the scenario did not cause.
 
     An input that someone else has changed raises `RigError`. An alarm about the equipment is kept
     in `failures`: no scenario can break this rig's equipment, so such an alarm excuses nothing.
@@ -203,7 +206,10 @@ class _DisturbanceWatcher:
                 self.failures.setdefault(alarm, remark)
 
     def _disturbed_inputs(self) -> list[str]:
-        """Return the unplayed inputs that have changed, and the stand-in sensors held by hand."""
+        """Return the inputs that someone other than the scenario has changed or overridden.
+
+        An override counts only on an equipment sensor that the firmware simulates.
+        """
         status = self._firmware.status
         levels = status["in"]
         changed = [name for name in self._steady_inputs if levels[name] != self._start_levels[name]]

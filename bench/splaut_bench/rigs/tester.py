@@ -16,7 +16,7 @@ class RigError(Exception):
 
 
 class Tester:
-    """The simulated world and the real post, as one node that the scan loop can run.
+    """Wraps the simulated crossing and the real post so that a real-time scan loop can run them.
 
     The tester's inputs are the controller's outputs, and its outputs are the controller's inputs.
     """
@@ -37,7 +37,7 @@ class Tester:
         return Snapshot.from_scan(loop_ms, {}, self._world.post, self._post.logic)
 
     def step(self, now_ms: int, raw: Mapping[str, bool], received: bytes) -> tuple[Scan, bytes]:
-        """Play one moment, given the controller's outputs and any bytes that it has sent.
+        """Advance the simulation, given the controller's outputs and any bytes that it has sent.
 
         Return a scan with the levels for the controller's inputs, and any poll to send to it.
         """

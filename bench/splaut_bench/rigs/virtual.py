@@ -81,7 +81,7 @@ class VirtualRig:
         return self.world.verdict()
 
     def step(self, now_ms: int) -> None:
-        """Play one moment: the plant, the controller, the post, and then the observers."""
+        """Advance to this time: the equipment, the controller, the post, and then the observers."""
         self._has_begun = True
         world = self.world
         world.advance(now_ms)
@@ -120,7 +120,10 @@ class VirtualRig:
         return self.world.now_ms >= self.world.end_ms
 
     def _can_skip_flashes(self) -> bool:
-        """Return whether the lamps are proved sound, and nobody needs to see each flash."""
+        """Return whether the simulation may save time by jumping over the lamps' flashes.
+
+        It may once the lamps have worked for long enough, if no observer needs each flash.
+        """
         world = self.world
         are_proved = world.now_ms >= world.plant.reds.sound_since_ms + LAMPS_PROVED_AFTER_MS
         return self._may_skip_flashes and are_proved and not world.needs_every_flash

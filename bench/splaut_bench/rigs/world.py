@@ -47,7 +47,7 @@ class World:
         return cls(play, profile, Plant(play, signals, profile.plant))
 
     def set_observers(self, observers: Iterable[Observer]) -> None:
-        """Show each moment from now on to these observers, after the judge has seen it."""
+        """Set the observers that are called at each step of the run, after the safety judge."""
         self._observers = [self.judge, *observers]
 
     @property
@@ -62,6 +62,7 @@ class World:
 
     @property
     def needs_every_flash(self) -> bool:
+        """Whether any observer needs each lamp flash to be simulated, and not jumped over."""
         return any(observer.needs_every_flash for observer in self._observers)
 
     @property
@@ -71,7 +72,7 @@ class World:
         return self.narrate if is_wanted else None
 
     def narrate(self, who: str, text: str) -> None:
-        """Tell the observers what someone has done. The prelude is left out."""
+        """Pass a line of the timeline to the observers, unless it is before time 0."""
         if self.now_ms >= 0:
             for observer in self._observers:
                 observer.hear(self.now_ms, who, text)
@@ -96,7 +97,7 @@ class World:
                 }
 
     def show_observers(self, post: Scan) -> None:
-        """Show the present moment, once the controller and the post have had their turn."""
+        """Pass the present state to each observer. Call it after the controller and post scan."""
         alarm_lines = self.profile.simple_post_lines
         if alarm_lines is not None:
             post = _simple_post(self.play.site.key, alarm_lines, self.plant.outputs)
@@ -120,7 +121,7 @@ class World:
 
 
 def _simple_post(key: str, alarm_lines: Iterable[str], outputs: Mapping[str, bool]) -> Scan:
-    """Return the lamps of a post that only repeats a simple controller's alarm outputs."""
+    """Return the post's lamps for a controller with no serial link, from its alarm outputs."""
     lines = {name: outputs[name] for name in alarm_lines}
     lamps = {"link": True, "All_a": True, "All_b": True, "All_c": True, "Pr": False, **lines}
     lamps["bell"] = not all(lines.values())

@@ -24,7 +24,7 @@ class Abilities(NamedTuple):
 
     @property
     def alarm_lines(self) -> frozenset[str]:
-        """The alarm relays that the controller drives and a simple post can show."""
+        """The controller's alarm outputs that can light the post's lamps without a serial link."""
         return self.drives & SIMPLE_ALARM_LINES
 
     @property
@@ -33,7 +33,7 @@ class Abilities(NamedTuple):
         return self.is_whole_scheme or bool(self.alarm_lines)
 
     def shows(self, name: str) -> bool:
-        """Return whether an expectation can look at this output or lamp."""
+        """Return whether this controller provides an output or lamp, so a scenario can check it."""
         if name.startswith(POST_PREFIX):
             return self.is_whole_scheme or name.removeprefix(POST_PREFIX) in self.alarm_lines
         return name == LIGHTS or name in self.drives

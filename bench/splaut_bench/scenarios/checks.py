@@ -45,7 +45,10 @@ def check_handles_can_turn(events: list[Event]) -> None:
 
 
 def check_tables_end_in_time(end_s_by_table: Mapping[str, float], duration_s: float | None) -> None:
-    """Refuse a table that goes on past the scenario's end, where it would not be run or judged."""
+    """Raise `ValueError` if a train, event or expectation lasts beyond the scenario's end.
+
+    That part of it would never be run or judged.
+    """
     limit_s = duration_s if duration_s else MAX_DURATION_S
     limit_name = "duration_s" if duration_s else "the longest scenario"
     mistakes = [

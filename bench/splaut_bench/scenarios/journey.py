@@ -151,7 +151,7 @@ class Journey:
         return [place_m + offset_m for offset_m in offsets_m]
 
     def spans_at_marks(self, more_m: Iterable[float]) -> dict[float, Span]:
-        """Return when the train first and last covers each pedal, each joint and these places.
+        """Return when the train first and last covers each pedal, rail joint and given place.
 
         A place that the train never reaches is left out.
         """

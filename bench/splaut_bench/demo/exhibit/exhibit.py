@@ -39,7 +39,7 @@ class AttendantState(Enum):
 
 
 class ExhibitView(NamedTuple):
-    """What the public view shows beside the picture."""
+    """The captions on the visitors' page, and whether it offers the button that mends faults."""
 
     caption: Caption
     phone_caption: Caption
@@ -76,7 +76,7 @@ class VisitingAttendant:
             self._state = AttendantState.AWAY
 
     def begin_if_ready(self, scene: Scene) -> None:
-        """Schedule the reset, if the attendant has been called and all is sound and still."""
+        """Schedule the reset, if the attendant was called and no fault, train or motion remains."""
         plant = self._world.plant
         # A barrier that was freed keeps its alarm until it has come to rest.
         is_busy = plant.schedule.runs or any(boom.moving for boom in plant.barriers.values())
@@ -93,7 +93,7 @@ class VisitingAttendant:
 
 
 class Exhibit:
-    """Carries out the public view's buttons, and chooses its caption."""
+    """The logic behind the demo's page for visitors: handles its buttons and picks its caption."""
 
     def __init__(self, world: World) -> None:
         self._world = world
@@ -142,6 +142,7 @@ class Exhibit:
         self._attendant.call()
 
     def ask_the_next_challenge(self) -> None:
+        """Move on to the next question that the visitor is invited to answer by experiment."""
         self._challenge = next(self._challenges)
         self._answer = None
         self._has_tried = False
@@ -153,7 +154,7 @@ class Exhibit:
         self._attendant.cancel_call()  # the call was for a crossing that had been mended
 
     def follow(self, scene: Scene, lesson_caption: Caption | None = None) -> ExhibitView:
-        """Move the attendant and the challenge on, and return what to show for this scene."""
+        """Update the simulated attendant and the visitor's quiz, and return what to show."""
         self._attendant.begin_if_ready(scene)
         if self._challenge and self._has_tried:
             self._answer = _first_true(self._challenge.answers, scene)

@@ -49,7 +49,10 @@ class Guide:
         self._shown_since_ms = 0
 
     def follow(self, scene: Scene) -> LessonStep | None:
-        """Return the step to show. A caption gives way once it has been read, or is untrue."""
+        """Return the lesson's caption for this scene, or None if none fits.
+
+        The lesson moves on once a caption has had time to be read, or has ceased to be true.
+        """
         if scene.now_ms < 0 or self.is_finished:
             return None
         captions = self._lesson.captions
