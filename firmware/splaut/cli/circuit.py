@@ -67,7 +67,7 @@ def _print_circuits(title: str, circuits: Circuits) -> None:
 
 
 def _as_boolean_expression(network: Network) -> str:
-    """Write a contact network with "and" for series, "or" for parallel and "not" for back."""
+    """Format relay contacts with "and" for series, "or" for parallel, "not" for a back contact."""
     if network.name:
         return f"not {network.name}" if network.kind == "back" else network.name
     terms = []

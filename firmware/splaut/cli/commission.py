@@ -111,6 +111,7 @@ class _Requirements(NamedTuple):
 
 
 def _requirements(config: Site | Station | None) -> _Requirements:
+    """Return the signals that a site or station needs, and the results of its design rules."""
     if config is None:
         return _Requirements()
     if isinstance(config, Station):
@@ -124,7 +125,10 @@ def _requirements(config: Site | Station | None) -> _Requirements:
 
 
 def _tester_problems(wiring_name: str, wiring: Wiring) -> list[Problem]:
-    """Return the errors of a tester's wiring, checked against the site that it names."""
+    """Return the errors in a wiring that tests an external controller, or none for other kinds.
+
+    The wiring is checked against the site that its `[tester]` table names.
+    """
     if not wiring.tester:
         return []
     folder = bundled.find(wiring_name, bundled.WIRINGS).parent
@@ -247,7 +251,7 @@ class _StdinReader:
         self._input_ended.set()
 
     def stop_if_done(self, *_: object) -> None:
-        """Stop the loop if the input has ended and the console is idle. This is a watcher."""
+        """Stop the main loop once standard input has ended and every command has taken effect."""
         if self._input_ended.is_set() and self._console.is_idle:
             self._stop.reason = "the end of its input"
 

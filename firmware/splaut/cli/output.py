@@ -26,7 +26,7 @@ def check_suffix(path: Path, *suffixes: str) -> None:
 
 
 def write_output(path: Path, text: str, *, replace: bool) -> None:
-    """Write a whole text file, as `output_file` does."""
+    """Write a whole text file. An existing file is overwritten only if `replace` is true."""
     with output_file(path, replace=replace) as file:
         file.write(text)
 

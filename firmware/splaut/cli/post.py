@@ -104,7 +104,10 @@ def post(
 
 
 class _StopWhenOutputCloses:
-    """A watcher that stops the post when its reader goes. A post with no pins has no other use."""
+    """A per-scan callback that stops `splaut post` when its output pipe is closed.
+
+    A post with no pins has no other use.
+    """
 
     def __init__(self, output: NonBlockingWriter, stop: Stop) -> None:
         self._output = output
@@ -116,7 +119,10 @@ class _StopWhenOutputCloses:
 
 
 def _parse_keys(typed_keys: list[str]) -> list[str]:
-    """Return the keys of the crossings to watch. Raises `InputError` for a bad or repeated one."""
+    """Return the letters, given with --key, that identify the crossings to watch.
+
+    Raises `InputError` for a bad or repeated one.
+    """
     if not typed_keys:
         return [DEFAULT_KEY]
     keys: list[str] = []

@@ -73,7 +73,7 @@ def status(
 
 
 def _without_repeats(statuses: Iterable[Message]) -> Iterator[Message]:
-    """Yield each status that differs from the one before it in one of `WATCHED_KEYS`."""
+    """Yield each status whose state, signals, faults, reasons or overrides have changed."""
     previous = None
     for message in statuses:
         current = [message.get(key) for key in WATCHED_KEYS]

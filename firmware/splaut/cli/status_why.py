@@ -43,7 +43,7 @@ class Explanation(NamedTuple):
 
 
 class RelayExplainer:
-    """Explains the level of one relay, load or `when` output in each status of one firmware."""
+    """Explains why one relay, lamp, bell or wiring-defined output is on or off in a status."""
 
     def __init__(self, first_status: Message, relay: str, lang: str) -> None:
         self._lang = lang

@@ -74,7 +74,11 @@ class _FixedInputs:
         return names
 
     def preventing_release(self, track: str) -> list[str]:
-        """Return a track's road detectors that are fixed at rest, if a train can reach it."""
+        """Return a track's detectors at the road that the wiring fixes at "no train".
+
+        They keep the road from reopening behind a train. The list is empty if every approach
+        detector is fixed too, since no train is then ever seen.
+        """
         detectors = [name for name in self._design.detectors if track_of(name) == track]
         at_the_road = [name for name in detectors if is_of_kind(name, *ROAD_DETECTOR_KINDS)]
         before_the_road = [name for name in detectors if name not in at_the_road]
@@ -111,7 +115,7 @@ class _FixedInputs:
 def _problem_if_any(
     level: Literal["error", "warning"], consequence: str, fixed_names: list[str]
 ) -> Iterator[Problem]:
-    """Yield a problem that blames these fixed inputs, unless there are none."""
+    """Yield a problem that blames inputs which the wiring holds constant, if any are named."""
     if not fixed_names:
         return
     groups = ", ".join(dict.fromkeys(f'"{stand_in_group_of(name)}"' for name in fixed_names))
@@ -125,7 +129,7 @@ def _problem_if_any(
 
 
 def _shared_sensor_problems(design: Design, wiring: Wiring) -> Iterator[Problem]:
-    """Yield a warning where circuits of one track share a sensor.
+    """Yield a warning where several track circuits of one track are wired to the same sensor.
 
     TRK-3 and TRK-10 need the circuits to clear one after another.
     """

@@ -65,6 +65,7 @@ class PinConsole:
 
     @property
     def _is_command_finished(self) -> bool:
+        """Return whether the outputs have reached the state that the last typed command set."""
         return (
             self._energised_output == self._requested_output
             and self._held_level == self._requested_hold
@@ -110,7 +111,10 @@ class PinConsole:
             self._switch_timer.restart()
 
     def _advance_hold(self, clock: Clock) -> None:
-        """Hold the heartbeat at the requested level, once it has beaten for long enough."""
+        """Freeze the watchdog's square wave high or low as requested, once it has run a while.
+
+        The user can then measure how long the watchdog relay takes to drop.
+        """
         is_waiting = self._held_level != self._requested_hold
         if self._hold_timer.run(clock, is_waiting, BEAT_BEFORE_HOLD_MS):
             self._held_level = self._requested_hold
@@ -120,7 +124,7 @@ class PinConsole:
             )
 
     def _output_levels(self) -> dict[str, bool]:
-        """Return each output's level. The heartbeat is left to the loop unless it is held."""
+        """Return each output's level. The heartbeat gets one only while the user has frozen it."""
         levels = {name: name == self._energised_output for name in self.outputs}
         if self._held_level:
             active_level = self._wiring.outputs[HEARTBEAT].active or "high"  # a topic has none

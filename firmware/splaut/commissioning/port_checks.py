@@ -25,7 +25,10 @@ def port_problems(url: str, procfs: Path = Path("/proc")) -> Iterator[Problem]:
 
 
 def _find_problems(url: str, procfs: Path) -> Iterator[Problem]:
-    """Yield the problems of `port_problems`, without the port's name in front."""
+    """Yield a problem if a serial port is absent, forbidden, in use, or a poor choice on a Pi.
+
+    The messages leave out the port's name, which the caller adds.
+    """
     if "://" in url:
         yield Problem("warning", "a URL is not checked until it is opened")
         return

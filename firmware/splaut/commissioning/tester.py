@@ -21,7 +21,7 @@ class ControllerSignals(NamedTuple):
 
 
 def signals_under_test(wiring: Wiring, design: Design) -> ControllerSignals:
-    """Return the signals of the controller under test that a tester's wiring is connected to."""
+    """Return which signals an external controller reads and drives, from its test rig's wiring."""
     reads = {name for name in wiring.outputs if name not in wiring.when_expressions}
     for network in OwnOutputs(wiring.when_expressions, design.inputs).networks.values():
         reads.update(network.names)
@@ -32,7 +32,7 @@ def signals_under_test(wiring: Wiring, design: Design) -> ControllerSignals:
 
 
 def tester_mistakes(wiring: Wiring, design: Design) -> Iterator[str]:
-    """Yield the reasons why no scenario could be run with a tester's wiring.
+    """Yield the mistakes that keep a wiring from being used to test an external controller.
 
     `splaut check` and the bench both call this.
     """

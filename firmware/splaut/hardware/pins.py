@@ -159,7 +159,7 @@ class Pins:
 
 
 def _create_chips(wiring: Wiring, wires: Wires, log: Callable[[str], None]) -> list[Chip]:
-    """Return one unopened chip for each group of wires that share a back end and a label."""
+    """Create an unopened driver for each GPIO chip, bus or broker that these signals are on."""
     groups: dict[tuple[type[Chip], str], list[NamedWire]] = defaultdict(list)
     for name, wire in wires:
         back_end = load_back_end(wiring, wire)

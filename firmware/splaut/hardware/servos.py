@@ -26,7 +26,7 @@ STOP_TIMEOUT_S = 3
 
 @contextmanager
 def servos_following(wiring: Wiring, barriers: Mapping[str, Barrier]) -> Iterator[Watcher]:
-    """Start the wiring's servos, and yield a watcher that makes them follow the barriers.
+    """Start the servos, and yield a per-scan callback that moves them to the barriers' angles.
 
     On exit the servos come down, as real barriers fall, and then their pulses stop.
     """
@@ -99,7 +99,7 @@ class _ServoMover:
             time.sleep(PULSE_INTERVAL_S)
 
     def _barriers_changed(self) -> bool:
-        """Return whether any barrier's angle or heading differs from the last snapshot."""
+        """Return whether any barrier's angle or direction of travel is new to the servo thread."""
         copies = self._snapshot.barriers
         for name, barrier in self._barriers.items():
             copy = copies.get(name)

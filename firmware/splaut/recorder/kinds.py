@@ -57,5 +57,5 @@ KINDS = {
 
 
 def recorded_kind_name(config: Model) -> str:
-    """Return the key of KINDS that suits a site's or a station's configuration."""
+    """Return the name under which a recording marks its logic as a crossing's or a station's."""
     return next(name for name, kind in KINDS.items() if isinstance(config, kind.config_model))

@@ -38,7 +38,7 @@ class DeviceNote(NamedTuple):
 
 
 def design_report_data(design: Design) -> dict[str, Any]:
-    """Return the report as data for JSON."""
+    """Return a crossing's design report as data for JSON."""
     site = design.site
     figures = design.figures
     return {
@@ -60,7 +60,7 @@ def design_report_data(design: Design) -> dict[str, Any]:
 
 
 def design_report_lines(design: Design) -> Iterator[str]:
-    """Yield the report as lines of text."""
+    """Yield a crossing's design report as lines of text."""
     yield from _heading_lines(design.site)
     yield "\nFigures"
     for figure in _applicable_figures(design):
@@ -104,7 +104,11 @@ def device_notes(design: Design) -> Iterator[DeviceNote]:
 
 
 def _pedal_notes(design: Design) -> Iterator[DeviceNote]:
-    """Yield the notes on the pedal check (DES-9) and on the place of Pc2 (DES-10)."""
+    """Yield the design report's notes on a site's pedals.
+
+    They say whether pedals must be monitored for failure (DES-9), and whether the command pedal Pc2
+    has to move past a railway signal (DES-10).
+    """
     site = design.site
     required = "required" if design.pedal_check_required else "not required"
     grounds = f"{site.line_speed_kmh:g} km/h"
@@ -160,7 +164,7 @@ def _describe_nearness_to_signal(design: Design) -> str:
 
 
 def _applicable_figures(design: Design) -> list[Figure]:
-    """Return the figures that this site has, in the report's order."""
+    """Return the calculated times and distances that apply to this site, in the report's order."""
     figures = design.figures
     candidates = [
         figures.prewarning,
@@ -209,7 +213,7 @@ def _heading_lines(site: Site) -> Iterator[str]:
 
 
 def _figure_lines(figure: Figure, site: Site) -> Iterator[str]:
-    """Yield a figure's formula, then its working and result with the equals signs lined up."""
+    """Yield two lines for a calculated time or distance: its formula, then working and result."""
     result = f"{round(figure.value, 1):g} {figure.unit}"
     if _is_scaled(site):
         divisor = site.scale.time if figure.unit == "s" else site.scale.distance

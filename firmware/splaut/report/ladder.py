@@ -72,7 +72,11 @@ def parts_carrying_current(network: Network, levels: Mapping[str, bool]) -> set[
 def _follow_current(
     whole_network: Network, part: Network, part_number: int, levels: Mapping[str, bool]
 ) -> Iterator[int]:
-    """Yield the number of a conducting part, and of each part within it that carries current."""
+    """Yield the ids of a conducting contact or group, and of all in it that carries current.
+
+    An id is an index in `whole_network.walk()`, or a higher number for a wire that parallel
+    branches share.
+    """
     yield part_number
     children = list(numbered_children(part, part_number))
     # The first branch needs no bus wire, and the last length of the bus belongs to the last branch.
@@ -162,7 +166,7 @@ def _draw_labelled_load(drawing: Drawing, shape: LadderShape, circuit: Circuit, 
 
 
 def _draw_name_and_rule(drawing: Drawing, x: float, name: str, rule: str, **style: str) -> None:
-    """Draw a symbol's name above it, and its rule, if it has one, above that."""
+    """Draw a symbol's name above it, and above that any id of a specification rule."""
     name_y = NAME_FONT_PX - ROOM_ABOVE - 1
     symbols.draw_label(drawing, x, name_y, name, NAME_FONT_PX, "name", **style)
     if rule:

@@ -93,7 +93,10 @@ def text_width(text: str, size_px: float) -> int:
 
 
 def numbered_children(network: Network, part_number: int) -> Iterator[tuple[int, Network]]:
-    """Yield each direct part of a group with its part number, given the group's own number."""
+    """Yield each child of a series or parallel group, with its depth-first index in the circuit.
+
+    `part_number` is the index of the group itself.
+    """
     child_number = part_number + 1
     for child in network.parts:
         yield child_number, child
@@ -101,7 +104,7 @@ def numbered_children(network: Network, part_number: int) -> Iterator[tuple[int,
 
 
 def bus_number(whole_network: Network, branch_number: int) -> int:
-    """Return the part number of the wire that feeds a parallel branch and those beneath it."""
+    """Return a unique id for the vertical wire that feeds a parallel branch and those beneath."""
     return _count_parts(whole_network) + branch_number
 
 

@@ -40,7 +40,7 @@ def draw_junction_dot(drawing: Drawing, x: float, y: float) -> None:
 
 
 def draw_rule_band(drawing: Drawing, top_left: Point, bottom_right: Point, rule: str) -> None:
-    """Draw the shading behind a group of contacts, labelled with the rule that they share."""
+    """Shade the area behind a group of contacts, and label it with their specification rule."""
     left, top = top_left
     right, bottom = bottom_right
     drawing.add(

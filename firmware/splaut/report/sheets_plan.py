@@ -54,7 +54,7 @@ class SheetSubject(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """One page: some or all of a subject's circuits, laid out, and their key."""
+    """One printed page of circuit diagrams, laid out, with the key that explains their names."""
 
     subject: SheetSubject
     blocks: dict[str, LadderBlock]
@@ -124,7 +124,10 @@ def _build_key_column(circuits: Circuits, names: list[str]) -> list[KeyLine]:
 
 
 def _list_subjects(design: Design) -> Iterator[SheetSubject]:
-    """Yield a site's drawings, with the numbers in sections III, IV, VI and VII of the circular."""
+    """Yield the drawings that a site's circuits are grouped into, each with its title.
+
+    They are numbered as in sections III, IV, VI and VII of the 1966 circular.
+    """
     crossing = crossing_circuits(design)
     post = post_circuits(design.site.key)
     command = _select_circuits(crossing, COMMAND_CIRCUITS)
@@ -164,7 +167,10 @@ def _select_circuits(circuits: Circuits, relays: tuple[str, ...]) -> list[str]:
 
 
 def _command_note(design: Design) -> str:
-    """Return the command sheet's note on the circular's variant drawing for this site, or ""."""
+    """Return a note of which drawings in the circular show this site's variant of relay V.
+
+    It is "" if the standard drawing applies.
+    """
     if not design.site.has_pedals:
         return "The circular's variant for track circuits is its drawing 26"
     if design.site.tracks == 1:
@@ -173,7 +179,10 @@ def _command_note(design: Design) -> str:
 
 
 def _alarms_note(design: Design) -> str:
-    """Return the alarm sheet's note on the circular's variant drawing for this site, or ""."""
+    """Return a note of which drawing in the circular shows this site's variant of the alarms.
+
+    It is "" if the standard drawing applies.
+    """
     if design.site.has_pedals:
         return ""
     drawing_number = 29 if design.near_signal else 28
@@ -181,7 +190,10 @@ def _alarms_note(design: Design) -> str:
 
 
 def _road_signals_note(design: Design) -> str:
-    """Return the road signal sheet's note on the circular's variant drawing, or ""."""
+    """Return a note of which drawing in the circular shows this site's kind of road signals.
+
+    It is "" if the standard drawing applies.
+    """
     if design.site.road_signals == "tell-tale":
         return "The circular's variant for rear tell-tales is its drawing 21"
     return ""

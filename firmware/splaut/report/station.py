@@ -28,7 +28,7 @@ EQUIPMENT = {
 
 
 def station_report_data(station: Station) -> dict[str, Any]:
-    """Return the report as data for JSON."""
+    """Return a station's design report (routes, shunts, keys, points, checks) as data for JSON."""
     return {
         "name": station.name,
         "route_release_s": station.route_release_s,
@@ -83,7 +83,7 @@ def _points_row(points: Points) -> dict[str, Any]:
 
 
 def station_report_lines(station: Station) -> Iterator[str]:
-    """Yield the report as lines of text."""
+    """Yield a station's design report (routes, shunts, keys, points, checks) as lines of text."""
     data = station_report_data(station)
     yield station.name
     yield "One cabin" if station.cabins == "one" else "Separate cabins, with consents"

@@ -66,7 +66,7 @@ def explain_relay(
 def explain_wiring_output(
     name: str, network: Network, levels: Mapping[str, bool], lang: str
 ) -> str:
-    """Return a sentence that explains an output that a wiring adds, in the names of its `when`."""
+    """Return a sentence on why an output that a wiring defines by an expression is on or off."""
     causes = [
         _phrase("signal", levels[signal], lang).format(signal)
         for signal in _contacts_holding_down(Circuit(name, "", network), levels)

@@ -14,7 +14,7 @@ from splaut.models.buses import MqttSettings
 def announce_on_mqtt(
     settings: MqttSettings, device_name: str, log: Callable[[str], None]
 ) -> Iterator[Watcher]:
-    """Connect to the broker, and yield a watcher that publishes the state and the alarms."""
+    """Connect to the broker, and yield a per-scan callback that publishes the state and alarms."""
     prefix = str(settings.prefix).rstrip("/")
     availability_topic = f"{prefix}/availability"
     with Broker(settings, will=(availability_topic, "offline")) as broker:

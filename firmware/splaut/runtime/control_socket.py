@@ -80,7 +80,7 @@ class _Moment(NamedTuple):
 
 @dataclass(eq=False)
 class _Client:
-    """One connection, with its buffers and its job."""
+    """One connection to the control socket, with its buffers and the kind of request it made."""
 
     connection: socket.socket
     received: bytes = b""
@@ -92,7 +92,10 @@ class _Client:
 
 
 class ControlSocket:
-    """A watcher that serves the control socket's clients between scans."""
+    """The server behind `splaut status`, `set`, `press` and `reset`, and the test bench.
+
+    The main loop calls it after each scan, and it then serves its Unix socket's clients.
+    """
 
     def __init__(
         self,
@@ -132,7 +135,7 @@ class ControlSocket:
             self._disconnect(client)
 
     def _queue_if_changed(self, moment: _Moment) -> None:
-        """Queue a scan for streaming, if it differs from the last or a repeat is due."""
+        """Queue a scan's result for streaming clients, if it has changed or a repeat is due."""
         scan = moment.scan
         content = (moment.inputs, scan.outputs, scan.state, scan.why, scan.alarms, scan.contacts)
         if content != self._last_queued_content or moment.now_ms >= self._next_repeat_ms:
@@ -239,7 +242,7 @@ class ControlSocket:
                 self._disconnect(client)
 
     def _handle_request(self, client: _Client) -> None:
-        """Start a client's job and send it the firmware's description, or refuse its request."""
+        """Carry out a client's request and send it the firmware's description, or an error."""
         line, _, client.received = client.received.partition(b"\n")
         try:
             self._start_job(client, _decode_or_none(line))
@@ -250,7 +253,7 @@ class ControlSocket:
             self._send(client, self._description)
 
     def _start_job(self, client: _Client, request: object) -> None:
-        """Act on a request, and set the client's job. Raises `InputError` for a bad request."""
+        """Carry out a client's request, and note its kind. Raises `InputError` for a bad one."""
         match request:
             case {"do": "status"}:
                 client.job = Job.STATUS
@@ -337,7 +340,7 @@ def open_control_socket(
     feed: InputFeed,
     log: Callable[[str], None],
 ) -> Iterator[ControlSocket | None]:
-    """Listen for clients at a path, or at the default one, and yield the watcher that serves them.
+    """Open the firmware's Unix socket, and yield the server to call after each scan.
 
     If the default path cannot be had, log that and yield None. For a path that the user gave, raise
     `InputError` instead.

@@ -25,7 +25,7 @@ ESCAPE = b"\x1b"
 
 
 class KeyboardFeed(InputFeed):
-    """The post's input feed: whatever its wiring gives, plus the buttons pressed by keys."""
+    """The source of the control post's inputs: its wiring, plus keys typed as button presses."""
 
     def __init__(self, wiring: Wiring, stop: Stop) -> None:
         super().__init__(wiring, POST_INPUTS)
@@ -35,7 +35,7 @@ class KeyboardFeed(InputFeed):
         self._pressed_at_s = 0.0
 
     def read(self, now_ms: int, pins: Mapping[str, bool]) -> dict[str, bool]:
-        """Return the inputs, with each button whose key was typed pressed briefly in its turn."""
+        """Return the inputs, with typed keys applied one at a time as brief button presses."""
         now_s = time.monotonic()
         if self._queued_buttons and now_s - self._pressed_at_s > PRESS_AND_GAP_S:
             self._pressed_button = self._queued_buttons.popleft()

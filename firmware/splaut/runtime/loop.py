@@ -53,7 +53,11 @@ def run_loop(
     watchers: Sequence[Watcher] = (),
     clock: "LoopClock | None" = None,
 ) -> None:
-    """Scan a node against its pins and its serial port until `stop` is requested."""
+    """Run the firmware's main loop until `stop` is requested.
+
+    Each pass reads the pins and the serial port, runs the logic, writes the outputs, and calls each
+    callback in `watchers`.
+    """
     clock = clock or LoopClock()
     clock.start()
     ready_filenos: list[int] = []
@@ -92,7 +96,11 @@ class LoopStep(NamedTuple):
 
 
 class WiredNode:
-    """A crossing, post or station, with its wiring's input feed and `when` outputs around it."""
+    """Adapts the logic of a crossing, post or station to the pins of a wiring file.
+
+    It turns pin levels into the logic's inputs, and adds the extra outputs that the file defines by
+    `when` expressions.
+    """
 
     def __init__(
         self,

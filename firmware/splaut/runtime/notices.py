@@ -72,7 +72,7 @@ def _describe_fixed_inputs(fixed_levels: Mapping[str, bool]) -> str:
 
 
 def wiring_warnings(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:
-    """Yield warnings of what is unsafe or unused in a wiring, for a node with these signals.
+    """Yield warnings of what is unsafe or unused in a wiring, given the logic's signal names.
 
     If `inputs` is empty, the wiring is checked by itself.
     """
@@ -114,7 +114,10 @@ def _missing_heartbeat_warnings(wiring: Wiring) -> Iterator[str]:
 
 
 def _inverted_when_warnings(wiring: Wiring, outputs: Sequence[str]) -> Iterator[str]:
-    """Warn of each `when` output that is on in the safe state, as a stopped Pi cannot hold it."""
+    """Warn of each output whose `when` expression in the wiring is true with every relay down.
+
+    That is the safe state, and a stopped Pi cannot keep an output on.
+    """
     own_outputs = OwnOutputs(wiring.when_expressions, () if wiring.tester else outputs)
     every_relay_down = dict.fromkeys(outputs, False)
     for name, is_on in own_outputs.levels({}, every_relay_down).items():
@@ -126,7 +129,7 @@ def _inverted_when_warnings(wiring: Wiring, outputs: Sequence[str]) -> Iterator[
 
 
 def _unused_signals(wiring: Wiring, inputs: Sequence[str], outputs: Sequence[str]) -> list[str]:
-    """Return the signals that are wired, but that a node with these signals never uses."""
+    """Return the wired signals that logic with these inputs and outputs never uses."""
     # A crossing and its station may share one file, so each ignores the other's signals.
     is_station = is_station_signal(inputs[0])
     wired = [name for name, _ in wiring.wires if is_station_signal(name) == is_station]

@@ -37,7 +37,7 @@ class Colour(StrEnum):
 
 
 def lamps_as_json(key: str, lamps: dict[str, bool]) -> str:
-    """Return one crossing's key, lamps and bell as a line of JSON."""
+    """Return a line of JSON with a crossing's identifying letter and its post lamps and bell."""
     return json.dumps({"key": key, **lamps})
 
 
@@ -51,7 +51,7 @@ def lamps_as_text(key: str, lamps: dict[str, bool]) -> str:
 
 
 class LampChangeWriter:
-    """A watcher that writes one line each time a crossing's lamps change at the post."""
+    """A per-scan callback that writes a line whenever a crossing's lamps change at the post."""
 
     def __init__(
         self,
@@ -72,7 +72,7 @@ class LampChangeWriter:
 
 
 class PostScreen:
-    """A watcher that draws the post's lamps and its last few log lines on the whole terminal.
+    """A per-scan callback that draws the control post's lamps and latest log lines full-screen.
 
     It redraws only on a change, and from plain escape codes, so that it costs the loop nothing.
     """
@@ -123,7 +123,7 @@ class PostScreen:
 
 
 def _lamp_row(lamps: Lamps) -> str:
-    """Return one crossing's row of the screen: its line, three alarm lamps, Pr and bell."""
+    """Return one crossing's row of the screen: link health, alarm lamps, Pr lamp and bell."""
     levels = lamps.lamp_levels
     has_line_c = lamps.status is not None and lamps.status.line_c is not None
     cells = [

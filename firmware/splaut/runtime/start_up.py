@@ -94,7 +94,10 @@ def run_firmware(
 def claim_pins_and_port(
     node: Node, wiring: Wiring, port: SerialPort | None, log: Callable[[str], None]
 ) -> Iterator[Pins]:
-    """Open a node's port and pins, log the wiring's notices, and leave the pins safe afterwards."""
+    """Open the serial port and the pins, and de-energise the outputs on leaving the block.
+
+    Notices and warnings about the wiring are logged once the pins are open.
+    """
     with ExitStack() as stack:
         # The pins go on the stack last, so that they are made safe first.
         if port:

@@ -36,7 +36,11 @@ def _firmware_kind(config: Site | Station | None) -> str:
 
 
 def status_message(snapshot: Snapshot, feed: InputFeed, own_outputs: OwnOutputs) -> Message:
-    """Return a snapshot as data, with the wiring's `when` outputs and stand-ins added."""
+    """Return the firmware's present state as the message that `splaut status` receives.
+
+    Besides the snapshot, it has the extra outputs that the wiring defines, the inputs that are
+    simulated or overridden, and the angles of simulated barriers.
+    """
     own_levels = own_outputs.levels(snapshot.inputs, snapshot.outputs)
     return snapshot.as_data() | {
         "out": {**snapshot.outputs, **own_levels},
@@ -49,7 +53,7 @@ def status_message(snapshot: Snapshot, feed: InputFeed, own_outputs: OwnOutputs)
 
 
 def _simulated_barrier_angles_deg(feed: InputFeed) -> dict[str, float]:
-    """Return the angle of each barrier that is a stand-in. A real barrier's angle is not known."""
+    """Return the angle of each simulated barrier. A real barrier's angle is not known."""
     return {
         name: round(barrier.angle_deg, 1)
         for name, barrier in feed.parts.barriers.items()

@@ -13,7 +13,7 @@ WATCHDOG_INTERVAL_MS = 500
 
 
 class Journal:
-    """A watcher that logs each event, each change of state, and each alarm that comes or goes."""
+    """A per-scan callback that logs events, changes of state, and alarms that come or go."""
 
     def __init__(self, log: Callable[[str], None]) -> None:
         self._log = log
@@ -48,7 +48,7 @@ class Journal:
 
 
 class SystemdNotifier:
-    """A watcher that sends systemd the state and feeds its watchdog, by the sd_notify protocol.
+    """A per-scan callback that sends systemd the state and feeds its watchdog, by sd_notify.
 
     It runs on the scan loop itself, so that if the loop stops, so does the feeding.
     """

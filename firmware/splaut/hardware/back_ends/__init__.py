@@ -31,6 +31,7 @@ def load_back_end(wiring: Wiring, wire: Input | Output) -> type[Chip]:
 
 
 def group_wires_by_back_end(wiring: Wiring) -> dict[type[Chip], list[NamedWire]]:
+    """Group a wiring's inputs and outputs by the driver class that reads or drives them."""
     groups = defaultdict(list)
     for name, wire in wiring.wires:
         groups[load_back_end(wiring, wire)].append((name, wire))

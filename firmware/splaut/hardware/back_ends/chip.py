@@ -46,7 +46,10 @@ class Chip(ABC):
 
     @classmethod
     def label_for(cls, wiring: Wiring, wire: Input | Output) -> str:
-        """Return the label of the chip that has a wire. Wires with one label share a `Chip`."""
+        """Return the name of the chip, bus or broker that an input or output is connected to.
+
+        Wires with the same name share one `Chip`.
+        """
         return wire.chip
 
     @classmethod
@@ -86,7 +89,7 @@ class Chip(ABC):
         """Wait for delayed writes to arrive, after every output has been written false."""
 
     def take_edges(self) -> list[KernelEdge]:
-        """Return the edges since the last call, if the chip timestamps them and keeps them."""
+        """Return the timestamped input changes since the last call, if the chip keeps any."""
         return []
 
 

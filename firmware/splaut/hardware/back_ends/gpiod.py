@@ -49,6 +49,7 @@ class GpiodChip(GpiozeroChip):
         return super().read_outputs()
 
     def take_edges(self) -> list[KernelEdge]:
+        """Return the input changes that the kernel has timestamped since the last call."""
         events = self.factory.kept_edges
         self.factory.kept_edges = []
         name_by_line = {wire.line: name for name, wire in self.inputs.items()}

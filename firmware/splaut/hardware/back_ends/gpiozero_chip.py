@@ -85,6 +85,7 @@ class GpiozeroChip(Chip):
         )
 
     def _create_reader(self, wires: Mapping[str, Input | Output]) -> "LevelReader":
+        """Return an object that reads these signals' pins as true or false, by their polarity."""
         pins = [
             SignalPin(name, self.devices[name].pin, is_active_high=wire.active == "high")
             for name, wire in wires.items()

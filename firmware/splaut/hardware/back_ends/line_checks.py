@@ -20,7 +20,7 @@ LOST_EXPANDER_READS_LOW = "older kernels read a lost expander as low"
 
 
 def line_problems(wires: Wires, uses_header_uart: bool) -> Iterator[Problem]:
-    """Yield a problem for each wire on a line that is missing, reserved or unsuitable."""
+    """Yield a problem for each signal whose GPIO pin is missing, reserved or unsuitable."""
     reserved_gpios = _reserved_gpios(wires, uses_header_uart)
     for name, wire in wires:
         chip_type = _chip_type(wire)

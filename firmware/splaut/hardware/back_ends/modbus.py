@@ -130,7 +130,7 @@ class ModbusBus(Chip):
         self._write_and_verify_all()
 
     def _raise_if_polling_failed(self) -> None:
-        """Raise if a module has a mismatched coil, or has not been read for too long."""
+        """Raise `HardwareFault` if a module reads back a wrong output, or is silent too long."""
         oldest_allowed_s = time.monotonic() - SILENCE_LIMIT_MS / 1000
         failed = [
             module
@@ -212,7 +212,10 @@ class ModbusBus(Chip):
 def _verify_module(
     module: Module, link: ModbusLink, levels_to_write: Mapping[str, bool] | None = None
 ) -> bool:
-    """Return whether a module reads correctly within a few tries, after writing any levels."""
+    """Write any given outputs to a Modbus module, and return whether they read back correctly.
+
+    A failed request or a wrong reading is retried a few times.
+    """
     for _ in range(VERIFY_TRIES):
         with suppress(RequestFailedError):
             if levels_to_write is not None:

@@ -98,7 +98,10 @@ class Module:
         }
 
     def _read_mismatched_outputs(self, link: ModbusLink) -> dict[str, bool]:
-        """Return the real level of each output whose coil differs from its acknowledged write."""
+        """Read the outputs back, and return the real level of each that is not as last written.
+
+        Only writes that the module acknowledged are compared.
+        """
         if not self.outputs:
             return {}
         bits = link.read_coils(self.settings.unit, self.coil_lines)

@@ -14,7 +14,7 @@ from splaut.models.wiring import Wiring
 
 
 class StockChip(GpiozeroChip):
-    """The Pi's header, reached through the stock gpiozero factory that the wiring names."""
+    """The Pi's GPIO header, driven through one of the pin factories that come with gpiozero."""
 
     @classmethod
     def find_wiring_mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:

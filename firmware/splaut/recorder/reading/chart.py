@@ -38,7 +38,7 @@ FOOTNOTE = (
 
 
 class Shading(NamedTuple):
-    """The level at which a pen's trace is shaded, if any, and what that level means."""
+    """The level at which a signal's row of the chart is shaded, if any, and what it means."""
 
     level: bool | None
     meaning: str
@@ -66,7 +66,10 @@ def chart_svg(
     from_wall_ms: int = 0,
     to_wall_ms: int = LATEST_MS,
 ) -> str:
-    """Return the chart of a range of wall time. By default it has the pens of its latest run."""
+    """Return an SVG timing chart of a recording, between two wall-clock times.
+
+    `pens` names the signals to draw. By default they are those stored with the last run shown.
+    """
     axis = find_stretches(recording.moments(), from_wall_ms, to_wall_ms)
     if not axis:
         raise InputError(f"{recording.path}: nothing was recorded in that time")
@@ -87,7 +90,10 @@ def chart_svg(
 
 
 def _choose_pens(requested: Sequence[str], axis: Sequence[Stretch]) -> list[str]:
-    """Return the signals to draw, plus the day mark. Raise InputError for any never recorded."""
+    """Return the signals to chart: those requested or the defaults, and a midnight marker.
+
+    Raises InputError for a requested signal that was never recorded.
+    """
     recorded: dict[str, None] = {}
     for stretch in axis:
         recorded |= dict.fromkeys(stretch.run.outputs + stretch.run.inputs)
@@ -181,7 +187,11 @@ def _tick_step_s(px_per_ms: float) -> float:
 
 
 def _tick_times_ms(stretch: Stretch, step_ms: int) -> Sequence[int]:
-    """Return the monotonic times of a stretch's round local times, or its start if it has none."""
+    """Return the monotonic times of the grid lines in one unbroken piece of a recording.
+
+    They fall on local times that are multiples of `step_ms`. A piece too short to hold any gets one
+    at its start.
+    """
     utc_offset = _local_time_at(stretch, stretch.from_ms).utcoffset()
     utc_offset_ms = utc_offset.seconds * 1000 if utc_offset else 0
     local_start_ms = stretch.from_ms + stretch.wall_offset_ms + utc_offset_ms

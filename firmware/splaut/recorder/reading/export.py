@@ -95,7 +95,10 @@ def _iso_time(wall_ms: int) -> str:
 
 
 def _list_changes(previous: Moment | None, moment: Moment) -> Iterator[CsvChange]:
-    """Yield all that differs from the previous moment. After a gap, restate every level."""
+    """Yield the CSV entries for all that changed between two recorded scans.
+
+    After a gap, every level is restated.
+    """
     if gap := moment.describe_gap_since(previous):
         yield CsvChange("gap", message=gap)
     if previous is None or not moment.follows(previous):
@@ -184,7 +187,7 @@ def _unique_identifiers(wires: Iterable[Wire]) -> dict[Wire, str]:
 
 
 def _vcd_samples(moments: Iterable[Moment]) -> Iterator[VcdSample]:
-    """Yield a sample for each moment and each gap, on a clock that never goes back."""
+    """Yield VCD levels for each recorded scan and each gap, on a clock that never goes back."""
     time_ms = 0
     previous = None
     for moment in moments:
@@ -199,7 +202,7 @@ def _vcd_samples(moments: Iterable[Moment]) -> Iterator[VcdSample]:
 
 
 def _wire_levels(moment: Moment) -> dict[Wire, bool]:
-    """Return a moment as VCD wires: every input and output, and true for its state and alarms."""
+    """Return a recorded scan as VCD wires: inputs, outputs, and true for its state and alarms."""
     levels = {_wire("inputs", name): level for name, level in moment.inputs.items()}
     levels |= {_wire("outputs", name): level for name, level in moment.outputs.items()}
     if moment.state:

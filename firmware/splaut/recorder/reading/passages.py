@@ -32,7 +32,11 @@ class RecordedPassage:
     alarms: list[str] = field(default_factory=list)
 
     def update(self, moment: Moment, elapsed_s: float) -> None:
-        """Add a moment's alarms to the passage, and note the time of any stage that it reaches."""
+        """Update this road closure with a recorded scan, `elapsed_s` after the lights came on.
+
+        It collects the alarms, and the times at which the barriers start to lower, are down, and
+        the road reopens.
+        """
         self.alarms += [alarm.code for alarm in moment.alarms if alarm.code not in self.alarms]
         if not self.whole:
             return
@@ -72,7 +76,10 @@ class Note:
 
 
 def list_passages_and_notes(moments: Iterable[Moment]) -> Iterator[RecordedPassage | Note]:
-    """Yield the lines of `splaut record list`, in order. A passage comes out when it ends."""
+    """Yield each road closure in a recording, and notes on gaps, restarts and other alarms.
+
+    They are the lines of `splaut record list`, in order. A closure comes out when it ends.
+    """
     previous: Moment | None = None
     passage: RecordedPassage | None = None
     lights_on_ms = 0
@@ -118,7 +125,7 @@ def _notes_for_new_alarms(previous: Moment | None, moment: Moment) -> Iterator[N
 
 
 def _notes_at_break(previous: Moment | None, moment: Moment) -> Iterator[Note]:
-    """Yield the fault, end, gap and start that lie between two moments that do not join up."""
+    """Yield list entries for a break in a recording: any fault, run end, gap and new run."""
     run = moment.run
     is_new_run = previous is None or previous.run.number != run.number
     if previous and previous.fault:

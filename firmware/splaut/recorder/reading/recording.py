@@ -88,7 +88,7 @@ class Recording:
         return "; ".join(findings)
 
     def moments(self, first_id: int = 0, last_id: int | None = None) -> Iterator[Moment]:
-        """Yield every readable moment in its true order, whatever the wall clock did.
+        """Yield every readable scan and end-of-run marker in the order that they were stored.
 
         By default this ends with the last row that the file had when it was opened.
         """
@@ -142,7 +142,10 @@ class Recording:
             yield from rows
 
     def run_id_ranges(self, after_id: int) -> list[RunIdRange]:
-        """Return the rows after this id, as a range for each run, as the file stands now."""
+        """Return the first and last row id of each firmware run, among the rows after this id.
+
+        Rows that were added since the file was opened are included.
+        """
         sql = "SELECT run, min(id), max(id) FROM scans WHERE id > ? GROUP BY run ORDER BY min(id)"
         return [RunIdRange(*row) for row in self._query(sql, after_id)]
 

@@ -24,7 +24,7 @@ class ReplayResult(NamedTuple):
 
 
 class ReplayedScan(NamedTuple):
-    """The logic's answer to one stored moment, and how it differs from the recording."""
+    """The result of rerunning the logic on one recorded scan, and how the two differ."""
 
     scan: Scan | None
     """None if the logic was not run: at the end of a run, or where time goes back."""
@@ -36,7 +36,7 @@ class CannotReplay(Exception):
 
 
 class _FaultWatcher:
-    """An iterator that passes moments through, and remembers the fault of the latest one."""
+    """Wraps an iterator of recorded scans, to learn which error, if any, ended their run."""
 
     def __init__(self, moments: Iterator[Moment]) -> None:
         self._moments = moments
@@ -58,7 +58,7 @@ class _FaultWatcher:
 
 
 def replay(moments: Iterable[Moment]) -> Iterator[ReplayResult]:
-    """Replay each run among these moments, and yield a verdict for each."""
+    """Rerun the logic on recorded inputs, and yield for each firmware run whether it matched."""
     for run_number, run_moments in groupby(moments, lambda moment: moment.run.number):
         watcher = _FaultWatcher(run_moments)
         try:

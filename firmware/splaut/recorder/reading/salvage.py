@@ -104,7 +104,10 @@ def _write_page(path: Path, number: int, page: bytes) -> None:
 
 
 def _make_scratch_copy(damaged: Path, scratch: Path) -> None:
-    """Copy the file, merge in its write-ahead log, and make it declare only the scratch table."""
+    """Copy a damaged SQLite file, so that its pages can be read one by one through the copy.
+
+    The write-ahead log is merged in, and the schema is replaced by a single dummy table.
+    """
     with closing(sqlite3.connect(scratch)) as database:
         database.executescript(f"PRAGMA page_size = {PAGE_BYTES}; {CREATE_SCRATCH_TABLE}")
     first_page = bytearray(next(_read_pages(scratch)))

@@ -39,12 +39,15 @@ class Stretch:
 
 
 def find_stretches(moments: Iterable[Moment], from_wall_ms: int, to_wall_ms: int) -> list[Stretch]:
-    """Return the stretches that fall in a range of wall time, clipped to that range."""
+    """Split a recording at gaps, restarts and clock jumps, and clip the pieces to a time range.
+
+    The range is in wall time.
+    """
     return _clip_to_range(_split_at_breaks(moments), from_wall_ms, to_wall_ms)
 
 
 def _split_at_breaks(moments: Iterable[Moment]) -> list[Stretch]:
-    """Group moments into stretches, starting a new one at each gap or jump of the wall clock."""
+    """Split recorded scans into unbroken pieces at each gap, restart or jump of the wall clock."""
     stretches: list[Stretch] = []
     previous = None
     for moment in moments:
@@ -62,7 +65,7 @@ def _split_at_breaks(moments: Iterable[Moment]) -> list[Stretch]:
 
 
 def _start_stretch(moment: Moment, gap_before_ms: int | None) -> Stretch:
-    """Return a new stretch that holds only this moment."""
+    """Start a new unbroken piece of the chart's time axis, holding only this recorded scan."""
     return Stretch(
         run=moment.run,
         first_id=moment.id,
@@ -83,7 +86,10 @@ def _wall_clock_jumped(stretch: Stretch, moment: Moment) -> bool:
 
 
 def _clip_to_range(stretches: list[Stretch], from_wall_ms: int, to_wall_ms: int) -> list[Stretch]:
-    """Clip stretches to a range of wall time. What is cut out becomes a gap of unknown length."""
+    """Clip the unbroken pieces of a recording to a range of wall time.
+
+    What is cut out becomes a gap of unknown length.
+    """
     kept = []
     follows_cut = False
     for stretch in stretches:
@@ -100,7 +106,7 @@ def _clip_to_range(stretches: list[Stretch], from_wall_ms: int, to_wall_ms: int)
 
 
 def place_stretches(axis: list[Stretch], left_x: float, width_px: float) -> None:
-    """Set each stretch's position and scale, so that together they fill this width.
+    """Set the x position and scale of each unbroken piece of a recording, to fill the chart.
 
     A gap is to scale, unless it would be too thin to see or would crowd out the traces.
     """

@@ -62,7 +62,10 @@ class PenTrace:
 def trace_pens(
     recording: Recording, axis: Sequence[Stretch], pens: Sequence[str], width_px: int
 ) -> dict[str, PenTrace]:
-    """Return each pen's trace along an axis whose stretches have already been placed."""
+    """Return the levels of each signal named in `pens`, for each pixel column of the chart.
+
+    The pieces of `axis` must already have their x positions.
+    """
     traces = {pen: PenTrace(width_px) for pen in pens}
     for stretch in axis:
         _StretchPlotter(stretch, traces).plot(recording)
@@ -70,7 +73,10 @@ def trace_pens(
 
 
 class _StretchPlotter:
-    """Draws one stretch into the traces. A pen is drawn only when it moves, or lifts for a gap."""
+    """Plots the signals of one unbroken piece of a recording into the chart's pixel columns.
+
+    A signal's line is drawn only when its level changes or a gap begins.
+    """
 
     def __init__(self, stretch: Stretch, traces: dict[str, PenTrace]) -> None:
         self._stretch = stretch
@@ -116,7 +122,7 @@ class _StretchPlotter:
         return tuple(levels.get(pen) for pen in self._traces)
 
     def _move_pens(self, new_levels: PenLevels, at_ms: int) -> None:
-        """Change the pens' levels, and draw the line that each changed pen has just finished."""
+        """Note the signals' new levels, and draw the line that ends here for each that changed."""
         for index, pen in enumerate(self._traces):
             old_level = self._levels[index]
             if old_level is new_levels[index]:
@@ -127,7 +133,10 @@ class _StretchPlotter:
         self._levels = new_levels
 
     def _draw_line(self, pen: str, level: bool, from_ms: int, to_ms: int) -> None:
-        """Draw one pen at a level between two times. The day mark follows the wall clock."""
+        """Draw one signal at a level between two times.
+
+        The row that marks midnight takes its level from the wall clock instead.
+        """
         stretch = self._stretch
         if pen != DAY_MARK:
             self._traces[pen].draw(stretch.x_at(from_ms), stretch.x_at(to_ms), level)
@@ -144,7 +153,7 @@ class _StretchPlotter:
 
 
 def _draw_day_mark(trace: PenTrace, stretch: Stretch) -> None:
-    """Draw the day mark over a stretch: low for the hour after each local midnight, else high."""
+    """Draw the chart row that marks days: low for the hour after each local midnight, else high."""
     offset_ms = stretch.wall_offset_ms
     midnight = datetime.combine(local_time(stretch.from_ms + offset_ms).date(), time())
     midnight_ms = midnight.timestamp() * 1000 - offset_ms

@@ -51,7 +51,7 @@ def _system_wall_ms(_scan_ms: int) -> int:
 
 
 class Recorder:
-    """A Watcher that records one run of the logic, from its first scan. Use it in a `with`.
+    """A per-scan callback that records the logic to a file from its first scan. Use in a `with`.
 
     `log` is given the recorder's error messages. In virtual time, set `wait` so that a slow writer
     blocks the caller and loses no rows, and give `wall_ms` to map a scan's time to a wall time.
