@@ -52,7 +52,7 @@ def _save(path: Path, comment: str, toml: str) -> None:
 
 
 def _keys_as_toml(keys: dict[str, Any]) -> str:
-    """Return a file's text, with each table of a list on a line of its own."""
+    """Return a dict as TOML text, with each table of a list on a line of its own."""
     lines = []
     for key, value in keys.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):

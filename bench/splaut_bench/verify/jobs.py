@@ -49,7 +49,7 @@ JOB_WEIGHTS = {Study: 300, Sweep: CASES_PER_SWEEP, Suspect: 20, Batch: 60, Stati
 
 
 class Effort(NamedTuple):
-    """The number of fault cases and of random runs to try, and the seed that chooses them."""
+    """How many injected faults and random runs `verify` tries, and the seed that chooses them."""
 
     cases: int
     runs: int
@@ -57,7 +57,7 @@ class Effort(NamedTuple):
 
 
 class FoundFailure(NamedTuple):
-    """A failure, with its site if the search made that site up."""
+    """A failed check, with its site if that site was generated at random."""
 
     failure: Failure | CalculationFailure
     random_site: Site | None

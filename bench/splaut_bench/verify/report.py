@@ -27,7 +27,7 @@ SEARCH_COUNT_LABELS = {
 
 
 class FailureMode(NamedTuple):
-    """The worst that one fault did, over all its cases. The fields are keys of the JSON report."""
+    """The worst that one fault did over all its runs. The fields are keys of the JSON report."""
 
     fault: str
     effect: RoadEffect

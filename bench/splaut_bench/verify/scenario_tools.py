@@ -26,7 +26,10 @@ def make_event(action: str, target: str, at_s: float, for_s: float | None = None
 
 
 def replaced(model: AnyModel, **changes: object) -> AnyModel:
-    """Return a copy of a model with some fields changed. It is validated when it is resolved."""
+    """Return a copy of a pydantic model with some fields changed, without validating it.
+
+    Validation happens later, when the scenario is resolved for a run.
+    """
     return model.model_copy(update=changes)
 
 
@@ -42,10 +45,13 @@ def is_set(model: Model, field: str) -> bool:
 
 
 def scenario_keys(scenario: Scenario) -> dict[str, Any]:
-    """Return the keys that a file would hold for this scenario."""
+    """Return a scenario as the dict that its TOML file would hold, with only the fields set."""
     return scenario.model_dump(exclude_unset=True, exclude_none=True)
 
 
 def resolve_model(scenario: Scenario, site: Site | None) -> ResolvedScenario:
-    """Resolve a scenario's model on a site, or on its station's site if `site` is None."""
+    """Validate a scenario against a site, and return it ready to run.
+
+    If `site` is None, the site is that of the scenario's station.
+    """
     return resolve_scenario(scenario_keys(scenario), site)

@@ -33,7 +33,7 @@ class Failure(NamedTuple):
 
 
 class CalculationFailure(NamedTuple):
-    """A failed check that needs no simulated plant, and so has no scenario."""
+    """A failed check that simulates no trains or barriers, and so has no scenario to save."""
 
     check: str
     text: str
@@ -47,7 +47,7 @@ class CheckResult(NamedTuple):
 
 
 class Trial:
-    """One run of a scenario, watched by the judge and by the invariant monitor.
+    """One simulation of a scenario, checked for safety at the road and against the timing rules.
 
     A trial can be pickled part-way, so that many faults can be tried from one moment.
     """
@@ -84,7 +84,7 @@ class Trial:
 
     @property
     def failure(self) -> Failure | None:
-        """The run's crash, or else the judge's first failure, or else the monitor's first."""
+        """The run's failure, or None: a crash, else a failure at the road, else a broken rule."""
         if self._crash:
             return self._crash
         if self.is_in_envelope:
@@ -101,13 +101,13 @@ class Trial:
 
     @property
     def known_limits(self) -> set[int]:
-        """The numbers of the known limits that explain this run's breaches."""
+        """The numbers of the scheme's documented limitations that excuse this run's violations."""
         breaches = self.rig.world.judge.breaches
         return {limit for breach in breaches if (limit := excusing_limit(breach, KNOWN_LIMITS))}
 
 
 def slowest_barriers(site: Site) -> PlantSettings:
-    """Return a plant with the slowest barriers that the envelope and the site's limits allow."""
+    """Return simulation settings with the slowest supported barriers that the site allows."""
     filters_s = 0.3 * site.scale.time
     fall_s = min(BARRIER_S[1], site.settings.lowering_limit_s - filters_s)
     rise_s = min(BARRIER_S[1], site.settings.raising_limit_s - filters_s)
@@ -123,5 +123,5 @@ def shortest_damper_s(site: Site) -> float:
 
 
 def suits_plain_sensor_wiring(design: Design) -> bool:
-    """Return whether PLAIN_SENSOR_WIRING fits a site: it is made for one track, at full size."""
+    """Return whether the model-railway wiring fits a site: one track, unscaled time and no cb2."""
     return design.site.tracks == 1 and design.site.scale.time == 1 and not design.has_cb2

@@ -28,7 +28,7 @@ WITHOUT_ALM_7_OR_8 = {"min_warning_ms": 0, "longest_closure_ms": NEVER_MS}
 
 
 def crossing_studies(site: Site) -> Iterator[Study]:
-    """Yield the studies of every unit of a crossing except its train detection."""
+    """Yield the model-checking jobs for each unit of a crossing except its train detection."""
     yield _handles_study(site)
     yield _relay_v_study(site)
     yield _sequence_study(site)
@@ -37,7 +37,7 @@ def crossing_studies(site: Site) -> Iterator[Study]:
 
 
 def _handles_study(site: Site) -> Study:
-    """Build the study of the two handles, under every combination of their contacts."""
+    """Build the job that model-checks the attendant's two handles under every set of contacts."""
     return Study(
         unit="handles",
         subject=HandlesSubject(site),
@@ -47,7 +47,7 @@ def _handles_study(site: Site) -> Study:
 
 
 def _relay_v_study(site: Site) -> Study:
-    """Build the study of relay V, on the site reduced to one track with no approach."""
+    """Build the job that model-checks relay V, on the site cut to one track with no approach."""
     simple_site = site.model_copy(
         update={"tracks": 1, "approach": False, "approach_signal": False, "pedal_check": False}
     )
@@ -70,7 +70,7 @@ def _relay_v_study(site: Site) -> Study:
 
 
 def _sequence_study(site: Site) -> Study:
-    """Build the study of the road sequence under every level of V, the switches and the cranks."""
+    """Build the job that model-checks the road sequence, varying V, the switches and the cranks."""
     return Study(
         unit="sequence",
         subject=SequenceSubject(design_with_distinct_timers(site)),
@@ -80,7 +80,7 @@ def _sequence_study(site: Site) -> Study:
 
 
 def _lamp_proving_study(site: Site) -> Study:
-    """Build the study of the road sequence with one lamp sensor that may read anything."""
+    """Build the job that model-checks the road sequence with a lamp sensor that reads anything."""
     fixed_inputs = BARRIERS_UP | {"at_out_of_service": False}
     return Study(
         unit="lamp proving",
@@ -91,7 +91,7 @@ def _lamp_proving_study(site: Site) -> Study:
 
 
 def _alarms_study(site: Site) -> Study:
-    """Build the study of the alarm relays under an attendant's actions and one faulty input."""
+    """Build the job that model-checks the alarm relays under a reset and one faulty input."""
     unproved_site = site.model_copy(update={"proved_relays": None})  # ALM-9 has its rule checks
     fault_choices: list[Inputs] = [{}]
     fault_choices += [{name: False} for name in ("cranks_out", "barriers_intact", *SUPPLIES)]

@@ -51,7 +51,7 @@ class RelayMemory:
 
 
 class HandlesSubject(Subject):
-    """Checks which positions of the J/P and A/M handles the logic believes."""
+    """Checks that the logic accepts only valid positions of the attendant's J/P and A/M handles."""
 
     def __init__(self, site: Site) -> None:
         self.unit = Handles(design_of(site).timers.handle_grace_ms)
@@ -128,7 +128,7 @@ class RelayVSubject(Subject):
         self.was_worked = is_worked
 
     def _start_lock_ends(self, expired_length_ms: int | None) -> bool:
-        """Return whether the site's startup hold, if it has one, may end the start lock now."""
+        """Return whether the timer that ends the closure after a start, if any, has run out."""
         if not self.is_start_locked or self.startup_hold_ms is None:
             return False
         return self.startup_hold_ms in (expired_length_ms, 0)
@@ -199,7 +199,7 @@ class SequenceSubject(Subject):
     def _check_drive_relays(
         self, ma_up: bool, mc_up: bool, v_up: bool, crank_in: bool
     ) -> Iterator[str]:
-        """Yield each property that the new levels of MA and MC break."""
+        """Yield the text of each safety rule that the barrier relays MA and MC now break."""
         if ma_up and mc_up:
             yield "MA and MC are never up together"
         if (ma_up and self.mc_was_up) or (mc_up and self.ma_was_up):
@@ -257,7 +257,7 @@ class AlarmsSubject(Subject):
 
     @staticmethod
     def _check_alarm_relays(levels: Levels, scan: Scan) -> Iterator[str]:
-        """Yield each property that All_a, All_b or All_c breaks in this scan."""
+        """Yield the text of each safety rule that alarm relay All_a, All_b or All_c breaks."""
         outputs = scan.outputs
         all_a_allowed = (
             levels["jp.unattended"] and levels["cranks_out"] and levels["barriers_intact"]

@@ -36,7 +36,7 @@ class AlwaysAgreeingPair(PairCheck):
 
 
 def detection_studies(site: Site) -> Iterator[Study]:
-    """Yield the studies of a site's pedals or track circuits."""
+    """Yield the model-checking jobs for a site's pedals or track circuits."""
     for track in _tracks_to_study(site):
         if site.has_pedals:
             yield from _counting_studies(site, track)
@@ -47,7 +47,7 @@ def detection_studies(site: Site) -> Iterator[Study]:
 
 
 def _tracks_to_study(site: Site) -> tuple[str, ...]:
-    """Return the first track alone, unless the tracks differ.
+    """Return the tracks to model-check: only the first, unless the tracks differ.
 
     All tracks run the same code, and differ only where TemLd or a departure signal does.
     """
@@ -58,7 +58,7 @@ def _tracks_to_study(site: Site) -> tuple[str, ...]:
 
 
 def _counting_studies(site: Site, track: str) -> Iterator[Study]:
-    """Yield the studies of how pedals count trains in and out, without their check contacts."""
+    """Yield the jobs that model-check how pedals, with no check contacts, count trains."""
     design = design_with_distinct_timers(site.model_copy(update={"pedal_check": False}))
     abstracted = f"{COUNT_LIMIT_NOTE}; no Pa, no check contacts"
     if design.has_cb2:  # which multiplies the states
@@ -84,7 +84,7 @@ def _counting_studies(site: Site, track: str) -> Iterator[Study]:
 
 
 def _pedal_check_studies(site: Site, track: str) -> Iterator[Study]:
-    """Yield a study of each command pedal whose check contact may disagree with it."""
+    """Yield a model-checking job for each command pedal whose check contact may disagree."""
     for side in design_of(site).checked_sides:
         yield Study(
             unit=f"pedal check {side}",
@@ -95,7 +95,10 @@ def _pedal_check_studies(site: Site, track: str) -> Iterator[Study]:
 
 
 def _track_circuit_studies(site: Site, track: str) -> Iterator[Study]:
-    """Yield studies of cb1, cb2 and cb3: one with cba, and one with each departure signal."""
+    """Yield the jobs that model-check a track's circuits cb1, cb2 and cb3.
+
+    The approach circuit cba and each departure signal are added in a job of their own.
+    """
     extra_contacts = ["cba"] if site.approach else []
     for name in design_of(site).signals(DeviceKind.DEPARTURE_SIGNAL, track=track):
         extra_contacts.append(TRACK_SIGNALS[name].contact)
@@ -120,7 +123,7 @@ def _track_circuit_studies(site: Site, track: str) -> Iterator[Study]:
 
 
 def _relay_check_studies(site: Site, track: str) -> Iterator[Study]:
-    """Yield a study of each command circuit in which its two relays may disagree."""
+    """Yield a model-checking job for each command circuit, letting its two relays disagree."""
     for circuit in ("cb1", "cb3"):
         yield Study(
             unit=f"relay a {track}.{circuit}",

@@ -21,7 +21,7 @@ EXIT_BY_DEPARTURE_SIGNAL = {"departure1_at_danger": "cb1", "departure2_at_danger
 
 
 class InputsAtRest(dict[str, bool]):
-    """Inputs in which every detector that is not named is at rest."""
+    """A dict of detector inputs in which a missing key reads true, which means "no train"."""
 
     def __missing__(self, name: str) -> bool:
         return True
@@ -45,7 +45,7 @@ class TrackCommandCircuit:
         self.relays = [name for name in (f"{track}.s", f"{track}.d") if name in self.circuits]
 
     def evaluate(self, detected: Detected) -> TrackCommand:
-        """Work the direction relays from the detection's contacts, and find what opens V."""
+        """Update the direction relays, and return the track's reasons for dropping relay V."""
         levels = dict(detected.contacts)
         levels |= self.circuits.work(levels, *self.relays)
         reasons = reasons_to_display(self.network.open_meanings(levels), detected.trains)
@@ -53,7 +53,7 @@ class TrackCommandCircuit:
 
 
 class DetectionSubject(Subject):
-    """The base class of the subjects that check one track's pedals or track circuits."""
+    """The base class for model-checking one track's pedals or track circuits."""
 
     unit: PedalTrack | CircuitTrack
     circuit: TrackCommandCircuit
@@ -105,7 +105,7 @@ class PedalsSubject(DetectionSubject):
         self._count_approaching_trains(detected, pa_is_worked="pa" in worked)
 
     def _check_release(self, worked: set[str], trains_released: int) -> Iterator[str]:
-        """Yield each property that is broken by a step in which a count of trains fell."""
+        """Yield the text of each safety rule broken by a step that counted a train out."""
         is_road_clear = worked.isdisjoint(("pl1", "pl2", "cb2"))
         if not (self.pl1_seen and self.pl2_seen and is_road_clear):
             yield "no timer alone ends a train's command"
@@ -113,7 +113,7 @@ class PedalsSubject(DetectionSubject):
             yield "one release takes off one train"
 
     def _count_approaching_trains(self, detected: Detected, pa_is_worked: bool) -> None:
-        """Count the workings of the approach pedal, so that the study can limit them."""
+        """Count the trains over the approach pedal, so that the search can stop at a limit."""
         if not detected.approaching:
             self.trains_approaching = 0
         elif pa_is_worked and not self.pa_was_worked:

@@ -39,7 +39,7 @@ _save_state = StateSaver(ConstantLevels, comparable=True).save
 
 
 class Study(NamedTuple):
-    """One job for the explorer: a unit of the logic, and the inputs to try on it."""
+    """One model-checking job: a unit of the firmware, and the inputs to try in each state."""
 
     unit: str
     """The name under which the report lists this study."""
@@ -51,7 +51,7 @@ class Study(NamedTuple):
 
 
 class StudyResult(NamedTuple):
-    """The result of one study. The fields' names are keys of `verify --json`."""
+    """The result of model-checking one unit. The fields' names are keys of `verify --json`."""
 
     unit: str
     abstracted: str
@@ -64,7 +64,7 @@ class StudyResult(NamedTuple):
 
 
 def explore(study: Study) -> StudyResult:
-    """Visit every state of a study's subject, and stop at the first broken property."""
+    """Model-check one unit: visit every reachable state, and stop at the first broken property."""
     return _StateSearch(study).run()
 
 
@@ -86,7 +86,7 @@ class _TimerChoice(NamedTuple):
 
 
 class _StateSearch:
-    """A breadth-first search through the states of one study."""
+    """A breadth-first search through the reachable states of one unit of the firmware."""
 
     def __init__(self, study: Study) -> None:
         initial_state = _save_state(study.subject)
@@ -130,7 +130,7 @@ class _StateSearch:
         return None
 
     def _save_if_new(self, subject: Subject) -> bytes | None:
-        """Return the subject's state, or None if it is already known or is out of bounds."""
+        """Return the unit's pickled state, or None if it was seen before or exceeds a limit."""
         if subject.is_out_of_bounds:
             return None
         with_display_fields = _save_state(subject)

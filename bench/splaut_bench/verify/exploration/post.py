@@ -75,7 +75,7 @@ class PostSubject(Subject):
             self.is_latched = False
 
     def _check_lamps(self, lamps: Mapping[str, bool]) -> Iterator[str]:
-        """Yield the property that is broken, if the lamps do not show the last status."""
+        """Yield the text of the rule that is broken, if the lamps do not show the last status."""
         status = self.last_status
         if self.is_line_cut or status is None:
             if any(is_lit for lamp, is_lit in lamps.items() if lamp != "bell"):
@@ -104,7 +104,7 @@ class PostSubject(Subject):
 
 
 def post_study(site: Site) -> Study:
-    """Build the study of the post under every status that this site can send, and both buttons."""
+    """Build the job that model-checks the post under both buttons and every possible status."""
     line_a_levels = (True, False)
     line_c_levels = (True, False) if design_of(site).near_signal else (None,)
     drop_counts = (0, 1)

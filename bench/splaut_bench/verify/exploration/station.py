@@ -21,7 +21,7 @@ from splaut_bench.verify.exploration.subject import all_level_combinations
 
 
 class OptionalCircuit(Enum):
-    """A part of a station that multiplies the states, and is left out unless a study needs it."""
+    """A station circuit that is model-checked only where needed, as it multiplies the states."""
 
     CABIN_CONSENT = auto()
     ROUTE_TIMER = auto()
@@ -29,7 +29,7 @@ class OptionalCircuit(Enum):
 
 
 def station_studies(station: Station) -> Iterator[Study]:
-    """Yield the studies of each lever's circuits, and then of each pair of conflicting levers."""
+    """Yield model-checking jobs for each lever's circuits, then each pair of conflicting levers."""
     studied_pedals: set[str] = set()
     for lever, route in station.levers.items():
         is_first_of_its_signal = pedal_input(route) not in studied_pedals
@@ -41,7 +41,7 @@ def station_studies(station: Station) -> Iterator[Study]:
 
 
 def _lever_studies(station: Station, lever: str, is_first_of_its_signal: bool) -> Iterator[Study]:
-    """Yield a study of each circuit that a lever depends on.
+    """Yield a model-checking job for each circuit that a lever depends on.
 
     Route locking and the block are studied for only the first lever of each signal, because the
     others run the same code.
@@ -87,7 +87,7 @@ def _build_study(
     keep: OptionalCircuit | None = None,
     starts_reversed: bool = False,
 ) -> Study:
-    """Build a study that varies these levers, their consents and the other inputs given.
+    """Build a model-checking job that varies these levers, their consents and `varied_inputs`.
 
     An input that the reduced station lacks is skipped.
     """

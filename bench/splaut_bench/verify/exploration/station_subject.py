@@ -28,7 +28,7 @@ class TrainProgress(Enum):
 
 
 class StationTables(NamedTuple):
-    """A station, and the tables that every step needs and none changes."""
+    """A station, with its default inputs and the outputs to remember while it is model-checked."""
 
     station: Station
     permissive_inputs: dict[str, bool]
@@ -129,7 +129,7 @@ class LeverFrameSubject(Subject):
     def _check_lever(
         self, station: Station, lever: str, inputs: Inputs, outputs: Inputs, picked: set[str]
     ) -> Iterator[str]:
-        """Yield each property that a lever or its signal breaks in this step.
+        """Yield the text of each safety rule that a lever or its signal breaks in this step.
 
         `picked` names the outputs that have just come on.
         """
@@ -168,7 +168,7 @@ class LeverFrameSubject(Subject):
             yield "a lever that is found reversed clears no signal"
 
     def _follow_td_key(self, lever: str, td_direction: str, inputs: Inputs) -> None:
-        """Update whether there is a press of Td that a bypass may use."""
+        """Track whether key Td has an unused press, which allows one route over occupied track."""
         is_pressed = inputs[f"{td_direction}.Td"]
         if is_pressed and not self.td_was_pressed:
             self.has_unused_td = True
@@ -179,7 +179,7 @@ class LeverFrameSubject(Subject):
     def _check_block(
         self, station: Station, line: str, inputs: Inputs, picked: set[str], events: list[str]
     ) -> Iterator[str]:
-        """Yield each property that a line's block instrument breaks."""
+        """Yield the text of each safety rule that a line's block instrument breaks."""
         release_was_recorded = any(event.endswith("used") for event in events)
         if release_was_recorded:
             self._end_lever_cycle()
@@ -280,7 +280,7 @@ def _permissive_inputs(station: Station) -> dict[str, bool]:
 
 
 def _watched_outputs(station: Station) -> frozenset[str]:
-    """Return the outputs that the properties remember from one step to the next."""
+    """Return the names of the outputs that the safety checks compare with the previous step."""
     names = []
     for lever, route in station.levers.items():
         names += [f"{lever}.reversed", f"{lever}.cabin_given", signal_output(route)]

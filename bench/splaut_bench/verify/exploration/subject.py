@@ -21,7 +21,7 @@ SETTLING_STEPS = 4
 
 
 class ConstantLevels(dict[str, bool]):
-    """Levels that no step changes, which saved states share instead of copying."""
+    """A dict of signal values that never changes, so pickled states share it and do not copy it."""
 
 
 STATELESS_TYPES = (str, bytes, int, float, Enum, set, type(None), ConstantLevels, *IMMUTABLE_TYPES)
@@ -29,7 +29,7 @@ STATELESS_TYPES = (str, bytes, int, float, Enum, set, type(None), ConstantLevels
 
 
 class Subject:
-    """A unit of the logic, with the properties that it must have.
+    """The base class that wraps a unit of the firmware with safety checks, for the model checker.
 
     A subject checks only what goes into its unit and what comes out. Its attributes remember as
     much of the past as the properties need. They are pickled as part of each state, so every
@@ -49,12 +49,12 @@ class Subject:
 
     @property
     def is_out_of_bounds(self) -> bool:
-        """Whether a counter has passed the study's limit, so that this state is not explored."""
+        """Whether a counter is too high for the model checker to explore this state."""
         return False
 
     @property
     def is_in_goal_state(self) -> bool:
-        """Whether the unit is in a state that the study must reach, such as a signal at clear.
+        """Whether the unit is seen doing its work in this state, as with a signal at clear.
 
         A unit that did nothing would break no property, so a study fails without such a state.
         """
@@ -89,7 +89,7 @@ def design_with_distinct_timers(site: Site, **fixed_lengths_ms: int) -> Design:
 
 
 def stateful_objects(root: object, path: str = "") -> Iterator[tuple[str, object]]:
-    """Yield an object and all that it contains, each after its dotted path from the root."""
+    """Yield (dotted path, object) for `root` and every nested object that could hold a timer."""
     if isinstance(root, STATELESS_TYPES):
         return
     yield path.lstrip("."), root
@@ -108,7 +108,7 @@ def stateful_objects(root: object, path: str = "") -> Iterator[tuple[str, object
 
 
 def running_timers(subject: Subject) -> dict[str, Timer]:
-    """Return the timers in a subject that have started and can still expire, by their paths."""
+    """Return a unit's timers that have started and can still expire, by their dotted paths."""
     timers = {}
     for path, part in stateful_objects(subject):
         if not isinstance(part, Timer) or part.due_ms is None:
@@ -127,7 +127,7 @@ def all_level_combinations(*names: str) -> list[Inputs]:
 
 
 def combine_choices(*choice_lists: Sequence[Inputs]) -> list[Inputs]:
-    """Return every way to merge one choice from each list. A later list overrides an earlier."""
+    """Return every merge of one input dict from each list. A later list overrides an earlier."""
     combinations: list[Inputs] = []
     for choices in product(*choice_lists):
         merged: dict[str, Any] = {}

@@ -73,14 +73,14 @@ class Case(NamedTuple):
         return self.fault.name
 
     def events(self, site: Site) -> list[Event]:
-        """Return the case as a scenario's events, whose times are at full size."""
+        """Return the fault as scenario events, with times multiplied by the site's time scale."""
         scale = site.scale.time
         for_s = self.for_ms / 1000 * scale if self.for_ms else None
         return self.fault.events(self.at_ms / 1000 * scale, for_s, scale)
 
 
 class Sweep(NamedTuple):
-    """A job of the campaign: cases that share their traffic, in order of time."""
+    """One worker's job: timed faults to try, one per run, on the same trains, in order of time."""
 
     site: Site
     traffic: CampaignTraffic
@@ -88,7 +88,7 @@ class Sweep(NamedTuple):
 
 
 class _QueuedCase(NamedTuple):
-    """A case, with the number of the traffic that it is to run under."""
+    """A timed fault, with the index of the train scenario into which it is to be injected."""
 
     traffic_number: int
     case: Case
@@ -102,7 +102,7 @@ class _ActiveSpan(NamedTuple):
 
 
 class _CasesByLength(NamedTuple):
-    """One fault's cases, grouped by how long the fault lasts."""
+    """The timings to try for one fault, grouped by how long the fault lasts."""
 
     brief: Iterator[Case]
     spells: Iterator[Case]
@@ -111,7 +111,7 @@ class _CasesByLength(NamedTuple):
 
 
 def plan_sweeps(site: Site, case_count: int, seed: int) -> Iterator[Sweep]:
-    """Choose the campaign's cases, and yield them in sweeps.
+    """Choose which faults to inject and when, and yield them as jobs that share their trains.
 
     Unless `case_count` is 0, it is raised until each fault is tried with each traffic.
     """
@@ -142,7 +142,10 @@ def round_robin(queues: Iterable[Iterable[Item]]) -> Iterator[Item]:
 def _case_queues(
     design: Design, traffic: CampaignTraffic, traffic_number: int, rng: Random
 ) -> list[Iterator[_QueuedCase]]:
-    """Return a queue of cases for each fault that one traffic tries, listed once for each turn."""
+    """Return an iterator of timed faults for each fault that is tried with these trains.
+
+    An iterator that deserves a larger share of the runs is listed several times.
+    """
     timer = FaultTimer(design, find_instants(traffic.scenario, design.site), rng)
 
     def queue_for(fault: SingleFault) -> Iterator[_QueuedCase]:
@@ -159,7 +162,7 @@ def _case_queues(
 
 
 class FaultTimer:
-    """Chooses when faults begin and end under one traffic, from that traffic's instants."""
+    """Chooses when faults begin and end: around the moments at which a fault-free run changes."""
 
     def __init__(self, design: Design, instants: list[Instant], rng: Random) -> None:
         self._settings = design.site.settings
@@ -170,7 +173,10 @@ class FaultTimer:
         self._distinct_instants = _first_and_last_of_each_kind(instants)
 
     def cases(self, fault: SingleFault) -> Iterator[Case]:
-        """Yield a fault's cases: first from the start of the run, then each other kind in turn."""
+        """Yield the timings to try for a fault, the first being from the start of the run.
+
+        After that come brief, permanent and longer temporary ones in turn.
+        """
         ends_ms = self._times_beside(self._distinct_instants, fault, at_start=False)
         if fault.name == OUT_OF_SERVICE:  # no crank goes in with a train near
             for end_ms in self._shuffled(ends_ms):
@@ -186,7 +192,9 @@ class FaultTimer:
         yield from round_robin((own.brief, others, own.permanent, own.spells, own.brief, others))
 
     def _instants_concerning(self, fault: SingleFault) -> list[Instant]:
-        """Return the instants that concern a fault's own signal, or the road if it lies there.
+        """Return the moments of the fault-free run at which the faulty signal is involved.
+
+        For a detector at the road, these are the moments at which anything there changes.
 
         The logic's inner contacts and timers are in no table, so a label is taken to concern a
         signal if it contains that signal's name.
@@ -207,7 +215,10 @@ class FaultTimer:
         ends_ms: list[int],
         tried: set[_ActiveSpan | None],
     ) -> _CasesByLength:
-        """Return the cases that begin beside these instants, and whose runs are not in `tried`."""
+        """Return brief, longer and permanent timings of a fault, starting around these moments.
+
+        A timing is left out if its period of effect is already in `tried`.
+        """
         starts_ms = self._times_beside(instants, fault, at_start=True)
         brief_ms = RESTART_MS if fault.actions[0].do == "kill" else BRIEF_FAULT_MS
         brief_starts_ms = self._shuffled(starts_ms)
@@ -225,7 +236,7 @@ class FaultTimer:
     def _spells(
         self, fault: SingleFault, starts_ms: list[int], ends_ms: list[int], shortest_ms: int
     ) -> Iterator[Case]:
-        """Yield a case for each start time, ending at a random one of the later end times."""
+        """Yield a temporary fault for each start, ending at a random later time in `ends_ms`."""
         for at_ms in starts_ms:
             later_ends_ms = ends_ms[bisect(ends_ms, at_ms + shortest_ms) :]
             if later_ends_ms:
@@ -234,7 +245,7 @@ class FaultTimer:
     def _skip_repeats(
         self, cases: Iterable[Case], tried: set[_ActiveSpan | None]
     ) -> Iterator[Case]:
-        """Yield the cases that make a difference and are not in `tried`, and add them to it."""
+        """Yield each timed fault that has a period of effect not yet in `tried`, and add it."""
         for case in cases:
             span = self._active_span(case)
             if span is not None and span not in tried:
@@ -242,7 +253,10 @@ class FaultTimer:
                 yield case
 
     def _active_span(self, case: Case) -> _ActiveSpan | None:
-        """Return the span in which a case makes a difference, or None if it never does."""
+        """Return the period in which a timed fault can affect the run, or None if it never can.
+
+        A stuck signal has no effect while it would have had that value anyway.
+        """
         end_ms = case.at_ms + case.for_ms if case.for_ms else None
         stuck = case.fault.stuck
         if stuck is None or not FLASHING.isdisjoint(stuck.names):
@@ -283,7 +297,10 @@ class FaultTimer:
 
 
 def _first_and_last_of_each_kind(instants: list[Instant]) -> list[Instant]:
-    """Drop the middle ones of instants that are alike, as those of one wheel after another are."""
+    """Keep only the first and last of the moments that have the same change and the same state.
+
+    This drops the repeats that one wheel after another causes.
+    """
     first_index: dict[object, int] = {}
     last_index: dict[object, int] = {}
     for index, instant in enumerate(instants):

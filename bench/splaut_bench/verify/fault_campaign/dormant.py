@@ -48,12 +48,12 @@ class DormantFault(NamedTuple):
 
 
 def list_suspects(site: Site) -> list[Suspect]:
-    """Return a job for each fault that might be dormant."""
+    """Return a job for each fault that can affect the road, to see whether it goes unnoticed."""
     return [Suspect(site, fault) for fault in _faults_to_pair(site)]
 
 
 def examine_suspect(suspect: Suspect) -> Iterator[DormantFault | CheckResult]:
-    """Yield a `DormantFault` if the suspect is dormant, and otherwise nothing.
+    """If a fault goes unnoticed, yield it with the second faults that then endanger a train.
 
     A pair of faults that crashes the logic or breaks a timed rule is yielded as a failed check.
     """
@@ -78,7 +78,7 @@ def examine_suspect(suspect: Suspect) -> Iterator[DormantFault | CheckResult]:
 
 
 def _is_dormant(suspect: Suspect) -> bool:
-    """Return whether trains pass with this fault and cause no alarm, breach or stuck closure."""
+    """Return whether a fault goes unnoticed: trains pass safely, no alarm rings, the road opens."""
     for sides in SIDES_THAT_MAY_REVEAL:
         traffic = _with_fault(engine_traffic(design_of(suspect.site), sides), suspect)
         trial = Trial(traffic.scenario, suspect.site).run(until=_has_alarm_a_or_ended)
@@ -89,13 +89,13 @@ def _is_dormant(suspect: Suspect) -> bool:
 
 
 def _with_fault(traffic: CampaignTraffic, suspect: Suspect) -> CampaignTraffic:
-    """Return the traffic with the suspect's fault there from the start."""
+    """Return a copy of the train scenario with the suspected fault present from the start."""
     events = [*traffic.scenario.event, *Case(suspect.fault, 0).events(suspect.site)]
     return traffic._replace(scenario=replaced(traffic.scenario, event=events))
 
 
 def _second_fault_cases(suspect: Suspect, traffic: CampaignTraffic) -> list[Case]:
-    """Return a case of each other fault from the start, and others just before the train."""
+    """Return the second faults to try: each from the start, and again just before the train."""
     site = suspect.site
     instants = find_instants(traffic.scenario, site)
     arrival_ms = next(instant.at_ms for instant in instants if TRAIN_ON_ROAD in instant.changed)
@@ -105,7 +105,7 @@ def _second_fault_cases(suspect: Suspect, traffic: CampaignTraffic) -> list[Case
 
 
 def _is_worth_pairing(first: SingleFault, second: SingleFault) -> bool:
-    """Return whether to try `second` on top of the dormant fault `first`."""
+    """Return whether to try the fault `second` while the unnoticed fault `first` is present."""
     if second.stuck is None:
         return True
     # No other signal's sticking can move a handle or a supply, and so reveal a fault of theirs.
@@ -134,7 +134,7 @@ def _endangers_train_without_alarm(trial: Trial) -> bool:
 
 
 def _has_alarm_a_or_ended(trial: Trial) -> bool:
-    """Return whether the run has ended, or its first alarm was on line a.
+    """Return whether the run has ended, or its first alarm was the one of relay All_a.
 
     Alarm a latches, so it will be there for every later train.
     """

@@ -39,7 +39,7 @@ class StuckSignals(NamedTuple):
 
 
 class SingleFault(NamedTuple):
-    """A fault with one cause, which may act on several signals, or a visit of the attendant."""
+    """One fault to inject, which may act on several signals, or an attendant's use of handles."""
 
     name: str
     actions: tuple[FaultAction, ...]
@@ -70,7 +70,7 @@ class SingleFault(NamedTuple):
         return events
 
     def _turn_handles_back(self, at_s: float, time_scale: float) -> Iterator[Event]:
-        """Yield the events that end a visit, by returning each handle to rest in reverse order."""
+        """Yield the events in which the attendant turns each handle back, in reverse order."""
         positions = [action.on for action in reversed(self.actions) if action.do == "turn"]
         for number, position in enumerate(positions):
             at_rest = AM_CONTACTS[0] if position in AM_CONTACTS else JP_CONTACTS[0]

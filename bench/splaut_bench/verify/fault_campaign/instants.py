@@ -28,7 +28,7 @@ class Instant(NamedTuple):
 
 
 def find_instants(scenario: Scenario, site: Site) -> list[Instant]:
-    """Run a scenario, and return the instants at which something happens in it."""
+    """Run a scenario, and return each moment at which a contact, timer or train's place changes."""
     trial = Trial(scenario, site)
     finder = _InstantFinder(trial.rig)
     trial.run([finder])

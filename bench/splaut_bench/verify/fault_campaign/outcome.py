@@ -30,7 +30,7 @@ class RoadEffect(StrEnum):
 
 
 class Outcome(NamedTuple):
-    """What happened in one case of the campaign."""
+    """The result of one run with an injected fault: the effect at the road, and the first alarm."""
 
     case: Case
     effect: RoadEffect
@@ -43,12 +43,12 @@ class Outcome(NamedTuple):
 
 
 def run_sweep(sweep: Sweep) -> list[Outcome]:
-    """Run each case of a sweep to its end."""
+    """Run the same trains once for each of a job's timed faults, and return the results."""
     return [_outcome(case, trial.run(until=_is_over)) for case, trial in prepare_trials(sweep)]
 
 
 def prepare_trials(sweep: Sweep) -> Iterator[tuple[Case, Trial]]:
-    """Yield each case with a trial that has been run until just before the case's fault.
+    """Yield each timed fault of a job, with a simulation paused just before that fault begins.
 
     The traffic is played only once, with no fault, and each trial is a copy of that run.
     """
@@ -71,7 +71,7 @@ def _run_until_just_before(trial: Trial, at_ms: int) -> None:
 
 
 def _is_over(trial: Trial) -> bool:
-    """Return whether a case has run for long enough.
+    """Return whether a simulation with an injected fault may stop.
 
     A road that stays closed with no alarm is given extra time, so that TemA can run out.
     """
@@ -112,7 +112,7 @@ def _road_effect(world: World) -> RoadEffect:
 
 
 def _release_under_train(case: Case, trial: Trial) -> Failure | None:
-    """Return a failure if a detector's fault at the road opened the road under a steady train.
+    """Return a failure if a faulty detector at the road let it open to a constant-speed train.
 
     PED-8 and TRK-9 forbid that even where there is an alarm.
     """

@@ -20,7 +20,7 @@ from splaut_bench.verify.trial import (
 
 
 class CampaignTraffic(NamedTuple):
-    """A scenario with trains and no fault, and which faults the campaign is to add to it."""
+    """A fault-free train scenario, and which kinds of fault are to be injected into it."""
 
     description: str
     track: str
@@ -33,7 +33,7 @@ class CampaignTraffic(NamedTuple):
 
 
 def campaign_traffic(design: Design, seed: int) -> Iterator[CampaignTraffic]:
-    """Yield the basic traffic for each track and side, and then the hard traffic.
+    """Yield the train scenarios into which faults are injected: everyday ones, then extreme ones.
 
     The hard traffic runs only on the first track, since all tracks run the same code. Its sides
     alternate, and an odd seed gives the opposite sides to an even one.
@@ -51,7 +51,7 @@ def campaign_traffic(design: Design, seed: int) -> Iterator[CampaignTraffic]:
 
 
 def traffic_of_all_seeds(design: Design) -> list[CampaignTraffic]:
-    """Return every traffic that the campaign can use, each once."""
+    """Return every train scenario into which faults are injected under any seed, each once."""
     by_description = {}
     for seed in (0, 1):
         for traffic in campaign_traffic(design, seed):
@@ -60,7 +60,10 @@ def traffic_of_all_seeds(design: Design) -> list[CampaignTraffic]:
 
 
 def faultless_traffic(design: Design) -> Iterator[CampaignTraffic]:
-    """Yield the traffic that must pass with no alarm: the campaign's, and some on plain sensors."""
+    """Yield the train scenarios that, with no fault injected, must pass with no alarm.
+
+    Where the site allows, some use model-railway sensors in place of pedals.
+    """
     yield from traffic_of_all_seeds(design)
     if not suits_plain_sensor_wiring(design):
         return
@@ -73,7 +76,10 @@ def faultless_traffic(design: Design) -> Iterator[CampaignTraffic]:
 
 
 def engine_traffic(design: Design, sides: tuple[int, ...]) -> CampaignTraffic:
-    """Return lone engines at line speed on the first track, one from each of these sides."""
+    """Return a scenario of lone engines at line speed on the first track, one from each side.
+
+    They come in the order of `sides`.
+    """
     builder = _TrafficBuilder(design, design.site.track_names[0], sides[0])
     trains = [builder.train(design.site.line_speed_kmh, envelope.SHORTEST_TRAIN_M)]
     for side in sides[1:]:
@@ -82,7 +88,7 @@ def engine_traffic(design: Design, sides: tuple[int, ...]) -> CampaignTraffic:
 
 
 class _TrafficBuilder:
-    """Builds traffic whose first train runs on one track, from one side."""
+    """Builds train scenarios whose first train runs on a given track, from a given side."""
 
     def __init__(self, design: Design, track: str, side: int) -> None:
         site = design.site
@@ -101,7 +107,7 @@ class _TrafficBuilder:
         self._slow_kmh = min(self._top_kmh, max(envelope.SLOWEST_KMH, without_alarm_kmh))
 
     def basic(self, tries_equipment: bool) -> Iterator[CampaignTraffic]:
-        """Yield the everyday traffic, under which every signal fails."""
+        """Yield two everyday train scenarios: opposing trains, and fast engines close together."""
         first = self.train(self._site.line_speed_kmh, 200)
         opposing = self.behind(first, replaced(first, from_side=self._other_side))
         yield self.traffic(
@@ -115,7 +121,7 @@ class _TrafficBuilder:
         )
 
     def hard(self) -> Iterator[CampaignTraffic]:
-        """Yield the traffic at the edges of the envelope."""
+        """Yield train scenarios at the extremes of the supported speeds, lengths and headways."""
         site = self._site
         fast = self.train(self._top_kmh)
         until_rising_s = self._time_until_rising_s(fast)
@@ -172,7 +178,7 @@ class _TrafficBuilder:
             yield self.traffic("a train that stops across the road", [replaced(fast, moves=stop)])
 
     def train(self, speed_kmh: float, length_m: float = 50) -> Train:
-        """Return a first train, which is no longer than the site allows."""
+        """Return a train timed to be the scenario's first, no longer than the site allows."""
         return Train(
             at_s=self._lead_s,
             track=self._track,
@@ -205,7 +211,7 @@ class _TrafficBuilder:
         short_dampers: bool = False,
         tries_equipment: bool = False,
     ) -> CampaignTraffic:
-        """Return these trains as a traffic, with the requests that their signals need."""
+        """Return a scenario of these trains, with the protecting-signal requests that they need."""
         plant = slowest_barriers(self._site)
         if short_dampers:
             plant = replaced(plant, damper_s=max(0.5, shortest_damper_s(self._site)))

@@ -36,7 +36,9 @@ class FirstAlarm(NamedTuple):
 
 
 class InvariantMonitor(Observer):
-    """Checks the timed rules, the signal's consent and the post's latch, and notes the alarms.
+    """Watches a simulation, and records its first broken safety rule and its first alarm.
+
+    It checks the timed rules, the protecting signal's consent and the post's latched lamp.
 
     In a `faultless` run, it also checks that there is no false alarm.
     """
@@ -75,7 +77,7 @@ class InvariantMonitor(Observer):
         self._had_long_closure = False
 
     def note_event(self, event: Event) -> None:
-        """Note any signal that an event sticks, so that the controller is not blamed for it."""
+        """Remember a signal that an event forces on or off, so the controller is not blamed."""
         if event.do in STUCK_AT:
             self._stuck_signals.add(event.on)
 
@@ -97,7 +99,7 @@ class InvariantMonitor(Observer):
             self._check_post(now_ms)
 
     def _note_broken_rule(self, at_ms: int, rule: Rule) -> None:
-        """Record a broken timed rule, with the visible levels that it required at that time."""
+        """Record a broken timing rule, with the outputs that should have been on and off."""
         on = []
         off = []
         for name, level in rule.effect.wanted.items():
@@ -153,7 +155,10 @@ class InvariantMonitor(Observer):
             self._check_no_false_alarm(now_ms)
 
     def _check_latch(self, now_ms: int, is_attended: bool) -> None:
-        """Check that the post's lamp a relights only after a reset or Pr (PST-3 and PST-4)."""
+        """Check that the post's lamp a relights only after a reset or an attendant's visit.
+
+        The post shows a visit by its lamp Pr (PST-3 and PST-4).
+        """
         is_lamp_a_lit = self._line.scan.outputs[f"{self._site.key}.All_a"]
         if is_lamp_a_lit and not self._was_lamp_a_lit and now_ms > self._may_relight_until_ms:
             text = "lamp a relit with no reset and no Pr"
@@ -195,7 +200,7 @@ class InvariantMonitor(Observer):
         on: Sequence[str] = (),
         off: Sequence[str] = (),
     ) -> None:
-        """Record a violation if it is the first. `on` and `off` are the levels that were owed.
+        """Keep the run's first violation. `on` and `off` name the outputs as they should be.
 
         Without `at_ms`, the violation is at the present moment.
         """

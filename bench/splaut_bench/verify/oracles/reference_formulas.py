@@ -61,6 +61,6 @@ def tem_ld_s(site: Site) -> float | None:
 
 
 def signal_delay_s(site: Site) -> float:
-    """Return how long the protecting signal must wait after the command, to give the full t."""
+    """Return the protecting signal's delay after the command, so a train gives the full warning."""
     signal_to_road_m = site.protecting_signal_m or 0
     return max(0, command_time_s(site) - signal_to_road_m / top_speed_m_s(site))

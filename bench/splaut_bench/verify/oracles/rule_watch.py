@@ -44,7 +44,7 @@ class BrokenRule(NamedTuple):
 
 
 class RuleWatch:
-    """Checks the run on one rig against its site's timed rules."""
+    """Checks during a simulation that no effect follows its cause too soon or too late."""
 
     def __init__(self, rig: VirtualRig) -> None:
         site = rig.world.play.design.site
@@ -85,7 +85,10 @@ class RuleWatch:
             yield from self._check_change(scan)
 
     def _check_change(self, scan: Scan | None) -> Iterator[BrokenRule]:
-        """Read the new levels, and check the rules. `scan` is None while the logic is stopped."""
+        """Read the signals, and yield each timing rule whose effect has just come too soon.
+
+        `scan` is None while the logic is stopped.
+        """
         before = self._levels
         was_running = before.get("running", False)
         # A reset is the only event that a crossing's scan reports.
@@ -118,7 +121,7 @@ class RuleWatch:
     def _check_rules(
         self, indexes: Iterable[int], before: Levels, levels: Levels, is_restart: bool = False
     ) -> Iterator[BrokenRule]:
-        """Update these rules' times and deadlines, and yield any whose effect came too soon."""
+        """Update the deadlines of these timing rules, and yield any whose effect came too soon."""
         now_ms = self._rig.world.now_ms
         for index in indexes:
             rule = self._timed_rules.rules[index]
@@ -154,12 +157,12 @@ class RuleWatch:
 
 
 def _is_excused(rule: Rule, levels: Levels) -> bool:
-    """Return whether the levels allow a rule's effect to come early."""
+    """Return whether a rule's `unless` condition holds, so that its effect may come early."""
     return rule.unless is not None and rule.unless.read(levels) == rule.unless.values
 
 
 class WatchedLevelReader:
-    """Collects the levels that the timed rules read, both those of a rig and derived ones."""
+    """Collects the boolean signals that the timing rules test, and computes the derived ones."""
 
     def __init__(self, rig: VirtualRig) -> None:
         design = rig.world.play.design
@@ -175,7 +178,10 @@ class WatchedLevelReader:
         """When each contact that has a twin was last seen worked."""
 
     def read(self, scan: Scan | None, before: Levels, is_restart: bool, is_reset: bool) -> Levels:
-        """Return the levels now. With no scan, the crossing's contacts keep their last levels."""
+        """Return the current value of every signal that the timing rules test.
+
+        With no scan, the crossing's contacts keep their values from `before`.
+        """
         rig = self._rig
         levels = before.copy()
         if scan:
@@ -207,9 +213,10 @@ class WatchedLevelReader:
         return all(levels[name] for name in self._true_at_rest)
 
     def _derive_alone_levels(self, before: Levels, levels: Levels, is_restart: bool) -> None:
-        """Set `CONTACT.alone` in `levels` for each contact that was worked without its twin.
+        """Set `levels["CONTACT.alone"]` true when only one of a detector's two contacts trips.
 
-        A worked contact reads false.
+        It goes false again once the other contact trips, or at a restart. A tripped contact reads
+        false.
         """
         now_ms = self._rig.world.now_ms
         for name, twin, agree_within_ms, alone_level in self._timed_rules.paired_contacts:

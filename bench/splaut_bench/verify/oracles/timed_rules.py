@@ -55,7 +55,7 @@ class LevelPattern:
 
 
 class Rule(NamedTuple):
-    """A limit on the time between a cause and its effect. Its text describes a breach."""
+    """A least or greatest delay between a cause and its effect. `str()` words a violation of it."""
 
     name: str
     """The rule's name in the manual, such as SEQ-2."""
@@ -94,7 +94,7 @@ def only_after(name: str, cause: str, delay_ms: float, effect: str, unless: str 
 
 
 class PairedContact(NamedTuple):
-    """A detector's contact that has a twin, which must agree with it (PED-7 and TRK-1)."""
+    """One of a detector's two contacts, which must agree with the other (PED-7 and TRK-1)."""
 
     name: str
     twin: str
@@ -104,7 +104,7 @@ class PairedContact(NamedTuple):
 
 
 class TimedRules:
-    """All the timed rules of one site, indexed by the levels that they read."""
+    """A site's rules on the delay from a cause to its effect, indexed by the signals they test."""
 
     def __init__(self, design: Design) -> None:
         self.paired_contacts = _paired_contacts(design)
@@ -118,12 +118,15 @@ class TimedRules:
 
 @lru_cache(maxsize=4)
 def timed_rules(site: Site) -> TimedRules:
-    """Build a site's timed rules. Cached, because `verify` makes thousands of runs on one site."""
+    """Build a site's rules on the delay from each cause to its effect.
+
+    Cached, because `verify` makes thousands of runs on one site.
+    """
     return TimedRules(design_of(site))
 
 
 def _paired_contacts(design: Design) -> list[PairedContact]:
-    """Return each contact that has a twin. A pair appears twice, once from each side."""
+    """Return both contacts of each detector that has two, each with the name of the other."""
     settings = design.site.settings
     agree_within_s = settings.pedal_check_s if design.site.has_pedals else settings.relay_check_s
     agree_within_ms = round(1000 * agree_within_s)

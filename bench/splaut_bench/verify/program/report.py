@@ -21,7 +21,10 @@ HEADINGS = {
 
 
 class _WorstTimes(NamedTuple):
-    """The worst times over all the ordinary trains. Each is None if it was never measured."""
+    """The shortest warnings and margin, and the longest closure, over the runs with no fault.
+
+    Each is None if it was never measured.
+    """
 
     warning_ms: int | None
     prewarning_ms: int | None
@@ -30,7 +33,7 @@ class _WorstTimes(NamedTuple):
 
 
 def scenario_path(weakness: Weakness, folder: Path) -> Path:
-    """Return the file in which a weakness's scenario is saved."""
+    """Return the path at which to save the scenario that shows a flaw in the controller."""
     name = f"{weakness.fault} {weakness.kind}".strip()
     return folder / f"{re.sub(r'[^A-Za-z0-9_]+', '-', name)}.toml"
 
@@ -157,6 +160,7 @@ def _fault_judging_lines(abilities: Abilities, masked_run_count: int) -> Iterato
 
 
 def _weakness_lines(weakness: Weakness, folder: Path) -> Iterator[str]:
+    """Yield the report's paragraph on one flaw in the controller, with its scenario's path."""
     text = f"when {weakness.fault}, {weakness.text}" if weakness.fault else weakness.text
     heading = f"  {HEADINGS[weakness.level]}: "
     runs = _format_runs(weakness.run_count)

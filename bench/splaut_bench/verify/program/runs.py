@@ -34,7 +34,7 @@ class SearchOptions(NamedTuple):
 
 
 class _RankedScenario(NamedTuple):
-    """A scenario of one fault. The plain ones are tried first, and then those of lowest rank."""
+    """A one-fault scenario with its sort order: `is_plain` ones first, then the lowest `rank`."""
 
     is_plain: bool
     rank: float
@@ -44,7 +44,7 @@ class _RankedScenario(NamedTuple):
 def scenarios_to_try(
     design: Design, abilities: Abilities, options: SearchOptions
 ) -> list[Scenario]:
-    """Return lone trains, the campaign's traffic, the random runs, and then the single faults."""
+    """Return all scenarios for an external controller: set trains, random runs, then faults."""
     scenarios = [*_single_trains(design), _long_series(design)]
     scenarios += [traffic.scenario for traffic in traffic_of_all_seeds(design)]
     for number in range(options.runs):
@@ -93,7 +93,7 @@ def _long_series(design: Design) -> Scenario:
 
 
 def _single_faults(design: Design, abilities: Abilities, options: SearchOptions) -> list[Scenario]:
-    """Return cases of the fault campaign, taking the faults that apply in turn.
+    """Return one-fault scenarios, shared evenly among the faults that apply to this controller.
 
     Each fault's first cases are plain: it is there from the start, under one everyday train.
     """
@@ -121,7 +121,7 @@ def _single_faults(design: Design, abilities: Abilities, options: SearchOptions)
 
 
 def _applicable_faults(events: list[Event], abilities: Abilities) -> list[Event]:
-    """Return the events that are faults which this controller can notice, and could answer."""
+    """Return the fault events that this controller has the signals to notice and to handle."""
     signals = abilities.reads | abilities.drives
     faults = []
     for event in events:
@@ -135,7 +135,10 @@ def _applicable_faults(events: list[Event], abilities: Abilities) -> list[Event]
 
 
 def _is_beyond_any_program(event: Event, events: list[Event]) -> bool:
-    """Return whether only hardware, or nothing, can answer a fault. The report lists these."""
+    """Return whether no software could cope with a fault, as with a power cut or a freeze.
+
+    The report lists these as left out.
+    """
     if event.do == "kill":
         return event.for_s is None or event.for_s > 2  # the controller stays dead
     if event.do == "lose-shunt":
@@ -145,7 +148,7 @@ def _is_beyond_any_program(event: Event, events: list[Event]) -> bool:
 
 
 def _with_sensors(plant: PlantSettings, sensors: str) -> PlantSettings:
-    """Return the plant with these sensors, and no wiring between them and the controller."""
+    """Return the simulation's settings with this kind of train sensor, and no wiring file."""
     plant = without(plant, "sensors", "wiring")
     if sensors == "pedals":
         return plant

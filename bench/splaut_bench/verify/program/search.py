@@ -36,14 +36,14 @@ class ControllerUnderTest(NamedTuple):
 
 
 class WeaknessGroup(NamedTuple):
-    """What the weaknesses that are reported as one have in common."""
+    """The key by which the report merges like flaws: the fault, and a kind or a severity."""
 
     fault: str
     kind_or_level: MishapKind | MishapLevel
 
 
 class Weakness(NamedTuple):
-    """One way in which the controller was beaten, with a scenario that shows it."""
+    """One flaw found in an external controller, with a scenario that shows it."""
 
     fault: str
     """The fault in words, or "" for ordinary trains."""
@@ -55,11 +55,12 @@ class Weakness(NamedTuple):
 
     @property
     def level(self) -> MishapLevel:
+        """The flaw's severity: a danger, a blocked road, or a difference from the 1966 scheme."""
         return self.kind.level
 
     @property
     def group(self) -> WeaknessGroup:
-        """The group under which the report lists this weakness.
+        """The key by which the report merges this flaw with others like it.
 
         Weaknesses under a fault are grouped by seriousness, and the others by kind.
         """
@@ -77,7 +78,7 @@ class ControllerRun(NamedTuple):
 
 
 class ControllerResults(NamedTuple):
-    """Every run that was made, and what they found."""
+    """All the runs made on an external controller, and the flaws that they found in it."""
 
     runs: list[ControllerRun]
     weaknesses: list[Weakness]
@@ -91,7 +92,10 @@ def search_controller(
     show_progress: Callable[[float], None],
     fail_fast: bool,
 ) -> ControllerResults:
-    """Try the scenarios in worker processes. `show_progress` is called with the fraction done."""
+    """Run the scenarios on an external controller, and return its flaws with minimal scenarios.
+
+    The runs use worker processes. `show_progress` is called with the fraction done.
+    """
     runs = []
     groups: dict[WeaknessGroup, list[Weakness]] = defaultdict(list)
     with results_in_parallel(partial(_try_scenario, controller), scenarios, processes) as results:
@@ -130,7 +134,7 @@ def _try_scenario(controller: ControllerUnderTest, scenario: Scenario) -> Contro
 
 
 def _run_once(controller: ControllerUnderTest, scenario: Scenario) -> ControllerRun:
-    """Start the controller afresh, run a scenario, and keep the first weakness of each group."""
+    """Run a scenario on a newly started controller, and return its times and distinct flaws."""
     play = resolve_model(scenario, controller.site)
     try:
         with ExternalProgram(controller.command, controller.abilities) as program:
@@ -148,7 +152,7 @@ def _run_once(controller: ControllerUnderTest, scenario: Scenario) -> Controller
 
 
 def _shrink_weakness(controller: ControllerUnderTest, original: Weakness) -> Weakness:
-    """Return the weakness with the simplest scenario that still shows one of its group."""
+    """Return a controller's flaw with its scenario made as simple as still reproduces it."""
 
     def reproduce(scenario: Scenario) -> Weakness | None:
         for weakness in _try_scenario(controller, scenario).weaknesses:
@@ -170,6 +174,6 @@ def _complexity(weakness: Weakness) -> tuple[float, ...]:
 
 
 def _report_order(weakness: Weakness) -> tuple[bool, int, str, int]:
-    """Return a sort key: ordinary trains first, then the worst, by fault, and the commonest."""
+    """Return a flaw's sort key: fault-free first, then by severity, fault name and frequency."""
     level_rank = list(MishapLevel).index(weakness.level)
     return bool(weakness.fault), level_rank, weakness.fault, -weakness.run_count

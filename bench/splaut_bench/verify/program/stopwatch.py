@@ -20,7 +20,7 @@ MAX_WAIT_TO_REOPEN_S = 600
 
 
 class MishapLevel(StrEnum):
-    """How serious a mishap is, with the worst first. The values reach the JSON report."""
+    """The severity of something that went wrong, worst first. The values reach the JSON report."""
 
     DANGER = "danger"
     BLOCKS_ROAD = "blocks the road"
@@ -48,6 +48,7 @@ class MishapKind(StrEnum):
 
     @property
     def level(self) -> MishapLevel:
+        """The severity: a danger, a blocked road, or only a difference from the 1966 scheme."""
         if self in _KINDS_THAT_ONLY_DIFFER:
             return MishapLevel.DIFFERENCE
         if self in _KINDS_THAT_BLOCK_ROAD:
@@ -82,7 +83,7 @@ class Mishap(NamedTuple):
 
 @dataclass
 class RoadTimes:
-    """The times measured in one run, with an entry for each train or each closure."""
+    """The warning, margin and closure times of one run, with an entry per train or closure."""
 
     warning_ms: list[int] = field(default_factory=list)
     prewarning_ms: list[int] = field(default_factory=list)
@@ -110,7 +111,7 @@ def _is_overshadowed(breach: Breach) -> bool:
 
 
 class _Stopwatch(Observer):
-    """Measures the times at the road, and explains each of the judge's breaches as it happens."""
+    """Measures a run's warning and closure times, and puts each safety violation into words."""
 
     def __init__(self, world: World) -> None:
         self.times = RoadTimes()
@@ -155,7 +156,10 @@ class _Stopwatch(Observer):
             self.times.closure_ms.append(self._world.now_ms - self._not_up_since_ms)
 
     def failing_mishaps(self) -> list[Mishap]:
-        """Return the mishaps that neither an alarm in time nor a known limit excuses."""
+        """Return what went wrong in the run and counts against the controller.
+
+        A timely alarm, or a documented limitation of the 1966 scheme, can excuse a violation.
+        """
         world = self._world
         if not world.judge.starts_open:
             text = (
@@ -221,7 +225,7 @@ class _Stopwatch(Observer):
                 self._last_train_left_ms = now_ms
 
     def _explain(self, breach: Breach) -> Mishap:
-        """Return a breach that has just happened as a mishap."""
+        """Classify a safety violation that has just happened, and describe it in plain words."""
         road = self._road
         coming = max(road.trains_on_site, key=lambda run: run.number, default=None)
         match breach.property:

@@ -37,7 +37,7 @@ RUNS_PER_DISORDERLY_RUN = 5
 
 
 class Batch(NamedTuple):
-    """A job: some of the random search's runs, by their numbers, on one site."""
+    """One worker's job: a range of numbered random simulations of one crossing."""
 
     seed: int
     runs: range
@@ -56,7 +56,7 @@ class BatchResult(NamedTuple):
 
 
 def split_runs(runs: int) -> Iterator[range]:
-    """Yield the numbers of the runs in each batch."""
+    """Split the run numbers from 0 to `runs` - 1 into ranges, one for each worker's job."""
     for first in range(0, runs, RUNS_PER_BATCH):
         yield range(first, min(runs, first + RUNS_PER_BATCH))
 
@@ -72,7 +72,7 @@ def crossing_batches(site: Site | None, runs: int, seed: int) -> list[Batch]:
 
 
 def search_crossing(batch: Batch) -> BatchResult:
-    """Make a batch's random runs, count their kinds, and shrink the first that fails."""
+    """Run a batch of random scenarios. Return their statistics and first failure, simplified."""
     site = batch.site or random_site(Random(f"site {batch.seed} {batch.runs.start}"))
     counts = Counter[str]()
     first_failure = None
@@ -130,7 +130,7 @@ def _has_fault(scenario: Scenario) -> bool:
 
 
 def _categories(trial: Trial) -> Iterator[str]:
-    """Yield the name of each of the report's counts that a finished run belongs to."""
+    """Yield the name of each report counter, such as `failed`, that a finished run adds one to."""
     judge = trial.rig.world.judge
     yield "runs"
     if not trial.is_in_envelope:
@@ -151,7 +151,10 @@ def _categories(trial: Trial) -> Iterator[str]:
 
 
 def _excuse_categories(trial: Trial) -> Iterator[str]:
-    """Yield the names of the counts for whatever excused the breaches of a run that passed."""
+    """Yield the report counters that say why a run passed in spite of a safety violation.
+
+    The reason is either a timely alarm or a documented limitation of the 1966 scheme.
+    """
     judge = trial.rig.world.judge
     passages = [breach.passage for breach in judge.breaches if breach.passage]
     alarm_excuses = not judge.circumstances.one_wire_broke  # P7

@@ -55,7 +55,7 @@ class _FaultTiming(NamedTuple):
 
 
 def orderly_scenario(rng: Random, design: Design) -> Scenario:
-    """Draw a scenario within the envelope: one fault at most, and people who keep the rules."""
+    """Draw a scenario in which the crossing must be safe: one fault at most, and careful staff."""
     traffic = random_traffic(rng, design)
     fault = [] if rng.random() < FAULTLESS_SHARE else _random_fault(rng, design, traffic)
     actions = _orderly_actions(rng, design.site, traffic, may_meet_trains=not fault)
@@ -90,13 +90,13 @@ def disorderly_scenario(rng: Random, design: Design) -> Scenario:
 
 
 def _assemble(plant: PlantSettings, traffic: Traffic, events: list[Event]) -> Scenario:
-    """Build a scenario from its plant, its trains and its events, in order of time."""
+    """Build a scenario from equipment settings, trains and events, sorting the events by time."""
     in_order = sorted([*traffic.signal_requests, *events], key=lambda event: event.at_s)
     return Scenario(plant=plant, train=traffic.trains, event=in_order)
 
 
 def _suits_plain_sensors(design: Design, traffic: Traffic) -> bool:
-    """Return whether this site and traffic can be run with plain sensors in place of pedals."""
+    """Return whether this site and its trains can use model-railway sensors in place of pedals."""
     return (
         suits_plain_sensor_wiring(design)
         and traffic.min_headway_s == envelope.REOPENING_HEADWAY_S
@@ -206,7 +206,7 @@ def _orderly_actions(
 
 
 def _visit_between_trains(rng: Random, traffic: Traffic, step_s: float) -> list[Event]:
-    """Draw at most one visit, at a time when no train is near."""
+    """Draw at most one series of button presses and handle turns, while no train is near."""
     damper_s = envelope.DAMPER_S[1]  # a train is near for as long as it may be holding a pedal
     for span in traffic.busy_spans:
         at_s = span.until_s + damper_s + log_uniform(rng, 1, 60)

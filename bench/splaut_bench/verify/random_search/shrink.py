@@ -97,7 +97,7 @@ def _with_one_key_less(scenario: Scenario) -> Iterator[Scenario]:
 
 
 def _unset_in_one(tables: list[Table], index: int, field: str) -> list[Table]:
-    """Return a copy of a list of tables, in which one table lacks one field."""
+    """Return a copy of a list of models, with `field` unset in the one at `index`."""
     return [*tables[:index], without(tables[index], field), *tables[index + 1 :]]
 
 

@@ -34,7 +34,7 @@ INPUT_FILTER_MS = 120
 
 
 class StationBatch(NamedTuple):
-    """A job: some of the random search's runs, by their numbers, on one station."""
+    """One worker's job: a range of numbered random simulations of one station."""
 
     seed: int
     runs: range
@@ -56,7 +56,7 @@ def station_batches(station: Station, name: str, runs: int, seed: int) -> list[S
 
 
 def search_station(batch: StationBatch) -> BatchResult:
-    """Make a batch's random runs, count their kinds, and keep the first failure."""
+    """Run a batch of random station scenarios, and return their statistics and first failure."""
     counts = Counter[str]()
     first_failure = None
     for number in batch.runs:
@@ -230,5 +230,5 @@ class _StationRun(Observer):
         return at_ms + self._site.scaled_ms(PASSAGE_S)
 
     def _full_size_s(self, at_ms: int) -> float:
-        """Convert a time of the run to a scenario's time, which is at full size."""
+        """Convert simulation milliseconds to scenario seconds, multiplying by the time scale."""
         return at_ms / 1000 * self._site.scale.time

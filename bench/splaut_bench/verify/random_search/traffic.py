@@ -49,7 +49,7 @@ class Traffic:
 
 
 def random_traffic(rng: Random, design: Design) -> Traffic:
-    """Draw one to four trains, which keep the envelope's headway."""
+    """Draw one to four random trains, no closer together than the least supported headway."""
     # P5 is judged only if every train is steady and keeps the longer headway.
     min_headway_s = rng.choice((envelope.HEADWAY_S, envelope.REOPENING_HEADWAY_S))
     timetable = _Timetable(rng, design, min_headway_s)
@@ -95,7 +95,10 @@ class _Timetable:
         self.traffic.passing_times_s.append([busy_from_s, *passing_times_s])
 
     def _draw_start_s(self, track: str, spans: dict[float, tuple[float, float]]) -> float:
-        """Draw a start time for a train that would pass the marks in `spans` if it started at 0."""
+        """Draw a start time that keeps a train at least the headway behind the one before it.
+
+        `spans` gives, by place, when its head and tail would pass if it started at 0.
+        """
         rng = self._rng
         cleared_s = self._mark_cleared_s.get(track, {})
         headway_s = self.traffic.min_headway_s + log_uniform(rng, 0.01, 400)
@@ -146,7 +149,7 @@ def _random_train(rng: Random, design: Design, brakes: bool) -> Train:
 
 
 def _random_moves(rng: Random, design: Design, train: Train, speeds: _SpeedRange) -> list[Move]:
-    """Draw a train's moves before, at and beyond the road. At the road it never slows much."""
+    """Draw a train's stops and changes of speed. At the road it never slows much."""
     release_m = design.site.settings.release_spacing_m / 2
     steady_from_m = -release_m - envelope.STEADY_BEFORE_M
     steady_until_m = release_m + train.length_m

@@ -28,7 +28,7 @@ class Check(NamedTuple):
 
 
 class CheckBuilder:
-    """Builds the events, trains and expectations of rule checks for one site."""
+    """Builds scripted test scenarios for one site, and their events, trains and expectations."""
 
     def __init__(self, design: Design) -> None:
         self.design = design
@@ -45,7 +45,10 @@ class CheckBuilder:
         """The time from a command until the barriers are surely down."""
 
     def real_s(self, seconds: float) -> float:
-        """Convert real seconds to a scenario's, for a time that is no shorter on a scaled site."""
+        """Convert wall-clock seconds to scenario seconds, multiplying by the site's time scale.
+
+        This is for a time, such as the input filter's, that is no shorter on a scaled site.
+        """
         return seconds * self.site.scale.time
 
     def check(
@@ -58,7 +61,7 @@ class CheckBuilder:
         must_hold: Sequence[str] = (),
         starts_locked: bool = False,
     ) -> Check:
-        """Return a check on this site, with the slowest barriers that it allows."""
+        """Return a scripted test scenario for this site, with the slowest barriers it allows."""
         scenario = Scenario(
             description=description,
             plant=self.plant,
@@ -82,7 +85,10 @@ class CheckBuilder:
         return self.contacts("cb1" if side == 1 else "cb3", track)
 
     def command_closure(self, at_s: float, for_s: float | None = None) -> list[Event]:
-        """Return events that work the command detector of side 2, which has no signal."""
+        """Return events that close the road by tripping the command detector of side 2.
+
+        That side is used because it has no protecting signal.
+        """
         return events_on_each("stick-false", self.command_contacts(2), at_s, for_s)
 
     def journey(

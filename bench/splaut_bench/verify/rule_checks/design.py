@@ -20,7 +20,10 @@ BREAK_EVEN_ROUTE_TIME_S = 81
 
 
 class _Comparison(NamedTuple):
-    """What the design gives for a rule, and what the reference gives. None means "not needed"."""
+    """A design value as the firmware computes it, and as an independent formula does.
+
+    None means "not needed".
+    """
 
     rule: str
     actual: float | None
@@ -34,7 +37,7 @@ class _Comparison(NamedTuple):
 
 
 def check_design_rules() -> Iterator[CheckResult]:
-    """Compare the design of each boundary site with the reference formulas."""
+    """Check the site design calculations against independent formulas, at each threshold."""
     for command, boundary in product(("pedals", "track-circuits"), _boundary_sites()):
         if command == "pedals" and "station_1" in boundary:
             continue
@@ -50,7 +53,7 @@ def check_design_rules() -> Iterator[CheckResult]:
 
 
 def _boundary_sites() -> Iterator[dict[str, object]]:
-    """Yield the keys that move BASE_SITE on to each boundary, and just to either side of it."""
+    """Yield overrides of BASE_SITE that put it on, and to either side of, each rule's threshold."""
     roads = product((1, 2, 3, 4), (False, True), (15, 18, 21), BOUNDARY_OFFSETS)
     for tracks, heavy_traffic, length_m, offset in roads:
         yield {
@@ -72,7 +75,7 @@ def _boundary_sites() -> Iterator[dict[str, object]]:
 
 
 def _compare_figures(design: Design) -> Iterator[_Comparison]:
-    """Yield a comparison of each time and distance of a design."""
+    """Yield each time and distance of a design, paired with the value that it should have."""
     site = design.site
     figures = design.figures
     approach_m = 15 * reference.top_speed_m_s(site) if site.approach else None
@@ -90,7 +93,7 @@ def _compare_figures(design: Design) -> Iterator[_Comparison]:
 
 
 def _compare_choices(design: Design) -> Iterator[_Comparison]:
-    """Yield a comparison of each device that a design chooses, and each finding that it makes."""
+    """Yield each choice of device and each rule verdict of a design, with its expected value."""
     site = design.site
     has_circuits = not site.has_pedals
     command_m = reference.command_distance_m(site)

@@ -186,7 +186,7 @@ class _PedalChecks(_OneWayChecks):
             )
 
     def _rest_behind_second_train(self) -> Check:
-        """Build the check of how long the release pedals must rest after a second train.
+        """Build the check of how long the release pedals must be idle before V picks again.
 
         Both trains are released by quick pulses, so the second's own pace sets the last rest.
         """
@@ -270,7 +270,7 @@ class _CircuitChecks(_OneWayChecks):
         )
 
     def _standing_train_is_lost(self) -> Check:
-        """Build the check that the road stays closed, with an alarm, if a train on it vanishes."""
+        """Build the check that losing a train that stands on the road alarms, and opens nothing."""
         build = self._build
         stop = Move(at_m=60, wait_s=60)  # with its tail on the road
         journey = build.journey(track=self._track, from_side=self._side, moves=[stop])

@@ -21,7 +21,7 @@ END_MS = BAD_UNTIL_MS + 2 * CUT_AFTER_MS
 
 
 class GoodAnswer(NamedTuple):
-    """The right answer to a poll, from which the bad ones are made."""
+    """A crossing's valid reply to the post's poll, from which corrupt replies are made."""
 
     frame: Frame
     secret: bytes | None

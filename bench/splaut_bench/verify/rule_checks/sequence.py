@@ -26,7 +26,7 @@ class _Levels(NamedTuple):
 
 
 class _ScriptStep(NamedTuple):
-    """An action, and the levels that must be seen just before the next one."""
+    """One action of a scripted test, and the outputs expected just before the next action."""
 
     action: str
     target: str
@@ -41,7 +41,7 @@ class _ScriptStep(NamedTuple):
 
 
 def sequence_checks(build: CheckBuilder) -> Iterator[Check]:
-    """Yield the checks of everything but the detection of trains."""
+    """Yield scripted tests of the closing sequence, alarms, handles, post and signal consent."""
     yield _prewarning_and_bells(build)
     yield _reds_flash_in_turn(build)
     if build.settings.input_drop_ms > 2:
@@ -107,7 +107,10 @@ def _spike_is_ignored(build: CheckBuilder) -> Check:
 
 
 def _start_stays_locked(build: CheckBuilder) -> Check:
-    """Build the check that time alone does not unlock a crossing after a start."""
+    """Build the check that the road stays closed after power-on while nobody resets it.
+
+    On a site with a startup hold, the check lasts only for that time.
+    """
     hold_s = build.site.startup_hold_s
     locked_s = 2 * TEM_A_S if hold_s is None else build.real_s(hold_s)
     return build.check(
