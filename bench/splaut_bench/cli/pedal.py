@@ -232,7 +232,10 @@ def _at_most_one(flag: str, values: list[T] | None) -> T | None:
 def _check_flags_suit_source(
     context: typer.Context, value_by_source_flag: Mapping[str, object]
 ) -> None:
-    """Raise InputError unless exactly one source is given, with no flag that it would ignore."""
+    """Require exactly one of --wiring, --from, --simulate and --resume, or raise InputError.
+
+    A flag that does not apply to the chosen one is refused too.
+    """
     source_flags = [flag for flag, value in value_by_source_flag.items() if value]
     if len(source_flags) != 1:
         raise InputError(

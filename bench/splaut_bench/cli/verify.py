@@ -174,7 +174,10 @@ def _design_warnings(design: Design, unsafe: list[str]) -> list[str]:
 def _verify_controller(
     command: str, site_name: str, options: _VerifyOptions, *, with_faults: bool, sensors: str
 ) -> bool:
-    """Verify an external controller, save what beats it and report. Return whether it passed."""
+    """Verify an external controller, print the report and save the scenarios that it fails.
+
+    Returns whether it passed.
+    """
     from splaut_bench.verify.failure_files import save_scenario
     from splaut_bench.verify.program import report
     from splaut_bench.verify.program.runs import SearchOptions, scenarios_to_try

@@ -43,7 +43,7 @@ def draw_circuit(circuits_by_unit: CircuitsByUnit, query: CircuitQuery) -> dict[
 
 
 def circuits_in_setup(setup: Mapping[str, Any]) -> CircuitsByUnit:
-    """Build the circuits of the crossing and of the post, for those that a run's setup has."""
+    """Build the relay circuits of the crossing and control post that a run's description names."""
     circuits_by_unit = {}
     if "site" in setup:
         site = Site.model_validate(setup["site"])
@@ -54,7 +54,7 @@ def circuits_in_setup(setup: Mapping[str, Any]) -> CircuitsByUnit:
 
 
 def list_circuits(circuits_by_unit: CircuitsByUnit) -> dict[str, dict[str, str]]:
-    """Return, for each unit, the kind of device that each of its circuits works."""
+    """Return the kind of device that each circuit drives, grouped by "crossing" or "post"."""
     devices_by_unit: dict[str, dict[str, str]] = {}
     for unit, circuits in circuits_by_unit.items():
         devices_by_unit[unit] = {name: circuit.device for name, circuit in circuits.items()}
@@ -64,7 +64,7 @@ def list_circuits(circuits_by_unit: CircuitsByUnit) -> dict[str, dict[str, str]]
 def trace_currents(
     circuits_by_unit: CircuitsByUnit, contacts_by_unit: Mapping[str, Mapping[str, bool]]
 ) -> dict[str, Any]:
-    """Return, for each unit, where the current flows in each of its circuits.
+    """Return where the current flows in each relay circuit, grouped by "crossing" or "post".
 
     A unit whose contacts are not known, such as a dead firmware, is left out.
     """

@@ -34,7 +34,7 @@ Message = dict[str, Any]
 
 
 class Feed(ABC):
-    """Passes a source's messages to every open page, and the pages' commands to the source."""
+    """Streams a demo's or firmware's state to every open web page, and passes commands back."""
 
     command_parser: TypeAdapter[Any]
     """Parses the commands that `send_command` takes."""
@@ -50,7 +50,10 @@ class Feed(ABC):
         self._currents: Message = {}
 
     def publish(self, message: Message) -> None:
-        """Store a setup, a snapshot or an entry. A snapshot wakes the readers."""
+        """Store a message for the pages: a new run's description, a snapshot or a history entry.
+
+        Only a snapshot wakes the readers.
+        """
         if "setup" in message:
             self._begin_run(message["setup"])
         elif "snapshot" in message:
@@ -98,7 +101,10 @@ class Feed(ABC):
         self._entries.clear()
 
     def _entries_after(self, seen_count: int) -> list[Message]:
-        """Return the entries still kept that came after the first `seen_count` ever published."""
+        """Return the history entries that a page has not had, given the count at its last update.
+
+        Entries too old to have been kept are left out.
+        """
         unseen_count = min(len(self._entries), self._total_entries - seen_count)
         return list(islice(self._entries, len(self._entries) - unseen_count, None))
 
@@ -116,7 +122,7 @@ class Feed(ABC):
 
 
 class DemoFeed(Feed):
-    """The demo's feed. It exchanges lines of JSON with the engine, which is another process."""
+    """Links the web pages to the demo's simulation process, through lines of JSON on its pipes."""
 
     command_parser = COMMAND_PARSER
 
@@ -131,7 +137,10 @@ class DemoFeed(Feed):
         self._awaited_replies: dict[int, asyncio.Future[Refusal | None]] = {}
 
     async def read_engine_messages(self, on_message: Callable[[Message], None]) -> None:
-        """Read the engine's messages until its output ends. Each also goes to `on_message`."""
+        """Read the simulation process's output until it ends, and deliver its replies and updates.
+
+        Each message also goes to `on_message`.
+        """
         async for line in self.engine_stdout:
             if not line.endswith(b"\n"):
                 return  # the engine was killed in the middle of it
@@ -167,7 +176,10 @@ class DemoFeed(Feed):
             reply.set_result(refusal)
 
     def _add_reset_count(self, setup: Message) -> None:
-        """Put the number of resets in a setup. They are counted here, to outlive the engine."""
+        """Add the number of times that the demo has been reset to a new run's description.
+
+        Resets are counted here, so that the count survives a restart of the simulation process.
+        """
         if setup["afresh"]:
             self._reset_count += 1
         setup["resets"] = self._reset_count

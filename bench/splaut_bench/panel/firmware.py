@@ -24,7 +24,7 @@ RECONNECT_INTERVAL_S = 0.5
 
 
 class FirmwareFeed(Feed):
-    """The feed of a running firmware, made from the statuses that its control socket sends."""
+    """Links the web pages to a running firmware, through its control socket."""
 
     command_parser = FIRMWARE_COMMAND_PARSER
 
@@ -63,7 +63,10 @@ class FirmwareFeed(Feed):
         return None
 
     async def _follow_one_run(self, stop: Stop) -> None:
-        """Publish a setup and then every status, until told to stop or the connection raises."""
+        """Connect to the firmware, and publish its configuration and then each status to the pages.
+
+        Goes on until told to stop, or until the connection raises.
+        """
         statuses = stream_statuses(self._socket_path, do="watch")
         setup: Message = {}
         self._pen_levels.clear()
@@ -79,7 +82,7 @@ class FirmwareFeed(Feed):
         statuses.close()
 
     def _publish_pen_changes(self, status: Message, setup: Message) -> None:
-        """Publish an entry for each of the chart's pens that has moved since the last status."""
+        """Publish the new level of each charted signal that has changed since the last status."""
         for name in setup["pens"]:
             level = status["out"].get(name, status["in"].get(name))
             if level != self._pen_levels.get(name):

@@ -129,7 +129,7 @@ class RecordingApi:
         return self._describe_moment(view) if view else None
 
     def pens(self, query: PensQuery) -> Message:
-        """Return the chart's pens for a stretch of a run, and the times of day at its ends."""
+        """Return the charted signals' traces between two times, and the time of day at each end."""
         pens = self._rewind.pens(query.run, query.from_ms, query.to_ms, query.columns)
         ends = [self._rewind.view_at(query.run, t_ms) for t_ms in (query.from_ms, query.to_ms)]
         return {

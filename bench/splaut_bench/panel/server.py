@@ -109,7 +109,10 @@ class FeedEndpoint:
             self._reader_counts[role] -= 1
 
     async def _events(self, role: Role) -> AsyncIterator[str]:
-        """Yield each update as an event, with the role's own settings added to each setup."""
+        """Yield each update for a page as a server-sent event.
+
+        The settings for this role, operator or visitor, are added to each new run's description.
+        """
         yield "retry: 1000\n\n"
         async for update in self._feed.updates():
             if "setup" in update:

@@ -37,7 +37,7 @@ INPUT_BY_STATION_ACTION = {
 
 
 def site_setup(site: Site) -> Message:
-    """Return the part of a setup that describes a crossing: its site, tracks and pens."""
+    """Return JSON that describes a crossing to the page: its site, tracks and charted signals."""
     design = design_of(site)
     return {
         "site": site.model_dump(),
@@ -49,14 +49,17 @@ def site_setup(site: Site) -> Message:
 
 
 def station_setup(station: Station | None) -> Message:
-    """Return the part of a setup that describes a station, with its table of conditions."""
+    """Return the JSON that describes a station to the page, with its table of conditions."""
     if station is None:
         return {"station": None}
     return {"station": station.model_dump() | {"report": station_report_data(station)}}
 
 
 def firmware_setup(status: Message) -> Message:
-    """Return the setup of a running crossing, station or post, from its first status."""
+    """Return the JSON that describes a running crossing, station or post to the page.
+
+    It is made from the first status, and stays the same for the whole run.
+    """
     firmware = {key: status[key] for key in FIRMWARE_FACTS}
     firmware["inputs"] = sorted(status["in"])
     setup = {"firmware": firmware, "station": None, "pens": ()}
@@ -105,7 +108,10 @@ def moment_view(main: Snapshot, units: Mapping[str, Snapshot]) -> Message:
 
 
 def firmware_view(status: Message, setup: Message) -> Message:
-    """Return one moment of a running firmware. It has no trains: pins do not say where they are."""
+    """Convert a running firmware's status to the JSON snapshot that the page draws.
+
+    The snapshot has no trains, since pins do not say where they are.
+    """
     snapshot = Snapshot.from_data(status)
     inputs = status["in"]
     return moment_view(snapshot, {status["kind"]: snapshot}) | {
@@ -124,7 +130,10 @@ def firmware_view(status: Message, setup: Message) -> Message:
 def _actions_in_force(
     targets_by_action: Mapping[str, list[str]], inputs: Mapping[str, bool]
 ) -> list[Message]:
-    """Return each action and target that a running station's inputs show to be in force."""
+    """Return which of a station's controls are held, detectors occupied and keys taken out.
+
+    Each is given as the page's action and its target, and is read from the station's inputs.
+    """
     in_force = []
     for action, targets in targets_by_action.items():
         suffix, active_level = INPUT_BY_STATION_ACTION[action]

@@ -41,7 +41,7 @@ class PublicAccess(NamedTuple):
         return f"{self.address}?token={self.visitors_token}"
 
     def page_settings(self, role: Role) -> Message:
-        """Return the settings that a page with this role gets, as extra keys of each setup."""
+        """Return the display settings to send to an operator's or a visitor's web page."""
         is_operator = role == Role.OPERATOR
         return {
             "kiosk": self.kiosk,

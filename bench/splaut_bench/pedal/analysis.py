@@ -31,7 +31,7 @@ def analyse(
 
 
 class _Analysis:
-    """One pass over a capture, which fills in a `Result`."""
+    """Reads a pedal's captured edges once, and measures and judges each press in them."""
 
     def __init__(self, capture: Capture, limits: Limits, site: Site | None, stop: Stop) -> None:
         self._capture = capture

@@ -20,7 +20,11 @@ RECORDING = "recording"
 
 
 class CapturedEdge(NamedTuple):
-    """One change of a wire's level, or one of the markers `TICK` and `RECORDING`."""
+    """One change of a wire's level in a pedal test.
+
+    In place of a wire's name, `TICK` marks that time has passed with no change, and `RECORDING`
+    that the run was interrupted or resumed.
+    """
 
     at_us: int
     """The time since the start of the capture."""

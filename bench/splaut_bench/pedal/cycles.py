@@ -54,7 +54,10 @@ def split_into_cycles(capture: Capture) -> Iterator[Cycle]:
 def _cycles_until_break(
     capture: Capture, levels: dict[str, bool], start_us: int, press_count: int
 ) -> Iterator[Cycle]:
-    """Yield cycles until the capture ends or breaks off, and keep `levels` up to date."""
+    """Group edges by press, and yield each group until the capture ends or is interrupted.
+
+    `levels` is updated in place with each wire's latest level.
+    """
     pressing = {wire for wire in ACTUATORS if levels.get(wire)}
     cycle = Cycle(0, start_us, dict(levels))
     if not pressing:

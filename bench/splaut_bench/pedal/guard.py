@@ -20,19 +20,25 @@ RETRY_PAUSE_S = 0.02
 
 
 class ActuatorGuard:
-    """The tester's handle on a guard process that is running."""
+    """A handle on the watchdog process that switches the actuators off if the tester dies."""
 
     def __init__(self, pipe_descriptor: int) -> None:
         self._pipe_descriptor = pipe_descriptor
 
     def arm(self) -> None:
-        """Tell the guard that the lines are claimed. Before that there is nothing to release."""
+        """Tell the watchdog process to switch the outputs off when the tester ends.
+
+        Call this once the GPIO lines are claimed. Before that there is nothing to release.
+        """
         os.write(self._pipe_descriptor, b"armed")
 
 
 @contextmanager
 def start_guard(wiring_path: Path) -> Iterator[ActuatorGuard]:
-    """Start a guard process for a wiring's outputs, and wait until it is ready."""
+    """Start a process that, once armed, switches a wiring's outputs off when this one ends.
+
+    Waits until that process is ready.
+    """
     command = [sys.executable, "-P", "-m", __name__, str(wiring_path.resolve())]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
@@ -44,7 +50,10 @@ def start_guard(wiring_path: Path) -> Iterator[ActuatorGuard]:
 
 
 def _release_outputs_when_tester_ends(wiring_path: Path) -> None:
-    """The main function of the guard process."""
+    """Wait for the tester's pipe to close and, if armed, switch the wiring's outputs off.
+
+    This is the main function of the guard process.
+    """
     print("ready", flush=True)
     was_armed = bool(sys.stdin.read())  # this returns when the run ends, or when the tester dies
     if not was_armed:

@@ -52,7 +52,7 @@ TIME_PREFIX_BY_CONTACT = {"contact": "", "check": "check_"}
 
 @dataclass(slots=True)
 class Press:
-    """One cycle, with each contact's response and the times and faults that follow from them."""
+    """The analysis of one press of a pedal: its edges, measured times and faults."""
 
     cycle: Cycle
     responses: dict[str, Response]
@@ -65,7 +65,7 @@ class Press:
 
 
 def measurable_times(capture: Capture) -> list[str]:
-    """Return the names of the times that belong to the contacts that a capture has."""
+    """Return the names of the delay, bounce and hold measurements for a capture's contacts."""
     if "check" in capture.initial_levels:
         return list(TIMES)
     return list(MAIN_CONTACT_TIMES)
@@ -103,7 +103,7 @@ def find_presses(capture: Capture, limits: Limits, pedal_check_ms: int) -> Itera
 
 
 class _ContactTracker:
-    """Remembers one contact's holds from press to press, to tell when the contact has stuck."""
+    """Remembers how long one contact stayed worked after each press, to tell when it sticks."""
 
     def __init__(self, contact: str, limits: Limits, start_us: int) -> None:
         self.expected = ExpectedTimes(
@@ -117,7 +117,7 @@ class _ContactTracker:
         self._longest_hold_us: int | None = None
 
     def detect_sticking(self, cycle: Cycle, response: Response) -> bool:
-        """Take in one cycle, and return whether the contact became stuck in it.
+        """Record a contact's response to one press, and return whether it has just become stuck.
 
         A contact that was stuck already has not answered this press, so `response.worked` is
         cleared.
@@ -165,7 +165,10 @@ def _find_responses(cycle: Cycle, trackers: dict[str, _ContactTracker]) -> dict[
 
 
 def _count_faults(press: Press, has_just_stuck: bool, pedal_check_ms: int) -> dict[str, int]:
-    """Return the faults of a press. One that was cut short keeps those seen before the cut."""
+    """Count each kind of fault in one press, such as a miss or a stuck contact.
+
+    A press that the capture cut short keeps the faults seen before the cut.
+    """
     cycle = press.cycle
     responses = press.responses.values()
     dropouts = max(response.dropouts for response in responses)
@@ -203,7 +206,10 @@ def _contacts_disagree(press: Press, pedal_check_ms: int) -> bool:
 
 
 def _collect_times_us(press: Press) -> dict[str, int]:
-    """Return the times of both contacts that can be trusted, by their names in `TIMES`."""
+    """Return each contact's delay, bounce and hold times in one press, by measurement name.
+
+    A press in reverse gives none, and a partly captured one gives only those of that part.
+    """
     cycle = press.cycle
     if cycle.is_reverse:
         return {}

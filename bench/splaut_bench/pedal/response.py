@@ -41,7 +41,7 @@ class Operation:
 
 @dataclass(slots=True)
 class Response:
-    """What one contact did in one cycle."""
+    """How one pedal contact behaved from one press until the next: its times and faults."""
 
     worked: bool = False
     """Whether the contact answered the press."""
@@ -66,7 +66,7 @@ class ExpectedTimes:
 def find_response(
     cycle: Cycle, contact: str, expected: ExpectedTimes, accept_until_us: int = 0
 ) -> Response:
-    """Return a contact's times, dropouts and false operations in one cycle.
+    """Measure a contact's delay, bounces and hold in one press, and find its stray movements.
 
     An operation that begins by `accept_until_us` answers the press, however late that is.
     """
@@ -106,9 +106,10 @@ def find_response(
 def _is_dropout(
     earlier: Operation, later: Operation, released_us: int, expected: ExpectedTimes
 ) -> bool:
-    """Return whether the rest between two operations is a dropout within one hold.
+    """Return whether a contact's return to rest only interrupted its response to one press.
 
-    If it is not, the later operation is a false one.
+    `earlier` and `later` are the times it was worked on either side of that rest. If this is False,
+    `later` is a false operation, which no press caused.
     """
     rest_start_us = earlier.end_us or 0
     rest_length_us = later.start_us - rest_start_us
@@ -129,6 +130,7 @@ def _is_dropout(
 
 
 def _find_bursts(cycle: Cycle, contact: str) -> list[_Burst]:
+    """Group a contact's edges into runs with less than `BURST_GAP_US` between neighbours."""
     bursts: list[_Burst] = []
     for at_us, wire, level in cycle.edges:
         if wire != contact:

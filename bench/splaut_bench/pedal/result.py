@@ -105,7 +105,11 @@ class Result:
                 self._extreme_presses["shortest", time_name] = press
 
     def _track_unmeasured_holds(self, press: Press) -> None:
-        """Note a hold that the next press, or the end of the capture, kept from being measured."""
+        """Count a press whose contact was still worked at the next, so that its hold is unknown.
+
+        Also record whether the capture ends during this press, and whether the contact may have
+        stuck.
+        """
         cycle = press.cycle
         is_held = any(
             response.still_worked and response.worked for response in press.responses.values()
@@ -162,7 +166,7 @@ class Result:
 
     @property
     def checks(self) -> list[Measurement]:
-        """Each figure of the whole run, beside its limits."""
+        """The run's fault counts and timing statistics, each with the limits that it must meet."""
         checks = self._fault_checks()
         for name in self.measured_times:
             checks += self._time_checks(name)
@@ -213,7 +217,7 @@ class Result:
 
     @property
     def problem(self) -> str | None:
-        """Why the run cannot pass, whatever its figures."""
+        """Why the run cannot pass even if every measurement is within limits, or None."""
         if self.failure or self.rig_error:
             return self.failure
         reasons = list(dict.fromkeys(self.capture.incomplete_reasons))

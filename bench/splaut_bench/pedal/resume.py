@@ -139,7 +139,7 @@ class ResumedRun:
         yield from self._stack.enter_context(appending).edges
 
     def _record_resumption(self, at_us: int) -> CapturedEdge:
-        """Add a resumption to the capture, and return the marker that goes with it."""
+        """Record that the interrupted run goes on from here, and return an edge that marks it."""
         self._saved.resumptions.append(Resumption(self._presses_done, current_timestamp()))
         return CapturedEdge(at_us, RECORDING, True)
 
@@ -180,7 +180,10 @@ class ResumedRun:
         return live
 
     def _edges_after_break(self, live: Capture | None) -> Iterator[CapturedEdge]:
-        """Yield the break, and then the rig's levels and edges on the saved capture's clock."""
+        """Yield a marker of the interruption, then the reopened rig's levels and edges, if any.
+
+        Their times are shifted to follow those of the saved capture.
+        """
         yield CapturedEdge(self._last_saved_us, RECORDING, False)
         if live is None:
             return

@@ -147,7 +147,7 @@ class _StopRequested(Exception):
 
 
 class _ReferenceCounter:
-    """Counts the presses that reference switches show, ignoring their bounce."""
+    """Counts presses from the switches that sense the pedal being pressed, ignoring bounce."""
 
     def __init__(self, levels: dict[str, bool]) -> None:
         self.press_count = 0
@@ -305,7 +305,7 @@ class _RigRun:
         self._probe.poll(timeout_us)
 
     def _has_rested(self, not_before_us: int = 0) -> bool:
-        """Return whether the contacts have been still and at rest for the pace's rest time."""
+        """Return whether the contacts have been still and at rest long enough for a new press."""
         probe = self._probe
         quiet_us = probe.polled_until_us - max(probe.last_change_us.values())
         is_at_rest = all(probe.levels[contact] for contact in self._contacts)
@@ -352,6 +352,10 @@ class _RigRun:
             )
 
     def _abandon_if_reference_or_contact_is_dead(self, counter: _ReferenceCounter) -> None:
+        """Raise RunAbandoned if the switch that senses presses never closes, or stays closed.
+
+        Do the same if the pedal's contact does not return to rest.
+        """
         probe = self._probe
         if not counter.press_count and probe.polled_until_us > TIMEOUT_US:
             raise RunAbandoned(f"reference saw no press in {TIMEOUT_S} s; check its wire")

@@ -13,7 +13,7 @@ MIN_PRESSES_FOR_TREND = 20
 
 @dataclass(slots=True)
 class TrendPoint:
-    """A summary of some neighbouring presses, which is drawn as one point of the trend."""
+    """The count, sum and range of a measured duration over consecutive presses, for a chart."""
 
     first_press: int
     count: int
@@ -40,7 +40,7 @@ class TrendPoint:
 
 
 class Series:
-    """The values of one time, such as the hold, kept as a histogram and a trend."""
+    """Accumulates one duration measured at each press, as a histogram and a trend over the run."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -105,7 +105,10 @@ class Series:
         return value_us
 
     def _mean_of_leading_tenth_us(self, points: list[TrendPoint]) -> float:
-        """Return the mean of the first points that hold a tenth of the presses, or ten at least."""
+        """Return the mean duration over the first tenth of the presses, in the order of `points`.
+
+        Whole points are taken, until they cover that tenth and at least ten presses.
+        """
         count = 0
         sum_us = 0
         for point in points:

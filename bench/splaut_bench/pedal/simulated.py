@@ -120,7 +120,10 @@ class SimulatedPedal:
             yield CapturedEdge(operation_us + self._random.randint(25_000, 60_000), "contact", True)
 
     def _draw_hold_ms(self, index: int, defect: Defect) -> float:
-        """Return the hold of one press. A drifting or erratic damper affects every press."""
+        """Return a random time for which the contact stays worked after one press.
+
+        A drifting or erratic damper affects every press.
+        """
         hold_ms = self._random.gauss(6000, 60)
         if self._defect is Defect.DRIFT:  # the damper's oil warms up
             hold_ms += 1500 - 3000 * index / self._press_count

@@ -59,7 +59,7 @@ class ProblemTally:
 
 
 class _ReplayOutcome(NamedTuple):
-    """What the firmware's logic made of some edges."""
+    """How many trains the firmware saw in a pedal's edges, and whether its pedal check failed."""
 
     train_count: int
     raised_pedal_check: bool

@@ -31,7 +31,10 @@ CHUNK_BYTES = 1 << 16
 
 
 def read_origin(path: Path) -> Origin | None:
-    """Return the origin in a saved capture's header, or None if splaut did not write the file."""
+    """Return where a saved capture came from, such as a rig or a simulation, from its header.
+
+    Returns None if splaut did not write the file.
+    """
     with path.open(errors="replace") as file:
         header = file.read(500)
     for origin in Origin:

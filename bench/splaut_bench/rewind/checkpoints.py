@@ -14,7 +14,10 @@ MAX_CHECKPOINTS = 4096
 
 
 class Segment(NamedTuple):
-    """The scans from one checkpoint to the next, summarised so that a search can skip them."""
+    """A range of recorded scans, with the replay state before it and the signals that changed.
+
+    A search can skip a range in which its signal did not change.
+    """
 
     first_id: int
     last_id: int
@@ -25,7 +28,10 @@ class Segment(NamedTuple):
     has_notable_change: bool
 
     def has_change(self, name: str | None) -> bool:
-        """Return whether the named signal changed here or, with no name, anything notable did."""
+        """Return whether the named signal changed in this range of scans.
+
+        With no name, return whether anything happened besides the flashing of the lamps.
+        """
         return name in self.changed_names if name else self.has_notable_change
 
     def merged_with(self, following: "Segment") -> "Segment":
@@ -39,14 +45,17 @@ class Segment(NamedTuple):
 
 
 class ResumePoint(NamedTuple):
-    """A player that is ready to play on, and the id of the first row that it has yet to play."""
+    """A restored replay state, and the id of the next row of the recording to replay."""
 
     next_id: int
     player: Player
 
 
 class Checkpoints:
-    """The index of one run. It grows by a segment at a time, from the run's first stored moment."""
+    """Replay states saved at intervals through a recorded run, so that seeking is quick.
+
+    They are added one at a time, starting from the run's first stored scan.
+    """
 
     def __init__(self, first: Moment) -> None:
         player = Player(first)
@@ -61,7 +70,7 @@ class Checkpoints:
         self._latest_checkpoint = self._saver.save(player)
 
     def add_segment(self, moments: Sequence[Moment]) -> None:
-        """Replay the moments that follow the last segment, and save a checkpoint after them."""
+        """Replay the next recorded scans, note what changed, and save the state after them."""
         player = pickle.loads(self._latest_checkpoint)
         changed_names: set[str] = set()
         has_notable_change = False
@@ -85,7 +94,7 @@ class Checkpoints:
             self._drop_every_other_checkpoint()
 
     def restore_before(self, row_id: int) -> ResumePoint:
-        """Return a fresh copy of the player at the nearest checkpoint before this row."""
+        """Return a fresh copy of the nearest replay state that was saved before this row."""
         if row_id >= self.next_id:
             return ResumePoint(self.next_id, pickle.loads(self._latest_checkpoint))
         index = bisect_left(self.segments, row_id, key=lambda segment: segment.last_id)
@@ -93,7 +102,7 @@ class Checkpoints:
         return ResumePoint(segment.first_id, pickle.loads(segment.checkpoint))
 
     def _drop_every_other_checkpoint(self) -> None:
-        """Merge the segments in pairs, which bounds the memory that a long run takes."""
+        """Discard every second saved replay state, to bound the memory that a long run takes."""
         self.spacing_scans *= 2
         pairs = zip(self.segments[::2], self.segments[1::2], strict=True)
         self.segments = [earlier.merged_with(later) for earlier, later in pairs]

@@ -22,7 +22,7 @@ FLASHING_WHILE_LIT = FLASHING | set(LAMP_SENSORS)  # with one lamp dead, a senso
 
 
 class NoCircuitsReason(NamedTuple):
-    """The reason why a moment cannot be replayed, and so has no contacts to show."""
+    """Why a recorded scan cannot be replayed, so that its relay circuits cannot be shown."""
 
     code: Literal["indexing", "station", "start", "config", "gap", "damage", "different"]
     words: str
@@ -30,7 +30,7 @@ class NoCircuitsReason(NamedTuple):
 
 
 class ChangeNote(NamedTuple):
-    """A change that is not of a level: a run's start or end, a gap, a new state or an event."""
+    """Something recorded other than a signal's change, such as a run's start, a gap or an event."""
 
     code: Literal["started", "stopped", "state", "stored"]
     """The panel has a phrase for each code, except that "stored" is shown as it is, in English."""
@@ -39,7 +39,10 @@ class ChangeNote(NamedTuple):
 
 
 class Changes(NamedTuple):
-    """How a moment differs from the one before it. Each dict holds the new levels."""
+    """The signals, contacts and alarms that changed between two consecutive recorded scans.
+
+    Each dict holds the new levels.
+    """
 
     inputs: dict[str, bool]
     """Raw levels. An input's contact follows it once the filter has accepted the change."""
@@ -52,14 +55,17 @@ class Changes(NamedTuple):
     """Whether anything happened besides the flashing of the red lamps."""
 
     def has_change(self, name: str | None) -> bool:
-        """Return whether the named signal changed or, with no name, anything notable did."""
+        """Return whether the named input, output or contact changed.
+
+        With no name, return whether anything happened besides the flashing of the lamps.
+        """
         if not name:
             return self.notable
         return name in self.inputs or name in self.contacts or name in self.outputs
 
 
 class Player:
-    """A cursor that moves forward through one run, and replays each moment through the logic.
+    """Replays a recorded run through the crossing's logic, a scan at a time, to find its contacts.
 
     It stands at `moment`. Either `scan` is that moment's, or `no_circuits` says why there is none.
     """
@@ -112,7 +118,10 @@ class Player:
     def _replay(
         self, crossing: Crossing, previous: Moment | None, moment: Moment
     ) -> NoCircuitsReason | None:
-        """Replay one moment into `self.scan`, or return why the replay must stop here."""
+        """Run one recorded scan through the crossing's logic, and keep the result in `self.scan`.
+
+        Returns None, or the reason why the replay must stop here.
+        """
         gap = moment.describe_gap_since(previous)
         if gap is not None:
             message = f"The run cannot be replayed from scan {moment.sequence} on, because {gap}"
@@ -133,7 +142,10 @@ class Player:
 def _compare_moments(
     previous: Moment | None, moment: Moment, changed_contacts: dict[str, bool]
 ) -> Changes:
-    """Return the changes at a moment. With no previous one, only its alarms and notes are new."""
+    """Return the inputs, outputs, alarms and events that changed between two recorded scans.
+
+    With no previous scan, only the alarms and notes count as new.
+    """
     notes = _list_notes(previous, moment)
     if previous is None:
         previous = moment._replace(alarms=())
@@ -152,6 +164,7 @@ def _compare_moments(
 
 
 def _list_notes(previous: Moment | None, moment: Moment) -> tuple[ChangeNote, ...]:
+    """List the run's start or end, and any gap, new state, event or fault, at a recorded scan."""
     notes = []
     if moment.sequence == 0:
         notes.append(ChangeNote("started", str(moment.run.number)))

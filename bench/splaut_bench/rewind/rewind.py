@@ -117,11 +117,11 @@ class Rewind:
 
     @_on_worker_thread
     def progress(self, run: int) -> float:
-        """Return how much of the run is indexed, from 0 to 1."""
+        """Return the fraction of a run, from 0 to 1, that has been indexed for quick seeking."""
         return self._seeker_for(run).indexed_fraction
 
     def index(self, run: int) -> None:
-        """Index the whole run, and return only when that is done."""
+        """Replay a whole run and save checkpoints for quick seeking. Blocks until that is done."""
         while self._index_one_segment(run):
             pass
 
@@ -129,7 +129,10 @@ class Rewind:
     def view_at(
         self, run: int, t_ms: int | None = None, *, sequence: int | None = None
     ) -> RewindView:
-        """Return the view at a time or at a stored scan. Outside the run, it is the nearer end."""
+        """Return the crossing's recorded state at a time, or at a scan's sequence number.
+
+        A time or number outside the run gives the nearer end.
+        """
         seeker = self._seeker_for(run)
         if t_ms is not None and sequence is None:
             return seeker.view(seeker.moment_at_time(t_ms), t_ms)
@@ -157,14 +160,17 @@ class Rewind:
 
     @_on_worker_thread
     def last_change(self, run: int, sequence: int, name: str) -> RewindView | None:
-        """Return the view where a signal last changed, at this scan or before it, or None."""
+        """Return the crossing's state at a signal's last change up to this scan, or None."""
         seeker = self._seeker_for(run)
         current = seeker.moment_at_sequence(sequence)
         return seeker.find_change(current, current.id, name, backwards=True)
 
     @_on_worker_thread
     def pens(self, run: int, from_ms: int, to_ms: int, columns: int) -> list[Pen]:
-        """Return the run's pens over a time, with x from 0 to `columns`. This needs no index."""
+        """Return each charted signal's trace between two times, with x from 0 to `columns`.
+
+        This needs no index.
+        """
         if not -LATEST_MS < from_ms < to_ms < LATEST_MS:
             raise InputError(f"the pens cannot be drawn from {from_ms} ms to {to_ms} ms")
         if not 0 < columns <= MAX_COLUMNS:
@@ -192,11 +198,11 @@ class Rewind:
 
     @_on_worker_thread
     def _index_one_segment(self, run: int) -> bool:
-        """Add one checkpoint to a run's index if one is due, and return whether one was."""
+        """Replay a run as far as its next checkpoint. Return False if nothing was left to index."""
         return self._seeker_for(run).index_one_segment()
 
     def _seeker_for(self, run: int) -> RunSeeker:
-        """Return a run's seeker, cached or new, and see that the run is being indexed."""
+        """Return the cached or new object that seeks within a run, and queue it for indexing."""
         if run not in self._stored_runs:
             raise InputError(f"{self.path}: it holds no run {run}")
         stored = self._stored_runs[run]

@@ -58,14 +58,17 @@ class RunSeeker:
 
     @property
     def indexed_fraction(self) -> float:
-        """How much of the run is indexed, from 0 to 1. A tail too short for a segment counts."""
+        """How much of the run has checkpoints for quick seeking, from 0 to 1.
+
+        It is 1 once too few scans remain to need another checkpoint.
+        """
         next_id = self.checkpoints.next_id
         if self.last.id - next_id < self.checkpoints.spacing_scans:
             return 1.0
         return max(0, next_id - self.first.id) / (self.last.id + 1 - self.first.id)
 
     def index_one_segment(self) -> bool:
-        """Add one checkpoint if one is due, and return whether one was."""
+        """Replay the next batch of scans and save a checkpoint. Return False if none was needed."""
         if self.indexed_fraction == 1:
             return False
         checkpoints = self.checkpoints
@@ -88,7 +91,10 @@ class RunSeeker:
         return following[0] if following else None
 
     def view(self, moment: Moment, t_ms: int | None = None) -> RewindView:
-        """Replay up to a moment and return its view. A later `t_ms` runs its timers on to then."""
+        """Replay up to a recorded scan, and return the crossing's state there.
+
+        A `t_ms` between that scan and the next runs the timers on to that time.
+        """
         next_id, player = self._resume_before(moment.id)
         for earlier in self._read_all(next_id, moment.id - 1):
             player.play(earlier)
@@ -164,7 +170,10 @@ class RunSeeker:
     def _next_range_to_search(
         self, unsearched: IdRange, name: str | None, backwards: bool
     ) -> IdRange | None:
-        """Return the nearest rows that may hold the change, skipping segments that do not."""
+        """Return the nearest range of rows in which the signal may have changed, or None.
+
+        Rows that the index shows to have no such change are skipped.
+        """
         low_id, high_id = unsearched
         candidates = []
         for segment in self.checkpoints.segments:
@@ -196,7 +205,11 @@ class RunSeeker:
         return matches
 
     def _resume_before(self, row_id: int) -> ResumePoint:
-        """Return a player shortly before a row. Far past the index, it replays nothing."""
+        """Return a replay state from which to play forward to a row of the recording.
+
+        If the row is far beyond the last checkpoint, the player only compares stored signals, and
+        does not run the logic.
+        """
         if row_id - self.checkpoints.next_id <= MAX_SCANS_PAST_INDEX:
             return self.checkpoints.restore_before(row_id)
         previous = self._moment_at_id(row_id - 1)

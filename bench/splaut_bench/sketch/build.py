@@ -117,7 +117,7 @@ def _quoted(path: Path) -> str:
 
 
 def _write_header_aliases(folder: Path) -> None:
-    """Write, under each library's own header name, a file that includes its stand-in."""
+    """Write a header named after each supported Arduino library, which includes our mock of it."""
     for alias, stand_in in HEADER_ALIASES.items():
         header = folder / alias
         header.parent.mkdir(exist_ok=True)

@@ -140,7 +140,10 @@ class SketchPins(Model):
         return self
 
     def to_cpp_header(self) -> str:
-        """Return the header that adaptor.cpp includes: the lockstep hello and the pin tables."""
+        """Return the C++ header with the pin tables, and the JSON greeting that lists the signals.
+
+        adaptor.cpp includes it, and sends the greeting to the bench.
+        """
         hello = json.dumps({"inputs": self.input_signals, "outputs": self.output_signals})
         declarations = [
             f"const char *HELLO = {json.dumps(hello)};",

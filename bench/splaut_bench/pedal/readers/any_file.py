@@ -167,7 +167,11 @@ def _treat_as_pressed_by_hand(capture: Capture) -> None:
 def _insert_presses(
     edges: Iterator[CapturedEdge], contacts: list[str], worked: set[str]
 ) -> Iterator[CapturedEdge]:
-    """Put an instant press before each contact edge that ends a rest, as a rig does by hand."""
+    """Yield the edges, with an artificial actuator pulse wherever a rested pedal is worked.
+
+    This marks the presses in a capture that has no actuator wire, as a rig does for presses by
+    hand.
+    """
     rest_us = 1000 * Pace().rest_ms
     earliest_press_us = 0
     for edge in edges:

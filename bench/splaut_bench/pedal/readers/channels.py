@@ -27,7 +27,10 @@ class Channel(NamedTuple, Generic[Key]):
 
 
 def assign_wires(file: CaptureFile, channels: Sequence[Channel[Key]]) -> dict[Key, str]:
-    """Return the wire for each channel that is used. Raise InputError if a choice is unclear."""
+    """Map a capture file's channels to their roles in the test, such as `contact` or `actuator`.
+
+    Unused channels are left out. Raises InputError if a choice is unclear.
+    """
     if any(len(channel.name) > MAX_NAME_LENGTH for channel in channels):
         raise file.error(f"a wire's name has over {MAX_NAME_LENGTH:,} characters. Shorten it")
     is_by_hand = file.options.channel_names.get("actuator", "").casefold() == NO_ACTUATOR

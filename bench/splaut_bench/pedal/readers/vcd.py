@@ -192,7 +192,10 @@ class _Header:
         capture.resolution_us = lambda: resolution_us
 
     def _apply_free_text(self, text: str) -> None:
-        """Take what is known from a comment, a version or a date. Ignore any other text."""
+        """Pick the run's settings, press count or sample rate out of a free-text header section.
+
+        The section is a comment, a version or a date. Unrecognised text is ignored.
+        """
         capture = self._file.capture
         if requested := REQUESTED_PRESSES.fullmatch(text):
             capture.requested_presses = int(requested[1])

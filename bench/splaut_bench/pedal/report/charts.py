@@ -74,7 +74,7 @@ class Axis:
 
 
 def draw_histogram(time_label: str, series: Series, allowed: AllowedRange) -> str:
-    """Return the SVG of one time's histogram, with any limit that is within its range."""
+    """Return an SVG histogram of one measured duration, with a line at each limit in view."""
     x_axis = _value_axis([series], PLOT_LEFT, PLOT_RIGHT)
     y_axis = _count_axis(series, x_axis, PLOT_BOTTOM, PLOT_TOP)
     drawing = _draw_axes(f"Histogram of the {time_label}", x_axis, y_axis, "ms", "presses")
@@ -110,7 +110,10 @@ def draw_stacked_histograms(time_label: str, lanes: list[HistogramLane]) -> str:
 
 
 def draw_trend(time_label: str, series: Series, allowed: AllowedRange) -> str:
-    """Return the SVG of one time over the run, with a dot for each mean and a band for a range."""
+    """Return an SVG chart of one measured duration against the press number.
+
+    Each group of presses has a dot at its mean, and a bar from its minimum to its maximum.
+    """
     points = series.trend
     x_axis = Axis(points[0].first_press, points[-1].first_press, PLOT_LEFT + 4, PLOT_RIGHT - 4)
     y_axis = _value_axis([series], PLOT_BOTTOM, PLOT_TOP)

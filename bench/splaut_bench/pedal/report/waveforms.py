@@ -37,7 +37,7 @@ class _Span(NamedTuple):
 
 
 def draw_waveforms(press: Press) -> list[str]:
-    """Return the SVG of a whole press, then close-ups of its bounces and longest other burst."""
+    """Return SVG waveforms of a whole press, and close-ups of its bounces and stray edges."""
     cycle = press.cycle
     contact_edges_us = [edge.at_us for edge in cycle.edges if edge.wire in press.responses]
     close_ups = _bounce_spans(press)
