@@ -181,6 +181,14 @@ def test_ped_6_an_approach_signal_at_danger_keeps_a_hold_from_beginning(at_dange
     assert desk.outputs["V"] == at_danger
 
 
+@pytest.mark.parametrize("at_danger", [True, False])
+def test_ped_6_a_pa_worked_at_power_on_begins_a_hold_only_if_the_signal_is_clear(at_danger):
+    desk = Desk(locked=True, approach=True, approach_signal=True)
+    desk.set(at_danger, "odd.approach_at_danger")
+    desk.work("odd.pa")
+    assert desk.scan.contacts["odd.approach"] is not at_danger
+
+
 @pytest.mark.parametrize("side", [1, 2])
 @pytest.mark.parametrize("suffix", ["", "_check"])
 def test_ped_7_either_contact_commands_and_one_alone_latches_a_fault(side, suffix):

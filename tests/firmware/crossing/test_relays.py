@@ -14,6 +14,7 @@ from splaut.logic.snapshot import Snapshot
 from splaut.logic.timing import Clock
 from tests.support.desk import BEHIND_SIGNAL, CIRCUITS, SITE_KINDS, Desk, make_site
 from tests.support.networks import assert_rules_and_marks_are_the_manuals, cited_rules, is_closed
+from tests.support.track import BOTH_WAYS, TrackCircuitDesk
 
 
 def build_circuits(**keys):
@@ -51,6 +52,11 @@ def test_v_has_the_start_lock_each_track_and_the_handles(keys, rules):
     automatic, by_hand = build_circuits(approach=True, **keys)["V"].as_data()["parallel"]
     assert [part["rule"] for part in automatic["series"]] == ["SEQ-9", *rules.split()]
     assert by_hand == {"front": "at_open", "rule": "HAN-2", "mark": "C"}
+
+
+@pytest.mark.parametrize("lamp", ["lamp_left", "lamp_right"])
+def test_each_red_lamp_is_fed_through_ms_the_out_of_service_contact_and_the_flasher(lamp):
+    assert build_circuits()[lamp].network.names == ["MS", "out_of_service", "flasher"]
 
 
 @pytest.mark.parametrize("keys", SITE_KINDS)
@@ -137,6 +143,15 @@ def test_a_direction_relay_shows_the_timer_that_will_drop_it(entry, exit_, way):
     desk.wait(1000)
     longest_ms = timers.tem_ld_ms if way == "d" else timers.tem_l_ms - 3050
     assert contact_timers_s(desk)[f"odd.way_{way}"] == longest_ms / 1000
+
+
+@BOTH_WAYS
+def test_a_direction_relay_shows_no_timer_once_its_train_has_gone(entry, exit_, relay):
+    desk = TrackCircuitDesk()
+    desk.cross(entry, exit_)
+    assert f"odd.way_{relay}" in contact_timers_s(desk)
+    desk.move(f"-{exit_}")
+    assert contact_timers_s(desk) == {}
 
 
 def test_the_start_lock_shows_its_hold():

@@ -92,6 +92,27 @@ def test_ped_3_the_rest_can_be_given_a_floor():
     assert desk.change_times_ms("V", True) == [at_rest_ms + 14_000]
 
 
+def test_ped_3_a_scaled_site_waits_8_real_seconds_for_a_command_pedal_that_stays_down():
+    desk = Desk(line_speed_kmh=120, pedal_check=False, scale={"time": 10})
+    desk.set(False, "odd.pc1")
+    desk.wait(3000)
+    desk.work("odd.pl1")
+    at_rest_ms = desk.work("odd.pl2") + 200 + PICK_MS
+    tail_ms = 3052  # 1119 m from Pc1 to Pl2, at 1.1 · 120 km/h and a tenth of the time
+    damper = desk.crossing.named_timers()["odd.release.damper"]
+    assert damper.due_ms == at_rest_ms - tail_ms + 8000
+
+
+def test_ped_3_a_command_pedal_far_from_the_road_is_not_waited_for():
+    desk = Desk()
+    desk.set(False, "odd.pc1")
+    desk.give_warning()
+    desk.work("odd.pl1")
+    at_rest_ms = desk.work("odd.pl2") + 200 + PICK_MS
+    damper = desk.crossing.named_timers()["odd.release.damper"]
+    assert damper.due_ms == at_rest_ms
+
+
 def measure_rest_ms(desk, side, approach_ms, head_ms=400):
     """Pass a light engine with these running times, and return how long the release waits."""
     desk.work(f"odd.pc{side}")

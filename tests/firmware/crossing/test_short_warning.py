@@ -107,3 +107,13 @@ def test_alm_7_cb2_raises_short_warning_even_while_a_release_pedal_is_worked():
     desk.reset()
     desk.work("odd.cb2")
     assert desk.faults == ["unannounced:odd.pl1", "short_warning"]
+
+
+def test_alm_7_a_train_on_one_tracks_cb2_does_not_hide_a_short_warning_on_the_other():
+    desk = Desk(command="track-circuits")
+    desk.set(False, "odd.cb2")
+    desk.wait(100)
+    desk.reset()
+    assert "short_warning" not in desk.faults
+    desk.work("even.cb2")
+    assert "short_warning" in desk.faults

@@ -70,6 +70,10 @@ def test_causes_from_a_later_release_are_ignored():
     assert status.drop_cause is None
 
 
+def test_a_new_decoder_takes_a_frame_whose_leading_zero_it_missed():
+    assert Decoder(SECRET).feed(encode(FRAME, SECRET)[1:]) == [FRAME]
+
+
 @WITH_AND_WITHOUT_SECRET
 def test_a_frame_may_arrive_a_byte_at_a_time(secret):
     decoder = Decoder(secret)

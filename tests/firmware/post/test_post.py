@@ -227,3 +227,7 @@ def test_a_scan_shows_each_contact_and_the_time_left_on_its_timer():
     assert up - {"bell"} == {"A.heard", "A.key_shared", "A.line_c", "A.ring_key", "A.bell"}
     left_s = Snapshot.from_scan(operator.now_ms, {}, operator.scan, operator.post).contact_timers_s
     assert left_s == {"A.line_cut": 1.5, "B.line_cut": 1.3, "A.key_shared": 1.4}
+
+
+def test_pst_5_no_line_counts_as_cut_before_the_first_scan():
+    assert Post("A").lamps["A"].causes == ()
