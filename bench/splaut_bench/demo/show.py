@@ -34,6 +34,7 @@ class Pens(Observer):
         self._send = send
 
     def observe(self, moment: WorldMoment) -> None:
+        """Send the web page each charted signal whose level changed in this step."""
         plant = moment.plant
         for name, last_level in self._levels.items():
             level = plant.outputs.get(name, plant.inputs.get(name))

@@ -50,6 +50,7 @@ class Judge(Observer):
 
     @property
     def next_ms(self) -> int:
+        """Return the time when the road's reopening or an expectation must next be checked."""
         return self._due_ms
 
     @property
@@ -58,6 +59,7 @@ class Judge(Observer):
         return self.expectations.is_watching
 
     def observe(self, moment: WorldMoment) -> None:
+        """Check the safety properties and the scenario's expectations after one step of a run."""
         if moment.now_ms < 0:
             self._follow_prelude(moment)
             return

@@ -49,9 +49,10 @@ class _Analysis:
         return self._result
 
     def _read_edges(self) -> Iterator[CapturedEdge]:
-        """Yield the capture's edges. If the source fails, record why and end normally.
+        """Yield the capture's edges, and record which wires moved.
 
-        All that the source gave is therefore still analysed.
+        End early on a stop request, unless the capture is live. If the source fails, record why
+        and end normally, so that all that it gave is still analysed.
         """
         try:
             for edge in self._capture.edges:

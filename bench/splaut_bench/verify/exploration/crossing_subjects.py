@@ -57,6 +57,7 @@ class HandlesSubject(Subject):
         self.unit = Handles(design_of(site).timers.handle_grace_ms)
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
+        """Step the logic that reads the handles once, and yield each property that it broke."""
         believed_before = self.unit.positions
         self.unit.step(stopped_clock(), dict(inputs))
         believed = self.unit.positions
@@ -72,9 +73,11 @@ class HandlesSubject(Subject):
 
     @property
     def is_in_goal_state(self) -> bool:
+        """Whether the logic believes that the A/M handle is at open."""
         return "am.open" in self.unit.positions
 
     def try_recovery(self) -> bool:
+        """Turn the handles to unattended and automatic, and return whether that is believed."""
         self.settle(UNATTENDED)
         return self.unit.positions == ("jp.unattended", "am.auto")
 
@@ -101,6 +104,7 @@ class RelayVSubject(Subject):
         self.trains_since_reset = 0
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
+        """Step relay V's logic once, and yield the broken property if V is up too soon."""
         levels = self.relays.starting_levels({**BARRIERS_UP, **inputs})
         commanded = self.unit.step(stopped_clock(), levels)
         levels |= commanded.contacts
@@ -135,13 +139,16 @@ class RelayVSubject(Subject):
 
     @property
     def is_out_of_bounds(self) -> bool:
+        """Whether more than one train has commanded closure since the last reset."""
         return self.trains_since_reset > 1
 
     @property
     def is_in_goal_state(self) -> bool:
+        """Whether relay V is up with the A/M handle at automatic."""
         return self.relays.held["V"] and "am.auto" in self.unit.handles.positions
 
     def try_recovery(self) -> bool:
+        """Carry out the attendant's reset, and return whether relay V is up with no alarm."""
         for inputs in RESET_PROCEDURE:
             self.settle(inputs)
         return self.relays.held["V"] and not self.has_alarm
@@ -164,6 +171,7 @@ class SequenceSubject(Subject):
         self.has_alarm = False
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
+        """Step the closing sequence once, and yield each broken property of MA, MC or lights."""
         v_up = inputs["V"]
         crank_in = not inputs["cranks_out"]
         if self.was_lit and expired_length_ms == self.prewarning_ms:
@@ -222,9 +230,11 @@ class SequenceSubject(Subject):
 
     @property
     def is_in_goal_state(self) -> bool:
+        """Whether the barriers or the lights have raised an alarm."""
         return self.has_alarm
 
     def try_recovery(self) -> bool:
+        """Pick V, reset the red lights, and return whether the road is open, dark and unalarmed."""
         open_road = BARRIERS_UP | {"V": True, "at_out_of_service": False}
         self.settle(open_road)
         self.reds.reset()
@@ -244,6 +254,7 @@ class AlarmsSubject(Subject):
         self.is_open = False
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
+        """Scan the whole controller once, and yield each broken property of its alarm relays."""
         sensors = dict.fromkeys(self.lamp_sensors, not self.is_open)
         levels = self.relays.starting_levels({**BARRIERS_UP, **sensors, **inputs})
         self.unit.sense(stopped_clock(), levels)
@@ -273,9 +284,11 @@ class AlarmsSubject(Subject):
 
     @property
     def is_in_goal_state(self) -> bool:
+        """Whether relay All_a is up, which means that there is no alarm a."""
         return self.all_a_up
 
     def try_recovery(self) -> bool:
+        """Carry out the attendant's reset, and return whether the road is open with All_a up."""
         for inputs in RESET_PROCEDURE:
             self.settle(inputs)
         return self.is_open and self.all_a_up

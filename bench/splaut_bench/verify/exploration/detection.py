@@ -32,6 +32,7 @@ class AlwaysAgreeingPair(PairCheck):
         pass
 
     def step(self, clock: Clock, down: tuple[bool, bool], within_ms: int) -> bool:
+        """Return false, meaning that the two relays agree, whatever their positions."""
         return False
 
 

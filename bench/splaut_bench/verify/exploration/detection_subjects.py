@@ -59,6 +59,7 @@ class DetectionSubject(Subject):
     circuit: TrackCommandCircuit
 
     def try_recovery(self) -> bool:
+        """Reset the track's detectors at rest, and return whether they show no train or fault."""
         self.settle(InputsAtRest())
         self.unit.reset()
         detected = self.unit.step(stopped_clock(), InputsAtRest())
@@ -81,6 +82,7 @@ class PedalsSubject(DetectionSubject):
         self.trains_approaching = 0
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
+        """Step one track's pedal logic once, and yield each property that it broke."""
         worked = {TRACK_SIGNALS[name].contact for name, at_rest in inputs.items() if not at_rest}
         detected = self.unit.step(stopped_clock(), inputs)
         reasons = self.circuit.evaluate(detected).reasons
@@ -122,10 +124,12 @@ class PedalsSubject(DetectionSubject):
 
     @property
     def is_out_of_bounds(self) -> bool:
+        """Whether more than `MAX_TRAINS` trains are counted from one side, or as approaching."""
         return max(self.trains) > MAX_TRAINS or self.trains_approaching > MAX_TRAINS
 
     @property
     def is_in_goal_state(self) -> bool:
+        """Whether the pedals have counted in `MAX_TRAINS` trains from one side."""
         return MAX_TRAINS in self.trains
 
 
@@ -147,6 +151,7 @@ class TrackCircuitsSubject(DetectionSubject):
         """The circuits that a train has come in by, until it reaches cb2."""
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
+        """Step the logic of one track's circuits once, and yield each property that it broke."""
         dropped = {TRACK_SIGNALS[name].device for name, is_up in inputs.items() if not is_up}
         detected = self.unit.step(stopped_clock(), inputs)
         reasons, levels = self.circuit.evaluate(detected)
@@ -197,6 +202,7 @@ class TrackCircuitsSubject(DetectionSubject):
 
     @property
     def is_in_goal_state(self) -> bool:
+        """Whether a direction relay is up, masking the circuit that a train leaves over."""
         return self.direction_was_up
 
 

@@ -130,7 +130,11 @@ class _StateSearch:
         return None
 
     def _save_if_new(self, subject: Subject) -> bytes | None:
-        """Return the unit's pickled state, or None if it was seen before or exceeds a limit."""
+        """Return the unit's pickled state, or None if it was seen before or exceeds a limit.
+
+        Also clears the display-only fields of `subject` in place, unless it exceeds a limit or
+        was seen before with those same fields.
+        """
         if subject.is_out_of_bounds:
             return None
         with_display_fields = _save_state(subject)

@@ -38,6 +38,7 @@ class PostSubject(Subject):
         self.is_line_cut = False
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
+        """Step the post once, and yield each property of its lamps and bell that it broke."""
         new_status = inputs["status"]
         lamps_before = self.unit.lamp_levels
         self.unit.step(stopped_clock(), new_status, inputs["acknowledge"], inputs["reset"])
@@ -95,9 +96,11 @@ class PostSubject(Subject):
 
     @property
     def is_in_goal_state(self) -> bool:
+        """Whether the post should be holding a latched alarm."""
         return self.is_latched
 
     def try_recovery(self) -> bool:
+        """Reset the post on a healthy status, and return whether alarm a and the bell clear."""
         list(self.step(HEALTHY_INPUTS))
         list(self.step(HEALTHY_INPUTS | {"reset": True}))
         return self.unit.lamp_levels["All_a"] and not self.unit.lamp_levels["bell"]

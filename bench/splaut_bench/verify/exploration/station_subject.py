@@ -69,6 +69,7 @@ class LeverFrameSubject(Subject):
         return _load_tables(self.pickled_station)
 
     def step(self, inputs: Inputs, expired_length_ms: int | None = None) -> Iterator[str]:
+        """Step the lever frame once, and yield each interlocking property that it broke."""
         station, permissive_inputs, watched_outputs = self.tables
         inputs = {**permissive_inputs, **inputs}
         outputs, events = self.frame.step(stopped_clock(), inputs)
@@ -209,10 +210,12 @@ class LeverFrameSubject(Subject):
 
     @property
     def is_in_goal_state(self) -> bool:
+        """Whether the signal of any lever's route is at clear."""
         routes = self.tables.station.levers.values()
         return any(signal_output(route) in self.outputs_up for route in routes)
 
     def try_recovery(self) -> bool:
+        """Restore the levers, release the blocks, and return whether the frame is at rest."""
         station = self.tables.station
         self.settle({})
         self.settle({f"{line}.block_release": True for line in station.lines})

@@ -44,6 +44,7 @@ class _InstantFinder(Observer):
         self._active: frozenset[str] = frozenset()
 
     def observe(self, moment: WorldMoment) -> None:
+        """Record an instant if a contact, a timer or a train's place changed in this step."""
         crossing = self._rig.snapshots().get("crossing")
         if moment.now_ms < 0 or crossing is None:
             return

@@ -82,6 +82,7 @@ class InvariantMonitor(Observer):
             self._stuck_signals.add(event.on)
 
     def observe(self, moment: WorldMoment) -> None:
+        """Check the timed rules, the signal's consent and the post after one simulation step."""
         now_ms = moment.now_ms
         for at_ms, rule in self._rule_watch.check_step():
             self._note_broken_rule(at_ms, rule)

@@ -133,6 +133,7 @@ class _Stopwatch(Observer):
 
     @property
     def next_ms(self) -> int:
+        """Return the time at which the stopwatch gives up on the run."""
         return self._give_up_ms
 
     def is_run_over(self) -> bool:
@@ -141,6 +142,7 @@ class _Stopwatch(Observer):
         return self._world.now_ms >= end_ms
 
     def observe(self, moment: WorldMoment) -> None:
+        """Time the barriers and trains after one step, and describe any new safety violation."""
         now_ms = self._world.now_ms
         if self._road.now_ms != now_ms:  # nothing has happened that the judge cares about
             return

@@ -160,6 +160,10 @@ class _StationRun(Observer):
         return self._failure
 
     def observe(self, moment: WorldMoment) -> None:
+        """Update the routes that trains need after one step, and check the station's rules.
+
+        The rules are checked only while the controller is alive and has had time to read inputs.
+        """
         now_ms = moment.now_ms
         if now_ms == moment.plant.start_ms:
             return

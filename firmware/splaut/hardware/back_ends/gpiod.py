@@ -26,10 +26,12 @@ class GpiodChip(GpiozeroChip):
     def find_problems(
         cls, wiring: Wiring, wires: Wires, uses_header_uart: bool
     ) -> Iterator[Problem]:
+        """Yield the problems with these GPIO lines, both in the wiring and on this machine."""
         yield from line_problems(wires, uses_header_uart)
         yield from _problems_on_this_machine(wires)
 
     def _create_factory(self) -> Factory:
+        """Return a gpiod pin factory for the kernel's GPIO chip that has this label."""
         try:
             from splaut.hardware.back_ends.gpiod_factory import GpiodFactory
             from splaut.hardware.back_ends.gpiod_lookup import find_chip
@@ -38,12 +40,14 @@ class GpiodChip(GpiozeroChip):
         return GpiodFactory(find_chip(self.label))
 
     def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
+        """Claim the chip's GPIO lines from the kernel, and return the descriptors to watch."""
         self._create_devices(stack)
         self.factory.kept_edges = [] if keep_edges else None
         with explaining_claim_errors(f'the lines of chip "{self.label}"'):
             return list(self.factory.claim_lines())
 
     def read_outputs(self) -> dict[str, bool]:
+        """Read the GPIO lines afresh from the kernel, and return the outputs' real levels."""
         with raising_hardware_fault(f'read chip "{self.label}"'):
             self.factory.read_lines()
         return super().read_outputs()

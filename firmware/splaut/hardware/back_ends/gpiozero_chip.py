@@ -39,6 +39,7 @@ class GpiozeroChip(Chip):
         """Return the gpiozero pin factory for this chip."""
 
     def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
+        """Create a device on each line, and return a descriptor that any input edge wakes."""
         self._create_devices(stack)
         self._waker = stack.enter_context(closing(Waker()))
         for name, wire in self.inputs.items():
@@ -49,14 +50,17 @@ class GpiozeroChip(Chip):
         return [self._waker.fileno()]
 
     def read_outputs(self) -> dict[str, bool]:
+        """Return the outputs' levels, as read back from their gpiozero pins."""
         return self._output_reader.read()
 
     def read_inputs(self) -> dict[str, bool]:
+        """Clear any pending wake-up, and return the inputs' levels from their gpiozero pins."""
         if self._waker:
             self._waker.clear()
         return self._input_reader.read()
 
     def write(self, name: str, level: bool) -> None:
+        """Set an output's pin to this level, inverted if the output is active low."""
         is_active_high = self.outputs[name].active == "high"
         try:
             self.devices[name].pin.state = level == is_active_high

@@ -38,13 +38,16 @@ class MockChip(GpiozeroChip):
 
     @classmethod
     def find_wiring_mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
+        """Report no wiring mistakes, because a mock chip accepts any wire."""
         return iter(())  # `start`, which the other back ends refuse, is allowed here
 
     def _create_factory(self) -> Factory:
+        """Return a factory of mock pins, with enough lines for the highest one wired."""
         highest_line = max(wire.line or 0 for _, wire in self.wires)
         return MockLineFactory(self.label, line_count=highest_line + 1)
 
     def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
+        """Claim the mock pins, set each input's `start` level, and return descriptors to watch."""
         filenos = super().open(stack, keep_edges)
         for name, wire in self.inputs.items():
             self.drive(name, bool(wire.start))

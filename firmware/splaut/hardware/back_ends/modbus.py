@@ -53,10 +53,12 @@ class ModbusBus(Chip):
 
     @classmethod
     def label_for(cls, wiring: Wiring, wire: Input | Output) -> str:
+        """Return the serial port or TCP address of the bus that this wire's module is on."""
         return wiring.modbus[wire.chip].bus
 
     @classmethod
     def find_wiring_mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
+        """Yield the mistakes in Modbus wiring, including those of line spans and shared buses."""
         modules = create_modules(wiring, wires)
         yield from _line_span_mistakes(modules)
         yield from _shared_bus_mistakes(modules)
@@ -79,6 +81,7 @@ class ModbusBus(Chip):
                     yield Problem("error", module.describe_failure())
 
     def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
+        """Connect, switch the outputs off, start polling, and return the descriptor to watch."""
         self._modules = create_modules(self.wiring, self.wires)
         self._link = stack.enter_context(closing(ModbusLink(self._modules[0].settings)))
         self._waker = stack.enter_context(closing(Waker()))
@@ -111,6 +114,7 @@ class ModbusBus(Chip):
         return self._wanted_levels
 
     def read_inputs(self) -> dict[str, bool]:
+        """Return the input levels last polled from the modules, and log any missed replies."""
         self._waker.clear()
         levels: dict[str, bool] = {}
         for module in self._modules:
@@ -121,11 +125,13 @@ class ModbusBus(Chip):
         return levels
 
     def write(self, name: str, level: bool) -> None:
+        """Record an output's wanted level, and wake the polling thread to send it."""
         # A new dictionary, because the thread may be reading the old one.
         self._wanted_levels = self._wanted_levels | {name: level}
         self._has_work.set()
 
     def make_safe(self) -> None:
+        """Stop the polling thread, then write and verify every module's outputs one last time."""
         self._stop_polling()
         self._write_and_verify_all()
 

@@ -20,10 +20,12 @@ class MqttTopics(Chip):
 
     @classmethod
     def label_for(cls, wiring: Wiring, wire: Input | Output) -> str:
+        """Return the address of the MQTT broker, which is the same for every wire."""
         return _broker_settings(wiring).broker
 
     @classmethod
     def find_wiring_mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
+        """Yield the mistakes in MQTT wiring, such as the same payload for true and false."""
         for name, wire in wires:
             if isinstance(wire, Output) and wire.true_as == wire.false_as:
                 yield f"outputs.{name}: true_as and false_as are the same"
@@ -49,6 +51,7 @@ class MqttTopics(Chip):
             yield Problem("error", str(error))
 
     def open(self, stack: ExitStack, keep_edges: bool) -> list[int]:
+        """Start the MQTT client, publish each output false, and return the descriptor to watch."""
         self._waker = stack.enter_context(closing(Waker()))
         topics = {str(wire.topic) for wire in self.inputs.values()}
         broker = Broker(_broker_settings(self.wiring), topics, wake=self._waker.wake)
@@ -69,6 +72,10 @@ class MqttTopics(Chip):
         return self._output_levels
 
     def read_inputs(self) -> dict[str, bool]:
+        """Keep the broker connected, and return whether each input's payload is `true_when`.
+
+        Every input is false while the broker is down.
+        """
         self._waker.clear()
         if status_message := self._broker.maintain_connection():
             self.log(status_message)
@@ -79,6 +86,7 @@ class MqttTopics(Chip):
         }
 
     def write(self, name: str, level: bool) -> None:
+        """Publish an output's `true_as` or `false_as` payload on its topic."""
         wire = self.outputs[name]
         self._output_levels[name] = level
         self._broker.publish(str(wire.topic), wire.true_as if level else wire.false_as)

@@ -18,6 +18,7 @@ class StockChip(GpiozeroChip):
 
     @classmethod
     def find_wiring_mistakes(cls, wiring: Wiring, wires: Wires) -> Iterator[str]:
+        """Yield the wiring mistakes, including wires off the header and active-low outputs."""
         for name, wire in wires:
             if wire.chip != HEADER:
                 yield f'{name}: {wiring.factory} drives only the header; use "gpiod"'
@@ -29,9 +30,11 @@ class StockChip(GpiozeroChip):
     def find_problems(
         cls, wiring: Wiring, wires: Wires, uses_header_uart: bool
     ) -> Iterator[Problem]:
+        """Yield the problems with these header lines, using the checks of the gpiod back end."""
         return GpiodChip.find_problems(wiring, wires, uses_header_uart)  # they are the same lines
 
     def _create_factory(self) -> Factory:
+        """Load and create the gpiozero pin factory that the wiring names."""
         name = self.wiring.factory
         try:
             factory_class = entry_points(group="gpiozero_pin_factories")[name].load()
