@@ -138,8 +138,17 @@ def touch_at_random(page, batches, touches_per_batch):
 
 
 def change_language_tab_and_speed(page):
-    for button in ("#languages [value=en]", "#tabs [value=trains]", "#speed + .stepper button"):
-        page.locator(button).first.dispatch_event("click")
+    """Click three buttons, and return whether they were all there.
+
+    One script makes the clicks, so that a reset cannot take the page away between two of them.
+    """
+    queries = ["#languages [value=en]", "#tabs [value=trains]", "#speed + .stepper button"]
+    script = """(queries) => queries.every((query) => {
+      const button = document.querySelector(query);
+      button?.click();
+      return button !== null;
+    })"""
+    return page.evaluate(script, queries)
 
 
 @pytest.mark.parametrize("site", ["double-pedal", "junction"])
@@ -164,7 +173,7 @@ def test_after_2000_random_touches_the_idle_reset_restores_the_opening_state(ope
         unanswered = track_unanswered_commands(page)
         assert touch_at_random(page, batches=200, touches_per_batch=10) > 200
 
-        in_expert_view(page, change_language_tab_and_speed)
+        eventually(lambda: in_expert_view(page, change_language_tab_and_speed))
         # The browser queues its requests, and one that came after the reset would undo it.
         wait_until_answered(page, unanswered)
         demo.send("site", name="near-signal")
