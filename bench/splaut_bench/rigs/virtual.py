@@ -108,6 +108,11 @@ class VirtualRig:
         if not self._can_skip_flashes():
             return self.scan.next_ms
         only_flashes_until_ms = min(outside_ms, self.scan.steady_ms)
+        # A scan at that time will also give a flash that is just due, and keep to its rhythm. A
+        # controller that stops there is not scanned, and it then matters which lamp was left lit.
+        is_last_flash = 0 < only_flashes_until_ms - self.scan.next_ms < FLASH_MS
+        if is_last_flash and not self.world.may_stop_controller:
+            return only_flashes_until_ms
         cycles = max(0, only_flashes_until_ms - self.scan.next_ms - 1) // FLASH_CYCLE_MS
         return self.scan.next_ms + cycles * FLASH_CYCLE_MS
 

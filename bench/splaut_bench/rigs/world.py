@@ -18,7 +18,7 @@ from splaut_bench.judge.profile import SETTLE_MS, Profile
 from splaut_bench.judge.verdict import Verdict, reach_verdict
 from splaut_bench.plant.plant import Plant, Signals
 from splaut_bench.plant.schedule import Change
-from splaut_bench.scenarios.parts import Event
+from splaut_bench.scenarios.parts import FAULTS_STOPPING_CONTROLLER, Event
 from splaut_bench.scenarios.scenario import ResolvedScenario
 
 
@@ -37,6 +37,10 @@ class World:
         self.post = Scan({}, "", (), NEVER_MS)
         """The post's lamps and alarms, as they were last shown."""
         self.post_buttons = dict.fromkeys(POST_INPUTS, False)
+        self.may_stop_controller = any(
+            event.do in FAULTS_STOPPING_CONTROLLER for event in play.scenario.event
+        )
+        """Whether any event kills or freezes the controller, or cuts its power."""
         self._observers: Sequence[Observer] = [self.judge]
         self._lights = SlowDrop()
         self._lights_due_ms = NEVER_MS
@@ -80,6 +84,7 @@ class World:
     def add_event(self, event: Event) -> None:
         """Schedule an event that the scenario lacks. It must not lie in the past."""
         self.plant.schedule.add_series(event)
+        self.may_stop_controller |= event.do in FAULTS_STOPPING_CONTROLLER
         over_ms = self.play.site.scaled_ms(event.at_s + (event.for_s or 0))
         self.end_ms = max(self.end_ms, over_ms + SETTLE_MS)
 
