@@ -49,6 +49,7 @@ class NonBlockingWriter:
         self._thread.join(CLOSE_TIMEOUT_S)
 
     def write(self, text: str | bytes) -> None:
+        """Queue text without waiting. If the queue is full, drop the oldest text in it."""
         if self._queue.qsize() >= MAX_QUEUED_WRITES:
             self._has_dropped_text = True
             with suppress(queue.Empty):

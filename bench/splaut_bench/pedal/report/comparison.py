@@ -41,7 +41,7 @@ class Comparison:
 
     @property
     def notes(self) -> list[str]:
-        """Warnings of anything that makes the comparison unfair."""
+        """Warnings of differing limits, of runs that had a problem, and of simulated runs."""
         notes = []
         first_limits = self._runs[0].report.limits
         if any(run.report.limits != first_limits for run in self._runs):

@@ -108,6 +108,7 @@ def _without_trains_from(scenario: Scenario, stopped: Train) -> Scenario:
     """Return a scenario without this train and the later ones, or their signal requests."""
 
     def is_later_request(event: Event) -> bool:
+        """Return whether an event is a signal request that lasts until the stopped train starts."""
         return event.do == "ask-signal" and event.at_s + (event.for_s or 0) >= stopped.at_s
 
     trains = [train for train in scenario.train if train.at_s < stopped.at_s]
