@@ -20,7 +20,7 @@ from typing import Self
 from splaut.crossing.road.sequence import State
 from splaut.design.design import Design, controller_output_mistakes
 from splaut.files.mistakes import unknown_name_advice
-from splaut.logic.alarms import Alarm, Cause, split_alarm_code
+from splaut.logic.alarms import CAUSE_BY_CODE, Alarm, split_alarm_code
 from splaut.logic.scan import Scan
 from splaut.logic.timing import NEVER_MS, Unit
 from splaut.models.names import EVERY_INPUT, EVERY_OUTPUT, LIGHTS, LOWER
@@ -41,7 +41,6 @@ MAX_UNKNOWN_NAMES_LISTED = 10
 MAX_RECORDER_PENS = 10
 WHOLE_SCHEME_OUTPUTS = {"All_a", "All_b", "JP"}
 """A program that drives all of these is taken for the whole scheme, and is judged as splaut is."""
-CAUSE_BY_CODE = {cause.code: cause for cause in Cause}
 STATE_NAMES = [str(state) for state in State]
 
 

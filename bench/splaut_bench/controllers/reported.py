@@ -13,7 +13,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from splaut.crossing.reasons import Why
-from splaut.logic.alarms import Alarm, Cause
+from splaut.logic.alarms import CAUSE_BY_CODE, Alarm
 from splaut.logic.scan import Reason, Scan
 from splaut.logic.timing import NEVER_MS, Unit
 from splaut.runtime.client import Message, encode_message, stream_statuses_on
@@ -23,7 +23,6 @@ SEND_AHEAD_MS = 2000
 KEEPALIVE_MS = 200
 MAX_LEVELS_PER_MESSAGE = 10
 """The limit that keeps each line to the firmware short."""
-CAUSE_BY_CODE = {cause.code: cause for cause in Cause}
 
 
 class InputEdge(NamedTuple):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from splaut.models.names import LIGHTS, POST_LAMPS
-from splaut.runtime.post_display import lamps_as_text
+from splaut.runtime.post_display import LampChangeWriter, lamps_as_text
 from splaut_bench.judge.observer import Observer, WorldMoment
 
 TimelineWriter = Callable[[int, str, str], None]
@@ -17,9 +17,9 @@ class Timeline(Observer):
     wants_narration = True
 
     def __init__(self, post_key: str, write: TimelineWriter) -> None:
-        self._post_key = post_key
         self._write = write
-        self._last_lamps: dict[str, bool] = {}
+        self._now_ms = 0
+        self._write_lamp_changes = LampChangeWriter([post_key], lamps_as_text, self._write_for_post)
         self._last_barriers = ""
 
     def hear(self, now_ms: int, who: str, text: str) -> None:
@@ -30,10 +30,8 @@ class Timeline(Observer):
         """Write a line if the post's lamps have changed, or both barriers have reached an end."""
         if moment.now_ms < 0:
             return
-        lamps = {lamp: moment.post.outputs[f"{self._post_key}.{lamp}"] for lamp in POST_LAMPS}
-        if lamps != self._last_lamps:
-            self._write(moment.now_ms, "post", lamps_as_text(self._post_key, lamps))
-        self._last_lamps = lamps
+        self._now_ms = moment.now_ms
+        self._write_lamp_changes(moment.now_ms, {}, moment.post)
 
         barriers = ""
         if moment.plant.barriers.up:
@@ -43,6 +41,10 @@ class Timeline(Observer):
         if barriers and barriers != self._last_barriers:
             self._write(moment.now_ms, "barriers", barriers)
         self._last_barriers = barriers
+
+    def _write_for_post(self, text: str) -> None:
+        """Write a timeline line about the post, at the time that is being observed."""
+        self._write(self._now_ms, "post", text)
 
 
 class Trace(Observer):

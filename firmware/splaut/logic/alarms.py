@@ -54,6 +54,9 @@ class Cause(Enum):
         self.words, self.remedy = CAUSES[self.code]
 
 
+CAUSE_BY_CODE = {cause.code: cause for cause in Cause}
+
+
 class Alarm(NamedTuple):
     """An alarm: its cause, and the device or track where it arose."""
 
